@@ -1,0 +1,58 @@
+"""Quatseis: quaternion and vector filters for multicomponent seismic data.
+
+>>> gather = quatseis.read("x.sgy", "y.sgy", "z.sgy")
+>>> result = quatseis.apply("qssa", gather, rank=3, fmax=70, patch=(32, 64))
+
+The names listed here are the public interface. Submodules may change between releases.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from quatseis.errors import (
+    DataError,
+    OutputError,
+    ParameterError,
+    QuatseisError,
+    QuatseisWarning,
+)
+from quatseis.version import __version__
+
+if TYPE_CHECKING:
+    from quatseis.data.gather import Gather, Result
+    from quatseis.engine.library import apply, export, open, read
+    from quatseis.formats.survey import Survey
+
+__all__ = [
+    "DataError",
+    "Gather",
+    "OutputError",
+    "ParameterError",
+    "QuatseisError",
+    "QuatseisWarning",
+    "Result",
+    "Survey",
+    "__version__",
+    "apply",
+    "export",
+    "open",
+    "read",
+]
+
+# Loaded on first use, so that the desktop and the command line start quickly.
+_MODULES = {
+    "Gather": "quatseis.data.gather",
+    "Result": "quatseis.data.gather",
+    "Survey": "quatseis.formats.survey",
+    **dict.fromkeys(("apply", "export", "open", "read"), "quatseis.engine.library"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'quatseis' has no attribute {name!r}")
+    return getattr(importlib.import_module(_MODULES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""Plain values: gathers, headers, regions."""

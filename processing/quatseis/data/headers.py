@@ -1,0 +1,160 @@
+"""Trace headers as raw bytes, and the words in them."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from quatseis.errors import ParameterError
+
+Endian = Literal["big", "little"]
+Bytes = NDArray[np.uint8]
+
+HEADER_BYTES = 240
+_KINDS = ("i1", "u1", "i2", "u2", "i4", "u4", "i8", "f4", "f8")
+_UNSIGNED = ("ns", "dt")
+_SCALED_BY = {
+    **dict.fromkeys(("sx", "sy", "gx", "gy", "cdpx", "cdpy"), "scalco"),
+    **dict.fromkeys(("gelev", "selev", "sdepth", "gdel", "sdel", "swdep", "gwdep"), "scalel"),
+}
+
+
+@dataclass(frozen=True)
+class Word:
+    """A number in a header. Bytes count from 1, as in the standard."""
+
+    name: str
+    position: int
+    kind: str
+    meaning: str = ""
+
+    @property
+    def size(self) -> int:
+        return int(self.kind[1])
+
+    @property
+    def byte_range(self) -> str:
+        return f"{self.position}-{self.position + self.size - 1}"
+
+    def dtype(self, endian: Endian) -> np.dtype[Any]:
+        return np.dtype((">" if endian == "big" else "<") + self.kind)
+
+    def read(self, raw: Bytes, endian: Endian) -> NDArray[Any]:
+        """Return the word of each row, as int64 or as a finite float64."""
+        stored = raw[:, self.position - 1 :][:, : self.size].view(self.dtype(endian))[:, 0]
+        if self.kind[0] != "f":
+            return stored.astype(np.int64)
+        with np.errstate(invalid="ignore"):
+            return np.nan_to_num(stored.astype(np.float64), posinf=0, neginf=0)
+
+    def write(self, raw: Bytes, endian: Endian, values: Any) -> None:
+        raw[:, self.position - 1 :][:, : self.size].view(self.dtype(endian))[:, 0] = values
+
+    def holds(self, values: Any) -> bool:
+        if self.kind[0] == "f":
+            return True
+        limits = np.iinfo(self.kind)
+        return bool(limits.min <= np.min(values) and np.max(values) <= limits.max)
+
+
+@cache
+def standard_words() -> dict[str, Word]:
+    """The trace header's words in order, by their Seismic Unix names."""
+    import segyio
+
+    meanings = {position: name for name, position in segyio.tracefield.keys.items()}
+    names = {
+        int(position): name
+        for name, position in vars(segyio.su.words).items()
+        if isinstance(position, int) and position <= HEADER_BYTES
+    }
+    positions = sorted(names)
+    words = {}
+    for position, following in zip(positions, [*positions[1:], HEADER_BYTES + 1], strict=True):
+        name = names[position]
+        kind = ("u" if name in _UNSIGNED else "i") + str(min(following - position, 4))
+        words[name] = Word(name, position, kind, spell_out(meanings.get(position, "")))
+    return words
+
+
+def spell_out(identifier: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", identifier).lower()
+
+
+def parse_word(text: str | int) -> Word:
+    """Understand "fldr", a byte position such as 9, or a position and a type such as "233:u2"."""
+    words = standard_words()
+    name, _, kind = str(text).strip().lower().partition(":")
+    word = words.get(name)
+    if word is None and re.fullmatch(r"[0-9]{1,3}", name):
+        position = int(name)
+        unlisted = Word(name, position, "i4" if position <= HEADER_BYTES - 3 else "i2")
+        word = next((word for word in words.values() if word.position == position), unlisted)
+    if word is not None and kind in _KINDS and kind != word.kind:
+        word = Word(f"{word.position}:{kind}", word.position, kind)
+    if (
+        word is None
+        or (kind and kind not in _KINDS)
+        or not 1 <= word.position <= HEADER_BYTES + 1 - word.size
+    ):
+        raise ParameterError(
+            f'"{text}" is not a trace header word. Give a Seismic Unix name such as fldr, cdp or '
+            f"offset, or a byte position from 1 to {HEADER_BYTES}, with a type if it needs one "
+            f"(233:u2). The types are {', '.join(_KINDS)}."
+        )
+    return word
+
+
+def scale_factors(scalars: NDArray[Any]) -> NDArray[np.float64]:
+    """Negative scalars divide and positive ones multiply. Only powers of ten are trusted."""
+    size = np.where(np.isin(np.abs(scalars), (10, 100, 1000, 10000)), np.abs(scalars), 1.0)
+    return np.where(scalars < 0, 1 / size, size)
+
+
+@dataclass(frozen=True, eq=False)
+class Headers:
+    """The headers of some traces. `moved` gives the places of words that are not where standard."""
+
+    raw: Bytes
+    endian: Endian = "big"
+    moved: Mapping[str, str] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.raw)
+
+    def word(self, name: str | int) -> Word:
+        return parse_word(self.moved.get(str(name), name))
+
+    def values(self, name: str | int, traces: NDArray[np.int64] | None = None) -> NDArray[Any]:
+        word = self.word(name)
+        if traces is None:
+            return word.read(self.raw, self.endian)
+        if 8 * len(traces) > len(self.raw):
+            return np.asarray(word.read(self.raw, self.endian)[traces])
+        return word.read(self.raw[traces], self.endian)
+
+    def scaled(self, name: str, traces: NDArray[np.int64] | None = None) -> NDArray[np.float64]:
+        """Return a word with its scalar applied, if it is a coordinate or an elevation."""
+        values = self.values(name, traces).astype(np.float64)
+        if name not in _SCALED_BY or not values.any():
+            return values
+        return values * scale_factors(self.values(_SCALED_BY[name], traces))
+
+    def in_order(self, endian: Endian, su: bool = False) -> "Headers":
+        """Swap the standard words, and those that were moved; other bytes stay as they are."""
+        if endian == self.endian:
+            return self
+        words = [word for word in standard_words().values() if word.position < (181 if su else 233)]
+        words += [Word("", position, "i4") for position in range(181, 209, 4) if su]
+        order = np.arange(HEADER_BYTES)
+        for word in (*words, *map(self.word, self.moved)):
+            places = np.arange(word.position - 1, word.position - 1 + word.size)
+            order[places] = places[::-1]
+        return replace(self, raw=np.ascontiguousarray(self.raw[:, order]), endian=endian)
+
+    def take(self, traces: NDArray[np.int64]) -> "Headers":
+        return replace(self, raw=self.raw[traces])

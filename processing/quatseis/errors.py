@@ -1,0 +1,25 @@
+"""Every error and warning that Quatseis raises on purpose."""
+
+
+class QuatseisError(Exception):
+    """A problem that the user can mend. The message names the cause and the remedy."""
+
+
+class ParameterError(QuatseisError, ValueError):
+    """A parameter or option is unknown, out of range, or does not suit the data."""
+
+
+class DataError(QuatseisError):
+    """An input cannot be read, or cannot be used as it is."""
+
+
+class OutputError(QuatseisError):
+    """An output cannot be written. Nothing is left behind."""
+
+
+class CancelledError(QuatseisError):
+    """The work was stopped on request."""
+
+
+class QuatseisWarning(UserWarning):
+    """A notice: something was guessed, left out or mended."""
