@@ -1,0 +1,1 @@
+"""Transforms, patches and solvers that the methods share."""

@@ -1,0 +1,1 @@
+"""Compiled code. Importing numba is slow, so callers import these modules where used."""

@@ -1,0 +1,130 @@
+"""What a gather's amplitudes are like: its mutes, its dominant period, its gain."""
+
+import numpy as np
+import scipy
+from numpy.typing import NDArray
+
+from quatseis.data.gather import Gather, Mask, Samples
+
+# Integer recordings hold a few zeros in a row by chance; a run this long is a mute.
+_SHORTEST_MUTE = 8
+_SURVEYED_TRACES = 96
+_WATER_LEVEL = 1e-4
+
+
+def muted(samples: Samples) -> Mask | None:
+    """Mark dead traces, zeros at either end of a trace and long runs of zeros; None if none."""
+    zeros: Mask = samples == 0
+    if not zeros.any():
+        return None
+    marked = zeros.any(axis=-1)
+    rows = zeros[marked]
+    steps = [2**k for k in range(_SHORTEST_MUTE.bit_length() - 1)]
+    runs = rows.copy()
+    for step in steps:  # Keep the places where a long run starts, then grow the runs back.
+        runs[:, :-step] &= runs[:, step:]
+        runs[:, -step:] = False
+    for step in steps:
+        runs[:, step:] |= runs[:, :-step]
+    for end in (np.s_[:, :_SHORTEST_MUTE], np.s_[:, : -_SHORTEST_MUTE - 1 : -1]):
+        runs[end] |= np.logical_and.accumulate(rows[end], axis=1)
+    zeros[marked] = runs
+    return zeros if runs.any() else None
+
+
+def live_traces(samples: Samples) -> Mask:
+    return np.asarray(samples.any(axis=-1))
+
+
+def peak_amplitude(samples: Samples) -> float:
+    """The largest magnitude, or 1 if all is zero: what to divide by before squaring."""
+    peak = max(float(samples.max()), -float(samples.min()))
+    return max(peak, 1e-35) if peak else 1.0
+
+
+def _survey_traces(samples: Samples) -> NDArray[np.float64]:
+    """(component, trace, time) for traces spread evenly over the gather."""
+    traces = samples.reshape(len(samples), -1, samples.shape[-1])
+    count = min(traces.shape[1], max(4, min(_SURVEYED_TRACES, 2**21 // traces.shape[2])))
+    picked = traces[:, np.linspace(0, traces.shape[1] - 1, count).astype(int)]
+    if not picked.any():  # A sparse grid: look among the live traces.
+        picked = traces[:, np.flatnonzero(traces.any(axis=(0, 2)))[:count]]
+    return picked.astype(np.float64)
+
+
+def dominant_period(samples: Samples) -> float:
+    """In samples: from the median frequency of the power that stands above a white floor."""
+    traces = _survey_traces(samples)
+    length = samples.shape[-1]
+    if length < 8 or not traces.size:
+        return 8.0
+    power = np.square(np.abs(np.fft.rfft(traces)))[..., 1:].sum(axis=0)
+    power = (power / np.maximum(power.sum(axis=-1, keepdims=True), 1e-300)).sum(axis=0)
+    running = np.cumsum(np.maximum(power - np.median(power), 0))
+    if not running[-1]:
+        return 8.0
+    return float(length / (1 + np.searchsorted(running, running[-1] / 2)))
+
+
+def level_spread(samples: Samples, window: int) -> float:
+    """How many times louder the loud parts are than the quiet ones.
+
+    Data that is silent between its events, as only synthetics are, counts as even.
+    """
+    traces = _survey_traces(samples)
+    cells = traces.shape[-1] // window
+    if cells < 1 or not traces.size:
+        return 1.0
+    blocks = traces[..., : cells * window].reshape(*traces.shape[:2], cells, window)
+    levels = np.sqrt(np.square(blocks).sum(axis=(0, 3)))
+    levels = levels[levels > 0]
+    if not levels.size:
+        return 1.0
+    faintest, quiet, loud = np.percentile(levels, [10, 25, 99])
+    return 1.0 if faintest < 1e-6 * loud else float(loud / quiet)
+
+
+def envelope(samples: Samples, window: int) -> Samples:
+    """(*space, time): the running RMS length of the vector of components, positive everywhere.
+
+    Dividing by it is an AGC that keeps polarization. Mutes do not count as quiet.
+    """
+    peak = np.float32(peak_amplitude(samples))
+    energy = np.zeros(samples.shape[1:], np.float32)
+    for component in samples:
+        energy += np.square(component / peak)
+    size = min(window, 2 * samples.shape[-1]) | 1  # An even window would shift the gain.
+    power = scipy.ndimage.uniform_filter1d(energy, size)
+    if not energy.all():
+        live = scipy.ndimage.uniform_filter1d((energy > 0).astype(np.float32), size)
+        power /= np.maximum(live, np.float32(1 / size))
+    floor = np.maximum(_WATER_LEVEL**2 * power.max(axis=-1, keepdims=True), np.float32(1e-30))
+    level = np.sqrt(np.maximum(power, floor, out=power), out=power)
+    dead = ~energy.any(axis=-1)
+    if dead.any() and not dead.all():  # A trace that is filled in takes its neighbour's level.
+        nearest = scipy.ndimage.distance_transform_edt(
+            dead, return_distances=False, return_indices=True
+        )
+        level[dead] = level[tuple(index[dead] for index in nearest)]
+    return np.asarray(np.maximum(level * peak, np.float32(1e-37)))
+
+
+def component_levels(samples: Samples) -> NDArray[np.float64]:
+    """The RMS amplitude of each component's live samples."""
+    peak = np.float32(peak_amplitude(samples))
+    energy = [np.square(component / peak).sum(dtype=np.float64) for component in samples]
+    counts = [max(1, int(np.count_nonzero(component))) for component in samples]
+    return np.asarray(np.sqrt(np.divide(energy, counts)) * peak, np.float64)
+
+
+def gain_field(gather: Gather, kind: str, length: float, power: float) -> Samples:
+    """Factors that broadcast over (*space, time), for "agc", "balance" or "t-power"; else 1."""
+    samples = gather.samples
+    if kind == "agc":
+        return np.reciprocal(envelope(samples, max(3, round(length / gather.dt))))
+    if kind == "balance":
+        peak = np.float32(peak_amplitude(samples))
+        level = peak * np.sqrt(np.square(samples / peak).sum(axis=0).mean(axis=-1, keepdims=True))
+        return np.asarray(1 / np.where(level > 1e-37, level, 1), np.float32)
+    exponent = power if kind == "t-power" else 0
+    return np.asarray(np.maximum(gather.times, gather.dt) ** exponent, np.float32)

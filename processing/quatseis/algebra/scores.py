@@ -1,0 +1,33 @@
+"""Scores of a result."""
+
+import math
+
+import numpy as np
+
+from quatseis.data.gather import Mask, Samples
+
+
+def energy(samples: Samples) -> float:
+    flat = samples.reshape(-1)
+    return float(np.einsum("i,i->", flat, flat, dtype=np.float64))
+
+
+def quality_db(truth: Samples, estimate: Samples) -> float:
+    """10 log10(‖truth‖² / ‖truth − estimate‖²), with no rescaling of the estimate."""
+    return 10 * (
+        math.log10(max(energy(truth), 1e-300)) - math.log10(max(energy(truth - estimate), 1e-300))
+    )
+
+
+def removed_share(before: Samples, after: Samples) -> list[float]:
+    """For each component, the energy of the difference over that of the input."""
+    return [energy(b - a) / max(energy(b), 1e-300) for b, a in zip(before, after, strict=True)]
+
+
+def pick_traces(live: Mask, share: float, seed: int = 0) -> Mask:
+    """Choose at random a share of the live traces, to withhold in a blind test."""
+    candidates = np.flatnonzero(live)
+    chosen = np.random.default_rng(seed).permutation(candidates)[: round(share * len(candidates))]
+    picked = np.zeros(live.shape, bool)
+    picked.flat[chosen] = True
+    return picked
