@@ -1,0 +1,1 @@
+"""The methods, each declared once, and their registry."""

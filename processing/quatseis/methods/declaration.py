@@ -1,0 +1,88 @@
+"""The one declaration from which a method reaches the desktop, the command line and Python."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Generic, Literal, TypeVar
+
+from quatseis.context import Context
+from quatseis.data.gather import Gather, Result
+from quatseis.methods.parameters import ParameterInfo, Parameters, describe
+
+P = TypeVar("P", bound=Parameters)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """The gather, free of NaN, and a method's further inputs by name."""
+
+    gather: Gather
+    others: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """How an iteration drives a denoiser.
+
+    The parameter goes from `first` to the user's value, geometrically; None holds it there.
+    `defaults` replace the method's own while it serves as a denoiser.
+    """
+
+    parameter: str
+    first: float | None = None
+    defaults: Mapping[str, Any] = field(default_factory=dict)
+
+
+def _as_given(gather: Gather, parameters: P, context: Context) -> P:
+    return parameters
+
+
+@dataclass(frozen=True)
+class Method(Generic[P]):
+    """A processing method.
+
+    Attributes
+    ----------
+    run
+        Does the work. It may leave anything outside `context.focus` undone, provided that the
+        rest equals the full run.
+    resolve
+        Replaces "auto" by values taken from the whole gather, and refuses what does not suit
+        it. `run` gets its result.
+    inputs
+        The names of further inputs.
+    geometry
+        Whether the output lies on the input's traces and times.
+    fills_gaps
+        Whether dead traces are meant to come out live.
+    schedule
+        Present if the method can be the denoiser of another.
+    is_global
+        Whether it ignores the focus, and always does the whole gather.
+    compiled
+        Whether the first run on a machine compiles a kernel.
+    diagnose
+        Returns singular values of a window, for choosing a rank.
+    """
+
+    name: str
+    title: str
+    family: str
+    summary: str
+    citation: str
+    parameters: type[P]
+    run: Callable[[Inputs, P, Context], Result]
+    resolve: Callable[[Gather, P, Context], P] = _as_given
+    inputs: tuple[str, ...] = ()
+    geometry: Literal["same", "resampled", "new"] = "same"
+    fills_gaps: bool = False
+    schedule: Schedule | None = None
+    is_global: bool = False
+    compiled: bool = False
+    diagnose: Callable[[Gather, P, Context], Result] | None = None
+
+    @property
+    def parameter_infos(self) -> dict[str, ParameterInfo]:
+        return describe(self.parameters)
+
+    def check(self, values: Mapping[str, Any]) -> P:
+        return self.parameters.checked(values, self.name)

@@ -1,0 +1,169 @@
+"""How parameters are declared, described and checked."""
+
+import difflib
+import types
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Literal, Self, Union, get_args, get_origin
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from quatseis.errors import ParameterError
+
+Kind = Literal["switch", "choice", "integer", "number", "integers", "numbers", "options"]
+
+_KINDS: dict[object, Kind] = {
+    bool: "switch",
+    int: "integer",
+    float: "number",
+    tuple[int, ...]: "integers",
+    tuple[float, ...]: "numbers",
+    dict[str, Any]: "options",
+}
+
+
+def parameter(
+    default: Any,
+    help: str,
+    *,
+    unit: str = "",
+    limits: tuple[float, float] | None = None,
+    usual: tuple[float, float] | None = None,
+    logarithmic: bool = False,
+    none_means: str = "",
+    advanced: bool = False,
+) -> Any:
+    """Declare a field. `limits` are enforced; `usual` is the span of its slider."""
+    hints: dict[str, Any] = {
+        "unit": unit,
+        "limits": limits,
+        "usual": usual or limits,
+        "logarithmic": logarithmic,
+        "none_means": none_means,
+        "advanced": advanced,
+    }
+    return Field(default, description=help, json_schema_extra=hints)
+
+
+@dataclass(frozen=True)
+class ParameterInfo:
+    """All that a form, a help page or an error message needs to know of a parameter."""
+
+    name: str
+    help: str
+    default: Any
+    kind: Kind
+    words: tuple[str, ...]
+    nullable: bool
+    unit: str
+    limits: tuple[float, float] | None
+    usual: tuple[float, float] | None
+    logarithmic: bool
+    none_means: str
+    advanced: bool
+
+    @property
+    def accepts(self) -> str:
+        span = f" from {self.limits[0]:.10g} to {self.limits[1]:.10g}" if self.limits else ""
+        unit = f" ({self.unit})" if self.unit else ""
+        values = {
+            "switch": ["true", "false"],
+            "choice": [] if self.words else ["a name"],
+            "integer": [f"a whole number{span}{unit}"],
+            "number": [f"a number{span}{unit}"],
+            "integers": [f"whole numbers{span}{unit}"],
+            "numbers": [f"numbers{span}{unit}"],
+            "options": ["names with values"],
+        }[self.kind]
+        values += [f'"{word}"' for word in self.words] + ["None"] * self.nullable
+        return values[0] if len(values) == 1 else f"{', '.join(values[:-1])} or {values[-1]}"
+
+    def within_limits(self, value: Any) -> bool:
+        if self.limits is None or value is None or isinstance(value, str):
+            return True
+        numbers = value if isinstance(value, tuple) else (value,)
+        return all(self.limits[0] <= number <= self.limits[1] for number in numbers)
+
+    def normalize(self, value: Any) -> Any:
+        """Take NumPy values, and text as typed on a command line."""
+        if isinstance(value, np.ndarray | np.generic):
+            value = value.tolist()
+        if isinstance(value, list | tuple):
+            return [item.item() if isinstance(item, np.generic) else item for item in value]
+        if isinstance(value, str):
+            text = value.strip().lower()
+            if text in self.words:
+                return text
+            if text in ("none", "null") and self.nullable:
+                return None
+            if self.kind in ("integers", "numbers"):
+                return (
+                    text.strip("()[]").replace("x", ",").replace("×", ",").replace(",", " ").split()
+                )
+        return "none" if value is None and "none" in self.words else value
+
+
+class Parameters(BaseModel):
+    """The base of every method's parameters."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    @classmethod
+    def checked(cls, values: Mapping[str, Any], owner: str) -> Self:
+        """Return the validated parameters, or explain the first that is wrong."""
+        infos = describe(cls)
+        for name in values:
+            if name not in infos:
+                raise ParameterError(
+                    f'{owner} has no parameter "{name}".{suggestion(name, infos)} '
+                    f"Its parameters are {', '.join(infos)}."
+                )
+        try:
+            model = cls.model_validate({n: infos[n].normalize(v) for n, v in values.items()})
+            wrong = [name for name in values if not infos[name].within_limits(getattr(model, name))]
+        except ValidationError as error:
+            wrong = [str(error.errors()[0]["loc"][0])]
+        if wrong:
+            name = wrong[0]
+            raise ParameterError(
+                f"{name}={values[name]!s:.60} is not valid for {owner}. Give {infos[name].accepts}."
+            )
+        return model
+
+
+def suggestion(name: str, known: Mapping[str, object]) -> str:
+    close = difflib.get_close_matches(str(name).lower(), known, n=1)
+    return f' Did you mean "{close[0]}"?' if close else ""
+
+
+@cache
+def describe(model: type[Parameters]) -> dict[str, ParameterInfo]:
+    """The parameters of a model: its own, then those it inherits, with the advanced last."""
+    names = [name for base in model.__mro__ for name in vars(base).get("__annotations__", {})]
+    infos = {}
+    for name in dict.fromkeys(name for name in names if name in model.model_fields):
+        field = model.model_fields[name]
+        is_union = get_origin(field.annotation) in (Union, types.UnionType)
+        options = get_args(field.annotation) if is_union else (field.annotation,)
+        hints: Any = field.json_schema_extra
+        infos[name] = ParameterInfo(
+            name=name,
+            help=field.description or "",
+            default=field.default,
+            kind=next((_KINDS[option] for option in options if option in _KINDS), "choice"),
+            words=tuple(word for o in options if get_origin(o) is Literal for word in get_args(o)),
+            nullable=type(None) in options,
+            **hints,
+        )
+    return dict(sorted(infos.items(), key=lambda item: item[1].advanced))
+
+
+def format_value(value: Any) -> str:
+    """Write a value as `--set` takes it."""
+    if isinstance(value, tuple | list):
+        return ",".join(format_value(item) for item in value)
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    return str(value).lower()

@@ -1,0 +1,91 @@
+"""Gain and component balance: applied before a method, and undone on its output."""
+
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import field_validator
+
+from quatseis.algebra.levels import component_levels, dominant_period, envelope, level_spread
+from quatseis.context import Context
+from quatseis.data.gather import Gather, Samples
+from quatseis.errors import ParameterError
+from quatseis.methods.parameters import Parameters, parameter
+
+# Shorter windows flatten the wavelet; longer ones let first breaks leak ahead of their time.
+_AUTO_GAIN_S = 0.1
+_WIDE_SPREAD = 10.0
+
+Gain = float | Literal["auto", "none"]
+
+
+def gain_parameter(default: str) -> Any:
+    return parameter(
+        default,
+        "Length of an AGC shared by the components and undone on output; auto turns it on "
+        "where levels vary widely.",
+        unit="s",
+        limits=(1e-6, 1e5),
+        usual=(0.02, 1.0),
+    )
+
+
+class ScaledParameters(Parameters):
+    """Inherit these, and the engine wraps the method in the scaling that they ask for."""
+
+    gain: Gain = gain_parameter("auto")
+    balance: Literal["none", "components", "pressure"] = parameter(
+        "none",
+        "Equalize every component, or only the first against the rest; undone on output.",
+        advanced=True,
+    )
+
+    @field_validator("balance", mode="before")
+    @classmethod
+    def _take_yes_or_no(cls, value: object) -> object:
+        return {"true": "components", "false": "none"}.get(str(value).lower(), value)
+
+
+def period_of(gather: Gather, context: Context) -> float:
+    """The dominant period in samples."""
+    return context.prepared((gather.token, "period"), lambda: dominant_period(gather.samples))
+
+
+def resolve_gain(gather: Gather, gain: Gain, context: Context) -> Gain:
+    if gain == "none":
+        return gain
+    if gain != "auto":
+        if gain < 3 * gather.dt:
+            raise ParameterError(
+                f'gain={gain:g} s is under 3 samples. Use at least {3 * gather.dt:g} s, or "none".'
+            )
+        return gain
+    period = period_of(gather, context)
+    window = round(max(3, min(max(_AUTO_GAIN_S / gather.dt, period), 12 * period)))
+    spread = context.prepared(
+        (gather.token, "spread"), lambda: level_spread(gather.samples, window)
+    )
+    return round(window * gather.dt, 9) if spread > _WIDE_SPREAD else "none"
+
+
+def scale_down(
+    gather: Gather, parameters: ScaledParameters, context: Context
+) -> tuple[Gather, tuple[Samples, ...]]:
+    """Return the gather to work on, and the factors that restore its amplitudes."""
+    if parameters.gain == "none" and parameters.balance == "none":
+        return gather, ()
+
+    def compute() -> tuple[Gather, tuple[Samples, ...]]:
+        samples, factors = gather.samples, []
+        if parameters.balance != "none":
+            levels = component_levels(samples)
+            if parameters.balance == "pressure" and len(levels) > 1:
+                levels[1:] = np.sqrt(np.mean(levels[1:] ** 2))
+            levels[levels < 1e-35] = 1
+            factors.append(levels.astype(np.float32).reshape(-1, *[1] * (samples.ndim - 1)))
+            samples = samples / factors[-1]
+        if not isinstance(parameters.gain, str):
+            factors.append(envelope(samples, round(parameters.gain / gather.dt))[None])
+            samples = samples / factors[-1]
+        return gather.with_samples(samples), tuple(factors)
+
+    return context.prepared((gather.token, "scaled", parameters.gain, parameters.balance), compute)
