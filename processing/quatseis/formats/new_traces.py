@@ -1,0 +1,101 @@
+"""Headers and places for traces that a method filled in where the files had none."""
+
+import numpy as np
+import scipy
+
+from quatseis.data.gather import Gather, Indices, Mask
+from quatseis.data.headers import Headers
+from quatseis.formats.components import DEAD_CODES
+from quatseis.formats.pairing import MISSING
+
+_GEOMETRY_WORDS = (
+    "sx",
+    "sy",
+    "gx",
+    "gy",
+    "cdpx",
+    "cdpy",
+    "iline",
+    "xline",
+    "cdp",
+    "fldr",
+    "ep",
+    "tracf",
+    "offset",
+)
+
+
+def revived_headers(gather: Gather, component: int, filled: Mask, grid: tuple[str, ...]) -> Headers:
+    """The component's headers, with filled traces marked live and blank headers made usable."""
+    headers = gather.headers[component]
+    headers = headers.take(np.arange(len(headers)))
+    filled = filled.ravel()
+    if not filled.any():
+        return headers
+    absent = np.asarray(~headers.raw.any(axis=1))
+    placed = np.any([headers.values(word) != 0 for word in _GEOMETRY_WORDS], axis=0)
+    blank = absent | (filled & ~placed)
+    if (blank & filled).any() and placed.any():
+        _interpolate(headers, gather, blank, absent, grid)
+    codes = headers.values("trid")
+    own = np.ones(len(codes), bool) if gather.dead is None else ~gather.dead[component].ravel()
+    live_codes = codes[own & ~filled]
+    usual = live_codes[0] if len(live_codes) else 1
+    revived = filled & (~own | np.isin(codes, DEAD_CODES))
+    headers.word("trid").write(headers.raw, headers.endian, np.where(revived, usual, codes))
+    return headers
+
+
+def _interpolate(
+    headers: Headers, gather: Gather, blank: Mask, absent: Mask, grid: tuple[str, ...]
+) -> None:
+    """Copy the nearest trace's header, and carry each word that varies evenly on to the hole."""
+    nearest = scipy.ndimage.distance_transform_edt(
+        blank.reshape(gather.space), return_distances=False, return_indices=True
+    ).reshape(len(gather.space), -1)
+    donors = np.ravel_multi_index(tuple(nearest), gather.space)
+    headers.raw[absent] = headers.raw[donors[absent]]
+    cells = np.indices(gather.space).reshape(len(gather.space), -1)
+    design = np.column_stack([*cells, np.ones(cells.shape[1])])
+    had_offsets = np.allclose(
+        np.abs(headers.values("offset"))[~blank], _distances(headers)[~blank], atol=1
+    )
+    for name in dict.fromkeys((*_GEOMETRY_WORDS, *grid, "scalco")):
+        word, values = headers.word(name), headers.values(name)
+        slopes = np.linalg.lstsq(design[~blank], values[~blank], rcond=None)[0]
+        even = np.std(values[~blank] - design[~blank] @ slopes) < 0.2 * np.std(values[~blank])
+        carried = values[donors] + even * (slopes[:-1] @ (cells - nearest))
+        if name == "offset" and had_offsets:
+            carried = np.copysign(_distances(headers), values[donors])
+        carried = carried if word.kind[0] == "f" else np.round(carried)
+        if word.holds(carried):
+            word.write(headers.raw, headers.endian, np.where(blank, carried, values))
+
+
+def _distances(headers: Headers) -> np.ndarray:
+    east, north = (headers.scaled("s" + axis) - headers.scaled("g" + axis) for axis in "xy")
+    return np.asarray(np.hypot(east, north))
+
+
+def anchors(traces: Indices) -> Indices:
+    """For (component, station) traces of one file, the trace that each missing one follows."""
+    present = traces != MISSING
+    complete = traces[:, present.all(axis=0)]
+    interleaved = len(traces) > 1 and complete.size and np.ptp(complete, axis=0).max() < len(traces)
+    out = np.empty_like(traces)
+    if interleaved:
+        order = np.argsort(complete[:, 0])
+        out[order] = _neighbours(traces[order].T.ravel()).reshape(-1, len(traces)).T
+    else:
+        out[:] = [_neighbours(row) for row in traces]
+    return out
+
+
+def _neighbours(sequence: Indices) -> Indices:
+    known = np.flatnonzero(sequence != MISSING)
+    if not len(known):
+        return sequence
+    following = np.searchsorted(known, np.arange(len(sequence)))
+    before = sequence[known[np.maximum(following - 1, 0)]] - (following == 0)
+    after = sequence[known[np.minimum(following, len(known) - 1)]]
+    return np.asarray(np.minimum(before, after))

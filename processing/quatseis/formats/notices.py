@@ -1,0 +1,26 @@
+"""What was guessed, left out or mended while files were opened."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Notices:
+    """`doubts` are the notices that a person should look at before trusting the data."""
+
+    messages: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    prefix: str = ""
+
+    def tell(self, message: str) -> None:
+        self.messages.append(self.prefix + message)
+
+    def doubt(self, message: str) -> None:
+        self.tell(message)
+        self.doubts.append(self.messages[-1])
+
+    def about(self, subject: str) -> "Notices":
+        return Notices(self.messages, self.doubts, f"{subject}: ")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,146 @@
+"""What a user may say about files, in place of what Quatseis would detect."""
+
+import operator
+from collections.abc import Mapping
+from typing import Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+
+from quatseis.data.headers import Endian, parse_word, standard_words
+from quatseis.data.limits import MAX_COMPONENTS, MAX_SAMPLES_PER_TRACE
+from quatseis.errors import ParameterError
+from quatseis.formats.samples import FORMATS
+
+Container = Literal["segy", "su"]
+Layout = Literal["single", "interleaved", "blocked", "header"]
+Words = tuple[str, ...]
+
+NONE: Words = ("none",)
+_MOST_WORDS = {"pair_key": 6, "gather_key": 4, "sort": 2, "grid": 4}
+
+
+def _option(help: str, **limits: Any) -> Any:
+    return Field(None, description=help, **limits)
+
+
+class Options(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @classmethod
+    def checked(cls, values: Mapping[str, Any]) -> Self:
+        """Return the validated options, or explain the first that is wrong."""
+        try:
+            return cls.model_validate({k: v for k, v in values.items() if v is not None})
+        except ValidationError as error:
+            problem = error.errors()[0]
+        name = str(problem["loc"][0])
+        if name not in cls.model_fields:
+            known = ", ".join(cls.model_fields)
+            raise ParameterError(f'There is no option "{name}". The options are {known}.')
+        cause = problem["msg"].removeprefix("Value error, ").rstrip(".")
+        raise ParameterError(f"{name}={values[name]!s:.60} is not valid. {cause}.")
+
+
+class ReadOptions(Options):
+    """None leaves a choice to detection."""
+
+    container: Container | None = _option("segy, or su for a file with no file headers.")
+    endian: Endian | None = _option("Byte order: big or little.")
+    format: int | None = _option("Sample format: a SEG-Y code, ibm or ieee.")
+    samples: int | None = _option("Samples in each trace.", ge=1, le=MAX_SAMPLES_PER_TRACE)
+    dt: float | None = _option("Sample interval in seconds.", ge=1e-12, le=1e6)
+    start_time: float | None = _option("Time of the first sample in seconds.", ge=-1e9, le=1e9)
+    layout: Layout | None = _option("Components in a file: single, interleaved, blocked, header.")
+    components: int | None = _option("Components in the file.", ge=1, le=MAX_COMPONENTS)
+    component_key: str | None = _option("Header word that names the component, such as 233:u2.")
+    component_names: Words | None = _option("Names of the components as stored, such as z,x,y.")
+    pair_key: Words | None = _option("Header words that pair traces; none pairs them in order.")
+    gather_key: Words | None = _option("Header words that identify a gather; none for one gather.")
+    sort: Words | None = _option("One or two words to sort each gather by; -word descends.")
+    grid: Words | None = _option("Words that span a grid, such as iline,xline or sx,sy; or none.")
+    words: dict[str, str] | None = _option("Words stored elsewhere, such as iline=221,xline=21.")
+
+    @field_validator("format", mode="before")
+    @classmethod
+    def _known_format(cls, value: Any) -> int | None:
+        codes = {"ibm": 1, "ieee": 5, "none": None} | {str(code): code for code in FORMATS}
+        if str(value).lower() not in codes:
+            raise ValueError(f"Give ibm, ieee or one of the codes {', '.join(map(str, FORMATS))}")
+        return codes[str(value).lower()]
+
+    @field_validator("component_key", mode="before")
+    @classmethod
+    def _known_word(cls, value: Any) -> str | None:
+        return None if value is None else parse_word(value).name
+
+    @field_validator("component_names", mode="before")
+    @classmethod
+    def _names(cls, value: Any) -> Words | None:
+        return tuple(name.upper() for name in _split(value)) or None
+
+    @field_validator(*_MOST_WORDS, mode="before")
+    @classmethod
+    def _known_words(cls, value: Any, info: Any) -> Words | None:
+        words = tuple(word.lower() for word in _split(value))
+        if len(words) > _MOST_WORDS[info.field_name]:
+            raise ValueError(f"Give at most {_MOST_WORDS[info.field_name]} header words")
+        if words == NONE:
+            return None if info.field_name == "sort" else NONE
+        signs = ["-" * (info.field_name == "sort" and word[0] == "-") for word in words]
+        names = [
+            parse_word(word[len(sign) :]).name for sign, word in zip(signs, words, strict=True)
+        ]
+        return tuple(map(str.__add__, signs, names)) or None
+
+    @field_validator("words", mode="before")
+    @classmethod
+    def _moved_words(cls, value: Any) -> dict[str, str] | None:
+        pairs = (
+            value.items()
+            if isinstance(value, Mapping)
+            else (p.partition("=")[::2] for p in _split(value))
+        )
+        moved = {str(name).lower(): str(place) for name, place in pairs}
+        for name, place in moved.items():
+            if name not in standard_words():
+                raise ValueError(f'"{name:.20}" is not a Seismic Unix name. Write as in iline=221')
+            parse_word(place)
+        return moved or None
+
+
+class WriteOptions(Options):
+    format: Literal["ieee", "ibm"] = Field(
+        default="ieee", description="Sample format: ieee or ibm."
+    )
+    endian: Endian | None = _option("Byte order: big or little. Default: the input's.")
+    container: Container | None = _option("segy or su. Default: the input's.")
+    removed: bool = Field(default=False, description="Also write what was removed.")
+    result: bool = Field(default=True, description="Write the result.")
+    overwrite: bool = Field(
+        default=False, description="Replace earlier outputs, but never an input."
+    )
+    crop_traces: tuple[int, ...] | None = _option(
+        "First and last trace of each gather to keep, from 1; a pair for each axis."
+    )
+    crop_time: tuple[float, ...] | None = _option("First and last time to keep, in seconds.")
+
+    @field_validator("crop_traces", "crop_time", mode="before")
+    @classmethod
+    def _numbers(cls, value: Any) -> list[str] | None:
+        return _split(value) or None
+
+    @field_validator("crop_traces", "crop_time")
+    @classmethod
+    def _ranges(cls, bounds: tuple[float, ...] | None, info: Any) -> tuple[float, ...] | None:
+        if bounds is not None:
+            counted = min(bounds) >= 1 if info.field_name == "crop_traces" else len(bounds) == 2
+            if not counted or len(bounds) % 2 or any(map(operator.gt, bounds[::2], bounds[1::2])):
+                raise ValueError("Give a first and a last value, as in 1,48; traces count from 1")
+        return bounds
+
+
+def _split(value: Any) -> list[str]:
+    if value is None:
+        return []
+    parts = value if isinstance(value, list | tuple) else str(value).replace(",", " ").split()
+    return [text for part in parts if (text := str(part).strip())]

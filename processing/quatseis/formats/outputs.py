@@ -1,0 +1,117 @@
+"""Files that appear all together and complete, or not at all."""
+
+import contextlib
+import errno
+import os
+import secrets
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+from types import TracebackType
+from typing import Self
+
+from quatseis.data.limits import describe_bytes
+from quatseis.errors import OutputError
+
+
+class Outputs:
+    """A context in which to write `temporary(target)`; leaving it normally renames them all."""
+
+    def __init__(
+        self,
+        targets: Sequence[Path],
+        inputs: Sequence[Path] = (),
+        overwrite: bool = False,
+        size: int = 0,
+    ) -> None:
+        self.targets, self._inputs, self._overwrite, self._size = targets, inputs, overwrite, size
+        self._token = secrets.token_hex(4)
+        self._made_folders: list[Path] = []
+
+    def temporary(self, target: Path) -> Path:
+        return target.with_name(
+            f".{target.name[:40]}.{self._token}{self.targets.index(target)}.part"
+        )
+
+    def scratch(self, target: Path) -> Path:
+        return self.temporary(target).with_suffix(".more")
+
+    def __enter__(self) -> Self:
+        try:
+            self._check()
+            for target in self.targets:
+                for folder in reversed([p for p in target.absolute().parents if not p.exists()]):
+                    folder.mkdir(exist_ok=True)
+                    self._made_folders.append(folder)
+            free = shutil.disk_usage(self.targets[0].parent).free
+            if self._size > free:
+                raise OutputError(
+                    f"The output needs {describe_bytes(self._size)}, and the disk has "
+                    f"{describe_bytes(free)} free. Free some space, or choose another folder."
+                )
+        except (OSError, OutputError) as error:
+            self._discard(error)
+            raise
+        return self
+
+    def __exit__(
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        trace: TracebackType | None,
+    ) -> None:
+        if error is not None:
+            self._discard(error)
+            return
+        try:
+            for target in self.targets:
+                with self.temporary(target).open("rb+") as stream:
+                    os.fsync(stream.fileno())  # A full disk may show only now.
+            self._check()
+            for target in self.targets:
+                self.temporary(target).replace(target)
+        except BaseException as failure:
+            self._discard(failure)
+            raise
+
+    def _check(self) -> None:
+        names = [str(target).casefold() for target in self.targets]
+        for target, name in zip(self.targets, names, strict=True):
+            if names.count(name) > 1:
+                raise OutputError(
+                    f"Two outputs would both be named {target.name}. Rename one input."
+                )
+            if target.exists() and any(p.exists() and target.samefile(p) for p in self._inputs):
+                raise OutputError(
+                    f"{target} is an input, and is never replaced. Choose another folder."
+                )
+        for target in self.targets:
+            if target.is_dir() or (target.exists() and not target.is_file()):
+                raise OutputError(f"{target} is a folder or a device. Choose another name.")
+            if target.exists() and not self._overwrite:
+                raise OutputError(
+                    f"{target} already exists. Choose another folder, or allow overwriting "
+                    "(--overwrite)."
+                )
+
+    def _discard(self, error: BaseException) -> None:
+        for target in self.targets:
+            for path in (self.temporary(target), self.scratch(target)):
+                with contextlib.suppress(OSError):
+                    path.unlink()
+        for folder in reversed(self._made_folders):
+            with contextlib.suppress(OSError):
+                folder.rmdir()
+        if isinstance(error, OSError):
+            full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+            raise OutputError(
+                f"Cannot write in {self.targets[0].parent}: {error.strerror or error}. Nothing was "
+                f"written. {'Free some space, or choose' if full else 'Choose'} another folder."
+            ) from None
+
+
+def write_atomically(
+    target: Path, content: bytes, inputs: Sequence[Path] = (), overwrite: bool = True
+) -> None:
+    with Outputs([target], inputs, overwrite) as outputs:
+        outputs.temporary(target).write_bytes(content)

@@ -1,0 +1,303 @@
+"""The files of one data set, as a sequence of gathers that are read when asked for."""
+
+import operator
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from quatseis.data.gather import Gather, Indices, Samples
+from quatseis.data.headers import HEADER_BYTES, Headers
+from quatseis.data.limits import MAX_COMPONENTS, describe_bytes, memory_budget
+from quatseis.errors import DataError, QuatseisWarning
+from quatseis.formats.components import DEAD_CODES, name_and_order, split
+from quatseis.formats.geometry import ALL, find_geometry
+from quatseis.formats.lattice import Floats
+from quatseis.formats.notices import Notices, counted
+from quatseis.formats.options import NONE, ReadOptions
+from quatseis.formats.pairing import MISSING, pair
+from quatseis.formats.probe import open_file
+from quatseis.formats.samples import FORMATS
+
+Notify = Callable[[str], None]
+
+_LONGEST_ALIGNED = 4
+_SCANNED_BYTES = 8 * 2**20
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, QuatseisWarning, stacklevel=3)
+
+
+@dataclass(frozen=True, eq=False)
+class Placed:
+    """A gather and where it came from.
+
+    `traces` (component, *space) are positions in the files, or MISSING. `shifts` (*space) are
+    the samples by which each trace was moved down to honour its delay.
+    """
+
+    gather: Gather
+    traces: Indices
+    shifts: Indices
+
+
+class Survey:
+    """Iterate over it or index it for gathers. Only the trace headers are held in memory.
+
+    The public members are `len()`, indexing, `keys`, `gather_key`, `components`, `dt`,
+    `trace_count`, `sample_count` and `notices`.
+    """
+
+    def __init__(self, paths: Sequence[Path], options: ReadOptions, whole: bool = False) -> None:
+        """With `whole`, all traces form one gather."""
+        _check_paths(paths)
+        self.options, self._notices = options, Notices()
+        self.files = tuple(open_file(path, options, self._notices) for path in paths)
+        self._check_match()
+        own = options if len(paths) == 1 else options.model_copy(update={"component_names": None})
+        if len(paths) == options.components:  # It counts the files, not what each holds.
+            own = own.model_copy(update={"components": 1})
+        splits = [split(file, own, self._notices.about(file.path.name)) for file in self.files]
+        self.layout = splits[0][1] if len(paths) == 1 else "a file each"
+        self.sources = name_and_order(
+            [c for found, _ in splits for c in found], options, self._notices
+        )
+        by_position = self.layout in ("interleaved", "blocked")
+        self._table = pair(
+            self.sources, options.pair_key or (NONE if by_position else None), self._notices
+        )
+        self._start_times = self._shared_start_times()
+        if whole:
+            options = options.model_copy(update={"gather_key": NONE, "grid": options.grid or NONE})
+        station_bytes = 4 * len(self.sources) * self.sample_count
+        self.geometry = find_geometry(
+            self.column, self.trace_count, station_bytes, self.files[0], options, self._notices
+        )
+
+    def __len__(self) -> int:
+        return len(self.geometry)
+
+    def __getitem__(self, index: int) -> Gather:
+        return self.load(range(len(self))[operator.index(index)], warn).gather
+
+    def __iter__(self) -> Iterator[Gather]:
+        return (self[index] for index in range(len(self)))
+
+    def __repr__(self) -> str:
+        return f"<Survey of {', '.join(self.components)}: {self.division}>"
+
+    @property
+    def components(self) -> tuple[str, ...]:
+        return tuple(source.name for source in self.sources)
+
+    @property
+    def trace_count(self) -> int:
+        """Traces in each component."""
+        return int(self._table.shape[1])
+
+    @property
+    def sample_count(self) -> int:
+        return self.files[0].frame.samples
+
+    @property
+    def dt(self) -> float:
+        if self.files[0].dt is None:
+            raise DataError(
+                f"{self.files[0].path.name} does not state its sample interval. Set dt in seconds, "
+                "as in dt=0.004 or --dt 0.004."
+            )
+        return self.files[0].dt
+
+    @property
+    def gather_key(self) -> tuple[str, ...]:
+        """The header words that tell gathers apart; empty if there is one gather."""
+        return self.geometry.key
+
+    @property
+    def keys(self) -> list[tuple[float, ...]]:
+        """The values of those words, for each gather."""
+        return [tuple(row) for row in self.geometry.key_values().tolist()]
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        return tuple(self._notices.messages)
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        return tuple(self._notices.doubts)
+
+    @property
+    def division(self) -> str:
+        key, grid = ", ".join(self.gather_key), " × ".join(self.geometry.grid)
+        return (
+            counted(len(self), "gather")
+            + f" by {key}" * bool(key)
+            + f" on a grid of {grid}" * bool(grid)
+        )
+
+    def summary(self) -> dict[str, Any]:
+        first = self.files[0]
+        return {
+            "files": [str(file.path) for file in self.files],
+            "components": len(self.sources),
+            "component_names": list(self.components),
+            "layout": self.layout,
+            "traces": self.trace_count,
+            "samples": self.sample_count,
+            "dt": first.dt,
+            "start_time": float(self._start_times.min()),
+            "container": first.container,
+            "format": first.code,
+            "format_name": FORMATS[first.code].name,
+            "endian": first.headers.endian,
+            "gathers": len(self),
+            "gather_key": list(self.gather_key),
+            "grid": list(self.geometry.grid),
+            "notices": list(self.notices),
+        }
+
+    def scan(self, every: bool) -> list[str]:
+        """Notices that only the samples can give. A large file's first traces stand for it."""
+        notices = []
+        for file in self.files:
+            batch = max(1, _SCANNED_BYTES // (4 * self.sample_count))
+            count = file.frame.count if every else min(file.frame.count, 8 * batch)
+            out = np.empty((min(batch, count), self.sample_count), np.float32)
+            parts = (
+                np.arange(first, min(first + batch, count)) for first in range(0, count, batch)
+            )
+            if bad := sum(file.read_samples(part, out[: len(part)]) for part in parts):
+                part = f" in the first {count:,} traces" * (count < file.frame.count)
+                notices.append(f"{file.path.name}: {counted(bad, 'sample')} NaN or infinite{part}.")
+        return notices
+
+    def column(self, word: str, stations: Indices | slice = ALL) -> Floats:
+        """A header word with its scalar applied, from the first component that has the trace."""
+        table = self._table[:, stations]
+        values, wanted = np.zeros(table.shape[1]), np.ones(table.shape[1], bool)
+        for source, row in zip(self.sources, table, strict=True):
+            here = wanted & (row != MISSING)
+            if here.any():
+                values[here] = source.file.headers.scaled(word, row[here])
+                wanted &= ~here
+        return values
+
+    def load(self, index: int, notify: Notify, align: bool = True) -> Placed:
+        cells, axes = self.geometry.lay_out(index)
+        stations, dt, label = cells.ravel(), self.dt, self.geometry.label(index)
+        present = stations != MISSING
+        times = self._start_times[stations]
+        start_time = float(times[present].min())
+        shifts = np.where(
+            present, np.round(np.minimum((times - start_time) / dt, 2**40)), 0
+        ).astype(np.int64)
+        if shifts.any():
+            align = align and shifts.max() <= (_LONGEST_ALIGNED - 1) * self.sample_count
+            notify(
+                f"The traces start between {1e3 * start_time:g} and "
+                f"{1e3 * times[present].max():g} ms, and "
+                + ("were aligned in time." if align else "were not aligned in time.")
+            )
+            shifts *= align
+        shape = (len(self.sources), len(stations), self.sample_count + int(shifts.max()))
+        needed = shape[0] * shape[1] * (4 * shape[2] + HEADER_BYTES)
+        if needed > memory_budget():
+            raise DataError(
+                f"A gather of {shape[1]:,} traces needs {describe_bytes(needed)}, and the limit "
+                f"here is {describe_bytes(memory_budget())}. Set a gather_key that divides the "
+                "data, and in Python use quatseis.open."
+            )
+        traces = np.where(present, self._table[:, stations], MISSING)
+        samples = np.zeros(shape, np.float32)
+        self._read(traces, samples, notify)
+        for shift in np.unique(shifts[shifts > 0]):
+            samples[:, shifts == shift] = np.roll(samples[:, shifts == shift], shift, axis=-1)
+        headers = self._headers(traces)
+        dead = (traces == MISSING) | [np.isin(each.values("trid"), DEAD_CODES) for each in headers]
+        space = (len(traces), *cells.shape)
+        gather = Gather(
+            samples.reshape(*space, -1),
+            dt,
+            start_time,
+            self.components,
+            axes,
+            headers,
+            dead.reshape(space) if dead.any() else None,
+            label,
+        )
+        return Placed(gather, traces.reshape(space), shifts.reshape(cells.shape))
+
+    def _read(self, traces: Indices, samples: Samples, notify: Notify) -> None:
+        for source, row, out in zip(self.sources, traces, samples, strict=True):
+            if bad := source.file.read_samples(row, out[:, : self.sample_count]):
+                notify(
+                    f"{source.file.path.name}: {counted(bad, 'sample')} NaN or infinite, "
+                    "treated as missing and set to zero."
+                )
+
+    def _headers(self, traces: Indices) -> tuple[Headers, ...]:
+        """A missing trace shows the header of another component's, and a hole shows zeros."""
+        tables = [
+            source.file.headers.take(row) for source, row in zip(self.sources, traces, strict=True)
+        ]
+        for table, row in zip(tables, traces, strict=True):
+            if (row == MISSING).any():
+                table.raw[row == MISSING] = 0
+                for other, other_row in zip(tables, traces, strict=True):
+                    lent = (row == MISSING) & (other_row != MISSING)
+                    table.raw[lent] = other.take(np.flatnonzero(lent)).in_order(table.endian).raw
+        return tuple(tables)
+
+    def _check_match(self) -> None:
+        first = self.files[0]
+        for file in self.files[1:]:
+            for what, ours, theirs in (
+                ("sample count", first.frame.samples, file.frame.samples),
+                (
+                    "sample interval",
+                    *(f"{1e3 * f.dt:g} ms" if f.dt else "none" for f in (first, file)),
+                ),
+            ):
+                if ours != theirs:
+                    raise DataError(
+                        f"The component files differ in {what}: {first.path.name} has {ours} and "
+                        f"{file.path.name} has {theirs}. Open files of one recording together."
+                    )
+
+    def _shared_start_times(self) -> Floats:
+        if not any(file.start_times.any() for file in self.files):
+            return np.broadcast_to(np.float64(0), self.trace_count)
+        times = np.array(
+            [s.file.start_times[row] for s, row in zip(self.sources, self._table, strict=True)]
+        )
+        present = self._table != MISSING
+        # A dead trace's header may have been blanked.
+        codes = [
+            s.file.headers.values("trid")[row]
+            for s, row in zip(self.sources, self._table, strict=True)
+        ]
+        live = present & ~np.isin(codes, DEAD_CODES)
+        times[~np.where(live.any(axis=0), live, present)] = np.nan
+        earliest, latest = np.nanmin(times, axis=0), np.nanmax(times, axis=0)
+        if (differing := np.flatnonzero(latest - earliest > 1e-7)).size:
+            at = differing[0]
+            raise DataError(
+                f"The components differ in start time: {1e3 * earliest[at]:g} and "
+                f"{1e3 * latest[at]:g} ms at trace {at + 1}. Open files of one recording "
+                "together, or set start_time."
+            )
+        return np.asarray(earliest)
+
+
+def _check_paths(paths: Sequence[Path]) -> None:
+    if not 1 <= len(paths) <= MAX_COMPONENTS:
+        raise DataError(
+            f"{counted(len(paths), 'file')} given. Open 1 to {MAX_COMPONENTS}: the components of "
+            "one data set."
+        )
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise DataError("One file is given twice. Give each component's file once.")
