@@ -1,0 +1,51 @@
+"""What the command line says while it works. Standard output is kept for results."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.progress import Progress
+
+from quatseis.engine.pool import RunContext, worker_count
+
+_MOST_NOTICES = 50
+
+
+def printable(text: str) -> str:
+    """Names and headers from files must not steer the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else "?" for c in text)
+
+
+def say(text: str) -> None:
+    print(printable(text))
+
+
+def tell(text: str) -> None:
+    print(printable(text), file=sys.stderr)
+
+
+@contextmanager
+def working(title: str, jobs: int | None = None) -> Iterator[RunContext]:
+    """A context with a progress bar, which gives each notice once."""
+    told: set[str] = set()
+
+    def notify(message: str) -> None:
+        if message not in told and len(told) <= _MOST_NOTICES:
+            told.add(message)
+            tell(
+                f"Notice: {message}"
+                if len(told) <= _MOST_NOTICES
+                else "Further notices are left out."
+            )
+
+    workers = worker_count(jobs)
+    with Progress(
+        console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
+    ) as progress:
+        task = progress.add_task(title, total=1.0)
+        yield RunContext(
+            workers,
+            on_progress=lambda done: progress.update(task, completed=done),
+            on_notice=notify,
+        )

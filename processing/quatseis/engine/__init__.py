@@ -1,0 +1,1 @@
+"""Runs methods: the worker pool, the cache, flows, projects and export."""

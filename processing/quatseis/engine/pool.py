@@ -1,0 +1,126 @@
+"""The worker pool, and the context through which methods reach it."""
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass, field, replace
+from functools import cache
+
+from quatseis.context import Item, Value
+from quatseis.data.gather import Box, Result
+from quatseis.engine.cache import Cache
+from quatseis.errors import CancelledError, ParameterError
+
+_MOST_WORKERS = 1024
+_thread = threading.local()
+
+
+def worker_count(jobs: int | None) -> int:
+    if jobs is None:
+        usable = getattr(os, "sched_getaffinity", None)
+        return len(usable(0)) if usable else os.cpu_count() or 1
+    if not isinstance(jobs, int) or not 1 <= jobs <= _MOST_WORKERS:
+        raise ParameterError(f"jobs={jobs} is not valid. Give 1 to {_MOST_WORKERS} workers.")
+    return jobs
+
+
+@cache
+def _limit_blas() -> None:
+    """BLAS threads would compete with ours. The limit is process-wide, so it is set once."""
+    import numpy  # noqa: F401
+    import threadpoolctl
+
+    threadpoolctl.threadpool_limits(1, user_api="blas")
+
+
+@cache
+def _executor(workers: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(workers, "quatseis-worker", lambda: setattr(_thread, "in_pool", True))
+
+
+if hasattr(os, "register_at_fork"):  # A forked child inherits the pools but not their threads.
+    os.register_at_fork(after_in_child=_executor.cache_clear)
+
+
+def _ignore(_: object) -> None:
+    return None
+
+
+@dataclass(frozen=True)
+class RunContext:
+    """One request: its workers, its cache, its listeners and its stop signal."""
+
+    jobs: int | None = None
+    cache: Cache = field(default_factory=Cache)
+    cancelled: threading.Event = field(default_factory=threading.Event)
+    on_progress: Callable[[float], None] = _ignore
+    on_notice: Callable[[str], None] = _ignore
+    on_result: Callable[[Result], None] | None = None
+    focus: Box | None = None
+    span: tuple[float, float] = (0.0, 1.0)
+
+    def map(self, work: Callable[[Item], Value], items: Sequence[Item]) -> Iterator[Value]:
+        _limit_blas()
+        workers = worker_count(self.jobs)
+        nested = getattr(_thread, "in_pool", False)
+        if nested or len(items) < 2:
+            for item in items:
+                self.check()
+                yield work(item)
+            return
+        done = self._alone(work, items) if workers == 1 else self._pooled(work, items, workers)
+        for count, value in enumerate(done, start=1):
+            yield value
+            self.report(count / len(items))
+
+    def _alone(self, work: Callable[[Item], Value], items: Sequence[Item]) -> Iterator[Value]:
+        for item in items:
+            self.check()
+            _thread.in_pool = True
+            try:
+                value = work(item)
+            finally:
+                _thread.in_pool = False
+            yield value
+
+    def _pooled(
+        self, work: Callable[[Item], Value], items: Sequence[Item], workers: int
+    ) -> Iterator[Value]:
+        # Only a few items are in flight, so finished ones do not pile up in memory.
+        pending: deque[Future[Value]] = deque()
+        try:
+            for item in items:
+                self.check()
+                pending.append(_executor(workers).submit(work, item))
+                if len(pending) > 2 * workers:
+                    yield pending.popleft().result()
+            while pending:
+                self.check()
+                yield pending.popleft().result()
+        finally:
+            wait([future for future in pending if not future.cancel()])
+
+    def report(self, fraction: float) -> None:
+        self.on_progress(self._overall(fraction))
+
+    def _overall(self, fraction: float) -> float:
+        return self.span[0] + fraction * (self.span[1] - self.span[0])
+
+    def part(self, start: float, stop: float, focus: Box | None = None) -> "RunContext":
+        return replace(self, span=(self._overall(start), self._overall(stop)), focus=focus)
+
+    def check(self) -> None:
+        if self.cancelled.is_set():
+            raise CancelledError("Cancelled.")
+
+    def prepared(self, key: Hashable, compute: Callable[[], Value]) -> Value:
+        return self.cache.get(key, compute)
+
+    def publish(self, result: Result) -> None:
+        if self.on_result is not None:
+            self.on_result(result)
+
+    def notify(self, message: str) -> None:
+        self.on_notice(message)

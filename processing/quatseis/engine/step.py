@@ -1,0 +1,158 @@
+"""Runs one method on one gather, with all that wraps it: missing data, scaling, a region."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from quatseis.algebra.levels import muted
+from quatseis.data.gather import Box, Gather, Mask, Result, Samples, intersect
+from quatseis.data.region import Region
+from quatseis.engine.pool import RunContext
+from quatseis.errors import DataError, ParameterError
+from quatseis.methods.declaration import Inputs, Method
+from quatseis.methods.parameters import Parameters
+from quatseis.methods.scaling import ScaledParameters, resolve_gain, scale_down
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A step's output, the values that "auto" took, and what the user should know."""
+
+    gather: Gather
+    extras: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+    resolved: Parameters | None = None
+    notices: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class _Gaps:
+    """`cleaned` has zeros for bad samples and dead traces, and is None if there were none."""
+
+    cleaned: Gather | None
+    mutes: Mask | None
+    bad_samples: int
+
+
+def _find_gaps(gather: Gather) -> _Gaps:
+    samples, bad_samples = gather.samples, 0
+    finite = np.isfinite(samples)
+    if not finite.all():
+        bad_samples = finite.size - int(np.count_nonzero(finite))
+        samples = np.where(finite, samples, np.float32(0))
+    if gather.dead is not None and samples[gather.dead].any():
+        samples = np.where(gather.dead[..., None], np.float32(0), samples)
+    cleaned = None if samples is gather.samples else gather.with_samples(samples)
+    return _Gaps(cleaned, muted(samples), bad_samples)
+
+
+def resolve(
+    gather: Gather, method: Method[Any], parameters: Parameters, context: RunContext
+) -> Parameters:
+    if isinstance(parameters, ScaledParameters):
+        # Statistics are of the balanced gather, so that the components' units do not matter.
+        gather = scale_down(gather, parameters.model_copy(update={"gain": "none"}), context)[0]
+        parameters = parameters.model_copy(
+            update={"gain": resolve_gain(gather, parameters.gain, context)}
+        )
+    resolved: Parameters = method.resolve(gather, parameters, context)
+    return resolved
+
+
+def _gaps_of(gather: Gather, context: RunContext) -> _Gaps:
+    return context.prepared((gather.token, "gaps"), lambda: _find_gaps(gather))
+
+
+def working_input(gather: Gather, resolved: Parameters, context: RunContext) -> Gather:
+    """The gather as a method sees it: cleaned and scaled."""
+    clean = _gaps_of(gather, context).cleaned or gather
+    return (
+        scale_down(clean, resolved, context)[0] if isinstance(resolved, ScaledParameters) else clean
+    )
+
+
+def run_step(
+    gather: Gather,
+    method: Method[Any],
+    parameters: Parameters,
+    context: RunContext,
+    region: Region | None = None,
+    others: Mapping[str, Any] | None = None,
+) -> Outcome:
+    """Within `context.focus`, the output equals that of a run with no focus."""
+    notices: list[str] = []
+    context = replace(context, on_notice=notices.append)
+    gaps = _gaps_of(gather, context)
+    if gaps.bad_samples:
+        context.notify(
+            f"{gaps.bad_samples} samples are NaN or infinite, and were treated as missing."
+        )
+    clean = gaps.cleaned or gather
+    parameters = resolve(clean, method, parameters, context)
+
+    box: Box | None = context.focus or gather.whole
+    if region is not None:
+        if method.geometry != "same" or not region.fits(gather):
+            raise ParameterError(
+                f'{method.name} cannot be confined to the region "{region.name}" on this gather. '
+                "Draw the region again here, or apply the step everywhere."
+            )
+        spanned = region.box(gather)
+        if spanned is None:
+            context.notify(
+                f'The region "{region.name}" lies outside the gather, which is left as it is.'
+            )
+        box = spanned and box and intersect(box, spanned)
+    if box is None:
+        return Outcome(gather, {}, parameters, tuple(notices))
+
+    working, factors = clean, tuple[Samples, ...]()
+    if isinstance(parameters, ScaledParameters):
+        working, factors = scale_down(clean, parameters, context)
+
+    def finish(result: Result, box: Box = box) -> Result:
+        if method.geometry != "same":
+            return result
+        data = result.data[:, *box]
+        with np.errstate(over="ignore", invalid="ignore"):
+            for factor in factors:
+                data *= np.broadcast_to(factor, clean.samples.shape)[:, *box]
+        if gaps.mutes is not None:
+            mutes = gaps.mutes[:, *box]
+            if method.fills_gaps:  # Live traces keep their mutes.
+                mutes = mutes & clean.samples[:, *box[:-1]].any(axis=-1, keepdims=True)
+            np.copyto(data, 0, where=mutes)
+        if factors and getattr(parameters, "keep_live", False):  # Scaling there and back rounds.
+            live = clean.samples[:, *box[:-1]].any(axis=-1, keepdims=True)
+            np.copyto(data, clean.samples[:, *box], where=live)
+        return result if region is None else _confine(result, gather, region, box)
+
+    def publish(result: Result) -> None:
+        context.publish(finish(Result(result.data.copy(), result.extras)))
+
+    focus = None if box == gather.whole else box
+    inner = replace(context, focus=focus, on_result=publish if context.on_result else None)
+    try:
+        with np.errstate(over="ignore", invalid="ignore"):
+            result = finish(method.run(Inputs(working, others or {}), parameters, inner))
+    except MemoryError:
+        raise DataError(
+            f"{method.name} ran out of memory. Use a smaller patch, fewer jobs or smaller gathers."
+        ) from None
+    output = gather.with_samples(result.data)
+    if "filled" in result.extras and gather.dead is not None:
+        output = replace(output, dead=gather.dead & ~result.extras["filled"])
+    return Outcome(output, result.extras, parameters, tuple(dict.fromkeys(notices)))
+
+
+def _confine(result: Result, gather: Gather, region: Region, box: Box) -> Result:
+    samples = np.nan_to_num(gather.samples, posinf=0, neginf=0)
+    weights, inside, filtered = region.weights(gather, box), samples[:, *box], result.data[:, *box]
+    np.copyto(inside, inside + weights * (filtered - inside), where=weights > 0)
+    np.copyto(inside, filtered, where=weights == 1)
+    extras = dict(result.extras)
+    if "filled" in extras:
+        extras["filled"] = extras["filled"] & (samples != gather.samples).any(axis=-1)
+    return Result(samples, extras)

@@ -1,0 +1,59 @@
+"""What is being looked at, and how. A project stores it, so a figure can be made again."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from quatseis.engine.flow import Stored
+from quatseis.formats.options import Options
+
+Mode = Literal["density", "wiggle", "area", "overlay"]
+Colours = Literal["grey", "red-white-blue", "brown-white-teal"]
+DisplayGain = Literal["auto", "none", "agc", "t-power", "balance"]
+Comparison = Literal["side", "flip", "wipe"]
+Side = Literal["before", "after", "difference"]
+Planes = Literal["all", "slice", "inline", "crossline"]
+Viewer = Literal["gather", "spectrum", "fk", "hodogram", "singular", "headers"]
+Span = tuple[float, float]
+
+
+class FigureOptions(Options):
+    viewer: Viewer = "gather"
+    width: float = Field(default=240, ge=40, le=1200, description="mm")
+    height: float = Field(default=140, ge=30, le=1200, description="mm")
+    dpi: int = Field(default=200, ge=30, le=1200)
+
+
+class View(Stored):
+    """Axes are numbered as in regions. Zoom is in trace positions from 0 and in seconds.
+
+    `before` and `after` name pins; None means the input and the live flow. `position` is where
+    the sections of a cube cross, with the time sample last.
+    """
+
+    gather: int = Field(default=0, ge=0)
+    component: int = Field(default=0, ge=0)
+    all_components: bool = False
+    mode: Mode = "density"
+    colours: Colours = "grey"
+    excursion: float = Field(default=1.5, ge=0.1, le=20)
+    display_gain: DisplayGain = "auto"
+    agc_length: float | None = Field(default=None, gt=0, le=1e6)
+    t_power: float = Field(default=2.0, ge=0, le=6)
+    clip_percentile: float = Field(default=99.0, ge=50, le=100)
+    locked_clips: tuple[float, ...] | None = None
+    gain_db: float = Field(default=0.0, ge=-120, le=120)
+    difference_db: float = Field(default=0.0, ge=0, le=120)
+    reversed_polarity: bool = False
+    comparison: Comparison = "side"
+    side: Side = "after"
+    wipe: float = Field(default=0.5, ge=0, le=1)
+    before: str | None = None
+    after: str | None = None
+    planes: Planes = "all"
+    position: tuple[int, ...] = ()
+    zoom: dict[int, Span] = Field(default_factory=dict)
+    region: str | None = None
+    quaternion_spectra: bool = False
+    header_word: str | None = None
+    figure: FigureOptions = Field(default_factory=FigureOptions)

@@ -1,0 +1,1 @@
+"""Pictures of gathers: pixels for the screen, and figures for print."""

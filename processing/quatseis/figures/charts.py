@@ -1,0 +1,279 @@
+"""Spectra, hodograms and other charts as plain data, which the desktop and figures both draw."""
+
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from quatseis.algebra.scores import removed_share
+from quatseis.data.gather import Box, Samples, intersect
+from quatseis.data.headers import Bytes
+from quatseis.data.region import TIME_AXIS
+from quatseis.engine.pool import RunContext
+from quatseis.engine.step import working_input
+from quatseis.engine.view import Span, Viewer
+from quatseis.figures.colours import ROLES, table
+from quatseis.figures.raster import resample
+from quatseis.figures.scene import Scene
+from quatseis.qc.polarization import polarization
+from quatseis.qc.spectra import decibels, fk_spectrum, power_spectrum
+
+Numbers = NDArray[Any]
+
+FK_COLOURS, FK_RANGE_DB = "magma", 60
+_SPECTRUM_RANGE_DB = 70
+_MOST_FK_PIXELS = 400
+_MOST_HODOGRAM_SAMPLES = 400
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """NaN breaks the line. `shades` colour its points, as RGBA rows."""
+
+    x: Numbers
+    y: Numbers
+    colour: str
+    label: str = ""
+    width: float = 1.4
+    shades: Bytes | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """An `image` fills the ranges, with its first row at the bottom."""
+
+    title: str
+    x_label: str
+    y_label: str
+    x_range: Span
+    y_range: Span
+    curves: tuple[Curve, ...] = ()
+    image: Bytes | None = None
+    square: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """Charts in rows, with a note. With no charts, the note says why."""
+
+    rows: tuple[tuple[Chart, ...], ...] = ()
+    note: str = ""
+    colour_bar: tuple[str, Span, str] | None = None
+
+
+def _window(scene: Scene) -> Box | None:
+    return scene.computed and intersect(scene.window, scene.computed)
+
+
+def _window_text(scene: Scene, box: Box) -> str:
+    times = scene.gather.times[box[-1]]
+    traces = " × ".join(str(part.stop - part.start) for part in box[:-1])
+    where = scene.region.name if scene.region and scene.region.box(scene.gather) else "Visible area"
+    return f"{where}: {traces} traces, {1e3 * times[0]:g}-{1e3 * times[-1]:g} ms"
+
+
+def _windows(scene: Scene, box: Box) -> tuple[list[Samples], int | None, str]:
+    """Each side's samples, the component to transform (None for all) and its name."""
+    together = scene.view.quaternion_spectra
+    components = slice(None) if together else slice(scene.component, scene.component + 1)
+    windows = [scene.samples(side, (components, *box)) for side in scene.sides]
+    if scene.region and not scene.region.is_rectangle and scene.region.box(scene.gather):
+        windows = [window * scene.region.weights(scene.gather, box) for window in windows]
+    name = "Quaternion modulus" if together else scene.gather.components[scene.component]
+    return windows, None if together else 0, name if len(scene.gather.components) > 1 else ""
+
+
+def _spectrum(scene: Scene, box: Box, _: RunContext) -> Sheet:
+    windows, component, name = _windows(scene, box)
+    spectra = [power_spectrum(window, scene.gather.dt, component) for window in windows]
+    frequencies, reference = spectra[0][0], spectra[0][1].max()
+    curves = tuple(
+        Curve(
+            frequencies,
+            decibels(power, reference),
+            ROLES[side],
+            scene.side_title(side).partition(" +")[0],
+        )
+        for side, (_, power) in zip(scene.sides, spectra, strict=True)
+    )
+    floor = max(-_SPECTRUM_RANGE_DB, min(-30, curves[0].y.min() - 10))
+    ranges = (
+        (frequencies[0], frequencies[-1]),
+        (floor, max(3, *(curve.y.max() + 3 for curve in curves))),
+    )
+    note = _window_text(scene, box)
+    if scene.after:
+        shares = removed_share(
+            *(scene.samples(side, (slice(None), *box)) for side in scene.sides[:2])
+        )
+        each = (
+            f"{name} {share:.0%}"
+            for name, share in zip(scene.gather.components, shares, strict=True)
+        )
+        note += f". Energy removed: {', '.join(each) if len(shares) > 1 else f'{shares[0]:.0%}'}"
+    return Sheet(((Chart(name, "Frequency (Hz)", "Power (dB)", *ranges, curves),),), note)
+
+
+def section_axis(scene: Scene) -> int:
+    """The spatial axis that charts run along."""
+    if scene.region and scene.region.axes[1] == TIME_AXIS:
+        return scene.region.axes[0]
+    return scene.planes[0].across
+
+
+def _fk(scene: Scene, box: Box, _: RunContext) -> Sheet:
+    windows, component, name = _windows(scene, box)
+    axis = section_axis(scene)
+    spacing = scene.gather.axes[axis].spacing_m
+    spectra = [fk_spectrum(window, scene.gather.dt, component, axis) for window in windows]
+    wavenumbers, frequencies, first = spectra[0]
+    rows = []
+    for side, power in zip(scene.sides, (each[2] for each in spectra), strict=True):
+        levels = (power / (first.max() or 1)).astype(np.float32)
+        for index, count in enumerate(levels.shape):
+            levels = resample(
+                levels, (-0.5, count - 0.5), min(count, _MOST_FK_PIXELS), index, False
+            )
+        shades = np.clip(255 * (1 + decibels(levels.astype(np.float64), 1) / FK_RANGE_DB), 0, 255)
+        chart = Chart(
+            f"{scene.side_title(side).partition(' +')[0]}  {name}",
+            f"Wavenumber (cycles/{'m' if spacing else 'trace'})",
+            "Frequency (Hz)",
+            _edges(wavenumbers / (spacing or 1)),
+            _edges(frequencies),
+            image=table(FK_COLOURS)[shades.astype(np.uint8)],
+        )
+        rows.append((chart,))
+    note = _window_text(scene, box) + (
+        "" if spacing else ". The trace spacing is unknown or irregular"
+    )
+    return Sheet(tuple(rows), note, (FK_COLOURS, (-FK_RANGE_DB, 0), "Power (dB)"))
+
+
+def _edges(centres: Numbers) -> Span:
+    half = (centres[1] - centres[0]) / 2
+    return float(centres[0] - half), float(centres[-1] + half)
+
+
+def _hodogram(scene: Scene, box: Box, _: RunContext) -> Sheet:
+    gather = scene.gather
+    if len(gather.components) < 2:
+        return Sheet(note="A hodogram needs two or more components")
+    first = max(0, len(gather.components) - 3)  # Pressure has no direction.
+    names = gather.components[first:]
+    *trace, centre = (
+        min(max(at, part.start), part.stop - 1)
+        for at, part in zip(scene.position, box, strict=True)
+    )
+    start = max(
+        box[-1].start,
+        min(centre - _MOST_HODOGRAM_SAMPLES // 2, box[-1].stop - _MOST_HODOGRAM_SAMPLES),
+    )
+    times = slice(start, min(box[-1].stop, start + _MOST_HODOGRAM_SAMPLES))
+    motions = {
+        side: scene.samples(side, (slice(first, None), *trace, times)) for side in scene.sides[:2]
+    }
+    reach = 1.05 * max(float(np.abs(motion).max()) for motion in motions.values()) or 1.0
+    shades = table("viridis")[np.linspace(0, 255, times.stop - times.start).astype(int)]
+    span = float(1e3 * gather.times[times][0]), float(1e3 * gather.times[times][-1])
+    place = ", ".join(
+        f"{axis.name} {scene.value_text(i, trace[i])}" for i, axis in enumerate(gather.axes)
+    )
+    rows, notes = [], [f"{place}, {span[0]:g}-{span[1]:g} ms, in units of {reach:.3g}"]
+    for side, motion in motions.items():
+        curves = {
+            (a, b): Curve(
+                motion[a] / reach, motion[b] / reach, ROLES["before"], width=0.8, shades=shades
+            )
+            for a, b in itertools.combinations(range(len(names)), 2)
+        }
+        title = scene.side_title(side)
+        rows.append(
+            tuple(
+                Chart(title, names[a], names[b], (-1, 1), (-1, 1), (c,), square=True)
+                for (a, b), c in curves.items()
+            )
+        )
+        if found := polarization(motion):
+            azimuth = f"azimuth {found.azimuth:.0f}°, " if len(names) == 3 else ""
+            notes.append(
+                f"{title}: {azimuth}{found.incidence:.0f}° from {names[-1]}, rectilinearity "
+                f"{found.rectilinearity:.2f}"
+            )
+    return Sheet(tuple(rows), "\n".join(notes), ("viridis", span, "Time (ms)"))
+
+
+def _singular(scene: Scene, box: Box, context: RunContext) -> Sheet:
+    steps = [(i, step) for i, step in enumerate(scene.recipe.active) if step.declaration.diagnose]
+    if not steps or scene.after is None:
+        return Sheet(note="Singular values show when the flow has an SSA step")
+    index, step = steps[-1]
+    resolved, diagnose = scene.after.outcomes[index].resolved, step.declaration.diagnose
+    assert resolved is not None and diagnose is not None
+    gather = working_input(scene.after.input_of(index), resolved, context)
+    window = gather.cut(box)
+    if min(window.space) < 3 or not window.samples.any():
+        return Sheet(note="The window is empty, or too narrow for singular values")
+    unranked = resolved.model_copy(update={"rank": 1, "damping": 0})
+    values = context.prepared(
+        (gather.token, step.method, unranked, str(box)),
+        lambda: diagnose(window, unranked, context).data,
+    )
+    if not len(values):
+        return Sheet(note="The window holds nothing in the band")
+    numbers = np.arange(1.0, values.shape[1] + 1)
+    every = np.pad(values, ((0, 0), (0, 1)), constant_values=np.nan).ravel()
+    curves = [
+        Curve(
+            np.tile(np.r_[numbers, np.nan], len(values)), every, ROLES["before"] + "50", "Slices", 1
+        ),
+        Curve(numbers, np.median(values, axis=0), ROLES["after"], "Median", 2.2),
+    ]
+    if isinstance(rank := step.parameters["rank"], int):
+        curves.append(
+            Curve(np.full(2, rank + 0.5), np.array([0, 1]), ROLES["difference"], f"Rank {rank}")
+        )
+    chart = Chart(
+        step.declaration.title,
+        "Index",
+        "Singular value / largest",
+        (0.7, numbers[-1] + 0.3),
+        (0, 1.03),
+        tuple(curves),
+    )
+    return Sheet(
+        ((chart,),),
+        f"{_window_text(scene, box)}. Its {len(values)} strongest frequency slices; signal stands "
+        "above the level tail",
+    )
+
+
+def _headers(scene: Scene, box: Box, _: RunContext) -> Sheet:
+    gather = scene.gather
+    word = scene.view.header_word or "offset"
+    values = gather.headers[scene.component].scaled(word)
+    margin = 0.05 * np.ptp(values) or 1
+    curve = Curve(np.arange(1.0, len(values) + 1), values, ROLES["after"])
+    ranges = (0.5, len(values) + 0.5), (values.min() - margin, values.max() + margin)
+    return Sheet(((Chart("", "Trace", word, *ranges, (curve,)),),))
+
+
+_BUILDERS: dict[Viewer, Callable[[Scene, Box, RunContext], Sheet]] = {
+    "spectrum": _spectrum,
+    "fk": _fk,
+    "hodogram": _hodogram,
+    "singular": _singular,
+    "headers": _headers,
+}
+
+
+def sheet_of(scene: Scene, viewer: Viewer, context: RunContext) -> Sheet:
+    box = _window(scene)
+    return (
+        _BUILDERS[viewer](scene, box, context)
+        if box
+        else Sheet(note="The window has not been computed yet")
+    )

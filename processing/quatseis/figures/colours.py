@@ -1,0 +1,33 @@
+"""Colour tables, as 256 rows of red, green, blue and alpha."""
+
+from functools import cache
+
+import numpy as np
+
+from quatseis.data.headers import Bytes
+
+# From the most negative amplitude to the most positive.
+_STOPS = {
+    "grey": ["ffffff", "000000"],
+    "red-white-blue": ["7f0a1e", "d6604d", "fafafa", "4393c3", "0a3268"],
+    "brown-white-teal": ["5c3506", "c8963e", "f7f7f5", "46a59b", "004238"],
+}
+ROLES = {"before": "#8a929c", "after": "#1f83d6", "difference": "#e5762b"}
+REGION = "#f2b01e"
+FILLED = "#19b37a"
+
+
+@cache
+def table(name: str) -> Bytes:
+    """One of ours, or any that matplotlib has."""
+    if name not in _STOPS:
+        import matplotlib
+
+        return np.asarray(matplotlib.colormaps[name](np.linspace(0, 1, 256), bytes=True))
+    stops = np.array([list(bytes.fromhex(stop + "ff")) for stop in _STOPS[name]])
+    places = np.linspace(0, 255, len(stops))
+    return (
+        np.column_stack([np.interp(np.arange(256), places, column) for column in stops.T])
+        .round()
+        .astype(np.uint8)
+    )

@@ -1,0 +1,147 @@
+"""Which planes of a gather a view shows, how far, and how their axes are labelled."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from quatseis.data.gather import Box, Gather
+from quatseis.data.region import TIME_AXIS
+from quatseis.engine.view import Span, View
+
+
+@dataclass(frozen=True)
+class Plane:
+    """One component along two axes; `position` fixes the others."""
+
+    across: int
+    down: int
+    component: int
+    position: tuple[int, ...]
+
+    @property
+    def index(self) -> tuple[int | slice, ...]:
+        index: list[int | slice] = list(self.position)
+        index[self.across] = index[self.down] = slice(None)
+        return tuple(index)
+
+    def cut(self, volume: np.ndarray) -> np.ndarray:
+        """(down, across) of a (*space, time) array."""
+        section = volume[self.index]
+        return section if 0 <= self.down < self.across else section.T
+
+
+@dataclass(frozen=True, eq=False)
+class Framing:
+    """The part of a gather that a view looks at. It needs no samples."""
+
+    gather: Gather
+    view: View
+
+    @property
+    def component(self) -> int:
+        return min(self.view.component, len(self.gather.components) - 1)
+
+    @property
+    def position(self) -> tuple[int, ...]:
+        shape, chosen = self.gather.samples.shape[1:], self.view.position
+        if len(chosen) != len(shape):
+            return tuple(n // 2 for n in shape)
+        return tuple(min(max(0, at), n - 1) for at, n in zip(chosen, shape, strict=True))
+
+    @cached_property
+    def planes(self) -> list[Plane]:
+        pairs = [(0, TIME_AXIS)]
+        if len(self.gather.space) > 1:
+            named = {"slice": (1, 0), "inline": (1, TIME_AXIS), "crossline": (0, TIME_AXIS)}
+            pairs = list(named.values()) if self.view.planes == "all" else [named[self.view.planes]]
+        every = self.view.all_components and len(pairs) == 1
+        components = range(len(self.gather.components)) if every else [self.component]
+
+        def plane(across: int, down: int, component: int) -> Plane:
+            fixed = list(self.position)
+            fixed[across] = fixed[down] = 0
+            return Plane(across, down, component, tuple(fixed))
+
+        return [plane(*pair, component) for pair in pairs for component in components]
+
+    def to_samples(self, axis: int, position: float) -> float:
+        return (
+            (position - self.gather.start_time) / self.gather.dt if axis == TIME_AXIS else position
+        )
+
+    def from_samples(self, axis: int, place: float) -> float:
+        return self.gather.start_time + place * self.gather.dt if axis == TIME_AXIS else place
+
+    def extent(self, axis: int, box: Box | None = None) -> Span:
+        part = (box or self.gather.whole)[axis]
+        return self.from_samples(axis, part.start - 0.5), self.from_samples(axis, part.stop - 0.5)
+
+    def span(self, axis: int) -> Span:
+        """The zoom, unless it misses this gather."""
+        whole, zoom = self.extent(axis), self.view.zoom.get(axis)
+        return zoom if zoom and zoom[0] < whole[1] and zoom[1] > whole[0] else whole
+
+    @property
+    def visible(self) -> Box:
+        box = [slice(at, at + 1) for at in self.position]
+        for axis in {axis for plane in self.planes for axis in (plane.across, plane.down)}:
+            low, high = (self.to_samples(axis, position) for position in self.span(axis))
+            size = self.gather.whole[axis].stop
+            shown = slice(max(0, math.floor(low)), min(size, math.ceil(high) + 1))
+            if len(self.gather.space) > 1 and self.view.planes == "all":
+                shown = slice(min(shown.start, box[axis].start), max(shown.stop, box[axis].stop))
+            box[axis] = shown
+        return tuple(box)
+
+    def axis_label(self, axis: int) -> str:
+        return "Time (ms)" if axis == TIME_AXIS else self.gather.axes[axis].name
+
+    def value_text(self, axis: int, position: float) -> str:
+        """A position as the axis labels it: milliseconds, or the nearest trace's header value."""
+        if axis == TIME_AXIS:
+            return f"{round(1e3 * position, 6) + 0:.7g}"
+        values = self.gather.axes[axis].values
+        return f"{values[round(position)]:.10g}" if 0 <= round(position) < len(values) else ""
+
+    def ticks(self, axis: int, span: Span, count: float) -> list[tuple[float, str]]:
+        """About `count` ticks, at round times or at the traces nearest to round header values."""
+        low, high = span
+        values = None if axis == TIME_AXIS else self.gather.axes[axis].values
+        if values is not None:
+            traces = np.arange(max(0, math.ceil(low)), min(len(values), math.floor(high) + 1))
+            if not len(traces):
+                return []
+            count *= len(traces) / (high - low)
+            low, high = values[traces].min(), values[traces].max()
+        rough = max(high - low, 1e-12) / max(count, 1.5)
+        decade = 10.0 ** math.floor(math.log10(rough))
+        step = decade * next((m for m in (1, 2, 5) if m * decade >= rough), 10)
+        marks = step * np.arange(math.ceil(low / step), math.floor(high / step) + 1)
+        if values is None:
+            return [(mark, self.value_text(axis, mark)) for mark in marks.tolist()]
+        order = traces[np.argsort(values[traces])]
+        if len(traces) <= count or not len(marks):
+            return [
+                (float(trace), self.value_text(axis, trace))
+                for trace in traces[:: math.ceil(len(traces) / max(count, 1))]
+            ]
+        return [
+            (float(np.interp(mark, values[order], order)), f"{mark + 0:.10g}") for mark in marks
+        ]
+
+    def plane_title(self, plane: Plane) -> str:
+        gather = self.gather
+        fixed = [
+            axis for axis in range(len(gather.space)) if axis not in (plane.across, plane.down)
+        ]
+        parts = [
+            f"{gather.axes[axis].name} {self.value_text(axis, plane.position[axis])}"
+            for axis in fixed
+        ]
+        if plane.down != TIME_AXIS:
+            parts.append(f"{self.value_text(TIME_AXIS, gather.times[plane.position[-1]])} ms")
+        return ", ".join(
+            [gather.components[plane.component]] * (len(gather.components) > 1) + parts
+        )

@@ -1,0 +1,219 @@
+"""Figures for paper: any viewer as PNG, PDF or SVG, with no display."""
+
+import io
+import textwrap
+import threading
+import warnings
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.figure import Figure
+
+from quatseis.engine.flow import automatic_values
+from quatseis.engine.pool import RunContext
+from quatseis.engine.view import FigureOptions, Side, Span
+from quatseis.errors import ParameterError
+from quatseis.figures.charts import Chart, Sheet, sheet_of
+from quatseis.figures.colours import FILLED, REGION, table
+from quatseis.figures.framing import Plane
+from quatseis.figures.scene import Scene
+from quatseis.methods.parameters import format_value
+
+KINDS = ("png", "pdf", "svg")
+_MM_PER_INCH = 25.4
+_MOST_PIXELS = 100_000_000
+_CAPTION_POINTS = 7
+_STYLE: dict[Any, Any] = {
+    "font.size": 8,
+    "axes.titlesize": 9,
+    "axes.linewidth": 0.6,
+    "text.parse_math": False,  # Names from files stay text.
+    "svg.fonttype": "none",
+    "svg.hashsalt": "quatseis",
+    "pdf.fonttype": 42,
+}
+_NO_DATE: dict[str, dict[str, Any]] = {
+    "png": {},
+    "pdf": {"CreationDate": None},
+    "svg": {"Date": None},
+}
+# matplotlib's settings are global.
+_drawing = threading.Lock()
+
+
+def kind_of(path: Path) -> str:
+    kind = path.suffix.lower()[1:]
+    if kind not in KINDS:
+        raise ParameterError(
+            f"{path.name} does not name a kind of figure. End it in .png, .pdf or .svg."
+        )
+    return kind
+
+
+def draw(scene: Scene, options: FigureOptions, kind: str, context: RunContext) -> bytes:
+    inches = options.width / _MM_PER_INCH, options.height / _MM_PER_INCH
+    if inches[0] * inches[1] * options.dpi**2 > _MOST_PIXELS:
+        raise ParameterError("The figure would exceed 100 megapixels. Lower its size or dpi.")
+    sheet = None if options.viewer == "gather" else sheet_of(scene, options.viewer, context)
+    if sheet and not sheet.rows:
+        raise ParameterError(f"There is nothing to draw. {sheet.note}.")
+    defaults = {k: v for k, v in matplotlib.rcParamsDefault.items() if not k.startswith("backend")}
+    with _drawing, matplotlib.rc_context(defaults | _STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|constrained_layout")
+        figure = Figure(inches, options.dpi, facecolor="white", layout="constrained")
+        if sheet:
+            _draw_sheet(figure, sheet)
+            _caption(figure, scene, sheet.note.replace("\n", "; "))
+        else:
+            _draw_sections(figure, scene)
+        stream = io.BytesIO()
+        figure.savefig(stream, format=kind, dpi=options.dpi, metadata=_NO_DATE[kind])
+    return stream.getvalue()
+
+
+def _caption(figure: Figure, scene: Scene, note: str) -> None:
+    steps = []
+    for step, outcome in zip(
+        scene.recipe.active, scene.after.outcomes if scene.after else (), strict=False
+    ):
+        chosen = " ".join(
+            f"{k}={format_value(v)}" for k, v in automatic_values(step, outcome).items()
+        )
+        steps.append(step.describe() + (f" (auto: {chosen})" if chosen else ""))
+    source = ", ".join(filter(None, [scene.name, scene.gather.label]))
+    columns = int(figure.get_figwidth() * 72 / (0.58 * _CAPTION_POINTS))
+    lines = [
+        line
+        for text in (f"{source}. {'; '.join(steps)}", note)
+        for line in textwrap.wrap(text, columns)
+    ]
+    figure.supxlabel("\n".join(lines), fontsize=_CAPTION_POINTS, color="0.25", x=0.01, ha="left")
+
+
+def _colour_bar(figure: Figure, axes: Any, colours: Any, span: Span, label: str) -> None:
+    mappable = ScalarMappable(Normalize(*span), ListedColormap(colours / 255))
+    figure.colorbar(mappable, ax=axes, label=label, fraction=0.03, pad=0.015, aspect=30)
+
+
+def _draw_sections(figure: Figure, scene: Scene) -> None:
+    planes, columns, view = scene.planes, scene.columns, scene.view
+    grid = figure.subplots(len(planes), len(columns), squeeze=False)
+    inches = figure.get_figwidth() / len(columns), figure.get_figheight() / len(planes)
+    for row, plane in zip(grid, planes, strict=True):
+        for axes, sides in zip(row, columns, strict=True):
+            titles = [" | ".join(map(scene.side_title, sides)), scene.plane_title(plane)]
+            axes.set_title(": ".join(filter(None, titles)))
+            axes.xaxis.set(ticks_position="top", label_position="top")
+            for axis, drawn, count in (
+                (plane.across, axes.xaxis, 1.4 * inches[0]),
+                (plane.down, axes.yaxis, 2 * inches[1]),
+            ):
+                ticks = scene.ticks(axis, scene.span(axis), count)
+                drawn.set_ticks([at for at, _ in ticks], [text for _, text in ticks])
+                drawn.set_label_text(scene.axis_label(axis))
+            if axes is not row[0]:
+                axes.set(ylabel="", yticklabels=[])
+            axes.set(
+                xlim=scene.span(plane.across), ylim=scene.span(plane.down)[::-1], autoscale_on=False
+            )
+        if view.mode in ("density", "overlay") or plane.down >= 0:
+            clip, colours = scene.clip(plane.component), table(view.colours)
+            label = "Amplitude" if scene.display.field is None else "Amplitude after display gain"
+            _colour_bar(
+                figure, row, colours[:: -1 if view.reversed_polarity else 1], (-clip, clip), label
+            )
+    pen = max(1.0, figure.dpi / 150)
+    _caption(figure, scene, scene.scale_note())
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")
+    for row, plane in zip(grid, planes, strict=True):
+        for axes, sides in zip(row, columns, strict=True):
+            size = max(1, round(axes.bbox.width)), max(1, round(axes.bbox.height))
+            _draw_panel(axes, scene, plane, sides, size, pen)
+    _caption(
+        figure,
+        scene,
+        ", ".join(filter(None, [scene.scale_note(), scene.reduction_note(planes[-1], size, pen)])),
+    )
+
+
+def _draw_panel(
+    axes: Axes,
+    scene: Scene,
+    plane: Plane,
+    sides: tuple[Side, ...],
+    size: tuple[int, int],
+    pen: float,
+) -> None:
+    pictures = [picture for side in sides if (picture := scene.picture(side, plane, size, pen))]
+    if pictures:
+        picture, image = pictures[-1], pictures[-1].image
+        if len(pictures) == 2:
+            low, high = scene.span(plane.across)
+            edge = low + scene.view.wipe * (high - low)
+            left = np.linspace(*picture.across, image.shape[1]) < edge
+            image = np.where(left[:, None], pictures[0].image, image)
+            axes.axvline(edge, color=REGION, linewidth=1)
+        axes.imshow(
+            image,
+            extent=(*picture.across, picture.down[1], picture.down[0]),
+            aspect="auto",
+            interpolation="none",
+        )
+    if scene.region and (outline := scene.outline_on(scene.region, plane)):
+        axes.fill(*zip(*outline, strict=True), fill=False, edgecolor=REGION, linewidth=1)
+    if sides != ("before",) and len(filled := scene.filled_traces(plane)):
+        axes.plot(
+            filled,
+            np.full(len(filled), 0.99),
+            "v",
+            color=FILLED,
+            markersize=2.5,
+            transform=axes.get_xaxis_transform(),
+        )
+
+
+def _draw_sheet(figure: Figure, sheet: Sheet) -> None:
+    rows = sheet.rows
+    if (
+        len(rows[0]) == 1
+        and rows[0][0].image is not None
+        and figure.get_figwidth() > figure.get_figheight()
+    ):
+        rows = (tuple(row[0] for row in rows),)
+    grid = figure.subplots(len(rows), len(rows[0]), squeeze=False)
+    for axes, chart in zip(grid.flat, (chart for row in rows for chart in row), strict=True):
+        _draw_chart(axes, chart)
+    if sheet.colour_bar:
+        name, span, label = sheet.colour_bar
+        _colour_bar(figure, grid, table(name), span, label)
+
+
+def _draw_chart(axes: Axes, chart: Chart) -> None:
+    if chart.image is not None:
+        axes.imshow(
+            chart.image, origin="lower", extent=(*chart.x_range, *chart.y_range), aspect="auto"
+        )
+    else:
+        axes.grid(color="0.9", linewidth=0.5)
+    lines = []
+    for curve in chart.curves:
+        lines += axes.plot(curve.x, curve.y, color=curve.colour, linewidth=0.7 * curve.width)
+        if curve.shades is not None:
+            axes.scatter(curve.x, curve.y, 5, curve.shades / 255, linewidths=0, zorder=3)
+    if any(labels := [curve.label for curve in chart.curves]):
+        axes.legend(lines, labels, frameon=False, loc="upper right")
+    axes.set(
+        title=chart.title,
+        xlabel=chart.x_label,
+        ylabel=chart.y_label,
+        xlim=chart.x_range,
+        ylim=chart.y_range,
+    )
+    if chart.square:
+        axes.set_aspect("equal")

@@ -1,0 +1,203 @@
+"""What a window or a figure shows: a comparison, cut into planes, on one amplitude scale."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from quatseis.data.gather import Box, Gather, Mask, Samples, intersect
+from quatseis.data.headers import Bytes
+from quatseis.data.region import TIME_AXIS, Region
+from quatseis.engine.cache import Cache
+from quatseis.engine.flow import FlowResult, Recipe, run_flow
+from quatseis.engine.pool import RunContext
+from quatseis.engine.project import Project
+from quatseis.engine.view import Mode, Side, Span
+from quatseis.figures.display import Display, display_of
+from quatseis.figures.framing import Framing, Plane
+from quatseis.figures.raster import Style, render, wiggle_step
+
+SIDES: tuple[Side, ...] = ("before", "after", "difference")
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """An image, and the positions that it spans: traces, and seconds or traces."""
+
+    image: Bytes
+    across: Span
+    down: Span
+
+
+@dataclass(frozen=True, eq=False)
+class Scene(Framing):
+    """`before` and `after` are results on `gather`; with no `after`, the input stands alone."""
+
+    before: FlowResult
+    after: FlowResult | None = None
+    recipe: Recipe = field(default_factory=Recipe)
+    regions: tuple[Region, ...] = ()
+    name: str = ""
+    cache: Cache = field(default_factory=Cache)
+
+    @classmethod
+    def of(cls, project: Project, gather: Gather, context: RunContext) -> "Scene":
+        """Compute all that a project's view compares."""
+        recipe = project.pin(project.view.after) or project.recipe
+        before = run_flow(gather, project.pin(project.view.before) or Recipe(), context)
+        after = run_flow(gather, recipe, context) if recipe.active else None
+        return cls(gather, project.view, before, after, recipe, project.regions, data_name(project))
+
+    @property
+    def display(self) -> Display:
+        return display_of(self.gather, self.view, self.cache)
+
+    @property
+    def sides(self) -> tuple[Side, ...]:
+        return SIDES if self.after else SIDES[:1]
+
+    @property
+    def columns(self) -> list[tuple[Side, ...]]:
+        """The sides in each column of panels. A wipe has two."""
+        if not self.after or self.view.comparison == "side":
+            return [(side,) for side in self.sides]
+        side = self.view.side
+        return (
+            [(side,)]
+            if self.view.comparison == "flip"
+            else [("before", "after" if side == "before" else side)]
+        )
+
+    @property
+    def computed(self) -> Box | None:
+        return intersect(self.before.computed, (self.after or self.before).computed)
+
+    @property
+    def region(self) -> Region | None:
+        chosen = (r for r in self.regions if r.name == self.view.region and r.fits(self.gather))
+        return next(chosen, None)
+
+    @property
+    def window(self) -> Box:
+        """What spectra are taken of: the selected region, or else what is visible."""
+        return (self.region and self.region.box(self.gather)) or self.visible
+
+    @property
+    def filled(self) -> Mask | None:
+        return self.after.extra("filled") if self.after else None
+
+    def samples(self, side: Side, index: tuple[int | slice, ...]) -> Samples:
+        """Ungained samples; the index starts with the component."""
+        before = self.before.gather.samples[index]
+        if side == "before" or self.after is None:
+            return before
+        after = self.after.gather.samples[index]
+        return after if side == "after" else before - after
+
+    def side_title(self, side: Side) -> str:
+        if side == "difference":
+            boost = self.view.difference_db
+            return "Difference" + (f" +{boost:g} dB" if boost else "")
+        pinned = self.view.before if side == "before" else self.view.after
+        return pinned or (side.title() if self.after else "Input")
+
+    def clip(self, component: int) -> float:
+        return float(self.display.clips[component] * 10 ** (-self.view.gain_db / 20))
+
+    def scale_note(self) -> str:
+        view, display = self.view, self.display
+        clip = "locked clip" if view.locked_clips else f"clip {view.clip_percentile:g}%"
+        clip += " per component" * display.unequal_components + (
+            f" {view.gain_db:+g} dB" if view.gain_db else ""
+        )
+        polarity = "reversed" if view.reversed_polarity else "as stored"
+        return f"{display.gain_label}, {clip}, polarity {polarity}"
+
+    def reduction_note(self, plane: Plane, size: tuple[int, int], pen: float = 1) -> str:
+        """Say so where the pixels cannot show every sample."""
+        traces, samples = (
+            np.diff([self.to_samples(a, p) for p in self.span(a)])[0]
+            for a in (plane.across, plane.down)
+        )
+        step = wiggle_step(traces, size[0], pen) if self._mode(plane) != "density" else 1
+        notes = [f"1 trace in {step} drawn"] * (step > 1)
+        return ", ".join(
+            notes + ["peak of each pixel shown"] * bool(traces > size[0] or samples > size[1])
+        )
+
+    def _mode(self, plane: Plane) -> Mode:
+        return self.view.mode if plane.down == TIME_AXIS else "density"
+
+    def _section(self, side: Side, plane: Plane) -> Samples:
+        """(down, across), with the display gain."""
+        display = self.display
+        sources = [
+            self.before if side != "after" else None,
+            self.after if side != "before" else None,
+        ]
+        key = (
+            *(source and source.gather.token for source in sources),
+            self.gather.token,
+            plane,
+            display.gain_label,
+        )
+
+        def compute() -> Samples:
+            if side == "difference":
+                return self._section("before", plane) - self._section("after", plane)
+            section = plane.cut(self.samples(side, (plane.component,)))
+            with np.errstate(over="ignore", invalid="ignore"):
+                gained = section if display.field is None else section * plane.cut(display.field)
+            return np.ascontiguousarray(gained, np.float32)
+
+        return self.cache.get(key, compute)
+
+    def picture(
+        self, side: Side, plane: Plane, size: tuple[int, int], pen: float = 1
+    ) -> Picture | None:
+        """The computed part of the visible area, on the pixels of a panel of this size."""
+        box = self.before.computed if side == "before" else self.computed
+        fixed = zip(box or (), plane.index, strict=False)
+        if box is None or any(
+            isinstance(at, int) and not part.start <= at < part.stop for part, at in fixed
+        ):
+            return None
+        spans, counts = [], []
+        for axis, pixels in zip((plane.across, plane.down), size, strict=True):
+            (low, high), known = self.span(axis), self.extent(axis, box)
+            step = (high - low) / pixels
+            first, stop = (min(max(round((edge - low) / step), 0), pixels) for edge in known)
+            spans.append((low + first * step, low + stop * step))
+            counts.append(stop - first)
+        if not all(counts):
+            return None
+        view = self.view
+        scale = (-1 if view.reversed_polarity else 1) / self.clip(plane.component)
+        scale *= 10 ** (view.difference_db / 20) if side == "difference" else 1
+        style = Style(
+            float(np.clip(scale, -1e38, 1e38)), self._mode(plane), view.colours, view.excursion, pen
+        )
+        down = self.to_samples(plane.down, spans[1][0]), self.to_samples(plane.down, spans[1][1])
+        with np.errstate(over="ignore", invalid="ignore"):
+            image = render(
+                self._section(side, plane), spans[0], down, (counts[0], counts[1]), style
+            )
+        return Picture(image, spans[0], spans[1])
+
+    def filled_traces(self, plane: Plane) -> np.ndarray:
+        """The positions of a section's traces that a method filled in."""
+        if self.filled is None or plane.down != TIME_AXIS:
+            return np.zeros(0)
+        return np.flatnonzero(self.filled[plane.component][plane.index[:-1]])
+
+    def outline_on(self, region: Region, plane: Plane) -> list[tuple[float, float]] | None:
+        if region.axes == (plane.across, plane.down):
+            return list(region.outline)
+        return (
+            [(y, x) for x, y in region.outline]
+            if region.axes == (plane.down, plane.across)
+            else None
+        )
+
+
+def data_name(project: Project) -> str:
+    return ", ".join(path.name for path in project.paths)

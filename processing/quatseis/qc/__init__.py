@@ -1,0 +1,1 @@
+"""Measurements by which a result is judged."""
