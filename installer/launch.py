@@ -1,0 +1,163 @@
+#!/usr/bin/env python3
+"""Set up Quatseis in a virtual environment beside this checkout, and start it.
+
+    python3 installer/launch.py [FILE... | PROJECT]   open the desktop
+    python3 installer/launch.py --test                run ruff, mypy, import-linter and the tests
+
+With no display, the first form runs the demo instead. Only the standard library is needed.
+"""
+
+from __future__ import annotations
+
+import argparse
+import hashlib
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+ENVIRONMENT = Path(os.environ.get("QUATSEIS_VENV") or ROOT / ".venv").absolute()
+PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = str(PROGRAMS / "python")
+
+# What Qt's xcb plugin links against, and a font.
+QT_PACKAGES = """
+    libegl1 libgl1 libglib2.0-0 libdbus-1-3 libfontconfig1 libx11-xcb1 libxkbcommon-x11-0
+    libxcb-cursor0 libxcb-icccm4 libxcb-image0 libxcb-keysyms1 libxcb-randr0 libxcb-render0
+    libxcb-render-util0 libxcb-shape0 libxcb-shm0 libxcb-sync1 libxcb-util1 libxcb-xfixes0
+    libxcb-xkb1 fonts-dejavu-core
+"""
+TEST_PACKAGES = "xvfb xauth"
+CHECKS = ("ruff check .", "ruff format --check .", "mypy", "lint-imports", "pytest")
+
+
+def say(message: str) -> None:
+    print(message, flush=True)
+
+
+def missing_packages(wanted: list[str]) -> list[str]:
+    """Those that a Debian system lacks; none on other systems."""
+    if not (shutil.which("dpkg-query") and shutil.which("apt-get")):
+        return []
+    query = ["dpkg-query", "--show", "--showformat=${db:Status-Status} ${Package}\n"]
+    listed = subprocess.run(query, capture_output=True, text=True, check=False).stdout.splitlines()
+    # Newer releases add t64 to the names of some libraries.
+    installed = {
+        line.split()[1].replace("t64", "") for line in listed if line.startswith("installed ")
+    }
+    return [package for package in wanted if package not in installed]
+
+
+def install_packages(wanted: list[str]) -> bool:
+    """Install as root or through sudo with no password; otherwise print the command."""
+    missing = missing_packages(wanted)
+    if not missing:
+        return True
+    install = ["apt-get", "install", "-y", "--no-install-recommends", *missing]
+    sudo = [] if os.geteuid() == 0 else ["sudo", "-n"]
+    if not sudo or (
+        shutil.which("sudo")
+        and subprocess.run([*sudo, "true"], capture_output=True).returncode == 0
+    ):
+        say(f"Installing system packages: {' '.join(missing)}")
+        quietly = [*sudo, "env", "DEBIAN_FRONTEND=noninteractive"]
+        subprocess.run([*quietly, "apt-get", "update"], stdout=subprocess.DEVNULL)
+        if subprocess.run([*quietly, *install], stdout=subprocess.DEVNULL).returncode == 0:
+            return True
+    say(
+        "System packages are missing. Install them with:\n  sudo apt-get update && sudo "
+        f"{shlex.join(install)}"
+    )
+    return False
+
+
+def make_environment() -> None:
+    if (
+        shutil.which(PYTHON)
+        and subprocess.run([PYTHON, "-m", "pip", "--version"], capture_output=True).returncode == 0
+    ):
+        return
+    say(f"Making a virtual environment in {ENVIRONMENT}")
+    create = [sys.executable, "-m", "venv", str(ENVIRONMENT)]
+    if subprocess.run(create, capture_output=True).returncode:
+        install_packages(["python3-venv"])
+        if subprocess.run(create).returncode:
+            sys.exit(
+                "The environment could not be made. Set QUATSEIS_VENV to a folder that you can "
+                "write."
+            )
+
+
+def install_project(extra: str) -> None:
+    """Install once, and again when the requirements or the checkout's place change."""
+    stamp = ENVIRONMENT / f"quatseis{extra}.stamp"
+    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
+    if stamp.exists() and stamp.read_text() == wanted and shutil.which(PYTHON):
+        return
+    make_environment()
+    say("Installing Quatseis and its libraries. The first time, this takes a minute or two.")
+    if subprocess.run(
+        [PYTHON, "-m", "pip", "install", "--quiet", "--editable", f".{extra}"], cwd=ROOT
+    ).returncode:
+        sys.exit("pip could not install Quatseis. Mend what it reports above, and run this again.")
+    stamp.write_text(wanted)
+
+
+def has_display() -> bool:
+    return sys.platform != "linux" or any(
+        map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
+    )
+
+
+def run_checks() -> int:
+    failed = []
+    for check in CHECKS:
+        say(f"== {check}")
+        program, *arguments = check.split()
+        if subprocess.run([str(PROGRAMS / program), *arguments], cwd=ROOT).returncode:
+            failed.append(check)
+    say(f"Failed: {', '.join(failed)}" if failed else "All checks passed.")
+    return 1 if failed else 0
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("files", nargs="*", help="the components of one data set, or a project")
+    parser.add_argument("--test", action="store_true", help="run the checks and the tests")
+    arguments = parser.parse_args()
+    if tuple(sys.version_info) < (3, 11):
+        sys.exit(f"Quatseis needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
+    has_libraries = install_packages((QT_PACKAGES + TEST_PACKAGES * arguments.test).split())
+    install_project("[dev]" * arguments.test)
+    if arguments.test:
+        return run_checks()
+    if has_display():
+        status = subprocess.run([PYTHON, "-m", "quatseis_desktop", *arguments.files]).returncode
+        if status and not has_libraries:
+            say("The desktop did not run. Install the system packages listed above.")
+        return status
+    say("There is no display, so the desktop cannot open. Running the demo instead.")
+    say(f"The command line needs none: {PROGRAMS / 'quatseis'} --help")
+    return subprocess.run(
+        [
+            PYTHON,
+            "-m",
+            "quatseis",
+            "demo",
+            "-o",
+            str(Path("quatseis-demo").absolute()),
+            "--overwrite",
+        ]
+    ).returncode
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main())
+    except KeyboardInterrupt:
+        sys.exit(130)

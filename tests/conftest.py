@@ -1,0 +1,37 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+settings.register_profile(
+    "quick",
+    derandomize=True,
+    deadline=None,
+    max_examples=30,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("quick")
+
+SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+@pytest.fixture(scope="session")
+def shared():
+    if not SHARED.is_dir():
+        pytest.skip("the field data and public SEG-Y files are not in ../shared/data")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def obs_files(shared):
+    return [shared / "field" / f"obs_{name}.sgy" for name in ("h1", "h2", "z")]
+
+
+@pytest.fixture
+def demo_files(tmp_path):
+    from quatseis.engine.demo import write_demo_data
+
+    return write_demo_data(tmp_path / "data", overwrite=False)

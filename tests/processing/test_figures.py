@@ -1,0 +1,99 @@
+import io
+
+import matplotlib.image
+import numpy as np
+import pytest
+
+import quatseis
+from quatseis.engine.flow import Step
+from quatseis.engine.pool import RunContext
+from quatseis.engine.project import Project
+from quatseis.engine.view import FigureOptions, View
+from quatseis.figures.publication import draw
+from quatseis.figures.raster import Style, render, resample
+from quatseis.figures.scene import Scene
+from quatseis.qc.polarization import polarization
+from quatseis.qc.spectra import fk_spectrum, power_spectrum
+from segy_builder import noise
+
+DT = 0.002
+TIMES = DT * np.arange(2000, dtype=np.float32)
+
+
+def scene_of(gather, name="a.sgy", **view):
+    project = Project.of([name]).with_steps([Step.of("qssa")]).but(view=View(**view))
+    return Scene.of(project, gather, RunContext())
+
+
+def test_a_tenfold_reduction_neither_fades_a_wave_nor_skips_a_spike():
+    values = np.stack([np.sin(2 * np.pi * 45 * TIMES), -1.0 * (np.arange(2000) == 777)], axis=1)
+    reduced = resample(values, (-0.5, 1999.5), 200, 0, smooth=True)
+    assert np.abs(reduced[:, 0]).min() > 0.9 and reduced[77, 1] == -1
+
+
+def test_positive_amplitudes_fill_black_to_the_right():
+    values = np.repeat(np.array([[1], [-1]], np.float32), 10, axis=0)
+    grey = render(values, (-0.5, 0.5), (-0.5, 19.5), (40, 20), Style(1, "area", excursion=0.4))[
+        ..., 0
+    ]
+    assert (
+        (grey[3, 21:35] == 0).all() and (grey[3, :19] == 255).all() and (grey[15, 6:] == 255).all()
+    )
+    density = render(values, (-0.5, 0.5), (-0.5, 19.5), (4, 20), Style(1))[..., 0]
+    assert (density[3, 0], density[15, 0]) == (0, 255)
+
+
+def test_the_panels_share_one_scale_from_the_input():
+    scene = scene_of(quatseis.Gather(noise(3, 40, 100), DT))
+    before, after, difference = (
+        scene.picture(s, scene.planes[0], (40, 100)).image[..., 0] - 127.5 for s in scene.sides
+    )
+    unclipped = np.abs([before, after, difference]).max(axis=0) < 127
+    assert (
+        after.std() < 0.4 * before.std()
+        and np.abs(before - after - difference)[unclipped].max() < 2.5
+    )
+
+
+def test_spectra_peak_where_a_plane_wave_is():
+    wave = np.sin(2 * np.pi * (45 * TIMES[:500] - 0.125 * np.arange(64)[:, None]))[None].astype(
+        np.float32
+    )
+    frequencies, power = power_spectrum(wave, DT, 0)
+    assert frequencies[power.argmax()] == pytest.approx(45)
+    wavenumbers, frequencies, power = fk_spectrum(wave, DT, 0, 0)
+    row, column = np.unravel_index(power.argmax(), power.shape)
+    assert (frequencies[row], wavenumbers[column]) == pytest.approx((45, 0.125))
+
+
+def test_circular_motion_about_the_axis_is_one_sided_in_the_quaternion_spectrum():
+    circle = np.cos(2 * np.pi * (30 * TIMES[:500] - np.arange(3)[:, None] / 3))[:, None].astype(
+        np.float32
+    )
+    frequencies, power = power_spectrum(circle, DT, None)
+    assert power[np.isclose(frequencies, 30)] > 1e4 * power[np.isclose(frequencies, -30)]
+
+
+def test_polarization_of_a_line():
+    assert polarization(np.outer([1, 1, 2**0.5], noise(50))) == pytest.approx((45, 45, 1))
+
+
+@pytest.mark.parametrize("viewer", ["gather", "spectrum", "fk", "hodogram", "singular", "headers"])
+def test_every_viewer_makes_a_white_figure_of_the_chosen_size(demo_files, viewer):
+    options = FigureOptions(viewer=viewer, width=127, height=101.6, dpi=100)
+    image = matplotlib.image.imread(
+        io.BytesIO(draw(scene_of(quatseis.open(*demo_files)[0]), options, "png", RunContext()))
+    )
+    assert image.shape[:2] == (400, 500) and image[0, 0].min() == 1 and image.std() > 0.03
+
+
+def test_vector_figures_keep_names_as_text():
+    scene = scene_of(
+        quatseis.Gather(noise(1, 12, 14, 40), DT),
+        r"$\bad{$ <b>.sgy",
+        comparison="wipe",
+        mode="area",
+    )
+    svg = draw(scene, FigureOptions(), "svg", RunContext()).decode()
+    assert r"$\bad{$ &lt;b&gt;.sgy" in svg and "Time (ms)" in svg and "qssa rank=3" in svg
+    assert draw(scene, FigureOptions(), "pdf", RunContext()).startswith(b"%PDF")

@@ -1,0 +1,79 @@
+import json
+import shutil
+
+import pytest
+
+from quatseis import DataError
+from quatseis.data.region import Region
+from quatseis.engine.flow import Recipe, Step
+from quatseis.engine.project import Project, load_preset, load_project, save_preset, save_project
+from quatseis.engine.view import View
+from quatseis.formats.options import ReadOptions
+
+
+@pytest.fixture
+def project(demo_files):
+    region = Region(name="Zone", points=((1, 0.1), (30, 0.2), (9, 0.9)))
+    steps = [
+        Step.of("qssa", {"rank": 2}).but(region="Zone"),
+        Step.of("reconstruct", {"denoiser": "qfkt"}).but(enabled=False),
+    ]
+    project = Project.of(
+        demo_files, ReadOptions.checked({"sort": "-offset", "words": "iline=221"})
+    ).with_steps(steps)
+    project = project.but(
+        regions=(region,), view=View(gather=2, zoom={-1: (0.2, 0.8)}, mode="area")
+    )
+    return project.but(pins=(project.recipe,)).fingerprinted()[0]
+
+
+def test_a_project_comes_back_whole_and_its_folder_can_move(project, tmp_path):
+    save_project(project, tmp_path / "data" / "a.qseis")
+    assert load_project(tmp_path / "data" / "a.qseis").model_dump() == project.model_dump()
+    shutil.move(tmp_path / "data", tmp_path / "moved")
+    moved = load_project(tmp_path / "moved" / "a.qseis")
+    assert moved.fingerprinted()[1] == [] and len(moved.open_survey()) == 4
+
+
+def test_every_parameter_is_stored(project):
+    for step in project.steps:
+        assert list(step.parameters) == list(step.declaration.parameter_infos)
+    assert project.steps[1].values["denoiser.threshold"] == 0.003
+
+
+def test_changed_and_missing_data_are_noticed(project):
+    with project.paths[1].open("r+b") as file:
+        file.seek(500_000)
+        file.write(b"new")
+    assert "demo_y.sgy has changed" in project.fingerprinted()[1][0]
+    project.paths[0].unlink()
+    with pytest.raises(DataError, match="relink"):
+        project.open_survey()
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda text: text[:200], "not valid JSON"),
+        (lambda text: "[" * 100_000, "not valid JSON"),
+        (lambda text: "[]", "not a Quatseis project"),
+        (lambda text: text.replace('"version": 1', '"version": 2'), "newer Quatseis"),
+        (lambda text: text.replace('"rank": 2', '"rank": -2'), "rank=-2"),
+        (lambda text: text.replace('"qssa"', '"magic"'), "no method"),
+        (lambda text: text.replace('"region": "Zone"', '"region": "Gone"'), "no region"),
+        (lambda text: text.replace('"area"', "7"), "view.mode"),
+    ],
+)
+def test_a_damaged_project_is_explained_and_left_alone(project, tmp_path, change, message):
+    path = tmp_path / "a.qseis"
+    save_project(project, path)
+    path.write_text(damaged := change(path.read_text()))
+    with pytest.raises(DataError, match=message):
+        load_project(path)
+    assert path.read_text() == damaged
+
+
+def test_a_preset_carries_its_regions(project, tmp_path):
+    save_preset(project.recipe, tmp_path / "a.qflow")
+    assert load_preset(tmp_path / "a.qflow") == project.recipe != Recipe()
+    assert json.loads((tmp_path / "a.qflow").read_text())["version"] == 1
