@@ -1,0 +1,1 @@
+"""The Quatseis desktop. It draws, and leaves all numerics to `quatseis`."""

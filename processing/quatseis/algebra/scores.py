@@ -19,9 +19,9 @@ def quality_db(truth: Samples, estimate: Samples) -> float:
     )
 
 
-def removed_share(before: Samples, after: Samples) -> list[float]:
-    """For each component, the energy of the difference over that of the input."""
-    return [energy(b - a) / max(energy(b), 1e-300) for b, a in zip(before, after, strict=True)]
+def share_removed(before: Samples, after: Samples) -> float:
+    """The energy of the difference over that of the input."""
+    return energy(before - after) / max(energy(before), 1e-300)
 
 
 def pick_traces(live: Mask, share: float, seed: int = 0) -> Mask:

@@ -144,6 +144,11 @@ class Headers:
             return values
         return values * scale_factors(self.values(_SCALED_BY[name], traces))
 
+    def words_in_use(self) -> list[str]:
+        """The standard words that are not zero throughout, judged on traces spread evenly."""
+        spread = replace(self, raw=self.raw[:: max(1, len(self) // 2000)].copy())
+        return [name for name in standard_words() if spread.values(name).any()]
+
     def in_order(self, endian: Endian, su: bool = False) -> "Headers":
         """Swap the standard words, and those that were moved; other bytes stay as they are."""
         if endian == self.endian:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 
 from quatseis.data.gather import Box, Gather
@@ -169,6 +170,20 @@ def run_flow(gather: Gather, recipe: Recipe, context: RunContext) -> FlowResult:
         outcomes.append(outcome)
         current = outcome.gather
     return FlowResult(gather, outcomes, computed)
+
+
+def preview_flow(gather: Gather, recipe: Recipe, context: RunContext, box: Box) -> FlowResult:
+    """Compute at least this box, and keep the result for when it is asked for again."""
+    key = gather.token, recipe.signatures, str(box)
+    if box == gather.whole:
+        return run_flow(gather, recipe, context)
+    return context.prepared(key, lambda: run_flow(gather, recipe, replace(context, focus=box)))
+
+
+def warm_up(context: RunContext) -> None:
+    """Load or compile the kernel that most work starts with."""
+    samples = np.arange(96, dtype=np.float32).reshape(1, 8, 12)
+    run_flow(Gather(samples, 0.004), Recipe(steps=(Step.of("qssa"),)), context)
 
 
 def automatic_values(step: Step, outcome: Outcome) -> dict[str, Any]:

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from quatseis.algebra.scores import removed_share
+from quatseis.algebra.scores import share_removed
 from quatseis.data.gather import Box, Samples, intersect
-from quatseis.data.headers import Bytes
+from quatseis.data.headers import Bytes, Headers
 from quatseis.data.region import TIME_AXIS
 from quatseis.engine.pool import RunContext
 from quatseis.engine.step import working_input
@@ -26,6 +26,7 @@ Numbers = NDArray[Any]
 FK_COLOURS, FK_RANGE_DB = "magma", 60
 _SPECTRUM_RANGE_DB = 70
 _MOST_FK_PIXELS = 400
+_MOST_GRAPHED = 2000
 _MOST_HODOGRAM_SAMPLES = 400
 
 
@@ -53,6 +54,13 @@ class Chart:
     curves: tuple[Curve, ...] = ()
     image: Bytes | None = None
     square: bool = False
+
+    def readout(self, x: float, y: float) -> str:
+        text = f"{self.x_label} {x:.4g}    {self.y_label} {y:.4g}"
+        if self.image is None or not x or not y:
+            return text
+        slope = f"{y / x:.0f} m/s" if "/m" in self.x_label else f"{1e3 * x / y:.3g} ms per trace"
+        return f"{text}    {slope}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,14 +108,18 @@ def _spectrum(scene: Scene, box: Box, _: RunContext) -> Sheet:
         for side, (_, power) in zip(scene.sides, spectra, strict=True)
     )
     floor = max(-_SPECTRUM_RANGE_DB, min(-30, curves[0].y.min() - 10))
-    ranges = (
-        (frequencies[0], frequencies[-1]),
-        (floor, max(3, *(curve.y.max() + 3 for curve in curves))),
+    nyquist, top = (
+        0.5 / scene.gather.dt,
+        5 * np.ceil(max(curve.y.max() for curve in curves) / 5 + 0.5),
     )
+    ranges = (-nyquist * (1.02 if component is None else 0.02), 1.02 * nyquist), (floor, top)
     note = _window_text(scene, box)
     if scene.after:
-        shares = removed_share(
-            *(scene.samples(side, (slice(None), *box)) for side in scene.sides[:2])
+        shares = list(
+            map(
+                share_removed,
+                *(scene.samples(side, (slice(None), *box)) for side in scene.sides[:2]),
+            )
         )
         each = (
             f"{name} {share:.0%}"
@@ -252,13 +264,18 @@ def _singular(scene: Scene, box: Box, context: RunContext) -> Sheet:
 
 
 def _headers(scene: Scene, box: Box, _: RunContext) -> Sheet:
-    gather = scene.gather
-    word = scene.view.header_word or "offset"
-    values = gather.headers[scene.component].scaled(word)
+    return header_sheet(scene.gather.headers[scene.component], scene.view.header_word or "offset")
+
+
+def header_sheet(headers: Headers, word: str) -> Sheet:
+    """A word along some traces. A long file shows its start in full, and the rest thinned."""
+    spread = np.linspace(0, len(headers) - 1, _MOST_GRAPHED).astype(np.int64)
+    traces = np.union1d(np.arange(min(len(headers), _MOST_GRAPHED)), spread)
+    values = headers.scaled(word, traces)
     margin = 0.05 * np.ptp(values) or 1
-    curve = Curve(np.arange(1.0, len(values) + 1), values, ROLES["after"])
-    ranges = (0.5, len(values) + 0.5), (values.min() - margin, values.max() + margin)
-    return Sheet(((Chart("", "Trace", word, *ranges, (curve,)),),))
+    ranges = (0.5, len(headers) + 0.5), (values.min() - margin, values.max() + margin)
+    chart = Chart("", "Trace", word, *ranges, (Curve(traces + 1.0, values, ROLES["after"]),))
+    return Sheet(((chart,),), f"Thinned past trace {_MOST_GRAPHED}" * (len(traces) < len(headers)))
 
 
 _BUILDERS: dict[Viewer, Callable[[Scene, Box, RunContext], Sheet]] = {

@@ -105,6 +105,26 @@ class Framing:
         values = self.gather.axes[axis].values
         return f"{values[round(position)]:.10g}" if 0 <= round(position) < len(values) else ""
 
+    def position_of(self, axis: int, text: str) -> float | None:
+        """The reverse of `value_text`; None if the text is no number."""
+        try:
+            value = float(text)
+        except ValueError:
+            return None
+        if not math.isfinite(value):
+            return None
+        return (
+            value / 1e3
+            if axis == TIME_AXIS
+            else float(np.abs(self.gather.axes[axis].values - value).argmin())
+        )
+
+    def position_at(self, plane: Plane, point: tuple[float, float]) -> tuple[int, ...]:
+        position = list(self.position)
+        for axis, at in zip((plane.across, plane.down), point, strict=True):
+            position[axis] = round(self.to_samples(axis, at))
+        return tuple(position)
+
     def ticks(self, axis: int, span: Span, count: float) -> list[tuple[float, str]]:
         """About `count` ticks, at round times or at the traces nearest to round header values."""
         low, high = span

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from quatseis.data.gather import Box, Gather, Mask, Samples, intersect
+from quatseis.data.gather import Box, Gather, Mask, Samples, contains, intersect
 from quatseis.data.headers import Bytes
 from quatseis.data.region import TIME_AXIS, Region
 from quatseis.engine.cache import Cache
@@ -17,6 +17,17 @@ from quatseis.figures.framing import Framing, Plane
 from quatseis.figures.raster import Style, render, wiggle_step
 
 SIDES: tuple[Side, ...] = ("before", "after", "difference")
+_READOUT_WORDS = ("fldr", "tracf", "cdp", "offset", "iline", "xline")
+_NOT_IN_PICTURES = {
+    "position",
+    "region",
+    "wipe",
+    "side",
+    "figure",
+    "quaternion_spectra",
+    "before",
+    "after",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +91,48 @@ class Scene(Framing):
     def window(self) -> Box:
         """What spectra are taken of: the selected region, or else what is visible."""
         return (self.region and self.region.box(self.gather)) or self.visible
+
+    @property
+    def wanted(self) -> Box:
+        """What a preview must compute: the visible area and the window."""
+        pairs = zip(self.visible, self.window, strict=True)
+        return tuple(slice(min(a.start, b.start), max(a.stop, b.stop)) for a, b in pairs)
+
+    @property
+    def chart_key(self) -> tuple[object, ...]:
+        """Equal keys give equal charts."""
+        settings = self.view.model_dump(
+            include={"component", "position", "quaternion_spectra", "before", "after"}
+        )
+        return (
+            self.before.gather.token,
+            self.after and self.after.gather.token,
+            self.window,
+            self.region,
+            settings,
+        )
+
+    def readout(self, plane: Plane, point: tuple[float, float]) -> str:
+        """The headers, time and ungained amplitudes of a sample."""
+        gather, position = self.gather, self.position_at(plane, point)
+        trace = np.array([np.ravel_multi_index(position[:-1], gather.space)])
+        parts = [f"trace {trace[0] + 1}"]
+        for word in (
+            dict.fromkeys((*_READOUT_WORDS, self.view.header_word or "fldr"))
+            if gather.headers
+            else ()
+        ):
+            if value := gather.headers[plane.component].scaled(word, trace)[0]:
+                parts.append(f"{word} {value:.10g}")
+        parts.append(f"{self.value_text(TIME_AXIS, gather.times[position[-1]])} ms")
+        known = self.computed and contains(
+            self.computed, tuple(slice(at, at + 1) for at in position)
+        )
+        sides = self.sides if known else self.sides[:1]
+        return "    ".join(
+            parts
+            + [f"{side} {self.samples(side, (plane.component, *position)):.4g}" for side in sides]
+        )
 
     @property
     def filled(self) -> Mask | None:
@@ -150,6 +203,12 @@ class Scene(Framing):
             return np.ascontiguousarray(gained, np.float32)
 
         return self.cache.get(key, compute)
+
+    def picture_key(self, side: Side) -> tuple[object, ...]:
+        """Equal keys give equal pictures of a plane."""
+        sources = (self.before, None if side == "before" else self.after)
+        origins = [(source.gather.token, source.computed) for source in sources if source]
+        return origins, self.gather.token, self.view.model_dump(exclude=_NOT_IN_PICTURES)
 
     def picture(
         self, side: Side, plane: Plane, size: tuple[int, int], pen: float = 1

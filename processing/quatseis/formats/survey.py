@@ -139,6 +139,12 @@ class Survey:
             + f" on a grid of {grid}" * bool(grid)
         )
 
+    def describe(self) -> str:
+        dt = self.files[0].dt
+        interval = f"{1e3 * dt:g} ms" if dt else "an unknown interval"
+        size = f"{self.trace_count:,} traces × {self.sample_count:,} samples at {interval}"
+        return f"{len(self.sources)}C, {size}, {self.division}"
+
     def summary(self) -> dict[str, Any]:
         first = self.files[0]
         return {

@@ -58,8 +58,6 @@ class Method(Generic[P]):
         Present if the method can be the denoiser of another.
     is_global
         Whether it ignores the focus, and always does the whole gather.
-    compiled
-        Whether the first run on a machine compiles a kernel.
     diagnose
         Returns singular values of a window, for choosing a rank.
     """
@@ -77,7 +75,6 @@ class Method(Generic[P]):
     fills_gaps: bool = False
     schedule: Schedule | None = None
     is_global: bool = False
-    compiled: bool = False
     diagnose: Callable[[Gather, P, Context], Result] | None = None
 
     @property

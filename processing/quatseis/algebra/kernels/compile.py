@@ -4,8 +4,22 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
+
+from quatseis.algebra.kernels import compilations
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class _Watcher(event.Listener):
+    def on_start(self, _: object) -> None:
+        compilations.append(None)
+
+    def on_end(self, _: object) -> None:
+        compilations.pop()
+
+
+event.register("numba:compile", _Watcher())
 
 
 def kernel(function: Function) -> Function:

@@ -118,7 +118,6 @@ def _declare(
         variant.run,
         variant.resolve,
         schedule=Schedule("order"),
-        compiled=True,
     )
 
 

@@ -146,6 +146,5 @@ METHODS = (
         _resolve,
         fills_gaps=True,
         is_global=True,
-        compiled=True,
     ),
 )

@@ -159,7 +159,6 @@ def _declare(
         variant.run,
         variant.resolve,
         schedule=Schedule("rank"),
-        compiled=True,
         diagnose=variant.singular_values,
     )
 

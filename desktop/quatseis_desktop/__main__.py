@@ -1,0 +1,5 @@
+"""`python -m quatseis_desktop` is the `quatseis-desktop` command."""
+
+from quatseis_desktop.application import main
+
+main()

@@ -1,0 +1,140 @@
+"""SEG-Y, figures and the clipboard, all made off the GUI thread."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QGuiApplication, QImage
+from PySide6.QtWidgets import QWidget
+
+from quatseis.engine.export import export_flow
+from quatseis.engine.pool import RunContext
+from quatseis.engine.project import Project
+from quatseis.engine.view import FigureOptions, Viewer
+from quatseis.figures.scene import Scene
+from quatseis.formats.outputs import write_atomically
+from quatseis_desktop.dialogs.exporting import ExportDialog, FigureDialog
+from quatseis_desktop.jobs.lane import Job, Lane
+from quatseis_desktop.state.session import Session
+
+
+class Exports(QObject):
+    def __init__(self, window: QWidget, session: Session, announce: Callable[[str], None]) -> None:
+        super().__init__(window)
+        self._window, self._session, self._announce = window, session, announce
+        self._folder: Path | None = None
+        self._figure: Path | None = None
+        self.lane = Lane(self, session.cache, interrupt=False)
+        self.lane.failed.connect(session.failed)
+        self.dialog: ExportDialog | FigureDialog | None = None
+
+    @property
+    def _shown(self) -> Project:
+        """The project, with a sweep's trial pinned in place if one is on screen."""
+        project, trial = self._session.document.project, self._session.trial
+        if trial is None:
+            return project
+        return project.but(pins=(trial, *project.pins), view=project.view.but(after=trial.name))
+
+    @property
+    def _home(self) -> Path:
+        document = self._session.document
+        return (document.path or document.project.paths[0]).parent
+
+    def _ask(self, dialog: ExportDialog | FigureDialog, accepted: Callable[[], None]) -> None:
+        self.dialog = dialog
+        dialog.accepted.connect(accepted)
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()
+
+    def export_data(self) -> None:
+        session, project = self._session, self._shown
+        survey, scene = session.survey, session.scene
+        if session.writing.job:
+            session.failed.emit(
+                "An export is running. Wait for it, or cancel it in the status bar."
+            )
+            return
+        if not (survey and scene):
+            return
+        recipe = project.pin(project.view.after) or project.recipe
+        dialog = ExportDialog(
+            self._window, self._folder or self._home / "filtered", survey, scene, recipe
+        )
+
+        def accepted() -> None:
+            self._folder = folder = dialog.target
+            options = dialog.options
+            gathers = (
+                [min(project.view.gather, len(survey) - 1)]
+                if dialog.gathers.currentData() == "one"
+                else None
+            )
+            session.writing.submit(
+                Job(
+                    "Exporting",
+                    lambda context: export_flow(survey, recipe, folder, options, context, gathers),
+                    lambda paths: self._announce(
+                        f"Wrote {', '.join(path.name for path in paths)} in {folder}."
+                    ),
+                )
+            )
+
+        self._ask(dialog, accepted)
+
+    def _drawing(self, options: FigureOptions) -> Callable[[RunContext, Path], bytes]:
+        scene, project = self._session.scene, self._shown
+        assert scene is not None
+
+        def draw(context: RunContext, target: Path) -> bytes:
+            from quatseis.figures import publication  # matplotlib loads here, off the GUI thread.
+
+            kind = publication.kind_of(target)
+            return publication.draw(
+                Scene.of(project, scene.gather, context), options, kind, context
+            )
+
+        return draw
+
+    def export_figure(self) -> None:
+        document = self._session.document
+        if self._session.scene is None:
+            return
+        dialog = FigureDialog(
+            self._window, self._figure or self._home / "figure.png", document.view.figure
+        )
+
+        def accepted() -> None:
+            self._figure = target = dialog.target
+            document.look(figure=dialog.options)
+            draw, inputs, overwrite = (
+                self._drawing(dialog.options),
+                document.project.paths,
+                dialog.overwrite.isChecked(),
+            )
+            self.lane.submit(
+                Job(
+                    "Drawing the figure",
+                    lambda context: write_atomically(
+                        target, draw(context, target), inputs, overwrite
+                    ),
+                    lambda _: self._announce(f"Wrote {target}."),
+                )
+            )
+
+        self._ask(dialog, accepted)
+
+    def copy(self, viewer: Viewer) -> None:
+        if self._session.scene is None:
+            return
+        draw = self._drawing(
+            self._session.document.view.figure.model_copy(update={"viewer": viewer})
+        )
+
+        def copied(image: QImage) -> None:
+            QGuiApplication.clipboard().setImage(image)
+            self._announce("The picture is on the clipboard.")
+
+        self.lane.submit(
+            Job("Copying", lambda context: QImage.fromData(draw(context, Path("copy.png"))), copied)
+        )

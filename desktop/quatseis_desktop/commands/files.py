@@ -1,0 +1,253 @@
+"""Opening data and projects, saving, and recovering."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+
+from quatseis.engine.demo import write_demo_data
+from quatseis.engine.flow import Step
+from quatseis.engine.pool import RunContext
+from quatseis.engine.project import PROJECT_SUFFIX, Project, load_project, save_project
+from quatseis.errors import QuatseisError
+from quatseis.formats.components import in_usual_order
+from quatseis.formats.survey import Survey
+from quatseis_desktop.dialogs.importing import ImportDialog
+from quatseis_desktop.jobs.lane import Job, Lane
+from quatseis_desktop.panels.messages import Banner, Log
+from quatseis_desktop.state import recovery
+from quatseis_desktop.state.session import Session
+from quatseis_desktop.state.settings import Settings, user_folder
+
+Answer = QMessageBox.StandardButton
+
+_DATA_FILTER = (
+    "Seismic data and projects (*.sgy *.segy *.seg *.su *.SGY *.SEGY *.qseis);;All files (*)"
+)
+_NOTICES_IN_BANNER = 2
+
+
+class Files(QObject):
+    def __init__(
+        self, window: QWidget, session: Session, settings: Settings, banner: Banner, log: Log
+    ) -> None:
+        super().__init__(window)
+        self._window, self._session, self._document = window, session, session.document
+        self._settings, self._banner, self._log = settings, banner, log
+        self.lane = Lane(self)
+        self.dialog: ImportDialog | None = None
+
+    def choose(self, with_options: bool = False) -> None:
+        names = QFileDialog.getOpenFileNames(
+            self._window,
+            "Open one file, or one for each component",
+            self._settings.folder,
+            _DATA_FILTER,
+        )[0]
+        if names:
+            self.open(in_usual_order([Path(name) for name in names]), with_options)
+
+    def open(self, paths: Sequence[Path], with_options: bool = False) -> None:
+        projects = [path for path in paths if path.suffix.lower() == PROJECT_SUFFIX]
+        if projects and len(paths) > 1:
+            self._refuse("A project opens on its own. Choose either one project or data files.")
+        elif projects:
+            self._open_project(projects[0], projects[0].absolute())
+        elif with_options:
+            self._ask(Project.of(paths), None)
+        else:
+            self._index(Project.of(paths), None)
+
+    def open_demo(self) -> None:
+        def opened(paths: list[Path]) -> None:
+            project = Project.of(paths)
+            self._index(
+                project.with_steps([Step.of("qssa", {"fmax": 70})]).but(
+                    view=project.view.but(component=2)
+                ),
+                None,
+            )
+
+        self.lane.submit(
+            Job(
+                "Making the demo",
+                lambda _: write_demo_data(user_folder("demo"), True),
+                opened,
+                self._refuse,
+            )
+        )
+
+    def offer_recovery(self) -> None:
+        if copies := recovery.abandoned_copies():
+            copy = copies[0]
+            origin = recovery.origin_of(copy)
+            remedies = {
+                "Recover": lambda: self._open_project(copy, origin, copy),
+                "Discard": lambda: recovery.discard(copy),
+            }
+            name = f" on {origin.name}" if origin else ""
+            self._banner.say(f"Quatseis closed with unsaved work{name}.", "warning", remedies)
+
+    def _open_project(self, source: Path, path: Path | None, copy: Path | None = None) -> None:
+        try:
+            self._relink(load_project(source), path, copy, altered=copy is not None)
+        except QuatseisError as error:
+            self._refuse(str(error))
+
+    def _relink(
+        self, project: Project, path: Path | None, copy: Path | None, altered: bool
+    ) -> None:
+        missing = [each for each in project.paths if not each.exists()]
+        if not missing:
+            self._index(project, path, altered, copy)
+            return
+
+        def locate() -> None:
+            start = str(path.parent) if path else ""
+            if not (
+                found := QFileDialog.getOpenFileName(
+                    self._window, f"Where is {missing[0].name}?", start
+                )[0]
+            ):
+                self._relink(project, path, copy, altered)
+                return
+            # The others have probably moved with it.
+            moved = {str(each): Path(found).with_name(each.name) for each in missing} | {
+                str(missing[0]): Path(found)
+            }
+            inputs = tuple(
+                i.but(path=str(moved[i.path])) if i.path in moved and moved[i.path].exists() else i
+                for i in project.inputs
+            )
+            self._relink(project.but(inputs=inputs), path, copy, altered=True)
+
+        self._banner.say(
+            f"The project's data file {missing[0]} is missing.", "error", {"Locate…": locate}
+        )
+
+    def _index(
+        self, project: Project, path: Path | None, altered: bool = False, copy: Path | None = None
+    ) -> None:
+        def work(_: RunContext) -> tuple[Survey, Project, list[str]]:
+            return Survey(project.paths, project.options), *project.fingerprinted()
+
+        def indexed(found: tuple[Survey, Project, list[str]]) -> None:
+            survey, current, warnings = found
+            decided = path is not None or copy is not None
+            if survey.doubts and (not decided or survey.files[0].dt is None):
+                self._ask(current, path)
+            elif self._adopt(path, current, survey, warnings, altered) and copy:
+                recovery.discard(copy)
+
+        def failed(message: str) -> None:
+            fixable = all(each.is_file() and each.stat().st_size for each in project.paths)
+            self._log.add(message)
+            self._banner.say(
+                message,
+                "error",
+                {"Import options…": lambda: self._ask(project, path)} if fixable else None,
+            )
+
+        self.lane.submit(Job("Indexing", work, indexed, failed))
+
+    def _ask(self, project: Project, path: Path | None) -> None:
+        self._show_dialog(project).chosen.connect(
+            lambda chosen, survey: self._adopt(
+                path, chosen.fingerprinted()[0], survey, [], altered=path is not None
+            )
+        )
+
+    def change_options(self) -> None:
+        def chosen(project: Project, survey: Survey) -> None:
+            if project.options != self._document.project.options:
+                self._session.adopt(survey, project)
+                view = self._document.view.but(gather=0, zoom={}, position=(), locked_clips=None)
+                self._document.edit(
+                    "Change import options",
+                    self._document.project.but(options=project.options, view=view),
+                )
+                self._tell(survey, [])
+
+        self._show_dialog(self._document.project).chosen.connect(chosen)
+
+    def _show_dialog(self, project: Project) -> ImportDialog:
+        self.dialog = ImportDialog(self._window, project)
+        self.dialog.open()
+        return self.dialog
+
+    def _adopt(
+        self,
+        path: Path | None,
+        project: Project,
+        survey: Survey,
+        warnings: list[str],
+        altered: bool,
+    ) -> bool:
+        if not self.may_close():
+            return False
+        self._session.adopt(survey, project)
+        self._document.reset(project, path, saved=not altered)
+        self._settings.remember([path] if path else project.paths)
+        self._tell(survey, warnings)
+        return True
+
+    def _tell(self, survey: Survey, warnings: list[str]) -> None:
+        notices = [*warnings, *survey.notices]
+        for text in (f"Opened {survey.describe()}", *notices):
+            self._log.add(text)
+        self._banner.hide()
+        if notices:
+            more = len(notices) - _NOTICES_IN_BANNER
+            text = " ".join(notices[:_NOTICES_IN_BANNER]) + f" The log has {more} more." * (
+                more > 0
+            )
+            self._banner.say(
+                text,
+                "warning" if warnings or survey.doubts else "faint",
+                {"Import options…": self.change_options},
+            )
+
+    def _refuse(self, message: str) -> None:
+        self._session.failed.emit(message)
+
+    def may_close(self) -> bool:
+        if not self._document.modified:
+            return True
+        answer = QMessageBox.question(
+            self._window,
+            "Unsaved work",
+            "Save the changes to this project?",
+            Answer.Save | Answer.Discard | Answer.Cancel,
+            Answer.Save,
+        )
+        return self.save() if answer == Answer.Save else answer == Answer.Discard
+
+    def save(self, rename: bool = False) -> bool:
+        project, path = self._document.project, self._document.path
+        if path is None or rename:
+            start = path or project.paths[0].with_suffix(PROJECT_SUFFIX)
+            chosen = QFileDialog.getSaveFileName(
+                self._window, "Save project", str(start), f"Quatseis projects (*{PROJECT_SUFFIX})"
+            )[0]
+            if not chosen:
+                return False
+            path = Path(chosen.removesuffix(PROJECT_SUFFIX) + PROJECT_SUFFIX)
+            if str(path) != chosen and path.exists():  # The file dialog asked about another name.
+                self._refuse(
+                    f"{path.name} already exists. Choose it by its full name to replace it."
+                )
+                return False
+        steps = [
+            step.but(resolved=self._session.automatic(step) or step.resolved)
+            for step in project.steps
+        ]
+        try:
+            save_project(project.with_steps(steps), path)
+        except QuatseisError as error:
+            self._refuse(str(error))
+            return False
+        self._document.mark_saved(path)
+        self._settings.remember([path])
+        self._log.add(f"Saved {path}")
+        return True

@@ -1,0 +1,295 @@
+"""Every action once, with its key and icon, arranged in the menus and the toolbar."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any, get_args
+
+from PySide6.QtCore import QObject, QSize, Qt
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMenu, QMessageBox, QWidgetAction
+
+from quatseis.engine.view import Mode, Side
+from quatseis.version import __version__
+from quatseis_desktop.dialogs.shortcuts import ShortcutDialog
+from quatseis_desktop.panels.welcome import recent_title
+from quatseis_desktop.theme import set_icon
+from quatseis_desktop.viewers.gestures import Tool
+from quatseis_desktop.widgets import choice, select, tool
+
+if TYPE_CHECKING:
+    from quatseis_desktop.window import MainWindow
+
+_MODES = dict(zip(get_args(Mode), ("Density", "Wiggle", "Variable area", "Overlay"), strict=True))
+_GAIN_STEP_DB = 3
+_PAN_STEP = 0.15
+
+
+class Menus(QObject):
+    """`actions` holds them by name."""
+
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        self._window, self._document = window, window.document
+        self.actions: dict[str, QAction] = {}
+        self._need_data: list[QAction] = []
+        for build in (
+            self._file_menu,
+            self._edit_menu,
+            self._view_menu,
+            self._compare_menu,
+            self._window_menu,
+            self._help_menu,
+        ):
+            build()
+        self._toolbar()
+        self._document.changed.connect(self._follow)
+        for action in self._need_data:
+            action.setEnabled(False)
+
+    def _add(
+        self,
+        name: str,
+        text: str,
+        run: Callable[[], object],
+        keys: str = "",
+        icon: str = "",
+        always: bool = False,
+    ) -> QAction:
+        action = self.actions[name] = self._menu.addAction(text)
+        action.triggered.connect(lambda: run())
+        action.setShortcuts([QKeySequence(key) for key in keys.split()])
+        action.setToolTip(action.iconText() + (f" ({keys.split()[0]})" if keys else ""))
+        if icon:
+            set_icon(action, icon)
+        if not always:
+            self._need_data.append(action)
+        return action
+
+    def _one_of(
+        self, run: Callable[[Any], object], entries: list[tuple[str, str, str, str]]
+    ) -> None:
+        group = QActionGroup(self)
+        for name, text, keys, icon in entries:
+            action = group.addAction(self._add(name, text, partial(run, name), keys, icon))
+            action.setCheckable(True)
+        group.actions()[0].setChecked(True)
+        self._menu.addSeparator()
+
+    def _begin(self, title: str) -> QMenu:
+        self._menu = self._window.menuBar().addMenu(title)
+        return self._menu
+
+    def _file_menu(self) -> None:
+        window, menu = self._window, self._begin("&File")
+        files, exports = window.files, window.exports
+        self._add("open", "&Open…", files.choose, "Ctrl+O", "folder-open-outline", always=True)
+        self._add(
+            "import",
+            "Open with &options…",
+            lambda: files.choose(with_options=True),
+            "Ctrl+Shift+O",
+            always=True,
+        )
+        self.recent = menu.addMenu("Open &recent")
+        menu.aboutToShow.connect(self._list_recent)
+        self._add("demo", "Open the &demo", files.open_demo, always=True)
+        self._add("options", "&Import options…", files.change_options, "Ctrl+I")
+        menu.addSeparator()
+        self._add("save", "&Save project", files.save, "Ctrl+S", "content-save-outline")
+        self._add("save as", "Save project &as…", lambda: files.save(rename=True), "Ctrl+Shift+S")
+        menu.addSeparator()
+        self._add("export", "&Export SEG-Y…", exports.export_data, "Ctrl+E", "export")
+        self._add(
+            "figure", "Export &figure…", exports.export_figure, "Ctrl+Shift+E", "image-outline"
+        )
+        menu.addSeparator()
+        self._add("quit", "&Quit", window.close, "Ctrl+Q", always=True)
+
+    def _list_recent(self) -> None:
+        self.recent.clear()
+        for paths in self._window.settings.recent:
+            self.recent.addAction(recent_title(paths), partial(self._window.files.open, paths))
+        self.recent.setEnabled(not self.recent.isEmpty())
+
+    def _edit_menu(self) -> None:
+        window, menu = self._window, self._begin("&Edit")
+        self._add("undo", "&Undo", self._document.undo, "Ctrl+Z", "undo")
+        self._add("redo", "&Redo", self._document.redo, "Ctrl+Shift+Z Ctrl+Y", "redo")
+        self._add(
+            "copy", "&Copy the picture", lambda: window.exports.copy(window.viewer_in_use), "Ctrl+C"
+        )
+        menu.addSeparator()
+        self._one_of(
+            self._use_tool,
+            [
+                ("window", "Draw a window", "R", "selection-drag"),
+                ("polygon", "Draw a polygon", "G", "vector-polygon"),
+                ("zoom", "Zoom to a box", "Z", "magnify-plus-outline"),
+                ("pan", "Pan", "H", "hand-back-right-outline"),
+            ],
+        )
+        self._add("add", "Add a step…", window.flow.add.showMenu, "A")
+        self._add("apply", "Apply to the gather", window.session.apply, "Ctrl+Return")
+        self._add("cancel", "Cancel", window.cancel, "Esc", always=True)
+
+    def _use_tool(self, name: Tool) -> None:
+        self._window.canvas.tool = name
+        self._window.canvas.abandon_drawing()
+        self.actions[name].setChecked(True)
+
+    def _view_menu(self) -> None:
+        window, look, menu = self._window, self._document.look, self._begin("&View")
+        navigator = window.navigator
+        self._add("previous", "Previous gather or slice", lambda: navigator.step(-1), "PgUp")
+        self._add("next", "Next gather or slice", lambda: navigator.step(1), "PgDown")
+        self._add(
+            "previous slice",
+            "Previous slice",
+            lambda: navigator.step(-1, slices=True),
+            "Shift+PgUp",
+        )
+        self._add(
+            "next slice", "Next slice", lambda: navigator.step(1, slices=True), "Shift+PgDown"
+        )
+        self._add("component", "Next component", navigator.next_component, "C")
+        menu.addSeparator()
+        self._add("wiggle", "Next of density, wiggle, area, overlay", self._next_mode, "W")
+        self._add("louder", "More gain", lambda: self._gain("gain_db", 1), "+ =", "plus")
+        self._add("quieter", "Less gain", lambda: self._gain("gain_db", -1), "-", "minus")
+        self._add(
+            "boost", "More gain on the difference", lambda: self._gain("difference_db", 1), "]"
+        )
+        self._add(
+            "unboost", "Less gain on the difference", lambda: self._gain("difference_db", -1), "["
+        )
+        menu.addSeparator()
+        self._add("fit", "Fit", lambda: look(zoom={}), "Home", "fit-to-screen-outline")
+        self._menu = menu.addMenu("Pan")
+        for key, (across, down) in {
+            "Left": (-1, 0),
+            "Right": (1, 0),
+            "Up": (0, -1),
+            "Down": (0, 1),
+        }.items():
+            action = self._add(
+                key,
+                f"Pan {key.lower()}",
+                partial(window.canvas.pan, _PAN_STEP * across, _PAN_STEP * down),
+                key,
+            )
+            # Lists and sliders keep their own arrows.
+            action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+            window.canvas.addAction(action)
+
+    def _next_mode(self) -> None:
+        modes = list(_MODES)
+        self._document.look(mode=modes[(modes.index(self._document.view.mode) + 1) % len(modes)])
+
+    def _gain(self, name: str, by: int) -> None:
+        value = getattr(self._document.view, name) + by * _GAIN_STEP_DB
+        self._document.look(**{name: min(max(value, -120 if name == "gain_db" else 0), 120)})
+
+    def _compare_menu(self) -> None:
+        menu = self._begin("&Compare")
+        self._one_of(
+            lambda name: self._document.look(comparison=name),
+            [
+                ("side", "Side by side", "0", "view-column-outline"),
+                ("flip", "Flip in place", "F", "flip-to-front"),
+                ("wipe", "Wipe", "X", "compare"),
+            ],
+        )
+        for key, side in enumerate(get_args(Side), start=1):
+            self._add(side, f"Show {side}", partial(self._show_side, side), str(key))
+        self._add("swap", "Flip before and after", self._flip, "Space")
+        menu.addSeparator()
+        self._add("pin", "Pin the result", self._window.pins.pin_result, "P", "pin-outline")
+
+    def _show_side(self, side: Side) -> None:
+        wiping = self._document.view.comparison == "wipe" and side != "before"
+        self._document.look(side=side, comparison="wipe" if wiping else "flip")
+
+    def _flip(self) -> None:
+        view = self._document.view
+        self._document.look(comparison="flip", side="after" if view.side == "before" else "before")
+
+    def _window_menu(self) -> None:
+        window, menu = self._window, self._begin("&Window")
+        for index, (name, dock) in enumerate(window.docks.items(), start=1):
+            self._add(
+                f"dock {name}",
+                f"Show {dock.windowTitle()}",
+                partial(window.reveal, name),
+                f"Ctrl+{index % 10}",
+            )
+        menu.addSeparator()
+        self._add("reset", "Reset the layout", window.reset_layout)
+        dark = self._add(
+            "dark",
+            "Dark theme",
+            lambda: window.set_theme("dark" if dark.isChecked() else "light"),
+            "Ctrl+D",
+            always=True,
+        )
+        dark.setCheckable(True)
+        dark.setChecked(window.theme == "dark")
+
+    def _help_menu(self) -> None:
+        window = self._window
+        self._begin("&Help")
+        self._add(
+            "keys",
+            "Keys and mouse",
+            lambda: ShortcutDialog(window, self.actions.values()).show(),
+            "F1",
+            always=True,
+        )
+        about = f"Quatseis {__version__}, for multicomponent seismic data.\nMIT licence."
+        self._add(
+            "about",
+            "About Quatseis",
+            lambda: QMessageBox.about(window, "About Quatseis", about),
+            always=True,
+        )
+
+    def _toolbar(self) -> None:
+        bar = self.toolbar = self._window.addToolBar("Tools")
+        bar.setObjectName("tools")
+        bar.setMovable(False)
+        bar.setIconSize(QSize(20, 20))
+        bar.toggleViewAction().setVisible(False)
+        for group in (
+            "open save export figure",
+            "undo redo",
+            "window polygon zoom pan fit",
+            "side flip wipe pin",
+        ):
+            bar.addActions([self.actions[name] for name in group.split()])
+            bar.addSeparator()
+        self.mode = choice(_MODES, lambda mode: self._document.look(mode=mode))
+        self.mode.setMinimumContentsLength(10)
+        self.mode.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.display = tool("tune-vertical", "Colours, display gain, clip and polarity")
+        self.display.setText("Display")
+        self.display.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        popup = QMenu(self.display)
+        holder = QWidgetAction(popup)
+        holder.setDefaultWidget(self._window.display)
+        popup.addAction(holder)
+        self.display.setMenu(popup)
+        self._need_data.append(bar.addWidget(self.mode))
+        bar.addActions([self.actions["quieter"], self.actions["louder"]])
+        self._need_data.append(bar.addWidget(self.display))
+
+    def _follow(self) -> None:
+        document = self._document
+        if not self.actions["save"].isEnabled():
+            for action in self._need_data:
+                action.setEnabled(True)
+        for name, stack in (("undo", document.undoable), ("redo", document.redoable)):
+            self.actions[name].setEnabled(bool(stack))
+            self.actions[name].setText(
+                f"&{name.title()} {stack[-1][0].replace('&', '&&') if stack else ''}".strip()
+            )
+        self.actions[document.view.comparison].setChecked(True)
+        select(self.mode, document.view.mode)

@@ -1,0 +1,160 @@
+"""What to export, and where."""
+
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtWidgets import QCheckBox, QDialog, QFileDialog, QFormLayout, QLineEdit, QWidget
+
+from quatseis.data.region import TIME_AXIS
+from quatseis.engine.flow import Recipe
+from quatseis.engine.view import FigureOptions
+from quatseis.figures.scene import Scene
+from quatseis.formats.options import WriteOptions
+from quatseis.formats.survey import Survey
+from quatseis_desktop.widgets import (
+    STRETCH,
+    button,
+    choice,
+    column,
+    configured,
+    label,
+    number,
+    row,
+    select,
+)
+
+VIEWERS = {
+    "gather": "Gather or slices",
+    "spectrum": "Spectrum",
+    "fk": "f-k",
+    "hodogram": "Hodogram",
+    "singular": "Singular values",
+    "headers": "Header graph",
+}
+
+
+class _FormDialog(QDialog):
+    def __init__(self, parent: QWidget, title: str, path: Path) -> None:
+        super().__init__(parent)
+        configured(self, windowTitle=title)
+        self.setMinimumWidth(520)
+        self.form = QFormLayout()
+        self.path = QLineEdit(str(path))
+        self.overwrite = QCheckBox("Replace earlier outputs")
+        self.confirm = button("Export", self.accept, primary=True)
+        self.confirm.setDefault(True)
+        self.path.textChanged.connect(lambda text: self.confirm.setEnabled(bool(text.strip())))
+        self.setLayout(
+            column(
+                self.form,
+                row(self.overwrite, STRETCH, button("Cancel", self.reject), self.confirm),
+                margin=12,
+            )
+        )
+
+    @property
+    def target(self) -> Path:
+        return Path(self.path.text().strip()).expanduser()
+
+
+class ExportDialog(_FormDialog):
+    def __init__(
+        self, parent: QWidget, folder: Path, survey: Survey, scene: Scene, recipe: Recipe
+    ) -> None:
+        super().__init__(parent, "Export SEG-Y", folder)
+        self._scene = scene
+        self.outputs = choice(
+            {"result": "Result", "both": "Result and removed noise", "removed": "Removed noise"}
+        )
+        self.gathers = choice(
+            {"all": f"All {survey.division}", "one": f"Only {scene.gather.label}"}
+        )
+        self.gathers.setEnabled(len(survey) > 1)
+        usable = [
+            region
+            for region in scene.regions
+            if region.fits(scene.gather) and region.box(scene.gather)
+        ]
+        self.crop = choice(
+            {None: "Whole gathers"}
+            | {region.name: f"The rectangle around {region.name}" for region in usable}
+        )
+        self.format = choice({"ieee": "IEEE float", "ibm": "IBM float"})
+        self.endian = choice({None: "As the input", "big": "Big-endian", "little": "Little-endian"})
+        self.container = choice({None: "As the input", "segy": "SEG-Y", "su": "SU"})
+        self.form.addRow(
+            "Flow", label("\n".join(recipe.describe()) or "None: the samples are copied", wrap=True)
+        )
+        self.form.addRow("Folder", row(self.path, button("Browse…", self._browse)))
+        titles = ("Write", "Gathers", "Crop", "Samples", "Byte order", "Container")
+        for title, field in zip(
+            titles,
+            (self.outputs, self.gathers, self.crop, self.format, self.endian, self.container),
+            strict=True,
+        ):
+            self.form.addRow(title, field)
+
+    def _browse(self) -> None:
+        self.path.setText(
+            QFileDialog.getExistingDirectory(self, "Export to", self.path.text())
+            or self.path.text()
+        )
+
+    @property
+    def options(self) -> WriteOptions:
+        outputs, gather = self.outputs.currentData(), self._scene.gather
+        values: dict[str, Any] = {
+            name: getattr(self, name).currentData() for name in ("format", "endian", "container")
+        }
+        values |= {
+            "result": outputs != "removed",
+            "removed": outputs != "result",
+            "overwrite": self.overwrite.isChecked(),
+        }
+        region = next(
+            (each for each in self._scene.regions if each.name == self.crop.currentData()), None
+        )
+        if region and (box := region.box(gather)):
+            values["crop_traces"] = [
+                bound for part in box[:-1] for bound in (part.start + 1, part.stop)
+            ]
+            if TIME_AXIS in region.axes:
+                values["crop_time"] = gather.times[box[-1]][[0, -1]].tolist()
+        return WriteOptions.checked(values)
+
+
+class FigureDialog(_FormDialog):
+    def __init__(self, parent: QWidget, path: Path, options: FigureOptions) -> None:
+        super().__init__(parent, "Export figure", path)
+        self.viewer = choice(VIEWERS)
+        select(self.viewer, options.viewer)
+        self.kind = choice(
+            {".png": "PNG", ".pdf": "PDF", ".svg": "SVG"},
+            lambda suffix: self.path.setText(str(self.target.parent / (self.target.stem + suffix))),
+        )
+        self.path.textChanged.connect(lambda _: select(self.kind, self.target.suffix.lower()))
+        select(self.kind, path.suffix.lower())
+        self.sizes = {
+            "width": number(40, 1200, " mm"),
+            "height": number(30, 1200, " mm"),
+            "dpi": number(30, 1200, " dpi"),
+        }
+        for name, field in self.sizes.items():
+            field.setValue(getattr(options, name))
+        self.form.addRow("File", row(self.path, button("Browse…", self._browse)))
+        self.form.addRow("Viewer", self.viewer)
+        self.form.addRow("Kind", self.kind)
+        self.form.addRow("Width, height", row(*self.sizes.values()))
+
+    def _browse(self) -> None:
+        if chosen := QFileDialog.getSaveFileName(
+            self, "Export figure", self.path.text(), "Figures (*.png *.pdf *.svg)"
+        )[0]:
+            self.path.setText(chosen)
+            self.overwrite.setChecked(Path(chosen).exists())  # The file dialog has asked.
+
+    @property
+    def options(self) -> FigureOptions:
+        return FigureOptions.checked(
+            {"viewer": self.viewer.currentData()} | {k: f.value() for k, f in self.sizes.items()}
+        )

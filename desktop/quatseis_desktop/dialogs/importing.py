@@ -1,0 +1,245 @@
+"""The import dialog: every guess beside a live picture of what it gives."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QSplitter, QTabWidget, QWidget
+
+from quatseis.data.headers import parse_word
+from quatseis.engine.flow import FlowResult
+from quatseis.engine.pool import RunContext
+from quatseis.engine.project import Project
+from quatseis.engine.view import View
+from quatseis.errors import ParameterError
+from quatseis.figures.charts import Sheet, header_sheet
+from quatseis.figures.scene import Scene, data_name
+from quatseis.formats.notices import Notices
+from quatseis.formats.options import ReadOptions
+from quatseis.formats.probe import open_file
+from quatseis.formats.samples import FORMATS
+from quatseis.formats.survey import Survey
+from quatseis.formats.trace_file import TraceFile
+from quatseis.methods.parameters import format_value
+from quatseis_desktop.jobs.lane import Job, Lane
+from quatseis_desktop.viewers.canvas import Canvas
+from quatseis_desktop.viewers.charts import SheetView
+from quatseis_desktop.viewers.headers import binary_text
+from quatseis_desktop.widgets import (
+    STRETCH,
+    button,
+    column,
+    configured,
+    holding,
+    label,
+    row,
+    set_text,
+    text_view,
+    tip,
+)
+
+_IN_MILLISECONDS = ("dt", "start_time")
+_FIELDS: dict[str, tuple[str, list[str]]] = {
+    "container": ("Container", ["segy", "su"]),
+    "endian": ("Byte order", ["big", "little"]),
+    "format": ("Sample format", [f"{code}: {each.name}" for code, each in FORMATS.items()]),
+    "samples": ("Samples per trace", []),
+    "dt": ("Interval (ms)", ["0.5", "1", "2", "4"]),
+    "start_time": ("Start time (ms)", ["0"]),
+    "layout": ("Component layout", ["single", "interleaved", "blocked", "header"]),
+    "components": ("Components", ["1", "2", "3", "4"]),
+    "component_key": ("Component word", ["trid", "233:u2"]),
+    "component_names": ("Names, as stored", ["x,y,z", "z,x,y", "z,y,x", "p,x,y,z", "p,z,x,y"]),
+    "pair_key": ("Pair traces by", ["none", "fldr,tracf", "offset", "gx,gy"]),
+    "gather_key": ("Gathers by", ["none", "fldr", "ep", "cdp", "tracf", "gx,gy", "iline", "xline"]),
+    "sort": ("Sort by", ["offset", "-offset", "tracf", "gelev", "tracf,offset"]),
+    "grid": ("Grid", ["none", "iline,xline", "sx,sy", "gx,gy", "9,13", "221,21"]),
+    "words": ("Moved words", ["iline=221,xline=21", "iline=9,xline=13"]),
+}
+
+
+class ImportDialog(QDialog):
+    """A blank field is detected, and shows in grey what was found."""
+
+    chosen = Signal(object, object)
+
+    def __init__(self, parent: QWidget, project: Project) -> None:
+        super().__init__(parent)
+        configured(self, windowTitle=f"Import {data_name(project)}")
+        self._project = project
+        self._survey: Survey | None = None
+        self._file: TraceFile | None = None
+        self.lane = Lane(self)
+        self.fields = {name: self._field(name) for name in _FIELDS}
+        form = QFormLayout()
+        form.setVerticalSpacing(4)
+        for name, field in self.fields.items():
+            form.addRow(_FIELDS[name][0], field)
+        self.canvas = Canvas()
+        self.canvas.tool = "pan"
+        self.canvas.view_changed.connect(self._look)
+        self.text, self.binary, self.graph = text_view(), text_view(), SheetView()
+        self.word = configured(
+            QComboBox(),
+            editable=True,
+            toolTip="A header word by name, or a position such as 233:u2",
+        )
+        self.word.currentTextChanged.connect(self._draw_graph)
+        self.graph.controls.insertWidget(0, self.word)
+        self.tabs = QTabWidget()
+        for page, title in (
+            (self.text, "Text header"),
+            (self.graph, "Header values along the file"),
+            (self.binary, "Binary header"),
+        ):
+            self.tabs.addTab(page, title)
+        pictures = QSplitter(Qt.Orientation.Vertical)
+        pictures.addWidget(self.canvas)
+        pictures.addWidget(self.tabs)
+        pictures.setSizes([360, 230])
+        self.summary, self.notices = label(tone="heading", wrap=True), label(wrap=True)
+        self.open_button = button("Open", self._choose, primary=True)
+        body = row(holding(column(form, STRETCH)), pictures)
+        body.setStretch(1, 1)
+        layout = column(
+            self.summary,
+            body,
+            self.notices,
+            row(STRETCH, button("Cancel", self.reject), self.open_button),
+            margin=10,
+        )
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
+        self.resize(1080, 690)
+        self._asked: object = None
+        self._try()
+
+    def _field(self, name: str) -> QComboBox:
+        field = configured(
+            QComboBox(),
+            editable=True,
+            insertPolicy=QComboBox.InsertPolicy.NoInsert,
+            accessibleName=name,
+        )
+        field.setToolTip(
+            tip(
+                (ReadOptions.model_fields[name].description or "").replace(
+                    "seconds", "milliseconds"
+                )
+            )
+        )
+        field.addItems(["", *_FIELDS[name][1]])
+        field.setCompleter(None)  # type: ignore[arg-type]
+        value = getattr(self._project.options, name)
+        if isinstance(value, dict):
+            value = [f"{word}={place}" for word, place in value.items()]
+        field.setEditText(
+            ""
+            if value is None
+            else format_value(value * 1000 if name in _IN_MILLISECONDS else value)
+        )
+        field.activated.connect(self._try)
+        if line := field.lineEdit():
+            line.editingFinished.connect(self._try)
+        return field
+
+    def _options(self) -> ReadOptions:
+        values: dict[str, Any] = {
+            name: field.currentText().strip() or None for name, field in self.fields.items()
+        }
+        values["format"] = values["format"] and values["format"].partition(":")[0]
+        for name in _IN_MILLISECONDS:
+            try:
+                values[name] = values[name] and float(values[name]) / 1000
+            except ValueError:
+                raise ParameterError(f"{_FIELDS[name][0]} must be a number.") from None
+        return ReadOptions.checked(values)
+
+    def _try(self) -> None:
+        texts = [field.currentText() for field in self.fields.values()]
+        if texts == self._asked:
+            return
+        self._asked = texts
+        self.open_button.setEnabled(False)
+        try:
+            self._project = project = self._project.but(options=self._options())
+        except ParameterError as error:
+            self.lane.cancel()
+            self._refuse(str(error))
+            return
+
+        def work(context: RunContext) -> Iterator[object]:
+            # The headers are shown even if the traces cannot be paired or read.
+            yield open_file(project.paths[0], project.options, Notices())
+            yield (survey := project.open_survey())
+            gather = survey.load(0, context.notify).gather
+            view = View(all_components=True, planes="inline")
+            yield Scene(gather, view, FlowResult(gather, (), gather.whole))
+
+        self.lane.submit(Job("Reading", work, self._show, self._refuse))
+
+    def _show(self, found: object) -> None:
+        if isinstance(found, TraceFile):
+            self._file = found
+            self.text.setPlainText(found.text or "The text header is blank or absent.")
+            self.binary.setPlainText(binary_text(found))
+            if not self.word.count():
+                self.word.addItems(found.headers.words_in_use())
+                self.word.setCurrentText("trid" if self.word.findText("offset") < 0 else "offset")
+            self._draw_graph()
+        elif isinstance(found, Survey):
+            self._survey = found
+            self._describe(found)
+        elif isinstance(found, Scene):
+            self.canvas.show_scene(found)
+            self.open_button.setEnabled(True)
+
+    def _describe(self, survey: Survey) -> None:
+        self.summary.setText(survey.describe())
+        set_text(
+            self.notices, "\n".join(survey.notices[:6]), "warning" if survey.doubts else "faint"
+        )
+        found = survey.summary()
+        found |= {"format": f"{found['format']}: {found['format_name']}", "component_names": None}
+        for name, field in self.fields.items():
+            value = found.get(name)
+            text = (
+                ""
+                if value is None
+                else format_value(value * 1000 if name in _IN_MILLISECONDS else value) or "none"
+            )
+            if line := field.lineEdit():
+                line.setPlaceholderText(text)
+
+    def _draw_graph(self) -> None:
+        try:
+            if self._file:
+                self.graph.show_sheet(
+                    header_sheet(self._file.headers, parse_word(self.word.currentText()).name)
+                )
+        except ParameterError as error:
+            self.graph.show_sheet(Sheet(note=str(error)))
+
+    def _look(self, changes: dict[str, Any]) -> None:
+        if scene := self.canvas.scene:
+            self.canvas.show_scene(
+                Scene(scene.gather, scene.view.but(**changes), scene.before, cache=scene.cache)
+            )
+
+    def _refuse(self, message: str) -> None:
+        set_text(
+            self.notices,
+            message.replace("in seconds, as in dt=0.004 or --dt 0.004", "under Interval"),
+            "error",
+        )
+        self.canvas.show_scene(None)
+
+    def _choose(self) -> None:
+        self.accept()
+        self.chosen.emit(self._project, self._survey)
+
+    def done(self, result: int) -> None:
+        for lane in (self.lane, self.canvas.lane):
+            lane.close()
+        super().done(result)
+        self.deleteLater()

@@ -1,0 +1,1 @@
+"""The one bridge between worker threads and Qt."""

@@ -1,0 +1,92 @@
+"""Display settings. None of them changes the data."""
+
+from typing import get_args
+
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
+
+from quatseis.engine.view import Colours
+from quatseis_desktop.state.session import Session
+from quatseis_desktop.viewers.canvas import Canvas
+from quatseis_desktop.widgets import choice, number, select, set_quietly
+
+_GAINS = {
+    "auto": "AGC on raw records",
+    "none": "None",
+    "agc": "AGC",
+    "t-power": "Power of time",
+    "balance": "Trace balance",
+}
+
+
+class DisplayPanel(QWidget):
+    def __init__(self, session: Session, canvas: Canvas) -> None:
+        super().__init__()
+        self._document, self._canvas = session.document, canvas
+        look = self._document.look
+        self.choices = {
+            "colours": choice(
+                {name: name.capitalize() for name in get_args(Colours)},
+                lambda name: look(colours=name),
+            ),
+            "display_gain": choice(_GAINS, lambda name: look(display_gain=name, locked_clips=None)),
+        }
+        self.choices["display_gain"].setMinimumContentsLength(16)
+        self.agc = number(
+            0, 1e6, " ms", changed=lambda ms: look(agc_length=ms / 1000 or None, display_gain="agc")
+        )
+        self.agc.setSpecialValueText("From the data")
+        self.agc.setSingleStep(50)
+        self.numbers = {
+            "t_power": number(
+                0, 6, decimals=1, changed=lambda value: look(t_power=value, display_gain="t-power")
+            ),
+            "clip_percentile": number(
+                50, 100, " %", 1, lambda value: look(clip_percentile=value, locked_clips=None)
+            ),
+            "gain_db": number(-120, 120, " dB", changed=lambda value: look(gain_db=value)),
+            "difference_db": number(0, 120, " dB", changed=lambda value: look(difference_db=value)),
+            "excursion": number(0.1, 20, " traces", 1, lambda value: look(excursion=value)),
+        }
+        self.lock = QCheckBox("Keep the clip from gather to gather")
+        self.lock.clicked.connect(self._lock)
+        self.reverse = QCheckBox("Reverse polarity")
+        self.reverse.clicked.connect(lambda on: look(reversed_polarity=on))
+        form = QFormLayout(self)
+        fields = [*self.choices.values(), self.agc, *self.numbers.values()]
+        titles = (
+            "Colours",
+            "Display gain",
+            "AGC length",
+            "Power of time",
+            "Clip percentile",
+            "Gain",
+            "Boost difference",
+            "Wiggle excursion",
+        )
+        for title, field in zip(titles, fields, strict=True):
+            form.addRow(title, field)
+        form.addRow(self.lock)
+        form.addRow(self.reverse)
+        self._document.changed.connect(self._follow)
+
+    def _lock(self, on: bool) -> None:
+        gain = 10 ** (self._document.view.gain_db / 20)
+        self._document.look(
+            locked_clips=tuple(clip * gain for clip in self._canvas.frame.clips) if on else None
+        )
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._follow()
+
+    def _follow(self) -> None:
+        if not (self.isVisible() and self._document.is_open):
+            return
+        view = self._document.view
+        for name, box in self.choices.items():
+            select(box, getattr(view, name))
+        for name, field in self.numbers.items():
+            set_quietly(field, getattr(view, name))
+        set_quietly(self.agc, 1000 * (view.agc_length or 0))
+        self.lock.setChecked(view.locked_clips is not None)
+        self.reverse.setChecked(view.reversed_polarity)

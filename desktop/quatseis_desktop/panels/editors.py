@@ -1,0 +1,187 @@
+"""An editor for one parameter, made from its declaration."""
+
+import math
+from typing import Any
+
+from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt, Signal
+from PySide6.QtWidgets import QCheckBox, QComboBox, QSlider, QWidget
+
+from quatseis.methods.parameters import ParameterInfo, format_value
+from quatseis_desktop.widgets import (
+    STRETCH,
+    column,
+    configured,
+    label,
+    row,
+    select,
+    set_quietly,
+    tip,
+)
+
+_SLIDER_STEPS = 200
+_FIELD_WIDTH = 112
+_PATCH_TRACES, _PATCH_SAMPLES = (4, 96), (16, 2048)
+
+
+def display_scale(info: ParameterInfo) -> int:
+    """The desktop shows seconds as milliseconds."""
+    return 1000 if info.unit == "s" else 1
+
+
+def caption(info: ParameterInfo) -> str:
+    unit = {"s": "ms", "traces, samples": ""}.get(info.unit, info.unit)
+    return info.name.replace("_", " ") + (f" ({unit})" if unit else "")
+
+
+class Scale(QSlider):
+    """A slider over a span of numbers."""
+
+    def __init__(
+        self, span: tuple[float, float], whole: bool, logarithmic: bool, name: str
+    ) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+        configured(self, accessibleName=name, pageStep=1 if whole and (not logarithmic) else 10)
+        self._span, self._whole, self._logarithmic = span, whole, logarithmic
+        self.setRange(0, round(span[1] - span[0]) if whole and not logarithmic else _SLIDER_STEPS)
+
+    @property
+    def number(self) -> float:
+        (low, high), share = self._span, self.value() / self.maximum()
+        value = low * (high / low) ** share if self._logarithmic else low + share * (high - low)
+        return round(value) if self._whole else float(f"{value:.3g}")
+
+    def show_number(self, value: float) -> None:
+        low, high = self._span
+        value = min(max(value, low), high)
+        share = (
+            math.log(value / low, high / low) if self._logarithmic else (value - low) / (high - low)
+        )
+        if not self.isSliderDown() and self.number != value:
+            set_quietly(self, round(share * self.maximum()))
+
+
+class Editor(QWidget):
+    """A caption and a field, over a slider where the parameter is a number."""
+
+    edited = Signal(str, object)
+    focused = Signal(str)
+
+    def __init__(self, key: str, info: ParameterInfo, nyquist: float) -> None:
+        super().__init__(toolTip=tip(info.help))
+        self.key, self.info, self._nyquist = key, info, nyquist
+        self._value: Any = None
+        self._effective: Any = None
+        self.automatic = label(tone="faint")
+        self.field = self._make_field()
+        self.field.setAccessibleName(info.name)
+        self.field.setFixedWidth(_FIELD_WIDTH)
+        self.sliders = self._make_sliders()
+        layout = column(
+            row(label(caption(info)), STRETCH, self.automatic, self.field), row(*self.sliders)
+        )
+        layout.setSpacing(2)
+        self.setLayout(layout)
+        for control in (self.field, *self.sliders):
+            control.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+            control.installEventFilter(self)
+
+    def _make_field(self) -> QCheckBox | QComboBox:
+        info = self.info
+        if info.kind == "switch":
+            switch = QCheckBox()
+            switch.clicked.connect(lambda on: self.edited.emit(self.key, on))
+            return switch
+        box = QComboBox(
+            editable=info.kind != "choice", insertPolicy=QComboBox.InsertPolicy.NoInsert
+        )
+        words: dict[str, Any] = {word: word for word in info.words} | (
+            {info.none_means: None} if info.nullable else {}
+        )
+        if info.default not in words.values():
+            words[self._text(info.default)] = info.default
+        for text, value in words.items():
+            box.addItem(text, value)
+        box.activated.connect(lambda index: self.edited.emit(self.key, list(words.values())[index]))
+        if line := box.lineEdit():
+            box.setCompleter(None)  # type: ignore[arg-type]
+            line.editingFinished.connect(lambda: self._typed(line.text(), words))
+        return box
+
+    def _make_sliders(self) -> list[Scale]:
+        info = self.info
+        if info.name == "patch":
+            sliders = [
+                Scale(_PATCH_TRACES, True, False, "patch width"),
+                Scale(_PATCH_SAMPLES, True, True, "patch length"),
+            ]
+            sliders[0].setToolTip("Width in traces")
+            sliders[1].setToolTip("Length in samples")
+        elif info.kind in ("integer", "number") and info.usual:
+            span = (0, self._nyquist) if info.unit == "Hz" else info.usual
+            sliders = [Scale(span, info.kind == "integer", info.logarithmic, info.name)]
+        else:
+            return []
+        for slider in sliders:
+            slider.valueChanged.connect(lambda _, slider=slider: self._slid(slider))
+        return sliders
+
+    def _slid(self, slider: Scale) -> None:
+        value: Any = slider.number
+        if len(self.sliders) == 2:
+            *widths, length = self._effective or [each.number for each in self.sliders]
+            value = (
+                [*[value] * len(widths), length] if slider is self.sliders[0] else [*widths, value]
+            )
+        self.edited.emit(self.key, value)
+
+    def _typed(self, text: str, words: dict[str, Any]) -> None:
+        if text == self._text(self._value):
+            return
+        value = words.get(text.strip(), text)
+        if value is text and display_scale(self.info) > 1:
+            try:
+                value = float(text) / display_scale(self.info)
+            except ValueError:
+                value = text  # The parameter's own check explains it.
+        self.edited.emit(self.key, value)
+
+    def _text(self, value: Any) -> str:
+        if value is None:
+            return self.info.none_means
+        if isinstance(value, list | tuple):
+            return (" × " if self.info.kind == "integers" else ", ").join(map(format_value, value))
+        return format_value(value * display_scale(self.info) if isinstance(value, float) else value)
+
+    def show_value(self, value: Any, automatic: Any, fallback: Any = None) -> None:
+        """`automatic` is what "auto" came to, or None if that is not known yet."""
+        changed, self._value = value != self._value, value
+        if value != "auto" or automatic is not None:
+            self.automatic.setText(self._text(automatic) if value == "auto" else "")
+            effective = automatic if value == "auto" else value
+            self._effective = (
+                fallback if effective is None or isinstance(effective, str) else effective
+            )
+        with QSignalBlocker(self.field):
+            if isinstance(self.field, QCheckBox):
+                self.field.setChecked(value)
+            elif not self.field.isEditable():
+                select(self.field, value)
+            elif changed or not self.field.hasFocus():
+                self.field.setEditText(self._text(value))
+        numbers = self._effective
+        numbers = [numbers[0], numbers[-1]] if isinstance(numbers, list | tuple) else [numbers]
+        for slider, number in zip(self.sliders, numbers, strict=False):
+            slider.show_number(number or 0)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.FocusIn:
+            self.focused.emit(self.info.help)
+        # The wheel scrolls the form, and changes only a control that has the focus.
+        if (
+            event.type() == QEvent.Type.Wheel
+            and isinstance(watched, QWidget)
+            and not watched.hasFocus()
+        ):
+            event.ignore()
+            return True
+        return False

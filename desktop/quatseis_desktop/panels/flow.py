@@ -1,0 +1,235 @@
+"""The flow: its steps in order, with the selected one's parameters below."""
+
+import itertools
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer
+from PySide6.QtWidgets import (
+    QFileDialog,
+    QInputDialog,
+    QListWidget,
+    QListWidgetItem,
+    QMenu,
+    QWidget,
+)
+
+from quatseis.engine.flow import Recipe, Step
+from quatseis.engine.project import PRESET_SUFFIX, Flow, load_preset, save_preset
+from quatseis.errors import QuatseisError
+from quatseis.methods.registry import all_methods
+from quatseis_desktop.panels.form import ParameterForm
+from quatseis_desktop.state.document import Document, unused_name
+from quatseis_desktop.state.session import Session
+from quatseis_desktop.state.settings import user_folder
+from quatseis_desktop.widgets import STRETCH, button, column, configured, menu_text, row, tip, tool
+from quatseis_resources import FOLDER
+
+_PRESET_FILTER = f"Quatseis presets (*{PRESET_SUFFIX})"
+_LISTED_ROWS = 2, 5
+
+
+def use_recipe(document: Document, recipe: Recipe, title: str) -> None:
+    """Make a recipe the flow. Its regions are renamed where the project has others so named."""
+    project, names = document.project, {}
+    regions = list(project.regions)
+    for region in recipe.regions:
+        if region not in regions:
+            names[region.name] = unused_name(region.name, [each.name for each in regions])
+            regions.append(region.model_copy(update={"name": names[region.name]}))
+    steps = [
+        step.but(region=names.get(step.region or "", step.region), resolved={})
+        for step in recipe.steps
+    ]
+    project = project.with_steps(steps).but(
+        regions=tuple(regions), view=project.view.but(after=None)
+    )
+    document.edit(title, project, select=len(steps))
+
+
+class FlowPanel(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session, self._document = session, session.document
+        self.add = button("Add step", hint="Add a method behind the selected step")
+        self.add.setMenu(self._method_menu(replace=False))
+        self.swap = tool("swap-horizontal", "Replace the step by another method")
+        self.swap.setMenu(self._method_menu(replace=True))
+        self.up = tool("arrow-up", "Move the step up", lambda: self._move(-1))
+        self.down = tool("arrow-down", "Move the step down", lambda: self._move(1))
+        self.remove = tool("trash-can-outline", "Remove the step", self._remove)
+        self.flows = tool("dots-horizontal", "Flows and presets")
+        self.flow_menu = QMenu(self)
+        self.flow_menu.aboutToShow.connect(self._fill_flow_menu)
+        self.flows.setMenu(self.flow_menu)
+        self.steps = configured(
+            QListWidget(),
+            dragDropMode=QListWidget.DragDropMode.InternalMove,
+            accessibleName="Steps",
+        )
+        self.steps.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.steps.currentRowChanged.connect(self._document.select)
+        self.steps.itemChanged.connect(self._toggle)
+        self.steps.model().rowsMoved.connect(lambda *_: QTimer.singleShot(0, self, self._dropped))
+        self.form = ParameterForm(session)
+        self.apply = button(
+            "Apply to gather",
+            session.apply,
+            primary=True,
+            hint="The preview computes what is visible; this computes the rest",
+        )
+        layout = column(
+            row(self.add, STRETCH, self.swap, self.up, self.down, self.remove, self.flows),
+            self.steps,
+            self.form,
+            self.apply,
+            margin=8,
+        )
+        layout.setStretch(2, 1)
+        self.setLayout(layout)
+        self._document.edited.connect(self._follow)
+
+    def _method_menu(self, replace: bool) -> QMenu:
+        menu = QMenu(self, toolTipsVisible=True)
+        for _, methods in itertools.groupby(all_methods().values(), lambda method: method.family):
+            menu.addSeparator()
+            for method in methods:
+                action = menu.addAction(f"{method.title}\t{method.name}")
+                action.setToolTip(tip(method.summary))
+                action.setData(method.name)
+        menu.triggered.connect(
+            lambda action: (self._replace if replace else self.add_step)(action.data())
+        )
+        return menu
+
+    def _set_steps(self, title: str, steps: list[Step], select: int) -> None:
+        project = self._document.project
+        self._document.edit(
+            title,
+            project.with_steps(steps).but(view=project.view.but(after=None)),
+            select=max(select, 0),
+        )
+
+    def add_step(self, method: str) -> None:
+        steps, place = list(self._document.project.steps), self._document.selected + 1
+        steps.insert(place, Step.of(method))
+        self._set_steps(f"Add {method}", steps, place)
+
+    def _replace(self, method: str) -> None:
+        """Settings that both methods have are kept, so that they compare fairly."""
+        if old := self._document.step:
+            new, defaults = Step.of(method), Step.of(old.method).parameters
+            kept = {
+                k: v for k, v in old.parameters.items() if k in new.parameters and v != defaults[k]
+            }
+            self._document.replace_step(f"Use {method}", new.set(kept).but(region=old.region))
+
+    def _remove(self) -> None:
+        steps, index = list(self._document.project.steps), self._document.selected
+        self._set_steps(f"Remove {steps.pop(index).method}", steps, index - 1)
+
+    def _move(self, by: int) -> None:
+        steps, index = list(self._document.project.steps), self._document.selected
+        steps.insert(index + by, steps.pop(index))
+        self._set_steps("Move step", steps, index + by)
+
+    def _dropped(self) -> None:
+        steps = self._document.project.steps
+        order = [
+            self.steps.item(index).data(Qt.ItemDataRole.UserRole) for index in range(len(steps))
+        ]
+        self._set_steps("Move step", [steps[index] for index in order], self.steps.currentRow())
+        self._follow()
+
+    def _toggle(self, item: QListWidgetItem) -> None:
+        index, enabled = self.steps.row(item), item.checkState() == Qt.CheckState.Checked
+        step = self._document.project.steps[index].but(enabled=enabled)
+        self._document.replace_step("Enable step" if enabled else "Disable step", step, index=index)
+
+    def _follow(self) -> None:
+        steps, selected = self._document.project.steps, self._document.selected
+        with QSignalBlocker(self.steps):
+            while self.steps.count() > len(steps):
+                self.steps.takeItem(len(steps))
+            for index, step in enumerate(steps):
+                if index == self.steps.count():
+                    self.steps.addItem("")
+                item, text = self.steps.item(index), step.describe()
+                item.setText(text.replace(step.method, step.declaration.title + " ", 1))
+                item.setToolTip(tip(text))
+                item.setData(Qt.ItemDataRole.UserRole, index)
+                item.setCheckState(
+                    Qt.CheckState.Checked if step.enabled else Qt.CheckState.Unchecked
+                )
+            self.steps.setCurrentRow(selected)
+        rows = min(max(len(steps), _LISTED_ROWS[0]), _LISTED_ROWS[1])
+        self.steps.setFixedHeight(rows * (self.fontMetrics().height() + 8) + 4)
+        for control in (self.swap, self.remove, self.apply):
+            control.setEnabled(bool(steps))
+        self.up.setEnabled(selected > 0)
+        self.down.setEnabled(selected < len(steps) - 1)
+
+    def _fill_flow_menu(self) -> None:
+        menu, document, project = self.flow_menu, self._document, self._document.project
+        menu.clear()
+        for index, flow in enumerate(project.flows):
+            action = menu.addAction(
+                menu_text(flow.name),
+                partial(document.edit, "Switch flow", project.but(active_flow=index)),
+            )
+            action.setCheckable(True)
+            action.setChecked(index == project.active_flow)
+        menu.addAction("New flow from this one", self._copy_flow)
+        menu.addAction("Rename flow…", self._rename_flow)
+        menu.addAction("Delete flow", self._delete_flow).setEnabled(len(project.flows) > 1)
+        menu.addSeparator()
+        for folder in (FOLDER / "presets", user_folder("presets")):
+            for path in sorted(folder.glob(f"*{PRESET_SUFFIX}")):
+                menu.addAction(f"Preset: {menu_text(path.stem)}", partial(self.load_preset, path))
+        menu.addAction(
+            "Load preset…",
+            lambda: self.load_preset(
+                QFileDialog.getOpenFileName(self, "Load preset", "", _PRESET_FILTER)[0]
+            ),
+        )
+        menu.addAction("Save flow as preset…", self._save_preset).setEnabled(bool(project.steps))
+
+    def _copy_flow(self) -> None:
+        project = self._document.project
+        name = unused_name("Flow", ["Flow", *(flow.name for flow in project.flows)])
+        flows = (*project.flows, Flow(name=name, steps=project.steps))
+        self._document.edit("New flow", project.but(flows=flows, active_flow=len(flows) - 1))
+
+    def _rename_flow(self) -> None:
+        project = self._document.project
+        flows, index = list(project.flows), project.active_flow
+        name, accepted = QInputDialog.getText(self, "Rename flow", "Name", text=flows[index].name)
+        if accepted and name.strip():
+            flows[index] = flows[index].but(name=name.strip())
+            self._document.edit("Rename flow", project.but(flows=tuple(flows)))
+
+    def _delete_flow(self) -> None:
+        project = self._document.project
+        flows = tuple(
+            flow for index, flow in enumerate(project.flows) if index != project.active_flow
+        )
+        self._document.edit("Delete flow", project.but(flows=flows, active_flow=0))
+
+    def load_preset(self, path: Path | str) -> None:
+        try:
+            if path:
+                use_recipe(self._document, load_preset(Path(path)), "Load preset")
+        except QuatseisError as error:
+            self._session.failed.emit(str(error))
+
+    def _save_preset(self) -> None:
+        recipe, folder = self._document.project.recipe, user_folder("presets")
+        folder.mkdir(parents=True, exist_ok=True)
+        chosen = QFileDialog.getSaveFileName(
+            self, "Save preset", str(folder / (recipe.name + PRESET_SUFFIX)), _PRESET_FILTER
+        )[0]
+        try:
+            if chosen:
+                save_preset(recipe, Path(chosen.removesuffix(PRESET_SUFFIX) + PRESET_SUFFIX))
+        except QuatseisError as error:
+            self._session.failed.emit(str(error))

@@ -1,0 +1,169 @@
+"""The parameters of the selected step."""
+
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
+
+from quatseis.engine.flow import Step
+from quatseis.errors import ParameterError
+from quatseis.methods.denoiser import denoiser_names, option_infos
+from quatseis.methods.parameters import ParameterInfo
+from quatseis_desktop.panels.editors import Editor, display_scale
+from quatseis_desktop.state.session import Session
+from quatseis_desktop.widgets import (
+    STRETCH,
+    choice,
+    column,
+    configured,
+    holding,
+    label,
+    offer,
+    row,
+    set_text,
+    tool,
+)
+
+
+def infos_of(step: Step) -> dict[str, ParameterInfo]:
+    """Every parameter by the name that `Step.set` takes, a denoiser's included."""
+    infos = {
+        name: info
+        for name, info in step.declaration.parameter_infos.items()
+        if info.kind != "options"
+    }
+    if "denoiser" in infos:
+        infos["denoiser"] = replace(infos["denoiser"], words=denoiser_names())
+        infos |= {
+            f"denoiser.{name}": info
+            for name, info in option_infos(step.parameters["denoiser"]).items()
+        }
+    return infos
+
+
+class ParameterForm(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session, self._document = session, session.document
+        self.editors: dict[str, Editor] = {}
+        self._built_for: object = None
+        self._refusal = self._help = ""
+        self._advanced_open = False
+        self.region = choice({}, self._confine)
+        self.region.setToolTip("The step changes only this region, with a tapered edge")
+        self._region_row = holding(row(label("Apply in"), self.region))
+        self.area = configured(QScrollArea(), widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        self.area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.message = label(wrap=True)
+        self.message.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.message.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
+        layout = column(self._region_row, self.area, self.message)
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
+        self._shown: object = None
+        session.scene_changed.connect(self._follow)
+        self._document.edited.connect(self._forget_refusal)
+
+    def set_values(self, values: dict[str, Any]) -> None:
+        step = self._document.step
+        if step is None:
+            return
+        try:
+            self._document.replace_step(f"Set {', '.join(values)}", step.set(values), tuple(values))
+        except ParameterError as error:
+            in_ms = any(display_scale(self.editors[name].info) > 1 for name in values)
+            self._refusal = str(error) + " This form shows milliseconds." * in_ms
+        else:
+            self._refusal = ""
+        self._show_message()
+
+    def _confine(self, name: str | None) -> None:
+        if step := self._document.step:
+            self._document.replace_step("Choose region", step.but(region=name))
+
+    def _forget_refusal(self) -> None:
+        self._refusal = ""
+        self._follow()
+
+    def _follow(self) -> None:
+        step, scene = self._document.step, self._session.scene
+        if scene is None:
+            return
+        self._show_message()
+        automatic, regions = (
+            self._session.automatic(step) if step else {},
+            self._document.project.regions,
+        )
+        shape = step and (step.method, step.parameters.get("denoiser"), scene.gather.dt)
+        if (step, automatic, regions, shape) == self._shown:
+            return
+        self._shown = step, automatic, regions, shape
+        self._region_row.setVisible(step is not None)
+        if shape != self._built_for or not self.area.widget():
+            self._built_for, self._help = shape, ""
+            self._build(step, 0.5 / scene.gather.dt)
+            self._show_message()
+        if step is None:
+            return
+        offer(
+            self.region, {None: "the whole gather"} | {r.name: r.name for r in regions}, step.region
+        )
+        fallbacks = {"fmax": 0.5 / scene.gather.dt, "patch": list(scene.gather.samples.shape[1:])}
+        for key, value in step.values.items():
+            self.editors[key].show_value(
+                value, automatic.get(key), fallbacks.get(self.editors[key].info.name)
+            )
+
+    def _build(self, step: Step | None, nyquist: float) -> None:
+        infos = infos_of(step) if step else {}
+        self.editors = {key: Editor(key, info, nyquist) for key, info in infos.items()}
+        plain, advanced = column(), column()
+        for key, editor in self.editors.items():
+            editor.edited.connect(self._edited)
+            editor.focused.connect(self._explain)
+            if key.startswith("denoiser.") and not any(
+                k.startswith("denoiser.") for k in list(infos)[: list(infos).index(key)]
+            ):
+                plain.addWidget(label("Denoiser", "heading"))
+            (advanced if editor.info.advanced else plain).addWidget(editor)
+        hidden = holding(advanced)
+        hidden.setVisible(self._advanced_open)
+        self.more = tool("tune", "Show the parameters that seldom need a change")
+        self.more.setText("Advanced")
+        self.more.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.more.setCheckable(True)
+        self.more.setChecked(self._advanced_open)
+        self.more.toggled.connect(hidden.setVisible)
+        self.more.toggled.connect(lambda shown: setattr(self, "_advanced_open", shown))
+        layout = column(plain, self.more, hidden, STRETCH)
+        layout.setContentsMargins(0, 2, 4, 0)
+        for part in (plain, advanced):
+            part.setSpacing(7)
+        if old := self.area.takeWidget():  # One of its editors may be mid-signal.
+            old.deleteLater()
+        self.area.setWidget(holding(layout))
+        self.more.setVisible(bool(advanced.count()))
+
+    def _edited(self, key: str, value: Any) -> None:
+        if self.editors.get(key) is self.sender():
+            self.set_values({key: value})
+
+    def _explain(self, text: str) -> None:
+        self._help = text
+        self._show_message()
+
+    def _show_message(self) -> None:
+        step, scene = self._document.step, self._session.scene
+        notices = " ".join(scene.after.notices) if scene and scene.after else ""
+        about = (
+            step.declaration.summary
+            if step
+            else "Add a step to compare before, after and difference."
+        )
+        candidates = (
+            (self._refusal or self._session.problem, "error"),
+            (notices, "warning"),
+            (self._help or about, "faint"),
+        )
+        set_text(self.message, *next(candidate for candidate in candidates if candidate[0]))

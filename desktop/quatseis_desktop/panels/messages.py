@@ -1,0 +1,97 @@
+"""How the window speaks: a banner over the data, a log, and the state of running jobs."""
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QFrame, QPlainTextEdit, QProgressBar, QSizePolicy, QStatusBar
+
+from quatseis.algebra.kernels import compilations
+from quatseis_desktop.jobs.lane import Lane
+from quatseis_desktop.widgets import button, configured, label, row, set_text, tool
+
+_LOG_LINES = 2000
+_QUIET_SECONDS = 0.2
+
+
+class Banner(QFrame):
+    """One message with its remedies. It never blocks the window."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        configured(self, objectName="banner")
+        self.text = label(wrap=True)
+        self.remedies = row()
+        layout = row(self.text, self.remedies, tool("close", "Dismiss", self.hide), margin=4)
+        layout.setContentsMargins(12, 3, 4, 3)
+        layout.setStretch(0, 1)
+        self.setLayout(layout)
+        self.hide()
+
+    def say(
+        self, text: str, tone: str = "", remedies: Mapping[str, Callable[[], object]] | None = None
+    ) -> None:
+        set_text(self.text, text, tone)
+        while item := self.remedies.takeAt(0):
+            if old := item.widget():
+                old.hide()
+                old.deleteLater()
+        for title, remedy in (remedies or {}).items():
+            made = button(title, self.hide)
+            made.clicked.connect(lambda _=False, remedy=remedy: remedy())
+            self.remedies.addWidget(made)
+        self.show()
+
+
+class Log(QPlainTextEdit):
+    def __init__(self) -> None:
+        super().__init__()
+        configured(
+            self, readOnly=True, maximumBlockCount=_LOG_LINES, frameShape=QFrame.Shape.NoFrame
+        )
+
+    def add(self, text: str) -> None:
+        self.appendPlainText(f"{time.strftime('%H:%M:%S')}  {text}")
+
+
+class StatusBar(QStatusBar):
+    """The cursor's readout, and the progress of the first busy lane."""
+
+    def __init__(self, lanes: Sequence[Lane], cancel: Callable[[], None]) -> None:
+        super().__init__(sizeGripEnabled=False)
+        self._lanes = lanes
+        self.readout, self.activity, self.summary = (
+            label(),
+            label(tone="warning"),
+            label(tone="faint"),
+        )
+        self.readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.readout.setIndent(6)
+        self.progress = QProgressBar(textVisible=False)
+        self.progress.setFixedWidth(140)
+        self.cancel = tool("close-circle-outline", "Cancel (Esc)", cancel)
+        self.setFixedHeight(self.cancel.sizeHint().height() + 5)
+        self.addWidget(self.readout, 1)
+        for widget in (self.activity, self.progress, self.cancel, self.summary):
+            self.addPermanentWidget(widget)
+        timer = QTimer(self, interval=100)
+        timer.timeout.connect(self._poll)
+        timer.start()
+        self._poll()
+
+    def _poll(self) -> None:
+        job = next((lane.job for lane in self._lanes if lane.job), None)
+        elapsed = time.monotonic() - job.started if job else 0
+        for widget in (self.progress, self.cancel):
+            widget.setVisible(elapsed > _QUIET_SECONDS)
+        text = ""
+        if job and elapsed > _QUIET_SECONDS:
+            self.progress.setMaximum(1000 if job.progress else 0)
+            self.progress.setValue(int(1000 * job.progress))
+            text = job.title + "…"
+            if elapsed > 2 and job.progress > 0.02:
+                left = elapsed * (1 - job.progress) / job.progress
+                text += f" {left:.0f} s left" if left < 100 else f" {left / 60:.0f} min left"
+        self.activity.setText(
+            "Compiling a filter, once for this machine…" if compilations else text
+        )

@@ -1,0 +1,145 @@
+"""The bar over the canvas: which gather, which component, and where a cube is cut."""
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtWidgets import QButtonGroup, QSlider, QToolButton, QWidget
+
+from quatseis.data.region import TIME_AXIS
+from quatseis.figures.scene import Scene
+from quatseis_desktop.state.session import Session
+from quatseis_desktop.widgets import (
+    STRETCH,
+    choice,
+    column,
+    configured,
+    holding,
+    label,
+    menu_text,
+    number,
+    offer,
+    row,
+    set_quietly,
+    tool,
+)
+
+
+class Navigator(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session, self._document = session, session.document
+        self.components = QButtonGroup(self)
+        self.components.idClicked.connect(self._choose_component)
+        self._component_row = row()
+        self._component_row.setSpacing(1)
+        self.gather = number(1, 1, changed=lambda value: self._document.look(gather=int(value) - 1))
+        self.gather.setButtonSymbols(self.gather.ButtonSymbols.NoButtons)
+        self.gather.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.gather.setAccessibleName("Gather")
+        self.gather_label = label()
+        self.previous = tool(
+            "chevron-left", "Previous gather (PgUp)", lambda: self._step_gather(-1)
+        )
+        self.next = tool("chevron-right", "Next gather (PgDown)", lambda: self._step_gather(1))
+        self._stepper = holding(row(self.gather_label, self.previous, self.gather, self.next))
+        self.planes = choice({}, lambda name: self._document.look(planes=name))
+        self.planes.setMinimumContentsLength(13)
+        self.sliders: list[QSlider] = []
+        self._slider_row = row()
+        self._layout_key: object = None
+        layout = column(
+            row(self._component_row, self.planes, STRETCH, self._stepper), self._slider_row
+        )
+        layout.setContentsMargins(8, 3, 8, 3)
+        layout.setSpacing(2)
+        self.setLayout(layout)
+        session.scene_changed.connect(self._follow)
+
+    def step(self, by: int, slices: bool = False) -> None:
+        """To the next gather, or through a cube along the axis that the first panel cuts."""
+        scene, survey = self._session.scene, self._session.survey
+        if scene and survey and len(scene.gather.space) > 1 and (slices or len(survey) == 1):
+            plane = scene.planes[0]
+            axis = next(a for a in (TIME_AXIS, 0, 1) if a not in (plane.across, plane.down))
+            self._cut(axis, scene.position[axis] + by)
+        else:
+            self._step_gather(by)
+
+    def _step_gather(self, by: int) -> None:
+        if survey := self._session.survey:
+            self._document.look(
+                gather=min(max(self._document.view.gather + by, 0), len(survey) - 1)
+            )
+
+    def next_component(self) -> None:
+        if scene := self._session.scene:
+            self._choose_component((scene.component + 1) % len(scene.gather.components))
+
+    def _choose_component(self, index: int) -> None:
+        if scene := self._session.scene:
+            every = index == len(scene.gather.components)
+            planes = "slice" if every and scene.view.planes == "all" else scene.view.planes
+            self._document.look(
+                all_components=every, component=scene.component if every else index, planes=planes
+            )
+
+    def _cut(self, axis: int, index: int) -> None:
+        if scene := self._session.scene:
+            position = list(scene.position)
+            position[axis] = min(max(index, 0), scene.gather.whole[axis].stop - 1)
+            self._document.look(position=tuple(position))
+
+    def _follow(self) -> None:
+        scene, survey = self._session.scene, self._session.survey
+        if not (scene and survey):
+            return
+        gather = scene.gather
+        key = gather.components, [axis.name for axis in gather.axes], len(survey)
+        if key != self._layout_key:
+            self._layout_key = key
+            self._rebuild(scene, len(survey))
+        every = len({plane.component for plane in scene.planes}) > 1
+        if chosen := self.components.button(len(gather.components) if every else scene.component):
+            chosen.setChecked(True)
+        set_quietly(self.gather, scene.view.gather + 1)
+        self.gather_label.setText(gather.label)
+        if self.sliders:
+            names = {
+                "all": "Slice and sections",
+                "slice": "Time slice",
+                "inline": f"One {gather.axes[0].name}",
+                "crossline": f"One {gather.axes[1].name}",
+            }
+            offer(self.planes, names, scene.view.planes)
+        for slider, part, at in zip(self.sliders, gather.whole, scene.position, strict=False):
+            with QSignalBlocker(slider):
+                slider.setMaximum(part.stop - 1)
+                slider.setValue(at)
+
+    def _rebuild(self, scene: Scene, gathers: int) -> None:
+        for layout in (self._component_row, self._slider_row):
+            while item := layout.takeAt(0):
+                if old := item.widget():
+                    old.setParent(None)
+                    old.deleteLater()
+        for old in self.components.buttons():
+            self.components.removeButton(old)
+        names, is_cube = scene.gather.components, len(scene.gather.space) > 1
+        for index, name in enumerate((*names, "All") if len(names) > 1 else ()):
+            made = configured(
+                QToolButton(), text=menu_text(name), checkable=True, toolTip="Component (C)"
+            )
+            made.setMinimumWidth(34)
+            self.components.addButton(made, index)
+            self._component_row.addWidget(made)
+        with QSignalBlocker(self.gather):
+            self.gather.setMaximum(gathers)
+        self.gather.setSuffix(f" of {gathers}")
+        self._stepper.setVisible(gathers > 1)
+        self.planes.setVisible(is_cube)
+        self.sliders = []
+        for axis in (*range(len(scene.gather.space)), TIME_AXIS) if is_cube else ():
+            name = "time" if axis == TIME_AXIS else scene.axis_label(axis)
+            self.sliders.append(configured(QSlider(Qt.Orientation.Horizontal), accessibleName=name))
+            self.sliders[-1].valueChanged.connect(lambda index, axis=axis: self._cut(axis, index))
+            self._slider_row.addWidget(label(name, "faint"))
+            self._slider_row.addWidget(self.sliders[-1])
+        self.setVisible(len(names) > 1 or gathers > 1 or is_cube)

@@ -1,0 +1,83 @@
+"""Pinned results, and the choice of the two that are compared."""
+
+from PySide6.QtWidgets import QFormLayout, QWidget
+
+from quatseis.engine.flow import Recipe
+from quatseis_desktop.panels.flow import use_recipe
+from quatseis_desktop.panels.named_list import NamedList
+from quatseis_desktop.state.document import unused_name
+from quatseis_desktop.state.session import Session
+from quatseis_desktop.widgets import STRETCH, button, choice, column, offer, row, tool
+
+
+class PinPanel(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session, self._document = session, session.document
+        self.pin = button(
+            "Pin result", self.pin_result, hint="Keep this recipe, to compare with others (P)"
+        )
+        self.restore = tool("restore", "Make the selected pin the flow", self._restore)
+        self.remove = tool("trash-can-outline", "Delete the selected pin", self._delete)
+        self.names = NamedList("Pins")
+        self.names.renamed.connect(self._rename)
+        self.before = choice({}, lambda name: self._document.look(before=name))
+        self.after = choice({}, lambda name: self._document.look(after=name))
+        sides = QFormLayout()
+        sides.addRow("Compare", self.before)
+        sides.addRow("with", self.after)
+        self.setLayout(
+            column(row(self.pin, STRETCH, self.restore, self.remove), self.names, sides, margin=6)
+        )
+        self._shown: object = None
+        self._document.changed.connect(self._follow)
+
+    @property
+    def _selected(self) -> Recipe | None:
+        pins, index = self._document.project.pins, self.names.currentRow()
+        return pins[index] if 0 <= index < len(pins) else None
+
+    def pin_result(self) -> None:
+        project = self._document.project
+        recipe = self._session.trial or project.recipe
+        if recipe.active:
+            name = unused_name(
+                "; ".join(recipe.describe())[:60], [pin.name for pin in project.pins]
+            )
+            self._document.edit(
+                "Pin result", project.but(pins=(*project.pins, recipe.but(name=name)))
+            )
+            self.names.setCurrentRow(len(project.pins))
+
+    def _restore(self) -> None:
+        if self._selected:
+            use_recipe(self._document, self._selected, "Restore pin")
+
+    def _delete(self) -> None:
+        project = self._document.project
+        self._document.edit(
+            "Delete pin",
+            project.but(pins=tuple(p for p in project.pins if p is not self._selected)),
+        )
+
+    def _rename(self, index: int, name: str) -> None:
+        project = self._document.project
+        pins, view = list(project.pins), project.view
+        shown = {
+            side: name for side in ("before", "after") if getattr(view, side) == pins[index].name
+        }
+        pins[index] = pins[index].but(name=name)
+        self._document.edit("Rename pin", project.but(pins=tuple(pins), view=view.but(**shown)))
+
+    def _follow(self) -> None:
+        project, view = self._document.project, self._document.view
+        names = {pin.name: pin.name for pin in project.pins}
+        if (state := (list(names), view.before, view.after, bool(project.steps))) == self._shown:
+            return
+        self._shown = state
+        self.names.show_names(list(names))
+        offer(self.before, {None: "the input"} | names, view.before)
+        offer(self.after, {None: "the live flow"} | names, view.after)
+        self.pin.setEnabled(bool(project.steps))
+        for control in (self.restore, self.remove):
+            control.setEnabled(bool(names))

@@ -1,0 +1,196 @@
+"""Named regions: drawn on the canvas, or typed here."""
+
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem, QWidget
+
+from quatseis.data.region import TIME_AXIS, Region
+from quatseis.engine.project import Project
+from quatseis_desktop.panels.named_list import NamedList
+from quatseis_desktop.state.document import unused_name
+from quatseis_desktop.state.session import Session
+from quatseis_desktop.viewers.gestures import UNNAMED
+from quatseis_desktop.widgets import (
+    STRETCH,
+    column,
+    configured,
+    label,
+    number,
+    row,
+    set_quietly,
+    set_text,
+    tool,
+)
+
+SCRATCH = "Window"
+_HINT = "Drag on the data for a window. Rename it to keep it when you drag the next."
+
+
+def _repointed(project: Project, old: str, new: str | None) -> Project:
+    """Steps in a region that is deleted are disabled, so that they do not spread silently."""
+    flows = tuple(
+        flow.but(
+            steps=tuple(
+                step.but(region=new, enabled=step.enabled and new is not None)
+                if step.region == old
+                else step
+                for step in flow.steps
+            )
+        )
+        for flow in project.flows
+    )
+    return project.but(flows=flows, view=project.view.but(region=new))
+
+
+class RegionPanel(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session, self._document = session, session.document
+        self.names = NamedList("Regions")
+        self.names.currentRowChanged.connect(self._select)
+        self.names.renamed.connect(self._rename)
+        self.corners = configured(QTableWidget(0, 2), accessibleName="Corners")
+        self.corners.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.corners.verticalHeader().hide()
+        self.corners.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 4)
+        self.corners.setMinimumHeight(60)
+        self.corners.itemChanged.connect(self._typed)
+        self.taper_traces = number(
+            0, 1000, " traces", changed=lambda value: self._change(taper_traces=value)
+        )
+        self.taper_time = number(
+            0, 1e5, " ms", 1, lambda value: self._change(taper_time=value / 1000)
+        )
+        self.add = tool("plus", "Add a rectangle to type", self._add)
+        self.corner = tool("vector-point-plus", "Add a corner", self._add_corner)
+        self.remove = tool("trash-can-outline", "Delete the region", self._delete)
+        self.clear = tool(
+            "selection-off",
+            "Select none: charts then show the visible area",
+            lambda: self._document.look(region=None),
+        )
+        self.hint = label(_HINT, "faint", wrap=True)
+        lists = row(self.names, self.corners)
+        lists.setStretch(0, 2)
+        lists.setStretch(1, 3)
+        self.setLayout(
+            column(
+                row(self.add, self.corner, self.clear, self.remove, STRETCH),
+                lists,
+                row(label("Taper"), self.taper_traces, self.taper_time),
+                self.hint,
+                margin=6,
+            )
+        )
+        self._shown: object = None
+        session.scene_changed.connect(self._follow)
+
+    @property
+    def _region(self) -> Region | None:
+        return self._document.project.region(self._document.view.region)
+
+    def store(self, region: Region, keep: bool = False) -> None:
+        """A new rectangle replaces the last, unless that was renamed or a step applies in it."""
+        project = self._document.project
+        if region.name == UNNAMED:
+            taken = [step.region for flow in project.flows for step in flow.steps if step.region]
+            name = unused_name(SCRATCH, taken)
+            if keep or not region.is_rectangle:
+                name = unused_name("Region", [each.name for each in project.regions])
+            region = region.model_copy(update={"name": name})
+        regions = {each.name: each for each in project.regions} | {region.name: region}
+        self._document.edit(
+            f"Set {region.name}",
+            project.but(regions=tuple(regions.values()), view=project.view.but(region=region.name)),
+        )
+
+    def _change(self, **changes: object) -> None:
+        if self._region:
+            self.store(self._region.model_copy(update=changes))
+
+    def _add(self) -> None:
+        if scene := self._session.scene:
+            axes, box = (scene.planes[0].across, scene.planes[0].down), scene.visible
+            corners = [
+                [
+                    scene.from_samples(
+                        a, round(box[a].start + share * (box[a].stop - 1 - box[a].start))
+                    )
+                    for a in axes
+                ]
+                for share in (0.25, 0.75)
+            ]
+            self.store(
+                Region.model_validate({"name": UNNAMED, "axes": axes, "points": corners}), keep=True
+            )
+
+    def _add_corner(self) -> None:
+        if self._region:
+            points = list(self._region.outline)
+            (x0, y0), (x1, y1) = points[-1], points[0]
+            self._change(points=(*points, ((x0 + x1) / 2, (y0 + y1) / 2)))
+
+    def _select(self, index: int) -> None:
+        if index >= 0:
+            self._document.look(region=self._document.project.regions[index].name)
+
+    def _rename(self, index: int, name: str) -> None:
+        project = self._document.project
+        regions = list(project.regions)
+        old, regions[index] = regions[index].name, regions[index].model_copy(update={"name": name})
+        self._document.edit(
+            "Rename region", _repointed(project, old, name).but(regions=tuple(regions))
+        )
+
+    def _delete(self) -> None:
+        if region := self._region:
+            project = _repointed(self._document.project, region.name, None)
+            self._document.edit(
+                "Delete region",
+                project.but(regions=tuple(r for r in project.regions if r is not region)),
+            )
+
+    def _typed(self, item: QTableWidgetItem) -> None:
+        region, scene = self._region, self._session.scene
+        if not (region and scene):
+            return
+        points = [list(point) for point in region.points]
+        position = scene.position_of(region.axes[item.column()], item.text())
+        self._shown = None
+        if position is not None:
+            points[item.row()][item.column()] = position
+            self._change(points=tuple(map(tuple, points)))
+        self._follow()
+        if position is None:
+            set_text(
+                self.hint, "Type a number: a header value, or a time in milliseconds.", "error"
+            )
+
+    def _follow(self) -> None:
+        scene = self._session.scene
+        if (
+            scene is None
+            or (state := (scene.regions, scene.view.region, scene.gather.token)) == self._shown
+        ):
+            return
+        self._shown, region = state, scene.region
+        set_text(self.hint, _HINT, "faint")
+        self.names.show_names([each.name for each in scene.regions], scene.view.region)
+        for control in (self.corner, self.clear, self.taper_traces, self.taper_time):
+            control.setEnabled(region is not None)
+        self.remove.setEnabled(self._region is not None)
+        with QSignalBlocker(self.corners), QSignalBlocker(self.names):
+            self.corners.setRowCount(len(region.points) if region else 0)
+            self.corners.setHorizontalHeaderLabels(
+                [scene.axis_label(axis) for axis in (region.axes if region else (0, TIME_AXIS))]
+            )
+            if region is None:
+                self.names.setCurrentRow(-1)
+                return
+            for index, point in enumerate(region.points):
+                for side, (axis, position) in enumerate(zip(region.axes, point, strict=True)):
+                    if self.corners.item(index, side) is None:
+                        self.corners.setItem(index, side, QTableWidgetItem())
+                    if item := self.corners.item(index, side):
+                        item.setText(scene.value_text(axis, position) or "outside")
+        set_quietly(self.taper_traces, region.taper_traces)
+        set_quietly(self.taper_time, 1000 * region.taper_time)

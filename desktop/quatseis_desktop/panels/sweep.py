@@ -1,0 +1,183 @@
+"""Runs the flow over a range of one parameter, to flip through and accept one."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from PySide6.QtWidgets import QGridLayout, QLineEdit, QListWidget, QWidget
+
+from quatseis.algebra.scores import share_removed
+from quatseis.engine.flow import Recipe, Step, preview_flow
+from quatseis.engine.pool import RunContext
+from quatseis.errors import ParameterError
+from quatseis.methods.parameters import ParameterInfo, format_value
+from quatseis_desktop.jobs.lane import Job
+from quatseis_desktop.panels.editors import caption, display_scale
+from quatseis_desktop.panels.form import infos_of
+from quatseis_desktop.state.session import Session
+from quatseis_desktop.widgets import (
+    button,
+    choice,
+    column,
+    configured,
+    label,
+    number,
+    offer,
+    row,
+    set_text,
+)
+
+_MOST_TRIALS = 50
+_PATCH_PARTS = {"width": (8, 8), "length": (32, 32)}
+
+
+class SweepPanel(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session, self._document = session, session.document
+        self._infos: dict[str, ParameterInfo] = {}
+        self._trials: list[Recipe] = []
+        self._swept: object = None
+        self.parameter = choice({}, lambda _: self._suggest())
+        self.first, self.step = (
+            configured(QLineEdit(), accessibleName="From"),
+            configured(QLineEdit(), accessibleName="Step"),
+        )
+        self.count = number(2, _MOST_TRIALS)
+        self.count.setValue(6)
+        self.run = button("Sweep", self._run)
+        self.results = configured(QListWidget(), accessibleName="Trials")
+        self.results.setMinimumHeight(44)
+        self.results.currentRowChanged.connect(
+            lambda index: session.show_trial(self._trials[index] if index >= 0 else None)
+        )
+        self.accept = button(
+            "Accept", self._accept, primary=True, hint="Put this value in the flow"
+        )
+        self.discard = button("Discard", self._clear)
+        self.message = label(tone="error", wrap=True)
+        grid = QGridLayout()
+        for place, (text, field) in enumerate(
+            (("From", self.first), ("step", self.step), ("count", self.count))
+        ):
+            grid.addLayout(row(label(text), field), 0, place)
+        top = row(self.parameter, self.run)
+        top.setStretch(0, 1)
+        self.setLayout(
+            column(top, grid, self.results, self.message, row(self.accept, self.discard), margin=6)
+        )
+        self._document.edited.connect(self._follow)
+        self._clear()
+
+    def _follow(self) -> None:
+        step = self._document.step
+        if self._trials and self._swept != (self._document.project.recipe, self._document.selected):
+            self._clear()
+        infos: dict[str, ParameterInfo] = {}
+        for key, info in (infos_of(step) if step else {}).items():
+            if info.name == "patch":
+                infos |= {f"{key} {part}": info for part in _PATCH_PARTS}
+            elif info.kind in ("integer", "number"):
+                infos[key] = info
+        self.run.setEnabled(bool(infos))
+        if infos != self._infos:
+            self._infos = infos
+            offer(
+                self.parameter,
+                {key: key.replace(info.name, caption(info)) for key, info in infos.items()},
+            )
+            self._suggest()
+
+    def _suggest(self) -> None:
+        key, scene = self.parameter.currentData(), self._session.scene
+        if key is None:
+            return
+        info = self._infos[key]
+        low, high = (
+            (0, 0.5 / scene.gather.dt) if info.unit == "Hz" and scene else info.usual or (0, 1)
+        )
+        step = 1 if info.kind == "integer" else float(f"{(high - low) / 10:.1g}")
+        first, step = _PATCH_PARTS.get(
+            key.partition(" ")[2], (low if info.kind == "integer" else step, step)
+        )
+        self.first.setText(f"{first * display_scale(info):g}")
+        self.step.setText(f"{step * display_scale(info):g}")
+
+    def _varied(self, step: Step, key: str, shown: float) -> Step:
+        name, _, part = key.partition(" ")
+        value: Any = shown / display_scale(self._infos[key])
+        if part and self._session.scene:
+            patch = self._session.automatic(step).get(name, step.values[name])
+            *widths, length = (
+                patch if isinstance(patch, list) else self._session.scene.gather.samples.shape[1:]
+            )
+            value = [*[value] * len(widths), length] if part == "width" else [*widths, value]
+        return step.set({name: value}).but(enabled=True)
+
+    def _run(self) -> None:
+        self._clear()
+        step, scene, key = self._document.step, self._session.scene, self.parameter.currentData()
+        if not (step and scene):
+            return
+        recipe, index, trials = self._document.project.recipe, self._document.selected, []
+        try:
+            for count in range(int(self.count.value())):
+                value = round(float(self.first.text()) + count * float(self.step.text()), 9)
+                steps = (
+                    *recipe.steps[:index],
+                    self._varied(step, key, value),
+                    *recipe.steps[index + 1 :],
+                )
+                trials.append(recipe.but(name=f"{key} = {format_value(value)}", steps=steps))
+        except ValueError as error:
+            self._refuse(
+                str(error)
+                if isinstance(error, ParameterError)
+                else "Give numbers for the start and the step."
+            )
+            return
+        self._trials, self._swept = trials, (recipe, index)
+        self.results.addItems([trial.name for trial in trials])
+        self.results.setCurrentRow(0)
+        self.results.setFocus()
+        self._enable()
+
+        def work(context: RunContext) -> Iterator[tuple[int, str]]:
+            window = (slice(None), *scene.window)
+            for done, trial in enumerate(trials):
+                part = context.part(done / len(trials), (done + 1) / len(trials))
+                try:
+                    after = preview_flow(scene.gather, trial, part, scene.wanted).gather.samples
+                    yield (
+                        done,
+                        f"{share_removed(scene.gather.samples[window], after[window]):.0%} of the "
+                        "energy removed",
+                    )
+                except ParameterError:
+                    yield done, "not possible"
+
+        self._session.sweeping.submit(Job("Sweeping", work, self._label, self._refuse))
+
+    def _label(self, outcome: tuple[int, str]) -> None:
+        index, text = outcome
+        self.results.item(index).setText(f"{self._trials[index].name}:  {text}")
+
+    def _refuse(self, message: str) -> None:
+        set_text(self.message, message, "error")
+        self.message.setVisible(bool(message))
+
+    def _accept(self) -> None:
+        trial = self._trials[self.results.currentRow()]
+        self._document.replace_step(f"Accept {trial.name}", trial.steps[self._document.selected])
+        self._clear()
+
+    def _clear(self) -> None:
+        self._session.sweeping.cancel()
+        self.results.setCurrentRow(-1)
+        self.results.clear()
+        self._trials = []
+        self._refuse("")
+        self._enable()
+
+    def _enable(self) -> None:
+        for control in (self.accept, self.discard):
+            control.setEnabled(bool(self._trials))

@@ -1,0 +1,129 @@
+"""The open project and its history. Every edit passes through here."""
+
+import time
+from collections.abc import Hashable
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+
+from quatseis.engine.flow import Step
+from quatseis.engine.project import Project
+from quatseis.engine.view import View
+
+_DEEPEST_UNDO = 500
+_MERGE_SECONDS = 1.0
+
+
+class Document(QObject):
+    """Projects are immutable, so undo keeps snapshots. The view is saved but not undone."""
+
+    changed = Signal()
+    edited = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.path: Path | None = None
+        self.undoable: list[tuple[str, Project]] = []
+        self.redoable: list[tuple[str, Project]] = []
+        self._project: Project | None = None
+        self._saved: Project | None = None
+        self._selected = 0
+        self._last_edit: tuple[Hashable, float] = (None, 0.0)
+
+    @property
+    def is_open(self) -> bool:
+        return self._project is not None
+
+    @property
+    def project(self) -> Project:
+        assert self._project is not None
+        return self._project
+
+    @property
+    def view(self) -> View:
+        return self.project.view
+
+    @property
+    def modified(self) -> bool:
+        return self.is_open and (
+            self._saved is None or self._saved.but(view=self.view) != self.project
+        )
+
+    @property
+    def selected(self) -> int:
+        """The step whose parameters are shown; -1 if there is none."""
+        return min(self._selected, len(self.project.steps) - 1)
+
+    @property
+    def step(self) -> Step | None:
+        return self.project.steps[self.selected] if self.is_open and self.project.steps else None
+
+    def select(self, index: int) -> None:
+        self._selected = max(index, 0)
+        self._announce(self.project)
+
+    def reset(self, project: Project, path: Path | None, saved: bool = True) -> None:
+        self.path, self._saved, self._selected = (
+            path,
+            project if saved else None,
+            len(project.steps),
+        )
+        self.undoable, self.redoable = [], []
+        self._announce(project)
+
+    def mark_saved(self, path: Path) -> None:
+        self.path, self._saved = path, self.project
+        self._announce(self.project)
+
+    def edit(
+        self, title: str, project: Project, merge: Hashable = None, select: int | None = None
+    ) -> None:
+        """Edits with one `merge` key in quick succession, such as a drag, undo as one."""
+        if project == self.project:
+            return
+        last_merge, last_time = self._last_edit
+        if merge is None or merge != last_merge or time.monotonic() - last_time > _MERGE_SECONDS:
+            self.undoable = [*self.undoable[-_DEEPEST_UNDO:], (title, self.project)]
+        self.redoable, self._last_edit = [], (merge, time.monotonic())
+        self._selected = self._selected if select is None else select
+        self._announce(project)
+
+    def replace_step(
+        self, title: str, step: Step, merge: Hashable = None, index: int | None = None
+    ) -> None:
+        steps = list(self.project.steps)
+        steps[self.selected if index is None else index] = step
+        # A pin in the After panel would hide the effect.
+        live = self.project.with_steps(steps).but(view=self.view.but(after=None))
+        self.edit(title, live, merge and (merge, self.selected))
+
+    def look(self, **changes: Any) -> None:
+        if self.is_open and (view := self.view.but(**changes)) != self.view:
+            self._project = self.project.but(view=view)
+            self.changed.emit()
+
+    def undo(self) -> None:
+        self._travel(self.undoable, self.redoable)
+
+    def redo(self) -> None:
+        self._travel(self.redoable, self.undoable)
+
+    def _travel(self, source: list[tuple[str, Project]], target: list[tuple[str, Project]]) -> None:
+        if source:
+            title, project = source.pop()
+            target.append((title, self.project))
+            self._last_edit = (None, 0.0)
+            self._announce(project.but(view=self.view.but(region=project.view.region)))
+
+    def _announce(self, project: Project) -> None:
+        view = project.view
+        gone = {side: None for side in ("before", "after") if not project.pin(getattr(view, side))}
+        self._project = project.but(view=view.but(**gone))
+        self.changed.emit()
+        self.edited.emit()
+
+
+def unused_name(stem: str, taken: list[str]) -> str:
+    names = (stem if count == 1 else f"{stem} {count}" for count in range(1, len(taken) + 2))
+    return next(name for name in names if name not in taken)

@@ -1,0 +1,224 @@
+"""Keeps the survey, the gather and the results in step with the document."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+
+from quatseis.data.gather import Box, Gather, Result, contains
+from quatseis.data.limits import memory_budget
+from quatseis.engine.cache import Cache
+from quatseis.engine.flow import FlowResult, Recipe, Step, automatic_values, preview_flow, warm_up
+from quatseis.engine.pool import RunContext
+from quatseis.engine.project import Project
+from quatseis.engine.step import Outcome
+from quatseis.figures.display import display_of
+from quatseis.figures.scene import Scene, data_name
+from quatseis.formats.survey import Survey
+from quatseis_desktop.jobs.lane import Job, Lane
+from quatseis_desktop.state.document import Document
+
+_LEAST_CACHE_BYTES = 192 * 2**20
+_GATHERS_CACHED = 10
+# Past this, the selected window is shown before the rest of the visible area.
+_SLOW_SECONDS = 0.5
+_PUBLISH_SECONDS = 0.25
+
+Signatures = tuple[tuple[str, ...], tuple[str, ...]]
+
+
+@dataclass(frozen=True, eq=False)
+class _Results:
+    signatures: Signatures | None
+    before: FlowResult
+    after: FlowResult
+    recipe: Recipe
+
+
+class Session(QObject):
+    """`scene` is what to draw. While `stale`, its results are not yet those of the document."""
+
+    scene_changed = Signal()
+    noticed = Signal(str)
+    failed = Signal(str)
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.document, self.cache = document, Cache(_LEAST_CACHE_BYTES)
+        self.survey: Survey | None = None
+        self.scene: Scene | None = None
+        self.stale, self.problem = False, ""
+        self.trial: Recipe | None = None
+        self.lanes = [Lane(self, self.cache) for _ in range(5)]
+        self.reading, self.filtering, self.sweeping, self.writing, self._background = self.lanes
+        for lane in self.lanes:
+            lane.noticed.connect(self.noticed)
+            lane.failed.connect(self.failed)
+        self._pictures = Cache(_LEAST_CACHE_BYTES // 3)
+        self._source: object = None
+        self._asked_gather: int | None = None
+        self._gather: Gather | None = None
+        self._results: _Results | None = None
+        self._asked: tuple[Signatures, Box] | None = None
+        self._seconds = 0.0
+        document.changed.connect(self._follow)
+
+    def warm_up(self) -> None:
+        self._background.submit(Job("Preparing the filters", warm_up, lambda _: None))
+
+    def adopt(self, survey: Survey, project: Project) -> None:
+        """Take a survey that is open already, just before the document takes its project."""
+        self.survey, self._source = survey, (project.paths, project.options)
+        self._asked_gather = self._gather = self._results = self._asked = self.trial = None
+        self.filtering.cancel()
+        self.sweeping.cancel()
+        self.cache.clear()
+        self._pictures.clear()
+
+    def show_trial(self, recipe: Recipe | None) -> None:
+        """Show a recipe in place of the flow, without editing the project."""
+        if recipe != self.trial:
+            self.trial = recipe
+            self._follow()
+
+    def apply(self) -> None:
+        """Compute the whole gather."""
+        if self._gather is not None and self._recipes[1].active:
+            self._request([self._gather.whole], "Filtering the whole gather")
+            self._follow()
+
+    def cancel(self) -> None:
+        if self.filtering.job and self.stale:
+            self.problem = "Cancelled. Press Apply to run it."
+        for lane in (self.reading, self.filtering, self.sweeping):
+            lane.cancel()
+        if self.document.is_open:
+            self._follow()
+
+    def automatic(self, step: Step) -> dict[str, Any]:
+        """What a step's "auto" values came to in the results on screen."""
+        results = self._results
+        pairs = zip(results.recipe.active, results.after.outcomes, strict=False) if results else ()
+        return next(
+            (
+                automatic_values(step, out)
+                for own, out in pairs
+                if own.parameters == step.parameters
+            ),
+            {},
+        )
+
+    @property
+    def _recipes(self) -> tuple[Recipe, Recipe]:
+        project = self.document.project
+        after = self.trial or project.pin(project.view.after) or project.recipe
+        return project.pin(project.view.before) or Recipe(), after
+
+    def _follow(self) -> None:
+        project = self.document.project
+        if self._source != (project.paths, project.options):
+            self._source, self.survey = (project.paths, project.options), None
+            self.reading.submit(Job("Indexing", lambda _: project.open_survey(), self._reopened))
+        if self.survey is None:
+            return
+        index = min(project.view.gather, len(self.survey) - 1)
+        if index != self._asked_gather:
+            self._load(self.survey, index)
+        if self._gather is not None:
+            self._compose(self._gather)
+
+    def _reopened(self, survey: Survey) -> None:
+        self.adopt(survey, self.document.project)
+        self._follow()
+
+    def _load(self, survey: Survey, index: int) -> None:
+        view, pictures = self.document.view, self._pictures
+
+        def load(context: RunContext) -> Gather:
+            gather = context.prepared(
+                (survey, index), lambda: survey.load(index, context.notify).gather
+            )
+            if display_of(gather, view, pictures).unequal_components:
+                context.notify(
+                    "The components differ over tenfold in level, so each has its own clip. "
+                    "Consider balance, under a filter's advanced parameters."
+                )
+            return gather
+
+        self._asked_gather = index
+        self.reading.submit(Job("Reading", load, self._loaded))
+
+    def _loaded(self, gather: Gather) -> None:
+        self._gather, self._results, self._asked = gather, None, None
+        self.cache.capacity_bytes = min(
+            max(_LEAST_CACHE_BYTES, _GATHERS_CACHED * gather.nbytes), memory_budget()
+        )
+        self._pictures.capacity_bytes = self.cache.capacity_bytes // 3
+        self._follow()
+
+    def _compose(self, gather: Gather) -> None:
+        project, (first, second) = self.document.project, self._recipes
+        signatures, results = (first.signatures, second.signatures), self._results
+        nothing = FlowResult(gather, (), tuple(slice(0, 0) for _ in gather.whole))
+        before = FlowResult(gather, (), gather.whole)
+        if first.active:
+            before = results.before if results else nothing
+        after = (results.after if results else nothing) if second.active or first.active else None
+        view = project.view.but(after=self.trial.name) if self.trial else project.view
+        recipe = results.recipe if results else second
+        scene = Scene(
+            gather, view, before, after, recipe, project.regions, data_name(project), self._pictures
+        )
+        self.stale = after is not None and not (results and results.signatures == signatures)
+        if after is None:
+            self.filtering.cancel()
+            self._asked, self._results, self.problem = None, None, ""
+        else:
+            wanted = scene.wanted
+            if not (
+                self._asked and self._asked[0] == signatures and contains(self._asked[1], wanted)
+            ):
+                first_window = (
+                    self.stale and self._seconds > _SLOW_SECONDS and scene.window != wanted
+                )
+                self._request([scene.window] * first_window + [wanted], "Filtering")
+        self.scene = scene
+        self.scene_changed.emit()
+
+    def _request(self, boxes: list[Box], title: str) -> None:
+        gather, (first, second) = self._gather, self._recipes
+        assert gather is not None
+        signatures, published = (first.signatures, second.signatures), time.monotonic()
+
+        def work(context: RunContext) -> Iterator[_Results]:
+            def publish(result: Result) -> None:
+                nonlocal published
+                if time.monotonic() - published > _PUBLISH_SECONDS:
+                    published = time.monotonic()
+                    partial = FlowResult(
+                        gather, [Outcome(gather.with_samples(result.data))], gather.whole
+                    )
+                    self.filtering.relay(
+                        context, lambda: self._show(_Results(None, before, partial, Recipe()))
+                    )
+
+            for box in boxes:
+                before = preview_flow(gather, first, context, box)
+                after = preview_flow(gather, second, replace(context, on_result=publish), box)
+                yield _Results(signatures, before, after, second)
+
+        self._asked, self.problem = (signatures, boxes[-1]), ""
+        self.filtering.submit(Job(title, work, self._show, self._fail))
+
+    def _show(self, results: _Results) -> None:
+        if job := self.filtering.job:
+            self._seconds = time.monotonic() - job.started
+        self._results = results
+        self._follow()
+
+    def _fail(self, message: str) -> None:
+        self.problem = message
+        self.noticed.emit(message)
+        self._follow()

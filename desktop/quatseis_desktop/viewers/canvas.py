@@ -1,0 +1,233 @@
+"""The gather viewer: before, after and difference of sections and slices, on one canvas.
+
+Images are rendered in a worker at the screen's resolution. Until a new one arrives the last is
+stretched to the new zoom, so panning never waits.
+"""
+
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer, Signal
+from PySide6.QtGui import QMouseEvent, QPaintEvent, QResizeEvent, QWheelEvent
+from PySide6.QtWidgets import QWidget
+
+from quatseis.data.region import Point, Region
+from quatseis.figures.scene import Scene
+from quatseis_desktop.jobs.lane import Job, Lane
+from quatseis_desktop.theme import colour
+from quatseis_desktop.viewers.cells import Cell, lay_out
+from quatseis_desktop.viewers.frames import Frame, render_frame
+from quatseis_desktop.viewers.gestures import (
+    GRIP_PIXELS,
+    Gesture,
+    Tool,
+    gesture_at,
+    sketch,
+    snapped,
+    zoomed,
+)
+from quatseis_desktop.viewers.painting import Marks, Painter
+
+Button, Modifier = Qt.MouseButton, Qt.KeyboardModifier
+
+_VEIL_AFTER_MS = 400
+_ZOOM_PER_NOTCH = 0.8
+_CLICK_PIXELS = 4
+
+
+class Canvas(QWidget):
+    view_changed = Signal(object)
+    region_drawn = Signal(object)
+    hovered = Signal(str)
+    frame_shown = Signal()
+
+    def __init__(self) -> None:
+        super().__init__(
+            mouseTracking=True, focusPolicy=Qt.FocusPolicy.StrongFocus, accessibleName="Gather"
+        )
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setMinimumSize(360, 240)
+        self.scene: Scene | None = None
+        self.frame = Frame()
+        self.cells: list[Cell] = []
+        self.tool: Tool = "window"
+        self.lane = Lane(self, interrupt=False)
+        self._stale, self._problem = False, ""
+        self._veil = QTimer(self, singleShot=True, interval=_VEIL_AFTER_MS)
+        self._veil.timeout.connect(self.update)
+        self._cursor: dict[int, float] = {}
+        self._draft: Region | None = None
+        self._drag: tuple[Gesture, Cell, QPointF] | None = None
+        self._moved = False
+        self._polygon: tuple[Cell, list[Point]] | None = None
+
+    @property
+    def marked_stale(self) -> bool:
+        return self._stale or self.frame.stale
+
+    @property
+    def is_drawing(self) -> bool:
+        return self._polygon is not None or self._drag is not None
+
+    def show_scene(self, scene: Scene | None, stale: bool = False, problem: str = "") -> None:
+        if stale and (
+            not self._stale or (self.scene and scene and self.scene.after is not scene.after)
+        ):
+            self._veil.start()
+        self.scene, self._stale, self._problem = scene, stale, problem
+        self._render()
+
+    def _render(self) -> None:
+        scene, stale = self.scene, self._stale
+        self.cells = lay_out(scene, self.size(), self.fontMetrics().height()) if scene else []
+        self.update()
+        if scene is None:
+            return
+        ratio, rect = self.devicePixelRatioF(), self.cells[0].rect
+        size = round(rect.width() * ratio), round(rect.height() * ratio)
+        self.lane.submit(
+            Job(
+                "Drawing", lambda _: render_frame(scene, stale, size, ratio, self.frame), self._show
+            )
+        )
+
+    def _show(self, frame: Frame) -> None:
+        self.frame = frame
+        self.update()
+        self.frame_shown.emit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._render()
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.DevicePixelRatioChange:
+            self._render()
+        return super().event(event)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        painter = Painter(self)
+        with painter:
+            painter.fillRect(self.rect(), colour("base"))
+            if self.scene:
+                warning = "out of date" if self._problem else "updating…" * self.marked_stale
+                veiled = bool(self._problem) or (self._stale and not self._veil.isActive())
+                marks = Marks(self._cursor, self._draft, warning, self._problem, veiled)
+                painter.paint(QRectF(self.rect()), self.scene, self.cells, self.frame, marks)
+
+    def cell_at(self, pixel: QPointF) -> Cell | None:
+        return next((cell for cell in self.cells if cell.rect.contains(pixel)), None)
+
+    def pan(self, across: float, down: float) -> None:
+        """By fractions of the first panel."""
+        if self.scene:
+            rect = self.cells[0].rect
+            gesture = gesture_at(self.scene, self.cells[0], QPointF(), "pan")
+            self.view_changed.emit(
+                gesture.follow(-QPointF(across * rect.width(), down * rect.height())).view
+            )
+
+    def abandon_drawing(self) -> None:
+        self._polygon = self._draft = self._drag = None
+        self.update()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """Ctrl zooms time alone, and Shift the traces alone."""
+        if not (self.scene and (cell := self.cell_at(event.position()))):
+            return
+        factor = _ZOOM_PER_NOTCH ** ((event.angleDelta().y() or event.angleDelta().x()) / 120)
+        axes = zip(
+            (cell.plane.across, cell.plane.down),
+            (cell.across, cell.down),
+            cell.place(event.position()),
+            (Modifier.ControlModifier, Modifier.ShiftModifier),
+            strict=True,
+        )
+        spans = {
+            axis: (at + factor * (low - at), at + factor * (high - at))
+            for axis, (low, high), at, holding in axes
+            if not event.modifiers() & holding
+        }
+        self.view_changed.emit(zoomed(self.scene, spans))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        at = event.position()
+        if not (self.scene and (cell := self.cell_at(at))):
+            return
+        tool = self.tool if event.button() == Button.LeftButton else "pan"
+        if tool == "polygon":
+            self._add_corner(self.scene, cell, at)
+        else:
+            self._drag, self._moved = (gesture_at(self.scene, cell, at, tool), cell, at), False
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        """Qt reports two quick clicks as one double click, even some way apart."""
+        if self.scene and self._polygon and len(self._polygon[1]) > 2:
+            self._close_polygon(self.scene)
+        elif self.tool != "polygon":
+            self.mousePressEvent(event)
+
+    def _add_corner(self, scene: Scene, cell: Cell, at: QPointF) -> None:
+        cell, points = self._polygon = self._polygon or (cell, [])
+        if len(points) > 2 and (cell.pixel(*points[0]) - at).manhattanLength() < 1.5 * GRIP_PIXELS:
+            self._close_polygon(scene)
+        else:
+            points.append(snapped(scene, cell, at))
+
+    def _close_polygon(self, scene: Scene) -> None:
+        assert self._polygon is not None
+        region = sketch(scene, *self._polygon)
+        self.abandon_drawing()
+        self.region_drawn.emit(region)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        scene, at = self.scene, event.position()
+        if scene is None:
+            return
+        if self._drag:
+            gesture, _, start = self._drag
+            self._moved |= (at - start).manhattanLength() > _CLICK_PIXELS
+            if self._moved:
+                effect = gesture.follow(at)
+                self._draft = effect.region
+                if effect.view:
+                    self.view_changed.emit(effect.view)
+        elif self._polygon:
+            drawn_in, points = self._polygon
+            # A third point keeps the first side from being taken as a rectangle.
+            self._draft = sketch(
+                scene, drawn_in, [points[0], *points, snapped(scene, drawn_in, at)]
+            )
+        cell = self.cell_at(at)
+        self._cursor = {}
+        if cell:
+            point = snapped(scene, cell, at)
+            self._cursor = dict(zip((cell.plane.across, cell.plane.down), point, strict=True))
+        if not self._drag:
+            self.setCursor(
+                gesture_at(scene, cell, at, self.tool).cursor
+                if cell
+                else Qt.CursorShape.ArrowCursor
+            )
+        self.hovered.emit(scene.readout(cell.plane, point) if cell else "")
+        self.update()
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if not (self.scene and self._drag):
+            return
+        scene, (gesture, cell, _) = self.scene, self._drag
+        region = gesture.follow(event.position()).region if self._moved else None
+        self.abandon_drawing()
+        if not self._moved and event.button() == Button.LeftButton:
+            self.view_changed.emit(
+                {"position": scene.position_at(cell.plane, snapped(scene, cell, event.position()))}
+            )
+        if region is None:
+            return
+        spans = [(min(each), max(each)) for each in zip(*region.points, strict=True)]
+        if all(low < high for low, high in spans):
+            if gesture.zooms:
+                self.view_changed.emit(zoomed(scene, dict(zip(region.axes, spans, strict=True))))
+            else:
+                self.region_drawn.emit(region)
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._cursor = {}
+        self.hovered.emit("")
+        self.update()

@@ -1,0 +1,294 @@
+"""Spectrum, f-k, hodogram and singular values: one widget that draws a sheet of charts."""
+
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSignalBlocker, Qt, QTimer, Signal
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QCheckBox, QWidget
+
+from quatseis.engine.view import Span, Viewer
+from quatseis.figures.charts import Chart, Curve, Sheet, sheet_of
+from quatseis.figures.colours import REGION, table
+from quatseis_desktop.jobs.lane import Job, Lane
+from quatseis_desktop.state.session import Session
+from quatseis_desktop.theme import colour
+from quatseis_desktop.widgets import STRETCH, column, configured, label, row, set_text
+
+# The gather's own picture goes first.
+_DELAY_MS = 40
+
+
+def _escaped(text: str) -> str:
+    return text.replace("&", "&amp;").replace("<", "&lt;")
+
+
+class Plot(pg.PlotItem):
+    """Keeps its items and the user's zoom from one chart to the next."""
+
+    def __init__(self) -> None:
+        super().__init__(enableMenu=False)
+        self.hideButtons()
+        self.chart: Chart | None = None
+        self._lines: list[Any] = []
+        self._image = pg.ImageItem(axisOrder="row-major")
+        self._dots = pg.ScatterPlotItem(size=4, pen=None)
+        self._dots.setZValue(1)
+        for item in (self._image, self._dots):
+            self.addItem(item)
+        for side in ("left", "bottom"):
+            axis = self.getAxis(side)
+            axis.setPen(colour("line"))
+            axis.setTextPen(colour("faint"))
+            axis.enableAutoSIPrefix(False)
+            axis.setStyle(maxTickLevel=1, tickLength=3)
+
+    def draw(self, chart: Chart) -> None:
+        old, self.chart = self.chart, chart
+        if old is None or (old.title, old.x_label, old.y_label) != (
+            chart.title,
+            chart.x_label,
+            chart.y_label,
+        ):
+            self.setTitle(_escaped(chart.title) or None, color=colour("text"), size="9pt")
+            for side, text in (("bottom", chart.x_label), ("left", chart.y_label)):
+                self.setLabel(side, _escaped(text), color=colour("faint").name())
+                self.getAxis(side).setStyle(showValues=not chart.square)
+            self.setAspectLocked(chart.square)
+        if old is None or (old.x_range, old.y_range) != (chart.x_range, chart.y_range):
+            self.fit()
+        if chart.image is not None:
+            (left, right), (bottom, top) = chart.x_range, chart.y_range
+            self._image.setImage(
+                chart.image, levels=(0, 255), rect=QRectF(left, bottom, right - left, top - bottom)
+            )
+        while len(self._lines) < len(chart.curves):
+            self._lines.append(pg.PlotCurveItem(connect="finite"))
+            self.addItem(self._lines[-1])
+        for index, line in enumerate(self._lines):
+            line.setVisible(index < len(chart.curves))
+        for line, curve in zip(self._lines, chart.curves, strict=False):
+            self._draw_curve(line, curve)
+
+    def _draw_curve(self, line: Any, curve: Curve) -> None:
+        # Qt is slow at wide smooth lines, so long curves get a plain one.
+        short = len(curve.x) < 100
+        line.setData(
+            curve.x,
+            curve.y,
+            pen=pg.mkPen(curve.colour, width=curve.width if short else 1),
+            antialias=len(curve.x) < 1500,
+            connect="finite",
+        )
+        if curve.shades is not None:
+            brushes = _brushes(curve.shades)
+            self._dots.setData(curve.x, curve.y, brush=brushes)
+
+    def fit(self) -> None:
+        if self.chart:
+            self.setRange(xRange=self.chart.x_range, yRange=self.chart.y_range, padding=0)
+
+
+def _brushes(shades: Any) -> list[Any]:
+    """A few shared brushes, since pyqtgraph draws a symbol for each new one."""
+    step = max(1, len(shades) // 16)
+    shared = [pg.mkBrush(*shade) for shade in shades[::step].tolist()]
+    return [shared[index // step] for index in range(len(shades))]
+
+
+class SheetView(QWidget):
+    """Wheel zooms, a drag pans and a double click fits."""
+
+    hovered = Signal(str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.sheet = Sheet()
+        self.plots: list[Plot] = []
+        self.graphics = pg.GraphicsLayoutWidget()
+        self.graphics.setBackground(colour("base"))
+        self.graphics.ci.setContentsMargins(2, 2, 8, 2)
+        self.graphics.ci.setSpacing(2)
+        self.graphics.setMinimumSize(200, 120)
+        self.graphics.scene().sigMouseMoved.connect(self._hover)
+        self.graphics.scene().sigMouseClicked.connect(self._click)
+        self.legend = label()
+        self.legend.setTextFormat(Qt.TextFormat.RichText)
+        self.note = label(tone="faint", wrap=True)
+        self.controls = row(self.legend, STRETCH)
+        self._bar: Any = None
+        self._shape: list[int] = []
+        layout = column(self.controls, self.graphics, self.note, margin=6)
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
+
+    def show_sheet(self, sheet: Sheet) -> None:
+        self.sheet = sheet
+        charts = [chart for charts in sheet.rows for chart in charts]
+        if [len(charts) for charts in sheet.rows] != self._shape:
+            self._rebuild()
+        for plot, chart in zip(self.plots, charts, strict=True):
+            plot.draw(chart)
+        if self._bar and sheet.colour_bar:
+            self._bar.setLevels(sheet.colour_bar[1])
+        curves = [curve for chart in charts[:1] for curve in chart.curves if curve.label]
+        self.legend.setText(
+            "&nbsp; ".join(
+                f'<span style="color:{c.colour[:7]}">■</span> {_escaped(c.label[:14])}'
+                for c in curves
+            )
+        )
+        set_text(self.note, sheet.note, "faint")
+
+    def _rebuild(self) -> None:
+        sheet = self.sheet
+        self.graphics.clear()
+        self.plots, self._bar, self._shape = [], None, [len(charts) for charts in sheet.rows]
+        for row_index, charts in enumerate(sheet.rows):
+            for column_index in range(len(charts)):
+                self.plots.append(Plot())
+                self.graphics.addItem(self.plots[-1], row_index, column_index)
+        if sheet.colour_bar and self.plots:
+            name, span, text = sheet.colour_bar
+            colours = pg.ColorMap(np.linspace(0, 1, 256), table(name))
+            self._bar = pg.ColorBarItem(
+                span, 8, colours, interactive=False, orientation="horizontal", colorMapMenu=False
+            )
+            self._bar.axis.setLabel(text, color=colour("faint").name())
+            self._bar.axis.enableAutoSIPrefix(False)
+            self._bar.axis.setTextPen(colour("faint"))
+            self._bar.axis.setHeight(34)
+            self.graphics.addItem(self._bar, len(self._shape), 0, 1, self._shape[0])
+        for plot in self.plots[1:] if self._shape[:1] == [1] else ():
+            plot.setXLink(self.plots[0])
+            plot.setYLink(self.plots[0])
+
+    def changeEvent(self, event: QEvent) -> None:
+        if (
+            event.type() == QEvent.Type.PaletteChange
+            and self.graphics.backgroundBrush().color() != colour("base")
+        ):
+            self.graphics.setBackground(colour("base"))
+            self._shape = []
+            self.show_sheet(self.sheet)
+
+    def _hover(self, at: QPointF) -> None:
+        for plot in self.plots:
+            if plot.chart and plot.vb.sceneBoundingRect().contains(at):
+                point = plot.vb.mapSceneToView(at)
+                self.hovered.emit(plot.chart.readout(point.x(), point.y()))
+
+    def _click(self, event: Any) -> None:
+        for plot in self.plots if event.double() else ():
+            plot.fit()
+
+
+class ChartViewer(SheetView):
+    """Follows the session's scene while it can be seen."""
+
+    def __init__(self, session: Session, viewer: Viewer) -> None:
+        super().__init__()
+        self.session, self.viewer = session, viewer
+        self.lane = Lane(self, session.cache, interrupt=False)
+        self.timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
+        self.timer.timeout.connect(self._compute)
+        session.scene_changed.connect(self._schedule)
+        self._key: object = None
+        self.quaternion = configured(
+            QCheckBox("Quaternion", self),
+            toolTip="The modulus of all components together, at frequencies of both signs",
+        )
+        self.quaternion.clicked.connect(lambda on: session.document.look(quaternion_spectra=on))
+        self.quaternion.setVisible(viewer in ("spectrum", "fk"))
+        self.layout().addWidget(self.quaternion)  # type: ignore[union-attr]
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._schedule()
+
+    def _schedule(self) -> None:
+        scene = self.session.scene
+        if scene and self.isVisible():
+            self.quaternion.setChecked(scene.view.quaternion_spectra)
+            if self.session.stale:
+                self._key = None
+                set_text(self.note, self.note.text(), "warning")
+            # Without a region the window is the visible area, so wait for a pan to end.
+            self.timer.start()
+
+    def _compute(self) -> None:
+        scene, viewer = self.session.scene, self.viewer
+        if scene and self.session.problem:
+            self.show_sheet(Sheet(note="Out of date"))
+        elif scene and not self.session.stale and scene.chart_key != self._key:
+            self._key = scene.chart_key
+            self.lane.submit(
+                Job(
+                    viewer,
+                    lambda context: sheet_of(scene, viewer, context),
+                    self.show_sheet,
+                    lambda text: self.show_sheet(Sheet(note=text)),
+                )
+            )
+
+
+class SpectrumViewer(ChartViewer):
+    """Its band's edges set `fmin` and `fmax` of the selected step."""
+
+    band_dragged = Signal(object)
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, "spectrum")
+        self.edges = [
+            pg.InfiniteLine(
+                movable=True, pen=pg.mkPen(REGION, width=2), hoverPen=pg.mkPen(REGION, width=4)
+            )
+            for _ in range(2)
+        ]
+        for edge in self.edges:
+            edge.setCursor(Qt.CursorShape.SplitHCursor)
+            edge.addMarker("o", 0.03, 9)
+            edge.sigDragged.connect(self._dragged)
+        session.document.edited.connect(self._place_edges)
+
+    @property
+    def _band_names(self) -> list[str]:
+        step = self.session.document.step
+        return [
+            name
+            for name in (step.values if step else ())
+            if name.rpartition(".")[2] in ("fmin", "fmax")
+        ]
+
+    def _rebuild(self) -> None:
+        for plot in self.plots:
+            for edge in self.edges:
+                plot.removeItem(edge)
+        super()._rebuild()
+        for edge in self.edges if self.plots else ():
+            self.plots[0].addItem(edge, ignoreBounds=True)
+
+    def show_sheet(self, sheet: Sheet) -> None:
+        super().show_sheet(sheet)
+        self._place_edges()
+
+    def _place_edges(self) -> None:
+        scene, step, names = self.session.scene, self.session.document.step, self._band_names
+        for edge in self.edges:
+            edge.setVisible(bool(names))
+        if not (scene and step and names):
+            return
+        nyquist = 0.5 / scene.gather.dt
+        band: Span = step.values[names[0]], min(step.values[names[1]] or nyquist, nyquist)
+        gap = nyquist / 500
+        for edge, value, bounds in zip(
+            self.edges, band, [(0, band[1] - gap), (band[0] + gap, nyquist)], strict=True
+        ):
+            with QSignalBlocker(edge):
+                edge.setBounds(bounds)
+                edge.setValue(value)
+
+    def _dragged(self, edge: Any) -> None:
+        self.band_dragged.emit(
+            {self._band_names[self.edges.index(edge)]: float(f"{edge.value():.3g}")}
+        )

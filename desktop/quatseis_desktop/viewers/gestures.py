@@ -1,0 +1,130 @@
+"""What a drag on the canvas does. Each gesture gets the pointer as it moves and when it lets go."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QPainterPath, QPainterPathStroker, QPolygonF
+
+from quatseis.data.region import TIME_AXIS, Point, Region
+from quatseis.engine.view import Span
+from quatseis.figures.scene import Scene
+from quatseis_desktop.viewers.cells import Cell
+
+Tool = Literal["window", "polygon", "zoom", "pan"]
+Cursor = Qt.CursorShape
+
+GRIP_PIXELS = 7
+UNNAMED = " "
+_NARROWEST_SAMPLES = 3
+
+
+@dataclass(frozen=True)
+class Effect:
+    """Changes to the view, and a region as it now stands."""
+
+    view: dict[str, Any] | None = None
+    region: Region | None = None
+
+
+@dataclass(frozen=True)
+class Gesture:
+    cursor: Cursor
+    follow: Callable[[QPointF], Effect]
+    zooms: bool = False
+
+
+def zoomed(scene: Scene, spans: dict[int, Span]) -> dict[str, Any]:
+    """The view's change that shows these spans, kept within the gather."""
+    zoom = dict(scene.view.zoom)
+    for axis, (low, high) in spans.items():
+        first, last = scene.extent(axis)
+        size = max(high - low, _NARROWEST_SAMPLES * (scene.gather.dt if axis == TIME_AXIS else 1))
+        low = min(max((low + high - size) / 2, first), last - size)
+        zoom[axis] = (low, low + size)
+        if size >= (last - first) * (1 - 1e-9):
+            del zoom[axis]
+    return {"zoom": zoom}
+
+
+def snapped(scene: Scene, cell: Cell, pixel: QPointF) -> Point:
+    """The nearest sample of the gather."""
+
+    def snap(axis: int, position: float) -> float:
+        index = min(
+            max(round(scene.to_samples(axis, position)), 0), scene.gather.whole[axis].stop - 1
+        )
+        return round(scene.from_samples(axis, index), 9)
+
+    across, down = cell.place(pixel)
+    return snap(cell.plane.across, across), snap(cell.plane.down, down)
+
+
+def sketch(scene: Scene, cell: Cell, points: list[Point]) -> Region:
+    axes = cell.plane.across, cell.plane.down
+    return Region(
+        name=UNNAMED, axes=axes, points=tuple(points), taper_time=round(10 * scene.gather.dt, 9)
+    )
+
+
+def gesture_at(scene: Scene, cell: Cell, start: QPointF, tool: Tool) -> Gesture:
+    plane, rect = cell.plane, cell.rect
+    if tool != "pan":
+        if (
+            len(cell.sides) == 2
+            and abs(rect.left() + scene.view.wipe * rect.width() - start.x()) < GRIP_PIXELS
+        ):
+            return Gesture(
+                Cursor.SplitHCursor,
+                lambda at: Effect({"wipe": min(max((at.x() - rect.left()) / rect.width(), 0), 1)}),
+            )
+        region = scene.region
+        if (
+            region
+            and region.axes == (plane.across, plane.down)
+            and (grip := _grip(scene, cell, region, start))
+        ):
+            return grip
+        corner = snapped(scene, cell, start)
+        return Gesture(
+            Cursor.CrossCursor,
+            lambda at: Effect(region=sketch(scene, cell, [corner, snapped(scene, cell, at)])),
+            tool == "zoom",
+        )
+
+    def pan(at: QPointF) -> Effect:
+        moved = rect.translated(start - at)
+        (left, top), (right, bottom) = cell.place(moved.topLeft()), cell.place(moved.bottomRight())
+        return Effect(zoomed(scene, {plane.across: (left, right), plane.down: (top, bottom)}))
+
+    return Gesture(Cursor.OpenHandCursor, pan)
+
+
+def _grip(scene: Scene, cell: Cell, region: Region, start: QPointF) -> Gesture | None:
+    """A corner reshapes the selected region, and its outline moves it."""
+    outline = list(region.outline)
+    corners = [cell.pixel(*point) for point in outline]
+
+    def with_points(points: list[Point]) -> Effect:
+        return Effect(region=region.model_copy(update={"points": tuple(points)}))
+
+    def reshape(at: QPointF) -> Effect:
+        point = snapped(scene, cell, at)
+        if region.is_rectangle:
+            return with_points([outline[index - 2], point])
+        return with_points([*outline[:index], point, *outline[index + 1 :]])
+
+    def move(at: QPointF) -> Effect:
+        (x0, y0), (x1, y1) = snapped(scene, cell, start), snapped(scene, cell, at)
+        return with_points([(x + x1 - x0, round(y + y1 - y0, 9)) for x, y in region.points])
+
+    index = min(range(len(corners)), key=lambda i: (corners[i] - start).manhattanLength())
+    if (corners[index] - start).manhattanLength() < 1.5 * GRIP_PIXELS:
+        return Gesture(Cursor.SizeFDiagCursor, reshape)
+    path, stroker = QPainterPath(), QPainterPathStroker()
+    path.addPolygon(QPolygonF([*corners, corners[0]]))
+    stroker.setWidth(1.5 * GRIP_PIXELS)
+    return (
+        Gesture(Cursor.SizeAllCursor, move) if stroker.createStroke(path).contains(start) else None
+    )

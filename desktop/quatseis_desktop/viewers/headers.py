@@ -1,0 +1,146 @@
+"""The gather's trace headers as a table, and the files' text and binary headers."""
+
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    Qt,
+)
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QLineEdit, QTableView, QTabWidget
+
+from quatseis.data.headers import Headers, parse_word, standard_words
+from quatseis.errors import ParameterError
+from quatseis.formats.trace_file import TraceFile
+from quatseis_desktop.state.session import Session
+from quatseis_desktop.widgets import column, configured, holding, label, row, set_text, text_view
+
+Index = QModelIndex | QPersistentModelIndex
+Role = Qt.ItemDataRole
+
+_HINT = "Click a row to select its trace, or a heading to graph that word above the traces."
+
+
+def binary_text(file: TraceFile) -> str:
+    binary = file.binary
+    if binary is None:
+        return "SU has no file headers."
+    lines = [f"{word.byte_range}  {word.name:<30}{binary[word.name]}" for word in binary.words]
+    return "\n".join([*lines, f"3501-3502  {'revision':<30}{binary.revision}"])
+
+
+class HeaderModel(QAbstractTableModel):
+    """A row for each trace, and a column for each word that is used."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.headers: Headers | None = None
+        self.names: list[str] = []
+
+    def show(self, headers: Headers) -> None:
+        self.beginResetModel()
+        self.headers, self.names = headers, headers.words_in_use()
+        self.endResetModel()
+
+    def rowCount(self, parent: Index | None = None) -> int:
+        return len(self.headers or ())
+
+    def columnCount(self, parent: Index | None = None) -> int:
+        return len(self.names)
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        if role == Role.DisplayRole and self.headers:
+            return str(self.headers.values(self.names[index.column()], np.array([index.row()]))[0])
+        return None
+
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole
+    ) -> Any:
+        if orientation == Qt.Orientation.Vertical or not self.headers or section >= len(self.names):
+            return super().headerData(section, orientation, role)
+        name = self.names[section]
+        if role == Role.ToolTipRole:
+            return f"{standard_words()[name].meaning}, bytes {self.headers.word(name).byte_range}"
+        return name if role == Role.DisplayRole else None
+
+
+class HeaderViewer(QTabWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session, self.model = session, HeaderModel()
+        self.table = configured(
+            QTableView(),
+            selectionBehavior=QTableView.SelectionBehavior.SelectRows,
+            selectionMode=QTableView.SelectionMode.SingleSelection,
+        )
+        self.table.setModel(self.model)
+        self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 4)
+        self.table.horizontalHeader().setDefaultSectionSize(80)
+        self.table.horizontalHeader().sectionClicked.connect(
+            lambda section: self._graph(self.model.names[section])
+        )
+        self.table.selectionModel().currentRowChanged.connect(
+            lambda index, _: self._pick(index.row())
+        )
+        self.search = QLineEdit(placeholderText="Go to offset=500, or graph 233:u2")
+        self.search.setMinimumWidth(250)
+        self.search.returnPressed.connect(self._find)
+        self.hint = label(_HINT, "faint", wrap=True)
+        self.text, self.binary = text_view(), text_view()
+        top = row(self.search, self.hint)
+        top.setStretch(1, 1)
+        self.addTab(holding(column(top, self.table, margin=4)), "Trace headers")
+        self.addTab(self.text, "Text header")
+        self.addTab(self.binary, "Binary header")
+        self._following = False
+        session.scene_changed.connect(self._follow)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._follow()
+
+    def _follow(self) -> None:
+        scene, survey = self._session.scene, self._session.survey
+        if not (scene and survey and self.isVisible()):
+            return
+        self._following = True
+        headers = scene.gather.headers[scene.component]
+        if headers is not self.model.headers:
+            self.model.show(headers)
+            file = survey.sources[min(scene.component, len(survey.sources) - 1)].file
+            self.text.setPlainText(file.text or "The text header is blank or absent.")
+            self.binary.setPlainText(binary_text(file))
+        trace = int(np.ravel_multi_index(scene.position[:-1], scene.gather.space))
+        if scene.view.position and self.table.currentIndex().row() != trace:
+            self.table.selectRow(trace)
+        self._following = False
+
+    def _pick(self, trace: int) -> None:
+        scene = self._session.scene
+        if scene and trace >= 0 and not self._following:
+            place = map(int, np.unravel_index(trace, scene.gather.space))
+            self._session.document.look(position=(*place, scene.position[-1]))
+
+    def _graph(self, word: str) -> None:
+        document = self._session.document
+        document.look(header_word=None if word == document.view.header_word else word)
+
+    def _find(self) -> None:
+        name, _, value = self.search.text().partition("=")
+        try:
+            word = parse_word(name).name
+            if value and self.model.headers:
+                self._pick(int(np.abs(self.model.headers.values(word) - float(value)).argmin()))
+            else:
+                self._graph(word)
+        except ValueError as error:
+            cause = (
+                str(error)
+                if isinstance(error, ParameterError)
+                else "Give a number after the = sign."
+            )
+            set_text(self.hint, cause, "error")
+        else:
+            set_text(self.hint, _HINT, "faint")

@@ -1,0 +1,258 @@
+"""Paints the canvas: images, axes, colour bars and what lies over them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QImage, QPainter, QPen, QPolygonF
+
+from quatseis.data.region import TIME_AXIS, Region
+from quatseis.figures.colours import FILLED, REGION, table
+from quatseis.figures.scene import Scene
+from quatseis_desktop.theme import colour
+from quatseis_desktop.viewers.cells import GRAPH_HEIGHT, Cell
+from quatseis_desktop.viewers.frames import Frame, slot_of
+
+Align = Qt.AlignmentFlag
+
+
+@dataclass(frozen=True)
+class Marks:
+    """`cursor` gives a position for some axes. `warning` marks the results as out of date."""
+
+    cursor: dict[int, float]
+    draft: Region | None
+    warning: str
+    problem: str
+    veiled: bool
+
+
+class Painter(QPainter):
+    def paint(
+        self, bounds: QRectF, scene: Scene, cells: list[Cell], frame: Frame, marks: Marks
+    ) -> None:
+        self._scene, self._frame, self._marks = scene, frame, marks
+        self._line = self.fontMetrics().height()
+        for cell in cells:
+            self.save()
+            self.setClipRect(cell.rect)
+            self._images(cell)
+            self._overlays(cell)
+            self.restore()
+            self._title(cell)
+            self._axes(cell)
+            if cell.has_graph:
+                self._header_graph(cell)
+            if cell.is_last and cell.plane.component < len(frame.clips):
+                self._colour_bar(cell)
+        left = cells[0].rect.left()
+        footer = QRectF(
+            left, bounds.bottom() - self._line - 3, bounds.width() - left - 4, self._line
+        )
+        self._text(footer, frame.note[:1].upper() + frame.note[1:], Align.AlignLeft)
+
+    def _text(self, rect: QRectF, text: str, align: Align, role: str = "faint") -> None:
+        self.setPen(colour(role))
+        fitted = self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(rect.width()))
+        self.drawText(rect, align | Align.AlignVCenter, fitted)
+
+    def _is_result(self, cell: Cell) -> bool:
+        return cell.sides != ("before",) or self._scene.view.before is not None
+
+    def _images(self, cell: Cell) -> None:
+        rect, marks = cell.rect, self._marks
+        self.fillRect(rect, colour("window"))
+        edge = rect.left() + self._scene.view.wipe * rect.width()
+        for index, side in enumerate(cell.sides):
+            if index:
+                self.setClipRect(QRectF(QPointF(edge, rect.top()), rect.bottomRight()))
+            if shown := self._frame.images.get(slot_of(side, cell.plane)):
+                self.drawImage(cell.area(shown.picture.across, shown.picture.down), shown.image)
+        if marks.veiled and self._is_result(cell):
+            self.fillRect(rect, colour("window", 225 if marks.problem else 130))
+        self.setClipRect(rect)
+        if len(cell.sides) == 2:
+            self.setPen(QPen(colour("accent"), 2))
+            self.drawLine(QLineF(edge, rect.top(), edge, rect.bottom()))
+            self.fillRect(QRectF(edge - 4, rect.center().y() - 16, 8, 32), colour("accent"))
+        if marks.problem and "after" in cell.sides:
+            self.setPen(colour("error"))
+            self.drawText(
+                rect.adjusted(14, 0, -14, 0),
+                Align.AlignCenter | Qt.TextFlag.TextWordWrap,
+                marks.problem,
+            )
+
+    def _overlays(self, cell: Cell) -> None:
+        scene, plane, rect = self._scene, cell.plane, cell.rect
+        if len(scene.view.position) == len(scene.position):
+            crossing = {
+                axis: scene.from_samples(axis, scene.position[axis])
+                for axis in (plane.across, plane.down)
+            }
+            if len(scene.gather.space) > 1:
+                self._cross(
+                    cell, crossing, QPen(QColor(229, 118, 43, 210), 1, Qt.PenStyle.DashLine)
+                )
+            else:
+                x = cell.pixel(crossing[plane.across], 0).x()
+                self.fillRect(QRectF(x - 1.5, rect.top(), 3, 12), colour("accent"))
+        self._cross(cell, self._marks.cursor, QPen(colour("accent", 170), 1))
+        if cell.sides != ("before",):
+            width = max(1.0, rect.width() / (cell.across[1] - cell.across[0]))
+            for trace in scene.filled_traces(plane).tolist():
+                self.fillRect(
+                    QRectF(cell.pixel(trace, 0).x() - width / 2, rect.top(), width, 6),
+                    QColor(FILLED),
+                )
+        self.setRenderHint(QPainter.RenderHint.Antialiasing)
+        draft = self._marks.draft
+        for region in (
+            *(r for r in scene.regions if not draft or r.name != draft.name),
+            *filter(None, [draft]),
+        ):
+            self._region(cell, region, region is draft or region.name == scene.view.region)
+
+    def _cross(self, cell: Cell, positions: dict[int, float], pen: QPen) -> None:
+        plane, rect = cell.plane, cell.rect
+        point = cell.pixel(positions.get(plane.across, 0), positions.get(plane.down, 0))
+        self.setPen(pen)
+        if plane.across in positions:
+            self.drawLine(QLineF(point.x(), rect.top(), point.x(), rect.bottom()))
+        if plane.down in positions:
+            self.drawLine(QLineF(rect.left(), point.y(), rect.right(), point.y()))
+
+    def _region(self, cell: Cell, region: Region, selected: bool) -> None:
+        outline = self._scene.outline_on(region, cell.plane)
+        if outline is None:
+            return
+        corners = [cell.pixel(*point) for point in outline]
+        self.setPen(QPen(QColor(REGION), 1.6 if selected else 1))
+        self.drawPolygon(QPolygonF(corners))
+        for corner in corners if selected else ():
+            self.fillRect(QRectF(corner.x() - 3, corner.y() - 3, 6, 6), QColor(REGION))
+        if cell.is_first and region.name.strip():
+            top = min(corners, key=lambda corner: (corner.y(), corner.x()))
+            tag = QRectF(
+                top.x(),
+                top.y() - self._line,
+                self.fontMetrics().horizontalAdvance(region.name) + 8,
+                self._line,
+            )
+            self.fillRect(tag, QColor(REGION))
+            self.setPen(QColor("black"))
+            self.drawText(tag, Align.AlignCenter, region.name)
+
+    def _title(self, cell: Cell) -> None:
+        scene, line = self._scene, self._line
+        top = cell.rect.top() - 2 * line - 7 - GRAPH_HEIGHT * cell.has_graph
+        rect = QRectF(cell.rect.left(), top, cell.rect.width(), line)
+        title = " | ".join(map(scene.side_title, cell.sides))
+        usual, bold = self.font(), QFont(self.font())
+        bold.setBold(True)
+        self.setFont(bold)
+        self._text(rect, title, Align.AlignLeft, "text")
+        rect.setLeft(
+            min(rect.right(), rect.left() + self.fontMetrics().horizontalAdvance(title) + 8)
+        )
+        self.setFont(usual)
+        if self._marks.warning and self._is_result(cell):
+            self._text(rect, self._marks.warning, Align.AlignLeft, "warning")
+        else:
+            self._text(rect, scene.plane_title(cell.plane), Align.AlignLeft)
+
+    def _axes(self, cell: Cell) -> None:
+        scene, rect, line = self._scene, cell.rect, self._line
+        self.setPen(colour("line"))
+        self.drawRect(rect.adjusted(-1, -1, 0, 0))
+        free = rect.left() - 4
+        for position, text in scene.ticks(
+            cell.plane.across, cell.across, rect.width() / (3.2 * line)
+        ):
+            x, width = cell.pixel(position, 0).x(), self.fontMetrics().horizontalAdvance(text) + 2
+            self.fillRect(QRectF(x, rect.top() - 4, 1, 3), colour("faint"))
+            if x - width / 2 >= free and x + width / 2 <= rect.right() + 4:
+                self._text(
+                    QRectF(x - width / 2, rect.top() - line - 4, width, line),
+                    text,
+                    Align.AlignHCenter,
+                )
+                free = x + width / 2 + 6
+        if not cell.is_first:
+            return
+        self._text(
+            QRectF(0, rect.top() - line - 4, rect.left() - 8, line),
+            scene.axis_label(cell.plane.across),
+            Align.AlignRight,
+        )
+        for position, text in scene.ticks(cell.plane.down, cell.down, rect.height() / (2.6 * line)):
+            y = cell.pixel(0, position).y()
+            self.fillRect(QRectF(rect.left() - 4, y, 3, 1), colour("faint"))
+            self._text(
+                QRectF(0, max(y - line / 2, rect.top() - 4), rect.left() - 7, line),
+                text,
+                Align.AlignRight,
+            )
+        self.save()
+        self.translate(1, rect.bottom())
+        self.rotate(-90)
+        self._text(
+            QRectF(0, 0, rect.height(), line), scene.axis_label(cell.plane.down), Align.AlignHCenter
+        )
+        self.restore()
+
+    def _header_graph(self, cell: Cell) -> None:
+        word = self._scene.view.header_word or ""
+        values = self._scene.gather.headers[cell.plane.component].scaled(word)
+        rect = QRectF(
+            cell.rect.left(),
+            cell.rect.top() - self._line - 4 - GRAPH_HEIGHT,
+            cell.rect.width(),
+            GRAPH_HEIGHT - 4,
+        )
+        self.fillRect(rect, colour("window"))
+        first, last = np.clip(cell.across, 0, len(values) - 1)
+        traces = np.unique(np.linspace(first, last, 400).round().astype(int))
+        heights = (values[traces] - values.min()) / (np.ptp(values) or 1) * (rect.height() - 4)
+        self.setPen(colour("accent"))
+        self.drawPolyline(
+            [
+                QPointF(cell.pixel(t, 0).x(), rect.bottom() - 2 - h)
+                for t, h in zip(traces.tolist(), heights.tolist(), strict=True)
+            ]
+        )
+        if cell.is_first:
+            self._text(
+                QRectF(0, rect.top(), rect.left() - 8, rect.height()),
+                word,
+                Align.AlignRight,
+                "accent",
+            )
+        if cell.is_last:
+            for value, y in (
+                (values.max(), rect.top()),
+                (values.min(), rect.bottom() - self._line),
+            ):
+                self._text(
+                    QRectF(rect.right() + 4, y, 4.1 * self._line, self._line),
+                    f"{value:.7g}",
+                    Align.AlignLeft,
+                )
+
+    def _colour_bar(self, cell: Cell) -> None:
+        view, line = self._scene.view, self._line
+        if view.mode in ("wiggle", "area") and cell.plane.down == TIME_AXIS:
+            return
+        height = min(cell.rect.height() - 2 * line, 220)
+        bar = QRectF(cell.rect.right() + 10, cell.rect.center().y() - height / 2, 10, height)
+        colours = np.ascontiguousarray(table(view.colours)[:: 1 if view.reversed_polarity else -1])
+        self.drawImage(bar, QImage(colours.data, 1, 256, 4, QImage.Format.Format_RGBX8888))
+        self.setPen(colour("line"))
+        self.drawRect(bar)
+        clip = self._frame.clips[cell.plane.component]
+        for text, x, y in (
+            (f"{clip:+.2g}", -4, -line),
+            ("0", 14, (height - line) / 2),
+            (f"{-clip:.2g}", -4, height),
+        ):
+            self._text(QRectF(bar.left() + x, bar.top() + y, 4 * line, line), text, Align.AlignLeft)

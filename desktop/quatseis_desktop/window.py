@@ -1,0 +1,284 @@
+"""The main window: the canvas, with docks around it."""
+
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtCore import QByteArray, QObject, Qt
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
+from PySide6.QtWidgets import (
+    QDockWidget,
+    QMainWindow,
+    QMessageBox,
+    QStackedWidget,
+    QTabWidget,
+)
+
+from quatseis.data.region import Region
+from quatseis.engine.project import PRESET_SUFFIX
+from quatseis.engine.view import Viewer
+from quatseis.figures.scene import data_name
+from quatseis.formats.components import in_usual_order
+from quatseis_desktop.commands.exports import Exports
+from quatseis_desktop.commands.files import Files
+from quatseis_desktop.commands.menus import Menus
+from quatseis_desktop.jobs.lane import Lane, explain
+from quatseis_desktop.panels.display import DisplayPanel
+from quatseis_desktop.panels.flow import FlowPanel
+from quatseis_desktop.panels.messages import Banner, Log, StatusBar
+from quatseis_desktop.panels.navigator import Navigator
+from quatseis_desktop.panels.pins import PinPanel
+from quatseis_desktop.panels.regions import RegionPanel
+from quatseis_desktop.panels.sweep import SweepPanel
+from quatseis_desktop.panels.welcome import Welcome
+from quatseis_desktop.state.document import Document
+from quatseis_desktop.state.recovery import Autosave
+from quatseis_desktop.state.session import Session
+from quatseis_desktop.state.settings import Settings
+from quatseis_desktop.theme import THEMES, application_icon, apply_theme, set_icon
+from quatseis_desktop.viewers.canvas import Canvas
+from quatseis_desktop.viewers.charts import ChartViewer, SpectrumViewer
+from quatseis_desktop.viewers.headers import HeaderViewer
+from quatseis_desktop.widgets import column, configured, holding
+
+Area = Qt.DockWidgetArea
+
+_LAYOUT_VERSION = 1
+_DOCK_GROUPS = (
+    (Area.LeftDockWidgetArea, {"flow": "Flow"}),
+    (
+        Area.RightDockWidgetArea,
+        {"spectrum": "Spectrum", "fk": "f-k", "hodogram": "Hodogram", "singular": "Rank"},
+    ),
+    (Area.RightDockWidgetArea, {"regions": "Regions", "sweep": "Sweep", "pins": "Pins"}),
+    (Area.BottomDockWidgetArea, {"headers": "Headers", "log": "Log"}),
+)
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        configured(self, windowTitle="Quatseis", acceptDrops=True, animated=False)
+        self.settings = Settings()
+        prefers_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+        stored = str(self.settings.value("theme"))
+        self.theme = stored if stored in THEMES else "dark" if prefers_dark else "light"
+        apply_theme(self.theme)
+        self.setWindowIcon(application_icon())
+        self.document = Document(self)
+        self.session = session = Session(self.document)
+        self.autosave = Autosave(self.document)
+        self.banner, self.log = Banner(), Log()
+        self.files = Files(self, session, self.settings, self.banner, self.log)
+        self.exports = Exports(self, session, self._announce)
+        self._told: set[str] = set()
+        self._is_shut = False
+        self._build_centre()
+        self._build_docks()
+        lanes = [
+            session.writing,
+            self.files.lane,
+            session.reading,
+            session.sweeping,
+            session.filtering,
+            self.exports.lane,
+        ]
+        self.status = StatusBar(lanes, lambda: self.cancel(ask=False))
+        self.setStatusBar(self.status)
+        self.menus = Menus(self)
+        self._connect()
+        self.resize(
+            QGuiApplication.primaryScreen()
+            .availableSize()
+            .boundedTo(self.size().scaled(1720, 1000, Qt.AspectRatioMode.IgnoreAspectRatio))
+        )
+        if isinstance(geometry := self.settings.value("geometry"), QByteArray):
+            self.restoreGeometry(geometry)
+        self.files.offer_recovery()
+
+    def _build_centre(self) -> None:
+        self.canvas, self.navigator = Canvas(), Navigator(self.session)
+        self.display = DisplayPanel(self.session, self.canvas)
+        self.welcome = Welcome(
+            self.files.choose, self.files.open_demo, self.settings.recent, self.files.open
+        )
+        self._pages = QStackedWidget()
+        data, whole = column(self.navigator, self.canvas), column(self.banner, self._pages)
+        for layout in (data, whole):
+            layout.setSpacing(0)
+            layout.setStretch(1, 1)
+        self._pages.addWidget(self.welcome)
+        self._pages.addWidget(holding(data))
+        self.setCentralWidget(holding(whole))
+
+    def _build_docks(self) -> None:
+        session = self.session
+        self.flow, self.regions = FlowPanel(session), RegionPanel(session)
+        self.sweep, self.pins = SweepPanel(session), PinPanel(session)
+        self.spectrum, self.headers = SpectrumViewer(session), HeaderViewer(session)
+        self.fk, self.hodogram, self.singular = (
+            ChartViewer(session, name) for name in ("fk", "hodogram", "singular")
+        )
+        self.charts = (self.spectrum, self.fk, self.hodogram, self.singular)
+        self.setTabPosition(Area.AllDockWidgetAreas, QTabWidget.TabPosition.North)
+        self.docks: dict[str, QDockWidget] = {}
+        for area, titles in _DOCK_GROUPS:
+            for name, title in titles.items():
+                dock = self.docks[name] = configured(QDockWidget(title, self), objectName=name)
+                dock.setWidget(getattr(self, name))
+                self.addDockWidget(area, dock)
+                dock.hide()
+
+    def reset_layout(self) -> None:
+        for dock in self.docks.values():
+            self.removeDockWidget(dock)
+            dock.setFloating(False)
+        for area, titles in _DOCK_GROUPS:
+            first, *others = (self.docks[name] for name in titles)
+            self.addDockWidget(area, first)
+            for dock in others:
+                self.tabifyDockWidget(first, dock)
+            for dock in (first, *others):
+                dock.setVisible(area != Area.BottomDockWidgetArea)
+            first.raise_()
+        sides, right = (
+            [self.docks["flow"], self.docks["spectrum"]],
+            [self.docks["spectrum"], self.docks["regions"]],
+        )
+        self.resizeDocks(sides, [270, max(290, self.width() // 5)], Qt.Orientation.Horizontal)
+        self.resizeDocks(right, [self.height() - 330, 230], Qt.Orientation.Vertical)
+
+    def reveal(self, name: str) -> None:
+        dock = self.docks[name]
+        if dock.isHidden() and self.dockWidgetArea(dock) == Area.BottomDockWidgetArea:
+            dock.show()
+            self.resizeDocks([dock], [self.height() // 3], Qt.Orientation.Vertical)
+        dock.show()
+        dock.raise_()
+
+    def _connect(self) -> None:
+        self.document.edited.connect(self._follow_document)
+        self.session.scene_changed.connect(self._follow_scene)
+        self.session.noticed.connect(self._notice)
+        for source in (self.session.failed, self.canvas.lane.failed, self.autosave.lane.failed):
+            source.connect(self._fail)
+        self.canvas.view_changed.connect(lambda changes: self.document.look(**changes))
+        self.canvas.region_drawn.connect(self._store_region)
+        self.spectrum.band_dragged.connect(self.flow.form.set_values)
+        for viewer in (self.canvas, *self.charts):
+            viewer.hovered.connect(self.status.readout.setText)
+
+    def _store_region(self, region: Region) -> None:
+        self.regions.store(region)
+        if self.canvas.tool == "polygon":
+            self.menus.actions["window"].trigger()
+
+    def _follow_document(self) -> None:
+        document = self.document
+        name = data_name(document.project)
+        name = f"{document.path.name} ({name})" if document.path else name
+        self.setWindowTitle(f"{name}{' *' * document.modified} – Quatseis")
+        if self._pages.currentIndex() == 0:
+            self._pages.setCurrentIndex(1)
+            self.reset_layout()
+            if isinstance(layout := self.settings.value("layout"), QByteArray):
+                self.restoreState(layout, _LAYOUT_VERSION)
+            self.canvas.setFocus()
+
+    def _follow_scene(self) -> None:
+        session = self.session
+        self.canvas.show_scene(session.scene, session.stale, session.problem)
+        self.status.summary.setText(session.survey.describe() + "  " if session.survey else "")
+
+    def _notice(self, text: str) -> None:
+        """Each goes in the log once. Those of the flow also show beside its parameters."""
+        key = f"{id(self.session.survey)}{text}"
+        if key not in self._told:
+            self._told.add(key)
+            self.log.add(text)
+            if text != self.session.problem and self.banner.isHidden():
+                self.banner.say(text, "warning")
+
+    def _announce(self, text: str) -> None:
+        self.log.add(text)
+        self.banner.say(text)
+
+    def _fail(self, message: str) -> None:
+        self.log.add(message)
+        self.banner.say(message, "error")
+
+    def report_fault(
+        self, kind: type[BaseException], error: BaseException, trace: TracebackType | None
+    ) -> None:
+        self._fail(explain(error))
+
+    @property
+    def busy(self) -> bool:
+        return any(lane.busy for lane in self.findChildren(Lane))
+
+    @property
+    def viewer_in_use(self) -> Viewer:
+        """The chart under the pointer, or else the gather."""
+        return next((chart.viewer for chart in self.charts if chart.underMouse()), "gather")
+
+    def cancel(self, ask: bool = True) -> None:
+        """Stop the preview first, and an export only if nothing else is running."""
+        previewing = (
+            any(lane.job for lane in (self.session.filtering, self.session.sweeping))
+            or self.canvas.is_drawing
+        )
+        self.canvas.abandon_drawing()
+        for lane in (self.files.lane, self.exports.lane):
+            lane.cancel()
+        self.session.cancel()
+        if self.session.writing.job and not (ask and previewing):
+            self.session.writing.cancel()
+            self._announce("The export was cancelled, and nothing was written.")
+        self.canvas.setFocus()
+
+    def set_theme(self, name: str) -> None:
+        self.theme = name
+        self.settings.setValue("theme", name)
+        apply_theme(name)
+        for child in self.findChildren(QObject):
+            if icon := child.property("icon_name"):
+                set_icon(child, icon)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        if self.document.is_open and [path.suffix for path in paths] == [PRESET_SUFFIX]:
+            self.flow.load_preset(paths[0])
+        else:
+            self.files.open(in_usual_order(paths))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if self._is_shut:
+            return
+        question = "An export is running. Stop it and quit?"
+        exporting = (
+            self.session.writing.job
+            and QMessageBox.question(self, "Quit", question) != QMessageBox.StandardButton.Yes
+        )
+        if exporting or not self.files.may_close():
+            event.ignore()
+            return
+        self.settings.setValue("geometry", self.saveGeometry())
+        if self.document.is_open:
+            self.settings.setValue("layout", self.saveState(_LAYOUT_VERSION))
+        self.settings.sync()
+        self.shut_down(keep_unsaved=False)
+
+    def shut_down(self, keep_unsaved: bool = True) -> None:
+        """Cancel and join every worker. Work that nobody was asked about is kept for recovery."""
+        if self._is_shut:
+            return
+        self._is_shut = True
+        lanes = self.findChildren(Lane)
+        for lane in lanes:
+            lane.cancel()
+        self.autosave.close(keep_unsaved)
+        for lane in lanes:
+            lane.close()
