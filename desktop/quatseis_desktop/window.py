@@ -3,14 +3,12 @@
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QByteArray, QObject, Qt
+from PySide6.QtCore import QByteArray, QObject, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import (
-    QDockWidget,
     QMainWindow,
     QMessageBox,
     QStackedWidget,
-    QTabWidget,
 )
 
 from quatseis.data.region import Region
@@ -23,6 +21,7 @@ from quatseis_desktop.commands.files import Files
 from quatseis_desktop.commands.menus import Menus
 from quatseis_desktop.jobs.lane import Lane, explain
 from quatseis_desktop.panels.display import DisplayPanel
+from quatseis_desktop.panels.docks import Docks
 from quatseis_desktop.panels.flow import FlowPanel
 from quatseis_desktop.panels.messages import Banner, Log, StatusBar
 from quatseis_desktop.panels.navigator import Navigator
@@ -40,18 +39,7 @@ from quatseis_desktop.viewers.charts import ChartViewer, SpectrumViewer
 from quatseis_desktop.viewers.headers import HeaderViewer
 from quatseis_desktop.widgets import column, configured, holding
 
-Area = Qt.DockWidgetArea
-
-_LAYOUT_VERSION = 1
-_DOCK_GROUPS = (
-    (Area.LeftDockWidgetArea, {"flow": "Flow"}),
-    (
-        Area.RightDockWidgetArea,
-        {"spectrum": "Spectrum", "fk": "f-k", "hodogram": "Hodogram", "singular": "Rank"},
-    ),
-    (Area.RightDockWidgetArea, {"regions": "Regions", "sweep": "Sweep", "pins": "Pins"}),
-    (Area.BottomDockWidgetArea, {"headers": "Headers", "log": "Log"}),
-)
+_USUAL_SIZE = QSize(1720, 1000)
 
 
 class MainWindow(QMainWindow):
@@ -86,13 +74,12 @@ class MainWindow(QMainWindow):
         self.setStatusBar(self.status)
         self.menus = Menus(self)
         self._connect()
-        self.resize(
-            QGuiApplication.primaryScreen()
-            .availableSize()
-            .boundedTo(self.size().scaled(1720, 1000, Qt.AspectRatioMode.IgnoreAspectRatio))
-        )
+        screen = QGuiApplication.primaryScreen().availableSize()
+        self.resize(screen.boundedTo(_USUAL_SIZE))
         if isinstance(geometry := self.settings.value("geometry"), QByteArray):
             self.restoreGeometry(geometry)
+        elif screen.height() < _USUAL_SIZE.height() + 80:
+            self.setWindowState(Qt.WindowState.WindowMaximized)
         self.files.offer_recovery()
 
     def _build_centre(self) -> None:
@@ -119,41 +106,7 @@ class MainWindow(QMainWindow):
             ChartViewer(session, name) for name in ("fk", "hodogram", "singular")
         )
         self.charts = (self.spectrum, self.fk, self.hodogram, self.singular)
-        self.setTabPosition(Area.AllDockWidgetAreas, QTabWidget.TabPosition.North)
-        self.docks: dict[str, QDockWidget] = {}
-        for area, titles in _DOCK_GROUPS:
-            for name, title in titles.items():
-                dock = self.docks[name] = configured(QDockWidget(title, self), objectName=name)
-                dock.setWidget(getattr(self, name))
-                self.addDockWidget(area, dock)
-                dock.hide()
-
-    def reset_layout(self) -> None:
-        for dock in self.docks.values():
-            self.removeDockWidget(dock)
-            dock.setFloating(False)
-        for area, titles in _DOCK_GROUPS:
-            first, *others = (self.docks[name] for name in titles)
-            self.addDockWidget(area, first)
-            for dock in others:
-                self.tabifyDockWidget(first, dock)
-            for dock in (first, *others):
-                dock.setVisible(area != Area.BottomDockWidgetArea)
-            first.raise_()
-        sides, right = (
-            [self.docks["flow"], self.docks["spectrum"]],
-            [self.docks["spectrum"], self.docks["regions"]],
-        )
-        self.resizeDocks(sides, [270, max(290, self.width() // 5)], Qt.Orientation.Horizontal)
-        self.resizeDocks(right, [self.height() - 330, 230], Qt.Orientation.Vertical)
-
-    def reveal(self, name: str) -> None:
-        dock = self.docks[name]
-        if dock.isHidden() and self.dockWidgetArea(dock) == Area.BottomDockWidgetArea:
-            dock.show()
-            self.resizeDocks([dock], [self.height() // 3], Qt.Orientation.Vertical)
-        dock.show()
-        dock.raise_()
+        self.docks = Docks(self, self.settings)
 
     def _connect(self) -> None:
         self.document.edited.connect(self._follow_document)
@@ -179,9 +132,7 @@ class MainWindow(QMainWindow):
         self.setWindowTitle(f"{name}{' *' * document.modified} – Quatseis")
         if self._pages.currentIndex() == 0:
             self._pages.setCurrentIndex(1)
-            self.reset_layout()
-            if isinstance(layout := self.settings.value("layout"), QByteArray):
-                self.restoreState(layout, _LAYOUT_VERSION)
+            self.docks.restore()
             self.canvas.setFocus()
 
     def _follow_scene(self) -> None:
@@ -239,6 +190,8 @@ class MainWindow(QMainWindow):
         self.theme = name
         self.settings.setValue("theme", name)
         apply_theme(name)
+        for chart in self.charts:
+            chart.restyle()
         for child in self.findChildren(QObject):
             if icon := child.property("icon_name"):
                 set_icon(child, icon)
@@ -267,7 +220,7 @@ class MainWindow(QMainWindow):
             return
         self.settings.setValue("geometry", self.saveGeometry())
         if self.document.is_open:
-            self.settings.setValue("layout", self.saveState(_LAYOUT_VERSION))
+            self.docks.remember()
         self.settings.sync()
         self.shut_down(keep_unsaved=False)
 

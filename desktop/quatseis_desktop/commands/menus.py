@@ -215,15 +215,19 @@ class Menus(QObject):
 
     def _window_menu(self) -> None:
         window, menu = self._window, self._begin("&Window")
-        for index, (name, dock) in enumerate(window.docks.items(), start=1):
+        for index, (name, dock) in enumerate(window.docks.by_name.items(), start=1):
             self._add(
                 f"dock {name}",
-                f"Show {dock.windowTitle()}",
-                partial(window.reveal, name),
+                f"Show or hide {dock.windowTitle()}",
+                partial(window.docks.toggle, name),
                 f"Ctrl+{index % 10}",
             )
         menu.addSeparator()
-        self._add("reset", "Reset the layout", window.reset_layout)
+        movable = self._add(
+            "unlock", "Unlock the docks", lambda: window.docks.unlock(movable.isChecked())
+        )
+        movable.setCheckable(True)
+        self._add("reset", "Reset the layout", window.docks.reset)
         dark = self._add(
             "dark",
             "Dark theme",

@@ -42,20 +42,23 @@ class Scale(QSlider):
         super().__init__(Qt.Orientation.Horizontal)
         configured(self, accessibleName=name, pageStep=1 if whole and (not logarithmic) else 10)
         self._span, self._whole, self._logarithmic = span, whole, logarithmic
+        self._bend = 2 if logarithmic else 1  # A span from zero has no logarithm.
         self.setRange(0, round(span[1] - span[0]) if whole and not logarithmic else _SLIDER_STEPS)
 
     @property
     def number(self) -> float:
         (low, high), share = self._span, self.value() / self.maximum()
-        value = low * (high / low) ** share if self._logarithmic else low + share * (high - low)
+        value = low + share**self._bend * (high - low)
+        if self._logarithmic and low:
+            value = low * (high / low) ** share
         return round(value) if self._whole else float(f"{value:.3g}")
 
     def show_number(self, value: float) -> None:
         low, high = self._span
         value = min(max(value, low), high)
-        share = (
-            math.log(value / low, high / low) if self._logarithmic else (value - low) / (high - low)
-        )
+        share = ((value - low) / (high - low)) ** (1 / self._bend)
+        if self._logarithmic and low:
+            share = math.log(value / low, high / low)
         if not self.isSliderDown() and self.number != value:
             set_quietly(self, round(share * self.maximum()))
 
@@ -118,7 +121,11 @@ class Editor(QWidget):
             sliders[1].setToolTip("Length in samples")
         elif info.kind in ("integer", "number") and info.usual:
             span = (0, self._nyquist) if info.unit == "Hz" else info.usual
-            sliders = [Scale(span, info.kind == "integer", info.logarithmic, info.name)]
+            sliders = [
+                Scale(
+                    span, info.kind == "integer", info.logarithmic or info.unit == "Hz", info.name
+                )
+            ]
         else:
             return []
         for slider in sliders:

@@ -52,7 +52,9 @@ class ParameterForm(QWidget):
         self._advanced_open = False
         self.region = choice({}, self._confine)
         self.region.setToolTip("The step changes only this region, with a tapered edge")
-        self._region_row = holding(row(label("Apply in"), self.region))
+        region_row = row(label("Apply in"), self.region)
+        region_row.setStretch(1, 1)
+        self._region_row = holding(region_row)
         self.area = configured(QScrollArea(), widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
         self.area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.message = label(wrap=True)

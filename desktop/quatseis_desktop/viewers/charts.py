@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, QRectF, QSignalBlocker, Qt, QTimer, Signal
+from PySide6.QtCore import QPointF, QRectF, QSignalBlocker, Qt, QTimer, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QWidget
 
@@ -27,17 +27,21 @@ def _escaped(text: str) -> str:
 class Plot(pg.PlotItem):
     """Keeps its items and the user's zoom from one chart to the next."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_bottom: bool, is_middle: bool) -> None:
         super().__init__(enableMenu=False)
+        self._is_bottom, self._is_middle = is_bottom, is_middle
+        self._tag = pg.TextItem(color="white")
+        self._tag.setParentItem(self.vb)
+        self._tag.setZValue(2)
         self.hideButtons()
         self.chart: Chart | None = None
         self._lines: list[Any] = []
         self._image = pg.ImageItem(axisOrder="row-major")
-        self._dots = pg.ScatterPlotItem(size=4, pen=None)
+        self._dots = pg.ScatterPlotItem(size=3, pen=None)
         self._dots.setZValue(1)
         for item in (self._image, self._dots):
             self.addItem(item)
-        for side in ("left", "bottom"):
+        for side in ("left", "bottom", "right", "top"):
             axis = self.getAxis(side)
             axis.setPen(colour("line"))
             axis.setTextPen(colour("faint"))
@@ -51,11 +55,7 @@ class Plot(pg.PlotItem):
             chart.x_label,
             chart.y_label,
         ):
-            self.setTitle(_escaped(chart.title) or None, color=colour("text"), size="9pt")
-            for side, text in (("bottom", chart.x_label), ("left", chart.y_label)):
-                self.setLabel(side, _escaped(text), color=colour("faint").name())
-                self.getAxis(side).setStyle(showValues=not chart.square)
-            self.setAspectLocked(chart.square)
+            self._label(chart)
         if old is None or (old.x_range, old.y_range) != (chart.x_range, chart.y_range):
             self.fit()
         if chart.image is not None:
@@ -71,6 +71,25 @@ class Plot(pg.PlotItem):
         for line, curve in zip(self._lines, chart.curves, strict=False):
             self._draw_curve(line, curve)
 
+    def _label(self, chart: Chart) -> None:
+        """A dock is small, so stacked images share their labels and carry their titles inside."""
+        is_image, faint = chart.image is not None, colour("faint").name()
+        self._tag.setText(chart.title if is_image else "")
+        if chart.square:
+            self.setTitle(
+                _escaped(f"{chart.title[:8]} {chart.y_label}/{chart.x_label}"),
+                color=faint,
+                size="8pt",
+            )
+            self.showAxes(True, showValues=False, size=2)
+            self.setAspectLocked(True)
+            return
+        self.setLabel("left", _escaped(chart.y_label) if self._is_middle else " ", color=faint)
+        if self._is_bottom:
+            self.setLabel("bottom", _escaped(chart.x_label), color=faint)
+        self.getAxis("bottom").setStyle(showValues=self._is_bottom)
+        self.getAxis("left").setStyle(maxTextLevel=0 if is_image else 1)
+
     def _draw_curve(self, line: Any, curve: Curve) -> None:
         # Qt is slow at wide smooth lines, so long curves get a plain one.
         short = len(curve.x) < 100
@@ -82,8 +101,7 @@ class Plot(pg.PlotItem):
             connect="finite",
         )
         if curve.shades is not None:
-            brushes = _brushes(curve.shades)
-            self._dots.setData(curve.x, curve.y, brush=brushes)
+            self._dots.setData(curve.x, curve.y, brush=_brushes(curve.shades))
 
     def fit(self) -> None:
         if self.chart:
@@ -117,6 +135,7 @@ class SheetView(QWidget):
         self.legend.setTextFormat(Qt.TextFormat.RichText)
         self.note = label(tone="faint", wrap=True)
         self.controls = row(self.legend, STRETCH)
+        self.legend.hide()
         self._bar: Any = None
         self._shape: list[int] = []
         layout = column(self.controls, self.graphics, self.note, margin=6)
@@ -139,6 +158,7 @@ class SheetView(QWidget):
                 for c in curves
             )
         )
+        self.legend.setVisible(bool(curves))
         set_text(self.note, sheet.note, "faint")
 
     def _rebuild(self) -> None:
@@ -147,7 +167,9 @@ class SheetView(QWidget):
         self.plots, self._bar, self._shape = [], None, [len(charts) for charts in sheet.rows]
         for row_index, charts in enumerate(sheet.rows):
             for column_index in range(len(charts)):
-                self.plots.append(Plot())
+                self.plots.append(
+                    Plot(row_index == len(sheet.rows) - 1, row_index == len(sheet.rows) // 2)
+                )
                 self.graphics.addItem(self.plots[-1], row_index, column_index)
         if sheet.colour_bar and self.plots:
             name, span, text = sheet.colour_bar
@@ -164,14 +186,11 @@ class SheetView(QWidget):
             plot.setXLink(self.plots[0])
             plot.setYLink(self.plots[0])
 
-    def changeEvent(self, event: QEvent) -> None:
-        if (
-            event.type() == QEvent.Type.PaletteChange
-            and self.graphics.backgroundBrush().color() != colour("base")
-        ):
-            self.graphics.setBackground(colour("base"))
-            self._shape = []
-            self.show_sheet(self.sheet)
+    def restyle(self) -> None:
+        """Not on Qt's palette event: widgets must not go while Qt is going through them."""
+        self.graphics.setBackground(colour("base"))
+        self._shape = []
+        self.show_sheet(self.sheet)
 
     def _hover(self, at: QPointF) -> None:
         for plot in self.plots:

@@ -63,9 +63,8 @@ def snapped(scene: Scene, cell: Cell, pixel: QPointF) -> Point:
 
 def sketch(scene: Scene, cell: Cell, points: list[Point]) -> Region:
     axes = cell.plane.across, cell.plane.down
-    return Region(
-        name=UNNAMED, axes=axes, points=tuple(points), taper_time=round(10 * scene.gather.dt, 9)
-    )
+    taper = float(f"{max(10, len(scene.gather.times) / 100) * scene.gather.dt:.1g}")
+    return Region(name=UNNAMED, axes=axes, points=tuple(points), taper_time=taper)
 
 
 def gesture_at(scene: Scene, cell: Cell, start: QPointF, tool: Tool) -> Gesture:

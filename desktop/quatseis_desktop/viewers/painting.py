@@ -249,10 +249,12 @@ class Painter(QPainter):
         self.drawImage(bar, QImage(colours.data, 1, 256, 4, QImage.Format.Format_RGBX8888))
         self.setPen(colour("line"))
         self.drawRect(bar)
-        clip = self._frame.clips[cell.plane.component]
+        clip = f"{float(f'{self._frame.clips[cell.plane.component]:.2g}'):.5g}".replace(
+            "e+0", "e"
+        ).replace("e-0", "e-")
         for text, x, y in (
-            (f"{clip:+.2g}", -4, -line),
+            (f"+{clip}", -4, -line),
             ("0", 14, (height - line) / 2),
-            (f"{-clip:.2g}", -4, height),
+            (f"−{clip}", -4, height),
         ):
             self._text(QRectF(bar.left() + x, bar.top() + y, 4 * line, line), text, Align.AlignLeft)

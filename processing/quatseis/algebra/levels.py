@@ -94,9 +94,15 @@ def envelope(samples: Samples, window: int) -> Samples:
     for component in samples:
         energy += np.square(component / peak)
     size = min(window, 2 * samples.shape[-1]) | 1  # An even window would shift the gain.
-    power = scipy.ndimage.uniform_filter1d(energy, size)
+
+    def smooth(values: Samples) -> Samples:
+        # The second pass takes out the ripple that would put harmonics in the output.
+        once = scipy.ndimage.uniform_filter1d(values, size)
+        return np.asarray(scipy.ndimage.uniform_filter1d(once, size // 2 | 1))
+
+    power = smooth(energy)
     if not energy.all():
-        live = scipy.ndimage.uniform_filter1d((energy > 0).astype(np.float32), size)
+        live = smooth((energy > 0).astype(np.float32))
         power /= np.maximum(live, np.float32(1 / size))
     floor = np.maximum(_WATER_LEVEL**2 * power.max(axis=-1, keepdims=True), np.float32(1e-30))
     level = np.sqrt(np.maximum(power, floor, out=power), out=power)

@@ -24,6 +24,7 @@ from quatseis.qc.spectra import decibels, fk_spectrum, power_spectrum
 Numbers = NDArray[Any]
 
 FK_COLOURS, FK_RANGE_DB = "magma", 60
+_FK_SHOWN_DB = 45
 _SPECTRUM_RANGE_DB = 70
 _MOST_FK_PIXELS = 400
 _MOST_GRAPHED = 2000
@@ -90,7 +91,7 @@ def _windows(scene: Scene, box: Box) -> tuple[list[Samples], int | None, str]:
     windows = [scene.samples(side, (components, *box)) for side in scene.sides]
     if scene.region and not scene.region.is_rectangle and scene.region.box(scene.gather):
         windows = [window * scene.region.weights(scene.gather, box) for window in windows]
-    name = "Quaternion modulus" if together else scene.gather.components[scene.component]
+    name = "Quaternion" if together else scene.gather.components[scene.component]
     return windows, None if together else 0, name if len(scene.gather.components) > 1 else ""
 
 
@@ -126,7 +127,10 @@ def _spectrum(scene: Scene, box: Box, _: RunContext) -> Sheet:
             for name, share in zip(scene.gather.components, shares, strict=True)
         )
         note += f". Energy removed: {', '.join(each) if len(shares) > 1 else f'{shares[0]:.0%}'}"
-    return Sheet(((Chart(name, "Frequency (Hz)", "Power (dB)", *ranges, curves),),), note)
+    chart = Chart(
+        "", "Frequency (Hz)", f"{name} power (dB)" if name else "Power (dB)", *ranges, curves
+    )
+    return Sheet(((chart,),), note)
 
 
 def section_axis(scene: Scene) -> int:
@@ -142,9 +146,12 @@ def _fk(scene: Scene, box: Box, _: RunContext) -> Sheet:
     spacing = scene.gather.axes[axis].spacing_m
     spectra = [fk_spectrum(window, scene.gather.dt, component, axis) for window in windows]
     wavenumbers, frequencies, first = spectra[0]
+    # Oversampled data would leave most of the picture black.
+    lit = np.abs(frequencies[first.max(axis=1) >= first.max() * 10 ** (-_FK_SHOWN_DB / 10)]).max()
+    shown = np.abs(frequencies) <= max(1.5 * lit, 8 * (frequencies[1] - frequencies[0]))
     rows = []
     for side, power in zip(scene.sides, (each[2] for each in spectra), strict=True):
-        levels = (power / (first.max() or 1)).astype(np.float32)
+        levels = (power[shown] / (first.max() or 1)).astype(np.float32)
         for index, count in enumerate(levels.shape):
             levels = resample(
                 levels, (-0.5, count - 0.5), min(count, _MOST_FK_PIXELS), index, False
@@ -155,7 +162,7 @@ def _fk(scene: Scene, box: Box, _: RunContext) -> Sheet:
             f"Wavenumber (cycles/{'m' if spacing else 'trace'})",
             "Frequency (Hz)",
             _edges(wavenumbers / (spacing or 1)),
-            _edges(frequencies),
+            _edges(frequencies[shown]),
             image=table(FK_COLOURS)[shades.astype(np.uint8)],
         )
         rows.append((chart,))
@@ -194,7 +201,7 @@ def _hodogram(scene: Scene, box: Box, _: RunContext) -> Sheet:
     place = ", ".join(
         f"{axis.name} {scene.value_text(i, trace[i])}" for i, axis in enumerate(gather.axes)
     )
-    rows, notes = [], [f"{place}, {span[0]:g}-{span[1]:g} ms, in units of {reach:.3g}"]
+    rows, notes = [], [f"{place}, full scale {reach:.3g}"]
     for side, motion in motions.items():
         curves = {
             (a, b): Curve(
@@ -210,11 +217,9 @@ def _hodogram(scene: Scene, box: Box, _: RunContext) -> Sheet:
             )
         )
         if found := polarization(motion):
-            azimuth = f"azimuth {found.azimuth:.0f}°, " if len(names) == 3 else ""
-            notes.append(
-                f"{title}: {azimuth}{found.incidence:.0f}° from {names[-1]}, rectilinearity "
-                f"{found.rectilinearity:.2f}"
-            )
+            azimuth = f"az {found.azimuth:.0f}°, " if len(names) == 3 else ""
+            shape = f"inc {found.incidence:.0f}°, rectilinearity {found.rectilinearity:.2f}"
+            notes.append(f"{title}: {azimuth}{shape}")
     return Sheet(tuple(rows), "\n".join(notes), ("viridis", span, "Time (ms)"))
 
 

@@ -135,7 +135,7 @@ class Framing:
                 return []
             count *= len(traces) / (high - low)
             low, high = values[traces].min(), values[traces].max()
-        rough = max(high - low, 1e-12) / max(count, 1.5)
+        rough = max(high - low, 1e-12) / max(count, 2.5)
         decade = 10.0 ** math.floor(math.log10(rough))
         step = decade * next((m for m in (1, 2, 5) if m * decade >= rough), 10)
         marks = step * np.arange(math.ceil(low / step), math.floor(high / step) + 1)
@@ -147,9 +147,7 @@ class Framing:
                 (float(trace), self.value_text(axis, trace))
                 for trace in traces[:: math.ceil(len(traces) / max(count, 1))]
             ]
-        return [
-            (float(np.interp(mark, values[order], order)), f"{mark + 0:.10g}") for mark in marks
-        ]
+        return sorted((float(np.interp(m, values[order], order)), f"{m + 0:.10g}") for m in marks)
 
     def plane_title(self, plane: Plane) -> str:
         gather = self.gather

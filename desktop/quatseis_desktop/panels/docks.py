@@ -1,0 +1,82 @@
+"""The docks: their usual places, and the places that the user gave them."""
+
+from PySide6.QtCore import QByteArray, Qt
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
+
+from quatseis_desktop.state.settings import Settings
+
+Area = Qt.DockWidgetArea
+
+_LAYOUT_VERSION = 1
+# Each name is also that of the window's attribute which holds the dock's widget.
+_GROUPS = (
+    (Area.LeftDockWidgetArea, {"flow": "Flow"}),
+    (
+        Area.RightDockWidgetArea,
+        {"spectrum": "Spectrum", "fk": "f-k", "hodogram": "Hodogram", "singular": "Rank"},
+    ),
+    (Area.RightDockWidgetArea, {"regions": "Regions", "sweep": "Sweep", "pins": "Pins"}),
+    (Area.BottomDockWidgetArea, {"headers": "Headers", "log": "Log"}),
+)
+
+
+class Docks:
+    def __init__(self, window: QMainWindow, settings: Settings) -> None:
+        self._window, self._settings = window, settings
+        self.by_name: dict[str, QDockWidget] = {}
+        window.setTabPosition(Area.AllDockWidgetAreas, QTabWidget.TabPosition.North)
+        window.setCorner(Qt.Corner.BottomLeftCorner, Area.LeftDockWidgetArea)
+        window.setCorner(Qt.Corner.BottomRightCorner, Area.RightDockWidgetArea)
+        for area, titles in _GROUPS:
+            for name, title in titles.items():
+                dock = self.by_name[name] = QDockWidget(title, window)
+                dock.setObjectName(name)
+                dock.setWidget(getattr(window, name))
+                window.addDockWidget(area, dock)
+                dock.hide()
+
+    def restore(self) -> None:
+        self.reset()
+        if isinstance(layout := self._settings.value("layout"), QByteArray):
+            self._window.restoreState(layout, _LAYOUT_VERSION)
+        self.unlock(False)
+
+    def remember(self) -> None:
+        self._settings.setValue("layout", self._window.saveState(_LAYOUT_VERSION))
+
+    def reset(self) -> None:
+        window, docks = self._window, self.by_name
+        for dock in docks.values():
+            window.removeDockWidget(dock)
+            dock.setFloating(False)
+        for area, titles in _GROUPS:
+            first, *others = (docks[name] for name in titles)
+            window.addDockWidget(area, first)
+            for dock in others:
+                window.tabifyDockWidget(first, dock)
+            for dock in (first, *others):
+                dock.setVisible(area != Area.BottomDockWidgetArea)
+            first.raise_()
+        widths, heights = [260, max(290, window.width() // 5)], [window.height() - 320, 220]
+        window.resizeDocks([docks["flow"], docks["spectrum"]], widths, Qt.Orientation.Horizontal)
+        window.resizeDocks([docks["spectrum"], docks["regions"]], heights, Qt.Orientation.Vertical)
+
+    def unlock(self, unlocked: bool) -> None:
+        """A locked dock has no title bar, which would only repeat its tab."""
+        for dock in self.by_name.values():
+            old, titled = dock.titleBarWidget(), unlocked or dock.isFloating()
+            dock.setTitleBarWidget(None if titled else QWidget(dock))  # type: ignore[arg-type]
+            if old:
+                old.deleteLater()
+
+    def toggle(self, name: str) -> None:
+        """Bring a dock to the front, or hide it if it is there."""
+        dock = self.by_name[name]
+        if not dock.visibleRegion().isEmpty():
+            dock.hide()
+            return
+        was_hidden = dock.isHidden()
+        dock.show()
+        dock.raise_()
+        if was_hidden and self._window.dockWidgetArea(dock) == Area.BottomDockWidgetArea:
+            self._window.resizeDocks([dock], [self._window.height() // 3], Qt.Orientation.Vertical)

@@ -1,0 +1,46 @@
+"""What the benchmarks share. Each is a script; run it on an idle machine."""
+
+import statistics
+import sys
+import time
+import warnings
+from pathlib import Path
+
+import quatseis
+
+TESTS = Path(__file__).resolve().parents[1]
+FIELD = TESTS.parents[1] / "shared" / "data" / "field"
+OBS = [FIELD / f"obs_{name}.sgy" for name in ("h1", "h2", "z")]
+
+sys.path.insert(0, str(TESTS))
+warnings.simplefilter("ignore", quatseis.QuatseisWarning)
+
+
+def timed(work, repeats=1, clock=time.process_time):
+    """The median time, and the last result. Repeated work is run once first, to warm it."""
+    if repeats > 1:
+        work()
+    seconds = []
+    for _ in range(repeats):
+        start = clock()
+        result = work()
+        seconds.append(clock() - start)
+    return statistics.median(seconds), result
+
+
+def report(what, value, target, met):
+    print(f"{'ok  ' if met else 'MISS'} {what}: {value} (target {target})", flush=True)
+
+
+def has_field_data():
+    if not FIELD.is_dir():
+        print("skipped: the field data is not in ../shared/data/field")
+    return FIELD.is_dir()
+
+
+def peak_megabytes():
+    """Of this process alone; getrusage would count the parent that started it."""
+    line = next(
+        line for line in Path("/proc/self/status").read_text().splitlines() if "VmHWM" in line
+    )
+    return int(line.split()[1]) / 1024

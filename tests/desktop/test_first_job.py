@@ -1,0 +1,257 @@
+import os
+import shutil
+import subprocess
+import sys
+import threading
+
+import numpy as np
+import pytest
+import segyio
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QDropEvent
+from PySide6.QtWidgets import QMessageBox
+
+import quatseis
+from quatseis.engine import flow
+from quatseis.methods.registry import all_methods
+from segy_builder import build, noise, records
+
+
+def export(user, folder, **choices):
+    user.press("Ctrl+E")
+    dialog = user.window.exports.dialog
+    dialog.path.setText(str(folder))
+    for name, text in choices.items():
+        user.choose(getattr(dialog, name), text)
+    user.click(dialog.confirm)
+
+
+def test_the_whole_job_on_the_demo(start, tmp_path):
+    user = start()
+    window = user.window
+    user.click(window.welcome.demo)
+    assert "demo_x.sgy" in window.windowTitle() and "Quatseis" in window.windowTitle()
+    user.click(window.flow.remove)
+    user.drag(user.pixel(40, 0.5), user.pixel(100, 1.5))
+    assert np.ravel(user.scene.region.points) == pytest.approx([40, 0.5, 100, 1.5], abs=0.01)
+
+    user.add_step("qssa")
+    pictures, curves = (
+        [user.picture(cell) for cell in range(3)],
+        window.spectrum.sheet.rows[0][0].curves,
+    )
+    user.nudge("rank", Qt.Key.Key_Left)
+    user.settle()
+    assert [user.picture(cell) == pictures[cell] for cell in range(3)] == [True, False, False]
+    moved = window.spectrum.sheet.rows[0][0].curves
+    assert [np.array_equal(a.y, b.y) for a, b in zip(curves, moved, strict=True)] == [
+        True,
+        False,
+        False,
+    ]
+
+    user.wheel(user.pixel(70, 1.0, cell=2), 5)
+    assert len({(cell.across, cell.down) for cell in user.canvas.cells}) == 1 and user.view.zoom
+    user.type(user.editor("patch").field, "32 x 64")
+    survey = quatseis.open(*window.document.project.paths)
+    wanted = [quatseis.apply("qssa", gather, rank=2, patch=(32, 64)).data for gather in survey]
+    box = user.scene.computed
+    assert box != user.scene.gather.whole
+    np.testing.assert_array_equal(user.after[:, *box], wanted[0][:, *box])
+    user.click(window.flow.apply)
+    np.testing.assert_array_equal(user.after, wanted[0])
+
+    export(user, tmp_path / "out")
+    for path, samples in zip(
+        window.document.project.paths, np.concatenate(wanted, axis=1), strict=True
+    ):
+        with segyio.open(tmp_path / "out" / path.name, ignore_geometry=True) as file:
+            np.testing.assert_array_equal(file.trace.raw[:], samples)
+        np.testing.assert_array_equal(
+            records(tmp_path / "out" / path.name, 600)[:, :240], records(path, 600)[:, :240]
+        )
+
+
+def test_the_obs_files_open_with_an_agc_and_export_the_librarys_samples(start, obs_files, tmp_path):
+    user = start()
+    user.open(*obs_files)
+    assert "display AGC" in user.canvas.frame.note and user.window.files.dialog is None
+    user.add_step("qssa", patch="32,64")
+    export(user, tmp_path / "out")
+    wanted = quatseis.apply("qssa", quatseis.read(*obs_files), rank=3, patch=(32, 64)).data
+    np.testing.assert_array_equal(
+        quatseis.read(*sorted((tmp_path / "out").iterdir())).samples, wanted
+    )
+
+
+def test_dropped_files_open_in_the_order_of_their_names(start, tmp_path):
+    user, mime = start(), QMimeData()
+    mime.setUrls(
+        [QUrl.fromLocalFile(str(build(tmp_path / f"a_{name}.sgy", noise(9, 40)))) for name in "ztr"]
+    )
+    user.window.dropEvent(
+        QDropEvent(
+            QPointF(),
+            Qt.DropAction.CopyAction,
+            mime,
+            Qt.MouseButton.LeftButton,
+            Qt.KeyboardModifier.NoModifier,
+        )
+    )
+    user.settle()
+    assert user.scene.gather.components == ("R", "T", "Z")
+
+
+def test_every_method_runs_from_its_menu_with_a_form(user):
+    for name, method in all_methods().items():
+        user.add_step(name)
+        assert not user.window.session.problem and not user.window.session.stale
+        assert all(
+            user.editor(key).toolTip()
+            for key, info in method.parameter_infos.items()
+            if info.kind != "options"
+        )
+        user.click(user.window.flow.remove)
+
+
+def test_bad_input_gives_a_message_and_leaves_the_window_usable(
+    user, tmp_path, answers, demo_files
+):
+    window = user.window
+    (tmp_path / "<b>notes.sgy").write_text("prose " * 2000)
+    answers.append([str(tmp_path / "<b>notes.sgy")])
+    user.press("Ctrl+O")
+    assert "<b>notes.sgy is not a SEG-Y" in window.banner.text.text()
+    user.add_step("qssa", rank="0")
+    assert "from 1 to" in window.flow.form.message.text() and user.steps[0].parameters["rank"] == 3
+    user.type(user.editor("rank").field, "40")
+    assert "needs more traces" in window.flow.form.message.text() and user.canvas.marked_stale
+    user.type(user.editor("rank").field, "2")
+    assert not window.session.problem and not user.canvas.marked_stale
+    export(user, demo_files[0].parent)
+    assert "is an input" in window.banner.text.text()
+
+
+@pytest.fixture
+def held_steps(monkeypatch):
+    """Steps wait until they are cancelled or released."""
+    released, started, run_step = threading.Event(), [], flow.run_step
+
+    def held(gather, method, parameters, context, region):
+        started.append(parameters.rank)
+        context.report(0.5)
+        while not released.wait(0.002):
+            context.check()
+        return run_step(gather, method, parameters, context, region)
+
+    def hold():
+        monkeypatch.setattr(flow, "run_step", held)
+        return released, started
+
+    return hold
+
+
+def test_a_newer_request_cancels_the_older_and_stale_pictures_are_marked(user, held_steps):
+    user.add_step("qssa")
+    released, started = held_steps()
+    for rank in (4, 5):
+        user.nudge("rank", Qt.Key.Key_Right)
+        user.until(lambda rank=rank: rank in started)
+    assert user.canvas.marked_stale
+    user.until(
+        lambda: (
+            user.window.status.progress.isVisible() and user.window.status.progress.value() == 500
+        )
+    )
+    user.click(user.window.status.cancel)
+    assert "Cancelled" in user.window.session.problem and user.canvas.marked_stale
+    released.set()
+    user.click(user.window.flow.apply)
+    assert user.scene.after.outcomes[0].resolved.rank == 5 and not user.canvas.marked_stale
+
+
+def test_closing_in_mid_export_stops_the_workers_and_leaves_nothing(
+    user, held_steps, answers, tmp_path
+):
+    user.add_step("qssa")
+    _, started = held_steps()
+    user.press("Ctrl+E")
+    user.window.exports.dialog.path.setText(str(tmp_path / "out"))
+    user.window.exports.dialog.accept()
+    user.until(lambda: started)
+    answers += [QMessageBox.StandardButton.Yes, QMessageBox.StandardButton.Discard]
+    assert user.window.close()
+    assert not (tmp_path / "out").exists()
+    assert not [
+        thread for thread in threading.enumerate() if thread.name.startswith("quatseis-lane")
+    ]
+
+
+def test_a_crop_of_one_gather_with_its_removed_noise(user, tmp_path):
+    user.drag(user.pixel(40, 0.5), user.pixel(100, 1.5))
+    user.add_step("qssa")
+    user.press("PgDown")
+    export(user, tmp_path / "out", outputs="Result and", gathers="Only", crop="The rectangle")
+    box, (kept, removed) = (
+        user.scene.window,
+        (quatseis.read(tmp_path / "out" / name) for name in ("demo_z.sgy", "demo_z.removed.sgy")),
+    )
+    np.testing.assert_array_equal(kept.samples[0], user.after[2, *box])
+    np.testing.assert_allclose(
+        (kept.samples + removed.samples)[0], user.scene.gather.samples[2, *box], atol=1e-6
+    )
+    assert kept.start_time == pytest.approx(user.scene.gather.times[box[1].start])
+
+
+def test_a_doubtful_file_opens_the_import_dialog_whose_picture_follows(start, tmp_path):
+    data, user = noise(30, 40), start()
+    user.open(
+        build(tmp_path / "a.sgy", data, offset=np.arange(30) // 3, binary={(3217, "H"): 0}, dt=0)
+    )
+    dialog = user.window.files.dialog
+    assert "TEST FILE" in dialog.text.toPlainText() and not dialog.open_button.isEnabled()
+    assert dialog.graph.sheet.rows[0][0].curves[0].y.tolist() == list(np.arange(30) // 3)
+    for name, text in (("dt", "2"), ("layout", "interleaved"), ("components", "3")):
+        user.type(dialog.fields[name], text)
+    assert len(dialog.canvas.frame.images) == 3 and "3C" in dialog.summary.text()
+    user.click(dialog.open_button)
+    np.testing.assert_array_equal(user.scene.gather.samples[1], data[1::3])
+    user.press("Ctrl+I")
+    user.type(user.window.files.dialog.fields["dt"], "1")
+    user.click(user.window.files.dialog.open_button)
+    assert user.scene.gather.dt == 0.001
+    user.press("Ctrl+Z")
+    assert user.scene.gather.dt == 0.002
+
+
+REAL_WINDOW = """
+import sys
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+from quatseis_desktop import application
+
+def start_and_close(paths, start=application.start):
+    window = start(paths)
+    def drawn():
+        print(QApplication.platformName(), window.windowTitle(), window.windowHandle().isExposed())
+        QTimer.singleShot(0, window.close)
+    window.canvas.frame_shown.connect(drawn)
+    return window
+
+application.start = start_and_close
+application.main()
+"""
+
+
+@pytest.mark.skipif(not shutil.which("xvfb-run"), reason="Xvfb is not installed")
+def test_the_real_window_starts_under_xvfb_and_exits_cleanly(start, demo_files):
+    command = ["xvfb-run", "-a", sys.executable, "-c", REAL_WINDOW, *demo_files]
+    done = subprocess.run(
+        command,
+        env=os.environ | {"QT_QPA_PLATFORM": "xcb"},
+        capture_output=True,
+        text=True,
+        timeout=120,
+    )
+    assert done.returncode == 0 and "Traceback" not in done.stderr, done.stderr
+    assert "xcb demo_x.sgy, demo_y.sgy, demo_z.sgy – Quatseis True" in done.stdout
