@@ -40,9 +40,7 @@ class Driver:
 
     def settle(self):
         QApplication.processEvents()
-        self.until(
-            lambda: not self.window.busy and not any(c.timer.isActive() for c in self.window.charts)
-        )
+        self.until(lambda: not self.window.busy)
 
     def open(self, *paths):
         self.window.files.open(list(paths))

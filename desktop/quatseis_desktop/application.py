@@ -16,7 +16,7 @@ _FULL_COLLECTION_EVERY = 60
 
 def start(paths: list[Path]) -> "MainWindow":
     """Show a window in the running application, and tune the interpreter for its workers."""
-    from PySide6.QtCore import QTimer
+    from PySide6.QtCore import Qt, QTimer
 
     from quatseis_desktop.window import MainWindow
 
@@ -35,7 +35,12 @@ def start(paths: list[Path]) -> "MainWindow":
     timer.start()
     if paths:
         window.files.open(paths)
-    window.session.warm_up()
+        # Loading numba would hold up the first picture.
+        window.canvas.frame_shown.connect(
+            window.session.warm_up, Qt.ConnectionType.SingleShotConnection
+        )
+    else:
+        window.session.warm_up()
     return window
 
 

@@ -19,7 +19,7 @@ from quatseis.formats.components import in_usual_order
 from quatseis_desktop.commands.exports import Exports
 from quatseis_desktop.commands.files import Files
 from quatseis_desktop.commands.menus import Menus
-from quatseis_desktop.jobs.lane import Lane, explain
+from quatseis_desktop.jobs.lane import Lane, explain, open_lanes
 from quatseis_desktop.panels.display import DisplayPanel
 from quatseis_desktop.panels.docks import Docks
 from quatseis_desktop.panels.flow import FlowPanel
@@ -164,7 +164,8 @@ class MainWindow(QMainWindow):
 
     @property
     def busy(self) -> bool:
-        return any(lane.busy for lane in self.findChildren(Lane))
+        timers = (self.flow.form.builder, *(chart.timer for chart in self.charts))
+        return any(lane.busy for lane in open_lanes) or any(timer.isActive() for timer in timers)
 
     @property
     def viewer_in_use(self) -> Viewer:

@@ -100,7 +100,7 @@ def test_dragging_a_band_edge_sets_fmax(user):
     user.add_step("qssa", fmax="100")
     viewer = user.window.spectrum
     start, end = (
-        viewer.graphics.mapFromScene(viewer.plots[0].vb.mapViewToScene(QPointF(hz, -10)))
+        viewer.graphics.mapFromScene(viewer.plots[0].view.mapViewToScene(QPointF(hz, -10)))
         for hz in (100, 60)
     )
     user.drag(start, end, widget=viewer.graphics.viewport())

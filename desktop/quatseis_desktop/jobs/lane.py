@@ -17,6 +17,8 @@ from quatseis.errors import CancelledError, QuatseisError
 
 Work = Callable[[RunContext], Any]
 
+open_lanes: set["Lane"] = set()
+
 
 @dataclass(eq=False)
 class Job:
@@ -44,7 +46,7 @@ class Lane(QObject):
         self._executor = ThreadPoolExecutor(1, "quatseis-lane")
         self._running: Job | None = None
         self._waiting: Job | None = None
-        self._closed = False
+        open_lanes.add(self)
         self._called.connect(self._call, Qt.ConnectionType.QueuedConnection)
 
     @property
@@ -58,7 +60,7 @@ class Lane(QObject):
         return self._running is not None
 
     def submit(self, job: Job) -> None:
-        if self._closed:
+        if self not in open_lanes:
             return
         if self._interrupt:
             self.cancel()
@@ -71,7 +73,7 @@ class Lane(QObject):
             self._running.cancelled.set()
 
     def close(self) -> None:
-        self._closed = True
+        open_lanes.discard(self)
         self.cancel()
         self._executor.shutdown()
 

@@ -32,6 +32,9 @@ class Docks:
                 dock = self.by_name[name] = QDockWidget(title, window)
                 dock.setObjectName(name)
                 dock.setWidget(getattr(window, name))
+                # To Qt, a dock behind another's tab is still visible.
+                if follow := getattr(dock.widget(), "set_in_view", None):
+                    dock.visibilityChanged.connect(follow)
                 window.addDockWidget(area, dock)
                 dock.hide()
 

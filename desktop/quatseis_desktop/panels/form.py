@@ -1,9 +1,10 @@
 """The parameters of the selected step."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
 from quatseis.engine.flow import Step
@@ -64,6 +65,9 @@ class ParameterForm(QWidget):
         layout.setStretch(1, 1)
         self.setLayout(layout)
         self._shown: object = None
+        self._building: Iterator[None] = iter(())
+        self.builder = QTimer(self, interval=0)
+        self.builder.timeout.connect(lambda: next(self._building, None))
         session.scene_changed.connect(self._follow)
         self._document.edited.connect(self._forget_refusal)
 
@@ -74,7 +78,7 @@ class ParameterForm(QWidget):
         try:
             self._document.replace_step(f"Set {', '.join(values)}", step.set(values), tuple(values))
         except ParameterError as error:
-            in_ms = any(display_scale(self.editors[name].info) > 1 for name in values)
+            in_ms = any(display_scale(infos_of(step)[name]) > 1 for name in values)
             self._refusal = str(error) + " This form shows milliseconds." * in_ms
         else:
             self._refusal = ""
@@ -92,60 +96,64 @@ class ParameterForm(QWidget):
         step, scene = self._document.step, self._session.scene
         if scene is None:
             return
+        shape = (step.method, step.parameters.get("denoiser"), scene.gather.dt) if step else ()
+        if shape != self._built_for:
+            self._built_for, self._help, self._shown, self.editors = shape, "", None, {}
+            self._building = self._build(step, 0.5 / scene.gather.dt)
+            self.builder.start()
         self._show_message()
         automatic, regions = (
             self._session.automatic(step) if step else {},
             self._document.project.regions,
         )
-        shape = step and (step.method, step.parameters.get("denoiser"), scene.gather.dt)
-        if (step, automatic, regions, shape) == self._shown:
+        if step is None or self.builder.isActive() or (step, automatic, regions) == self._shown:
             return
-        self._shown = step, automatic, regions, shape
-        self._region_row.setVisible(step is not None)
-        if shape != self._built_for or not self.area.widget():
-            self._built_for, self._help = shape, ""
-            self._build(step, 0.5 / scene.gather.dt)
-            self._show_message()
-        if step is None:
-            return
+        self._shown = step, automatic, regions
         offer(
             self.region, {None: "the whole gather"} | {r.name: r.name for r in regions}, step.region
         )
         fallbacks = {"fmax": 0.5 / scene.gather.dt, "patch": list(scene.gather.samples.shape[1:])}
         for key, value in step.values.items():
-            self.editors[key].show_value(
-                value, automatic.get(key), fallbacks.get(self.editors[key].info.name)
-            )
+            editor = self.editors[key]
+            editor.show_value(value, automatic.get(key), fallbacks.get(editor.info.name))
 
-    def _build(self, step: Step | None, nyquist: float) -> None:
-        infos = infos_of(step) if step else {}
-        self.editors = {key: Editor(key, info, nyquist) for key, info in infos.items()}
-        plain, advanced = column(), column()
-        for key, editor in self.editors.items():
+    def _build(self, step: Step | None, nyquist: float) -> Iterator[None]:
+        """One editor for each turn of the event loop, since a whole form would stall it."""
+        editors, plain, advanced = dict[str, Editor](), column(), column()
+        hidden, more = (
+            holding(advanced),
+            tool("tune", "Show the parameters that seldom need a change"),
+        )
+        page = holding(column(plain, more, hidden, STRETCH))
+        page.setContentsMargins(0, 2, 4, 0)
+        for key, info in (infos_of(step) if step else {}).items():
+            if "." in key and not any("." in earlier for earlier in editors):
+                plain.addWidget(label("Denoiser", "heading"))
+            editor = editors[key] = Editor(key, info, nyquist)
             editor.edited.connect(self._edited)
             editor.focused.connect(self._explain)
-            if key.startswith("denoiser.") and not any(
-                k.startswith("denoiser.") for k in list(infos)[: list(infos).index(key)]
-            ):
-                plain.addWidget(label("Denoiser", "heading"))
-            (advanced if editor.info.advanced else plain).addWidget(editor)
-        hidden = holding(advanced)
-        hidden.setVisible(self._advanced_open)
-        self.more = tool("tune", "Show the parameters that seldom need a change")
-        self.more.setText("Advanced")
-        self.more.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self.more.setCheckable(True)
-        self.more.setChecked(self._advanced_open)
-        self.more.toggled.connect(hidden.setVisible)
-        self.more.toggled.connect(lambda shown: setattr(self, "_advanced_open", shown))
-        layout = column(plain, self.more, hidden, STRETCH)
-        layout.setContentsMargins(0, 2, 4, 0)
+            (advanced if info.advanced else plain).addWidget(editor)
+            editor.sizeHint()
+            yield
         for part in (plain, advanced):
             part.setSpacing(7)
-        if old := self.area.takeWidget():  # One of its editors may be mid-signal.
-            old.deleteLater()
-        self.area.setWidget(holding(layout))
-        self.more.setVisible(bool(advanced.count()))
+        beside = Qt.ToolButtonStyle.ToolButtonTextBesideIcon
+        configured(
+            more,
+            text="Advanced",
+            toolButtonStyle=beside,
+            checkable=True,
+            checked=self._advanced_open,
+        )
+        more.toggled.connect(hidden.setVisible)
+        more.toggled.connect(lambda shown: setattr(self, "_advanced_open", shown))
+        more.setVisible(bool(advanced.count()))
+        hidden.setVisible(self._advanced_open)
+        self.editors = editors
+        self._region_row.setVisible(step is not None)
+        self.area.setWidget(page)
+        self.builder.stop()
+        self._follow()
 
     def _edited(self, key: str, value: Any) -> None:
         if self.editors.get(key) is self.sender():

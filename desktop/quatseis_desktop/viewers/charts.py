@@ -4,115 +4,20 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, QRectF, QSignalBlocker, Qt, QTimer, Signal
-from PySide6.QtGui import QShowEvent
+from PySide6.QtCore import QPointF, QSignalBlocker, Qt, QTimer, Signal
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from quatseis.engine.view import Span, Viewer
-from quatseis.figures.charts import Chart, Curve, Sheet, sheet_of
+from quatseis.figures.charts import Sheet, sheet_of
 from quatseis.figures.colours import REGION, table
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.theme import colour
+from quatseis_desktop.viewers.plot import Plot, escaped
 from quatseis_desktop.widgets import STRETCH, column, configured, label, row, set_text
 
 # The gather's own picture goes first.
 _DELAY_MS = 40
-
-
-def _escaped(text: str) -> str:
-    return text.replace("&", "&amp;").replace("<", "&lt;")
-
-
-class Plot(pg.PlotItem):
-    """Keeps its items and the user's zoom from one chart to the next."""
-
-    def __init__(self, is_bottom: bool, is_middle: bool) -> None:
-        super().__init__(enableMenu=False)
-        self._is_bottom, self._is_middle = is_bottom, is_middle
-        self._tag = pg.TextItem(color="white")
-        self._tag.setParentItem(self.vb)
-        self._tag.setZValue(2)
-        self.hideButtons()
-        self.chart: Chart | None = None
-        self._lines: list[Any] = []
-        self._image = pg.ImageItem(axisOrder="row-major")
-        self._dots = pg.ScatterPlotItem(size=3, pen=None)
-        self._dots.setZValue(1)
-        for item in (self._image, self._dots):
-            self.addItem(item)
-        for side in ("left", "bottom", "right", "top"):
-            axis = self.getAxis(side)
-            axis.setPen(colour("line"))
-            axis.setTextPen(colour("faint"))
-            axis.enableAutoSIPrefix(False)
-            axis.setStyle(maxTickLevel=1, tickLength=3)
-
-    def draw(self, chart: Chart) -> None:
-        old, self.chart = self.chart, chart
-        if old is None or (old.title, old.x_label, old.y_label) != (
-            chart.title,
-            chart.x_label,
-            chart.y_label,
-        ):
-            self._label(chart)
-        if old is None or (old.x_range, old.y_range) != (chart.x_range, chart.y_range):
-            self.fit()
-        if chart.image is not None:
-            (left, right), (bottom, top) = chart.x_range, chart.y_range
-            self._image.setImage(
-                chart.image, levels=(0, 255), rect=QRectF(left, bottom, right - left, top - bottom)
-            )
-        while len(self._lines) < len(chart.curves):
-            self._lines.append(pg.PlotCurveItem(connect="finite"))
-            self.addItem(self._lines[-1])
-        for index, line in enumerate(self._lines):
-            line.setVisible(index < len(chart.curves))
-        for line, curve in zip(self._lines, chart.curves, strict=False):
-            self._draw_curve(line, curve)
-
-    def _label(self, chart: Chart) -> None:
-        """A dock is small, so stacked images share their labels and carry their titles inside."""
-        is_image, faint = chart.image is not None, colour("faint").name()
-        self._tag.setText(chart.title if is_image else "")
-        if chart.square:
-            self.setTitle(
-                _escaped(f"{chart.title[:8]} {chart.y_label}/{chart.x_label}"),
-                color=faint,
-                size="8pt",
-            )
-            self.showAxes(True, showValues=False, size=2)
-            self.setAspectLocked(True)
-            return
-        self.setLabel("left", _escaped(chart.y_label) if self._is_middle else " ", color=faint)
-        if self._is_bottom:
-            self.setLabel("bottom", _escaped(chart.x_label), color=faint)
-        self.getAxis("bottom").setStyle(showValues=self._is_bottom)
-        self.getAxis("left").setStyle(maxTextLevel=0 if is_image else 1)
-
-    def _draw_curve(self, line: Any, curve: Curve) -> None:
-        # Qt is slow at wide smooth lines, so long curves get a plain one.
-        short = len(curve.x) < 100
-        line.setData(
-            curve.x,
-            curve.y,
-            pen=pg.mkPen(curve.colour, width=curve.width if short else 1),
-            antialias=len(curve.x) < 1500,
-            connect="finite",
-        )
-        if curve.shades is not None:
-            self._dots.setData(curve.x, curve.y, brush=_brushes(curve.shades))
-
-    def fit(self) -> None:
-        if self.chart:
-            self.setRange(xRange=self.chart.x_range, yRange=self.chart.y_range, padding=0)
-
-
-def _brushes(shades: Any) -> list[Any]:
-    """A few shared brushes, since pyqtgraph draws a symbol for each new one."""
-    step = max(1, len(shades) // 16)
-    shared = [pg.mkBrush(*shade) for shade in shades[::step].tolist()]
-    return [shared[index // step] for index in range(len(shades))]
 
 
 class SheetView(QWidget):
@@ -154,7 +59,7 @@ class SheetView(QWidget):
         curves = [curve for chart in charts[:1] for curve in chart.curves if curve.label]
         self.legend.setText(
             "&nbsp; ".join(
-                f'<span style="color:{c.colour[:7]}">■</span> {_escaped(c.label[:14])}'
+                f'<span style="color:{c.colour[:7]}">■</span> {escaped(c.label[:14])}'
                 for c in curves
             )
         )
@@ -166,9 +71,9 @@ class SheetView(QWidget):
         self.graphics.clear()
         self.plots, self._bar, self._shape = [], None, [len(charts) for charts in sheet.rows]
         for row_index, charts in enumerate(sheet.rows):
-            for column_index in range(len(charts)):
+            for column_index, chart in enumerate(charts):
                 self.plots.append(
-                    Plot(row_index == len(sheet.rows) - 1, row_index == len(sheet.rows) // 2)
+                    Plot(chart, row_index == len(sheet.rows) - 1, row_index == len(sheet.rows) // 2)
                 )
                 self.graphics.addItem(self.plots[-1], row_index, column_index)
         if sheet.colour_bar and self.plots:
@@ -183,8 +88,8 @@ class SheetView(QWidget):
             self._bar.axis.setHeight(34)
             self.graphics.addItem(self._bar, len(self._shape), 0, 1, self._shape[0])
         for plot in self.plots[1:] if self._shape[:1] == [1] else ():
-            plot.setXLink(self.plots[0])
-            plot.setYLink(self.plots[0])
+            plot.view.setXLink(self.plots[0].view)
+            plot.view.setYLink(self.plots[0].view)
 
     def restyle(self) -> None:
         """Not on Qt's palette event: widgets must not go while Qt is going through them."""
@@ -194,8 +99,8 @@ class SheetView(QWidget):
 
     def _hover(self, at: QPointF) -> None:
         for plot in self.plots:
-            if plot.chart and plot.vb.sceneBoundingRect().contains(at):
-                point = plot.vb.mapSceneToView(at)
+            if plot.chart and plot.view.sceneBoundingRect().contains(at):
+                point = plot.view.mapSceneToView(at)
                 self.hovered.emit(plot.chart.readout(point.x(), point.y()))
 
     def _click(self, event: Any) -> None:
@@ -214,6 +119,7 @@ class ChartViewer(SheetView):
         self.timer.timeout.connect(self._compute)
         session.scene_changed.connect(self._schedule)
         self._key: object = None
+        self._in_view = False
         self.quaternion = configured(
             QCheckBox("Quaternion", self),
             toolTip="The modulus of all components together, at frequencies of both signs",
@@ -222,12 +128,13 @@ class ChartViewer(SheetView):
         self.quaternion.setVisible(viewer in ("spectrum", "fk"))
         self.layout().addWidget(self.quaternion)  # type: ignore[union-attr]
 
-    def showEvent(self, event: QShowEvent) -> None:
+    def set_in_view(self, in_view: bool) -> None:
+        self._in_view = in_view
         self._schedule()
 
     def _schedule(self) -> None:
         scene = self.session.scene
-        if scene and self.isVisible():
+        if scene and self._in_view:
             self.quaternion.setChecked(scene.view.quaternion_spectra)
             if self.session.stale:
                 self._key = None
@@ -282,10 +189,10 @@ class SpectrumViewer(ChartViewer):
     def _rebuild(self) -> None:
         for plot in self.plots:
             for edge in self.edges:
-                plot.removeItem(edge)
+                plot.view.removeItem(edge)
         super()._rebuild()
         for edge in self.edges if self.plots else ():
-            self.plots[0].addItem(edge, ignoreBounds=True)
+            self.plots[0].view.addItem(edge, ignoreBounds=True)
 
     def show_sheet(self, sheet: Sheet) -> None:
         super().show_sheet(sheet)

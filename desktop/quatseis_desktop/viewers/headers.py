@@ -9,7 +9,6 @@ from PySide6.QtCore import (
     QPersistentModelIndex,
     Qt,
 )
-from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QLineEdit, QTableView, QTabWidget
 
 from quatseis.data.headers import Headers, parse_word, standard_words
@@ -95,15 +94,16 @@ class HeaderViewer(QTabWidget):
         self.addTab(holding(column(top, self.table, margin=4)), "Trace headers")
         self.addTab(self.text, "Text header")
         self.addTab(self.binary, "Binary header")
-        self._following = False
+        self._following = self._in_view = False
         session.scene_changed.connect(self._follow)
 
-    def showEvent(self, event: QShowEvent) -> None:
+    def set_in_view(self, in_view: bool) -> None:
+        self._in_view = in_view
         self._follow()
 
     def _follow(self) -> None:
         scene, survey = self._session.scene, self._session.survey
-        if not (scene and survey and self.isVisible()):
+        if not (scene and survey and self._in_view):
             return
         self._following = True
         headers = scene.gather.headers[scene.component]

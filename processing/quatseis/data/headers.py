@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, Literal
 
 import numpy as np
@@ -85,6 +85,7 @@ def spell_out(identifier: str) -> str:
     return re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", identifier).lower()
 
 
+@lru_cache(maxsize=512)
 def parse_word(text: str | int) -> Word:
     """Understand "fldr", a byte position such as 9, or a position and a type such as "233:u2"."""
     words = standard_words()
@@ -111,7 +112,8 @@ def parse_word(text: str | int) -> Word:
 
 def scale_factors(scalars: NDArray[Any]) -> NDArray[np.float64]:
     """Negative scalars divide and positive ones multiply. Only powers of ten are trusted."""
-    size = np.where(np.isin(np.abs(scalars), (10, 100, 1000, 10000)), np.abs(scalars), 1.0)
+    size = np.abs(scalars)
+    size = np.where((size == 10) | (size == 100) | (size == 1000) | (size == 10000), size, 1.0)
     return np.where(scalars < 0, 1 / size, size)
 
 

@@ -114,7 +114,7 @@ class Geometry:
             steps = np.linalg.norm(
                 [self.column(w, here) - self.column(w, there) for w in words], axis=0
             )
-            usual = np.median(steps) if len(steps) else 0
+            usual = np.median(steps) if steps.any() else 0
             if usual and (regular := np.abs(steps - usual) <= 0.25 * usual).mean() >= 0.9:
                 return float(steps[regular].mean() * self.metres_per_unit)
         return None

@@ -71,7 +71,7 @@ class ReadOptions(Options):
     @field_validator("component_key", mode="before")
     @classmethod
     def _known_word(cls, value: Any) -> str | None:
-        return None if value is None else parse_word(value).name
+        return None if value is None else parse_word(str(value)).name
 
     @field_validator("component_names", mode="before")
     @classmethod

@@ -38,9 +38,7 @@ FORMATS = {
 
 _ORDER = {"big": ">", "little": "<"}
 _FRACTION = np.uint32(0xFFFFFF)
-# What one unit of an IBM fraction is worth, for each sign and exponent byte.
-_UNITS = np.exp2(np.minimum(4.0 * np.arange(128) - 280, 127)).astype(np.float32)
-_SIGNED_UNITS = np.concatenate([_UNITS, -_UNITS])
+_SIGN, _EXPONENT = np.uint32(0x80000000), np.uint32(0x7F000000)
 
 
 def decode(stored: Bytes, code: int, endian: Endian, out: Samples | None = None) -> Samples:
@@ -55,14 +53,23 @@ def decode(stored: Bytes, code: int, endian: Endian, out: Samples | None = None)
             wide[..., :3] = triples if endian == "big" else triples[..., ::-1]
             out[:] = wide.view(f">{kind[0]}4")[..., 0] >> 8
         elif code == IBM:
-            words = stored.view(_ORDER[endian] + kind).astype(np.uint32)
-            units = _SIGNED_UNITS.take(stored[:, 0 if endian == "big" else 3 :: 4], mode="wrap")
-            words &= _FRACTION
-            out[:] = words.view(np.int32)
-            out *= units
+            _decode_ibm(stored.view(_ORDER[endian] + kind).astype(np.uint32), out)
         else:
             out[:] = stored.view(_ORDER[endian] + kind)
     return out
+
+
+def _decode_ibm(words: NDArray[np.uint32], out: Samples) -> None:
+    """A unit of the fraction is 2^(4e − 280). Its root, 2^(2e − 140), always fits a float32."""
+    bits = words & _FRACTION
+    out[:] = bits.view(np.int32)
+    np.bitwise_and(words, _EXPONENT, out=bits)
+    np.maximum(bits, np.full(bits.shape[-1], 7 << 24, np.uint32), out=bits)
+    bits -= np.uint32(13 << 23)
+    out *= bits.view(np.float32)
+    words &= _SIGN
+    words |= bits
+    out *= words.view(np.float32)
 
 
 def encode(samples: Samples, code: int, endian: Endian) -> Bytes:

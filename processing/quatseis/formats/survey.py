@@ -183,13 +183,13 @@ class Survey:
 
     def column(self, word: str, stations: Indices | slice = ALL) -> Floats:
         """A header word with its scalar applied, from the first component that has the trace."""
-        table = self._table[:, stations]
-        values, wanted = np.zeros(table.shape[1]), np.ones(table.shape[1], bool)
-        for source, row in zip(self.sources, table, strict=True):
-            here = wanted & (row != MISSING)
-            if here.any():
-                values[here] = source.file.headers.scaled(word, row[here])
-                wanted &= ~here
+        traces = self._table[0, stations]
+        values = self.sources[0].file.headers.scaled(word, traces)
+        for source, row in zip(self.sources[1:], self._table[1:], strict=True):
+            if not (wanted := traces == MISSING).any():
+                break
+            traces = np.where(wanted, row[stations], traces)
+            values[wanted] = source.file.headers.scaled(word, traces[wanted])
         return values
 
     def load(self, index: int, notify: Notify, align: bool = True) -> Placed:
@@ -238,10 +238,14 @@ class Survey:
         return Placed(gather, traces.reshape(space), shifts.reshape(cells.shape))
 
     def _read(self, traces: Indices, samples: Samples, notify: Notify) -> None:
-        for source, row, out in zip(self.sources, traces, samples, strict=True):
-            if bad := source.file.read_samples(row, out[:, : self.sample_count]):
+        """Each file is read once and in order, whatever its components."""
+        out = samples.reshape(-1, samples.shape[-1])[:, : self.sample_count]
+        for file in self.files:
+            own = np.array([[source.file is file] for source in self.sources])
+            rows = np.flatnonzero(own & (traces != MISSING))
+            if bad := file.read_samples(traces.ravel()[rows], out, rows):
                 notify(
-                    f"{source.file.path.name}: {counted(bad, 'sample')} NaN or infinite, "
+                    f"{file.path.name}: {counted(bad, 'sample')} NaN or infinite, "
                     "treated as missing and set to zero."
                 )
 

@@ -20,12 +20,12 @@ from quatseis.formats.samples import decode
 from quatseis.formats.text import BLOCK_BYTES, lines_of
 
 # A block and its decoding stay in the processor's cache.
-_BLOCK_BYTES = 2**18
+_BLOCK_BYTES = 2**19
 
 
 def runs_of(rows: Indices, longest: int) -> Iterator[slice]:
     """Cut a list of rows into stretches of consecutive ones."""
-    edges = [0, *(np.flatnonzero(np.diff(rows) != 1) + 1).tolist(), len(rows)]
+    edges = [0, *((rows[1:] - rows[:-1] != 1).nonzero()[0] + 1).tolist(), len(rows)]
     for start, stop in itertools.pairwise(edges):
         for first in range(start, stop, longest):
             yield slice(first, min(first + longest, stop))
@@ -69,21 +69,24 @@ class TraceFile:
             self._fill(stream, traces, records)
         return records
 
-    def read_samples(self, traces: Indices, out: Samples) -> int:
-        """Decode traces into the rows of `out`. Return how many samples were not finite."""
-        frame, bad = self.frame, 0
+    def read_samples(self, traces: Indices, out: Samples, rows: Indices | None = None) -> int:
+        """Decode traces into these rows of `out`. Return how many samples were not finite."""
+        frame, bad, order = self.frame, 0, np.argsort(traces, kind="stable")
+        traces, rows = traces[order], order if rows is None else rows[order]
         batch = max(1, min(len(traces), _BLOCK_BYTES // frame.stride))
-        buffer = np.zeros((batch, frame.stride), np.uint8)
+        records = np.empty((batch, frame.stride), np.uint8)
+        decoded = np.empty((batch, frame.samples), np.float32)
         with self._opened() as stream:
             for first in range(0, len(traces), batch):
-                rows = out[first : first + batch]
-                records = buffer[: len(rows)]
-                self._fill(stream, traces[first : first + batch], records)
-                decode(records[:, frame.header_bytes :], self.code, self.headers.endian, rows)
-                finite = np.isfinite(rows)
+                block = traces[first : first + batch]
+                stored, samples = records[: len(block)], decoded[: len(block)]
+                self._fill(stream, block, stored)
+                decode(stored[:, frame.header_bytes :], self.code, self.headers.endian, samples)
+                finite = np.isfinite(samples)
                 if not finite.all():
                     bad += finite.size - int(np.count_nonzero(finite))
-                    rows[~finite] = 0
+                    samples[~finite] = 0
+                out[rows[first : first + batch]] = samples
         return bad
 
     def _fill(self, stream: Any, traces: Indices, records: Bytes) -> None:
@@ -91,11 +94,6 @@ class TraceFile:
         whole = frame.offsets is None and records.shape[1] == frame.stride
         for run in runs_of(traces, len(traces) if whole else 1):
             trace, target = int(traces[run.start]), records[run].reshape(-1)
-            if trace < 0:  # A missing trace.
-                target[:] = 0
-                if run.stop - run.start == 1:
-                    continue
-                trace, target = 0, target[frame.stride :]
             if frame.offsets is None or frame.lengths is None:
                 stream.seek(frame.start + trace * frame.stride)
             else:

@@ -1,0 +1,92 @@
+"""One chart, drawn with pyqtgraph."""
+
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF
+
+from quatseis.figures.charts import Chart, Curve
+from quatseis_desktop.theme import colour
+
+
+def escaped(text: str) -> str:
+    return text.replace("&", "&amp;").replace("<", "&lt;")
+
+
+class Plot(pg.GraphicsLayout):
+    """A view with axes. It keeps its items and the user's zoom from one chart to the next.
+
+    pyqtgraph's PlotItem builds a settings form too, which would stall the window.
+    """
+
+    def __init__(self, chart: Chart, is_bottom: bool, is_middle: bool) -> None:
+        super().__init__()
+        self.setContentsMargins(1, 1, 1, 1)
+        self.setSpacing(0)
+        self.chart: Chart | None = None
+        self.view = pg.ViewBox(enableMenu=False, lockAspect=chart.square, border=colour("line"))
+        self.addItem(self.view, 0, 1)
+        self._axes: dict[str, Any] = {}
+        # A dock is small, so stacked plots share their labels and carry their titles inside.
+        for side, place, shown in (("left", (0, 0), True), ("bottom", (1, 1), is_bottom)):
+            if shown and not chart.square:
+                axis = pg.AxisItem(side, colour("line"), colour("faint"), linkView=self.view)
+                axis.enableAutoSIPrefix(False)
+                axis.setStyle(maxTickLevel=1, tickLength=3)
+                self.addItem(axis, *place)
+                self._axes[side] = axis
+        self._is_middle = is_middle
+        self._tag = pg.TextItem(color=colour("text") if chart.image is None else "white")
+        self._tag.setParentItem(self.view)
+        self._tag.setZValue(2)
+        self._lines: list[Any] = []
+        self._image = pg.ImageItem(axisOrder="row-major")
+        self._dots = pg.ScatterPlotItem(size=3, pen=None)
+        self._dots.setZValue(1)
+        for item in (self._image, self._dots):
+            self.view.addItem(item)
+
+    def draw(self, chart: Chart) -> None:
+        old, self.chart = self.chart, chart
+        labels = chart.title, chart.x_label, chart.y_label
+        if old is None or (old.title, old.x_label, old.y_label) != labels:
+            self._label(chart)
+        if old is None or (old.x_range, old.y_range) != (chart.x_range, chart.y_range):
+            self.fit()
+        if chart.image is not None:
+            (left, right), (bottom, top) = chart.x_range, chart.y_range
+            self._image.setImage(
+                chart.image, levels=(0, 255), rect=QRectF(left, bottom, right - left, top - bottom)
+            )
+        while len(self._lines) < len(chart.curves):
+            self._lines.append(pg.PlotCurveItem())
+            self.view.addItem(self._lines[-1])
+        for index, line in enumerate(self._lines):
+            line.setVisible(index < len(chart.curves))
+        for line, curve in zip(self._lines, chart.curves, strict=False):
+            self._draw_curve(line, curve)
+
+    def _label(self, chart: Chart) -> None:
+        pair = f"{chart.title[:8]} {chart.y_label}/{chart.x_label}"
+        self._tag.setText(pair if chart.square else chart.title if chart.image is not None else "")
+        texts = {"left": chart.y_label if self._is_middle else " ", "bottom": chart.x_label}
+        for side, axis in self._axes.items():
+            axis.setLabel(escaped(texts[side]), color=colour("faint").name())
+
+    def _draw_curve(self, line: Any, curve: Curve) -> None:
+        # Qt is slow at wide smooth lines, so long curves get a plain one.
+        pen = pg.mkPen(curve.colour, width=curve.width if len(curve.x) < 100 else 1)
+        line.setData(curve.x, curve.y, pen=pen, antialias=len(curve.x) < 1500, connect="finite")
+        if curve.shades is not None:
+            self._dots.setData(curve.x, curve.y, brush=_brushes(curve.shades))
+
+    def fit(self) -> None:
+        if self.chart:
+            self.view.setRange(xRange=self.chart.x_range, yRange=self.chart.y_range, padding=0)
+
+
+def _brushes(shades: Any) -> list[Any]:
+    """A few shared brushes, since pyqtgraph draws a symbol for each new one."""
+    step = max(1, len(shades) // 16)
+    shared = [pg.mkBrush(*shade) for shade in shades[::step].tolist()]
+    return [shared[index // step] for index in range(len(shades))]
