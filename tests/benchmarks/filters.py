@@ -71,9 +71,10 @@ def main():
     report("qfxdecon's time over qssa's", f"{ratio:.2f}", "1 or less", ratio <= 1)
     ratio = paired_ratio(undamped, ours("qssa", jobs=2, rank=3, damping=0), time.perf_counter)
     report("two workers against one", f"{ratio:.2f}×", "1.7×", ratio >= 1.7)
-    ratio = paired_ratio(
-        ours("qssa", np.tile(NOISY, (1, 10, 1)), rank=3, damping=0), undamped, time.process_time, 9
-    )
+    alone, shared = (ours("qssa", np.tile(NOISY, (1, 10, 1)), n, rank=3, damping=0) for n in (1, 2))
+    ratio = paired_ratio(alone, shared, time.perf_counter, 15)
+    report("two workers, on ten times the traces", f"{ratio:.2f}×", "1.7×", ratio >= 1.7)
+    ratio = paired_ratio(alone, undamped, time.process_time, 9)
     report("ten times the traces", f"{ratio:.1f}× the time", "12 or less", ratio <= 12)
 
     # One frequency is two quaternion slices, at +f and -f, for either solver.

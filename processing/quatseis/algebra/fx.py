@@ -183,8 +183,8 @@ class FxPlan:
     def _windows(self, samples: Samples, tile: Tile) -> Samples:
         block, time = samples[:, *tile.box[:-1]], tile.time
         windows = np.empty((*block.shape[:-1], len(time.starts), time.size), np.float32)
-        for index, start in enumerate(time.starts.tolist()):
-            windows[..., index, :] = block[..., start : start + time.size]
+        for chosen, first, hop, count in time.even_runs:
+            windows[..., chosen, :] = _evenly(block[..., first:], hop, count, time.size)
         if self.split_taper:
             windows *= np.sqrt(time.tapers)
         return windows.reshape(len(samples), -1, *time.tapers.shape)
@@ -211,6 +211,14 @@ class FxPlan:
             return windows[:, :, 0]
         extent = time.extent
         block = np.zeros((*windows.shape[:2], extent.stop - extent.start), np.float32)
-        for index, start in enumerate((time.starts - extent.start).tolist()):
-            block[..., start : start + time.size] += windows[:, :, index]
+        for chosen, first, hop, count in time.disjoint_runs:
+            places = _evenly(block[..., first - extent.start :], hop, count, time.size)
+            places += windows[:, :, chosen]
         return block
+
+
+def _evenly(traces: Samples, hop: int, count: int, size: int) -> Samples:
+    """A view of evenly spaced windows. One call for all spares the workers a queue at the GIL."""
+    *outer, step = traces.strides
+    shape, strides = (*traces.shape[:-1], count, size), (*outer, hop * step, step)
+    return np.lib.stride_tricks.as_strided(traces, shape, strides)

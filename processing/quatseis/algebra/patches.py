@@ -4,10 +4,18 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, reduce
+from typing import NamedTuple
 
 import numpy as np
 
 from quatseis.data.gather import Indices, Samples
+
+
+class EvenRun(NamedTuple):
+    chosen: slice
+    first: int
+    hop: int
+    length: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +29,28 @@ class AxisPatches:
     @property
     def extent(self) -> slice:
         return slice(int(self.starts[0]), int(self.starts[-1]) + self.size)
+
+    @property
+    def even_runs(self) -> list[EvenRun]:
+        """The patches as evenly spaced runs. Only the last can be out of step."""
+        starts, count = self.starts.tolist(), len(self.starts)
+        hop = starts[1] - starts[0] if count > 1 else self.size
+        even = count - (starts[-1] != starts[0] + hop * (count - 1))
+        last = [EvenRun(slice(even, count), starts[-1], self.size, 1)] * (count - even)
+        return [EvenRun(slice(0, even), starts[0], hop, even), *last]
+
+    @property
+    def disjoint_runs(self) -> list[EvenRun]:
+        """Even runs within which no patches overlap."""
+        runs = []
+        for chosen, first, hop, count in self.even_runs:
+            every = math.ceil(self.size / hop)
+            for lead in range(min(every, count)):
+                part = slice(chosen.start + lead, chosen.stop, every)
+                runs.append(
+                    EvenRun(part, first + lead * hop, every * hop, len(range(lead, count, every)))
+                )
+        return runs
 
     def runs(self, longest: int) -> list["AxisPatches"]:
         """Split into runs of at most `longest` patches, as even as they can be."""

@@ -2,7 +2,6 @@
 
 import os
 import threading
-from collections import deque
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
@@ -44,6 +43,14 @@ if hasattr(os, "register_at_fork"):  # A forked child inherits the pools but not
     os.register_at_fork(after_in_child=_executor.cache_clear)
 
 
+def _as_worker(work: Callable[[Item], Value], item: Item) -> Value:
+    _thread.in_pool = True
+    try:
+        return work(item)
+    finally:
+        _thread.in_pool = False
+
+
 def _ignore(_: object) -> None:
     return None
 
@@ -70,37 +77,37 @@ class RunContext:
                 self.check()
                 yield work(item)
             return
-        done = self._alone(work, items) if workers == 1 else self._pooled(work, items, workers)
-        for count, value in enumerate(done, start=1):
+        for count, value in enumerate(self._shared(work, items, workers - 1), start=1):
             yield value
             self.report(count / len(items))
 
-    def _alone(self, work: Callable[[Item], Value], items: Sequence[Item]) -> Iterator[Value]:
-        for item in items:
-            self.check()
-            _thread.in_pool = True
-            try:
-                value = work(item)
-            finally:
-                _thread.in_pool = False
-            yield value
-
-    def _pooled(
-        self, work: Callable[[Item], Value], items: Sequence[Item], workers: int
+    def _shared(
+        self, work: Callable[[Item], Value], items: Sequence[Item], helpers: int
     ) -> Iterator[Value]:
+        """The caller works too: instead of waiting, it takes an item that no helper has."""
         # Only a few items are in flight, so finished ones do not pile up in memory.
-        pending: deque[Future[Value]] = deque()
+        pending: dict[int, Future[Value]] = {}
+        submitted = 0
         try:
-            for item in items:
+            for index in range(len(items)):
                 self.check()
-                pending.append(_executor(workers).submit(work, item))
-                if len(pending) > 2 * workers:
-                    yield pending.popleft().result()
-            while pending:
-                self.check()
-                yield pending.popleft().result()
+                while submitted < min(len(items), index + 1 + 4 * helpers):
+                    item = items[submitted]
+                    pending[submitted] = (
+                        _executor(helpers).submit(work, item) if helpers else Future()
+                    )
+                    submitted += 1
+                for spare in range(index, submitted):
+                    if pending[index].done():
+                        break
+                    if pending[spare].cancel():
+                        self.check()
+                        value = _as_worker(work, items[spare])
+                        pending[spare] = Future()
+                        pending[spare].set_result(value)
+                yield pending.pop(index).result()
         finally:
-            wait([future for future in pending if not future.cancel()])
+            wait([future for future in pending.values() if not future.cancel()])
 
     def report(self, fraction: float) -> None:
         self.on_progress(self._overall(fraction))

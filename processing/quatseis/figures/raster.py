@@ -6,6 +6,7 @@ would alias, and averaging would cancel wavelets.
 
 import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -77,21 +78,26 @@ def render(values: Samples, across: Span, down: Span, size: tuple[int, int], sty
         levels = np.clip(resample(rows, across, width, 1, smooth=False), -1, 1)
         levels *= np.float32(127.49)
         levels += np.float32(128)
-        image = _paint(table(style.colours), levels.astype(np.uint8))
         if style.mode == "density":
-            return image
+            return _paint(table(style.colours), levels.astype(np.uint8))
     kept = np.arange(-first % step, rows.shape[1], step)
     pixels = width / (across[1] - across[0])
     swings = np.clip(rows[:, kept], -1, 1) * np.float32(style.excursion * step * pixels)
     paper = _paper(((kept - across[0]) * pixels).astype(np.float32), swings, width, style)
     if style.mode != "overlay":
         return _paint(table("grey")[::-1], paper)
-    for channel in range(3):
-        image[..., channel] = (image[..., channel] * paper.astype(np.uint16)) >> 8
-    return image
+    return _paint(_inked(style.colours), levels.astype(np.uint16) << 8 | paper)
 
 
-def _paint(colours: Bytes, levels: Bytes) -> Bytes:
+@cache
+def _inked(colours: Colours) -> Bytes:
+    """Every colour under every amount of ink."""
+    shades = (table(colours)[:, None] * np.linspace(0, 1, 256)[:, None]).astype(np.uint8)
+    shades[..., 3] = 255
+    return shades.reshape(-1, 4)
+
+
+def _paint(colours: Bytes, levels: np.ndarray) -> Bytes:
     packed = np.ascontiguousarray(colours).view(np.uint32)[:, 0]
     return packed.take(levels, mode="wrap").view(np.uint8).reshape(*levels.shape, 4)
 

@@ -57,7 +57,8 @@ def _resolve(
     iterations = parameters.iterations
     if iterations == "auto":
         scheduled = denoiser.schedule.first is not None
-        iterations = 40 if scheduled else 12 if parameters.scheme == "fast" else 20
+        fast = 12 if len(gather.space) < 3 else 8  # More axes constrain each pass more.
+        iterations = 40 if scheduled else fast if parameters.scheme == "fast" else 20
     return parameters.model_copy(
         update={"denoiser_options": denoiser.options, "iterations": iterations}
     )
