@@ -2,16 +2,30 @@
 
 import argparse
 import gc
+import itertools
 import os
 import signal
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from quatseis_desktop.window import MainWindow
 
-_FULL_COLLECTION_EVERY = 60
+_FULL_COLLECTION_EVERY = 10
+_MODULES_OF_A_LIBRARY = 20
+
+
+def _collections() -> Iterator[None]:
+    """Libraries are frozen once loaded, which keeps a full collection down to milliseconds."""
+    modules = len(sys.modules)
+    for tick in itertools.count(1):
+        if len(sys.modules) > modules + _MODULES_OF_A_LIBRARY:
+            modules = len(sys.modules)
+            gc.freeze()
+        gc.collect(1 if tick % _FULL_COLLECTION_EVERY else 2)
+        yield
 
 
 def start(paths: list[Path]) -> "MainWindow":
@@ -27,11 +41,9 @@ def start(paths: list[Path]) -> "MainWindow":
     window = MainWindow()
     window.show()
     gc.freeze()
-    ticks = iter(range(1, sys.maxsize))
+    collections = _collections()
     timer = QTimer(window, interval=500)
-    timer.timeout.connect(
-        lambda: gc.collect(1 if next(ticks) % _FULL_COLLECTION_EVERY or window.busy else 2)
-    )
+    timer.timeout.connect(lambda: next(collections))
     timer.start()
     if paths:
         window.files.open(paths)
