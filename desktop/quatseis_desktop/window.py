@@ -35,7 +35,7 @@ from quatseis_desktop.state.session import Session
 from quatseis_desktop.state.settings import Settings
 from quatseis_desktop.theme import THEMES, application_icon, apply_theme, set_icon
 from quatseis_desktop.viewers.canvas import Canvas
-from quatseis_desktop.viewers.charts import ChartViewer, SpectrumViewer
+from quatseis_desktop.viewers.charts import ChartViewer, CheckViewer, SpectrumViewer
 from quatseis_desktop.viewers.headers import HeaderViewer
 from quatseis_desktop.widgets import column, configured, holding
 
@@ -105,13 +105,15 @@ class MainWindow(QMainWindow):
         self.fk, self.hodogram, self.singular = (
             ChartViewer(session, name) for name in ("fk", "hodogram", "singular")
         )
-        self.charts = (self.spectrum, self.fk, self.hodogram, self.singular)
+        self.checks = CheckViewer(session)
+        self.charts = (self.spectrum, self.fk, self.hodogram, self.singular, self.checks)
         self.docks = Docks(self, self.settings)
 
     def _connect(self) -> None:
         self.document.edited.connect(self._follow_document)
         self.session.scene_changed.connect(self._follow_scene)
         self.session.noticed.connect(self._notice)
+        self.exports.logged.connect(self.log.add)
         for source in (self.session.failed, self.canvas.lane.failed, self.autosave.lane.failed):
             source.connect(self._fail)
         self.canvas.view_changed.connect(lambda changes: self.document.look(**changes))

@@ -13,7 +13,7 @@ DT = 0.004
 PLANES = {"denoiser": "vssa", "denoiser_options": {"rank": 3, "fmax": 60, "patch": None}}
 SETTINGS = [
     ("ssa", {"damping": 0}), ("qssa", {"damping": 0}),
-    ("ssa", {}), ("qssa", {}), ("aqssa", {"rank": 6}), ("vssa", {}),
+    ("ssa", {}), ("qssa", {}), ("aqssa", {}), ("vssa", {}),
     ("ssa", {"rank": "auto"}), ("qssa", {"rank": "auto"}), ("vssa", {"rank": "auto"}),
     ("fxdecon", {}), ("qfxdecon", {}), ("wl-qfxdecon", {}), ("fkt", {}), ("qfkt", {}), ("vfkt", {}),
 ]  # fmt: skip

@@ -178,3 +178,15 @@ def test_theme_and_docks_are_remembered(user, start, demo_files):
         again.window.minimumSizeHint().width() <= 1366
         and again.window.minimumSizeHint().height() <= 720
     )
+
+
+def test_leakage_fidelity_and_trace_checks(user):
+    user.add_step("gain", decibels="6")
+    user.choose(user.editor("kind").field, "constant")
+    user.press("Ctrl+L")
+    checks = user.window.checks
+    assert "Mean similarity 1.00" in checks.sheet.note
+    user.choose(checks.check, "Vector")
+    assert len(checks.plots) == 4 and np.abs(checks.sheet.rows[0][0].curves[0].y).max() < 0.01
+    user.choose(checks.check, "Trace")
+    assert "No dead" in checks.sheet.note

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import quatseis
+from quatseis.algebra.similarity import local_similarity
 from quatseis.engine.flow import Step
 from quatseis.engine.pool import RunContext
 from quatseis.engine.project import Project
@@ -14,6 +15,8 @@ from quatseis.figures.raster import Style, render, resample
 from quatseis.figures.scene import Scene
 from quatseis.qc.polarization import polarization
 from quatseis.qc.spectra import fk_spectrum, power_spectrum
+from quatseis.qc.traces import reversed_traces
+from quatseis.synthetic.events import add_noise, plane_waves
 from segy_builder import noise
 
 DT = 0.002
@@ -78,7 +81,20 @@ def test_polarization_of_a_line():
     assert polarization(np.outer([1, 1, 2**0.5], noise(50))) == pytest.approx((45, 45, 1))
 
 
-@pytest.mark.parametrize("viewer", ["gather", "spectrum", "fk", "hodogram", "singular", "headers"])
+@pytest.mark.parametrize(
+    "viewer",
+    [
+        "gather",
+        "spectrum",
+        "fk",
+        "hodogram",
+        "singular",
+        "leakage",
+        "fidelity",
+        "traces",
+        "headers",
+    ],
+)
 def test_every_viewer_makes_a_white_figure_of_the_chosen_size(demo_files, viewer):
     options = FigureOptions(viewer=viewer, width=127, height=101.6, dpi=100)
     image = matplotlib.image.imread(
@@ -97,3 +113,22 @@ def test_vector_figures_keep_names_as_text():
     svg = draw(scene, FigureOptions(), "svg", RunContext()).decode()
     assert r"$\bad{$ &lt;b&gt;.sgy" in svg and "Time (ms)" in svg and "qssa rank=3" in svg
     assert draw(scene, FigureOptions(), "pdf", RunContext()).startswith(b"%PDF")
+
+
+def test_a_rank_that_is_too_low_shows_as_leakage():
+    noisy = add_noise(plane_waves((24,), 200, 0.004, count=5), 20)
+    results = [
+        quatseis.apply("vssa", noisy, 0.004, rank=rank, patch=None).data[0] for rank in (1, 5)
+    ]
+    low, right = (
+        local_similarity(after, noisy[0] - after, (5, 20))[:, 70:130].mean() for after in results
+    )
+    assert low > 2 * right
+    np.testing.assert_allclose(local_similarity(noisy[0], -3 * noisy[0], (5, 20)), 1, atol=0.02)
+
+
+def test_a_reversed_trace_is_found_and_steep_dips_are_not_mistaken():
+    line = add_noise(plane_waves((60,), 200, 0.004), 10)[0]
+    line[17] *= -1
+    assert reversed_traces(line).tolist() == [17]
+    assert not len(reversed_traces(line[0] * (-1) ** np.arange(30)[:, None]))

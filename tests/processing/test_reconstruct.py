@@ -32,13 +32,11 @@ def test_four_spatial_axes():
 @pytest.mark.parametrize("scheme", ["fast", "thesis"])
 def test_any_filter_fills_gaps_and_live_traces_can_be_kept(denoiser, scheme):
     clean, given, missing = decimated((64,), 0.2, 30, samples=200)
-    options = {"rank": 6} if denoiser == "aqssa" else {}
     result = quatseis.apply(
         "reconstruct",
         given,
         DT,
         denoiser=denoiser,
-        denoiser_options=options,
         scheme=scheme,
         keep_live=True,
     ).data

@@ -6,6 +6,7 @@ import pytest
 import segyio
 
 import quatseis
+from quatseis.data.region import Region
 from quatseis.engine.export import export_flow
 from quatseis.engine.flow import Recipe, Step
 from quatseis.engine.pool import RunContext
@@ -200,3 +201,13 @@ def test_a_cancel_leaves_nothing(source, tmp_path):
     with pytest.raises(CancelledError):
         export_flow(quatseis.open(source), Recipe(), tmp_path / "out", WriteOptions(), context)
     assert not (tmp_path / "out").exists()
+
+
+def test_a_filter_that_grazes_a_dead_trace_does_not_revive_it(tmp_path):
+    survey = quatseis.open(build(tmp_path / "a.sgy", DATA, trid=[1] * 9 + [2] + [1] * 16))
+    region = Region(name="r", points=((2, 0.04), (20, 0.2)))
+    recipe, lines = Recipe(steps=(Step.of("qssa").but(region="r"),), regions=(region,)), []
+    (out,) = export_flow(
+        survey, recipe, tmp_path / "out", WriteOptions(), RunContext(), log=lines.append
+    )
+    assert word(records(out, 60), "trid")[9] == 2 and "energy removed" in lines[0]

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QWidget
 
@@ -19,6 +19,8 @@ from quatseis_desktop.state.session import Session
 
 
 class Exports(QObject):
+    logged = Signal(str)
+
     def __init__(self, window: QWidget, session: Session, announce: Callable[[str], None]) -> None:
         super().__init__(window)
         self._window, self._session, self._announce = window, session, announce
@@ -70,10 +72,17 @@ class Exports(QObject):
                 if dialog.gathers.currentData() == "one"
                 else None
             )
+
+            def work(context: RunContext) -> list[Path]:
+                def log(line: str) -> None:
+                    session.writing.relay(context, lambda: self.logged.emit(line))
+
+                return export_flow(survey, recipe, folder, options, context, gathers, log)
+
             session.writing.submit(
                 Job(
                     "Exporting",
-                    lambda context: export_flow(survey, recipe, folder, options, context, gathers),
+                    work,
                     lambda paths: self._announce(
                         f"Wrote {', '.join(path.name for path in paths)} in {folder}."
                     ),

@@ -215,12 +215,12 @@ class Menus(QObject):
 
     def _window_menu(self) -> None:
         window, menu = self._window, self._begin("&Window")
-        for index, (name, dock) in enumerate(window.docks.by_name.items(), start=1):
+        for key, (name, dock) in zip("12345L67890", window.docks.by_name.items(), strict=True):
             self._add(
                 f"dock {name}",
                 f"Show or hide {dock.windowTitle()}",
                 partial(window.docks.toggle, name),
-                f"Ctrl+{index % 10}",
+                f"Ctrl+{key}",
             )
         menu.addSeparator()
         movable = self._add(

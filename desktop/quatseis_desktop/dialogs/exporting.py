@@ -11,6 +11,7 @@ from quatseis.engine.view import FigureOptions
 from quatseis.figures.scene import Scene
 from quatseis.formats.options import WriteOptions
 from quatseis.formats.survey import Survey
+from quatseis_desktop.viewers.charts import CHECKS
 from quatseis_desktop.widgets import (
     STRETCH,
     button,
@@ -29,6 +30,7 @@ VIEWERS = {
     "fk": "f-k",
     "hodogram": "Hodogram",
     "singular": "Singular values",
+    **CHECKS,
     "headers": "Header graph",
 }
 

@@ -13,7 +13,13 @@ _GROUPS = (
     (Area.LeftDockWidgetArea, {"flow": "Flow"}),
     (
         Area.RightDockWidgetArea,
-        {"spectrum": "Spectrum", "fk": "f-k", "hodogram": "Hodogram", "singular": "Rank"},
+        {
+            "spectrum": "Spectrum",
+            "fk": "f-k",
+            "hodogram": "Hodogram",
+            "singular": "Rank",
+            "checks": "QC",
+        },
     ),
     (Area.RightDockWidgetArea, {"regions": "Regions", "sweep": "Sweep", "pins": "Pins"}),
     (Area.BottomDockWidgetArea, {"headers": "Headers", "log": "Log"}),

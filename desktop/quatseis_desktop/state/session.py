@@ -76,6 +76,8 @@ class Session(QObject):
         self.sweeping.cancel()
         self.cache.clear()
         self._pictures.clear()
+        self.scene, self.stale, self.problem = None, False, ""
+        self.scene_changed.emit()
 
     def show_trial(self, recipe: Recipe | None) -> None:
         """Show a recipe in place of the flow, without editing the project."""

@@ -8,16 +8,18 @@ from PySide6.QtCore import QPointF, QSignalBlocker, Qt, QTimer, Signal
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from quatseis.engine.view import Span, Viewer
-from quatseis.figures.charts import Sheet, sheet_of
+from quatseis.figures.charts import sheet_of
 from quatseis.figures.colours import REGION, table
+from quatseis.figures.sheet import Sheet
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.theme import colour
 from quatseis_desktop.viewers.plot import Plot, escaped
-from quatseis_desktop.widgets import STRETCH, column, configured, label, row, set_text
+from quatseis_desktop.widgets import STRETCH, choice, column, configured, label, row, set_text
 
 # The gather's own picture goes first.
 _DELAY_MS = 40
+CHECKS = {"leakage": "Leakage", "fidelity": "Vector fidelity", "traces": "Trace levels"}
 
 
 class SheetView(QWidget):
@@ -42,21 +44,26 @@ class SheetView(QWidget):
         self.controls = row(self.legend, STRETCH)
         self.legend.hide()
         self._bar: Any = None
-        self._shape: list[int] = []
-        layout = column(self.controls, self.graphics, self.note, margin=6)
-        layout.setStretch(1, 1)
-        self.setLayout(layout)
+        self._shape: object = None
+        self.body = column(self.controls, self.graphics, self.note, margin=6)
+        self.body.setStretch(1, 1)
+        self.setLayout(self.body)
 
     def show_sheet(self, sheet: Sheet) -> None:
         self.sheet = sheet
         charts = [chart for charts in sheet.rows for chart in charts]
-        if [len(charts) for charts in sheet.rows] != self._shape:
+        shape = (
+            [[chart.x_label for chart in charts] for charts in sheet.rows],
+            sheet.colour_bar is None,
+        )
+        if shape != self._shape:
+            self._shape = shape
             self._rebuild()
         for plot, chart in zip(self.plots, charts, strict=True):
             plot.draw(chart)
         if self._bar and sheet.colour_bar:
             self._bar.setLevels(sheet.colour_bar[1])
-        curves = [curve for chart in charts[:1] for curve in chart.curves if curve.label]
+        curves = [curve for chart in charts for curve in chart.curves if curve.label]
         self.legend.setText(
             "&nbsp; ".join(
                 f'<span style="color:{c.colour[:7]}">■</span> {escaped(c.label[:14])}'
@@ -69,7 +76,7 @@ class SheetView(QWidget):
     def _rebuild(self) -> None:
         sheet = self.sheet
         self.graphics.clear()
-        self.plots, self._bar, self._shape = [], None, [len(charts) for charts in sheet.rows]
+        self.plots, self._bar = [], None
         for row_index, charts in enumerate(sheet.rows):
             for column_index, chart in enumerate(charts):
                 self.plots.append(
@@ -86,15 +93,18 @@ class SheetView(QWidget):
             self._bar.axis.enableAutoSIPrefix(False)
             self._bar.axis.setTextPen(colour("faint"))
             self._bar.axis.setHeight(34)
-            self.graphics.addItem(self._bar, len(self._shape), 0, 1, self._shape[0])
-        for plot in self.plots[1:] if self._shape[:1] == [1] else ():
-            plot.view.setXLink(self.plots[0].view)
-            plot.view.setYLink(self.plots[0].view)
+            self.graphics.addItem(self._bar, len(sheet.rows), 0, 1, len(sheet.rows[0]))
+        stacked = [charts[0] for charts in sheet.rows if len(charts) == 1]
+        for plot, chart in zip(self.plots[1:], stacked[1:], strict=False):
+            if not chart.square:
+                plot.view.setXLink(self.plots[0].view)
+            if chart.image is not None:
+                plot.view.setYLink(self.plots[0].view)
 
     def restyle(self) -> None:
         """Not on Qt's palette event: widgets must not go while Qt is going through them."""
         self.graphics.setBackground(colour("base"))
-        self._shape = []
+        self._shape = None
         self.show_sheet(self.sheet)
 
     def _hover(self, at: QPointF) -> None:
@@ -126,7 +136,7 @@ class ChartViewer(SheetView):
         )
         self.quaternion.clicked.connect(lambda on: session.document.look(quaternion_spectra=on))
         self.quaternion.setVisible(viewer in ("spectrum", "fk"))
-        self.layout().addWidget(self.quaternion)  # type: ignore[union-attr]
+        self.body.addWidget(self.quaternion)
 
     def set_in_view(self, in_view: bool) -> None:
         self._in_view = in_view
@@ -156,6 +166,17 @@ class ChartViewer(SheetView):
                     lambda text: self.show_sheet(Sheet(note=text)),
                 )
             )
+
+
+class CheckViewer(ChartViewer):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, "leakage")
+        self.check = choice(CHECKS, self._choose)
+        self.body.insertWidget(0, self.check)
+
+    def _choose(self, viewer: Viewer) -> None:
+        self.viewer, self._key = viewer, None
+        self._schedule()
 
 
 class SpectrumViewer(ChartViewer):

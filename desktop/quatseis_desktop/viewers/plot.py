@@ -5,7 +5,7 @@ from typing import Any
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 
-from quatseis.figures.charts import Chart, Curve
+from quatseis.figures.sheet import Chart, Curve
 from quatseis_desktop.theme import colour
 
 
@@ -25,6 +25,7 @@ class Plot(pg.GraphicsLayout):
         self.setSpacing(0)
         self.chart: Chart | None = None
         self.view = pg.ViewBox(enableMenu=False, lockAspect=chart.square, border=colour("line"))
+        self.view.invertY(chart.downward)
         self.addItem(self.view, 0, 1)
         self._axes: dict[str, Any] = {}
         # A dock is small, so stacked plots share their labels and carry their titles inside.
@@ -33,6 +34,8 @@ class Plot(pg.GraphicsLayout):
                 axis = pg.AxisItem(side, colour("line"), colour("faint"), linkView=self.view)
                 axis.enableAutoSIPrefix(False)
                 axis.setStyle(maxTickLevel=1, tickLength=3)
+                if side == "left" and not chart.y_label:
+                    axis.setWidth(36)  # So that stacked plots line up.
                 self.addItem(axis, *place)
                 self._axes[side] = axis
         self._is_middle = is_middle
@@ -68,8 +71,11 @@ class Plot(pg.GraphicsLayout):
 
     def _label(self, chart: Chart) -> None:
         pair = f"{chart.title[:8]} {chart.y_label}/{chart.x_label}"
-        self._tag.setText(pair if chart.square else chart.title if chart.image is not None else "")
-        texts = {"left": chart.y_label if self._is_middle else " ", "bottom": chart.x_label}
+        self._tag.setText(pair if chart.square else chart.title)
+        texts = {
+            "left": chart.y_label if self._is_middle else chart.y_label and " ",
+            "bottom": chart.x_label,
+        }
         for side, axis in self._axes.items():
             axis.setLabel(escaped(texts[side]), color=colour("faint").name())
 

@@ -8,6 +8,7 @@ from rich.console import Console
 from rich.progress import Progress
 
 from quatseis.engine.pool import RunContext, worker_count
+from quatseis.errors import CancelledError
 
 _MOST_NOTICES = 50
 
@@ -44,8 +45,11 @@ def working(title: str, jobs: int | None = None) -> Iterator[RunContext]:
         console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
     ) as progress:
         task = progress.add_task(title, total=1.0)
-        yield RunContext(
-            workers,
-            on_progress=lambda done: progress.update(task, completed=done),
-            on_notice=notify,
-        )
+
+        def advance(done: float) -> None:
+            progress.update(task, completed=done)
+
+        try:
+            yield RunContext(workers, on_progress=advance, on_notice=notify)
+        except KeyboardInterrupt:
+            raise CancelledError("Cancelled before the end, so nothing was written.") from None

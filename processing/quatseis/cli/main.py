@@ -1,10 +1,11 @@
 """The `quatseis` command."""
 
+import io
 import json
 import signal
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, get_args
 
 import typer
 
@@ -22,7 +23,7 @@ from quatseis.engine.project import (
     load_preset,
     load_project,
 )
-from quatseis.engine.view import FigureOptions
+from quatseis.engine.view import FigureOptions, Viewer
 from quatseis.errors import OutputError, ParameterError, QuatseisError
 from quatseis.formats.options import ReadOptions, WriteOptions
 from quatseis.formats.outputs import write_atomically
@@ -132,6 +133,9 @@ def run(
         list[str] | None, typer.Option("--set", help="A parameter, as in rank=3.")
     ] = None,
     jobs: Annotated[int | None, typer.Option(help="Workers. Default: one for each core.")] = None,
+    verbose: Annotated[
+        bool, typer.Option("--verbose", help="Give a line for each gather.")
+    ] = False,
 ) -> None:
     """Filter every gather, and write one file for each input under its name."""
     suffix = Path(what).suffix.lower()
@@ -157,7 +161,9 @@ def run(
         for notice in survey.notices:
             context.notify(notice)
         tell(f"{', '.join(survey.components)}: {survey.trace_count} traces in {survey.division}.")
-        written = export_flow(survey, recipe, output, writing, context)
+        written = export_flow(
+            survey, recipe, output, writing, context, log=tell if verbose else None
+        )
     say("\n".join(f"Wrote {path}" for path in written))
 
 
@@ -185,9 +191,7 @@ def figure(
         Path, typer.Argument(metavar="PROJECT", help="A .qseis project.", readable=False)
     ],
     output: Annotated[Path, typer.Option("-o", "--output", help="A .png, .pdf or .svg file.")],
-    viewer: Annotated[
-        str | None, typer.Option(help="gather, spectrum, fk, hodogram, singular or headers.")
-    ] = None,
+    viewer: Annotated[str | None, typer.Option(help=", ".join(get_args(Viewer)))] = None,
     width: Annotated[float | None, typer.Option(help="In millimetres.")] = None,
     height: Annotated[float | None, typer.Option(help="In millimetres.")] = None,
     dpi: Annotated[int | None, typer.Option(help="Dots per inch.")] = None,
@@ -245,6 +249,8 @@ def demo(output: Folder = Path("quatseis-demo"), overwrite: Overwrite = False) -
 def main() -> None:
     # A scheduler's stop then clears partial files, as Ctrl+C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
     try:
         app(prog_name="quatseis")
     except QuatseisError as error:

@@ -7,7 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from quatseis.data.gather import Box, Gather, Samples
+from quatseis.algebra.levels import live_traces
+from quatseis.algebra.scores import share_removed
+from quatseis.data.gather import Box, Gather, Result, Samples
 from quatseis.engine.cache import Cache
 from quatseis.engine.flow import Recipe, run_flow
 from quatseis.engine.pool import RunContext
@@ -21,7 +23,7 @@ from quatseis.formats.timing import delay_units
 from quatseis.formats.writer import OutputForm, TraceWriter
 from quatseis.version import __version__
 
-Process = Callable[[Gather, RunContext], Samples]
+Process = Callable[[Gather, RunContext], Result]
 
 _REMOVED = "removed"
 _PASSED_BYTES = 2**24
@@ -34,12 +36,25 @@ def export_flow(
     options: WriteOptions,
     context: RunContext,
     gathers: Sequence[int] | None = None,
+    log: Callable[[str], None] | None = None,
 ) -> list[Path]:
-    def process(gather: Gather, part: RunContext) -> Samples:
+    """`log` gets a line for each gather."""
+
+    def process(gather: Gather, part: RunContext) -> Result:
         result = run_flow(gather, recipe, part)
+        after = result.gather.samples
         for notice in result.notices:
             context.notify(notice)
-        return result.gather.samples
+        if log:
+            shares = zip(gather.components, map(share_removed, gather.samples, after), strict=True)
+            removed = ", ".join(f"{name} {share:.1%}" for name, share in shares)
+            log(
+                " ".join(
+                    [f"{gather.label or 'The gather'}: energy removed {removed}.", *result.notices]
+                )
+            )
+        filled = [out.extras["filled"] for out in result.outcomes if "filled" in out.extras]
+        return Result(after, {"filled": np.any(filled, axis=0)} if filled else {})
 
     wordings = [
         recipe.describe(every=True),
@@ -104,16 +119,16 @@ def export_survey(
     return targets
 
 
-def _process(process: Process, gather: Gather, context: RunContext) -> Samples:
+def _process(process: Process, gather: Gather, context: RunContext) -> Result:
     try:
         after = process(gather, context)
     except QuatseisError as error:
         if isinstance(error, CancelledError) or not gather.label:
             raise
         raise type(error)(f"At {gather.label}: {error}") from None
-    if after.shape != gather.samples.shape:
+    if after.data.shape != gather.samples.shape:
         raise OutputError(
-            f"The result is shaped {after.shape} and the gather {gather.samples.shape}. "
+            f"The result is shaped {after.data.shape} and the gather {gather.samples.shape}. "
             "Only results on the input's traces and times can be written under its headers."
         )
     return after
@@ -186,9 +201,10 @@ class _Crop:
 
 
 def _write_gather(
-    survey: Survey, placed: Placed, after: Samples, kind: str, writer: TraceWriter, crop: _Crop
+    survey: Survey, placed: Placed, result: Result, kind: str, writer: TraceWriter, crop: _Crop
 ) -> None:
-    gather, file = placed.gather, writer.form.source
+    gather, after, file = placed.gather, result.data, writer.form.source
+    revived = ~live_traces(gather.samples) & live_traces(after) | result.extras.get("filled", False)
     own = [index for index, source in enumerate(survey.sources) if source.file is file]
     traces = placed.traces[own].reshape(len(own), -1)
     inside = np.zeros(gather.space, bool)
@@ -201,9 +217,7 @@ def _write_gather(
     retimed = retimed or writer.form.container != file.container
     behind = anchors(traces) if (traces == MISSING).any() else traces
     for component, row, places in zip(own, traces, behind, strict=True):
-        before = gather.samples[component]
-        empty = ~before.any(axis=-1) | (gather.dead is not None and gather.dead[component])
-        filled = empty & after[component].any(axis=-1) & (after[component] != before).any(axis=-1)
+        before, filled = gather.samples[component], revived[component]
         headers = revived_headers(gather, component, filled, survey.geometry.grid)
         samples = (before - after[component] if kind else after[component]).reshape(len(row), -1)
         for write, positions, chosen in (

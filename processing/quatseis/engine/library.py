@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quatseis.data.gather import Gather, Result, Samples
+from quatseis.data.gather import Gather, Result
 from quatseis.engine.export import export_survey
 from quatseis.engine.pool import RunContext, worker_count
 from quatseis.engine.step import run_step
@@ -83,11 +83,9 @@ def export(
             "export takes a survey, which has the file headers. Use quatseis.open."
         )
 
-    def run(gather: Gather, _: RunContext) -> Samples:
-        if process is None:
-            return gather.samples
-        output = process(gather.with_samples(gather.samples.copy()))
-        return np.asarray(output.data if isinstance(output, Result) else output, np.float32)
+    def run(gather: Gather, _: RunContext) -> Result:
+        output = process(gather.with_samples(gather.samples.copy())) if process else gather.samples
+        return output if isinstance(output, Result) else Result(np.asarray(output, np.float32))
 
     wordings = [[recipe or "processed in Python"] if recipe or process else []]
     context = RunContext(on_notice=warn)

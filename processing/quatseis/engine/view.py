@@ -13,7 +13,9 @@ DisplayGain = Literal["auto", "none", "agc", "t-power", "balance"]
 Comparison = Literal["side", "flip", "wipe"]
 Side = Literal["before", "after", "difference"]
 Planes = Literal["all", "slice", "inline", "crossline"]
-Viewer = Literal["gather", "spectrum", "fk", "hodogram", "singular", "headers"]
+Viewer = Literal[
+    "gather", "spectrum", "fk", "hodogram", "singular", "leakage", "fidelity", "traces", "headers"
+]
 Span = tuple[float, float]
 
 

@@ -1,27 +1,23 @@
-"""Spectra, hodograms and other charts as plain data, which the desktop and figures both draw."""
+"""The chart of each viewer, from a scene."""
 
 import itertools
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from quatseis.algebra.scores import share_removed
 from quatseis.data.gather import Box, Samples, intersect
-from quatseis.data.headers import Bytes, Headers
-from quatseis.data.region import TIME_AXIS
+from quatseis.data.headers import Headers
 from quatseis.engine.pool import RunContext
 from quatseis.engine.step import working_input
 from quatseis.engine.view import Span, Viewer
+from quatseis.figures import checks
 from quatseis.figures.colours import ROLES, table
 from quatseis.figures.raster import resample
 from quatseis.figures.scene import Scene
+from quatseis.figures.sheet import Chart, Curve, Numbers, Sheet
 from quatseis.qc.polarization import polarization
 from quatseis.qc.spectra import decibels, fk_spectrum, power_spectrum
-
-Numbers = NDArray[Any]
 
 FK_COLOURS, FK_RANGE_DB = "magma", 60
 _FK_SHOWN_DB = 45
@@ -31,57 +27,8 @@ _MOST_GRAPHED = 2000
 _MOST_HODOGRAM_SAMPLES = 400
 
 
-@dataclass(frozen=True, eq=False)
-class Curve:
-    """NaN breaks the line. `shades` colour its points, as RGBA rows."""
-
-    x: Numbers
-    y: Numbers
-    colour: str
-    label: str = ""
-    width: float = 1.4
-    shades: Bytes | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class Chart:
-    """An `image` fills the ranges, with its first row at the bottom."""
-
-    title: str
-    x_label: str
-    y_label: str
-    x_range: Span
-    y_range: Span
-    curves: tuple[Curve, ...] = ()
-    image: Bytes | None = None
-    square: bool = False
-
-    def readout(self, x: float, y: float) -> str:
-        text = f"{self.x_label} {x:.4g}    {self.y_label} {y:.4g}"
-        if self.image is None or not x or not y:
-            return text
-        slope = f"{y / x:.0f} m/s" if "/m" in self.x_label else f"{1e3 * x / y:.3g} ms per trace"
-        return f"{text}    {slope}"
-
-
-@dataclass(frozen=True, eq=False)
-class Sheet:
-    """Charts in rows, with a note. With no charts, the note says why."""
-
-    rows: tuple[tuple[Chart, ...], ...] = ()
-    note: str = ""
-    colour_bar: tuple[str, Span, str] | None = None
-
-
 def _window(scene: Scene) -> Box | None:
     return scene.computed and intersect(scene.window, scene.computed)
-
-
-def _window_text(scene: Scene, box: Box) -> str:
-    times = scene.gather.times[box[-1]]
-    traces = " × ".join(str(part.stop - part.start) for part in box[:-1])
-    where = scene.region.name if scene.region and scene.region.box(scene.gather) else "Visible area"
-    return f"{where}: {traces} traces, {1e3 * times[0]:g}-{1e3 * times[-1]:g} ms"
 
 
 def _windows(scene: Scene, box: Box) -> tuple[list[Samples], int | None, str]:
@@ -114,7 +61,7 @@ def _spectrum(scene: Scene, box: Box, _: RunContext) -> Sheet:
         5 * np.ceil(max(curve.y.max() for curve in curves) / 5 + 0.5),
     )
     ranges = (-nyquist * (1.02 if component is None else 0.02), 1.02 * nyquist), (floor, top)
-    note = _window_text(scene, box)
+    note = scene.window_text(box)
     if scene.after:
         shares = list(
             map(
@@ -133,16 +80,9 @@ def _spectrum(scene: Scene, box: Box, _: RunContext) -> Sheet:
     return Sheet(((chart,),), note)
 
 
-def section_axis(scene: Scene) -> int:
-    """The spatial axis that charts run along."""
-    if scene.region and scene.region.axes[1] == TIME_AXIS:
-        return scene.region.axes[0]
-    return scene.planes[0].across
-
-
 def _fk(scene: Scene, box: Box, _: RunContext) -> Sheet:
     windows, component, name = _windows(scene, box)
-    axis = section_axis(scene)
+    axis = scene.section_axis
     spacing = scene.gather.axes[axis].spacing_m
     spectra = [fk_spectrum(window, scene.gather.dt, component, axis) for window in windows]
     wavenumbers, frequencies, first = spectra[0]
@@ -166,7 +106,7 @@ def _fk(scene: Scene, box: Box, _: RunContext) -> Sheet:
             image=table(FK_COLOURS)[shades.astype(np.uint8)],
         )
         rows.append((chart,))
-    note = _window_text(scene, box) + (
+    note = scene.window_text(box) + (
         "" if spacing else ". The trace spacing is unknown or irregular"
     )
     return Sheet(tuple(rows), note, (FK_COLOURS, (-FK_RANGE_DB, 0), "Power (dB)"))
@@ -216,7 +156,8 @@ def _hodogram(scene: Scene, box: Box, _: RunContext) -> Sheet:
                 for (a, b), c in curves.items()
             )
         )
-        if found := polarization(motion):
+        if motion.any():
+            found = polarization(motion)
             azimuth = f"az {found.azimuth:.0f}°, " if len(names) == 3 else ""
             shape = f"inc {found.incidence:.0f}°, rectilinearity {found.rectilinearity:.2f}"
             notes.append(f"{title}: {azimuth}{shape}")
@@ -254,7 +195,7 @@ def _singular(scene: Scene, box: Box, context: RunContext) -> Sheet:
             Curve(np.full(2, rank + 0.5), np.array([0, 1]), ROLES["difference"], f"Rank {rank}")
         )
     chart = Chart(
-        step.declaration.title,
+        "",
         "Index",
         "Singular value / largest",
         (0.7, numbers[-1] + 0.3),
@@ -263,7 +204,7 @@ def _singular(scene: Scene, box: Box, context: RunContext) -> Sheet:
     )
     return Sheet(
         ((chart,),),
-        f"{_window_text(scene, box)}. Its {len(values)} strongest frequency slices; signal stands "
+        f"{scene.window_text(box)}. Its {len(values)} strongest frequency slices; signal stands "
         "above the level tail",
     )
 
@@ -289,6 +230,9 @@ _BUILDERS: dict[Viewer, Callable[[Scene, Box, RunContext], Sheet]] = {
     "hodogram": _hodogram,
     "singular": _singular,
     "headers": _headers,
+    "leakage": checks.leakage,
+    "fidelity": checks.fidelity,
+    "traces": checks.traces,
 }
 
 

@@ -18,10 +18,11 @@ from quatseis.engine.flow import automatic_values
 from quatseis.engine.pool import RunContext
 from quatseis.engine.view import FigureOptions, Side, Span
 from quatseis.errors import ParameterError
-from quatseis.figures.charts import Chart, Sheet, sheet_of
+from quatseis.figures.charts import sheet_of
 from quatseis.figures.colours import FILLED, REGION, table
 from quatseis.figures.framing import Plane
 from quatseis.figures.scene import Scene
+from quatseis.figures.sheet import Chart, Sheet
 from quatseis.methods.parameters import format_value
 
 KINDS = ("png", "pdf", "svg")
@@ -215,5 +216,6 @@ def _draw_chart(axes: Axes, chart: Chart) -> None:
         xlim=chart.x_range,
         ylim=chart.y_range,
     )
+    axes.yaxis.set_inverted(chart.downward)
     if chart.square:
         axes.set_aspect("equal")

@@ -92,6 +92,19 @@ class Scene(Framing):
         """What spectra are taken of: the selected region, or else what is visible."""
         return (self.region and self.region.box(self.gather)) or self.visible
 
+    def window_text(self, box: Box) -> str:
+        times = 1e3 * self.gather.times[box[-1]]
+        traces = " × ".join(str(part.stop - part.start) for part in box[:-1])
+        where = self.region.name if self.region and self.region.box(self.gather) else "Visible area"
+        return f"{where}: {traces} traces, {times[0]:g}-{times[-1]:g} ms"
+
+    @property
+    def section_axis(self) -> int:
+        """The spatial axis that charts run along."""
+        if self.region and self.region.axes[1] == TIME_AXIS:
+            return self.region.axes[0]
+        return self.planes[0].across
+
     @property
     def wanted(self) -> Box:
         """What a preview must compute: the visible area and the window."""

@@ -221,7 +221,7 @@ def _declare(
         title,
         "Everyday steps",
         summary,
-        "Yilmaz (2001)",
+        "Common practice",
         parameters,
         run,
         is_global=True,

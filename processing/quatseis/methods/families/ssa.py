@@ -35,13 +35,17 @@ _SHOWN_VALUES = 12
 _SHOWN_SLICES = 96
 
 
-class SsaParameters(PatchedParameters):
-    rank: int | Literal["auto"] = parameter(
-        3,
+def _rank_parameter(default: int) -> Any:
+    return parameter(
+        default,
         "Dips kept in a patch at each frequency; auto keeps those that stand out from the noise.",
         limits=(1, 100_000),
-        usual=(1, 10),
+        usual=(1, 2 * default + 4),
     )
+
+
+class SsaParameters(PatchedParameters):
+    rank: int | Literal["auto"] = _rank_parameter(3)
     damping: int = parameter(
         3,
         "Shrinks weak singular values; lower is stronger, and 0 is off.",
@@ -62,6 +66,10 @@ class SsaParameters(PatchedParameters):
 class QuaternionSsaParameters(SsaParameters):
     qft_axis: tuple[float, ...] = axis_parameter()
     qft_side: Side = side_parameter("left")
+
+
+class AugmentedSsaParameters(QuaternionSsaParameters):
+    rank: int | Literal["auto"] = _rank_parameter(6)
 
 
 @dataclass(frozen=True)
@@ -186,7 +194,7 @@ METHODS = (
         "Augmented QSSA",
         "QSSA with the three involutions of the data. It needs twice the rank.",
         "Bahia (2022), chapter 3",
-        QuaternionSsaParameters,
+        AugmentedSsaParameters,
         _Variant(lambda gather, p: quaternion_domain(gather, 1, p.qft_axis, p.qft_side)),
     ),
     _declare(

@@ -1,0 +1,24 @@
+"""How alike two sections are, place by place."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import scipy
+
+from quatseis.data.gather import Samples
+
+
+def local_similarity(first: Samples, second: Samples, lengths: Sequence[int]) -> Samples:
+    """The size of their correlation coefficient in a triangular window about each sample."""
+
+    def smooth(values: np.ndarray) -> np.ndarray:
+        sizes = [length | 1 for length in lengths]
+        return np.asarray(
+            scipy.ndimage.uniform_filter(scipy.ndimage.uniform_filter(values, sizes), sizes)
+        )
+
+    a, b = first.astype(np.float64), second.astype(np.float64)
+    norms = np.sqrt(np.maximum(smooth(a * a) * smooth(b * b), 0))
+    # Where either is silent there is only rounding to compare.
+    floor = max(1e-9 * norms.max(), 1e-300)
+    return np.asarray(np.minimum(np.abs(smooth(a * b)) / (norms + floor), 1), np.float32)
