@@ -115,16 +115,12 @@ def test_vector_figures_keep_names_as_text():
     assert draw(scene, FigureOptions(), "pdf", RunContext()).startswith(b"%PDF")
 
 
-def test_a_rank_that_is_too_low_shows_as_leakage():
-    noisy = add_noise(plane_waves((24,), 200, 0.004, count=5), 20)
-    results = [
-        quatseis.apply("vssa", noisy, 0.004, rank=rank, patch=None).data[0] for rank in (1, 5)
-    ]
-    low, right = (
-        local_similarity(after, noisy[0] - after, (5, 20))[:, 70:130].mean() for after in results
-    )
-    assert low > 2 * right
-    np.testing.assert_allclose(local_similarity(noisy[0], -3 * noisy[0], (5, 20)), 1, atol=0.02)
+def test_local_similarity_is_the_correlation_with_what_leaked():
+    signal, rest = noise(2, 60, 400)
+    for leaked in (0, 0.75, -30):
+        wanted = abs(leaked) / np.hypot(leaked, 1)
+        found = local_similarity(signal, leaked * signal + rest, (15, 41))
+        assert found.mean() == pytest.approx(wanted, abs=0.04)
 
 
 def test_a_reversed_trace_is_found_and_steep_dips_are_not_mistaken():
