@@ -55,7 +55,7 @@ class MainWindow(QMainWindow):
         self.document = Document(self)
         self.session = session = Session(self.document)
         self.autosave = Autosave(self.document)
-        self.banner, self.log = Banner(), Log()
+        self.banner, self.recovery_banner, self.log = Banner(), Banner(), Log()
         self.files = Files(self, session, self.settings, self.banner, self.log)
         self.exports = Exports(self, session, self._announce)
         self._told: set[str] = set()
@@ -80,7 +80,7 @@ class MainWindow(QMainWindow):
             self.restoreGeometry(geometry)
         elif screen.height() < _USUAL_SIZE.height() + 80:
             self.setWindowState(Qt.WindowState.WindowMaximized)
-        self.files.offer_recovery()
+        self.files.offer_recovery(self.recovery_banner)
 
     def _build_centre(self) -> None:
         self.canvas, self.navigator = Canvas(), Navigator(self.session)
@@ -93,6 +93,7 @@ class MainWindow(QMainWindow):
         for layout in (data, whole):
             layout.setSpacing(0)
             layout.setStretch(1, 1)
+        whole.insertWidget(0, self.recovery_banner)
         self._pages.addWidget(self.welcome)
         self._pages.addWidget(holding(data))
         self.setCentralWidget(holding(whole))
@@ -213,6 +214,7 @@ class MainWindow(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         if self._is_shut:
             return
+        self.canvas.setFocus()  # Takes a value that is still being typed.
         question = "An export is running. Stop it and quit?"
         exporting = (
             self.session.writing.job

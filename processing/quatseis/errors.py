@@ -9,6 +9,10 @@ class ParameterError(QuatseisError, ValueError):
     """A parameter or option is unknown, out of range, or does not suit the data."""
 
 
+class TooFewTracesError(ParameterError):
+    """A method needs more traces than this gather or patch has."""
+
+
 class DataError(QuatseisError):
     """An input cannot be read, or cannot be used as it is."""
 

@@ -6,7 +6,8 @@ import sys
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QGuiApplication
+from PySide6.QtGui import QGuiApplication, QKeySequence
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMessageBox
 
 import quatseis
@@ -79,7 +80,7 @@ def test_a_sweep_is_flipped_through_and_one_value_accepted(user):
     user.press("Ctrl+7")
     user.type(sweep.count, "4")
     user.click(sweep.run)
-    assert sweep.results.count() == 4 and "energy removed" in sweep.results.item(3).text()
+    assert sweep.results.count() == 4 and "% removed" in sweep.results.item(3).text()
     sweep.results.setCurrentRow(1)
     user.settle()
     assert user.scene.side_title("after") == "rank = 2" and user.steps[0].parameters["rank"] == 3
@@ -173,10 +174,11 @@ def test_autosave_recovers_after_a_crash(user, start):
             and '"rank": 5' in user.window.autosave.copy.read_text()
         )
     )
-    assert start().window.banner.isHidden()  # Its owner is alive.
+    assert start().window.recovery_banner.isHidden()  # Its owner is alive.
     user.window.autosave.copy.with_suffix(".lock").unlink()
     again = start()
-    again.click_button(again.window.banner, "Recover")
+    again.open(*user.window.document.project.paths)
+    again.click_button(again.window.recovery_banner, "Recover")
     assert again.steps[0].parameters["rank"] == 5 and again.window.document.modified
 
 
@@ -203,3 +205,15 @@ def test_the_picture_is_copied(user):
     user.press("Ctrl+C")
     assert QGuiApplication.clipboard().image().width() == int(240 / 25.4 * 200)
     QGuiApplication.clipboard().clear()
+
+
+def test_a_value_still_being_typed_is_saved_and_exported(user, saved):
+    field = user.editor("rank").field
+    for digit, keys in (("5", "Ctrl+S"), ("4", "Ctrl+E")):
+        field.setFocus()
+        field.lineEdit().selectAll()
+        QTest.keyClicks(field, digit)
+        QTest.keySequence(field, QKeySequence(keys))
+        user.settle()
+    assert json.loads(saved.read_text())["flows"][0]["steps"][0]["parameters"]["rank"] == 5
+    assert user.steps[0].parameters["rank"] == 4 and user.window.exports.dialog.isVisible()

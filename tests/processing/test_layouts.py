@@ -175,3 +175,8 @@ def test_differing_delays_are_aligned_and_written_back(tmp_path):
     assert (
         quatseis.export(survey, tmp_path / "out")[0].read_bytes()[3200:] == path.read_bytes()[3200:]
     )
+
+
+def test_components_of_different_records_raise_a_doubt(tmp_path):
+    paths = [build(tmp_path / f"{n}.sgy", DATA[n], fldr=n + 1, offset=STATION) for n in range(2)]
+    assert "share no record number" in quatseis.open(*paths).doubts[0]

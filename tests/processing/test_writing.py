@@ -211,3 +211,22 @@ def test_a_filter_that_grazes_a_dead_trace_does_not_revive_it(tmp_path):
         survey, recipe, tmp_path / "out", WriteOptions(), RunContext(), log=lines.append
     )
     assert word(records(out, 60), "trid")[9] == 2 and "energy removed" in lines[0]
+
+
+def test_small_and_dead_gathers_pass_through_with_a_notice(tmp_path):
+    data, notices = DATA * (np.arange(26) < 14)[:, None], []
+    survey = quatseis.open(build(tmp_path / "a.sgy", data, cdp=[1] * 2 + [2] * 12 + [3] * 12))
+    context = RunContext(on_notice=notices.append)
+    (out,) = export_flow(
+        survey, Recipe(steps=(Step.of("reconstruct"),)), tmp_path / "out", WriteOptions(), context
+    )
+    assert (by_segyio(out) == data).all(axis=1).tolist() == [True] * 2 + [False] * 12 + [True] * 12
+    assert sum("passed over" in notice for notice in notices) == 2
+    with pytest.raises(quatseis.ParameterError, match=r"At cdp 2.*rank from 1 to 6"):
+        export_flow(
+            survey,
+            Recipe(steps=(Step.of("qssa", {"rank": 9}),)),
+            tmp_path / "no",
+            WriteOptions(),
+            context,
+        )

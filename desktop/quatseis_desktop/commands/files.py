@@ -11,6 +11,7 @@ from quatseis.engine.flow import Step
 from quatseis.engine.pool import RunContext
 from quatseis.engine.project import PROJECT_SUFFIX, Project, load_project, save_project
 from quatseis.errors import QuatseisError
+from quatseis.figures.scene import data_name
 from quatseis.formats.components import in_usual_order
 from quatseis.formats.survey import Survey
 from quatseis_desktop.dialogs.importing import ImportDialog
@@ -78,16 +79,20 @@ class Files(QObject):
             )
         )
 
-    def offer_recovery(self) -> None:
+    def offer_recovery(self, banner: Banner) -> None:
+        """In a banner of its own, which the notices of a file do not replace."""
         if copies := recovery.abandoned_copies():
             copy = copies[0]
             origin = recovery.origin_of(copy)
+            try:
+                name = origin.name if origin else data_name(load_project(copy))
+            except QuatseisError:
+                name = "a project"
             remedies = {
                 "Recover": lambda: self._open_project(copy, origin, copy),
                 "Discard": lambda: recovery.discard(copy),
             }
-            name = f" on {origin.name}" if origin else ""
-            self._banner.say(f"Quatseis closed with unsaved work{name}.", "warning", remedies)
+            banner.say(f"Quatseis closed with unsaved work on {name}.", "warning", remedies)
 
     def _open_project(self, source: Path, path: Path | None, copy: Path | None = None) -> None:
         try:

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from quatseis_desktop.window import MainWindow
 
 _MODES = dict(zip(get_args(Mode), ("Density", "Wiggle", "Variable area", "Overlay"), strict=True))
+# Moving the focus enters a value that is still being typed.
+_TAKE_TYPED_VALUES = ("open", "save", "save as", "export", "figure", "apply")
 _GAIN_STEP_DB = 3
 _PAN_STEP = 0.15
 
@@ -56,6 +58,8 @@ class Menus(QObject):
         always: bool = False,
     ) -> QAction:
         action = self.actions[name] = self._menu.addAction(text)
+        if name in _TAKE_TYPED_VALUES:
+            action.triggered.connect(lambda: self._window.canvas.setFocus())
         action.triggered.connect(lambda: run())
         action.setShortcuts([QKeySequence(key) for key in keys.split()])
         action.setToolTip(action.iconText() + (f" ({keys.split()[0]})" if keys else ""))

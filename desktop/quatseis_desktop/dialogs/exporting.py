@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QDialog, QFileDialog, QFormLayout, QLineEdit, QWidget
 
 from quatseis.data.region import TIME_AXIS
@@ -54,6 +55,11 @@ class _FormDialog(QDialog):
             )
         )
 
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self.path.setFocus()
+        self.path.selectAll()
+
     @property
     def target(self) -> Path:
         return Path(self.path.text().strip()).expanduser()
@@ -87,6 +93,8 @@ class ExportDialog(_FormDialog):
         self.form.addRow(
             "Flow", label("\n".join(recipe.describe()) or "None: the samples are copied", wrap=True)
         )
+        if scene.after and scene.after.notices:
+            self.form.addRow("Mind", label(" ".join(scene.after.notices), "warning", wrap=True))
         self.form.addRow("Folder", row(self.path, button("Browse…", self._browse)))
         titles = ("Write", "Gathers", "Crop", "Samples", "Byte order", "Container")
         for title, field in zip(

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QSlider, QWidget
 
 from quatseis.methods.parameters import ParameterInfo, format_value
@@ -19,7 +20,7 @@ from quatseis_desktop.widgets import (
 )
 
 _SLIDER_STEPS = 200
-_FIELD_WIDTH = 112
+_FIELD_WIDTH = 104
 _PATCH_TRACES, _PATCH_SAMPLES = (4, 96), (16, 2048)
 
 
@@ -75,12 +76,20 @@ class Editor(QWidget):
         self._value: Any = None
         self._effective: Any = None
         self.automatic = label(tone="faint")
+        self.automatic.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.automatic.setMinimumWidth(1)
         self.field = self._make_field()
         self.field.setAccessibleName(info.name)
         self.field.setFixedWidth(_FIELD_WIDTH)
         self.sliders = self._make_sliders()
         layout = column(
-            row(label(caption(info)), STRETCH, self.automatic, self.field), row(*self.sliders)
+            row(
+                configured(label(caption(info)), minimumWidth=36),
+                STRETCH,
+                self.automatic,
+                self.field,
+            ),
+            row(*self.sliders),
         )
         layout.setSpacing(2)
         self.setLayout(layout)
@@ -107,6 +116,7 @@ class Editor(QWidget):
         box.activated.connect(lambda index: self.edited.emit(self.key, list(words.values())[index]))
         if line := box.lineEdit():
             box.setCompleter(None)  # type: ignore[arg-type]
+            line.returnPressed.connect(box.clearFocus)  # Or the field would keep the shortcuts.
             line.editingFinished.connect(lambda: self._typed(line.text(), words))
         return box
 
@@ -181,6 +191,11 @@ class Editor(QWidget):
             slider.show_number(number or 0)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
+            # On Linux a text field would take Ctrl+E for "end of line".
+            return event.key() == Qt.Key.Key_E and bool(
+                event.modifiers() & Qt.KeyboardModifier.ControlModifier
+            )
         if event.type() == QEvent.Type.FocusIn:
             self.focused.emit(self.info.help)
         # The wheel scrolls the form, and changes only a control that has the focus.

@@ -78,8 +78,12 @@ class ParameterForm(QWidget):
         try:
             self._document.replace_step(f"Set {', '.join(values)}", step.set(values), tuple(values))
         except ParameterError as error:
-            in_ms = any(display_scale(infos_of(step)[name]) > 1 for name in values)
-            self._refusal = str(error) + " This form shows milliseconds." * in_ms
+            self._refusal, info = str(error), infos_of(step)[next(iter(values))]
+            if display_scale(info) > 1 and info.limits:
+                in_ms = replace(
+                    info, unit="ms", limits=(1000 * info.limits[0], 1000 * info.limits[1])
+                )
+                self._refusal = f"That is not a valid {info.name}. Give {in_ms.accepts}."
         else:
             self._refusal = ""
         self._show_message()

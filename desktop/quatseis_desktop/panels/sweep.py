@@ -45,7 +45,11 @@ class SweepPanel(QWidget):
         self.count = number(2, _MOST_TRIALS)
         self.count.setValue(6)
         self.run = button("Sweep", self._run)
-        self.results = configured(QListWidget(), accessibleName="Trials")
+        self.results = configured(
+            QListWidget(),
+            accessibleName="Trials",
+            toolTip="Each with its share of the window's energy",
+        )
         self.results.setMinimumHeight(44)
         self.results.currentRowChanged.connect(
             lambda index: session.show_trial(self._trials[index] if index >= 0 else None)

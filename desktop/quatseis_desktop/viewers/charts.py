@@ -1,5 +1,6 @@
 """Spectrum, f-k, hodogram and singular values: one widget that draws a sheet of charts."""
 
+from textwrap import shorten
 from typing import Any
 
 import numpy as np
@@ -64,12 +65,9 @@ class SheetView(QWidget):
         if self._bar and sheet.colour_bar:
             self._bar.setLevels(sheet.colour_bar[1])
         curves = [curve for chart in charts for curve in chart.curves if curve.label]
-        self.legend.setText(
-            "&nbsp; ".join(
-                f'<span style="color:{c.colour[:7]}">■</span> {escaped(c.label[:14])}'
-                for c in curves
-            )
-        )
+        keys = (f'<span style="color:{curve.colour[:7]}">■</span> ' for curve in curves)
+        names = (escaped(shorten(curve.label, 16, placeholder="…")) for curve in curves)
+        self.legend.setText("&nbsp; ".join(map(str.__add__, keys, names)))
         self.legend.setVisible(bool(curves))
         set_text(self.note, sheet.note, "faint")
 
@@ -155,7 +153,7 @@ class ChartViewer(SheetView):
     def _compute(self) -> None:
         scene, viewer = self.session.scene, self.viewer
         if scene and self.session.problem:
-            self.show_sheet(Sheet(note="Out of date"))
+            set_text(self.note, "Out of date", "warning")
         elif scene and not self.session.stale and scene.chart_key != self._key:
             self._key = scene.chart_key
             self.lane.submit(

@@ -87,6 +87,7 @@ class HeaderViewer(QTabWidget):
         self.search = QLineEdit(placeholderText="Go to offset=500, or graph 233:u2")
         self.search.setMinimumWidth(250)
         self.search.returnPressed.connect(self._find)
+        self.search.returnPressed.connect(self.table.setFocus)
         self.hint = label(_HINT, "faint", wrap=True)
         self.text, self.binary = text_view(), text_view()
         top = row(self.search, self.hint)

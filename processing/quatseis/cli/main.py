@@ -31,7 +31,12 @@ from quatseis.formats.survey import Survey
 from quatseis.methods.registry import all_methods, find_method
 from quatseis.version import __version__
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    pretty_exceptions_enable=False,
+)
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
 Folder = Annotated[Path, typer.Option("-o", "--output", help="The folder to write in.")]
@@ -160,7 +165,7 @@ def run(
     with working(what, jobs) as context:
         for notice in survey.notices:
             context.notify(notice)
-        tell(f"{', '.join(survey.components)}: {survey.trace_count} traces in {survey.division}.")
+        tell(f"{survey.describe()}.")
         written = export_flow(
             survey, recipe, output, writing, context, log=tell if verbose else None
         )

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from quatseis.algebra.levels import live_traces
+from quatseis.algebra.levels import live_traces, peak_amplitude
 from quatseis.algebra.scores import share_removed
 from quatseis.data.gather import Box, Gather, Result, Samples
 from quatseis.engine.cache import Cache
@@ -39,9 +39,12 @@ def export_flow(
     log: Callable[[str], None] | None = None,
 ) -> list[Path]:
     """`log` gets a line for each gather."""
+    fullest = int(np.diff(survey.geometry.edges).max())
 
     def process(gather: Gather, part: RunContext) -> Result:
-        result = run_flow(gather, recipe, part)
+        # A dead shot or the low-fold end of a line must not stop the rest.
+        lenient = len(survey) > 1 and (gather.trace_count < fullest or not gather.samples.any())
+        result = run_flow(gather, recipe, part, lenient)
         after = result.gather.samples
         for notice in result.notices:
             context.notify(notice)
@@ -131,6 +134,8 @@ def _process(process: Process, gather: Gather, context: RunContext) -> Result:
             f"The result is shaped {after.data.shape} and the gather {gather.samples.shape}. "
             "Only results on the input's traces and times can be written under its headers."
         )
+    if not np.isfinite(peak_amplitude(after.data)):
+        context.notify("The result holds NaN or infinite samples, which were written as zeros.")
     return after
 
 

@@ -12,7 +12,7 @@ from quatseis.data.gather import Box, Gather
 from quatseis.data.region import Region
 from quatseis.engine.pool import RunContext
 from quatseis.engine.step import Outcome, run_step
-from quatseis.errors import ParameterError
+from quatseis.errors import ParameterError, TooFewTracesError
 from quatseis.methods.declaration import Method
 from quatseis.methods.denoiser import check_options
 from quatseis.methods.parameters import format_value
@@ -148,8 +148,13 @@ class FlowResult:
         return self.outcomes[index - 1].gather if index else self.source
 
 
-def run_flow(gather: Gather, recipe: Recipe, context: RunContext) -> FlowResult:
-    """Earlier steps run in full, since the next takes statistics of their whole output."""
+def run_flow(
+    gather: Gather, recipe: Recipe, context: RunContext, lenient: bool = False
+) -> FlowResult:
+    """Earlier steps run in full, since the next takes statistics of their whole output.
+
+    If `lenient`, a step that has too few traces is passed over, with a notice.
+    """
     steps, outcomes, current, computed = recipe.active, list[Outcome](), gather, gather.whole
     for index, step in enumerate(steps):
         method, key = step.declaration, (current.token, recipe.signature(step))
@@ -161,9 +166,15 @@ def run_flow(gather: Gather, recipe: Recipe, context: RunContext) -> FlowResult:
             part = context.part(index / len(steps), (index + 1) / len(steps), focus)
             if index < len(steps) - 1:
                 part = replace(part, on_result=None)
-            outcome = run_step(
-                current, method, method.check(step.parameters), part, recipe.region_of(step)
-            )
+            try:
+                outcome = run_step(
+                    current, method, method.check(step.parameters), part, recipe.region_of(step)
+                )
+            except TooFewTracesError:
+                if not lenient:
+                    raise
+                notice = f"{step.method} passed over {gather.label}, which has too few live traces."
+                outcome = Outcome(current, notices=(notice,))
             context.check()
             if focus is None:
                 context.cache.put(key, outcome)

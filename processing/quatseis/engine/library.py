@@ -64,7 +64,7 @@ def _open(paths: tuple[Any, ...], options: dict[str, Any], whole: bool) -> Surve
 def export(
     survey: Survey,
     directory: PathLike,
-    process: Callable[[Gather], Result | ArrayLike] | None = None,
+    process: Callable[[Gather], Result | Gather | ArrayLike] | None = None,
     *,
     recipe: str = "",
     **options: Any,
@@ -83,9 +83,16 @@ def export(
             "export takes a survey, which has the file headers. Use quatseis.open."
         )
 
+    if process is not None and not callable(process):
+        raise ParameterError(
+            'process must be a function, such as lambda g: quatseis.apply("qssa", g).'
+        )
+
     def run(gather: Gather, _: RunContext) -> Result:
         output = process(gather.with_samples(gather.samples.copy())) if process else gather.samples
-        return output if isinstance(output, Result) else Result(np.asarray(output, np.float32))
+        if isinstance(output, Result):
+            return output
+        return Result(_as_gather(output, gather.dt).samples)
 
     wordings = [[recipe or "processed in Python"] if recipe or process else []]
     context = RunContext(on_notice=warn)
@@ -132,6 +139,11 @@ def _as_gather(samples: ArrayLike | Gather, dt: Any) -> Gather:
                 "gather.samples."
             )
         return samples
+    if isinstance(samples, Survey | Result | str | os.PathLike):
+        raise DataError(
+            f"A {type(samples).__name__} is not a gather. Pass quatseis.read(file), survey[0], or "
+            "result.data with its dt."
+        )
     if not isinstance(dt, numbers.Real) or not 0 < float(dt) < math.inf:
         raise ParameterError(
             f"dt={dt} is not a sample interval. Give a positive number of seconds after the "

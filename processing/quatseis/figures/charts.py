@@ -16,6 +16,7 @@ from quatseis.figures.colours import ROLES, table
 from quatseis.figures.raster import resample
 from quatseis.figures.scene import Scene
 from quatseis.figures.sheet import Chart, Curve, Numbers, Sheet
+from quatseis.methods.scaling import period_of
 from quatseis.qc.polarization import polarization
 from quatseis.qc.spectra import decibels, fk_spectrum, power_spectrum
 
@@ -25,6 +26,7 @@ _SPECTRUM_RANGE_DB = 70
 _MOST_FK_PIXELS = 400
 _MOST_GRAPHED = 2000
 _MOST_HODOGRAM_SAMPLES = 400
+_HODOGRAM_PERIODS = 3
 
 
 def _window(scene: Scene) -> Box | None:
@@ -63,6 +65,7 @@ def _spectrum(scene: Scene, box: Box, _: RunContext) -> Sheet:
     ranges = (-nyquist * (1.02 if component is None else 0.02), 1.02 * nyquist), (floor, top)
     note = scene.window_text(box)
     if scene.after:
+        what = "Energy of the difference" if scene.view.before else "Energy removed"
         shares = list(
             map(
                 share_removed,
@@ -73,7 +76,7 @@ def _spectrum(scene: Scene, box: Box, _: RunContext) -> Sheet:
             f"{name} {share:.0%}"
             for name, share in zip(scene.gather.components, shares, strict=True)
         )
-        note += f". Energy removed: {', '.join(each) if len(shares) > 1 else f'{shares[0]:.0%}'}"
+        note += f". {what}: {', '.join(each) if len(shares) > 1 else f'{shares[0]:.0%}'}"
     chart = Chart(
         "", "Frequency (Hz)", f"{name} power (dB)" if name else "Power (dB)", *ranges, curves
     )
@@ -117,7 +120,7 @@ def _edges(centres: Numbers) -> Span:
     return float(centres[0] - half), float(centres[-1] + half)
 
 
-def _hodogram(scene: Scene, box: Box, _: RunContext) -> Sheet:
+def _hodogram(scene: Scene, box: Box, context: RunContext) -> Sheet:
     gather = scene.gather
     if len(gather.components) < 2:
         return Sheet(note="A hodogram needs two or more components")
@@ -127,11 +130,11 @@ def _hodogram(scene: Scene, box: Box, _: RunContext) -> Sheet:
         min(max(at, part.start), part.stop - 1)
         for at, part in zip(scene.position, box, strict=True)
     )
-    start = max(
-        box[-1].start,
-        min(centre - _MOST_HODOGRAM_SAMPLES // 2, box[-1].stop - _MOST_HODOGRAM_SAMPLES),
-    )
-    times = slice(start, min(box[-1].stop, start + _MOST_HODOGRAM_SAMPLES))
+    length = _MOST_HODOGRAM_SAMPLES
+    if scene.view.position:  # A click asks for the event there.
+        length = min(length, round(_HODOGRAM_PERIODS * period_of(gather, context)))
+    start = max(box[-1].start, min(centre - length // 2, box[-1].stop - length))
+    times = slice(start, min(box[-1].stop, start + length))
     motions = {
         side: scene.samples(side, (slice(first, None), *trace, times)) for side in scene.sides[:2]
     }

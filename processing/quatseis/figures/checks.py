@@ -126,7 +126,9 @@ def traces(scene: Scene, box: Box, _: RunContext) -> Sheet:
     curves = tuple(
         Curve(numbers, *each) for each in zip(levels, _COMPONENT_COLOURS, names, strict=False)
     )
-    chart = Chart("", "Trace", "RMS level (dB)", span, (min(np.nanmin(levels), -10) - 3, 3), curves)
+    chart = Chart(
+        "", "Trace", "RMS level before (dB)", span, (min(np.nanmin(levels), -10) - 3, 3), curves
+    )
     return Sheet(
         ((chart,),), ". ".join(notes) or "No dead, reversed or unevenly spaced trace found"
     )

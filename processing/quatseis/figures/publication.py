@@ -28,10 +28,7 @@ from quatseis.methods.parameters import format_value
 KINDS = ("png", "pdf", "svg")
 _MM_PER_INCH = 25.4
 _MOST_PIXELS = 100_000_000
-_CAPTION_POINTS = 7
 _STYLE: dict[Any, Any] = {
-    "font.size": 8,
-    "axes.titlesize": 9,
     "axes.linewidth": 0.6,
     "text.parse_math": False,  # Names from files stay text.
     "svg.fonttype": "none",
@@ -63,8 +60,10 @@ def draw(scene: Scene, options: FigureOptions, kind: str, context: RunContext) -
     sheet = None if options.viewer == "gather" else sheet_of(scene, options.viewer, context)
     if sheet and not sheet.rows:
         raise ParameterError(f"There is nothing to draw. {sheet.note}.")
+    points = min(8, max(5, options.width / 20))  # A journal's column needs smaller type.
+    sizes: dict[Any, Any] = {"font.size": points, "axes.titlesize": points + 1}
     defaults = {k: v for k, v in matplotlib.rcParamsDefault.items() if not k.startswith("backend")}
-    with _drawing, matplotlib.rc_context(defaults | _STYLE), warnings.catch_warnings():
+    with _drawing, matplotlib.rc_context(defaults | _STYLE | sizes), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|constrained_layout")
         figure = Figure(inches, options.dpi, facecolor="white", layout="constrained")
         if sheet:
@@ -87,13 +86,14 @@ def _caption(figure: Figure, scene: Scene, note: str) -> None:
         )
         steps.append(step.describe() + (f" (auto: {chosen})" if chosen else ""))
     source = ", ".join(filter(None, [scene.name, scene.gather.label]))
-    columns = int(figure.get_figwidth() * 72 / (0.58 * _CAPTION_POINTS))
+    points = matplotlib.rcParams["font.size"] - 1
+    columns = int(figure.get_figwidth() * 72 / (0.58 * points))
     lines = [
         line
         for text in (f"{source}. {'; '.join(steps)}", note)
         for line in textwrap.wrap(text, columns)
     ]
-    figure.supxlabel("\n".join(lines), fontsize=_CAPTION_POINTS, color="0.25", x=0.01, ha="left")
+    figure.supxlabel("\n".join(lines), fontsize=points, color="0.25", x=0.01, ha="left")
 
 
 def _colour_bar(figure: Figure, axes: Any, colours: Any, span: Span, label: str) -> None:
@@ -111,7 +111,7 @@ def _draw_sections(figure: Figure, scene: Scene) -> None:
             axes.set_title(": ".join(filter(None, titles)))
             axes.xaxis.set(ticks_position="top", label_position="top")
             for axis, drawn, count in (
-                (plane.across, axes.xaxis, 1.4 * inches[0]),
+                (plane.across, axes.xaxis, inches[0] * 14 / matplotlib.rcParams["font.size"]),
                 (plane.down, axes.yaxis, 2 * inches[1]),
             ):
                 ticks = scene.ticks(axis, scene.span(axis), count)

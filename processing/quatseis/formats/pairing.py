@@ -55,11 +55,17 @@ def _detect(components: list[Component], notices: Notices) -> tuple[Indices, Wor
 
     if equal_counts and all(map(identical, {w for key in (*_POSITIONS, *_NUMBERS) for w in key})):
         return _in_order(components), ()
+    records = [set(np.unique(_columns(component, ("fldr",))[0])) for component in components]
+    if not set.intersection(*records):
+        notices.doubt(
+            "The components share no record number (fldr). Check that they belong together."
+        )
     tables = {key: _match(components, key) for key in (*_POSITIONS, *_NUMBERS)}
     usable = {k: t for k, t in tables.items() if t is not None and not _only_counts(components, k)}
     best = max(usable, key=lambda key: _complete_share(usable[key]), default=())
     if best and _complete_share(usable[best]) >= 0.5:
         table = usable[best]
+        best = tuple(word for word in best if _columns(components[0], (word,))[0].any())
         if equal_counts and _keeps_order(components, table):
             if (table == MISSING).any():
                 notices.tell(

@@ -84,6 +84,10 @@ class _Probe:
                 and (walked.lengths is not None or self._merit(walked) == 4)
             ):
                 reading, raw = replace(reading, frame=walked), self._read_headers(walked)
+        if self.options.dt and self.options.dt >= 0.25:
+            self.notices.tell(
+                f"dt={self.options.dt:g} is in seconds; for milliseconds, divide it by 1000."
+            )
         headers = Headers(raw, reading.endian, self.options.words or {})
         self._report(reading, int(stated[0]))
         return TraceFile(

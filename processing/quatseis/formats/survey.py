@@ -82,7 +82,11 @@ class Survey:
         return len(self.geometry)
 
     def __getitem__(self, index: int) -> Gather:
-        return self.load(range(len(self))[operator.index(index)], warn).gather
+        if not -len(self) <= operator.index(index) < len(self):
+            raise IndexError(
+                f"There is no gather {index}: the survey has {len(self)}, counted from 0."
+            )
+        return self.load(index % len(self), warn).gather
 
     def __iter__(self) -> Iterator[Gather]:
         return (self[index] for index in range(len(self)))
@@ -309,5 +313,10 @@ def _check_paths(paths: Sequence[Path]) -> None:
             f"{counted(len(paths), 'file')} given. Open 1 to {MAX_COMPONENTS}: the components of "
             "one data set."
         )
+    for path in paths:
+        if path.suffix == ".qseis":
+            raise DataError(f"{path.name} is a project, not data. Name its SEG-Y files instead.")
+        if "=" in path.name and not path.exists():
+            raise DataError(f"{path} does not exist. If it is a parameter, put --set before it.")
     if len({path.resolve() for path in paths}) < len(paths):
         raise DataError("One file is given twice. Give each component's file once.")

@@ -116,8 +116,9 @@ class Parameters(BaseModel):
         infos = describe(cls)
         for name in values:
             if name not in infos:
+                nested = f" Write a denoiser's own as denoiser.{name}." * ("denoiser" in infos)
                 raise ParameterError(
-                    f'{owner} has no parameter "{name}".{suggestion(name, infos)} '
+                    f'{owner} has no parameter "{name}".{suggestion(name, infos) or nested} '
                     f"Its parameters are {', '.join(infos)}."
                 )
         try:

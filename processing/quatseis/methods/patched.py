@@ -112,6 +112,11 @@ def _check_band(length: int, dt: float, parameters: PatchedParameters, context: 
             f"The band from fmin={fmin:g} to fmax={top if fmax is None else fmax:g} Hz is empty. "
             f"Give fmin below fmax, between 0 and the Nyquist frequency of {nyquist:g} Hz."
         )
+    if fmax is not None and fmax > 10 * nyquist:
+        context.notify(
+            f"fmax={fmax:g} Hz is far above the Nyquist frequency of {nyquist:g} Hz. Is dt in "
+            "seconds?"
+        )
     bins = band_bins(length, dt, fmin, fmax)
     if len(bins) >= min(3, length // 2 + 1):
         return

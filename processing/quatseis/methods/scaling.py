@@ -58,6 +58,10 @@ def resolve_gain(gather: Gather, gain: Gain, context: Context) -> Gain:
             raise ParameterError(
                 f'gain={gain:g} s is under 3 samples. Use at least {3 * gather.dt:g} s, or "none".'
             )
+        if gain > 2 * len(gather.times) * gather.dt:
+            context.notify(
+                f"gain={gain:g} s is far longer than the record, so it only balances traces."
+            )
         return gain
     period = period_of(gather, context)
     window = round(max(3, min(max(_AUTO_GAIN_S / gather.dt, period), 12 * period)))

@@ -181,6 +181,11 @@ def _mute(inputs: Inputs, parameters: MuteParameters, context: Context) -> Resul
             )
         line += offsets / parameters.velocity
     past = (gather.times - line[..., None]) * {"above": 1, "below": -1, "all": 0}[parameters.zone]
+    if parameters.zone != "all" and not (past > 0).any():
+        context.notify(
+            f"The mute at {parameters.time:g} s covers the whole record, which ends at "
+            f"{gather.times[-1]:g} s."
+        )
     return Result(gather.samples * _ramp(past / max(parameters.taper, 1e-9)))
 
 

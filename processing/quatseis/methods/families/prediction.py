@@ -9,7 +9,7 @@ from quatseis.algebra.prediction import Predictor, SecondPass
 from quatseis.algebra.quaternion import Side
 from quatseis.context import Context
 from quatseis.data.gather import Gather, Result
-from quatseis.errors import ParameterError
+from quatseis.errors import ParameterError, TooFewTracesError
 from quatseis.methods.declaration import Inputs, Method, Schedule
 from quatseis.methods.parameters import parameter
 from quatseis.methods.patched import (
@@ -77,9 +77,9 @@ class _Variant:
         traces = max(line[:-1])
         if traces < 2 * order:
             allowed = f"an order from 1 to {traces // 2}" if traces > 1 else "no order"
-            raise ParameterError(
+            raise TooFewTracesError(
                 f"order={order} needs at least {2 * order} traces, and a patch has {traces}, "
-                f"which allow {allowed}. Lower the order, or use more traces."
+                f"which allow {allowed}. Use more traces{', or a lower order' * (traces > 1)}."
             )
         channels = self.domain(gather, parameters).channels
         if channels > 1 and traces < 8 * order:

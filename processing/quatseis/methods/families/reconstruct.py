@@ -8,7 +8,7 @@ from quatseis.algebra.levels import live_traces
 from quatseis.algebra.scores import energy, pick_traces, quality_db
 from quatseis.context import Context
 from quatseis.data.gather import Gather, Mask, Result
-from quatseis.errors import DataError, ParameterError
+from quatseis.errors import ParameterError, TooFewTracesError
 from quatseis.methods.declaration import Inputs, Method
 from quatseis.methods.denoiser import Denoiser
 from quatseis.methods.parameters import parameter
@@ -45,9 +45,12 @@ def _resolve(
     denoiser = Denoiser.prepare(parameters.denoiser, parameters.denoiser_options, gather, context)
     live = live_traces(gather.samples)
     if not live.any():
-        raise DataError("Every trace is zero, so there is nothing to reconstruct from.")
+        raise TooFewTracesError("Every trace is zero, so there is nothing to reconstruct from.")
     if live.all():
-        context.notify("No trace is missing: only traces that are all zero or dead are filled.")
+        context.notify(
+            "No trace is zero or dead, so none was filled. If traces are absent from the file, "
+            "set grid to a word that numbers them, such as tracf, to make room for them."
+        )
     for axis, name in enumerate(axis.name for axis in gather.axes):
         if period := regular_gap_period(np.asarray(live.any(axis=0)), axis):
             context.notify(
@@ -95,7 +98,8 @@ def _run(inputs: Inputs, parameters: ReconstructParameters, context: Context) ->
     score = quality_db(gather.samples[scored], result.data[scored])
     context.notify(
         f"Blind test: {np.count_nonzero(hidden)} withheld traces came back at {score:.1f} dB. "
-        "Their own noise counts as error. Set withhold to 0 for the final result."
+        "Their own noise counts as error. They are estimates in the output: set withhold to 0 "
+        "before you export."
     )
     return Result(
         result.data, {**result.extras, "withheld": hidden, "withheld_db": np.array(score)}

@@ -13,7 +13,7 @@ from quatseis.algebra.quaternion import Side
 from quatseis.algebra.rank import RankReducer, Solver
 from quatseis.context import Context
 from quatseis.data.gather import Gather, Result
-from quatseis.errors import ParameterError
+from quatseis.errors import TooFewTracesError
 from quatseis.methods.declaration import Inputs, Method, Schedule
 from quatseis.methods.parameters import parameter
 from quatseis.methods.patched import (
@@ -98,9 +98,10 @@ class _Variant:
         reducer = self.reducer(gather, resolved, patch[:-1])
         width, traces = reducer.shape.width, " × ".join(map(str, patch[:-1]))
         if reducer.rank > width or (reducer.automatic and width < 2):
-            raise ParameterError(
+            raise TooFewTracesError(
                 f"rank={parameters.rank} needs more traces than the {traces} of a patch, which "
-                f"allow a rank from 1 to {width}. Lower the rank, or use more traces."
+                f"allow a rank from 1 to {width}. Use more "
+                f"traces{', or a lower rank' * (width > 1)}."
             )
         if reducer.rank == width:
             context.notify(
