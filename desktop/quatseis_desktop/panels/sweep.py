@@ -151,11 +151,8 @@ class SweepPanel(QWidget):
                 part = context.part(done / len(trials), (done + 1) / len(trials))
                 try:
                     after = preview_flow(scene.gather, trial, part, scene.wanted).gather.samples
-                    yield (
-                        done,
-                        f"{share_removed(scene.gather.samples[window], after[window]):.0%} of the "
-                        "energy removed",
-                    )
+                    share = share_removed(scene.gather.samples[window], after[window])
+                    yield done, f"{share:.0%} removed"
                 except ParameterError:
                     yield done, "not possible"
 
