@@ -205,6 +205,11 @@ def test_bad_arrays_raise_our_error(samples, dt):
         quatseis.apply("qssa", samples, dt)
 
 
+@pytest.mark.parametrize("method", all_methods())
+def test_huge_amplitudes_do_not_overflow(method):
+    assert np.isfinite(quatseis.apply(method, 1e36 * noise(3, 30, 60), DT).data).all()
+
+
 def test_the_band_pass_passes_and_stops_sines():
     sines = np.sin(2 * np.pi * np.array([3, 30, 100])[:, None] * DT * np.arange(2000))[None]
     out = quatseis.apply("bandpass", sines, DT, fmin=10, fmax=50).data

@@ -1,5 +1,6 @@
 import json
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -77,3 +78,12 @@ def test_a_preset_carries_its_regions(project, tmp_path):
     save_preset(project.recipe, tmp_path / "a.qflow")
     assert load_preset(tmp_path / "a.qflow") == project.recipe != Recipe()
     assert json.loads((tmp_path / "a.qflow").read_text())["version"] == 1
+
+
+def test_files_of_every_released_version_open_whole(demo_files):
+    stored = Path(__file__).parents[1] / "stored"
+    project = load_project(Path(shutil.copy(stored / "version-1.qseis", demo_files[0].parent)))
+    assert project.recipe.describe() == ["bandpass fmin=5", 'qssa rank=2 in "Zone"']
+    assert project.pins == (load_preset(stored / "version-1.qflow"),)
+    assert project.view.zoom == {-1: (0.2, 1.0)} and len(project.steps) == 3
+    assert project.open_survey()[project.view.gather].header("offset")[0] == 1185

@@ -213,6 +213,19 @@ def _gain(inputs: Inputs, parameters: GainParameters, context: Context) -> Resul
     return Result(out)
 
 
+def _within_range(run: Callable[..., Result]) -> Callable[..., Result]:
+    """Run a linear filter on samples scaled to 1, so that its sums cannot overflow."""
+
+    def scaled(inputs: Inputs, parameters: Parameters, context: Context) -> Result:
+        gather = inputs.gather
+        peak = np.float32(peak_amplitude(gather.samples))
+        return Result(
+            peak * run(Inputs(gather.with_samples(gather.samples / peak)), parameters, context).data
+        )
+
+    return scaled
+
+
 def _declare(
     name: str,
     title: str,
@@ -241,14 +254,14 @@ METHODS = (
         "Band-pass",
         "Passes a band of frequencies, with zero phase.",
         BandPassParameters,
-        _band_pass,
+        _within_range(_band_pass),
     ),
     _declare(
         "fk-fan",
         "f-k fan",
         "Removes events by their apparent velocity.",
         FanParameters,
-        _fan,
+        _within_range(_fan),
         resolve=_resolve_fan,
     ),
     _declare("mute", "Mute", "Sets samples above or below a line to zero.", MuteParameters, _mute),
