@@ -180,3 +180,11 @@ def test_differing_delays_are_aligned_and_written_back(tmp_path):
 def test_components_of_different_records_raise_a_doubt(tmp_path):
     paths = [build(tmp_path / f"{n}.sgy", DATA[n], fldr=n + 1, offset=STATION) for n in range(2)]
     assert "share no record number" in quatseis.open(*paths).doubts[0]
+
+
+def test_component_files_of_unequal_length_are_written_back(tmp_path):
+    paths = files(tmp_path, without=[(0, 9)])
+    for path, copy in zip(
+        paths, quatseis.export(quatseis.open(*paths), tmp_path / "out"), strict=True
+    ):
+        assert copy.read_bytes()[3200:] == path.read_bytes()[3200:]

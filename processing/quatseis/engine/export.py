@@ -246,7 +246,8 @@ def _pass_through(
     file = writer.form.source
     aside = np.ones(file.frame.count, bool)
     for source in survey.sources:
-        aside[source.traces] &= source.file is not file
+        if source.file is file:
+            aside[source.traces] = False
     traces, batch = np.flatnonzero(aside), max(1, _PASSED_BYTES // file.frame.stride)
     for rows in (traces[first : first + batch] for first in range(0, len(traces), batch)):
         context.check()
