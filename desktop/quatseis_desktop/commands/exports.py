@@ -59,7 +59,7 @@ class Exports(QObject):
             return
         if not (survey and scene):
             return
-        recipe = project.pin(project.view.after) or project.recipe
+        recipe = project.compared[1]
         dialog = ExportDialog(
             self._window, self._folder or self._home / "filtered", survey, scene, recipe
         )
@@ -67,11 +67,7 @@ class Exports(QObject):
         def accepted() -> None:
             self._folder = folder = dialog.target
             options = dialog.options
-            gathers = (
-                [min(project.view.gather, len(survey) - 1)]
-                if dialog.gathers.currentData() == "one"
-                else None
-            )
+            gathers = [project.gather_in(survey)] if dialog.gathers.currentData() == "one" else None
 
             def work(context: RunContext) -> list[Path]:
                 def log(line: str) -> None:

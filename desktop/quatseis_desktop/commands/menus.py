@@ -261,7 +261,7 @@ class Menus(QObject):
         )
 
     def _toolbar(self) -> None:
-        bar = self.toolbar = self._window.addToolBar("Tools")
+        bar = self._window.addToolBar("Tools")
         bar.setObjectName("tools")
         bar.setMovable(False)
         bar.setIconSize(QSize(20, 20))

@@ -25,7 +25,7 @@ from quatseis.methods.parameters import format_value
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.viewers.canvas import Canvas
 from quatseis_desktop.viewers.charts import SheetView
-from quatseis_desktop.viewers.headers import binary_text
+from quatseis_desktop.viewers.headers import binary_text, header_text
 from quatseis_desktop.widgets import (
     STRETCH,
     button,
@@ -182,7 +182,7 @@ class ImportDialog(QDialog):
     def _show(self, found: object) -> None:
         if isinstance(found, TraceFile):
             self._file = found
-            self.text.setPlainText(found.text or "The text header is blank or absent.")
+            self.text.setPlainText(header_text(found))
             self.binary.setPlainText(binary_text(found))
             if not self.word.count():
                 self.word.addItems(found.headers.words_in_use())

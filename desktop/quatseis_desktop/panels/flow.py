@@ -41,9 +41,7 @@ def use_recipe(document: Document, recipe: Recipe, title: str) -> None:
         step.but(region=names.get(step.region or "", step.region), resolved={})
         for step in recipe.steps
     ]
-    project = project.with_steps(steps).but(
-        regions=tuple(regions), view=project.view.but(after=None)
-    )
+    project = project.with_live_steps(steps).but(regions=tuple(regions))
     document.edit(title, project, select=len(steps))
 
 
@@ -103,12 +101,8 @@ class FlowPanel(QWidget):
         return menu
 
     def _set_steps(self, title: str, steps: list[Step], select: int) -> None:
-        project = self._document.project
-        self._document.edit(
-            title,
-            project.with_steps(steps).but(view=project.view.but(after=None)),
-            select=max(select, 0),
-        )
+        project = self._document.project.with_live_steps(steps)
+        self._document.edit(title, project, select=max(select, 0))
 
     def add_step(self, method: str) -> None:
         steps, place = list(self._document.project.steps), self._document.selected + 1

@@ -94,9 +94,7 @@ class Document(QObject):
     ) -> None:
         steps = list(self.project.steps)
         steps[self.selected if index is None else index] = step
-        # A pin in the After panel would hide the effect.
-        live = self.project.with_steps(steps).but(view=self.view.but(after=None))
-        self.edit(title, live, merge and (merge, self.selected))
+        self.edit(title, self.project.with_live_steps(steps), merge and (merge, self.selected))
 
     def look(self, **changes: Any) -> None:
         if self.is_open and (view := self.view.but(**changes)) != self.view:

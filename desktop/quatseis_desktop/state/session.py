@@ -51,9 +51,9 @@ class Session(QObject):
         self.scene: Scene | None = None
         self.stale, self.problem = False, ""
         self.trial: Recipe | None = None
-        self.lanes = [Lane(self, self.cache) for _ in range(5)]
-        self.reading, self.filtering, self.sweeping, self.writing, self._background = self.lanes
-        for lane in self.lanes:
+        lanes = [Lane(self, self.cache) for _ in range(5)]
+        self.reading, self.filtering, self.sweeping, self.writing, self._background = lanes
+        for lane in lanes:
             lane.noticed.connect(self.noticed)
             lane.failed.connect(self.failed)
         self._pictures = Cache(_LEAST_CACHE_BYTES // 3)
@@ -114,9 +114,8 @@ class Session(QObject):
 
     @property
     def _recipes(self) -> tuple[Recipe, Recipe]:
-        project = self.document.project
-        after = self.trial or project.pin(project.view.after) or project.recipe
-        return project.pin(project.view.before) or Recipe(), after
+        before, after = self.document.project.compared
+        return before, self.trial or after
 
     def _follow(self) -> None:
         project = self.document.project
@@ -125,7 +124,7 @@ class Session(QObject):
             self.reading.submit(Job("Indexing", lambda _: project.open_survey(), self._reopened))
         if self.survey is None:
             return
-        index = min(project.view.gather, len(self.survey) - 1)
+        index = project.gather_in(self.survey)
         if index != self._asked_gather:
             self._load(self.survey, index)
         if self._gather is not None:

@@ -23,6 +23,10 @@ Role = Qt.ItemDataRole
 _HINT = "Click a row to select its trace, or a heading to graph that word above the traces."
 
 
+def header_text(file: TraceFile) -> str:
+    return file.text or "The text header is blank or absent."
+
+
 def binary_text(file: TraceFile) -> str:
     binary = file.binary
     if binary is None:
@@ -111,7 +115,7 @@ class HeaderViewer(QTabWidget):
         if headers is not self.model.headers:
             self.model.show(headers)
             file = survey.sources[min(scene.component, len(survey.sources) - 1)].file
-            self.text.setPlainText(file.text or "The text header is blank or absent.")
+            self.text.setPlainText(header_text(file))
             self.binary.setPlainText(binary_text(file))
         trace = int(np.ravel_multi_index(scene.position[:-1], scene.gather.space))
         if scene.view.position and self.table.currentIndex().row() != trace:

@@ -98,7 +98,7 @@ class HankelOperator:
 
     def __init__(self, blocks: Complex, shape: HankelShape) -> None:
         self.shape = shape
-        self.problems, self.block_rows, self.block_columns = blocks.shape[:3]
+        self.problems, _, self.block_columns = blocks.shape[:3]
         self._blocks = blocks
         self._size = tuple(scipy.fft.next_fast_len(n) for n in shape.patch)
 

@@ -213,7 +213,7 @@ def figure(
     )
     survey = project.open_survey()
     with working("figure") as context:
-        gather = survey.load(min(project.view.gather, len(survey) - 1), context.notify).gather
+        gather = survey.load(project.gather_in(survey), context.notify).gather
         content = draw(Scene.of(project, gather, context), options, kind, context)
     write_atomically(output, content, project.paths, overwrite)
     say(f"Wrote {output}")

@@ -9,7 +9,7 @@ import numpy as np
 
 from quatseis.algebra.levels import live_traces, peak_amplitude
 from quatseis.algebra.scores import share_removed
-from quatseis.data.gather import Box, Gather, Result, Samples
+from quatseis.data.gather import Box, Gather, Mask, Result, Samples
 from quatseis.engine.cache import Cache
 from quatseis.engine.flow import Recipe, run_flow
 from quatseis.engine.pool import RunContext
@@ -110,9 +110,11 @@ def export_survey(
             part = replace(
                 context.part(done / len(indices), (done + 1) / len(indices)), cache=Cache()
             )
-            after = _process(process, placed.gather, part)
+            result = _process(process, placed.gather, part)
+            revived = ~live_traces(placed.gather.samples) & live_traces(result.data)
+            revived |= result.extras.get("filled", False)
             for kind, writer in writers:
-                _write_gather(survey, placed, after, kind, writer, crop)
+                _write_gather(survey, placed, result.data, revived, kind, writer, crop)
             context.report((done + 1) / len(indices))
         for kind, writer in writers:
             if gathers is None:
@@ -206,10 +208,15 @@ class _Crop:
 
 
 def _write_gather(
-    survey: Survey, placed: Placed, result: Result, kind: str, writer: TraceWriter, crop: _Crop
+    survey: Survey,
+    placed: Placed,
+    after: Samples,
+    revived: Mask,
+    kind: str,
+    writer: TraceWriter,
+    crop: _Crop,
 ) -> None:
-    gather, after, file = placed.gather, result.data, writer.form.source
-    revived = ~live_traces(gather.samples) & live_traces(after) | result.extras.get("filled", False)
+    gather, file = placed.gather, writer.form.source
     own = [index for index, source in enumerate(survey.sources) if source.file is file]
     traces = placed.traces[own].reshape(len(own), -1)
     inside = np.zeros(gather.space, bool)

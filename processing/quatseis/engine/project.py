@@ -83,6 +83,19 @@ class Project(Stored):
         flows[self.active_flow] = flows[self.active_flow].but(steps=tuple(steps))
         return self.but(flows=tuple(flows))
 
+    def with_live_steps(self, steps: Sequence[Step]) -> "Project":
+        """Also shows the flow, since a pin in the After panel would hide the change."""
+        return self.with_steps(steps).but(view=self.view.but(after=None))
+
+    @property
+    def compared(self) -> tuple[Recipe, Recipe]:
+        """The recipes of the Before and After panels."""
+        return self.pin(self.view.before) or Recipe(), self.pin(self.view.after) or self.recipe
+
+    def gather_in(self, survey: Survey) -> int:
+        """The gather in view, or the last if the survey has fewer."""
+        return min(self.view.gather, len(survey) - 1)
+
     def region(self, name: str | None) -> Region | None:
         return next((region for region in self.regions if region.name == name), None)
 

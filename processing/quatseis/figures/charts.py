@@ -13,7 +13,7 @@ from quatseis.engine.step import working_input
 from quatseis.engine.view import Span, Viewer
 from quatseis.figures import checks
 from quatseis.figures.colours import ROLES, table
-from quatseis.figures.raster import resample
+from quatseis.figures.raster import shrink
 from quatseis.figures.scene import Scene
 from quatseis.figures.sheet import Chart, Curve, Numbers, Sheet
 from quatseis.methods.scaling import period_of
@@ -53,7 +53,7 @@ def _spectrum(scene: Scene, box: Box, _: RunContext) -> Sheet:
             frequencies,
             decibels(power, reference),
             ROLES[side],
-            scene.side_title(side).partition(" +")[0],
+            scene.side_name(side),
         )
         for side, (_, power) in zip(scene.sides, spectra, strict=True)
     )
@@ -94,14 +94,10 @@ def _fk(scene: Scene, box: Box, _: RunContext) -> Sheet:
     shown = np.abs(frequencies) <= max(1.5 * lit, 8 * (frequencies[1] - frequencies[0]))
     rows = []
     for side, power in zip(scene.sides, (each[2] for each in spectra), strict=True):
-        levels = (power[shown] / (first.max() or 1)).astype(np.float32)
-        for index, count in enumerate(levels.shape):
-            levels = resample(
-                levels, (-0.5, count - 0.5), min(count, _MOST_FK_PIXELS), index, False
-            )
+        levels = shrink((power[shown] / (first.max() or 1)).astype(np.float32), _MOST_FK_PIXELS)
         shades = np.clip(255 * (1 + decibels(levels.astype(np.float64), 1) / FK_RANGE_DB), 0, 255)
         chart = Chart(
-            f"{scene.side_title(side).partition(' +')[0]}  {name}",
+            f"{scene.side_name(side)}  {name}",
             f"Wavenumber (cycles/{'m' if spacing else 'trace'})",
             "Frequency (Hz)",
             _edges(wavenumbers / (spacing or 1)),
@@ -126,10 +122,7 @@ def _hodogram(scene: Scene, box: Box, context: RunContext) -> Sheet:
         return Sheet(note="A hodogram needs two or more components")
     first = max(0, len(gather.components) - 3)  # Pressure has no direction.
     names = gather.components[first:]
-    *trace, centre = (
-        min(max(at, part.start), part.stop - 1)
-        for at, part in zip(scene.position, box, strict=True)
-    )
+    *trace, centre = scene.position_within(box)
     length = _MOST_HODOGRAM_SAMPLES
     if scene.view.position:  # A click asks for the event there.
         length = min(length, round(_HODOGRAM_PERIODS * period_of(gather, context)))

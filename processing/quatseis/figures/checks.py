@@ -7,7 +7,7 @@ from quatseis.data.gather import Box, Indices, Samples
 from quatseis.engine.pool import RunContext
 from quatseis.engine.view import Side, Span
 from quatseis.figures.colours import ROLES, table
-from quatseis.figures.raster import resample
+from quatseis.figures.raster import shrink
 from quatseis.figures.scene import Scene
 from quatseis.figures.sheet import Chart, Curve, Numbers, Sheet
 from quatseis.methods.scaling import period_of
@@ -23,10 +23,7 @@ _NO_RESULT = Sheet(note="This check needs a step in the flow")
 
 def _section(scene: Scene, side: Side, box: Box) -> Samples:
     """(component, trace, time), on the window's line nearest to the selected trace."""
-    index: list[int | slice] = [
-        min(max(at, part.start), part.stop - 1)
-        for at, part in zip(scene.position, box, strict=True)
-    ]
+    index: list[int | slice] = [*scene.position_within(box)]
     index[scene.section_axis], index[-1] = box[scene.section_axis], box[-1]
     return scene.samples(side, (slice(None), *index))
 
@@ -41,11 +38,9 @@ def leakage(scene: Scene, box: Box, context: RunContext) -> Sheet:
         return _NO_RESULT
     after, removed = (_section(scene, side, box)[scene.component] for side in scene.sides[1:])
     lengths = _SIMILARITY_TRACES, round(_SIMILARITY_PERIODS * period_of(scene.gather, context))
-    shown = similarity = local_similarity(after, removed, lengths).T
-    for axis, count in enumerate(shown.shape):
-        shown = resample(shown, (-0.5, count - 0.5), min(count, _MOST_PIXELS), axis, smooth=False)
+    similarity = local_similarity(after, removed, lengths).T
     top, bottom = scene.extent(-1, box)
-    image = table("viridis")[(255 * shown).astype(np.uint8)]
+    image = table("viridis")[(255 * shrink(similarity, _MOST_PIXELS)).astype(np.uint8)]
     chart = Chart(
         "",
         "Trace",

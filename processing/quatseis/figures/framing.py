@@ -50,6 +50,10 @@ class Framing:
             return tuple(n // 2 for n in shape)
         return tuple(min(max(0, at), n - 1) for at, n in zip(chosen, shape, strict=True))
 
+    def position_within(self, box: Box) -> list[int]:
+        pairs = zip(self.position, box, strict=True)
+        return [min(max(at, part.start), part.stop - 1) for at, part in pairs]
+
     @cached_property
     def planes(self) -> list[Plane]:
         pairs = [(0, TIME_AXIS)]

@@ -65,6 +65,13 @@ def resample(values: Samples, span: Span, pixels: int, axis: int, smooth: bool) 
     return np.asarray(b + 0.5 * share * (c - a + share * bend))
 
 
+def shrink(values: Samples, most_pixels: int) -> Samples:
+    """Reduce each axis that is longer than this."""
+    for axis, count in enumerate(values.shape):
+        values = resample(values, (-0.5, count - 0.5), min(count, most_pixels), axis, smooth=False)
+    return values
+
+
 def render(values: Samples, across: Span, down: Span, size: tuple[int, int], style: Style) -> Bytes:
     """(height, width, RGBA) of (down, across) values between the given positions."""
     width, height = size

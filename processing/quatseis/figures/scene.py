@@ -53,8 +53,8 @@ class Scene(Framing):
     @classmethod
     def of(cls, project: Project, gather: Gather, context: RunContext) -> "Scene":
         """Compute all that a project's view compares."""
-        recipe = project.pin(project.view.after) or project.recipe
-        before = run_flow(gather, project.pin(project.view.before) or Recipe(), context)
+        reference, recipe = project.compared
+        before = run_flow(gather, reference, context)
         after = run_flow(gather, recipe, context) if recipe.active else None
         return cls(gather, project.view, before, after, recipe, project.regions, data_name(project))
 
@@ -159,12 +159,14 @@ class Scene(Framing):
         after = self.after.gather.samples[index]
         return after if side == "after" else before - after
 
-    def side_title(self, side: Side) -> str:
-        if side == "difference":
-            boost = self.view.difference_db
-            return "Difference" + (f" +{boost:g} dB" if boost else "")
-        pinned = self.view.before if side == "before" else self.view.after
+    def side_name(self, side: Side) -> str:
+        pinned = {"before": self.view.before, "after": self.view.after}.get(side)
         return pinned or (side.title() if self.after else "Input")
+
+    def side_title(self, side: Side) -> str:
+        """The name, with the boost that a panel gives the difference."""
+        boost = self.view.difference_db if side == "difference" else 0
+        return self.side_name(side) + (f" +{boost:g} dB" if boost else "")
 
     def clip(self, component: int) -> float:
         return float(self.display.clips[component] * 10 ** (-self.view.gain_db / 20))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -150,6 +151,11 @@ class OutputForm:
                 binary["extended traces per ensemble"] = self.ensemble_traces
         return binary
 
+    @cached_property
+    def _written_binary(self) -> BinaryHeader | None:
+        stored = self.preamble(1)
+        return BinaryHeader(bytearray(stored), self.endian) if stored else None
+
     def trace_headers(self, headers: Headers, start_times: Floats | None) -> Bytes:
         """Patch what the output changes. A count or interval that was stale already stays."""
         source, words = self.source, standard_words()
@@ -162,13 +168,8 @@ class OutputForm:
         if converted or source.dt_is_given:
             words["dt"].write(raw, self.endian, self.interval_word)
         if start_times is not None:
-            scaled = self.container == "segy" and BinaryHeader(
-                bytearray(self.preamble(1)), self.endian
-            )
-            delays, word = (
-                np.round(start_times / delay_units(scaled or None, headers)),
-                headers.word("delrt"),
-            )
+            delays = np.round(start_times / delay_units(self._written_binary, headers))
+            word = headers.word("delrt")
             if not word.holds(delays):
                 raise OutputError(
                     f"A start time of {np.abs(start_times).max():g} s does not fit the delay word "
