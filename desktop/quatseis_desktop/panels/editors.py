@@ -173,7 +173,8 @@ class Editor(QWidget):
         """`automatic` is what "auto" came to, or None if that is not known yet."""
         changed, self._value = value != self._value, value
         if value != "auto" or automatic is not None:
-            self.automatic.setText(self._text(automatic) if value == "auto" else "")
+            compact = self._text(automatic).replace(" ", "")  # A cube's three sizes must fit.
+            self.automatic.setText(compact if value == "auto" else "")
             effective = automatic if value == "auto" else value
             self._effective = (
                 fallback if effective is None or isinstance(effective, str) else effective
