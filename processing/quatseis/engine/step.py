@@ -33,19 +33,18 @@ class _Gaps:
 
     cleaned: Gather | None
     mutes: Mask | None
-    bad_samples: int
+    invalid: Mask | None
 
 
 def _find_gaps(gather: Gather) -> _Gaps:
-    samples, bad_samples = gather.samples, 0
-    finite = np.isfinite(samples)
-    if not finite.all():
-        bad_samples = finite.size - int(np.count_nonzero(finite))
+    samples, finite = gather.samples, np.isfinite(gather.samples)
+    invalid = None if finite.all() else ~finite
+    if invalid is not None:
         samples = np.where(finite, samples, np.float32(0))
     if gather.dead is not None and samples[gather.dead].any():
         samples = np.where(gather.dead[..., None], np.float32(0), samples)
     cleaned = None if samples is gather.samples else gather.with_samples(samples)
-    return _Gaps(cleaned, muted(samples), bad_samples)
+    return _Gaps(cleaned, muted(samples), invalid)
 
 
 def resolve(
@@ -85,10 +84,9 @@ def run_step(
     notices: list[str] = []
     context = replace(context, on_notice=notices.append)
     gaps = _gaps_of(gather, context)
-    if gaps.bad_samples:
-        context.notify(
-            f"{gaps.bad_samples} samples are NaN or infinite, and were treated as missing."
-        )
+    if gaps.invalid is not None:
+        count = np.count_nonzero(gaps.invalid)
+        context.notify(f"{count} samples are NaN or infinite, and were treated as missing.")
     clean = gaps.cleaned or gather
     parameters = resolve(clean, method, parameters, context)
 
@@ -136,7 +134,9 @@ def run_step(
     inner = replace(context, focus=focus, on_result=publish if context.on_result else None)
     try:
         with np.errstate(over="ignore", invalid="ignore"):
-            result = finish(method.run(Inputs(working, others or {}), parameters, inner))
+            result = finish(
+                method.run(Inputs(working, others or {}, gaps.invalid), parameters, inner)
+            )
     except MemoryError:
         raise DataError(
             f"{method.name} ran out of memory. Use a smaller patch, fewer jobs or smaller gathers."

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, Literal, TypeVar
 
 from quatseis.context import Context
-from quatseis.data.gather import Gather, Result
+from quatseis.data.gather import Gather, Mask, Result
 from quatseis.methods.parameters import ParameterInfo, Parameters, describe
 
 P = TypeVar("P", bound=Parameters)
@@ -13,10 +13,14 @@ P = TypeVar("P", bound=Parameters)
 
 @dataclass(frozen=True)
 class Inputs:
-    """The gather, free of NaN, and a method's further inputs by name."""
+    """The gather, free of NaN, and a method's further inputs by name.
+
+    `invalid` marks the samples that were NaN or infinite, and are now zero.
+    """
 
     gather: Gather
     others: Mapping[str, Any] = field(default_factory=dict)
+    invalid: Mask | None = None
 
 
 @dataclass(frozen=True)
