@@ -34,8 +34,9 @@ from quatseis_desktop.state.recovery import Autosave
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.state.settings import Settings
 from quatseis_desktop.theme import THEMES, application_icon, apply_theme, set_icon
+from quatseis_desktop.viewers.blending import BlendingViewer
 from quatseis_desktop.viewers.canvas import Canvas
-from quatseis_desktop.viewers.charts import ChartViewer, CheckViewer, SpectrumViewer
+from quatseis_desktop.viewers.charts import CHECKS, ChartViewer, ChoiceViewer, SpectrumViewer
 from quatseis_desktop.viewers.headers import HeaderViewer
 from quatseis_desktop.widgets import column, configured, holding
 
@@ -106,8 +107,15 @@ class MainWindow(QMainWindow):
         self.fk, self.hodogram, self.singular = (
             ChartViewer(session, name) for name in ("fk", "hodogram", "singular")
         )
-        self.checks = CheckViewer(session)
-        self.charts = (self.spectrum, self.fk, self.hodogram, self.singular, self.checks)
+        self.checks, self.blending = ChoiceViewer(session, CHECKS), BlendingViewer(session)
+        self.charts = (
+            self.spectrum,
+            self.fk,
+            self.hodogram,
+            self.singular,
+            self.checks,
+            self.blending,
+        )
         self.docks = Docks(self, self.settings)
 
     def _connect(self) -> None:
@@ -118,10 +126,15 @@ class MainWindow(QMainWindow):
         for source in (self.session.failed, self.canvas.lane.failed, self.autosave.lane.failed):
             source.connect(self._fail)
         self.canvas.view_changed.connect(lambda changes: self.document.look(**changes))
+        self.flow.step_added.connect(self._suit_step)
         self.canvas.region_drawn.connect(self._store_region)
         self.spectrum.band_dragged.connect(self.flow.form.set_values)
         for viewer in (self.canvas, *self.charts):
             viewer.hovered.connect(self.status.readout.setText)
+
+    def _suit_step(self, method: str) -> None:
+        if self.blending.suit(method):
+            self.docks.bring_up("blending")
 
     def _store_region(self, region: Region) -> None:
         self.regions.store(region)

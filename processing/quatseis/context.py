@@ -16,6 +16,10 @@ class Context(Protocol):
     def focus(self) -> Box | None:
         """The part of the output that is wanted, or None for all. The rest may hold anything."""
 
+    @property
+    def watched(self) -> bool:
+        """Whether anyone would see a published result."""
+
     def map(self, work: Callable[[Item], Value], items: Sequence[Item]) -> Iterator[Value]:
         """Spread work over the pool and yield in order, with progress and cancellation."""
 

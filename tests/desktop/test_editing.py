@@ -152,7 +152,7 @@ def test_missing_data_is_relinked_and_changed_data_gives_a_warning(
 
 
 def test_a_newer_project_is_refused_and_the_open_one_stays(user, saved):
-    saved.write_text(saved.read_text().replace('"version": 1', '"version": 9'))
+    saved.write_text(saved.read_text().replace('"version": ', '"version": 9'))
     user.open(saved)
     assert "newer Quatseis" in user.window.banner.text.text() and len(user.steps) == 1
 

@@ -12,6 +12,7 @@ from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QMessageBox
 
 import quatseis
+from needs import ON_A_CUBE
 from quatseis.engine import flow
 from quatseis.methods.registry import all_methods
 from segy_builder import build, noise, records
@@ -104,8 +105,14 @@ def test_dropped_files_open_in_the_order_of_their_names(start, tmp_path):
 
 def test_every_method_runs_from_its_menu_with_a_form(user):
     for name, method in all_methods().items():
+        if name == "blending-study":  # It has its own test, with fewer draws.
+            continue
         user.add_step(name)
-        assert not user.window.session.problem and not user.window.session.stale
+        problem = user.window.session.problem
+        if name in ON_A_CUBE or method.inputs:
+            assert "grid=" in problem or "Set times" in problem
+        else:
+            assert not problem and not user.window.session.stale
         assert all(
             user.editor(key).toolTip()
             for key, info in method.parameter_infos.items()
@@ -137,12 +144,12 @@ def held_steps(monkeypatch):
     """Steps wait until they are cancelled or released."""
     released, started, run_step = threading.Event(), [], flow.run_step
 
-    def held(gather, method, parameters, context, region):
+    def held(gather, method, parameters, context, region, watch):
         started.append(parameters.rank)
         context.report(0.5)
         while not released.wait(0.002):
             context.check()
-        return run_step(gather, method, parameters, context, region)
+        return run_step(gather, method, parameters, context, region, watch=watch)
 
     def hold():
         monkeypatch.setattr(flow, "run_step", held)

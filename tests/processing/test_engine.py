@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import quatseis
+from needs import ON_A_CUBE, settings_for, space_for
 from quatseis.algebra.scores import energy, quality_db
 from quatseis.data.region import Region
 from quatseis.engine.cache import Cache
@@ -20,6 +21,7 @@ from segy_builder import noise
 DT = 0.004
 NOISY = add_noise(shot_record(12.5 * np.arange(200), 500, DT), 3)
 GATHER = quatseis.Gather(NOISY, DT)
+FILTERS = [name for name in denoiser_names() if name not in ON_A_CUBE]
 
 
 def recipe(*steps, regions=()):
@@ -29,13 +31,14 @@ def recipe(*steps, regions=()):
 @pytest.mark.parametrize("method", all_methods())
 @pytest.mark.parametrize("components", [1, 2, 3, 4])
 def test_defaults_work_and_leave_the_input_alone(method, components):
-    samples = noise(components, 30, 80)
+    samples = noise(components, *space_for(method, 30), 80)
     samples.flags.writeable = False
-    result = quatseis.apply(method, samples, DT).data
-    assert (result.shape, result.dtype) == (samples.shape, np.float32) and np.isfinite(result).all()
+    result = quatseis.apply(method, samples, DT, **settings_for(method, 30)).data
+    assert result.dtype == np.float32 and np.isfinite(result).all()
+    assert result.shape == samples.shape or method == "blend"
 
 
-@pytest.mark.parametrize("method", denoiser_names())
+@pytest.mark.parametrize("method", [m for m in FILTERS if not all_methods()[m].is_global])
 def test_neither_workers_nor_focus_change_a_sample(method):
     flow = recipe(Step.of("bandpass"), Step.of(method, {"gain": 0.2}))
     full = run_flow(GATHER, flow, RunContext(1)).gather.samples
@@ -46,7 +49,7 @@ def test_neither_workers_nor_focus_change_a_sample(method):
     assert preview.computed == box
 
 
-@pytest.mark.parametrize("method", [*denoiser_names(), "bandpass", "fk-fan"])
+@pytest.mark.parametrize("method", FILTERS)
 def test_dead_traces_and_mutes_stay_zero_and_nan_does_not_spread(method):
     samples = NOISY[:, :60, :200].copy()
     samples[1, 7], samples[:, :, :25], samples[0, 30, 100:102] = 0, 0, (np.nan, np.inf)
@@ -207,7 +210,8 @@ def test_bad_arrays_raise_our_error(samples, dt):
 
 @pytest.mark.parametrize("method", all_methods())
 def test_huge_amplitudes_do_not_overflow(method):
-    assert np.isfinite(quatseis.apply(method, 1e36 * noise(3, 30, 60), DT).data).all()
+    samples = 1e36 * noise(3, *space_for(method, 30), 60)
+    assert np.isfinite(quatseis.apply(method, samples, DT, **settings_for(method, 30)).data).all()
 
 
 def test_the_band_pass_passes_and_stops_sines():

@@ -58,7 +58,7 @@ def test_changed_and_missing_data_are_noticed(project):
         (lambda text: text[:200], "not valid JSON"),
         (lambda text: "[" * 100_000, "not valid JSON"),
         (lambda text: "[]", "not a Quatseis project"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "newer Quatseis"),
+        (lambda text: text.replace('"version": ', '"version": 9'), "newer Quatseis"),
         (lambda text: text.replace('"rank": 2', '"rank": -2'), "rank=-2"),
         (lambda text: text.replace('"qssa"', '"magic"'), "no method"),
         (lambda text: text.replace('"region": "Zone"', '"region": "Gone"'), "no region"),
@@ -77,7 +77,7 @@ def test_a_damaged_project_is_explained_and_left_alone(project, tmp_path, change
 def test_a_preset_carries_its_regions(project, tmp_path):
     save_preset(project.recipe, tmp_path / "a.qflow")
     assert load_preset(tmp_path / "a.qflow") == project.recipe != Recipe()
-    assert json.loads((tmp_path / "a.qflow").read_text())["version"] == 1
+    assert json.loads((tmp_path / "a.qflow").read_text())["version"] == 2
 
 
 def test_files_of_every_released_version_open_whole(demo_files):

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import quatseis
+from needs import ON_A_CUBE
 from quatseis.algebra.scores import pick_traces, quality_db
 from quatseis.methods.denoiser import denoiser_names
 from quatseis.synthetic.events import add_noise, plane_waves
@@ -28,10 +29,11 @@ def test_four_spatial_axes():
     assert quality_db(clean, quatseis.apply("reconstruct", given, DT, **PLANES).data) > 15
 
 
-@pytest.mark.parametrize("denoiser", denoiser_names())
+@pytest.mark.parametrize("denoiser", [d for d in denoiser_names() if d != "fk-fan"])
 @pytest.mark.parametrize("scheme", ["fast", "thesis"])
 def test_any_filter_fills_gaps_and_live_traces_can_be_kept(denoiser, scheme):
-    clean, given, missing = decimated((64,), 0.2, 30, samples=200)
+    space, samples = ((20, 20), 64) if denoiser in ON_A_CUBE else ((64,), 200)
+    clean, given, missing = decimated(space, 0.2, 30, samples=samples)
     result = quatseis.apply(
         "reconstruct",
         given,

@@ -96,7 +96,7 @@ class Exports(QObject):
 
             kind = publication.kind_of(target)
             return publication.draw(
-                Scene.of(project, scene.gather, context), options, kind, context
+                Scene.of(project, scene.source, context), options, kind, context
             )
 
         return draw
@@ -114,7 +114,7 @@ class Exports(QObject):
             document.look(figure=dialog.options)
             draw, inputs, overwrite = (
                 self._drawing(dialog.options),
-                document.project.paths,
+                document.project.sources,
                 dialog.overwrite.isChecked(),
             )
             self.lane.submit(

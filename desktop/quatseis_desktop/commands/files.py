@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
-from quatseis.engine.demo import write_demo_data
+from quatseis.engine.demo import write_demo_data, write_example
 from quatseis.engine.flow import Step
 from quatseis.engine.pool import RunContext
 from quatseis.engine.project import PROJECT_SUFFIX, Project, load_project, save_project
@@ -75,6 +75,16 @@ class Files(QObject):
                 "Making the demo",
                 lambda _: write_demo_data(user_folder("demo"), True),
                 opened,
+                self._refuse,
+            )
+        )
+
+    def open_example(self, name: str) -> None:
+        self.lane.submit(
+            Job(
+                "Making the example",
+                lambda _: write_example(name, user_folder("demo"), True),
+                lambda project: self.open([project]),
                 self._refuse,
             )
         )

@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu, QMessageBox, QWidgetAction
 
+from quatseis.engine.demo import EXAMPLES
 from quatseis.engine.view import Mode, Side
 from quatseis.version import __version__
 from quatseis_desktop.dialogs.shortcuts import ShortcutDialog
@@ -97,6 +98,11 @@ class Menus(QObject):
         self.recent = menu.addMenu("Open &recent")
         menu.aboutToShow.connect(self._list_recent)
         self._add("demo", "Open the &demo", files.open_demo, always=True)
+        examples = menu.addMenu("Open an e&xample")
+        for name, example in EXAMPLES.items():
+            self.actions[name] = examples.addAction(
+                example.title, partial(files.open_example, name)
+            )
         self._add("options", "&Import options…", files.change_options, "Ctrl+I")
         menu.addSeparator()
         self._add("save", "&Save project", files.save, "Ctrl+S", "content-save-outline")
@@ -134,6 +140,8 @@ class Menus(QObject):
         )
         self._add("add", "Add a step…", window.flow.add.showMenu, "A")
         self._add("apply", "Apply to the gather", window.session.apply, "Ctrl+Return")
+        self._add("simulate", "Simulate blending", window.flow.simulate_blending)
+        self._add("keep", "Stop iterating and keep the result", window.session.stop_and_keep, "K")
         self._add("cancel", "Cancel", window.cancel, "Esc", always=True)
 
     def _use_tool(self, name: Tool) -> None:
@@ -219,7 +227,7 @@ class Menus(QObject):
 
     def _window_menu(self) -> None:
         window, menu = self._window, self._begin("&Window")
-        for key, (name, dock) in zip("12345L67890", window.docks.by_name.items(), strict=True):
+        for key, (name, dock) in zip("12345LB67890", window.docks.by_name.items(), strict=True):
             self._add(
                 f"dock {name}",
                 f"Show or hide {dock.windowTitle()}",

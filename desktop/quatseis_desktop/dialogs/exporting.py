@@ -12,6 +12,7 @@ from quatseis.engine.view import FigureOptions
 from quatseis.figures.scene import Scene
 from quatseis.formats.options import WriteOptions
 from quatseis.formats.survey import Survey
+from quatseis_desktop.viewers.blending import BLENDING_CHARTS
 from quatseis_desktop.viewers.charts import CHECKS
 from quatseis_desktop.widgets import (
     STRETCH,
@@ -32,6 +33,7 @@ VIEWERS = {
     "hodogram": "Hodogram",
     "singular": "Singular values",
     **CHECKS,
+    **BLENDING_CHARTS,
     "headers": "Header graph",
 }
 

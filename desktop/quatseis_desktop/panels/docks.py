@@ -8,6 +8,7 @@ from quatseis_desktop.state.settings import Settings
 Area = Qt.DockWidgetArea
 
 _LAYOUT_VERSION = 1
+_ON_DEMAND = ("blending",)
 # Each name is also that of the window's attribute which holds the dock's widget.
 _GROUPS = (
     (Area.LeftDockWidgetArea, {"flow": "Flow"}),
@@ -19,6 +20,7 @@ _GROUPS = (
             "hodogram": "Hodogram",
             "singular": "Rank",
             "checks": "QC",
+            "blending": "Blending",
         },
     ),
     (Area.RightDockWidgetArea, {"regions": "Regions", "sweep": "Sweep", "pins": "Pins"}),
@@ -64,7 +66,9 @@ class Docks:
             for dock in others:
                 window.tabifyDockWidget(first, dock)
             for dock in (first, *others):
-                dock.setVisible(area != Area.BottomDockWidgetArea)
+                dock.setVisible(
+                    area != Area.BottomDockWidgetArea and dock.objectName() not in _ON_DEMAND
+                )
             first.raise_()
         widths, heights = [260, max(290, window.width() // 5)], [window.height() - 320, 220]
         window.resizeDocks([docks["flow"], docks["spectrum"]], widths, Qt.Orientation.Horizontal)
@@ -80,12 +84,17 @@ class Docks:
 
     def toggle(self, name: str) -> None:
         """Bring a dock to the front, or hide it if it is there."""
+        if self.by_name[name].visibleRegion().isEmpty():
+            self.bring_up(name)
+        else:
+            self.by_name[name].hide()
+
+    def bring_up(self, name: str) -> None:
         dock = self.by_name[name]
-        if not dock.visibleRegion().isEmpty():
-            dock.hide()
-            return
         was_hidden = dock.isHidden()
         dock.show()
         dock.raise_()
+        if was_hidden and name in _ON_DEMAND:  # One more tab needs room.
+            self._window.resizeDocks([dock], [max(dock.width(), 360)], Qt.Orientation.Horizontal)
         if was_hidden and self._window.dockWidgetArea(dock) == Area.BottomDockWidgetArea:
             self._window.resizeDocks([dock], [self._window.height() // 3], Qt.Orientation.Vertical)

@@ -1,11 +1,12 @@
 """An editor for one parameter, made from its declaration."""
 
 import math
+from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QSlider, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QSlider, QWidget
 
 from quatseis.methods.parameters import ParameterInfo, format_value
 from quatseis_desktop.widgets import (
@@ -17,6 +18,7 @@ from quatseis_desktop.widgets import (
     select,
     set_quietly,
     tip,
+    tool,
 )
 
 _SLIDER_STEPS = 200
@@ -82,11 +84,17 @@ class Editor(QWidget):
         self.field.setAccessibleName(info.name)
         self.field.setFixedWidth(_FIELD_WIDTH)
         self.sliders = self._make_sliders()
+        self.browse = (
+            [tool("folder-open-outline", "Choose a table", self._browse)]
+            if info.kind == "file"
+            else []
+        )
         layout = column(
             row(
                 configured(label(caption(info)), minimumWidth=36),
                 STRETCH,
                 self.automatic,
+                *self.browse,
                 self.field,
             ),
             row(*self.sliders),
@@ -142,6 +150,11 @@ class Editor(QWidget):
             slider.valueChanged.connect(lambda _, slider=slider: self._slid(slider))
         return sliders
 
+    def _browse(self) -> None:
+        kinds = "Tables (*.csv *.tsv *.txt *.dat *.tab);;All files (*)"
+        if chosen := QFileDialog.getOpenFileName(self, "Choose a table", "", kinds)[0]:
+            self.edited.emit(self.key, chosen)
+
     def _slid(self, slider: Scale) -> None:
         value: Any = slider.number
         if len(self.sliders) == 2:
@@ -165,6 +178,8 @@ class Editor(QWidget):
     def _text(self, value: Any) -> str:
         if value is None:
             return self.info.none_means
+        if self.info.kind == "file":
+            return Path(value).name
         if isinstance(value, list | tuple):
             return (" × " if self.info.kind == "integers" else ", ").join(map(format_value, value))
         return format_value(value * display_scale(self.info) if isinstance(value, float) else value)

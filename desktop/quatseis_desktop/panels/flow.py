@@ -1,10 +1,11 @@
 """The flow: its steps in order, with the selected one's parameters below."""
 
+import contextlib
 import itertools
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QSignalBlocker, Qt, QTimer
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
 from PySide6.QtWidgets import (
     QFileDialog,
     QInputDialog,
@@ -16,7 +17,7 @@ from PySide6.QtWidgets import (
 
 from quatseis.engine.flow import Recipe, Step
 from quatseis.engine.project import PRESET_SUFFIX, Flow, load_preset, save_preset
-from quatseis.errors import QuatseisError
+from quatseis.errors import ParameterError, QuatseisError
 from quatseis.methods.registry import all_methods
 from quatseis_desktop.panels.form import ParameterForm
 from quatseis_desktop.state.document import Document, unused_name
@@ -46,6 +47,8 @@ def use_recipe(document: Document, recipe: Recipe, title: str) -> None:
 
 
 class FlowPanel(QWidget):
+    step_added = Signal(str)
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session, self._document = session, session.document
@@ -89,15 +92,16 @@ class FlowPanel(QWidget):
 
     def _method_menu(self, replace: bool) -> QMenu:
         menu = QMenu(self, toolTipsVisible=True)
-        for _, methods in itertools.groupby(all_methods().values(), lambda method: method.family):
+        for family, methods in itertools.groupby(all_methods().values(), lambda m: m.family):
             menu.addSeparator()
             for method in methods:
                 action = menu.addAction(f"{method.title}\t{method.name}")
                 action.setToolTip(tip(method.summary))
                 action.setData(method.name)
-        menu.triggered.connect(
-            lambda action: (self._replace if replace else self.add_step)(action.data())
-        )
+                run = self._replace if replace else self.add_step
+                action.triggered.connect(lambda _=False, name=method.name, run=run: run(name))
+            if family == all_methods()["blend"].family and not replace:
+                menu.addAction("Simulate blending", self.simulate_blending)
         return menu
 
     def _set_steps(self, title: str, steps: list[Step], select: int) -> None:
@@ -105,9 +109,16 @@ class FlowPanel(QWidget):
         self._document.edit(title, project, select=max(select, 0))
 
     def add_step(self, method: str) -> None:
+        self._insert(f"Add {method}", Step.of(method))
+
+    def simulate_blending(self) -> None:
+        self._insert("Simulate blending", Step.of("blend", {"times": "dither"}), Step.of("deblend"))
+
+    def _insert(self, title: str, *added: Step) -> None:
         steps, place = list(self._document.project.steps), self._document.selected + 1
-        steps.insert(place, Step.of(method))
-        self._set_steps(f"Add {method}", steps, place)
+        steps[place:place] = added
+        self._set_steps(title, steps, place)
+        self.step_added.emit(added[-1].method)
 
     def _replace(self, method: str) -> None:
         """Settings that both methods have are kept, so that they compare fairly."""
@@ -116,7 +127,11 @@ class FlowPanel(QWidget):
             kept = {
                 k: v for k, v in old.parameters.items() if k in new.parameters and v != defaults[k]
             }
-            self._document.replace_step(f"Use {method}", new.set(kept).but(region=old.region))
+            for name, value in kept.items():
+                with contextlib.suppress(ParameterError):  # One name may mean two things.
+                    new = new.set({name: value})
+            self._document.replace_step(f"Use {method}", new.but(region=old.region))
+            self.step_added.emit(method)
 
     def _remove(self) -> None:
         steps, index = list(self._document.project.steps), self._document.selected

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
 from quatseis.engine.flow import Step
 from quatseis.errors import ParameterError
-from quatseis.methods.denoiser import denoiser_names, option_infos
+from quatseis.methods.denoiser import denoiser_names
 from quatseis.methods.parameters import ParameterInfo
 from quatseis_desktop.panels.editors import Editor, display_scale
 from quatseis_desktop.state.session import Session
@@ -38,7 +38,9 @@ def infos_of(step: Step) -> dict[str, ParameterInfo]:
         infos["denoiser"] = replace(infos["denoiser"], words=denoiser_names())
         infos |= {
             f"denoiser.{name}": info
-            for name, info in option_infos(step.parameters["denoiser"]).items()
+            for name, info in step.declaration.parameters.option_infos(
+                step.parameters["denoiser"]
+            ).items()
         }
     return infos
 
@@ -154,7 +156,9 @@ class ParameterForm(QWidget):
         more.setVisible(bool(advanced.count()))
         hidden.setVisible(self._advanced_open)
         self.editors = editors
-        self._region_row.setVisible(step is not None)
+        self._region_row.setVisible(
+            step is not None and step.declaration.geometry == "same" and step.declaration.compared
+        )
         self.area.setWidget(page)
         self.builder.stop()
         self._follow()

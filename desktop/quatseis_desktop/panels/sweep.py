@@ -150,9 +150,15 @@ class SweepPanel(QWidget):
             for done, trial in enumerate(trials):
                 part = context.part(done / len(trials), (done + 1) / len(trials))
                 try:
-                    after = preview_flow(scene.gather, trial, part, scene.wanted).gather.samples
-                    share = share_removed(scene.gather.samples[window], after[window])
-                    yield done, f"{share:.0%} removed"
+                    result = preview_flow(scene.source, trial, part, scene.wanted)
+                    share = share_removed(
+                        result.before.samples[window], result.gather.samples[window]
+                    )
+                    quality = result.extra("quality")
+                    yield (
+                        done,
+                        f"{share:.0%} removed" if quality is None else f"{quality[-1]:.1f} dB",
+                    )
                 except ParameterError:
                     yield done, "not possible"
 

@@ -7,15 +7,22 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from quatseis.data.gather import Box, Gather, Result, contains
+from quatseis.data.gather import Box, Gather, contains
 from quatseis.data.limits import memory_budget
 from quatseis.engine.cache import Cache
-from quatseis.engine.flow import FlowResult, Recipe, Step, automatic_values, preview_flow, warm_up
+from quatseis.engine.flow import (
+    FlowResult,
+    Recipe,
+    Step,
+    automatic_values,
+    keep_unfinished,
+    preview_flow,
+    warm_up,
+)
 from quatseis.engine.pool import RunContext
 from quatseis.engine.project import Project
-from quatseis.engine.step import Outcome
 from quatseis.figures.display import display_of
-from quatseis.figures.scene import Scene, data_name
+from quatseis.figures.scene import Scene
 from quatseis.formats.survey import Survey
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.state.document import Document
@@ -24,7 +31,7 @@ _LEAST_CACHE_BYTES = 192 * 2**20
 _GATHERS_CACHED = 10
 # Past this, the selected window is shown before the rest of the visible area.
 _SLOW_SECONDS = 0.5
-_PUBLISH_SECONDS = 0.25
+_PUBLISH_SECONDS = 0.15
 
 Signatures = tuple[tuple[str, ...], tuple[str, ...]]
 
@@ -99,6 +106,30 @@ class Session(QObject):
         if self.document.is_open:
             self._follow()
 
+    @property
+    def iterating(self) -> bool:
+        """Whether the scene shows an unfinished result of the flow as it now stands."""
+        results = self._results
+        return bool(results and results.signatures is None and results.recipe == self._recipes[1])
+
+    @property
+    def can_keep(self) -> bool:
+        if not self.iterating:
+            return False
+        recipe = self.document.project.recipe
+        return self._recipes[1] == recipe and "stop_at" in recipe.active[-1].parameters
+
+    def stop_and_keep(self) -> None:
+        """End the iteration where it is. The step records that, so an export does the same."""
+        if not (self._results and self.can_keep):
+            return
+        partial, project = self._results.after, self.document.project
+        index = max(i for i, step in enumerate(project.steps) if step.enabled)
+        steps = list(project.steps)
+        steps[index] = steps[index].set({"stop_at": len(partial.extra("misfit"))})
+        keep_unfinished(partial, project.with_steps(steps).recipe, self.cache)
+        self.document.replace_step("Stop and keep", steps[index], index=index)
+
     def automatic(self, step: Step) -> dict[str, Any]:
         """What a step's "auto" values came to in the results on screen."""
         results = self._results
@@ -163,28 +194,29 @@ class Session(QObject):
         project, (first, second) = self.document.project, self._recipes
         signatures, results = (first.signatures, second.signatures), self._results
         nothing = FlowResult(gather, (), tuple(slice(0, 0) for _ in gather.whole))
-        before = FlowResult(gather, (), gather.whole)
-        if first.active:
-            before = results.before if results else nothing
-        after = (results.after if results else nothing) if second.active or first.active else None
-        view = project.view.but(after=self.trial.name) if self.trial else project.view
-        recipe = results.recipe if results else second
-        scene = Scene(
-            gather, view, before, after, recipe, project.regions, data_name(project), self._pictures
-        )
-        self.stale = after is not None and not (results and results.signatures == signatures)
-        if after is None:
+        before, after = (results.before, results.after) if results else (nothing, nothing)
+        shown = project.but(view=project.view.but(after=self.trial.name)) if self.trial else project
+        compares = bool(second.active or first.active)
+        recipe = results.recipe if results and compares else second
+        if not compares:
+            before = nothing
+        scene = Scene.comparing(shown, before, after if compares else None, recipe)
+        scene = replace(scene, cache=self._pictures)
+        self.stale = compares and not (results and results.signatures == signatures)
+        if not compares:
             self.filtering.cancel()
             self._asked, self._results, self.problem = None, None, ""
         else:
-            wanted = scene.wanted
+            # A window on other traces than the input's says nothing of what to compute.
+            as_read = not (first.relays or second.relays) and scene.gather is gather
+            wanted = scene.wanted if as_read else gather.whole
             if not (
                 self._asked and self._asked[0] == signatures and contains(self._asked[1], wanted)
             ):
-                first_window = (
-                    self.stale and self._seconds > _SLOW_SECONDS and scene.window != wanted
+                slow = as_read and self.stale and self._seconds > _SLOW_SECONDS
+                self._request(
+                    [scene.window] * (slow and scene.window != wanted) + [wanted], "Filtering"
                 )
-                self._request([scene.window] * first_window + [wanted], "Filtering")
         self.scene = scene
         self.scene_changed.emit()
 
@@ -194,20 +226,18 @@ class Session(QObject):
         signatures, published = (first.signatures, second.signatures), time.monotonic()
 
         def work(context: RunContext) -> Iterator[_Results]:
-            def publish(result: Result) -> None:
+            def publish(partial: FlowResult) -> None:
                 nonlocal published
                 if time.monotonic() - published > _PUBLISH_SECONDS:
-                    published = time.monotonic()
-                    partial = FlowResult(
-                        gather, [Outcome(gather.with_samples(result.data))], gather.whole
+                    published, unfinished = (
+                        time.monotonic(),
+                        _Results(None, before, partial, second),
                     )
-                    self.filtering.relay(
-                        context, lambda: self._show(_Results(None, before, partial, Recipe()))
-                    )
+                    self.filtering.relay(context, lambda: self._show(unfinished))
 
             for box in boxes:
                 before = preview_flow(gather, first, context, box)
-                after = preview_flow(gather, second, replace(context, on_result=publish), box)
+                after = preview_flow(gather, second, context, box, publish)
                 yield _Results(signatures, before, after, second)
 
         self._asked, self.problem = (signatures, boxes[-1]), ""

@@ -1,5 +1,6 @@
 """Spectrum, f-k, hodogram and singular values: one widget that draws a sheet of charts."""
 
+from collections.abc import Mapping
 from textwrap import shorten
 from typing import Any
 
@@ -16,7 +17,16 @@ from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.theme import colour
 from quatseis_desktop.viewers.plot import Plot, escaped
-from quatseis_desktop.widgets import STRETCH, choice, column, configured, label, row, set_text
+from quatseis_desktop.widgets import (
+    STRETCH,
+    choice,
+    column,
+    configured,
+    label,
+    row,
+    select,
+    set_text,
+)
 
 # The gather's own picture goes first.
 _DELAY_MS = 40
@@ -119,6 +129,8 @@ class SheetView(QWidget):
 class ChartViewer(SheetView):
     """Follows the session's scene while it can be seen."""
 
+    follows_iterations = False
+
     def __init__(self, session: Session, viewer: Viewer) -> None:
         super().__init__()
         self.session, self.viewer = session, viewer
@@ -152,9 +164,10 @@ class ChartViewer(SheetView):
 
     def _compute(self) -> None:
         scene, viewer = self.session.scene, self.viewer
+        ready = not self.session.stale or (self.follows_iterations and self.session.iterating)
         if scene and self.session.problem:
             set_text(self.note, "Out of date", "warning")
-        elif scene and not self.session.stale and scene.chart_key != self._key:
+        elif scene and ready and scene.chart_key != self._key:
             self._key = scene.chart_key
             self.lane.submit(
                 Job(
@@ -166,14 +179,17 @@ class ChartViewer(SheetView):
             )
 
 
-class CheckViewer(ChartViewer):
-    def __init__(self, session: Session) -> None:
-        super().__init__(session, "leakage")
-        self.check = choice(CHECKS, self._choose)
+class ChoiceViewer(ChartViewer):
+    """One of several charts, by name."""
+
+    def __init__(self, session: Session, titles: Mapping[Any, str]) -> None:
+        super().__init__(session, next(iter(titles)))
+        self.check = choice(titles, self.choose)
         self.body.insertWidget(0, self.check)
 
-    def _choose(self, viewer: Viewer) -> None:
+    def choose(self, viewer: Viewer) -> None:
         self.viewer, self._key = viewer, None
+        select(self.check, viewer)
         self._schedule()
 
 

@@ -65,7 +65,8 @@ class Plot(pg.GraphicsLayout):
             self._lines.append(pg.PlotCurveItem())
             self.view.addItem(self._lines[-1])
         for index, line in enumerate(self._lines):
-            line.setVisible(index < len(chart.curves))
+            line.setVisible(index < len(chart.curves) and not chart.curves[index].dots)
+        self._draw_dots([curve for curve in chart.curves if curve.dots or curve.shades is not None])
         for line, curve in zip(self._lines, chart.curves, strict=False):
             self._draw_curve(line, curve)
 
@@ -83,8 +84,12 @@ class Plot(pg.GraphicsLayout):
         # Qt is slow at wide smooth lines, so long curves get a plain one.
         pen = pg.mkPen(curve.colour, width=curve.width if len(curve.x) < 100 else 1)
         line.setData(curve.x, curve.y, pen=pen, antialias=len(curve.x) < 1500, connect="finite")
-        if curve.shades is not None:
-            self._dots.setData(curve.x, curve.y, brush=_brushes(curve.shades))
+
+    def _draw_dots(self, curves: list[Curve]) -> None:
+        self._dots.clear()
+        for curve in curves:
+            brush = pg.mkBrush(curve.colour) if curve.shades is None else _brushes(curve.shades)
+            self._dots.addPoints(curve.x, curve.y, brush=brush, size=4 if curve.dots else 3)
 
     def fit(self) -> None:
         if self.chart:

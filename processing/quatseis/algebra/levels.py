@@ -117,10 +117,12 @@ def envelope(samples: Samples, window: int) -> Samples:
 
 def component_levels(samples: Samples) -> NDArray[np.float64]:
     """The RMS amplitude of each component's live samples."""
-    peak = np.float32(peak_amplitude(samples))
-    energy = [np.square(component / peak).sum(dtype=np.float64) for component in samples]
+    peaks = np.array([peak_amplitude(component) for component in samples], np.float32)
+    energy = [
+        np.square(c / peak).sum(dtype=np.float64) for c, peak in zip(samples, peaks, strict=True)
+    ]
     counts = [max(1, int(np.count_nonzero(component))) for component in samples]
-    return np.asarray(np.sqrt(np.divide(energy, counts)) * peak, np.float64)
+    return np.asarray(np.sqrt(np.divide(energy, counts)) * peaks, np.float64)
 
 
 def gain_field(gather: Gather, kind: str, length: float, power: float) -> Samples:

@@ -41,6 +41,14 @@ app = typer.Typer(
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
 Folder = Annotated[Path, typer.Option("-o", "--output", help="The folder to write in.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace earlier outputs.")]
+What = Annotated[
+    str,
+    typer.Argument(metavar="METHOD", help="A method, a .qflow preset, a .qseis project, or copy."),
+]
+Files = Annotated[
+    list[Path] | None, typer.Argument(help="The components of one data set.", readable=False)
+]
+Settings = Annotated[list[str] | None, typer.Option("--set", help="A parameter, as in rank=3.")]
 reading_flags = with_flags("reading", ReadOptions, "Reading (each is detected unless given)")
 
 
@@ -122,46 +130,21 @@ def methods(
 @reading_flags
 @with_flags("writing", WriteOptions, "Writing", prefixed=("format", "endian", "container"))
 def run(
-    what: Annotated[
-        str,
-        typer.Argument(
-            metavar="METHOD", help="A method, a .qflow preset, a .qseis project, or copy."
-        ),
-    ],
+    what: What,
     output: Folder,
     reading: ReadOptions,
     writing: WriteOptions,
-    files: Annotated[
-        list[Path] | None, typer.Argument(help="The components of one data set.", readable=False)
-    ] = None,
-    settings: Annotated[
-        list[str] | None, typer.Option("--set", help="A parameter, as in rank=3.")
-    ] = None,
+    files: Files = None,
+    settings: Settings = None,
     jobs: Annotated[int | None, typer.Option(help="Workers. Default: one for each core.")] = None,
     verbose: Annotated[
         bool, typer.Option("--verbose", help="Give a line for each gather.")
     ] = False,
 ) -> None:
     """Filter every gather, and write one file for each input under its name."""
-    suffix = Path(what).suffix.lower()
-    if settings and (suffix in (PROJECT_SUFFIX, PRESET_SUFFIX) or what == "copy"):
-        raise ParameterError(f"--set applies to a method, and {what} is not one. Leave it out.")
-    if suffix == PROJECT_SUFFIX:
-        project = _open_project(Path(what), files)
-        recipe, given = project.recipe, reading.model_dump(exclude_none=True)
-        survey = project.but(options=project.options.model_copy(update=given)).open_survey()
-    else:
-        if suffix == PRESET_SUFFIX:
-            recipe = load_preset(Path(what))
-        else:
-            recipe = Recipe(
-                steps=() if what == "copy" else (Step.of(what, _parse(settings or [])),)
-            )
-        if not files:
-            raise ParameterError(
-                f"No input file was given. Write: quatseis run {what} FILE... -o DIR"
-            )
-        survey = Survey(files, reading)
+    project = _project_of(what, files, settings, reading)
+    recipe = project.recipe
+    survey = Survey(files, project.options) if files else project.open_survey()
     with working(what, jobs) as context:
         for notice in survey.notices:
             context.notify(notice)
@@ -170,6 +153,25 @@ def run(
             survey, recipe, output, writing, context, log=tell if verbose else None
         )
     say("\n".join(f"Wrote {path}" for path in written))
+
+
+def _project_of(
+    what: str, files: list[Path] | None, settings: list[str] | None, reading: ReadOptions
+) -> Project:
+    """A saved project, or one made of a method or a preset and some files."""
+    suffix = Path(what).suffix.lower()
+    if settings and (suffix in (PROJECT_SUFFIX, PRESET_SUFFIX) or what == "copy"):
+        raise ParameterError(f"--set applies to a method, and {what} is not one. Leave it out.")
+    if suffix == PROJECT_SUFFIX:
+        project, given = _open_project(Path(what), files), reading.model_dump(exclude_none=True)
+        return project.but(options=project.options.model_copy(update=given))
+    if suffix == PRESET_SUFFIX:
+        recipe = load_preset(Path(what))
+    else:
+        recipe = Recipe(steps=() if what == "copy" else (Step.of(what, _parse(settings or [])),))
+    if not files:
+        raise ParameterError(f"No input file was given. Name the files after {what}.")
+    return Project.of(files, reading).with_steps(recipe.steps).but(regions=recipe.regions)
 
 
 def _parse(settings: list[str]) -> dict[str, str]:
@@ -191,31 +193,44 @@ def _open_project(path: Path, files: list[Path] | None = None) -> Project:
 
 
 @app.command()
+@reading_flags
 def figure(
-    project_file: Annotated[
-        Path, typer.Argument(metavar="PROJECT", help="A .qseis project.", readable=False)
-    ],
+    what: What,
+    reading: ReadOptions,
     output: Annotated[Path, typer.Option("-o", "--output", help="A .png, .pdf or .svg file.")],
+    files: Files = None,
+    settings: Settings = None,
     viewer: Annotated[str | None, typer.Option(help=", ".join(get_args(Viewer)))] = None,
     width: Annotated[float | None, typer.Option(help="In millimetres.")] = None,
     height: Annotated[float | None, typer.Option(help="In millimetres.")] = None,
     dpi: Annotated[int | None, typer.Option(help="Dots per inch.")] = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """Draw a project's view, as the desktop exports it."""
-    from quatseis.figures.publication import draw, kind_of
-    from quatseis.figures.scene import Scene
+    """Draw a project's view, as the desktop exports it, or a method's result on some files."""
+    from quatseis.figures.publication import kind_of
 
-    kind, project = kind_of(output), _open_project(project_file)
+    kind_of(output)
+    is_named = files or Path(what).suffix.lower() == PRESET_SUFFIX or what in all_methods()
+    project = _project_of(what, files, settings, reading) if is_named else _open_project(Path(what))
     given = {"viewer": viewer, "width": width, "height": height, "dpi": dpi}
     options = FigureOptions.checked(
         project.view.figure.model_dump() | {k: v for k, v in given.items() if v is not None}
     )
+    _draw(project, options, output, overwrite)
+
+
+def _draw(project: Project, options: FigureOptions, output: Path, overwrite: bool) -> None:
+    from quatseis.figures.publication import draw, kind_of
+    from quatseis.figures.scene import Scene
+
     survey = project.open_survey()
     with working("figure") as context:
         gather = survey.load(project.gather_in(survey), context.notify).gather
-        content = draw(Scene.of(project, gather, context), options, kind, context)
-    write_atomically(output, content, project.paths, overwrite)
+        scene = Scene.of(project, gather, context)
+        for notice in scene.after.notices if scene.after else ():
+            context.notify(notice)
+        content = draw(scene, options, kind_of(output), context)
+    write_atomically(output, content, project.sources, overwrite)
     say(f"Wrote {output}")
 
 
@@ -238,8 +253,9 @@ def demo(output: Folder = Path("quatseis-demo"), overwrite: Overwrite = False) -
             WriteOptions.checked({"overwrite": True}),
             context,
         )
-    say("\n".join(f"Wrote {path}" for path in (*paths, project_file, *written)))
-    figure(project_file, picture, overwrite=True)
+    examples = [demo_set.write_example(name, output, overwrite) for name in demo_set.EXAMPLES]
+    say("\n".join(f"Wrote {path}" for path in (*paths, project_file, *written, *examples)))
+    _draw(project, project.view.figure, picture, overwrite=True)
     truth, before, after = (
         Survey(each, project.options, whole=True).load(0, tell).gather.samples
         for each in ([output / demo_set.TRUTH_FOLDER / path.name for path in paths], paths, written)

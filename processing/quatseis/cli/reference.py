@@ -20,7 +20,7 @@ def as_record(method: Method[Any]) -> dict[str, Any]:
 def overview() -> str:
     lines = []
     for family, methods in itertools.groupby(all_methods().values(), lambda method: method.family):
-        lines += [family, *(f"  {method.name:<13}{method.summary}" for method in methods)]
+        lines += [family, *(f"  {method.name:<16}{method.summary}" for method in methods)]
     return "\n".join([*lines, "", "quatseis methods NAME lists a method's parameters."])
 
 

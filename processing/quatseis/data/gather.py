@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from quatseis.data.firing import Firing
 from quatseis.data.headers import Headers
 
 Samples = NDArray[np.float32]
@@ -45,6 +46,9 @@ class Gather:
         One table for each component, a row for each trace; empty for a bare array.
     dead : (component, *space), optional
         Traces that their headers mark as dead, whatever samples they hold.
+    firing, unblended
+        Left by the blending methods for later steps: the firing times, and in a simulation the
+        truth.
     """
 
     samples: Samples = field(repr=False)
@@ -57,6 +61,8 @@ class Gather:
     label: str = ""
     # Stands for these samples in caches, which thus need neither hash them nor keep them alive.
     token: object = field(default_factory=object, repr=False)
+    firing: Firing | None = field(default=None, repr=False, kw_only=True)
+    unblended: "Gather | None" = field(default=None, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         if not self.components:
@@ -109,6 +115,18 @@ class Result:
 
     data: Samples
     extras: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Relaid(Result):
+    """A result on other traces or times than its input.
+
+    `before` is the input as it looks on those, and lends its axes and headers to the output.
+    `resolved` are the parameters, where "auto" could be settled only during the run.
+    """
+
+    before: Gather
+    resolved: Any = None
 
 
 def default_component_names(count: int) -> tuple[str, ...]:

@@ -1,16 +1,22 @@
 """The demo as a project on disk."""
 
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from quatseis.data.region import Region
 from quatseis.engine.flow import Step
-from quatseis.engine.project import Project, save_project
+from quatseis.engine.project import PROJECT_SUFFIX, Project, encode_project, save_project
 from quatseis.engine.view import View
+from quatseis.formats.options import ReadOptions
 from quatseis.formats.outputs import Outputs
+from quatseis.synthetic.blended import SHOT_SAMPLES, blended_files
 from quatseis.synthetic.demo import demo_files
 
 PROJECT_NAME = "demo.qseis"
 TRUTH_FOLDER = "truth"
+EXAMPLE_FOLDER = "examples"
 
 
 def write_demo_data(directory: Path, overwrite: bool) -> list[Path]:
@@ -18,9 +24,7 @@ def write_demo_data(directory: Path, overwrite: bool) -> list[Path]:
     noisy, clean = demo_files()
     contents = {directory / name: content for name, content in noisy.items()}
     contents |= {directory / TRUTH_FOLDER / name: content for name, content in clean.items()}
-    with Outputs(list(contents), overwrite=overwrite) as outputs:
-        for target, content in contents.items():
-            outputs.temporary(target).write_bytes(content)
+    _write(contents, overwrite)
     return [directory / name for name in noisy]
 
 
@@ -33,3 +37,44 @@ def write_demo_project(paths: list[Path]) -> Path:
     target = paths[0].with_name(PROJECT_NAME)
     save_project(project.fingerprinted()[0], target)
     return target
+
+
+@dataclass(frozen=True)
+class Example:
+    """Data for one job, and the project that opens it. `files` has the data's first."""
+
+    title: str
+    files: Callable[[], dict[str, bytes]]
+    steps: Callable[[Path], list[Step]]
+    options: Mapping[str, Any] = field(default_factory=dict)
+    view: Mapping[str, Any] = field(default_factory=dict)
+
+
+EXAMPLES = {
+    "blended": Example(
+        "Two vessels shooting at once",
+        blended_files,
+        lambda folder: [
+            Step.of("deblend", {"times": folder / "firing.csv", "shot_samples": SHOT_SAMPLES})
+        ],
+        {"gather_key": "tracf"},
+        {"component": 2},
+    ),
+}
+
+
+def write_example(name: str, directory: Path, overwrite: bool) -> Path:
+    """Write an example in a folder of its own, and return its project."""
+    example, folder = EXAMPLES[name], (directory / EXAMPLE_FOLDER / name).absolute()
+    contents = {folder / file: content for file, content in example.files().items()}
+    project = Project.of(list(contents)[:1], ReadOptions.checked(example.options))
+    project = project.with_steps(example.steps(folder)).but(view=View(**example.view))
+    target = folder / f"{name}{PROJECT_SUFFIX}"
+    _write(contents | {target: encode_project(project, folder)}, overwrite)
+    return target
+
+
+def _write(contents: dict[Path, bytes], overwrite: bool) -> None:
+    with Outputs(list(contents), overwrite=overwrite) as outputs:
+        for target, content in contents.items():
+            outputs.temporary(target).write_bytes(content)

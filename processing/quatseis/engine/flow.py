@@ -1,8 +1,9 @@
 """Flows: ordered steps, each recomputed only if it or its input has changed."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
@@ -10,11 +11,13 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from quatseis.data.gather import Box, Gather
 from quatseis.data.region import Region
+from quatseis.engine.cache import Cache
+from quatseis.engine.inputs import file_stamps, files_named
 from quatseis.engine.pool import RunContext
 from quatseis.engine.step import Outcome, run_step
 from quatseis.errors import ParameterError, TooFewTracesError
 from quatseis.methods.declaration import Method
-from quatseis.methods.denoiser import check_options
+from quatseis.methods.denoiser import DenoiserParameters
 from quatseis.methods.parameters import format_value
 from quatseis.methods.registry import find_method
 
@@ -54,8 +57,8 @@ class Step(Stored):
             kept.pop(NESTED, None)
         checked = self.declaration.check(kept | own)
         parameters = {name: getattr(checked, name) for name in self.declaration.parameter_infos}
-        if NESTED in parameters:
-            parameters[NESTED] = check_options(parameters["denoiser"], parameters[NESTED] | nested)
+        if isinstance(checked, DenoiserParameters):
+            parameters[NESTED] = checked.options(nested)
         elif nested:
             raise ParameterError(
                 f"{self.method} has no denoiser. Leave out denoiser.{next(iter(nested))}."
@@ -71,6 +74,13 @@ class Step(Stored):
         """The parameters, under the names that `set` takes."""
         return flatten(self.parameters)
 
+    @property
+    def files(self) -> dict[str, Path]:
+        return files_named(self.declaration, self.parameters)
+
+    def with_files(self, move: Callable[[Path], str]) -> "Step":
+        return self.but(parameters=self.parameters | {k: move(v) for k, v in self.files.items()})
+
     def describe(self, every: bool = False) -> str:
         """The method with its first parameter and those not at their default, or with every one."""
         defaults = Step.of(
@@ -81,7 +91,8 @@ class Step(Stored):
             first,
             *(k for k, v in self.values.items() if k != first and (every or v != defaults[k])),
         ]
-        settings = " ".join(f"{name}={format_value(self.values[name])}" for name in shown)
+        values = self.values | {name: path.name for name, path in self.files.items()}
+        settings = " ".join(f"{name}={format_value(values[name])}" for name in shown)
         return f"{self.method} {settings}" + (f' in "{self.region}"' if self.region else "")
 
 
@@ -112,7 +123,17 @@ class Recipe(Stored):
     def signature(self, step: Step) -> str:
         region = self.region_of(step)
         outline = region and region.model_dump(exclude={"name"})
-        return json.dumps([step.method, step.parameters, outline], sort_keys=True)
+        stamps = file_stamps(step.declaration, step.parameters)
+        return json.dumps([step.method, step.parameters, outline, stamps], sort_keys=True)
+
+    @property
+    def relays(self) -> bool:
+        """Whether the result may lie on other traces or times than the input."""
+        return any(step.declaration.geometry != "same" for step in self.active)
+
+    @property
+    def files(self) -> list[Path]:
+        return [path for step in self.active for path in step.files.values()]
 
     @property
     def signatures(self) -> tuple[str, ...]:
@@ -135,6 +156,11 @@ class FlowResult:
         return self.outcomes[-1].gather if self.outcomes else self.source
 
     @property
+    def before(self) -> Gather:
+        """The input, as it looks on the result's traces and times."""
+        return next((o.before for o in reversed(self.outcomes) if o.before), self.source)
+
+    @property
     def notices(self) -> tuple[str, ...]:
         return tuple(
             dict.fromkeys(notice for outcome in self.outcomes for notice in outcome.notices)
@@ -149,27 +175,34 @@ class FlowResult:
 
 
 def run_flow(
-    gather: Gather, recipe: Recipe, context: RunContext, lenient: bool = False
+    gather: Gather,
+    recipe: Recipe,
+    context: RunContext,
+    lenient: bool = False,
+    watch: Callable[[FlowResult], None] | None = None,
 ) -> FlowResult:
     """Earlier steps run in full, since the next takes statistics of their whole output.
 
-    If `lenient`, a step that has too few traces is passed over, with a notice.
+    If `lenient`, a step that has too few traces is passed over, with a notice. `watch` sees the
+    last step's unfinished results.
     """
-    steps, outcomes, current, computed = recipe.active, list[Outcome](), gather, gather.whole
+    steps, outcomes, current, focus = recipe.active, list[Outcome](), gather, None
+
+    def show(partial: Outcome) -> None:
+        if watch:
+            watch(FlowResult(gather, [*outcomes, partial], partial.gather.whole))
+
     for index, step in enumerate(steps):
         method, key = step.declaration, (current.token, recipe.signature(step))
-        outcome = context.cache.peek(key)
+        outcome, is_last = context.cache.peek(key), index == len(steps) - 1
         if outcome is None:
-            if index == len(steps) - 1 and not method.is_global:
-                computed = context.focus or gather.whole
-            focus = None if computed == gather.whole else computed
+            if is_last and not (method.is_global or recipe.relays or context.focus == gather.whole):
+                focus = context.focus
             part = context.part(index / len(steps), (index + 1) / len(steps), focus)
-            if index < len(steps) - 1:
-                part = replace(part, on_result=None)
+            parameters, region = method.check(step.parameters), recipe.region_of(step)
             try:
-                outcome = run_step(
-                    current, method, method.check(step.parameters), part, recipe.region_of(step)
-                )
+                watcher = show if watch and is_last else None
+                outcome = run_step(current, method, parameters, part, region, watch=watcher)
             except TooFewTracesError:
                 if not lenient:
                     raise
@@ -180,15 +213,29 @@ def run_flow(
                 context.cache.put(key, outcome)
         outcomes.append(outcome)
         current = outcome.gather
-    return FlowResult(gather, outcomes, computed)
+    return FlowResult(gather, outcomes, focus or current.whole)
 
 
-def preview_flow(gather: Gather, recipe: Recipe, context: RunContext, box: Box) -> FlowResult:
+def preview_flow(
+    gather: Gather,
+    recipe: Recipe,
+    context: RunContext,
+    box: Box,
+    watch: Callable[[FlowResult], None] | None = None,
+) -> FlowResult:
     """Compute at least this box, and keep the result for when it is asked for again."""
-    key = gather.token, recipe.signatures, str(box)
-    if box == gather.whole:
-        return run_flow(gather, recipe, context)
-    return context.prepared(key, lambda: run_flow(gather, recipe, replace(context, focus=box)))
+    if box == gather.whole or recipe.relays:
+        return run_flow(gather, recipe, context, watch=watch)
+    return context.prepared(
+        (gather.token, recipe.signatures, str(box)),
+        lambda: run_flow(gather, recipe, replace(context, focus=box), watch=watch),
+    )
+
+
+def keep_unfinished(partial: FlowResult, recipe: Recipe, cache: Cache) -> None:
+    """File a watched result under a recipe whose last step stops where that result did."""
+    source = partial.input_of(len(partial.outcomes) - 1)
+    cache.put((source.token, recipe.signature(recipe.active[-1])), partial.outcomes[-1])
 
 
 def warm_up(context: RunContext) -> None:

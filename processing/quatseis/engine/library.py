@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quatseis.data.gather import Gather, Result
+from quatseis.data.gather import Gather, Relaid, Result
 from quatseis.engine.export import export_survey
+from quatseis.engine.output_files import Processed
 from quatseis.engine.pool import RunContext, worker_count
 from quatseis.engine.step import run_step
 from quatseis.errors import DataError, ParameterError, QuatseisWarning
@@ -88,11 +89,13 @@ def export(
             'process must be a function, such as lambda g: quatseis.apply("qssa", g).'
         )
 
-    def run(gather: Gather, _: RunContext) -> Result:
+    def run(gather: Gather, _: RunContext) -> Processed:
         output = process(gather.with_samples(gather.samples.copy())) if process else gather.samples
+        if isinstance(output, Relaid):
+            return Processed(output.before, output.data.reshape(output.before.samples.shape))
         if isinstance(output, Result):
-            return output
-        return Result(_as_gather(output, gather.dt).samples)
+            return Processed(gather, output.data, output.extras.get("filled"))
+        return Processed(gather, _as_gather(output, gather.dt).samples)
 
     wordings = [[recipe or "processed in Python"] if recipe or process else []]
     context = RunContext(on_notice=warn)
@@ -122,13 +125,22 @@ def apply(
     declared = find_method(method)
     jobs = worker_count(parameters.pop("jobs", None))
     gather = _as_gather(samples, parameters.pop("dt", None) if dt is None else dt)
-    others = {name: parameters.pop(name) for name in declared.inputs if name in parameters}
-    outcome = run_step(
-        gather, declared, declared.check(parameters), RunContext(jobs), others=others
-    )
+    arrays = {
+        name: parameters.pop(name)
+        for name in declared.inputs
+        if not isinstance(parameters.get(name), str | os.PathLike | None)
+    }
+    checked = declared.check(parameters)
+    outcome = run_step(gather, declared, checked, RunContext(jobs), arrays=arrays)
     for notice in outcome.notices:
         warnings.warn(notice, QuatseisWarning, stacklevel=2)
-    return Result(outcome.gather.samples, outcome.extras)
+    if outcome.before is None:
+        return Result(outcome.gather.samples, outcome.extras)
+    data, firing = outcome.gather.samples, outcome.gather.firing
+    # A flow holds a continuous record as a gather of one trace.
+    if declared.name == "blend" and firing and firing.records is None:
+        data = data[:, 0]
+    return Relaid(data, outcome.extras, before=outcome.before)
 
 
 def _as_gather(samples: ArrayLike | Gather, dt: Any) -> Gather:

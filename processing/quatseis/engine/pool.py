@@ -68,6 +68,10 @@ class RunContext:
     focus: Box | None = None
     span: tuple[float, float] = (0.0, 1.0)
 
+    @property
+    def watched(self) -> bool:
+        return self.on_result is not None
+
     def map(self, work: Callable[[Item], Value], items: Sequence[Item]) -> Iterator[Value]:
         _limit_blas()
         workers = worker_count(self.jobs)
@@ -110,7 +114,8 @@ class RunContext:
             wait([future for future in pending.values() if not future.cancel()])
 
     def report(self, fraction: float) -> None:
-        self.on_progress(self._overall(fraction))
+        if not getattr(_thread, "in_pool", False):  # Items of a map run side by side.
+            self.on_progress(self._overall(fraction))
 
     def _overall(self, fraction: float) -> float:
         return self.span[0] + fraction * (self.span[1] - self.span[0])

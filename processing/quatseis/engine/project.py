@@ -3,7 +3,8 @@
 import hashlib
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
@@ -13,6 +14,7 @@ from quatseis.data.headers import parse_word
 from quatseis.data.limits import MAX_COMPONENTS
 from quatseis.data.region import Region
 from quatseis.engine.flow import Recipe, Step, Stored
+from quatseis.engine.timing.shots import names_a_file
 from quatseis.engine.view import View
 from quatseis.errors import DataError, ParameterError
 from quatseis.formats.options import ReadOptions
@@ -23,7 +25,7 @@ from quatseis.version import __version__
 Content = TypeVar("Content", bound=Stored)
 
 PROJECT_SUFFIX, PRESET_SUFFIX = ".qseis", ".qflow"
-_VERSIONS = {"project": 1, "preset": 1}
+_VERSIONS = {"project": 2, "preset": 2}
 _LARGEST_FILE = 16 * 2**20
 _HASHED_BLOCKS, _HASHED_BLOCK_BYTES = 256, 2**14
 
@@ -67,6 +69,11 @@ class Project(Stored):
     @property
     def paths(self) -> list[Path]:
         return [Path(entry.path) for entry in self.inputs]
+
+    @property
+    def sources(self) -> list[Path]:
+        """The data and the tables that the flow reads: files that are never overwritten."""
+        return [*self.paths, *self.recipe.files]
 
     @property
     def steps(self) -> tuple[Step, ...]:
@@ -137,15 +144,34 @@ def fingerprint(path: Path) -> str:
 
 
 def encode_project(project: Project, folder: Path) -> bytes:
-    def relative(entry: Input) -> Input:
-        try:
-            return entry.but(
-                path=Path(os.path.relpath(_real(Path(entry.path)), folder.resolve())).as_posix()
-            )
-        except ValueError:  # On another drive.
-            return entry
+    return _encode("project", _moved(project, partial(_relative, folder=folder)))
 
-    return _encode("project", project.but(inputs=tuple(map(relative, project.inputs))))
+
+def _relative(path: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(_real(path.absolute()), folder.resolve())).as_posix()
+    except ValueError:  # On another drive.
+        return str(path)
+
+
+def _absolute(path: Path, folder: Path) -> str:
+    return os.path.normpath(folder.resolve() / path)
+
+
+def _moved_steps(steps: Sequence[Step], move: Callable[[Path], str]) -> tuple[Step, ...]:
+    def spelt_as_file(path: Path) -> str:
+        return moved if names_a_file(moved := move(path)) else f"./{moved}"
+
+    return tuple(step.with_files(spelt_as_file) for step in steps)
+
+
+def _moved(project: Project, move: Callable[[Path], str]) -> Project:
+    """With every path rewritten: the data's, and those that steps name."""
+    return project.but(
+        inputs=tuple(entry.but(path=move(Path(entry.path))) for entry in project.inputs),
+        flows=tuple(flow.but(steps=_moved_steps(flow.steps, move)) for flow in project.flows),
+        pins=tuple(pin.but(steps=_moved_steps(pin.steps, move)) for pin in project.pins),
+    )
 
 
 def _real(path: Path) -> Path:
@@ -154,30 +180,27 @@ def _real(path: Path) -> Path:
 
 
 def save_project(project: Project, path: Path) -> None:
-    write_atomically(path, encode_project(project, path.parent), project.paths)
+    write_atomically(path, encode_project(project, path.parent), project.sources)
 
 
 def load_project(path: Path) -> Project:
     project = _load("project", Project, path)
-    folder = path.parent.resolve()
-    inputs = tuple(
-        entry.but(path=os.path.normpath(folder / entry.path)) for entry in project.inputs
-    )
     flows = tuple(
         flow.but(steps=_checked(Recipe(steps=flow.steps, regions=project.regions), path).steps)
         for flow in project.flows
     )
-    return project.but(
-        inputs=inputs, flows=flows, pins=tuple(_checked(pin, path) for pin in project.pins)
-    )
+    project = project.but(flows=flows, pins=tuple(_checked(pin, path) for pin in project.pins))
+    return _moved(project, partial(_absolute, folder=path.parent))
 
 
 def save_preset(recipe: Recipe, path: Path) -> None:
-    write_atomically(path, _encode("preset", recipe))
+    steps = _moved_steps(recipe.steps, partial(_relative, folder=path.parent))
+    write_atomically(path, _encode("preset", recipe.but(steps=steps)), recipe.files)
 
 
 def load_preset(path: Path) -> Recipe:
-    return _checked(_load("preset", Recipe, path), path)
+    recipe = _checked(_load("preset", Recipe, path), path)
+    return recipe.but(steps=_moved_steps(recipe.steps, partial(_absolute, folder=path.parent)))
 
 
 def _encode(kind: str, content: Stored) -> bytes:

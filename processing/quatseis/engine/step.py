@@ -1,6 +1,6 @@
 """Runs one method on one gather, with all that wraps it: missing data, scaling, a region."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quatseis.algebra.levels import muted
-from quatseis.data.gather import Box, Gather, Mask, Result, Samples, intersect
+from quatseis.data.gather import Box, Gather, Mask, Relaid, Result, Samples, intersect
 from quatseis.data.region import Region
+from quatseis.engine.inputs import load_inputs
 from quatseis.engine.pool import RunContext
 from quatseis.errors import DataError, ParameterError
 from quatseis.methods.declaration import Inputs, Method
@@ -19,12 +20,16 @@ from quatseis.methods.scaling import ScaledParameters, resolve_gain, scale_down
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """A step's output, the values that "auto" took, and what the user should know."""
+    """A step's output, the values that "auto" took, and what the user should know.
+
+    `before` is the input as it looks on the output's traces and times, if those are new.
+    """
 
     gather: Gather
     extras: Mapping[str, NDArray[Any]] = field(default_factory=dict)
     resolved: Parameters | None = None
     notices: tuple[str, ...] = ()
+    before: Gather | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,9 +83,13 @@ def run_step(
     parameters: Parameters,
     context: RunContext,
     region: Region | None = None,
-    others: Mapping[str, Any] | None = None,
+    arrays: Mapping[str, Any] | None = None,
+    watch: Callable[[Outcome], None] | None = None,
 ) -> Outcome:
-    """Within `context.focus`, the output equals that of a run with no focus."""
+    """Within `context.focus`, the output equals that of a run with no focus.
+
+    `arrays` are further inputs given in Python. `watch` sees what the method publishes.
+    """
     notices: list[str] = []
     context = replace(context, on_notice=notices.append)
     gaps = _gaps_of(gather, context)
@@ -127,24 +136,31 @@ def run_step(
             np.copyto(data, clean.samples[:, *box], where=live)
         return result if region is None else _confine(result, gather, region, box)
 
-    def publish(result: Result) -> None:
-        context.publish(finish(Result(result.data.copy(), result.extras)))
+    def outcome_of(result: Result) -> Outcome:
+        before = result.before if isinstance(result, Relaid) else None
+        base = before or gather
+        output = base.with_samples(result.data.reshape(base.samples.shape))
+        if "filled" in result.extras and output.dead is not None:
+            output = replace(output, dead=output.dead & ~result.extras["filled"])
+        resolved = result.resolved if isinstance(result, Relaid) else None
+        told = tuple(dict.fromkeys(notices))
+        return Outcome(output, result.extras, resolved or parameters, told, before)
 
+    def publish(result: Result) -> None:
+        if watch:
+            watch(outcome_of(finish(replace(result, data=result.data.copy()))))
+
+    others = load_inputs(clean, method, parameters, arrays or {}, context)
     focus = None if box == gather.whole else box
-    inner = replace(context, focus=focus, on_result=publish if context.on_result else None)
+    inner = replace(context, focus=focus, on_result=publish if watch else None)
     try:
         with np.errstate(over="ignore", invalid="ignore"):
-            result = finish(
-                method.run(Inputs(working, others or {}, gaps.invalid), parameters, inner)
-            )
+            result = finish(method.run(Inputs(working, others, gaps.invalid), parameters, inner))
     except MemoryError:
         raise DataError(
             f"{method.name} ran out of memory. Use a smaller patch, fewer jobs or smaller gathers."
         ) from None
-    output = gather.with_samples(result.data)
-    if "filled" in result.extras and gather.dead is not None:
-        output = replace(output, dead=gather.dead & ~result.extras["filled"])
-    return Outcome(output, result.extras, parameters, tuple(dict.fromkeys(notices)))
+    return outcome_of(result)
 
 
 def _confine(result: Result, gather: Gather, region: Region, box: Box) -> Result:

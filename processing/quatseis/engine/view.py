@@ -14,7 +14,19 @@ Comparison = Literal["side", "flip", "wipe"]
 Side = Literal["before", "after", "difference"]
 Planes = Literal["all", "slice", "inline", "crossline"]
 Viewer = Literal[
-    "gather", "spectrum", "fk", "hodogram", "singular", "leakage", "fidelity", "traces", "headers"
+    "gather",
+    "spectrum",
+    "fk",
+    "hodogram",
+    "singular",
+    "leakage",
+    "fidelity",
+    "traces",
+    "headers",
+    "firing",
+    "convergence",
+    "residual",
+    "planning",
 ]
 Span = tuple[float, float]
 

@@ -11,7 +11,7 @@ from quatseis.data.headers import Headers
 from quatseis.engine.pool import RunContext
 from quatseis.engine.step import working_input
 from quatseis.engine.view import Span, Viewer
-from quatseis.figures import checks
+from quatseis.figures import blending, checks
 from quatseis.figures.colours import ROLES, table
 from quatseis.figures.raster import shrink
 from quatseis.figures.scene import Scene
@@ -64,7 +64,7 @@ def _spectrum(scene: Scene, box: Box, _: RunContext) -> Sheet:
     )
     ranges = (-nyquist * (1.02 if component is None else 0.02), 1.02 * nyquist), (floor, top)
     note = scene.window_text(box)
-    if scene.after:
+    if len(scene.sides) > 1:
         what = "Energy of the difference" if scene.view.before else "Energy removed"
         shares = list(
             map(
@@ -168,6 +168,8 @@ def _singular(scene: Scene, box: Box, context: RunContext) -> Sheet:
     resolved, diagnose = scene.after.outcomes[index].resolved, step.declaration.diagnose
     assert resolved is not None and diagnose is not None
     gather = working_input(scene.after.input_of(index), resolved, context)
+    if gather.samples.shape != scene.gather.samples.shape:
+        return Sheet(note="The SSA step works on other traces than those shown")
     window = gather.cut(box)
     if min(window.space) < 3 or not window.samples.any():
         return Sheet(note="The window is empty, or too narrow for singular values")
@@ -229,6 +231,10 @@ _BUILDERS: dict[Viewer, Callable[[Scene, Box, RunContext], Sheet]] = {
     "leakage": checks.leakage,
     "fidelity": checks.fidelity,
     "traces": checks.traces,
+    "firing": blending.firing,
+    "convergence": blending.convergence,
+    "residual": blending.residual,
+    "planning": blending.planning,
 }
 
 

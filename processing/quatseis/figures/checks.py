@@ -6,7 +6,7 @@ from quatseis.algebra.similarity import local_similarity
 from quatseis.data.gather import Box, Indices, Samples
 from quatseis.engine.pool import RunContext
 from quatseis.engine.view import Side, Span
-from quatseis.figures.colours import ROLES, table
+from quatseis.figures.colours import ROLES, SERIES, table
 from quatseis.figures.raster import shrink
 from quatseis.figures.scene import Scene
 from quatseis.figures.sheet import Chart, Curve, Numbers, Sheet
@@ -17,7 +17,6 @@ from quatseis.qc.traces import reversed_traces, uneven_steps
 _SIMILARITY_TRACES, _SIMILARITY_PERIODS = 7, 2
 _MOST_PIXELS = 600
 _MOST_LISTED = 6
-_COMPONENT_COLOURS = ("#1f83d6", "#e5762b", "#19b37a", "#a45fd0")
 _NO_RESULT = Sheet(note="This check needs a step in the flow")
 
 
@@ -34,7 +33,7 @@ def _traces(scene: Scene, box: Box) -> tuple[Numbers, Span]:
 
 
 def leakage(scene: Scene, box: Box, context: RunContext) -> Sheet:
-    if scene.after is None:
+    if len(scene.sides) == 1:
         return _NO_RESULT
     after, removed = (_section(scene, side, box)[scene.component] for side in scene.sides[1:])
     lengths = _SIMILARITY_TRACES, round(_SIMILARITY_PERIODS * period_of(scene.gather, context))
@@ -64,7 +63,7 @@ def _stacked(title: str, span: Span, least: float, *curves: Curve) -> tuple[Char
 
 def fidelity(scene: Scene, box: Box, _: RunContext) -> Sheet:
     names = scene.gather.components[-3:]  # Pressure has no direction.
-    if scene.after is None or len(names) < 2:
+    if len(scene.sides) == 1 or len(names) < 2:
         return (
             _NO_RESULT
             if len(names) > 1
@@ -118,9 +117,7 @@ def traces(scene: Scene, box: Box, _: RunContext) -> Sheet:
         for what, places in found.items()
         if len(places)
     ]
-    curves = tuple(
-        Curve(numbers, *each) for each in zip(levels, _COMPONENT_COLOURS, names, strict=False)
-    )
+    curves = tuple(Curve(numbers, *each) for each in zip(levels, SERIES, names, strict=False))
     chart = Chart(
         "", "Trace", "RMS level before (dB)", span, (min(np.nanmin(levels), -10) - 3, 3), curves
     )

@@ -13,6 +13,7 @@ _STOPS = {
     "brown-white-teal": ["5c3506", "c8963e", "f7f7f5", "46a59b", "004238"],
 }
 ROLES = {"before": "#8a929c", "after": "#1f83d6", "difference": "#e5762b"}
+SERIES = ("#1f83d6", "#e5762b", "#19b37a", "#a45fd0")
 REGION = "#f2b01e"
 FILLED = "#19b37a"
 

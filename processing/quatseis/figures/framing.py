@@ -146,7 +146,8 @@ class Framing:
         if values is None:
             return [(mark, self.value_text(axis, mark)) for mark in marks.tolist()]
         order = traces[np.argsort(values[traces])]
-        if len(traces) <= count or not len(marks):
+        steps = np.diff(values[order])
+        if len(traces) <= count or not len(marks) or steps.max() > 0.2 * (high - low):
             return [
                 (float(trace), self.value_text(axis, trace))
                 for trace in traces[:: math.ceil(len(traces) / max(count, 1))]

@@ -204,11 +204,15 @@ def _draw_chart(axes: Axes, chart: Chart) -> None:
         axes.grid(color="0.9", linewidth=0.5)
     lines = []
     for curve in chart.curves:
-        lines += axes.plot(curve.x, curve.y, color=curve.colour, linewidth=0.7 * curve.width)
+        form = "." if curve.dots else "-"
+        lines += axes.plot(
+            curve.x, curve.y, form, color=curve.colour, linewidth=0.7 * curve.width, markersize=3
+        )
         if curve.shades is not None:
             axes.scatter(curve.x, curve.y, 5, curve.shades / 255, linewidths=0, zorder=3)
-    if any(labels := [curve.label for curve in chart.curves]):
-        axes.legend(lines, labels, frameon=False, loc="upper right")
+    if named := [pair for pair in zip(lines, chart.curves, strict=True) if pair[1].label]:
+        labels = [curve.label for _, curve in named]
+        axes.legend([line for line, _ in named], labels, frameon=False, loc="upper right")
     axes.set(
         title=chart.title,
         xlabel=chart.x_label,

@@ -17,6 +17,7 @@ from quatseis.figures.framing import Framing, Plane
 from quatseis.figures.raster import Style, render, wiggle_step
 
 SIDES: tuple[Side, ...] = ("before", "after", "difference")
+_BLENDING_NAMES = {"before": "Combed", "after": "Deblended", "difference": "Removed"}
 _READOUT_WORDS = ("fldr", "tracf", "cdp", "offset", "iline", "xline")
 _NOT_IN_PICTURES = {
     "position",
@@ -56,7 +57,28 @@ class Scene(Framing):
         reference, recipe = project.compared
         before = run_flow(gather, reference, context)
         after = run_flow(gather, recipe, context) if recipe.active else None
-        return cls(gather, project.view, before, after, recipe, project.regions, data_name(project))
+        return cls.comparing(project, before, after, recipe)
+
+    @classmethod
+    def comparing(
+        cls, project: Project, before: FlowResult, after: FlowResult | None, recipe: Recipe
+    ) -> "Scene":
+        """Panels lie on the traces of `after`. A pin on other traces gives way to the input."""
+        gather, view = (after or before).before, project.view
+        if not view.before or before.gather.samples.shape != gather.samples.shape:
+            before, view = FlowResult(gather, (), gather.whole), view.but(before=None)
+        return cls(gather, view, before, after, recipe, project.regions, data_name(project))
+
+    @property
+    def source(self) -> Gather:
+        """The gather as it was read."""
+        return (self.after or self.before).source
+
+    @property
+    def _stands_alone(self) -> bool:
+        """Whether the last step leaves nothing to compare."""
+        steps = self.recipe.active
+        return bool(steps and not steps[-1].declaration.compared and not self.view.before)
 
     @property
     def display(self) -> Display:
@@ -64,12 +86,12 @@ class Scene(Framing):
 
     @property
     def sides(self) -> tuple[Side, ...]:
-        return SIDES if self.after else SIDES[:1]
+        return SIDES if self.after and not self._stands_alone else SIDES[:1]
 
     @property
     def columns(self) -> list[tuple[Side, ...]]:
         """The sides in each column of panels. A wipe has two."""
-        if not self.after or self.view.comparison == "side":
+        if len(self.sides) == 1 or self.view.comparison == "side":
             return [(side,) for side in self.sides]
         side = self.view.side
         return (
@@ -149,7 +171,9 @@ class Scene(Framing):
 
     @property
     def filled(self) -> Mask | None:
-        return self.after.extra("filled") if self.after else None
+        filled = self.after.extra("filled") if self.after else None
+        fits = filled is not None and filled.shape == self.gather.samples.shape[:-1]
+        return filled if fits else None
 
     def samples(self, side: Side, index: tuple[int | slice, ...]) -> Samples:
         """Ungained samples; the index starts with the component."""
@@ -161,7 +185,14 @@ class Scene(Framing):
 
     def side_name(self, side: Side) -> str:
         pinned = {"before": self.view.before, "after": self.view.after}.get(side)
-        return pinned or (side.title() if self.after else "Input")
+        if pinned or not self.after:
+            return pinned or "Input"
+        if self.gather.firing is None or self.view.before or self.view.after:
+            return "Input" if self._stands_alone else side.title()
+        if self.gather.firing.times.shape != self.gather.space:
+            return "Blended record" if side == "before" else side.title()
+        separated = self.after.extra("residual") is not None
+        return _BLENDING_NAMES[side] if separated or side == "before" else side.title()
 
     def side_title(self, side: Side) -> str:
         """The name, with the boost that a panel gives the difference."""

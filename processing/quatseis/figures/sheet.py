@@ -13,7 +13,7 @@ Numbers = NDArray[Any]
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """NaN breaks the line. `shades` colour its points, as RGBA rows."""
+    """NaN breaks the line. `shades` colour its points, as RGBA rows. `dots` leaves out the line."""
 
     x: Numbers
     y: Numbers
@@ -21,6 +21,7 @@ class Curve:
     label: str = ""
     width: float = 1.4
     shades: Bytes | None = None
+    dots: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -24,9 +24,17 @@ class Outputs:
         overwrite: bool = False,
         size: int = 0,
     ) -> None:
-        self.targets, self._inputs, self._overwrite, self._size = targets, inputs, overwrite, size
+        self.targets = list(targets)
+        self._inputs, self._overwrite, self._size = inputs, overwrite, size
         self._token = secrets.token_hex(4)
         self._made_folders: list[Path] = []
+
+    def add(self, target: Path) -> Path:
+        """Take on a file beside the others, if it is new. Return where to write it."""
+        if target not in self.targets or self.temporary(target).exists():
+            self.targets.append(target)
+            self._check()
+        return self.temporary(target)
 
     def temporary(self, target: Path) -> Path:
         return target.with_name(

@@ -183,11 +183,12 @@ class TraceWriter:
     """Every input trace has a slot in the file, and new traces go behind the last.
 
     If slots stay empty or traces were added, `finish` copies the file into its final order.
+    Unless `in_place`, there are no such slots, and traces are appended.
     """
 
-    def __init__(self, form: OutputForm, path: Path, scratch: Path) -> None:
+    def __init__(self, form: OutputForm, path: Path, scratch: Path, in_place: bool = True) -> None:
         self.form, self._path, self._scratch = form, path, scratch
-        self._count = form.source.frame.count
+        self._count = form.source.frame.count if in_place else 0
         self._start = len(form.preamble(self._count))
         self.written = np.zeros(self._count, bool)
         self._anchors: list[int] = []
@@ -206,6 +207,13 @@ class TraceWriter:
         slots = self._count + len(self._anchors) + np.arange(len(anchors))
         self._anchors += anchors.tolist()
         self._write(slots, np.maximum(anchors, 0), headers, samples, start_times)
+
+    def append(self, headers: Headers, samples: Samples, start_times: Floats) -> None:
+        for name in ("tracl", "tracr"):
+            numbers = len(self._anchors) + np.arange(1, len(headers) + 1)
+            headers.word(name).write(headers.raw, headers.endian, numbers)
+        if len(headers):
+            self.insert(np.full(len(headers), -1), headers, samples, start_times)
 
     def _write(
         self,
@@ -240,7 +248,7 @@ class TraceWriter:
         slots = slots[np.argsort(np.r_[kept, self._anchors], kind="stable")]
         if not len(slots):
             raise OutputError("The crop holds no trace. Choose a region that lies on the data.")
-        if len(kept) < self._count or self._anchors:
+        if len(kept) < self._count or (self._anchors and self._count):
             with self._path.open("rb") as old, self._scratch.open("xb") as new:
                 new.seek(self._start)
                 self._copy(old, new, slots, check)

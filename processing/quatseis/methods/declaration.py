@@ -28,12 +28,14 @@ class Schedule:
     """How an iteration drives a denoiser.
 
     The parameter goes from `first` to the user's value, geometrically; None holds it there.
+    Deblending starts instead from `strictest`, the value that lets the least through.
     `defaults` replace the method's own while it serves as a denoiser.
     """
 
     parameter: str
     first: float | None = None
     defaults: Mapping[str, Any] = field(default_factory=dict)
+    strictest: float | None = None
 
 
 def _as_given(gather: Gather, parameters: P, context: Context) -> P:
@@ -53,7 +55,8 @@ class Method(Generic[P]):
         Replaces "auto" by values taken from the whole gather, and refuses what does not suit
         it. `run` gets its result.
     inputs
-        The names of further inputs.
+        The names of further inputs. Python may pass them as arrays; otherwise the engine loads
+        them from what the parameters name.
     geometry
         Whether the output lies on the input's traces and times.
     fills_gaps
@@ -62,6 +65,8 @@ class Method(Generic[P]):
         Present if the method can be the denoiser of another.
     is_global
         Whether it ignores the focus, and always does the whole gather.
+    compared
+        False if it only measures or lays out its input, so that one panel shows all.
     diagnose
         Returns singular values of a window, for choosing a rank.
     """
@@ -79,6 +84,7 @@ class Method(Generic[P]):
     fills_gaps: bool = False
     schedule: Schedule | None = None
     is_global: bool = False
+    compared: bool = True
     diagnose: Callable[[Gather, P, Context], Result] | None = None
 
     @property

@@ -8,7 +8,7 @@ from quatseis.context import Context
 from quatseis.data.gather import Gather, Samples
 from quatseis.errors import ParameterError
 from quatseis.methods.declaration import Inputs, Method, Schedule
-from quatseis.methods.parameters import ParameterInfo
+from quatseis.methods.parameters import ParameterInfo, Parameters
 from quatseis.methods.registry import all_methods
 
 # Scaling wraps the outer method once, so these are its parameters and not the denoiser's.
@@ -28,27 +28,41 @@ def find_denoiser(name: str) -> tuple[Method[Any], Schedule]:
     return method, method.schedule
 
 
-def option_infos(name: str) -> dict[str, ParameterInfo]:
-    """The parameters that a denoiser takes as options, with its defaults in that role."""
-    method, schedule = find_denoiser(name)
-    return {
-        key: replace(info, default=schedule.defaults.get(key, info.default))
-        for key, info in method.parameter_infos.items()
-        if key not in _OUTER
-    }
+class DenoiserParameters(Parameters):
+    """The base of methods that take a filter. They declare these two with their own help."""
 
+    denoiser: str
+    denoiser_options: dict[str, Any]
 
-def check_options(name: str, options: Mapping[str, Any]) -> dict[str, Any]:
-    """Return every option of a denoiser, validated."""
-    method, schedule = find_denoiser(name)
-    parameters = method.check({**schedule.defaults, **options})
-    for key in _OUTER:
-        if key in options and getattr(parameters, key) not in ("none", "auto"):
-            raise ParameterError(
-                f"{key} wraps the whole iteration, not each call of the denoiser. "
-                f"Give {key}={options[key]} beside denoiser instead of in its options."
-            )
-    return {key: getattr(parameters, key) for key in option_infos(name)}
+    @classmethod
+    def denoiser_defaults(cls) -> Mapping[str, Any]:
+        """What this method prefers to the defaults of whichever denoiser has such a parameter."""
+        return {}
+
+    @classmethod
+    def option_infos(cls, name: str) -> dict[str, ParameterInfo]:
+        """The parameters that a denoiser takes as options, with its defaults in this role."""
+        method, schedule = find_denoiser(name)
+        defaults = {**schedule.defaults, **cls.denoiser_defaults()}
+        return {
+            key: replace(info, default=defaults.get(key, info.default))
+            for key, info in method.parameter_infos.items()
+            if key not in _OUTER
+        }
+
+    def options(self, more: Mapping[str, Any] | None = None) -> dict[str, Any]:
+        """Every option of the denoiser, validated."""
+        defaults = {key: info.default for key, info in self.option_infos(self.denoiser).items()}
+        given = self.denoiser_options | dict(more or {})
+        parameters = find_denoiser(self.denoiser)[0].check(defaults | given)
+        for key in _OUTER:
+            if key in given and getattr(parameters, key) not in ("none", "auto"):
+                remedy = f"Give {key}={given[key]} beside denoiser instead of in its options."
+                raise ParameterError(
+                    f"{key} cannot apply to each call of the denoiser. "
+                    + (remedy if key in type(self).model_fields else "Leave it out.")
+                )
+        return {key: getattr(parameters, key) for key in defaults}
 
 
 @dataclass(frozen=True)
@@ -65,21 +79,36 @@ class Denoiser:
         cls, name: str, options: Mapping[str, Any], gather: Gather, context: Context
     ) -> "Denoiser":
         method, schedule = find_denoiser(name)
-        parameters = method.check({**check_options(name, options), "gain": "none"})
-        resolved = method.resolve(gather, parameters, context)
+        unscaled = {"gain": "none"} if "gain" in method.parameter_infos else {}
+        resolved = method.resolve(gather, method.check({**options, **unscaled}), context)
         return cls(method, schedule, resolved, gather.with_samples(gather.samples))
 
     @property
     def options(self) -> dict[str, Any]:
-        return {key: getattr(self.parameters, key) for key in option_infos(self.method.name)}
+        names = (key for key in self.method.parameter_infos if key not in _OUTER)
+        return {key: getattr(self.parameters, key) for key in names}
 
-    def __call__(self, samples: Samples, progress: float, context: Context) -> Samples:
-        """Filter, with the scheduled parameter at a fraction `progress` of its way."""
-        parameters, first = self.parameters, self.schedule.first
-        if first is not None:
-            last = max(getattr(parameters, self.schedule.parameter), 1e-6)
-            value = max(first, last) ** (1 - progress) * last**progress
-            parameters = parameters.model_copy(update={self.schedule.parameter: value})
-        return self.method.run(
-            Inputs(replace(self.gather, samples=samples)), parameters, context
-        ).data
+    def starting_at(self, first: float | None) -> "Denoiser":
+        """With another start to its schedule, if it has one."""
+        first = None if self.schedule.strictest is None else first
+        return replace(self, schedule=replace(self.schedule, first=first))
+
+    def __call__(
+        self, samples: Samples, progress: float, context: Context, turn: int = 0
+    ) -> Samples:
+        """Filter, with the scheduled parameter at a fraction `progress` of its way.
+
+        A randomized filter draws anew for each `turn`, so that its errors do not add up.
+        """
+        changes, first = dict[str, Any](), self.schedule.first
+        last = first and getattr(self.parameters, self.schedule.parameter)
+        if first and isinstance(last, int):  # A rank rises in equal stages.
+            first = min(max(round(first), 1), last)
+            changes[self.schedule.parameter] = min(last, first + int(progress * (last - first + 1)))
+        elif first and isinstance(last, float):
+            last = max(last, 1e-6)
+            changes[self.schedule.parameter] = max(first, last) ** (1 - progress) * last**progress
+        if turn and hasattr(self.parameters, "seed"):
+            changes["seed"] = (self.parameters.seed + turn) % 2**31
+        inputs = Inputs(replace(self.gather, samples=samples))
+        return self.method.run(inputs, self.parameters.model_copy(update=changes), context).data

@@ -1,6 +1,7 @@
 """How parameters are declared, described and checked."""
 
 import difflib
+import os
 import types
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,7 +13,9 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from quatseis.errors import ParameterError
 
-Kind = Literal["switch", "choice", "integer", "number", "integers", "numbers", "options"]
+Kind = Literal[
+    "switch", "choice", "integer", "number", "integers", "numbers", "options", "text", "file"
+]
 
 _KINDS: dict[object, Kind] = {
     bool: "switch",
@@ -34,8 +37,12 @@ def parameter(
     logarithmic: bool = False,
     none_means: str = "",
     advanced: bool = False,
+    kind: Kind | None = None,
 ) -> Any:
-    """Declare a field. `limits` are enforced; `usual` is the span of its slider."""
+    """Declare a field. `limits` are enforced; `usual` is the span of its slider.
+
+    The annotation gives the kind, except that a string may be free text or may name a file.
+    """
     hints: dict[str, Any] = {
         "unit": unit,
         "limits": limits,
@@ -43,7 +50,7 @@ def parameter(
         "logarithmic": logarithmic,
         "none_means": none_means,
         "advanced": advanced,
-    }
+    } | ({"kind": kind} if kind else {})
     return Field(default, description=help, json_schema_extra=hints)
 
 
@@ -76,6 +83,8 @@ class ParameterInfo:
             "integers": [f"whole numbers{span}{unit}"],
             "numbers": [f"numbers{span}{unit}"],
             "options": ["names with values"],
+            "text": ["text"],
+            "file": ["a file or a name"],
         }[self.kind]
         values += [f'"{word}"' for word in self.words] + ["None"] * self.nullable
         return values[0] if len(values) == 1 else f"{', '.join(values[:-1])} or {values[-1]}"
@@ -88,6 +97,8 @@ class ParameterInfo:
 
     def normalize(self, value: Any) -> Any:
         """Take NumPy values, and text as typed on a command line."""
+        if self.kind in ("text", "file") and isinstance(value, os.PathLike | int | float):
+            value = str(value)
         if isinstance(value, np.ndarray | np.generic):
             value = value.tolist()
         if isinstance(value, list | tuple):
@@ -148,12 +159,12 @@ def describe(model: type[Parameters]) -> dict[str, ParameterInfo]:
         field = model.model_fields[name]
         is_union = get_origin(field.annotation) in (Union, types.UnionType)
         options = get_args(field.annotation) if is_union else (field.annotation,)
-        hints: Any = field.json_schema_extra
+        declared: Any = field.json_schema_extra
+        hints = {"kind": next((_KINDS[o] for o in options if o in _KINDS), "choice")} | declared
         infos[name] = ParameterInfo(
             name=name,
             help=field.description or "",
             default=field.default,
-            kind=next((_KINDS[option] for option in options if option in _KINDS), "choice"),
             words=tuple(word for o in options if get_origin(o) is Literal for word in get_args(o)),
             nullable=type(None) in options,
             **hints,
@@ -167,4 +178,4 @@ def format_value(value: Any) -> str:
         return ",".join(format_value(item) for item in value)
     if isinstance(value, float):
         return f"{value:.6g}"
-    return str(value).lower()
+    return value if isinstance(value, str) else str(value).lower()

@@ -87,14 +87,20 @@ def shot_record(offsets: Floats, samples: int, dt: float, shift: float = 0.0) ->
 
 
 def vsp_receiver_gather(
-    shots: int, spacing: float, samples: int, dt: float, depth: float = 900
+    shots: int,
+    spacing: float,
+    samples: int,
+    dt: float,
+    depth: float = 900,
+    lines: Sequence[int] | None = None,
 ) -> Samples:
-    """(x, y, z) at one downhole receiver, from a square grid of surface shots.
+    """(x, y, z) at one downhole receiver, from a square grid of shots or some of its lines.
 
     It holds the direct P wave, a converted S wave and two reflections, along straight rays.
     """
     line = spacing * (np.arange(shots) - (shots - 1) / 2)
-    east, north = np.meshgrid(line + 0.3 * spacing, line + 0.3 * spacing, indexing="ij")
+    line += 0.3 * spacing
+    east, north = np.meshgrid(line if lines is None else line[list(lines)], line, indexing="ij")
     events = []
     for height, velocity, amplitude, shear in (
         (depth, 2400, 1.0, False),

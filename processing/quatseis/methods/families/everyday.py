@@ -11,7 +11,7 @@ from quatseis.algebra.levels import gain_field, peak_amplitude
 from quatseis.context import Context
 from quatseis.data.gather import Gather, Result
 from quatseis.errors import ParameterError
-from quatseis.methods.declaration import Inputs, Method
+from quatseis.methods.declaration import Inputs, Method, Schedule
 from quatseis.methods.parameters import Parameters, parameter
 
 _ASSUMED_SPACING_M = 25.0
@@ -263,6 +263,7 @@ METHODS = (
         FanParameters,
         _within_range(_fan),
         resolve=_resolve_fan,
+        schedule=Schedule("velocity"),
     ),
     _declare("mute", "Mute", "Sets samples above or below a line to zero.", MuteParameters, _mute),
     _declare(

@@ -10,12 +10,12 @@ from quatseis.context import Context
 from quatseis.data.gather import Gather, Mask, Result
 from quatseis.errors import ParameterError, TooFewTracesError
 from quatseis.methods.declaration import Inputs, Method
-from quatseis.methods.denoiser import Denoiser
+from quatseis.methods.denoiser import Denoiser, DenoiserParameters
 from quatseis.methods.parameters import parameter
 from quatseis.methods.scaling import Gain, ScaledParameters, gain_parameter
 
 
-class ReconstructParameters(ScaledParameters):
+class ReconstructParameters(ScaledParameters, DenoiserParameters):
     denoiser: str = parameter("vssa", "The filter that is iterated.")
     denoiser_options: dict[str, Any] = parameter({}, "The denoiser's own parameters.")
     iterations: int | Literal["auto"] = parameter(
@@ -42,7 +42,7 @@ class ReconstructParameters(ScaledParameters):
 def _resolve(
     gather: Gather, parameters: ReconstructParameters, context: Context
 ) -> ReconstructParameters:
-    denoiser = Denoiser.prepare(parameters.denoiser, parameters.denoiser_options, gather, context)
+    denoiser = Denoiser.prepare(parameters.denoiser, parameters.options(), gather, context)
     live = live_traces(gather.samples)
     if not live.any():
         raise TooFewTracesError("Every trace is zero, so there is nothing to reconstruct from.")
@@ -109,7 +109,7 @@ def _run(inputs: Inputs, parameters: ReconstructParameters, context: Context) ->
 def _fill(gather: Gather, parameters: ReconstructParameters, context: Context) -> Result:
     """Each pass filters the estimate after a step towards the recorded traces."""
     iterations, fast = int(parameters.iterations), parameters.scheme == "fast"
-    denoiser = Denoiser.prepare(parameters.denoiser, parameters.denoiser_options, gather, context)
+    denoiser = Denoiser.prepare(parameters.denoiser, parameters.options(), gather, context)
     live = live_traces(gather.samples)
     recorded = gather.samples[live]
     step = 1.0 if parameters.keep_live else parameters.alpha

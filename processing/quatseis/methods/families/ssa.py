@@ -167,7 +167,7 @@ def _declare(
         parameters,
         variant.run,
         variant.resolve,
-        schedule=Schedule("rank"),
+        schedule=Schedule("rank", strictest=1),
         diagnose=variant.singular_values,
     )
 

@@ -1,0 +1,38 @@
+"""The charts of simultaneous sources, which follow an iteration as it runs."""
+
+from quatseis.engine.view import Viewer
+from quatseis_desktop.state.session import Session
+from quatseis_desktop.viewers.charts import ChoiceViewer
+from quatseis_desktop.widgets import button
+
+BLENDING_CHARTS = {
+    "firing": "Firing times",
+    "convergence": "Misfit and quality",
+    "residual": "Re-blended residual",
+    "planning": "Quality against time saved",
+}
+_CHART_FOR_METHOD: dict[str, Viewer] = {
+    "blend": "firing",
+    "comb": "firing",
+    "deblend": "convergence",
+    "blending-study": "planning",
+}
+
+
+class BlendingViewer(ChoiceViewer):
+    follows_iterations = True
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, BLENDING_CHARTS)
+        self.keep = button(
+            "Stop and keep", session.stop_and_keep, hint="End at the iteration on screen (K)"
+        )
+        self.keep.setEnabled(False)
+        self.body.addWidget(self.keep)
+        session.scene_changed.connect(lambda: self.keep.setEnabled(session.can_keep))
+
+    def suit(self, method: str) -> bool:
+        """Show the chart that goes with a method, if one does."""
+        if method in _CHART_FOR_METHOD:
+            self.choose(_CHART_FOR_METHOD[method])
+        return method in _CHART_FOR_METHOD

@@ -1,0 +1,1 @@
+"""Simultaneous sources: the blending operator, its inversion, and firing schedules."""

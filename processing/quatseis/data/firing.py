@@ -1,0 +1,66 @@
+"""When each shot was fired."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False)
+class Firing:
+    """Arrays are shaped as the shots lie: on a line, or on a grid.
+
+    Attributes
+    ----------
+    times
+        Seconds from the first sample of the record; NaN for a shot that was not fired.
+    sources
+        Indices into `source_names`.
+    records
+        For supershots, the trace of the recording that each time counts from.
+    points : (*shots, 2)
+        Source coordinates, where a table gave them.
+    places
+        Where a gather has a trace for each shot, the flat position of each trace's shot.
+    """
+
+    times: Floats
+    numbers: Integers
+    sources: Integers
+    source_names: tuple[str, ...] = ("1",)
+    records: Integers | None = None
+    points: Floats | None = None
+    places: Integers | None = None
+
+    @classmethod
+    def of(cls, times: Floats) -> "Firing":
+        """One source, with its shots numbered from 1."""
+        numbers = np.arange(1, times.size + 1).reshape(times.shape)
+        return cls(times, numbers, np.zeros_like(numbers))
+
+    @property
+    def fired(self) -> NDArray[np.bool_]:
+        return np.isfinite(self.times)
+
+    def take(self, places: Integers) -> "Firing":
+        """The shots at these flat positions, in their shape."""
+
+        def taken(values: Any) -> Any:
+            if values is None:
+                return None
+            return values.reshape(self.times.size, *values.shape[self.times.ndim :])[places]
+
+        names = ("times", "numbers", "sources", "records", "points")
+        return replace(self, places=None, **{name: taken(getattr(self, name)) for name in names})
+
+    def lines(self) -> list[Integers]:
+        """The rows of the first axis that each source shot, or all where sources share rows."""
+        by_row = self.sources.reshape(len(self.sources), -1)
+        owners = np.where(self.fired.reshape(by_row.shape), by_row, by_row[:, :1])
+        if np.ptp(owners, axis=1).any():
+            return [np.arange(len(by_row))]
+        return [np.flatnonzero(owners[:, 0] == source) for source in np.unique(owners)]

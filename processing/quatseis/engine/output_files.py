@@ -1,0 +1,224 @@
+"""The files of one export. Each is opened when the first result for it arrives."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from quatseis.algebra.levels import live_traces
+from quatseis.data.gather import Gather, Mask, Samples
+from quatseis.engine.crop import Crop
+from quatseis.engine.pool import RunContext
+from quatseis.errors import OutputError
+from quatseis.formats.firing_table import TimingLog, source_file_tags
+from quatseis.formats.new_traces import anchors, revived_headers
+from quatseis.formats.options import WriteOptions
+from quatseis.formats.outputs import Outputs
+from quatseis.formats.pairing import MISSING
+from quatseis.formats.survey import Placed, Survey
+from quatseis.formats.trace_file import TraceFile
+from quatseis.formats.writer import OutputForm, TraceWriter
+from quatseis.version import __version__
+
+RESULT, REMOVED = "", "removed"
+_PASSED_BYTES = 2**24
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """A further output on the result's traces, and what its text header says of it."""
+
+    samples: Samples
+    about: str
+
+
+@dataclass(frozen=True, eq=False)
+class Processed:
+    """`before` is the input on the traces of `after`, with the headers to write it under."""
+
+    before: Gather
+    after: Samples
+    filled: Mask | None = None
+    layers: Mapping[str, Layer] = field(default_factory=dict)
+
+
+def kinds_of(options: WriteOptions) -> list[str]:
+    return [RESULT] * options.result + [REMOVED] * options.removed
+
+
+class OutputFiles:
+    """`wordings` describe the process for the text headers, the longest first."""
+
+    def __init__(
+        self,
+        survey: Survey,
+        outputs: Outputs,
+        directory: Path,
+        options: WriteOptions,
+        wordings: Sequence[Sequence[str]],
+        context: RunContext,
+    ) -> None:
+        self._survey, self._outputs, self._directory = survey, outputs, directory
+        self._options, self._wordings, self._context = options, wordings, context
+        self._writers: dict[tuple[TraceFile, str], TraceWriter] = {}
+        self._timing = TimingLog()
+        self._layout: tuple[bool, int] | None = None
+
+    def write(self, placed: Placed, result: Processed) -> None:
+        before, after = result.before, result.after
+        in_place = before.headers is placed.gather.headers
+        self._settle(before, in_place)
+        revived = ~live_traces(before.samples) & live_traces(after)
+        revived |= False if result.filled is None else result.filled
+        layers = {
+            kind: Layer(before.samples - after if kind else after, "")
+            for kind in kinds_of(self._options)
+        } | dict(result.layers if self._options.result else {})
+        firing = before.firing
+        is_per_shot = firing is not None and firing.times.shape == before.space
+        present = np.ones(before.space, bool)
+        if firing is not None:
+            self._timing.add(before.label, firing)
+            present = firing.fired | revived.any(axis=0) if is_per_shot else present
+        for file in self._survey.files:
+            for kind, layer in layers.items():
+                writer = self._writer(file, kind, layer.about, in_place)
+                if in_place:
+                    _write_in_place(
+                        self._survey, placed, layer.samples, revived, writer, self._crop
+                    )
+                else:
+                    self._append(writer, before, layer.samples, revived, present)
+            if firing and is_per_shot and len(firing.source_names) > 1 and self._options.result:
+                for index, tag in enumerate(source_file_tags(firing.source_names)):
+                    if (own := present & (firing.sources == index)).any():
+                        about = f"The shots of source {firing.source_names[index]}."
+                        self._append(
+                            self._writer(file, tag, about, False), before, after, revived, own
+                        )
+
+    def finish(self, pass_through: bool) -> None:
+        for (_, kind), writer in self._writers.items():
+            if pass_through and len(writer.written):
+                _pass_through(self._survey, kind, writer, self._crop, self._context)
+            writer.finish(self._context.check)
+        if table := self._timing.encode():
+            target = self._directory / f"{self._survey.files[0].path.stem}.times.csv"
+            self._outputs.add(target).write_bytes(table)
+
+    def _settle(self, gather: Gather, in_place: bool) -> None:
+        """The first result decides the length of every file's traces."""
+        samples = self._survey.sample_count if in_place else len(gather.times)
+        if self._layout is None:
+            self._layout = in_place, samples
+            self._crop = Crop.of(self._survey, gather, samples, self._options, self._context)
+        elif self._layout != (in_place, samples):
+            raise OutputError(
+                f"The result at {gather.label} is laid out unlike the first, with {samples} "
+                f"samples against {self._layout[1]}. Export such gathers one at a time."
+            )
+
+    def _writer(self, file: TraceFile, kind: str, about: str, in_place: bool) -> TraceWriter:
+        if (file, kind) not in self._writers:
+            heading = f"Quatseis {__version__}{', input minus result of' * (kind == REMOVED)}:"
+            recipes = [
+                [f"{heading} {'; '.join(wording) or 'no filter'}", *filter(None, [about])]
+                for wording in self._wordings
+            ]
+            crop = self._crop
+            ensemble = crop.ensemble_traces and crop.ensemble_traces * len(_own(self._survey, file))
+            ensemble = ensemble if in_place else 0
+            form = OutputForm(file, self._options, crop.samples, self._survey.dt, recipes, ensemble)
+            form.check(self._context.notify)
+            target = self._directory / form.file_name(kind)
+            self._writers[file, kind] = TraceWriter(
+                form, self._outputs.add(target), self._outputs.scratch(target), in_place
+            )
+        return self._writers[file, kind]
+
+    def _append(
+        self, writer: TraceWriter, gather: Gather, samples: Samples, revived: Mask, chosen: Mask
+    ) -> None:
+        """New traces follow each other, with a file's components together as in the input."""
+        survey, crop = self._survey, self._crop
+        inside = np.zeros(gather.space, bool)
+        inside[crop.space] = True
+        rows = np.flatnonzero(chosen & inside)
+        own = sorted(_own(survey, writer.form.source), key=lambda c: survey.sources[c].traces[0])
+        tables = [revived_headers(gather, c, revived[c], survey.geometry.grid) for c in own]
+        places = np.arange(len(own) * len(rows)).reshape(len(own), -1)
+        order = (places if survey.layout == "blocked" else places.T).ravel()
+        headers = replace(tables[0], raw=np.concatenate([t.raw[rows] for t in tables])[order])
+        traces = samples.reshape(len(samples), gather.trace_count, -1)[np.ix_(np.array(own), rows)]
+        start = gather.start_time if crop.start_time is None else crop.start_time
+        firsts = np.full(len(order), round((start - gather.start_time) / gather.dt))
+        traces = crop.cut(traces.reshape(len(order), samples.shape[-1])[order], firsts)
+        writer.append(headers, traces, np.full(len(order), start))
+
+
+def _own(survey: Survey, file: TraceFile) -> list[int]:
+    """The components that a file holds."""
+    return [index for index, source in enumerate(survey.sources) if source.file is file]
+
+
+def _write_in_place(
+    survey: Survey,
+    placed: Placed,
+    after: Samples,
+    revived: Mask,
+    writer: TraceWriter,
+    crop: Crop,
+) -> None:
+    gather, file = placed.gather, writer.form.source
+    own = _own(survey, file)
+    traces = placed.traces[own].reshape(len(own), -1)
+    inside = np.zeros(gather.space, bool)
+    inside[crop.space] = True
+    firsts = placed.shifts.ravel()
+    if crop.start_time is not None:
+        firsts = np.full_like(firsts, round((crop.start_time - gather.start_time) / gather.dt))
+    start_times = gather.start_time + firsts * gather.dt
+    retimed = crop.start_time is not None or survey.options.start_time is not None
+    retimed = retimed or writer.form.container != file.container
+    behind = anchors(traces) if (traces == MISSING).any() else traces
+    for component, row, places in zip(own, traces, behind, strict=True):
+        filled = revived[component]
+        headers = revived_headers(gather, component, filled, survey.geometry.grid)
+        samples = after[component].reshape(len(row), -1)
+        for write, positions, chosen in (
+            (writer.replace, row, row != MISSING),
+            (writer.insert, places, (row == MISSING) & filled.ravel()),
+        ):
+            if (rows := np.flatnonzero(chosen & inside.ravel())).size:
+                times = start_times[rows] if retimed or write == writer.insert else None
+                write(
+                    positions[rows],
+                    headers.take(rows),
+                    crop.cut(samples[rows], firsts[rows]),
+                    times,
+                )
+
+
+def _pass_through(
+    survey: Survey, kind: str, writer: TraceWriter, crop: Crop, context: RunContext
+) -> None:
+    """Auxiliary traces go out unfiltered, so nothing is removed from them."""
+    file = writer.form.source
+    aside = np.ones(file.frame.count, bool)
+    for source in survey.sources:
+        if source.file is file:
+            aside[source.traces] = False
+    traces, batch = np.flatnonzero(aside), max(1, _PASSED_BYTES // file.frame.stride)
+    for rows in (traces[first : first + batch] for first in range(0, len(traces), batch)):
+        context.check()
+        samples = np.zeros((len(rows), file.frame.samples), np.float32)
+        if not kind:
+            file.read_samples(rows, samples)
+        firsts, times = np.zeros(len(rows), np.int64), None
+        if crop.start_time is not None:
+            firsts = np.round((crop.start_time - file.start_times[rows]) / survey.dt).astype(
+                np.int64
+            )
+            times = np.full(len(rows), crop.start_time)
+        writer.replace(rows, file.headers.take(rows), crop.cut(samples, firsts), times)

@@ -1,0 +1,103 @@
+"""Takes firing times from their own unit and clock to seconds into the record."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from quatseis.data.firing import Floats, Integers
+from quatseis.data.gather import Gather
+from quatseis.engine.timing.shots import header_clock
+from quatseis.errors import DataError, ParameterError
+from quatseis.formats.cells import DAY_SECONDS, clock_times
+from quatseis.formats.firing_table import ShotList
+from quatseis.methods.blending.timing import TimingParameters
+
+_UNIT_NAMES = {"s": "seconds", "ms": "milliseconds", "us": "microseconds"}
+_DATED = 1000 * DAY_SECONDS
+
+
+def in_seconds(
+    shots: ShotList,
+    sources: Integers,
+    gather: Gather,
+    parameters: TimingParameters,
+    duration: float | None,
+    notify: Callable[[str], None],
+) -> Floats:
+    """`duration` is that of the record, or None where the gather has a trace for each shot."""
+    scales = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "samples": gather.dt}
+    unit = shots.unit if parameters.time_unit == "auto" else parameters.time_unit
+    if shots.dated is not None:
+        unit = "s"
+    elif unit is None:
+        fitting = [
+            name
+            for name in _UNIT_NAMES
+            if _is_plausible(shots, scales[name], gather, parameters.interval, duration)
+        ]
+        if len(fitting) != 1:
+            raise DataError(
+                f"The unit of {shots.what} is not clear: it runs from {np.nanmin(shots.values):g} "
+                f"to {np.nanmax(shots.values):g}. Set time_unit to s, ms, us or samples; if these "
+                "are dithers, set interval too."
+            )
+        unit = fitting[0]
+        notify(f"No unit is stated for {shots.what}. Only {_UNIT_NAMES[unit]} fit, and were used.")
+    times = shots.values * scales[unit]
+    for source in np.unique(sources) if parameters.interval else ():
+        numbers = shots.numbers[sources == source]
+        turns = (numbers - numbers.min()) // number_step(numbers)
+        times[sources == source] += parameters.interval * turns
+    return times - _origin(shots, times, gather, parameters.origin, duration)
+
+
+def number_step(numbers: Integers) -> int:
+    """The step by which a source's shots are numbered."""
+    return int(np.gcd.reduce(np.diff(np.unique(numbers)))) or 1
+
+
+def _is_plausible(
+    shots: ShotList, scale: float, gather: Gather, interval: float | None, duration: float | None
+) -> bool:
+    """Units differ a thousandfold, so at most one falls within each of these ranges."""
+    times = np.sort(shots.values[np.isfinite(shots.values)]) * scale
+    trace = gather.samples.shape[-1] * gather.dt
+    if interval or shots.records is not None:
+        return bool(0.01 < np.abs(times).max() / (interval or trace) < 3)
+    if duration:
+        return bool(0.3 < np.ptp(times) / duration < 3)
+    return len(times) > 1 and bool(0.05 < np.median(np.diff(times)) / trace < 5)
+
+
+def _origin(
+    shots: ShotList, times: Floats, gather: Gather, given: str, duration: float | None
+) -> float:
+    first = float(np.nanmin(times))
+    if given.lower() == "first":
+        return first
+    if given != "auto":
+        start = clock_times([given]).seconds[0]
+        try:
+            if np.isnan(start) and np.isfinite(number := float(given.replace(",", "."))):
+                return number
+        except ValueError:
+            pass
+        if np.isnan(start):
+            raise ParameterError(
+                f'origin="{given:.40}" is not a time. Give seconds, a clock time such as '
+                "14:03:27.125, first or auto."
+            )
+    elif duration is None:
+        return 0.0 if shots.dated is None else first
+    elif shots.dated is None:
+        return 0.0 if shots.records is not None else gather.start_time
+    elif (clock := header_clock(gather)) is not None:
+        start = clock[0] + gather.start_time
+    else:
+        raise DataError(
+            f"The times in {shots.what} are clock times, and the headers do not say when the "
+            "record starts. Set origin to that clock time, or to first if it starts with a shot."
+        )
+    if not (shots.dated and start > _DATED):
+        start += DAY_SECONDS * np.floor((first - start) / DAY_SECONDS + 0.25)
+    return float(start)

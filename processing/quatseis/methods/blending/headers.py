@@ -1,0 +1,87 @@
+"""Axes and trace headers for shots cut from a record, and for a record made of shots."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from quatseis.data.firing import Firing, Integers
+from quatseis.data.gather import Axis, Gather, Samples
+from quatseis.data.headers import Headers
+
+_CLOCK_WORDS = ("day", "hour", "minute", "sec")
+_CLOCK_SECONDS = (86400, 3600, 60, 1)
+
+
+def shot_gather(record: Gather, firing: Firing, samples: Samples) -> Gather:
+    """Each shot has the receiver's header, with its own number, source, position and time."""
+    flat = firing.take(np.arange(firing.times.size))
+    if record.unblended and record.unblended.samples.shape == samples.shape:
+        return replace(
+            record.unblended.with_samples(samples), firing=firing, unblended=record.unblended
+        )
+    donors = np.zeros_like(flat.numbers) if flat.records is None else flat.records
+    headers = tuple(_shot_headers(table.take(donors), flat) for table in record.headers)
+    axes = tuple(
+        Axis(name, np.arange(1.0, size + 1))
+        for name, size in zip(("line", "point"), firing.times.shape, strict=False)
+    )
+    if firing.times.ndim == 1:
+        rising = (np.diff(flat.numbers) > 0).all()
+        axes = (Axis("shot", flat.numbers.astype(np.float64)),) if rising else ()
+    return Gather(
+        samples, record.dt, 0.0, record.components, axes, headers, label=record.label, firing=firing
+    )
+
+
+def _shot_headers(headers: Headers, firing: Firing) -> Headers:
+    words: dict[str, Any] = {"fldr": firing.numbers, "ep": firing.numbers, "delrt": 0}
+    codes = headers.values("trid")
+    words["trid"] = np.where(np.isin(codes, (2, 3)), 1, codes)
+    if headers.values("year").any() or headers.values("day").any():
+        start = np.dot(_CLOCK_SECONDS, [headers.values(word) for word in _CLOCK_WORDS])
+        rest = start + np.floor(np.nan_to_num(firing.times) + 1e-6)
+        for word, seconds in zip(_CLOCK_WORDS, _CLOCK_SECONDS, strict=True):
+            words[word], rest = np.divmod(rest, seconds)
+    if firing.points is not None:
+        receivers = np.column_stack([headers.scaled("gx"), headers.scaled("gy")])
+        places = np.nan_to_num(np.column_stack([firing.points, receivers]))
+        scale = next((s for s in (100, 10) if np.abs(places).max() * s < 2**31 - 1), 1)
+        words |= dict(zip(("sx", "sy", "gx", "gy"), np.round(places.T * scale), strict=True))
+        words |= {"scalco": -scale if scale > 1 else 1, "cdpx": 0, "cdpy": 0}
+        if receivers.any():
+            words["offset"] = np.round(np.linalg.norm(places[:, :2] - receivers, axis=1))
+    return _with_words(headers, words)
+
+
+def record_gather(shots: Gather, firing: Firing, samples: Samples) -> Gather:
+    """A record has the header of its first shot, without what only a shot can have."""
+    count = samples.shape[1] if samples.ndim > 2 else 1
+    words: dict[str, Any] = dict.fromkeys(("sx", "sy", "offset", "ep", "cdp", "delrt"), 0)
+    words["fldr"] = np.arange(1, count + 1)
+    usable = [
+        np.flatnonzero(~np.isin(h.values("trid"), (2, 3)) & h.raw.any(axis=1))
+        for h in shots.headers
+    ]
+    donors: list[Integers] = [np.full(count, rows[0] if len(rows) else 0) for rows in usable]
+    headers = tuple(
+        _with_words(table.take(rows), words)
+        for table, rows in zip(shots.headers, donors, strict=True)
+    )
+    return Gather(
+        samples.reshape(len(samples), count, -1),
+        shots.dt,
+        components=shots.components,
+        headers=headers,
+        label=shots.label,
+        firing=firing,
+        unblended=shots,
+    )
+
+
+def _with_words(headers: Headers, words: Mapping[str, Any]) -> Headers:
+    for name, values in words.items():
+        if (word := headers.word(name)).holds(values):
+            word.write(headers.raw, headers.endian, values)
+    return headers

@@ -1,0 +1,221 @@
+"""Simultaneous sources: blending shots into a record, combing it and separating it."""
+
+import time
+from dataclasses import replace
+from typing import Any, get_args
+
+import numpy as np
+
+from quatseis.algebra.blending.operator import Blender, record_length
+from quatseis.algebra.blending.schedules import Design, delays_to_next, is_too_regular
+from quatseis.algebra.levels import dominant_period, live_traces
+from quatseis.algebra.scores import quality_db
+from quatseis.context import Context
+from quatseis.data.firing import Firing
+from quatseis.data.gather import Relaid, Samples
+from quatseis.errors import ParameterError
+from quatseis.methods.blending.design import DesignParameters, annealed, design_firing
+from quatseis.methods.blending.headers import record_gather
+from quatseis.methods.blending.recording import Recording, check_size, recording_of, starts_of
+from quatseis.methods.blending.separation import (
+    Estimate,
+    SeparationParameters,
+    resolve_separation,
+    separate,
+)
+from quatseis.methods.blending.timing import TIMING_INPUTS, RecordParameters, TimingParameters
+from quatseis.methods.declaration import Inputs, Method
+from quatseis.methods.parameters import parameter
+
+FAMILY = "Simultaneous sources"
+_PUBLISH_SECONDS = 0.2
+
+
+class BlendParameters(DesignParameters, TimingParameters):
+    times: Design | str | None = parameter(
+        None,
+        "The firing times, as for deblend; or a design to draw: dither about a regular interval, "
+        "or uniform, exponential or normal intervals.",
+        kind="file",
+        none_means="none",
+    )
+    factor: float = parameter(
+        2.0,
+        "For a design: how many times faster than shooting one at a time.",
+        limits=(0.1, 1000),
+        usual=(1, 10),
+    )
+    anneal: int = parameter(
+        0,
+        "Trials that move shots to suit this gather. Each one deblends it.",
+        limits=(0, 100_000),
+        usual=(0, 200),
+        advanced=True,
+    )
+
+
+class DeblendParameters(RecordParameters, SeparationParameters):
+    stop_at: int | None = parameter(
+        None,
+        "Stop after this iteration, with the schedule of the full run.",
+        limits=(1, 10_000),
+        usual=(1, 100),
+        none_means="the end",
+        advanced=True,
+    )
+
+
+def _timing(firing: Firing) -> dict[str, Any]:
+    extras = {"times": firing.times, "shots": firing.numbers}
+    extras["sources"] = np.array(firing.source_names)[firing.sources]
+    return extras if firing.records is None else extras | {"records": firing.records}
+
+
+def _warn_if_regular(blender: Blender, firing: Firing, shots: Samples, context: Context) -> None:
+    delays, period = delays_to_next(blender.starts), dominant_period(shots)
+    if any(is_too_regular(delays[rows], blender.length, period) for rows in firing.lines()):
+        context.notify(
+            "The firing times are too regular: the interference lines up like an event, and will "
+            "separate poorly. If the shots were dithered, check that the times include the dither."
+        )
+
+
+def _blend(inputs: Inputs, parameters: BlendParameters, context: Context) -> Relaid:
+    gather, length = inputs.gather, inputs.gather.samples.shape[-1]
+    extras = {}
+    if parameters.times in get_args(Design):
+        design: Any = parameters.times
+        firing = design_firing(gather, design, parameters.factor, parameters)
+    else:
+        firing = inputs.others["firing"].take(inputs.others["firing"].places)
+    if parameters.anneal:
+        if firing.records is not None:
+            raise ParameterError("Supershots cannot be annealed. Set anneal=0.")
+        firing, curve = annealed(gather, firing, parameters.anneal, parameters.seed, context)
+        extras["annealed_db"] = curve
+        context.notify(
+            f"Annealing took a quick separation of this gather from {curve[0]:.1f} to "
+            f"{curve[-1]:.1f} dB. Other gathers will gain less."
+        )
+    samples = record_length(firing.times / gather.dt, length)
+    starts = starts_of(firing, gather.dt, length)
+    total = record_length(starts, length)
+    check_size("The record", len(gather.samples) * total, "Check that the times are in seconds.")
+    blender = Blender(starts, length, total)
+    _warn_if_regular(blender, firing, gather.samples, context)
+    record = blender.blend(gather.samples)
+    if firing.records is not None:
+        firsts = np.zeros(firing.records.max() + 1, np.int64)
+        firsts[firing.records[firing.fired]] = np.round(starts - firing.times / gather.dt)[
+            firing.fired
+        ]
+        record = np.pad(record, [(0, 0), (0, samples)])[:, firsts[:, None] + np.arange(samples)]
+    record = np.ascontiguousarray(record)
+    return Relaid(record, _timing(firing) | extras, before=record_gather(gather, firing, record))
+
+
+def _recording(inputs: Inputs, parameters: RecordParameters, context: Context) -> Recording:
+    """Cached, so that the combed gather stays the same one while other parameters move."""
+    gather, firing = inputs.gather, inputs.others["firing"]
+    length = parameters.shot_samples or (gather.unblended or gather).samples.shape[-1]
+    recording = context.prepared(
+        (gather.token, "recording", firing, length), lambda: recording_of(gather, firing, length)
+    )
+    for notice in recording.notices:
+        context.notify(notice)
+    _warn_if_regular(recording.blender, recording.firing, recording.combed.samples, context)
+    return recording
+
+
+def _comb(inputs: Inputs, parameters: RecordParameters, context: Context) -> Relaid:
+    combed = _recording(inputs, parameters, context).combed
+    assert combed.firing is not None
+    return Relaid(combed.samples.copy(), _timing(combed.firing), before=combed)
+
+
+def _deblend(inputs: Inputs, parameters: DeblendParameters, context: Context) -> Relaid:
+    recording = _recording(inputs, parameters, context)
+    combed, firing = recording.combed, recording.combed.firing
+    assert firing is not None
+    parameters = resolve_separation(parameters, combed, context)
+    truth = combed.unblended.samples if combed.unblended else None
+    simulated = inputs.gather.firing is not None and parameters.missing != "skip"
+    kept = firing.fired | (parameters.missing == "fill" or simulated)
+    misfits, qualities = list[float](), list[float]()
+
+    def shots_of(estimate: Estimate) -> Samples:
+        return recording.as_traces(estimate.shots()) * kept[..., None]
+
+    def result_of(estimate: Estimate) -> Relaid:
+        shots = shots_of(estimate)
+        extras = _timing(firing) | {
+            "misfit": np.array(misfits),
+            "residual": recording.as_traces(estimate.combed_residual()),
+            "filled": ~live_traces(combed.samples) & live_traces(shots),
+        }
+        extras |= {"quality": np.array(qualities)} if qualities else {}
+        return Relaid(shots, extras, before=combed, resolved=parameters)
+
+    like, published = combed, time.monotonic()
+    if recording.firing.times.shape != combed.space:
+        like = replace(combed, samples=recording.blender.comb(recording.record), axes=())
+    for estimate in separate(
+        recording.record, recording.blender, recording.firing, like, parameters, context
+    ):
+        misfits.append(estimate.misfit)
+        if truth is not None:
+            live = live_traces(truth)
+            qualities.append(quality_db(truth[live], shots_of(estimate)[live]))
+        if len(misfits) == parameters.stop_at:
+            break
+        if context.watched and time.monotonic() - published > _PUBLISH_SECONDS:
+            context.publish(result_of(estimate))
+            published = time.monotonic()
+    return result_of(estimate)
+
+
+def _declare(
+    name: str, title: str, summary: str, citation: str, model: Any, run: Any
+) -> Method[Any]:
+    return Method(
+        name,
+        title,
+        FAMILY,
+        summary,
+        citation,
+        model,
+        run,
+        inputs=TIMING_INPUTS,
+        geometry="new",
+        is_global=True,
+        compared=run is _deblend,
+    )
+
+
+MENU_POSITION = 5
+METHODS = (
+    _declare(
+        "deblend",
+        "Deblend",
+        "Separates the overlapping shots of one receiver's record.",
+        "Bahia (2022), chapter 5; Cheng (2017), chapters 2 and 4",
+        DeblendParameters,
+        _deblend,
+    ),
+    _declare(
+        "comb",
+        "Comb",
+        "Cuts a trace for each shot from a record, with its neighbours' interference still in it.",
+        "Cheng (2017), equation 1.4",
+        RecordParameters,
+        _comb,
+    ),
+    _declare(
+        "blend",
+        "Blend",
+        "Adds shots into one record at their firing times, given or designed.",
+        "Cheng (2017), equation 1.1 and section 4.4",
+        BlendParameters,
+        _blend,
+    ),
+)
