@@ -12,7 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from quatseis.errors import ParameterError
 
-Kind = Literal["switch", "choice", "integer", "number", "integers", "numbers", "options"]
+Kind = Literal["switch", "choice", "integer", "number", "integers", "numbers", "names", "options"]
 
 _KINDS: dict[object, Kind] = {
     bool: "switch",
@@ -20,6 +20,7 @@ _KINDS: dict[object, Kind] = {
     float: "number",
     tuple[int, ...]: "integers",
     tuple[float, ...]: "numbers",
+    tuple[str, ...]: "names",
     dict[str, Any]: "options",
 }
 
@@ -75,6 +76,7 @@ class ParameterInfo:
             "number": [f"a number{span}{unit}"],
             "integers": [f"whole numbers{span}{unit}"],
             "numbers": [f"numbers{span}{unit}"],
+            "names": ["one or more names"],
             "options": ["names with values"],
         }[self.kind]
         values += [f'"{word}"' for word in self.words] + ["None"] * self.nullable
@@ -98,6 +100,8 @@ class ParameterInfo:
                 return text
             if text in ("none", "null") and self.nullable:
                 return None
+            if self.kind == "names":
+                return text.strip("()[]").replace(",", " ").split()
             if self.kind in ("integers", "numbers"):
                 return (
                     text.strip("()[]").replace("x", ",").replace("×", ",").replace(",", " ").split()
