@@ -1,0 +1,41 @@
+"""What an attribute's numbers mean, and how to show them."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+AttributeKind = Literal["magnitude", "signed", "cyclic", "fraction", "marks"]
+
+
+@dataclass(frozen=True)
+class Attribute:
+    """All text is plain ASCII, so that it can go in a SEG-Y text header.
+
+    Attributes
+    ----------
+    name
+        Its key in a result's extras.
+    unit
+        Empty for a pure number. "amplitude" stands for the input's own unit.
+    convention
+        One sentence that says where it is zero and which way it counts.
+    kind
+        A magnitude rises from zero, a signed value lies about zero, a cyclic one ends where it
+        began, a fraction lies from 0 to 1, and marks are 1 on a feature and 0 elsewhere.
+    span
+        The least and the greatest value, where they do not depend on the data.
+    usual
+        A narrower span to colour, where ordinary data uses only that part of the whole.
+    """
+
+    name: str
+    title: str
+    unit: str
+    convention: str
+    kind: AttributeKind
+    span: tuple[float, float] | None = None
+    usual: tuple[float, float] | None = None
+
+    @property
+    def label(self) -> str:
+        """The title, with its unit unless that is the input's own."""
+        return self.title if self.unit in ("", "amplitude") else f"{self.title} ({self.unit})"
