@@ -1,0 +1,1 @@
+"""The monogenic signal of traces, sections and cubes, after Manzanilla (2017)."""
