@@ -1,0 +1,100 @@
+"""Monogenic attributes: speed beside phasepack (the `bench` extra), memory, tiles and seams."""
+
+import subprocess
+import sys
+import time
+import warnings
+from functools import partial
+
+import numpy as np
+from measure import peak_megabytes, report, timed
+
+import quatseis
+from quatseis.engine.cache import Cache
+from quatseis.engine.flow import Recipe, Step, run_flow
+from quatseis.engine.pool import RunContext
+from quatseis.synthetic.cube import geological_cube
+from quatseis.synthetic.events import add_noise, shot_record
+
+DT = 0.004
+CUBE_ATTRIBUTES = ("amplitude,phase,coherence,dip", "amplitude,phase,phase_congruency")
+
+
+def ours(samples, attributes, jobs=1, **parameters):
+    return lambda: quatseis.apply(
+        "monogenic", samples, DT, attributes=attributes, jobs=jobs, **parameters
+    )
+
+
+def cube(*shape):
+    small = geological_cube().gather.samples[:, : shape[0], : shape[1], : shape[2]]
+    more = [(0, n - have) for n, have in zip((1, *shape), small.shape, strict=True)]
+    return np.pad(small, more, "symmetric")
+
+
+def turn_about(works, repeats):
+    """Median times, taken in turns so that a drifting machine biases none."""
+    return np.median([[timed(work)[0] for work in works] for _ in range(repeats)], axis=0)
+
+
+def against_phasepack():
+    with warnings.catch_warnings(action="ignore"):
+        from phasepack import phasecongmono
+
+    section = add_noise(shot_record(12.5 * np.arange(512) - 3200, 512, DT), 10)[2:]
+    image = section[0].astype(float)
+    pair = ours(section, "phase_congruency"), lambda: phasecongmono(image, nscale=4)
+    seconds, theirs = turn_about(pair, 15)
+    value = f"{theirs / seconds:.1f}× ({1e3 * seconds:.0f} ms against {1e3 * theirs:.0f})"
+    report("phase congruency of 512 × 512 against phasepack", value, "2×", theirs >= 2 * seconds)
+
+
+def large_cube(attributes):
+    """In a process of its own, with more workers than memory allows tiles."""
+    seconds, _ = timed(ours(cube(256, 256, 256), attributes, jobs=8), clock=time.perf_counter)
+    peak = peak_megabytes()
+    report(f"256³, {attributes}", f"{peak:.0f} MB, {seconds:.1f} s", "1000 MB", peak < 1000)
+
+
+def linearity():
+    pair = [
+        ours(cube(64 * n, 64, 64), "amplitude,coherence", tile=64, wavelength=8) for n in (8, 32)
+    ]
+    few, many = turn_about(pair, 5)
+    report("four times the tiles", f"{many / few:.1f}× the time", "4.8 or less", many <= 4.8 * few)
+
+
+def seams():
+    samples, names = cube(192, 96, 128), "amplitude,coherence,phase_congruency"
+    whole, tiled = (ours(samples, names, tile=tile)().extras for tile in (None, 96))
+    for name, values in whole.items():
+        error = np.abs(tiled[name] - values).max() / values.max()
+        report(f"worst seam in {name}", f"{error:.1e} of its largest value", "1e-2", error < 1e-2)
+
+
+def preview():
+    """As when browsing: the gather's holes and statistics are in the cache already."""
+    gather, cache = quatseis.Gather(cube(256, 256, 256), DT), Cache()
+    for slices in ("none", "time"):
+        flow = Recipe(steps=(Step.of("monogenic", {"attributes": "amplitude", "slices": slices}),))
+        work = partial(run_flow, gather, flow)
+        part, _ = timed(partial(work, RunContext(1, cache, focus=np.s_[0:256, 0:256, 100:101])), 3)
+        full, _ = timed(partial(work, RunContext(1, cache)))
+        value = f"{part:.2f} s against {full:.2f} for the cube"
+        report(f"one time slice of 256³, slices={slices}", value, "half or less", part <= full / 2)
+
+
+def main():
+    against_phasepack()
+    for attributes in CUBE_ATTRIBUTES:
+        subprocess.run([sys.executable, __file__, attributes], check=True)
+    linearity()
+    seams()
+    preview()
+
+
+if __name__ == "__main__":
+    if len(sys.argv) > 1:
+        large_cube(sys.argv[1])
+    else:
+        main()
