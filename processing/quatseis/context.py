@@ -26,6 +26,9 @@ class Context(Protocol):
     def part(self, start: float, stop: float, focus: Box | None = None) -> "Context":
         """Return a context for a stage that takes this share of the progress."""
 
+    def report(self, fraction: float) -> None:
+        """Say how much is done, where `map` does not."""
+
     def check(self) -> None:
         """Raise CancelledError if the result is no longer wanted."""
 

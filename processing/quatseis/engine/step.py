@@ -122,6 +122,8 @@ def run_step(
     def finish(result: Result, box: Box = box) -> Result:
         if method.geometry != "same":
             return result
+        if method.attributes:  # They mask their own holes, and do not blend with the seismic.
+            return result if region is None else _cleared_outside(result, gather, region, box)
         data = result.data[:, *box]
         with np.errstate(over="ignore", invalid="ignore"):
             for factor in factors:
@@ -172,3 +174,11 @@ def _confine(result: Result, gather: Gather, region: Region, box: Box) -> Result
     if "filled" in extras:
         extras["filled"] = extras["filled"] & (samples != gather.samples).any(axis=-1)
     return Result(samples, extras)
+
+
+def _cleared_outside(result: Result, gather: Gather, region: Region, box: Box) -> Result:
+    outside = np.ones(gather.samples.shape[1:], bool)
+    outside[box] = region.weights(gather, box) == 0
+    for values in (result.data, *result.extras.values()):
+        np.copyto(values, 0, where=outside)
+    return result

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, Literal, TypeVar
 
 from quatseis.context import Context
+from quatseis.data.attribute import Attribute
 from quatseis.data.gather import Gather, Mask, Result
 from quatseis.methods.parameters import ParameterInfo, Parameters, describe
 
@@ -67,6 +68,8 @@ class Method(Generic[P]):
         Whether it ignores the focus, and always does the whole gather.
     compared
         False if it only measures or lays out its input, so that one panel shows all.
+    attributes
+        Present if the extras are attributes. It describes them, given resolved parameters.
     diagnose
         Returns singular values of a window, for choosing a rank.
     """
@@ -85,6 +88,7 @@ class Method(Generic[P]):
     schedule: Schedule | None = None
     is_global: bool = False
     compared: bool = True
+    attributes: Callable[[P, Gather], Mapping[str, Attribute]] | None = None
     diagnose: Callable[[Gather, P, Context], Result] | None = None
 
     @property

@@ -14,7 +14,16 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from quatseis.errors import ParameterError
 
 Kind = Literal[
-    "switch", "choice", "integer", "number", "integers", "numbers", "options", "text", "file"
+    "switch",
+    "choice",
+    "integer",
+    "number",
+    "integers",
+    "numbers",
+    "names",
+    "options",
+    "text",
+    "file",
 ]
 
 _KINDS: dict[object, Kind] = {
@@ -23,6 +32,7 @@ _KINDS: dict[object, Kind] = {
     float: "number",
     tuple[int, ...]: "integers",
     tuple[float, ...]: "numbers",
+    tuple[str, ...]: "names",
     dict[str, Any]: "options",
 }
 
@@ -82,6 +92,7 @@ class ParameterInfo:
             "number": [f"a number{span}{unit}"],
             "integers": [f"whole numbers{span}{unit}"],
             "numbers": [f"numbers{span}{unit}"],
+            "names": ["one or more names"],
             "options": ["names with values"],
             "text": ["text"],
             "file": ["a file or a name"],
@@ -109,6 +120,8 @@ class ParameterInfo:
                 return text
             if text in ("none", "null") and self.nullable:
                 return None
+            if self.kind == "names":
+                return text.strip("()[]").replace(",", " ").split()
             if self.kind in ("integers", "numbers"):
                 return (
                     text.strip("()[]").replace("x", ",").replace("×", ",").replace(",", " ").split()
