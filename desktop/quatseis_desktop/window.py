@@ -20,6 +20,7 @@ from quatseis_desktop.commands.exports import Exports
 from quatseis_desktop.commands.files import Files
 from quatseis_desktop.commands.menus import Menus
 from quatseis_desktop.jobs.lane import Lane, explain, open_lanes
+from quatseis_desktop.panels.attributes import AttributeBar
 from quatseis_desktop.panels.display import DisplayPanel
 from quatseis_desktop.panels.docks import Docks
 from quatseis_desktop.panels.flow import FlowPanel
@@ -85,6 +86,7 @@ class MainWindow(QMainWindow):
 
     def _build_centre(self) -> None:
         self.canvas, self.navigator = Canvas(), Navigator(self.session)
+        self.attributes = AttributeBar(self.session)
         self.display = DisplayPanel(self.session, self.canvas)
         self.welcome = Welcome(
             self.files.choose, self.files.open_demo, self.settings.recent, self.files.open
@@ -95,6 +97,7 @@ class MainWindow(QMainWindow):
             layout.setSpacing(0)
             layout.setStretch(1, 1)
         whole.insertWidget(0, self.recovery_banner)
+        data.insertWidget(1, self.attributes)
         self._pages.addWidget(self.welcome)
         self._pages.addWidget(holding(data))
         self.setCentralWidget(holding(whole))

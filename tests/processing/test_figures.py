@@ -10,9 +10,9 @@ from quatseis.engine.flow import Step
 from quatseis.engine.pool import RunContext
 from quatseis.engine.project import Project
 from quatseis.engine.view import FigureOptions, View
+from quatseis.figures.composing import compute_scene
 from quatseis.figures.publication import draw
 from quatseis.figures.raster import Style, render, resample
-from quatseis.figures.scene import Scene
 from quatseis.qc.polarization import polarization
 from quatseis.qc.spectra import fk_spectrum, power_spectrum
 from quatseis.qc.traces import reversed_traces
@@ -25,7 +25,7 @@ TIMES = DT * np.arange(2000, dtype=np.float32)
 
 def scene_of(gather, name="a.sgy", **view):
     project = Project.of([name]).with_steps([Step.of("qssa")]).but(view=View(**view))
-    return Scene.of(project, gather, RunContext())
+    return compute_scene(project, gather, RunContext())
 
 
 def test_a_tenfold_reduction_neither_fades_a_wave_nor_skips_a_spike():

@@ -8,10 +8,11 @@ from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QWidget
 
 from quatseis.engine.export import export_flow
+from quatseis.engine.flow import Recipe
 from quatseis.engine.pool import RunContext
 from quatseis.engine.project import Project
 from quatseis.engine.view import FigureOptions, Viewer
-from quatseis.figures.scene import Scene
+from quatseis.figures.composing import compute_scene
 from quatseis.formats.outputs import write_atomically
 from quatseis_desktop.dialogs.exporting import ExportDialog, FigureDialog
 from quatseis_desktop.jobs.lane import Job, Lane
@@ -67,13 +68,20 @@ class Exports(QObject):
         def accepted() -> None:
             self._folder = folder = dialog.target
             options = dialog.options
-            gathers = [project.gather_in(survey)] if dialog.gathers.currentData() == "one" else None
+            extent, chosen = dialog.gathers.currentData(), recipe
+            gathers = [project.gather_in(survey)] if extent == "one" else None
+            if dialog.attributes is not None:
+                chosen = self._with_attributes(recipe, dialog.attribute_names, extent == "file")
 
             def work(context: RunContext) -> list[Path]:
                 def log(line: str) -> None:
                     session.writing.relay(context, lambda: self.logged.emit(line))
 
-                return export_flow(survey, recipe, folder, options, context, gathers, log)
+                unselected = project.options.model_copy(update={"select": None})
+                source = (
+                    project.but(options=unselected).open_survey() if extent == "file" else survey
+                )
+                return export_flow(source, chosen, folder, options, context, gathers, log)
 
             session.writing.submit(
                 Job(
@@ -87,8 +95,19 @@ class Exports(QObject):
 
         self._ask(dialog, accepted)
 
+    def _with_attributes(self, recipe: Recipe, names: list[str], hold_scale: bool) -> Recipe:
+        """The step takes the choice too, so that the saved project replays this export."""
+        document, step = self._session.document, recipe.active[-1]
+        values: dict[str, object] = {"attributes": names}
+        if hold_scale:  # The whole file would give another wavelength than the part that was seen.
+            values |= {k: v for k, v in self._session.automatic(step).items() if k == "wavelength"}
+        if recipe == document.project.recipe:
+            index = max(i for i, each in enumerate(recipe.steps) if each.enabled)
+            document.replace_step("Choose attributes", step.set(values), index=index)
+        return recipe.but(steps=(*recipe.active[:-1], step.set(values)))
+
     def _drawing(self, options: FigureOptions) -> Callable[[RunContext, Path], bytes]:
-        scene, project = self._session.scene, self._shown
+        scene, project, survey = self._session.scene, self._shown, self._session.survey
         assert scene is not None
 
         def draw(context: RunContext, target: Path) -> bytes:
@@ -96,7 +115,7 @@ class Exports(QObject):
 
             kind = publication.kind_of(target)
             return publication.draw(
-                Scene.of(project, scene.source, context), options, kind, context
+                compute_scene(project, scene.source, context, survey), options, kind, context
             )
 
         return draw

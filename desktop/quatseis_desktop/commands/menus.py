@@ -163,6 +163,13 @@ class Menus(QObject):
         self._add(
             "next slice", "Next slice", lambda: navigator.step(1, slices=True), "Shift+PgDown"
         )
+        self._add("next attribute", "Next attribute", lambda: window.attributes.step(1), "N")
+        self._add(
+            "previous attribute",
+            "Previous attribute",
+            lambda: window.attributes.step(-1),
+            "Shift+N",
+        )
         self._add("component", "Next component", navigator.next_component, "C")
         menu.addSeparator()
         self._add("wiggle", "Next of density, wiggle, area, overlay", self._next_mode, "W")

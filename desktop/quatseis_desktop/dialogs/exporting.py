@@ -3,12 +3,24 @@
 from pathlib import Path
 from typing import Any
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QCheckBox, QDialog, QFileDialog, QFormLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QDialog,
+    QFileDialog,
+    QFormLayout,
+    QLineEdit,
+    QListWidget,
+    QListWidgetItem,
+    QWidget,
+)
 
 from quatseis.data.region import TIME_AXIS
+from quatseis.engine.attributes import ends_in_attributes
 from quatseis.engine.flow import Recipe
 from quatseis.engine.view import FigureOptions
+from quatseis.figures.attributes import AttributeScene
 from quatseis.figures.scene import Scene
 from quatseis.formats.options import WriteOptions
 from quatseis.formats.survey import Survey
@@ -24,6 +36,7 @@ from quatseis_desktop.widgets import (
     number,
     row,
     select,
+    tip,
 )
 
 VIEWERS = {
@@ -77,9 +90,11 @@ class ExportDialog(_FormDialog):
             {"result": "Result", "both": "Result and removed noise", "removed": "Removed noise"}
         )
         self.gathers = choice(
-            {"all": f"All {survey.division}", "one": f"Only {scene.gather.label}"}
+            {"all": f"All {survey.division}"}
+            | ({"one": f"Only {scene.gather.label}"} if len(survey) > 1 else {})
+            | ({"file": "The whole file, not only the part read"} if survey.options.select else {})
         )
-        self.gathers.setEnabled(len(survey) > 1)
+        self.gathers.setEnabled(self.gathers.count() > 1)
         usable = [
             region
             for region in scene.regions
@@ -105,6 +120,30 @@ class ExportDialog(_FormDialog):
             strict=True,
         ):
             self.form.addRow(title, field)
+        self.attributes: QListWidget | None = None
+        if isinstance(scene, AttributeScene) and ends_in_attributes(recipe):
+            self._offer_attributes(scene, recipe.active[-1].parameters["attributes"])
+
+    def _offer_attributes(self, scene: AttributeScene, named: Any) -> None:
+        self.attributes = listed = configured(QListWidget(), accessibleName="Attributes")
+        described = scene.after.described
+        ticked = [name for name in named if name in described] if named != "all" else []
+        ticked = ticked or [scene.after.first]
+        for name in dict.fromkeys([*ticked, *described]):
+            item = QListWidgetItem(described[name].label, listed)
+            item.setData(Qt.ItemDataRole.UserRole, name)
+            item.setToolTip(tip(described[name].convention))
+            item.setCheckState(Qt.CheckState.Checked if name in ticked else Qt.CheckState.Unchecked)
+        listed.itemChanged.connect(lambda _: self.confirm.setEnabled(bool(self.attribute_names)))
+        self.form.setRowVisible(self.outputs, False)
+        self.form.addRow("A file each for", listed)
+
+    @property
+    def attribute_names(self) -> list[str]:
+        listed = self.attributes
+        items = map(listed.item, range(listed.count())) if listed is not None else ()
+        ticked = (item for item in items if item.checkState() == Qt.CheckState.Checked)
+        return [item.data(Qt.ItemDataRole.UserRole) for item in ticked]
 
     def _browse(self) -> None:
         self.path.setText(

@@ -23,6 +23,8 @@ from quatseis_desktop.widgets import (
 
 _SLIDER_STEPS = 200
 _FIELD_WIDTH = 104
+# A longer unit would crowd out the name, and is left to the help.
+_LONGEST_UNIT = 5
 _PATCH_TRACES, _PATCH_SAMPLES = (4, 96), (16, 2048)
 
 
@@ -33,6 +35,7 @@ def display_scale(info: ParameterInfo) -> int:
 
 def caption(info: ParameterInfo) -> str:
     unit = {"s": "ms", "traces, samples": ""}.get(info.unit, info.unit)
+    unit = unit if len(unit) <= _LONGEST_UNIT else ""
     return info.name.replace("_", " ") + (f" ({unit})" if unit else "")
 
 
@@ -73,7 +76,8 @@ class Editor(QWidget):
     focused = Signal(str)
 
     def __init__(self, key: str, info: ParameterInfo, nyquist: float) -> None:
-        super().__init__(toolTip=tip(info.help))
+        self._help = info.help + f" In {info.unit}." * (len(info.unit) > _LONGEST_UNIT)
+        super().__init__(toolTip=tip(self._help))
         self.key, self.info, self._nyquist = key, info, nyquist
         self._value: Any = None
         self._effective: Any = None
@@ -201,6 +205,8 @@ class Editor(QWidget):
                 select(self.field, value)
             elif changed or not self.field.hasFocus():
                 self.field.setEditText(self._text(value))
+                if (line := self.field.lineEdit()) and not self.field.hasFocus():
+                    line.setCursorPosition(0)
         numbers = self._effective
         numbers = [numbers[0], numbers[-1]] if isinstance(numbers, list | tuple) else [numbers]
         for slider, number in zip(self.sliders, numbers, strict=False):
@@ -213,7 +219,7 @@ class Editor(QWidget):
                 event.modifiers() & Qt.KeyboardModifier.ControlModifier
             )
         if event.type() == QEvent.Type.FocusIn:
-            self.focused.emit(self.info.help)
+            self.focused.emit(self._help)
         # The wheel scrolls the form, and changes only a control that has the focus.
         if (
             event.type() == QEvent.Type.Wheel

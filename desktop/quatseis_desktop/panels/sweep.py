@@ -6,9 +6,11 @@ from typing import Any
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QListWidget, QWidget
 
 from quatseis.algebra.scores import share_removed
-from quatseis.engine.flow import Recipe, Step, preview_flow
+from quatseis.engine.attributes import ends_in_attributes
+from quatseis.engine.flow import Recipe, Step
 from quatseis.engine.pool import RunContext
 from quatseis.errors import ParameterError
+from quatseis.figures.composing import result_for_view
 from quatseis.methods.parameters import ParameterInfo, format_value
 from quatseis_desktop.jobs.lane import Job
 from quatseis_desktop.panels.editors import caption, display_scale
@@ -145,20 +147,22 @@ class SweepPanel(QWidget):
         self.results.setFocus()
         self._enable()
 
+        survey = self._session.survey
+
         def work(context: RunContext) -> Iterator[tuple[int, str]]:
             window = (slice(None), *scene.window)
             for done, trial in enumerate(trials):
                 part = context.part(done / len(trials), (done + 1) / len(trials))
                 try:
-                    result = preview_flow(scene.source, trial, part, scene.wanted)
+                    result = result_for_view(
+                        scene.source, trial, scene.view, part, scene.wanted, survey
+                    )
                     share = share_removed(
                         result.before.samples[window], result.gather.samples[window]
                     )
                     quality = result.extra("quality")
-                    yield (
-                        done,
-                        f"{share:.0%} removed" if quality is None else f"{quality[-1]:.1f} dB",
-                    )
+                    score = f"{share:.0%} removed" if quality is None else f"{quality[-1]:.1f} dB"
+                    yield done, "ready" if ends_in_attributes(trial) else score
                 except ParameterError:
                     yield done, "not possible"
 

@@ -16,11 +16,11 @@ from quatseis.engine.flow import (
     Step,
     automatic_values,
     keep_unfinished,
-    preview_flow,
     warm_up,
 )
 from quatseis.engine.pool import RunContext
 from quatseis.engine.project import Project
+from quatseis.figures.composing import attributes_wanted, compose_scene, result_for_view
 from quatseis.figures.display import display_of
 from quatseis.figures.scene import Scene
 from quatseis.formats.survey import Survey
@@ -33,7 +33,7 @@ _GATHERS_CACHED = 10
 _SLOW_SECONDS = 0.5
 _PUBLISH_SECONDS = 0.15
 
-Signatures = tuple[tuple[str, ...], tuple[str, ...]]
+Signatures = tuple[object, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,6 +148,12 @@ class Session(QObject):
         before, after = self.document.project.compared
         return before, self.trial or after
 
+    @property
+    def _signatures(self) -> Signatures:
+        """All that the results depend on."""
+        view = self.document.view
+        return tuple((each.signatures, attributes_wanted(view, each)) for each in self._recipes)
+
     def _follow(self) -> None:
         project = self.document.project
         if self._source != (project.paths, project.options):
@@ -192,7 +198,7 @@ class Session(QObject):
 
     def _compose(self, gather: Gather) -> None:
         project, (first, second) = self.document.project, self._recipes
-        signatures, results = (first.signatures, second.signatures), self._results
+        signatures, results = self._signatures, self._results
         nothing = FlowResult(gather, (), tuple(slice(0, 0) for _ in gather.whole))
         before, after = (results.before, results.after) if results else (nothing, nothing)
         shown = project.but(view=project.view.but(after=self.trial.name)) if self.trial else project
@@ -200,7 +206,7 @@ class Session(QObject):
         recipe = results.recipe if results and compares else second
         if not compares:
             before = nothing
-        scene = Scene.comparing(shown, before, after if compares else None, recipe)
+        scene = compose_scene(shown, before, after if compares else None, recipe)
         scene = replace(scene, cache=self._pictures)
         self.stale = compares and not (results and results.signatures == signatures)
         if not compares:
@@ -223,7 +229,8 @@ class Session(QObject):
     def _request(self, boxes: list[Box], title: str) -> None:
         gather, (first, second) = self._gather, self._recipes
         assert gather is not None
-        signatures, published = (first.signatures, second.signatures), time.monotonic()
+        signatures, published = self._signatures, time.monotonic()
+        view, survey = self.document.view, self.survey
 
         def work(context: RunContext) -> Iterator[_Results]:
             def publish(partial: FlowResult) -> None:
@@ -236,8 +243,8 @@ class Session(QObject):
                     self.filtering.relay(context, lambda: self._show(unfinished))
 
             for box in boxes:
-                before = preview_flow(gather, first, context, box)
-                after = preview_flow(gather, second, context, box, publish)
+                before = result_for_view(gather, first, view, context, box, survey)
+                after = result_for_view(gather, second, view, context, box, survey, publish)
                 yield _Results(signatures, before, after, second)
 
         self._asked, self.problem = (signatures, boxes[-1]), ""

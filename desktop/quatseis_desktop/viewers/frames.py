@@ -6,7 +6,7 @@ from PySide6.QtGui import QImage
 
 from quatseis.engine.view import Side
 from quatseis.figures.framing import Plane
-from quatseis.figures.scene import Picture, Scene
+from quatseis.figures.scene import ColourBar, Picture, Scene
 
 Slot = tuple[Side, int, int, int]
 
@@ -30,6 +30,7 @@ class Frame:
     images: dict[Slot, Shown] = field(default_factory=dict)
     clips: tuple[float, ...] = ()
     note: str = ""
+    bars: dict[Slot, ColourBar | None] = field(default_factory=dict)
 
 
 def render_frame(
@@ -53,4 +54,5 @@ def render_frame(
                 images[slot] = old
     notes = filter(None, [scene.scale_note(), scene.reduction_note(scene.planes[-1], size, pen)])
     clips = tuple(map(scene.clip, range(len(scene.gather.components))))
-    return Frame(scene, stale, images, clips, ", ".join(notes))
+    bars = {slot_of("after", plane): scene.colour_bar(plane) for plane in scene.planes}
+    return Frame(scene, stale, images, clips, ", ".join(notes), bars)

@@ -6,9 +6,9 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QImage, QPainter, QPen, QPolygonF
 
-from quatseis.data.region import TIME_AXIS, Region
-from quatseis.figures.colours import FILLED, REGION, table
-from quatseis.figures.scene import Scene
+from quatseis.data.region import Region
+from quatseis.figures.colours import FILLED, REGION
+from quatseis.figures.scene import ColourBar, Scene
 from quatseis_desktop.theme import colour
 from quatseis_desktop.viewers.cells import GRAPH_HEIGHT, Cell
 from quatseis_desktop.viewers.frames import Frame, slot_of
@@ -43,8 +43,8 @@ class Painter(QPainter):
             self._axes(cell)
             if cell.has_graph:
                 self._header_graph(cell)
-            if cell.is_last and cell.plane.component < len(frame.clips):
-                self._colour_bar(cell)
+            if cell.is_last and (bar := frame.bars.get(slot_of("after", cell.plane))):
+                self._colour_bar(cell, bar)
         left = cells[0].rect.left()
         footer = QRectF(
             left, bounds.bottom() - self._line - 3, bounds.width() - left - 4, self._line
@@ -239,22 +239,19 @@ class Painter(QPainter):
                     Align.AlignLeft,
                 )
 
-    def _colour_bar(self, cell: Cell) -> None:
-        view, line = self._scene.view, self._line
-        if view.mode in ("wiggle", "area") and cell.plane.down == TIME_AXIS:
-            return
+    def _colour_bar(self, cell: Cell, shown: ColourBar) -> None:
+        line, (low, high) = self._line, shown.span
         height = min(cell.rect.height() - 2 * line, 220)
         bar = QRectF(cell.rect.right() + 10, cell.rect.center().y() - height / 2, 10, height)
-        colours = np.ascontiguousarray(table(view.colours)[:: 1 if view.reversed_polarity else -1])
+        colours = np.ascontiguousarray(shown.colours[::-1])
         self.drawImage(bar, QImage(colours.data, 1, 256, 4, QImage.Format.Format_RGBX8888))
         self.setPen(colour("line"))
         self.drawRect(bar)
-        clip = f"{float(f'{self._frame.clips[cell.plane.component]:.2g}'):.5g}".replace(
-            "e+0", "e"
-        ).replace("e-0", "e-")
-        for text, x, y in (
-            (f"+{clip}", -4, -line),
-            ("0", 14, (height - line) / 2),
-            (f"−{clip}", -4, height),
+        for value, x, y in (
+            (high, -4, -line),
+            ((low + high) / 2, 14, (height - line) / 2),
+            (low, -4, height),
         ):
+            text = f"{float(f'{value:.2g}'):.5g}".replace("e+0", "e").replace("e-0", "e-")
+            text = "+" * (low < 0 < value) + ("−" + text[1:] if value < 0 else text)
             self._text(QRectF(bar.left() + x, bar.top() + y, 4 * line, line), text, Align.AlignLeft)

@@ -200,6 +200,9 @@ def figure(
     output: Annotated[Path, typer.Option("-o", "--output", help="A .png, .pdf or .svg file.")],
     files: Files = None,
     settings: Settings = None,
+    slice_at: Annotated[
+        float | None, typer.Option("--slice", help="Show only a cube's time slice, in seconds.")
+    ] = None,
     viewer: Annotated[str | None, typer.Option(help=", ".join(get_args(Viewer)))] = None,
     width: Annotated[float | None, typer.Option(help="In millimetres.")] = None,
     height: Annotated[float | None, typer.Option(help="In millimetres.")] = None,
@@ -216,17 +219,31 @@ def figure(
     options = FigureOptions.checked(
         project.view.figure.model_dump() | {k: v for k, v in given.items() if v is not None}
     )
-    _draw(project, options, output, overwrite)
+    _draw(project, options, output, overwrite, slice_at)
 
 
-def _draw(project: Project, options: FigureOptions, output: Path, overwrite: bool) -> None:
+def _draw(
+    project: Project,
+    options: FigureOptions,
+    output: Path,
+    overwrite: bool,
+    slice_at: float | None = None,
+) -> None:
+    from quatseis.figures.composing import compute_scene
     from quatseis.figures.publication import draw, kind_of
-    from quatseis.figures.scene import Scene
 
     survey = project.open_survey()
     with working("figure") as context:
         gather = survey.load(project.gather_in(survey), context.notify).gather
-        scene = Scene.of(project, gather, context)
+        if slice_at is not None:
+            if len(gather.space) < 2 or not gather.times[0] <= slice_at <= gather.times[-1]:
+                raise ParameterError(
+                    f"--slice needs a cube, and a time from {gather.times[0]:g} to "
+                    f"{gather.times[-1]:g} s."
+                )
+            position = (*[0] * len(gather.space), round((slice_at - gather.start_time) / gather.dt))
+            project = project.but(view=project.view.but(planes="slice", position=position))
+        scene = compute_scene(project, gather, context, survey)
         for notice in scene.after.notices if scene.after else ():
             context.notify(notice)
         content = draw(scene, options, kind_of(output), context)

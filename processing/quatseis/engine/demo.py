@@ -12,6 +12,7 @@ from quatseis.engine.view import View
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.outputs import Outputs
 from quatseis.synthetic.blended import SHOT_SAMPLES, blended_files
+from quatseis.synthetic.cube import cube_files
 from quatseis.synthetic.demo import demo_files
 
 PROJECT_NAME = "demo.qseis"
@@ -59,6 +60,12 @@ EXAMPLES = {
         ],
         {"gather_key": "tracf"},
         {"component": 2},
+    ),
+    "cube": Example(
+        "A channel, a fault and a salt flank",
+        cube_files,
+        lambda _: [Step.of("monogenic", {"attributes": ("coherence", "amplitude", "dip_azimuth")})],
+        view={"position": (40, 54, 92)},
     ),
 }
 

@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from quatseis.data.gather import Gather, Relaid, Result
-from quatseis.engine.export import export_survey
+from quatseis.engine.attributes import Described, described_result
+from quatseis.engine.export import export_survey, processed
 from quatseis.engine.output_files import Processed
 from quatseis.engine.pool import RunContext, worker_count
 from quatseis.engine.step import run_step
@@ -41,7 +42,8 @@ def open(*paths: PathLike, **options: Any) -> Survey:
     """Index the files, and return a survey that reads each gather when it is asked for.
 
     Options replace what would be detected: container, endian, format, samples, dt, start_time,
-    layout, components, component_key, component_names, pair_key, gather_key, sort, grid, words.
+    layout, components, component_key, component_names, pair_key, gather_key, sort, grid, words,
+    select.
 
     Examples
     --------
@@ -93,6 +95,9 @@ def export(
         output = process(gather.with_samples(gather.samples.copy())) if process else gather.samples
         if isinstance(output, Relaid):
             return Processed(output.before, output.data.reshape(output.before.samples.shape))
+        if isinstance(output, Described):
+            about = next(iter(output.layers.values())).about
+            return Processed(gather, output.data, None, output.layers.items(), about)
         if isinstance(output, Result):
             return Processed(gather, output.data, output.extras.get("filled"))
         return Processed(gather, _as_gather(output, gather.dt).samples)
@@ -100,7 +105,12 @@ def export(
     wordings = [[recipe or "processed in Python"] if recipe or process else []]
     context = RunContext(on_notice=warn)
     return export_survey(
-        survey, run, wordings, Path(directory), WriteOptions.checked(options), context
+        survey,
+        processed(survey, run, context),
+        wordings,
+        Path(directory),
+        WriteOptions.checked(options),
+        context,
     )
 
 
@@ -134,6 +144,8 @@ def apply(
     outcome = run_step(gather, declared, checked, RunContext(jobs), arrays=arrays)
     for notice in outcome.notices:
         warnings.warn(notice, QuatseisWarning, stacklevel=2)
+    if declared.attributes:
+        return described_result(outcome, gather)
     if outcome.before is None:
         return Result(outcome.gather.samples, outcome.extras)
     data, firing = outcome.gather.samples, outcome.gather.firing

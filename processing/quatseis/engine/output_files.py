@@ -1,7 +1,8 @@
 """The files of one export. Each is opened when the first result for it arrives."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+import itertools
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -35,12 +36,16 @@ class Layer:
 
 @dataclass(frozen=True, eq=False)
 class Processed:
-    """`before` is the input on the traces of `after`, with the headers to write it under."""
+    """`before` is the input on the traces of `after`, with the headers to write it under.
+
+    `layers` are gone through once. `about` is what the text header says of `after`.
+    """
 
     before: Gather
     after: Samples
     filled: Mask | None = None
-    layers: Mapping[str, Layer] = field(default_factory=dict)
+    layers: Iterable[tuple[str, Layer]] = ()
+    about: str = ""
 
 
 def kinds_of(options: WriteOptions) -> list[str]:
@@ -62,7 +67,7 @@ class OutputFiles:
         self._survey, self._outputs, self._directory = survey, outputs, directory
         self._options, self._wordings, self._context = options, wordings, context
         self._writers: dict[tuple[TraceFile, str], TraceWriter] = {}
-        self._timing = TimingLog()
+        self._timing, self._abouts = TimingLog(), dict[str, str]()
         self._layout: tuple[bool, int] | None = None
 
     def write(self, placed: Placed, result: Processed) -> None:
@@ -71,18 +76,23 @@ class OutputFiles:
         self._settle(before, in_place)
         revived = ~live_traces(before.samples) & live_traces(after)
         revived |= False if result.filled is None else result.filled
-        layers = {
-            kind: Layer(before.samples - after if kind else after, "")
+        layers = [
+            (kind, Layer(before.samples - after if kind else after, result.about))
             for kind in kinds_of(self._options)
-        } | dict(result.layers if self._options.result else {})
+        ]
         firing = before.firing
         is_per_shot = firing is not None and firing.times.shape == before.space
         present = np.ones(before.space, bool)
         if firing is not None:
             self._timing.add(before.label, firing)
             present = firing.fired | revived.any(axis=0) if is_per_shot else present
-        for file in self._survey.files:
-            for kind, layer in layers.items():
+        for kind, layer in itertools.chain(layers, result.layers):
+            if self._abouts.setdefault(kind, layer.about) != layer.about:
+                self._context.notify(
+                    "The automatic wavelength differs between gathers, and the text headers give "
+                    "the first. Set wavelength to compare gathers."
+                )
+            for file in self._survey.files:
                 writer = self._writer(file, kind, layer.about, in_place)
                 if in_place:
                     _write_in_place(
@@ -90,6 +100,7 @@ class OutputFiles:
                     )
                 else:
                     self._append(writer, before, layer.samples, revived, present)
+        for file in self._survey.files:
             if firing and is_per_shot and len(firing.source_names) > 1 and self._options.result:
                 for index, tag in enumerate(source_file_tags(firing.source_names)):
                     if (own := present & (firing.sources == index)).any():

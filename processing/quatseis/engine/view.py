@@ -28,6 +28,8 @@ Viewer = Literal[
     "residual",
     "planning",
 ]
+Overlay = Literal["edges", "corners", "dips", "rim"]
+THREE_SCALES = "three_scales"
 Span = tuple[float, float]
 
 
@@ -36,6 +38,15 @@ class FigureOptions(Options):
     width: float = Field(default=240, ge=40, le=1200, description="mm")
     height: float = Field(default=140, ge=30, le=1200, description="mm")
     dpi: int = Field(default=200, ge=30, le=1200)
+
+
+class AttributeView(Stored):
+    """`name` None shows the step's first, and THREE_SCALES an RGB blend. Below an `opacity` of 1
+    the seismic shows through."""
+
+    name: str | None = None
+    opacity: float = Field(default=1.0, ge=0, le=1)
+    overlays: tuple[Overlay, ...] = ("rim",)
 
 
 class View(Stored):
@@ -70,4 +81,5 @@ class View(Stored):
     region: str | None = None
     quaternion_spectra: bool = False
     header_word: str | None = None
+    attribute: AttributeView = Field(default_factory=AttributeView)
     figure: FigureOptions = Field(default_factory=FigureOptions)

@@ -8,6 +8,7 @@ import numpy as np
 from quatseis.algebra.scores import share_removed
 from quatseis.data.gather import Box, Samples, intersect
 from quatseis.data.headers import Headers
+from quatseis.engine.attributes import AttributeResult
 from quatseis.engine.pool import RunContext
 from quatseis.engine.step import working_input
 from quatseis.engine.view import Span, Viewer
@@ -57,6 +58,9 @@ def _spectrum(scene: Scene, box: Box, _: RunContext) -> Sheet:
         )
         for side, (_, power) in zip(scene.sides, spectra, strict=True)
     )
+    if isinstance(scene.after, AttributeResult) and scene.after.response:
+        at, gains = scene.after.response
+        curves += (Curve(at, decibels(np.square(gains, dtype=float), 1), ROLES["after"], "Filter"),)
     floor = max(-_SPECTRUM_RANGE_DB, min(-30, curves[0].y.min() - 10))
     nyquist, top = (
         0.5 / scene.gather.dt,

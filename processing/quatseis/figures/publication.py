@@ -81,9 +81,9 @@ def _caption(figure: Figure, scene: Scene, note: str) -> None:
     for step, outcome in zip(
         scene.recipe.active, scene.after.outcomes if scene.after else (), strict=False
     ):
-        chosen = " ".join(
-            f"{k}={format_value(v)}" for k, v in automatic_values(step, outcome).items()
-        )
+        minor = {name for name, info in step.declaration.parameter_infos.items() if info.advanced}
+        automatic = automatic_values(step, outcome)
+        chosen = " ".join(f"{k}={format_value(v)}" for k, v in automatic.items() if k not in minor)
         steps.append(step.describe() + (f" (auto: {chosen})" if chosen else ""))
     source = ", ".join(filter(None, [scene.name, scene.gather.label]))
     points = matplotlib.rcParams["font.size"] - 1
@@ -102,7 +102,7 @@ def _colour_bar(figure: Figure, axes: Any, colours: Any, span: Span, label: str)
 
 
 def _draw_sections(figure: Figure, scene: Scene) -> None:
-    planes, columns, view = scene.planes, scene.columns, scene.view
+    planes, columns = scene.planes, scene.columns
     grid = figure.subplots(len(planes), len(columns), squeeze=False)
     inches = figure.get_figwidth() / len(columns), figure.get_figheight() / len(planes)
     for row, plane in zip(grid, planes, strict=True):
@@ -122,12 +122,8 @@ def _draw_sections(figure: Figure, scene: Scene) -> None:
             axes.set(
                 xlim=scene.span(plane.across), ylim=scene.span(plane.down)[::-1], autoscale_on=False
             )
-        if view.mode in ("density", "overlay") or plane.down >= 0:
-            clip, colours = scene.clip(plane.component), table(view.colours)
-            label = "Amplitude" if scene.display.field is None else "Amplitude after display gain"
-            _colour_bar(
-                figure, row, colours[:: -1 if view.reversed_polarity else 1], (-clip, clip), label
-            )
+        if bar := scene.colour_bar(plane):
+            _colour_bar(figure, row, bar.colours, bar.span, bar.label)
     pen = max(1.0, figure.dpi / 150)
     _caption(figure, scene, scene.scale_note())
     figure.draw_without_rendering()

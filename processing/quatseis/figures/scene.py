@@ -8,10 +8,10 @@ from quatseis.data.gather import Box, Gather, Mask, Samples, contains, intersect
 from quatseis.data.headers import Bytes
 from quatseis.data.region import TIME_AXIS, Region
 from quatseis.engine.cache import Cache
-from quatseis.engine.flow import FlowResult, Recipe, run_flow
-from quatseis.engine.pool import RunContext
+from quatseis.engine.flow import FlowResult, Recipe
 from quatseis.engine.project import Project
 from quatseis.engine.view import Mode, Side, Span
+from quatseis.figures.colours import table
 from quatseis.figures.display import Display, display_of
 from quatseis.figures.framing import Framing, Plane
 from quatseis.figures.raster import Style, render, wiggle_step
@@ -41,6 +41,15 @@ class Picture:
 
 
 @dataclass(frozen=True, eq=False)
+class ColourBar:
+    """`colours` run from the low end of the span to the high."""
+
+    colours: Bytes
+    span: Span
+    label: str
+
+
+@dataclass(frozen=True, eq=False)
 class Scene(Framing):
     """`before` and `after` are results on `gather`; with no `after`, the input stands alone."""
 
@@ -50,24 +59,6 @@ class Scene(Framing):
     regions: tuple[Region, ...] = ()
     name: str = ""
     cache: Cache = field(default_factory=Cache)
-
-    @classmethod
-    def of(cls, project: Project, gather: Gather, context: RunContext) -> "Scene":
-        """Compute all that a project's view compares."""
-        reference, recipe = project.compared
-        before = run_flow(gather, reference, context)
-        after = run_flow(gather, recipe, context) if recipe.active else None
-        return cls.comparing(project, before, after, recipe)
-
-    @classmethod
-    def comparing(
-        cls, project: Project, before: FlowResult, after: FlowResult | None, recipe: Recipe
-    ) -> "Scene":
-        """Panels lie on the traces of `after`. A pin on other traces gives way to the input."""
-        gather, view = (after or before).before, project.view
-        if not view.before or before.gather.samples.shape != gather.samples.shape:
-            before, view = FlowResult(gather, (), gather.whole), view.but(before=None)
-        return cls(gather, view, before, after, recipe, project.regions, data_name(project))
 
     @property
     def source(self) -> Gather:
@@ -202,6 +193,13 @@ class Scene(Framing):
     def clip(self, component: int) -> float:
         return float(self.display.clips[component] * 10 ** (-self.view.gain_db / 20))
 
+    def colour_bar(self, plane: Plane) -> ColourBar | None:
+        if self._mode(plane) in ("wiggle", "area"):
+            return None
+        clip, colours = self.clip(plane.component), table(self.view.colours)
+        label = "Amplitude" if self.display.field is None else "Amplitude after display gain"
+        return ColourBar(colours[:: -1 if self.view.reversed_polarity else 1], (-clip, clip), label)
+
     def scale_note(self) -> str:
         view, display = self.view, self.display
         clip = "locked clip" if view.locked_clips else f"clip {view.clip_percentile:g}%"
@@ -275,6 +273,12 @@ class Scene(Framing):
             counts.append(stop - first)
         if not all(counts):
             return None
+        image = self._image(side, plane, (spans[0], spans[1]), (counts[0], counts[1]), pen)
+        return Picture(image, spans[0], spans[1])
+
+    def _image(
+        self, side: Side, plane: Plane, spans: tuple[Span, Span], size: tuple[int, int], pen: float
+    ) -> Bytes:
         view = self.view
         scale = (-1 if view.reversed_polarity else 1) / self.clip(plane.component)
         scale *= 10 ** (view.difference_db / 20) if side == "difference" else 1
@@ -283,10 +287,7 @@ class Scene(Framing):
         )
         down = self.to_samples(plane.down, spans[1][0]), self.to_samples(plane.down, spans[1][1])
         with np.errstate(over="ignore", invalid="ignore"):
-            image = render(
-                self._section(side, plane), spans[0], down, (counts[0], counts[1]), style
-            )
-        return Picture(image, spans[0], spans[1])
+            return render(self._section(side, plane), spans[0], down, size, style)
 
     def filled_traces(self, plane: Plane) -> np.ndarray:
         """The positions of a section's traces that a method filled in."""

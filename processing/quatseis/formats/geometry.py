@@ -47,7 +47,10 @@ _MOST_CELLS = 2**26
 
 @dataclass(frozen=True, eq=False)
 class Geometry:
-    """`stations[edges[i]:edges[i + 1]]` make up gather i. An empty `key` means one gather."""
+    """`stations[edges[i]:edges[i + 1]]` make up gather i. An empty `key` means one gather.
+
+    `cube` has the line words of a cube that only its size divides into gathers.
+    """
 
     column: Column
     key: Words
@@ -56,6 +59,7 @@ class Geometry:
     stations: Indices
     edges: Indices
     metres_per_unit: float
+    cube: Words = ()
 
     def __len__(self) -> int:
         return len(self.edges) - 1
@@ -128,15 +132,16 @@ def find_geometry(
     options: ReadOptions,
     notices: Notices,
 ) -> Geometry:
-    key, grid = options.gather_key, options.grid
+    key, grid, cube = options.gather_key, options.grid, tuple[str, ...]()
     if key is None and grid is None and not options.sort:
         grid = _cube_words(column, file)
         if grid and count * station_bytes > _LARGEST_WHOLE_CUBE:
             notices.tell(
                 f"This cube is large, so it is taken a line at a time by {grid[0]}. "
-                f"To hold it whole, set grid={','.join(grid)} and gather_key=none."
+                f"For time slices, open a part, as in select={grid[0]}=100:200; or hold it whole "
+                f"with grid={','.join(grid)} and gather_key=none."
             )
-            key, grid = grid[:1], grid[1:]
+            key, grid, cube = grid[:1], grid[1:], grid
         elif grid:
             notices.tell(f"Taken as a cube, with line numbers in {' and '.join(grid)}.")
             key = NONE
@@ -152,7 +157,7 @@ def find_geometry(
     feet = binary is not None and binary["measurement system"] == 2
     words = () if grid is None or grid == NONE else grid
     geometry = Geometry(
-        column, key, options.sort or (), words, stations, edges, 0.3048 if feet else 1.0
+        column, key, options.sort or (), words, stations, edges, 0.3048 if feet else 1.0, cube
     )
     if grid is None and not options.sort and _is_shot_grid(geometry):
         notices.tell("The shots lie on a grid in sx and sy. Set grid=none to take them as a line.")

@@ -59,6 +59,7 @@ class ReadOptions(Options):
     sort: Words | None = _option("One or two words to sort each gather by; -word descends.")
     grid: Words | None = _option("Words that span a grid, such as iline,xline or sx,sy; or none.")
     words: dict[str, str] | None = _option("Words stored elsewhere, such as iline=221,xline=21.")
+    select: dict[str, str] | None = _option("Ranges of traces to read, such as iline=100:200.")
 
     @field_validator("format", mode="before")
     @classmethod
@@ -95,17 +96,25 @@ class ReadOptions(Options):
     @field_validator("words", mode="before")
     @classmethod
     def _moved_words(cls, value: Any) -> dict[str, str] | None:
-        pairs = (
-            value.items()
-            if isinstance(value, Mapping)
-            else (p.partition("=")[::2] for p in _split(value))
-        )
-        moved = {str(name).lower(): str(place) for name, place in pairs}
+        moved = {str(name).lower(): str(place) for name, place in _pairs(value)}
         for name, place in moved.items():
             if name not in standard_words():
                 raise ValueError(f'"{name:.20}" is not a Seismic Unix name. Write as in iline=221')
             parse_word(place)
         return moved or None
+
+    @field_validator("select", mode="before")
+    @classmethod
+    def _ranges(cls, value: Any) -> dict[str, str] | None:
+        ranges = {
+            parse_word(str(name)).name: ":".join(map(str, span))
+            if isinstance(span, list | tuple)
+            else str(span)
+            for name, span in _pairs(value)
+        }
+        for text in ranges.values():
+            parse_range(text)
+        return ranges or None
 
 
 class WriteOptions(Options):
@@ -144,3 +153,21 @@ def _split(value: Any) -> list[str]:
         return []
     parts = value if isinstance(value, list | tuple) else str(value).replace(",", " ").split()
     return [text for part in parts if (text := str(part).strip())]
+
+
+def _pairs(value: Any) -> list[tuple[Any, Any]]:
+    if isinstance(value, Mapping):
+        return list(value.items())
+    return [part.partition("=")[::2] for part in _split(value)]
+
+
+def parse_range(text: str) -> tuple[float, float]:
+    """ "3:7" with both ends, "3:" or ":7" with one open, or "5" alone."""
+    first, colon, last = text.partition(":")
+    try:
+        low, high = (float(first or "-inf"), float(last or "inf")) if colon else (float(text),) * 2
+    except ValueError:
+        low, high = 1, 0
+    if not low <= high:
+        raise ValueError("Give a word, a first and a last value, as in iline=100:200")
+    return low, high

@@ -2,14 +2,14 @@
 
 import operator
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from quatseis.data.gather import Gather, Indices, Samples
+from quatseis.data.gather import Axis, Gather, Indices, Samples
 from quatseis.data.headers import HEADER_BYTES, Headers
 from quatseis.data.limits import MAX_COMPONENTS, describe_bytes, memory_budget
 from quatseis.errors import DataError, QuatseisWarning
@@ -17,7 +17,7 @@ from quatseis.formats.components import DEAD_CODES, name_and_order, split
 from quatseis.formats.geometry import ALL, find_geometry
 from quatseis.formats.lattice import Floats
 from quatseis.formats.notices import Notices, counted
-from quatseis.formats.options import NONE, ReadOptions
+from quatseis.formats.options import NONE, ReadOptions, parse_range
 from quatseis.formats.pairing import MISSING, pair
 from quatseis.formats.probe import open_file
 from quatseis.formats.samples import FORMATS
@@ -70,6 +70,7 @@ class Survey:
         self._table = pair(
             self.sources, options.pair_key or (NONE if by_position else None), self._notices
         )
+        self._select(options.select or {})
         self._start_times = self._shared_start_times()
         if whole:
             options = options.model_copy(update={"gather_key": NONE, "grid": options.grid or NONE})
@@ -197,8 +198,15 @@ class Survey:
         return values
 
     def load(self, index: int, notify: Notify, align: bool = True) -> Placed:
-        cells, axes = self.geometry.lay_out(index)
-        stations, dt, label = cells.ravel(), self.dt, self.geometry.label(index)
+        return self.load_cells(
+            *self.geometry.lay_out(index), self.geometry.label(index), notify, align
+        )
+
+    def load_cells(
+        self, cells: Indices, axes: tuple[Axis, ...], label: str, notify: Notify, align: bool = True
+    ) -> Placed:
+        """`cells` are stations in the shape of the gather's space, with MISSING at holes."""
+        stations, dt = cells.ravel(), self.dt
         present = stations != MISSING
         times = self._start_times[stations]
         start_time = float(times[present].min())
@@ -265,6 +273,16 @@ class Survey:
                     lent = (row == MISSING) & (other_row != MISSING)
                     table.raw[lent] = other.take(np.flatnonzero(lent)).in_order(table.endian).raw
         return tuple(tables)
+
+    def _select(self, ranges: Mapping[str, str]) -> None:
+        for word, text in ranges.items():
+            (low, high), values = parse_range(text), self.column(word)
+            if not (chosen := (values >= low) & (values <= high)).any():
+                raise DataError(
+                    f"select={word}={text} holds no trace: {word} runs from {values.min():.10g} to "
+                    f"{values.max():.10g}. Give a range within that."
+                )
+            self._table = self._table[:, chosen]
 
     def _check_match(self) -> None:
         first = self.files[0]

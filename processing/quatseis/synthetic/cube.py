@@ -7,6 +7,7 @@ import scipy
 from numpy.typing import NDArray
 
 from quatseis.data.gather import Axis, Gather, Mask
+from quatseis.formats.create import segy_bytes
 from quatseis.synthetic.events import add_noise
 
 _SIDE, _SAMPLES, _DT, _BIN_M, _PEAK_HZ = 96, 128, 0.004, 25.0, 30.0
@@ -79,3 +80,13 @@ def geological_cube(seed: int = 0, snr_db: float = 20.0) -> Geology:
         salt=outside_salt < 0,
         salt_flank=np.abs(outside_salt) < 1.5,
     )
+
+
+def cube_files() -> dict[str, bytes]:
+    gather = geological_cube().gather
+    lines, traces = (
+        axis.ravel() for axis in np.meshgrid(*(a.values for a in gather.axes), indexing="ij")
+    )
+    words = {"iline": lines, "xline": traces, "cdpx": _BIN_M * traces, "cdpy": _BIN_M * lines}
+    about = ["Quatseis demo: a synthetic cube with a channel, a fault and a salt flank."]
+    return {"cube.sgy": segy_bytes(gather.samples.reshape(len(lines), -1), _DT, words, about)}

@@ -37,6 +37,21 @@ class _Job:
     outputs: dict[str, Samples]
     overflowed: set[str]
 
+    def run(self, can_tile: bool, context: Context) -> None:
+        grid, side = self.settings.grid, self.parameters.tile
+        sides: Sequence[int] = grid.shape
+        if side and can_tile:
+            sides = automatic_sides(grid, planning.added(self.halo, self.margin))
+            sides = sides if side == "auto" else [side] * len(grid.shape)
+        focus = context.focus or self.gather.whole
+        tiles = [core for core in plan_tiles(grid, sides) if intersect(core, focus)]
+
+        def work(core: Box) -> None:
+            if self.missing is None or not self.missing[:, *core].all():
+                self.analyse(core, context)
+
+        _map_in_batches(work, tiles, min(map(self.tiles_at_once, tiles), default=1), context)
+
     def analyse(self, core: Box, context: Context) -> None:
         vector_names = [name for name in self.outputs if CATALOGUE[name].is_vector]
         own_names = [name for name in self.outputs if name not in vector_names]
@@ -109,8 +124,7 @@ def _map_in_batches(
 def run(inputs: Inputs, parameters: MonogenicParameters, context: Context) -> Result:
     gather, shape = inputs.gather, inputs.gather.samples.shape
     names = planning.chosen_names(parameters, gather)
-    settings, needs = planning.settings_of(parameters, gather), planning.needs_of(names)
-    grid = settings.grid
+    settings = planning.settings_of(parameters, gather)
     missing = inputs.invalid
     if parameters.zeros == "missing":
         (missing,) = context.prepared(
@@ -121,30 +135,25 @@ def run(inputs: Inputs, parameters: MonogenicParameters, context: Context) -> Re
         name: np.zeros((len(gather.space), *shape) if name == "time_dip" else shape, np.float32)
         for name in names
     }
-    halo, margin = planning.filter_halo(settings, needs), planning.margin(settings, needs)
-    job = _Job(gather, parameters, settings, missing, halo, margin, outputs, set())
-
-    sides: Sequence[int] = grid.shape
-    if parameters.tile and all(each.is_local for each in planning.filters_of(settings, needs)):
-        sides = automatic_sides(grid, planning.added(halo, margin))
-        if parameters.tile != "auto":
-            sides = [parameters.tile] * len(grid.shape)
-    focus = context.focus or gather.whole
-    tiles = [core for core in plan_tiles(grid, sides) if intersect(core, focus)]
-
-    def work(core: Box) -> None:
-        if missing is None or not missing[:, *core].all():
-            job.analyse(core, context)
-
-    _map_in_batches(work, tiles, min(map(job.tiles_at_once, tiles), default=1), context)
-    if job.overflowed:
+    # Each attribute gets its own halo, so that it does not depend on which others are asked for.
+    groups: dict[tuple[Any, ...], dict[str, Samples]] = {}
+    for name in names:
+        needs = planning.needs_of([name])
+        is_local = all(each.is_local for each in planning.filters_of(settings, needs))
+        reach = planning.filter_halo(settings, needs), planning.margin(settings, needs), is_local
+        groups.setdefault(reach, {})[name] = outputs[name]
+    overflowed, focus = set[str](), context.focus or gather.whole
+    for done, ((halo, margin, is_local), own) in enumerate(groups.items()):
+        job = _Job(gather, parameters, settings, missing, halo, margin, own, overflowed)
+        job.run(is_local, context.part(done / len(groups), (done + 1) / len(groups), focus))
+    if overflowed:
         context.notify(
-            f"Values of {', '.join(sorted(job.overflowed))} pass the range of 32-bit floats, and "
+            f"Values of {', '.join(sorted(overflowed))} pass the range of 32-bit floats, and "
             "were clipped. Scale the input down with a gain step."
         )
     first = outputs[names[0]]
     if names[0] == "time_dip":
-        first = first[grid.axes[1]]
+        first = first[settings.grid.axes[1]]
     data = np.zeros(shape, np.float32)
     data[:, *focus] = first[:, *focus]
     return Result(data, outputs)

@@ -1,0 +1,99 @@
+"""A cube that is too large to hold, read in blocks."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from quatseis.data.gather import Box, Gather
+from quatseis.engine.cache import Cache
+from quatseis.engine.flow import Recipe, run_flow
+from quatseis.engine.pool import RunContext
+from quatseis.formats.pairing import MISSING
+from quatseis.formats.survey import Placed, Survey
+
+_LINE_CACHE_BYTES = 192 * 2**20
+_SAMPLED_BYTES = 48 * 2**20
+_NARROWEST_CORE = 8
+
+
+class LargeCube:
+    """The survey's gathers are its lines. `recipe` runs on each line, as it does in a preview.
+
+    Boxes here have the two spatial axes alone. `rows` gives the row of each gather.
+    """
+
+    def __init__(self, survey: Survey, recipe: Recipe) -> None:
+        self._survey, self._recipe, self._lines = survey, recipe, Cache(_LINE_CACHE_BYTES)
+        geometry = survey.geometry
+        whole = replace(geometry, key=(), grid=geometry.cube, edges=geometry.edges[[0, -1]])
+        self._cells, self._axes = whole.lay_out(0)
+        self.rows = np.searchsorted(self._axes[0].values, geometry.key_values()[:, 0])
+        self._gathers = {row: index for index, row in enumerate(self.rows.tolist())}
+
+    @property
+    def whole(self) -> Box:
+        return tuple(slice(0, size) for size in self._cells.shape)
+
+    @property
+    def trace_bytes(self) -> int:
+        return 4 * len(self._survey.components) * self._survey.sample_count
+
+    def row_of(self, line: Gather) -> int:
+        numbers = line.headers[0].scaled(self._axes[0].name)[line.headers[0].raw.any(axis=1)]
+        return int(np.searchsorted(self._axes[0].values, numbers[0]))
+
+    def columns_of(self, line: Gather) -> np.ndarray:
+        return np.searchsorted(self._axes[1].values, line.axes[0].values)
+
+    def grown(self, box: Box, halo: tuple[int, ...]) -> Box:
+        return tuple(
+            slice(max(0, part.start - reach), min(size, part.stop + reach))
+            for part, reach, size in zip(box, halo, self._cells.shape, strict=False)
+        )
+
+    def middle(self) -> Box:
+        """A block of live traces that can stand for the cube."""
+        live = np.argwhere(self._cells != MISSING)
+        centre = live[np.argmin(np.abs(live - live.mean(axis=0)).sum(axis=1))]
+        reach = max(_NARROWEST_CORE, math.isqrt(_SAMPLED_BYTES // self.trace_bytes) // 2)
+        return self.grown(tuple(slice(at, at + 1) for at in centre.tolist()), (reach, reach))
+
+    def cores(self, area: Box, halo: tuple[int, ...], copies: int, budget: int) -> Iterator[Box]:
+        """Cover an area with boxes whose blocks fit the budget, if the halo allows it."""
+        side = math.isqrt(budget // (copies * self.trace_bytes))
+        runs = []
+        for part, reach in zip(area, halo, strict=False):
+            longest = max(side - 2 * reach, reach, _NARROWEST_CORE)
+            count = math.ceil((part.stop - part.start) / longest)
+            edges = np.linspace(part.start, part.stop, count + 1).round().astype(int).tolist()
+            runs.append([slice(*pair) for pair in itertools.pairwise(edges)])
+        return (box for box in itertools.product(*runs) if (self._cells[box] != MISSING).any())
+
+    def read(self, box: Box, context: RunContext) -> Placed:
+        axes = tuple(
+            replace(axis, values=axis.values[part])
+            for axis, part in zip(self._axes, box, strict=True)
+        )
+        return self._survey.load_cells(self._cells[box], axes, "", context.notify)
+
+    def filtered(self, box: Box, context: RunContext) -> Gather:
+        block = self.read(box, context).gather
+        for row in range(box[0].start, box[0].stop) if self._recipe.active else ():
+            if row in self._gathers:
+                line = self._line(self._gathers[row], context)
+                columns = self.columns_of(line) - box[1].start
+                inside = (columns >= 0) & (columns < block.space[1])
+                block.samples[:, row - box[0].start, columns[inside]] = line.samples[:, inside]
+        # A step may have filled traces that the files lack.
+        return replace(block, dead=None) if self._recipe.active else block
+
+    def _line(self, index: int, context: RunContext) -> Gather:
+        def run() -> Gather:
+            gather = self._survey.load(index, context.notify).gather
+            alone = replace(context.part(0, 0), cache=Cache())
+            return run_flow(gather, self._recipe, alone, lenient=True).gather
+
+        return self._lines.get(index, run)

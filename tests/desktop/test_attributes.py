@@ -1,0 +1,70 @@
+"""Attributes in the window."""
+
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+
+import quatseis
+
+
+def computed(user):
+    return list(user.scene.after.outcomes[-1].extras)
+
+
+@pytest.fixture
+def attributed(user):
+    user.add_step("fkt")
+    user.add_step("monogenic")
+    return user
+
+
+def test_only_what_is_shown_is_computed_and_it_follows_the_slider(attributed):
+    user, bar = attributed, attributed.window.attributes
+    assert [user.scene.side_title(c.sides[0]) for c in user.canvas.cells] == [
+        "Filtered",
+        "Amplitude",
+    ]
+    assert computed(user) == ["amplitude"] and bar.isVisible()
+    user.choose(bar.name, "Signed phase")
+    user.click(bar.overlays["edges"])
+    assert (
+        computed(user) == ["signed_phase", "edges", "amplitude"]
+        and "0 on a peak" in bar.meaning.text()
+    )
+    user.type(user.editor("wavelength").field, "10")
+    curve = user.window.spectrum.sheet.rows[0][0].curves[-1]
+    assert curve.x[curve.y.argmax()] == pytest.approx(25, abs=1)
+    filtered = quatseis.apply("fkt", user.scene.source).data
+    expected = quatseis.apply(
+        "monogenic", filtered, 0.004, wavelength=10, attributes="signed_phase"
+    )
+    np.testing.assert_array_equal(user.after, expected.data)
+    user.type(user.editor("wavelength").field, "9000")
+    assert "Give 2 to 300" in user.window.flow.form.message.text()
+
+
+def test_blending_over_the_seismic_and_three_scales(attributed):
+    user, bar = attributed, attributed.window.attributes
+    user.click(bar.overlays["rim"])
+    user.choose(bar.name, "Three scales")
+    assert computed(user) == ["amplitude_coarse", "amplitude", "amplitude_fine"]
+    assert user.picture(1) != user.picture(0)
+    bar.opacity.setValue(0)
+    user.settle()
+    assert user.picture(1) == user.picture(0)
+    user.click(user.window.flow.remove)
+    assert not bar.isVisible() and len(user.canvas.cells) == 3
+
+
+def test_the_example_cube_exports_the_ticked_attributes(start, tmp_path):
+    user = start()
+    user.window.menus.actions["cube"].trigger()
+    user.settle()
+    assert len(user.canvas.cells) == 6 and user.scene.attribute.name == "coherence"
+    user.press("Ctrl+E")
+    dialog = user.window.exports.dialog
+    dialog.attributes.item(1).setCheckState(Qt.CheckState.Unchecked)
+    user.type(dialog.path, str(tmp_path / "out"))
+    assert user.steps[0].parameters["attributes"] == ["coherence", "dip_azimuth"]
+    written = quatseis.open(tmp_path / "out" / "cube.coherence.sgy")[0].samples
+    np.testing.assert_array_equal(written, user.after)
