@@ -4,10 +4,17 @@ import os
 import tempfile
 from pathlib import Path
 
+from matplotlib.figure import Figure
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
 from driver import Driver
+from quatseis.engine.demo import write_example
+from quatseis.engine.flow import Step
+from quatseis.engine.pool import RunContext
+from quatseis.engine.project import load_project
+from quatseis.engine.view import AttributeView, View
+from quatseis.figures.composing import compute_scene
 from quatseis_desktop import application
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
@@ -44,10 +51,41 @@ def main():
     act("dark", "side", "wiggle", "wiggle", "dock hodogram", "dock pins", "pin")
     window.document.look(zoom={0: (100, 132), -1: (0.55, 1.45)}, position=(116, 190))
     shoot("hodogram")
+    act("dark")
+    window.document.mark_saved(window.document.path)
+    act("blended", "dock blending")
+    shoot("deblend")
     window.shut_down(keep_unsaved=False)
+
+
+def attribute_sheet(folder):
+    """Which attribute finds what, on the example cube."""
+    project = load_project(write_example("cube", folder, False))
+    gather, figure = project.open_survey()[0], Figure((12, 4.6), layout="constrained")
+    rows = (
+        (
+            30,
+            [("amplitude", {}), ("phase", {}), ("three_scales", {}), ("edges", {"slices": "time"})],
+        ),
+        (92, [("amplitude", {}), ("coherence", {}), ("dip", {}), ("dip_azimuth", {})]),
+    )
+    for row, (time, cases) in zip(figure.subplots(2, 5), rows, strict=True):
+        for axes, (name, settings) in zip(row, [cases[0], *cases], strict=True):
+            shown = AttributeView(name=name, overlays=())
+            view = View(planes="slice", position=(0, 0, time), attribute=shown)
+            chosen = project.with_steps([Step.of("monogenic", settings)]).but(view=view)
+            scene, side = (
+                compute_scene(chosen, gather, RunContext()),
+                "before" if axes is row[0] else "after",
+            )
+            axes.imshow(scene.picture(side, scene.planes[0], (288, 288)).image)
+            title = f"Seismic at {4 * time} ms" if axes is row[0] else scene.attribute.title
+            axes.set(title=title + ", by slices" * bool(settings), xticks=[], yticks=[])
+    figure.savefig(IMAGES / "attributes.png", dpi=80)
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as home:
         os.environ.update(XDG_CONFIG_HOME=home, XDG_DATA_HOME=home)
         main()
+        attribute_sheet(Path(home))

@@ -138,6 +138,8 @@ class MainWindow(QMainWindow):
     def _suit_step(self, method: str) -> None:
         if self.blending.suit(method):
             self.docks.bring_up("blending")
+        if method == "monogenic":
+            self.attributes.suit_data()
 
     def _store_region(self, region: Region) -> None:
         self.regions.store(region)

@@ -2,17 +2,23 @@
 
 import subprocess
 import sys
+import tempfile
 import time
 import warnings
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 from measure import peak_megabytes, report, timed
 
 import quatseis
 from quatseis.engine.cache import Cache
+from quatseis.engine.export import export_flow
 from quatseis.engine.flow import Recipe, Step, run_flow
 from quatseis.engine.pool import RunContext
+from quatseis.engine.project import Project
+from quatseis.formats.create import segy_bytes
+from quatseis.formats.options import WriteOptions
 from quatseis.synthetic.cube import geological_cube
 from quatseis.synthetic.events import add_noise, shot_record
 
@@ -56,6 +62,34 @@ def large_cube(attributes):
     report(f"256³, {attributes}", f"{peak:.0f} MB, {seconds:.1f} s", "1000 MB", peak < 1000)
 
 
+def export_from_file(path):
+    """In a process of its own."""
+    project = Project.of([path]).with_steps([Step.of("monogenic", {"attributes": "coherence"})])
+    options, folder = WriteOptions.checked({"overwrite": True}), path.parent / "out"
+    work = partial(
+        export_flow, project.open_survey(), project.recipe, folder, options, RunContext()
+    )
+    seconds, _ = timed(work, clock=time.perf_counter)
+    peak, size = peak_megabytes(), path.stat().st_size / 2**20
+    report(
+        f"coherence of a {size:.0f} MB file", f"{peak:.0f} MB, {seconds:.0f} s", 1000, peak < 1000
+    )
+
+
+def files():
+    block = cube(64, 512, 512)[0].reshape(-1, 512)
+    for repeats in (5, 20):
+        with tempfile.TemporaryDirectory() as folder:
+            lines, traces = np.indices((64, 512)).reshape(2, -1)
+            with (path := Path(folder) / "cube.sgy").open("wb") as stream:
+                for part in range(repeats):
+                    content = segy_bytes(
+                        block, DT, {"iline": 64 * part + lines, "xline": traces}, []
+                    )
+                    stream.write(content[3600 * bool(part) :])
+            subprocess.run([sys.executable, __file__, path], check=True)
+
+
 def linearity():
     pair = [
         ours(cube(64 * n, 64, 64), "amplitude,coherence", tile=64, wavelength=8) for n in (8, 32)
@@ -88,13 +122,16 @@ def main():
     against_phasepack()
     for attributes in CUBE_ATTRIBUTES:
         subprocess.run([sys.executable, __file__, attributes], check=True)
+    files()
     linearity()
     seams()
     preview()
 
 
 if __name__ == "__main__":
-    if len(sys.argv) > 1:
+    if sys.argv[-1].endswith(".sgy"):
+        export_from_file(Path(sys.argv[1]))
+    elif len(sys.argv) > 1:
         large_cube(sys.argv[1])
     else:
         main()

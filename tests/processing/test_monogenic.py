@@ -85,7 +85,7 @@ def test_a_filter_scales_a_plane_wave_by_the_response_that_is_drawn(kind, gain):
     wave = 2 * np.cos(phase_of(128, 5, 12))
     close(single(wave, "amplitude", **settings)["amplitude"], 2 * gain)
     gather = Gather(wave[None].astype(np.float32), DT)
-    drawn = monogenic.frequency_response(resolved(gather, **settings), gather, [0, 13 / 128 / DT])
+    drawn = monogenic.filter_response(resolved(gather, **settings), gather, [0, 13 / 128])
     close(drawn, [0, gain])
 
 

@@ -64,6 +64,12 @@ class AttributeBar(QWidget):
         if self.isVisible():
             self._look(name=self.name.itemData((self.name.currentIndex() + by) % self.name.count()))
 
+    def suit_data(self) -> None:
+        """On a stack, start with what shows faults."""
+        scene = self._session.scene
+        if scene and scene.view.attribute.name is None and not scene.gather.header("offset").any():
+            self._look(name="coherence")
+
     def _look(self, **changes: Any) -> None:
         self._document.look(attribute=self._document.view.attribute.but(**changes))
 

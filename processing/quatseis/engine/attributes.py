@@ -31,12 +31,13 @@ class AttributeResult(FlowResult):
     """`described` has every attribute that applies, computed or not.
 
     `rim` is the unreliable width along each axis of the gather, and `in_rim` says that a line of
-    a large cube lies in the rim as a whole. `response` is (Hz, gain) of the scale's filter.
+    a large cube lies in the rim as a whole. `response` is the scale's filter, as (cycles per sample, gain).
     """
 
     described: Mapping[str, Attribute]
     rim: tuple[int, ...]
-    response: tuple[np.ndarray, np.ndarray] | None
+    response: tuple[np.ndarray, np.ndarray]
+    on_slices: bool
     in_rim: bool = False
 
     @property
@@ -86,15 +87,15 @@ def _to_show(wanted: Sequence[str | None], parameters: Any, gather: Gather) -> l
 
 def _described(result: FlowResult, analysed: Gather) -> AttributeResult:
     resolved: Any = result.outcomes[-1].resolved
-    frequencies = np.linspace(0, 1, _RESPONSE_POINTS) ** 2 * 0.5 / analysed.dt
-    gains = monogenic.frequency_response(resolved, analysed, frequencies)
+    cycles = np.linspace(0, 1, _RESPONSE_POINTS) ** 2 / 2
     return AttributeResult(
         result.source,
         result.outcomes,
         result.computed,
         monogenic.describe_attributes(resolved, analysed, every=True),
         monogenic.rim(resolved, analysed),
-        None if gains is None else (frequencies, gains),
+        (cycles, monogenic.filter_response(resolved, analysed, cycles)),
+        resolved.slices == "time",
     )
 
 
@@ -131,6 +132,11 @@ def _cube_for(
     cube = context.prepared((survey, earlier.signatures), lambda: LargeCube(survey, earlier))
     sample = context.prepared((cube, "middle"), lambda: cube.filtered(cube.middle(), context))
     resolved = _resolved(sample, recipe, replace(context, on_notice=notices.append))
+    if resolved.border == "periodic" or resolved.filter in ("none", "poisson-lowpass"):
+        raise ParameterError(
+            "This filter or border reaches across the whole cube, which is too large to hold. "
+            "Choose a band-pass and a mirrored border, or open a part with select."
+        )
     return cube, sample, resolved, tuple(notices)
 
 

@@ -88,12 +88,12 @@ class Step(Stored):
         ).values
         first = next(iter(self.declaration.parameter_infos))
         shown = [
-            first,
+            *[first] * (every or self.values[first] is not None),
             *(k for k, v in self.values.items() if k != first and (every or v != defaults[k])),
         ]
         values = self.values | {name: path.name for name, path in self.files.items()}
-        settings = " ".join(f"{name}={format_value(values[name])}" for name in shown)
-        return f"{self.method} {settings}" + (f' in "{self.region}"' if self.region else "")
+        settings = (f"{name}={format_value(values[name])}" for name in shown)
+        return " ".join([self.method, *settings]) + (f' in "{self.region}"' if self.region else "")
 
 
 def flatten(parameters: Mapping[str, Any]) -> dict[str, Any]:

@@ -22,7 +22,8 @@ def usual_level(values: np.ndarray, percentile: float) -> float:
 
 
 def span_of(attribute: Attribute, values: np.ndarray, percentile: float, gain_db: float) -> Span:
-    if fixed := attribute.usual or attribute.span:
+    # Most dips are a small part of their range.
+    if (fixed := attribute.usual or attribute.span) and not attribute.name.endswith("dip"):
         return fixed
     # Rates of change have long tails where the amplitude is weak.
     tailed = not attribute.unit.startswith("amplitude")

@@ -70,6 +70,10 @@ class AttributeScene(Scene):
         parts += ["The hatched rim is unreliable."] * ("rim" in self.view.attribute.overlays)
         return " ".join([*parts, f"Seismic: {super().scale_note()}"])
 
+    def reduction_note(self, plane: Plane, size: tuple[int, int], pen: float = 1) -> str:
+        note = super().reduction_note(plane, size, pen)
+        return note + " (for the attribute, its mean colour)" * note.endswith("shown")
+
     def readout(self, plane: Plane, point: tuple[float, float]) -> str:
         text, position = super().readout(plane, point), self.position_at(plane, point)
         if not contains(self.after.computed, tuple(slice(at, at + 1) for at in position)):

@@ -45,7 +45,30 @@ def _windows(scene: Scene, box: Box) -> tuple[list[Samples], int | None, str]:
     return windows, None if together else 0, name if len(scene.gather.components) > 1 else ""
 
 
+def _scale(scene: Scene, result: AttributeResult) -> Sheet:
+    """The filter of the attributes, over the spectrum that it picks from."""
+    box, gather = scene.window, scene.gather
+    if result.on_slices:
+        step, label, axis = 1.0, f"Cycles per {gather.axes[1].name}", 2
+    else:
+        step, label, axis = gather.dt, "Frequency (Hz)", -1
+        box = box if box[-1].stop - box[-1].start > 1 else (*box[:-1], gather.whole[-1])
+    window = scene.samples("before", (slice(scene.component, scene.component + 1), *box))
+    at, power = power_spectrum(np.moveaxis(window, axis, -1), step, 0)
+    cycles, gains = result.response
+    curves = (
+        Curve(at, decibels(power, power.max()), ROLES["before"], scene.side_name("before")),
+        Curve(cycles / step, decibels(np.square(gains, dtype=float), 1), ROLES["after"], "Filter"),
+    )
+    chart = Chart("", label, "Power (dB)", (0, 0.5 / step), (-50, 5), curves)
+    return Sheet(((chart,),), scene.window_text(box))
+
+
 def _spectrum(scene: Scene, box: Box, _: RunContext) -> Sheet:
+    if isinstance(scene.after, AttributeResult):
+        return _scale(scene, scene.after)
+    if box[-1].stop - box[-1].start < 2:
+        return Sheet(note="A time slice has no frequencies. Show the sections too")
     windows, component, name = _windows(scene, box)
     spectra = [power_spectrum(window, scene.gather.dt, component) for window in windows]
     frequencies, reference = spectra[0][0], spectra[0][1].max()
@@ -58,9 +81,6 @@ def _spectrum(scene: Scene, box: Box, _: RunContext) -> Sheet:
         )
         for side, (_, power) in zip(scene.sides, spectra, strict=True)
     )
-    if isinstance(scene.after, AttributeResult) and scene.after.response:
-        at, gains = scene.after.response
-        curves += (Curve(at, decibels(np.square(gains, dtype=float), 1), ROLES["after"], "Filter"),)
     floor = max(-_SPECTRUM_RANGE_DB, min(-30, curves[0].y.min() - 10))
     nyquist, top = (
         0.5 / scene.gather.dt,

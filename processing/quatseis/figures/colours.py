@@ -23,7 +23,7 @@ def table(name: str) -> Bytes:
     """One of ours, or any that matplotlib has."""
     if name == "wheel":  # Hues of one brightness, so that brightness is free to show amplitude.
         angles = np.linspace(0, 2 * np.pi, 256)[:, None]
-        rgb = 0.6 + 0.2 * (np.cos(angles) * [1.4, -0.71, 0] + np.sin(angles) * [0, -0.34, 1.77])
+        rgb = 0.57 + 0.23 * (np.cos(angles) * [1.4, -0.71, 0] + np.sin(angles) * [0, -0.34, 1.77])
         return np.asarray(255 * np.column_stack([rgb, np.ones(256)]), np.uint8)
     if name not in _STOPS:
         import matplotlib

@@ -10,6 +10,7 @@ import numpy as np
 import scipy
 
 from quatseis.algebra.monogenic.band import length, total
+from quatseis.algebra.monogenic.filling import FILL_REACH
 from quatseis.algebra.monogenic.grid import Grid
 from quatseis.algebra.monogenic.tiles import Tile
 from quatseis.data.gather import Samples
@@ -23,7 +24,8 @@ def pyramid_level(wavelength: float) -> int:
 
 
 def baseline_halo(grid: Grid, wavelength: float) -> tuple[int, ...]:
-    return grid.reach(2 * wavelength, 4)
+    # These kernels are short, so the fill of a hole at the halo's edge would show.
+    return grid.reach(1.5 * wavelength + FILL_REACH, FILL_REACH)
 
 
 def _smoothed(tile: Tile, wavelength: float, deviation: float, slope_along: int = -1) -> Samples:

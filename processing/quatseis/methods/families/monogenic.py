@@ -111,20 +111,10 @@ def rim(
     return tuple(map(min, widths, settings.grid.shape))
 
 
-def frequency_response(
-    parameters: MonogenicParameters, gather: Gather, frequencies: ArrayLike
-) -> Samples | None:
-    """The filter's gain on flat events at frequencies in Hz; None if time is not filtered."""
-    settings = planning.settings_of(parameters, gather)
-    if not settings.grid.has_time:
-        return None
-    per_sample = np.abs(np.array(frequencies, np.float32, ndmin=1) * (2 * np.pi * gather.dt))
-    return settings.radial.gain(per_sample, per_sample)
-
-
-def wavelength_range(parameters: MonogenicParameters, gather: Gather) -> tuple[float, float]:
-    """The shortest and the longest wavelength that this gather holds."""
-    return planning.grid_of(parameters, gather).wavelength_range
+def filter_response(parameters: MonogenicParameters, gather: Gather, cycles: ArrayLike) -> Samples:
+    """The filter's gain at these cycles per sample, in the unit that the wavelength counts."""
+    per_sample = np.abs(np.array(cycles, np.float32, ndmin=1) * np.float32(2 * np.pi))
+    return planning.settings_of(parameters, gather).radial.gain(per_sample, per_sample)
 
 
 MENU_POSITION = 7
