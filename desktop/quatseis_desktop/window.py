@@ -21,6 +21,7 @@ from quatseis_desktop.commands.files import Files
 from quatseis_desktop.commands.menus import Menus
 from quatseis_desktop.jobs.lane import Lane, explain, open_lanes
 from quatseis_desktop.panels.attributes import AttributeBar
+from quatseis_desktop.panels.batch import BatchPanel
 from quatseis_desktop.panels.display import DisplayPanel
 from quatseis_desktop.panels.docks import Docks
 from quatseis_desktop.panels.flow import FlowPanel
@@ -119,13 +120,15 @@ class MainWindow(QMainWindow):
             self.checks,
             self.blending,
         )
+        self.batch = BatchPanel(session, self.exports.export_data, self._cancel_export)
         self.docks = Docks(self, self.settings)
 
     def _connect(self) -> None:
         self.document.edited.connect(self._follow_document)
         self.session.scene_changed.connect(self._follow_scene)
         self.session.noticed.connect(self._notice)
-        self.exports.logged.connect(self.log.add)
+        self.exports.logged.connect(lambda entry: self.batch.entries.append(entry))
+        self.exports.began.connect(self._follow_batch)
         for source in (self.session.failed, self.canvas.lane.failed, self.autosave.lane.failed):
             source.connect(self._fail)
         self.canvas.view_changed.connect(lambda changes: self.document.look(**changes))
@@ -134,6 +137,11 @@ class MainWindow(QMainWindow):
         self.spectrum.band_dragged.connect(self.flow.form.set_values)
         for viewer in (self.canvas, *self.charts):
             viewer.hovered.connect(self.status.readout.setText)
+
+    def _follow_batch(self, is_long: bool) -> None:
+        self.batch.begin()
+        if is_long:
+            self.docks.bring_up("batch")
 
     def _suit_step(self, method: str) -> None:
         if self.blending.suit(method):
@@ -185,7 +193,7 @@ class MainWindow(QMainWindow):
 
     @property
     def busy(self) -> bool:
-        timers = (self.flow.form.builder, *(chart.timer for chart in self.charts))
+        timers = (self.flow.form.builder, self.batch.timer, *(chart.timer for chart in self.charts))
         return any(lane.busy for lane in open_lanes) or any(timer.isActive() for timer in timers)
 
     @property
@@ -203,16 +211,23 @@ class MainWindow(QMainWindow):
         for lane in (self.files.lane, self.exports.lane):
             lane.cancel()
         self.session.cancel()
-        if self.session.writing.job and not (ask and previewing):
-            self.session.writing.cancel()
-            self._announce("The export was cancelled, and nothing was written.")
+        if not (ask and previewing):
+            self._cancel_export()
         self.canvas.setFocus()
+
+    def _cancel_export(self) -> None:
+        if self.session.writing.job:
+            self.session.writing.cancel()
+            self._announce(
+                "The export was cancelled, and nothing was written. A long one resumes if you "
+                "export it again."
+            )
 
     def set_theme(self, name: str) -> None:
         self.theme = name
         self.settings.setValue("theme", name)
         apply_theme(name)
-        for chart in self.charts:
+        for chart in (*self.charts, self.batch.chart):
             chart.restyle()
         for child in self.findChildren(QObject):
             if icon := child.property("icon_name"):

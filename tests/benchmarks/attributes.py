@@ -12,8 +12,8 @@ import numpy as np
 from measure import peak_megabytes, report, timed
 
 import quatseis
+from quatseis.engine.batch.running import run_batch
 from quatseis.engine.cache import Cache
-from quatseis.engine.export import export_flow
 from quatseis.engine.flow import Recipe, Step, run_flow
 from quatseis.engine.pool import RunContext
 from quatseis.engine.project import Project
@@ -66,9 +66,7 @@ def export_from_file(path):
     """In a process of its own."""
     project = Project.of([path]).with_steps([Step.of("monogenic", {"attributes": "coherence"})])
     options, folder = WriteOptions.checked({"overwrite": True}), path.parent / "out"
-    work = partial(
-        export_flow, project.open_survey(), project.recipe, folder, options, RunContext()
-    )
+    work = partial(run_batch, project.open_survey(), project.recipe, folder, options, RunContext())
     seconds, _ = timed(work, clock=time.perf_counter)
     peak, size = peak_megabytes(), path.stat().st_size / 2**20
     report(

@@ -144,12 +144,12 @@ def held_steps(monkeypatch):
     """Steps wait until they are cancelled or released."""
     released, started, run_step = threading.Event(), [], flow.run_step
 
-    def held(gather, method, parameters, context, region, watch):
+    def held(gather, method, parameters, context, *rest):
         started.append(parameters.rank)
         context.report(0.5)
         while not released.wait(0.002):
             context.check()
-        return run_step(gather, method, parameters, context, region, watch=watch)
+        return run_step(gather, method, parameters, context, *rest)
 
     def hold():
         monkeypatch.setattr(flow, "run_step", held)

@@ -5,7 +5,7 @@ import pytest
 
 import quatseis
 from quatseis.engine import attributes
-from quatseis.engine.export import export_flow
+from quatseis.engine.batch.running import run_batch
 from quatseis.engine.flow import Step
 from quatseis.engine.pool import RunContext
 from quatseis.engine.project import Project
@@ -43,7 +43,7 @@ def in_blocks(monkeypatch):
 
 def export(project, folder, **options):
     options = WriteOptions.checked(options)
-    return export_flow(project.open_survey(), project.recipe, folder, options, RunContext())
+    return run_batch(project.open_survey(), project.recipe, folder, options, RunContext())
 
 
 def test_each_attribute_gets_a_file_with_its_meaning(cube, tmp_path, monkeypatch):

@@ -7,7 +7,7 @@ import segyio
 
 import quatseis
 from quatseis.data.region import Region
-from quatseis.engine.export import export_flow
+from quatseis.engine.batch.running import run_batch
 from quatseis.engine.flow import Recipe, Step
 from quatseis.engine.pool import RunContext
 from quatseis.errors import CancelledError
@@ -134,7 +134,7 @@ def test_a_full_text_header_gets_an_extended_one(tmp_path):
 
 def fill(paths, directory, **options):
     recipe = Recipe(steps=(Step.of("reconstruct", {"keep_live": True, "denoiser.rank": 1}),))
-    return export_flow(
+    return run_batch(
         quatseis.open(*paths, **options), recipe, directory, WriteOptions(), RunContext()
     )
 
@@ -199,7 +199,7 @@ def test_a_cancel_leaves_nothing(source, tmp_path):
     cancelled = threading.Event()
     context = RunContext(cancelled=cancelled, on_progress=lambda _: cancelled.set())
     with pytest.raises(CancelledError):
-        export_flow(quatseis.open(source), Recipe(), tmp_path / "out", WriteOptions(), context)
+        run_batch(quatseis.open(source), Recipe(), tmp_path / "out", WriteOptions(), context)
     assert not (tmp_path / "out").exists()
 
 
@@ -207,7 +207,7 @@ def test_a_filter_that_grazes_a_dead_trace_does_not_revive_it(tmp_path):
     survey = quatseis.open(build(tmp_path / "a.sgy", DATA, trid=[1] * 9 + [2] + [1] * 16))
     region = Region(name="r", points=((2, 0.04), (20, 0.2)))
     recipe, lines = Recipe(steps=(Step.of("qssa").but(region="r"),), regions=(region,)), []
-    (out,) = export_flow(
+    (out,) = run_batch(
         survey, recipe, tmp_path / "out", WriteOptions(), RunContext(), log=lines.append
     )
     assert word(records(out, 60), "trid")[9] == 2 and "energy removed" in lines[0]
@@ -217,13 +217,13 @@ def test_small_and_dead_gathers_pass_through_with_a_notice(tmp_path):
     data, notices = DATA * (np.arange(26) < 14)[:, None], []
     survey = quatseis.open(build(tmp_path / "a.sgy", data, cdp=[1] * 2 + [2] * 12 + [3] * 12))
     context = RunContext(on_notice=notices.append)
-    (out,) = export_flow(
+    (out,) = run_batch(
         survey, Recipe(steps=(Step.of("reconstruct"),)), tmp_path / "out", WriteOptions(), context
     )
     assert (by_segyio(out) == data).all(axis=1).tolist() == [True] * 2 + [False] * 12 + [True] * 12
     assert sum("passed over" in notice for notice in notices) == 2
     with pytest.raises(quatseis.ParameterError, match=r"At cdp 2.*rank from 1 to 6"):
-        export_flow(
+        run_batch(
             survey,
             Recipe(steps=(Step.of("qssa", {"rank": 9}),)),
             tmp_path / "no",

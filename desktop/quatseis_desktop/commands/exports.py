@@ -7,7 +7,8 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QWidget
 
-from quatseis.engine.export import export_flow
+from quatseis.engine.batch.log import Entry, summarize_failures
+from quatseis.engine.batch.running import run_batch
 from quatseis.engine.flow import Recipe
 from quatseis.engine.pool import RunContext
 from quatseis.engine.project import Project
@@ -20,7 +21,8 @@ from quatseis_desktop.state.session import Session
 
 
 class Exports(QObject):
-    logged = Signal(str)
+    began = Signal(bool)
+    logged = Signal(object)
 
     def __init__(self, window: QWidget, session: Session, announce: Callable[[str], None]) -> None:
         super().__init__(window)
@@ -69,29 +71,30 @@ class Exports(QObject):
             self._folder = folder = dialog.target
             options = dialog.options
             extent, chosen = dialog.gathers.currentData(), recipe
-            gathers = [project.gather_in(survey)] if extent == "one" else None
+            batch = dialog.batch(project.gather_in(survey))
             if dialog.attributes is not None:
                 chosen = self._with_attributes(recipe, dialog.attribute_names, extent == "file")
 
+            entries: list[Entry] = []
+
             def work(context: RunContext) -> list[Path]:
-                def log(line: str) -> None:
-                    session.writing.relay(context, lambda: self.logged.emit(line))
+                def log(entry: Entry) -> None:
+                    entries.append(entry)
+                    session.writing.relay(context, lambda: self.logged.emit(entry))
 
                 unselected = project.options.model_copy(update={"select": None})
                 source = (
                     project.but(options=unselected).open_survey() if extent == "file" else survey
                 )
-                return export_flow(source, chosen, folder, options, context, gathers, log)
+                return run_batch(source, chosen, folder, options, context, batch, log)
 
-            session.writing.submit(
-                Job(
-                    "Exporting",
-                    work,
-                    lambda paths: self._announce(
-                        f"Wrote {', '.join(path.name for path in paths)} in {folder}."
-                    ),
-                )
-            )
+            def done(paths: list[Path]) -> None:
+                wrote = f"Wrote {', '.join(path.name for path in paths)} in {folder}."
+                failures = summarize_failures(entries)
+                (session.failed.emit if failures else self._announce)(f"{failures} {wrote}".strip())
+
+            session.writing.submit(Job("Exporting", work, done))
+            self.began.emit(len(survey) > 1 and extent != "one")
 
         self._ask(dialog, accepted)
 

@@ -234,7 +234,7 @@ class Menus(QObject):
 
     def _window_menu(self) -> None:
         window, menu = self._window, self._begin("&Window")
-        for key, (name, dock) in zip("12345LB67890", window.docks.by_name.items(), strict=True):
+        for key, (name, dock) in zip("12345LB67890J", window.docks.by_name.items(), strict=True):
             self._add(
                 f"dock {name}",
                 f"Show or hide {dock.windowTitle()}",

@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
 
 from quatseis.data.region import TIME_AXIS
 from quatseis.engine.attributes import ends_in_attributes
+from quatseis.engine.batch.running import BatchOptions
 from quatseis.engine.flow import Recipe
 from quatseis.engine.view import FigureOptions
 from quatseis.figures.attributes import AttributeScene
@@ -32,6 +33,7 @@ from quatseis_desktop.widgets import (
     choice,
     column,
     configured,
+    holding,
     label,
     number,
     row,
@@ -91,10 +93,21 @@ class ExportDialog(_FormDialog):
         )
         self.gathers = choice(
             {"all": f"All {survey.division}"}
-            | ({"one": f"Only {scene.gather.label}"} if len(survey) > 1 else {})
+            | (
+                {"one": f"Only {scene.gather.label}", "some": "Those at these positions"}
+                if len(survey) > 1
+                else {}
+            )
             | ({"file": "The whole file, not only the part read"} if survey.options.select else {})
         )
         self.gathers.setEnabled(self.gathers.count() > 1)
+        self.positions = configured(QLineEdit(), placeholderText="1-10,25", visible=False)
+        self.gathers.currentIndexChanged.connect(
+            lambda _: self.positions.setVisible(self.gathers.currentData() == "some")
+        )
+        self.stop = QCheckBox("Stop at the first gather that fails")
+        self.restart = QCheckBox("Discard an unfinished run, instead of resuming it")
+        self.scheduler = configured(QLineEdit(), placeholderText="This machine, or tcp://host:8786")
         usable = [
             region
             for region in scene.regions
@@ -116,10 +129,21 @@ class ExportDialog(_FormDialog):
         titles = ("Write", "Gathers", "Crop", "Samples", "Byte order", "Container")
         for title, field in zip(
             titles,
-            (self.outputs, self.gathers, self.crop, self.format, self.endian, self.container),
+            (
+                self.outputs,
+                holding(row(self.gathers, self.positions)),
+                self.crop,
+                self.format,
+                self.endian,
+                self.container,
+            ),
             strict=True,
         ):
             self.form.addRow(title, field)
+        if len(survey) > 1:
+            self.form.addRow("Run on", self.scheduler)
+            self.form.addRow("", self.stop)
+        self.form.addRow("", self.restart)
         self.attributes: QListWidget | None = None
         if isinstance(scene, AttributeScene) and ends_in_attributes(recipe):
             self._offer_attributes(scene, recipe.active[-1].parameters["attributes"])
@@ -137,6 +161,16 @@ class ExportDialog(_FormDialog):
         listed.itemChanged.connect(lambda _: self.confirm.setEnabled(bool(self.attribute_names)))
         self.form.setRowVisible(self.outputs, False)
         self.form.addRow("A file each for", listed)
+
+    def batch(self, in_view: int) -> BatchOptions:
+        return BatchOptions(
+            gathers={"one": str(in_view + 1), "some": self.positions.text()}.get(
+                self.gathers.currentData()
+            ),
+            stop_on_error=self.stop.isChecked(),
+            restart=self.restart.isChecked(),
+            scheduler=self.scheduler.text().strip() or None,
+        )
 
     @property
     def attribute_names(self) -> list[str]:

@@ -57,6 +57,7 @@ _FIELDS: dict[str, tuple[str, list[str]]] = {
     "grid": ("Grid", ["none", "iline,xline", "sx,sy", "gx,gy", "9,13", "221,21"]),
     "words": ("Moved words", ["iline=221,xline=21", "iline=9,xline=13"]),
     "select": ("Read only", ["iline=100:200,xline=100:300", "fldr=1:10"]),
+    "tile": ("Cube in tiles of", ["64", "128"]),
 }
 
 

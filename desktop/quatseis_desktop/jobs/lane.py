@@ -3,6 +3,7 @@
 import threading
 import time
 import traceback
+from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -31,6 +32,18 @@ class Job:
     cancelled: threading.Event = field(default_factory=threading.Event)
     progress: float = 0.0
     started: float = field(default_factory=time.monotonic)
+    _seen: deque[tuple[float, float]] = field(default_factory=lambda: deque(maxlen=200))
+
+    def time_left(self) -> str:
+        """From the last few seconds, since the steps of a flow go at different rates."""
+        if self.progress:  # A resumed run starts with a leap, which is no guide.
+            self._seen.append((time.monotonic(), self.progress))
+        since, before = self._seen[0] if self._seen else (time.monotonic(), 0)
+        seconds = time.monotonic() - since
+        if seconds < 2 or self.progress <= before:
+            return ""
+        left = seconds * (1 - self.progress) / (self.progress - before)
+        return f" {left:.0f} s left" if left < 100 else f" {left / 60:.0f} min left"
 
 
 class Lane(QObject):

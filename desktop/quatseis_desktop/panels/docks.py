@@ -24,7 +24,7 @@ _GROUPS = (
         },
     ),
     (Area.RightDockWidgetArea, {"regions": "Regions", "sweep": "Sweep", "pins": "Pins"}),
-    (Area.BottomDockWidgetArea, {"headers": "Headers", "log": "Log"}),
+    (Area.BottomDockWidgetArea, {"headers": "Headers", "log": "Log", "batch": "Batch"}),
 )
 
 

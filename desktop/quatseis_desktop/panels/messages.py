@@ -1,14 +1,13 @@
 """How the window speaks: a banner over the data, a log, and the state of running jobs."""
 
 import time
-from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QFrame, QPlainTextEdit, QProgressBar, QSizePolicy, QStatusBar
 
 from quatseis.algebra.kernels import compilations
-from quatseis_desktop.jobs.lane import Job, Lane
+from quatseis_desktop.jobs.lane import Lane
 from quatseis_desktop.widgets import button, configured, label, row, set_text, tool
 
 _LOG_LINES = 2000
@@ -61,7 +60,6 @@ class StatusBar(QStatusBar):
     def __init__(self, lanes: Sequence[Lane], cancel: Callable[[], None]) -> None:
         super().__init__(sizeGripEnabled=False)
         self._lanes = lanes
-        self._seen: deque[tuple[float, float, float]] = deque(maxlen=60)
         self.readout, self.activity, self.summary = (
             label(),
             label(tone="warning"),
@@ -81,18 +79,6 @@ class StatusBar(QStatusBar):
         timer.start()
         self._poll()
 
-    def _time_left(self, job: Job) -> str:
-        """From the last few seconds, since the steps of a flow go at different rates."""
-        self._seen.append((job.started, time.monotonic(), job.progress))
-        since, before = next(
-            (at, done) for started, at, done in self._seen if started == job.started
-        )
-        seconds = time.monotonic() - since
-        if seconds < 2 or job.progress <= before:
-            return ""
-        left = seconds * (1 - job.progress) / (job.progress - before)
-        return f" {left:.0f} s left" if left < 100 else f" {left / 60:.0f} min left"
-
     def _poll(self) -> None:
         job = next((lane.job for lane in self._lanes if lane.job), None)
         elapsed = time.monotonic() - job.started if job else 0
@@ -103,7 +89,7 @@ class StatusBar(QStatusBar):
             self.progress.setMaximum(1000 if job.progress else 0)
             self.progress.setValue(int(1000 * job.progress))
             text = job.title + "…"
-            text += self._time_left(job)
+            text += job.time_left()
         self.activity.setText(
             "Compiling a filter, once for this machine…" if compilations else text
         )

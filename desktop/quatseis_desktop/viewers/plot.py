@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 
@@ -89,7 +90,10 @@ class Plot(pg.GraphicsLayout):
         self._dots.clear()
         for curve in curves:
             brush = pg.mkBrush(curve.colour) if curve.shades is None else _brushes(curve.shades)
-            self._dots.addPoints(curve.x, curve.y, brush=brush, size=4 if curve.dots else 3)
+            known = np.isfinite(curve.y) | (curve.shades is not None)
+            self._dots.addPoints(
+                curve.x[known], curve.y[known], brush=brush, size=4 if curve.dots else 3
+            )
 
     def fit(self) -> None:
         if self.chart:

@@ -1,6 +1,7 @@
 """How alike two sections are, place by place."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import scipy
@@ -8,15 +9,17 @@ import scipy
 from quatseis.data.gather import Samples
 
 
+def local_mean(values: np.ndarray, lengths: Sequence[int]) -> np.ndarray:
+    """Over a triangular window about each sample."""
+    sizes = [length | 1 for length in lengths]
+    return np.asarray(
+        scipy.ndimage.uniform_filter(scipy.ndimage.uniform_filter(values, sizes), sizes)
+    )
+
+
 def local_similarity(first: Samples, second: Samples, lengths: Sequence[int]) -> Samples:
-    """The size of their correlation coefficient in a triangular window about each sample."""
-
-    def smooth(values: np.ndarray) -> np.ndarray:
-        sizes = [length | 1 for length in lengths]
-        return np.asarray(
-            scipy.ndimage.uniform_filter(scipy.ndimage.uniform_filter(values, sizes), sizes)
-        )
-
+    """The size of their correlation coefficient about each sample."""
+    smooth = partial(local_mean, lengths=lengths)
     a, b = first.astype(np.float64), second.astype(np.float64)
     norms = np.sqrt(np.maximum(smooth(a * a) * smooth(b * b), 0))
     # Where either is silent there is only rounding to compare.

@@ -52,4 +52,7 @@ def working(title: str, jobs: int | None = None) -> Iterator[RunContext]:
         try:
             yield RunContext(workers, on_progress=advance, on_notice=notify)
         except KeyboardInterrupt:
-            raise CancelledError("Cancelled before the end, so nothing was written.") from None
+            raise CancelledError(
+                "Cancelled before the end, so nothing was written. A long run resumes if you "
+                "give the same command."
+            ) from None

@@ -14,8 +14,10 @@ from quatseis.cli import reference
 from quatseis.cli.console import say, tell, working
 from quatseis.cli.flags import with_flags
 from quatseis.engine import demo as demo_set
-from quatseis.engine.export import export_flow
-from quatseis.engine.flow import Recipe, Step
+from quatseis.engine.batch.log import Entry, as_csv, summarize_failures
+from quatseis.engine.batch.resuming import Terminated
+from quatseis.engine.batch.running import BatchOptions, run_batch
+from quatseis.engine.flow import Recipe, chain
 from quatseis.engine.project import (
     PRESET_SUFFIX,
     PROJECT_SUFFIX,
@@ -26,10 +28,12 @@ from quatseis.engine.project import (
 from quatseis.engine.view import FigureOptions, Viewer
 from quatseis.errors import OutputError, ParameterError, QuatseisError
 from quatseis.formats.options import ReadOptions, WriteOptions
-from quatseis.formats.outputs import write_atomically
+from quatseis.formats.outputs import Outputs, write_atomically
 from quatseis.formats.survey import Survey
 from quatseis.methods.registry import all_methods, find_method
 from quatseis.version import __version__
+
+_SOME_FAILED = 3
 
 app = typer.Typer(
     add_completion=False,
@@ -43,7 +47,10 @@ Folder = Annotated[Path, typer.Option("-o", "--output", help="The folder to writ
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace earlier outputs.")]
 What = Annotated[
     str,
-    typer.Argument(metavar="METHOD", help="A method, a .qflow preset, a .qseis project, or copy."),
+    typer.Argument(
+        metavar="METHOD",
+        help="A method, several joined by +, a .qflow preset, a .qseis project, or copy.",
+    ),
 ]
 Files = Annotated[
     list[Path] | None, typer.Argument(help="The components of one data set.", readable=False)
@@ -129,30 +136,54 @@ def methods(
 @app.command()
 @reading_flags
 @with_flags("writing", WriteOptions, "Writing", prefixed=("format", "endian", "container"))
+@with_flags("batch", BatchOptions, "Batch")
 def run(
     what: What,
     output: Folder,
     reading: ReadOptions,
     writing: WriteOptions,
+    batch: BatchOptions,
     files: Files = None,
     settings: Settings = None,
     jobs: Annotated[int | None, typer.Option(help="Workers. Default: one for each core.")] = None,
     verbose: Annotated[
         bool, typer.Option("--verbose", help="Give a line for each gather.")
     ] = False,
+    log: Annotated[Path | None, typer.Option(help="A CSV file for each gather's scores.")] = None,
+    plot: Annotated[Path | None, typer.Option(help="A figure of those scores.")] = None,
 ) -> None:
     """Filter every gather, and write one file for each input under its name."""
     project = _project_of(what, files, settings, reading)
     recipe = project.recipe
     survey = Survey(files, project.options) if files else project.open_survey()
+    entries: list[Entry] = []
+
+    def record(entry: Entry) -> None:
+        entries.append(entry)
+        if verbose or entry.failure:
+            tell(entry.describe())
+
+    if plot:
+        from quatseis.figures import publication
+        from quatseis.figures.batch import batch_sheet
+
+        kind = publication.kind_of(plot)
+    for target in filter(None, (log, plot)):  # Better refused now than after a night's run.
+        Outputs([target], project.sources, writing.overwrite).check()
     with working(what, jobs) as context:
         for notice in survey.notices:
             context.notify(notice)
         tell(f"{survey.describe()}.")
-        written = export_flow(
-            survey, recipe, output, writing, context, log=tell if verbose else None
-        )
+        written = run_batch(survey, recipe, output, writing, context, batch, record)
     say("\n".join(f"Wrote {path}" for path in written))
+    if log:
+        write_atomically(log, as_csv(entries), [*project.sources, *written], writing.overwrite)
+    if plot:
+        content = publication.draw_sheet(batch_sheet(entries), FigureOptions(), kind)
+        write_atomically(plot, content, [*project.sources, *written], writing.overwrite)
+    if failures := summarize_failures(entries):
+        tell(f"Error: {failures}")
+        raise typer.Exit(_SOME_FAILED)
 
 
 def _project_of(
@@ -168,7 +199,7 @@ def _project_of(
     if suffix == PRESET_SUFFIX:
         recipe = load_preset(Path(what))
     else:
-        recipe = Recipe(steps=() if what == "copy" else (Step.of(what, _parse(settings or [])),))
+        recipe = Recipe(steps=() if what == "copy" else chain(what, _parse(settings or [])))
     if not files:
         raise ParameterError(f"No input file was given. Name the files after {what}.")
     return Project.of(files, reading).with_steps(recipe.steps).but(regions=recipe.regions)
@@ -263,7 +294,7 @@ def demo(output: Folder = Path("quatseis-demo"), overwrite: Overwrite = False) -
     project_file = demo_set.write_demo_project(paths)
     project = load_project(project_file)
     with working("demo") as context:
-        written = export_flow(
+        written = run_batch(
             project.open_survey(),
             project.recipe,
             results,
@@ -284,9 +315,12 @@ def demo(output: Folder = Path("quatseis-demo"), overwrite: Overwrite = False) -
     )
 
 
+def _terminate(*_: object) -> None:
+    raise Terminated
+
+
 def main() -> None:
-    # A scheduler's stop then clears partial files, as Ctrl+C does.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, _terminate)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     try:

@@ -31,7 +31,8 @@ class AttributeResult(FlowResult):
     """`described` has every attribute that applies, computed or not.
 
     `rim` is the unreliable width along each axis of the gather, and `in_rim` says that a line of
-    a large cube lies in the rim as a whole. `response` is the scale's filter, as (cycles per sample, gain).
+    a large cube lies in the rim as a whole. `response` is the scale's filter, as cycles per
+    sample and gain.
     """
 
     described: Mapping[str, Attribute]
@@ -255,31 +256,44 @@ def process_attributes(
     return Processed(earlier.before, data, layers=layers(), about=about)
 
 
-def attribute_blocks(
-    survey: Survey,
-    recipe: Recipe,
-    gathers: Sequence[int] | None,
-    traces: Sequence[int] | None,
-    context: RunContext,
-) -> Iterator[tuple[Placed, Processed]]:
+class AttributeBlocks:
     """A large cube in tiles: all of it, or some lines and a first and a last trace of each."""
-    cube, sample, resolved, notices = _cube_for(survey, recipe, context)
-    for notice in notices:
-        context.notify(notice)
-    halo, described = (
-        monogenic.halo(resolved, sample),
-        monogenic.describe_attributes(resolved, sample),
-    )
-    lines, across = cube.whole
-    across = slice(traces[0] - 1, min(traces[1], across.stop)) if traces else across
-    runs = [lines] if gathers is None else [slice(row, row + 1) for row in cube.rows[list(gathers)]]
-    copies = 3 + len(resolved.attributes)
-    cores = [core for run in runs for core in cube.cores((run, across), halo, copies, _BLOCK_BYTES)]
-    for done, core in enumerate(cores):
-        part = context.part(done / len(cores), (done + 1) / len(cores))
-        extras, placed = _run_block(cube, core, halo, resolved, part), cube.read(core, part)
-        layers = list(_with_scale(layers_of(extras, described, placed.gather), resolved))
-        yield (
-            placed,
-            Processed(placed.gather, layers[0][1].samples, None, layers, layers[0][1].about),
+
+    def __init__(
+        self,
+        survey: Survey,
+        recipe: Recipe,
+        gathers: Sequence[int] | None,
+        traces: Sequence[int] | None,
+        context: RunContext,
+    ) -> None:
+        self._cube, sample, self._resolved, self._notices = _cube_for(survey, recipe, context)
+        self._halo = monogenic.halo(self._resolved, sample)
+        self._described = monogenic.describe_attributes(self._resolved, sample)
+        lines, across = self._cube.whole
+        across = slice(traces[0] - 1, min(traces[1], across.stop)) if traces else across
+        runs = (
+            [lines]
+            if gathers is None
+            else [slice(r, r + 1) for r in self._cube.rows[list(gathers)]]
+        )
+        copies = 3 + len(self._resolved.attributes)
+        self._cores = [
+            core
+            for run in runs
+            for core in self._cube.cores((run, across), self._halo, copies, _BLOCK_BYTES)
+        ]
+
+    def __len__(self) -> int:
+        return len(self._cores)
+
+    def process(self, index: int, context: RunContext) -> tuple[Placed, Processed]:
+        for notice in self._notices:
+            context.notify(notice)
+        core, resolved = self._cores[index], self._resolved
+        extras = _run_block(self._cube, core, self._halo, resolved, context)
+        placed = self._cube.read(core, context)
+        layers = list(_with_scale(layers_of(extras, self._described, placed.gather), resolved))
+        return placed, Processed(
+            placed.gather, layers[0][1].samples, None, layers, layers[0][1].about
         )

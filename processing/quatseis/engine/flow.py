@@ -202,7 +202,10 @@ def run_flow(
             parameters, region = method.check(step.parameters), recipe.region_of(step)
             try:
                 watcher = show if watch and is_last else None
-                outcome = run_step(current, method, parameters, part, region, watch=watcher)
+                earlier = FlowResult(gather, outcomes, gather.whole)
+                wants = index and "original" in method.inputs
+                arrays = {"original": earlier.input_of(index - 1).samples} if wants else None
+                outcome = run_step(current, method, parameters, part, region, arrays, watcher)
             except TooFewTracesError:
                 if not lenient:
                     raise
@@ -248,3 +251,16 @@ def automatic_values(step: Step, outcome: Outcome) -> dict[str, Any]:
     """What the parameters left at "auto" came to."""
     resolved = flatten(outcome.resolved.model_dump(mode="json")) if outcome.resolved else {}
     return {k: v for k, v in resolved.items() if step.values.get(k) == "auto" and v != "auto"}
+
+
+def chain(methods: str, settings: Mapping[str, Any]) -> tuple[Step, ...]:
+    """Steps from "a+b". A setting goes to the method that it names, as in "b.rank", or else to
+    the first that has it."""
+    declared = [find_method(name.strip()) for name in methods.split("+")]
+    own: list[dict[str, Any]] = [{} for _ in declared]
+    for key, value in settings.items():
+        head, _, rest = key.partition(".")
+        named = [index for index, method in enumerate(declared) if rest and method.name == head]
+        having = [index for index, method in enumerate(declared) if head in method.parameter_infos]
+        own[(named or having or [0])[0]][rest if named else key] = value
+    return tuple(Step.of(method.name, values) for method, values in zip(declared, own, strict=True))

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from quatseis.data.gather import Gather, Relaid, Result
 from quatseis.engine.attributes import Described, described_result
-from quatseis.engine.export import export_survey, processed
+from quatseis.engine.export import export_survey
 from quatseis.engine.output_files import Processed
 from quatseis.engine.pool import RunContext, worker_count
 from quatseis.engine.step import run_step
@@ -43,7 +43,7 @@ def open(*paths: PathLike, **options: Any) -> Survey:
 
     Options replace what would be detected: container, endian, format, samples, dt, start_time,
     layout, components, component_key, component_names, pair_key, gather_key, sort, grid, words,
-    select.
+    select, tile.
 
     Examples
     --------
@@ -91,7 +91,7 @@ def export(
             'process must be a function, such as lambda g: quatseis.apply("qssa", g).'
         )
 
-    def run(gather: Gather, _: RunContext) -> Processed:
+    def run(gather: Gather) -> Processed:
         output = process(gather.with_samples(gather.samples.copy())) if process else gather.samples
         if isinstance(output, Relaid):
             return Processed(output.before, output.data.reshape(output.before.samples.shape))
@@ -102,12 +102,12 @@ def export(
             return Processed(gather, output.data, output.extras.get("filled"))
         return Processed(gather, _as_gather(output, gather.dt).samples)
 
-    wordings = [[recipe or "processed in Python"] if recipe or process else []]
+    wording = [recipe or "processed in Python"] if recipe or process else []
     context = RunContext(on_notice=warn)
     return export_survey(
         survey,
-        processed(survey, run, context),
-        wordings,
+        run,
+        wording,
         Path(directory),
         WriteOptions.checked(options),
         context,

@@ -1,15 +1,17 @@
 """The files of one export. Each is opened when the first result for it arrives."""
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from quatseis.algebra.levels import live_traces
 from quatseis.data.gather import Gather, Mask, Samples
 from quatseis.engine.crop import Crop
+from quatseis.engine.flow import FlowResult
 from quatseis.engine.pool import RunContext
 from quatseis.errors import OutputError
 from quatseis.formats.firing_table import TimingLog, source_file_tags
@@ -47,6 +49,13 @@ class Processed:
     layers: Iterable[tuple[str, Layer]] = ()
     about: str = ""
 
+    @classmethod
+    def of(cls, result: FlowResult) -> "Processed":
+        after = result.gather.samples
+        filled = [out.extras["filled"] for out in result.outcomes if "filled" in out.extras]
+        filled = [mask for mask in filled if mask.shape == after.shape[:-1]]
+        return cls(result.before, after, np.any(filled, axis=0) if filled else None)
+
 
 def kinds_of(options: WriteOptions) -> list[str]:
     return [RESULT] * options.result + [REMOVED] * options.removed
@@ -67,7 +76,7 @@ class OutputFiles:
         self._survey, self._outputs, self._directory = survey, outputs, directory
         self._options, self._wordings, self._context = options, wordings, context
         self._writers: dict[tuple[TraceFile, str], TraceWriter] = {}
-        self._timing, self._abouts = TimingLog(), dict[str, str]()
+        self._timing, self._headings = TimingLog(), dict[str, str]()
         self._layout: tuple[bool, int] | None = None
 
     def write(self, placed: Placed, result: Processed) -> None:
@@ -87,7 +96,7 @@ class OutputFiles:
             self._timing.add(before.label, firing)
             present = firing.fired | revived.any(axis=0) if is_per_shot else present
         for kind, layer in itertools.chain(layers, result.layers):
-            if self._abouts.setdefault(kind, layer.about) != layer.about:
+            if self._headings.get(kind, layer.about) != layer.about:
                 self._context.notify(
                     "The automatic wavelength differs between gathers, and the text headers give "
                     "the first. Set wavelength to compare gathers."
@@ -109,11 +118,37 @@ class OutputFiles:
                             self._writer(file, tag, about, False), before, after, revived, own
                         )
 
+    def state(self) -> tuple[dict[str, Any], list[np.ndarray]]:
+        """Flush the files, and return all that `restore` needs to go on with them."""
+        files = self._survey.files
+        writers = [
+            (files.index(file), kind, self._headings[kind], bool(len(writer.written)))
+            for (file, kind), writer in self._writers.items()
+        ]
+        settled = None
+        if self._layout:
+            space = [(part.start, part.stop) for part in self._crop.space]
+            settled = self._layout, vars(self._crop) | {"space": space}
+        plain = {"settled": settled, "writers": writers, "timing": self._timing.state()}
+        return plain, [array for writer in self._writers.values() for array in writer.state()]
+
+    def restore(self, plain: Mapping[str, Any], arrays: Sequence[np.ndarray]) -> None:
+        if plain["settled"]:
+            (in_place, samples), crop = plain["settled"]
+            self._layout = in_place, samples
+            self._crop = Crop(**crop | {"space": tuple(slice(*part) for part in crop["space"])})
+        for index, (file, kind, about, in_place) in enumerate(plain["writers"]):
+            self._writer(self._survey.files[file], kind, about, in_place).restore(
+                *arrays[2 * index :][:2]
+            )
+        self._timing.restore(plain["timing"])
+
     def finish(self, pass_through: bool) -> None:
         for (_, kind), writer in self._writers.items():
             if pass_through and len(writer.written):
                 _pass_through(self._survey, kind, writer, self._crop, self._context)
-            writer.finish(self._context.check)
+            if writer.finish(self._context.check):
+                self._outputs.reordered.add(self._directory / writer.form.file_name(kind))
         if table := self._timing.encode():
             target = self._directory / f"{self._survey.files[0].path.stem}.times.csv"
             self._outputs.add(target).write_bytes(table)
@@ -132,6 +167,7 @@ class OutputFiles:
 
     def _writer(self, file: TraceFile, kind: str, about: str, in_place: bool) -> TraceWriter:
         if (file, kind) not in self._writers:
+            self._headings.setdefault(kind, about)
             heading = f"Quatseis {__version__}{', input minus result of' * (kind == REMOVED)}:"
             recipes = [
                 [f"{heading} {'; '.join(wording) or 'no filter'}", *filter(None, [about])]
@@ -185,7 +221,7 @@ def _write_in_place(
     own = _own(survey, file)
     traces = placed.traces[own].reshape(len(own), -1)
     inside = np.zeros(gather.space, bool)
-    inside[crop.space] = True
+    inside[crop.space if placed.core is None else placed.core] = True
     firsts = placed.shifts.ravel()
     if crop.start_time is not None:
         firsts = np.full_like(firsts, round((crop.start_time - gather.start_time) / gather.dt))

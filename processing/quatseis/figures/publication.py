@@ -4,6 +4,7 @@ import io
 import textwrap
 import threading
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -54,29 +55,41 @@ def kind_of(path: Path) -> str:
 
 
 def draw(scene: Scene, options: FigureOptions, kind: str, context: RunContext) -> bytes:
+    if options.viewer == "gather":
+        return _made(options, kind, lambda figure: _draw_sections(figure, scene))
+    return draw_sheet(sheet_of(scene, options.viewer, context), options, kind, scene)
+
+
+def draw_sheet(
+    sheet: Sheet, options: FigureOptions, kind: str, scene: Scene | None = None
+) -> bytes:
+    if not sheet.rows:
+        raise ParameterError(f"There is nothing to draw. {sheet.note}.")
+
+    def fill(figure: Figure) -> None:
+        _draw_sheet(figure, sheet)
+        _caption(figure, scene, sheet.note.replace("\n", "; "))
+
+    return _made(options, kind, fill)
+
+
+def _made(options: FigureOptions, kind: str, fill: Callable[[Figure], None]) -> bytes:
     inches = options.width / _MM_PER_INCH, options.height / _MM_PER_INCH
     if inches[0] * inches[1] * options.dpi**2 > _MOST_PIXELS:
         raise ParameterError("The figure would exceed 100 megapixels. Lower its size or dpi.")
-    sheet = None if options.viewer == "gather" else sheet_of(scene, options.viewer, context)
-    if sheet and not sheet.rows:
-        raise ParameterError(f"There is nothing to draw. {sheet.note}.")
     points = min(8, max(5, options.width / 20))  # A journal's column needs smaller type.
     sizes: dict[Any, Any] = {"font.size": points, "axes.titlesize": points + 1}
     defaults = {k: v for k, v in matplotlib.rcParamsDefault.items() if not k.startswith("backend")}
     with _drawing, matplotlib.rc_context(defaults | _STYLE | sizes), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|constrained_layout")
         figure = Figure(inches, options.dpi, facecolor="white", layout="constrained")
-        if sheet:
-            _draw_sheet(figure, sheet)
-            _caption(figure, scene, sheet.note.replace("\n", "; "))
-        else:
-            _draw_sections(figure, scene)
+        fill(figure)
         stream = io.BytesIO()
         figure.savefig(stream, format=kind, dpi=options.dpi, metadata=_NO_DATE[kind])
     return stream.getvalue()
 
 
-def _caption(figure: Figure, scene: Scene, note: str) -> None:
+def _source(scene: Scene) -> str:
     steps = []
     for step, outcome in zip(
         scene.recipe.active, scene.after.outcomes if scene.after else (), strict=False
@@ -86,11 +99,15 @@ def _caption(figure: Figure, scene: Scene, note: str) -> None:
         chosen = " ".join(f"{k}={format_value(v)}" for k, v in automatic.items() if k not in minor)
         steps.append(step.describe() + (f" (auto: {chosen})" if chosen else ""))
     source = ", ".join(filter(None, [scene.name, scene.gather.label]))
+    return f"{source}. {'; '.join(steps)}"
+
+
+def _caption(figure: Figure, scene: Scene | None, note: str) -> None:
     points = matplotlib.rcParams["font.size"] - 1
     columns = int(figure.get_figwidth() * 72 / (0.58 * points))
     lines = [
         line
-        for text in (f"{source}. {'; '.join(steps)}", note)
+        for text in (_source(scene) if scene else "", note)
         for line in textwrap.wrap(text, columns)
     ]
     figure.supxlabel("\n".join(lines), fontsize=points, color="0.25", x=0.01, ha="left")

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -142,6 +143,12 @@ class TimingLog:
         rows = [("shot", "source", "time_s", *["supershot"] * (fired.records is not None))]
         columns += [] if fired.records is None else [(fired.records + 1).tolist()]
         self._tables.setdefault((*rows, *zip(*columns, strict=True)), []).append(label)
+
+    def state(self) -> list[Any]:
+        return [(rows, labels[0]) for rows, labels in self._tables.items()]
+
+    def restore(self, state: list[Any]) -> None:
+        self._tables = {tuple(map(tuple, rows)): [label] for rows, label in state}
 
     def encode(self) -> bytes:
         """Where gathers differ in their shots, each row names the first gather that had it."""

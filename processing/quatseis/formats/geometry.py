@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from quatseis.data.gather import Axis, Indices
+from quatseis.data.gather import Axis, Box, Indices
 from quatseis.errors import DataError
 from quatseis.formats.keys import are_unique, key_ids, run_starts
 from quatseis.formats.lattice import Floats, fit_lattice, number_lines
@@ -91,6 +91,15 @@ class Geometry:
                 break
         return stations, (replace(axis, spacing_m=self._spacing(stations, 0)),)
 
+    def core(self, index: int) -> Box | None:
+        """The part of a gather that is its own, if it overlaps others."""
+        return None
+
+    def as_line(self, index: int) -> tuple[Indices, tuple[Axis, ...]]:
+        """A gather in file order, whatever its headers say."""
+        stations = self.stations[self.edges[index] : self.edges[index + 1]]
+        return stations, (Axis("trace", np.arange(1.0, len(stations) + 1)),)
+
     def _on_grid(self, stations: Indices) -> tuple[Indices, tuple[Axis, ...]]:
         columns = [self.column(word, stations) for word in self.grid]
         lattice = fit_lattice(np.column_stack(columns)) if self.grid in COORDINATES else None
@@ -135,11 +144,10 @@ def find_geometry(
     key, grid, cube = options.gather_key, options.grid, tuple[str, ...]()
     if key is None and grid is None and not options.sort:
         grid = _cube_words(column, file)
-        if grid and count * station_bytes > _LARGEST_WHOLE_CUBE:
+        if grid and not options.tile and count * station_bytes > _LARGEST_WHOLE_CUBE:
             notices.tell(
                 f"This cube is large, so it is taken a line at a time by {grid[0]}. "
-                f"For time slices, open a part, as in select={grid[0]}=100:200; or hold it whole "
-                f"with grid={','.join(grid)} and gather_key=none."
+                f"To filter in 3D, set tile=128, or open a part, as in select={grid[0]}=100:200."
             )
             key, grid, cube = grid[:1], grid[1:], grid
         elif grid:

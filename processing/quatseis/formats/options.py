@@ -60,6 +60,9 @@ class ReadOptions(Options):
     grid: Words | None = _option("Words that span a grid, such as iline,xline or sx,sy; or none.")
     words: dict[str, str] | None = _option("Words stored elsewhere, such as iline=221,xline=21.")
     select: dict[str, str] | None = _option("Ranges of traces to read, such as iline=100:200.")
+    tile: int | None = _option(
+        "Divide a cube into overlapping tiles of this many lines a side.", ge=8, le=2**20
+    )
 
     @field_validator("format", mode="before")
     @classmethod

@@ -28,12 +28,16 @@ class Outputs:
         self._inputs, self._overwrite, self._size = inputs, overwrite, size
         self._token = secrets.token_hex(4)
         self._made_folders: list[Path] = []
+        self._added: set[Path] = set()
+        # Targets whose finished content is in their scratch file.
+        self.reordered: set[Path] = set()
 
     def add(self, target: Path) -> Path:
         """Take on a file beside the others, if it is new. Return where to write it."""
-        if target not in self.targets or self.temporary(target).exists():
+        if target not in self.targets or target in self._added:
             self.targets.append(target)
-            self._check()
+            self.check()
+        self._added.add(target)
         return self.temporary(target)
 
     def temporary(self, target: Path) -> Path:
@@ -44,13 +48,17 @@ class Outputs:
     def scratch(self, target: Path) -> Path:
         return self.temporary(target).with_suffix(".more")
 
+    def finished(self, target: Path) -> Path:
+        return self.scratch(target) if target in self.reordered else self.temporary(target)
+
     def __enter__(self) -> Self:
         try:
-            self._check()
+            self.check()
             for target in self.targets:
                 for folder in reversed([p for p in target.absolute().parents if not p.exists()]):
                     folder.mkdir(exist_ok=True)
                     self._made_folders.append(folder)
+            self._prepare()
             free = shutil.disk_usage(self.targets[0].parent).free
             if self._size > free:
                 raise OutputError(
@@ -73,16 +81,34 @@ class Outputs:
             return
         try:
             for target in self.targets:
-                with self.temporary(target).open("rb+") as stream:
+                with self.finished(target).open("rb+") as stream:
                     os.fsync(stream.fileno())  # A full disk may show only now.
-            self._check()
-            for target in self.targets:
-                self.temporary(target).replace(target)
+            self.check()
+            self._publish()
         except BaseException as failure:
             self._discard(failure)
             raise
 
-    def _check(self) -> None:
+    def _prepare(self) -> None:
+        """Called once the folders exist."""
+
+    def _publish(self) -> None:
+        for target in self.targets:
+            self.finished(target).replace(target)
+        self._remove_temporaries()
+
+    def _remove_temporaries(self) -> None:
+        for target in self.targets:
+            for path in (self.temporary(target), self.scratch(target)):
+                with contextlib.suppress(OSError):
+                    path.unlink()
+
+    def _clear_up(self, error: BaseException) -> str:
+        """Return what became of the work."""
+        self._remove_temporaries()
+        return "Nothing was written."
+
+    def check(self) -> None:
         names = [str(target).casefold() for target in self.targets]
         for target, name in zip(self.targets, names, strict=True):
             if names.count(name) > 1:
@@ -103,18 +129,15 @@ class Outputs:
                 )
 
     def _discard(self, error: BaseException) -> None:
-        for target in self.targets:
-            for path in (self.temporary(target), self.scratch(target)):
-                with contextlib.suppress(OSError):
-                    path.unlink()
+        fate = self._clear_up(error)
         for folder in reversed(self._made_folders):
             with contextlib.suppress(OSError):
                 folder.rmdir()
         if isinstance(error, OSError):
             full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
             raise OutputError(
-                f"Cannot write in {self.targets[0].parent}: {error.strerror or error}. Nothing was "
-                f"written. {'Free some space, or choose' if full else 'Choose'} another folder."
+                f"Cannot write in {self.targets[0].parent}: {error.strerror or error}. {fate} "
+                f"{'Free some space, or choose' if full else 'Choose'} another folder."
             ) from None
 
 

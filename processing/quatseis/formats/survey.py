@@ -3,13 +3,13 @@
 import operator
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from quatseis.data.gather import Axis, Gather, Indices, Samples
+from quatseis.data.gather import Axis, Box, Gather, Indices, Samples
 from quatseis.data.headers import HEADER_BYTES, Headers
 from quatseis.data.limits import MAX_COMPONENTS, describe_bytes, memory_budget
 from quatseis.errors import DataError, QuatseisWarning
@@ -21,6 +21,7 @@ from quatseis.formats.options import NONE, ReadOptions, parse_range
 from quatseis.formats.pairing import MISSING, pair
 from quatseis.formats.probe import open_file
 from quatseis.formats.samples import FORMATS
+from quatseis.formats.tiles import Tiles
 
 Notify = Callable[[str], None]
 
@@ -37,12 +38,14 @@ class Placed:
     """A gather and where it came from.
 
     `traces` (component, *space) are positions in the files, or MISSING. `shifts` (*space) are
-    the samples by which each trace was moved down to honour its delay.
+    the samples by which each trace was moved down to honour its delay. `core` is the part of
+    a tile that is written.
     """
 
     gather: Gather
     traces: Indices
     shifts: Indices
+    core: Box | None = None
 
 
 class Survey:
@@ -78,6 +81,8 @@ class Survey:
         self.geometry = find_geometry(
             self.column, self.trace_count, station_bytes, self.files[0], options, self._notices
         )
+        if options.tile and not whole:
+            self.geometry = Tiles.of(self.geometry, options.tile)
 
     def __len__(self) -> int:
         return len(self.geometry)
@@ -139,7 +144,7 @@ class Survey:
     def division(self) -> str:
         key, grid = ", ".join(self.gather_key), " × ".join(self.geometry.grid)
         return (
-            counted(len(self), "gather")
+            counted(len(self), "tile" if isinstance(self.geometry, Tiles) else "gather")
             + f" by {key}" * bool(key)
             + f" on a grid of {grid}" * bool(grid)
         )
@@ -198,9 +203,9 @@ class Survey:
         return values
 
     def load(self, index: int, notify: Notify, align: bool = True) -> Placed:
-        return self.load_cells(
-            *self.geometry.lay_out(index), self.geometry.label(index), notify, align
-        )
+        geometry = self.geometry
+        placed = self.load_cells(*geometry.lay_out(index), geometry.label(index), notify, align)
+        return replace(placed, core=geometry.core(index))
 
     def load_cells(
         self, cells: Indices, axes: tuple[Axis, ...], label: str, notify: Notify, align: bool = True

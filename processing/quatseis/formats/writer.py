@@ -1,5 +1,6 @@
 """Writes new samples under the headers of an input file, in that file's order."""
 
+import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -192,7 +193,26 @@ class TraceWriter:
         self._start = len(form.preamble(self._count))
         self.written = np.zeros(self._count, bool)
         self._anchors: list[int] = []
-        path.touch(exist_ok=False)
+        path.touch()
+
+    def state(self) -> tuple[np.ndarray, np.ndarray]:
+        """What has been written, once it is safely on the disk."""
+        with self._path.open("rb+") as stream:
+            os.fsync(stream.fileno())
+        return np.packbits(self.written), np.array(self._anchors, np.int64)
+
+    def restore(self, written: np.ndarray, anchors: np.ndarray) -> None:
+        self.written = np.unpackbits(written, count=self._count).astype(bool)
+        self._anchors = anchors.tolist()
+        slots = (
+            self._count + len(anchors)
+            if len(anchors)
+            else np.flatnonzero(self.written).max(initial=-1) + 1
+        )
+        if slots and self._path.stat().st_size < self._start + slots * self.form.stride:
+            raise OutputError(
+                "The files of the unfinished run are damaged. Start again (--restart)."
+            )
 
     def replace(
         self, traces: Indices, headers: Headers, samples: Samples, start_times: Floats | None
@@ -242,21 +262,24 @@ class TraceWriter:
                 stream.seek(self._start + int(slots[rows[0]]) * form.stride)
                 stream.write(records.data)
 
-    def finish(self, check: Callable[[], None]) -> None:
+    def finish(self, check: Callable[[], None]) -> bool:
+        """Return whether the finished file is the scratch one. Finishing again does no harm."""
         kept = np.flatnonzero(self.written)
         slots = np.r_[kept, self._count + np.arange(len(self._anchors))]
         slots = slots[np.argsort(np.r_[kept, self._anchors], kind="stable")]
         if not len(slots):
             raise OutputError("The crop holds no trace. Choose a region that lies on the data.")
-        if len(kept) < self._count or (self._anchors and self._count):
-            with self._path.open("rb") as old, self._scratch.open("xb") as new:
+        reordered = len(kept) < self._count or bool(self._anchors and self._count)
+        if reordered:
+            with self._path.open("rb") as old, self._scratch.open("wb") as new:
                 new.seek(self._start)
                 self._copy(old, new, slots, check)
-            self._scratch.replace(self._path)
-        with self._path.open("rb+") as stream:
+        with (self._scratch if reordered else self._path).open("rb+") as stream:
             stream.write(self.form.preamble(len(slots)))
-            stream.seek(0, 2)
+            stream.seek(self._start + len(slots) * self.form.stride)
             stream.write(b"" if self.form.container == "su" else self.form.source.trailer)
+            stream.truncate()
+        return reordered
 
     def _copy(self, old: Any, new: Any, slots: Indices, check: Callable[[], None]) -> None:
         stride = self.form.stride

@@ -1,0 +1,132 @@
+"""Runs the units of a batch on dask.distributed. Workers read their own traces."""
+
+import contextlib
+import threading
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from quatseis.engine.batch.work import Done, Work
+from quatseis.engine.flow import Recipe
+from quatseis.engine.pool import RunContext
+from quatseis.engine.project import fingerprint
+from quatseis.errors import DataError, ParameterError, QuatseisError
+from quatseis.formats.options import ReadOptions
+from quatseis.formats.survey import Survey
+from quatseis.version import __version__
+
+_CONNECT_SECONDS, _POLL_SECONDS, _PATIENCE_SECONDS = 10, 0.25, 10
+_TASKS_PER_THREAD = 2
+_opening = threading.Lock()
+
+
+@dataclass(frozen=True)
+class _Order:
+    """What a worker needs to set up the same work. `stamps` guard against stale copies."""
+
+    version: str
+    paths: tuple[str, ...]
+    stamps: tuple[str, ...]
+    options: str
+    recipe: str
+    gathers: tuple[int, ...] | None
+    crop: tuple[int, ...] | None
+
+
+def _stamps(paths: Sequence[Path], recipe: Recipe) -> tuple[str, ...]:
+    return tuple(map(fingerprint, (*paths, *recipe.files)))
+
+
+@lru_cache(maxsize=1)
+def _open(order: _Order) -> Work:
+    if order.version != __version__:
+        raise DataError(
+            f"A worker has Quatseis {__version__}, not {order.version}. Install the same."
+        )
+    paths, recipe = [Path(path) for path in order.paths], Recipe.model_validate_json(order.recipe)
+    if _stamps(paths, recipe) != order.stamps:
+        raise DataError(
+            f"A worker does not see the same {paths[0]}, or a table of the flow. Put them on "
+            "storage that every machine has at the same path."
+        )
+    survey = Survey(paths, ReadOptions.model_validate_json(order.options))
+    return Work(survey, recipe, order.gathers, order.crop, RunContext(1))
+
+
+def _do(order: _Order, unit: int) -> Done:
+    with _opening:
+        work = _open(order)
+    done = work.do(unit, RunContext(1))
+    return replace(
+        done, result=done.result and replace(done.result, layers=list(done.result.layers))
+    )
+
+
+def _order_for(work: Work) -> _Order:
+    paths = [file.path.absolute() for file in work.survey.files]
+    steps = tuple(step.with_files(lambda path: str(path.absolute())) for step in work.recipe.steps)
+    return _Order(
+        __version__,
+        tuple(map(str, paths)),
+        _stamps(paths, work.recipe),
+        work.survey.options.model_dump_json(),
+        work.recipe.but(steps=steps).model_dump_json(),
+        None if work.chosen is None else tuple(work.chosen),
+        None if work.crop is None else tuple(work.crop),
+    )
+
+
+def _connect(address: str) -> Any:
+    try:
+        import distributed
+    except ImportError:
+        raise ParameterError(
+            "A cluster needs dask.distributed. Install it with pip install 'quatseis[cluster]'."
+        ) from None
+    try:
+        return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        raise ParameterError(
+            f"No scheduler answers at {address:.100} ({error!s:.100}). Start one with dask "
+            "scheduler, and give its address, as in tcp://host:8786."
+        ) from None
+
+
+def on_cluster(work: Work, units: range, address: str, context: RunContext) -> Iterator[Done]:
+    """In order, with a few tasks for each worker in flight. A lost worker's tasks run again."""
+    order, waiting = _order_for(work), deque(units)
+    with contextlib.closing(_connect(address)) as client:
+        running: deque[Any] = deque()
+        for count in range(len(units)):
+            if count % 32 == 0:  # Workers may come and go.
+                room = _TASKS_PER_THREAD * max(1, sum(client.nthreads().values()))
+            while waiting and len(running) < room:
+                running.append(client.submit(_do, order, waiting.popleft(), pure=False))
+            yield _result(client, running.popleft(), context)
+            context.report((count + 1) / len(units))
+
+
+def _result(client: Any, future: Any, context: RunContext) -> Done:
+    waited = 0.0
+    while True:
+        context.check()
+        try:
+            future.exception(timeout=_POLL_SECONDS)
+            done: Done = future.result()
+        except TimeoutError:
+            waited += _POLL_SECONDS
+            if waited == _PATIENCE_SECONDS and not client.nthreads():
+                context.notify("The scheduler has no workers. Waiting for one to join.")
+        except QuatseisError:
+            raise
+        except Exception as error:
+            raise DataError(
+                f"The cluster lost a gather ({type(error).__name__}: {error!s:.200}). Check that "
+                "the scheduler runs and that its workers have Quatseis and enough memory, then "
+                "run the same command to resume."
+            ) from None
+        else:
+            return done

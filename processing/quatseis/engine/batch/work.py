@@ -1,0 +1,111 @@
+"""The units of a batch, and the work on one. It is the same in a thread and on another machine."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from quatseis.algebra.scores import energy
+from quatseis.data.gather import Gather
+from quatseis.engine.attributes import AttributeBlocks, ends_in_attributes, process_attributes
+from quatseis.engine.batch.log import Entry
+from quatseis.engine.cache import Cache
+from quatseis.engine.flow import Recipe, run_flow
+from quatseis.engine.output_files import Processed
+from quatseis.engine.pool import RunContext
+from quatseis.errors import CancelledError, DataError, QuatseisError
+from quatseis.formats.survey import Placed, Survey
+from quatseis.qc.leakage import quick_leakage
+
+
+@dataclass(frozen=True, eq=False)
+class Done:
+    """`result` is None if the gather failed and cannot stand in for its result."""
+
+    placed: Placed
+    result: Processed | None
+    entry: Entry
+    error: QuatseisError | None = None
+
+
+class Work:
+    """`crop` is a first and a last trace, which only blocks of attributes take into account."""
+
+    def __init__(
+        self,
+        survey: Survey,
+        recipe: Recipe,
+        gathers: Sequence[int] | None,
+        crop: Sequence[int] | None,
+        context: RunContext,
+    ) -> None:
+        self.survey, self.recipe, self.chosen, self.crop = survey, recipe, gathers, crop
+        self.gathers = range(len(survey)) if gathers is None else gathers
+        self.blocks: AttributeBlocks | None = None
+        if survey.geometry.cube and ends_in_attributes(recipe):
+            self.blocks = AttributeBlocks(survey, recipe, gathers, crop, context)
+
+    def __len__(self) -> int:
+        return len(self.gathers if self.blocks is None else self.blocks)
+
+    def do(self, unit: int, context: RunContext) -> Done:
+        notices: list[str] = []
+        context = replace(context, cache=Cache(), on_notice=notices.append)
+        if self.blocks is not None:
+            placed, result = self.blocks.process(unit, context)
+            return Done(placed, result, Entry(-1, f"Block {unit + 1}", {}, notices=notices))
+        index, geometry = self.gathers[unit], self.survey.geometry
+        try:
+            placed = self.survey.load(index, context.notify)
+        except DataError as error:
+            # If only its layout is at fault, it can still be passed through.
+            line = self.survey.load_cells(
+                *geometry.as_line(index), geometry.label(index), context.notify
+            )
+            return self._failed(line, index, error)
+        try:
+            result = self._process(placed.gather, context)
+        except CancelledError:
+            raise
+        except QuatseisError as error:
+            return self._failed(placed, index, error)
+        except (ArithmeticError, ValueError) as error:
+            return self._failed(placed, index, DataError(f"{type(error).__name__}: {error}."))
+        return Done(placed, result, self._entry(index, result, notices))
+
+    def _process(self, gather: Gather, context: RunContext) -> Processed:
+        # A dead shot has nothing to filter, which is no failure.
+        lenient = len(self.survey) > 1 and not gather.samples.any()
+        if ends_in_attributes(self.recipe):
+            return process_attributes(gather, self.recipe, context, lenient)
+        result = run_flow(gather, self.recipe, context, lenient)
+        for notice in result.notices:
+            context.notify(notice)
+        return Processed.of(result)
+
+    def _failed(self, placed: Placed, index: int, error: QuatseisError) -> Done:
+        gather, stands_in = (
+            placed.gather,
+            not (self.recipe.relays or ends_in_attributes(self.recipe)),
+        )
+        fate = "It was passed through unchanged." if stands_in else "It was left out."
+        entry = Entry(index, gather.label, {}, failure=f"{error} {fate}")
+        return Done(placed, Processed(gather, gather.samples) if stands_in else None, entry, error)
+
+    def _entry(self, index: int, result: Processed, notices: list[str]) -> Entry:
+        before, told = result.before, tuple(dict.fromkeys(notices))
+        if ends_in_attributes(self.recipe) or not self.recipe.active:
+            return Entry(index, before.label, {}, notices=told)
+        with np.errstate(over="ignore", invalid="ignore"):
+            removed = before.samples - result.after
+            shares = [
+                energy(d) / max(energy(b), 1e-300)
+                for d, b in zip(removed, before.samples, strict=True)
+            ]
+            if not all(map(math.isfinite, shares)):
+                told += ("The result holds NaN or infinite samples, which were written as zeros.",)
+            leakage = quick_leakage(result.after, removed)
+        return Entry(
+            index, before.label, dict(zip(before.components, shares, strict=True)), leakage, told
+        )
