@@ -10,6 +10,8 @@ def settings_for(method, traces):
         "blend": {"times": "dither"},
         "comb": times,
         "deblend": times,
+        "rotate": {"picks": "auto"},
+        "shift": {"picks": "auto"},
         "blending-study": {"factors": [2], "draws": 1, "iterations": 2},
     }.get(method, {})
 

@@ -31,11 +31,13 @@ def recipe(*steps, regions=()):
 @pytest.mark.parametrize("method", all_methods())
 @pytest.mark.parametrize("components", [1, 2, 3, 4])
 def test_defaults_work_and_leave_the_input_alone(method, components):
+    if (method, components) == ("rotate", 1):
+        pytest.skip("one component cannot be turned")
     samples = noise(components, *space_for(method, 30), 80)
     samples.flags.writeable = False
     result = quatseis.apply(method, samples, DT, **settings_for(method, 30)).data
     assert result.dtype == np.float32 and np.isfinite(result).all()
-    assert result.shape == samples.shape or method == "blend"
+    assert result.shape == samples.shape or method in ("blend", "shift")
 
 
 @pytest.mark.parametrize("method", [m for m in FILTERS if not all_methods()[m].is_global])

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from quatseis.data.firing import Firing
 from quatseis.data.headers import Headers
+from quatseis.data.picks import Times
 
 Samples = NDArray[np.float32]
 Indices = NDArray[np.int64]
@@ -49,6 +50,10 @@ class Gather:
     firing, unblended
         Left by the blending methods for later steps: the firing times, and in a simulation the
         truth.
+    picks : (*space), optional
+        First breaks in seconds, NaN where a trace has none. Left by a step for later ones.
+    shifted
+        Left by the step `shift`, so that a later one can undo it.
     """
 
     samples: Samples = field(repr=False)
@@ -63,6 +68,8 @@ class Gather:
     token: object = field(default_factory=object, repr=False)
     firing: Firing | None = field(default=None, repr=False, kw_only=True)
     unblended: "Gather | None" = field(default=None, repr=False, kw_only=True)
+    picks: Times | None = field(default=None, repr=False, kw_only=True)
+    shifted: "Shift | None" = field(default=None, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         if not self.components:
@@ -110,6 +117,14 @@ class Gather:
 
 
 @dataclass(frozen=True, eq=False)
+class Shift:
+    """The seconds (*space) that were taken off the traces of `origin`."""
+
+    delays: Times
+    origin: Gather
+
+
+@dataclass(frozen=True, eq=False)
 class Result:
     """The output of a method: `data`, and further named arrays in `extras`."""
 
@@ -118,7 +133,14 @@ class Result:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Relaid(Result):
+class Revised(Result):
+    """A result that also sets other fields of the gather, such as its picks, for later steps."""
+
+    changes: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Relaid(Revised):
     """A result on other traces or times than its input.
 
     `before` is the input as it looks on those, and lends its axes and headers to the output.

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from quatseis.data.gather import Box, Gather, Samples
+from quatseis.data.picks import Times, bridged
+from quatseis.errors import ParameterError
 
 TIME_AXIS = -1
 Point = tuple[float, float]
@@ -17,7 +19,8 @@ class Region(BaseModel):
     """A polygon in the plane of two axes, extended along all the others.
 
     Spatial coordinates are trace positions counted from 0, and time is in seconds. Two points
-    are the opposite corners of a rectangle. The taper lies inside the outline.
+    are the opposite corners of a rectangle. The taper lies inside the outline. With
+    `from_picks`, times count from each trace's first break, so the outline bends with them.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
@@ -27,12 +30,15 @@ class Region(BaseModel):
     points: tuple[Point, ...] = Field(min_length=2, max_length=1000)
     taper_traces: float = Field(default=4.0, ge=0)
     taper_time: float = Field(default=0.04, ge=0)
+    from_picks: bool = False
 
     @model_validator(mode="after")
     def _check_axes(self) -> Self:
         across, down = self.axes
         if across < 0 or down < TIME_AXIS or across == down:
             raise ValueError("axes must be a spatial axis, then another or -1 for time")
+        if self.from_picks and down != TIME_AXIS:
+            raise ValueError("from_picks needs a region with a time axis")
         return self
 
     @property
@@ -47,14 +53,19 @@ class Region(BaseModel):
         return (left, top), (right, top), (right, bottom), (left, bottom)
 
     def fits(self, gather: Gather) -> bool:
-        return max(self.axes) < len(gather.space)
+        has_origin = not self.from_picks or gather.picks is not None
+        return has_origin and max(self.axes) < len(gather.space)
 
     def box(self, gather: Gather) -> Box | None:
         """The samples that the outline spans, or None if it misses the gather."""
         box = list(gather.whole)
         for axis, positions in zip(self.axes, self._in_samples(gather).T, strict=True):
-            first = max(0, math.ceil(positions.min() - 1e-6))
-            stop = min(box[axis].stop, math.floor(positions.max() + 1e-6) + 1)
+            low, high = positions.min(), positions.max()
+            if axis == TIME_AXIS and self.from_picks:
+                origins = self._origins(gather)[*box[:-1]]
+                low, high = low + origins.min(), high + origins.max()
+            first = max(0, math.ceil(low - 1e-6))
+            stop = min(box[axis].stop, math.floor(high + 1e-6) + 1)
             if first >= stop:
                 return None
             box[axis] = slice(first, stop)
@@ -64,12 +75,16 @@ class Region(BaseModel):
         """Return 0 outside the outline, rising to 1 inside it, shaped to broadcast over the box."""
         across, down = self.axes
         corners = self._in_samples(gather)
-        x = np.arange(box[across].start, box[across].stop)[:, None]
-        y = np.arange(box[down].start, box[down].stop)[None, :]
+        grid = np.ix_(*(np.arange(part.start, part.stop, dtype=np.float64) for part in box))
+        x, y = grid[across], grid[down]
         taper_y = self.taper_time / gather.dt if down == TIME_AXIS else self.taper_traces
         tapers = np.maximum([self.taper_traces, taper_y], 1e-3)
-        last = np.array([gather.whole[axis].stop - 1 for axis in self.axes])
-        inside = np.zeros((x.size, y.size), bool)
+        first, last = np.zeros(2), np.array([gather.whole[axis].stop - 1.0 for axis in self.axes])
+        if self.from_picks:
+            origins = self._origins(gather)
+            y = y - origins[*box[:-1], None]
+            first[1], last[1] = -origins.max(), last[1] - origins.min()
+        inside = np.zeros(np.broadcast_shapes(x.shape, y.shape), bool)
         on_outline = inside.copy()
         depth = np.ones(inside.shape)
         for start, end in zip(corners, np.roll(corners, -1, axis=0), strict=True):
@@ -79,14 +94,20 @@ class Region(BaseModel):
             distance = _distance(x / tapers[0], y / tapers[1], start / tapers, end / tapers)
             on_outline |= distance < 1e-3
             # Beyond the gather's own edge there is nothing to blend into.
-            beyond = (np.maximum(start, end) <= 1e-6) | (np.minimum(start, end) >= last - 1e-6)
+            beyond = np.maximum(start, end) <= first + 1e-6
+            beyond |= np.minimum(start, end) >= last - 1e-6
             if not beyond.any():
                 depth = np.minimum(depth, distance + (tapers.max() <= 1e-3))
-        plane = np.where(inside | on_outline, np.sin(0.5 * np.pi * depth) ** 2, 0)
-        shape = [1] * len(box)
-        shape[across], shape[down] = plane.shape
-        ordered = plane.T if 0 <= down < across else plane
-        return ordered.reshape(shape).astype(np.float32)
+        return np.where(inside | on_outline, np.sin(0.5 * np.pi * depth) ** 2, 0).astype(np.float32)
+
+    def _origins(self, gather: Gather) -> Times:
+        """(*space): the samples by which each trace's first break moves the outline down."""
+        if gather.picks is None:
+            raise ParameterError(
+                f'The region "{self.name}" counts from the first breaks, and none are picked. Put '
+                "a first-breaks step before the step that uses it."
+            )
+        return np.nan_to_num(bridged(gather.picks)) / gather.dt
 
     def _in_samples(self, gather: Gather) -> NDArray[np.float64]:
         corners = np.array(self.outline, np.float64)

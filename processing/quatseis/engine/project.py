@@ -14,6 +14,7 @@ from quatseis.data.headers import parse_word
 from quatseis.data.limits import MAX_COMPONENTS
 from quatseis.data.region import Region
 from quatseis.engine.flow import Recipe, Step, Stored
+from quatseis.engine.migration import migrate
 from quatseis.engine.timing.shots import names_a_file
 from quatseis.engine.view import View
 from quatseis.errors import DataError, ParameterError
@@ -194,8 +195,16 @@ def load_project(path: Path) -> Project:
 
 
 def save_preset(recipe: Recipe, path: Path) -> None:
-    steps = _moved_steps(recipe.steps, partial(_relative, folder=path.parent))
+    """Marks belong to particular gathers, so they are left out."""
+    steps = _moved_steps(
+        [_unmarked(step) for step in recipe.steps], partial(_relative, folder=path.parent)
+    )
     write_atomically(path, _encode("preset", recipe.but(steps=steps)), recipe.files)
+
+
+def _unmarked(step: Step) -> Step:
+    infos = step.declaration.parameter_infos.values()
+    return step.but(parameters=step.parameters | {i.name: {} for i in infos if i.kind == "marks"})
 
 
 def load_preset(path: Path) -> Recipe:
@@ -240,7 +249,7 @@ def _load(kind: str, model: type[Content], path: Path) -> Content:
             f"{_VERSIONS[kind]}), and was left as it is. Update Quatseis to open it."
         )
     try:
-        return model.model_validate(document)
+        return model.model_validate(migrate(document, version))
     except ValidationError as error:
         problem = error.errors()[0]
         raise _damaged(

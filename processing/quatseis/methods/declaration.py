@@ -8,6 +8,7 @@ from quatseis.context import Context
 from quatseis.data.attribute import Attribute
 from quatseis.data.gather import Gather, Mask, Result
 from quatseis.methods.parameters import ParameterInfo, Parameters, describe
+from quatseis.methods.wrappers import PickParameters
 
 P = TypeVar("P", bound=Parameters)
 
@@ -72,6 +73,11 @@ class Method(Generic[P]):
         Present if the extras are attributes. It describes them, given resolved parameters.
     diagnose
         Returns singular values of a window, for choosing a rank.
+    joint
+        Whether it filters the components together, and so needs them oriented and alike in level.
+    prepares
+        Whether it picks, edits, turns or moves whole traces. Such a step takes no region, and
+        its zeros are not put back.
     """
 
     name: str
@@ -90,6 +96,12 @@ class Method(Generic[P]):
     compared: bool = True
     attributes: Callable[[P, Gather], Mapping[str, Attribute]] | None = None
     diagnose: Callable[[Gather, P, Context], Result] | None = None
+    joint: bool = False
+    prepares: bool = False
+
+    def __post_init__(self) -> None:
+        if issubclass(self.parameters, PickParameters) and "picks" not in self.inputs:
+            object.__setattr__(self, "inputs", (*self.inputs, "picks"))
 
     @property
     def parameter_infos(self) -> dict[str, ParameterInfo]:

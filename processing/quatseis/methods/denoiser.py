@@ -10,9 +10,10 @@ from quatseis.errors import ParameterError
 from quatseis.methods.declaration import Inputs, Method, Schedule
 from quatseis.methods.parameters import ParameterInfo, Parameters
 from quatseis.methods.registry import all_methods
+from quatseis.methods.wrappers import FilterParameters
 
-# Scaling wraps the outer method once, so these are its parameters and not the denoiser's.
-_OUTER = ("gain", "balance")
+# The engine wraps the outer method once, so these are its parameters and not the denoiser's.
+_OUTER = ("gain", "balance", *FilterParameters.model_fields)
 
 
 def denoiser_names() -> tuple[str, ...]:
@@ -56,7 +57,11 @@ class DenoiserParameters(Parameters):
         given = self.denoiser_options | dict(more or {})
         parameters = find_denoiser(self.denoiser)[0].check(defaults | given)
         for key in _OUTER:
-            if key in given and getattr(parameters, key) not in ("none", "auto"):
+            if key in given and getattr(parameters, key) not in (
+                "none",
+                "auto",
+                type(parameters).model_fields[key].default,
+            ):
                 remedy = f"Give {key}={given[key]} beside denoiser instead of in its options."
                 raise ParameterError(
                     f"{key} cannot apply to each call of the denoiser. "

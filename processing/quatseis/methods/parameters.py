@@ -1,9 +1,11 @@
 """How parameters are declared, described and checked."""
 
 import difflib
+import json
 import os
 import types
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal, Self, Union, get_args, get_origin
@@ -24,6 +26,7 @@ Kind = Literal[
     "options",
     "text",
     "file",
+    "marks",
 ]
 
 _KINDS: dict[object, Kind] = {
@@ -48,10 +51,13 @@ def parameter(
     none_means: str = "",
     advanced: bool = False,
     kind: Kind | None = None,
+    expects: str = "",
 ) -> Any:
     """Declare a field. `limits` are enforced; `usual` is the span of its slider.
 
-    The annotation gives the kind, except that a string may be free text or may name a file.
+    The annotation gives the kind, except that a string may be free text or may name a file. "marks"
+    are set by clicks on particular gathers: lists of pairs under each gather's label. `expects`
+    says what the values are, where the kind is too vague.
     """
     hints: dict[str, Any] = {
         "unit": unit,
@@ -60,6 +66,7 @@ def parameter(
         "logarithmic": logarithmic,
         "none_means": none_means,
         "advanced": advanced,
+        "expects": expects,
     } | ({"kind": kind} if kind else {})
     return Field(default, description=help, json_schema_extra=hints)
 
@@ -80,6 +87,7 @@ class ParameterInfo:
     logarithmic: bool
     none_means: str
     advanced: bool
+    expects: str = ""
 
     @property
     def accepts(self) -> str:
@@ -96,7 +104,9 @@ class ParameterInfo:
             "options": ["names with values"],
             "text": ["text"],
             "file": ["a file or a name"],
+            "marks": ["pairs under each gather's label"],
         }[self.kind]
+        values = [self.expects] if self.expects else values
         values += [f'"{word}"' for word in self.words] + ["None"] * self.nullable
         return values[0] if len(values) == 1 else f"{', '.join(values[:-1])} or {values[-1]}"
 
@@ -110,6 +120,8 @@ class ParameterInfo:
         """Take NumPy values, and text as typed on a command line."""
         if self.kind in ("text", "file") and isinstance(value, os.PathLike | int | float):
             value = str(value)
+        if self.kind == "marks" and isinstance(value, Mapping):
+            return {label: _plain(marks) for label, marks in value.items()}
         if isinstance(value, np.ndarray | np.generic):
             value = value.tolist()
         if isinstance(value, list | tuple):
@@ -120,6 +132,9 @@ class ParameterInfo:
                 return text
             if text in ("none", "null") and self.nullable:
                 return None
+            if self.kind == "marks":
+                with suppress(ValueError, RecursionError):
+                    return json.loads(value)
             if self.kind == "names":
                 return text.strip("()[]").replace(",", " ").split()
             if self.kind in ("integers", "numbers"):
@@ -127,6 +142,12 @@ class ParameterInfo:
                     text.strip("()[]").replace("x", ",").replace("×", ",").replace(",", " ").split()
                 )
         return "none" if value is None and "none" in self.words else value
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
 
 
 class Parameters(BaseModel):
@@ -186,7 +207,13 @@ def describe(model: type[Parameters]) -> dict[str, ParameterInfo]:
 
 
 def format_value(value: Any) -> str:
-    """Write a value as `--set` takes it."""
+    """Write a value as `--set` takes it. Marks, which can be thousands, are only counted."""
+    if (
+        isinstance(value, Mapping)
+        and value
+        and all(isinstance(v, list | tuple) for v in value.values())
+    ):
+        return f"({sum(map(len, value.values()))} marked)"
     if isinstance(value, tuple | list):
         return ",".join(format_value(item) for item in value)
     if isinstance(value, float):

@@ -13,13 +13,14 @@ from quatseis.data.limits import describe_bytes, memory_budget
 from quatseis.errors import ParameterError
 from quatseis.methods.parameters import parameter
 from quatseis.methods.scaling import ScaledParameters, period_of
+from quatseis.methods.wrappers import FilterParameters
 
 Patch = tuple[int, ...]
 
 _PERIODS_PER_PATCH = 5
 
 
-class PatchedParameters(ScaledParameters):
+class PatchedParameters(ScaledParameters, FilterParameters):
     patch: tuple[int, ...] | Literal["auto"] | None = parameter(
         "auto",
         "Patch size on each axis, time last. Smaller patches follow curved events; larger "

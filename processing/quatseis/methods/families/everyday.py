@@ -13,6 +13,7 @@ from quatseis.data.gather import Gather, Result
 from quatseis.errors import ParameterError
 from quatseis.methods.declaration import Inputs, Method, Schedule
 from quatseis.methods.parameters import Parameters, parameter
+from quatseis.methods.wrappers import FilterParameters, PickParameters, SubtractParameters, picks_of
 
 _ASSUMED_SPACING_M = 25.0
 _BLOCK_SAMPLES = 2**19
@@ -23,7 +24,7 @@ def _ramp(position: Any) -> NDArray[np.float32]:
     return np.asarray(np.sin(0.5 * np.pi * np.clip(position, 0, 1)) ** 2, np.float32)
 
 
-class BandPassParameters(Parameters):
+class BandPassParameters(SubtractParameters):
     fmin: float = parameter(5.0, "Lowest frequency passed in full.", unit="Hz", limits=(0, 1e12))
     fmax: float | None = parameter(
         None, "Highest frequency passed in full.", unit="Hz", limits=(0, 1e12), none_means="Nyquist"
@@ -75,7 +76,7 @@ def _spacing_parameter() -> Any:
     )
 
 
-class FanParameters(Parameters):
+class FanParameters(FilterParameters):
     velocity: float = parameter(
         1500.0,
         "Apparent velocity at the fan's edge.",
@@ -148,9 +149,12 @@ def _fan(inputs: Inputs, parameters: FanParameters, context: Context) -> Result:
     return Result(np.ascontiguousarray(np.moveaxis(filtered, -2, axis), np.float32))
 
 
-class MuteParameters(Parameters):
+class MuteParameters(PickParameters):
     time: float = parameter(
         0.1, "Time of the mute line at zero offset.", unit="s", limits=(-1e6, 1e6), usual=(0, 2)
+    )
+    from_picks: bool = parameter(
+        False, "Count the time from each trace's first break; a negative one lies ahead of it."
     )
     velocity: float | None = parameter(
         None,
@@ -168,16 +172,22 @@ class MuteParameters(Parameters):
         0.04, "Length of the ramp beside the line.", unit="s", limits=(0, 1e4), usual=(0, 0.2)
     )
 
+    @property
+    def needs_picks(self) -> bool:
+        return self.from_picks
+
 
 def _mute(inputs: Inputs, parameters: MuteParameters, context: Context) -> Result:
     gather = inputs.gather
     line = np.full(gather.space, parameters.time)
+    if parameters.from_picks:
+        line += picks_of(gather)
     if parameters.velocity:
         offsets = np.abs(gather.header("offset"))
         if not offsets.any():
             raise ParameterError(
-                "A mute velocity needs offsets, and the headers have none. Draw a region and "
-                "mute all of it."
+                "A mute velocity needs offsets, and the headers have none. Set from_picks, or draw "
+                "a region and mute all of it."
             )
         line += offsets / parameters.velocity
     past = (gather.times - line[..., None]) * {"above": 1, "below": -1, "all": 0}[parameters.zone]

@@ -118,6 +118,7 @@ def _declare(
         variant.run,
         variant.resolve,
         schedule=Schedule("order"),
+        joint=name != "fxdecon",
     )
 
 

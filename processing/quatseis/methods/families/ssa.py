@@ -169,6 +169,7 @@ def _declare(
         variant.resolve,
         schedule=Schedule("rank", strictest=1),
         diagnose=variant.singular_values,
+        joint=name != "ssa",
     )
 
 

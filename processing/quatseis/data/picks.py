@@ -1,0 +1,19 @@
+"""First-break times, one for each trace, with NaN where a trace has none."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Times = NDArray[np.float64]
+
+
+def bridged(picks: Times) -> Times:
+    """With each gap filled along its line, or across the lines if a whole line has no pick."""
+    filled = np.array(picks, np.float64)
+    for axis in reversed(range(filled.ndim)):
+        lines = np.moveaxis(filled, axis, -1)
+        gaps = np.isnan(lines)
+        for place in np.argwhere(gaps.any(axis=-1) & ~gaps.all(axis=-1)):
+            line = lines[tuple(place)]
+            known = np.flatnonzero(~np.isnan(line))
+            line[:] = np.interp(np.arange(len(line)), known, line[known])
+    return filled

@@ -1,0 +1,1 @@
+"""The steps that prepare raw records, and what they read from the headers."""

@@ -1,0 +1,139 @@
+"""The steps that kill traces and reverse their polarity."""
+
+from typing import Literal
+
+import numpy as np
+from pydantic import field_validator
+
+from quatseis.algebra.trace_flags import FLAGS, flag_traces
+from quatseis.context import Context
+from quatseis.data.gather import Gather, Mask, Result, Revised
+from quatseis.data.picks import bridged
+from quatseis.data.sensor import Sensor
+from quatseis.errors import ParameterError
+from quatseis.methods.declaration import Inputs
+from quatseis.methods.parameters import Parameters, parameter
+from quatseis.methods.raw.traces import (
+    TraceList,
+    check_position,
+    component_index,
+    list_traces,
+    named_traces,
+    traces_parameter,
+)
+from quatseis.methods.raw.words import recorded
+
+
+class EditParameters(Parameters):
+    kill: tuple[str, ...] | Literal["none", "all"] = parameter(
+        "none",
+        "The kinds of flagged trace to kill without asking.",
+        expects=f"any of {', '.join(FLAGS[1:])}",
+    )
+    traces: TraceList | None = traces_parameter("Traces to kill in every gather.")
+    killed: dict[str, tuple[tuple[int, int], ...]] = parameter(
+        {},
+        "Traces killed by hand.",
+        kind="marks",
+        expects="{gather label: [[component index or -1 for all, trace position from 0], ...]}",
+    )
+
+    @field_validator("kill")
+    @classmethod
+    def _check_kinds(cls, value: tuple[str, ...] | str) -> tuple[str, ...] | str:
+        if not isinstance(value, str) and not set(value) <= set(FLAGS[1:]):
+            raise ValueError("not a kind of flag")
+        return value or "none"
+
+
+def edit(inputs: Inputs, parameters: EditParameters, context: Context) -> Revised:
+    gather = inputs.gather
+    flags = context.prepared((gather.token, "flags"), lambda: flag_traces(gather.samples))
+    kill = parameters.kill
+    kinds = {"none": (), "all": FLAGS[1:]}[kill] if isinstance(kill, str) else kill
+    killed = np.isin(flags, [FLAGS.index(kind) for kind in kinds])
+    killed |= named_traces(gather, parameters.traces) | _marked(gather, parameters)
+    found = [
+        f"{kind} {list_traces(gather, flags == code)}"
+        for code, kind in enumerate(FLAGS)
+        if code and (flags == code).any()
+    ]
+    if found:
+        context.notify(f"Traces to review: {'; '.join(found)}.")
+    if killed.any():
+        context.notify(f"Traces killed: {list_traces(gather, killed)}.")
+    dead = killed if gather.dead is None else killed | gather.dead
+    return Revised(
+        np.where(killed[..., None], np.float32(0), gather.samples),
+        {"flags": flags.copy(), "killed": killed},
+        changes={"dead": dead} if killed.any() else {},
+    )
+
+
+def _marked(gather: Gather, parameters: EditParameters) -> Mask:
+    marked = np.zeros((len(gather.samples), gather.trace_count), bool)
+    for component, position in parameters.killed.get(gather.label, ()):
+        check_position(gather, position, "killed")
+        if not -1 <= component < len(marked):
+            raise ParameterError(
+                f"killed marks component {component}. Give 0 to {len(marked) - 1}, or -1 for all."
+            )
+        marked[slice(None) if component < 0 else component, position] = True
+    return marked.reshape(gather.samples.shape[:-1])
+
+
+class ReverseParameters(Parameters):
+    side: Literal["none", "negative", "positive", "both"] = parameter(
+        "none", "The side of the spread to reverse, by the sign of the offset."
+    )
+    traces: TraceList | None = traces_parameter("Traces to reverse in every gather.")
+    flagged: bool = parameter(False, "Reverse the traces that edit-traces would flag as reversed.")
+    components: tuple[str, ...] | Literal["auto", "all"] = parameter(
+        "auto",
+        "The components to reverse. auto takes the horizontals for one side of the spread, and "
+        "otherwise all.",
+    )
+
+
+def reverse(inputs: Inputs, parameters: ReverseParameters, context: Context) -> Result:
+    """A trace that is chosen in several ways is reversed once."""
+    gather, names = inputs.gather, parameters.components
+    rows = list(range(len(gather.samples)))
+    if not isinstance(names, str):
+        rows = [component_index(gather, name) for name in names]
+    chosen = named_traces(gather, parameters.traces, rows)
+    if parameters.flagged:
+        flags = context.prepared((gather.token, "flags"), lambda: flag_traces(gather.samples))
+        chosen[rows] |= flags[rows] == FLAGS.index("reversed")
+    if parameters.side == "both":
+        chosen[rows] = True
+    elif parameters.side != "none":
+        if names == "auto":
+            rows = list(Sensor.of(gather.components).horizontals) or rows
+        chosen[rows] |= _sides(gather, context) == (1 if parameters.side == "positive" else -1)
+    if not chosen.any():
+        context.notify("No trace was reversed. Choose a side, name traces, or set flagged.")
+    signs = np.where(chosen, np.float32(-1), np.float32(1))
+    return Result(gather.samples * signs[..., None], {"reversed": chosen})
+
+
+def _sides(gather: Gather, context: Context) -> np.ndarray:
+    """(*space): -1, 0 or 1."""
+    offsets = gather.header("offset")
+    if (offsets < 0).any():
+        return np.asarray(np.sign(offsets))
+    by_offset = bool(offsets.any())
+    distances = np.where(recorded(gather), offsets, np.nan) if by_offset else gather.picks
+    if distances is None or len(gather.space) != 1 or np.isnan(distances).all():
+        raise ParameterError(
+            "A side of the spread needs signed offsets, and the headers have none. On a line, put "
+            "a first-breaks step before this one; or name the traces, as in traces=1-75."
+        )
+    apex = int(bridged(distances).argmin())
+    if by_offset and apex in (0, len(distances) - 1):  # An end-on spread: they are all positive.
+        return np.asarray(np.sign(offsets))
+    context.notify(
+        f"The offsets have no sign, so the source was placed at trace {apex + 1}, which has the "
+        f"least {'offset' if by_offset else 'first-break time'}. Earlier traces count as negative."
+    )
+    return np.asarray(np.sign(np.arange(len(distances)) - apex))

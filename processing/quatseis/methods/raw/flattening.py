@@ -1,0 +1,64 @@
+"""The step that shifts traces and leaves them so, and its undoing."""
+
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from quatseis.algebra.levels import live_traces, muted
+from quatseis.algebra.shifting import Shifter
+from quatseis.context import Context
+from quatseis.data.gather import Gather, Relaid, Shift
+from quatseis.errors import ParameterError
+from quatseis.methods.declaration import Inputs
+from quatseis.methods.parameters import parameter
+from quatseis.methods.wrappers import ShiftParameters, delays_of, shift_parameter
+
+
+class FlattenParameters(ShiftParameters):
+    shift: Literal["picks", "none"] | str = shift_parameter(
+        "picks",
+        "The time to take off each trace: its first break, its offset over a velocity, or a "
+        "header word.",
+    )
+    undo: bool = parameter(False, "Undo the latest shift step instead, whatever it shifted by.")
+
+    @property
+    def needs_picks(self) -> bool:
+        return self.shift == "picks" and not self.undo
+
+
+def run(inputs: Inputs, parameters: FlattenParameters, context: Context) -> Relaid:
+    gather = inputs.gather
+    if parameters.undo:
+        return _undo(gather)
+    delays = delays_of(gather, parameters)
+    delays = np.zeros(gather.space) if delays is None else delays
+    shifter = Shifter(delays / gather.dt, len(gather.times))
+    flattened = replace(
+        gather.with_samples(shifter.forward(gather.samples)),
+        start_time=gather.start_time - shifter.lead * gather.dt,
+        # Export tells by these that the traces no longer fit their places in the file.
+        headers=tuple(replace(table) for table in gather.headers),
+        picks=None if gather.picks is None else gather.picks - delays,
+        shifted=Shift(delays, gather),
+    )
+    return Relaid(flattened.samples, {"shift": delays}, before=flattened)
+
+
+def _undo(gather: Gather) -> Relaid:
+    if gather.shifted is None:
+        raise ParameterError("There is no shift to undo. Put a shift step before this one.")
+    delays, origin = gather.shifted.delays, gather.shifted.origin
+    shifter = Shifter(delays / gather.dt, len(origin.times))
+    if gather.samples.shape != (*origin.samples.shape[:-1], shifter.shifted_length):
+        raise ParameterError(
+            "A step since the shift has changed the traces or their times. Undo the shift before "
+            "that step."
+        )
+    samples = shifter.back(gather.samples)
+    if (mutes := muted(origin.samples)) is not None:
+        samples[mutes & live_traces(origin.samples)[..., None]] = 0
+    picks = None if gather.picks is None else gather.picks + delays
+    changes = {"components": gather.components, "dead": gather.dead, "picks": picks}
+    return Relaid(samples, before=origin, changes=changes)

@@ -1,0 +1,193 @@
+"""The step that turns each sensor to radial, transverse and vertical."""
+
+from typing import Literal
+
+import numpy as np
+from pydantic import ValidationInfo, field_validator
+
+from quatseis.algebra.levels import live_traces
+from quatseis.algebra.orientation import arrival_directions, turn
+from quatseis.algebra.picking import arrival_period, windows_at
+from quatseis.context import Context
+from quatseis.data.gather import Gather, Mask, Revised, Samples
+from quatseis.data.sensor import PRESSURE_CODE, ROTATED_CODES, Sensor
+from quatseis.errors import ParameterError
+from quatseis.methods.declaration import Inputs
+from quatseis.methods.parameters import parameter
+from quatseis.methods.raw.bearings import Floats, degrees_of, radial_azimuths
+from quatseis.methods.raw.traces import list_traces
+from quatseis.methods.raw.words import as_number, split_word
+from quatseis.methods.scaling import period_of
+from quatseis.methods.wrappers import PickParameters, picks_of
+
+_WINDOW_PERIODS = 1.5
+_CLEAR_LINEARITY = 0.7
+_STEEPEST_DEGREES = 3.0
+
+
+class RotateParameters(PickParameters):
+    angle: Literal["first-arrival", "coordinates"] | str = parameter(
+        "first-arrival",
+        "Where the radial direction lies, from the first horizontal towards the second.",
+        kind="text",
+        expects="degrees, a header word (233:i2, or 233:i2/10 for tenths)",
+    )
+    tilt: bool = parameter(
+        False, "Also tilt Z onto the first arrival's motion, which leaves R across the ray."
+    )
+    window: float | Literal["auto"] = parameter(
+        "auto",
+        "Length of the first arrival, from its pick.",
+        unit="s",
+        limits=(1e-6, 1e4),
+        usual=(0.01, 0.3),
+    )
+    arrives: Literal["downwards", "upwards"] = parameter(
+        "downwards",
+        "How the first arrival travels, if Z is positive down. It settles which way R points.",
+        advanced=True,
+    )
+    heading: Literal["auto"] | str = parameter(
+        "auto",
+        "For coordinates: where the first horizontal points, clockwise from north. auto goes by "
+        "the names E and N, or else along the receiver line.",
+        kind="text",
+        expects="degrees, a header word",
+        advanced=True,
+    )
+
+    @field_validator("angle", "heading")
+    @classmethod
+    def _check_angle(cls, value: str, info: ValidationInfo) -> str:
+        words = ("auto",) if info.field_name == "heading" else ("first-arrival", "coordinates")
+        if value not in words and as_number(value) is None:
+            split_word(value)
+        return value
+
+    @property
+    def needs_picks(self) -> bool:
+        return self.angle == "first-arrival" or self.tilt
+
+
+def resolve(gather: Gather, parameters: RotateParameters, context: Context) -> RotateParameters:
+    sensor = Sensor.of(gather.components)
+    count, has_vertical = len(sensor.horizontals), sensor.vertical is not None
+    if count != 2 and not (count == 1 and has_vertical):
+        raise ParameterError(
+            "rotate takes two horizontals, or one and a vertical, and the components are "
+            f"{', '.join(gather.components)}. Open the others too, or set component_names."
+        )
+    if parameters.tilt and not has_vertical:
+        raise ParameterError(
+            f"tilt needs a vertical, and {' and '.join(gather.components)} count as horizontals. "
+            "Open it too, or set component_names, as in X,Z."
+        )
+    window = parameters.window
+    if window == "auto" and parameters.needs_picks:
+        traces = gather.samples.reshape(len(gather.samples), -1, len(gather.times))
+        onsets = (picks_of(gather).ravel() - gather.start_time) / gather.dt
+        period = arrival_period(traces, onsets, max(4.0, period_of(gather, context)))
+        window = round(round(_WINDOW_PERIODS * period) * gather.dt, 9)
+    elif window != "auto" and window < 3 * gather.dt:
+        raise ParameterError(
+            f"window={window:g} s is under 3 samples. Use at least {3 * gather.dt:g} s."
+        )
+    return parameters.model_copy(update={"window": window})
+
+
+def run(inputs: Inputs, parameters: RotateParameters, context: Context) -> Revised:
+    gather, sensor = inputs.gather, Sensor.of(inputs.gather.components)
+    azimuths, tilts, tilted = _angles(gather, sensor, parameters, context)
+    samples, (radial, *transverse) = gather.samples.copy(), sensor.horizontals
+    mixed = [radial, *transverse] if transverse else []
+    if transverse:
+        samples[mixed] = turn(samples[radial], samples[transverse[0]], np.radians(azimuths))
+    else:
+        samples[radial] *= np.where(np.cos(np.radians(azimuths)) < 0, -1, 1)[..., None]
+    if tilted and sensor.vertical is not None:
+        pair = [sensor.vertical, radial]
+        samples[pair] = turn(samples[sensor.vertical], samples[radial], np.radians(tilts))
+        mixed = sorted({*mixed, *pair})
+    dead = _kill_incomplete(gather, samples, mixed, context)
+    names: dict[int | None, str] = {sensor.vertical: "Z"}
+    names.update(zip(sensor.horizontals, "RT", strict=False))
+    codes = [ROTATED_CODES[names[i]] if i in names else PRESSURE_CODE for i in range(len(samples))]
+    components = tuple(names.get(i, name) for i, name in enumerate(gather.components))
+    return Revised(
+        samples,
+        {"azimuth": azimuths % 360, "tilt": tilts, "trid": np.array(codes)},
+        changes={"components": components, "dead": dead},
+    )
+
+
+def _angles(
+    gather: Gather, sensor: Sensor, parameters: RotateParameters, context: Context
+) -> tuple[Floats, Floats, bool]:
+    """Azimuths, the angles from Z towards R, and whether to turn by those too."""
+    zeros, in_plane = np.zeros(gather.space), len(sensor.horizontals) == 1
+    if parameters.angle == "coordinates":
+        azimuths = radial_azimuths(gather, parameters.heading, context)
+        if in_plane:
+            azimuths = np.where(np.cos(np.radians(azimuths)) < 0, 180.0, 0.0)
+    elif parameters.angle != "first-arrival":
+        azimuths = degrees_of(gather, parameters.angle)
+        if in_plane and not parameters.tilt:  # The one plane in which these two can turn.
+            return zeros, -azimuths, True
+        azimuths = zeros if in_plane else azimuths
+    if not parameters.needs_picks:
+        return azimuths, zeros, False
+    x, y, z = _first_motion(gather, sensor, parameters, context)
+    if parameters.angle == "first-arrival":
+        sense = -1 if parameters.arrives == "upwards" and sensor.vertical is not None else 1
+        azimuths = np.degrees(np.arctan2(sense * y + 0.0, sense * x + 0.0))
+    along = x * np.cos(np.radians(azimuths)) + y * np.sin(np.radians(azimuths))
+    tilts = zeros if sensor.vertical is None else np.degrees(np.arctan2(along, z))
+    return azimuths, tilts, parameters.tilt
+
+
+def _first_motion(
+    gather: Gather, sensor: Sensor, parameters: RotateParameters, context: Context
+) -> Floats:
+    """(x, y or z; *space): the direction of each trace's first arrival; down if it has none."""
+    traces = gather.samples.reshape(len(gather.samples), -1, len(gather.times))
+    starts = np.round((picks_of(gather).ravel() - gather.start_time) / gather.dt)
+    length = min(round(float(parameters.window) / gather.dt), len(gather.times))
+    windows = windows_at(traces, starts.astype(np.int64), length)
+    first, *second = sensor.horizontals
+    rows = first, second[0] if second else None, sensor.vertical
+    motion = np.stack([0 * windows[0] if row is None else windows[row] for row in rows])
+    directions, linearity = arrival_directions(motion)
+    directions[linearity == 0] = 0, 0, 1
+    steep = np.hypot(*directions.T[:2]) < np.sin(np.radians(_STEEPEST_DEGREES))
+    steep &= parameters.angle == "first-arrival"
+    for doubtful, why in (
+        (linearity < _CLEAR_LINEARITY, "does not move along a line. Check its pick and window"),
+        (steep, "is nearly vertical, and shows no azimuth. Use a source that lies further out"),
+    ):
+        if (listed := doubtful & (linearity > 0)).any():
+            context.notify(
+                f"The angles of traces {list_traces(gather, listed[None])} are uncertain: the "
+                f"first arrival {why}."
+            )
+    return directions.T.reshape(3, *gather.space)
+
+
+def _kill_incomplete(
+    gather: Gather, samples: Samples, mixed: list[int], context: Context
+) -> Mask | None:
+    """Where one of the components that were mixed is dead, what came out of them is wrong."""
+    live = live_traces(gather.samples)
+    # A component that is empty throughout lacks nothing: no wave moved that way.
+    lacking = ~live & live.reshape(len(live), -1).any(axis=1).reshape(-1, *[1] * (live.ndim - 1))
+    dead = np.zeros(live.shape, bool) if gather.dead is None else gather.dead.copy()
+    lost = np.asarray((lacking | dead)[mixed].any(axis=0) & live[mixed].any(axis=0))
+    if not lost.any():
+        return gather.dead
+    dead[mixed] |= lost
+    samples[dead] = 0
+    context.notify(
+        f"Traces {list_traces(gather, lost[None])} lack one of "
+        f"{', '.join(gather.components[row] for row in mixed)} and cannot be turned, so the rest "
+        "of those were killed too. A later reconstruct step fills them."
+    )
+    return dead

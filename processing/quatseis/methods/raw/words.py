@@ -1,0 +1,55 @@
+"""Parameters that are a number or a header word, and the values that such a word holds."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from quatseis.data.gather import Gather, Mask
+from quatseis.data.headers import parse_word
+from quatseis.errors import ParameterError
+
+_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6}
+
+
+def as_number(text: str) -> float | None:
+    try:
+        number = float(text)
+    except ValueError:
+        return None
+    return number if math.isfinite(number) else None
+
+
+def split_word(text: str) -> tuple[str, float]:
+    """Read "tstat", "-tstat" or "233:i2/10" as a word and a factor."""
+    word, slash, divisor = text.strip().partition("/")
+    scale = as_number(divisor) if slash else 1.0
+    if not scale:
+        raise ParameterError(f'"{text}" must divide by a number, as in 233:i2/10.')
+    parse_word(word.removeprefix("-"))
+    return word.removeprefix("-"), (-1 if word.startswith("-") else 1) / scale
+
+
+def word_values(gather: Gather, text: str, remedy: str) -> NDArray[np.float64]:
+    """(*space). A word that is zero throughout was never filled in, and is refused."""
+    word, factor = split_word(text)
+    if not gather.headers:
+        raise ParameterError(
+            f"The header word {word} is needed, and these samples have no headers. Pass a gather "
+            f"from quatseis.read. {remedy}"
+        )
+    for component in range(len(gather.headers)):
+        if (values := gather.header(word, component)).any():
+            return np.asarray(factor * values, np.float64)
+    raise ParameterError(f"The header word {word} is zero in every trace. {remedy}")
+
+
+def word_seconds(gather: Gather, text: str, unit: str, remedy: str) -> NDArray[np.float64]:
+    return word_values(gather, text, remedy) * _SECONDS.get(unit, gather.dt)
+
+
+def recorded(gather: Gather) -> Mask:
+    """(*space): the traces that have a header. A hole in a grid has none."""
+    if not gather.headers:
+        return np.ones(gather.space, bool)
+    return np.asarray(gather.headers[0].raw.any(axis=1)).reshape(gather.space)
