@@ -83,7 +83,10 @@ def test_a_preset_carries_its_regions(project, tmp_path):
 def test_files_of_every_released_version_open_whole(demo_files):
     stored = Path(__file__).parents[1] / "stored"
     project = load_project(Path(shutil.copy(stored / "version-1.qseis", demo_files[0].parent)))
-    assert project.recipe.describe() == ["bandpass fmin=5", 'qssa rank=2 dead=zeros in "Zone"']
+    assert project.recipe.describe() == [
+        "bandpass fmin=5",
+        'qssa rank=2 gain=auto-v1 dead=zeros in "Zone"',
+    ]
     assert project.pins == (load_preset(stored / "version-1.qflow"),)
     assert project.view.zoom == {-1: (0.2, 1.0)} and len(project.steps) == 3
     assert project.open_survey()[project.view.gather].header("offset")[0] == 1185

@@ -3,58 +3,79 @@
 Angles are in radians, from the first horizontal towards the second.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 import scipy
 
 from quatseis.data.gather import Mask, Samples
 from quatseis.data.picks import Times as Floats
 
-# A smaller share of the motion on the vertical is too little to take a sign from.
-_CLEAR_VERTICAL = 0.2
-_WAVELET_MEMORY = 0.8
+# With this, the vertical outvotes the wavelet unless the motion is within 20° of level.
+_VERTICAL_WEIGHT = 3.0
+_PILOT_MEMORY = 0.8
 _SURVEYED_PAIRS = 48
 _SURVEYED_SAMPLES = 4096
 _CLEAR_COHERENCE = 0.3
 
 
-class Arrivals(NamedTuple):
-    """For each trace: the unit (x, y, z) of the motion, and its share of the window's energy."""
+def arrival_azimuths(windows: Floats) -> Floats:
+    """The radial direction of each of the (x, y, z) windows, shaped (3, trace, time).
 
-    directions: Floats
-    linearity: Floats
-
-
-def arrival_directions(windows: Floats) -> Arrivals:
-    """Of (x, y, z) windows shaped (3, trace, time).
-
-    A direction and its opposite fit alike. The one with z positive is taken. Where z hardly
-    moves, it is the one that gives the same wavelet as the neighbouring traces.
+    It is the long axis of the horizontal part of the strongest motion, which may be elliptical.
     """
+    motion = _normalized(windows)
+    spectra = scipy.fft.rfft(motion, 2 * motion.shape[-1])
+    x, y, _ = np.linalg.eigh(spectra @ spectra.conj().swapaxes(1, 2))[1][..., -1].T
+    azimuths = np.arctan2(2 * (x * y.conj()).real, np.abs(x) ** 2 - np.abs(y) ** 2) / 2
+    opposite = _opposite(_radial(motion, azimuths), motion[:, 2])
+    return np.asarray(azimuths + np.pi * (opposite & motion.any(axis=(1, 2))))
+
+
+def arrival_tilts(windows: Floats, azimuths: Floats) -> Floats:
+    """The angle of the motion from z towards the radial direction, within a quarter turn."""
+    motion = _normalized(windows)
+    radial, z = _radial(motion, azimuths), motion[:, 2]
+    return np.asarray(np.arctan2(2 * (radial * z).sum(-1), (z**2 - radial**2).sum(-1)) / 2)
+
+
+def linearity(windows: Floats) -> Floats:
+    """The share of each window's energy that lies along one line; 0 if it has none."""
+    motion = _normalized(windows)
+    return np.asarray(np.linalg.eigvalsh(motion @ motion.swapaxes(1, 2))[:, -1])
+
+
+def _normalized(windows: Floats) -> Floats:
+    """(trace, 3, time)"""
     motion = np.moveaxis(windows - windows.mean(axis=-1, keepdims=True), 0, 1)
-    motion /= np.maximum(np.linalg.norm(motion, axis=(1, 2), keepdims=True), 1e-300)
-    values, vectors = np.linalg.eigh(motion @ motion.swapaxes(1, 2))
-    directions = vectors[..., -1] * np.where(vectors[:, 2:, -1] < 0, -1, 1)
-    wavelets = np.einsum("tc,tcs->ts", directions, motion)
-    settled = (directions[:, 2] > _CLEAR_VERTICAL) & (values[:, -1] > 0)
-    return Arrivals(directions * _signs(wavelets, settled)[:, None], values[:, -1])
+    sizes = np.linalg.norm(motion, axis=(1, 2), keepdims=True)
+    return np.asarray(motion / np.maximum(sizes, 1e-300))
 
 
-def _signs(wavelets: Floats, settled: Mask) -> Floats:
-    """Carry the wavelet outwards from the first settled trace, or from a positive first motion."""
-    signs, start = np.ones(len(wavelets)), int(np.argmax(settled))
-    if not settled.any():
-        start = int(np.argmax(wavelets.any(axis=-1)))
-        size = np.abs(wavelets[start])
-        signs[start] = -1 if wavelets[start, np.argmax(size > 0.3 * size.max())] < 0 else 1
-    for onwards in (range(start + 1, len(signs)), reversed(range(start))):
-        pilot = signs[start] * wavelets[start]
-        for trace in onwards:
-            if not settled[trace] and pilot @ wavelets[trace] < 0:
-                signs[trace] = -1
-            pilot = _WAVELET_MEMORY * pilot + signs[trace] * wavelets[trace]
-    return signs
+def _radial(motion: Floats, azimuths: Floats) -> Floats:
+    cosine, sine = np.cos(azimuths)[:, None], np.sin(azimuths)[:, None]
+    return np.asarray(cosine * motion[:, 0] + sine * motion[:, 1])
+
+
+def _opposite(radial: Floats, z: Floats) -> Mask:
+    """Where the radial direction must be turned about, as polarization alone cannot tell.
+
+    Each trace is made to resemble those before it, and then most must move in phase with z.
+    Asking that of every trace would fail where the ray turns or passes the critical angle.
+    """
+    size = 2 * radial.shape[-1]
+    # The cross-correlation with z does not depend on the pick. The wavelet serves where z is weak.
+    cross = scipy.fft.irfft(scipy.fft.rfft(radial, size) * scipy.fft.rfft(z, size).conj(), size)
+    strength = np.linalg.norm(radial, axis=-1) * np.linalg.norm(z, axis=-1)
+    cross *= (strength / np.maximum(np.linalg.norm(cross, axis=-1), 1e-300))[:, None]
+    traits = np.hstack([_VERTICAL_WEIGHT * cross, radial])
+    signs, pilot = np.ones(len(traits)), np.zeros(traits.shape[-1])
+    for trace, own in enumerate(traits):
+        signs[trace] = -1 if pilot @ own < 0 else 1
+        pilot = _PILOT_MEMORY * pilot + signs[trace] * own if own.any() else pilot
+    vote = signs @ (radial * z).sum(axis=-1)
+    if not z.any():  # The first motion is then made positive.
+        wavelet = signs @ radial
+        vote = wavelet[np.argmax(np.abs(wavelet) > 0.3 * np.abs(wavelet).max())]
+    return np.asarray((signs < 0) != (vote < 0))
 
 
 def turn(first: Samples, second: Samples, angles: Floats) -> tuple[Samples, Samples]:

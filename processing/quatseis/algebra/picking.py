@@ -14,7 +14,7 @@ from quatseis.data.gather import Indices, Mask, Samples
 from quatseis.data.picks import Times
 
 # Energy this far below a trace's strongest counts as silence. A refraction can be nearly as faint.
-_WATER_LEVEL = 1e-6
+_WATER_LEVEL = 1e-7
 # What the path pays, in log energy ratio, to move by a period from one trace to the next.
 _STEP_COST = 0.7
 _NEIGHBOURS = 4
@@ -80,9 +80,10 @@ def _onset_strength(energy: Times, period: float) -> Times:
     now = np.arange(length)
     after = (total[:, np.minimum(now + short, length)] - total[:, now]) / short
     since = np.maximum(now - 3 * short, 0)
-    # Before the record starts, the trace is taken to be as loud as it usually is.
+    # Before the record starts, the trace is taken to be as loud as it starts, or usually is.
     unseen = np.maximum(short / 2 - now, 0)
-    usual = np.median(energy, axis=-1, keepdims=True)
+    opening = energy[:, : max(1, short // 2)].mean(axis=-1)
+    usual = np.maximum(np.median(energy, axis=-1), opening)[:, None]
     recent = (total[:, now] - total[:, since] + unseen * usual) / (now - since + unseen)
     # All that came earlier counts against a sample too, or a late event in a lull would do.
     earlier = total[:, now] / np.maximum(now, 8 * short)

@@ -11,9 +11,12 @@ def migrate(document: dict[str, Any], version: int) -> dict[str, Any]:
     if version < 2:
         for step in _steps(document):
             method = all_methods().get(str(step.get("method")).lower())
-            # Version 1 filtered dead traces as if they had recorded zeros.
-            if method and "dead" in method.parameter_infos:
-                step["parameters"].setdefault("dead", "zeros")
+            infos, values = method.parameter_infos if method else {}, step["parameters"]
+            # Version 1 filtered dead traces as if they had recorded zeros, under a longer AGC.
+            if "dead" in infos:
+                values.setdefault("dead", "zeros")
+            if "gain" in infos and values.get("gain", infos["gain"].default) == "auto":
+                values["gain"] = "auto-v1"
     return document
 
 

@@ -12,17 +12,18 @@ from quatseis.errors import ParameterError
 from quatseis.methods.parameters import Parameters, parameter
 
 # Shorter windows flatten the wavelet; longer ones let first breaks leak ahead of their time.
-_AUTO_GAIN_S = 0.1
+# Stored steps of format version 1 keep the length that they had.
+_AUTO_GAIN_S = {"auto": 0.08, "auto-v1": 0.1}
 _WIDE_SPREAD = 10.0
 
-Gain = float | Literal["auto", "none"]
+Gain = float | Literal["auto", "none", "auto-v1"]
 
 
 def gain_parameter(default: str) -> Any:
     return parameter(
         default,
         "Length of an AGC shared by the components and undone on output; auto turns it on "
-        "where levels vary widely.",
+        "where levels vary widely. auto-v1 is the longer one of older projects.",
         unit="s",
         limits=(1e-6, 1e5),
         usual=(0.02, 1.0),
@@ -53,7 +54,7 @@ def period_of(gather: Gather, context: Context) -> float:
 def resolve_gain(gather: Gather, gain: Gain, context: Context) -> Gain:
     if gain == "none":
         return gain
-    if gain != "auto":
+    if not isinstance(gain, str):
         if gain < 3 * gather.dt:
             raise ParameterError(
                 f'gain={gain:g} s is under 3 samples. Use at least {3 * gather.dt:g} s, or "none".'
@@ -64,7 +65,7 @@ def resolve_gain(gather: Gather, gain: Gain, context: Context) -> Gain:
             )
         return gain
     period = period_of(gather, context)
-    window = round(max(3, min(max(_AUTO_GAIN_S / gather.dt, period), 12 * period)))
+    window = round(max(3, min(max(_AUTO_GAIN_S[gain] / gather.dt, period), 12 * period)))
     spread = context.prepared(
         (gather.token, "spread"), lambda: level_spread(gather.samples, window)
     )

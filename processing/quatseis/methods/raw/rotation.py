@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import ValidationInfo, field_validator
 
 from quatseis.algebra.levels import live_traces
-from quatseis.algebra.orientation import arrival_directions, turn
+from quatseis.algebra.orientation import arrival_azimuths, arrival_tilts, linearity, turn
 from quatseis.algebra.picking import arrival_period, windows_at
 from quatseis.context import Context
 from quatseis.data.gather import Gather, Mask, Revised, Samples
@@ -22,7 +22,7 @@ from quatseis.methods.wrappers import PickParameters, picks_of
 
 _WINDOW_PERIODS = 1.5
 _CLEAR_LINEARITY = 0.7
-_STEEPEST_DEGREES = 3.0
+_LEAST_HORIZONTAL_ENERGY = 0.01
 
 
 class RotateParameters(PickParameters):
@@ -136,40 +136,45 @@ def _angles(
         azimuths = zeros if in_plane else azimuths
     if not parameters.needs_picks:
         return azimuths, zeros, False
-    x, y, z = _first_motion(gather, sensor, parameters, context)
+    windows = _first_arrivals(gather, sensor, float(parameters.window))
     if parameters.angle == "first-arrival":
-        sense = -1 if parameters.arrives == "upwards" and sensor.vertical is not None else 1
-        azimuths = np.degrees(np.arctan2(sense * y + 0.0, sense * x + 0.0))
-    along = x * np.cos(np.radians(azimuths)) + y * np.sin(np.radians(azimuths))
-    tilts = zeros if sensor.vertical is None else np.degrees(np.arctan2(along, z))
+        against_z = parameters.arrives == "upwards" and sensor.vertical is not None
+        azimuths = np.degrees(arrival_azimuths(windows)).reshape(gather.space) + 180 * against_z
+    tilts = zeros
+    if sensor.vertical is not None:
+        tilts = np.degrees(arrival_tilts(windows, np.radians(azimuths).ravel())).reshape(
+            zeros.shape
+        )
+    _tell_doubts(gather, windows, parameters, context)
     return azimuths, tilts, parameters.tilt
 
 
-def _first_motion(
-    gather: Gather, sensor: Sensor, parameters: RotateParameters, context: Context
-) -> Floats:
-    """(x, y or z; *space): the direction of each trace's first arrival; down if it has none."""
+def _first_arrivals(gather: Gather, sensor: Sensor, window: float) -> Floats:
+    """(x, y or z; trace, time), with zeros for a component that the sensor lacks."""
     traces = gather.samples.reshape(len(gather.samples), -1, len(gather.times))
     starts = np.round((picks_of(gather).ravel() - gather.start_time) / gather.dt)
-    length = min(round(float(parameters.window) / gather.dt), len(gather.times))
+    length = min(round(window / gather.dt), len(gather.times))
     windows = windows_at(traces, starts.astype(np.int64), length)
     first, *second = sensor.horizontals
     rows = first, second[0] if second else None, sensor.vertical
-    motion = np.stack([0 * windows[0] if row is None else windows[row] for row in rows])
-    directions, linearity = arrival_directions(motion)
-    directions[linearity == 0] = 0, 0, 1
-    steep = np.hypot(*directions.T[:2]) < np.sin(np.radians(_STEEPEST_DEGREES))
-    steep &= parameters.angle == "first-arrival"
+    return np.stack([0 * windows[0] if row is None else windows[row] for row in rows])
+
+
+def _tell_doubts(
+    gather: Gather, windows: Floats, parameters: RotateParameters, context: Context
+) -> None:
+    x, y, z = windows.var(axis=-1)
+    straight = linearity(windows)
+    steep = (x + y < _LEAST_HORIZONTAL_ENERGY * z) & (parameters.angle == "first-arrival")
     for doubtful, why in (
-        (linearity < _CLEAR_LINEARITY, "does not move along a line. Check its pick and window"),
+        (straight < _CLEAR_LINEARITY, "does not move along a line. Check its pick and window"),
         (steep, "is nearly vertical, and shows no azimuth. Use a source that lies further out"),
     ):
-        if (listed := doubtful & (linearity > 0)).any():
+        if (listed := doubtful & (straight > 0)).any():
             context.notify(
                 f"The angles of traces {list_traces(gather, listed[None])} are uncertain: the "
                 f"first arrival {why}."
             )
-    return directions.T.reshape(3, *gather.space)
 
 
 def _kill_incomplete(
@@ -177,17 +182,22 @@ def _kill_incomplete(
 ) -> Mask | None:
     """Where one of the components that were mixed is dead, what came out of them is wrong."""
     live = live_traces(gather.samples)
-    # A component that is empty throughout lacks nothing: no wave moved that way.
-    lacking = ~live & live.reshape(len(live), -1).any(axis=1).reshape(-1, *[1] * (live.ndim - 1))
     dead = np.zeros(live.shape, bool) if gather.dead is None else gather.dead.copy()
-    lost = np.asarray((lacking | dead)[mixed].any(axis=0) & live[mixed].any(axis=0))
+    names, partly_live = ", ".join(gather.components[row] for row in mixed), live[mixed].any(axis=0)
+    lost = np.asarray(dead[mixed].any(axis=0) & partly_live)
+    # Zeros that nothing marks as dead may be true: in a synthetic, no wave need move that way.
+    in_use = [row for row in mixed if live[row].any()]
+    if (doubtful := np.asarray(~live[in_use].all(axis=0) & partly_live & ~lost)).any():
+        context.notify(
+            f"Traces {list_traces(gather, doubtful[None])} are all zero on one of {names}. If it "
+            "is dead they were turned wrongly: put edit-traces kill=dead before this step."
+        )
     if not lost.any():
         return gather.dead
     dead[mixed] |= lost
     samples[dead] = 0
     context.notify(
-        f"Traces {list_traces(gather, lost[None])} lack one of "
-        f"{', '.join(gather.components[row] for row in mixed)} and cannot be turned, so the rest "
-        "of those were killed too. A later reconstruct step fills them."
+        f"Traces {list_traces(gather, lost[None])} lack one of {names} and cannot be turned, so "
+        "the rest of those were killed too. A later reconstruct step fills them."
     )
     return dead
