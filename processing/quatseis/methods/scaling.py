@@ -12,8 +12,8 @@ from quatseis.errors import ParameterError
 from quatseis.methods.parameters import Parameters, parameter
 
 # Shorter windows flatten the wavelet; longer ones let first breaks leak ahead of their time.
-# Stored steps of format version 1 keep the length that they had.
-_AUTO_GAIN_S = {"auto": 0.08, "auto-v1": 0.1}
+# Each rule is seconds, then the fewest dominant periods. Steps of format version 1 keep theirs.
+_AUTO_GAINS = {"auto": (0.08, 0.5), "auto-v1": (0.1, 1.0)}
 _WIDE_SPREAD = 10.0
 
 Gain = float | Literal["auto", "none", "auto-v1"]
@@ -65,9 +65,10 @@ def resolve_gain(gather: Gather, gain: Gain, context: Context) -> Gain:
             )
         return gain
     period = period_of(gather, context)
-    window = round(max(3, min(max(_AUTO_GAIN_S[gain] / gather.dt, period), 12 * period)))
+    seconds, periods = _AUTO_GAINS[gain]
+    window = round(max(3, min(max(seconds / gather.dt, periods * period), 12 * period)))
     spread = context.prepared(
-        (gather.token, "spread"), lambda: level_spread(gather.samples, window)
+        (gather.token, "spread", window), lambda: level_spread(gather.samples, window)
     )
     return round(window * gather.dt, 9) if spread > _WIDE_SPREAD else "none"
 

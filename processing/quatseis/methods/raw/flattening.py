@@ -16,7 +16,7 @@ from quatseis.methods.wrappers import ShiftParameters, delays_of, shift_paramete
 
 
 class FlattenParameters(ShiftParameters):
-    shift: Literal["picks", "none"] | str = shift_parameter(
+    shift: Literal["none", "picks"] | str = shift_parameter(
         "picks",
         "The time to take off each trace: its first break, its offset over a velocity, or a "
         "header word.",

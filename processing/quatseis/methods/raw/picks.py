@@ -19,7 +19,7 @@ _SHORTEST_RECORD = 16
 
 
 class FirstBreakParameters(PickParameters):
-    picks: Literal["auto", "earlier"] | str = parameter(
+    picks: Literal["earlier", "auto"] | str = parameter(
         "auto",
         "Where the picks start from: the picker, an earlier step or a header word. In Python also "
         "an array of seconds.",
