@@ -94,6 +94,13 @@ def test_the_first_arrival_gives_the_tools_azimuth_and_the_rays_tilt():
     assert np.abs(turned_by(upwards.extras["azimuth"], VSP.azimuths + 180)).max() < 6
 
 
+def test_a_script_can_give_an_angle_for_each_trace_or_one_for_all():
+    turned = quatseis.apply("rotate", SPINNING, angle=VSP.azimuths).data
+    np.testing.assert_allclose(turned, VSP.oriented, atol=1e-6)
+    opposite = quatseis.apply("rotate", SPINNING, angle=np.float32(180)).data
+    np.testing.assert_array_equal(opposite[:2], -VSP.recorded[:2])
+
+
 def test_the_radial_does_not_flip_where_the_ray_turns_upwards():
     incidence, azimuths = np.radians(np.linspace(40, 115, 60)), VSP.azimuths[:60]
     level = np.sin(incidence) * np.exp(1j * np.radians(azimuths))
@@ -213,6 +220,7 @@ def test_good_data_draws_no_warning(demo_files):
     [
         ("rotate", {}, "first-breaks step"),
         ("rotate", {"angle": "coordinates"}, "needs sx, sy, gx and gy"),
+        ("rotate", {"angle": [1, 2]}, "one for each trace"),
         ("rotate", {"angle": "north"}, "degrees, a header word"),
         ("reverse", {"side": "negative"}, "signed offsets"),
         ("reverse", {"traces": "q:1"}, "one of X, Y, Z"),

@@ -79,6 +79,7 @@ def run_step(
         count = np.count_nonzero(gaps.invalid)
         context.notify(f"{count} samples are NaN or infinite, and were treated as missing.")
     clean = gaps.cleaned or gather
+    parameters = parameters.beside(arrays or {})
     picked = with_picks(clean, method, parameters, arrays or {}, context, region)
     parameters = resolve(picked, method, parameters, context)
 

@@ -118,12 +118,12 @@ class ParameterInfo:
 
     def normalize(self, value: Any) -> Any:
         """Take NumPy values, and text as typed on a command line."""
+        if isinstance(value, np.ndarray | np.generic):
+            value = value.tolist()
         if self.kind in ("text", "file") and isinstance(value, os.PathLike | int | float):
             value = str(value)
         if self.kind == "marks" and isinstance(value, Mapping):
             return {label: _plain(marks) for label, marks in value.items()}
-        if isinstance(value, np.ndarray | np.generic):
-            value = value.tolist()
         if isinstance(value, list | tuple):
             return [item.item() if isinstance(item, np.generic) else item for item in value]
         if isinstance(value, str):
@@ -177,6 +177,10 @@ class Parameters(BaseModel):
                 f"{name}={values[name]!s:.60} is not valid for {owner}. Give {infos[name].accepts}."
             )
         return model
+
+    def beside(self, arrays: Mapping[str, Any]) -> Self:
+        """As they apply when Python gives these inputs in place of parameters."""
+        return self
 
 
 def suggestion(name: str, known: Mapping[str, object]) -> str:

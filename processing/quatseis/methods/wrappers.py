@@ -100,7 +100,7 @@ def delays_of(gather: Gather, parameters: ShiftParameters) -> Times | None:
     if shift == "picks":
         return picks_of(gather)
     if velocity := as_number(shift):
-        remedy = "A velocity needs offsets. Name their place with words=offset=BYTE, or shift by "
+        remedy = "Open the files with words=offset=BYTE if the offsets lie elsewhere, or shift by "
         delays = np.abs(word_values(gather, "offset", remedy + "picks.")) / velocity
         remedy = "Give the velocity in m/s, or a header word's byte with its type, as in 233:i2."
     else:

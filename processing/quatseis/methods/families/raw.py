@@ -57,6 +57,7 @@ METHODS = (
         rotation.RotateParameters,
         rotation.run,
         resolve=rotation.resolve,
+        inputs=("angle",),
     ),
     _declare(
         "reverse",

@@ -1,6 +1,8 @@
 """The step that turns each sensor to radial, transverse and vertical."""
 
-from typing import Literal
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import ValidationInfo, field_validator
@@ -20,6 +22,7 @@ from quatseis.methods.raw.words import as_number, split_word
 from quatseis.methods.scaling import period_of
 from quatseis.methods.wrappers import PickParameters, picks_of
 
+_GIVEN = "given"
 _WINDOW_PERIODS = 1.5
 _CLEAR_LINEARITY = 0.7
 _LEAST_HORIZONTAL_ENERGY = 0.01
@@ -28,7 +31,8 @@ _LEAST_HORIZONTAL_ENERGY = 0.01
 class RotateParameters(PickParameters):
     angle: Literal["first-arrival", "coordinates"] | str = parameter(
         "first-arrival",
-        "Where the radial direction lies, from the first horizontal towards the second.",
+        "Where the radial direction lies, from the first horizontal towards the second. In "
+        "Python also an array of degrees.",
         kind="text",
         expects="degrees, a header word (233:i2, or 233:i2/10 for tenths)",
     )
@@ -64,6 +68,9 @@ class RotateParameters(PickParameters):
             split_word(value)
         return value
 
+    def beside(self, arrays: Mapping[str, Any]) -> Self:
+        return self.model_copy(update={"angle": _GIVEN}) if "angle" in arrays else self
+
     @property
     def needs_picks(self) -> bool:
         return self.angle == "first-arrival" or self.tilt
@@ -97,7 +104,7 @@ def resolve(gather: Gather, parameters: RotateParameters, context: Context) -> R
 
 def run(inputs: Inputs, parameters: RotateParameters, context: Context) -> Revised:
     gather, sensor = inputs.gather, Sensor.of(inputs.gather.components)
-    azimuths, tilts, tilted = _angles(gather, sensor, parameters, context)
+    azimuths, tilts, tilted = _angles(inputs, sensor, parameters, context)
     samples, (radial, *transverse) = gather.samples.copy(), sensor.horizontals
     mixed = [radial, *transverse] if transverse else []
     if transverse:
@@ -120,17 +127,31 @@ def run(inputs: Inputs, parameters: RotateParameters, context: Context) -> Revis
     )
 
 
+def _given_degrees(gather: Gather, given: Any) -> Floats:
+    with suppress(TypeError, ValueError):
+        degrees = np.array(given, np.float64)
+        if np.isfinite(degrees).all():
+            return degrees.reshape(gather.space) if degrees.ndim else np.full(gather.space, degrees)
+    raise ParameterError(
+        f"angle must be finite degrees: one number, or one for each trace, shaped {gather.space}."
+    )
+
+
 def _angles(
-    gather: Gather, sensor: Sensor, parameters: RotateParameters, context: Context
+    inputs: Inputs, sensor: Sensor, parameters: RotateParameters, context: Context
 ) -> tuple[Floats, Floats, bool]:
     """Azimuths, the angles from Z towards R, and whether to turn by those too."""
+    gather = inputs.gather
     zeros, in_plane = np.zeros(gather.space), len(sensor.horizontals) == 1
     if parameters.angle == "coordinates":
         azimuths = radial_azimuths(gather, parameters.heading, context)
         if in_plane:
             azimuths = np.where(np.cos(np.radians(azimuths)) < 0, 180.0, 0.0)
     elif parameters.angle != "first-arrival":
-        azimuths = degrees_of(gather, parameters.angle)
+        if parameters.angle == _GIVEN:
+            azimuths = _given_degrees(gather, inputs.others["angle"])
+        else:
+            azimuths = degrees_of(gather, parameters.angle)
         if in_plane and not parameters.tilt:  # The one plane in which these two can turn.
             return zeros, -azimuths, True
         azimuths = zeros if in_plane else azimuths
@@ -165,7 +186,7 @@ def _tell_doubts(
 ) -> None:
     x, y, z = windows.var(axis=-1)
     straight = linearity(windows)
-    steep = (x + y < _LEAST_HORIZONTAL_ENERGY * z) & (parameters.angle == "first-arrival")
+    steep = (x + y < _LEAST_HORIZONTAL_ENERGY * z) & (parameters.angle == "first-arrival") & y.any()
     for doubtful, why in (
         (straight < _CLEAR_LINEARITY, "does not move along a line. Check its pick and window"),
         (steep, "is nearly vertical, and shows no azimuth. Use a source that lies further out"),

@@ -36,7 +36,7 @@ def word_values(gather: Gather, text: str, remedy: str) -> NDArray[np.float64]:
     if not gather.headers:
         raise ParameterError(
             f"The header word {word} is needed, and these samples have no headers. Pass a gather "
-            f"from quatseis.read. {remedy}"
+            "from quatseis.read, or choose a setting that needs none."
         )
     for component in range(len(gather.headers)):
         if (values := gather.header(word, component)).any():
