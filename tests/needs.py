@@ -1,6 +1,8 @@
 """What some methods need before they can run on an ordinary gather."""
 
 ON_A_CUBE = ("eigenimage", "rpca")
+# These have tests of their own, on gathers with headers or with a filter before them.
+NOT_ON_AN_ARRAY = ("nmo", "bin", "orthogonalize")
 
 
 def settings_for(method, traces):

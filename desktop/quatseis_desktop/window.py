@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
 from quatseis.data.region import Region
 from quatseis.engine.project import PRESET_SUFFIX
 from quatseis.engine.view import Viewer
+from quatseis.errors import ParameterError
 from quatseis.figures.scene import data_name
 from quatseis.formats.components import in_usual_order
 from quatseis_desktop.commands.exports import Exports
@@ -32,6 +33,7 @@ from quatseis_desktop.panels.regions import RegionPanel
 from quatseis_desktop.panels.sweep import SweepPanel
 from quatseis_desktop.panels.welcome import Welcome
 from quatseis_desktop.state.document import Document
+from quatseis_desktop.state.marking import Stroke, mark
 from quatseis_desktop.state.recovery import Autosave
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.state.settings import Settings
@@ -127,16 +129,25 @@ class MainWindow(QMainWindow):
         self.document.edited.connect(self._follow_document)
         self.session.scene_changed.connect(self._follow_scene)
         self.session.noticed.connect(self._notice)
+        self.session.announced.connect(self._announce)
         self.exports.logged.connect(lambda entry: self.batch.entries.append(entry))
         self.exports.began.connect(self._follow_batch)
         for source in (self.session.failed, self.canvas.lane.failed, self.autosave.lane.failed):
             source.connect(self._fail)
         self.canvas.view_changed.connect(lambda changes: self.document.look(**changes))
         self.flow.step_added.connect(self._suit_step)
+        self.canvas.marked.connect(self._mark)
         self.canvas.region_drawn.connect(self._store_region)
         self.spectrum.band_dragged.connect(self.flow.form.set_values)
         for viewer in (self.canvas, *self.charts):
             viewer.hovered.connect(self.status.readout.setText)
+
+    def _mark(self, stroke: Stroke) -> None:
+        if scene := self.session.scene:
+            try:
+                mark(self.document, scene, stroke)
+            except ParameterError as error:
+                self._fail(str(error))
 
     def _follow_batch(self, is_long: bool) -> None:
         self.batch.begin()
@@ -146,6 +157,11 @@ class MainWindow(QMainWindow):
     def _suit_step(self, method: str) -> None:
         if self.blending.suit(method):
             self.docks.bring_up("blending")
+        if method == "bin":
+            self.checks.choose("fold")
+            self.docks.bring_up("checks")
+        if tool := {"first-breaks": "pick", "edit-traces": "kill"}.get(method):
+            self.menus.actions[tool].trigger()
         if method == "monogenic":
             self.attributes.suit_data()
 

@@ -20,7 +20,7 @@ from quatseis.version import __version__
 
 if TYPE_CHECKING:
     from quatseis.data.gather import Gather, Result
-    from quatseis.engine.library import apply, export, open, read
+    from quatseis.engine.library import apply, assess, export, open, read, suggest
     from quatseis.formats.survey import Survey
 
 __all__ = [
@@ -34,9 +34,11 @@ __all__ = [
     "Survey",
     "__version__",
     "apply",
+    "assess",
     "export",
     "open",
     "read",
+    "suggest",
 ]
 
 # Loaded on first use, so that the desktop and the command line start quickly.
@@ -44,7 +46,9 @@ _MODULES = {
     "Gather": "quatseis.data.gather",
     "Result": "quatseis.data.gather",
     "Survey": "quatseis.formats.survey",
-    **dict.fromkeys(("apply", "export", "open", "read"), "quatseis.engine.library"),
+    **dict.fromkeys(
+        ("apply", "assess", "export", "open", "read", "suggest"), "quatseis.engine.library"
+    ),
 }
 
 

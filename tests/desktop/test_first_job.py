@@ -104,19 +104,24 @@ def test_dropped_files_open_in_the_order_of_their_names(start, tmp_path):
 
 
 def test_every_method_runs_from_its_menu_with_a_form(user):
+    needs = dict.fromkeys(ON_A_CUBE, "grid=") | dict.fromkeys(
+        ("blend", "comb", "deblend"), "Set times"
+    )
+    needs |= dict.fromkeys(("rotate", "shift"), "first-breaks")
+    needs |= {"nmo": "Set velocity", "bin": "gather_key=none", "orthogonalize": "after a filter"}
     for name, method in all_methods().items():
         if name == "blending-study":  # It has its own test, with fewer draws.
             continue
         user.add_step(name)
         problem = user.window.session.problem
-        if name in ON_A_CUBE or method.inputs:
-            assert "grid=" in problem or "Set times" in problem
+        if name in needs:
+            assert needs[name] in problem
         else:
             assert not problem and not user.window.session.stale
         assert all(
             user.editor(key).toolTip()
             for key, info in method.parameter_infos.items()
-            if info.kind != "options"
+            if info.kind not in ("options", "marks")
         )
         user.click(user.window.flow.remove)
 

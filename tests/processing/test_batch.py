@@ -79,7 +79,7 @@ def test_any_number_of_workers_gives_the_previews_samples_in_order(shots, tmp_pa
 def test_a_gather_that_fails_is_reported_and_passed_through(tmp_path):
     path = line(tmp_path / "line.sgy", [2, 24, 3, 24])
     command = ["run", "ssa", str(path), "--gather-key", "fldr", "-o"]
-    extra = ["--log", str(tmp_path / "log.csv"), "--plot", str(tmp_path / "log.png")]
+    extra = ["--log", str(tmp_path / "log.csv"), "--report", str(tmp_path / "log.html")]
     result = CliRunner().invoke(app, [*command, str(tmp_path / "a"), *extra])
     assert result.exit_code == 3 and "2 of 4 gathers failed: fldr 11; fldr 13" in result.stderr
     before, after = (
@@ -93,7 +93,7 @@ def test_a_gather_that_fails_is_reported_and_passed_through(tmp_path):
     ]
     rows = list(csv.DictReader((tmp_path / "log.csv").read_text().splitlines()))
     assert "needs more traces" in rows[2]["failure"] and 0 < float(rows[3]["leakage"]) < 1
-    assert (tmp_path / "log.png").read_bytes().startswith(b"\x89PNG")
+    assert "The whole run" in (tmp_path / "log.html").read_text()
     with pytest.raises(quatseis.ParameterError, match="At fldr 11"):
         batch(path, tmp_path / "b", stop_on_error=True)
     with pytest.raises(quatseis.ParameterError, match="rank=90"):

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import quatseis
-from needs import ON_A_CUBE, settings_for, space_for
+from needs import NOT_ON_AN_ARRAY, ON_A_CUBE, settings_for, space_for
 from quatseis.algebra.scores import energy, quality_db
 from quatseis.data.region import Region
 from quatseis.engine.cache import Cache
@@ -21,6 +21,7 @@ from segy_builder import noise
 DT = 0.004
 NOISY = add_noise(shot_record(12.5 * np.arange(200), 500, DT), 3)
 GATHER = quatseis.Gather(NOISY, DT)
+ON_AN_ARRAY = [name for name in all_methods() if name not in NOT_ON_AN_ARRAY]
 FILTERS = [name for name in denoiser_names() if name not in ON_A_CUBE]
 
 
@@ -28,7 +29,7 @@ def recipe(*steps, regions=()):
     return Recipe(steps=steps, regions=regions)
 
 
-@pytest.mark.parametrize("method", all_methods())
+@pytest.mark.parametrize("method", ON_AN_ARRAY)
 @pytest.mark.parametrize("components", [1, 2, 3, 4])
 def test_defaults_work_and_leave_the_input_alone(method, components):
     if (method, components) == ("rotate", 1):
@@ -37,7 +38,7 @@ def test_defaults_work_and_leave_the_input_alone(method, components):
     samples.flags.writeable = False
     result = quatseis.apply(method, samples, DT, **settings_for(method, 30)).data
     assert result.dtype == np.float32 and np.isfinite(result).all()
-    assert result.shape == samples.shape or method in ("blend", "shift")
+    assert result.shape == samples.shape or method in ("blend", "shift", "stack")
 
 
 @pytest.mark.parametrize("method", [m for m in FILTERS if not all_methods()[m].is_global])
@@ -210,7 +211,7 @@ def test_bad_arrays_raise_our_error(samples, dt):
         quatseis.apply("qssa", samples, dt)
 
 
-@pytest.mark.parametrize("method", all_methods())
+@pytest.mark.parametrize("method", ON_AN_ARRAY)
 def test_huge_amplitudes_do_not_overflow(method):
     samples = 1e36 * noise(3, *space_for(method, 30), 60)
     assert np.isfinite(quatseis.apply(method, samples, DT, **settings_for(method, 30)).data).all()

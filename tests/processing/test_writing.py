@@ -210,19 +210,20 @@ def test_a_filter_that_grazes_a_dead_trace_does_not_revive_it(tmp_path):
     (out,) = run_batch(
         survey, recipe, tmp_path / "out", WriteOptions(), RunContext(), log=lines.append
     )
-    assert word(records(out, 60), "trid")[9] == 2 and "energy removed" in lines[0]
+    assert word(records(out, 60), "trid")[9] == 2 and "energy removed" in lines[0].describe()
 
 
-def test_small_and_dead_gathers_pass_through_with_a_notice(tmp_path):
-    data, notices = DATA * (np.arange(26) < 14)[:, None], []
+def test_a_small_gather_passes_through_as_a_failure_and_a_dead_one_with_a_notice(tmp_path):
+    data, entries, context = DATA * (np.arange(26) < 14)[:, None], [], RunContext()
     survey = quatseis.open(build(tmp_path / "a.sgy", data, cdp=[1] * 2 + [2] * 12 + [3] * 12))
-    context = RunContext(on_notice=notices.append)
+    recipe = Recipe(steps=(Step.of("reconstruct"),))
     (out,) = run_batch(
-        survey, Recipe(steps=(Step.of("reconstruct"),)), tmp_path / "out", WriteOptions(), context
+        survey, recipe, tmp_path / "out", WriteOptions(), context, log=entries.append
     )
     assert (by_segyio(out) == data).all(axis=1).tolist() == [True] * 2 + [False] * 12 + [True] * 12
-    assert sum("passed over" in notice for notice in notices) == 2
-    with pytest.raises(quatseis.ParameterError, match=r"At cdp 2.*rank from 1 to 6"):
+    assert [bool(entry.failure) for entry in entries] == [True, False, False]
+    assert "passed over" in entries[2].notices[0]
+    with pytest.raises(quatseis.ParameterError, match=r"At cdp \d.*rank from 1 to"):
         run_batch(
             survey,
             Recipe(steps=(Step.of("qssa", {"rank": 9}),)),

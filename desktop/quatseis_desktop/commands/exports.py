@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QGuiApplication, QImage
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QFileDialog, QWidget
 
 from quatseis.engine.batch.log import Entry, summarize_failures
 from quatseis.engine.batch.running import run_batch
@@ -29,6 +29,7 @@ class Exports(QObject):
         self._window, self._session, self._announce = window, session, announce
         self._folder: Path | None = None
         self._figure: Path | None = None
+        self._last_run: tuple[object, list[Entry]] = None, []
         self.lane = Lane(self, session.cache, interrupt=False)
         self.lane.failed.connect(session.failed)
         self.dialog: ExportDialog | FigureDialog | None = None
@@ -76,6 +77,7 @@ class Exports(QObject):
                 chosen = self._with_attributes(recipe, dialog.attribute_names, extent == "file")
 
             entries: list[Entry] = []
+            self._last_run = (survey, recipe), entries
 
             def work(context: RunContext) -> list[Path]:
                 def log(entry: Entry) -> None:
@@ -150,6 +152,33 @@ class Exports(QObject):
             )
 
         self._ask(dialog, accepted)
+
+    def export_report(self) -> None:
+        scene, project, survey = self._session.scene, self._shown, self._session.survey
+        start = str((self._folder or self._home) / "report.html")
+        chosen = (
+            scene
+            and QFileDialog.getSaveFileName(self._window, "Export report", start, "HTML (*.html)")[
+                0
+            ]
+        )
+        if not (scene and chosen):
+            return
+        target = Path(chosen.removesuffix(".html") + ".html")
+        ran, entries = self._last_run
+        entries = entries if ran == (survey, project.compared[1]) else []
+
+        def work(context: RunContext) -> None:
+            from quatseis.figures.report import html_report
+
+            whole = compute_scene(project, scene.source, context.part(0, 0.1), survey)
+            # The file dialog has asked about replacing the name that it was given.
+            content = html_report(whole, context.part(0.1, 1), entries)
+            write_atomically(target, content, project.sources, str(target) == chosen)
+
+        self.lane.submit(
+            Job("Writing the report", work, lambda _: self._announce(f"Wrote {target}."))
+        )
 
     def copy(self, viewer: Viewer) -> None:
         if self._session.scene is None:

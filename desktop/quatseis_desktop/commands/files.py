@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
-from quatseis.engine.demo import write_demo_data, write_example
+from quatseis.engine.demo import TRUTH_FOLDER, write_demo_data, write_example
 from quatseis.engine.flow import Step
 from quatseis.engine.pool import RunContext
 from quatseis.engine.project import PROJECT_SUFFIX, Project, load_project, save_project
@@ -62,7 +62,8 @@ class Files(QObject):
 
     def open_demo(self) -> None:
         def opened(paths: list[Path]) -> None:
-            project = Project.of(paths)
+            truth = [path.parent / TRUTH_FOLDER / path.name for path in paths]
+            project = Project.of(paths).with_reference(truth)
             self._index(
                 project.with_steps([Step.of("qssa", {"fmax": 70})]).but(
                     view=project.view.but(component=2)
@@ -78,6 +79,14 @@ class Files(QObject):
                 self._refuse,
             )
         )
+
+    def choose_reference(self) -> None:
+        project = self._document.project
+        title = "The same traces, free of noise"
+        chosen = QFileDialog.getOpenFileNames(self._window, title, str(project.paths[0].parent))[0]
+        if chosen:
+            paths = in_usual_order([Path(name) for name in chosen])
+            self._document.edit("Load reference", project.with_reference(paths))
 
     def open_example(self, name: str) -> None:
         self.lane.submit(

@@ -112,6 +112,7 @@ class Menus(QObject):
         self._add(
             "figure", "Export &figure…", exports.export_figure, "Ctrl+Shift+E", "image-outline"
         )
+        self._add("report", "Export re&port…", exports.export_report)
         menu.addSeparator()
         self._add("quit", "&Quit", window.close, "Ctrl+Q", always=True)
 
@@ -136,6 +137,18 @@ class Menus(QObject):
                 ("polygon", "Draw a polygon", "G", "vector-polygon"),
                 ("zoom", "Zoom to a box", "Z", "magnify-plus-outline"),
                 ("pan", "Pan", "H", "hand-back-right-outline"),
+                (
+                    "pick",
+                    "Correct first breaks; Shift takes picks away",
+                    "B",
+                    "vector-polyline-edit",
+                ),
+                (
+                    "kill",
+                    "Kill or revive traces; Shift for every component",
+                    "T",
+                    "close-box-outline",
+                ),
             ],
         )
         self._add("add", "Add a step…", window.flow.add.showMenu, "A")
@@ -222,6 +235,22 @@ class Menus(QObject):
             self._add(side, f"Show {side}", partial(self._show_side, side), str(key))
         self._add("swap", "Flip before and after", self._flip, "Space")
         menu.addSeparator()
+        document = self._document
+        self._add("denoise", "Denoise", self._window.flow.denoise, "D", "auto-fix")
+        self._add(
+            "leakage",
+            "Overlay the leakage",
+            lambda: document.look(leakage_overlay=not document.view.leakage_overlay),
+            "L",
+            "water-alert-outline",
+        ).setCheckable(True)
+        self._add("reference", "Load a reference…", self._window.files.choose_reference)
+        self._add(
+            "no reference",
+            "Drop the reference",
+            lambda: document.edit("Drop reference", document.project.but(reference=())),
+        )
+        menu.addSeparator()
         self._add("pin", "Pin the result", self._window.pins.pin_result, "P", "pin-outline")
 
     def _show_side(self, side: Side) -> None:
@@ -284,8 +313,9 @@ class Menus(QObject):
         for group in (
             "open save export figure",
             "undo redo",
-            "window polygon zoom pan fit",
+            "window polygon pick kill zoom pan fit",
             "side flip wipe pin",
+            "denoise leakage",
         ):
             bar.addActions([self.actions[name] for name in group.split()])
             bar.addSeparator()
@@ -315,4 +345,6 @@ class Menus(QObject):
                 f"&{name.title()} {stack[-1][0].replace('&', '&&') if stack else ''}".strip()
             )
         self.actions[document.view.comparison].setChecked(True)
+        self.actions["leakage"].setChecked(document.view.leakage_overlay)
+        self.actions["no reference"].setEnabled(bool(document.project.reference))
         select(self.mode, document.view.mode)

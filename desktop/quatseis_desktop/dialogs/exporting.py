@@ -120,13 +120,14 @@ class ExportDialog(_FormDialog):
         self.format = choice({"ieee": "IEEE float", "ibm": "IBM float"})
         self.endian = choice({None: "As the input", "big": "Big-endian", "little": "Little-endian"})
         self.container = choice({None: "As the input", "segy": "SEG-Y", "su": "SU"})
+        self.order = choice({"input": "As the input", "gathers": "Sorted, gather by gather"})
         self.form.addRow(
             "Flow", label("\n".join(recipe.describe()) or "None: the samples are copied", wrap=True)
         )
         if scene.after and scene.after.notices:
             self.form.addRow("Mind", label(" ".join(scene.after.notices), "warning", wrap=True))
         self.form.addRow("Folder", row(self.path, button("Browse…", self._browse)))
-        titles = ("Write", "Gathers", "Crop", "Samples", "Byte order", "Container")
+        titles = ("Write", "Gathers", "Crop", "Samples", "Byte order", "Container", "Order")
         for title, field in zip(
             titles,
             (
@@ -136,6 +137,7 @@ class ExportDialog(_FormDialog):
                 self.format,
                 self.endian,
                 self.container,
+                self.order,
             ),
             strict=True,
         ):
@@ -189,7 +191,8 @@ class ExportDialog(_FormDialog):
     def options(self) -> WriteOptions:
         outputs, gather = self.outputs.currentData(), self._scene.gather
         values: dict[str, Any] = {
-            name: getattr(self, name).currentData() for name in ("format", "endian", "container")
+            name: getattr(self, name).currentData()
+            for name in ("format", "endian", "container", "order")
         }
         values |= {
             "result": outputs != "removed",

@@ -118,7 +118,8 @@ class Editor(QWidget):
         box = QComboBox(
             editable=info.kind != "choice", insertPolicy=QComboBox.InsertPolicy.NoInsert
         )
-        words: dict[str, Any] = {word: word for word in info.words} | (
+        # Rules that only older projects use are not offered.
+        words: dict[str, Any] = {word: word for word in info.words if not word.endswith("-v1")} | (
             {info.none_means: None} if info.nullable else {}
         )
         if info.default not in words.values():

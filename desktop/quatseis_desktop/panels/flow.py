@@ -111,6 +111,14 @@ class FlowPanel(QWidget):
     def add_step(self, method: str) -> None:
         self._insert(f"Add {method}", Step.of(method))
 
+    def denoise(self) -> None:
+        """Add the step, or select it if the flow has it."""
+        methods = [step.method for step in self._document.project.steps]
+        if "denoise" in methods:
+            self._document.select(methods.index("denoise"))
+        else:
+            self.add_step("denoise")
+
     def simulate_blending(self) -> None:
         self._insert("Simulate blending", Step.of("blend", {"times": "dither"}), Step.of("deblend"))
 

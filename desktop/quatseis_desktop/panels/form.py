@@ -12,6 +12,7 @@ from quatseis.errors import ParameterError
 from quatseis.methods.denoiser import denoiser_names
 from quatseis.methods.parameters import ParameterInfo
 from quatseis_desktop.panels.editors import Editor, display_scale
+from quatseis_desktop.panels.remedies import Remedies
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.widgets import (
     STRETCH,
@@ -32,7 +33,7 @@ def infos_of(step: Step) -> dict[str, ParameterInfo]:
     infos = {
         name: info
         for name, info in step.declaration.parameter_infos.items()
-        if info.kind != "options"
+        if info.kind not in ("options", "marks")
     }
     if "denoiser" in infos:
         infos["denoiser"] = replace(infos["denoiser"], words=denoiser_names())
@@ -63,7 +64,8 @@ class ParameterForm(QWidget):
         self.message = label(wrap=True)
         self.message.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.message.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
-        layout = column(self._region_row, self.area, self.message)
+        self.remedies = Remedies(session)
+        layout = column(self._region_row, self.area, self.message, self.remedies)
         layout.setStretch(1, 1)
         self.setLayout(layout)
         self._shown: object = None
@@ -119,9 +121,8 @@ class ParameterForm(QWidget):
             self.region, {None: "the whole gather"} | {r.name: r.name for r in regions}, step.region
         )
         fallbacks = {"fmax": 0.5 / scene.gather.dt, "patch": list(scene.gather.samples.shape[1:])}
-        for key, value in step.values.items():
-            editor = self.editors[key]
-            editor.show_value(value, automatic.get(key), fallbacks.get(editor.info.name))
+        for key, editor in self.editors.items():
+            editor.show_value(step.values[key], automatic.get(key), fallbacks.get(editor.info.name))
 
     def _build(self, step: Step | None, nyquist: float) -> Iterator[None]:
         """One editor for each turn of the event loop, since a whole form would stall it."""
@@ -157,7 +158,10 @@ class ParameterForm(QWidget):
         hidden.setVisible(self._advanced_open)
         self.editors = editors
         self._region_row.setVisible(
-            step is not None and step.declaration.geometry == "same" and step.declaration.compared
+            step is not None
+            and step.declaration.geometry == "same"
+            and step.declaration.compared
+            and not step.declaration.prepares
         )
         self.area.setWidget(page)
         self.builder.stop()
@@ -179,6 +183,8 @@ class ParameterForm(QWidget):
             if step
             else "Add a step to compare before, after and difference."
         )
+        if step and scene and scene.after and (summary := scene.after.extra("summary")) is not None:
+            about = str(summary) if step.method == "denoise" else about
         candidates = (
             (self._refusal or self._session.problem, "error"),
             (notices, "warning"),

@@ -1,7 +1,7 @@
 """Named regions: drawn on the canvas, or typed here."""
 
 from PySide6.QtCore import QSignalBlocker
-from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem, QWidget
+from PySide6.QtWidgets import QCheckBox, QHeaderView, QTableWidget, QTableWidgetItem, QWidget
 
 from quatseis.data.region import TIME_AXIS, Region
 from quatseis.engine.project import Project
@@ -68,13 +68,17 @@ class RegionPanel(QWidget):
             "Select none: charts then show the visible area",
             lambda: self._document.look(region=None),
         )
+        self.from_picks = configured(
+            QCheckBox("From picks"), toolTip="Count its times from each trace's first break"
+        )
+        self.from_picks.clicked.connect(self._count_from_picks)
         self.hint = label(_HINT, "faint", wrap=True)
         lists = row(self.names, self.corners)
         lists.setStretch(0, 2)
         lists.setStretch(1, 3)
         self.setLayout(
             column(
-                row(self.add, self.corner, self.clear, self.remove, STRETCH),
+                row(self.add, self.corner, self.clear, self.remove, STRETCH, self.from_picks),
                 lists,
                 row(label("Taper"), self.taper_traces, self.taper_time),
                 self.hint,
@@ -106,6 +110,17 @@ class RegionPanel(QWidget):
     def _change(self, **changes: object) -> None:
         if self._region:
             self.store(self._region.model_copy(update=changes))
+
+    def _count_from_picks(self, on: bool) -> None:
+        """The region stays where it is at its middle trace."""
+        region, scene = self._region, self._session.scene
+        if region and scene:
+            middle = sum(x for x, _ in region.points) / len(region.points)
+            bent = region.model_copy(update={"from_picks": True})
+            origin = scene.origin_of(bent, scene.planes[-1], middle) * (-1 if on else 1)
+            self._change(
+                from_picks=on, points=tuple((x, round(y + origin, 6)) for x, y in region.points)
+            )
 
     def _add(self) -> None:
         if scene := self._session.scene:
@@ -169,7 +184,15 @@ class RegionPanel(QWidget):
         scene = self._session.scene
         if (
             scene is None
-            or (state := (scene.regions, scene.view.region, scene.gather.token)) == self._shown
+            or (
+                state := (
+                    scene.regions,
+                    scene.view.region,
+                    scene.gather.token,
+                    scene.gather.picks is None,
+                )
+            )
+            == self._shown
         ):
             return
         self._shown, region = state, scene.region
@@ -178,6 +201,9 @@ class RegionPanel(QWidget):
         for control in (self.corner, self.clear, self.taper_traces, self.taper_time):
             control.setEnabled(region is not None)
         self.remove.setEnabled(self._region is not None)
+        bent = bool(self._region and self._region.from_picks)
+        can_bend = bool(region and region.axes[1] == TIME_AXIS) and scene.gather.picks is not None
+        configured(self.from_picks, enabled=bent or can_bend, checked=bent)
         with QSignalBlocker(self.corners), QSignalBlocker(self.names):
             self.corners.setRowCount(len(region.points) if region else 0)
             self.corners.setHorizontalHeaderLabels(

@@ -5,8 +5,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QListWidget, QWidget
 
-from quatseis.algebra.scores import share_removed
-from quatseis.engine.attributes import ends_in_attributes
+from quatseis.engine.assessing import brief_scores
 from quatseis.engine.flow import Recipe, Step
 from quatseis.engine.pool import RunContext
 from quatseis.errors import ParameterError
@@ -150,19 +149,18 @@ class SweepPanel(QWidget):
         survey = self._session.survey
 
         def work(context: RunContext) -> Iterator[tuple[int, str]]:
-            window = (slice(None), *scene.window)
             for done, trial in enumerate(trials):
                 part = context.part(done / len(trials), (done + 1) / len(trials))
                 try:
                     result = result_for_view(
-                        scene.source, trial, scene.view, part, scene.wanted, survey
+                        scene.source, trial, scene.view, part.part(0, 0.4), scene.wanted, survey
                     )
-                    share = share_removed(
-                        result.before.samples[window], result.gather.samples[window]
+                    yield (
+                        done,
+                        brief_scores(
+                            result, trial, scene.window, part.part(0.4, 1), scene.reference
+                        ),
                     )
-                    quality = result.extra("quality")
-                    score = f"{share:.0%} removed" if quality is None else f"{quality[-1]:.1f} dB"
-                    yield done, "ready" if ends_in_attributes(trial) else score
                 except ParameterError:
                     yield done, "not possible"
 
@@ -171,6 +169,7 @@ class SweepPanel(QWidget):
     def _label(self, outcome: tuple[int, str]) -> None:
         index, text = outcome
         self.results.item(index).setText(f"{self._trials[index].name}:  {text}")
+        self.results.item(index).setToolTip(text)
 
     def _refuse(self, message: str) -> None:
         set_text(self.message, message, "error")

@@ -20,7 +20,12 @@ from quatseis.engine.flow import (
 )
 from quatseis.engine.pool import RunContext
 from quatseis.engine.project import Project
-from quatseis.figures.composing import attributes_wanted, compose_scene, result_for_view
+from quatseis.figures.composing import (
+    attributes_wanted,
+    compose_scene,
+    reference_for,
+    result_for_view,
+)
 from quatseis.figures.display import display_of
 from quatseis.figures.scene import Scene
 from quatseis.formats.survey import Survey
@@ -48,6 +53,7 @@ class Session(QObject):
     """`scene` is what to draw. While `stale`, its results are not yet those of the document."""
 
     scene_changed = Signal()
+    announced = Signal(str)
     noticed = Signal(str)
     failed = Signal(str)
 
@@ -58,8 +64,9 @@ class Session(QObject):
         self.scene: Scene | None = None
         self.stale, self.problem = False, ""
         self.trial: Recipe | None = None
-        lanes = [Lane(self, self.cache) for _ in range(5)]
-        self.reading, self.filtering, self.sweeping, self.writing, self._background = lanes
+        lanes = [Lane(self, self.cache) for _ in range(6)]
+        self.reading, self.filtering, self.sweeping, self.writing = lanes[:4]
+        self._background, self._referring = lanes[4:]
         for lane in lanes:
             lane.noticed.connect(self.noticed)
             lane.failed.connect(self.failed)
@@ -67,6 +74,8 @@ class Session(QObject):
         self._source: object = None
         self._asked_gather: int | None = None
         self._gather: Gather | None = None
+        self._reference: Gather | None = None
+        self._asked_reference: object = None
         self._results: _Results | None = None
         self._asked: tuple[Signatures, Box] | None = None
         self._seconds = 0.0
@@ -165,6 +174,7 @@ class Session(QObject):
         if index != self._asked_gather:
             self._load(self.survey, index)
         if self._gather is not None:
+            self._load_reference(self._gather)
             self._compose(self._gather)
 
     def _reopened(self, survey: Survey) -> None:
@@ -188,6 +198,24 @@ class Session(QObject):
         self._asked_gather = index
         self.reading.submit(Job("Reading", load, self._loaded))
 
+    def _load_reference(self, gather: Gather) -> None:
+        project = self.document.project
+        if (asked := (gather.token, project.reference)) == self._asked_reference:
+            return
+        self._asked_reference, self._reference = asked, None
+
+        def load(context: RunContext) -> Gather | None:
+            survey = context.prepared((project.reference, "reference"), project.open_reference)
+            return reference_for(gather, survey, context)
+
+        def loaded(reference: Gather | None) -> None:
+            if asked == self._asked_reference:
+                self._reference = reference
+                self._follow()
+
+        if project.reference:
+            self._referring.submit(Job("Reading the reference", load, loaded))
+
     def _loaded(self, gather: Gather) -> None:
         self._gather, self._results, self._asked = gather, None, None
         self.cache.capacity_bytes = min(
@@ -207,14 +235,14 @@ class Session(QObject):
         if not compares:
             before = nothing
         scene = compose_scene(shown, before, after if compares else None, recipe)
-        scene = replace(scene, cache=self._pictures)
+        scene = replace(scene, cache=self._pictures, reference=self._reference)
         self.stale = compares and not (results and results.signatures == signatures)
         if not compares:
             self.filtering.cancel()
             self._asked, self._results, self.problem = None, None, ""
         else:
             # A window on other traces than the input's says nothing of what to compute.
-            as_read = not (first.relays or second.relays) and scene.gather is gather
+            as_read = not (first.relays or second.relays) and scene.gather.whole == gather.whole
             wanted = scene.wanted if as_read else gather.whole
             if not (
                 self._asked and self._asked[0] == signatures and contains(self._asked[1], wanted)

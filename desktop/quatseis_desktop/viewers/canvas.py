@@ -8,9 +8,10 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QMouseEvent, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
-from quatseis.data.region import Point, Region
+from quatseis.data.region import TIME_AXIS, Point, Region
 from quatseis.figures.scene import Scene
 from quatseis_desktop.jobs.lane import Job, Lane
+from quatseis_desktop.state.marking import Stroke
 from quatseis_desktop.theme import colour
 from quatseis_desktop.viewers.cells import Cell, lay_out
 from quatseis_desktop.viewers.frames import Frame, render_frame
@@ -35,6 +36,7 @@ _CLICK_PIXELS = 4
 class Canvas(QWidget):
     view_changed = Signal(object)
     region_drawn = Signal(object)
+    marked = Signal(object)
     hovered = Signal(str)
     frame_shown = Signal()
 
@@ -56,6 +58,7 @@ class Canvas(QWidget):
         self._draft: Region | None = None
         self._drag: tuple[Gesture, Cell, QPointF] | None = None
         self._moved = False
+        self._stroke: list[Point] = []
         self._polygon: tuple[Cell, list[Point]] | None = None
 
     @property
@@ -108,7 +111,9 @@ class Canvas(QWidget):
             if self.scene:
                 warning = "out of date" if self._problem else "updating…" * self.marked_stale
                 veiled = bool(self._problem) or (self._stale and not self._veil.isActive())
-                marks = Marks(self._cursor, self._draft, warning, self._problem, veiled)
+                marks = Marks(
+                    self._cursor, self._draft, warning, self._problem, veiled, self._stroke
+                )
                 painter.paint(QRectF(self.rect()), self.scene, self.cells, self.frame, marks)
 
     def cell_at(self, pixel: QPointF) -> Cell | None:
@@ -125,6 +130,7 @@ class Canvas(QWidget):
 
     def abandon_drawing(self) -> None:
         self._polygon = self._draft = self._drag = None
+        self._stroke = []
         self.update()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
@@ -155,6 +161,8 @@ class Canvas(QWidget):
             self._add_corner(self.scene, cell, at)
         else:
             self._drag, self._moved = (gesture_at(self.scene, cell, at, tool), cell, at), False
+            is_marking = tool in ("pick", "kill") and cell.plane.down == TIME_AXIS
+            self._stroke = [snapped(self.scene, cell, at)] * is_marking
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         """Qt reports two quick clicks as one double click, even some way apart."""
@@ -181,7 +189,9 @@ class Canvas(QWidget):
         if scene is None:
             return
         if self._drag:
-            gesture, _, start = self._drag
+            gesture, dragged_in, start = self._drag
+            if self._stroke:
+                self._stroke.append(snapped(scene, dragged_in, at))
             self._moved |= (at - start).manhattanLength() > _CLICK_PIXELS
             if self._moved:
                 effect = gesture.follow(at)
@@ -213,7 +223,12 @@ class Canvas(QWidget):
             return
         scene, (gesture, cell, _) = self.scene, self._drag
         region = gesture.follow(event.position()).region if self._moved else None
+        points = self._stroke
         self.abandon_drawing()
+        if points:
+            shifted = bool(event.modifiers() & Modifier.ShiftModifier)
+            self.marked.emit(Stroke(self.tool, cell.plane, points, shifted))
+            return
         if not self._moved and event.button() == Button.LeftButton:
             self.view_changed.emit(
                 {"position": scene.position_at(cell.plane, snapped(scene, cell, event.position()))}

@@ -30,7 +30,14 @@ from quatseis_desktop.widgets import (
 
 # The gather's own picture goes first.
 _DELAY_MS = 40
-CHECKS = {"leakage": "Leakage", "fidelity": "Vector fidelity", "traces": "Trace levels"}
+CHECKS = {
+    "leakage": "Leakage",
+    "removal": "Energy removed",
+    "fidelity": "Vector fidelity",
+    "scores": "Signal to noise",
+    "traces": "Trace levels",
+    "fold": "Fold map",
+}
 
 
 class SheetView(QWidget):

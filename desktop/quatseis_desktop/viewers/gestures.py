@@ -12,7 +12,7 @@ from quatseis.engine.view import Span
 from quatseis.figures.scene import Scene
 from quatseis_desktop.viewers.cells import Cell
 
-Tool = Literal["window", "polygon", "zoom", "pan"]
+Tool = Literal["window", "polygon", "zoom", "pan", "pick", "kill"]
 Cursor = Qt.CursorShape
 
 GRIP_PIXELS = 7
@@ -69,6 +69,8 @@ def sketch(scene: Scene, cell: Cell, points: list[Point]) -> Region:
 
 def gesture_at(scene: Scene, cell: Cell, start: QPointF, tool: Tool) -> Gesture:
     plane, rect = cell.plane, cell.rect
+    if tool in ("pick", "kill"):  # The canvas collects the stroke.
+        return Gesture(Cursor.PointingHandCursor, lambda _: Effect())
     if tool != "pan":
         if (
             len(cell.sides) == 2
@@ -103,26 +105,31 @@ def gesture_at(scene: Scene, cell: Cell, start: QPointF, tool: Tool) -> Gesture:
 def _grip(scene: Scene, cell: Cell, region: Region, start: QPointF) -> Gesture | None:
     """A corner reshapes the selected region, and its outline moves it."""
     outline = list(region.outline)
-    corners = [cell.pixel(*point) for point in outline]
+    corners = [cell.pixel(*point) for point in scene.corners_on(region, cell.plane) or outline]
+    sides = [cell.pixel(*point) for point in scene.outline_on(region, cell.plane) or outline]
+
+    def own(pixel: QPointF) -> Point:
+        across, down = snapped(scene, cell, pixel)
+        return across, round(down - scene.origin_of(region, cell.plane, across), 9)
 
     def with_points(points: list[Point]) -> Effect:
         return Effect(region=region.model_copy(update={"points": tuple(points)}))
 
     def reshape(at: QPointF) -> Effect:
-        point = snapped(scene, cell, at)
+        point = own(at)
         if region.is_rectangle:
             return with_points([outline[index - 2], point])
         return with_points([*outline[:index], point, *outline[index + 1 :]])
 
     def move(at: QPointF) -> Effect:
-        (x0, y0), (x1, y1) = snapped(scene, cell, start), snapped(scene, cell, at)
+        (x0, y0), (x1, y1) = own(start), own(at)
         return with_points([(x + x1 - x0, round(y + y1 - y0, 9)) for x, y in region.points])
 
     index = min(range(len(corners)), key=lambda i: (corners[i] - start).manhattanLength())
     if (corners[index] - start).manhattanLength() < 1.5 * GRIP_PIXELS:
         return Gesture(Cursor.SizeFDiagCursor, reshape)
     path, stroker = QPainterPath(), QPainterPathStroker()
-    path.addPolygon(QPolygonF([*corners, corners[0]]))
+    path.addPolygon(QPolygonF([*sides, sides[0]]))
     stroker.setWidth(1.5 * GRIP_PIXELS)
     return (
         Gesture(Cursor.SizeAllCursor, move) if stroker.createStroke(path).contains(start) else None

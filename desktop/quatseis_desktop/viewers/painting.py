@@ -1,13 +1,14 @@
 """Paints the canvas: images, axes, colour bars and what lies over them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QImage, QPainter, QPen, QPolygonF
 
-from quatseis.data.region import Region
-from quatseis.figures.colours import FILLED, REGION
+from quatseis.data.region import Point, Region
+from quatseis.figures.colours import PICKS, REGION, TRACE_MARKS
 from quatseis.figures.scene import ColourBar, Scene
 from quatseis_desktop.theme import colour
 from quatseis_desktop.viewers.cells import GRAPH_HEIGHT, Cell
@@ -25,6 +26,7 @@ class Marks:
     warning: str
     problem: str
     veiled: bool
+    stroke: Sequence[Point] = ()
 
 
 class Painter(QPainter):
@@ -98,20 +100,34 @@ class Painter(QPainter):
                 x = cell.pixel(crossing[plane.across], 0).x()
                 self.fillRect(QRectF(x - 1.5, rect.top(), 3, 12), colour("accent"))
         self._cross(cell, self._marks.cursor, QPen(colour("accent", 170), 1))
-        if cell.sides != ("before",):
-            width = max(1.0, rect.width() / (cell.across[1] - cell.across[0]))
-            for trace in scene.filled_traces(plane).tolist():
-                self.fillRect(
-                    QRectF(cell.pixel(trace, 0).x() - width / 2, rect.top(), width, 6),
-                    QColor(FILLED),
-                )
+        width = max(2.0, rect.width() / (cell.across[1] - cell.across[0]))
+        for name, traces in scene.trace_marks(plane, cell.sides).items():
+            for trace in traces.tolist():
+                mark = QRectF(cell.pixel(trace, 0).x() - width / 2, rect.top(), width, 9)
+                self.fillRect(mark, QColor(TRACE_MARKS[name]))
         self.setRenderHint(QPainter.RenderHint.Antialiasing)
+        if (picks := scene.picks_on(plane)) is not None and cell.sides != ("difference",):
+            self._picks(cell, picks)
+        if self._marks.stroke:
+            self.setPen(QPen(QColor(PICKS), 2))
+            self.drawPolyline([cell.pixel(*point) for point in self._marks.stroke])
         draft = self._marks.draft
         for region in (
             *(r for r in scene.regions if not draft or r.name != draft.name),
             *filter(None, [draft]),
         ):
             self._region(cell, region, region is draft or region.name == scene.view.region)
+
+    def _picks(self, cell: Cell, picks: np.ndarray) -> None:
+        first, last = np.clip(cell.across, 0, len(picks) - 1).round().astype(int)
+        traces = np.arange(first, last + 1, max(1, (last - first) // int(cell.rect.width())))
+        self.setPen(QPen(QColor(PICKS), 1.6))
+        self.drawLines(
+            [
+                QLineF(cell.pixel(trace - 0.5, picks[trace]), cell.pixel(trace + 0.5, picks[trace]))
+                for trace in traces[np.isfinite(picks[traces])].tolist()
+            ]
+        )
 
     def _cross(self, cell: Cell, positions: dict[int, float], pen: QPen) -> None:
         plane, rect = cell.plane, cell.rect
@@ -129,7 +145,8 @@ class Painter(QPainter):
         corners = [cell.pixel(*point) for point in outline]
         self.setPen(QPen(QColor(REGION), 1.6 if selected else 1))
         self.drawPolygon(QPolygonF(corners))
-        for corner in corners if selected else ():
+        grips = self._scene.corners_on(region, cell.plane) if selected else None
+        for corner in (cell.pixel(*point) for point in grips or ()):
             self.fillRect(QRectF(corner.x() - 3, corner.y() - 3, 6, 6), QColor(REGION))
         if cell.is_first and region.name.strip():
             top = min(corners, key=lambda corner: (corner.y(), corner.x()))

@@ -52,6 +52,8 @@ class Gather:
         truth.
     picks : (*space), optional
         First breaks in seconds, NaN where a trace has none. Left by a step for later ones.
+    metres_per_unit
+        Of the offsets and coordinates in the headers.
     shifted
         Left by the step `shift`, so that a later one can undo it.
     """
@@ -70,6 +72,7 @@ class Gather:
     unblended: "Gather | None" = field(default=None, repr=False, kw_only=True)
     picks: Times | None = field(default=None, repr=False, kw_only=True)
     shifted: "Shift | None" = field(default=None, repr=False, kw_only=True)
+    metres_per_unit: float = field(default=1.0, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         if not self.components:

@@ -165,3 +165,11 @@ class Headers:
 
     def take(self, traces: NDArray[np.int64]) -> "Headers":
         return replace(self, raw=self.raw[traces])
+
+    def with_words(self, words: Mapping[str, Any]) -> "Headers":
+        """A copy with these words set. One that cannot hold its values is left as it was."""
+        raw = self.raw.copy()
+        for name, values in words.items():
+            if (word := self.word(name)).holds(values):
+                word.write(raw, self.endian, values)
+        return replace(self, raw=raw)

@@ -14,6 +14,7 @@ from quatseis.formats.outputs import Outputs
 from quatseis.synthetic.blended import SHOT_SAMPLES, blended_files
 from quatseis.synthetic.cube import cube_files
 from quatseis.synthetic.demo import demo_files
+from quatseis.synthetic.spinning_vsp import spinning_vsp_files
 
 PROJECT_NAME = "demo.qseis"
 TRUTH_FOLDER = "truth"
@@ -34,6 +35,7 @@ def write_demo_project(paths: list[Path]) -> Path:
     project = Project.of(paths).with_steps(
         [Step.of("qssa", {"rank": 3, "fmax": 70, "patch": (32, 64)})]
     )
+    project = project.with_reference([path.parent / TRUTH_FOLDER / path.name for path in paths])
     project = project.but(regions=(window,), view=View(component=2, region=window.name))
     target = paths[0].with_name(PROJECT_NAME)
     save_project(project.fingerprinted()[0], target)
@@ -42,7 +44,7 @@ def write_demo_project(paths: list[Path]) -> Path:
 
 @dataclass(frozen=True)
 class Example:
-    """Data for one job, and the project that opens it. `files` has the data's first."""
+    """Data for one job, and the project that opens it."""
 
     title: str
     files: Callable[[], dict[str, bytes]]
@@ -61,6 +63,16 @@ EXAMPLES = {
         {"gather_key": "tracf"},
         {"component": 2},
     ),
+    "vsp": Example(
+        "A VSP whose tool spins",
+        spinning_vsp_files,
+        lambda _: [
+            Step.of("first-breaks"),
+            Step.of("rotate"),
+            Step.of("vssa", {"rank": "auto", "shift": "picks"}),
+        ],
+        {"sort": "-gelev"},
+    ),
     "cube": Example(
         "A channel, a fault and a salt flank",
         cube_files,
@@ -74,7 +86,9 @@ def write_example(name: str, directory: Path, overwrite: bool) -> Path:
     """Write an example in a folder of its own, and return its project."""
     example, folder = EXAMPLES[name], (directory / EXAMPLE_FOLDER / name).absolute()
     contents = {folder / file: content for file, content in example.files().items()}
-    project = Project.of(list(contents)[:1], ReadOptions.checked(example.options))
+    project = Project.of(
+        [path for path in contents if path.suffix == ".sgy"], ReadOptions.checked(example.options)
+    )
     project = project.with_steps(example.steps(folder)).but(view=View(**example.view))
     target = folder / f"{name}{PROJECT_SUFFIX}"
     _write(contents | {target: encode_project(project, folder)}, overwrite)

@@ -22,8 +22,8 @@ def planned_files(survey: Survey, directory: Path, options: WriteOptions) -> tup
         raise ParameterError(
             "Nothing is to be written. Ask for the result, the removed noise or both."
         )
-    if options.crop_traces and survey.options.tile:
-        raise ParameterError("Tiles cannot be cropped by trace. Read a part with select instead.")
+    if survey.options.tile and (options.crop_traces or options.order != "input"):
+        raise ParameterError("Tiles overlap, so they take no crop_traces or order. Use select.")
     forms = [OutputForm(file, options, survey.sample_count, survey.dt, ()) for file in survey.files]
     is_cut = options.crop_traces or options.crop_time or survey.options.select
     size = (not is_cut) * len(kinds) * sum(form.stride * form.source.frame.count for form in forms)

@@ -212,6 +212,8 @@ def run_flow(
                 notice = f"{step.method} passed over {gather.label}, which has too few live traces."
                 outcome = Outcome(current, notices=(notice,))
             context.check()
+            if method.reframes:
+                outcome = replace(outcome, before=outcome.gather)
             if focus is None:
                 context.cache.put(key, outcome)
         outcomes.append(outcome)

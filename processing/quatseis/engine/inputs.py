@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, get_args
 
@@ -14,9 +15,11 @@ from quatseis.data.picks import Times
 from quatseis.data.region import Region
 from quatseis.engine.timing.joining import find_firing
 from quatseis.engine.timing.shots import names_a_file
+from quatseis.engine.velocities import find_velocities
 from quatseis.errors import ParameterError
 from quatseis.methods.blending.timing import RecordParameters, TimingParameters
 from quatseis.methods.declaration import Method
+from quatseis.methods.families.prestack import MoveoutParameters
 from quatseis.methods.parameters import Parameters
 from quatseis.methods.raw.picks import automatic_picks, check_within_record, header_picks
 from quatseis.methods.wrappers import PickParameters
@@ -104,19 +107,22 @@ def load_inputs(
     context: Context,
 ) -> Mapping[str, Any]:
     """`arrays` are the inputs that Python gave directly."""
-    if not isinstance(parameters, TimingParameters):
+    load: Callable[[Callable[[str], None]], Any]
+    if isinstance(parameters, MoveoutParameters):
+        name, fields = "velocity", {"velocity", "time_unit"}
+        load = partial(find_velocities, arrays.get(name, parameters.velocity), parameters.time_unit)
+    elif isinstance(parameters, TimingParameters):
+        if parameters.times in get_args(Design) and not isinstance(parameters, RecordParameters):
+            return {}
+        name, fields = "firing", set(RecordParameters.model_fields)
+        load = partial(find_firing, gather, parameters, arrays)
+    else:
         return arrays
-    if parameters.times in get_args(Design) and not isinstance(parameters, RecordParameters):
-        return {}
-
-    def load(notify: Callable[[str], None]) -> Any:
-        return find_firing(gather, parameters, arrays, notify)
-
     if arrays:
-        return {"firing": load(context.notify)}
-    values, notices = parameters.model_dump(include=set(RecordParameters.model_fields)), list[str]()
-    key = gather.token, "firing", tuple(values.items()), file_stamps(method, values)
-    firing, told = context.prepared(key, lambda: (load(notices.append), notices))
+        return {name: load(context.notify)}
+    values, notices = parameters.model_dump(include=fields), list[str]()
+    key = gather.token, name, tuple(values.items()), file_stamps(method, values)
+    loaded, told = context.prepared(key, lambda: (load(notices.append), notices))
     for notice in told:
         context.notify(notice)
-    return {"firing": firing}
+    return {name: loaded}

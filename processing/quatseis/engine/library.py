@@ -12,14 +12,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from quatseis.data.gather import Gather, Relaid, Result
+from quatseis.engine import assessing, suggesting
+from quatseis.engine.assessing import Scores
 from quatseis.engine.attributes import Described, described_result
 from quatseis.engine.export import export_survey
+from quatseis.engine.flow import Recipe, Step, run_flow
 from quatseis.engine.output_files import Processed
 from quatseis.engine.pool import RunContext, worker_count
 from quatseis.engine.step import run_step
 from quatseis.errors import DataError, ParameterError, QuatseisWarning
 from quatseis.formats.options import ReadOptions, WriteOptions
 from quatseis.formats.survey import Survey, warn
+from quatseis.methods.declaration import Method
 from quatseis.methods.registry import find_method
 
 PathLike = str | os.PathLike[str]
@@ -99,7 +103,7 @@ def export(
             about = next(iter(output.layers.values())).about
             return Processed(gather, output.data, None, output.layers.items(), about)
         if isinstance(output, Result):
-            return Processed(gather, output.data, output.extras.get("filled"))
+            return Processed.of(gather, output.data, [output.extras])
         return Processed(gather, _as_gather(output, gather.dt).samples)
 
     wording = [recipe or "processed in Python"] if recipe or process else []
@@ -132,16 +136,13 @@ def apply(
     --------
     >>> quatseis.apply("qssa", gather, rank=3, fmax=70, patch=(32, 64)).data
     """
-    declared = find_method(method)
-    jobs = worker_count(parameters.pop("jobs", None))
-    gather = _as_gather(samples, parameters.pop("dt", None) if dt is None else dt)
+    declared, gather, context = _request(method, samples, dt, parameters)
     arrays = {
         name: parameters.pop(name)
         for name in declared.inputs
         if not isinstance(parameters.get(name), str | os.PathLike | None)
     }
-    checked = declared.check(parameters)
-    outcome = run_step(gather, declared, checked, RunContext(jobs), arrays=arrays)
+    outcome = run_step(gather, declared, declared.check(parameters), context, arrays=arrays)
     for notice in outcome.notices:
         warnings.warn(notice, QuatseisWarning, stacklevel=2)
     if declared.attributes:
@@ -153,6 +154,52 @@ def apply(
     if declared.name == "blend" and firing and firing.records is None:
         data = data[:, 0]
     return Relaid(data, outcome.extras, before=outcome.before)
+
+
+def assess(
+    method: str, samples: ArrayLike | Gather, dt: float | None = None, /, **parameters: Any
+) -> Scores:
+    """Run a filter as `apply` does, and score its result. `reference` is the data free of noise.
+
+    Examples
+    --------
+    >>> quatseis.assess("qssa", gather, rank=3).estimated_snr_db
+    """
+    declared, gather, context = _request(method, samples, dt, parameters)
+    reference = parameters.pop("reference", None)
+    recipe = Recipe(steps=(Step.of(declared.name, parameters),))
+    result = run_flow(gather, recipe, context)
+    truth = None if reference is None else _as_gather(reference, gather.dt)
+    return assessing.assess(result, recipe, result.gather.whole, context, truth)
+
+
+def suggest(
+    method: str, samples: ArrayLike | Gather, dt: float | None = None, /, **parameters: Any
+) -> dict[str, Any]:
+    """Return parameters for an SSA or f-x filter, to pass to `apply`. Those given are kept.
+
+    Examples
+    --------
+    >>> quatseis.apply("qssa", gather, **quatseis.suggest("qssa", gather))
+    """
+    declared, gather, context = _request(method, samples, dt, parameters)
+    step = Step.of(declared.name, parameters)
+    return (
+        parameters
+        | suggesting.suggest(gather, step, gather.whole, context, frozenset(parameters))[0]
+    )
+
+
+def _request(
+    method: str, samples: ArrayLike | Gather, dt: float | None, parameters: dict[str, Any]
+) -> tuple[Method[Any], Gather, RunContext]:
+    """Takes `jobs` and `dt` out of the parameters."""
+    declared, jobs = find_method(method), worker_count(parameters.pop("jobs", None))
+    return (
+        declared,
+        _as_gather(samples, parameters.pop("dt", None) if dt is None else dt),
+        RunContext(jobs),
+    )
 
 
 def _as_gather(samples: ArrayLike | Gather, dt: Any) -> Gather:

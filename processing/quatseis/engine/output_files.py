@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 
 from quatseis.algebra.levels import live_traces
-from quatseis.data.gather import Gather, Mask, Samples
+from quatseis.data.gather import Gather, Indices, Mask, Samples
+from quatseis.data.headers import Headers
 from quatseis.engine.crop import Crop
-from quatseis.engine.flow import FlowResult
 from quatseis.engine.pool import RunContext
 from quatseis.errors import OutputError
+from quatseis.formats.components import DEAD_CODES
 from quatseis.formats.firing_table import TimingLog, source_file_tags
 from quatseis.formats.new_traces import anchors, revived_headers
 from quatseis.formats.options import WriteOptions
@@ -25,6 +26,7 @@ from quatseis.formats.writer import OutputForm, TraceWriter
 from quatseis.version import __version__
 
 RESULT, REMOVED = "", "removed"
+_ROTATED = "Rotated: bytes 29-30 are 17 for radial, 16 for transverse and 15 for vertical."
 _PASSED_BYTES = 2**24
 
 
@@ -40,7 +42,8 @@ class Layer:
 class Processed:
     """`before` is the input on the traces of `after`, with the headers to write it under.
 
-    `layers` are gone through once. `about` is what the text header says of `after`.
+    `layers` are gone through once. `about` is what the text header says of `after`. `codes`
+    (component, *space) are new trace identification codes, and 0 where the old ones hold.
     """
 
     before: Gather
@@ -48,13 +51,23 @@ class Processed:
     filled: Mask | None = None
     layers: Iterable[tuple[str, Layer]] = ()
     about: str = ""
+    codes: Indices | None = None
 
     @classmethod
-    def of(cls, result: FlowResult) -> "Processed":
-        after = result.gather.samples
-        filled = [out.extras["filled"] for out in result.outcomes if "filled" in out.extras]
-        filled = [mask for mask in filled if mask.shape == after.shape[:-1]]
-        return cls(result.before, after, np.any(filled, axis=0) if filled else None)
+    def of(cls, before: Gather, after: Samples, extras: Sequence[Mapping[str, Any]]) -> "Processed":
+        """`extras` are those of each step, in order."""
+        filled, codes = np.zeros(after.shape[:-1], bool), np.zeros(after.shape[:-1], np.int64)
+        about, killed = "", np.zeros_like(filled)
+        for each in extras:
+            if np.shape(each.get("filled", ())) == filled.shape:
+                filled |= each["filled"]
+            if np.shape(each.get("killed", ())) == filled.shape:
+                killed |= each["killed"]
+            if np.shape(each.get("trid", ())) == (len(after),):
+                codes.T[...], about = each["trid"], _ROTATED
+        if about or killed.any():
+            codes[(killed | bool(about)) & ~live_traces(after)] = DEAD_CODES[0]
+        return cls(before, after, filled, about=about, codes=codes if codes.any() else None)
 
 
 def kinds_of(options: WriteOptions) -> list[str]:
@@ -81,8 +94,12 @@ class OutputFiles:
 
     def write(self, placed: Placed, result: Processed) -> None:
         before, after = result.before, result.after
-        in_place = before.headers is placed.gather.headers
+        as_read = before.headers is placed.gather.headers
+        in_place = as_read and self._options.order == "input"
         self._settle(before, in_place)
+        if result.codes is not None:
+            before = replace(before, headers=_recoded(before, result.codes))
+            placed = replace(placed, gather=replace(placed.gather, headers=before.headers))
         revived = ~live_traces(before.samples) & live_traces(after)
         revived |= False if result.filled is None else result.filled
         layers = [
@@ -92,11 +109,13 @@ class OutputFiles:
         firing = before.firing
         is_per_shot = firing is not None and firing.times.shape == before.space
         present = np.ones(before.space, bool)
+        if as_read:
+            present = np.asarray((placed.traces != MISSING).any(axis=0) | revived.any(axis=0))
         if firing is not None:
             self._timing.add(before.label, firing)
-            present = firing.fired | revived.any(axis=0) if is_per_shot else present
+            present &= firing.fired | revived.any(axis=0) if is_per_shot else True
         for kind, layer in itertools.chain(layers, result.layers):
-            if self._headings.get(kind, layer.about) != layer.about:
+            if result.layers and self._headings.get(kind, layer.about) != layer.about:
                 self._context.notify(
                     "The automatic wavelength differs between gathers, and the text headers give "
                     "the first. Set wavelength to compare gathers."
@@ -202,6 +221,15 @@ class OutputFiles:
         firsts = np.full(len(order), round((start - gather.start_time) / gather.dt))
         traces = crop.cut(traces.reshape(len(order), samples.shape[-1])[order], firsts)
         writer.append(headers, traces, np.full(len(order), start))
+
+
+def _recoded(gather: Gather, codes: Indices) -> tuple[Headers, ...]:
+    return tuple(
+        table.with_words(
+            {"trid": np.where((new > 0) & table.raw.any(axis=1), new, table.values("trid"))}
+        )
+        for table, new in zip(gather.headers, codes.reshape(len(codes), -1), strict=True)
+    )
 
 
 def _own(survey: Survey, file: TraceFile) -> list[int]:

@@ -46,6 +46,7 @@ class Flow(Stored):
 class Project(Stored):
     inputs: tuple[Input, ...] = Field(min_length=1, max_length=MAX_COMPONENTS)
     options: ReadOptions = Field(default_factory=lambda: ReadOptions.checked({}))
+    reference: tuple[Input, ...] = Field(default=(), max_length=MAX_COMPONENTS)
     regions: tuple[Region, ...] = ()
     flows: tuple[Flow, ...] = Field(default_factory=lambda: (Flow(),), min_length=1)
     active_flow: int = Field(default=0, ge=0)
@@ -74,7 +75,7 @@ class Project(Stored):
     @property
     def sources(self) -> list[Path]:
         """The data and the tables that the flow reads: files that are never overwritten."""
-        return [*self.paths, *self.recipe.files]
+        return [*self.paths, *(Path(entry.path) for entry in self.reference), *self.recipe.files]
 
     @property
     def steps(self) -> tuple[Step, ...]:
@@ -120,6 +121,14 @@ class Project(Stored):
             for old, new in zip(self.inputs, inputs, strict=True)
             if old.fingerprint and old.fingerprint != new.fingerprint
         ]
+
+    def with_reference(self, paths: Sequence[Path]) -> "Project":
+        return self.but(reference=Project.of(paths).inputs)
+
+    def open_reference(self) -> Survey | None:
+        """The same traces free of noise, read as the data is."""
+        paths = [Path(entry.path) for entry in self.reference]
+        return Survey(paths, self.options) if paths else None
 
     def open_survey(self) -> Survey:
         if missing := [path for path in self.paths if not path.exists()]:
@@ -170,6 +179,7 @@ def _moved(project: Project, move: Callable[[Path], str]) -> Project:
     """With every path rewritten: the data's, and those that steps name."""
     return project.but(
         inputs=tuple(entry.but(path=move(Path(entry.path))) for entry in project.inputs),
+        reference=tuple(entry.but(path=move(Path(entry.path))) for entry in project.reference),
         flows=tuple(flow.but(steps=_moved_steps(flow.steps, move)) for flow in project.flows),
         pins=tuple(pin.but(steps=_moved_steps(pin.steps, move)) for pin in project.pins),
     )

@@ -27,6 +27,9 @@ Viewer = Literal[
     "convergence",
     "residual",
     "planning",
+    "fold",
+    "removal",
+    "scores",
 ]
 Overlay = Literal["edges", "corners", "dips", "rim"]
 THREE_SCALES = "three_scales"
@@ -72,6 +75,7 @@ class View(Stored):
     reversed_polarity: bool = False
     comparison: Comparison = "side"
     side: Side = "after"
+    leakage_overlay: bool = False
     wipe: float = Field(default=0.5, ge=0, le=1)
     before: str | None = None
     after: str | None = None

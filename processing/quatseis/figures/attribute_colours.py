@@ -1,17 +1,14 @@
 """Colours for an attribute's values, and their way to pixels."""
 
-import math
-
 import numpy as np
 
 from quatseis.data.attribute import Attribute
 from quatseis.data.gather import Samples
 from quatseis.data.headers import Bytes
 from quatseis.engine.view import Span
-from quatseis.figures.colours import table
+from quatseis.figures.colours import FEATURE, table
 
 _SURVEYED_VALUES = 100_000
-_FEATURE = (230, 40, 20)
 
 
 def usual_level(values: np.ndarray, percentile: float) -> float:
@@ -38,7 +35,7 @@ def colours_of(attribute: Attribute, blended: bool) -> Bytes:
     is_coherence = attribute.name == "coherence"
     if attribute.kind in ("fraction", "marks") and blended:
         strength = np.arange(256)[:: -1 if is_coherence else 1]
-        return np.column_stack([np.tile(_FEATURE, (256, 1)), strength]).astype(np.uint8)
+        return np.column_stack([np.tile(FEATURE, (256, 1)), strength]).astype(np.uint8)
     names = {"magnitude": "viridis", "signed": "red-white-blue", "cyclic": "wheel"}
     return table(names.get(attribute.kind, "gray" if is_coherence else "gray_r"))
 
@@ -48,20 +45,3 @@ def coloured(values: Samples, span: Span, colours: Bytes) -> Samples:
     with np.errstate(over="ignore", invalid="ignore"):
         levels = np.nan_to_num((values - span[0]) * np.float32(255.99 / (span[1] - span[0])))
     return np.asarray((colours / np.float32(255))[np.clip(levels, 0, 255).astype(np.uint8)])
-
-
-def to_pixels(colours: Samples, span: Span, pixels: int, axis: int) -> Samples:
-    """Colours are averaged, since an angle cannot be and a low coherence is no peak."""
-    step, last = (span[1] - span[0]) / pixels, colours.shape[axis] - 1
-    centres, count = span[0] + step * (np.arange(pixels) + 0.5), math.ceil(step)
-
-    def take(places: np.ndarray) -> Samples:
-        return np.asarray(colours.take(np.clip(places, 0, last).astype(np.intp), axis))
-
-    if count > 1:
-        offsets = step * ((np.arange(count) + 0.5) / count - 0.5)
-        return np.asarray(sum(take(np.round(centres + at)) for at in offsets) / np.float32(count))
-    below = np.floor(centres)
-    share = (centres - below).astype(np.float32).reshape(-1, *[1] * (colours.ndim - 1 - axis))
-    low = take(below)
-    return low + share * (take(below + 1) - low)

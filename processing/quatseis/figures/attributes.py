@@ -10,9 +10,10 @@ from quatseis.data.headers import Bytes
 from quatseis.data.region import TIME_AXIS
 from quatseis.engine.attributes import AttributeResult
 from quatseis.engine.view import THREE_SCALES, Side, Span
-from quatseis.figures.attribute_colours import coloured, colours_of, span_of, to_pixels, usual_level
+from quatseis.figures.attribute_colours import coloured, colours_of, span_of, usual_level
 from quatseis.figures.framing import Plane
 from quatseis.figures.overlays import Overlays
+from quatseis.figures.raster import average_to_pixels
 from quatseis.figures.scene import ColourBar, Scene
 from quatseis.methods.families.monogenic import RGB_BLEND
 
@@ -186,7 +187,9 @@ class AttributeScene(Scene):
         key = result.gather.token, self.attribute.name, plane, self.display.gain_label, opacity < 1
         spans_used = tuple(self._span(name, plane) for name in self._names)
         colours = self.cache.get((*key, spans_used), lambda: self._colours(result, plane))
-        colours = to_pixels(to_pixels(colours, down, size[1], 0), spans[0], size[0], 1)
+        colours = average_to_pixels(
+            average_to_pixels(colours, down, size[1], 0), spans[0], size[0], 1
+        )
         backdrop = np.asarray(_BACKDROP)
         if opacity < 1:
             backdrop = super()._image("before", plane, spans, size, pen)[..., :3].astype(np.float32)

@@ -14,6 +14,7 @@ from quatseis.engine.step import working_input
 from quatseis.engine.view import Span, Viewer
 from quatseis.figures import blending, checks
 from quatseis.figures.colours import ROLES, table
+from quatseis.figures.fold import fold_map
 from quatseis.figures.raster import shrink
 from quatseis.figures.scene import Scene
 from quatseis.figures.sheet import Chart, Curve, Numbers, Sheet
@@ -253,12 +254,15 @@ _BUILDERS: dict[Viewer, Callable[[Scene, Box, RunContext], Sheet]] = {
     "singular": _singular,
     "headers": _headers,
     "leakage": checks.leakage,
+    "removal": checks.removal,
+    "scores": checks.scores,
     "fidelity": checks.fidelity,
     "traces": checks.traces,
     "firing": blending.firing,
     "convergence": blending.convergence,
     "residual": blending.residual,
     "planning": blending.planning,
+    "fold": fold_map,
 }
 
 

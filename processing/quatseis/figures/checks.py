@@ -1,20 +1,27 @@
 """Charts that check a result, or the traces that went into it, along one section."""
 
+import contextlib
+
 import numpy as np
 
-from quatseis.algebra.similarity import local_similarity
+from quatseis.algebra.scores import share_removed
+from quatseis.algebra.similarity import local_mean
 from quatseis.data.gather import Box, Indices, Samples
+from quatseis.engine.assessing import NO_CROSSTALK_DB, Filtering, motion_rows, true_snr
 from quatseis.engine.pool import RunContext
 from quatseis.engine.view import Side, Span
+from quatseis.errors import ParameterError
 from quatseis.figures.colours import ROLES, SERIES, table
 from quatseis.figures.raster import shrink
 from quatseis.figures.scene import Scene
 from quatseis.figures.sheet import Chart, Curve, Numbers, Sheet
 from quatseis.methods.scaling import period_of
-from quatseis.qc.polarization import polarization
+from quatseis.qc.fidelity import motion_change
+from quatseis.qc.leakage import leakage_map, removal_map, typical_leakage
+from quatseis.qc.risk import power, ratio_db
 from quatseis.qc.traces import reversed_traces, uneven_steps
 
-_SIMILARITY_TRACES, _SIMILARITY_PERIODS = 7, 2
+_SCORED_BANDS = 30
 _MOST_PIXELS = 600
 _MOST_LISTED = 6
 _NO_RESULT = Sheet(note="This check needs a step in the flow")
@@ -32,27 +39,93 @@ def _traces(scene: Scene, box: Box) -> tuple[Numbers, Span]:
     return np.arange(part.start + 1.0, part.stop + 1), (part.start + 0.5, part.stop + 0.5)
 
 
+def _map(scene: Scene, box: Box, title: str, values: Samples) -> tuple[Chart]:
+    """(trace, time) values from 0 to 1."""
+    top, bottom = scene.extent(-1, box)
+    image = table("viridis")[(255 * shrink(values.T, _MOST_PIXELS)).astype(np.uint8)]
+    ranges = _traces(scene, box)[1], (1e3 * top, 1e3 * bottom)
+    return (Chart(title, "Trace", "Time (ms)", *ranges, image=image, downward=True),)
+
+
 def leakage(scene: Scene, box: Box, context: RunContext) -> Sheet:
     if len(scene.sides) == 1:
         return _NO_RESULT
-    after, removed = (_section(scene, side, box)[scene.component] for side in scene.sides[1:])
-    lengths = _SIMILARITY_TRACES, round(_SIMILARITY_PERIODS * period_of(scene.gather, context))
-    similarity = local_similarity(after, removed, lengths).T
-    top, bottom = scene.extent(-1, box)
-    image = table("viridis")[(255 * shrink(similarity, _MOST_PIXELS)).astype(np.uint8)]
+    before, after, removed = (_section(scene, side, box)[scene.component] for side in scene.sides)
+    leaked = leakage_map(after, removed, period_of(scene.gather, context))
+    note = (
+        f"{_where(scene, box)}. Leakage {typical_leakage(leaked, before):.2f}; noise alone gives "
+        "up to about 0.4"
+    )
+    return Sheet((_map(scene, box, "", leaked),), note, ("viridis", (0, 1), "Leakage"))
+
+
+def removal(scene: Scene, box: Box, context: RunContext) -> Sheet:
+    if len(scene.sides) == 1:
+        return _NO_RESULT
+    before, removed = (_section(scene, side, box) for side in ("before", "difference"))
+    period, names, rows, worst = period_of(scene.gather, context), scene.gather.components, [], []
+    for name, had, lost in zip(names, before, removed, strict=True):
+        title = f"{name * (len(names) > 1)} {share_removed(had, had - lost):.0%}".strip()
+        rows.append(_map(scene, box, title, removal_map(had, lost, period)))
+        shares = 10 ** (np.nan_to_num(_levels(lost) - _levels(had), nan=-np.inf) / 10)
+        worst.append((shares.max(), box[scene.section_axis].start + shares.argmax() + 1, name))
+    share, trace, name = max(worst)
+    whose = f" of {name}" * (len(names) > 1)
+    note = f"{_where(scene, box)}. Trace {trace}{whose} lost most: {share:.0%}"
+    return Sheet(tuple(rows), note, ("viridis", (0, 1), "Share of the energy removed"))
+
+
+def _where(scene: Scene, box: Box) -> str:
+    return scene.window_text(box) + ", on one section" * (len(box) > 2)
+
+
+def scores(scene: Scene, box: Box, context: RunContext) -> Sheet:
+    if len(scene.sides) == 1 or scene.after is None:
+        return _NO_RESULT
+    notes, curves, count = [], [], box[-1].stop - box[-1].start
+    frequencies = np.fft.rfftfreq(count, scene.gather.dt)
+    width = max(1, len(frequencies) // _SCORED_BANDS)
+
+    def add(name: str, signal: Numbers, error: Numbers, role: str, dots: bool) -> None:
+        top, bottom = (local_mean(power.sum(axis=0), [width]) for power in (signal, error))
+        ratios = np.array([ratio_db(*pair) for pair in zip(top, bottom, strict=True)])
+        every = slice(None, None, width if dots else 1)
+        ratios[np.abs(ratios) > 59] = np.nan
+        curves.append(Curve(frequencies[every], ratios[every], ROLES[role], name, dots=dots))
+
+    try:
+        estimate = Filtering.of(scene.after, scene.recipe, context).estimate(box, context)
+        add("Before", estimate.signal, estimate.noise, "before", False)
+        add("After", estimate.signal, estimate.error, "after", False)
+        notes.append(
+            f"An estimate, for random noise: {estimate.before_db:z.1f} dB before and "
+            f"{estimate.after_db:z.1f} dB after"
+        )
+    except ParameterError as error:
+        notes.append(f"No estimate. {error}".rstrip("."))
+    if reference := scene.reference:
+        ratios = [
+            true_snr(reference, each.gather.samples, box) for each in (scene.before, scene.after)
+        ]
+        truth = reference.samples[:, *box]
+        for side in scene.sides[:2]:
+            add(
+                "",
+                power(truth),
+                power(truth - scene.samples(side, (slice(None), *box))),
+                side,
+                True,
+            )
+        notes.append(f"True (dots): {ratios[0]:z.1f} dB before and {ratios[1]:z.1f} dB after")
     chart = Chart(
         "",
-        "Trace",
-        "Time (ms)",
-        _traces(scene, box)[1],
-        (1e3 * top, 1e3 * bottom),
-        image=image,
-        downward=True,
+        "Frequency (Hz)",
+        "Signal to noise (dB)",
+        (0, 0.5 / scene.gather.dt),
+        (-15, 35),
+        tuple(curves),
     )
-    note = f"{scene.window_text(box)}. Mean similarity {similarity.mean():.2f}"
-    return Sheet(
-        ((chart,),), note, ("viridis", (0, 1), "Local similarity of result and difference")
-    )
+    return Sheet(((chart,),) if curves else (), ". ".join([scene.window_text(box), *notes]))
 
 
 def _stacked(title: str, span: Span, least: float, *curves: Curve) -> tuple[Chart]:
@@ -61,34 +134,37 @@ def _stacked(title: str, span: Span, least: float, *curves: Curve) -> tuple[Char
     return (Chart(title, "Trace", "", span, (-reach, reach), curves),)
 
 
-def fidelity(scene: Scene, box: Box, _: RunContext) -> Sheet:
-    names = scene.gather.components[-3:]  # Pressure has no direction.
-    if len(scene.sides) == 1 or len(names) < 2:
-        return (
-            _NO_RESULT
-            if len(names) > 1
-            else Sheet(note="Vector fidelity needs two or more components")
-        )
-    motions = {side: _section(scene, side, box)[-3:] for side in scene.sides[:2]}
-    before, after = map(polarization, motions.values())
+def fidelity(scene: Scene, box: Box, context: RunContext) -> Sheet:
+    rows = motion_rows(scene.gather)
+    if len(scene.sides) == 1 or scene.after is None or not rows:
+        return _NO_RESULT if rows else Sheet(note="Vector fidelity needs two or more components")
+    motions = {side: _section(scene, side, box)[rows] for side in scene.sides[:2]}
+    change = motion_change(motions["before"], motions["after"], period_of(scene.gather, context))
     traces, span = _traces(scene, box)
-    changes = {
-        "Change in azimuth (°)": ((after.azimuth - before.azimuth + 90) % 180 - 90, 5),
-        "Change in incidence (°)": (after.incidence - before.incidence, 5),
-        "Change in rectilinearity": (after.rectilinearity - before.rectilinearity, 0.05),
+    titles = {
+        "Change in azimuth (°)": 5,
+        "Change in incidence (°)": 5,
+        "Change in rectilinearity": 0.05,
     }
-    rows = [
-        _stacked(title, span, least, Curve(traces, values, ROLES["difference"]))
-        for title, (values, least) in changes.items()
+    charts = [
+        _stacked(title, span, least, Curve(traces, values, ROLES["difference"], dots=True))
+        for (title, least), values in zip(titles.items(), change, strict=True)
     ]
-    if len(names) == 2:
-        return Sheet(tuple(rows[1:]), scene.window_text(box))
+    note = f"{_where(scene, box)}. Of each trace's strongest event"
+    with contextlib.suppress(ParameterError):
+        levels = Filtering.of(scene.after, scene.recipe, context).crosstalk_db(box, context)
+        crossed = [
+            f"{name} {level:.0f} dB" for name, level in levels.items() if level > NO_CROSSTALK_DB
+        ]
+        note += f". Crosstalk into {', '.join(crossed)}" if crossed else ". No crosstalk"
+    if len(rows) == 2:
+        return Sheet(tuple(charts[1:]), note)
     ratios = [
         Curve(traces, _levels(m[1]) - _levels(m[0]), ROLES[side], scene.side_title(side))
         for side, m in motions.items()
     ]
-    rows.append(_stacked(f"{names[1]} over {names[0]} energy (dB)", span, 3, *ratios))
-    return Sheet(tuple(rows), scene.window_text(box))
+    first, second = (scene.gather.components[row] for row in rows[:2])
+    return Sheet((*charts, _stacked(f"{second} over {first} energy (dB)", span, 3, *ratios)), note)
 
 
 def _levels(traces: Samples) -> Numbers:

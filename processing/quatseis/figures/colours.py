@@ -15,7 +15,16 @@ _STOPS = {
 ROLES = {"before": "#8a929c", "after": "#1f83d6", "difference": "#e5762b"}
 SERIES = ("#1f83d6", "#e5762b", "#19b37a", "#a45fd0")
 REGION = "#f2b01e"
-FILLED = "#19b37a"
+FEATURE = (230, 40, 20)
+PICKS = "#ff2d55"
+TRACE_MARKS = {
+    "filled": "#19b37a",
+    "dead": "#8a929c",
+    "weak": "#1f83d6",
+    "noisy": "#f2b01e",
+    "reversed": "#a45fd0",
+    "killed": "#d22d2d",
+}
 
 
 @cache

@@ -1,6 +1,7 @@
 """From a project and a gather to the scene that its view asks for."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from quatseis.data.gather import Box, Gather
 from quatseis.engine.attributes import AttributeResult, ends_in_attributes, preview_attributes
@@ -8,6 +9,7 @@ from quatseis.engine.flow import FlowResult, Recipe, preview_flow
 from quatseis.engine.pool import RunContext
 from quatseis.engine.project import Project
 from quatseis.engine.view import THREE_SCALES, View
+from quatseis.errors import DataError
 from quatseis.figures.attributes import AttributeScene
 from quatseis.figures.scene import Scene, data_name
 from quatseis.formats.survey import Survey
@@ -48,9 +50,28 @@ def compute_scene(
         for recipe in project.compared
     )
     recipe = project.compared[1]
-    return compose_scene(
+    scene = compose_scene(
         project, before, after if recipe.active or before.outcomes else None, recipe
     )
+    try:
+        return replace(scene, reference=reference_for(gather, project.open_reference(), context))
+    except DataError as error:  # The picture does not depend on it.
+        context.notify(f"The reference was not used. {error}")
+        return scene
+
+
+def reference_for(gather: Gather, reference: Survey | None, context: RunContext) -> Gather | None:
+    """The reference's gather of the same key."""
+    if reference is None:
+        return None
+    labels = context.prepared(
+        (reference, "labels"), lambda: [reference.geometry.label(i) for i in range(len(reference))]
+    )
+    if gather.label not in labels:
+        raise DataError(
+            f"The reference has no gather {gather.label}. Give the same traces, free of noise."
+        )
+    return reference.load(labels.index(gather.label), context.notify).gather
 
 
 def compose_scene(
@@ -58,6 +79,8 @@ def compose_scene(
 ) -> Scene:
     """Panels lie on the traces of `after`. A pin on other traces gives way to the input."""
     gather, view = (after or before).before, project.view
+    if after and after.gather.picks is not None and after.gather.picks.shape == gather.space:
+        gather = replace(gather, picks=after.gather.picks)
     shows_attributes = isinstance(after, AttributeResult)
     comparable = before.gather.samples.shape == gather.samples.shape and (
         shows_attributes or not isinstance(before, AttributeResult)
@@ -69,6 +92,16 @@ def compose_scene(
             else FlowResult(gather, (), gather.whole)
         )
         view = view.but(before=None)
+        steps = recipe.active
+        if (
+            after
+            and after.outcomes
+            and steps
+            and not steps[-1].declaration.compared
+            and not steps[-1].declaration.attributes
+        ):
+            # The one panel shows what the flow has come to, whatever went before its last step.
+            before = after
     rest = recipe, project.regions, data_name(project)
     if isinstance(after, AttributeResult):
         return AttributeScene(gather, view, before, after, *rest)

@@ -20,7 +20,7 @@ from quatseis.engine.pool import RunContext
 from quatseis.engine.view import FigureOptions, Side, Span
 from quatseis.errors import ParameterError
 from quatseis.figures.charts import sheet_of
-from quatseis.figures.colours import FILLED, REGION, table
+from quatseis.figures.colours import PICKS, REGION, TRACE_MARKS, table
 from quatseis.figures.framing import Plane
 from quatseis.figures.scene import Scene
 from quatseis.figures.sheet import Chart, Sheet
@@ -181,15 +181,11 @@ def _draw_panel(
         )
     if scene.region and (outline := scene.outline_on(scene.region, plane)):
         axes.fill(*zip(*outline, strict=True), fill=False, edgecolor=REGION, linewidth=1)
-    if sides != ("before",) and len(filled := scene.filled_traces(plane)):
-        axes.plot(
-            filled,
-            np.full(len(filled), 0.99),
-            "v",
-            color=FILLED,
-            markersize=2.5,
-            transform=axes.get_xaxis_transform(),
-        )
+    for name, traces in scene.trace_marks(plane, sides).items():
+        heights, along = np.full(len(traces), 0.99), axes.get_xaxis_transform()
+        axes.plot(traces, heights, "v", color=TRACE_MARKS[name], markersize=2.5, transform=along)
+    if (picks := scene.picks_on(plane)) is not None and sides != ("difference",):
+        axes.plot(picks, color=PICKS, linewidth=0.7)
 
 
 def _draw_sheet(figure: Figure, sheet: Sheet) -> None:

@@ -65,6 +65,23 @@ def resample(values: Samples, span: Span, pixels: int, axis: int, smooth: bool) 
     return np.asarray(b + 0.5 * share * (c - a + share * bend))
 
 
+def average_to_pixels(values: Samples, span: Span, pixels: int, axis: int) -> Samples:
+    """Like `resample`, for colours and maps, which have no peaks to keep."""
+    step, last = (span[1] - span[0]) / pixels, values.shape[axis] - 1
+    centres, count = span[0] + step * (np.arange(pixels) + 0.5), math.ceil(step)
+
+    def take(places: np.ndarray) -> Samples:
+        return np.asarray(values.take(np.clip(places, 0, last).astype(np.intp), axis))
+
+    if count > 1:
+        offsets = step * ((np.arange(count) + 0.5) / count - 0.5)
+        return np.asarray(sum(take(np.round(centres + at)) for at in offsets) / np.float32(count))
+    below = np.floor(centres)
+    share = (centres - below).astype(np.float32).reshape(-1, *[1] * (values.ndim - 1 - axis))
+    low = take(below)
+    return low + share * (take(below + 1) - low)
+
+
 def shrink(values: Samples, most_pixels: int) -> Samples:
     """Reduce each axis that is longer than this."""
     for axis, count in enumerate(values.shape):

@@ -1,20 +1,25 @@
 """What a window or a figure shows: a comparison, cut into planes, on one amplitude scale."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
+from quatseis.algebra.levels import dominant_period
+from quatseis.algebra.trace_flags import FLAGS
 from quatseis.data.gather import Box, Gather, Mask, Samples, contains, intersect
 from quatseis.data.headers import Bytes
+from quatseis.data.picks import bridged
 from quatseis.data.region import TIME_AXIS, Region
 from quatseis.engine.cache import Cache
 from quatseis.engine.flow import FlowResult, Recipe
 from quatseis.engine.project import Project
 from quatseis.engine.view import Mode, Side, Span
-from quatseis.figures.colours import table
+from quatseis.figures.colours import FEATURE, table
 from quatseis.figures.display import Display, display_of
 from quatseis.figures.framing import Framing, Plane
-from quatseis.figures.raster import Style, render, wiggle_step
+from quatseis.figures.raster import Style, average_to_pixels, render, wiggle_step
+from quatseis.qc.leakage import leakage_map
 
 SIDES: tuple[Side, ...] = ("before", "after", "difference")
 _BLENDING_NAMES = {"before": "Combed", "after": "Deblended", "difference": "Removed"}
@@ -51,7 +56,10 @@ class ColourBar:
 
 @dataclass(frozen=True, eq=False)
 class Scene(Framing):
-    """`before` and `after` are results on `gather`; with no `after`, the input stands alone."""
+    """`before` and `after` are results on `gather`; with no `after`, the input stands alone.
+
+    `reference` is the same gather free of noise, if the project has one.
+    """
 
     before: FlowResult
     after: FlowResult | None = None
@@ -59,6 +67,7 @@ class Scene(Framing):
     regions: tuple[Region, ...] = ()
     name: str = ""
     cache: Cache = field(default_factory=Cache)
+    reference: Gather | None = None
 
     @property
     def source(self) -> Gather:
@@ -133,6 +142,7 @@ class Scene(Framing):
         return (
             self.before.gather.token,
             self.after and self.after.gather.token,
+            self.reference and self.reference.token,
             self.window,
             self.region,
             settings,
@@ -151,6 +161,10 @@ class Scene(Framing):
             if value := gather.headers[plane.component].scaled(word, trace)[0]:
                 parts.append(f"{word} {value:.10g}")
         parts.append(f"{self.value_text(TIME_AXIS, gather.times[position[-1]])} ms")
+        place = plane.component, *position[:-1]
+        parts += [name for name, mask in self.marked_traces.items() if mask[place]]
+        if gather.picks is not None and np.isfinite(pick := gather.picks[position[:-1]]):
+            parts.append(f"pick {1e3 * pick:.5g} ms")
         known = self.computed and contains(
             self.computed, tuple(slice(at, at + 1) for at in position)
         )
@@ -160,11 +174,21 @@ class Scene(Framing):
             + [f"{side} {self.samples(side, (plane.component, *position)):.4g}" for side in sides]
         )
 
-    @property
-    def filled(self) -> Mask | None:
-        filled = self.after.extra("filled") if self.after else None
-        fits = filled is not None and filled.shape == self.gather.samples.shape[:-1]
-        return filled if fits else None
+    @cached_property
+    def marked_traces(self) -> dict[str, Mask]:
+        """(component, *space) of those that a step filled, flagged or killed, by that word."""
+        found = {
+            name: self.after.extra(name) if self.after else None
+            for name in ("filled", "killed", "flags")
+        }
+        masks = {"filled": found["filled"]}
+        if found["flags"] is not None:
+            masks |= {name: found["flags"] == code for code, name in enumerate(FLAGS) if code}
+        masks["killed"] = found["killed"]
+        shape = self.gather.samples.shape[:-1]
+        return {
+            name: mask for name, mask in masks.items() if mask is not None and mask.shape == shape
+        }
 
     def samples(self, side: Side, index: tuple[int | slice, ...]) -> Samples:
         """Ungained samples; the index starts with the component."""
@@ -179,7 +203,10 @@ class Scene(Framing):
         if pinned or not self.after:
             return pinned or "Input"
         if self.gather.firing is None or self.view.before or self.view.after:
-            return "Input" if self._stands_alone else side.title()
+            if not self._stands_alone:
+                return side.title()
+            is_new = self.after.outcomes and self.after.outcomes[-1].before
+            return f"After {self.recipe.active[-1].method}" if is_new else "Input"
         if self.gather.firing.times.shape != self.gather.space:
             return "Blended record" if side == "before" else side.title()
         separated = self.after.extra("residual") is not None
@@ -207,7 +234,10 @@ class Scene(Framing):
             f" {view.gain_db:+g} dB" if view.gain_db else ""
         )
         polarity = "reversed" if view.reversed_polarity else "as stored"
-        return f"{display.gain_label}, {clip}, polarity {polarity}"
+        leakage = "leakage from 0 (clear) to 1 (red), " * (
+            view.leakage_overlay and len(self.sides) > 1
+        )
+        return f"{leakage}{display.gain_label}, {clip}, polarity {polarity}"
 
     def reduction_note(self, plane: Plane, size: tuple[int, int], pen: float = 1) -> str:
         """Say so where the pixels cannot show every sample."""
@@ -287,22 +317,72 @@ class Scene(Framing):
         )
         down = self.to_samples(plane.down, spans[1][0]), self.to_samples(plane.down, spans[1][1])
         with np.errstate(over="ignore", invalid="ignore"):
-            return render(self._section(side, plane), spans[0], down, size, style)
+            image = render(self._section(side, plane), spans[0], down, size, style)
+        if side != "before" and view.leakage_overlay and plane.down == TIME_AXIS:
+            leaked = average_to_pixels(
+                average_to_pixels(self._leakage(plane), down, size[1], 0), spans[0], size[0], 1
+            )
+            share = np.square(leaked)[..., None] * np.float32(0.8)
+            image[..., :3] = image[..., :3] + share * (
+                np.array(FEATURE, np.float32) - image[..., :3]
+            )
+        return image
 
-    def filled_traces(self, plane: Plane) -> np.ndarray:
-        """The positions of a section's traces that a method filled in."""
-        if self.filled is None or plane.down != TIME_AXIS:
-            return np.zeros(0)
-        return np.flatnonzero(self.filled[plane.component][plane.index[:-1]])
+    def _leakage(self, plane: Plane) -> Samples:
+        assert self.after is not None
+
+        def compute() -> Samples:
+            after, removed = (self._section(side, plane).T for side in SIDES[1:])
+            return leakage_map(after, removed, dominant_period(self.gather.samples)).T
+
+        key = (
+            "leakage",
+            self.before.gather.token,
+            self.after.gather.token,
+            plane,
+            self.display.gain_label,
+        )
+        return self.cache.get(key, compute)
+
+    def trace_marks(self, plane: Plane, sides: tuple[Side, ...]) -> dict[str, np.ndarray]:
+        """The positions of a section's marked traces. The input's panel shows no filled ones."""
+        masks = self.marked_traces if plane.down == TIME_AXIS else {}
+        return {
+            name: np.flatnonzero(mask[plane.component][plane.index[:-1]])
+            for name, mask in masks.items()
+            if name != "filled" or sides != ("before",)
+        }
+
+    def picks_on(self, plane: Plane) -> np.ndarray | None:
+        picks = self.gather.picks
+        return None if picks is None or plane.down != TIME_AXIS else picks[plane.index[:-1]]
+
+    def origin_of(self, region: Region, plane: Plane, across: float) -> float:
+        """The time that a region's own times count from, on this trace."""
+        picks = self.picks_on(plane) if region.from_picks else None
+        if picks is None:
+            return 0.0
+        return float(np.interp(across, np.arange(len(picks)), np.nan_to_num(bridged(picks))))
+
+    def corners_on(self, region: Region, plane: Plane) -> list[tuple[float, float]] | None:
+        if region.from_picks and self.picks_on(plane) is None:
+            return None
+        if region.axes == (plane.across, plane.down):
+            return [(x, y + self.origin_of(region, plane, x)) for x, y in region.outline]
+        turned = region.axes == (plane.down, plane.across)
+        return [(y, x) for x, y in region.outline] if turned else None
 
     def outline_on(self, region: Region, plane: Plane) -> list[tuple[float, float]] | None:
-        if region.axes == (plane.across, plane.down):
-            return list(region.outline)
-        return (
-            [(y, x) for x, y in region.outline]
-            if region.axes == (plane.down, plane.across)
-            else None
-        )
+        """One that counts from the picks bends at every trace."""
+        corners, picks = self.corners_on(region, plane), self.picks_on(plane)
+        if not (corners and region.from_picks) or picks is None:
+            return corners
+        ends = np.array([*region.outline, region.outline[0]])
+        steps = np.clip(np.abs(np.diff(ends[:, 0])), 1, len(picks)).astype(int)
+        sides = zip(ends, ends[1:], steps, strict=False)
+        x, y = np.vstack([np.linspace(a, b, count, endpoint=False) for a, b, count in sides]).T
+        y = y + np.interp(x, np.arange(len(picks)), np.nan_to_num(bridged(picks)))
+        return list(zip(x.tolist(), y.tolist(), strict=True))
 
 
 def data_name(project: Project) -> str:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from quatseis.data.firing import Firing, Floats, Integers
+from quatseis.errors import DataError
 from quatseis.formats import cells
 from quatseis.formats.tables import Table, column_key, read_table
 
@@ -69,11 +70,8 @@ def read_firing_table(
         raise table.lacks("no column that is named for times", "time_column")
     numbers = np.arange(1, len(table.rows) + 1) if shot is None else _whole_numbers(table, shot)
     values, stated, dated = _times(table, time, unit)
-    record = table.find("auto", _RECORD, "a single column of supershots")
+    record, east, north = (_only(table, pattern) for pattern in (_RECORD, *_POINT))
     records = None if record is None else _whole_numbers(table, record)
-    east, north = (
-        table.find("auto", pattern, "a single column of each coordinate") for pattern in _POINT
-    )
     points = None
     if east is not None and north is not None:
         points = np.column_stack([cells.numbers(table, east), cells.numbers(table, north)])
@@ -89,6 +87,16 @@ def read_firing_table(
         None if records is None or len(set(records.tolist())) == len(records) else records,
         points,
     )
+
+
+def _only(table: Table, pattern: str) -> int | None:
+    found = table.matching(pattern)
+    if len(found) > 1:
+        raise DataError(
+            f"{table.name} has both {table.title(found[0])} and {table.title(found[1])}. Rename "
+            "or remove one."
+        )
+    return found[0] if found else None
 
 
 def _whole_numbers(table: Table, column: int) -> Integers:
@@ -113,7 +121,7 @@ def _times(table: Table, column: int, unit: str | None) -> tuple[Floats, str | N
     if not any(":" in text for text in texts):
         stated = cells.stated_unit(table, column)
         return cells.numbers(table, column, (unit or stated or "s") != "s"), stated, None
-    dates = table.find("auto", "date|day|julianday|jday|doy", "a single column of dates")
+    dates = _only(table, "date|day|julianday|jday|doy")
     if dates is not None:
         texts = [f"{day} {text}" for day, text in zip(table.cells(dates), texts, strict=True)]
     clock = cells.clock_times(texts)

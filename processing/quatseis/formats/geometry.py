@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from quatseis.data.gather import Axis, Box, Indices
+from quatseis.data.positions import DERIVED_WORDS, SORTINGS
 from quatseis.errors import DataError
 from quatseis.formats.keys import are_unique, key_ids, run_starts
 from quatseis.formats.lattice import Floats, fit_lattice, number_lines
@@ -142,6 +143,9 @@ def find_geometry(
     notices: Notices,
 ) -> Geometry:
     key, grid, cube = options.gather_key, options.grid, tuple[str, ...]()
+    is_sorting = bool(key and key[0] in SORTINGS)
+    if key and is_sorting:
+        key = _sorting_words(key[0], column, notices)
     if key is None and grid is None and not options.sort:
         grid = _cube_words(column, file)
         if grid and not options.tile and count * station_bytes > _LARGEST_WHOLE_CUBE:
@@ -160,7 +164,8 @@ def find_geometry(
             gathers = key_ids([column(word, ALL) for word in key]).max() + 1
             notices.tell(f"Divided into {counted(gathers, 'gather')} by {', '.join(key)}.")
     key = () if key == NONE else key
-    stations, edges = _group([column(word, ALL) for word in key] or [np.zeros(count)])
+    rising = is_sorting or any("/" in word or word in DERIVED_WORDS for word in key)
+    stations, edges = _group([column(word, ALL) for word in key] or [np.zeros(count)], rising)
     binary = file.binary
     feet = binary is not None and binary["measurement system"] == 2
     words = () if grid is None or grid == NONE else grid
@@ -173,8 +178,20 @@ def find_geometry(
     return geometry
 
 
-def _group(columns: list[Floats]) -> tuple[Indices, Indices]:
-    """Gathers come in the order in which they first appear."""
+def _sorting_words(kind: str, column: Column, notices: Notices) -> Words:
+    for words in SORTINGS[kind]:
+        if varying := tuple(word for word in words if np.ptp(column(word, ALL))):
+            notices.tell(f"Sorted into {kind} gathers by {', '.join(varying)}.")
+            return varying
+    tried = " nor ".join(", ".join(words) for words in SORTINGS[kind])
+    raise DataError(f"Neither {tried} varies, so there are no {kind} gathers. Name other words.")
+
+
+def _group(columns: list[Floats], rising: bool) -> tuple[Indices, Indices]:
+    """Gathers come in the order in which they first appear, or else by rising key."""
+    if rising:
+        stations = np.lexsort(columns[::-1])
+        return stations, np.r_[run_starts([column[stations] for column in columns]), len(stations)]
     count, starts = len(columns[0]), run_starts(columns)
     run_ids = key_ids([column[starts] for column in columns])
     first_runs = np.unique(run_ids, return_index=True)[1]

@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 
 from quatseis.data.headers import Endian, parse_word, standard_words
 from quatseis.data.limits import MAX_COMPONENTS, MAX_SAMPLES_PER_TRACE
+from quatseis.data.positions import SORTINGS, key_name
 from quatseis.errors import ParameterError
 from quatseis.formats.samples import FORMATS
 
@@ -55,7 +56,9 @@ class ReadOptions(Options):
     component_key: str | None = _option("Header word that names the component, such as 233:u2.")
     component_names: Words | None = _option("Names of the components as stored, such as z,x,y.")
     pair_key: Words | None = _option("Header words that pair traces; none pairs them in order.")
-    gather_key: Words | None = _option("Header words that identify a gather; none for one gather.")
+    gather_key: Words | None = _option(
+        "Header words that identify a gather; shot, receiver or midpoint; or none."
+    )
     sort: Words | None = _option("One or two words to sort each gather by; -word descends.")
     grid: Words | None = _option("Words that span a grid, such as iline,xline or sx,sy; or none.")
     words: dict[str, str] | None = _option("Words stored elsewhere, such as iline=221,xline=21.")
@@ -88,12 +91,13 @@ class ReadOptions(Options):
         words = tuple(word.lower() for word in _split(value))
         if len(words) > _MOST_WORDS[info.field_name]:
             raise ValueError(f"Give at most {_MOST_WORDS[info.field_name]} header words")
+        if info.field_name == "gather_key" and len(words) == 1 and words[0] in SORTINGS:
+            return words
         if words == NONE:
             return None if info.field_name == "sort" else NONE
+        name_of = key_name if info.field_name in ("gather_key", "sort") else _word_name
         signs = ["-" * (info.field_name == "sort" and word[0] == "-") for word in words]
-        names = [
-            parse_word(word[len(sign) :]).name for sign, word in zip(signs, words, strict=True)
-        ]
+        names = [name_of(word[len(sign) :]) for sign, word in zip(signs, words, strict=True)]
         return tuple(map(str.__add__, signs, names)) or None
 
     @field_validator("words", mode="before")
@@ -110,7 +114,7 @@ class ReadOptions(Options):
     @classmethod
     def _ranges(cls, value: Any) -> dict[str, str] | None:
         ranges = {
-            parse_word(str(name)).name: ":".join(map(str, span))
+            key_name(str(name)): ":".join(map(str, span))
             if isinstance(span, list | tuple)
             else str(span)
             for name, span in _pairs(value)
@@ -131,6 +135,9 @@ class WriteOptions(Options):
     overwrite: bool = Field(
         default=False, description="Replace earlier outputs, but never an input."
     )
+    order: Literal["input", "gathers"] = Field(
+        default="input", description="Order of the traces: as in the input, or sorted as gathers."
+    )
     crop_traces: tuple[int, ...] | None = _option(
         "First and last trace of each gather to keep, from 1; a pair for each axis."
     )
@@ -149,6 +156,10 @@ class WriteOptions(Options):
             if not counted or len(bounds) % 2 or any(map(operator.gt, bounds[::2], bounds[1::2])):
                 raise ValueError("Give a first and a last value, as in 1,48; traces count from 1")
         return bounds
+
+
+def _word_name(text: str) -> str:
+    return parse_word(text).name
 
 
 def _split(value: Any) -> list[str]:

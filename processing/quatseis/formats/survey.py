@@ -12,6 +12,7 @@ import numpy as np
 from quatseis.data.gather import Axis, Box, Gather, Indices, Samples
 from quatseis.data.headers import HEADER_BYTES, Headers
 from quatseis.data.limits import MAX_COMPONENTS, describe_bytes, memory_budget
+from quatseis.data.positions import key_values
 from quatseis.errors import DataError, QuatseisWarning
 from quatseis.formats.components import DEAD_CODES, name_and_order, split
 from quatseis.formats.geometry import ALL, find_geometry
@@ -192,7 +193,11 @@ class Survey:
         return notices
 
     def column(self, word: str, stations: Indices | slice = ALL) -> Floats:
-        """A header word with its scalar applied, from the first component that has the trace."""
+        """A header word with its scalar applied, or one derived from the coordinates."""
+        return key_values(word, lambda stored: self._stored(stored, stations))
+
+    def _stored(self, word: str, stations: Indices | slice) -> Floats:
+        """From the first component that has the trace."""
         traces = self._table[0, stations]
         values = self.sources[0].file.headers.scaled(word, traces)
         for source, row in zip(self.sources[1:], self._table[1:], strict=True):
@@ -251,6 +256,7 @@ class Survey:
             headers,
             dead.reshape(space) if dead.any() else None,
             label,
+            metres_per_unit=self.geometry.metres_per_unit,
         )
         return Placed(gather, traces.reshape(space), shifts.reshape(cells.shape))
 

@@ -52,12 +52,18 @@ class Table:
             f'{self.name}, row {line}, {self.title(column)}: "{cells[column]:.40}" {problem}'
         )
 
+    def matching(self, pattern: str) -> list[int]:
+        """The columns whose names fit, and that are not empty."""
+        named = (
+            i for i, title in enumerate(self.header) if re.fullmatch(pattern, column_key(title))
+        )
+        return [column for column in named if any(self.cells(column))]
+
     def find(self, given: str, pattern: str, option: str) -> int | None:
         """The column given by name or number, or for "auto" the one whose name fits."""
         keys = [column_key(title) for title in self.header]
         if given == "auto":
-            found = [i for i, key in enumerate(keys) if re.fullmatch(pattern, key)]
-            found = [i for i in found if any(self.cells(i))]
+            found = self.matching(pattern)
         elif given.isdecimal() and 1 <= int(given) <= self.width:
             return int(given) - 1
         else:
@@ -84,7 +90,7 @@ def column_words(title: str) -> list[str]:
 def column_key(title: str) -> str:
     """A name in lower case, without its unit, spaces or punctuation."""
     words = column_words(re.sub(r"[(\[].*[)\]]", "", title))
-    while len(words) > 1 and re.fullmatch(rf"{_UNIT}|in|utc|gps", words[-1]):
+    while len(words) > 1 and re.fullmatch(rf"{_UNIT}|km|in|utc|gps", words[-1]):
         words.pop()
     return "".join(words)
 

@@ -78,6 +78,9 @@ class Method(Generic[P]):
     prepares
         Whether it picks, edits, turns or moves whole traces. Such a step takes no region, and
         its zeros are not put back.
+    reframes
+        Whether its output cannot be compared with its input sample by sample, as after a
+        rotation. Later steps are then compared with that output.
     """
 
     name: str
@@ -98,6 +101,7 @@ class Method(Generic[P]):
     diagnose: Callable[[Gather, P, Context], Result] | None = None
     joint: bool = False
     prepares: bool = False
+    reframes: bool = False
 
     def __post_init__(self) -> None:
         if issubclass(self.parameters, PickParameters) and "picks" not in self.inputs:

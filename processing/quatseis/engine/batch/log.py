@@ -11,7 +11,8 @@ from dataclasses import dataclass
 class Entry:
     """`removed` has each component's share of the energy; it is empty where that means nothing.
 
-    `gather` is the position in the survey, from 0, or -1 for a block of attributes.
+    `gather` is the position in the survey, from 0, or -1 for a block of attributes. It is
+    `idle` if it held only zeros.
     """
 
     gather: int
@@ -20,6 +21,7 @@ class Entry:
     leakage: float = math.nan
     notices: Sequence[str] = ()
     failure: str = ""
+    idle: bool = False
 
     def describe(self) -> str:
         name = self.label or "The gather"

@@ -96,14 +96,14 @@ def run_batch(
             context.notify(f"Resuming after {len(entries)} of {len(work)} gathers.")
         for entry in entries:
             log(entry)
-        due = time.monotonic()
+        due, error = time.monotonic(), None
         with contextlib.closing(_results(work, len(entries), batch, context)) as results:
             for done in results:
                 entries.append(done.entry)
-                if done.error and (batch.stop_on_error or _is_hopeless(entries, len(work))):
+                error = done.error or error
+                if error and (batch.stop_on_error or _is_hopeless(entries, len(work))):
                     outputs.abandon()
-                    place = f"At {done.entry.label}: " * bool(done.entry.label)
-                    raise type(done.error)(f"{place}{done.error}")
+                    raise error
                 if done.result:
                     files.write(done.placed, done.result)
                 for notice in done.entry.notices:
@@ -123,9 +123,9 @@ def run_batch(
 
 
 def _is_hopeless(entries: Sequence[Entry], total: int) -> bool:
-    if not all(entry.failure for entry in entries):
+    if not all(entry.failure or entry.idle for entry in entries):
         return False
-    alike = len({entry.failure for entry in entries}) == 1
+    alike = len({entry.failure for entry in entries if entry.failure}) == 1
     return len(entries) == total or (alike and len(entries) == max(_HOPELESS, total // 10))
 
 

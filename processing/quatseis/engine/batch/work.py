@@ -72,7 +72,8 @@ class Work:
             return self._failed(placed, index, error)
         except (ArithmeticError, ValueError) as error:
             return self._failed(placed, index, DataError(f"{type(error).__name__}: {error}."))
-        return Done(placed, result, self._entry(index, result, notices))
+        entry = self._entry(index, result, notices)
+        return Done(placed, result, replace(entry, idle=not placed.gather.samples.any()))
 
     def _process(self, gather: Gather, context: RunContext) -> Processed:
         # A dead shot has nothing to filter, which is no failure.
@@ -82,7 +83,9 @@ class Work:
         result = run_flow(gather, self.recipe, context, lenient)
         for notice in result.notices:
             context.notify(notice)
-        return Processed.of(result)
+        return Processed.of(
+            result.before, result.gather.samples, [o.extras for o in result.outcomes]
+        )
 
     def _failed(self, placed: Placed, index: int, error: QuatseisError) -> Done:
         gather, stands_in = (
@@ -91,6 +94,7 @@ class Work:
         )
         fate = "It was passed through unchanged." if stands_in else "It was left out."
         entry = Entry(index, gather.label, {}, failure=f"{error} {fate}")
+        error = type(error)(f"At {gather.label}: {error}") if gather.label else error
         return Done(placed, Processed(gather, gather.samples) if stands_in else None, entry, error)
 
     def _entry(self, index: int, result: Processed, notices: list[str]) -> Entry:

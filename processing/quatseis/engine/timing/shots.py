@@ -20,8 +20,8 @@ SHOT_WORDS = ("fldr", "ep", "sp", "tracf", "cdp", "tracl")
 
 
 def names_a_file(text: str) -> bool:
-    """Header words and designs have neither a dot nor a folder."""
-    return bool(re.search(r"[./\\]", text))
+    """Header words and designs have neither a dot nor a folder, and a number is no file."""
+    return bool(re.search(r"[./\\]", text)) and not re.fullmatch(r"\d*\.\d*", text)
 
 
 def list_shots(

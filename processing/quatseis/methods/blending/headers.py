@@ -1,6 +1,5 @@
 """Axes and trace headers for shots cut from a record, and for a record made of shots."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -52,7 +51,7 @@ def _shot_headers(headers: Headers, firing: Firing) -> Headers:
         words |= {"scalco": -scale if scale > 1 else 1, "cdpx": 0, "cdpy": 0}
         if receivers.any():
             words["offset"] = np.round(np.linalg.norm(places[:, :2] - receivers, axis=1))
-    return _with_words(headers, words)
+    return headers.with_words(words)
 
 
 def record_gather(shots: Gather, firing: Firing, samples: Samples) -> Gather:
@@ -66,7 +65,7 @@ def record_gather(shots: Gather, firing: Firing, samples: Samples) -> Gather:
     ]
     donors: list[Integers] = [np.full(count, rows[0] if len(rows) else 0) for rows in usable]
     headers = tuple(
-        _with_words(table.take(rows), words)
+        table.take(rows).with_words(words)
         for table, rows in zip(shots.headers, donors, strict=True)
     )
     return Gather(
@@ -78,10 +77,3 @@ def record_gather(shots: Gather, firing: Firing, samples: Samples) -> Gather:
         firing=firing,
         unblended=shots,
     )
-
-
-def _with_words(headers: Headers, words: Mapping[str, Any]) -> Headers:
-    for name, values in words.items():
-        if (word := headers.word(name)).holds(values):
-            word.write(headers.raw, headers.endian, values)
-    return headers

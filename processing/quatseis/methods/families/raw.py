@@ -58,6 +58,8 @@ METHODS = (
         rotation.run,
         resolve=rotation.resolve,
         inputs=("angle",),
+        reframes=True,
+        compared=False,
     ),
     _declare(
         "reverse",
@@ -65,6 +67,8 @@ METHODS = (
         "Reverses chosen traces, or one side of the spread.",
         editing.ReverseParameters,
         editing.reverse,
+        reframes=True,
+        compared=False,
     ),
     _declare(
         "shift",

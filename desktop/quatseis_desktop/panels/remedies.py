@@ -1,0 +1,91 @@
+"""Buttons under the parameters: remedies for the flow's warnings, and what else suits a step."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtWidgets import QWidget
+
+from quatseis.engine.advice import Advice
+from quatseis.engine.flow import Step
+from quatseis.engine.pool import RunContext
+from quatseis.engine.suggesting import can_suggest, suggest_for_flow
+from quatseis_desktop.jobs.lane import Job
+from quatseis_desktop.state.session import Session
+from quatseis_desktop.widgets import button, column
+
+
+class Remedies(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session, self._document = session, session.document
+        self._column = column()
+        self.setLayout(self._column)
+        self._actions: dict[str, Callable[[], None]] = {}
+        session.scene_changed.connect(self._follow)
+
+    def _follow(self) -> None:
+        session, step, actions = self._session, self._document.step, dict[str, Callable[[], None]]()
+        scene, steps = session.scene, self._document.project.steps if self._document.is_open else ()
+        if scene and scene.after and not session.stale and scene.recipe.steps == steps:
+            active = [index for index, each in enumerate(steps) if each.enabled]
+            for index, outcome in zip(active, scene.after.outcomes, strict=False):
+                actions |= {
+                    a.remedy: partial(self._follow_advice, index, a) for a in outcome.advice
+                }
+        for name, info in step.declaration.parameter_infos.items() if step and scene else ():
+            if (
+                info.kind == "marks"
+                and step
+                and scene
+                and scene.gather.label in step.parameters[name]
+            ):
+                actions["Clear this gather's marks"] = partial(
+                    self._clear, name, scene.gather.label
+                )
+        if step and step.enabled and can_suggest(step.declaration):
+            actions["Suggest parameters"] = self._suggest
+        changed, self._actions = list(actions) != list(self._actions), actions
+        if changed:
+            while item := self._column.takeAt(0):
+                if old := item.widget():
+                    old.hide()
+                    old.deleteLater()
+            for text in actions:
+                self._column.addWidget(button(text, partial(self._act, text)))
+
+    def _act(self, text: str) -> None:
+        self._actions[text]()
+
+    def _follow_advice(self, index: int, advice: Advice) -> None:
+        project = self._document.project
+        steps, added = list(project.steps), [Step.of(*each) for each in advice.insert]
+        steps[index : index + 1] = [*added, steps[index].set(advice.change)]
+        self._document.edit(
+            advice.remedy, project.with_live_steps(steps), select=index + len(added)
+        )
+
+    def _clear(self, name: str, label: str) -> None:
+        if step := self._document.step:
+            kept = {
+                other: marks for other, marks in step.parameters[name].items() if other != label
+            }
+            self._document.replace_step("Clear marks", step.set({name: kept}))
+
+    def _suggest(self) -> None:
+        session, index, recipe = (
+            self._session,
+            self._document.selected,
+            self._document.project.recipe,
+        )
+        if (scene := session.scene) is None:
+            return
+
+        def work(context: RunContext) -> tuple[Step, str]:
+            return suggest_for_flow(scene.source, recipe, index, context, scene.window)
+
+        def done(found: tuple[Step, str]) -> None:
+            if self._document.project.recipe.steps == recipe.steps:
+                self._document.replace_step("Suggest parameters", found[0], index=index)
+                session.announced.emit(found[1])
+
+        session.sweeping.submit(Job("Trying parameters", work, done))

@@ -1,0 +1,84 @@
+"""Arguments that several commands take, and the project that they amount to."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from quatseis.cli.console import tell
+from quatseis.cli.flags import with_flags
+from quatseis.engine.flow import Recipe, chain
+from quatseis.engine.project import (
+    PRESET_SUFFIX,
+    PROJECT_SUFFIX,
+    Project,
+    load_preset,
+    load_project,
+)
+from quatseis.errors import ParameterError
+from quatseis.formats.options import ReadOptions
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
+Folder = Annotated[Path, typer.Option("-o", "--output", help="The folder to write in.")]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace earlier outputs.")]
+What = Annotated[
+    str,
+    typer.Argument(
+        metavar="METHOD",
+        help="A method, several joined by +, a .qflow preset, a .qseis project, or copy.",
+    ),
+]
+Files = Annotated[
+    list[Path] | None, typer.Argument(help="The components of one data set.", readable=False)
+]
+Settings = Annotated[list[str] | None, typer.Option("--set", help="A parameter, as in rank=3.")]
+reading_flags = with_flags("reading", ReadOptions, "Reading (each is detected unless given)")
+References = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--reference", help="A file of the same traces free of noise, once for each input."
+    ),
+]
+
+
+def project_of(
+    what: str,
+    files: list[Path] | None,
+    settings: list[str] | None,
+    reading: ReadOptions,
+    reference: list[Path] | None = None,
+) -> Project:
+    """A saved project, or one made of a method or a preset and some files."""
+    if reference:
+        return project_of(what, files, settings, reading).with_reference(reference)
+    suffix = Path(what).suffix.lower()
+    if settings and (suffix in (PROJECT_SUFFIX, PRESET_SUFFIX) or what == "copy"):
+        raise ParameterError(f"--set applies to a method, and {what} is not one. Leave it out.")
+    if suffix == PROJECT_SUFFIX:
+        project, given = open_project(Path(what), files), reading.model_dump(exclude_none=True)
+        return project.but(options=project.options.model_copy(update=given))
+    if suffix == PRESET_SUFFIX:
+        recipe = load_preset(Path(what))
+    else:
+        recipe = Recipe(steps=() if what == "copy" else chain(what, parse_settings(settings or [])))
+    if not files:
+        raise ParameterError(f"No input file was given. Name the files after {what}.")
+    return Project.of(files, reading).with_steps(recipe.steps).but(regions=recipe.regions)
+
+
+def parse_settings(settings: list[str]) -> dict[str, str]:
+    if wrong := [setting for setting in settings if "=" not in setting]:
+        raise ParameterError(f"--set {wrong[0]} has no value. Write it as in --set rank=3.")
+    return {
+        name.strip(): value for name, _, value in (setting.partition("=") for setting in settings)
+    }
+
+
+def open_project(path: Path, files: list[Path] | None = None) -> Project:
+    project = load_project(path)
+    if files:
+        return project.but(inputs=Project.of(files).inputs, reference=())
+    if all(input_path.exists() for input_path in project.paths):
+        for warning in project.fingerprinted()[1]:
+            tell(f"Warning: {warning}")
+    return project

@@ -1,0 +1,33 @@
+"""From a step's `velocity` to the velocities that it stands for."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from quatseis.data.velocities import Velocities
+from quatseis.errors import ParameterError
+from quatseis.formats.velocity_table import read_velocity_table
+
+
+def find_velocities(given: Any, time_unit: str, notify: Callable[[str], None]) -> Velocities:
+    """`given` is a table's name, one velocity, or rows of time and velocity."""
+    try:
+        picks = np.asarray(given, float)
+    except (TypeError, ValueError):
+        if isinstance(given, str):
+            return read_velocity_table(Path(given).expanduser(), time_unit, notify)
+        picks = np.zeros(0)
+    picks = np.array([[0, picks]]) if not picks.ndim else picks
+    if (
+        picks.shape[1:] != (2,)
+        or not picks.size
+        or not (np.isfinite(picks).all() and picks[:, 1].min() > 0)
+    ):
+        raise ParameterError(
+            "The velocities are needed. Set velocity to a table, to a number of m/s, or in Python "
+            "to rows of time and velocity."
+        )
+    picks = picks[np.argsort(picks[:, 0])]
+    return Velocities([(picks[:, 0], picks[:, 1])])

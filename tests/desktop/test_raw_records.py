@@ -1,0 +1,81 @@
+"""Picking, killing and following advice in the window."""
+
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
+import quatseis
+from quatseis.engine.demo import write_example
+from quatseis.engine.project import load_project
+
+
+@pytest.fixture
+def vsp(start, tmp_path):
+    """The spinning VSP's files, with no step yet."""
+    user = start()
+    user.open(*sorted(write_example("vsp", tmp_path, False).parent.glob("*.sgy")))
+    return user
+
+
+def export(user, folder):
+    user.press("Ctrl+E")
+    user.type(user.window.exports.dialog.path, str(folder))
+    return quatseis.read(*sorted(folder.glob("*.sgy")))
+
+
+def test_one_click_orients_the_sensors_and_the_export_says_so(vsp, tmp_path):
+    vsp.add_step("qssa")
+    assert "horizontals turn" in vsp.window.flow.form.message.text()
+    vsp.click_button(vsp.window.flow.form, "Orient the sensors")
+    assert [step.method for step in vsp.steps] == ["first-breaks", "rotate", "qssa"]
+    assert vsp.scene.gather.components == ("R", "T", "Z") and not vsp.scene.after.notices
+    assert vsp.scene.gather.axes[0].name == "gelev"
+    written = export(vsp, tmp_path / "out")
+    assert [written.header("trid", c)[0] for c in range(3)] == [17, 16, 15]
+    np.testing.assert_array_equal(written.samples, vsp.after)
+
+
+def test_picks_are_corrected_by_hand_and_saved(vsp, answers, tmp_path):
+    vsp.add_step("first-breaks")
+    automatic = vsp.scene.gather.picks.copy()
+    vsp.drag(vsp.pixel(10, 0.2), vsp.pixel(14, 0.3))
+    picks = vsp.scene.gather.picks
+    np.testing.assert_allclose(picks[10:15], np.linspace(0.2, 0.3, 5), atol=0.006)
+    np.testing.assert_array_equal(picks[15:], automatic[15:])
+    QTest.mouseClick(
+        vsp.canvas, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ShiftModifier, vsp.pixel(30, 0.5)
+    )
+    vsp.settle()
+    assert np.isnan(vsp.scene.gather.picks[30])
+    answers.append(str(tmp_path / "a.qseis"))
+    vsp.press("Ctrl+S")
+    assert len(load_project(tmp_path / "a.qseis").steps[0].parameters["corrections"][""]) == 6
+    vsp.click_button(vsp.window.flow.form, "Clear this gather's marks")
+    np.testing.assert_array_equal(vsp.scene.gather.picks, automatic)
+
+
+def test_a_region_can_follow_the_picks(vsp):
+    vsp.add_step("first-breaks")
+    vsp.add_step("mute")
+    vsp.choose(vsp.editor("zone").field, "all")
+    picks = vsp.scene.gather.picks
+    vsp.press("R")
+    vsp.drag(vsp.pixel(5, picks[30] - 0.06), vsp.pixel(55, picks[30] + 0.06))
+    vsp.click(vsp.window.regions.from_picks)
+    vsp.choose(vsp.window.flow.form.region, "Window")
+    for trace in (15, 45):
+        muted = vsp.scene.gather.times[vsp.after[0, trace] == 0]
+        assert muted.mean() == pytest.approx(picks[trace], abs=0.005)
+
+
+def test_a_click_kills_a_trace_and_another_revives_it(vsp, tmp_path):
+    vsp.add_step("ssa")
+    vsp.press("T")
+    vsp.click_canvas(vsp.pixel(20, 0.4))
+    assert [step.method for step in vsp.steps] == ["edit-traces", "ssa"]
+    assert not vsp.after[0, 20].any() and vsp.after[1, 20].any()
+    assert "killed" in vsp.scene.readout(vsp.scene.planes[0], (20, 0.4))
+    assert np.argwhere(export(vsp, tmp_path / "out").dead).tolist() == [[0, 20]]
+    vsp.click_canvas(vsp.pixel(20, 0.7))
+    assert vsp.after[0, 20].any()

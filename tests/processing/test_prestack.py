@@ -1,0 +1,219 @@
+"""Sorting, moveout, binning and stack, up to a whole irregular survey."""
+
+import numpy as np
+import pytest
+from typer.testing import CliRunner
+
+import quatseis
+from quatseis.algebra.scores import quality_db
+from quatseis.cli.main import app
+from quatseis.data.velocities import Velocities
+from quatseis.formats.create import segy_bytes
+from quatseis.formats.velocity_table import read_velocity_table
+from quatseis.synthetic.events import add_noise, render
+
+DT, SAMPLES = 0.004, 160
+PICKS = [(0.25, 2000), (0.45, 2400)]
+TABLE = "time_s,velocity\n0.25,2000\n0.45,2400\n"
+
+
+def earth(middles, separations, moveout=True):
+    """(3, trace, time) of two dipping reflectors."""
+    events = []
+    for (time, speed), dip, motion in zip(
+        PICKS, (4e-5 + 2e-5j, -5e-5j), ([1, 0.3, 0.6], [-0.4, 0.7, 1]), strict=True
+    ):
+        apex = time + ((middles - (5000 + 8000j)) * np.conj(dip)).real
+        speed = np.interp(apex, *np.transpose(PICKS))
+        events.append(
+            (np.hypot(apex, moveout * np.abs(separations) / speed), np.array(motion)[:, None], 20)
+        )
+    return render(events, SAMPLES, DT)
+
+
+def survey_file(path, middles, separations, samples=None):
+    samples = earth(middles, separations) if samples is None else samples
+    ends = {"s": middles - separations / 2, "g": middles + separations / 2}
+    words = {
+        f"{end}{axis}": np.round(100 * part(at))
+        for end, at in ends.items()
+        for axis, part in (("x", np.real), ("y", np.imag))
+    }
+    words |= {"offset": np.round(np.abs(separations)), "tracr": np.arange(len(middles)) + 1}
+    words = {name: np.repeat(values, 3) for name, values in words.items()}
+    words |= {"scalco": -100, "trid": np.tile([14, 13, 12], len(middles))}
+    path.write_bytes(segy_bytes(samples.swapaxes(0, 1).reshape(-1, SAMPLES), DT, words, []))
+    return path
+
+
+def places(gather):
+    read = gather.headers[0].scaled
+    source, receiver = (read(f"{end}x") + 1j * read(f"{end}y") for end in "sg")
+    return (source + receiver) / 2, receiver - source
+
+
+def run(*arguments):
+    result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+    assert result.exit_code == 0, result.output
+    return result.output
+
+
+@pytest.fixture
+def midpoint(tmp_path):
+    return quatseis.read(
+        survey_file(tmp_path / "cmp.sgy", np.full(12, 5000 + 8000j), 25.0 * np.arange(12) + 0j)
+    )
+
+
+def test_moveout_flattens_and_its_inverse_restores(midpoint):
+    flat = quatseis.apply("nmo", midpoint, velocity=PICKS).data
+    assert quality_db(earth(*places(midpoint), moveout=False), flat) > 20
+    back = quatseis.apply("nmo", midpoint.with_samples(flat), velocity=PICKS, inverse=True).data
+    assert quality_db(midpoint.samples, back) > 45
+    stacked = quatseis.apply("stack", midpoint.with_samples(flat)).data
+    assert stacked.shape == (3, 1, SAMPLES) and quality_db(flat[:, :1], stacked) > 25
+
+
+def test_the_stretch_mute_follows_its_closed_form(midpoint):
+    ones = midpoint.with_samples(np.ones_like(midpoint.samples))
+    first = (quatseis.apply("nmo", ones, velocity=2000, stretch=0.3).data[0] != 0).argmax(axis=-1)
+    np.testing.assert_allclose(first * DT, 25 * np.arange(12) / 2000 / (1.3**2 - 1) ** 0.5, atol=DT)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "cdp,time_s,velocity\n10,0.2,1500\n10,1.5,2500\n30,0.2,1700\n30,1.5,2900",
+        "Line 7\n\nCMP;TWT (ms);Vrms (km/s)\n10;1500;2,5\n;200;1,5\n30;200;1,7\n;1500;2,9\n",
+        "10 200 1500\n10 1500 2500\n30 200 1700\n30 1500 2900",
+    ],
+)
+def test_velocity_tables_open_as_people_save_them(tmp_path, text):
+    (path := tmp_path / "v.txt").write_text(text)
+    found = read_velocity_table(path, "auto", print).at(
+        np.array([[0], [15], [99]]), np.array([0, 0.85])
+    )
+    np.testing.assert_allclose(found, [[1500, 2000], [1550, 2075], [1700, 2300]])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("time,velocity\n0.2,1.5\n1,2.5", r'row 2, column "velocity".*km/s'),
+        ("time,velocity\n10,1500\n50,2500", "time_unit"),
+        ("time,velocity\n1,1500\n1,2500", "row 3.*row 2 too"),
+        ("time,velocity\n1,1500\n2,", "row 3.*empty"),
+        ("time,speed\n1,1500", "no columns named for velocity"),
+    ],
+)
+def test_a_faulty_velocity_table_is_refused(tmp_path, midpoint, text, message):
+    (path := tmp_path / "v.csv").write_text(text)
+    with pytest.raises(quatseis.DataError, match=message):
+        quatseis.apply("nmo", midpoint, velocity=path)
+
+
+def test_velocities_on_a_map_honour_their_picks():
+    spots = np.array([[0, 0], [0, 9], [9, 0], [9, 9], [20, 4], [4, 20]], float)
+    functions = [(np.zeros(1), np.array([1000.0 + 100 * n])) for n in range(6)]
+    found = Velocities(functions, ("mx", "my"), spots).at(
+        np.vstack([spots, [4.5, 4.5]]), np.zeros(1)
+    )
+    np.testing.assert_allclose(found[:, 0], [1000, 1100, 1200, 1300, 1400, 1500, 1150], atol=0.1)
+
+
+@pytest.mark.parametrize(
+    ("key", "count"), [("shot", 4), ("receiver", 6), ("midpoint", 12), ("offset/100", 4)]
+)
+def test_sorting(tmp_path, key, count):
+    sources, receivers = (
+        each.ravel() + 5000 + 8000j
+        for each in np.meshgrid([150, 100, 50, 0], 25.0 * np.arange(6) + 200)
+    )
+    path = survey_file(tmp_path / "a.sgy", (sources + receivers) / 2, receivers - sources)
+    survey = quatseis.open(path, gather_key=key, sort="offset")
+    assert len(survey) == count and survey.keys == sorted(survey.keys)
+    run(
+        "run",
+        "copy",
+        path,
+        "-o",
+        tmp_path / "b",
+        "--gather-key",
+        key,
+        "--sort",
+        "offset",
+        "--order",
+        "gathers",
+    )
+    written = quatseis.read(tmp_path / "b" / "a.sgy")
+    np.testing.assert_array_equal(
+        written.samples, np.concatenate([g.samples for g in survey], axis=1)
+    )
+    assert written.header("tracr", 1).size == 24
+
+
+def test_from_an_irregular_survey_to_a_reconstructed_one(tmp_path):
+    rng = np.random.default_rng(0)
+    nodes = np.indices((10, 10, 5, 4)).reshape(4, -1)
+    nodes = nodes[:, rng.integers(0, nodes.shape[1], 1000)] + rng.uniform(-0.3, 0.3, (4, 1000))
+    middles = 5000 + 8000j + 25 * (nodes[1] + 1j * nodes[0])
+    separations = 50 * (nodes[2] + 1) * np.exp(1j * np.radians(90 - 90 * nodes[3]))
+    noisy = add_noise(earth(middles, separations), 6)
+    path = survey_file(tmp_path / "survey.sgy", middles, separations, noisy)
+    (table := tmp_path / "v.csv").write_text(TABLE)
+    settings = [
+        f"velocity={table}",
+        "size=25",
+        "offset_step=50",
+        "azimuths=4",
+        "denoiser.rank=3",
+        "denoiser.fmax=55",
+    ]
+    flags = ["--gather-key", "none", *(f"--set={each}" for each in settings)]
+    said = run("run", "nmo+bin+reconstruct", path, "-o", tmp_path / "flat", *flags)
+    assert "1,000 traces in 10 × 10 × 5 × 4 bins, of which 6" in said
+    run(
+        "run",
+        "nmo",
+        tmp_path / "flat" / "survey.sgy",
+        "-o",
+        tmp_path / "out",
+        f"--set=velocity={table}",
+        "--set=inverse=true",
+    )
+    out = quatseis.read(tmp_path / "out" / "survey.sgy")
+    centres, spans = places(out)
+    assert out.trace_count == 2000 and out.dead is None and out.components == ("X", "Y", "Z")
+    np.testing.assert_allclose(
+        centres, 4975 + 7975j + 25 * (out.header("xline") + 1j * out.header("iline")), atol=0.02
+    )
+    np.testing.assert_allclose(np.abs(spans), out.header("offset"), atol=0.02)
+    truth, empty = earth(centres, spans), out.header("nhs") == 0
+    assert (
+        quality_db(truth, out.samples) > 16
+        and quality_db(truth[:, empty], out.samples[:, empty]) > 15
+    )
+    run("run", "nmo+bin+stack", path, "-o", tmp_path / "stack", *flags[:-2])
+    cube = quatseis.open(tmp_path / "stack" / "survey.sgy")[0]
+    assert quality_db(earth(*places(cube), moveout=False), cube.samples.reshape(3, 100, -1)) > 10
+    run(
+        "figure",
+        "bin",
+        path,
+        "-o",
+        tmp_path / "fold.svg",
+        "--viewer",
+        "fold",
+        *flags[:2],
+        *flags[3:6],
+    )
+    assert "of the 2,000 bins are empty" in (tmp_path / "fold.svg").read_text()
+
+
+def test_steps_say_which_headers_they_lack():
+    for method, parameters, words in (
+        ("nmo", {"velocity": 2000}, "needs offsets"),
+        ("bin", {}, "sx, sy, gx, gy"),
+    ):
+        with pytest.raises(quatseis.DataError, match=words):
+            quatseis.apply(method, np.ones((1, 9, 50)), DT, **parameters)
