@@ -3,7 +3,7 @@
 import time
 
 from PySide6.QtCore import QCoreApplication, QEvent, QPoint, QPointF, Qt
-from PySide6.QtGui import QKeySequence, QWheelEvent
+from PySide6.QtGui import QAction, QKeySequence, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QPushButton
 
@@ -82,9 +82,8 @@ class Driver:
         self.settle()
 
     def add_step(self, method, **typed):
-        next(
-            action for action in self.window.flow.add.menu().actions() if action.data() == method
-        ).trigger()
+        actions = self.window.flow.add.menu().findChildren(QAction)
+        next(action for action in actions if action.data() == method).trigger()
         self.settle()
         for name, text in typed.items():
             self.type(self.editor(name).field, text)

@@ -138,7 +138,7 @@ def test_a_selected_trace_links_the_hodogram_and_the_header_table(user):
 
 def test_filled_traces_are_marked_and_a_blind_test_is_reported(user):
     user.add_step("reconstruct", withhold="0.25")
-    assert len(user.scene.filled_traces(user.scene.planes[0])) == 40
+    assert len(user.scene.trace_marks(user.scene.planes[0], ("after",))["filled"]) == 40
     assert "40 withheld traces came back" in user.window.flow.form.message.text()
     user.choose(user.editor("denoiser").field, "vfkt")
     assert "denoiser.threshold" in user.window.flow.form.editors and not user.window.session.problem
@@ -185,8 +185,8 @@ def test_leakage_fidelity_and_trace_checks(user):
     user.choose(user.editor("kind").field, "constant")
     user.press("Ctrl+L")
     checks = user.window.checks
-    assert "Mean similarity 1.00" in checks.sheet.note
+    assert "Leakage 0.99" in checks.sheet.note
     user.choose(checks.check, "Vector")
-    assert len(checks.plots) == 4 and np.abs(checks.sheet.rows[0][0].curves[0].y).max() < 0.01
+    assert len(checks.plots) == 4 and np.nanmax(np.abs(checks.sheet.rows[0][0].curves[0].y)) < 0.01
     user.choose(checks.check, "Trace")
     assert "No dead" in checks.sheet.note

@@ -117,7 +117,7 @@ def test_the_demo_writes_a_project_that_replays_and_draws(command, tmp_path):
         ("run qssa a.sgy -o out --set rank=0", "rank=0 is not valid"),
         ("run qssa a.sgy -o out --set rank", "no value"),
         ("run qssa a.sgy -o out --set rank=30", "rank from 1 to"),
-        ("run qssa a.sgy -o out --gather-key shot", "not a trace header word"),
+        ("run qssa a.sgy -o out --gather-key shoot", "not a trace header word"),
         ("run qssa a.sgy -o out --jobs 0", "jobs=0"),
         ("run qssa a.sgy -o . --overwrite", "is an input"),
         ("run qssa a.sgy -o a.sgy/out", "Cannot write"),

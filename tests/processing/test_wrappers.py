@@ -157,7 +157,7 @@ def test_a_preset_of_version_1_gives_the_result_that_it_gave(tmp_path):
     samples[:, [7, 19]] = 0
     recipe = load_preset(STORED / "version-1.qflow")
     result = run(quatseis.Gather(samples, DT), *recipe.steps, regions=recipe.regions)
-    old = np.load(STORED / "version-1-result.npy")
+    old = np.loadtxt(STORED / "version-1-result.txt").T.reshape(3, 4, 60)
     assert quality_db(old, result.gather.samples[:, 18:22, 70:130]) > 70
     save_preset(recipe, tmp_path / "again.qflow")
     assert load_preset(tmp_path / "again.qflow") == recipe

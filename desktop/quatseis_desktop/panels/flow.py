@@ -92,16 +92,23 @@ class FlowPanel(QWidget):
 
     def _method_menu(self, replace: bool) -> QMenu:
         menu = QMenu(self, toolTipsVisible=True)
-        for family, methods in itertools.groupby(all_methods().values(), lambda m: m.family):
-            menu.addSeparator()
+        for family, group in itertools.groupby(all_methods().values(), lambda m: m.family):
+            methods, place = list(group), menu
+            # The filters stay at hand. With the other steps too, the menu would outgrow a laptop.
+            if len(methods) > 2 and not all(method.schedule for method in methods):
+                place = configured(menu.addMenu(family), toolTipsVisible=True)
+            elif len(methods) > 1:
+                menu.addSeparator()
             for method in methods:
-                action = menu.addAction(f"{method.title}\t{method.name}")
+                action = place.addAction(f"{method.title}\t{method.name}")
                 action.setToolTip(tip(method.summary))
                 action.setData(method.name)
                 run = self._replace if replace else self.add_step
                 action.triggered.connect(lambda _=False, name=method.name, run=run: run(name))
+            if len(methods) > 1 and place is menu:
+                menu.addSeparator()
             if family == all_methods()["blend"].family and not replace:
-                menu.addAction("Simulate blending", self.simulate_blending)
+                place.addAction("Simulate blending", self.simulate_blending)
         return menu
 
     def _set_steps(self, title: str, steps: list[Step], select: int) -> None:

@@ -43,7 +43,7 @@ def correct(
     usable &= arrivals <= np.minimum.accumulate(arrivals[:, ::-1], axis=1)[:, ::-1]
     if not inverse:
         ramp = np.minimum(np.cumsum(usable, axis=1) / _RAMP_SAMPLES + usable[:, :1], 1) * usable
-        return np.multiply(read_between(traces, (arrivals - times[0]) / dt), ramp, dtype=np.float32)
+        return np.asarray(read_between(traces, (arrivals - times[0]) / dt) * ramp, np.float32)
     places, steps = np.full(arrivals.shape, np.nan), np.arange(len(times))
     for row, own, kept in zip(places, arrivals, usable, strict=True):
         if kept.any():

@@ -17,6 +17,7 @@ from quatseis.engine.project import (
 )
 from quatseis.errors import ParameterError
 from quatseis.formats.options import ReadOptions
+from quatseis_resources import FOLDER
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
 Folder = Annotated[Path, typer.Option("-o", "--output", help="The folder to write in.")]
@@ -52,6 +53,10 @@ def project_of(
     if reference:
         return project_of(what, files, settings, reading).with_reference(reference)
     suffix = Path(what).suffix.lower()
+    if (shipped := FOLDER / "presets" / f"{what}{PRESET_SUFFIX}").is_file() and Path(
+        what
+    ).name == what:
+        what, suffix = str(shipped), PRESET_SUFFIX
     if settings and (suffix in (PROJECT_SUFFIX, PRESET_SUFFIX) or what == "copy"):
         raise ParameterError(f"--set applies to a method, and {what} is not one. Leave it out.")
     if suffix == PROJECT_SUFFIX:

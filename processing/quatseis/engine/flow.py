@@ -256,13 +256,16 @@ def automatic_values(step: Step, outcome: Outcome) -> dict[str, Any]:
 
 
 def chain(methods: str, settings: Mapping[str, Any]) -> tuple[Step, ...]:
-    """Steps from "a+b". A setting goes to the method that it names, as in "b.rank", or else to
-    the first that has it."""
+    """Steps from "a+b". A setting goes to the methods that it names, as in "b.rank"; to the step
+    that it numbers, as in "2.rank"; or else to the first that has it."""
     declared = [find_method(name.strip()) for name in methods.split("+")]
     own: list[dict[str, Any]] = [{} for _ in declared]
     for key, value in settings.items():
         head, _, rest = key.partition(".")
-        named = [index for index, method in enumerate(declared) if rest and method.name == head]
-        having = [index for index, method in enumerate(declared) if head in method.parameter_infos]
-        own[(named or having or [0])[0]][rest if named else key] = value
+        named = [
+            i for i, method in enumerate(declared) if rest and head in (method.name, str(i + 1))
+        ]
+        having = [i for i, method in enumerate(declared) if head in method.parameter_infos]
+        for index in named or having[:1] or [0]:
+            own[index][rest if named else key] = value
     return tuple(Step.of(method.name, values) for method, values in zip(declared, own, strict=True))

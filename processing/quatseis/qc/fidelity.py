@@ -10,7 +10,8 @@ from quatseis.qc.polarization import polarization
 
 _PERIODS = 3
 _STRONG = 2.0
-_STEEPEST_WITH_AZIMUTH = 10
+# Nearer to the vertical than this, noise decides the azimuth.
+_STEEPEST_WITH_AZIMUTH = 20
 
 
 class Change(NamedTuple):

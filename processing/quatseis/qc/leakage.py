@@ -9,6 +9,8 @@ from quatseis.data.gather import Samples
 
 _TRACES, _PERIODS = 7, 2
 _DIPS = 9
+# A difference of under this share of the energy does no harm, however coherent.
+_NEGLIGIBLE = 0.003
 _CELL_TRACES, _CELL_SAMPLES, _MOST_GROUPS = 8, 32, 4
 _TYPICAL_PERCENTILE = 95
 
@@ -32,10 +34,9 @@ def leakage_map(after: Samples, removed: Samples, period: float) -> Samples:
     total = kept + lost + 1e-12 * (kept + lost).max() + 1e-300
     leaked = local_similarity(after, removed, window) * np.sqrt(np.minimum(2 * kept / total, 1))
     for lag in np.unique(np.round(np.linspace(-period, period, _DIPS) / 2)).astype(int):
-        # A difference under a thousandth of the result is rounding, however coherent.
         alike = local_mean(removed * _neighbours(removed, lag).astype(float), window)
-        np.maximum(leaked, alike / (lost + 1e-6 * total), out=leaked)
-    return np.asarray(np.clip(leaked, 0, 1), np.float32)
+        np.maximum(leaked, alike / (lost + 1e-12 * total), out=leaked)
+    return np.asarray(np.clip(leaked, 0, 1) * lost / (lost + _NEGLIGIBLE * total), np.float32)
 
 
 def _neighbours(section: Samples, lag: int) -> Samples:
@@ -83,5 +84,5 @@ def quick_leakage(after: Samples, removed: Samples) -> float:
         / np.sqrt(kept * lost + 1e-300)
         * np.sqrt(np.minimum(2 * kept / (total + 1e-300), 1))
     )
-    leaked = np.maximum(similar, alike / (lost + 1e-6 * total + 1e-300))[live]
+    leaked = (np.maximum(similar * lost, alike) / (lost + _NEGLIGIBLE * total + 1e-300))[live]
     return float(np.percentile(leaked, _TYPICAL_PERCENTILE)) if leaked.size else 0.0

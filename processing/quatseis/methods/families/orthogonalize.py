@@ -13,6 +13,8 @@ from quatseis.methods.scaling import period_of
 
 # A result under this share of the difference's energy is leftover noise, and is not boosted.
 _LEAST_SHARE = 0.5
+# Nor is one whose correlation with the difference is no more than this.
+_CHANCE = 0.25
 
 
 class OrthogonalizeParameters(Parameters):
@@ -44,6 +46,7 @@ def _run(inputs: Inputs, parameters: OrthogonalizeParameters, context: Context) 
         power, lost, shared = (local_mean(x, window) for x in (signal**2, noise**2, signal * noise))
         share = np.minimum(power / np.maximum(_LEAST_SHARE * lost, 1e-20), 10)
         weight = shared / np.maximum(power, 1e-20) * (1 - np.exp(-(share**2)))
+        weight *= np.maximum(1 - _CHANCE**2 * power * lost / np.maximum(shared**2, 1e-30), 0)
         return np.asarray(kept[component] * (1 + weight), np.float32)
 
     return Result(np.stack(list(context.map(restore, range(len(kept))))))
