@@ -21,6 +21,7 @@ from quatseis_desktop.commands.exports import Exports
 from quatseis_desktop.commands.files import Files
 from quatseis_desktop.commands.menus import Menus
 from quatseis_desktop.jobs.lane import Lane, explain, open_lanes
+from quatseis_desktop.method_docks import method_docks
 from quatseis_desktop.panels.attributes import AttributeBar
 from quatseis_desktop.panels.batch import BatchPanel
 from quatseis_desktop.panels.display import DisplayPanel
@@ -38,7 +39,6 @@ from quatseis_desktop.state.recovery import Autosave
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.state.settings import Settings
 from quatseis_desktop.theme import THEMES, application_icon, apply_theme, set_icon
-from quatseis_desktop.viewers.blending import BlendingViewer
 from quatseis_desktop.viewers.canvas import Canvas
 from quatseis_desktop.viewers.charts import CHECKS, ChartViewer, ChoiceViewer, SpectrumViewer
 from quatseis_desktop.viewers.headers import HeaderViewer
@@ -113,14 +113,17 @@ class MainWindow(QMainWindow):
         self.fk, self.hodogram, self.singular = (
             ChartViewer(session, name) for name in ("fk", "hodogram", "singular")
         )
-        self.checks, self.blending = ChoiceViewer(session, CHECKS), BlendingViewer(session)
+        self.checks = ChoiceViewer(session, CHECKS)
+        self._method_docks = {dock.name: dock.widget(session) for dock in method_docks()}
+        for name, widget in self._method_docks.items():
+            setattr(self, name, widget)
         self.charts = (
             self.spectrum,
             self.fk,
             self.hodogram,
             self.singular,
             self.checks,
-            self.blending,
+            *self._method_docks.values(),
         )
         self.batch = BatchPanel(session, self.exports.export_data, self._cancel_export)
         self.docks = Docks(self, self.settings)
@@ -155,8 +158,9 @@ class MainWindow(QMainWindow):
             self.docks.bring_up("batch")
 
     def _suit_step(self, method: str) -> None:
-        if self.blending.suit(method):
-            self.docks.bring_up("blending")
+        for name, widget in self._method_docks.items():
+            if widget.suit(method):
+                self.docks.bring_up(name)
         if method == "bin":
             self.checks.choose("fold")
             self.docks.bring_up("checks")

@@ -12,6 +12,7 @@ from quatseis.engine.demo import EXAMPLES
 from quatseis.engine.view import Mode, Side
 from quatseis.version import __version__
 from quatseis_desktop.dialogs.shortcuts import ShortcutDialog
+from quatseis_desktop.panels.docks import KEYS
 from quatseis_desktop.panels.welcome import recent_title
 from quatseis_desktop.theme import set_icon
 from quatseis_desktop.viewers.gestures import Tool
@@ -263,12 +264,12 @@ class Menus(QObject):
 
     def _window_menu(self) -> None:
         window, menu = self._window, self._begin("&Window")
-        for key, (name, dock) in zip("12345LB67890J", window.docks.by_name.items(), strict=True):
+        for name, dock in window.docks.by_name.items():
             self._add(
                 f"dock {name}",
                 f"Show or hide {dock.windowTitle()}",
                 partial(window.docks.toggle, name),
-                f"Ctrl+{key}",
+                f"Ctrl+{KEYS[name]}",
             )
         menu.addSeparator()
         movable = self._add(

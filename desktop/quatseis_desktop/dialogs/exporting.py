@@ -25,7 +25,7 @@ from quatseis.figures.attributes import AttributeScene
 from quatseis.figures.scene import Scene
 from quatseis.formats.options import WriteOptions
 from quatseis.formats.survey import Survey
-from quatseis_desktop.viewers.blending import BLENDING_CHARTS
+from quatseis_desktop.method_docks import method_docks
 from quatseis_desktop.viewers.charts import CHECKS
 from quatseis_desktop.widgets import (
     STRETCH,
@@ -48,7 +48,7 @@ VIEWERS = {
     "hodogram": "Hodogram",
     "singular": "Singular values",
     **CHECKS,
-    **BLENDING_CHARTS,
+    **{name: title for dock in method_docks() for name, title in dock.charts.items()},
     "headers": "Header graph",
 }
 

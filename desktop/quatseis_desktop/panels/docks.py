@@ -3,12 +3,16 @@
 from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
+from quatseis_desktop.method_docks import method_docks
 from quatseis_desktop.state.settings import Settings
 
 Area = Qt.DockWidgetArea
 
 _LAYOUT_VERSION = 1
-_ON_DEMAND = ("blending",)
+_ON_DEMAND = {dock.name: dock for dock in method_docks()}
+_NARROW, _WIDE = (
+    {name: d.title for name, d in _ON_DEMAND.items() if d.wide == wide} for wide in (False, True)
+)
 # Each name is also that of the window's attribute which holds the dock's widget.
 _GROUPS = (
     (Area.LeftDockWidgetArea, {"flow": "Flow"}),
@@ -20,12 +24,16 @@ _GROUPS = (
             "hodogram": "Hodogram",
             "singular": "Rank",
             "checks": "QC",
-            "blending": "Blending",
+            **_NARROW,
         },
     ),
     (Area.RightDockWidgetArea, {"regions": "Regions", "sweep": "Sweep", "pins": "Pins"}),
-    (Area.BottomDockWidgetArea, {"headers": "Headers", "log": "Log", "batch": "Batch"}),
+    (Area.BottomDockWidgetArea, {"headers": "Headers", "log": "Log", "batch": "Batch", **_WIDE}),
 )
+_USUAL = (name for _, titles in _GROUPS for name in titles if name not in _ON_DEMAND)
+KEYS = dict(zip(_USUAL, "12345L67890J", strict=True)) | {
+    name: dock.key for name, dock in _ON_DEMAND.items()
+}
 
 
 class Docks:
@@ -94,7 +102,7 @@ class Docks:
         was_hidden = dock.isHidden()
         dock.show()
         dock.raise_()
-        if was_hidden and name in _ON_DEMAND:  # One more tab needs room.
+        if was_hidden and name in _NARROW:  # One more tab needs room.
             self._window.resizeDocks([dock], [max(dock.width(), 360)], Qt.Orientation.Horizontal)
         if was_hidden and self._window.dockWidgetArea(dock) == Area.BottomDockWidgetArea:
             self._window.resizeDocks([dock], [self._window.height() // 3], Qt.Orientation.Vertical)

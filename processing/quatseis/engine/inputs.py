@@ -1,25 +1,23 @@
 """A method's further inputs, loaded from what its parameters name."""
 
-from collections.abc import Callable, Mapping
+import importlib
+import pkgutil
+from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
+from functools import cache
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 
-from quatseis.algebra.blending.schedules import Design
 from quatseis.context import Context
 from quatseis.data.gather import Gather
 from quatseis.data.picks import Times
 from quatseis.data.region import Region
-from quatseis.engine.timing.joining import find_firing
+from quatseis.engine import loaders
 from quatseis.engine.timing.shots import names_a_file
-from quatseis.engine.velocities import find_velocities
 from quatseis.errors import ParameterError
-from quatseis.methods.blending.timing import RecordParameters, TimingParameters
 from quatseis.methods.declaration import Method
-from quatseis.methods.families.prestack import MoveoutParameters
 from quatseis.methods.parameters import Parameters
 from quatseis.methods.raw.picks import automatic_picks, check_within_record, header_picks
 from quatseis.methods.wrappers import PickParameters
@@ -107,22 +105,28 @@ def load_inputs(
     context: Context,
 ) -> Mapping[str, Any]:
     """`arrays` are the inputs that Python gave directly."""
-    load: Callable[[Callable[[str], None]], Any]
-    if isinstance(parameters, MoveoutParameters):
-        name, fields = "velocity", {"velocity", "time_unit"}
-        load = partial(find_velocities, arrays.get(name, parameters.velocity), parameters.time_unit)
-    elif isinstance(parameters, TimingParameters):
-        if parameters.times in get_args(Design) and not isinstance(parameters, RecordParameters):
-            return {}
-        name, fields = "firing", set(RecordParameters.model_fields)
-        load = partial(find_firing, gather, parameters, arrays)
-    else:
+    loader = next((each for each in _loaders() if isinstance(parameters, each.parameters)), None)
+    if loader is None:
         return arrays
     if arrays:
-        return {name: load(context.notify)}
-    values, notices = parameters.model_dump(include=fields), list[str]()
-    key = gather.token, name, tuple(values.items()), file_stamps(method, values)
-    loaded, told = context.prepared(key, lambda: (load(notices.append), notices))
+        return loader.load(gather, parameters, arrays, context.notify)
+    values, notices = parameters.model_dump(include=set(loader.fields)), list[str]()
+    key = (
+        gather.token,
+        loader.parameters,
+        type(parameters),
+        repr(values),
+        file_stamps(method, values),
+    )
+    loaded, told = context.prepared(
+        key, lambda: (loader.load(gather, parameters, arrays, notices.append), notices)
+    )
     for notice in told:
         context.notify(notice)
-    return {name: loaded}
+    return loaded
+
+
+@cache
+def _loaders() -> list[loaders.Loader]:
+    names = (found.name for found in pkgutil.iter_modules(loaders.__path__))
+    return [importlib.import_module(f"{loaders.__name__}.{name}").LOADER for name in names]

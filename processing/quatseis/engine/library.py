@@ -103,7 +103,7 @@ def export(
             about = next(iter(output.layers.values())).about
             return Processed(gather, output.data, None, output.layers.items(), about)
         if isinstance(output, Result):
-            return Processed.of(gather, output.data, [output.extras])
+            return Processed.of(gather, output.data, [output.extras], {})
         return Processed(gather, _as_gather(output, gather.dt).samples)
 
     wording = [recipe or "processed in Python"] if recipe or process else []

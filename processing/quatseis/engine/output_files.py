@@ -54,8 +54,14 @@ class Processed:
     codes: Indices | None = None
 
     @classmethod
-    def of(cls, before: Gather, after: Samples, extras: Sequence[Mapping[str, Any]]) -> "Processed":
-        """`extras` are those of each step, in order."""
+    def of(
+        cls,
+        before: Gather,
+        after: Samples,
+        extras: Sequence[Mapping[str, Any]],
+        layers: Mapping[str, str],
+    ) -> "Processed":
+        """`extras` are those of each step, in order. `layers` are as the last declares them."""
         filled, codes = np.zeros(after.shape[:-1], bool), np.zeros(after.shape[:-1], np.int64)
         about, killed = "", np.zeros_like(filled)
         for each in extras:
@@ -67,7 +73,12 @@ class Processed:
                 codes.T[...], about = each["trid"], _ROTATED
         if about or killed.any():
             codes[(killed | bool(about)) & ~live_traces(after)] = DEAD_CODES[0]
-        return cls(before, after, filled, about=about, codes=codes if codes.any() else None)
+        further = [
+            (name, Layer(np.broadcast_to(extras[-1][name], after.shape).astype(np.float32), text))
+            for name, text in layers.items()
+            if extras and name in extras[-1]
+        ]
+        return cls(before, after, filled, further, about, codes if codes.any() else None)
 
 
 def kinds_of(options: WriteOptions) -> list[str]:

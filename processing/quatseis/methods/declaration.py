@@ -78,6 +78,9 @@ class Method(Generic[P]):
     prepares
         Whether it picks, edits, turns or moves whole traces. Such a step takes no region, and
         its zeros are not put back.
+    layers
+        Extras that an export writes as further files, with what their text headers say. They
+        are shaped like the output, or broadcast to it.
     reframes
         Whether its output cannot be compared with its input sample by sample, as after a
         rotation. Later steps are then compared with that output.
@@ -102,6 +105,7 @@ class Method(Generic[P]):
     joint: bool = False
     prepares: bool = False
     reframes: bool = False
+    layers: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if issubclass(self.parameters, PickParameters) and "picks" not in self.inputs:

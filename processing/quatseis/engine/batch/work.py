@@ -83,9 +83,9 @@ class Work:
         result = run_flow(gather, self.recipe, context, lenient)
         for notice in result.notices:
             context.notify(notice)
-        return Processed.of(
-            result.before, result.gather.samples, [o.extras for o in result.outcomes]
-        )
+        layers = self.recipe.active[-1].declaration.layers if self.recipe.active else {}
+        extras = [outcome.extras for outcome in result.outcomes]
+        return Processed.of(result.before, result.gather.samples, extras, layers)
 
     def _failed(self, placed: Placed, index: int, error: QuatseisError) -> Done:
         gather, stands_in = (

@@ -1,11 +1,12 @@
 """The charts of simultaneous sources, which follow an iteration as it runs."""
 
 from quatseis.engine.view import Viewer
+from quatseis_desktop.method_docks import MethodDock
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.viewers.charts import ChoiceViewer
 from quatseis_desktop.widgets import button
 
-BLENDING_CHARTS = {
+_CHARTS = {
     "firing": "Firing times",
     "convergence": "Misfit and quality",
     "residual": "Re-blended residual",
@@ -23,7 +24,7 @@ class BlendingViewer(ChoiceViewer):
     follows_iterations = True
 
     def __init__(self, session: Session) -> None:
-        super().__init__(session, BLENDING_CHARTS)
+        super().__init__(session, _CHARTS)
         self.keep = button(
             "Stop and keep", session.stop_and_keep, hint="End at the iteration on screen (K)"
         )
@@ -36,3 +37,6 @@ class BlendingViewer(ChoiceViewer):
         if method in _CHART_FOR_METHOD:
             self.choose(_CHART_FOR_METHOD[method])
         return method in _CHART_FOR_METHOD
+
+
+DOCK = MethodDock("blending", "Blending", "B", BlendingViewer, _CHARTS)

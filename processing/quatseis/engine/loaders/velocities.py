@@ -1,17 +1,20 @@
 """From a step's `velocity` to the velocities that it stands for."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from quatseis.data.gather import Gather
 from quatseis.data.velocities import Velocities
+from quatseis.engine.loaders import Loader, Notify
 from quatseis.errors import ParameterError
 from quatseis.formats.velocity_table import read_velocity_table
+from quatseis.methods.families.prestack import MoveoutParameters
 
 
-def find_velocities(given: Any, time_unit: str, notify: Callable[[str], None]) -> Velocities:
+def _find(given: Any, time_unit: str, notify: Notify) -> Velocities:
     """`given` is a table's name, one velocity, or rows of time and velocity."""
     try:
         picks = np.asarray(given, float)
@@ -31,3 +34,14 @@ def find_velocities(given: Any, time_unit: str, notify: Callable[[str], None]) -
         )
     picks = picks[np.argsort(picks[:, 0])]
     return Velocities([(picks[:, 0], picks[:, 1])])
+
+
+def _load(
+    gather: Gather, parameters: MoveoutParameters, arrays: Mapping[str, Any], notify: Notify
+) -> dict[str, Any]:
+    return {
+        "velocity": _find(arrays.get("velocity", parameters.velocity), parameters.time_unit, notify)
+    }
+
+
+LOADER = Loader(MoveoutParameters, frozenset({"velocity", "time_unit"}), _load)

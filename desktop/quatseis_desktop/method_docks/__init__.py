@@ -1,0 +1,33 @@
+"""Docks that come up with a family of methods. A module here names its `DOCK`."""
+
+import importlib
+import pkgutil
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from quatseis_desktop.state.session import Session
+
+
+@dataclass(frozen=True)
+class MethodDock:
+    """The widget becomes the window's attribute `name`, and Ctrl with `key` shows or hides it.
+
+    The widget's `suit(method)` says whether it should come up for a step that was just added. It
+    also has what a chart viewer has: `hovered`, `restyle`, `set_in_view`, `timer` and `viewer`.
+    `charts` are the titles of the viewers that it adds to the figure dialog. A `wide` dock lies
+    under the panels.
+    """
+
+    name: str
+    title: str
+    key: str
+    widget: Callable[[Session], Any]
+    charts: Mapping[str, str] = field(default_factory=dict)
+    wide: bool = False
+
+
+def method_docks() -> list[MethodDock]:
+    names = (found.name for found in pkgutil.iter_modules(__path__))
+    modules = (importlib.import_module(f"{__name__}.{name}") for name in names)
+    return [module.DOCK for module in modules if hasattr(module, "DOCK")]
