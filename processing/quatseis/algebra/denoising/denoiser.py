@@ -1,0 +1,136 @@
+"""The whole of blind denoising: what is learnt once from a gather, and the filter that follows."""
+
+import itertools
+from dataclasses import dataclass, replace
+
+import numpy as np
+import scipy
+
+from quatseis.algebra.denoising.blend import choose_weights, estimates, patch_shapes, pilot_shape
+from quatseis.algebra.denoising.bursts import gross_excess, residual_excess
+from quatseis.algebra.denoising.frames import Patch
+from quatseis.algebra.denoising.noise import Noise, estimate_noise
+from quatseis.algebra.denoising.shrinkage import shrink
+from quatseis.algebra.levels import dominant_period, muted, peak_amplitude
+from quatseis.context import Context
+from quatseis.data.gather import Mask, Samples
+
+_MENDING_ROUNDS = 4
+# With a smaller share of the samples missing or bad, one round is enough.
+_MINOR_DAMAGE = 0.01
+# Noise can cancel some signal, so the output may have this many times the input's local power.
+_LOUDEST = 1.3
+_LOUDNESS_PERIODS = 2.5
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """All that is learnt from a gather. Amplitudes are in units of each component's peak.
+
+    Attributes
+    ----------
+    even
+        The samples over the noise's level, with gaps and bursts mended from their neighbours.
+    excess
+        The power of bursts and bad traces, in multiples of the usual noise.
+    weights
+        One for each patch shape, and last for their local mean.
+    """
+
+    peaks: Samples
+    even: Samples
+    noise: Noise
+    excess: Samples | None
+    missing: Mask | None
+    patches: list[Patch]
+    weights: Samples
+
+    @property
+    def noise_level(self) -> Samples:
+        """The noise's standard deviation in the data's units; zero where samples are missing."""
+        level = self.noise.level * (1 if self.excess is None else np.sqrt(self.excess))
+        return _restored(level if self.missing is None else level * ~self.missing, self.peaks)
+
+
+def _restored(values: Samples, peaks: Samples) -> Samples:
+    return np.nan_to_num(values * peaks, copy=False)
+
+
+def _trust(excess: Samples | None, missing: Mask | None) -> Samples | None:
+    """The weight of each sample against a prediction of it; None if 1 everywhere."""
+    trust = None if excess is None else 1 / excess
+    if missing is None:
+        return trust
+    return (~missing).astype(np.float32) if trust is None else trust * ~missing
+
+
+def _mend(
+    samples: Samples, missing: Mask | None, context: Context
+) -> tuple[Samples, Noise, Samples | None]:
+    """Return the samples with gaps and bursts predicted from the rest, the noise and the excess.
+
+    Gaps and bursts look like noise until they are mended, and mending needs the noise, so the two
+    take turns.
+    """
+    period = min(dominant_period(samples), samples.shape[-1] / 4)
+    trust = _trust(gross_excess(samples, period), missing)
+    mended = samples if trust is None else samples * trust
+    noise = estimate_noise(mended, trust, period, context.part(0, 0.1))
+    for start, stop in itertools.pairwise(np.linspace(0.1, 1, _MENDING_ROUNDS + 1)):
+        stage = context.part(start, stop)
+        # The whole floor is removed here, or the imprint of the gaps would be kept as signal.
+        patch = pilot_shape(samples.shape[1:], noise.period)
+        pilot = noise.floor * shrink(mended / noise.floor, patch, noise.band, stage.part(0, 0.5))[0]
+        residual = samples - pilot
+        if missing is not None:
+            residual[missing] = 0
+        excess = residual_excess(samples, residual, noise.level, noise.period)
+        trust = _trust(excess, missing)
+        mended = samples if trust is None else pilot + trust * residual
+        is_minor = trust is None or 1 - trust.mean() < _MINOR_DAMAGE
+        if not is_minor or not 0.7 < noise.period / period < 1.4:
+            period = noise.period
+            noise = estimate_noise(mended, trust, period, stage.part(0.5, 1))
+        if is_minor:
+            break
+    return mended, noise, excess
+
+
+def analyse(samples: Samples, context: Context) -> Analysis:
+    """Take samples with one or two spatial axes, and no component that is all zero."""
+    peaks = np.array([peak_amplitude(component) for component in samples], np.float32)
+    peaks = peaks.reshape(-1, *[1] * (samples.ndim - 1))
+    missing = muted(samples)
+    mended, noise, excess = _mend(samples / peaks, missing, context.part(0, 0.6))
+    even, patches = mended / noise.level, patch_shapes(samples.shape[1:], noise.period)
+    weights = choose_weights(even, patches, noise.band, context.part(0.6, 1))
+    return Analysis(peaks, even, noise, excess, missing, patches, weights)
+
+
+def _no_louder(signal: Samples, samples: Samples, period: float) -> Samples:
+    """Patches smear strong events into the quiet ahead of them, and onto weak traces.
+
+    The window looks back only, so that a first break cannot excuse what precedes it.
+    """
+    size = round(_LOUDNESS_PERIODS * period) | 1
+    given, found = (
+        np.abs(scipy.ndimage.uniform_filter1d(np.square(each), size, origin=size // 2)) + 1e-30
+        for each in (samples, signal)
+    )
+    return np.asarray(signal * np.sqrt(np.minimum(_LOUDEST * given, found) / found))
+
+
+def extract_signal(
+    samples: Samples, analysis: Analysis, context: Context, noise_factor: float = 1.0
+) -> Samples:
+    """Filter as if the noise had `noise_factor` times the power that was measured."""
+    noise = analysis.noise
+    band = replace(noise.band, power=noise.band.power * np.float32(noise_factor))
+    signal = np.zeros_like(samples)
+    each = estimates(analysis.even, analysis.patches, band, context)
+    for weight, estimate in zip(analysis.weights, each, strict=True):
+        signal += weight * estimate
+    signal *= noise.level
+    if analysis.missing is not None:
+        signal[analysis.missing] = 0
+    return _restored(_no_louder(signal, samples / analysis.peaks, noise.period), analysis.peaks)

@@ -1,0 +1,121 @@
+"""Denoising that needs no parameters: it measures the noise, and chooses the rest."""
+
+import numpy as np
+
+from quatseis.algebra.denoising.denoiser import Analysis, analyse, extract_signal
+from quatseis.algebra.levels import live_traces
+from quatseis.algebra.scores import energy
+from quatseis.context import Context
+from quatseis.data.gather import Gather, Result, Samples
+from quatseis.errors import ParameterError, TooFewTracesError
+from quatseis.methods.declaration import Inputs, Method
+from quatseis.methods.parameters import Parameters, parameter
+
+_FEWEST_TRACES = 6
+_FEWEST_SAMPLES = 16
+# A sample counts as part of a burst from this multiple of the usual noise power.
+_BURST = 2.0
+
+
+class DenoiseParameters(Parameters):
+    strength: float = parameter(
+        1.0,
+        "1 removes the noise that was measured. Less puts a share of it back, down to the input "
+        "at 0; more removes weak signal too.",
+        limits=(0, 10),
+        usual=(0, 3),
+    )
+
+
+def _long_axes(gather: Gather) -> list[int]:
+    return [length for length in gather.space if length > 1]
+
+
+def _resolve(gather: Gather, parameters: DenoiseParameters, context: Context) -> DenoiseParameters:
+    space, shape = _long_axes(gather), gather.samples.shape
+    if len(space) > 2:
+        raise ParameterError(
+            f"denoise takes a gather or a cube, and samples shaped {shape} have {len(space)} "
+            "spatial axes. Denoise one cube at a time, or use vssa, which takes up to four."
+        )
+    if max(space, default=1) < _FEWEST_TRACES:
+        raise TooFewTracesError(
+            f"denoise tells noise from signal by comparing at least {_FEWEST_TRACES} traces in a "
+            f"row, and samples shaped {shape} have {max(space, default=1)}. Use more traces, or "
+            "bandpass. The shape is (component, *space, time); for a single component, pass "
+            "samples[None]."
+        )
+    if shape[-1] < _FEWEST_SAMPLES:
+        raise ParameterError(
+            f"denoise needs {_FEWEST_SAMPLES} samples in a trace to measure the noise, and these "
+            f"have {shape[-1]}. Use a longer window."
+        )
+    return parameters
+
+
+def _summary(gather: Gather, names: list[str], samples: Samples, analysis: Analysis) -> str:
+    noise, shares = analysis.noise, []
+    excess = np.broadcast_to(1 if analysis.excess is None else analysis.excess, samples.shape)
+    for name, given, level in zip(names, samples, analysis.noise_level, strict=True):
+        share = min(1, energy(level) / energy(given))
+        shares.append(f"{share:.0%}" + f" on {name}" * (len(gather.samples) > 1))
+    bursts = int(np.count_nonzero(excess > _BURST)) / excess.size
+    *widths, length = analysis.patches[np.argmax(analysis.weights[:-1])]
+    return (
+        f"Noise is an estimated {', '.join(shares)} of the energy"
+        + f", with bursts or bad traces in {bursts:.1%} of the samples" * (bursts >= 0.0005)
+        + f". Kept signal around {1 / (noise.period * gather.dt):.3g} Hz and up to "
+        f"{noise.band.highest / gather.dt:.0f} Hz, favouring patches of "
+        f"{' × '.join(map(str, widths))} traces by {1000 * length * gather.dt:.0f} ms."
+    )
+
+
+def _run(inputs: Inputs, parameters: DenoiseParameters, context: Context) -> Result:
+    gather, strength = inputs.gather, parameters.strength
+    shape = gather.samples.shape
+    live = np.flatnonzero(live_traces(gather.samples).reshape(len(gather.samples), -1).any(axis=1))
+    data, level = np.zeros(shape, np.float32), np.zeros(shape, np.float32)
+    frequencies, spectrum = np.array([0, 0.5]), np.zeros((shape[0], 2), np.float32)
+    summary = "Every sample is zero, so there is no noise to remove."
+    if live.size:
+        samples = gather.samples[live].reshape(len(live), *_long_axes(gather), -1)
+        analysis = context.prepared(
+            (gather.token, "denoise"), lambda: analyse(samples, context.part(0, 0.55))
+        )
+        factor = max(strength, 1.0)
+        signal = context.prepared(
+            (gather.token, "denoise", factor),
+            lambda: extract_signal(samples, analysis, context.part(0.55, 1), factor),
+        )
+        if strength < 1:
+            signal = (1 - strength) * samples + strength * signal
+        data[live] = signal.reshape(-1, *shape[1:])
+        level[live] = analysis.noise_level.reshape(-1, *shape[1:])
+        frequencies = analysis.noise.band.frequencies
+        spectrum = np.zeros((shape[0], len(frequencies)), np.float32)
+        spectrum[live] = analysis.noise.band.power
+        summary = _summary(gather, [gather.components[c] for c in live], samples, analysis)
+    extras = {
+        "summary": np.array(summary),
+        "noise_level": level,
+        "noise_spectrum": spectrum,
+        "frequencies": frequencies / gather.dt,
+    }
+    return Result(data, extras)
+
+
+MENU_POSITION = 0
+METHODS = (
+    Method(
+        "denoise",
+        "Denoise",
+        "Automatic",
+        "Measures the noise by component, frequency, trace and time, and removes it. Needs no "
+        "parameters.",
+        "Ours; patch shapes are blended by Monte-Carlo SURE (Ramani, Blu and Unser 2008)",
+        DenoiseParameters,
+        _run,
+        _resolve,
+        is_global=True,
+    ),
+)
