@@ -14,16 +14,18 @@ from numpy.typing import NDArray
 from quatseis.algebra.denoising.frames import Patch, window_length
 from quatseis.algebra.denoising.shrinkage import Band, shrink
 from quatseis.context import Context
-from quatseis.data.gather import Samples
+from quatseis.data.gather import Box, Samples
 
 # Traces on each spatial axis, then dominant periods. Narrow patches follow scattered energy, long
 # ones ringing, short ones curved reflections, and wide ones flat events.
 _SHAPES: dict[int, tuple[tuple[float, ...], ...]] = {
-    1: ((8, 3), (24, 20), (24, 2.5), (64, 4)),
+    1: ((10, 4), (28, 24), (28, 2.5), (64, 4)),
     2: ((6, 6, 5), (16, 16, 8), (12, 48, 3), (48, 12, 3)),
 }
 _PROBED_SAMPLES = 200_000
 _PROBE_SIZE = 0.1
+# Not a small number: synthetic noise drawn from the same seed would equal the probe, and fool it.
+_PROBE_SEED = 0x5EED_D1CE_F00D
 # These pull the weights towards the local mean: the first where the estimates are alike, the
 # second, in noise variances, where they differ too little for the probe to judge.
 _RELATIVE_RIDGE = 0.02
@@ -61,7 +63,7 @@ def estimates(
     yield total / weight
 
 
-def _excerpt(samples: Samples, patches: Sequence[Patch]) -> Samples:
+def _excerpt(samples: Samples, patches: Sequence[Patch]) -> Box:
     """The liveliest block that is small enough to probe."""
     sizes, largest = np.array(samples.shape[1:]), np.max(patches, axis=0)
     while len(samples) * math.prod(sizes) > _PROBED_SAMPLES:
@@ -75,19 +77,24 @@ def _excerpt(samples: Samples, patches: Sequence[Patch]) -> Samples:
         start = int(np.argmax(running[size:] - running[:-size]))
         box.append(slice(start, start + size))
         activity = activity[box[-1]].sum(axis=0)
-    return np.ascontiguousarray(samples[:, *box])
+    return tuple(box)
 
 
 def choose_weights(
-    samples: Samples, patches: Sequence[Patch], band: Band, context: Context
+    samples: Samples, trust: Samples | None, patches: Sequence[Patch], band: Band, context: Context
 ) -> Samples:
-    """A weight for each of the `estimates`. They sum to one, so strong signal keeps its size."""
-    samples = _excerpt(samples, patches)
+    """A weight for each of the `estimates`. They sum to one, so strong signal keeps its size.
+
+    Samples count by their `trust`: mended ones hold no noise to judge by.
+    """
+    box = _excerpt(samples, patches)
+    samples = np.ascontiguousarray(samples[:, *box])
+    counted = np.ones_like(samples) if trust is None else np.sqrt(trust[:, *box])
     length = samples.shape[-1]
     colour = band.amplitudes(np.fft.rfftfreq(length))
-    white = np.random.default_rng(0).standard_normal(samples.shape, np.float32)
+    white = np.random.default_rng(_PROBE_SEED).standard_normal(samples.shape, np.float32)
     colour = colour.reshape(len(samples), *[1] * (samples.ndim - 2), -1)
-    probe = scipy.fft.irfft(scipy.fft.rfft(white) * colour, length)
+    probe = counted * scipy.fft.irfft(scipy.fft.rfft(white) * colour, length)
 
     def rows(given: Samples, stage: Context) -> NDArray[np.float64]:
         return np.array([each.ravel() for each in estimates(given, patches, band, stage)], float)
@@ -95,7 +102,7 @@ def choose_weights(
     plain = rows(samples, context.part(0, 0.5))
     moved = rows(samples + _PROBE_SIZE * probe, context.part(0.5, 1))
     noise_passed = (moved - plain) @ probe.ravel() / _PROBE_SIZE
-    departures = plain[:-1] - plain[-1]
+    departures = (plain[:-1] - plain[-1]) * counted.ravel()
     gram = departures @ departures.T
     benefits = departures @ (samples.ravel() - plain[-1]) - (noise_passed[:-1] - noise_passed[-1])
     ridge = _RELATIVE_RIDGE * np.trace(gram) + _ABSOLUTE_RIDGE

@@ -7,8 +7,13 @@ wherever the difference could be chance. They return None if it is 1 everywhere.
 import numpy as np
 import scipy
 
-from quatseis.algebra.denoising.smoothing import block_means, from_blocks, smoothed
-from quatseis.data.gather import Samples
+from quatseis.algebra.denoising.smoothing import (
+    block_means,
+    filled_from_nearest,
+    from_blocks,
+    smoothed,
+)
+from quatseis.data.gather import Mask, Samples
 
 # Multiples of the neighbours' power at which an excess is certain.
 _GROSS = 5.0
@@ -35,8 +40,13 @@ def _neighbours(power: Samples) -> tuple[Samples, Samples]:
     return ranked[..., len(shifted) // 2] + _TINY, ranked[..., -2] + _TINY
 
 
-def _local_power(samples: Samples, block: int) -> Samples:
-    return smoothed(block_means(np.square(samples), block), [-1, -1], 0.7)
+def _local_power(samples: Samples, missing: Mask | None, block: int) -> Samples:
+    """Gaps take the nearest recorded power, or the traces between them would seem loud."""
+    power = block_means(np.square(samples), block)
+    if missing is not None:
+        empty = block_means(missing.astype(np.float32), block) > 0.5
+        power = np.array([filled_from_nearest(*each) for each in zip(power, empty, strict=True)])
+    return smoothed(power, [-1, -1], 0.7)
 
 
 def _loud_nearby(power: Samples) -> Samples:
@@ -62,10 +72,10 @@ def _block(period: float) -> int:
     return max(4, round(period / 2))
 
 
-def gross_excess(samples: Samples, period: float) -> Samples | None:
+def gross_excess(samples: Samples, missing: Mask | None, period: float) -> Samples | None:
     """Find what is so loud that it would spoil the first estimate of the noise."""
     block = _block(period)
-    power = _local_power(samples, block)
+    power = _local_power(samples, missing, block)
     faint = 1e-4 * power.mean(axis=tuple(range(1, power.ndim)), keepdims=True)
     threshold = _GROSS * _prominence(power) * (_loud_nearby(power) + faint)
     excess = _excess(power, _neighbours(power)[0], threshold)
@@ -73,11 +83,12 @@ def gross_excess(samples: Samples, period: float) -> Samples | None:
 
 
 def residual_excess(
-    samples: Samples, residual: Samples, level: Samples, period: float
+    samples: Samples, missing: Mask | None, residual: Samples, level: Samples, period: float
 ) -> Samples | None:
     """Search what a first filter removed, given the usual noise's standard deviation."""
     block = _block(period)
-    power, removed, noise = (_local_power(each, block) for each in (samples, residual, level))
+    power, removed = (_local_power(each, missing, block) for each in (samples, residual))
+    noise = _local_power(level, None, block)
     # Coupling makes the signal differ from trace to trace. The clearer the signal and the nearer
     # the source, the more of it may be left in the residual without being noise.
     shared = _loud_nearby(power)

@@ -19,7 +19,7 @@ _MENDING_ROUNDS = 4
 # With a smaller share of the samples missing or bad, one round is enough.
 _MINOR_DAMAGE = 0.01
 # Noise can cancel some signal, so the output may have this many times the input's local power.
-_LOUDEST = 1.3
+_LOUDEST = 1.5
 _LOUDNESS_PERIODS = 2.5
 
 
@@ -73,7 +73,7 @@ def _mend(
     take turns.
     """
     period = min(dominant_period(samples), samples.shape[-1] / 4)
-    trust = _trust(gross_excess(samples, period), missing)
+    trust = _trust(gross_excess(samples, missing, period), missing)
     mended = samples if trust is None else samples * trust
     noise = estimate_noise(mended, trust, period, context.part(0, 0.1))
     for start, stop in itertools.pairwise(np.linspace(0.1, 1, _MENDING_ROUNDS + 1)):
@@ -84,7 +84,7 @@ def _mend(
         residual = samples - pilot
         if missing is not None:
             residual[missing] = 0
-        excess = residual_excess(samples, residual, noise.level, noise.period)
+        excess = residual_excess(samples, missing, residual, noise.level, noise.period)
         trust = _trust(excess, missing)
         mended = samples if trust is None else pilot + trust * residual
         is_minor = trust is None or 1 - trust.mean() < _MINOR_DAMAGE
@@ -103,7 +103,9 @@ def analyse(samples: Samples, context: Context) -> Analysis:
     missing = muted(samples)
     mended, noise, excess = _mend(samples / peaks, missing, context.part(0, 0.6))
     even, patches = mended / noise.level, patch_shapes(samples.shape[1:], noise.period)
-    weights = choose_weights(even, patches, noise.band, context.part(0.6, 1))
+    weights = choose_weights(
+        even, _trust(excess, missing), patches, noise.band, context.part(0.6, 1)
+    )
     return Analysis(peaks, even, noise, excess, missing, patches, weights)
 
 

@@ -13,14 +13,14 @@ from numpy.typing import NDArray
 
 from quatseis.algebra.denoising.frames import Frame, Windows, power_of, window_length
 from quatseis.algebra.denoising.shrinkage import Band
-from quatseis.algebra.denoising.smoothing import interpolated, smoothed
+from quatseis.algebra.denoising.smoothing import filled_from_nearest, interpolated, smoothed
 from quatseis.context import Context
 from quatseis.data.gather import Mask, Samples
 
 _GATHER_WIDTH = 24
 _NARROWEST = 12
 _PERIODS = 5
-_SPECTRUM_QUANTILE = 0.1
+_SPECTRUM_QUANTILE = 0.06
 _AVERAGED_PATCHES = 4
 _LEVEL_QUANTILE = 0.15
 # The level is measured up to this multiple of the signal's frequency; the filter reaches at least
@@ -81,12 +81,7 @@ def _spectrum(power: Samples, usable: Mask) -> Samples:
 def _levels(whitened: Samples, usable: Mask) -> Samples:
     """The power of each patch's floor. Departures that could be chance are flattened."""
     logs = np.log(np.maximum(_floor(whitened.reshape(*usable.shape, -1), _LEVEL_QUANTILE), 1e-8))
-    if not usable.all():
-        nearest = scipy.ndimage.distance_transform_edt(
-            ~usable, return_distances=False, return_indices=True
-        )
-        logs = logs[tuple(nearest)]
-    logs = smoothed(logs, range(logs.ndim), 0.5)
+    logs = smoothed(filled_from_nearest(logs, ~usable), range(logs.ndim), 0.5)
     departures = logs - np.median(logs[usable])
     return np.asarray(
         np.exp(logs - departures * np.exp(-np.square(departures / _CHANCE_DEPARTURE)))

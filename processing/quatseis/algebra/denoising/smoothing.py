@@ -4,9 +4,10 @@ import math
 from collections.abc import Iterable
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 
-from quatseis.data.gather import Samples
+from quatseis.data.gather import Mask, Samples
 
 
 def smoothed(values: Samples, axes: Iterable[int], side: float) -> Samples:
@@ -49,3 +50,12 @@ def block_means(values: Samples, block: int) -> Samples:
 
 def from_blocks(means: Samples, block: int, length: int) -> Samples:
     return interpolated(means, -1, block * (np.arange(means.shape[-1]) + 0.5) - 0.5, length)
+
+
+def filled_from_nearest(values: Samples, gaps: Mask) -> Samples:
+    if gaps.all() or not gaps.any():
+        return values
+    nearest = scipy.ndimage.distance_transform_edt(
+        gaps, return_distances=False, return_indices=True
+    )
+    return np.asarray(values[tuple(nearest)])

@@ -3,7 +3,6 @@
 import numpy as np
 
 from quatseis.algebra.denoising.denoiser import Analysis, analyse, extract_signal
-from quatseis.algebra.levels import live_traces
 from quatseis.algebra.scores import energy
 from quatseis.context import Context
 from quatseis.data.gather import Gather, Result, Samples
@@ -53,27 +52,31 @@ def _resolve(gather: Gather, parameters: DenoiseParameters, context: Context) ->
     return parameters
 
 
+def _two_digits(value: float) -> str:
+    return np.format_float_positional(value, 2, fractional=False, trim="-")
+
+
 def _summary(gather: Gather, names: list[str], samples: Samples, analysis: Analysis) -> str:
-    noise, shares = analysis.noise, []
-    excess = np.broadcast_to(1 if analysis.excess is None else analysis.excess, samples.shape)
+    noise, excess, shares = analysis.noise, analysis.excess, []
     for name, given, level in zip(names, samples, analysis.noise_level, strict=True):
-        share = min(1, energy(level) / energy(given))
-        shares.append(f"{share:.0%}" + f" on {name}" * (len(gather.samples) > 1))
-    bursts = int(np.count_nonzero(excess > _BURST)) / excess.size
+        where = f" on {name}" if len(gather.samples) > 1 else ""
+        percent = round(100 * min(1, energy(level) / energy(given)), 2)
+        shares.append(f"{_two_digits(percent)}%{where}")
+    bursts = 0.0 if excess is None else float(np.mean(excess > _BURST))
+    trouble = f"; bursts or bad traces cover {bursts:.1%} of the samples" if bursts > 5e-4 else ""
     *widths, length = analysis.patches[np.argmax(analysis.weights[:-1])]
     return (
-        f"Noise is an estimated {', '.join(shares)} of the energy"
-        + f", with bursts or bad traces in {bursts:.1%} of the samples" * (bursts >= 0.0005)
-        + f". Kept signal around {1 / (noise.period * gather.dt):.3g} Hz and up to "
-        f"{noise.band.highest / gather.dt:.0f} Hz, favouring patches of "
-        f"{' × '.join(map(str, widths))} traces by {1000 * length * gather.dt:.0f} ms."
+        f"The noise's share of the energy is about {', '.join(shares)}{trouble}. "
+        f"Signal was sought around {_two_digits(1 / (noise.period * gather.dt))} Hz and up to "
+        f"{_two_digits(noise.band.highest / gather.dt)} Hz, favouring patches of "
+        f"{' × '.join(map(str, widths))} traces by {length} samples."
     )
 
 
 def _run(inputs: Inputs, parameters: DenoiseParameters, context: Context) -> Result:
     gather, strength = inputs.gather, parameters.strength
     shape = gather.samples.shape
-    live = np.flatnonzero(live_traces(gather.samples).reshape(len(gather.samples), -1).any(axis=1))
+    live = np.flatnonzero([component.any() for component in gather.samples])
     data, level = np.zeros(shape, np.float32), np.zeros(shape, np.float32)
     frequencies, spectrum = np.array([0, 0.5]), np.zeros((shape[0], 2), np.float32)
     summary = "Every sample is zero, so there is no noise to remove."
