@@ -164,6 +164,7 @@ class MainWindow(QMainWindow):
         if method == "bin":
             self.checks.choose("fold")
             self.docks.bring_up("checks")
+            self.document.look(planes="pair")
         if tool := {"first-breaks": "pick", "edit-traces": "kill"}.get(method):
             self.menus.actions[tool].trigger()
         if method == "monogenic":

@@ -182,3 +182,13 @@ def test_a_designed_record_goes_to_a_file_and_back(tmp_path):
     quatseis.export(survey, tmp_path / "c", lambda g: quatseis.apply("deblend", g, **timing))
     back = quatseis.read(tmp_path / "c" / "a.sgy")
     assert quality_db(truth, back.samples) > 25 and back.header("fldr")[0] == 7
+
+
+def test_counted_traces_are_pieces_only_if_the_shots_reach_them(tmp_path):
+    (path := tmp_path / "a.sgy").write_bytes(
+        segy_bytes(RECORD.reshape(3, 500), DT, {"tracf": [1, 2, 3]}, [])
+    )
+    combed = quatseis.apply("comb", quatseis.read(path), times=TIMES, shot_samples=400).data
+    np.testing.assert_array_equal(combed[0, 1], RECORD[0, 438:838].astype(np.float32))
+    with pytest.raises(quatseis.DataError, match="gather_key=tracf"):
+        quatseis.apply("comb", quatseis.read(path), times=[0, 0.5, 1.1], shot_samples=100)

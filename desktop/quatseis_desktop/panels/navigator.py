@@ -42,11 +42,17 @@ class Navigator(QWidget):
         self._stepper = holding(row(self.gather_label, self.previous, self.gather, self.next))
         self.planes = choice({}, lambda name: self._document.look(planes=name))
         self.planes.setMinimumContentsLength(13)
+        self.across = choice({}, lambda axis: self._choose_axis(0, axis))
+        self.down = choice({}, lambda axis: self._choose_axis(1, axis))
+        self._pair = holding(
+            row(label("across", "faint"), self.across, label("down", "faint"), self.down)
+        )
         self.sliders: list[QSlider] = []
         self._slider_row = row()
         self._layout_key: object = None
         layout = column(
-            row(self._component_row, self.planes, STRETCH, self._stepper), self._slider_row
+            row(self._component_row, self.planes, self._pair, STRETCH, self._stepper),
+            self._slider_row,
         )
         layout.setContentsMargins(8, 3, 8, 3)
         layout.setSpacing(2)
@@ -58,7 +64,8 @@ class Navigator(QWidget):
         scene, survey = self._session.scene, self._session.survey
         if scene and survey and len(scene.gather.space) > 1 and (slices or len(survey) == 1):
             plane = scene.planes[0]
-            axis = next(a for a in (TIME_AXIS, 0, 1) if a not in (plane.across, plane.down))
+            axes = TIME_AXIS, *range(len(scene.gather.space))
+            axis = next(a for a in axes if a not in (plane.across, plane.down))
             self._cut(axis, scene.position[axis] + by)
         else:
             self._step_gather(by)
@@ -80,6 +87,16 @@ class Navigator(QWidget):
             self._document.look(
                 all_components=every, component=scene.component if every else index, planes=planes
             )
+
+    def _choose_axis(self, side: int, axis: int) -> None:
+        """Choosing the other side's axis swaps the two."""
+        if scene := self._session.scene:
+            pair = list(scene.pair)
+            if axis == pair[1 - side]:
+                spare = next(a for a in range(len(scene.gather.space)) if a != axis)
+                pair[1 - side] = spare if pair[side] == TIME_AXIS else pair[side]
+            pair[side] = axis
+            self._document.look(pair=tuple(pair))
 
     def _cut(self, axis: int, index: int) -> None:
         if scene := self._session.scene:
@@ -108,7 +125,16 @@ class Navigator(QWidget):
                 "inline": f"One {gather.axes[0].name}",
                 "crossline": f"One {gather.axes[1].name}",
             }
-            offer(self.planes, names, scene.view.planes)
+            if len(gather.space) > 2:
+                names = {"all": names["all"], "slice": names["slice"]}
+            offer(self.planes, names | {"pair": "Any two axes"}, scene.view.planes)
+            axes = {index: axis.name for index, axis in enumerate(gather.axes)}
+            offer(self.across, axes, scene.pair[0])
+            offer(self.down, {TIME_AXIS: "time"} | axes, scene.pair[1])
+        self._pair.setVisible(bool(self.sliders) and scene.view.planes == "pair")
+        free = {scene.planes[0].across, scene.planes[0].down} if len(scene.planes) == 1 else set()
+        for slider, axis in zip(self.sliders, (*range(len(gather.space)), TIME_AXIS), strict=False):
+            slider.setEnabled(axis not in free)
         for slider, part, at in zip(self.sliders, gather.whole, scene.position, strict=False):
             with QSignalBlocker(slider):
                 slider.setMaximum(part.stop - 1)

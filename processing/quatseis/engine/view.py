@@ -12,7 +12,7 @@ Colours = Literal["grey", "red-white-blue", "brown-white-teal"]
 DisplayGain = Literal["auto", "none", "agc", "t-power", "balance"]
 Comparison = Literal["side", "flip", "wipe"]
 Side = Literal["before", "after", "difference"]
-Planes = Literal["all", "slice", "inline", "crossline"]
+Planes = Literal["all", "slice", "inline", "crossline", "pair"]
 Viewer = Literal[
     "gather",
     "spectrum",
@@ -56,7 +56,8 @@ class View(Stored):
     """Axes are numbered as in regions. Zoom is in trace positions from 0 and in seconds.
 
     `before` and `after` name pins; None means the input and the live flow. `position` is where
-    the sections of a cube cross, with the time sample last.
+    the sections of a cube cross, with the time sample last. `pair` gives the axes across and
+    down, if `planes` is "pair".
     """
 
     gather: int = Field(default=0, ge=0)
@@ -80,6 +81,7 @@ class View(Stored):
     before: str | None = None
     after: str | None = None
     planes: Planes = "all"
+    pair: tuple[int, int] = (0, -1)
     position: tuple[int, ...] = ()
     zoom: dict[int, Span] = Field(default_factory=dict)
     region: str | None = None

@@ -54,12 +54,21 @@ class Framing:
         pairs = zip(self.position, box, strict=True)
         return [min(max(at, part.start), part.stop - 1) for at, part in pairs]
 
+    @property
+    def pair(self) -> tuple[int, int]:
+        """The chosen axes, across and down, if this gather has them."""
+        (across, down), count = self.view.pair, len(self.gather.space)
+        fits = 0 <= across < count and TIME_AXIS <= down < count and across != down
+        return (across, down) if fits else (0, TIME_AXIS)
+
     @cached_property
     def planes(self) -> list[Plane]:
         pairs = [(0, TIME_AXIS)]
         if len(self.gather.space) > 1:
             named = {"slice": (1, 0), "inline": (1, TIME_AXIS), "crossline": (0, TIME_AXIS)}
-            pairs = list(named.values()) if self.view.planes == "all" else [named[self.view.planes]]
+            pairs = list(named.values())
+            if self.view.planes != "all":
+                pairs = [named.get(self.view.planes, self.pair)]
         every = self.view.all_components and len(pairs) == 1
         components = range(len(self.gather.components)) if every else [self.component]
 

@@ -13,7 +13,7 @@ from quatseis.engine.timing.shots import list_shots, shot_keys
 from quatseis.errors import DataError, ParameterError
 from quatseis.formats.firing_table import ShotList
 from quatseis.formats.lattice import fit_lattice
-from quatseis.methods.blending.recording import is_staggered
+from quatseis.methods.blending.recording import check_one_receiver, is_staggered
 from quatseis.methods.blending.timing import RecordParameters, TimingParameters
 
 _ABSENT = -1
@@ -44,6 +44,8 @@ def find_firing(
         np.full(len(shots.values), "1") if shots.sources is None else shots.sources,
         return_inverse=True,
     )
+    if not is_cut:
+        check_one_receiver(gather)
     pieces = 1 if shots.records is not None or is_staggered(gather) else gather.trace_count
     duration = None if is_cut else pieces * gather.samples.shape[-1] * gather.dt
     times = in_seconds(shots, sources, gather, parameters, duration, notify)
@@ -105,7 +107,7 @@ class _Join:
             raise DataError(
                 f"The time in {self.shots.place(outside[0])} is {times[outside[0]]:g} s, and lies "
                 f"outside the record{more}. The record runs {span}. Check time_unit and origin, "
-                "or remove the shot."
+                "and that gather_key keeps a receiver's pieces together; or remove the shot."
             )
 
     def record_traces(self, is_cut: bool) -> Integers | None:

@@ -65,7 +65,7 @@ def _is_plausible(
     if interval or shots.records is not None:
         return bool(0.01 < np.abs(times).max() / (interval or trace) < 3)
     if duration:
-        return bool(0.3 < np.ptp(times) / duration < 3)
+        return bool(0.3 * min(trace, duration) < np.ptp(times) < 3 * duration)
     return len(times) > 1 and bool(0.05 < np.median(np.diff(times)) / trace < 5)
 
 

@@ -66,7 +66,8 @@ def recording_of(gather: Gather, firing: Firing, length: int | None) -> Recordin
     components, samples = len(gather.samples), gather.samples.shape[-1]
     check_size("The shots", components * firing.times.size * length, "Lower shot_samples.")
     traces = gather.samples.reshape(components, -1, samples)
-    _check_one_receiver(gather)
+    if firing.records is None and not is_staggered(gather):
+        check_one_receiver(gather, np.nanmax(firing.times) / gather.dt + length / 2)
     known: Mask = np.repeat(live_traces(traces)[..., None], samples, axis=-1)
     if firing.records is not None:
         guard = [(0, 0), (0, 0), (0, length + _GUARD_SAMPLES)]
@@ -94,18 +95,23 @@ def is_staggered(gather: Gather) -> bool:
     )
 
 
-def _check_one_receiver(gather: Gather) -> None:
+def check_one_receiver(gather: Gather, last_shot: float | None = None) -> None:
     """Traces of several receivers must not be taken for one after another in time."""
-    later = any(np.ptp(gather.header(word)) for word in ("fldr", "sec", "minute", "delrt"))
     for words in _RECEIVER_WORDS:
         receivers = len(np.unique([gather.header(w).ravel() for w in words], axis=1).T)
         # A trace counter may also count the pieces of one record.
-        counts_pieces = words == ("tracf",) and receivers == gather.trace_count and later
-        if receivers > 1 and not counts_pieces:
+        if receivers > 1 and not (words == ("tracf",) and receivers == gather.trace_count):
             raise DataError(
                 f"These traces are of {receivers} receivers, going by {', '.join(words)}, and a "
                 f"record is of one. Set gather_key={','.join(words)} to run each in turn."
             )
+    if gather.trace_count > 1 and last_shot is not None and last_shot < len(gather.times):
+        word = "tracf" if np.ptp(gather.header("tracf")) else "tracl"
+        raise DataError(
+            f"Every shot lies in the first of these {gather.trace_count} traces, so they are not "
+            f"pieces of one record. If each is a receiver, set gather_key={word} to run each in "
+            "turn."
+        )
 
 
 def _from_cut_traces(gather: Gather, firing: Firing) -> Recording:
