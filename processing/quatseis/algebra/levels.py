@@ -58,7 +58,9 @@ def dominant_period(samples: Samples) -> float:
     length = samples.shape[-1]
     if length < 8 or not traces.size:
         return 8.0
-    power = np.square(np.abs(np.fft.rfft(traces)))[..., 1:].sum(axis=0)
+    parts = np.ascontiguousarray(scipy.fft.rfft(traces)).view(np.float64)
+    squares = np.einsum("ctf,ctf->tf", parts, parts)
+    power = squares[:, 2::2] + squares[:, 3::2]
     power = (power / np.maximum(power.sum(axis=-1, keepdims=True), 1e-300)).sum(axis=0)
     running = np.cumsum(np.maximum(power - np.median(power), 0))
     if not running[-1]:

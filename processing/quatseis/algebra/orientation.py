@@ -95,7 +95,9 @@ def neighbour_turns(x: Samples, y: Samples) -> Floats:
     chosen = np.linspace(0, count - 1, min(count, _SURVEYED_PAIRS)).astype(np.int64)
     lines, firsts = np.divmod(chosen, max(1, x.shape[1] - 1))
     places = lines, np.stack([firsts, firsts + 1])
-    pairs = x[places].astype(np.float64) + 1j * y[places]
+    parts = np.stack([x[places], y[places]], axis=-1)
+    parts /= np.maximum(np.abs(parts).max(axis=(2, 3), keepdims=True, initial=0), np.float32(1e-35))
+    pairs = parts.view(np.complex64)[..., 0]
     pairs = pairs[:, (pairs.real.any(axis=-1) & pairs.imag.any(axis=-1)).all(axis=0)]
     if length > _SURVEYED_SAMPLES:
         start = np.abs(pairs).sum(axis=(0, 1)).argmax() - _SURVEYED_SAMPLES // 2
@@ -103,8 +105,8 @@ def neighbour_turns(x: Samples, y: Samples) -> Floats:
     if not pairs.size:
         return np.zeros(0)
     pairs -= pairs.mean(axis=-1, keepdims=True)
-    pairs /= np.maximum(np.linalg.norm(pairs, axis=-1, keepdims=True), 1e-300)
-    spectra = scipy.fft.fft(pairs.astype(np.complex64), scipy.fft.next_fast_len(pairs.shape[-1]))
+    pairs /= np.maximum(np.linalg.norm(pairs, axis=-1, keepdims=True), np.float32(1e-30))
+    spectra = scipy.fft.fft(pairs, scipy.fft.next_fast_len(pairs.shape[-1]))
     correlations = scipy.fft.ifft(spectra[1] * spectra[0].conj())
     peaks = correlations[np.arange(len(correlations)), np.abs(correlations).argmax(axis=-1)]
     clear = np.abs(peaks) > max(_CLEAR_COHERENCE, 4 / length**0.5)

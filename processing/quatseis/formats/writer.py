@@ -257,7 +257,9 @@ class TraceWriter:
                     resized = np.where(stated == form.source.frame.samples, form.samples, stated)
                     _EXTENSION_SAMPLES.write(records, form.endian, resized)
                 records[:, :HEADER_BYTES] = raw[rows]
-                finite = np.nan_to_num(samples[rows], copy=False, posinf=0, neginf=0)
+                finite = samples[rows]
+                if not np.isfinite(finite).all():
+                    np.nan_to_num(finite, copy=False, posinf=0, neginf=0)
                 records[:, form.header_bytes :] = encode(finite, form.code, form.endian)
                 stream.seek(self._start + int(slots[rows[0]]) * form.stride)
                 stream.write(records.data)
