@@ -2,6 +2,7 @@
 
 import itertools
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import scipy
@@ -11,7 +12,7 @@ from quatseis.algebra.denoising.bursts import gross_excess, residual_excess
 from quatseis.algebra.denoising.frames import Patch
 from quatseis.algebra.denoising.noise import Noise, estimate_noise
 from quatseis.algebra.denoising.shrinkage import shrink
-from quatseis.algebra.levels import dominant_period, muted, peak_amplitude
+from quatseis.algebra.levels import dominant_period, envelope, muted, peak_amplitude
 from quatseis.context import Context
 from quatseis.data.gather import Mask, Samples
 
@@ -21,6 +22,11 @@ _MINOR_DAMAGE = 0.01
 # Noise can cancel some signal, so the output may have this many times the input's local power.
 _LOUDEST = 1.5
 _LOUDNESS_PERIODS = 2.5
+# Spreads of the noise's floor: 1.4 dB and 4.3 dB.
+_EVEN = 0.16
+_UNEVEN = 0.5
+_GAIN_PERIODS = 1.5
+_LEAST_OUTSIDE = 0.08
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,16 +102,39 @@ def _mend(
     return mended, noise, excess
 
 
+def _evening_gain(
+    samples: Samples, missing: Mask | None, noise: Noise, context: Context
+) -> Samples | None:
+    """The data's envelope, if the noise is uneven and dividing by the envelope makes it even.
+
+    Such noise changes from trace to trace and across first breaks, faster than patches can follow.
+    """
+    spread = noise.spread
+    if spread < _UNEVEN:
+        return None
+    window = max(8, round(_GAIN_PERIODS * noise.period))
+    gain = np.array([envelope(component[None], window) for component in samples])
+    gained = estimate_noise(samples / gain, _trust(None, missing), noise.period, context)
+    # What shares the signal's band as well as its envelope is more likely scattered signal.
+    band = gained.band
+    outside = band.power[:, band.frequencies > 2 / gained.period].sum() / band.power.sum()
+    return gain if gained.spread < _EVEN and outside > _LEAST_OUTSIDE else None
+
+
 def analyse(samples: Samples, context: Context) -> Analysis:
     """Take samples with one or two spatial axes, and no component that is all zero."""
     peaks = np.array([peak_amplitude(component) for component in samples], np.float32)
     peaks = peaks.reshape(-1, *[1] * (samples.ndim - 1))
-    missing = muted(samples)
-    mended, noise, excess = _mend(samples / peaks, missing, context.part(0, 0.6))
-    even, patches = mended / noise.level, patch_shapes(samples.shape[1:], noise.period)
-    weights = choose_weights(
-        even, _trust(excess, missing), patches, noise.band, context.part(0.6, 1)
-    )
+    missing, samples = muted(samples), samples / peaks
+    mended, noise, excess = _mend(samples, missing, context.part(0, 0.4))
+    even = mended / noise.level
+    gain = _evening_gain(samples, missing, noise, context.part(0.4, 0.5))
+    if gain is not None:
+        mended, noise, excess = _mend(samples / gain, missing, context.part(0.5, 0.6))
+        even = mended / noise.level
+        noise = replace(noise, floor=noise.floor * gain, level=noise.level * gain)
+    trust, patches = _trust(excess, missing), patch_shapes(samples.shape[1:], noise.period)
+    weights = choose_weights(even, trust, patches, noise.band, context.part(0.6, 1))
     return Analysis(peaks, even, noise, excess, missing, patches, weights)
 
 
@@ -115,10 +144,8 @@ def _no_louder(signal: Samples, samples: Samples, period: float) -> Samples:
     The window looks back only, so that a first break cannot excuse what precedes it.
     """
     size = round(_LOUDNESS_PERIODS * period) | 1
-    given, found = (
-        np.abs(scipy.ndimage.uniform_filter1d(np.square(each), size, origin=size // 2)) + 1e-30
-        for each in (samples, signal)
-    )
+    recent = partial(scipy.ndimage.uniform_filter1d, size=size, mode="constant", origin=size // 2)
+    given, found = (np.abs(recent(np.square(each))) + 1e-30 for each in (samples, signal))
     return np.asarray(signal * np.sqrt(np.minimum(_LOUDEST * given, found) / found))
 
 

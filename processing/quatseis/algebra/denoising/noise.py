@@ -55,6 +55,11 @@ class Noise:
     band: Band
     period: float
 
+    @property
+    def spread(self) -> float:
+        """The standard deviation of the floor's logarithm within a component, on average."""
+        return float(np.mean([np.log(component[..., ::4]).std() for component in self.floor]))
+
 
 def _floor(power: Samples, quantile: float, averaged: int = 1) -> Samples:
     """The mean of the noise along the last axis, if each value averages so many coefficients."""
