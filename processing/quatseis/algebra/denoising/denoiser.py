@@ -22,11 +22,11 @@ _MINOR_DAMAGE = 0.01
 # Noise can cancel some signal, so the output may have this many times the input's local power.
 _LOUDEST = 1.5
 _LOUDNESS_PERIODS = 2.5
-# Spreads of the noise's floor: 1.4 dB and 4.3 dB.
-_EVEN = 0.16
+# An AGC is tried from this spread of the floor, and used if it makes it so many times smaller.
 _UNEVEN = 0.5
+_EVENER = 6.0
 _GAIN_PERIODS = 1.5
-_LEAST_OUTSIDE = 0.08
+_LEAST_OUTSIDE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,8 +117,9 @@ def _evening_gain(
     gained = estimate_noise(samples / gain, _trust(None, missing), noise.period, context)
     # What shares the signal's band as well as its envelope is more likely scattered signal.
     band = gained.band
-    outside = band.power[:, band.frequencies > 2 / gained.period].sum() / band.power.sum()
-    return gain if gained.spread < _EVEN and outside > _LEAST_OUTSIDE else None
+    above_signal = band.frequencies > min(3 / gained.period, 0.4)
+    outside = band.power[:, above_signal].sum() / band.power.sum()
+    return gain if _EVENER * gained.spread < spread and outside > _LEAST_OUTSIDE else None
 
 
 def analyse(samples: Samples, context: Context) -> Analysis:
