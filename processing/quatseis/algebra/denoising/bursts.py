@@ -59,7 +59,7 @@ def _prominence(power: Samples) -> Samples:
     traces = power.mean(axis=-1, keepdims=True)
     typical = np.array([np.median(t[t > 0]) if t.any() else 1 for t in traces], np.float32)
     ratio = _neighbours(traces)[0] / typical.reshape(-1, *[1] * (power.ndim - 1))
-    return np.square(np.clip(1 + 3 * (ratio - 1.1), 1, 5))
+    return np.asarray(np.square(np.clip(1 + 3 * (ratio - 1.1), 1, 5)))
 
 
 def _excess(power: Samples, usual: Samples, threshold: Samples) -> Samples:
@@ -103,6 +103,7 @@ def residual_excess(
 
     # A trace that is noisy for most of its length is noisy under the events too.
     steady, expected = (np.median(each, axis=-1, keepdims=True) for each in (removed, allowed))
-    lasting = _excess(steady, usual, _LASTING * np.maximum(_neighbours(steady)[1], expected))
+    threshold = _LASTING * np.maximum(_neighbours(steady)[1], expected)
+    lasting = _excess(steady, usual, np.asarray(threshold, np.float32))
     excess = np.maximum(brief, lasting)
     return from_blocks(excess, block, samples.shape[-1]) if excess.max() > 1 else None

@@ -64,7 +64,7 @@ def _restored(values: Samples, peaks: Samples) -> Samples:
 
 def _trust(excess: Samples | None, missing: Mask | None) -> Samples | None:
     """The weight of each sample against a prediction of it; None if 1 everywhere."""
-    trust = None if excess is None else 1 / excess
+    trust = None if excess is None else np.reciprocal(excess)
     if missing is None:
         return trust
     return (~missing).astype(np.float32) if trust is None else trust * ~missing

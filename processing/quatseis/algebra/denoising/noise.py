@@ -126,7 +126,7 @@ def _measure(
         power /= np.maximum(shares, 1e-3)[..., None, None]
     quietest = np.float32(_QUIETEST * np.square(samples).mean() + 1e-20)
     spectrum = np.maximum(_spectrum(power[..., :bins], usable), quietest)
-    floors = _levels(power[..., :bins] / spectrum, usable)
+    floors = _levels(np.divide(power[..., :bins], spectrum), usable)
     power /= floors[..., None, None]
     spectrum = np.maximum(_spectrum(power, usable), quietest / floors.max())
     spectrum = np.maximum(spectrum, _QUIETEST * spectrum.max())

@@ -60,7 +60,7 @@ def shrink(samples: Samples, patch: Patch, band: Band, context: Context) -> tupl
     volume = math.prod(axis.size for axis in frame.axes)
 
     def work(tile: Frame) -> tuple[Samples, Samples]:
-        spectra = tile.analyse(samples, 1 / noise)
+        spectra = tile.analyse(samples, np.reciprocal(noise))
         rotations = _principal_axes(spectra) if len(samples) > 1 else None
         if rotations is not None:
             spectra = _rotated(spectra, rotations.swapaxes(-1, -2))
