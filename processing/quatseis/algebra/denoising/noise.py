@@ -55,6 +55,11 @@ class Noise:
     band: Band
     period: float
 
+    @property
+    def spread(self) -> float:
+        """The standard deviation of the floor's logarithm within a component, on average."""
+        return float(np.mean([np.log(component[..., ::4]).std() for component in self.floor]))
+
 
 def _floor(power: Samples, quantile: float, averaged: int = 1) -> Samples:
     """The mean of the noise along the last axis, if each value averages so many coefficients."""
@@ -121,7 +126,7 @@ def _measure(
         power /= np.maximum(shares, 1e-3)[..., None, None]
     quietest = np.float32(_QUIETEST * np.square(samples).mean() + 1e-20)
     spectrum = np.maximum(_spectrum(power[..., :bins], usable), quietest)
-    floors = _levels(power[..., :bins] / spectrum, usable)
+    floors = _levels(np.divide(power[..., :bins], spectrum), usable)
     power /= floors[..., None, None]
     spectrum = np.maximum(_spectrum(power, usable), quietest / floors.max())
     spectrum = np.maximum(spectrum, _QUIETEST * spectrum.max())
