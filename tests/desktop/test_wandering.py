@@ -1,0 +1,94 @@
+"""A seeded walk through the window. No move may end in a fault.
+
+QUATSEIS_WALKS sets how many walks are taken.
+"""
+
+import os
+import random
+
+import numpy as np
+import pytest
+from PySide6.QtWidgets import QApplication
+
+from quatseis.engine.flow import Step
+from quatseis.formats.create import segy_bytes
+from quatseis.methods.registry import all_methods
+from quatseis.synthetic.events import add_noise, plane_waves
+from quatseis_desktop.viewers.charts import ChoiceViewer
+
+_MOVES = 60
+_ACTIONS = """undo undo redo cancel apply next previous component wiggle louder fit side flip wipe
+    swap difference pin leakage simulate keep window polygon pick kill zoom save"""
+_READY = {"nmo": {"velocity": 2000}, "blend": {"times": "dither"}, "deblend": {"iterations": 3}}
+_READY |= {"blending-study": {"factors": [2], "draws": 1, "iterations": 2}}
+
+
+def small_file(path, is_cube):
+    lines, traces = np.indices((12, 14) if is_cube else (2, 24)).reshape(2, -1)
+    samples = add_noise(plane_waves((lines[-1] + 1, traces[-1] + 1), 64, 0.004), 5)
+    words = {"fldr": lines + 1, "offset": 20 * traces, "sx": 900 + 30 * lines - 5 * traces}
+    words["gx"] = words["sx"] + words["offset"]
+    words = {"iline": lines + 1, "xline": traces + 1} if is_cube else words
+    words = {name: np.repeat(values, 3) for name, values in words.items()}
+    words["trid"] = np.tile([14, 13, 12], len(lines))
+    path.write_bytes(segy_bytes(np.moveaxis(samples, 0, -2).reshape(-1, 64), 0.004, words, []))
+    return path
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("QUATSEIS_WALKS", "2"))))
+def test_no_walk_ends_in_a_fault(start, tmp_path, capfd, seed):
+    user, rng = start(), random.Random(seed)
+    window, document = user.window, user.window.document
+    user.open(small_file(tmp_path / "a.sgy", is_cube=seed % 2))
+    document.path = tmp_path / "a.qseis"
+
+    def point():
+        rect = rng.choice(user.canvas.cells).rect
+        return (rect.topLeft() + rng.random() * (rect.bottomRight() - rect.topLeft())).toPoint()
+
+    def add():
+        method = rng.choice(list(all_methods()))
+        steps = [*user.steps[-rng.randint(1, 3) :], Step.of(method, _READY.get(method))]
+        keep = not window.session.problem and rng.random() < 0.7
+        document.edit(
+            "Add", document.project.with_live_steps(steps if keep else steps[-1:]), select=9
+        )
+
+    def slide():
+        sliders = [s for editor in window.flow.form.editors.values() for s in editor.sliders]
+        for slider in rng.sample(sliders + window.navigator.sliders, bool(sliders)):
+            slider.setValue(slider.value() + rng.choice([-3, -1, 1, 3]))
+
+    def chart():
+        name = rng.choice(list(window.docks.by_name))
+        window.docks.bring_up(name)
+        if isinstance(viewer := getattr(window, name), ChoiceViewer):
+            viewer.choose(viewer.check.itemData(rng.randrange(viewer.check.count())))
+
+    def compare():
+        pins = [None, *(pin.name for pin in document.project.pins)]
+        document.look(before=rng.choice(pins), after=rng.choice([None, *pins]))
+
+    def confine():
+        if user.steps and document.project.regions:
+            document.replace_step(
+                "Confine", document.step.but(region=document.project.regions[0].name)
+            )
+
+    def act():
+        window.menus.actions[rng.choice(_ACTIONS.split())].trigger()
+
+    moves = [add, add, add, slide, chart, chart, compare, confine, act, act, act]
+    moves += [
+        lambda: user.drag(point(), point()),
+        lambda: window.attributes.step(rng.randrange(30)),
+    ]
+    moves += [
+        lambda: user.wheel(point(), 3),
+        lambda: document.look(planes=rng.choice(["all", "slice", "pair"])),
+    ]
+    for _ in range(_MOVES):
+        rng.choice(moves)()
+        user.settle() if rng.random() < 0.7 else QApplication.processEvents()
+    user.settle()
+    assert "Traceback" not in (told := capfd.readouterr().err), told[-1500:]

@@ -1,0 +1,62 @@
+"""Every method on awkward samples gives a finite result or one of our errors."""
+
+import contextlib
+
+import numpy as np
+import pytest
+
+import quatseis
+from needs import settings_for, space_for
+from quatseis.methods.registry import all_methods
+from raw_gathers import with_headers
+from segy_builder import noise
+
+
+def with_nan(samples):
+    samples[0, ..., 5], samples[-1, 0] = np.nan, np.inf
+    return samples
+
+
+def one_spike(samples):
+    samples[:] = 0
+    samples.flat[samples.size // 2] = 1
+    return samples
+
+
+CASES = {
+    "zeros": (20, 40, np.zeros_like),
+    "constant": (20, 40, np.ones_like),
+    "one spike": (20, 40, one_spike),
+    "one trace": (1, 40, np.copy),
+    "two traces": (2, 40, np.copy),
+    "one sample": (20, 1, np.copy),
+    "odd sizes": (35, 23, np.copy),
+    "not finite": (20, 40, with_nan),
+    "faint": (20, 40, lambda samples: 1e-12 * samples),
+    "loud": (20, 40, lambda samples: 1e12 * samples),
+}
+
+
+@pytest.mark.parametrize("method", all_methods())
+def test_awkward_samples(method):
+    for name, (traces, length, spoil) in CASES.items():
+        space = space_for(method, traces) if traces > 2 else (traces,)
+        samples, places = spoil(noise(3, *space, length)), np.arange(traces)
+        gather = with_headers(
+            samples, offset=25 * places, sx=500 - 5 * places, gx=500 + 20 * places
+        )
+        settings = settings_for(method, traces) | {
+            "nmo": {"velocity": 2000},
+            "orthogonalize": {"original": samples + samples[..., ::-1]},
+        }.get(method, {})
+        with contextlib.suppress(quatseis.QuatseisError):
+            assert np.isfinite(quatseis.apply(method, gather, **settings).data).all(), name
+
+
+@pytest.mark.parametrize("call", [quatseis.assess, quatseis.suggest])
+@pytest.mark.parametrize("case", CASES)
+def test_awkward_samples_are_scored_or_refused(call, case):
+    traces, length, spoil = CASES[case]
+    with contextlib.suppress(quatseis.QuatseisError):
+        found = call("qssa", spoil(noise(3, traces, length)), 0.004)
+        assert "rank" in found if isinstance(found, dict) else 0 <= found.leakage <= 1
