@@ -53,7 +53,7 @@ def main():
     shoot("hodogram")
     act("dark")
     window.document.mark_saved(window.document.path)
-    act("blended", "dock blending")
+    act("blended")
     shoot("deblend")
     window.shut_down(keep_unsaved=False)
 

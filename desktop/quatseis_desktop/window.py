@@ -65,6 +65,7 @@ class MainWindow(QMainWindow):
         self.exports = Exports(self, session, self._announce)
         self._told: set[str] = set()
         self._is_shut = False
+        self._opened: object = None
         self._build_centre()
         self._build_docks()
         lanes = [
@@ -157,10 +158,13 @@ class MainWindow(QMainWindow):
         if is_long:
             self.docks.bring_up("batch")
 
-    def _suit_step(self, method: str) -> None:
+    def _bring_up_for(self, method: str) -> None:
         for name, widget in self._method_docks.items():
             if widget.suit(method):
                 self.docks.bring_up(name)
+
+    def _suit_step(self, method: str) -> None:
+        self._bring_up_for(method)
         if method == "bin":
             self.checks.choose("fold")
             self.docks.bring_up("checks")
@@ -184,6 +188,10 @@ class MainWindow(QMainWindow):
             self._pages.setCurrentIndex(1)
             self.docks.restore()
             self.canvas.setFocus()
+        if (opened := document.project.inputs) != self._opened:
+            self._opened = opened
+            for step in document.project.recipe.active:
+                self._bring_up_for(step.method)
 
     def _follow_scene(self) -> None:
         session = self.session

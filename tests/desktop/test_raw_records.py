@@ -8,6 +8,7 @@ from PySide6.QtTest import QTest
 import quatseis
 from quatseis.engine.demo import write_example
 from quatseis.engine.project import load_project
+from quatseis.formats.options import ReadOptions
 
 
 @pytest.fixture
@@ -79,3 +80,17 @@ def test_a_click_kills_a_trace_and_another_revives_it(vsp, tmp_path):
     assert np.argwhere(export(vsp, tmp_path / "out").dead).tolist() == [[0, 20]]
     vsp.click_canvas(vsp.pixel(20, 0.7))
     assert vsp.after[0, 20].any()
+
+
+def test_a_kill_follows_its_trace_when_the_file_is_sorted_anew(user):
+    user.press("T")
+    user.click_canvas(user.pixel(20, 0.4))
+    document = user.window.document
+    options = ReadOptions.checked({"gather_key": "offset", "sort": "-fldr"})
+    document.edit("Sort", document.project.but(options=options))
+    document.look(gather=20)
+    user.settle()
+    assert user.scene.gather.label == "offset -900"
+    assert np.argwhere(~user.after.any(axis=-1)).tolist() == [[0, 3]]
+    user.click_canvas(user.pixel(3, 0.4))
+    assert user.steps[0].parameters["killed"] == {}

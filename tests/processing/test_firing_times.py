@@ -164,7 +164,7 @@ def test_times_from_header_words(cut_file, tmp_path, settings):
 def test_a_table_is_joined_on_shot_number_and_shots_without_traces_are_modelled(cut_file, tmp_path):
     (truth, order), table = cut_file, tmp_path / "shots.txt"
     gather = quatseis.read(tmp_path / "some.sgy")
-    with pytest.warns(quatseis.QuatseisWarning, match="3 listed shots have no trace"):
+    with pytest.warns(quatseis.QuatseisWarning, match="overlap those that do: 3"):
         assert quality_db(truth[:, order], quatseis.apply("deblend", gather, times=table).data) > 22
     lost = f"{101 + order[4]};"
     table.write_text("\n".join(r for r in table.read_text().split("\n") if not r.startswith(lost)))
@@ -192,3 +192,52 @@ def test_counted_traces_are_pieces_only_if_the_shots_reach_them(tmp_path):
     np.testing.assert_array_equal(combed[0, 1], RECORD[0, 438:838].astype(np.float32))
     with pytest.raises(quatseis.DataError, match="gather_key=tracf"):
         quatseis.apply("comb", quatseis.read(path), times=[0, 0.5, 1.1], shot_samples=100)
+
+
+@pytest.mark.parametrize("by_clock", [True, False])
+@pytest.mark.parametrize(
+    ("order", "repeats"), [([0, 1, 3, 4, 5], 0), ([1, 0, 2, 4, 3, 5], 0), (range(6), 1)]
+)
+def test_pieces_are_placed_by_their_headers(tmp_path, order, repeats, by_clock):
+    record, order = (
+        np.random.default_rng(0).standard_normal(3001).astype(np.float32),
+        np.array(order),
+    )
+    pieces = np.array([record[500 * piece :][: 500 + repeats] for piece in order])
+    clock = {
+        "year": 2023 + (order > 1),
+        "day": np.where(order > 1, 1, 365),
+        "sec": (56 + 2 * order) % 60,
+    }
+    clock |= {"hour": 23 * (order < 2), "minute": 59 * (order < 2)}
+    (path := tmp_path / "a.sgy").write_bytes(
+        segy_bytes(pieces, DT, clock if by_clock else {"fldr": order + 7}, [])
+    )
+    combed = quatseis.apply("comb", quatseis.read(path), times=[0.4, 7.2, 9], shot_samples=300)
+    np.testing.assert_array_equal(
+        combed.data[0], [record[at : at + 300] for at in (100, 1800, 2250)]
+    )
+    stamps = [combed.before.header(word)[1] for word in ("year", "day", "sec")]
+    assert stamps == ([2024, 1, 3] if by_clock else [0, 0, 0])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "shot,time,usec\n1,10:00:00,500000\n2,10:00:01,752000\n3,10:00:03,4000\n4,10:00:04,100000",
+        "shot hour minute second\n1 10 0 0.5\n2 10 0 1.752\n3 10 0 3.004\n4 10 0 4.1",
+        "shot;hh;mm;ss;ms\n1;10;0;0;500\n2;10;0;1;752\n3;10;0;3;4\n4;10;0;4;100",
+    ],
+)
+def test_a_clock_in_several_columns(tmp_path, text):
+    np.testing.assert_allclose(times_in(tmp_path, text, origin="10:00:00")["times"], TIMES)
+
+
+def test_doubtful_times_are_questioned(tmp_path):
+    with pytest.raises(quatseis.DataError, match="Set interval"):
+        times_in(tmp_path, "shot,dither (ms)\n1,500\n2,1552\n3,604")
+    falling = times_in(tmp_path, "sp,dither\n16,500\n14,552\n12,604\n10,500", interval=1.2)
+    np.testing.assert_allclose(falling["times"], TIMES[::-1])
+    rows = (f"{shot},{0.25 * shot * (shot != 12)}" for shot in range(1, 20))
+    with pytest.warns(quatseis.QuatseisWarning, match="row 13 .* far from"):
+        times_in(tmp_path, "\n".join(["shot,time_s", *rows]))

@@ -217,3 +217,18 @@ def test_steps_say_which_headers_they_lack():
     ):
         with pytest.raises(quatseis.DataError, match=words):
             quatseis.apply(method, np.ones((1, 9, 50)), DT, **parameters)
+
+
+def test_the_low_fold_ends_of_a_line_are_stacked_and_bins_keep_their_numbers(tmp_path):
+    shots, channels = (each.ravel() for each in np.indices((8, 16)))
+    words = {"sx": 5000 + 25 * shots, "offset": 25 * channels, "cdp": 100 + 2 * shots + channels}
+    words["gx"] = words["sx"] + words["offset"]
+    samples = earth(np.full(128, 5000 + 8000j), words["offset"])[2]
+    (path := tmp_path / "a.sgy").write_bytes(segy_bytes(samples, DT, words, []))
+    flags = ["--gather-key", "midpoint", "--set=velocity=2000", "-o", str(tmp_path / "b")]
+    assert CliRunner().invoke(app, ["run", "nmo+ssa+stack", str(path), *flags]).exit_code == 3
+    assert quatseis.read(tmp_path / "b" / "a.sgy").header("cdp").tolist() == list(range(100, 130))
+    binned = quatseis.apply("bin", quatseis.read(path), size=12.5, offset_step=25).before
+    assert binned.header("cdp")[:, 0].tolist() == list(range(100, 130))
+    with pytest.warns(quatseis.QuatseisWarning, match="cdp were numbered anew"):
+        quatseis.apply("bin", quatseis.read(path), size=6.25, offset_step=25)

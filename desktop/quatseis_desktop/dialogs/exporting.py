@@ -92,7 +92,7 @@ class ExportDialog(_FormDialog):
             {"result": "Result", "both": "Result and removed noise", "removed": "Removed noise"}
         )
         self.gathers = choice(
-            {"all": f"All {survey.division}"}
+            {"all": f"All {survey.division}" if len(survey) > 1 else "The one gather"}
             | (
                 {"one": f"Only {scene.gather.label}", "some": "Those at these positions"}
                 if len(survey) > 1

@@ -42,7 +42,10 @@ class PinPanel(QWidget):
         recipe = self._session.trial or project.recipe
         if recipe.active:
             name = unused_name(
-                "; ".join(recipe.describe())[:60], [pin.name for pin in project.pins]
+                (self._session.document.step or recipe.active[-1]).describe()[:60]
+                if recipe == project.recipe
+                else recipe.name,
+                [pin.name for pin in project.pins],
             )
             self._document.edit(
                 "Pin result", project.but(pins=(*project.pins, recipe.but(name=name)))

@@ -10,6 +10,7 @@ from quatseis.engine.flow import Step
 from quatseis.engine.pool import RunContext
 from quatseis.engine.suggesting import can_suggest, suggest_for_flow
 from quatseis_desktop.jobs.lane import Job
+from quatseis_desktop.state.marking import Marks, without_gather
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.widgets import button, column
 
@@ -32,16 +33,11 @@ class Remedies(QWidget):
                 actions |= {
                     a.remedy: partial(self._follow_advice, index, a) for a in outcome.advice
                 }
-        for name, info in step.declaration.parameter_infos.items() if step and scene else ():
-            if (
-                info.kind == "marks"
-                and step
-                and scene
-                and scene.gather.label in step.parameters[name]
-            ):
-                actions["Clear this gather's marks"] = partial(
-                    self._clear, name, scene.gather.label
-                )
+        for name, info in step.declaration.parameter_infos.items() if step else ():
+            if info.kind == "marks" and step and scene:
+                kept = without_gather(step.parameters[name], scene.gather)
+                if kept != step.parameters[name]:
+                    actions["Clear this gather's marks"] = partial(self._clear, name, kept)
         if step and step.enabled and can_suggest(step.declaration):
             actions["Suggest parameters"] = self._suggest
         changed, self._actions = list(actions) != list(self._actions), actions
@@ -64,11 +60,8 @@ class Remedies(QWidget):
             advice.remedy, project.with_live_steps(steps), select=index + len(added)
         )
 
-    def _clear(self, name: str, label: str) -> None:
+    def _clear(self, name: str, kept: Marks) -> None:
         if step := self._document.step:
-            kept = {
-                other: marks for other, marks in step.parameters[name].items() if other != label
-            }
             self._document.replace_step("Clear marks", step.set({name: kept}))
 
     def _suggest(self) -> None:

@@ -49,7 +49,8 @@ class SweepPanel(QWidget):
         self.results = configured(
             QListWidget(),
             accessibleName="Trials",
-            toolTip="Each with its share of the window's energy",
+            toolTip="Scores are of the window",
+            wordWrap=True,
         )
         self.results.setMinimumHeight(44)
         self.results.currentRowChanged.connect(

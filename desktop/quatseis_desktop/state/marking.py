@@ -6,14 +6,18 @@ from typing import Any
 
 import numpy as np
 
+from quatseis.data.gather import Gather
 from quatseis.data.region import Point
 from quatseis.engine.flow import Step
-from quatseis.errors import ParameterError
 from quatseis.figures.framing import Plane
 from quatseis.figures.scene import Scene
+from quatseis.methods.raw.traces import place_marks, trace_ids
 from quatseis_desktop.state.document import Document
 
-_STEPS = {"pick": ("first-breaks", "corrections"), "kill": ("edit-traces", "killed")}
+Marks = dict[str, list[Any]]
+
+# The method, its parameter, and which item of a mark is the trace's position.
+_STEPS = {"pick": ("first-breaks", "corrections", 0), "kill": ("edit-traces", "killed", 1)}
 _EVERY_COMPONENT = -1
 
 
@@ -36,26 +40,40 @@ def _times_by_trace(scene: Scene, stroke: Stroke) -> dict[int, float]:
     return times
 
 
+def _moves_traces(step: Step, tool: str) -> bool:
+    shifts_time = tool == "pick" and step.method in ("shift", "nmo")
+    return step.enabled and (step.declaration.geometry == "new" or shifts_time)
+
+
+def without_gather(marks: Marks, gather: Gather) -> Marks:
+    """All but those that fall on this gather."""
+    here = set(trace_ids(gather)) if marks else set()
+    kept = {
+        label: [m for m in each if (m[2] not in here if len(m) > 2 else label != gather.label)]
+        for label, each in marks.items()
+    }
+    return {label: each for label, each in kept.items() if each}
+
+
 def mark(document: Document, scene: Scene, stroke: Stroke) -> None:
-    """The step is added, ahead of the filters, if the flow has none."""
-    (method, name), steps = _STEPS[stroke.tool], list(document.project.steps)
-    index = next((i for i, step in enumerate(steps) if step.method == method), None)
+    """Marks go to a step that has the traces on show. One is added there if the flow has none."""
+    (method, name, at), steps = _STEPS[stroke.tool], list(document.project.steps)
+    first = max(
+        (i + 1 for i, step in enumerate(steps) if _moves_traces(step, stroke.tool)), default=0
+    )
+    index = next((i for i in range(first, len(steps)) if steps[i].method == method), None)
     if index is None:
-        index = int(method == "first-breaks" and bool(steps) and steps[0].method == "edit-traces")
-        steps.insert(index, Step.of(method))
-    later = (step for step in steps[index + 1 :] if step.enabled)
-    if any(
-        s.declaration.geometry == "new" or (stroke.tool == "pick" and s.method in ("shift", "nmo"))
-        for s in later
-    ):
-        raise ParameterError(
-            f"The panels show other traces or times than {method} works on. Untick the later steps "
-            "while you mark."
-        )
-    marks, times = dict(steps[index].parameters[name]), _times_by_trace(scene, stroke)
-    old: list[Any] = marks.get(scene.gather.label, [])
+        after_editing = [step.method for step in steps[first : first + 1]] == ["edit-traces"]
+        steps.insert(index := first + after_editing, Step.of(method))
+    gather, marks, times = (
+        scene.gather,
+        steps[index].parameters[name],
+        _times_by_trace(scene, stroke),
+    )
+    old = [each[:2] for each in place_marks(gather, marks, at, name)]
     if stroke.tool == "pick":
-        new = sorted((dict(old) | (dict.fromkeys(times) if stroke.shifted else times)).items())
+        picks = dict(map(tuple, old)) | (dict.fromkeys(times) if stroke.shifted else times)
+        new: list[Any] = sorted(picks.items())
     else:
         component = _EVERY_COMPONENT if stroke.shifted else stroke.plane.component
         hit = [
@@ -66,7 +84,9 @@ def mark(document: Document, scene: Scene, stroke: Stroke) -> None:
         new = [m for m in old if m not in hit] + (
             [] if hit else [(component, t) for t in sorted(times)]
         )
-    marks = {label: each for label, each in (marks | {scene.gather.label: new}).items() if each}
+    marks, ids = without_gather(marks, gather), trace_ids(gather)
+    if new:
+        marks.setdefault(gather.label, []).extend([*m, *filter(None, [ids[m[at]]])] for m in new)
     steps[index] = steps[index].set({name: marks}).but(enabled=True)
     title = "Correct picks" if stroke.tool == "pick" else "Kill or revive traces"
     document.edit(title, document.project.with_live_steps(steps), select=index)

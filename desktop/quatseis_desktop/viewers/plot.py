@@ -40,7 +40,10 @@ class Plot(pg.GraphicsLayout):
                 self.addItem(axis, *place)
                 self._axes[side] = axis
         self._is_middle = is_middle
-        self._tag = pg.TextItem(color=colour("text") if chart.image is None else "white")
+        self._tag = pg.TextItem(
+            color=colour("text") if chart.image is None else "white",
+            fill=None if chart.image is None or not chart.title else (0, 0, 0, 130),
+        )
         self._tag.setParentItem(self.view)
         self._tag.setZValue(2)
         self._lines: list[Any] = []

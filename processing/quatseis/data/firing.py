@@ -22,6 +22,7 @@ class Firing:
         Indices into `source_names`.
     records
         For supershots, the trace of the recording that each time counts from.
+        `record_numbers` are what a table calls those traces.
     points : (*shots, 2)
         Source coordinates, where a table gave them.
     places
@@ -35,6 +36,7 @@ class Firing:
     records: Integers | None = None
     points: Floats | None = None
     places: Integers | None = None
+    record_numbers: tuple[int, ...] = ()
 
     @classmethod
     def of(cls, times: Floats) -> "Firing":

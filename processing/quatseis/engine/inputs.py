@@ -69,7 +69,8 @@ def with_picks(
     if picks is None or (np.isnan(picks).all() and gather.samples.any()):
         raise ParameterError(
             f"{method.name} needs first breaks here, and none are picked. Put a first-breaks step "
-            'before it, or set picks to "auto", a header word or, in Python, an array of seconds.'
+            'before it and after any binning or stack, or set picks to "auto", a header word or, '
+            "in Python, an array of seconds."
         )
     return replace(gather, picks=picks)
 

@@ -22,9 +22,11 @@ from quatseis.qc.risk import power, ratio_db
 from quatseis.qc.traces import reversed_traces, uneven_steps
 
 _SCORED_BANDS = 30
+# At frequencies with less signal than this, a ratio is chance.
+_FAINTEST_SIGNAL = 0.04
 _MOST_PIXELS = 600
 _MOST_LISTED = 6
-_NO_RESULT = Sheet(note="This check needs a step in the flow")
+_NO_RESULT = Sheet(note="This check needs a flow that ends in a filter")
 
 
 def _section(scene: Scene, side: Side, box: Box) -> Samples:
@@ -86,11 +88,13 @@ def scores(scene: Scene, box: Box, context: RunContext) -> Sheet:
     frequencies = np.fft.rfftfreq(count, scene.gather.dt)
     width = max(1, len(frequencies) // _SCORED_BANDS)
 
+    had = local_mean(power(scene.samples("before", (slice(None), *box))).sum(axis=0), [width])
+
     def add(name: str, signal: Numbers, error: Numbers, role: str, dots: bool) -> None:
         top, bottom = (local_mean(power.sum(axis=0), [width]) for power in (signal, error))
         ratios = np.array([ratio_db(*pair) for pair in zip(top, bottom, strict=True)])
         every = slice(None, None, width if dots else 1)
-        ratios[np.abs(ratios) > 59] = np.nan
+        ratios[top < _FAINTEST_SIGNAL * had] = np.nan
         curves.append(Curve(frequencies[every], ratios[every], ROLES[role], name, dots=dots))
 
     try:

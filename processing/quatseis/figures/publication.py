@@ -199,6 +199,8 @@ def _draw_sheet(figure: Figure, sheet: Sheet) -> None:
     grid = figure.subplots(len(rows), len(rows[0]), squeeze=False)
     for axes, chart in zip(grid.flat, (chart for row in rows for chart in row), strict=True):
         _draw_chart(axes, chart)
+    for axes in grid[:-1].flat if not rows[0][0].square else ():
+        axes.set_xlabel("")
     if sheet.colour_bar:
         name, span, label = sheet.colour_bar
         _colour_bar(figure, grid, table(name), span, label)

@@ -37,6 +37,7 @@ _CHARTS: dict[Viewer, str] = {
     "fold": "Fold",
 }
 _PANELS, _CHART = FigureOptions(height=130, dpi=110), FigureOptions(height=95, dpi=110)
+_TALL = FigureOptions(height=160, dpi=110)
 _MOST_FAILURES = 200
 
 
@@ -115,7 +116,8 @@ def html_report(scene: Scene, context: RunContext, entries: Sequence[Entry] = ()
         context.check()
         context.report(0.7 + 0.3 * done / len(_CHARTS))
         if (sheet := sheet_of(scene, viewer, context.part(1, 1))).rows:
-            parts[heading] = _image(publication.draw_sheet(sheet, _CHART, "png", scene), heading)
+            size = _TALL if viewer == "fidelity" else _CHART
+            parts[heading] = _image(publication.draw_sheet(sheet, size, "png", scene), heading)
     body = "".join(f"<h2>{heading}</h2>{content}\n" for heading, content in parts.items())
     return (
         f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{html.escape(title)}</title>'

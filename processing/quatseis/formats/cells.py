@@ -6,10 +6,11 @@ from datetime import date
 
 import numpy as np
 
+from quatseis.data.clock import DAY_SECONDS
 from quatseis.formats.lattice import Floats
 from quatseis.formats.tables import Table, column_words
 
-DAY_SECONDS = 86400.0
+_EPOCH = date(1970, 1, 1)
 _TIME_UNITS = {
     "s": "s|secs?|seconds?",
     "ms": "ms|msecs?|millis|milliseconds?",
@@ -92,7 +93,7 @@ def _decimal_mark(table: Table, column: int, texts: list[str], usually_whole: bo
 
 @dataclass(frozen=True)
 class Clock:
-    """Seconds from the start of the calendar if `dated`, and otherwise from some midnight."""
+    """Seconds from 1970 if `dated`, and otherwise from some midnight."""
 
     seconds: Floats
     dated: bool
@@ -108,6 +109,11 @@ def clock_times(cells: list[str]) -> Clock:
         if gaps.max(initial=0) > DAY_SECONDS / 2:  # The shots run past midnight.
             seconds[seconds <= ordered[gaps.argmax()]] += DAY_SECONDS
         return Clock(seconds, False)
+    if not any(each and each[1] for each in found):
+        days = np.array([_day(each, True) for each in found])
+        if 180 < np.nanmax(days) - np.nanmin(days) < 366:  # The shots run past New Year.
+            days[days < 180] += np.nanmax(days)
+        return Clock(seconds + DAY_SECONDS * days, False)
     # 01/02 reads both ways. Shots follow each other closely, so the shorter survey is right.
     readings = [
         seconds + DAY_SECONDS * np.array([_day(each, day_first) for each in found])
@@ -115,9 +121,7 @@ def clock_times(cells: list[str]) -> Clock:
     ]
     flaws = [(np.isnan(r).sum(), np.ptp(np.nan_to_num(r, nan=np.fmax.reduce(r)))) for r in readings]
     settled = flaws[0] != flaws[1] or np.array_equal(readings[0], readings[1], equal_nan=True)
-    return Clock(
-        readings[bool(flaws[1] < flaws[0])], settled and any(each and each[1] for each in found)
-    )
+    return Clock(readings[bool(flaws[1] < flaws[0])], settled)
 
 
 def _time_of_day(found: re.Match[str]) -> float:
@@ -135,6 +139,6 @@ def _day(found: re.Match[str] | None, day_first: bool) -> float:
     year = third + 2000 * (third < 100)
     parts = (year, second, first) if day_first else (year, first, second)
     try:
-        return date(*((first, second, third) if first > 31 else parts)).toordinal()
+        return (date(*((first, second, third) if first > 31 else parts)) - _EPOCH).days
     except ValueError:
         return np.nan

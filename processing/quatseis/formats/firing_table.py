@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +24,12 @@ _TIME = (
 _SOURCE = rf"(source|src|vessel|boat|gun|array){_NUMBERED}"
 _RECORD = rf"(supershot|record|group){_NUMBERED}"
 _POINT = r"(s|src|source|shot)?x|easting", r"(s|src|source|shot)?y|northing"
+_CLOCK_PARTS = "h(ou)?rs?|hh", "min(ute)?s?|mm", "sec(ond)?s?|ss"
+_FRACTIONS = {
+    "ms|msecs?|millis(ec(ond)?s?)?": 1e-3,
+    "[uμ]s(ecs?)?|micros(ec(ond)?s?)?": 1e-6,
+    "ns(ecs?)?|nanos(ec(ond)?s?)?": 1e-9,
+}
 _MOST_SOURCES = 64
 
 
@@ -31,7 +37,8 @@ _MOST_SOURCES = 64
 class ShotList:
     """Shots in the order given, with `values` in their own unit. `place` names one's row.
 
-    `dated` is None for plain numbers, and otherwise that of a `cells.Clock`.
+    `dated` is None for plain numbers, and otherwise that of a `cells.Clock`. They are `relative`
+    if their column is named as a dither or a delay.
     """
 
     what: str
@@ -43,6 +50,7 @@ class ShotList:
     sources: np.ndarray | None = None
     records: Integers | None = None
     points: Floats | None = None
+    relative: bool = False
 
 
 def read_firing_table(
@@ -51,6 +59,7 @@ def read_firing_table(
     """`columns` has shot_column, time_column and source_column."""
     named = [re.escape(column_key(name)) for name in columns.values()]
     table = read_table(path, "|".join([_SHOT, _TIME, _SOURCE, *named]), notify)
+    table, fractions = _with_one_clock(table)
     shot, time, source = (
         table.find(columns[option], pattern, option)
         for option, pattern in (
@@ -70,6 +79,8 @@ def read_firing_table(
         raise table.lacks("no column that is named for times", "time_column")
     numbers = np.arange(1, len(table.rows) + 1) if shot is None else _whole_numbers(table, shot)
     values, stated, dated = _times(table, time, unit)
+    if fractions is not None and (values == np.floor(values))[np.isfinite(values)].all():
+        values, stated = values + fractions, "s"
     record, east, north = (_only(table, pattern) for pattern in (_RECORD, *_POINT))
     records = None if record is None else _whole_numbers(table, record)
     points = None
@@ -86,7 +97,28 @@ def read_firing_table(
         # A record for every shot is only a number, not a supershot.
         None if records is None or len(set(records.tolist())) == len(records) else records,
         points,
+        bool(table.header and re.search("dither|delay", table.header[time].lower())),
     )
+
+
+def _with_one_clock(table: Table) -> tuple[Table, Floats | None]:
+    """Join columns of hour, minute and second, and set aside one with the part of a second."""
+    parts = [found[0] for pattern in _CLOCK_PARTS if (found := table.matching(pattern))]
+    if len(parts) == len(_CLOCK_PARTS):
+        header = ["" if i in parts else title for i, title in enumerate(table.header)]
+        rows = [
+            (line, [*row, ":".join(row[i] for i in parts).strip(":")]) for line, row in table.rows
+        ]
+        table = replace(table, header=[*header, "time"], rows=rows)
+    for pattern, scale in _FRACTIONS.items():
+        for column in table.matching(pattern):
+            if (
+                set(table.matching(_TIME)) - {column}
+                and np.nanmax(part := scale * cells.numbers(table, column, True)) < 1
+            ):
+                header = ["" if i == column else title for i, title in enumerate(table.header)]
+                return replace(table, header=header), part
+    return table, None
 
 
 def _only(table: Table, pattern: str) -> int | None:
@@ -146,25 +178,31 @@ class TimingLog:
         columns: list[Iterable[object]] = [
             fired.numbers.tolist(),
             [_as_text(fired.source_names[source]) for source in fired.sources],
-            [f"{time:.7f}" for time in fired.times],
+            [f"{time:.6f}" for time in fired.times],
         ]
         rows = [("shot", "source", "time_s", *["supershot"] * (fired.records is not None))]
-        columns += [] if fired.records is None else [(fired.records + 1).tolist()]
+        columns += (
+            [] if fired.records is None else [[firing.record_numbers[at] for at in fired.records]]
+        )
         self._tables.setdefault((*rows, *zip(*columns, strict=True)), []).append(label)
 
     def state(self) -> list[Any]:
-        return [(rows, labels[0]) for rows, labels in self._tables.items()]
+        return list(self._tables.items())
 
     def restore(self, state: list[Any]) -> None:
-        self._tables = {tuple(map(tuple, rows)): [label] for rows, label in state}
+        self._tables = {tuple(map(tuple, rows)): labels for rows, labels in state}
 
     def encode(self) -> bytes:
-        """Where gathers differ in their shots, each row names the first gather that had it."""
+        """Where gathers differ in their shots, each has its own rows."""
         stream, several = io.StringIO(), len(self._tables) > 1
         writer = csv.writer(stream, lineterminator="\n")
         for index, (rows, labels) in enumerate(self._tables.items()):
             writer.writerows([(*rows[0], *["gather"] * several)] * (not index))
-            writer.writerows((*row, *[labels[0]] * several) for row in rows[1:])
+            writer.writerows(
+                (*row, *[label] * several)
+                for label in labels[: None if several else 1]
+                for row in rows[1:]
+            )
         return stream.getvalue().encode()
 
 

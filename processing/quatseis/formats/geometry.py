@@ -231,6 +231,8 @@ def _cube_words(column: Column, file: TraceFile) -> Words | None:
         return max(sizes) < len(columns[0]) / 1.5 and math.prod(sizes) <= 5 * len(columns[0])
 
     binary, prestack = file.binary, np.ptp(column("offset", ALL)) > 0
+    if column("sx", ALL).any() and column("gx", ALL).any():
+        prestack = prestack or np.ptp(column("distance", ALL)) > 1
     if binary is None:  # SU gives these bytes other meanings.
         return None
     if spans_cube(("iline", "xline")):

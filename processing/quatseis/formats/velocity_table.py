@@ -21,7 +21,7 @@ _PLACES = {
 _SPEEDS = {"km": 1000.0, "ft": 0.3048, "m": 1.0}
 # No reflection is this late in seconds, and none is picked only this early in milliseconds.
 _LATEST_SECONDS, _EARLIEST_MS = 20, 100
-_SLOWEST, _FASTEST = 20, 30_000
+SLOWEST, _FASTEST = 20, 30_000
 
 
 def read_velocity_table(path: Path, time_unit: str, notify: Callable[[str], None]) -> Velocities:
@@ -104,7 +104,7 @@ def _speeds(table: Table, column: int) -> Floats:
     words = title.replace("(", " ").replace("[", " ").replace("/", " ").split()
     scale = next((scale for unit, scale in _SPEEDS.items() if unit in words), 1.0)
     speeds = scale * _complete(table, column, usually_whole=scale != _SPEEDS["km"])
-    if (odd := np.flatnonzero((speeds < _SLOWEST) | (speeds > _FASTEST))).size:
+    if (odd := np.flatnonzero((speeds < SLOWEST) | (speeds > _FASTEST))).size:
         problem = 'is no seismic velocity. Give m/s, or name the column "velocity (km/s)".'
         raise table.error(int(odd[0]), column, problem)
     return speeds

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
+import scipy
+from pydantic import field_validator
 
 from quatseis.algebra.levels import live_traces
 from quatseis.context import Context
@@ -50,6 +52,11 @@ class BinParameters(Parameters):
         "0, 0 the numbers start from the first bin.",
         advanced=True,
     )
+
+    @field_validator("size", mode="before")
+    @classmethod
+    def _take_one_size(cls, value: Any) -> Any:
+        return (value,) if isinstance(value, int | float) else value
 
 
 def reader_of(gather: Gather) -> positions.ReadWord:
@@ -149,6 +156,7 @@ def bin_traces(inputs: Inputs, parameters: BinParameters, context: Context) -> R
     fold[used], donors[used] = folds, live[order][starts]
     numbers = np.indices(bins.shape).reshape(4, -1) + bins.firsts[:, None]
     words = _words(gather, parameters, bins, numbers, live) | {"nhs": np.minimum(fold, 2**15 - 1)}
+    words |= _kept_numbers(gather, words, live, context)
     dead = ~live_traces(samples)
     headers = tuple(
         _headers(table.take(donors), words, gone)
@@ -188,6 +196,29 @@ def _words(
     cdp, within = np.divmod(np.arange(numbers.shape[1]), bins.shape[2] * bins.shape[3])
     words |= {"iline": lines[0], "xline": lines[1], "cdp": cdp + 1, "cdpt": within + 1}
     return words | {"fldr": cdp + 1, "tracf": within + 1, "ep": 0}
+
+
+def _kept_numbers(
+    gather: Gather, words: dict[str, Any], live: Indices, context: Context
+) -> dict[str, Any]:
+    """Velocity tables go by these, so bins keep the input's numbers where each can have its own."""
+    read, kept = reader_of(gather), dict[str, Any]()
+    middles = positions.midpoints(read)[live]
+    centres = np.column_stack([words["cdpx"], words["cdpy"]]) / max(-words["scalco"], 1)
+    nearest = live[
+        scipy.spatial.KDTree(np.column_stack([middles.real, middles.imag])).query(centres)[1]
+    ]
+    for names in (("cdp",), ("iline", "xline")):
+        if any(np.ptp(read(name)[live]) for name in names):
+            theirs = {name: read(name)[nearest] for name in names}
+            if len(np.unique(list(theirs.values()), axis=1).T) == words["cdp"].max():
+                kept |= theirs
+            else:
+                context.notify(
+                    f"The bins are not those of the input, so {' and '.join(names)} were numbered "
+                    "anew. From here on, velocities must be placed by x and y."
+                )
+    return kept
 
 
 def _headers(donors: Headers, words: dict[str, Any], dead: np.ndarray) -> Headers:

@@ -27,7 +27,8 @@ def leakage_map(after: Samples, removed: Samples, period: float) -> Samples:
     It would also light up where there is only noise, of which a filter keeps a faint copy.
     """
     window, peak = window_for(period), max(np.abs(after).max(), np.abs(removed).max(), 1e-35)
-    after, removed = after / np.float32(peak), removed / np.float32(peak)
+    recorded = (after + removed).any(axis=-1, keepdims=True)  # A filled trace lost nothing.
+    after, removed = after * recorded / np.float32(peak), removed * recorded / np.float32(peak)
     kept, lost = (
         np.maximum(local_mean(np.square(x, dtype=float), window), 0) for x in (after, removed)
     )
@@ -74,6 +75,8 @@ def quick_leakage(after: Samples, removed: Samples) -> float:
         .astype(float)
         for x in (after, removed)
     )
+    recorded = (a + d).any(axis=(2, 3), keepdims=True)
+    a, d = a * recorded, d * recorded
     kept, lost, shared, alike = (
         np.einsum("gxct,gxct->gc", first, second)
         for first, second in ((a, a), (d, d), (a, d), (d[:, 1:], d[:, :-1]))

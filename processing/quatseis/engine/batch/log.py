@@ -27,7 +27,10 @@ class Entry:
         name = self.label or "The gather"
         if self.failure:
             return f"{name} failed: {self.failure}"
-        shares = ", ".join(f"{component} {share:.1%}" for component, share in self.removed.items())
+        several = len(self.removed) > 1
+        shares = ", ".join(
+            f"{name} " * several + f"{share:.1%}" for name, share in self.removed.items()
+        )
         scores = f"energy removed {shares}" + f", leakage {self.leakage:.2f}" * (self.leakage >= 0)
         return " ".join([f"{name}: {scores if shares else 'done'}.", *self.notices])
 

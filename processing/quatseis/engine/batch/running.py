@@ -18,7 +18,7 @@ from quatseis.engine.flow import Recipe
 from quatseis.engine.output_files import OutputFiles
 from quatseis.engine.pool import RunContext, worker_count
 from quatseis.engine.project import fingerprint
-from quatseis.errors import ParameterError
+from quatseis.errors import DataError, ParameterError
 from quatseis.formats.options import Options, WriteOptions
 from quatseis.formats.survey import Survey
 from quatseis.version import __version__
@@ -70,8 +70,7 @@ def run_batch(
     """Return the files written. `log` gets every gather's entry, a resumed run's old ones too."""
     batch = batch or BatchOptions()
     gathers = batch.chosen(len(survey))
-    if options.removed and ends_in_attributes(recipe):
-        raise ParameterError("An attribute removes nothing. Export without the removed noise.")
+    _check(survey, recipe, options)
     targets, size = planned_files(survey, directory, options)
     inputs = [*(file.path for file in survey.files), *recipe.files]
     identity = _identity(survey, recipe, options, gathers)
@@ -120,6 +119,23 @@ def run_batch(
         files.finish(pass_through=gathers is None)
         context.check()
     return outputs.targets
+
+
+def _check(survey: Survey, recipe: Recipe, options: WriteOptions) -> None:
+    last = recipe.active[-1].declaration if recipe.active else None
+    if options.removed and last and (last.attributes or not last.compared):
+        raise ParameterError(f"{last.name} removes nothing. Export without the removed noise.")
+    for step in recipe.active if survey.options.tile else ():
+        counts = step.declaration.prepares and step.parameters.get("traces")
+        if counts or step.region or step.declaration.geometry != "same":
+            raise ParameterError(
+                f"{step.describe()} counts or rearranges traces, so it cannot run tile by tile. "
+                "Leave tile out, or read a part with select."
+            )
+    if missing := [path for path in recipe.files if not path.is_file()]:
+        raise DataError(
+            f"{missing[0]} cannot be read: there is no such file. Check its name and folder."
+        )
 
 
 def _is_hopeless(entries: Sequence[Entry], total: int) -> bool:

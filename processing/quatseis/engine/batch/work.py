@@ -14,7 +14,13 @@ from quatseis.engine.cache import Cache
 from quatseis.engine.flow import Recipe, run_flow
 from quatseis.engine.output_files import Processed
 from quatseis.engine.pool import RunContext
-from quatseis.errors import CancelledError, DataError, QuatseisError
+from quatseis.errors import (
+    CancelledError,
+    DataError,
+    ParameterError,
+    QuatseisError,
+    TooFewTracesError,
+)
 from quatseis.formats.survey import Placed, Survey
 from quatseis.qc.leakage import quick_leakage
 
@@ -68,6 +74,8 @@ class Work:
             result = self._process(placed.gather, context)
         except CancelledError:
             raise
+        except TooFewTracesError as error:
+            return self._failed(placed, index, error, self._without_filter(placed.gather, context))
         except QuatseisError as error:
             return self._failed(placed, index, error)
         except (ArithmeticError, ValueError) as error:
@@ -75,9 +83,22 @@ class Work:
         entry = self._entry(index, result, notices)
         return Done(placed, result, replace(entry, idle=not placed.gather.samples.any()))
 
-    def _process(self, gather: Gather, context: RunContext) -> Processed:
+    @property
+    def _transforms(self) -> bool:
+        """Whether an untouched gather would be out of place among the results."""
+        methods = [step.declaration for step in self.recipe.active]
+        return self.recipe.relays or any(m.reframes or m.attributes for m in methods)
+
+    def _without_filter(self, gather: Gather, context: RunContext) -> Processed | None:
+        """The low-fold end of a line must still be corrected and stacked."""
+        try:
+            return self._process(gather, context, lenient=True) if self._transforms else None
+        except (ParameterError, DataError):
+            return None
+
+    def _process(self, gather: Gather, context: RunContext, lenient: bool = False) -> Processed:
         # A dead shot has nothing to filter, which is no failure.
-        lenient = len(self.survey) > 1 and not gather.samples.any()
+        lenient = lenient or (len(self.survey) > 1 and not gather.samples.any())
         if ends_in_attributes(self.recipe):
             return process_attributes(gather, self.recipe, context, lenient)
         result = run_flow(gather, self.recipe, context, lenient)
@@ -87,15 +108,18 @@ class Work:
         extras = [outcome.extras for outcome in result.outcomes]
         return Processed.of(result.before, result.gather.samples, extras, layers)
 
-    def _failed(self, placed: Placed, index: int, error: QuatseisError) -> Done:
-        gather, stands_in = (
+    def _failed(
+        self, placed: Placed, index: int, error: QuatseisError, result: Processed | None = None
+    ) -> Done:
+        gather, fate = (
             placed.gather,
-            not (self.recipe.relays or ends_in_attributes(self.recipe)),
+            "It went through the other steps." if result else "It was left out.",
         )
-        fate = "It was passed through unchanged." if stands_in else "It was left out."
+        if not self._transforms:
+            result, fate = Processed(gather, gather.samples), "It was passed through unchanged."
         entry = Entry(index, gather.label, {}, failure=f"{error} {fate}")
         error = type(error)(f"At {gather.label}: {error}") if gather.label else error
-        return Done(placed, Processed(gather, gather.samples) if stands_in else None, entry, error)
+        return Done(placed, result, entry, error)
 
     def _entry(self, index: int, result: Processed, notices: list[str]) -> Entry:
         before, told = result.before, tuple(dict.fromkeys(notices))

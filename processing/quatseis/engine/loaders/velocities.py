@@ -10,7 +10,7 @@ from quatseis.data.gather import Gather
 from quatseis.data.velocities import Velocities
 from quatseis.engine.loaders import Loader, Notify
 from quatseis.errors import ParameterError
-from quatseis.formats.velocity_table import read_velocity_table
+from quatseis.formats.velocity_table import SLOWEST, read_velocity_table
 from quatseis.methods.families.prestack import MoveoutParameters
 
 
@@ -26,10 +26,11 @@ def _find(given: Any, time_unit: str, notify: Notify) -> Velocities:
     if (
         picks.shape[1:] != (2,)
         or not picks.size
-        or not (np.isfinite(picks).all() and picks[:, 1].min() > 0)
+        or not (np.isfinite(picks).all() and picks[:, 1].min() >= SLOWEST)
     ):
         raise ParameterError(
-            "The velocities are needed. Set velocity to a table, to a number of m/s, or in Python "
+            f"Velocities of at least {SLOWEST} m/s are needed. Set velocity to a table, to a "
+            "number of m/s, or in Python "
             "to rows of time and velocity."
         )
     picks = picks[np.argsort(picks[:, 0])]

@@ -13,12 +13,13 @@ from quatseis.engine.timing.shots import list_shots, shot_keys
 from quatseis.errors import DataError, ParameterError
 from quatseis.formats.firing_table import ShotList
 from quatseis.formats.lattice import fit_lattice
-from quatseis.methods.blending.recording import check_one_receiver, is_staggered
+from quatseis.methods.blending.pieces import check_one_receiver, piece_starts
 from quatseis.methods.blending.timing import RecordParameters, TimingParameters
 
 _ABSENT = -1
 # Past this many shots in a row, a jump in the numbers is a new line and not a gap.
 _LONGEST_GAP = 20
+_STRAY_INTERVALS = 6
 _MISSING_REMEDY = "Add it, or set missing=fill to reconstruct it, or missing=skip to go without."
 
 
@@ -46,8 +47,8 @@ def find_firing(
     )
     if not is_cut:
         check_one_receiver(gather)
-    pieces = 1 if shots.records is not None or is_staggered(gather) else gather.trace_count
-    duration = None if is_cut else pieces * gather.samples.shape[-1] * gather.dt
+    pieces = 0 if is_cut or shots.records is not None else piece_starts(gather).max()
+    duration = None if is_cut else float(pieces + len(gather.times)) * gather.dt
     times = in_seconds(shots, sources, gather, parameters, duration, notify)
     listed = Firing(
         times, shots.numbers, sources, tuple(names.tolist()), shots.records, shots.points
@@ -57,7 +58,10 @@ def find_firing(
         join.check_duplicates()
     if duration or not isinstance(parameters, RecordParameters):
         join.check_within(duration)
-    join = replace(join, listed=replace(listed, records=join.record_traces(is_cut)))
+    if shots.records is None:
+        join.warn_of_strays()
+    else:
+        join = replace(join, listed=join.with_record_traces(shots.records, is_cut))
     if is_cut:
         return join.to_traces() if shape is None else join.in_trace_order(shape)
     join.check_fired(np.ones(len(times), bool))
@@ -110,20 +114,43 @@ class _Join:
                 "and that gather_key keeps a receiver's pieces together; or remove the shot."
             )
 
-    def record_traces(self, is_cut: bool) -> Integers | None:
+    def warn_of_strays(self) -> None:
+        """A shot far from both of its neighbours by number is a misfire or a slip of the pen."""
+        listed = self.listed
+        for source in np.unique(listed.sources):
+            rows = np.flatnonzero(listed.fired & (listed.sources == source))
+            rows = rows[np.argsort(listed.numbers[rows])]
+            steps = np.diff(listed.times[rows])
+            far = (
+                np.abs(steps) > _STRAY_INTERVALS * np.median(np.abs(steps))
+                if len(steps) > 4
+                else steps[:0] > 0
+            )
+            for row in (
+                rows[1:-1][far[1:] & far[:-1] & (steps[1:] * steps[:-1] < 0)][:1]
+                if len(far)
+                else ()
+            ):
+                self.notify(
+                    f"The time in {self.shots.place(row)} is far from those of the shots on either "
+                    "side. If it is a misfire, blank it and set missing."
+                )
+
+    def with_record_traces(self, records: Integers, is_cut: bool) -> Firing:
         """The trace of each supershot: by its fldr for a table, and by position for an array."""
-        records, numbers = self.listed.records, self.gather.header("fldr").ravel()
-        if records is None or is_cut:
-            return None if records is None else np.unique(records, return_inverse=True)[1]
-        if self.parameters.times is None or len(np.unique(numbers)) < len(numbers):
-            numbers = np.arange(len(numbers)) + (self.parameters.times is not None)
+        numbers, from_table = self.gather.header("fldr").ravel(), self.parameters.times is not None
+        if is_cut:
+            numbers = np.unique(records)
+        elif not from_table or len(np.unique(numbers)) < len(numbers):
+            numbers = np.arange(len(numbers)) + from_table
         traces = _find(records, numbers)
         if (lost := np.flatnonzero(traces == _ABSENT)).size:
             raise DataError(
                 f"The supershot in {self.shots.place(lost[0])} is {records[lost[0]]}, and the "
                 f"traces are numbered {numbers.min()} to {numbers.max()}. Correct or remove it."
             )
-        return traces
+        named = numbers if from_table else np.arange(len(numbers)) + 1
+        return replace(self.listed, records=traces, record_numbers=tuple(named.tolist()))
 
     def in_trace_order(self, shape: tuple[int, ...]) -> Firing:
         gather = self.gather
@@ -203,14 +230,14 @@ class _Join:
         unseen = self._interfering(joined)
         if len(space) > 1 or (rows == _ABSENT).any() or not unseen.any():
             if unseen.any():
-                self.notify(f"{unseen.sum()} listed shots have no trace, and were not modelled.")
+                self.notify(f"Listed shots that have no trace were not modelled: {unseen.sum()}.")
             order = np.arange(len(rows))
             if len(space) == 1 and not (rows == _ABSENT).any():
                 order = np.lexsort([numbers, listed.sources[rows]])
             firing = self._with_holes(rows[order].reshape(space), numbers[order].reshape(space))
             return replace(firing, places=np.argsort(order).reshape(space))
         self.notify(
-            f"{unseen.sum()} listed shots have no trace here, but overlap those that do. They "
+            f"Listed shots that have no trace here but overlap those that do: {unseen.sum()}. They "
             "were separated too, and left out of the result."
         )
         line, line_numbers = self._lines(joined | unseen)

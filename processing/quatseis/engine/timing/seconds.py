@@ -4,12 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
+from quatseis.data.clock import DAY_SECONDS
 from quatseis.data.firing import Floats, Integers
 from quatseis.data.gather import Gather
-from quatseis.engine.timing.shots import header_clock
 from quatseis.errors import DataError, ParameterError
-from quatseis.formats.cells import DAY_SECONDS, clock_times
+from quatseis.formats.cells import clock_times
 from quatseis.formats.firing_table import ShotList
+from quatseis.methods.blending.pieces import piece_clocks
 from quatseis.methods.blending.timing import TimingParameters
 
 _UNIT_NAMES = {"s": "seconds", "ms": "milliseconds", "us": "microseconds"}
@@ -26,6 +27,12 @@ def in_seconds(
 ) -> Floats:
     """`duration` is that of the record, or None where the gather has a trace for each shot."""
     scales = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "samples": gather.dt}
+    if shots.relative and shots.records is None and not parameters.interval:
+        raise DataError(
+            f"The name of {shots.what} says that its times are relative. Set interval to the "
+            "nominal "
+            "time between shots, add a supershot column, or rename it if they count from the start."
+        )
     unit = shots.unit if parameters.time_unit == "auto" else parameters.time_unit
     if shots.dated is not None:
         unit = "s"
@@ -47,6 +54,11 @@ def in_seconds(
     for source in np.unique(sources) if parameters.interval else ():
         numbers = shots.numbers[sources == source]
         turns = (numbers - numbers.min()) // number_step(numbers)
+        if len(numbers) > 2 and (np.diff(numbers) < 0).all():
+            notify(
+                f"The shot numbers fall in {shots.what}, so the highest was taken as fired first."
+            )
+            turns = turns.max() - turns
         times[sources == source] += parameters.interval * turns
     return times - _origin(shots, times, gather, parameters.origin, duration)
 
@@ -91,8 +103,8 @@ def _origin(
         return 0.0 if shots.dated is None else first
     elif shots.dated is None:
         return 0.0 if shots.records is not None else gather.start_time
-    elif (clock := header_clock(gather)) is not None:
-        start = clock[0] + gather.start_time
+    elif (clock := piece_clocks(gather)) is not None:
+        start = clock.min() + gather.start_time
     else:
         raise DataError(
             f"The times in {shots.what} are clock times, and the headers do not say when the "

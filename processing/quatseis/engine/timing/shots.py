@@ -2,17 +2,16 @@
 
 import re
 from collections.abc import Callable, Mapping
-from datetime import date
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from quatseis.data.firing import Floats, Integers
+from quatseis.data.clock import read_clock
+from quatseis.data.firing import Integers
 from quatseis.data.gather import Gather
 from quatseis.data.headers import parse_word
 from quatseis.errors import DataError, ParameterError
-from quatseis.formats.cells import DAY_SECONDS
 from quatseis.formats.firing_table import ShotList, read_firing_table
 from quatseis.methods.blending.timing import TimingParameters
 
@@ -78,7 +77,7 @@ def _from_headers(gather: Gather, given: str, parameters: TimingParameters) -> S
     first, _, second = given.lower().replace(" ", "").partition("+")
     word = second if first == "clock" else given
     try:
-        word = word and parse_word(word).name
+        parse_word(word or "sec")
     except ParameterError:
         raise ParameterError(
             f'times="{given:.60}" is neither a header word nor a table. Give a file with its '
@@ -87,7 +86,7 @@ def _from_headers(gather: Gather, given: str, parameters: TimingParameters) -> S
     values = gather.header(word).ravel().astype(float) if word else np.zeros(gather.trace_count)
     unit = None
     if first == "clock":
-        clock = header_clock(gather)
+        clock = read_clock(gather.headers[0]) if gather.headers else None
         if clock is None:
             raise DataError("The trace headers have no time of day. Give the times in a table.")
         if word and parameters.time_unit not in ("s", "ms", "us"):
@@ -112,20 +111,6 @@ def _from_headers(gather: Gather, given: str, parameters: TimingParameters) -> S
         unit,
         False if first == "clock" else None,
     )
-
-
-def header_clock(gather: Gather) -> Floats | None:
-    """Each trace's time in seconds; from the start of the calendar if the year is stated."""
-    year, day, hour, minute, second = (
-        gather.header(word).ravel() for word in ("year", "day", "hour", "minute", "sec")
-    )
-    if not np.any([year, day, hour, minute, second]):
-        return None
-    days = day.astype(float)
-    for stated in np.unique(year[(year > 0) & (year < 9999)]).tolist():
-        full = stated if stated > 99 else stated + (2000 if stated < 70 else 1900)
-        days[year == stated] += date(full, 1, 1).toordinal() - 1
-    return np.asarray(DAY_SECONDS * days + 3600 * hour + 60 * minute + second)
 
 
 def shot_keys(gather: Gather, given: str) -> dict[str, Integers]:

@@ -5,12 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from quatseis.data.clock import later_clock
 from quatseis.data.firing import Firing, Integers
 from quatseis.data.gather import Axis, Gather, Samples
 from quatseis.data.headers import Headers
-
-_CLOCK_WORDS = ("day", "hour", "minute", "sec")
-_CLOCK_SECONDS = (86400, 3600, 60, 1)
+from quatseis.methods.blending.pieces import piece_starts
 
 
 def shot_gather(record: Gather, firing: Firing, samples: Samples) -> Gather:
@@ -20,7 +19,9 @@ def shot_gather(record: Gather, firing: Firing, samples: Samples) -> Gather:
         return replace(
             record.unblended.with_samples(samples), firing=firing, unblended=record.unblended
         )
-    donors = np.zeros_like(flat.numbers) if flat.records is None else flat.records
+    donors = flat.records
+    if donors is None:
+        donors = np.full_like(flat.numbers, piece_starts(record).argmin())
     headers = tuple(_shot_headers(table.take(donors), flat) for table in record.headers)
     axes = tuple(
         Axis(name, np.arange(1.0, size + 1))
@@ -38,11 +39,7 @@ def _shot_headers(headers: Headers, firing: Firing) -> Headers:
     words: dict[str, Any] = {"fldr": firing.numbers, "ep": firing.numbers, "delrt": 0}
     codes = headers.values("trid")
     words["trid"] = np.where(np.isin(codes, (2, 3)), 1, codes)
-    if headers.values("year").any() or headers.values("day").any():
-        start = np.dot(_CLOCK_SECONDS, [headers.values(word) for word in _CLOCK_WORDS])
-        rest = start + np.floor(np.nan_to_num(firing.times) + 1e-6)
-        for word, seconds in zip(_CLOCK_WORDS, _CLOCK_SECONDS, strict=True):
-            words[word], rest = np.divmod(rest, seconds)
+    words |= later_clock(headers, np.nan_to_num(firing.times))
     if firing.points is not None:
         receivers = np.column_stack([headers.scaled("gx"), headers.scaled("gy")])
         places = np.nan_to_num(np.column_stack([firing.points, receivers]))
@@ -58,7 +55,7 @@ def record_gather(shots: Gather, firing: Firing, samples: Samples) -> Gather:
     """A record has the header of its first shot, without what only a shot can have."""
     count = samples.shape[1] if samples.ndim > 2 else 1
     words: dict[str, Any] = dict.fromkeys(("sx", "sy", "offset", "ep", "cdp", "delrt"), 0)
-    words["fldr"] = np.arange(1, count + 1)
+    words["fldr"] = firing.record_numbers[:count] or np.arange(1, count + 1)
     usable = [
         np.flatnonzero(~np.isin(h.values("trid"), (2, 3)) & h.raw.any(axis=1))
         for h in shots.headers

@@ -9,12 +9,12 @@ from quatseis.algebra.blending.system import System
 from quatseis.algebra.levels import live_traces
 from quatseis.algebra.scores import share_removed
 from quatseis.data.firing import Firing, Floats
-from quatseis.data.gather import Gather, Mask, Samples
+from quatseis.data.gather import Gather, Indices, Mask, Samples
 from quatseis.data.limits import describe_bytes, memory_budget
-from quatseis.errors import DataError, ParameterError
+from quatseis.errors import ParameterError
 from quatseis.methods.blending.headers import shot_gather
+from quatseis.methods.blending.pieces import check_one_receiver, piece_starts
 
-_RECEIVER_WORDS = (("tracf",), ("gx", "gy", "gelev"))
 _GUARD_SAMPLES = 64
 _REFINEMENTS = 8
 _DISAGREEMENT = 0.03
@@ -66,15 +66,11 @@ def recording_of(gather: Gather, firing: Firing, length: int | None) -> Recordin
     components, samples = len(gather.samples), gather.samples.shape[-1]
     check_size("The shots", components * firing.times.size * length, "Lower shot_samples.")
     traces = gather.samples.reshape(components, -1, samples)
-    if firing.records is None and not is_staggered(gather):
+    places = np.arange(gather.trace_count) * (samples + length + _GUARD_SAMPLES)
+    if firing.records is None:
         check_one_receiver(gather, np.nanmax(firing.times) / gather.dt + length / 2)
-    known: Mask = np.repeat(live_traces(traces)[..., None], samples, axis=-1)
-    if firing.records is not None:
-        guard = [(0, 0), (0, 0), (0, length + _GUARD_SAMPLES)]
-        traces, known = np.pad(traces, guard), np.pad(known, guard)
-    elif is_staggered(gather):
-        traces, known = traces.sum(axis=1), np.asarray(known.any(axis=1))
-    record, known = traces.reshape(components, -1), known.reshape(components, -1)
+        places = piece_starts(gather)
+    record, known = _joined(traces, places)
     starts = starts_of(firing, gather.dt, length, samples)
     blender = Blender(starts, length, record.shape[1], None if known.all() else known)
     notices = []
@@ -84,34 +80,24 @@ def recording_of(gather: Gather, firing: Firing, length: int | None) -> Recordin
             f"The record ends before the last sample of {cut_short} of the shots. Their ends are "
             "estimates from their neighbours."
         )
+    if firing.records is None and (lost := np.count_nonzero(~known.any(axis=0))):
+        notices.append(
+            f"{lost * gather.dt:g} s of the record are missing or dead. The shots there are "
+            "estimates from their neighbours."
+        )
     combed = shot_gather(gather, firing, blender.comb(record))
     return Recording(record, blender, firing, combed, tuple(notices))
 
 
-def is_staggered(gather: Gather) -> bool:
-    """Whether consecutive traces were each moved down to their delay as they were read."""
-    return bool(np.ptp(gather.header("delrt"))) and bool(
-        np.count_nonzero(gather.samples[0], axis=0).max() <= 1
-    )
-
-
-def check_one_receiver(gather: Gather, last_shot: float | None = None) -> None:
-    """Traces of several receivers must not be taken for one after another in time."""
-    for words in _RECEIVER_WORDS:
-        receivers = len(np.unique([gather.header(w).ravel() for w in words], axis=1).T)
-        # A trace counter may also count the pieces of one record.
-        if receivers > 1 and not (words == ("tracf",) and receivers == gather.trace_count):
-            raise DataError(
-                f"These traces are of {receivers} receivers, going by {', '.join(words)}, and a "
-                f"record is of one. Set gather_key={','.join(words)} to run each in turn."
-            )
-    if gather.trace_count > 1 and last_shot is not None and last_shot < len(gather.times):
-        word = "tracf" if np.ptp(gather.header("tracf")) else "tracl"
-        raise DataError(
-            f"Every shot lies in the first of these {gather.trace_count} traces, so they are not "
-            f"pieces of one record. If each is a receiver, set gather_key={word} to run each in "
-            "turn."
-        )
+def _joined(traces: Samples, starts: Indices) -> tuple[Samples, Mask]:
+    """One record from its pieces, and where it was recorded."""
+    length = traces.shape[-1]
+    record = np.zeros((len(traces), starts.max() + length), np.float32)
+    known = np.zeros(record.shape, bool)
+    for piece, start in zip(traces.swapaxes(0, 1), starts.tolist(), strict=True):
+        np.copyto(record[:, start : start + length], piece, where=piece != 0)
+        known[:, start : start + length] |= live_traces(piece)[:, None]
+    return record, known
 
 
 def _from_cut_traces(gather: Gather, firing: Firing) -> Recording:

@@ -52,7 +52,8 @@ def _moveout(inputs: Inputs, parameters: MoveoutParameters, context: Context) ->
     gather, velocities = inputs.gather, inputs.others["velocity"]
     read = reader_of(gather)
     offsets = positions.offsets(read) * gather.metres_per_unit
-    if not offsets.any() or len(gather.times) < 2:
+    is_stated = offsets.any() or read("sx").any() or (gather.label and gather.trace_count == 1)
+    if not is_stated or len(gather.times) < 2:
         raise DataError(
             "Moveout needs offsets, and the headers have neither those nor coordinates. If they "
             "are in other bytes, say where, as in words=offset=233."
@@ -65,6 +66,14 @@ def _moveout(inputs: Inputs, parameters: MoveoutParameters, context: Context) ->
             f"The velocities vary with {', '.join(velocities.words)}, which is 0 in every header. "
             "Place the picks by x and y instead."
         )
+    if velocities.places is not None and len(velocities.functions) > 1:
+        low, high = velocities.places.min(axis=0), velocities.places.max(axis=0)
+        if (np.maximum(low - places, places - high).max(axis=1) > (high - low).max()).all():
+            context.notify(
+                f"The velocities are picked at {', '.join(velocities.words)} far from some "
+                "traces', "
+                "which took the nearest. Check that the table and the headers count alike."
+            )
     traces = gather.samples.reshape(len(gather.samples), len(offsets), -1)
     size = max(1, _BLOCK_SAMPLES // traces.shape[-1])
 
@@ -76,8 +85,8 @@ def _moveout(inputs: Inputs, parameters: MoveoutParameters, context: Context) ->
         )
 
     out = np.concatenate(list(context.map(block, range(0, len(offsets), size))), axis=1)
-    if lost := np.count_nonzero(traces.any(axis=(0, 2)) & ~out.any(axis=(0, 2))):
-        context.notify(f"The stretch mute leaves nothing of {lost} traces. Check the velocities.")
+    if (traces.any(axis=(0, 2)) & ~out.any(axis=(0, 2))).any():
+        context.notify("The stretch mute leaves nothing of some traces. Check the velocities.")
     return Result(out.reshape(gather.samples.shape))
 
 
@@ -98,8 +107,9 @@ def _stack(inputs: Inputs, parameters: StackParameters, context: Context) -> Rel
     live, headers = live_traces(traces), []
     for table, alive in zip(gather.headers, live, strict=False):
         own = table.take(np.arange(shape[1]) * traces.shape[2] + alive.argmax(axis=1))
+        folds = np.maximum(table.values("nhs"), 1).reshape(alive.shape)
         east, north = ((own.values("s" + axis) + own.values("g" + axis)) // 2 for axis in "xy")
-        words = {"offset": 0, "nhs": np.minimum(alive.sum(axis=1), 2**15 - 1), "cdpt": 1}
+        words = {"offset": 0, "nhs": np.minimum((folds * alive).sum(axis=1), 2**15 - 1), "cdpt": 1}
         if east.any() or north.any():
             words |= dict.fromkeys(("sx", "gx", "cdpx"), east) | dict.fromkeys(
                 ("sy", "gy", "cdpy"), north

@@ -15,10 +15,10 @@ from quatseis.methods.declaration import Inputs
 from quatseis.methods.parameters import Parameters, parameter
 from quatseis.methods.raw.traces import (
     TraceList,
-    check_position,
     component_index,
     list_traces,
     named_traces,
+    place_marks,
     traces_parameter,
 )
 from quatseis.methods.raw.words import recorded
@@ -31,7 +31,7 @@ class EditParameters(Parameters):
         expects=f"any of {', '.join(FLAGS[1:])}",
     )
     traces: TraceList | None = traces_parameter("Traces to kill in every gather.")
-    killed: dict[str, tuple[tuple[int, int], ...]] = parameter(
+    killed: dict[str, tuple[tuple[int, int] | tuple[int, int, int], ...]] = parameter(
         {},
         "Traces killed by hand.",
         kind="marks",
@@ -72,8 +72,7 @@ def edit(inputs: Inputs, parameters: EditParameters, context: Context) -> Revise
 
 def _marked(gather: Gather, parameters: EditParameters) -> Mask:
     marked = np.zeros((len(gather.samples), gather.trace_count), bool)
-    for component, position in parameters.killed.get(gather.label, ()):
-        check_position(gather, position, "killed")
+    for component, position, *_ in place_marks(gather, parameters.killed, 1, "killed"):
         if not -1 <= component < len(marked):
             raise ParameterError(
                 f"killed marks component {component}. Give 0 to {len(marked) - 1}, or -1 for all."

@@ -11,7 +11,7 @@ from quatseis.data.picks import Times
 from quatseis.errors import ParameterError
 from quatseis.methods.declaration import Inputs
 from quatseis.methods.parameters import parameter
-from quatseis.methods.raw.traces import check_position
+from quatseis.methods.raw.traces import place_marks
 from quatseis.methods.raw.words import word_seconds
 from quatseis.methods.wrappers import PickParameters
 
@@ -26,11 +26,13 @@ class FirstBreakParameters(PickParameters):
         kind="text",
         expects="a header word",
     )
-    corrections: dict[str, tuple[tuple[int, float | None], ...]] = parameter(
-        {},
-        "Picks set by hand. A time of None takes the pick away.",
-        kind="marks",
-        expects="{gather label: [[trace position from 0, seconds], ...]}",
+    corrections: dict[str, tuple[tuple[int, float | None] | tuple[int, float | None, int], ...]] = (
+        parameter(
+            {},
+            "Picks set by hand. A time of None takes the pick away.",
+            kind="marks",
+            expects="{gather label: [[trace position from 0, seconds], ...]}",
+        )
     )
 
     @property
@@ -73,8 +75,7 @@ def check_within_record(gather: Gather, picks: Times, name: str, remedy: str) ->
 def run(inputs: Inputs, parameters: FirstBreakParameters, context: Context) -> Revised:
     gather = inputs.gather
     picks = np.array(gather.picks, np.float64)
-    for position, seconds in parameters.corrections.get(gather.label, ()):
-        check_position(gather, position, "corrections")
+    for position, seconds, *_ in place_marks(gather, parameters.corrections, 0, "corrections"):
         picks.flat[position] = np.nan if seconds is None else seconds
     check_within_record(gather, picks, "corrections", "Give seconds, or clear the marks.")
     return Revised(gather.samples.copy(), {"picks": picks}, changes={"picks": picks})

@@ -186,7 +186,12 @@ def _tell_doubts(
 ) -> None:
     x, y, z = windows.var(axis=-1)
     straight = linearity(windows)
-    steep = (x + y < _LEAST_HORIZONTAL_ENERGY * z) & (parameters.angle == "first-arrival") & y.any()
+    steep = (
+        (x + y < _LEAST_HORIZONTAL_ENERGY * z)
+        & (parameters.angle == "first-arrival")
+        & (x > 0)
+        & (y > 0)
+    )
     for doubtful, why in (
         (straight < _CLEAR_LINEARITY, "does not move along a line. Check its pick and window"),
         (steep, "is nearly vertical, and shows no azimuth. Use a source that lies further out"),

@@ -1,7 +1,9 @@
 """Traces as a user names them: by number from 1, or by a mark from the desktop."""
 
+import hashlib
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any
 
 import numpy as np
@@ -64,12 +66,41 @@ def named_traces(gather: Gather, text: str | None, unnamed: Sequence[int] | None
     return chosen.reshape(gather.samples.shape[:-1])
 
 
-def check_position(gather: Gather, position: int, name: str) -> None:
-    if not 0 <= position < gather.trace_count:
-        raise ParameterError(
-            f"{name} marks position {position}, and {gather.label or 'the gather'} has positions 0 "
-            f"to {gather.trace_count - 1}. If the gathers were divided anew, clear the marks."
-        )
+def trace_ids(gather: Gather) -> list[int]:
+    """A number from each trace's header, by which a mark finds it however the file is sorted.
+
+    It is 0 where the header does not tell the trace from others.
+    """
+    rows = gather.headers[0].raw if gather.headers else np.zeros((gather.trace_count, 0), np.uint8)
+    ids = [int.from_bytes(hashlib.blake2b(row.tobytes(), digest_size=6).digest()) for row in rows]
+    counts = Counter(ids)
+    return [
+        own if counts[own] == 1 and row.any() else 0 for own, row in zip(ids, rows, strict=True)
+    ]
+
+
+def place_marks(
+    gather: Gather, marks: Mapping[str, Sequence[Any]], at: int, name: str
+) -> list[list[Any]]:
+    """The marks that fall on this gather, each with its trace's present position as item `at`.
+
+    A third item is the trace's id. A mark with none holds for its label and position.
+    """
+    placed, wanted = [], any(len(mark) > 2 for each in marks.values() for mark in each)
+    positions = {own: position for position, own in enumerate(trace_ids(gather) if wanted else ())}
+    for label, each in marks.items():
+        for mark in map(list, each):
+            if len(mark) > 2 and mark[2] in positions:
+                mark[at] = positions[mark[2]]
+            elif len(mark) > 2 or label != gather.label:
+                continue
+            elif not 0 <= mark[at] < gather.trace_count:
+                raise ParameterError(
+                    f"{name} marks position {mark[at]}, and {gather.label or 'the gather'} has "
+                    f"positions 0 to {gather.trace_count - 1}. Correct or clear the marks."
+                )
+            placed.append(mark)
+    return placed
 
 
 def list_traces(gather: Gather, chosen: Mask) -> str:
