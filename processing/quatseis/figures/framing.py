@@ -1,4 +1,4 @@
-"""Which planes of a gather a view shows, how far, and how their axes are labelled."""
+"""Which planes of a gather a view shows, how far, their labels, and where regions lie on them."""
 
 import math
 from dataclasses import dataclass
@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from quatseis.data.gather import Box, Gather
-from quatseis.data.region import TIME_AXIS
+from quatseis.data.picks import bridged
+from quatseis.data.region import TIME_AXIS, Region
 from quatseis.engine.view import Span, View
 
 
@@ -177,3 +178,34 @@ class Framing:
         return ", ".join(
             [gather.components[plane.component]] * (len(gather.components) > 1) + parts
         )
+
+    def picks_on(self, plane: Plane) -> np.ndarray | None:
+        picks = self.gather.picks
+        return None if picks is None or plane.down != TIME_AXIS else picks[plane.index[:-1]]
+
+    def origin_of(self, region: Region, plane: Plane, across: float) -> float:
+        """The time that a region's own times count from, on this trace."""
+        picks = self.picks_on(plane) if region.from_picks else None
+        if picks is None:
+            return 0.0
+        return float(np.interp(across, np.arange(len(picks)), np.nan_to_num(bridged(picks))))
+
+    def corners_on(self, region: Region, plane: Plane) -> list[tuple[float, float]] | None:
+        if region.from_picks and self.picks_on(plane) is None:
+            return None
+        if region.axes == (plane.across, plane.down):
+            return [(x, y + self.origin_of(region, plane, x)) for x, y in region.outline]
+        turned = region.axes == (plane.down, plane.across)
+        return [(y, x) for x, y in region.outline] if turned else None
+
+    def outline_on(self, region: Region, plane: Plane) -> list[tuple[float, float]] | None:
+        """One that counts from the picks bends at every trace."""
+        corners, picks = self.corners_on(region, plane), self.picks_on(plane)
+        if not (corners and region.from_picks) or picks is None:
+            return corners
+        ends = np.array([*region.outline, region.outline[0]])
+        steps = np.clip(np.abs(np.diff(ends[:, 0])), 1, len(picks)).astype(int)
+        sides = zip(ends, ends[1:], steps, strict=False)
+        x, y = np.vstack([np.linspace(a, b, count, endpoint=False) for a, b, count in sides]).T
+        y = y + np.interp(x, np.arange(len(picks)), np.nan_to_num(bridged(picks)))
+        return list(zip(x.tolist(), y.tolist(), strict=True))

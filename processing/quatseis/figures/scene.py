@@ -9,7 +9,6 @@ from quatseis.algebra.levels import dominant_period
 from quatseis.algebra.trace_flags import FLAGS
 from quatseis.data.gather import Box, Gather, Mask, Samples, contains, intersect
 from quatseis.data.headers import Bytes
-from quatseis.data.picks import bridged
 from quatseis.data.region import TIME_AXIS, Region
 from quatseis.engine.cache import Cache
 from quatseis.engine.flow import FlowResult, Recipe
@@ -352,37 +351,6 @@ class Scene(Framing):
             for name, mask in masks.items()
             if name != "filled" or sides != ("before",)
         }
-
-    def picks_on(self, plane: Plane) -> np.ndarray | None:
-        picks = self.gather.picks
-        return None if picks is None or plane.down != TIME_AXIS else picks[plane.index[:-1]]
-
-    def origin_of(self, region: Region, plane: Plane, across: float) -> float:
-        """The time that a region's own times count from, on this trace."""
-        picks = self.picks_on(plane) if region.from_picks else None
-        if picks is None:
-            return 0.0
-        return float(np.interp(across, np.arange(len(picks)), np.nan_to_num(bridged(picks))))
-
-    def corners_on(self, region: Region, plane: Plane) -> list[tuple[float, float]] | None:
-        if region.from_picks and self.picks_on(plane) is None:
-            return None
-        if region.axes == (plane.across, plane.down):
-            return [(x, y + self.origin_of(region, plane, x)) for x, y in region.outline]
-        turned = region.axes == (plane.down, plane.across)
-        return [(y, x) for x, y in region.outline] if turned else None
-
-    def outline_on(self, region: Region, plane: Plane) -> list[tuple[float, float]] | None:
-        """One that counts from the picks bends at every trace."""
-        corners, picks = self.corners_on(region, plane), self.picks_on(plane)
-        if not (corners and region.from_picks) or picks is None:
-            return corners
-        ends = np.array([*region.outline, region.outline[0]])
-        steps = np.clip(np.abs(np.diff(ends[:, 0])), 1, len(picks)).astype(int)
-        sides = zip(ends, ends[1:], steps, strict=False)
-        x, y = np.vstack([np.linspace(a, b, count, endpoint=False) for a, b, count in sides]).T
-        y = y + np.interp(x, np.arange(len(picks)), np.nan_to_num(bridged(picks)))
-        return list(zip(x.tolist(), y.tolist(), strict=True))
 
 
 def data_name(project: Project) -> str:
