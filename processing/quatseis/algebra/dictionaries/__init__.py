@@ -1,0 +1,1 @@
+"""Sparse coding of patches, and the dictionaries that are learnt for it."""
