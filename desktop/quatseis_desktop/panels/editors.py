@@ -8,6 +8,7 @@ from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QSlider, QWidget
 
+from quatseis.methods.dictionaries.parameters import ATOM_SIZES
 from quatseis.methods.parameters import ParameterInfo, format_value
 from quatseis_desktop.widgets import (
     STRETCH,
@@ -26,6 +27,9 @@ _FIELD_WIDTH = 104
 # A longer unit would crowd out the name, and is left to the help.
 _LONGEST_UNIT = 5
 _PATCH_TRACES, _PATCH_SAMPLES = (4, 96), (16, 2048)
+_ATOM_TRACES = 3, 24
+_TABLES = "Choose a table", "Tables (*.csv *.tsv *.txt *.dat *.tab)"
+_CHOOSERS = {"dictionary": ("Choose a dictionary", "Dictionaries (*.qdict)")}
 
 
 def display_scale(info: ParameterInfo) -> int:
@@ -81,6 +85,7 @@ class Editor(QWidget):
         self.key, self.info, self._nyquist = key, info, nyquist
         self._value: Any = None
         self._effective: Any = None
+        self._words: dict[str, Any] = {}
         self.automatic = label(tone="faint")
         self.automatic.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.automatic.setMinimumWidth(1)
@@ -89,7 +94,7 @@ class Editor(QWidget):
         self.field.setFixedWidth(_FIELD_WIDTH)
         self.sliders = self._make_sliders()
         self.browse = (
-            [tool("folder-open-outline", "Choose a table", self._browse)]
+            [tool("folder-open-outline", _CHOOSERS.get(info.name, _TABLES)[0], self._browse)]
             if info.kind == "file"
             else []
         )
@@ -126,19 +131,23 @@ class Editor(QWidget):
             words[self._text(info.default)] = info.default
         for text, value in words.items():
             box.addItem(text, value)
-        box.activated.connect(lambda index: self.edited.emit(self.key, list(words.values())[index]))
+        self._words = words
+        box.activated.connect(
+            lambda index: self.edited.emit(self.key, list(self._words.values())[index])
+        )
         if line := box.lineEdit():
             box.setCompleter(None)  # type: ignore[arg-type]
             line.returnPressed.connect(box.clearFocus)  # Or the field would keep the shortcuts.
-            line.editingFinished.connect(lambda: self._typed(line.text(), words))
+            line.editingFinished.connect(lambda: self._typed(line.text(), self._words))
         return box
 
     def _make_sliders(self) -> list[Scale]:
         info = self.info
         if info.name == "patch":
+            is_atom = info.usual == ATOM_SIZES
             sliders = [
-                Scale(_PATCH_TRACES, True, False, "patch width"),
-                Scale(_PATCH_SAMPLES, True, True, "patch length"),
+                Scale(_ATOM_TRACES if is_atom else _PATCH_TRACES, True, False, "patch width"),
+                Scale(ATOM_SIZES if is_atom else _PATCH_SAMPLES, True, True, "patch length"),
             ]
             sliders[0].setToolTip("Width in traces")
             sliders[1].setToolTip("Length in samples")
@@ -156,9 +165,18 @@ class Editor(QWidget):
         return sliders
 
     def _browse(self) -> None:
-        kinds = "Tables (*.csv *.tsv *.txt *.dat *.tab);;All files (*)"
-        if chosen := QFileDialog.getOpenFileName(self, "Choose a table", "", kinds)[0]:
+        title, kinds = _CHOOSERS.get(self.info.name, _TABLES)
+        if chosen := QFileDialog.getOpenFileName(self, title, "", f"{kinds};;All files (*)")[0]:
             self.edited.emit(self.key, chosen)
+
+    def offer_regions(self, names: list[str]) -> None:
+        """List the project's regions, if the parameter takes any."""
+        if self.info.kind == "regions" and isinstance(self.field, QComboBox):
+            self._words = {self.info.none_means: None} | {name: [name] for name in names}
+            if list(self._words) != [self.field.itemText(i) for i in range(self.field.count())]:
+                with QSignalBlocker(self.field):
+                    self.field.clear()
+                    self.field.addItems(list(self._words))
 
     def _slid(self, slider: Scale) -> None:
         value: Any = slider.number
@@ -185,6 +203,8 @@ class Editor(QWidget):
             return self.info.none_means
         if self.info.kind == "file":
             return Path(value).name
+        if self.info.kind == "regions":
+            return "; ".join(map(format_value, value))
         if isinstance(value, list | tuple):
             return (" × " if self.info.kind == "integers" else ", ").join(map(format_value, value))
         return format_value(value * display_scale(self.info) if isinstance(value, float) else value)

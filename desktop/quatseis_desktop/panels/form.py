@@ -122,6 +122,7 @@ class ParameterForm(QWidget):
         )
         fallbacks = {"fmax": 0.5 / scene.gather.dt, "patch": list(scene.gather.samples.shape[1:])}
         for key, editor in self.editors.items():
+            editor.offer_regions([region.name for region in regions])
             editor.show_value(step.values[key], automatic.get(key), fallbacks.get(editor.info.name))
 
     def _build(self, step: Step | None, nyquist: float) -> Iterator[None]:

@@ -26,12 +26,12 @@ _HINT = "Drag on the data for a window. Rename it to keep it when you drag the n
 
 
 def _repointed(project: Project, old: str, new: str | None) -> Project:
-    """Steps in a region that is deleted are disabled, so that they do not spread silently."""
+    """Steps that use a deleted region are disabled, so that they do not change silently."""
     flows = tuple(
         flow.but(
             steps=tuple(
-                step.but(region=new, enabled=step.enabled and new is not None)
-                if step.region == old
+                step.with_regions_renamed({old: new}).but(enabled=step.enabled and new is not None)
+                if old in step.region_names
                 else step
                 for step in flow.steps
             )
@@ -93,10 +93,12 @@ class RegionPanel(QWidget):
         return self._document.project.region(self._document.view.region)
 
     def store(self, region: Region, keep: bool = False) -> None:
-        """A new rectangle replaces the last, unless that was renamed or a step applies in it."""
+        """A new rectangle replaces the last, unless that was renamed or a step uses it."""
         project = self._document.project
         if region.name == UNNAMED:
-            taken = [step.region for flow in project.flows for step in flow.steps if step.region]
+            taken = [
+                name for flow in project.flows for step in flow.steps for name in step.region_names
+            ]
             name = unused_name(SCRATCH, taken)
             if keep or not region.is_rectangle:
                 name = unused_name("Region", [each.name for each in project.regions])

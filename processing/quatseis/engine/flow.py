@@ -81,6 +81,31 @@ class Step(Stored):
     def with_files(self, move: Callable[[Path], str]) -> "Step":
         return self.but(parameters=self.parameters | {k: move(v) for k, v in self.files.items()})
 
+    @property
+    def region_lists(self) -> dict[str, list[Any]]:
+        """The parameters that hold names of regions or boxes, where they are set."""
+        infos = self.declaration.parameter_infos.values()
+        names = (info.name for info in infos if info.kind == "regions")
+        return {name: self.parameters[name] for name in names if self.parameters.get(name)}
+
+    @property
+    def region_names(self) -> frozenset[str]:
+        """Every region that the step refers to: the one it applies in, and its parameters'."""
+        listed = (each for items in self.region_lists.values() for each in items)
+        return frozenset(each for each in (self.region, *listed) if isinstance(each, str))
+
+    def with_regions_renamed(self, names: Mapping[str, str | None]) -> "Step":
+        """A region that becomes None is dropped."""
+
+        def renamed(item: Any) -> Any:
+            return names.get(item, item) if isinstance(item, str) else item
+
+        lists = {
+            name: [each for each in map(renamed, items) if each is not None] or None
+            for name, items in self.region_lists.items()
+        }
+        return self.but(region=renamed(self.region), parameters=self.parameters | lists)
+
     def describe(self, every: bool = False) -> str:
         """The method with its first parameter and those not at their default, or with every one."""
         defaults = Step.of(
@@ -120,11 +145,19 @@ class Recipe(Stored):
             )
         return region
 
+    def parameters_of(self, step: Step) -> dict[str, Any]:
+        """With outlines in place of the regions' names. An unknown name is the method's to refuse."""
+        outlines = {region.name: region.model_dump(mode="json") for region in self.regions}
+        return step.parameters | {
+            name: [outlines.get(each, each) if isinstance(each, str) else each for each in items]
+            for name, items in step.region_lists.items()
+        }
+
     def signature(self, step: Step) -> str:
         region = self.region_of(step)
         outline = region and region.model_dump(exclude={"name"})
         stamps = file_stamps(step.declaration, step.parameters)
-        return json.dumps([step.method, step.parameters, outline, stamps], sort_keys=True)
+        return json.dumps([step.method, self.parameters_of(step), outline, stamps], sort_keys=True)
 
     @property
     def relays(self) -> bool:
@@ -199,7 +232,7 @@ def run_flow(
             if is_last and not (method.is_global or recipe.relays or context.focus == gather.whole):
                 focus = context.focus
             part = context.part(index / len(steps), (index + 1) / len(steps), focus)
-            parameters, region = method.check(step.parameters), recipe.region_of(step)
+            parameters, region = method.check(recipe.parameters_of(step)), recipe.region_of(step)
             try:
                 watcher = show if watch and is_last else None
                 earlier = FlowResult(gather, outcomes, gather.whole)

@@ -83,7 +83,7 @@ class Project(Stored):
 
     @property
     def recipe(self) -> Recipe:
-        used = {step.region for step in self.steps}
+        used = {name for step in self.steps for name in step.region_names}
         regions = tuple(region for region in self.regions if region.name in used)
         return Recipe(name=self.flows[self.active_flow].name, steps=self.steps, regions=regions)
 

@@ -3,6 +3,7 @@
 import difflib
 import json
 import os
+import re
 import types
 from collections.abc import Mapping
 from contextlib import suppress
@@ -27,6 +28,7 @@ Kind = Literal[
     "text",
     "file",
     "marks",
+    "regions",
 ]
 
 _KINDS: dict[object, Kind] = {
@@ -56,8 +58,9 @@ def parameter(
     """Declare a field. `limits` are enforced; `usual` is the span of its slider.
 
     The annotation gives the kind, except that a string may be free text or may name a file. "marks"
-    are set by clicks on particular gathers: lists of pairs under each gather's label. `expects`
-    says what the values are, where the kind is too vague.
+    are set by clicks on particular gathers: lists of pairs under each gather's label. "regions" are
+    names of the project's, which a flow replaces by their outlines, or boxes. `expects` says what
+    the values are, where the kind is too vague.
     """
     hints: dict[str, Any] = {
         "unit": unit,
@@ -105,6 +108,7 @@ class ParameterInfo:
             "text": ["text"],
             "file": ["a file or a name"],
             "marks": ["pairs under each gather's label"],
+            "regions": ["regions by name", "boxes of traces from 0 and seconds (0:40,0.1:0.5)"],
         }[self.kind]
         values = [self.expects] if self.expects else values
         values += [f'"{word}"' for word in self.words] + ["None"] * self.nullable
@@ -124,6 +128,8 @@ class ParameterInfo:
             value = str(value)
         if self.kind == "marks" and isinstance(value, Mapping):
             return {label: _plain(marks) for label, marks in value.items()}
+        if self.kind == "regions":
+            return _regions(_plain(value))
         if isinstance(value, list | tuple):
             return [item.item() if isinstance(item, np.generic) else item for item in value]
         if isinstance(value, str):
@@ -148,6 +154,29 @@ def _plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
     return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+
+
+def _regions(value: Any) -> Any:
+    """A list of names and boxes, or None if empty. In text, semicolons divide them."""
+    if isinstance(value, str):
+        parts = [] if value.strip().lower() in ("none", "null") else value.split(";")
+        return [each for part in parts if part.strip() for each in _boxes_or_name(part)] or None
+    if not isinstance(value, list):
+        return None if value is None else [value]
+    if value and all(isinstance(item, int | float) for item in value):
+        return [value]
+    if len(value) == 2 and all(isinstance(item, list) and len(item) == 2 for item in value):
+        return [value[0] + value[1]]
+    return value or None
+
+
+def _boxes_or_name(text: str) -> list[Any]:
+    try:
+        numbers = [float(word) for word in re.findall(r"[^\s,:()\[\]]+", text)]
+    except ValueError:
+        numbers = []
+    boxes = [numbers[first : first + 4] for first in range(0, len(numbers), 4)]
+    return boxes if len(numbers) > 1 else [text.strip()]
 
 
 class Parameters(BaseModel):

@@ -1,0 +1,1 @@
+"""The parameters and the work of the dictionary-learning methods."""

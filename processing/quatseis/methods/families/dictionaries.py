@@ -1,0 +1,61 @@
+"""Methods that learn the shapes in a gather, and describe each patch with a few of them."""
+
+from quatseis.methods.declaration import Method
+from quatseis.methods.dictionaries import denoising, interpolating, separating
+from quatseis.methods.dictionaries.parameters import (
+    CdlParameters,
+    InterpolationParameters,
+    KsvdParameters,
+    SeparationParameters,
+)
+
+FAMILY = "Dictionary learning"
+
+MENU_POSITION = 4.5
+METHODS = (
+    Method(
+        "cdl",
+        "Coherence-constrained denoising",
+        FAMILY,
+        "Removes random noise whose level is unknown and varies across the gather.",
+        "Turquais (2018), Article I",
+        CdlParameters,
+        denoising.run_cdl,
+        denoising.resolve_cdl,
+    ),
+    Method(
+        "ksvd",
+        "K-SVD denoising",
+        FAMILY,
+        "The baseline: removes random noise of one level, or keeps a set number of atoms.",
+        "Turquais (2018), chapter 2",
+        KsvdParameters,
+        denoising.run_ksvd,
+        denoising.resolve_ksvd,
+    ),
+    Method(
+        "dl-separate",
+        "Separate coherent noise",
+        FAMILY,
+        "Labels learnt atoms as signal or noise, from example regions, and removes the noise.",
+        "Turquais (2018), Article II",
+        SeparationParameters,
+        separating.run,
+        separating.resolve,
+        is_global=True,
+    ),
+    Method(
+        "dl-interpolate",
+        "Interpolate beyond aliasing",
+        FAMILY,
+        "Makes the traces denser or evenly spaced, with atoms that follow parabolas.",
+        "Ours, after Turquais (2018)",
+        InterpolationParameters,
+        interpolating.run,
+        interpolating.resolve,
+        inputs=("positions",),
+        geometry="new",
+        fills_gaps=True,
+        is_global=True,
+    ),
+)
