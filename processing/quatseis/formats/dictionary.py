@@ -21,11 +21,15 @@ _LARGEST_FILE = 256 * 2**20
 _MOST_ATOMS = 4000
 
 
+def check_name(path: Path) -> None:
+    if path.suffix.lower() != SUFFIX:
+        raise OutputError(f"{path.name} is no name for a dictionary. End it with {SUFFIX}.")
+
+
 def write_dictionary(
     dictionary: Dictionary, path: Path, inputs: Sequence[Path] = (), overwrite: bool = False
 ) -> None:
-    if path.suffix.lower() != SUFFIX:
-        raise OutputError(f"{path.name} is no name for a dictionary. End it with {SUFFIX}.")
+    check_name(path)
     document: dict[str, Any] = {"format": _FORMAT, "version": _VERSION, "written_by": __version__}
     document |= {"dt": dictionary.dt, "seed": dictionary.seed}
     for name, array in ({"atoms": dictionary.atoms} | dictionary.optional_arrays).items():
