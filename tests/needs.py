@@ -15,6 +15,7 @@ def settings_for(method, traces):
         "rotate": {"picks": "auto"},
         "shift": {"picks": "auto"},
         "blending-study": {"factors": [2], "draws": 1, "iterations": 2},
+        "dl-interpolate": {"iterations": 2},
     }.get(method, {})
 
 

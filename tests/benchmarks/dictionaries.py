@@ -1,4 +1,4 @@
-"""Dictionary learning against its targets, with default parameters. Figures are means of 3 draws."""
+"""Dictionary learning against its targets, with defaults. Figures are means of three draws."""
 
 import numpy as np
 from measure import report, timed

@@ -38,7 +38,7 @@ def test_defaults_work_and_leave_the_input_alone(method, components):
     samples.flags.writeable = False
     result = quatseis.apply(method, samples, DT, **settings_for(method, 30)).data
     assert result.dtype == np.float32 and np.isfinite(result).all()
-    assert result.shape == samples.shape or method in ("blend", "shift", "stack")
+    assert result.shape == samples.shape or method in ("blend", "shift", "stack", "dl-interpolate")
 
 
 @pytest.mark.parametrize("method", [m for m in FILTERS if not all_methods()[m].is_global])

@@ -5,8 +5,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QTimer, Signal
-from PySide6.QtWidgets import QCheckBox, QFileDialog, QSplitter, QWidget
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtWidgets import QCheckBox, QFileDialog, QFrame, QScrollArea, QSplitter, QWidget
 
 from quatseis.engine.pool import RunContext
 from quatseis.figures.atom_maps import MAPS, Map, coherence_sheet, map_sheet, place_at
@@ -82,7 +82,17 @@ class AtomsDock(QWidget):
         for sheet in (self.map, self.coherence):
             sheet.body.setContentsMargins(0, 0, 0, 0)
             sheet.graphics.setMinimumSize(150, 90)
-        for part in (self.gallery, self.crossplot, self.coherence, self.map):
+        self._scroller = configured(
+            QScrollArea(),
+            widget=self.gallery,
+            widgetResizable=True,
+            frameShape=QFrame.Shape.NoFrame,
+            minimumWidth=170,
+            horizontalScrollBarPolicy=Qt.ScrollBarPolicy.ScrollBarAlwaysOff,
+            # A bar that came and went would change the width that decides whether it is needed.
+            verticalScrollBarPolicy=Qt.ScrollBarPolicy.ScrollBarAlwaysOn,
+        )
+        for part in (self._scroller, self.crossplot, self.coherence, self.map):
             self._parts.addWidget(part)
         self._parts.setSizes([3200, 4200, 2800, 2600])
         controls = row(
@@ -183,7 +193,9 @@ class AtomsDock(QWidget):
     def _select(self, atoms: list[int]) -> None:
         self._selected = atoms
         self._show_atlas()
-        if atoms:
+        if atoms and self.atlas:
+            middle = dict(self.gallery.places(self.atlas))[atoms[0]].center().toPoint()
+            self._scroller.ensureVisible(middle.x(), middle.y(), 0, 8)
             self._choose_map("atom")
 
     def _click_map(self, event: Any) -> None:

@@ -3,7 +3,16 @@
 import math
 
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QPen, QPolygonF
+from PySide6.QtGui import (
+    QColor,
+    QImage,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPen,
+    QPolygonF,
+    QResizeEvent,
+)
 from PySide6.QtWidgets import QWidget
 
 from quatseis.figures.atoms import NOISE, SIGNAL, Atlas
@@ -12,6 +21,7 @@ from quatseis_desktop.theme import colour
 from quatseis_desktop.widgets import configured
 
 _LEAST_DRAG_PIXELS = 8
+_SMALLEST_CELL = 22
 
 
 class AtomPicker(QWidget):
@@ -101,18 +111,36 @@ class AtomPicker(QWidget):
 
 
 class Gallery(AtomPicker):
-    """The most used atoms come first."""
+    """The most used atoms come first. It scrolls before they get too small to read."""
+
+    def _grid(self, atlas: Atlas) -> tuple[int, int]:
+        """The number of columns, and the height of a cell."""
+        count, holder = len(atlas.order), self.parentWidget()
+        room = holder.height() if holder else self.height()
+
+        def side(columns: int) -> int:
+            return min(self.width() // (columns * atlas.aspect), room // math.ceil(count / columns))
+
+        least = _SMALLEST_CELL + atlas.dictionary.patch[1] // 3
+        height = max(least, *map(side, range(1, count + 1)))
+        return max(1, self.width() // (height * atlas.aspect)), height
+
+    def _fit(self) -> None:
+        columns, height = self._grid(self.atlas) if self.atlas else (1, 0)
+        self.setMinimumHeight(
+            height * math.ceil(len(self.atlas.order) / columns) if self.atlas else 0
+        )
+
+    def show_atlas(self, atlas: Atlas | None, selected: list[int]) -> None:
+        super().show_atlas(atlas, selected)
+        self._fit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()
 
     def places(self, atlas: Atlas) -> list[tuple[int, QRectF]]:
-        count = len(atlas.order)
-
-        def side(columns: int) -> float:
-            rows = math.ceil(count / columns)
-            return min(self.width() / (columns * atlas.aspect), self.height() / rows)
-
-        columns = max(range(1, count + 1), key=side)
-        height = max(1, math.floor(side(columns)))
-        width, gap = height * atlas.aspect, 1 + (height > 15)
+        columns, height = self._grid(atlas)
+        width, gap = height * atlas.aspect, 2 * atlas.aspect
         return [
             (
                 atom,
@@ -124,5 +152,7 @@ class Gallery(AtomPicker):
         ]
 
     def draw(self, painter: QPainter, atlas: Atlas) -> None:
+        visible = QRectF(self.visibleRegion().boundingRect())
         for atom, rect in self.places(atlas):
-            self.draw_thumbnail(painter, atlas, atom, rect)
+            if rect.intersects(visible):
+                self.draw_thumbnail(painter, atlas, atom, rect)

@@ -146,7 +146,7 @@ class Recipe(Stored):
         return region
 
     def parameters_of(self, step: Step) -> dict[str, Any]:
-        """With outlines in place of the regions' names. An unknown name is the method's to refuse."""
+        """With outlines in place of regions' names. The method refuses an unknown name."""
         outlines = {region.name: region.model_dump(mode="json") for region in self.regions}
         return step.parameters | {
             name: [outlines.get(each, each) if isinstance(each, str) else each for each in items]

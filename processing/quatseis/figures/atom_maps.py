@@ -102,7 +102,7 @@ def map_sheet(atlas: Atlas, kind: Map, atom: int, box: Box, context: RunContext)
         REGION,
     )
     across = box[0].start + 0.5, box[0].stop + 0.5
-    down = times[box[1].start] - half, times[box[1].stop - 1] + half
+    down = float(times[box[1].start] - half), float(times[box[1].stop - 1] + half)
     marks = (outline,) if _rule(atlas).sparsity is None else ()
     chart = Chart("", "Trace", "Time (ms)", across, down, marks, image, downward=True)
     return Sheet(((chart,),), note)

@@ -58,7 +58,7 @@ class Atlas:
 
     @cached_property
     def windows(self) -> dict[int, Indices]:
-        """By dictionary, this component's: the first and the stop of components, traces and times."""
+        """This component's, by dictionary: the start and stop of components, traces and times."""
         if "windows" in self.extras:
             listed = enumerate(self.extras["windows"])
             return {i: each for i, each in listed if each[0] <= self.component < each[1]}

@@ -62,7 +62,7 @@ def _first_parabolas(
     ]
     weights = np.concatenate([each.ravel() for each in energies])
     weights /= weights.sum()
-    drawn = random.choice(len(weights), min(count, np.count_nonzero(weights)), False, weights)
+    drawn = random.choice(len(weights), min(count, int(np.count_nonzero(weights))), False, weights)
     groups: dict[tuple[float, ...], list[Floats]] = {}
     for line, lattice in zip(lines, lattices, strict=True):
         own = drawn[(drawn >= 0) & (drawn < len(lattice.corners))]

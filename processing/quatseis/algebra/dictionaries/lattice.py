@@ -12,6 +12,8 @@ from quatseis.algebra.dictionaries.coding import BLOCK, Coder, Codes, Floats, Ru
 from quatseis.context import Context
 from quatseis.data.gather import Indices, Mask
 
+_NEGLIGIBLE = 1e-10
+
 
 def starts_along(length: int, size: int, stride: int) -> Indices:
     """With a last one flush with the edge."""
@@ -46,7 +48,7 @@ class Lattice:
     def cut(self, section: NDArray[Any], which: Indices | slice = slice(None)) -> Floats:
         """A row for each of these patches."""
         left, top = self.corners[which].T
-        windows = sliding_window_view(section, self.patch, axis=(1, 2))  # type: ignore[call-overload]
+        windows = sliding_window_view(section, self.patch, axis=(1, 2))
         picked = np.ascontiguousarray(np.moveaxis(windows, 0, 2)[left, top], np.float64)
         return picked.reshape(len(left), len(section) * self.patch[0] * self.patch[1])
 
@@ -58,8 +60,9 @@ class Lattice:
         return np.asarray(inside)
 
     def live(self, section: NDArray[Any]) -> Indices:
-        """The patches that are not all zero."""
-        return np.flatnonzero(self.covered(np.asarray(section.any(axis=0))))
+        """The patches that are not all zero, or so nearly that it depends on the unit."""
+        sizes = np.abs(section).max(axis=0)
+        return np.flatnonzero(self.covered(sizes > _NEGLIGIBLE * float(sizes.max())))
 
     def code(
         self, section: NDArray[Any], atoms: NDArray[Any], rule: Rule, context: Context

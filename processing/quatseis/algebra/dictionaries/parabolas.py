@@ -15,7 +15,7 @@ _ATOMS_AT_ONCE = 64
 
 
 def centred(width: int) -> Floats:
-    return np.arange(width) - (width - 1) / 2
+    return np.linspace(1 - width, width - 1, width) / 2
 
 
 def _delays(slopes: Floats, curvatures: Floats, positions: Floats) -> Floats:
@@ -64,7 +64,7 @@ class Scan:
         return 2 * int(scipy.fft.next_fast_len(math.ceil((self.patch[1] + moveout) / 2), True))
 
     def fit(self, patches: Floats, positions: Floats) -> Parabolas:
-        """For each of (patch, position, time): the parabola of the strongest stack, of unit length."""
+        """The atom of unit length along the strongest stack of each (patch, position, time)."""
         period, length = self.period, patches.shape[-1]
         spectra = np.fft.rfft(patches, period)
         spectra[..., -1] = 0  # The Nyquist frequency cannot be delayed by part of a sample.

@@ -27,17 +27,18 @@ from quatseis.methods.dictionaries.planning import Plan, times
 
 P = TypeVar("P", bound=WindowedParameters)
 
-_USUAL_PATCH, _USUAL_ATOMS = (10, 1.0), 100
+_USUAL_PATCH, _USUAL_ATOMS = (10, 1.0, 20), 100
 _WINDOW_TRACES, _WINDOW_PATCHES = 100, 10
 _OVERLAP_PATCHES = 1.5
 # Estimates on white noise stay above this share of the band.
 _WHITE = 0.85
-# Past this, an automatic threshold would turn away signal that no single atom fits closely.
-_HIGHEST_AUTOMATIC = 0.55
+# Scattered signal passes for band-limited noise. Past this strength or this threshold, first
+# breaks and reflections of land shots were removed with it.
+_STRONGEST_AUTOMATIC, _HIGHEST_AUTOMATIC = 1.5, 0.55
 
 
 def _usual_window(patch: tuple[int, ...]) -> tuple[int, ...]:
-    return _WINDOW_TRACES, _WINDOW_PATCHES * min(patch[1], 40)
+    return _WINDOW_TRACES, _WINDOW_PATCHES * patch[1]
 
 
 def _with_window(gather: Gather, parameters: P, context: Context) -> P:
@@ -71,9 +72,8 @@ def _with_strength(gather: Gather, parameters: CdlParameters, context: Context) 
         (gather.token, "noise band", plan.patch[1]),
         lambda: band_share(gather.samples, plan.patch[1]),
     )
-    suited = (
-        1.0 if share > _WHITE else round(max(1, min(share**-0.5, _HIGHEST_AUTOMATIC / white)), 2)
-    )
+    wanted = 1.0 if share > _WHITE else share**-0.5
+    suited = round(max(1.0, min(wanted, _STRONGEST_AUTOMATIC, _HIGHEST_AUTOMATIC / white)), 2)
     strength = suited if parameters.strength == "auto" else parameters.strength
     if strength * white >= 1:
         raise ParameterError(
@@ -103,7 +103,7 @@ def resolve_ksvd(gather: Gather, parameters: KsvdParameters, context: Context) -
     planning.check_section(gather)
     if parameters.sigma != "auto" and not 0 <= parameters.sigma < 1e39:
         raise ParameterError(
-            f"sigma={parameters.sigma:g} is no standard deviation of samples. Give 0 or more, or auto."
+            f"sigma={parameters.sigma:g} is no standard deviation. Give 0 or more, or auto."
         )
     is_stored = parameters.dictionary is not None
     return parameters if is_stored else _with_window(gather, parameters, context)

@@ -29,7 +29,7 @@ from quatseis.methods.dictionaries.parameters import InterpolationParameters
 from quatseis.methods.dictionaries.planning import Plan
 from quatseis.methods.scaling import period_of
 
-_USUAL_PATCH, _USUAL_ATOMS = (6, 3.2), 200
+_USUAL_PATCH, _USUAL_ATOMS = (6, 3.2, 128), 200
 _PERIODS = {"max_slope": 0.6, "max_curvature": 0.04}
 _WIDEST_PATCH = 32
 _LONGEST_MOVEOUT = 4096
@@ -128,7 +128,7 @@ def _predict(
     parameters: InterpolationParameters,
     context: Context,
 ) -> tuple[Samples, np.ndarray, Indices]:
-    """The traces, which of them are new, and the use of each atom. Recorded ones stay as they are."""
+    """The traces, which are new, and the use of each atom. Recorded traces stay as they are."""
     plan, parabolas = Plan.of(parameters), parabolas_of(dictionary)
     lines, unit = _lines(gather.samples, positions, plan.patch[0])
     data = np.zeros((len(gather.samples), len(wanted), len(gather.times)), np.float32)
@@ -207,7 +207,7 @@ def run(inputs: Inputs, parameters: InterpolationParameters, context: Context) -
         scores = _withheld_quality(gather, positions, parameters, context.part(0.5, 1))
         extras["withheld_db"] = scores
         context.notify(
-            f"With every second trace withheld, those are predicted at {scores[0]:z.1f} dB, against "
+            f"Every second trace, when withheld, is predicted at {scores[0]:z.1f} dB, against "
             f"{scores[1]:z.1f} dB by linear interpolation."
         )
     return Relaid(data, extras, before=before, resolved=parameters)

@@ -17,7 +17,7 @@ _SCALED_WORDS = {
     "scalel": ("gelev", "selev", "sdepth", "gdel", "sdel", "swdep", "gwdep"),
 }
 _PLAIN_WORDS = ("offset", "cdp", "iline", "xline", "fldr", "ep", "sstat", "gstat", "tstat")
-_COUNTERS = ("tracl", "tracr", "tracf", "cdpt")
+_COUNTERS = ("tracf", "cdpt")
 
 
 def recorded_positions(gather: Gather, parameters: InterpolationParameters, given: Any) -> Floats:
@@ -77,11 +77,11 @@ def _headers_between(headers: Headers, known: Indices, recorded: Floats, wanted:
     for scalar, names in _SCALED_WORDS.items():
         factors = scale_factors(made.values(scalar))
         words |= {name: between(headers.scaled(name)) / factors for name in names}
-    words |= {name: between(headers.scaled(name)) for name in _PLAIN_WORDS}
+    words |= {name: between(headers.scaled(name)) for name in (*_PLAIN_WORDS, *_COUNTERS)}
     words |= {
         name: headers.values(name)[known].min() + np.arange(len(wanted))
         for name in _COUNTERS
-        if np.ptp(headers.values(name)[known])
+        if np.ptp(headers.values(name)[known]) and len(wanted) != len(headers)
     }
     return made.with_words(
         {n: v if made.word(n).kind[0] == "f" else np.round(v) for n, v in words.items()}
@@ -89,7 +89,7 @@ def _headers_between(headers: Headers, known: Indices, recorded: Floats, wanted:
 
 
 def relaid(gather: Gather, recorded: Floats, wanted: Floats) -> Gather:
-    """The input on the output's traces: each recorded one at its nearest place, and zeros between."""
+    """The input on the output's traces: each at its nearest place, with zeros between."""
     step = wanted[1]
     places = np.minimum(np.rint(recorded / step).astype(np.int64), len(wanted) - 1)
     nearest_first = np.argsort(np.abs(recorded - wanted[places]), kind="stable")

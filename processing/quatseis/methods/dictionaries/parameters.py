@@ -74,7 +74,7 @@ class WindowedParameters(LearningParameters):
     window: Sizes | Literal["auto"] | None = parameter(
         "auto",
         "Each window of each component learns its own dictionary; auto is 100 traces by ten "
-        "periods. None learns one for the whole gather.",
+        "patches. None learns one for the whole gather.",
         unit="traces, samples",
         limits=(2, 1e6),
         none_means="whole",
@@ -110,7 +110,7 @@ class CdlParameters(WindowedParameters, ScaledParameters):
     strength: float | Literal["auto"] = parameter(
         "auto",
         "λ: a patch is coded until no atom fits the rest better than λ times what white noise "
-        "would. More removes more. auto is 1, or higher if the noise is band-limited.",
+        "would. More removes more. auto is 1, or up to 1.5 if the noise is band-limited.",
         limits=(0.1, 20),
         usual=(0.5, 3),
     )

@@ -27,6 +27,7 @@ P = TypeVar("P", bound=LearningParameters)
 FEWEST_TRACES, _FEWEST_SAMPLES = 4, 8
 # With as many atoms as patches, each patch would be its own atom, noise and all.
 _PATCHES_PER_ATOM = 8
+_SHORTEST_PERIOD = 10
 _TRAINING_PER_ATOM = 25
 _LARGE_SECTION = 40_000
 _PUBLISH_SECONDS = 0.25
@@ -84,14 +85,15 @@ def check_section(gather: Gather) -> None:
 
 
 def patch_for(
-    gather: Gather, parameters: LearningParameters, usual: tuple[int, float], context: Context
+    gather: Gather, parameters: LearningParameters, usual: tuple[int, float, int], context: Context
 ) -> tuple[int, ...]:
-    """`usual` is in traces and dominant periods. Either is clipped to the gather."""
+    """`usual` is traces, dominant periods and the most samples. Any is clipped to the gather."""
     traces, samples = gather.samples.shape[1:]
     if parameters.patch != "auto":
         return tuple(map(min, pair("patch", parameters.patch), (traces, samples)))
-    period = min(max(period_of(gather, context), 10), 40)
-    return min(usual[0], max(3, traces // 2)), min(round(usual[1] * period), samples // 2)
+    width, periods, longest = usual
+    length = round(periods * max(period_of(gather, context), _SHORTEST_PERIOD))
+    return min(width, max(3, traces // 2)), min(length, longest, samples // 2)
 
 
 def with_sizes(

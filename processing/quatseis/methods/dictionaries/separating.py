@@ -20,7 +20,7 @@ from quatseis.methods.dictionaries import planning
 from quatseis.methods.dictionaries.parameters import Examples, SeparationParameters
 from quatseis.methods.dictionaries.planning import Plan, times
 
-_USUAL_PATCH, _USUAL_ATOMS = (10, 1.0), 200
+_USUAL_PATCH, _USUAL_ATOMS = (10, 1.0, 40), 200
 _FEWEST_EXAMPLE_PATCHES = 20
 _MOST_OFFSETS = 6
 _SAME_ATOM = 2e-3
@@ -54,6 +54,8 @@ def resolve(
     if parameters.classifier == "auto" and (parameters.noise or parameters.signal):
         kind = "supervised" if parameters.signal else "one-class"
         parameters = parameters.model_copy(update={"classifier": kind})
+    elif parameters.classifier == "auto" and parameters.dictionary is None:
+        parameters = parameters.model_copy(update={"classifier": "unsupervised"})
     for name in _NEEDS.get(parameters.classifier, ()):
         if not getattr(parameters, name):
             raise ParameterError(
