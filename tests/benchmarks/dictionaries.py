@@ -1,7 +1,7 @@
 """Dictionary learning against its targets, with defaults. Figures are means of three draws."""
 
 import numpy as np
-from measure import report, timed
+from measure import FIELD, has_field_data, report, timed
 
 import quatseis
 from quatseis.algebra.dictionaries.coding import Coder, Rule
@@ -93,6 +93,41 @@ def interpolation():
     print(f"     from traces up to 0.35 spacings out of place: {np.mean(scores):.1f} dB")
 
 
+def field_interpolation():
+    for name, part in (
+        ("viking_shots.sgy", np.s_[:, :119]),
+        ("obs_z.sgy", np.s_[:, :99, :700]),
+        ("land_shot.su", np.s_[:, :109, :500]),
+        ("mobil.sgy", np.s_[:, :59]),
+        ("penobscot_xl1155.sgy", np.s_[:, 100:298:2, 200:600]),
+    ):
+        gather = quatseis.read(FIELD / name)
+        coarse, truth = gather.samples[part][:, ::2], gather.samples[part][:, 1::2]
+        made = quatseis.apply("dl-interpolate", coarse, gather.dt).data[:, 1::2]
+        ours, linear = (quality_db(truth, m) for m in (made, (coarse[:, 1:] + coarse[:, :-1]) / 2))
+        print(f"     {name}, every second trace: {ours:.1f} dB, and {linear:.1f} dB linearly")
+
+
+def ground_roll():
+    for name, noise, signal in (
+        ("fortworth_z.sgy", (10, 60, 1.6, 2.5), (0, 35, 0.7, 1.2)),
+        ("fortworth_x.sgy", (10, 60, 1.6, 2.5), (0, 35, 0.7, 1.2)),
+        ("land_shot.su", (150, 180, 1.2, 2.6), (10, 80, 1.2, 3.3)),
+    ):
+        gather = quatseis.read(FIELD / name)
+        seconds, result = timed(
+            lambda g=gather, n=noise, s=signal: quatseis.apply("dl-separate", g, noise=n, signal=s)
+        )
+        drops = []
+        for first, last, start, end in (noise, signal):
+            box = np.s_[:, first : last + 1, round(start / gather.dt) : round(end / gather.dt)]
+            drops.append(20 * np.log10(np.std(gather.samples[box]) / np.std(result.data[box])))
+        print(
+            f"     {name}: the noise example falls by {drops[0]:.1f} dB and the signal's by "
+            f"{drops[1]:.1f} dB, in {seconds:.1f} s"
+        )
+
+
 def speed():
     noisy = textures.uneven_section("varying", 0)[1]
     seconds, result = timed(lambda: quatseis.apply("cdl", noisy, 0.004, jobs=1), 5)
@@ -119,3 +154,6 @@ def speed():
 if __name__ == "__main__":
     for part in (denoising, joint_atoms, separation, interpolation, speed):
         part()
+    if has_field_data():
+        field_interpolation()
+        ground_roll()

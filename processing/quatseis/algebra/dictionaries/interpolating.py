@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
@@ -18,6 +19,7 @@ from quatseis.data.gather import Indices
 # In trace spacings: positions this close are the same.
 SAME_PLACE = 0.01
 _LEAST_EVEN_SHARE = 0.25
+_BANDS = 48
 
 
 @dataclass(frozen=True, eq=False)
@@ -180,3 +182,42 @@ def linear(line: Line, wanted: Floats) -> Floats:
     before, share = neighbours(line.positions, wanted)
     first, second = line.traces[before], line.traces[before + 1]
     return np.asarray((1 - share[:, None]) * first + share[:, None] * second)
+
+
+def _carried_over(misfit: Line, wanted: Floats) -> Floats:
+    """What the atoms missed, interpolated linearly at the frequencies where neighbours share it."""
+    length = misfit.traces.shape[1]
+    size = scipy.fft.next_fast_len(2 * length, True)
+    spectra = np.fft.rfft(misfit.traces, size)
+    shared, power = (
+        scipy.ndimage.uniform_filter1d(each.sum(axis=0), max(3, size // _BANDS))
+        for each in (
+            (spectra[1:] * spectra[:-1].conj()).real,
+            (np.abs(spectra[1:]) ** 2 + np.abs(spectra[:-1]) ** 2) / 2,
+        )
+    )
+    likeness = np.clip(shared / np.maximum(power, 1e-9 * power.max() or 1), 0, 1)
+    # The best weight for the midpoint, if likeness falls off exponentially with distance.
+    weights = 2 * np.sqrt(likeness) / (1 + likeness)
+    smooth = np.fft.irfft(spectra * weights, size)[:, :length]
+    return linear(Line(smooth, misfit.positions), wanted)
+
+
+def predict(
+    line: Line,
+    wanted: Floats,
+    parabolas: Parabolas,
+    patch: tuple[int, ...],
+    stride: int,
+    rule: Rule,
+    context: Context,
+) -> tuple[Floats, Indices]:
+    """As `interpolate`, but a few atoms dim dense, gentle events, so their misfit is added back."""
+    places, index = np.unique(
+        np.concatenate([wanted, line.positions]).round(6), return_inverse=True
+    )
+    model, use = interpolate(line, places, parabolas, patch, stride, rule, context)
+    traces, fitted = np.split(model[index], [len(wanted)])
+    inside = (line.positions[0] <= wanted) & (wanted <= line.positions[-1])
+    traces[inside] += _carried_over(Line(line.traces - fitted, line.positions), wanted[inside])
+    return traces, use

@@ -11,10 +11,10 @@ from quatseis.algebra.dictionaries.interpolating import (
     SAME_PLACE,
     Line,
     Training,
-    interpolate,
     learn_parabolas,
     linear,
     neighbours,
+    predict,
 )
 from quatseis.algebra.dictionaries.parabolas import Parabolas, Scan, centred
 from quatseis.algebra.levels import component_levels, muted
@@ -136,7 +136,7 @@ def _predict(
     for done, (component, line) in enumerate(lines.items()):
         stage, at = context.part(done / len(lines), (done + 1) / len(lines)), wanted / unit
         rule = Rule(parameters.sparsity)
-        traces, used = interpolate(line, at, parabolas, plan.patch, plan.stride[1], rule, stage)
+        traces, used = predict(line, at, parabolas, plan.patch, plan.stride[1], rule, stage)
         before, share = neighbours(line.positions, at)
         if (mutes := muted(line.traces)) is not None:
             traces[mutes[before] & mutes[before + 1]] = 0
