@@ -121,7 +121,7 @@ class Gallery(AtomPicker):
         def side(columns: int) -> int:
             return min(self.width() // (columns * atlas.aspect), room // math.ceil(count / columns))
 
-        least = _SMALLEST_CELL + atlas.dictionary.patch[1] // 3
+        least = _SMALLEST_CELL + min(atlas.dictionary.patch[1], 40) // 3
         height = max(least, *map(side, range(1, count + 1)))
         return max(1, self.width() // (height * atlas.aspect)), height
 

@@ -127,9 +127,11 @@ class Atlas:
             across, up = ranges = _ranges(points)
             if classifier:
                 grid = np.meshgrid(*(np.linspace(*s, _REGION_PIXELS) for s in (across, up[::-1])))
-                own = list(dict.fromkeys(axes))
-                cells = np.stack(grid, axis=-1).reshape(-1, 2)[:, : len(own)]
-                side = classifier.along(own).is_noise(cells).reshape(grid[0].shape)
+                # The attributes that a panel leaves out take the values usual at each place in it.
+                known = np.column_stack([points, np.ones(len(points))])
+                usual = np.linalg.lstsq(known, self.extras["inertia"], rcond=None)[0]
+                cells = np.stack([*grid, np.ones_like(grid[0])], axis=-1).reshape(-1, 3)
+                side = classifier.is_noise(cells @ usual).reshape(grid[0].shape)
             scatters.append(Scatter(names[axes[0]], names[axes[1]], points, ranges, side))
         return scatters
 

@@ -59,9 +59,6 @@ class Cloud:
         """Twice the negative log-likelihood, but for a constant."""
         return self.distance_squared(attributes) + float(np.linalg.slogdet(self.covariance)[1])
 
-    def along(self, axes: Sequence[int]) -> "Cloud":
-        return Cloud(self.mean[list(axes)], self.covariance[np.ix_(axes, axes)])
-
 
 @dataclass(frozen=True, eq=False)
 class Classifier:
@@ -75,11 +72,6 @@ class Classifier:
         if self.signal is None:
             return self.noise.distance_squared(attributes) < self.cutoff**2
         return self.noise.cost(attributes) < self.signal.cost(attributes)
-
-    def along(self, axes: Sequence[int]) -> "Classifier":
-        """As it would decide on these attributes alone."""
-        signal = self.signal and self.signal.along(axes)
-        return Classifier(self.noise.along(axes), signal, self.cutoff)
 
 
 def two_clusters(attributes: Floats, roughness: Floats) -> tuple[Cloud, Cloud] | None:
