@@ -105,6 +105,7 @@ def test_interpolation_shows_its_atoms_as_they_are_learnt(user, monkeypatch):
     assert any(text.startswith("Learning: 200 atoms") for text in seen)
     assert user.after.shape == (1, 239, 200) and user.scene.marked_traces["filled"].sum() == 119
     assert dock.atlas.scatters[0].x_label.startswith("Slope") and dock.crossplot.isVisible()
-    QTest.keyClick(user.editor("check").field, Qt.Key.Key_Space)
+    switch = user.editor("check").field
+    QTest.mouseClick(switch, LEFT, pos=QPoint(6, switch.height() // 2))
     user.settle()
     assert "withheld traces" in dock.summary.text()

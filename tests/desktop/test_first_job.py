@@ -110,7 +110,8 @@ def test_every_method_runs_from_its_menu_with_a_form(user):
     needs |= dict.fromkeys(("rotate", "shift"), "first-breaks")
     needs |= {"nmo": "Set velocity", "bin": "gather_key=none", "orthogonalize": "after a filter"}
     for name, method in all_methods().items():
-        if name == "blending-study":  # It has its own test, with fewer draws.
+        # These have their own tests, with fewer draws or less data.
+        if name in ("blending-study", "cdl", "dl-separate", "dl-interpolate"):
             continue
         user.add_step(name)
         problem = user.window.session.problem
