@@ -20,6 +20,7 @@ from quatseis.version import __version__
 
 if TYPE_CHECKING:
     from quatseis.data.gather import Gather, Result
+    from quatseis.engine.dictionaries import save_dictionary
     from quatseis.engine.library import apply, assess, export, open, read, suggest
     from quatseis.formats.survey import Survey
 
@@ -38,6 +39,7 @@ __all__ = [
     "export",
     "open",
     "read",
+    "save_dictionary",
     "suggest",
 ]
 
@@ -46,6 +48,7 @@ _MODULES = {
     "Gather": "quatseis.data.gather",
     "Result": "quatseis.data.gather",
     "Survey": "quatseis.formats.survey",
+    "save_dictionary": "quatseis.engine.dictionaries",
     **dict.fromkeys(
         ("apply", "assess", "export", "open", "read", "suggest"), "quatseis.engine.library"
     ),

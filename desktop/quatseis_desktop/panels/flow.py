@@ -38,10 +38,7 @@ def use_recipe(document: Document, recipe: Recipe, title: str) -> None:
         if region not in regions:
             names[region.name] = unused_name(region.name, [each.name for each in regions])
             regions.append(region.model_copy(update={"name": names[region.name]}))
-    steps = [
-        step.but(region=names.get(step.region or "", step.region), resolved={})
-        for step in recipe.steps
-    ]
+    steps = [step.with_regions_renamed(names).but(resolved={}) for step in recipe.steps]
     project = project.with_live_steps(steps).but(regions=tuple(regions))
     document.edit(title, project, select=len(steps))
 

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from quatseis.algebra.scores import quality_db
-from quatseis.cli import looking, reference, running
+from quatseis.cli import learning, looking, reference, running
 from quatseis.cli.arguments import (
     AsJson,
     Folder,
@@ -112,7 +112,7 @@ def methods(
         )
 
 
-for command in (running.run, looking.figure, looking.report, looking.suggest):
+for command in (running.run, looking.figure, looking.report, looking.suggest, learning.learn):
     app.command()(command)
 
 
