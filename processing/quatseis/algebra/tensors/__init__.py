@@ -1,0 +1,1 @@
+"""Low-rank models of arrays with three or more axes."""

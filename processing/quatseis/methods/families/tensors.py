@@ -1,0 +1,257 @@
+"""CP denoising and robust completion, for cubes and prestack volumes."""
+
+import math
+from typing import Literal
+
+import numpy as np
+from pydantic import field_validator
+
+from quatseis.algebra.fx import band_bins
+from quatseis.algebra.levels import live_traces
+from quatseis.algebra.tensors.completion import Penalty, Settings, empty_slices
+from quatseis.algebra.tensors.volumes import complete_volume, denoise_volume
+from quatseis.algebra.tensors.windows import windows_of
+from quatseis.context import Context
+from quatseis.data.gather import Gather, Result
+from quatseis.errors import ParameterError, TooFewTracesError
+from quatseis.methods.declaration import Inputs, Method
+from quatseis.methods.parameters import format_value, parameter
+from quatseis.methods.patched import Patch, PatchedParameters, PatchRules, check_memory
+from quatseis.methods.scaling import Gain, ScaledParameters, gain_parameter, period_of
+from quatseis.methods.wrappers import FilterParameters
+
+_FAMILY = "Tensors"
+# Traces along each side of an automatic patch, for 2, 3, and 4 or more spatial axes.
+_CP_WIDTHS, _COMPLETION_WIDTHS = (48, 24, 16), (24, 20, 16)
+_CP_SAMPLES, _COMPLETION_PERIODS = 48, 8
+_REJECTED_BELOW = 0.5
+
+
+class TensorParameters(ScaledParameters):
+    patch: tuple[int, ...] | Literal["auto"] | None = parameter(
+        "auto",
+        "Patch size on each axis, time last. Smaller patches follow curved events; larger "
+        "ones remove more noise.",
+        unit="traces, samples",
+        limits=(1, 2**31),
+        none_means="whole gather",
+    )
+    gain: Gain = gain_parameter("none")
+    overlap: float = parameter(
+        0.5, "Fraction of a patch shared with its neighbour.", limits=(0, 0.9), advanced=True
+    )
+    iterations: int = parameter(
+        50, "The most for each patch.", limits=(1, 10_000), usual=(10, 200), advanced=True
+    )
+    seed: int = parameter(
+        0, "Seed of the random draws.", limits=(0, 2**31 - 1), usual=(0, 9), advanced=True
+    )
+
+
+class CpParameters(TensorParameters, FilterParameters):
+    rank: int = parameter(
+        30,
+        "Outer products kept in a patch. A flat event needs one, and a dipping event many.",
+        limits=(1, 2000),
+        usual=(2, 80),
+    )
+    solver: Literal["als", "randomized"] = parameter(
+        "als", "randomized fits a sample of each patch: faster on large ones, and a little noisier."
+    )
+
+
+class CompletionParameters(TensorParameters):
+    rank: tuple[int, ...] | Literal["auto"] = parameter(
+        "auto",
+        "Dips kept in a patch: one number, or one for each spatial axis. auto is 2 on a cube and 4 "
+        "on five dimensions.",
+        limits=(1, 100_000),
+        usual=(1, 16),
+    )
+    penalty: Penalty = parameter(
+        "l1l2", "How misfits count. frobenius trusts all traces alike; each later one rejects more."
+    )
+    mu: float = parameter(
+        1.0,
+        "Low keeps the recorded traces as they are; high denoises them.",
+        limits=(0, 1e12),
+        usual=(0.01, 10),
+        logarithmic=True,
+    )
+    fmin: float = parameter(0.0, "Lowest frequency completed.", unit="Hz", limits=(0, 1e12))
+    fmax: float | None = parameter(
+        None, "Highest frequency completed.", unit="Hz", limits=(0, 1e12), none_means="Nyquist"
+    )
+    outside: Literal["zero", "keep"] = parameter(
+        "zero", "Whether frequencies outside the band are removed or passed.", advanced=True
+    )
+    scheme: Literal["improved", "printed"] = parameter(
+        "improved",
+        "printed is the published algorithm: no power iteration, and weights in the data's units.",
+        advanced=True,
+    )
+
+    @field_validator("rank", mode="before")
+    @classmethod
+    def _take_one_number(cls, value: object) -> object:
+        return [value] if isinstance(value, int | float) else value
+
+    @field_validator("penalty", mode="before")
+    @classmethod
+    def _take_other_spellings(cls, value: object) -> object:
+        return "l1l2" if str(value).lower() in ("l1/l2", "l1-l2") else value
+
+
+def _resolve_patch(
+    gather: Gather,
+    parameters: CpParameters | CompletionParameters,
+    widths: tuple[int, ...],
+    length: int,
+    context: Context,
+) -> Patch | None:
+    axes = sum(size > 1 for size in gather.space)
+    if axes < 2:
+        raise ParameterError(
+            f"A tensor needs two or more spatial axes, and the gather has {axes}. Read the traces "
+            "onto a grid, such as grid=iline,xline or cdp,offset, or put a bin step first. For a "
+            "line, use ssa or reconstruct. In Python, samples are (component, *space, time)."
+        )
+    patch, width = parameters.patch, widths[min(axes - 2, len(widths) - 1)]
+    if patch == "auto":  # Two patches that nearly coincide would only double the work.
+        wanted = zip(gather.samples.shape[1:], [width] * len(gather.space) + [length], strict=True)
+        patch = tuple(whole if whole <= 1.25 * size else size for whole, size in wanted)
+    band = parameters.model_dump(include={"fmin", "fmax"})
+    patch = PatchRules(widths).resolve(gather, PatchedParameters(patch=patch, **band), context)
+    if sum(size > 1 for size in (patch or gather.samples.shape[1:])[:-1]) < 2:
+        raise ParameterError(
+            f"patch={format_value(patch)} is one line of traces. Widen it on two spatial axes."
+        )
+    return patch
+
+
+def _size(gather: Gather, parameters: TensorParameters) -> Patch:
+    return parameters.patch if isinstance(parameters.patch, tuple) else gather.samples.shape[1:]
+
+
+def _resolve_cp(gather: Gather, parameters: CpParameters, context: Context) -> CpParameters:
+    patch = _resolve_patch(gather, parameters, _CP_WIDTHS, _CP_SAMPLES, context)
+    resolved = parameters.model_copy(update={"patch": patch})
+    size, rank = _size(gather, resolved), parameters.rank
+    check_memory(size, 1, lambda space: 8 * rank * math.prod(space))
+    if 2 * rank * sum(size) > math.prod(size):
+        context.notify(
+            f"rank={rank} can fit most of a patch of {' × '.join(map(str, size))}, noise and all. "
+            "Use a lower rank or a larger patch."
+        )
+    return resolved
+
+
+def _denoise(inputs: Inputs, parameters: CpParameters, context: Context) -> Result:
+    samples, size = inputs.gather.samples, _size(inputs.gather, parameters)
+    windows = windows_of(samples.shape[1:], size, parameters.overlap, context.focus)
+    rank, randomized = parameters.rank, parameters.solver == "randomized"
+    out, misfit = denoise_volume(
+        samples, windows, rank, randomized, parameters.iterations, parameters.seed, context
+    )
+    return Result(out, {"misfit": misfit})
+
+
+def _ranks(gather: Gather, parameters: CompletionParameters) -> tuple[int, ...]:
+    ranks, axes = parameters.rank, len(gather.space)
+    if ranks == "auto":  # Fewer axes constrain the gaps less, so a high rank would fit noise.
+        ranks = (min(4, sum(size > 1 for size in gather.space)),)
+    if len(ranks) not in (1, axes):
+        raise ParameterError(
+            f"rank has {len(ranks)} numbers, and the gather has {axes} spatial axes "
+            f"({', '.join(axis.name for axis in gather.axes)}). Give one, or one for each."
+        )
+    return ranks * axes if len(ranks) == 1 else ranks
+
+
+def _resolve_completion(
+    gather: Gather, parameters: CompletionParameters, context: Context
+) -> CompletionParameters:
+    length = max(32, 8 * round(_COMPLETION_PERIODS * period_of(gather, context) / 8))
+    patch = _resolve_patch(gather, parameters, _COMPLETION_WIDTHS, length, context)
+    ranks = _ranks(gather, parameters)
+    resolved = parameters.model_copy(update={"patch": patch, "rank": ranks})
+    size, live = _size(gather, resolved), live_traces(gather.samples)
+    if not live.any():
+        raise TooFewTracesError("Every trace is zero, so there is nothing to complete from.")
+    if all(rank >= n for rank, n in zip(ranks, size, strict=False)):
+        raise TooFewTracesError(
+            f"rank={format_value(ranks)} reduces no axis of a patch of "
+            f"{' × '.join(map(str, size[:-1]))} traces. Use a lower rank, or more traces."
+        )
+    check_memory(size, 1, lambda space: 128 * math.prod(space))
+    for axis, places in zip(gather.axes, empty_slices(np.asarray(live.any(axis=0))), strict=True):
+        if len(places):
+            listed = ", ".join(f"{value:g}" for value in axis.values[places[:6]])
+            context.notify(
+                f"No trace is live at {axis.name} = {listed}{', …' * (len(places) > 6)}. A wholly "
+                "empty slice cannot be completed, and stays empty. Use larger bins along that "
+                "axis, or reconstruct."
+            )
+    if parameters.scheme == "printed" and parameters.penalty != "frobenius":
+        context.notify("The printed weights depend on the data's units, so mu must suit those.")
+    return resolved
+
+
+def _complete(inputs: Inputs, parameters: CompletionParameters, context: Context) -> Result:
+    gather, size = inputs.gather, _size(inputs.gather, parameters)
+    # A trace's weight is taken over its whole length.
+    focus = (*(context.focus or gather.whole)[:-1], gather.whole[-1])
+    settings = Settings(
+        _ranks(gather, parameters),
+        parameters.penalty,
+        parameters.mu,
+        parameters.iterations,
+        parameters.scheme == "printed",
+    )
+    out, found, misfit = complete_volume(
+        gather.samples,
+        windows_of(gather.samples.shape[1:], size, parameters.overlap, focus),
+        band_bins(size[-1], gather.dt, parameters.fmin, parameters.fmax),
+        parameters.outside == "keep",
+        settings,
+        parameters.seed,
+        context,
+    )
+    inside, weight = np.s_[:, *focus[:-1]], np.full_like(found, np.nan)
+    weight[inside] = found[inside]
+    known = weight[np.isfinite(weight)]
+    rejected = weight < _REJECTED_BELOW * (np.median(known) if known.size else 0)
+    empty, alive = ~live_traces(gather.samples), live_traces(out)
+    if unfilled := np.count_nonzero((empty & ~alive)[inside]):
+        context.notify(
+            f"{unfilled:,} traces stay empty, as their patches have no live trace in the same "
+            "slice. Use larger patches or bins."
+        )
+    extras = {"filled": empty & alive, "weight": weight, "rejected": rejected, "misfit": misfit}
+    return Result(out, extras)
+
+
+MENU_POSITION = 4.2
+METHODS = (
+    Method(
+        "cp",
+        "CP denoising",
+        _FAMILY,
+        "Denoises a cube or a prestack volume, as a sum of outer products in each patch.",
+        "Gao and Sacchi (2017), SAIG 18, chapter 1",
+        CpParameters,
+        _denoise,
+        _resolve_cp,
+    ),
+    Method(
+        "tensor-completion",
+        "Tensor completion",
+        _FAMILY,
+        "Fills the empty bins of a volume of up to five dimensions, and rejects erratic traces.",
+        "Carozzi and Sacchi (2017), SAIG 18, chapter 3",
+        CompletionParameters,
+        _complete,
+        _resolve_completion,
+        fills_gaps=True,
+    ),
+)
