@@ -1,8 +1,9 @@
 """What some methods need before they can run on an ordinary gather."""
 
-ON_A_CUBE = ("eigenimage", "rpca")
-# These have tests of their own, on gathers with headers or with a filter before them.
-NOT_ON_AN_ARRAY = ("nmo", "bin", "orthogonalize")
+ON_A_CUBE = ("eigenimage", "rpca", "cp", "tensor-completion")
+WITH_PS = ("register", "refine-warp", "apply-warp")
+# These have tests of their own, with headers, a filter before them or a second input.
+NOT_ON_AN_ARRAY = ("nmo", "bin", "orthogonalize", *WITH_PS)
 
 
 def settings_for(method, traces):

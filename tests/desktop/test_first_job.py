@@ -12,7 +12,7 @@ from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QMessageBox
 
 import quatseis
-from needs import ON_A_CUBE
+from needs import ON_A_CUBE, WITH_PS
 from quatseis.engine import flow
 from quatseis.methods.registry import all_methods
 from segy_builder import build, noise, records
@@ -108,6 +108,7 @@ def test_every_method_runs_from_its_menu_with_a_form(user):
         ("blend", "comb", "deblend"), "Set times"
     )
     needs |= dict.fromkeys(("rotate", "shift"), "first-breaks")
+    needs |= dict.fromkeys(WITH_PS, "Set ps")
     needs |= {"nmo": "Set velocity", "bin": "gather_key=none", "orthogonalize": "after a filter"}
     for name, method in all_methods().items():
         if name == "blending-study":  # It has its own test, with fewer draws.

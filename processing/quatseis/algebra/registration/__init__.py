@@ -1,0 +1,1 @@
+"""The warp that takes converted waves to PP time."""

@@ -1,0 +1,120 @@
+"""What registration refuses beforehand, and what it warns of afterwards."""
+
+import numpy as np
+
+from quatseis.algebra.registration.stages import Fit, Tie
+from quatseis.algebra.registration.traces import Real, Traces
+from quatseis.context import Context
+from quatseis.data.gather import Gather, Mask
+from quatseis.errors import DataError, ParameterError, TooFewTracesError
+from quatseis.methods.registration.parameters import FitParameters, RegisterParameters
+
+_FEWEST_SAMPLES = 16
+_MOST_KNOTS = 200
+_NEAR_BOUND, _STUCK_SHARE = 0.02, 0.02
+_POOR_CORRELATION, _CLEAR_POLARITY = 0.4, 0.03
+
+
+def check_lengths(*gathers: Gather) -> None:
+    for name, gather in zip(("PP", "PS"), gathers, strict=False):
+        if len(gather.times) < _FEWEST_SAMPLES:
+            raise DataError(
+                f"The {name} traces have {len(gather.times)} samples. Give at least "
+                f"{_FEWEST_SAMPLES}, shaped (component, *space, time)."
+            )
+
+
+def check_splines(gather: Gather, parameters: FitParameters) -> None:
+    end, axes = gather.times[-1], max(1, len(gather.space))
+    if end <= 0:
+        raise DataError("The PP record ends before time zero. Set start_time when you open it.")
+    if len(parameters.lateral) not in (1, axes):
+        raise ParameterError(
+            f"lateral has {len(parameters.lateral)} numbers, and the gather has {axes} spatial "
+            "axes. Give one, or one for each."
+        )
+    least = max((end - min(0, gather.start_time)) / _MOST_KNOTS, 2 * gather.dt)
+    if parameters.knots < least:
+        raise ParameterError(
+            f"knots={parameters.knots:g} s is too close for a record that ends at {end:g} s. Give "
+            f"at least {1.01 * least:.3g} s, and check that dt is in seconds."
+        )
+
+
+def check_live(pp: Traces, ps: Traces) -> None:
+    if not (pp.live.any(axis=1) & ps.live.any(axis=1)).any():
+        raise TooFewTracesError(
+            "No trace is live in both PP and PS, so there is nothing to match. Check both inputs."
+        )
+
+
+def check_reach(pp: Traces, ps: Traces, bounds: tuple[float, ...]) -> None:
+    earliest, latest = (1 + bounds[0]) / 2 * pp.times[0], (1 + bounds[1]) / 2 * pp.times[-1]
+    if ps.times[-1] <= earliest or ps.times[0] >= latest:
+        raise DataError(
+            f"PS runs from {ps.times[0]:g} to {ps.times[-1]:g} s, and the reflectors of PP lie "
+            f"between {earliest:.4g} and {latest:.4g} s of PS time. Check start times and ps_dt."
+        )
+
+
+def checked_ties(gather: Gather, ps: Gather, parameters: RegisterParameters) -> list[Tie]:
+    ties, (low, high) = sorted(parameters.ties.get(gather.label, ())), parameters.bounds
+    for trace, early, late in ties:
+        name = f"The tie of PP {early:g} s to PS {late:g} s on trace {trace + 1}"
+        if not (
+            0 <= trace < gather.trace_count
+            and gather.times[0] <= early <= gather.times[-1]
+            and ps.times[0] <= late <= ps.times[-1]
+        ):
+            raise ParameterError(f"{name} lies outside the data. Give seconds, or remove it.")
+        slack = parameters.static + 1e-9
+        if not (1 + low) / 2 * early - slack <= late <= (1 + high) / 2 * early + slack:
+            raise ParameterError(
+                f"{name} needs a Vp/Vs outside bounds={low:g},{high:g}. Remove it, or widen those."
+            )
+    return ties
+
+
+def report_ties(ties: list[Tie], warp: Real, pp: Traces, period: float, context: Context) -> None:
+    misses = [abs(np.interp(early, pp.times, warp[trace]) - late) for trace, early, late in ties]
+    if misses and max(misses) > period / 2:
+        trace, early, _ = ties[int(np.argmax(misses))]
+        context.notify(
+            f"The warp misses the tie at PP {early:g} s on trace {trace + 1} by "
+            f"{1e3 * max(misses):.0f} ms. Check it, or pick that horizon on more traces."
+        )
+
+
+def report_bounds(ratio: Real, counted: Mask, bounds: tuple[float, ...], context: Context) -> None:
+    seen = ratio[counted]
+    for side, bound in zip(("lower", "upper"), bounds, strict=True):
+        share = np.count_nonzero(np.abs(seen - bound) < _NEAR_BOUND) / max(seen.size, 1)
+        if share > _STUCK_SHARE:
+            context.notify(
+                f"Vp/Vs is stuck on its {side} bound of {bound:g} in {share:.0%} of the samples. "
+                "Widen bounds if the rocks allow it. Otherwise the match is wrong there: add ties."
+            )
+
+
+def report_match(fit: Fit, counted: Mask, pp: Traces, context: Context) -> None:
+    best, share = fit.scores[fit.sign], np.count_nonzero(counted) / np.count_nonzero(pp.live)
+    if best < _POOR_CORRELATION:
+        context.notify(
+            f"PP and the warped PS correlate at only {best:.2f}, so the warp may be wrong. Add "
+            "ties, try match=envelope, or denoise both first."
+        )
+    elif len(fit.scores) > 1 and best - fit.scores[-fit.sign] < _CLEAR_POLARITY:
+        context.notify(
+            f"Both polarities of PS fit about as well ({fit.scores[1]:.2f} as it is, "
+            f"{fit.scores[-1]:.2f} reversed), half a cycle apart. Set polarity if you know it."
+        )
+    elif len(fit.scores) > 1 and fit.sign < 0:
+        context.notify(
+            f"PS fits PP with its polarity reversed ({best:.2f} against {fit.scores[1]:.2f}), and "
+            "was matched so. The output keeps the polarity of PS."
+        )
+    if share < 0.8:
+        context.notify(
+            f"PS is dead, muted or over for {1 - share:.0%} of the PP samples. The warp is only "
+            "carried on there, and the output is zero."
+        )

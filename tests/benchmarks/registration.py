@@ -1,0 +1,44 @@
+"""The errors of register on stacks with a known Vp/Vs, leaving out 100 ms at each end."""
+
+import numpy as np
+from measure import report, timed
+
+import quatseis
+from quatseis.synthetic.converted import converted_pair
+
+DT, MARGIN = 0.002, 50
+
+
+def errors(pair, **settings):
+    """RMS of the warp in ms, and of Vp/Vs in per cent."""
+    extras = quatseis.apply("register", pair.pp, DT, ps=pair.ps, **settings).extras
+    misses = 1e3 * (extras["warp"] - pair.warp), 100 * (extras["vp_vs"] / pair.vp_vs - 1)
+    return [np.sqrt(np.mean(each[..., MARGIN:-MARGIN] ** 2)) for each in misses]
+
+
+def summary(rows):
+    (warp, ratio), (worst_warp, worst_ratio) = np.median(rows, axis=0), np.max(rows, axis=0)
+    return (
+        f"median {warp:.1f} ms and {ratio:.1f}%, worst {worst_warp:.1f} ms and {worst_ratio:.1f}%"
+    )
+
+
+def tied(pair):
+    return {"": [(0, DT * sample, pair.warp[0, 0, sample]) for sample in (250, 550, 850)]}
+
+
+if __name__ == "__main__":
+    for name, shape, draws in (("a trace", {}, 20), ("a line", {"space": (60,), "relief": 1}, 4)):
+        rows = [errors(converted_pair(seed=seed, **shape)) for seed in range(draws)]
+        met = (np.max(rows, axis=0) <= [2, 3]).all()
+        report(f"{name}, {draws} draws", summary(rows), "2 ms and 3%", met)
+    for agreement in (0.9, 0.7, 0.5):
+        pairs = [converted_pair(agreement=agreement, seed=seed) for seed in range(20)]
+        print(
+            f"     reflectivities correlate at {agreement}: {summary([errors(p) for p in pairs])}"
+        )
+        print(f"       with three ties: {summary([errors(p, ties=tied(p)) for p in pairs])}")
+    cube = converted_pair((50, 50), relief=1)
+    seconds, (warp, ratio) = timed(lambda: errors(cube))
+    text = f"{warp:.1f} ms and {ratio:.1f}% in {seconds:.0f} s"
+    report("a cube of 50 × 50 traces", text, "2 ms and 3%", warp <= 2 and ratio <= 3)
