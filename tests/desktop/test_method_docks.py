@@ -1,0 +1,96 @@
+"""Registering PS to PP, and completing a cube, in the window."""
+
+import time
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtTest import QTest
+
+import quatseis
+from quatseis.engine.project import load_project
+from quatseis.formats.create import segy_bytes
+from quatseis.synthetic.converted import converted_pair
+from quatseis.synthetic.events import plane_waves
+from quatseis.synthetic.tensors import with_erratic_noise, with_gaps
+
+PAIR = converted_pair((12,), seconds=1.0, dt=0.004, ps_dt=0.004, seed=1)
+
+
+def pixel(viewer, plot, x, ms):
+    return viewer.graphics.mapFromScene(viewer.plots[plot].view.mapViewToScene(QPointF(x, ms)))
+
+
+def click(user, plot, x, ms, button=Qt.MouseButton.LeftButton):
+    viewer = user.window.registration
+    QTest.mouseClick(viewer.graphics.viewport(), button, pos=pixel(viewer, plot, x, ms))
+    user.settle()
+
+
+def test_from_two_stacks_to_ties_and_an_exported_warp(start, answers, tmp_path):
+    for name, samples in (("pp", PAIR.pp), ("ps", PAIR.ps)):
+        words = {"cdp": np.arange(1, 13)}
+        (tmp_path / f"{name}.sgy").write_bytes(segy_bytes(samples[0], 0.004, words, []))
+    user = start()
+    user.open(tmp_path / "pp.sgy")
+    user.add_step("register")
+    assert "Set ps" in user.window.flow.form.message.text()
+    answers.append(str(tmp_path / "ps.sgy"))
+    user.click(user.editor("ps").browse[0])
+    viewer = user.window.registration
+    assert [chart.y_label for chart in viewer.sheet.rows[0]] == ["PP time (ms)", "PS time (ms)"]
+
+    QTest.qWait(50)  # pyqtgraph lays the plots out once they are shown.
+    true_ms = 1e3 * PAIR.warp[0, 4, 150]
+    for plot, ms in ((0, 600), (1, true_ms)):
+        time.sleep(0.02)  # pyqtgraph drops moves that come faster.
+        QTest.mouseMove(viewer.graphics.viewport(), pixel(viewer, plot, 5, ms))
+        user.settle()
+        assert [down.value() for _, down in viewer.cursors] == pytest.approx([600, true_ms], abs=20)
+
+    user.click(viewer.pick)
+    click(user, 0, 5, 600)
+    click(user, 1, 5, true_ms)
+    (tie,) = user.steps[0].parameters["ties"][""]
+    assert tie == pytest.approx([4, 0.6, true_ms / 1e3], abs=0.02)
+    assert viewer.sheet.rows[0][1].curves
+    click(user, 0, 5, 600, Qt.MouseButton.RightButton)
+    assert not user.steps[0].parameters["ties"]
+    answers.append(str(tmp_path / "tied.qseis"))
+    user.press("Ctrl+Z", "Ctrl+S")
+    saved = load_project(tmp_path / "tied.qseis")
+    assert saved.steps[0].parameters["ties"] == {"": [tie]}
+
+    for chart, words in (
+        ("PP beside", "own clip"),
+        ("PP and warped", "Strips"),
+        ("Interval", "runs from 2."),
+        ("Scan", "Best at 2."),
+        ("Local", "After: 0."),
+        ("Cost", "stage"),
+    ):
+        user.choose(viewer.check, chart)
+        assert words in viewer.note.text()
+    user.press("Ctrl+E")
+    user.type(user.window.exports.dialog.path, str(tmp_path / "out"))
+    warp = quatseis.read(tmp_path / "out" / "pp.warp.sgy").samples
+    assert np.std((warp - PAIR.warp)[..., 25:-25]) < 0.003
+
+
+def test_the_weights_show_the_erratic_traces(start, tmp_path):
+    noisy, erratic = with_erratic_noise(plane_waves((24, 24), 48, 0.004, 2, 1), 3, 0.05)
+    holed, (inline, crossline) = with_gaps(noisy, 0.2), np.indices((24, 24)).reshape(2, -1) + 1
+    words = {"iline": inline, "xline": crossline}
+    (tmp_path / "cube.sgy").write_bytes(segy_bytes(holed.reshape(576, -1), 0.004, words, []))
+    user = start()
+    user.open(tmp_path / "cube.sgy")
+    user.add_step("tensor-completion")
+    viewer = user.window.weights
+    assert viewer.sheet.rows[0][0].image.shape == (24, 24, 4)
+    user.choose(viewer.check, "Weight of each")
+    rejected = viewer.sheet.rows[0][0].curves[1].x - 1
+    assert rejected.tolist() == np.flatnonzero(erratic & holed.any(axis=-1)).tolist()
+    user.choose(viewer.check, "Misfit")
+    assert "Iteration 50" in viewer.note.text()
+    user.press("Ctrl+T")
+    assert not viewer.isVisible()
