@@ -157,7 +157,7 @@ def test_what_does_not_suit_is_refused(settings, words):
 
 
 def test_refinement_follows_residual_moveout_as_far_as_mu_allows():
-    pair = converted_pair((6,), 1.2, DT, DT, noise=0.1, relief=0.12)
+    pair = converted_pair((12,), 1.2, DT, DT, noise=0.1, relief=0.12)
     start = pair.warp[:, :1].mean(axis=1, keepdims=True)
 
     def refined(**settings):

@@ -23,7 +23,7 @@ def _weights(scene: Scene) -> tuple[Numbers, Numbers, str] | None:
         return None
     note = (
         f"{np.count_nonzero(rejected):,} of {known.size:,} recorded traces were rejected: they "
-        f"have under half the median weight of {np.median(known):.2g}"
+        f"have under half the median weight of {np.median(known):.0%}"
     )
     return weight, rejected, note
 
@@ -50,14 +50,14 @@ def weight_map(scene: Scene, box: Box, _: RunContext) -> Sheet:
     return Sheet(
         ((Chart("", across, down, columns, rows, image=_coloured(flat, top)),),),
         f"{note}. Grey was not recorded, or is out of view",
-        ("viridis", (0, top), "Weight"),
+        ("viridis", (0, 100 * top), "Weight (%)"),
     )
 
 
 def weight_by_trace(scene: Scene, box: Box, _: RunContext) -> Sheet:
     if (found := _weights(scene)) is None:
         return Sheet(note=_NO_STEP)
-    weight, rejected, note = found[0].ravel(), found[1].ravel(), found[2]
+    weight, rejected, note = 100 * found[0].ravel(), found[1].ravel(), found[2]
     curves = []
     for name, chosen, colour in (
         ("Kept", np.isfinite(weight) & ~rejected, ROLES["after"]),
@@ -68,7 +68,7 @@ def weight_by_trace(scene: Scene, box: Box, _: RunContext) -> Sheet:
         curves.append(Curve(places[::step] + 1.0, weight[places[::step]], colour, name, dots=True))
         note += f". 1 in {step} of the {name.lower()} is drawn" * (step > 1)
     spans = (0.0, weight.size + 1.0), (0.0, 1.1 * float(np.nanmax(weight)) or 1.0)
-    return Sheet(((Chart("", "Trace", "Weight", *spans, tuple(curves)),),), note)
+    return Sheet(((Chart("", "Trace", "Weight (%)", *spans, tuple(curves)),),), note)
 
 
 def coverage(scene: Scene, box: Box, _: RunContext) -> Sheet:

@@ -25,7 +25,7 @@ _STARTS = 3
 _STEPS = 12
 _SCANNED_TRACES, _SCAN_STEP = 64, 0.02
 _LOCAL_REACH = 0.4
-_FITTED_SAMPLES = 400_000
+_FITTED_SAMPLES = 120_000
 
 Tie = tuple[int, float, float]
 """A trace, and the PP and PS times of one reflector on it."""

@@ -20,8 +20,8 @@ Real = NDArray[np.floating[Any]]
 _CHECKED_ENTRIES = 4096
 # A sampled error jitters, so one sweep without progress says little.
 _SAMPLED_PATIENCE = 5
-# Only the last sweep's sampling error stays in the result, so that sweep draws more.
-_LAST_DRAW = 4
+# Only the last sweeps' sampling errors stay in the result, so those draw this many times more.
+_LAST_DRAWS = (4, 8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,6 +133,6 @@ def decompose(
         earlier, recent = errors[:-patience], errors[-patience:]
         if tolerance is not None and earlier and min(earlier) - min(recent) < tolerance:
             break
-    if randomized:
-        _sampled_sweep(tensor, factors, rng, _LAST_DRAW)
+    for draws in _LAST_DRAWS if randomized else ():
+        _sampled_sweep(tensor, factors, rng, draws)
     return Model(factors, errors)
