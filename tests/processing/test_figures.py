@@ -1,4 +1,5 @@
 import io
+from typing import get_args
 
 import matplotlib.image
 import numpy as np
@@ -6,10 +7,12 @@ import pytest
 
 import quatseis
 from quatseis.algebra.similarity import local_similarity
+from quatseis.engine.demo import write_example
 from quatseis.engine.flow import Step
 from quatseis.engine.pool import RunContext
-from quatseis.engine.project import Project
-from quatseis.engine.view import FigureOptions, View
+from quatseis.engine.project import Project, load_project
+from quatseis.engine.view import FigureOptions, View, Viewer
+from quatseis.figures.catalogue import TITLES
 from quatseis.figures.composing import compute_scene
 from quatseis.figures.publication import draw
 from quatseis.figures.raster import Style, render, resample
@@ -128,3 +131,17 @@ def test_a_reversed_trace_is_found_and_steep_dips_are_not_mistaken():
     line[17] *= -1
     assert reversed_traces(line).tolist() == [17]
     assert not len(reversed_traces(line[0] * (-1) ** np.arange(30)[:, None]))
+
+
+def test_every_viewer_has_a_title():
+    assert set(TITLES) == set(get_args(Viewer))
+
+
+def test_a_registration_is_drawn_for_paper(tmp_path):
+    project = load_project(write_example("converted", tmp_path, overwrite=False))
+    scene = compute_scene(project, project.open_survey()[0], RunContext())
+    for viewer in ("pp-ps", "warped", "vp-vs", "vp-vs-scan", "correlation", "warp-cost"):
+        drawn = draw(scene, FigureOptions(viewer=viewer, dpi=40), "png", RunContext())
+        assert matplotlib.image.imread(io.BytesIO(drawn)).std() > 0.03
+    with pytest.raises(quatseis.ParameterError, match="has a tensor-completion step"):
+        draw(scene, FigureOptions(viewer="weights"), "png", RunContext())

@@ -134,7 +134,7 @@ def test_a_mute_and_a_region_follow_the_picks():
 @pytest.mark.parametrize(
     ("method", "parameters", "message"),
     [
-        ("qssa", {"shift": "picks"}, 'first-breaks step before it, or set picks to "auto"'),
+        ("qssa", {"shift": "picks"}, 'first-breaks step before it.*set picks to "auto"'),
         ("qssa", {"shift": "tstat"}, "tstat is zero in every trace"),
         ("qssa", {"shift": "tstart"}, r"a velocity \(m/s\), a header word"),
         ("qssa", {"shift": -5}, "a velocity"),

@@ -22,11 +22,10 @@ from quatseis.engine.batch.running import BatchOptions
 from quatseis.engine.flow import Recipe
 from quatseis.engine.view import FigureOptions
 from quatseis.figures.attributes import AttributeScene
+from quatseis.figures.catalogue import TITLES
 from quatseis.figures.scene import Scene
 from quatseis.formats.options import WriteOptions
 from quatseis.formats.survey import Survey
-from quatseis_desktop.method_docks import method_docks
-from quatseis_desktop.viewers.charts import CHECKS
 from quatseis_desktop.widgets import (
     STRETCH,
     button,
@@ -40,17 +39,6 @@ from quatseis_desktop.widgets import (
     select,
     tip,
 )
-
-VIEWERS = {
-    "gather": "Gather or slices",
-    "spectrum": "Spectrum",
-    "fk": "f-k",
-    "hodogram": "Hodogram",
-    "singular": "Singular values",
-    **CHECKS,
-    **{name: title for dock in method_docks() for name, title in dock.charts.items()},
-    "headers": "Header graph",
-}
 
 
 class _FormDialog(QDialog):
@@ -214,7 +202,7 @@ class ExportDialog(_FormDialog):
 class FigureDialog(_FormDialog):
     def __init__(self, parent: QWidget, path: Path, options: FigureOptions) -> None:
         super().__init__(parent, "Export figure", path)
-        self.viewer = choice(VIEWERS)
+        self.viewer = choice(TITLES)
         select(self.viewer, options.viewer)
         self.kind = choice(
             {".png": "PNG", ".pdf": "PDF", ".svg": "SVG"},

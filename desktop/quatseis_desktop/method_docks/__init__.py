@@ -2,8 +2,8 @@
 
 import importlib
 import pkgutil
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 from quatseis_desktop.state.session import Session
@@ -15,15 +15,13 @@ class MethodDock:
 
     The widget's `suit(method)` says whether it should come up for a step that was just added. It
     also has what a chart viewer has: `hovered`, `restyle`, `set_in_view`, `timer` and `viewer`.
-    `charts` are the titles of the viewers that it adds to the figure dialog. A `wide` dock lies
-    under the panels.
+    A `wide` dock lies under the panels.
     """
 
     name: str
     title: str
     key: str
     widget: Callable[[Session], Any]
-    charts: Mapping[str, str] = field(default_factory=dict)
     wide: bool = False
 
 

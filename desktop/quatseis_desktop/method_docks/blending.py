@@ -6,12 +6,7 @@ from quatseis_desktop.state.session import Session
 from quatseis_desktop.viewers.charts import ChoiceViewer
 from quatseis_desktop.widgets import button
 
-_CHARTS = {
-    "firing": "Firing times",
-    "convergence": "Misfit and quality",
-    "residual": "Re-blended residual",
-    "planning": "Quality against time saved",
-}
+_CHARTS: tuple[Viewer, ...] = ("firing", "convergence", "residual", "planning")
 _CHART_FOR_METHOD: dict[str, Viewer] = {
     "blend": "firing",
     "comb": "firing",
@@ -39,4 +34,4 @@ class BlendingViewer(ChoiceViewer):
         return method in _CHART_FOR_METHOD
 
 
-DOCK = MethodDock("blending", "Blending", "B", BlendingViewer, _CHARTS)
+DOCK = MethodDock("blending", "Blending", "B", BlendingViewer)

@@ -6,33 +6,33 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtWidgets import QCheckBox
 
-from quatseis.figures import registration
+from quatseis.engine.view import Viewer
 from quatseis.figures.colours import PICKS, REGION
 from quatseis.figures.registration import Section
 from quatseis.figures.sheet import Sheet
 from quatseis_desktop.method_docks import MethodDock
-from quatseis_desktop.method_docks.built import BuiltViewer, Charts
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.state.tying import Tie, edit_ties, tied_step
+from quatseis_desktop.viewers.charts import ChoiceViewer
 from quatseis_desktop.viewers.section_image import SectionImage
 from quatseis_desktop.widgets import button, configured, label, row
 
-_CHARTS: Charts = {
-    "pp-ps": ("PP and PS in their own times", registration.own_times),
-    "warped": ("PP beside warped PS", registration.beside),
-    "interleaved": ("PP and warped PS interleaved", registration.interleaved),
-    "vp-vs": ("Interval and average Vp/Vs", registration.ratios),
-    "vp-vs-scan": ("Scan of constant Vp/Vs", registration.scan),
-    "correlation": ("Local correlation", registration.correlations),
-    "warp-cost": ("Cost", registration.costs),
-}
-_OWN_TIMES = next(iter(_CHARTS))
+_OWN_TIMES: Viewer = "pp-ps"
+_CHARTS: tuple[Viewer, ...] = (
+    _OWN_TIMES,
+    "warped",
+    "interleaved",
+    "vp-vs",
+    "vp-vs-scan",
+    "correlation",
+    "warp-cost",
+)
 _METHODS = ("register", "refine-warp", "apply-warp")
 _REACH_PIXELS = 12
 _HOW_TO_TIE = "Click a horizon on PP, then on PS. A right click removes a tie"
 
 
-class RegistrationViewer(BuiltViewer):
+class RegistrationViewer(ChoiceViewer):
     def __init__(self, session: Session) -> None:
         super().__init__(session, _CHARTS)
         self.section: Section | None = None

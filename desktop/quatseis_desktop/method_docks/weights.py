@@ -1,25 +1,20 @@
 """The charts of the tensor methods."""
 
-from quatseis.figures import blending, weights
+from quatseis.engine.view import Viewer
 from quatseis_desktop.method_docks import MethodDock
-from quatseis_desktop.method_docks.built import BuiltViewer, Charts
 from quatseis_desktop.state.session import Session
+from quatseis_desktop.viewers.charts import ChoiceViewer
 
-_CHARTS: Charts = {
-    "weights": ("Map of weights", weights.weight_map),
-    "trace-weights": ("Weight of each trace", weights.weight_by_trace),
-    "coverage": ("Offsets and azimuths", weights.coverage),
-    "convergence": ("Misfit", blending.convergence),
-}
+_CHARTS: tuple[Viewer, ...] = ("weights", "trace-weights", "coverage", "convergence")
 
 
-class WeightsViewer(BuiltViewer):
+class WeightsViewer(ChoiceViewer):
     def __init__(self, session: Session) -> None:
         super().__init__(session, _CHARTS)
 
     def suit(self, method: str) -> bool:
         if method == "tensor-completion":
-            self.choose(next(iter(_CHARTS)))
+            self.choose("weights")
         return method == "tensor-completion"
 
 

@@ -48,10 +48,12 @@ def _moves_traces(step: Step, tool: str) -> bool:
 def without_gather(marks: Marks, gather: Gather) -> Marks:
     """All but those that fall on this gather."""
     here = set(trace_ids(gather)) if marks else set()
-    kept = {
-        label: [m for m in each if (m[2] not in here if len(m) > 2 else label != gather.label)]
-        for label, each in marks.items()
-    }
+
+    def falls_here(label: str, mark: list[Any]) -> bool:
+        has_id = len(mark) > 2 and isinstance(mark[2], int)
+        return mark[2] in here if has_id else label == gather.label
+
+    kept = {label: [m for m in each if not falls_here(label, m)] for label, each in marks.items()}
     return {label: each for label, each in kept.items() if each}
 
 

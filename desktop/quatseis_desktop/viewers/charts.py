@@ -1,6 +1,6 @@
 """Spectrum, f-k, hodogram and singular values: one widget that draws a sheet of charts."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from textwrap import shorten
 from typing import Any
 
@@ -10,7 +10,7 @@ from PySide6.QtCore import QPointF, QSignalBlocker, Qt, QTimer, Signal
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from quatseis.engine.view import Span, Viewer
-from quatseis.figures.charts import sheet_of
+from quatseis.figures.catalogue import TITLES, sheet_of
 from quatseis.figures.colours import REGION, table
 from quatseis.figures.sheet import Sheet
 from quatseis_desktop.jobs.lane import Job, Lane
@@ -30,14 +30,7 @@ from quatseis_desktop.widgets import (
 
 # The gather's own picture goes first.
 _DELAY_MS = 40
-CHECKS = {
-    "leakage": "Leakage",
-    "removal": "Energy removed",
-    "fidelity": "Vector fidelity",
-    "scores": "Signal to noise",
-    "traces": "Trace levels",
-    "fold": "Fold map",
-}
+CHECKS: tuple[Viewer, ...] = ("leakage", "removal", "fidelity", "scores", "traces", "fold")
 
 
 class SheetView(QWidget):
@@ -189,9 +182,9 @@ class ChartViewer(SheetView):
 class ChoiceViewer(ChartViewer):
     """One of several charts, by name."""
 
-    def __init__(self, session: Session, titles: Mapping[Any, str]) -> None:
-        super().__init__(session, next(iter(titles)))
-        self.check = choice(titles, self.choose)
+    def __init__(self, session: Session, viewers: Sequence[Viewer]) -> None:
+        super().__init__(session, viewers[0])
+        self.check = choice({viewer: TITLES[viewer] for viewer in viewers}, self.choose)
         self.body.insertWidget(0, self.check)
 
     def choose(self, viewer: Viewer) -> None:

@@ -12,6 +12,7 @@ from quatseis.engine.view import View
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.outputs import Outputs
 from quatseis.synthetic.blended import SHOT_SAMPLES, blended_files
+from quatseis.synthetic.converted import converted_files
 from quatseis.synthetic.cube import cube_files
 from quatseis.synthetic.demo import demo_files
 from quatseis.synthetic.spinning_vsp import spinning_vsp_files
@@ -51,6 +52,7 @@ class Example:
     steps: Callable[[Path], list[Step]]
     options: Mapping[str, Any] = field(default_factory=dict)
     view: Mapping[str, Any] = field(default_factory=dict)
+    opened: str = "*.sgy"
 
 
 EXAMPLES = {
@@ -73,6 +75,12 @@ EXAMPLES = {
         ],
         {"sort": "-gelev"},
     ),
+    "converted": Example(
+        "PP and PS stacks to register",
+        converted_files,
+        lambda folder: [Step.of("register", {"ps": folder / "ps.sgy"})],
+        opened="pp.sgy",
+    ),
     "cube": Example(
         "A channel, a fault and a salt flank",
         cube_files,
@@ -87,7 +95,8 @@ def write_example(name: str, directory: Path, overwrite: bool) -> Path:
     example, folder = EXAMPLES[name], (directory / EXAMPLE_FOLDER / name).absolute()
     contents = {folder / file: content for file, content in example.files().items()}
     project = Project.of(
-        [path for path in contents if path.suffix == ".sgy"], ReadOptions.checked(example.options)
+        [path for path in contents if path.match(example.opened)],
+        ReadOptions.checked(example.options),
     )
     project = project.with_steps(example.steps(folder)).but(view=View(**example.view))
     target = folder / f"{name}{PROJECT_SUFFIX}"

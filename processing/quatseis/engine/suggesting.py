@@ -32,7 +32,11 @@ _WORTHWHILE = 0.01
 
 def can_suggest(method: Method[Any]) -> bool:
     names = method.parameter_infos
-    return "patch" in names and ("order" in names or "rank" in names) and "penalty" not in names
+    return (
+        {"patch", "fmax"} <= set(names)
+        and bool({"order", "rank"} & set(names))
+        and "penalty" not in names
+    )
 
 
 class _Search:

@@ -30,6 +30,16 @@ Viewer = Literal[
     "fold",
     "removal",
     "scores",
+    "weights",
+    "trace-weights",
+    "coverage",
+    "pp-ps",
+    "warped",
+    "interleaved",
+    "vp-vs",
+    "vp-vs-scan",
+    "correlation",
+    "warp-cost",
 ]
 Overlay = Literal["edges", "corners", "dips", "rim"]
 THREE_SCALES = "three_scales"

@@ -1,20 +1,17 @@
-"""The chart of each viewer, from a scene."""
+"""Charts of the window in view: spectra, hodograms, singular values and header graphs."""
 
 import itertools
-from collections.abc import Callable
 
 import numpy as np
 
 from quatseis.algebra.scores import share_removed
-from quatseis.data.gather import Box, Samples, intersect
+from quatseis.data.gather import Box, Samples
 from quatseis.data.headers import Headers
 from quatseis.engine.attributes import AttributeResult
 from quatseis.engine.pool import RunContext
 from quatseis.engine.step import working_input
-from quatseis.engine.view import Span, Viewer
-from quatseis.figures import blending, checks
+from quatseis.engine.view import Span
 from quatseis.figures.colours import ROLES, table
-from quatseis.figures.fold import fold_map
 from quatseis.figures.raster import shrink
 from quatseis.figures.scene import Scene
 from quatseis.figures.sheet import Chart, Curve, Numbers, Sheet
@@ -29,10 +26,6 @@ _MOST_FK_PIXELS = 400
 _MOST_GRAPHED = 2000
 _MOST_HODOGRAM_SAMPLES = 400
 _HODOGRAM_PERIODS = 3
-
-
-def _window(scene: Scene) -> Box | None:
-    return scene.computed and intersect(scene.window, scene.computed)
 
 
 def _windows(scene: Scene, box: Box) -> tuple[list[Samples], int | None, str]:
@@ -65,7 +58,7 @@ def _scale(scene: Scene, result: AttributeResult) -> Sheet:
     return Sheet(((chart,),), scene.window_text(box))
 
 
-def _spectrum(scene: Scene, box: Box, _: RunContext) -> Sheet:
+def spectrum(scene: Scene, box: Box, _: RunContext) -> Sheet:
     if isinstance(scene.after, AttributeResult):
         return _scale(scene, scene.after)
     if box[-1].stop - box[-1].start < 2:
@@ -108,7 +101,7 @@ def _spectrum(scene: Scene, box: Box, _: RunContext) -> Sheet:
     return Sheet(((chart,),), note)
 
 
-def _fk(scene: Scene, box: Box, _: RunContext) -> Sheet:
+def fk(scene: Scene, box: Box, _: RunContext) -> Sheet:
     windows, component, name = _windows(scene, box)
     axis = scene.section_axis
     spacing = scene.gather.axes[axis].spacing_m
@@ -141,7 +134,7 @@ def _edges(centres: Numbers) -> Span:
     return float(centres[0] - half), float(centres[-1] + half)
 
 
-def _hodogram(scene: Scene, box: Box, context: RunContext) -> Sheet:
+def hodogram(scene: Scene, box: Box, context: RunContext) -> Sheet:
     gather = scene.gather
     if len(gather.components) < 2:
         return Sheet(note="A hodogram needs two or more components")
@@ -185,7 +178,7 @@ def _hodogram(scene: Scene, box: Box, context: RunContext) -> Sheet:
     return Sheet(tuple(rows), "\n".join(notes), ("viridis", span, "Time (ms)"))
 
 
-def _singular(scene: Scene, box: Box, context: RunContext) -> Sheet:
+def singular(scene: Scene, box: Box, context: RunContext) -> Sheet:
     steps = [(i, step) for i, step in enumerate(scene.recipe.active) if step.declaration.diagnose]
     if not steps or scene.after is None:
         return Sheet(note="Singular values show when the flow has an SSA step")
@@ -232,7 +225,7 @@ def _singular(scene: Scene, box: Box, context: RunContext) -> Sheet:
     )
 
 
-def _headers(scene: Scene, box: Box, _: RunContext) -> Sheet:
+def header_graph(scene: Scene, box: Box, _: RunContext) -> Sheet:
     return header_sheet(scene.gather.headers[scene.component], scene.view.header_word or "offset")
 
 
@@ -245,31 +238,3 @@ def header_sheet(headers: Headers, word: str) -> Sheet:
     ranges = (0.5, len(headers) + 0.5), (values.min() - margin, values.max() + margin)
     chart = Chart("", "Trace", word, *ranges, (Curve(traces + 1.0, values, ROLES["after"]),))
     return Sheet(((chart,),), f"Thinned past trace {_MOST_GRAPHED}" * (len(traces) < len(headers)))
-
-
-_BUILDERS: dict[Viewer, Callable[[Scene, Box, RunContext], Sheet]] = {
-    "spectrum": _spectrum,
-    "fk": _fk,
-    "hodogram": _hodogram,
-    "singular": _singular,
-    "headers": _headers,
-    "leakage": checks.leakage,
-    "removal": checks.removal,
-    "scores": checks.scores,
-    "fidelity": checks.fidelity,
-    "traces": checks.traces,
-    "firing": blending.firing,
-    "convergence": blending.convergence,
-    "residual": blending.residual,
-    "planning": blending.planning,
-    "fold": fold_map,
-}
-
-
-def sheet_of(scene: Scene, viewer: Viewer, context: RunContext) -> Sheet:
-    box = _window(scene)
-    return (
-        _BUILDERS[viewer](scene, box, context)
-        if box
-        else Sheet(note="The window has not been computed yet")
-    )

@@ -14,7 +14,7 @@ from quatseis.engine.view import FigureOptions, Viewer
 from quatseis.errors import ParameterError
 from quatseis.figures import publication
 from quatseis.figures.batch import batch_sheet
-from quatseis.figures.charts import sheet_of
+from quatseis.figures.catalogue import TITLES, sheet_of
 from quatseis.figures.scene import Scene
 from quatseis.methods.parameters import format_value
 from quatseis.version import __version__
@@ -24,18 +24,10 @@ _STYLE = (
     "padding:0 1em}img{max-width:100%}table{border-collapse:collapse}td{border-bottom:1px solid "
     "#d9dde2;padding:.3em 1.5em .3em 0;vertical-align:top}h2{margin-top:1.6em;break-after:avoid}"
 )
-_CHARTS: dict[Viewer, str] = {
-    "spectrum": "Spectrum",
-    "fk": "f-k spectrum",
-    "leakage": "Leakage",
-    "removal": "Energy removed",
-    "fidelity": "Vector fidelity",
-    "scores": "Signal to noise",
-    "firing": "Firing times",
-    "convergence": "Misfit",
-    "planning": "Quality against time saved",
-    "fold": "Fold",
-}
+_CHARTS: tuple[Viewer, ...] = (
+    *("spectrum", "fk", "leakage", "removal", "fidelity", "scores", "fold"),
+    *("firing", "convergence", "planning", "weights", "warped", "vp-vs", "correlation"),
+)
 _PANELS, _CHART = FigureOptions(height=130, dpi=110), FigureOptions(height=95, dpi=110)
 _TALL = FigureOptions(height=160, dpi=110)
 _MOST_FAILURES = 200
@@ -112,11 +104,11 @@ def html_report(scene: Scene, context: RunContext, entries: Sequence[Entry] = ()
         _image(publication.draw(replace(scene, view=view), _PANELS, "png", context), "Panels")
         for view in views
     )
-    for done, (viewer, heading) in enumerate(_CHARTS.items()):
+    for done, viewer in enumerate(_CHARTS):
         context.check()
         context.report(0.7 + 0.3 * done / len(_CHARTS))
         if (sheet := sheet_of(scene, viewer, context.part(1, 1))).rows:
-            size = _TALL if viewer == "fidelity" else _CHART
+            heading, size = TITLES[viewer], _TALL if viewer == "fidelity" else _CHART
             parts[heading] = _image(publication.draw_sheet(sheet, size, "png", scene), heading)
     body = "".join(f"<h2>{heading}</h2>{content}\n" for heading, content in parts.items())
     return (
