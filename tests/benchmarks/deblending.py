@@ -1,6 +1,4 @@
-"""Deblending against PyLops, and the manual's table of solvers and denoisers (with --table)."""
-
-import sys
+"""Deblending against PyLops, and the manual's table of solvers and denoisers."""
 
 import numpy as np
 import pylops
@@ -129,6 +127,6 @@ def table(mobil):
 if __name__ == "__main__":
     robust_pca()
     if has_field_data():
-        (table if "--table" in sys.argv else field_targets)(
-            np.load(FIELD / "mobil.npy")[None].astype(np.float32)
-        )
+        mobil = np.load(FIELD / "mobil.npy")[None].astype(np.float32)
+        field_targets(mobil)
+        table(mobil)

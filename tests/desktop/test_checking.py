@@ -10,7 +10,7 @@ def decibels(text):
 def test_denoise_is_checked_against_a_reference_and_reported(user, answers, demo_files, tmp_path):
     user.press("D")
     assert [step.method for step in user.steps] == ["denoise"]
-    assert "Noise is an estimated" in user.window.flow.form.message.text()
+    assert "share of the energy is about" in user.window.flow.form.message.text()
     plain = [user.picture(cell) for cell in (0, 2)]
     user.press("L")
     assert user.picture(0) == plain[0] and user.picture(2) != plain[1]
