@@ -3,6 +3,7 @@
 
     python3 installer/launch.py [FILE... | PROJECT]   open the desktop
     python3 installer/launch.py --test                run ruff, mypy, import-linter and the tests
+    python3 installer/launch.py --bundle              build dist/quatseis, which needs no Python
 
 With no display, the first form runs the demo instead. Only the standard library is needed.
 """
@@ -20,7 +21,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = Path(os.environ.get("QUATSEIS_VENV") or ROOT / ".venv").absolute()
-PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
+SCRIPTS = "Scripts" if os.name == "nt" else "bin"
+PROGRAMS = ENVIRONMENT / SCRIPTS
 PYTHON = str(PROGRAMS / "python")
 
 # What Qt's xcb plugin links against, and a font.
@@ -31,6 +33,7 @@ QT_PACKAGES = """
     libxcb-xkb1 fonts-dejavu-core
 """
 TEST_PACKAGES = "xvfb xauth"
+BUNDLE_PACKAGES = "binutils"
 CHECKS = ("ruff check .", "ruff format --check .", "mypy", "lint-imports", "pytest")
 
 
@@ -74,14 +77,14 @@ def install_packages(wanted: list[str]) -> bool:
     return False
 
 
-def make_environment() -> None:
-    if (
-        shutil.which(PYTHON)
-        and subprocess.run([PYTHON, "-m", "pip", "--version"], capture_output=True).returncode == 0
-    ):
-        return
-    say(f"Making a virtual environment in {ENVIRONMENT}")
-    create = [sys.executable, "-m", "venv", str(ENVIRONMENT)]
+def make_environment(folder: Path) -> str:
+    """Return its Python."""
+    python = str(folder / SCRIPTS / "python")
+    has_pip = [python, "-m", "pip", "--version"]
+    if shutil.which(python) and subprocess.run(has_pip, capture_output=True).returncode == 0:
+        return python
+    say(f"Making a virtual environment in {folder}")
+    create = [sys.executable, "-m", "venv", str(folder)]
     if subprocess.run(create, capture_output=True).returncode:
         install_packages(["python3-venv"])
         if subprocess.run(create).returncode:
@@ -89,6 +92,14 @@ def make_environment() -> None:
                 "The environment could not be made. Set QUATSEIS_VENV to a folder that you can "
                 "write."
             )
+    return python
+
+
+def pip_install(python: str, *what: str) -> None:
+    say("Installing Quatseis and its libraries. The first time, this takes a minute or two.")
+    command = [python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *what]
+    if subprocess.run(command, cwd=ROOT).returncode:
+        sys.exit("pip could not install Quatseis. Mend what it reports above, and run this again.")
 
 
 def install_project(extra: str) -> None:
@@ -97,13 +108,22 @@ def install_project(extra: str) -> None:
     wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
     if stamp.exists() and stamp.read_text() == wanted and shutil.which(PYTHON):
         return
-    make_environment()
-    say("Installing Quatseis and its libraries. The first time, this takes a minute or two.")
-    if subprocess.run(
-        [PYTHON, "-m", "pip", "install", "--quiet", "--editable", f".{extra}"], cwd=ROOT
-    ).returncode:
-        sys.exit("pip could not install Quatseis. Mend what it reports above, and run this again.")
+    pip_install(make_environment(ENVIRONMENT), "--editable", f".{extra}")
     stamp.write_text(wanted)
+
+
+def build_bundle() -> int:
+    """In an environment of its own, so that no tool or benchmark peer can slip in."""
+    if not install_packages((QT_PACKAGES + BUNDLE_PACKAGES).split()):
+        return 1
+    python = make_environment(ROOT / "build" / "environment")
+    pip_install(python, ".[bundle]")
+    say("Building the bundle. This takes a few minutes.")
+    build = ["-m", "PyInstaller", "--noconfirm", "--clean", "--log-level=WARN"]
+    if status := subprocess.run([python, *build, "installer/quatseis.spec"], cwd=ROOT).returncode:
+        return status
+    say(f"Built {ROOT / 'dist' / 'quatseis'}. Copy it anywhere, and run quatseis-desktop in it.")
+    return 0
 
 
 def has_display() -> bool:
@@ -129,9 +149,12 @@ def main() -> int:
     )
     parser.add_argument("files", nargs="*", help="the components of one data set, or a project")
     parser.add_argument("--test", action="store_true", help="run the checks and the tests")
+    parser.add_argument("--bundle", action="store_true", help="build the stand-alone application")
     arguments = parser.parse_args()
     if tuple(sys.version_info) < (3, 11):
         sys.exit(f"Quatseis needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
+    if arguments.bundle:
+        return build_bundle()
     has_libraries = install_packages((QT_PACKAGES + TEST_PACKAGES * arguments.test).split())
     install_project("[dev]" * arguments.test)
     if arguments.test:

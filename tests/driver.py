@@ -3,7 +3,7 @@
 import time
 
 from PySide6.QtCore import QCoreApplication, QEvent, QPoint, QPointF, Qt
-from PySide6.QtGui import QAction, QKeySequence, QWheelEvent
+from PySide6.QtGui import QKeySequence, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QPushButton
 
@@ -81,10 +81,12 @@ class Driver:
         box.activated.emit(box.currentIndex())
         self.settle()
 
+    def pick(self, button, method):
+        QTest.mouseClick(button, LEFT)
+        self.type(self.window.flow.picker.search, method)
+
     def add_step(self, method, **typed):
-        actions = self.window.flow.add.menu().findChildren(QAction)
-        next(action for action in actions if action.data() == method).trigger()
-        self.settle()
+        self.pick(self.window.flow.add, method)
         for name, text in typed.items():
             self.type(self.editor(name).field, text)
 

@@ -10,6 +10,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from quatseis.errors import QuatseisError
+from quatseis_desktop.menu_entry import set_menu_entry
+
 if TYPE_CHECKING:
     from quatseis_desktop.window import MainWindow
 
@@ -61,7 +64,21 @@ def main() -> None:
     parser.add_argument(
         "files", nargs="*", type=Path, help="the components of one data set, or a project"
     )
-    paths = parser.parse_args().files
+    for verb, present in (("add-to", True), ("remove-from", False)):
+        parser.add_argument(
+            f"--{verb}-menu",
+            action="store_const",
+            const=present,
+            dest="in_menu",
+            help=f"{verb.replace('-', ' ')} your applications menu, with the .qseis file type",
+        )
+    arguments = parser.parse_args()
+    if arguments.in_menu is not None:
+        try:
+            print(set_menu_entry(arguments.in_menu))
+        except QuatseisError as error:
+            sys.exit(str(error))
+        return
     if sys.platform == "linux" and not any(
         map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
     ):
@@ -75,7 +92,8 @@ def main() -> None:
         )
     application = QApplication(["quatseis-desktop"])
     application.setApplicationName("Quatseis")
-    window = start(paths)
+    application.setDesktopFileName("quatseis")
+    window = start(arguments.files)
     sys.excepthook = window.report_fault
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, lambda *_: application.exit())

@@ -1,6 +1,8 @@
 """Light and dark colours, and icons that follow them."""
 
 import json
+from functools import cache
+from pathlib import Path
 from string import Template
 from typing import Any
 
@@ -49,11 +51,19 @@ def apply_theme(name: str) -> None:
     application.setStyleSheet(sheet)
 
 
+@cache
+def _icon_font() -> Any:
+    """Only the one that we draw from. QtAwesome would load a dozen."""
+    folder = Path(qtawesome.__file__).parent / "fonts"
+    font, names = (next(folder.glob(f"materialdesignicons6*.{end}")) for end in ("ttf", "json"))
+    return qtawesome.IconicFont(("mdi6", font.name, names.name, str(folder)))
+
+
 def set_icon(target: Any, name: str) -> None:
     """Give an action or a button an icon, and remember it for a change of theme."""
     target.setProperty("icon_name", name)
     target.setIcon(
-        qtawesome.icon(f"mdi6.{name}", color=colour("text"), color_disabled=colour("disabled"))
+        _icon_font().icon(f"mdi6.{name}", color=colour("text"), color_disabled=colour("disabled"))
     )
 
 

@@ -4,7 +4,7 @@ import html
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, QSignalBlocker, Qt
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import (
     QBoxLayout,
@@ -24,7 +24,7 @@ from PySide6.QtWidgets import (
 from quatseis_desktop.theme import set_icon
 
 Box = TypeVar("Box", bound=QBoxLayout)
-Configured = TypeVar("Configured", bound=QObject)
+Configured = TypeVar("Configured")
 STRETCH = None
 
 

@@ -17,9 +17,11 @@ from quatseis.engine.view import Viewer
 from quatseis.errors import ParameterError
 from quatseis.figures.scene import data_name
 from quatseis.formats.components import in_usual_order
+from quatseis.methods.registry import left_out
 from quatseis_desktop.commands.exports import Exports
 from quatseis_desktop.commands.files import Files
 from quatseis_desktop.commands.menus import Menus
+from quatseis_desktop.dialogs.manual import Manual
 from quatseis_desktop.jobs.lane import Lane, explain, open_lanes
 from quatseis_desktop.method_docks import method_docks
 from quatseis_desktop.panels.attributes import AttributeBar
@@ -64,6 +66,7 @@ class MainWindow(QMainWindow):
         self.files = Files(self, session, self.settings, self.banner, self.log)
         self.exports = Exports(self, session, self._announce)
         self._told: set[str] = set()
+        self.manual: Manual | None = None
         self._is_shut = False
         self._opened: object = None
         self._build_centre()
@@ -87,13 +90,19 @@ class MainWindow(QMainWindow):
         elif screen.height() < _USUAL_SIZE.height() + 80:
             self.setWindowState(Qt.WindowState.WindowMaximized)
         self.files.offer_recovery(self.recovery_banner)
+        for notice in left_out():
+            self._notice(notice)
 
     def _build_centre(self) -> None:
         self.canvas, self.navigator = Canvas(), Navigator(self.session)
         self.attributes = AttributeBar(self.session)
         self.display = DisplayPanel(self.session, self.canvas)
         self.welcome = Welcome(
-            self.files.choose, self.files.open_demo, self.settings.recent, self.files.open
+            self.files.choose,
+            self.files.open_demo,
+            lambda: self.show_manual("tutorial"),
+            self.settings.recent,
+            self.files.open,
         )
         self._pages = QStackedWidget()
         data, whole = column(self.navigator, self.canvas), column(self.banner, self._pages)
@@ -140,6 +149,7 @@ class MainWindow(QMainWindow):
             source.connect(self._fail)
         self.canvas.view_changed.connect(lambda changes: self.document.look(**changes))
         self.flow.step_added.connect(self._suit_step)
+        self.flow.form.page_asked.connect(self.show_manual)
         self.canvas.marked.connect(self._mark)
         self.canvas.region_drawn.connect(self._store_region)
         self.spectrum.band_dragged.connect(self.flow.form.set_values)
@@ -251,6 +261,10 @@ class MainWindow(QMainWindow):
                 "The export was cancelled, and nothing was written. A long one resumes if you "
                 "export it again."
             )
+
+    def show_manual(self, page: str = "") -> None:
+        self.manual = self.manual or Manual(self)
+        self.manual.open_page(page)
 
     def set_theme(self, name: str) -> None:
         self.theme = name

@@ -1,5 +1,7 @@
-"""The icon, the themes and the presets that come with Quatseis."""
+"""The icon, themes, presets, desktop entry and manual that come with Quatseis."""
 
 from pathlib import Path
 
-FOLDER = Path(__file__).parent
+FOLDER = Path(__file__).resolve().parent
+# A wheel carries a copy of the README and docs. A checkout has the originals.
+MANUAL = FOLDER / "manual" if (FOLDER / "manual").is_dir() else FOLDER.parents[1]

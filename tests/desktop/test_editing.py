@@ -41,7 +41,7 @@ def test_every_edit_is_undone_and_redone(user):
         lambda: user.choose(window.flow.form.region, "Window"),
         lambda: window.regions.names.item(0).setText("Target"),
         lambda: user.press("P"),
-        lambda: next(a for a in window.flow.swap.menu().actions() if a.data() == "vssa").trigger(),
+        lambda: user.pick(window.flow.swap, "vssa"),
         lambda: user.click(window.regions.remove),
     ):
         states.append(window.document.project.model_dump(exclude={"view"}))

@@ -10,39 +10,18 @@ from quatseis.cli.main import app
 from quatseis.data.velocities import Velocities
 from quatseis.formats.create import segy_bytes
 from quatseis.formats.velocity_table import read_velocity_table
-from quatseis.synthetic.events import add_noise, render
-
-DT, SAMPLES = 0.004, 160
-PICKS = [(0.25, 2000), (0.45, 2400)]
-TABLE = "time_s,velocity\n0.25,2000\n0.45,2400\n"
-
-
-def earth(middles, separations, moveout=True):
-    """(3, trace, time) of two dipping reflectors."""
-    events = []
-    for (time, speed), dip, motion in zip(
-        PICKS, (4e-5 + 2e-5j, -5e-5j), ([1, 0.3, 0.6], [-0.4, 0.7, 1]), strict=True
-    ):
-        apex = time + ((middles - (5000 + 8000j)) * np.conj(dip)).real
-        speed = np.interp(apex, *np.transpose(PICKS))
-        events.append(
-            (np.hypot(apex, moveout * np.abs(separations) / speed), np.array(motion)[:, None], 20)
-        )
-    return render(events, SAMPLES, DT)
+from quatseis.synthetic.irregular import (
+    DT,
+    PICKS,
+    SAMPLES,
+    earth,
+    irregular_files,
+    survey_bytes,
+)
 
 
-def survey_file(path, middles, separations, samples=None):
-    samples = earth(middles, separations) if samples is None else samples
-    ends = {"s": middles - separations / 2, "g": middles + separations / 2}
-    words = {
-        f"{end}{axis}": np.round(100 * part(at))
-        for end, at in ends.items()
-        for axis, part in (("x", np.real), ("y", np.imag))
-    }
-    words |= {"offset": np.round(np.abs(separations)), "tracr": np.arange(len(middles)) + 1}
-    words = {name: np.repeat(values, 3) for name, values in words.items()}
-    words |= {"scalco": -100, "trid": np.tile([14, 13, 12], len(middles))}
-    path.write_bytes(segy_bytes(samples.swapaxes(0, 1).reshape(-1, SAMPLES), DT, words, []))
+def survey_file(path, middles, separations):
+    path.write_bytes(survey_bytes(middles, separations, earth(middles, separations)))
     return path
 
 
@@ -153,14 +132,9 @@ def test_sorting(tmp_path, key, count):
 
 
 def test_from_an_irregular_survey_to_a_reconstructed_one(tmp_path):
-    rng = np.random.default_rng(0)
-    nodes = np.indices((10, 10, 5, 4)).reshape(4, -1)
-    nodes = nodes[:, rng.integers(0, nodes.shape[1], 1000)] + rng.uniform(-0.3, 0.3, (4, 1000))
-    middles = 5000 + 8000j + 25 * (nodes[1] + 1j * nodes[0])
-    separations = 50 * (nodes[2] + 1) * np.exp(1j * np.radians(90 - 90 * nodes[3]))
-    noisy = add_noise(earth(middles, separations), 6)
-    path = survey_file(tmp_path / "survey.sgy", middles, separations, noisy)
-    (table := tmp_path / "v.csv").write_text(TABLE)
+    for name, content in irregular_files().items():
+        (tmp_path / name).write_bytes(content)
+    path, table = tmp_path / "survey.sgy", tmp_path / "velocity.csv"
     settings = [
         f"velocity={table}",
         "size=25",

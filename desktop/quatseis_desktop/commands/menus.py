@@ -152,7 +152,7 @@ class Menus(QObject):
                 ),
             ],
         )
-        self._add("add", "Add a step…", window.flow.add.showMenu, "A")
+        self._add("add", "Add a step…", window.flow.pick, "A")
         self._add("apply", "Apply to the gather", window.session.apply, "Ctrl+Return")
         self._add("simulate", "Simulate blending", window.flow.simulate_blending)
         self._add("keep", "Stop iterating and keep the result", window.session.stop_and_keep, "K")
@@ -290,6 +290,8 @@ class Menus(QObject):
     def _help_menu(self) -> None:
         window = self._window
         self._begin("&Help")
+        self._add("manual", "&Manual", window.show_manual, "Shift+F1", always=True)
+        self._add("tutorial", "&Tutorial", lambda: window.show_manual("tutorial"), always=True)
         self._add(
             "keys",
             "Keys and mouse",

@@ -1,7 +1,7 @@
 """The flow: its steps in order, with the selected one's parameters below."""
 
 import contextlib
-import itertools
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -19,6 +19,7 @@ from quatseis.engine.flow import Recipe, Step
 from quatseis.engine.project import PRESET_SUFFIX, Flow, load_preset, save_preset
 from quatseis.errors import ParameterError, QuatseisError
 from quatseis.methods.registry import all_methods
+from quatseis_desktop.dialogs.picker import MethodPicker, Offer
 from quatseis_desktop.panels.form import ParameterForm
 from quatseis_desktop.state.document import Document, unused_name
 from quatseis_desktop.state.session import Session
@@ -49,10 +50,9 @@ class FlowPanel(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session, self._document = session, session.document
-        self.add = button("Add step", hint="Add a method behind the selected step")
-        self.add.setMenu(self._method_menu(replace=False))
-        self.swap = tool("swap-horizontal", "Replace the step by another method")
-        self.swap.setMenu(self._method_menu(replace=True))
+        self.picker = MethodPicker(self)
+        self.add = button("Add step", self.pick, hint="Add a method behind the selected step (A)")
+        self.swap = tool("swap-horizontal", "Replace the step by another method", self._pick_other)
         self.up = tool("arrow-up", "Move the step up", lambda: self._move(-1))
         self.down = tool("arrow-down", "Move the step down", lambda: self._move(1))
         self.remove = tool("trash-can-outline", "Remove the step", self._remove)
@@ -87,26 +87,31 @@ class FlowPanel(QWidget):
         self.setLayout(layout)
         self._document.edited.connect(self._follow)
 
-    def _method_menu(self, replace: bool) -> QMenu:
-        menu = QMenu(self, toolTipsVisible=True)
-        for family, group in itertools.groupby(all_methods().values(), lambda m: m.family):
-            methods, place = list(group), menu
-            # The filters stay at hand. With the other steps too, the menu would outgrow a laptop.
-            if len(methods) > 2 and not all(method.schedule for method in methods):
-                place = configured(menu.addMenu(family), toolTipsVisible=True)
-            elif len(methods) > 1:
-                menu.addSeparator()
-            for method in methods:
-                action = place.addAction(f"{method.title}\t{method.name}")
-                action.setToolTip(tip(method.summary))
-                action.setData(method.name)
-                run = self._replace if replace else self.add_step
-                action.triggered.connect(lambda _=False, name=method.name, run=run: run(name))
-            if len(methods) > 1 and place is menu:
-                menu.addSeparator()
-            if family == all_methods()["blend"].family and not replace:
-                place.addAction("Simulate blending", self.simulate_blending)
-        return menu
+    def _offers(self, place: int, take: Callable[[str], None]) -> list[Offer]:
+        """Judged on what a step at this place would be given."""
+        scene, steps = self._session.scene, self._document.project.steps
+        earlier = [step for step in steps[:place] if step.enabled]
+        gather = scene.source if scene and not earlier else None
+        if scene and scene.after and earlier and scene.recipe.active[: len(earlier)] == earlier:
+            known = len(scene.after.outcomes) >= len(earlier)
+            gather = scene.after.input_of(len(earlier)) if known else None
+        return [Offer.of(each, gather, partial(take, name)) for name, each in all_methods().items()]
+
+    def pick(self) -> None:
+        simulation = Offer(
+            "blend+deblend",
+            "Simulate blending",
+            "sources",
+            "Blends this unblended gather and separates it again, to show the true quality.",
+            self.simulate_blending,
+        )
+        offers = self._offers(self._document.selected + 1, self.add_step)
+        self.picker.pop_up(self.add, [*offers, simulation])
+
+    def _pick_other(self) -> None:
+        if step := self._document.step:
+            offers = self._offers(self._document.selected, self._replace)
+            self.picker.pop_up(self.add, offers, step.declaration.task)
 
     def _set_steps(self, title: str, steps: list[Step], select: int) -> None:
         project = self._document.project.with_live_steps(steps)

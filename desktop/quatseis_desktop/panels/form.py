@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
 from quatseis.engine.flow import Step
@@ -47,6 +47,8 @@ def infos_of(step: Step) -> dict[str, ParameterInfo]:
 
 
 class ParameterForm(QWidget):
+    page_asked = Signal(str)
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session, self._document = session, session.document
@@ -132,7 +134,10 @@ class ParameterForm(QWidget):
             holding(advanced),
             tool("tune", "Show the parameters that seldom need a change"),
         )
-        page = holding(column(plain, more, hidden, STRETCH))
+        name = step.declaration.page if step else ""
+        read = tool("help-circle-outline", "Read the manual", lambda: self.page_asked.emit(name))
+        page = holding(column(plain, row(more, STRETCH, read), hidden, STRETCH))
+        read.setVisible(bool(name))
         page.setContentsMargins(0, 2, 4, 0)
         for key, info in (infos_of(step) if step else {}).items():
             if "." in key and not any("." in earlier for earlier in editors):

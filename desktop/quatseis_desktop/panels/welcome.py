@@ -19,6 +19,7 @@ class Welcome(QWidget):
         self,
         choose: Callable[[], None],
         demo: Callable[[], None],
+        tutorial: Callable[[], None],
         recent: list[list[Path]],
         reopen: Callable[[list[Path]], None],
     ) -> None:
@@ -27,12 +28,13 @@ class Welcome(QWidget):
         picture.setPixmap(application_icon().pixmap(72, 72))
         self.open = button("Open files…", choose, primary=True)
         self.demo = button("Try the demo", demo)
+        self.tutorial = button("Tutorial", tutorial)
         hint = label("Drop SEG-Y or SU here: one file, or one for each component.", "faint")
         layout = column(STRETCH)
         for widget in (picture, label("Quatseis", "title"), hint):
             layout.addWidget(widget, alignment=Qt.AlignmentFlag.AlignHCenter)
         layout.addSpacing(14)
-        layout.addLayout(row(STRETCH, self.open, self.demo, STRETCH))
+        layout.addLayout(row(STRETCH, self.open, self.demo, self.tutorial, STRETCH))
         layout.addSpacing(22)
         if recent:
             layout.addWidget(label("Recent", "faint"), alignment=Qt.AlignmentFlag.AlignHCenter)

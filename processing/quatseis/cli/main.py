@@ -27,7 +27,7 @@ from quatseis.engine.project import (
 from quatseis.errors import OutputError, QuatseisError
 from quatseis.formats.options import ReadOptions, WriteOptions
 from quatseis.formats.survey import Survey
-from quatseis.methods.registry import all_methods, find_method
+from quatseis.methods.registry import all_methods, find_method, left_out
 from quatseis.version import __version__
 
 app = typer.Typer(
@@ -99,6 +99,8 @@ def methods(
     markdown: Annotated[bool, typer.Option("--markdown", help="Print the reference page.")] = False,
 ) -> None:
     """List the methods, or the parameters of one."""
+    for notice in left_out():
+        tell(notice)
     chosen = [find_method(name)] if name else list(all_methods().values())
     if as_json:
         print(json.dumps([reference.as_record(method) for method in chosen], indent=1))

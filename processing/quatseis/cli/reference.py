@@ -5,23 +5,24 @@ import textwrap
 from dataclasses import asdict
 from typing import Any
 
-from quatseis.methods.declaration import Method
+from quatseis.methods.declaration import TASKS, Method
 from quatseis.methods.parameters import format_value
-from quatseis.methods.registry import all_methods
+from quatseis.methods.registry import all_methods, methods_for
 
 
 def as_record(method: Method[Any]) -> dict[str, Any]:
     record = {
-        key: getattr(method, key) for key in ("name", "title", "family", "summary", "citation")
+        key: getattr(method, key)
+        for key in ("name", "title", "task", "family", "summary", "citation")
     }
     return record | {"parameters": [asdict(info) for info in method.parameter_infos.values()]}
 
 
 def overview() -> str:
     lines = []
-    for family, methods in itertools.groupby(all_methods().values(), lambda method: method.family):
-        lines += [family, *(f"  {method.name:<16}{method.summary}" for method in methods)]
-    return "\n".join([*lines, "", "quatseis methods NAME lists a method's parameters."])
+    for task, title in TASKS.items():
+        lines += [title, *(f"  {m.name:<19}{m.summary}" for m in methods_for(task)), ""]
+    return "\n".join([*lines, "quatseis methods NAME lists a method's parameters."])
 
 
 def details(method: Method[Any]) -> str:

@@ -87,6 +87,11 @@ class Gather:
         return self.samples.shape[1:-1]
 
     @property
+    def long_axes(self) -> tuple[int, ...]:
+        """The lengths of the spatial axes that hold more than one trace."""
+        return tuple(length for length in self.space if length > 1)
+
+    @property
     def trace_count(self) -> int:
         """Traces in each component."""
         return math.prod(self.space)

@@ -15,7 +15,9 @@ from quatseis.synthetic.blended import SHOT_SAMPLES, blended_files
 from quatseis.synthetic.converted import converted_files
 from quatseis.synthetic.cube import cube_files
 from quatseis.synthetic.demo import demo_files
+from quatseis.synthetic.irregular import irregular_files
 from quatseis.synthetic.spinning_vsp import spinning_vsp_files
+from quatseis.synthetic.textures import NOISE_EXAMPLE, SIGNAL_EXAMPLE, ringing_files
 
 PROJECT_NAME = "demo.qseis"
 TRUTH_FOLDER = "truth"
@@ -74,6 +76,22 @@ EXAMPLES = {
             Step.of("vssa", {"rank": "auto", "shift": "picks"}),
         ],
         {"sort": "-gelev"},
+    ),
+    "ringing": Example(
+        "Coherent noise on some traces",
+        ringing_files,
+        lambda _: [Step.of("dl-separate", {"noise": NOISE_EXAMPLE, "signal": SIGNAL_EXAMPLE})],
+    ),
+    "survey": Example(
+        "An irregular survey to fill in 5D",
+        irregular_files,
+        lambda folder: [
+            Step.of("nmo", {"velocity": folder / "velocity.csv"}),
+            Step.of("bin", {"size": (25, 25), "offset_step": 50, "azimuths": 4}),
+            Step.of("reconstruct", {"denoiser.fmax": 55}),
+        ],
+        {"gather_key": "none"},
+        {"planes": "pair"},
     ),
     "converted": Example(
         "PP and PS stacks to register",

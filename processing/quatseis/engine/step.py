@@ -47,7 +47,7 @@ def resolve(
         parameters = parameters.model_copy(
             update={"gain": resolve_gain(gather, parameters.gain, context)}
         )
-    resolved: Parameters = method.resolve(gather, parameters, context)
+    resolved: Parameters = method.settle(gather, parameters, context)
     return resolved
 
 

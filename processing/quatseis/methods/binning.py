@@ -76,12 +76,8 @@ def _along_grid(gather: Gather, parameters: BinParameters) -> Any:
     return (positions.midpoints(reader_of(gather)) - complex(*parameters.origin)) * turn
 
 
-def resolve_bins(gather: Gather, parameters: BinParameters, context: Context) -> BinParameters:
+def admit_coordinates(gather: Gather) -> None:
     read, live = reader_of(gather), _live(gather)
-    if len(parameters.origin) != 2 or (
-        parameters.size != "auto" and len(parameters.size) not in (1, 2)
-    ):
-        raise ParameterError("Give origin as x,y, and size as one or two lengths, such as 25,25.")
     if not len(live) or not positions.separations(read)[live].any() or read("counit").max() > 1:
         raise DataError(
             "Binning needs live traces with source and receiver coordinates in metres or feet "
@@ -89,6 +85,14 @@ def resolve_bins(gather: Gather, parameters: BinParameters, context: Context) ->
         )
     if gather.label and not any(np.ptp(read(word)[live]) for word in ("sx", "sy")):
         raise DataError("This gather is one shot. Set gather_key=none, to bin the whole survey.")
+
+
+def resolve_bins(gather: Gather, parameters: BinParameters, context: Context) -> BinParameters:
+    read, live = reader_of(gather), _live(gather)
+    if len(parameters.origin) != 2 or (
+        parameters.size != "auto" and len(parameters.size) not in (1, 2)
+    ):
+        raise ParameterError("Give origin as x,y, and size as one or two lengths, such as 25,25.")
     step, size = parameters.offset_step, parameters.size
     if step == "auto":
         step = float(

@@ -7,10 +7,20 @@ from typing import Any, Generic, Literal, TypeVar
 from quatseis.context import Context
 from quatseis.data.attribute import Attribute
 from quatseis.data.gather import Gather, Mask, Result
+from quatseis.errors import QuatseisError
 from quatseis.methods.parameters import ParameterInfo, Parameters, describe
 from quatseis.methods.wrappers import PickParameters
 
 P = TypeVar("P", bound=Parameters)
+Task = Literal["noise", "gaps", "sources", "attributes", "register", "prepare"]
+TASKS: dict[Task, str] = {
+    "noise": "Remove noise",
+    "gaps": "Fill gaps",
+    "sources": "Separate sources",
+    "attributes": "Extract attributes",
+    "register": "Register PS to PP",
+    "prepare": "Prepare data",
+}
 
 
 @dataclass(frozen=True)
@@ -40,6 +50,10 @@ class Schedule:
     strictest: float | None = None
 
 
+def _admit_any(gather: Gather) -> None:
+    return None
+
+
 def _as_given(gather: Gather, parameters: P, context: Context) -> P:
     return parameters
 
@@ -56,6 +70,11 @@ class Method(Generic[P]):
     resolve
         Replaces "auto" by values taken from the whole gather, and refuses what does not suit
         it. `run` gets its result.
+    admit
+        Refuses a gather that no choice of parameters would suit. It must be quick, since the
+        desktop's picker asks every method.
+    task, page
+        Where the picker lists it, and the manual's page on it.
     inputs
         The names of further inputs. Python may pass them as arrays; otherwise the engine loads
         them from what the parameters name.
@@ -106,6 +125,9 @@ class Method(Generic[P]):
     prepares: bool = False
     reframes: bool = False
     layers: Mapping[str, str] = field(default_factory=dict)
+    admit: Callable[[Gather], None] = _admit_any
+    task: Task = "noise"
+    page: str = ""
 
     def __post_init__(self) -> None:
         if issubclass(self.parameters, PickParameters) and "picks" not in self.inputs:
@@ -117,3 +139,25 @@ class Method(Generic[P]):
 
     def check(self, values: Mapping[str, Any]) -> P:
         return self.parameters.checked(values, self.name)
+
+    def settle(self, gather: Gather, parameters: P, context: Context) -> P:
+        """The parameters to run this gather with."""
+        self.admit(gather)
+        return self.resolve(gather, parameters, context)
+
+    def objection(self, gather: Gather) -> str:
+        """Why it cannot run on this gather, or nothing."""
+        try:
+            self.admit(gather)
+        except QuatseisError as error:
+            return str(error)
+        return ""
+
+
+def shape_hint(gather: Gather) -> str:
+    """To end a refusal with, where the gather is an array that may have been given wrongly."""
+    hint = (
+        f" The samples are shaped {gather.samples.shape}, which is taken as (component, *space, "
+        "time); for a single component, pass samples[None]."
+    )
+    return "" if gather.headers else hint

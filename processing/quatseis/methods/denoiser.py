@@ -85,7 +85,7 @@ class Denoiser:
     ) -> "Denoiser":
         method, schedule = find_denoiser(name)
         unscaled = {"gain": "none"} if "gain" in method.parameter_infos else {}
-        resolved = method.resolve(gather, method.check({**options, **unscaled}), context)
+        resolved = method.settle(gather, method.check({**options, **unscaled}), context)
         return cls(method, schedule, resolved, gather.with_samples(gather.samples))
 
     @property

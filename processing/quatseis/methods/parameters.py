@@ -226,7 +226,7 @@ def describe(model: type[Parameters]) -> dict[str, ParameterInfo]:
         field = model.model_fields[name]
         is_union = get_origin(field.annotation) in (Union, types.UnionType)
         options = get_args(field.annotation) if is_union else (field.annotation,)
-        declared: Any = field.json_schema_extra
+        declared: Any = field.json_schema_extra or parameter(None, "").json_schema_extra
         hints = {"kind": next((_KINDS[o] for o in options if o in _KINDS), "choice")} | declared
         infos[name] = ParameterInfo(
             name=name,

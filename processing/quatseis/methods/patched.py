@@ -11,6 +11,7 @@ from quatseis.context import Context
 from quatseis.data.gather import Gather
 from quatseis.data.limits import describe_bytes, memory_budget
 from quatseis.errors import ParameterError
+from quatseis.methods.declaration import shape_hint
 from quatseis.methods.parameters import parameter
 from quatseis.methods.scaling import ScaledParameters, period_of
 from quatseis.methods.wrappers import FilterParameters
@@ -75,17 +76,19 @@ class PatchRules:
     widths: tuple[int, ...]
     most_axes: int = 31
 
+    def admit(self, gather: Gather) -> None:
+        axes = len(gather.space)
+        if not 1 <= axes <= self.most_axes:
+            raise ParameterError(
+                f"This filter takes 1 to {self.most_axes} spatial axes, and the gather has {axes}. "
+                f"Use it on a line or a grid of traces.{shape_hint(gather)}"
+            )
+
     def resolve(
         self, gather: Gather, parameters: PatchedParameters, context: Context
     ) -> Patch | None:
         """Return the patch, clipped to the gather, after checking it and the band."""
         shape, axes = gather.samples.shape[1:], len(gather.space)
-        if not 1 <= axes <= self.most_axes:
-            raise ParameterError(
-                f"This filter takes 1 to {self.most_axes} spatial axes, and samples shaped "
-                f"{gather.samples.shape} have {axes}. The shape is (component, *space, time); "
-                "for a single component, pass samples[None]."
-            )
         patch = parameters.patch
         if patch == "auto":
             width = self.widths[min(axes, len(self.widths)) - 1]

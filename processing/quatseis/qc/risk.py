@@ -47,7 +47,7 @@ class NoiseModel:
     def of(cls, gather: Gather, context: Context) -> "NoiseModel":
         def measure() -> NoiseModel:
             method = find_method("denoise")
-            settings = method.resolve(gather, method.check({}), context)
+            settings = method.settle(gather, method.check({}), context)
             pilot = method.run(Inputs(gather), settings, context.part(0, 0.5))
             probe = _noise_like(gather, dict(pilot.extras))
             nudged = gather.with_samples(gather.samples + np.float32(_NUDGE) * probe)

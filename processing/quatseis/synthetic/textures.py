@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from quatseis.data.gather import Samples
+from quatseis.formats.create import segy_bytes
 
 Floats = NDArray[np.float64]
 Unevenness = Literal["constant", "varying", "ramp"]
@@ -59,3 +60,9 @@ def aliased_section(positions: Floats) -> Samples:
     """128 samples at 4 ms, at positions from 0 to 23. A unit spacing aliases from about 31 Hz."""
     x = positions
     return _events([14 + 4 * x, 100 - 2.5 * x, 40 + 0.15 * (x - 10) ** 2], 128, 0.1)
+
+
+def ringing_files() -> dict[str, bytes]:
+    about = ["Quatseis demo: a synthetic section on which some traces ring."]
+    words: dict[str, ArrayLike] = {"tracf": np.arange(1, 121), "trid": 1}
+    return {"ringing.sgy": segy_bytes(ringing_section(0)[1][0], 0.002, words, about)}

@@ -84,7 +84,8 @@ def _connect(address: str) -> Any:
         import distributed
     except ImportError:
         raise ParameterError(
-            "A cluster needs dask.distributed. Install it with pip install 'quatseis[cluster]'."
+            "A cluster needs dask.distributed, which the bundle does not hold. In the folder of "
+            "Quatseis's source, run pip install '.[cluster]'."
         ) from None
     try:
         return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)

@@ -93,14 +93,12 @@ def _with_strength(gather: Gather, parameters: CdlParameters, context: Context) 
 
 def resolve_cdl(gather: Gather, parameters: CdlParameters, context: Context) -> CdlParameters:
     """A stored dictionary decides the sizes, and is loaded only for the run."""
-    planning.check_section(gather)
     if parameters.dictionary is not None:
         return parameters
     return _with_strength(gather, _with_window(gather, parameters, context), context)
 
 
 def resolve_ksvd(gather: Gather, parameters: KsvdParameters, context: Context) -> KsvdParameters:
-    planning.check_section(gather)
     if parameters.sigma != "auto" and not 0 <= parameters.sigma < 1e39:
         raise ParameterError(
             f"sigma={parameters.sigma:g} is no standard deviation. Give 0 or more, or auto."

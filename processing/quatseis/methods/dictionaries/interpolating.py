@@ -62,7 +62,6 @@ def _sized(
 def resolve(
     gather: Gather, parameters: InterpolationParameters, context: Context
 ) -> InterpolationParameters:
-    planning.check_section(gather)
     is_stored = parameters.dictionary is not None
     return parameters if is_stored else _sized(gather, parameters, context)
 

@@ -18,7 +18,7 @@ from quatseis.data.dictionary import Dictionary
 from quatseis.data.gather import Gather, Indices, Result, Samples
 from quatseis.data.limits import describe_bytes, memory_budget
 from quatseis.errors import ParameterError, TooFewTracesError
-from quatseis.methods.declaration import Inputs
+from quatseis.methods.declaration import Inputs, shape_hint
 from quatseis.methods.dictionaries.parameters import LearningParameters
 from quatseis.methods.scaling import period_of
 
@@ -64,18 +64,17 @@ def pair(name: str, sizes: tuple[int, ...]) -> tuple[int, ...]:
     return sizes
 
 
-def check_section(gather: Gather) -> None:
+def admit_section(gather: Gather) -> None:
     shape = gather.samples.shape
     if len(gather.space) > 1:
         raise ParameterError(
-            f"Dictionaries are learnt on a line of traces, and samples shaped {shape} have "
-            f"{len(gather.space)} spatial axes. Take one line at a time, as with gather_key=iline."
+            f"Dictionaries are learnt on a line of traces, and the gather has {len(gather.space)} "
+            "spatial axes. Take one line at a time, as with gather_key=iline."
         )
     if gather.trace_count < FEWEST_TRACES:
         raise TooFewTracesError(
-            f"An atom needs {FEWEST_TRACES} traces, and samples shaped {shape} have "
-            f"{gather.trace_count}. Use more traces. The shape is (component, trace, time); for a "
-            "single component, pass samples[None]."
+            f"An atom needs {FEWEST_TRACES} traces, and the gather has {gather.trace_count}. Use "
+            f"more traces.{shape_hint(gather)}"
         )
     if shape[-1] < _FEWEST_SAMPLES:
         raise ParameterError(

@@ -50,7 +50,6 @@ def _sized(
 def resolve(
     gather: Gather, parameters: SeparationParameters, context: Context
 ) -> SeparationParameters:
-    planning.check_section(gather)
     if parameters.classifier == "auto" and (parameters.noise or parameters.signal):
         kind = "supervised" if parameters.signal else "one-class"
         parameters = parameters.model_copy(update={"classifier": kind})

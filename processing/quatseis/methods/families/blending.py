@@ -185,6 +185,8 @@ def _declare(
         citation,
         model,
         run,
+        task="sources",
+        page="deblending",
         inputs=TIMING_INPUTS,
         geometry="new",
         is_global=True,
@@ -192,7 +194,7 @@ def _declare(
     )
 
 
-MENU_POSITION = 5
+MENU_POSITION = 80
 METHODS = (
     _declare(
         "deblend",

@@ -7,7 +7,7 @@ from quatseis.algebra.scores import energy
 from quatseis.context import Context
 from quatseis.data.gather import Gather, Result, Samples
 from quatseis.errors import ParameterError, TooFewTracesError
-from quatseis.methods.declaration import Inputs, Method
+from quatseis.methods.declaration import Inputs, Method, shape_hint
 from quatseis.methods.parameters import Parameters, parameter
 
 _FEWEST_TRACES = 6
@@ -26,30 +26,24 @@ class DenoiseParameters(Parameters):
     )
 
 
-def _long_axes(gather: Gather) -> list[int]:
-    return [length for length in gather.space if length > 1]
-
-
-def _resolve(gather: Gather, parameters: DenoiseParameters, context: Context) -> DenoiseParameters:
-    space, shape = _long_axes(gather), gather.samples.shape
+def _admit(gather: Gather) -> None:
+    space, shape = gather.long_axes, gather.samples.shape
     if len(space) > 2:
         raise ParameterError(
-            f"denoise takes a gather or a cube, and samples shaped {shape} have {len(space)} "
-            "spatial axes. Denoise one cube at a time, or use vssa, which takes up to four."
+            f"denoise takes a gather or a cube, and this has {len(space)} spatial axes. Denoise "
+            "one cube at a time, or use vssa, which takes up to four."
         )
     if max(space, default=1) < _FEWEST_TRACES:
         raise TooFewTracesError(
             f"denoise tells noise from signal by comparing at least {_FEWEST_TRACES} traces in a "
-            f"row, and samples shaped {shape} have {max(space, default=1)}. Use more traces, or "
-            "bandpass. The shape is (component, *space, time); for a single component, pass "
-            "samples[None]."
+            f"row, and the gather has {max(space, default=1)}. Use more traces, or "
+            f"bandpass.{shape_hint(gather)}"
         )
     if shape[-1] < _FEWEST_SAMPLES:
         raise ParameterError(
             f"denoise needs {_FEWEST_SAMPLES} samples in a trace to measure the noise, and these "
             f"have {shape[-1]}. Use a longer window."
         )
-    return parameters
 
 
 def _two_digits(value: float) -> str:
@@ -81,7 +75,7 @@ def _run(inputs: Inputs, parameters: DenoiseParameters, context: Context) -> Res
     frequencies, spectrum = np.array([0, 0.5]), np.zeros((shape[0], 2), np.float32)
     summary = "Every sample is zero, so there is no noise to remove."
     if live.size:
-        samples = gather.samples[live].reshape(len(live), *_long_axes(gather), -1)
+        samples = gather.samples[live].reshape(len(live), *gather.long_axes, -1)
         analysis = context.prepared(
             (gather.token, "denoise"), lambda: analyse(samples, context.part(0, 0.55))
         )
@@ -118,7 +112,9 @@ METHODS = (
         "Ours; patch shapes are blended by Monte-Carlo SURE (Ramani, Blu and Unser 2008)",
         DenoiseParameters,
         _run,
-        _resolve,
+        admit=_admit,
+        task="noise",
+        page="denoising",
         is_global=True,
     ),
 )

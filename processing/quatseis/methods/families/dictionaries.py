@@ -8,10 +8,11 @@ from quatseis.methods.dictionaries.parameters import (
     KsvdParameters,
     SeparationParameters,
 )
+from quatseis.methods.dictionaries.planning import admit_section
 
 FAMILY = "Dictionary learning"
 
-MENU_POSITION = 4.5
+MENU_POSITION = 60
 METHODS = (
     Method(
         "cdl",
@@ -22,6 +23,9 @@ METHODS = (
         CdlParameters,
         denoising.run_cdl,
         denoising.resolve_cdl,
+        admit=admit_section,
+        task="noise",
+        page="dictionaries",
     ),
     Method(
         "ksvd",
@@ -32,6 +36,9 @@ METHODS = (
         KsvdParameters,
         denoising.run_ksvd,
         denoising.resolve_ksvd,
+        admit=admit_section,
+        task="noise",
+        page="dictionaries",
     ),
     Method(
         "dl-separate",
@@ -42,6 +49,9 @@ METHODS = (
         SeparationParameters,
         separating.run,
         separating.resolve,
+        admit=admit_section,
+        task="noise",
+        page="dictionaries",
         is_global=True,
     ),
     Method(
@@ -53,6 +63,9 @@ METHODS = (
         InterpolationParameters,
         interpolating.run,
         interpolating.resolve,
+        admit=admit_section,
+        task="gaps",
+        page="dictionaries",
         inputs=("positions",),
         geometry="new",
         fills_gaps=True,

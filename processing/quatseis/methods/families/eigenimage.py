@@ -58,12 +58,15 @@ class RobustParameters(PatchedParameters):
     gain: Gain = gain_parameter("none")
 
 
-def _resolve(gather: Gather, parameters: Any, context: Context) -> Any:
+def _admit(gather: Gather) -> None:
     if len(gather.space) != 2:
         raise ParameterError(
             f"This filter takes two spatial axes, and the gather has {len(gather.space)}. Read "
             "the traces onto a grid, such as grid=iline,xline or cdp,offset, or use ssa."
         )
+
+
+def _resolve(gather: Gather, parameters: Any, context: Context) -> Any:
     resolved = parameters.model_copy(update={"patch": _RULES.resolve(gather, parameters, context)})
     patch = patch_shape(gather, resolved)
     if (parameters.rank or 1) > min(patch[:2]):
@@ -105,7 +108,7 @@ def _robust(inputs: Inputs, parameters: RobustParameters, context: Context) -> R
     return _filter(inputs.gather, parameters, reduce, context)
 
 
-MENU_POSITION = 3.5
+MENU_POSITION = 40
 METHODS = (
     Method(
         "eigenimage",
@@ -116,6 +119,9 @@ METHODS = (
         EigenimageParameters,
         _eigenimage,
         _resolve,
+        admit=_admit,
+        task="noise",
+        page="deblending",
         schedule=Schedule("rank", strictest=1),
     ),
     Method(
@@ -127,6 +133,9 @@ METHODS = (
         RobustParameters,
         _robust,
         _resolve,
+        admit=_admit,
+        task="noise",
+        page="deblending",
         schedule=Schedule("penalty"),
     ),
 )

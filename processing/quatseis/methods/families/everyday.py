@@ -252,12 +252,14 @@ def _declare(
         "Common practice",
         parameters,
         run,
+        task="prepare",
+        page="filters",
         is_global=True,
         **more,
     )
 
 
-MENU_POSITION = 9
+MENU_POSITION = 130
 METHODS = (
     _declare(
         "bandpass",

@@ -114,12 +114,15 @@ def _declare(title: str, summary: str, parameters: type[Any], variant: _Variant)
         parameters,
         variant.run,
         _resolve,
+        admit=_RULES.admit,
+        task="noise",
+        page="filters",
         schedule=Schedule("threshold", first=0.9, defaults={"threshold": 0.003}, strictest=0.9),
         joint=variant.name != "fkt",
     )
 
 
-MENU_POSITION = 3
+MENU_POSITION = 30
 METHODS = (
     _declare(
         "Quaternion f-k threshold",

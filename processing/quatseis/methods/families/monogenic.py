@@ -117,7 +117,7 @@ def filter_response(parameters: MonogenicParameters, gather: Gather, cycles: Arr
     return planning.settings_of(parameters, gather).radial.gain(per_sample, per_sample)
 
 
-MENU_POSITION = 7
+MENU_POSITION = 100
 METHODS = (
     Method(
         "monogenic",
@@ -128,6 +128,8 @@ METHODS = (
         MonogenicParameters,
         run,
         resolve,
+        task="attributes",
+        page="attributes",
         attributes=describe_attributes,
     ),
 )

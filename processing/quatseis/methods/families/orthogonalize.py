@@ -52,7 +52,7 @@ def _run(inputs: Inputs, parameters: OrthogonalizeParameters, context: Context) 
     return Result(np.stack(list(context.map(restore, range(len(kept))))))
 
 
-MENU_POSITION = 3.8
+MENU_POSITION = 70
 METHODS = (
     Method(
         "orthogonalize",
@@ -62,6 +62,8 @@ METHODS = (
         "Local signal-and-noise orthogonalization",
         OrthogonalizeParameters,
         _run,
+        task="noise",
+        page="checking",
         inputs=("original",),
         is_global=True,
     ),

@@ -99,7 +99,7 @@ def _conditions(inputs: Inputs, parameters: ConditionParameters, context: Contex
     return Result(inputs.gather.samples.copy(), extras)
 
 
-MENU_POSITION = 6
+MENU_POSITION = 90
 METHODS = (
     Method(
         "blending-study",
@@ -110,6 +110,8 @@ METHODS = (
         StudyParameters,
         _study,
         _resolve_study,
+        task="sources",
+        page="deblending",
         is_global=True,
         compared=False,
     ),
@@ -121,6 +123,8 @@ METHODS = (
         "Bahia (2022), appendix B",
         ConditionParameters,
         _conditions,
+        task="sources",
+        page="deblending",
         is_global=True,
         compared=False,
     ),

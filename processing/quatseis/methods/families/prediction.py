@@ -62,10 +62,14 @@ class _Variant:
     domain: Callable[[Gather, Any], Domain]
     width: int = 40
 
+    @property
+    def rules(self) -> PatchRules:
+        return PatchRules((self.width,))
+
     def resolve(
         self, gather: Gather, parameters: PredictionParameters, context: Context
     ) -> PredictionParameters:
-        patch = PatchRules((self.width,)).resolve(gather, parameters, context)
+        patch = self.rules.resolve(gather, parameters, context)
         resolved = parameters.model_copy(update={"patch": patch})
         axes, order = len(gather.space), parameters.order
         if not -axes <= parameters.axis < axes:
@@ -117,12 +121,15 @@ def _declare(
         parameters,
         variant.run,
         variant.resolve,
+        admit=variant.rules.admit,
+        task="noise",
+        page="filters",
         schedule=Schedule("order"),
         joint=name != "fxdecon",
     )
 
 
-MENU_POSITION = 2
+MENU_POSITION = 20
 METHODS = (
     _declare(
         "qfxdecon",

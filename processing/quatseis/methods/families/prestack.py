@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from quatseis.algebra.levels import live_traces
 from quatseis.algebra.moveout import correct
@@ -12,8 +13,14 @@ from quatseis.context import Context
 from quatseis.data import positions
 from quatseis.data.gather import Gather, Relaid, Result, Samples
 from quatseis.errors import DataError, ParameterError
-from quatseis.methods.binning import BinParameters, bin_traces, reader_of, resolve_bins
-from quatseis.methods.declaration import Inputs, Method
+from quatseis.methods.binning import (
+    BinParameters,
+    admit_coordinates,
+    bin_traces,
+    reader_of,
+    resolve_bins,
+)
+from quatseis.methods.declaration import Inputs, Method, shape_hint
 from quatseis.methods.parameters import Parameters, parameter
 
 _FAMILY = "Prestack"
@@ -48,16 +55,23 @@ class StackParameters(Parameters):
     )
 
 
-def _moveout(inputs: Inputs, parameters: MoveoutParameters, context: Context) -> Result:
-    gather, velocities = inputs.gather, inputs.others["velocity"]
-    read = reader_of(gather)
-    offsets = positions.offsets(read) * gather.metres_per_unit
+def _offsets(gather: Gather) -> NDArray[np.float64]:
+    return positions.offsets(reader_of(gather)) * gather.metres_per_unit
+
+
+def _admit_offsets(gather: Gather) -> None:
+    read, offsets = reader_of(gather), _offsets(gather)
     is_stated = offsets.any() or read("sx").any() or (gather.label and gather.trace_count == 1)
     if not is_stated or len(gather.times) < 2:
         raise DataError(
             "Moveout needs offsets, and the headers have neither those nor coordinates. If they "
             "are in other bytes, say where, as in words=offset=233."
         )
+
+
+def _moveout(inputs: Inputs, parameters: MoveoutParameters, context: Context) -> Result:
+    gather, velocities = inputs.gather, inputs.others["velocity"]
+    read, offsets = reader_of(gather), _offsets(gather)
     places = np.reshape(
         [positions.key_values(w, read) for w in velocities.words], (-1, len(offsets))
     ).T
@@ -93,9 +107,7 @@ def _moveout(inputs: Inputs, parameters: MoveoutParameters, context: Context) ->
 def _stack(inputs: Inputs, parameters: StackParameters, context: Context) -> Relaid:
     gather = inputs.gather
     if not gather.space:
-        raise ParameterError(
-            "There is only one trace to stack. Samples are (component, trace, time)."
-        )
+        raise ParameterError(f"There is only one trace to stack.{shape_hint(gather)}")
     names = [axis.name for axis in gather.axes]
     kept = sum(name in ("iline", "xline", "cdp") for name in names[:-1])
     shape = len(gather.samples), math.prod(gather.space[:kept]), -1, len(gather.times)
@@ -120,7 +132,7 @@ def _stack(inputs: Inputs, parameters: StackParameters, context: Context) -> Rel
     return Relaid(samples, before=replace(base, headers=tuple(headers), label=gather.label))
 
 
-MENU_POSITION = 8.5
+MENU_POSITION = 140
 METHODS = (
     Method(
         "nmo",
@@ -130,6 +142,9 @@ METHODS = (
         "Common practice",
         MoveoutParameters,
         _moveout,
+        admit=_admit_offsets,
+        task="prepare",
+        page="prestack",
         inputs=("velocity",),
         prepares=True,
         reframes=True,
@@ -145,6 +160,9 @@ METHODS = (
         BinParameters,
         bin_traces,
         resolve_bins,
+        admit=admit_coordinates,
+        task="prepare",
+        page="prestack",
         geometry="new",
         is_global=True,
         compared=False,
@@ -157,6 +175,8 @@ METHODS = (
         "Common practice",
         StackParameters,
         _stack,
+        task="prepare",
+        page="prestack",
         geometry="new",
         is_global=True,
         compared=False,

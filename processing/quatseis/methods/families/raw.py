@@ -27,13 +27,15 @@ def _declare(
         "Common practice",
         parameters,
         run,
+        task="prepare",
+        page="raw-data",
         is_global=True,
         prepares=True,
         **more,
     )
 
 
-MENU_POSITION = 8
+MENU_POSITION = 120
 METHODS = (
     _declare(
         "edit-traces",
@@ -57,6 +59,7 @@ METHODS = (
         rotation.RotateParameters,
         rotation.run,
         resolve=rotation.resolve,
+        admit=rotation.admit,
         inputs=("angle",),
         reframes=True,
         compared=False,

@@ -138,7 +138,7 @@ def _fill(gather: Gather, parameters: ReconstructParameters, context: Context) -
     return Result(estimate, {"filled": filled, "misfit": np.array(misfits[1:])})
 
 
-MENU_POSITION = 4
+MENU_POSITION = 45
 METHODS = (
     Method(
         "reconstruct",
@@ -149,6 +149,8 @@ METHODS = (
         ReconstructParameters,
         _run,
         _resolve,
+        task="gaps",
+        page="filters",
         fills_gaps=True,
         is_global=True,
     ),

@@ -93,14 +93,17 @@ def _result(
     return Result(np.concatenate([warped for warped, _ in blocks], axis=1).reshape(shape), extras)
 
 
-def _resolve_stacks(
-    gather: Gather, parameters: RegisterParameters, context: Context
-) -> RegisterParameters:
-    if sum(size > 1 for size in gather.space) > 2:
+def _admit_stacks(gather: Gather) -> None:
+    if len(gather.long_axes) > 2:
         raise ParameterError(
             f"register takes a stacked line or cube, and the gather has {len(gather.space)} "
             "spatial axes. Register the stacks, then give their warp to refine-warp."
         )
+
+
+def _resolve_stacks(
+    gather: Gather, parameters: RegisterParameters, context: Context
+) -> RegisterParameters:
     if len(parameters.bounds) != 2 or parameters.bounds[0] >= parameters.bounds[1]:
         raise ParameterError("Give bounds as the lowest and the highest Vp/Vs, such as 1.3,4.")
     if not gather.label and (others := [label for label in parameters.ties if label]):
@@ -149,7 +152,7 @@ def _apply(inputs: Inputs, parameters: ApplyParameters, context: Context) -> Res
     return _result(inputs, _pair(inputs), inputs.others["warp"], None, 1, context)
 
 
-MENU_POSITION = 7.5
+MENU_POSITION = 110
 METHODS = (
     Method(
         "register",
@@ -160,6 +163,9 @@ METHODS = (
         RegisterParameters,
         _register,
         _resolve_stacks,
+        admit=_admit_stacks,
+        task="register",
+        page="registration",
         inputs=("ps",),
         is_global=True,
         prepares=True,
@@ -174,6 +180,8 @@ METHODS = (
         _CITATION,
         RefineParameters,
         _refine,
+        task="register",
+        page="registration",
         inputs=("ps", "warp"),
         is_global=True,
         prepares=True,
@@ -187,6 +195,8 @@ METHODS = (
         _CITATION,
         ApplyParameters,
         _apply,
+        task="register",
+        page="registration",
         inputs=("ps", "warp"),
         is_global=True,
         prepares=True,

@@ -167,13 +167,16 @@ def _declare(
         parameters,
         variant.run,
         variant.resolve,
+        admit=_RULES.admit,
+        task="noise",
+        page="filters",
         schedule=Schedule("rank", strictest=1),
         diagnose=variant.singular_values,
         joint=name != "ssa",
     )
 
 
-MENU_POSITION = 1
+MENU_POSITION = 10
 METHODS = (
     _declare(
         "qssa",

@@ -14,7 +14,7 @@ from quatseis.algebra.tensors.windows import windows_of
 from quatseis.context import Context
 from quatseis.data.gather import Gather, Result
 from quatseis.errors import ParameterError, TooFewTracesError
-from quatseis.methods.declaration import Inputs, Method
+from quatseis.methods.declaration import Inputs, Method, shape_hint
 from quatseis.methods.parameters import format_value, parameter
 from quatseis.methods.patched import Patch, PatchedParameters, PatchRules, check_memory
 from quatseis.methods.scaling import Gain, ScaledParameters, gain_parameter, period_of
@@ -102,6 +102,16 @@ class CompletionParameters(TensorParameters):
         return "l1l2" if str(value).lower() in ("l1/l2", "l1-l2") else value
 
 
+def _admit(gather: Gather) -> None:
+    axes = len(gather.long_axes)
+    if axes < 2:
+        raise ParameterError(
+            f"A tensor needs two or more spatial axes, and the gather has {axes}. Read the traces "
+            "onto a grid, such as grid=iline,xline or cdp,offset, or put a bin step first. For a "
+            f"line, use ssa or reconstruct.{shape_hint(gather)}"
+        )
+
+
 def _resolve_patch(
     gather: Gather,
     parameters: CpParameters | CompletionParameters,
@@ -109,13 +119,7 @@ def _resolve_patch(
     length: int,
     context: Context,
 ) -> Patch | None:
-    axes = sum(size > 1 for size in gather.space)
-    if axes < 2:
-        raise ParameterError(
-            f"A tensor needs two or more spatial axes, and the gather has {axes}. Read the traces "
-            "onto a grid, such as grid=iline,xline or cdp,offset, or put a bin step first. For a "
-            "line, use ssa or reconstruct. In Python, samples are (component, *space, time)."
-        )
+    axes = len(gather.long_axes)
     patch, width = parameters.patch, widths[min(axes - 2, len(widths) - 1)]
     if patch == "auto":  # Two patches that nearly coincide would only double the work.
         wanted = zip(gather.samples.shape[1:], [width] * len(gather.space) + [length], strict=True)
@@ -159,7 +163,7 @@ def _denoise(inputs: Inputs, parameters: CpParameters, context: Context) -> Resu
 def _ranks(gather: Gather, parameters: CompletionParameters) -> tuple[int, ...]:
     ranks, axes = parameters.rank, len(gather.space)
     if ranks == "auto":  # Fewer axes constrain the gaps less, so a high rank would fit noise.
-        ranks = (min(4, sum(size > 1 for size in gather.space)),)
+        ranks = (min(4, len(gather.long_axes)),)
     if len(ranks) not in (1, axes):
         raise ParameterError(
             f"rank has {len(ranks)} numbers, and the gather has {axes} spatial axes "
@@ -231,7 +235,7 @@ def _complete(inputs: Inputs, parameters: CompletionParameters, context: Context
     return Result(out, extras)
 
 
-MENU_POSITION = 4.2
+MENU_POSITION = 50
 METHODS = (
     Method(
         "cp",
@@ -242,6 +246,9 @@ METHODS = (
         CpParameters,
         _denoise,
         _resolve_cp,
+        admit=_admit,
+        task="noise",
+        page="tensors",
     ),
     Method(
         "tensor-completion",
@@ -252,6 +259,9 @@ METHODS = (
         CompletionParameters,
         _complete,
         _resolve_completion,
+        admit=_admit,
+        task="gaps",
+        page="tensors",
         fills_gaps=True,
     ),
 )

@@ -76,7 +76,7 @@ class RotateParameters(PickParameters):
         return self.angle == "first-arrival" or self.tilt
 
 
-def resolve(gather: Gather, parameters: RotateParameters, context: Context) -> RotateParameters:
+def admit(gather: Gather) -> None:
     sensor = Sensor.of(gather.components)
     count, has_vertical = len(sensor.horizontals), sensor.vertical is not None
     if count != 2 and not (count == 1 and has_vertical):
@@ -84,7 +84,10 @@ def resolve(gather: Gather, parameters: RotateParameters, context: Context) -> R
             "rotate takes two horizontals, or one and a vertical, and the components are "
             f"{', '.join(gather.components)}. Open the others too, or set component_names."
         )
-    if parameters.tilt and not has_vertical:
+
+
+def resolve(gather: Gather, parameters: RotateParameters, context: Context) -> RotateParameters:
+    if parameters.tilt and Sensor.of(gather.components).vertical is None:
         raise ParameterError(
             f"tilt needs a vertical, and {' and '.join(gather.components)} count as horizontals. "
             "Open it too, or set component_names, as in X,Z."

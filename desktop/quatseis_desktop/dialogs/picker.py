@@ -1,0 +1,187 @@
+"""Chooses a method by what it is for, and says why one does not fit the data."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from PySide6.QtCore import QEvent, QModelIndex, QObject, QPersistentModelIndex, QSize, Qt
+from PySide6.QtGui import QFont, QKeyEvent, QPainter
+from PySide6.QtWidgets import (
+    QApplication,
+    QFrame,
+    QLineEdit,
+    QListWidget,
+    QStyle,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QWidget,
+)
+
+from quatseis.data.gather import Gather
+from quatseis.methods.declaration import TASKS, Method, Task
+from quatseis_desktop.theme import colour
+from quatseis_desktop.widgets import column, configured, label, row, set_text
+
+Index = QModelIndex | QPersistentModelIndex
+
+_PADDING = 6
+_LINES = QSize(108, 35)  # The popup's size, in characters and lines.
+_LIST_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
+_TASK_KEYS = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A row of the picker. `objection` says why it does not fit; it can be chosen all the same."""
+
+    name: str
+    title: str
+    task: Task
+    summary: str
+    take: Callable[[], None]
+    about: str = ""
+    objection: str = ""
+
+    @classmethod
+    def of(cls, method: Method[Any], gather: Gather | None, take: Callable[[], None]) -> "Offer":
+        about = f"{method.family}. {method.citation}."
+        if gather is not None and method.joint and len(gather.components) == 1:
+            about = f"It filters components together, and this data has only one. {about}"
+        objection = method.objection(gather) if gather is not None else ""
+        return cls(method.name, method.title, method.task, method.summary, take, about, objection)
+
+    def distance(self, words: list[str]) -> int | None:
+        """How far it is from what was typed, or None if it does not match."""
+        named = f"{self.name} {self.title}".lower()
+        texts = named, f"{named} {self.summary} {self.about} {TASKS[self.task]}".lower()
+        if " ".join(words) in (self.name, self.title.lower()):
+            return -1
+        return next((i for i, text in enumerate(texts) if all(w in text for w in words)), None)
+
+
+class _TwoLines(QStyledItemDelegate):
+    def __init__(self, picker: "MethodPicker") -> None:
+        super().__init__(picker)
+        self._picker = picker
+
+    def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
+        return QSize(1, 2 * self._picker.fontMetrics().height() + 2 * _PADDING)
+
+    def paint(self, painter: QPainter, option: Any, index: Index) -> None:
+        offer, metrics = self._picker.listed[index.row()], option.fontMetrics
+        if option.state & QStyle.StateFlag.State_Selected:
+            painter.fillRect(option.rect, colour("tint"))
+        box = option.rect.adjusted(_PADDING + 2, _PADDING, -_PADDING - 2, -_PADDING)
+        below = f"Does not fit: {offer.objection}" if offer.objection else offer.summary
+        below = metrics.elidedText(below, Qt.TextElideMode.ElideRight, box.width())
+        bold, align = QFont(option.font), Qt.AlignmentFlag
+        bold.setWeight(QFont.Weight.DemiBold)
+        painter.save()
+        for text, place, font, role in (
+            (offer.title, align.AlignLeft, bold, "disabled" if offer.objection else "text"),
+            (offer.name, align.AlignRight, option.font, "faint"),
+            (below, align.AlignBottom, option.font, "faint"),
+        ):
+            painter.setFont(font)
+            painter.setPen(colour(role))
+            painter.drawText(box, place, text)
+        painter.restore()
+
+
+class MethodPicker(QFrame):
+    """Typing searches every task. Arrows move, and Enter or a click takes the method."""
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent, Qt.WindowType.Popup)
+        self.setObjectName("picker")
+        self.listed: list[Offer] = []
+        self._offers: Sequence[Offer] = ()
+        self.search = configured(
+            QLineEdit(), placeholderText="Type to search every method", clearButtonEnabled=True
+        )
+        self.search.textChanged.connect(self._list)
+        self.search.returnPressed.connect(self._take)
+        self.search.installEventFilter(self)
+        unfocused = Qt.FocusPolicy.NoFocus
+        self.tasks = configured(QListWidget(), accessibleName="Tasks", focusPolicy=unfocused)
+        self.tasks.addItems(list(TASKS.values()))
+        self.tasks.setCurrentRow(0)
+        self.tasks.setFixedWidth(self.tasks.sizeHintForColumn(0) + 6 * _PADDING)
+        self.tasks.itemPressed.connect(lambda _: self._turn_to(self.tasks.currentRow()))
+        self.methods = configured(
+            QListWidget(),
+            accessibleName="Methods",
+            focusPolicy=unfocused,
+            mouseTracking=True,
+            itemDelegate=_TwoLines(self),
+        )
+        self.methods.itemEntered.connect(self.methods.setCurrentItem)
+        self.methods.itemClicked.connect(lambda _: self._take())
+        self.methods.currentRowChanged.connect(self._explain)
+        self.details = label(wrap=True)
+        self.details.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.details.setFixedHeight(4 * self.fontMetrics().lineSpacing())
+        self.setLayout(column(self.search, row(self.tasks, self.methods), self.details, margin=8))
+
+    def pop_up(self, below: QWidget, offers: Sequence[Offer], task: Task | None = None) -> None:
+        self._offers = offers
+        self._turn_to(list(TASKS).index(task) if task else self.tasks.currentRow())
+        metrics, screen = self.fontMetrics(), below.screen().availableGeometry()
+        size = QSize(
+            _LINES.width() * metrics.averageCharWidth(), _LINES.height() * metrics.height()
+        )
+        self.resize(size.boundedTo(screen.size()))
+        corner = below.mapToGlobal(below.rect().bottomLeft())
+        self.move(
+            min(corner.x(), screen.right() - self.width()),
+            max(screen.top(), min(corner.y() + 2, screen.bottom() - self.height())),
+        )
+        self.show()
+        self.search.setFocus()
+
+    def _turn_to(self, index: int) -> None:
+        self.tasks.setCurrentRow(index % len(TASKS))
+        self.search.clear()
+        self._list()
+
+    def _list(self) -> None:
+        words, task = self.search.text().lower().split(), list(TASKS)[self.tasks.currentRow()]
+        if words:
+            found = {offer: offer.distance(words) for offer in self._offers}
+            order = {offer: far for offer, far in found.items() if far is not None}
+        else:
+            order = {offer: bool(offer.objection) for offer in self._offers if offer.task == task}
+        self.methods.clear()
+        self.listed = sorted(order, key=order.__getitem__)
+        self.methods.addItems([offer.title for offer in self.listed])
+        self.methods.setCurrentRow(0)
+        self.tasks.currentItem().setSelected(not words)
+        self._explain()
+
+    @property
+    def current(self) -> Offer | None:
+        index = self.methods.currentRow()
+        return self.listed[index] if 0 <= index < len(self.listed) else None
+
+    def _explain(self) -> None:
+        if (offer := self.current) is None:
+            set_text(self.details, "No method matches. Try another word.", "faint")
+        elif offer.objection:
+            set_text(self.details, offer.objection, "warning")
+        else:
+            set_text(self.details, f"{offer.summary}\n{offer.about}", "faint")
+
+    def _take(self) -> None:
+        if offer := self.current:
+            self.hide()
+            offer.take()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if not (isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress):
+            return False
+        if event.key() in _LIST_KEYS:
+            return QApplication.sendEvent(self.methods, event)
+        if (by := _TASK_KEYS.get(Qt.Key(event.key()))) and not self.search.text():
+            self._turn_to(self.tasks.currentRow() + by)
+            return True
+        return False

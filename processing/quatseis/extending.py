@@ -1,0 +1,8 @@
+"""What another package needs to add a method. docs/architecture.md shows how."""
+
+from quatseis.context import Context
+from quatseis.data.gather import Result
+from quatseis.methods.declaration import Inputs, Method
+from quatseis.methods.parameters import Parameters, parameter
+
+__all__ = ["Context", "Inputs", "Method", "Parameters", "Result", "parameter"]

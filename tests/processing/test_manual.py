@@ -1,0 +1,125 @@
+"""What the README and the manual show is run, and what they point to exists."""
+
+import glob
+import re
+import shlex
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+import typer.main
+from typer.testing import CliRunner
+
+import quatseis
+from quatseis.cli.main import app
+from quatseis.methods.registry import all_methods
+from quatseis_desktop import application
+from quatseis_desktop.dialogs.manual import anchor_of, contents
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+CLUSTER = "tcp://10.0.0.1:8786"
+
+
+def blocks_of(page):
+    return re.findall(r"^```(\w*)\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
+
+
+def run_quatseis(*arguments):
+    result = CliRunner().invoke(app, arguments, catch_exceptions=False)
+    assert result.exit_code == 0, result.output
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    run_quatseis("demo", "-o", str(folder := tmp_path_factory.mktemp("demo")))
+    return folder
+
+
+def run_line(line, monkeypatch):
+    program, *words = shlex.split(line, comments=True)
+    words = [each for word in words for each in sorted(glob.glob(word)) or [word]]  # noqa: PTH207
+    if program == "cd":
+        monkeypatch.chdir(*words)
+    elif program == "quatseis-desktop":
+        monkeypatch.setattr(sys, "argv", [program, *words])
+        application.main()
+    elif program == "dask":
+        # Only parsed, as they would listen on the manual's address. A cluster in memory stands in.
+        from distributed.cli import dask_scheduler, dask_worker
+
+        command = {"scheduler": dask_scheduler, "worker": dask_worker}[words[0]].main
+        command.make_context(words[0], words[1:])
+    elif CLUSTER in words:
+        from distributed import LocalCluster
+
+        with LocalCluster(n_workers=1, processes=False, dashboard_address=None) as cluster:
+            run_quatseis(*(cluster.scheduler_address if w == CLUSTER else w for w in words))
+    elif program == "quatseis":
+        run_quatseis(*words)
+    else:  # CI is itself a run of the launcher.
+        assert words[0] in ("installer/launch.py", ".venv/bin/activate"), line
+
+
+@pytest.mark.parametrize("page", filter(blocks_of, PAGES), ids=lambda page: page.stem)
+def test_the_examples_run(page, demo, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "home"))
+    if page.stem != "README":
+        (tmp_path / "demo").symlink_to(demo)
+    names = {"quatseis": quatseis}
+    for language, text in blocks_of(page):
+        assert language in ("sh", "python", "csv", "toml", "text")
+        if language == "python":
+            exec(text, names)
+        for line in text.replace("\\\n", " ").splitlines() if language == "sh" else ():
+            run_line(line, monkeypatch)
+
+
+def test_links_lead_somewhere_and_every_page_is_listed():
+    for page in PAGES:
+        for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            path = page.parent / target if target else page
+            assert path.is_file(), f"{page.name}: {target}"
+            if anchor:
+                headings = re.findall(r"^#+ (.+)", path.read_text("utf-8"), re.MULTILINE)
+                assert anchor in map(anchor_of, headings), f"{page.name}: {anchor}"
+    assert sorted(contents()) == sorted(PAGES)
+
+
+def test_every_method_is_on_its_page():
+    for name, method in all_methods().items():
+        assert f"`{name}" in (ROOT / "docs" / f"{method.page}.md").read_text("utf-8"), name
+
+
+def test_every_flag_that_is_named_exists():
+    commands = typer.main.get_command(app).commands.values()
+    known = {flag for command in commands for each in command.params for flag in each.opts}
+    known |= {"--test", "--bundle", "--add-to-menu", "--remove-from-menu"}
+    for page in PAGES:
+        text = re.sub(r"(?m)^dask .*", "", page.read_text("utf-8"))
+        assert set(re.findall(r"(?<![\w-])--[a-z][a-z-]*", text)) <= known, page.name
+
+
+def test_another_package_adds_a_method(tmp_path, demo):
+    shown = dict(blocks_of(ROOT / "docs" / "architecture.md"))
+    ((group, entries),) = tomllib.loads(shown["toml"])["project"]["entry-points"].items()
+    entries |= {"broken": "no_such_module:METHOD", "wrong": "despike:run"}
+    (tmp_path / "despike.py").write_text(shown["python"])
+    (record := tmp_path / "despike-1.0.dist-info").mkdir()
+    (record / "METADATA").write_text("Metadata-Version: 2.1\nName: despike\nVersion: 1.0\n")
+    lines = (f"{name} = {value}" for name, value in entries.items())
+    (record / "entry_points.txt").write_text("\n".join([f"[{group}]", *lines]))
+
+    def command(*arguments):
+        line = [sys.executable, "-m", "quatseis", *arguments]
+        return subprocess.run(line, cwd=tmp_path, capture_output=True, text=True, check=True)
+
+    listed = command("methods")
+    assert "Removes spikes." in listed.stdout
+    assert "no_such_module:METHOD was left out" in listed.stderr and "not a Method" in listed.stderr
+    command("run", "despike", demo / "demo_z.sgy", "-o", "out", "--set", "length=0.008")
+    before, after = (quatseis.read(f / "demo_z.sgy").samples for f in (demo, tmp_path / "out"))
+    assert after[0, 7, 100] == sorted(before[0, 7, 99:102])[1]
