@@ -20,8 +20,13 @@ class Context(Protocol):
     def watched(self) -> bool:
         """Whether anyone would see a published result."""
 
-    def map(self, work: Callable[[Item], Value], items: Sequence[Item]) -> Iterator[Value]:
-        """Spread work over the pool and yield in order, with progress and cancellation."""
+    def map(
+        self, work: Callable[[Item], Value], items: Sequence[Item], at_once: int | None = None
+    ) -> Iterator[Value]:
+        """Spread work over the pool and yield in order, with progress and cancellation.
+
+        `at_once` limits the threads that take part, each of which keeps memory of its own.
+        """
 
     def part(self, start: float, stop: float, focus: Box | None = None) -> "Context":
         """Return a context for a stage that takes this share of the progress."""

@@ -18,6 +18,7 @@ from quatseis.cli.arguments import (
     reading_flags,
 )
 from quatseis.cli.console import say, tell, working
+from quatseis.data.limits import keep_freed_memory
 from quatseis.engine import demo as demo_set
 from quatseis.engine.batch.resuming import Terminated
 from quatseis.engine.batch.running import run_batch
@@ -157,6 +158,7 @@ def _terminate(*_: object) -> None:
 
 def main() -> None:
     signal.signal(signal.SIGTERM, _terminate)
+    keep_freed_memory()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     try:

@@ -1,5 +1,7 @@
 """How much Quatseis takes on. Anything larger is refused before it is allocated."""
 
+import ctypes
+import platform
 from functools import cache
 
 MAX_COMPONENTS = 4
@@ -7,6 +9,7 @@ MAX_SAMPLES_PER_TRACE = 2**28
 MAX_EXTENDED_TEXT_HEADERS = 4096
 MAX_EXTRA_TRACE_HEADERS = 64
 _MAX_GATHER_BYTES = 8 * 2**30
+_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # The numbers of these settings in glibc.
 
 
 @cache
@@ -23,3 +26,12 @@ def describe_bytes(count: float) -> str:
             return f"{count:.3g} {unit}"
         count /= 1024
     return f"{count:,.1f} TiB"
+
+
+def keep_freed_memory() -> None:
+    """For a batch. glibc would give each gather's arrays back to the system, and fault them in
+    again for the next, which costs a sixth of a quick filter's time."""
+    if platform.libc_ver()[0] == "glibc":
+        mallopt = ctypes.CDLL(None).mallopt
+        mallopt(_MMAP_THRESHOLD, 32 * 2**20)
+        mallopt(_TRIM_THRESHOLD, 64 * 2**20)

@@ -268,22 +268,23 @@ def _write_in_place(
     retimed = crop.start_time is not None or survey.options.start_time is not None
     retimed = retimed or writer.form.container != file.container
     behind = anchors(traces) if (traces == MISSING).any() else traces
-    for component, row, places in zip(own, traces, behind, strict=True):
-        filled = revived[component]
-        headers = revived_headers(gather, component, filled, survey.geometry.grid)
-        samples = after[component].reshape(len(row), -1)
-        for write, positions, chosen in (
-            (writer.replace, row, row != MISSING),
-            (writer.insert, places, (row == MISSING) & filled.ravel()),
-        ):
-            if (rows := np.flatnonzero(chosen & inside.ravel())).size:
-                times = start_times[rows] if retimed or write == writer.insert else None
-                write(
-                    positions[rows],
-                    headers.take(rows),
-                    crop.cut(samples[rows], firsts[rows]),
-                    times,
-                )
+    filled = revived[own].reshape(traces.shape)
+    tables = [revived_headers(gather, c, revived[c], survey.geometry.grid) for c in own]
+    headers = replace(tables[0], raw=np.concatenate([table.raw for table in tables]))
+    samples = after.reshape(len(after), traces.shape[1], -1)
+    # All components go at once, so that interleaved traces are written in long runs.
+    for write, positions, chosen in (
+        (writer.replace, traces, traces != MISSING),
+        (writer.insert, behind, (traces == MISSING) & filled),
+    ):
+        layers, rows = np.nonzero(chosen & inside.ravel())
+        if rows.size:
+            write(
+                positions[layers, rows],
+                headers.take(layers * traces.shape[1] + rows),
+                crop.cut(samples[np.take(own, layers), rows], firsts[rows]),
+                start_times[rows] if retimed or write == writer.insert else None,
+            )
 
 
 def _pass_through(

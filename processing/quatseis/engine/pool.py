@@ -72,9 +72,11 @@ class RunContext:
     def watched(self) -> bool:
         return self.on_result is not None
 
-    def map(self, work: Callable[[Item], Value], items: Sequence[Item]) -> Iterator[Value]:
+    def map(
+        self, work: Callable[[Item], Value], items: Sequence[Item], at_once: int | None = None
+    ) -> Iterator[Value]:
         _limit_blas()
-        workers = worker_count(self.jobs)
+        workers = min(worker_count(self.jobs), at_once or _MOST_WORKERS)
         nested = getattr(_thread, "in_pool", False)
         if nested or len(items) < 2:
             for item in items:

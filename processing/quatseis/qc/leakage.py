@@ -70,15 +70,17 @@ def quick_leakage(after: Samples, removed: Samples) -> float:
     groups = np.arange(0, count, math.ceil(count / _MOST_GROUPS))
     rows = groups[:, None] * _CELL_TRACES + np.arange(_CELL_TRACES)
     a, d = (
-        x.reshape(len(x), -1, x.shape[-1])[:, rows, :length]
-        .reshape(-1, _CELL_TRACES, length // _CELL_SAMPLES, _CELL_SAMPLES)
-        .astype(float)
+        x.reshape(len(x), -1, x.shape[-1])[:, rows, :length].reshape(
+            -1, _CELL_TRACES, length // _CELL_SAMPLES, _CELL_SAMPLES
+        )
         for x in (after, removed)
     )
-    recorded = (a + d).any(axis=(2, 3), keepdims=True)
-    a, d = a * recorded, d * recorded
+    # Each group is scaled for itself, so that single precision holds its squares.
+    peaks = np.maximum(np.abs(a), np.abs(d)).max(axis=(1, 2, 3), keepdims=True)
+    scales = (a != -d).any(axis=(2, 3), keepdims=True) / np.maximum(peaks, np.float32(1e-35))
+    a, d = a * scales, d * scales
     kept, lost, shared, alike = (
-        np.einsum("gxct,gxct->gc", first, second)
+        np.einsum("gxct,gxct->gc", first, second).astype(float)
         for first, second in ((a, a), (d, d), (a, d), (d[:, 1:], d[:, :-1]))
     )
     live = (total := kept + lost) > 0

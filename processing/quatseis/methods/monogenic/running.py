@@ -1,7 +1,7 @@
 """Runs the analysis tile by tile, and gathers the attributes."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -50,7 +50,8 @@ class _Job:
             if self.missing is None or not self.missing[:, *core].all():
                 self.analyse(core, context)
 
-        _map_in_batches(work, tiles, min(map(self.tiles_at_once, tiles), default=1), context)
+        list(context.map(work, tiles, min(map(self.tiles_at_once, tiles), default=1)))
+        context.report(1)
 
     def analyse(self, core: Box, context: Context) -> None:
         vector_names = [name for name in self.outputs if CATALOGUE[name].is_vector]
@@ -108,17 +109,6 @@ class _Job:
         window = [r + 2 * min(h, n) for r, h, n in zip(region, self.halo, shape, strict=True)]
         arrays = _ARRAYS_PER_WINDOW * math.prod(window) + _ARRAYS_PER_REGION * math.prod(region)
         return max(1, _WORKING_BYTES // (4 * arrays))
-
-
-def _map_in_batches(
-    work: Callable[[Box], None], tiles: Sequence[Box], size: int, context: Context
-) -> None:
-    """A lock would not bound memory: every thread that took a turn would keep its own heap."""
-    for start in range(0, len(tiles), size):
-        batch = tiles[start : start + size]
-        part = context.part(start / len(tiles), (start + len(batch)) / len(tiles))
-        list(part.map(work, batch))
-        part.report(1)
 
 
 def run(inputs: Inputs, parameters: MonogenicParameters, context: Context) -> Result:
