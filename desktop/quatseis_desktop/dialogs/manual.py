@@ -25,6 +25,7 @@ from quatseis_resources import MANUAL
 _FRONT_PAGE = MANUAL / "README.md"
 _LISTED = re.compile(r"^\| \[(.+?)\]\((docs/.+?\.md)\)", re.MULTILINE)
 _PICTURE_WIDTH = 720
+_LANGUAGE = QTextFormat.Property.BlockCodeLanguage
 
 
 def contents() -> dict[Path, str]:
@@ -87,7 +88,11 @@ class _Page(QTextBrowser):
         if style.headingLevel():
             configured(style, topMargin=18 * bool(block.blockNumber()), bottomMargin=6)
         elif style.hasProperty(QTextFormat.Property.BlockCodeFence):
-            configured(style, background=colour("window"), topMargin=0, bottomMargin=0)
+            above = block.previous().blockFormat()
+            goes_on = above.property(_LANGUAGE) == style.property(_LANGUAGE)
+            configured(
+                style, background=colour("window"), topMargin=0 if goes_on else 9, bottomMargin=0
+            )
             style.setNonBreakableLines(False)
         elif not cursor.currentTable():
             configured(style, topMargin=4 if block.textList() else 9, bottomMargin=9)

@@ -25,7 +25,7 @@ from quatseis_desktop.widgets import column, configured, label, row, set_text
 Index = QModelIndex | QPersistentModelIndex
 
 _PADDING = 6
-_LINES = QSize(108, 35)  # The popup's size, in characters and lines.
+_LINES = QSize(140, 46)  # The popup's size, in characters and lines.
 _LIST_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
 _TASK_KEYS = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}
 
