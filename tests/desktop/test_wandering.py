@@ -1,16 +1,18 @@
-"""A seeded walk through the window. No move may end in a fault.
+"""A seeded walk that opens, edits, cancels, undoes, saves and closes. No move may end in a fault.
 
 QUATSEIS_WALKS sets how many walks are taken.
 """
 
 import os
 import random
+from pathlib import Path
 
 import numpy as np
 import pytest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 
 from quatseis.engine.flow import Step
+from quatseis.engine.project import load_project
 from quatseis.formats.create import segy_bytes
 from quatseis.methods.registry import all_methods
 from quatseis.synthetic.events import add_noise, plane_waves
@@ -18,7 +20,7 @@ from quatseis_desktop.viewers.charts import ChoiceViewer
 
 _MOVES = 60
 _ACTIONS = """undo undo redo cancel apply next previous component wiggle louder fit side flip wipe
-    swap difference pin leakage simulate keep window polygon pick kill zoom save"""
+    swap difference pin leakage simulate keep window polygon pick kill zoom cancel"""
 _READY = {"nmo": {"velocity": 2000}, "blend": {"times": "dither"}, "deblend": {"iterations": 3}}
 _READY |= {"blending-study": {"factors": [2], "draws": 1, "iterations": 2}}
 
@@ -36,13 +38,41 @@ def small_file(path, is_cube):
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("QUATSEIS_WALKS", "2"))))
-def test_no_walk_ends_in_a_fault(start, tmp_path, capfd, seed):
-    user, rng = start(), random.Random(seed)
+def test_no_walk_ends_in_a_fault(start, tmp_path, monkeypatch, capfd, seed):
+    rng, saved = random.Random(seed), tmp_path / "a.qseis"
+    files = [small_file(tmp_path / f"{kind}.sgy", kind == "cube") for kind in ("shots", "cube")]
+    (tmp_path / "broken.sgy").write_bytes(files[0].read_bytes()[:3700])
+    replies = QMessageBox.Save, QMessageBox.Discard, QMessageBox.Cancel
+    monkeypatch.setattr(QMessageBox, "question", lambda *_: rng.choice(replies))
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(saved), ""))
+    user = start()
+    user.open(files[seed % 2])
     window, document = user.window, user.window.document
-    user.open(small_file(tmp_path / "a.sgy", is_cube=seed % 2))
-    document.path = tmp_path / "a.qseis"
+
+    def reopen():
+        window.files.open([rng.choice([*files, saved, saved, tmp_path / "broken.sgy"])])
+
+    def save():
+        if window.files.save():
+            assert load_project(saved).recipe.signatures == document.project.recipe.signatures
+
+    def close():
+        nonlocal user, window, document
+        if window.close():
+            user = start()
+            user.open(saved if saved.exists() else files[0])
+            window, document = user.window, user.window.document
+
+    def export():
+        window.menus.actions[rng.choice(["export", "figure"])].trigger()
+        if (dialog := window.exports.dialog) and dialog.isVisible():
+            dialog.path.setText(str(tmp_path / "out" / Path(dialog.path.text()).name))
+            dialog.accept()
+            dialog.close()
 
     def point():
+        if not user.canvas.cells:
+            return user.canvas.rect().center()
         rect = rng.choice(user.canvas.cells).rect
         return (rect.topLeft() + rng.random() * (rect.bottomRight() - rect.topLeft())).toPoint()
 
@@ -79,6 +109,7 @@ def test_no_walk_ends_in_a_fault(start, tmp_path, capfd, seed):
         window.menus.actions[rng.choice(_ACTIONS.split())].trigger()
 
     moves = [add, add, add, slide, chart, chart, compare, confine, act, act, act]
+    moves += [save, export, lambda: rng.choice([reopen, reopen, close])()]
     moves += [
         lambda: user.drag(point(), point()),
         lambda: window.attributes.step(rng.randrange(30)),

@@ -8,10 +8,10 @@ import pytest
 
 import quatseis
 from quatseis.algebra.blending.operator import Blender, record_length
+from quatseis.algebra.blending.red_conditions import measure_conditions
 from quatseis.algebra.blending.schedules import anneal, blending_factor, draw_times
 from quatseis.algebra.blending.solvers import SOLVERS, Weights
 from quatseis.algebra.blending.system import System
-from quatseis.algebra.red_conditions import measure_conditions
 from quatseis.algebra.scores import quality_db
 from quatseis.methods.denoiser import denoiser_names
 from quatseis.synthetic.events import plane_waves, render, shot_record

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import quatseis
-from quatseis.algebra.eigenimages import split_once
+from quatseis.algebra.filters.eigenimages import split_once
 from quatseis.algebra.scores import energy, quality_db
 from quatseis.synthetic.events import add_noise, plane_waves
 

@@ -12,7 +12,7 @@ from quatseis.engine.flow import Step
 from quatseis.engine.pool import RunContext
 from quatseis.engine.project import Project, load_project
 from quatseis.engine.view import FigureOptions, View, Viewer
-from quatseis.figures.catalogue import TITLES
+from quatseis.figures.charts.catalogue import TITLES
 from quatseis.figures.composing import compute_scene
 from quatseis.figures.publication import draw
 from quatseis.figures.raster import Style, render, resample

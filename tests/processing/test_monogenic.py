@@ -5,7 +5,7 @@ import scipy
 import quatseis
 from quatseis.data.gather import Axis, Gather
 from quatseis.engine.pool import RunContext
-from quatseis.engine.step import resolve, run_step
+from quatseis.engine.steps.running import resolve, run_step
 from quatseis.errors import ParameterError
 from quatseis.methods.families import monogenic
 from quatseis.synthetic.cube import geological_cube

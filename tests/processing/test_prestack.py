@@ -9,7 +9,7 @@ from quatseis.algebra.scores import quality_db
 from quatseis.cli.main import app
 from quatseis.data.velocities import Velocities
 from quatseis.formats.create import segy_bytes
-from quatseis.formats.velocity_table import read_velocity_table
+from quatseis.formats.tables.velocities import read_velocity_table
 from quatseis.synthetic.irregular import (
     DT,
     PICKS,

@@ -90,3 +90,16 @@ def test_files_of_every_released_version_open_whole(demo_files):
     assert project.pins == (load_preset(stored / "version-1.qflow"),)
     assert project.view.zoom == {-1: (0.2, 1.0)} and len(project.steps) == 3
     assert project.open_survey()[project.view.gather].header("offset")[0] == 1185
+
+
+def test_version_2_opens_whole_with_every_method(demo_files):
+    stored = Path(__file__).parents[1] / "stored"
+    project = load_project(Path(shutil.copy(stored / "version-2.qseis", demo_files[0].parent)))
+    written = json.loads((stored / "version-2.qseis").read_text())["flows"][1]["steps"]
+    assert len(written) == 42
+    for step, old in zip(project.flows[1].steps, written, strict=True):
+        assert step.method == old["method"] and old["parameters"].items() <= step.parameters.items()
+    preset = load_preset(stored / "version-2.qflow")
+    assert (preset.steps[1], preset.regions) == (project.pins[0].steps[1], project.regions)
+    assert project.steps[0].parameters["corrections"] == {"fldr 101": [[3, 0.5]]}
+    assert project.view.attribute.name == "dip" and len(project.open_reference()) == 4

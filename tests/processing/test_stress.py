@@ -39,18 +39,28 @@ CASES = {
 
 @pytest.mark.parametrize("method", all_methods())
 def test_awkward_samples(method):
+    ran = set()
     for name, (traces, length, spoil) in CASES.items():
         space = space_for(method, traces) if traces > 2 else (traces,)
         samples, places = spoil(noise(3, *space, length)), np.arange(traces)
         gather = with_headers(
             samples, offset=25 * places, sx=500 - 5 * places, gx=500 + 20 * places
         )
+        slower, warp = (
+            np.repeat(samples, 2, axis=-1),
+            np.broadcast_to(2 * gather.times, (1, *space, length)),
+        )
         settings = settings_for(method, traces) | {
             "nmo": {"velocity": 2000},
             "orthogonalize": {"original": samples + samples[..., ::-1]},
+            "register": {"ps": slower},
+            "refine-warp": {"ps": slower, "warp": warp},
+            "apply-warp": {"ps": slower, "warp": warp},
         }.get(method, {})
         with contextlib.suppress(quatseis.QuatseisError):
             assert np.isfinite(quatseis.apply(method, gather, **settings).data).all(), name
+            ran.add(name)
+    assert {"faint", "loud"} <= ran, "a method that refuses everything would pass unseen"
 
 
 @pytest.mark.parametrize("call", [quatseis.assess, quatseis.suggest])

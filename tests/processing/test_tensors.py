@@ -11,7 +11,7 @@ from quatseis.algebra.tensors.windows import windows_of
 from quatseis.engine.flow import Recipe, Step, chain, run_flow
 from quatseis.engine.pool import RunContext
 from quatseis.engine.project import Project
-from quatseis.figures import weights
+from quatseis.figures.charts import weights
 from quatseis.figures.composing import compute_scene
 from quatseis.formats.create import segy_bytes
 from quatseis.synthetic.events import plane_waves, render

@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
-from quatseis.engine.demo import TRUTH_FOLDER, write_demo_data, write_example
+from quatseis.engine.demo import TRUTH_FOLDER, write_demo_data, write_example_data
 from quatseis.engine.flow import Step
 from quatseis.engine.pool import RunContext
 from quatseis.engine.project import PROJECT_SUFFIX, Project, load_project, save_project
@@ -92,8 +92,8 @@ class Files(QObject):
         self.lane.submit(
             Job(
                 "Making the example",
-                lambda _: write_example(name, user_folder("demo"), True),
-                lambda project: self.open([project]),
+                lambda _: write_example_data(name, user_folder("demo"), True),
+                lambda project: self._index(project, None),
                 self._refuse,
             )
         )

@@ -22,7 +22,7 @@ from quatseis.engine.batch.running import BatchOptions
 from quatseis.engine.flow import Recipe
 from quatseis.engine.view import FigureOptions
 from quatseis.figures.attributes import AttributeScene
-from quatseis.figures.catalogue import TITLES
+from quatseis.figures.charts.catalogue import TITLES
 from quatseis.figures.scene import Scene
 from quatseis.formats.options import WriteOptions
 from quatseis.formats.survey import Survey

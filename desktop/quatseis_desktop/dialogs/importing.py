@@ -12,9 +12,9 @@ from quatseis.engine.pool import RunContext
 from quatseis.engine.project import Project
 from quatseis.engine.view import View
 from quatseis.errors import ParameterError
-from quatseis.figures.charts import header_sheet
+from quatseis.figures.charts.sheet import Sheet
+from quatseis.figures.charts.window import header_sheet
 from quatseis.figures.scene import Scene, data_name
-from quatseis.figures.sheet import Sheet
 from quatseis.formats.notices import Notices
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.probe import open_file

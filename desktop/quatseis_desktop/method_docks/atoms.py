@@ -9,9 +9,9 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QCheckBox, QFileDialog, QFrame, QScrollArea, QSplitter, QWidget
 
 from quatseis.engine.pool import RunContext
-from quatseis.figures.atom_maps import MAPS, Map, coherence_sheet, map_sheet, place_at
-from quatseis.figures.atoms import Atlas, Place, atlas_of
-from quatseis.figures.sheet import Sheet
+from quatseis.figures.charts.atom_maps import MAPS, Map, coherence_sheet, map_sheet, place_at
+from quatseis.figures.charts.atoms import Atlas, Place, atlas_of
+from quatseis.figures.charts.sheet import Sheet
 from quatseis.formats.dictionary import SUFFIX, write_dictionary
 from quatseis.methods.families.dictionaries import FAMILY
 from quatseis.methods.registry import find_method

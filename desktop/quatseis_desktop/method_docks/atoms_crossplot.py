@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
-from quatseis.figures.atoms import NOISE, SIGNAL, Atlas, Scatter
+from quatseis.figures.charts.atoms import NOISE, SIGNAL, Atlas, Scatter
 from quatseis.figures.colours import REGION
 from quatseis_desktop.method_docks.atoms_gallery import AtomPicker
 from quatseis_desktop.theme import colour

@@ -6,13 +6,14 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtWidgets import QCheckBox
 
+from quatseis.algebra.registration.stages import Tie
 from quatseis.engine.view import Viewer
+from quatseis.figures.charts.registration import Section
+from quatseis.figures.charts.sheet import Sheet
 from quatseis.figures.colours import PICKS, REGION
-from quatseis.figures.registration import Section
-from quatseis.figures.sheet import Sheet
 from quatseis_desktop.method_docks import MethodDock
 from quatseis_desktop.state.session import Session
-from quatseis_desktop.state.tying import Tie, edit_ties, tied_step
+from quatseis_desktop.state.tying import edit_ties, tied_step
 from quatseis_desktop.viewers.charts import ChoiceViewer
 from quatseis_desktop.viewers.section_image import SectionImage
 from quatseis_desktop.widgets import button, configured, label, row

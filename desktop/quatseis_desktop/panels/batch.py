@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QProgressBar, QWidget
 
 from quatseis.engine.batch.log import Entry
-from quatseis.figures.batch import batch_sheet
+from quatseis.figures.charts.batch import batch_sheet
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.theme import colour
 from quatseis_desktop.viewers.charts import SheetView

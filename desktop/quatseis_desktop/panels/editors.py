@@ -24,12 +24,17 @@ from quatseis_desktop.widgets import (
 
 _SLIDER_STEPS = 200
 _FIELD_WIDTH = 104
-# A longer unit would crowd out the name, and is left to the help.
-_LONGEST_UNIT = 5
+# In a longer caption the unit would crowd out the name, and is left to the help.
+_LONGEST_CAPTION = 20
 _PATCH_TRACES, _PATCH_SAMPLES = (4, 96), (16, 2048)
 _ATOM_TRACES = 3, 24
 _TABLES = "Choose a table", "Tables (*.csv *.tsv *.txt *.dat *.tab)"
-_CHOOSERS = {"dictionary": ("Choose a dictionary", "Dictionaries (*.qdict)")}
+_SEISMIC = "Seismic data (*.sgy *.segy *.su *.SGY *.SEGY *.SU)"
+_CHOOSERS = {
+    "dictionary": ("Choose a dictionary", "Dictionaries (*.qdict)"),
+    "ps": ("Choose the PS data", _SEISMIC),
+    "warp": ("Choose a warp", _SEISMIC),
+}
 
 
 def display_scale(info: ParameterInfo) -> int:
@@ -38,9 +43,9 @@ def display_scale(info: ParameterInfo) -> int:
 
 
 def caption(info: ParameterInfo) -> str:
-    unit = {"s": "ms", "traces, samples": ""}.get(info.unit, info.unit)
-    unit = unit if len(unit) <= _LONGEST_UNIT else ""
-    return info.name.replace("_", " ") + (f" ({unit})" if unit else "")
+    name, unit = info.name.replace("_", " "), "ms" if display_scale(info) > 1 else info.unit
+    full = f"{name} ({unit})"
+    return full if unit and (len(unit) <= 3 or len(full) <= _LONGEST_CAPTION) else name
 
 
 class Scale(QSlider):
@@ -80,7 +85,7 @@ class Editor(QWidget):
     focused = Signal(str)
 
     def __init__(self, key: str, info: ParameterInfo, nyquist: float) -> None:
-        self._help = info.help + f" In {info.unit}." * (len(info.unit) > _LONGEST_UNIT)
+        self._help = info.help + f" In {info.unit}." * bool(info.unit and "(" not in caption(info))
         super().__init__(toolTip=tip(self._help))
         self.key, self.info, self._nyquist = key, info, nyquist
         self._value: Any = None

@@ -189,8 +189,8 @@ class ParameterForm(QWidget):
             if step
             else "Add a step to compare before, after and difference."
         )
-        if step and scene and scene.after and (summary := scene.after.extra("summary")) is not None:
-            about = str(summary) if step.method == "denoise" else about
+        if step and (outcome := self._session.outcome_of(step)):
+            about = str(outcome.extras.get("summary", about))
         candidates = (
             (self._refusal or self._session.problem, "error"),
             (notices, "warning"),

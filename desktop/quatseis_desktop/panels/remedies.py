@@ -5,9 +5,9 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from quatseis.engine.advice import Advice
 from quatseis.engine.flow import Step
 from quatseis.engine.pool import RunContext
+from quatseis.engine.steps.advice import Advice
 from quatseis.engine.suggesting import can_suggest, suggest_for_flow
 from quatseis_desktop.jobs.lane import Job
 from quatseis_desktop.state.marking import Marks, without_gather

@@ -20,6 +20,7 @@ from quatseis.engine.flow import (
 )
 from quatseis.engine.pool import RunContext
 from quatseis.engine.project import Project
+from quatseis.engine.steps.running import Outcome
 from quatseis.figures.composing import (
     attributes_wanted,
     compose_scene,
@@ -139,18 +140,15 @@ class Session(QObject):
         keep_unfinished(partial, project.with_steps(steps).recipe, self.cache)
         self.document.replace_step("Stop and keep", steps[index], index=index)
 
-    def automatic(self, step: Step) -> dict[str, Any]:
-        """What a step's "auto" values came to in the results on screen."""
+    def outcome_of(self, step: Step) -> Outcome | None:
+        """Among the results on screen."""
         results = self._results
         pairs = zip(results.recipe.active, results.after.outcomes, strict=False) if results else ()
-        return next(
-            (
-                automatic_values(step, out)
-                for own, out in pairs
-                if own.parameters == step.parameters
-            ),
-            {},
-        )
+        return next((out for own, out in pairs if own.parameters == step.parameters), None)
+
+    def automatic(self, step: Step) -> dict[str, Any]:
+        """What a step's "auto" values came to."""
+        return automatic_values(step, outcome) if (outcome := self.outcome_of(step)) else {}
 
     @property
     def _recipes(self) -> tuple[Recipe, Recipe]:

@@ -1,8 +1,7 @@
 """Horizon ties, which the flow's register step keeps under each gather's label."""
 
+from quatseis.algebra.registration.stages import Tie
 from quatseis_desktop.state.document import Document
-
-Tie = tuple[int, float, float]
 
 
 def tied_step(document: Document) -> int | None:

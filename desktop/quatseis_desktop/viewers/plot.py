@@ -6,7 +6,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 
-from quatseis.figures.sheet import Chart, Curve
+from quatseis.figures.charts.sheet import Chart, Curve
 from quatseis_desktop.theme import colour
 
 

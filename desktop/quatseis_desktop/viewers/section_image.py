@@ -5,8 +5,8 @@ from typing import Any
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 
-from quatseis.figures.registration import SeismicChart
-from quatseis.figures.sheet import Chart
+from quatseis.figures.charts.registration import SeismicChart
+from quatseis.figures.charts.sheet import Chart
 
 
 class SectionImage(pg.ImageItem):

@@ -4,7 +4,8 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from quatseis.data.gather import Gather, Mask, Samples
+from quatseis.data.arrays import Mask, Samples
+from quatseis.data.gather import Gather
 
 # Integer recordings hold a few zeros in a row by chance; a run this long is a mute.
 _SHORTEST_MUTE = 8

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from quatseis.data.gather import Samples
-from quatseis.data.positions import Floats
+from quatseis.data.arrays import Floats, Samples
 
 _HALF_TAPS, _FRACTIONS, _KAISER = 4, 512, 5.0
 _RAMP_SAMPLES = 5

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quatseis.data.gather import Indices, Samples
+from quatseis.data.arrays import Indices, Samples
 
 
 class EvenRun(NamedTuple):

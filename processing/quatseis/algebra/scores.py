@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from quatseis.data.gather import Mask, Samples
+from quatseis.data.arrays import Mask, Samples
 
 
 def energy(samples: Samples) -> float:

@@ -6,8 +6,7 @@ from functools import cached_property
 import numpy as np
 import scipy
 
-from quatseis.data.gather import Indices, Samples
-from quatseis.data.picks import Times
+from quatseis.data.arrays import Floats, Indices, Samples
 
 # Room at both ends of a trace for the tails of the interpolation.
 _MARGIN = 8
@@ -22,7 +21,7 @@ class Shifter:
     phase shift within a padded trace of odd length, which has an exact inverse.
     """
 
-    delays: Times
+    delays: Floats
     length: int
 
     @cached_property

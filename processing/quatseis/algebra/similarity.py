@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import scipy
 
-from quatseis.data.gather import Samples
+from quatseis.data.arrays import Samples
 
 
 def local_mean(values: np.ndarray, lengths: Sequence[int]) -> np.ndarray:

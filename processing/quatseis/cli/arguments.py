@@ -17,10 +17,12 @@ from quatseis.engine.project import (
 )
 from quatseis.errors import ParameterError
 from quatseis.formats.options import ReadOptions
+from quatseis.formats.survey import Survey
 from quatseis_resources import FOLDER
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
 Folder = Annotated[Path, typer.Option("-o", "--output", help="The folder to write in.")]
+Position = Annotated[int | None, typer.Option("--gather", min=1, help="Which gather, from 1.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace earlier outputs.")]
 What = Annotated[
     str,
@@ -87,3 +89,10 @@ def open_project(path: Path, files: list[Path] | None = None) -> Project:
         for warning in project.fingerprinted()[1]:
             tell(f"Warning: {warning}")
     return project
+
+
+def at_position(project: Project, survey: Survey, position: int | None) -> Project:
+    """With its view on the gather that --gather names, if it names one."""
+    if position and position > len(survey):
+        raise ParameterError(f"There is no gather {position}. Give 1 to {len(survey)}.")
+    return project.but(view=project.view.but(gather=position - 1)) if position else project

@@ -5,11 +5,18 @@ from typing import Annotated
 
 import typer
 
-from quatseis.cli.arguments import Files, Overwrite, Settings, What, project_of, reading_flags
+from quatseis.cli.arguments import (
+    Files,
+    Overwrite,
+    Position,
+    Settings,
+    What,
+    at_position,
+    project_of,
+    reading_flags,
+)
 from quatseis.cli.console import say, tell, working
-from quatseis.cli.looking import Position
 from quatseis.engine.dictionaries import learn_dictionary
-from quatseis.errors import ParameterError
 from quatseis.formats.dictionary import check_name, write_dictionary
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.outputs import Outputs
@@ -32,9 +39,7 @@ def learn(
     survey = project.open_survey()
     for notice in survey.notices:
         tell(notice)
-    if position is not None and position > len(survey):
-        raise ParameterError(f"There is no gather {position}. Give 1 to {len(survey)}.")
-    index = project.gather_in(survey) if position is None else position - 1
+    index = at_position(project, survey, position).gather_in(survey)
     with working("learn") as context:
         gather = survey.load(index, context.notify).gather
         dictionary = learn_dictionary(gather, project.recipe, context)

@@ -11,9 +11,11 @@ from quatseis.cli.arguments import (
     AsJson,
     Files,
     Overwrite,
+    Position,
     References,
     Settings,
     What,
+    at_position,
     open_project,
     parse_settings,
     project_of,
@@ -35,8 +37,6 @@ from quatseis.formats.outputs import Outputs, write_atomically
 from quatseis.formats.survey import Survey
 from quatseis.methods.parameters import format_value
 from quatseis.methods.registry import all_methods, find_method
-
-Position = Annotated[int | None, typer.Option("--gather", min=1, help="Which gather, from 1.")]
 
 
 @reading_flags
@@ -82,7 +82,7 @@ def draw_project(
     from quatseis.figures.publication import draw, kind_of
 
     survey = project.open_survey()
-    project = _at(project, survey, position)
+    project = at_position(project, survey, position)
     with working("figure") as context:
         gather = survey.load(project.gather_in(survey), context.notify).gather
         if slice_at is not None:
@@ -101,12 +101,6 @@ def draw_project(
     say(f"Wrote {output}")
 
 
-def _at(project: Project, survey: Survey, position: int | None) -> Project:
-    if position and position > len(survey):
-        raise ParameterError(f"--gather {position} is past the last, which is {len(survey)}.")
-    return project.but(view=project.view.but(gather=position - 1)) if position else project
-
-
 @reading_flags
 def report(
     what: What,
@@ -123,7 +117,7 @@ def report(
     check_report(output, project, overwrite)
     survey = project.open_survey()
     with working("report") as context:
-        write_report(_at(project, survey, position), survey, output, overwrite, context)
+        write_report(at_position(project, survey, position), survey, output, overwrite, context)
 
 
 def check_report(output: Path, project: Project, overwrite: bool) -> None:
@@ -167,7 +161,7 @@ def suggest(
     survey, fixed = project.open_survey(), frozenset(parse_settings(settings or []))
     with working("suggest") as context:
         gather = survey.load(
-            _at(project, survey, position).gather_in(survey), context.notify
+            at_position(project, survey, position).gather_in(survey), context.notify
         ).gather
         found = suggesting.suggest(gather, project.steps[0], gather.whole, context, fixed)
     tell(suggesting.describe_suggestion(*found))

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from quatseis.data.arrays import Floats
 from quatseis.data.headers import Headers
-from quatseis.data.positions import Floats
 
 DAY_SECONDS = 86400.0
 _WORDS = ("year", "day", "hour", "minute", "sec")

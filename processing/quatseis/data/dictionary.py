@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from quatseis.data.gather import Mask, Samples
+from quatseis.data.arrays import Mask, Samples
 from quatseis.errors import ParameterError
 
 OPTIONAL_ARRAYS = ("is_noise", "waveforms", "slopes", "curvatures")

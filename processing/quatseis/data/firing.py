@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
+from quatseis.data.arrays import Floats, Indices
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,12 +29,12 @@ class Firing:
     """
 
     times: Floats
-    numbers: Integers
-    sources: Integers
+    numbers: Indices
+    sources: Indices
     source_names: tuple[str, ...] = ("1",)
-    records: Integers | None = None
+    records: Indices | None = None
     points: Floats | None = None
-    places: Integers | None = None
+    places: Indices | None = None
     record_numbers: tuple[int, ...] = ()
 
     @classmethod
@@ -48,7 +47,7 @@ class Firing:
     def fired(self) -> NDArray[np.bool_]:
         return np.isfinite(self.times)
 
-    def take(self, places: Integers) -> "Firing":
+    def take(self, places: Indices) -> "Firing":
         """The shots at these flat positions, in their shape."""
 
         def taken(values: Any) -> Any:
@@ -59,7 +58,7 @@ class Firing:
         names = ("times", "numbers", "sources", "records", "points")
         return replace(self, places=None, **{name: taken(getattr(self, name)) for name in names})
 
-    def lines(self) -> list[Integers]:
+    def lines(self) -> list[Indices]:
         """The rows of the first axis that each source shot, or all where sources share rows."""
         by_row = self.sources.reshape(len(self.sources), -1)
         owners = np.where(self.fired.reshape(by_row.shape), by_row, by_row[:, :1])

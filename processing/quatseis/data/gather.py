@@ -8,13 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from quatseis.data.arrays import Floats, Mask, Samples
 from quatseis.data.firing import Firing
 from quatseis.data.headers import Headers
-from quatseis.data.picks import Times
 
-Samples = NDArray[np.float32]
-Indices = NDArray[np.int64]
-Mask = NDArray[np.bool_]
 Box = tuple[slice, ...]
 """One slice for each spatial axis, then one for time."""
 
@@ -70,7 +67,7 @@ class Gather:
     token: object = field(default_factory=object, repr=False)
     firing: Firing | None = field(default=None, repr=False, kw_only=True)
     unblended: "Gather | None" = field(default=None, repr=False, kw_only=True)
-    picks: Times | None = field(default=None, repr=False, kw_only=True)
+    picks: Floats | None = field(default=None, repr=False, kw_only=True)
     shifted: "Shift | None" = field(default=None, repr=False, kw_only=True)
     metres_per_unit: float = field(default=1.0, repr=False, kw_only=True)
 
@@ -128,7 +125,7 @@ class Gather:
 class Shift:
     """The seconds (*space) that were taken off the traces of `origin`."""
 
-    delays: Times
+    delays: Floats
     origin: Gather
 
 

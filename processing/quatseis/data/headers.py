@@ -9,10 +9,10 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from quatseis.data.arrays import Bytes
 from quatseis.errors import ParameterError
 
 Endian = Literal["big", "little"]
-Bytes = NDArray[np.uint8]
 
 HEADER_BYTES = 240
 _KINDS = ("i1", "u1", "i2", "u2", "i4", "u4", "i8", "f4", "f8")

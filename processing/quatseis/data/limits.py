@@ -2,6 +2,7 @@
 
 import ctypes
 import platform
+from collections.abc import Iterable
 from functools import cache
 
 MAX_COMPONENTS = 4
@@ -18,6 +19,10 @@ def memory_budget() -> int:
     import psutil
 
     return min(_MAX_GATHER_BYTES, int(psutil.virtual_memory().total) // 2)
+
+
+def describe_shape(sizes: Iterable[int]) -> str:
+    return " × ".join(map(str, sizes))
 
 
 def describe_bytes(count: float) -> str:

@@ -1,12 +1,11 @@
 """First-break times, one for each trace, with NaN where a trace has none."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-Times = NDArray[np.float64]
+from quatseis.data.arrays import Floats
 
 
-def bridged(picks: Times) -> Times:
+def bridged(picks: Floats) -> Floats:
     """With each gap filled along its line, or across the lines if a whole line has no pick."""
     filled = np.array(picks, np.float64)
     for axis in reversed(range(filled.ndim)):

@@ -6,10 +6,10 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
+from quatseis.data.arrays import Floats
 from quatseis.data.headers import parse_word
 from quatseis.errors import ParameterError
 
-Floats = NDArray[np.float64]
 ReadWord = Callable[[str], Floats]
 """Returns a header word of some traces, with its scalar applied."""
 

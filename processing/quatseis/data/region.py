@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from quatseis.data.gather import Box, Gather, Samples
-from quatseis.data.picks import Times, bridged
+from quatseis.data.arrays import Floats, Samples
+from quatseis.data.gather import Box, Gather
+from quatseis.data.picks import bridged
 from quatseis.errors import ParameterError
 
 TIME_AXIS = -1
@@ -100,7 +101,7 @@ class Region(BaseModel):
                 depth = np.minimum(depth, distance + (tapers.max() <= 1e-3))
         return np.where(inside | on_outline, np.sin(0.5 * np.pi * depth) ** 2, 0).astype(np.float32)
 
-    def _origins(self, gather: Gather) -> Times:
+    def _origins(self, gather: Gather) -> Floats:
         """(*space): the samples by which each trace's first break moves the outline down."""
         if gather.picks is None:
             raise ParameterError(

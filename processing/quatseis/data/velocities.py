@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quatseis.data.positions import Floats
+from quatseis.data.arrays import Floats
 
 _NEIGHBOURS = 4
 

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from quatseis.algebra.scores import energy, quality_db, share_removed
-from quatseis.data.gather import Box, Gather, Samples
+from quatseis.data.arrays import Samples
+from quatseis.data.gather import Box, Gather
 from quatseis.data.sensor import Sensor
 from quatseis.engine.flow import FlowResult, Recipe, Step, automatic_values, preview_flow
-from quatseis.engine.gaps import gaps_of
 from quatseis.engine.pool import RunContext
+from quatseis.engine.steps.gaps import gaps_of
 from quatseis.errors import DataError, ParameterError
 from quatseis.methods.scaling import period_of
 from quatseis.qc.fidelity import motion_change

@@ -10,11 +10,11 @@ import numpy as np
 from quatseis.data.attribute import Attribute
 from quatseis.data.gather import Box, Gather, Result
 from quatseis.engine.cache import Cache
+from quatseis.engine.exporting.output_files import Layer, Processed
 from quatseis.engine.flow import FlowResult, Recipe, preview_flow, run_flow
 from quatseis.engine.large_cube import LargeCube
-from quatseis.engine.output_files import Layer, Processed
 from quatseis.engine.pool import RunContext
-from quatseis.engine.step import Outcome, resolve, run_step, working_input
+from quatseis.engine.steps.running import Outcome, resolve, run_step, working_input
 from quatseis.errors import ParameterError
 from quatseis.formats.survey import Placed, Survey
 from quatseis.methods.families import monogenic

@@ -108,17 +108,20 @@ EXAMPLES = {
 }
 
 
-def write_example(name: str, directory: Path, overwrite: bool) -> Path:
-    """Write an example in a folder of its own, and return its project."""
+def write_example_data(name: str, directory: Path, overwrite: bool) -> Project:
+    """Write an example's files in a folder of its own, and return a project on them."""
     example, folder = EXAMPLES[name], (directory / EXAMPLE_FOLDER / name).absolute()
     contents = {folder / file: content for file, content in example.files().items()}
-    project = Project.of(
-        [path for path in contents if path.match(example.opened)],
-        ReadOptions.checked(example.options),
-    )
-    project = project.with_steps(example.steps(folder)).but(view=View(**example.view))
-    target = folder / f"{name}{PROJECT_SUFFIX}"
-    _write(contents | {target: encode_project(project, folder)}, overwrite)
+    _write(contents, overwrite)
+    paths = [path for path in contents if path.match(example.opened)]
+    project = Project.of(paths, ReadOptions.checked(example.options))
+    return project.with_steps(example.steps(folder)).but(view=View(**example.view))
+
+
+def write_example(name: str, directory: Path, overwrite: bool) -> Path:
+    project = write_example_data(name, directory, overwrite)
+    target = project.paths[0].with_name(name + PROJECT_SUFFIX)
+    _write({target: encode_project(project, target.parent)}, overwrite)
     return target
 
 

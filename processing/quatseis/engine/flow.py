@@ -12,9 +12,9 @@ from pydantic import BaseModel, ConfigDict, Field
 from quatseis.data.gather import Box, Gather
 from quatseis.data.region import Region
 from quatseis.engine.cache import Cache
-from quatseis.engine.inputs import file_stamps, files_named
 from quatseis.engine.pool import RunContext
-from quatseis.engine.step import Outcome, run_step
+from quatseis.engine.steps.inputs import file_stamps, files_named
+from quatseis.engine.steps.running import Outcome, run_step
 from quatseis.errors import ParameterError, TooFewTracesError
 from quatseis.methods.declaration import Method
 from quatseis.methods.denoiser import DenoiserParameters

@@ -15,11 +15,11 @@ from quatseis.data.gather import Gather, Relaid, Result
 from quatseis.engine import assessing, suggesting
 from quatseis.engine.assessing import Scores
 from quatseis.engine.attributes import Described, described_result
-from quatseis.engine.export import export_survey
+from quatseis.engine.exporting.export import export_survey
+from quatseis.engine.exporting.output_files import Processed
 from quatseis.engine.flow import Recipe, Step, run_flow
-from quatseis.engine.output_files import Processed
 from quatseis.engine.pool import RunContext, worker_count
-from quatseis.engine.step import run_step
+from quatseis.engine.steps.running import run_step
 from quatseis.errors import DataError, ParameterError, QuatseisWarning
 from quatseis.formats.options import ReadOptions, WriteOptions
 from quatseis.formats.survey import Survey, warn

@@ -9,8 +9,8 @@ import numpy as np
 from quatseis.data.gather import Box, Gather
 from quatseis.engine.cache import Cache
 from quatseis.engine.flow import Recipe, Step, automatic_values, run_flow
-from quatseis.engine.gaps import gaps_of
 from quatseis.engine.pool import RunContext
+from quatseis.engine.steps.gaps import gaps_of
 from quatseis.errors import ParameterError
 from quatseis.methods.declaration import Method
 from quatseis.methods.parameters import format_value

@@ -2,9 +2,8 @@
 
 import numpy as np
 
+from quatseis.data.arrays import Bytes, Samples
 from quatseis.data.attribute import Attribute
-from quatseis.data.gather import Samples
-from quatseis.data.headers import Bytes
 from quatseis.engine.view import Span
 from quatseis.figures.colours import FEATURE, table
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from quatseis.data.arrays import Bytes, Samples
 from quatseis.data.attribute import Attribute
-from quatseis.data.gather import Box, Samples, contains
-from quatseis.data.headers import Bytes
+from quatseis.data.gather import Box, contains
 from quatseis.data.region import TIME_AXIS
 from quatseis.engine.attributes import AttributeResult
 from quatseis.engine.view import THREE_SCALES, Side, Span

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from quatseis.data.headers import Bytes
+from quatseis.data.arrays import Bytes
 
 # From the most negative amplitude to the most positive.
 _STOPS = {

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from quatseis.algebra.levels import component_levels, dominant_period, gain_field, level_spread
-from quatseis.data.gather import Gather, Samples
+from quatseis.data.arrays import Samples
+from quatseis.data.gather import Gather
 from quatseis.engine.cache import Cache
 from quatseis.engine.view import View
 

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quatseis.data.gather import Mask, Samples
-from quatseis.data.headers import Bytes
+from quatseis.data.arrays import Bytes, Mask, Samples
 from quatseis.engine.view import Span
 from quatseis.figures.raster import resample
 

@@ -19,11 +19,11 @@ from quatseis.engine.flow import automatic_values
 from quatseis.engine.pool import RunContext
 from quatseis.engine.view import FigureOptions, Side, Span
 from quatseis.errors import ParameterError
-from quatseis.figures.catalogue import sheet_of
+from quatseis.figures.charts.catalogue import sheet_of
+from quatseis.figures.charts.sheet import Chart, Sheet
 from quatseis.figures.colours import PICKS, REGION, TRACE_MARKS, table
 from quatseis.figures.framing import Plane
 from quatseis.figures.scene import Scene
-from quatseis.figures.sheet import Chart, Sheet
 from quatseis.methods.parameters import format_value
 
 KINDS = ("png", "pdf", "svg")

@@ -10,8 +10,7 @@ from functools import cache
 
 import numpy as np
 
-from quatseis.data.gather import Samples
-from quatseis.data.headers import Bytes
+from quatseis.data.arrays import Bytes, Samples
 from quatseis.engine.view import Colours, Mode, Span
 from quatseis.figures.colours import table
 

@@ -13,8 +13,8 @@ from quatseis.engine.pool import RunContext
 from quatseis.engine.view import FigureOptions, Viewer
 from quatseis.errors import ParameterError
 from quatseis.figures import publication
-from quatseis.figures.batch import batch_sheet
-from quatseis.figures.catalogue import TITLES, sheet_of
+from quatseis.figures.charts.batch import batch_sheet
+from quatseis.figures.charts.catalogue import TITLES, sheet_of
 from quatseis.figures.scene import Scene
 from quatseis.methods.parameters import format_value
 from quatseis.version import __version__

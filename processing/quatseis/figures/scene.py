@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from quatseis.algebra.levels import dominant_period
-from quatseis.algebra.trace_flags import FLAGS
-from quatseis.data.gather import Box, Gather, Mask, Samples, contains, intersect
-from quatseis.data.headers import Bytes
+from quatseis.algebra.raw.trace_flags import FLAGS
+from quatseis.data.arrays import Bytes, Mask, Samples
+from quatseis.data.gather import Box, Gather, contains, intersect
 from quatseis.data.region import TIME_AXIS, Region
 from quatseis.engine.cache import Cache
 from quatseis.engine.flow import FlowResult, Recipe
@@ -78,6 +78,16 @@ class Scene(Framing):
         """Whether the last step leaves nothing to compare."""
         steps = self.recipe.active
         return bool(steps and not steps[-1].declaration.compared and not self.view.before)
+
+    @property
+    def _panel_names(self) -> tuple[str, ...]:
+        named = [step.declaration.panels for step in self.recipe.active]
+        return next(filter(None, reversed(named)), ())
+
+    @property
+    def difference_is_removed(self) -> bool:
+        """Whether the difference was taken out of the input, or merely lies between two results."""
+        return not (self.view.before or self._panel_names)
 
     @property
     def display(self) -> Display:
@@ -203,7 +213,7 @@ class Scene(Framing):
             return pinned or "Input"
         if self.gather.firing is None or self.view.before or self.view.after:
             if not self._stands_alone:
-                return side.title()
+                return dict(zip(SIDES, self._panel_names, strict=False)).get(side, side.title())
             is_new = self.after.outcomes and self.after.outcomes[-1].before
             return f"After {self.recipe.active[-1].method}" if is_new else "Input"
         if self.gather.firing.times.shape != self.gather.space:

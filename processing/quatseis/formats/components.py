@@ -7,7 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from quatseis.data.gather import Indices, Mask, default_component_names
+from quatseis.data.arrays import Indices, Mask
+from quatseis.data.gather import default_component_names
 from quatseis.data.headers import Headers
 from quatseis.data.limits import MAX_COMPONENTS
 from quatseis.errors import DataError, ParameterError

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quatseis.data.gather import Samples
+from quatseis.data.arrays import Samples
 from quatseis.data.headers import HEADER_BYTES, standard_words
 from quatseis.formats import text
 from quatseis.formats.binary import BinaryHeader

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from quatseis.data.arrays import Samples
 from quatseis.data.dictionary import OPTIONAL_ARRAYS, Dictionary
-from quatseis.data.gather import Samples
 from quatseis.errors import DataError, OutputError
 from quatseis.formats.outputs import write_atomically
 from quatseis.version import __version__

@@ -8,8 +8,8 @@ from typing import BinaryIO
 
 import numpy as np
 
-from quatseis.data.gather import Indices
-from quatseis.data.headers import HEADER_BYTES, Bytes, Endian
+from quatseis.data.arrays import Bytes, Indices
+from quatseis.data.headers import HEADER_BYTES, Endian
 from quatseis.data.limits import (
     MAX_EXTENDED_TEXT_HEADERS,
     MAX_EXTRA_TRACE_HEADERS,

@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from quatseis.data.gather import Axis, Box, Indices
+from quatseis.data.arrays import Floats, Indices
+from quatseis.data.gather import Axis, Box
 from quatseis.data.positions import DERIVED_WORDS, SORTINGS
 from quatseis.errors import DataError
 from quatseis.formats.keys import are_unique, key_ids, run_starts
-from quatseis.formats.lattice import Floats, fit_lattice, number_lines
+from quatseis.formats.lattice import fit_lattice, number_lines
 from quatseis.formats.notices import Notices, counted
 from quatseis.formats.options import NONE, ReadOptions, Words
 from quatseis.formats.pairing import MISSING

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from quatseis.data.gather import Indices
+from quatseis.data.arrays import Indices
 
 Columns = Sequence[NDArray[Any]]
 

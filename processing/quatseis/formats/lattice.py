@@ -6,10 +6,9 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from quatseis.data.gather import Axis, Indices
+from quatseis.data.arrays import Floats, Indices
+from quatseis.data.gather import Axis
 from quatseis.formats.keys import are_unique
-
-Floats = NDArray[np.float64]
 
 # The most empty lines for each recorded one: past it, numbers are labels and not positions.
 _SPARSEST_AXIS = 4

@@ -3,7 +3,8 @@
 import numpy as np
 import scipy
 
-from quatseis.data.gather import Gather, Indices, Mask
+from quatseis.data.arrays import Indices, Mask
+from quatseis.data.gather import Gather
 from quatseis.data.headers import Headers
 from quatseis.formats.components import DEAD_CODES
 from quatseis.formats.pairing import MISSING

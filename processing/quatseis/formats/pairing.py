@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from quatseis.data.gather import Indices
+from quatseis.data.arrays import Indices
 from quatseis.errors import DataError
 from quatseis.formats.components import Component
 from quatseis.formats.keys import Columns, key_ids, run_lengths

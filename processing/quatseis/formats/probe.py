@@ -8,7 +8,8 @@ from typing import BinaryIO
 import numpy as np
 
 from quatseis.data import limits
-from quatseis.data.headers import HEADER_BYTES, Bytes, Endian, Headers, standard_words
+from quatseis.data.arrays import Bytes
+from quatseis.data.headers import HEADER_BYTES, Endian, Headers, standard_words
 from quatseis.errors import DataError
 from quatseis.formats import framing
 from quatseis.formats.binary import BYTE_ORDER_MARK, FILE_HEADER_BYTES, BinaryHeader

@@ -5,8 +5,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from quatseis.data.gather import Samples
-from quatseis.data.headers import Bytes, Endian
+from quatseis.data.arrays import Bytes, Samples
+from quatseis.data.headers import Endian
 
 IBM, IEEE = 1, 5
 

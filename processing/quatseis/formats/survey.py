@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from quatseis.data.gather import Axis, Box, Gather, Indices, Samples
+from quatseis.data.arrays import Floats, Indices, Samples
+from quatseis.data.gather import Axis, Box, Gather
 from quatseis.data.headers import HEADER_BYTES, Headers
 from quatseis.data.limits import MAX_COMPONENTS, describe_bytes, memory_budget
 from quatseis.data.positions import key_values
 from quatseis.errors import DataError, QuatseisWarning
 from quatseis.formats.components import DEAD_CODES, name_and_order, split
 from quatseis.formats.geometry import ALL, find_geometry
-from quatseis.formats.lattice import Floats
 from quatseis.formats.notices import Notices, counted
 from quatseis.formats.options import NONE, ReadOptions, parse_range
 from quatseis.formats.pairing import MISSING, pair

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 
-from quatseis.data.gather import Axis, Box, Indices
+from quatseis.data.arrays import Floats, Indices
+from quatseis.data.gather import Axis, Box
 from quatseis.errors import DataError
 from quatseis.formats.geometry import Geometry
-from quatseis.formats.lattice import Floats
 from quatseis.formats.pairing import MISSING
 
 # Enough for the patches of a filter to be as well supported at a core's edge as within it.

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from quatseis.data.gather import Indices, Samples
-from quatseis.data.headers import Bytes, Headers
+from quatseis.data.arrays import Bytes, Indices, Samples
+from quatseis.data.headers import Headers
 from quatseis.errors import DataError
 from quatseis.formats.binary import FILE_HEADER_BYTES, BinaryHeader
 from quatseis.formats.framing import Frame

@@ -9,12 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from quatseis.data.gather import Indices, Samples
-from quatseis.data.headers import HEADER_BYTES, Bytes, Endian, Headers, Word, standard_words
+from quatseis.data.arrays import Bytes, Floats, Indices, Samples
+from quatseis.data.headers import HEADER_BYTES, Endian, Headers, Word, standard_words
 from quatseis.errors import OutputError, ParameterError
 from quatseis.formats import text
 from quatseis.formats.binary import FILE_HEADER_BYTES, WORDS, BinaryHeader
-from quatseis.formats.lattice import Floats
 from quatseis.formats.options import Container, WriteOptions
 from quatseis.formats.samples import IBM, IEEE, encode
 from quatseis.formats.timing import delay_units

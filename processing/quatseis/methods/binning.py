@@ -6,15 +6,14 @@ from typing import Any, Literal
 
 import numpy as np
 import scipy
-from pydantic import field_validator
 
 from quatseis.algebra.levels import live_traces
 from quatseis.context import Context
 from quatseis.data import positions
-from quatseis.data.gather import Axis, Gather, Indices, Relaid
+from quatseis.data.arrays import Floats, Indices
+from quatseis.data.gather import Axis, Gather, Relaid
 from quatseis.data.headers import Headers
-from quatseis.data.limits import describe_bytes, memory_budget
-from quatseis.data.positions import Floats
+from quatseis.data.limits import describe_bytes, describe_shape, memory_budget
 from quatseis.errors import DataError, ParameterError
 from quatseis.methods.declaration import Inputs
 from quatseis.methods.parameters import Parameters, parameter
@@ -52,11 +51,6 @@ class BinParameters(Parameters):
         "0, 0 the numbers start from the first bin.",
         advanced=True,
     )
-
-    @field_validator("size", mode="before")
-    @classmethod
-    def _take_one_size(cls, value: Any) -> Any:
-        return (value,) if isinstance(value, int | float) else value
 
 
 def reader_of(gather: Gather) -> positions.ReadWord:
@@ -136,7 +130,7 @@ def _find_bins(gather: Gather, parameters: Any, live: Indices) -> _Bins:
     needed = 4 * len(gather.samples) * (len(gather.times) + 60) * math.prod(shape)
     if 4 * needed > memory_budget():
         raise ParameterError(
-            f"A grid of {' × '.join(map(str, shape))} bins needs {describe_bytes(4 * needed)} to "
+            f"A grid of {describe_shape(shape)} bins needs {describe_bytes(4 * needed)} to "
             f"work on, and the limit here is {describe_bytes(memory_budget())}. Use larger bins, "
             "or read a part with select, as in select=mx=1000:2000."
         )
@@ -174,7 +168,7 @@ def bin_traces(inputs: Inputs, parameters: BinParameters, context: Context) -> R
         dead.reshape(shaped.shape[:-1]), gather.label, metres_per_unit=gather.metres_per_unit,
     )  # fmt: skip
     context.notify(
-        f"{len(live):,} traces in {' × '.join(map(str, space))} bins, of which "
+        f"{len(live):,} traces in {describe_shape(space)} bins, of which "
         f"{np.mean(fold == 0):.0%} are empty; the fullest holds {fold.max()}."
     )
     return Relaid(shaped, {"fold": fold.reshape(bins.shape)}, before=binned)

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, Literal, TypeVar
 
 from quatseis.context import Context
+from quatseis.data.arrays import Mask
 from quatseis.data.attribute import Attribute
-from quatseis.data.gather import Gather, Mask, Result
+from quatseis.data.gather import Gather, Result
 from quatseis.errors import QuatseisError
 from quatseis.methods.parameters import ParameterInfo, Parameters, describe
 from quatseis.methods.wrappers import PickParameters
@@ -88,6 +89,8 @@ class Method(Generic[P]):
         Whether it ignores the focus, and always does the whole gather.
     compared
         False if it only measures or lays out its input, so that one panel shows all.
+    panels
+        Names for its input and output, where these are different data and nothing was removed.
     attributes
         Present if the extras are attributes. It describes them, given resolved parameters.
     diagnose
@@ -128,6 +131,7 @@ class Method(Generic[P]):
     admit: Callable[[Gather], None] = _admit_any
     task: Task = "noise"
     page: str = ""
+    panels: tuple[str, str] | None = None
 
     def __post_init__(self) -> None:
         if issubclass(self.parameters, PickParameters) and "picks" not in self.inputs:

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from quatseis.context import Context
-from quatseis.data.gather import Gather, Samples
+from quatseis.data.arrays import Samples
+from quatseis.data.gather import Gather
 from quatseis.errors import ParameterError
 from quatseis.methods.declaration import Inputs, Method, Schedule
 from quatseis.methods.parameters import ParameterInfo, Parameters

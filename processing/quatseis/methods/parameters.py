@@ -74,6 +74,10 @@ def parameter(
     return Field(default, description=help, json_schema_extra=hints)
 
 
+def seed_parameter(help: str) -> Any:
+    return parameter(0, help, limits=(0, 2**31 - 1), usual=(0, 9), advanced=True)
+
+
 @dataclass(frozen=True)
 class ParameterInfo:
     """All that a form, a help page or an error message needs to know of a parameter."""
@@ -126,6 +130,8 @@ class ParameterInfo:
             value = value.tolist()
         if self.kind in ("text", "file") and isinstance(value, os.PathLike | int | float):
             value = str(value)
+        if self.kind in ("integers", "numbers") and isinstance(value, int | float):
+            return [value]
         if self.kind == "marks" and isinstance(value, Mapping):
             return {label: _plain(marks) for label, marks in value.items()}
         if self.kind == "regions":

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from quatseis.algebra.fx import BandTransform, Domain, FxPlan, band_bins
-from quatseis.algebra.quaternion import Side
+from quatseis.algebra.filters.fx import BandTransform, Domain, FxPlan, band_bins
+from quatseis.algebra.filters.quaternion import Side
 from quatseis.context import Context
 from quatseis.data.gather import Gather
-from quatseis.data.limits import describe_bytes, memory_budget
+from quatseis.data.limits import describe_bytes, describe_shape, memory_budget
 from quatseis.errors import ParameterError
 from quatseis.methods.declaration import shape_hint
 from quatseis.methods.parameters import parameter
@@ -21,8 +21,8 @@ Patch = tuple[int, ...]
 _PERIODS_PER_PATCH = 5
 
 
-class PatchedParameters(ScaledParameters, FilterParameters):
-    patch: tuple[int, ...] | Literal["auto"] | None = parameter(
+def patch_parameter() -> Any:
+    return parameter(
         "auto",
         "Patch size on each axis, time last. Smaller patches follow curved events; larger "
         "ones remove more noise.",
@@ -30,6 +30,16 @@ class PatchedParameters(ScaledParameters, FilterParameters):
         limits=(1, 2**31),
         none_means="whole gather",
     )
+
+
+def overlap_parameter() -> Any:
+    return parameter(
+        0.5, "Fraction of a patch shared with its neighbour.", limits=(0, 0.9), advanced=True
+    )
+
+
+class PatchedParameters(ScaledParameters, FilterParameters):
+    patch: tuple[int, ...] | Literal["auto"] | None = patch_parameter()
     fmin: float = parameter(0.0, "Lowest frequency filtered.", unit="Hz", limits=(0, 1e12))
     fmax: float | None = parameter(
         None, "Highest frequency filtered.", unit="Hz", limits=(0, 1e12), none_means="Nyquist"
@@ -37,9 +47,7 @@ class PatchedParameters(ScaledParameters, FilterParameters):
     outside: Literal["zero", "keep"] = parameter(
         "zero", "Whether frequencies outside the band are removed or passed.", advanced=True
     )
-    overlap: float = parameter(
-        0.5, "Fraction of a patch shared with its neighbour.", limits=(0, 0.9), advanced=True
-    )
+    overlap: float = overlap_parameter()
 
 
 def axis_parameter(default: tuple[float, ...] = (1.0, 1.0, 1.0)) -> Any:
@@ -148,7 +156,7 @@ def check_memory(patch: Patch, components: int, extra_bytes: Callable[[Patch], i
         axis = widest if smaller[widest] > 2 else -1
         smaller[axis] = smaller[axis] * 3 // 4
     raise ParameterError(
-        f"A patch of {' × '.join(map(str, patch))} needs about {describe_bytes(needed(patch))} of "
+        f"A patch of {describe_shape(patch)} needs about {describe_bytes(needed(patch))} of "
         f"memory, and the limit here is {describe_bytes(memory_budget())}. "
         f"patch={','.join(map(str, smaller))} would fit."
     )

@@ -7,7 +7,8 @@ from pydantic import field_validator
 
 from quatseis.algebra.levels import component_levels, dominant_period, envelope, level_spread
 from quatseis.context import Context
-from quatseis.data.gather import Gather, Samples
+from quatseis.data.arrays import Samples
+from quatseis.data.gather import Gather
 from quatseis.errors import ParameterError
 from quatseis.methods.parameters import Parameters, parameter
 

@@ -5,8 +5,9 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import field_validator
 
+from quatseis.data.arrays import Floats
 from quatseis.data.gather import Gather
-from quatseis.data.picks import Times, bridged
+from quatseis.data.picks import bridged
 from quatseis.errors import ParameterError
 from quatseis.methods.parameters import Parameters, parameter
 from quatseis.methods.raw.words import as_number, recorded, split_word, word_seconds, word_values
@@ -86,13 +87,13 @@ class FilterParameters(ShiftParameters, SubtractParameters):
     )
 
 
-def picks_of(gather: Gather) -> Times:
+def picks_of(gather: Gather) -> Floats:
     """For every trace: one without a pick takes its neighbours'."""
     assert gather.picks is not None
     return np.nan_to_num(bridged(gather.picks))
 
 
-def delays_of(gather: Gather, parameters: ShiftParameters) -> Times | None:
+def delays_of(gather: Gather, parameters: ShiftParameters) -> Floats | None:
     """(*space): the seconds to take off each trace, or None for no shift."""
     shift = parameters.shift
     if shift == "none":

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from quatseis.algebra.similarity import local_mean
-from quatseis.data.gather import Samples
+from quatseis.data.arrays import Samples
 from quatseis.qc.polarization import polarization
 
 _PERIODS = 3

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from quatseis.algebra.similarity import local_mean, local_similarity
-from quatseis.data.gather import Samples
+from quatseis.data.arrays import Samples
 
 _TRACES, _PERIODS = 7, 2
 _DIPS = 9

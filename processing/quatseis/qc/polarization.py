@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from quatseis.data.gather import Samples
+from quatseis.data.arrays import Samples
 
 
 class Polarization(NamedTuple):

@@ -11,7 +11,8 @@ import numpy as np
 import scipy
 
 from quatseis.context import Context
-from quatseis.data.gather import Box, Gather, Samples
+from quatseis.data.arrays import Samples
+from quatseis.data.gather import Box, Gather
 from quatseis.methods.declaration import Inputs
 from quatseis.methods.registry import find_method
 

@@ -6,10 +6,8 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from quatseis.algebra.quaternion import embedding
-from quatseis.data.gather import Samples
-
-Floats = NDArray[np.float64]
+from quatseis.algebra.filters.quaternion import embedding
+from quatseis.data.arrays import Floats, Samples
 
 _MOST_SAMPLES = 2**19
 _TAPERED_SHARE = 0.15

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from quatseis.data.gather import Axis, Indices, Samples
+from quatseis.data.arrays import Indices, Samples
+from quatseis.data.gather import Axis
 
 _CLEAR_CORRELATION = 0.3
 

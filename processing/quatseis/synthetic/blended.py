@@ -4,7 +4,7 @@ import numpy as np
 
 from quatseis.algebra.blending.operator import Blender, record_length
 from quatseis.algebra.blending.schedules import draw_times
-from quatseis.data.gather import Samples
+from quatseis.data.arrays import Samples
 from quatseis.formats.create import segy_bytes
 from quatseis.synthetic.events import vsp_receiver_gather
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quatseis.data.gather import Samples
+from quatseis.data.arrays import Floats, Samples
 from quatseis.formats.create import segy_bytes
-from quatseis.synthetic.events import Floats, render
+from quatseis.synthetic.events import render
 
 _PP_HZ, _PS_HZ = 30.0, 18.0
 _REFLECTORS_PER_SECOND = 30

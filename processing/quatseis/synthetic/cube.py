@@ -6,7 +6,8 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from quatseis.data.gather import Axis, Gather, Mask
+from quatseis.data.arrays import Mask
+from quatseis.data.gather import Axis, Gather
 from quatseis.formats.create import segy_bytes
 from quatseis.synthetic.events import add_noise
 

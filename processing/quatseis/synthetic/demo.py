@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from quatseis.data.gather import Samples
+from quatseis.data.arrays import Samples
 from quatseis.formats.create import segy_bytes
 from quatseis.synthetic.events import add_noise, shot_record
 

@@ -4,11 +4,9 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from quatseis.data.gather import Samples
+from quatseis.data.arrays import Floats, Samples
 
-Floats = NDArray[np.float64]
 Event = tuple[Floats, Floats, float]
 """Arrival times (*space), amplitudes (component, *space) and the peak frequency."""
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from quatseis.data.gather import Samples
+from quatseis.data.arrays import Samples
 from quatseis.formats.create import segy_bytes
 from quatseis.synthetic.events import add_noise, render
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quatseis.data.gather import Samples
+from quatseis.data.arrays import Floats, Samples
 from quatseis.formats.create import segy_bytes
-from quatseis.synthetic.events import Event, Floats, add_noise, render
+from quatseis.synthetic.events import Event, add_noise, render
 
 DT = 0.002
 _SAMPLES, _OFFSET_M = 800, 700

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from quatseis.data.gather import Samples
+from quatseis.data.arrays import Samples
 from quatseis.synthetic.events import render
 
 # Time as a share of the record, and amplitude.

@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from quatseis.data.gather import Samples
+from quatseis.data.arrays import Floats, Samples
 from quatseis.formats.create import segy_bytes
 
-Floats = NDArray[np.float64]
 Unevenness = Literal["constant", "varying", "ramp"]
 
 # First and last trace, then seconds: parts of `ringing_section` that hold one thing alone.

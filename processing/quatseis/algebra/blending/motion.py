@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from quatseis.algebra.blending.system import mix
-from quatseis.data.gather import Samples
+from quatseis.data.arrays import Samples
 
 _CELL_SHOTS = 2
 _SMOOTHED_CELLS = 1.5

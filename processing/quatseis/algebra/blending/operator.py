@@ -4,11 +4,8 @@ from typing import Any
 
 import numpy as np
 import scipy
-from numpy.typing import NDArray
 
-from quatseis.data.gather import Mask
-
-Numbers = NDArray[Any]
+from quatseis.data.arrays import Mask, Numbers
 
 # Room on both sides of a trace for the tails of a shift by part of a sample.
 _PAD = 16

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from quatseis.data.firing import Floats
+from quatseis.data.arrays import Floats
 
 Design = Literal["dither", "uniform", "exponential", "normal"]
 

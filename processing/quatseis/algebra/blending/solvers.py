@@ -9,8 +9,8 @@ from typing import Literal
 
 import numpy as np
 
-from quatseis.algebra.blending.operator import Numbers
 from quatseis.algebra.blending.system import System
+from quatseis.data.arrays import Numbers
 
 Solver = Literal["projection", "pgd", "pnp-admm", "red-fp", "red-admm", "red-sd"]
 Denoise = Callable[[Numbers], Numbers]

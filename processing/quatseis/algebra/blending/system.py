@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from quatseis.algebra.blending.operator import Blender, Numbers
+from quatseis.algebra.blending.operator import Blender
+from quatseis.data.arrays import Numbers
 
 
 def mix(matrices: Numbers, vectors: Numbers) -> Numbers:

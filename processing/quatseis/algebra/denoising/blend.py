@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from quatseis.algebra.denoising.frames import Patch, window_length
 from quatseis.algebra.denoising.shrinkage import Band, shrink
 from quatseis.context import Context
-from quatseis.data.gather import Box, Samples
+from quatseis.data.arrays import Samples
+from quatseis.data.gather import Box
 
 # Traces on each spatial axis, then dominant periods. Narrow patches follow scattered energy, long
 # ones ringing, short ones curved reflections, and wide ones flat events.

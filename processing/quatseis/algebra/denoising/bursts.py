@@ -13,7 +13,7 @@ from quatseis.algebra.denoising.smoothing import (
     from_blocks,
     smoothed,
 )
-from quatseis.data.gather import Mask, Samples
+from quatseis.data.arrays import Mask, Samples
 
 # Multiples of the neighbours' power at which an excess is certain.
 _GROSS = 5.0

@@ -14,7 +14,7 @@ from quatseis.algebra.denoising.noise import Noise, estimate_noise
 from quatseis.algebra.denoising.shrinkage import shrink
 from quatseis.algebra.levels import dominant_period, envelope, muted, peak_amplitude
 from quatseis.context import Context
-from quatseis.data.gather import Mask, Samples
+from quatseis.data.arrays import Mask, Samples
 
 _MENDING_ROUNDS = 4
 # With a smaller share of the samples missing or bad, one round is enough.

@@ -15,7 +15,8 @@ import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from quatseis.data.gather import Box, Samples
+from quatseis.data.arrays import Samples
+from quatseis.data.gather import Box
 
 Spectra = NDArray[np.complex64]
 Patch = tuple[int, ...]

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from quatseis.algebra.denoising.smoothing import smoothed
-from quatseis.data.gather import Samples
+from quatseis.data.arrays import Samples
 
 
 class _Clue(NamedTuple):

@@ -15,7 +15,7 @@ from quatseis.algebra.denoising.frames import Frame, Windows, power_of, window_l
 from quatseis.algebra.denoising.shrinkage import Band
 from quatseis.algebra.denoising.smoothing import filled_from_nearest, interpolated, smoothed
 from quatseis.context import Context
-from quatseis.data.gather import Mask, Samples
+from quatseis.data.arrays import Mask, Samples
 
 _GATHER_WIDTH = 24
 _NARROWEST = 12

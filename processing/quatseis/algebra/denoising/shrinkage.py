@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from quatseis.algebra.denoising.frames import Frame, Patch, Spectra, Windows, power_of
 from quatseis.algebra.denoising.gains import gains
 from quatseis.context import Context
-from quatseis.data.gather import Samples
+from quatseis.data.arrays import Samples
 
 # Coefficients help to find the polarization from this multiple of the noise's power.
 _STRONG = 2.2

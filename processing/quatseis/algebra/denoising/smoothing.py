@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from quatseis.data.gather import Mask, Samples
+from quatseis.data.arrays import Mask, Samples
 
 
 def smoothed(values: Samples, axes: Iterable[int], side: float) -> Samples:

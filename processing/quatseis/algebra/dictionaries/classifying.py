@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from quatseis.algebra.dictionaries.coding import Floats
-from quatseis.data.gather import Mask
+from quatseis.data.arrays import Floats, Mask
 
 LEVELS = 16
 _RIDGE = 1e-3

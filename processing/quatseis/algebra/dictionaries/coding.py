@@ -8,10 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from quatseis.data.gather import Indices
+from quatseis.data.arrays import Floats, Indices
 from quatseis.errors import DataError
-
-Floats = NDArray[np.float64]
 
 # The correlations of this many patches stay in the processor's cache.
 BLOCK = 1024

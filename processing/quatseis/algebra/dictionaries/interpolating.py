@@ -9,12 +9,12 @@ import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from quatseis.algebra.dictionaries.coding import Coder, Floats, Rule, as_rows
+from quatseis.algebra.dictionaries.coding import Coder, Rule, as_rows
 from quatseis.algebra.dictionaries.lattice import Lattice, add_coded
 from quatseis.algebra.dictionaries.learning import draw_patches, learn
 from quatseis.algebra.dictionaries.parabolas import Parabolas, Scan, centred
 from quatseis.context import Context
-from quatseis.data.gather import Indices
+from quatseis.data.arrays import Floats, Indices
 
 # In trace spacings: positions this close are the same.
 SAME_PLACE = 0.01

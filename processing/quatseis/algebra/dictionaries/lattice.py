@@ -8,9 +8,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from quatseis.algebra.dictionaries.coding import BLOCK, Coder, Codes, Floats, Rule
+from quatseis.algebra.dictionaries.coding import BLOCK, Coder, Codes, Rule
 from quatseis.context import Context
-from quatseis.data.gather import Indices, Mask
+from quatseis.data.arrays import Floats, Indices, Mask
 
 _NEGLIGIBLE = 1e-10
 

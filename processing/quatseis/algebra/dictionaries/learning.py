@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from quatseis.algebra.dictionaries.coding import BLOCK, Coder, Codes, Floats, Rule
+from quatseis.algebra.dictionaries.coding import BLOCK, Coder, Codes, Rule
 from quatseis.algebra.dictionaries.lattice import Lattice
 from quatseis.context import Context
-from quatseis.data.gather import Indices
+from quatseis.data.arrays import Floats, Indices
 
 Watcher = Callable[[Floats, Indices], None]
 """Sees the atoms after an iteration, and how many patches use each."""

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from quatseis.algebra.dictionaries.coding import Floats
 from quatseis.algebra.dictionaries.lattice import starts_along
+from quatseis.data.arrays import Floats
 
 _TILE = (32, 64)
 _MOST_TILES_ALONG = 16

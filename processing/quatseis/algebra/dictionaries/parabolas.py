@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from quatseis.algebra.dictionaries.coding import Floats
+from quatseis.data.arrays import Floats
 
 _SLOPES, _CURVATURES = 121, 17
 _LAGS_PER_SAMPLE = 8

@@ -8,7 +8,6 @@ from quatseis.algebra.kernels.compile import kernel, subroutine
 from quatseis.algebra.kernels.lanes import (
     WIDTH,
     Algebra,
-    Numbers,
     add_a_conj_b,
     add_ab,
     add_conj_a_b,
@@ -24,7 +23,7 @@ from quatseis.algebra.kernels.lanes import (
     skip,
     zero,
 )
-from quatseis.data.gather import Indices, Samples
+from quatseis.data.arrays import Indices, Numbers, Samples
 
 PROJECTION, CONVOLUTION = 1, 2
 

@@ -4,9 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quatseis.algebra.kernels.compile import kernel
-
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
+from quatseis.data.arrays import Floats, Indices
 
 _EXHAUSTED = 1e-12
 _SMALLEST_PIVOT = 1e-10
@@ -20,8 +18,8 @@ def pursue(
     most: int,
     error_squared: float,
     coherence_squared: float,
-    counts: Integers,
-    chosen: Integers,
+    counts: Indices,
+    chosen: Indices,
     values: Floats,
 ) -> int:
     """Code each patch from its correlations with the atoms, which are overwritten.
@@ -74,7 +72,7 @@ def pursue(
 
 @kernel
 def update_atoms(
-    residual: Floats, atoms: Floats, starts: Integers, users: Integers, values: Floats
+    residual: Floats, atoms: Floats, starts: Indices, users: Indices, values: Floats
 ) -> None:
     """One power step on each atom in turn. `residual` comes in as the patches.
 
@@ -112,9 +110,9 @@ def add_patches(
     section: Floats,
     atoms: Floats,
     wanted: NDArray[np.bool_],
-    corners: Integers,
-    counts: Integers,
-    chosen: Integers,
+    corners: Indices,
+    counts: Indices,
+    chosen: Indices,
     values: Floats,
 ) -> None:
     """Add the wanted atoms (atom, component, trace, time) of each patch's code at its corner."""

@@ -14,7 +14,6 @@ from quatseis.algebra.kernels.lanes import (
     WIDTH,
     Algebra,
     Number,
-    Numbers,
     add_a_conj_b,
     add_ab,
     add_conj_a_b,
@@ -32,7 +31,7 @@ from quatseis.algebra.kernels.lanes import (
     squared,
     zero,
 )
-from quatseis.data.gather import Indices, Samples
+from quatseis.data.arrays import Indices, Numbers, Samples
 
 # Problems are scaled to a peak of 1. A power below this is round-off, and near to denormal.
 _NEGLIGIBLE = 1e-24

@@ -19,7 +19,7 @@ from quatseis.algebra.monogenic.orientation import (
     trace,
 )
 from quatseis.algebra.monogenic.tiles import Tile
-from quatseis.data.gather import Mask, Samples
+from quatseis.data.arrays import Mask, Samples
 
 # Both are fractions of the peak. Below the first, an angle is only rounding error.
 _SILENCE = 1e-6

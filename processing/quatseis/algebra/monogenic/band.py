@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from quatseis.algebra.monogenic.filters import Filter
 from quatseis.algebra.monogenic.tiles import Tile
-from quatseis.data.gather import Samples
+from quatseis.data.arrays import Samples
 
 Tensor = dict[tuple[int, int], Samples]
 """The upper triangle of a field of symmetric matrices."""

@@ -13,7 +13,7 @@ from quatseis.algebra.monogenic.band import length, total
 from quatseis.algebra.monogenic.filling import FILL_REACH
 from quatseis.algebra.monogenic.grid import Grid
 from quatseis.algebra.monogenic.tiles import Tile
-from quatseis.data.gather import Samples
+from quatseis.data.arrays import Samples
 
 # The Laplacian pyramid's level n answers most to waves of about this length times 2 ** n.
 _WAVELENGTH_OF_LEVEL_ZERO = 3.7

@@ -11,7 +11,7 @@ from quatseis.algebra.monogenic.band import TINY, Band, length
 from quatseis.algebra.monogenic.filters import Filter
 from quatseis.algebra.monogenic.grid import Grid
 from quatseis.algebra.monogenic.tiles import Tile
-from quatseis.data.gather import Mask, Samples
+from quatseis.data.arrays import Mask, Samples
 
 _SCALES, _RATIO = 4, 2.1
 # The longest scale sets the size of every tile, and is but one term of four: a shorter halo does.

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from quatseis.algebra.monogenic.band import Band, total
 from quatseis.algebra.monogenic.grid import Grid
-from quatseis.data.gather import Mask, Samples
+from quatseis.data.arrays import Mask, Samples
 
 
 def gaussian_curvature(band: Band) -> Samples:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quatseis.algebra.levels import muted
-from quatseis.data.gather import Mask, Samples
+from quatseis.data.arrays import Mask, Samples
 
 # A hole is filled this many samples deep, fading to zero. Being local, tiles agree on the fill.
 FILL_REACH = 16

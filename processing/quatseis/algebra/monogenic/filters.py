@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from quatseis.algebra.monogenic.grid import Grid
-from quatseis.data.gather import Samples
+from quatseis.data.arrays import Samples
 
 FilterKind = Literal["log-gabor", "poisson", "poisson-lowpass", "none"]
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from quatseis.algebra.monogenic.band import TINY, Band, Tensor, length, total
 from quatseis.algebra.monogenic.grid import Grid
-from quatseis.data.gather import Samples
+from quatseis.data.arrays import Samples
 
 SMOOTHING_REACH = 3.0
 """In standard deviations."""

@@ -14,7 +14,8 @@ from quatseis.algebra.monogenic.filling import missing_samples
 from quatseis.algebra.monogenic.filters import Filter
 from quatseis.algebra.monogenic.grid import Grid
 from quatseis.algebra.monogenic.tiles import Tile, within
-from quatseis.data.gather import Box, Samples
+from quatseis.data.arrays import Samples
+from quatseis.data.gather import Box
 
 _SURVEYED_SAMPLES, _LEAST_TRACES = 2**16, 16
 _MOST_LEVELS_OF_A_DRAWING = 8

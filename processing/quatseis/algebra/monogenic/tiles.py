@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from quatseis.algebra.levels import peak_amplitude
 from quatseis.algebra.monogenic.filling import FILL_REACH, fill
 from quatseis.algebra.monogenic.grid import Grid
-from quatseis.data.gather import Box, Mask, Samples
+from quatseis.data.arrays import Mask, Samples
+from quatseis.data.gather import Box
 
 # By the number of axes: a tile's usual side, and the side to which a wide halo may stretch it.
 _SIDES = {1: (2**18, 2**20), 2: (512, 1024), 3: (96, 128)}

@@ -6,8 +6,9 @@ import numpy as np
 import scipy
 
 from quatseis.algebra.levels import peak_amplitude
-from quatseis.algebra.registration.traces import Real, Traces
+from quatseis.algebra.registration.traces import Traces
 from quatseis.algebra.similarity import local_mean
+from quatseis.data.arrays import Real
 
 # Of a trace's mean power. Quiet stretches are not raised to the level of events.
 _QUIET = 0.05

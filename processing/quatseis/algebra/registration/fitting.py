@@ -12,8 +12,8 @@ from functools import cached_property
 import numpy as np
 
 from quatseis.algebra.registration.splines import WarpModel
-from quatseis.algebra.registration.traces import Real, Traces
-from quatseis.data.gather import Mask
+from quatseis.algebra.registration.traces import Traces
+from quatseis.data.arrays import Mask, Real
 
 # A little cost on slopes holds Vp/Vs level where there is no data. Bends alone would let it run.
 _SLOPE_COST = 0.03

@@ -8,7 +8,7 @@ from functools import reduce
 import numpy as np
 import scipy
 
-from quatseis.algebra.registration.traces import Real
+from quatseis.data.arrays import Real
 
 
 def _splines(first: float, last: float, spacing: float) -> "scipy.interpolate.BSpline":

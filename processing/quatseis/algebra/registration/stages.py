@@ -13,8 +13,9 @@ import scipy
 from quatseis.algebra.registration import features
 from quatseis.algebra.registration.fitting import Constraints, Problem, correlation
 from quatseis.algebra.registration.splines import WarpModel
-from quatseis.algebra.registration.traces import Real, Traces
+from quatseis.algebra.registration.traces import Traces
 from quatseis.context import Context
+from quatseis.data.arrays import Real
 
 # The width of each stage's Gaussian, and how much stiffer than the last stage it holds Vp/Vs.
 _ENVELOPES = ((1.5, 100.0), (0.72, 50.0), (0.3, 20.0), (0.12, 5.0))

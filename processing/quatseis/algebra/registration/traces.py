@@ -6,13 +6,10 @@ from typing import Any
 
 import numpy as np
 import scipy
-from numpy.typing import NDArray
 
 from quatseis.algebra.levels import muted, peak_amplitude
 from quatseis.algebra.similarity import local_mean
-from quatseis.data.gather import Mask, Samples
-
-Real = NDArray[np.floating[Any]]
+from quatseis.data.arrays import Mask, Real, Samples
 
 _ROLL_OFF = 0.2
 

@@ -5,15 +5,13 @@ Carozzi and Sacchi (2017), algorithm 3.1. Slices are complex arrays shaped (freq
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from quatseis.data.gather import Mask
+from quatseis.data.arrays import Complex, Mask, Real
 
-Complex = NDArray[np.complexfloating[Any, Any]]
-Real = NDArray[np.floating[Any]]
 Penalty = Literal["frobenius", "l1l2", "cauchy", "geman-mcclure"]
 
 _EXPONENTS = {"frobenius": 0.0, "l1l2": 0.5, "cauchy": 1.0, "geman-mcclure": 2.0}

@@ -8,14 +8,12 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from quatseis.algebra.scores import energy
-
-Real = NDArray[np.floating[Any]]
+from quatseis.data.arrays import Real
 
 _CHECKED_ENTRIES = 4096
 # A sampled error jitters, so one sweep without progress says little.

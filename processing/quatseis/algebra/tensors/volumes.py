@@ -8,11 +8,11 @@ import scipy
 
 from quatseis.algebra.levels import live_traces, peak_amplitude
 from quatseis.algebra.scores import energy
-from quatseis.algebra.tensors.completion import Completed, Real, Settings, complete, empty_slices
+from quatseis.algebra.tensors.completion import Completed, Settings, complete, empty_slices
 from quatseis.algebra.tensors.cp import decompose
 from quatseis.algebra.tensors.windows import Window
 from quatseis.context import Context
-from quatseis.data.gather import Samples
+from quatseis.data.arrays import Real, Samples
 
 # Slices go through together up to this many values, which stay in the cache.
 _BATCH_VALUES = 2**16

@@ -8,7 +8,8 @@ from functools import reduce
 import numpy as np
 
 from quatseis.algebra.patches import cover
-from quatseis.data.gather import Box, Samples, intersect
+from quatseis.data.arrays import Samples
+from quatseis.data.gather import Box, intersect
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,9 +13,9 @@ from quatseis.engine.attributes import ends_in_attributes
 from quatseis.engine.batch.log import Entry
 from quatseis.engine.batch.resuming import ResumableOutputs
 from quatseis.engine.batch.work import Done, Work
-from quatseis.engine.export import planned_files
+from quatseis.engine.exporting.export import planned_files
+from quatseis.engine.exporting.output_files import OutputFiles
 from quatseis.engine.flow import Recipe
-from quatseis.engine.output_files import OutputFiles
 from quatseis.engine.pool import RunContext, worker_count
 from quatseis.engine.project import fingerprint
 from quatseis.errors import DataError, ParameterError

@@ -11,8 +11,8 @@ from quatseis.data.gather import Gather
 from quatseis.engine.attributes import AttributeBlocks, ends_in_attributes, process_attributes
 from quatseis.engine.batch.log import Entry
 from quatseis.engine.cache import Cache
+from quatseis.engine.exporting.output_files import Processed
 from quatseis.engine.flow import Recipe, run_flow
-from quatseis.engine.output_files import Processed
 from quatseis.engine.pool import RunContext
 from quatseis.errors import (
     CancelledError,

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from quatseis.data.gather import Gather
+from quatseis.formats.survey import Notify
 from quatseis.methods.parameters import Parameters
-
-Notify = Callable[[str], None]
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from quatseis.data.gather import Gather
-from quatseis.engine.loaders import Loader, Notify
+from quatseis.engine.loaders import Loader
 from quatseis.errors import DataError, ParameterError
 from quatseis.formats.dictionary import SUFFIX, read_dictionary
+from quatseis.formats.survey import Notify
 from quatseis.methods.dictionaries.parameters import LearningParameters
 
 

@@ -5,8 +5,9 @@ from typing import Any, get_args
 
 from quatseis.algebra.blending.schedules import Design
 from quatseis.data.gather import Gather
-from quatseis.engine.loaders import Loader, Notify
+from quatseis.engine.loaders import Loader
 from quatseis.engine.timing.joining import find_firing
+from quatseis.formats.survey import Notify
 from quatseis.methods.blending.timing import RecordParameters, TimingParameters
 
 

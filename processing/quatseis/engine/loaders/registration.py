@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 import scipy
 
+from quatseis.data.arrays import Floats
 from quatseis.data.gather import Gather
-from quatseis.data.positions import Floats
-from quatseis.engine.loaders import Loader, Notify
-from quatseis.engine.matching import matching_traces
+from quatseis.engine.loaders import Loader
+from quatseis.engine.steps.matching import matching_traces
 from quatseis.errors import DataError, ParameterError
+from quatseis.formats.survey import Notify
 from quatseis.methods.registration.parameters import PairParameters
 
 # PS time passes at (1 + Vp/Vs) / 2 times the rate of PP time. Beyond these it is in other units.

@@ -8,9 +8,10 @@ import numpy as np
 
 from quatseis.data.gather import Gather
 from quatseis.data.velocities import Velocities
-from quatseis.engine.loaders import Loader, Notify
+from quatseis.engine.loaders import Loader
 from quatseis.errors import ParameterError
-from quatseis.formats.velocity_table import SLOWEST, read_velocity_table
+from quatseis.formats.survey import Notify
+from quatseis.formats.tables.velocities import SLOWEST, read_velocity_table
 from quatseis.methods.families.prestack import MoveoutParameters
 
 

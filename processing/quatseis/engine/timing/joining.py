@@ -6,13 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from quatseis.data.firing import Firing, Integers
+from quatseis.data.arrays import Indices
+from quatseis.data.firing import Firing
 from quatseis.data.gather import Gather
+from quatseis.data.limits import describe_shape
 from quatseis.engine.timing.seconds import in_seconds, number_step
 from quatseis.engine.timing.shots import list_shots, shot_keys
 from quatseis.errors import DataError, ParameterError
-from quatseis.formats.firing_table import ShotList
 from quatseis.formats.lattice import fit_lattice
+from quatseis.formats.tables.firing import ShotList
 from quatseis.methods.blending.pieces import check_one_receiver, piece_starts
 from quatseis.methods.blending.timing import RecordParameters, TimingParameters
 
@@ -68,7 +70,7 @@ def find_firing(
     return join.laid_out() if shape is None else join.listed.take(_positions(shape))
 
 
-def _positions(shape: tuple[int, ...]) -> Integers:
+def _positions(shape: tuple[int, ...]) -> Indices:
     return np.arange(np.prod(shape)).reshape(shape)
 
 
@@ -136,7 +138,7 @@ class _Join:
                     "side. If it is a misfire, blank it and set missing."
                 )
 
-    def with_record_traces(self, records: Integers, is_cut: bool) -> Firing:
+    def with_record_traces(self, records: Indices, is_cut: bool) -> Firing:
         """The trace of each supershot: by its fldr for a table, and by position for an array."""
         numbers, from_table = self.gather.header("fldr").ravel(), self.parameters.times is not None
         if is_cut:
@@ -170,7 +172,7 @@ class _Join:
         if points is not None and np.isfinite(points).all() and (lattice := fit_lattice(points)):
             rows = np.full([len(axis.values) for axis in lattice[1]], _ABSENT)
             rows[tuple(lattice[0])] = np.arange(len(points))
-            self.notify(f"The shots lie on a grid of {' × '.join(map(str, rows.shape))}.")
+            self.notify(f"The shots lie on a grid of {describe_shape(rows.shape)}.")
             return self._with_holes(rows, np.zeros_like(rows))
         rows, numbers = self._lines(np.ones(len(self.listed.times), bool))
         if (rows == _ABSENT).any() and self.parameters.missing == "refuse":
@@ -182,7 +184,7 @@ class _Join:
         kept = (rows != _ABSENT) & self.listed.fired[rows] | (self.parameters.missing != "skip")
         return self._with_holes(rows[kept], numbers[kept])
 
-    def _lines(self, used: np.ndarray) -> tuple[Integers, Integers]:
+    def _lines(self, used: np.ndarray) -> tuple[Indices, Indices]:
         """Rows by source and shot number, with room for the numbers that are left out."""
         listed, rows, numbers = self.listed, list[int](), list[int]()
         for source in np.unique(listed.sources[used]):
@@ -203,7 +205,7 @@ class _Join:
                 numbers += [*gaps, number]
         return np.array(rows), np.array(numbers)
 
-    def _with_holes(self, rows: Integers, numbers: Integers) -> Firing:
+    def _with_holes(self, rows: Indices, numbers: Indices) -> Firing:
         """A shot that is not listed belongs to the source of the one before it."""
         holes, flat = rows == _ABSENT, rows.ravel()
         earlier = np.maximum.accumulate(np.where(flat == _ABSENT, 0, np.arange(flat.size)))
@@ -243,7 +245,7 @@ class _Join:
         line, line_numbers = self._lines(joined | unseen)
         return replace(self._with_holes(line, line_numbers), places=_find(rows, line))
 
-    def _trace_numbers(self) -> tuple[Integers, Integers]:
+    def _trace_numbers(self) -> tuple[Indices, Indices]:
         """Each trace's shot number, and the rows that it may be found in."""
         listed, keys = self.listed, shot_keys(self.gather, self.parameters.shot_key)
         matches = {word: np.isin(numbers, listed.numbers).mean() for word, numbers in keys.items()}
@@ -280,7 +282,7 @@ class _Join:
         return np.asarray(near & ~joined & self.listed.fired)
 
 
-def _find(wanted: Integers, among: Integers) -> Integers:
+def _find(wanted: Indices, among: Indices) -> Indices:
     positions = {value: position for position, value in enumerate(among.tolist())}
     return np.array([positions.get(value, _ABSENT) for value in wanted.tolist()], np.int64)
 

@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from quatseis.data.arrays import Floats, Indices
 from quatseis.data.clock import DAY_SECONDS
-from quatseis.data.firing import Floats, Integers
 from quatseis.data.gather import Gather
 from quatseis.errors import DataError, ParameterError
-from quatseis.formats.cells import clock_times
-from quatseis.formats.firing_table import ShotList
+from quatseis.formats.tables.cells import clock_times
+from quatseis.formats.tables.firing import ShotList
 from quatseis.methods.blending.pieces import piece_clocks
 from quatseis.methods.blending.timing import TimingParameters
 
@@ -19,7 +19,7 @@ _DATED = 1000 * DAY_SECONDS
 
 def in_seconds(
     shots: ShotList,
-    sources: Integers,
+    sources: Indices,
     gather: Gather,
     parameters: TimingParameters,
     duration: float | None,
@@ -63,7 +63,7 @@ def in_seconds(
     return times - _origin(shots, times, gather, parameters.origin, duration)
 
 
-def number_step(numbers: Integers) -> int:
+def number_step(numbers: Indices) -> int:
     """The step by which a source's shots are numbered."""
     return int(np.gcd.reduce(np.diff(np.unique(numbers)))) or 1
 

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from quatseis.data.arrays import Indices
 from quatseis.data.clock import read_clock
-from quatseis.data.firing import Integers
 from quatseis.data.gather import Gather
 from quatseis.data.headers import parse_word
 from quatseis.errors import DataError, ParameterError
-from quatseis.formats.firing_table import ShotList, read_firing_table
+from quatseis.formats.tables.firing import ShotList, read_firing_table
 from quatseis.methods.blending.timing import TimingParameters
 
 SHOT_WORDS = ("fldr", "ep", "sp", "tracf", "cdp", "tracl")
@@ -113,7 +113,7 @@ def _from_headers(gather: Gather, given: str, parameters: TimingParameters) -> S
     )
 
 
-def shot_keys(gather: Gather, given: str) -> dict[str, Integers]:
+def shot_keys(gather: Gather, given: str) -> dict[str, Indices]:
     """The header words that could number the shots: those that differ on every trace."""
     if not gather.headers:
         return {"position": np.arange(1, gather.trace_count + 1)}

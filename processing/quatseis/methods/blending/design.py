@@ -9,11 +9,12 @@ from quatseis.algebra.blending.operator import Blender, record_length
 from quatseis.algebra.blending.schedules import Design, anneal, draw_times
 from quatseis.algebra.scores import energy, pick_traces, quality_db
 from quatseis.context import Context
-from quatseis.data.firing import Firing, Floats
-from quatseis.data.gather import Gather, Samples
+from quatseis.data.arrays import Floats, Samples
+from quatseis.data.firing import Firing
+from quatseis.data.gather import Gather
 from quatseis.errors import ParameterError
 from quatseis.methods.blending.separation import SeparationParameters, resolve_separation, separate
-from quatseis.methods.parameters import Parameters, parameter
+from quatseis.methods.parameters import Parameters, parameter, seed_parameter
 
 _TRIAL_ITERATIONS = 15
 
@@ -31,9 +32,7 @@ class DesignParameters(Parameters):
     unfired: float = parameter(
         0.0, "The share of shots left out at random.", limits=(0, 0.9), advanced=True
     )
-    seed: int = parameter(
-        0, "Seed of the draw.", limits=(0, 2**31 - 1), usual=(0, 9), advanced=True
-    )
+    seed: int = seed_parameter("Seed of the draw.")
 
 
 def design_firing(

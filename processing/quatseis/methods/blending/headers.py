@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from quatseis.data.arrays import Indices, Samples
 from quatseis.data.clock import later_clock
-from quatseis.data.firing import Firing, Integers
-from quatseis.data.gather import Axis, Gather, Samples
+from quatseis.data.firing import Firing
+from quatseis.data.gather import Axis, Gather
 from quatseis.data.headers import Headers
 from quatseis.methods.blending.pieces import piece_starts
 
@@ -60,7 +61,7 @@ def record_gather(shots: Gather, firing: Firing, samples: Samples) -> Gather:
         np.flatnonzero(~np.isin(h.values("trid"), (2, 3)) & h.raw.any(axis=1))
         for h in shots.headers
     ]
-    donors: list[Integers] = [np.full(count, rows[0] if len(rows) else 0) for rows in usable]
+    donors: list[Indices] = [np.full(count, rows[0] if len(rows) else 0) for rows in usable]
     headers = tuple(
         table.take(rows).with_words(words)
         for table, rows in zip(shots.headers, donors, strict=True)

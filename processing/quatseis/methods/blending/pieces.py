@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from quatseis.data.arrays import Indices
 from quatseis.data.clock import DAY_SECONDS, read_clock
-from quatseis.data.gather import Gather, Indices
+from quatseis.data.gather import Gather
 from quatseis.errors import DataError
 
 _RECEIVER_WORDS = (("tracf",), ("gx", "gy", "gelev"))

@@ -8,8 +8,9 @@ from quatseis.algebra.blending.operator import Blender, record_length
 from quatseis.algebra.blending.system import System
 from quatseis.algebra.levels import live_traces
 from quatseis.algebra.scores import share_removed
-from quatseis.data.firing import Firing, Floats
-from quatseis.data.gather import Gather, Indices, Mask, Samples
+from quatseis.data.arrays import Floats, Indices, Mask, Samples
+from quatseis.data.firing import Firing
+from quatseis.data.gather import Gather
 from quatseis.data.limits import describe_bytes, memory_budget
 from quatseis.errors import ParameterError
 from quatseis.methods.blending.headers import shot_gather

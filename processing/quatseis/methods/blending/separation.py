@@ -14,8 +14,9 @@ from quatseis.algebra.blending.system import System
 from quatseis.algebra.levels import component_levels, dominant_period
 from quatseis.algebra.scores import energy
 from quatseis.context import Context
-from quatseis.data.firing import Firing, Integers
-from quatseis.data.gather import Gather, Samples
+from quatseis.data.arrays import Indices, Samples
+from quatseis.data.firing import Firing
+from quatseis.data.gather import Gather
 from quatseis.errors import ParameterError
 from quatseis.methods.denoiser import Denoiser, DenoiserParameters
 from quatseis.methods.parameters import parameter
@@ -154,7 +155,7 @@ class _LineDenoiser:
     """Filters each source's shots on their own, since events break where sources meet."""
 
     def __init__(
-        self, first: Gather, lines: list[Integers], settings: SeparationParameters, context: Context
+        self, first: Gather, lines: list[Indices], settings: SeparationParameters, context: Context
     ) -> None:
         self.progress, self.turn, self.context = 0.0, 0, context
         self._lines = [

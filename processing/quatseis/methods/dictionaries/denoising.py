@@ -8,13 +8,15 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from quatseis.algebra.dictionaries.coding import Floats, Rule, noise_coherence
+from quatseis.algebra.dictionaries.coding import Rule, noise_coherence
 from quatseis.algebra.dictionaries.lattice import Lattice, tapered_windows
 from quatseis.algebra.dictionaries.noise import band_share, noise_level
 from quatseis.algebra.levels import component_levels
 from quatseis.context import Context
+from quatseis.data.arrays import Floats, Indices, Samples
 from quatseis.data.dictionary import Dictionary
-from quatseis.data.gather import Box, Gather, Indices, Result, Samples, intersect
+from quatseis.data.gather import Box, Gather, Result, intersect
+from quatseis.data.limits import describe_shape
 from quatseis.errors import ParameterError
 from quatseis.methods.declaration import Inputs
 from quatseis.methods.dictionaries import planning
@@ -23,7 +25,7 @@ from quatseis.methods.dictionaries.parameters import (
     KsvdParameters,
     WindowedParameters,
 )
-from quatseis.methods.dictionaries.planning import Plan, times
+from quatseis.methods.dictionaries.planning import Plan
 
 P = TypeVar("P", bound=WindowedParameters)
 
@@ -48,7 +50,8 @@ def _with_window(gather: Gather, parameters: P, context: Context) -> P:
         asked = patch if parameters.patch == "auto" else parameters.patch
         if any(map(int.__gt__, asked, window)):
             raise ParameterError(
-                f"The patch of {times(asked)} is larger than the window of {times(window)}. Use a "
+                f"The patch of {describe_shape(asked)} is larger than the window of "
+                f"{describe_shape(window)}. Use a "
                 "smaller patch or a larger window."
             )
         window = tuple(map(min, window, gather.samples.shape[1:]))
@@ -77,7 +80,8 @@ def _with_strength(gather: Gather, parameters: CdlParameters, context: Context) 
     strength = suited if parameters.strength == "auto" else parameters.strength
     if strength * white >= 1:
         raise ParameterError(
-            f"strength={strength:g} with {plan.atoms} atoms of {times(plan.patch)} asks for a "
+            f"strength={strength:g} with {plan.atoms} atoms of {describe_shape(plan.patch)} asks "
+            "for a "
             f"coherence of {strength * white:.2f}, and none exceeds 1, so the output would be "
             f"zero. Use a strength below {math.floor(100 / white) / 100:g}, or a larger patch."
         )

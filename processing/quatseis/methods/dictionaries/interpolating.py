@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from quatseis.algebra.dictionaries.coding import Floats, Rule
+from quatseis.algebra.dictionaries.coding import Rule
 from quatseis.algebra.dictionaries.interpolating import (
     SAME_PLACE,
     Line,
@@ -20,8 +20,9 @@ from quatseis.algebra.dictionaries.parabolas import Parabolas, Scan, centred
 from quatseis.algebra.levels import component_levels, muted
 from quatseis.algebra.scores import quality_db
 from quatseis.context import Context
+from quatseis.data.arrays import Floats, Indices, Samples
 from quatseis.data.dictionary import Dictionary
-from quatseis.data.gather import Gather, Indices, Relaid, Samples
+from quatseis.data.gather import Gather, Relaid
 from quatseis.errors import ParameterError, TooFewTracesError
 from quatseis.methods.declaration import Inputs
 from quatseis.methods.dictionaries import layout, planning

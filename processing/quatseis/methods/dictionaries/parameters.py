@@ -3,7 +3,7 @@
 from typing import Any, Literal
 
 from quatseis.data.region import Region
-from quatseis.methods.parameters import Parameters, parameter
+from quatseis.methods.parameters import Parameters, parameter, seed_parameter
 from quatseis.methods.scaling import ScaledParameters
 
 ATOM_SIZES = 4, 128
@@ -61,13 +61,7 @@ class LearningParameters(Parameters):
         limits=(1, 1024),
         advanced=True,
     )
-    seed: int = parameter(
-        0,
-        "Of the draw of patches and first atoms.",
-        limits=(0, 2**32 - 1),
-        usual=(0, 20),
-        advanced=True,
-    )
+    seed: int = seed_parameter("Of the draw of patches and first atoms.")
 
 
 class WindowedParameters(LearningParameters):

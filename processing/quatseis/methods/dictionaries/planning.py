@@ -9,14 +9,15 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from quatseis.algebra.dictionaries.coding import Floats, Rule
+from quatseis.algebra.dictionaries.coding import Rule
 from quatseis.algebra.dictionaries.lattice import Lattice
 from quatseis.algebra.dictionaries.learning import Watcher, draw_patches, first_atoms, learn
 from quatseis.algebra.levels import component_levels
 from quatseis.context import Context
+from quatseis.data.arrays import Floats, Indices, Samples
 from quatseis.data.dictionary import Dictionary
-from quatseis.data.gather import Gather, Indices, Result, Samples
-from quatseis.data.limits import describe_bytes, memory_budget
+from quatseis.data.gather import Gather, Result
+from quatseis.data.limits import describe_bytes, describe_shape, memory_budget
 from quatseis.errors import ParameterError, TooFewTracesError
 from quatseis.methods.declaration import Inputs, shape_hint
 from quatseis.methods.dictionaries.parameters import LearningParameters
@@ -52,10 +53,6 @@ class Plan:
     def learning(self) -> Hashable:
         """What the atoms depend on."""
         return self.patch, self.atoms, self.iterations, self.training, self.seed
-
-
-def times(sizes: Sequence[int]) -> str:
-    return " × ".join(map(str, sizes))
 
 
 def pair(name: str, sizes: tuple[int, ...]) -> tuple[int, ...]:
@@ -116,7 +113,8 @@ def with_sizes(
             atoms = max(2, min(usual_atoms, available // _PATCHES_PER_ATOM))
         elif atoms > available:
             raise ParameterError(
-                f"atoms={atoms} is more than the {available} live patches of {times(patch)} to "
+                f"atoms={atoms} is more than the {available} live patches of "
+                f"{describe_shape(patch)} to "
                 "learn from. Use fewer atoms, a smaller patch, or a larger window or training."
             )
     assert atoms != "auto"
@@ -124,7 +122,8 @@ def with_sizes(
     needed = 8 * (3 * training * math.prod(patch) * len(gather.samples) + atoms**2)
     if needed > memory_budget():
         raise ParameterError(
-            f"Learning from {training} patches of {times(patch)} needs {describe_bytes(needed)}, "
+            f"Learning from {training} patches of {describe_shape(patch)} needs "
+            f"{describe_bytes(needed)}, "
             f"and the limit here is {describe_bytes(memory_budget())}. Use a smaller patch or "
             "training."
         )
@@ -134,7 +133,8 @@ def with_sizes(
         stride = tuple(max(1, size // parts) for size in patch)
     elif any(map(int.__gt__, pair("stride", stride), patch)):
         raise ParameterError(
-            f"stride={times(stride)} would leave gaps between patches of {times(patch)}. Use a "
+            f"stride={describe_shape(stride)} would leave gaps between patches of "
+            f"{describe_shape(patch)}. Use a "
             "stride no longer than the patch."
         )
     settled = {"patch": patch, "atoms": atoms, "training": training, "stride": stride}
@@ -160,8 +160,9 @@ def adopt(inputs: Inputs, parameters: P, components: int) -> tuple[Dictionary | 
         )
     if any(map(int.__gt__, stored.patch, shape[1:])):
         raise (TooFewTracesError if stored.patch[0] > shape[1] else ParameterError)(
-            f"The dictionary's patch of {times(stored.patch)} is larger than this gather of "
-            f"{times(shape[1:])}. Learn one with a smaller patch."
+            f"The dictionary's patch of {describe_shape(stored.patch)} is larger than this gather "
+            "of "
+            f"{describe_shape(shape[1:])}. Learn one with a smaller patch."
         )
     return stored, parameters.model_copy(update=sizes | {"seed": stored.seed})
 

@@ -8,17 +8,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quatseis.algebra.dictionaries.classifying import Classifier, Cloud, inertia, two_clusters
-from quatseis.algebra.dictionaries.coding import Floats, Rule, as_rows
+from quatseis.algebra.dictionaries.coding import Rule, as_rows
 from quatseis.algebra.dictionaries.lattice import Lattice
 from quatseis.context import Context
+from quatseis.data.arrays import Floats, Indices, Mask, Samples
 from quatseis.data.dictionary import Dictionary
-from quatseis.data.gather import Gather, Indices, Mask, Result, Samples
+from quatseis.data.gather import Gather, Result
+from quatseis.data.limits import describe_shape
 from quatseis.data.region import TIME_AXIS, Region
 from quatseis.errors import ParameterError
 from quatseis.methods.declaration import Inputs
 from quatseis.methods.dictionaries import planning
 from quatseis.methods.dictionaries.parameters import Examples, SeparationParameters
-from quatseis.methods.dictionaries.planning import Plan, times
+from quatseis.methods.dictionaries.planning import Plan
 
 _USUAL_PATCH, _USUAL_ATOMS = (10, 1.0, 40), 200
 _FEWEST_EXAMPLE_PATCHES = 20
@@ -42,7 +44,7 @@ def _sized(
     if len(parameters.offsets) % 2 or not 1 <= len(pairs) <= _MOST_OFFSETS or not fits:
         raise ParameterError(
             f"offsets must be 1 to {_MOST_OFFSETS} pairs of traces and samples, each shorter than "
-            f"the patch of {times(patch)} and not 0,0. Write as in offsets=0,1,1,0."
+            f"the patch of {describe_shape(patch)} and not 0,0. Write as in offsets=0,1,1,0."
         )
     return planning.with_sizes(gather, parameters, patch, _USUAL_ATOMS, context)
 
@@ -102,7 +104,8 @@ def _example_cloud(
         inside = np.intersect1d(inside, lattice.live(gather.samples))
         if len(inside) < _FEWEST_EXAMPLE_PATCHES:
             raise ParameterError(
-                f"The {name} example holds {len(inside)} live patches of {times(plan.patch)}, and "
+                f"The {name} example holds {len(inside)} live patches of "
+                f"{describe_shape(plan.patch)}, and "
                 f"needs {_FEWEST_EXAMPLE_PATCHES}. Make it larger, or the patch smaller."
             )
         count = max(2, min(plan.atoms, len(inside)) // 2)

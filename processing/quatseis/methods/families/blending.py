@@ -11,8 +11,9 @@ from quatseis.algebra.blending.schedules import Design, delays_to_next, is_too_r
 from quatseis.algebra.levels import dominant_period, live_traces
 from quatseis.algebra.scores import quality_db
 from quatseis.context import Context
+from quatseis.data.arrays import Samples
 from quatseis.data.firing import Firing
-from quatseis.data.gather import Relaid, Samples
+from quatseis.data.gather import Relaid
 from quatseis.errors import ParameterError
 from quatseis.methods.blending.design import DesignParameters, annealed, design_firing
 from quatseis.methods.blending.headers import record_gather

@@ -5,7 +5,9 @@ import numpy as np
 from quatseis.algebra.denoising.denoiser import Analysis, analyse, extract_signal
 from quatseis.algebra.scores import energy
 from quatseis.context import Context
-from quatseis.data.gather import Gather, Result, Samples
+from quatseis.data.arrays import Samples
+from quatseis.data.gather import Gather, Result
+from quatseis.data.limits import describe_shape
 from quatseis.errors import ParameterError, TooFewTracesError
 from quatseis.methods.declaration import Inputs, Method, shape_hint
 from quatseis.methods.parameters import Parameters, parameter
@@ -63,7 +65,7 @@ def _summary(gather: Gather, names: list[str], samples: Samples, analysis: Analy
         f"The noise's share of the energy is about {', '.join(shares)}{trouble}. "
         f"Signal was sought around {_two_digits(1 / (noise.period * gather.dt))} Hz and up to "
         f"{_two_digits(noise.band.highest / gather.dt)} Hz, favouring patches of "
-        f"{' × '.join(map(str, widths))} traces by {length} samples."
+        f"{describe_shape(widths)} traces by {length} samples."
     )
 
 

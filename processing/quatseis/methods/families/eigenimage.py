@@ -6,14 +6,19 @@ from typing import Any, Literal
 
 import numpy as np
 
-from quatseis.algebra.eigenimages import MatrixFilter, project_randomly, robust_part, truncate
-from quatseis.algebra.hankel import Complex
+from quatseis.algebra.filters.eigenimages import (
+    MatrixFilter,
+    project_randomly,
+    robust_part,
+    truncate,
+)
 from quatseis.algebra.levels import peak_amplitude
 from quatseis.context import Context
+from quatseis.data.arrays import Complex
 from quatseis.data.gather import Gather, Result
 from quatseis.errors import ParameterError, TooFewTracesError
 from quatseis.methods.declaration import Inputs, Method, Schedule
-from quatseis.methods.parameters import parameter
+from quatseis.methods.parameters import parameter, seed_parameter
 from quatseis.methods.patched import (
     PatchedParameters,
     PatchRules,
@@ -37,7 +42,7 @@ class EigenimageParameters(PatchedParameters):
     oversampling: float = parameter(
         2.0, "The size of rqr's subspace, in ranks.", limits=(1, 10), advanced=True
     )
-    seed: int = parameter(0, "Seed of rqr.", limits=(0, 2**31 - 1), usual=(0, 9), advanced=True)
+    seed: int = seed_parameter("Seed of rqr.")
     gain: Gain = gain_parameter("none")
 
 

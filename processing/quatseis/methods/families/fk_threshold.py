@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from quatseis.algebra.fx import Domain
+from quatseis.algebra.filters.fx import Domain
+from quatseis.algebra.filters.quaternion import Side
+from quatseis.algebra.filters.thresholding import Thresholder
 from quatseis.algebra.levels import peak_amplitude
-from quatseis.algebra.quaternion import Side
-from quatseis.algebra.thresholding import Thresholder
 from quatseis.context import Context
-from quatseis.data.gather import Gather, Result, Samples
+from quatseis.data.arrays import Samples
+from quatseis.data.gather import Gather, Result
 from quatseis.methods.declaration import Inputs, Method, Schedule
 from quatseis.methods.parameters import parameter
 from quatseis.methods.patched import (

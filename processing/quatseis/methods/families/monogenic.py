@@ -12,8 +12,9 @@ from numpy.typing import ArrayLike
 from quatseis.algebra.monogenic.analysis import Settings
 from quatseis.algebra.monogenic.baselines import pyramid_level
 from quatseis.algebra.monogenic.congruency import congruency_filters
+from quatseis.data.arrays import Samples
 from quatseis.data.attribute import Attribute
-from quatseis.data.gather import Gather, Samples
+from quatseis.data.gather import Gather
 from quatseis.methods.declaration import Method
 from quatseis.methods.monogenic import planning
 from quatseis.methods.monogenic.catalogue import CATALOGUE

@@ -5,18 +5,19 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
+from quatseis.algebra.blending.red_conditions import measure_conditions
 from quatseis.algebra.blending.schedules import Design
 from quatseis.algebra.levels import peak_amplitude
-from quatseis.algebra.red_conditions import measure_conditions
 from quatseis.context import Context
-from quatseis.data.gather import Gather, Result, Samples
+from quatseis.data.arrays import Samples
+from quatseis.data.gather import Gather, Result
 from quatseis.errors import ParameterError
 from quatseis.methods.blending.design import DesignParameters, design_firing, simulated_quality
 from quatseis.methods.blending.separation import SeparationParameters, resolve_separation
 from quatseis.methods.declaration import Inputs, Method
 from quatseis.methods.denoiser import Denoiser, DenoiserParameters
 from quatseis.methods.families.blending import FAMILY
-from quatseis.methods.parameters import parameter
+from quatseis.methods.parameters import parameter, seed_parameter
 
 _WINDOW_TRACES, _WINDOW_SAMPLES = {1: 24, 2: 8}, 48
 CONDITION_LIMITS = {"homogeneity": 0.01, "passivity": 1.02, "symmetry": 0.1}
@@ -36,7 +37,7 @@ class ConditionParameters(DenoiserParameters):
     probes: int = parameter(
         24, "Random directions, and power iterations.", limits=(4, 500), usual=(8, 64)
     )
-    seed: int = parameter(0, "Seed of the probes.", limits=(0, 2**31 - 1), advanced=True)
+    seed: int = seed_parameter("Seed of the probes.")
 
 
 def _resolve_study(

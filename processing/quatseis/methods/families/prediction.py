@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from quatseis.algebra.fx import Domain
-from quatseis.algebra.prediction import Predictor, SecondPass
-from quatseis.algebra.quaternion import Side
+from quatseis.algebra.filters.fx import Domain
+from quatseis.algebra.filters.prediction import Predictor, SecondPass
+from quatseis.algebra.filters.quaternion import Side
 from quatseis.context import Context
 from quatseis.data.gather import Gather, Result
 from quatseis.errors import ParameterError, TooFewTracesError

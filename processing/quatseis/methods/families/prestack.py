@@ -11,7 +11,8 @@ from quatseis.algebra.levels import live_traces
 from quatseis.algebra.moveout import correct
 from quatseis.context import Context
 from quatseis.data import positions
-from quatseis.data.gather import Gather, Relaid, Result, Samples
+from quatseis.data.arrays import Samples
+from quatseis.data.gather import Gather, Relaid, Result
 from quatseis.errors import DataError, ParameterError
 from quatseis.methods.binning import (
     BinParameters,

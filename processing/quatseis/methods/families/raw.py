@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from quatseis.algebra.trace_flags import FLAGS
+from quatseis.algebra.raw.trace_flags import FLAGS
 from quatseis.data.gather import Result
 from quatseis.methods.declaration import Method
 from quatseis.methods.raw import editing, flattening, picks, rotation

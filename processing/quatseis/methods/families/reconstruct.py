@@ -7,7 +7,8 @@ import numpy as np
 from quatseis.algebra.levels import live_traces
 from quatseis.algebra.scores import energy, pick_traces, quality_db
 from quatseis.context import Context
-from quatseis.data.gather import Gather, Mask, Result
+from quatseis.data.arrays import Mask
+from quatseis.data.gather import Gather, Result
 from quatseis.errors import ParameterError, TooFewTracesError
 from quatseis.methods.declaration import Inputs, Method
 from quatseis.methods.denoiser import Denoiser, DenoiserParameters

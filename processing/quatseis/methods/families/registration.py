@@ -7,7 +7,6 @@ import numpy as np
 
 from quatseis.algebra.registration import stages
 from quatseis.algebra.registration.traces import (
-    Real,
     Traces,
     average_ratio,
     interval_ratio,
@@ -15,7 +14,8 @@ from quatseis.algebra.registration.traces import (
     warp_traces,
 )
 from quatseis.context import Context
-from quatseis.data.gather import Gather, Result, Samples
+from quatseis.data.arrays import Real, Samples
+from quatseis.data.gather import Gather, Result
 from quatseis.errors import ParameterError
 from quatseis.methods.declaration import Inputs, Method
 from quatseis.methods.registration import checks
@@ -28,6 +28,7 @@ from quatseis.methods.registration.parameters import (
 from quatseis.methods.scaling import period_of
 
 _FAMILY = "Registration"
+_PANELS = "PP", "Warped PS"
 _CITATION = "Gao (2017), SAIG 18, chapter 2"
 _SIGNS = {"auto": (1, -1), "same": (1,), "reversed": (-1,)}
 _CORRELATED_PERIODS = 4
@@ -166,6 +167,7 @@ METHODS = (
         admit=_admit_stacks,
         task="register",
         page="registration",
+        panels=_PANELS,
         inputs=("ps",),
         is_global=True,
         prepares=True,
@@ -182,6 +184,7 @@ METHODS = (
         _refine,
         task="register",
         page="registration",
+        panels=_PANELS,
         inputs=("ps", "warp"),
         is_global=True,
         prepares=True,
@@ -197,6 +200,7 @@ METHODS = (
         _apply,
         task="register",
         page="registration",
+        panels=_PANELS,
         inputs=("ps", "warp"),
         is_global=True,
         prepares=True,

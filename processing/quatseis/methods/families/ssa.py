@@ -6,16 +6,17 @@ from typing import Any, Literal
 
 import numpy as np
 
-from quatseis.algebra.fx import Domain
-from quatseis.algebra.hankel import HankelOperator, as_complex_blocks, hankel_shape
+from quatseis.algebra.filters.fx import Domain
+from quatseis.algebra.filters.hankel import HankelOperator, as_complex_blocks, hankel_shape
+from quatseis.algebra.filters.quaternion import Side
+from quatseis.algebra.filters.rank import RankReducer, Solver
 from quatseis.algebra.levels import peak_amplitude
-from quatseis.algebra.quaternion import Side
-from quatseis.algebra.rank import RankReducer, Solver
 from quatseis.context import Context
 from quatseis.data.gather import Gather, Result
+from quatseis.data.limits import describe_shape
 from quatseis.errors import TooFewTracesError
 from quatseis.methods.declaration import Inputs, Method, Schedule
-from quatseis.methods.parameters import parameter
+from quatseis.methods.parameters import parameter, seed_parameter
 from quatseis.methods.patched import (
     Patch,
     PatchedParameters,
@@ -58,9 +59,7 @@ class SsaParameters(PatchedParameters):
     max_rank: int = parameter(
         6, "The most that an automatic rank keeps.", limits=(1, 100), usual=(1, 12), advanced=True
     )
-    seed: int = parameter(
-        0, "Seed of the fast solvers' start.", limits=(0, 2**31 - 1), usual=(0, 9), advanced=True
-    )
+    seed: int = seed_parameter("Seed of the fast solvers' start.")
 
 
 class QuaternionSsaParameters(SsaParameters):
@@ -96,7 +95,7 @@ class _Variant:
         )
         patch = patch_shape(gather, resolved)
         reducer = self.reducer(gather, resolved, patch[:-1])
-        width, traces = reducer.shape.width, " × ".join(map(str, patch[:-1]))
+        width, traces = reducer.shape.width, describe_shape(patch[:-1])
         if reducer.rank > width or (reducer.automatic and width < 2):
             raise TooFewTracesError(
                 f"rank={parameters.rank} needs more traces than the {traces} of a patch, which "

@@ -6,17 +6,25 @@ from typing import Literal
 import numpy as np
 from pydantic import field_validator
 
-from quatseis.algebra.fx import band_bins
+from quatseis.algebra.filters.fx import band_bins
 from quatseis.algebra.levels import live_traces
 from quatseis.algebra.tensors.completion import Penalty, Settings, empty_slices
 from quatseis.algebra.tensors.volumes import complete_volume, denoise_volume
 from quatseis.algebra.tensors.windows import windows_of
 from quatseis.context import Context
 from quatseis.data.gather import Gather, Result
+from quatseis.data.limits import describe_shape
 from quatseis.errors import ParameterError, TooFewTracesError
 from quatseis.methods.declaration import Inputs, Method, shape_hint
-from quatseis.methods.parameters import format_value, parameter
-from quatseis.methods.patched import Patch, PatchedParameters, PatchRules, check_memory
+from quatseis.methods.parameters import format_value, parameter, seed_parameter
+from quatseis.methods.patched import (
+    Patch,
+    PatchedParameters,
+    PatchRules,
+    check_memory,
+    overlap_parameter,
+    patch_parameter,
+)
 from quatseis.methods.scaling import Gain, ScaledParameters, gain_parameter, period_of
 from quatseis.methods.wrappers import FilterParameters
 
@@ -28,24 +36,13 @@ _REJECTED_BELOW = 0.5
 
 
 class TensorParameters(ScaledParameters):
-    patch: tuple[int, ...] | Literal["auto"] | None = parameter(
-        "auto",
-        "Patch size on each axis, time last. Smaller patches follow curved events; larger "
-        "ones remove more noise.",
-        unit="traces, samples",
-        limits=(1, 2**31),
-        none_means="whole gather",
-    )
+    patch: tuple[int, ...] | Literal["auto"] | None = patch_parameter()
     gain: Gain = gain_parameter("none")
-    overlap: float = parameter(
-        0.5, "Fraction of a patch shared with its neighbour.", limits=(0, 0.9), advanced=True
-    )
+    overlap: float = overlap_parameter()
     iterations: int = parameter(
         50, "The most for each patch.", limits=(1, 10_000), usual=(10, 200), advanced=True
     )
-    seed: int = parameter(
-        0, "Seed of the random draws.", limits=(0, 2**31 - 1), usual=(0, 9), advanced=True
-    )
+    seed: int = seed_parameter("Seed of the random draws.")
 
 
 class CpParameters(TensorParameters, FilterParameters):
@@ -90,11 +87,6 @@ class CompletionParameters(TensorParameters):
         "printed is the published algorithm: no power iteration, and weights in the data's units.",
         advanced=True,
     )
-
-    @field_validator("rank", mode="before")
-    @classmethod
-    def _take_one_number(cls, value: object) -> object:
-        return [value] if isinstance(value, int | float) else value
 
     @field_validator("penalty", mode="before")
     @classmethod
@@ -144,7 +136,7 @@ def _resolve_cp(gather: Gather, parameters: CpParameters, context: Context) -> C
     check_memory(size, 1, lambda space: 8 * rank * math.prod(space))
     if 2 * rank * sum(size) > math.prod(size):
         context.notify(
-            f"rank={rank} can fit most of a patch of {' × '.join(map(str, size))}, noise and all. "
+            f"rank={rank} can fit most of a patch of {describe_shape(size)}, noise and all. "
             "Use a lower rank or a larger patch."
         )
     return resolved
@@ -185,7 +177,7 @@ def _resolve_completion(
     if all(rank >= n for rank, n in zip(ranks, size, strict=False)):
         raise TooFewTracesError(
             f"rank={format_value(ranks)} reduces no axis of a patch of "
-            f"{' × '.join(map(str, size[:-1]))} traces. Use a lower rank, or more traces."
+            f"{describe_shape(size[:-1])} traces. Use a lower rank, or more traces."
         )
     check_memory(size, 1, lambda space: 128 * math.prod(space))
     for axis, places in zip(gather.axes, empty_slices(np.asarray(live.any(axis=0))), strict=True):

@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from typing import Any, Literal, Self
 
-from pydantic import field_validator
-
 from quatseis.algebra.monogenic.filters import DEFAULT_SIGMA, FilterKind
 from quatseis.algebra.monogenic.grid import Border
 from quatseis.errors import ParameterError
@@ -109,11 +107,6 @@ class MonogenicParameters(Parameters):
         "Largest departure from the mean, which sets what is silent and what is a corner", 0
     )
     noise: Statistic = _statistic("Median amplitude at phase congruency's shortest scale", 0)
-
-    @field_validator("spacing", "mean", "peak", "noise", mode="before")
-    @classmethod
-    def _one_number_is_a_list(cls, value: Any) -> Any:
-        return (value,) if isinstance(value, int | float) else value
 
     @classmethod
     def checked(cls, values: Mapping[str, Any], owner: str) -> Self:

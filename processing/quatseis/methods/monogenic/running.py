@@ -12,7 +12,8 @@ from quatseis.algebra.monogenic.analysis import Analysis, Contribution, Settings
 from quatseis.algebra.monogenic.filling import missing_samples
 from quatseis.algebra.monogenic.tiles import Tile, automatic_sides, grown, plan_tiles, within
 from quatseis.context import Context
-from quatseis.data.gather import Box, Gather, Mask, Result, Samples, intersect
+from quatseis.data.arrays import Mask, Samples
+from quatseis.data.gather import Box, Gather, Result, intersect
 from quatseis.methods.declaration import Inputs
 from quatseis.methods.monogenic import planning
 from quatseis.methods.monogenic.catalogue import CATALOGUE

@@ -5,9 +5,10 @@ from typing import Literal
 import numpy as np
 from pydantic import field_validator
 
-from quatseis.algebra.trace_flags import FLAGS, flag_traces
+from quatseis.algebra.raw.trace_flags import FLAGS, flag_traces
 from quatseis.context import Context
-from quatseis.data.gather import Gather, Mask, Result, Revised
+from quatseis.data.arrays import Mask
+from quatseis.data.gather import Gather, Result, Revised
 from quatseis.data.picks import bridged
 from quatseis.data.sensor import Sensor
 from quatseis.errors import ParameterError

@@ -4,10 +4,10 @@ from typing import Literal
 
 import numpy as np
 
-from quatseis.algebra.picking import pick_first_breaks
+from quatseis.algebra.raw.picking import pick_first_breaks
 from quatseis.context import Context
+from quatseis.data.arrays import Floats
 from quatseis.data.gather import Gather, Revised
-from quatseis.data.picks import Times
 from quatseis.errors import ParameterError
 from quatseis.methods.declaration import Inputs
 from quatseis.methods.parameters import parameter
@@ -40,7 +40,7 @@ class FirstBreakParameters(PickParameters):
         return True
 
 
-def automatic_picks(gather: Gather, context: Context) -> Times:
+def automatic_picks(gather: Gather, context: Context) -> Floats:
     if len(gather.times) < _SHORTEST_RECORD:
         raise ParameterError(
             f"Picking first breaks takes traces of at least {_SHORTEST_RECORD} samples, and these "
@@ -52,7 +52,7 @@ def automatic_picks(gather: Gather, context: Context) -> Times:
     return np.asarray(gather.start_time + gather.dt * samples)
 
 
-def header_picks(gather: Gather, word: str, unit: str) -> Times:
+def header_picks(gather: Gather, word: str, unit: str) -> Floats:
     """A zero stands for no pick."""
     picks = word_seconds(gather, word, unit, 'Give the word that holds the picks, or "auto".')
     picks[picks == 0] = np.nan
@@ -62,7 +62,7 @@ def header_picks(gather: Gather, word: str, unit: str) -> Times:
     return picks
 
 
-def check_within_record(gather: Gather, picks: Times, name: str, remedy: str) -> None:
+def check_within_record(gather: Gather, picks: Floats, name: str, remedy: str) -> None:
     first, last = gather.times[[0, -1]]
     outside = picks[(picks < first - gather.dt) | (picks > last + gather.dt)]
     if outside.size:

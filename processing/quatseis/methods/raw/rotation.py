@@ -8,15 +8,16 @@ import numpy as np
 from pydantic import ValidationInfo, field_validator
 
 from quatseis.algebra.levels import live_traces
-from quatseis.algebra.orientation import arrival_azimuths, arrival_tilts, linearity, turn
-from quatseis.algebra.picking import arrival_period, windows_at
+from quatseis.algebra.raw.orientation import arrival_azimuths, arrival_tilts, linearity, turn
+from quatseis.algebra.raw.picking import arrival_period, windows_at
 from quatseis.context import Context
-from quatseis.data.gather import Gather, Mask, Revised, Samples
+from quatseis.data.arrays import Floats, Mask, Samples
+from quatseis.data.gather import Gather, Revised
 from quatseis.data.sensor import PRESSURE_CODE, ROTATED_CODES, Sensor
 from quatseis.errors import ParameterError
 from quatseis.methods.declaration import Inputs
 from quatseis.methods.parameters import parameter
-from quatseis.methods.raw.bearings import Floats, degrees_of, radial_azimuths
+from quatseis.methods.raw.bearings import degrees_of, radial_azimuths
 from quatseis.methods.raw.traces import list_traces
 from quatseis.methods.raw.words import as_number, split_word
 from quatseis.methods.scaling import period_of

@@ -9,7 +9,8 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator
 
-from quatseis.data.gather import Gather, Mask
+from quatseis.data.arrays import Mask
+from quatseis.data.gather import Gather
 from quatseis.errors import ParameterError
 from quatseis.methods.parameters import parameter
 

@@ -5,7 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from quatseis.data.gather import Gather, Mask
+from quatseis.data.arrays import Mask
+from quatseis.data.gather import Gather
 from quatseis.data.headers import parse_word
 from quatseis.errors import ParameterError
 

@@ -3,9 +3,10 @@
 import numpy as np
 
 from quatseis.algebra.registration.stages import Fit, Tie
-from quatseis.algebra.registration.traces import Real, Traces
+from quatseis.algebra.registration.traces import Traces
 from quatseis.context import Context
-from quatseis.data.gather import Gather, Mask
+from quatseis.data.arrays import Mask, Real
+from quatseis.data.gather import Gather
 from quatseis.errors import DataError, ParameterError, TooFewTracesError
 from quatseis.methods.registration.parameters import FitParameters, RegisterParameters
 

@@ -2,8 +2,6 @@
 
 from typing import Any, Literal
 
-from pydantic import field_validator
-
 from quatseis.methods.parameters import Parameters, parameter
 
 
@@ -78,11 +76,6 @@ class FitParameters(PairParameters):
         advanced=True,
     )
     lateral: tuple[int, ...]
-
-    @field_validator("lateral", mode="before")
-    @classmethod
-    def _take_one_number(cls, value: object) -> object:
-        return [value] if isinstance(value, int | float) else value
 
 
 class RegisterParameters(FitParameters):

@@ -1,0 +1,1 @@
+"""The f-x, f-k and rank-reduction filters, on frequency slices."""

@@ -1,0 +1,1 @@
+"""What raw records need: first breaks, orientation and bad traces."""

@@ -1,0 +1,87 @@
+"""The part of each gather that an export keeps."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from quatseis.data.arrays import Samples
+from quatseis.data.gather import Box, Gather
+from quatseis.engine.pool import RunContext
+from quatseis.errors import ParameterError
+from quatseis.formats.options import WriteOptions
+from quatseis.formats.survey import Survey
+from quatseis.formats.timing import delay_units
+
+
+@dataclass(frozen=True)
+class Crop:
+    """`start_time` is None where every trace keeps its own."""
+
+    space: Box
+    samples: int
+    start_time: float | None
+    ensemble_traces: int | None
+
+    @classmethod
+    def of(
+        cls,
+        survey: Survey,
+        gather: Gather,
+        samples: int,
+        options: WriteOptions,
+        context: RunContext,
+    ) -> "Crop":
+        """`gather` is the first to be written, and `samples` its traces' length if uncropped."""
+        bounds = options.crop_traces or ()
+        space = tuple(
+            slice(first - 1, last) for first, last in zip(bounds[::2], bounds[1::2], strict=True)
+        )
+        if not space and not options.crop_time:
+            return cls((), samples, None, None)
+        if len(space) > len(gather.space):
+            raise ParameterError(
+                f"crop_traces gives {len(space)} ranges, and the gathers have {len(gather.space)} "
+                "spatial axes. Give a first and a last position for each."
+            )
+        kept = np.empty(gather.space, bool)[space].shape
+        ensemble = min(kept[-1], 2**13) if space else None
+        if not options.crop_time:
+            return cls(space, samples, None, ensemble)
+        top, bottom = ((time - gather.start_time) / gather.dt for time in options.crop_time)
+        first, last = (
+            math.ceil(max(top, 0) - 1e-6),
+            math.floor(min(bottom, len(gather.times) - 1) + 1e-6),
+        )
+        if first > last:
+            raise ParameterError(
+                f"crop_time holds no sample. The traces run from {gather.times[0]:g} to "
+                f"{gather.times[-1]:g} s."
+            )
+        # The delay word counts whole units, so the crop starts on a sample that it can state.
+        file = survey.files[0]
+        unit = (
+            1e-3
+            if options.container == "su"
+            else float(delay_units(file.binary, file.headers).max())
+        )
+        counts = gather.times[first::-1] / unit
+        earlier = int(np.argmax(np.abs(counts - np.round(counts)) < 1e-6))
+        start = float(gather.times[first - earlier])
+        if earlier or abs(counts[0] - round(counts[0])) > 1e-6:
+            context.notify(
+                f"The crop starts at {1e3 * start:g} ms, as the delay word counts steps of "
+                f"{1e3 * unit:g} ms."
+            )
+        return cls(space, last - first + earlier + 1, start, ensemble)
+
+    def cut(self, rows: Samples, firsts: np.ndarray) -> Samples:
+        """Take each row's samples from its first on, with zeros where it has none."""
+        if not firsts.any() and rows.shape[1] >= self.samples:
+            return rows[:, : self.samples]
+        out = np.zeros((len(rows), self.samples), np.float32)
+        for first in np.unique(firsts).tolist():
+            part = rows[firsts == first, max(first, 0) : max(first + self.samples, 0)]
+            lead = min(max(-first, 0), self.samples)
+            out[firsts == first, lead : lead + part.shape[1]] = part
+        return out

@@ -1,0 +1,72 @@
+"""Runs a script's own function over the gathers of a survey, and writes its results."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from quatseis.algebra.levels import peak_amplitude
+from quatseis.data.gather import Gather
+from quatseis.engine.exporting.output_files import OutputFiles, Processed, kinds_of
+from quatseis.engine.pool import RunContext
+from quatseis.errors import OutputError, ParameterError, QuatseisError
+from quatseis.formats.options import WriteOptions
+from quatseis.formats.outputs import Outputs
+from quatseis.formats.survey import Survey
+from quatseis.formats.writer import OutputForm
+
+
+def planned_files(survey: Survey, directory: Path, options: WriteOptions) -> tuple[list[Path], int]:
+    """The files that any export writes, and their size where that is known beforehand."""
+    if not (kinds := kinds_of(options)):
+        raise ParameterError(
+            "Nothing is to be written. Ask for the result, the removed noise or both."
+        )
+    if survey.options.tile and (options.crop_traces or options.order != "input"):
+        raise ParameterError("Tiles overlap, so they take no crop_traces or order. Use select.")
+    forms = [OutputForm(file, options, survey.sample_count, survey.dt, ()) for file in survey.files]
+    is_cut = options.crop_traces or options.crop_time or survey.options.select
+    size = (not is_cut) * len(kinds) * sum(form.stride * form.source.frame.count for form in forms)
+    return [directory / form.file_name(kind) for form in forms for kind in kinds], size
+
+
+def export_survey(
+    survey: Survey,
+    process: Callable[[Gather], Processed],
+    wording: Sequence[str],
+    directory: Path,
+    options: WriteOptions,
+    context: RunContext,
+) -> list[Path]:
+    """Write one file for each input and each kind of output, or nothing at all."""
+    targets, size = planned_files(survey, directory, options)
+    with Outputs(targets, [file.path for file in survey.files], options.overwrite, size) as outputs:
+        files = OutputFiles(survey, outputs, directory, options, [wording], context)
+        for index in range(len(survey)):
+            placed = survey.load(index, context.notify)
+            files.write(placed, _checked(process, placed.gather, context))
+        files.finish(pass_through=True)
+    return outputs.targets
+
+
+def _checked(
+    process: Callable[[Gather], Processed], gather: Gather, context: RunContext
+) -> Processed:
+    try:
+        result = process(gather)
+    except QuatseisError as error:
+        if not gather.label:
+            raise
+        raise type(error)(f"At {gather.label}: {error}") from None
+    if result.after.shape != result.before.samples.shape:
+        raise OutputError(
+            f"The result is shaped {result.after.shape} and the gather {gather.samples.shape}. "
+            "Only results on the input's traces and times can be written under its headers."
+        )
+    if len(result.before.headers) != len(gather.headers):
+        raise OutputError(
+            "The result has no trace headers. Give apply the gather, not its samples."
+        )
+    if not np.isfinite(peak_amplitude(result.after)):
+        context.notify("The result holds NaN or infinite samples, which were written as zeros.")
+    return result

@@ -1,0 +1,1 @@
+"""One step on one gather: its further inputs, what wraps it, and its warnings."""

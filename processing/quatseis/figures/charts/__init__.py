@@ -1,0 +1,1 @@
+"""Charts as plain data. `catalogue` names those that a viewer can show."""

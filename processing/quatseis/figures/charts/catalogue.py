@@ -1,0 +1,48 @@
+"""Every chart by its viewer's name, for the docks, figures and reports alike."""
+
+from quatseis.data.gather import intersect
+from quatseis.engine.pool import RunContext
+from quatseis.engine.view import Viewer
+from quatseis.figures.charts import blending, checks, registration, weights, window
+from quatseis.figures.charts.fold import fold_map
+from quatseis.figures.charts.registration import Builder
+from quatseis.figures.charts.sheet import Sheet
+from quatseis.figures.scene import Scene
+
+_CHARTS: dict[Viewer, tuple[str, Builder]] = {
+    "spectrum": ("Spectrum", window.spectrum),
+    "fk": ("f-k spectrum", window.fk),
+    "hodogram": ("Hodogram", window.hodogram),
+    "singular": ("Singular values", window.singular),
+    "headers": ("Header graph", window.header_graph),
+    "leakage": ("Leakage", checks.leakage),
+    "removal": ("Energy removed", checks.removal),
+    "fidelity": ("Vector fidelity", checks.fidelity),
+    "scores": ("Signal to noise", checks.scores),
+    "traces": ("Trace levels", checks.traces),
+    "fold": ("Fold map", fold_map),
+    "firing": ("Firing times", blending.firing),
+    "convergence": ("Misfit and quality", blending.convergence),
+    "residual": ("Re-blended residual", blending.residual),
+    "planning": ("Quality against time saved", blending.planning),
+    "weights": ("Map of weights", weights.weight_map),
+    "trace-weights": ("Weight of each trace", weights.weight_by_trace),
+    "coverage": ("Offsets and azimuths", weights.coverage),
+    "pp-ps": ("PP and PS in their own times", registration.own_times),
+    "warped": ("PP beside warped PS", registration.beside),
+    "interleaved": ("PP and warped PS interleaved", registration.interleaved),
+    "vp-vs": ("Interval and average Vp/Vs", registration.ratios),
+    "vp-vs-scan": ("Scan of constant Vp/Vs", registration.scan),
+    "correlation": ("Local correlation", registration.correlations),
+    "warp-cost": ("Cost of the warp", registration.costs),
+}
+TITLES: dict[Viewer, str] = {
+    "gather": "Gather or slices",
+    **{viewer: title for viewer, (title, _) in _CHARTS.items()},
+}
+
+
+def sheet_of(scene: Scene, viewer: Viewer, context: RunContext) -> Sheet:
+    if box := scene.computed and intersect(scene.window, scene.computed):
+        return _CHARTS[viewer][1](scene, box, context)
+    return Sheet(note="The window has not been computed yet")

@@ -1,0 +1,207 @@
+"""Charts that check a result, or the traces that went into it, along one section."""
+
+import contextlib
+
+import numpy as np
+
+from quatseis.algebra.scores import share_removed
+from quatseis.algebra.similarity import local_mean
+from quatseis.data.arrays import Indices, Numbers, Samples
+from quatseis.data.gather import Box
+from quatseis.engine.assessing import NO_CROSSTALK_DB, Filtering, motion_rows, true_snr
+from quatseis.engine.pool import RunContext
+from quatseis.engine.view import Side, Span
+from quatseis.errors import ParameterError
+from quatseis.figures.charts.sheet import Chart, Curve, Sheet
+from quatseis.figures.colours import ROLES, SERIES, table
+from quatseis.figures.raster import shrink
+from quatseis.figures.scene import Scene
+from quatseis.methods.scaling import period_of
+from quatseis.qc.fidelity import motion_change
+from quatseis.qc.leakage import leakage_map, removal_map, typical_leakage
+from quatseis.qc.risk import power, ratio_db
+from quatseis.qc.traces import reversed_traces, uneven_steps
+
+_SCORED_BANDS = 30
+# At frequencies with less signal than this, a ratio is chance.
+_FAINTEST_SIGNAL = 0.04
+_MOST_PIXELS = 600
+_MOST_LISTED = 6
+_NO_RESULT = Sheet(note="This check needs a flow that ends in a filter")
+
+
+def _section(scene: Scene, side: Side, box: Box) -> Samples:
+    """(component, trace, time), on the window's line nearest to the selected trace."""
+    index: list[int | slice] = [*scene.position_within(box)]
+    index[scene.section_axis], index[-1] = box[scene.section_axis], box[-1]
+    return scene.samples(side, (slice(None), *index))
+
+
+def _traces(scene: Scene, box: Box) -> tuple[Numbers, Span]:
+    part = box[scene.section_axis]
+    return np.arange(part.start + 1.0, part.stop + 1), (part.start + 0.5, part.stop + 0.5)
+
+
+def _map(scene: Scene, box: Box, title: str, values: Samples) -> tuple[Chart]:
+    """(trace, time) values from 0 to 1."""
+    top, bottom = scene.extent(-1, box)
+    image = table("viridis")[(255 * shrink(values.T, _MOST_PIXELS)).astype(np.uint8)]
+    ranges = _traces(scene, box)[1], (1e3 * top, 1e3 * bottom)
+    return (Chart(title, "Trace", "Time (ms)", *ranges, image=image, downward=True),)
+
+
+def leakage(scene: Scene, box: Box, context: RunContext) -> Sheet:
+    if len(scene.sides) == 1:
+        return _NO_RESULT
+    before, after, removed = (_section(scene, side, box)[scene.component] for side in scene.sides)
+    leaked = leakage_map(after, removed, period_of(scene.gather, context))
+    note = (
+        f"{_where(scene, box)}. Leakage {typical_leakage(leaked, before):.2f}; noise alone gives "
+        "up to about 0.4"
+    )
+    return Sheet((_map(scene, box, "", leaked),), note, ("viridis", (0, 1), "Leakage"))
+
+
+def removal(scene: Scene, box: Box, context: RunContext) -> Sheet:
+    if len(scene.sides) == 1:
+        return _NO_RESULT
+    before, removed = (_section(scene, side, box) for side in ("before", "difference"))
+    period, names, rows, worst = period_of(scene.gather, context), scene.gather.components, [], []
+    for name, had, lost in zip(names, before, removed, strict=True):
+        title = f"{name * (len(names) > 1)} {share_removed(had, had - lost):.0%}".strip()
+        rows.append(_map(scene, box, title, removal_map(had, lost, period)))
+        shares = 10 ** (np.nan_to_num(_levels(lost) - _levels(had), nan=-np.inf) / 10)
+        worst.append((shares.max(), box[scene.section_axis].start + shares.argmax() + 1, name))
+    share, trace, name = max(worst)
+    whose = f" of {name}" * (len(names) > 1)
+    note = f"{_where(scene, box)}. Trace {trace}{whose} lost most: {share:.0%}"
+    return Sheet(tuple(rows), note, ("viridis", (0, 1), "Share of the energy removed"))
+
+
+def _where(scene: Scene, box: Box) -> str:
+    return scene.window_text(box) + ", on one section" * (len(box) > 2)
+
+
+def scores(scene: Scene, box: Box, context: RunContext) -> Sheet:
+    if len(scene.sides) == 1 or scene.after is None:
+        return _NO_RESULT
+    notes, curves, count = [], [], box[-1].stop - box[-1].start
+    frequencies = np.fft.rfftfreq(count, scene.gather.dt)
+    width = max(1, len(frequencies) // _SCORED_BANDS)
+
+    had = local_mean(power(scene.samples("before", (slice(None), *box))).sum(axis=0), [width])
+
+    def add(name: str, signal: Numbers, error: Numbers, role: str, dots: bool) -> None:
+        top, bottom = (local_mean(power.sum(axis=0), [width]) for power in (signal, error))
+        ratios = np.array([ratio_db(*pair) for pair in zip(top, bottom, strict=True)])
+        every = slice(None, None, width if dots else 1)
+        ratios[top < _FAINTEST_SIGNAL * had] = np.nan
+        curves.append(Curve(frequencies[every], ratios[every], ROLES[role], name, dots=dots))
+
+    try:
+        estimate = Filtering.of(scene.after, scene.recipe, context).estimate(box, context)
+        add("Before", estimate.signal, estimate.noise, "before", False)
+        add("After", estimate.signal, estimate.error, "after", False)
+        notes.append(
+            f"An estimate, for random noise: {estimate.before_db:z.1f} dB before and "
+            f"{estimate.after_db:z.1f} dB after"
+        )
+    except ParameterError as error:
+        notes.append(f"No estimate. {error}".rstrip("."))
+    if reference := scene.reference:
+        ratios = [
+            true_snr(reference, each.gather.samples, box) for each in (scene.before, scene.after)
+        ]
+        truth = reference.samples[:, *box]
+        for side in scene.sides[:2]:
+            add(
+                "",
+                power(truth),
+                power(truth - scene.samples(side, (slice(None), *box))),
+                side,
+                True,
+            )
+        notes.append(f"True (dots): {ratios[0]:z.1f} dB before and {ratios[1]:z.1f} dB after")
+    chart = Chart(
+        "",
+        "Frequency (Hz)",
+        "Signal to noise (dB)",
+        (0, 0.5 / scene.gather.dt),
+        (-15, 35),
+        tuple(curves),
+    )
+    return Sheet(((chart,),) if curves else (), ". ".join([scene.window_text(box), *notes]))
+
+
+def _stacked(title: str, span: Span, least: float, *curves: Curve) -> tuple[Chart]:
+    values = np.concatenate([curve.y for curve in curves])
+    reach = 1.3 * max(least, np.abs(values[np.isfinite(values)]).max(initial=0))
+    return (Chart(title, "Trace", "", span, (-reach, reach), curves),)
+
+
+def fidelity(scene: Scene, box: Box, context: RunContext) -> Sheet:
+    rows = motion_rows(scene.gather)
+    if len(scene.sides) == 1 or scene.after is None or not rows:
+        return _NO_RESULT if rows else Sheet(note="Vector fidelity needs two or more components")
+    motions = {side: _section(scene, side, box)[rows] for side in scene.sides[:2]}
+    change = motion_change(motions["before"], motions["after"], period_of(scene.gather, context))
+    traces, span = _traces(scene, box)
+    titles = {
+        "Change in azimuth (°)": 5,
+        "Change in incidence (°)": 5,
+        "Change in rectilinearity": 0.05,
+    }
+    charts = [
+        _stacked(title, span, least, Curve(traces, values, ROLES["difference"], dots=True))
+        for (title, least), values in zip(titles.items(), change, strict=True)
+    ]
+    note = f"{_where(scene, box)}. Of each trace's strongest event"
+    with contextlib.suppress(ParameterError):
+        levels = Filtering.of(scene.after, scene.recipe, context).crosstalk_db(box, context)
+        crossed = [
+            f"{name} {level:.0f} dB" for name, level in levels.items() if level > NO_CROSSTALK_DB
+        ]
+        note += f". Crosstalk into {', '.join(crossed)}" if crossed else ". No crosstalk"
+    if len(rows) == 2:
+        return Sheet(tuple(charts[1:]), note)
+    ratios = [
+        Curve(traces, _levels(m[1]) - _levels(m[0]), ROLES[side], scene.side_title(side))
+        for side, m in motions.items()
+    ]
+    first, second = (scene.gather.components[row] for row in rows[:2])
+    return Sheet((*charts, _stacked(f"{second} over {first} energy (dB)", span, 3, *ratios)), note)
+
+
+def _levels(traces: Samples) -> Numbers:
+    """In dB, and NaN for a dead trace."""
+    power = np.square(traces, dtype=np.float64).mean(axis=-1)
+    return np.asarray(10 * np.log10(np.where(power > 0, power, np.nan)))
+
+
+def traces(scene: Scene, box: Box, _: RunContext) -> Sheet:
+    section, (numbers, span) = _section(scene, "before", box), _traces(scene, box)
+    levels, names, part = _levels(section), scene.gather.components, box[scene.section_axis]
+    if np.isnan(levels).all():
+        return Sheet(note="Every trace in the window is dead")
+    levels -= np.nanmax(levels)
+    found: dict[str, Indices] = {}
+    for name, line, level in zip(names, section, levels, strict=True):
+        found[f"Dead in {name}"] = part.start + np.flatnonzero(np.isnan(level))
+        found[f"Perhaps reversed in {name}"] = part.start + reversed_traces(line)
+    axis = scene.gather.axes[scene.section_axis]
+    found[f"Uneven {axis.name} at"] = np.intersect1d(
+        uneven_steps(axis), np.arange(part.start, part.stop)
+    )
+    notes = [
+        f"{what}: {', '.join(map(str, places[:_MOST_LISTED] + 1))}"
+        + f" and {len(places) - _MOST_LISTED} more" * (len(places) > _MOST_LISTED)
+        for what, places in found.items()
+        if len(places)
+    ]
+    curves = tuple(Curve(numbers, *each) for each in zip(levels, SERIES, names, strict=False))
+    chart = Chart(
+        "", "Trace", "RMS level before (dB)", span, (min(np.nanmin(levels), -10) - 3, 3), curves
+    )
+    return Sheet(
+        ((chart,),), ". ".join(notes) or "No dead, reversed or unevenly spaced trace found"
+    )

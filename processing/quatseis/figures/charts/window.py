@@ -1,0 +1,241 @@
+"""Charts of the window in view: spectra, hodograms, singular values and header graphs."""
+
+import itertools
+
+import numpy as np
+
+from quatseis.algebra.scores import share_removed
+from quatseis.data.arrays import Numbers, Samples
+from quatseis.data.gather import Box
+from quatseis.data.headers import Headers
+from quatseis.engine.attributes import AttributeResult
+from quatseis.engine.pool import RunContext
+from quatseis.engine.steps.running import working_input
+from quatseis.engine.view import Span
+from quatseis.figures.charts.sheet import Chart, Curve, Sheet
+from quatseis.figures.colours import ROLES, table
+from quatseis.figures.raster import shrink
+from quatseis.figures.scene import Scene
+from quatseis.methods.scaling import period_of
+from quatseis.qc.polarization import polarization
+from quatseis.qc.spectra import decibels, fk_spectrum, power_spectrum
+
+FK_COLOURS, FK_RANGE_DB = "magma", 60
+_FK_SHOWN_DB = 45
+_SPECTRUM_RANGE_DB = 70
+_MOST_FK_PIXELS = 400
+_MOST_GRAPHED = 2000
+_MOST_HODOGRAM_SAMPLES = 400
+_HODOGRAM_PERIODS = 3
+
+
+def _windows(scene: Scene, box: Box) -> tuple[list[Samples], int | None, str]:
+    """Each side's samples, the component to transform (None for all) and its name."""
+    together = scene.view.quaternion_spectra
+    components = slice(None) if together else slice(scene.component, scene.component + 1)
+    windows = [scene.samples(side, (components, *box)) for side in scene.sides]
+    if scene.region and not scene.region.is_rectangle and scene.region.box(scene.gather):
+        windows = [window * scene.region.weights(scene.gather, box) for window in windows]
+    name = "Quaternion" if together else scene.gather.components[scene.component]
+    return windows, None if together else 0, name if len(scene.gather.components) > 1 else ""
+
+
+def _scale(scene: Scene, result: AttributeResult) -> Sheet:
+    """The filter of the attributes, over the spectrum that it picks from."""
+    box, gather = scene.window, scene.gather
+    if result.on_slices:
+        step, label, axis = 1.0, f"Cycles per {gather.axes[1].name}", 2
+    else:
+        step, label, axis = gather.dt, "Frequency (Hz)", -1
+        box = box if box[-1].stop - box[-1].start > 1 else (*box[:-1], gather.whole[-1])
+    window = scene.samples("before", (slice(scene.component, scene.component + 1), *box))
+    at, power = power_spectrum(np.moveaxis(window, axis, -1), step, 0)
+    cycles, gains = result.response
+    curves = (
+        Curve(at, decibels(power, power.max()), ROLES["before"], scene.side_name("before")),
+        Curve(cycles / step, decibels(np.square(gains, dtype=float), 1), ROLES["after"], "Filter"),
+    )
+    chart = Chart("", label, "Power (dB)", (0, 0.5 / step), (-50, 5), curves)
+    return Sheet(((chart,),), scene.window_text(box))
+
+
+def spectrum(scene: Scene, box: Box, _: RunContext) -> Sheet:
+    if isinstance(scene.after, AttributeResult):
+        return _scale(scene, scene.after)
+    if box[-1].stop - box[-1].start < 2:
+        return Sheet(note="A time slice has no frequencies. Show the sections too")
+    windows, component, name = _windows(scene, box)
+    spectra = [power_spectrum(window, scene.gather.dt, component) for window in windows]
+    frequencies, reference = spectra[0][0], spectra[0][1].max()
+    curves = tuple(
+        Curve(
+            frequencies,
+            decibels(power, reference),
+            ROLES[side],
+            scene.side_name(side),
+        )
+        for side, (_, power) in zip(scene.sides, spectra, strict=True)
+    )
+    floor = max(-_SPECTRUM_RANGE_DB, min(-30, curves[0].y.min() - 10))
+    nyquist, top = (
+        0.5 / scene.gather.dt,
+        5 * np.ceil(max(curve.y.max() for curve in curves) / 5 + 0.5),
+    )
+    ranges = (-nyquist * (1.02 if component is None else 0.02), 1.02 * nyquist), (floor, top)
+    note = scene.window_text(box)
+    if len(scene.sides) > 1:
+        what = "Energy removed" if scene.difference_is_removed else "Energy of the difference"
+        shares = list(
+            map(
+                share_removed,
+                *(scene.samples(side, (slice(None), *box)) for side in scene.sides[:2]),
+            )
+        )
+        each = (
+            f"{name} {share:.0%}"
+            for name, share in zip(scene.gather.components, shares, strict=True)
+        )
+        note += f". {what}: {', '.join(each) if len(shares) > 1 else f'{shares[0]:.0%}'}"
+    chart = Chart(
+        "", "Frequency (Hz)", f"{name} power (dB)" if name else "Power (dB)", *ranges, curves
+    )
+    return Sheet(((chart,),), note)
+
+
+def fk(scene: Scene, box: Box, _: RunContext) -> Sheet:
+    windows, component, name = _windows(scene, box)
+    axis = scene.section_axis
+    spacing = scene.gather.axes[axis].spacing_m
+    spectra = [fk_spectrum(window, scene.gather.dt, component, axis) for window in windows]
+    wavenumbers, frequencies, first = spectra[0]
+    # Oversampled data would leave most of the picture black.
+    lit = np.abs(frequencies[first.max(axis=1) >= first.max() * 10 ** (-_FK_SHOWN_DB / 10)]).max()
+    shown = np.abs(frequencies) <= max(1.5 * lit, 8 * (frequencies[1] - frequencies[0]))
+    rows = []
+    for side, power in zip(scene.sides, (each[2] for each in spectra), strict=True):
+        levels = shrink((power[shown] / (first.max() or 1)).astype(np.float32), _MOST_FK_PIXELS)
+        shades = np.clip(255 * (1 + decibels(levels.astype(np.float64), 1) / FK_RANGE_DB), 0, 255)
+        chart = Chart(
+            f"{scene.side_name(side)}  {name}",
+            f"Wavenumber (cycles/{'m' if spacing else 'trace'})",
+            "Frequency (Hz)",
+            _edges(wavenumbers / (spacing or 1)),
+            _edges(frequencies[shown]),
+            image=table(FK_COLOURS)[shades.astype(np.uint8)],
+        )
+        rows.append((chart,))
+    note = scene.window_text(box) + (
+        "" if spacing else ". The trace spacing is unknown or irregular"
+    )
+    return Sheet(tuple(rows), note, (FK_COLOURS, (-FK_RANGE_DB, 0), "Power (dB)"))
+
+
+def _edges(centres: Numbers) -> Span:
+    half = (centres[1] - centres[0]) / 2
+    return float(centres[0] - half), float(centres[-1] + half)
+
+
+def hodogram(scene: Scene, box: Box, context: RunContext) -> Sheet:
+    gather = scene.gather
+    if len(gather.components) < 2:
+        return Sheet(note="A hodogram needs two or more components")
+    first = max(0, len(gather.components) - 3)  # Pressure has no direction.
+    names = gather.components[first:]
+    *trace, centre = scene.position_within(box)
+    length = _MOST_HODOGRAM_SAMPLES
+    if scene.view.position:  # A click asks for the event there.
+        length = min(length, round(_HODOGRAM_PERIODS * period_of(gather, context)))
+    start = max(box[-1].start, min(centre - length // 2, box[-1].stop - length))
+    times = slice(start, min(box[-1].stop, start + length))
+    motions = {
+        side: scene.samples(side, (slice(first, None), *trace, times)) for side in scene.sides[:2]
+    }
+    reach = 1.05 * max(float(np.abs(motion).max()) for motion in motions.values()) or 1.0
+    shades = table("viridis")[np.linspace(0, 255, times.stop - times.start).astype(int)]
+    span = float(1e3 * gather.times[times][0]), float(1e3 * gather.times[times][-1])
+    place = ", ".join(
+        f"{axis.name} {scene.value_text(i, trace[i])}" for i, axis in enumerate(gather.axes)
+    )
+    rows, notes = [], [f"{place}, full scale {reach:.3g}"]
+    for side, motion in motions.items():
+        curves = {
+            (a, b): Curve(
+                motion[a] / reach, motion[b] / reach, ROLES["before"], width=0.8, shades=shades
+            )
+            for a, b in itertools.combinations(range(len(names)), 2)
+        }
+        title = scene.side_title(side)
+        rows.append(
+            tuple(
+                Chart(title, names[a], names[b], (-1, 1), (-1, 1), (c,), square=True)
+                for (a, b), c in curves.items()
+            )
+        )
+        if motion.any():
+            found = polarization(motion)
+            azimuth = f"az {found.azimuth:.0f}°, " if len(names) == 3 else ""
+            shape = f"inc {found.incidence:.0f}°, rectilinearity {found.rectilinearity:.2f}"
+            notes.append(f"{title}: {azimuth}{shape}")
+    return Sheet(tuple(rows), "\n".join(notes), ("viridis", span, "Time (ms)"))
+
+
+def singular(scene: Scene, box: Box, context: RunContext) -> Sheet:
+    steps = [(i, step) for i, step in enumerate(scene.recipe.active) if step.declaration.diagnose]
+    if not steps or scene.after is None:
+        return Sheet(note="Singular values show when the flow has an SSA step")
+    index, step = steps[-1]
+    resolved, diagnose = scene.after.outcomes[index].resolved, step.declaration.diagnose
+    assert resolved is not None and diagnose is not None
+    gather = working_input(scene.after.input_of(index), resolved, context)
+    if gather.samples.shape != scene.gather.samples.shape:
+        return Sheet(note="The SSA step works on other traces than those shown")
+    window = gather.cut(box)
+    if min(window.space) < 3 or not window.samples.any():
+        return Sheet(note="The window is empty, or too narrow for singular values")
+    unranked = resolved.model_copy(update={"rank": 1, "damping": 0})
+    values = context.prepared(
+        (gather.token, step.method, unranked, str(box)),
+        lambda: diagnose(window, unranked, context).data,
+    )
+    if not len(values):
+        return Sheet(note="The window holds nothing in the band")
+    numbers = np.arange(1.0, values.shape[1] + 1)
+    every = np.pad(values, ((0, 0), (0, 1)), constant_values=np.nan).ravel()
+    curves = [
+        Curve(
+            np.tile(np.r_[numbers, np.nan], len(values)), every, ROLES["before"] + "50", "Slices", 1
+        ),
+        Curve(numbers, np.median(values, axis=0), ROLES["after"], "Median", 2.2),
+    ]
+    if isinstance(rank := step.parameters["rank"], int):
+        curves.append(
+            Curve(np.full(2, rank + 0.5), np.array([0, 1]), ROLES["difference"], f"Rank {rank}")
+        )
+    chart = Chart(
+        "",
+        "Index",
+        "Singular value / largest",
+        (0.7, numbers[-1] + 0.3),
+        (0, 1.03),
+        tuple(curves),
+    )
+    return Sheet(
+        ((chart,),),
+        f"{scene.window_text(box)}. Its {len(values)} strongest frequency slices; signal stands "
+        "above the level tail",
+    )
+
+
+def header_graph(scene: Scene, box: Box, _: RunContext) -> Sheet:
+    return header_sheet(scene.gather.headers[scene.component], scene.view.header_word or "offset")
+
+
+def header_sheet(headers: Headers, word: str) -> Sheet:
+    """A word along some traces. A long file shows its start in full, and the rest thinned."""
+    spread = np.linspace(0, len(headers) - 1, _MOST_GRAPHED).astype(np.int64)
+    traces = np.union1d(np.arange(min(len(headers), _MOST_GRAPHED)), spread)
+    values = headers.scaled(word, traces)
+    margin = 0.05 * np.ptp(values) or 1
+    ranges = (0.5, len(headers) + 0.5), (values.min() - margin, values.max() + margin)
+    chart = Chart("", "Trace", word, *ranges, (Curve(traces + 1.0, values, ROLES["after"]),))
+    return Sheet(((chart,),), f"Thinned past trace {_MOST_GRAPHED}" * (len(traces) < len(headers)))

@@ -1,0 +1,1 @@
+"""Tables of text that users supply: firing times and velocities."""

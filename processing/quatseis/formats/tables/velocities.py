@@ -1,0 +1,110 @@
+"""Velocity tables: a row for each pick, with its time, its velocity and perhaps its place."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from quatseis.data.arrays import Floats
+from quatseis.data.velocities import Velocities
+from quatseis.errors import DataError
+from quatseis.formats.tables import cells
+from quatseis.formats.tables.reading import Table, read_table
+
+_TIME = r"time|t0?|twt|tnmo|twowaytime|m?s"
+_VELOCITY = r"(stacking|nmo|rms)?vel(ocity)?|v(rms|nmo|stack|stk)?"
+_PLACES = {
+    ("cdp",): (r"(cdp|cmp|midpoint)(no|nr|number)?",),
+    ("iline", "xline"): ("i(n)?line|il", "(x|cross)line|xl"),
+    ("mx", "my"): ("(cdp|cmp|m)?x|easting", "(cdp|cmp|m)?y|northing"),
+}
+_SPEEDS = {"km": 1000.0, "ft": 0.3048, "m": 1.0}
+# No reflection is this late in seconds, and none is picked only this early in milliseconds.
+_LATEST_SECONDS, _EARLIEST_MS = 20, 100
+SLOWEST, _FASTEST = 20, 30_000
+
+
+def read_velocity_table(path: Path, time_unit: str, notify: Callable[[str], None]) -> Velocities:
+    table = read_table(path, f"{_TIME}|{_VELOCITY}", notify)
+    words: tuple[str, ...] = ()
+    if not table.header and table.width in (2, 3):
+        time, velocity, located = table.width - 2, table.width - 1, [0] * (table.width - 2)
+        words = ("cdp",) * len(located)
+        order = ", ".join([*words, "time", "velocity"])
+        notify(f"{table.name} has no header, so its columns were taken as {order}.")
+    else:
+        (time, velocity), located = (
+            (_column(table, *each) for each in (("time", _TIME), ("velocity", _VELOCITY))),
+            [],
+        )
+        for names, patterns in _PLACES.items():
+            found = [table.matching(pattern) for pattern in patterns]
+            if all(found) and not located:
+                words, located = names, [columns[0] for columns in found]
+    times, speeds = _seconds(table, time, time_unit, notify), _speeds(table, velocity)
+    keys = np.column_stack(
+        [_filled_down(table, column) for column in located] or [np.zeros(len(times))]
+    )
+    places, owners = np.unique(keys, axis=0, return_inverse=True)
+    functions = []
+    for place in range(len(places)):
+        rows = np.flatnonzero(owners.ravel() == place)
+        rows = rows[np.argsort(times[rows], kind="stable")]
+        if (twice := np.flatnonzero(np.diff(times[rows]) == 0)).size:
+            first = table.rows[rows[twice[0]]][0]
+            problem = f"is picked in row {first} too. Remove one, or add a column named cdp."
+            raise table.error(rows[twice[0] + 1], time, problem)
+        functions.append((times[rows], speeds[rows]))
+    return Velocities(functions, words, places if words else None)
+
+
+def _column(table: Table, name: str, pattern: str) -> int:
+    found = table.matching(pattern)
+    if len(found) != 1:
+        raise DataError(
+            f"{table.name} has {len(found) or 'no'} columns named for {name}. Name just one "
+            f'"{name}".'
+        )
+    return found[0]
+
+
+def _complete(table: Table, column: int, usually_whole: bool) -> Floats:
+    values = cells.numbers(table, column, usually_whole)
+    if np.isnan(values).any():
+        raise table.error(int(np.isnan(values).argmax()), column, "is empty. Give it a number.")
+    return values
+
+
+def _filled_down(table: Table, column: int) -> Floats:
+    """People often give the place only on its first row."""
+    values = cells.numbers(table, column, usually_whole=True)
+    if np.isnan(values[0]):
+        raise table.error(0, column, "is empty. Give the first pick its place.")
+    return values[np.maximum.accumulate(np.where(np.isnan(values), 0, np.arange(len(values))))]
+
+
+def _seconds(table: Table, column: int, given: str, notify: Callable[[str], None]) -> Floats:
+    unit = cells.stated_unit(table, column) if given == "auto" else given
+    times = _complete(table, column, unit == "ms")
+    if unit not in ("s", "ms"):
+        if unit or _LATEST_SECONDS < times.max() < _EARLIEST_MS:
+            raise DataError(
+                f"The unit of {table.title(column)} of {table.name} is not clear. Set time_unit to "
+                "s or ms."
+            )
+        unit = "s" if times.max() <= _LATEST_SECONDS else "ms"
+        notify(f"No unit is stated for {table.title(column)} of {table.name}; {unit} was used.")
+    return times / (1000 if unit == "ms" else 1)
+
+
+def _speeds(table: Table, column: int) -> Floats:
+    title = (
+        table.header[column].lower().replace("_", " ").replace("feet", "ft") if table.header else ""
+    )
+    words = title.replace("(", " ").replace("[", " ").replace("/", " ").split()
+    scale = next((scale for unit, scale in _SPEEDS.items() if unit in words), 1.0)
+    speeds = scale * _complete(table, column, usually_whole=scale != _SPEEDS["km"])
+    if (odd := np.flatnonzero((speeds < SLOWEST) | (speeds > _FASTEST))).size:
+        problem = 'is no seismic velocity. Give m/s, or name the column "velocity (km/s)".'
+        raise table.error(int(odd[0]), column, problem)
+    return speeds
