@@ -34,7 +34,13 @@ QT_PACKAGES = """
 """
 TEST_PACKAGES = "xvfb xauth"
 BUNDLE_PACKAGES = "binutils"
-CHECKS = ("ruff check .", "ruff format --check .", "mypy", "lint-imports", "pytest")
+CHECKS = (
+    "ruff check .",
+    "ruff format --check .",
+    "mypy",
+    "lint-imports",
+    "pytest --numprocesses=auto --maxprocesses=4",
+)
 
 
 def say(message: str) -> None:

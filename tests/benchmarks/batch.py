@@ -14,6 +14,7 @@ import numpy as np
 from measure import report, timed
 
 import quatseis
+from loopback import loopback_cluster
 from quatseis.formats.create import segy_bytes
 from quatseis.synthetic.events import add_noise, shot_record
 
@@ -88,9 +89,11 @@ def main(folder):
     process.kill()
     process.wait()
     digests = {rounds[0][0][3], rounds[0][1][3], run(large, "--overwrite")[3]}
-    report(
-        "distinct outputs of one job, two, and a resumed run", len(digests), 1, len(digests) == 1
-    )
+    with loopback_cluster(folder) as (address, _):
+        shared, _, _, digest = run(large, "--scheduler", address)
+    count = len(digests | {digest})
+    report("distinct outputs of one job, two, a resumed run and a cluster", count, 1, count == 1)
+    print(f"     {shared:.1f} s on a cluster of two workers on this machine")
     rate = large.stat().st_size / 1e6 / two
     print(f"     {rate:.0f} MB/s with two jobs, so {1e6 / rate / 3600:.1f} h for a terabyte")
 

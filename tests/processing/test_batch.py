@@ -2,11 +2,9 @@
 
 import csv
 import errno
-import json
 import signal
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +12,7 @@ import pytest
 from typer.testing import CliRunner
 
 import quatseis
+from loopback import loopback_cluster
 from quatseis.algebra.scores import energy
 from quatseis.cli.main import app
 from quatseis.engine.batch import running
@@ -208,30 +207,8 @@ def test_a_cube_in_tiles_is_as_clean_at_the_seams_as_one_held_whole(tmp_path):
 
 @pytest.fixture
 def cluster(tmp_path):
-    """A scheduler and two workers, on the loopback interface alone."""
-    dask, contact = [sys.executable, "-m", "dask"], tmp_path / "scheduler.json"
-    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    local += ["--scheduler-file", contact]
-    commands = [["scheduler", "--port", "0"], *[["worker", "--no-nanny", "--nthreads", "1"]] * 2]
-    processes = [
-        subprocess.Popen([*dask, *command, *local], cwd=tmp_path, stderr=subprocess.DEVNULL)
-        for command in commands
-    ]
-    try:
-        import distributed
-
-        deadline = time.monotonic() + 60
-        while not (contact.exists() and contact.read_text().endswith("}")):
-            assert time.monotonic() < deadline, "the scheduler did not start"
-            time.sleep(0.05)
-        address = json.loads(contact.read_text())["address"]
-        with distributed.Client(address, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=60)
-        yield address, processes[1]
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
+    with loopback_cluster(tmp_path) as started:
+        yield started
 
 
 def test_a_cluster_gives_the_same_bytes_though_a_worker_dies(cluster, tmp_path):

@@ -67,6 +67,9 @@ def test_awkward_samples(method):
 @pytest.mark.parametrize("case", CASES)
 def test_awkward_samples_are_scored_or_refused(call, case):
     traces, length, spoil = CASES[case]
-    with contextlib.suppress(quatseis.QuatseisError):
+    try:
         found = call("qssa", spoil(noise(3, traces, length)), 0.004)
+    except quatseis.QuatseisError:
+        assert case not in ("faint", "loud", "odd sizes", "not finite")
+    else:
         assert "rank" in found if isinstance(found, dict) else 0 <= found.leakage <= 1
