@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QToolButton
 
 from quatseis.methods.registry import all_methods
 from quatseis_desktop.menu_entry import set_menu_entry
+from quatseis_resources import FOLDER
 
 
 def listed(picker):
@@ -22,7 +23,8 @@ def test_the_picker_leads_by_task_and_says_what_does_not_fit(user):
     for _ in range(picker.tasks.count()):
         seen |= listed(picker)
         QTest.keyClick(picker.search, Qt.Key.Key_Right)
-    assert set(seen) == {*all_methods(), "blend+deblend"}
+    presets = {path.stem for path in (FOLDER / "presets").iterdir()}
+    assert set(seen) == {*all_methods(), "blend+deblend", *presets}
     unfit = {name for name, objection in seen.items() if objection}
     assert unfit == {"eigenimage", "rpca", "cp", "tensor-completion", "bin"}
     QTest.keyClicks(picker.search, "tensor comp")

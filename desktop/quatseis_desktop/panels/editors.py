@@ -26,6 +26,8 @@ _SLIDER_STEPS = 200
 _FIELD_WIDTH = 104
 # In a longer caption the unit would crowd out the name, and is left to the help.
 _LONGEST_CAPTION = 20
+# Beside a longer caption there is no room for what "auto" came to, so it follows the slider.
+_SHORT_CAPTION = 14
 _PATCH_TRACES, _PATCH_SAMPLES = (4, 96), (16, 2048)
 _ATOM_TRACES = 3, 24
 _TABLES = "Choose a table", "Tables (*.csv *.tsv *.txt *.dat *.tab)"
@@ -103,16 +105,14 @@ class Editor(QWidget):
             if info.kind == "file"
             else []
         )
-        layout = column(
-            row(
-                configured(label(caption(info)), minimumWidth=36),
-                STRETCH,
-                self.automatic,
-                *self.browse,
-                self.field,
-            ),
-            row(*self.sliders),
-        )
+        name = configured(label(caption(info)), minimumWidth=36)
+        above, below = row(name, STRETCH, *self.browse, self.field), row(*self.sliders)
+        if self.sliders and "auto" in info.words and len(name.text()) > _SHORT_CAPTION:
+            self.automatic.setFixedWidth(self.fontMetrics().horizontalAdvance("88.88"))
+            below.addWidget(self.automatic)
+        else:
+            above.insertWidget(2, self.automatic)
+        layout = column(above, below)
         layout.setSpacing(2)
         self.setLayout(layout)
         for control in (self.field, *self.sliders):

@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
@@ -29,6 +29,8 @@ from quatseis_resources import FOLDER
 
 _PRESET_FILTER = f"Quatseis presets (*{PRESET_SUFFIX})"
 _LISTED_ROWS = 2, 5
+_SHIPPED = sorted((FOLDER / "presets").glob(f"*{PRESET_SUFFIX}"))
+_shipped_preset = cache(load_preset)
 
 
 def use_recipe(document: Document, recipe: Recipe, title: str) -> None:
@@ -106,7 +108,18 @@ class FlowPanel(QWidget):
             self.simulate_blending,
         )
         offers = self._offers(self._document.selected + 1, self.add_step)
-        self.picker.pop_up(self.add, [*offers, simulation])
+        self.picker.pop_up(self.add, [*offers, simulation, *map(self._preset_offer, _SHIPPED)])
+
+    def _preset_offer(self, path: Path) -> Offer:
+        recipe = _shipped_preset(path)
+        methods = [step.declaration for step in recipe.steps]
+        return Offer(
+            path.stem,
+            f"Preset: {recipe.name}",
+            "prepare" if methods[0].prepares else methods[-1].task,
+            f"Replaces the flow by: {', '.join(method.title for method in methods)}.",
+            partial(self.load_preset, path),
+        )
 
     def _pick_other(self) -> None:
         if step := self._document.step:
@@ -209,9 +222,8 @@ class FlowPanel(QWidget):
         menu.addAction("Rename flow…", self._rename_flow)
         menu.addAction("Delete flow", self._delete_flow).setEnabled(len(project.flows) > 1)
         menu.addSeparator()
-        for folder in (FOLDER / "presets", user_folder("presets")):
-            for path in sorted(folder.glob(f"*{PRESET_SUFFIX}")):
-                menu.addAction(f"Preset: {menu_text(path.stem)}", partial(self.load_preset, path))
+        for path in (*_SHIPPED, *sorted(user_folder("presets").glob(f"*{PRESET_SUFFIX}"))):
+            menu.addAction(f"Preset: {menu_text(path.stem)}", partial(self.load_preset, path))
         menu.addAction(
             "Load preset…",
             lambda: self.load_preset(

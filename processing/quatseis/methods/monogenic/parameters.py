@@ -54,7 +54,7 @@ class MonogenicParameters(Parameters):
         unit="m/s",
         limits=(1e-3, 1e9),
         usual=(1000, 6000),
-        none_means="apparent angles",
+        none_means="apparent",
     )
     spacing: tuple[float, ...] | Literal["auto"] | None = parameter(
         "auto",
