@@ -20,8 +20,17 @@ def quality_db(truth: Samples, estimate: Samples) -> float:
 
 
 def share_removed(before: Samples, after: Samples) -> float:
-    """The energy of the difference over that of the input."""
-    return energy(before - after) / max(energy(before), 1e-300)
+    """The energy of the difference over that of the input. A filled trace lost nothing."""
+    removed = before - after
+    removed[~before.any(axis=-1)] = 0
+    return energy(removed) / max(energy(before), 1e-300)
+
+
+def percent(share: float) -> str:
+    """With enough digits that a small share does not read as none."""
+    if 0 < share < 0.001:
+        return "under 0.1%"
+    return f"{share:.1%}" if 0 < share < 0.1 else f"{share:.0%}"
 
 
 def pick_traces(live: Mask, share: float, seed: int = 0) -> Mask:

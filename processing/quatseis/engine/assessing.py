@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from quatseis.algebra.scores import energy, quality_db, share_removed
+from quatseis.algebra.scores import energy, percent, quality_db, share_removed
 from quatseis.data.arrays import Samples
 from quatseis.data.gather import Box, Gather
 from quatseis.data.sensor import Sensor
@@ -219,5 +219,5 @@ def brief_scores(
         parts.append(f"true {true_snr(reference, result.gather.samples, box):z.1f} dB")
     leakage = leakage_of(before, after, period_of(result.before, context))
     return ", ".join(
-        [*parts, f"leakage {leakage:.2f}", f"{share_removed(before, after):.0%} removed"]
+        [*parts, f"leakage {leakage:.2f}", f"{percent(share_removed(before, after))} removed"]
     )

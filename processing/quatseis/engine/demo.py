@@ -55,6 +55,11 @@ class Example:
     options: Mapping[str, Any] = field(default_factory=dict)
     view: Mapping[str, Any] = field(default_factory=dict)
     opened: str = "*.sgy"
+    regions: tuple[Region, ...] = ()
+
+
+def _region(name: str, first: int, last: int, start: float, end: float) -> Region:
+    return Region(name=name, points=((first, start), (last, end)))
 
 
 EXAMPLES = {
@@ -80,7 +85,8 @@ EXAMPLES = {
     "ringing": Example(
         "Coherent noise on some traces",
         ringing_files,
-        lambda _: [Step.of("dl-separate", {"noise": NOISE_EXAMPLE, "signal": SIGNAL_EXAMPLE})],
+        lambda _: [Step.of("dl-separate", {"noise": ["Noise"], "signal": ["Signal"]})],
+        regions=(_region("Noise", *NOISE_EXAMPLE), _region("Signal", *SIGNAL_EXAMPLE)),
     ),
     "survey": Example(
         "An irregular survey to fill in 5D",
@@ -115,7 +121,8 @@ def write_example_data(name: str, directory: Path, overwrite: bool) -> Project:
     _write(contents, overwrite)
     paths = [path for path in contents if path.match(example.opened)]
     project = Project.of(paths, ReadOptions.checked(example.options))
-    return project.with_steps(example.steps(folder)).but(view=View(**example.view))
+    project = project.but(regions=example.regions, view=View(**example.view))
+    return project.with_steps(example.steps(folder))
 
 
 def write_example(name: str, directory: Path, overwrite: bool) -> Path:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy
 
 from quatseis.algebra.levels import component_levels, dominant_period, gain_field, level_spread
 from quatseis.data.arrays import Samples
@@ -14,6 +15,7 @@ _AGC_PERIODS = 10
 _RAW_SPREAD = 10.0
 _UNEQUAL_COMPONENTS = 10.0
 _SURVEYED_SAMPLES = 200_000
+_AVERAGED_SHOTS = 21
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +57,10 @@ def _derive(gather: Gather, view: View) -> Display:
         "t-power": f"display gain t^{view.t_power:g}",
         "balance": "display trace balance",
     }[kind]
+    if field is not None and kind != "t-power" and gather.firing is not None:
+        # Each burst of interference would dim its trace, and leave stripes in the separated shots.
+        field = np.exp(scipy.ndimage.uniform_filter1d(np.log(field), _AVERAGED_SHOTS, axis=0))
+        label += " across shots"
     size = gather.samples[0].size
     places = np.unravel_index(
         np.linspace(0, size - 1, min(size, _SURVEYED_SAMPLES)).astype(int), gather.samples.shape[1:]

@@ -1,5 +1,6 @@
 """What a window or a figure shows: a comparison, cut into planes, on one amplitude scale."""
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from quatseis.algebra.levels import dominant_period
 from quatseis.algebra.raw.trace_flags import FLAGS
+from quatseis.algebra.scores import energy
 from quatseis.data.arrays import Bytes, Mask, Samples
 from quatseis.data.gather import Box, Gather, contains, intersect
 from quatseis.data.region import TIME_AXIS, Region
@@ -85,9 +87,22 @@ class Scene(Framing):
         return next(filter(None, reversed(named)), ())
 
     @property
-    def difference_is_removed(self) -> bool:
-        """Whether the difference was taken out of the input, or merely lies between two results."""
-        return not (self.view.before or self._panel_names)
+    def compares_unlike_data(self) -> bool:
+        """Whether the panels hold two recordings, such as PP and PS, each in its own unit."""
+        return bool(self.after and self._panel_names and not self.view.before)
+
+    @property
+    def _matching_factor(self) -> float:
+        """What brings the After panel to the level of Before, if they are unlike data."""
+        if self.after is None or not self.compares_unlike_data:
+            return 1.0
+        pair = self.before.gather, self.after.gather
+
+        def compute() -> float:
+            before, after = (energy(gather.samples) for gather in pair)
+            return float(f"{math.sqrt(before / after):.2g}") if before and after else 1.0
+
+        return self.cache.get(("matching", *(gather.token for gather in pair)), compute)
 
     @property
     def display(self) -> Display:
@@ -246,7 +261,9 @@ class Scene(Framing):
         leakage = "leakage from 0 (clear) to 1 (red), " * (
             view.leakage_overlay and len(self.sides) > 1
         )
-        return f"{leakage}{display.gain_label}, {clip}, polarity {polarity}"
+        factor = self._matching_factor
+        matched = f", {self.side_name('after')} × {factor:g}" * (factor != 1)
+        return f"{leakage}{display.gain_label}, {clip}, polarity {polarity}{matched}"
 
     def reduction_note(self, plane: Plane, size: tuple[int, int], pen: float = 1) -> str:
         """Say so where the pixels cannot show every sample."""
@@ -265,7 +282,7 @@ class Scene(Framing):
 
     def _section(self, side: Side, plane: Plane) -> Samples:
         """(down, across), with the display gain."""
-        display = self.display
+        display, factor = self.display, self._matching_factor
         sources = [
             self.before if side != "after" else None,
             self.after if side != "before" else None,
@@ -275,6 +292,7 @@ class Scene(Framing):
             self.gather.token,
             plane,
             display.gain_label,
+            side != "before" and factor,
         )
 
         def compute() -> Samples:
@@ -282,6 +300,8 @@ class Scene(Framing):
                 return self._section("before", plane) - self._section("after", plane)
             section = plane.cut(self.samples(side, (plane.component,)))
             with np.errstate(over="ignore", invalid="ignore"):
+                if side == "after" and factor != 1:
+                    section = section * factor
                 gained = section if display.field is None else section * plane.cut(display.field)
             return np.ascontiguousarray(gained, np.float32)
 

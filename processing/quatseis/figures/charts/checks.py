@@ -4,7 +4,7 @@ import contextlib
 
 import numpy as np
 
-from quatseis.algebra.scores import share_removed
+from quatseis.algebra.scores import percent, share_removed
 from quatseis.algebra.similarity import local_mean
 from quatseis.data.arrays import Indices, Numbers, Samples
 from quatseis.data.gather import Box
@@ -68,13 +68,13 @@ def removal(scene: Scene, box: Box, context: RunContext) -> Sheet:
     before, removed = (_section(scene, side, box) for side in ("before", "difference"))
     period, names, rows, worst = period_of(scene.gather, context), scene.gather.components, [], []
     for name, had, lost in zip(names, before, removed, strict=True):
-        title = f"{name * (len(names) > 1)} {share_removed(had, had - lost):.0%}".strip()
+        title = f"{name * (len(names) > 1)} {percent(share_removed(had, had - lost))}".strip()
         rows.append(_map(scene, box, title, removal_map(had, lost, period)))
         shares = 10 ** (np.nan_to_num(_levels(lost) - _levels(had), nan=-np.inf) / 10)
         worst.append((shares.max(), box[scene.section_axis].start + shares.argmax() + 1, name))
     share, trace, name = max(worst)
     whose = f" of {name}" * (len(names) > 1)
-    note = f"{_where(scene, box)}. Trace {trace}{whose} lost most: {share:.0%}"
+    note = f"{_where(scene, box)}. Trace {trace}{whose} lost most: {percent(share)}"
     return Sheet(tuple(rows), note, ("viridis", (0, 1), "Share of the energy removed"))
 
 

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from quatseis.algebra.scores import share_removed
+from quatseis.algebra.scores import percent, share_removed
 from quatseis.data.arrays import Numbers, Samples
 from quatseis.data.gather import Box
 from quatseis.data.headers import Headers
@@ -59,6 +59,15 @@ def _scale(scene: Scene, result: AttributeResult) -> Sheet:
     return Sheet(((chart,),), scene.window_text(box))
 
 
+def _shares_removed(scene: Scene, box: Box) -> str:
+    before, after = (scene.samples(side, (slice(None), *box)) for side in scene.sides[:2])
+    shares = [percent(share_removed(*pair)) for pair in zip(before, after, strict=True)]
+    if len(shares) > 1:
+        shares = [" ".join(pair) for pair in zip(scene.gather.components, shares, strict=True)]
+    what = "Energy of the difference" if scene.view.before else "Energy removed"
+    return f"{what}: {', '.join(shares)}"
+
+
 def spectrum(scene: Scene, box: Box, _: RunContext) -> Sheet:
     if isinstance(scene.after, AttributeResult):
         return _scale(scene, scene.after)
@@ -83,19 +92,8 @@ def spectrum(scene: Scene, box: Box, _: RunContext) -> Sheet:
     )
     ranges = (-nyquist * (1.02 if component is None else 0.02), 1.02 * nyquist), (floor, top)
     note = scene.window_text(box)
-    if len(scene.sides) > 1:
-        what = "Energy removed" if scene.difference_is_removed else "Energy of the difference"
-        shares = list(
-            map(
-                share_removed,
-                *(scene.samples(side, (slice(None), *box)) for side in scene.sides[:2]),
-            )
-        )
-        each = (
-            f"{name} {share:.0%}"
-            for name, share in zip(scene.gather.components, shares, strict=True)
-        )
-        note += f". {what}: {', '.join(each) if len(shares) > 1 else f'{shares[0]:.0%}'}"
+    if len(scene.sides) > 1 and not scene.compares_unlike_data:
+        note += f". {_shares_removed(scene, box)}"
     chart = Chart(
         "", "Frequency (Hz)", f"{name} power (dB)" if name else "Power (dB)", *ranges, curves
     )

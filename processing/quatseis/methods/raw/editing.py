@@ -3,6 +3,7 @@
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import field_validator
 
 from quatseis.algebra.raw.trace_flags import FLAGS, flag_traces
@@ -54,20 +55,22 @@ def edit(inputs: Inputs, parameters: EditParameters, context: Context) -> Revise
     kinds = {"none": (), "all": FLAGS[1:]}[kill] if isinstance(kill, str) else kill
     killed = np.isin(flags, [FLAGS.index(kind) for kind in kinds])
     killed |= named_traces(gather, parameters.traces) | _marked(gather, parameters)
-    found = [
-        f"{kind} {list_traces(gather, flags == code)}"
-        for code, kind in enumerate(FLAGS)
-        if code and (flags == code).any()
-    ]
-    if found:
-        context.notify(f"Traces to review: {'; '.join(found)}.")
-    if killed.any():
-        context.notify(f"Traces killed: {list_traces(gather, killed)}.")
+    for heading, among in (("to review", (flags > 0) & ~killed), ("killed", killed)):
+        if among.any():
+            context.notify(f"Traces {heading}: {_by_kind(gather, flags, among)}.")
     dead = killed if gather.dead is None else killed | gather.dead
     return Revised(
         np.where(killed[..., None], np.float32(0), gather.samples),
         {"flags": flags.copy(), "killed": killed},
         changes={"dead": dead} if killed.any() else {},
+    )
+
+
+def _by_kind(gather: Gather, flags: NDArray[np.int8], among: Mask) -> str:
+    return "; ".join(
+        f"{kind} " * bool(code) + list_traces(gather, chosen)
+        for code, kind in enumerate(FLAGS)
+        if (chosen := among & (flags == code)).any()
     )
 
 
