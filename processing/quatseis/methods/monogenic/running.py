@@ -134,7 +134,9 @@ def run(inputs: Inputs, parameters: MonogenicParameters, context: Context) -> Re
         reach = planning.filter_halo(settings, needs), planning.margin(settings, needs), is_local
         groups.setdefault(reach, {})[name] = outputs[name]
     overflowed, focus = set[str](), context.focus or gather.whole
-    for done, ((halo, margin, is_local), own) in enumerate(groups.items()):
+    # The widest halo needs most memory, so it goes first, while the other outputs take up none.
+    widest_first = sorted(groups.items(), key=lambda group: -sum(group[0][0]))
+    for done, ((halo, margin, is_local), own) in enumerate(widest_first):
         job = _Job(gather, parameters, settings, missing, halo, margin, own, overflowed)
         job.run(is_local, context.part(done / len(groups), (done + 1) / len(groups), focus))
     if overflowed:
