@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt, QUrl
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QToolButton
 
+from quatseis.engine.project import load_preset
 from quatseis.methods.registry import all_methods
 from quatseis_desktop.menu_entry import set_menu_entry
 from quatseis_resources import FOLDER
@@ -36,6 +37,13 @@ def test_the_picker_leads_by_task_and_says_what_does_not_fit(user):
     row = picker.methods.visualItemRect(picker.methods.currentItem())
     QTest.mouseClick(picker.methods.viewport(), Qt.MouseButton.LeftButton, pos=row.center())
     assert [step.method for step in user.steps] == ["qssa"] and not picker.isVisible()
+
+
+def test_a_preset_is_found_in_the_picker(user):
+    user.click(user.window.flow.add)
+    user.type(user.window.flow.picker.search, "raw land shot")
+    preset = load_preset(FOLDER / "presets" / "raw-land-shot.qflow")
+    assert [step.method for step in user.steps] == [step.method for step in preset.steps]
 
 
 def test_a_method_is_judged_on_what_the_steps_before_it_give(user):

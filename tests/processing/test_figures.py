@@ -16,9 +16,11 @@ from quatseis.figures.charts.catalogue import TITLES
 from quatseis.figures.composing import compute_scene
 from quatseis.figures.publication import draw
 from quatseis.figures.raster import Style, render, resample
+from quatseis.formats.create import segy_bytes
 from quatseis.qc.polarization import polarization
 from quatseis.qc.spectra import fk_spectrum, power_spectrum
 from quatseis.qc.traces import reversed_traces
+from quatseis.synthetic.converted import converted_pair
 from quatseis.synthetic.events import add_noise, plane_waves
 from segy_builder import noise
 
@@ -145,3 +147,20 @@ def test_a_registration_is_drawn_for_paper(tmp_path):
         assert matplotlib.image.imread(io.BytesIO(drawn)).std() > 0.03
     with pytest.raises(quatseis.ParameterError, match="has a tensor-completion step"):
         draw(scene, FigureOptions(viewer="weights"), "png", RunContext())
+
+
+def test_a_ps_in_another_unit_is_drawn_at_the_level_of_the_pp(tmp_path):
+    pair = converted_pair((8,), 1.2, 0.004, 0.004, seed=1)
+    (path := tmp_path / "ps.sgy").write_bytes(segy_bytes(1e4 * pair.ps[0], 0.004, {}, []))
+    project = Project.of(["pp.sgy"]).with_steps([Step.of("register", {"ps": str(path)})])
+    scene = compute_scene(project, quatseis.Gather(pair.pp, 0.004), RunContext())
+    pp, ps = (scene.picture(s, scene.planes[0], (8, 300)).image.std() for s in scene.sides[:2])
+    assert ps == pytest.approx(pp, rel=0.2) and "Warped PS × " in scene.scale_note()
+
+
+def test_interference_does_not_stripe_the_display_gain_of_separated_shots():
+    shots = quatseis.Gather(np.tile(noise(1, 1, 300), (1, 40, 1)), DT)
+    steps = [Step.of("blend", {"times": "dither"}), Step.of("deblend", {"iterations": 2})]
+    project = Project.of(["a.sgy"]).with_steps(steps).but(view=View(display_gain="agc"))
+    field = compute_scene(project, shots, RunContext()).display.field
+    assert np.abs(np.diff(np.log(field), axis=0)).max() < 0.05

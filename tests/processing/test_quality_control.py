@@ -7,7 +7,7 @@ import pytest
 from typer.testing import CliRunner
 
 import quatseis
-from quatseis.algebra.scores import quality_db
+from quatseis.algebra.scores import percent, quality_db, share_removed
 from quatseis.cli.main import app
 from quatseis.qc.fidelity import motion_change
 from quatseis.qc.leakage import leakage_map, quick_leakage, removal_map
@@ -30,7 +30,7 @@ def test_a_rank_that_is_too_low_lights_the_leakage_map():
     lost = np.abs(clean - low)[2] > 0.5 * np.abs(clean - low)[2].max()
     lit, dark = (leakage_map(out[2], (noisy - out)[2], 10) for out in (low, enough))
     assert lit[lost].mean() > 0.6 > 0.25 > dark[lost].mean() and 0 <= lit.min() <= lit.max() <= 1
-    assert quick_leakage(low, noisy - low) > 0.5 > quick_leakage(enough, noisy - enough)
+    assert quick_leakage(noisy, low) > 0.5 > quick_leakage(noisy, enough)
     scores = [quatseis.assess("ssa", noisy, DT, rank=rank, patch=None).leakage for rank in (1, 5)]
     assert scores[0] > 0.6 > 0.45 > scores[1]
 
@@ -134,3 +134,14 @@ def test_suggest_and_report_from_the_command_line(demo_files, tmp_path):
         for words in ("fxdecon order=2", "Estimated signal", "True signal", "&lt;b&gt;z")
     )
     assert page.count('src="data:image/png') == 6 and "<b>" not in page and page.count("src=") == 6
+
+
+@pytest.mark.parametrize("level", [1e-30, 1, 1e30])
+def test_a_filled_trace_does_not_count_as_removed(level):
+    before = np.float32(level) * np.array([[2, 2], [0, 0]], np.float32)
+    after = np.float32(level) * np.array([[1, 1], [5, 5]], np.float32)
+    assert share_removed(before, after) == pytest.approx(0.25)
+
+
+def test_a_small_share_does_not_read_as_none():
+    assert [*map(percent, (0, 1e-5, 0.004, 0.5))] == ["0%", "under 0.1%", "0.4%", "50%"]

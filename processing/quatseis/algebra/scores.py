@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from quatseis.data.arrays import Mask, Samples
+from quatseis.data.arrays import Floats, Mask, Samples
 
 
 def energy(samples: Samples) -> float:
@@ -21,9 +21,16 @@ def quality_db(truth: Samples, estimate: Samples) -> float:
 
 def share_removed(before: Samples, after: Samples) -> float:
     """The energy of the difference over that of the input. A filled trace lost nothing."""
-    removed = before - after
-    removed[~before.any(axis=-1)] = 0
-    return energy(removed) / max(energy(before), 1e-300)
+    had, lost = _trace_energies(before), _trace_energies(before - after)
+    return float(lost[had != 0].sum() / max(had.sum(), 1e-300))
+
+
+def _trace_energies(samples: Samples) -> Floats:
+    """In single precision where that holds the squares, since it is several times as fast."""
+    energies = np.einsum("...t,...t->...", samples, samples)
+    if not 1e-20 < energies.max(initial=0) < 1e30:
+        energies = np.einsum("...t,...t->...", samples, samples, dtype=np.float64)
+    return np.atleast_1d(energies).astype(np.float64)
 
 
 def percent(share: float) -> str:

@@ -61,7 +61,7 @@ def removal_map(before: Samples, removed: Samples, period: float) -> Samples:
     return np.asarray(np.clip(lost / np.maximum(had, floor), 0, 1) * (had > floor), np.float32)
 
 
-def quick_leakage(after: Samples, removed: Samples) -> float:
+def quick_leakage(before: Samples, after: Samples) -> float:
     """A rough `typical_leakage` that costs a batch little: fixed cells, flat dips, some traces."""
     length = after.shape[-1] // _CELL_SAMPLES * _CELL_SAMPLES
     count = after[0].size // after.shape[-1] // _CELL_TRACES
@@ -69,15 +69,16 @@ def quick_leakage(after: Samples, removed: Samples) -> float:
         return math.nan
     groups = np.arange(0, count, math.ceil(count / _MOST_GROUPS))
     rows = groups[:, None] * _CELL_TRACES + np.arange(_CELL_TRACES)
-    a, d = (
+    b, a = (
         x.reshape(len(x), -1, x.shape[-1])[:, rows, :length].reshape(
             -1, _CELL_TRACES, length // _CELL_SAMPLES, _CELL_SAMPLES
         )
-        for x in (after, removed)
+        for x in (before, after)
     )
+    d = b - a
     # Each group is scaled for itself, so that single precision holds its squares.
     peaks = np.maximum(np.abs(a), np.abs(d)).max(axis=(1, 2, 3), keepdims=True)
-    scales = (a != -d).any(axis=(2, 3), keepdims=True) / np.maximum(peaks, np.float32(1e-35))
+    scales = b.any(axis=(2, 3), keepdims=True) / np.maximum(peaks, np.float32(1e-35))
     a, d = a * scales, d * scales
     kept, lost, shared, alike = (
         np.einsum("gxct,gxct->gc", first, second).astype(float)

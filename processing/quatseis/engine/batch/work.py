@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from quatseis.algebra.scores import energy
+from quatseis.algebra.scores import share_removed
 from quatseis.data.gather import Gather
 from quatseis.engine.attributes import AttributeBlocks, ends_in_attributes, process_attributes
 from quatseis.engine.batch.log import Entry
@@ -126,14 +126,10 @@ class Work:
         if ends_in_attributes(self.recipe) or not self.recipe.active:
             return Entry(index, before.label, {}, notices=told)
         with np.errstate(over="ignore", invalid="ignore"):
-            removed = before.samples - result.after
-            shares = [
-                energy(d) / max(energy(b), 1e-300)
-                for d, b in zip(removed, before.samples, strict=True)
-            ]
+            shares = list(map(share_removed, before.samples, result.after))
             if not all(map(math.isfinite, shares)):
                 told += ("The result holds NaN or infinite samples, which were written as zeros.",)
-            leakage = quick_leakage(result.after, removed)
+            leakage = quick_leakage(before.samples, result.after)
         return Entry(
             index, before.label, dict(zip(before.components, shares, strict=True)), leakage, told
         )
