@@ -92,7 +92,7 @@ class PatchSet:
 
     axes: tuple[AxisPatches, ...]
 
-    @property
+    @cached_property
     def shape(self) -> tuple[int, ...]:
         return tuple(axis.size for axis in self.axes)
 

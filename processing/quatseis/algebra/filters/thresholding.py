@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import scipy
@@ -11,6 +12,8 @@ from quatseis.context import Context
 from quatseis.data.arrays import Complex, Samples
 
 _BATCH_ENTRIES = 2**17
+# Up to this padded size a matrix product beats the FFT.
+_LONGEST_BY_MATRIX = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +40,7 @@ class Thresholder:
                 spectrum *= tapers[patch, :, None]
                 spectrum = spectrum.reshape(*spectrum.shape[:2], *patches.shape, -1)
                 for axis, size in enumerate(patches.shape, start=2):
-                    padded = size * self.padding if size > 1 else 1
-                    spectrum = scipy.fft.fft(spectrum, padded, axis, overwrite_x=True)
+                    spectrum = _forward(spectrum, axis, size * self.padding if size > 1 else 1)
                 yield patch, chunk, spectrum
 
     def peak_powers(self, slices: Samples, patches: PatchSet) -> Samples:
@@ -58,8 +60,7 @@ class Thresholder:
             context.check()
             spectrum *= _power(spectrum) > levels.reshape(-1, *[1] * (spectrum.ndim - 1))
             for axis, size in enumerate(patches.shape, start=2):
-                spectrum = scipy.fft.ifft(spectrum, axis=axis, overwrite_x=True)
-                spectrum = spectrum[(slice(None),) * axis + (slice(size),)]
+                spectrum = _inverse(spectrum, axis, size)
             kept = (
                 spectrum.reshape(*out.shape[:2], len(patches.members), -1) * tapers[patch, :, None]
             )
@@ -68,5 +69,29 @@ class Thresholder:
 
 
 def _power(spectrum: Complex) -> Samples:
-    squares = np.square(spectrum.view(np.float32)).sum(axis=1, keepdims=True)
-    return np.asarray(squares[..., 0::2] + squares[..., 1::2])
+    squares: Samples = np.square(np.abs(spectrum))
+    return squares if squares.shape[1] == 1 else squares.sum(axis=1, keepdims=True)
+
+
+@cache
+def _fourier_matrices(size: int, padded: int) -> tuple[Complex, Complex]:
+    forward = np.fft.fft(np.eye(size), padded, axis=0)
+    return forward.astype(np.complex64), (forward.conj().T / padded).astype(np.complex64, "C")
+
+
+def _along(axis: int, matrix: Complex, values: Complex) -> Complex:
+    before, after = values.shape[:axis], values.shape[axis + 1 :]
+    return np.reshape(matrix @ values.reshape(*before, matrix.shape[1], -1), (*before, -1, *after))
+
+
+def _forward(values: Complex, axis: int, padded: int) -> Complex:
+    if padded > _LONGEST_BY_MATRIX:
+        return np.asarray(scipy.fft.fft(values, padded, axis, overwrite_x=True))
+    return _along(axis, _fourier_matrices(values.shape[axis], padded)[0], values)
+
+
+def _inverse(spectrum: Complex, axis: int, size: int) -> Complex:
+    if spectrum.shape[axis] > _LONGEST_BY_MATRIX:
+        values: Complex = scipy.fft.ifft(spectrum, axis=axis, overwrite_x=True)
+        return values[(slice(None),) * axis + (slice(size),)]
+    return _along(axis, _fourier_matrices(size, spectrum.shape[axis])[1], spectrum)
