@@ -1,5 +1,7 @@
 """Deblending against PyLops, and the manual's table of solvers and denoisers."""
 
+import itertools
+
 import numpy as np
 import pylops
 import threadpoolctl
@@ -113,15 +115,15 @@ def robust_pca():
 
 def table(mobil):
     cases = [(mobil, factor, 1) for factor in (2, 4, 8)] + [(two_vessel_gather(), 2, 2)]
-    print("| Solver | `fkt` | `qfkt` | `ssa` | `qssa` |\n|---|---|---|---|---|")
-    for solver in SOLVERS:
+    print(
+        "| Denoiser | Solver | Mobil, factor 2 | Factor 4 | Factor 8 | VSP |\n" + "|---" * 6 + "|"
+    )
+    for pair, solver in itertools.product([("fkt", "qfkt"), ("ssa", "qssa")], SOLVERS):
         cells = (
-            " / ".join(
-                f"{quality(*c, draws=1, solver=solver, denoiser=denoiser):.1f}" for c in cases
-            )
-            for denoiser in ("fkt", "qfkt", "ssa", "qssa")
+            " / ".join(f"{quality(*c, draws=1, solver=solver, denoiser=d):.1f}" for d in pair)
+            for c in cases
         )
-        print(f"| `{solver}` | {' | '.join(cells)} |", flush=True)
+        print(f"| `{pair[0]}` / `{pair[1]}` | `{solver}` | {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -81,8 +81,8 @@ def test_velocity_tables_open_as_people_save_them(tmp_path, text):
         ("time,velocity\n0.2,1.5\n1,2.5", r'row 2, column "velocity".*km/s'),
         ("time,velocity\n10,1500\n50,2500", "time_unit"),
         ("time,velocity\n1,1500\n1,2500", "row 3.*row 2 too"),
-        ("time,velocity\n1,1500\n2,", "row 3.*empty"),
-        ("time,speed\n1,1500", "no columns named for velocity"),
+        ("time,velocity\n1,1500\n2,", "row 3.*no number"),
+        ("time,speed\n1,1500", "no column of velocity"),
     ],
 )
 def test_a_faulty_velocity_table_is_refused(tmp_path, midpoint, text, message):

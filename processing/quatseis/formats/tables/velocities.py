@@ -61,17 +61,15 @@ def read_velocity_table(path: Path, time_unit: str, notify: Callable[[str], None
 def _column(table: Table, name: str, pattern: str) -> int:
     found = table.matching(pattern)
     if len(found) != 1:
-        raise DataError(
-            f"{table.name} has {len(found) or 'no'} columns named for {name}. Name just one "
-            f'"{name}".'
-        )
+        how_many = f"{len(found)} columns" if found else "no column"
+        raise DataError(f'{table.name} has {how_many} of {name}. Give one the heading "{name}".')
     return found[0]
 
 
 def _complete(table: Table, column: int, usually_whole: bool) -> Floats:
     values = cells.numbers(table, column, usually_whole)
     if np.isnan(values).any():
-        raise table.error(int(np.isnan(values).argmax()), column, "is empty. Give it a number.")
+        raise table.error(int(np.isnan(values).argmax()), column, "holds no number. Give it one.")
     return values
 
 
