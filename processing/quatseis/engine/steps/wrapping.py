@@ -14,7 +14,7 @@ from quatseis.engine.pool import RunContext
 from quatseis.methods.declaration import Inputs, Method
 from quatseis.methods.wrappers import FilterParameters, delays_of
 
-# The live traces then come within 1% of their amplitude in a complete gather; 3% for thresholding.
+# After SSA, the live traces then come within about 1% of their amplitude in a complete gather.
 _FILL_PASSES = 4
 
 
