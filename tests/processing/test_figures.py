@@ -7,6 +7,7 @@ import pytest
 
 import quatseis
 from quatseis.algebra.similarity import local_similarity
+from quatseis.data.gather import Axis
 from quatseis.engine.demo import write_example
 from quatseis.engine.flow import Step
 from quatseis.engine.pool import RunContext
@@ -14,6 +15,7 @@ from quatseis.engine.project import Project, load_project
 from quatseis.engine.view import FigureOptions, View, Viewer
 from quatseis.figures.charts.catalogue import TITLES
 from quatseis.figures.composing import compute_scene
+from quatseis.figures.framing import Framing
 from quatseis.figures.publication import draw
 from quatseis.figures.raster import Style, render, resample
 from quatseis.formats.create import segy_bytes
@@ -164,3 +166,13 @@ def test_interference_does_not_stripe_the_display_gain_of_separated_shots():
     project = Project.of(["a.sgy"]).with_steps(steps).but(view=View(display_gain="agc"))
     field = compute_scene(project, shots, RunContext()).display.field
     assert np.abs(np.diff(np.log(field), axis=0)).max() < 0.05
+
+
+@pytest.mark.parametrize(
+    ("word", "metres", "label"),
+    [("offset", 1.0, "offset (m)"), ("gelev", 0.3048, "gelev (ft)"), ("cdp", 1.0, "cdp")],
+)
+def test_an_axis_of_lengths_has_the_files_unit(word, metres, label):
+    axes = (Axis(word, np.arange(8.0)),)
+    gather = quatseis.Gather(noise(1, 8, 32), DT, axes=axes, metres_per_unit=metres)
+    assert Framing(gather, View()).axis_label(0) == label

@@ -193,7 +193,7 @@ class FlowPanel(QWidget):
             for index, step in enumerate(steps):
                 if index == self.steps.count():
                     self.steps.addItem("")
-                item, text = self.steps.item(index), step.describe()
+                item, text = self.steps.item(index), step.describe(in_milliseconds=True)
                 item.setText(text.replace(step.method, step.declaration.title + " ", 1))
                 item.setToolTip(tip(text))
                 item.setData(Qt.ItemDataRole.UserRole, index)

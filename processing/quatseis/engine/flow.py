@@ -106,7 +106,7 @@ class Step(Stored):
         }
         return self.but(region=renamed(self.region), parameters=self.parameters | lists)
 
-    def describe(self, every: bool = False) -> str:
+    def describe(self, every: bool = False, in_milliseconds: bool = False) -> str:
         """The method with its first parameter and those not at their default, or with every one."""
         defaults = Step.of(
             self.method, {k: v for k, v in self.parameters.items() if k == "denoiser"}
@@ -117,6 +117,9 @@ class Step(Stored):
             *(k for k, v in self.values.items() if k != first and (every or v != defaults[k])),
         ]
         values = self.values | {name: path.name for name, path in self.files.items()}
+        for name, info in self.declaration.parameter_infos.items():
+            if in_milliseconds and info.unit == "s" and isinstance(time := values[name], float):
+                values[name] = f"{1e3 * time:g} ms"
         settings = (f"{name}={format_value(values[name])}" for name in shown)
         return " ".join([self.method, *settings]) + (f' in "{self.region}"' if self.region else "")
 

@@ -11,6 +11,9 @@ from quatseis.data.picks import bridged
 from quatseis.data.region import TIME_AXIS, Region
 from quatseis.engine.view import Span, View
 
+# Coordinates are left out, since they may be angles.
+_LENGTHS = ("offset", "distance", "gelev", "selev", "sdepth")
+
 
 @dataclass(frozen=True)
 class Plane:
@@ -110,7 +113,14 @@ class Framing:
         return tuple(box)
 
     def axis_label(self, axis: int) -> str:
-        return "Time (ms)" if axis == TIME_AXIS else self.gather.axes[axis].name
+        if axis == TIME_AXIS:
+            return "Time (ms)"
+        name, length = (
+            self.gather.axes[axis].name,
+            "m" if self.gather.metres_per_unit == 1 else "ft",
+        )
+        unit = length if name in _LENGTHS else "°" * (name == "azimuth")
+        return f"{name} ({unit})" if unit else name
 
     def value_text(self, axis: int, position: float) -> str:
         """A position as the axis labels it: milliseconds, or the nearest trace's header value."""
