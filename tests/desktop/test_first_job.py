@@ -105,7 +105,7 @@ def test_dropped_files_open_in_the_order_of_their_names(start, tmp_path):
 
 def test_every_method_runs_from_its_menu_with_a_form(user):
     needs = dict.fromkeys(ON_A_CUBE, "grid=") | dict.fromkeys(
-        ("blend", "comb", "deblend"), "Set times"
+        ("blend", "comb", "deblend"), "In times"
     )
     needs |= dict.fromkeys(("rotate", "shift"), "first-breaks")
     needs |= dict.fromkeys(WITH_PS, "Set ps")

@@ -1,4 +1,5 @@
 import io
+from dataclasses import replace
 from typing import get_args
 
 import matplotlib.image
@@ -8,6 +9,7 @@ import pytest
 import quatseis
 from quatseis.algebra.similarity import local_similarity
 from quatseis.data.gather import Axis
+from quatseis.engine.cache import Cache
 from quatseis.engine.demo import write_example
 from quatseis.engine.flow import Step
 from quatseis.engine.pool import RunContext
@@ -15,6 +17,7 @@ from quatseis.engine.project import Project, load_project
 from quatseis.engine.view import FigureOptions, View, Viewer
 from quatseis.figures.charts.catalogue import TITLES
 from quatseis.figures.composing import compute_scene
+from quatseis.figures.display import display_of
 from quatseis.figures.framing import Framing
 from quatseis.figures.publication import draw
 from quatseis.figures.raster import Style, render, resample
@@ -158,6 +161,15 @@ def test_a_ps_in_another_unit_is_drawn_at_the_level_of_the_pp(tmp_path):
     scene = compute_scene(project, quatseis.Gather(pair.pp, 0.004), RunContext())
     pp, ps = (scene.picture(s, scene.planes[0], (8, 300)).image.std() for s in scene.sides[:2])
     assert ps == pytest.approx(pp, rel=0.2) and "Warped PS × " in scene.scale_note()
+
+
+def test_cut_traces_get_a_new_display_gain_once_their_times_are_known():
+    gather, view, cache = quatseis.Gather(noise(1, 8, 64), DT), View(display_gain="agc"), Cache()
+    timed = quatseis.apply("blend", gather, times="dither").before
+    assert "across shots" not in display_of(gather, view, cache).gain_label
+    assert (
+        "across shots" in display_of(replace(gather, firing=timed.firing), view, cache).gain_label
+    )
 
 
 def test_interference_does_not_stripe_the_display_gain_of_separated_shots():

@@ -241,3 +241,18 @@ def test_doubtful_times_are_questioned(tmp_path):
     rows = (f"{shot},{0.25 * shot * (shot != 12)}" for shot in range(1, 20))
     with pytest.warns(quatseis.QuatseisWarning, match="row 13 .* far from"):
         times_in(tmp_path, "\n".join(["shot,time_s", *rows]))
+
+
+@pytest.mark.parametrize(("decimals", "words"), [(0, "whole seconds"), (1, "whole tenths")])
+def test_times_that_a_spreadsheet_rounded_are_pointed_out(tmp_path, decimals, words):
+    times = 1.3 * np.arange(9) + np.random.default_rng(1).uniform(0, 0.3, 9)
+    rows = "".join(f"{shot},{time:.{decimals}f}\n" for shot, time in enumerate(times, 1))
+    with pytest.warns(quatseis.QuatseisWarning) as told:
+        times_in(tmp_path, f"shot,time_s\n{rows}", record=np.tile(RECORD, 3))
+    assert any(words in str(each.message) for each in told)
+
+
+def test_cut_traces_with_times_a_thousandfold_too_long_bring_a_warning():
+    shots = plane_waves((12,), 64, DT, components=1)
+    with pytest.warns(quatseis.QuatseisWarning, match="No shots overlap"):
+        quatseis.apply("deblend", shots, DT, times=130.0 * np.arange(12), iterations=1)

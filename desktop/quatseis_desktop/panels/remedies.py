@@ -10,7 +10,7 @@ from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.advice import Advice
 from quatseis.engine.suggesting import can_suggest, suggest_for_flow
 from quatseis_desktop.jobs.lane import Job
-from quatseis_desktop.state.marking import Marks, without_gather
+from quatseis_desktop.state.marking import without_gather
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.widgets import button, column
 
@@ -37,7 +37,11 @@ class Remedies(QWidget):
             if info.kind == "marks" and step and scene:
                 kept = without_gather(step.parameters[name], scene.gather)
                 if kept != step.parameters[name]:
-                    actions["Clear this gather's marks"] = partial(self._clear, name, kept)
+                    actions["Clear this gather's marks"] = partial(
+                        self._set, "Clear marks", {name: kept}
+                    )
+        if step and (last := step.parameters.get("stop_at")):
+            actions[f"Go on past iteration {last}"] = partial(self._set, "Go on", {"stop_at": None})
         if step and step.enabled and can_suggest(step.declaration):
             actions["Suggest parameters"] = self._suggest
         changed, self._actions = list(actions) != list(self._actions), actions
@@ -60,9 +64,9 @@ class Remedies(QWidget):
             advice.remedy, project.with_live_steps(steps), select=index + len(added)
         )
 
-    def _clear(self, name: str, kept: Marks) -> None:
+    def _set(self, title: str, values: dict[str, object]) -> None:
         if step := self._document.step:
-            self._document.replace_step("Clear marks", step.set({name: kept}))
+            self._document.replace_step(title, step.set(values))
 
     def _suggest(self) -> None:
         session, index, recipe = (

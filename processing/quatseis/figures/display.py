@@ -30,7 +30,8 @@ class Display:
 
 def display_of(gather: Gather, view: View, cache: Cache) -> Display:
     settings = view.display_gain, view.agc_length, view.t_power, view.clip_percentile
-    display = cache.get((gather.token, "display", settings), lambda: _derive(gather, view))
+    key = gather.token, "display", settings, gather.firing is None
+    display = cache.get(key, lambda: _derive(gather, view))
     locked = view.locked_clips or ()
     if len(locked) == len(display.clips) and min(locked) > 0:
         return replace(display, clips=locked)

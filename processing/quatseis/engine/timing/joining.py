@@ -22,6 +22,7 @@ _ABSENT = -1
 # Past this many shots in a row, a jump in the numbers is a new line and not a gap.
 _LONGEST_GAP = 20
 _STRAY_INTERVALS = 6
+_SURELY_ROUNDED = 6
 _MISSING_REMEDY = "Add it, or set missing=fill to reconstruct it, or missing=skip to go without."
 
 
@@ -60,6 +61,8 @@ def find_firing(
         join.check_duplicates()
     if duration or not isinstance(parameters, RecordParameters):
         join.check_within(duration)
+    if parameters.times and isinstance(parameters, RecordParameters):
+        join.warn_if_rounded()
     if shots.records is None:
         join.warn_of_strays()
     else:
@@ -115,6 +118,18 @@ class _Join:
                 f"outside the record{more}. The record runs {span}. Check time_unit and origin, "
                 "and that gather_key keeps a receiver's pieces together; or remove the shot."
             )
+
+    def warn_if_rounded(self) -> None:
+        """A spreadsheet saves what it shows, and shows clock times to a second or a tenth."""
+        times = np.unique(self.listed.times[self.listed.fired])
+        for step, name in ((1, "seconds"), (0.1, "tenths of a second")):
+            steps = np.diff(times) / step
+            if len(steps) >= _SURELY_ROUNDED and np.allclose(steps, steps.round(), 0, 1e-4):
+                self.notify(
+                    f"The times in {self.shots.what} are whole {name} apart. Separation needs "
+                    "them to a fraction of a sample: if they were rounded, save more decimals."
+                )
+                return
 
     def warn_of_strays(self) -> None:
         """A shot far from both of its neighbours by number is a misfire or a slip of the pen."""

@@ -13,7 +13,7 @@ from quatseis.data.gather import Gather
 from quatseis.data.headers import parse_word
 from quatseis.errors import DataError, ParameterError
 from quatseis.formats.tables.firing import ShotList, read_firing_table
-from quatseis.methods.blending.timing import TimingParameters
+from quatseis.methods.blending.timing import RecordParameters, TimingParameters
 
 SHOT_WORDS = ("fldr", "ep", "sp", "tracf", "cdp", "tracl")
 
@@ -35,8 +35,8 @@ def list_shots(
     given = parameters.times
     if not given:
         raise ParameterError(
-            "The firing times are needed. Set times to a table, a header word or an array of "
-            "seconds; blend can also draw them, with times=dither."
+            "The firing times are needed. In times, choose their table or name their header word."
+            + " To draw them, set times=dither." * (not isinstance(parameters, RecordParameters))
         )
     if names_a_file(given):
         columns = parameters.model_dump(include={"shot_column", "time_column", "source_column"})

@@ -45,6 +45,9 @@ def firing(scene: Scene, box: Box, _: RunContext) -> Sheet:
             turns = order if (np.diff(order) > 0).all() else np.arange(len(order))
             dithers[order] -= np.polyval(np.polyfit(turns, times[order], 1), turns)
     shown = numbers <= _MOST_SHOTS_DRAWN
+    is_numbered = len(owners) == 1 and (np.diff(shots.numbers.ravel()) > 0).all()
+    numbers = shots.numbers.ravel().astype(float) if is_numbered else numbers
+    across = numbers[0] - 1, numbers[shown][-1] + 1
 
     def chart(title: str, values: Numbers, labelled: bool) -> tuple[Chart]:
         curves = tuple(
@@ -57,7 +60,8 @@ def firing(scene: Scene, box: Box, _: RunContext) -> Sheet:
             )
             for index, (name, own) in enumerate(zip(shots.source_names, owners, strict=True))
         )
-        return (Chart(title, "Shot", "", (0, shown.sum() + 1), _span(1e3 * values[shown]), curves),)
+        counted = "Shot number" if is_numbered else "Shots, counted"
+        return (Chart(title, counted, "", across, _span(1e3 * values[shown]), curves),)
 
     factor = blending_factor(apart / gather.dt, len(gather.times))
     note = (

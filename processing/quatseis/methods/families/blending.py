@@ -81,6 +81,14 @@ def _warn_if_regular(blender: Blender, firing: Firing, shots: Samples, context: 
         )
 
 
+def _warn_if_apart(blender: Blender, context: Context) -> None:
+    if not (delays_to_next(blender.starts) < blender.length).any():
+        context.notify(
+            "No shots overlap at these times, so there is nothing to separate. Check time_unit, "
+            "interval and shot_samples."
+        )
+
+
 def _blend(inputs: Inputs, parameters: BlendParameters, context: Context) -> Relaid:
     gather, length = inputs.gather, inputs.gather.samples.shape[-1]
     extras = {}
@@ -138,6 +146,7 @@ def _deblend(inputs: Inputs, parameters: DeblendParameters, context: Context) ->
     recording = _recording(inputs, parameters, context)
     combed, firing = recording.combed, recording.combed.firing
     assert firing is not None
+    _warn_if_apart(recording.blender, context)
     parameters = resolve_separation(parameters, combed, context)
     truth = combed.unblended.samples if combed.unblended else None
     simulated = inputs.gather.firing is not None and parameters.missing != "skip"
@@ -167,7 +176,10 @@ def _deblend(inputs: Inputs, parameters: DeblendParameters, context: Context) ->
         if truth is not None:
             live = live_traces(truth)
             qualities.append(quality_db(truth[live], shots_of(estimate)[live]))
-        if len(misfits) == parameters.stop_at:
+        if len(misfits) == parameters.stop_at != parameters.iterations:
+            context.notify(
+                f"Stopped at iteration {len(misfits)} of {parameters.iterations}, as stop_at asks."
+            )
             break
         if context.watched and time.monotonic() - published > _PUBLISH_SECONDS:
             context.publish(result_of(estimate))
