@@ -218,3 +218,12 @@ def test_files_that_do_not_belong_together(tmp_path):
     for wrong in (tmp_path / "pp.sgy", 1e3 * LINE.warp):
         with pytest.raises(quatseis.QuatseisError, match="not a warp"):
             apply("ps.sgy", wrong, cdp=cdp)
+
+
+def test_a_wrong_tie_is_reported_and_spares_the_far_end():
+    line = converted_pair((100,), 1.2, DT, DT, seed=1)
+    ties = {"": [(15, 0.8, line.warp[0, 15, 200] - 0.15), (50, 0.8, line.warp[0, 50, 200])]}
+    with pytest.warns(quatseis.QuatseisWarning) as told:
+        warp = register(line.pp, line.ps, ties=ties).extras["warp"]
+    assert any("Check the ties there" in str(each.message) for each in told)
+    assert rms((warp - line.warp)[:, 60:]) < 0.002

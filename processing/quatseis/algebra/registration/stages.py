@@ -6,6 +6,7 @@ Lengths are in dominant periods of PP. The envelopes' are 50, 24, 10 and 4 ms at
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -30,6 +31,15 @@ _FITTED_SAMPLES = 120_000
 
 Tie = tuple[int, float, float]
 """A trace, and the PP and PS times of one reflector on it."""
+
+
+class _Start(NamedTuple):
+    """Vp/Vs, overall or at each node, and the first stage of envelopes that follows it."""
+
+    ratio: float | Real
+    first: int
+    stiffer: float = 1.0
+    meets_ties: bool = True
 
 
 @dataclass(frozen=True)
@@ -181,12 +191,12 @@ def register(
             Problem(model, ours, theirs, ours.times / 2, constraints, stiffer * stiffness, period)
         )
 
-    def follow(start: tuple[float | Real, int, float]) -> tuple[Real, list[list[float]]]:
-        ratio, first, stiffer = start
+    def follow(start: _Start) -> tuple[Real, list[list[float]]]:
+        ratio, first, stiffer, meets_ties = start
         unknowns: Real = np.zeros(model.shape)
         history = []
         unknowns[..., :-1] = np.asarray(ratio)[..., None]
-        if ties:
+        if ties and meets_ties:
             unknowns = problems[0].solve(unknowns, _STEPS, context.check, blind=True)[0]
         for problem in problems[first:]:
             stiff = replace(problem, stiffness=stiffer * problem.stiffness)
@@ -197,8 +207,9 @@ def register(
     # The widest envelopes reach furthest, but where the reflectivities differ they can also lead
     # a good start astray. So a local scan's is also followed without them, and more stiffly.
     local = _local_ratios(problems[1], bounds, starts[0])
-    tried: list[tuple[float | Real, int, float]] = [(ratio, 0, 1.0) for ratio in starts]
-    tried += [(local, 1, 1.0), (local, 2, 30.0)]
+    tried = [_Start(ratio, 0) for ratio in starts] + [_Start(local, 1), _Start(local, 2, 30.0)]
+    # Meeting the ties first carries their trend along the whole line, a wrong one's too.
+    tried += [_Start(local, 1, meets_ties=False)] * bool(ties)
     distinct: list[tuple[Real, list[list[float]]]] = []
     for unknowns, history in context.part(0, 0.4).map(follow, tried):
         warp = problems[0].warp(unknowns)

@@ -133,6 +133,7 @@ def _register(inputs: Inputs, parameters: RegisterParameters, context: Context) 
     counted = pp.live & ps.live_at(warp)
     checks.report_match(fit, counted, pp, context)
     checks.report_bounds(result.extras["vp_vs"].reshape(warp.shape), counted, bounds, context)
+    checks.report_poor_traces(result.extras["correlation"].reshape(warp.shape), counted, context)
     checks.report_ties(ties, warp, pp, settings.period, context)
     return replace(result, extras={**result.extras, "scan": scanned, "cost": fit.costs})
 

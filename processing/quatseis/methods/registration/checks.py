@@ -1,5 +1,7 @@
 """What registration refuses beforehand, and what it warns of afterwards."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from quatseis.algebra.registration.stages import Fit, Tie
@@ -14,6 +16,7 @@ _FEWEST_SAMPLES = 16
 _MOST_KNOTS = 200
 _NEAR_BOUND, _STUCK_SHARE = 0.02, 0.02
 _POOR_CORRELATION, _CLEAR_POLARITY = 0.4, 0.03
+_POOR_TRACES, _POOR_SHARE = 3, 0.1
 
 
 def check_lengths(*gathers: Gather) -> None:
@@ -58,6 +61,12 @@ def check_reach(pp: Traces, ps: Traces, bounds: tuple[float, ...]) -> None:
         )
 
 
+def is_within_bounds(early: float, late: float, bounds: Sequence[float], static: float) -> bool:
+    """Whether a warp can take a PP time to a PS time."""
+    slack = static + 1e-9
+    return (1 + min(bounds)) / 2 * early - slack <= late <= (1 + max(bounds)) / 2 * early + slack
+
+
 def checked_ties(gather: Gather, ps: Gather, parameters: RegisterParameters) -> list[Tie]:
     ties, (low, high) = sorted(parameters.ties.get(gather.label, ())), parameters.bounds
     for trace, early, late in ties:
@@ -68,8 +77,7 @@ def checked_ties(gather: Gather, ps: Gather, parameters: RegisterParameters) -> 
             and ps.times[0] <= late <= ps.times[-1]
         ):
             raise ParameterError(f"{name} lies outside the data. Give seconds, or remove it.")
-        slack = parameters.static + 1e-9
-        if not (1 + low) / 2 * early - slack <= late <= (1 + high) / 2 * early + slack:
+        if not is_within_bounds(early, late, parameters.bounds, parameters.static):
             raise ParameterError(
                 f"{name} needs a Vp/Vs outside bounds={low:g},{high:g}. Remove it, or widen those."
             )
@@ -83,6 +91,19 @@ def report_ties(ties: list[Tie], warp: Real, pp: Traces, period: float, context:
         context.notify(
             f"The warp misses the tie at PP {early:g} s on trace {trace + 1} by "
             f"{1e3 * max(misses):.0f} ms. Check it, or pick that horizon on more traces."
+        )
+
+
+def report_poor_traces(correlation: Real, counted: Mask, context: Context) -> None:
+    """A wrong tie or a skipped cycle spoils a stretch, which the overall figure hides."""
+    live = np.flatnonzero(counted.any(axis=1))
+    means = (correlation * counted).sum(axis=1)[live] / counted.sum(axis=1)[live]
+    good = float(np.percentile(means, 90)) if len(live) else 0.0
+    poor = live[means < good / 2]
+    if good > _POOR_CORRELATION and len(poor) >= max(_POOR_TRACES, _POOR_SHARE * len(live)):
+        context.notify(
+            f"On {len(poor)} traces between {poor[0] + 1} and {poor[-1] + 1}, PP and the warped PS "
+            "correlate half as well as elsewhere, or less. Check the ties there, or add some."
         )
 
 
