@@ -124,8 +124,8 @@ class MainWindow(QMainWindow):
             ChartViewer(session, name) for name in ("fk", "hodogram", "singular")
         )
         self.checks = ChoiceViewer(session, CHECKS)
-        self._method_docks = {dock.name: dock.widget(session) for dock in method_docks()}
-        for name, widget in self._method_docks.items():
+        on_demand = {dock.name: dock.widget(session) for dock in method_docks()}
+        for name, widget in on_demand.items():
             setattr(self, name, widget)
         self.charts = (
             self.spectrum,
@@ -133,7 +133,7 @@ class MainWindow(QMainWindow):
             self.hodogram,
             self.singular,
             self.checks,
-            *self._method_docks.values(),
+            *on_demand.values(),
         )
         self.batch = BatchPanel(session, self.exports.export_data, self._cancel_export)
         self.docks = Docks(self, self.settings)
@@ -144,6 +144,7 @@ class MainWindow(QMainWindow):
         self.session.noticed.connect(self._notice)
         self.session.announced.connect(self._announce)
         self.exports.logged.connect(lambda entry: self.batch.entries.append(entry))
+        self.exports.stopped.connect(self._announce)
         self.exports.began.connect(self._follow_batch)
         for source in (self.session.failed, self.canvas.lane.failed, self.autosave.lane.failed):
             source.connect(self._fail)
@@ -168,13 +169,7 @@ class MainWindow(QMainWindow):
         if is_long:
             self.docks.bring_up("batch")
 
-    def _bring_up_for(self, method: str) -> None:
-        for name, widget in self._method_docks.items():
-            if widget.suit(method):
-                self.docks.bring_up(name)
-
     def _suit_step(self, method: str) -> None:
-        self._bring_up_for(method)
         if method == "bin":
             self.checks.choose("fold")
             self.docks.bring_up("checks")
@@ -200,8 +195,10 @@ class MainWindow(QMainWindow):
             self.canvas.setFocus()
         if (opened := document.project.inputs) != self._opened:
             self._opened = opened
-            for step in document.project.recipe.active:
-                self._bring_up_for(step.method)
+            self.status.readout.clear()
+            if not self.session.writing.job:
+                self.docks.by_name["batch"].hide()
+        self.docks.follow([step.method for step in document.project.steps])
 
     def _follow_scene(self) -> None:
         session = self.session
@@ -257,10 +254,7 @@ class MainWindow(QMainWindow):
     def _cancel_export(self) -> None:
         if self.session.writing.job:
             self.session.writing.cancel()
-            self._announce(
-                "The export was cancelled, and nothing was written. A long one resumes if you "
-                "export it again."
-            )
+            self.banner.say("The export was cancelled.")
 
     def show_manual(self, page: str = "") -> None:
         self.manual = self.manual or Manual(self)

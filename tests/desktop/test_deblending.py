@@ -51,7 +51,7 @@ def test_a_simulation_shows_the_true_quality(user):
     assert f"true quality {quality[-1]:.1f} dB" in user.window.blending.note.text()
     assert len(quality) == 40 and quality[-1] > quality[0] + 1
     user.press("Ctrl+Z")
-    assert titles(user) == ["Input"]
+    assert titles(user) == ["Input"] and not user.window.blending.isVisible()
 
 
 def test_stop_and_keep_gives_what_a_later_run_gives(start, folder, monkeypatch):
@@ -73,15 +73,19 @@ def test_stop_and_keep_gives_what_a_later_run_gives(start, folder, monkeypatch):
     user.click(user.window.blending.keep)
     assert user.steps[0].parameters["stop_at"] == 3 and len(published) == 3
     assert not user.canvas.marked_stale and not user.window.blending.keep.isEnabled()
-    again = quatseis.apply("deblend", user.scene.source, **user.steps[0].parameters)
+    with pytest.warns(quatseis.QuatseisWarning, match="Stopped at iteration 3 of 40"):
+        again = quatseis.apply("deblend", user.scene.source, **user.steps[0].parameters)
     np.testing.assert_array_equal(user.after, again.data)
+    monkeypatch.setattr(blending, "_PUBLISH_SECONDS", 60)
+    user.click_button(user.window.flow, "Go on past iteration 3")
+    assert len(user.scene.after.extra("misfit")) == 40
 
 
 def test_a_study_plots_quality_against_time_saved(user):
     document = user.window.document
     study = Step.of("blending-study", {"factors": [2, 4], "draws": 1, "iterations": 3})
     document.edit("Study", document.project.with_steps([study]))
-    user.press("Ctrl+B")
+    user.settle()
     user.choose(user.window.blending.check, "Quality against")
     means = user.window.blending.sheet.rows[0][0].curves[0]
     assert means.x.tolist() == [50, 75] and means.y[0] > means.y[1] and titles(user) == ["Input"]

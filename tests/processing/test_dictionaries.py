@@ -247,3 +247,13 @@ def test_a_bad_file_is_refused(change, message, tmp_path):
 def test_guards_name_the_cause(method, parameters, message):
     with pytest.raises(quatseis.QuatseisError, match=message):
         apply(method, NOISY, iterations=0, **parameters)
+
+
+def test_stored_labels_outrank_examples_that_are_still_set(tmp_path):
+    settings = {"noise": NOISE_EXAMPLE, "labels": {"": [(0, 1), (1, 0), (2, 1), (3, 0)]}}
+    saved = quatseis.apply("dl-separate", RINGING, 0.002, **QUICK, **settings)
+    assert (saved.extras["is_noise"] != saved.extras["classified"]).any()
+    save_dictionary(saved, path := tmp_path / "ring.qdict")
+    with pytest.warns(quatseis.QuatseisWarning, match="own labels are used"):
+        again = quatseis.apply("dl-separate", RINGING, 0.002, dictionary=path, noise=NOISE_EXAMPLE)
+    np.testing.assert_array_equal(again.extras["is_noise"], saved.extras["is_noise"])

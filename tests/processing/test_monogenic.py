@@ -157,7 +157,7 @@ def test_time_slices_use_unequal_bins_from_the_headers():
     close(found["wavenumber"], 2 * np.pi / 32 * np.hypot(3 / 12.5, 4 / 25), 1e-6)
     told = monogenic.describe_attributes(resolved(gather, slices="time"), gather)
     assert told["wavenumber"].unit == "rad/m" and "time_dip" not in told
-    assert "from the grid's first axis" in told["orientation"].convention
+    assert "from the iline axis towards the xline axis" in told["orientation"].convention
 
 
 @pytest.mark.parametrize("turned", [False, True])

@@ -156,6 +156,8 @@ def test_from_an_irregular_survey_to_a_reconstructed_one(tmp_path):
         "--set=inverse=true",
     )
     out = quatseis.read(tmp_path / "out" / "survey.sgy")
+    (volume,) = quatseis.open(tmp_path / "out" / "survey.sgy", grid="iline,xline,offset,ep")
+    assert volume.space == (10, 10, 5, 4) and volume.axes[3].values.tolist() == [0, 90, 180, 270]
     centres, spans = places(out)
     assert out.trace_count == 2000 and out.dead is None and out.components == ("X", "Y", "Z")
     np.testing.assert_allclose(

@@ -13,8 +13,9 @@ from quatseis.engine.flow import Recipe
 from quatseis.engine.pool import RunContext
 from quatseis.engine.project import Project
 from quatseis.engine.view import FigureOptions, Viewer
+from quatseis.errors import CancelledError
 from quatseis.figures.composing import compute_scene
-from quatseis.formats.outputs import write_atomically
+from quatseis.formats.outputs import fate_after, write_atomically
 from quatseis_desktop.dialogs.exporting import ExportDialog, FigureDialog
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.state.session import Session
@@ -23,6 +24,7 @@ from quatseis_desktop.state.session import Session
 class Exports(QObject):
     began = Signal(bool)
     logged = Signal(object)
+    stopped = Signal(str)
 
     def __init__(self, window: QWidget, session: Session, announce: Callable[[str], None]) -> None:
         super().__init__(window)
@@ -88,7 +90,11 @@ class Exports(QObject):
                 source = (
                     project.but(options=unselected).open_survey() if extent == "file" else survey
                 )
-                return run_batch(source, chosen, folder, options, context, batch, log)
+                try:
+                    return run_batch(source, chosen, folder, options, context, batch, log)
+                except CancelledError as error:
+                    self.stopped.emit(f"The export was cancelled. {fate_after(error)}")
+                    raise
 
             def done(paths: list[Path]) -> None:
                 wrote = f"Wrote {', '.join(path.name for path in paths)} in {folder}."

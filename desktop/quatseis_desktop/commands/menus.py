@@ -265,12 +265,14 @@ class Menus(QObject):
     def _window_menu(self) -> None:
         window, menu = self._window, self._begin("&Window")
         for name, dock in window.docks.by_name.items():
-            self._add(
+            action = self._add(
                 f"dock {name}",
                 f"Show or hide {dock.windowTitle()}",
                 partial(window.docks.toggle, name),
                 f"Ctrl+{KEYS[name]}",
             )
+            action.setCheckable(True)
+            menu.aboutToShow.connect(lambda a=action, d=dock: a.setChecked(not d.isHidden()))
         menu.addSeparator()
         movable = self._add(
             "unlock", "Unlock the docks", lambda: window.docks.unlock(movable.isChecked())

@@ -13,8 +13,8 @@ from quatseis_desktop.state.session import Session
 class MethodDock:
     """The widget becomes the window's attribute `name`, and Ctrl with `key` shows or hides it.
 
-    The widget's `suit(method)` says whether it should come up for a step that was just added. It
-    also has what a chart viewer has: `hovered`, `restyle`, `set_in_view`, `timer` and `viewer`.
+    It comes and goes with steps of its `methods`, and the widget's `suit(method)` prepares for one.
+    It also has what a chart viewer has: `hovered`, `restyle`, `set_in_view`, `timer` and `viewer`.
     A `wide` dock lies under the panels.
     """
 
@@ -22,6 +22,7 @@ class MethodDock:
     title: str
     key: str
     widget: Callable[[Session], Any]
+    methods: tuple[str, ...]
     wide: bool = False
 
 

@@ -13,8 +13,7 @@ from quatseis.figures.charts.atom_maps import MAPS, Map, coherence_sheet, map_sh
 from quatseis.figures.charts.atoms import Atlas, Place, atlas_of
 from quatseis.figures.charts.sheet import Sheet
 from quatseis.formats.dictionary import SUFFIX, write_dictionary
-from quatseis.methods.families.dictionaries import FAMILY
-from quatseis.methods.registry import find_method
+from quatseis.methods.families.dictionaries import METHODS
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.method_docks import MethodDock
 from quatseis_desktop.method_docks.atoms_crossplot import CrossPlot
@@ -104,11 +103,9 @@ class AtomsDock(QWidget):
         self.setLayout(layout)
         self._show_atlas()
 
-    def suit(self, method: str) -> bool:
-        if suits := find_method(method).family == FAMILY:
-            self._selected, self._place = [], None
-            self._choose_map("counts" if method in ("cdl", "ksvd") else "atom")
-        return suits
+    def suit(self, method: str) -> None:
+        self._selected, self._place = [], None
+        self._choose_map("counts" if method in ("cdl", "ksvd") else "atom")
 
     def set_in_view(self, in_view: bool) -> None:
         self._in_view = in_view
@@ -248,4 +245,6 @@ class AtomsDock(QWidget):
             )
 
 
-DOCK = MethodDock("atoms", "Atoms", "K", AtomsDock, wide=True)
+DOCK = MethodDock(
+    "atoms", "Atoms", "K", AtomsDock, tuple(method.name for method in METHODS), wide=True
+)

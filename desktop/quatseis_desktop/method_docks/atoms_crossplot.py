@@ -84,8 +84,9 @@ class CrossPlot(AtomPicker):
         painter.rotate(-90)
         beside = QRectF(0, 0, frame.height(), line)
         painter.drawText(beside, align.AlignHCenter, scatter.y_label)
+        widest = max(low, high, key=len)
         if (
-            self.fontMetrics().horizontalAdvance(f"{high} {scatter.y_label} {high}")
+            self.fontMetrics().horizontalAdvance(f"{widest}  {scatter.y_label}  {widest}")
             < frame.height()
         ):
             painter.drawText(beside, align.AlignLeft, low)

@@ -27,11 +27,8 @@ class BlendingViewer(ChoiceViewer):
         self.body.addWidget(self.keep)
         session.scene_changed.connect(lambda: self.keep.setEnabled(session.can_keep))
 
-    def suit(self, method: str) -> bool:
-        """Show the chart that goes with a method, if one does."""
-        if method in _CHART_FOR_METHOD:
-            self.choose(_CHART_FOR_METHOD[method])
-        return method in _CHART_FOR_METHOD
+    def suit(self, method: str) -> None:
+        self.choose(_CHART_FOR_METHOD[method])
 
 
-DOCK = MethodDock("blending", "Blending", "B", BlendingViewer)
+DOCK = MethodDock("blending", "Blending", "B", BlendingViewer, tuple(_CHART_FOR_METHOD))

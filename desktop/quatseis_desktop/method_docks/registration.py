@@ -11,6 +11,7 @@ from quatseis.engine.view import Viewer
 from quatseis.figures.charts.registration import Section
 from quatseis.figures.charts.sheet import Sheet
 from quatseis.figures.colours import PICKS, REGION
+from quatseis.methods.registration.checks import is_within_bounds
 from quatseis_desktop.method_docks import MethodDock
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.state.tying import edit_ties, tied_step
@@ -53,8 +54,8 @@ class RegistrationViewer(ChoiceViewer):
         session.document.edited.connect(self._offer)
         self._offer()
 
-    def suit(self, method: str) -> bool:
-        return method in _METHODS
+    def suit(self, method: str) -> None:
+        """Every registration step starts from the same chart."""
 
     def choose(self, viewer: Any) -> None:
         super().choose(viewer)
@@ -115,10 +116,11 @@ class RegistrationViewer(ChoiceViewer):
             down.setValue(late if self._is_ps(each) else early)
             across.show()
             down.show()
-        trace = self.section.column(point.x()) + 1
-        self.hovered.emit(
-            f"trace {trace}    PP {early:.0f} ms    PS {late:.0f} ms    Vp/Vs {ratio:.2f}"
-        )
+        scene, column = self.section.scene, self.section.column(point.x())
+        name = scene.gather.axes[scene.section_axis].name
+        header = f", {name} {scene.value_text(scene.section_axis, column)}" * (name != "trace")
+        times = f"PP {early:.0f} ms    PS {late:.0f} ms"
+        self.hovered.emit(f"trace {column + 1}{header}    {times}    Vp/Vs {ratio:.2f}")
 
     @property
     def _ties(self) -> list[Tie]:
@@ -166,7 +168,18 @@ class RegistrationViewer(ChoiceViewer):
         elif self._half_tie:
             column, early = self._half_tie
             tie = int(section.traces[column]), round(early / 1e3, 4), round(point.y() / 1e3, 4)
+            self._add(tie)
+
+    def _add(self, tie: Tie) -> None:
+        """One that the step would refuse is never drawn, and so could not be removed."""
+        document, (_, early, late) = self.session.document, tie
+        given = document.project.steps[tied_step(document) or 0].parameters
+        if is_within_bounds(early, late, given["bounds"], given["static"]):
             self._edit("Add a tie", [*self._ties, tie])
+        else:
+            self.hint.setText(
+                "That needs a Vp/Vs outside bounds. Click elsewhere on PS, or widen them"
+            )
 
     def _remove_near(self, section: Section, index: int, at: QPointF) -> None:
         columns = {trace: x for x, trace in enumerate(section.traces.tolist(), start=1)}
@@ -180,4 +193,4 @@ class RegistrationViewer(ChoiceViewer):
         self._edit("Remove a tie", [tie for tie in self._ties if tie != gone])
 
 
-DOCK = MethodDock("registration", "Registration", "R", RegistrationViewer, wide=True)
+DOCK = MethodDock("registration", "Registration", "R", RegistrationViewer, _METHODS, wide=True)

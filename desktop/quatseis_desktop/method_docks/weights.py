@@ -12,10 +12,8 @@ class WeightsViewer(ChoiceViewer):
     def __init__(self, session: Session) -> None:
         super().__init__(session, _CHARTS)
 
-    def suit(self, method: str) -> bool:
-        if method == "tensor-completion":
-            self.choose("weights")
-        return method == "tensor-completion"
+    def suit(self, method: str) -> None:
+        self.choose("weights")
 
 
-DOCK = MethodDock("weights", "Weights", "T", WeightsViewer)
+DOCK = MethodDock("weights", "Weights", "T", WeightsViewer, ("tensor-completion",))

@@ -12,7 +12,7 @@ from quatseis.figures.charts.batch import batch_sheet
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.theme import colour
 from quatseis_desktop.viewers.charts import SheetView
-from quatseis_desktop.widgets import button, column, configured, label, row, tip
+from quatseis_desktop.widgets import button, column, configured, label, row, set_text, tip
 
 _REFRESH_MS = 400
 _MOST_LISTED = 5000
@@ -27,6 +27,7 @@ class BatchPanel(QWidget):
         self.entries: list[Entry] = []
         self._listed = 0
         self._survey: object = None
+        self._flow: object = None
         self.run = button("Run on the survey…", start, primary=True)
         self.cancel = button("Cancel", cancel)
         self.progress, self.state = QProgressBar(textVisible=False), label(tone="faint")
@@ -41,12 +42,25 @@ class BatchPanel(QWidget):
         self.setLayout(layout)
         self.timer = QTimer(self, interval=_REFRESH_MS)
         self.timer.timeout.connect(self.refresh)
+        session.scene_changed.connect(self._follow)
         self.refresh()
 
     def begin(self) -> None:
         self.entries, self._listed, self._survey = [], 0, self._session.survey
+        self._flow = self._flow_in_view
         self.log.clear()
         self.timer.start()
+
+    @property
+    def _flow_in_view(self) -> object:
+        return self._session.document.project.compared[1].active
+
+    def _follow(self) -> None:
+        if self.entries and not self._session.writing.busy:
+            if self._survey is not self._session.survey:
+                self.entries = []
+                self.log.clear()
+            self.refresh()
 
     def refresh(self) -> None:
         job = self._session.writing.job
@@ -57,7 +71,11 @@ class BatchPanel(QWidget):
         self.progress.setValue(round(100 * job.progress) if job else 0)
         count = len(self.entries)
         done = f"{count} done. Click a gather to open it." if count else ""
-        self.state.setText(done + (job.time_left() if job else ""))
+        is_stale = bool(count and not job and self._flow != self._flow_in_view)
+        done = "The flow has changed since these scores." if is_stale else done
+        set_text(
+            self.state, done + (job.time_left() if job else ""), "warning" if is_stale else "faint"
+        )
         for entry in self.entries[self._listed :]:
             if entry.failure or self.log.count() < _MOST_LISTED:
                 item = QListWidgetItem(entry.describe(), self.log)

@@ -1,5 +1,7 @@
 """The docks: their usual places, and the places that the user gave them."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
@@ -39,6 +41,7 @@ KEYS = dict(zip(_USUAL, "12345L67890J", strict=True)) | {
 class Docks:
     def __init__(self, window: QMainWindow, settings: Settings) -> None:
         self._window, self._settings = window, settings
+        self._methods: Sequence[str] | None = None
         self.by_name: dict[str, QDockWidget] = {}
         window.setTabPosition(Area.AllDockWidgetAreas, QTabWidget.TabPosition.North)
         window.setCorner(Qt.Corner.BottomLeftCorner, Area.LeftDockWidgetArea)
@@ -90,6 +93,17 @@ class Docks:
             if old:
                 old.deleteLater()
 
+    def follow(self, methods: Sequence[str]) -> None:
+        """Bring up the docks of methods that are new in the flow, and hide those no longer used."""
+        for name, declared in _ON_DEMAND.items():
+            used = [method for method in methods if method in declared.methods]
+            if new := [method for method in used if method not in (self._methods or ())]:
+                getattr(self._window, name).suit(new[-1])
+                self.bring_up(name)
+            elif not used and (self._methods is None or {*self._methods} & {*declared.methods}):
+                self.by_name[name].hide()
+        self._methods = methods
+
     def toggle(self, name: str) -> None:
         """Bring a dock to the front, or hide it if it is there."""
         if self.by_name[name].visibleRegion().isEmpty():
@@ -105,4 +119,5 @@ class Docks:
         if was_hidden and name in _NARROW:  # One more tab needs room.
             self._window.resizeDocks([dock], [max(dock.width(), 360)], Qt.Orientation.Horizontal)
         if was_hidden and self._window.dockWidgetArea(dock) == Area.BottomDockWidgetArea:
-            self._window.resizeDocks([dock], [self._window.height() // 3], Qt.Orientation.Vertical)
+            height = round(self._window.height() * (0.42 if name in _WIDE else 0.33))
+            self._window.resizeDocks([dock], [height], Qt.Orientation.Vertical)

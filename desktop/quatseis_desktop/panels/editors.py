@@ -26,8 +26,8 @@ _SLIDER_STEPS = 200
 _FIELD_WIDTH = 104
 # In a longer caption the unit would crowd out the name, and is left to the help.
 _LONGEST_CAPTION = 20
-# Beside a longer caption there is no room for what "auto" came to, so it follows the slider.
-_SHORT_CAPTION = 14
+# Letters of the caption and of what "auto" came to. With more, that goes on the line below.
+_ROOM_BESIDE_FIELD = 16
 _PATCH_TRACES, _PATCH_SAMPLES = (4, 96), (16, 2048)
 _ATOM_TRACES = 3, 24
 _TABLES = "Choose a table", "Tables (*.csv *.tsv *.txt *.dat *.tab)"
@@ -41,11 +41,11 @@ _CHOOSERS = {
 
 def display_scale(info: ParameterInfo) -> int:
     """The desktop shows seconds as milliseconds."""
-    return 1000 if info.unit == "s" else 1
+    return 1000 if info.is_in_seconds else 1
 
 
 def caption(info: ParameterInfo) -> str:
-    name, unit = info.name.replace("_", " "), "ms" if display_scale(info) > 1 else info.unit
+    name, unit = info.name.replace("_", " "), "m" * info.is_in_seconds + info.unit
     full = f"{name} ({unit})"
     return full if unit and (len(unit) <= 3 or len(full) <= _LONGEST_CAPTION) else name
 
@@ -106,13 +106,8 @@ class Editor(QWidget):
             else []
         )
         name = configured(label(caption(info)), minimumWidth=36)
-        above, below = row(name, STRETCH, *self.browse, self.field), row(*self.sliders)
-        if self.sliders and "auto" in info.words and len(name.text()) > _SHORT_CAPTION:
-            self.automatic.setFixedWidth(self.fontMetrics().horizontalAdvance("88.88"))
-            below.addWidget(self.automatic)
-        else:
-            above.insertWidget(2, self.automatic)
-        layout = column(above, below)
+        self._below = row(*self.sliders)
+        layout = column(row(name, STRETCH, self.automatic, *self.browse, self.field), self._below)
         layout.setSpacing(2)
         self.setLayout(layout)
         for control in (self.field, *self.sliders):
@@ -219,7 +214,7 @@ class Editor(QWidget):
         changed, self._value = value != self._value, value
         if value != "auto" or automatic is not None:
             compact = self._text(automatic).replace(" ", "")  # A cube's three sizes must fit.
-            self.automatic.setText(compact if value == "auto" else "")
+            self._show_automatic(compact if value == "auto" else "")
             effective = automatic if value == "auto" else value
             self._effective = (
                 fallback if effective is None or isinstance(effective, str) else effective
@@ -237,6 +232,14 @@ class Editor(QWidget):
         numbers = [numbers[0], numbers[-1]] if isinstance(numbers, list | tuple) else [numbers]
         for slider, number in zip(self.sliders, numbers, strict=False):
             slider.show_number(number or 0)
+
+    def _show_automatic(self, text: str) -> None:
+        self.automatic.setText(text)
+        if text and len(caption(self.info) + text) > _ROOM_BESIDE_FIELD:
+            # It keeps its place and width from now on, or a slider would grow under the pointer.
+            self._below.addWidget(self.automatic)
+            width = self.fontMetrics().horizontalAdvance(text)
+            self.automatic.setMinimumWidth(max(width, self.automatic.minimumWidth()))
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:

@@ -87,7 +87,9 @@ class ParameterForm(QWidget):
             self._refusal, info = str(error), infos_of(step)[next(iter(values))]
             if display_scale(info) > 1 and info.limits:
                 in_ms = replace(
-                    info, unit="ms", limits=(1000 * info.limits[0], 1000 * info.limits[1])
+                    info,
+                    unit=f"m{info.unit}",
+                    limits=(1000 * info.limits[0], 1000 * info.limits[1]),
                 )
                 self._refusal = f"That is not a valid {info.name}. Give {in_ms.accepts}."
         else:

@@ -36,7 +36,7 @@ class Plot(pg.GraphicsLayout):
                 axis.enableAutoSIPrefix(False)
                 axis.setStyle(maxTickLevel=1, tickLength=3)
                 if side == "left" and not chart.y_label:
-                    axis.setWidth(36)  # So that stacked plots line up.
+                    axis.setWidth(44)  # So that stacked plots line up. Wider numbers are dropped.
                 self.addItem(axis, *place)
                 self._axes[side] = axis
         self._is_middle = is_middle

@@ -9,6 +9,7 @@ from rich.progress import Progress
 
 from quatseis.engine.pool import RunContext, worker_count
 from quatseis.errors import CancelledError
+from quatseis.formats.outputs import fate_after
 
 _MOST_NOTICES = 50
 
@@ -51,8 +52,5 @@ def working(title: str, jobs: int | None = None) -> Iterator[RunContext]:
 
         try:
             yield RunContext(workers, on_progress=advance, on_notice=notify)
-        except KeyboardInterrupt:
-            raise CancelledError(
-                "Cancelled before the end, so nothing was written. A long run resumes if you "
-                "give the same command."
-            ) from None
+        except KeyboardInterrupt as error:
+            raise CancelledError(f"Cancelled before the end. {fate_after(error)}") from None

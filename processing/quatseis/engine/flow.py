@@ -118,8 +118,8 @@ class Step(Stored):
         ]
         values = self.values | {name: path.name for name, path in self.files.items()}
         for name, info in self.declaration.parameter_infos.items():
-            if in_milliseconds and info.unit == "s" and isinstance(time := values[name], float):
-                values[name] = f"{1e3 * time:g} ms"
+            if in_milliseconds and info.is_in_seconds and isinstance(time := values[name], float):
+                values[name] = f"{1e3 * time:g} m{info.unit}"
         settings = (f"{name}={format_value(values[name])}" for name in shown)
         return " ".join([self.method, *settings]) + (f' in "{self.region}"' if self.region else "")
 

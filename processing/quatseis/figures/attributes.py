@@ -17,6 +17,12 @@ from quatseis.figures.raster import average_to_pixels
 from quatseis.figures.scene import ColourBar, Scene
 from quatseis.methods.families.monogenic import RGB_BLEND
 
+_LEGEND = {
+    "edges": "Edges are orange.",
+    "corners": "Corners are pink.",
+    "dips": "Cyan ticks show dip.",
+    "rim": "The hatched rim is unreliable.",
+}
 _THREE_SCALES = Attribute(
     THREE_SCALES,
     "Three scales",
@@ -68,7 +74,7 @@ class AttributeScene(Scene):
     def scale_note(self) -> str:
         parts = [f"{self.attribute.label}: {self.attribute.convention}"]
         parts += ["Dimmed where the amplitude is weak."] * (self.attribute.kind == "cyclic")
-        parts += ["The hatched rim is unreliable."] * ("rim" in self.view.attribute.overlays)
+        parts += [text for name, text in _LEGEND.items() if name in self.view.attribute.overlays]
         return " ".join([*parts, f"Seismic: {super().scale_note()}"])
 
     def reduction_note(self, plane: Plane, size: tuple[int, int], pen: float = 1) -> str:

@@ -11,7 +11,9 @@ from types import TracebackType
 from typing import Self
 
 from quatseis.data.limits import describe_bytes
-from quatseis.errors import OutputError
+from quatseis.errors import CancelledError, OutputError
+
+_NOTHING = "Nothing was written."
 
 
 class Outputs:
@@ -106,7 +108,7 @@ class Outputs:
     def _clear_up(self, error: BaseException) -> str:
         """Return what became of the work."""
         self._remove_temporaries()
-        return "Nothing was written."
+        return _NOTHING
 
     def check(self) -> None:
         names = [str(target).casefold() for target in self.targets]
@@ -130,6 +132,8 @@ class Outputs:
 
     def _discard(self, error: BaseException) -> None:
         fate = self._clear_up(error)
+        if isinstance(error, CancelledError | KeyboardInterrupt):
+            error.add_note(fate)
         for folder in reversed(self._made_folders):
             with contextlib.suppress(OSError):
                 folder.rmdir()
@@ -139,6 +143,11 @@ class Outputs:
                 f"Cannot write in {self.targets[0].parent}: {error.strerror or error}. {fate} "
                 f"{'Free some space, or choose' if full else 'Choose'} another folder."
             ) from None
+
+
+def fate_after(cancellation: BaseException) -> str:
+    """What became of the outputs that were being written."""
+    return " ".join(getattr(cancellation, "__notes__", ())) or _NOTHING
 
 
 def write_atomically(

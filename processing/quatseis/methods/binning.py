@@ -193,7 +193,7 @@ def _words(
     lines = numbers[:2] + 1 - (0 if any(parameters.origin) else bins.firsts[:2, None])
     cdp, within = np.divmod(np.arange(numbers.shape[1]), bins.shape[2] * bins.shape[3])
     words |= {"iline": lines[0], "xline": lines[1], "cdp": cdp + 1, "cdpt": within + 1}
-    return words | {"fldr": cdp + 1, "tracf": within + 1, "ep": 0}
+    return words | {"fldr": cdp + 1, "tracf": within + 1, "ep": np.round(azimuth)}
 
 
 def _kept_numbers(

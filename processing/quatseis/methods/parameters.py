@@ -97,6 +97,10 @@ class ParameterInfo:
     expects: str = ""
 
     @property
+    def is_in_seconds(self) -> bool:
+        return self.unit.partition("/")[0] == "s"
+
+    @property
     def accepts(self) -> str:
         span = f" from {self.limits[0]:.10g} to {self.limits[1]:.10g}" if self.limits else ""
         unit = f" ({self.unit})" if self.unit else ""

@@ -120,7 +120,7 @@ class SeparationParameters(LearningParameters, ScaledParameters):
     classifier: Literal["auto", "supervised", "one-class", "unsupervised", "stored"] = parameter(
         "auto",
         "supervised needs both kinds of example, one-class the noise, and unsupervised none. "
-        "stored takes a dictionary's labels. auto uses all that is given.",
+        "stored takes a dictionary's labels. auto prefers those, and else uses the examples given.",
     )
     cutoff: float = parameter(
         3.0,
@@ -177,7 +177,7 @@ class InterpolationParameters(LearningParameters):
     max_slope: float | Literal["auto"] = parameter(
         "auto",
         "The steepest event, in time per recorded trace. auto is 0.6 dominant periods.",
-        unit="s",
+        unit="s/trace",
         limits=(0, 10),
         usual=(0.001, 0.1),
         logarithmic=True,

@@ -52,19 +52,43 @@ def _sized(
 def resolve(
     gather: Gather, parameters: SeparationParameters, context: Context
 ) -> SeparationParameters:
-    if parameters.classifier == "auto" and (parameters.noise or parameters.signal):
-        kind = "supervised" if parameters.signal else "one-class"
-        parameters = parameters.model_copy(update={"classifier": kind})
-    elif parameters.classifier == "auto" and parameters.dictionary is None:
-        parameters = parameters.model_copy(update={"classifier": "unsupervised"})
+    if parameters.dictionary is not None:  # Its patch and labels are not known until it is read.
+        return parameters
+    return _sized(gather, _with_classifier(parameters, None, context), context)
+
+
+def _with_classifier(
+    parameters: SeparationParameters, stored: Dictionary | None, context: Context
+) -> SeparationParameters:
+    kind, is_labelled = parameters.classifier, stored is not None and stored.is_noise is not None
+    if kind == "auto" and is_labelled:
+        kind = "stored"
+        if parameters.noise or parameters.signal:
+            context.notify(
+                "The dictionary's own labels are used, and not the examples. To label its atoms "
+                "anew, set classifier."
+            )
+    elif kind == "auto":
+        kind = (
+            "supervised"
+            if parameters.signal
+            else "one-class"
+            if parameters.noise
+            else "unsupervised"
+        )
+    if kind == "stored" and not is_labelled:
+        raise ParameterError(
+            "classifier=stored needs a dictionary that dl-separate saved with its labels. Set "
+            "dictionary to one, or choose another classifier."
+        )
+    parameters = parameters.model_copy(update={"classifier": kind})
     for name in _NEEDS.get(parameters.classifier, ()):
         if not getattr(parameters, name):
             raise ParameterError(
                 f"The {parameters.classifier} classifier needs an example of the {name}. Set "
                 f"{name} to a region, or to a box of traces and seconds, as in {name}=0:40,0.1:0.5."
             )
-    is_stored = parameters.dictionary is not None
-    return parameters if is_stored else _sized(gather, parameters, context)
+    return parameters
 
 
 def _example_mask(gather: Gather, name: str, examples: Examples) -> Mask:
@@ -192,15 +216,9 @@ def classifier_in(extras: Mapping[str, Any]) -> Classifier | None:
 def run(inputs: Inputs, parameters: SeparationParameters, context: Context) -> Result:
     """All but the last sum is cached, and none of it depends on the labels."""
     gather, (stored, parameters) = inputs.gather, planning.adopt(inputs, parameters, 1)
-    parameters = _sized(gather, parameters, context) if stored else parameters
+    if stored:
+        parameters = _sized(gather, _with_classifier(parameters, stored, context), context)
     stored_labels, kind = stored.is_noise if stored else None, str(parameters.classifier)
-    if kind == "auto":
-        kind = "unsupervised" if stored_labels is None else "stored"
-    if kind == "stored" and stored_labels is None:
-        raise ParameterError(
-            "classifier=stored needs a dictionary that dl-separate saved with its labels. Set "
-            "dictionary to one, or choose another classifier."
-        )
     if not gather.samples.any():
         return Result(gather.samples.copy())
     for name in _NEEDS.get(kind, ()):  # A misplaced example is refused before the long work.

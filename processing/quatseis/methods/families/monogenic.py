@@ -59,7 +59,12 @@ def _wording(settings: Settings, gather: Gather) -> dict[str, str]:
             return f"at wavelengths above {size(wavelength)}"
         return f"at a wavelength of {size(wavelength)}"
 
-    turning, onward = "from the grid's first axis towards its second", "along the grid's first axis"
+    names = [axis.name for axis in gather.axes]
+    first, second = (
+        f"the {name} axis" for name in (names if len(names) == 2 else ("first", "second"))
+    )
+    compass = f"from {first} towards {second}"
+    turning, onward = compass, f"along {first}"
     measured = "with one trace counted as one sample"
     if grid.has_time:
         turning, onward = "from straight down towards later traces", "with time"
@@ -78,6 +83,7 @@ def _wording(settings: Settings, gather: Gather) -> dict[str, str]:
         "coarse": scale(settings.scaled(2).wavelength),
         "scales": f"from {scales[0].wavelength:.3g} to {scales[-1].wavelength:.3g} samples",
         "level": str(pyramid_level(radial.wavelength)),
+        "compass": compass,
         "turning": turning,
         "onward": onward,
         "measured": measured,

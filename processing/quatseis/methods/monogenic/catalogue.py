@@ -54,10 +54,7 @@ def _entry(
 _TENSOR: tuple[Need, ...] = ("band", "tensor")
 _NORMAL = "{Apparent}angle of the normal to the structure{of}, {turning}."
 _SLOPE = "{Apparent}angle of the structure{of} from the horizontal, {measured}."
-_DOWN_DIP = (
-    "{Apparent}down-dip direction{of}, from the grid's first axis towards its second, not from "
-    "north."
-)
+_DOWN_DIP = "{Apparent}down-dip direction{of}, {compass}, not from north."
 
 # fmt: off
 _ENTRIES = (
