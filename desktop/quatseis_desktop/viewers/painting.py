@@ -197,11 +197,13 @@ class Painter(QPainter):
                 free = x + width / 2 + 6
         if not cell.is_first:
             return
-        self._text(
-            QRectF(0, rect.top() - line - 4, rect.left() - 8, line),
-            scene.axis_label(cell.plane.across),
-            Align.AlignRight,
-        )
+        # The corner is narrow, so a unit gets a line of its own.
+        for above, word in enumerate(scene.axis_label(cell.plane.across).split(" ", 1)[::-1], 1):
+            self._text(
+                QRectF(0, rect.top() - above * line - 4, rect.left() - 8, line),
+                word,
+                Align.AlignRight,
+            )
         for position, text in scene.ticks(cell.plane.down, cell.down, rect.height() / (2.6 * line)):
             y = cell.pixel(0, position).y()
             self.fillRect(QRectF(rect.left() - 4, y, 3, 1), colour("faint"))
