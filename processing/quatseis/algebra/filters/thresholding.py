@@ -9,11 +9,12 @@ import scipy
 
 from quatseis.algebra.patches import PatchSet
 from quatseis.context import Context
-from quatseis.data.arrays import Complex, Samples
+from quatseis.data.arrays import Complex, Indices, Samples
 
 _BATCH_ENTRIES = 2**17
 # Up to this padded size a matrix product beats the FFT.
 _LONGEST_BY_MATRIX = 64
+_ROUNDING = 1.001
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +53,25 @@ class Thresholder:
         return np.asarray(np.max(peaks, axis=0))
 
     def keep_above(
+        self, levels: Samples, slices: Samples, patches: PatchSet, context: Context
+    ) -> Samples:
+        out, hopeful = np.zeros_like(slices), self._may_pass(levels, slices, patches)
+        if hopeful.size:
+            out[..., hopeful] = self._kept(levels, slices.take(hopeful, -1), patches, context)
+        return out
+
+    def _may_pass(self, levels: Samples, slices: Samples, patches: PatchSet) -> Indices:
+        """The problems worth transforming. No coefficient exceeds the sum of its patch's sizes."""
+        scaled = slices / np.float32(self.scale)
+        sizes = np.sqrt(np.einsum("gcpxf,gcpxf->gxf", scaled, scaled))
+        sums = [
+            taper @ sizes.take(corner + patches.members, axis=1)
+            for corner, taper in zip(patches.corners, np.sqrt(patches.tapers), strict=True)
+        ]
+        bounds = np.square(_ROUNDING * np.max(sums, axis=0))
+        return np.flatnonzero((bounds > levels[:, None]).any(axis=0))
+
+    def _kept(
         self, levels: Samples, slices: Samples, patches: PatchSet, context: Context
     ) -> Samples:
         out = np.zeros(slices[:, :, 0].shape, np.complex64)
