@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
+from shiboken6 import isValid
 
 from quatseis.engine.flow import Step
 from quatseis.engine.project import load_project
@@ -65,7 +66,7 @@ def test_no_walk_ends_in_a_fault(start, tmp_path, monkeypatch, capfd, seed):
 
     def export():
         window.menus.actions[rng.choice(["export", "figure"])].trigger()
-        if (dialog := window.exports.dialog) and dialog.isVisible():
+        if (dialog := window.exports.dialog) and isValid(dialog) and dialog.isVisible():
             dialog.path.setText(str(tmp_path / "out" / Path(dialog.path.text()).name))
             dialog.accept()
             dialog.close()
