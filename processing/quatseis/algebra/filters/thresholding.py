@@ -1,6 +1,6 @@
 """Hard thresholding of complex frequency slices in the wavenumber domain."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 
@@ -9,7 +9,7 @@ import scipy
 
 from quatseis.algebra.patches import PatchSet
 from quatseis.context import Context
-from quatseis.data.arrays import Complex, Indices, Samples
+from quatseis.data.arrays import Complex, Samples
 
 _BATCH_ENTRIES = 2**17
 # Up to this padded size a matrix product beats the FFT.
@@ -27,17 +27,19 @@ class Thresholder:
     padding: int
     scale: float
 
-    def _spectra(self, slices: Samples, patches: PatchSet) -> Iterator[tuple[int, slice, Complex]]:
+    def _spectra(
+        self, slices: Samples, patches: PatchSet, chosen: Iterable[int]
+    ) -> Iterator[tuple[int, slice, Complex]]:
         """Yield (patch, problems, spectrum shaped (group, channel, *wavenumber, problem))."""
         values = np.empty(slices[:, :, 0].shape, np.complex64)
         values.real, values.imag = slices[:, :, 0], slices[:, :, 1]
         tapers = np.sqrt(patches.tapers) / np.float32(self.scale)
         entries = len(patches.members) * self.padding ** len(patches.shape)
         batch = max(1, _BATCH_ENTRIES // entries)
-        for patch, corner in enumerate(patches.corners):
+        for patch in chosen:
             for first in range(0, slices.shape[-1], batch):
                 chunk = slice(first, first + batch)
-                spectrum = values[..., chunk].take(corner + patches.members, axis=2)
+                spectrum = values[..., chunk].take(patches.corners[patch] + patches.members, axis=2)
                 spectrum *= tapers[patch, :, None]
                 spectrum = spectrum.reshape(*spectrum.shape[:2], *patches.shape, -1)
                 for axis, size in enumerate(patches.shape, start=2):
@@ -48,35 +50,32 @@ class Thresholder:
         """The largest power in each group."""
         peaks = [
             _power(spectrum).reshape(len(slices), -1).max(axis=1)
-            for _, _, spectrum in self._spectra(slices, patches)
+            for _, _, spectrum in self._spectra(slices, patches, range(len(patches.corners)))
         ]
         return np.asarray(np.max(peaks, axis=0))
+
+    def _may_pass(self, levels: Samples, slices: Samples, patches: PatchSet) -> list[int]:
+        """The patches worth transforming. No coefficient exceeds the sum of its patch's sizes.
+
+        Leaving out single frequencies would change how the others round, and so a preview.
+        """
+        scaled = slices / np.float32(self.scale)
+        sizes = np.sqrt(np.einsum("gcpxf,gcpxf->gxf", scaled, scaled))
+        bounds = [
+            (taper @ sizes.take(corner + patches.members, axis=1)).max(axis=-1)
+            for corner, taper in zip(patches.corners, np.sqrt(patches.tapers), strict=True)
+        ]
+        passing = (np.square(bounds) * _ROUNDING > levels).any(axis=1)
+        return list(np.flatnonzero(passing))
 
     def keep_above(
         self, levels: Samples, slices: Samples, patches: PatchSet, context: Context
     ) -> Samples:
-        out, hopeful = np.zeros_like(slices), self._may_pass(levels, slices, patches)
-        if hopeful.size:
-            out[..., hopeful] = self._kept(levels, slices.take(hopeful, -1), patches, context)
-        return out
-
-    def _may_pass(self, levels: Samples, slices: Samples, patches: PatchSet) -> Indices:
-        """The problems worth transforming. No coefficient exceeds the sum of its patch's sizes."""
-        scaled = slices / np.float32(self.scale)
-        sizes = np.sqrt(np.einsum("gcpxf,gcpxf->gxf", scaled, scaled))
-        sums = [
-            taper @ sizes.take(corner + patches.members, axis=1)
-            for corner, taper in zip(patches.corners, np.sqrt(patches.tapers), strict=True)
-        ]
-        bounds = np.square(_ROUNDING * np.max(sums, axis=0))
-        return np.flatnonzero((bounds > levels[:, None]).any(axis=0))
-
-    def _kept(
-        self, levels: Samples, slices: Samples, patches: PatchSet, context: Context
-    ) -> Samples:
+        if not (hopeful := self._may_pass(levels, slices, patches)):
+            return np.zeros_like(slices)
         out = np.zeros(slices[:, :, 0].shape, np.complex64)
         tapers = np.sqrt(patches.tapers) * np.float32(self.scale)
-        for patch, chunk, spectrum in self._spectra(slices, patches):
+        for patch, chunk, spectrum in self._spectra(slices, patches, hopeful):
             context.check()
             spectrum *= _power(spectrum) > levels.reshape(-1, *[1] * (spectrum.ndim - 1))
             for axis, size in enumerate(patches.shape, start=2):
