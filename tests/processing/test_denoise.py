@@ -217,3 +217,9 @@ def test_odd_data_give_finite_results(samples):
 def test_what_it_cannot_do_is_refused_with_a_remedy(shape, remedy):
     with pytest.raises(quatseis.QuatseisError, match=remedy):
         run(white(*shape))
+
+
+def test_the_end_trace_of_a_real_record_keeps_its_main_arrival(shared):
+    gather = quatseis.read(shared / "field" / "oz16.su")
+    kept = quatseis.apply("denoise", gather).data[0, 0].std() / gather.samples[0, 0].std()
+    assert kept > 0.98

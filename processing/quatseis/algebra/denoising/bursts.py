@@ -4,6 +4,8 @@ Both searches return an excess: the power of the noise in multiples of the usual
 wherever the difference could be chance. They return None if it is 1 everywhere.
 """
 
+from typing import Any
+
 import numpy as np
 import scipy
 
@@ -50,8 +52,17 @@ def _local_power(samples: Samples, missing: Mask | None, block: int) -> Samples:
 
 
 def _loud_nearby(power: Samples) -> Samples:
-    """A steep event reaches the neighbours a little earlier or later."""
-    return _neighbours(scipy.ndimage.maximum_filter1d(power, 3))[1]
+    """A steep event reaches the neighbours a little earlier or later.
+
+    Those of an end trace lie further off, and all on one side, so it gets more time.
+    """
+    loud = _neighbours(scipy.ndimage.maximum_filter1d(power, 3))[1]
+    for axis in range(1, power.ndim - 1):
+        before: Any = (slice(None),) * axis
+        for end, group in ((0, slice(2 * _REACH + 1)), (-1, slice(-2 * _REACH - 1, None))):
+            widened = scipy.ndimage.maximum_filter1d(power[*before, group], 7)
+            loud[*before, end] = _neighbours(widened)[1][*before, end]
+    return loud
 
 
 def _prominence(power: Samples) -> Samples:
