@@ -145,3 +145,10 @@ def test_a_filled_trace_does_not_count_as_removed(level):
 
 def test_a_small_share_does_not_read_as_none():
     assert [*map(percent, (0, 1e-5, 0.004, 0.5))] == ["0%", "under 0.1%", "0.4%", "50%"]
+
+
+def test_a_filter_that_removes_nothing_is_not_estimated_to_gain():
+    spiky = add_noise(SHOT, 25)
+    spiky[0, 20, 100:130] += 30 * SHOT.std() * np.random.default_rng(2).standard_normal(30)
+    idle = quatseis.assess("bandpass", spiky, DT, fmin=0, fmax=None)
+    assert idle.estimated_snr_db[1] <= idle.estimated_snr_db[0] + 0.1

@@ -164,6 +164,6 @@ def suggest(
             at_position(project, survey, position).gather_in(survey), context.notify
         ).gather
         found = suggesting.suggest(gather, project.steps[0], gather.whole, context, fixed)
-    tell(suggesting.describe_suggestion(*found))
-    flags = (f"--set {name}={format_value(value)}" for name, value in found[0].items())
-    say(json.dumps(found[0]) if as_json else " ".join(flags))
+    tell(found.describe())
+    flags = (f"--set {name}={format_value(value)}" for name, value in found.values.items())
+    say(json.dumps(found.values) if as_json else " ".join(flags))

@@ -72,7 +72,7 @@ class Filtering:
     def estimate(self, box: Box, context: RunContext) -> Estimate:
         model = NoiseModel.of(self.gather, context.part(0, 0.6))
         nudged, noise = self.run_on(model.nudged, box, context.part(0.6, 1)), model.noise(box)
-        return Estimate(model.signal(box), noise, model.risk(self.output, nudged, box) - noise)
+        return Estimate(model.signal(box), noise, model.error(self.output, nudged, noise, box))
 
     def crosstalk_db(self, box: Box, context: RunContext) -> dict[str, float]:
         """What comes into each component when it is silent, against what it held."""

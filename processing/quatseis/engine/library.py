@@ -186,7 +186,7 @@ def suggest(
     step = Step.of(declared.name, parameters)
     return (
         parameters
-        | suggesting.suggest(gather, step, gather.whole, context, frozenset(parameters))[0]
+        | suggesting.suggest(gather, step, gather.whole, context, frozenset(parameters)).values
     )
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,6 +28,7 @@ _MOST_ROUNDS = 4
 _EXPECTED_TRIALS = 36
 # A change must gain this share of the error, so that chance does not steer the search.
 _WORTHWHILE = 0.01
+_LEAST_GAIN_DB = 1.0
 
 
 def can_suggest(method: Method[Any]) -> bool:
@@ -37,6 +38,23 @@ def can_suggest(method: Method[Any]) -> bool:
         and bool({"order", "rank"} & set(names))
         and "penalty" not in names
     )
+
+
+class Suggestion(NamedTuple):
+    """With the estimated signal to noise of the input, of the step as it was, and of `values`."""
+
+    values: dict[str, Any]
+    input_db: float
+    before_db: float
+    after_db: float
+
+    def describe(self) -> str:
+        settings = " ".join(f"{name}={format_value(value)}" for name, value in self.values.items())
+        futile = " This filter finds little random noise to remove here; consider leaving it out."
+        return (
+            f"Suggested {settings}: an estimated signal-to-noise ratio of {self.after_db:.1f} dB, "
+            f"against {self.before_db:.1f} as it was set and {self.input_db:.1f} unfiltered."
+        ) + futile * (self.after_db < self.input_db + _LEAST_GAIN_DB)
 
 
 class _Search:
@@ -58,8 +76,8 @@ class _Search:
                     run_flow(g, recipe, context).gather.samples
                     for g in (self._gather, self._model.nudged)
                 ]
-                risk = self._model.risk(outputs[0], outputs[1], self._box)
-                self._errors[key] = (risk - self._noise).sum(axis=0)
+                error = self._model.error(outputs[0], outputs[1], self._noise, self._box)
+                self._errors[key] = error.sum(axis=0)
             except ParameterError:
                 self._errors[key] = None
         return self._errors[key]
@@ -76,6 +94,10 @@ class _Search:
 
     def snr_db(self, error: float) -> float:
         return ratio_db(self._signal.sum(), error)
+
+    @property
+    def input_db(self) -> float:
+        return self.snr_db(self._noise.sum())
 
 
 def _neighbours(
@@ -98,11 +120,8 @@ def _neighbours(
 
 def suggest(
     gather: Gather, step: Step, box: Box, context: RunContext, fixed: frozenset[str] = frozenset()
-) -> tuple[dict[str, Any], float, float]:
-    """Return the values, and the estimated signal-to-noise ratio with the step's own and with them.
-
-    Each parameter not in `fixed` moves in turn, for as long as that lowers the error.
-    """
+) -> Suggestion:
+    """Each parameter not in `fixed` moves in turn, for as long as that lowers the error."""
     if not can_suggest(step.declaration) or step.parameters.get("subtract"):
         raise ParameterError(
             f"Parameters are suggested for the SSA and f-x filters, as they remove random noise; "
@@ -142,23 +161,11 @@ def suggest(
         hertz = (cut / (box[-1].stop - box[-1].start) + 1 / values["patch"][-1]) / gather.dt
         values = {**values, "fmax": float(f"{hertz:.2g}") if hertz < 0.45 / gather.dt else None}
     final = search.best_band(values, cuts=False)[0]
-    if not final < start:
-        return (
-            {name: step.parameters[name] for name in values},
-            search.snr_db(start),
-            search.snr_db(start),
-        )
-    return (
-        {k: v for k, v in values.items() if k not in fixed},
-        search.snr_db(start),
-        search.snr_db(final),
-    )
-
-
-def describe_suggestion(values: Mapping[str, Any], before_db: float, after_db: float) -> str:
-    settings = " ".join(f"{name}={format_value(value)}" for name, value in values.items())
-    ratio = f"an estimated signal-to-noise ratio of {after_db:.1f} dB, against {before_db:.1f}"
-    return f"Suggested {settings}: {ratio}."
+    if final < start:
+        values = {name: value for name, value in values.items() if name not in fixed}
+    else:
+        values, final = {name: step.parameters[name] for name in values}, start
+    return Suggestion(values, search.input_db, search.snr_db(start), search.snr_db(final))
 
 
 def suggest_for_flow(
@@ -171,4 +178,4 @@ def suggest_for_flow(
     )
     box = box if inside and len(box) == len(source.whole) else source.whole
     found = suggest(source, recipe.steps[index], box, context)
-    return recipe.steps[index].set(found[0]), describe_suggestion(*found)
+    return recipe.steps[index].set(found.values), found.describe()

@@ -75,11 +75,13 @@ class NoiseModel:
     def signal(self, box: Box) -> Power:
         return np.asarray(power(self.gather.samples[:, *box]) - self.noise(box))
 
-    def risk(self, filtered: Samples, nudged: Samples, box: Box) -> Power:
-        """The error plus the noise's energy, which is enough for ranking filters."""
+    def error(self, filtered: Samples, nudged: Samples, noise: Power, box: Box) -> Power:
         cut = self._live(box)
         trace = power(cut(self.probe), cut(nudged - filtered)) / _NUDGE
-        return np.asarray(power(cut(self.gather.samples - filtered)) + 2 * trace)
+        removed = power(cut(self.gather.samples - filtered))
+        # Noise that is unlike the probe can fool the trace, but none goes without being removed.
+        least = np.square(np.maximum(np.sqrt(np.maximum(noise, 0)) - np.sqrt(removed), 0))
+        return np.asarray(max(removed + 2 * trace - noise, least, key=np.sum))
 
 
 def _noise_like(gather: Gather, extras: dict[str, np.ndarray]) -> Samples:

@@ -127,7 +127,7 @@ def scores(scene: Scene, box: Box, context: RunContext) -> Sheet:
         "Frequency (Hz)",
         "Signal to noise (dB)",
         (0, 0.5 / scene.gather.dt),
-        (-15, 35),
+        (-15, max([35.0, *(np.nanmax(curve.y, initial=0) + 2 for curve in curves)])),
         tuple(curves),
     )
     return Sheet(((chart,),) if curves else (), ". ".join([scene.window_text(box), *notes]))
