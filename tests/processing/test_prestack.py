@@ -208,3 +208,12 @@ def test_the_low_fold_ends_of_a_line_are_stacked_and_bins_keep_their_numbers(tmp
     assert binned.header("cdp")[:, 0].tolist() == list(range(100, 130))
     with pytest.warns(quatseis.QuatseisWarning, match="cdp were numbered anew"):
         quatseis.apply("bin", quatseis.read(path), size=6.25, offset_step=25)
+
+
+def test_stacking_a_shot_is_queried_and_an_empty_stack_is_dead(tmp_path):
+    words = {"fldr": np.repeat([1, 2], 8), "cdp": np.arange(16)}
+    samples = np.ones((16, 8)) * (words["fldr"] == 1)[:, None]
+    (path := tmp_path / "shots.sgy").write_bytes(segy_bytes(samples, 0.004, words, []))
+    said = run("run", "stack", path, "-o", tmp_path / "out")
+    assert "gather_key=midpoint" in said and "First in fldr 1" in said
+    assert quatseis.read(tmp_path / "out" / "shots.sgy").dead.tolist() == [[False, True]]

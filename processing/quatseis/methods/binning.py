@@ -18,7 +18,7 @@ from quatseis.errors import DataError, ParameterError
 from quatseis.methods.declaration import Inputs
 from quatseis.methods.parameters import Parameters, parameter
 
-_DEAD = 2
+DEAD_CODE = 2
 _AUTOMATIC_OFFSETS = 8
 
 
@@ -72,7 +72,13 @@ def _along_grid(gather: Gather, parameters: BinParameters) -> Any:
 
 def admit_coordinates(gather: Gather) -> None:
     read, live = reader_of(gather), _live(gather)
-    if not len(live) or not positions.separations(read)[live].any() or read("counit").max() > 1:
+    if read("counit").max() > 1:
+        raise DataError(
+            "Binning needs coordinates in metres or feet, and bytes 89-90 say that these are "
+            "angles. Project them first. If the header is wrong, point that word at bytes that "
+            "hold zero, as in words=counit=233."
+        )
+    if not len(live) or not positions.separations(read)[live].any():
         raise DataError(
             "Binning needs live traces with source and receiver coordinates in metres or feet "
             "(sx, sy, gx, gy). If they are in other bytes, say where, as in words=sx=181."
@@ -220,7 +226,7 @@ def _kept_numbers(
 
 
 def _headers(donors: Headers, words: dict[str, Any], dead: np.ndarray) -> Headers:
-    return donors.with_words(words | {"trid": np.where(dead, _DEAD, donors.values("trid"))})
+    return donors.with_words(words | {"trid": np.where(dead, DEAD_CODE, donors.values("trid"))})
 
 
 def _axes(gather: Gather, bins: _Bins, words: dict[str, Any]) -> tuple[Axis, ...]:

@@ -95,7 +95,7 @@ def run_batch(
             context.notify(f"Resuming after {len(entries)} of {len(work)} gathers.")
         for entry in entries:
             log(entry)
-        due, error = time.monotonic(), None
+        due, error, told = time.monotonic(), None, set[str]()
         with contextlib.closing(_results(work, len(entries), batch, context)) as results:
             for done in results:
                 entries.append(done.entry)
@@ -106,7 +106,11 @@ def run_batch(
                 if done.result:
                     files.write(done.placed, done.result)
                 for notice in done.entry.notices:
-                    context.notify(notice)
+                    if notice not in told:
+                        told.add(notice)
+                        context.notify(
+                            notice + f" (First in {done.entry.label}.)" * (len(work) > 1)
+                        )
                 log(done.entry)
                 del done  # Or one more gather would be held while the next is worked on.
                 if (began := time.monotonic()) >= due and len(work) > 1:

@@ -17,6 +17,11 @@ from quatseis.methods.families.prestack import MoveoutParameters
 
 def _find(given: Any, time_unit: str, notify: Notify) -> Velocities:
     """`given` is a table's name, one velocity, or rows of time and velocity."""
+    if given is None:
+        raise ParameterError(
+            "An nmo step has no velocity. Set velocity to a table or to a number of m/s, on each "
+            "such step."
+        )
     try:
         picks = np.asarray(given, float)
     except (TypeError, ValueError):
@@ -31,8 +36,7 @@ def _find(given: Any, time_unit: str, notify: Notify) -> Velocities:
     ):
         raise ParameterError(
             f"Velocities of at least {SLOWEST} m/s are needed. Set velocity to a table, to a "
-            "number of m/s, or in Python "
-            "to rows of time and velocity."
+            "number of m/s, or in Python to rows of time and velocity."
         )
     picks = picks[np.argsort(picks[:, 0])]
     return Velocities([(picks[:, 0], picks[:, 1])])

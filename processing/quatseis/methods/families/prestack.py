@@ -15,6 +15,7 @@ from quatseis.data.arrays import Samples
 from quatseis.data.gather import Gather, Relaid, Result
 from quatseis.errors import DataError, ParameterError
 from quatseis.methods.binning import (
+    DEAD_CODE,
     BinParameters,
     admit_coordinates,
     bin_traces,
@@ -105,12 +106,27 @@ def _moveout(inputs: Inputs, parameters: MoveoutParameters, context: Context) ->
     return Result(out.reshape(gather.samples.shape))
 
 
+def _spans_midpoints(gather: Gather) -> bool:
+    """Whether the traces have several `cdp`, or are those of one shot on many receivers."""
+    read, live = reader_of(gather), gather.samples.any(axis=(0, -1)).ravel()
+
+    def varies(*words: str) -> bool:
+        return bool(live.any()) and any(np.ptp(read(word)[live]) for word in words)
+
+    return varies("cdp") or (varies("gx", "gy") and not varies("sx", "sy"))
+
+
 def _stack(inputs: Inputs, parameters: StackParameters, context: Context) -> Relaid:
     gather = inputs.gather
     if not gather.space:
         raise ParameterError(f"There is only one trace to stack.{shape_hint(gather)}")
     names = [axis.name for axis in gather.axes]
     kept = sum(name in ("iline", "xline", "cdp") for name in names[:-1])
+    if not kept and _spans_midpoints(gather):
+        context.notify(
+            "This stacks traces of several midpoints into one. For a section, set "
+            "gather_key=midpoint."
+        )
     shape = len(gather.samples), math.prod(gather.space[:kept]), -1, len(gather.times)
     traces = gather.samples.reshape(shape)
     fold = np.count_nonzero(traces, axis=2)
@@ -123,6 +139,7 @@ def _stack(inputs: Inputs, parameters: StackParameters, context: Context) -> Rel
         folds = np.maximum(table.values("nhs"), 1).reshape(alive.shape)
         east, north = ((own.values("s" + axis) + own.values("g" + axis)) // 2 for axis in "xy")
         words = {"offset": 0, "nhs": np.minimum((folds * alive).sum(axis=1), 2**15 - 1), "cdpt": 1}
+        words["trid"] = np.where(alive.any(axis=1), own.values("trid"), DEAD_CODE)
         if east.any() or north.any():
             words |= dict.fromkeys(("sx", "gx", "cdpx"), east) | dict.fromkeys(
                 ("sy", "gy", "cdpy"), north
