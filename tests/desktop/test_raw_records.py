@@ -9,6 +9,7 @@ import quatseis
 from quatseis.engine.demo import write_example
 from quatseis.engine.project import load_project
 from quatseis.formats.options import ReadOptions
+from quatseis_resources import FOLDER
 
 
 @pytest.fixture
@@ -94,3 +95,26 @@ def test_a_kill_follows_its_trace_when_the_file_is_sorted_anew(user):
     assert np.argwhere(~user.after.any(axis=-1)).tolist() == [[0, 3]]
     user.click_canvas(user.pixel(3, 0.4))
     assert user.steps[0].parameters["killed"] == {}
+
+
+def test_a_pick_on_a_flattened_gather_moves_that_pick_alone(vsp):
+    vsp.add_step("first-breaks")
+    vsp.add_step("shift")
+    vsp.press("B")
+    vsp.click_canvas(vsp.pixel(20, 0.03))
+    assert np.flatnonzero(np.abs(vsp.scene.gather.picks) > 1e-6).tolist() == [20]
+
+
+def test_marks_stay_ahead_of_a_new_step_and_pass_into_a_preset(vsp):
+    for tool in "BT":
+        vsp.press(tool)
+        vsp.click_canvas(vsp.pixel(20, 0.4))
+    vsp.add_step("mute")
+    assert [step.method for step in vsp.steps] == ["edit-traces", "first-breaks", "mute"]
+    killed, picked = vsp.steps[0].parameters["killed"], vsp.steps[1].parameters["corrections"]
+    assert killed[""][0][:2] == ["X", 20]
+    vsp.window.flow.load_preset(FOLDER / "presets" / "vsp.qflow")
+    assert vsp.steps[0].parameters["killed"] == killed
+    assert vsp.steps[1].parameters["corrections"] == picked
+    vsp.window.flow.load_preset(FOLDER / "presets" / "automatic-rank.qflow")
+    assert "no place for your marks" in vsp.window.banner.text.text()

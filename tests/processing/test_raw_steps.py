@@ -8,6 +8,7 @@ from quatseis.algebra.scores import quality_db
 from quatseis.engine.flow import Recipe, Step
 from quatseis.engine.project import load_preset, save_preset
 from quatseis.methods.families.raw import FLAGS
+from quatseis.methods.raw.traces import trace_ids
 from quatseis.synthetic.events import add_noise, plane_waves, render
 from quatseis.synthetic.spinning_vsp import DT as VSP_DT
 from quatseis.synthetic.spinning_vsp import spinning_vsp, spinning_vsp_files
@@ -123,7 +124,7 @@ def test_two_components_turn_in_their_own_plane():
 def test_a_trace_that_lacks_a_horizontal_is_not_turned_into_two_wrong_ones():
     result = run(SPINNING, ("edit-traces", {"traces": "y:5"}), ("rotate", {"angle": 30}))
     assert np.argwhere(result.gather.dead).tolist() == [[0, 4], [1, 4]]
-    assert not result.gather.samples[:2, 4].any() and "Traces 5 lack" in result.notices[-1]
+    assert not result.gather.samples[:2, 4].any() and "killed too: 5." in result.notices[-1]
 
 
 @pytest.mark.parametrize("offsets", [[-20, -10, 0, 10, 20], [20, 10, 1, 10, 20]])
@@ -264,3 +265,24 @@ def test_field_records_are_picked_flagged_and_oriented(shared, obs_files):
     azimuths = obs.extra("azimuth")
     assert np.abs(turned_by(azimuths[:70], 345)).max() < 25
     assert np.abs(turned_by(azimuths[110:], 168)).max() < 25
+    # Beside the apex the arrival is nearly vertical, and R must still not flip.
+    assert np.abs(turned_by(azimuths[1:], azimuths[:-1])).max() < 110
+
+
+def test_transverse_lies_clockwise_of_radial_in_either_order_of_the_files():
+    motion = {"E": np.ones((3, 5)), "N": np.zeros((3, 5))}
+    for names in (("E", "N"), ("N", "E")):
+        samples = np.array([motion[name] for name in names])
+        gather = with_headers(samples, names, sx=1, sy=1, gx=1, gy=100 * np.arange(1, 4))
+        turned = quatseis.apply("rotate", gather, angle="coordinates").data
+        np.testing.assert_allclose([turned[0], turned[1] - 1], 0, atol=1e-6)
+
+
+def test_a_kill_holds_in_any_order_of_the_files_and_says_so_if_its_trace_is_absent(demo_files):
+    gather = quatseis.open(*demo_files)[0]
+    marks = {gather.label: [["X", 0, trace_ids(gather)[7]]]}
+    backwards = quatseis.open(*demo_files[::-1])[0]
+    killed = quatseis.apply("edit-traces", backwards, killed=marks).extras["killed"]
+    assert np.argwhere(killed).tolist() == [[backwards.components.index("X"), 7]]
+    other = replace(quatseis.open(*demo_files)[1], label=gather.label)
+    assert "match no trace" in run(other, ("edit-traces", {"killed": marks})).notices[0]

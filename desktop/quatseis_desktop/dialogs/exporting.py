@@ -113,7 +113,7 @@ class ExportDialog(_FormDialog):
             "Flow", label("\n".join(recipe.describe()) or "None: the samples are copied", wrap=True)
         )
         if scene.after and scene.after.notices:
-            self.form.addRow("Mind", label(" ".join(scene.after.notices), "warning", wrap=True))
+            self.form.addRow("Notices", label("\n".join(scene.after.notices), "warning", wrap=True))
         self.form.addRow("Folder", row(self.path, button("Browse…", self._browse)))
         titles = ("Write", "Gathers", "Crop", "Samples", "Byte order", "Container", "Order")
         for title, field in zip(

@@ -145,7 +145,14 @@ class Manual(QDialog):
     def _choose(self, index: int) -> None:
         if index >= 0:
             self._load(list(self._titles)[index])
-            self.page.find(self.search.text())
+            self._find()
+
+    def _find(self) -> bool:
+        """Qt would leave the match on the last line in view."""
+        if found := self.page.find(self.search.text()):
+            bar, below = self.page.verticalScrollBar(), self.page.cursorRect().top()
+            bar.setValue(bar.value() + below - self.page.viewport().height() // 3)
+        return found
 
     def _follow_link(self, link: QUrl) -> None:
         path = (self.page.path.parent / link.path()).resolve() if link.path() else self.page.path
@@ -164,5 +171,5 @@ class Manual(QDialog):
                 self.pages.setRowHidden(index, index not in matching)
 
     def _next_match(self) -> None:
-        if not self.page.find(self.search.text()) and (matching := self._matching()):
+        if not self._find() and (matching := self._matching()):
             self._choose(next((i for i in matching if i > self.pages.currentRow()), matching[0]))

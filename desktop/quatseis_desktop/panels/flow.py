@@ -3,6 +3,7 @@
 import contextlib
 from collections.abc import Callable
 from functools import cache, partial
+from itertools import takewhile
 from pathlib import Path
 
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
@@ -22,6 +23,7 @@ from quatseis.methods.registry import all_methods
 from quatseis_desktop.dialogs.picker import MethodPicker, Offer
 from quatseis_desktop.panels.form import ParameterForm
 from quatseis_desktop.state.document import Document, unused_name
+from quatseis_desktop.state.marking import marks_in, with_marks_of
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.state.settings import user_folder
 from quatseis_desktop.widgets import STRETCH, button, column, configured, menu_text, row, tip, tool
@@ -29,6 +31,7 @@ from quatseis_resources import FOLDER
 
 _PRESET_FILTER = f"Quatseis presets (*{PRESET_SUFFIX})"
 _LISTED_ROWS = 2, 5
+_ON_RAW_TRACES = ("edit-traces", "first-breaks")
 _SHIPPED = sorted((FOLDER / "presets").glob(f"*{PRESET_SUFFIX}"))
 _shipped_preset = cache(load_preset)
 
@@ -146,6 +149,9 @@ class FlowPanel(QWidget):
 
     def _insert(self, title: str, *added: Step) -> None:
         steps, place = list(self._document.project.steps), self._document.selected + 1
+        # A click adds these and selects them in any order, and they should see the raw traces.
+        if added[0].method not in _ON_RAW_TRACES:
+            place += len([*takewhile(lambda step: step.method in _ON_RAW_TRACES, steps[place:])])
         steps[place:place] = added
         self._set_steps(title, steps, place)
         self.step_added.emit(added[-1].method)
@@ -254,11 +260,20 @@ class FlowPanel(QWidget):
         self._document.edit("Delete flow", project.but(flows=flows, active_flow=0))
 
     def load_preset(self, path: Path | str) -> None:
+        if not path:
+            return
         try:
-            if path:
-                use_recipe(self._document, load_preset(Path(path)), "Load preset")
+            recipe, old = load_preset(Path(path)), self._document.project.steps
         except QuatseisError as error:
             self._session.failed.emit(str(error))
+            return
+        steps = tuple(with_marks_of(recipe.steps, old))
+        use_recipe(self._document, recipe.but(steps=steps), "Load preset")
+        kept = [marks_in(step) for step in steps]
+        if lost := [s.declaration.title for s in old if marks_in(s) and marks_in(s) not in kept]:
+            self._session.announced.emit(
+                f"The preset has no place for your marks in {', '.join(lost)}. Undo restores them."
+            )
 
     def _save_preset(self) -> None:
         recipe, folder = self._document.project.recipe, user_folder("presets")

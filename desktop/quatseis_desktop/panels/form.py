@@ -185,7 +185,7 @@ class ParameterForm(QWidget):
 
     def _show_message(self) -> None:
         step, scene = self._document.step, self._session.scene
-        notices = " ".join(scene.after.notices) if scene and scene.after else ""
+        notices = "\n".join(scene.after.notices) if scene and scene.after else ""
         about = (
             step.declaration.summary
             if step

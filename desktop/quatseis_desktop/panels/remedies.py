@@ -31,7 +31,9 @@ class Remedies(QWidget):
             active = [index for index, each in enumerate(steps) if each.enabled]
             for index, outcome in zip(active, scene.after.outcomes, strict=False):
                 actions |= {
-                    a.remedy: partial(self._follow_advice, index, a) for a in outcome.advice
+                    a.remedy: partial(self._follow_advice, index, a)
+                    for a in outcome.advice
+                    if a.remedy
                 }
         for name, info in step.declaration.parameter_infos.items() if step else ():
             if info.kind == "marks" and step and scene:

@@ -1,7 +1,8 @@
 """Turns clicks on the data into picks and killed traces, which the flow's steps keep."""
 
 import itertools
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -57,6 +58,19 @@ def without_gather(marks: Marks, gather: Gather) -> Marks:
     return {label: each for label, each in kept.items() if each}
 
 
+def with_marks_of(steps: Sequence[Step], others: Sequence[Step]) -> list[Step]:
+    """The first step of each method takes over what was set by hand in such a step of `others`."""
+    made = {step.method: marks for step in reversed(others) if (marks := marks_in(step))}
+    return [step.set(made.pop(step.method)) if step.method in made else step for step in steps]
+
+
+def marks_in(step: Step) -> dict[str, Marks]:
+    names = (
+        name for name, info in step.declaration.parameter_infos.items() if info.kind == "marks"
+    )
+    return {name: step.parameters[name] for name in names if step.parameters[name]}
+
+
 def mark(document: Document, scene: Scene, stroke: Stroke) -> None:
     """Marks go to a step that has the traces on show. One is added there if the flow has none."""
     (method, name, at), steps = _STEPS[stroke.tool], list(document.project.steps)
@@ -66,23 +80,24 @@ def mark(document: Document, scene: Scene, stroke: Stroke) -> None:
     index = next((i for i in range(first, len(steps)) if steps[i].method == method), None)
     if index is None:
         after_editing = [step.method for step in steps[first : first + 1]] == ["edit-traces"]
-        steps.insert(index := first + after_editing, Step.of(method))
-    gather, marks, times = (
-        scene.gather,
-        steps[index].parameters[name],
-        _times_by_trace(scene, stroke),
-    )
+        # Picks that were carried through a shift are corrected there, and not made anew.
+        is_picked = any(step.enabled and step.method == "first-breaks" for step in steps[:first])
+        values = {"picks": "earlier"} if is_picked and stroke.tool == "pick" else {}
+        steps.insert(index := first + after_editing, Step.of(method, values))
+    gather, marks = scene.gather, steps[index].parameters[name]
+    if not any(step.enabled and step.method == "rotate" for step in steps[:index]):
+        gather = replace(gather, components=scene.source.components)
+    times = _times_by_trace(scene, stroke)
     old = [each[:2] for each in place_marks(gather, marks, at, name)]
     if stroke.tool == "pick":
         picks = dict(map(tuple, old)) | (dict.fromkeys(times) if stroke.shifted else times)
         new: list[Any] = sorted(picks.items())
     else:
-        component = _EVERY_COMPONENT if stroke.shifted else stroke.plane.component
-        hit = [
-            m
-            for m in old
-            if m[1] in times and (stroke.shifted or m[0] in (component, _EVERY_COMPONENT))
-        ]
+        # By name, so that a mark holds in whichever order the files are given.
+        clicked = gather.components[stroke.plane.component]
+        component = _EVERY_COMPONENT if stroke.shifted else clicked
+        covering = clicked, stroke.plane.component, _EVERY_COMPONENT
+        hit = [m for m in old if m[1] in times and (stroke.shifted or m[0] in covering)]
         new = [m for m in old if m not in hit] + (
             [] if hit else [(component, t) for t in sorted(times)]
         )

@@ -142,7 +142,8 @@ class Scene(Framing):
         times = 1e3 * self.gather.times[box[-1]]
         traces = " × ".join(str(part.stop - part.start) for part in box[:-1])
         where = self.region.name if self.region and self.region.box(self.gather) else "Visible area"
-        return f"{where}: {traces} traces, {times[0]:g}-{times[-1]:g} ms"
+        until = " to " if times[0] < 0 else "-"
+        return f"{where}: {traces} traces, {times[0]:g}{until}{times[-1]:g} ms"
 
     @property
     def section_axis(self) -> int:
@@ -229,7 +230,10 @@ class Scene(Framing):
         if self.gather.firing is None or self.view.before or self.view.after:
             if not self._stands_alone:
                 return dict(zip(SIDES, self._panel_names, strict=False)).get(side, side.title())
-            is_new = self.after.outcomes and self.after.outcomes[-1].before
+            outcomes, steps = self.after.outcomes, self.recipe.active
+            is_new = (outcomes and outcomes[-1].before) or any(
+                s.declaration.compared for s in steps
+            )
             return f"After {self.recipe.active[-1].method}" if is_new else "Input"
         if self.gather.firing.times.shape != self.gather.space:
             return "Blended record" if side == "before" else side.title()

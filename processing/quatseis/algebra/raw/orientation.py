@@ -10,22 +10,27 @@ from quatseis.data.arrays import Floats, Mask, Samples
 
 # With this, the vertical outvotes the wavelet unless the motion is within 20° of level.
 _VERTICAL_WEIGHT = 3.0
+_CODA_WEIGHT = 4.0
 _PILOT_MEMORY = 0.8
 _SURVEYED_PAIRS = 48
 _SURVEYED_SAMPLES = 4096
 _CLEAR_COHERENCE = 0.3
 
 
-def arrival_azimuths(windows: Floats) -> Floats:
+def arrival_azimuths(windows: Floats, codas: Floats) -> Floats:
     """The radial direction of each of the (x, y, z) windows, shaped (3, trace, time).
 
     It is the long axis of the horizontal part of the strongest motion, which may be elliptical.
+    `codas` are longer windows from the same starts, which help to tell it from its opposite.
     """
     motion = _normalized(windows)
     spectra = scipy.fft.rfft(motion, 2 * motion.shape[-1])
     x, y, _ = np.linalg.eigh(spectra @ spectra.conj().swapaxes(1, 2))[1][..., -1].T
     azimuths = np.arctan2(2 * (x * y.conj()).real, np.abs(x) ** 2 - np.abs(y) ** 2) / 2
-    opposite = _opposite(_radial(motion, azimuths), motion[:, 2])
+    later = _normalized(codas)
+    opposite = _opposite(
+        _radial(motion, azimuths), motion[:, 2], _crossed(_radial(later, azimuths), later[:, 2])
+    )
     return np.asarray(azimuths + np.pi * (opposite & motion.any(axis=(1, 2))))
 
 
@@ -54,18 +59,24 @@ def _radial(motion: Floats, azimuths: Floats) -> Floats:
     return np.asarray(cosine * motion[:, 0] + sine * motion[:, 1])
 
 
-def _opposite(radial: Floats, z: Floats) -> Mask:
+def _crossed(radial: Floats, z: Floats) -> Floats:
+    """The cross-correlation, which does not depend on the pick, at the two's joint strength."""
+    size = 2 * radial.shape[-1]
+    cross = scipy.fft.irfft(scipy.fft.rfft(radial, size) * scipy.fft.rfft(z, size).conj(), size)
+    strength = np.linalg.norm(radial, axis=-1) * np.linalg.norm(z, axis=-1)
+    return np.asarray(
+        cross * (strength / np.maximum(np.linalg.norm(cross, axis=-1), 1e-300))[:, None]
+    )
+
+
+def _opposite(radial: Floats, z: Floats, coda: Floats) -> Mask:
     """Where the radial direction must be turned about, as polarization alone cannot tell.
 
     Each trace is made to resemble those before it, and then most must move in phase with z.
     Asking that of every trace would fail where the ray turns or passes the critical angle.
     """
-    size = 2 * radial.shape[-1]
-    # The cross-correlation with z does not depend on the pick. The wavelet serves where z is weak.
-    cross = scipy.fft.irfft(scipy.fft.rfft(radial, size) * scipy.fft.rfft(z, size).conj(), size)
-    strength = np.linalg.norm(radial, axis=-1) * np.linalg.norm(z, axis=-1)
-    cross *= (strength / np.maximum(np.linalg.norm(cross, axis=-1), 1e-300))[:, None]
-    traits = np.hstack([_VERTICAL_WEIGHT * cross, radial])
+    # The wavelet serves where z is weak, and the coda where the first arrival is nearly vertical.
+    traits = np.hstack([_VERTICAL_WEIGHT * _crossed(radial, z), radial, _CODA_WEIGHT * coda])
     signs, pilot = np.ones(len(traits)), np.zeros(traits.shape[-1])
     for trace, own in enumerate(traits):
         signs[trace] = -1 if pilot @ own < 0 else 1

@@ -27,7 +27,7 @@ _REVIVED_DB = 6
 
 @dataclass(frozen=True)
 class Advice:
-    """A warning, with a `remedy` short enough for a button.
+    """A warning, with a `remedy` short enough for a button, or empty if there is none.
 
     Following it means putting the steps of `insert`, as (method, parameters), before the step
     that gave it, and setting `change` on that step.
@@ -61,11 +61,15 @@ def _orientation(gather: Gather, context: RunContext) -> Advice | None:
     jumps = np.count_nonzero(np.abs(turns) > np.radians(_JUMP_DEGREES))
     if jumps < max(_FEWEST_JUMPS, _JUMPING_SHARE * len(turns)):
         return None
+    turning = (
+        f"The horizontals turn by over {_JUMP_DEGREES}° between {jumps / len(turns):.0%} of "
+        "neighbouring traces, which spoils every component of a joint filter."
+    )
+    if {"R", "T"} <= set(gather.components):
+        return Advice(f"{turning} They were rotated already, so check the picks or angles.", "")
     picking: tuple[tuple[str, Mapping[str, Any]], ...] = (("first-breaks", {}),)
     return Advice(
-        f"The horizontals turn by over {_JUMP_DEGREES}° between {jumps / len(turns):.0%} of "
-        "neighbouring traces, which spoils every component of a joint filter. Orient them first "
-        "with first-breaks and rotate, or filter each component alone.",
+        f"{turning} Orient them with first-breaks and rotate, or filter each component alone.",
         "Orient the sensors",
         insert=(*(picking if gather.picks is None else ()), ("rotate", {})),
     )

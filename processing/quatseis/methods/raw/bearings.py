@@ -22,6 +22,12 @@ def degrees_of(gather: Gather, text: str) -> Floats:
     return word_values(gather, text, "Give the word that holds the angles, or degrees.")
 
 
+def turning_sense(gather: Gather) -> int:
+    """1 if the second horizontal lies clockwise of the first, as y does of x with z down."""
+    _, *second = Sensor.of(gather.components).horizontals
+    return -1 if second and _COMPASS.get(gather.components[second[0]].upper()) == 0 else 1
+
+
 def radial_azimuths(gather: Gather, heading: str, context: Context) -> Floats:
     """(*space): degrees from the first horizontal towards the second; 0 at the source itself."""
     sources, receivers = _positions(gather)
@@ -33,9 +39,7 @@ def radial_azimuths(gather: Gather, heading: str, context: Context) -> Floats:
     else:
         headings = np.full(gather.space, _line_heading(gather, receivers, context))
     east, north = receivers - sources
-    # With z down, y lies clockwise of x. North lies anticlockwise of east.
-    sense = -1 if _COMPASS.get(names[-1]) == 0 and len(names) > 1 else 1
-    azimuths = sense * (np.degrees(np.arctan2(east, north)) - headings)
+    azimuths = turning_sense(gather) * (np.degrees(np.arctan2(east, north)) - headings)
     return np.where((east == 0) & (north == 0), 0, azimuths)
 
 

@@ -21,6 +21,7 @@ from quatseis.methods.raw.traces import (
     list_traces,
     named_traces,
     place_marks,
+    tell_of_lost_marks,
     traces_parameter,
 )
 from quatseis.methods.raw.words import recorded
@@ -33,11 +34,11 @@ class EditParameters(Parameters):
         expects=f"any of {', '.join(FLAGS[1:])}",
     )
     traces: TraceList | None = traces_parameter("Traces to kill in every gather.")
-    killed: dict[str, tuple[tuple[int, int] | tuple[int, int, int], ...]] = parameter(
+    killed: dict[str, tuple[tuple[int | str, int] | tuple[int | str, int, int], ...]] = parameter(
         {},
         "Traces killed by hand.",
         kind="marks",
-        expects="{gather label: [[component index or -1 for all, trace position from 0], ...]}",
+        expects="{gather label: [[component (name, index or -1 for all), position from 0], ...]}",
     )
 
     @field_validator("kill")
@@ -55,6 +56,7 @@ def edit(inputs: Inputs, parameters: EditParameters, context: Context) -> Revise
     kinds = {"none": (), "all": FLAGS[1:]}[kill] if isinstance(kill, str) else kill
     killed = np.isin(flags, [FLAGS.index(kind) for kind in kinds])
     killed |= named_traces(gather, parameters.traces) | _marked(gather, parameters)
+    tell_of_lost_marks(gather, parameters.killed, context)
     for heading, among in (("to review", (flags > 0) & ~killed), ("killed", killed)):
         if among.any():
             context.notify(f"Traces {heading}: {_by_kind(gather, flags, among)}.")
@@ -76,7 +78,8 @@ def _by_kind(gather: Gather, flags: NDArray[np.int8], among: Mask) -> str:
 
 def _marked(gather: Gather, parameters: EditParameters) -> Mask:
     marked = np.zeros((len(gather.samples), gather.trace_count), bool)
-    for component, position, *_ in place_marks(gather, parameters.killed, 1, "killed"):
+    for named, position, *_ in place_marks(gather, parameters.killed, 1, "killed"):
+        component = component_index(gather, named) if isinstance(named, str) else named
         if not -1 <= component < len(marked):
             raise ParameterError(
                 f"killed marks component {component}. Give 0 to {len(marked) - 1}, or -1 for all."

@@ -11,7 +11,7 @@ from quatseis.data.gather import Gather, Revised
 from quatseis.errors import ParameterError
 from quatseis.methods.declaration import Inputs
 from quatseis.methods.parameters import parameter
-from quatseis.methods.raw.traces import place_marks
+from quatseis.methods.raw.traces import place_marks, tell_of_lost_marks
 from quatseis.methods.raw.words import word_seconds
 from quatseis.methods.wrappers import PickParameters
 
@@ -75,6 +75,7 @@ def check_within_record(gather: Gather, picks: Floats, name: str, remedy: str) -
 def run(inputs: Inputs, parameters: FirstBreakParameters, context: Context) -> Revised:
     gather = inputs.gather
     picks = np.array(gather.picks, np.float64)
+    tell_of_lost_marks(gather, parameters.corrections, context)
     for position, seconds, *_ in place_marks(gather, parameters.corrections, 0, "corrections"):
         picks.flat[position] = np.nan if seconds is None else seconds
     check_within_record(gather, picks, "corrections", "Give seconds, or clear the marks.")

@@ -10,6 +10,7 @@ from pydantic import ValidationInfo, field_validator
 from quatseis.algebra.levels import live_traces
 from quatseis.algebra.raw.orientation import arrival_azimuths, arrival_tilts, linearity, turn
 from quatseis.algebra.raw.picking import arrival_period, windows_at
+from quatseis.algebra.raw.trace_flags import FLAGS, flag_traces
 from quatseis.context import Context
 from quatseis.data.arrays import Floats, Mask, Samples
 from quatseis.data.gather import Gather, Revised
@@ -17,7 +18,7 @@ from quatseis.data.sensor import PRESSURE_CODE, ROTATED_CODES, Sensor
 from quatseis.errors import ParameterError
 from quatseis.methods.declaration import Inputs
 from quatseis.methods.parameters import parameter
-from quatseis.methods.raw.bearings import degrees_of, radial_azimuths
+from quatseis.methods.raw.bearings import degrees_of, radial_azimuths, turning_sense
 from quatseis.methods.raw.traces import list_traces
 from quatseis.methods.raw.words import as_number, split_word
 from quatseis.methods.scaling import period_of
@@ -25,6 +26,7 @@ from quatseis.methods.wrappers import PickParameters, picks_of
 
 _GIVEN = "given"
 _WINDOW_PERIODS = 1.5
+_CODA_WINDOWS = 10
 _CLEAR_LINEARITY = 0.7
 _LEAST_HORIZONTAL_ENERGY = 0.01
 
@@ -113,6 +115,9 @@ def run(inputs: Inputs, parameters: RotateParameters, context: Context) -> Revis
     mixed = [radial, *transverse] if transverse else []
     if transverse:
         samples[mixed] = turn(samples[radial], samples[transverse[0]], np.radians(azimuths))
+        if parameters.angle in ("first-arrival", "coordinates"):
+            # T then lies clockwise of R, in whichever order east and north were opened.
+            samples[transverse[0]] *= turning_sense(gather)
     else:
         samples[radial] *= np.where(np.cos(np.radians(azimuths)) < 0, -1, 1)[..., None]
     if tilted and sensor.vertical is not None:
@@ -120,6 +125,8 @@ def run(inputs: Inputs, parameters: RotateParameters, context: Context) -> Revis
         samples[pair] = turn(samples[sensor.vertical], samples[radial], np.radians(tilts))
         mixed = sorted({*mixed, *pair})
     dead = _kill_incomplete(gather, samples, mixed, context)
+    if parameters.angle == "first-arrival":
+        _tell_of_reversals(gather, samples[radial], context)
     names: dict[int | None, str] = {sensor.vertical: "Z"}
     names.update(zip(sensor.horizontals, "RT", strict=False))
     codes = [ROTATED_CODES[names[i]] if i in names else PRESSURE_CODE for i in range(len(samples))]
@@ -164,7 +171,10 @@ def _angles(
     windows = _first_arrivals(gather, sensor, float(parameters.window))
     if parameters.angle == "first-arrival":
         against_z = parameters.arrives == "upwards" and sensor.vertical is not None
-        azimuths = np.degrees(arrival_azimuths(windows)).reshape(gather.space) + 180 * against_z
+        codas = _first_arrivals(gather, sensor, _CODA_WINDOWS * float(parameters.window))
+        azimuths = (
+            np.degrees(arrival_azimuths(windows, codas)).reshape(gather.space) + 180 * against_z
+        )
     tilts = zeros
     if sensor.vertical is not None:
         tilts = np.degrees(arrival_tilts(windows, np.radians(azimuths).ravel())).reshape(
@@ -207,6 +217,14 @@ def _tell_doubts(
             )
 
 
+def _tell_of_reversals(gather: Gather, radial: Samples, context: Context) -> None:
+    if (upside_down := flag_traces(radial[None]) == FLAGS.index("reversed")).any():
+        context.notify(
+            f"R is reversed against its neighbours on traces {list_traces(gather, upside_down)}. "
+            "Check their picks, or rotate by the coordinates."
+        )
+
+
 def _kill_incomplete(
     gather: Gather, samples: Samples, mixed: list[int], context: Context
 ) -> Mask | None:
@@ -227,7 +245,7 @@ def _kill_incomplete(
     dead[mixed] |= lost
     samples[dead] = 0
     context.notify(
-        f"Traces {list_traces(gather, lost[None])} lack one of {names} and cannot be turned, so "
-        "the rest of those were killed too. A later reconstruct step fills them."
+        f"Where one of {names} is dead, the rest cannot be turned and were killed too: "
+        f"{list_traces(gather, lost[None])}. Add a reconstruct step to fill them."
     )
     return dead

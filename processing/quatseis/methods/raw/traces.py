@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator
 
+from quatseis.context import Context
 from quatseis.data.arrays import Mask
 from quatseis.data.gather import Gather
 from quatseis.errors import ParameterError
@@ -72,7 +73,10 @@ def trace_ids(gather: Gather) -> list[int]:
 
     It is 0 where the header does not tell the trace from others.
     """
-    rows = gather.headers[0].raw if gather.headers else np.zeros((gather.trace_count, 0), np.uint8)
+    rows = np.zeros((gather.trace_count, 0), np.uint8)
+    if gather.headers:
+        # Neither the order of the files nor the code that a kill or a rotation writes may matter.
+        rows = np.max([table.with_words({"trid": 0}).raw for table in gather.headers], axis=0)
     ids = [int.from_bytes(hashlib.blake2b(row.tobytes(), digest_size=6).digest()) for row in rows]
     counts = Counter(ids)
     return [
@@ -102,6 +106,17 @@ def place_marks(
                 )
             placed.append(mark)
     return placed
+
+
+def tell_of_lost_marks(
+    gather: Gather, marks: Mapping[str, Sequence[Any]], context: Context
+) -> None:
+    sought = [mark[2] for mark in marks.get(gather.label, ()) if len(mark) > 2]
+    if sought and (lost := len(set(sought) - set(trace_ids(gather)))):
+        context.notify(
+            f"Marks set by hand match no trace header here, and were not used: {lost}. They were "
+            "made on other data, or on traces that are not selected."
+        )
 
 
 def list_traces(gather: Gather, chosen: Mask) -> str:
