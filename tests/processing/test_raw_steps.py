@@ -269,6 +269,15 @@ def test_field_records_are_picked_flagged_and_oriented(shared, obs_files):
     assert np.abs(turned_by(azimuths[1:], azimuths[:-1])).max() < 110
 
 
+def test_turning_that_scrambles_the_horizontals_is_reported():
+    samples = plane_waves((40,), 256, 0.004)
+    samples[..., :40] = 0.1 * np.random.default_rng(0).standard_normal((3, 40, 40))
+    gather = quatseis.Gather(samples, 0.004, components=("X", "Y", "Z"))
+    with pytest.warns(quatseis.QuatseisWarning) as told:
+        quatseis.apply("rotate", gather, picks=np.full(40, 0.02), window=0.02)
+    assert any("poor guide" in str(each.message) for each in told)
+
+
 def test_transverse_lies_clockwise_of_radial_in_either_order_of_the_files():
     motion = {"E": np.ones((3, 5)), "N": np.zeros((3, 5))}
     for names in (("E", "N"), ("N", "E")):

@@ -12,6 +12,7 @@ from quatseis.data.arrays import Floats, Mask, Samples
 _VERTICAL_WEIGHT = 3.0
 _CODA_WEIGHT = 4.0
 _PILOT_MEMORY = 0.8
+_STEADY_TRACES = 8
 _SURVEYED_PAIRS = 48
 _SURVEYED_SAMPLES = 4096
 _CLEAR_COHERENCE = 0.3
@@ -92,6 +93,17 @@ def turn(first: Samples, second: Samples, angles: Floats) -> tuple[Samples, Samp
     """The motion along axes that are turned by (*space) angles from the first to the second."""
     cosine, sine = (f(angles).round(15).astype(np.float32)[..., None] for f in (np.cos, np.sin))
     return cosine * first + sine * second, cosine * second - sine * first
+
+
+def continuity(horizontals: Samples) -> float:
+    """How steadily each frequency's phase steps from trace to trace, from 0 to 1."""
+    traces = horizontals.reshape(len(horizontals), -1, horizontals.shape[-1])
+    spectra = scipy.fft.rfft(np.moveaxis(_normalized(traces.astype(np.float64)), 0, 1))
+    steps = (spectra[:, 1:] * spectra[:, :-1].conj()).sum(axis=0)
+    if len(steps) < _STEADY_TRACES:
+        return 0.0
+    groups = np.add.reduceat(steps, np.arange(0, len(steps), _STEADY_TRACES))
+    return float(np.abs(groups).sum() / max(np.square(np.abs(spectra)).sum(), 1e-300))
 
 
 def neighbour_turns(x: Samples, y: Samples) -> Floats:

@@ -8,9 +8,14 @@ import numpy as np
 from pydantic import ValidationInfo, field_validator
 
 from quatseis.algebra.levels import live_traces
-from quatseis.algebra.raw.orientation import arrival_azimuths, arrival_tilts, linearity, turn
+from quatseis.algebra.raw.orientation import (
+    arrival_azimuths,
+    arrival_tilts,
+    continuity,
+    linearity,
+    turn,
+)
 from quatseis.algebra.raw.picking import arrival_period, windows_at
-from quatseis.algebra.raw.trace_flags import FLAGS, flag_traces
 from quatseis.context import Context
 from quatseis.data.arrays import Floats, Mask, Samples
 from quatseis.data.gather import Gather, Revised
@@ -27,6 +32,7 @@ from quatseis.methods.wrappers import PickParameters, picks_of
 _GIVEN = "given"
 _WINDOW_PERIODS = 1.5
 _CODA_WINDOWS = 10
+_LEAST_CONTINUITY = 0.8
 _CLEAR_LINEARITY = 0.7
 _LEAST_HORIZONTAL_ENERGY = 0.01
 
@@ -126,7 +132,8 @@ def run(inputs: Inputs, parameters: RotateParameters, context: Context) -> Revis
         mixed = sorted({*mixed, *pair})
     dead = _kill_incomplete(gather, samples, mixed, context)
     if parameters.angle == "first-arrival":
-        _tell_of_reversals(gather, samples[radial], context)
+        rows = list(sensor.horizontals)
+        _tell_if_scrambled(gather.samples[rows], samples[rows], context)
     names: dict[int | None, str] = {sensor.vertical: "Z"}
     names.update(zip(sensor.horizontals, "RT", strict=False))
     codes = [ROTATED_CODES[names[i]] if i in names else PRESSURE_CODE for i in range(len(samples))]
@@ -217,11 +224,11 @@ def _tell_doubts(
             )
 
 
-def _tell_of_reversals(gather: Gather, radial: Samples, context: Context) -> None:
-    if (upside_down := flag_traces(radial[None]) == FLAGS.index("reversed")).any():
+def _tell_if_scrambled(before: Samples, after: Samples, context: Context) -> None:
+    if continuity(after) < _LEAST_CONTINUITY * continuity(before):
         context.notify(
-            f"R is reversed against its neighbours on traces {list_traces(gather, upside_down)}. "
-            "Check their picks, or rotate by the coordinates."
+            "The horizontals ran on better from trace to trace before they were turned, so the "
+            "first arrival is a poor guide here. Set angle=coordinates, or use reverse by side."
         )
 
 
