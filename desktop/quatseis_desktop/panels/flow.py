@@ -23,7 +23,7 @@ from quatseis.methods.registry import all_methods
 from quatseis_desktop.dialogs.picker import MethodPicker, Offer
 from quatseis_desktop.panels.form import ParameterForm
 from quatseis_desktop.state.document import Document, unused_name
-from quatseis_desktop.state.marking import marks_in, with_marks_of
+from quatseis_desktop.state.marking import with_marks_of
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.state.settings import user_folder
 from quatseis_desktop.widgets import STRETCH, button, column, configured, menu_text, row, tip, tool
@@ -150,7 +150,8 @@ class FlowPanel(QWidget):
     def _insert(self, title: str, *added: Step) -> None:
         steps, place = list(self._document.project.steps), self._document.selected + 1
         # A click adds these and selects them in any order, and they should see the raw traces.
-        if added[0].method not in _ON_RAW_TRACES:
+        selected = self._document.step
+        if selected and selected.method in _ON_RAW_TRACES and added[0].method not in _ON_RAW_TRACES:
             place += len([*takewhile(lambda step: step.method in _ON_RAW_TRACES, steps[place:])])
         steps[place:place] = added
         self._set_steps(title, steps, place)
@@ -269,8 +270,8 @@ class FlowPanel(QWidget):
             return
         steps = tuple(with_marks_of(recipe.steps, old))
         use_recipe(self._document, recipe.but(steps=steps), "Load preset")
-        kept = [marks_in(step) for step in steps]
-        if lost := [s.declaration.title for s in old if marks_in(s) and marks_in(s) not in kept]:
+        kept = [step.marks for step in steps]
+        if lost := [s.declaration.title for s in old if s.marks and s.marks not in kept]:
             self._session.announced.emit(
                 f"The preset has no place for your marks in {', '.join(lost)}. Undo restores them."
             )

@@ -35,13 +35,11 @@ class Remedies(QWidget):
                     for a in outcome.advice
                     if a.remedy
                 }
-        for name, info in step.declaration.parameter_infos.items() if step else ():
-            if info.kind == "marks" and step and scene:
-                kept = without_gather(step.parameters[name], scene.gather)
-                if kept != step.parameters[name]:
-                    actions["Clear this gather's marks"] = partial(
-                        self._set, "Clear marks", {name: kept}
-                    )
+        for name, marks in step.marks.items() if step else ():
+            if scene and (kept := without_gather(marks, scene.gather)) != marks:
+                actions["Clear this gather's marks"] = partial(
+                    self._set, "Clear marks", {name: kept}
+                )
         if step and (last := step.parameters.get("stop_at")):
             actions[f"Go on past iteration {last}"] = partial(self._set, "Go on", {"stop_at": None})
         if step and step.enabled and can_suggest(step.declaration):

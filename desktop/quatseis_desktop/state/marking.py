@@ -60,15 +60,8 @@ def without_gather(marks: Marks, gather: Gather) -> Marks:
 
 def with_marks_of(steps: Sequence[Step], others: Sequence[Step]) -> list[Step]:
     """The first step of each method takes over what was set by hand in such a step of `others`."""
-    made = {step.method: marks for step in reversed(others) if (marks := marks_in(step))}
+    made = {step.method: step.marks for step in reversed(others) if step.marks}
     return [step.set(made.pop(step.method)) if step.method in made else step for step in steps]
-
-
-def marks_in(step: Step) -> dict[str, Marks]:
-    names = (
-        name for name, info in step.declaration.parameter_infos.items() if info.kind == "marks"
-    )
-    return {name: step.parameters[name] for name in names if step.parameters[name]}
 
 
 def mark(document: Document, scene: Scene, stroke: Stroke) -> None:

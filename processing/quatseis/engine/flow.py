@@ -106,6 +106,12 @@ class Step(Stored):
         }
         return self.but(region=renamed(self.region), parameters=self.parameters | lists)
 
+    @property
+    def marks(self) -> dict[str, Any]:
+        """The parameters that hold something set by hand on single gathers."""
+        infos = self.declaration.parameter_infos
+        return {k: v for k, v in self.parameters.items() if v and infos[k].kind == "marks"}
+
     def describe(self, every: bool = False, in_milliseconds: bool = False) -> str:
         """The method with its first parameter and those not at their default, or with every one."""
         defaults = Step.of(

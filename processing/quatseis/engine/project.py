@@ -213,8 +213,7 @@ def save_preset(recipe: Recipe, path: Path) -> None:
 
 
 def _unmarked(step: Step) -> Step:
-    infos = step.declaration.parameter_infos.values()
-    return step.but(parameters=step.parameters | {i.name: {} for i in infos if i.kind == "marks"})
+    return step.but(parameters=step.parameters | {name: {} for name in step.marks})
 
 
 def load_preset(path: Path) -> Recipe:

@@ -14,6 +14,7 @@ from quatseis.data.arrays import Complex, Samples
 _BATCH_ENTRIES = 2**17
 # Up to this padded size a matrix product beats the FFT.
 _LONGEST_BY_MATRIX = 64
+# The margin on a bound that is itself rounded.
 _ROUNDING = 1.001
 
 
