@@ -1,6 +1,7 @@
 """Scores of a result."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -38,6 +39,12 @@ def percent(share: float) -> str:
     if 0 < share < 0.001:
         return "under 0.1%"
     return f"{share:.1%}" if 0 < share < 0.1 else f"{share:.0%}"
+
+
+def describe_shares(shares: Mapping[str, float]) -> str:
+    """By component. A lone one goes without its name."""
+    several = len(shares) > 1
+    return ", ".join(f"{name} " * several + percent(share) for name, share in shares.items())
 
 
 def pick_traces(live: Mask, share: float, seed: int = 0) -> Mask:

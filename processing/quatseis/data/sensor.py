@@ -7,6 +7,9 @@ _VERTICAL_NAMES = ("Z", "V", "VZ", "VERTICAL")
 ROTATED_CODES = {"Z": 15, "T": 16, "R": 17}
 """SEG-Y's trace identification codes for rotated components."""
 PRESSURE_CODE = 11
+DEAD_CODE = 2
+DEAD_CODES = (DEAD_CODE, 3)
+"""Dead and dummy traces."""
 
 
 class Sensor(NamedTuple):

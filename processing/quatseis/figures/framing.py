@@ -115,12 +115,10 @@ class Framing:
     def axis_label(self, axis: int) -> str:
         if axis == TIME_AXIS:
             return "Time (ms)"
-        name, length = (
-            self.gather.axes[axis].name,
-            "m" if self.gather.metres_per_unit == 1 else "ft",
-        )
-        unit = length if name in _LENGTHS else "°" * (name == "azimuth")
-        return f"{name} ({unit})" if unit else name
+        name = self.gather.axes[axis].name
+        if name in _LENGTHS:
+            return f"{name} ({'m' if self.gather.metres_per_unit == 1 else 'ft'})"
+        return f"{name} (°)" if name == "azimuth" else name
 
     def value_text(self, axis: int, position: float) -> str:
         """A position as the axis labels it: milliseconds, or the nearest trace's header value."""

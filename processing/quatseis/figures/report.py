@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from quatseis.algebra.scores import percent
+from quatseis.algebra.scores import describe_shares
 from quatseis.engine.assessing import NO_CROSSTALK_DB, Scores, assess
 from quatseis.engine.batch.log import Entry
 from quatseis.engine.flow import automatic_values
@@ -50,10 +50,7 @@ def score_rows(scores: Scores) -> list[tuple[str, str]]:
     rows = {
         "Estimated signal to noise": scores.estimated_snr_db and pair(scores.estimated_snr_db),
         "True signal to noise": scores.true_snr_db and pair(scores.true_snr_db),
-        "Energy removed": ", ".join(
-            f"{name} " * (len(scores.removed) > 1) + percent(share)
-            for name, share in scores.removed.items()
-        ),
+        "Energy removed": describe_shares(scores.removed),
         "Leakage": f"{scores.leakage:.2f}, where noise alone gives up to about 0.4",
         "Median change in motion": ", ".join(motion),
         "Crosstalk into": ", ".join(crosstalk),

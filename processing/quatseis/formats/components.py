@@ -11,13 +11,13 @@ from quatseis.data.arrays import Indices, Mask
 from quatseis.data.gather import default_component_names
 from quatseis.data.headers import Headers
 from quatseis.data.limits import MAX_COMPONENTS
+from quatseis.data.sensor import DEAD_CODES
 from quatseis.errors import DataError, ParameterError
 from quatseis.formats.keys import run_lengths, run_starts
 from quatseis.formats.notices import Notices, counted
 from quatseis.formats.options import NONE, Layout, ReadOptions
 from quatseis.formats.trace_file import TraceFile
 
-DEAD_CODES = (2, 3)
 _AUXILIARY_CODES = (*range(4, 11), *range(18, 23))
 _CODE_NAMES = {11: "P", 12: "Z", 13: "Y", 14: "X", 15: "Z", 16: "T", 17: "R"}
 _CODE_NAMES |= {39: "PITCH", 40: "ROLL", 41: "YAW"}

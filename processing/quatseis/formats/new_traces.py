@@ -6,7 +6,7 @@ import scipy
 from quatseis.data.arrays import Indices, Mask
 from quatseis.data.gather import Gather
 from quatseis.data.headers import Headers
-from quatseis.formats.components import DEAD_CODES
+from quatseis.data.sensor import DEAD_CODES
 from quatseis.formats.pairing import MISSING
 
 _GEOMETRY_WORDS = (

@@ -14,8 +14,9 @@ from quatseis.data.gather import Axis, Box, Gather
 from quatseis.data.headers import HEADER_BYTES, Headers
 from quatseis.data.limits import MAX_COMPONENTS, describe_bytes, memory_budget
 from quatseis.data.positions import key_values
+from quatseis.data.sensor import DEAD_CODES
 from quatseis.errors import DataError, QuatseisWarning
-from quatseis.formats.components import DEAD_CODES, name_and_order, split
+from quatseis.formats.components import name_and_order, split
 from quatseis.formats.geometry import ALL, find_geometry
 from quatseis.formats.notices import Notices, counted
 from quatseis.formats.options import NONE, ReadOptions, parse_range

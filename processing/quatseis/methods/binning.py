@@ -14,11 +14,11 @@ from quatseis.data.arrays import Floats, Indices
 from quatseis.data.gather import Axis, Gather, Relaid
 from quatseis.data.headers import Headers
 from quatseis.data.limits import describe_bytes, describe_shape, memory_budget
+from quatseis.data.sensor import DEAD_CODE
 from quatseis.errors import DataError, ParameterError
 from quatseis.methods.declaration import Inputs
 from quatseis.methods.parameters import Parameters, parameter
 
-DEAD_CODE = 2
 _AUTOMATIC_OFFSETS = 8
 
 

@@ -12,10 +12,10 @@ from quatseis.algebra.levels import live_traces
 from quatseis.data.arrays import Indices, Mask, Samples
 from quatseis.data.gather import Gather
 from quatseis.data.headers import Headers
+from quatseis.data.sensor import DEAD_CODE
 from quatseis.engine.exporting.crop import Crop
 from quatseis.engine.pool import RunContext
 from quatseis.errors import OutputError
-from quatseis.formats.components import DEAD_CODES
 from quatseis.formats.new_traces import anchors, revived_headers
 from quatseis.formats.options import WriteOptions
 from quatseis.formats.outputs import Outputs
@@ -73,7 +73,7 @@ class Processed:
             if np.shape(each.get("trid", ())) == (len(after),):
                 codes.T[...], about = each["trid"], _ROTATED
         if about or killed.any():
-            codes[(killed | bool(about)) & ~live_traces(after)] = DEAD_CODES[0]
+            codes[(killed | bool(about)) & ~live_traces(after)] = DEAD_CODE
         further = [
             (name, Layer(np.broadcast_to(extras[-1][name], after.shape).astype(np.float32), text))
             for name, text in layers.items()

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from quatseis.algebra.scores import percent, share_removed
+from quatseis.algebra.scores import describe_shares, share_removed
 from quatseis.data.arrays import Numbers, Samples
 from quatseis.data.gather import Box
 from quatseis.data.headers import Headers
@@ -61,11 +61,9 @@ def _scale(scene: Scene, result: AttributeResult) -> Sheet:
 
 def _shares_removed(scene: Scene, box: Box) -> str:
     before, after = (scene.samples(side, (slice(None), *box)) for side in scene.sides[:2])
-    shares = [percent(share_removed(*pair)) for pair in zip(before, after, strict=True)]
-    if len(shares) > 1:
-        shares = [" ".join(pair) for pair in zip(scene.gather.components, shares, strict=True)]
+    shares = dict(zip(scene.gather.components, map(share_removed, before, after), strict=True))
     what = "Energy of the difference" if scene.view.before else "Energy removed"
-    return f"{what}: {', '.join(shares)}"
+    return f"{what}: {describe_shares(shares)}"
 
 
 def spectrum(scene: Scene, box: Box, _: RunContext) -> Sheet:

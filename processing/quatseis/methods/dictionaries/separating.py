@@ -68,14 +68,10 @@ def _with_classifier(
                 "The dictionary's own labels are used, and not the examples. To label its atoms "
                 "anew, set classifier."
             )
+    elif kind == "auto" and parameters.signal:
+        kind = "supervised"
     elif kind == "auto":
-        kind = (
-            "supervised"
-            if parameters.signal
-            else "one-class"
-            if parameters.noise
-            else "unsupervised"
-        )
+        kind = "one-class" if parameters.noise else "unsupervised"
     if kind == "stored" and not is_labelled:
         raise ParameterError(
             "classifier=stored needs a dictionary that dl-separate saved with its labels. Set "

@@ -13,9 +13,9 @@ from quatseis.context import Context
 from quatseis.data import positions
 from quatseis.data.arrays import Samples
 from quatseis.data.gather import Gather, Relaid, Result
+from quatseis.data.sensor import DEAD_CODE
 from quatseis.errors import DataError, ParameterError
 from quatseis.methods.binning import (
-    DEAD_CODE,
     BinParameters,
     admit_coordinates,
     bin_traces,

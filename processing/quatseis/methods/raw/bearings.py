@@ -31,11 +31,11 @@ def turning_sense(gather: Gather) -> int:
 def radial_azimuths(gather: Gather, heading: str, context: Context) -> Floats:
     """(*space): degrees from the first horizontal towards the second; 0 at the source itself."""
     sources, receivers = _positions(gather)
-    names = [gather.components[i].upper() for i in Sensor.of(gather.components).horizontals]
+    first = gather.components[Sensor.of(gather.components).horizontals[0]].upper()
     if heading != "auto":
         headings = degrees_of(gather, heading)
-    elif names[0] in _COMPASS:
-        headings = np.full(gather.space, _COMPASS[names[0]])
+    elif first in _COMPASS:
+        headings = np.full(gather.space, _COMPASS[first])
     else:
         headings = np.full(gather.space, _line_heading(gather, receivers, context))
     east, north = receivers - sources
