@@ -172,6 +172,17 @@ def test_noise_that_follows_uneven_traces_is_removed_from_the_weak_ones_too():
     assert quality_db(CLEAN, run(noisy * gain).data / gain) > 3
 
 
+def test_scattered_signal_is_kept_under_noise_that_follows_the_envelope():
+    frequencies = np.fft.rfftfreq(CLEAN.shape[-1], DT) / 15
+    wavelet = frequencies**2 * np.exp(-(frequencies**2))
+    scattered = np.fft.irfft(np.fft.rfft(white(*CLEAN.shape, seed=2)) * wavelet)
+    signal = scattered / scattered.std() + np.sin(2 * np.pi * 15 * DT * np.arange(320))
+    gain = np.geomspace(1, 0.003, 320) * np.exp(white(72, 1, seed=3) / 2)
+    noisy = signal + white(*CLEAN.shape)
+    # Without the scattered part, the best that could be had is 1.8 dB.
+    assert quality_db(signal, run(gain * noisy).data / gain) > 5
+
+
 def test_strength_runs_from_the_input_to_less_and_less():
     results = [run(NOISY[2:], strength=strength).data for strength in (0, 0.5, 1, 2, 4)]
     np.testing.assert_array_equal(results[0], NOISY[2:])

@@ -116,9 +116,7 @@ def _evening_gain(
     gain = np.array([envelope(component[None], window) for component in samples])
     gained = estimate_noise(samples / gain, _trust(None, missing), noise.period, context)
     # What shares the signal's band as well as its envelope is more likely scattered signal.
-    band = gained.band
-    above_signal = band.frequencies > min(3 / gained.period, 0.4)
-    outside = band.power[:, above_signal].sum() / band.power.sum()
+    outside = gained.band.power[:, gained.above_signal].sum() / gained.band.power.sum()
     return gain if _EVENER * gained.spread < spread and outside > _LEAST_OUTSIDE else None
 
 
@@ -132,6 +130,7 @@ def analyse(samples: Samples, context: Context) -> Analysis:
     gain = _evening_gain(samples, missing, noise, context.part(0.4, 0.5))
     if gain is not None:
         mended, noise, excess = _mend(samples / gain, missing, context.part(0.5, 0.6))
+        noise = noise.without_scatter()
         even = mended / noise.level
         noise = replace(noise, floor=noise.floor * gain, level=noise.level * gain)
     trust, patches = _trust(excess, missing), patch_shapes(samples.shape[1:], noise.period)

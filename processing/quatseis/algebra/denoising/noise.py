@@ -5,7 +5,7 @@ time. Events gather in a few wavenumbers, so a low quantile of the power sees pa
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
@@ -59,6 +59,24 @@ class Noise:
     def spread(self) -> float:
         """The standard deviation of the floor's logarithm within a component, on average."""
         return float(np.mean([np.log(component[..., ::4]).std() for component in self.floor]))
+
+    @property
+    def above_signal(self) -> Mask:
+        """Marks the band's frequencies that the signal hardly reaches."""
+        return self.band.frequencies > min(3 / self.period, 0.4)
+
+    def without_scatter(self) -> "Noise":
+        """Take the noise under the signal's band to be no stronger than it is just above.
+
+        Where the floor follows the record's envelope, a hump there is scattered signal.
+        """
+        frequencies, power, above = self.band.frequencies, self.band.power, self.above_signal
+        nearest = above & (frequencies <= 2 * frequencies[above][0])
+        ceiling = np.median(power[:, nearest], axis=1, keepdims=True)
+        power = np.where(above, power, np.minimum(power, ceiling))
+        variance = np.asarray(2 * np.trapezoid(power, frequencies), np.float32)
+        level = self.level * np.sqrt(variance).reshape(-1, *[1] * (self.level.ndim - 1))
+        return replace(self, level=level, band=replace(self.band, power=power / variance[:, None]))
 
 
 def _floor(power: Samples, quantile: float, averaged: int = 1) -> Samples:
