@@ -93,6 +93,12 @@ class Driver:
     def editor(self, name):
         return self.window.flow.form.editors[name]
 
+    def trial(self, row):
+        """A sweep's scores, by heading."""
+        table = self.window.sweep.results
+        heads, cells = table.headerItem(), table.topLevelItem(row)
+        return {heads.text(c): cells.text(c) for c in range(table.columnCount())}
+
     def pixel(self, across, down, cell=0):
         return self.canvas.cells[cell].pixel(across, down).toPoint()
 

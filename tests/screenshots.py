@@ -45,7 +45,7 @@ def main():
     shoot("compare")
     act("dock sweep", "dock singular", "wipe")
     user.click(window.sweep.run)
-    window.sweep.results.setCurrentRow(1)
+    window.sweep.results.choose(1)
     shoot("sweep")
     user.click(window.sweep.discard)
     act("dark", "side", "wiggle", "wiggle", "dock hodogram", "dock pins", "pin")

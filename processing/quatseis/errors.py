@@ -13,6 +13,12 @@ class TooFewTracesError(ParameterError):
     """A method needs more traces than this gather or patch has."""
 
 
+class NoPicksError(ParameterError):
+    """A step needs first breaks. A flow sets `step` to its place among the active ones."""
+
+    step: int | None = None
+
+
 class DataError(QuatseisError):
     """An input cannot be read, or cannot be used as it is."""
 

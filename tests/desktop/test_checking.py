@@ -24,7 +24,7 @@ def test_denoise_is_checked_against_a_reference_and_reported(user, answers, demo
     _, estimated, _, true = decibels(checks.note.text())
     assert true > 15 and abs(estimated - true) < 2.5
     user.choose(checks.check, "Energy removed")
-    assert len(checks.sheet.rows) == 3 and "lost most" in checks.note.text()
+    assert len(checks.sheet.rows) == 3 and "greatest loss" in checks.note.text()
     answers.append(str(tmp_path / "report.html"))
     user.window.menus.actions["report"].trigger()
     user.settle()
@@ -38,6 +38,6 @@ def test_a_suggestion_and_a_sweep_show_their_scores(user):
     user.press("Ctrl+7")
     user.window.sweep.count.setValue(2)
     user.click(user.window.sweep.run)
-    assert re.search(
-        r"est\. \d+\.\d dB, leakage 0\.\d\d, \d+% removed", user.window.sweep.results.item(1).text()
-    )
+    scores = user.trial(1)
+    assert list(scores) == ["rank", "Est. dB", "Leakage", "Removed"] and scores["rank"] == "2"
+    assert float(scores["Est. dB"]) > 5 and 0 < float(scores["Leakage"]) < 1

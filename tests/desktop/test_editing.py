@@ -80,8 +80,8 @@ def test_a_sweep_is_flipped_through_and_one_value_accepted(user):
     user.press("Ctrl+7")
     user.type(sweep.count, "4")
     user.click(sweep.run)
-    assert sweep.results.count() == 4 and "% removed" in sweep.results.item(3).text()
-    sweep.results.setCurrentRow(1)
+    assert sweep.results.topLevelItemCount() == 4 and "%" in user.trial(3)["Removed"]
+    sweep.results.choose(1)
     user.settle()
     assert user.scene.side_title("after") == "rank = 2" and user.steps[0].parameters["rank"] == 3
     np.testing.assert_array_equal(

@@ -38,6 +38,27 @@ def test_one_click_orients_the_sensors_and_the_export_says_so(vsp, tmp_path):
     np.testing.assert_array_equal(written.samples, vsp.after)
 
 
+def test_one_click_picks_for_a_step_that_lacks_first_breaks(vsp):
+    vsp.add_step("bandpass")
+    vsp.add_step("rotate")
+    assert "needs first breaks" in vsp.window.flow.form.message.text()
+    vsp.click_button(vsp.window.flow.form, "Pick the first breaks")
+    assert [step.method for step in vsp.steps] == ["bandpass", "first-breaks", "rotate"]
+    assert vsp.scene.gather.components == ("R", "T", "Z") and not vsp.window.session.problem
+
+
+def test_a_check_is_labelled_by_depth_as_the_gather_is(vsp):
+    vsp.add_step("ssa")
+    vsp.window.menus.actions["dock checks"].trigger()
+    vsp.choose(vsp.window.checks.check, "Energy removed")
+    chart, depths = vsp.window.checks.sheet.rows[0][0], vsp.scene.gather.header("gelev")
+    assert chart.x_label == "gelev (m)" and f"trace 3, gelev {depths[2]:g} " in chart.readout(3, 0)
+    places, texts = zip(*chart.ruler.ticks(chart.x_range, 6), strict=True)
+    np.testing.assert_allclose(
+        np.interp(places, 1 + np.arange(len(depths)), depths), np.float64(texts)
+    )
+
+
 def test_picks_are_corrected_by_hand_and_saved(vsp, answers, tmp_path):
     vsp.add_step("first-breaks")
     automatic = vsp.scene.gather.picks.copy()

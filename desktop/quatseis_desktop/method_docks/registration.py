@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QCheckBox
 from quatseis.algebra.registration.stages import Tie
 from quatseis.engine.view import Viewer
 from quatseis.figures.charts.registration import Section
-from quatseis.figures.charts.sheet import Sheet
+from quatseis.figures.charts.sheet import Ruler, Sheet
 from quatseis.figures.colours import PICKS, REGION
 from quatseis.methods.registration.checks import is_within_bounds
 from quatseis_desktop.method_docks import MethodDock
@@ -116,11 +116,9 @@ class RegistrationViewer(ChoiceViewer):
             down.setValue(late if self._is_ps(each) else early)
             across.show()
             down.show()
-        scene, column = self.section.scene, self.section.column(point.x())
-        name = scene.gather.axes[scene.section_axis].name
-        header = f", {name} {scene.value_text(scene.section_axis, column)}" * (name != "trace")
+        trace = Ruler.along_section(self.section.scene).readout(self.section.column(point.x()) + 1)
         times = f"PP {early:.0f} ms    PS {late:.0f} ms"
-        self.hovered.emit(f"trace {column + 1}{header}    {times}    Vp/Vs {ratio:.2f}")
+        self.hovered.emit(f"{trace}    {times}    Vp/Vs {ratio:.2f}")
 
     @property
     def _ties(self) -> list[Tie]:

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from quatseis.engine.flow import Step
 from quatseis.engine.pool import RunContext
-from quatseis.engine.steps.advice import Advice
+from quatseis.engine.steps.advice import PICK_FIRST, Advice
 from quatseis.engine.suggesting import can_suggest, suggest_for_flow
 from quatseis_desktop.jobs.lane import Job
 from quatseis_desktop.state.marking import without_gather
@@ -27,8 +27,10 @@ class Remedies(QWidget):
     def _follow(self) -> None:
         session, step, actions = self._session, self._document.step, dict[str, Callable[[], None]]()
         scene, steps = session.scene, self._document.project.steps if self._document.is_open else ()
+        active = [index for index, each in enumerate(steps) if each.enabled]
+        if session.problem and (place := session.lacks_picks) is not None and place < len(active):
+            actions[PICK_FIRST.remedy] = partial(self._follow_advice, active[place], PICK_FIRST)
         if scene and scene.after and not session.stale and scene.recipe.steps == steps:
-            active = [index for index, each in enumerate(steps) if each.enabled]
             for index, outcome in zip(active, scene.after.outcomes, strict=False):
                 actions |= {
                     a.remedy: partial(self._follow_advice, index, a)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from PySide6.QtWidgets import QGridLayout, QLineEdit, QListWidget, QWidget
+from PySide6.QtWidgets import QGridLayout, QLineEdit, QWidget
 
 from quatseis.engine.assessing import brief_scores
 from quatseis.engine.flow import Recipe, Step
@@ -14,6 +14,7 @@ from quatseis.methods.parameters import ParameterInfo, format_value
 from quatseis_desktop.jobs.lane import Job
 from quatseis_desktop.panels.editors import caption, display_scale
 from quatseis_desktop.panels.form import infos_of
+from quatseis_desktop.panels.trial_table import TrialTable
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.widgets import (
     button,
@@ -46,14 +47,8 @@ class SweepPanel(QWidget):
         self.count = number(2, _MOST_TRIALS)
         self.count.setValue(6)
         self.run = button("Sweep", self._run)
-        self.results = configured(
-            QListWidget(),
-            accessibleName="Trials",
-            toolTip="Scores are of the window",
-            wordWrap=True,
-        )
-        self.results.setMinimumHeight(44)
-        self.results.currentRowChanged.connect(
+        self.results = TrialTable()
+        self.results.chosen.connect(
             lambda index: session.show_trial(self._trials[index] if index >= 0 else None)
         )
         self.accept = button(
@@ -142,14 +137,14 @@ class SweepPanel(QWidget):
             )
             return
         self._trials, self._swept = trials, (recipe, index)
-        self.results.addItems([trial.name for trial in trials])
-        self.results.setCurrentRow(0)
+        self.results.list_trials(key, [trial.name.partition(" = ")[2] for trial in trials])
+        self.results.choose(0)
         self.results.setFocus()
         self._enable()
 
         survey = self._session.survey
 
-        def work(context: RunContext) -> Iterator[tuple[int, str]]:
+        def work(context: RunContext) -> Iterator[tuple[int, dict[str, str] | str]]:
             for done, trial in enumerate(trials):
                 part = context.part(done / len(trials), (done + 1) / len(trials))
                 try:
@@ -162,29 +157,26 @@ class SweepPanel(QWidget):
                             result, trial, scene.window, part.part(0.4, 1), scene.reference
                         ),
                     )
-                except ParameterError:
-                    yield done, "not possible"
+                except ParameterError as error:
+                    yield done, str(error)
 
-        self._session.sweeping.submit(Job("Sweeping", work, self._label, self._refuse))
-
-    def _label(self, outcome: tuple[int, str]) -> None:
-        index, text = outcome
-        self.results.item(index).setText(f"{self._trials[index].name}:  {text}")
-        self.results.item(index).setToolTip(text)
+        self._session.sweeping.submit(
+            Job("Sweeping", work, lambda row: self.results.score(*row), self._refuse)
+        )
 
     def _refuse(self, message: str) -> None:
         set_text(self.message, message, "error")
         self.message.setVisible(bool(message))
 
     def _accept(self) -> None:
-        trial = self._trials[self.results.currentRow()]
+        trial = self._trials[self.results.row]
         self._document.replace_step(f"Accept {trial.name}", trial.steps[self._document.selected])
         self._clear()
 
     def _clear(self) -> None:
         self._session.sweeping.cancel()
-        self.results.setCurrentRow(-1)
-        self.results.clear()
+        self.results.choose(-1)
+        self.results.list_trials()
         self._trials = []
         self._refuse("")
         self._enable()

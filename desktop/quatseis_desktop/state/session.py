@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
@@ -21,6 +22,7 @@ from quatseis.engine.flow import (
 from quatseis.engine.pool import RunContext
 from quatseis.engine.project import Project
 from quatseis.engine.steps.running import Outcome
+from quatseis.errors import NoPicksError
 from quatseis.figures.composing import (
     attributes_wanted,
     compose_scene,
@@ -51,7 +53,10 @@ class _Results:
 
 
 class Session(QObject):
-    """`scene` is what to draw. While `stale`, its results are not yet those of the document."""
+    """`scene` is what to draw. While `stale`, its results are not yet those of the document.
+
+    `lacks_picks` is the active step whose `problem` is that it has no first breaks.
+    """
 
     scene_changed = Signal()
     announced = Signal(str)
@@ -64,6 +69,7 @@ class Session(QObject):
         self.survey: Survey | None = None
         self.scene: Scene | None = None
         self.stale, self.problem = False, ""
+        self.lacks_picks: int | None = None
         self.trial: Recipe | None = None
         lanes = [Lane(self, self.cache) for _ in range(6)]
         self.reading, self.filtering, self.sweeping, self.writing = lanes[:4]
@@ -133,11 +139,11 @@ class Session(QObject):
         """End the iteration where it is. The step records that, so an export does the same."""
         if not (self._results and self.can_keep):
             return
-        partial, project = self._results.after, self.document.project
+        so_far, project = self._results.after, self.document.project
         index = max(i for i, step in enumerate(project.steps) if step.enabled)
         steps = list(project.steps)
-        steps[index] = steps[index].set({"stop_at": len(partial.extra("misfit"))})
-        keep_unfinished(partial, project.with_steps(steps).recipe, self.cache)
+        steps[index] = steps[index].set({"stop_at": len(so_far.extra("misfit"))})
+        keep_unfinished(so_far, project.with_steps(steps).recipe, self.cache)
         self.document.replace_step("Stop and keep", steps[index], index=index)
 
     def outcome_of(self, step: Step) -> Outcome | None:
@@ -259,21 +265,25 @@ class Session(QObject):
         view, survey = self.document.view, self.survey
 
         def work(context: RunContext) -> Iterator[_Results]:
-            def publish(partial: FlowResult) -> None:
+            def publish(so_far: FlowResult) -> None:
                 nonlocal published
                 if time.monotonic() - published > _PUBLISH_SECONDS:
                     published, unfinished = (
                         time.monotonic(),
-                        _Results(None, before, partial, second),
+                        _Results(None, before, so_far, second),
                     )
                     self.filtering.relay(context, lambda: self._show(unfinished))
 
             for box in boxes:
                 before = result_for_view(gather, first, view, context, box, survey)
-                after = result_for_view(gather, second, view, context, box, survey, publish)
+                try:
+                    after = result_for_view(gather, second, view, context, box, survey, publish)
+                except NoPicksError as error:
+                    self.filtering.relay(context, partial(setattr, self, "lacks_picks", error.step))
+                    raise
                 yield _Results(signatures, before, after, second)
 
-        self._asked, self.problem = (signatures, boxes[-1]), ""
+        self._asked, self.problem, self.lacks_picks = (signatures, boxes[-1]), "", None
         self.filtering.submit(Job(title, work, self._show, self._fail))
 
     def _show(self, results: _Results) -> None:

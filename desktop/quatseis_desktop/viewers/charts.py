@@ -190,6 +190,8 @@ class ChoiceViewer(ChartViewer):
     def choose(self, viewer: Viewer) -> None:
         self.viewer, self._key = viewer, None
         select(self.check, viewer)
+        if self.session.problem:  # Nothing will come to replace the other chart.
+            self.show_sheet(Sheet())
         self._schedule()
 
 

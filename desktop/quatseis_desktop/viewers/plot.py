@@ -9,6 +9,8 @@ from PySide6.QtCore import QRectF
 from quatseis.figures.charts.sheet import Chart, Curve
 from quatseis_desktop.theme import colour
 
+_TICK_PIXELS = 42
+
 
 def escaped(text: str) -> str:
     return text.replace("&", "&amp;").replace("<", "&lt;")
@@ -35,11 +37,15 @@ class Plot(pg.GraphicsLayout):
                 axis = pg.AxisItem(side, colour("line"), colour("faint"), linkView=self.view)
                 axis.enableAutoSIPrefix(False)
                 axis.setStyle(maxTickLevel=1, tickLength=3)
+                if not is_bottom:  # Its last number would run into the first of the next plot.
+                    axis.setStyle(hideOverlappingLabels=True)
                 if side == "left" and not chart.y_label:
                     axis.setWidth(44)  # So that stacked plots line up. Wider numbers are dropped.
                 self.addItem(axis, *place)
                 self._axes[side] = axis
         self._is_middle = is_middle
+        for changed in (self.view.sigXRangeChanged, self.view.sigResized):
+            changed.connect(self._place_ticks)
         self._tag = pg.TextItem(
             color=colour("text") if chart.image is None else "white",
             fill=None if chart.image is None or not chart.title else (0, 0, 0, 130),
@@ -60,6 +66,7 @@ class Plot(pg.GraphicsLayout):
             self._label(chart)
         if old is None or (old.x_range, old.y_range) != (chart.x_range, chart.y_range):
             self.fit()
+        self._place_ticks()
         if chart.image is not None:
             (left, right), (bottom, top) = chart.x_range, chart.y_range
             self._image.setImage(
@@ -83,6 +90,11 @@ class Plot(pg.GraphicsLayout):
         }
         for side, axis in self._axes.items():
             axis.setLabel(escaped(texts[side]), color=colour("faint").name())
+
+    def _place_ticks(self) -> None:
+        if self.chart and (axis := self._axes.get("bottom")):
+            ruler, count = self.chart.ruler, self.view.width() / _TICK_PIXELS
+            axis.setTicks(ruler and [ruler.ticks(tuple(self.view.viewRange()[0]), count)])
 
     def _draw_curve(self, line: Any, curve: Curve) -> None:
         # Qt is slow at wide smooth lines, so long curves get a plain one.

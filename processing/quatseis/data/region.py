@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from quatseis.data.arrays import Floats, Samples
 from quatseis.data.gather import Box, Gather
 from quatseis.data.picks import bridged
-from quatseis.errors import ParameterError
+from quatseis.errors import NoPicksError
 
 TIME_AXIS = -1
 Point = tuple[float, float]
@@ -104,7 +104,7 @@ class Region(BaseModel):
     def _origins(self, gather: Gather) -> Floats:
         """(*space): the samples by which each trace's first break moves the outline down."""
         if gather.picks is None:
-            raise ParameterError(
+            raise NoPicksError(
                 f'The region "{self.name}" counts from the first breaks, and none are picked. Put '
                 "a first-breaks step before the step that uses it."
             )

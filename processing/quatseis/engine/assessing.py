@@ -202,22 +202,19 @@ def estimated_snr(
 
 def brief_scores(
     result: FlowResult, recipe: Recipe, box: Box, context: RunContext, reference: Gather | None
-) -> str:
-    """A few words for a list of trials, the most telling first."""
-    last = recipe.active[-1].declaration
+) -> dict[str, str]:
+    """The cells of one row in a table of trials, by heading, the most telling first."""
+    last, scores = recipe.active[-1].declaration, dict[str, str]()
     if last.attributes or not last.compared or len(box) != len(result.gather.whole):
-        return "ready"
+        return scores
     before, after = result.before.samples[:, *box], result.gather.samples[:, *box]
     if not before.size:
-        return "ready"
-    parts = []
+        return scores
     if (quality := result.extra("quality")) is not None:
-        parts.append(f"true {quality[-1]:.1f} dB")
-    if estimate := estimated_snr(result, recipe, box, context):
-        parts.append(f"est. {estimate[1]:z.1f} dB")
+        scores["True dB"] = f"{quality[-1]:z.1f}"
     if reference and reference.samples.shape == result.gather.samples.shape:
-        parts.append(f"true {true_snr(reference, result.gather.samples, box):z.1f} dB")
+        scores["True dB"] = f"{true_snr(reference, result.gather.samples, box):z.1f}"
+    if estimate := estimated_snr(result, recipe, box, context):
+        scores["Est. dB"] = f"{estimate[1]:z.1f}"
     leakage = leakage_of(before, after, period_of(result.before, context))
-    return ", ".join(
-        [*parts, f"leakage {leakage:.2f}", f"{percent(share_removed(before, after))} removed"]
-    )
+    return scores | {"Leakage": f"{leakage:.2f}", "Removed": percent(share_removed(before, after))}

@@ -15,7 +15,7 @@ from quatseis.engine.cache import Cache
 from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.inputs import file_stamps, files_named
 from quatseis.engine.steps.running import Outcome, run_step
-from quatseis.errors import ParameterError, TooFewTracesError
+from quatseis.errors import NoPicksError, ParameterError, TooFewTracesError
 from quatseis.methods.declaration import Method
 from quatseis.methods.denoiser import DenoiserParameters
 from quatseis.methods.parameters import format_value
@@ -248,6 +248,10 @@ def run_flow(
                 wants = index and "original" in method.inputs
                 arrays = {"original": earlier.input_of(index - 1).samples} if wants else None
                 outcome = run_step(current, method, parameters, part, region, arrays, watcher)
+            except NoPicksError as error:
+                # Picking again would not mend what picks are there already.
+                error.step = index if current.picks is None else None
+                raise
             except TooFewTracesError:
                 if not lenient:
                     raise

@@ -11,6 +11,7 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
@@ -118,6 +119,10 @@ def _colour_bar(figure: Figure, axes: Any, colours: Any, span: Span, label: str)
     figure.colorbar(mappable, ax=axes, label=label, fraction=0.03, pad=0.015, aspect=30)
 
 
+def _set_ticks(axis: Axis, ticks: list[tuple[float, str]]) -> None:
+    axis.set_ticks([at for at, _ in ticks], [text for _, text in ticks])
+
+
 def _draw_sections(figure: Figure, scene: Scene) -> None:
     planes, columns = scene.planes, scene.columns
     grid = figure.subplots(len(planes), len(columns), squeeze=False)
@@ -131,8 +136,7 @@ def _draw_sections(figure: Figure, scene: Scene) -> None:
                 (plane.across, axes.xaxis, inches[0] * 14 / matplotlib.rcParams["font.size"]),
                 (plane.down, axes.yaxis, 2 * inches[1]),
             ):
-                ticks = scene.ticks(axis, scene.span(axis), count)
-                drawn.set_ticks([at for at, _ in ticks], [text for _, text in ticks])
+                _set_ticks(drawn, scene.ticks(axis, scene.span(axis), count))
                 drawn.set_label_text(scene.axis_label(axis))
             if axes is not row[0]:
                 axes.set(ylabel="", yticklabels=[])
@@ -231,6 +235,9 @@ def _draw_chart(axes: Axes, chart: Chart) -> None:
         xlim=chart.x_range,
         ylim=chart.y_range,
     )
+    if chart.ruler:
+        count = axes.bbox.width / axes.figure.dpi * 12 / matplotlib.rcParams["font.size"]
+        _set_ticks(axes.xaxis, chart.ruler.ticks(chart.x_range, count))
     axes.yaxis.set_inverted(chart.downward)
     if chart.square:
         axes.set_aspect("equal")

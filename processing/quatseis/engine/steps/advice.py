@@ -39,6 +39,9 @@ class Advice:
     change: Mapping[str, Any] = field(default_factory=dict)
 
 
+PICK_FIRST = Advice("", "Pick the first breaks", insert=(("first-breaks", {}),))
+
+
 def advise(
     gather: Gather, method: Method[Any], resolved: Any, context: RunContext
 ) -> tuple[Advice, ...]:
@@ -67,11 +70,10 @@ def _orientation(gather: Gather, context: RunContext) -> Advice | None:
     )
     if {"R", "T"} <= set(gather.components):
         return Advice(f"{turning} They were rotated already, so check the picks or angles.", "")
-    picking: tuple[tuple[str, Mapping[str, Any]], ...] = (("first-breaks", {}),)
     return Advice(
         f"{turning} Orient them with first-breaks and rotate, or filter each component alone.",
         "Orient the sensors",
-        insert=(*(picking if gather.picks is None else ()), ("rotate", {})),
+        insert=(*(PICK_FIRST.insert if gather.picks is None else ()), ("rotate", {})),
     )
 
 

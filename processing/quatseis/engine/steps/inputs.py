@@ -16,7 +16,7 @@ from quatseis.data.gather import Gather
 from quatseis.data.region import Region
 from quatseis.engine import loaders
 from quatseis.engine.timing.shots import names_a_file
-from quatseis.errors import ParameterError
+from quatseis.errors import NoPicksError, ParameterError
 from quatseis.methods.declaration import Method
 from quatseis.methods.parameters import Parameters
 from quatseis.methods.raw.picks import automatic_picks, check_within_record, header_picks
@@ -67,7 +67,7 @@ def with_picks(
     picks = _load_picks(gather, parameters, arrays, context)
     # A dead shot has no picks and needs none. It must not stop a batch.
     if picks is None or (np.isnan(picks).all() and gather.samples.any()):
-        raise ParameterError(
+        raise NoPicksError(
             f"{method.name} needs first breaks here, and none are picked. Put a first-breaks step "
             'before it and after any binning or stack, or set picks to "auto", a header word or, '
             "in Python, an array of seconds."

@@ -1,6 +1,7 @@
 """Charts that check a result, or the traces that went into it, along one section."""
 
 import contextlib
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from quatseis.engine.assessing import NO_CROSSTALK_DB, Filtering, motion_rows, t
 from quatseis.engine.pool import RunContext
 from quatseis.engine.view import Side, Span
 from quatseis.errors import ParameterError
-from quatseis.figures.charts.sheet import Chart, Curve, Sheet
+from quatseis.figures.charts.sheet import Chart, Curve, Ruler, Sheet
 from quatseis.figures.colours import ROLES, SERIES, table
 from quatseis.figures.raster import shrink
 from quatseis.figures.scene import Scene
@@ -37,17 +38,23 @@ def _section(scene: Scene, side: Side, box: Box) -> Samples:
     return scene.samples(side, (slice(None), *index))
 
 
-def _traces(scene: Scene, box: Box) -> tuple[Numbers, Span]:
+def _traces(scene: Scene, box: Box) -> Numbers:
     part = box[scene.section_axis]
-    return np.arange(part.start + 1.0, part.stop + 1), (part.start + 0.5, part.stop + 0.5)
+    return np.arange(part.start + 1.0, part.stop + 1)
+
+
+def _along(scene: Scene, box: Box, title: str, y_label: str, y_range: Span, **more: Any) -> Chart:
+    part, ruler = box[scene.section_axis], Ruler.along_section(scene)
+    span = part.start + 0.5, part.stop + 0.5
+    return Chart(title, ruler.label, y_label, span, y_range, ruler=ruler, **more)
 
 
 def _map(scene: Scene, box: Box, title: str, values: Samples) -> tuple[Chart]:
     """(trace, time) values from 0 to 1."""
     top, bottom = scene.extent(-1, box)
     image = table("viridis")[(255 * shrink(values.T, _MOST_PIXELS)).astype(np.uint8)]
-    ranges = _traces(scene, box)[1], (1e3 * top, 1e3 * bottom)
-    return (Chart(title, "Trace", "Time (ms)", *ranges, image=image, downward=True),)
+    times = 1e3 * top, 1e3 * bottom
+    return (_along(scene, box, title, "Time (ms)", times, image=image, downward=True),)
 
 
 def leakage(scene: Scene, box: Box, context: RunContext) -> Sheet:
@@ -73,8 +80,9 @@ def removal(scene: Scene, box: Box, context: RunContext) -> Sheet:
         shares = 10 ** (np.nan_to_num(_levels(lost) - _levels(had), nan=-np.inf) / 10)
         worst.append((shares.max(), box[scene.section_axis].start + shares.argmax() + 1, name))
     share, trace, name = max(worst)
-    whose = f" of {name}" * (len(names) > 1)
-    note = f"{_where(scene, box)}. Trace {trace}{whose} lost most: {percent(share)}"
+    whose = f" in {name}" * (len(names) > 1)
+    where = Ruler.along_section(scene).readout(trace)
+    note = f"{_where(scene, box)}. The greatest loss is {percent(share)}{whose}, on {where}"
     return Sheet(tuple(rows), note, ("viridis", (0, 1), "Share of the energy removed"))
 
 
@@ -133,10 +141,10 @@ def scores(scene: Scene, box: Box, context: RunContext) -> Sheet:
     return Sheet(((chart,),) if curves else (), ". ".join([scene.window_text(box), *notes]))
 
 
-def _stacked(title: str, span: Span, least: float, *curves: Curve) -> tuple[Chart]:
+def _stacked(scene: Scene, box: Box, title: str, least: float, *curves: Curve) -> tuple[Chart]:
     values = np.concatenate([curve.y for curve in curves])
     reach = 1.3 * max(least, np.abs(values[np.isfinite(values)]).max(initial=0))
-    return (Chart(title, "Trace", "", span, (-reach, reach), curves),)
+    return (_along(scene, box, title, "", (-reach, reach), curves=curves),)
 
 
 def fidelity(scene: Scene, box: Box, context: RunContext) -> Sheet:
@@ -145,17 +153,17 @@ def fidelity(scene: Scene, box: Box, context: RunContext) -> Sheet:
         return _NO_RESULT if rows else Sheet(note="Vector fidelity needs two or more components")
     motions = {side: _section(scene, side, box)[rows] for side in scene.sides[:2]}
     change = motion_change(motions["before"], motions["after"], period_of(scene.gather, context))
-    traces, span = _traces(scene, box)
+    traces = _traces(scene, box)
     titles = {
         "Change in azimuth (°)": 5,
         "Change in incidence (°)": 5,
         "Change in rectilinearity": 0.05,
     }
     charts = [
-        _stacked(title, span, least, Curve(traces, values, ROLES["difference"], dots=True))
+        _stacked(scene, box, title, least, Curve(traces, values, ROLES["difference"], dots=True))
         for (title, least), values in zip(titles.items(), change, strict=True)
     ]
-    note = f"{_where(scene, box)}. Of each trace's strongest event"
+    note = f"{_where(scene, box)}. Each dot is one trace's strongest event"
     with contextlib.suppress(ParameterError):
         levels = Filtering.of(scene.after, scene.recipe, context).crosstalk_db(box, context)
         crossed = [
@@ -169,7 +177,8 @@ def fidelity(scene: Scene, box: Box, context: RunContext) -> Sheet:
         for side, m in motions.items()
     ]
     first, second = (scene.gather.components[row] for row in rows[:2])
-    return Sheet((*charts, _stacked(f"{second} over {first} energy (dB)", span, 3, *ratios)), note)
+    charts.append(_stacked(scene, box, f"{second} over {first} energy (dB)", 3, *ratios))
+    return Sheet(tuple(charts), note)
 
 
 def _levels(traces: Samples) -> Numbers:
@@ -179,7 +188,7 @@ def _levels(traces: Samples) -> Numbers:
 
 
 def traces(scene: Scene, box: Box, _: RunContext) -> Sheet:
-    section, (numbers, span) = _section(scene, "before", box), _traces(scene, box)
+    section, numbers = _section(scene, "before", box), _traces(scene, box)
     levels, names, part = _levels(section), scene.gather.components, box[scene.section_axis]
     if np.isnan(levels).all():
         return Sheet(note="Every trace in the window is dead")
@@ -199,9 +208,8 @@ def traces(scene: Scene, box: Box, _: RunContext) -> Sheet:
         if len(places)
     ]
     curves = tuple(Curve(numbers, *each) for each in zip(levels, SERIES, names, strict=False))
-    chart = Chart(
-        "", "Trace", "RMS level before (dB)", span, (min(np.nanmin(levels), -10) - 3, 3), curves
-    )
+    span = min(np.nanmin(levels), -10) - 3, 3
+    chart = _along(scene, box, "", "RMS level before (dB)", span, curves=curves)
     return Sheet(
         ((chart,),), ". ".join(notes) or "No dead, reversed or unevenly spaced trace found"
     )

@@ -11,7 +11,7 @@ from quatseis.data.arrays import Indices, Numbers
 from quatseis.data.gather import Box, Gather
 from quatseis.engine.pool import RunContext
 from quatseis.engine.view import Span
-from quatseis.figures.charts.sheet import Chart, Curve, Sheet
+from quatseis.figures.charts.sheet import Chart, Curve, Ruler, Sheet
 from quatseis.figures.colours import PICKS, ROLES, SERIES, table
 from quatseis.figures.raster import Style, render
 from quatseis.figures.scene import Scene
@@ -97,16 +97,17 @@ class Section:
 
     def chart(self, name: str, image: Numbers, in_ps: bool = False, tied: bool = False) -> Chart:
         times = 1e3 * (self.extras["ps_times"] if in_ps else self.pp.times)
-        half = (times[1] - times[0]) / 2
+        half, ruler = (times[1] - times[0]) / 2, Ruler.along_section(self.scene)
         return Chart(
             "",
-            f"{name}, by trace",
+            f"{name}, by {ruler.label}",
             "PS time (ms)" if in_ps else _PP_TIME,
             (0.5, len(self.traces) + 0.5),
             (times[0] - half, times[-1] + half),
             self.ties(in_ps) if tied else (),
             image,
             downward=True,
+            ruler=ruler,
         )
 
     def seismic(self, name: str, values: Numbers, in_ps: bool = False, tied: bool = False) -> Chart:

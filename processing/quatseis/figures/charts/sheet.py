@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from quatseis.data.arrays import Bytes, Numbers
 from quatseis.engine.view import Span
+from quatseis.figures.framing import Framing
+from quatseis.figures.scene import Scene
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,8 +22,33 @@ class Curve:
 
 
 @dataclass(frozen=True, eq=False)
+class Ruler:
+    """Labels traces, which charts count from 1, by header value as the gather's panels do."""
+
+    framing: Framing
+    axis: int
+
+    @classmethod
+    def along_section(cls, scene: Scene) -> "Ruler":
+        return cls(Framing(scene.gather, scene.view), scene.section_axis)
+
+    @property
+    def label(self) -> str:
+        return self.framing.axis_label(self.axis)
+
+    def ticks(self, span: Span, count: float) -> list[tuple[float, str]]:
+        ticks = self.framing.ticks(self.axis, (span[0] - 1, span[1] - 1), count)
+        return [(at + 1, text) for at, text in ticks]
+
+    def readout(self, x: float) -> str:
+        name = self.framing.gather.axes[self.axis].name
+        header = f", {name} {self.framing.value_text(self.axis, x - 1)}" * (name != "trace")
+        return f"trace {round(x)}{header}"
+
+
+@dataclass(frozen=True, eq=False)
 class Chart:
-    """An `image` fills the ranges, with its first row at the lowest y."""
+    """An `image` fills the ranges, with its first row at the lowest y. A `ruler` labels x."""
 
     title: str
     x_label: str
@@ -32,9 +59,11 @@ class Chart:
     image: Bytes | None = None
     square: bool = False
     downward: bool = False
+    ruler: Ruler | None = None
 
     def readout(self, x: float, y: float) -> str:
-        text = f"{self.x_label} {x:.4g}    {self.y_label} {y:.4g}"
+        across = self.ruler.readout(x) if self.ruler else f"{self.x_label} {x:.4g}"
+        text = f"{across}    {self.y_label} {y:.4g}"
         if not self.x_label.startswith("Wavenumber") or not x or not y:
             return text
         slope = f"{y / x:.0f} m/s" if "/m" in self.x_label else f"{1e3 * x / y:.3g} ms per trace"

@@ -12,7 +12,7 @@ from quatseis.data.arrays import Mask
 from quatseis.data.gather import Gather, Result, Revised
 from quatseis.data.picks import bridged
 from quatseis.data.sensor import Sensor
-from quatseis.errors import ParameterError
+from quatseis.errors import NoPicksError, ParameterError
 from quatseis.methods.declaration import Inputs
 from quatseis.methods.parameters import Parameters, parameter
 from quatseis.methods.raw.traces import (
@@ -131,7 +131,7 @@ def _sides(gather: Gather, context: Context) -> np.ndarray:
     by_offset = bool(offsets.any())
     distances = np.where(recorded(gather), offsets, np.nan) if by_offset else gather.picks
     if distances is None or len(gather.space) != 1 or np.isnan(distances).all():
-        raise ParameterError(
+        raise NoPicksError(
             "A side of the spread needs signed offsets, and the headers have none. On a line, put "
             "a first-breaks step before this one; or name the traces, as in traces=1-75."
         )
