@@ -187,6 +187,25 @@ def test_supershots_of_two_sources():
     assert quality_db(gather, result.data) > 20 and result.extras["sources"][40] == "B"
 
 
+def test_a_weak_source_does_not_claim_the_interference_of_a_strong_one():
+    near, far = (shot_record(12.5 * np.arange(32) + x, 128, DT)[2:] for x in (0, 200))
+    gather, sources = np.concatenate([near, 0.1 * far], axis=1), np.repeat([0, 1], 32)
+    regular = 0.2 + 0.7 * np.arange(32)
+    times = np.r_[regular, regular + np.random.default_rng(0).uniform(-0.15, 0.15, 32)]
+    found = round_trip(gather, times, {"sources": sources}).data
+    assert quality_db(gather[:, 32:], found[:, 32:]) > 10
+
+
+def test_a_dither_of_the_wrong_sign_brings_a_warning():
+    times = dithered((40,))
+    record = np.pad(quatseis.apply("blend", GATHER, DT, times=times).data, [(0, 0), (0, 64)])
+    with warnings.catch_warnings(action="error"):
+        quatseis.apply("comb", record, DT, times=times, shot_samples=128)
+    wrong = 64 * DT * (2 * np.arange(40) + 1) - times
+    with pytest.warns(quatseis.QuatseisWarning, match="do not line up"):
+        quatseis.apply("comb", record, DT, times=wrong, shot_samples=128)
+
+
 def test_missing_shots_are_refused_filled_or_left_empty():
     times, gone = dithered((40,)), [5, 6, 17, 24, 31]
     times[gone] = np.nan

@@ -101,6 +101,22 @@ def test_a_faulty_table_is_refused_by_row_or_column(tmp_path, rows, message):
         times_in(tmp_path, rows)
 
 
+def test_one_wild_time_is_named_though_no_unit_is_stated(tmp_path):
+    rows = (f"{shot},{999 if shot == 7 else 0.31 * shot}" for shot in range(1, 13))
+    with pytest.raises(quatseis.DataError, match=r"row 8 .* outside the record"):
+        times_in(tmp_path, "\n".join(["Shot,Actual time", *rows]))
+
+
+def test_a_header_word_names_the_sources(tmp_path):
+    words = {"fldr": np.arange(1, 5), "cdp": 1000 * np.array(TIMES), "sy": [0, 500, 0, 500]}
+    (file := tmp_path / "cut.sgy").write_bytes(segy_bytes(RECORD.reshape(4, -1), DT, words, []))
+    gather, timing = quatseis.read(file), {"times": "cdp", "time_unit": "ms"}
+    found = quatseis.apply("comb", gather, source_key="sy", **timing).extras
+    assert found["sources"].tolist() == ["0", "500", "0", "500"]
+    with pytest.raises(quatseis.DataError, match="does not name the sources"):
+        quatseis.apply("comb", gather, source_key="sx", **timing)
+
+
 def test_coordinates_put_the_shots_on_a_grid(tmp_path):
     rows = [f"{n + 1},{0.3 * n:.1f},{50 * (n // 4)},{25 * (n % 4)}" for n in range(16) if n != 6]
     found = times_in(tmp_path, "\n".join(["shot,time_s,x,y", *rows]))["times"]

@@ -54,6 +54,13 @@ def test_picks_come_from_a_header_word():
     np.testing.assert_allclose(picks, [0.1, np.nan, 0.25])
 
 
+@pytest.mark.parametrize(("word", "first"), [("laga", 0.1), ("laga/5", 0.2)])
+def test_the_time_scalar_applies_unless_a_divisor_is_given(word, first):
+    gather = with_headers(noise(1, 2, 100), laga=[1000, 1500], sctrh=[-10, -10])
+    picks = quatseis.apply("first-breaks", gather, picks=word).extras["picks"]
+    np.testing.assert_allclose(picks, [first, 1.5 * first])
+
+
 def test_a_rotation_is_a_complex_phase_and_leaves_pressure_alone():
     tenths = np.array([0, 300, 900, 2255])
     gather = with_headers(noise(4, 4, 30), tstat=tenths)

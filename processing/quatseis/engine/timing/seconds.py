@@ -46,7 +46,7 @@ def in_seconds(
             raise DataError(
                 f"The unit of {shots.what} is not clear: it runs from {np.nanmin(shots.values):g} "
                 f"to {np.nanmax(shots.values):g}. Set time_unit to s, ms, us or samples; if these "
-                "are dithers, set interval too."
+                "are dithers, set interval too. Write clock times with colons, as 14:03:27.125."
             )
         unit = fitting[0]
         notify(f"No unit is stated for {shots.what}. Only {_UNIT_NAMES[unit]} fit, and were used.")
@@ -74,6 +74,9 @@ def _is_plausible(
     """Units differ a thousandfold, so at most one falls within each of these ranges."""
     times = np.sort(shots.values[np.isfinite(shots.values)]) * scale
     trace = gather.samples.shape[-1] * gather.dt
+    if duration and not interval and shots.records is None:
+        # One wild time must not hide the unit. It is refused later, by its row.
+        times = times[len(times) // 10 : len(times) - len(times) // 10]
     if interval or shots.records is not None:
         return bool(0.01 < np.abs(times).max() / (interval or trace) < 3)
     if duration:

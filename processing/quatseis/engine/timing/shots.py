@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from quatseis.data.arrays import Indices
+from quatseis.data.arrays import Floats, Indices
 from quatseis.data.clock import read_clock
 from quatseis.data.gather import Gather
 from quatseis.data.headers import parse_word
 from quatseis.errors import DataError, ParameterError
-from quatseis.formats.tables.firing import ShotList, read_firing_table
+from quatseis.formats.tables.firing import MOST_SOURCES, ShotList, read_firing_table
 from quatseis.methods.blending.timing import RecordParameters, TimingParameters
 
 SHOT_WORDS = ("fldr", "ep", "sp", "tracf", "cdp", "tracl")
@@ -30,6 +30,13 @@ def list_shots(
     notify: Callable[[str], None],
 ) -> tuple[ShotList, tuple[int, ...] | None]:
     """Return the shots, and their shape unless they came from a table."""
+    if parameters.source_key != "none" and (
+        "times" in arrays or names_a_file(parameters.times or "")
+    ):
+        raise ParameterError(
+            "source_key goes with times from the headers. Give a table a source column instead, "
+            "and an array of times one of sources."
+        )
     if "times" in arrays:
         return _from_arrays(arrays)
     given = parameters.times
@@ -110,7 +117,22 @@ def _from_headers(gather: Gather, given: str, parameters: TimingParameters) -> S
         lambda trace: f"trace {trace + 1} (shot {numbers[trace]})",
         unit,
         False if first == "clock" else None,
+        None
+        if parameters.source_key == "none"
+        else _sources(gather, parameters.source_key, values),
     )
+
+
+def _sources(gather: Gather, word: str, times: Floats) -> np.ndarray:
+    """A trace with no header goes with the first source."""
+    values = gather.header(word).ravel()
+    named = np.unique(values[np.isfinite(times)])
+    if not 1 < len(named) <= MOST_SOURCES:
+        raise DataError(
+            f"{word} takes {len(named)} different values in this gather, so it does not name the "
+            "sources. Set source_key to a word with one value for each source."
+        )
+    return np.char.mod("%.10g", np.where(np.isfinite(times), values, named[0]))
 
 
 def shot_keys(gather: Gather, given: str) -> dict[str, Indices]:

@@ -19,7 +19,7 @@ from quatseis.formats.tables.reading import Table, column_key, read_table
 _NUMBERED = "(no|nr|num|number|id|index|idx|name)?"
 _SHOT = rf"(shot(point)?|sp|ffid|fldr|ep|sourcepoint){_NUMBERED}"
 _TIME = (
-    r"(shot|fir(e|ing)|gps|utc|clock|start|ignition)?(times?|timestamp|datetime|delay|dither)"
+    r"(actual)?(shot|fir(e|ing)|gps|utc|clock|start|ignition)?(times?|timestamp|datetime|delay|dither)"
     r"(ofday)?|t0?|clock|utc|m?s|(milli)?seconds"
 )
 _SOURCE = rf"(source|src|vessel|boat|gun|array){_NUMBERED}"
@@ -31,7 +31,7 @@ _FRACTIONS = {
     "[uμ]s(ecs?)?|micros(ec(ond)?s?)?": 1e-6,
     "ns(ecs?)?|nanos(ec(ond)?s?)?": 1e-9,
 }
-_MOST_SOURCES = 64
+MOST_SOURCES = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,8 +143,8 @@ def _source_names(table: Table, column: int) -> np.ndarray:
     spellings: dict[str, str] = {}
     for row, cell in enumerate(table.cells(column)):
         spellings.setdefault(cell.casefold(), cell)
-        if not cell or len(spellings) > _MOST_SOURCES:
-            problem = f"names no source. Name one of at most {_MOST_SOURCES} in each row."
+        if not cell or len(spellings) > MOST_SOURCES:
+            problem = f"names no source. Name one of at most {MOST_SOURCES} in each row."
             raise table.error(row, column, problem)
     return np.array([spellings[cell.casefold()] for cell in table.cells(column)])
 

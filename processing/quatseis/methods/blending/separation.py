@@ -18,7 +18,7 @@ from quatseis.data.arrays import Indices, Samples
 from quatseis.data.firing import Firing
 from quatseis.data.gather import Gather
 from quatseis.errors import ParameterError
-from quatseis.methods.denoiser import Denoiser, DenoiserParameters
+from quatseis.methods.denoiser import Denoiser, DenoiserParameters, find_denoiser
 from quatseis.methods.parameters import parameter
 
 _RELAXATION = 1.8
@@ -120,55 +120,53 @@ class Estimate:
         return shots * self.levels.reshape(-1, *[1] * (shots.ndim - 1))
 
 
-class _Line:
-    """One source's shots, with a margin of unfired ones on every side.
-
-    At a bare edge a filter cannot tell interference from an event that starts there. The margin
-    keeps what the filter last put in it, so events come to run on through the edge.
-    """
-
-    def __init__(self, first: Gather, settings: SeparationParameters, context: Context) -> None:
-        margin = _MARGIN_SHOTS.get(len(first.space), 0)
-        self._inside = (slice(None), *(slice(margin, margin + size) for size in first.space))
-        self._shots = np.pad(
-            first.samples, [(0, 0), *[(margin, margin)] * len(first.space), (0, 0)]
-        )
-        axes = tuple(
-            replace(axis, values=np.arange(float(size)))
-            for axis, size in zip(first.axes, self._shots.shape[1:], strict=False)
-        )
-        gather = Gather(self._shots, first.dt, axes=axes)
-        denoiser = Denoiser.prepare(settings.denoiser, settings.options(), gather, context)
-        if denoiser.schedule.first is not None:  # Thresholds refer to the record, not to zeros.
-            denoiser(self._shots, 1.0, context.part(0, 0))
-        start = denoiser.schedule.strictest if settings.schedule == "auto" else None
-        start = start if isinstance(settings.schedule, str) else settings.schedule
-        self._denoiser = denoiser.starting_at(start)
-
-    def denoise(self, shots: Samples, progress: float, context: Context, turn: int) -> Samples:
-        self._shots[self._inside] = shots
-        self._shots = self._denoiser(self._shots, progress, context, turn)
-        return self._shots[self._inside]
-
-
 class _LineDenoiser:
-    """Filters each source's shots on their own, since events break where sources meet."""
+    """Filters each source's shots on their own, since events break where sources meet.
+
+    Each line has a margin of unfired shots on every side. At a bare edge a filter cannot tell
+    interference from an event that starts there. The margin keeps what the filter last put in it,
+    so events come to run on through the edge.
+    """
 
     def __init__(
         self, first: Gather, lines: list[Indices], settings: SeparationParameters, context: Context
     ) -> None:
         self.progress, self.turn, self.context = 0.0, 0, context
-        self._lines = [
-            (rows, _Line(replace(first, samples=first.samples[:, rows]), settings, context))
-            for rows in lines
-        ]
+        margin, axes = _MARGIN_SHOTS.get(len(first.space), 0), len(first.space)
+        self._inside = (slice(None), *[slice(margin, -margin or None)] * axes)
+        padding = [(0, 0), *[(margin, margin)] * axes, (0, 0)]
+        self._rows = lines
+        self._shots = [np.pad(first.samples[:, rows], padding) for rows in lines]
+        # With a threshold of its own, a weak source would claim a strong one's interference.
+        shared = _scheduled(np.concatenate(self._shots, axis=1), first, settings, context)
+        self._denoisers = [shared] * len(lines)
+        if find_denoiser(settings.denoiser)[1].first is None and len(lines) > 1:
+            self._denoisers = [_scheduled(shots, first, settings, context) for shots in self._shots]
 
     def __call__(self, shots: Samples) -> Samples:
         self.turn += 1
         out = np.empty_like(shots)
-        for rows, line in self._lines:
-            out[:, rows] = line.denoise(shots[:, rows], self.progress, self.context, self.turn)
+        for index, (rows, denoiser) in enumerate(zip(self._rows, self._denoisers, strict=True)):
+            self._shots[index][self._inside] = shots[:, rows]
+            line = denoiser(self._shots[index], self.progress, self.context, self.turn)
+            self._shots[index], out[:, rows] = line, line[self._inside]
         return out
+
+
+def _scheduled(
+    shots: Samples, like: Gather, settings: SeparationParameters, context: Context
+) -> Denoiser:
+    """The denoiser, with its statistics taken from these shots."""
+    axes = tuple(
+        replace(axis, values=np.arange(float(size)))
+        for axis, size in zip(like.axes, shots.shape[1:], strict=False)
+    )
+    gather = Gather(shots, like.dt, axes=axes)
+    denoiser = Denoiser.prepare(settings.denoiser, settings.options(), gather, context)
+    if denoiser.schedule.first is not None:  # Thresholds refer to the record, not to zeros.
+        denoiser(shots, 1.0, context.part(0, 0))
+    start = denoiser.schedule.strictest if settings.schedule == "auto" else None
+    return denoiser.starting_at(start if isinstance(settings.schedule, str) else settings.schedule)
 
 
 def separate(

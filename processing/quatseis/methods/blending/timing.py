@@ -46,6 +46,12 @@ class TimingParameters(Parameters):
     shot_key: str = parameter(
         "auto", "The header word with the shot number.", kind="text", advanced=True
     )
+    source_key: str = parameter(
+        "none",
+        "Where the times come from the headers, the word that names each shot's source.",
+        kind="text",
+        advanced=True,
+    )
     shot_column: str = _column("shot numbers")
     time_column: str = _column("times")
     source_column: str = _column("sources")

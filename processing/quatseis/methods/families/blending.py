@@ -6,6 +6,7 @@ from typing import Any, get_args
 
 import numpy as np
 
+from quatseis.algebra.blending.alignment import is_misaligned
 from quatseis.algebra.blending.operator import Blender, record_length
 from quatseis.algebra.blending.schedules import Design, delays_to_next, is_too_regular
 from quatseis.algebra.levels import dominant_period, live_traces
@@ -13,7 +14,7 @@ from quatseis.algebra.scores import quality_db
 from quatseis.context import Context
 from quatseis.data.arrays import Samples
 from quatseis.data.firing import Firing
-from quatseis.data.gather import Relaid
+from quatseis.data.gather import Gather, Relaid
 from quatseis.errors import ParameterError
 from quatseis.methods.blending.design import DesignParameters, annealed, design_firing
 from quatseis.methods.blending.headers import record_gather
@@ -89,6 +90,19 @@ def _warn_if_apart(blender: Blender, context: Context) -> None:
         )
 
 
+def _warn_if_misaligned(combed: Gather, context: Context) -> None:
+    def judge() -> bool:
+        lines = combed.firing.lines() if combed.firing else []
+        period = dominant_period(combed.samples)
+        return all(is_misaligned(combed.samples[:, rows], period) for rows in lines)
+
+    if context.prepared((combed.token, "misaligned"), judge):
+        context.notify(
+            "The combed shots do not line up from one to the next, so they cannot be separated. "
+            "Check the sign and unit of the times, and that each shot has its own source named."
+        )
+
+
 def _blend(inputs: Inputs, parameters: BlendParameters, context: Context) -> Relaid:
     gather, length = inputs.gather, inputs.gather.samples.shape[-1]
     extras = {}
@@ -133,6 +147,7 @@ def _recording(inputs: Inputs, parameters: RecordParameters, context: Context) -
     for notice in recording.notices:
         context.notify(notice)
     _warn_if_regular(recording.blender, recording.firing, recording.combed.samples, context)
+    _warn_if_misaligned(recording.combed, context)
     return recording
 
 
