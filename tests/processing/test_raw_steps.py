@@ -48,6 +48,20 @@ def test_picks_are_corrected_by_hand_in_their_own_gather_and_reach_later_steps(t
     assert load_preset(tmp_path / "a.qflow").steps == (Step.of("first-breaks"),)
 
 
+def test_ground_roll_ten_times_as_strong_does_not_draw_the_picks():
+    times, onsets = DT * np.arange(500), 0.1 + 0.012 * np.arange(40)
+
+    def arrival(starts, hertz):
+        age = np.maximum(times - starts[:, None], 0) * hertz
+        return 6 * age * np.exp(-2.2 * age) * np.sin(2 * np.pi * age)
+
+    record = arrival(onsets, 30) + 10 * arrival(4 * onsets - 0.2, 10) + 0.02 * noise(1, 40, 500)
+    picks = quatseis.apply("first-breaks", record, DT).extras["picks"]
+    np.testing.assert_allclose(picks, onsets, atol=0.012)
+    with pytest.warns(quatseis.QuatseisWarning, match="leap by 812 ms after trace 30"):
+        quatseis.apply("first-breaks", record, DT, picks=onsets + 0.8 * (np.arange(40) >= 30))
+
+
 def test_picks_come_from_a_header_word():
     gather = with_headers(noise(1, 3, 100), laga=[100, 0, 250])
     picks = quatseis.apply("first-breaks", gather, picks="laga").extras["picks"]

@@ -14,7 +14,7 @@ from quatseis.methods.parameters import Parameters, parameter
 
 # Shorter windows flatten the wavelet; longer ones let first breaks leak ahead of their time.
 # Each rule is seconds, then the fewest dominant periods. Steps of format version 1 keep theirs.
-_AUTO_GAINS = {"auto": (0.08, 0.5), "auto-v1": (0.1, 1.0)}
+_AUTO_GAINS = {"auto": (0.06, 2 / 3), "auto-v1": (0.1, 1.0)}
 _WIDE_SPREAD = 10.0
 
 Gain = float | Literal["auto", "none", "auto-v1"]

@@ -16,6 +16,8 @@ from quatseis.data.arrays import Floats, Indices, Mask, Samples
 _WATER_LEVEL = 1e-7
 # What the path pays, in log energy ratio, to move by a period from one trace to the next.
 _STEP_COST = 0.7
+# An onset pays this many times what an earlier one had over the strength that is clear.
+_LATE, _CLEAR_ONSET = 4.0, 1.5
 _NEIGHBOURS = 4
 
 
@@ -73,7 +75,7 @@ def _conditioned(line: Samples, period: float) -> Samples:
 
 
 def _onset_strength(energy: Floats, period: float) -> Floats:
-    """The log of the energy just after each sample over that before it."""
+    """The log of the energy just after each sample over that before it, less a cost if late."""
     length, short = energy.shape[-1], max(2, round(period))
     total = np.pad(np.cumsum(energy, axis=-1), [(0, 0), (1, 0)])
     now = np.arange(length)
@@ -87,7 +89,19 @@ def _onset_strength(energy: Floats, period: float) -> Floats:
     # All that came earlier counts against a sample too, or a late event in a lull would do.
     earlier = total[:, now] / np.maximum(now, 8 * short)
     water = _WATER_LEVEL * after.max(axis=-1, keepdims=True) + 1e-300
-    return np.asarray(np.log((after + water) / (recent + 0.3 * earlier + water)))
+    strength = np.log((after + water) / (recent + 0.3 * earlier + water))
+    return np.asarray(strength - _LATE * _onset_passed(strength, short))
+
+
+def _onset_passed(strength: Floats, period: int) -> Floats:
+    """The clearest onset well ahead of each sample. After it, even the ground roll is not first.
+
+    A transient at the start of the record does not count, nor a burst on one or two traces.
+    """
+    now = np.arange(strength.shape[-1])
+    clear = np.where(now < period, 0, np.maximum(strength - _CLEAR_ONSET, 0))
+    passed = np.maximum.accumulate(clear, axis=-1)[:, np.maximum(now - 2 * period, 0)]
+    return np.asarray(scipy.ndimage.minimum_filter1d(passed, 3, axis=0, mode="mirror"))
 
 
 def _best_path(strength: Floats, step_cost: float) -> Indices:

@@ -13,9 +13,12 @@ from quatseis.methods.declaration import Inputs
 from quatseis.methods.parameters import parameter
 from quatseis.methods.raw.traces import place_marks, tell_of_lost_marks
 from quatseis.methods.raw.words import word_seconds
+from quatseis.methods.scaling import period_of
 from quatseis.methods.wrappers import PickParameters
 
 _SHORTEST_RECORD = 16
+_FEWEST_TO_COMPARE = 6
+_LEAP, _LEAP_PERIODS = 10, 4
 
 
 class FirstBreakParameters(PickParameters):
@@ -72,6 +75,25 @@ def check_within_record(gather: Gather, picks: Floats, name: str, remedy: str) -
         )
 
 
+def _tell_of_leaps(gather: Gather, picks: Floats, context: Context) -> None:
+    """Where the offsets leap too, as between receiver lines, the picks should."""
+    picked = np.flatnonzero(np.isfinite(picks))
+    if picks.ndim != 1 or len(picked) < _FEWEST_TO_COMPARE:
+        return
+    steps, moves = (
+        np.abs(np.diff(values[picked])) / np.diff(picked)
+        for values in (picks, np.abs(gather.header("offset")))
+    )
+    least = max(_LEAP * np.median(steps), _LEAP_PERIODS * period_of(gather, context) * gather.dt)
+    leaps = np.where(moves > 3 * np.median(moves), 0, steps)
+    if leaps.max() > least:
+        context.notify(
+            f"The first breaks leap by {1e3 * leaps.max():.0f} ms after trace "
+            f"{picked[leaps.argmax()] + 1}, so some may be on a later arrival. Check them before "
+            "a mute."
+        )
+
+
 def run(inputs: Inputs, parameters: FirstBreakParameters, context: Context) -> Revised:
     gather = inputs.gather
     picks = np.array(gather.picks, np.float64)
@@ -79,4 +101,5 @@ def run(inputs: Inputs, parameters: FirstBreakParameters, context: Context) -> R
     for position, seconds, *_ in place_marks(gather, parameters.corrections, 0, "corrections"):
         picks.flat[position] = np.nan if seconds is None else seconds
     check_within_record(gather, picks, "corrections", "Give seconds, or clear the marks.")
+    _tell_of_leaps(gather, picks, context)
     return Revised(gather.samples.copy(), {"picks": picks}, changes={"picks": picks})
