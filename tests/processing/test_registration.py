@@ -11,6 +11,7 @@ from quatseis.algebra.registration.traces import Traces
 from quatseis.cli.main import app
 from quatseis.formats.create import segy_bytes
 from quatseis.synthetic.converted import converted_pair
+from quatseis.synthetic.events import render
 from segy_builder import noise
 
 DT = 0.004
@@ -86,6 +87,23 @@ def test_the_warp_and_the_ratio_are_found(space, ps_dt):
     assert rms(result.extras["vp_vs"] / pair.vp_vs - 1) < 0.03
     assert np.corrcoef(result.data.ravel(), pair.pp.ravel())[0, 1] > 0.85
     assert result.extras["correlation"].mean() > result.extras["correlation_before"].mean()
+
+
+def test_a_compaction_trend_is_followed():
+    rng, times = np.random.default_rng(1), 0.004 * np.arange(500)
+
+    def ps_time(t):
+        """Vp/Vs falls from 3.8 to 1.8."""
+        return 1.4 * t + 0.7 * (1 - np.exp(-t / 0.7))
+
+    depths, sizes = rng.uniform(0, 2, (160, 1)), rng.laplace(size=(160, 1, 1))
+    pp = render([(t, a, 30) for t, a in zip(depths, sizes, strict=True)], 500, 0.004)
+    ps = render([(ps_time(t), a, 18) for t, a in zip(depths, sizes, strict=True)], 900, 0.004)
+    warp = quatseis.apply("register", pp, 0.004, ps=ps).extras["warp"]
+    assert np.abs(warp - ps_time(times))[..., 25:-25].max() < 0.004
+    ps[..., 700:] = noise(1, 1, 200) * ps.std()
+    with pytest.warns(quatseis.QuatseisWarning, match=r"From 1\.\d+ to .* Check the warp there"):
+        quatseis.apply("register", pp, 0.004, ps=ps)
 
 
 def test_neither_units_workers_nor_polarity_matter():

@@ -15,6 +15,7 @@ from quatseis.algebra.registration import features
 from quatseis.algebra.registration.fitting import Constraints, Problem, correlation
 from quatseis.algebra.registration.splines import WarpModel
 from quatseis.algebra.registration.traces import Traces
+from quatseis.algebra.registration.trend import trend
 from quatseis.context import Context
 from quatseis.data.arrays import Real
 
@@ -34,9 +35,9 @@ Tie = tuple[int, float, float]
 
 
 class _Start(NamedTuple):
-    """Vp/Vs, overall or at each node, and the first stage of envelopes that follows it."""
+    """The unknowns, for all nodes or for each, and the first stage of envelopes that follows."""
 
-    ratio: float | Real
+    unknowns: Real
     first: int
     stiffer: float = 1.0
     meets_ties: bool = True
@@ -166,7 +167,7 @@ def register(
     settings: Settings,
     context: Context,
 ) -> Fit:
-    """The base warp is t/2. The envelopes are followed from each constant Vp/Vs in `starts`."""
+    """The base warp is t/2. The envelopes are followed from `starts`, among others."""
     period, whole = (
         settings.period,
         WarpModel.over(pp.times, space, settings.knots, settings.spacings),
@@ -192,10 +193,8 @@ def register(
         )
 
     def follow(start: _Start) -> tuple[Real, list[list[float]]]:
-        ratio, first, stiffer, meets_ties = start
-        unknowns: Real = np.zeros(model.shape)
-        history = []
-        unknowns[..., :-1] = np.asarray(ratio)[..., None]
+        unknowns, first, stiffer, meets_ties = start
+        unknowns, history = unknowns + np.zeros(model.shape), []
         if ties and meets_ties:
             unknowns = problems[0].solve(unknowns, _STEPS, context.check, blind=True)[0]
         for problem in problems[first:]:
@@ -206,12 +205,15 @@ def register(
 
     # The widest envelopes reach furthest, but where the reflectivities differ they can also lead
     # a good start astray. So a local scan's is also followed without them, and more stiffly.
-    local = _local_ratios(problems[1], bounds, starts[0])
-    tried = [_Start(ratio, 0) for ratio in starts] + [_Start(local, 1), _Start(local, 2, 30.0)]
+    level = np.append(np.ones(knots), 0)
+    local = _local_ratios(problems[1], bounds, starts[0])[..., None] * level
+    falling = trend(problems[-1], bounds, static, context.part(0, 0.1))
+    tried = [_Start(ratio * level, 0) for ratio in starts]
+    tried += [_Start(local, 1), _Start(local, 2, 30.0), _Start(falling, 1), _Start(falling, 2)]
     # Meeting the ties first carries their trend along the whole line, a wrong one's too.
     tried += [_Start(local, 1, meets_ties=False)] * bool(ties)
     distinct: list[tuple[Real, list[list[float]]]] = []
-    for unknowns, history in context.part(0, 0.4).map(follow, tried):
+    for unknowns, history in context.part(0.1, 0.4).map(follow, tried):
         warp = problems[0].warp(unknowns)
         if all(np.abs(warp - problems[0].warp(d[0])).max() > period / 8 for d in distinct):
             distinct.append((unknowns, history))

@@ -17,6 +17,7 @@ _MOST_KNOTS = 200
 _NEAR_BOUND, _STUCK_SHARE = 0.02, 0.02
 _POOR_CORRELATION, _CLEAR_POLARITY = 0.4, 0.03
 _POOR_TRACES, _POOR_SHARE = 3, 0.1
+_PARTS = 4
 
 
 def check_lengths(*gathers: Gather) -> None:
@@ -104,6 +105,21 @@ def report_poor_traces(correlation: Real, counted: Mask, context: Context) -> No
         context.notify(
             f"On {len(poor)} traces between {poor[0] + 1} and {poor[-1] + 1}, PP and the warped PS "
             "correlate half as well as elsewhere, or less. Check the ties there, or add some."
+        )
+
+
+def report_poor_times(correlation: Real, counted: Mask, times: Real, context: Context) -> None:
+    """A warp that loses its way at some depth correlates no better than chance from there on."""
+    seen = np.flatnonzero(counted.any(axis=0))
+    means = (correlation * counted).sum(axis=0)[seen] / counted.sum(axis=0)[seen]
+    if len(seen) < _FEWEST_SAMPLES:
+        return
+    parts = np.array([part.mean() for part in np.array_split(means, _PARTS)])
+    if parts.max() > _POOR_CORRELATION and parts.min() < parts.max() / 2:
+        first, last = times[np.array_split(seen, _PARTS)[parts.argmin()][[0, -1]]]
+        context.notify(
+            f"From {first:.3g} to {last:.3g} s, PP and the warped PS correlate at {parts.min():.2f}"
+            f", against {parts.max():.2f} elsewhere. Check the warp there, or add a tie."
         )
 
 
