@@ -131,6 +131,15 @@ def with_trouble(clean, kind, seed=1):
             place = rng.integers(components), rng.integers(traces)
             start = rng.integers(length - 60)
             noisy[*place, start : start + 60] += np.hanning(60) * burst[*place, :60]
+    elif kind == "hum or a bias on every trace":
+        cycles = 0.21 * np.arange(length) * rng.integers(2, size=(components, traces, 1))
+        noisy += 2 * clean.std() * np.sin(2 * np.pi * (cycles + rng.random((*cycles.shape[:2], 1))))
+    elif kind == "swell":
+        cycles = np.fft.rfftfreq(4 * length) * dominant_period(clean)
+        white = np.fft.rfft(rng.standard_normal((components, traces, 4 * length)))
+        swell = np.fft.irfft(white / (1 + (cycles / 0.2) ** 8))[..., :length]
+        swell *= rng.lognormal(0, 0.5, (components, traces, 1))
+        noisy += swell * 1.4 * clean.std() / swell.std()
     elif kind in ("20% dead traces", "a mute"):
         dead = rng.random((traces, 1)) < 0.2
         live = np.arange(length) > 2 * np.arange(traces)[:, None] if kind == "a mute" else ~dead
@@ -144,6 +153,8 @@ TROUBLES = (
     "5% of traces 10 dB noisier",
     "5% of traces 20 dB noisier",
     "bursts",
+    "hum or a bias on every trace",
+    "swell",
     "20% dead traces",
     "a mute",
 )

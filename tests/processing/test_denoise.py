@@ -183,6 +183,46 @@ def test_scattered_signal_is_kept_under_noise_that_follows_the_envelope():
     assert quality_db(signal, run(gain * noisy).data / gain) > 5
 
 
+def narrowband(kind):
+    times, levels = DT * np.arange(320), np.exp(white(3, 72, 1, seed=4) / 2)
+    if kind == "bias":
+        return levels * white(3, 72, 1) + 0 * times
+    if kind == "hum":
+        return levels * np.sin(2 * np.pi * 50.2 * times + 9 * white(3, 72, 1))
+    waves = [np.sin(2 * np.pi * f * times + 9 * white(3, 72, 1, seed=f)) for f in range(1, 5)]
+    return (
+        levels
+        * np.sum(waves, axis=0)
+        * (np.arange(72)[:, None] % 9 < (9 if kind == "swell" else 3))
+    )
+
+
+@pytest.mark.parametrize("kind", ["bias", "hum", "swell", "swell on some traces"])
+def test_narrowband_noise_is_removed_and_counted(kind):
+    noisy = add_noise(CLEAN, 15) + SIGMA * narrowband(kind)
+    result = run(noisy)
+    assert quality_db(CLEAN, result.data) > 18 and "hum, bias or swell" in str(
+        result.extras["summary"]
+    )
+    scores = quatseis.assess("ssa", noisy, DT, reference=CLEAN)
+    np.testing.assert_allclose(scores.estimated_snr_db, scores.true_snr_db, atol=1)
+
+
+def test_a_low_cut_is_suggested_against_swell():
+    noisy = add_noise(CLEAN, 15) + SIGMA * narrowband("swell")
+    assert 3 < quatseis.suggest("ssa", noisy[2:], DT)["fmin"] < 15
+
+
+def test_a_wave_train_that_the_traces_share_is_no_hum():
+    train = np.sin(2 * np.pi * (30.3 * DT * np.arange(320) - 0.2 * np.arange(72)[:, None]))[None]
+    assert not run(add_noise(train, 20)).extras["narrowband_noise"].any()
+
+
+def test_bad_traces_are_mended_where_the_rest_is_clean():
+    bad = np.isin(np.arange(72), [9, 10, 31, 60])[:, None]
+    assert quality_db(CLEAN, run(CLEAN + 4.5 * SIGMA * bad * white(*CLEAN.shape)).data) > 20
+
+
 def test_strength_runs_from_the_input_to_less_and_less():
     results = [run(NOISY[2:], strength=strength).data for strength in (0, 0.5, 1, 2, 4)]
     np.testing.assert_array_equal(results[0], NOISY[2:])

@@ -29,6 +29,7 @@ _EXPECTED_TRIALS = 36
 # A change must gain this share of the error, so that chance does not steer the search.
 _WORTHWHILE = 0.01
 _LEAST_GAIN_DB = 1.0
+_WORTH_A_LOW_CUT = 0.25
 
 
 def can_suggest(method: Method[Any]) -> bool:
@@ -92,6 +93,16 @@ class _Search:
         cut = int(totals.argmin()) if cuts else len(totals) - 1
         return float(totals[cut]), cut
 
+    def low_cuts(self) -> tuple[float, ...]:
+        """Values of fmin to try, if much of the noise lies below the signal, as swell does."""
+        saved = np.cumsum((self._noise - self._signal).sum(axis=0))
+        if saved.max() < _WORTH_A_LOW_CUT * self._noise.sum() or saved.argmax() > len(saved) / 4:
+            return ()
+        # The saving levels off where the hump ends.
+        end = 1 + int(np.argmax(saved > 0.98 * saved.max()))
+        hertz = end / (self._box[-1].stop - self._box[-1].start) / self._gather.dt
+        return tuple(float(f"{hertz * share:.2g}") for share in (0.5, 0.7, 1, 1.4, 2, 3, 5))
+
     def snr_db(self, error: float) -> float:
         return ratio_db(self._signal.sum(), error)
 
@@ -101,10 +112,10 @@ class _Search:
 
 
 def _neighbours(
-    values: Mapping[str, Any], name: str, by: int, shape: tuple[int, ...]
+    values: Mapping[str, Any], name: str, ladder: tuple[Any, ...], by: int, shape: tuple[int, ...]
 ) -> Iterator[dict[str, Any]]:
     """The values with one of them moved ever further along its ladder."""
-    ladder, (*widths, length) = _LADDERS[name], values["patch"]
+    *widths, length = values["patch"]
     now = {"width": max(widths), "length": length}.get(name) or values[name]
     if name == "damping":
         ladder = ladder[ladder.index(now if now in ladder else 3) :: by][1:]
@@ -130,14 +141,13 @@ def suggest(
     gather, shape = gaps_of(gather, context).cleaned or gather, gather.samples.shape[1:]
     first = run_flow(gather, Recipe(steps=(step.but(region=None),)), context.part(0, 0, box))
     step = step.set(automatic_values(step, first.outcomes[0])).but(region=None)
-    search, cuts = (
-        _Search(gather, step, box, context),
-        "fmax" not in fixed and step.parameters["outside"] == "zero",
-    )
+    search, zeroes = _Search(gather, step, box, context), step.parameters["outside"] == "zero"
+    cuts, low_cuts = zeroes and "fmax" not in fixed, search.low_cuts() if zeroes else ()
+    ladders = _LADDERS | ({"fmin": low_cuts} if low_cuts else {})
     start = search.best_band({}, cuts=False)[0]
     names = [
         n
-        for n in _LADDERS
+        for n in ladders
         if (n if n in step.parameters else "patch") not in fixed
         and (n in step.parameters or n in ("width", "length"))
     ]
@@ -145,11 +155,13 @@ def suggest(
     values |= {"patch": step.parameters["patch"] or list(shape)} | ({"fmax": None} if cuts else {})
     if values.get("rank") == "auto":
         values["rank"] = 3
+    if "fmin" in names:
+        values["fmin"] = low_cuts[2]
     error, cut = search.best_band(values, cuts)
     for _ in range(_MOST_ROUNDS):
         last = values
         for name, by in ((name, by) for name in names for by in (1, -1)):
-            for trial in _neighbours(values, name, by, shape):
+            for trial in _neighbours(values, name, ladders[name], by, shape):
                 found = search.best_band(trial, cuts)
                 if not found[0] < error - _WORTHWHILE * abs(error):
                     break

@@ -36,13 +36,17 @@ def power(first: Samples, second: Samples | None = None) -> Power:
 
 @dataclass(frozen=True, eq=False)
 class NoiseModel:
-    """`probe` is a draw of noise like the gather's, and `nudged` the gather with a little of it."""
+    """`probe` is a draw of noise like the gather's, and `nudged` the gather with a little of it.
+
+    `narrowband` is the hum and swell. They are known sample by sample, so they need no probe.
+    """
 
     gather: Gather
     probe: Samples
     nudged: Gather
     residual: Samples
     pilot_change: Samples
+    narrowband: Samples
 
     @classmethod
     def of(cls, gather: Gather, context: Context) -> "NoiseModel":
@@ -53,7 +57,8 @@ class NoiseModel:
             probe = _noise_like(gather, dict(pilot.extras))
             nudged = gather.with_samples(gather.samples + np.float32(_NUDGE) * probe)
             change = method.run(Inputs(nudged), settings, context.part(0.5, 1)).data - pilot.data
-            return cls(gather, probe, nudged, gather.samples - pilot.data, change)
+            residual, narrowband = gather.samples - pilot.data, pilot.extras["narrowband_noise"]
+            return cls(gather, probe, nudged, residual, change, narrowband)
 
         return context.prepared((gather.token, "noise model"), measure)
 
@@ -78,7 +83,8 @@ class NoiseModel:
     def error(self, filtered: Samples, nudged: Samples, noise: Power, box: Box) -> Power:
         cut = self._live(box)
         trace = power(cut(self.probe), cut(nudged - filtered)) / _NUDGE
-        removed = power(cut(self.gather.samples - filtered))
+        removed = power(cut(self.gather.samples - self.narrowband - filtered))
+        noise = noise - power(cut(self.narrowband), cut(2 * self.residual - self.narrowband))
         # Noise that is unlike the probe can fool the trace, but none goes without being removed.
         least = np.square(np.maximum(np.sqrt(np.maximum(noise, 0)) - np.sqrt(removed), 0))
         return np.asarray(max(removed + 2 * trace - noise, least, key=np.sum))

@@ -21,6 +21,8 @@ from quatseis.data.arrays import Mask, Samples
 _GROSS = 5.0
 _BRIEF = 3.0
 _LASTING = 2.0
+_RESTLESS = 10.0
+_QUIET_SHARE = 0.15
 # The share of the neighbours' signal power that may stay in a residual. It grows from the least
 # once the signal is this many times the noise.
 _LEAST_LEEWAY = 0.2
@@ -79,6 +81,23 @@ def _excess(power: Samples, usual: Samples, threshold: Samples) -> Samples:
     return np.asarray(1 + certainty * np.clip(power / usual - 1, 0, 1e8))
 
 
+def _restless(power: Samples, missing: Mask | None, usual: Samples) -> Samples:
+    """The excess over `usual` of traces that are never as quiet as their neighbours.
+
+    This finds a noisy trace under strong events too, and beside other noisy ones.
+    """
+    quiet = np.quantile(power, _QUIET_SHARE, axis=-1, keepdims=True).astype(np.float32)
+    floor = quiet + _faint(power)
+    threshold = _RESTLESS * np.sqrt(_prominence(floor)) * _neighbours(floor)[0]
+    if missing is not None:  # The quiet part of a trace may lie in its mute.
+        quiet *= missing.mean(axis=-1, keepdims=True) < _QUIET_SHARE
+    return _excess(quiet, usual, np.asarray(threshold, np.float32))
+
+
+def _faint(power: Samples) -> Samples:
+    return np.asarray(1e-4 * power.mean(axis=tuple(range(1, power.ndim)), keepdims=True))
+
+
 def _block(period: float) -> int:
     return max(4, round(period / 2))
 
@@ -87,9 +106,9 @@ def gross_excess(samples: Samples, missing: Mask | None, period: float) -> Sampl
     """Find what is so loud that it would spoil the first estimate of the noise."""
     block = _block(period)
     power = _local_power(samples, missing, block)
-    faint = 1e-4 * power.mean(axis=tuple(range(1, power.ndim)), keepdims=True)
-    threshold = _GROSS * _prominence(power) * (_loud_nearby(power) + faint)
-    excess = _excess(power, _neighbours(power)[0], threshold)
+    threshold = _GROSS * _prominence(power) * (_loud_nearby(power) + _faint(power))
+    usual = _neighbours(power)[0]
+    excess = np.maximum(_excess(power, usual, threshold), _restless(power, missing, usual))
     return from_blocks(excess, block, samples.shape[-1]) if excess.max() > 1 else None
 
 
@@ -116,5 +135,5 @@ def residual_excess(
     steady, expected = (np.median(each, axis=-1, keepdims=True) for each in (removed, allowed))
     threshold = _LASTING * np.maximum(_neighbours(steady)[1], expected)
     lasting = _excess(steady, usual, np.asarray(threshold, np.float32))
-    excess = np.maximum(brief, lasting)
+    excess = np.maximum(np.maximum(brief, lasting), _restless(power, missing, usual))
     return from_blocks(excess, block, samples.shape[-1]) if excess.max() > 1 else None

@@ -1,24 +1,19 @@
 """The whole of blind denoising: what is learnt once from a gather, and the filter that follows."""
 
-import itertools
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 import scipy
 
-from quatseis.algebra.denoising.blend import choose_weights, estimates, patch_shapes, pilot_shape
-from quatseis.algebra.denoising.bursts import gross_excess, residual_excess
+from quatseis.algebra.denoising.blend import choose_weights, estimates, patch_shapes
 from quatseis.algebra.denoising.frames import Patch
+from quatseis.algebra.denoising.mending import mend, trust_of
 from quatseis.algebra.denoising.noise import Noise, estimate_noise
-from quatseis.algebra.denoising.shrinkage import shrink
-from quatseis.algebra.levels import dominant_period, envelope, muted, peak_amplitude
+from quatseis.algebra.levels import envelope, muted, peak_amplitude
 from quatseis.context import Context
 from quatseis.data.arrays import Mask, Samples
 
-_MENDING_ROUNDS = 4
-# With a smaller share of the samples missing or bad, one round is enough.
-_MINOR_DAMAGE = 0.01
 # Noise can cancel some signal, so the output may have this many times the input's local power.
 _LOUDEST = 1.5
 _LOUDNESS_PERIODS = 2.5
@@ -62,46 +57,6 @@ def _restored(values: Samples, peaks: Samples) -> Samples:
     return np.nan_to_num(values * peaks, copy=False)
 
 
-def _trust(excess: Samples | None, missing: Mask | None) -> Samples | None:
-    """The weight of each sample against a prediction of it; None if 1 everywhere."""
-    trust = None if excess is None else np.reciprocal(excess)
-    if missing is None:
-        return trust
-    return (~missing).astype(np.float32) if trust is None else trust * ~missing
-
-
-def _mend(
-    samples: Samples, missing: Mask | None, context: Context
-) -> tuple[Samples, Noise, Samples | None]:
-    """Return the samples with gaps and bursts predicted from the rest, the noise and the excess.
-
-    Gaps and bursts look like noise until they are mended, and mending needs the noise, so the two
-    take turns.
-    """
-    period = min(dominant_period(samples), samples.shape[-1] / 4)
-    trust = _trust(gross_excess(samples, missing, period), missing)
-    mended = samples if trust is None else samples * trust
-    noise = estimate_noise(mended, trust, period, context.part(0, 0.1))
-    for start, stop in itertools.pairwise(np.linspace(0.1, 1, _MENDING_ROUNDS + 1)):
-        stage = context.part(start, stop)
-        # The whole floor is removed here, or the imprint of the gaps would be kept as signal.
-        patch = pilot_shape(samples.shape[1:], noise.period)
-        pilot = noise.floor * shrink(mended / noise.floor, patch, noise.band, stage.part(0, 0.5))[0]
-        residual = samples - pilot
-        if missing is not None:
-            residual[missing] = 0
-        excess = residual_excess(samples, missing, residual, noise.level, noise.period)
-        trust = _trust(excess, missing)
-        mended = samples if trust is None else pilot + trust * residual
-        is_minor = trust is None or 1 - trust.mean() < _MINOR_DAMAGE
-        if not is_minor or not 0.7 < noise.period / period < 1.4:
-            period = noise.period
-            noise = estimate_noise(mended, trust, period, stage.part(0.5, 1))
-        if is_minor:
-            break
-    return mended, noise, excess
-
-
 def _evening_gain(
     samples: Samples, missing: Mask | None, noise: Noise, context: Context
 ) -> Samples | None:
@@ -114,7 +69,7 @@ def _evening_gain(
         return None
     window = max(8, round(_GAIN_PERIODS * noise.period))
     gain = np.array([envelope(component[None], window) for component in samples])
-    gained = estimate_noise(samples / gain, _trust(None, missing), noise.period, context)
+    gained = estimate_noise(samples / gain, trust_of(None, missing), noise.period, context)
     # What shares the signal's band as well as its envelope is more likely scattered signal.
     outside = gained.band.power[:, gained.above_signal].sum() / gained.band.power.sum()
     return gain if _EVENER * gained.spread < spread and outside > _LEAST_OUTSIDE else None
@@ -125,15 +80,15 @@ def analyse(samples: Samples, context: Context) -> Analysis:
     peaks = np.array([peak_amplitude(component) for component in samples], np.float32)
     peaks = peaks.reshape(-1, *[1] * (samples.ndim - 1))
     missing, samples = muted(samples), samples / peaks
-    mended, noise, excess = _mend(samples, missing, context.part(0, 0.4))
+    mended, noise, excess = mend(samples, missing, context.part(0, 0.4))
     even = mended / noise.level
     gain = _evening_gain(samples, missing, noise, context.part(0.4, 0.5))
     if gain is not None:
-        mended, noise, excess = _mend(samples / gain, missing, context.part(0.5, 0.6))
+        mended, noise, excess = mend(samples / gain, missing, context.part(0.5, 0.6))
         noise = noise.without_scatter()
         even = mended / noise.level
         noise = replace(noise, floor=noise.floor * gain, level=noise.level * gain)
-    trust, patches = _trust(excess, missing), patch_shapes(samples.shape[1:], noise.period)
+    trust, patches = trust_of(excess, missing), patch_shapes(samples.shape[1:], noise.period)
     weights = choose_weights(even, trust, patches, noise.band, context.part(0.6, 1))
     return Analysis(peaks, even, noise, excess, missing, patches, weights)
 

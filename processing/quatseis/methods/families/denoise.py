@@ -3,6 +3,7 @@
 import numpy as np
 
 from quatseis.algebra.denoising.denoiser import Analysis, analyse, extract_signal
+from quatseis.algebra.denoising.narrowband import narrowband_noise
 from quatseis.algebra.scores import energy
 from quatseis.context import Context
 from quatseis.data.arrays import Samples
@@ -16,6 +17,7 @@ _FEWEST_TRACES = 6
 _FEWEST_SAMPLES = 16
 # A sample counts as part of a burst from this multiple of the usual noise power.
 _BURST = 2.0
+_WORTH_TELLING = 5e-4
 
 
 class DenoiseParameters(Parameters):
@@ -52,14 +54,22 @@ def _two_digits(value: float) -> str:
     return np.format_float_positional(value, 2, fractional=False, trim="-")
 
 
-def _summary(gather: Gather, names: list[str], samples: Samples, analysis: Analysis) -> str:
+def _summary(
+    gather: Gather, names: list[str], samples: Samples, narrow: Samples, analysis: Analysis
+) -> str:
     noise, excess, shares = analysis.noise, analysis.excess, []
-    for name, given, level in zip(names, samples, analysis.noise_level, strict=True):
+    for name, given, level, own in zip(names, samples, analysis.noise_level, narrow, strict=True):
         where = f" on {name}" if len(gather.samples) > 1 else ""
-        percent = round(100 * min(1, energy(level) / energy(given)), 2)
+        percent = round(100 * min(1, (energy(level) + energy(own)) / energy(given)), 2)
         shares.append(f"{_two_digits(percent)}%{where}")
     bursts = 0.0 if excess is None else float(np.mean(excess > _BURST))
-    trouble = f"; bursts or bad traces cover {bursts:.1%} of the samples" if bursts > 5e-4 else ""
+    trouble = (
+        f"; bursts or bad traces cover {bursts:.1%} of the samples"
+        if bursts > _WORTH_TELLING
+        else ""
+    )
+    if (share := energy(narrow) / energy(samples)) > _WORTH_TELLING:
+        trouble = f"; hum, bias or swell make {share:.1%} of all the energy{trouble}"
     *widths, length = analysis.patches[np.argmax(analysis.weights[:-1])]
     return (
         f"The noise's share of the energy is about {', '.join(shares)}{trouble}. "
@@ -73,32 +83,38 @@ def _run(inputs: Inputs, parameters: DenoiseParameters, context: Context) -> Res
     gather, strength = inputs.gather, parameters.strength
     shape = gather.samples.shape
     live = np.flatnonzero([component.any() for component in gather.samples])
-    data, level = np.zeros(shape, np.float32), np.zeros(shape, np.float32)
+    data, level, narrowband = (np.zeros(shape, np.float32) for _ in range(3))
     frequencies, spectrum = np.array([0, 0.5]), np.zeros((shape[0], 2), np.float32)
     summary = "Every sample is zero, so there is no noise to remove."
     if live.size:
         samples = gather.samples[live].reshape(len(live), *gather.long_axes, -1)
+        narrow = context.prepared(
+            (gather.token, "narrowband"), lambda: narrowband_noise(samples, context.part(0, 0.05))
+        )
+        rest = samples - narrow
         analysis = context.prepared(
-            (gather.token, "denoise"), lambda: analyse(samples, context.part(0, 0.55))
+            (gather.token, "denoise"), lambda: analyse(rest, context.part(0.05, 0.55))
         )
         factor = max(strength, 1.0)
         signal = context.prepared(
             (gather.token, "denoise", factor),
-            lambda: extract_signal(samples, analysis, context.part(0.55, 1), factor),
+            lambda: extract_signal(rest, analysis, context.part(0.55, 1), factor),
         )
         if strength < 1:
             signal = (1 - strength) * samples + strength * signal
         data[live] = signal.reshape(-1, *shape[1:])
         level[live] = analysis.noise_level.reshape(-1, *shape[1:])
+        narrowband[live] = narrow.reshape(-1, *shape[1:])
         frequencies = analysis.noise.band.frequencies
         spectrum = np.zeros((shape[0], len(frequencies)), np.float32)
         spectrum[live] = analysis.noise.band.power
-        summary = _summary(gather, [gather.components[c] for c in live], samples, analysis)
+        summary = _summary(gather, [gather.components[c] for c in live], samples, narrow, analysis)
     extras = {
         "summary": np.array(summary),
         "noise_level": level,
         "noise_spectrum": spectrum,
         "frequencies": frequencies / gather.dt,
+        "narrowband_noise": narrowband,
     }
     return Result(data, extras)
 
