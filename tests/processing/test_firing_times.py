@@ -40,6 +40,7 @@ def run(*arguments):
         "# Shot No   Firing time (s)\n 1   0,5\n 2   1,752\n\n 3   3,004\n 4   4,1\n",
         'sep=,\nshot,time\n,ms\n1,500\n2,"1,752"\n3,"3,004"\n4,"4,100"\n',
         "shot time\n1 500 ms\n2 1752 ms\n3 3004 ms\n4 4100 ms\n",
+        'shot,time\n1,500\n2,"1,752"\n3,"3,004"\n4,"4,100"\n',
         "1 500\n2 1752\n3 3004\n4 4100\n",
         "shot,time\n1,5e-1\n2,1.752\n3,3.004\n4,4.1\n",
     ],

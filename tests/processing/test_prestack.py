@@ -65,6 +65,7 @@ def test_the_stretch_mute_follows_its_closed_form(midpoint):
         "cdp,time_s,velocity\n10,0.2,1500\n10,1.5,2500\n30,0.2,1700\n30,1.5,2900",
         "Line 7\n\nCMP;TWT (ms);Vrms (km/s)\n10;1500;2,5\n;200;1,5\n30;200;1,7\n;1500;2,9\n",
         "10 200 1500\n10 1500 2500\n30 200 1700\n30 1500 2900",
+        'cdp,time,velocity\n10,200,"1,500"\n10,"1,500","2,500"\n30,200,"1,700"\n30,"1,500","2,900"',
     ],
 )
 def test_velocity_tables_open_as_people_save_them(tmp_path, text):
@@ -73,6 +74,14 @@ def test_velocity_tables_open_as_people_save_them(tmp_path, text):
         np.array([[0], [15], [99]]), np.array([0, 0.85])
     )
     np.testing.assert_allclose(found, [[1500, 2000], [1550, 2075], [1700, 2300]])
+
+
+@pytest.mark.parametrize(
+    "head", ["time (s),Velocity (fps)", "time (s),vel_ft_s", "# Speeds in ft/s\ntime (s),velocity"]
+)
+def test_velocities_in_feet(tmp_path, head):
+    (path := tmp_path / "v.csv").write_text(f"{head}\n1,10000")
+    assert read_velocity_table(path, "auto", pytest.fail).functions[0][1] == [3048]
 
 
 @pytest.mark.parametrize(
@@ -198,16 +207,28 @@ def test_steps_say_which_headers_they_lack():
 def test_the_low_fold_ends_of_a_line_are_stacked_and_bins_keep_their_numbers(tmp_path):
     shots, channels = (each.ravel() for each in np.indices((8, 16)))
     words = {"sx": 5000 + 25 * shots, "offset": 25 * channels, "cdp": 100 + 2 * shots + channels}
-    words["gx"] = words["sx"] + words["offset"]
+    words |= {"gx": words["sx"] + words["offset"], "fldr": 1 + shots // 2}
     samples = earth(np.full(128, 5000 + 8000j), words["offset"])[2]
     (path := tmp_path / "a.sgy").write_bytes(segy_bytes(samples, DT, words, []))
     flags = ["--gather-key", "midpoint", "--set=velocity=2000", "-o", str(tmp_path / "b")]
     assert CliRunner().invoke(app, ["run", "nmo+ssa+stack", str(path), *flags]).exit_code == 3
     assert quatseis.read(tmp_path / "b" / "a.sgy").header("cdp").tolist() == list(range(100, 130))
+    assert len(quatseis.open(tmp_path / "b" / "a.sgy")) == 1
     binned = quatseis.apply("bin", quatseis.read(path), size=12.5, offset_step=25).before
     assert binned.header("cdp")[:, 0].tolist() == list(range(100, 130))
     with pytest.warns(quatseis.QuatseisWarning, match="cdp were numbered anew"):
         quatseis.apply("bin", quatseis.read(path), size=6.25, offset_step=25)
+
+
+@pytest.mark.parametrize(("folds", "written"), [((2, 9), [2, 17]), ((9, 2, 9), [17, 2, 17])])
+def test_a_gather_too_small_to_interpolate_goes_out_as_it_is(tmp_path, folds, written):
+    words = {"fldr": np.repeat(1 + np.arange(len(folds)), folds)}
+    samples = np.random.default_rng(0).standard_normal((sum(folds), 48))
+    (path := tmp_path / "a.sgy").write_bytes(segy_bytes(samples, DT, words, []))
+    flags = ["--gather-key", "fldr", "--set=iterations=1", "-o", str(tmp_path / "b")]
+    assert CliRunner().invoke(app, ["run", "dl-interpolate", str(path), *flags]).exit_code == 3
+    result = quatseis.read(tmp_path / "b" / "a.sgy")
+    assert np.bincount(result.header("fldr").astype(int))[1:].tolist() == written
 
 
 def test_stacking_a_shot_is_queried_and_an_empty_stack_is_dead(tmp_path):

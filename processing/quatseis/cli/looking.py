@@ -33,7 +33,7 @@ from quatseis.engine.project import (
 from quatseis.engine.view import FigureOptions, Viewer
 from quatseis.errors import ParameterError
 from quatseis.formats.options import ReadOptions
-from quatseis.formats.outputs import Outputs, write_atomically
+from quatseis.formats.outputs import check_ahead, write_atomically
 from quatseis.formats.survey import Survey
 from quatseis.methods.parameters import format_value
 from quatseis.methods.registry import all_methods, find_method
@@ -125,7 +125,7 @@ def check_report(output: Path, project: Project, overwrite: bool) -> None:
         raise ParameterError(
             f"A report is a web page, which prints to PDF. End {output.name} in .html."
         )
-    Outputs([output], project.sources, overwrite).check()
+    check_ahead(output, project.sources, overwrite)
 
 
 def write_report(

@@ -20,7 +20,7 @@ from quatseis.cli.looking import check_report, write_report
 from quatseis.engine.batch.log import Entry, as_csv, summarize_failures
 from quatseis.engine.batch.running import BatchOptions, run_batch
 from quatseis.formats.options import ReadOptions, WriteOptions
-from quatseis.formats.outputs import Outputs, write_atomically
+from quatseis.formats.outputs import check_ahead, write_atomically
 from quatseis.formats.survey import Survey
 
 _SOME_FAILED = 3
@@ -62,7 +62,7 @@ def run(
     if report:
         check_report(report, project, writing.overwrite)
     if log:
-        Outputs([log], project.sources, writing.overwrite).check()
+        check_ahead(log, project.sources, writing.overwrite)
     with working(what, jobs) as context:
         for notice in survey.notices:
             context.notify(notice)

@@ -253,7 +253,8 @@ def run_flow(
                 error.step = index if current.picks is None else None
                 raise
             except TooFewTracesError:
-                if not lenient:
+                # A record that was not separated cannot go among shots; a sparse line can.
+                if not lenient or (method.geometry != "same" and method.task != "gaps"):
                     raise
                 notice = f"{step.method} passed over {gather.label}, which has too few live traces."
                 outcome = Outcome(current, notices=(notice,))

@@ -5,6 +5,7 @@ import errno
 import os
 import secrets
 import shutil
+import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 from types import TracebackType
@@ -143,6 +144,18 @@ class Outputs:
                 f"Cannot write in {self.targets[0].parent}: {error.strerror or error}. {fate} "
                 f"{'Free some space, or choose' if full else 'Choose'} another folder."
             ) from None
+
+
+def check_ahead(target: Path, inputs: Sequence[Path], overwrite: bool) -> None:
+    """For a file that is written only after a long run."""
+    Outputs([target], inputs, overwrite).check()
+    folder = next(parent for parent in target.absolute().parents if parent.exists())
+    try:
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise OutputError(
+            f"{target} cannot be written: {error.strerror}. Choose another folder."
+        ) from None
 
 
 def fate_after(cancellation: BaseException) -> str:

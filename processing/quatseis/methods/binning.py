@@ -177,6 +177,8 @@ def bin_traces(inputs: Inputs, parameters: BinParameters, context: Context) -> R
         f"{len(live):,} traces in {describe_shape(space)} bins, of which "
         f"{np.mean(fold == 0):.0%} are empty; the fullest holds {fold.max()}."
     )
+    if gather.label:
+        context.notify("Each gather was binned on its own. For one grid, set gather_key=none.")
     return Relaid(shaped, {"fold": fold.reshape(bins.shape)}, before=binned)
 
 

@@ -1,6 +1,7 @@
 """Runs the units of a batch on dask.distributed. Workers read their own traces."""
 
 import contextlib
+import logging
 import threading
 from collections import deque
 from collections.abc import Iterator, Sequence
@@ -87,6 +88,8 @@ def _connect(address: str) -> Any:
             "A cluster needs dask.distributed, which the bundle does not hold. In the folder of "
             "Quatseis's source, run pip install '.[cluster]'."
         ) from None
+    # It would log a lost scheduler with tracebacks, ahead of our own message.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:

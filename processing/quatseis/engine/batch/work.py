@@ -106,7 +106,10 @@ class Work:
             context.notify(notice)
         layers = self.recipe.active[-1].declaration.layers if self.recipe.active else {}
         extras = [outcome.extras for outcome in result.outcomes]
-        return Processed.of(result.before, result.gather.samples, extras, layers)
+        pairs = zip(self.recipe.active, result.outcomes, strict=True)
+        skipped = (step.declaration for step, outcome in pairs if outcome.resolved is None)
+        processed = Processed.of(result.before, result.gather.samples, extras, layers)
+        return replace(processed, among_new=any(each.geometry != "same" for each in skipped))
 
     def _failed(
         self, placed: Placed, index: int, error: QuatseisError, result: Processed | None = None

@@ -45,6 +45,7 @@ class Processed:
 
     `layers` are gone through once. `about` is what the text header says of `after`. `codes`
     (component, *space) are new trace identification codes, and 0 where the old ones hold.
+    `among_new` marks the input's own traces where the other gathers get new ones.
     """
 
     before: Gather
@@ -53,6 +54,7 @@ class Processed:
     layers: Iterable[tuple[str, Layer]] = ()
     about: str = ""
     codes: Indices | None = None
+    among_new: bool = False
 
     @classmethod
     def of(
@@ -107,7 +109,7 @@ class OutputFiles:
     def write(self, placed: Placed, result: Processed) -> None:
         before, after = result.before, result.after
         as_read = before.headers is placed.gather.headers
-        in_place = as_read and self._options.order == "input"
+        in_place = as_read and self._options.order == "input" and not result.among_new
         self._settle(before, in_place)
         if result.codes is not None:
             before = replace(before, headers=_recoded(before, result.codes))

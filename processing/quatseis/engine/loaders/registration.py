@@ -78,8 +78,8 @@ def _given_warp(gather: Gather, given: Any) -> np.ndarray:
             spread = each.reshape(*lead, *[1] * (len(space) - len(lead)), -1)
             return np.broadcast_to(spread, gather.samples.shape[1:])
     raise DataError(
-        f"The warp is shaped {warp.shape} and PP {gather.samples.shape}. Give a PS time for each "
-        "PP sample, on the same traces or on those of their stack."
+        f"The warp is shaped {warp.shape} and PP {gather.samples.shape}. Give one PS time for each "
+        "PP sample, shared by the components, on the same traces or on those of their stack."
     )
 
 

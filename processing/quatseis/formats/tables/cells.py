@@ -46,8 +46,11 @@ def stated_unit(table: Table, column: int) -> str | None:
     return unit
 
 
-def numbers(table: Table, column: int, usually_whole: bool = False) -> Floats:
-    """NaN for a blank. The column as a whole shows which mark is the decimal one."""
+def numbers(table: Table, column: int, usually_whole: bool | None = False) -> Floats:
+    """NaN for a blank. The column as a whole shows which mark is the decimal one.
+
+    `usually_whole` is None for times whose unit is not known.
+    """
     texts = []
     for row, cell in enumerate(table.cells(column)):
         found = _NUMBER.fullmatch(re.sub(r"^\((.*)\)$", r"-\1", cell))
@@ -68,7 +71,7 @@ def numbers(table: Table, column: int, usually_whole: bool = False) -> Floats:
     return values
 
 
-def _decimal_mark(table: Table, column: int, texts: list[str], usually_whole: bool) -> str:
+def _decimal_mark(table: Table, column: int, texts: list[str], usually_whole: bool | None) -> str:
     doubtful = None
     for row, text in enumerate(texts):
         marks = re.findall("[.,]", text)
@@ -80,6 +83,10 @@ def _decimal_mark(table: Table, column: int, texts: list[str], usually_whole: bo
     if not doubtful:
         return "."
     row, mark = doubtful
+    if usually_whole is None:  # Beside 400, 1,200 is more likely the larger.
+        bare = [int(text) for text in texts if re.fullmatch(r"[1-9]\d\d", text)]
+        marked = (abs(int(re.split("[.,]", text)[0])) for text in texts if mark in text)
+        usually_whole = bool(bare) and min(bare) > 10 * max(marked)
     # 1,234 is a decimal or a thousand. A bare 1234 elsewhere shows that nothing is grouped.
     if not usually_whole or any(re.fullmatch(r"[-+]?\d{4,}", text) for text in texts):
         return str(mark)

@@ -153,7 +153,8 @@ def _times(table: Table, column: int, unit: str | None) -> tuple[Floats, str | N
     texts = table.cells(column)
     if not any(":" in text for text in texts):
         stated = cells.stated_unit(table, column)
-        return cells.numbers(table, column, (unit or stated or "s") != "s"), stated, None
+        whole = (unit or stated) != "s" if unit or stated else None
+        return cells.numbers(table, column, whole), stated, None
     dates = _only(table, "date|day|julianday|jday|doy")
     if dates is not None:
         texts = [f"{day} {text}" for day, text in zip(table.cells(dates), texts, strict=True)]

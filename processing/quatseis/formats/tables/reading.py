@@ -28,12 +28,16 @@ _SUMMARY = re.compile(r"(?i)(grand |sub)?(total|sum|count|mean|average|end|eof)\
 
 @dataclass(frozen=True)
 class Table:
-    """`rows` have their line numbers in the file. `header` is empty if there is none."""
+    """`rows` have their line numbers in the file. `header` is empty if there is none.
+
+    `notes` is the text of the titles and comments above it.
+    """
 
     name: str
     header: list[str]
     rows: list[Row]
     delimiter: str
+    notes: str = ""
 
     @property
     def width(self) -> int:
@@ -117,7 +121,9 @@ def read_table(path: Path, known: str, notify: Callable[[str], None]) -> Table:
         notify(f"{path.name}: row {body.pop()[0]} was taken for a footer, and left out.")
     if not body:
         raise DataError(f"{path.name} has no rows of values. Save the table again as CSV.")
-    return Table(path.name, *_aligned(path, header, body, delimiter), delimiter)
+    top = body[0][0] if start is None else rows[start][0]
+    notes = "\n".join(line for number, line in lines[:_MOST_TITLE_ROWS] if number < top)
+    return Table(path.name, *_aligned(path, header, body, delimiter), delimiter, notes)
 
 
 def _read_text(path: Path) -> str:

@@ -1,5 +1,6 @@
 """Velocity tables: a row for each pick, with its time, its velocity and perhaps its place."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from quatseis.data.arrays import Floats
 from quatseis.data.velocities import Velocities
 from quatseis.errors import DataError
 from quatseis.formats.tables import cells
-from quatseis.formats.tables.reading import Table, read_table
+from quatseis.formats.tables.reading import Table, column_words, read_table
 
 _TIME = r"time|t0?|twt|tnmo|twowaytime|m?s"
 _VELOCITY = r"(stacking|nmo|rms)?vel(ocity)?|v(rms|nmo|stack|stk)?"
@@ -18,7 +19,14 @@ _PLACES = {
     ("iline", "xline"): ("i(n)?line|il", "(x|cross)line|xl"),
     ("mx", "my"): ("(cdp|cmp|m)?x|easting", "(cdp|cmp|m)?y|northing"),
 }
-_SPEEDS = {"km": 1000.0, "ft": 0.3048, "m": 1.0}
+_SPEEDS = {"km/s": 1000.0, "ft/s": 0.3048, "m/s": 1.0}
+_SPEED_NAMES = {"km/s": "km|kms|kmps", "ft/s": "ft|feet|fps|fts|ftps", "m/s": "m|mps"}
+# In a title, only a whole unit of speed counts: a bare length may be that of the coordinates.
+_TITLED_SPEEDS = {
+    "km/s": r"\bkm ?/ ?s",
+    "ft/s": r"\b(ft|feet)( ?/ ?| per )s|\bfps\b",
+    "m/s": r"\bm ?/ ?s",
+}
 # No reflection is this late in seconds, and none is picked only this early in milliseconds.
 _LATEST_SECONDS, _EARLIEST_MS = 20, 100
 SLOWEST, _FASTEST = 20, 30_000
@@ -41,7 +49,7 @@ def read_velocity_table(path: Path, time_unit: str, notify: Callable[[str], None
             found = [table.matching(pattern) for pattern in patterns]
             if all(found) and not located:
                 words, located = names, [columns[0] for columns in found]
-    times, speeds = _seconds(table, time, time_unit, notify), _speeds(table, velocity)
+    times, speeds = _seconds(table, time, time_unit, notify), _speeds(table, velocity, notify)
     keys = np.column_stack(
         [_filled_down(table, column) for column in located] or [np.zeros(len(times))]
     )
@@ -62,11 +70,14 @@ def _column(table: Table, name: str, pattern: str) -> int:
     found = table.matching(pattern)
     if len(found) != 1:
         how_many = f"{len(found)} columns" if found else "no column"
-        raise DataError(f'{table.name} has {how_many} of {name}. Give one the heading "{name}".')
+        raise DataError(
+            f"{table.name} has {how_many} of {name}. Give each pick a row, under headings such as "
+            '"cdp, time, velocity" or "iline, xline, time, velocity".'
+        )
     return found[0]
 
 
-def _complete(table: Table, column: int, usually_whole: bool) -> Floats:
+def _complete(table: Table, column: int, usually_whole: bool | None) -> Floats:
     values = cells.numbers(table, column, usually_whole)
     if np.isnan(values).any():
         raise table.error(int(np.isnan(values).argmax()), column, "holds no number. Give it one.")
@@ -83,7 +94,7 @@ def _filled_down(table: Table, column: int) -> Floats:
 
 def _seconds(table: Table, column: int, given: str, notify: Callable[[str], None]) -> Floats:
     unit = cells.stated_unit(table, column) if given == "auto" else given
-    times = _complete(table, column, unit == "ms")
+    times = _complete(table, column, unit == "ms" if unit else None)
     if unit not in ("s", "ms"):
         if unit or _LATEST_SECONDS < times.max() < _EARLIEST_MS:
             raise DataError(
@@ -95,13 +106,21 @@ def _seconds(table: Table, column: int, given: str, notify: Callable[[str], None
     return times / (1000 if unit == "ms" else 1)
 
 
-def _speeds(table: Table, column: int) -> Floats:
-    title = (
-        table.header[column].lower().replace("_", " ").replace("feet", "ft") if table.header else ""
-    )
-    words = title.replace("(", " ").replace("[", " ").replace("/", " ").split()
-    scale = next((scale for unit, scale in _SPEEDS.items() if unit in words), 1.0)
-    speeds = scale * _complete(table, column, usually_whole=scale != _SPEEDS["km"])
+def _speed_unit(table: Table, column: int, notify: Callable[[str], None]) -> str:
+    words = column_words(table.header[column]) if table.header else []
+    for unit, names in _SPEED_NAMES.items():
+        if any(re.fullmatch(names, word) for word in words):
+            return unit
+    titled = [unit for unit, name in _TITLED_SPEEDS.items() if re.search(name, table.notes.lower())]
+    if len(titled) == 1:
+        return titled[0]
+    notify(f"No unit is stated for {table.title(column)} of {table.name}; m/s was used.")
+    return "m/s"
+
+
+def _speeds(table: Table, column: int, notify: Callable[[str], None]) -> Floats:
+    unit = _speed_unit(table, column, notify)
+    speeds = _SPEEDS[unit] * _complete(table, column, usually_whole=unit != "km/s")
     if (odd := np.flatnonzero((speeds < SLOWEST) | (speeds > _FASTEST))).size:
         problem = 'is no seismic velocity. Give m/s, or name the column "velocity (km/s)".'
         raise table.error(int(odd[0]), column, problem)

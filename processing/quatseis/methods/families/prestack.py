@@ -139,6 +139,8 @@ def _stack(inputs: Inputs, parameters: StackParameters, context: Context) -> Rel
         folds = np.maximum(table.values("nhs"), 1).reshape(alive.shape)
         east, north = ((own.values("s" + axis) + own.values("g" + axis)) // 2 for axis in "xy")
         words = {"offset": 0, "nhs": np.minimum((folds * alive).sum(axis=1), 2**15 - 1), "cdpt": 1}
+        # One input trace's shot and channel would divide the stack into gathers when it is opened.
+        words |= {word: 0 for word in ("fldr", "ep", "tracf") if word not in gather.label}
         words["trid"] = np.where(alive.any(axis=1), own.values("trid"), DEAD_CODE)
         if east.any() or north.any():
             words |= dict.fromkeys(("sx", "gx", "cdpx"), east) | dict.fromkeys(
