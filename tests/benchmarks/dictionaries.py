@@ -56,6 +56,14 @@ def denoising():
     print(f"     noise below 60 Hz: {adapted:.1f} dB, and {plain:.1f} dB with strength=1")
 
 
+def clean_shots():
+    clean = shot_record(25.0 * np.arange(80), 500, 0.004)[2:]
+    for level in (20, 30):
+        pairs = [(clean, add_noise(clean, level, seed)) for seed in SEEDS]
+        scores = (f"{m} {mean_quality(pairs, m, 0.004):.1f}" for m in ("cdl", "ksvd", "denoise"))
+        print(f"     a shot at {level} dB:", *scores)
+
+
 def joint_atoms():
     clean = shot_record(12.5 * np.arange(100), 300, 0.004)
     for level in (3, -5):
@@ -152,7 +160,7 @@ def speed():
 
 
 if __name__ == "__main__":
-    for part in (denoising, joint_atoms, separation, interpolation, speed):
+    for part in (denoising, clean_shots, joint_atoms, separation, interpolation, speed):
         part()
     if has_field_data():
         field_interpolation()

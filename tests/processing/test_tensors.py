@@ -14,7 +14,7 @@ from quatseis.engine.project import Project
 from quatseis.figures.charts import weights
 from quatseis.figures.composing import compute_scene
 from quatseis.formats.create import segy_bytes
-from quatseis.synthetic.events import plane_waves, render
+from quatseis.synthetic.events import add_noise, plane_waves, render
 from quatseis.synthetic.tensors import dipping_cube, four_planes, with_erratic_noise, with_gaps
 from segy_builder import noise
 
@@ -65,6 +65,22 @@ def test_dipping_events_gain_eleven_decibels(solver):
     clean = dipping_cube()
     noisy = clean + 2 * clean.std() * noise(*clean.shape)
     assert quality_db(clean, quatseis.apply("cp", noisy, DT, solver=solver).data) > 5
+
+
+def test_the_automatic_patch_shrinks_until_the_rank_holds_the_dips():
+    x, y = np.indices((48, 48))
+    events = [(0.02 * k + 0.0002 * k * (x - y / 2), np.ones((1, 48, 48)), 30) for k in range(12)]
+    noisy = add_noise(clean := render(events, 48, DT), 25)
+    automatic, whole = (quatseis.apply("cp", noisy, DT, patch=p).data for p in ("auto", None))
+    assert quality_db(clean, automatic) > quality_db(clean, whole) + 5
+
+
+def test_the_automatic_rank_suits_a_sparse_volume():
+    x, y, h = np.indices((12, 12, 6))
+    events = [(0.05 + 0.002 * x, 1.0 + 0 * h[None], 25), (0.09 - 0.002 * y, 1 - 0.1 * h[None], 25)]
+    holed = with_gaps(add_noise(clean := render(events, 32, DT), 6), 0.8)
+    automatic, usual = (completed(holed, rank=rank).data for rank in ("auto", 3))
+    assert quality_db(clean, automatic) > quality_db(clean, usual) + 2
 
 
 def test_too_high_a_rank_is_harmless_on_clean_data():

@@ -1,6 +1,6 @@
 """Gain and component balance: applied before a method, and undone on its output."""
 
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import field_validator
@@ -34,6 +34,9 @@ def gain_parameter(default: str) -> Any:
 class ScaledParameters(Parameters):
     """Inherit these, and the engine wraps the method in the scaling that they ask for."""
 
+    AUTO_GAIN_WINDOWS: ClassVar[int] = 1
+    """How many times the usual length the automatic AGC has."""
+
     gain: Gain = gain_parameter("auto")
     balance: Literal["none", "components", "pressure"] = parameter(
         "none",
@@ -52,7 +55,8 @@ def period_of(gather: Gather, context: Context) -> float:
     return context.prepared((gather.token, "period"), lambda: dominant_period(gather.samples))
 
 
-def resolve_gain(gather: Gather, gain: Gain, context: Context) -> Gain:
+def resolve_gain(gather: Gather, parameters: ScaledParameters, context: Context) -> Gain:
+    gain = parameters.gain
     if gain == "none":
         return gain
     if not isinstance(gain, str):
@@ -71,6 +75,7 @@ def resolve_gain(gather: Gather, gain: Gain, context: Context) -> Gain:
     spread = context.prepared(
         (gather.token, "spread", window), lambda: level_spread(gather.samples, window)
     )
+    window *= min(parameters.AUTO_GAIN_WINDOWS, max(1, len(gather.times) // window))
     return round(window * gather.dt, 9) if spread > _WIDE_SPREAD else "none"
 
 

@@ -46,7 +46,7 @@ def resolve(
         # Statistics are of the balanced gather, so that the components' units do not matter.
         gather = scale_down(gather, parameters.model_copy(update={"gain": "none"}), context)[0]
         parameters = parameters.model_copy(
-            update={"gain": resolve_gain(gather, parameters.gain, context)}
+            update={"gain": resolve_gain(gather, parameters, context)}
         )
     resolved: Parameters = method.settle(gather, parameters, context)
     return resolved

@@ -87,7 +87,12 @@ def _with_strength(gather: Gather, parameters: CdlParameters, context: Context) 
         )
     # No figures, which would differ between the gathers of a batch and fill its log.
     if suited > 1 and parameters.strength == "auto":
-        context.notify("The noise is band-limited, so cdl raised its strength above 1 to suit.")
+        context.notify(
+            "What is incoherent here is band-limited, so cdl raised its strength above 1. Lower it "
+            "if the difference shows events"
+            + ", and raise it if noise is left" * (wanted > 1.2 * suited)
+            + "."
+        )
     elif strength < 0.9 * suited:
         context.notify(
             f"The noise is band-limited, so strength={strength:g} will leave much of it. Use auto."

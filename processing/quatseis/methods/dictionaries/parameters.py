@@ -101,6 +101,9 @@ class KsvdParameters(WindowedParameters):
 
 
 class CdlParameters(WindowedParameters, ScaledParameters):
+    # A short AGC gives every event another shape, which few atoms cannot hold.
+    AUTO_GAIN_WINDOWS = 6
+
     strength: float | Literal["auto"] = parameter(
         "auto",
         "λ: a patch is coded until no atom fits the rest better than λ times what white noise "

@@ -1,6 +1,8 @@
 """CP denoising and robust completion, for cubes and prestack volumes."""
 
 import math
+from dataclasses import replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -9,6 +11,7 @@ from pydantic import field_validator
 from quatseis.algebra.filters.fx import band_bins
 from quatseis.algebra.levels import live_traces
 from quatseis.algebra.tensors.completion import Penalty, Settings, empty_slices
+from quatseis.algebra.tensors.trials import best_rank, leaks
 from quatseis.algebra.tensors.volumes import complete_volume, denoise_volume
 from quatseis.algebra.tensors.windows import windows_of
 from quatseis.context import Context
@@ -32,6 +35,7 @@ _FAMILY = "Tensors"
 # Traces along each side of an automatic patch, for 2, 3, and 4 or more spatial axes.
 _CP_WIDTHS, _COMPLETION_WIDTHS = (48, 24, 16), (24, 20, 16)
 _CP_SAMPLES, _COMPLETION_PERIODS = 48, 8
+_CP_SMALLER = ((2 / 3, 40), (5 / 12, 32))
 _REJECTED_BELOW = 0.5
 
 
@@ -60,8 +64,8 @@ class CpParameters(TensorParameters, FilterParameters):
 class CompletionParameters(TensorParameters):
     rank: tuple[int, ...] | Literal["auto"] = parameter(
         "auto",
-        "Dips kept in a patch: one number, or one for each spatial axis. auto is 2 on a cube and 4 "
-        "on five dimensions.",
+        "Dips kept in a patch: one number, or one for each spatial axis. auto takes the one that "
+        "best predicts withheld traces.",
         limits=(1, 100_000),
         usual=(1, 16),
     )
@@ -129,12 +133,31 @@ def _size(gather: Gather, parameters: TensorParameters) -> Patch:
     return parameters.patch if isinstance(parameters.patch, tuple) else gather.samples.shape[1:]
 
 
-def _resolve_cp(gather: Gather, parameters: CpParameters, context: Context) -> CpParameters:
+def _fits_noise(size: Patch, rank: int) -> bool:
+    return 2 * rank * sum(size) > math.prod(size)
+
+
+def _cp_patch(gather: Gather, parameters: CpParameters, context: Context) -> Patch | None:
+    """The automatic one shrinks for as long as the rank cannot hold its events."""
     patch = _resolve_patch(gather, parameters, _CP_WIDTHS, _CP_SAMPLES, context)
+    rank = parameters.rank
+    for share, length in _CP_SMALLER if parameters.patch == "auto" else ():
+        widths = tuple(round(share * width) for width in _CP_WIDTHS)
+        smaller = _resolve_patch(gather, parameters, widths, length, context)
+        assert patch is not None and smaller is not None
+        trial = partial(leaks, gather.samples, patch, rank, context.check)
+        if _fits_noise(smaller, rank) or not context.prepared((gather.token, patch, rank), trial):
+            break
+        patch = smaller
+    return patch
+
+
+def _resolve_cp(gather: Gather, parameters: CpParameters, context: Context) -> CpParameters:
+    patch = _cp_patch(gather, parameters, context)
     resolved = parameters.model_copy(update={"patch": patch})
     size, rank = _size(gather, resolved), parameters.rank
     check_memory(size, 1, lambda space: 8 * rank * math.prod(space))
-    if 2 * rank * sum(size) > math.prod(size):
+    if _fits_noise(size, rank):
         context.notify(
             f"rank={rank} can fit most of a patch of {describe_shape(size)}, noise and all. "
             "Use a lower rank or a larger patch."
@@ -154,7 +177,7 @@ def _denoise(inputs: Inputs, parameters: CpParameters, context: Context) -> Resu
 
 def _ranks(gather: Gather, parameters: CompletionParameters) -> tuple[int, ...]:
     ranks, axes = parameters.rank, len(gather.space)
-    if ranks == "auto":  # Fewer axes constrain the gaps less, so a high rank would fit noise.
+    if ranks == "auto":  # Without a trial. Fewer axes constrain the gaps less.
         ranks = (min(4, len(gather.long_axes)),)
     if len(ranks) not in (1, axes):
         raise ParameterError(
@@ -164,14 +187,31 @@ def _ranks(gather: Gather, parameters: CompletionParameters) -> tuple[int, ...]:
     return ranks * axes if len(ranks) == 1 else ranks
 
 
+def _settings(gather: Gather, parameters: CompletionParameters) -> Settings:
+    printed = parameters.scheme == "printed"
+    ranks = _ranks(gather, parameters)
+    return Settings(ranks, parameters.penalty, parameters.mu, parameters.iterations, printed)
+
+
+def _tried_rank(gather: Gather, parameters: CompletionParameters, context: Context) -> int | None:
+    size = _size(gather, parameters)
+    band = band_bins(size[-1], gather.dt, parameters.fmin, parameters.fmax)
+    settings = replace(_settings(gather, parameters), printed=False)
+    trial = partial(best_rank, gather.samples, size, band, settings, context.check)
+    return context.prepared((gather.token, size, band, settings), trial)
+
+
 def _resolve_completion(
     gather: Gather, parameters: CompletionParameters, context: Context
 ) -> CompletionParameters:
     length = max(32, 8 * round(_COMPLETION_PERIODS * period_of(gather, context) / 8))
     patch = _resolve_patch(gather, parameters, _COMPLETION_WIDTHS, length, context)
-    ranks = _ranks(gather, parameters)
-    resolved = parameters.model_copy(update={"patch": patch, "rank": ranks})
+    resolved = parameters.model_copy(update={"patch": patch})
     size, live = _size(gather, resolved), live_traces(gather.samples)
+    check_memory(size, 1, lambda space: 128 * math.prod(space))
+    if parameters.rank == "auto" and (rank := _tried_rank(gather, resolved, context)):
+        resolved = resolved.model_copy(update={"rank": (rank,)})
+    ranks = _ranks(gather, resolved)
     if not live.any():
         raise TooFewTracesError("Every trace is zero, so there is nothing to complete from.")
     if all(rank >= n for rank, n in zip(ranks, size, strict=False)):
@@ -179,7 +219,6 @@ def _resolve_completion(
             f"rank={format_value(ranks)} reduces no axis of a patch of "
             f"{describe_shape(size[:-1])} traces. Use a lower rank, or more traces."
         )
-    check_memory(size, 1, lambda space: 128 * math.prod(space))
     for axis, places in zip(gather.axes, empty_slices(np.asarray(live.any(axis=0))), strict=True):
         if len(places):
             listed = ", ".join(f"{value:g}" for value in axis.values[places[:6]])
@@ -190,26 +229,19 @@ def _resolve_completion(
             )
     if parameters.scheme == "printed" and parameters.penalty != "frobenius":
         context.notify("The printed weights depend on the data's units, so mu must suit those.")
-    return resolved
+    return resolved.model_copy(update={"rank": ranks})
 
 
 def _complete(inputs: Inputs, parameters: CompletionParameters, context: Context) -> Result:
     gather, size = inputs.gather, _size(inputs.gather, parameters)
     # A trace's weight is taken over its whole length.
     focus = (*(context.focus or gather.whole)[:-1], gather.whole[-1])
-    settings = Settings(
-        _ranks(gather, parameters),
-        parameters.penalty,
-        parameters.mu,
-        parameters.iterations,
-        parameters.scheme == "printed",
-    )
     out, found, misfit = complete_volume(
         gather.samples,
         windows_of(gather.samples.shape[1:], size, parameters.overlap, focus),
         band_bins(size[-1], gather.dt, parameters.fmin, parameters.fmax),
         parameters.outside == "keep",
-        settings,
+        _settings(gather, parameters),
         parameters.seed,
         context,
     )

@@ -17,6 +17,7 @@ from quatseis.methods.monogenic.planning import (
 )
 
 _ASSUMED_SPACING_M = 25.0
+_SMEARING_WAVELENGTH = 16
 # An automatic wavelength keeps clear of the roll-off, and leaves room inside the rim.
 _SHORTEST_AUTOMATIC, _FEWEST_AUTOMATIC_CYCLES = 4.0, 8
 
@@ -44,6 +45,12 @@ def resolve(
         )
         if parameters.wavelength == "auto":
             values["wavelength"] = context.prepared(key, lambda: _wavelength(gather, grid))
+            is_apparent = grid.has_time and len(grid.axes) > 1 and parameters.velocity is None
+            if is_apparent and values["wavelength"] > _SMEARING_WAVELENGTH:
+                context.notify(
+                    "This data is finely sampled in time, and a trace counts as one sample, so "
+                    "faults are smeared over many traces. Set velocity to sharpen them."
+                )
     return parameters.model_copy(update=values | {"attributes": names})
 
 
