@@ -169,22 +169,19 @@ def test_two_runs_cannot_write_one_output(shots, tmp_path):
     assert written.read_bytes() == batch(shots, tmp_path / "alone")[0].read_bytes()
 
 
-@pytest.mark.parametrize("death", [signal.SIGKILL, signal.SIGTERM])
-def test_a_killed_run_resumes(tmp_path, death):
+def test_a_killed_run_resumes(tmp_path):
     path, out = line(tmp_path / "line.sgy", [48] * 150, 400), tmp_path / "out"
     command = [sys.executable, "-m", "quatseis", "run", "ssa", path, "-o", out, "--verbose"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
-        next(text for text in process.stderr if text.startswith("fldr 14"))
-        process.send_signal(death)
-        process.communicate()
-    assert process.returncode and not (out / "line.sgy").exists()
-    assert (
-        "Resuming after"
-        in subprocess.run(command, check=True, capture_output=True, text=True).stderr
-    )
-    assert (out / "line.sgy").read_bytes() == batch(path, tmp_path / "whole", jobs=2)[
-        0
-    ].read_bytes()
+    for death in (signal.SIGKILL, signal.SIGTERM):
+        with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+            for _ in range(4):
+                next(text for text in process.stderr if text.startswith("fldr"))
+            process.send_signal(death)
+            process.communicate()
+        assert process.returncode and not (out / "line.sgy").exists()
+    last = subprocess.run(command, check=True, capture_output=True, text=True)
+    whole = batch(path, tmp_path / "whole", jobs=2)[0]
+    assert "Resuming after" in last.stderr and (out / "line.sgy").read_bytes() == whole.read_bytes()
     assert listing(out) == ["line.sgy"]
 
 

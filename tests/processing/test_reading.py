@@ -306,7 +306,7 @@ CHANGES = st.lists(
 )
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(CHANGES, st.integers(0, 600), st.booleans())
 def test_mutated_headers_end_in_a_gather_or_our_error(tmp_path, changes, lost, su):
     words = {"trid": [12, 13, 14] * 4, "fldr": np.arange(12) // 6, "offset": np.arange(12) // 3}

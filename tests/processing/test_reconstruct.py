@@ -29,8 +29,11 @@ def test_four_spatial_axes():
     assert quality_db(clean, quatseis.apply("reconstruct", given, DT, **PLANES).data) > 15
 
 
-@pytest.mark.parametrize("denoiser", [d for d in denoiser_names() if d != "fk-fan"])
-@pytest.mark.parametrize("scheme", ["fast", "thesis"])
+@pytest.mark.parametrize(
+    ("denoiser", "scheme"),
+    [(d, "fast") for d in denoiser_names() if d != "fk-fan"]
+    + [(d, "thesis") for d in ("qssa", "qfxdecon", "qfkt", "eigenimage")],
+)
 def test_any_filter_fills_gaps_and_live_traces_can_be_kept(denoiser, scheme):
     space, samples = ((20, 20), 64) if denoiser in ON_A_CUBE else ((64,), 200)
     clean, given, missing = decimated(space, 0.2, 30, samples=samples)

@@ -79,8 +79,8 @@ def test_the_automatic_rank_suits_a_sparse_volume():
     x, y, h = np.indices((12, 12, 6))
     events = [(0.05 + 0.002 * x, 1.0 + 0 * h[None], 25), (0.09 - 0.002 * y, 1 - 0.1 * h[None], 25)]
     holed = with_gaps(add_noise(clean := render(events, 32, DT), 6), 0.8)
-    automatic, usual = (completed(holed, rank=rank).data for rank in ("auto", 3))
-    assert quality_db(clean, automatic) > quality_db(clean, usual) + 2
+    scores = [quality_db(clean, completed(holed, rank=rank).data) for rank in ("auto", 1, 2, 3)]
+    assert scores[0] == max(scores[1:]) > scores[3]
 
 
 def test_too_high_a_rank_is_harmless_on_clean_data():

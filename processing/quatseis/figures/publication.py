@@ -236,7 +236,7 @@ def _draw_chart(axes: Axes, chart: Chart) -> None:
         ylim=chart.y_range,
     )
     if chart.ruler:
-        count = axes.bbox.width / axes.figure.dpi * 12 / matplotlib.rcParams["font.size"]
+        count = axes.bbox.width / axes.figure.dpi * 16 / matplotlib.rcParams["font.size"]
         _set_ticks(axes.xaxis, chart.ruler.ticks(chart.x_range, count))
     axes.yaxis.set_inverted(chart.downward)
     if chart.square:

@@ -84,8 +84,11 @@ def converted_pair(
 
 
 def converted_files() -> dict[str, bytes]:
-    """A PP line at 2 ms and its longer PS line at 4 ms, by name."""
-    pair, numbers = converted_pair((120,), ps_dt=0.004, agreement=0.9, relief=1), np.arange(120)
+    """A PP line and its longer PS line, by name."""
+    pair, numbers = (
+        converted_pair((120,), dt=0.004, ps_dt=0.004, agreement=0.9, relief=1),
+        np.arange(120),
+    )
     words: dict[str, ArrayLike] = {
         "cdp": 1001 + numbers,
         "cdpx": 5000 + 25 * numbers,
@@ -94,7 +97,7 @@ def converted_files() -> dict[str, bytes]:
     }
     return {
         f"{name.lower()}.sgy": segy_bytes(
-            samples[0], dt, words, [f"Quatseis demo: a synthetic {name} stack."]
+            samples[0], 0.004, words, [f"Quatseis demo: a synthetic {name} stack."]
         )
-        for name, samples, dt in (("PP", pair.pp, 0.002), ("PS", pair.ps, 0.004))
+        for name, samples in (("PP", pair.pp), ("PS", pair.ps))
     }

@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 import scipy
 
+from quatseis.algebra.axes import along
 from quatseis.algebra.patches import PatchSet
 from quatseis.context import Context
 from quatseis.data.arrays import Complex, Samples
@@ -99,19 +100,14 @@ def _fourier_matrices(size: int, padded: int) -> tuple[Complex, Complex]:
     return forward.astype(np.complex64), (forward.conj().T / padded).astype(np.complex64, "C")
 
 
-def _along(axis: int, matrix: Complex, values: Complex) -> Complex:
-    before, after = values.shape[:axis], values.shape[axis + 1 :]
-    return np.reshape(matrix @ values.reshape(*before, matrix.shape[1], -1), (*before, -1, *after))
-
-
 def _forward(values: Complex, axis: int, padded: int) -> Complex:
     if padded > _LONGEST_BY_MATRIX:
         return np.asarray(scipy.fft.fft(values, padded, axis, overwrite_x=True))
-    return _along(axis, _fourier_matrices(values.shape[axis], padded)[0], values)
+    return along(axis, _fourier_matrices(values.shape[axis], padded)[0], values)
 
 
 def _inverse(spectrum: Complex, axis: int, size: int) -> Complex:
     if spectrum.shape[axis] > _LONGEST_BY_MATRIX:
         values: Complex = scipy.fft.ifft(spectrum, axis=axis, overwrite_x=True)
         return values[(slice(None),) * axis + (slice(size),)]
-    return _along(axis, _fourier_matrices(size, spectrum.shape[axis])[1], spectrum)
+    return along(axis, _fourier_matrices(size, spectrum.shape[axis])[1], spectrum)

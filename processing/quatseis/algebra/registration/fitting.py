@@ -11,6 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
+from quatseis.algebra.axes import along
 from quatseis.algebra.registration.splines import WarpModel
 from quatseis.algebra.registration.traces import Traces
 from quatseis.data.arrays import Mask, Real
@@ -61,6 +62,12 @@ class Problem:
         return self.model.in_time(self.pp.times)
 
     @cached_property
+    def _products(self) -> Real:
+        """(time, each pair of unknowns)"""
+        rows = self._in_time
+        return (rows[:, :, None] * rows[:, None]).reshape(len(rows), -1)
+
+    @cached_property
     def _sample_weight(self) -> float:
         """Makes the cost that of one trace for each node, however many there are."""
         nodes = math.prod(self.model.shape[:-1])
@@ -100,7 +107,7 @@ class Problem:
         if self.constraints.anchor:
             out += self.model.to_nodes(self.model.of_traces(unknowns) @ self._anchor_block)
         for axis, matrix in enumerate(matrices):
-            out += scales * np.moveaxis(np.tensordot(matrix, unknowns, (1, axis)), 0, axis)
+            out += scales * along(axis, matrix, unknowns)
         return np.asarray(out)
 
     @cached_property
@@ -124,7 +131,7 @@ class Problem:
     def _newton_step(self, unknowns: Real, gradient: Real, slopes: Real) -> Real:
         model, size = self.model, self.model.shape[-1]
         squares = self._sample_weight * np.square(slopes, dtype=np.float64).sum(axis=0)
-        blocks = np.stack([(squares * each) @ self._in_time for each in self._in_time.T], axis=1)
+        blocks = (squares @ self._products).reshape(-1, size, size)
         low, high = self.constraints.low, self.constraints.high
         free = ~((unknowns <= low) & (gradient >= 0) | (unknowns >= high) & (gradient <= 0))
         near = model.to_nodes(blocks + self._anchor_block).reshape(*model.shape, size)

@@ -8,6 +8,7 @@ from functools import reduce
 import numpy as np
 import scipy
 
+from quatseis.algebra.axes import along
 from quatseis.data.arrays import Real
 
 
@@ -27,7 +28,7 @@ def lateral_basis(traces: int, spacing: int) -> Real:
 def spread(bases: Sequence[Real], values: Real) -> Real:
     """Apply a matrix along each leading axis."""
     for axis, basis in enumerate(bases):
-        values = np.moveaxis(np.tensordot(basis, values, (1, axis)), 0, axis)
+        values = along(axis, basis, values)
     return values
 
 

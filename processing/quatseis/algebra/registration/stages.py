@@ -85,6 +85,11 @@ def _thinned(model: WarpModel, length: int, settings: Settings) -> tuple[WarpMod
     )
 
 
+def _balanced_pair(pp: Traces, ps: Traces, squeeze: float, period: float) -> tuple[Traces, Traces]:
+    seconds = _BALANCE * period
+    return features.balanced(pp, seconds), features.balanced(ps, seconds * squeeze)
+
+
 def _envelope_pair(
     pp: Traces, ps: Traces, width: float, squeeze: float, period: float
 ) -> tuple[Traces, Traces]:
@@ -121,8 +126,8 @@ def scan(pp: Traces, ps: Traces, bounds: Sequence[float], period: float) -> Real
     rows = live[:: math.ceil(len(live) / _SCANNED_TRACES)]
     ratios = _scanned_ratios(bounds)
     squeeze = (1 + math.sqrt(math.prod(bounds))) / 2
-    ours = features.envelopes(features.balanced(pp.rows(rows), _BALANCE * period))
-    theirs = features.envelopes(features.balanced(ps.rows(rows), _BALANCE * period * squeeze))
+    pair = _balanced_pair(pp.rows(rows), ps.rows(rows), squeeze, period)
+    ours, theirs = map(features.envelopes, pair)
     ours, theirs = _envelope_pair(ours, theirs, _ENVELOPES[1][0], squeeze, period)
     scores = [correlation(ours, theirs, (1 + ratio) / 2 * ours.times[None]) for ratio in ratios]
     return np.column_stack([ratios, scores])
@@ -181,10 +186,7 @@ def register(
         weight * np.array([late - early / 2 for _, early, late in ties]),
     )
     squeeze, stiffness = (1 + float(starts[0])) / 2, _STIFFNESS * settings.smoothing
-    pair = (
-        features.balanced(pp.rows(rows), _BALANCE * period),
-        features.balanced(ps.rows(rows), _BALANCE * period * squeeze),
-    )
+    pair = _balanced_pair(pp.rows(rows), ps.rows(rows), squeeze, period)
     outlines, problems = (features.envelopes(pair[0]), features.envelopes(pair[1])), []
     for width, stiffer in _ENVELOPES:
         ours, theirs = _envelope_pair(*outlines, width, squeeze, period)
@@ -256,10 +258,7 @@ def refine(
         -reach, reach, np.zeros((0, math.prod(model.shape))), np.zeros(0), anchor
     )
     squeeze, stiffness = float(slopes.mean()), _STIFFNESS * settings.smoothing
-    pair = (
-        features.balanced(pp.rows(rows), _BALANCE * period),
-        features.balanced(ps.rows(rows), _BALANCE * period * squeeze),
-    )
+    pair = _balanced_pair(pp.rows(rows), ps.rows(rows), squeeze, period)
     outlines = features.envelopes(pair[0]), features.envelopes(pair[1])
     ours, theirs = _envelope_pair(*outlines, _ENVELOPES[-1][0], squeeze, period)
     thinner = base[rows, :: round(ours.dt / pp.dt)]
