@@ -126,14 +126,13 @@ def ground_roll():
         seconds, result = timed(
             lambda g=gather, n=noise, s=signal: quatseis.apply("dl-separate", g, noise=n, signal=s)
         )
-        drops = []
-        for first, last, start, end in (noise, signal):
-            box = np.s_[:, first : last + 1, round(start / gather.dt) : round(end / gather.dt)]
-            drops.append(20 * np.log10(np.std(gather.samples[box]) / np.std(result.data[box])))
-        print(
-            f"     {name}: the noise example falls by {drops[0]:.1f} dB and the signal's by "
-            f"{drops[1]:.1f} dB, in {seconds:.1f} s"
-        )
+        low_cut = quatseis.apply("bandpass", gather, fmin=18).data
+        for what, after in ((f"{name}, in {seconds:.1f} s", result.data), ("  low-cut", low_cut)):
+            drops = []
+            for first, last, start, end in (noise, signal):
+                box = np.s_[:, first : last + 1, round(start / gather.dt) : round(end / gather.dt)]
+                drops.append(20 * np.log10(np.std(gather.samples[box]) / np.std(after[box])))
+            print(f"     {what}: noise falls by {drops[0]:.1f} dB and signal by {drops[1]:.1f} dB")
 
 
 def speed():

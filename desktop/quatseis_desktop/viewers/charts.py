@@ -44,7 +44,7 @@ class SheetView(QWidget):
         self.plots: list[Plot] = []
         self.graphics = pg.GraphicsLayoutWidget()
         self.graphics.setBackground(colour("base"))
-        self.graphics.ci.setContentsMargins(2, 2, 8, 2)
+        self.graphics.ci.setContentsMargins(2, 6, 8, 2)
         self.graphics.ci.setSpacing(2)
         self.graphics.setMinimumSize(200, 120)
         self.graphics.scene().sigMouseMoved.connect(self._hover)
