@@ -4,6 +4,7 @@ import pytest
 import quatseis
 from quatseis.algebra.denoising import frames
 from quatseis.algebra.denoising.frames import Frame, Windows
+from quatseis.algebra.denoising.narrowband import narrowband_noise
 from quatseis.algebra.scores import energy, quality_db
 from quatseis.engine.flow import Recipe, Step, run_flow
 from quatseis.engine.pool import RunContext
@@ -216,6 +217,17 @@ def test_a_low_cut_is_suggested_against_swell():
 def test_a_wave_train_that_the_traces_share_is_no_hum():
     train = np.sin(2 * np.pi * (30.3 * DT * np.arange(320) - 0.2 * np.arange(72)[:, None]))[None]
     assert not run(add_noise(train, 20)).extras["narrowband_noise"].any()
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_reversed_traces_do_not_make_the_signal_pass_for_swell(seed):
+    flipped = CLEAN * np.where(white(3, 72, 1, seed=seed) > 0.5, -1, 1).astype(np.float32)
+    assert not narrowband_noise(flipped, RunContext(1)).any()
+
+
+def test_a_trace_that_is_only_louder_is_kept():
+    louder = CLEAN * np.where(np.arange(72) == 50, 4, 1)[:, None]
+    assert quality_db(louder[:, 50], run(add_noise(louder, 30)).data[:, 50]) > 20
 
 
 def test_bad_traces_are_mended_where_the_rest_is_clean():

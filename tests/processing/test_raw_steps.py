@@ -62,6 +62,14 @@ def test_ground_roll_ten_times_as_strong_does_not_draw_the_picks():
         quatseis.apply("first-breaks", record, DT, picks=onsets + 0.8 * (np.arange(40) >= 30))
 
 
+def test_neither_a_mute_nor_a_faint_earlier_shot_draws_the_picks():
+    onsets, ones = 0.5 + 0.008 * np.arange(40), np.ones((1, 40))
+    record = render([(onsets, ones, 30), (onsets - 0.25, 0.03 * ones, 30)], 300, DT)
+    record = (record + 0.01 * noise(1, 40, 300)) * (np.arange(300) > 25)
+    picks = quatseis.apply("first-breaks", record, DT).extras["picks"]
+    np.testing.assert_allclose(picks, onsets - 0.02, atol=0.015)
+
+
 def test_picks_come_from_a_header_word():
     gather = with_headers(noise(1, 3, 100), laga=[100, 0, 250])
     picks = quatseis.apply("first-breaks", gather, picks="laga").extras["picks"]

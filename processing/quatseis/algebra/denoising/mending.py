@@ -22,6 +22,8 @@ _BAD_TRACE = 10.0
 # The noise that is assumed while bad traces are filled, as shares of the data's loudness.
 _FILLING_LEVELS = np.geomspace(2, 0.13, 8, dtype=np.float32)
 _LOUDNESS_PERIODS = 3
+# The correlation and the gain from which a trace is taken for a louder copy of its prediction.
+_ALIKE, _LOUDER = 0.7, 1.2
 
 
 def trust_of(excess: Samples | None, missing: Mask | None) -> Samples | None:
@@ -49,10 +51,12 @@ def mend(
         # The whole floor is removed here, or the imprint of the gaps would be kept as signal.
         patch = pilot_shape(samples.shape[1:], noise.period)
         pilot = noise.floor * shrink(mended / noise.floor, patch, noise.band, stage.part(0, 0.5))[0]
+        pilot *= (gains := _own_gains(samples, pilot))
         residual = samples - pilot
         if missing is not None:
             residual[missing] = 0
-        excess = residual_excess(samples, missing, residual, noise.level, noise.period)
+        evened, left = (np.asarray(each / gains, np.float32) for each in (samples, residual))
+        excess = residual_excess(evened, missing, left, noise.level, noise.period)
         trust = trust_of(excess, missing)
         mended = samples if trust is None else pilot + trust * residual
         is_minor = trust is None or 1 - trust.mean() < _MINOR_DAMAGE
@@ -66,6 +70,19 @@ def mend(
         if bad.any():
             mended[bad] = _refilled(samples, trust, noise, context.part(1, 1))[bad]
     return mended, noise, excess
+
+
+def _own_gains(samples: Samples, pilot: Samples) -> Samples:
+    """Over 1 on a trace that is its prediction made louder, early and late. It is not noisy."""
+    halves = [0, samples.shape[-1] // 2]
+    own, shared, predicted = (
+        np.add.reduceat(a * b, halves, axis=-1) + np.float32(1e-20)
+        for a, b in ((samples, samples), (samples, pilot), (pilot, pilot))
+    )
+    is_louder = (shared > _LOUDER * predicted).all(axis=-1)
+    own, shared, predicted = (each.sum(axis=-1) for each in (own, shared, predicted))
+    is_alike = shared > _ALIKE * np.sqrt(own) * np.sqrt(predicted)
+    return np.asarray(np.where(is_alike & is_louder, shared / predicted, 1)[..., None], np.float32)
 
 
 def _refilled(samples: Samples, trust: Samples, noise: Noise, context: Context) -> Samples:

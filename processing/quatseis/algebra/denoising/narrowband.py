@@ -24,6 +24,9 @@ _LINE_BINS, _SHOULDER_BINS = 2, 7
 _HUMP = 5.0
 # A trace has swell if it has this many times what signal and other noise would give it.
 _MARGIN = 2.5
+# Reversed traces or uneven spacing make signal incoherent too. But it comes and goes, and leaves
+# little that is coherent above it.
+_STEADY, _LEAST_SIGNAL = 0.12, 0.02
 _END_TAPER = 0.1
 
 
@@ -110,7 +113,7 @@ def _valley(shared: Numbers, total: Numbers) -> int | None:
     """The bin that parts a hump of incoherent power from the signal above it, if there is one."""
     signal = np.cumsum(np.where(shared > _COHERENT * total, shared, 0))
     middle = int(np.searchsorted(signal, signal[-1] / 2))
-    if middle < 4:
+    if middle < 4 or signal[-1] < _LEAST_SIGNAL * total.sum():
         return None
     unshared = (total - shared)[:middle]
     peak = int(unshared[: middle // 2].argmax())
@@ -119,6 +122,18 @@ def _valley(shared: Numbers, total: Numbers) -> int | None:
     floor = max(unshared[valley], np.quantile((total - shared)[valley : 2 * middle], 0.25))
     is_hump = unshared[peak] > _HUMP * floor and shared[peak] < _COHERENT * total[peak]
     return valley if is_hump else None
+
+
+def _steadiness(traces: Samples, bins: int) -> float:
+    """Of the band below this bin: the power in each trace's quietest quarter, over its mean."""
+    length = traces.shape[-1]
+    low = scipy.fft.idct(scipy.fft.dct(traces)[:, : 2 * bins], n=length)
+    quarters = np.arange(4) * length // 4
+    live = np.add.reduceat(traces != 0, quarters, axis=-1, dtype=int)
+    power = np.add.reduceat(np.square(low), quarters, axis=-1) / np.maximum(live, 1)
+    # A quarter that is mostly muted says nothing.
+    power = np.where(live > length / 8, power, power.mean(axis=-1, keepdims=True))
+    return float(power.min(axis=-1).sum() / (power.mean(axis=-1).sum() or 1))
 
 
 def _swell(component: Samples) -> Samples | None:
@@ -130,7 +145,7 @@ def _swell(component: Samples) -> Samples | None:
     ends = np.minimum(np.hanning(length) / _END_TAPER, 1, dtype=np.float32)
     spectra = scipy.fft.rfft(traces * ends)
     shared, total = _smoothed_shares(spectra)
-    if (valley := _valley(shared, total)) is None:
+    if (valley := _valley(shared, total)) is None or _steadiness(traces, valley) < _STEADY:
         return None
     shape = np.maximum(total - shared, 0)
     background = shape[valley] / len(traces)

@@ -10,14 +10,17 @@ import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 
 from quatseis.algebra.levels import dominant_period, peak_amplitude
-from quatseis.data.arrays import Floats, Indices, Mask, Samples
+from quatseis.data.arrays import Floats, Indices, Mask, Real, Samples
 
 # Energy this far below a trace's strongest counts as silence. A refraction can be nearly as faint.
 _WATER_LEVEL = 1e-7
+_LOUDEST_NOISE = 1e-3
 # What the path pays, in log energy ratio, to move by a period from one trace to the next.
 _STEP_COST = 0.7
 # An onset pays this many times what an earlier one had over the strength that is clear.
 _LATE, _CLEAR_ONSET = 4.0, 1.5
+# Ground roll is at least this many times slower than the first arrival, and lower in frequency.
+_UNLIKE = 1.5
 _NEIGHBOURS = 4
 
 
@@ -36,7 +39,7 @@ def pick_first_breaks(samples: Samples, check: Callable[[], None] = lambda: None
     return picks.reshape(samples.shape[1:-1])
 
 
-def windows_at(traces: Samples, starts: Indices, length: int) -> Floats:
+def windows_at(traces: Real, starts: Indices, length: int) -> Floats:
     """(component, trace, length) from each trace's own start, with zeros beyond its ends."""
     places = starts[:, None] + np.arange(length)
     inside = (places >= 0) & (places < traces.shape[-1])
@@ -53,16 +56,35 @@ def arrival_period(traces: Samples, picks: Floats, period: float) -> float:
 
 
 def _pick_line(line: Samples, period: float) -> Floats:
-    line = _conditioned(line, period)
-    energy = np.square(line, dtype=np.float64).sum(axis=0)
-    path = _best_path(_onset_strength(energy, period), _STEP_COST / period)
-    period = arrival_period(line, path.astype(np.float64), period)
-    path = _best_path(_onset_strength(energy, period), _STEP_COST / period)
+    starts, line = line.any(axis=0).argmax(axis=-1), _conditioned(line, period)
+    energy = _unmuted(np.square(line, dtype=np.float64).sum(axis=0), starts, period)
+    dominant, path = period, _first_path(line, energy, period, period)
+    period = arrival_period(line, path.astype(np.float64), dominant)
+    path = _first_path(line, energy, period, dominant)
     picks = _sharpened(energy, path, period)
     trend = _trend(picks)
     scatter = 1.5 * float(np.median(np.abs(picks - trend)))
     picks = np.where(np.abs(picks - trend) > max(0.4 * period, 4 * scatter), trend, picks)
     return np.clip(_aligned(line, picks, period), 0, line.shape[-1] - 1)
+
+
+def _first_path(line: Samples, energy: Floats, period: float, dominant: float) -> Indices:
+    """Along the strongest onsets, unless those are the ground roll's behind a weaker arrival.
+
+    Other faint energy ahead of them is not preferred: it may be a side lobe, or another shot's.
+    """
+    strength, cost = _onset_strength(energy, period), _STEP_COST / period
+    strongest = _best_path(strength, cost)
+    earliest = _best_path(strength - _LATE * _onset_passed(strength, round(period)), cost)
+    apart = strongest - earliest > 2 * period
+    pairs = apart[1:] & apart[:-1]
+    if np.count_nonzero(pairs) < _NEIGHBOURS:
+        return strongest
+    paths = strongest, earliest
+    slow, fast = (np.median(np.abs(np.diff(path))[pairs]) for path in paths)
+    low, high = (arrival_period(line[:, apart], path[apart] + 0.0, dominant) for path in paths)
+    is_ground_roll = slow > _UNLIKE * fast > 0.05 * slow and low > _UNLIKE * high
+    return earliest if is_ground_roll else strongest
 
 
 def _conditioned(line: Samples, period: float) -> Samples:
@@ -74,8 +96,18 @@ def _conditioned(line: Samples, period: float) -> Samples:
     return np.asarray(line / np.where(levels > 1e-12, levels, 1)[:, None, None], np.float32)
 
 
+def _unmuted(energy: Floats, starts: Indices, period: float) -> Floats:
+    """With the noise carried back over leading zeros, or their end would pass for an onset."""
+    size = round(period)
+    noise = windows_at(energy[None], starts, 3 * size).reshape(-1, 3, size).mean(axis=-1)
+    # What is loud from the start is the arrival itself.
+    level = np.minimum(noise.min(axis=-1), _LOUDEST_NOISE * energy.max(axis=-1))
+    ends = np.where(2 * starts < size, 0, starts)
+    return np.where(np.arange(energy.shape[-1]) < ends[:, None], level[:, None], energy)
+
+
 def _onset_strength(energy: Floats, period: float) -> Floats:
-    """The log of the energy just after each sample over that before it, less a cost if late."""
+    """The log of the energy just after each sample over that before it."""
     length, short = energy.shape[-1], max(2, round(period))
     total = np.pad(np.cumsum(energy, axis=-1), [(0, 0), (1, 0)])
     now = np.arange(length)
@@ -89,12 +121,11 @@ def _onset_strength(energy: Floats, period: float) -> Floats:
     # All that came earlier counts against a sample too, or a late event in a lull would do.
     earlier = total[:, now] / np.maximum(now, 8 * short)
     water = _WATER_LEVEL * after.max(axis=-1, keepdims=True) + 1e-300
-    strength = np.log((after + water) / (recent + 0.3 * earlier + water))
-    return np.asarray(strength - _LATE * _onset_passed(strength, short))
+    return np.asarray(np.log((after + water) / (recent + 0.3 * earlier + water)))
 
 
 def _onset_passed(strength: Floats, period: int) -> Floats:
-    """The clearest onset well ahead of each sample. After it, even the ground roll is not first.
+    """The clearest onset well ahead of each sample.
 
     A transient at the start of the record does not count, nor a burst on one or two traces.
     """

@@ -1,5 +1,6 @@
 """Separates the shots of a record, with any solver and any denoiser."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeVar
@@ -140,6 +141,9 @@ class _LineDenoiser:
         # With a threshold of its own, a weak source would claim a strong one's interference.
         shared = _scheduled(np.concatenate(self._shots, axis=1), first, settings, context)
         self._denoisers = [shared] * len(lines)
+        # An event on a short line has smaller coefficients, which must not lose to interference.
+        sizes = [min(len(rows), _PATCH_SHOTS.get(axes, 2) // 2) for rows in lines]
+        self._gains = [np.float32(math.sqrt(max(sizes) / size)) for size in sizes]
         if find_denoiser(settings.denoiser)[1].first is None and len(lines) > 1:
             self._denoisers = [_scheduled(shots, first, settings, context) for shots in self._shots]
 
@@ -147,9 +151,9 @@ class _LineDenoiser:
         self.turn += 1
         out = np.empty_like(shots)
         for index, (rows, denoiser) in enumerate(zip(self._rows, self._denoisers, strict=True)):
-            self._shots[index][self._inside] = shots[:, rows]
+            self._shots[index][self._inside] = shots[:, rows] * self._gains[index]
             line = denoiser(self._shots[index], self.progress, self.context, self.turn)
-            self._shots[index], out[:, rows] = line, line[self._inside]
+            self._shots[index], out[:, rows] = line, line[self._inside] / self._gains[index]
         return out
 
 

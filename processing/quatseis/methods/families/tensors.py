@@ -250,7 +250,8 @@ def _complete(inputs: Inputs, parameters: CompletionParameters, context: Context
     known = weight[np.isfinite(weight)]
     rejected = weight < _REJECTED_BELOW * (np.median(known) if known.size else 0)
     empty, alive = ~live_traces(gather.samples), live_traces(out)
-    if unfilled := np.count_nonzero((empty & ~alive)[inside]):
+    recorded = ~empty.reshape(len(empty), -1).all(axis=1)
+    if unfilled := np.count_nonzero((empty & ~alive)[inside][recorded]):
         context.notify(
             f"{unfilled:,} traces stay empty, as their patches have no live trace in the same "
             "slice. Use larger patches or bins."

@@ -89,7 +89,7 @@ def _tell_of_leaps(gather: Gather, picks: Floats, context: Context) -> None:
     if leaps.max() > least:
         context.notify(
             f"The first breaks leap by {1e3 * leaps.max():.0f} ms after trace "
-            f"{picked[leaps.argmax()] + 1}, so some may be on a later arrival. Check them before "
+            f"{picked[leaps.argmax()] + 1}, so some may be on another arrival. Check them before "
             "a mute."
         )
 

@@ -124,9 +124,9 @@ def report_poor_times(correlation: Real, counted: Mask, times: Real, context: Co
 
 
 def report_bounds(ratio: Real, counted: Mask, bounds: tuple[float, ...], context: Context) -> None:
-    seen = ratio[counted]
+    seen, near = ratio[counted], min(_NEAR_BOUND, (bounds[1] - bounds[0]) / 20)
     for side, bound in zip(("lower", "upper"), bounds, strict=True):
-        share = np.count_nonzero(np.abs(seen - bound) < _NEAR_BOUND) / max(seen.size, 1)
+        share = np.count_nonzero(np.abs(seen - bound) < near) / max(seen.size, 1)
         if share > _STUCK_SHARE:
             context.notify(
                 f"Vp/Vs is stuck on its {side} bound of {bound:g} in {share:.0%} of the samples. "
