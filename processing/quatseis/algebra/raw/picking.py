@@ -82,7 +82,9 @@ def _first_path(line: Samples, energy: Floats, period: float, dominant: float) -
         return strongest
     paths = strongest, earliest
     slow, fast = (np.median(np.abs(np.diff(path))[pairs]) for path in paths)
-    low, high = (arrival_period(line[:, apart], path[apart] + 0.0, dominant) for path in paths)
+    low, high = (
+        arrival_period(line[:, apart], path[apart].astype(float), dominant) for path in paths
+    )
     is_ground_roll = slow > _UNLIKE * fast > 0.05 * slow and low > _UNLIKE * high
     return earliest if is_ground_roll else strongest
 
