@@ -10,7 +10,7 @@ from quatseis.algebra.shifting import Shifter
 from quatseis.data.region import Region
 from quatseis.engine.flow import Step
 from quatseis.engine.project import load_preset, save_preset
-from quatseis.synthetic.events import add_noise, plane_waves, render
+from quatseis.synthetic.events import add_noise, plane_waves, render, shot_record
 from raw_gathers import DT, run, shot, with_headers
 from segy_builder import noise
 
@@ -34,6 +34,12 @@ def test_a_shift_loses_nothing_and_does_not_wrap():
     shifted = shifter.forward(samples)
     np.testing.assert_allclose(shifter.back(shifted), samples, atol=1e-5)
     assert not shifted[:, 0, 0, :100].any() and not shifted[:, -1, -1, 80:].any()
+
+
+def test_a_balanced_shot_with_little_noise_gets_no_automatic_gain():
+    noisy = add_noise(shot_record(12.5 * np.arange(240) - 1500, 1000, 0.004), 10)
+    automatic, plain = (quatseis.apply("fxdecon", noisy, 0.004, gain=g) for g in ("auto", "none"))
+    np.testing.assert_array_equal(automatic.data, plain.data)
 
 
 def test_picks_a_velocity_and_a_header_word_give_one_shift():

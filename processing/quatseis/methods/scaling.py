@@ -70,10 +70,13 @@ def resolve_gain(gather: Gather, parameters: ScaledParameters, context: Context)
             )
         return gain
     period = period_of(gather, context)
-    seconds, periods = _AUTO_GAINS[gain]
-    window = round(max(3, min(max(seconds / gather.dt, periods * period), 12 * period)))
+    # The spread is always judged over the longer one, or a clear event would count as a level.
+    window, judged = (
+        round(max(3, min(max(seconds / gather.dt, periods * period), 12 * period)))
+        for seconds, periods in (_AUTO_GAINS[gain], _AUTO_GAINS["auto-v1"])
+    )
     spread = context.prepared(
-        (gather.token, "spread", window), lambda: level_spread(gather.samples, window)
+        (gather.token, "spread", judged), lambda: level_spread(gather.samples, judged)
     )
     window *= min(parameters.AUTO_GAIN_WINDOWS, max(1, len(gather.times) // window))
     return round(window * gather.dt, 9) if spread > _WIDE_SPREAD else "none"
