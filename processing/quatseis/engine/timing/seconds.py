@@ -74,12 +74,11 @@ def _is_plausible(
     """Units differ a thousandfold, so at most one falls within each of these ranges."""
     times = np.sort(shots.values[np.isfinite(shots.values)]) * scale
     trace = gather.samples.shape[-1] * gather.dt
-    if duration and not interval and shots.records is None:
-        # One wild time must not hide the unit. It is refused later, by its row.
-        times = times[len(times) // 10 : len(times) - len(times) // 10]
     if interval or shots.records is not None:
         return bool(0.01 < np.abs(times).max() / (interval or trace) < 3)
     if duration:
+        # One wild time must not hide the unit. It is refused later, by its row.
+        times = times[len(times) // 10 : len(times) - len(times) // 10]
         return bool(0.3 * min(trace, duration) < np.ptp(times) < 3 * duration)
     return len(times) > 1 and bool(0.05 < np.median(np.diff(times)) / trace < 5)
 

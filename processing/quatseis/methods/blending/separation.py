@@ -138,14 +138,14 @@ class _LineDenoiser:
         padding = [(0, 0), *[(margin, margin)] * axes, (0, 0)]
         self._rows = lines
         self._shots = [np.pad(first.samples[:, rows], padding) for rows in lines]
-        # With a threshold of its own, a weak source would claim a strong one's interference.
-        shared = _scheduled(np.concatenate(self._shots, axis=1), first, settings, context)
-        self._denoisers = [shared] * len(lines)
         # An event on a short line has smaller coefficients, which must not lose to interference.
         sizes = [min(len(rows), _PATCH_SHOTS.get(axes, 2) // 2) for rows in lines]
         self._gains = [np.float32(math.sqrt(max(sizes) / size)) for size in sizes]
-        if find_denoiser(settings.denoiser)[1].first is None and len(lines) > 1:
+        if find_denoiser(settings.denoiser)[1].first is None:
             self._denoisers = [_scheduled(shots, first, settings, context) for shots in self._shots]
+        else:  # With a threshold of its own, a weak source would claim a strong one's interference.
+            shared = _scheduled(np.concatenate(self._shots, axis=1), first, settings, context)
+            self._denoisers = [shared] * len(lines)
 
     def __call__(self, shots: Samples) -> Samples:
         self.turn += 1

@@ -73,8 +73,8 @@ def _timing(firing: Firing) -> dict[str, Any]:
     return extras if firing.records is None else extras | {"records": firing.records}
 
 
-def _warn_if_regular(blender: Blender, firing: Firing, shots: Samples, context: Context) -> None:
-    delays, period = delays_to_next(blender.starts), dominant_period(shots)
+def _warn_if_regular(blender: Blender, firing: Firing, period: float, context: Context) -> None:
+    delays = delays_to_next(blender.starts)
     if any(is_too_regular(delays[rows], blender.length, period) for rows in firing.lines()):
         context.notify(
             "The firing times are too regular: the interference lines up like an event, and will "
@@ -90,13 +90,9 @@ def _warn_if_apart(blender: Blender, context: Context) -> None:
         )
 
 
-def _warn_if_misaligned(combed: Gather, context: Context) -> None:
-    def judge() -> bool:
-        lines = combed.firing.lines() if combed.firing else []
-        period = dominant_period(combed.samples)
-        return all(is_misaligned(combed.samples[:, rows], period) for rows in lines)
-
-    if context.prepared((combed.token, "misaligned"), judge):
+def _warn_if_misaligned(combed: Gather, period: float, context: Context) -> None:
+    assert combed.firing is not None
+    if all(is_misaligned(combed.samples[:, rows], period) for rows in combed.firing.lines()):
         context.notify(
             "The combed shots do not line up from one to the next, so they cannot be separated. "
             "Check the sign and unit of the times, and that each shot has its own source named."
@@ -125,7 +121,7 @@ def _blend(inputs: Inputs, parameters: BlendParameters, context: Context) -> Rel
     total = record_length(starts, length)
     check_size("The record", len(gather.samples) * total, "Check that the times are in seconds.")
     blender = Blender(starts, length, total)
-    _warn_if_regular(blender, firing, gather.samples, context)
+    _warn_if_regular(blender, firing, dominant_period(gather.samples), context)
     record = blender.blend(gather.samples)
     if firing.records is not None:
         firsts = np.zeros(firing.records.max() + 1, np.int64)
@@ -146,8 +142,9 @@ def _recording(inputs: Inputs, parameters: RecordParameters, context: Context) -
     )
     for notice in recording.notices:
         context.notify(notice)
-    _warn_if_regular(recording.blender, recording.firing, recording.combed.samples, context)
-    _warn_if_misaligned(recording.combed, context)
+    period = dominant_period(recording.combed.samples)
+    _warn_if_regular(recording.blender, recording.firing, period, context)
+    _warn_if_misaligned(recording.combed, period, context)
     return recording
 
 
