@@ -1,12 +1,14 @@
 """How kernels are compiled: serial, free of the GIL, and cached on disk where possible."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
 
 from quatseis.algebra.kernels import compilations
+from quatseis.algebra.kernels.disk_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -24,11 +26,10 @@ event.register("numba:compile", _Watcher())
 
 def kernel(function: Function) -> Function:
     """Compile an entry point that Python calls."""
-    options = {"nogil": True, "error_model": "numpy"}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # No folder can hold the cache.
-        return cast(Function, numba.njit(**options)(function))
+    compiled: Any = numba.njit(nogil=True, error_model="numpy")(function)
+    with suppress(RuntimeError, OSError):  # No folder can hold the cache.
+        compiled._cache = KernelCache(function)
+    return cast(Function, compiled)
 
 
 def subroutine(function: Function) -> Function:

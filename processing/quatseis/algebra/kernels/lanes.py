@@ -6,16 +6,17 @@ instruction across WIDTH of them. A number has 1, 2 or 4 parts: real, complex or
 So one solver serves all three algebras, and is compiled for each.
 
 An *algebra* argument is a tuple whose type alone matters: its length gives the parts and its
-dtype the precision. numba's disk cache does not see edits here: delete __pycache__ after one.
+dtype the precision.
 """
 
 import operator
 from collections.abc import Callable
 from typing import Any
 
-from llvmlite import binding, ir
+from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
@@ -23,7 +24,10 @@ Number = Any
 Numbers = Any
 Algebra = Any
 
-WIDTH = 16 if binding.get_host_cpu_features().get("avx512f") else 8
+# Callers size scratch memory by this, so it must be the width of any kernel that the disk cache
+# gives. It therefore follows the features that the cache is keyed on, which need not be the host's.
+_, _, _FEATURES = cpu_target.target_context.codegen().magic_tuple()
+WIDTH = 16 if "+avx512f" in _FEATURES.split(",") else 8
 
 # Unit a times unit b is _SIGNS[a][b] times unit a ^ b, for 1, i, j, k. The complex and real
 # tables are its top left corners.
