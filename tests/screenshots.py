@@ -12,9 +12,9 @@ from driver import Driver
 from quatseis.engine.demo import write_example
 from quatseis.engine.flow import Step
 from quatseis.engine.pool import RunContext
-from quatseis.engine.project import load_project
-from quatseis.engine.view import AttributeView, View
 from quatseis.figures.composing import compute_scene
+from quatseis.project.model import load_project
+from quatseis.project.view import AttributeView, View
 from quatseis_desktop import application
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"

@@ -12,18 +12,17 @@ from PySide6.QtWidgets import (
 )
 
 from quatseis.data.region import Region
-from quatseis.engine.project import PRESET_SUFFIX
-from quatseis.engine.view import Viewer
 from quatseis.errors import ParameterError
 from quatseis.figures.scene import data_name
 from quatseis.formats.components import in_usual_order
-from quatseis.methods.registry import left_out
+from quatseis.framework.registry import left_out
+from quatseis.project.model import PRESET_SUFFIX
+from quatseis.project.view import Viewer
 from quatseis_desktop.commands.exports import Exports
 from quatseis_desktop.commands.files import Files
 from quatseis_desktop.commands.menus import Menus
 from quatseis_desktop.dialogs.manual import Manual
 from quatseis_desktop.jobs.lane import Lane, explain, open_lanes
-from quatseis_desktop.method_docks import method_docks
 from quatseis_desktop.panels.attributes import AttributeBar
 from quatseis_desktop.panels.batch import BatchPanel
 from quatseis_desktop.panels.display import DisplayPanel
@@ -41,6 +40,7 @@ from quatseis_desktop.state.recovery import Autosave
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.state.settings import Settings
 from quatseis_desktop.theme import THEMES, application_icon, apply_theme, set_icon
+from quatseis_desktop.tools import method_docks
 from quatseis_desktop.viewers.canvas import Canvas
 from quatseis_desktop.viewers.charts import CHECKS, ChartViewer, ChoiceViewer, SpectrumViewer
 from quatseis_desktop.viewers.headers import HeaderViewer

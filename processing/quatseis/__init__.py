@@ -19,9 +19,9 @@ from quatseis.errors import (
 from quatseis.version import __version__
 
 if TYPE_CHECKING:
+    from quatseis.api import apply, assess, export, open, read, suggest
     from quatseis.data.gather import Gather, Result
     from quatseis.engine.dictionaries import save_dictionary
-    from quatseis.engine.library import apply, assess, export, open, read, suggest
     from quatseis.formats.survey import Survey
 
 __all__ = [
@@ -49,9 +49,7 @@ _MODULES = {
     "Result": "quatseis.data.gather",
     "Survey": "quatseis.formats.survey",
     "save_dictionary": "quatseis.engine.dictionaries",
-    **dict.fromkeys(
-        ("apply", "assess", "export", "open", "read", "suggest"), "quatseis.engine.library"
-    ),
+    **dict.fromkeys(("apply", "assess", "export", "open", "read", "suggest"), "quatseis.api"),
 }
 
 

@@ -2,7 +2,7 @@
 
 from quatseis.context import Context
 from quatseis.data.gather import Result
-from quatseis.methods.declaration import Inputs, Method
-from quatseis.methods.parameters import Parameters, parameter
+from quatseis.framework.declaration import Inputs, Method
+from quatseis.framework.parameters import Parameters, parameter
 
 __all__ = ["Context", "Inputs", "Method", "Parameters", "Result", "parameter"]

@@ -12,13 +12,13 @@ import numpy as np
 from measure import peak_megabytes, report, timed
 
 import quatseis
-from quatseis.engine.batch.running import run_batch
+from quatseis.engine.batch.pipeline import run_batch
 from quatseis.engine.cache import Cache
 from quatseis.engine.flow import Recipe, Step, run_flow
 from quatseis.engine.pool import RunContext
-from quatseis.engine.project import Project
-from quatseis.formats.create import segy_bytes
 from quatseis.formats.options import WriteOptions
+from quatseis.formats.segy.create import segy_bytes
+from quatseis.project.model import Project
 from quatseis.synthetic.cube import geological_cube
 from quatseis.synthetic.events import add_noise, shot_record
 

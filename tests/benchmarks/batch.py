@@ -15,7 +15,7 @@ from measure import report, timed
 
 import quatseis
 from loopback import loopback_cluster
-from quatseis.formats.create import segy_bytes
+from quatseis.formats.segy.create import segy_bytes
 from quatseis.synthetic.events import add_noise, shot_record
 
 DT, REPEATS = 0.004, 5

@@ -7,7 +7,7 @@ import scipy
 from measure import FIELD, OBS, has_field_data, report
 
 import quatseis
-from quatseis.algebra.scores import quality_db
+from quatseis.numerics.scores import quality_db
 from quatseis.synthetic.events import shot_record
 
 SWEEPS = {

@@ -8,9 +8,9 @@ import threadpoolctl
 from measure import FIELD, OBS, has_field_data, report, timed
 
 import quatseis
-from quatseis.algebra.blending.operator import Blender, record_length
-from quatseis.algebra.blending.solvers import SOLVERS
-from quatseis.algebra.scores import quality_db
+from quatseis.methods.deblending.operator import Blender, record_length
+from quatseis.methods.deblending.solvers import SOLVERS
+from quatseis.numerics.scores import quality_db
 from quatseis.synthetic.blended import two_vessel_gather
 from quatseis.synthetic.events import plane_waves
 

@@ -11,8 +11,8 @@ import numpy as np
 from measure import FIELD, has_field_data, report, timed
 
 import quatseis
-from quatseis.algebra.levels import dominant_period, envelope
-from quatseis.algebra.scores import energy, quality_db
+from quatseis.numerics.levels import dominant_period, envelope
+from quatseis.numerics.scores import energy, quality_db
 from quatseis.synthetic.events import shot_record
 
 DT = 0.004

@@ -4,9 +4,9 @@ import numpy as np
 from measure import FIELD, has_field_data, report, timed
 
 import quatseis
-from quatseis.algebra.dictionaries.coding import Coder, Rule
-from quatseis.algebra.dictionaries.lattice import Lattice
-from quatseis.algebra.scores import quality_db
+from quatseis.methods.dictionaries.coding import Coder, Rule
+from quatseis.methods.dictionaries.lattice import Lattice
+from quatseis.numerics.scores import quality_db
 from quatseis.synthetic import textures
 from quatseis.synthetic.events import add_noise, shot_record
 

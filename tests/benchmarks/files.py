@@ -12,8 +12,8 @@ import segyio
 from measure import peak_megabytes, report, timed
 
 import quatseis
-from quatseis.formats.create import segy_bytes
-from quatseis.formats.samples import encode
+from quatseis.formats.segy.create import segy_bytes
+from quatseis.formats.segy.samples import encode
 
 TRACES, SAMPLES, GATHERS = 720, 2000, 340
 

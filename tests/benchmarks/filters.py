@@ -9,7 +9,7 @@ import threadpoolctl
 from measure import report, timed
 
 import quatseis
-from quatseis.algebra.scores import quality_db
+from quatseis.numerics.scores import quality_db
 from quatseis.synthetic.events import add_noise, plane_waves, shot_record
 
 DT = 0.004

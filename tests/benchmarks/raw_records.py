@@ -4,9 +4,9 @@ import numpy as np
 from measure import FIELD, OBS, has_field_data, report, timed
 
 import quatseis
-from quatseis.algebra.levels import envelope
-from quatseis.algebra.scores import energy, pick_traces, quality_db, share_removed
-from quatseis.engine.project import load_preset
+from quatseis.numerics.levels import envelope
+from quatseis.numerics.scores import energy, pick_traces, quality_db, share_removed
+from quatseis.project.model import load_preset
 from quatseis.synthetic import spinning_vsp
 from quatseis.synthetic.events import add_noise, render, shot_record
 from quatseis_resources import FOLDER

@@ -5,8 +5,8 @@ from measure import FIELD, has_field_data, report, timed
 from threadpoolctl import threadpool_limits
 
 import quatseis
-from quatseis.algebra.scores import quality_db
-from quatseis.algebra.tensors.cp import Model, decompose
+from quatseis.methods.tensors.cp import Model, decompose
+from quatseis.numerics.scores import quality_db
 from quatseis.synthetic.tensors import dipping_cube, four_planes, with_erratic_noise, with_gaps
 
 

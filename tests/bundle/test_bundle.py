@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import quatseis
-from quatseis.methods.registry import all_methods
+from quatseis.framework.registry import all_methods
 
 BUILT = Path(__file__).parents[2] / "dist" / "quatseis"
 pytestmark = pytest.mark.skipif(not BUILT.is_dir(), reason="the bundle has not been built")

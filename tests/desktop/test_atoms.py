@@ -5,9 +5,8 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 from driver import LEFT
-from quatseis.algebra.dictionaries import learning
-from quatseis.algebra.scores import quality_db
-from quatseis.methods.dictionaries import planning
+from quatseis.methods.dictionaries import learning, planning
+from quatseis.numerics.scores import quality_db
 from quatseis.synthetic import textures
 
 CLEAN, RINGING = textures.ringing_section(0)
@@ -44,7 +43,9 @@ def test_separating_from_a_drawn_example_to_a_saved_dictionary(
 
     with monkeypatch.context() as patched:
         patched.setattr(learning.Coder, "__call__", lambda *_: pytest.fail("coded again"))
-        patched.setattr("quatseis_desktop.method_docks.atoms.map_sheet", lambda *_: dock.map.sheet)
+        patched.setattr(
+            "quatseis_desktop.tools.dictionaries.dock.map_sheet", lambda *_: dock.map.sheet
+        )
         before, atom = user.after, dock.atlas.order[0]
         was_noise = dock.atlas.dictionary.is_noise[atom]
         QTest.mouseClick(dock.gallery, LEFT, pos=centre_of(dock.gallery, atom))

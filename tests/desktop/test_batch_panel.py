@@ -9,7 +9,7 @@ from PySide6.QtTest import QTest
 
 from quatseis.engine.batch import resuming
 from quatseis.engine.batch.work import Work
-from quatseis.formats.create import segy_bytes
+from quatseis.formats.segy.create import segy_bytes
 from quatseis.synthetic.events import add_noise, plane_waves
 
 

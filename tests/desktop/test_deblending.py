@@ -9,7 +9,7 @@ import quatseis
 from quatseis.engine.demo import write_example
 from quatseis.engine.flow import Step
 from quatseis.engine.pool import RunContext
-from quatseis.methods.families import blending
+from quatseis.methods.deblending import declaration as blending
 from quatseis_desktop.state import session
 
 

@@ -7,8 +7,8 @@ from PySide6.QtCore import Qt, QUrl
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QToolButton
 
-from quatseis.engine.project import load_preset
-from quatseis.methods.registry import all_methods
+from quatseis.framework.registry import all_methods
+from quatseis.project.model import load_preset
 from quatseis_desktop.menu_entry import set_menu_entry
 from quatseis_resources import FOLDER
 

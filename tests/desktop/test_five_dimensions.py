@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from quatseis.formats.create import segy_bytes
+from quatseis.formats.segy.create import segy_bytes
 from segy_builder import noise
 
 

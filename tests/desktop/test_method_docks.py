@@ -8,8 +8,8 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 
 import quatseis
-from quatseis.engine.project import load_project
-from quatseis.formats.create import segy_bytes
+from quatseis.formats.segy.create import segy_bytes
+from quatseis.project.model import load_project
 from quatseis.synthetic.converted import converted_pair
 from quatseis.synthetic.events import plane_waves
 from quatseis.synthetic.tensors import with_erratic_noise, with_gaps

@@ -7,8 +7,8 @@ from PySide6.QtTest import QTest
 
 import quatseis
 from quatseis.engine.demo import write_example
-from quatseis.engine.project import load_project
 from quatseis.formats.options import ReadOptions
+from quatseis.project.model import load_project
 from quatseis_resources import FOLDER
 
 

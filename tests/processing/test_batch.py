@@ -13,17 +13,17 @@ from typer.testing import CliRunner
 
 import quatseis
 from loopback import loopback_cluster
-from quatseis.algebra.scores import energy
 from quatseis.cli.main import app
-from quatseis.engine.batch import running
-from quatseis.engine.batch.running import BatchOptions, run_batch
+from quatseis.engine.batch import pipeline
+from quatseis.engine.batch.pipeline import BatchOptions, run_batch
 from quatseis.engine.demo import write_example
 from quatseis.engine.flow import Recipe, Step
 from quatseis.engine.pool import RunContext
-from quatseis.engine.project import load_project
-from quatseis.formats.create import segy_bytes
 from quatseis.formats.options import WriteOptions
-from quatseis.formats.writer import TraceWriter
+from quatseis.formats.segy.create import segy_bytes
+from quatseis.formats.segy.writer import TraceWriter
+from quatseis.numerics.scores import energy
+from quatseis.project.model import load_project
 from quatseis.synthetic.events import add_noise, plane_waves
 from segy_builder import noise
 
@@ -56,8 +56,8 @@ def shots(tmp_path):
 
 @pytest.fixture
 def every_gather_checkpointed(monkeypatch):
-    monkeypatch.setattr(running, "_CHECKPOINT_SECONDS", 0)
-    monkeypatch.setattr(running, "_CHECKPOINT_SHARE", float("inf"))
+    monkeypatch.setattr(pipeline, "_CHECKPOINT_SECONDS", 0)
+    monkeypatch.setattr(pipeline, "_CHECKPOINT_SHARE", float("inf"))
 
 
 def test_any_number_of_workers_gives_the_previews_samples_in_order(shots, tmp_path):

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 import quatseis
-from quatseis.algebra.blending.operator import Blender, record_length
-from quatseis.algebra.blending.red_conditions import measure_conditions
-from quatseis.algebra.blending.schedules import anneal, blending_factor, draw_times
-from quatseis.algebra.blending.solvers import SOLVERS, Weights
-from quatseis.algebra.blending.system import System
-from quatseis.algebra.scores import quality_db
-from quatseis.methods.denoiser import denoiser_names
+from quatseis.framework.denoiser import denoiser_names
+from quatseis.methods.deblending.operator import Blender, record_length
+from quatseis.methods.deblending.red_conditions import measure_conditions
+from quatseis.methods.deblending.schedules import anneal, blending_factor, draw_times
+from quatseis.methods.deblending.solvers import SOLVERS, Weights
+from quatseis.methods.deblending.system import System
+from quatseis.numerics.scores import quality_db
 from quatseis.synthetic.events import plane_waves, render, shot_record
 
 DT = 0.004

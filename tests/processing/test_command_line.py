@@ -7,7 +7,7 @@ import pytest
 
 import quatseis
 from quatseis.cli.main import main
-from quatseis.methods.registry import all_methods
+from quatseis.framework.registry import all_methods
 from segy_builder import build, noise
 
 

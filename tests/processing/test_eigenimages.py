@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import quatseis
-from quatseis.algebra.filters.eigenimages import split_once
-from quatseis.algebra.scores import energy, quality_db
+from quatseis.methods.eigenimage.low_rank import split_once
+from quatseis.numerics.scores import energy, quality_db
 from quatseis.synthetic.events import add_noise, plane_waves
 
 DT = 0.004

@@ -7,14 +7,14 @@ from hypothesis import strategies as st
 
 import quatseis
 from needs import NOT_ON_AN_ARRAY, ON_A_CUBE, settings_for, space_for
-from quatseis.algebra.scores import energy, quality_db
 from quatseis.data.region import Region
 from quatseis.engine.cache import Cache
 from quatseis.engine.flow import Recipe, Step, run_flow
 from quatseis.engine.pool import RunContext
 from quatseis.errors import CancelledError
-from quatseis.methods.denoiser import denoiser_names
-from quatseis.methods.registry import all_methods
+from quatseis.framework.denoiser import denoiser_names
+from quatseis.framework.registry import all_methods
+from quatseis.numerics.scores import energy, quality_db
 from quatseis.synthetic.events import add_noise, plane_waves, shot_record
 from segy_builder import noise
 

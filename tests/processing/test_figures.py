@@ -7,21 +7,21 @@ import numpy as np
 import pytest
 
 import quatseis
-from quatseis.algebra.similarity import local_similarity
 from quatseis.data.gather import Axis
 from quatseis.engine.cache import Cache
 from quatseis.engine.demo import write_example
 from quatseis.engine.flow import Step
 from quatseis.engine.pool import RunContext
-from quatseis.engine.project import Project, load_project
-from quatseis.engine.view import FigureOptions, View, Viewer
 from quatseis.figures.charts.catalogue import TITLES
 from quatseis.figures.composing import compute_scene
 from quatseis.figures.display import display_of
-from quatseis.figures.framing import Framing
 from quatseis.figures.publication import draw
 from quatseis.figures.raster import Style, render, resample
-from quatseis.formats.create import segy_bytes
+from quatseis.figures.viewport import Viewport
+from quatseis.formats.segy.create import segy_bytes
+from quatseis.numerics.similarity import local_similarity
+from quatseis.project.model import Project, load_project
+from quatseis.project.view import FigureOptions, View, Viewer
 from quatseis.qc.polarization import polarization
 from quatseis.qc.spectra import fk_spectrum, power_spectrum
 from quatseis.qc.traces import reversed_traces
@@ -187,4 +187,4 @@ def test_interference_does_not_stripe_the_display_gain_of_separated_shots():
 def test_an_axis_of_lengths_has_the_files_unit(word, metres, label):
     axes = (Axis(word, np.arange(8.0)),)
     gather = quatseis.Gather(noise(1, 8, 32), DT, axes=axes, metres_per_unit=metres)
-    assert Framing(gather, View()).axis_label(0) == label
+    assert Viewport(gather, View()).axis_label(0) == label

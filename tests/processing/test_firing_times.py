@@ -8,10 +8,10 @@ import segyio
 from typer.testing import CliRunner
 
 import quatseis
-from quatseis.algebra.scores import quality_db
 from quatseis.cli.main import app
 from quatseis.engine.demo import write_example
-from quatseis.formats.create import segy_bytes
+from quatseis.formats.segy.create import segy_bytes
+from quatseis.numerics.scores import quality_db
 from quatseis.synthetic.blended import two_vessel_gather
 from quatseis.synthetic.events import plane_waves
 

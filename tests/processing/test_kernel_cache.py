@@ -8,7 +8,7 @@ from pathlib import Path
 import numba
 import pytest
 
-from quatseis.algebra.kernels import disk_cache
+from quatseis.numerics.kernels import disk_cache
 
 ENTRY = """
 from quatseis.algebra.kernels.compile import kernel

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 import literal
 import quatseis
-from quatseis.algebra.filters.fx import Domain
-from quatseis.algebra.scores import quality_db
+from quatseis.numerics.fx_frame import Domain
+from quatseis.numerics.scores import quality_db
 from quatseis.synthetic.events import add_noise, plane_waves, shot_record
 from segy_builder import noise
 

@@ -14,7 +14,7 @@ from typer.testing import CliRunner
 
 import quatseis
 from quatseis.cli.main import app
-from quatseis.methods.registry import all_methods
+from quatseis.framework.registry import all_methods
 from quatseis_desktop import application
 from quatseis_desktop.dialogs.manual import anchor_of, contents
 

@@ -5,9 +5,9 @@ import scipy
 import quatseis
 from quatseis.data.gather import Axis, Gather
 from quatseis.engine.pool import RunContext
-from quatseis.engine.steps.running import resolve, run_step
+from quatseis.engine.steps.run_step import resolve, run_step
 from quatseis.errors import ParameterError
-from quatseis.methods.families import monogenic
+from quatseis.methods.monogenic import declaration as monogenic
 from quatseis.synthetic.cube import geological_cube
 from quatseis.synthetic.events import add_noise, shot_record
 
@@ -250,7 +250,7 @@ def test_tiles_leave_no_seams(border):
 
 
 def test_progress_is_reported_though_tiles_run_one_at_a_time(monkeypatch):
-    monkeypatch.setattr("quatseis.methods.monogenic.running._WORKING_BYTES", 1)
+    monkeypatch.setattr("quatseis.methods.monogenic.tiled_analysis._WORKING_BYTES", 1)
     seen = []
     parameters = METHOD.check({"attributes": "phase", "tile": 110})
     run_step(Gather(SHOT, DT), METHOD, parameters, RunContext(2, on_progress=seen.append))

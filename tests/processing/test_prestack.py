@@ -5,11 +5,11 @@ import pytest
 from typer.testing import CliRunner
 
 import quatseis
-from quatseis.algebra.scores import quality_db
 from quatseis.cli.main import app
 from quatseis.data.velocities import Velocities
-from quatseis.formats.create import segy_bytes
+from quatseis.formats.segy.create import segy_bytes
 from quatseis.formats.tables.velocities import read_velocity_table
+from quatseis.numerics.scores import quality_db
 from quatseis.synthetic.irregular import (
     DT,
     PICKS,

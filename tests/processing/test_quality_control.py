@@ -7,8 +7,8 @@ import pytest
 from typer.testing import CliRunner
 
 import quatseis
-from quatseis.algebra.scores import percent, quality_db, share_removed
 from quatseis.cli.main import app
+from quatseis.numerics.scores import percent, quality_db, share_removed
 from quatseis.qc.fidelity import motion_change
 from quatseis.qc.leakage import leakage_map, quick_leakage, removal_map
 from quatseis.qc.risk import power

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import quatseis
-from quatseis.formats import samples as codec
+from quatseis.formats.segy import samples as codec
 from segy_builder import build, noise
 
 DATA = noise(12, 50)

@@ -3,8 +3,8 @@ import pytest
 
 import quatseis
 from needs import ON_A_CUBE
-from quatseis.algebra.scores import pick_traces, quality_db
-from quatseis.methods.denoiser import denoiser_names
+from quatseis.framework.denoiser import denoiser_names
+from quatseis.numerics.scores import pick_traces, quality_db
 from quatseis.synthetic.events import add_noise, plane_waves
 
 DT = 0.004

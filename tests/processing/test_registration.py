@@ -5,11 +5,11 @@ import pytest
 from typer.testing import CliRunner
 
 import quatseis
-from quatseis.algebra.registration.fitting import Constraints, Problem
-from quatseis.algebra.registration.splines import WarpModel
-from quatseis.algebra.registration.traces import Traces
 from quatseis.cli.main import app
-from quatseis.formats.create import segy_bytes
+from quatseis.formats.segy.create import segy_bytes
+from quatseis.methods.registration.fitting import Constraints, Problem
+from quatseis.methods.registration.splines import WarpModel
+from quatseis.methods.registration.traces import Traces
 from quatseis.synthetic.converted import converted_pair
 from quatseis.synthetic.events import render
 from segy_builder import noise

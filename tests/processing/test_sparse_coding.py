@@ -3,13 +3,13 @@ import pytest
 import scipy.fft
 
 from quatseis import DataError
-from quatseis.algebra.dictionaries.classifying import LEVELS, grey_levels, inertia
-from quatseis.algebra.dictionaries.coding import Coder, Rule, coherence_path, noise_coherence
-from quatseis.algebra.dictionaries.lattice import Lattice, tapered_windows
-from quatseis.algebra.dictionaries.learning import first_atoms, improve_atoms, learn, unit_rows
-from quatseis.algebra.dictionaries.noise import band_share, noise_level
-from quatseis.algebra.dictionaries.parabolas import Scan, centred
 from quatseis.engine.pool import RunContext
+from quatseis.methods.dictionaries.classifying import LEVELS, grey_levels, inertia
+from quatseis.methods.dictionaries.coding import Coder, Rule, coherence_path, noise_coherence
+from quatseis.methods.dictionaries.lattice import Lattice, tapered_windows
+from quatseis.methods.dictionaries.learning import first_atoms, improve_atoms, learn, unit_rows
+from quatseis.methods.dictionaries.noise_level import band_share, noise_level
+from quatseis.methods.dictionaries.parabolas import Scan, centred
 
 
 def normal(*shape, seed=0):

@@ -7,7 +7,7 @@ import pytest
 
 import quatseis
 from needs import settings_for, space_for
-from quatseis.methods.registry import all_methods
+from quatseis.framework.registry import all_methods
 from raw_gathers import with_headers
 from segy_builder import noise
 

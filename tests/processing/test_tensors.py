@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 
 import quatseis
-from quatseis.algebra.scores import quality_db
-from quatseis.algebra.tensors import cp
-from quatseis.algebra.tensors.completion import Settings, complete, reduce_mode
-from quatseis.algebra.tensors.windows import windows_of
 from quatseis.engine.flow import Recipe, Step, chain, run_flow
 from quatseis.engine.pool import RunContext
-from quatseis.engine.project import Project
-from quatseis.figures.charts import weights
+from quatseis.figures.charts import tensors
 from quatseis.figures.composing import compute_scene
-from quatseis.formats.create import segy_bytes
+from quatseis.formats.segy.create import segy_bytes
+from quatseis.methods.tensors import cp
+from quatseis.methods.tensors.completion import Settings, complete, reduce_mode
+from quatseis.methods.tensors.windows import windows_of
+from quatseis.numerics.scores import quality_db
+from quatseis.project.model import Project
 from quatseis.synthetic.events import add_noise, plane_waves, render
 from quatseis.synthetic.tensors import dipping_cube, four_planes, with_erratic_noise, with_gaps
 from segy_builder import noise
@@ -207,5 +207,5 @@ def test_a_survey_is_binned_completed_and_charted(tmp_path):
     project = Project.of([path]).with_steps(chain("bin+tensor-completion", settings))
     scene = compute_scene(project, quatseis.read(path), context := RunContext())
     assert quality_db(clean, scene.after.gather.samples.reshape(clean.shape)) > 25
-    assert weights.weight_map(scene, (), context).rows[0][0].image.shape == (24, 24, 4)
-    assert f"{1 - kept.mean():.0%} of the 576 bins" in weights.coverage(scene, (), context).note
+    assert tensors.weight_map(scene, (), context).rows[0][0].image.shape == (24, 24, 4)
+    assert f"{1 - kept.mean():.0%} of the 576 bins" in tensors.coverage(scene, (), context).note

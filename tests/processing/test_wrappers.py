@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 import quatseis
-from quatseis.algebra.scores import energy, pick_traces, quality_db
-from quatseis.algebra.shifting import Shifter
 from quatseis.data.region import Region
 from quatseis.engine.flow import Step
-from quatseis.engine.project import load_preset, save_preset
+from quatseis.numerics.scores import energy, pick_traces, quality_db
+from quatseis.numerics.shifting import Shifter
+from quatseis.project.model import load_preset, save_preset
 from quatseis.synthetic.events import add_noise, plane_waves, render, shot_record
 from raw_gathers import DT, run, shot, with_headers
 from segy_builder import noise

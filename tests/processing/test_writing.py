@@ -7,7 +7,7 @@ import segyio
 
 import quatseis
 from quatseis.data.region import Region
-from quatseis.engine.batch.running import run_batch
+from quatseis.engine.batch.pipeline import run_batch
 from quatseis.engine.flow import Recipe, Step
 from quatseis.engine.pool import RunContext
 from quatseis.errors import CancelledError

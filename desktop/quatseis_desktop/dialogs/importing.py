@@ -9,19 +9,19 @@ from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QSplitter, QTabWi
 from quatseis.data.headers import parse_word
 from quatseis.engine.flow import FlowResult
 from quatseis.engine.pool import RunContext
-from quatseis.engine.project import Project
-from quatseis.engine.view import View
 from quatseis.errors import ParameterError
 from quatseis.figures.charts.sheet import Sheet
 from quatseis.figures.charts.window import header_sheet
 from quatseis.figures.scene import Scene, data_name
 from quatseis.formats.notices import Notices
 from quatseis.formats.options import ReadOptions
-from quatseis.formats.probe import open_file
-from quatseis.formats.samples import FORMATS
+from quatseis.formats.segy.probe import open_file
+from quatseis.formats.segy.samples import FORMATS
+from quatseis.formats.segy.trace_file import TraceFile
 from quatseis.formats.survey import Survey
-from quatseis.formats.trace_file import TraceFile
-from quatseis.methods.parameters import format_value
+from quatseis.framework.parameters import format_value
+from quatseis.project.model import Project
+from quatseis.project.view import View
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.viewers.canvas import Canvas
 from quatseis_desktop.viewers.charts import SheetView

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from quatseis.data.gather import Gather
-from quatseis.methods.declaration import TASKS, Method, Task
+from quatseis.framework.declaration import TASKS, Method, Task
 from quatseis_desktop.theme import colour
 from quatseis_desktop.widgets import column, configured, label, row, set_text
 

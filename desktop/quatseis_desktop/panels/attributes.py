@@ -5,8 +5,8 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QSlider, QWidget
 
-from quatseis.engine.view import Overlay
 from quatseis.figures.attributes import AttributeScene
+from quatseis.project.view import Overlay
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.widgets import (
     STRETCH,

@@ -5,7 +5,7 @@ from typing import get_args
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 
-from quatseis.engine.view import Colours
+from quatseis.project.view import Colours
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.viewers.canvas import Canvas
 from quatseis_desktop.widgets import choice, number, select, set_quietly

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
-from quatseis_desktop.method_docks import method_docks
 from quatseis_desktop.state.settings import Settings
+from quatseis_desktop.tools import method_docks
 
 Area = Qt.DockWidgetArea
 

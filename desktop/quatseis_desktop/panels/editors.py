@@ -8,8 +8,8 @@ from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QSlider, QWidget
 
+from quatseis.framework.parameters import ParameterInfo, format_value
 from quatseis.methods.dictionaries.parameters import ATOM_SIZES
-from quatseis.methods.parameters import ParameterInfo, format_value
 from quatseis_desktop.widgets import (
     STRETCH,
     column,

@@ -17,9 +17,9 @@ from PySide6.QtWidgets import (
 )
 
 from quatseis.engine.flow import Recipe, Step
-from quatseis.engine.project import PRESET_SUFFIX, Flow, load_preset, save_preset
 from quatseis.errors import ParameterError, QuatseisError
-from quatseis.methods.registry import all_methods
+from quatseis.framework.registry import all_methods
+from quatseis.project.model import PRESET_SUFFIX, Flow, load_preset, save_preset
 from quatseis_desktop.dialogs.picker import MethodPicker, Offer
 from quatseis_desktop.panels.form import ParameterForm
 from quatseis_desktop.state.document import Document, unused_name

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
 from quatseis.engine.flow import Step
 from quatseis.errors import ParameterError
-from quatseis.methods.denoiser import denoiser_names
-from quatseis.methods.parameters import ParameterInfo
+from quatseis.framework.denoiser import denoiser_names
+from quatseis.framework.parameters import ParameterInfo
 from quatseis_desktop.panels.editors import Editor, display_scale
 from quatseis_desktop.panels.remedies import Remedies
 from quatseis_desktop.state.session import Session

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QFrame, QPlainTextEdit, QProgressBar, QSizePolicy, QStatusBar
 
-from quatseis.algebra.kernels import compilations
+from quatseis.numerics.kernels import compilations
 from quatseis_desktop.jobs.lane import Lane
 from quatseis_desktop.widgets import button, configured, label, row, set_text, tool
 

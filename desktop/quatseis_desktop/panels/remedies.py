@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 from quatseis.engine.flow import Step
 from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.advice import PICK_FIRST, Advice
-from quatseis.engine.suggesting import can_suggest, suggest_for_flow
+from quatseis.engine.suggestion import can_suggest, suggest_for_flow
 from quatseis_desktop.jobs.lane import Job
 from quatseis_desktop.state.marking import without_gather
 from quatseis_desktop.state.session import Session

@@ -5,12 +5,12 @@ from typing import Any
 
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QWidget
 
-from quatseis.engine.assessing import brief_scores
+from quatseis.engine.assessment import brief_scores
 from quatseis.engine.flow import Recipe, Step
 from quatseis.engine.pool import RunContext
 from quatseis.errors import ParameterError
 from quatseis.figures.composing import result_for_view
-from quatseis.methods.parameters import ParameterInfo, format_value
+from quatseis.framework.parameters import ParameterInfo, format_value
 from quatseis_desktop.jobs.lane import Job
 from quatseis_desktop.panels.editors import caption, display_scale
 from quatseis_desktop.panels.form import infos_of

@@ -8,8 +8,8 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 from quatseis.engine.flow import Step
-from quatseis.engine.project import Project
-from quatseis.engine.view import View
+from quatseis.project.model import Project
+from quatseis.project.view import View
 
 _DEEPEST_UNDO = 500
 _MERGE_SECONDS = 1.0

@@ -10,9 +10,9 @@ import numpy as np
 from quatseis.data.gather import Gather
 from quatseis.data.region import Point
 from quatseis.engine.flow import Step
-from quatseis.figures.framing import Plane
 from quatseis.figures.scene import Scene
-from quatseis.methods.raw.traces import place_marks, trace_ids
+from quatseis.figures.viewport import Plane
+from quatseis.framework.trace_lists import place_marks, trace_ids
 from quatseis_desktop.state.document import Document
 
 Marks = dict[str, list[Any]]

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QTimer
 
-from quatseis.engine.project import PROJECT_SUFFIX, Project, save_project
 from quatseis.formats.outputs import write_atomically
+from quatseis.project.model import PROJECT_SUFFIX, Project, save_project
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.state.document import Document
 from quatseis_desktop.state.settings import user_folder

@@ -20,8 +20,7 @@ from quatseis.engine.flow import (
     warm_up,
 )
 from quatseis.engine.pool import RunContext
-from quatseis.engine.project import Project
-from quatseis.engine.steps.running import Outcome
+from quatseis.engine.steps.run_step import Outcome
 from quatseis.errors import NoPicksError
 from quatseis.figures.composing import (
     attributes_wanted,
@@ -32,6 +31,7 @@ from quatseis.figures.composing import (
 from quatseis.figures.display import display_of
 from quatseis.figures.scene import Scene
 from quatseis.formats.survey import Survey
+from quatseis.project.model import Project
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.state.document import Document
 
@@ -246,7 +246,10 @@ class Session(QObject):
             self._asked, self._results, self.problem = None, None, ""
         else:
             # A window on other traces than the input's says nothing of what to compute.
-            as_read = not (first.relays or second.relays) and scene.gather.whole == gather.whole
+            as_read = (
+                not (first.changes_geometry or second.changes_geometry)
+                and scene.gather.whole == gather.whole
+            )
             wanted = scene.wanted if as_read else gather.whole
             if not (
                 self._asked and self._asked[0] == signatures and contains(self._asked[1], wanted)

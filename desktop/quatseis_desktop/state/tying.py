@@ -1,6 +1,6 @@
 """Horizon ties, which the flow's register step keeps under each gather's label."""
 
-from quatseis.algebra.registration.stages import Tie
+from quatseis.methods.registration.stages import Tie
 from quatseis_desktop.state.document import Document
 
 

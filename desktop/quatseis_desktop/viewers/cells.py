@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import QPointF, QRectF, QSize
 
-from quatseis.engine.view import Side, Span
-from quatseis.figures.framing import Plane
 from quatseis.figures.scene import Scene
+from quatseis.figures.viewport import Plane
+from quatseis.project.view import Side, Span
 
 GRAPH_HEIGHT = 44
 _GAP = 8

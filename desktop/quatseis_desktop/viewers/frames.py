@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 from PySide6.QtGui import QImage
 
-from quatseis.engine.view import Side
-from quatseis.figures.framing import Plane
 from quatseis.figures.scene import ColourBar, Picture, Scene
+from quatseis.figures.viewport import Plane
+from quatseis.project.view import Side
 
 Slot = tuple[Side, int, int, int]
 

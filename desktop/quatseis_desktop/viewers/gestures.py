@@ -8,8 +8,8 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QPainterPath, QPainterPathStroker, QPolygonF
 
 from quatseis.data.region import TIME_AXIS, Point, Region
-from quatseis.engine.view import Span
 from quatseis.figures.scene import Scene
+from quatseis.project.view import Span
 from quatseis_desktop.viewers.cells import Cell
 
 Tool = Literal["window", "polygon", "zoom", "pan", "pick", "kill"]

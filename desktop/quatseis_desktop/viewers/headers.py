@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QLineEdit, QTableView, QTabWidget
 
 from quatseis.data.headers import Headers, parse_word, standard_words
 from quatseis.errors import ParameterError
-from quatseis.formats.trace_file import TraceFile
+from quatseis.formats.segy.trace_file import TraceFile
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.widgets import column, configured, holding, label, row, set_text, text_view
 

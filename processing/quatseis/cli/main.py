@@ -9,8 +9,7 @@ from typing import Annotated
 
 import typer
 
-from quatseis.algebra.scores import quality_db
-from quatseis.cli import learning, looking, reference, running
+from quatseis.cli import figure_commands, learn_command, reference, run_command
 from quatseis.cli.arguments import (
     AsJson,
     Folder,
@@ -20,15 +19,14 @@ from quatseis.cli.arguments import (
 from quatseis.cli.console import say, tell, working
 from quatseis.data.limits import keep_freed_memory
 from quatseis.engine import demo as demo_set
+from quatseis.engine.batch.pipeline import run_batch
 from quatseis.engine.batch.resuming import Terminated
-from quatseis.engine.batch.running import run_batch
-from quatseis.engine.project import (
-    load_project,
-)
 from quatseis.errors import OutputError, QuatseisError
 from quatseis.formats.options import ReadOptions, WriteOptions
 from quatseis.formats.survey import Survey
-from quatseis.methods.registry import all_methods, find_method, left_out
+from quatseis.framework.registry import all_methods, find_method, left_out
+from quatseis.numerics.scores import quality_db
+from quatseis.project.model import load_project
 from quatseis.version import __version__
 
 app = typer.Typer(
@@ -115,7 +113,13 @@ def methods(
         )
 
 
-for command in (running.run, looking.figure, looking.report, looking.suggest, learning.learn):
+for command in (
+    run_command.run,
+    figure_commands.figure,
+    figure_commands.report,
+    figure_commands.suggest,
+    learn_command.learn,
+):
     app.command()(command)
 
 
@@ -140,7 +144,7 @@ def demo(output: Folder = Path("quatseis-demo"), overwrite: Overwrite = False) -
         )
     examples = [demo_set.write_example(name, output, overwrite) for name in demo_set.EXAMPLES]
     say("\n".join(f"Wrote {path}" for path in (*paths, project_file, *written, *examples)))
-    looking.draw_project(project, project.view.figure, picture, overwrite=True)
+    figure_commands.draw_project(project, project.view.figure, picture, overwrite=True)
     truth, before, after = (
         Survey(each, project.options, whole=True).load(0, tell).gather.samples
         for each in ([output / demo_set.TRUTH_FOLDER / path.name for path in paths], paths, written)

@@ -5,9 +5,9 @@ import textwrap
 from dataclasses import asdict
 from typing import Any
 
-from quatseis.methods.declaration import TASKS, Method
-from quatseis.methods.parameters import format_value
-from quatseis.methods.registry import all_methods, methods_for
+from quatseis.framework.declaration import TASKS, Method
+from quatseis.framework.parameters import format_value
+from quatseis.framework.registry import all_methods, methods_for
 
 
 def as_record(method: Method[Any]) -> dict[str, Any]:

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quatseis.data.arrays import Floats, Mask, Samples
-from quatseis.data.firing import Firing
 from quatseis.data.headers import Headers
+from quatseis.methods.deblending.firing import Firing
 
 Box = tuple[slice, ...]
 """One slice for each spatial axis, then one for time."""
@@ -145,7 +145,7 @@ class Revised(Result):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Relaid(Revised):
+class Regridded(Revised):
     """A result on other traces or times than its input.
 
     `before` is the input as it looks on those, and lends its axes and headers to the output.

@@ -14,10 +14,10 @@ from quatseis.engine.exporting.output_files import Layer, Processed
 from quatseis.engine.flow import FlowResult, Recipe, preview_flow, run_flow
 from quatseis.engine.large_cube import LargeCube
 from quatseis.engine.pool import RunContext
-from quatseis.engine.steps.running import Outcome, resolve, run_step, working_input
+from quatseis.engine.steps.run_step import Outcome, resolve, run_step, working_input
 from quatseis.errors import ParameterError
 from quatseis.formats.survey import Placed, Survey
-from quatseis.methods.families import monogenic
+from quatseis.methods.monogenic import declaration as monogenic
 from quatseis.methods.monogenic.catalogue import CATALOGUE
 from quatseis.methods.monogenic.planning import applicable_names, chosen_names
 
@@ -125,7 +125,7 @@ def _cube_for(
 ) -> tuple[LargeCube, Gather, Any, tuple[str, ...]]:
     """The cube, the block that stands for it, and the parameters and notices that it gave."""
     earlier, notices = _before_last(recipe), list[str]()
-    if recipe.active[-1].region or earlier.relays:
+    if recipe.active[-1].region or earlier.changes_geometry:
         raise ParameterError(
             "On a cube that is read a line at a time, attributes take no region and no new "
             "geometry. Open a part with select, as in select=iline=100:200."

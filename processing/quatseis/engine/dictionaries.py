@@ -3,13 +3,13 @@
 import os
 from pathlib import Path
 
-from quatseis.data.dictionary import Dictionary
 from quatseis.data.gather import Gather, Result
 from quatseis.engine.flow import Recipe, run_flow
 from quatseis.engine.pool import RunContext
 from quatseis.errors import ParameterError
-from quatseis.formats.dictionary import write_dictionary
+from quatseis.methods.dictionaries.dictionary import Dictionary
 from quatseis.methods.dictionaries.parameters import LearningParameters
+from quatseis.methods.dictionaries.qdict import write_dictionary
 
 
 def save_dictionary(

@@ -14,12 +14,12 @@ from quatseis.data.region import Region
 from quatseis.engine.cache import Cache
 from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.inputs import file_stamps, files_named
-from quatseis.engine.steps.running import Outcome, run_step
+from quatseis.engine.steps.run_step import Outcome, run_step
 from quatseis.errors import NoPicksError, ParameterError, TooFewTracesError
-from quatseis.methods.declaration import Method
-from quatseis.methods.denoiser import DenoiserParameters
-from quatseis.methods.parameters import format_value
-from quatseis.methods.registry import find_method
+from quatseis.framework.declaration import Method
+from quatseis.framework.denoiser import DenoiserParameters
+from quatseis.framework.parameters import format_value
+from quatseis.framework.registry import find_method
 
 NESTED = "denoiser_options"
 
@@ -169,7 +169,7 @@ class Recipe(Stored):
         return json.dumps([step.method, self.parameters_of(step), outline, stamps], sort_keys=True)
 
     @property
-    def relays(self) -> bool:
+    def changes_geometry(self) -> bool:
         """Whether the result may lie on other traces or times than the input."""
         return any(step.declaration.geometry != "same" for step in self.active)
 
@@ -238,7 +238,9 @@ def run_flow(
         method, key = step.declaration, (current.token, recipe.signature(step))
         outcome, is_last = context.cache.peek(key), index == len(steps) - 1
         if outcome is None:
-            if is_last and not (method.is_global or recipe.relays or context.focus == gather.whole):
+            if is_last and not (
+                method.is_global or recipe.changes_geometry or context.focus == gather.whole
+            ):
                 focus = context.focus
             part = context.part(index / len(steps), (index + 1) / len(steps), focus)
             parameters, region = method.check(recipe.parameters_of(step)), recipe.region_of(step)
@@ -276,7 +278,7 @@ def preview_flow(
     watch: Callable[[FlowResult], None] | None = None,
 ) -> FlowResult:
     """Compute at least this box, and keep the result for when it is asked for again."""
-    if box == gather.whole or recipe.relays:
+    if box == gather.whole or recipe.changes_geometry:
         return run_flow(gather, recipe, context, watch=watch)
     return context.prepared(
         (gather.token, recipe.signatures, str(box)),

@@ -4,8 +4,8 @@ import numpy as np
 
 from quatseis.data.arrays import Bytes, Samples
 from quatseis.data.attribute import Attribute
-from quatseis.engine.view import Span
 from quatseis.figures.colours import FEATURE, table
+from quatseis.project.view import Span
 
 _SURVEYED_VALUES = 100_000
 

@@ -9,13 +9,13 @@ from quatseis.data.attribute import Attribute
 from quatseis.data.gather import Box, contains
 from quatseis.data.region import TIME_AXIS
 from quatseis.engine.attributes import AttributeResult
-from quatseis.engine.view import THREE_SCALES, Side, Span
 from quatseis.figures.attribute_colours import coloured, colours_of, span_of, usual_level
-from quatseis.figures.framing import Plane
 from quatseis.figures.overlays import Overlays
 from quatseis.figures.raster import average_to_pixels
 from quatseis.figures.scene import ColourBar, Scene
-from quatseis.methods.families.monogenic import RGB_BLEND
+from quatseis.figures.viewport import Plane
+from quatseis.methods.monogenic.declaration import RGB_BLEND
+from quatseis.project.view import THREE_SCALES, Side, Span
 
 _LEGEND = {
     "edges": "Edges are orange.",

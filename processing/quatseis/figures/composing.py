@@ -7,13 +7,13 @@ from quatseis.data.gather import Box, Gather
 from quatseis.engine.attributes import AttributeResult, ends_in_attributes, preview_attributes
 from quatseis.engine.flow import FlowResult, Recipe, preview_flow
 from quatseis.engine.pool import RunContext
-from quatseis.engine.project import Project
-from quatseis.engine.view import THREE_SCALES, View
 from quatseis.errors import DataError
 from quatseis.figures.attributes import AttributeScene
 from quatseis.figures.scene import Scene, data_name
 from quatseis.formats.survey import Survey
-from quatseis.methods.families.monogenic import RGB_BLEND
+from quatseis.methods.monogenic.declaration import RGB_BLEND
+from quatseis.project.model import Project
+from quatseis.project.view import THREE_SCALES, View
 
 _NEEDED_BY = {"edges": ["edges"], "corners": ["corners"], "dips": ["time_dip", "orientation"]}
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy
 
-from quatseis.algebra.levels import component_levels, dominant_period, gain_field, level_spread
 from quatseis.data.arrays import Samples
 from quatseis.data.gather import Gather
 from quatseis.engine.cache import Cache
-from quatseis.engine.view import View
+from quatseis.numerics.levels import component_levels, dominant_period, gain_field, level_spread
+from quatseis.project.view import View
 
 _AGC_PERIODS = 10
 _RAW_SPREAD = 10.0

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from quatseis.data.arrays import Bytes, Mask, Samples
-from quatseis.engine.view import Span
 from quatseis.figures.raster import resample
+from quatseis.project.view import Span
 
 EDGES, CORNERS, DIPS = (255, 140, 0), (255, 0, 140), (0, 220, 255)
 _TICK_SPACING, _TICK_REACH = 24, 8

@@ -18,14 +18,14 @@ from matplotlib.figure import Figure
 
 from quatseis.engine.flow import automatic_values
 from quatseis.engine.pool import RunContext
-from quatseis.engine.view import FigureOptions, Side, Span
 from quatseis.errors import ParameterError
 from quatseis.figures.charts.catalogue import sheet_of
 from quatseis.figures.charts.sheet import Chart, Sheet
 from quatseis.figures.colours import PICKS, REGION, TRACE_MARKS, table
-from quatseis.figures.framing import Plane
 from quatseis.figures.scene import Scene
-from quatseis.methods.parameters import format_value
+from quatseis.figures.viewport import Plane
+from quatseis.framework.parameters import format_value
+from quatseis.project.view import FigureOptions, Side, Span
 
 KINDS = ("png", "pdf", "svg")
 _MM_PER_INCH = 25.4

@@ -11,8 +11,8 @@ from functools import cache
 import numpy as np
 
 from quatseis.data.arrays import Bytes, Samples
-from quatseis.engine.view import Colours, Mode, Span
 from quatseis.figures.colours import table
+from quatseis.project.view import Colours, Mode, Span
 
 _PIXELS_PER_WIGGLE = 3.0
 

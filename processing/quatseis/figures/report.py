@@ -6,18 +6,18 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from quatseis.algebra.scores import describe_shares
-from quatseis.engine.assessing import NO_CROSSTALK_DB, Scores, assess
+from quatseis.engine.assessment import NO_CROSSTALK_DB, Scores, assess
 from quatseis.engine.batch.log import Entry
 from quatseis.engine.flow import automatic_values
 from quatseis.engine.pool import RunContext
-from quatseis.engine.view import FigureOptions, Viewer
 from quatseis.errors import ParameterError
 from quatseis.figures import publication
 from quatseis.figures.charts.batch import batch_sheet
 from quatseis.figures.charts.catalogue import TITLES, sheet_of
 from quatseis.figures.scene import Scene
-from quatseis.methods.parameters import format_value
+from quatseis.framework.parameters import format_value
+from quatseis.numerics.scores import describe_shares
+from quatseis.project.view import FigureOptions, Viewer
 from quatseis.version import __version__
 
 _STYLE = (

@@ -6,20 +6,20 @@ from functools import cached_property
 
 import numpy as np
 
-from quatseis.algebra.levels import dominant_period
-from quatseis.algebra.raw.trace_flags import FLAGS
-from quatseis.algebra.scores import energy
 from quatseis.data.arrays import Bytes, Mask, Samples
 from quatseis.data.gather import Box, Gather, contains, intersect
 from quatseis.data.region import TIME_AXIS, Region
 from quatseis.engine.cache import Cache
 from quatseis.engine.flow import FlowResult, Recipe
-from quatseis.engine.project import Project
-from quatseis.engine.view import Mode, Side, Span
 from quatseis.figures.colours import FEATURE, table
 from quatseis.figures.display import Display, display_of
-from quatseis.figures.framing import Framing, Plane
 from quatseis.figures.raster import Style, average_to_pixels, render, wiggle_step
+from quatseis.figures.viewport import Plane, Viewport
+from quatseis.numerics.levels import dominant_period
+from quatseis.numerics.scores import energy
+from quatseis.numerics.trace_flags import FLAGS
+from quatseis.project.model import Project
+from quatseis.project.view import Mode, Side, Span
 from quatseis.qc.leakage import leakage_map
 
 SIDES: tuple[Side, ...] = ("before", "after", "difference")
@@ -56,7 +56,7 @@ class ColourBar:
 
 
 @dataclass(frozen=True, eq=False)
-class Scene(Framing):
+class Scene(Viewport):
     """`before` and `after` are results on `gather`; with no `after`, the input stands alone.
 
     `reference` is the same gather free of noise, if the project has one.

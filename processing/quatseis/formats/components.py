@@ -16,7 +16,7 @@ from quatseis.errors import DataError, ParameterError
 from quatseis.formats.keys import run_lengths, run_starts
 from quatseis.formats.notices import Notices, counted
 from quatseis.formats.options import NONE, Layout, ReadOptions
-from quatseis.formats.trace_file import TraceFile
+from quatseis.formats.segy.trace_file import TraceFile
 
 _AUXILIARY_CODES = (*range(4, 11), *range(18, 23))
 _CODE_NAMES = {11: "P", 12: "Z", 13: "Y", 14: "X", 15: "Z", 16: "T", 17: "R"}

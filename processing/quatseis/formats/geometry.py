@@ -16,7 +16,7 @@ from quatseis.formats.lattice import fit_lattice, number_lines
 from quatseis.formats.notices import Notices, counted
 from quatseis.formats.options import NONE, ReadOptions, Words
 from quatseis.formats.pairing import MISSING
-from quatseis.formats.trace_file import TraceFile
+from quatseis.formats.segy.trace_file import TraceFile
 
 Column = Callable[[str, Indices | slice], Floats]
 """Returns a header word, scaled, of some stations."""

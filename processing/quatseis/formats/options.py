@@ -10,7 +10,7 @@ from quatseis.data.headers import Endian, parse_word, standard_words
 from quatseis.data.limits import MAX_COMPONENTS, MAX_SAMPLES_PER_TRACE
 from quatseis.data.positions import SORTINGS, key_name
 from quatseis.errors import ParameterError
-from quatseis.formats.samples import FORMATS
+from quatseis.formats.segy.samples import FORMATS
 
 Container = Literal["segy", "su"]
 Layout = Literal["single", "interleaved", "blocked", "header"]

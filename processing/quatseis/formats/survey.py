@@ -21,8 +21,8 @@ from quatseis.formats.geometry import ALL, find_geometry
 from quatseis.formats.notices import Notices, counted
 from quatseis.formats.options import NONE, ReadOptions, parse_range
 from quatseis.formats.pairing import MISSING, pair
-from quatseis.formats.probe import open_file
-from quatseis.formats.samples import FORMATS
+from quatseis.formats.segy.probe import open_file
+from quatseis.formats.segy.samples import FORMATS
 from quatseis.formats.tiles import Tiles
 
 Notify = Callable[[str], None]

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quatseis.algebra.similarity import local_mean
 from quatseis.data.arrays import Samples
+from quatseis.numerics.similarity import local_mean
 from quatseis.qc.polarization import polarization
 
 _PERIODS = 3

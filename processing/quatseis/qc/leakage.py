@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from quatseis.algebra.similarity import local_mean, local_similarity
 from quatseis.data.arrays import Samples
+from quatseis.numerics.similarity import local_mean, local_similarity
 
 _TRACES, _PERIODS = 7, 2
 _DIPS = 9

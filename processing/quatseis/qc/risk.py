@@ -13,8 +13,8 @@ import scipy
 from quatseis.context import Context
 from quatseis.data.arrays import Samples
 from quatseis.data.gather import Box, Gather
-from quatseis.methods.declaration import Inputs
-from quatseis.methods.registry import find_method
+from quatseis.framework.declaration import Inputs
+from quatseis.framework.registry import find_method
 
 Power = np.ndarray
 """Energy by (component, frequency)."""

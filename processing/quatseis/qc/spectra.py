@@ -6,8 +6,8 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from quatseis.algebra.filters.quaternion import embedding
 from quatseis.data.arrays import Floats, Samples
+from quatseis.numerics.quaternion import embedding
 
 _MOST_SAMPLES = 2**19
 _TAPERED_SHARE = 0.15

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from quatseis.algebra.blending.operator import Blender, record_length
-from quatseis.algebra.blending.schedules import draw_times
 from quatseis.data.arrays import Samples
-from quatseis.formats.create import segy_bytes
+from quatseis.formats.segy.create import segy_bytes
+from quatseis.methods.deblending.operator import Blender, record_length
+from quatseis.methods.deblending.schedules import draw_times
 from quatseis.synthetic.events import vsp_receiver_gather
 
 DT, SHOT_SAMPLES = 0.004, 400

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from quatseis.data.arrays import Mask
 from quatseis.data.gather import Axis, Gather
-from quatseis.formats.create import segy_bytes
+from quatseis.formats.segy.create import segy_bytes
 from quatseis.synthetic.events import add_noise
 
 _SIDE, _SAMPLES, _DT, _BIN_M, _PEAK_HZ = 96, 128, 0.004, 25.0, 30.0

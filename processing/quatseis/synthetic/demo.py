@@ -3,7 +3,7 @@
 import numpy as np
 
 from quatseis.data.arrays import Samples
-from quatseis.formats.create import segy_bytes
+from quatseis.formats.segy.create import segy_bytes
 from quatseis.synthetic.events import add_noise, shot_record
 
 _SHOTS, _STATIONS, _SAMPLES, _DT, _SPACING_M = 4, 160, 600, 0.004, 15

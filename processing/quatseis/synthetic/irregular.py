@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quatseis.data.arrays import Samples
-from quatseis.formats.create import segy_bytes
+from quatseis.formats.segy.create import segy_bytes
 from quatseis.synthetic.events import add_noise, render
 
 Places = NDArray[np.complex128]

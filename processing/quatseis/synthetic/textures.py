@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from quatseis.data.arrays import Floats, Samples
-from quatseis.formats.create import segy_bytes
+from quatseis.formats.segy.create import segy_bytes
 
 Unevenness = Literal["constant", "varying", "ramp"]
 

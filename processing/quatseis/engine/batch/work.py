@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from quatseis.algebra.scores import share_removed
 from quatseis.data.gather import Gather
 from quatseis.engine.attributes import AttributeBlocks, ends_in_attributes, process_attributes
 from quatseis.engine.batch.log import Entry
@@ -22,6 +21,7 @@ from quatseis.errors import (
     TooFewTracesError,
 )
 from quatseis.formats.survey import Placed, Survey
+from quatseis.numerics.scores import share_removed
 from quatseis.qc.leakage import quick_leakage
 
 
@@ -87,7 +87,7 @@ class Work:
     def _transforms(self) -> bool:
         """Whether an untouched gather would be out of place among the results."""
         methods = [step.declaration for step in self.recipe.active]
-        return self.recipe.relays or any(m.reframes or m.attributes for m in methods)
+        return self.recipe.changes_geometry or any(m.reframes or m.attributes for m in methods)
 
     def _without_filter(self, gather: Gather, context: RunContext) -> Processed | None:
         """The low-fold end of a line must still be corrected and stacked."""

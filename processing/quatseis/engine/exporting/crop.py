@@ -10,8 +10,8 @@ from quatseis.data.gather import Box, Gather
 from quatseis.engine.pool import RunContext
 from quatseis.errors import ParameterError
 from quatseis.formats.options import WriteOptions
+from quatseis.formats.segy.sampling import delay_units
 from quatseis.formats.survey import Survey
-from quatseis.formats.timing import delay_units
 
 
 @dataclass(frozen=True)

@@ -5,15 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
-from quatseis.algebra.levels import peak_amplitude
 from quatseis.data.gather import Gather
 from quatseis.engine.exporting.output_files import OutputFiles, Processed, kinds_of
 from quatseis.engine.pool import RunContext
 from quatseis.errors import OutputError, ParameterError, QuatseisError
 from quatseis.formats.options import WriteOptions
 from quatseis.formats.outputs import Outputs
+from quatseis.formats.segy.writer import OutputForm
 from quatseis.formats.survey import Survey
-from quatseis.formats.writer import OutputForm
+from quatseis.numerics.levels import peak_amplitude
 
 
 def planned_files(survey: Survey, directory: Path, options: WriteOptions) -> tuple[list[Path], int]:

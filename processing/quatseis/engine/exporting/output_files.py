@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from quatseis.algebra.levels import live_traces
 from quatseis.data.arrays import Indices, Mask, Samples
 from quatseis.data.gather import Gather
 from quatseis.data.headers import Headers
@@ -20,10 +19,11 @@ from quatseis.formats.new_traces import anchors, revived_headers
 from quatseis.formats.options import WriteOptions
 from quatseis.formats.outputs import Outputs
 from quatseis.formats.pairing import MISSING
+from quatseis.formats.segy.trace_file import TraceFile
+from quatseis.formats.segy.writer import OutputForm, TraceWriter
 from quatseis.formats.survey import Placed, Survey
-from quatseis.formats.tables.firing import TimingLog, source_file_tags
-from quatseis.formats.trace_file import TraceFile
-from quatseis.formats.writer import OutputForm, TraceWriter
+from quatseis.methods.deblending.firing_times.table import TimingLog, source_file_tags
+from quatseis.numerics.levels import live_traces
 from quatseis.version import __version__
 
 RESULT, REMOVED = "", "removed"

@@ -6,7 +6,7 @@ from typing import Any
 
 from quatseis.data.gather import Gather
 from quatseis.formats.survey import Notify
-from quatseis.methods.parameters import Parameters
+from quatseis.framework.parameters import Parameters
 
 
 @dataclass(frozen=True)

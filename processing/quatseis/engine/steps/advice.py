@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from quatseis.algebra.levels import component_levels, peak_amplitude
-from quatseis.algebra.raw.orientation import neighbour_turns
-from quatseis.algebra.raw.trace_flags import weak_traces
-from quatseis.algebra.scores import energy
 from quatseis.data.arrays import Samples
 from quatseis.data.gather import Box, Gather
 from quatseis.data.sensor import Sensor
 from quatseis.engine.pool import RunContext
-from quatseis.methods.declaration import Inputs, Method
-from quatseis.methods.denoiser import DenoiserParameters, find_denoiser
-from quatseis.methods.raw.traces import list_traces
-from quatseis.methods.scaling import ScaledParameters, scale_down
+from quatseis.framework.declaration import Inputs, Method
+from quatseis.framework.denoiser import DenoiserParameters, find_denoiser
+from quatseis.framework.scaling import ScaledParameters, scale_down
+from quatseis.framework.trace_lists import list_traces
+from quatseis.numerics.levels import component_levels, peak_amplitude
+from quatseis.numerics.orientation import neighbour_turns
+from quatseis.numerics.scores import energy
+from quatseis.numerics.trace_flags import weak_traces
 
 # Two thirds of the turns exceed this if the azimuths are random, and few otherwise.
 _JUMP_DEGREES, _JUMPING_SHARE, _FEWEST_JUMPS = 30, 0.35, 5

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quatseis.algebra.levels import muted
 from quatseis.context import Context
 from quatseis.data.arrays import Mask
 from quatseis.data.gather import Gather
+from quatseis.numerics.levels import muted
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,12 +15,12 @@ from quatseis.data.arrays import Floats
 from quatseis.data.gather import Gather
 from quatseis.data.region import Region
 from quatseis.engine import loaders
-from quatseis.engine.timing.shots import names_a_file
 from quatseis.errors import NoPicksError, ParameterError
-from quatseis.methods.declaration import Method
-from quatseis.methods.parameters import Parameters
+from quatseis.framework.declaration import Method
+from quatseis.framework.parameters import Parameters
+from quatseis.framework.wrappers import PickParameters
+from quatseis.methods.deblending.firing_times.shot_lists import names_a_file
 from quatseis.methods.raw.picks import automatic_picks, check_within_record, header_picks
-from quatseis.methods.wrappers import PickParameters
 
 
 def files_named(method: Method[Any], values: Mapping[str, Any]) -> dict[str, Path]:

@@ -5,15 +5,15 @@ from typing import Literal
 import numpy as np
 import scipy
 
-from quatseis.algebra.dictionaries.coding import Codes, Rule, coherence_path
-from quatseis.algebra.dictionaries.lattice import Lattice
 from quatseis.data.arrays import Numbers, Samples
 from quatseis.data.gather import Box
 from quatseis.engine.pool import RunContext
-from quatseis.engine.steps.running import working_input
+from quatseis.engine.steps.run_step import working_input
 from quatseis.figures.charts.atoms import Atlas, Place
 from quatseis.figures.charts.sheet import Chart, Curve, Sheet
 from quatseis.figures.colours import REGION, ROLES, table
+from quatseis.methods.dictionaries.coding import Codes, Rule, coherence_path
+from quatseis.methods.dictionaries.lattice import Lattice
 
 Map = Literal["counts", "removed", "atom"]
 MAPS: dict[Map, str] = {

@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from quatseis.algebra.dictionaries.parabolas import centred
 from quatseis.data.arrays import Bytes, Indices, Mask, Numbers
-from quatseis.data.dictionary import Dictionary
 from quatseis.data.gather import Gather
-from quatseis.engine.steps.running import Outcome
-from quatseis.engine.view import Span
+from quatseis.engine.steps.run_step import Outcome
 from quatseis.figures.colours import table
 from quatseis.figures.scene import Scene
+from quatseis.methods.dictionaries.dictionary import Dictionary
 from quatseis.methods.dictionaries.interpolating import parabolas_of
+from quatseis.methods.dictionaries.parabolas import centred
 from quatseis.methods.dictionaries.parameters import LearningParameters, SeparationParameters
 from quatseis.methods.dictionaries.separating import classifier_in, fingerprints, offset_pairs
+from quatseis.project.view import Span
 
 SIGNAL, NOISE = "#1f83d6", "#d22d2d"
 _REGION_PIXELS = 120

@@ -2,12 +2,12 @@
 
 from quatseis.data.gather import intersect
 from quatseis.engine.pool import RunContext
-from quatseis.engine.view import Viewer
-from quatseis.figures.charts import blending, checks, registration, weights, window
+from quatseis.figures.charts import checks, deblending, registration, tensors, window
 from quatseis.figures.charts.fold import fold_map
 from quatseis.figures.charts.registration import Builder
 from quatseis.figures.charts.sheet import Sheet
 from quatseis.figures.scene import Scene
+from quatseis.project.view import Viewer
 
 _CHARTS: dict[Viewer, tuple[str, Builder]] = {
     "spectrum": ("Spectrum", window.spectrum),
@@ -21,13 +21,13 @@ _CHARTS: dict[Viewer, tuple[str, Builder]] = {
     "scores": ("Signal to noise", checks.scores),
     "traces": ("Trace levels", checks.traces),
     "fold": ("Fold map", fold_map),
-    "firing": ("Firing times", blending.firing),
-    "convergence": ("Misfit and quality", blending.convergence),
-    "residual": ("Re-blended residual", blending.residual),
-    "planning": ("Quality against time saved", blending.planning),
-    "weights": ("Map of weights", weights.weight_map),
-    "trace-weights": ("Weight of each trace", weights.weight_by_trace),
-    "coverage": ("Offsets and azimuths", weights.coverage),
+    "firing": ("Firing times", deblending.firing),
+    "convergence": ("Misfit and quality", deblending.convergence),
+    "residual": ("Re-blended residual", deblending.residual),
+    "planning": ("Quality against time saved", deblending.planning),
+    "weights": ("Map of weights", tensors.weight_map),
+    "trace-weights": ("Weight of each trace", tensors.weight_by_trace),
+    "coverage": ("Offsets and azimuths", tensors.coverage),
     "pp-ps": ("PP and PS in their own times", registration.own_times),
     "warped": ("PP beside warped PS", registration.beside),
     "interleaved": ("PP and warped PS interleaved", registration.interleaved),

@@ -5,19 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from quatseis.algebra.scores import percent, share_removed
-from quatseis.algebra.similarity import local_mean
 from quatseis.data.arrays import Indices, Numbers, Samples
 from quatseis.data.gather import Box
-from quatseis.engine.assessing import NO_CROSSTALK_DB, Filtering, motion_rows, true_snr
+from quatseis.engine.assessment import NO_CROSSTALK_DB, Filtering, motion_rows, true_snr
 from quatseis.engine.pool import RunContext
-from quatseis.engine.view import Side, Span
 from quatseis.errors import ParameterError
 from quatseis.figures.charts.sheet import Chart, Curve, Ruler, Sheet
 from quatseis.figures.colours import ROLES, SERIES, table
 from quatseis.figures.raster import shrink
 from quatseis.figures.scene import Scene
-from quatseis.methods.scaling import period_of
+from quatseis.framework.scaling import period_of
+from quatseis.numerics.scores import percent, share_removed
+from quatseis.numerics.similarity import local_mean
+from quatseis.project.view import Side, Span
 from quatseis.qc.fidelity import motion_change
 from quatseis.qc.leakage import leakage_map, removal_map, typical_leakage
 from quatseis.qc.risk import power, ratio_db

@@ -10,11 +10,11 @@ import numpy as np
 from quatseis.data.arrays import Indices, Numbers
 from quatseis.data.gather import Box, Gather
 from quatseis.engine.pool import RunContext
-from quatseis.engine.view import Span
 from quatseis.figures.charts.sheet import Chart, Curve, Ruler, Sheet
 from quatseis.figures.colours import PICKS, ROLES, SERIES, table
 from quatseis.figures.raster import Style, render
 from quatseis.figures.scene import Scene
+from quatseis.project.view import Span
 
 Builder = Callable[[Scene, Box, RunContext], Sheet]
 
@@ -155,7 +155,7 @@ def _in_pp_time(section: Section) -> tuple[Numbers, Numbers]:
 
 
 @_builder
-def beside(section: Section) -> Sheet:
+def with_array_inputs(section: Section) -> Sheet:
     pairs = zip(("PP", "Warped PS"), _in_pp_time(section), strict=True)
     charts = tuple(section.seismic(name, values) for name, values in pairs)
     return Sheet((charts,), section.scale_note)

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from quatseis.data.arrays import Bytes, Numbers
-from quatseis.engine.view import Span
-from quatseis.figures.framing import Framing
 from quatseis.figures.scene import Scene
+from quatseis.figures.viewport import Viewport
+from quatseis.project.view import Span
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,12 +25,12 @@ class Curve:
 class Ruler:
     """Labels traces, which charts count from 1, by header value as the gather's panels do."""
 
-    framing: Framing
+    framing: Viewport
     axis: int
 
     @classmethod
     def along_section(cls, scene: Scene) -> "Ruler":
-        return cls(Framing(scene.gather, scene.view), scene.section_axis)
+        return cls(Viewport(scene.gather, scene.view), scene.section_axis)
 
     @property
     def label(self) -> str:

@@ -4,19 +4,19 @@ import itertools
 
 import numpy as np
 
-from quatseis.algebra.scores import describe_shares, share_removed
 from quatseis.data.arrays import Numbers, Samples
 from quatseis.data.gather import Box
 from quatseis.data.headers import Headers
 from quatseis.engine.attributes import AttributeResult
 from quatseis.engine.pool import RunContext
-from quatseis.engine.steps.running import working_input
-from quatseis.engine.view import Span
+from quatseis.engine.steps.run_step import working_input
 from quatseis.figures.charts.sheet import Chart, Curve, Sheet
 from quatseis.figures.colours import ROLES, table
 from quatseis.figures.raster import shrink
 from quatseis.figures.scene import Scene
-from quatseis.methods.scaling import period_of
+from quatseis.framework.scaling import period_of
+from quatseis.numerics.scores import describe_shares, share_removed
+from quatseis.project.view import Span
 from quatseis.qc.polarization import polarization
 from quatseis.qc.spectra import decibels, fk_spectrum, power_spectrum
 

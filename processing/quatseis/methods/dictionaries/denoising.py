@@ -8,24 +8,24 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from quatseis.algebra.dictionaries.coding import Rule, noise_coherence
-from quatseis.algebra.dictionaries.lattice import Lattice, tapered_windows
-from quatseis.algebra.dictionaries.noise import band_share, noise_level
-from quatseis.algebra.levels import component_levels
 from quatseis.context import Context
 from quatseis.data.arrays import Floats, Indices, Samples
-from quatseis.data.dictionary import Dictionary
 from quatseis.data.gather import Box, Gather, Result, intersect
 from quatseis.data.limits import describe_shape
 from quatseis.errors import ParameterError
-from quatseis.methods.declaration import Inputs
+from quatseis.framework.declaration import Inputs
 from quatseis.methods.dictionaries import planning
+from quatseis.methods.dictionaries.coding import Rule, noise_coherence
+from quatseis.methods.dictionaries.dictionary import Dictionary
+from quatseis.methods.dictionaries.lattice import Lattice, tapered_windows
+from quatseis.methods.dictionaries.noise_level import band_share, noise_level
 from quatseis.methods.dictionaries.parameters import (
     CdlParameters,
     KsvdParameters,
     WindowedParameters,
 )
 from quatseis.methods.dictionaries.planning import Plan
+from quatseis.numerics.levels import component_levels
 
 P = TypeVar("P", bound=WindowedParameters)
 

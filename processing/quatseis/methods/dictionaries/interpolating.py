@@ -6,8 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from quatseis.algebra.dictionaries.coding import Rule
-from quatseis.algebra.dictionaries.interpolating import (
+from quatseis.context import Context
+from quatseis.data.arrays import Floats, Indices, Samples
+from quatseis.data.gather import Gather, Regridded
+from quatseis.errors import ParameterError, TooFewTracesError
+from quatseis.framework.declaration import Inputs
+from quatseis.framework.scaling import period_of
+from quatseis.methods.dictionaries import layout, planning
+from quatseis.methods.dictionaries.coding import Rule
+from quatseis.methods.dictionaries.dictionary import Dictionary
+from quatseis.methods.dictionaries.parabolas import Parabolas, Scan, centred
+from quatseis.methods.dictionaries.parabolic_atoms import (
     SAME_PLACE,
     Line,
     Training,
@@ -16,19 +25,10 @@ from quatseis.algebra.dictionaries.interpolating import (
     neighbours,
     predict,
 )
-from quatseis.algebra.dictionaries.parabolas import Parabolas, Scan, centred
-from quatseis.algebra.levels import component_levels, muted
-from quatseis.algebra.scores import quality_db
-from quatseis.context import Context
-from quatseis.data.arrays import Floats, Indices, Samples
-from quatseis.data.dictionary import Dictionary
-from quatseis.data.gather import Gather, Relaid
-from quatseis.errors import ParameterError, TooFewTracesError
-from quatseis.methods.declaration import Inputs
-from quatseis.methods.dictionaries import layout, planning
 from quatseis.methods.dictionaries.parameters import InterpolationParameters
 from quatseis.methods.dictionaries.planning import Plan
-from quatseis.methods.scaling import period_of
+from quatseis.numerics.levels import component_levels, muted
+from quatseis.numerics.scores import quality_db
 
 _USUAL_PATCH, _USUAL_ATOMS = (6, 3.2, 128), 200
 _PERIODS = {"max_slope": 0.6, "max_curvature": 0.04}
@@ -171,7 +171,7 @@ def _withheld_quality(
     return np.array([quality_db(truth[heard], each[heard]) for each in (ours, straight)])
 
 
-def run(inputs: Inputs, parameters: InterpolationParameters, context: Context) -> Relaid:
+def run(inputs: Inputs, parameters: InterpolationParameters, context: Context) -> Regridded:
     gather, (stored, parameters) = inputs.gather, planning.adopt(inputs, parameters, 1)
     if stored and stored.waveforms is None:
         raise ParameterError(
@@ -183,7 +183,7 @@ def run(inputs: Inputs, parameters: InterpolationParameters, context: Context) -
     wanted = layout.output_positions(gather, positions, parameters)
     before = layout.relaid(gather, positions, wanted)
     if not gather.samples.any():
-        return Relaid(before.samples.copy(), before=before)
+        return Regridded(before.samples.copy(), before=before)
     plan, rule, publisher = (
         Plan.of(parameters),
         Rule(parameters.sparsity),
@@ -191,9 +191,9 @@ def run(inputs: Inputs, parameters: InterpolationParameters, context: Context) -
     )
 
     def watch(parabolas: Parabolas, use: Indices) -> None:
-        def partial() -> Relaid:
+        def partial() -> Regridded:
             report = planning.report_of(_as_dictionary(parabolas, plan, gather.dt), use, rule, plan)
-            return Relaid(before.samples, report, before=before)
+            return Regridded(before.samples, report, before=before)
 
         publisher.offer(partial)
 
@@ -210,4 +210,4 @@ def run(inputs: Inputs, parameters: InterpolationParameters, context: Context) -
             f"Every second trace, when withheld, is predicted at {scores[0]:z.1f} dB, against "
             f"{scores[1]:z.1f} dB by linear interpolation."
         )
-    return Relaid(data, extras, before=before, resolved=parameters)
+    return Regridded(data, extras, before=before, resolved=parameters)

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from quatseis.algebra.dictionaries.interpolating import neighbours
 from quatseis.data.arrays import Floats, Indices
 from quatseis.data.gather import Axis, Gather
 from quatseis.data.headers import Headers, parse_word, scale_factors
 from quatseis.data.limits import describe_bytes, memory_budget
 from quatseis.errors import ParameterError
+from quatseis.methods.dictionaries.parabolic_atoms import neighbours
 from quatseis.methods.dictionaries.parameters import InterpolationParameters
 
 _SCALED_WORDS = {

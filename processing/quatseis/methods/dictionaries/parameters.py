@@ -3,8 +3,8 @@
 from typing import Any, Literal
 
 from quatseis.data.region import Region
-from quatseis.methods.parameters import Parameters, parameter, seed_parameter
-from quatseis.methods.scaling import ScaledParameters
+from quatseis.framework.parameters import Parameters, parameter, seed_parameter
+from quatseis.framework.scaling import ScaledParameters
 
 ATOM_SIZES = 4, 128
 

@@ -9,19 +9,19 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from quatseis.algebra.dictionaries.coding import Rule
-from quatseis.algebra.dictionaries.lattice import Lattice
-from quatseis.algebra.dictionaries.learning import Watcher, draw_patches, first_atoms, learn
-from quatseis.algebra.levels import component_levels
 from quatseis.context import Context
 from quatseis.data.arrays import Floats, Indices, Samples
-from quatseis.data.dictionary import Dictionary
 from quatseis.data.gather import Gather, Result
 from quatseis.data.limits import describe_bytes, describe_shape, memory_budget
 from quatseis.errors import ParameterError, TooFewTracesError
-from quatseis.methods.declaration import Inputs, shape_hint
+from quatseis.framework.declaration import Inputs, shape_hint
+from quatseis.framework.scaling import period_of
+from quatseis.methods.dictionaries.coding import Rule
+from quatseis.methods.dictionaries.dictionary import Dictionary
+from quatseis.methods.dictionaries.lattice import Lattice
+from quatseis.methods.dictionaries.learning import Watcher, draw_patches, first_atoms, learn
 from quatseis.methods.dictionaries.parameters import LearningParameters
-from quatseis.methods.scaling import period_of
+from quatseis.numerics.levels import component_levels
 
 P = TypeVar("P", bound=LearningParameters)
 

@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from quatseis.algebra.dictionaries.classifying import Classifier, Cloud, inertia, two_clusters
-from quatseis.algebra.dictionaries.coding import Rule, as_rows
-from quatseis.algebra.dictionaries.lattice import Lattice
 from quatseis.context import Context
 from quatseis.data.arrays import Floats, Indices, Mask, Samples
-from quatseis.data.dictionary import Dictionary
 from quatseis.data.gather import Gather, Result
 from quatseis.data.limits import describe_shape
 from quatseis.data.region import TIME_AXIS, Region
 from quatseis.errors import ParameterError
-from quatseis.methods.declaration import Inputs
+from quatseis.framework.declaration import Inputs
 from quatseis.methods.dictionaries import planning
+from quatseis.methods.dictionaries.classifying import Classifier, Cloud, inertia, two_clusters
+from quatseis.methods.dictionaries.coding import Rule, as_rows
+from quatseis.methods.dictionaries.dictionary import Dictionary
+from quatseis.methods.dictionaries.lattice import Lattice
 from quatseis.methods.dictionaries.parameters import Examples, SeparationParameters
 from quatseis.methods.dictionaries.planning import Plan
 

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Any, Literal, Self
 
-from quatseis.algebra.monogenic.filters import DEFAULT_SIGMA, FilterKind
-from quatseis.algebra.monogenic.grid import Border
 from quatseis.errors import ParameterError
+from quatseis.framework.parameters import Parameters, parameter, suggestion
 from quatseis.methods.monogenic.catalogue import CATALOGUE
-from quatseis.methods.parameters import Parameters, parameter, suggestion
+from quatseis.methods.monogenic.filters import DEFAULT_SIGMA, FilterKind
+from quatseis.methods.monogenic.grid import Border
 
 Statistic = tuple[float, ...] | Literal["auto"]
 

@@ -2,15 +2,15 @@
 
 from collections.abc import Iterable, Sequence
 
-from quatseis.algebra.monogenic.analysis import Settings
-from quatseis.algebra.monogenic.baselines import baseline_halo
-from quatseis.algebra.monogenic.congruency import EDGE_REACH, congruency_filters
-from quatseis.algebra.monogenic.filters import Filter
-from quatseis.algebra.monogenic.grid import Grid
-from quatseis.algebra.monogenic.orientation import SMOOTHING_REACH
 from quatseis.data.gather import Gather
 from quatseis.errors import ParameterError
+from quatseis.methods.monogenic.analysis import Settings
+from quatseis.methods.monogenic.baselines import baseline_halo
 from quatseis.methods.monogenic.catalogue import CATALOGUE, Entry, Need
+from quatseis.methods.monogenic.congruency import EDGE_REACH, congruency_filters
+from quatseis.methods.monogenic.filters import Filter
+from quatseis.methods.monogenic.grid import Grid
+from quatseis.methods.monogenic.orientation import SMOOTHING_REACH
 from quatseis.methods.monogenic.parameters import MonogenicParameters
 
 

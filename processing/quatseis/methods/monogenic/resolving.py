@@ -2,12 +2,11 @@
 
 from typing import Any
 
-from quatseis.algebra.monogenic.congruency import congruency_filters
-from quatseis.algebra.monogenic.grid import Grid
-from quatseis.algebra.monogenic.statistics import Sample
 from quatseis.context import Context
 from quatseis.data.gather import Gather
 from quatseis.errors import ParameterError, TooFewTracesError
+from quatseis.methods.monogenic.congruency import congruency_filters
+from quatseis.methods.monogenic.grid import Grid
 from quatseis.methods.monogenic.parameters import MonogenicParameters
 from quatseis.methods.monogenic.planning import (
     analysed_axes,
@@ -15,6 +14,7 @@ from quatseis.methods.monogenic.planning import (
     grid_of,
     vector_components,
 )
+from quatseis.methods.monogenic.statistics import Sample
 
 _ASSUMED_SPACING_M = 25.0
 _SMEARING_WAVELENGTH = 16

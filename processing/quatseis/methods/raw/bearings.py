@@ -7,7 +7,7 @@ from quatseis.data.arrays import Floats
 from quatseis.data.gather import Gather
 from quatseis.data.sensor import Sensor
 from quatseis.errors import ParameterError
-from quatseis.methods.raw.words import as_number, recorded, word_values
+from quatseis.framework.header_words import as_number, recorded, word_values
 
 _COMPASS = {"N": 0.0, "NORTH": 0.0, "E": 90.0, "EAST": 90.0}
 _DEGREES_PER_UNIT = {2: 1 / 3600, 3: 1.0}

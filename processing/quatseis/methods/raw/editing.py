@@ -6,16 +6,16 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import field_validator
 
-from quatseis.algebra.raw.trace_flags import FLAGS, flag_traces
 from quatseis.context import Context
 from quatseis.data.arrays import Mask
 from quatseis.data.gather import Gather, Result, Revised
 from quatseis.data.picks import bridged
 from quatseis.data.sensor import Sensor
 from quatseis.errors import NoPicksError, ParameterError
-from quatseis.methods.declaration import Inputs
-from quatseis.methods.parameters import Parameters, parameter
-from quatseis.methods.raw.traces import (
+from quatseis.framework.declaration import Inputs
+from quatseis.framework.header_words import recorded
+from quatseis.framework.parameters import Parameters, parameter
+from quatseis.framework.trace_lists import (
     TraceList,
     component_index,
     list_traces,
@@ -24,7 +24,7 @@ from quatseis.methods.raw.traces import (
     tell_of_lost_marks,
     traces_parameter,
 )
-from quatseis.methods.raw.words import recorded
+from quatseis.numerics.trace_flags import FLAGS, flag_traces
 
 
 class EditParameters(Parameters):

@@ -5,14 +5,14 @@ from typing import Literal
 
 import numpy as np
 
-from quatseis.algebra.levels import live_traces, muted
-from quatseis.algebra.shifting import Shifter
 from quatseis.context import Context
-from quatseis.data.gather import Gather, Relaid, Shift
+from quatseis.data.gather import Gather, Regridded, Shift
 from quatseis.errors import ParameterError
-from quatseis.methods.declaration import Inputs
-from quatseis.methods.parameters import parameter
-from quatseis.methods.wrappers import ShiftParameters, delays_of, shift_parameter
+from quatseis.framework.declaration import Inputs
+from quatseis.framework.parameters import parameter
+from quatseis.framework.wrappers import ShiftParameters, delays_of, shift_parameter
+from quatseis.numerics.levels import live_traces, muted
+from quatseis.numerics.shifting import Shifter
 
 
 class FlattenParameters(ShiftParameters):
@@ -28,7 +28,7 @@ class FlattenParameters(ShiftParameters):
         return self.shift == "picks" and not self.undo
 
 
-def run(inputs: Inputs, parameters: FlattenParameters, context: Context) -> Relaid:
+def run(inputs: Inputs, parameters: FlattenParameters, context: Context) -> Regridded:
     gather = inputs.gather
     if parameters.undo:
         return _undo(gather)
@@ -43,10 +43,10 @@ def run(inputs: Inputs, parameters: FlattenParameters, context: Context) -> Rela
         picks=None if gather.picks is None else gather.picks - delays,
         shifted=Shift(delays, gather),
     )
-    return Relaid(flattened.samples, {"shift": delays}, before=flattened)
+    return Regridded(flattened.samples, {"shift": delays}, before=flattened)
 
 
-def _undo(gather: Gather) -> Relaid:
+def _undo(gather: Gather) -> Regridded:
     if gather.shifted is None:
         raise ParameterError("There is no shift to undo. Put a shift step before this one.")
     delays, origin = gather.shifted.delays, gather.shifted.origin
@@ -61,4 +61,4 @@ def _undo(gather: Gather) -> Relaid:
         samples[mutes & live_traces(origin.samples)[..., None]] = 0
     picks = None if gather.picks is None else gather.picks + delays
     changes = {"components": gather.components, "dead": gather.dead, "picks": picks}
-    return Relaid(samples, before=origin, changes=changes)
+    return Regridded(samples, before=origin, changes=changes)

@@ -4,17 +4,17 @@ from typing import Literal
 
 import numpy as np
 
-from quatseis.algebra.raw.picking import pick_first_breaks
 from quatseis.context import Context
 from quatseis.data.arrays import Floats
 from quatseis.data.gather import Gather, Revised
 from quatseis.errors import ParameterError
-from quatseis.methods.declaration import Inputs
-from quatseis.methods.parameters import parameter
-from quatseis.methods.raw.traces import place_marks, tell_of_lost_marks
-from quatseis.methods.raw.words import word_seconds
-from quatseis.methods.scaling import period_of
-from quatseis.methods.wrappers import PickParameters
+from quatseis.framework.declaration import Inputs
+from quatseis.framework.header_words import word_seconds
+from quatseis.framework.parameters import parameter
+from quatseis.framework.scaling import period_of
+from quatseis.framework.trace_lists import place_marks, tell_of_lost_marks
+from quatseis.framework.wrappers import PickParameters
+from quatseis.numerics.first_breaks import pick_first_breaks
 
 _SHORTEST_RECORD = 16
 _FEWEST_TO_COMPARE = 6

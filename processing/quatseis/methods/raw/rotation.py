@@ -7,27 +7,27 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import ValidationInfo, field_validator
 
-from quatseis.algebra.levels import live_traces
-from quatseis.algebra.raw.orientation import (
+from quatseis.context import Context
+from quatseis.data.arrays import Floats, Mask, Samples
+from quatseis.data.gather import Gather, Revised
+from quatseis.data.sensor import PRESSURE_CODE, ROTATED_CODES, Sensor
+from quatseis.errors import ParameterError
+from quatseis.framework.declaration import Inputs
+from quatseis.framework.header_words import as_number, split_word
+from quatseis.framework.parameters import parameter
+from quatseis.framework.scaling import period_of
+from quatseis.framework.trace_lists import list_traces
+from quatseis.framework.wrappers import PickParameters, picks_of
+from quatseis.methods.raw.bearings import degrees_of, radial_azimuths, turning_sense
+from quatseis.numerics.first_breaks import arrival_period, windows_at
+from quatseis.numerics.levels import live_traces
+from quatseis.numerics.orientation import (
     arrival_azimuths,
     arrival_tilts,
     continuity,
     linearity,
     turn,
 )
-from quatseis.algebra.raw.picking import arrival_period, windows_at
-from quatseis.context import Context
-from quatseis.data.arrays import Floats, Mask, Samples
-from quatseis.data.gather import Gather, Revised
-from quatseis.data.sensor import PRESSURE_CODE, ROTATED_CODES, Sensor
-from quatseis.errors import ParameterError
-from quatseis.methods.declaration import Inputs
-from quatseis.methods.parameters import parameter
-from quatseis.methods.raw.bearings import degrees_of, radial_azimuths, turning_sense
-from quatseis.methods.raw.traces import list_traces
-from quatseis.methods.raw.words import as_number, split_word
-from quatseis.methods.scaling import period_of
-from quatseis.methods.wrappers import PickParameters, picks_of
 
 _GIVEN = "given"
 _WINDOW_PERIODS = 1.5
@@ -77,7 +77,7 @@ class RotateParameters(PickParameters):
             split_word(value)
         return value
 
-    def beside(self, arrays: Mapping[str, Any]) -> Self:
+    def with_array_inputs(self, arrays: Mapping[str, Any]) -> Self:
         return self.model_copy(update={"angle": _GIVEN}) if "angle" in arrays else self
 
     @property

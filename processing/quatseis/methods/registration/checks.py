@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from quatseis.algebra.registration.stages import Fit, Tie
-from quatseis.algebra.registration.traces import Traces
 from quatseis.context import Context
 from quatseis.data.arrays import Mask, Real
 from quatseis.data.gather import Gather
 from quatseis.errors import DataError, ParameterError, TooFewTracesError
 from quatseis.methods.registration.parameters import FitParameters, RegisterParameters
+from quatseis.methods.registration.stages import Fit, Tie
+from quatseis.methods.registration.traces import Traces
 
 _FEWEST_SAMPLES = 16
 _MOST_KNOTS = 200

@@ -2,7 +2,7 @@
 
 from typing import Any, Literal
 
-from quatseis.methods.parameters import Parameters, parameter
+from quatseis.framework.parameters import Parameters, parameter
 
 
 def _lateral_parameter(default: int) -> Any:

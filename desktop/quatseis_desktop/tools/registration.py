@@ -1,0 +1,194 @@
+"""PP and PS side by side, with cursors linked through the warp, and ties picked on them."""
+
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtWidgets import QCheckBox
+
+from quatseis.figures.charts.registration import Section
+from quatseis.figures.charts.sheet import Ruler, Sheet
+from quatseis.figures.colours import PICKS, REGION
+from quatseis.methods.registration.checks import is_within_bounds
+from quatseis.methods.registration.stages import Tie
+from quatseis.project.view import Viewer
+from quatseis_desktop.state.session import Session
+from quatseis_desktop.state.tying import edit_ties, tied_step
+from quatseis_desktop.tools import MethodDock
+from quatseis_desktop.viewers.charts import ChoiceViewer
+from quatseis_desktop.viewers.section_image import SectionImage
+from quatseis_desktop.widgets import button, configured, label, row
+
+_OWN_TIMES: Viewer = "pp-ps"
+_CHARTS: tuple[Viewer, ...] = (
+    _OWN_TIMES,
+    "warped",
+    "interleaved",
+    "vp-vs",
+    "vp-vs-scan",
+    "correlation",
+    "warp-cost",
+)
+_METHODS = ("register", "refine-warp", "apply-warp")
+_REACH_PIXELS = 12
+_HOW_TO_TIE = "Click a horizon on PP, then on PS. A right click removes a tie"
+
+
+class RegistrationViewer(ChoiceViewer):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, _CHARTS)
+        self.section: Section | None = None
+        self.cursors: list[tuple[Any, Any]] = []
+        self._images: list[SectionImage] = []
+        self._half_tie: tuple[int, float] | None = None
+        self._pending = pg.ScatterPlotItem(size=12, symbol="+", pen=None, brush=PICKS)
+        self.pick = configured(QCheckBox("Pick ties"), toolTip=_HOW_TO_TIE)
+        self.pick.clicked.connect(self._toggle_picking)
+        self.clear = button("Clear ties", lambda: self._edit("Clear ties", []))
+        self.hint = label(tone="faint", wrap=True)
+        self.check.setMinimumContentsLength(26)
+        self.body.removeWidget(self.check)
+        bar = row(self.check, self.pick, self.clear, self.hint)
+        bar.setStretch(3, 1)
+        self.body.insertLayout(0, bar)
+        session.document.edited.connect(self._offer)
+        self._offer()
+
+    def suit(self, method: str) -> None:
+        """Every registration step starts from the same chart."""
+
+    def choose(self, viewer: Any) -> None:
+        super().choose(viewer)
+        if viewer != _OWN_TIMES:
+            self.pick.setChecked(False)
+            self._begin_tie(None)
+
+    def show_sheet(self, sheet: Sheet) -> None:
+        scene, old = self.session.scene, self.section
+        self.section = Section.of(scene) if scene and sheet.rows else None
+        super().show_sheet(sheet)
+        for image, plot in zip(self._images, self.plots, strict=True):
+            image.show_chart(plot.chart)
+        new = self.section
+        if not (old and new and old.pp.label == new.pp.label and old.traces[0] == new.traces[0]):
+            self._begin_tie(None)
+        self._offer()
+
+    def _rebuild(self) -> None:
+        if (view := self._pending.getViewBox()) is not None:
+            view.removeItem(self._pending)
+        super()._rebuild()
+        self.cursors, self._images = [], [SectionImage(plot.view) for plot in self.plots]
+        charts = self.sheet.rows[0] if self.sheet.rows else ()
+        for plot, chart in zip(self.plots, charts, strict=True):
+            if chart.image is None:
+                continue
+            across, down = (pg.InfiniteLine(angle=angle, pen=REGION) for angle in (90, 0))
+            for line in (across, down):
+                line.hide()
+                plot.view.addItem(line, ignoreBounds=True)
+            self.cursors.append((across, down))
+            if plot is not self.plots[0]:
+                plot.view.setXLink(self.plots[0].view)
+                if chart.y_label == charts[0].y_label:
+                    plot.view.setYLink(self.plots[0].view)
+        if self.cursors:
+            self.plots[0].view.addItem(self._pending, ignoreBounds=True)
+
+    def _is_ps(self, index: int) -> bool:
+        return self.sheet.rows[0][index].y_label.startswith("PS")
+
+    def _locate(self, at: QPointF) -> tuple[int, QPointF] | None:
+        """The section under a point of the scene, and the point in its coordinates."""
+        for index, plot in enumerate(self.plots[: len(self.cursors)]):
+            if plot.view.sceneBoundingRect().contains(at):
+                return index, plot.view.mapSceneToView(at)
+        return None
+
+    def _hover(self, at: QPointF) -> None:
+        if self.section is None or (found := self._locate(at)) is None:
+            super()._hover(at)
+            return
+        index, point = found
+        early, late, ratio = self.section.linked(point.x(), point.y(), self._is_ps(index))
+        for each, (across, down) in enumerate(self.cursors):
+            across.setValue(point.x())
+            down.setValue(late if self._is_ps(each) else early)
+            across.show()
+            down.show()
+        trace = Ruler.along_section(self.section.scene).readout(self.section.column(point.x()) + 1)
+        times = f"PP {early:.0f} ms    PS {late:.0f} ms"
+        self.hovered.emit(f"{trace}    {times}    Vp/Vs {ratio:.2f}")
+
+    @property
+    def _ties(self) -> list[Tie]:
+        document, scene = self.session.document, self.session.scene
+        index = tied_step(document)
+        if index is None or scene is None:
+            return []
+        marks = document.project.steps[index].parameters["ties"]
+        return [(trace, early, late) for trace, early, late in marks.get(scene.gather.label, ())]
+
+    def _offer(self) -> None:
+        self.pick.setEnabled(tied_step(self.session.document) is not None)
+        self.clear.setEnabled(bool(self._ties))
+        if not self.pick.isEnabled():
+            self.pick.setChecked(False)
+            self._begin_tie(None)
+
+    def _toggle_picking(self) -> None:
+        if self.pick.isChecked():
+            self.choose(_OWN_TIMES)
+        self._begin_tie(None)
+
+    def _begin_tie(self, point: tuple[int, float] | None) -> None:
+        """`point` is the column and the PP time in ms of a tie that still lacks its PS time."""
+        self._half_tie = point
+        self._pending.setData(*([[point[0] + 1], [point[1]]] if point else [[], []]))
+        text = "Now click the same horizon on PS" if point else _HOW_TO_TIE
+        self.hint.setText(text * self.pick.isChecked())
+
+    def _edit(self, title: str, ties: list[Tie]) -> None:
+        self._begin_tie(None)
+        if self.session.scene:
+            edit_ties(self.session.document, title, self.session.scene.gather.label, ties)
+
+    def _click(self, event: Any) -> None:
+        found, section = self._locate(event.scenePos()), self.section
+        if event.double() or not (self.pick.isChecked() and found and section):
+            super()._click(event)
+            return
+        index, point = found
+        if event.button() == Qt.MouseButton.RightButton:
+            self._remove_near(section, index, event.scenePos())
+        elif not self._is_ps(index):
+            self._begin_tie((section.column(point.x()), point.y()))
+        elif self._half_tie:
+            column, early = self._half_tie
+            tie = int(section.traces[column]), round(early / 1e3, 4), round(point.y() / 1e3, 4)
+            self._add(tie)
+
+    def _add(self, tie: Tie) -> None:
+        """One that the step would refuse is never drawn, and so could not be removed."""
+        document, (_, early, late) = self.session.document, tie
+        given = document.project.steps[tied_step(document) or 0].parameters
+        if is_within_bounds(early, late, given["bounds"], given["static"]):
+            self._edit("Add a tie", [*self._ties, tie])
+        else:
+            self.hint.setText(
+                "That needs a Vp/Vs outside bounds. Click elsewhere on PS, or widen them"
+            )
+
+    def _remove_near(self, section: Section, index: int, at: QPointF) -> None:
+        columns = {trace: x for x, trace in enumerate(section.traces.tolist(), start=1)}
+
+        def distance(tie: Tie) -> float:
+            point = QPointF(columns[tie[0]], 1e3 * (tie[2] if self._is_ps(index) else tie[1]))
+            return float((self.plots[index].view.mapViewToScene(point) - at).manhattanLength())
+
+        near = [tie for tie in self._ties if tie[0] in columns and distance(tie) < _REACH_PIXELS]
+        gone = min(near, key=distance, default=None)
+        self._edit("Remove a tie", [tie for tie in self._ties if tie != gone])
+
+
+DOCK = MethodDock("registration", "Registration", "R", RegistrationViewer, _METHODS, wide=True)

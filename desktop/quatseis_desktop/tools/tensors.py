@@ -1,0 +1,19 @@
+"""The charts of the tensor methods."""
+
+from quatseis.project.view import Viewer
+from quatseis_desktop.state.session import Session
+from quatseis_desktop.tools import MethodDock
+from quatseis_desktop.viewers.charts import ChoiceViewer
+
+_CHARTS: tuple[Viewer, ...] = ("weights", "trace-weights", "coverage", "convergence")
+
+
+class WeightsViewer(ChoiceViewer):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, _CHARTS)
+
+    def suit(self, method: str) -> None:
+        self.choose("weights")
+
+
+DOCK = MethodDock("weights", "Weights", "T", WeightsViewer, ("tensor-completion",))

@@ -1,1 +1,0 @@
-"""Simultaneous sources: the blending operator, its inversion, and firing schedules."""

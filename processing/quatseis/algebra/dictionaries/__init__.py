@@ -1,1 +1,0 @@
-"""Sparse coding of patches, and the dictionaries that are learnt for it."""

@@ -1,1 +1,0 @@
-"""The f-x, f-k and rank-reduction filters, on frequency slices."""

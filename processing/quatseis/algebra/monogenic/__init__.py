@@ -1,1 +1,0 @@
-"""The monogenic signal of traces, sections and cubes, after Manzanilla (2017)."""

@@ -1,1 +1,0 @@
-"""What raw records need: first breaks, orientation and bad traces."""

@@ -1,1 +1,0 @@
-"""The warp that takes converted waves to PP time."""

@@ -1,0 +1,165 @@
+"""The commands that look at one gather: figure, report and suggest."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, get_args
+
+import typer
+
+from quatseis.cli.arguments import (
+    AsJson,
+    Files,
+    Overwrite,
+    Position,
+    References,
+    Settings,
+    What,
+    at_position,
+    open_project,
+    parse_settings,
+    project_of,
+    reading_flags,
+)
+from quatseis.cli.console import say, tell, working
+from quatseis.engine import suggestion
+from quatseis.engine.batch.log import Entry
+from quatseis.engine.pool import RunContext
+from quatseis.errors import ParameterError
+from quatseis.formats.options import ReadOptions
+from quatseis.formats.outputs import check_ahead, write_atomically
+from quatseis.formats.survey import Survey
+from quatseis.framework.parameters import format_value
+from quatseis.framework.registry import all_methods, find_method
+from quatseis.project.model import PRESET_SUFFIX, PROJECT_SUFFIX, Project
+from quatseis.project.view import FigureOptions, Viewer
+
+
+@reading_flags
+def figure(
+    what: What,
+    reading: ReadOptions,
+    output: Annotated[Path, typer.Option("-o", "--output", help="A .png, .pdf or .svg file.")],
+    files: Files = None,
+    settings: Settings = None,
+    slice_at: Annotated[
+        float | None, typer.Option("--slice", help="Show only a cube's time slice, in seconds.")
+    ] = None,
+    position: Position = None,
+    viewer: Annotated[str | None, typer.Option(help=", ".join(get_args(Viewer)))] = None,
+    width: Annotated[float | None, typer.Option(help="In millimetres.")] = None,
+    height: Annotated[float | None, typer.Option(help="In millimetres.")] = None,
+    dpi: Annotated[int | None, typer.Option(help="Dots per inch.")] = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Draw a project's view, as the desktop exports it, or a method's result on some files."""
+    from quatseis.figures.publication import kind_of
+
+    kind_of(output)
+    is_named = files or Path(what).suffix.lower() in (PRESET_SUFFIX, PROJECT_SUFFIX)
+    is_named = is_named or what in all_methods()
+    project = project_of(what, files, settings, reading) if is_named else open_project(Path(what))
+    given = {"viewer": viewer, "width": width, "height": height, "dpi": dpi}
+    options = FigureOptions.checked(
+        project.view.figure.model_dump() | {k: v for k, v in given.items() if v is not None}
+    )
+    draw_project(project, options, output, overwrite, slice_at, position)
+
+
+def draw_project(
+    project: Project,
+    options: FigureOptions,
+    output: Path,
+    overwrite: bool,
+    slice_at: float | None = None,
+    position: int | None = None,
+) -> None:
+    from quatseis.figures.composing import compute_scene
+    from quatseis.figures.publication import draw, kind_of
+
+    survey = project.open_survey()
+    project = at_position(project, survey, position)
+    with working("figure") as context:
+        gather = survey.load(project.gather_in(survey), context.notify).gather
+        if slice_at is not None:
+            if len(gather.space) < 2 or not gather.times[0] <= slice_at <= gather.times[-1]:
+                raise ParameterError(
+                    f"--slice needs a cube, and a time from {gather.times[0]:g} to "
+                    f"{gather.times[-1]:g} s."
+                )
+            cut = (*[0] * len(gather.space), round((slice_at - gather.start_time) / gather.dt))
+            project = project.but(view=project.view.but(planes="slice", position=cut))
+        scene = compute_scene(project, gather, context, survey)
+        for notice in scene.after.notices if scene.after else ():
+            context.notify(notice)
+        content = draw(scene, options, kind_of(output), context)
+    write_atomically(output, content, project.sources, overwrite)
+    say(f"Wrote {output}")
+
+
+@reading_flags
+def report(
+    what: What,
+    reading: ReadOptions,
+    output: Annotated[Path, typer.Option("-o", "--output", help="An .html file.")],
+    files: Files = None,
+    settings: Settings = None,
+    position: Position = None,
+    reference: References = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Write one gather's panels, spectra, quality measures and recipe as an HTML page."""
+    project = project_of(what, files, settings, reading, reference)
+    check_report(output, project, overwrite)
+    survey = project.open_survey()
+    with working("report") as context:
+        write_report(at_position(project, survey, position), survey, output, overwrite, context)
+
+
+def check_report(output: Path, project: Project, overwrite: bool) -> None:
+    if output.suffix.lower() not in (".html", ".htm"):
+        raise ParameterError(
+            f"A report is a web page, which prints to PDF. End {output.name} in .html."
+        )
+    check_ahead(output, project.sources, overwrite)
+
+
+def write_report(
+    project: Project,
+    survey: Survey,
+    output: Path,
+    overwrite: bool,
+    context: RunContext,
+    entries: Sequence[Entry] = (),
+) -> None:
+    from quatseis.figures.composing import compute_scene
+    from quatseis.figures.report import html_report
+
+    gather = survey.load(project.gather_in(survey), context.notify).gather
+    scene = compute_scene(project, gather, context.part(0, 0.1), survey)
+    write_atomically(
+        output, html_report(scene, context.part(0.1, 1), entries), project.sources, overwrite
+    )
+    say(f"Wrote {output}")
+
+
+@reading_flags
+def suggest(
+    method: Annotated[str, typer.Argument(help="An SSA or f-x filter.")],
+    reading: ReadOptions,
+    files: Files = None,
+    settings: Settings = None,
+    position: Position = None,
+    as_json: AsJson = False,
+) -> None:
+    """Search a filter's parameters on one gather. Those that you set are kept."""
+    project = project_of(find_method(method).name, files, settings, reading)
+    survey, fixed = project.open_survey(), frozenset(parse_settings(settings or []))
+    with working("suggest") as context:
+        gather = survey.load(
+            at_position(project, survey, position).gather_in(survey), context.notify
+        ).gather
+        found = suggestion.suggest(gather, project.steps[0], gather.whole, context, fixed)
+    tell(found.describe())
+    flags = (f"--set {name}={format_value(value)}" for name, value in found.values.items())
+    say(json.dumps(found.values) if as_json else " ".join(flags))

@@ -1,0 +1,82 @@
+"""`quatseis run`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from quatseis.cli.arguments import (
+    Files,
+    Folder,
+    References,
+    Settings,
+    What,
+    project_of,
+    reading_flags,
+)
+from quatseis.cli.console import say, tell, working
+from quatseis.cli.figure_commands import check_report, write_report
+from quatseis.cli.flags import with_flags
+from quatseis.engine.batch.log import Entry, as_csv, summarize_failures
+from quatseis.engine.batch.pipeline import BatchOptions, run_batch
+from quatseis.formats.options import ReadOptions, WriteOptions
+from quatseis.formats.outputs import check_ahead, write_atomically
+from quatseis.formats.survey import Survey
+
+_SOME_FAILED = 3
+
+
+@reading_flags
+@with_flags("writing", WriteOptions, "Writing", prefixed=("format", "endian", "container"))
+@with_flags("batch", BatchOptions, "Batch")
+def run(
+    what: What,
+    output: Folder,
+    reading: ReadOptions,
+    writing: WriteOptions,
+    batch: BatchOptions,
+    files: Files = None,
+    settings: Settings = None,
+    jobs: Annotated[int | None, typer.Option(help="Workers. Default: one for each core.")] = None,
+    verbose: Annotated[
+        bool, typer.Option("--verbose", help="Give a line for each gather.")
+    ] = False,
+    log: Annotated[Path | None, typer.Option(help="A CSV file for each gather's scores.")] = None,
+    report: Annotated[
+        Path | None, typer.Option(help="An HTML report, with a plot of those.")
+    ] = None,
+    reference: References = None,
+) -> None:
+    """Filter every gather, and write one file for each input under its name."""
+    project = project_of(what, files, settings, reading, reference)
+    recipe = project.recipe
+    survey = Survey(files, project.options) if files else project.open_survey()
+    entries: list[Entry] = []
+
+    def record(entry: Entry) -> None:
+        entries.append(entry)
+        if verbose or entry.failure:
+            tell(entry.describe())
+
+    # Better refused now than after a night's run.
+    if report:
+        check_report(report, project, writing.overwrite)
+    if log:
+        check_ahead(log, project.sources, writing.overwrite)
+    with working(what, jobs) as context:
+        for notice in survey.notices:
+            context.notify(notice)
+        tell(f"{survey.describe()}.")
+        written = run_batch(survey, recipe, output, writing, context, batch, record)
+    say("\n".join(f"Wrote {path}" for path in written))
+    if log:
+        write_atomically(log, as_csv(entries), [*project.sources, *written], writing.overwrite)
+    if report:
+        sound = [entry.gather for entry in entries if not entry.failure and entry.gather >= 0]
+        shown = project.view.gather if project.view.gather in sound or not sound else sound[0]
+        with working("report", jobs) as context:
+            project = project.but(view=project.view.but(gather=shown))
+            write_report(project, survey, report, writing.overwrite, context, entries)
+    if failures := summarize_failures(entries):
+        tell(f"Error: {failures}")
+        raise typer.Exit(_SOME_FAILED)

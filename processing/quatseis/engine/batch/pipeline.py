@@ -1,0 +1,187 @@
+"""Streams the gathers of a survey through a flow and into files."""
+
+import contextlib
+import json
+import time
+from collections.abc import Callable, Generator, Sequence
+from pathlib import Path
+
+from pydantic import Field
+
+from quatseis.data.limits import memory_budget
+from quatseis.engine.attributes import ends_in_attributes
+from quatseis.engine.batch.log import Entry
+from quatseis.engine.batch.resuming import ResumableOutputs
+from quatseis.engine.batch.work import Done, Work
+from quatseis.engine.exporting.export import planned_files
+from quatseis.engine.exporting.output_files import OutputFiles
+from quatseis.engine.flow import Recipe
+from quatseis.engine.pool import RunContext, worker_count
+from quatseis.errors import DataError, ParameterError
+from quatseis.formats.options import Options, WriteOptions
+from quatseis.formats.survey import Survey
+from quatseis.project.model import fingerprint
+from quatseis.version import __version__
+
+_CHECKPOINT_SECONDS = 0.25
+# Checkpoints wait for the disk, and may take this share of the time.
+_CHECKPOINT_SHARE = 0.03
+# So many like failures at the start mean that the flow is at fault, and not the gathers.
+_HOPELESS = 8
+_COPIES_PER_WORKER = 40
+
+
+class BatchOptions(Options):
+    gathers: str | None = Field(
+        default=None, description="Only these gathers, by position from 1, such as 1-10,25."
+    )
+    stop_on_error: bool = Field(default=False, description="Stop at the first gather that fails.")
+    restart: bool = Field(default=False, description="Discard an unfinished run, and start again.")
+    scheduler: str | None = Field(default=None, description="The address of a dask scheduler.")
+
+    def chosen(self, count: int) -> list[int] | None:
+        if self.gathers is None:
+            return None
+        chosen: set[int] = set()
+        for part in self.gathers.replace(",", " ").split() or [""]:
+            first, dash, last = part.partition("-")
+            bounds = first, last or str(count) if dash else first
+            if (
+                not all(map(str.isdecimal, bounds))
+                or not 1 <= int(first) <= int(bounds[1]) <= count
+            ):
+                raise ParameterError(
+                    f'"{part:.30}" is no range of gathers. Give positions from 1 to {count}, as in '
+                    "1-10,25."
+                )
+            chosen.update(range(int(first) - 1, int(bounds[1])))
+        return sorted(chosen)
+
+
+def run_batch(
+    survey: Survey,
+    recipe: Recipe,
+    directory: Path,
+    options: WriteOptions,
+    context: RunContext,
+    batch: BatchOptions | None = None,
+    log: Callable[[Entry], None] = lambda _: None,
+) -> list[Path]:
+    """Return the files written. `log` gets every gather's entry, a resumed run's old ones too."""
+    batch = batch or BatchOptions()
+    gathers = batch.chosen(len(survey))
+    _check(survey, recipe, options)
+    targets, size = planned_files(survey, directory, options)
+    inputs = [*(file.path for file in survey.files), *recipe.files]
+    identity = _identity(survey, recipe, options, gathers)
+    outputs = ResumableOutputs(
+        targets, inputs, options.overwrite, size * (gathers is None), identity, batch.restart
+    )
+    if renamed := outputs.finish_renaming():
+        return renamed
+    with outputs:
+        work = Work(survey, recipe, gathers, options.crop_traces, context)
+        if work.blocks is not None:
+            options = options.model_copy(update={"crop_traces": None})
+        wordings = [
+            recipe.describe(every=True),
+            recipe.describe(),
+            [s.method for s in recipe.active],
+        ]
+        files, entries = OutputFiles(survey, outputs, directory, options, wordings, context), []
+        if outputs.saved:
+            files.restore(outputs.saved[0]["files"], outputs.saved[1])
+            entries = [Entry(**entry) for entry in outputs.saved[0]["entries"]]
+            context.notify(f"Resuming after {len(entries)} of {len(work)} gathers.")
+        for entry in entries:
+            log(entry)
+        due, error, told = time.monotonic(), None, set[str]()
+        with contextlib.closing(_results(work, len(entries), batch, context)) as results:
+            for done in results:
+                entries.append(done.entry)
+                error = done.error or error
+                if error and (batch.stop_on_error or _is_hopeless(entries, len(work))):
+                    outputs.abandon()
+                    raise error
+                if done.result:
+                    files.write(done.placed, done.result)
+                for notice in done.entry.notices:
+                    if notice not in told:
+                        told.add(notice)
+                        context.notify(
+                            notice + f" (First in {done.entry.label}.)" * (len(work) > 1)
+                        )
+                log(done.entry)
+                del done  # Or one more gather would be held while the next is worked on.
+                if (began := time.monotonic()) >= due and len(work) > 1:
+                    plain, arrays = files.state()
+                    outputs.checkpoint(
+                        {"files": plain, "entries": [vars(e) for e in entries]}, arrays
+                    )
+                    taken = time.monotonic() - began
+                    due = began + max(_CHECKPOINT_SECONDS, taken / _CHECKPOINT_SHARE)
+        files.finish(pass_through=gathers is None)
+        context.check()
+    return outputs.targets
+
+
+def _check(survey: Survey, recipe: Recipe, options: WriteOptions) -> None:
+    last = recipe.active[-1].declaration if recipe.active else None
+    if options.removed and last and (last.attributes or not last.compared):
+        raise ParameterError(f"{last.name} removes nothing. Export without the removed noise.")
+    for step in recipe.active if survey.options.tile else ():
+        counts = step.declaration.prepares and step.parameters.get("traces")
+        if counts or step.region or step.declaration.geometry != "same":
+            raise ParameterError(
+                f"{step.describe()} counts or rearranges traces, so it cannot run tile by tile. "
+                "Leave tile out, or read a part with select."
+            )
+    if missing := [path for path in recipe.files if not path.is_file()]:
+        raise DataError(
+            f"{missing[0]} cannot be read: there is no such file. Check its name and folder."
+        )
+
+
+def _is_hopeless(entries: Sequence[Entry], total: int) -> bool:
+    if not all(entry.failure or entry.idle for entry in entries):
+        return False
+    alike = len({entry.failure for entry in entries if entry.failure}) == 1
+    return len(entries) == total or (alike and len(entries) == max(_HOPELESS, total // 10))
+
+
+def _identity(
+    survey: Survey, recipe: Recipe, options: WriteOptions, gathers: list[int] | None
+) -> dict[str, str]:
+    paths = [file.path for file in survey.files]
+    return {
+        "the version of Quatseis": __version__,
+        "the input": json.dumps([(p.name, fingerprint(p), p.stat().st_mtime_ns) for p in paths]),
+        "how it is read": survey.options.model_dump_json(),
+        "the flow": json.dumps(recipe.signatures),
+        "what is to be written": json.dumps([options.model_dump(exclude={"overwrite"}), gathers]),
+    }
+
+
+def _results(
+    work: Work, first: int, batch: BatchOptions, context: RunContext
+) -> Generator[Done, None, None]:
+    units, context = range(first, len(work)), context.part(first / len(work), 1)
+    if batch.scheduler:
+        from quatseis.engine.batch.cluster import on_cluster
+
+        yield from on_cluster(work, units, batch.scheduler, context)
+        return
+    survey, workers = work.survey, worker_count(context.jobs)
+    gather_bytes = (
+        4 * len(survey.components) * survey.sample_count * survey.trace_count / len(survey)
+    )
+    fits = _COPIES_PER_WORKER * workers * gather_bytes < memory_budget()
+    # A gather for each worker scales best. Few or large gathers share the workers instead.
+    if len(units) >= 4 * workers and fits and not ends_in_attributes(work.recipe):
+        yield from context.map(lambda unit: work.do(unit, context), units)
+        return
+    for count, unit in enumerate(units):
+        part = context.part(count / len(units), (count + 1) / len(units))
+        part.check()
+        yield work.do(unit, part)
+        part.report(1)

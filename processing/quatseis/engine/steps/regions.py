@@ -1,0 +1,55 @@
+"""Keeps a step's result within a region."""
+
+from typing import Any
+
+import numpy as np
+
+from quatseis.context import Context
+from quatseis.data.gather import Box, Gather, Result, intersect
+from quatseis.data.region import Region
+from quatseis.errors import ParameterError
+from quatseis.framework.declaration import Method
+
+
+def wanted_box(
+    gather: Gather, method: Method[Any], region: Region | None, context: Context
+) -> Box | None:
+    """What lies in both the focus and the region, or None if nothing does."""
+    box = context.focus or gather.whole
+    if region is None:
+        return box
+    if method.prepares:
+        raise ParameterError(
+            f'{method.name} works on whole traces, and cannot be confined to "{region.name}". '
+            "Apply the step everywhere."
+        )
+    if method.geometry != "same" or max(region.axes) >= len(gather.space):
+        raise ParameterError(
+            f'{method.name} cannot be confined to the region "{region.name}" on this gather. '
+            "Draw the region again here, or apply the step everywhere."
+        )
+    spanned = region.box(gather)
+    if spanned is None:
+        context.notify(
+            f'The region "{region.name}" lies outside the gather, which is left as it is.'
+        )
+    return spanned and intersect(box, spanned)
+
+
+def confine(result: Result, gather: Gather, region: Region, box: Box) -> Result:
+    samples = np.nan_to_num(gather.samples, posinf=0, neginf=0)
+    weights, inside, filtered = region.weights(gather, box), samples[:, *box], result.data[:, *box]
+    np.copyto(inside, inside + weights * (filtered - inside), where=weights > 0)
+    np.copyto(inside, filtered, where=weights == 1)
+    extras = dict(result.extras)
+    if "filled" in extras:
+        extras["filled"] = extras["filled"] & (samples != gather.samples).any(axis=-1)
+    return Result(samples, extras)
+
+
+def cleared_outside(result: Result, gather: Gather, region: Region, box: Box) -> Result:
+    outside = np.ones(gather.samples.shape[1:], bool)
+    outside[box] = region.weights(gather, box) == 0
+    for values in (result.data, *result.extras.values()):
+        np.copyto(values, 0, where=outside)
+    return result

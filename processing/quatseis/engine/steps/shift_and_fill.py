@@ -1,0 +1,99 @@
+"""Runs a filter on shifted traces, with the dead ones filled in for the while."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from quatseis.data.arrays import Mask
+from quatseis.data.gather import Box, Gather, Result
+from quatseis.engine.pool import RunContext
+from quatseis.framework.declaration import Inputs, Method
+from quatseis.framework.wrappers import FilterParameters, delays_of
+from quatseis.numerics.levels import live_traces, peak_amplitude
+from quatseis.numerics.shifting import Shifter
+
+# After SSA, the live traces then come within about 1% of their amplitude in a complete gather.
+_FILL_PASSES = 4
+
+
+def run_filter(
+    inputs: Inputs, method: Method[Any], parameters: FilterParameters, context: RunContext
+) -> Result:
+    """Extras are left as the method gave them, on the shifted times."""
+    gather = inputs.gather
+    delays = delays_of(gather, parameters)
+    if delays is None:
+        return _run_filled(inputs, method, parameters, context)
+    if parameters.shift != "picks" and gather.trace_count > 1 and not np.ptp(delays):
+        context.notify(
+            f"shift={parameters.shift} moves every trace alike, so it flattens nothing. In a VSP, "
+            "shift by picks."
+        )
+    # Only the differences matter, and the earliest trace then needs no interpolation.
+    shifter = Shifter((delays - delays.min()) / gather.dt, len(gather.times))
+    key: Hashable = gather.token, "shifted", delays.tobytes()
+    flattened = context.prepared(key, lambda: gather.with_samples(shifter.forward(gather.samples)))
+    # Interpolating back draws on a trace's whole length.
+    focus = context.focus and (*context.focus[:-1], flattened.whole[-1])
+    inner = replace(context, focus=focus, on_result=None)
+    result = _run_filled(Inputs(flattened, inputs.others), method, parameters, inner)
+    return replace(result, data=shifter.back(result.data))
+
+
+def _run_filled(
+    inputs: Inputs, method: Method[Any], parameters: FilterParameters, context: RunContext
+) -> Result:
+    """Each pass puts the filter's estimate of the missing traces in their place.
+
+    A pass covers only what the later ones will read, so a preview stays quick and exact.
+    """
+    gather = inputs.gather
+    missing = _missing(gather, context) if parameters.dead == "missing" else None
+    wanted = context.focus or gather.whole
+    if missing is None or not missing[:, *_grown(wanted, 1, gather, parameters)[:-1]].any():
+        return method.run(inputs, parameters, context)
+    # The token stays, so the statistics that a filter keeps are those of the recorded traces.
+    trial = replace(gather, samples=gather.samples.copy())
+    peak, share = peak_amplitude(gather.samples), 1 / (_FILL_PASSES + 1)
+    for index in range(_FILL_PASSES):
+        box = _around(missing, _grown(wanted, _FILL_PASSES - index, gather, parameters))
+        part = replace(context.part(index * share, (index + 1) * share, box), on_result=None)
+        estimate = method.run(replace(inputs, gather=trial), parameters, part).data
+        holes = missing[:, *box[:-1]]
+        fill = estimate[:, *box][holes]
+        trial.samples[:, *box][holes] = np.clip(fill, -peak, peak)
+    last = context.part(1 - share, 1, context.focus)
+    return method.run(replace(inputs, gather=trial), parameters, last)
+
+
+def _missing(gather: Gather, context: RunContext) -> Mask:
+    """(component, *space). A component that is empty throughout has nothing to be filled from."""
+
+    def find() -> Mask:
+        live = live_traces(gather.samples)
+        return np.asarray(~live & live.any(axis=tuple(range(1, live.ndim)), keepdims=True))
+
+    return context.prepared((gather.token, "missing"), find)
+
+
+def _grown(box: Box, times: int, gather: Gather, parameters: FilterParameters) -> Box:
+    """All that can affect a box through so many passes: a patch further out for each."""
+    patch = getattr(parameters, "patch", None)
+    if not isinstance(patch, tuple):
+        return gather.whole
+    return tuple(
+        slice(max(0, part.start - times * size), min(whole.stop, part.stop + times * size))
+        for part, size, whole in zip(box, patch, gather.whole, strict=True)
+    )
+
+
+def _around(missing: Mask, box: Box) -> Box:
+    """The least part of a box that holds all its missing traces."""
+    places = np.nonzero(missing[:, *box[:-1]])[1:]
+    spans = zip(box[:-1], places, strict=True)
+    return (
+        *(slice(s.start + int(at.min()), s.start + int(at.max()) + 1) for s, at in spans),
+        box[-1],
+    )

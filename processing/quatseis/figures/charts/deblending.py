@@ -1,0 +1,148 @@
+"""Charts of a blended record and of its separation."""
+
+import numpy as np
+
+from quatseis.data.arrays import Numbers
+from quatseis.data.gather import Box
+from quatseis.engine.pool import RunContext
+from quatseis.figures.charts.sheet import Chart, Curve, Sheet
+from quatseis.figures.colours import ROLES, SERIES
+from quatseis.figures.raster import Style, render
+from quatseis.figures.scene import Scene
+from quatseis.methods.deblending.schedules import blending_factor, delays_to_next
+from quatseis.numerics.scores import share_removed
+from quatseis.project.view import Span
+
+_MOST_SHOTS_DRAWN = 3000
+_RESIDUAL_PIXELS = 600
+_RESIDUAL_BOOST_DB = 20
+
+
+def _span(*values: Numbers) -> Span:
+    every = np.concatenate([np.ravel(each) for each in values])
+    every = every[np.isfinite(every)]
+    low, high = (float(every.min()), float(every.max())) if len(every) else (0.0, 1.0)
+    margin = 0.08 * (high - low) or 1.0
+    return low - margin, high + 2 * margin
+
+
+def firing(scene: Scene, box: Box, _: RunContext) -> Sheet:
+    shots = scene.gather.firing
+    if shots is None:
+        return Sheet(note="Firing times show when the flow has a blend, comb or deblend step")
+    gather = scene.gather.unblended or scene.gather
+    length, numbers = len(gather.times) * gather.dt, np.arange(1.0, shots.times.size + 1)
+    times, fired = shots.times.ravel(), shots.fired.ravel()
+    apart = times if shots.records is None else times + 1e6 * shots.records.ravel()
+    delays = delays_to_next(apart)
+    delays[delays > 3 * length] = np.nan  # A pause would flatten the rest.
+    dithers = times.copy()
+    owners = [fired & (shots.sources.ravel() == index) for index in range(len(shots.source_names))]
+    for own in owners if shots.records is None else ():
+        order = np.flatnonzero(own)[np.argsort(times[own])]
+        if len(order) > 1:
+            # Shots that were left out still took their turn.
+            turns = order if (np.diff(order) > 0).all() else np.arange(len(order))
+            dithers[order] -= np.polyval(np.polyfit(turns, times[order], 1), turns)
+    shown = numbers <= _MOST_SHOTS_DRAWN
+    is_numbered = len(owners) == 1 and (np.diff(shots.numbers.ravel()) > 0).all()
+    numbers = shots.numbers.ravel().astype(float) if is_numbered else numbers
+    across = numbers[0] - 1, numbers[shown][-1] + 1
+
+    def chart(title: str, values: Numbers, labelled: bool) -> tuple[Chart]:
+        curves = tuple(
+            Curve(
+                numbers[own & shown],
+                1e3 * values[own & shown],
+                SERIES[index % len(SERIES)],
+                f"Source {name}" * (labelled and len(owners) > 1),
+                dots=True,
+            )
+            for index, (name, own) in enumerate(zip(shots.source_names, owners, strict=True))
+        )
+        counted = "Shot number" if is_numbered else "Shots, counted"
+        return (Chart(title, counted, "", across, _span(1e3 * values[shown]), curves),)
+
+    factor = blending_factor(apart / gather.dt, len(gather.times))
+    note = (
+        f"{fired.sum()} shots, blending factor {factor:.2f}: {1 - 1 / factor:.0%} of the time saved"
+    )
+    first = "Dither about a steady interval (ms)" if shots.records is None else "Delay (ms)"
+    return Sheet(
+        (chart(first, dithers, True), chart("Time to the next shot (ms)", delays, False)),
+        note + f". The first {_MOST_SHOTS_DRAWN} are drawn" * (not shown.all()),
+    )
+
+
+def convergence(scene: Scene, box: Box, _: RunContext) -> Sheet:
+    misfit = scene.after.extra("misfit") if scene.after else None
+    if scene.after is None or misfit is None:
+        return Sheet(note="The misfit shows when the flow has a deblend or reconstruct step")
+    turns = np.arange(1.0, len(misfit) + 1)
+    curves = {"Misfit (dB)": (20 * np.log10(np.maximum(misfit, 1e-8)), "difference")}
+    note = f"Iteration {len(misfit)}: misfit {misfit[-1]:.2%} of the record"
+    if (quality := scene.after.extra("quality")) is not None:
+        curves["True quality (dB)"] = np.minimum(quality, 150), "after"
+        note += f", true quality {curves['True quality (dB)'][0][-1]:.1f} dB"
+    across = 0.5, len(turns) + 0.5
+    rows = tuple(
+        (Chart(title, "Iteration", "", across, _span(y), (Curve(turns, y, ROLES[role]),)),)
+        for title, (y, role) in curves.items()
+    )
+    return Sheet(rows, note)
+
+
+def residual(scene: Scene, box: Box, _: RunContext) -> Sheet:
+    combed = scene.after.extra("residual") if scene.after else None
+    if combed is None or combed.shape != scene.gather.samples.shape:
+        return Sheet(note="The re-blended residual shows when the flow has a deblend step")
+    axis, index = scene.section_axis, list[int | slice](scene.position_within(box))
+    index[axis], index[-1] = box[axis], box[-1]
+    section, field = combed[scene.component][tuple(index)], scene.display.field
+    section = (section if field is None else section * field[tuple(index)]).T
+    style = Style(
+        10 ** (_RESIDUAL_BOOST_DB / 20) / scene.clip(scene.component), colours=scene.view.colours
+    )
+    rows, columns = section.shape
+    size = min(columns, _RESIDUAL_PIXELS), min(rows, _RESIDUAL_PIXELS)
+    top, bottom = scene.extent(-1, box)
+    chart = Chart(
+        "",
+        "Shot",
+        "Time (ms)",
+        (box[axis].start + 0.5, box[axis].stop + 0.5),
+        (1e3 * top, 1e3 * bottom),
+        image=render(section, (-0.5, columns - 0.5), (-0.5, rows - 0.5), size, style),
+        downward=True,
+    )
+    window = (slice(None), *box)
+    share = share_removed(
+        scene.gather.samples[window], scene.gather.samples[window] - combed[window]
+    )
+    return Sheet(
+        ((chart,),),
+        f"The record minus the re-blended estimate, combed, +{_RESIDUAL_BOOST_DB} dB: {share:.3%} "
+        "of the energy, before it is shared out. Events here were not separated; a small "
+        "residual alone proves nothing",
+    )
+
+
+def planning(scene: Scene, box: Box, _: RunContext) -> Sheet:
+    qualities = scene.after.extra("study_db") if scene.after else None
+    if scene.after is None or qualities is None:
+        return Sheet(note="Quality against time saved shows when the flow has a blending study")
+    saved, qualities = 100 * scene.after.extra("time_saved"), np.minimum(qualities, 150)
+    curves = []
+    for name, draws, colour in zip(scene.after.extra("designs"), qualities, SERIES, strict=False):
+        curves.append(Curve(saved, draws.mean(axis=1), colour, str(name), 2))
+        curves.append(Curve(np.repeat(saved, draws.shape[1]), draws.ravel(), colour, dots=True))
+    chart = Chart(
+        "",
+        "Survey time saved (%)",
+        "True quality (dB)",
+        _span(saved),
+        _span(qualities),
+        tuple(curves),
+    )
+    factors = ", ".join(f"{factor:g}" for factor in scene.after.extra("factors"))
+    return Sheet(((chart,),), f"Blending factors {factors}. A dot for each draw")

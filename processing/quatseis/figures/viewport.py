@@ -1,0 +1,219 @@
+"""Which planes of a gather a view shows, how far, their labels, and where regions lie on them."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from quatseis.data.gather import Box, Gather
+from quatseis.data.picks import bridged
+from quatseis.data.region import TIME_AXIS, Region
+from quatseis.project.view import Span, View
+
+# Coordinates are left out, since they may be angles.
+_LENGTHS = ("offset", "distance", "gelev", "selev", "sdepth")
+
+
+@dataclass(frozen=True)
+class Plane:
+    """One component along two axes; `position` fixes the others."""
+
+    across: int
+    down: int
+    component: int
+    position: tuple[int, ...]
+
+    @property
+    def index(self) -> tuple[int | slice, ...]:
+        index: list[int | slice] = list(self.position)
+        index[self.across] = index[self.down] = slice(None)
+        return tuple(index)
+
+    def cut(self, volume: np.ndarray) -> np.ndarray:
+        """(down, across) of a (*space, time) array."""
+        section = volume[self.index]
+        return section if 0 <= self.down < self.across else section.T
+
+
+@dataclass(frozen=True, eq=False)
+class Viewport:
+    """The part of a gather that a view looks at. It needs no samples."""
+
+    gather: Gather
+    view: View
+
+    @property
+    def component(self) -> int:
+        return min(self.view.component, len(self.gather.components) - 1)
+
+    @property
+    def position(self) -> tuple[int, ...]:
+        shape, chosen = self.gather.samples.shape[1:], self.view.position
+        if len(chosen) != len(shape):
+            return tuple(n // 2 for n in shape)
+        return tuple(min(max(0, at), n - 1) for at, n in zip(chosen, shape, strict=True))
+
+    def position_within(self, box: Box) -> list[int]:
+        pairs = zip(self.position, box, strict=True)
+        return [min(max(at, part.start), part.stop - 1) for at, part in pairs]
+
+    @property
+    def pair(self) -> tuple[int, int]:
+        """The chosen axes, across and down, if this gather has them."""
+        (across, down), count = self.view.pair, len(self.gather.space)
+        fits = 0 <= across < count and TIME_AXIS <= down < count and across != down
+        return (across, down) if fits else (0, TIME_AXIS)
+
+    @cached_property
+    def planes(self) -> list[Plane]:
+        pairs = [(0, TIME_AXIS)]
+        if len(self.gather.space) > 1:
+            named = {"slice": (1, 0), "inline": (1, TIME_AXIS), "crossline": (0, TIME_AXIS)}
+            pairs = list(named.values())
+            if self.view.planes != "all":
+                pairs = [named.get(self.view.planes, self.pair)]
+        every = self.view.all_components and len(pairs) == 1
+        components = range(len(self.gather.components)) if every else [self.component]
+
+        def plane(across: int, down: int, component: int) -> Plane:
+            fixed = list(self.position)
+            fixed[across] = fixed[down] = 0
+            return Plane(across, down, component, tuple(fixed))
+
+        return [plane(*pair, component) for pair in pairs for component in components]
+
+    def to_samples(self, axis: int, position: float) -> float:
+        return (
+            (position - self.gather.start_time) / self.gather.dt if axis == TIME_AXIS else position
+        )
+
+    def from_samples(self, axis: int, place: float) -> float:
+        return self.gather.start_time + place * self.gather.dt if axis == TIME_AXIS else place
+
+    def extent(self, axis: int, box: Box | None = None) -> Span:
+        part = (box or self.gather.whole)[axis]
+        return self.from_samples(axis, part.start - 0.5), self.from_samples(axis, part.stop - 0.5)
+
+    def span(self, axis: int) -> Span:
+        """The zoom, unless it misses this gather."""
+        whole, zoom = self.extent(axis), self.view.zoom.get(axis)
+        return zoom if zoom and zoom[0] < whole[1] and zoom[1] > whole[0] else whole
+
+    @property
+    def visible(self) -> Box:
+        box = [slice(at, at + 1) for at in self.position]
+        for axis in {axis for plane in self.planes for axis in (plane.across, plane.down)}:
+            low, high = (self.to_samples(axis, position) for position in self.span(axis))
+            size = self.gather.whole[axis].stop
+            shown = slice(max(0, math.floor(low)), min(size, math.ceil(high) + 1))
+            if len(self.gather.space) > 1 and self.view.planes == "all":
+                shown = slice(min(shown.start, box[axis].start), max(shown.stop, box[axis].stop))
+            box[axis] = shown
+        return tuple(box)
+
+    def axis_label(self, axis: int) -> str:
+        if axis == TIME_AXIS:
+            return "Time (ms)"
+        name = self.gather.axes[axis].name
+        if name in _LENGTHS:
+            return f"{name} ({'m' if self.gather.metres_per_unit == 1 else 'ft'})"
+        return f"{name} (°)" if name == "azimuth" else name
+
+    def value_text(self, axis: int, position: float) -> str:
+        """A position as the axis labels it: milliseconds, or the nearest trace's header value."""
+        if axis == TIME_AXIS:
+            return f"{round(1e3 * position, 6) + 0:.7g}"
+        values = self.gather.axes[axis].values
+        return f"{values[round(position)]:.10g}" if 0 <= round(position) < len(values) else ""
+
+    def position_of(self, axis: int, text: str) -> float | None:
+        """The reverse of `value_text`; None if the text is no number."""
+        try:
+            value = float(text)
+        except ValueError:
+            return None
+        if not math.isfinite(value):
+            return None
+        return (
+            value / 1e3
+            if axis == TIME_AXIS
+            else float(np.abs(self.gather.axes[axis].values - value).argmin())
+        )
+
+    def position_at(self, plane: Plane, point: tuple[float, float]) -> tuple[int, ...]:
+        position = list(self.position)
+        for axis, at in zip((plane.across, plane.down), point, strict=True):
+            position[axis] = round(self.to_samples(axis, at))
+        return tuple(position)
+
+    def ticks(self, axis: int, span: Span, count: float) -> list[tuple[float, str]]:
+        """About `count` ticks, at round times or at the traces nearest to round header values."""
+        low, high = span
+        values = None if axis == TIME_AXIS else self.gather.axes[axis].values
+        if values is not None:
+            traces = np.arange(max(0, math.ceil(low)), min(len(values), math.floor(high) + 1))
+            if not len(traces):
+                return []
+            count *= len(traces) / (high - low)
+            low, high = values[traces].min(), values[traces].max()
+        rough = max(high - low, 1e-12) / max(count, 2.5)
+        decade = 10.0 ** math.floor(math.log10(rough))
+        step = decade * next((m for m in (1, 2, 5) if m * decade >= rough), 10)
+        marks = step * np.arange(math.ceil(low / step), math.floor(high / step) + 1)
+        if values is None:
+            return [(mark, self.value_text(axis, mark)) for mark in marks.tolist()]
+        order = traces[np.argsort(values[traces])]
+        steps = np.diff(values[order])
+        if len(traces) <= count or not len(marks) or steps.max() > 0.2 * (high - low):
+            return [
+                (float(trace), self.value_text(axis, trace))
+                for trace in traces[:: math.ceil(len(traces) / max(count, 1))]
+            ]
+        return sorted((float(np.interp(m, values[order], order)), f"{m + 0:.10g}") for m in marks)
+
+    def plane_title(self, plane: Plane) -> str:
+        gather = self.gather
+        fixed = [
+            axis for axis in range(len(gather.space)) if axis not in (plane.across, plane.down)
+        ]
+        parts = [
+            f"{gather.axes[axis].name} {self.value_text(axis, plane.position[axis])}"
+            for axis in fixed
+        ]
+        if plane.down != TIME_AXIS:
+            parts.append(f"{self.value_text(TIME_AXIS, gather.times[plane.position[-1]])} ms")
+        return ", ".join(
+            [gather.components[plane.component]] * (len(gather.components) > 1) + parts
+        )
+
+    def picks_on(self, plane: Plane) -> np.ndarray | None:
+        picks = self.gather.picks
+        return None if picks is None or plane.down != TIME_AXIS else picks[plane.index[:-1]]
+
+    def origin_of(self, region: Region, plane: Plane, across: float) -> float:
+        """The time that a region's own times count from, on this trace."""
+        picks = self.picks_on(plane) if region.from_picks else None
+        if picks is None:
+            return 0.0
+        return float(np.interp(across, np.arange(len(picks)), np.nan_to_num(bridged(picks))))
+
+    def corners_on(self, region: Region, plane: Plane) -> list[tuple[float, float]] | None:
+        if region.from_picks and self.picks_on(plane) is None:
+            return None
+        if region.axes == (plane.across, plane.down):
+            return [(x, y + self.origin_of(region, plane, x)) for x, y in region.outline]
+        turned = region.axes == (plane.down, plane.across)
+        return [(y, x) for x, y in region.outline] if turned else None
+
+    def outline_on(self, region: Region, plane: Plane) -> list[tuple[float, float]] | None:
+        """One that counts from the picks bends at every trace."""
+        corners, picks = self.corners_on(region, plane), self.picks_on(plane)
+        if not (corners and region.from_picks) or picks is None:
+            return corners
+        ends = np.array([*region.outline, region.outline[0]])
+        steps = np.clip(np.abs(np.diff(ends[:, 0])), 1, len(picks)).astype(int)
+        sides = zip(ends, ends[1:], steps, strict=False)
+        x, y = np.vstack([np.linspace(a, b, count, endpoint=False) for a, b, count in sides]).T
+        y = y + np.interp(x, np.arange(len(picks)), np.nan_to_num(bridged(picks)))
+        return list(zip(x.tolist(), y.tolist(), strict=True))

@@ -1,0 +1,130 @@
+"""Finds, in another file, the traces that lie where those of a gather do."""
+
+import re
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from quatseis.data.arrays import Floats, Indices
+from quatseis.data.gather import Gather
+from quatseis.data.positions import key_values
+from quatseis.errors import DataError
+from quatseis.formats.options import ReadOptions
+from quatseis.formats.pairing import MISSING
+from quatseis.formats.survey import Notify, Survey
+from quatseis.methods.prestack.binning import reader_of
+
+_PLACES = (("iline", "xline"), ("cdp",), ("cdpx", "cdpy"))
+# The least specific come first, so that a stack's trace serves a whole prestack gather.
+_KEYS = (
+    *_PLACES,
+    *((*place, *more) for more in (("offset",), ("offset", "cdpt")) for place in _PLACES),
+    ("sx", "sy", "gx", "gy"),
+    ("fldr", "tracf"),
+)
+_SAME_GEOMETRY = "Bin and stack both on one grid, with the same numbers in their headers."
+
+
+class _IndexedFile:
+    """Kept between gathers, so that a batch reads the headers once."""
+
+    def __init__(self, path: Path, dt: float | None) -> None:
+        self.survey = Survey([path], ReadOptions(dt=dt), whole=True)
+        self._indexes: dict[tuple[str, ...], dict[tuple[float, ...], int] | None] = {}
+
+    def index(self, words: tuple[str, ...]) -> dict[tuple[float, ...], int] | None:
+        """Each trace by its values of these words, or None if they do not tell traces apart."""
+        if words not in self._indexes:
+            rows = np.column_stack([self.survey.column(word) for word in words])
+            found = {tuple(row): trace for trace, row in enumerate(rows.tolist())}
+            self._indexes[words] = found if len(found) == len(rows) and rows.any() else None
+        return self._indexes[words]
+
+
+@lru_cache(maxsize=4)
+def _indexed(path: Path, dt: float | None, stamp: tuple[int, int]) -> _IndexedFile:
+    return _IndexedFile(path, dt)
+
+
+def _open(path: Path, dt: float | None) -> _IndexedFile:
+    try:
+        status = path.stat()
+    except (OSError, ValueError):  # The reader says what is wrong.
+        return _IndexedFile(path, dt)
+    return _indexed(path.absolute(), dt, (status.st_size, status.st_mtime_ns))
+
+
+def _column(gather: Gather, word: str) -> Floats:
+    return key_values(word, reader_of(gather))
+
+
+def _by_headers(gather: Gather, file: _IndexedFile, shared: bool) -> tuple[Indices, str] | None:
+    live = np.ravel(gather.samples.any(axis=(0, -1)))
+    for words in _KEYS if gather.headers else ():
+        rows = np.column_stack([_column(gather, word) for word in words])
+        if not rows.any() or not (shared or len(np.unique(rows[live], axis=0)) == live.sum()):
+            continue
+        if index := file.index(words):
+            found = [index.get(tuple(row), MISSING) for row in rows.tolist()]
+            return np.array(found, np.int64), ", ".join(words)
+    return None
+
+
+def _by_order(gather: Gather, survey: Survey, name: str, notify: Notify) -> Indices:
+    """Within the gather of the same label."""
+    chosen = np.ones(survey.trace_count, bool)
+    for word, value in re.findall(r"(\S+) (-?[\d.e+]+)(?:, |$)", gather.label):
+        chosen &= np.isclose(survey.column(word), float(value), rtol=1e-9)
+    if chosen.sum() != gather.trace_count:
+        raise DataError(
+            f"PP and {name} do not share a geometry: no header words pair their traces, and they "
+            f"have {gather.trace_count:,} and {chosen.sum():,}. {_SAME_GEOMETRY}"
+        )
+    notify(f"No header words pair the traces of PP and {name}, so they were paired in order.")
+    return np.flatnonzero(chosen)
+
+
+def _check_places(gather: Gather, other: Gather, name: str, notify: Notify) -> None:
+    ours, theirs = (_column(each, "cdpx") + 1j * _column(each, "cdpy") for each in (gather, other))
+    known = (ours != 0) & (theirs != 0)
+    steps = np.abs(np.diff(ours[known]))
+    if steps.any() and (gap := np.abs(ours - theirs)[known].max()) > np.median(steps[steps > 0]):
+        notify(
+            f"Traces of PP and {name} with the same numbers lie up to {gap:.4g} apart by cdpx and "
+            f"cdpy. {_SAME_GEOMETRY}"
+        )
+
+
+def matching_traces(
+    gather: Gather, path: Path, notify: Notify, dt: float | None = None, shared: bool = False
+) -> Gather:
+    """The file's traces in the gather's layout, zero where it has none.
+
+    If `shared`, one of them may serve several traces of the gather.
+    """
+    file = _open(path, dt)
+    for doubt in file.survey.doubts:
+        notify(doubt)
+    paired = _by_headers(gather, file, shared)
+    cells, words = paired or (_by_order(gather, file.survey, path.name, notify), "")
+    live = np.ravel(gather.samples.any(axis=(0, -1)))
+    absent = np.count_nonzero(live & (cells == MISSING))
+    lack = f"{path.name} lacks {absent:,} of the {live.sum():,} live PP traces, by {words}"
+    if 2 * absent > live.sum() or (cells == MISSING).all() or (absent and shared):
+        raise DataError(f"The two do not share a geometry: {lack}. {_SAME_GEOMETRY}")
+    if absent:
+        notify(f"{lack}. The output is zero there. {_SAME_GEOMETRY}")
+    stations, places = np.unique(cells, return_inverse=True)
+    read = file.survey.load_cells(stations, (), gather.label, notify).gather
+    samples = read.samples if shared or read.dead is None else read.samples * ~read.dead[..., None]
+    found = Gather(
+        samples[:, places].reshape(len(samples), *gather.space, -1),
+        read.dt,
+        read.start_time,
+        read.components,
+        gather.axes,
+        tuple(table.take(places) for table in read.headers),
+    )
+    _check_places(gather, found, path.name, notify)
+    return found

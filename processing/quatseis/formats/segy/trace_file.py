@@ -1,0 +1,114 @@
+"""An indexed SEG-Y or SU file, whose traces are read on demand."""
+
+import itertools
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from quatseis.data.arrays import Bytes, Indices, Samples
+from quatseis.data.headers import Headers
+from quatseis.errors import DataError
+from quatseis.formats.options import Container
+from quatseis.formats.segy.binary import FILE_HEADER_BYTES, BinaryHeader
+from quatseis.formats.segy.samples import decode
+from quatseis.formats.segy.text import BLOCK_BYTES, lines_of
+from quatseis.formats.segy.trace_layout import Frame
+
+# A block and its decoding stay in the processor's cache.
+_BLOCK_BYTES = 2**19
+
+
+def runs_of(rows: Indices, longest: int) -> Iterator[slice]:
+    """Cut a list of rows into stretches of consecutive ones."""
+    edges = [0, *((rows[1:] - rows[:-1] != 1).nonzero()[0] + 1).tolist(), len(rows)]
+    for start, stop in itertools.pairwise(edges):
+        for first in range(start, stop, longest):
+            yield slice(first, min(first + longest, stop))
+
+
+@dataclass(frozen=True, eq=False)
+class TraceFile:
+    """It holds no open handle, so any thread may read. `preamble` is all before the traces."""
+
+    path: Path
+    frame: Frame
+    code: int
+    preamble: bytes = field(repr=False)
+    trailer: bytes = field(repr=False)
+    headers: Headers = field(repr=False)
+    dt: float | None
+    dt_is_given: bool
+    start_times: NDArray[np.float64] = field(repr=False)
+
+    @property
+    def container(self) -> Container:
+        return "segy" if self.preamble else "su"
+
+    @property
+    def binary(self) -> BinaryHeader | None:
+        stored = bytearray(self.preamble[:FILE_HEADER_BYTES])
+        return BinaryHeader(stored, self.headers.endian) if stored else None
+
+    @property
+    def text(self) -> str:
+        """The text header and the first extended ones."""
+        places = [0, *range(FILE_HEADER_BYTES, len(self.preamble), BLOCK_BYTES)[:16]]
+        blocks = (self.preamble[at : at + BLOCK_BYTES] for at in places)
+        return "\n".join(line for block in blocks for line in lines_of(block)).rstrip()
+
+    def read_records(self, traces: Indices, most_bytes: int | None = None) -> Bytes:
+        """Traces as stored, headers included, or the first bytes of each."""
+        width = min(most_bytes or self.frame.stride, self.frame.stride)
+        records = np.zeros((len(traces), width), np.uint8)
+        with self._opened() as stream:
+            self._fill(stream, traces, records)
+        return records
+
+    def read_samples(self, traces: Indices, out: Samples, rows: Indices | None = None) -> int:
+        """Decode traces into these rows of `out`. Return how many samples were not finite."""
+        frame, bad, order = self.frame, 0, np.argsort(traces, kind="stable")
+        traces, rows = traces[order], order if rows is None else rows[order]
+        batch = max(1, min(len(traces), _BLOCK_BYTES // frame.stride))
+        records = np.empty((batch, frame.stride), np.uint8)
+        decoded = np.empty((batch, frame.samples), np.float32)
+        with self._opened() as stream:
+            for first in range(0, len(traces), batch):
+                block = traces[first : first + batch]
+                stored, samples = records[: len(block)], decoded[: len(block)]
+                self._fill(stream, block, stored)
+                decode(stored[:, frame.header_bytes :], self.code, self.headers.endian, samples)
+                finite = np.isfinite(samples)
+                if not finite.all():
+                    bad += finite.size - int(np.count_nonzero(finite))
+                    samples[~finite] = 0
+                out[rows[first : first + batch]] = samples
+        return bad
+
+    def _fill(self, stream: Any, traces: Indices, records: Bytes) -> None:
+        frame = self.frame
+        whole = frame.offsets is None and records.shape[1] == frame.stride
+        for run in runs_of(traces, len(traces) if whole else 1):
+            trace, target = int(traces[run.start]), records[run].reshape(-1)
+            if frame.offsets is None or frame.lengths is None:
+                stream.seek(frame.start + trace * frame.stride)
+            else:
+                stream.seek(int(frame.offsets[trace]))
+                target[:] = 0
+                target = target[: frame.header_bytes + frame.lengths[trace] * frame.sample_bytes]
+            if stream.readinto(target) != len(target):
+                raise DataError(f"{self.path.name} has shrunk since it was opened. Open it again.")
+
+    @contextmanager
+    def _opened(self) -> Iterator[Any]:
+        try:
+            with self.path.open("rb", buffering=0) as stream:
+                yield stream
+        except OSError as error:
+            raise DataError(
+                f"{self.path} can no longer be read: {error.strerror}. Open it again."
+            ) from None

@@ -1,0 +1,290 @@
+"""Writes new samples under the headers of an input file, in that file's order."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from quatseis.data.arrays import Bytes, Floats, Indices, Samples
+from quatseis.data.headers import HEADER_BYTES, Endian, Headers, Word, standard_words
+from quatseis.errors import OutputError, ParameterError
+from quatseis.formats.options import Container, WriteOptions
+from quatseis.formats.segy import text
+from quatseis.formats.segy.binary import FILE_HEADER_BYTES, WORDS, BinaryHeader
+from quatseis.formats.segy.samples import IBM, IEEE, encode
+from quatseis.formats.segy.sampling import delay_units
+from quatseis.formats.segy.trace_file import TraceFile, runs_of
+
+_BLOCK_BYTES = 2**21
+_EXTENSION_SAMPLES = Word("samples in the first extra header", HEADER_BYTES + 137, "u4")
+
+
+@dataclass(frozen=True, eq=False)
+class OutputForm:
+    """What an output file is to be. `recipes` are wordings of one recipe, the longest first."""
+
+    source: TraceFile
+    options: WriteOptions
+    samples: int
+    dt: float
+    recipes: Sequence[Sequence[str]]
+    ensemble_traces: int | None = None
+
+    @property
+    def container(self) -> Container:
+        return self.options.container or self.source.container
+
+    @property
+    def endian(self) -> Endian:
+        return self.options.endian or self.source.headers.endian
+
+    @property
+    def code(self) -> int:
+        return IBM if self.options.format == "ibm" else IEEE
+
+    @property
+    def header_bytes(self) -> int:
+        return HEADER_BYTES if self.container == "su" else self.source.frame.header_bytes
+
+    @property
+    def stride(self) -> int:
+        return self.header_bytes + 4 * self.samples
+
+    @property
+    def interval_word(self) -> int:
+        """The interval in whole microseconds, or 0 if two bytes cannot hold it."""
+        whole = round(self.dt * 1e6)
+        return whole if whole < 2**16 else 0
+
+    @property
+    def interval_is_exact(self) -> bool:
+        return abs(self.interval_word - self.dt * 1e6) < 1e-6 * self.dt * 1e6
+
+    def file_name(self, what: str = "") -> str:
+        path = self.source.path
+        usual = ".su" if self.container == "su" else ".sgy"
+        if what:
+            return f"{path.stem}.{what}{usual}"
+        return path.name if self.container == self.source.container else path.stem + usual
+
+    def check(self, notify: Callable[[str], None]) -> None:
+        name, swapped = self.source.path.name, self.endian != self.source.headers.endian
+        if self.container == "su":
+            if self.code == IBM:
+                raise ParameterError("SU holds IEEE samples only. Write SEG-Y for IBM samples.")
+            if self.samples >= 2**16 or not self.interval_is_exact:
+                raise OutputError(
+                    "SU holds up to 65,535 samples at a whole number of µs up to 65,535, and "
+                    f"{name} has {self.samples:,} at {self.dt * 1e6:g} µs. Write SEG-Y."
+                )
+        if swapped and self.header_bytes > HEADER_BYTES:
+            raise OutputError(
+                f"The extra trace headers of {name} cannot be swapped. Keep its byte order."
+            )
+        if swapped:
+            notify(
+                f"{name}: standard header words were made {self.endian}-endian; vendor bytes stay "
+                "as they were."
+            )
+        if self.container != self.source.container:
+            notify(
+                f"{name}: header bytes 181-240 were kept, but mean other things in SU and SEG-Y."
+                + " SU has no text header for the recipe." * (self.container == "su")
+            )
+
+    def preamble(self, traces: int) -> bytes:
+        """The file headers: the input's, with only what has changed patched."""
+        if self.container == "su":
+            return b""
+        source = self.source
+        stored = source.preamble or text.blank_header() + bytes(300) + b"\1\0" + bytes(98)
+        binary = self._binary(bytearray(stored[:FILE_HEADER_BYTES]))
+        block, extended = stored[: text.BLOCK_BYTES], stored[FILE_HEADER_BYTES:]
+        written = next(
+            filter(None, (text.add_lines(block, recipe) for recipe in self.recipes)), None
+        )
+        if written is None:
+            extended = text.stanza(self.recipes[0], text.encoding_of(block)) + extended
+            if not binary.revision:
+                binary.stored[3500:3502] = b"\1\0"
+        binary.stored[: text.BLOCK_BYTES] = written or block
+        if written is None or not len(extended) % text.BLOCK_BYTES:
+            binary["extended text headers"] = len(extended) // text.BLOCK_BYTES
+        if len(extended) % text.BLOCK_BYTES or (
+            binary.revision == 2 and binary["first trace offset"]
+        ):
+            binary["first trace offset"] = FILE_HEADER_BYTES + len(extended)
+        if binary.revision == 2 and binary["traces in file"]:
+            binary["traces in file"] = traces
+        return bytes(binary.stored) + extended
+
+    def _binary(self, stored: bytearray) -> BinaryHeader:
+        old = BinaryHeader(bytearray(stored), self.source.headers.endian)
+        binary = BinaryHeader(stored, self.endian)
+        for word in old.words:
+            binary[word.name] = old[word.name]
+        if old.revision < 2 and (self.samples >= 2**16 or not self.interval_is_exact):
+            # Revision 2 gives meaning to bytes that may hold junk.
+            for word in WORDS.values():
+                needed = word.position >= 3507 and (
+                    self.source.trailer or self.header_bytes > HEADER_BYTES
+                )
+                if word not in old.words and not needed:
+                    binary[word.name] = 0
+            stored[3500:3502] = b"\2\0"
+        binary["format"], binary["interval"] = self.code, self.interval_word
+        binary["samples"] = self.samples if self.samples < 2**16 else 0
+        if binary.revision == 2:
+            if binary["extended samples"] or not binary["samples"]:
+                binary["extended samples"] = self.samples
+            if binary["extended interval"] or not self.interval_is_exact:
+                binary["extended interval"] = round(self.dt * 1e6, 9)
+        if self.source.frame.lengths is not None or not self.source.preamble:
+            binary["fixed length"] = 1
+        if self.ensemble_traces is not None:
+            binary["traces per ensemble"] = self.ensemble_traces
+            if binary.revision == 2 and binary["extended traces per ensemble"]:
+                binary["extended traces per ensemble"] = self.ensemble_traces
+        return binary
+
+    @cached_property
+    def _written_binary(self) -> BinaryHeader | None:
+        stored = self.preamble(1)
+        return BinaryHeader(bytearray(stored), self.endian) if stored else None
+
+    def trace_headers(self, headers: Headers, start_times: Floats | None) -> Bytes:
+        """Patch what the output changes. A count or interval that was stale already stays."""
+        source, words = self.source, standard_words()
+        converted = self.container != source.container
+        resized = self.samples != source.frame.samples or source.frame.lengths is not None
+        headers = headers.in_order(self.endian, su=source.container == "su")
+        raw = headers.raw.copy()
+        if resized or converted or self.container == "su":
+            words["ns"].write(raw, self.endian, self.samples if self.samples < 2**16 else 0)
+        if converted or source.dt_is_given:
+            words["dt"].write(raw, self.endian, self.interval_word)
+        if start_times is not None:
+            delays = np.round(start_times / delay_units(self._written_binary, headers))
+            word = headers.word("delrt")
+            if not word.holds(delays):
+                raise OutputError(
+                    f"A start time of {np.abs(start_times).max():g} s does not fit the delay word "
+                    "of a trace header. Start the crop earlier."
+                )
+            word.write(raw, self.endian, delays)
+        return raw
+
+
+class TraceWriter:
+    """Every input trace has a slot in the file, and new traces go behind the last.
+
+    If slots stay empty or traces were added, `finish` copies the file into its final order.
+    Unless `in_place`, there are no such slots, and traces are appended.
+    """
+
+    def __init__(self, form: OutputForm, path: Path, scratch: Path, in_place: bool = True) -> None:
+        self.form, self._path, self._scratch = form, path, scratch
+        self._count = form.source.frame.count if in_place else 0
+        self._start = len(form.preamble(self._count))
+        self.written = np.zeros(self._count, bool)
+        self._anchors: list[int] = []
+        path.touch()
+
+    def state(self) -> tuple[np.ndarray, np.ndarray]:
+        """What has been written, once it is safely on the disk."""
+        with self._path.open("rb+") as stream:
+            os.fsync(stream.fileno())
+        return np.packbits(self.written), np.array(self._anchors, np.int64)
+
+    def restore(self, written: np.ndarray, anchors: np.ndarray) -> None:
+        self.written = np.unpackbits(written, count=self._count).astype(bool)
+        self._anchors = anchors.tolist()
+        slots = (
+            self._count + len(anchors)
+            if len(anchors)
+            else np.flatnonzero(self.written).max(initial=-1) + 1
+        )
+        if slots and self._path.stat().st_size < self._start + slots * self.form.stride:
+            raise OutputError(
+                "The files of the unfinished run are damaged. Start again (--restart)."
+            )
+
+    def replace(
+        self, traces: Indices, headers: Headers, samples: Samples, start_times: Floats | None
+    ) -> None:
+        self.written[traces] = True
+        self._write(traces, traces, headers, samples, start_times)
+
+    def insert(
+        self, anchors: Indices, headers: Headers, samples: Samples, start_times: Floats | None
+    ) -> None:
+        """Add traces, each behind the input trace that is its anchor; -1 is the file's start."""
+        slots = self._count + len(self._anchors) + np.arange(len(anchors))
+        self._anchors += anchors.tolist()
+        self._write(slots, np.maximum(anchors, 0), headers, samples, start_times)
+
+    def append(self, headers: Headers, samples: Samples, start_times: Floats) -> None:
+        for name in ("tracl", "tracr"):
+            numbers = len(self._anchors) + np.arange(1, len(headers) + 1)
+            headers.word(name).write(headers.raw, headers.endian, numbers)
+        if len(headers):
+            self.insert(np.full(len(headers), -1), headers, samples, start_times)
+
+    def _write(
+        self,
+        slots: Indices,
+        models: Indices,
+        headers: Headers,
+        samples: Samples,
+        start_times: Floats | None,
+    ) -> None:
+        form, order = self.form, np.argsort(slots)
+        raw = form.trace_headers(headers, start_times)
+        with self._path.open("rb+") as stream:
+            for run in runs_of(slots[order], max(1, _BLOCK_BYTES // form.stride)):
+                rows = order[run]
+                records = np.empty((len(rows), form.stride), np.uint8)
+                if form.header_bytes > HEADER_BYTES:
+                    records[:, : form.header_bytes] = form.source.read_records(
+                        models[rows], form.header_bytes
+                    )
+                    stated = _EXTENSION_SAMPLES.read(records, form.endian)
+                    resized = np.where(stated == form.source.frame.samples, form.samples, stated)
+                    _EXTENSION_SAMPLES.write(records, form.endian, resized)
+                records[:, :HEADER_BYTES] = raw[rows]
+                finite = samples[rows]
+                if not np.isfinite(finite).all():
+                    np.nan_to_num(finite, copy=False, posinf=0, neginf=0)
+                records[:, form.header_bytes :] = encode(finite, form.code, form.endian)
+                stream.seek(self._start + int(slots[rows[0]]) * form.stride)
+                stream.write(records.data)
+
+    def finish(self, check: Callable[[], None]) -> bool:
+        """Return whether the finished file is the scratch one. Finishing again does no harm."""
+        kept = np.flatnonzero(self.written)
+        slots = np.r_[kept, self._count + np.arange(len(self._anchors))]
+        slots = slots[np.argsort(np.r_[kept, self._anchors], kind="stable")]
+        if not len(slots):
+            raise OutputError("The crop holds no trace. Choose a region that lies on the data.")
+        reordered = len(kept) < self._count or bool(self._anchors and self._count)
+        if reordered:
+            with self._path.open("rb") as old, self._scratch.open("wb") as new:
+                new.seek(self._start)
+                self._copy(old, new, slots, check)
+        with (self._scratch if reordered else self._path).open("rb+") as stream:
+            stream.write(self.form.preamble(len(slots)))
+            stream.seek(self._start + len(slots) * self.form.stride)
+            stream.write(b"" if self.form.container == "su" else self.form.source.trailer)
+            stream.truncate()
+        return reordered
+
+    def _copy(self, old: Any, new: Any, slots: Indices, check: Callable[[], None]) -> None:
+        stride = self.form.stride
+        for run in runs_of(slots, max(1, _BLOCK_BYTES // stride)):
+            check()
+            old.seek(self._start + int(slots[run.start]) * stride)
+            new.write(old.read((run.stop - run.start) * stride))

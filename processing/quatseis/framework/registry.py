@@ -1,0 +1,76 @@
+"""Every method by name: ours, from each family's METHODS, and then other packages'."""
+
+import importlib
+import pkgutil
+import re
+from functools import cache
+from importlib.metadata import EntryPoint, entry_points
+from typing import Any
+
+from quatseis.errors import ParameterError
+from quatseis.framework.declaration import TASKS, Method, Task
+from quatseis.framework.parameters import suggestion
+from quatseis.methods import families
+
+ENTRY_POINTS = "quatseis.methods"
+Methods = dict[str, Method[Any]]
+
+
+def _added_by(entry: EntryPoint, taken: Methods) -> Method[Any]:
+    method = entry.load()
+    if not isinstance(method, Method):
+        raise TypeError("it is not a Method")
+    if not re.fullmatch(r"[a-z][a-z0-9_-]*", method.name):
+        raise ValueError(f'"{method.name}" is not a name of small letters, digits and hyphens')
+    if method.name in taken:
+        raise ValueError(f'the name "{method.name}" is taken')
+    if method.task not in TASKS:
+        raise ValueError(f"its task is not one of {', '.join(TASKS)}")
+    if required := [n for n, each in method.parameters.model_fields.items() if each.is_required()]:
+        raise ValueError(f"its parameter {required[0]} has no default")
+    return method
+
+
+@cache
+def _discovered() -> tuple[Methods, tuple[str, ...]]:
+    modules = [
+        importlib.import_module(f"{families.__name__}.{found.name}")
+        for found in pkgutil.iter_modules(families.__path__)
+    ]
+    modules.sort(key=lambda module: module.MENU_POSITION)
+    methods = {method.name: method for module in modules for method in module.METHODS}
+    refusals = []
+    for entry in sorted(entry_points(group=ENTRY_POINTS), key=lambda entry: entry.name):
+        try:
+            method = _added_by(entry, methods)
+            methods[method.name] = method
+        except Exception as error:  # Another package's fault must not stop Quatseis.
+            refusals.append(
+                f"The added method {entry.value} was left out: {error}. Mend or uninstall its "
+                "package."
+            )
+    return methods, tuple(refusals)
+
+
+def all_methods() -> Methods:
+    return _discovered()[0]
+
+
+def left_out() -> tuple[str, ...]:
+    """A notice for each method of another package that could not be loaded."""
+    return _discovered()[1]
+
+
+def methods_for(task: Task) -> list[Method[Any]]:
+    return [method for method in all_methods().values() if method.task == task]
+
+
+def find_method(name: str) -> Method[Any]:
+    methods = all_methods()
+    if not isinstance(name, str) or name.lower() not in methods:
+        hint = suggestion(name, methods) or " If another package adds it, install that package."
+        known = f"The methods are {', '.join(methods)}."
+        raise ParameterError(
+            " ".join([f'There is no method "{name!s:.60}".{hint}', known, *left_out()])
+        )
+    return methods[name.lower()]

@@ -1,0 +1,221 @@
+"""Firing tables: a row for each shot, with its number and time."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from quatseis.data.arrays import Floats, Indices
+from quatseis.errors import DataError
+from quatseis.formats.tables import cells
+from quatseis.formats.tables.reading import Table, column_key, read_table
+from quatseis.methods.deblending.firing import Firing
+
+_NUMBERED = "(no|nr|num|number|id|index|idx|name)?"
+_SHOT = rf"(shot(point)?|sp|ffid|fldr|ep|sourcepoint){_NUMBERED}"
+_TIME = (
+    r"(actual)?(shot|fir(e|ing)|gps|utc|clock|start|ignition)?(times?|timestamp|datetime|delay|dither)"
+    r"(ofday)?|t0?|clock|utc|m?s|(milli)?seconds"
+)
+_SOURCE = rf"(source|src|vessel|boat|gun|array){_NUMBERED}"
+_RECORD = rf"(supershot|record|group){_NUMBERED}"
+_POINT = r"(s|src|source|shot)?x|easting", r"(s|src|source|shot)?y|northing"
+_CLOCK_PARTS = "h(ou)?rs?|hh", "min(ute)?s?|mm", "sec(ond)?s?|ss"
+_FRACTIONS = {
+    "ms|msecs?|millis(ec(ond)?s?)?": 1e-3,
+    "[uμ]s(ecs?)?|micros(ec(ond)?s?)?": 1e-6,
+    "ns(ecs?)?|nanos(ec(ond)?s?)?": 1e-9,
+}
+MOST_SOURCES = 64
+
+
+@dataclass(frozen=True, eq=False)
+class ShotList:
+    """Shots in the order given, with `values` in their own unit. `place` names one's row.
+
+    `dated` is None for plain numbers, and otherwise that of a `cells.Clock`. They are `relative`
+    if their column is named as a dither or a delay.
+    """
+
+    what: str
+    numbers: Indices
+    values: Floats
+    place: Callable[[int], str]
+    unit: str | None = None
+    dated: bool | None = None
+    sources: np.ndarray | None = None
+    records: Indices | None = None
+    points: Floats | None = None
+    relative: bool = False
+
+
+def read_firing_table(
+    path: Path, columns: dict[str, str], unit: str | None, notify: Callable[[str], None]
+) -> ShotList:
+    """`columns` has shot_column, time_column and source_column."""
+    named = [re.escape(column_key(name)) for name in columns.values()]
+    table = read_table(path, "|".join([_SHOT, _TIME, _SOURCE, *named]), notify)
+    table, fractions = _with_one_clock(table)
+    shot, time, source = (
+        table.find(columns[option], pattern, option)
+        for option, pattern in (
+            ("shot_column", _SHOT),
+            ("time_column", _TIME),
+            ("source_column", _SOURCE),
+        )
+    )
+    if table.width == 1 and shot is None:
+        time = 0
+    elif not table.header and table.width == 2 and shot is None and time is None:
+        shot, time = 0, 1
+        notify(f"{table.name} has no header, so its columns were taken as shot, then time.")
+    elif shot is None:
+        raise table.lacks("no column that is named for shot numbers", "shot_column")
+    if time is None:
+        raise table.lacks("no column that is named for times", "time_column")
+    numbers = np.arange(1, len(table.rows) + 1) if shot is None else _whole_numbers(table, shot)
+    values, stated, dated = _times(table, time, unit)
+    if fractions is not None and (values == np.floor(values))[np.isfinite(values)].all():
+        values, stated = values + fractions, "s"
+    record, east, north = (_only(table, pattern) for pattern in (_RECORD, *_POINT))
+    records = None if record is None else _whole_numbers(table, record)
+    points = None
+    if east is not None and north is not None:
+        points = np.column_stack([cells.numbers(table, east), cells.numbers(table, north)])
+    return ShotList(
+        f"{table.title(time)} of {table.name}",
+        numbers,
+        values,
+        lambda row: f"row {table.rows[row][0]} of {table.name} (shot {numbers[row]})",
+        stated,
+        dated,
+        None if source is None else _source_names(table, source),
+        # A record for every shot is only a number, not a supershot.
+        None if records is None or len(set(records.tolist())) == len(records) else records,
+        points,
+        bool(table.header and re.search("dither|delay", table.header[time].lower())),
+    )
+
+
+def _with_one_clock(table: Table) -> tuple[Table, Floats | None]:
+    """Join columns of hour, minute and second, and set aside one with the part of a second."""
+    parts = [found[0] for pattern in _CLOCK_PARTS if (found := table.matching(pattern))]
+    if len(parts) == len(_CLOCK_PARTS):
+        header = ["" if i in parts else title for i, title in enumerate(table.header)]
+        rows = [
+            (line, [*row, ":".join(row[i] for i in parts).strip(":")]) for line, row in table.rows
+        ]
+        table = replace(table, header=[*header, "time"], rows=rows)
+    for pattern, scale in _FRACTIONS.items():
+        for column in table.matching(pattern):
+            if (
+                set(table.matching(_TIME)) - {column}
+                and np.nanmax(part := scale * cells.numbers(table, column, True)) < 1
+            ):
+                header = ["" if i == column else title for i, title in enumerate(table.header)]
+                return replace(table, header=header), part
+    return table, None
+
+
+def _only(table: Table, pattern: str) -> int | None:
+    found = table.matching(pattern)
+    if len(found) > 1:
+        raise DataError(
+            f"{table.name} has both {table.title(found[0])} and {table.title(found[1])}. Rename "
+            "or remove one."
+        )
+    return found[0] if found else None
+
+
+def _whole_numbers(table: Table, column: int) -> Indices:
+    values = cells.numbers(table, column, usually_whole=True)
+    if (wrong := np.flatnonzero(values != np.round(values))).size:
+        raise table.error(int(wrong[0]), column, "is not a whole number. Correct it.")
+    return values.astype(np.int64)
+
+
+def _source_names(table: Table, column: int) -> np.ndarray:
+    spellings: dict[str, str] = {}
+    for row, cell in enumerate(table.cells(column)):
+        spellings.setdefault(cell.casefold(), cell)
+        if not cell or len(spellings) > MOST_SOURCES:
+            problem = f"names no source. Name one of at most {MOST_SOURCES} in each row."
+            raise table.error(row, column, problem)
+    return np.array([spellings[cell.casefold()] for cell in table.cells(column)])
+
+
+def _times(table: Table, column: int, unit: str | None) -> tuple[Floats, str | None, bool | None]:
+    texts = table.cells(column)
+    if not any(":" in text for text in texts):
+        stated = cells.stated_unit(table, column)
+        whole = (unit or stated) != "s" if unit or stated else None
+        return cells.numbers(table, column, whole), stated, None
+    dates = _only(table, "date|day|julianday|jday|doy")
+    if dates is not None:
+        texts = [f"{day} {text}" for day, text in zip(table.cells(dates), texts, strict=True)]
+    clock = cells.clock_times(texts)
+    for row in np.flatnonzero(np.isnan(clock.seconds)).tolist():
+        own = table.cells(column)[row]
+        if dates is not None and np.isfinite(cells.clock_times([own]).seconds[0]):
+            raise table.error(row, dates, "is not a date. Write it as 2026-05-17.")
+        if not cells.is_blank(own):
+            problem = "is not a clock time. Write it as 14:03:27.125, or 2026-05-17 14:03:27.125."
+            raise table.error(row, column, problem)
+    return clock.seconds, "s", clock.dated
+
+
+class TimingLog:
+    """The times that a run used, over all its gathers, as a table that can be read again."""
+
+    def __init__(self) -> None:
+        self._tables: dict[tuple[tuple[object, ...], ...], list[str]] = {}
+
+    def add(self, label: str, firing: Firing) -> None:
+        fired = firing.take(np.flatnonzero(firing.fired))
+        columns: list[Iterable[object]] = [
+            fired.numbers.tolist(),
+            [_as_text(fired.source_names[source]) for source in fired.sources],
+            [f"{time:.6f}" for time in fired.times],
+        ]
+        rows = [("shot", "source", "time_s", *["supershot"] * (fired.records is not None))]
+        columns += (
+            [] if fired.records is None else [[firing.record_numbers[at] for at in fired.records]]
+        )
+        self._tables.setdefault((*rows, *zip(*columns, strict=True)), []).append(label)
+
+    def state(self) -> list[Any]:
+        return list(self._tables.items())
+
+    def restore(self, state: list[Any]) -> None:
+        self._tables = {tuple(map(tuple, rows)): labels for rows, labels in state}
+
+    def encode(self) -> bytes:
+        """Where gathers differ in their shots, each has its own rows."""
+        stream, several = io.StringIO(), len(self._tables) > 1
+        writer = csv.writer(stream, lineterminator="\n")
+        for index, (rows, labels) in enumerate(self._tables.items()):
+            writer.writerows([(*rows[0], *["gather"] * several)] * (not index))
+            writer.writerows(
+                (*row, *[label] * several)
+                for label in labels[: None if several else 1]
+                for row in rows[1:]
+            )
+        return stream.getvalue().encode()
+
+
+def _as_text(name: str) -> str:
+    """A spreadsheet must not take a name for a formula."""
+    return "'" + name if name.startswith(("=", "+", "-", "@")) else name
+
+
+def source_file_tags(names: Iterable[str]) -> list[str]:
+    """A part of a file's name for each source."""
+    tags = [re.sub(r"[^\w-]+", "-", name).strip("-")[:32] for name in names]
+    if len({tag.casefold() for tag in tags if tag}) < len(tags):
+        tags = [str(number) for number in range(1, len(tags) + 1)]
+    return [f"source-{tag}" for tag in tags]

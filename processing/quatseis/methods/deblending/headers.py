@@ -1,0 +1,77 @@
+"""Axes and trace headers for shots cut from a record, and for a record made of shots."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from quatseis.data.arrays import Indices, Samples
+from quatseis.data.clock import later_clock
+from quatseis.data.gather import Axis, Gather
+from quatseis.data.headers import Headers
+from quatseis.methods.deblending.firing import Firing
+from quatseis.methods.deblending.pieces import piece_starts
+
+
+def shot_gather(record: Gather, firing: Firing, samples: Samples) -> Gather:
+    """Each shot has the receiver's header, with its own number, source, position and time."""
+    flat = firing.take(np.arange(firing.times.size))
+    if record.unblended and record.unblended.samples.shape == samples.shape:
+        return replace(
+            record.unblended.with_samples(samples), firing=firing, unblended=record.unblended
+        )
+    donors = flat.records
+    if donors is None:
+        donors = np.full_like(flat.numbers, piece_starts(record).argmin())
+    headers = tuple(_shot_headers(table.take(donors), flat) for table in record.headers)
+    axes = tuple(
+        Axis(name, np.arange(1.0, size + 1))
+        for name, size in zip(("line", "point"), firing.times.shape, strict=False)
+    )
+    if firing.times.ndim == 1:
+        rising = (np.diff(flat.numbers) > 0).all()
+        axes = (Axis("shot", flat.numbers.astype(np.float64)),) if rising else ()
+    return Gather(
+        samples, record.dt, 0.0, record.components, axes, headers, label=record.label, firing=firing
+    )
+
+
+def _shot_headers(headers: Headers, firing: Firing) -> Headers:
+    words: dict[str, Any] = {"fldr": firing.numbers, "ep": firing.numbers, "delrt": 0}
+    codes = headers.values("trid")
+    words["trid"] = np.where(np.isin(codes, (2, 3)), 1, codes)
+    words |= later_clock(headers, np.nan_to_num(firing.times))
+    if firing.points is not None:
+        receivers = np.column_stack([headers.scaled("gx"), headers.scaled("gy")])
+        places = np.nan_to_num(np.column_stack([firing.points, receivers]))
+        scale = next((s for s in (100, 10) if np.abs(places).max() * s < 2**31 - 1), 1)
+        words |= dict(zip(("sx", "sy", "gx", "gy"), np.round(places.T * scale), strict=True))
+        words |= {"scalco": -scale if scale > 1 else 1, "cdpx": 0, "cdpy": 0}
+        if receivers.any():
+            words["offset"] = np.round(np.linalg.norm(places[:, :2] - receivers, axis=1))
+    return headers.with_words(words)
+
+
+def record_gather(shots: Gather, firing: Firing, samples: Samples) -> Gather:
+    """A record has the header of its first shot, without what only a shot can have."""
+    count = samples.shape[1] if samples.ndim > 2 else 1
+    words: dict[str, Any] = dict.fromkeys(("sx", "sy", "offset", "ep", "cdp", "delrt"), 0)
+    words["fldr"] = firing.record_numbers[:count] or np.arange(1, count + 1)
+    usable = [
+        np.flatnonzero(~np.isin(h.values("trid"), (2, 3)) & h.raw.any(axis=1))
+        for h in shots.headers
+    ]
+    donors: list[Indices] = [np.full(count, rows[0] if len(rows) else 0) for rows in usable]
+    headers = tuple(
+        table.take(rows).with_words(words)
+        for table, rows in zip(shots.headers, donors, strict=True)
+    )
+    return Gather(
+        samples.reshape(len(samples), count, -1),
+        shots.dt,
+        components=shots.components,
+        headers=headers,
+        label=shots.label,
+        firing=firing,
+        unblended=shots,
+    )

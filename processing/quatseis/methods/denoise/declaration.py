@@ -1,0 +1,138 @@
+"""Denoising that needs no parameters: it measures the noise, and chooses the rest."""
+
+import numpy as np
+
+from quatseis.context import Context
+from quatseis.data.arrays import Samples
+from quatseis.data.gather import Gather, Result
+from quatseis.data.limits import describe_shape
+from quatseis.errors import ParameterError, TooFewTracesError
+from quatseis.framework.declaration import Inputs, Method, shape_hint
+from quatseis.framework.parameters import Parameters, parameter
+from quatseis.methods.denoise.denoiser import Analysis, analyse, extract_signal
+from quatseis.methods.denoise.narrowband import narrowband_noise
+from quatseis.numerics.scores import energy
+
+_FEWEST_TRACES = 6
+_FEWEST_SAMPLES = 16
+# A sample counts as part of a burst from this multiple of the usual noise power.
+_BURST = 2.0
+_WORTH_TELLING = 5e-4
+
+
+class DenoiseParameters(Parameters):
+    strength: float = parameter(
+        1.0,
+        "1 removes the noise that was measured. Less puts a share of it back, down to the input "
+        "at 0; more removes weak signal too.",
+        limits=(0, 10),
+        usual=(0, 3),
+    )
+
+
+def _admit(gather: Gather) -> None:
+    space, shape = gather.long_axes, gather.samples.shape
+    if len(space) > 2:
+        raise ParameterError(
+            f"denoise takes a gather or a cube, and this has {len(space)} spatial axes. Denoise "
+            "one cube at a time, or use vssa, which takes up to four."
+        )
+    if max(space, default=1) < _FEWEST_TRACES:
+        raise TooFewTracesError(
+            f"denoise tells noise from signal by comparing at least {_FEWEST_TRACES} traces in a "
+            f"row, and the gather has {max(space, default=1)}. Use more traces, or "
+            f"bandpass.{shape_hint(gather)}"
+        )
+    if shape[-1] < _FEWEST_SAMPLES:
+        raise ParameterError(
+            f"denoise needs {_FEWEST_SAMPLES} samples in a trace to measure the noise, and these "
+            f"have {shape[-1]}. Use a longer window."
+        )
+
+
+def _two_digits(value: float) -> str:
+    return np.format_float_positional(value, 2, fractional=False, trim="-")
+
+
+def _summary(
+    gather: Gather, names: list[str], samples: Samples, narrow: Samples, analysis: Analysis
+) -> str:
+    noise, excess, shares = analysis.noise, analysis.excess, []
+    for name, given, level, own in zip(names, samples, analysis.noise_level, narrow, strict=True):
+        where = f" on {name}" if len(gather.samples) > 1 else ""
+        percent = round(100 * min(1, (energy(level) + energy(own)) / energy(given)), 2)
+        shares.append(f"{_two_digits(percent)}%{where}")
+    bursts = 0.0 if excess is None else float(np.mean(excess > _BURST))
+    trouble = (
+        f"; bursts or bad traces cover {bursts:.1%} of the samples"
+        if bursts > _WORTH_TELLING
+        else ""
+    )
+    if (share := energy(narrow) / energy(samples)) > _WORTH_TELLING:
+        trouble = f"; hum, bias or swell make {share:.1%} of all the energy{trouble}"
+    *widths, length = analysis.patches[np.argmax(analysis.weights[:-1])]
+    return (
+        f"The noise's share of the energy is about {', '.join(shares)}{trouble}. "
+        f"Signal was sought around {_two_digits(1 / (noise.period * gather.dt))} Hz and up to "
+        f"{_two_digits(noise.band.highest / gather.dt)} Hz, favouring patches of "
+        f"{describe_shape(widths)} traces by {length} samples."
+    )
+
+
+def _run(inputs: Inputs, parameters: DenoiseParameters, context: Context) -> Result:
+    gather, strength = inputs.gather, parameters.strength
+    shape = gather.samples.shape
+    live = np.flatnonzero([component.any() for component in gather.samples])
+    data, level, narrowband = (np.zeros(shape, np.float32) for _ in range(3))
+    frequencies, spectrum = np.array([0, 0.5]), np.zeros((shape[0], 2), np.float32)
+    summary = "Every sample is zero, so there is no noise to remove."
+    if live.size:
+        samples = gather.samples[live].reshape(len(live), *gather.long_axes, -1)
+        narrow = context.prepared(
+            (gather.token, "narrowband"), lambda: narrowband_noise(samples, context.part(0, 0.05))
+        )
+        rest = samples - narrow
+        analysis = context.prepared(
+            (gather.token, "denoise"), lambda: analyse(rest, context.part(0.05, 0.55))
+        )
+        factor = max(strength, 1.0)
+        signal = context.prepared(
+            (gather.token, "denoise", factor),
+            lambda: extract_signal(rest, analysis, context.part(0.55, 1), factor),
+        )
+        if strength < 1:
+            signal = (1 - strength) * samples + strength * signal
+        data[live] = signal.reshape(-1, *shape[1:])
+        level[live] = analysis.noise_level.reshape(-1, *shape[1:])
+        narrowband[live] = narrow.reshape(-1, *shape[1:])
+        frequencies = analysis.noise.band.frequencies
+        spectrum = np.zeros((shape[0], len(frequencies)), np.float32)
+        spectrum[live] = analysis.noise.band.power
+        summary = _summary(gather, [gather.components[c] for c in live], samples, narrow, analysis)
+    extras = {
+        "summary": np.array(summary),
+        "noise_level": level,
+        "noise_spectrum": spectrum,
+        "frequencies": frequencies / gather.dt,
+        "narrowband_noise": narrowband,
+    }
+    return Result(data, extras)
+
+
+MENU_POSITION = 0
+METHODS = (
+    Method(
+        "denoise",
+        "Denoise",
+        "Automatic",
+        "Measures the noise by component, frequency, trace and time, and removes it. Needs no "
+        "parameters.",
+        "Ours; patch shapes are blended by Monte-Carlo SURE (Ramani, Blu and Unser 2008)",
+        DenoiseParameters,
+        _run,
+        admit=_admit,
+        task="noise",
+        page="denoising",
+        is_global=True,
+    ),
+)

@@ -1,0 +1,202 @@
+"""The noise, measured as the floor under the local f-k spectra.
+
+Its power is modelled as a spectrum for each component, times a level that varies with trace and
+time. Events gather in a few wavenumbers, so a low quantile of the power sees past them.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+import scipy
+from numpy.typing import NDArray
+
+from quatseis.context import Context
+from quatseis.data.arrays import Mask, Samples
+from quatseis.methods.denoise.frames import Frame, Windows, power_of, window_length
+from quatseis.methods.denoise.shrinkage import Band
+from quatseis.methods.denoise.smoothing import filled_from_nearest, interpolated, smoothed
+
+_GATHER_WIDTH = 24
+_NARROWEST = 12
+_PERIODS = 5
+_SPECTRUM_QUANTILE = 0.06
+_AVERAGED_PATCHES = 4
+_LEVEL_QUANTILE = 0.15
+# The level is measured up to this multiple of the signal's frequency; the filter reaches at least
+# the second.
+_LEVEL_BAND = 5.0
+_LEAST_BAND = 3.5
+# By chance, the logarithm of a patch's floor strays about this far, and its mean power over its
+# floor reaches about this much.
+_CHANCE_DEPARTURE = 0.4
+_CHANCE_CONTRAST = 1.3
+# Noise under this share of the mean power is rounding error.
+_QUIETEST = 1e-10
+_MOST_SPECTRA = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Noise:
+    """The noise of a gather.
+
+    Attributes
+    ----------
+    floor
+        On each sample, the standard deviation of all that is incoherent from trace to trace.
+    level
+        The part of that which is taken for noise, and not for scattered signal.
+    period
+        The signal's dominant period, in samples.
+    """
+
+    floor: Samples
+    level: Samples
+    band: Band
+    period: float
+
+    @property
+    def spread(self) -> float:
+        """The standard deviation of the floor's logarithm within a component, on average."""
+        return float(np.mean([np.log(component[..., ::4]).std() for component in self.floor]))
+
+    @property
+    def above_signal(self) -> Mask:
+        """Marks the band's frequencies that the signal hardly reaches."""
+        return self.band.frequencies > min(3 / self.period, 0.4)
+
+    def without_scatter(self) -> "Noise":
+        """Take the noise under the signal's band to be no stronger than it is just above.
+
+        Where the floor follows the record's envelope, a hump there is scattered signal.
+        """
+        frequencies, power, above = self.band.frequencies, self.band.power, self.above_signal
+        nearest = above & (frequencies <= 2 * frequencies[above][0])
+        ceiling = np.median(power[:, nearest], axis=1, keepdims=True)
+        power = np.where(above, power, np.minimum(power, ceiling))
+        variance = np.asarray(2 * np.trapezoid(power, frequencies), np.float32)
+        level = self.level * np.sqrt(variance).reshape(-1, *[1] * (self.level.ndim - 1))
+        return replace(self, level=level, band=replace(self.band, power=power / variance[:, None]))
+
+
+def _floor(power: Samples, quantile: float, averaged: int = 1) -> Samples:
+    """The mean of the noise along the last axis, if each value averages so many coefficients."""
+    count = power.shape[-1]
+    rank = int(quantile * count)
+    expected = scipy.special.gammaincinv(averaged, (rank + 0.7) / (count + 0.4)) / averaged
+    return np.asarray(np.partition(power, rank)[..., rank] / expected, np.float32)
+
+
+def _spectrum(power: Samples, usable: Mask) -> Samples:
+    """From power shaped (*patch, wavenumber, frequency). Averaging over time sharpens the floor."""
+    run = min(_AVERAGED_PATCHES, usable.shape[-1])
+    whole = np.lib.stride_tricks.sliding_window_view(usable, run, axis=-1).all(axis=-1)
+    if 4 * whole.mean() < usable.mean():
+        run, whole = 1, usable
+    every = 1 + np.count_nonzero(whole) * power.shape[-2] // _MOST_SPECTRA
+    *place, start = (index[::every] for index in np.nonzero(whole))
+    chosen = np.mean([power[*place, start + later] for later in range(run)], axis=0)
+    return _floor(
+        np.ascontiguousarray(chosen.reshape(-1, power.shape[-1]).T), _SPECTRUM_QUANTILE, run
+    )
+
+
+def _levels(whitened: Samples, usable: Mask) -> Samples:
+    """The power of each patch's floor. Departures that could be chance are flattened."""
+    logs = np.log(np.maximum(_floor(whitened.reshape(*usable.shape, -1), _LEVEL_QUANTILE), 1e-8))
+    logs = smoothed(filled_from_nearest(logs, ~usable), range(logs.ndim), 0.5)
+    departures = logs - np.median(logs[usable])
+    return np.asarray(
+        np.exp(logs - departures * np.exp(-np.square(departures / _CHANCE_DEPARTURE)))
+    )
+
+
+def _patch_power(samples: Samples, frame: Frame) -> Samples:
+    """(*patch, wavenumber, frequency) of one component."""
+    wavenumbers = math.prod(axis.size for axis in frame.axes[:-1])
+    power = np.empty((*frame.counts, wavenumbers, len(frame.frequencies)), np.float32)
+    for tile in frame.tiles(1):
+        part = power[frame.place_of(tile)]
+        part[...] = power_of(tile.analyse(samples[None])).reshape(part.shape)
+    return power
+
+
+def _without_coda(floors: Samples, contrast: Samples) -> Samples:
+    """Discount a floor that dies away with time and lies under strong events.
+
+    It is the source's own scattered energy, and removing it would take weak arrivals along.
+    """
+    counts = np.arange(1, floors.shape[-1] + 1, dtype=np.float32)
+    later = np.exp(np.log(floors)[..., ::-1].cumsum(axis=-1) / counts)[..., ::-1]
+    ambient = np.minimum(floors, later)
+    contrast = np.maximum(smoothed(contrast, range(contrast.ndim), 0.5) / _CHANCE_CONTRAST, 1)
+    return np.asarray(ambient + (floors - ambient) / contrast / contrast)
+
+
+def _measure(
+    samples: Samples, presence: Samples | None, frame: Frame, bins: int
+) -> tuple[Samples, Samples, Samples, Samples]:
+    """One component's level and floor, and in their units the spectra of noise and of all data."""
+    power, usable = _patch_power(samples, frame), np.ones(frame.counts, bool)
+    if presence is not None:
+        shares = frame.means(presence)
+        usable = shares >= 0.6 * shares.max()
+        power /= np.maximum(shares, 1e-3)[..., None, None]
+    quietest = np.float32(_QUIETEST * np.square(samples).mean() + 1e-20)
+    spectrum = np.maximum(_spectrum(power[..., :bins], usable), quietest)
+    floors = _levels(np.divide(power[..., :bins], spectrum), usable)
+    power /= floors[..., None, None]
+    spectrum = np.maximum(_spectrum(power, usable), quietest / floors.max())
+    spectrum = np.maximum(spectrum, _QUIETEST * spectrum.max())
+    variance = np.float32(2 * np.trapezoid(spectrum, frame.frequencies))
+    means = power.mean(axis=-2)
+    levels = _without_coda(floors, (means / spectrum)[..., :bins].mean(axis=-1))
+
+    def on_samples(values: Samples) -> Samples:
+        values = np.sqrt(np.maximum(values * variance, quietest))
+        for index, axis in reversed(list(enumerate(frame.axes))):
+            values = interpolated(values, index, axis.centres, axis.length)
+        return values
+
+    total = means[usable].mean(axis=0)
+    return on_samples(levels), on_samples(floors), spectrum / variance, total / variance
+
+
+def _signal_period(shares: NDArray[np.float64], frequencies: NDArray[np.float64]) -> float | None:
+    """From the median frequency of the coherent power, if there is enough of it."""
+    running = np.append(0, np.cumsum(shares[1:]))
+    if running[-1] < 0.02:
+        return None
+    return 1 / float(np.interp(running[-1] / 2, running, frequencies + frequencies[1] / 2))
+
+
+def estimate_noise(
+    samples: Samples, presence: Samples | None, period: float, context: Context
+) -> Noise:
+    """`presence` is the share of the usual noise power that each sample holds: 0 where missing.
+
+    `period` is a first guess, which sizes the patches.
+    """
+    *space, length = samples.shape[1:]
+    # A short spread still gets several patches, so that its far traces have a level of their own.
+    width = min(_GATHER_WIDTH, max(_NARROWEST, space[0] // 2)) if len(space) == 1 else _NARROWEST
+    sizes = [width] * len(space)
+    sizes.append(window_length(min(_PERIODS * period, length / 3)))
+    frame = Frame(tuple(map(Windows.inside, samples.shape[1:], sizes)))
+    frequencies = frame.frequencies
+    bins = max(3, math.ceil(_LEVEL_BAND / period / frequencies[1]))
+    measured = context.map(
+        lambda c: _measure(samples[c], None if presence is None else presence[c], frame, bins),
+        range(len(samples)),
+    )
+    level, floor, noise, total = (np.array(each) for each in zip(*measured, strict=True))
+
+    # The margin keeps the scatter of the estimates from passing for signal.
+    coherent = np.maximum(total - 1.15 * noise, 0).astype(float)
+    shares = coherent / np.maximum(total, noise).sum(axis=1, keepdims=True)
+    period = _signal_period(shares.sum(axis=0), frequencies) or period
+    # The band ends where the signal left above it is small beside the noise within it.
+    above = np.cumsum(coherent[:, ::-1], axis=1)[:, ::-1]
+    matters = (above > 0.02 * noise[:, :bins].sum(axis=1, keepdims=True)).any(axis=0)
+    highest = max(_LEAST_BAND / period, frequencies[matters].max(initial=0) + frequencies[1])
+    return Noise(floor, level, Band(frequencies, noise, min(float(highest), 0.5)), period)

@@ -1,0 +1,74 @@
+"""Methods that learn the shapes in a gather, and describe each patch with a few of them."""
+
+from quatseis.framework.declaration import Method
+from quatseis.methods.dictionaries import denoising, interpolating, separating
+from quatseis.methods.dictionaries.parameters import (
+    CdlParameters,
+    InterpolationParameters,
+    KsvdParameters,
+    SeparationParameters,
+)
+from quatseis.methods.dictionaries.planning import admit_section
+
+FAMILY = "Dictionary learning"
+
+MENU_POSITION = 60
+METHODS = (
+    Method(
+        "cdl",
+        "Coherence-constrained denoising",
+        FAMILY,
+        "Removes random noise whose level is unknown and varies across the gather.",
+        "Turquais (2018), Article I",
+        CdlParameters,
+        denoising.run_cdl,
+        denoising.resolve_cdl,
+        admit=admit_section,
+        task="noise",
+        page="dictionaries",
+    ),
+    Method(
+        "ksvd",
+        "K-SVD denoising",
+        FAMILY,
+        "The baseline: removes random noise of one level, or keeps a set number of atoms.",
+        "Turquais (2018), chapter 2",
+        KsvdParameters,
+        denoising.run_ksvd,
+        denoising.resolve_ksvd,
+        admit=admit_section,
+        task="noise",
+        page="dictionaries",
+    ),
+    Method(
+        "dl-separate",
+        "Separate coherent noise",
+        FAMILY,
+        "Labels learnt atoms as signal or noise, from example regions, and removes the noise.",
+        "Turquais (2018), Article II",
+        SeparationParameters,
+        separating.run,
+        separating.resolve,
+        admit=admit_section,
+        task="noise",
+        page="dictionaries",
+        is_global=True,
+    ),
+    Method(
+        "dl-interpolate",
+        "Interpolate beyond aliasing",
+        FAMILY,
+        "Makes the traces denser or evenly spaced, with atoms that follow parabolas.",
+        "Ours, after Turquais (2018)",
+        InterpolationParameters,
+        interpolating.run,
+        interpolating.resolve,
+        admit=admit_section,
+        task="gaps",
+        page="dictionaries",
+        inputs=("positions",),
+        geometry="new",
+        fills_gaps=True,
+        is_global=True,
+    ),
+)

@@ -1,0 +1,142 @@
+"""Monogenic attributes, and what a display or an export needs to know of them.
+
+The functions take parameters that have been resolved on the gather.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from quatseis.data.arrays import Samples
+from quatseis.data.attribute import Attribute
+from quatseis.data.gather import Gather
+from quatseis.framework.declaration import Method
+from quatseis.methods.monogenic import planning
+from quatseis.methods.monogenic.analysis import Settings
+from quatseis.methods.monogenic.baselines import pyramid_level
+from quatseis.methods.monogenic.catalogue import CATALOGUE
+from quatseis.methods.monogenic.congruency import congruency_filters
+from quatseis.methods.monogenic.parameters import MonogenicParameters
+from quatseis.methods.monogenic.resolving import resolve
+from quatseis.methods.monogenic.tiled_analysis import run
+
+RGB_BLEND = ("amplitude_coarse", "amplitude", "amplitude_fine")
+"""Three scales for red, green and blue: twice, once and half the wavelength."""
+
+
+def describe_attributes(
+    parameters: MonogenicParameters, gather: Gather, every: bool = False
+) -> dict[str, Attribute]:
+    """Those that a run gives, in its order; or every one that applies to this gather."""
+    names = (planning.applicable_names if every else planning.chosen_names)(parameters, gather)
+    words = _wording(planning.settings_of(parameters, gather), gather)
+    described = {}
+    for name in names:
+        entry = CATALOGUE[name]
+        whose = f" of {words['vector']} together" if entry.is_vector else ""
+        sentence = entry.attribute.convention.format(of=whose, **words)
+        described[name] = replace(
+            entry.attribute,
+            unit=entry.attribute.unit.format(**words),
+            convention=(sentence[0].upper() + sentence[1:]).encode("ascii", "replace").decode(),
+        )
+    return described
+
+
+def _wording(settings: Settings, gather: Gather) -> dict[str, str]:
+    grid, radial = settings.grid, settings.radial
+
+    def size(wavelength: float) -> str:
+        metres = f" ({wavelength * grid.step_m:.4g} m)" if grid.step_m else ""
+        return f"{wavelength:.4g} samples{metres}"
+
+    def scale(wavelength: float) -> str:
+        if radial.kind == "none":
+            return "at all wavelengths"
+        if radial.kind == "poisson-lowpass":
+            return f"at wavelengths above {size(wavelength)}"
+        return f"at a wavelength of {size(wavelength)}"
+
+    names = [axis.name for axis in gather.axes]
+    first, second = (
+        f"the {name} axis" for name in (names if len(names) == 2 else ("first", "second"))
+    )
+    compass = f"from {first} towards {second}"
+    turning, onward = compass, f"along {first}"
+    measured = "with one trace counted as one sample"
+    if grid.has_time:
+        turning, onward = "from straight down towards later traces", "with time"
+        if grid.step_m:
+            measured = f"at {2 * grid.step_m / gather.dt:.6g} m/s"
+        turning += f", {measured}"
+    is_sliced = len(grid.axes) <= len(gather.space)
+    if is_sliced and grid.has_time:
+        measured = f"within the line, {measured}"
+    scales = congruency_filters(settings.congruency_wavelength)
+    return {
+        "Apparent": "" if grid.step_m else "apparent ",
+        "length": "m" if grid.step_m else "sample",
+        "scale": scale(radial.wavelength),
+        "fine": scale(settings.scaled(0.5).wavelength),
+        "coarse": scale(settings.scaled(2).wavelength),
+        "scales": f"from {scales[0].wavelength:.3g} to {scales[-1].wavelength:.3g} samples",
+        "level": str(pyramid_level(radial.wavelength)),
+        "compass": compass,
+        "turning": turning,
+        "onward": onward,
+        "measured": measured,
+        "unsliced": "; 0 across the lines, which are analysed one by one" * is_sliced,
+        "vector": ", ".join(gather.components[c] for c in planning.vector_components(gather)),
+    }
+
+
+def halo(parameters: MonogenicParameters, gather: Gather) -> tuple[int, ...]:
+    """The samples needed on each side of a part for it to match the whole, along (*space, time).
+
+    A filter whose reach has no limit needs the whole axis, and gets its length.
+    """
+    settings = planning.settings_of(parameters, gather)
+    needs = planning.needs_of(planning.chosen_names(parameters, gather))
+    return planning.added(planning.filter_halo(settings, needs), planning.margin(settings, needs))
+
+
+def rim(
+    parameters: MonogenicParameters, gather: Gather, names: Sequence[str] | None = None
+) -> tuple[int, ...]:
+    """How many samples in from the border the attributes are unreliable, along (*space, time).
+
+    It is their longest wavelength, at which the error in amplitude has fallen to a few percent.
+    `names` defaults to the output, which is the first attribute.
+    """
+    settings = planning.settings_of(parameters, gather)
+    needs = planning.needs_of(names or planning.chosen_names(parameters, gather)[:1])
+    wavelengths = [radial.wavelength for radial in planning.filters_of(settings, needs)]
+    longest = max(wavelengths, default=settings.radial.wavelength)
+    widths = settings.grid.reach(0 if parameters.border == "periodic" else longest)
+    return tuple(map(min, widths, settings.grid.shape))
+
+
+def filter_response(parameters: MonogenicParameters, gather: Gather, cycles: ArrayLike) -> Samples:
+    """The filter's gain at these cycles per sample, in the unit that the wavelength counts."""
+    per_sample = np.abs(np.array(cycles, np.float32, ndmin=1) * np.float32(2 * np.pi))
+    return planning.settings_of(parameters, gather).radial.gain(per_sample, per_sample)
+
+
+MENU_POSITION = 100
+METHODS = (
+    Method(
+        "monogenic",
+        "Monogenic attributes",
+        "Attributes",
+        "Amplitude, phase, dip, coherence, curvature and edges at one scale, in 2D or 3D.",
+        "Manzanilla (2017)",
+        MonogenicParameters,
+        run,
+        resolve,
+        task="attributes",
+        page="attributes",
+        attributes=describe_attributes,
+    ),
+)

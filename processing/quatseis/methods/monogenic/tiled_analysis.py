@@ -1,0 +1,152 @@
+"""Runs the analysis tile by tile, and gathers the attributes."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from quatseis.context import Context
+from quatseis.data.arrays import Mask, Samples
+from quatseis.data.gather import Box, Gather, Result, intersect
+from quatseis.framework.declaration import Inputs
+from quatseis.methods.monogenic import planning
+from quatseis.methods.monogenic.analysis import Analysis, Contribution, Settings, VectorAnalysis
+from quatseis.methods.monogenic.catalogue import CATALOGUE
+from quatseis.methods.monogenic.filling import missing_samples
+from quatseis.methods.monogenic.parameters import MonogenicParameters
+from quatseis.methods.monogenic.tiles import Tile, automatic_sides, grown, plan_tiles, within
+from quatseis.numerics.levels import peak_amplitude
+
+# Fewer tiles run at once than there are workers, if they would need more than this together.
+_WORKING_BYTES = 512 * 2**20
+_ARRAYS_PER_WINDOW, _ARRAYS_PER_REGION = 5, 24
+_LARGEST = float(np.finfo(np.float32).max)
+
+
+@dataclass(frozen=True, eq=False)
+class _Job:
+    """What the tiles of one run share. Each writes its own part of `outputs`."""
+
+    gather: Gather
+    parameters: Any
+    settings: Settings
+    missing: Mask | None
+    halo: tuple[int, ...]
+    margin: tuple[int, ...]
+    outputs: dict[str, Samples]
+    overflowed: set[str]
+
+    def run(self, can_tile: bool, context: Context) -> None:
+        grid, side = self.settings.grid, self.parameters.tile
+        sides: Sequence[int] = grid.shape
+        if side and can_tile:
+            sides = automatic_sides(grid, planning.added(self.halo, self.margin))
+            sides = sides if side == "auto" else [side] * len(grid.shape)
+        focus = context.focus or self.gather.whole
+        tiles = [core for core in plan_tiles(grid, sides) if intersect(core, focus)]
+
+        def work(core: Box) -> None:
+            if self.missing is None or not self.missing[:, *core].all():
+                self.analyse(core, context)
+
+        list(context.map(work, tiles, min(map(self.tiles_at_once, tiles), default=1)))
+        context.report(1)
+
+    def analyse(self, core: Box, context: Context) -> None:
+        vector_names = [name for name in self.outputs if CATALOGUE[name].is_vector]
+        own_names = [name for name in self.outputs if name not in vector_names]
+        turning = planning.vector_components(self.gather) if vector_names else []
+        components = range(len(self.gather.samples))
+        region = grown(self.settings.grid, core, self.margin)
+        contributions = []
+        for component in components if own_names else turning:
+            analysis = self._analysis(component, region)
+            for name in own_names:
+                context.check()
+                self._store(name, analysis, [component], core, region)
+            if component in turning:
+                tensor = analysis.tensor if "tensor" in planning.needs_of(vector_names) else {}
+                contributions.append(
+                    Contribution(analysis.scale, analysis.silence, analysis.amplitude, tensor)
+                )
+        if contributions:
+            vector = VectorAnalysis(contributions)
+            for name in vector_names:
+                self._store(name, vector, components, core, region)
+
+    def _analysis(self, component: int, region: Box) -> Analysis:
+        given, samples = self.parameters, self.gather.samples[component]
+        missing = None if self.missing is None else self.missing[component]
+        tile = Tile(self.settings.grid, samples, missing, region, self.halo, given.mean[component])
+        return Analysis(tile, self.settings, given.peak[component], given.noise[component])
+
+    def _store(
+        self,
+        name: str,
+        source: Analysis | VectorAnalysis,
+        components: Sequence[int],
+        core: Box,
+        region: Box,
+    ) -> None:
+        values, power = getattr(source, name)[..., *within(core, region)], CATALOGUE[name].power
+        for component in components:
+            place: Any = (..., component, *core)
+            out = self.outputs[name][place]
+            out[...] = values
+            with np.errstate(over="ignore"):
+                for _ in range(power):
+                    out *= np.float32(source.scale)
+            if power and math.isinf(peak_amplitude(out)):
+                np.clip(out, -_LARGEST, _LARGEST, out=out)
+                self.overflowed.add(name)
+            if self.missing is not None:
+                np.copyto(out, 0, where=self.missing[component][core])
+
+    def tiles_at_once(self, core: Box) -> int:
+        shape = self.settings.grid.shape
+        region = [part.stop - part.start for part in grown(self.settings.grid, core, self.margin)]
+        window = [r + 2 * min(h, n) for r, h, n in zip(region, self.halo, shape, strict=True)]
+        arrays = _ARRAYS_PER_WINDOW * math.prod(window) + _ARRAYS_PER_REGION * math.prod(region)
+        return max(1, _WORKING_BYTES // (4 * arrays))
+
+
+def run(inputs: Inputs, parameters: MonogenicParameters, context: Context) -> Result:
+    gather, shape = inputs.gather, inputs.gather.samples.shape
+    names = planning.chosen_names(parameters, gather)
+    settings = planning.settings_of(parameters, gather)
+    missing = inputs.invalid
+    if parameters.zeros == "missing":
+        (missing,) = context.prepared(
+            (gather.token, "monogenic holes", inputs.invalid is None),
+            lambda: (missing_samples(gather.samples, inputs.invalid),),
+        )
+    outputs = {
+        name: np.zeros((len(gather.space), *shape) if name == "time_dip" else shape, np.float32)
+        for name in names
+    }
+    # Each attribute gets its own halo, so that it does not depend on which others are asked for.
+    groups: dict[tuple[Any, ...], dict[str, Samples]] = {}
+    for name in names:
+        needs = planning.needs_of([name])
+        is_local = all(each.is_local for each in planning.filters_of(settings, needs))
+        reach = planning.filter_halo(settings, needs), planning.margin(settings, needs), is_local
+        groups.setdefault(reach, {})[name] = outputs[name]
+    overflowed, focus = set[str](), context.focus or gather.whole
+    # The widest halo needs most memory, so it goes first, while the other outputs take up none.
+    widest_first = sorted(groups.items(), key=lambda group: -sum(group[0][0]))
+    for done, ((halo, margin, is_local), own) in enumerate(widest_first):
+        job = _Job(gather, parameters, settings, missing, halo, margin, own, overflowed)
+        job.run(is_local, context.part(done / len(groups), (done + 1) / len(groups), focus))
+    if overflowed:
+        context.notify(
+            f"Values of {', '.join(sorted(overflowed))} pass the range of 32-bit floats, and "
+            "were clipped. Scale the input down with a gain step."
+        )
+    first = outputs[names[0]]
+    if names[0] == "time_dip":
+        first = first[settings.grid.axes[1]]
+    data = np.zeros(shape, np.float32)
+    data[:, *focus] = first[:, *focus]
+    return Result(data, outputs)

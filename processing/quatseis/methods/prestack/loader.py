@@ -1,0 +1,53 @@
+"""From a step's `velocity` to the velocities that it stands for."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from quatseis.data.gather import Gather
+from quatseis.data.velocities import Velocities
+from quatseis.engine.loaders import Loader
+from quatseis.errors import ParameterError
+from quatseis.formats.survey import Notify
+from quatseis.formats.tables.velocities import SLOWEST, read_velocity_table
+from quatseis.methods.prestack.declaration import MoveoutParameters
+
+
+def _find(given: Any, time_unit: str, notify: Notify) -> Velocities:
+    """`given` is a table's name, one velocity, or rows of time and velocity."""
+    if given is None:
+        raise ParameterError(
+            "An nmo step has no velocity. Set velocity to a table or to a number of m/s, on each "
+            "such step."
+        )
+    try:
+        picks = np.asarray(given, float)
+    except (TypeError, ValueError):
+        if isinstance(given, str):
+            return read_velocity_table(Path(given).expanduser(), time_unit, notify)
+        picks = np.zeros(0)
+    picks = np.array([[0, picks]]) if not picks.ndim else picks
+    if (
+        picks.shape[1:] != (2,)
+        or not picks.size
+        or not (np.isfinite(picks).all() and picks[:, 1].min() >= SLOWEST)
+    ):
+        raise ParameterError(
+            f"Velocities of at least {SLOWEST} m/s are needed. Set velocity to a table, to a "
+            "number of m/s, or in Python to rows of time and velocity."
+        )
+    picks = picks[np.argsort(picks[:, 0])]
+    return Velocities([(picks[:, 0], picks[:, 1])])
+
+
+def _load(
+    gather: Gather, parameters: MoveoutParameters, arrays: Mapping[str, Any], notify: Notify
+) -> dict[str, Any]:
+    return {
+        "velocity": _find(arrays.get("velocity", parameters.velocity), parameters.time_unit, notify)
+    }
+
+
+LOADER = Loader(MoveoutParameters, frozenset({"velocity", "time_unit"}), _load)
