@@ -23,7 +23,7 @@ UNUSED = re.compile(
 
 analysis = Analysis(
     [str(Path(SPECPATH) / "frozen.py")],
-    # Families of methods, loaders and docks are found by name when Quatseis starts.
+    # Features and their tools are found by name when Quatseis starts.
     hiddenimports=[
         name
         for package in ("quatseis", "quatseis_desktop")
@@ -32,7 +32,7 @@ analysis = Analysis(
     datas=collect_data_files("quatseis_resources"),
     hooksconfig={"matplotlib": {"backends": ["Agg", "PDF", "SVG"]}},
     # numba caches a kernel by its source file's place.
-    module_collection_mode={"quatseis.algebra.kernels": "py"},
+    module_collection_mode={"quatseis.numerics.kernels": "py", "quatseis.methods": "py"},
     # readline is under the GPL.
     excludes=["readline", "tkinter", "setuptools", "pkg_resources", "PySide6.QtNetwork", "PyInstaller"],
 )

@@ -32,6 +32,6 @@ def obs_files(shared):
 
 @pytest.fixture
 def demo_files(tmp_path):
-    from quatseis.engine.demo import write_demo_data
+    from quatseis.project.examples import write_demo_data
 
     return write_demo_data(tmp_path / "data", overwrite=False)

@@ -4,8 +4,9 @@ import numpy as np
 
 import quatseis
 from quatseis.data.headers import HEADER_BYTES, Headers, standard_words
-from quatseis.engine.flow import Recipe, Step, run_flow
+from quatseis.engine.flow import run_flow
 from quatseis.engine.pool import RunContext
+from quatseis.project.recipe import Recipe, Step
 from quatseis.synthetic.events import add_noise, shot_record
 
 DT = 0.004

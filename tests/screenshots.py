@@ -9,11 +9,11 @@ from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
 from driver import Driver
-from quatseis.engine.demo import write_example
-from quatseis.engine.flow import Step
 from quatseis.engine.pool import RunContext
 from quatseis.figures.composing import compute_scene
+from quatseis.project.examples import write_example
 from quatseis.project.model import load_project
+from quatseis.project.recipe import Step
 from quatseis.project.view import AttributeView, View
 from quatseis_desktop import application
 

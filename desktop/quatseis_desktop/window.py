@@ -15,7 +15,8 @@ from quatseis.data.region import Region
 from quatseis.errors import ParameterError
 from quatseis.figures.scene import data_name
 from quatseis.formats.components import in_usual_order
-from quatseis.framework.registry import left_out
+from quatseis.framework.kinds import AttributeMethod
+from quatseis.framework.registry import find_method, left_out
 from quatseis.project.model import PRESET_SUFFIX
 from quatseis.project.view import Viewer
 from quatseis_desktop.commands.exports import Exports
@@ -176,7 +177,7 @@ class MainWindow(QMainWindow):
             self.document.look(planes="pair")
         if tool := {"first-breaks": "pick", "edit-traces": "kill"}.get(method):
             self.menus.actions[tool].trigger()
-        if method == "monogenic":
+        if isinstance(find_method(method), AttributeMethod):
             self.attributes.suit_data()
 
     def _store_region(self, region: Region) -> None:

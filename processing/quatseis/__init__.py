@@ -20,9 +20,10 @@ from quatseis.version import __version__
 
 if TYPE_CHECKING:
     from quatseis.api import apply, assess, export, open, read, suggest
-    from quatseis.data.gather import Gather, Result
-    from quatseis.engine.dictionaries import save_dictionary
+    from quatseis.data.gather import Gather
+    from quatseis.data.result import Result
     from quatseis.formats.survey import Survey
+    from quatseis.methods.dictionaries.saving import save_dictionary
 
 __all__ = [
     "DataError",
@@ -46,9 +47,9 @@ __all__ = [
 # Loaded on first use, so that the desktop and the command line start quickly.
 _MODULES = {
     "Gather": "quatseis.data.gather",
-    "Result": "quatseis.data.gather",
+    "Result": "quatseis.data.result",
     "Survey": "quatseis.formats.survey",
-    "save_dictionary": "quatseis.engine.dictionaries",
+    "save_dictionary": "quatseis.methods.dictionaries.saving",
     **dict.fromkeys(("apply", "assess", "export", "open", "read", "suggest"), "quatseis.api"),
 }
 

@@ -11,20 +11,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quatseis.data.gather import Gather, Regridded, Result
+from quatseis.data.gather import Gather
+from quatseis.data.result import Result
 from quatseis.engine import assessment, suggestion
+from quatseis.engine.applied import Applied
 from quatseis.engine.assessment import Scores
-from quatseis.engine.attributes import Described, described_result
 from quatseis.engine.exporting.export import export_survey
 from quatseis.engine.exporting.output_files import Processed
-from quatseis.engine.flow import Recipe, Step, run_flow
+from quatseis.engine.flow import run_calls, run_flow
 from quatseis.engine.pool import RunContext, worker_count
-from quatseis.engine.steps.run_step import run_step
+from quatseis.engine.steps.run_step import Call
 from quatseis.errors import DataError, ParameterError, QuatseisWarning
 from quatseis.formats.options import ReadOptions, WriteOptions
 from quatseis.formats.survey import Survey, warn
 from quatseis.framework.declaration import Method
+from quatseis.framework.kinds import SurveyMethod
 from quatseis.framework.registry import find_method
+from quatseis.project.recipe import APPLY_TO, Recipe, Step, component_names, share_out
 
 PathLike = str | os.PathLike[str]
 
@@ -97,11 +100,8 @@ def export(
 
     def run(gather: Gather) -> Processed:
         output = process(gather.with_samples(gather.samples.copy())) if process else gather.samples
-        if isinstance(output, Regridded):
-            return Processed(output.before, output.data.reshape(output.before.samples.shape))
-        if isinstance(output, Described):
-            about = next(iter(output.layers.values())).about
-            return Processed(gather, output.data, None, output.layers.items(), about)
+        if isinstance(output, Applied):
+            return output.processed(gather)
         if isinstance(output, Result):
             return Processed.of(gather, output.data, [output.extras], {})
         return Processed(gather, _as_gather(output, gather.dt).samples)
@@ -119,41 +119,61 @@ def export(
 
 
 def apply(
-    method: str, samples: ArrayLike | Gather, dt: float | None = None, /, **parameters: Any
+    method: str,
+    samples: ArrayLike | Gather | Result | Survey,
+    dt: float | None = None,
+    /,
+    **parameters: Any,
 ) -> Result:
     """Run a method, and return its result. The input is left untouched.
 
     Parameters
     ----------
     method
-        A name that `quatseis methods` lists.
+        A name that `quatseis methods` lists, or several joined by "+".
     samples, dt
-        A real array shaped (component, *space, time) and its interval in seconds; or a gather.
+        A real array shaped (component, *space, time) and its interval in seconds; a gather; an
+        earlier result; or a survey, for a method that takes a whole data set.
     **parameters
-        The method's own, and `jobs`, the number of workers (default: one for each core).
+        The methods' own; `apply_to`, the components to work on; and `jobs`, the number of
+        workers (default: one for each core). In a chain, each goes to the first method that has
+        it, unless it is named as in "qssa.fmax".
 
     Examples
     --------
     >>> quatseis.apply("qssa", gather, rank=3, fmax=70, patch=(32, 64)).data
     """
-    declared, gather, context = _request(method, samples, dt, parameters)
-    arrays = {
-        name: parameters.pop(name)
-        for name in declared.inputs
-        if not isinstance(parameters.get(name), str | os.PathLike | None)
-    }
-    outcome = run_step(gather, declared, declared.check(parameters), context, arrays=arrays)
-    for notice in outcome.notices:
+    survey = samples if isinstance(samples, Survey) else None
+    jobs, dt = (
+        worker_count(parameters.pop("jobs", None)),
+        parameters.pop("dt", None) if dt is None else dt,
+    )
+    calls = [_call(*each) for each in share_out(method, parameters)]
+    if survey and any(isinstance(call.method, SurveyMethod) for call in calls):
+        samples = survey[0]
+    gather = _as_gather(samples, dt)
+    context = RunContext(jobs, on_notice=warn, survey=survey)
+    result = run_calls(gather, list(enumerate(calls)), context)
+    for notice in result.notices:
         warnings.warn(notice, QuatseisWarning, stacklevel=2)
-    if declared.attributes:
-        return described_result(outcome, gather)
-    if outcome.before is None:
-        return Result(outcome.gather.samples, outcome.extras)
-    data, firing = outcome.gather.samples, outcome.gather.firing
-    # A flow holds a continuous record as a gather of one trace.
-    if declared.name == "blend" and firing and firing.records is None:
-        data = data[:, 0]
-    return Regridded(data, outcome.extras, before=outcome.before)
+    earlier = samples if isinstance(samples, Applied) else None
+    return Applied.of_flow(result, [call.method for call in calls], earlier)
+
+
+def _call(method: Method[Any], settings: dict[str, Any]) -> Call:
+    """Data that Python gives by keyword is set apart from the parameters."""
+    chosen = None if APPLY_TO in method.parameter_infos else settings.pop(APPLY_TO, None)
+    given = {
+        name: settings.pop(name)
+        for name in method.array_names
+        if not isinstance(settings.get(name), str | os.PathLike | None)
+    }
+    given = {
+        name: each.gather if isinstance(each, Result) else each for name, each in given.items()
+    }
+    if any(name.startswith("denoiser.") for name in settings):
+        settings = Step.of(method.name, settings).parameters
+    return Call(method, method.check(settings), None, component_names(chosen), given)
 
 
 def assess(
@@ -202,7 +222,9 @@ def _request(
     )
 
 
-def _as_gather(samples: ArrayLike | Gather, dt: Any) -> Gather:
+def _as_gather(samples: ArrayLike | Gather | Result | Survey, dt: Any) -> Gather:
+    if isinstance(samples, Result):
+        samples = samples.output or samples.data
     if isinstance(samples, Gather):
         if dt is not None and dt != samples.dt:
             raise ParameterError(
@@ -210,10 +232,9 @@ def _as_gather(samples: ArrayLike | Gather, dt: Any) -> Gather:
                 "gather.samples."
             )
         return samples
-    if isinstance(samples, Survey | Result | str | os.PathLike):
+    if isinstance(samples, Survey | str | os.PathLike):
         raise DataError(
-            f"A {type(samples).__name__} is not a gather. Pass quatseis.read(file), survey[0], or "
-            "result.data with its dt."
+            f"A {type(samples).__name__} is not a gather. Pass quatseis.read(file) or survey[0]."
         )
     if not isinstance(dt, numbers.Real) or not 0 < float(dt) < math.inf:
         raise ParameterError(

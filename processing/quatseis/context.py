@@ -3,7 +3,8 @@
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Protocol, TypeVar
 
-from quatseis.data.gather import Box, Result
+from quatseis.data.boxes import Box
+from quatseis.data.result import Result
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")

@@ -14,11 +14,12 @@ from measure import peak_megabytes, report, timed
 import quatseis
 from quatseis.engine.batch.pipeline import run_batch
 from quatseis.engine.cache import Cache
-from quatseis.engine.flow import Recipe, Step, run_flow
+from quatseis.engine.flow import run_flow
 from quatseis.engine.pool import RunContext
 from quatseis.formats.options import WriteOptions
 from quatseis.formats.segy.create import segy_bytes
 from quatseis.project.model import Project
+from quatseis.project.recipe import Recipe, Step
 from quatseis.synthetic.cube import geological_cube
 from quatseis.synthetic.events import add_noise, shot_record
 

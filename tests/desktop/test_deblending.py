@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import quatseis
-from quatseis.engine.demo import write_example
-from quatseis.engine.flow import Step
 from quatseis.engine.pool import RunContext
 from quatseis.methods.deblending import declaration as blending
+from quatseis.project.examples import write_example
+from quatseis.project.recipe import Step
 from quatseis_desktop.state import session
 
 

@@ -151,12 +151,12 @@ def held_steps(monkeypatch):
     """Steps wait until they are cancelled or released."""
     released, started, run_step = threading.Event(), [], flow.run_step
 
-    def held(gather, method, parameters, context, *rest):
-        started.append(parameters.rank)
+    def held(gather, call, context, *rest):
+        started.append(call.parameters.rank)
         context.report(0.5)
         while not released.wait(0.002):
             context.check()
-        return run_step(gather, method, parameters, context, *rest)
+        return run_step(gather, call, context, *rest)
 
     def hold():
         monkeypatch.setattr(flow, "run_step", held)

@@ -6,8 +6,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 import quatseis
-from quatseis.engine.demo import write_example
 from quatseis.formats.options import ReadOptions
+from quatseis.project.examples import write_example
 from quatseis.project.model import load_project
 from quatseis_resources import FOLDER
 

@@ -12,10 +12,10 @@ import pytest
 from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 from shiboken6 import isValid
 
-from quatseis.engine.flow import Step
 from quatseis.formats.segy.create import segy_bytes
 from quatseis.framework.registry import all_methods
 from quatseis.project.model import load_project
+from quatseis.project.recipe import Step
 from quatseis.synthetic.events import add_noise, plane_waves
 from quatseis_desktop.viewers.charts import ChoiceViewer
 

@@ -6,7 +6,6 @@ import pytest
 import quatseis
 from quatseis.engine import attributes
 from quatseis.engine.batch.pipeline import run_batch
-from quatseis.engine.flow import Step
 from quatseis.engine.pool import RunContext
 from quatseis.figures.composing import compute_scene
 from quatseis.figures.publication import draw
@@ -14,6 +13,7 @@ from quatseis.formats import geometry
 from quatseis.formats.options import WriteOptions
 from quatseis.formats.segy.create import segy_bytes
 from quatseis.project.model import Project
+from quatseis.project.recipe import Step
 from quatseis.project.view import AttributeView, FigureOptions, View
 from quatseis.synthetic.events import add_noise, plane_waves, render
 

@@ -16,14 +16,14 @@ from loopback import loopback_cluster
 from quatseis.cli.main import app
 from quatseis.engine.batch import pipeline
 from quatseis.engine.batch.pipeline import BatchOptions, run_batch
-from quatseis.engine.demo import write_example
-from quatseis.engine.flow import Recipe, Step
 from quatseis.engine.pool import RunContext
 from quatseis.formats.options import WriteOptions
 from quatseis.formats.segy.create import segy_bytes
 from quatseis.formats.segy.writer import TraceWriter
 from quatseis.numerics.scores import energy
+from quatseis.project.examples import write_example
 from quatseis.project.model import load_project
+from quatseis.project.recipe import Recipe, Step
 from quatseis.synthetic.events import add_noise, plane_waves
 from segy_builder import noise
 

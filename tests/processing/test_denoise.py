@@ -2,13 +2,14 @@ import numpy as np
 import pytest
 
 import quatseis
-from quatseis.engine.flow import Recipe, Step, run_flow
+from quatseis.engine.flow import run_flow
 from quatseis.engine.pool import RunContext
 from quatseis.methods.denoise import declaration as family
 from quatseis.methods.denoise import frames
 from quatseis.methods.denoise.frames import Frame, Windows
 from quatseis.methods.denoise.narrowband import narrowband_noise
 from quatseis.numerics.scores import energy, quality_db
+from quatseis.project.recipe import Recipe, Step
 from quatseis.synthetic.events import add_noise, plane_waves, render, shot_record
 
 DT = 0.004

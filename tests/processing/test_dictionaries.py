@@ -5,17 +5,18 @@ import numpy as np
 import pytest
 import segyio
 import typer
+from quatseis.engine.dictionaries import save_dictionary
 from typer.testing import CliRunner
 
 import quatseis
 from quatseis.cli.learn_command import learn
 from quatseis.cli.main import app
 from quatseis.data.region import Region
-from quatseis.engine.dictionaries import save_dictionary
-from quatseis.engine.flow import Recipe, Step, run_flow
+from quatseis.engine.flow import run_flow
 from quatseis.engine.pool import RunContext
 from quatseis.numerics.scores import quality_db
 from quatseis.project.model import Project, load_project, save_project
+from quatseis.project.recipe import Recipe, Step
 from quatseis.synthetic import textures
 from quatseis.synthetic.textures import NOISE_EXAMPLE, SIGNAL_EXAMPLE
 

@@ -9,12 +9,13 @@ import quatseis
 from needs import NOT_ON_AN_ARRAY, ON_A_CUBE, settings_for, space_for
 from quatseis.data.region import Region
 from quatseis.engine.cache import Cache
-from quatseis.engine.flow import Recipe, Step, run_flow
+from quatseis.engine.flow import run_flow
 from quatseis.engine.pool import RunContext
 from quatseis.errors import CancelledError
 from quatseis.framework.denoiser import denoiser_names
 from quatseis.framework.registry import all_methods
 from quatseis.numerics.scores import energy, quality_db
+from quatseis.project.recipe import Recipe, Step
 from quatseis.synthetic.events import add_noise, plane_waves, shot_record
 from segy_builder import noise
 
@@ -41,7 +42,7 @@ def test_defaults_work_and_leave_the_input_alone(method, components):
     assert result.shape == samples.shape or method in ("blend", "shift", "stack", "dl-interpolate")
 
 
-@pytest.mark.parametrize("method", [m for m in FILTERS if not all_methods()[m].is_global])
+@pytest.mark.parametrize("method", [m for m in FILTERS if all_methods()[m].halo])
 def test_neither_workers_nor_focus_change_a_sample(method):
     flow = recipe(Step.of("bandpass"), Step.of(method, {"gain": 0.2}))
     full = run_flow(GATHER, flow, RunContext(1)).gather.samples

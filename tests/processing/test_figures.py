@@ -1,5 +1,4 @@
 import io
-from dataclasses import replace
 from typing import get_args
 
 import matplotlib.image
@@ -9,8 +8,6 @@ import pytest
 import quatseis
 from quatseis.data.gather import Axis
 from quatseis.engine.cache import Cache
-from quatseis.engine.demo import write_example
-from quatseis.engine.flow import Step
 from quatseis.engine.pool import RunContext
 from quatseis.figures.charts.catalogue import TITLES
 from quatseis.figures.composing import compute_scene
@@ -20,7 +17,9 @@ from quatseis.figures.raster import Style, render, resample
 from quatseis.figures.viewport import Viewport
 from quatseis.formats.segy.create import segy_bytes
 from quatseis.numerics.similarity import local_similarity
+from quatseis.project.examples import write_example
 from quatseis.project.model import Project, load_project
+from quatseis.project.recipe import Step
 from quatseis.project.view import FigureOptions, View, Viewer
 from quatseis.qc.polarization import polarization
 from quatseis.qc.spectra import fk_spectrum, power_spectrum
@@ -168,7 +167,8 @@ def test_cut_traces_get_a_new_display_gain_once_their_times_are_known():
     timed = quatseis.apply("blend", gather, times="dither").before
     assert "across shots" not in display_of(gather, view, cache).gain_label
     assert (
-        "across shots" in display_of(replace(gather, firing=timed.firing), view, cache).gain_label
+        "across shots"
+        in display_of(gather.with_attached(*timed.attachments), view, cache).gain_label
     )
 
 

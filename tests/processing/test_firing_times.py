@@ -9,9 +9,9 @@ from typer.testing import CliRunner
 
 import quatseis
 from quatseis.cli.main import app
-from quatseis.engine.demo import write_example
 from quatseis.formats.segy.create import segy_bytes
 from quatseis.numerics.scores import quality_db
+from quatseis.project.examples import write_example
 from quatseis.synthetic.blended import two_vessel_gather
 from quatseis.synthetic.events import plane_waves
 

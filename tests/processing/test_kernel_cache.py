@@ -11,7 +11,7 @@ import pytest
 from quatseis.numerics.kernels import disk_cache
 
 ENTRY = """
-from quatseis.algebra.kernels.compile import kernel
+from quatseis.numerics.kernels.compile import kernel
 from toy_subroutine import factor
 
 @kernel
@@ -19,7 +19,7 @@ def scaled(x):
     return factor() * x
 """
 SUBROUTINE = """
-from quatseis.algebra.kernels.compile import subroutine
+from quatseis.numerics.kernels.compile import subroutine
 
 @subroutine
 def factor():
@@ -82,6 +82,6 @@ def test_a_full_disk_leaves_a_kernel_uncached_and_never_stale(start, tmp_path, m
 
 
 def test_the_lanes_follow_the_target_processor():
-    code = "from quatseis.algebra.kernels.lanes import WIDTH; print(WIDTH)"
+    code = "from quatseis.numerics.kernels.lanes import WIDTH; print(WIDTH)"
     generic = os.environ | {"NUMBA_CPU_NAME": "generic"}
     assert subprocess.check_output([sys.executable, "-c", code], env=generic).strip() == b"8"

@@ -5,7 +5,7 @@ import scipy
 import quatseis
 from quatseis.data.gather import Axis, Gather
 from quatseis.engine.pool import RunContext
-from quatseis.engine.steps.run_step import resolve, run_step
+from quatseis.engine.steps.run_step import Call, resolve, run_step
 from quatseis.errors import ParameterError
 from quatseis.methods.monogenic import declaration as monogenic
 from quatseis.synthetic.cube import geological_cube
@@ -91,7 +91,7 @@ def test_a_filter_scales_a_plane_wave_by_the_response_that_is_drawn(kind, gain):
 
 def test_the_blend_takes_three_scales_an_octave_apart():
     wave = np.cos(phase_of(128, 5, 12))
-    found = single(wave, monogenic.RGB_BLEND, wavelength=12, border="periodic")
+    found = single(wave, METHOD.colour_blend[0], wavelength=12, border="periodic")
     for values, centre in zip(found.values(), (24, 12, 6), strict=True):
         close(values, log_gabor(128 / 13, centre))
 
@@ -253,7 +253,7 @@ def test_progress_is_reported_though_tiles_run_one_at_a_time(monkeypatch):
     monkeypatch.setattr("quatseis.methods.monogenic.tiled_analysis._WORKING_BYTES", 1)
     seen = []
     parameters = METHOD.check({"attributes": "phase", "tile": 110})
-    run_step(Gather(SHOT, DT), METHOD, parameters, RunContext(2, on_progress=seen.append))
+    run_step(Gather(SHOT, DT), Call(METHOD, parameters), RunContext(2, on_progress=seen.append))
     assert len(seen) >= 4 and seen == sorted(seen) and seen[-1] == 1
 
 
@@ -261,9 +261,9 @@ def test_a_slab_with_its_halo_matches_the_whole():
     gather = Gather(SHOT[2:], DT)
     parameters = resolved(gather, attributes="amplitude,coherence", wavelength=8)
     assert "auto" not in parameters.model_dump(exclude={"tile"}).values()
-    reach = monogenic.halo(parameters, gather)[0]
+    reach = monogenic.halo(gather, parameters)[0]
     slab = gather.cut(np.s_[60 - reach : 90 + reach, 0:220])
-    whole, part = (run_step(g, METHOD, parameters, RunContext()) for g in (gather, slab))
+    whole, part = (run_step(g, Call(METHOD, parameters), RunContext()) for g in (gather, slab))
     assert part.resolved == parameters
     for name, values in whole.extras.items():
         close(part.extras[name][:, reach:-reach], values[:, 60:90], 2e-3 * values.max())
@@ -275,7 +275,7 @@ def test_neither_workers_nor_focus_change_a_sample(slices):
     parameters = METHOD.check({"tile": 20, "slices": slices, "attributes": "coherence,edges"})
     box = np.s_[3:15, 0:16, 9:10]
     full, preview = (
-        run_step(gather, METHOD, parameters, context)
+        run_step(gather, Call(METHOD, parameters), context)
         for context in (RunContext(2), RunContext(1, focus=box))
     )
     np.testing.assert_array_equal(preview.gather.samples[:, *box], full.gather.samples[:, *box])

@@ -6,9 +6,9 @@ import pytest
 
 from quatseis import DataError
 from quatseis.data.region import Region
-from quatseis.engine.flow import Recipe, Step
 from quatseis.formats.options import ReadOptions
 from quatseis.project.model import Project, load_preset, load_project, save_preset, save_project
+from quatseis.project.recipe import Recipe, Step
 from quatseis.project.view import View
 
 

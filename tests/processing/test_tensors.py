@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import quatseis
-from quatseis.engine.flow import Recipe, Step, chain, run_flow
+from quatseis.engine.flow import run_flow
 from quatseis.engine.pool import RunContext
 from quatseis.figures.charts import tensors
 from quatseis.figures.composing import compute_scene
@@ -14,6 +14,7 @@ from quatseis.methods.tensors.completion import Settings, complete, reduce_mode
 from quatseis.methods.tensors.windows import windows_of
 from quatseis.numerics.scores import quality_db
 from quatseis.project.model import Project
+from quatseis.project.recipe import Recipe, Step, chain
 from quatseis.synthetic.events import add_noise, plane_waves, render
 from quatseis.synthetic.tensors import dipping_cube, four_planes, with_erratic_noise, with_gaps
 from segy_builder import noise

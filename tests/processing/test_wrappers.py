@@ -6,10 +6,10 @@ import pytest
 
 import quatseis
 from quatseis.data.region import Region
-from quatseis.engine.flow import Step
 from quatseis.numerics.scores import energy, pick_traces, quality_db
 from quatseis.numerics.shifting import Shifter
 from quatseis.project.model import load_preset, save_preset
+from quatseis.project.recipe import Step
 from quatseis.synthetic.events import add_noise, plane_waves, render, shot_record
 from raw_gathers import DT, run, shot, with_headers
 from segy_builder import noise
@@ -111,7 +111,7 @@ def test_the_shift_step_flattens_at_time_zero_and_is_undone():
     np.testing.assert_allclose(result.gather.picks, gather.picks)
     np.testing.assert_array_equal(result.before.samples, gather.samples)
     assert result.gather.dead[0, 2] and not result.gather.samples[..., :20].any()
-    assert result.gather.start_time == 0 and result.gather.shifted is None
+    assert result.gather.start_time == 0 and not result.gather.attachments
 
 
 def test_a_flattened_gather_is_exported_with_its_times(demo_files, tmp_path):

@@ -8,10 +8,10 @@ import segyio
 import quatseis
 from quatseis.data.region import Region
 from quatseis.engine.batch.pipeline import run_batch
-from quatseis.engine.flow import Recipe, Step
 from quatseis.engine.pool import RunContext
 from quatseis.errors import CancelledError
 from quatseis.formats.options import WriteOptions
+from quatseis.project.recipe import Recipe, Step
 from quatseis.synthetic.events import plane_waves
 from segy_builder import build, noise, records, word
 

@@ -9,12 +9,12 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from quatseis.engine.batch.log import Entry, summarize_failures
 from quatseis.engine.batch.pipeline import run_batch
-from quatseis.engine.flow import Recipe
 from quatseis.engine.pool import RunContext
 from quatseis.errors import CancelledError
 from quatseis.figures.composing import compute_scene
 from quatseis.formats.outputs import fate_after, write_atomically
 from quatseis.project.model import Project
+from quatseis.project.recipe import Recipe
 from quatseis.project.view import FigureOptions, Viewer
 from quatseis_desktop.dialogs.exporting import ExportDialog, FigureDialog
 from quatseis_desktop.jobs.lane import Job, Lane

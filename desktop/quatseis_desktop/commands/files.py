@@ -6,14 +6,14 @@ from pathlib import Path
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
-from quatseis.engine.demo import TRUTH_FOLDER, write_demo_data, write_example_data
-from quatseis.engine.flow import Step
 from quatseis.engine.pool import RunContext
 from quatseis.errors import QuatseisError
 from quatseis.figures.scene import data_name
 from quatseis.formats.components import in_usual_order
 from quatseis.formats.survey import Survey
+from quatseis.project.examples import TRUTH_FOLDER, write_demo_data, write_example_data
 from quatseis.project.model import PROJECT_SUFFIX, Project, load_project, save_project
+from quatseis.project.recipe import Step
 from quatseis_desktop.dialogs.importing import ImportDialog
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.panels.messages import Banner, Log

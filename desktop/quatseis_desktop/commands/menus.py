@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu, QMessageBox, QWidgetAction
 
-from quatseis.engine.demo import EXAMPLES
+from quatseis.project.examples import EXAMPLES
 from quatseis.project.view import Mode, Side
 from quatseis.version import __version__
 from quatseis_desktop.dialogs.shortcuts import ShortcutDialog

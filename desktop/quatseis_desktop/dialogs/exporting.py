@@ -19,12 +19,12 @@ from PySide6.QtWidgets import (
 from quatseis.data.region import TIME_AXIS
 from quatseis.engine.attributes import ends_in_attributes
 from quatseis.engine.batch.pipeline import BatchOptions
-from quatseis.engine.flow import Recipe
 from quatseis.figures.attributes import AttributeScene
 from quatseis.figures.charts.catalogue import TITLES
 from quatseis.figures.scene import Scene
 from quatseis.formats.options import WriteOptions
 from quatseis.formats.survey import Survey
+from quatseis.project.recipe import Recipe
 from quatseis.project.view import FigureOptions
 from quatseis_desktop.widgets import (
     STRETCH,

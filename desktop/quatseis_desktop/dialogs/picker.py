@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
 
 from quatseis.data.gather import Gather
 from quatseis.framework.declaration import TASKS, Method, Task
+from quatseis.framework.kinds import Filter
 from quatseis_desktop.theme import colour
 from quatseis_desktop.widgets import column, configured, label, row, set_text
 
@@ -45,7 +46,7 @@ class Offer:
     @classmethod
     def of(cls, method: Method[Any], gather: Gather | None, take: Callable[[], None]) -> "Offer":
         about = f"{method.family}. {method.citation}."
-        if gather is not None and method.joint and len(gather.components) == 1:
+        if gather and isinstance(method, Filter) and method.joint and len(gather.components) == 1:
             about = f"It filters components together, and this data has only one. {about}"
         objection = method.objection(gather) if gather is not None else ""
         return cls(method.name, method.title, method.task, method.summary, take, about, objection)

@@ -16,10 +16,11 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from quatseis.engine.flow import Recipe, Step
 from quatseis.errors import ParameterError, QuatseisError
+from quatseis.framework.kinds import takes_region
 from quatseis.framework.registry import all_methods
 from quatseis.project.model import PRESET_SUFFIX, Flow, load_preset, save_preset
+from quatseis.project.recipe import Recipe, Step
 from quatseis_desktop.dialogs.picker import MethodPicker, Offer
 from quatseis_desktop.panels.form import ParameterForm
 from quatseis_desktop.state.document import Document, unused_name
@@ -119,7 +120,7 @@ class FlowPanel(QWidget):
         return Offer(
             path.stem,
             f"Preset: {recipe.name}",
-            "prepare" if methods[0].prepares else methods[-1].task,
+            methods[-1].task if takes_region(methods[0]) else "prepare",
             f"Replaces the flow by: {', '.join(method.title for method in methods)}.",
             partial(self.load_preset, path),
         )

@@ -7,10 +7,11 @@ from typing import Any
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
-from quatseis.engine.flow import Step
 from quatseis.errors import ParameterError
 from quatseis.framework.denoiser import denoiser_names
+from quatseis.framework.kinds import takes_region
 from quatseis.framework.parameters import ParameterInfo
+from quatseis.project.recipe import Step
 from quatseis_desktop.panels.editors import Editor, display_scale
 from quatseis_desktop.panels.remedies import Remedies
 from quatseis_desktop.state.session import Session
@@ -165,12 +166,7 @@ class ParameterForm(QWidget):
         more.setVisible(bool(advanced.count()))
         hidden.setVisible(self._advanced_open)
         self.editors = editors
-        self._region_row.setVisible(
-            step is not None
-            and step.declaration.geometry == "same"
-            and step.declaration.compared
-            and not step.declaration.prepares
-        )
+        self._region_row.setVisible(step is not None and takes_region(step.declaration))
         self.area.setWidget(page)
         self.builder.stop()
         self._follow()

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QFormLayout, QWidget
 
-from quatseis.engine.flow import Recipe
+from quatseis.project.recipe import Recipe
 from quatseis_desktop.panels.flow import use_recipe
 from quatseis_desktop.panels.named_list import NamedList
 from quatseis_desktop.state.document import unused_name

@@ -1,14 +1,16 @@
 """Buttons under the parameters: remedies for the flow's warnings, and what else suits a step."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from quatseis.engine.flow import Step
 from quatseis.engine.pool import RunContext
-from quatseis.engine.steps.advice import PICK_FIRST, Advice
 from quatseis.engine.suggestion import can_suggest, suggest_for_flow
+from quatseis.framework.advice import Advice
+from quatseis.framework.wrappers import IterativeParameters
+from quatseis.methods.raw.advice import PICK_FIRST
+from quatseis.project.recipe import Step
 from quatseis_desktop.jobs.lane import Job
 from quatseis_desktop.state.marking import without_gather
 from quatseis_desktop.state.session import Session
@@ -42,8 +44,10 @@ class Remedies(QWidget):
                 actions["Clear this gather's marks"] = partial(
                     self._set, "Clear marks", {name: kept}
                 )
-        if step and (last := step.parameters.get("stop_at")):
-            actions[f"Go on past iteration {last}"] = partial(self._set, "Go on", {"stop_at": None})
+        if step and (last := step.stopped_at):
+            actions[f"Go on past iteration {last}"] = partial(
+                self._set, "Go on", IterativeParameters.stopping_at(None)
+            )
         if step and step.enabled and can_suggest(step.declaration):
             actions["Suggest parameters"] = self._suggest
         changed, self._actions = list(actions) != list(self._actions), actions
@@ -66,7 +70,7 @@ class Remedies(QWidget):
             advice.remedy, project.with_live_steps(steps), select=index + len(added)
         )
 
-    def _set(self, title: str, values: dict[str, object]) -> None:
+    def _set(self, title: str, values: Mapping[str, object]) -> None:
         if step := self._document.step:
             self._document.replace_step(title, step.set(values))
 

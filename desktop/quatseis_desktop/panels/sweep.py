@@ -6,11 +6,11 @@ from typing import Any
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QWidget
 
 from quatseis.engine.assessment import brief_scores
-from quatseis.engine.flow import Recipe, Step
 from quatseis.engine.pool import RunContext
 from quatseis.errors import ParameterError
 from quatseis.figures.composing import result_for_view
 from quatseis.framework.parameters import ParameterInfo, format_value
+from quatseis.project.recipe import Recipe, Step
 from quatseis_desktop.jobs.lane import Job
 from quatseis_desktop.panels.editors import caption, display_scale
 from quatseis_desktop.panels.form import infos_of

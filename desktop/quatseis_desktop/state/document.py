@@ -7,8 +7,8 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from quatseis.engine.flow import Step
 from quatseis.project.model import Project
+from quatseis.project.recipe import Step
 from quatseis.project.view import View
 
 _DEEPEST_UNDO = 500

@@ -9,10 +9,12 @@ import numpy as np
 
 from quatseis.data.gather import Gather
 from quatseis.data.region import Point
-from quatseis.engine.flow import Step
 from quatseis.figures.scene import Scene
 from quatseis.figures.viewport import Plane
+from quatseis.framework.kinds import Moveout, Transform
 from quatseis.framework.trace_lists import place_marks, trace_ids
+from quatseis.framework.wrappers import ShiftParameters
+from quatseis.project.recipe import Step
 from quatseis_desktop.state.document import Document
 
 Marks = dict[str, list[Any]]
@@ -42,8 +44,11 @@ def _times_by_trace(scene: Scene, stroke: Stroke) -> dict[int, float]:
 
 
 def _moves_traces(step: Step, tool: str) -> bool:
-    shifts_time = tool == "pick" and step.method in ("shift", "nmo")
-    return step.enabled and (step.declaration.geometry == "new" or shifts_time)
+    method = step.declaration
+    shifts_time = isinstance(method, Moveout) or (
+        isinstance(method, Transform) and issubclass(method.parameters, ShiftParameters)
+    )
+    return step.enabled and (tool == "pick" if shifts_time else isinstance(method, Transform))
 
 
 def without_gather(marks: Marks, gather: Gather) -> Marks:

@@ -8,17 +8,11 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from quatseis.data.gather import Box, Gather, contains
+from quatseis.data.boxes import Box, contains
+from quatseis.data.gather import Gather
 from quatseis.data.limits import memory_budget
 from quatseis.engine.cache import Cache
-from quatseis.engine.flow import (
-    FlowResult,
-    Recipe,
-    Step,
-    automatic_values,
-    keep_unfinished,
-    warm_up,
-)
+from quatseis.engine.flow import FlowResult, automatic_values, keep_unfinished, warm_up
 from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.run_step import Outcome
 from quatseis.errors import NoPicksError
@@ -31,7 +25,9 @@ from quatseis.figures.composing import (
 from quatseis.figures.display import display_of
 from quatseis.figures.scene import Scene
 from quatseis.formats.survey import Survey
+from quatseis.framework.wrappers import IterativeParameters
 from quatseis.project.model import Project
+from quatseis.project.recipe import Recipe, Step
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.state.document import Document
 
@@ -89,7 +85,9 @@ class Session(QObject):
         document.changed.connect(self._follow)
 
     def warm_up(self) -> None:
-        self._background.submit(Job("Preparing the filters", warm_up, lambda _: None))
+        self._background.submit(
+            Job("Preparing the filters", partial(warm_up, "qssa"), lambda _: None)
+        )
 
     def adopt(self, survey: Survey, project: Project) -> None:
         """Take a survey that is open already, just before the document takes its project."""
@@ -133,7 +131,9 @@ class Session(QObject):
         if not self.iterating:
             return False
         recipe = self.document.project.recipe
-        return self._recipes[1] == recipe and "stop_at" in recipe.active[-1].parameters
+        return self._recipes[1] == recipe and issubclass(
+            recipe.active[-1].declaration.parameters, IterativeParameters
+        )
 
     def stop_and_keep(self) -> None:
         """End the iteration where it is. The step records that, so an export does the same."""
@@ -142,7 +142,7 @@ class Session(QObject):
         so_far, project = self._results.after, self.document.project
         index = max(i for i, step in enumerate(project.steps) if step.enabled)
         steps = list(project.steps)
-        steps[index] = steps[index].set({"stop_at": len(so_far.extra("misfit"))})
+        steps[index] = steps[index].set(IterativeParameters.stopping_at(so_far.outcomes[-1].extras))
         keep_unfinished(so_far, project.with_steps(steps).recipe, self.cache)
         self.document.replace_step("Stop and keep", steps[index], index=index)
 

@@ -7,11 +7,11 @@ import typer
 
 from quatseis.cli.console import tell
 from quatseis.cli.flags import with_flags
-from quatseis.engine.flow import Recipe, chain
 from quatseis.errors import ParameterError
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.survey import Survey
 from quatseis.project.model import PRESET_SUFFIX, PROJECT_SUFFIX, Project, load_preset, load_project
+from quatseis.project.recipe import Recipe, chain
 from quatseis_resources import FOLDER
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]

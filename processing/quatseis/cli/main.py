@@ -18,7 +18,6 @@ from quatseis.cli.arguments import (
 )
 from quatseis.cli.console import say, tell, working
 from quatseis.data.limits import keep_freed_memory
-from quatseis.engine import demo as demo_set
 from quatseis.engine.batch.pipeline import run_batch
 from quatseis.engine.batch.resuming import Terminated
 from quatseis.errors import OutputError, QuatseisError
@@ -26,6 +25,7 @@ from quatseis.formats.options import ReadOptions, WriteOptions
 from quatseis.formats.survey import Survey
 from quatseis.framework.registry import all_methods, find_method, left_out
 from quatseis.numerics.scores import quality_db
+from quatseis.project import examples as demo_set
 from quatseis.project.model import load_project
 from quatseis.version import __version__
 

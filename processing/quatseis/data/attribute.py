@@ -25,6 +25,10 @@ class Attribute:
         The least and the greatest value, where they do not depend on the data.
     usual
         A narrower span to colour, where ordinary data uses only that part of the whole.
+    strength
+        Another attribute. Where that is weak, this one means little, and is dimmed.
+    per_axis
+        Whether it has a leading axis, with its values along each spatial axis of the gather.
     """
 
     name: str
@@ -34,6 +38,8 @@ class Attribute:
     kind: AttributeKind
     span: tuple[float, float] | None = None
     usual: tuple[float, float] | None = None
+    strength: str | None = None
+    per_axis: bool = False
 
     @property
     def label(self) -> str:

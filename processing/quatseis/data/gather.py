@@ -1,30 +1,38 @@
-"""A gather, and what a method makes of one."""
+"""A gather: samples with their axes and headers."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from quatseis.data.arrays import Floats, Mask, Samples
+from quatseis.data.attachment import Attachment
+from quatseis.data.attribute import Attribute
+from quatseis.data.boxes import Box
 from quatseis.data.headers import Headers
-from quatseis.methods.deblending.firing import Firing
+from quatseis.data.positions import ReadWord
 
-Box = tuple[slice, ...]
-"""One slice for each spatial axis, then one for time."""
+Domain = Literal["time", "depth"]
+Attached = TypeVar("Attached", bound=Attachment)
 
+_VERTICAL_UNITS = {"time": "s", "depth": "m"}
 _COMPONENT_NAMES = {1: ("1",), 3: ("X", "Y", "Z"), 4: ("P", "X", "Y", "Z")}
 
 
 @dataclass(frozen=True, eq=False)
 class Axis:
-    """A spatial axis: the header word that labels it, and its trace spacing if regular."""
+    """An axis: its name, which for traces as read is a header word, and its values.
+
+    `spacing_m` is the distance between traces, if that is regular. `unit` is empty for a count,
+    and for a header word, whose unit is the file's.
+    """
 
     name: str
     values: NDArray[np.float64]
     spacing_m: float | None = None
+    unit: str = field(default="", kw_only=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +43,11 @@ class Gather:
     ----------
     samples : (component, *space, time)
     dt, start_time
-        Sample interval and the time of the first sample, in seconds.
+        Sample interval and the place of the first sample: seconds, or metres in depth.
+    domain
+        Whether the vertical axis is time or depth.
+    quantity
+        What the samples measure, if they are not amplitudes. It chooses their colours.
     components
         One name for each component.
     axes
@@ -44,15 +56,12 @@ class Gather:
         One table for each component, a row for each trace; empty for a bare array.
     dead : (component, *space), optional
         Traces that their headers mark as dead, whatever samples they hold.
-    firing, unblended
-        Left by the blending methods for later steps: the firing times, and in a simulation the
-        truth.
     picks : (*space), optional
         First breaks in seconds, NaN where a trace has none. Left by a step for later ones.
     metres_per_unit
         Of the offsets and coordinates in the headers.
-    shifted
-        Left by the step `shift`, so that a later one can undo it.
+    attachments
+        What earlier steps left for later ones, such as firing times.
     """
 
     samples: Samples = field(repr=False)
@@ -65,10 +74,10 @@ class Gather:
     label: str = ""
     # Stands for these samples in caches, which thus need neither hash them nor keep them alive.
     token: object = field(default_factory=object, repr=False)
-    firing: Firing | None = field(default=None, repr=False, kw_only=True)
-    unblended: "Gather | None" = field(default=None, repr=False, kw_only=True)
+    domain: Domain = field(default="time", kw_only=True)
+    quantity: Attribute | None = field(default=None, repr=False, kw_only=True)
     picks: Floats | None = field(default=None, repr=False, kw_only=True)
-    shifted: "Shift | None" = field(default=None, repr=False, kw_only=True)
+    attachments: tuple[Attachment, ...] = field(default=(), repr=False, kw_only=True)
     metres_per_unit: float = field(default=1.0, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -98,6 +107,15 @@ class Gather:
         return self.start_time + self.dt * np.arange(self.samples.shape[-1], dtype=np.float64)
 
     @property
+    def vertical(self) -> NDArray[np.float64]:
+        """The place of each sample: seconds, or metres in depth."""
+        return self.times
+
+    @property
+    def vertical_axis(self) -> Axis:
+        return Axis(self.domain, self.vertical, unit=_VERTICAL_UNITS[self.domain])
+
+    @property
     def whole(self) -> Box:
         return tuple(slice(0, n) for n in self.samples.shape[1:])
 
@@ -113,61 +131,35 @@ class Gather:
 
     def cut(self, box: Box) -> "Gather":
         """A part, with no headers."""
+        start = float(self.vertical[box[-1].start])
         return Gather(
-            self.samples[:, *box], self.dt, float(self.times[box[-1].start]), self.components
+            self.samples[:, *box],
+            self.dt,
+            start,
+            self.components,
+            domain=self.domain,
+            quantity=self.quantity,
         )
 
     def with_samples(self, samples: Samples) -> "Gather":
         return replace(self, samples=samples, token=object())
 
+    def attached(self, kind: type[Attached]) -> Attached | None:
+        """Return the attachment of this type, if an earlier step left one."""
+        return next((each for each in self.attachments if isinstance(each, kind)), None)
 
-@dataclass(frozen=True, eq=False)
-class Shift:
-    """The seconds (*space) that were taken off the traces of `origin`."""
-
-    delays: Floats
-    origin: Gather
-
-
-@dataclass(frozen=True, eq=False)
-class Result:
-    """The output of a method: `data`, and further named arrays in `extras`."""
-
-    data: Samples
-    extras: Mapping[str, NDArray[Any]] = field(default_factory=dict)
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Revised(Result):
-    """A result that also sets other fields of the gather, such as its picks, for later steps."""
-
-    changes: Mapping[str, Any] = field(default_factory=dict)
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Regridded(Revised):
-    """A result on other traces or times than its input.
-
-    `before` is the input as it looks on those, and lends its axes and headers to the output.
-    `resolved` are the parameters, where "auto" could be settled only during the run.
-    """
-
-    before: Gather
-    resolved: Any = None
+    def with_attached(self, *new: Attachment) -> "Gather":
+        """Return the same samples with these attachments, in place of any of their types."""
+        kept = (each for each in self.attachments if type(each) not in map(type, new))
+        return replace(self, attachments=(*kept, *new))
 
 
 def default_component_names(count: int) -> tuple[str, ...]:
     return _COMPONENT_NAMES.get(count, tuple(str(i + 1) for i in range(count)))
 
 
-def intersect(first: Box, second: Box) -> Box | None:
-    """Return what two boxes share, or None if nothing."""
-    shared = tuple(
-        slice(max(a.start, b.start), min(a.stop, b.stop))
-        for a, b in zip(first, second, strict=True)
-    )
-    return shared if all(part.start < part.stop for part in shared) else None
+def reader_of(gather: Gather) -> ReadWord:
+    def read(word: str) -> Floats:
+        return gather.headers[0].scaled(word) if gather.headers else np.zeros(gather.trace_count)
 
-
-def contains(outer: Box, inner: Box) -> bool:
-    return all(a.start <= b.start and b.stop <= a.stop for a, b in zip(outer, inner, strict=True))
+    return read

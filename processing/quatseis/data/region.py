@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from quatseis.data.arrays import Floats, Samples
-from quatseis.data.gather import Box, Gather
+from quatseis.data.boxes import Box
+from quatseis.data.gather import Gather
 from quatseis.data.picks import bridged
 from quatseis.errors import NoPicksError
 

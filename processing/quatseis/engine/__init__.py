@@ -1,1 +1,1 @@
-"""Runs methods: the worker pool, the cache, flows, projects and export."""
+"""Runs steps, flows and batches, with their pool and caches. It knows no method by name."""

@@ -6,14 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from quatseis.data.arrays import Samples
-from quatseis.data.gather import Box, Gather
+from quatseis.data.boxes import Box
+from quatseis.data.gather import Gather
 from quatseis.data.sensor import Sensor
-from quatseis.engine.flow import FlowResult, Recipe, Step, automatic_values, preview_flow
+from quatseis.engine.flow import FlowResult, automatic_values, preview_flow
 from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.gaps import gaps_of
 from quatseis.errors import DataError, ParameterError
+from quatseis.framework.kinds import Filter, Rescaling, is_compared
 from quatseis.framework.scaling import period_of
 from quatseis.numerics.scores import energy, percent, quality_db, share_removed
+from quatseis.project.recipe import Recipe, Step
 from quatseis.qc.fidelity import motion_change
 from quatseis.qc.leakage import leakage_map, typical_leakage
 from quatseis.qc.risk import NoiseModel, Power, ratio_db
@@ -88,9 +91,7 @@ class Filtering:
 
 
 def _only_filters(step: Step) -> bool:
-    method = step.declaration
-    other = method.prepares or method.attributes or not method.compared or method.name == "gain"
-    return method.geometry == "same" and not other
+    return isinstance(step.declaration, Filter) and not isinstance(step.declaration, Rescaling)
 
 
 def sections_of(samples: Samples) -> Samples:
@@ -205,7 +206,7 @@ def brief_scores(
 ) -> dict[str, str]:
     """The cells of one row in a table of trials, by heading, the most telling first."""
     last, scores = recipe.active[-1].declaration, dict[str, str]()
-    if last.attributes or not last.compared or len(box) != len(result.gather.whole):
+    if not is_compared(last) or len(box) != len(result.gather.whole):
         return scores
     before, after = result.before.samples[:, *box], result.gather.samples[:, *box]
     if not before.size:

@@ -7,23 +7,32 @@ from typing import Any
 
 import numpy as np
 
+from quatseis.data.arrays import Samples
 from quatseis.data.attribute import Attribute
-from quatseis.data.gather import Box, Gather, Result
+from quatseis.data.boxes import Box, grown
+from quatseis.data.gather import Gather
+from quatseis.data.result import Extras
 from quatseis.engine.cache import Cache
 from quatseis.engine.exporting.output_files import Layer, Processed
-from quatseis.engine.flow import FlowResult, Recipe, preview_flow, run_flow
+from quatseis.engine.flow import FlowResult, call_of, run_calls, run_flow
 from quatseis.engine.large_cube import LargeCube
 from quatseis.engine.pool import RunContext
-from quatseis.engine.steps.run_step import Outcome, resolve, run_step, working_input
-from quatseis.errors import ParameterError
+from quatseis.engine.steps.run_step import (
+    Call,
+    Outcome,
+    chosen_part,
+    resolve,
+    run_step,
+    working_input,
+)
+from quatseis.errors import DataError, ParameterError
 from quatseis.formats.survey import Placed, Survey
-from quatseis.methods.monogenic import declaration as monogenic
-from quatseis.methods.monogenic.catalogue import CATALOGUE
-from quatseis.methods.monogenic.planning import applicable_names, chosen_names
+from quatseis.framework.declaration import Halo, unbounded
+from quatseis.framework.kinds import AttributeMethod, ColourBlend, Response
+from quatseis.project.recipe import Recipe
 
 _HELD_OUTPUT_BYTES = 192 * 2**20
 _BLOCK_BYTES = 384 * 2**20
-_RESPONSE_POINTS = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,14 +40,13 @@ class AttributeResult(FlowResult):
     """`described` has every attribute that applies, computed or not.
 
     `rim` is the unreliable width along each axis of the gather, and `in_rim` says that a line of
-    a large cube lies in the rim as a whole. `response` is the scale's filter, as cycles per
-    sample and gain.
+    a large cube lies in the rim as a whole.
     """
 
     described: Mapping[str, Attribute]
-    rim: tuple[int, ...]
-    response: tuple[np.ndarray, np.ndarray]
-    on_slices: bool
+    rim: Halo
+    response: Response | None
+    colour_blend: ColourBlend | None
     in_rim: bool = False
 
     @property
@@ -51,80 +59,121 @@ class AttributeResult(FlowResult):
         return next(iter(self.outcomes[-1].extras))
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Described(Result):
-    """What `apply` gives for attributes, so that `export` can write each with its meaning."""
-
-    layers: Mapping[str, Layer]
-
-
 def ends_in_attributes(recipe: Recipe) -> bool:
-    return bool(recipe.active and recipe.active[-1].declaration.attributes)
+    return bool(recipe.active and isinstance(recipe.active[-1].declaration, AttributeMethod))
+
+
+def attribute_method(recipe: Recipe) -> AttributeMethod[Any]:
+    method = recipe.active[-1].declaration
+    assert isinstance(method, AttributeMethod)
+    return method
+
+
+def works_in_blocks(survey: Survey | None, recipe: Recipe) -> bool:
+    """Return whether the attributes are of a cube that is read a line at a time, but in 3D."""
+    has_halo = ends_in_attributes(recipe) and attribute_method(recipe).halo not in (None, unbounded)
+    return bool(survey and survey.geometry.cube and has_halo)
 
 
 def _before_last(recipe: Recipe) -> Recipe:
     return recipe.but(steps=tuple(recipe.active[:-1]))
 
 
-def _last_parameters(recipe: Recipe) -> Any:
-    return recipe.active[-1].declaration.check(recipe.active[-1].parameters)
+@dataclass(frozen=True, eq=False)
+class _Analysis:
+    """A flow's last step, with its parameters resolved on `analysed`."""
 
+    method: AttributeMethod[Any]
+    call: Call
+    analysed: Gather
+    notices: tuple[str, ...]
 
-def _resolved(gather: Gather, recipe: Recipe, context: RunContext) -> Any:
-    parameters = _last_parameters(recipe)
-    clean = working_input(gather, parameters, context)
-    return resolve(clean, recipe.active[-1].declaration, parameters, context)
+    @classmethod
+    def of(cls, gather: Gather, recipe: Recipe, context: RunContext) -> "_Analysis":
+        call, notices = call_of(recipe.active[-1], recipe), list[str]()
+        chosen = chosen_part(gather, call.components, context)
+        part = chosen.part if chosen else gather
+        clean = working_input(part, call.parameters, context)
+        resolved = resolve(
+            clean, call.method, call.parameters, replace(context, on_notice=notices.append)
+        )
+        return cls(
+            attribute_method(recipe), replace(call, parameters=resolved), part, tuple(notices)
+        )
 
+    @property
+    def names(self) -> list[str]:
+        return list(self.method.describe(self.call.parameters, self.analysed))
 
-def _to_show(wanted: Sequence[str | None], parameters: Any, gather: Gather) -> list[str]:
-    """The first is the one on show: the step's own first, unless another that applies is."""
-    usable = applicable_names(parameters, gather)
-    names = [wanted[0] if wanted[0] in usable else chosen_names(parameters, gather)[0]]
-    names += [name for name in wanted[1:] if name in usable]
-    if CATALOGUE[str(names[0])].attribute.kind == "cyclic":
-        names.append("vector_amplitude" if "vector" in str(names[0]) else "amplitude")
-    return [str(name) for name in dict.fromkeys(names)]
+    @property
+    def halo(self) -> Halo:
+        return (self.method.halo or unbounded)(self.analysed, self.call.parameters)
 
+    def choosing(self, names: Sequence[str]) -> "_Analysis":
+        parameters = self.method.choosing(self.call.parameters, names)
+        return replace(self, call=replace(self.call, parameters=parameters))
 
-def _described(result: FlowResult, analysed: Gather) -> AttributeResult:
-    resolved: Any = result.outcomes[-1].resolved
-    cycles = np.linspace(0, 1, _RESPONSE_POINTS) ** 2 / 2
-    return AttributeResult(
-        result.source,
-        result.outcomes,
-        result.computed,
-        monogenic.describe_attributes(resolved, analysed, every=True),
-        monogenic.rim(resolved, analysed),
-        (cycles, monogenic.filter_response(resolved, analysed, cycles)),
-        resolved.slices == "time",
-    )
+    def to_show(self, wanted: Sequence[str | None]) -> list[str]:
+        """The first is the one on show: the step's own first, unless another that applies is."""
+        usable = self.method.offered(self.call.parameters, self.analysed)
+        first = wanted[0] if wanted[0] in usable else self.names[0]
+        names = first, *wanted[1:], usable[str(first)].strength
+        return [str(name) for name in dict.fromkeys(names) if name in usable]
+
+    def picked(self, extras: Extras, names: Sequence[str]) -> dict[str, Any]:
+        if missing := [name for name in names if name not in extras]:
+            raise DataError(
+                f'{self.method.name} describes the attribute "{missing[0]}", but did not give it. '
+                "Its author must return each in the result's extras."
+            )
+        return {name: extras[name] for name in names}
+
+    def result(self, flow: FlowResult) -> AttributeResult:
+        method, resolved = self.method, self.call.parameters
+        offered, blend = method.offered(resolved, self.analysed), method.colour_blend
+        return AttributeResult(
+            flow.source,
+            flow.outcomes,
+            flow.computed,
+            offered,
+            method.rim(resolved, self.analysed),
+            method.response(resolved, self.analysed),
+            blend if blend and set(blend[0]) <= set(offered) else None,
+        )
 
 
 def preview_attributes(
-    gather: Gather,
-    recipe: Recipe,
-    wanted: Sequence[str | None],
-    context: RunContext,
-    box: Box,
-    survey: Survey | None = None,
+    gather: Gather, recipe: Recipe, wanted: Sequence[str | None], context: RunContext, box: Box
 ) -> AttributeResult:
     """Compute those of `wanted` that apply, in place of those that the step names."""
-    earlier = run_flow(
-        gather, _before_last(recipe), context.part(0, 0.5 * (len(recipe.active) > 1))
-    )
-    if survey is not None and survey.geometry.cube:
-        key = gather.token, recipe.signatures, tuple(wanted)
+    share = 0.5 if len(recipe.active) > 1 else 0
+    earlier = run_flow(gather, _before_last(recipe), context.part(0, share))
+    survey, key = context.survey, (gather.token, recipe.signatures, tuple(wanted))
+    if survey is not None and works_in_blocks(survey, recipe):
         return context.prepared(key, lambda: _on_line(survey, earlier, recipe, wanted, context))
-    names = _to_show(wanted, _last_parameters(recipe), earlier.gather)
-    steps = (*recipe.active[:-1], recipe.active[-1].set({"attributes": names}))
-    return _described(preview_flow(gather, recipe.but(steps=steps), context, box), earlier.gather)
+
+    def compute() -> AttributeResult:
+        analysis = _Analysis.of(earlier.gather, recipe, context)
+        names = analysis.to_show(wanted)
+        analysis = analysis.choosing(names)
+        part = context.part(share, 1, None if recipe.changes_geometry else box)
+        last = run_calls(earlier.gather, [(key, analysis.call)], part)
+        outcome = last.outcomes[0]
+        # Outside its region a step gives nothing.
+        empty = dict.fromkeys(names, np.zeros_like(outcome.gather.samples))
+        outcome = replace(
+            outcome,
+            extras=analysis.picked(outcome.extras or empty, names),
+            notices=tuple(dict.fromkeys(analysis.notices + outcome.notices)),
+        )
+        return analysis.result(FlowResult(gather, [*earlier.outcomes, outcome], last.computed))
+
+    return context.prepared((*key, str(box)), compute)
 
 
-def _cube_for(
-    survey: Survey, recipe: Recipe, context: RunContext
-) -> tuple[LargeCube, Gather, Any, tuple[str, ...]]:
-    """The cube, the block that stands for it, and the parameters and notices that it gave."""
-    earlier, notices = _before_last(recipe), list[str]()
+def _cube_for(survey: Survey, recipe: Recipe, context: RunContext) -> tuple[LargeCube, _Analysis]:
+    """The cube, and the analysis as resolved on a block that stands for it."""
+    earlier = _before_last(recipe)
     if recipe.active[-1].region or earlier.changes_geometry:
         raise ParameterError(
             "On a cube that is read a line at a time, attributes take no region and no new "
@@ -132,26 +181,22 @@ def _cube_for(
         )
     cube = context.prepared((survey, earlier.signatures), lambda: LargeCube(survey, earlier))
     sample = context.prepared((cube, "middle"), lambda: cube.filtered(cube.middle(), context))
-    resolved = _resolved(sample, recipe, replace(context, on_notice=notices.append))
-    if resolved.border == "periodic" or resolved.filter in ("none", "poisson-lowpass"):
-        raise ParameterError(
-            "This filter or border reaches across the whole cube, which is too large to hold. "
-            "Choose a band-pass and a mirrored border, or open a part with select."
-        )
-    return cube, sample, resolved, tuple(notices)
+    analysis = _Analysis.of(sample, recipe, context)
+    analysis.method.admit_blocks(analysis.call.parameters)
+    return cube, analysis
 
 
 def _run_block(
-    cube: LargeCube, core: Box, halo: tuple[int, ...], parameters: Any, context: RunContext
+    cube: LargeCube, core: Box, analysis: _Analysis, names: Sequence[str], context: RunContext
 ) -> dict[str, np.ndarray]:
-    outer = cube.grown(core, halo)
+    outer = grown(core, analysis.halo, cube.whole)
     block = cube.filtered(outer, context)
     inner = tuple(
         slice(part.start - around.start, part.stop - around.start)
         for part, around in zip(core, outer, strict=True)
     )
     alone = replace(context, focus=(*inner, block.whole[-1]), cache=Cache())
-    extras = run_step(block, monogenic.METHODS[0], parameters, alone).extras
+    extras = analysis.picked(run_step(block, analysis.call, alone).extras, names)
     kept: Any = (..., *inner, slice(None))
     return {name: values[kept].copy() for name, values in extras.items()}
 
@@ -164,68 +209,52 @@ def _on_line(
     context: RunContext,
 ) -> AttributeResult:
     """One line of a large cube, in true 3D from the lines around it."""
-    cube, sample, resolved, notices = _cube_for(survey, recipe, context)
-    resolved = resolved.model_copy(update={"attributes": tuple(_to_show(wanted, resolved, sample))})
-    line, halo = earlier.gather, monogenic.halo(resolved, sample)
+    cube, analysis = _cube_for(survey, recipe, context)
+    names, line = analysis.to_show(wanted), earlier.gather
+    analysis = analysis.choosing(names)
     row, columns = cube.row_of(earlier.source), cube.columns_of(line)
     extras: dict[str, np.ndarray] = {}
-    cores = list(cube.cores((slice(row, row + 1), cube.whole[1]), halo, 3, _BLOCK_BYTES))
+    cores = list(cube.cores((slice(row, row + 1), cube.whole[1]), analysis.halo, 3, _BLOCK_BYTES))
     for done, core in enumerate(cores):
         part = context.part(done / len(cores), (done + 1) / len(cores))
         inside = (columns >= core[1].start) & (columns < core[1].stop)
-        for name, values in _run_block(cube, core, halo, resolved, part).items():
-            values = values[1:] if name == "time_dip" else values  # Only along the line.
+        for name, values in _run_block(cube, core, analysis, names, part).items():
+            values = values[1:] if values.ndim > 4 else values  # Only the axis along the line.
             whole = extras.setdefault(
                 name, np.zeros((*values.shape[:-4], *line.samples.shape), np.float32)
             )
             whole[..., inside, :] = values[..., 0, columns[inside] - core[1].start, :]
     first = next(iter(extras.values())).reshape(line.samples.shape)
-    outcome = Outcome(line.with_samples(first), extras, resolved, notices)
-    result = _described(
-        FlowResult(earlier.source, [*earlier.outcomes, outcome], line.whole), sample
-    )
+    outcome = Outcome(line.with_samples(first), extras, analysis.call.parameters, analysis.notices)
+    result = analysis.result(FlowResult(earlier.source, [*earlier.outcomes, outcome], line.whole))
     across = result.rim[0]
     return replace(
         result, rim=result.rim[1:], in_rim=not across <= row < cube.whole[0].stop - across
     )
 
 
-def layers_of(
-    extras: Mapping[str, np.ndarray], described: Mapping[str, Attribute], gather: Gather
+def attribute_layers(
+    method: AttributeMethod[Any], resolved: Any, extras: Extras, gather: Gather
 ) -> Iterator[tuple[str, Layer]]:
-    """A layer for each attribute; for time dip, one along each axis."""
-    for name, values in extras.items():
-        attribute = described[name]
+    """Yield a layer for each attribute among the extras, or one along each axis if it has those."""
+    for name, attribute in method.describe(resolved, gather).items():
+        if (values := extras.get(name)) is None:
+            continue
         unit = {"": "a pure number", "amplitude": "in the input's unit"}.get(
             attribute.unit, f"in {attribute.unit}"
         )
         about = f"{attribute.title}, {unit}. {attribute.convention} Null value: 0."
-        if values.ndim == gather.samples.ndim:
-            yield name, Layer(values, about)
-        elif len(values) == 1:
-            yield name, Layer(values[0], about)
-        else:
-            for index, (along, axis) in enumerate(zip(values, gather.axes, strict=True)):
-                tag = axis.name if axis.name.isidentifier() else f"axis{index}"
-                yield f"{name}_{tag}", Layer(along, f"{about} Along {axis.name}.")
-
-
-def _scale_of(resolved: Any) -> str:
-    velocity = f"{resolved.velocity:g} m/s" if resolved.velocity else "none (apparent angles)"
-    wavelength = f"Wavelength {resolved.wavelength:g} samples"
-    return f"{wavelength}; slices {resolved.slices}; velocity {velocity}."
-
-
-def _with_scale(layers: Iterator[tuple[str, Layer]], resolved: Any) -> Iterator[tuple[str, Layer]]:
-    return ((n, replace(each, about=f"{each.about} {_scale_of(resolved)}")) for n, each in layers)
-
-
-def described_result(outcome: Outcome, gather: Gather) -> Described:
-    resolved: Any = outcome.resolved
-    layers = layers_of(outcome.extras, monogenic.describe_attributes(resolved, gather), gather)
-    return Described(
-        outcome.gather.samples, outcome.extras, layers=dict(_with_scale(layers, resolved))
-    )
+        named = {name: (values[0] if attribute.per_axis else values, about)}
+        if attribute.per_axis and len(values) > 1:
+            tags = (
+                a.name if a.name.isidentifier() else f"axis{i}" for i, a in enumerate(gather.axes)
+            )
+            named = {
+                f"{name}_{tag}": (along, f"{about} Along {axis.name}.")
+                for tag, along, axis in zip(tags, values, gather.axes, strict=True)
+            }
+        for tag, (samples, text) in named.items():
+            yield tag, Layer(samples, f"{text} {method.scale_note(resolved)}".strip())
 
 
 def process_attributes(
@@ -233,25 +262,30 @@ def process_attributes(
 ) -> Processed:
     """A few attributes at a time, each few computed when the writer comes to them."""
     earlier = run_flow(gather, _before_last(recipe), context.part(0, 0.2), lenient)
-    step, source = recipe.active[-1], earlier.gather
-    resolved = _resolved(source, recipe, context)
-    names, size = resolved.attributes, max(1, _HELD_OUTPUT_BYTES // source.nbytes)
+    source = earlier.gather
+    analysis = _Analysis.of(source, recipe, context)
+    names, size = analysis.names, max(1, _HELD_OUTPUT_BYTES // source.nbytes)
     count = math.ceil(len(names) / size)
 
-    def run(turn: int) -> Described:
-        few = resolved.model_copy(update={"attributes": names[turn * size :][:size]})
-        part = context.part(0.2, 1).part(turn / count, (turn + 1) / count)
-        outcome = run_step(source, step.declaration, few, part, recipe.region_of(step))
-        for notice in (*earlier.notices, *outcome.notices):
+    def run(turn: int) -> tuple[Samples, list[tuple[str, Layer]]]:
+        few = names[turn * size :][:size]
+        call = analysis.choosing(few).call
+        outcome = run_step(
+            source, call, context.part(0.2, 1).part(turn / count, (turn + 1) / count)
+        )
+        for notice in (*earlier.notices, *analysis.notices, *outcome.notices):
             context.notify(notice)
-        return described_result(outcome, source)
+        empty = dict.fromkeys(few, np.zeros_like(source.samples))
+        extras = analysis.picked(outcome.extras or empty, few)
+        layers = attribute_layers(analysis.method, call.parameters, extras, analysis.analysed)
+        return outcome.gather.samples, list(layers)
 
     pending = [run(0)]
-    data, about = pending[0].data, next(iter(pending[0].layers.values())).about
+    data, about = pending[0][0], pending[0][1][0][1].about
 
     def layers() -> Iterator[tuple[str, Layer]]:
         for turn in range(count):
-            yield from (run(turn) if turn else pending.pop()).layers.items()
+            yield from (run(turn) if turn else pending.pop())[1]
 
     return Processed(earlier.before, data, layers=layers(), about=about)
 
@@ -267,9 +301,7 @@ class AttributeBlocks:
         traces: Sequence[int] | None,
         context: RunContext,
     ) -> None:
-        self._cube, sample, self._resolved, self._notices = _cube_for(survey, recipe, context)
-        self._halo = monogenic.halo(self._resolved, sample)
-        self._described = monogenic.describe_attributes(self._resolved, sample)
+        self._cube, self._analysis = _cube_for(survey, recipe, context)
         lines, across = self._cube.whole
         across = slice(traces[0] - 1, min(traces[1], across.stop)) if traces else across
         runs = (
@@ -277,23 +309,25 @@ class AttributeBlocks:
             if gathers is None
             else [slice(r, r + 1) for r in self._cube.rows[list(gathers)]]
         )
-        copies = 3 + len(self._resolved.attributes)
+        copies, halo = 3 + len(self._analysis.names), self._analysis.halo
         self._cores = [
             core
             for run in runs
-            for core in self._cube.cores((run, across), self._halo, copies, _BLOCK_BYTES)
+            for core in self._cube.cores((run, across), halo, copies, _BLOCK_BYTES)
         ]
 
     def __len__(self) -> int:
         return len(self._cores)
 
     def process(self, index: int, context: RunContext) -> tuple[Placed, Processed]:
-        for notice in self._notices:
+        core, analysis = self._cores[index], self._analysis
+        for notice in analysis.notices:
             context.notify(notice)
-        core, resolved = self._cores[index], self._resolved
-        extras = _run_block(self._cube, core, self._halo, resolved, context)
+        extras = _run_block(self._cube, core, analysis, analysis.names, context)
         placed = self._cube.read(core, context)
-        layers = list(_with_scale(layers_of(extras, self._described, placed.gather), resolved))
+        layers = list(
+            attribute_layers(analysis.method, analysis.call.parameters, extras, analysis.analysed)
+        )
         return placed, Processed(
             placed.gather, layers[0][1].samples, None, layers, layers[0][1].about
         )

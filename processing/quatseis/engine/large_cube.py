@@ -7,12 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from quatseis.data.gather import Box, Gather
+from quatseis.data.boxes import Box, grown
+from quatseis.data.gather import Gather
 from quatseis.engine.cache import Cache
-from quatseis.engine.flow import Recipe, run_flow
+from quatseis.engine.flow import run_flow
 from quatseis.engine.pool import RunContext
 from quatseis.formats.pairing import MISSING
 from quatseis.formats.survey import Placed, Survey
+from quatseis.project.recipe import Recipe
 
 _LINE_CACHE_BYTES = 192 * 2**20
 _SAMPLED_BYTES = 48 * 2**20
@@ -48,18 +50,12 @@ class LargeCube:
     def columns_of(self, line: Gather) -> np.ndarray:
         return np.searchsorted(self._axes[1].values, line.axes[0].values)
 
-    def grown(self, box: Box, halo: tuple[int, ...]) -> Box:
-        return tuple(
-            slice(max(0, part.start - reach), min(size, part.stop + reach))
-            for part, reach, size in zip(box, halo, self._cells.shape, strict=False)
-        )
-
     def middle(self) -> Box:
         """A block of live traces that can stand for the cube."""
         live = np.argwhere(self._cells != MISSING)
         centre = live[np.argmin(np.abs(live - live.mean(axis=0)).sum(axis=1))]
         reach = max(_NARROWEST_CORE, math.isqrt(_SAMPLED_BYTES // self.trace_bytes) // 2)
-        return self.grown(tuple(slice(at, at + 1) for at in centre.tolist()), (reach, reach))
+        return grown(tuple(slice(at, at + 1) for at in centre.tolist()), (reach, reach), self.whole)
 
     def cores(self, area: Box, halo: tuple[int, ...], copies: int, budget: int) -> Iterator[Box]:
         """Cover an area with boxes whose blocks fit the budget, if the halo allows it."""

@@ -8,9 +8,11 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 
 from quatseis.context import Item, Value
-from quatseis.data.gather import Box, Result
+from quatseis.data.boxes import Box
+from quatseis.data.result import Result
 from quatseis.engine.cache import Cache
 from quatseis.errors import CancelledError, ParameterError
+from quatseis.formats.survey import Survey
 
 _MOST_WORKERS = 1024
 _thread = threading.local()
@@ -57,7 +59,10 @@ def _ignore(_: object) -> None:
 
 @dataclass(frozen=True)
 class RunContext:
-    """One request: its workers, its cache, its listeners and its stop signal."""
+    """One request: its workers, its cache, its listeners and its stop signal.
+
+    `survey` is the data set that the gather comes from, for steps that need more of it.
+    """
 
     jobs: int | None = None
     cache: Cache = field(default_factory=Cache)
@@ -67,6 +72,7 @@ class RunContext:
     on_result: Callable[[Result], None] | None = None
     focus: Box | None = None
     span: tuple[float, float] = (0.0, 1.0)
+    survey: Survey | None = None
 
     @property
     def watched(self) -> bool:

@@ -6,14 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from quatseis.data.gather import Box, Gather
+from quatseis.data.boxes import Box
+from quatseis.data.gather import Gather
 from quatseis.engine.cache import Cache
-from quatseis.engine.flow import Recipe, Step, automatic_values, run_flow
+from quatseis.engine.flow import automatic_values, run_flow
 from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.gaps import gaps_of
 from quatseis.errors import ParameterError
 from quatseis.framework.declaration import Method
 from quatseis.framework.parameters import format_value
+from quatseis.project.recipe import Recipe, Step
 from quatseis.qc.risk import NoiseModel, ratio_db
 
 _LADDERS: dict[str, tuple[Any, ...]] = {

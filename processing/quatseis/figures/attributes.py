@@ -6,7 +6,7 @@ import numpy as np
 
 from quatseis.data.arrays import Bytes, Samples
 from quatseis.data.attribute import Attribute
-from quatseis.data.gather import Box, contains
+from quatseis.data.boxes import Box, contains
 from quatseis.data.region import TIME_AXIS
 from quatseis.engine.attributes import AttributeResult
 from quatseis.figures.attribute_colours import coloured, colours_of, span_of, usual_level
@@ -14,8 +14,8 @@ from quatseis.figures.overlays import Overlays
 from quatseis.figures.raster import average_to_pixels
 from quatseis.figures.scene import ColourBar, Scene
 from quatseis.figures.viewport import Plane
-from quatseis.methods.monogenic.declaration import RGB_BLEND
-from quatseis.project.view import THREE_SCALES, Side, Span
+from quatseis.framework.kinds import ColourBlend
+from quatseis.project.view import Side, Span
 
 _LEGEND = {
     "edges": "Edges are orange.",
@@ -23,13 +23,6 @@ _LEGEND = {
     "dips": "Cyan ticks show dip.",
     "rim": "The hatched rim is unreliable.",
 }
-_THREE_SCALES = Attribute(
-    THREE_SCALES,
-    "Three scales",
-    "",
-    "Amplitude at twice the wavelength in red, at the wavelength in green and at half in blue.",
-    "magnitude",
-)
 _BACKDROP = np.float32(0.12)
 
 
@@ -53,17 +46,23 @@ class AttributeScene(Scene):
 
     @property
     def offered(self) -> dict[str, Attribute]:
-        has_scales = set(RGB_BLEND) <= set(self.after.described)
-        return dict(self.after.described) | ({THREE_SCALES: _THREE_SCALES} if has_scales else {})
+        blend = self.after.colour_blend
+        return dict(self.after.described) | ({blend[1].name: blend[1]} if blend else {})
 
     @property
     def attribute(self) -> Attribute:
         """The one on show, in the unit that it is shown in."""
-        computed = self.after.outcomes[-1].extras
-        if self.view.attribute.name == THREE_SCALES and set(RGB_BLEND) <= set(computed):
-            return _THREE_SCALES
+        if blend := self._blend:
+            return blend[1]
         attribute = self.after.described[self.after.first]
         return replace(attribute, unit="ms/trace") if attribute.unit == "s/trace" else attribute
+
+    @property
+    def _blend(self) -> ColourBlend | None:
+        """The method's colour blend, if that is on show."""
+        blend, computed = self.after.colour_blend, set(self.after.outcomes[-1].extras)
+        is_shown = blend and self.view.attribute.name == blend[1].name and set(blend[0]) <= computed
+        return blend if is_shown else None
 
     def side_name(self, side: Side) -> str:
         pinned = self.view.before if side == "before" else self.view.after
@@ -73,7 +72,7 @@ class AttributeScene(Scene):
 
     def scale_note(self) -> str:
         parts = [f"{self.attribute.label}: {self.attribute.convention}"]
-        parts += ["Dimmed where the amplitude is weak."] * (self.attribute.kind == "cyclic")
+        parts += ["Dimmed where the amplitude is weak."] if self.attribute.strength else []
         parts += [text for name, text in _LEGEND.items() if name in self.view.attribute.overlays]
         return " ".join([*parts, f"Seismic: {super().scale_note()}"])
 
@@ -98,13 +97,13 @@ class AttributeScene(Scene):
         return seismic.gather.samples[index]
 
     def colour_bar(self, plane: Plane) -> ColourBar | None:
-        if self.attribute is _THREE_SCALES:
+        if self._blend:
             return None
         colours = colours_of(self.attribute, self.view.attribute.opacity < 1).astype(float)
         colours[:, :3] += (255 - colours[:, :3]) * (1 - colours[:, 3:] / 255)
         colours[:, 3] = 255
         label = self.attribute.label
-        if self.after.first == "time_dip":
+        if self.attribute.per_axis:
             label += f" along {self.gather.axes[plane.across].name}"
         return ColourBar(colours.astype(np.uint8), self._span(self.after.first, plane), label)
 
@@ -113,11 +112,13 @@ class AttributeScene(Scene):
 
     @property
     def _names(self) -> tuple[str, ...]:
-        return RGB_BLEND if self.attribute is _THREE_SCALES else (self.after.first,)
+        return self._blend[0] if self._blend else (self.after.first,)
 
     def _volume(self, result: AttributeResult, name: str, plane: Plane) -> Samples:
         values = result.outcomes[-1].extras[name]
-        return np.asarray((values[plane.across] if name == "time_dip" else values)[plane.component])
+        return np.asarray(
+            (values[plane.across] if result.described[name].per_axis else values)[plane.component]
+        )
 
     def _shown(
         self, result: AttributeResult, name: str, plane: Plane, box: Box | None = None
@@ -158,7 +159,7 @@ class AttributeScene(Scene):
     def _colours(self, result: AttributeResult, plane: Plane) -> Samples:
         """(down, across, RGBA), premultiplied. Holes are clear, and weak angles nearly so."""
         attribute, names = self.attribute, self._names
-        if attribute is _THREE_SCALES:
+        if self._blend:
             levels = [
                 self._shown(result, name, plane) / self._span(name, plane)[1] for name in names
             ]
@@ -168,8 +169,7 @@ class AttributeScene(Scene):
             colours = coloured(
                 self._shown(result, names[0], plane), self._span(names[0], plane), table
             )
-        if attribute.kind == "cyclic":
-            name = "vector_amplitude" if "vector" in attribute.name else "amplitude"
+        if name := attribute.strength:
             strong = usual_level(self._surveyed(name, plane), 60)
             colours[..., 3] *= np.clip(self._shown(result, name, plane) / strong, 0, 1)
         seismic = plane.cut(result.seismic.gather.samples[plane.component])

@@ -3,17 +3,24 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from quatseis.data.gather import Box, Gather
-from quatseis.engine.attributes import AttributeResult, ends_in_attributes, preview_attributes
-from quatseis.engine.flow import FlowResult, Recipe, preview_flow
+from quatseis.data.boxes import Box
+from quatseis.data.gather import Gather
+from quatseis.engine.attributes import (
+    AttributeResult,
+    attribute_method,
+    ends_in_attributes,
+    preview_attributes,
+)
+from quatseis.engine.flow import FlowResult, preview_flow
 from quatseis.engine.pool import RunContext
 from quatseis.errors import DataError
 from quatseis.figures.attributes import AttributeScene
 from quatseis.figures.scene import Scene, data_name
 from quatseis.formats.survey import Survey
-from quatseis.methods.monogenic.declaration import RGB_BLEND
+from quatseis.framework.kinds import is_compared
 from quatseis.project.model import Project
-from quatseis.project.view import THREE_SCALES, View
+from quatseis.project.recipe import Recipe
+from quatseis.project.view import View
 
 _NEEDED_BY = {"edges": ["edges"], "corners": ["corners"], "dips": ["time_dip", "orientation"]}
 
@@ -24,7 +31,8 @@ def attributes_wanted(view: View, recipe: Recipe) -> tuple[str | None, ...]:
         return ()
     shown = view.attribute
     needed = [name for overlay in shown.overlays for name in _NEEDED_BY.get(overlay, ())]
-    return (*(RGB_BLEND if shown.name == THREE_SCALES else [shown.name]), *needed)
+    blend = attribute_method(recipe).colour_blend
+    return (*(blend[0] if blend and shown.name == blend[1].name else [shown.name]), *needed)
 
 
 def result_for_view(
@@ -36,8 +44,9 @@ def result_for_view(
     survey: Survey | None = None,
     watch: Callable[[FlowResult], None] | None = None,
 ) -> FlowResult:
+    context = replace(context, survey=survey)
     if wanted := attributes_wanted(view, recipe):
-        return preview_attributes(gather, recipe, wanted, context, box, survey)
+        return preview_attributes(gather, recipe, wanted, context, box)
     return preview_flow(gather, recipe, context, box, watch)
 
 
@@ -97,8 +106,8 @@ def compose_scene(
             after
             and after.outcomes
             and steps
-            and not steps[-1].declaration.compared
-            and not steps[-1].declaration.attributes
+            and not is_compared(steps[-1].declaration)
+            and not ends_in_attributes(recipe)
         ):
             # The one panel shows what the flow has come to, whatever went before its last step.
             before = after

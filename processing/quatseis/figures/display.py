@@ -30,12 +30,16 @@ class Display:
 
 def display_of(gather: Gather, view: View, cache: Cache) -> Display:
     settings = view.display_gain, view.agc_length, view.t_power, view.clip_percentile
-    key = gather.token, "display", settings, gather.firing is None
+    key = gather.token, "display", settings, _has_bursts(gather)
     display = cache.get(key, lambda: _derive(gather, view))
     locked = view.locked_clips or ()
     if len(locked) == len(display.clips) and min(locked) > 0:
         return replace(display, clips=locked)
     return display
+
+
+def _has_bursts(gather: Gather) -> bool:
+    return any(each.has_bursts for each in gather.attachments)
 
 
 def _derive(gather: Gather, view: View) -> Display:
@@ -58,7 +62,7 @@ def _derive(gather: Gather, view: View) -> Display:
         "t-power": f"display gain t^{view.t_power:g}",
         "balance": "display trace balance",
     }[kind]
-    if field is not None and kind != "t-power" and gather.firing is not None:
+    if field is not None and kind != "t-power" and _has_bursts(gather):
         # Each burst of interference would dim its trace, and leave stripes in the separated shots.
         field = np.exp(scipy.ndimage.uniform_filter1d(np.log(field), _AVERAGED_SHOTS, axis=0))
         label += " across shots"

@@ -7,23 +7,25 @@ from functools import cached_property
 import numpy as np
 
 from quatseis.data.arrays import Bytes, Mask, Samples
-from quatseis.data.gather import Box, Gather, contains, intersect
+from quatseis.data.boxes import Box, contains, intersect
+from quatseis.data.gather import Gather
 from quatseis.data.region import TIME_AXIS, Region
 from quatseis.engine.cache import Cache
-from quatseis.engine.flow import FlowResult, Recipe
+from quatseis.engine.flow import FlowResult
 from quatseis.figures.colours import FEATURE, table
 from quatseis.figures.display import Display, display_of
 from quatseis.figures.raster import Style, average_to_pixels, render, wiggle_step
 from quatseis.figures.viewport import Plane, Viewport
+from quatseis.framework.kinds import Substitution, is_compared
 from quatseis.numerics.levels import dominant_period
 from quatseis.numerics.scores import energy
 from quatseis.numerics.trace_flags import FLAGS
 from quatseis.project.model import Project
+from quatseis.project.recipe import Recipe
 from quatseis.project.view import Mode, Side, Span
 from quatseis.qc.leakage import leakage_map
 
 SIDES: tuple[Side, ...] = ("before", "after", "difference")
-_BLENDING_NAMES = {"before": "Combed", "after": "Deblended", "difference": "Removed"}
 _READOUT_WORDS = ("fldr", "tracf", "cdp", "offset", "iline", "xline")
 _NOT_IN_PICTURES = {
     "position",
@@ -79,7 +81,7 @@ class Scene(Viewport):
     def _stands_alone(self) -> bool:
         """Whether the last step leaves nothing to compare."""
         steps = self.recipe.active
-        return bool(steps and not steps[-1].declaration.compared and not self.view.before)
+        return bool(steps and not is_compared(steps[-1].declaration) and not self.view.before)
 
     @property
     def _panel_names(self) -> tuple[str, ...]:
@@ -89,7 +91,8 @@ class Scene(Viewport):
     @property
     def compares_unlike_data(self) -> bool:
         """Whether the panels hold two recordings, such as PP and PS, each in its own unit."""
-        return bool(self.after and self._panel_names and not self.view.before)
+        is_other = any(isinstance(step.declaration, Substitution) for step in self.recipe.active)
+        return bool(self.after and is_other and not self.view.before)
 
     @property
     def _matching_factor(self) -> float:
@@ -227,18 +230,14 @@ class Scene(Viewport):
         pinned = {"before": self.view.before, "after": self.view.after}.get(side)
         if pinned or not self.after:
             return pinned or "Input"
-        if self.gather.firing is None or self.view.before or self.view.after:
-            if not self._stands_alone:
-                return dict(zip(SIDES, self._panel_names, strict=False)).get(side, side.title())
-            outcomes, steps = self.after.outcomes, self.recipe.active
-            is_new = (outcomes and outcomes[-1].before) or any(
-                s.declaration.compared for s in steps
-            )
-            return f"After {self.recipe.active[-1].method}" if is_new else "Input"
-        if self.gather.firing.times.shape != self.gather.space:
-            return "Blended record" if side == "before" else side.title()
-        separated = self.after.extra("residual") is not None
-        return _BLENDING_NAMES[side] if separated or side == "before" else side.title()
+        names = dict(zip(SIDES, self._panel_names, strict=False))
+        if not self._stands_alone:
+            return side.title() if self.view.before else names.get(side, side.title())
+        outcomes, methods = self.after.outcomes, [step.declaration for step in self.recipe.active]
+        if len(methods[-1].panels) == 1:
+            return methods[-1].panels[0]
+        is_new = (outcomes and outcomes[-1].before) or any(map(is_compared, methods))
+        return f"After {methods[-1].name}" if is_new else "Input"
 
     def side_title(self, side: Side) -> str:
         """The name, with the boost that a panel gives the difference."""

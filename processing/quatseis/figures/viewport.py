@@ -6,7 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from quatseis.data.gather import Box, Gather
+from quatseis.data.boxes import Box
+from quatseis.data.gather import Gather
 from quatseis.data.picks import bridged
 from quatseis.data.region import TIME_AXIS, Region
 from quatseis.project.view import Span, View

@@ -1,1 +1,1 @@
-"""SEG-Y and SU, in and out."""
+"""Files in and out: surveys of SEG-Y or SU, and tables."""

@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from quatseis.data.arrays import Floats, Indices
-from quatseis.data.gather import Axis, Box
+from quatseis.data.boxes import Box
+from quatseis.data.gather import Axis
 from quatseis.data.positions import DERIVED_WORDS, SORTINGS
 from quatseis.errors import DataError
 from quatseis.formats.keys import are_unique, key_ids, run_starts

@@ -7,13 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from quatseis.data.arrays import Floats, Indices
-from quatseis.data.gather import Gather
+from quatseis.data.gather import Gather, reader_of
 from quatseis.data.positions import key_values
 from quatseis.errors import DataError
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.pairing import MISSING
 from quatseis.formats.survey import Notify, Survey
-from quatseis.methods.prestack.binning import reader_of
 
 _PLACES = (("iline", "xline"), ("cdp",), ("cdpx", "cdpy"))
 # The least specific come first, so that a stack's trace serves a whole prestack gather.

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from quatseis.data.arrays import Floats, Indices, Samples
-from quatseis.data.gather import Axis, Box, Gather
+from quatseis.data.boxes import Box
+from quatseis.data.gather import Axis, Gather
 from quatseis.data.headers import HEADER_BYTES, Headers
 from quatseis.data.limits import MAX_COMPONENTS, describe_bytes, memory_budget
 from quatseis.data.positions import key_values

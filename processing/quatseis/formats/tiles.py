@@ -7,7 +7,8 @@ from dataclasses import dataclass, field, fields, replace
 import numpy as np
 
 from quatseis.data.arrays import Floats, Indices
-from quatseis.data.gather import Axis, Box
+from quatseis.data.boxes import Box
+from quatseis.data.gather import Axis
 from quatseis.errors import DataError
 from quatseis.formats.geometry import Geometry
 from quatseis.formats.pairing import MISSING

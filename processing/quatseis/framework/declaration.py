@@ -1,14 +1,19 @@
-"""The one declaration from which a method reaches the desktop, the command line and Python."""
+"""The one declaration from which a method reaches the desktop, the command line and Python.
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+`Method` holds what every method has. A method is declared as one of the types in `kinds`.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
 from typing import Any, Generic, Literal, TypeVar
 
 from quatseis.context import Context
 from quatseis.data.arrays import Mask
-from quatseis.data.attribute import Attribute
-from quatseis.data.gather import Gather, Result
+from quatseis.data.gather import Gather
+from quatseis.data.result import Result
 from quatseis.errors import QuatseisError
+from quatseis.framework.further_inputs import ArrayInput, FileInput, FurtherInput
 from quatseis.framework.parameters import ParameterInfo, Parameters, describe
 from quatseis.framework.wrappers import PickParameters
 
@@ -22,52 +27,45 @@ TASKS: dict[Task, str] = {
     "register": "Register PS to PP",
     "prepare": "Prepare data",
 }
+Halo = tuple[int, ...]
+"""Samples on each side, along (*space, vertical)."""
 
 
 @dataclass(frozen=True)
 class Inputs:
     """The gather, free of NaN, and a method's further inputs by name.
 
-    `invalid` marks the samples that were NaN or infinite, and are now zero.
+    `invalid` marks the samples that were NaN or infinite, and are now zero. A `SurveyMethod`
+    also gets `gathers`, each of which is read when it is asked for.
     """
 
     gather: Gather
     others: Mapping[str, Any] = field(default_factory=dict)
     invalid: Mask | None = None
+    gathers: Sequence[Gather] = ()
 
 
-@dataclass(frozen=True)
-class Schedule:
-    """How an iteration drives a denoiser.
-
-    The parameter goes from `first` to the user's value, geometrically; None holds it there.
-    Deblending starts instead from `strictest`, the value that lets the least through.
-    `defaults` replace the method's own while it serves as a denoiser.
-    """
-
-    parameter: str
-    first: float | None = None
-    defaults: Mapping[str, Any] = field(default_factory=dict)
-    strictest: float | None = None
-
-
-def _admit_any(gather: Gather) -> None:
+def admit_any(gather: Gather) -> None:
     return None
 
 
-def _as_given(gather: Gather, parameters: P, context: Context) -> P:
+def as_given(gather: Gather, parameters: P, context: Context) -> P:
     return parameters
+
+
+def unbounded(gather: Gather, parameters: Any) -> Halo:
+    """The halo of a method that can compute a part, but may draw on the whole gather for it."""
+    return gather.samples.shape[1:]
 
 
 @dataclass(frozen=True)
 class Method(Generic[P]):
-    """A processing method.
+    """What every processing method declares.
 
     Attributes
     ----------
     run
-        Does the work. It may leave anything outside `context.focus` undone, provided that the
-        rest equals the full run.
+        Does the work, and returns a fresh array: the engine restores amplitudes in place.
     resolve
         Replaces "auto" by values taken from the whole gather, and refuses what does not suit
         it. `run` gets its result.
@@ -77,35 +75,16 @@ class Method(Generic[P]):
     task, page
         Where the picker lists it, and the manual's page on it.
     inputs
-        The names of further inputs. Python may pass them as arrays; otherwise the engine loads
-        them from what the parameters name.
-    geometry
-        Whether the output lies on the input's traces and times.
-    fills_gaps
-        Whether dead traces are meant to come out live.
-    schedule
-        Present if the method can be the denoiser of another.
-    is_global
-        Whether it ignores the focus, and always does the whole gather.
-    compared
-        False if it only measures or lays out its input, so that one panel shows all.
+        What it needs besides the gather. `run` finds each in `Inputs.others`.
+    halo
+        Gives how far from a sample the input can affect it, for resolved parameters. A method
+        with a halo may leave anything outside `context.focus` undone, provided that the rest
+        equals the full run. One without always does the whole gather.
     panels
-        Names for its input and output, where these are different data and nothing was removed.
-    attributes
-        Present if the extras are attributes. It describes them, given resolved parameters.
-    diagnose
-        Returns singular values of a window, for choosing a rank.
-    joint
-        Whether it filters the components together, and so needs them oriented and alike in level.
-    prepares
-        Whether it picks, edits, turns or moves whole traces. Such a step takes no region, and
-        its zeros are not put back.
+        Its own names for the Before, After and Difference panels, or for the only one.
     layers
         Extras that an export writes as further files, with what their text headers say. They
         are shaped like the output, or broadcast to it.
-    reframes
-        Whether its output cannot be compared with its input sample by sample, as after a
-        rotation. Later steps are then compared with that output.
     """
 
     name: str
@@ -115,42 +94,43 @@ class Method(Generic[P]):
     citation: str
     parameters: type[P]
     run: Callable[[Inputs, P, Context], Result]
-    resolve: Callable[[Gather, P, Context], P] = _as_given
-    inputs: tuple[str, ...] = ()
-    geometry: Literal["same", "resampled", "new"] = "same"
-    fills_gaps: bool = False
-    schedule: Schedule | None = None
-    is_global: bool = False
-    compared: bool = True
-    attributes: Callable[[P, Gather], Mapping[str, Attribute]] | None = None
-    diagnose: Callable[[Gather, P, Context], Result] | None = None
-    joint: bool = False
-    prepares: bool = False
-    reframes: bool = False
-    layers: Mapping[str, str] = field(default_factory=dict)
-    admit: Callable[[Gather], None] = _admit_any
+    resolve: Callable[[Gather, P, Context], P] = as_given
+    _: KW_ONLY
+    admit: Callable[[Gather], None] = admit_any
     task: Task = "noise"
     page: str = ""
-    panels: tuple[str, str] | None = None
-
-    def __post_init__(self) -> None:
-        if issubclass(self.parameters, PickParameters) and "picks" not in self.inputs:
-            object.__setattr__(self, "inputs", (*self.inputs, "picks"))
+    inputs: tuple[FurtherInput, ...] = ()
+    halo: Callable[[Gather, P], Halo] | None = None
+    panels: tuple[str, ...] = ()
+    layers: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def parameter_infos(self) -> dict[str, ParameterInfo]:
         return describe(self.parameters)
 
+    @cached_property
+    def further_inputs(self) -> tuple[FurtherInput, ...]:
+        """The declared inputs, and those that its parameters imply: files and first breaks."""
+        covered = {name for each in self.inputs for name in each.reads}
+        files = (info.name for info in self.parameter_infos.values() if info.kind == "file")
+        picks = [ArrayInput("picks")] if issubclass(self.parameters, PickParameters) else []
+        return (*self.inputs, *(FileInput(name) for name in files if name not in covered), *picks)
+
+    @property
+    def array_names(self) -> frozenset[str]:
+        """The keywords for which Python may give data in place of a parameter."""
+        return frozenset(name for each in self.further_inputs for name in each.keywords)
+
     def check(self, values: Mapping[str, Any]) -> P:
         return self.parameters.checked(values, self.name)
 
     def settle(self, gather: Gather, parameters: P, context: Context) -> P:
-        """The parameters to run this gather with."""
+        """Return the parameters to run this gather with."""
         self.admit(gather)
         return self.resolve(gather, parameters, context)
 
     def objection(self, gather: Gather) -> str:
-        """Why it cannot run on this gather, or nothing."""
+        """Return why it cannot run on this gather, or nothing."""
         try:
             self.admit(gather)
         except QuatseisError as error:

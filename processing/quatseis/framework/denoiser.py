@@ -8,7 +8,8 @@ from quatseis.context import Context
 from quatseis.data.arrays import Samples
 from quatseis.data.gather import Gather
 from quatseis.errors import ParameterError
-from quatseis.framework.declaration import Inputs, Method, Schedule
+from quatseis.framework.declaration import Inputs
+from quatseis.framework.kinds import Filter, Schedule
 from quatseis.framework.parameters import ParameterInfo, Parameters
 from quatseis.framework.registry import all_methods
 from quatseis.framework.wrappers import FilterParameters
@@ -18,12 +19,16 @@ _OUTER = ("gain", "balance", *FilterParameters.model_fields)
 
 
 def denoiser_names() -> tuple[str, ...]:
-    return tuple(name for name, method in all_methods().items() if method.schedule)
+    return tuple(
+        name
+        for name, method in all_methods().items()
+        if isinstance(method, Filter) and method.schedule
+    )
 
 
-def find_denoiser(name: str) -> tuple[Method[Any], Schedule]:
+def find_denoiser(name: str) -> tuple[Filter[Any], Schedule]:
     method = all_methods().get(name)
-    if method is None or method.schedule is None:
+    if not isinstance(method, Filter) or method.schedule is None:
         raise ParameterError(
             f'denoiser="{name:.60}" is not a filter. Give one of {", ".join(denoiser_names())}.'
         )
@@ -75,7 +80,7 @@ class DenoiserParameters(Parameters):
 class Denoiser:
     """Statistics that the filter takes from a gather are those of its first call."""
 
-    method: Method[Any]
+    method: Filter[Any]
     schedule: Schedule
     parameters: Any
     gather: Gather

@@ -162,8 +162,8 @@ def check_memory(patch: Patch, components: int, extra_bytes: Callable[[Patch], i
     )
 
 
-def patch_shape(gather: Gather, parameters: PatchedParameters) -> Patch:
-    """The size of a resolved patch."""
+def patch_shape(gather: Gather, parameters: Any) -> Patch:
+    """Return the size of a resolved patch, which is also a patched method's halo."""
     return parameters.patch if isinstance(parameters.patch, tuple) else gather.samples.shape[1:]
 
 

@@ -1,23 +1,26 @@
-"""Every method by name: ours, from each family's METHODS, and then other packages'."""
+"""Every method by name: ours, from each feature's METHODS, and then other packages'."""
 
 import importlib
 import pkgutil
 import re
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
+from types import ModuleType
 from typing import Any
 
 from quatseis.errors import ParameterError
+from quatseis.framework.advice import Adviser
 from quatseis.framework.declaration import TASKS, Method, Task
+from quatseis.framework.flagged_method import FlaggedMethod
 from quatseis.framework.parameters import suggestion
-from quatseis.methods import families
 
-ENTRY_POINTS = "quatseis.methods"
+ENTRY_POINTS = _FEATURES = "quatseis.methods"
 Methods = dict[str, Method[Any]]
 
 
 def _added_by(entry: EntryPoint, taken: Methods) -> Method[Any]:
     method = entry.load()
+    method = method.typed() if isinstance(method, FlaggedMethod) else method
     if not isinstance(method, Method):
         raise TypeError("it is not a Method")
     if not re.fullmatch(r"[a-z][a-z0-9_-]*", method.name):
@@ -32,13 +35,24 @@ def _added_by(entry: EntryPoint, taken: Methods) -> Method[Any]:
 
 
 @cache
+def _declarations() -> list[ModuleType]:
+    """The `declaration` module of each package in `quatseis.methods`, in the menus' order."""
+    features = importlib.import_module(_FEATURES)
+    modules = (
+        importlib.import_module(f"{_FEATURES}.{found.name}.declaration")
+        for found in pkgutil.iter_modules(features.__path__)
+    )
+    return sorted(modules, key=lambda module: module.MENU_POSITION)
+
+
+def advisers() -> list[Adviser]:
+    """Return the checks that features run around every filter."""
+    return [each for module in _declarations() for each in getattr(module, "ADVISERS", ())]
+
+
+@cache
 def _discovered() -> tuple[Methods, tuple[str, ...]]:
-    modules = [
-        importlib.import_module(f"{families.__name__}.{found.name}")
-        for found in pkgutil.iter_modules(families.__path__)
-    ]
-    modules.sort(key=lambda module: module.MENU_POSITION)
-    methods = {method.name: method for module in modules for method in module.METHODS}
+    methods = {method.name: method for module in _declarations() for method in module.METHODS}
     refusals = []
     for entry in sorted(entry_points(group=ENTRY_POINTS), key=lambda entry: entry.name):
         try:

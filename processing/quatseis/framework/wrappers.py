@@ -1,5 +1,6 @@
 """What the engine can put around any filter: a time shift, missing traces, a subtraction."""
 
+from collections.abc import Mapping
 from typing import Any, Literal
 
 import numpy as np
@@ -53,6 +54,34 @@ class SubtractParameters(Parameters):
     subtract: bool = parameter(
         False, "Take the result for a model of the noise, and output the input minus it."
     )
+
+
+class IterativeParameters(Parameters):
+    """Inherit these, and the desktop can stop a run and keep the result that it last published.
+
+    The method ends after iteration `stop_at`, and its extra "misfit" has a value for each one.
+    """
+
+    stop_at: int | None = parameter(
+        None,
+        "Stop after this iteration, with the schedule of the full run.",
+        limits=(1, 10_000),
+        usual=(1, 100),
+        none_means="the end",
+        advanced=True,
+    )
+
+    @staticmethod
+    def stopping_at(extras: Mapping[str, Any] | None) -> dict[str, int | None]:
+        """Return the settings with which a run ends where the one that gave these extras was.
+
+        With none, it runs to its end.
+        """
+        return {"stop_at": None if extras is None else len(extras["misfit"])}
+
+
+class GapParameters(Parameters):
+    keep_live: bool = parameter(False, "Leave recorded traces as they are, without denoising.")
 
 
 def shift_parameter(default: str, help: str) -> Any:

@@ -1,1 +1,1 @@
-"""The methods, each declared once, and their registry."""
+"""One package for each feature. The registry finds the METHODS of its `declaration` module."""

@@ -1,1 +1,1 @@
-"""Transforms, patches and solvers that the methods share."""
+"""The transforms, patches, measures and kernel tools that features share."""

@@ -20,7 +20,7 @@ import scipy
 
 from quatseis.context import Context
 from quatseis.data.arrays import Samples
-from quatseis.data.gather import Box, intersect
+from quatseis.data.boxes import Box, intersect
 from quatseis.numerics.patches import AxisPatches, PatchSet, cover
 from quatseis.numerics.quaternion import Side, spectrum_mix
 

@@ -13,12 +13,12 @@ from pydantic import Field, ValidationError, model_validator
 from quatseis.data.headers import parse_word
 from quatseis.data.limits import MAX_COMPONENTS
 from quatseis.data.region import Region
-from quatseis.engine.flow import Recipe, Step, Stored
 from quatseis.errors import DataError, ParameterError
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.outputs import write_atomically
 from quatseis.formats.survey import Survey
-from quatseis.methods.deblending.firing_times.shot_lists import names_a_file
+from quatseis.framework.further_inputs import names_a_file
+from quatseis.project.recipe import Recipe, Step, Stored
 from quatseis.project.upgrades import migrate
 from quatseis.project.view import View
 from quatseis.version import __version__

@@ -4,8 +4,8 @@ from typing import Literal
 
 from pydantic import Field
 
-from quatseis.engine.flow import Stored
 from quatseis.formats.options import Options
+from quatseis.project.recipe import Stored
 
 Mode = Literal["density", "wiggle", "area", "overlay"]
 Colours = Literal["grey", "red-white-blue", "brown-white-teal"]
@@ -42,7 +42,6 @@ Viewer = Literal[
     "warp-cost",
 ]
 Overlay = Literal["edges", "corners", "dips", "rim"]
-THREE_SCALES = "three_scales"
 Span = tuple[float, float]
 
 
@@ -54,8 +53,8 @@ class FigureOptions(Options):
 
 
 class AttributeView(Stored):
-    """`name` None shows the step's first, and THREE_SCALES an RGB blend. Below an `opacity` of 1
-    the seismic shows through."""
+    """`name` None shows the step's first, and it may name a colour blend. Below an `opacity`
+    of 1 the seismic shows through."""
 
     name: str | None = None
     opacity: float = Field(default=1.0, ge=0, le=1)

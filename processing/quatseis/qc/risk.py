@@ -12,7 +12,8 @@ import scipy
 
 from quatseis.context import Context
 from quatseis.data.arrays import Samples
-from quatseis.data.gather import Box, Gather
+from quatseis.data.boxes import Box
+from quatseis.data.gather import Gather
 from quatseis.framework.declaration import Inputs
 from quatseis.framework.registry import find_method
 

@@ -11,12 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from quatseis.engine.batch.work import Done, Work
-from quatseis.engine.flow import Recipe
 from quatseis.engine.pool import RunContext
 from quatseis.errors import DataError, ParameterError, QuatseisError
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.survey import Survey
 from quatseis.project.model import fingerprint
+from quatseis.project.recipe import Recipe
 from quatseis.version import __version__
 
 _CONNECT_SECONDS, _POLL_SECONDS, _PATIENCE_SECONDS = 10, 0.25, 10

@@ -15,12 +15,13 @@ from quatseis.engine.batch.resuming import ResumableOutputs
 from quatseis.engine.batch.work import Done, Work
 from quatseis.engine.exporting.export import planned_files
 from quatseis.engine.exporting.output_files import OutputFiles
-from quatseis.engine.flow import Recipe
 from quatseis.engine.pool import RunContext, worker_count
 from quatseis.errors import DataError, ParameterError
 from quatseis.formats.options import Options, WriteOptions
 from quatseis.formats.survey import Survey
+from quatseis.framework.kinds import TraceEdit, Transform, is_compared
 from quatseis.project.model import fingerprint
+from quatseis.project.recipe import Recipe
 from quatseis.version import __version__
 
 _CHECKPOINT_SECONDS = 0.25
@@ -127,11 +128,11 @@ def run_batch(
 
 def _check(survey: Survey, recipe: Recipe, options: WriteOptions) -> None:
     last = recipe.active[-1].declaration if recipe.active else None
-    if options.removed and last and (last.attributes or not last.compared):
+    if options.removed and last and not is_compared(last):
         raise ParameterError(f"{last.name} removes nothing. Export without the removed noise.")
     for step in recipe.active if survey.options.tile else ():
-        counts = step.declaration.prepares and step.parameters.get("traces")
-        if counts or step.region or step.declaration.geometry != "same":
+        counts = isinstance(step.declaration, TraceEdit) and step.parameters.get("traces")
+        if counts or step.region or isinstance(step.declaration, Transform):
             raise ParameterError(
                 f"{step.describe()} counts or rearranges traces, so it cannot run tile by tile. "
                 "Leave tile out, or read a part with select."

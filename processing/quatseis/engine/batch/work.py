@@ -7,11 +7,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from quatseis.data.gather import Gather
-from quatseis.engine.attributes import AttributeBlocks, ends_in_attributes, process_attributes
+from quatseis.engine.attributes import (
+    AttributeBlocks,
+    ends_in_attributes,
+    process_attributes,
+    works_in_blocks,
+)
 from quatseis.engine.batch.log import Entry
 from quatseis.engine.cache import Cache
 from quatseis.engine.exporting.output_files import Processed
-from quatseis.engine.flow import Recipe, run_flow
+from quatseis.engine.flow import run_flow
 from quatseis.engine.pool import RunContext
 from quatseis.errors import (
     CancelledError,
@@ -21,7 +26,9 @@ from quatseis.errors import (
     TooFewTracesError,
 )
 from quatseis.formats.survey import Placed, Survey
+from quatseis.framework.kinds import AttributeMethod, Correction, Transform
 from quatseis.numerics.scores import share_removed
+from quatseis.project.recipe import Recipe
 from quatseis.qc.leakage import quick_leakage
 
 
@@ -48,8 +55,15 @@ class Work:
     ) -> None:
         self.survey, self.recipe, self.chosen, self.crop = survey, recipe, gathers, crop
         self.gathers = range(len(survey)) if gathers is None else gathers
+        if recipe.takes_whole_survey:
+            if gathers is not None:
+                raise ParameterError(
+                    "This flow makes one result of all the gathers. To use only some, choose "
+                    "them with select."
+                )
+            self.gathers = [0]
         self.blocks: AttributeBlocks | None = None
-        if survey.geometry.cube and ends_in_attributes(recipe):
+        if works_in_blocks(survey, recipe):
             self.blocks = AttributeBlocks(survey, recipe, gathers, crop, context)
 
     def __len__(self) -> int:
@@ -57,7 +71,7 @@ class Work:
 
     def do(self, unit: int, context: RunContext) -> Done:
         notices: list[str] = []
-        context = replace(context, cache=Cache(), on_notice=notices.append)
+        context = replace(context, cache=Cache(), on_notice=notices.append, survey=self.survey)
         if self.blocks is not None:
             placed, result = self.blocks.process(unit, context)
             return Done(placed, result, Entry(-1, f"Block {unit + 1}", {}, notices=notices))
@@ -87,7 +101,7 @@ class Work:
     def _transforms(self) -> bool:
         """Whether an untouched gather would be out of place among the results."""
         methods = [step.declaration for step in self.recipe.active]
-        return self.recipe.changes_geometry or any(m.reframes or m.attributes for m in methods)
+        return any(isinstance(m, Transform | Correction | AttributeMethod) for m in methods)
 
     def _without_filter(self, gather: Gather, context: RunContext) -> Processed | None:
         """The low-fold end of a line must still be corrected and stacked."""
@@ -109,7 +123,7 @@ class Work:
         pairs = zip(self.recipe.active, result.outcomes, strict=True)
         skipped = (step.declaration for step, outcome in pairs if outcome.resolved is None)
         processed = Processed.of(result.before, result.gather.samples, extras, layers)
-        return replace(processed, among_new=any(each.geometry != "same" for each in skipped))
+        return replace(processed, among_new=any(isinstance(each, Transform) for each in skipped))
 
     def _failed(
         self, placed: Placed, index: int, error: QuatseisError, result: Processed | None = None

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from quatseis.data.arrays import Samples
-from quatseis.data.gather import Box, Gather
+from quatseis.data.boxes import Box
+from quatseis.data.gather import Gather
 from quatseis.engine.pool import RunContext
 from quatseis.errors import ParameterError
 from quatseis.formats.options import WriteOptions

@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 
 from quatseis.data.arrays import Indices, Mask, Samples
+from quatseis.data.attachment import Subset
 from quatseis.data.gather import Gather
 from quatseis.data.headers import Headers
 from quatseis.data.sensor import DEAD_CODE
 from quatseis.engine.exporting.crop import Crop
+from quatseis.engine.exporting.table_log import TableLog
 from quatseis.engine.pool import RunContext
 from quatseis.errors import OutputError
 from quatseis.formats.new_traces import anchors, revived_headers
@@ -22,7 +24,6 @@ from quatseis.formats.pairing import MISSING
 from quatseis.formats.segy.trace_file import TraceFile
 from quatseis.formats.segy.writer import OutputForm, TraceWriter
 from quatseis.formats.survey import Placed, Survey
-from quatseis.methods.deblending.firing_times.table import TimingLog, source_file_tags
 from quatseis.numerics.levels import live_traces
 from quatseis.version import __version__
 
@@ -103,7 +104,7 @@ class OutputFiles:
         self._survey, self._outputs, self._directory = survey, outputs, directory
         self._options, self._wordings, self._context = options, wordings, context
         self._writers: dict[tuple[TraceFile, str], TraceWriter] = {}
-        self._timing, self._headings = TimingLog(), dict[str, str]()
+        self._tables, self._headings = TableLog(), dict[str, str]()
         self._layout: tuple[bool, int] | None = None
 
     def write(self, placed: Placed, result: Processed) -> None:
@@ -120,19 +121,20 @@ class OutputFiles:
             (kind, Layer(before.samples - after if kind else after, result.about))
             for kind in kinds_of(self._options)
         ]
-        firing = before.firing
-        is_per_shot = firing is not None and firing.times.shape == before.space
         present = np.ones(before.space, bool)
         if as_read:
             present = np.asarray((placed.traces != MISSING).any(axis=0) | revived.any(axis=0))
-        if firing is not None:
-            self._timing.add(before.label, firing)
-            present &= firing.fired | revived.any(axis=0) if is_per_shot else True
+        self._tables.add(before)
+        subsets: dict[str, Subset] = {}
+        for attachment in before.attachments:
+            subsets |= attachment.subsets(before.space) if self._options.result else {}
+            if (recorded := attachment.recorded(before.space)) is not None:
+                present &= recorded | revived.any(axis=0)
         for kind, layer in itertools.chain(layers, result.layers):
             if result.layers and self._headings.get(kind, layer.about) != layer.about:
                 self._context.notify(
-                    "The automatic wavelength differs between gathers, and the text headers give "
-                    "the first. Set wavelength to compare gathers."
+                    "The automatic scale differs between gathers, and the text headers give the "
+                    "first. Set it to a number to compare gathers."
                 )
             for file in self._survey.files:
                 writer = self._writer(file, kind, layer.about, in_place)
@@ -142,14 +144,11 @@ class OutputFiles:
                     )
                 else:
                     self._append(writer, before, layer.samples, revived, present)
-        for file in self._survey.files:
-            if firing and is_per_shot and len(firing.source_names) > 1 and self._options.result:
-                for index, tag in enumerate(source_file_tags(firing.source_names)):
-                    if (own := present & (firing.sources == index)).any():
-                        about = f"The shots of source {firing.source_names[index]}."
-                        self._append(
-                            self._writer(file, tag, about, False), before, after, revived, own
-                        )
+        for file, (tag, subset) in itertools.product(self._survey.files, subsets.items()):
+            if (own := present & subset.traces).any():
+                self._append(
+                    self._writer(file, tag, subset.about, False), before, after, revived, own
+                )
 
     def state(self) -> tuple[dict[str, Any], list[np.ndarray]]:
         """Flush the files, and return all that `restore` needs to go on with them."""
@@ -162,7 +161,7 @@ class OutputFiles:
         if self._layout:
             space = [(part.start, part.stop) for part in self._crop.space]
             settled = self._layout, vars(self._crop) | {"space": space}
-        plain = {"settled": settled, "writers": writers, "timing": self._timing.state()}
+        plain = {"settled": settled, "writers": writers, "tables": self._tables.state()}
         return plain, [array for writer in self._writers.values() for array in writer.state()]
 
     def restore(self, plain: Mapping[str, Any], arrays: Sequence[np.ndarray]) -> None:
@@ -174,7 +173,7 @@ class OutputFiles:
             self._writer(self._survey.files[file], kind, about, in_place).restore(
                 *arrays[2 * index :][:2]
             )
-        self._timing.restore(plain["timing"])
+        self._tables.restore(plain["tables"])
 
     def finish(self, pass_through: bool) -> None:
         for (_, kind), writer in self._writers.items():
@@ -182,8 +181,8 @@ class OutputFiles:
                 _pass_through(self._survey, kind, writer, self._crop, self._context)
             if writer.finish(self._context.check):
                 self._outputs.reordered.add(self._directory / writer.form.file_name(kind))
-        if table := self._timing.encode():
-            target = self._directory / f"{self._survey.files[0].path.stem}.times.csv"
+        for tag, table in self._tables.encode().items():
+            target = self._directory / f"{self._survey.files[0].path.stem}.{tag}.csv"
             self._outputs.add(target).write_bytes(table)
 
     def _settle(self, gather: Gather, in_place: bool) -> None:

@@ -1,84 +1,50 @@
 """Warns of what would spoil a filter's result, and says which change would mend it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from quatseis.data.arrays import Samples
-from quatseis.data.gather import Box, Gather
+from quatseis.data.boxes import Box
+from quatseis.data.gather import Gather
 from quatseis.data.sensor import Sensor
 from quatseis.engine.pool import RunContext
+from quatseis.framework.advice import Advice
 from quatseis.framework.declaration import Inputs, Method
 from quatseis.framework.denoiser import DenoiserParameters, find_denoiser
+from quatseis.framework.kinds import Filter
+from quatseis.framework.registry import advisers
 from quatseis.framework.scaling import ScaledParameters, scale_down
-from quatseis.framework.trace_lists import list_traces
 from quatseis.numerics.levels import component_levels, peak_amplitude
-from quatseis.numerics.orientation import neighbour_turns
 from quatseis.numerics.scores import energy
-from quatseis.numerics.trace_flags import weak_traces
 
-# Two thirds of the turns exceed this if the azimuths are random, and few otherwise.
-_JUMP_DEGREES, _JUMPING_SHARE, _FEWEST_JUMPS = 30, 0.35, 5
 _FAR_WEAKER_DB = 15
-_REVIVED_DB = 6
-
-
-@dataclass(frozen=True)
-class Advice:
-    """A warning, with a `remedy` short enough for a button, or empty if there is none.
-
-    Following it means putting the steps of `insert`, as (method, parameters), before the step
-    that gave it, and setting `change` on that step.
-    """
-
-    message: str
-    remedy: str
-    insert: tuple[tuple[str, Mapping[str, Any]], ...] = ()
-    change: Mapping[str, Any] = field(default_factory=dict)
-
-
-PICK_FIRST = Advice("", "Pick the first breaks", insert=(("first-breaks", {}),))
 
 
 def advise(
     gather: Gather, method: Method[Any], resolved: Any, context: RunContext
 ) -> tuple[Advice, ...]:
     """What to mend before the components are filtered together."""
+    if not isinstance(method, Filter):
+        return ()
     is_iterated = isinstance(resolved, DenoiserParameters)
     joint = method.joint or (is_iterated and find_denoiser(resolved.denoiser)[0].joint)
-    if not joint or method.geometry != "same" or len(gather.samples) < 2 or not gather.space:
+    if not joint or len(gather.samples) < 2 or not gather.space:
         return ()
-    found = _orientation(gather, context), _levels(gather, method, resolved, context)
-    return tuple(advice for advice in found if advice)
+    found = [each.before_joint_filter(gather, context) for each in advisers()]
+    return tuple(filter(None, [*found, _levels(gather, method, resolved, context)]))
 
 
-def _orientation(gather: Gather, context: RunContext) -> Advice | None:
-    horizontals = Sensor.of(gather.components).horizontals
-    # Two components without names need not be horizontals, nor even motion.
-    if len(horizontals) != 2 or gather.components == ("1", "2"):
-        return None
-    x, y = (gather.samples[row] for row in horizontals)
-    turns = context.prepared((gather.token, "turns"), lambda: neighbour_turns(x, y))
-    jumps = np.count_nonzero(np.abs(turns) > np.radians(_JUMP_DEGREES))
-    if jumps < max(_FEWEST_JUMPS, _JUMPING_SHARE * len(turns)):
-        return None
-    turning = (
-        f"The horizontals turn by over {_JUMP_DEGREES}° between {jumps / len(turns):.0%} of "
-        "neighbouring traces, which spoils every component of a joint filter."
-    )
-    if {"R", "T"} <= set(gather.components):
-        return Advice(f"{turning} They were rotated already, so check the picks or angles.", "")
-    return Advice(
-        f"{turning} Orient them with first-breaks and rotate, or filter each component alone.",
-        "Orient the sensors",
-        insert=(*(PICK_FIRST.insert if gather.picks is None else ()), ("rotate", {})),
+def review(gather: Gather, output: Samples, box: Box, context: RunContext) -> tuple[Advice, ...]:
+    """What is wrong with a filter's output."""
+    return tuple(
+        filter(None, (each.after_filter(gather, output, box, context) for each in advisers()))
     )
 
 
 def _levels(
-    gather: Gather, method: Method[Any], resolved: Any, context: RunContext
+    gather: Gather, method: Filter[Any], resolved: Any, context: RunContext
 ) -> Advice | None:
     if not isinstance(resolved, ScaledParameters) or resolved.balance == "components":
         return None
@@ -108,7 +74,7 @@ def _levels(
 
 
 def crosstalk_db(
-    gather: Gather, component: int, method: Method[Any], resolved: Any, context: RunContext
+    gather: Gather, component: int, method: Filter[Any], resolved: Any, context: RunContext
 ) -> float | None:
     """What a filter puts into a component that was emptied, against what that held.
 
@@ -134,25 +100,3 @@ def crosstalk_db(
 
     ratio = context.prepared((gather.token, "crosstalk", method.name, repr(resolved)), measure)
     return float(10 * np.log10(ratio)) if ratio > 1e-8 else None
-
-
-def revival(gather: Gather, output: Samples, box: Box, context: RunContext) -> tuple[Advice, ...]:
-    """Tell of nearly dead traces that a filter has filled with their neighbours' signal."""
-    weak = context.prepared((gather.token, "weak"), lambda: weak_traces(gather.samples))
-    inside = weak[:, *box[:-1]]
-    if not inside.any():
-        return ()
-    before, after = (
-        np.square(samples[:, *box][inside], dtype=np.float64).sum(axis=-1)
-        for samples in (gather.samples, output)
-    )
-    revived = np.zeros(weak.shape, bool)
-    revived[:, *box[:-1]][inside] = (after > before * 10 ** (_REVIVED_DB / 10)) & (before > 0)
-    if not revived.any():
-        return ()
-    message = (
-        f"The filter raised nearly dead traces ({list_traces(gather, revived)}) by over "
-        f"{_REVIVED_DB} dB: what they now show comes from their neighbours. Kill them first with "
-        "edit-traces kill=weak."
-    )
-    return (Advice(message, "Kill weak traces", insert=(("edit-traces", {"kill": ["weak"]}),)),)

@@ -5,10 +5,13 @@ from typing import Any
 import numpy as np
 
 from quatseis.context import Context
-from quatseis.data.gather import Box, Gather, Result, intersect
+from quatseis.data.boxes import Box, intersect
+from quatseis.data.gather import Gather
 from quatseis.data.region import Region
+from quatseis.data.result import Result
 from quatseis.errors import ParameterError
 from quatseis.framework.declaration import Method
+from quatseis.framework.kinds import Transform, takes_region
 
 
 def wanted_box(
@@ -18,12 +21,12 @@ def wanted_box(
     box = context.focus or gather.whole
     if region is None:
         return box
-    if method.prepares:
+    if not (takes_region(method) or isinstance(method, Transform)):
         raise ParameterError(
             f'{method.name} works on whole traces, and cannot be confined to "{region.name}". '
             "Apply the step everywhere."
         )
-    if method.geometry != "same" or max(region.axes) >= len(gather.space):
+    if isinstance(method, Transform) or max(region.axes) >= len(gather.space):
         raise ParameterError(
             f'{method.name} cannot be confined to the region "{region.name}" on this gather. '
             "Draw the region again here, or apply the step everywhere."

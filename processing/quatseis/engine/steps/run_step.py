@@ -1,26 +1,48 @@
 """Runs one method on one gather, with all that wraps it: gaps, scaling, a shift, a region."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from quatseis.data.arrays import Samples
-from quatseis.data.gather import Box, Gather, Regridded, Result, Revised
+from quatseis.data.boxes import Box
+from quatseis.data.gather import Gather
 from quatseis.data.region import Region
+from quatseis.data.result import Extras, Regridded, Result
 from quatseis.engine.pool import RunContext
-from quatseis.engine.steps.advice import Advice, advise, revival
+from quatseis.engine.steps.advice import advise, review
+from quatseis.engine.steps.components import Selection, find_components
 from quatseis.engine.steps.gaps import gaps_of
-from quatseis.engine.steps.inputs import load_inputs, with_picks
+from quatseis.engine.steps.inputs import load_inputs
+from quatseis.engine.steps.outputs import in_shape, output_of
 from quatseis.engine.steps.regions import cleared_outside, confine, wanted_box
 from quatseis.engine.steps.shift_and_fill import run_filter
 from quatseis.errors import DataError
+from quatseis.framework.advice import Advice
 from quatseis.framework.declaration import Inputs, Method
+from quatseis.framework.further_inputs import Given, PreviousInput
+from quatseis.framework.kinds import AttributeMethod, Filter, GapFiller, Transform
 from quatseis.framework.parameters import Parameters
+from quatseis.framework.picks import with_picks
 from quatseis.framework.scaling import ScaledParameters, resolve_gain, scale_down
-from quatseis.framework.wrappers import FilterParameters, SubtractParameters
+from quatseis.framework.wrappers import FilterParameters, GapParameters, SubtractParameters
+
+
+@dataclass(frozen=True, eq=False)
+class Call:
+    """A method with all that a step tells it.
+
+    `components` names those that it applies to, or is empty for all. `given` is the data that
+    Python gave in place of parameters.
+    """
+
+    method: Method[Any]
+    parameters: Parameters
+    region: Region | None = None
+    components: tuple[str, ...] = ()
+    given: Given = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,11 +54,20 @@ class Outcome:
     """
 
     gather: Gather
-    extras: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+    extras: Extras = field(default_factory=dict)
     resolved: Parameters | None = None
     notices: tuple[str, ...] = ()
     before: Gather | None = None
     advice: tuple[Advice, ...] = ()
+    data_shape: tuple[int, ...] | None = None
+
+    @property
+    def data(self) -> Samples:
+        """The samples, in the shape that a transform gave them."""
+        return self.gather.samples.reshape(self.data_shape or self.gather.samples.shape)
+
+
+Watch = Callable[[Outcome], None]
 
 
 def resolve(
@@ -60,28 +91,61 @@ def working_input(gather: Gather, resolved: Parameters, context: RunContext) -> 
     )
 
 
+def chosen_part(gather: Gather, components: Sequence[str], context: RunContext) -> Selection | None:
+    """Return the components that a step applies to, or None if that is all of them."""
+    rows = find_components(gather, components)
+    return Selection.of(gather, rows, context) if 0 < len(rows) < len(gather.samples) else None
+
+
 def run_step(
     gather: Gather,
-    method: Method[Any],
-    parameters: Parameters,
+    call: Call,
     context: RunContext,
-    region: Region | None = None,
-    arrays: Mapping[str, Any] | None = None,
-    watch: Callable[[Outcome], None] | None = None,
+    watch: Watch | None = None,
+    gathers: Sequence[Gather] = (),
 ) -> Outcome:
     """Within `context.focus`, the output equals that of a run with no focus.
 
-    `arrays` are further inputs given in Python. `watch` sees what the method publishes.
+    `watch` sees what the method publishes. `gathers` are for a method that takes them all.
     """
-    notices: list[str] = []
+    chosen = chosen_part(gather, call.components, context)
+    if chosen is None:
+        return _run(gather, call, context, watch, gathers)
+
+    def rejoined(outcome: Outcome) -> Outcome:
+        if isinstance(call.method, Transform):  # The others have no place on its axes.
+            return outcome
+        others = gather
+        if isinstance(call.method, AttributeMethod):
+            others = gather.with_samples(np.zeros_like(gather.samples))
+        output = chosen.rejoined(outcome.gather, others)
+        return replace(
+            outcome, gather=output, extras=chosen.widened(outcome.extras), data_shape=None
+        )
+
+    previous = {
+        each.name: np.asarray(call.given[each.name])[list(chosen.rows)]
+        for each in call.method.inputs
+        if isinstance(each, PreviousInput)
+        and np.shape(call.given.get(each.name, ())) == gather.samples.shape
+    }
+    call = replace(call, given={**call.given, **previous})
+    watcher = (lambda outcome: watch(rejoined(outcome))) if watch else None
+    return rejoined(_run(chosen.part, call, context, watcher, gathers))
+
+
+def _run(
+    gather: Gather, call: Call, context: RunContext, watch: Watch | None, gathers: Sequence[Gather]
+) -> Outcome:
+    method, region, notices = call.method, call.region, list[str]()
     context = replace(context, on_notice=notices.append)
     gaps = gaps_of(gather, context)
     if gaps.invalid is not None:
         count = np.count_nonzero(gaps.invalid)
         context.notify(f"{count} samples are NaN or infinite, and were treated as missing.")
     clean = gaps.cleaned or gather
-    parameters = parameters.with_array_inputs(arrays or {})
-    picked = with_picks(clean, method, parameters, arrays or {}, context, region)
+    parameters = call.parameters.with_array_inputs(call.given)
+    picked = with_picks(clean, method.name, parameters, call.given, context, region)
     parameters = resolve(picked, method, parameters, context)
 
     box = wanted_box(picked, method, region, context)
@@ -94,9 +158,10 @@ def run_step(
         working, factors = scale_down(clean, parameters, context)
 
     def finish(result: Result, box: Box = box) -> Result:
-        if method.geometry != "same" or method.prepares:
+        if isinstance(method, Transform) or isinstance(result, Regridded):
             return result
-        if method.attributes:  # They mask their own holes, and do not blend with the seismic.
+        result = in_shape(result, clean, method)
+        if isinstance(method, AttributeMethod):  # It masks its own holes, and is never blended.
             return result if region is None else cleared_outside(result, picked, region, box)
         data = result.data[:, *box]
         with np.errstate(over="ignore", invalid="ignore"):
@@ -104,12 +169,13 @@ def run_step(
                 data *= np.broadcast_to(factor, clean.samples.shape)[:, *box]
             if isinstance(parameters, SubtractParameters) and parameters.subtract:
                 np.subtract(clean.samples[:, *box], data, out=data)
-        if gaps.mutes is not None:
+        if isinstance(method, Filter) and gaps.mutes is not None:
             mutes = gaps.mutes[:, *box]
-            if method.fills_gaps:  # Live traces keep their mutes.
+            if isinstance(method, GapFiller):  # Live traces keep their mutes.
                 mutes = mutes & clean.samples[:, *box[:-1]].any(axis=-1, keepdims=True)
             np.copyto(data, 0, where=mutes)
-        if factors and getattr(parameters, "keep_live", False):  # Scaling there and back rounds.
+        if factors and isinstance(parameters, GapParameters) and parameters.keep_live:
+            # Scaling there and back rounds.
             live = clean.samples[:, *box[:-1]].any(axis=-1, keepdims=True)
             np.copyto(data, clean.samples[:, *box], where=live)
         return (
@@ -119,27 +185,20 @@ def run_step(
         )
 
     def outcome_of(result: Result) -> Outcome:
-        before = result.before if isinstance(result, Regridded) else None
-        base = before or gather
-        output = base.with_samples(result.data.reshape(base.samples.shape))
-        if before is not None and not method.prepares:  # Its traces are no longer those picked.
-            output = replace(output, picks=None)
-        if isinstance(result, Revised):
-            output = replace(output, **result.changes)
-        if "filled" in result.extras and output.dead is not None:
-            output = replace(output, dead=output.dead & ~result.extras["filled"])
+        output, before = output_of(result, gather, method)
         resolved = result.resolved if isinstance(result, Regridded) else None
         told = tuple(dict.fromkeys([*notices, *(each.message for each in advice)]))
-        return Outcome(output, result.extras, resolved or parameters, told, before, advice)
+        shape = np.shape(result.data) if result.output else None
+        return Outcome(output, result.extras, resolved or parameters, told, before, advice, shape)
 
     def publish(result: Result) -> None:
         if watch:
             watch(outcome_of(finish(replace(result, data=result.data.copy()))))
 
-    others = load_inputs(clean, method, parameters, arrays or {}, context)
+    others = load_inputs(clean, method, parameters, call.given, context)
     focus = None if box == gather.whole else box
     inner = replace(context, focus=focus, on_result=publish if watch else None)
-    inputs = Inputs(replace(working, picks=picked.picks), others, gaps.invalid)
+    inputs = Inputs(replace(working, picks=picked.picks), others, gaps.invalid, gathers)
     try:
         with np.errstate(over="ignore", invalid="ignore"):
             if isinstance(parameters, FilterParameters):
@@ -150,6 +209,6 @@ def run_step(
         raise DataError(
             f"{method.name} ran out of memory. Use a smaller patch, fewer jobs or smaller gathers."
         ) from None
-    if isinstance(parameters, ScaledParameters | FilterParameters) and method.geometry == "same":
-        advice += revival(clean, result.data, box, context)
+    if isinstance(method, Filter) and isinstance(parameters, ScaledParameters | FilterParameters):
+        advice += review(clean, result.data, box, context)
     return outcome_of(result)

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from quatseis.data.arrays import Mask
-from quatseis.data.gather import Box, Gather, Result
+from quatseis.data.boxes import Box, grown
+from quatseis.data.gather import Gather
+from quatseis.data.result import Result
 from quatseis.engine.pool import RunContext
-from quatseis.framework.declaration import Inputs, Method
+from quatseis.framework.declaration import Inputs, Method, unbounded
 from quatseis.framework.wrappers import FilterParameters, delays_of
 from quatseis.numerics.levels import live_traces, peak_amplitude
 from quatseis.numerics.shifting import Shifter
@@ -52,13 +54,15 @@ def _run_filled(
     gather = inputs.gather
     missing = _missing(gather, context) if parameters.dead == "missing" else None
     wanted = context.focus or gather.whole
-    if missing is None or not missing[:, *_grown(wanted, 1, gather, parameters)[:-1]].any():
+    halo = (method.halo or unbounded)(gather, parameters)
+    if missing is None or not missing[:, *grown(wanted, halo, gather.whole)[:-1]].any():
         return method.run(inputs, parameters, context)
     # The token stays, so the statistics that a filter keeps are those of the recorded traces.
     trial = replace(gather, samples=gather.samples.copy())
     peak, share = peak_amplitude(gather.samples), 1 / (_FILL_PASSES + 1)
     for index in range(_FILL_PASSES):
-        box = _around(missing, _grown(wanted, _FILL_PASSES - index, gather, parameters))
+        reach = [(_FILL_PASSES - index) * size for size in halo]
+        box = _around(missing, grown(wanted, reach, gather.whole))
         part = replace(context.part(index * share, (index + 1) * share, box), on_result=None)
         estimate = method.run(replace(inputs, gather=trial), parameters, part).data
         holes = missing[:, *box[:-1]]
@@ -76,17 +80,6 @@ def _missing(gather: Gather, context: RunContext) -> Mask:
         return np.asarray(~live & live.any(axis=tuple(range(1, live.ndim)), keepdims=True))
 
     return context.prepared((gather.token, "missing"), find)
-
-
-def _grown(box: Box, times: int, gather: Gather, parameters: FilterParameters) -> Box:
-    """All that can affect a box through so many passes: a patch further out for each."""
-    patch = getattr(parameters, "patch", None)
-    if not isinstance(patch, tuple):
-        return gather.whole
-    return tuple(
-        slice(max(0, part.start - times * size), min(whole.stop, part.stop + times * size))
-        for part, size, whole in zip(box, patch, gather.whole, strict=True)
-    )
 
 
 def _around(missing: Mask, box: Box) -> Box:

@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from quatseis.data.arrays import Numbers, Samples
-from quatseis.data.gather import Box
+from quatseis.data.boxes import Box
 from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.run_step import working_input
 from quatseis.figures.charts.atoms import Atlas, Place

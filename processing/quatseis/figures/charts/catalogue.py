@@ -1,6 +1,6 @@
 """Every chart by its viewer's name, for the docks, figures and reports alike."""
 
-from quatseis.data.gather import intersect
+from quatseis.data.boxes import intersect
 from quatseis.engine.pool import RunContext
 from quatseis.figures.charts import checks, deblending, registration, tensors, window
 from quatseis.figures.charts.fold import fold_map
@@ -29,7 +29,7 @@ _CHARTS: dict[Viewer, tuple[str, Builder]] = {
     "trace-weights": ("Weight of each trace", tensors.weight_by_trace),
     "coverage": ("Offsets and azimuths", tensors.coverage),
     "pp-ps": ("PP and PS in their own times", registration.own_times),
-    "warped": ("PP beside warped PS", registration.beside),
+    "warped": ("PP beside warped PS", registration.side_by_side),
     "interleaved": ("PP and warped PS interleaved", registration.interleaved),
     "vp-vs": ("Interval and average Vp/Vs", registration.ratios),
     "vp-vs-scan": ("Scan of constant Vp/Vs", registration.scan),

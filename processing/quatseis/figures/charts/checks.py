@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from quatseis.data.arrays import Indices, Numbers, Samples
-from quatseis.data.gather import Box
+from quatseis.data.boxes import Box
 from quatseis.engine.assessment import NO_CROSSTALK_DB, Filtering, motion_rows, true_snr
 from quatseis.engine.pool import RunContext
 from quatseis.errors import ParameterError

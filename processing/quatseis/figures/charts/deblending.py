@@ -3,12 +3,13 @@
 import numpy as np
 
 from quatseis.data.arrays import Numbers
-from quatseis.data.gather import Box
+from quatseis.data.boxes import Box
 from quatseis.engine.pool import RunContext
 from quatseis.figures.charts.sheet import Chart, Curve, Sheet
 from quatseis.figures.colours import ROLES, SERIES
 from quatseis.figures.raster import Style, render
 from quatseis.figures.scene import Scene
+from quatseis.methods.deblending.firing import Firing, Simulation
 from quatseis.methods.deblending.schedules import blending_factor, delays_to_next
 from quatseis.numerics.scores import share_removed
 from quatseis.project.view import Span
@@ -27,10 +28,10 @@ def _span(*values: Numbers) -> Span:
 
 
 def firing(scene: Scene, box: Box, _: RunContext) -> Sheet:
-    shots = scene.gather.firing
+    shots = scene.gather.attached(Firing)
     if shots is None:
         return Sheet(note="Firing times show when the flow has a blend, comb or deblend step")
-    gather = scene.gather.unblended or scene.gather
+    gather = Simulation.shots_of(scene.gather) or scene.gather
     length, numbers = len(gather.times) * gather.dt, np.arange(1.0, shots.times.size + 1)
     times, fired = shots.times.ravel(), shots.fired.ravel()
     apart = times if shots.records is None else times + 1e6 * shots.records.ravel()

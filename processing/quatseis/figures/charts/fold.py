@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from quatseis.data.gather import Box
+from quatseis.data.boxes import Box
 from quatseis.engine.pool import RunContext
 from quatseis.figures.charts.sheet import Chart, Sheet
 from quatseis.figures.colours import table

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from quatseis.data.arrays import Indices, Numbers
-from quatseis.data.gather import Box, Gather
+from quatseis.data.boxes import Box
+from quatseis.data.gather import Gather
 from quatseis.engine.pool import RunContext
 from quatseis.figures.charts.sheet import Chart, Curve, Ruler, Sheet
 from quatseis.figures.colours import PICKS, ROLES, SERIES, table
@@ -155,7 +156,7 @@ def _in_pp_time(section: Section) -> tuple[Numbers, Numbers]:
 
 
 @_builder
-def with_array_inputs(section: Section) -> Sheet:
+def side_by_side(section: Section) -> Sheet:
     pairs = zip(("PP", "Warped PS"), _in_pp_time(section), strict=True)
     charts = tuple(section.seismic(name, values) for name, values in pairs)
     return Sheet((charts,), section.scale_note)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from quatseis.data.arrays import Numbers
-from quatseis.data.gather import Box
+from quatseis.data.boxes import Box
 from quatseis.engine.pool import RunContext
 from quatseis.figures.charts.sheet import Chart, Curve, Sheet
 from quatseis.figures.colours import ROLES, TRACE_MARKS, table

@@ -5,15 +5,16 @@ import itertools
 import numpy as np
 
 from quatseis.data.arrays import Numbers, Samples
-from quatseis.data.gather import Box
+from quatseis.data.boxes import Box
 from quatseis.data.headers import Headers
 from quatseis.engine.attributes import AttributeResult
 from quatseis.engine.pool import RunContext
-from quatseis.engine.steps.run_step import working_input
+from quatseis.engine.steps.run_step import chosen_part, working_input
 from quatseis.figures.charts.sheet import Chart, Curve, Sheet
 from quatseis.figures.colours import ROLES, table
 from quatseis.figures.raster import shrink
 from quatseis.figures.scene import Scene
+from quatseis.framework.kinds import Filter, Response
 from quatseis.framework.scaling import period_of
 from quatseis.numerics.scores import describe_shares, share_removed
 from quatseis.project.view import Span
@@ -40,17 +41,17 @@ def _windows(scene: Scene, box: Box) -> tuple[list[Samples], int | None, str]:
     return windows, None if together else 0, name if len(scene.gather.components) > 1 else ""
 
 
-def _scale(scene: Scene, result: AttributeResult) -> Sheet:
+def _scale(scene: Scene, response: Response) -> Sheet:
     """The filter of the attributes, over the spectrum that it picks from."""
     box, gather = scene.window, scene.gather
-    if result.on_slices:
-        step, label, axis = 1.0, f"Cycles per {gather.axes[1].name}", 2
+    if response.axis >= 0:
+        step, label, axis = 1.0, f"Cycles per {gather.axes[response.axis].name}", response.axis + 1
     else:
         step, label, axis = gather.dt, "Frequency (Hz)", -1
         box = box if box[-1].stop - box[-1].start > 1 else (*box[:-1], gather.whole[-1])
     window = scene.samples("before", (slice(scene.component, scene.component + 1), *box))
     at, power = power_spectrum(np.moveaxis(window, axis, -1), step, 0)
-    cycles, gains = result.response
+    cycles, gains = response.cycles, response.gains
     curves = (
         Curve(at, decibels(power, power.max()), ROLES["before"], scene.side_name("before")),
         Curve(cycles / step, decibels(np.square(gains, dtype=float), 1), ROLES["after"], "Filter"),
@@ -67,8 +68,8 @@ def _shares_removed(scene: Scene, box: Box) -> str:
 
 
 def spectrum(scene: Scene, box: Box, _: RunContext) -> Sheet:
-    if isinstance(scene.after, AttributeResult):
-        return _scale(scene, scene.after)
+    if isinstance(scene.after, AttributeResult) and scene.after.response:
+        return _scale(scene, scene.after.response)
     if box[-1].stop - box[-1].start < 2:
         return Sheet(note="A time slice has no frequencies. Show the sections too")
     windows, component, name = _windows(scene, box)
@@ -176,21 +177,27 @@ def hodogram(scene: Scene, box: Box, context: RunContext) -> Sheet:
 
 
 def singular(scene: Scene, box: Box, context: RunContext) -> Sheet:
-    steps = [(i, step) for i, step in enumerate(scene.recipe.active) if step.declaration.diagnose]
+    steps = [
+        (i, step.declaration)
+        for i, step in enumerate(scene.recipe.active)
+        if isinstance(step.declaration, Filter) and step.declaration.diagnose
+    ]
     if not steps or scene.after is None:
         return Sheet(note="Singular values show when the flow has an SSA step")
-    index, step = steps[-1]
-    resolved, diagnose = scene.after.outcomes[index].resolved, step.declaration.diagnose
+    index, method = steps[-1]
+    resolved, diagnose = scene.after.outcomes[index].resolved, method.diagnose
     assert resolved is not None and diagnose is not None
-    gather = working_input(scene.after.input_of(index), resolved, context)
-    if gather.samples.shape != scene.gather.samples.shape:
+    source = scene.after.input_of(index)
+    chosen = chosen_part(source, scene.recipe.active[index].apply_to, context)
+    gather = working_input(chosen.part if chosen else source, resolved, context)
+    if gather.whole != scene.gather.whole:
         return Sheet(note="The SSA step works on other traces than those shown")
     window = gather.cut(box)
     if min(window.space) < 3 or not window.samples.any():
         return Sheet(note="The window is empty, or too narrow for singular values")
     unranked = resolved.model_copy(update={"rank": 1, "damping": 0})
     values = context.prepared(
-        (gather.token, step.method, unranked, str(box)),
+        (gather.token, method.name, unranked, str(box)),
         lambda: diagnose(window, unranked, context).data,
     )
     if not len(values):

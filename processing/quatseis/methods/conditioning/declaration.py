@@ -8,9 +8,11 @@ import scipy
 from numpy.typing import NDArray
 
 from quatseis.context import Context
-from quatseis.data.gather import Gather, Result
+from quatseis.data.gather import Gather
+from quatseis.data.result import Result
 from quatseis.errors import ParameterError
-from quatseis.framework.declaration import Inputs, Method, Schedule
+from quatseis.framework.declaration import Inputs, Method
+from quatseis.framework.kinds import Filter, Rescaling, Schedule
 from quatseis.framework.parameters import Parameters, parameter
 from quatseis.framework.wrappers import (
     FilterParameters,
@@ -242,6 +244,7 @@ def _within_range(run: Callable[..., Result]) -> Callable[..., Result]:
 
 
 def _declare(
+    kind: type[Method[Any]],
     name: str,
     title: str,
     summary: str,
@@ -249,7 +252,7 @@ def _declare(
     run: Callable[..., Result],
     **more: Any,
 ) -> Method[Any]:
-    return Method(
+    return kind(
         name,
         title,
         "Everyday steps",
@@ -259,7 +262,6 @@ def _declare(
         run,
         task="prepare",
         page="filters",
-        is_global=True,
         **more,
     )
 
@@ -267,6 +269,7 @@ def _declare(
 MENU_POSITION = 130
 METHODS = (
     _declare(
+        Filter,
         "bandpass",
         "Band-pass",
         "Passes a band of frequencies, with zero phase.",
@@ -274,6 +277,7 @@ METHODS = (
         _within_range(_band_pass),
     ),
     _declare(
+        Filter,
         "fk-fan",
         "f-k fan",
         "Removes events by their apparent velocity.",
@@ -282,8 +286,15 @@ METHODS = (
         resolve=_resolve_fan,
         schedule=Schedule("velocity"),
     ),
-    _declare("mute", "Mute", "Sets samples above or below a line to zero.", MuteParameters, _mute),
     _declare(
-        "gain", "Gain", "Applies an AGC, a power of time or a trace balance.", GainParameters, _gain
+        Filter, "mute", "Mute", "Sets samples above or below a line to zero.", MuteParameters, _mute
+    ),
+    _declare(
+        Rescaling,
+        "gain",
+        "Gain",
+        "Applies an AGC, a power of time or a trace balance.",
+        GainParameters,
+        _gain,
     ),
 )

@@ -1,1 +1,1 @@
-"""What the methods for simultaneous sources share."""
+"""Simultaneous sources: blending, combing, separation and the design of firing times."""

@@ -8,15 +8,18 @@ import numpy as np
 
 from quatseis.context import Context
 from quatseis.data.arrays import Samples
-from quatseis.data.gather import Gather, Regridded
+from quatseis.data.gather import Gather
+from quatseis.data.result import Regridded, Result
 from quatseis.errors import ParameterError
 from quatseis.framework.declaration import Inputs, Method
+from quatseis.framework.kinds import Regridding, Transform
 from quatseis.framework.parameters import parameter
+from quatseis.framework.wrappers import IterativeParameters
 from quatseis.methods.deblending.alignment import is_misaligned
 from quatseis.methods.deblending.design import DesignParameters, annealed, design_firing
-from quatseis.methods.deblending.firing import Firing
+from quatseis.methods.deblending.firing import Firing, Simulation
+from quatseis.methods.deblending.firing_times.loader import FiringInput
 from quatseis.methods.deblending.firing_times.parameters import (
-    TIMING_INPUTS,
     RecordParameters,
     TimingParameters,
 )
@@ -30,10 +33,10 @@ from quatseis.methods.deblending.separation import (
     resolve_separation,
     separate,
 )
+from quatseis.methods.deblending.studies import FAMILY, STUDIES
 from quatseis.numerics.levels import dominant_period, live_traces
 from quatseis.numerics.scores import quality_db
 
-FAMILY = "Simultaneous sources"
 _PUBLISH_SECONDS = 0.2
 
 
@@ -60,15 +63,14 @@ class BlendParameters(DesignParameters, TimingParameters):
     )
 
 
-class DeblendParameters(RecordParameters, SeparationParameters):
-    stop_at: int | None = parameter(
-        None,
-        "Stop after this iteration, with the schedule of the full run.",
-        limits=(1, 10_000),
-        usual=(1, 100),
-        none_means="the end",
-        advanced=True,
-    )
+class DeblendParameters(IterativeParameters, RecordParameters, SeparationParameters):
+    pass
+
+
+def _firing_of(combed: Gather) -> Firing:
+    firing = combed.attached(Firing)
+    assert firing is not None
+    return firing
 
 
 def _timing(firing: Firing) -> dict[str, Any]:
@@ -95,15 +97,14 @@ def _warn_if_apart(blender: Blender, context: Context) -> None:
 
 
 def _warn_if_misaligned(combed: Gather, period: float, context: Context) -> None:
-    assert combed.firing is not None
-    if all(is_misaligned(combed.samples[:, rows], period) for rows in combed.firing.lines()):
+    if all(is_misaligned(combed.samples[:, rows], period) for rows in _firing_of(combed).lines()):
         context.notify(
             "The combed shots do not line up from one to the next, so they cannot be separated. "
             "Check the sign and unit of the times, and that each shot has its own source named."
         )
 
 
-def _blend(inputs: Inputs, parameters: BlendParameters, context: Context) -> Regridded:
+def _blend(inputs: Inputs, parameters: BlendParameters, context: Context) -> Result:
     gather, length = inputs.gather, inputs.gather.samples.shape[-1]
     extras = {}
     if parameters.times in get_args(Design):
@@ -134,13 +135,14 @@ def _blend(inputs: Inputs, parameters: BlendParameters, context: Context) -> Reg
         ]
         record = np.pad(record, [(0, 0), (0, samples)])[:, firsts[:, None] + np.arange(samples)]
     record = np.ascontiguousarray(record)
-    return Regridded(record, _timing(firing) | extras, before=record_gather(gather, firing, record))
+    # A continuous record is a gather of one trace, whose data Python gets as (component, time).
+    return Result(record, _timing(firing) | extras, output=record_gather(gather, firing, record))
 
 
 def _recording(inputs: Inputs, parameters: RecordParameters, context: Context) -> Recording:
     """Cached, so that the combed gather stays the same one while other parameters move."""
     gather, firing = inputs.gather, inputs.others["firing"]
-    length = parameters.shot_samples or (gather.unblended or gather).samples.shape[-1]
+    length = parameters.shot_samples or (Simulation.shots_of(gather) or gather).samples.shape[-1]
     recording = context.prepared(
         (gather.token, "recording", firing, length), lambda: recording_of(gather, firing, length)
     )
@@ -152,20 +154,19 @@ def _recording(inputs: Inputs, parameters: RecordParameters, context: Context) -
     return recording
 
 
-def _comb(inputs: Inputs, parameters: RecordParameters, context: Context) -> Regridded:
+def _comb(inputs: Inputs, parameters: RecordParameters, context: Context) -> Result:
     combed = _recording(inputs, parameters, context).combed
-    assert combed.firing is not None
-    return Regridded(combed.samples.copy(), _timing(combed.firing), before=combed)
+    return Regridded(combed.samples.copy(), _timing(_firing_of(combed)), before=combed)
 
 
 def _deblend(inputs: Inputs, parameters: DeblendParameters, context: Context) -> Regridded:
     recording = _recording(inputs, parameters, context)
-    combed, firing = recording.combed, recording.combed.firing
-    assert firing is not None
+    combed, firing = recording.combed, _firing_of(recording.combed)
     _warn_if_apart(recording.blender, context)
     parameters = resolve_separation(parameters, combed, context)
-    truth = combed.unblended.samples if combed.unblended else None
-    simulated = inputs.gather.firing is not None and parameters.missing != "skip"
+    unblended = Simulation.shots_of(combed)
+    truth = unblended.samples if unblended else None
+    simulated = inputs.gather.attached(Firing) is not None and parameters.missing != "skip"
     kept = firing.fired | (parameters.missing == "fill" or simulated)
     misfits, qualities = list[float](), list[float]()
 
@@ -204,9 +205,16 @@ def _deblend(inputs: Inputs, parameters: DeblendParameters, context: Context) ->
 
 
 def _declare(
-    name: str, title: str, summary: str, citation: str, model: Any, run: Any
+    kind: type[Method[Any]],
+    name: str,
+    title: str,
+    summary: str,
+    citation: str,
+    model: Any,
+    run: Any,
+    panels: tuple[str, ...],
 ) -> Method[Any]:
-    return Method(
+    return kind(
         name,
         title,
         FAMILY,
@@ -216,37 +224,42 @@ def _declare(
         run,
         task="sources",
         page="deblending",
-        inputs=TIMING_INPUTS,
-        geometry="new",
-        is_global=True,
-        compared=run is _deblend,
+        inputs=(FiringInput("firing"),),
+        panels=panels,
     )
 
 
 MENU_POSITION = 80
 METHODS = (
     _declare(
+        Regridding,
         "deblend",
         "Deblend",
         "Separates the overlapping shots of one receiver's record.",
         "Bahia (2022), chapter 5; Cheng (2017), chapters 2 and 4",
         DeblendParameters,
         _deblend,
+        ("Combed", "Deblended", "Removed"),
     ),
     _declare(
+        Transform,
         "comb",
         "Comb",
         "Cuts a trace for each shot from a record, with its neighbours' interference still in it.",
         "Cheng (2017), equation 1.4",
         RecordParameters,
         _comb,
+        ("Combed",),
     ),
     _declare(
+        Transform,
         "blend",
         "Blend",
         "Adds shots into one record at their firing times, given or designed.",
         "Cheng (2017), equation 1.1 and section 4.4",
         BlendParameters,
         _blend,
+        ("Blended record",),
     ),
+    *STUDIES,
 )

@@ -1,16 +1,20 @@
 """When each shot was fired."""
 
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from quatseis.data.arrays import Floats, Indices
+from quatseis.data.arrays import Floats, Indices, Mask
+from quatseis.data.attachment import Attachment, Rows, Subset
+from quatseis.data.gather import Gather
 
 
 @dataclass(frozen=True, eq=False)
-class Firing:
+class Firing(Attachment):
     """Arrays are shaped as the shots lie: on a line, or on a grid.
 
     Attributes
@@ -65,3 +69,57 @@ class Firing:
         if np.ptp(owners, axis=1).any():
             return [np.arange(len(by_row))]
         return [np.flatnonzero(owners[:, 0] == source) for source in np.unique(owners)]
+
+    @property
+    def has_bursts(self) -> bool:
+        return True
+
+    def recorded(self, space: tuple[int, ...]) -> Mask | None:
+        return self.fired if self.times.shape == space else None
+
+    def subsets(self, space: tuple[int, ...]) -> Mapping[str, Subset]:
+        """Return the shots of each source, where there are several."""
+        if self.times.shape != space or len(self.source_names) < 2:
+            return {}
+        tags = _source_file_tags(self.source_names)
+        return {
+            tag: Subset(self.sources == index, f"The shots of source {name}.")
+            for index, (tag, name) in enumerate(zip(tags, self.source_names, strict=True))
+        }
+
+    def tables(self) -> Mapping[str, Rows]:
+        """Return the times that were used, as a table that can be read again."""
+        fired = self.take(np.flatnonzero(self.fired))
+        columns: dict[str, list[Any]] = {
+            "shot": fired.numbers.tolist(),
+            "source": [_as_text(fired.source_names[source]) for source in fired.sources],
+            "time_s": [f"{time:.6f}" for time in fired.times],
+        }
+        if fired.records is not None:
+            columns["supershot"] = [self.record_numbers[at] for at in fired.records]
+        return {"times": [tuple(columns), *zip(*columns.values(), strict=True)]}
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation(Attachment):
+    """The shots that were blended, against which a separation is scored."""
+
+    shots: Gather
+
+    @classmethod
+    def shots_of(cls, gather: Gather) -> Gather | None:
+        simulation = gather.attached(cls)
+        return simulation.shots if simulation else None
+
+
+def _as_text(name: str) -> str:
+    """A spreadsheet must not take a name for a formula."""
+    return "'" + name if name.startswith(("=", "+", "-", "@")) else name
+
+
+def _source_file_tags(names: Iterable[str]) -> list[str]:
+    """A part of a file's name for each source."""
+    tags = [re.sub(r"[^\w-]+", "-", name).strip("-")[:32] for name in names]
+    if len({tag.casefold() for tag in tags if tag}) < len(tags):
+        tags = [str(number) for number in range(1, len(tags) + 1)]
+    return [f"source-{tag}" for tag in tags]

@@ -1,6 +1,5 @@
 """Axes and trace headers for shots cut from a record, and for a record made of shots."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,17 +8,16 @@ from quatseis.data.arrays import Indices, Samples
 from quatseis.data.clock import later_clock
 from quatseis.data.gather import Axis, Gather
 from quatseis.data.headers import Headers
-from quatseis.methods.deblending.firing import Firing
+from quatseis.methods.deblending.firing import Firing, Simulation
 from quatseis.methods.deblending.pieces import piece_starts
 
 
 def shot_gather(record: Gather, firing: Firing, samples: Samples) -> Gather:
     """Each shot has the receiver's header, with its own number, source, position and time."""
     flat = firing.take(np.arange(firing.times.size))
-    if record.unblended and record.unblended.samples.shape == samples.shape:
-        return replace(
-            record.unblended.with_samples(samples), firing=firing, unblended=record.unblended
-        )
+    shots = Simulation.shots_of(record)
+    if shots and shots.samples.shape == samples.shape:
+        return shots.with_samples(samples).with_attached(firing, Simulation(shots))
     donors = flat.records
     if donors is None:
         donors = np.full_like(flat.numbers, piece_starts(record).argmin())
@@ -32,7 +30,14 @@ def shot_gather(record: Gather, firing: Firing, samples: Samples) -> Gather:
         rising = (np.diff(flat.numbers) > 0).all()
         axes = (Axis("shot", flat.numbers.astype(np.float64)),) if rising else ()
     return Gather(
-        samples, record.dt, 0.0, record.components, axes, headers, label=record.label, firing=firing
+        samples,
+        record.dt,
+        0.0,
+        record.components,
+        axes,
+        headers,
+        label=record.label,
+        attachments=(firing,),
     )
 
 
@@ -72,6 +77,5 @@ def record_gather(shots: Gather, firing: Firing, samples: Samples) -> Gather:
         components=shots.components,
         headers=headers,
         label=shots.label,
-        firing=firing,
-        unblended=shots,
+        attachments=(firing, Simulation(shots)),
     )

@@ -1,6 +1,6 @@
 """Turns a gather and its firing times into one record and the operator that made it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -123,7 +123,7 @@ def _from_cut_traces(gather: Gather, firing: Firing) -> Recording:
             f"Where these times make the traces overlap, they disagree by {apart:.0%} of their "
             "energy. Check the times' unit and sign, and that the traces are blended and ungained."
         )
-    shown = replace(gather, firing=firing.take(firing.places))
+    shown = gather.with_attached(firing.take(firing.places))
     return Recording(record, Blender(starts, length, samples, known), firing, shown, tuple(notices))
 
 

@@ -7,18 +7,20 @@ import numpy as np
 
 from quatseis.context import Context
 from quatseis.data.arrays import Samples
-from quatseis.data.gather import Gather, Result
+from quatseis.data.gather import Gather
+from quatseis.data.result import Result
 from quatseis.errors import ParameterError
-from quatseis.framework.declaration import Inputs, Method
+from quatseis.framework.declaration import Inputs
 from quatseis.framework.denoiser import Denoiser, DenoiserParameters
+from quatseis.framework.kinds import Measurement
 from quatseis.framework.parameters import parameter, seed_parameter
-from quatseis.methods.deblending.declaration import FAMILY
 from quatseis.methods.deblending.design import DesignParameters, design_firing, simulated_quality
 from quatseis.methods.deblending.red_conditions import measure_conditions
 from quatseis.methods.deblending.schedules import Design
 from quatseis.methods.deblending.separation import SeparationParameters, resolve_separation
 from quatseis.numerics.levels import peak_amplitude
 
+FAMILY = "Simultaneous sources"
 _WINDOW_TRACES, _WINDOW_SAMPLES = {1: 24, 2: 8}, 48
 CONDITION_LIMITS = {"homogeneity": 0.01, "passivity": 1.02, "symmetry": 0.1}
 
@@ -100,9 +102,8 @@ def _conditions(inputs: Inputs, parameters: ConditionParameters, context: Contex
     return Result(inputs.gather.samples.copy(), extras)
 
 
-MENU_POSITION = 90
-METHODS = (
-    Method(
+STUDIES = (
+    Measurement(
         "blending-study",
         "Blending study",
         FAMILY,
@@ -113,10 +114,8 @@ METHODS = (
         _resolve_study,
         task="sources",
         page="deblending",
-        is_global=True,
-        compared=False,
     ),
-    Method(
+    Measurement(
         "red-check",
         "Check a denoiser",
         FAMILY,
@@ -126,7 +125,5 @@ METHODS = (
         _conditions,
         task="sources",
         page="deblending",
-        is_global=True,
-        compared=False,
     ),
 )

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from quatseis.context import Context
 from quatseis.data.arrays import Samples
-from quatseis.data.gather import Box
+from quatseis.data.boxes import Box
 from quatseis.methods.denoise.frames import Patch, window_length
 from quatseis.methods.denoise.shrinkage import Band, shrink
 

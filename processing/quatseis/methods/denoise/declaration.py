@@ -4,10 +4,12 @@ import numpy as np
 
 from quatseis.context import Context
 from quatseis.data.arrays import Samples
-from quatseis.data.gather import Gather, Result
+from quatseis.data.gather import Gather
 from quatseis.data.limits import describe_shape
+from quatseis.data.result import Result
 from quatseis.errors import ParameterError, TooFewTracesError
-from quatseis.framework.declaration import Inputs, Method, shape_hint
+from quatseis.framework.declaration import Inputs, shape_hint
+from quatseis.framework.kinds import Filter
 from quatseis.framework.parameters import Parameters, parameter
 from quatseis.methods.denoise.denoiser import Analysis, analyse, extract_signal
 from quatseis.methods.denoise.narrowband import narrowband_noise
@@ -121,7 +123,7 @@ def _run(inputs: Inputs, parameters: DenoiseParameters, context: Context) -> Res
 
 MENU_POSITION = 0
 METHODS = (
-    Method(
+    Filter(
         "denoise",
         "Denoise",
         "Automatic",
@@ -133,6 +135,5 @@ METHODS = (
         admit=_admit,
         task="noise",
         page="denoising",
-        is_global=True,
     ),
 )

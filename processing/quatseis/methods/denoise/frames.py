@@ -16,7 +16,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from quatseis.data.arrays import Samples
-from quatseis.data.gather import Box
+from quatseis.data.boxes import Box
 
 Spectra = NDArray[np.complex64]
 Patch = tuple[int, ...]

@@ -1,1 +1,1 @@
-"""The parameters and the work of the dictionary-learning methods."""
+"""Dictionary learning, for denoising, separation and interpolation."""

@@ -1,7 +1,10 @@
 """Methods that learn the shapes in a gather, and describe each patch with a few of them."""
 
-from quatseis.framework.declaration import Method
+from quatseis.framework.declaration import unbounded
+from quatseis.framework.further_inputs import ArrayInput
+from quatseis.framework.kinds import Filter, Resampling
 from quatseis.methods.dictionaries import denoising, interpolating, separating
+from quatseis.methods.dictionaries.loader import STORED_DICTIONARY
 from quatseis.methods.dictionaries.parameters import (
     CdlParameters,
     InterpolationParameters,
@@ -14,7 +17,7 @@ FAMILY = "Dictionary learning"
 
 MENU_POSITION = 60
 METHODS = (
-    Method(
+    Filter(
         "cdl",
         "Coherence-constrained denoising",
         FAMILY,
@@ -23,11 +26,13 @@ METHODS = (
         CdlParameters,
         denoising.run_cdl,
         denoising.resolve_cdl,
+        halo=unbounded,
         admit=admit_section,
         task="noise",
         page="dictionaries",
+        inputs=(STORED_DICTIONARY,),
     ),
-    Method(
+    Filter(
         "ksvd",
         "K-SVD denoising",
         FAMILY,
@@ -36,11 +41,13 @@ METHODS = (
         KsvdParameters,
         denoising.run_ksvd,
         denoising.resolve_ksvd,
+        halo=unbounded,
         admit=admit_section,
         task="noise",
         page="dictionaries",
+        inputs=(STORED_DICTIONARY,),
     ),
-    Method(
+    Filter(
         "dl-separate",
         "Separate coherent noise",
         FAMILY,
@@ -52,9 +59,9 @@ METHODS = (
         admit=admit_section,
         task="noise",
         page="dictionaries",
-        is_global=True,
+        inputs=(STORED_DICTIONARY,),
     ),
-    Method(
+    Resampling(
         "dl-interpolate",
         "Interpolate beyond aliasing",
         FAMILY,
@@ -66,9 +73,6 @@ METHODS = (
         admit=admit_section,
         task="gaps",
         page="dictionaries",
-        inputs=("positions",),
-        geometry="new",
-        fills_gaps=True,
-        is_global=True,
+        inputs=(STORED_DICTIONARY, ArrayInput("positions")),
     ),
 )

@@ -10,8 +10,10 @@ import numpy as np
 
 from quatseis.context import Context
 from quatseis.data.arrays import Floats, Indices, Samples
-from quatseis.data.gather import Box, Gather, Result, intersect
+from quatseis.data.boxes import Box, intersect
+from quatseis.data.gather import Gather
 from quatseis.data.limits import describe_shape
+from quatseis.data.result import Result
 from quatseis.errors import ParameterError
 from quatseis.framework.declaration import Inputs
 from quatseis.methods.dictionaries import planning

@@ -8,7 +8,8 @@ import numpy as np
 
 from quatseis.context import Context
 from quatseis.data.arrays import Floats, Indices, Samples
-from quatseis.data.gather import Gather, Regridded
+from quatseis.data.gather import Gather
+from quatseis.data.result import Regridded
 from quatseis.errors import ParameterError, TooFewTracesError
 from quatseis.framework.declaration import Inputs
 from quatseis.framework.scaling import period_of

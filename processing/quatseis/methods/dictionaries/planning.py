@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 
 from quatseis.context import Context
 from quatseis.data.arrays import Floats, Indices, Samples
-from quatseis.data.gather import Gather, Result
+from quatseis.data.gather import Gather
 from quatseis.data.limits import describe_bytes, describe_shape, memory_budget
+from quatseis.data.result import Result
 from quatseis.errors import ParameterError, TooFewTracesError
 from quatseis.framework.declaration import Inputs, shape_hint
 from quatseis.framework.scaling import period_of

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from quatseis.context import Context
 from quatseis.data.arrays import Floats, Indices, Mask, Samples
-from quatseis.data.gather import Gather, Result
+from quatseis.data.gather import Gather
 from quatseis.data.limits import describe_shape
 from quatseis.data.region import TIME_AXIS, Region
+from quatseis.data.result import Result
 from quatseis.errors import ParameterError
 from quatseis.framework.declaration import Inputs
 from quatseis.methods.dictionaries import planning

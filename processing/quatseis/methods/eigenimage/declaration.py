@@ -8,9 +8,11 @@ import numpy as np
 
 from quatseis.context import Context
 from quatseis.data.arrays import Complex
-from quatseis.data.gather import Gather, Result
+from quatseis.data.gather import Gather
+from quatseis.data.result import Result
 from quatseis.errors import ParameterError, TooFewTracesError
-from quatseis.framework.declaration import Inputs, Method, Schedule
+from quatseis.framework.declaration import Inputs
+from quatseis.framework.kinds import Filter, Schedule
 from quatseis.framework.parameters import parameter, seed_parameter
 from quatseis.framework.patched import (
     PatchedParameters,
@@ -115,7 +117,7 @@ def _robust(inputs: Inputs, parameters: RobustParameters, context: Context) -> R
 
 MENU_POSITION = 40
 METHODS = (
-    Method(
+    Filter(
         "eigenimage",
         "Eigenimage",
         "Eigenimages",
@@ -127,9 +129,10 @@ METHODS = (
         admit=_admit,
         task="noise",
         page="deblending",
+        halo=patch_shape,
         schedule=Schedule("rank", strictest=1),
     ),
-    Method(
+    Filter(
         "rpca",
         "Robust PCA",
         "Eigenimages",
@@ -141,6 +144,7 @@ METHODS = (
         admit=_admit,
         task="noise",
         page="deblending",
+        halo=patch_shape,
         schedule=Schedule("penalty"),
     ),
 )

@@ -10,8 +10,10 @@ import numpy as np
 
 from quatseis.context import Context
 from quatseis.data.arrays import Samples
-from quatseis.data.gather import Gather, Result
-from quatseis.framework.declaration import Inputs, Method, Schedule
+from quatseis.data.gather import Gather
+from quatseis.data.result import Result
+from quatseis.framework.declaration import Inputs, Method
+from quatseis.framework.kinds import Filter, Schedule
 from quatseis.framework.parameters import parameter
 from quatseis.framework.patched import (
     Patch,
@@ -106,7 +108,7 @@ class _Variant:
 
 
 def _declare(title: str, summary: str, parameters: type[Any], variant: _Variant) -> Method[Any]:
-    return Method(
+    return Filter(
         variant.name,
         title,
         "f-k thresholding",
@@ -118,6 +120,7 @@ def _declare(title: str, summary: str, parameters: type[Any], variant: _Variant)
         admit=_RULES.admit,
         task="noise",
         page="filters",
+        halo=patch_shape,
         schedule=Schedule("threshold", first=0.9, defaults={"threshold": 0.003}, strictest=0.9),
         joint=variant.name != "fkt",
     )

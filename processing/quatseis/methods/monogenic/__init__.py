@@ -1,1 +1,1 @@
-"""The parts of the monogenic method: its attributes, its parameters and its run over tiles."""
+"""The monogenic signal of traces, sections and cubes, after Manzanilla (2017)."""

@@ -48,7 +48,12 @@ def _entry(
     along: int | None = None,
     usual: tuple[float, float] | None = None,
 ) -> Entry:
-    return Entry(Attribute(name, title, unit, convention, kind, span, usual), needs, axes, along)
+    amplitude = "vector_amplitude" if name.startswith("vector_") else "amplitude"
+    strength = amplitude if kind == "cyclic" else None
+    attribute = Attribute(
+        name, title, unit, convention, kind, span, usual, strength, per_axis=name == "time_dip"
+    )
+    return Entry(attribute, needs, axes, along)
 
 
 _TENSOR: tuple[Need, ...] = ("band", "tensor")

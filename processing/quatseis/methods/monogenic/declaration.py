@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 from quatseis.data.arrays import Samples
 from quatseis.data.attribute import Attribute
 from quatseis.data.gather import Gather
-from quatseis.framework.declaration import Method
+from quatseis.errors import ParameterError
+from quatseis.framework.kinds import AttributeMethod, Response
 from quatseis.methods.monogenic import planning
 from quatseis.methods.monogenic.analysis import Settings
 from quatseis.methods.monogenic.baselines import pyramid_level
@@ -22,8 +23,14 @@ from quatseis.methods.monogenic.parameters import MonogenicParameters
 from quatseis.methods.monogenic.resolving import resolve
 from quatseis.methods.monogenic.tiled_analysis import run
 
-RGB_BLEND = ("amplitude_coarse", "amplitude", "amplitude_fine")
-"""Three scales for red, green and blue: twice, once and half the wavelength."""
+_RESPONSE_POINTS = 256
+_THREE_SCALES = Attribute(
+    "three_scales",
+    "Three scales",
+    "",
+    "Amplitude at twice the wavelength in red, at the wavelength in green and at half in blue.",
+    "magnitude",
+)
 
 
 def describe_attributes(
@@ -92,7 +99,7 @@ def _wording(settings: Settings, gather: Gather) -> dict[str, str]:
     }
 
 
-def halo(parameters: MonogenicParameters, gather: Gather) -> tuple[int, ...]:
+def halo(gather: Gather, parameters: MonogenicParameters) -> tuple[int, ...]:
     """The samples needed on each side of a part for it to match the whole, along (*space, time).
 
     A filter whose reach has no limit needs the whole axis, and gets its length.
@@ -124,9 +131,41 @@ def filter_response(parameters: MonogenicParameters, gather: Gather, cycles: Arr
     return planning.settings_of(parameters, gather).radial.gain(per_sample, per_sample)
 
 
+class _Monogenic(AttributeMethod[MonogenicParameters]):
+    def offered(self, parameters: MonogenicParameters, gather: Gather) -> dict[str, Attribute]:
+        return describe_attributes(parameters, gather, every=True)
+
+    def choosing(
+        self, parameters: MonogenicParameters, names: Sequence[str]
+    ) -> MonogenicParameters:
+        return parameters.model_copy(update={"attributes": tuple(names)})
+
+    def rim(self, parameters: MonogenicParameters, gather: Gather) -> tuple[int, ...]:
+        return rim(parameters, gather)
+
+    def response(self, parameters: MonogenicParameters, gather: Gather) -> Response:
+        cycles = np.linspace(0, 1, _RESPONSE_POINTS) ** 2 / 2
+        axis = 1 if parameters.slices == "time" else -1
+        return Response(cycles, filter_response(parameters, gather, cycles), axis)
+
+    def scale_note(self, parameters: MonogenicParameters) -> str:
+        velocity = (
+            f"{parameters.velocity:g} m/s" if parameters.velocity else "none (apparent angles)"
+        )
+        wavelength = f"Wavelength {parameters.wavelength:g} samples"
+        return f"{wavelength}; slices {parameters.slices}; velocity {velocity}."
+
+    def admit_blocks(self, parameters: MonogenicParameters) -> None:
+        if parameters.border == "periodic" or parameters.filter in ("none", "poisson-lowpass"):
+            raise ParameterError(
+                "This filter or border reaches across the whole cube, which is too large to hold. "
+                "Choose a band-pass and a mirrored border, or open a part with select."
+            )
+
+
 MENU_POSITION = 100
 METHODS = (
-    Method(
+    _Monogenic(
         "monogenic",
         "Monogenic attributes",
         "Attributes",
@@ -137,6 +176,8 @@ METHODS = (
         resolve,
         task="attributes",
         page="attributes",
-        attributes=describe_attributes,
+        halo=halo,
+        describe=describe_attributes,
+        colour_blend=(("amplitude_coarse", "amplitude", "amplitude_fine"), _THREE_SCALES),
     ),
 )

@@ -9,7 +9,7 @@ import scipy
 from numpy.typing import NDArray
 
 from quatseis.data.arrays import Samples
-from quatseis.data.gather import Box
+from quatseis.data.boxes import Box
 from quatseis.methods.monogenic.band import Band
 from quatseis.methods.monogenic.filling import missing_samples
 from quatseis.methods.monogenic.filters import Filter

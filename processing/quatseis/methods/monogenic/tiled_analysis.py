@@ -9,7 +9,9 @@ import numpy as np
 
 from quatseis.context import Context
 from quatseis.data.arrays import Mask, Samples
-from quatseis.data.gather import Box, Gather, Result, intersect
+from quatseis.data.boxes import Box, intersect
+from quatseis.data.gather import Gather
+from quatseis.data.result import Result
 from quatseis.framework.declaration import Inputs
 from quatseis.methods.monogenic import planning
 from quatseis.methods.monogenic.analysis import Analysis, Contribution, Settings, VectorAnalysis

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quatseis.data.arrays import Mask, Samples
-from quatseis.data.gather import Box
+from quatseis.data.boxes import Box
 from quatseis.methods.monogenic.filling import FILL_REACH, fill
 from quatseis.methods.monogenic.grid import Grid
 from quatseis.numerics.levels import peak_amplitude

@@ -3,9 +3,11 @@
 import numpy as np
 
 from quatseis.context import Context
-from quatseis.data.gather import Result
+from quatseis.data.result import Result
 from quatseis.errors import ParameterError
-from quatseis.framework.declaration import Inputs, Method
+from quatseis.framework.declaration import Inputs
+from quatseis.framework.further_inputs import PreviousInput
+from quatseis.framework.kinds import Filter
 from quatseis.framework.parameters import Parameters, parameter
 from quatseis.framework.scaling import period_of
 from quatseis.numerics.levels import envelope
@@ -54,7 +56,7 @@ def _run(inputs: Inputs, parameters: OrthogonalizeParameters, context: Context) 
 
 MENU_POSITION = 70
 METHODS = (
-    Method(
+    Filter(
         "orthogonalize",
         "Return leaked signal",
         "After a filter",
@@ -64,7 +66,6 @@ METHODS = (
         _run,
         task="noise",
         page="checking",
-        inputs=("original",),
-        is_global=True,
+        inputs=(PreviousInput("original"),),
     ),
 )

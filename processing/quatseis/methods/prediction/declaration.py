@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from quatseis.context import Context
-from quatseis.data.gather import Gather, Result
+from quatseis.data.gather import Gather
+from quatseis.data.result import Result
 from quatseis.errors import ParameterError, TooFewTracesError
-from quatseis.framework.declaration import Inputs, Method, Schedule
+from quatseis.framework.declaration import Inputs, Method
+from quatseis.framework.kinds import Filter, Schedule
 from quatseis.framework.parameters import parameter
 from quatseis.framework.patched import (
     PatchedParameters,
@@ -112,7 +114,7 @@ def _line_patch(gather: Gather, parameters: PredictionParameters) -> tuple[int, 
 def _declare(
     name: str, title: str, summary: str, parameters: type[Any], variant: _Variant
 ) -> Method[Any]:
-    return Method(
+    return Filter(
         name,
         title,
         "f-x prediction",
@@ -124,6 +126,7 @@ def _declare(
         admit=variant.rules.admit,
         task="noise",
         page="filters",
+        halo=patch_shape,
         schedule=Schedule("order"),
         joint=name != "fxdecon",
     )

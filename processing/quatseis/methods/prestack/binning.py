@@ -9,10 +9,11 @@ import scipy
 
 from quatseis.context import Context
 from quatseis.data import positions
-from quatseis.data.arrays import Floats, Indices
-from quatseis.data.gather import Axis, Gather, Regridded
+from quatseis.data.arrays import Indices
+from quatseis.data.gather import Axis, Gather, reader_of
 from quatseis.data.headers import Headers
 from quatseis.data.limits import describe_bytes, describe_shape, memory_budget
+from quatseis.data.result import Regridded
 from quatseis.data.sensor import DEAD_CODE
 from quatseis.errors import DataError, ParameterError
 from quatseis.framework.declaration import Inputs
@@ -51,13 +52,6 @@ class BinParameters(Parameters):
         "0, 0 the numbers start from the first bin.",
         advanced=True,
     )
-
-
-def reader_of(gather: Gather) -> positions.ReadWord:
-    def read(word: str) -> Floats:
-        return gather.headers[0].scaled(word) if gather.headers else np.zeros(gather.trace_count)
-
-    return read
 
 
 def _live(gather: Gather) -> Indices:

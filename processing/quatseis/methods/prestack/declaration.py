@@ -10,18 +10,20 @@ from numpy.typing import NDArray
 from quatseis.context import Context
 from quatseis.data import positions
 from quatseis.data.arrays import Samples
-from quatseis.data.gather import Gather, Regridded, Result
+from quatseis.data.gather import Gather, reader_of
+from quatseis.data.result import Result
 from quatseis.data.sensor import DEAD_CODE
 from quatseis.errors import DataError, ParameterError
-from quatseis.framework.declaration import Inputs, Method, shape_hint
+from quatseis.framework.declaration import Inputs, shape_hint
+from quatseis.framework.kinds import Moveout, Transform
 from quatseis.framework.parameters import Parameters, parameter
 from quatseis.methods.prestack.binning import (
     BinParameters,
     admit_coordinates,
     bin_traces,
-    reader_of,
     resolve_bins,
 )
+from quatseis.methods.prestack.loader import VelocityInput
 from quatseis.methods.prestack.moveout import correct
 from quatseis.numerics.levels import live_traces
 
@@ -116,7 +118,7 @@ def _spans_midpoints(gather: Gather) -> bool:
     return varies("cdp") or (varies("gx", "gy") and not varies("sx", "sy"))
 
 
-def _stack(inputs: Inputs, parameters: StackParameters, context: Context) -> Regridded:
+def _stack(inputs: Inputs, parameters: StackParameters, context: Context) -> Result:
     gather = inputs.gather
     if not gather.space:
         raise ParameterError(f"There is only one trace to stack.{shape_hint(gather)}")
@@ -149,12 +151,12 @@ def _stack(inputs: Inputs, parameters: StackParameters, context: Context) -> Reg
         headers.append(own.with_words(words))
     samples = stacked.reshape(len(stacked), *(gather.space[:kept] or (1,)), -1)
     base = Gather(samples, gather.dt, gather.start_time, gather.components, gather.axes[:kept])
-    return Regridded(samples, before=replace(base, headers=tuple(headers), label=gather.label))
+    return Result.of(replace(base, headers=tuple(headers), label=gather.label))
 
 
 MENU_POSITION = 140
 METHODS = (
-    Method(
+    Moveout(
         "nmo",
         "Normal moveout",
         _FAMILY,
@@ -165,13 +167,9 @@ METHODS = (
         admit=_admit_offsets,
         task="prepare",
         page="prestack",
-        inputs=("velocity",),
-        prepares=True,
-        reframes=True,
-        compared=False,
-        is_global=True,
+        inputs=(VelocityInput("velocity"),),
     ),
-    Method(
+    Transform(
         "bin",
         "Bin",
         _FAMILY,
@@ -183,11 +181,8 @@ METHODS = (
         admit=admit_coordinates,
         task="prepare",
         page="prestack",
-        geometry="new",
-        is_global=True,
-        compared=False,
     ),
-    Method(
+    Transform(
         "stack",
         "Stack",
         _FAMILY,
@@ -197,8 +192,5 @@ METHODS = (
         _stack,
         task="prepare",
         page="prestack",
-        geometry="new",
-        is_global=True,
-        compared=False,
     ),
 )

@@ -1,6 +1,5 @@
 """From a step's `velocity` to the velocities that it stands for."""
 
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -8,11 +7,10 @@ import numpy as np
 
 from quatseis.data.gather import Gather
 from quatseis.data.velocities import Velocities
-from quatseis.engine.loaders import Loader
 from quatseis.errors import ParameterError
 from quatseis.formats.survey import Notify
 from quatseis.formats.tables.velocities import SLOWEST, read_velocity_table
-from quatseis.methods.prestack.declaration import MoveoutParameters
+from quatseis.framework.further_inputs import FurtherInput, Given
 
 
 def _find(given: Any, time_unit: str, notify: Notify) -> Velocities:
@@ -42,12 +40,12 @@ def _find(given: Any, time_unit: str, notify: Notify) -> Velocities:
     return Velocities([(picks[:, 0], picks[:, 1])])
 
 
-def _load(
-    gather: Gather, parameters: MoveoutParameters, arrays: Mapping[str, Any], notify: Notify
-) -> dict[str, Any]:
-    return {
-        "velocity": _find(arrays.get("velocity", parameters.velocity), parameters.time_unit, notify)
-    }
+class VelocityInput(FurtherInput):
+    """Stacking velocities: from a table, one number, or rows that Python gives."""
 
+    @property
+    def reads(self) -> frozenset[str]:
+        return frozenset({self.name, "time_unit"})
 
-LOADER = Loader(MoveoutParameters, frozenset({"velocity", "time_unit"}), _load)
+    def load(self, gather: Gather, parameters: Any, given: Given, notify: Notify) -> Velocities:
+        return _find(given.get(self.name, parameters.velocity), parameters.time_unit, notify)

@@ -3,15 +3,19 @@
 from collections.abc import Callable
 from typing import Any
 
-from quatseis.data.gather import Result
+from quatseis.data.result import Result
 from quatseis.framework.declaration import Method
+from quatseis.framework.further_inputs import ArrayInput
+from quatseis.framework.kinds import Correction, Measurement, Resampling, TraceEdit
 from quatseis.methods.raw import editing, flattening, picks, rotation
+from quatseis.methods.raw.advice import RawRecordAdviser
 from quatseis.numerics.trace_flags import FLAGS
 
-__all__ = ["FLAGS", "MENU_POSITION", "METHODS"]
+__all__ = ["ADVISERS", "FLAGS", "MENU_POSITION", "METHODS"]
 
 
 def _declare(
+    kind: type[Method[Any]],
     name: str,
     title: str,
     summary: str,
@@ -19,7 +23,7 @@ def _declare(
     run: Callable[..., Result],
     **more: Any,
 ) -> Method[Any]:
-    return Method(
+    return kind(
         name,
         title,
         "Raw records",
@@ -29,8 +33,6 @@ def _declare(
         run,
         task="prepare",
         page="raw-data",
-        is_global=True,
-        prepares=True,
         **more,
     )
 
@@ -38,6 +40,7 @@ def _declare(
 MENU_POSITION = 120
 METHODS = (
     _declare(
+        TraceEdit,
         "edit-traces",
         "Edit traces",
         "Flags dead, weak, noisy and reversed traces, and kills those that you choose.",
@@ -45,14 +48,15 @@ METHODS = (
         editing.edit,
     ),
     _declare(
+        Measurement,
         "first-breaks",
         "First breaks",
         "Picks the first arrivals, for later steps to shift, rotate or mute by.",
         picks.FirstBreakParameters,
         picks.run,
-        compared=False,
     ),
     _declare(
+        Correction,
         "rotate",
         "Rotate",
         "Turns each sensor to radial, transverse and vertical.",
@@ -60,25 +64,23 @@ METHODS = (
         rotation.run,
         resolve=rotation.resolve,
         admit=rotation.admit,
-        inputs=("angle",),
-        reframes=True,
-        compared=False,
+        inputs=(ArrayInput("angle"),),
     ),
     _declare(
+        Correction,
         "reverse",
         "Reverse polarity",
         "Reverses chosen traces, or one side of the spread.",
         editing.ReverseParameters,
         editing.reverse,
-        reframes=True,
-        compared=False,
     ),
     _declare(
+        Resampling,
         "shift",
         "Shift",
         "Flattens the gather on longer traces, until another shift step undoes it.",
         flattening.FlattenParameters,
         flattening.run,
-        geometry="resampled",
     ),
 )
+ADVISERS = (RawRecordAdviser(),)

@@ -8,8 +8,9 @@ from pydantic import field_validator
 
 from quatseis.context import Context
 from quatseis.data.arrays import Mask
-from quatseis.data.gather import Gather, Result, Revised
+from quatseis.data.gather import Gather
 from quatseis.data.picks import bridged
+from quatseis.data.result import Result, Revised
 from quatseis.data.sensor import Sensor
 from quatseis.errors import NoPicksError, ParameterError
 from quatseis.framework.declaration import Inputs

@@ -1,18 +1,29 @@
 """The step that shifts traces and leaves them so, and its undoing."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
 from quatseis.context import Context
-from quatseis.data.gather import Gather, Regridded, Shift
+from quatseis.data.arrays import Floats
+from quatseis.data.attachment import Attachment
+from quatseis.data.gather import Gather
+from quatseis.data.result import Regridded
 from quatseis.errors import ParameterError
 from quatseis.framework.declaration import Inputs
 from quatseis.framework.parameters import parameter
 from quatseis.framework.wrappers import ShiftParameters, delays_of, shift_parameter
 from quatseis.numerics.levels import live_traces, muted
 from quatseis.numerics.shifting import Shifter
+
+
+@dataclass(frozen=True, eq=False)
+class Shift(Attachment):
+    """The seconds (*space) that were taken off the traces of `origin`."""
+
+    delays: Floats
+    origin: Gather
 
 
 class FlattenParameters(ShiftParameters):
@@ -41,15 +52,15 @@ def run(inputs: Inputs, parameters: FlattenParameters, context: Context) -> Regr
         # Export tells by these that the traces no longer fit their places in the file.
         headers=tuple(replace(table) for table in gather.headers),
         picks=None if gather.picks is None else gather.picks - delays,
-        shifted=Shift(delays, gather),
-    )
+    ).with_attached(Shift(delays, gather))
     return Regridded(flattened.samples, {"shift": delays}, before=flattened)
 
 
 def _undo(gather: Gather) -> Regridded:
-    if gather.shifted is None:
+    shift = gather.attached(Shift)
+    if shift is None:
         raise ParameterError("There is no shift to undo. Put a shift step before this one.")
-    delays, origin = gather.shifted.delays, gather.shifted.origin
+    delays, origin = shift.delays, shift.origin
     shifter = Shifter(delays / gather.dt, len(origin.times))
     if gather.samples.shape != (*origin.samples.shape[:-1], shifter.shifted_length):
         raise ParameterError(

@@ -1,4 +1,4 @@
-"""The step that picks first breaks, and the other places that they can come from."""
+"""The step that picks first breaks, and takes corrections to them."""
 
 from typing import Literal
 
@@ -6,17 +6,15 @@ import numpy as np
 
 from quatseis.context import Context
 from quatseis.data.arrays import Floats
-from quatseis.data.gather import Gather, Revised
-from quatseis.errors import ParameterError
+from quatseis.data.gather import Gather
+from quatseis.data.result import Revised
 from quatseis.framework.declaration import Inputs
-from quatseis.framework.header_words import word_seconds
 from quatseis.framework.parameters import parameter
+from quatseis.framework.picks import check_within_record
 from quatseis.framework.scaling import period_of
 from quatseis.framework.trace_lists import place_marks, tell_of_lost_marks
 from quatseis.framework.wrappers import PickParameters
-from quatseis.numerics.first_breaks import pick_first_breaks
 
-_SHORTEST_RECORD = 16
 _FEWEST_TO_COMPARE = 6
 _LEAP, _LEAP_PERIODS = 10, 4
 
@@ -41,38 +39,6 @@ class FirstBreakParameters(PickParameters):
     @property
     def needs_picks(self) -> bool:
         return True
-
-
-def automatic_picks(gather: Gather, context: Context) -> Floats:
-    if len(gather.times) < _SHORTEST_RECORD:
-        raise ParameterError(
-            f"Picking first breaks takes traces of at least {_SHORTEST_RECORD} samples, and these "
-            f"have {len(gather.times)}. Give picks a header word or an array."
-        )
-    samples = context.prepared(
-        (gather.token, "picks"), lambda: pick_first_breaks(gather.samples, context.check)
-    )
-    return np.asarray(gather.start_time + gather.dt * samples)
-
-
-def header_picks(gather: Gather, word: str, unit: str) -> Floats:
-    """A zero stands for no pick."""
-    picks = word_seconds(gather, word, unit, 'Give the word that holds the picks, or "auto".')
-    picks[picks == 0] = np.nan
-    check_within_record(
-        gather, picks, f"picks={word}", f"Check the word, and header_unit, which is {unit}."
-    )
-    return picks
-
-
-def check_within_record(gather: Gather, picks: Floats, name: str, remedy: str) -> None:
-    first, last = gather.times[[0, -1]]
-    outside = picks[(picks < first - gather.dt) | (picks > last + gather.dt)]
-    if outside.size:
-        raise ParameterError(
-            f"{name} holds a time of {outside[0]:.6g} s, and the record runs from {first:g} to "
-            f"{last:g} s. {remedy}"
-        )
 
 
 def _tell_of_leaps(gather: Gather, picks: Floats, context: Context) -> None:

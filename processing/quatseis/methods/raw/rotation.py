@@ -9,7 +9,8 @@ from pydantic import ValidationInfo, field_validator
 
 from quatseis.context import Context
 from quatseis.data.arrays import Floats, Mask, Samples
-from quatseis.data.gather import Gather, Revised
+from quatseis.data.gather import Gather
+from quatseis.data.result import Revised
 from quatseis.data.sensor import PRESSURE_CODE, ROTATED_CODES, Sensor
 from quatseis.errors import ParameterError
 from quatseis.framework.declaration import Inputs

@@ -6,23 +6,25 @@ import numpy as np
 
 from quatseis.context import Context
 from quatseis.data.arrays import Mask
-from quatseis.data.gather import Gather, Result
+from quatseis.data.gather import Gather
+from quatseis.data.result import Result
 from quatseis.errors import ParameterError, TooFewTracesError
-from quatseis.framework.declaration import Inputs, Method
+from quatseis.framework.declaration import Inputs
 from quatseis.framework.denoiser import Denoiser, DenoiserParameters
+from quatseis.framework.kinds import GapFiller
 from quatseis.framework.parameters import parameter
 from quatseis.framework.scaling import Gain, ScaledParameters, gain_parameter
+from quatseis.framework.wrappers import GapParameters
 from quatseis.numerics.levels import live_traces
 from quatseis.numerics.scores import energy, pick_traces, quality_db
 
 
-class ReconstructParameters(ScaledParameters, DenoiserParameters):
+class ReconstructParameters(GapParameters, ScaledParameters, DenoiserParameters):
     denoiser: str = parameter("vssa", "The filter that is iterated.")
     denoiser_options: dict[str, Any] = parameter({}, "The denoiser's own parameters.")
     iterations: int | Literal["auto"] = parameter(
         "auto", "Calls of the denoiser.", limits=(1, 10_000), usual=(1, 100)
     )
-    keep_live: bool = parameter(False, "Leave recorded traces as they are, without denoising.")
     withhold: float = parameter(
         0.0,
         "A blind test: this share of the live traces is hidden, filled in and scored.",
@@ -141,7 +143,7 @@ def _fill(gather: Gather, parameters: ReconstructParameters, context: Context) -
 
 MENU_POSITION = 45
 METHODS = (
-    Method(
+    GapFiller(
         "reconstruct",
         "Reconstruct",
         "Missing traces",
@@ -152,7 +154,5 @@ METHODS = (
         _resolve,
         task="gaps",
         page="filters",
-        fills_gaps=True,
-        is_global=True,
     ),
 )

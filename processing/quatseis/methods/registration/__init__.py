@@ -1,1 +1,1 @@
-"""What the registration methods share."""
+"""Registration of converted waves to PP time."""

@@ -7,11 +7,14 @@ import numpy as np
 
 from quatseis.context import Context
 from quatseis.data.arrays import Real, Samples
-from quatseis.data.gather import Gather, Result
+from quatseis.data.gather import Gather
+from quatseis.data.result import Result
 from quatseis.errors import ParameterError
-from quatseis.framework.declaration import Inputs, Method
+from quatseis.framework.declaration import Inputs
+from quatseis.framework.kinds import Substitution
 from quatseis.framework.scaling import period_of
 from quatseis.methods.registration import checks, stages
+from quatseis.methods.registration.loader import ConvertedWaves, SavedWarp
 from quatseis.methods.registration.parameters import (
     ApplyParameters,
     FitParameters,
@@ -27,6 +30,7 @@ from quatseis.methods.registration.traces import (
 )
 
 _FAMILY = "Registration"
+_PS, _WARP = ConvertedWaves("ps"), SavedWarp("warp")
 _PANELS = "PP", "Warped PS"
 _CITATION = "Gao (2017), SAIG 18, chapter 2"
 _SIGNS = {"auto": (1, -1), "same": (1,), "reversed": (-1,)}
@@ -157,7 +161,7 @@ def _apply(inputs: Inputs, parameters: ApplyParameters, context: Context) -> Res
 
 MENU_POSITION = 110
 METHODS = (
-    Method(
+    Substitution(
         "register",
         "Register PS to PP",
         _FAMILY,
@@ -170,12 +174,10 @@ METHODS = (
         task="register",
         page="registration",
         panels=_PANELS,
-        inputs=("ps",),
-        is_global=True,
-        prepares=True,
+        inputs=(_PS,),
         layers=_LAYERS,
     ),
-    Method(
+    Substitution(
         "refine-warp",
         "Refine a warp on gathers",
         _FAMILY,
@@ -187,12 +189,10 @@ METHODS = (
         task="register",
         page="registration",
         panels=_PANELS,
-        inputs=("ps", "warp"),
-        is_global=True,
-        prepares=True,
+        inputs=(_PS, _WARP),
         layers=_LAYERS,
     ),
-    Method(
+    Substitution(
         "apply-warp",
         "Apply a saved warp",
         _FAMILY,
@@ -203,8 +203,6 @@ METHODS = (
         task="register",
         page="registration",
         panels=_PANELS,
-        inputs=("ps", "warp"),
-        is_global=True,
-        prepares=True,
+        inputs=(_PS, _WARP),
     ),
 )

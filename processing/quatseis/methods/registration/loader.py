@@ -1,6 +1,5 @@
 """The PS data of the registration methods, and a saved warp, on the traces of the PP gather."""
 
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,11 +8,10 @@ import scipy
 
 from quatseis.data.arrays import Floats
 from quatseis.data.gather import Gather
-from quatseis.engine.loaders import Loader
 from quatseis.errors import DataError, ParameterError
 from quatseis.formats.matching import matching_traces
 from quatseis.formats.survey import Notify
-from quatseis.methods.registration.parameters import PairParameters
+from quatseis.framework.further_inputs import DataSetInput, Given
 
 # PS time passes at (1 + Vp/Vs) / 2 times the rate of PP time. Beyond these it is in other units.
 _RATES = (0.25, 30)
@@ -115,14 +113,19 @@ def _load_warp(gather: Gather, given: Any, notify: Notify) -> Floats:
     return np.asarray(scipy.interpolate.PchipInterpolator(times, warp, axis=1)(gather.times))
 
 
-def _load(
-    gather: Gather, parameters: PairParameters, arrays: Mapping[str, Any], notify: Notify
-) -> dict[str, Any]:
-    given = parameters.model_dump(include={"ps", "warp"}) | dict(arrays)
-    inputs: dict[str, Any] = {"ps": _load_ps(gather, given["ps"], parameters.ps_dt, notify)}
-    if "warp" in given:
-        inputs["warp"] = _load_warp(gather, given["warp"], notify)
-    return inputs
+class ConvertedWaves(DataSetInput):
+    """The PS data on the traces of PP, at its own times."""
+
+    @property
+    def reads(self) -> frozenset[str]:
+        return frozenset({self.name, "ps_dt"})
+
+    def load(self, gather: Gather, parameters: Any, given: Given, notify: Notify) -> Gather:
+        return _load_ps(gather, given.get(self.name, parameters.ps), parameters.ps_dt, notify)
 
 
-LOADER = Loader(PairParameters, frozenset({"ps", "ps_dt", "warp"}), _load)
+class SavedWarp(DataSetInput):
+    """An earlier registration's PS time for each sample of PP."""
+
+    def load(self, gather: Gather, parameters: Any, given: Given, notify: Notify) -> Floats:
+        return _load_warp(gather, given.get(self.name, parameters.warp), notify)

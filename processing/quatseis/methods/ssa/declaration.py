@@ -7,10 +7,12 @@ from typing import Any, Literal
 import numpy as np
 
 from quatseis.context import Context
-from quatseis.data.gather import Gather, Result
+from quatseis.data.gather import Gather
 from quatseis.data.limits import describe_shape
+from quatseis.data.result import Result
 from quatseis.errors import TooFewTracesError
-from quatseis.framework.declaration import Inputs, Method, Schedule
+from quatseis.framework.declaration import Inputs, Method
+from quatseis.framework.kinds import Filter, Schedule
 from quatseis.framework.parameters import parameter, seed_parameter
 from quatseis.framework.patched import (
     Patch,
@@ -157,7 +159,7 @@ class _Variant:
 def _declare(
     name: str, title: str, summary: str, citation: str, parameters: type[Any], variant: _Variant
 ) -> Method[Any]:
-    return Method(
+    return Filter(
         name,
         title,
         "Rank reduction",
@@ -169,6 +171,7 @@ def _declare(
         admit=_RULES.admit,
         task="noise",
         page="filters",
+        halo=patch_shape,
         schedule=Schedule("rank", strictest=1),
         diagnose=variant.singular_values,
         joint=name != "ssa",

@@ -9,10 +9,12 @@ import numpy as np
 from pydantic import field_validator
 
 from quatseis.context import Context
-from quatseis.data.gather import Gather, Result
+from quatseis.data.gather import Gather
 from quatseis.data.limits import describe_shape
+from quatseis.data.result import Result
 from quatseis.errors import ParameterError, TooFewTracesError
-from quatseis.framework.declaration import Inputs, Method, shape_hint
+from quatseis.framework.declaration import Inputs, shape_hint
+from quatseis.framework.kinds import Filter, GapFiller
 from quatseis.framework.parameters import format_value, parameter, seed_parameter
 from quatseis.framework.patched import (
     Patch,
@@ -21,6 +23,7 @@ from quatseis.framework.patched import (
     check_memory,
     overlap_parameter,
     patch_parameter,
+    patch_shape,
 )
 from quatseis.framework.scaling import Gain, ScaledParameters, gain_parameter, period_of
 from quatseis.framework.wrappers import FilterParameters
@@ -262,7 +265,7 @@ def _complete(inputs: Inputs, parameters: CompletionParameters, context: Context
 
 MENU_POSITION = 50
 METHODS = (
-    Method(
+    Filter(
         "cp",
         "CP denoising",
         _FAMILY,
@@ -274,8 +277,9 @@ METHODS = (
         admit=_admit,
         task="noise",
         page="tensors",
+        halo=patch_shape,
     ),
-    Method(
+    GapFiller(
         "tensor-completion",
         "Tensor completion",
         _FAMILY,
@@ -287,6 +291,6 @@ METHODS = (
         admit=_admit,
         task="gaps",
         page="tensors",
-        fills_gaps=True,
+        halo=patch_shape,
     ),
 )

@@ -8,7 +8,7 @@ from functools import reduce
 import numpy as np
 
 from quatseis.data.arrays import Samples
-from quatseis.data.gather import Box, intersect
+from quatseis.data.boxes import Box, intersect
 from quatseis.numerics.patches import cover
 
 

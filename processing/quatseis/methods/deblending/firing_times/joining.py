@@ -32,8 +32,9 @@ def find_firing(
     arrays: Mapping[str, Any],
     notify: Callable[[str], None],
 ) -> Firing:
-    if gather.firing is not None and parameters.times is None and "times" not in arrays:
-        return _left_by_earlier_step(gather, gather.firing)
+    earlier = gather.attached(Firing)
+    if earlier is not None and parameters.times is None and "times" not in arrays:
+        return _left_by_earlier_step(gather, earlier)
     shots, shape = list_shots(gather, parameters, arrays, notify)
     length = parameters.shot_samples if isinstance(parameters, RecordParameters) else None
     as_many = len(shots.values) == gather.trace_count > 1 and length == gather.samples.shape[-1]

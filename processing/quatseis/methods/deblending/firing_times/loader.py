@@ -1,22 +1,28 @@
 """The firing times of the blending methods."""
 
-from collections.abc import Mapping
 from typing import Any, get_args
 
 from quatseis.data.gather import Gather
-from quatseis.engine.loaders import Loader
 from quatseis.formats.survey import Notify
+from quatseis.framework.further_inputs import FurtherInput, Given
+from quatseis.methods.deblending.firing import Firing
 from quatseis.methods.deblending.firing_times.joining import find_firing
-from quatseis.methods.deblending.firing_times.parameters import RecordParameters, TimingParameters
+from quatseis.methods.deblending.firing_times.parameters import RecordParameters
 from quatseis.methods.deblending.schedules import Design
 
 
-def _load(
-    gather: Gather, parameters: TimingParameters, arrays: Mapping[str, Any], notify: Notify
-) -> dict[str, Any]:
-    if parameters.times in get_args(Design) and not isinstance(parameters, RecordParameters):
-        return {}
-    return {"firing": find_firing(gather, parameters, arrays, notify)}
+class FiringInput(FurtherInput):
+    """Firing times from a table, header words or arrays. A design to draw gives none."""
 
+    @property
+    def keywords(self) -> tuple[str, ...]:
+        return "times", "sources", "records"
 
-LOADER = Loader(TimingParameters, frozenset(RecordParameters.model_fields), _load)
+    @property
+    def reads(self) -> frozenset[str]:
+        return frozenset(RecordParameters.model_fields)
+
+    def load(self, gather: Gather, parameters: Any, given: Given, notify: Notify) -> Firing | None:
+        if parameters.times in get_args(Design) and not isinstance(parameters, RecordParameters):
+            return None
+        return find_firing(gather, parameters, given, notify)

@@ -5,8 +5,6 @@ from typing import Any, Literal
 from quatseis.data.limits import MAX_SAMPLES_PER_TRACE
 from quatseis.framework.parameters import Parameters, parameter
 
-TIMING_INPUTS = ("times", "sources", "records")
-
 
 def _column(holds: str) -> Any:
     help = f"The table's column of {holds}, by name or by number from 1."

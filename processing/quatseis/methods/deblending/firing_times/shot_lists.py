@@ -1,6 +1,5 @@
 """Finds the list of shots that a step's `times` stand for."""
 
-import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -12,15 +11,11 @@ from quatseis.data.clock import read_clock
 from quatseis.data.gather import Gather
 from quatseis.data.headers import parse_word
 from quatseis.errors import DataError, ParameterError
+from quatseis.framework.further_inputs import names_a_file
 from quatseis.methods.deblending.firing_times.parameters import RecordParameters, TimingParameters
 from quatseis.methods.deblending.firing_times.table import MOST_SOURCES, ShotList, read_firing_table
 
 SHOT_WORDS = ("fldr", "ep", "sp", "tracf", "cdp", "tracl")
-
-
-def names_a_file(text: str) -> bool:
-    """Header words and designs have neither a dot nor a folder, and a number is no file."""
-    return bool(re.search(r"[./\\]", text)) and not re.fullmatch(r"\d*\.\d*", text)
 
 
 def list_shots(

@@ -1,12 +1,9 @@
 """Firing tables: a row for each shot, with its number and time."""
 
-import csv
-import io
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -14,7 +11,6 @@ from quatseis.data.arrays import Floats, Indices
 from quatseis.errors import DataError
 from quatseis.formats.tables import cells
 from quatseis.formats.tables.reading import Table, column_key, read_table
-from quatseis.methods.deblending.firing import Firing
 
 _NUMBERED = "(no|nr|num|number|id|index|idx|name)?"
 _SHOT = rf"(shot(point)?|sp|ffid|fldr|ep|sourcepoint){_NUMBERED}"
@@ -167,55 +163,3 @@ def _times(table: Table, column: int, unit: str | None) -> tuple[Floats, str | N
             problem = "is not a clock time. Write it as 14:03:27.125, or 2026-05-17 14:03:27.125."
             raise table.error(row, column, problem)
     return clock.seconds, "s", clock.dated
-
-
-class TimingLog:
-    """The times that a run used, over all its gathers, as a table that can be read again."""
-
-    def __init__(self) -> None:
-        self._tables: dict[tuple[tuple[object, ...], ...], list[str]] = {}
-
-    def add(self, label: str, firing: Firing) -> None:
-        fired = firing.take(np.flatnonzero(firing.fired))
-        columns: list[Iterable[object]] = [
-            fired.numbers.tolist(),
-            [_as_text(fired.source_names[source]) for source in fired.sources],
-            [f"{time:.6f}" for time in fired.times],
-        ]
-        rows = [("shot", "source", "time_s", *["supershot"] * (fired.records is not None))]
-        columns += (
-            [] if fired.records is None else [[firing.record_numbers[at] for at in fired.records]]
-        )
-        self._tables.setdefault((*rows, *zip(*columns, strict=True)), []).append(label)
-
-    def state(self) -> list[Any]:
-        return list(self._tables.items())
-
-    def restore(self, state: list[Any]) -> None:
-        self._tables = {tuple(map(tuple, rows)): labels for rows, labels in state}
-
-    def encode(self) -> bytes:
-        """Where gathers differ in their shots, each has its own rows."""
-        stream, several = io.StringIO(), len(self._tables) > 1
-        writer = csv.writer(stream, lineterminator="\n")
-        for index, (rows, labels) in enumerate(self._tables.items()):
-            writer.writerows([(*rows[0], *["gather"] * several)] * (not index))
-            writer.writerows(
-                (*row, *[label] * several)
-                for label in labels[: None if several else 1]
-                for row in rows[1:]
-            )
-        return stream.getvalue().encode()
-
-
-def _as_text(name: str) -> str:
-    """A spreadsheet must not take a name for a formula."""
-    return "'" + name if name.startswith(("=", "+", "-", "@")) else name
-
-
-def source_file_tags(names: Iterable[str]) -> list[str]:
-    """A part of a file's name for each source."""
-    tags = [re.sub(r"[^\w-]+", "-", name).strip("-")[:32] for name in names]
-    if len({tag.casefold() for tag in tags if tag}) < len(tags):
-        tags = [str(number) for number in range(1, len(tags) + 1)]
-    return [f"source-{tag}" for tag in tags]

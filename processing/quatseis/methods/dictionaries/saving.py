@@ -3,12 +3,9 @@
 import os
 from pathlib import Path
 
-from quatseis.data.gather import Gather, Result
-from quatseis.engine.flow import Recipe, run_flow
-from quatseis.engine.pool import RunContext
+from quatseis.data.result import Result
 from quatseis.errors import ParameterError
 from quatseis.methods.dictionaries.dictionary import Dictionary
-from quatseis.methods.dictionaries.parameters import LearningParameters
 from quatseis.methods.dictionaries.qdict import write_dictionary
 
 
@@ -35,20 +32,3 @@ def save_dictionary(
         )
     dictionary = Dictionary.from_extras(result.extras, window)
     write_dictionary(dictionary, Path(path).expanduser(), overwrite=overwrite)
-
-
-def learn_dictionary(gather: Gather, recipe: Recipe, context: RunContext) -> Dictionary:
-    """One for the whole gather, from the last step of a recipe that learns any."""
-    steps = recipe.active
-    while steps and not issubclass(steps[-1].declaration.parameters, LearningParameters):
-        steps.pop()
-    if not steps:
-        raise ParameterError(
-            "No step here learns a dictionary. Use cdl, ksvd, dl-separate or dl-interpolate."
-        )
-    if "window" in steps[-1].parameters:
-        steps[-1] = steps[-1].set({"window": None})
-    result = run_flow(gather, recipe.but(steps=tuple(steps)), context)
-    for notice in result.notices:
-        context.notify(notice)
-    return Dictionary.from_extras(result.outcomes[-1].extras)

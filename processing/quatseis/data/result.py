@@ -1,0 +1,59 @@
+"""What a method makes of a gather."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+from numpy.typing import NDArray
+
+from quatseis.data.arrays import Samples
+from quatseis.data.gather import Gather
+from quatseis.errors import DataError
+
+Extras = Mapping[str, NDArray[Any]]
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The output of a method: `data`, and further named arrays in `extras`.
+
+    A method whose output has its own axes or headers returns `Result.of(gather)`.
+    """
+
+    data: Samples
+    extras: Extras = field(default_factory=dict)
+    output: Gather | None = field(default=None, repr=False, kw_only=True)
+
+    @classmethod
+    def of(cls, gather: Gather, extras: Extras | None = None) -> Self:
+        """Return a result that holds this gather's samples, on its axes and under its headers."""
+        return cls(gather.samples, extras or {}, output=gather)
+
+    @property
+    def gather(self) -> Gather:
+        """The output, with its own axes and headers."""
+        if self.output is None:
+            raise DataError(
+                "This result was made from bare samples, and has no axes. Use its data, or make "
+                "it with Result.of(gather)."
+            )
+        return self.output
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Revised(Result):
+    """A result that also sets other fields of the gather, such as its picks, for later steps."""
+
+    changes: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Regridded(Revised):
+    """A result on other traces or times than its input, which can still be compared with it.
+
+    `before` is the input as it looks on those, and lends its axes and headers to the output.
+    `resolved` are the parameters, where "auto" could be settled only during the run.
+    """
+
+    before: Gather
+    resolved: Any = None

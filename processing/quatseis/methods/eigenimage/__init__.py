@@ -1,0 +1,1 @@
+"""Rank reduction of the frequency slices of a cube."""

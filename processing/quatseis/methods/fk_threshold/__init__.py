@@ -1,0 +1,1 @@
+"""Thresholding of local f-k spectra."""

@@ -1,0 +1,1 @@
+"""Recovery of the signal that a filter removed."""

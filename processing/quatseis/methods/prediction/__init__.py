@@ -1,0 +1,1 @@
+"""f-x deconvolution in scalar and quaternion forms."""

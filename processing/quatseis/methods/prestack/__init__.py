@@ -1,0 +1,1 @@
+"""Normal moveout, binning and stack."""

@@ -1,0 +1,273 @@
+"""Steps and recipes: a flow as a project or a preset stores it."""
+
+import json
+import re
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from quatseis.data.region import Region
+from quatseis.errors import ParameterError
+from quatseis.framework.declaration import Method
+from quatseis.framework.denoiser import DenoiserParameters
+from quatseis.framework.further_inputs import names_a_file
+from quatseis.framework.kinds import SurveyMethod, Transform
+from quatseis.framework.parameters import format_value
+from quatseis.framework.registry import find_method
+from quatseis.framework.wrappers import IterativeParameters
+
+NESTED, APPLY_TO = "denoiser_options", "apply_to"
+
+
+class Stored(BaseModel):
+    """A value that projects hold."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    def but(self, **changes: Any) -> Self:
+        return self.model_copy(update=changes)
+
+
+class Step(Stored):
+    """`parameters` lists every one. `resolved` records what "auto" gave on the gather in view.
+
+    `apply_to` names the components that it works on, or is empty for all.
+    """
+
+    method: str
+    parameters: dict[str, Any]
+    region: str | None = None
+    apply_to: tuple[str, ...] = ()
+    enabled: bool = True
+    resolved: dict[str, Any] = Field(default_factory=dict)
+
+    @classmethod
+    def of(cls, method: str, values: Mapping[str, Any] | None = None) -> "Step":
+        return cls(method=find_method(method).name, parameters={}).set(values or {})
+
+    def set(self, values: Mapping[str, Any]) -> "Step":
+        """Change and check parameters. A denoiser's are named as in "denoiser.rank"."""
+        if APPLY_TO in values and APPLY_TO not in self.declaration.parameter_infos:
+            rest = {name: value for name, value in values.items() if name != APPLY_TO}
+            return self.but(apply_to=component_names(values[APPLY_TO])).set(rest)
+        own = {name: value for name, value in values.items() if not name.startswith("denoiser.")}
+        nested = {
+            name.partition(".")[2]: value for name, value in values.items() if name not in own
+        }
+        kept = dict(self.parameters)
+        if own.get("denoiser", kept.get("denoiser")) != kept.get("denoiser"):
+            kept.pop(NESTED, None)
+        checked = self.declaration.check(kept | own)
+        parameters = {name: getattr(checked, name) for name in self.declaration.parameter_infos}
+        if isinstance(checked, DenoiserParameters):
+            parameters[NESTED] = checked.options(nested)
+        elif nested:
+            raise ParameterError(
+                f"{self.method} has no denoiser. Leave out denoiser.{next(iter(nested))}."
+            )
+        return self.but(parameters=json.loads(json.dumps(parameters)), resolved={})
+
+    @property
+    def declaration(self) -> Method[Any]:
+        return find_method(self.method)
+
+    @property
+    def values(self) -> dict[str, Any]:
+        """The parameters, under the names that `set` takes."""
+        return flatten(self.parameters)
+
+    @property
+    def files(self) -> dict[str, Path]:
+        return files_named(self.declaration, self.parameters)
+
+    def with_files(self, move: Callable[[Path], str]) -> "Step":
+        return self.but(parameters=self.parameters | {k: move(v) for k, v in self.files.items()})
+
+    @property
+    def region_lists(self) -> dict[str, list[Any]]:
+        """The parameters that hold names of regions or boxes, where they are set."""
+        infos = self.declaration.parameter_infos.values()
+        names = (info.name for info in infos if info.kind == "regions")
+        return {name: self.parameters[name] for name in names if self.parameters.get(name)}
+
+    @property
+    def region_names(self) -> frozenset[str]:
+        """Every region that the step refers to: the one it applies in, and its parameters'."""
+        listed = (each for items in self.region_lists.values() for each in items)
+        return frozenset(each for each in (self.region, *listed) if isinstance(each, str))
+
+    def with_regions_renamed(self, names: Mapping[str, str | None]) -> "Step":
+        """A region that becomes None is dropped."""
+
+        def renamed(item: Any) -> Any:
+            return names.get(item, item) if isinstance(item, str) else item
+
+        lists = {
+            name: [each for each in map(renamed, items) if each is not None] or None
+            for name, items in self.region_lists.items()
+        }
+        return self.but(region=renamed(self.region), parameters=self.parameters | lists)
+
+    @property
+    def marks(self) -> dict[str, Any]:
+        """The parameters that hold something set by hand on single gathers."""
+        infos = self.declaration.parameter_infos
+        return {k: v for k, v in self.parameters.items() if v and infos[k].kind == "marks"}
+
+    @property
+    def stopped_at(self) -> int | None:
+        """The iteration after which it is cut short, if it is."""
+        parameters = self.declaration.check(self.parameters)
+        return parameters.stop_at if isinstance(parameters, IterativeParameters) else None
+
+    def describe(self, every: bool = False, in_milliseconds: bool = False) -> str:
+        """The method with its first parameter and those not at their default, or with every one."""
+        defaults = Step.of(
+            self.method, {k: v for k, v in self.parameters.items() if k == "denoiser"}
+        ).values
+        first = next(iter(self.declaration.parameter_infos))
+        shown = [
+            *[first] * (every or self.values[first] is not None),
+            *(k for k, v in self.values.items() if k != first and (every or v != defaults[k])),
+        ]
+        values = self.values | {name: path.name for name, path in self.files.items()}
+        for name, info in self.declaration.parameter_infos.items():
+            if in_milliseconds and info.is_in_seconds and isinstance(time := values[name], float):
+                values[name] = f"{1e3 * time:g} m{info.unit}"
+        settings = (f"{name}={format_value(values[name])}" for name in shown)
+        where = [f"on {','.join(self.apply_to).upper()}"] if self.apply_to else []
+        where += [f'in "{self.region}"'] if self.region else []
+        return " ".join([self.method, *settings, *where])
+
+
+def flatten(parameters: Mapping[str, Any]) -> dict[str, Any]:
+    own = {name: value for name, value in parameters.items() if name != NESTED}
+    return own | {f"denoiser.{name}": value for name, value in parameters.get(NESTED, {}).items()}
+
+
+class Recipe(Stored):
+    """Named steps with the regions that they refer to: all that a result depends on."""
+
+    name: str = "Flow"
+    steps: tuple[Step, ...] = ()
+    regions: tuple[Region, ...] = ()
+
+    @property
+    def active(self) -> list[Step]:
+        return [step for step in self.steps if step.enabled]
+
+    def region_of(self, step: Step) -> Region | None:
+        region = next((region for region in self.regions if region.name == step.region), None)
+        if step.region is not None and region is None:
+            raise ParameterError(
+                f'There is no region "{step.region}". Choose another for {step.method}.'
+            )
+        return region
+
+    def parameters_of(self, step: Step) -> dict[str, Any]:
+        """With outlines in place of regions' names. The method refuses an unknown name."""
+        outlines = {region.name: region.model_dump(mode="json") for region in self.regions}
+        return step.parameters | {
+            name: [outlines.get(each, each) if isinstance(each, str) else each for each in items]
+            for name, items in step.region_lists.items()
+        }
+
+    def signature(self, step: Step) -> str:
+        region = self.region_of(step)
+        outline = region and region.model_dump(exclude={"name"})
+        stamps = file_stamps(step.declaration, step.parameters)
+        parts = [step.method, self.parameters_of(step), outline, step.apply_to, stamps]
+        return json.dumps(parts, sort_keys=True)
+
+    @property
+    def changes_geometry(self) -> bool:
+        """Whether the result may lie on other traces or times than the input."""
+        return any(isinstance(step.declaration, Transform) for step in self.active)
+
+    @property
+    def takes_whole_survey(self) -> bool:
+        """Whether it makes one result of all the gathers."""
+        return any(isinstance(step.declaration, SurveyMethod) for step in self.active)
+
+    @property
+    def files(self) -> list[Path]:
+        return [path for step in self.active for path in step.files.values()]
+
+    @property
+    def signatures(self) -> tuple[str, ...]:
+        return tuple(self.signature(step) for step in self.active)
+
+    def describe(self, every: bool = False) -> list[str]:
+        return [step.describe(every) for step in self.active]
+
+
+def component_names(given: Any) -> tuple[str, ...]:
+    """Return the names in a list, or in text as typed on a command line. "all" gives none."""
+    names = re.split(r"[\s,]+", given) if isinstance(given, str) else given
+    if names is None or names == ["all"]:
+        return ()
+    if (
+        not isinstance(names, list | tuple)
+        or not any(names)
+        or not all(isinstance(name, str) for name in names)
+    ):
+        raise ParameterError(
+            f'apply_to={given!s:.60} is not valid. Give the components by name, as in ["z"] or x,y.'
+        )
+    return tuple(dict.fromkeys(name.lower() for name in names if name))
+
+
+def share_out(
+    methods: str, settings: Mapping[str, Any]
+) -> list[tuple[Method[Any], dict[str, Any]]]:
+    """Return the methods of "a+b", each with its settings.
+
+    A setting goes to the methods that it names, as in "b.rank"; to the step that it numbers, as
+    in "2.rank"; or else to the first that has it. A plain apply_to goes to every step.
+    """
+    names = methods.split("+") if isinstance(methods, str) else [methods]
+    declared = [find_method(name.strip() if isinstance(name, str) else name) for name in names]
+    own: list[dict[str, Any]] = [{} for _ in declared]
+    for key, value in sorted(settings.items(), key=lambda item: item[0] != APPLY_TO):
+        head, _, rest = key.partition(".")
+        named = [
+            i for i, method in enumerate(declared) if rest and head in (method.name, str(i + 1))
+        ]
+        having = [
+            i
+            for i, method in enumerate(declared)
+            if head in {*method.parameter_infos, *method.array_names}
+        ]
+        for index in named or having[:1] or range(len(declared) if key == APPLY_TO else 1):
+            own[index][rest if named else key] = value
+    return list(zip(declared, own, strict=True))
+
+
+def chain(methods: str, settings: Mapping[str, Any]) -> tuple[Step, ...]:
+    return tuple(Step.of(method.name, values) for method, values in share_out(methods, settings))
+
+
+def files_named(method: Method[Any], values: Mapping[str, Any]) -> dict[str, Path]:
+    """The parameters that name a file, with their files."""
+    return {
+        name: Path(value).expanduser()
+        for name, info in method.parameter_infos.items()
+        if info.kind == "file"
+        and isinstance(value := values.get(name), str)
+        and names_a_file(value)
+    }
+
+
+def file_stamps(method: Method[Any], values: Mapping[str, Any]) -> tuple[object, ...]:
+    """Changes when one of those files does, so that a result is not kept from an old one."""
+
+    def stamp(path: Path) -> tuple[int, int] | None:
+        try:
+            status = path.stat()
+        except (OSError, ValueError):
+            return None
+        return status.st_size, status.st_mtime_ns
+
+    return tuple(map(stamp, files_named(method, values).values()))
