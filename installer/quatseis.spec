@@ -31,8 +31,8 @@ analysis = Analysis(
     ],
     datas=collect_data_files("quatseis_resources"),
     hooksconfig={"matplotlib": {"backends": ["Agg", "PDF", "SVG"]}},
-    # numba caches a kernel by its source file's place.
-    module_collection_mode={"quatseis.algebra.kernels": "py"},
+    # numba caches a kernel by its source file's place, and the build's id is a digest of the source.
+    module_collection_mode={"quatseis": "pyz+py", "quatseis.algebra.kernels": "py"},
     # readline is under the GPL.
     excludes=["readline", "tkinter", "setuptools", "pkg_resources", "PySide6.QtNetwork", "PyInstaller"],
 )

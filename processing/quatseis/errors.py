@@ -23,6 +23,10 @@ class DataError(QuatseisError):
     """An input cannot be read, or cannot be used as it is."""
 
 
+class InputChangedError(DataError):
+    """An input was edited or replaced after it was opened."""
+
+
 class OutputError(QuatseisError):
     """An output cannot be written. Nothing is left behind."""
 

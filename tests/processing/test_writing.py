@@ -74,7 +74,11 @@ def test_every_public_file_survives_a_copy(shared, tmp_path):
         old, new = quatseis.read(path, dt=survey.dt), quatseis.read(copy)
         np.testing.assert_array_equal(new.samples, old.samples, path.name)
         assert (new.dt, new.start_time) == (old.dt, old.start_time)
-        assert path.name == "small-lsb.su" or np.array_equal(new.headers[0].raw, old.headers[0].raw)
+        # Only the count and interval change, and the delays of long.sgy, which are junk.
+        patched = [*range(114, 118), *([108, 109] if path.name == "long.sgy" else [])]
+        np.testing.assert_array_equal(
+            *(np.delete(each.headers[0].raw, patched, axis=1) for each in (new, old)), path.name
+        )
 
 
 def test_ibm_big_endian_and_su_on_request(tmp_path):
@@ -124,12 +128,73 @@ def test_an_interval_that_was_given_is_written(source, tmp_path, dt):
     ).dt == pytest.approx(dt)
 
 
-def test_a_full_text_header_gets_an_extended_one(tmp_path):
-    full = ("C   EVERY LINE IS TAKEN".ljust(80) * 40).encode("ascii")
-    survey = quatseis.open(build(tmp_path / "a.sgy", DATA, text=full))
-    (out,) = quatseis.export(survey, tmp_path / "out", halve, recipe="half")
-    assert out.read_bytes()[:3200] == full and b"half" in out.read_bytes()[3600:6800]
+def cards(taken):
+    """A text header with these of its lines written on."""
+    lines = (f"C{n:2d} {'TAKEN' if n in taken else ''}".ljust(80) for n in range(1, 41))
+    return "".join(lines).encode("ascii")
+
+
+def test_a_full_text_header_puts_the_recipe_beside_the_output(tmp_path):
+    path, folder = build(tmp_path / "a.sgy", DATA, text=cards(range(41))), tmp_path / "out"
+    with pytest.warns(quatseis.QuatseisWarning, match=r"no room.*a\.sgy\.recipe\.txt"):
+        (out,) = quatseis.export(quatseis.open(path), folder, halve, recipe="½")
+    assert out.read_bytes()[:3600] == path.read_bytes()[:3600]
     np.testing.assert_array_equal(by_segyio(out), DATA / 2)
+    beside = folder / "a.sgy.recipe.txt"
+    assert beside.read_text("utf-8") == f"Quatseis {quatseis.__version__}: ½\n"
+    # A replaced output leaves no recipe of the old one, even if its own header has room.
+    quatseis.export(quatseis.open(build(path, DATA)), folder, recipe="new", overwrite=True)
+    assert beside.read_text().endswith(": new\n")
+
+
+def test_the_recipes_file_is_never_overwritten_unasked_or_left_alone(tmp_path):
+    survey = quatseis.open(build(tmp_path / "a.sgy", DATA, text=cards(range(41)), **WORDS))
+    (beside := tmp_path / "out" / "a.sgy.recipe.txt").parent.mkdir()
+    beside.write_text("mine")
+    with pytest.raises(quatseis.OutputError, match=r"recipe\.txt already exists"):
+        run_batch(survey, Recipe(), beside.parent, WriteOptions(), RunContext())
+    assert list(beside.parent.iterdir()) == [beside] and beside.read_text() == "mine"
+    results = iter([survey[0].samples, np.zeros((3, 1, 1))])
+    with pytest.raises(quatseis.OutputError, match="is shaped"):
+        quatseis.export(survey, tmp_path / "failed", lambda _: next(results))
+    assert not (tmp_path / "failed").exists()
+
+
+@pytest.mark.parametrize(
+    ("blank", "rows"), [({3, 5, 7, 20, 21, 22, 30}, [20, 21, 22]), ({3, 5, 7, 20, 21, 30}, [])]
+)
+def test_the_recipe_is_one_block_of_lines(tmp_path, blank, rows):
+    text = cards(set(range(41)) - blank)
+    survey = quatseis.open(build(tmp_path / "a.sgy", DATA, text=text))
+    (out,) = quatseis.export(survey, tmp_path / "out", recipe="word " * 36)
+    old, new = (np.frombuffer(each[:3200], "S80") for each in (text, out.read_bytes()))
+    assert (np.flatnonzero(old != new) + 1).tolist() == rows
+    assert (tmp_path / "out" / "a.sgy.recipe.txt").exists() == (not rows)
+
+
+@pytest.mark.parametrize("stale", [{"ns": 462}, {"ns": 0, "dt": 0}, {"dt": 2000}])
+def test_trace_headers_state_the_true_count_and_interval(tmp_path, stale):
+    survey = quatseis.open(build(tmp_path / "a.sgy", DATA, **WORDS | stale))
+    (out,) = quatseis.export(survey, tmp_path / "out")
+    assert set(word(records(out, 60), "ns")) == {60}
+    assert set(word(records(out, 60), "dt")) == {round(1e6 * survey.dt)}
+    assert not [notice for notice in quatseis.open(out).notices if "headers" in notice]
+
+
+def test_delays_that_were_ignored_as_junk_are_not_believed_after_an_export(tmp_path):
+    junk = np.random.default_rng(0).integers(1, 30000, (2, len(DATA)))
+    survey = quatseis.open(build(tmp_path / "a.sgy", DATA, dt=junk[0], delrt=junk[1]))
+    again = quatseis.read(*quatseis.export(survey, tmp_path / "out"))
+    assert again.start_time == 0
+    np.testing.assert_array_equal(again.samples[0], DATA)
+
+
+@pytest.mark.parametrize(("order", "mark"), [(">", b"\1\2\3\4"), ("<", b"\4\3\2\1")])
+@pytest.mark.parametrize(("revision", "dt"), [(2, None), (1, 1 / 16000)])
+def test_revision_2_states_its_byte_order(tmp_path, order, mark, revision, dt):
+    path = build(tmp_path / "a.sgy", DATA, order=order, binary={(3501, "B"): revision})
+    stored = quatseis.export(quatseis.open(path, dt=dt), tmp_path / "out")[0].read_bytes()
+    assert (stored[3500], stored[3296:3300]) == (2, mark)
 
 
 def fill(paths, directory, **options):

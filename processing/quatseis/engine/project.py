@@ -1,6 +1,5 @@
 """Projects and presets: references to data and recipes, as versioned JSON."""
 
-import hashlib
 import json
 import os
 from collections.abc import Callable, Sequence
@@ -20,6 +19,7 @@ from quatseis.engine.view import View
 from quatseis.errors import DataError, ParameterError
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.outputs import write_atomically
+from quatseis.formats.stamps import fingerprint
 from quatseis.formats.survey import Survey
 from quatseis.version import __version__
 
@@ -28,7 +28,6 @@ Content = TypeVar("Content", bound=Stored)
 PROJECT_SUFFIX, PRESET_SUFFIX = ".qseis", ".qflow"
 _VERSIONS = {"project": 2, "preset": 2}
 _LARGEST_FILE = 16 * 2**20
-_HASHED_BLOCKS, _HASHED_BLOCK_BYTES = 256, 2**14
 
 
 class Input(Stored):
@@ -137,20 +136,6 @@ class Project(Stored):
                 "project in the desktop to relink it."
             )
         return Survey(self.paths, self.options)
-
-
-def fingerprint(path: Path) -> str:
-    """The size, and a hash of the whole file up to 4 MiB or of that much spread over it."""
-    try:
-        size, digest = path.stat().st_size, hashlib.sha256()
-        spacing = max(_HASHED_BLOCK_BYTES, size // _HASHED_BLOCKS)
-        with path.open("rb", buffering=0) as stream:
-            for offset in range(0, size, spacing):
-                stream.seek(offset)
-                digest.update(stream.read(_HASHED_BLOCK_BYTES))
-    except OSError:
-        return ""
-    return f"{size}:{digest.hexdigest()[:32]}"
 
 
 def encode_project(project: Project, folder: Path) -> bytes:

@@ -12,7 +12,7 @@ from types import TracebackType
 from typing import Self
 
 from quatseis.data.limits import describe_bytes
-from quatseis.errors import CancelledError, OutputError
+from quatseis.errors import CancelledError, InputChangedError, OutputError
 
 _NOTHING = "Nothing was written."
 
@@ -138,6 +138,8 @@ class Outputs:
         for folder in reversed(self._made_folders):
             with contextlib.suppress(OSError):
                 folder.rmdir()
+        if isinstance(error, InputChangedError):
+            raise InputChangedError(f"{error} {fate}") from None
         if isinstance(error, OSError):
             full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
             raise OutputError(

@@ -17,6 +17,7 @@ from quatseis.formats.framing import Frame, read_at
 from quatseis.formats.notices import Notices, counted
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.samples import FORMATS, IBM, IEEE, decode, judge_floats
+from quatseis.formats.stamps import Stamp, settled_stamp
 from quatseis.formats.timing import find_interval, find_start_times
 from quatseis.formats.trace_file import TraceFile
 
@@ -36,13 +37,15 @@ class _Reading:
 
 def open_file(path: Path, options: ReadOptions, notices: Notices) -> TraceFile:
     try:
-        status = path.stat()
+        stamp, status = settled_stamp(path), path.stat()
         if not stat.S_ISREG(status.st_mode):
             raise DataError(f"{path} is not a file. Name the SEG-Y or SU files themselves.")
         if not status.st_size:
             raise DataError(f"{path.name} is empty. Check that it was copied completely.")
         with path.open("rb", buffering=0) as stream:
-            file = _Probe(path, stream, status.st_size, options, notices.about(path.name)).index()
+            file = _Probe(
+                path, stream, status.st_size, options, notices.about(path.name), stamp
+            ).index()
     except FileNotFoundError:
         raise DataError(f"{path} does not exist. Check its name and folder.") from None
     except OSError as error:
@@ -61,6 +64,7 @@ class _Probe:
     size: int
     options: ReadOptions
     notices: Notices
+    stamp: Stamp | None
 
     @property
     def endians(self) -> list[Endian]:
@@ -93,6 +97,7 @@ class _Probe:
         self._report(reading, int(stated[0]))
         return TraceFile(
             path=self.path,
+            stamp=self.stamp,
             frame=reading.frame,
             code=reading.code,
             preamble=read_at(self.stream, 0, reading.frame.start),

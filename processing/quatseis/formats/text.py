@@ -1,5 +1,6 @@
 """Text headers: reading either encoding, and adding lines without destroying any."""
 
+import itertools
 import re
 import textwrap
 from collections.abc import Sequence
@@ -41,25 +42,23 @@ def _wrap(paragraphs: Sequence[str]) -> list[str]:
 
 
 def add_lines(block: bytes, paragraphs: Sequence[str]) -> bytes | None:
-    """Write on the blank lines of a text header, or return None if there are too few."""
+    """Write on consecutive blank lines of a text header, or return None if there are too few.
+
+    The lowest stretch that has room is taken, so that the lines follow what is there already.
+    """
     lines, wanted = lines_of(block), _wrap(paragraphs)
-    blank = [i for i, line in enumerate(lines) if _CARD_NUMBER.fullmatch(line)]
-    last_written = max(set(range(38)) - set(blank), default=-1)
-    below = [i for i in blank if i > last_written]
-    rows = below if len(below) >= len(wanted) else blank
-    if len(rows) < len(wanted):
+    stretches = itertools.groupby(
+        range(len(lines)), lambda row: bool(_CARD_NUMBER.fullmatch(lines[row]))
+    )
+    blanks = [list(rows) for is_blank, rows in stretches if is_blank]
+    rows = next((rows for rows in reversed(blanks) if len(rows) >= len(wanted)), None)
+    if rows is None:
         return None
     out = bytearray(block)
     for row, line in zip(rows, wanted, strict=False):
         card = f"C{row + 1:2d} {line}".ljust(_WIDTH)
         out[row * _WIDTH : (row + 1) * _WIDTH] = card.encode(encoding_of(block))
     return bytes(out)
-
-
-def stanza(paragraphs: Sequence[str], encoding: str) -> bytes:
-    """Extended text headers that hold these paragraphs."""
-    text = "".join(line.ljust(_WIDTH) for line in ["((Quatseis: Recipe))", *_wrap(paragraphs)])
-    return (text + " " * (-len(text) % BLOCK_BYTES)).encode(encoding)
 
 
 def blank_header() -> bytes:

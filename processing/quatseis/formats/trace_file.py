@@ -1,5 +1,6 @@
 """An indexed SEG-Y or SU file, whose traces are read on demand."""
 
+import hashlib
 import itertools
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,6 +18,7 @@ from quatseis.formats.binary import FILE_HEADER_BYTES, BinaryHeader
 from quatseis.formats.framing import Frame
 from quatseis.formats.options import Container
 from quatseis.formats.samples import decode
+from quatseis.formats.stamps import Stamp, check_unchanged, fingerprint
 from quatseis.formats.text import BLOCK_BYTES, lines_of
 
 # A block and its decoding stay in the processor's cache.
@@ -33,7 +35,10 @@ def runs_of(rows: Indices, longest: int) -> Iterator[slice]:
 
 @dataclass(frozen=True, eq=False)
 class TraceFile:
-    """It holds no open handle, so any thread may read. `preamble` is all before the traces."""
+    """It holds no open handle, so any thread may read. `preamble` is all before the traces.
+
+    `stamp` was taken before the file was indexed, and every read is checked against it.
+    """
 
     path: Path
     frame: Frame
@@ -44,6 +49,7 @@ class TraceFile:
     dt: float | None
     dt_is_given: bool
     start_times: NDArray[np.float64] = field(repr=False)
+    stamp: Stamp | None = field(repr=False)
 
     @property
     def container(self) -> Container:
@@ -60,6 +66,15 @@ class TraceFile:
         places = [0, *range(FILE_HEADER_BYTES, len(self.preamble), BLOCK_BYTES)[:16]]
         blocks = (self.preamble[at : at + BLOCK_BYTES] for at in places)
         return "\n".join(line for block in blocks for line in lines_of(block)).rstrip()
+
+    def digest(self) -> str:
+        """A hash of every header and of samples spread over the file, which a copy shares."""
+        digest = hashlib.sha256(self.preamble + self.trailer + fingerprint(self.path).encode())
+        digest.update(np.ascontiguousarray(self.headers.raw).data)
+        return digest.hexdigest()
+
+    def check_unchanged(self) -> None:
+        check_unchanged(self.path, self.stamp)
 
     def read_records(self, traces: Indices, most_bytes: int | None = None) -> Bytes:
         """Traces as stored, headers included, or the first bytes of each."""
@@ -101,6 +116,7 @@ class TraceFile:
                 target[:] = 0
                 target = target[: frame.header_bytes + frame.lengths[trace] * frame.sample_bytes]
             if stream.readinto(target) != len(target):
+                self.check_unchanged()
                 raise DataError(f"{self.path.name} has shrunk since it was opened. Open it again.")
 
     @contextmanager
@@ -112,3 +128,4 @@ class TraceFile:
             raise DataError(
                 f"{self.path} can no longer be read: {error.strerror}. Open it again."
             ) from None
+        self.check_unchanged()

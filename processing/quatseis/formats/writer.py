@@ -13,7 +13,7 @@ from quatseis.data.arrays import Bytes, Floats, Indices, Samples
 from quatseis.data.headers import HEADER_BYTES, Endian, Headers, Word, standard_words
 from quatseis.errors import OutputError, ParameterError
 from quatseis.formats import text
-from quatseis.formats.binary import FILE_HEADER_BYTES, WORDS, BinaryHeader
+from quatseis.formats.binary import BYTE_ORDER_MARK, FILE_HEADER_BYTES, WORDS, BinaryHeader
 from quatseis.formats.options import Container, WriteOptions
 from quatseis.formats.samples import IBM, IEEE, encode
 from quatseis.formats.timing import delay_units
@@ -96,23 +96,30 @@ class OutputForm:
                 + " SU has no text header for the recipe." * (self.container == "su")
             )
 
+    @cached_property
+    def _file_headers(self) -> bytes:
+        """The input's, or blank ones of revision 1 if it is SU."""
+        return self.source.preamble or text.blank_header() + bytes(300) + b"\1\0" + bytes(98)
+
+    @cached_property
+    def _text_with_recipe(self) -> bytes | None:
+        block = self._file_headers[: text.BLOCK_BYTES]
+        return next(filter(None, (text.add_lines(block, recipe) for recipe in self.recipes)), None)
+
+    @property
+    def lacks_room_for_recipe(self) -> bool:
+        """An extended text header would make room, but much software refuses a file with one."""
+        return self.container == "segy" and self._text_with_recipe is None
+
     def preamble(self, traces: int) -> bytes:
         """The file headers: the input's, with only what has changed patched."""
         if self.container == "su":
             return b""
-        source = self.source
-        stored = source.preamble or text.blank_header() + bytes(300) + b"\1\0" + bytes(98)
-        binary = self._binary(bytearray(stored[:FILE_HEADER_BYTES]))
-        block, extended = stored[: text.BLOCK_BYTES], stored[FILE_HEADER_BYTES:]
-        written = next(
-            filter(None, (text.add_lines(block, recipe) for recipe in self.recipes)), None
-        )
-        if written is None:
-            extended = text.stanza(self.recipes[0], text.encoding_of(block)) + extended
-            if not binary.revision:
-                binary.stored[3500:3502] = b"\1\0"
-        binary.stored[: text.BLOCK_BYTES] = written or block
-        if written is None or not len(extended) % text.BLOCK_BYTES:
+        binary = self._binary(bytearray(self._file_headers[:FILE_HEADER_BYTES]))
+        extended = self._file_headers[FILE_HEADER_BYTES:]
+        if self._text_with_recipe:
+            binary.stored[: text.BLOCK_BYTES] = self._text_with_recipe
+        if not len(extended) % text.BLOCK_BYTES:
             binary["extended text headers"] = len(extended) // text.BLOCK_BYTES
         if len(extended) % text.BLOCK_BYTES or (
             binary.revision == 2 and binary["first trace offset"]
@@ -139,6 +146,7 @@ class OutputForm:
         binary["format"], binary["interval"] = self.code, self.interval_word
         binary["samples"] = self.samples if self.samples < 2**16 else 0
         if binary.revision == 2:
+            binary["byte order mark"] = BYTE_ORDER_MARK
             if binary["extended samples"] or not binary["samples"]:
                 binary["extended samples"] = self.samples
             if binary["extended interval"] or not self.interval_is_exact:
@@ -156,19 +164,16 @@ class OutputForm:
         stored = self.preamble(1)
         return BinaryHeader(bytearray(stored), self.endian) if stored else None
 
-    def trace_headers(self, headers: Headers, start_times: Floats | None) -> Bytes:
-        """Patch what the output changes. A count or interval that was stale already stays."""
-        source, words = self.source, standard_words()
-        converted = self.container != source.container
-        resized = self.samples != source.frame.samples or source.frame.lengths is not None
-        headers = headers.in_order(self.endian, su=source.container == "su")
+    def trace_headers(self, headers: Headers, start_times: Floats) -> Bytes:
+        """Make every header state the true sample count, interval and delay of its trace."""
+        words = standard_words()
+        headers = headers.in_order(self.endian, su=self.source.container == "su")
         raw = headers.raw.copy()
-        if resized or converted or self.container == "su":
-            words["ns"].write(raw, self.endian, self.samples if self.samples < 2**16 else 0)
-        if converted or source.dt_is_given:
-            words["dt"].write(raw, self.endian, self.interval_word)
-        if start_times is not None:
-            delays = np.round(start_times / delay_units(self._written_binary, headers))
+        words["ns"].write(raw, self.endian, self.samples if self.samples < 2**16 else 0)
+        words["dt"].write(raw, self.endian, self.interval_word)
+        delays = start_times / delay_units(self._written_binary, headers)
+        if not np.allclose(delays, headers.values("delrt"), rtol=0, atol=1e-2):
+            delays = np.round(delays)
             word = headers.word("delrt")
             if not word.holds(delays):
                 raise OutputError(
@@ -243,6 +248,8 @@ class TraceWriter:
         start_times: Floats | None,
     ) -> None:
         form, order = self.form, np.argsort(slots)
+        if start_times is None:
+            start_times = form.source.start_times[models]
         raw = form.trace_headers(headers, start_times)
         with self._path.open("rb+") as stream:
             for run in runs_of(slots[order], max(1, _BLOCK_BYTES // form.stride)):

@@ -1,6 +1,7 @@
 """How parameters are declared, described and checked."""
 
 import difflib
+import inspect
 import json
 import os
 import re
@@ -230,7 +231,7 @@ def suggestion(name: str, known: Mapping[str, object]) -> str:
 @cache
 def describe(model: type[Parameters]) -> dict[str, ParameterInfo]:
     """The parameters of a model: its own, then those it inherits, with the advanced last."""
-    names = [name for base in model.__mro__ for name in vars(base).get("__annotations__", {})]
+    names = [name for base in model.__mro__ for name in inspect.get_annotations(base)]
     infos = {}
     for name in dict.fromkeys(name for name in names if name in model.model_fields):
         field = model.model_fields[name]

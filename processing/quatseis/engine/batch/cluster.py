@@ -1,10 +1,12 @@
 """Runs the units of a batch on dask.distributed. Workers read their own traces."""
 
 import contextlib
+import json
 import logging
+import secrets
 import threading
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
@@ -13,11 +15,11 @@ from typing import Any
 from quatseis.engine.batch.work import Done, Work
 from quatseis.engine.flow import Recipe
 from quatseis.engine.pool import RunContext
-from quatseis.engine.project import fingerprint
 from quatseis.errors import DataError, ParameterError, QuatseisError
 from quatseis.formats.options import ReadOptions
+from quatseis.formats.stamps import fingerprint
 from quatseis.formats.survey import Survey
-from quatseis.version import __version__
+from quatseis.version import build_id
 
 _CONNECT_SECONDS, _POLL_SECONDS, _PATIENCE_SECONDS = 10, 0.25, 10
 _TASKS_PER_THREAD = 2
@@ -26,8 +28,12 @@ _opening = threading.Lock()
 
 @dataclass(frozen=True)
 class _Order:
-    """What a worker needs to set up the same work. `stamps` guard against stale copies."""
+    """What a worker needs to set up the same work. `stamps` guard against stale copies.
 
+    `run` is new for each run, so that no worker goes on with the index of an earlier one.
+    """
+
+    run: str
     version: str
     paths: tuple[str, ...]
     stamps: tuple[str, ...]
@@ -37,23 +43,29 @@ class _Order:
     crop: tuple[int, ...] | None
 
 
-def _stamps(paths: Sequence[Path], recipe: Recipe) -> tuple[str, ...]:
-    return tuple(map(fingerprint, (*paths, *recipe.files)))
+def _stamps(survey: Survey, recipe: Recipe) -> tuple[str, ...]:
+    """Only content counts, as each machine may have a copy of its own."""
+    return *(file.digest() for file in survey.files), *map(fingerprint, recipe.files)
 
 
 @lru_cache(maxsize=1)
 def _open(order: _Order) -> Work:
-    if order.version != __version__:
+    if order.version != build_id():
         raise DataError(
-            f"A worker has Quatseis {__version__}, not {order.version}. Install the same."
+            f"A worker has Quatseis {build_id()}, not {order.version}. Install the same on every "
+            "machine, and start the workers again."
         )
-    paths, recipe = [Path(path) for path in order.paths], Recipe.model_validate_json(order.recipe)
-    if _stamps(paths, recipe) != order.stamps:
-        raise DataError(
-            f"A worker does not see the same {paths[0]}, or a table of the flow. Put them on "
-            "storage that every machine has at the same path."
-        )
-    survey = Survey(paths, ReadOptions.model_validate_json(order.options))
+    paths, recipe = list(map(Path, order.paths)), Recipe.model_validate(json.loads(order.recipe))
+    unseen = DataError(
+        f"A worker does not see the same {paths[0]}, or a table of the flow. Put them on "
+        "storage that every machine has at the same path."
+    )
+    try:
+        survey = Survey(paths, ReadOptions.model_validate_json(order.options))
+    except DataError:
+        raise unseen from None
+    if _stamps(survey, recipe) != order.stamps:
+        raise unseen
     return Work(survey, recipe, order.gathers, order.crop, RunContext(1))
 
 
@@ -70,11 +82,12 @@ def _order_for(work: Work) -> _Order:
     paths = [file.path.absolute() for file in work.survey.files]
     steps = tuple(step.with_files(lambda path: str(path.absolute())) for step in work.recipe.steps)
     return _Order(
-        __version__,
+        secrets.token_hex(),
+        build_id(),
         tuple(map(str, paths)),
-        _stamps(paths, work.recipe),
+        _stamps(work.survey, work.recipe),
         work.survey.options.model_dump_json(),
-        work.recipe.but(steps=steps).model_dump_json(),
+        json.dumps(work.recipe.but(steps=steps).model_dump()),
         None if work.chosen is None else tuple(work.chosen),
         None if work.crop is None else tuple(work.crop),
     )

@@ -14,7 +14,7 @@ from typing import Any
 import filelock
 import numpy as np
 
-from quatseis.errors import CancelledError, OutputError
+from quatseis.errors import CancelledError, InputChangedError, OutputError
 from quatseis.formats.outputs import Outputs
 
 _STATE, _RENAMES = "state.npz", "renames.json"
@@ -159,7 +159,9 @@ class ResumableOutputs(Outputs):
             error, Terminated
         )
         brief = time.monotonic() - self._started < _WORTH_KEEPING_SECONDS and self.saved is None
-        kept = self._keeps and not (cancelled and brief)
+        kept = (
+            self._keeps and not (cancelled and brief) and not isinstance(error, InputChangedError)
+        )
         if self._owned and not kept:
             self._remove_temporaries()
         self._unlock()

@@ -14,15 +14,17 @@ from quatseis.engine.batch.log import Entry
 from quatseis.engine.batch.resuming import ResumableOutputs
 from quatseis.engine.batch.work import Done, Work
 from quatseis.engine.exporting.export import planned_files
-from quatseis.engine.exporting.output_files import OutputFiles
+from quatseis.engine.exporting.output_files import OutputFiles, without_recipes
 from quatseis.engine.flow import Recipe
 from quatseis.engine.pool import RunContext, worker_count
-from quatseis.engine.project import fingerprint
 from quatseis.errors import DataError, ParameterError
 from quatseis.formats.options import Options, WriteOptions
+from quatseis.formats.stamps import check_unchanged, settled_stamp
 from quatseis.formats.survey import Survey
-from quatseis.version import __version__
+from quatseis.version import build_id
 
+# Taken now, since the source on disk may be updated while the program runs.
+_BUILD = build_id()
 _CHECKPOINT_SECONDS = 0.25
 # Checkpoints wait for the disk, and may take this share of the time.
 _CHECKPOINT_SHARE = 0.03
@@ -72,22 +74,25 @@ def run_batch(
     gathers = batch.chosen(len(survey))
     _check(survey, recipe, options)
     targets, size = planned_files(survey, directory, options)
-    inputs = [*(file.path for file in survey.files), *recipe.files]
+    inputs = {path: settled_stamp(path) for path in recipe.files}
+    inputs |= {file.path: file.stamp for file in survey.files}
+
+    def check_inputs() -> None:
+        for path, stamp in inputs.items():
+            check_unchanged(path, stamp)
+
+    check_inputs()
     identity = _identity(survey, recipe, options, gathers)
     outputs = ResumableOutputs(
-        targets, inputs, options.overwrite, size * (gathers is None), identity, batch.restart
+        targets, list(inputs), options.overwrite, size * (gathers is None), identity, batch.restart
     )
     if renamed := outputs.finish_renaming():
-        return renamed
+        return without_recipes(renamed)
     with outputs:
         work = Work(survey, recipe, gathers, options.crop_traces, context)
         if work.blocks is not None:
             options = options.model_copy(update={"crop_traces": None})
-        wordings = [
-            recipe.describe(every=True),
-            recipe.describe(),
-            [s.method for s in recipe.active],
-        ]
+        wordings = [recipe.describe(every=True), recipe.describe()]
         files, entries = OutputFiles(survey, outputs, directory, options, wordings, context), []
         if outputs.saved:
             files.restore(outputs.saved[0]["files"], outputs.saved[1])
@@ -98,6 +103,7 @@ def run_batch(
         due, error, told = time.monotonic(), None, set[str]()
         with contextlib.closing(_results(work, len(entries), batch, context)) as results:
             for done in results:
+                check_inputs()
                 entries.append(done.entry)
                 error = done.error or error
                 if error and (batch.stop_on_error or _is_hopeless(entries, len(work))):
@@ -122,7 +128,8 @@ def run_batch(
                     due = began + max(_CHECKPOINT_SECONDS, taken / _CHECKPOINT_SHARE)
         files.finish(pass_through=gathers is None)
         context.check()
-    return outputs.targets
+        check_inputs()
+    return without_recipes(outputs.targets)
 
 
 def _check(survey: Survey, recipe: Recipe, options: WriteOptions) -> None:
@@ -152,10 +159,10 @@ def _is_hopeless(entries: Sequence[Entry], total: int) -> bool:
 def _identity(
     survey: Survey, recipe: Recipe, options: WriteOptions, gathers: list[int] | None
 ) -> dict[str, str]:
-    paths = [file.path for file in survey.files]
+    inputs = [(f.path.name, f.digest(), f.stamp and f.stamp.lasting) for f in survey.files]
     return {
-        "the version of Quatseis": __version__,
-        "the input": json.dumps([(p.name, fingerprint(p), p.stat().st_mtime_ns) for p in paths]),
+        "the version of Quatseis": _BUILD,
+        "the input": json.dumps(inputs),
         "how it is read": survey.options.model_dump_json(),
         "the flow": json.dumps(recipe.signatures),
         "what is to be written": json.dumps([options.model_dump(exclude={"overwrite"}), gathers]),

@@ -17,6 +17,7 @@ from quatseis.engine.pool import RunContext
 from quatseis.errors import (
     CancelledError,
     DataError,
+    InputChangedError,
     ParameterError,
     QuatseisError,
     TooFewTracesError,
@@ -72,7 +73,7 @@ class Work:
             return self._failed(line, index, error)
         try:
             result = self._process(placed.gather, context)
-        except CancelledError:
+        except (CancelledError, InputChangedError):
             raise
         except TooFewTracesError as error:
             return self._failed(placed, index, error, self._without_filter(placed.gather, context))

@@ -7,7 +7,7 @@ import numpy as np
 
 from quatseis.algebra.levels import peak_amplitude
 from quatseis.data.gather import Gather
-from quatseis.engine.exporting.output_files import OutputFiles, Processed, kinds_of
+from quatseis.engine.exporting.output_files import OutputFiles, Processed, kinds_of, without_recipes
 from quatseis.engine.pool import RunContext
 from quatseis.errors import OutputError, ParameterError, QuatseisError
 from quatseis.formats.options import WriteOptions
@@ -46,7 +46,9 @@ def export_survey(
             placed = survey.load(index, context.notify)
             files.write(placed, _checked(process, placed.gather, context))
         files.finish(pass_through=True)
-    return outputs.targets
+        for file in survey.files:
+            file.check_unchanged()
+    return without_recipes(outputs.targets)
 
 
 def _checked(

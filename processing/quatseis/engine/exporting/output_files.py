@@ -29,6 +29,7 @@ from quatseis.version import __version__
 RESULT, REMOVED = "", "removed"
 _ROTATED = "Rotated: bytes 29-30 are 17 for radial, 16 for transverse and 15 for vertical."
 _PASSED_BYTES = 2**24
+_RECIPE_SUFFIX = ".recipe.txt"
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +87,11 @@ class Processed:
 
 def kinds_of(options: WriteOptions) -> list[str]:
     return [RESULT] * options.result + [REMOVED] * options.removed
+
+
+def without_recipes(written: Sequence[Path]) -> list[Path]:
+    """The files that an export reports. A recipe's file belongs to the output that it is beside."""
+    return [path for path in written if not path.name.endswith(_RECIPE_SUFFIX)]
 
 
 class OutputFiles:
@@ -215,7 +221,21 @@ class OutputFiles:
             self._writers[file, kind] = TraceWriter(
                 form, self._outputs.add(target), self._outputs.scratch(target), in_place
             )
+            self._write_recipe_beside(target, form)
         return self._writers[file, kind]
+
+    def _write_recipe_beside(self, output: Path, form: OutputForm) -> None:
+        """For a text header with no room, and in place of the recipe of a replaced output."""
+        target = output.with_name(output.name + _RECIPE_SUFFIX)
+        if form.lacks_room_for_recipe:
+            self._context.notify(
+                f"The text header of {output.name} has no room for the recipe, which goes in "
+                f"{target.name}."
+            )
+        elif not (self._options.overwrite and target.is_file()):
+            return
+        lines = "".join(f"{paragraph}\n" for paragraph in form.recipes[0])
+        self._outputs.add(target).write_text(lines, "utf-8", "replace")
 
     def _append(
         self, writer: TraceWriter, gather: Gather, samples: Samples, revived: Mask, chosen: Mask

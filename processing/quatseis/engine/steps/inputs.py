@@ -17,6 +17,7 @@ from quatseis.data.region import Region
 from quatseis.engine import loaders
 from quatseis.engine.timing.shots import names_a_file
 from quatseis.errors import NoPicksError, ParameterError
+from quatseis.formats.stamps import stamp_of
 from quatseis.methods.declaration import Method
 from quatseis.methods.parameters import Parameters
 from quatseis.methods.raw.picks import automatic_picks, check_within_record, header_picks
@@ -36,15 +37,8 @@ def files_named(method: Method[Any], values: Mapping[str, Any]) -> dict[str, Pat
 
 def file_stamps(method: Method[Any], values: Mapping[str, Any]) -> tuple[object, ...]:
     """Changes when one of those files does, so that a result is not kept from an old one."""
-
-    def stamp(path: Path) -> tuple[int, int] | None:
-        try:
-            status = path.stat()
-        except (OSError, ValueError):
-            return None
-        return status.st_size, status.st_mtime_ns
-
-    return tuple(map(stamp, files_named(method, values).values()))
+    stamps = map(stamp_of, files_named(method, values).values())
+    return tuple(stamp and stamp.lasting for stamp in stamps)
 
 
 def with_picks(

@@ -12,6 +12,7 @@ from quatseis.data.positions import key_values
 from quatseis.errors import DataError
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.pairing import MISSING
+from quatseis.formats.stamps import Stamp, stamp_of
 from quatseis.formats.survey import Notify, Survey
 from quatseis.methods.binning import reader_of
 
@@ -43,16 +44,14 @@ class _IndexedFile:
 
 
 @lru_cache(maxsize=4)
-def _indexed(path: Path, dt: float | None, stamp: tuple[int, int]) -> _IndexedFile:
+def _indexed(path: Path, dt: float | None, stamp: Stamp) -> _IndexedFile:
     return _IndexedFile(path, dt)
 
 
 def _open(path: Path, dt: float | None) -> _IndexedFile:
-    try:
-        status = path.stat()
-    except (OSError, ValueError):  # The reader says what is wrong.
+    if (stamp := stamp_of(path)) is None:  # The reader says what is wrong.
         return _IndexedFile(path, dt)
-    return _indexed(path.absolute(), dt, (status.st_size, status.st_mtime_ns))
+    return _indexed(path.absolute(), dt, stamp)
 
 
 def _column(gather: Gather, word: str) -> Floats:
