@@ -140,6 +140,7 @@ class ExportDialog(_FormDialog):
 
     def _offer_attributes(self, scene: AttributeScene, named: Any) -> None:
         self.attributes = listed = configured(QListWidget(), accessibleName="Attributes")
+        listed.ensurePolished()  # Or the rows are measured without their padding until a tick.
         described = scene.after.described
         ticked = [name for name in named if name in described] if named != "all" else []
         ticked = ticked or [scene.after.first]

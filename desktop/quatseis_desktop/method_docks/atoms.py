@@ -117,6 +117,11 @@ class AtomsDock(QWidget):
         self.update()
 
     def _schedule(self) -> None:
+        if self._session.scene is None:
+            self._lane.cancel()
+            self.atlas = self._shown = self._place = None
+            self._show_sheets((Sheet(), Sheet()))
+            self._show_atlas()
         if self._in_view and not self.timer.isActive():
             self.timer.start()
 

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QButtonGroup, QSlider, QToolButton, QWidget
 
 from quatseis.data.region import TIME_AXIS
 from quatseis.figures.scene import Scene
+from quatseis_desktop.panels.gather_box import GatherBox
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.widgets import (
     STRETCH,
@@ -14,10 +15,8 @@ from quatseis_desktop.widgets import (
     holding,
     label,
     menu_text,
-    number,
     offer,
     row,
-    set_quietly,
     tool,
 )
 
@@ -30,16 +29,15 @@ class Navigator(QWidget):
         self.components.idClicked.connect(self._choose_component)
         self._component_row = row()
         self._component_row.setSpacing(1)
-        self.gather = number(1, 1, changed=lambda value: self._document.look(gather=int(value) - 1))
-        self.gather.setButtonSymbols(self.gather.ButtonSymbols.NoButtons)
-        self.gather.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.gather.setAccessibleName("Gather")
-        self.gather_label = label()
+        self.gather = GatherBox(session)
+        self.gather_label, self.gather_count = label(), label(tone="faint")
         self.previous = tool(
             "chevron-left", "Previous gather (PgUp)", lambda: self._step_gather(-1)
         )
         self.next = tool("chevron-right", "Next gather (PgDown)", lambda: self._step_gather(1))
-        self._stepper = holding(row(self.gather_label, self.previous, self.gather, self.next))
+        self._stepper = holding(
+            row(self.gather_label, self.previous, self.gather, self.next, self.gather_count)
+        )
         self.planes = choice({}, lambda name: self._document.look(planes=name))
         self.planes.setMinimumContentsLength(13)
         self.across = choice({}, lambda axis: self._choose_axis(0, axis))
@@ -116,8 +114,9 @@ class Navigator(QWidget):
         every = len({plane.component for plane in scene.planes}) > 1
         if chosen := self.components.button(len(gather.components) if every else scene.component):
             chosen.setChecked(True)
-        set_quietly(self.gather, scene.view.gather + 1)
-        self.gather_label.setText(gather.label)
+        self.gather.follow()
+        self.gather_label.setText(", ".join(self.gather.words) or gather.label)
+        self.gather_count.setText(f"{self.gather.index + 1} of {len(survey)}")
         if self.sliders:
             names = {
                 "all": "Slice and sections",
@@ -156,9 +155,6 @@ class Navigator(QWidget):
             made.setMinimumWidth(34)
             self.components.addButton(made, index)
             self._component_row.addWidget(made)
-        with QSignalBlocker(self.gather):
-            self.gather.setMaximum(gathers)
-        self.gather.setSuffix(f" of {gathers}")
         self._stepper.setVisible(gathers > 1)
         self.planes.setVisible(is_cube)
         self.sliders = []

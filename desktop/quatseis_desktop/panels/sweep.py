@@ -67,7 +67,13 @@ class SweepPanel(QWidget):
             column(top, grid, self.results, self.message, row(self.accept, self.discard), margin=6)
         )
         self._document.edited.connect(self._follow)
+        session.scene_changed.connect(self._follow_data)
         self._clear()
+
+    def _follow_data(self) -> None:
+        """The scores of one file say nothing of the next."""
+        if self._trials and self._session.scene is None:
+            self._clear()
 
     def _follow(self) -> None:
         step = self._document.step

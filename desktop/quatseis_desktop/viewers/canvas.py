@@ -54,6 +54,7 @@ class Canvas(QWidget):
         self._stale, self._problem = False, ""
         self._veil = QTimer(self, singleShot=True, interval=_VEIL_AFTER_MS)
         self._veil.timeout.connect(self.update)
+        self._pointer: QPointF | None = None
         self._cursor: dict[int, float] = {}
         self._draft: Region | None = None
         self._drag: tuple[Gesture, Cell, QPointF] | None = None
@@ -75,7 +76,11 @@ class Canvas(QWidget):
         ):
             self._veil.start()
         self.scene, self._stale, self._problem = scene, stale, problem
+        if scene is None:
+            self.lane.cancel()
+            self.frame = Frame()
         self._render()
+        self._read_out()
 
     def _render(self) -> None:
         scene, stale = self.scene, self._stale
@@ -204,18 +209,25 @@ class Canvas(QWidget):
             self._draft = sketch(
                 scene, drawn_in, [points[0], *points, snapped(scene, drawn_in, at)]
             )
-        cell = self.cell_at(at)
-        self._cursor = {}
-        if cell:
-            point = snapped(scene, cell, at)
-            self._cursor = dict(zip((cell.plane.across, cell.plane.down), point, strict=True))
+        cell, self._pointer = self.cell_at(at), at
         if not self._drag:
             self.setCursor(
                 gesture_at(scene, cell, at, self.tool).cursor
                 if cell
                 else Qt.CursorShape.ArrowCursor
             )
-        self.hovered.emit(scene.readout(cell.plane, point) if cell else "")
+        self._read_out()
+
+    def _read_out(self) -> None:
+        """What lies under the pointer changes with the scene too, as when paging."""
+        if self._pointer is None:
+            return
+        self._cursor, text = {}, ""
+        if self.scene and (cell := self.cell_at(self._pointer)):
+            point = snapped(self.scene, cell, self._pointer)
+            self._cursor = dict(zip((cell.plane.across, cell.plane.down), point, strict=True))
+            text = self.scene.readout(cell.plane, point)
+        self.hovered.emit(text)
         self.update()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
@@ -243,6 +255,6 @@ class Canvas(QWidget):
                 self.region_drawn.emit(region)
 
     def leaveEvent(self, event: QEvent) -> None:
-        self._cursor = {}
+        self._cursor, self._pointer = {}, None
         self.hovered.emit("")
         self.update()

@@ -139,6 +139,7 @@ class ChartViewer(SheetView):
         self.timer.timeout.connect(self._compute)
         session.scene_changed.connect(self._schedule)
         self._key: object = None
+        self._source: object = None
         self._in_view = False
         self.quaternion = configured(
             QCheckBox("Quaternion", self),
@@ -154,6 +155,13 @@ class ChartViewer(SheetView):
 
     def _schedule(self) -> None:
         scene = self.session.scene
+        source = scene and scene.source.token
+        # While paging, the last gather's chart stays for the moment that the next one takes.
+        is_delayed = not scene or not self._in_view or bool(self.session.problem)
+        if source != self._source and is_delayed:
+            self.lane.cancel()
+            self._key, self._source = None, source
+            self.show_sheet(Sheet())
         if scene and self._in_view:
             self.quaternion.setChecked(scene.view.quaternion_spectra)
             if self.session.stale:
@@ -168,7 +176,7 @@ class ChartViewer(SheetView):
         if scene and self.session.problem:
             set_text(self.note, "Out of date", "warning")
         elif scene and ready and scene.chart_key != self._key:
-            self._key = scene.chart_key
+            self._key, self._source = scene.chart_key, scene.source.token
             self.lane.submit(
                 Job(
                     viewer,

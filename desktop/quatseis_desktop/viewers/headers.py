@@ -43,9 +43,9 @@ class HeaderModel(QAbstractTableModel):
         self.headers: Headers | None = None
         self.names: list[str] = []
 
-    def show(self, headers: Headers) -> None:
+    def show(self, headers: Headers | None) -> None:
         self.beginResetModel()
-        self.headers, self.names = headers, headers.words_in_use()
+        self.headers, self.names = headers, headers.words_in_use() if headers else []
         self.endResetModel()
 
     def rowCount(self, parent: Index | None = None) -> int:
@@ -108,6 +108,10 @@ class HeaderViewer(QTabWidget):
 
     def _follow(self) -> None:
         scene, survey = self._session.scene, self._session.survey
+        if scene is None:
+            self.model.show(None)
+            self.text.clear()
+            self.binary.clear()
         if not (scene and survey and self._in_view):
             return
         self._following = True

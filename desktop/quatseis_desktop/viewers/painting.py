@@ -180,11 +180,12 @@ class Painter(QPainter):
 
     def _axes(self, cell: Cell) -> None:
         scene, rect, line = self._scene, cell.rect, self._line
+        component = cell.plane.component
         self.setPen(colour("line"))
         self.drawRect(rect.adjusted(-1, -1, 0, 0))
         free = rect.left() - 4
         for position, text in scene.ticks(
-            cell.plane.across, cell.across, rect.width() / (3.2 * line)
+            cell.plane.across, cell.across, rect.width() / (3.2 * line), component
         ):
             x, width = cell.pixel(position, 0).x(), self.fontMetrics().horizontalAdvance(text) + 2
             self.fillRect(QRectF(x, rect.top() - 4, 1, 3), colour("faint"))
@@ -198,13 +199,17 @@ class Painter(QPainter):
         if not cell.is_first:
             return
         # The corner is narrow, so a unit gets a line of its own.
-        for above, word in enumerate(scene.axis_label(cell.plane.across).split(" ", 1)[::-1], 1):
+        for above, word in enumerate(
+            scene.axis_label(cell.plane.across, component).split(" ", 1)[::-1], 1
+        ):
             self._text(
                 QRectF(0, rect.top() - above * line - 4, rect.left() - 8, line),
                 word,
                 Align.AlignRight,
             )
-        for position, text in scene.ticks(cell.plane.down, cell.down, rect.height() / (2.6 * line)):
+        for position, text in scene.ticks(
+            cell.plane.down, cell.down, rect.height() / (2.6 * line), component
+        ):
             y = cell.pixel(0, position).y()
             self.fillRect(QRectF(rect.left() - 4, y, 3, 1), colour("faint"))
             self._text(
@@ -216,7 +221,9 @@ class Painter(QPainter):
         self.translate(1, rect.bottom())
         self.rotate(-90)
         self._text(
-            QRectF(0, 0, rect.height(), line), scene.axis_label(cell.plane.down), Align.AlignHCenter
+            QRectF(0, 0, rect.height(), line),
+            scene.axis_label(cell.plane.down, component),
+            Align.AlignHCenter,
         )
         self.restore()
 

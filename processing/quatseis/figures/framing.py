@@ -1,15 +1,16 @@
 """Which planes of a gather a view shows, how far, their labels, and where regions lie on them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from quatseis.data.gather import Box, Gather
+from quatseis.data.gather import Axis, Box, Gather
 from quatseis.data.picks import bridged
 from quatseis.data.region import TIME_AXIS, Region
 from quatseis.engine.view import Span, View
+from quatseis.errors import ParameterError
 
 # Coordinates are left out, since they may be angles.
 _LENGTHS = ("offset", "distance", "gelev", "selev", "sdepth")
@@ -34,6 +35,27 @@ class Plane:
         """(down, across) of a (*space, time) array."""
         section = volume[self.index]
         return section if 0 <= self.down < self.across else section.T
+
+
+def _own_axis(gather: Gather, axis: int, component: int) -> Axis:
+    """A gather's axes come from its first component, and another's headers may differ.
+
+    Where that one's values do not run one way, its traces are numbered instead.
+    """
+    shared = gather.axes[axis]
+    if not (component and gather.headers):
+        return shared
+    try:
+        first, own = (gather.headers[each].scaled(shared.name) for each in (0, component))
+    except ParameterError:  # The axis is no header word.
+        return shared
+    if np.array_equal(first, own):
+        return shared
+    lines = np.moveaxis(own.reshape(gather.space), axis, 0).reshape(len(shared.values), -1)
+    values = lines[np.arange(len(lines)), (lines != 0).argmax(axis=1)]  # Holes hold zeros.
+    if (np.diff(values) > 0).all() or (np.diff(values) < 0).all():
+        return replace(shared, values=values)
+    return replace(shared, name="trace", values=np.arange(1.0, len(values) + 1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,19 +134,29 @@ class Framing:
             box[axis] = shown
         return tuple(box)
 
-    def axis_label(self, axis: int) -> str:
+    @cached_property
+    def _axes_by_component(self) -> dict[int, tuple[Axis, ...]]:
+        shown = {self.component, *(plane.component for plane in self.planes)}
+        count = len(self.gather.space)
+        return {c: tuple(_own_axis(self.gather, i, c) for i in range(count)) for c in shown}
+
+    def axis(self, axis: int, component: int | None = None) -> Axis:
+        """A spatial axis by the headers of a component on show, by default the chosen one."""
+        return self._axes_by_component[self.component if component is None else component][axis]
+
+    def axis_label(self, axis: int, component: int | None = None) -> str:
         if axis == TIME_AXIS:
             return "Time (ms)"
-        name = self.gather.axes[axis].name
+        name = self.axis(axis, component).name
         if name in _LENGTHS:
             return f"{name} ({'m' if self.gather.metres_per_unit == 1 else 'ft'})"
         return f"{name} (°)" if name == "azimuth" else name
 
-    def value_text(self, axis: int, position: float) -> str:
+    def value_text(self, axis: int, position: float, component: int | None = None) -> str:
         """A position as the axis labels it: milliseconds, or the nearest trace's header value."""
         if axis == TIME_AXIS:
             return f"{round(1e3 * position, 6) + 0:.7g}"
-        values = self.gather.axes[axis].values
+        values = self.axis(axis, component).values
         return f"{values[round(position)]:.10g}" if 0 <= round(position) < len(values) else ""
 
     def position_of(self, axis: int, text: str) -> float | None:
@@ -138,7 +170,7 @@ class Framing:
         return (
             value / 1e3
             if axis == TIME_AXIS
-            else float(np.abs(self.gather.axes[axis].values - value).argmin())
+            else float(np.abs(self.axis(axis).values - value).argmin())
         )
 
     def position_at(self, plane: Plane, point: tuple[float, float]) -> tuple[int, ...]:
@@ -147,10 +179,12 @@ class Framing:
             position[axis] = round(self.to_samples(axis, at))
         return tuple(position)
 
-    def ticks(self, axis: int, span: Span, count: float) -> list[tuple[float, str]]:
+    def ticks(
+        self, axis: int, span: Span, count: float, component: int | None = None
+    ) -> list[tuple[float, str]]:
         """About `count` ticks, at round times or at the traces nearest to round header values."""
         low, high = span
-        values = None if axis == TIME_AXIS else self.gather.axes[axis].values
+        values = None if axis == TIME_AXIS else self.axis(axis, component).values
         if values is not None:
             traces = np.arange(max(0, math.ceil(low)), min(len(values), math.floor(high) + 1))
             if not len(traces):
@@ -167,7 +201,7 @@ class Framing:
         steps = np.diff(values[order])
         if len(traces) <= count or not len(marks) or steps.max() > 0.2 * (high - low):
             return [
-                (float(trace), self.value_text(axis, trace))
+                (float(trace), self.value_text(axis, trace, component))
                 for trace in traces[:: math.ceil(len(traces) / max(count, 1))]
             ]
         return sorted((float(np.interp(m, values[order], order)), f"{m + 0:.10g}") for m in marks)
@@ -178,7 +212,8 @@ class Framing:
             axis for axis in range(len(gather.space)) if axis not in (plane.across, plane.down)
         ]
         parts = [
-            f"{gather.axes[axis].name} {self.value_text(axis, plane.position[axis])}"
+            f"{self.axis(axis, plane.component).name} "
+            + self.value_text(axis, plane.position[axis], plane.component)
             for axis in fixed
         ]
         if plane.down != TIME_AXIS:

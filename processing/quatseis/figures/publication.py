@@ -136,8 +136,8 @@ def _draw_sections(figure: Figure, scene: Scene) -> None:
                 (plane.across, axes.xaxis, inches[0] * 14 / matplotlib.rcParams["font.size"]),
                 (plane.down, axes.yaxis, 2 * inches[1]),
             ):
-                _set_ticks(drawn, scene.ticks(axis, scene.span(axis), count))
-                drawn.set_label_text(scene.axis_label(axis))
+                _set_ticks(drawn, scene.ticks(axis, scene.span(axis), count, plane.component))
+                drawn.set_label_text(scene.axis_label(axis, plane.component))
             if axes is not row[0]:
                 axes.set(ylabel="", yticklabels=[])
             axes.set(

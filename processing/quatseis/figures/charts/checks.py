@@ -197,7 +197,7 @@ def traces(scene: Scene, box: Box, _: RunContext) -> Sheet:
     for name, line, level in zip(names, section, levels, strict=True):
         found[f"Dead in {name}"] = part.start + np.flatnonzero(np.isnan(level))
         found[f"Perhaps reversed in {name}"] = part.start + reversed_traces(line)
-    axis = scene.gather.axes[scene.section_axis]
+    axis = scene.axis(scene.section_axis)
     found[f"Uneven {axis.name} at"] = np.intersect1d(
         uneven_steps(axis), np.arange(part.start, part.stop)
     )

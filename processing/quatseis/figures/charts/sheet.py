@@ -41,7 +41,7 @@ class Ruler:
         return [(at + 1, text) for at, text in ticks]
 
     def readout(self, x: float) -> str:
-        name = self.framing.gather.axes[self.axis].name
+        name = self.framing.axis(self.axis).name
         header = f", {name} {self.framing.value_text(self.axis, x - 1)}" * (name != "trace")
         return f"trace {round(x)}{header}"
 

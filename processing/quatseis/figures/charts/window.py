@@ -150,7 +150,7 @@ def hodogram(scene: Scene, box: Box, context: RunContext) -> Sheet:
     shades = table("viridis")[np.linspace(0, 255, times.stop - times.start).astype(int)]
     span = float(1e3 * gather.times[times][0]), float(1e3 * gather.times[times][-1])
     place = ", ".join(
-        f"{axis.name} {scene.value_text(i, trace[i])}" for i, axis in enumerate(gather.axes)
+        f"{scene.axis(i).name} {scene.value_text(i, at)}" for i, at in enumerate(trace)
     )
     rows, notes = [], [f"{place}, full scale {reach:.3g}"]
     for side, motion in motions.items():
