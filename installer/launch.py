@@ -3,6 +3,7 @@
 
     python3 installer/launch.py [FILE... | PROJECT]   open the desktop
     python3 installer/launch.py --test                run ruff, mypy, import-linter and the tests
+    python3 installer/launch.py --smoke               try the newest Python and the lowest libraries
     python3 installer/launch.py --bundle              build dist/quatseis, which needs no Python
 
 With no display, the first form runs the demo instead. Only the standard library is needed.
@@ -17,6 +18,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -34,6 +36,8 @@ QT_PACKAGES = """
 """
 TEST_PACKAGES = "xvfb xauth"
 BUNDLE_PACKAGES = "binutils"
+# The Python of each smoke test, and which of the allowed versions of the libraries it gets.
+SMOKE_TESTS = {"3.14": "highest", "3.11": "lowest-direct"}
 CHECKS = (
     "ruff check .",
     "ruff format --check .",
@@ -149,16 +153,59 @@ def run_checks() -> int:
     return 1 if failed else 0
 
 
+def python_request(version: str, folder: Path) -> str:
+    """Say which Python uv is to use. Given a version alone, it finds or downloads one."""
+    if sys.version.startswith(f"{version}."):
+        return sys.executable
+    create = ["micromamba", "create", "--yes", "--quiet", "--prefix", str(folder)]
+    wanted = ["--override-channels", "--channel", "conda-forge", f"python={version}"]
+    if shutil.which("micromamba") and subprocess.run([*create, *wanted]).returncode == 0:
+        return str(folder)
+    return version
+
+
+def smoke_test(uv: str, version: str, resolution: str, folder: Path) -> bool:
+    """Install Quatseis as a user would, in an environment of its own, and run a short job."""
+    say(f"== Python {version}, with the {resolution} versions of the libraries")
+    python = str(folder / "environment" / SCRIPTS / "python")
+    request = python_request(version, folder / "python")
+    install = [uv, "pip", "install", "--quiet", "--python", python, "--resolution", resolution]
+    commands = (
+        [uv, "venv", "--quiet", "--python", request, str(folder / "environment")],
+        [*install, "--reinstall-package", "quatseis", "--requirement", "pyproject.toml", "."],
+        [python, "-E", "tests/smoke.py"],
+    )
+    return all(subprocess.run(command, cwd=ROOT).returncode == 0 for command in commands)
+
+
+def run_smoke_tests() -> int:
+    if not install_packages(QT_PACKAGES.split()):
+        return 1
+    with tempfile.TemporaryDirectory() as name:
+        tools = Path(name) / "tools"
+        pip_install(make_environment(tools), "uv")
+        failed = [
+            f"Python {version} ({resolution})"
+            for version, resolution in SMOKE_TESTS.items()
+            if not smoke_test(str(tools / SCRIPTS / "uv"), version, resolution, Path(name, version))
+        ]
+    say(f"Failed: {', '.join(failed)}" if failed else "The smoke tests passed.")
+    return 1 if failed else 0
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("files", nargs="*", help="the components of one data set, or a project")
     parser.add_argument("--test", action="store_true", help="run the checks and the tests")
+    parser.add_argument("--smoke", action="store_true", help="run the smoke tests")
     parser.add_argument("--bundle", action="store_true", help="build the stand-alone application")
     arguments = parser.parse_args()
     if tuple(sys.version_info) < (3, 11):
         sys.exit(f"Quatseis needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
+    if arguments.smoke:
+        return run_smoke_tests()
     if arguments.bundle:
         return build_bundle()
     has_libraries = install_packages((QT_PACKAGES + TEST_PACKAGES * arguments.test).split())

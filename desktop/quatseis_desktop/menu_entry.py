@@ -38,7 +38,7 @@ def set_menu_entry(present: bool) -> str:
                 text = (FOLDER / name).read_text("utf-8")
                 (home / place).parent.mkdir(parents=True, exist_ok=True)
                 text = text.replace("Exec=quatseis-desktop", f"Exec={_command()}")
-                (home / place).write_text(text, "utf-8")
+                (home / place).write_text(text, "utf-8", "surrogateescape")
             else:
                 (home / place).unlink(missing_ok=True)
     except OSError as error:

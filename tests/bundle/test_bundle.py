@@ -1,6 +1,7 @@
 """Tries dist/quatseis as a stranger would. Build it first: installer/launch.py --bundle."""
 
 import os
+import runpy
 import shutil
 import subprocess
 import time
@@ -11,6 +12,7 @@ import pytest
 
 import quatseis
 from quatseis.methods.registry import all_methods
+from quatseis.version import build_id
 
 BUILT = Path(__file__).parents[2] / "dist" / "quatseis"
 pytestmark = pytest.mark.skipif(not BUILT.is_dir(), reason="the bundle has not been built")
@@ -55,6 +57,11 @@ def display():
         os.close(writing)
         yield f":{number.readline().strip()}"
         server.terminate()
+
+
+def test_the_bundle_has_the_id_of_its_source(bundle):
+    version = runpy.run_path(str(bundle / "_internal" / "quatseis" / "version.py"))
+    assert version["build_id"]() == build_id()
 
 
 def test_every_example_runs_and_gives_what_the_library_does(run, tmp_path):

@@ -85,6 +85,17 @@ def test_the_obs_files_open_with_an_agc_and_export_the_librarys_samples(start, o
     )
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such names")
+def test_an_export_goes_beside_data_in_a_folder_whose_name_is_not_utf_8(start, tmp_path):
+    folder, user = tmp_path / os.fsdecode(b"donn\xe9es"), start()
+    user.open(build(folder / "a.sgy", noise(8, 40)))
+    user.press("Ctrl+E")
+    dialog = user.window.exports.dialog
+    dialog.path.setText(dialog.path.text() + "-2")
+    user.click(dialog.confirm)
+    assert (folder / "filtered-2" / "a.sgy").is_file()
+
+
 def test_dropped_files_open_in_the_order_of_their_names(start, tmp_path):
     user, mime = start(), QMimeData()
     mime.setUrls(

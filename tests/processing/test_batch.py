@@ -2,6 +2,9 @@
 
 import csv
 import errno
+import os
+import runpy
+import shutil
 import signal
 import subprocess
 import sys
@@ -15,6 +18,7 @@ import quatseis
 from loopback import loopback_cluster
 from quatseis.algebra.scores import energy
 from quatseis.cli.main import app
+from quatseis.engine.batch import cluster as cluster_module
 from quatseis.engine.batch import running
 from quatseis.engine.batch.running import BatchOptions, run_batch
 from quatseis.engine.demo import write_example
@@ -25,7 +29,8 @@ from quatseis.formats.create import segy_bytes
 from quatseis.formats.options import WriteOptions
 from quatseis.formats.writer import TraceWriter
 from quatseis.synthetic.events import add_noise, plane_waves
-from segy_builder import noise
+from quatseis.version import build_id
+from segy_builder import noise, records, word
 
 DT = 0.004
 FLOW = Recipe(steps=(Step.of("ssa"),))
@@ -185,6 +190,106 @@ def test_a_killed_run_resumes(tmp_path):
     assert listing(out) == ["line.sgy"]
 
 
+def overwrite_unseen(path, offset, content):
+    """Edit in place, and keep the size and the time of modification, as cp -p can."""
+    status = path.stat()
+    with path.open("rb+") as stream:
+        stream.seek(offset)
+        stream.write(content)
+    os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
+
+
+def copy_over(path):
+    shutil.copyfile(line(path.with_name("other"), [12] * 24), path)
+
+
+def move_over(path):
+    line(path.with_name("other"), [12] * 24).replace(path)
+
+
+CHANGES = [
+    copy_over,
+    move_over,
+    lambda path: line(path, [24] * 2),
+    lambda path: line(path, [24] * 12, samples=150),
+    lambda path: overwrite_unseen(path, 3600 + 240, b"\1"),
+]
+
+
+@pytest.mark.usefixtures("every_gather_checkpointed")
+@pytest.mark.parametrize("change", CHANGES)
+@pytest.mark.parametrize(("jobs", "at"), [(1, 3), (2, 3), (1, 11)])
+def test_an_input_that_changes_during_a_batch_ends_it(shots, tmp_path, change, jobs, at):
+    def log(entry):
+        if entry.gather == at:
+            change(shots)
+
+    with pytest.raises(quatseis.DataError, match=r"line\.sgy has changed.*Nothing was written"):
+        batch(shots, tmp_path / "out", Recipe(), jobs, log)
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize("change", CHANGES)
+def test_a_survey_that_is_held_open_notices_a_change(shots, tmp_path, change):
+    survey = quatseis.open(shots)
+
+    def process(gather):
+        if gather.label == "fldr 22":
+            change(shots)
+        return gather.samples
+
+    for use in (
+        lambda: quatseis.export(survey, tmp_path / "out", process),
+        lambda: batch(survey, tmp_path / "out"),
+        lambda: survey[0],
+    ):
+        with pytest.raises(quatseis.DataError, match="has changed since it was opened"):
+            use()
+    assert not (tmp_path / "out").exists() and quatseis.open(shots)[0].samples.any()
+
+
+def test_a_table_that_changes_during_a_batch_ends_it(tmp_path):
+    project = load_project(write_example("survey", tmp_path, False))
+    (table,) = project.recipe.files
+    with pytest.raises(quatseis.DataError, match=rf"{table.name} has changed"):
+        batch(
+            project.open_survey(),
+            tmp_path / "out",
+            Recipe(steps=(Step.of("nmo", {"velocity": str(table)}),)),
+            log=lambda _: overwrite_unseen(table, table.stat().st_size - 2, b"7"),
+        )
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.usefixtures("every_gather_checkpointed")
+def test_neither_other_code_nor_a_small_edit_in_a_large_file_is_resumed(tmp_path, monkeypatch):
+    path = line(tmp_path / "line.sgy", [100] * 6, samples=4000)
+    fill_the_disk(monkeypatch, TraceWriter, "replace", after=3)
+    with pytest.raises(quatseis.OutputError, match="will resume"):
+        batch(path, tmp_path / "out", Recipe())
+    with monkeypatch.context() as patch:
+        patch.setattr(running, "_BUILD", f"{quatseis.__version__}+other")
+        with pytest.raises(quatseis.OutputError, match="version of Quatseis has changed"):
+            batch(path, tmp_path / "out", Recipe())
+    overwrite_unseen(path, 30_000, b"\1")  # Between the parts that a fingerprint reads.
+    with pytest.raises(quatseis.OutputError, match="the input has changed"):
+        batch(path, tmp_path / "out", Recipe())
+
+
+def test_the_build_id_follows_the_code_but_not_its_place_or_line_ends(tmp_path):
+    package = Path(quatseis.__file__).parent
+    copy = shutil.copytree(package, tmp_path / "q", ignore=shutil.ignore_patterns("__pycache__"))
+
+    def id_of_copy():
+        return runpy.run_path(str(copy / "version.py"))["build_id"]()
+
+    module = copy / "algebra" / "moveout.py"
+    module.write_bytes(module.read_bytes().replace(b"\n", b"\r\n"))
+    assert id_of_copy() == build_id()
+    module.write_bytes(module.read_bytes() + b"x = 1")
+    assert id_of_copy() != build_id() and id_of_copy().startswith(f"{quatseis.__version__}+")
+
+
 def test_a_cube_in_tiles_is_as_clean_at_the_seams_as_one_held_whole(tmp_path):
     clean = plane_waves((60, 60), 64, DT, components=1)
     lines, traces = np.indices((60, 60)).reshape(2, -1)
@@ -202,10 +307,24 @@ def test_a_cube_in_tiles_is_as_clean_at_the_seams_as_one_held_whole(tmp_path):
     assert energy((tiled - clean)[:, 29:31].copy()) < 1.1 * energy((whole - clean)[:, 29:31].copy())
 
 
-@pytest.fixture
-def cluster(tmp_path):
-    with loopback_cluster(tmp_path) as started:
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    with loopback_cluster(tmp_path_factory.mktemp("cluster")) as started:
         yield started
+
+
+def test_workers_write_a_header_that_was_edited_between_runs(cluster, tmp_path):
+    path = line(tmp_path / "line.sgy", [100] * 6, samples=4000)
+    batch(path, tmp_path / "first", Recipe(), scheduler=cluster[0])
+    overwrite_unseen(path, 3600 + (240 + 4 * 4000) + 36, (777).to_bytes(4))
+    (written,) = batch(path, tmp_path / "second", Recipe(), scheduler=cluster[0])
+    assert word(records(written, 4000)[:3], "offset") == [0, 777, 0]
+
+
+def test_workers_with_other_code_are_refused(cluster, shots, tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster_module, "build_id", lambda: f"{quatseis.__version__}+other")
+    with pytest.raises(quatseis.DataError, match=r"A worker has Quatseis .*, not .*\+other"):
+        batch(shots, tmp_path / "out", scheduler=cluster[0])
 
 
 def test_a_cluster_gives_the_same_bytes_though_a_worker_dies(cluster, tmp_path):

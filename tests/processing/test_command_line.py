@@ -1,4 +1,5 @@
 import json
+import os
 import sys
 from pathlib import Path
 
@@ -7,6 +8,8 @@ import pytest
 
 import quatseis
 from quatseis.cli.main import main
+from quatseis.engine.flow import Step
+from quatseis.engine.project import Project, load_project, save_project
 from quatseis.methods.registry import all_methods
 from segy_builder import build, noise
 
@@ -134,3 +137,24 @@ def test_a_mistake_gives_one_message_and_writes_nothing(
     printed = command(*arguments.split(), status=1)
     assert message in printed.err and printed.err.count("Error:") == 1 and not printed.out
     assert [path.name for path in tmp_path.iterdir()] == ["a.sgy"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such names")
+def test_names_that_are_not_utf_8_work_everywhere(command, tmp_path):
+    folder = tmp_path / (name := os.fsdecode(b"donn\xe9es"))
+    data = noise(12, 50)
+    data[2, 3] = np.nan  # Its notice names the file, in the log too.
+    full = b"C   TAKEN".ljust(80) * 40
+    path = build(folder / f"{name}.sgy", data, text=full, offset=10 * np.arange(12))
+    (table := folder / f"{name}.txt").write_text("time_s,velocity\n0,1500\n1,2500\n")
+    project = Project.of([path]).with_steps([Step.of("nmo", {"velocity": str(table)})])
+    save_project(project, saved := tmp_path / f"{name}.qseis")
+    assert load_project(saved).sources == [path, table]
+    assert json.loads(command("info", path, "--json").out)["files"] == [str(path)]
+    log, report = folder / f"{name}.csv", folder / f"{name}.html"
+    printed = command("run", saved, "-o", folder / name, "--log", log, "--report", report)
+    written = folder / name / path.name
+    assert quatseis.read(written).samples.any() and "donn?es.sgy" in printed.out
+    assert "donn?es.txt" in Path(f"{written}.recipe.txt").read_text("utf-8")
+    assert all("donn?es.sgy" in each.read_text("utf-8") for each in (log, report))
+    assert "donn?es is not" in command("info", folder, status=1).err

@@ -1,5 +1,6 @@
 """What to export, and where."""
 
+import os
 from pathlib import Path
 from typing import Any
 
@@ -41,13 +42,18 @@ from quatseis_desktop.widgets import (
 )
 
 
+def _as_shown(path: Path) -> str:
+    """Qt would drop the bytes of a name that are not UTF-8, and so name another folder."""
+    return os.fsencode(path).decode(errors="replace")
+
+
 class _FormDialog(QDialog):
     def __init__(self, parent: QWidget, title: str, path: Path) -> None:
         super().__init__(parent)
         configured(self, windowTitle=title)
         self.setMinimumWidth(520)
         self.form = QFormLayout()
-        self.path = QLineEdit(str(path))
+        self._offered, self.path = path, QLineEdit(_as_shown(path))
         self.overwrite = QCheckBox("Replace earlier outputs")
         self.confirm = button("Export", self.accept, primary=True)
         self.confirm.setDefault(True)
@@ -67,7 +73,11 @@ class _FormDialog(QDialog):
 
     @property
     def target(self) -> Path:
-        return Path(self.path.text().strip()).expanduser()
+        typed = Path(self.path.text().strip()).expanduser()
+        for start in (self._offered, *self._offered.parents):
+            if typed.is_relative_to(_as_shown(start)):
+                return start / typed.relative_to(_as_shown(start))
+        return typed
 
 
 class ExportDialog(_FormDialog):

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, ValidationError, field_validator, model_validator
 
 from quatseis.data.headers import parse_word
 from quatseis.data.limits import MAX_COMPONENTS
@@ -33,8 +33,16 @@ _LARGEST_FILE = 16 * 2**20
 class Input(Stored):
     """In memory the path is absolute; on disk it is relative to the project."""
 
-    path: str = Field(min_length=1, pattern=r"^[^\x00]+$")
+    path: str
     fingerprint: str = ""
+
+    # Pydantic's own constraints refuse a name that is not UTF-8.
+    @field_validator("path")
+    @classmethod
+    def _check_path(cls, path: str) -> str:
+        if not path or "\0" in path:
+            raise ValueError("it is no path")
+        return path
 
 
 class Flow(Stored):

@@ -111,7 +111,9 @@ def _caption(figure: Figure, scene: Scene | None, note: str) -> None:
         for text in (_source(scene) if scene else "", note)
         for line in textwrap.wrap(text, columns)
     ]
-    figure.supxlabel("\n".join(lines), fontsize=points, color="0.25", x=0.01, ha="left")
+    # matplotlib refuses the name of a file that is not UTF-8.
+    caption = "\n".join(lines).encode(errors="replace").decode()
+    figure.supxlabel(caption, fontsize=points, color="0.25", x=0.01, ha="left")
 
 
 def _colour_bar(figure: Figure, axes: Any, colours: Any, span: Span, label: str) -> None:

@@ -49,7 +49,7 @@ def as_csv(entries: Sequence[Entry]) -> bytes:
         key, *remarks = ("'" * text.startswith(("=", "+", "-", "@")) + text for text in texts)
         shown = ("" if math.isnan(number) else f"{number:.4g}" for number in numbers)
         writer.writerow([entry.gather + 1, key, *shown, *remarks])
-    return stream.getvalue().encode()
+    return stream.getvalue().encode(errors="replace")
 
 
 def summarize_failures(entries: Sequence[Entry]) -> str:
