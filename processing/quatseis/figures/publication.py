@@ -111,7 +111,9 @@ def _caption(figure: Figure, scene: Scene | None, note: str) -> None:
         for text in (_source(scene) if scene else "", note)
         for line in textwrap.wrap(text, columns)
     ]
-    figure.supxlabel("\n".join(lines), fontsize=points, color="0.25", x=0.01, ha="left")
+    # matplotlib refuses the name of a file that is not UTF-8.
+    caption = "\n".join(lines).encode(errors="replace").decode()
+    figure.supxlabel(caption, fontsize=points, color="0.25", x=0.01, ha="left")
 
 
 def _colour_bar(figure: Figure, axes: Any, colours: Any, span: Span, label: str) -> None:
@@ -136,8 +138,8 @@ def _draw_sections(figure: Figure, scene: Scene) -> None:
                 (plane.across, axes.xaxis, inches[0] * 14 / matplotlib.rcParams["font.size"]),
                 (plane.down, axes.yaxis, 2 * inches[1]),
             ):
-                _set_ticks(drawn, scene.ticks(axis, scene.span(axis), count))
-                drawn.set_label_text(scene.axis_label(axis))
+                _set_ticks(drawn, scene.ticks(axis, scene.span(axis), count, plane.component))
+                drawn.set_label_text(scene.axis_label(axis, plane.component))
             if axes is not row[0]:
                 axes.set(ylabel="", yticklabels=[])
             axes.set(

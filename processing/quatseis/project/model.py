@@ -1,6 +1,5 @@
 """Projects and presets: references to data and recipes, as versioned JSON."""
 
-import hashlib
 import json
 import os
 from collections.abc import Callable, Sequence
@@ -8,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, ValidationError, field_validator, model_validator
 
 from quatseis.data.headers import parse_word
 from quatseis.data.limits import MAX_COMPONENTS
@@ -16,6 +15,7 @@ from quatseis.data.region import Region
 from quatseis.errors import DataError, ParameterError
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.outputs import write_atomically
+from quatseis.formats.stamps import fingerprint
 from quatseis.formats.survey import Survey
 from quatseis.framework.further_inputs import names_a_file
 from quatseis.project.recipe import Recipe, Step, Stored
@@ -28,14 +28,21 @@ Content = TypeVar("Content", bound=Stored)
 PROJECT_SUFFIX, PRESET_SUFFIX = ".qseis", ".qflow"
 _VERSIONS = {"project": 2, "preset": 2}
 _LARGEST_FILE = 16 * 2**20
-_HASHED_BLOCKS, _HASHED_BLOCK_BYTES = 256, 2**14
 
 
 class Input(Stored):
     """In memory the path is absolute; on disk it is relative to the project."""
 
-    path: str = Field(min_length=1, pattern=r"^[^\x00]+$")
+    path: str
     fingerprint: str = ""
+
+    # Pydantic's own constraints refuse a name that is not UTF-8.
+    @field_validator("path")
+    @classmethod
+    def _check_path(cls, path: str) -> str:
+        if not path or "\0" in path:
+            raise ValueError("it is no path")
+        return path
 
 
 class Flow(Stored):
@@ -137,20 +144,6 @@ class Project(Stored):
                 "project in the desktop to relink it."
             )
         return Survey(self.paths, self.options)
-
-
-def fingerprint(path: Path) -> str:
-    """The size, and a hash of the whole file up to 4 MiB or of that much spread over it."""
-    try:
-        size, digest = path.stat().st_size, hashlib.sha256()
-        spacing = max(_HASHED_BLOCK_BYTES, size // _HASHED_BLOCKS)
-        with path.open("rb", buffering=0) as stream:
-            for offset in range(0, size, spacing):
-                stream.seek(offset)
-                digest.update(stream.read(_HASHED_BLOCK_BYTES))
-    except OSError:
-        return ""
-    return f"{size}:{digest.hexdigest()[:32]}"
 
 
 def encode_project(project: Project, folder: Path) -> bytes:

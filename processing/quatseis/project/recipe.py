@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from quatseis.data.region import Region
 from quatseis.errors import ParameterError
+from quatseis.formats.stamps import stamp_of
 from quatseis.framework.declaration import Method
 from quatseis.framework.denoiser import DenoiserParameters
 from quatseis.framework.further_inputs import names_a_file
@@ -262,12 +263,5 @@ def files_named(method: Method[Any], values: Mapping[str, Any]) -> dict[str, Pat
 
 def file_stamps(method: Method[Any], values: Mapping[str, Any]) -> tuple[object, ...]:
     """Changes when one of those files does, so that a result is not kept from an old one."""
-
-    def stamp(path: Path) -> tuple[int, int] | None:
-        try:
-            status = path.stat()
-        except (OSError, ValueError):
-            return None
-        return status.st_size, status.st_mtime_ns
-
-    return tuple(map(stamp, files_named(method, values).values()))
+    stamps = map(stamp_of, files_named(method, values).values())
+    return tuple(stamp and stamp.lasting for stamp in stamps)
