@@ -10,7 +10,7 @@ import quatseis
 from quatseis.algebra.scores import percent, quality_db, share_removed
 from quatseis.cli.main import app
 from quatseis.qc.fidelity import motion_change
-from quatseis.qc.leakage import leakage_map, quick_leakage, removal_map
+from quatseis.qc.leakage import leakage_map, leakage_of, removal_map, typical_leakage
 from quatseis.qc.risk import power
 from quatseis.synthetic.events import add_noise, plane_waves, shot_record
 
@@ -30,9 +30,29 @@ def test_a_rank_that_is_too_low_lights_the_leakage_map():
     lost = np.abs(clean - low)[2] > 0.5 * np.abs(clean - low)[2].max()
     lit, dark = (leakage_map(out[2], (noisy - out)[2], 10) for out in (low, enough))
     assert lit[lost].mean() > 0.6 > 0.25 > dark[lost].mean() and 0 <= lit.min() <= lit.max() <= 1
-    assert quick_leakage(noisy, low) > 0.5 > quick_leakage(noisy, enough)
+    assert leakage_of(noisy, low, 10) > 0.5 > leakage_of(noisy, enough, 10)
     scores = [quatseis.assess("ssa", noisy, DT, rank=rank, patch=None).leakage for rank in (1, 5)]
     assert scores[0] > 0.6 > 0.45 > scores[1]
+
+
+@pytest.mark.parametrize("rank", [1, 5])
+def test_the_leakage_figure_is_the_95th_percentile_of_the_map(rank):
+    noisy = add_noise(plane_waves((96,), 400, DT, count=4), 6)[2]
+    out = filtered("ssa", noisy[None], rank=rank, patch=None)[0]
+    whole = np.percentile(leakage_map(out, noisy - out, 10), 95)
+    assert typical_leakage(noisy, out, 10) == pytest.approx(whole, abs=0.05)
+
+
+@pytest.mark.parametrize(("fate", "least"), [("killed", 0.9), ("dead", 0.9), ("mended", 0.5)])
+def test_a_bad_trace_does_not_hide_the_leakage_beside_it(fate, least):
+    before = add_noise(plane_waves((48,), 200, DT, count=4), 20)[2]
+    after = 0.6 * before
+    usual = leakage_map(after, before - after, 10)
+    before[24] = 0 if fate == "dead" else 1e3 * np.random.default_rng(0).standard_normal(200)
+    after[24] = after[24] if fate == "mended" else 0
+    beside = np.r_[14:24, 25:35]
+    found = leakage_map(after, before - after, 10)
+    assert (found.mean(axis=1)[beside] > least * usual.mean(axis=1)[beside]).all()
 
 
 def test_orthogonalization_returns_leaked_signal_and_little_noise():

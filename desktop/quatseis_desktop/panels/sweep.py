@@ -160,7 +160,12 @@ class SweepPanel(QWidget):
                     yield (
                         done,
                         brief_scores(
-                            result, trial, scene.window, part.part(0.4, 1), scene.reference
+                            result,
+                            trial,
+                            scene.window,
+                            part.part(0.4, 1),
+                            scene.reference,
+                            scene.display.field,
                         ),
                     )
                 except ParameterError as error:

@@ -12,6 +12,7 @@ _HINTS = {
     "Est. dB": "An estimate of the signal to noise in the window, for random noise",
     "Leakage": "From 0 to 1; noise alone gives up to about 0.4",
     "Removed": "The share of the window's energy that was removed",
+    "Gained": "The share removed after the display gain, which loud traces do not rule",
 }
 
 

@@ -53,6 +53,6 @@ def render_frame(
             elif old and stale and last.scene and last.scene.name == scene.name:
                 images[slot] = old
     notes = filter(None, [scene.scale_note(), scene.reduction_note(scene.planes[-1], size, pen)])
-    clips = tuple(map(scene.clip, range(len(scene.gather.components))))
+    clips = tuple(scene.clip(index, "difference") for index in range(len(scene.gather.components)))
     bars = {slot_of("after", plane): scene.colour_bar(plane) for plane in scene.planes}
     return Frame(scene, stale, images, clips, ", ".join(notes), bars)

@@ -11,11 +11,12 @@ from quatseis.data.gather import Box, Gather
 from quatseis.data.sensor import Sensor
 from quatseis.engine.flow import FlowResult, Recipe, Step, automatic_values, preview_flow
 from quatseis.engine.pool import RunContext
+from quatseis.engine.rescaling import without_gain
 from quatseis.engine.steps.gaps import gaps_of
 from quatseis.errors import DataError, ParameterError
 from quatseis.methods.scaling import period_of
 from quatseis.qc.fidelity import motion_change
-from quatseis.qc.leakage import leakage_map, typical_leakage
+from quatseis.qc.leakage import leakage_of
 from quatseis.qc.risk import NoiseModel, Power, ratio_db
 
 _MOST_SECTIONS = 6
@@ -89,7 +90,7 @@ class Filtering:
 
 def _only_filters(step: Step) -> bool:
     method = step.declaration
-    other = method.prepares or method.attributes or not method.compared or method.name == "gain"
+    other = method.prepares or method.attributes or not method.compared or method.rescales
     return method.geometry == "same" and not other
 
 
@@ -101,16 +102,6 @@ def sections_of(samples: Samples) -> Samples:
     return lines[
         :, np.unique(np.linspace(0, lines.shape[1] - 1, _MOST_SECTIONS).round().astype(int))
     ]
-
-
-def leakage_of(before: Samples, after: Samples, period: float) -> float:
-    """That of the worst component."""
-    return max(
-        typical_leakage(
-            np.stack([leakage_map(a, b - a, period) for b, a in zip(old, new, strict=True)]), old
-        )
-        for old, new in zip(sections_of(before), sections_of(after), strict=True)
-    )
 
 
 def motion_rows(gather: Gather) -> list[int]:
@@ -161,7 +152,8 @@ def assess(
     reference: Gather | None = None,
 ) -> Scores:
     gather = gaps_of(result.before, context).cleaned or result.before
-    before, after = gather.samples[:, *box], result.gather.samples[:, *box]
+    output = without_gain(result)
+    before, after = gather.samples[:, *box], output[:, *box]
     period, rows, motion = period_of(gather, context), motion_rows(gather), {}
     if rows:
         old, new = (
@@ -177,7 +169,7 @@ def assess(
     if reference is not None:
         true = (
             true_snr(reference, gather.samples, box),
-            true_snr(reference, result.gather.samples, box),
+            true_snr(reference, output, box),
         )
     return Scores(
         dict(zip(gather.components, map(share_removed, before, after), strict=True)),
@@ -201,20 +193,30 @@ def estimated_snr(
 
 
 def brief_scores(
-    result: FlowResult, recipe: Recipe, box: Box, context: RunContext, reference: Gather | None
+    result: FlowResult,
+    recipe: Recipe,
+    box: Box,
+    context: RunContext,
+    reference: Gather | None,
+    display_gain: Samples | None = None,
 ) -> dict[str, str]:
     """The cells of one row in a table of trials, by heading, the most telling first."""
     last, scores = recipe.active[-1].declaration, dict[str, str]()
     if last.attributes or not last.compared or len(box) != len(result.gather.whole):
         return scores
-    before, after = result.before.samples[:, *box], result.gather.samples[:, *box]
+    output = without_gain(result)
+    before, after = result.before.samples[:, *box], output[:, *box]
     if not before.size:
         return scores
     if (quality := result.extra("quality")) is not None:
         scores["True dB"] = f"{quality[-1]:z.1f}"
     if reference and reference.samples.shape == result.gather.samples.shape:
-        scores["True dB"] = f"{true_snr(reference, result.gather.samples, box):z.1f}"
+        scores["True dB"] = f"{true_snr(reference, output, box):z.1f}"
     if estimate := estimated_snr(result, recipe, box, context):
         scores["Est. dB"] = f"{estimate[1]:z.1f}"
     leakage = leakage_of(before, after, period_of(result.before, context))
-    return scores | {"Leakage": f"{leakage:.2f}", "Removed": percent(share_removed(before, after))}
+    scores |= {"Leakage": f"{leakage:.2f}", "Removed": percent(share_removed(before, after))}
+    if display_gain is not None and display_gain.shape == output.shape[1:]:
+        gain = display_gain[box]
+        scores["Gained"] = percent(share_removed(before * gain, after * gain))
+    return scores

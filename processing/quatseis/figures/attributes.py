@@ -97,6 +97,9 @@ class AttributeScene(Scene):
         seismic = self.before.seismic if isinstance(self.before, AttributeResult) else self.before
         return seismic.gather.samples[index]
 
+    def comparable(self, side: Side, index: tuple[int | slice, ...]) -> Samples:
+        return self.samples(side, index)
+
     def colour_bar(self, plane: Plane) -> ColourBar | None:
         if self.attribute is _THREE_SCALES:
             return None

@@ -1,4 +1,4 @@
-"""The gain and clip of a picture. They come from the input and serve every panel."""
+"""The gain and clip of a picture. Panels share the input's, unless a step applied a gain."""
 
 from dataclasses import dataclass, replace
 

@@ -33,7 +33,10 @@ class Plane:
 
     def cut(self, volume: np.ndarray) -> np.ndarray:
         """(down, across) of a (*space, time) array."""
-        section = volume[self.index]
+        return self.upright(volume[self.index])
+
+    def upright(self, section: np.ndarray) -> np.ndarray:
+        """(down, across) of what `index` has cut from an array."""
         return section if 0 <= self.down < self.across else section.T
 
 

@@ -16,6 +16,7 @@ from quatseis.errors import ParameterError
 from quatseis.figures import publication
 from quatseis.figures.charts.batch import batch_sheet
 from quatseis.figures.charts.catalogue import TITLES, sheet_of
+from quatseis.figures.charts.window import shares_removed
 from quatseis.figures.scene import Scene
 from quatseis.methods.parameters import format_value
 from quatseis.version import __version__
@@ -88,9 +89,9 @@ def html_report(scene: Scene, context: RunContext, entries: Sequence[Entry] = ()
     parts = {"Recipe": _table(steps)}
     if len(scene.sides) > 1:
         scores = assess(result, scene.recipe, scene.window, context.part(0, 0.6), scene.reference)
-        parts["Measures"] = f"<p>{html.escape(scene.window_text(scene.window))}</p>" + _table(
-            score_rows(scores)
-        )
+        rows = dict(score_rows(scores)) | {"Energy removed": shares_removed(scene, scene.window)}
+        where = html.escape(scene.window_text(scene.window))
+        parts["Measures"] = f"<p>{where}</p>{_table(rows.items())}"
     if (whole := batch_sheet(entries)).rows and len(entries) > 1:
         failed = [(entry.label, entry.failure) for entry in entries if entry.failure]
         chart = _image(publication.draw_sheet(whole, _CHART, "png"), "Scores of each gather")

@@ -1,28 +1,23 @@
-"""What a window or a figure shows: a comparison, cut into planes, on one amplitude scale."""
+"""What a window or a figure shows: a comparison, cut into planes and drawn."""
 
-import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from quatseis.algebra.levels import dominant_period
 from quatseis.algebra.raw.trace_flags import FLAGS
-from quatseis.algebra.scores import energy
 from quatseis.data.arrays import Bytes, Mask, Samples
-from quatseis.data.gather import Box, Gather, contains, intersect
+from quatseis.data.gather import Box, contains, intersect
 from quatseis.data.region import TIME_AXIS, Region
-from quatseis.engine.cache import Cache
-from quatseis.engine.flow import FlowResult, Recipe
 from quatseis.engine.project import Project
 from quatseis.engine.view import Mode, Side, Span
 from quatseis.figures.colours import FEATURE, table
-from quatseis.figures.display import Display, display_of
-from quatseis.figures.framing import Framing, Plane
+from quatseis.figures.comparison import SIDES, Comparison
+from quatseis.figures.framing import Plane
 from quatseis.figures.raster import Style, average_to_pixels, render, wiggle_step
 from quatseis.qc.leakage import leakage_map
 
-SIDES: tuple[Side, ...] = ("before", "after", "difference")
 _BLENDING_NAMES = {"before": "Combed", "after": "Deblended", "difference": "Removed"}
 _READOUT_WORDS = ("fldr", "tracf", "cdp", "offset", "iline", "xline")
 _NOT_IN_PICTURES = {
@@ -56,61 +51,8 @@ class ColourBar:
 
 
 @dataclass(frozen=True, eq=False)
-class Scene(Framing):
-    """`before` and `after` are results on `gather`; with no `after`, the input stands alone.
-
-    `reference` is the same gather free of noise, if the project has one.
-    """
-
-    before: FlowResult
-    after: FlowResult | None = None
-    recipe: Recipe = field(default_factory=Recipe)
-    regions: tuple[Region, ...] = ()
-    name: str = ""
-    cache: Cache = field(default_factory=Cache)
-    reference: Gather | None = None
-
-    @property
-    def source(self) -> Gather:
-        """The gather as it was read."""
-        return (self.after or self.before).source
-
-    @property
-    def _stands_alone(self) -> bool:
-        """Whether the last step leaves nothing to compare."""
-        steps = self.recipe.active
-        return bool(steps and not steps[-1].declaration.compared and not self.view.before)
-
-    @property
-    def _panel_names(self) -> tuple[str, ...]:
-        named = [step.declaration.panels for step in self.recipe.active]
-        return next(filter(None, reversed(named)), ())
-
-    @property
-    def compares_unlike_data(self) -> bool:
-        """Whether the panels hold two recordings, such as PP and PS, each in its own unit."""
-        return bool(self.after and self._panel_names and not self.view.before)
-
-    @property
-    def _matching_factor(self) -> float:
-        """What brings the After panel to the level of Before, if they are unlike data."""
-        if self.after is None or not self.compares_unlike_data:
-            return 1.0
-        pair = self.before.gather, self.after.gather
-
-        def compute() -> float:
-            before, after = (energy(gather.samples) for gather in pair)
-            return float(f"{math.sqrt(before / after):.2g}") if before and after else 1.0
-
-        return self.cache.get(("matching", *(gather.token for gather in pair)), compute)
-
-    @property
-    def display(self) -> Display:
-        return display_of(self.gather, self.view, self.cache)
-
-    @property
-    def sides(self) -> tuple[Side, ...]:
-        return SIDES if self.after and not self._stands_alone else SIDES[:1]
+class Scene(Comparison):
+    """A comparison as panels: their names, readouts and pictures."""
 
     @property
     def columns(self) -> list[tuple[Side, ...]]:
@@ -215,14 +157,6 @@ class Scene(Framing):
             name: mask for name, mask in masks.items() if mask is not None and mask.shape == shape
         }
 
-    def samples(self, side: Side, index: tuple[int | slice, ...]) -> Samples:
-        """Ungained samples; the index starts with the component."""
-        before = self.before.gather.samples[index]
-        if side == "before" or self.after is None:
-            return before
-        after = self.after.gather.samples[index]
-        return after if side == "after" else before - after
-
     def side_name(self, side: Side) -> str:
         pinned = {"before": self.view.before, "after": self.view.after}.get(side)
         if pinned or not self.after:
@@ -240,19 +174,28 @@ class Scene(Framing):
         separated = self.after.extra("residual") is not None
         return _BLENDING_NAMES[side] if separated or side == "before" else side.title()
 
-    def side_title(self, side: Side) -> str:
-        """The name, with the boost that a panel gives the difference."""
-        boost = self.view.difference_db if side == "difference" else 0
-        return self.side_name(side) + (f" +{boost:g} dB" if boost else "")
+    def side_label(self, side: Side) -> str:
+        """The name, and what a gain step means for the side."""
+        name = self.side_name(side)
+        if side == "difference" and any(map(self.has_own_scale, SIDES)):
+            return f"{name}, gain taken out"
+        return f"{name}, own scale" if self.has_own_scale(side) else name
 
-    def clip(self, component: int) -> float:
-        return float(self.display.clips[component] * 10 ** (-self.view.gain_db / 20))
+    def side_title(self, side: Side) -> str:
+        """The label, with the boost that a panel gives the difference."""
+        boost = self.view.difference_db if side == "difference" else 0
+        return self.side_label(side) + (f" +{boost:g} dB" if boost else "")
 
     def colour_bar(self, plane: Plane) -> ColourBar | None:
+        """That of the last panel, which it stands beside."""
         if self._mode(plane) in ("wiggle", "area"):
             return None
-        clip, colours = self.clip(plane.component), table(self.view.colours)
-        label = "Amplitude" if self.display.field is None else "Amplitude after display gain"
+        side = self.columns[-1][-1]
+        clip, colours = self.clip(plane.component, side), table(self.view.colours)
+        is_plain = self.display_for(side).field is None
+        label = "Amplitude" if is_plain else "Amplitude after display gain"
+        if any(map(self.has_own_scale, SIDES)):
+            label += f" ({self.side_name(side)})"
         return ColourBar(colours[:: -1 if self.view.reversed_polarity else 1], (-clip, clip), label)
 
     def scale_note(self) -> str:
@@ -267,7 +210,12 @@ class Scene(Framing):
         )
         factor = self._matching_factor
         matched = f", {self.side_name('after')} × {factor:g}" * (factor != 1)
-        return f"{leakage}{display.gain_label}, {clip}, polarity {polarity}{matched}"
+        own = "".join(
+            f"; {self.side_name(side)} on its own scale (±{self.clip(self.component, side):.2g}, "
+            f"{self.display_for(side).gain_label})"
+            for side in filter(self.has_own_scale, SIDES)
+        )
+        return f"{leakage}{display.gain_label}, {clip}, polarity {polarity}{matched}{own}"
 
     def reduction_note(self, plane: Plane, size: tuple[int, int], pen: float = 1) -> str:
         """Say so where the pixels cannot show every sample."""
@@ -286,7 +234,7 @@ class Scene(Framing):
 
     def _section(self, side: Side, plane: Plane) -> Samples:
         """(down, across), with the display gain."""
-        display, factor = self.display, self._matching_factor
+        display, factor = self.display_for(side), self._matching_factor
         sources = [
             self.before if side != "after" else None,
             self.after if side != "before" else None,
@@ -297,15 +245,18 @@ class Scene(Framing):
             plane,
             display.gain_label,
             side != "before" and factor,
+            (self._gained(side) or self.gather).token,
         )
 
         def compute() -> Samples:
-            if side == "difference":
-                return self._section("before", plane) - self._section("after", plane)
-            section = plane.cut(self.samples(side, (plane.component,)))
+            index = (plane.component, *plane.index)
             with np.errstate(over="ignore", invalid="ignore"):
-                if side == "after" and factor != 1:
-                    section = section * factor
+                if side == "difference":
+                    before, after = (self.comparable(each, index) for each in SIDES[:2])
+                    section = plane.upright(before - after * factor)
+                else:
+                    section = plane.upright(self.samples(side, index))
+                    section = section * factor if side == "after" else section
                 gained = section if display.field is None else section * plane.cut(display.field)
             return np.ascontiguousarray(gained, np.float32)
 
@@ -343,7 +294,7 @@ class Scene(Framing):
         self, side: Side, plane: Plane, spans: tuple[Span, Span], size: tuple[int, int], pen: float
     ) -> Bytes:
         view = self.view
-        scale = (-1 if view.reversed_polarity else 1) / self.clip(plane.component)
+        scale = (-1 if view.reversed_polarity else 1) / self.clip(plane.component, side)
         scale *= 10 ** (view.difference_db / 20) if side == "difference" else 1
         style = Style(
             float(np.clip(scale, -1e38, 1e38)), self._mode(plane), view.colours, view.excursion, pen
@@ -365,16 +316,11 @@ class Scene(Framing):
         assert self.after is not None
 
         def compute() -> Samples:
-            after, removed = (self._section(side, plane).T for side in SIDES[1:])
-            return leakage_map(after, removed, dominant_period(self.gather.samples)).T
+            before, after = (self.comparable(s, (plane.component, *plane.index)) for s in SIDES[:2])
+            after = after * self._matching_factor
+            return leakage_map(after, before - after, dominant_period(self.gather.samples)).T
 
-        key = (
-            "leakage",
-            self.before.gather.token,
-            self.after.gather.token,
-            plane,
-            self.display.gain_label,
-        )
+        key = ("leakage", self.before.gather.token, self.after.gather.token, plane)
         return self.cache.get(key, compute)
 
     def trace_marks(self, plane: Plane, sides: tuple[Side, ...]) -> dict[str, np.ndarray]:

@@ -106,6 +106,9 @@ class Method(Generic[P]):
     reframes
         Whether its output cannot be compared with its input sample by sample, as after a
         rotation. Later steps are then compared with that output.
+    rescales
+        Whether it multiplies the samples by a gain that stays in the output. Its result is then
+        drawn on a scale of its own, and the gain is taken out of differences and measures.
     """
 
     name: str
@@ -127,6 +130,7 @@ class Method(Generic[P]):
     joint: bool = False
     prepares: bool = False
     reframes: bool = False
+    rescales: bool = False
     layers: Mapping[str, str] = field(default_factory=dict)
     admit: Callable[[Gather], None] = _admit_any
     task: Task = "noise"

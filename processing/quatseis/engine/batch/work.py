@@ -14,6 +14,7 @@ from quatseis.engine.cache import Cache
 from quatseis.engine.exporting.output_files import Processed
 from quatseis.engine.flow import Recipe, run_flow
 from quatseis.engine.pool import RunContext
+from quatseis.engine.rescaling import without_gain
 from quatseis.errors import (
     CancelledError,
     DataError,
@@ -23,7 +24,8 @@ from quatseis.errors import (
     TooFewTracesError,
 )
 from quatseis.formats.survey import Placed, Survey
-from quatseis.qc.leakage import quick_leakage
+from quatseis.methods.scaling import period_of
+from quatseis.qc.leakage import leakage_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +83,8 @@ class Work:
             return self._failed(placed, index, error)
         except (ArithmeticError, ValueError) as error:
             return self._failed(placed, index, DataError(f"{type(error).__name__}: {error}."))
-        entry = self._entry(index, result, notices)
+        entry = self._entry(index, result, notices, context)
+        result = replace(result, without_gain=None)  # It need not travel from a worker.
         return Done(placed, result, replace(entry, idle=not placed.gather.samples.any()))
 
     @property
@@ -110,6 +113,7 @@ class Work:
         pairs = zip(self.recipe.active, result.outcomes, strict=True)
         skipped = (step.declaration for step, outcome in pairs if outcome.resolved is None)
         processed = Processed.of(result.before, result.gather.samples, extras, layers)
+        processed = replace(processed, without_gain=without_gain(result))
         return replace(processed, among_new=any(each.geometry != "same" for each in skipped))
 
     def _failed(
@@ -125,15 +129,18 @@ class Work:
         error = type(error)(f"At {gather.label}: {error}") if gather.label else error
         return Done(placed, result, entry, error)
 
-    def _entry(self, index: int, result: Processed, notices: list[str]) -> Entry:
+    def _entry(
+        self, index: int, result: Processed, notices: list[str], context: RunContext
+    ) -> Entry:
         before, told = result.before, tuple(dict.fromkeys(notices))
         if ends_in_attributes(self.recipe) or not self.recipe.active:
             return Entry(index, before.label, {}, notices=told)
+        after = result.after if result.without_gain is None else result.without_gain
         with np.errstate(over="ignore", invalid="ignore"):
-            shares = list(map(share_removed, before.samples, result.after))
+            shares = list(map(share_removed, before.samples, after))
             if not all(map(math.isfinite, shares)):
                 told += ("The result holds NaN or infinite samples, which were written as zeros.",)
-            leakage = quick_leakage(before.samples, result.after)
+            leakage = leakage_of(before.samples, after, period_of(before, context))
         return Entry(
             index, before.label, dict(zip(before.components, shares, strict=True)), leakage, told
         )

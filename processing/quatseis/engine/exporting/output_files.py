@@ -47,6 +47,7 @@ class Processed:
     `layers` are gone through once. `about` is what the text header says of `after`. `codes`
     (component, *space) are new trace identification codes, and 0 where the old ones hold.
     `among_new` marks the input's own traces where the other gathers get new ones.
+    `without_gain` is `after` on the scale of `before`, for the scores.
     """
 
     before: Gather
@@ -56,6 +57,7 @@ class Processed:
     about: str = ""
     codes: Indices | None = None
     among_new: bool = False
+    without_gain: Samples | None = None
 
     @classmethod
     def of(

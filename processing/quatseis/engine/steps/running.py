@@ -28,7 +28,7 @@ class Outcome:
     """A step's output, the values that "auto" took, and what the user should know.
 
     `before` is the input as it looks on the output's traces and times, if those are new. The
-    message of each `advice` is among the notices too.
+    message of each `advice` is among the notices too. A `rescaled` output keeps a gain.
     """
 
     gather: Gather
@@ -37,6 +37,7 @@ class Outcome:
     notices: tuple[str, ...] = ()
     before: Gather | None = None
     advice: tuple[Advice, ...] = ()
+    rescaled: bool = False
 
 
 def resolve(
@@ -130,7 +131,9 @@ def run_step(
             output = replace(output, dead=output.dead & ~result.extras["filled"])
         resolved = result.resolved if isinstance(result, Relaid) else None
         told = tuple(dict.fromkeys([*notices, *(each.message for each in advice)]))
-        return Outcome(output, result.extras, resolved or parameters, told, before, advice)
+        return Outcome(
+            output, result.extras, resolved or parameters, told, before, advice, method.rescales
+        )
 
     def publish(result: Result) -> None:
         if watch:

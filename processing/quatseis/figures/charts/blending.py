@@ -101,7 +101,8 @@ def residual(scene: Scene, box: Box, _: RunContext) -> Sheet:
     section, field = combed[scene.component][tuple(index)], scene.display.field
     section = (section if field is None else section * field[tuple(index)]).T
     style = Style(
-        10 ** (_RESIDUAL_BOOST_DB / 20) / scene.clip(scene.component), colours=scene.view.colours
+        10 ** (_RESIDUAL_BOOST_DB / 20) / scene.clip(scene.component, "difference"),
+        colours=scene.view.colours,
     )
     rows, columns = section.shape
     size = min(columns, _RESIDUAL_PIXELS), min(rows, _RESIDUAL_PIXELS)

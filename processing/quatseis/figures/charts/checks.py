@@ -31,11 +31,15 @@ _MOST_LISTED = 6
 _NO_RESULT = Sheet(note="This check needs a flow that ends in a filter")
 
 
-def _section(scene: Scene, side: Side, box: Box) -> Samples:
-    """(component, trace, time), on the window's line nearest to the selected trace."""
+def _line(scene: Scene, box: Box) -> tuple[int | slice, ...]:
+    """Cuts (component, trace, time), on the window's line nearest to the selected trace."""
     index: list[int | slice] = [*scene.position_within(box)]
     index[scene.section_axis], index[-1] = box[scene.section_axis], box[-1]
-    return scene.samples(side, (slice(None), *index))
+    return slice(None), *index
+
+
+def _section(scene: Scene, side: Side, box: Box) -> Samples:
+    return scene.comparable(side, _line(scene, box))
 
 
 def _traces(scene: Scene, box: Box) -> Numbers:
@@ -60,13 +64,22 @@ def _map(scene: Scene, box: Box, title: str, values: Samples) -> tuple[Chart]:
 def leakage(scene: Scene, box: Box, context: RunContext) -> Sheet:
     if len(scene.sides) == 1:
         return _NO_RESULT
-    before, after, removed = (_section(scene, side, box)[scene.component] for side in scene.sides)
-    leaked = leakage_map(after, removed, period_of(scene.gather, context))
+    after, removed = (_section(scene, side, box)[scene.component] for side in scene.sides[1:])
+    period, names = period_of(scene.gather, context), scene.gather.components
+    leaked = leakage_map(after, removed, period)
+    windows = (scene.comparable(side, (slice(None), *box)) for side in scene.sides[:2])
+    figures = [typical_leakage(old, new, period) for old, new in zip(*windows, strict=True)]
+    each = ", ".join(f"{name} {figure:.2f}" for name, figure in zip(names, figures, strict=True))
+    worst = f" (the worst of {each})" if len(names) > 1 else ""
     note = (
-        f"{_where(scene, box)}. Leakage {typical_leakage(leaked, before):.2f}; noise alone gives "
-        "up to about 0.4"
+        f"{scene.window_text(box)}. Leakage {max(figures):.2f}{worst}; noise alone gives up to "
+        "about 0.4" + (". The map is of one section" if len(box) > 2 else "")
     )
-    return Sheet((_map(scene, box, "", leaked),), note, ("viridis", (0, 1), "Leakage"))
+    return Sheet(
+        (_map(scene, box, names[scene.component] if worst else "", leaked),),
+        note,
+        ("viridis", (0, 1), "Leakage"),
+    )
 
 
 def removal(scene: Scene, box: Box, context: RunContext) -> Sheet:
@@ -74,8 +87,12 @@ def removal(scene: Scene, box: Box, context: RunContext) -> Sheet:
         return _NO_RESULT
     before, removed = (_section(scene, side, box) for side in ("before", "difference"))
     period, names, rows, worst = period_of(scene.gather, context), scene.gather.components, [], []
+    display = scene.display
+    gain = None if display.field is None else display.field[_line(scene, box)[1:]]
     for name, had, lost in zip(names, before, removed, strict=True):
         title = f"{name * (len(names) > 1)} {percent(share_removed(had, had - lost))}".strip()
+        if gain is not None:
+            title += f", {percent(share_removed(had * gain, (had - lost) * gain))} after gain"
         rows.append(_map(scene, box, title, removal_map(had, lost, period)))
         shares = 10 ** (np.nan_to_num(_levels(lost) - _levels(had), nan=-np.inf) / 10)
         worst.append((shares.max(), box[scene.section_axis].start + shares.argmax() + 1, name))
@@ -83,6 +100,8 @@ def removal(scene: Scene, box: Box, context: RunContext) -> Sheet:
     whose = f" in {name}" * (len(names) > 1)
     where = Ruler.along_section(scene).readout(trace)
     note = f"{_where(scene, box)}. The greatest loss is {percent(share)}{whose}, on {where}"
+    if gain is not None:
+        note += f". The second share is after {display.gain_label}, which loud traces do not rule"
     return Sheet(tuple(rows), note, ("viridis", (0, 1), "Share of the energy removed"))
 
 
@@ -97,7 +116,7 @@ def scores(scene: Scene, box: Box, context: RunContext) -> Sheet:
     frequencies = np.fft.rfftfreq(count, scene.gather.dt)
     width = max(1, len(frequencies) // _SCORED_BANDS)
 
-    had = local_mean(power(scene.samples("before", (slice(None), *box))).sum(axis=0), [width])
+    had = local_mean(power(scene.comparable("before", (slice(None), *box))).sum(axis=0), [width])
 
     def add(name: str, signal: Numbers, error: Numbers, role: str, dots: bool) -> None:
         top, bottom = (local_mean(power.sum(axis=0), [width]) for power in (signal, error))
@@ -117,15 +136,13 @@ def scores(scene: Scene, box: Box, context: RunContext) -> Sheet:
     except ParameterError as error:
         notes.append(f"No estimate. {error}".rstrip("."))
     if reference := scene.reference:
-        ratios = [
-            true_snr(reference, each.gather.samples, box) for each in (scene.before, scene.after)
-        ]
+        ratios = [true_snr(reference, scene.comparable(side, ()), box) for side in scene.sides[:2]]
         truth = reference.samples[:, *box]
         for side in scene.sides[:2]:
             add(
                 "",
                 power(truth),
-                power(truth - scene.samples(side, (slice(None), *box))),
+                power(truth - scene.comparable(side, (slice(None), *box))),
                 side,
                 True,
             )
@@ -173,7 +190,7 @@ def fidelity(scene: Scene, box: Box, context: RunContext) -> Sheet:
     if len(rows) == 2:
         return Sheet(tuple(charts[1:]), note)
     ratios = [
-        Curve(traces, _levels(m[1]) - _levels(m[0]), ROLES[side], scene.side_title(side))
+        Curve(traces, _levels(m[1]) - _levels(m[0]), ROLES[side], scene.side_name(side))
         for side, m in motions.items()
     ]
     first, second = (scene.gather.components[row] for row in rows[:2])

@@ -1,6 +1,7 @@
 """Charts of the window in view: spectra, hodograms, singular values and header graphs."""
 
 import itertools
+from collections.abc import Callable
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from quatseis.data.headers import Headers
 from quatseis.engine.attributes import AttributeResult
 from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.running import working_input
-from quatseis.engine.view import Span
+from quatseis.engine.view import Side, Span
 from quatseis.figures.charts.sheet import Chart, Curve, Sheet
 from quatseis.figures.colours import ROLES, table
 from quatseis.figures.raster import shrink
@@ -29,11 +30,19 @@ _MOST_HODOGRAM_SAMPLES = 400
 _HODOGRAM_PERIODS = 3
 
 
-def _windows(scene: Scene, box: Box) -> tuple[list[Samples], int | None, str]:
-    """Each side's samples, the component to transform (None for all) and its name."""
+def _windows(scene: Scene, box: Box, gained: bool) -> tuple[list[Samples], int | None, str]:
+    """Each side's samples, the component to transform (None for all) and its name.
+
+    If Before is on its own scale, the input follows the sides, for reference.
+    """
     together = scene.view.quaternion_spectra
-    components = slice(None) if together else slice(scene.component, scene.component + 1)
-    windows = [scene.samples(side, (components, *box)) for side in scene.sides]
+    index = slice(None) if together else slice(scene.component, scene.component + 1), *box
+    windows = [scene.samples(side, index) for side in scene.sides]
+    fields = [scene.display_for(side).field for side in scene.sides]
+    if scene.has_own_scale("before"):
+        windows, fields = [*windows, scene.gather.samples[index]], [*fields, scene.display.field]
+    if gained:
+        windows = [w if f is None else w * f[box] for w, f in zip(windows, fields, strict=True)]
     if scene.region and not scene.region.is_rectangle and scene.region.box(scene.gather):
         windows = [window * scene.region.weights(scene.gather, box) for window in windows]
     name = "Quaternion" if together else scene.gather.components[scene.component]
@@ -59,11 +68,26 @@ def _scale(scene: Scene, result: AttributeResult) -> Sheet:
     return Sheet(((chart,),), scene.window_text(box))
 
 
-def _shares_removed(scene: Scene, box: Box) -> str:
-    before, after = (scene.samples(side, (slice(None), *box)) for side in scene.sides[:2])
-    shares = dict(zip(scene.gather.components, map(share_removed, before, after), strict=True))
-    what = "Energy of the difference" if scene.view.before else "Energy removed"
-    return f"{what}: {describe_shares(shares)}"
+def shares_removed(scene: Scene, box: Box) -> str:
+    """By component. Raw energy lies in the nearest traces, so it is also taken as displayed."""
+
+    def described(samples: Callable[[Side, tuple[slice, ...]], Samples]) -> str:
+        shares = map(share_removed, *(samples(s, (slice(None), *box)) for s in scene.sides[:2]))
+        return describe_shares(dict(zip(scene.gather.components, shares, strict=True)))
+
+    text, display = described(scene.comparable), scene.display
+    if display.field is None:
+        return text
+    return f"{text}; after {display.gain_label}: {described(scene.displayed)}"
+
+
+def _references(scene: Scene, peaks: list[float]) -> list[float]:
+    """What reads 0 dB on each side: the input's peak, or its own after a gain step."""
+    shared = peaks[-1 if scene.has_own_scale("before") else 0]
+    return [
+        peak if scene.has_own_scale(side) else shared
+        for side, peak in zip(scene.sides, peaks, strict=False)
+    ]
 
 
 def spectrum(scene: Scene, box: Box, _: RunContext) -> Sheet:
@@ -71,9 +95,9 @@ def spectrum(scene: Scene, box: Box, _: RunContext) -> Sheet:
         return _scale(scene, scene.after)
     if box[-1].stop - box[-1].start < 2:
         return Sheet(note="A time slice has no frequencies. Show the sections too")
-    windows, component, name = _windows(scene, box)
+    windows, component, name = _windows(scene, box, gained=False)
     spectra = [power_spectrum(window, scene.gather.dt, component) for window in windows]
-    frequencies, reference = spectra[0][0], spectra[0][1].max()
+    frequencies, references = spectra[0][0], _references(scene, [p.max() for _, p in spectra])
     curves = tuple(
         Curve(
             frequencies,
@@ -81,7 +105,7 @@ def spectrum(scene: Scene, box: Box, _: RunContext) -> Sheet:
             ROLES[side],
             scene.side_name(side),
         )
-        for side, (_, power) in zip(scene.sides, spectra, strict=True)
+        for side, (_, power), reference in zip(scene.sides, spectra, references, strict=False)
     )
     floor = max(-_SPECTRUM_RANGE_DB, min(-30, curves[0].y.min() - 10))
     nyquist, top = (
@@ -91,7 +115,10 @@ def spectrum(scene: Scene, box: Box, _: RunContext) -> Sheet:
     ranges = (-nyquist * (1.02 if component is None else 0.02), 1.02 * nyquist), (floor, top)
     note = scene.window_text(box)
     if len(scene.sides) > 1 and not scene.compares_unlike_data:
-        note += f". {_shares_removed(scene, box)}"
+        what = "Energy of the difference" if scene.view.before else "Energy removed"
+        note += f". {what}: {shares_removed(scene, box)}"
+    if own := [scene.side_name(side) for side in scene.sides if scene.has_own_scale(side)]:
+        note += f". {' and '.join(own)} on its own scale; the gain is taken out of the difference"
     chart = Chart(
         "", "Frequency (Hz)", f"{name} power (dB)" if name else "Power (dB)", *ranges, curves
     )
@@ -99,7 +126,7 @@ def spectrum(scene: Scene, box: Box, _: RunContext) -> Sheet:
 
 
 def fk(scene: Scene, box: Box, _: RunContext) -> Sheet:
-    windows, component, name = _windows(scene, box)
+    windows, component, name = _windows(scene, box, gained=True)
     axis = scene.section_axis
     spacing = scene.gather.axes[axis].spacing_m
     spectra = [fk_spectrum(window, scene.gather.dt, component, axis) for window in windows]
@@ -108,11 +135,13 @@ def fk(scene: Scene, box: Box, _: RunContext) -> Sheet:
     lit = np.abs(frequencies[first.max(axis=1) >= first.max() * 10 ** (-_FK_SHOWN_DB / 10)]).max()
     shown = np.abs(frequencies) <= max(1.5 * lit, 8 * (frequencies[1] - frequencies[0]))
     rows = []
-    for side, power in zip(scene.sides, (each[2] for each in spectra), strict=True):
-        levels = shrink((power[shown] / (first.max() or 1)).astype(np.float32), _MOST_FK_PIXELS)
+    powers = [each[2] for each in spectra]
+    references = _references(scene, [power.max() for power in powers])
+    for side, power, reference in zip(scene.sides, powers, references, strict=False):
+        levels = shrink((power[shown] / (reference or 1)).astype(np.float32), _MOST_FK_PIXELS)
         shades = np.clip(255 * (1 + decibels(levels.astype(np.float64), 1) / FK_RANGE_DB), 0, 255)
         chart = Chart(
-            f"{scene.side_name(side)}  {name}",
+            f"{scene.side_label(side)}  {name}",
             f"Wavenumber (cycles/{'m' if spacing else 'trace'})",
             "Frequency (Hz)",
             _edges(wavenumbers / (spacing or 1)),
@@ -120,9 +149,11 @@ def fk(scene: Scene, box: Box, _: RunContext) -> Sheet:
             image=table(FK_COLOURS)[shades.astype(np.uint8)],
         )
         rows.append((chart,))
-    note = scene.window_text(box) + (
-        "" if spacing else ". The trace spacing is unknown or irregular"
-    )
+    note = scene.window_text(box)
+    if scene.display.field is not None:
+        note += f", after {scene.display.gain_label}"
+    if not spacing:
+        note += ". The trace spacing is unknown or irregular"
     return Sheet(tuple(rows), note, (FK_COLOURS, (-FK_RANGE_DB, 0), "Power (dB)"))
 
 
@@ -144,7 +175,8 @@ def hodogram(scene: Scene, box: Box, context: RunContext) -> Sheet:
     start = max(box[-1].start, min(centre - length // 2, box[-1].stop - length))
     times = slice(start, min(box[-1].stop, start + length))
     motions = {
-        side: scene.samples(side, (slice(first, None), *trace, times)) for side in scene.sides[:2]
+        side: scene.comparable(side, (slice(first, None), *trace, times))
+        for side in scene.sides[:2]
     }
     reach = 1.05 * max(float(np.abs(motion).max()) for motion in motions.values()) or 1.0
     shades = table("viridis")[np.linspace(0, 255, times.stop - times.start).astype(int)]
@@ -160,7 +192,7 @@ def hodogram(scene: Scene, box: Box, context: RunContext) -> Sheet:
             )
             for a, b in itertools.combinations(range(len(names)), 2)
         }
-        title = scene.side_title(side)
+        title = scene.side_name(side)
         rows.append(
             tuple(
                 Chart(title, names[a], names[b], (-1, 1), (-1, 1), (c,), square=True)

@@ -279,6 +279,11 @@ METHODS = (
     ),
     _declare("mute", "Mute", "Sets samples above or below a line to zero.", MuteParameters, _mute),
     _declare(
-        "gain", "Gain", "Applies an AGC, a power of time or a trace balance.", GainParameters, _gain
+        "gain",
+        "Gain",
+        "Applies an AGC, a power of time or a trace balance.",
+        GainParameters,
+        _gain,
+        rescales=True,
     ),
 )
