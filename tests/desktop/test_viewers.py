@@ -185,8 +185,11 @@ def test_leakage_fidelity_and_trace_checks(user):
     user.choose(user.editor("kind").field, "constant")
     user.press("Ctrl+L")
     checks = user.window.checks
-    assert "Leakage 0.99" in checks.sheet.note
+    assert "Leakage 0.00" in checks.sheet.note  # A gain removes nothing.
     user.choose(checks.check, "Vector")
     assert len(checks.plots) == 4 and np.nanmax(np.abs(checks.sheet.rows[0][0].curves[0].y)) < 0.01
     user.choose(checks.check, "Trace")
     assert "No dead" in checks.sheet.note
+    user.add_step("bandpass", fmin="30")
+    user.choose(checks.check, "Leakage")
+    assert float(checks.sheet.note.split("Leakage ")[1][:4]) > 0.6

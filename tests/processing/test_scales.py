@@ -93,6 +93,17 @@ def test_a_raw_shot_is_also_measured_after_the_display_gain():
     assert "after display AGC" in sheet.note and "after display AGC" in note(scene, "removal")
 
 
+def test_a_nearly_dead_trace_that_was_filled_does_not_rule_the_gained_share():
+    def gained_share(level):
+        samples = GATHER.samples.copy()
+        samples[:, 20] *= level
+        fan = Step.of("fk-fan", {"spacing": 10})
+        scene = scene_of(fan, gather=GATHER.with_samples(samples), display_gain="agc")
+        return float(re.search(r"AGC.*: (\d+)%", note(scene, "spectrum"))[1])
+
+    assert gained_share(1e-3) == pytest.approx(gained_share(1), abs=5)
+
+
 @pytest.mark.parametrize("more", [(), (Step.of("gain"),)])
 def test_the_chart_and_the_batch_give_one_leakage(demo_files, more):
     project = Project.of(demo_files).with_steps([Step.of("fkt"), *more])

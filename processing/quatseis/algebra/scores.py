@@ -26,6 +26,20 @@ def share_removed(before: Samples, after: Samples) -> float:
     return float(lost[had != 0].sum() / max(had.sum(), 1e-300))
 
 
+def measuring_gain(gain: Samples, before: Samples, after: Samples) -> Samples:
+    """A display gain (*space, time), lowered on traces that come out stronger than they went in.
+
+    A nearly dead trace has a huge gain, and would rule any sum once a filter has filled it.
+    """
+    had, has = (_trace_energies(x * gain).sum(axis=0) for x in (before, after))
+    return (
+        gain
+        * np.sqrt(np.divide(had, has, out=np.ones_like(had), where=has > had)).astype(np.float32)[
+            ..., None
+        ]
+    )
+
+
 def _trace_energies(samples: Samples) -> Floats:
     """In single precision where that holds the squares, since it is several times as fast."""
     energies = np.einsum("...t,...t->...", samples, samples)

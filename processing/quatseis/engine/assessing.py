@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from quatseis.algebra.scores import energy, percent, quality_db, share_removed
+from quatseis.algebra.scores import energy, measuring_gain, percent, quality_db, share_removed
 from quatseis.data.arrays import Samples
 from quatseis.data.gather import Box, Gather
 from quatseis.data.sensor import Sensor
@@ -217,6 +217,6 @@ def brief_scores(
     leakage = leakage_of(before, after, period_of(result.before, context))
     scores |= {"Leakage": f"{leakage:.2f}", "Removed": percent(share_removed(before, after))}
     if display_gain is not None and display_gain.shape == output.shape[1:]:
-        gain = display_gain[box]
+        gain = measuring_gain(display_gain[box], before, after)
         scores["Gained"] = percent(share_removed(before * gain, after * gain))
     return scores

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from quatseis.algebra.scores import energy
+from quatseis.algebra.scores import energy, measuring_gain
 from quatseis.data.arrays import Samples
 from quatseis.data.gather import Gather
 from quatseis.data.region import Region
@@ -107,10 +107,11 @@ class Comparison(Framing):
         key = result.gather.token, "without gain"
         return self.cache.get(key, lambda: without_gain(result))[index]
 
-    def displayed(self, side: Side, index: tuple[int | slice, ...]) -> Samples:
-        """Comparable samples after the input's display gain, in which no trace rules the rest."""
-        field, samples = self.display.field, self.comparable(side, index)
-        return samples if field is None else samples * field[index[1:]]
+    def measuring_gain(self, index: tuple[int | slice, ...]) -> Samples | None:
+        """The input's display gain, under which no trace rules the rest; None if it has none."""
+        if (field := self.display.field) is None or len(self.sides) == 1:
+            return None if field is None else field[index[1:]]
+        return measuring_gain(field[index[1:]], *(self.comparable(s, index) for s in SIDES[:2]))
 
     def clip(self, component: int, side: Side = "before") -> float:
         return float(self.display_for(side).clips[component] * 10 ** (-self.view.gain_db / 20))

@@ -1,6 +1,7 @@
 """Where a filter took signal with the noise, and how much it took."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from quatseis.algebra.similarity import local_mean, local_similarity
 from quatseis.data.arrays import Floats, Indices, Mask, Samples
@@ -109,17 +110,24 @@ def _leakage_at(
     """The map's values at some places, in lines of traces that lie end to end as (row, time)."""
     step = max(1, int(period // _SAMPLES_PER_PERIOD))  # Oversampling adds only work.
     wide, long = (size | 1 for size in window_for(period / step))
-    lags, length = _lags(period / step), after.shape[1]
+    lags = _lags(period / step)
     reach, span = lags[-1], 2 * long - 1
     across = rows[:, None] % line_length + np.arange(-wide, wide + 1)
-    down = times[:, None] + step * np.arange(1 - long - reach, long + reach)
     near = (rows - rows % line_length)[:, None] + across.clip(0, line_length - 1)
     scales = factors[near] * ((across >= 0) & (across < line_length))
-    index = length * near[:, :, None] + down.clip(0, length - 1)[:, None]
-    inside = scales[:, :, None] * ((down >= 0) & (down < length))[:, None]
-    core = np.s_[:, 1:-1, reach : reach + span]
-    around = removed.take(index) * inside
-    result, difference = after.take(index[core]) * inside[core], around[core]
+    used, near = np.unique(near, return_inverse=True)
+
+    def patches(samples: Samples, traces: slice, half: int) -> Samples:
+        padded = np.pad(samples[used], [(0, 0), (step * half, step * half)])
+        windows = sliding_window_view(padded, 2 * step * half + 1, axis=1)[..., ::step]
+        cut = windows[near.reshape(scales.shape)[:, traces], times[:, None]]
+        return np.multiply(cut, scales[:, traces, None], out=cut)
+
+    result, around = (
+        patches(after, np.s_[1:-1], long - 1),
+        patches(removed, np.s_[:], long - 1 + reach),
+    )
+    difference = around[:, 1:-1, reach : reach + span]
     weights = np.outer(*(np.bartlett(2 * n + 1)[1:-1] / n for n in (wide, long))).astype(np.float32)
 
     def mean(weighted: Samples, other: Samples) -> Floats:
@@ -128,9 +136,16 @@ def _leakage_at(
     own = difference * weights
     kept, lost, shared = mean(result * weights, result), mean(own, difference), mean(own, result)
     own *= _neighbour_weights(scales > 0)[:, 1:-1, None]
+    # As one long row for each place, a dip is a plain shift, and zeros keep the traces apart.
+    width, flat = around.shape[-1], around.reshape(len(rows), -1)
+    own = np.pad(own, [(0, 0), (0, 0), (reach, reach)]).reshape(len(rows), -1)[
+        :, reach : -reach or None
+    ]
     alike = [
-        mean(own, around[:, 2:, reach + lag :][..., :span])
-        + mean(own, around[:, :-2, reach - lag :][..., :span])
+        sum(
+            np.einsum("ps,ps->p", own, flat[:, first : first + own.shape[1]])
+            for first in (reach - lag, 2 * width + reach + lag)
+        )
         for lag in lags
     ]
     similarity = np.abs(shared) / np.sqrt(kept * lost + 1e-300)

@@ -88,7 +88,7 @@ def removal(scene: Scene, box: Box, context: RunContext) -> Sheet:
     before, removed = (_section(scene, side, box) for side in ("before", "difference"))
     period, names, rows, worst = period_of(scene.gather, context), scene.gather.components, [], []
     display = scene.display
-    gain = None if display.field is None else display.field[_line(scene, box)[1:]]
+    gain = scene.measuring_gain(_line(scene, box))
     for name, had, lost in zip(names, before, removed, strict=True):
         title = f"{name * (len(names) > 1)} {percent(share_removed(had, had - lost))}".strip()
         if gain is not None:

@@ -1,7 +1,6 @@
 """Charts of the window in view: spectra, hodograms, singular values and header graphs."""
 
 import itertools
-from collections.abc import Callable
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from quatseis.data.headers import Headers
 from quatseis.engine.attributes import AttributeResult
 from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.running import working_input
-from quatseis.engine.view import Side, Span
+from quatseis.engine.view import Span
 from quatseis.figures.charts.sheet import Chart, Curve, Sheet
 from quatseis.figures.colours import ROLES, table
 from quatseis.figures.raster import shrink
@@ -38,11 +37,15 @@ def _windows(scene: Scene, box: Box, gained: bool) -> tuple[list[Samples], int |
     together = scene.view.quaternion_spectra
     index = slice(None) if together else slice(scene.component, scene.component + 1), *box
     windows = [scene.samples(side, index) for side in scene.sides]
-    fields = [scene.display_for(side).field for side in scene.sides]
     if scene.has_own_scale("before"):
-        windows, fields = [*windows, scene.gather.samples[index]], [*fields, scene.display.field]
+        windows.append(scene.gather.samples[index])
     if gained:
-        windows = [w if f is None else w * f[box] for w, f in zip(windows, fields, strict=True)]
+        gains = [scene.measuring_gain(index)] * len(windows)
+        for place, side in enumerate(scene.sides):
+            if scene.has_own_scale(side):
+                own = scene.display_for(side).field
+                gains[place] = None if own is None else own[box]
+        windows = [w if g is None else w * g for w, g in zip(windows, gains, strict=True)]
     if scene.region and not scene.region.is_rectangle and scene.region.box(scene.gather):
         windows = [window * scene.region.weights(scene.gather, box) for window in windows]
     name = "Quaternion" if together else scene.gather.components[scene.component]
@@ -70,15 +73,17 @@ def _scale(scene: Scene, result: AttributeResult) -> Sheet:
 
 def shares_removed(scene: Scene, box: Box) -> str:
     """By component. Raw energy lies in the nearest traces, so it is also taken as displayed."""
+    index = slice(None), *box
+    before, after = (scene.comparable(side, index) for side in scene.sides[:2])
 
-    def described(samples: Callable[[Side, tuple[slice, ...]], Samples]) -> str:
-        shares = map(share_removed, *(samples(s, (slice(None), *box)) for s in scene.sides[:2]))
+    def described(before: Samples, after: Samples) -> str:
+        shares = map(share_removed, before, after)
         return describe_shares(dict(zip(scene.gather.components, shares, strict=True)))
 
-    text, display = described(scene.comparable), scene.display
-    if display.field is None:
+    text = described(before, after)
+    if (gain := scene.measuring_gain(index)) is None:
         return text
-    return f"{text}; after {display.gain_label}: {described(scene.displayed)}"
+    return f"{text}; after {scene.display.gain_label}: {described(before * gain, after * gain)}"
 
 
 def _references(scene: Scene, peaks: list[float]) -> list[float]:
