@@ -10,6 +10,9 @@ TRACE_WORDS = {
     "offset": (37, "i"), "scalco": (71, "h"), "sx": (73, "i"), "sy": (77, "i"), "gx": (81, "i"),
     "gy": (85, "i"), "delrt": (109, "h"), "ns": (115, "H"), "dt": (117, "H"), "iline": (189, "i"),
     "xline": (193, "i"), "sctrh": (215, "h"), "at221": (221, "i"), "vendor": (233, "H"),
+    "gelev": (41, "i"), "selev": (45, "i"), "scalel": (69, "h"), "counit": (89, "h"),
+    "tstat": (103, "h"), "trwf": (169, "h"), "cdpx": (181, "i"), "cdpy": (185, "i"),
+    "d1": (181, "f"), "d2": (189, "f"), "f2": (193, "f"), "at197": (197, "I"),
 }  # fmt: skip
 KINDS = {
     2: "i4",
@@ -72,7 +75,9 @@ def build(
         ).items():
             position, kind = TRACE_WORDS[name]
             value = values if np.isscalar(values) else values[index]
-            struct.pack_into(order + kind, header, position - 1, int(value))
+            struct.pack_into(
+                order + kind, header, position - 1, value if kind == "f" else int(value)
+            )
         parts += [header, extra, encode(trace, code, order)]
     path.parent.mkdir(exist_ok=True, parents=True)
     path.write_bytes(b"".join([*parts, trailer]))

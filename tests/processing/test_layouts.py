@@ -1,7 +1,10 @@
+import re
+
 import numpy as np
 import pytest
 
 import quatseis
+from quatseis.formats.components import in_usual_order
 from segy_builder import build, noise
 
 SHOTS, STATIONS = 3, 8
@@ -188,3 +191,111 @@ def test_component_files_of_unequal_length_are_written_back(tmp_path):
         paths, quatseis.export(quatseis.open(*paths), tmp_path / "out"), strict=True
     ):
         assert copy.read_bytes()[3200:] == path.read_bytes()[3200:]
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "line1_DP{}", "XX.A01..HH{}.D", "st_1_{}", "line1GP{}", "45300{n}.2021.05.08.EH{}", "s{}_raw",
+    ],
+)  # fmt: skip
+@pytest.mark.parametrize("letters", ["ZNE", "EZN", "Z12", "2Z1", "N*EZ"])
+def test_channels_are_known_by_name_in_any_order(tmp_path, names, letters):
+    azimuths = np.radians(np.linspace(10, 340, 8))
+    east, north = np.sin(azimuths), np.cos(azimuths)
+    motion = dict.fromkeys("N1", north - 0.5 * east) | dict.fromkeys("E2", east + 0.5 * north)
+    words = {"sx": 5e5, "sy": 6e6, "gx": 5e5 + 1e4 * east, "gy": 6e6 + 1e4 * north}
+    paths = []
+    for index, letter in enumerate(letters):
+        name = names.format(letter.replace("*", "H"), n=index)
+        name = re.sub("(DP|HH|EH)H", "HDH", name)
+        share = motion.get(letter, np.full(8, 0.25 if letter == "Z" else 9))
+        paths.append(build(tmp_path / f"{name}.sgy", share[:, None] * np.ones(4), **words))
+    heading = 0 if "1" in letters else "auto"
+    out = quatseis.apply("rotate", quatseis.read(paths), angle="coordinates", heading=heading)
+    for code, samples in zip(out.extras["trid"], out.data, strict=True):
+        assert samples == pytest.approx({17: 1, 16: 0.5, 15: 0.25, 11: 9}[code], abs=1e-3)
+
+
+def test_dropped_channels_are_ordered_and_names_may_be_run_together(tmp_path):
+    dropped = [tmp_path / f"a_{name}.sgy" for name in ("DPZ", "HDH", "DP2", "DP1")]
+    assert [path.stem[2:] for path in in_usual_order(dropped)] == ["HDH", "DP1", "DP2", "DPZ"]
+    assert quatseis.open(files(tmp_path), component_names="z12").components == ("Z", "1", "2")
+
+
+@pytest.mark.parametrize("extra_codes", [[-1, -1, 9, 9], [-1, -1, -1], [1]])
+@pytest.mark.parametrize("layout", ["blocked", "interleaved"])
+def test_selection_comes_before_the_split(tmp_path, layout, extra_codes):
+    seismic = (DATA if layout == "blocked" else DATA.transpose(1, 0, 2)).reshape(72, -1)
+    traces = np.vstack([seismic, noise(len(extra_codes), 40, seed=1)])
+    words = {"fldr": 1, "tracf": 1 + np.arange(len(traces)), "trid": [1] * 72 + extra_codes}
+    path = build(tmp_path / "a.sgy", traces, **words)
+    survey = quatseis.open(path, layout=layout, components=3, select="tracf=1:72")
+    np.testing.assert_array_equal(survey[0].samples, DATA)
+    written = quatseis.open(quatseis.export(survey, tmp_path / "out"))
+    assert written.files[0].frame.count == 72 + extra_codes.count(9)
+
+
+def test_a_selection_may_name_stations_by_their_first_component(tmp_path):
+    path = build(tmp_path / "a.sgy", DATA.reshape(72, -1), fldr=1, tracf=1 + np.arange(72))
+    gather = quatseis.read(path, layout="blocked", components=3, select="tracf=1:12")
+    np.testing.assert_array_equal(gather.samples, DATA[:, :12])
+
+
+ORDERS = {
+    "rising": np.arange(48),
+    "falling": np.arange(48)[::-1],
+    "by crossline": np.arange(48).reshape(6, 8).T.ravel(),
+    "shuffled": np.random.default_rng(0).permutation(48),
+    "duplicate": np.r_[0:20, 19:48],
+}
+POST_STACK = noise(48, 16)
+
+
+@pytest.mark.parametrize("sorting", [0, 4])
+@pytest.mark.parametrize("order", ORDERS)
+def test_a_stack_cut_by_record_is_one_section(tmp_path, order, sorting):
+    rows = ORDERS[order]
+    words = {"cdp": 101 + rows, "fldr": 111 + rows // 8, "binary": {(3229, "h"): sorting}}
+    (section,) = quatseis.open(build(tmp_path / "a.sgy", POST_STACK[rows], **words))
+    expected = rows if order == "falling" else np.sort(rows)
+    np.testing.assert_array_equal(section.samples[0], POST_STACK[expected])
+
+
+def test_shots_that_count_their_traces_in_cdp_stay_shots(tmp_path):
+    rows = np.arange(48)
+    words = {"cdp": 1 + rows, "fldr": 1 + rows // 8, "tracf": 1 + rows % 8}
+    assert len(quatseis.open(build(tmp_path / "a.sgy", POST_STACK, **words))) == 6
+
+
+@pytest.mark.parametrize("by", ["numbers", "numbers in SU", "coordinates"])
+@pytest.mark.parametrize("order", ORDERS)
+def test_a_cube_is_found_in_any_order_and_exported_whole(tmp_path, order, by):
+    rows = ORDERS[order]
+    words = {"iline": 10 + rows // 8, "xline": 200 + 2 * (rows % 8), "su": "SU" in by}
+    if by == "coordinates":
+        words = {"cdpx": 5000 + 25 * (rows // 8), "cdpy": 8000 + 25 * (rows % 8)}
+    survey = quatseis.open(build(tmp_path / "a.sgy", POST_STACK[rows], **words))
+    (cube,) = survey
+    samples = cube.samples[0] if cube.space == (6, 8) else cube.samples[0].transpose(1, 0, 2)
+    np.testing.assert_array_equal(samples, POST_STACK.reshape(6, 8, -1))
+    assert any("Duplicates" in notice for notice in survey.notices) == (order == "duplicate")
+    back = quatseis.read(quatseis.export(survey, tmp_path / "out"))
+    np.testing.assert_array_equal(back.samples[0], POST_STACK[rows])
+
+
+def test_traces_with_no_line_numbers_do_not_spoil_a_cube(tmp_path):
+    rows = np.arange(51)
+    words = {"iline": (100 + rows // 8) * (rows < 48), "xline": (200 + rows % 8) * (rows < 48)}
+    assert quatseis.open(build(tmp_path / "a.sgy", noise(51, 8), **words))[0].space == (6, 8)
+
+
+@pytest.mark.parametrize(
+    ("words", "said"),
+    [
+        ({"iline": np.arange(48) % 24 // 6, "xline": np.arange(48) % 6}, "24 traces share"),
+        ({"iline": np.arange(48) // 2, "xline": (np.arange(48) + 1) // 2}, "fill 8%"),
+    ],
+)
+def test_a_notice_says_what_prevents_a_cube(tmp_path, words, said):
+    assert said in " ".join(quatseis.open(build(tmp_path / "a.sgy", POST_STACK, **words)).notices)

@@ -71,6 +71,8 @@ _FIELDS: dict[str, tuple[str, list[str]]] = {
     "words": ("Moved words", ["iline=221,xline=21", "iline=9,xline=13"]),
     "select": ("Read only", ["iline=100:200,xline=100:300", "fldr=1:10"]),
     "tile": ("Cube in tiles of", ["64", "128"]),
+    "length_unit": ("Lengths in", ["m", "ft"]),
+    "weighting": ("Trace weighting", ["apply", "ignore"]),
 }
 
 

@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from quatseis.data.arrays import Floats, Mask, Samples
 from quatseis.data.firing import Firing
 from quatseis.data.headers import Headers
+from quatseis.data.positions import Positions
+from quatseis.data.units import Units
 
 Box = tuple[slice, ...]
 """One slice for each spatial axis, then one for time."""
@@ -50,7 +52,7 @@ class Gather:
     picks : (*space), optional
         First breaks in seconds, NaN where a trace has none. Left by a step for later ones.
     metres_per_unit
-        Of the offsets and coordinates in the headers.
+        Of the lengths in the headers. Unless it is given, the headers say.
     shifted
         Left by the step `shift`, so that a later one can undo it.
     """
@@ -69,9 +71,12 @@ class Gather:
     unblended: "Gather | None" = field(default=None, repr=False, kw_only=True)
     picks: Floats | None = field(default=None, repr=False, kw_only=True)
     shifted: "Shift | None" = field(default=None, repr=False, kw_only=True)
-    metres_per_unit: float = field(default=1.0, repr=False, kw_only=True)
+    metres_per_unit: float = field(default=0.0, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
+        if not self.metres_per_unit:
+            metres = self.headers[0].units.metres if self.headers else 1.0
+            object.__setattr__(self, "metres_per_unit", metres)
         if not self.components:
             object.__setattr__(self, "components", default_component_names(len(self.samples)))
         if not self.axes:
@@ -105,8 +110,16 @@ class Gather:
     def nbytes(self) -> int:
         return self.samples.nbytes
 
+    @property
+    def positions(self) -> Positions:
+        """Where the traces lie, in flat order. Steps take all their distances from here."""
+        if not self.headers:
+            return Positions(lambda _: np.zeros(self.trace_count), Units())
+        first = self.headers[0]
+        return Positions(first.scaled, replace(first.units, metres=self.metres_per_unit))
+
     def header(self, word: str | int, component: int = 0) -> NDArray[Any]:
-        """Return a header word of every trace, by Seismic Unix name or byte position."""
+        """Return a header word of every trace as stored, by Seismic Unix name or byte position."""
         if not self.headers:
             return np.zeros(self.space, np.int64)
         return self.headers[component].values(word).reshape(self.space)

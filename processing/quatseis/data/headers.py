@@ -10,17 +10,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quatseis.data.arrays import Bytes
+from quatseis.data.ibm_floats import from_ibm, to_ibm
+from quatseis.data.units import Points, Units
 from quatseis.errors import ParameterError
 
 Endian = Literal["big", "little"]
 
 HEADER_BYTES = 240
-_KINDS = ("i1", "u1", "i2", "u2", "i4", "u4", "i8", "f4", "f8")
+_KINDS = ("i1", "u1", "i2", "u2", "i4", "u4", "i8", "f4", "f8", "ibm")
 _UNSIGNED = ("ns", "dt")
-_SCALED_BY = {
-    **dict.fromkeys(("sx", "sy", "gx", "gy", "cdpx", "cdpy"), "scalco"),
-    **dict.fromkeys(("gelev", "selev", "sdepth", "gdel", "sdel", "swdep", "gwdep"), "scalel"),
+SCALED_WORDS = {
+    "scalco": ("sx", "sy", "gx", "gy", "cdpx", "cdpy"),
+    "scalel": ("gelev", "selev", "sdepth", "gdel", "sdel", "swdep", "gwdep"),
 }
+"""The coordinates, and the elevations and depths, under the names of their scalars."""
+_SCALED_BY = {name: scalar for scalar, names in SCALED_WORDS.items() for name in names}
+_LARGEST_WORD = 2**31 - 1
 
 
 @dataclass(frozen=True)
@@ -34,31 +39,55 @@ class Word:
 
     @property
     def size(self) -> int:
-        return int(self.kind[1])
+        return 4 if self.kind == "ibm" else int(self.kind[1])
+
+    @property
+    def is_float(self) -> bool:
+        return self.kind in ("f4", "f8", "ibm")
 
     @property
     def byte_range(self) -> str:
         return f"{self.position}-{self.position + self.size - 1}"
 
     def dtype(self, endian: Endian) -> np.dtype[Any]:
-        return np.dtype((">" if endian == "big" else "<") + self.kind)
+        order = ">" if endian == "big" else "<"
+        return np.dtype(order + ("u4" if self.kind == "ibm" else self.kind))
 
     def read(self, raw: Bytes, endian: Endian) -> NDArray[Any]:
         """Return the word of each row, as int64 or as a finite float64."""
         stored = raw[:, self.position - 1 :][:, : self.size].view(self.dtype(endian))[:, 0]
-        if self.kind[0] != "f":
+        if self.kind == "ibm":
+            return from_ibm(stored)
+        if not self.is_float:
             return stored.astype(np.int64)
         with np.errstate(invalid="ignore"):
             return np.nan_to_num(stored.astype(np.float64), posinf=0, neginf=0)
 
     def write(self, raw: Bytes, endian: Endian, values: Any) -> None:
+        values = to_ibm(values) if self.kind == "ibm" else values
         raw[:, self.position - 1 :][:, : self.size].view(self.dtype(endian))[:, 0] = values
 
     def holds(self, values: Any) -> bool:
-        if self.kind[0] == "f":
+        if self.is_float:
             return True
         limits = np.iinfo(self.kind)
         return bool(limits.min <= np.min(values) and np.max(values) <= limits.max)
+
+
+SU_WORDS = {
+    word.name: word
+    for word in (
+        Word("d1", 181, "f4", "sample spacing"),
+        Word("f1", 185, "f4", "first sample location"),
+        Word("d2", 189, "f4", "trace spacing"),
+        Word("f2", 193, "f4", "first trace location"),
+        Word("ungpow", 197, "f4", "power that undoes a gain"),
+        Word("unscale", 201, "f4", "factor that undoes a scaling"),
+        Word("ntr", 205, "i4", "number of traces"),
+        Word("mark", 209, "i2", "mark"),
+    )
+}
+"""What Seismic Unix keeps where SEG-Y has its midpoint coordinates and line numbers."""
 
 
 @cache
@@ -90,7 +119,7 @@ def parse_word(text: str | int) -> Word:
     """Understand "fldr", a byte position such as 9, or a position and a type such as "233:u2"."""
     words = standard_words()
     name, _, kind = str(text).strip().lower().partition(":")
-    word = words.get(name)
+    word = words.get(name) or SU_WORDS.get(name)
     if word is None and re.fullmatch(r"[0-9]{1,3}", name):
         position = int(name)
         unlisted = Word(name, position, "i4" if position <= HEADER_BYTES - 3 else "i2")
@@ -124,6 +153,7 @@ class Headers:
     raw: Bytes
     endian: Endian = "big"
     moved: Mapping[str, str] = field(default_factory=dict)
+    units: Units = field(default_factory=Units)
 
     def __len__(self) -> int:
         return len(self.raw)
@@ -140,11 +170,20 @@ class Headers:
         return word.read(self.raw[traces], self.endian)
 
     def scaled(self, name: str, traces: NDArray[np.int64] | None = None) -> NDArray[np.float64]:
-        """Return a word with its scalar applied, if it is a coordinate or an elevation."""
+        """Return a word in the file's own unit, with its scalar applied if it has one."""
         values = self.values(name, traces).astype(np.float64)
-        if name not in _SCALED_BY or not values.any():
-            return values
-        return values * scale_factors(self.values(_SCALED_BY[name], traces))
+        return values * self.factors(name, traces) if values.any() else values
+
+    def factors(
+        self, name: str, traces: NDArray[np.int64] | None = None
+    ) -> NDArray[np.float64] | float:
+        """What a stored word is to be multiplied by."""
+        scalar = _SCALED_BY.get(name)
+        if name == "offset" and self.units.scales_offset:
+            scalar = "scalco"
+        if scalar is None or (scalar == "scalco" and self.units.ignores_scalar):
+            return 1.0
+        return scale_factors(self.values(scalar, traces))
 
     def words_in_use(self) -> list[str]:
         """The standard words that are not zero throughout, judged on traces spread evenly."""
@@ -173,3 +212,50 @@ class Headers:
             if (word := self.word(name)).holds(values):
                 word.write(raw, self.endian, values)
         return replace(self, raw=raw)
+
+    def with_points(self, points: Mapping[str, Points]) -> "Headers":
+        """A copy with the "s", "g" or "cdp" coordinates set, in the file's own unit.
+
+        All coordinates get the finest scalar that holds them, and the offset word needs none.
+        """
+        words = {name: self.scaled(name) for name in self._scaled_by("scalco")}
+        for end, each in points.items():
+            words |= {f"{end}x": each.real, f"{end}y": each.imag}
+        plain = self._rescaled("scalco", words, 10_000 if self.units.angles else 100)
+        units = replace(
+            self.units,
+            ignores_scalar=False,
+            scales_offset=False,
+            foreign=self.units.foreign - set(words),
+        )
+        plain["offset"] = self.rounded("offset", self.scaled("offset"))
+        return replace(self.with_words(plain), units=units)
+
+    def in_metres(self) -> "Headers":
+        """A copy whose lengths are stored in metres, for a file that cannot state another unit."""
+        metres = self.units.metres
+        scalars = ("scalel",) if self.units.angles else ("scalel", "scalco")
+        words = {
+            name: self.rounded(name, metres * self.scaled(name))
+            for name in ("offset", "wevel", "swevel")
+        }
+        for scalar in scalars:
+            lengths = {name: metres * self.scaled(name) for name in self._scaled_by(scalar)}
+            if any(values.any() for values in lengths.values()):
+                words |= self._rescaled(scalar, lengths, 1000)
+        units = Units(angles=self.units.angles, foreign=self.units.foreign)
+        return replace(self.with_words(words), units=units)
+
+    def rounded(self, name: str, values: Any) -> Any:
+        """Return values as this word can store them."""
+        return values if self.word(name).is_float else np.round(values)
+
+    def _scaled_by(self, scalar: str) -> list[str]:
+        return [name for name in SCALED_WORDS[scalar] if name not in self.units.foreign]
+
+    def _rescaled(self, scalar: str, words: Mapping[str, Any], finest: int) -> dict[str, Any]:
+        reach = max(np.abs(values).max(initial=0) for values in words.values())
+        fitting = (s for s in (10_000, 1000, 100, 10) if s <= finest and reach * s < _LARGEST_WORD)
+        scale = next(fitting, 1)
+        stored = {name: self.rounded(name, values * scale) for name, values in words.items()}
+        return stored | {scalar: -scale if scale > 1 else 1}

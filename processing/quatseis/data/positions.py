@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from quatseis.data.arrays import Floats
 from quatseis.data.headers import parse_word
+from quatseis.data.units import Points, Units
 from quatseis.errors import ParameterError
 
 ReadWord = Callable[[str], Floats]
@@ -22,28 +23,59 @@ SORTINGS = {
 """The words that each kind of gather is told by: the first set that varies."""
 
 
-def midpoints(read: ReadWord) -> NDArray[np.complex128]:
-    """x + iy. Stacked and binned traces may state only this."""
-    middle = (read("sx") + read("gx") + 1j * (read("sy") + read("gy"))) / 2
-    return np.asarray(middle if middle.any() else read("cdpx") + 1j * read("cdpy"), complex)
+@dataclass(frozen=True)
+class Positions:
+    """The geometry of some traces. Points are as the headers give them, and distances in metres."""
 
+    stored: ReadWord
+    units: Units
 
-def separations(read: ReadWord) -> NDArray[np.complex128]:
-    """From source to receiver, as x + iy."""
-    return read("gx") - read("sx") + 1j * (read("gy") - read("sy"))
+    def read(self, word: str) -> Floats:
+        """A word in the file's unit, or zeros if its bytes hold something else."""
+        return 0 * self.stored(word) if word in self.units.foreign else self.stored(word)
 
+    def length_m(self, word: str) -> Floats:
+        """The signed offset word, an elevation or a depth."""
+        return self.read(word) * self.units.metres
 
-def offsets(read: ReadWord) -> Floats:
-    """From the coordinates if both ends have them, since the offset word is rounded."""
-    placed = all((read(f"{end}x") + 1j * read(f"{end}y")).any() for end in "sg")
-    distances, stated = np.abs(separations(read)), np.abs(read("offset"))
-    agrees = not stated.any() or np.allclose(distances, stated, rtol=0.01, atol=1)
-    return np.asarray(distances if agrees and (placed or not stated.any()) else stated)
+    def points(self, end: str) -> Points:
+        """Of the sources ("s"), the receivers ("g") or the bins ("cdp")."""
+        return self.read(f"{end}x") + 1j * self.read(f"{end}y")
 
+    def midpoints(self) -> Points:
+        """Stacked and binned traces may state only these."""
+        middle = self.units.halfway(self.points("s"), self.points("g"))
+        return middle if middle.any() else self.points("cdp")
 
-def azimuths(read: ReadWord) -> Floats:
-    """Degrees clockwise from y, which is north, of the way from source to receiver."""
-    return np.asarray((90 - np.angle(separations(read), deg=True)) % 360)
+    def separations_m(self) -> Points:
+        """From source to receiver."""
+        sources, receivers = self.points("s"), self.points("g")
+        ways = self.units.between(sources, receivers)
+        # A length may be zero at the start of a line, but an angle is zero where it is unknown.
+        return np.where((sources == 0) | (receivers == 0), 0, ways) if self.units.angles else ways
+
+    def offsets_m(self) -> Floats:
+        """From the coordinates if both ends have them, since the offset word is rounded."""
+        placed = self.points("s").any() and self.points("g").any()
+        distances, stated = np.abs(self.separations_m()), np.abs(self.length_m("offset"))
+        agrees = np.allclose(distances, stated, rtol=0.01, atol=self.units.metres)
+        return np.asarray(distances if (agrees and placed) or not stated.any() else stated)
+
+    def azimuths(self) -> Floats:
+        """Degrees clockwise from y, which is north, of the way from source to receiver."""
+        return np.asarray((90 - np.angle(self.separations_m(), deg=True)) % 360)
+
+    def key_values(self, name: str) -> Floats:
+        """A word that `key_name` accepts, in the file's unit, since users quote its headers."""
+        word, _, step = name.partition("/")
+        derived: dict[str, Callable[[], Floats]] = {
+            "mx": lambda: self.midpoints().real,
+            "my": lambda: self.midpoints().imag,
+            "distance": lambda: np.round(self.offsets_m() / self.units.metres, 9),
+            "azimuth": self.azimuths,
+        }
+        values = derived[word]() if word in derived else self.stored(word)
+        return float(step) * np.floor(values / float(step) + 0.5) if step else values
 
 
 def key_name(text: str) -> str:
@@ -52,15 +84,3 @@ def key_name(text: str) -> str:
     if slash and not (re.fullmatch(r"\d+(\.\d+)?", step) and float(step)):
         raise ParameterError(f'"{text:.40}" has no step after its slash. Write as in offset/100.')
     return (word if word in DERIVED_WORDS else parse_word(word).name) + slash + step
-
-
-def key_values(name: str, read: ReadWord) -> Floats:
-    word, _, step = name.partition("/")
-    derived: dict[str, Callable[[], Floats]] = {
-        "mx": lambda: midpoints(read).real,
-        "my": lambda: midpoints(read).imag,
-        "distance": lambda: offsets(read),
-        "azimuth": lambda: azimuths(read),
-    }
-    values = derived[word]() if word in derived else read(word)
-    return float(step) * np.floor(values / float(step) + 0.5) if step else values

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from quatseis.data.gather import Gather, Relaid, Result
+from quatseis.data.limits import MAX_COMPONENTS
 from quatseis.engine import assessing, suggesting
 from quatseis.engine.assessing import Scores
 from quatseis.engine.attributes import Described, described_result
@@ -47,7 +48,7 @@ def open(*paths: PathLike, **options: Any) -> Survey:
 
     Options replace what would be detected: container, endian, format, samples, dt, start_time,
     layout, components, component_key, component_names, pair_key, gather_key, sort, grid, words,
-    select, tile.
+    select, tile, length_unit, weighting.
 
     Examples
     --------
@@ -195,11 +196,15 @@ def _request(
 ) -> tuple[Method[Any], Gather, RunContext]:
     """Takes `jobs` and `dt` out of the parameters."""
     declared, jobs = find_method(method), worker_count(parameters.pop("jobs", None))
-    return (
-        declared,
-        _as_gather(samples, parameters.pop("dt", None) if dt is None else dt),
-        RunContext(jobs),
-    )
+    gather = _as_gather(samples, parameters.pop("dt", None) if dt is None else dt)
+    if len(gather.samples) > MAX_COMPONENTS:
+        warnings.warn(
+            f"The samples are shaped {gather.samples.shape}, which is taken as (component, *space, "
+            f"time): {len(gather.samples)} components. For a single component, pass samples[None].",
+            QuatseisWarning,
+            stacklevel=3,
+        )
+    return declared, gather, RunContext(jobs)
 
 
 def _as_gather(samples: ArrayLike | Gather, dt: Any) -> Gather:

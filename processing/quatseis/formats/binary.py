@@ -10,6 +10,8 @@ from quatseis.errors import OutputError
 
 FILE_HEADER_BYTES = 3600
 BYTE_ORDER_MARK = 0x01020304
+FEET_CODE = 2
+"""The measurement system of a file in feet; 1 stands for metres."""
 
 _SHORTS = (
     "traces per ensemble, auxiliary traces per ensemble, interval, original interval, samples, "

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from quatseis.data.arrays import Indices, Mask
 from quatseis.data.gather import default_component_names
 from quatseis.data.headers import Headers
 from quatseis.data.limits import MAX_COMPONENTS
-from quatseis.data.sensor import DEAD_CODES
+from quatseis.data.sensor import DEAD_CODES, directions_of, endings_of, form_a_sensor
 from quatseis.errors import DataError, ParameterError
 from quatseis.formats.keys import run_lengths, run_starts
 from quatseis.formats.notices import Notices, counted
@@ -21,12 +22,27 @@ from quatseis.formats.trace_file import TraceFile
 _AUXILIARY_CODES = (*range(4, 11), *range(18, 23))
 _CODE_NAMES = {11: "P", 12: "Z", 13: "Y", 14: "X", 15: "Z", 16: "T", 17: "R"}
 _CODE_NAMES |= {39: "PITCH", 40: "ROLL", 41: "YAW"}
-_PLACES = {
-    **dict.fromkeys(("P", "H", "HYD", "PRESSURE"), 0),
-    **dict.fromkeys(("X", "R", "E", "H1", "VX", "EAST", "RADIAL"), 1),
-    **dict.fromkeys(("Y", "T", "N", "H2", "VY", "NORTH", "TRANSVERSE"), 2),
-    **dict.fromkeys(("Z", "V", "VZ", "VERTICAL"), 3),
-}
+_PLACES = {"P": 0, **dict.fromkeys("XRE1", 1), **dict.fromkeys("YTN2", 2), "Z": 3}
+_ORDERED_NAMES = (
+    *("P", "H", "HYD", "PRESSURE", "Z", "V", "VZ", "VERTICAL"),
+    *(
+        "X",
+        "R",
+        "E",
+        "H1",
+        "VX",
+        "EAST",
+        "RADIAL",
+        "Y",
+        "T",
+        "N",
+        "H2",
+        "VY",
+        "NORTH",
+        "TRANSVERSE",
+    ),
+)
+_LONGEST_NAME = 12
 _UNKNOWN = -1
 
 
@@ -39,20 +55,28 @@ class Component:
     name: str = ""
 
 
-def split(
-    file: TraceFile, options: ReadOptions, notices: Notices
-) -> tuple[list[Component], Layout]:
-    """Return a file's components as stored, with its auxiliary traces set aside."""
+class Split(NamedTuple):
+    """A file's components as stored, and the traces that belong to none, such as auxiliary ones."""
+
+    components: list[Component]
+    layout: Layout
+    aside: Indices
+
+
+def split(file: TraceFile, chosen: Mask | None, options: ReadOptions, notices: Notices) -> Split:
+    """Divide a file's seismic traces, or the `chosen` ones among them, into components."""
     codes = file.headers.values("trid")
-    traces = np.flatnonzero(~np.isin(codes, _AUXILIARY_CODES))
-    if not len(traces):
+    aside = np.isin(codes, _AUXILIARY_CODES)
+    if aside.all():
         notices.tell("Every trace is marked auxiliary; all were read as seismic.")
-        traces = np.arange(len(codes))
-    elif len(traces) < len(codes):
+        aside[:] = False
+    elif aside.any():
         notices.tell(
-            f"{counted(len(codes) - len(traces), 'auxiliary trace')} set aside; export passes "
-            "them on."
+            f"{counted(int(aside.sum()), 'auxiliary trace')} set aside; export passes them on."
         )
+    traces = np.flatnonzero(~aside if chosen is None else ~aside & chosen)
+    if not len(traces):
+        raise DataError(f"select holds only auxiliary traces of {file.path.name}. Widen it.")
     codes = codes[traces]
     dead = np.isin(codes, DEAD_CODES)
     layout = options.layout or _detect_layout(file, traces, codes[~dead], options, notices)
@@ -67,7 +91,8 @@ def split(
         own = codes[(labels == label) & ~dead]
         name = _CODE_NAMES.get(int(own[0]), "") if len(own) and not np.ptp(own) else ""
         components.append(Component(file, traces[labels == label], name))
-    return components, layout
+    aside[traces[labels == _UNKNOWN]] = True
+    return Split(components, layout, np.flatnonzero(aside))
 
 
 def _detect_layout(
@@ -218,7 +243,12 @@ def name_and_order(
             f"component_names has {counted(len(names), 'name')}, but the data has "
             f"{counted(len(found), 'component')}. Give one for each, as stored."
         )
-    if len(found) == 4 and sorted(_PLACES.get(name, 0) for name in names) == [0, 1, 2, 3]:
+    if len(found) == 4 and sorted(_PLACES.get(each, 0) for each in directions_of(names)) == [
+        0,
+        1,
+        2,
+        3,
+    ]:
         names = [name or "P" for name in names]
     stated = all(names) and len(set(names)) == len(names)
     if not stated:
@@ -228,7 +258,8 @@ def name_and_order(
     if ordered == named:
         return named
     listed = ", ".join(component.name for component in ordered)
-    if not stated:
+    # Stored projects and scripts count on channel codes staying where they were given.
+    if not stated or not set(names) <= set(_ORDERED_NAMES):
         notices.tell(f"The components stay in the order given, though {listed} is usual.")
         return named
     notices.tell(f"The components {', '.join(names)} were put in the order {listed}.")
@@ -236,18 +267,33 @@ def name_and_order(
 
 
 def _usual_order(names: Sequence[str]) -> list[int]:
-    places = [_PLACES.get(name) for name in names]
-    if len(names) < 3 or None in places or len(set(places)) < len(names):
+    places = [_PLACES.get(direction, _UNKNOWN) for direction in directions_of(names)]
+    if len(names) < 3 or _UNKNOWN in places or len(set(places)) < len(names):
         return list(range(len(names)))
-    return sorted(range(len(names)), key=lambda index: _PLACES[names[index]])
+    return sorted(range(len(names)), key=places.__getitem__)
 
 
 def _names_in(paths: Sequence[Path]) -> list[str] | None:
-    """The part of each file's name that tells it from the others."""
+    """The part of each file's name that tells it from the others, if possible by its direction."""
+    if len(set(paths)) < 2:
+        return None
     parts = [re.findall(r"[^\W_]+", path.stem.upper()) for path in paths]
-    names = [" ".join(p for p in own if not all(p in other for other in parts)) for own in parts]
-    distinct = len(paths) > 1 and len(set(names)) == len(names)
-    return names if distinct and all(0 < len(name) <= 12 for name in names) else None
+    own = [" ".join(p for p in each if not all(p in other for other in parts)) for each in parts]
+    usable = len(set(own)) == len(own) and all(0 < len(name) <= _LONGEST_NAME for name in own)
+    # The direction may also be a line's number, stand among serial numbers, or be the suffix.
+    words = [re.findall(r"[^\W_]+", path.name.upper()) for path in paths]
+    columns = [*zip(*(each[::-1] for each in words), strict=False), *zip(*words, strict=False)]
+    candidates = [*([own] if usable else []), *columns, endings_of([p.stem.upper() for p in paths])]
+    for names in candidates:
+        directions = directions_of(names)
+        # Numbers alone are more often those of shots or stations.
+        if (
+            form_a_sensor(directions)
+            and not "".join(directions).isdigit()
+            and max(map(len, names)) <= _LONGEST_NAME
+        ):
+            return list(names)
+    return own if usable else None
 
 
 def in_usual_order(paths: Sequence[Path]) -> list[Path]:

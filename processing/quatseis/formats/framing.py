@@ -149,7 +149,9 @@ def walk(stream: BinaryIO, frame: Frame, endian: Endian) -> Frame | None:
     while place + HEADER_BYTES <= frame.end:
         words = read_at(stream, place + 114, 4)
         length = int.from_bytes(words[:2], endian)
-        if not length or words[2:] != interval:
+        # Records of another length often have another interval, but a round one.
+        own = int.from_bytes(words[2:], endian)
+        if not length or (words[2:] != interval and (not own or own % 125)):
             return None
         following = place + frame.header_bytes + length * frame.sample_bytes
         if following > frame.end:

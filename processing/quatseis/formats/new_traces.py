@@ -5,7 +5,8 @@ import scipy
 
 from quatseis.data.arrays import Indices, Mask
 from quatseis.data.gather import Gather
-from quatseis.data.headers import Headers
+from quatseis.data.headers import SCALED_WORDS, Headers
+from quatseis.data.positions import Positions
 from quatseis.data.sensor import DEAD_CODES
 from quatseis.formats.pairing import MISSING
 
@@ -61,21 +62,29 @@ def _interpolate(
     had_offsets = np.allclose(
         np.abs(headers.values("offset"))[~blank], _distances(headers)[~blank], atol=1
     )
-    for name in dict.fromkeys((*_GEOMETRY_WORDS, *grid, "scalco")):
-        word, values = headers.word(name), headers.values(name)
+    for name in dict.fromkeys(("scalco", *_GEOMETRY_WORDS, *grid)):
+        if name in headers.units.foreign:
+            continue
+        word, stored = headers.word(name), headers.values(name)
+        # Minutes and seconds do not run on evenly, so angles are carried in degrees.
+        is_angle = headers.units.angles and name in SCALED_WORDS["scalco"]
+        values = headers.units.in_degrees(headers.scaled(name)).real if is_angle else stored
         slopes = np.linalg.lstsq(design[~blank], values[~blank], rcond=None)[0]
         even = np.std(values[~blank] - design[~blank] @ slopes) < 0.2 * np.std(values[~blank])
         carried = values[donors] + even * (slopes[:-1] @ (cells - nearest))
+        if is_angle:
+            carried = headers.units.from_degrees(carried).real / headers.factors(name)
         if name == "offset" and had_offsets:
             carried = np.copysign(_distances(headers), values[donors])
-        carried = carried if word.kind[0] == "f" else np.round(carried)
+        carried = headers.rounded(name, carried)
         if word.holds(carried):
-            word.write(headers.raw, headers.endian, np.where(blank, carried, values))
+            word.write(headers.raw, headers.endian, np.where(blank, carried, stored))
 
 
 def _distances(headers: Headers) -> np.ndarray:
-    east, north = (headers.scaled("s" + axis) - headers.scaled("g" + axis) for axis in "xy")
-    return np.asarray(np.hypot(east, north))
+    """From source to receiver, as the offset word counts."""
+    ways = Positions(headers.scaled, headers.units).separations_m()
+    return np.asarray(np.abs(ways) / headers.units.metres / headers.factors("offset"))
 
 
 def anchors(traces: Indices) -> Indices:

@@ -18,6 +18,10 @@ class Notices:
         self.tell(message)
         self.doubts.append(self.messages[-1])
 
+    def extend(self, others: "Notices") -> None:
+        self.messages.extend(others.messages)
+        self.doubts.extend(others.doubts)
+
     def about(self, subject: str) -> "Notices":
         return Notices(self.messages, self.doubts, f"{subject}: ")
 

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 from quatseis.data.headers import Endian, parse_word, standard_words
 from quatseis.data.limits import MAX_COMPONENTS, MAX_SAMPLES_PER_TRACE
 from quatseis.data.positions import SORTINGS, key_name
+from quatseis.data.sensor import direction_of, form_a_sensor
 from quatseis.errors import ParameterError
 from quatseis.formats.samples import FORMATS
 
@@ -66,6 +67,10 @@ class ReadOptions(Options):
     tile: int | None = _option(
         "Divide a cube into overlapping tiles of this many lines a side.", ge=8, le=2**20
     )
+    length_unit: Literal["m", "ft"] | None = _option("Unit of the lengths in the headers: m or ft.")
+    weighting: Literal["apply", "ignore"] | None = _option(
+        "The trace weighting factor in bytes 169-170: apply or ignore."
+    )
 
     @field_validator("format", mode="before")
     @classmethod
@@ -83,7 +88,12 @@ class ReadOptions(Options):
     @field_validator("component_names", mode="before")
     @classmethod
     def _names(cls, value: Any) -> Words | None:
-        return tuple(name.upper() for name in _split(value)) or None
+        names = tuple(name.upper() for name in _split(value))
+        # ZNE and Z12 are the usual short forms of three names.
+        if len(names) == 1 and len(names[0]) > 2 and not direction_of(names[0]):
+            letters = tuple(names[0])
+            return letters if form_a_sensor([direction_of(each) for each in letters]) else names
+        return names or None
 
     @field_validator(*_MOST_WORDS, mode="before")
     @classmethod

@@ -13,10 +13,13 @@ from quatseis.data.headers import HEADER_BYTES, Endian, Headers, standard_words
 from quatseis.errors import DataError
 from quatseis.formats import framing
 from quatseis.formats.binary import BYTE_ORDER_MARK, FILE_HEADER_BYTES, BinaryHeader
+from quatseis.formats.distances import find_units
+from quatseis.formats.field_formats import is_seg2, is_segd
 from quatseis.formats.framing import Frame, read_at
 from quatseis.formats.notices import Notices, counted
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.samples import FORMATS, IBM, IEEE, decode, judge_floats
+from quatseis.formats.sampling import differing_intervals, sign_of_depth, weight_powers
 from quatseis.formats.stamps import Stamp, settled_stamp
 from quatseis.formats.timing import find_interval, find_start_times
 from quatseis.formats.trace_file import TraceFile
@@ -52,9 +55,19 @@ def open_file(path: Path, options: ReadOptions, notices: Notices) -> TraceFile:
         raise DataError(
             f"{path} cannot be read: {error.strerror}. Check its permissions and disk."
         ) from None
+    notices = notices.about(path.name)
     if options.format is None and file.code in (IBM, IEEE):
-        return _check_floats(file, notices.about(path.name))
-    return file
+        file = _check_floats(file, notices)
+    if sign := sign_of_depth(file):
+        notices.tell(
+            f"The samples seem to lie in depth, by {sign}. They are shown and processed as if in "
+            "time, so times, frequencies and velocities do not have their stated units."
+        )
+    return replace(
+        file,
+        headers=replace(file.headers, units=find_units(file, options.length_unit, notices)),
+        weight_powers=weight_powers(file, options.weighting, notices),
+    )
 
 
 @dataclass(frozen=True)
@@ -73,6 +86,14 @@ class _Probe:
     def index(self) -> TraceFile:
         readings = [*self._as_segy(), *self._as_su()]
         reading = max(readings, key=lambda reading: reading.merit, default=None)
+        if not self.options.container:
+            # The first trace number of an SU file can look like a SEG-D format code.
+            unsure = reading is None or reading.merit < 3
+            if (seg2 := is_seg2(self.stream)) or (unsure and is_segd(self.stream)):
+                raise DataError(
+                    f"{self.path.name} is a {'SEG-2' if seg2 else 'SEG-D'} file, which Quatseis "
+                    "does not read. Convert it to SEG-Y or SU first."
+                )
         if reading is None or not reading.merit:
             raise self._refusal()
         if reading.merit < 3 and (other := self._size_that_fits(reading)):
@@ -95,7 +116,12 @@ class _Probe:
             )
         headers = Headers(raw, reading.endian, self.options.words or {})
         self._report(reading, int(stated[0]))
+        given = self.options.dt
+        intervals = None if given else differing_intervals(reading.binary, headers, self.notices)
+        # Where each trace has its own, no header's interval overrules another's.
+        about_interval = self.notices if intervals is None else Notices()
         return TraceFile(
+            intervals=intervals,
             path=self.path,
             stamp=self.stamp,
             frame=reading.frame,
@@ -103,7 +129,7 @@ class _Probe:
             preamble=read_at(self.stream, 0, reading.frame.start),
             trailer=read_at(self.stream, reading.frame.end, self.size - reading.frame.end),
             headers=headers,
-            dt=self.options.dt or find_interval(reading.binary, headers, self.notices),
+            dt=given or find_interval(reading.binary, headers, about_interval),
             dt_is_given=self.options.dt is not None,
             start_times=find_start_times(reading.binary, headers, self.options, self.notices),
         )

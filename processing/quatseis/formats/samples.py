@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from quatseis.data.arrays import Bytes, Samples
 from quatseis.data.headers import Endian
+from quatseis.data.ibm_floats import to_ibm
 
 IBM, IEEE = 1, 5
 
@@ -76,12 +77,7 @@ def encode(samples: Samples, code: int, endian: Endian) -> Bytes:
     """Turn rows of finite samples into IBM or IEEE bytes."""
     if code == IEEE:
         return np.ascontiguousarray(samples, _ORDER[endian] + "f4").view(np.uint8)
-    mantissa, binary = np.frexp(np.abs(samples))
-    hexadecimal = (binary + 3) // 4
-    # Rounding cannot carry: a fraction that fills all 24 bits is exact already.
-    fraction = np.rint(np.ldexp(mantissa, 24 + binary - 4 * hexadecimal)).astype(np.int64)
-    words = (samples < 0) * 2**31 + (hexadecimal + 64) * 2**24 + fraction
-    return np.ascontiguousarray(words * (fraction > 0), _ORDER[endian] + "u4").view(np.uint8)
+    return np.ascontiguousarray(to_ibm(samples), _ORDER[endian] + "u4").view(np.uint8)
 
 
 def judge_floats(stored: Bytes, code: int, endian: Endian) -> Literal["sound", "doubtful", "ieee"]:

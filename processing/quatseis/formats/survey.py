@@ -2,7 +2,7 @@
 
 import operator
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -13,17 +13,18 @@ from quatseis.data.arrays import Floats, Indices, Samples
 from quatseis.data.gather import Axis, Box, Gather
 from quatseis.data.headers import HEADER_BYTES, Headers
 from quatseis.data.limits import MAX_COMPONENTS, describe_bytes, memory_budget
-from quatseis.data.positions import key_values
 from quatseis.data.sensor import DEAD_CODES
 from quatseis.errors import DataError, QuatseisWarning
-from quatseis.formats.components import name_and_order, split
-from quatseis.formats.geometry import ALL, find_geometry
+from quatseis.formats.assembly import assemble
+from quatseis.formats.division import find_geometry
+from quatseis.formats.geometry import ALL
 from quatseis.formats.notices import Notices, counted
-from quatseis.formats.options import NONE, ReadOptions, parse_range
-from quatseis.formats.pairing import MISSING, pair
+from quatseis.formats.options import NONE, ReadOptions
+from quatseis.formats.pairing import MISSING
 from quatseis.formats.probe import open_file
 from quatseis.formats.samples import FORMATS
 from quatseis.formats.tiles import Tiles
+from quatseis.formats.trace_file import TraceFile
 
 Notify = Callable[[str], None]
 
@@ -63,25 +64,14 @@ class Survey:
         self.options, self._notices = options, Notices()
         self.files = tuple(open_file(path, options, self._notices) for path in paths)
         self._check_match()
-        own = options if len(paths) == 1 else options.model_copy(update={"component_names": None})
-        if len(paths) == options.components:  # It counts the files, not what each holds.
-            own = own.model_copy(update={"components": 1})
-        splits = [split(file, own, self._notices.about(file.path.name)) for file in self.files]
-        self.layout = splits[0][1] if len(paths) == 1 else "a file each"
-        self.sources = name_and_order(
-            [c for found, _ in splits for c in found], options, self._notices
-        )
-        by_position = self.layout in ("interleaved", "blocked")
-        self._table = pair(
-            self.sources, options.pair_key or (NONE if by_position else None), self._notices
-        )
-        self._select(options.select or {})
+        self._stations = stations = assemble(self.files, options, self._notices)
+        self.sources, self.layout, self._table = stations.sources, stations.layout, stations.table
         self._start_times = self._shared_start_times()
         if whole:
             options = options.model_copy(update={"gather_key": NONE, "grid": options.grid or NONE})
         station_bytes = 4 * len(self.sources) * self.sample_count
         self.geometry = find_geometry(
-            self.column, self.trace_count, station_bytes, self.files[0], options, self._notices
+            stations.locate, station_bytes, self.files[0], options, self._notices
         )
         if options.tile and not whole:
             self.geometry = Tiles.of(self.geometry, options.tile)
@@ -195,18 +185,14 @@ class Survey:
 
     def column(self, word: str, stations: Indices | slice = ALL) -> Floats:
         """A header word with its scalar applied, or one derived from the coordinates."""
-        return key_values(word, lambda stored: self._stored(stored, stations))
+        return self._stations.locate(stations).key_values(word)
 
-    def _stored(self, word: str, stations: Indices | slice) -> Floats:
-        """From the first component that has the trace."""
-        traces = self._table[0, stations]
-        values = self.sources[0].file.headers.scaled(word, traces)
-        for source, row in zip(self.sources[1:], self._table[1:], strict=True):
-            if not (wanted := traces == MISSING).any():
-                break
-            traces = np.where(wanted, row[stations], traces)
-            values[wanted] = source.file.headers.scaled(word, traces[wanted])
-        return values
+    def set_aside(self, file: TraceFile) -> Indices:
+        """The traces of a file that are in no gather, and that an export passes on."""
+        spare = np.ones(self.trace_count, bool)
+        spare[self.geometry.stations] = False
+        traces = self._table[[source.file is file for source in self.sources]][:, spare]
+        return np.union1d(self._stations.aside[file], traces[traces != MISSING])
 
     def load(self, index: int, notify: Notify, align: bool = True) -> Placed:
         geometry = self.geometry
@@ -217,8 +203,9 @@ class Survey:
         self, cells: Indices, axes: tuple[Axis, ...], label: str, notify: Notify, align: bool = True
     ) -> Placed:
         """`cells` are stations in the shape of the gather's space, with MISSING at holes."""
-        stations, dt = cells.ravel(), self.dt
+        stations = cells.ravel()
         present = stations != MISSING
+        dt = self._interval(stations[present], notify)
         times = self._start_times[stations]
         start_time = float(times[present].min())
         shifts = np.where(
@@ -257,9 +244,27 @@ class Survey:
             headers,
             dead.reshape(space) if dead.any() else None,
             label,
-            metres_per_unit=self.geometry.metres_per_unit,
         )
         return Placed(gather, traces.reshape(space), shifts.reshape(cells.shape))
+
+    def _interval(self, stations: Indices, notify: Notify) -> float:
+        """In seconds: the files' own, or where that varies, that of most of these traces."""
+        stated = [
+            source.file.intervals[row[row != MISSING]]
+            for source, row in zip(self.sources, self._table[:, stations], strict=True)
+            if source.file.intervals is not None
+        ]
+        each = np.concatenate([np.zeros(0), *stated])
+        values, counts = np.unique(each[each > 0], return_counts=True)
+        dt = float(values[counts.argmax()]) if len(values) else self.dt
+        if len(values) > 1:
+            notify(
+                f"The traces of this gather differ in sample interval. All were taken at "
+                f"{1e3 * dt:g} ms, so the times of {counted(counts.sum() - counts.max(), 'trace')} "
+                "are wrong. Add dt to gather_key, or select one interval, as in "
+                f"select=dt={1e6 * dt:g}."
+            )
+        return dt
 
     def _read(self, traces: Indices, samples: Samples, notify: Notify) -> None:
         """Each file is read once and in order, whatever its components."""
@@ -285,16 +290,6 @@ class Survey:
                     lent = (row == MISSING) & (other_row != MISSING)
                     table.raw[lent] = other.take(np.flatnonzero(lent)).in_order(table.endian).raw
         return tuple(tables)
-
-    def _select(self, ranges: Mapping[str, str]) -> None:
-        for word, text in ranges.items():
-            (low, high), values = parse_range(text), self.column(word)
-            if not (chosen := (values >= low) & (values <= high)).any():
-                raise DataError(
-                    f"select={word}={text} holds no trace: {word} runs from {values.min():.10g} to "
-                    f"{values.max():.10g}. Give a range within that."
-                )
-            self._table = self._table[:, chosen]
 
     def _check_match(self) -> None:
         first = self.files[0]

@@ -49,7 +49,7 @@ def find_start_times(
     if options.start_time is not None or not delays.any():
         return np.broadcast_to(np.float64(options.start_time or 0), len(headers))
     intervals = headers.values("dt")
-    if np.ptp(delays) and intervals.any() and np.ptp(intervals[intervals != 0]):
+    if np.ptp(delays) and (intervals % 25).any() and np.ptp(intervals[intervals != 0]):
         notices.tell(
             "The trace headers' intervals and delays look like junk, so time starts at 0. "
             "Set start_time to change that."

@@ -49,6 +49,10 @@ class TraceFile:
     dt: float | None
     dt_is_given: bool
     start_times: NDArray[np.float64] = field(repr=False)
+    # Each trace's own, in seconds, if they differ; 0 stands for `dt`.
+    intervals: NDArray[np.float64] | None = field(default=None, repr=False, kw_only=True)
+    # Samples are multiplied by 2 to minus these powers as they are read.
+    weight_powers: Indices | None = field(default=None, repr=False, kw_only=True)
     stamp: Stamp | None = field(repr=False)
 
     @property
@@ -97,6 +101,9 @@ class TraceFile:
                 stored, samples = records[: len(block)], decoded[: len(block)]
                 self._fill(stream, block, stored)
                 decode(stored[:, frame.header_bytes :], self.code, self.headers.endian, samples)
+                if self.weight_powers is not None:
+                    with np.errstate(over="ignore", invalid="ignore"):
+                        samples *= np.exp2(-self.weight_powers[block, None]).astype(np.float32)
                 finite = np.isfinite(samples)
                 if not finite.all():
                     bad += finite.size - int(np.count_nonzero(finite))

@@ -13,7 +13,13 @@ from quatseis.data.arrays import Bytes, Floats, Indices, Samples
 from quatseis.data.headers import HEADER_BYTES, Endian, Headers, Word, standard_words
 from quatseis.errors import OutputError, ParameterError
 from quatseis.formats import text
-from quatseis.formats.binary import BYTE_ORDER_MARK, FILE_HEADER_BYTES, WORDS, BinaryHeader
+from quatseis.formats.binary import (
+    BYTE_ORDER_MARK,
+    FEET_CODE,
+    FILE_HEADER_BYTES,
+    WORDS,
+    BinaryHeader,
+)
 from quatseis.formats.options import Container, WriteOptions
 from quatseis.formats.samples import IBM, IEEE, encode
 from quatseis.formats.timing import delay_units
@@ -64,6 +70,12 @@ class OutputForm:
     def interval_is_exact(self) -> bool:
         return abs(self.interval_word - self.dt * 1e6) < 1e-6 * self.dt * 1e6
 
+    @property
+    def _converts_feet(self) -> bool:
+        """SU has no word for the unit of length, so feet would be read back as metres."""
+        loses_unit = self.container == "su" and self.source.container != "su"
+        return loses_unit and self.source.headers.units.metres != 1
+
     def file_name(self, what: str = "") -> str:
         path = self.source.path
         usual = ".su" if self.container == "su" else ".sgy"
@@ -90,6 +102,8 @@ class OutputForm:
                 f"{name}: standard header words were made {self.endian}-endian; vendor bytes stay "
                 "as they were."
             )
+        if self._converts_feet:
+            notify(f"{name}: SU cannot state feet, so the headers' lengths were made metres.")
         if self.container != self.source.container:
             notify(
                 f"{name}: header bytes 181-240 were kept, but mean other things in SU and SEG-Y."
@@ -144,6 +158,9 @@ class OutputForm:
                     binary[word.name] = 0
             stored[3500:3502] = b"\2\0"
         binary["format"], binary["interval"] = self.code, self.interval_word
+        in_feet = self.source.headers.units.metres != 1
+        if in_feet or binary["measurement system"] == FEET_CODE:
+            binary["measurement system"] = FEET_CODE if in_feet else 1
         binary["samples"] = self.samples if self.samples < 2**16 else 0
         if binary.revision == 2:
             binary["byte order mark"] = BYTE_ORDER_MARK
@@ -168,9 +185,14 @@ class OutputForm:
         """Make every header state the true sample count, interval and delay of its trace."""
         words = standard_words()
         headers = headers.in_order(self.endian, su=self.source.container == "su")
+        if self._converts_feet:
+            headers = headers.in_metres()
+        if self.source.weight_powers is not None:  # The samples have been weighted.
+            headers = headers.with_words({"trwf": 0})
         raw = headers.raw.copy()
         words["ns"].write(raw, self.endian, self.samples if self.samples < 2**16 else 0)
-        words["dt"].write(raw, self.endian, self.interval_word)
+        if self.source.intervals is None:
+            words["dt"].write(raw, self.endian, self.interval_word)
         delays = start_times / delay_units(self._written_binary, headers)
         if not np.allclose(delays, headers.values("delrt"), rtol=0, atol=1e-2):
             delays = np.round(delays)

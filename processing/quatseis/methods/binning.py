@@ -9,12 +9,12 @@ import scipy
 
 from quatseis.algebra.levels import live_traces
 from quatseis.context import Context
-from quatseis.data import positions
 from quatseis.data.arrays import Floats, Indices
 from quatseis.data.gather import Axis, Gather, Relaid
 from quatseis.data.headers import Headers
 from quatseis.data.limits import describe_bytes, describe_shape, memory_budget
 from quatseis.data.sensor import DEAD_CODE
+from quatseis.data.units import Points
 from quatseis.errors import DataError, ParameterError
 from quatseis.methods.declaration import Inputs
 from quatseis.methods.parameters import Parameters, parameter
@@ -25,12 +25,16 @@ _AUTOMATIC_OFFSETS = 8
 class BinParameters(Parameters):
     size: tuple[float, ...] | Literal["auto"] = parameter(
         "auto",
-        "Midpoint bin along the inlines and across them, in the coordinates' unit. auto gives "
-        "about one trace to a bin.",
+        "Midpoint bin along the inlines and across them, in the file's unit of length. auto "
+        "gives about one trace to a bin.",
         limits=(1e-6, 1e9),
     )
     offset_step: float | Literal["auto"] = parameter(
-        "auto", "Width of an offset class.", limits=(1e-6, 1e9), usual=(10, 1000), logarithmic=True
+        "auto",
+        "Width of an offset class, in the same unit.",
+        limits=(1e-6, 1e9),
+        usual=(10, 1000),
+        logarithmic=True,
     )
     azimuths: int = parameter(
         1,
@@ -53,34 +57,34 @@ class BinParameters(Parameters):
     )
 
 
-def reader_of(gather: Gather) -> positions.ReadWord:
-    def read(word: str) -> Floats:
-        return gather.headers[0].scaled(word) if gather.headers else np.zeros(gather.trace_count)
-
-    return read
-
-
 def _live(gather: Gather) -> Indices:
     return np.flatnonzero(gather.samples.any(axis=(0, -1)))
 
 
-def _along_grid(gather: Gather, parameters: BinParameters) -> Any:
-    """Midpoints as (along the inlines) + i (across them)."""
-    turn = np.exp(-1j * np.radians(90 - parameters.heading))
-    return (positions.midpoints(reader_of(gather)) - complex(*parameters.origin)) * turn
+def _origin(gather: Gather, parameters: BinParameters) -> complex:
+    """Longitude and latitude 0 lie too far away to measure from, so a midpoint stands in."""
+    if any(parameters.origin) or not gather.positions.units.angles:
+        return complex(*parameters.origin)
+    return complex(np.sort(gather.positions.midpoints()[_live(gather)])[0])
+
+
+def _along_grid(gather: Gather, parameters: BinParameters) -> Points:
+    """Midpoints as (along the inlines) + i (across them), in the file's unit of length."""
+    positions, turn = gather.positions, np.exp(-1j * np.radians(90 - parameters.heading))
+    ways = positions.units.between(_origin(gather, parameters), positions.midpoints())
+    return np.asarray(ways / gather.metres_per_unit * turn)
+
+
+def _distances(gather: Gather) -> Floats:
+    """From source to receiver, in the file's unit of length."""
+    return np.asarray(np.abs(gather.positions.separations_m()) / gather.metres_per_unit)
 
 
 def admit_coordinates(gather: Gather) -> None:
-    read, live = reader_of(gather), _live(gather)
-    if read("counit").max() > 1:
+    read, live = gather.positions.read, _live(gather)
+    if not len(live) or not _distances(gather)[live].any():
         raise DataError(
-            "Binning needs coordinates in metres or feet, and bytes 89-90 say that these are "
-            "angles. Project them first. If the header is wrong, point that word at bytes that "
-            "hold zero, as in words=counit=233."
-        )
-    if not len(live) or not positions.separations(read)[live].any():
-        raise DataError(
-            "Binning needs live traces with source and receiver coordinates in metres or feet "
+            "Binning needs live traces with source and receiver coordinates "
             "(sx, sy, gx, gy). If they are in other bytes, say where, as in words=sx=181."
         )
     if gather.label and not any(np.ptp(read(word)[live]) for word in ("sx", "sy")):
@@ -88,16 +92,14 @@ def admit_coordinates(gather: Gather) -> None:
 
 
 def resolve_bins(gather: Gather, parameters: BinParameters, context: Context) -> BinParameters:
-    read, live = reader_of(gather), _live(gather)
+    live = _live(gather)
     if len(parameters.origin) != 2 or (
         parameters.size != "auto" and len(parameters.size) not in (1, 2)
     ):
         raise ParameterError("Give origin as x,y, and size as one or two lengths, such as 25,25.")
     step, size = parameters.offset_step, parameters.size
     if step == "auto":
-        step = float(
-            f"{np.ptp(np.abs(positions.separations(read)[live])) / _AUTOMATIC_OFFSETS or 1:.2g}"
-        )
+        step = float(f"{np.ptp(_distances(gather)[live]) / _AUTOMATIC_OFFSETS or 1:.2g}")
     if size == "auto":
         middles, count = (
             _along_grid(gather, parameters)[live],
@@ -121,15 +123,11 @@ class _Bins:
 
 
 def _find_bins(gather: Gather, parameters: Any, live: Indices) -> _Bins:
-    read, middles = reader_of(gather), _along_grid(gather, parameters)
-    values = [
-        middles.imag,
-        middles.real,
-        np.abs(positions.separations(read)),
-        positions.azimuths(read),
-    ]
+    middles = _along_grid(gather, parameters)
+    values = [middles.imag, middles.real, _distances(gather), gather.positions.azimuths()]
     steps = (*parameters.size[::-1], parameters.offset_step, 360 / parameters.azimuths)
-    numbers = np.floor(np.array(values)[:, live] / np.array(steps)[:, None] + 0.5)
+    # Round-off must not scatter traces that lie on the edge between two bins.
+    numbers = np.floor(np.round(np.array(values)[:, live] / np.array(steps)[:, None], 8) + 0.5)
     numbers[3] %= parameters.azimuths
     firsts = numbers.min(axis=1)
     shape = tuple(int(n) + 1 for n in numbers.max(axis=1) - firsts)
@@ -159,11 +157,12 @@ def bin_traces(inputs: Inputs, parameters: BinParameters, context: Context) -> R
     fold, donors = np.zeros(count, np.int64), np.full(count, live[0])
     fold[used], donors[used] = folds, live[order][starts]
     numbers = np.indices(bins.shape).reshape(4, -1) + bins.firsts[:, None]
-    words = _words(gather, parameters, bins, numbers, live) | {"nhs": np.minimum(fold, 2**15 - 1)}
-    words |= _kept_numbers(gather, words, live, context)
+    points, words = _centres(gather, parameters, bins, numbers, live)
+    words["nhs"] = np.minimum(fold, 2**15 - 1)
+    words |= _kept_numbers(gather, points["cdp"], words["cdp"].max(), live, context)
     dead = ~live_traces(samples)
     headers = tuple(
-        _headers(table.take(donors), words, gone)
+        _headers(table.take(donors).with_points(points), words, gone)
         for table, gone in zip(gather.headers, dead, strict=True)
     )
     axes = _axes(gather, bins, words)
@@ -182,42 +181,39 @@ def bin_traces(inputs: Inputs, parameters: BinParameters, context: Context) -> R
     return Relaid(shaped, {"fold": fold.reshape(bins.shape)}, before=binned)
 
 
-def _words(
+def _centres(
     gather: Gather, parameters: BinParameters, bins: _Bins, numbers: Indices, live: Indices
-) -> dict[str, Any]:
+) -> tuple[dict[str, Points], dict[str, Any]]:
+    """The source, receiver and midpoint at the centre of each bin, and its other header words."""
     across, along, offset, azimuth = numbers * np.array(bins.steps)[:, None]
     if parameters.azimuths == 1:  # The commonest direction stands for all.
-        seen = np.round(positions.azimuths(reader_of(gather))[live]).astype(int) % 360
+        seen = np.round(gather.positions.azimuths()[live]).astype(int) % 360
         azimuth = azimuth + np.bincount(seen).argmax()
     turn = np.exp(1j * np.radians(90 - parameters.heading))
-    middle = complex(*parameters.origin) + (along + 1j * across) * turn
-    half = offset / 2 * np.exp(1j * np.radians(90 - azimuth))
-    places = {"cdp": middle, "s": middle - half, "g": middle + half}
-    reach = max(np.abs(each).max() for each in places.values())
-    scale = next((s for s in (100, 10) if reach * s < 2**31 - 1), 1)
-    words: dict[str, Any] = {"scalco": -scale if scale > 1 else 1, "offset": np.round(offset)}
-    for name, each in places.items():
-        words |= {f"{name}x": np.round(each.real * scale), f"{name}y": np.round(each.imag * scale)}
+    units, metres = gather.positions.units, gather.metres_per_unit
+    middle = units.beyond(_origin(gather, parameters), (along + 1j * across) * turn * metres)
+    half = offset / 2 * np.exp(1j * np.radians(90 - azimuth)) * metres
+    points = {"cdp": middle, "s": units.beyond(middle, -half), "g": units.beyond(middle, half)}
+    words: dict[str, Any] = {"offset": np.round(offset)}
     lines = numbers[:2] + 1 - (0 if any(parameters.origin) else bins.firsts[:2, None])
     cdp, within = np.divmod(np.arange(numbers.shape[1]), bins.shape[2] * bins.shape[3])
     words |= {"iline": lines[0], "xline": lines[1], "cdp": cdp + 1, "cdpt": within + 1}
-    return words | {"fldr": cdp + 1, "tracf": within + 1, "ep": np.round(azimuth)}
+    return points, words | {"fldr": cdp + 1, "tracf": within + 1, "ep": np.round(azimuth)}
 
 
 def _kept_numbers(
-    gather: Gather, words: dict[str, Any], live: Indices, context: Context
+    gather: Gather, centres: Points, count: int, live: Indices, context: Context
 ) -> dict[str, Any]:
     """Velocity tables go by these, so bins keep the input's numbers where each can have its own."""
-    read, kept = reader_of(gather), dict[str, Any]()
-    middles = positions.midpoints(read)[live]
-    centres = np.column_stack([words["cdpx"], words["cdpy"]]) / max(-words["scalco"], 1)
-    nearest = live[
-        scipy.spatial.KDTree(np.column_stack([middles.real, middles.imag])).query(centres)[1]
-    ]
+    positions, kept = gather.positions, dict[str, Any]()
+    read, middles = positions.read, positions.midpoints()[live]
+    old, new = (positions.units.between(middles[0], each) for each in (middles, centres))
+    tree = scipy.spatial.KDTree(np.column_stack([old.real, old.imag]))
+    nearest = live[tree.query(np.column_stack([new.real, new.imag]))[1]]
     for names in (("cdp",), ("iline", "xline")):
         if any(np.ptp(read(name)[live]) for name in names):
             theirs = {name: read(name)[nearest] for name in names}
-            if len(np.unique(list(theirs.values()), axis=1).T) == words["cdp"].max():
+            if len(np.unique(list(theirs.values()), axis=1).T) == count:
                 kept |= theirs
             else:
                 context.notify(

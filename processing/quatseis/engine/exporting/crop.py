@@ -48,6 +48,11 @@ class Crop:
         ensemble = min(kept[-1], 2**13) if space else None
         if not options.crop_time:
             return cls(space, samples, None, ensemble)
+        if any(file.intervals is not None for file in survey.files):
+            raise ParameterError(
+                "crop_time needs one sample interval, and the traces have several. Export without "
+                "it, one interval at a time (as with select=dt=2000), and crop those files."
+            )
         top, bottom = ((time - gather.start_time) / gather.dt for time in options.crop_time)
         first, last = (
             math.ceil(max(top, 0) - 1e-6),

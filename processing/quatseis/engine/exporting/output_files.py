@@ -315,13 +315,9 @@ def _write_in_place(
 def _pass_through(
     survey: Survey, kind: str, writer: TraceWriter, crop: Crop, context: RunContext
 ) -> None:
-    """Auxiliary traces go out unfiltered, so nothing is removed from them."""
+    """Auxiliary and duplicate traces go out unfiltered, so nothing is removed from them."""
     file = writer.form.source
-    aside = np.ones(file.frame.count, bool)
-    for source in survey.sources:
-        if source.file is file:
-            aside[source.traces] = False
-    traces, batch = np.flatnonzero(aside), max(1, _PASSED_BYTES // file.frame.stride)
+    traces, batch = survey.set_aside(file), max(1, _PASSED_BYTES // file.frame.stride)
     for rows in (traces[first : first + batch] for first in range(0, len(traces), batch)):
         context.check()
         samples = np.zeros((len(rows), file.frame.samples), np.float32)

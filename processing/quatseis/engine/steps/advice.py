@@ -12,7 +12,7 @@ from quatseis.algebra.raw.trace_flags import weak_traces
 from quatseis.algebra.scores import energy
 from quatseis.data.arrays import Samples
 from quatseis.data.gather import Box, Gather
-from quatseis.data.sensor import Sensor
+from quatseis.data.sensor import Sensor, direction_of
 from quatseis.engine.pool import RunContext
 from quatseis.methods.declaration import Inputs, Method
 from quatseis.methods.denoiser import DenoiserParameters, find_denoiser
@@ -68,7 +68,7 @@ def _orientation(gather: Gather, context: RunContext) -> Advice | None:
         f"The horizontals turn by over {_JUMP_DEGREES}° between {jumps / len(turns):.0%} of "
         "neighbouring traces, which spoils every component of a joint filter."
     )
-    if {"R", "T"} <= set(gather.components):
+    if {"R", "T"} <= set(map(direction_of, gather.components)):
         return Advice(f"{turning} They were rotated already, so check the picks or angles.", "")
     return Advice(
         f"{turning} Orient them with first-breaks and rotate, or filter each component alone.",
@@ -84,7 +84,9 @@ def _levels(
         return None
     levels = context.prepared((gather.token, "levels"), lambda: component_levels(gather.samples))
     # A weak transverse is the sign of good orientation, and raising it would raise only noise.
-    counted = [i for i, name in enumerate(gather.components) if levels[i] and name.upper() != "T"]
+    counted = [
+        i for i, name in enumerate(gather.components) if levels[i] and direction_of(name) != "T"
+    ]
     motion = [index for index in counted if index]
 
     def spread_db(rows: list[int]) -> float:

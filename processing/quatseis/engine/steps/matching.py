@@ -6,15 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from quatseis.data.arrays import Floats, Indices
+from quatseis.data.arrays import Indices
 from quatseis.data.gather import Gather
-from quatseis.data.positions import key_values
 from quatseis.errors import DataError
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.pairing import MISSING
 from quatseis.formats.stamps import Stamp, stamp_of
 from quatseis.formats.survey import Notify, Survey
-from quatseis.methods.binning import reader_of
 
 _PLACES = (("iline", "xline"), ("cdp",), ("cdpx", "cdpy"))
 # The least specific come first, so that a stack's trace serves a whole prestack gather.
@@ -54,14 +52,10 @@ def _open(path: Path, dt: float | None) -> _IndexedFile:
     return _indexed(path.absolute(), dt, stamp)
 
 
-def _column(gather: Gather, word: str) -> Floats:
-    return key_values(word, reader_of(gather))
-
-
 def _by_headers(gather: Gather, file: _IndexedFile, shared: bool) -> tuple[Indices, str] | None:
     live = np.ravel(gather.samples.any(axis=(0, -1)))
     for words in _KEYS if gather.headers else ():
-        rows = np.column_stack([_column(gather, word) for word in words])
+        rows = np.column_stack([gather.positions.key_values(word) for word in words])
         if not rows.any() or not (shared or len(np.unique(rows[live], axis=0)) == live.sum()):
             continue
         if index := file.index(words):
@@ -85,13 +79,21 @@ def _by_order(gather: Gather, survey: Survey, name: str, notify: Notify) -> Indi
 
 
 def _check_places(gather: Gather, other: Gather, name: str, notify: Notify) -> None:
-    ours, theirs = (_column(each, "cdpx") + 1j * _column(each, "cdpy") for each in (gather, other))
+    ours, theirs, units = (
+        gather.positions.points("cdp"),
+        other.positions.points("cdp"),
+        gather.positions.units,
+    )
     known = (ours != 0) & (theirs != 0)
-    steps = np.abs(np.diff(ours[known]))
-    if steps.any() and (gap := np.abs(ours - theirs)[known].max()) > np.median(steps[steps > 0]):
+    ours, theirs = (
+        ours[known],
+        theirs[known] * (1 if units.angles else other.metres_per_unit / units.metres),
+    )
+    steps, gaps = np.abs(units.between(ours[:-1], ours[1:])), np.abs(units.between(ours, theirs))
+    if steps.any() and gaps.max() > np.median(steps[steps > 0]):
         notify(
-            f"Traces of PP and {name} with the same numbers lie up to {gap:.4g} apart by cdpx and "
-            f"cdpy. {_SAME_GEOMETRY}"
+            f"Traces of PP and {name} with the same numbers lie up to {gaps.max():.4g} m apart by "
+            f"cdpx and cdpy. {_SAME_GEOMETRY}"
         )
 
 

@@ -10,6 +10,7 @@ from quatseis.data.clock import later_clock
 from quatseis.data.firing import Firing
 from quatseis.data.gather import Axis, Gather
 from quatseis.data.headers import Headers
+from quatseis.data.positions import Positions
 from quatseis.methods.blending.pieces import piece_starts
 
 
@@ -42,13 +43,11 @@ def _shot_headers(headers: Headers, firing: Firing) -> Headers:
     words["trid"] = np.where(np.isin(codes, (2, 3)), 1, codes)
     words |= later_clock(headers, np.nan_to_num(firing.times))
     if firing.points is not None:
-        receivers = np.column_stack([headers.scaled("gx"), headers.scaled("gy")])
-        places = np.nan_to_num(np.column_stack([firing.points, receivers]))
-        scale = next((s for s in (100, 10) if np.abs(places).max() * s < 2**31 - 1), 1)
-        words |= dict(zip(("sx", "sy", "gx", "gy"), np.round(places.T * scale), strict=True))
-        words |= {"scalco": -scale if scale > 1 else 1, "cdpx": 0, "cdpy": 0}
-        if receivers.any():
-            words["offset"] = np.round(np.linalg.norm(places[:, :2] - receivers, axis=1))
+        sources = np.nan_to_num(firing.points) @ np.array([1, 1j])
+        headers = headers.with_points({"s": sources, "cdp": 0 * sources})
+        positions = Positions(headers.scaled, headers.units)
+        if positions.points("g").any():
+            words["offset"] = np.round(np.abs(positions.separations_m()) / headers.units.metres)
     return headers.with_words(words)
 
 

@@ -7,15 +7,12 @@ import numpy as np
 from quatseis.algebra.dictionaries.interpolating import neighbours
 from quatseis.data.arrays import Floats, Indices
 from quatseis.data.gather import Axis, Gather
-from quatseis.data.headers import Headers, parse_word, scale_factors
+from quatseis.data.headers import SCALED_WORDS, Headers, parse_word
 from quatseis.data.limits import describe_bytes, memory_budget
+from quatseis.data.positions import Positions
 from quatseis.errors import ParameterError
 from quatseis.methods.dictionaries.parameters import InterpolationParameters
 
-_SCALED_WORDS = {
-    "scalco": ("sx", "sy", "gx", "gy", "cdpx", "cdpy"),
-    "scalel": ("gelev", "selev", "sdepth", "gdel", "sdel", "swdep", "gwdep"),
-}
 _PLAIN_WORDS = ("offset", "cdp", "iline", "xline", "fldr", "ep", "sstat", "gstat", "tstat")
 _COUNTERS = ("tracf", "cdpt")
 
@@ -74,18 +71,23 @@ def _headers_between(headers: Headers, known: Indices, recorded: Floats, wanted:
     def between(values: Floats) -> Floats:
         return np.asarray((1 - share) * values[known[before]] + share * values[known[before + 1]])
 
-    for scalar, names in _SCALED_WORDS.items():
-        factors = scale_factors(made.values(scalar))
-        words |= {name: between(headers.scaled(name)) / factors for name in names}
-    words |= {name: between(headers.scaled(name)) for name in (*_PLAIN_WORDS, *_COUNTERS)}
+    for name in (*SCALED_WORDS["scalco"], *SCALED_WORDS["scalel"], *_PLAIN_WORDS, *_COUNTERS):
+        if name not in headers.units.foreign:
+            words[name] = between(headers.scaled(name)) / made.factors(name)
+    if headers.units.angles:  # Minutes and seconds do not run on evenly, nor longitudes at 180°.
+        for end in ("s", "g", "cdp"):
+            points = Positions(headers.scaled, headers.units).points(end)
+            start, stop = points[known[before]], points[known[before + 1]]
+            if points.any():
+                at = headers.units.beyond(start, share * headers.units.between(start, stop))
+                at /= made.factors("sx")
+                words |= {f"{end}x": at.real, f"{end}y": at.imag}
     words |= {
         name: headers.values(name)[known].min() + np.arange(len(wanted))
         for name in _COUNTERS
         if np.ptp(headers.values(name)[known]) and len(wanted) != len(headers)
     }
-    return made.with_words(
-        {n: v if made.word(n).kind[0] == "f" else np.round(v) for n, v in words.items()}
-    )
+    return made.with_words({n: made.rounded(n, v) for n, v in words.items()})
 
 
 def relaid(gather: Gather, recorded: Floats, wanted: Floats) -> Gather:

@@ -158,7 +158,7 @@ class MuteParameters(PickParameters):
     )
     velocity: float | None = parameter(
         None,
-        "Moveout of the line with the offset header.",
+        "Moveout of the line with offset.",
         unit="m/s",
         limits=(1e-3, 1e7),
         usual=(100, 10_000),
@@ -183,7 +183,8 @@ def _mute(inputs: Inputs, parameters: MuteParameters, context: Context) -> Resul
     if parameters.from_picks:
         line += picks_of(gather)
     if parameters.velocity:
-        offsets = np.abs(gather.header("offset"))
+        stated = np.abs(gather.positions.length_m("offset"))
+        offsets = (stated if stated.any() else gather.positions.offsets_m()).reshape(gather.space)
         if not offsets.any():
             raise ParameterError(
                 "A mute velocity needs offsets, and the headers have none. Set from_picks, or draw "

@@ -5,21 +5,20 @@ from dataclasses import replace
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from quatseis.algebra.levels import live_traces
 from quatseis.algebra.moveout import correct
 from quatseis.context import Context
-from quatseis.data import positions
 from quatseis.data.arrays import Samples
 from quatseis.data.gather import Gather, Relaid, Result
+from quatseis.data.headers import SCALED_WORDS, Headers
+from quatseis.data.positions import Positions
 from quatseis.data.sensor import DEAD_CODE
 from quatseis.errors import DataError, ParameterError
 from quatseis.methods.binning import (
     BinParameters,
     admit_coordinates,
     bin_traces,
-    reader_of,
     resolve_bins,
 )
 from quatseis.methods.declaration import Inputs, Method, shape_hint
@@ -57,12 +56,8 @@ class StackParameters(Parameters):
     )
 
 
-def _offsets(gather: Gather) -> NDArray[np.float64]:
-    return positions.offsets(reader_of(gather)) * gather.metres_per_unit
-
-
 def _admit_offsets(gather: Gather) -> None:
-    read, offsets = reader_of(gather), _offsets(gather)
+    read, offsets = gather.positions.read, gather.positions.offsets_m()
     is_stated = offsets.any() or read("sx").any() or (gather.label and gather.trace_count == 1)
     if not is_stated or len(gather.times) < 2:
         raise DataError(
@@ -73,10 +68,8 @@ def _admit_offsets(gather: Gather) -> None:
 
 def _moveout(inputs: Inputs, parameters: MoveoutParameters, context: Context) -> Result:
     gather, velocities = inputs.gather, inputs.others["velocity"]
-    read, offsets = reader_of(gather), _offsets(gather)
-    places = np.reshape(
-        [positions.key_values(w, read) for w in velocities.words], (-1, len(offsets))
-    ).T
+    positions, offsets = gather.positions, gather.positions.offsets_m()
+    places = np.reshape([positions.key_values(w) for w in velocities.words], (-1, len(offsets))).T
     if len(velocities.functions) > 1 and not places.any():
         raise DataError(
             f"The velocities vary with {', '.join(velocities.words)}, which is 0 in every header. "
@@ -108,12 +101,24 @@ def _moveout(inputs: Inputs, parameters: MoveoutParameters, context: Context) ->
 
 def _spans_midpoints(gather: Gather) -> bool:
     """Whether the traces have several `cdp`, or are those of one shot on many receivers."""
-    read, live = reader_of(gather), gather.samples.any(axis=(0, -1)).ravel()
+    read, live = gather.positions.read, gather.samples.any(axis=(0, -1)).ravel()
 
     def varies(*words: str) -> bool:
         return bool(live.any()) and any(np.ptp(read(word)[live]) for word in words)
 
     return varies("cdp") or (varies("gx", "gy") and not varies("sx", "sy"))
+
+
+def _at_midpoints(headers: Headers) -> Headers:
+    """Put source and receiver on their midpoint, under the input's scalar if that is sound."""
+    units, positions = headers.units, Positions(headers.scaled, headers.units)
+    if not (positions.points("s") + positions.points("g")).any():
+        return headers
+    if units.angles or units.ignores_scalar:
+        return headers.with_points(dict.fromkeys(("s", "g", "cdp"), positions.midpoints()))
+    middle = {axis: (headers.values("s" + axis) + headers.values("g" + axis)) // 2 for axis in "xy"}
+    names = set(SCALED_WORDS["scalco"]) - units.foreign
+    return headers.with_words({name: middle[name[-1]] for name in names})
 
 
 def _stack(inputs: Inputs, parameters: StackParameters, context: Context) -> Relaid:
@@ -137,19 +142,17 @@ def _stack(inputs: Inputs, parameters: StackParameters, context: Context) -> Rel
     for table, alive in zip(gather.headers, live, strict=False):
         own = table.take(np.arange(shape[1]) * traces.shape[2] + alive.argmax(axis=1))
         folds = np.maximum(table.values("nhs"), 1).reshape(alive.shape)
-        east, north = ((own.values("s" + axis) + own.values("g" + axis)) // 2 for axis in "xy")
         words = {"offset": 0, "nhs": np.minimum((folds * alive).sum(axis=1), 2**15 - 1), "cdpt": 1}
         # One input trace's shot and channel would divide the stack into gathers when it is opened.
         words |= {word: 0 for word in ("fldr", "ep", "tracf") if word not in gather.label}
         words["trid"] = np.where(alive.any(axis=1), own.values("trid"), DEAD_CODE)
-        if east.any() or north.any():
-            words |= dict.fromkeys(("sx", "gx", "cdpx"), east) | dict.fromkeys(
-                ("sy", "gy", "cdpy"), north
-            )
-        headers.append(own.with_words(words))
+        headers.append(_at_midpoints(own).with_words(words))
     samples = stacked.reshape(len(stacked), *(gather.space[:kept] or (1,)), -1)
     base = Gather(samples, gather.dt, gather.start_time, gather.components, gather.axes[:kept])
-    return Relaid(samples, before=replace(base, headers=tuple(headers), label=gather.label))
+    base = replace(
+        base, headers=tuple(headers), label=gather.label, metres_per_unit=gather.metres_per_unit
+    )
+    return Relaid(samples, before=base)
 
 
 MENU_POSITION = 140

@@ -19,7 +19,7 @@ from quatseis.algebra.raw.picking import arrival_period, windows_at
 from quatseis.context import Context
 from quatseis.data.arrays import Floats, Mask, Samples
 from quatseis.data.gather import Gather, Revised
-from quatseis.data.sensor import PRESSURE_CODE, ROTATED_CODES, Sensor
+from quatseis.data.sensor import PRESSURE_CODE, ROTATED_CODES, Sensor, directions_of
 from quatseis.errors import ParameterError
 from quatseis.methods.declaration import Inputs
 from quatseis.methods.parameters import parameter
@@ -116,6 +116,11 @@ def resolve(gather: Gather, parameters: RotateParameters, context: Context) -> R
 
 def run(inputs: Inputs, parameters: RotateParameters, context: Context) -> Revised:
     gather, sensor = inputs.gather, Sensor.of(inputs.gather.components)
+    if sensor.vertical is not None and directions_of(gather.components)[sensor.vertical] != "Z":
+        context.notify(
+            f"No component is named as the vertical, so {gather.components[sensor.vertical]} was "
+            "taken for it. If it is not, set component_names, as in Z,1,2."
+        )
     azimuths, tilts, tilted = _angles(inputs, sensor, parameters, context)
     samples, (radial, *transverse) = gather.samples.copy(), sensor.horizontals
     mixed = [radial, *transverse] if transverse else []

@@ -50,7 +50,7 @@ def word_seconds(gather: Gather, text: str, unit: str, remedy: str) -> NDArray[n
     """The standard's times are scaled by bytes 215-216, unless a divisor is written."""
     seconds = word_values(gather, text, remedy) * _SECONDS.get(unit, gather.dt)
     if "/" not in text and split_word(text)[0].lower() in _SCALED_TIMES:
-        seconds *= scale_factors(gather.header("sctrh"))
+        seconds *= scale_factors(gather.positions.read("sctrh")).reshape(gather.space)
     return seconds
 
 
