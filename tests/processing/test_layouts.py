@@ -194,11 +194,8 @@ def test_component_files_of_unequal_length_are_written_back(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "names",
-    [
-        "line1_DP{}", "XX.A01..HH{}.D", "st_1_{}", "line1GP{}", "45300{n}.2021.05.08.EH{}", "s{}_raw",
-    ],
-)  # fmt: skip
+    "names", ["line1_DP{}", "XX.A01..HH{}.D", "st_1_{}", "line1GP{}", "45{n}.05.08.EH{}", "s{}_raw"]
+)
 @pytest.mark.parametrize("letters", ["ZNE", "EZN", "Z12", "2Z1", "N*EZ"])
 def test_channels_are_known_by_name_in_any_order(tmp_path, names, letters):
     azimuths = np.radians(np.linspace(10, 340, 8))
@@ -252,11 +249,12 @@ ORDERS = {
 POST_STACK = noise(48, 16)
 
 
-@pytest.mark.parametrize("sorting", [0, 4])
+@pytest.mark.parametrize("sign", ["code", "text"])
 @pytest.mark.parametrize("order", ORDERS)
-def test_a_stack_cut_by_record_is_one_section(tmp_path, order, sorting):
+def test_a_stack_cut_by_record_is_one_section(tmp_path, order, sign):
     rows = ORDERS[order]
-    words = {"cdp": 101 + rows, "fldr": 111 + rows // 8, "binary": {(3229, "h"): sorting}}
+    words = {"cdp": 101 + rows, "fldr": 111 + rows // 8}
+    words |= {"binary": {(3229, "h"): 4}} if sign == "code" else {"text": b"STACK".ljust(3200)}
     (section,) = quatseis.open(build(tmp_path / "a.sgy", POST_STACK[rows], **words))
     expected = rows if order == "falling" else np.sort(rows)
     np.testing.assert_array_equal(section.samples[0], POST_STACK[expected])
@@ -265,7 +263,8 @@ def test_a_stack_cut_by_record_is_one_section(tmp_path, order, sorting):
 def test_shots_that_count_their_traces_in_cdp_stay_shots(tmp_path):
     rows = np.arange(48)
     words = {"cdp": 1 + rows, "fldr": 1 + rows // 8, "tracf": 1 + rows % 8}
-    assert len(quatseis.open(build(tmp_path / "a.sgy", POST_STACK, **words))) == 6
+    survey = quatseis.open(build(tmp_path / "a.sgy", POST_STACK, **words))
+    assert len(survey) == 6 and "gather_key=none" in survey.notices[0]
 
 
 @pytest.mark.parametrize("by", ["numbers", "numbers in SU", "coordinates"])

@@ -42,6 +42,7 @@ _BIN_COORDINATES: Words = ("cdpx", "cdpy")
 _SECTION_WORDS: Words = ("cdp", "xline", "iline")
 _SMALLEST_GATHER = 4
 _STACKED = 4
+_STACK_WORDING = r"(?i)(?<!pre.)(?<!vertical )\b(stack|stacked|migrated|migration)\b"
 # With more traces than this on places already taken, a file is no single stack.
 _MOST_REPEATED = 0.2
 _JUDGED_STATIONS = 2048
@@ -241,18 +242,28 @@ class _Finder:
 
     def section_word(self, gather_words: Words) -> str | None:
         """The word that numbers the traces of a stacked line, if this is one."""
-        if not self._says_stacked:
-            # Raw records may count their traces in cdp, but their channels start anew.
-            has_channels = self._varies("tracf") and self._repeats(("tracf",)).mean() >= 0.5
-            if self._is_prestack or (has_channels and gather_words != NONE):
-                return None
-        if self._line_counts(_LINE_WORDS):
+        if (self._is_prestack and not self._says_stacked) or self._line_counts(_LINE_WORDS):
             return None
-        word = next(
-            (w for w in _SECTION_WORDS if self._varies(w) and self.fills_nodes_once((w,))), None
-        )
-        # Lines whose numbers do not overlap are still lines of their own.
-        return None if word != "iline" and gather_words == ("iline",) else word
+        numbering = (w for w in _SECTION_WORDS if self._varies(w) and self.fills_nodes_once((w,)))
+        word = next(numbering, None)
+        if word is None or gather_words == NONE:
+            return word
+        if gather_words == ("iline",):  # Lines whose numbers do not overlap are still several.
+            return None
+        # Raw records may count their traces in cdp, so that alone does not show a stack.
+        if not self._seems_stacked():
+            self._notices.tell(
+                f"Each trace has its own {word}, but no header says that this is a stack. For one "
+                "section, set gather_key=none."
+            )
+            return None
+        return word
+
+    def _seems_stacked(self) -> bool:
+        if self._says_stacked or self.read("nhs").max() > 1:
+            return True
+        is_placed = self._varies("cdpx") or self._varies("cdpy")
+        return is_placed or bool(re.search(_STACK_WORDING, self._file.text))
 
     def section_order(self, word: str, gather_words: Words) -> Words | None:
         """Return the word to sort the section by, unless it is in order either way."""

@@ -16,11 +16,12 @@ _MOST_INTERVALS = 8
 _DEPTH_CODES = {"segy": 25, "su": 130}
 _DEPTH_WORDING = re.compile(
     r"domain\W{0,8}depth|depth\W?domain|(vertical|z)\W?(axis|units?)\W{1,8}(depth|met[er]+s|feet)"
-    r"|depth\W(step|interval|increment|sampl\w+)"
     r"|sampl\w+ (interval|rate|step)\W{0,30}[\d.]+ ?(m|ft|met[er]+s?|feet)\b",
     re.IGNORECASE,
 )
-_DEPTH_PROCESS = re.compile(r"\bp(re)?sdm\b|depth\W?(migrat|convert|imag)\w*", re.IGNORECASE)
+_DEPTH_HINT = re.compile(
+    r"\bp(re)?sdm\b|depth\W?(migrat|convert|imag|step|sampl|increment)\w*", re.IGNORECASE
+)
 _TIME_WORDING = re.compile(
     r"domain\W{0,8}time|time\W?domain|\b(to|in) time\b|\btwt\b", re.IGNORECASE
 )
@@ -36,7 +37,7 @@ def sign_of_depth(file: TraceFile) -> str | None:
     found = _DEPTH_WORDING.search(text)
     # A depth migration is often delivered in time.
     if not found and not _TIME_UNIT.search(text):
-        found = _DEPTH_PROCESS.search(text)
+        found = _DEPTH_HINT.search(text)
     if found is None or _TIME_WORDING.search(text):
         return None
     return f'"{" ".join(found[0].split())}" in the text header'
