@@ -30,7 +30,10 @@ _LONGEST_CAPTION = 20
 _ROOM_BESIDE_FIELD = 16
 _PATCH_TRACES, _PATCH_SAMPLES = (4, 96), (16, 2048)
 _ATOM_TRACES = 3, 24
-_TABLES = "Choose a table", "Tables (*.csv *.tsv *.txt *.dat *.tab)"
+_TABLES = (
+    "Choose a table",
+    "Tables (*.csv *.tsv *.txt *.dat *.tab *.xlsx *.xlsm *.xls *.ods *.par *.vel)",
+)
 _SEISMIC = "Seismic data (*.sgy *.segy *.su *.SGY *.SEGY *.SU)"
 _CHOOSERS = {
     "dictionary": ("Choose a dictionary", "Dictionaries (*.qdict)"),

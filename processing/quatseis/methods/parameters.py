@@ -75,6 +75,11 @@ def parameter(
     return Field(default, description=help, json_schema_extra=hints)
 
 
+def sheet_parameter() -> Any:
+    help = "The workbook's sheet that holds the table, by name or by number from 1."
+    return parameter("auto", help, kind="text", advanced=True)
+
+
 def seed_parameter(help: str) -> Any:
     return parameter(0, help, limits=(0, 2**31 - 1), usual=(0, 9), advanced=True)
 

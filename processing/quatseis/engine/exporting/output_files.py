@@ -21,7 +21,8 @@ from quatseis.formats.options import WriteOptions
 from quatseis.formats.outputs import Outputs
 from quatseis.formats.pairing import MISSING
 from quatseis.formats.survey import Placed, Survey
-from quatseis.formats.tables.firing import TimingLog, source_file_tags
+from quatseis.formats.tables.firing import TimingLog
+from quatseis.formats.tables.source_names import source_file_tags
 from quatseis.formats.trace_file import TraceFile
 from quatseis.formats.writer import OutputForm, TraceWriter
 from quatseis.version import __version__

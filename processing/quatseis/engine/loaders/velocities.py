@@ -15,7 +15,7 @@ from quatseis.formats.tables.velocities import SLOWEST, read_velocity_table
 from quatseis.methods.families.prestack import MoveoutParameters
 
 
-def _find(given: Any, time_unit: str, notify: Notify) -> Velocities:
+def _find(given: Any, parameters: MoveoutParameters, notify: Notify) -> Velocities:
     """`given` is a table's name, one velocity, or rows of time and velocity."""
     if given is None:
         raise ParameterError(
@@ -26,7 +26,8 @@ def _find(given: Any, time_unit: str, notify: Notify) -> Velocities:
         picks = np.asarray(given, float)
     except (TypeError, ValueError):
         if isinstance(given, str):
-            return read_velocity_table(Path(given).expanduser(), time_unit, notify)
+            path = Path(given).expanduser()
+            return read_velocity_table(path, parameters.time_unit, notify, parameters.sheet)
         picks = np.zeros(0)
     picks = np.array([[0, picks]]) if not picks.ndim else picks
     if (
@@ -45,9 +46,7 @@ def _find(given: Any, time_unit: str, notify: Notify) -> Velocities:
 def _load(
     gather: Gather, parameters: MoveoutParameters, arrays: Mapping[str, Any], notify: Notify
 ) -> dict[str, Any]:
-    return {
-        "velocity": _find(arrays.get("velocity", parameters.velocity), parameters.time_unit, notify)
-    }
+    return {"velocity": _find(arrays.get("velocity", parameters.velocity), parameters, notify)}
 
 
-LOADER = Loader(MoveoutParameters, frozenset({"velocity", "time_unit"}), _load)
+LOADER = Loader(MoveoutParameters, frozenset({"velocity", "time_unit", "sheet"}), _load)

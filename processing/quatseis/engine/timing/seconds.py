@@ -8,7 +8,7 @@ from quatseis.data.arrays import Floats, Indices
 from quatseis.data.clock import DAY_SECONDS
 from quatseis.data.gather import Gather
 from quatseis.errors import DataError, ParameterError
-from quatseis.formats.tables.cells import clock_times
+from quatseis.formats.tables.clock_times import clock_times
 from quatseis.formats.tables.firing import ShotList
 from quatseis.methods.blending.pieces import piece_clocks
 from quatseis.methods.blending.timing import TimingParameters
@@ -46,7 +46,8 @@ def in_seconds(
             raise DataError(
                 f"The unit of {shots.what} is not clear: it runs from {np.nanmin(shots.values):g} "
                 f"to {np.nanmax(shots.values):g}. Set time_unit to s, ms, us or samples; if these "
-                "are dithers, set interval too. Write clock times with colons, as 14:03:27.125."
+                "are dithers, set interval too. Write clock times with colons, as 14:03:27.125, "
+                "and not as a spreadsheet's day numbers."
             )
         unit = fitting[0]
         notify(f"No unit is stated for {shots.what}. Only {_UNIT_NAMES[unit]} fit, and were used.")

@@ -12,7 +12,8 @@ from quatseis.data.clock import read_clock
 from quatseis.data.gather import Gather
 from quatseis.data.headers import parse_word
 from quatseis.errors import DataError, ParameterError
-from quatseis.formats.tables.firing import MOST_SOURCES, ShotList, read_firing_table
+from quatseis.formats.tables.firing import ShotList, read_firing_table
+from quatseis.formats.tables.source_names import MOST_SOURCES
 from quatseis.methods.blending.timing import RecordParameters, TimingParameters
 
 SHOT_WORDS = ("fldr", "ep", "sp", "tracf", "cdp", "tracl")
@@ -48,7 +49,8 @@ def list_shots(
     if names_a_file(given):
         columns = parameters.model_dump(include={"shot_column", "time_column", "source_column"})
         unit = None if parameters.time_unit == "auto" else parameters.time_unit
-        return read_firing_table(Path(given).expanduser(), columns, unit, notify), None
+        path = Path(given).expanduser()
+        return read_firing_table(path, columns, unit, notify, parameters.sheet), None
     return _from_headers(gather, given, parameters), gather.space
 
 

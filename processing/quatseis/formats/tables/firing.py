@@ -14,7 +14,11 @@ from quatseis.data.arrays import Floats, Indices
 from quatseis.data.firing import Firing
 from quatseis.errors import DataError
 from quatseis.formats.tables import cells
-from quatseis.formats.tables.reading import Table, column_key, read_table
+from quatseis.formats.tables.clock_times import clock_times
+from quatseis.formats.tables.pages import read_pages
+from quatseis.formats.tables.reading import choose_page, read_table
+from quatseis.formats.tables.source_names import source_names
+from quatseis.formats.tables.table import Table, column_key
 
 _NUMBERED = "(no|nr|num|number|id|index|idx|name)?"
 _SHOT = rf"(shot(point)?|sp|ffid|fldr|ep|sourcepoint){_NUMBERED}"
@@ -31,14 +35,13 @@ _FRACTIONS = {
     "[uμ]s(ecs?)?|micros(ec(ond)?s?)?": 1e-6,
     "ns(ecs?)?|nanos(ec(ond)?s?)?": 1e-9,
 }
-MOST_SOURCES = 64
 
 
 @dataclass(frozen=True, eq=False)
 class ShotList:
     """Shots in the order given, with `values` in their own unit. `place` names one's row.
 
-    `dated` is None for plain numbers, and otherwise that of a `cells.Clock`. They are `relative`
+    `dated` is None for plain numbers, and otherwise that of a `Clock`. They are `relative`
     if their column is named as a dither or a delay.
     """
 
@@ -55,11 +58,16 @@ class ShotList:
 
 
 def read_firing_table(
-    path: Path, columns: dict[str, str], unit: str | None, notify: Callable[[str], None]
+    path: Path,
+    columns: dict[str, str],
+    unit: str | None,
+    notify: Callable[[str], None],
+    sheet: str = "auto",
 ) -> ShotList:
     """`columns` has shot_column, time_column and source_column."""
     named = [re.escape(column_key(name)) for name in columns.values()]
-    table = read_table(path, "|".join([_SHOT, _TIME, _SOURCE, *named]), notify)
+    known = "|".join([_SHOT, _TIME, _SOURCE, *named])
+    table = read_table(choose_page(read_pages(path, sheet), known, notify), known, notify)
     table, fractions = _with_one_clock(table)
     shot, time, source = (
         table.find(columns[option], pattern, option)
@@ -79,7 +87,7 @@ def read_firing_table(
     if time is None:
         raise table.lacks("no column that is named for times", "time_column")
     numbers = np.arange(1, len(table.rows) + 1) if shot is None else _whole_numbers(table, shot)
-    values, stated, dated = _times(table, time, unit)
+    values, stated, dated = _times(table, time, unit, notify)
     if fractions is not None and (values == np.floor(values))[np.isfinite(values)].all():
         values, stated = values + fractions, "s"
     record, east, north = (_only(table, pattern) for pattern in (_RECORD, *_POINT))
@@ -94,7 +102,7 @@ def read_firing_table(
         lambda row: f"row {table.rows[row][0]} of {table.name} (shot {numbers[row]})",
         stated,
         dated,
-        None if source is None else _source_names(table, source),
+        None if source is None else source_names(table, source, notify),
         # A record for every shot is only a number, not a supershot.
         None if records is None or len(set(records.tolist())) == len(records) else records,
         points,
@@ -115,7 +123,7 @@ def _with_one_clock(table: Table) -> tuple[Table, Floats | None]:
         for column in table.matching(pattern):
             if (
                 set(table.matching(_TIME)) - {column}
-                and np.nanmax(part := scale * cells.numbers(table, column, True)) < 1
+                and np.nanmax(part := scale * cells.numbers(table, column, "large")) < 1
             ):
                 header = ["" if i == column else title for i, title in enumerate(table.header)]
                 return replace(table, header=header), part
@@ -133,39 +141,36 @@ def _only(table: Table, pattern: str) -> int | None:
 
 
 def _whole_numbers(table: Table, column: int) -> Indices:
-    values = cells.numbers(table, column, usually_whole=True)
+    values = cells.numbers(table, column, "counts")
     if (wrong := np.flatnonzero(values != np.round(values))).size:
         raise table.error(int(wrong[0]), column, "is not a whole number. Correct it.")
     return values.astype(np.int64)
 
 
-def _source_names(table: Table, column: int) -> np.ndarray:
-    spellings: dict[str, str] = {}
-    for row, cell in enumerate(table.cells(column)):
-        spellings.setdefault(cell.casefold(), cell)
-        if not cell or len(spellings) > MOST_SOURCES:
-            problem = f"names no source. Name one of at most {MOST_SOURCES} in each row."
-            raise table.error(row, column, problem)
-    return np.array([spellings[cell.casefold()] for cell in table.cells(column)])
-
-
-def _times(table: Table, column: int, unit: str | None) -> tuple[Floats, str | None, bool | None]:
-    texts = table.cells(column)
+def _times(
+    table: Table, column: int, unit: str | None, notify: Callable[[str], None]
+) -> tuple[Floats, str | None, bool | None]:
+    texts = stamps = table.cells(column)
     if not any(":" in text for text in texts):
         stated = cells.stated_unit(table, column)
-        whole = (unit or stated) != "s" if unit or stated else None
-        return cells.numbers(table, column, whole), stated, None
+        return cells.numbers(table, column, cells.expected_times(unit or stated)), stated, None
     dates = _only(table, "date|day|julianday|jday|doy")
     if dates is not None:
-        texts = [f"{day} {text}" for day, text in zip(table.cells(dates), texts, strict=True)]
-    clock = cells.clock_times(texts)
+        days = (re.sub(r"[ T]00:00(:00)?$", "", day) for day in table.cells(dates))
+        stamps = [f"{day} {text}" for day, text in zip(days, texts, strict=True)]
+    clock = clock_times(stamps)
     for row in np.flatnonzero(np.isnan(clock.seconds)).tolist():
-        own = table.cells(column)[row]
-        if dates is not None and np.isfinite(cells.clock_times([own]).seconds[0]):
+        if dates is not None and np.isfinite(clock_times([texts[row]]).seconds[0]):
             raise table.error(row, dates, "is not a date. Write it as 2026-05-17.")
-        if not cells.is_blank(own):
+        if not cells.is_blank(texts[row]):
             problem = "is not a clock time. Write it as 14:03:27.125, or 2026-05-17 14:03:27.125."
             raise table.error(row, column, problem)
+    if clock.assumed_order:
+        notify(
+            f"The dates in {table.name} can be read in two ways. They were read as "
+            f"{clock.assumed_order}, which keeps the shots closest together. To be sure, write "
+            "them as 2026-05-17."
+        )
     return clock.seconds, "s", clock.dated
 
 
@@ -211,11 +216,3 @@ class TimingLog:
 def _as_text(name: str) -> str:
     """A spreadsheet must not take a name for a formula."""
     return "'" + name if name.startswith(("=", "+", "-", "@")) else name
-
-
-def source_file_tags(names: Iterable[str]) -> list[str]:
-    """A part of a file's name for each source."""
-    tags = [re.sub(r"[^\w-]+", "-", name).strip("-")[:32] for name in names]
-    if len({tag.casefold() for tag in tags if tag}) < len(tags):
-        tags = [str(number) for number in range(1, len(tags) + 1)]
-    return [f"source-{tag}" for tag in tags]

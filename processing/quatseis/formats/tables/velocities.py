@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,15 +11,14 @@ from quatseis.data.arrays import Floats
 from quatseis.data.velocities import Velocities
 from quatseis.errors import DataError
 from quatseis.formats.tables import cells
-from quatseis.formats.tables.reading import Table, column_words, read_table
+from quatseis.formats.tables.pages import read_pages
+from quatseis.formats.tables.reading import choose_page, read_table
+from quatseis.formats.tables.table import Table, column_words
+from quatseis.formats.tables.velocity_decks import LATEST_SECONDS, read_deck
+from quatseis.formats.tables.velocity_places import HEADING, find_places
 
 _TIME = r"time|t0?|twt|tnmo|twowaytime|m?s"
 _VELOCITY = r"(stacking|nmo|rms)?vel(ocity)?|v(rms|nmo|stack|stk)?"
-_PLACES = {
-    ("cdp",): (r"(cdp|cmp|midpoint)(no|nr|number)?",),
-    ("iline", "xline"): ("i(n)?line|il", "(x|cross)line|xl"),
-    ("mx", "my"): ("(cdp|cmp|m)?x|easting", "(cdp|cmp|m)?y|northing"),
-}
 _SPEEDS = {"km/s": 1000.0, "ft/s": 0.3048, "m/s": 1.0}
 _SPEED_NAMES = {"km/s": "km|kms|kmps", "ft/s": "ft|feet|fps|fts|ftps", "m/s": "m|mps"}
 # In a title, only a whole unit of speed counts: a bare length may be that of the coordinates.
@@ -27,43 +27,36 @@ _TITLED_SPEEDS = {
     "ft/s": r"\b(ft|feet)( ?/ ?| per )s|\bfps\b",
     "m/s": r"\bm ?/ ?s",
 }
-# No reflection is this late in seconds, and none is picked only this early in milliseconds.
-_LATEST_SECONDS, _EARLIEST_MS = 20, 100
+# No function is picked only this early in milliseconds.
+_EARLIEST_MS = 100
 SLOWEST, _FASTEST = 20, 30_000
 
 
-def read_velocity_table(path: Path, time_unit: str, notify: Callable[[str], None]) -> Velocities:
-    table = read_table(path, f"{_TIME}|{_VELOCITY}", notify)
-    words: tuple[str, ...] = ()
+def read_velocity_table(
+    path: Path, time_unit: str, notify: Callable[[str], None], sheet: str = "auto"
+) -> Velocities:
+    known = f"{_TIME}|{_VELOCITY}"
+    page = choose_page(read_pages(path, sheet), known, notify)
+    table = read_deck(page, notify) or read_table(page, known, notify, HEADING)
     if not table.header and table.width in (2, 3):
-        time, velocity, located = table.width - 2, table.width - 1, [0] * (table.width - 2)
-        words = ("cdp",) * len(located)
-        order = ", ".join([*words, "time", "velocity"])
+        table = replace(table, header=["cdp", "time", "velocity"][-table.width :])
+        order = ", ".join(table.header)
         notify(f"{table.name} has no header, so its columns were taken as {order}.")
-    else:
-        (time, velocity), located = (
-            (_column(table, *each) for each in (("time", _TIME), ("velocity", _VELOCITY))),
-            [],
-        )
-        for names, patterns in _PLACES.items():
-            found = [table.matching(pattern) for pattern in patterns]
-            if all(found) and not located:
-                words, located = names, [columns[0] for columns in found]
+    time, velocity = _column(table, "time", _TIME), _column(table, "velocity", _VELOCITY)
     times, speeds = _seconds(table, time, time_unit, notify), _speeds(table, velocity, notify)
-    keys = np.column_stack(
-        [_filled_down(table, column) for column in located] or [np.zeros(len(times))]
+    words, places = find_places(table, (time, velocity), times, notify)
+    rows = np.lexsort([times, *places.T[::-1]])
+    moves = np.diff(places[rows], axis=0).any(axis=1)
+    if (twice := np.flatnonzero(~moves & (np.diff(times[rows]) == 0))).size:
+        first = table.rows[rows[twice[0]]][0]
+        problem = f"is picked in row {first} too. Remove one, or add a column named cdp."
+        raise table.error(rows[twice[0] + 1], time, problem)
+    functions = np.split(rows, np.flatnonzero(moves) + 1)
+    return Velocities(
+        [(times[own], speeds[own]) for own in functions],
+        words,
+        places[[own[0] for own in functions]] if words else None,
     )
-    places, owners = np.unique(keys, axis=0, return_inverse=True)
-    functions = []
-    for place in range(len(places)):
-        rows = np.flatnonzero(owners.ravel() == place)
-        rows = rows[np.argsort(times[rows], kind="stable")]
-        if (twice := np.flatnonzero(np.diff(times[rows]) == 0)).size:
-            first = table.rows[rows[twice[0]]][0]
-            problem = f"is picked in row {first} too. Remove one, or add a column named cdp."
-            raise table.error(rows[twice[0] + 1], time, problem)
-        functions.append((times[rows], speeds[rows]))
-    return Velocities(functions, words, places if words else None)
 
 
 def _column(table: Table, name: str, pattern: str) -> int:
@@ -77,32 +70,29 @@ def _column(table: Table, name: str, pattern: str) -> int:
     return found[0]
 
 
-def _complete(table: Table, column: int, usually_whole: bool | None) -> Floats:
-    values = cells.numbers(table, column, usually_whole)
+def _complete(table: Table, column: int, expect: cells.Expected) -> Floats:
+    values = cells.numbers(table, column, expect)
     if np.isnan(values).any():
         raise table.error(int(np.isnan(values).argmax()), column, "holds no number. Give it one.")
     return values
 
 
-def _filled_down(table: Table, column: int) -> Floats:
-    """People often give the place only on its first row."""
-    values = cells.numbers(table, column, usually_whole=True)
-    if np.isnan(values[0]):
-        raise table.error(0, column, "is empty. Give the first pick its place.")
-    return values[np.maximum.accumulate(np.where(np.isnan(values), 0, np.arange(len(values))))]
-
-
 def _seconds(table: Table, column: int, given: str, notify: Callable[[str], None]) -> Floats:
     unit = cells.stated_unit(table, column) if given == "auto" else given
-    times = _complete(table, column, unit == "ms" if unit else None)
+    times = _complete(table, column, cells.expected_times(unit))
     if unit not in ("s", "ms"):
-        if unit or _LATEST_SECONDS < times.max() < _EARLIEST_MS:
+        if unit or LATEST_SECONDS < times.max() < _EARLIEST_MS:
             raise DataError(
                 f"The unit of {table.title(column)} of {table.name} is not clear. Set time_unit to "
                 "s or ms."
             )
-        unit = "s" if times.max() <= _LATEST_SECONDS else "ms"
+        unit = "s" if times.max() <= LATEST_SECONDS else "ms"
         notify(f"No unit is stated for {table.title(column)} of {table.name}; {unit} was used.")
+    elif 0 < times.max() <= LATEST_SECONDS if unit == "ms" else times.max() >= _EARLIEST_MS:
+        notify(
+            f"The picks in {table.name} end at {times.max():g} {unit}, which is unlikely. Check "
+            "their unit, or set time_unit."
+        )
     return times / (1000 if unit == "ms" else 1)
 
 
@@ -111,7 +101,9 @@ def _speed_unit(table: Table, column: int, notify: Callable[[str], None]) -> str
     for unit, names in _SPEED_NAMES.items():
         if any(re.fullmatch(names, word) for word in words):
             return unit
-    titled = [unit for unit, name in _TITLED_SPEEDS.items() if re.search(name, table.notes.lower())]
+    titled = [
+        unit for unit, name in _TITLED_SPEEDS.items() if re.search(name, table.preamble.lower())
+    ]
     if len(titled) == 1:
         return titled[0]
     notify(f"No unit is stated for {table.title(column)} of {table.name}; m/s was used.")
@@ -120,7 +112,7 @@ def _speed_unit(table: Table, column: int, notify: Callable[[str], None]) -> str
 
 def _speeds(table: Table, column: int, notify: Callable[[str], None]) -> Floats:
     unit = _speed_unit(table, column, notify)
-    speeds = _SPEEDS[unit] * _complete(table, column, usually_whole=unit != "km/s")
+    speeds = _SPEEDS[unit] * _complete(table, column, "decimals" if unit == "km/s" else "large")
     if (odd := np.flatnonzero((speeds < SLOWEST) | (speeds > _FASTEST))).size:
         problem = 'is no seismic velocity. Give m/s, or name the column "velocity (km/s)".'
         raise table.error(int(odd[0]), column, problem)

@@ -3,7 +3,7 @@
 from typing import Any, Literal
 
 from quatseis.data.limits import MAX_SAMPLES_PER_TRACE
-from quatseis.methods.parameters import Parameters, parameter
+from quatseis.methods.parameters import Parameters, parameter, sheet_parameter
 
 TIMING_INPUTS = ("times", "sources", "records")
 
@@ -55,6 +55,7 @@ class TimingParameters(Parameters):
     shot_column: str = _column("shot numbers")
     time_column: str = _column("times")
     source_column: str = _column("sources")
+    sheet: str = sheet_parameter()
 
 
 class _ShotLength(Parameters):

@@ -22,7 +22,7 @@ from quatseis.methods.binning import (
     resolve_bins,
 )
 from quatseis.methods.declaration import Inputs, Method, shape_hint
-from quatseis.methods.parameters import Parameters, parameter
+from quatseis.methods.parameters import Parameters, parameter, sheet_parameter
 
 _FAMILY = "Prestack"
 _BLOCK_SAMPLES = 2**17
@@ -46,6 +46,7 @@ class MoveoutParameters(Parameters):
     time_unit: Literal["auto", "s", "ms"] = parameter(
         "auto", "The unit of the table's times, if it does not say.", advanced=True
     )
+    sheet: str = sheet_parameter()
 
 
 class StackParameters(Parameters):
