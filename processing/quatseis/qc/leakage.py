@@ -121,7 +121,8 @@ def _leakage_at(
         padded = np.pad(samples[used], [(0, 0), (step * half, step * half)])
         windows = sliding_window_view(padded, 2 * step * half + 1, axis=1)[..., ::step]
         cut = windows[near.reshape(scales.shape)[:, traces], times[:, None]]
-        return np.multiply(cut, scales[:, traces, None], out=cut)
+        cut *= scales[:, traces, None]
+        return np.asarray(cut)
 
     result, around = (
         patches(after, np.s_[1:-1], long - 1),
