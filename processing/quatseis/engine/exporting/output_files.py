@@ -22,7 +22,8 @@ from quatseis.formats.pairing import MISSING
 from quatseis.formats.segy.trace_file import TraceFile
 from quatseis.formats.segy.writer import OutputForm, TraceWriter
 from quatseis.formats.survey import Placed, Survey
-from quatseis.methods.deblending.firing_times.table import TimingLog, source_file_tags
+from quatseis.formats.tables.source_names import source_file_tags
+from quatseis.methods.deblending.firing_times.table import TimingLog
 from quatseis.numerics.levels import live_traces
 from quatseis.version import __version__
 
@@ -47,6 +48,7 @@ class Processed:
     `layers` are gone through once. `about` is what the text header says of `after`. `codes`
     (component, *space) are new trace identification codes, and 0 where the old ones hold.
     `among_new` marks the input's own traces where the other gathers get new ones.
+    `without_gain` is `after` on the scale of `before`, for the scores.
     """
 
     before: Gather
@@ -56,6 +58,7 @@ class Processed:
     about: str = ""
     codes: Indices | None = None
     among_new: bool = False
+    without_gain: Samples | None = None
 
     @classmethod
     def of(
@@ -313,13 +316,9 @@ def _write_in_place(
 def _pass_through(
     survey: Survey, kind: str, writer: TraceWriter, crop: Crop, context: RunContext
 ) -> None:
-    """Auxiliary traces go out unfiltered, so nothing is removed from them."""
+    """Auxiliary and duplicate traces go out unfiltered, so nothing is removed from them."""
     file = writer.form.source
-    aside = np.ones(file.frame.count, bool)
-    for source in survey.sources:
-        if source.file is file:
-            aside[source.traces] = False
-    traces, batch = np.flatnonzero(aside), max(1, _PASSED_BYTES // file.frame.stride)
+    traces, batch = survey.set_aside(file), max(1, _PASSED_BYTES // file.frame.stride)
     for rows in (traces[first : first + batch] for first in range(0, len(traces), batch)):
         context.check()
         samples = np.zeros((len(rows), file.frame.samples), np.float32)
