@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from quatseis.data.gather import Gather
+from quatseis.data.limits import MAX_COMPONENTS
 from quatseis.data.result import Result
 from quatseis.engine import assessment, suggestion
 from quatseis.engine.applied import Applied
@@ -50,7 +51,7 @@ def open(*paths: PathLike, **options: Any) -> Survey:
 
     Options replace what would be detected: container, endian, format, samples, dt, start_time,
     layout, components, component_key, component_names, pair_key, gather_key, sort, grid, words,
-    select, tile.
+    select, tile, length_unit, weighting.
 
     Examples
     --------
@@ -151,7 +152,7 @@ def apply(
     calls = [_call(*each) for each in share_out(method, parameters)]
     if survey and any(isinstance(call.method, SurveyMethod) for call in calls):
         samples = survey[0]
-    gather = _as_gather(samples, dt)
+    gather = _input(samples, dt)
     context = RunContext(jobs, on_notice=warn, survey=survey)
     result = run_calls(gather, list(enumerate(calls)), context)
     for notice in result.notices:
@@ -215,11 +216,20 @@ def _request(
 ) -> tuple[Method[Any], Gather, RunContext]:
     """Takes `jobs` and `dt` out of the parameters."""
     declared, jobs = find_method(method), worker_count(parameters.pop("jobs", None))
-    return (
-        declared,
-        _as_gather(samples, parameters.pop("dt", None) if dt is None else dt),
-        RunContext(jobs),
-    )
+    gather = _input(samples, parameters.pop("dt", None) if dt is None else dt)
+    return declared, gather, RunContext(jobs)
+
+
+def _input(samples: ArrayLike | Gather | Result | Survey, dt: Any) -> Gather:
+    gather = _as_gather(samples, dt)
+    if len(gather.samples) > MAX_COMPONENTS:
+        warnings.warn(
+            f"The samples are shaped {gather.samples.shape}, which is taken as (component, *space, "
+            f"time): {len(gather.samples)} components. For a single component, pass samples[None].",
+            QuatseisWarning,
+            stacklevel=3,
+        )
+    return gather
 
 
 def _as_gather(samples: ArrayLike | Gather | Result | Survey, dt: Any) -> Gather:

@@ -12,7 +12,8 @@ from quatseis.data.attachment import Attachment
 from quatseis.data.attribute import Attribute
 from quatseis.data.boxes import Box
 from quatseis.data.headers import Headers
-from quatseis.data.positions import ReadWord
+from quatseis.data.positions import Positions
+from quatseis.data.units import Units
 
 Domain = Literal["time", "depth"]
 Attached = TypeVar("Attached", bound=Attachment)
@@ -59,7 +60,7 @@ class Gather:
     picks : (*space), optional
         First breaks in seconds, NaN where a trace has none. Left by a step for later ones.
     metres_per_unit
-        Of the offsets and coordinates in the headers.
+        Of the lengths in the headers. Unless it is given, the headers say.
     attachments
         What earlier steps left for later ones, such as firing times.
     """
@@ -78,9 +79,12 @@ class Gather:
     quantity: Attribute | None = field(default=None, repr=False, kw_only=True)
     picks: Floats | None = field(default=None, repr=False, kw_only=True)
     attachments: tuple[Attachment, ...] = field(default=(), repr=False, kw_only=True)
-    metres_per_unit: float = field(default=1.0, repr=False, kw_only=True)
+    metres_per_unit: float = field(default=0.0, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
+        if not self.metres_per_unit:
+            metres = self.headers[0].units.metres if self.headers else 1.0
+            object.__setattr__(self, "metres_per_unit", metres)
         if not self.components:
             object.__setattr__(self, "components", default_component_names(len(self.samples)))
         if not self.axes:
@@ -123,8 +127,16 @@ class Gather:
     def nbytes(self) -> int:
         return self.samples.nbytes
 
+    @property
+    def positions(self) -> Positions:
+        """Where the traces lie, in flat order. Steps take all their distances from here."""
+        if not self.headers:
+            return Positions(lambda _: np.zeros(self.trace_count), Units())
+        first = self.headers[0]
+        return Positions(first.scaled, replace(first.units, metres=self.metres_per_unit))
+
     def header(self, word: str | int, component: int = 0) -> NDArray[Any]:
-        """Return a header word of every trace, by Seismic Unix name or byte position."""
+        """Return a header word of every trace as stored, by Seismic Unix name or byte position."""
         if not self.headers:
             return np.zeros(self.space, np.int64)
         return self.headers[component].values(word).reshape(self.space)
@@ -156,10 +168,3 @@ class Gather:
 
 def default_component_names(count: int) -> tuple[str, ...]:
     return _COMPONENT_NAMES.get(count, tuple(str(i + 1) for i in range(count)))
-
-
-def reader_of(gather: Gather) -> ReadWord:
-    def read(word: str) -> Floats:
-        return gather.headers[0].scaled(word) if gather.headers else np.zeros(gather.trace_count)
-
-    return read

@@ -63,7 +63,10 @@ class GapFiller(Filter[P]):
 
 
 class Rescaling(Filter[P]):
-    """A filter that changes the amplitude scale, so that its difference is not removed noise."""
+    """Multiplies the samples by a gain that stays in the output.
+
+    Its result is drawn on a scale of its own, and the gain is taken out of differences.
+    """
 
 
 class TraceEdit(Method[P]):

@@ -8,7 +8,7 @@ import numpy as np
 from quatseis.data.arrays import Samples
 from quatseis.data.boxes import Box
 from quatseis.data.gather import Gather
-from quatseis.data.sensor import Sensor
+from quatseis.data.sensor import Sensor, direction_of
 from quatseis.engine.pool import RunContext
 from quatseis.framework.advice import Advice
 from quatseis.framework.declaration import Inputs, Method
@@ -50,7 +50,9 @@ def _levels(
         return None
     levels = context.prepared((gather.token, "levels"), lambda: component_levels(gather.samples))
     # A weak transverse is the sign of good orientation, and raising it would raise only noise.
-    counted = [i for i, name in enumerate(gather.components) if levels[i] and name.upper() != "T"]
+    counted = [
+        i for i, name in enumerate(gather.components) if levels[i] and direction_of(name) != "T"
+    ]
     motion = [index for index in counted if index]
 
     def spread_db(rows: list[int]) -> float:

@@ -23,7 +23,7 @@ from quatseis.errors import DataError
 from quatseis.framework.advice import Advice
 from quatseis.framework.declaration import Inputs, Method
 from quatseis.framework.further_inputs import Given, PreviousInput
-from quatseis.framework.kinds import AttributeMethod, Filter, GapFiller, Transform
+from quatseis.framework.kinds import AttributeMethod, Filter, GapFiller, Rescaling, Transform
 from quatseis.framework.parameters import Parameters
 from quatseis.framework.picks import with_picks
 from quatseis.framework.scaling import ScaledParameters, resolve_gain, scale_down
@@ -50,7 +50,7 @@ class Outcome:
     """A step's output, the values that "auto" took, and what the user should know.
 
     `before` is the input as it looks on the output's traces and times, if those are new. The
-    message of each `advice` is among the notices too.
+    message of each `advice` is among the notices too. A `rescaled` output keeps a gain.
     """
 
     gather: Gather
@@ -59,6 +59,7 @@ class Outcome:
     notices: tuple[str, ...] = ()
     before: Gather | None = None
     advice: tuple[Advice, ...] = ()
+    rescaled: bool = False
     data_shape: tuple[int, ...] | None = None
 
     @property
@@ -189,7 +190,10 @@ def _run(
         resolved = result.resolved if isinstance(result, Regridded) else None
         told = tuple(dict.fromkeys([*notices, *(each.message for each in advice)]))
         shape = np.shape(result.data) if result.output else None
-        return Outcome(output, result.extras, resolved or parameters, told, before, advice, shape)
+        rescaled = isinstance(method, Rescaling)
+        return Outcome(
+            output, result.extras, resolved or parameters, told, before, advice, rescaled, shape
+        )
 
     def publish(result: Result) -> None:
         if watch:

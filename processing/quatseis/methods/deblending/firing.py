@@ -1,7 +1,6 @@
 """When each shot was fired."""
 
-import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,6 +10,7 @@ from numpy.typing import NDArray
 from quatseis.data.arrays import Floats, Indices, Mask
 from quatseis.data.attachment import Attachment, Rows, Subset
 from quatseis.data.gather import Gather
+from quatseis.methods.deblending.source_names import source_file_tags
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +81,7 @@ class Firing(Attachment):
         """Return the shots of each source, where there are several."""
         if self.times.shape != space or len(self.source_names) < 2:
             return {}
-        tags = _source_file_tags(self.source_names)
+        tags = source_file_tags(self.source_names)
         return {
             tag: Subset(self.sources == index, f"The shots of source {name}.")
             for index, (tag, name) in enumerate(zip(tags, self.source_names, strict=True))
@@ -115,11 +115,3 @@ class Simulation(Attachment):
 def _as_text(name: str) -> str:
     """A spreadsheet must not take a name for a formula."""
     return "'" + name if name.startswith(("=", "+", "-", "@")) else name
-
-
-def _source_file_tags(names: Iterable[str]) -> list[str]:
-    """A part of a file's name for each source."""
-    tags = [re.sub(r"[^\w-]+", "-", name).strip("-")[:32] for name in names]
-    if len({tag.casefold() for tag in tags if tag}) < len(tags):
-        tags = [str(number) for number in range(1, len(tags) + 1)]
-    return [f"source-{tag}" for tag in tags]

@@ -13,7 +13,7 @@ from quatseis.formats.tables.velocities import SLOWEST, read_velocity_table
 from quatseis.framework.further_inputs import FurtherInput, Given
 
 
-def _find(given: Any, time_unit: str, notify: Notify) -> Velocities:
+def _find(given: Any, parameters: Any, notify: Notify) -> Velocities:
     """`given` is a table's name, one velocity, or rows of time and velocity."""
     if given is None:
         raise ParameterError(
@@ -24,7 +24,8 @@ def _find(given: Any, time_unit: str, notify: Notify) -> Velocities:
         picks = np.asarray(given, float)
     except (TypeError, ValueError):
         if isinstance(given, str):
-            return read_velocity_table(Path(given).expanduser(), time_unit, notify)
+            path = Path(given).expanduser()
+            return read_velocity_table(path, parameters.time_unit, notify, parameters.sheet)
         picks = np.zeros(0)
     picks = np.array([[0, picks]]) if not picks.ndim else picks
     if (
@@ -45,7 +46,7 @@ class VelocityInput(FurtherInput):
 
     @property
     def reads(self) -> frozenset[str]:
-        return frozenset({self.name, "time_unit"})
+        return frozenset({self.name, "time_unit", "sheet"})
 
     def load(self, gather: Gather, parameters: Any, given: Given, notify: Notify) -> Velocities:
-        return _find(given.get(self.name, parameters.velocity), parameters.time_unit, notify)
+        return _find(given.get(self.name, parameters.velocity), parameters, notify)

@@ -6,7 +6,7 @@ from quatseis.context import Context
 from quatseis.data.arrays import Samples
 from quatseis.data.boxes import Box
 from quatseis.data.gather import Gather
-from quatseis.data.sensor import Sensor
+from quatseis.data.sensor import Sensor, direction_of
 from quatseis.framework.advice import Advice, Adviser
 from quatseis.framework.trace_lists import list_traces
 from quatseis.numerics.orientation import neighbour_turns
@@ -33,7 +33,7 @@ class RawRecordAdviser(Adviser):
             f"The horizontals turn by over {_JUMP_DEGREES}° between {jumps / len(turns):.0%} of "
             "neighbouring traces, which spoils every component of a joint filter."
         )
-        if {"R", "T"} <= set(gather.components):
+        if {"R", "T"} <= set(map(direction_of, gather.components)):
             return Advice(f"{turning} They were rotated already, so check the picks or angles.", "")
         return Advice(
             f"{turning} Orient them with first-breaks and rotate, or filter each component alone.",

@@ -3,7 +3,7 @@
 from typing import Any, Literal
 
 from quatseis.data.limits import MAX_SAMPLES_PER_TRACE
-from quatseis.framework.parameters import Parameters, parameter
+from quatseis.framework.parameters import Parameters, parameter, sheet_parameter
 
 
 def _column(holds: str) -> Any:
@@ -53,6 +53,7 @@ class TimingParameters(Parameters):
     shot_column: str = _column("shot numbers")
     time_column: str = _column("times")
     source_column: str = _column("sources")
+    sheet: str = sheet_parameter()
 
 
 class _ShotLength(Parameters):
