@@ -11,7 +11,7 @@ from quatseis.data.gather import Gather
 from quatseis.engine.pool import RunContext
 from quatseis.errors import ParameterError
 from quatseis.formats.options import WriteOptions
-from quatseis.formats.segy.sampling import delay_units
+from quatseis.formats.segy.recording_times import delay_units
 from quatseis.formats.survey import Survey
 
 

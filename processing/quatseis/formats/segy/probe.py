@@ -18,8 +18,8 @@ from quatseis.formats.options import ReadOptions
 from quatseis.formats.sampling import differing_intervals, sign_of_depth, weight_powers
 from quatseis.formats.segy import trace_layout
 from quatseis.formats.segy.binary import BYTE_ORDER_MARK, FILE_HEADER_BYTES, BinaryHeader
+from quatseis.formats.segy.recording_times import find_interval, find_start_times
 from quatseis.formats.segy.samples import FORMATS, IBM, IEEE, decode, judge_floats
-from quatseis.formats.segy.sampling import find_interval, find_start_times
 from quatseis.formats.segy.trace_file import TraceFile
 from quatseis.formats.segy.trace_layout import Frame, read_at
 from quatseis.formats.stamps import Stamp, settled_stamp

@@ -21,8 +21,8 @@ from quatseis.formats.segy.binary import (
     WORDS,
     BinaryHeader,
 )
+from quatseis.formats.segy.recording_times import delay_units
 from quatseis.formats.segy.samples import IBM, IEEE, encode
-from quatseis.formats.segy.sampling import delay_units
 from quatseis.formats.segy.trace_file import TraceFile, runs_of
 
 _BLOCK_BYTES = 2**21
