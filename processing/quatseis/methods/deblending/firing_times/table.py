@@ -12,7 +12,7 @@ from quatseis.errors import DataError
 from quatseis.formats.tables import cells
 from quatseis.formats.tables.clock_times import clock_times
 from quatseis.formats.tables.pages import read_pages
-from quatseis.formats.tables.reading import choose_page
+from quatseis.formats.tables.reading import choose_page, read_table
 from quatseis.formats.tables.table import Table, column_key
 from quatseis.methods.deblending.source_names import source_names
 

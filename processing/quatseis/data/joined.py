@@ -1,0 +1,49 @@
+"""Several gathers side by side, as one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from quatseis.data.attachment import Attachment
+from quatseis.data.gather import Axis, Gather
+from quatseis.errors import DataError
+
+
+@dataclass(frozen=True, eq=False)
+class Joined(Attachment):
+    """The label of each gather that was joined, and the position of its first trace."""
+
+    labels: tuple[str, ...]
+    starts: tuple[int, ...]
+
+
+def join(gathers: Sequence[Gather], axis: Axis | None = None) -> Gather:
+    """Return gathers of one spatial axis side by side, on this axis or else on their own."""
+    first, counts = gathers[0], [gather.trace_count for gather in gathers]
+    for gather in gathers:
+        if len(gather.space) != 1 or not np.array_equal(gather.vertical, first.vertical):
+            raise DataError(
+                f"{gather.label or 'A gather'} is a cube, or covers other times than "
+                f"{first.label}, so they cannot stand side by side. Show one gather at a time."
+            )
+    if axis is None:
+        is_shared = all(gather.axes[0].name == first.axes[0].name for gather in gathers)
+        values = np.concatenate([gather.axes[0].values for gather in gathers])
+        numbers = np.concatenate([np.arange(1.0, count + 1) for count in counts])
+        axis = replace(first.axes[0], values=values) if is_shared else Axis("trace", numbers)
+    dead = [np.zeros(g.samples.shape[:-1], bool) if g.dead is None else g.dead for g in gathers]
+    picks = [np.full(g.space, np.nan) if g.picks is None else g.picks for g in gathers]
+    starts = tuple(np.cumsum([0, *counts[:-1]]).tolist())
+    return replace(
+        first.with_samples(np.concatenate([gather.samples for gather in gathers], axis=1)),
+        axes=(axis,),
+        headers=tuple(
+            replace(table, raw=np.concatenate([gather.headers[row].raw for gather in gathers]))
+            for row, table in enumerate(first.headers)
+        ),
+        dead=np.concatenate(dead, axis=1) if any(each.any() for each in dead) else None,
+        picks=None if first.picks is None else np.concatenate(picks),
+        label=f"{first.label} to {gathers[-1].label}",
+        attachments=(Joined(tuple(gather.label for gather in gathers), starts),),
+    )
