@@ -1,4 +1,9 @@
-"""The errors of register on stacks with a known Vp/Vs, leaving out 100 ms at each end."""
+"""The errors of register on stacks with a known Vp/Vs, and how its time and memory grow.
+
+Errors leave out 100 ms at each end.
+"""
+
+import tracemalloc
 
 import numpy as np
 from measure import report, timed
@@ -27,7 +32,37 @@ def tied(pair):
     return {"": [(0, DT * sample, pair.warp[0, 0, sample]) for sample in (250, 550, 850)]}
 
 
+def costs(method, pair, traces):
+    """CPU seconds and peak bytes, on a line of copies of a pair of traces."""
+    pp, ps, warp = (np.repeat(each, traces, axis=1) for each in (pair.pp, pair.ps, pair.warp))
+    given = {"warp": warp + 0.004} if method == "refine-warp" else {}
+
+    def run():
+        return quatseis.apply(method, pp, DT, ps=ps, jobs=1, **given)
+
+    seconds = timed(run)[0]
+    tracemalloc.start()
+    run()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return np.array([seconds, peak])
+
+
+def report_growth():
+    short, long = converted_pair(seconds=2), converted_pair(seconds=20)
+    errors(short)  # Imports what is needed.
+    for method in ("register", "refine-warp"):
+        for name, small, large in (
+            ("1,000 to 10,000 samples", (short, 8), (long, 8)),
+            ("200 to 2,000 traces", (short, 200), (short, 2000)),
+        ):
+            time, memory = costs(method, *large) / costs(method, *small)
+            text = f"{time:.1f} times the time and {memory:.1f} times the memory"
+            report(f"{method}, from {name}", text, "15 times", max(time, memory) <= 15)
+
+
 if __name__ == "__main__":
+    report_growth()
     for name, shape, draws in (("a trace", {}, 20), ("a line", {"space": (60,), "relief": 1}, 4)):
         rows = [errors(converted_pair(seed=seed, **shape)) for seed in range(draws)]
         met = (np.max(rows, axis=0) <= [2, 3]).all()

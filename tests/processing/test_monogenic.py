@@ -390,3 +390,10 @@ def test_edges_on_a_time_slice_follow_the_banks_of_the_channel(geology):
     distance = scipy.ndimage.distance_transform_edt
     assert np.mean(distance(edges == 0)[banks] < 2) > 0.95
     assert np.mean(distance(~banks)[edges == 1] < 2) > 0.6
+
+
+@pytest.mark.parametrize(("velocity", "spacing"), [(2000, 0.025), (1e9, 25)])
+def test_a_spacing_or_velocity_in_the_wrong_unit_is_refused(velocity, spacing):
+    samples = np.random.default_rng(0).standard_normal((1, 40, 100))
+    with pytest.raises(quatseis.QuatseisError, match="velocity is in m/s, spacing in metres"):
+        quatseis.apply("monogenic", samples, 0.004, velocity=velocity, spacing=spacing)

@@ -1,10 +1,13 @@
 """Finding, refining and applying the warp from PS to PP time."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
 from typer.testing import CliRunner
 
 import quatseis
+from quatseis.algebra.registration import bands
 from quatseis.algebra.registration.fitting import Constraints, Problem
 from quatseis.algebra.registration.splines import WarpModel
 from quatseis.algebra.registration.traces import Traces
@@ -41,7 +44,7 @@ def test_a_constant_ratio_gives_a_straight_warp():
     model = WarpModel.over(TIMES + 0.3, (9,), 0.2, (4,))
     for ratio, rate in ((1, 1), (2, 1.5)):
         unknowns = np.append(np.full(model.shape[-1] - 1, ratio), 0) * np.ones(model.shape)
-        added = model.of_traces(unknowns) @ model.in_time(TIMES + 0.3).T
+        added = model.added(unknowns, model.in_time(TIMES + 0.3))
         np.testing.assert_allclose(added, np.tile((rate - 0.5) * (TIMES + 0.3), (9, 1)))
 
 
@@ -64,12 +67,35 @@ def test_the_identity_and_a_round_trip_return_the_trace():
     assert rms(back - trace[: len(late)]) < 0.01 * rms(trace)
 
 
+def test_banded_normal_equations_are_the_full_ones():
+    rng = np.random.default_rng(0)
+    basis = WarpModel.over(TIMES, (1,), 0.2, (1,)).in_time(TIMES)
+    weights, vectors = rng.uniform(1, 2, (3, len(TIMES))), rng.normal(size=(3, basis.shape[1]))
+    full = np.einsum("ti,mt,tj,mj->mi", basis.toarray(), weights, basis.toarray(), vectors)
+    grams = bands.weighted_grams(basis)(weights)
+    np.testing.assert_allclose(bands.multiplier(grams)(vectors), full)
+    np.testing.assert_allclose(bands.solver(grams)(full), vectors, atol=1e-6)
+
+
+@pytest.mark.parametrize("shape", [(1, 10_000), (3000, 32)])
+def test_long_traces_and_long_lines_need_memory_in_proportion(shape):
+    ps, times = noise(1, shape[0], 2 * shape[1]), DT * np.arange(shape[1])
+    warp = np.broadcast_to(2 * times, (1, *shape))
+    settings = {"ps": ps, "warp": warp, "knots": 0.3, "lateral": 1, "match": "envelope"}
+    quatseis.apply("refine-warp", LINE.pp, DT, ps=LINE.ps, warp=LINE.warp)  # Imports SciPy.
+    tracemalloc.start()
+    quatseis.apply("refine-warp", ps[..., ::2], DT, **settings)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 100 * ps.nbytes
+
+
 def test_the_gradient_is_that_of_finite_differences():
     rng = np.random.default_rng(0)
     pp, ps = (Traces.of(each.astype(float), DT) for each in (LINE.pp, LINE.ps))
     model = WarpModel.over(TIMES, (8,), 0.3, (7,))
-    ties = Constraints(0, 9, model.row(2, 0.5)[None], np.array([0.6]), anchor=0.01)
-    problem = Problem(model, pp, ps, TIMES / 2, ties, 2.0, 0.03)
+    ties = Constraints(model, 0.03, 0, 9, model.rows([(2, 0.5)]), np.array([0.6]), anchor=0.01)
+    problem = Problem(pp, ps, TIMES / 2, ties, 2.0)
     scales = np.append(np.ones(model.shape[-1] - 1), 0.01)
     at, way = scales * rng.uniform(1.9, 2.1, model.shape), scales * rng.normal(size=model.shape)
     counted = problem.overlap(at)

@@ -9,6 +9,7 @@ import math
 import numpy as np
 import scipy
 
+from quatseis.algebra.gaussian import gaussian_smoothed
 from quatseis.algebra.monogenic.band import length, total
 from quatseis.algebra.monogenic.filling import FILL_REACH
 from quatseis.algebra.monogenic.grid import Grid
@@ -35,8 +36,7 @@ def _smoothed(tile: Tile, wavelength: float, deviation: float, slope_along: int 
         max(each, 0.6) if axis == slope_along else each
         for axis, each in enumerate(tile.grid.in_samples(deviation))
     ]
-    orders = [int(axis == slope_along) for axis in range(values.ndim)]
-    return np.asarray(scipy.ndimage.gaussian_filter(values, deviations, orders, mode="wrap")[crop])
+    return gaussian_smoothed(values, deviations, "wrap", slope_along=slope_along)[crop]
 
 
 def _level(tile: Tile, wavelength: float, level: int) -> Samples:

@@ -46,8 +46,15 @@ class Grid:
         return tuple(distance / steps[a] if a in steps else 0.0 for a in range(len(self.shape)))
 
     def reach(self, distance: float, at_least: int = 0) -> tuple[int, ...]:
-        """The same in whole samples. An endless distance spans its axis."""
+        """The same in whole samples. An endless distance spans its axis.
+
+        No reach passes twice its axis, which takes in the data and its mirror image from anywhere.
+        """
         return tuple(
-            0 if axis not in self.axes else n if math.isinf(far) else max(math.ceil(far), at_least)
+            0
+            if axis not in self.axes
+            else n
+            if math.isinf(far)
+            else max(min(math.ceil(far), 2 * n), at_least)
             for axis, (n, far) in enumerate(zip(self.shape, self.in_samples(distance), strict=True))
         )

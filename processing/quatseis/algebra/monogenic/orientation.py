@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import scipy
 from numpy.typing import NDArray
 
+from quatseis.algebra.gaussian import Mode, gaussian_smoothed
 from quatseis.algebra.monogenic.band import TINY, Band, Tensor, length, total
 from quatseis.algebra.monogenic.grid import Grid
 from quatseis.data.arrays import Samples
@@ -41,18 +41,13 @@ class Structure:
 def orientation_tensor(band: Band, grid: Grid, smoothing: float) -> Tensor:
     """r rᵀ + T·T, smoothed by a Gaussian whose deviation is in the unit of wavelengths."""
     second, count = band.second_order, len(grid.axes)
+    mode: Mode = "wrap" if grid.border == "periodic" else "reflect"
     tensor = {}
     for i, j in second:
         entry = band.riesz[i] * band.riesz[j]
         for k in range(count):
             entry += second[min(i, k), max(i, k)] * second[min(j, k), max(j, k)]
-        tensor[i, j] = scipy.ndimage.gaussian_filter(
-            entry,
-            grid.in_samples(smoothing),
-            output=entry,
-            mode="wrap" if grid.border == "periodic" else "reflect",
-            truncate=SMOOTHING_REACH,
-        )
+        tensor[i, j] = gaussian_smoothed(entry, grid.in_samples(smoothing), mode, SMOOTHING_REACH)
     return tensor
 
 

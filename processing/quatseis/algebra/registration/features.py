@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
+from quatseis.algebra.gaussian import gaussian_smoothed
 from quatseis.algebra.levels import peak_amplitude
 from quatseis.algebra.registration.traces import Traces
 from quatseis.algebra.similarity import local_mean
@@ -50,15 +51,15 @@ def smoothed(envelope: Traces, width: float, trend: float) -> Traces:
     """Under a Gaussian of `width` seconds, about its mean over `trend`, and thinned to suit."""
     level = envelope.samples[0]
     varying = (level - _running_mean(level, envelope, trend)) * envelope.live
-    smooth = scipy.ndimage.gaussian_filter1d(varying, width / envelope.dt, mode="constant")
+    smooth = gaussian_smoothed(varying, (0, width / envelope.dt), "constant")
     step = min(int(width / envelope.dt / 1.5), level.shape[-1] // 16)
     return _unit_power(smooth[None], envelope).every(max(1, step))
 
 
 def _mean_spectrum(samples: Real, size: int) -> Real:
     power = np.square(np.abs(scipy.fft.rfft(samples / peak_amplitude(samples), size)))
-    smooth = scipy.ndimage.gaussian_filter1d(power.mean(axis=(0, 1)), max(1, size / 200))
-    return np.asarray(np.sqrt(smooth / (smooth.max() or 1)))
+    smooth = gaussian_smoothed(power.mean(axis=(0, 1)), [max(1, size / 200)], "reflect")
+    return np.asarray(np.sqrt(np.maximum(smooth, 0) / (smooth.max() or 1)))
 
 
 def _filtered(traces: Traces, frequencies: Real, gains: Real) -> Traces:

@@ -1,18 +1,19 @@
 """Bounded Gauss-Newton for one pair of features.
 
-The normal matrix is a small block for each trace between the lateral splines. It is never
-assembled: conjugate gradients apply it, so that a cube costs in proportion to its traces.
+The normal matrix is a banded block for each trace between the lateral splines. It is never
+assembled: conjugate gradients apply it, so that the cost is in proportion to the samples.
 """
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
+import scipy
 
-from quatseis.algebra.axes import along
-from quatseis.algebra.registration.splines import WarpModel
+from quatseis.algebra.registration import bands
+from quatseis.algebra.registration.splines import Sparse, WarpModel, compact, differences
 from quatseis.algebra.registration.traces import Traces
 from quatseis.data.arrays import Mask, Real
 
@@ -20,78 +21,121 @@ from quatseis.data.arrays import Mask, Real
 _SLOPE_COST = 0.03
 _GRADIENT_STEPS = 40
 _HALVINGS = 6
+# The preconditioner holds an unknown at its bound by a cost this many times any other.
+_HELD = 1e5
+# It ties a node that has no neighbours this loosely, so that it has a solution without data.
+_ALONE = 1e-4
 
 
-def _roughness(count: int) -> Real:
-    slopes, bends = (np.diff(np.eye(count), order, axis=0) for order in (1, 2))
-    return np.asarray(bends.T @ bends + _SLOPE_COST * slopes.T @ slopes)
+def _roughness(count: int) -> Sparse:
+    slopes, bends = (differences(count, min(order, count)) for order in (1, 2))
+    return bends.T @ bends + _SLOPE_COST * slopes.T @ slopes
 
 
 @dataclass(frozen=True, eq=False)
 class Constraints:
-    """What holds whichever features are compared.
+    """What holds whichever features are compared, and so is set up once for all stages.
 
     `low` and `high` bound the unknowns of a node. Ties ask that `tie_rows` times the flat
-    unknowns give `tie_values`; both are weighted. `anchor` is the cost of leaving the base warp.
+    coefficients give `tie_values`; both are weighted. `anchor` is the cost of leaving the base
+    warp. A shift of a `period` counts as a change of 1 in Vp/Vs.
     """
 
+    model: WarpModel
+    period: float
     low: Real
     high: Real
-    tie_rows: Real
+    tie_rows: Sparse
     tie_values: Real
     anchor: float = 0.0
+
+    def misses(self, unknowns: Real) -> Real:
+        """Of each tie, weighted."""
+        flat = self.model.coefficients(unknowns).ravel()
+        return np.asarray(self.tie_rows @ flat - self.tie_values)
+
+    @cached_property
+    def _in_time(self) -> Sparse:
+        count = self.model.shape[-1] - 1
+        return compact(scipy.sparse.block_diag([_roughness(count), np.zeros((1, 1))]))
+
+    @cached_property
+    def _across(self) -> Sparse:
+        by_axis = map(_roughness, self.model.shape[-2::-1])
+        return compact(reduce(scipy.sparse.kronsum, by_axis))
+
+    @cached_property
+    def _scales(self) -> Real:
+        return np.append(np.ones(self.model.shape[-1] - 1), self.period**-2)
+
+    def roughness(self, unknowns: Real) -> Real:
+        """The matrix of the cost of roughness in time and space, applied."""
+        flat = unknowns.reshape(-1, unknowns.shape[-1])
+        applied = (self._in_time @ flat.T).T + self._scales * (self._across @ flat)
+        return np.asarray(applied.reshape(unknowns.shape))
+
+    @cached_property
+    def roughness_bands(self) -> Real:
+        """About what `roughness` comes to at one node, by its coefficients."""
+        neighbours = 2 * sum(count > 1 for count in self.model.shape[:-1]) or _ALONE
+        own = scipy.sparse.diags_array(neighbours * self._scales) + self._in_time
+        change = self.model.to_unknowns
+        return bands.bands_of(change.T @ own @ change, len(self._scales))
+
+    @cached_property
+    def tie_gram(self) -> Sparse:
+        return compact(self.tie_rows.T @ self.tie_rows)
+
+    @cached_property
+    def tie_bands(self) -> Real:
+        return bands.bands_of(self.tie_gram, self.model.shape[-1])
+
+    @cached_property
+    def holding_bands(self) -> Callable[[Real], Real]:
+        """From weights (node, unknown), the bands of a cost on moving those unknowns."""
+        change = self.model.to_unknowns
+        norms = scipy.sparse.linalg.norm(change, axis=1)
+        return bands.weighted_grams(scipy.sparse.diags_array(1 / norms) @ change)
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """The cost is a mean over traces and an integral over time, counted in `period`s.
+    """The cost is a mean over traces and an integral over time, counted in periods.
 
     `base` is the warp when the unknowns are zero, on the times of `pp`.
     """
 
-    model: WarpModel
     pp: Traces
     ps: Traces
     base: Real
     constraints: Constraints
     stiffness: float
-    period: float
+
+    @property
+    def model(self) -> WarpModel:
+        return self.constraints.model
 
     @cached_property
-    def _in_time(self) -> Real:
-        return self.model.in_time(self.pp.times)
+    def _in_time(self) -> Sparse:
+        return compact(self.model.in_time(self.pp.times))
 
     @cached_property
-    def _products(self) -> Real:
-        """(time, each pair of unknowns)"""
-        rows = self._in_time
-        return (rows[:, :, None] * rows[:, None]).reshape(len(rows), -1)
+    def _grams(self) -> Callable[[Real], Real]:
+        return bands.weighted_grams(self.model.in_time(self.pp.times))
 
     @cached_property
     def _sample_weight(self) -> float:
         """Makes the cost that of one trace for each node, however many there are."""
         nodes = math.prod(self.model.shape[:-1])
-        return self.pp.dt / self.period * nodes / math.prod(self.model.space)
+        return self.pp.dt / self.constraints.period * nodes / math.prod(self.model.space)
 
-    @cached_property
-    def _own_block(self) -> Real:
-        """The cost of roughness in time, at each node."""
-        return np.pad(self.stiffness * _roughness(self.model.shape[-1] - 1), (0, 1))
-
-    @cached_property
-    def _anchor_block(self) -> Real:
-        """The cost of leaving the base warp, on each trace."""
-        weight = self.constraints.anchor * self._sample_weight / self.period**2
-        return np.asarray(weight * self._in_time.T @ self._in_time)
-
-    @cached_property
-    def _lateral_costs(self) -> tuple[list[Real], Real]:
-        """Along each axis, and by unknown. A shift of a period counts as a change of 1 in Vp/Vs."""
-        scales = np.append(np.ones(self.model.shape[-1] - 1), self.period**-2)
-        return [_roughness(count) for count in self.model.shape[:-1]], self.stiffness * scales
+    @property
+    def _anchor(self) -> float:
+        """The cost of leaving the base warp by a second, against that of a residual of 1."""
+        return self.constraints.anchor / self.constraints.period**2
 
     def warp(self, unknowns: Real) -> Real:
-        return np.asarray(self.base + self.model.of_traces(unknowns) @ self._in_time.T)
+        return np.asarray(self.base + self.model.added(unknowns, self._in_time))
 
     def overlap(self, unknowns: Real) -> Mask:
         return self.pp.live & self.ps.live_at(self.warp(unknowns))
@@ -99,54 +143,59 @@ class Problem:
     def correlation(self, unknowns: Real) -> float:
         return correlation(self.pp, self.ps, self.warp(unknowns))
 
-    def _penalize(self, unknowns: Real) -> Real:
-        """The matrix of all the quadratic terms, applied."""
-        matrices, scales = self._lateral_costs
-        rows = self.constraints.tie_rows
-        out = unknowns @ self._own_block + (rows @ unknowns.ravel() @ rows).reshape(unknowns.shape)
-        if self.constraints.anchor:
-            out += self.model.to_nodes(self.model.of_traces(unknowns) @ self._anchor_block)
-        for axis, matrix in enumerate(matrices):
-            out += scales * along(axis, matrix, unknowns)
-        return np.asarray(out)
-
-    @cached_property
-    def _pull(self) -> Real:
-        return (self.constraints.tie_values @ self.constraints.tie_rows).reshape(self.model.shape)
-
     def evaluate(self, unknowns: Real, counted: Mask) -> tuple[float, Real, Real]:
         """The cost over these samples, with the residuals and their slopes in PS time."""
-        values, slopes = self.ps.at(self.warp(unknowns))
+        added = self.model.added(unknowns, self._in_time)
+        values, slopes = self.ps.at(self.base + added)
         residuals = (values - self.pp.samples) * counted
-        penalties = np.vdot(unknowns, self._penalize(unknowns) - 2 * self._pull)
-        penalties += np.sum(self.constraints.tie_values**2)
-        misfit = self._sample_weight * np.square(residuals).sum(dtype=np.float64)
-        return float(misfit + penalties), residuals, slopes * counted
+        misfit = np.square(residuals).sum(dtype=np.float64) + self._anchor * np.vdot(added, added)
+        roughness = self.stiffness * np.vdot(unknowns, self.constraints.roughness(unknowns))
+        ties = np.square(self.constraints.misses(unknowns)).sum()
+        return float(self._sample_weight * misfit + roughness + ties), residuals, slopes * counted
 
     def gradient(self, unknowns: Real, residuals: Real, slopes: Real) -> Real:
         """Of half the cost."""
-        by_trace = self._sample_weight * (residuals * slopes).sum(axis=0) @ self._in_time
-        return self.model.to_nodes(by_trace) + self._penalize(unknowns) - self._pull
+        model, constraints = self.model, self.constraints
+        by_sample = (residuals * slopes).sum(axis=0)
+        if self._anchor:
+            by_sample = by_sample + self._anchor * model.added(unknowns, self._in_time)
+        pull = self._sample_weight * (model.to_nodes @ by_sample @ self._in_time).ravel()
+        pull += constraints.misses(unknowns) @ constraints.tie_rows
+        return model.by_unknowns(pull) + self.stiffness * constraints.roughness(unknowns)
+
+    def _preconditioner(self, by_trace: Real, free: Mask) -> Callable[[Real], Real]:
+        """Solves for each node by itself, with the traces about it lumped together."""
+        model, constraints, size = self.model, self.constraints, self.model.shape[-1]
+        near = (model.to_nodes @ by_trace.reshape(len(by_trace), -1)).reshape(
+            constraints.tie_bands.shape
+        )
+        near += self.stiffness * constraints.roughness_bands + constraints.tie_bands
+        holding = _HELD * near[:, 0].max(axis=1, keepdims=True) * ~free.reshape(-1, size)
+        solve = bands.solver(near + constraints.holding_bands(holding))
+        change, adjoint = compact(model.to_unknowns), compact(model.to_unknowns.T)
+
+        def precondition(residual: Real) -> Real:
+            coefficients = solve((adjoint @ residual.reshape(-1, size).T).T)
+            return np.asarray(free * (change @ coefficients.T).T.reshape(model.shape))
+
+        return precondition
 
     def _newton_step(self, unknowns: Real, gradient: Real, slopes: Real) -> Real:
-        model, size = self.model, self.model.shape[-1]
-        squares = self._sample_weight * np.square(slopes, dtype=np.float64).sum(axis=0)
-        blocks = (squares @ self._products).reshape(-1, size, size)
-        low, high = self.constraints.low, self.constraints.high
+        model, constraints = self.model, self.constraints
+        squares = np.square(slopes, dtype=np.float64).sum(axis=0) + self._anchor
+        by_trace = self._sample_weight * self._grams(squares)
+        low, high, multiply = constraints.low, constraints.high, bands.multiplier(by_trace)
         free = ~((unknowns <= low) & (gradient >= 0) | (unknowns >= high) & (gradient <= 0))
-        near = model.to_nodes(blocks + self._anchor_block).reshape(*model.shape, size)
-        near += self._own_block + np.diag(2 * len(model.space) * self._lateral_costs[1])
-        ties = self.constraints.tie_rows.reshape(-1, *model.shape)
-        near += np.einsum("t...i,t...j->...ij", ties, ties)
-        inverse = np.linalg.inv(np.where(free[..., None] & free[..., None, :], near, np.eye(size)))
 
         def normal(step: Real) -> Real:
-            data = model.to_nodes(blocks @ model.of_traces(step)[..., None])
-            return np.asarray(free * (data + self._penalize(step)))
+            coefficients = model.coefficients(step)
+            data = (model.to_nodes @ multiply(model.to_traces @ coefficients)).ravel()
+            if len(constraints.tie_values):
+                data += constraints.tie_gram @ coefficients.ravel()
+            applied = model.by_unknowns(data) + self.stiffness * constraints.roughness(step)
+            return np.asarray(free * applied)
 
-        return _conjugate_gradients(
-            normal, lambda r: (inverse @ r[..., None])[..., 0], -gradient * free
-        )
+        return _conjugate_gradients(normal, self._preconditioner(by_trace, free), -gradient * free)
 
     def solve(
         self, unknowns: Real, steps: int, check: Callable[[], None], blind: bool = False

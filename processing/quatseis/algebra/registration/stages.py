@@ -72,7 +72,7 @@ class Fit:
 
     def added(self, times: Real) -> Real:
         """(trace, time): what the unknowns add to the base warp."""
-        return self.model.of_traces(self.unknowns) @ self.model.in_time(times).T
+        return self.model.added(self.unknowns, self.model.in_time(times))
 
 
 def _thinned(model: WarpModel, length: int, settings: Settings) -> tuple[WarpModel, np.ndarray]:
@@ -114,7 +114,7 @@ def _local_ratios(problem: Problem, bounds: Sequence[float], near: float) -> Rea
     scores = [
         (ps.at(w)[0][0] * pp.samples[0] * (pp.live & ps.live_at(w))).sum(axis=1) for w in warps
     ]
-    by_node = model.to_nodes(np.column_stack(scores))
+    by_node = (model.to_nodes @ np.column_stack(scores)).reshape(*model.shape[:-1], -1)
     # A node with no live trace near it takes the overall value.
     best = np.where(by_node.any(axis=-1), ratios[by_node.argmax(axis=-1)], near)
     return np.asarray(scipy.ndimage.median_filter(best, 3, mode="nearest"))
@@ -180,9 +180,11 @@ def register(
     model, rows = _thinned(whole, len(pp.times), settings)
     knots, weight = model.shape[-1] - 1, _TIE_WEIGHT / period
     constraints = Constraints(
+        model,
+        period,
         np.append(np.full(knots, bounds[0]), -static),
         np.append(np.full(knots, bounds[1]), static),
-        weight * np.reshape([whole.row(*tie[:2]) for tie in ties], (-1, math.prod(model.shape))),
+        weight * whole.rows([tie[:2] for tie in ties]),
         weight * np.array([late - early / 2 for _, early, late in ties]),
     )
     squeeze, stiffness = (1 + float(starts[0])) / 2, _STIFFNESS * settings.smoothing
@@ -190,9 +192,7 @@ def register(
     outlines, problems = (features.envelopes(pair[0]), features.envelopes(pair[1])), []
     for width, stiffer in _ENVELOPES:
         ours, theirs = _envelope_pair(*outlines, width, squeeze, period)
-        problems.append(
-            Problem(model, ours, theirs, ours.times / 2, constraints, stiffer * stiffness, period)
-        )
+        problems.append(Problem(ours, theirs, ours.times / 2, constraints, stiffer * stiffness))
 
     def follow(start: _Start) -> tuple[Real, list[list[float]]]:
         unknowns, first, stiffer, meets_ties = start
@@ -224,13 +224,13 @@ def register(
         unknowns, history = followed
         if not settings.signs:
             return Fit(whole, unknowns, _history(history), {0: problems[-1].correlation(unknowns)})
-        last = Problem(model, *pair, pp.times / 2, constraints, stiffness, period)
+        last = Problem(*pair, pp.times / 2, constraints, stiffness)
         unknowns, costs, scores = _last_stage(last, pair, unknowns, settings.signs, context)
         return Fit(whole, unknowns, _history([*history, costs]), scores)
 
     def merit(fit: Fit) -> float:
         """A start that could not reach the ties must not win."""
-        misses = constraints.tie_rows @ fit.unknowns.ravel() - constraints.tie_values
+        misses = constraints.misses(fit.unknowns)
         beyond = np.maximum(np.abs(misses) / _TIE_WEIGHT - 0.5, 0)
         return fit.scores[fit.sign] - float(beyond.sum())
 
@@ -254,19 +254,17 @@ def refine(
     model, rows = _thinned(whole, len(pp.times), settings)
     slopes = np.diff(base) / pp.dt
     reach = np.append(np.full(model.shape[-1] - 1, slopes.min()), period)
-    constraints = Constraints(
-        -reach, reach, np.zeros((0, math.prod(model.shape))), np.zeros(0), anchor
-    )
+    constraints = Constraints(model, period, -reach, reach, model.rows([]), np.zeros(0), anchor)
     squeeze, stiffness = float(slopes.mean()), _STIFFNESS * settings.smoothing
     pair = _balanced_pair(pp.rows(rows), ps.rows(rows), squeeze, period)
     outlines = features.envelopes(pair[0]), features.envelopes(pair[1])
     ours, theirs = _envelope_pair(*outlines, _ENVELOPES[-1][0], squeeze, period)
     thinner = base[rows, :: round(ours.dt / pp.dt)]
-    first = Problem(model, ours, theirs, thinner, constraints, stiffness, period)
+    first = Problem(ours, theirs, thinner, constraints, stiffness)
     unknowns, costs = first.solve(np.zeros(model.shape), _STEPS, context.check)
     history, scores = [costs], {0: first.correlation(unknowns)}
     if settings.signs:
-        last = Problem(model, *pair, base[rows], constraints, stiffness, period)
+        last = Problem(*pair, base[rows], constraints, stiffness)
         part = context.part(0.4, 1)
         unknowns, costs, scores = _last_stage(last, pair, unknowns, settings.signs, part)
         history.append(costs)

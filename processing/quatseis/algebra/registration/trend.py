@@ -8,18 +8,22 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
 from quatseis.algebra.registration.fitting import Problem
+from quatseis.algebra.registration.splines import differences
 from quatseis.algebra.registration.traces import Traces
 from quatseis.context import Context
 from quatseis.data.arrays import Real
 
 _SEGMENT_PERIODS = 5
-_MOST_SEGMENTS, _MOST_SLOPES = 60, 48
+_MOST_SEGMENTS, _MOST_SLOPES, _MOST_PLACES = 60, 48, 4000
 _GROUPS, _GROUP_TRACES = 3, 8
 # What a change of 1 in Vp/Vs between segments costs, against a segment that matches fully.
 _BEND_COST = 2.0
 _SMOOTHING_SECONDS = 0.01
+# Against one sample's weight, that of having no static shift where none is allowed.
+_NO_SHIFT = 1e3
 
 
 @dataclass(frozen=True)
@@ -38,14 +42,14 @@ class _Trellis:
     @classmethod
     def of(cls, problem: Problem, bounds: Sequence[float], static: float) -> "_Trellis":
         pp, (low, high) = problem.pp, ((1 + bound) / 2 for bound in bounds)
-        periods = round(_SEGMENT_PERIODS * problem.period / pp.dt)
+        periods = round(_SEGMENT_PERIODS * problem.constraints.period / pp.dt)
         size = max(2, periods, math.ceil(len(pp.times) / _MOST_SEGMENTS))
         seconds = size * pp.dt
-        step = max(problem.ps.dt / 2, (high - low) * seconds / _MOST_SLOPES)
-        rises = np.arange(round(low * seconds / step), round(high * seconds / step) + 1)
         earliest, latest = sorted((low * pp.start, high * pp.start))
-        places = 1 + round((latest - earliest + 2 * static) / step)
-        return cls(size, step, rises, earliest - static, places)
+        span = latest - earliest + 2 * static
+        step = max(problem.ps.dt / 2, (high - low) * seconds / _MOST_SLOPES, span / _MOST_PLACES)
+        rises = np.arange(round(low * seconds / step), round(high * seconds / step) + 1)
+        return cls(size, step, rises, earliest - static, 1 + round(span / step))
 
     def _matches(self, pp: Real, ps: Traces, start: float, places: int) -> Real:
         """(rise, place): how well a segment of PP fits, from each place after this time."""
@@ -61,21 +65,20 @@ class _Trellis:
         ratios = 2 * rises * self.step / (self.size * pp.dt)
         bends = _BEND_COST * np.square(ratios[:, None] - ratios)[..., None].astype(np.float32)
         # Places count from the earliest that a segment can start at, so each row is set in by one.
-        best, choices = np.zeros((count, self.first_places), np.float32), []
+        best, earlier = np.zeros((count, self.first_places), np.float32), []
         for segment, first in enumerate(range(0, samples.shape[1], self.size)):
             check()
             start, places = self.earliest + segment * rises[0] * self.step, best.shape[1]
-            options = best - bends
-            choices.append(options.argmax(axis=1))
+            earlier.append(best)
             matches = self._matches(samples[:, first : first + self.size], ps, start, places)
             best = np.full((count, places + count - 1), -np.inf, np.float32)
-            for row, scores in enumerate(options.max(axis=1) + matches):
-                best[row, row : row + places] = scores
+            for row, costs in enumerate(bends):
+                best[row, row : row + places] = (earlier[-1] - costs).max(axis=0) + matches[row]
         row, place = map(int, np.unravel_index(best.argmax(), best.shape))
         corners = [place]
-        for choice in reversed(choices):
+        for scores in reversed(earlier):
             corners.append(place := place - row)
-            row = choice[row, place]
+            row = int(np.argmax(scores[:, place] - bends[row, :, 0]))
         segments = np.arange(len(corners))
         times = self.earliest + self.step * (corners[::-1] + rises[0] * segments)
         return np.asarray(np.interp(np.arange(samples.shape[1]), self.size * segments, times))
@@ -90,8 +93,8 @@ def trend(problem: Problem, bounds: Sequence[float], static: float, context: Con
     groups = [part[max(0, len(part) - _GROUP_TRACES) // 2 :][:_GROUP_TRACES] for part in parts]
     warps = context.map(lambda g: trellis.best_warp(pp.rows(g), ps.rows(g), context.check), groups)
     added = np.median(list(warps), axis=0) - pp.times / 2
-    design = problem.model.in_time(pp.times)
-    design[:, -1] *= static > 0
-    slopes = _SMOOTHING_SECONDS * np.diff(np.eye(design.shape[1]), axis=0)[:-1]
-    fitted = np.linalg.lstsq(np.vstack([design, slopes]), np.pad(added, (0, len(slopes))))[0]
+    basis, change = problem.model.in_time(pp.times), problem.model.to_unknowns
+    slopes = _SMOOTHING_SECONDS * differences(basis.shape[1] - 1, 1) @ change[:-1]
+    design = scipy.sparse.vstack([basis, slopes, (0 if static else _NO_SHIFT) * change[-1:]])
+    fitted = change @ scipy.sparse.linalg.spsolve((design.T @ design).tocsc(), basis.T @ added)
     return np.asarray(np.clip(fitted, problem.constraints.low, problem.constraints.high))

@@ -18,6 +18,8 @@ from quatseis.methods.monogenic.planning import (
 
 _ASSUMED_SPACING_M = 25.0
 _SMEARING_WAVELENGTH = 16
+# To the depth of one time sample. Fibre optics, at 0.25 m against 12 m, come to about 50.
+_MOST_TRACES_PER_SAMPLE = 100
 # An automatic wavelength keeps clear of the roll-off, and leaves room inside the rim.
 _SHORTEST_AUTOMATIC, _FEWEST_AUTOMATIC_CYCLES = 4.0, 8
 
@@ -27,6 +29,7 @@ def resolve(
 ) -> MonogenicParameters:
     parameters = parameters.model_copy(update={"spacing": _spacing(gather, parameters, context)})
     grid = grid_of(parameters, gather)
+    _check_sampling(parameters, grid)
     _check_wavelength(parameters.wavelength, grid)
     names = chosen_names(parameters, gather)
     given = {
@@ -79,6 +82,18 @@ def _spacing(gather: Gather, parameters: MonogenicParameters, context: Context) 
     elif not any(known) and parameters.velocity is None:
         return None
     return tuple(float(size or _ASSUMED_SPACING_M) for size in known)
+
+
+def _check_sampling(parameters: MonogenicParameters, grid: Grid) -> None:
+    """Where traces lie far closer than samples, each filter spans the survey, and blurs it all."""
+    closest = min(grid.steps, default=1.0)
+    if grid.step_m and closest * _MOST_TRACES_PER_SAMPLE < 1:
+        raise ParameterError(
+            f"At velocity={parameters.velocity:g} m/s a time sample is {grid.step_m:.3g} m deep, "
+            f"which is over {_MOST_TRACES_PER_SAMPLE} times the trace spacing of "
+            f"{closest * grid.step_m:.3g} m. Check that velocity is in m/s, spacing in metres and "
+            "dt in seconds, or leave velocity out for apparent angles."
+        )
 
 
 def _check_wavelength(wavelength: float | str, grid: Grid) -> None:

@@ -12,7 +12,7 @@ from quatseis.data.gather import Gather
 from quatseis.errors import DataError, ParameterError, TooFewTracesError
 from quatseis.methods.registration.parameters import FitParameters, RegisterParameters
 
-_FEWEST_SAMPLES = 16
+_FEWEST_SAMPLES, _FEWEST_SPANNED = 16, 4
 _MOST_KNOTS = 200
 _NEAR_BOUND, _STUCK_SHARE = 0.02, 0.02
 _POOR_CORRELATION, _CLEAR_POLARITY = 0.4, 0.03
@@ -50,6 +50,14 @@ def check_live(pp: Traces, ps: Traces) -> None:
     if not (pp.live.any(axis=1) & ps.live.any(axis=1)).any():
         raise TooFewTracesError(
             "No trace is live in both PP and PS, so there is nothing to match. Check both inputs."
+        )
+
+
+def check_span(pp: Traces, ps: Traces) -> None:
+    if (span := len(ps.times) * ps.dt) < _FEWEST_SPANNED * pp.dt:
+        raise DataError(
+            f"The PS record lasts {span:.3g} s, which is too short to match with PP samples that "
+            f"are {pp.dt:g} s apart. Check that ps_dt and dt are in seconds."
         )
 
 
