@@ -17,6 +17,8 @@ from cases import case_for
 from quatseis.methods.registry import all_methods
 
 SECONDS, BYTES = 5, 4 * 2**30
+# These ask for work in so many words, and get it in proportion.
+REPEATS = ("iterations", "anneal", "draws", "inner", "probes")
 
 
 def extremes(info):
@@ -24,9 +26,10 @@ def extremes(info):
         return []
     low, high = info.limits or (-1e300, 1e300)
     if info.kind.startswith("integer"):
-        values = [int(max(low, -(2**62))), int(min(high, 2**62))]
+        values = [int(max(low, -(2**62))), int(min(high, 3 if info.name in REPEATS else 2**62))]
     else:
-        values = [low, high, *([1e-300, 1e-9] if low <= 0 < high else [])]
+        between = [value for value in (1e-300, 1e-9, 1e-3, 1e3) if low < value < high]
+        values = [low, high, *between]
     if not info.kind.endswith("s"):
         return values
     count = len(info.default) if isinstance(info.default, tuple) else 2

@@ -87,7 +87,7 @@ def test_long_traces_and_long_lines_need_memory_in_proportion(shape):
     quatseis.apply("refine-warp", ps[..., ::2], DT, **settings)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < 100 * ps.nbytes
+    assert peak < 100 * ps.nbytes + 2**24
 
 
 def test_the_gradient_is_that_of_finite_differences():

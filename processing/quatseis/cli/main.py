@@ -166,3 +166,6 @@ def main() -> None:
     except QuatseisError as error:
         tell(f"Error: {error}")
         sys.exit(1)
+    except MemoryError:
+        tell("Error: Quatseis ran out of memory. Use smaller gathers or fewer jobs.")
+        sys.exit(1)

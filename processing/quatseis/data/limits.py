@@ -2,8 +2,11 @@
 
 import ctypes
 import platform
+import time
 from collections.abc import Iterable
-from functools import cache
+from functools import lru_cache
+
+from quatseis.data.memory import allowances
 
 MAX_COMPONENTS = 4
 MAX_SAMPLES_PER_TRACE = 2**28
@@ -13,12 +16,15 @@ _MAX_GATHER_BYTES = 8 * 2**30
 _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # The numbers of these settings in glibc.
 
 
-@cache
 def memory_budget() -> int:
     """Bytes that one gather, or the working arrays of one request, may take."""
-    import psutil
+    return _budget_during(int(time.monotonic()))
 
-    return min(_MAX_GATHER_BYTES, int(psutil.virtual_memory().total) // 2)
+
+@lru_cache(1)
+def _budget_during(second: int) -> int:
+    """Limits seldom change, and a batch asks at every gather."""
+    return min(_MAX_GATHER_BYTES, *(each.limit // 2 for each in allowances()))
 
 
 def describe_shape(sizes: Iterable[int]) -> str:

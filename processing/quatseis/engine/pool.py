@@ -10,7 +10,7 @@ from functools import cache
 from quatseis.context import Item, Value
 from quatseis.data.gather import Box, Result
 from quatseis.engine.cache import Cache
-from quatseis.errors import CancelledError, ParameterError
+from quatseis.errors import CancelledError, DataError, ParameterError
 
 _MOST_WORKERS = 1024
 _thread = threading.local()
@@ -41,6 +41,17 @@ def _executor(workers: int) -> ThreadPoolExecutor:
 
 if hasattr(os, "register_at_fork"):  # A forked child inherits the pools but not their threads.
     os.register_at_fork(after_in_child=_executor.cache_clear)
+
+
+def _offered(helpers: int, work: Callable[[Item], Value], item: Item) -> Future[Value]:
+    """Work that a helper may take up, if there is one."""
+    try:
+        return _executor(helpers).submit(work, item) if helpers else Future()
+    except RuntimeError:
+        raise DataError(
+            "The system would not start another worker, for lack of memory or by a limit on "
+            "processes. Use fewer jobs."
+        ) from None
 
 
 def _as_worker(work: Callable[[Item], Value], item: Item) -> Value:
@@ -98,10 +109,7 @@ class RunContext:
             for index in range(len(items)):
                 self.check()
                 while submitted < min(len(items), index + 1 + 4 * helpers):
-                    item = items[submitted]
-                    pending[submitted] = (
-                        _executor(helpers).submit(work, item) if helpers else Future()
-                    )
+                    pending[submitted] = _offered(helpers, work, items[submitted])
                     submitted += 1
                 for spare in range(index, submitted):
                     if pending[index].done():

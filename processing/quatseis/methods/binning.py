@@ -53,6 +53,7 @@ class BinParameters(Parameters):
         (0.0, 0.0),
         "x and y of the centre of inline 1 and crossline 1; bins before it get lower numbers. At "
         "0, 0 the numbers start from the first bin.",
+        limits=(-1e10, 1e10),
         advanced=True,
     )
 

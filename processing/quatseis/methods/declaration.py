@@ -51,6 +51,13 @@ class Schedule:
     strictest: float | None = None
 
 
+def copies(of_gather: float, of_component: float = 0) -> Callable[[Gather, Any], float]:
+    """For `Method.working_bytes`: so many arrays like the samples, and like one component."""
+    return lambda gather, _: (
+        of_gather * gather.samples.nbytes + of_component * gather.samples[0].nbytes
+    )
+
+
 def _admit_any(gather: Gather) -> None:
     return None
 
@@ -106,6 +113,9 @@ class Method(Generic[P]):
     reframes
         Whether its output cannot be compared with its input sample by sample, as after a
         rotation. Later steps are then compared with that output.
+    working_bytes
+        The least memory that a run on the whole gather takes at its peak, with its output and
+        without its input. The parameters may be unresolved. A step that cannot fit is refused.
     rescales
         Whether it multiplies the samples by a gain that stays in the output. Its result is then
         drawn on a scale of its own, and the gain is taken out of differences and measures.
@@ -136,6 +146,7 @@ class Method(Generic[P]):
     task: Task = "noise"
     page: str = ""
     panels: tuple[str, str] | None = None
+    working_bytes: Callable[[Gather, P], float] = field(default=copies(1))
 
     def __post_init__(self) -> None:
         if issubclass(self.parameters, PickParameters) and "picks" not in self.inputs:

@@ -15,8 +15,8 @@ from quatseis.engine.steps.advice import Advice, advise, revival
 from quatseis.engine.steps.confining import cleared_outside, confine, wanted_box
 from quatseis.engine.steps.gaps import gaps_of
 from quatseis.engine.steps.inputs import load_inputs, with_picks
+from quatseis.engine.steps.memory import memory_for
 from quatseis.engine.steps.wrapping import run_filter
-from quatseis.errors import DataError
 from quatseis.methods.declaration import Inputs, Method
 from quatseis.methods.parameters import Parameters
 from quatseis.methods.scaling import ScaledParameters, resolve_gain, scale_down
@@ -74,6 +74,21 @@ def run_step(
 
     `arrays` are further inputs given in Python. `watch` sees what the method publishes.
     """
+    is_whole = region is None and context.focus in (None, gather.whole)
+    with memory_for(gather, method, parameters, is_whole, context) as check_memory:
+        return _run(gather, method, parameters, context, region, arrays, watch, check_memory)
+
+
+def _run(
+    gather: Gather,
+    method: Method[Any],
+    parameters: Parameters,
+    context: RunContext,
+    region: Region | None,
+    arrays: Mapping[str, Any] | None,
+    watch: Callable[[Outcome], None] | None,
+    check_memory: Callable[[Parameters], None],
+) -> Outcome:
     notices: list[str] = []
     context = replace(context, on_notice=notices.append)
     gaps = gaps_of(gather, context)
@@ -84,6 +99,7 @@ def run_step(
     parameters = parameters.beside(arrays or {})
     picked = with_picks(clean, method, parameters, arrays or {}, context, region)
     parameters = resolve(picked, method, parameters, context)
+    check_memory(parameters)
 
     box = wanted_box(picked, method, region, context)
     if box is None:
@@ -143,16 +159,11 @@ def run_step(
     focus = None if box == gather.whole else box
     inner = replace(context, focus=focus, on_result=publish if watch else None)
     inputs = Inputs(replace(working, picks=picked.picks), others, gaps.invalid)
-    try:
-        with np.errstate(over="ignore", invalid="ignore"):
-            if isinstance(parameters, FilterParameters):
-                result = finish(run_filter(inputs, method, parameters, inner))
-            else:
-                result = finish(method.run(inputs, parameters, inner))
-    except MemoryError:
-        raise DataError(
-            f"{method.name} ran out of memory. Use a smaller patch, fewer jobs or smaller gathers."
-        ) from None
+    with np.errstate(over="ignore", invalid="ignore"):
+        if isinstance(parameters, FilterParameters):
+            result = finish(run_filter(inputs, method, parameters, inner))
+        else:
+            result = finish(method.run(inputs, parameters, inner))
     if isinstance(parameters, ScaledParameters | FilterParameters) and method.geometry == "same":
         advice += revival(clean, result.data, box, context)
     return outcome_of(result)

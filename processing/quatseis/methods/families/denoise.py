@@ -10,7 +10,7 @@ from quatseis.data.arrays import Samples
 from quatseis.data.gather import Gather, Result
 from quatseis.data.limits import describe_shape
 from quatseis.errors import ParameterError, TooFewTracesError
-from quatseis.methods.declaration import Inputs, Method, shape_hint
+from quatseis.methods.declaration import Inputs, Method, copies, shape_hint
 from quatseis.methods.parameters import Parameters, parameter
 
 _FEWEST_TRACES = 6
@@ -134,5 +134,6 @@ METHODS = (
         task="noise",
         page="denoising",
         is_global=True,
+        working_bytes=copies(16),
     ),
 )

@@ -1,6 +1,6 @@
 """Methods that learn the shapes in a gather, and describe each patch with a few of them."""
 
-from quatseis.methods.declaration import Method
+from quatseis.methods.declaration import Method, copies
 from quatseis.methods.dictionaries import denoising, interpolating, separating
 from quatseis.methods.dictionaries.parameters import (
     CdlParameters,
@@ -23,6 +23,7 @@ METHODS = (
         CdlParameters,
         denoising.run_cdl,
         denoising.resolve_cdl,
+        working_bytes=copies(8),
         admit=admit_section,
         task="noise",
         page="dictionaries",
@@ -36,6 +37,7 @@ METHODS = (
         KsvdParameters,
         denoising.run_ksvd,
         denoising.resolve_ksvd,
+        working_bytes=copies(8),
         admit=admit_section,
         task="noise",
         page="dictionaries",
@@ -49,6 +51,7 @@ METHODS = (
         SeparationParameters,
         separating.run,
         separating.resolve,
+        working_bytes=copies(10),
         admit=admit_section,
         task="noise",
         page="dictionaries",

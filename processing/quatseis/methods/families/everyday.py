@@ -11,7 +11,7 @@ from quatseis.algebra.levels import gain_field, peak_amplitude
 from quatseis.context import Context
 from quatseis.data.gather import Gather, Result
 from quatseis.errors import ParameterError
-from quatseis.methods.declaration import Inputs, Method, Schedule
+from quatseis.methods.declaration import Inputs, Method, Schedule, copies
 from quatseis.methods.parameters import Parameters, parameter
 from quatseis.methods.wrappers import FilterParameters, PickParameters, SubtractParameters, picks_of
 
@@ -268,6 +268,7 @@ METHODS = (
         "Passes a band of frequencies, with zero phase.",
         BandPassParameters,
         _within_range(_band_pass),
+        working_bytes=copies(3.5),
     ),
     _declare(
         "fk-fan",
@@ -277,6 +278,7 @@ METHODS = (
         _within_range(_fan),
         resolve=_resolve_fan,
         schedule=Schedule("velocity"),
+        working_bytes=copies(2, of_component=8),
     ),
     _declare("mute", "Mute", "Sets samples above or below a line to zero.", MuteParameters, _mute),
     _declare(

@@ -20,7 +20,7 @@ from quatseis.methods.monogenic import planning
 from quatseis.methods.monogenic.catalogue import CATALOGUE
 from quatseis.methods.monogenic.parameters import MonogenicParameters
 from quatseis.methods.monogenic.resolving import resolve
-from quatseis.methods.monogenic.running import run
+from quatseis.methods.monogenic.running import run, working_bytes
 
 RGB_BLEND = ("amplitude_coarse", "amplitude", "amplitude_fine")
 """Three scales for red, green and blue: twice, once and half the wavelength."""
@@ -138,5 +138,6 @@ METHODS = (
         task="attributes",
         page="attributes",
         attributes=describe_attributes,
+        working_bytes=working_bytes,
     ),
 )

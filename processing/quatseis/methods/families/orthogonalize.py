@@ -7,7 +7,7 @@ from quatseis.algebra.similarity import local_mean
 from quatseis.context import Context
 from quatseis.data.gather import Result
 from quatseis.errors import ParameterError
-from quatseis.methods.declaration import Inputs, Method
+from quatseis.methods.declaration import Inputs, Method, copies
 from quatseis.methods.parameters import Parameters, parameter
 from quatseis.methods.scaling import period_of
 
@@ -66,5 +66,6 @@ METHODS = (
         page="checking",
         inputs=("original",),
         is_global=True,
+        working_bytes=copies(1.8, of_component=9),
     ),
 )

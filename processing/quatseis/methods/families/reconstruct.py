@@ -10,7 +10,7 @@ from quatseis.context import Context
 from quatseis.data.arrays import Mask
 from quatseis.data.gather import Gather, Result
 from quatseis.errors import ParameterError, TooFewTracesError
-from quatseis.methods.declaration import Inputs, Method
+from quatseis.methods.declaration import Inputs, Method, copies
 from quatseis.methods.denoiser import Denoiser, DenoiserParameters
 from quatseis.methods.parameters import parameter
 from quatseis.methods.scaling import Gain, ScaledParameters, gain_parameter
@@ -154,5 +154,6 @@ METHODS = (
         page="filters",
         fills_gaps=True,
         is_global=True,
+        working_bytes=copies(2),
     ),
 )

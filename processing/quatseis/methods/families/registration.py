@@ -17,7 +17,7 @@ from quatseis.context import Context
 from quatseis.data.arrays import Real, Samples
 from quatseis.data.gather import Gather, Result
 from quatseis.errors import ParameterError
-from quatseis.methods.declaration import Inputs, Method
+from quatseis.methods.declaration import Inputs, Method, copies
 from quatseis.methods.registration import checks
 from quatseis.methods.registration.parameters import (
     ApplyParameters,
@@ -176,6 +176,7 @@ METHODS = (
         inputs=("ps",),
         is_global=True,
         prepares=True,
+        working_bytes=copies(3.5, of_component=10),
         layers=_LAYERS,
     ),
     Method(
@@ -193,6 +194,7 @@ METHODS = (
         inputs=("ps", "warp"),
         is_global=True,
         prepares=True,
+        working_bytes=copies(3.5, of_component=10),
         layers=_LAYERS,
     ),
     Method(
@@ -209,5 +211,6 @@ METHODS = (
         inputs=("ps", "warp"),
         is_global=True,
         prepares=True,
+        working_bytes=copies(3.5, of_component=10),
     ),
 )

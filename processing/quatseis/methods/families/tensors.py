@@ -37,6 +37,7 @@ _CP_WIDTHS, _COMPLETION_WIDTHS = (48, 24, 16), (24, 20, 16)
 _CP_SAMPLES, _COMPLETION_PERIODS = 48, 8
 _CP_SMALLER = ((2 / 3, 40), (5 / 12, 32))
 _REJECTED_BELOW = 0.5
+_QUICK_RANK = 200
 
 
 class TensorParameters(ScaledParameters):
@@ -155,14 +156,16 @@ def _cp_patch(gather: Gather, parameters: CpParameters, context: Context) -> Pat
 def _resolve_cp(gather: Gather, parameters: CpParameters, context: Context) -> CpParameters:
     patch = _cp_patch(gather, parameters, context)
     resolved = parameters.model_copy(update={"patch": patch})
-    size, rank = _size(gather, resolved), parameters.rank
+    size = _size(gather, resolved)
+    # A term for each fibre fits any patch exactly, and the time grows as the cube of the rank.
+    rank = min(parameters.rank, max(math.prod(size) // max(size), _QUICK_RANK))
     check_memory(size, 1, lambda space: 8 * rank * math.prod(space))
     if _fits_noise(size, rank):
         context.notify(
             f"rank={rank} can fit most of a patch of {describe_shape(size)}, noise and all. "
             "Use a lower rank or a larger patch."
         )
-    return resolved
+    return resolved.model_copy(update={"rank": rank})
 
 
 def _denoise(inputs: Inputs, parameters: CpParameters, context: Context) -> Result:

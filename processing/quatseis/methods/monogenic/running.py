@@ -112,6 +112,11 @@ class _Job:
         return max(1, _WORKING_BYTES // (4 * arrays))
 
 
+def working_bytes(gather: Gather, parameters: MonogenicParameters) -> float:
+    """Of the attributes and the output. Tiles add little to a large gather."""
+    return (len(planning.chosen_names(parameters, gather)) + 1) * gather.samples.nbytes
+
+
 def run(inputs: Inputs, parameters: MonogenicParameters, context: Context) -> Result:
     gather, shape = inputs.gather, inputs.gather.samples.shape
     names = planning.chosen_names(parameters, gather)

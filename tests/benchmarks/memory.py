@@ -1,0 +1,44 @@
+"""Each method's peak of memory, in gathers, against what it declares. Name methods to try those.
+
+A declaration must not pass the peak, or what fits would be refused. Nor may it fall far short, or
+a container would end a run that was let through.
+"""
+
+import sys
+import tracemalloc
+
+from measure import report
+
+import quatseis
+from cases import case_for
+from quatseis.engine.steps.memory import needed_bytes
+from quatseis.methods.registry import all_methods
+
+SAMPLES, LENGTH = 1_200_000, 500
+
+
+def measured(name, traces, components):
+    """The peak and the declared need, in bytes."""
+    method, (gather, settings) = all_methods()[name], case_for(name, traces, LENGTH, components)
+    settings |= {"iterations": 2} if "iterations" in method.parameter_infos else {}
+    tracemalloc.start()
+    try:
+        quatseis.apply(name, gather, jobs=1, **settings)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    given = {key: value for key, value in settings.items() if key not in method.inputs}
+    given |= {"picks": "auto"} if settings.get("picks") == "auto" else {}
+    return peak, needed_bytes(gather, method, method.check(given))
+
+
+if __name__ == "__main__":
+    for name in sys.argv[1:] or all_methods():
+        measured(name, 20, 3)  # Imports and compiles what it needs.
+        traces = SAMPLES // (3 * LENGTH)
+        (small, _), (peak, declared) = (measured(name, n, 3) for n in (traces, 2 * traces))
+        # The difference leaves out what does not grow with the gather.
+        growth, declared = (peak - small) / (4 * SAMPLES), declared / (8 * SAMPLES)
+        text = f"peaks at {growth:.1f} gathers, and declares {declared:.1f}"
+        met = growth / 2 - 1 <= declared <= max(1, peak / (8 * SAMPLES))
+        report(name, text, "no more than the peak, and about half of it or more", met)
