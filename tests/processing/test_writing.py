@@ -181,6 +181,14 @@ def test_trace_headers_state_the_true_count_and_interval(tmp_path, stale):
     assert not [notice for notice in quatseis.open(out).notices if "headers" in notice]
 
 
+@pytest.mark.parametrize("fldr", [1, 2])
+def test_one_interval_selected_from_several_reaches_the_binary_header(tmp_path, fldr):
+    path = build(tmp_path / "a.sgy", DATA, fldr=[1] * 13 + [2] * 13, dt=[4000] * 13 + [2000] * 13)
+    survey = quatseis.open(path, select={"fldr": f"{fldr}:{fldr}"})
+    again = quatseis.open(*quatseis.export(survey, tmp_path / "out"))
+    assert (again.dt, again.notices) == (0.004 / fldr, ())
+
+
 def test_delays_that_were_ignored_as_junk_are_not_believed_after_an_export(tmp_path):
     junk = np.random.default_rng(0).integers(1, 30000, (2, len(DATA)))
     survey = quatseis.open(build(tmp_path / "a.sgy", DATA, dt=junk[0], delrt=junk[1]))
@@ -193,8 +201,9 @@ def test_delays_that_were_ignored_as_junk_are_not_believed_after_an_export(tmp_p
 @pytest.mark.parametrize(("revision", "dt"), [(2, None), (1, 1 / 16000)])
 def test_revision_2_states_its_byte_order(tmp_path, order, mark, revision, dt):
     path = build(tmp_path / "a.sgy", DATA, order=order, binary={(3501, "B"): revision})
-    stored = quatseis.export(quatseis.open(path, dt=dt), tmp_path / "out")[0].read_bytes()
-    assert (stored[3500], stored[3296:3300]) == (2, mark)
+    (out,) = quatseis.export(quatseis.open(path, dt=dt), tmp_path / "out")
+    assert (out.read_bytes()[3500], out.read_bytes()[3296:3300]) == (2, mark)
+    assert quatseis.open(out).notices == ()
 
 
 def fill(paths, directory, **options):

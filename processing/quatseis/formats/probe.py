@@ -130,7 +130,6 @@ class _Probe:
             trailer=read_at(self.stream, reading.frame.end, self.size - reading.frame.end),
             headers=headers,
             dt=given or find_interval(reading.binary, headers, about_interval),
-            dt_is_given=self.options.dt is not None,
             start_times=find_start_times(reading.binary, headers, self.options, self.notices),
         )
 
@@ -283,9 +282,10 @@ class _Probe:
 
     def _report(self, reading: _Reading, in_trace_header: int) -> None:
         frame, binary, tell = reading.frame, reading.binary, self.notices.tell
+        is_marked = binary and binary["byte order mark"] == BYTE_ORDER_MARK
         if binary is None and not self.options.container:
             tell(f"There are no file headers, so it was read as {reading.endian}-endian SU.")
-        elif binary and reading.endian == "little" and not self.options.endian:
+        elif binary and reading.endian == "little" and not (self.options.endian or is_marked):
             tell("Read as little-endian, as its binary header implies.")
         if frame.lengths is not None:
             tell(

@@ -47,7 +47,6 @@ class TraceFile:
     trailer: bytes = field(repr=False)
     headers: Headers = field(repr=False)
     dt: float | None
-    dt_is_given: bool
     start_times: NDArray[np.float64] = field(repr=False)
     # Each trace's own, in seconds, if they differ; 0 stands for `dt`.
     intervals: NDArray[np.float64] | None = field(default=None, repr=False, kw_only=True)

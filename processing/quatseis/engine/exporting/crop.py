@@ -16,10 +16,11 @@ from quatseis.formats.timing import delay_units
 
 @dataclass(frozen=True)
 class Crop:
-    """`start_time` is None where every trace keeps its own."""
+    """`start_time` is None where every trace keeps its own. `dt` is for the binary header."""
 
     space: Box
     samples: int
+    dt: float
     start_time: float | None
     ensemble_traces: int | None
 
@@ -38,7 +39,7 @@ class Crop:
             slice(first - 1, last) for first, last in zip(bounds[::2], bounds[1::2], strict=True)
         )
         if not space and not options.crop_time:
-            return cls((), samples, None, None)
+            return cls((), samples, gather.dt, None, None)
         if len(space) > len(gather.space):
             raise ParameterError(
                 f"crop_traces gives {len(space)} ranges, and the gathers have {len(gather.space)} "
@@ -47,7 +48,7 @@ class Crop:
         kept = np.empty(gather.space, bool)[space].shape
         ensemble = min(kept[-1], 2**13) if space else None
         if not options.crop_time:
-            return cls(space, samples, None, ensemble)
+            return cls(space, samples, gather.dt, None, ensemble)
         if any(file.intervals is not None for file in survey.files):
             raise ParameterError(
                 "crop_time needs one sample interval, and the traces have several. Export without "
@@ -78,7 +79,7 @@ class Crop:
                 f"The crop starts at {1e3 * start:g} ms, as the delay word counts steps of "
                 f"{1e3 * unit:g} ms."
             )
-        return cls(space, last - first + earlier + 1, start, ensemble)
+        return cls(space, last - first + earlier + 1, gather.dt, start, ensemble)
 
     def cut(self, rows: Samples, firsts: np.ndarray) -> Samples:
         """Take each row's samples from its first on, with zeros where it has none."""

@@ -218,7 +218,7 @@ class OutputFiles:
             crop = self._crop
             ensemble = crop.ensemble_traces and crop.ensemble_traces * len(_own(self._survey, file))
             ensemble = ensemble if in_place else 0
-            form = OutputForm(file, self._options, crop.samples, self._survey.dt, recipes, ensemble)
+            form = OutputForm(file, self._options, crop.samples, crop.dt, recipes, ensemble)
             form.check(self._context.notify)
             target = self._directory / form.file_name(kind)
             self._writers[file, kind] = TraceWriter(

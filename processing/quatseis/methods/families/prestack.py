@@ -14,6 +14,7 @@ from quatseis.data.gather import Gather, Relaid, Result
 from quatseis.data.headers import SCALED_WORDS, Headers
 from quatseis.data.positions import Positions
 from quatseis.data.sensor import DEAD_CODE
+from quatseis.data.units import ANGLE_CODES
 from quatseis.errors import DataError, ParameterError
 from quatseis.methods.binning import (
     BinParameters,
@@ -119,7 +120,10 @@ def _at_midpoints(headers: Headers) -> Headers:
         return headers.with_points(dict.fromkeys(("s", "g", "cdp"), positions.midpoints()))
     middle = {axis: (headers.values("s" + axis) + headers.values("g" + axis)) // 2 for axis in "xy"}
     names = set(SCALED_WORDS["scalco"]) - units.foreign
-    return headers.with_words({name: middle[name[-1]] for name in names})
+    # Offsets are what proves a false code for angles wrong, and a stack has none.
+    codes = headers.values("counit")
+    lengths = {"counit": np.where(np.isin(codes, list(ANGLE_CODES)), 1, codes)}
+    return headers.with_words({name: middle[name[-1]] for name in names} | lengths)
 
 
 def _stack(inputs: Inputs, parameters: StackParameters, context: Context) -> Relaid:
