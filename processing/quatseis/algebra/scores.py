@@ -32,12 +32,8 @@ def measuring_gain(gain: Samples, before: Samples, after: Samples) -> Samples:
     A nearly dead trace has a huge gain, and would rule any sum once a filter has filled it.
     """
     had, has = (_trace_energies(x * gain).sum(axis=0) for x in (before, after))
-    return (
-        gain
-        * np.sqrt(np.divide(had, has, out=np.ones_like(had), where=has > had)).astype(np.float32)[
-            ..., None
-        ]
-    )
+    lowered = np.sqrt(np.divide(had, has, out=np.ones_like(had), where=has > had))
+    return np.asarray(gain * lowered[..., None].astype(np.float32))
 
 
 def _trace_energies(samples: Samples) -> Floats:
