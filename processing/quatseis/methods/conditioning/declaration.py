@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from quatseis.context import Context
 from quatseis.data.gather import Gather, Result
 from quatseis.errors import ParameterError
-from quatseis.framework.declaration import Inputs, Method, Schedule
+from quatseis.framework.declaration import Inputs, Method, Schedule, copies
 from quatseis.framework.parameters import Parameters, parameter
 from quatseis.framework.wrappers import (
     FilterParameters,
@@ -273,6 +273,7 @@ METHODS = (
         "Passes a band of frequencies, with zero phase.",
         BandPassParameters,
         _within_range(_band_pass),
+        working_bytes=copies(3.5),
     ),
     _declare(
         "fk-fan",
@@ -282,6 +283,7 @@ METHODS = (
         _within_range(_fan),
         resolve=_resolve_fan,
         schedule=Schedule("velocity"),
+        working_bytes=copies(2, of_component=8),
     ),
     _declare("mute", "Mute", "Sets samples above or below a line to zero.", MuteParameters, _mute),
     _declare(

@@ -7,7 +7,7 @@ from quatseis.data.arrays import Samples
 from quatseis.data.gather import Gather, Result
 from quatseis.data.limits import describe_shape
 from quatseis.errors import ParameterError, TooFewTracesError
-from quatseis.framework.declaration import Inputs, Method, shape_hint
+from quatseis.framework.declaration import Inputs, Method, copies, shape_hint
 from quatseis.framework.parameters import Parameters, parameter
 from quatseis.methods.denoise.denoiser import Analysis, analyse, extract_signal
 from quatseis.methods.denoise.narrowband import narrowband_noise
@@ -134,5 +134,6 @@ METHODS = (
         task="noise",
         page="denoising",
         is_global=True,
+        working_bytes=copies(16),
     ),
 )

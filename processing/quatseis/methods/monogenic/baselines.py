@@ -14,6 +14,7 @@ from quatseis.methods.monogenic.band import length, total
 from quatseis.methods.monogenic.filling import FILL_REACH
 from quatseis.methods.monogenic.grid import Grid
 from quatseis.methods.monogenic.tiles import Tile
+from quatseis.numerics.gaussian import gaussian_smoothed
 
 # The Laplacian pyramid's level n answers most to waves of about this length times 2 ** n.
 _WAVELENGTH_OF_LEVEL_ZERO = 3.7
@@ -35,8 +36,7 @@ def _smoothed(tile: Tile, wavelength: float, deviation: float, slope_along: int 
         max(each, 0.6) if axis == slope_along else each
         for axis, each in enumerate(tile.grid.in_samples(deviation))
     ]
-    orders = [int(axis == slope_along) for axis in range(values.ndim)]
-    return np.asarray(scipy.ndimage.gaussian_filter(values, deviations, orders, mode="wrap")[crop])
+    return gaussian_smoothed(values, deviations, "wrap", slope_along=slope_along)[crop]
 
 
 def _level(tile: Tile, wavelength: float, level: int) -> Samples:

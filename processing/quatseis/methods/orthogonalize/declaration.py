@@ -5,7 +5,7 @@ import numpy as np
 from quatseis.context import Context
 from quatseis.data.gather import Result
 from quatseis.errors import ParameterError
-from quatseis.framework.declaration import Inputs, Method
+from quatseis.framework.declaration import Inputs, Method, copies
 from quatseis.framework.parameters import Parameters, parameter
 from quatseis.framework.scaling import period_of
 from quatseis.numerics.levels import envelope
@@ -66,5 +66,6 @@ METHODS = (
         page="checking",
         inputs=("original",),
         is_global=True,
+        working_bytes=copies(1.8, of_component=9),
     ),
 )

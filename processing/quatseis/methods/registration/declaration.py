@@ -9,7 +9,7 @@ from quatseis.context import Context
 from quatseis.data.arrays import Real, Samples
 from quatseis.data.gather import Gather, Result
 from quatseis.errors import ParameterError
-from quatseis.framework.declaration import Inputs, Method
+from quatseis.framework.declaration import Inputs, Method, copies
 from quatseis.framework.scaling import period_of
 from quatseis.methods.registration import checks, stages
 from quatseis.methods.registration.parameters import (
@@ -118,6 +118,7 @@ def _register(inputs: Inputs, parameters: RegisterParameters, context: Context) 
     gather, bounds, (pp, ps) = inputs.gather, parameters.bounds, _pair(inputs)
     checks.check_splines(gather, parameters)
     checks.check_live(pp, ps)
+    checks.check_span(pp, ps)
     checks.check_reach(pp, ps, bounds)
     ties = checks.checked_ties(gather, inputs.others["ps"], parameters)
     settings = _settings(gather, parameters, context)
@@ -143,6 +144,7 @@ def _refine(inputs: Inputs, parameters: RefineParameters, context: Context) -> R
     gather, base, (pp, ps) = inputs.gather, inputs.others["warp"], _pair(inputs)
     checks.check_splines(gather, parameters)
     checks.check_live(pp, ps)
+    checks.check_span(pp, ps)
     settings, space = _settings(gather, parameters, context), gather.space or (1,)
     fit = stages.refine(pp, ps, space, base, parameters.mu, settings, context.part(0, 0.8))
     warp = base + fit.added(pp.times)
@@ -173,6 +175,7 @@ METHODS = (
         inputs=("ps",),
         is_global=True,
         prepares=True,
+        working_bytes=copies(3.5, of_component=10),
         layers=_LAYERS,
     ),
     Method(
@@ -190,6 +193,7 @@ METHODS = (
         inputs=("ps", "warp"),
         is_global=True,
         prepares=True,
+        working_bytes=copies(3.5, of_component=10),
         layers=_LAYERS,
     ),
     Method(
@@ -206,5 +210,6 @@ METHODS = (
         inputs=("ps", "warp"),
         is_global=True,
         prepares=True,
+        working_bytes=copies(3.5, of_component=10),
     ),
 )
