@@ -45,6 +45,13 @@ class Inputs:
     gathers: Sequence[Gather] = ()
 
 
+def copies(of_gather: float, of_component: float = 0) -> Callable[[Gather, Any], float]:
+    """For `Method.working_bytes`: so many arrays like the samples, and like one component."""
+    return lambda gather, _: (
+        of_gather * gather.samples.nbytes + of_component * gather.samples[0].nbytes
+    )
+
+
 def admit_any(gather: Gather) -> None:
     return None
 
@@ -85,6 +92,9 @@ class Method(Generic[P]):
     layers
         Extras that an export writes as further files, with what their text headers say. They
         are shaped like the output, or broadcast to it.
+    working_bytes
+        The least memory that a run on the whole gather takes at its peak, with its output and
+        without its input. The parameters may be unresolved. A step that cannot fit is refused.
     """
 
     name: str
@@ -101,6 +111,7 @@ class Method(Generic[P]):
     page: str = ""
     inputs: tuple[FurtherInput, ...] = ()
     halo: Callable[[Gather, P], Halo] | None = None
+    working_bytes: Callable[[Gather, P], float] = field(default=copies(1))
     panels: tuple[str, ...] = ()
     layers: Mapping[str, str] = field(default_factory=dict)
 

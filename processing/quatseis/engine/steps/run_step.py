@@ -15,11 +15,11 @@ from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.advice import advise, review
 from quatseis.engine.steps.components import Selection, find_components
 from quatseis.engine.steps.gaps import gaps_of
-from quatseis.engine.steps.inputs import load_inputs
+from quatseis.engine.steps.inputs import load_inputs, with_picks
+from quatseis.engine.steps.memory import memory_for
 from quatseis.engine.steps.outputs import in_shape, output_of
 from quatseis.engine.steps.regions import cleared_outside, confine, wanted_box
 from quatseis.engine.steps.shift_and_fill import run_filter
-from quatseis.errors import DataError
 from quatseis.framework.advice import Advice
 from quatseis.framework.declaration import Inputs, Method
 from quatseis.framework.further_inputs import Given, PreviousInput
@@ -109,9 +109,15 @@ def run_step(
 
     `watch` sees what the method publishes. `gathers` are for a method that takes them all.
     """
+
+    def run(part: Gather, call: Call, watch: Watch | None) -> Outcome:
+        is_whole = call.region is None and context.focus in (None, part.whole)
+        with memory_for(part, call.method, call.parameters, is_whole, context) as check_memory:
+            return _run(part, call, context, watch, gathers, check_memory)
+
     chosen = chosen_part(gather, call.components, context)
     if chosen is None:
-        return _run(gather, call, context, watch, gathers)
+        return run(gather, call, watch)
 
     def rejoined(outcome: Outcome) -> Outcome:
         if isinstance(call.method, Transform):  # The others have no place on its axes.
@@ -132,11 +138,16 @@ def run_step(
     }
     call = replace(call, given={**call.given, **previous})
     watcher = (lambda outcome: watch(rejoined(outcome))) if watch else None
-    return rejoined(_run(chosen.part, call, context, watcher, gathers))
+    return rejoined(run(chosen.part, call, watcher))
 
 
 def _run(
-    gather: Gather, call: Call, context: RunContext, watch: Watch | None, gathers: Sequence[Gather]
+    gather: Gather,
+    call: Call,
+    context: RunContext,
+    watch: Watch | None,
+    gathers: Sequence[Gather],
+    check_memory: Callable[[Parameters], None],
 ) -> Outcome:
     method, region, notices = call.method, call.region, list[str]()
     context = replace(context, on_notice=notices.append)
@@ -148,6 +159,7 @@ def _run(
     parameters = call.parameters.with_array_inputs(call.given)
     picked = with_picks(clean, method.name, parameters, call.given, context, region)
     parameters = resolve(picked, method, parameters, context)
+    check_memory(parameters)
 
     box = wanted_box(picked, method, region, context)
     if box is None:
@@ -203,16 +215,11 @@ def _run(
     focus = None if box == gather.whole else box
     inner = replace(context, focus=focus, on_result=publish if watch else None)
     inputs = Inputs(replace(working, picks=picked.picks), others, gaps.invalid, gathers)
-    try:
-        with np.errstate(over="ignore", invalid="ignore"):
-            if isinstance(parameters, FilterParameters):
-                result = finish(run_filter(inputs, method, parameters, inner))
-            else:
-                result = finish(method.run(inputs, parameters, inner))
-    except MemoryError:
-        raise DataError(
-            f"{method.name} ran out of memory. Use a smaller patch, fewer jobs or smaller gathers."
-        ) from None
+    with np.errstate(over="ignore", invalid="ignore"):
+        if isinstance(parameters, FilterParameters):
+            result = finish(run_filter(inputs, method, parameters, inner))
+        else:
+            result = finish(method.run(inputs, parameters, inner))
     if isinstance(method, Filter) and isinstance(parameters, ScaledParameters | FilterParameters):
         advice += review(clean, result.data, box, context)
     return outcome_of(result)

@@ -11,7 +11,7 @@ from quatseis.context import Context
 from quatseis.data.gather import Gather
 from quatseis.data.result import Result
 from quatseis.errors import ParameterError
-from quatseis.framework.declaration import Inputs, Method
+from quatseis.framework.declaration import Inputs, Method, copies
 from quatseis.framework.kinds import Filter, Rescaling, Schedule
 from quatseis.framework.parameters import Parameters, parameter
 from quatseis.framework.wrappers import (
@@ -276,6 +276,7 @@ METHODS = (
         "Passes a band of frequencies, with zero phase.",
         BandPassParameters,
         _within_range(_band_pass),
+        working_bytes=copies(3.5),
     ),
     _declare(
         Filter,
@@ -286,6 +287,7 @@ METHODS = (
         _within_range(_fan),
         resolve=_resolve_fan,
         schedule=Schedule("velocity"),
+        working_bytes=copies(2, of_component=8),
     ),
     _declare(
         Filter, "mute", "Mute", "Sets samples above or below a line to zero.", MuteParameters, _mute

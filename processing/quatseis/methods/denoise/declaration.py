@@ -8,7 +8,7 @@ from quatseis.data.gather import Gather
 from quatseis.data.limits import describe_shape
 from quatseis.data.result import Result
 from quatseis.errors import ParameterError, TooFewTracesError
-from quatseis.framework.declaration import Inputs, shape_hint
+from quatseis.framework.declaration import Inputs, copies, shape_hint
 from quatseis.framework.kinds import Filter
 from quatseis.framework.parameters import Parameters, parameter
 from quatseis.methods.denoise.denoiser import Analysis, analyse, extract_signal
@@ -135,5 +135,6 @@ METHODS = (
         admit=_admit,
         task="noise",
         page="denoising",
+        working_bytes=copies(16),
     ),
 )

@@ -1,6 +1,6 @@
 """Methods that learn the shapes in a gather, and describe each patch with a few of them."""
 
-from quatseis.framework.declaration import unbounded
+from quatseis.framework.declaration import copies, unbounded
 from quatseis.framework.further_inputs import ArrayInput
 from quatseis.framework.kinds import Filter, Resampling
 from quatseis.methods.dictionaries import denoising, interpolating, separating
@@ -27,6 +27,7 @@ METHODS = (
         denoising.run_cdl,
         denoising.resolve_cdl,
         halo=unbounded,
+        working_bytes=copies(8),
         admit=admit_section,
         task="noise",
         page="dictionaries",
@@ -42,6 +43,7 @@ METHODS = (
         denoising.run_ksvd,
         denoising.resolve_ksvd,
         halo=unbounded,
+        working_bytes=copies(8),
         admit=admit_section,
         task="noise",
         page="dictionaries",
@@ -56,6 +58,7 @@ METHODS = (
         SeparationParameters,
         separating.run,
         separating.resolve,
+        working_bytes=copies(10),
         admit=admit_section,
         task="noise",
         page="dictionaries",

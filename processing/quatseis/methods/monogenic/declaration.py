@@ -21,7 +21,7 @@ from quatseis.methods.monogenic.catalogue import CATALOGUE
 from quatseis.methods.monogenic.congruency import congruency_filters
 from quatseis.methods.monogenic.parameters import MonogenicParameters
 from quatseis.methods.monogenic.resolving import resolve
-from quatseis.methods.monogenic.tiled_analysis import run
+from quatseis.methods.monogenic.tiled_analysis import run, working_bytes
 
 _RESPONSE_POINTS = 256
 _THREE_SCALES = Attribute(
@@ -179,5 +179,6 @@ METHODS = (
         halo=halo,
         describe=describe_attributes,
         colour_blend=(("amplitude_coarse", "amplitude", "amplitude_fine"), _THREE_SCALES),
+        working_bytes=working_bytes,
     ),
 )

@@ -5,7 +5,7 @@ import numpy as np
 from quatseis.context import Context
 from quatseis.data.result import Result
 from quatseis.errors import ParameterError
-from quatseis.framework.declaration import Inputs
+from quatseis.framework.declaration import Inputs, copies
 from quatseis.framework.further_inputs import PreviousInput
 from quatseis.framework.kinds import Filter
 from quatseis.framework.parameters import Parameters, parameter
@@ -67,5 +67,6 @@ METHODS = (
         task="noise",
         page="checking",
         inputs=(PreviousInput("original"),),
+        working_bytes=copies(1.8, of_component=9),
     ),
 )

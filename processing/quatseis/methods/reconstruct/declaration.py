@@ -9,7 +9,7 @@ from quatseis.data.arrays import Mask
 from quatseis.data.gather import Gather
 from quatseis.data.result import Result
 from quatseis.errors import ParameterError, TooFewTracesError
-from quatseis.framework.declaration import Inputs
+from quatseis.framework.declaration import Inputs, copies
 from quatseis.framework.denoiser import Denoiser, DenoiserParameters
 from quatseis.framework.kinds import GapFiller
 from quatseis.framework.parameters import parameter
@@ -154,5 +154,6 @@ METHODS = (
         _resolve,
         task="gaps",
         page="filters",
+        working_bytes=copies(2),
     ),
 )

@@ -10,7 +10,7 @@ from quatseis.data.arrays import Real, Samples
 from quatseis.data.gather import Gather
 from quatseis.data.result import Result
 from quatseis.errors import ParameterError
-from quatseis.framework.declaration import Inputs
+from quatseis.framework.declaration import Inputs, copies
 from quatseis.framework.kinds import Substitution
 from quatseis.framework.scaling import period_of
 from quatseis.methods.registration import checks, stages
@@ -122,6 +122,7 @@ def _register(inputs: Inputs, parameters: RegisterParameters, context: Context) 
     gather, bounds, (pp, ps) = inputs.gather, parameters.bounds, _pair(inputs)
     checks.check_splines(gather, parameters)
     checks.check_live(pp, ps)
+    checks.check_span(pp, ps)
     checks.check_reach(pp, ps, bounds)
     ties = checks.checked_ties(gather, inputs.others["ps"], parameters)
     settings = _settings(gather, parameters, context)
@@ -147,6 +148,7 @@ def _refine(inputs: Inputs, parameters: RefineParameters, context: Context) -> R
     gather, base, (pp, ps) = inputs.gather, inputs.others["warp"], _pair(inputs)
     checks.check_splines(gather, parameters)
     checks.check_live(pp, ps)
+    checks.check_span(pp, ps)
     settings, space = _settings(gather, parameters, context), gather.space or (1,)
     fit = stages.refine(pp, ps, space, base, parameters.mu, settings, context.part(0, 0.8))
     warp = base + fit.added(pp.times)
@@ -175,6 +177,7 @@ METHODS = (
         page="registration",
         panels=_PANELS,
         inputs=(_PS,),
+        working_bytes=copies(3.5, of_component=10),
         layers=_LAYERS,
     ),
     Substitution(
@@ -190,6 +193,7 @@ METHODS = (
         page="registration",
         panels=_PANELS,
         inputs=(_PS, _WARP),
+        working_bytes=copies(3.5, of_component=10),
         layers=_LAYERS,
     ),
     Substitution(
@@ -204,5 +208,6 @@ METHODS = (
         page="registration",
         panels=_PANELS,
         inputs=(_PS, _WARP),
+        working_bytes=copies(3.5, of_component=10),
     ),
 )
