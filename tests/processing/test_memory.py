@@ -15,7 +15,7 @@ from quatseis.data import limits, memory
 from quatseis.data.result import Result
 from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.memory import needed_bytes
-from quatseis.engine.steps.run_step import run_step
+from quatseis.engine.steps.run_step import Call, run_step
 from quatseis.errors import DataError
 from quatseis.framework.registry import find_method
 
@@ -59,7 +59,7 @@ def run_needing(mebibytes, work=lambda: None):
         return Result(inputs.gather.samples.copy())
 
     method = replace(find_method("reverse"), run=run, working_bytes=lambda *_: mebibytes * MIB)
-    return run_step(SMALL, method, method.check({}), RunContext(1))
+    return run_step(SMALL, Call(method, method.check({})), RunContext(1))
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Control groups are Linux's.")

@@ -31,7 +31,7 @@ def needed_bytes(
     gather: Gather, method: Method[Any], parameters: Parameters, is_whole: bool = True
 ) -> float:
     """Beyond the gather itself. It errs low, so that nothing that fits is refused."""
-    does_all = is_whole or method.is_global
+    does_all = is_whole or method.halo is None
     needed = (method.working_bytes if does_all else copies(1))(gather, parameters)
     if isinstance(parameters, ScaledParameters) and parameters.gain != "none":
         needed += copies(1, of_component=1)(gather, parameters)

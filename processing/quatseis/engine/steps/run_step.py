@@ -15,7 +15,7 @@ from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.advice import advise, review
 from quatseis.engine.steps.components import Selection, find_components
 from quatseis.engine.steps.gaps import gaps_of
-from quatseis.engine.steps.inputs import load_inputs, with_picks
+from quatseis.engine.steps.inputs import load_inputs
 from quatseis.engine.steps.memory import memory_for
 from quatseis.engine.steps.outputs import in_shape, output_of
 from quatseis.engine.steps.regions import cleared_outside, confine, wanted_box
