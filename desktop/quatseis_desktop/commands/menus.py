@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any, get_args
+from typing import Any, get_args
 
 from PySide6.QtCore import QObject, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
@@ -11,15 +11,13 @@ from PySide6.QtWidgets import QMenu, QMessageBox, QWidgetAction
 from quatseis.project.examples import EXAMPLES
 from quatseis.project.view import Mode, Side
 from quatseis.version import __version__
+from quatseis_desktop.commands.workbench import Workbench
 from quatseis_desktop.dialogs.shortcuts import ShortcutDialog
 from quatseis_desktop.panels.docks import KEYS
 from quatseis_desktop.panels.welcome import recent_title
 from quatseis_desktop.theme import set_icon
 from quatseis_desktop.viewers.gestures import Tool
 from quatseis_desktop.widgets import choice, select, tool
-
-if TYPE_CHECKING:
-    from quatseis_desktop.window import MainWindow
 
 _MODES = dict(zip(get_args(Mode), ("Density", "Wiggle", "Variable area", "Overlay"), strict=True))
 # Moving the focus enters a value that is still being typed.
@@ -31,8 +29,8 @@ _PAN_STEP = 0.15
 class Menus(QObject):
     """`actions` holds them by name."""
 
-    def __init__(self, window: "MainWindow") -> None:
-        super().__init__(window)
+    def __init__(self, window: Workbench) -> None:
+        super().__init__(window.window())
         self._window, self._document = window, window.document
         self.actions: dict[str, QAction] = {}
         self._need_data: list[QAction] = []
@@ -297,7 +295,7 @@ class Menus(QObject):
         self._add(
             "keys",
             "Keys and mouse",
-            lambda: ShortcutDialog(window, self.actions.values()).show(),
+            lambda: ShortcutDialog(window.window(), self.actions.values()).show(),
             "F1",
             always=True,
         )
@@ -305,7 +303,7 @@ class Menus(QObject):
         self._add(
             "about",
             "About Quatseis",
-            lambda: QMessageBox.about(window, "About Quatseis", about),
+            lambda: QMessageBox.about(window.window(), "About Quatseis", about),
             always=True,
         )
 
