@@ -1,4 +1,5 @@
 import os
+import secrets
 from pathlib import Path
 
 import pytest
@@ -16,6 +17,14 @@ settings.register_profile(
 settings.load_profile("quick")
 
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+@pytest.fixture(autouse=True)
+def cache_folder(tmp_path_factory, monkeypatch):
+    """Keep derived data sets out of the user's own cache."""
+    folder = tmp_path_factory.getbasetemp() / "cache" / secrets.token_hex(8)
+    monkeypatch.setenv("QUATSEIS_CACHE", str(folder))
+    return folder
 
 
 @pytest.fixture(scope="session")

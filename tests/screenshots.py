@@ -9,11 +9,12 @@ from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
 from driver import Driver
+from quatseis.engine.data_sets import open_survey
 from quatseis.engine.pool import RunContext
 from quatseis.figures.composing import compute_scene
 from quatseis.project.examples import write_example
-from quatseis.project.model import load_project
 from quatseis.project.recipe import Step
+from quatseis.project.storage import load_project
 from quatseis.project.view import AttributeView, View
 from quatseis_desktop import application
 
@@ -61,7 +62,7 @@ def main():
 def attribute_sheet(folder):
     """Which attribute finds what, on the example cube."""
     project = load_project(write_example("cube", folder, False))
-    gather, figure = project.open_survey()[0], Figure((12, 4.6), layout="constrained")
+    gather, figure = open_survey(project)[0], Figure((12, 4.6), layout="constrained")
     rows = (
         (
             30,

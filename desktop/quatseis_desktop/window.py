@@ -13,11 +13,11 @@ from PySide6.QtWidgets import (
 
 from quatseis.data.region import Region
 from quatseis.errors import ParameterError
-from quatseis.figures.scene import data_name
+from quatseis.figures.composing import data_name
 from quatseis.formats.components import in_usual_order
 from quatseis.framework.kinds import AttributeMethod
 from quatseis.framework.registry import find_method, left_out
-from quatseis.project.model import PRESET_SUFFIX
+from quatseis.project.storage import PRESET_SUFFIX
 from quatseis.project.view import Viewer
 from quatseis_desktop.commands.exports import Exports
 from quatseis_desktop.commands.files import Files
@@ -194,7 +194,7 @@ class MainWindow(QMainWindow):
             self._pages.setCurrentIndex(1)
             self.docks.restore()
             self.canvas.setFocus()
-        if (opened := document.project.inputs) != self._opened:
+        if (opened := document.project.root.inputs) != self._opened:
             self._opened = opened
             self.status.readout.clear()
             if not self.session.writing.job:

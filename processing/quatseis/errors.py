@@ -31,6 +31,10 @@ class OutputError(QuatseisError):
     """An output cannot be written. Nothing is left behind."""
 
 
+class ResumeError(OutputError):
+    """An unfinished run is in the way, and cannot be taken up."""
+
+
 class CancelledError(QuatseisError):
     """The work was stopped on request."""
 

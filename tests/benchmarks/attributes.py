@@ -14,6 +14,7 @@ from measure import peak_megabytes, report, timed
 import quatseis
 from quatseis.engine.batch.pipeline import run_batch
 from quatseis.engine.cache import Cache
+from quatseis.engine.data_sets import open_survey
 from quatseis.engine.flow import run_flow
 from quatseis.engine.pool import RunContext
 from quatseis.formats.options import WriteOptions
@@ -67,7 +68,7 @@ def export_from_file(path):
     """In a process of its own."""
     project = Project.of([path]).with_steps([Step.of("monogenic", {"attributes": "coherence"})])
     options, folder = WriteOptions.checked({"overwrite": True}), path.parent / "out"
-    work = partial(run_batch, project.open_survey(), project.recipe, folder, options, RunContext())
+    work = partial(run_batch, open_survey(project), project.recipe, folder, options, RunContext())
     seconds, _ = timed(work, clock=time.perf_counter)
     peak, size = peak_megabytes(), path.stat().st_size / 2**20
     report(

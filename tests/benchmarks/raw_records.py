@@ -6,7 +6,7 @@ from measure import FIELD, OBS, has_field_data, report, timed
 import quatseis
 from quatseis.numerics.levels import envelope
 from quatseis.numerics.scores import energy, pick_traces, quality_db, share_removed
-from quatseis.project.model import load_preset
+from quatseis.project.storage import load_preset
 from quatseis.synthetic import spinning_vsp
 from quatseis.synthetic.events import add_noise, render, shot_record
 from quatseis_resources import FOLDER

@@ -8,7 +8,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QToolButton
 
 from quatseis.framework.registry import all_methods
-from quatseis.project.model import load_preset
+from quatseis.project.storage import load_preset
 from quatseis_desktop.menu_entry import set_menu_entry
 from quatseis_resources import FOLDER
 

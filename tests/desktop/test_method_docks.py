@@ -9,7 +9,7 @@ from PySide6.QtTest import QTest
 
 import quatseis
 from quatseis.formats.segy.create import segy_bytes
-from quatseis.project.model import load_project
+from quatseis.project.storage import load_project
 from quatseis.synthetic.converted import converted_pair
 from quatseis.synthetic.events import plane_waves
 from quatseis.synthetic.tensors import with_erratic_noise, with_gaps

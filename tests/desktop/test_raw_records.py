@@ -8,7 +8,7 @@ from PySide6.QtTest import QTest
 import quatseis
 from quatseis.formats.options import ReadOptions
 from quatseis.project.examples import write_example
-from quatseis.project.model import load_project
+from quatseis.project.storage import load_project
 from quatseis_resources import FOLDER
 
 
@@ -109,7 +109,7 @@ def test_a_kill_follows_its_trace_when_the_file_is_sorted_anew(user):
     user.click_canvas(user.pixel(20, 0.4))
     document = user.window.document
     options = ReadOptions.checked({"gather_key": "offset", "sort": "-fldr"})
-    document.edit("Sort", document.project.but(options=options))
+    document.edit("Sort", document.project.with_options(options))
     document.look(gather=20)
     user.settle()
     assert user.scene.gather.label == "offset -900"

@@ -14,8 +14,8 @@ from shiboken6 import isValid
 
 from quatseis.formats.segy.create import segy_bytes
 from quatseis.framework.registry import all_methods
-from quatseis.project.model import load_project
 from quatseis.project.recipe import Step
+from quatseis.project.storage import load_project
 from quatseis.synthetic.events import add_noise, plane_waves
 from quatseis_desktop.viewers.charts import ChoiceViewer
 
@@ -97,7 +97,7 @@ def test_no_walk_ends_in_a_fault(start, tmp_path, monkeypatch, capfd, seed):
             viewer.choose(viewer.check.itemData(rng.randrange(viewer.check.count())))
 
     def compare():
-        pins = [None, *(pin.name for pin in document.project.pins)]
+        pins = [None, *document.project.names]
         document.look(before=rng.choice(pins), after=rng.choice([None, *pins]))
 
     def confine():

@@ -6,6 +6,7 @@ import pytest
 import quatseis
 from quatseis.engine import attributes
 from quatseis.engine.batch.pipeline import run_batch
+from quatseis.engine.data_sets import open_survey
 from quatseis.engine.pool import RunContext
 from quatseis.figures.composing import compute_scene
 from quatseis.figures.publication import draw
@@ -43,7 +44,7 @@ def in_blocks(monkeypatch):
 
 def export(project, folder, **options):
     options = WriteOptions.checked(options)
-    return run_batch(project.open_survey(), project.recipe, folder, options, RunContext())
+    return run_batch(open_survey(project), project.recipe, folder, options, RunContext())
 
 
 def test_each_attribute_gets_a_file_with_its_meaning(cube, tmp_path, monkeypatch):
@@ -71,7 +72,7 @@ def test_a_cube_read_in_blocks_shows_no_seams_in_its_export_or_preview(
     project = Project.of([cube]).with_steps([*earlier, Step.of("monogenic", SETTINGS)])
     whole = [quatseis.open(path)[0].samples for path in export(project, tmp_path / "whole")]
     in_blocks()
-    survey = project.open_survey()
+    survey = open_survey(project)
     assert len(survey) == 52
     for expected, path in zip(whole, export(project, tmp_path / "blocks"), strict=True):
         found = quatseis.open(path, grid="iline,xline")[0].samples

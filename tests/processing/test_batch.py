@@ -20,14 +20,15 @@ from quatseis.cli.main import app
 from quatseis.engine.batch import cluster as cluster_module
 from quatseis.engine.batch import pipeline
 from quatseis.engine.batch.pipeline import BatchOptions, run_batch
+from quatseis.engine.data_sets import open_survey
 from quatseis.engine.pool import RunContext
 from quatseis.formats.options import WriteOptions
 from quatseis.formats.segy.create import segy_bytes
 from quatseis.formats.segy.writer import TraceWriter
 from quatseis.numerics.scores import energy
 from quatseis.project.examples import write_example
-from quatseis.project.model import load_project
 from quatseis.project.recipe import Recipe, Step
+from quatseis.project.storage import load_project
 from quatseis.synthetic.events import add_noise, plane_waves
 from quatseis.version import build_id
 from segy_builder import noise, records, word
@@ -156,11 +157,11 @@ def test_a_changed_input_is_not_resumed_but_can_be_restarted(shots, tmp_path, mo
 def test_new_traces_resume_from_any_stage(tmp_path, monkeypatch, owner, name, after):
     project = load_project(write_example("blended", tmp_path, False))
     recipe = Recipe(steps=(project.steps[0].set({"iterations": 2}),))
-    whole = batch(project.open_survey(), tmp_path / "whole", recipe)
+    whole = batch(open_survey(project), tmp_path / "whole", recipe)
     fill_the_disk(monkeypatch, owner, name, after)
     with pytest.raises(quatseis.OutputError, match="will resume"):
-        batch(project.open_survey(), tmp_path / "out", recipe)
-    resumed = batch(project.open_survey(), tmp_path / "out", recipe)
+        batch(open_survey(project), tmp_path / "out", recipe)
+    resumed = batch(open_survey(project), tmp_path / "out", recipe)
     assert [p.read_bytes() for p in resumed] == [p.read_bytes() for p in whole]
     assert listing(tmp_path / "out") == listing(tmp_path / "whole")
 
@@ -253,7 +254,7 @@ def test_a_table_that_changes_during_a_batch_ends_it(tmp_path):
     (table,) = project.recipe.files
     with pytest.raises(quatseis.DataError, match=rf"{table.name} has changed"):
         batch(
-            project.open_survey(),
+            open_survey(project),
             tmp_path / "out",
             Recipe(steps=(Step.of("nmo", {"velocity": str(table)}),)),
             log=lambda _: overwrite_unseen(table, table.stat().st_size - 2, b"7"),

@@ -9,8 +9,9 @@ import pytest
 import quatseis
 from quatseis.cli.main import main
 from quatseis.framework.registry import all_methods
-from quatseis.project.model import Project, load_project, save_project
+from quatseis.project.model import Project
 from quatseis.project.recipe import Step
+from quatseis.project.storage import load_project, save_project
 from segy_builder import build, noise
 
 

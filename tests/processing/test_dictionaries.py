@@ -15,8 +15,9 @@ from quatseis.data.region import Region
 from quatseis.engine.flow import run_flow
 from quatseis.engine.pool import RunContext
 from quatseis.numerics.scores import quality_db
-from quatseis.project.model import Project, load_project, save_project
+from quatseis.project.model import Project
 from quatseis.project.recipe import Recipe, Step
+from quatseis.project.storage import load_project, save_project
 from quatseis.synthetic import textures
 from quatseis.synthetic.textures import NOISE_EXAMPLE, SIGNAL_EXAMPLE
 

@@ -8,6 +8,7 @@ import pytest
 import quatseis
 from quatseis.data.gather import Axis
 from quatseis.engine.cache import Cache
+from quatseis.engine.data_sets import open_survey
 from quatseis.engine.pool import RunContext
 from quatseis.figures.charts.catalogue import TITLES
 from quatseis.figures.composing import compute_scene
@@ -18,8 +19,9 @@ from quatseis.figures.viewport import Viewport
 from quatseis.formats.segy.create import segy_bytes
 from quatseis.numerics.similarity import local_similarity
 from quatseis.project.examples import write_example
-from quatseis.project.model import Project, load_project
+from quatseis.project.model import Project
 from quatseis.project.recipe import Step
+from quatseis.project.storage import load_project
 from quatseis.project.view import FigureOptions, View, Viewer
 from quatseis.qc.polarization import polarization
 from quatseis.qc.spectra import fk_spectrum, power_spectrum
@@ -145,7 +147,7 @@ def test_every_viewer_has_a_title():
 
 def test_a_registration_is_drawn_for_paper(tmp_path):
     project = load_project(write_example("converted", tmp_path, overwrite=False))
-    scene = compute_scene(project, project.open_survey()[0], RunContext())
+    scene = compute_scene(project, open_survey(project)[0], RunContext())
     for viewer in ("pp-ps", "warped", "vp-vs", "vp-vs-scan", "correlation", "warp-cost"):
         drawn = draw(scene, FigureOptions(viewer=viewer, dpi=40), "png", RunContext())
         assert matplotlib.image.imread(io.BytesIO(drawn)).std() > 0.03

@@ -6,9 +6,11 @@ import pytest
 
 from quatseis import DataError
 from quatseis.data.region import Region
+from quatseis.engine.data_sets import open_survey
 from quatseis.formats.options import ReadOptions
-from quatseis.project.model import Project, load_preset, load_project, save_preset, save_project
+from quatseis.project.model import Project
 from quatseis.project.recipe import Recipe, Step
+from quatseis.project.storage import load_preset, load_project, save_preset, save_project
 from quatseis.project.view import View
 
 
@@ -33,7 +35,7 @@ def test_a_project_comes_back_whole_and_its_folder_can_move(project, tmp_path):
     assert load_project(tmp_path / "data" / "a.qseis").model_dump() == project.model_dump()
     shutil.move(tmp_path / "data", tmp_path / "moved")
     moved = load_project(tmp_path / "moved" / "a.qseis")
-    assert moved.fingerprinted()[1] == [] and len(moved.open_survey()) == 4
+    assert moved.fingerprinted()[1] == [] and len(open_survey(moved)) == 4
 
 
 def test_every_parameter_is_stored(project):
@@ -49,7 +51,7 @@ def test_changed_and_missing_data_are_noticed(project):
     assert "demo_y.sgy has changed" in project.fingerprinted()[1][0]
     project.paths[0].unlink()
     with pytest.raises(DataError, match="relink"):
-        project.open_survey()
+        open_survey(project)
 
 
 @pytest.mark.parametrize(
@@ -89,7 +91,7 @@ def test_files_of_every_released_version_open_whole(demo_files):
     ]
     assert project.pins == (load_preset(stored / "version-1.qflow"),)
     assert project.view.zoom == {-1: (0.2, 1.0)} and len(project.steps) == 3
-    assert project.open_survey()[project.view.gather].header("offset")[0] == 1185
+    assert open_survey(project)[project.view.gather].header("offset")[0] == 1185
 
 
 def test_version_2_opens_whole_with_every_method(demo_files):

@@ -7,8 +7,8 @@ import quatseis
 from quatseis.framework.trace_lists import trace_ids
 from quatseis.methods.raw.declaration import FLAGS
 from quatseis.numerics.scores import quality_db
-from quatseis.project.model import load_preset, save_preset
 from quatseis.project.recipe import Recipe, Step
+from quatseis.project.storage import load_preset, save_preset
 from quatseis.synthetic.events import add_noise, plane_waves, render
 from quatseis.synthetic.spinning_vsp import DT as VSP_DT
 from quatseis.synthetic.spinning_vsp import spinning_vsp, spinning_vsp_files

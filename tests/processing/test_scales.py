@@ -7,6 +7,7 @@ import pytest
 
 import quatseis
 from quatseis.engine.batch.work import Work
+from quatseis.engine.data_sets import open_survey
 from quatseis.engine.pool import RunContext
 from quatseis.figures.charts.catalogue import sheet_of
 from quatseis.figures.composing import compute_scene
@@ -107,7 +108,7 @@ def test_a_nearly_dead_trace_that_was_filled_does_not_rule_the_gained_share():
 @pytest.mark.parametrize("more", [(), (Step.of("gain"),)])
 def test_the_chart_and_the_batch_give_one_leakage(demo_files, more):
     project = Project.of(demo_files).with_steps([Step.of("fkt"), *more])
-    survey, context = project.open_survey(), RunContext()
+    survey, context = open_survey(project), RunContext()
     entry = Work(survey, project.recipe, None, None, context).do(0, context).entry
     scene = compute_scene(project, survey[0], context)
     assert entry.leakage > 0.1 and f"Leakage {entry.leakage:.2f} " in note(scene, "leakage")

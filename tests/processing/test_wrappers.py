@@ -8,8 +8,8 @@ import quatseis
 from quatseis.data.region import Region
 from quatseis.numerics.scores import energy, pick_traces, quality_db
 from quatseis.numerics.shifting import Shifter
-from quatseis.project.model import load_preset, save_preset
 from quatseis.project.recipe import Step
+from quatseis.project.storage import load_preset, save_preset
 from quatseis.synthetic.events import add_noise, plane_waves, render, shot_record
 from raw_gathers import DT, run, shot, with_headers
 from segy_builder import noise

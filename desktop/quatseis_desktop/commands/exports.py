@@ -1,6 +1,7 @@
 """SEG-Y, figures and the clipboard, all made off the GUI thread."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -9,11 +10,12 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from quatseis.engine.batch.log import Entry, summarize_failures
 from quatseis.engine.batch.pipeline import run_batch
+from quatseis.engine.data_sets import open_survey
 from quatseis.engine.pool import RunContext
 from quatseis.errors import CancelledError
 from quatseis.figures.composing import compute_scene
+from quatseis.figures.scene import Scene
 from quatseis.formats.outputs import fate_after, write_atomically
-from quatseis.project.model import Project
 from quatseis.project.recipe import Recipe
 from quatseis.project.view import FigureOptions, Viewer
 from quatseis_desktop.dialogs.exporting import ExportDialog, FigureDialog
@@ -37,12 +39,9 @@ class Exports(QObject):
         self.dialog: ExportDialog | FigureDialog | None = None
 
     @property
-    def _shown(self) -> Project:
-        """The project, with a sweep's trial pinned in place if one is on screen."""
-        project, trial = self._session.document.project, self._session.trial
-        if trial is None:
-            return project
-        return project.but(pins=(trial, *project.pins), view=project.view.but(after=trial.name))
+    def _recipe(self) -> Recipe:
+        """That of the After panel, which may be a sweep's trial."""
+        return self._session.trial or self._session.document.project.shown_recipe
 
     @property
     def _home(self) -> Path:
@@ -56,7 +55,7 @@ class Exports(QObject):
         dialog.open()
 
     def export_data(self) -> None:
-        session, project = self._session, self._shown
+        session, project = self._session, self._session.document.project
         survey, scene = session.survey, session.scene
         if session.writing.job:
             session.failed.emit(
@@ -65,7 +64,7 @@ class Exports(QObject):
             return
         if not (survey and scene):
             return
-        recipe = project.compared[1]
+        recipe = self._recipe
         dialog = ExportDialog(
             self._window, self._folder or self._home / "filtered", survey, scene, recipe
         )
@@ -88,10 +87,14 @@ class Exports(QObject):
 
                 unselected = project.options.model_copy(update={"select": None})
                 source = (
-                    project.but(options=unselected).open_survey() if extent == "file" else survey
+                    open_survey(project.with_options(unselected), context)
+                    if extent == "file"
+                    else survey
                 )
                 try:
-                    return run_batch(source, chosen, folder, options, context, batch, log)
+                    return run_batch(
+                        source, chosen, folder, options, context, batch, log, project.sources
+                    )
                 except CancelledError as error:
                     self.stopped.emit(f"The export was cancelled. {fate_after(error)}")
                     raise
@@ -117,17 +120,21 @@ class Exports(QObject):
             document.replace_step("Choose attributes", step.set(values), index=index)
         return recipe.but(steps=(*recipe.active[:-1], step.set(values)))
 
+    def _computing(self) -> Callable[[RunContext], Scene]:
+        """The whole of what is in view now, for a worker to compute."""
+        session = self._session
+        assert session.gather is not None
+        project, gather = session.document.project, session.gather
+        return partial(compute_scene, project, gather, survey=session.survey, trial=session.trial)
+
     def _drawing(self, options: FigureOptions) -> Callable[[RunContext, Path], bytes]:
-        scene, project, survey = self._session.scene, self._shown, self._session.survey
-        assert scene is not None
+        compute = self._computing()
 
         def draw(context: RunContext, target: Path) -> bytes:
             from quatseis.figures import publication  # matplotlib loads here, off the GUI thread.
 
             kind = publication.kind_of(target)
-            return publication.draw(
-                compute_scene(project, scene.source, context, survey), options, kind, context
-            )
+            return publication.draw(compute(context), options, kind, context)
 
         return draw
 
@@ -160,7 +167,11 @@ class Exports(QObject):
         self._ask(dialog, accepted)
 
     def export_report(self) -> None:
-        scene, project, survey = self._session.scene, self._shown, self._session.survey
+        scene, project, survey = (
+            self._session.scene,
+            self._session.document.project,
+            self._session.survey,
+        )
         start = str((self._folder or self._home) / "report.html")
         chosen = (
             scene
@@ -171,13 +182,14 @@ class Exports(QObject):
         if not (scene and chosen):
             return
         target = Path(chosen.removesuffix(".html") + ".html")
+        compute = self._computing()
         ran, entries = self._last_run
-        entries = entries if ran == (survey, project.compared[1]) else []
+        entries = entries if ran == (survey, self._recipe) else []
 
         def work(context: RunContext) -> None:
             from quatseis.figures.report import html_report
 
-            whole = compute_scene(project, scene.source, context.part(0, 0.1), survey)
+            whole = compute(context.part(0, 0.1))
             # The file dialog has asked about replacing the name that it was given.
             content = html_report(whole, context.part(0.1, 1), entries)
             write_atomically(target, content, project.sources, str(target) == chosen)

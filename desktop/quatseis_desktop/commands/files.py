@@ -8,12 +8,14 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from quatseis.engine.pool import RunContext
 from quatseis.errors import QuatseisError
-from quatseis.figures.scene import data_name
+from quatseis.figures.composing import data_name
 from quatseis.formats.components import in_usual_order
 from quatseis.formats.survey import Survey
+from quatseis.project.data_sets import FileSet
 from quatseis.project.examples import TRUTH_FOLDER, write_demo_data, write_example_data
-from quatseis.project.model import PROJECT_SUFFIX, Project, load_project, save_project
+from quatseis.project.model import Project
 from quatseis.project.recipe import Step
+from quatseis.project.storage import PROJECT_SUFFIX, load_project, save_project
 from quatseis_desktop.dialogs.importing import ImportDialog
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.panels.messages import Banner, Log
@@ -137,14 +139,9 @@ class Files(QObject):
                 self._relink(project, path, copy, altered)
                 return
             # The others have probably moved with it.
-            moved = {str(each): Path(found).with_name(each.name) for each in missing} | {
-                str(missing[0]): Path(found)
-            }
-            inputs = tuple(
-                i.but(path=str(moved[i.path])) if i.path in moved and moved[i.path].exists() else i
-                for i in project.inputs
-            )
-            self._relink(project.but(inputs=inputs), path, copy, altered=True)
+            moves = {each: Path(found).with_name(each.name) for each in missing}
+            moves = {old: new for old, new in moves.items() if new.exists()}
+            self._relink(project.relinked(moves | {missing[0]: Path(found)}), path, copy, True)
 
         self._banner.say(
             f"The project's data file {missing[0]} is missing.", "error", {"Locate…": locate}
@@ -153,13 +150,16 @@ class Files(QObject):
     def _index(
         self, project: Project, path: Path | None, altered: bool = False, copy: Path | None = None
     ) -> None:
-        def work(_: RunContext) -> tuple[Survey, Project, list[str]]:
-            return Survey(project.paths, project.options), *project.fingerprinted()
+        def work(_: RunContext) -> tuple[Survey | None, Project, list[str]]:
+            is_files = isinstance(project.data_set, FileSet)
+            return Survey(
+                project.paths, project.options
+            ) if is_files else None, *project.fingerprinted()
 
-        def indexed(found: tuple[Survey, Project, list[str]]) -> None:
+        def indexed(found: tuple[Survey | None, Project, list[str]]) -> None:
             survey, current, warnings = found
             decided = path is not None or copy is not None
-            if survey.doubts and (not decided or survey.files[0].dt is None):
+            if survey is not None and survey.doubts and (not decided or survey.files[0].dt is None):
                 self._ask(current, path)
             elif self._adopt(path, current, survey, warnings, altered) and copy:
                 recovery.discard(copy)
@@ -189,7 +189,7 @@ class Files(QObject):
                 view = self._document.view.but(gather=0, zoom={}, position=(), locked_clips=None)
                 self._document.edit(
                     "Change import options",
-                    self._document.project.but(options=project.options, view=view),
+                    self._document.project.with_options(project.options).but(view=view),
                 )
                 self._tell(survey, [])
 
@@ -204,7 +204,7 @@ class Files(QObject):
         self,
         path: Path | None,
         project: Project,
-        survey: Survey,
+        survey: Survey | None,
         warnings: list[str],
         altered: bool,
     ) -> bool:
@@ -216,9 +216,9 @@ class Files(QObject):
         self._tell(survey, warnings)
         return True
 
-    def _tell(self, survey: Survey, warnings: list[str]) -> None:
-        notices = [*warnings, *survey.notices]
-        for text in (f"Opened {survey.describe()}", *notices):
+    def _tell(self, survey: Survey | None, warnings: list[str]) -> None:
+        notices = [*warnings, *(survey.notices if survey else ())]
+        for text in (f"Opened {survey.describe() if survey else 'the project'}", *notices):
             self._log.add(text)
         self._banner.hide()
         if notices:
@@ -228,7 +228,7 @@ class Files(QObject):
             )
             self._banner.say(
                 text,
-                "warning" if warnings or survey.doubts else "faint",
+                "warning" if warnings or (survey and survey.doubts) else "faint",
                 {"Import options…": self.change_options},
             )
 

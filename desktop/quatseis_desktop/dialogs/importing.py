@@ -7,12 +7,14 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QSplitter, QTabWidget, QWidget
 
 from quatseis.data.headers import parse_word
+from quatseis.engine.data_sets import files_of, open_survey
 from quatseis.engine.flow import FlowResult
 from quatseis.engine.pool import RunContext
 from quatseis.errors import ParameterError
 from quatseis.figures.charts.sheet import Sheet
 from quatseis.figures.charts.window import header_sheet
-from quatseis.figures.scene import Scene, data_name
+from quatseis.figures.composing import data_name
+from quatseis.figures.scene import Scene
 from quatseis.formats.notices import Notices
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.segy.probe import open_file
@@ -180,7 +182,7 @@ class ImportDialog(QDialog):
         self._asked = texts
         self.open_button.setEnabled(False)
         try:
-            self._project = project = self._project.but(options=self._options())
+            self._project = project = self._project.with_options(self._options())
         except ParameterError as error:
             self.lane.cancel()
             self._refuse(str(error))
@@ -188,8 +190,8 @@ class ImportDialog(QDialog):
 
         def work(context: RunContext) -> Iterator[object]:
             # The headers are shown even if the traces cannot be paired or read.
-            yield open_file(project.paths[0], project.options, Notices())
-            yield (survey := project.open_survey())
+            yield open_file(files_of(project.source, context).paths[0], project.options, Notices())
+            yield (survey := open_survey(project, context))
             gather = survey.load(0, context.notify).gather
             view = View(all_components=True, planes="inline")
             yield Scene(gather, view, FlowResult(gather, (), gather.whole))

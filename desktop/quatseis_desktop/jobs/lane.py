@@ -51,6 +51,7 @@ class Lane(QObject):
 
     noticed = Signal(str)
     failed = Signal(str)
+    idle = Signal()
     _called = Signal(object)
 
     def __init__(self, parent: QObject, cache: Cache | None = None, interrupt: bool = True) -> None:
@@ -121,6 +122,8 @@ class Lane(QObject):
     def _finish(self) -> None:
         self._running = None
         self._start_next()
+        if not self.busy:
+            self.idle.emit()
 
     @Slot(object)
     def _call(self, callback: Callable[[], object]) -> None:

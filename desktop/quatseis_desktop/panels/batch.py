@@ -53,7 +53,7 @@ class BatchPanel(QWidget):
 
     @property
     def _flow_in_view(self) -> object:
-        return self._session.document.project.compared[1].active
+        return self._session.document.project.shown_recipe.active
 
     def _follow(self) -> None:
         if self.entries and not self._session.writing.busy:

@@ -19,11 +19,13 @@ from PySide6.QtWidgets import (
 from quatseis.errors import ParameterError, QuatseisError
 from quatseis.framework.kinds import takes_region
 from quatseis.framework.registry import all_methods
-from quatseis.project.model import PRESET_SUFFIX, Flow, load_preset, save_preset
+from quatseis.project.data_sets import unused_name
+from quatseis.project.model import Flow
 from quatseis.project.recipe import Recipe, Step
+from quatseis.project.storage import PRESET_SUFFIX, load_preset, save_preset
 from quatseis_desktop.dialogs.picker import MethodPicker, Offer
 from quatseis_desktop.panels.form import ParameterForm
-from quatseis_desktop.state.document import Document, unused_name
+from quatseis_desktop.state.document import Document
 from quatseis_desktop.state.marking import with_marks_of
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.state.settings import user_folder
@@ -222,7 +224,7 @@ class FlowPanel(QWidget):
         for index, flow in enumerate(project.flows):
             action = menu.addAction(
                 menu_text(flow.name),
-                partial(document.edit, "Switch flow", project.but(active_flow=index)),
+                partial(document.edit, "Switch flow", project.with_active_flow(index)),
             )
             action.setCheckable(True)
             action.setChecked(index == project.active_flow)
@@ -243,7 +245,10 @@ class FlowPanel(QWidget):
     def _copy_flow(self) -> None:
         project = self._document.project
         name = unused_name("Flow", ["Flow", *(flow.name for flow in project.flows)])
-        flows = (*project.flows, Flow(name=name, steps=project.steps))
+        flows = (
+            *project.flows,
+            Flow(name=name, data_set=project.data_set.name, steps=project.steps),
+        )
         self._document.edit("New flow", project.but(flows=flows, active_flow=len(flows) - 1))
 
     def _rename_flow(self) -> None:
@@ -256,9 +261,9 @@ class FlowPanel(QWidget):
 
     def _delete_flow(self) -> None:
         project = self._document.project
-        flows = tuple(
-            flow for index, flow in enumerate(project.flows) if index != project.active_flow
-        )
+        gone = project.active_flow
+        flows = (*project.flows[:gone], *project.flows[gone + 1 :])
+        project = project.with_active_flow(0 if gone else 1)
         self._document.edit("Delete flow", project.but(flows=flows, active_flow=0))
 
     def load_preset(self, path: Path | str) -> None:

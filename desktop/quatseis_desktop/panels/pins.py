@@ -2,10 +2,10 @@
 
 from PySide6.QtWidgets import QFormLayout, QWidget
 
+from quatseis.project.data_sets import unused_name
 from quatseis.project.recipe import Recipe
 from quatseis_desktop.panels.flow import use_recipe
 from quatseis_desktop.panels.named_list import NamedList
-from quatseis_desktop.state.document import unused_name
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.widgets import STRETCH, button, choice, column, offer, row, tool
 
@@ -33,8 +33,13 @@ class PinPanel(QWidget):
         self._document.changed.connect(self._follow)
 
     @property
+    def _pins(self) -> list[Recipe]:
+        project = self._document.project
+        return [pin for name in project.names if (pin := project.pin(name)) and pin.steps]
+
+    @property
     def _selected(self) -> Recipe | None:
-        pins, index = self._document.project.pins, self.names.currentRow()
+        pins, index = self._pins, self.names.currentRow()
         return pins[index] if 0 <= index < len(pins) else None
 
     def pin_result(self) -> None:
@@ -45,36 +50,26 @@ class PinPanel(QWidget):
                 (self._session.document.step or recipe.active[-1]).describe()[:60]
                 if recipe == project.recipe
                 else recipe.name,
-                [pin.name for pin in project.pins],
+                project.names,
             )
-            self._document.edit(
-                "Pin result", project.but(pins=(*project.pins, recipe.but(name=name)))
-            )
-            self.names.setCurrentRow(len(project.pins))
+            self._document.edit("Pin result", project.with_result_kept(name, recipe))
+            self.names.setCurrentRow(len(self._pins) - 1)
 
     def _restore(self) -> None:
         if self._selected:
             use_recipe(self._document, self._selected, "Restore pin")
 
     def _delete(self) -> None:
-        project = self._document.project
-        self._document.edit(
-            "Delete pin",
-            project.but(pins=tuple(p for p in project.pins if p is not self._selected)),
-        )
+        if pin := self._selected:
+            self._document.edit("Delete pin", self._document.project.without(pin.name))
 
     def _rename(self, index: int, name: str) -> None:
         project = self._document.project
-        pins, view = list(project.pins), project.view
-        shown = {
-            side: name for side in ("before", "after") if getattr(view, side) == pins[index].name
-        }
-        pins[index] = pins[index].but(name=name)
-        self._document.edit("Rename pin", project.but(pins=tuple(pins), view=view.but(**shown)))
+        self._document.edit("Rename pin", project.with_renamed(self._pins[index].name, name))
 
     def _follow(self) -> None:
         project, view = self._document.project, self._document.view
-        names = {pin.name: pin.name for pin in project.pins}
+        names = {pin.name: pin.name for pin in self._pins}
         if (state := (list(names), view.before, view.after, bool(project.steps))) == self._shown:
             return
         self._shown = state

@@ -4,9 +4,9 @@ from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QCheckBox, QHeaderView, QTableWidget, QTableWidgetItem, QWidget
 
 from quatseis.data.region import TIME_AXIS, Region
+from quatseis.project.data_sets import unused_name
 from quatseis.project.model import Project
 from quatseis_desktop.panels.named_list import NamedList
-from quatseis_desktop.state.document import unused_name
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.viewers.gestures import UNNAMED
 from quatseis_desktop.widgets import (

@@ -1,14 +1,15 @@
 """Runs the flow over a range of one parameter, to flip through and accept one."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QWidget
 
 from quatseis.engine.assessment import brief_scores
 from quatseis.engine.pool import RunContext
+from quatseis.engine.preview import Panel, run_panel
 from quatseis.errors import ParameterError
-from quatseis.figures.composing import result_for_view
 from quatseis.framework.parameters import ParameterInfo, format_value
 from quatseis.project.recipe import Recipe, Step
 from quatseis_desktop.jobs.lane import Job
@@ -148,21 +149,31 @@ class SweepPanel(QWidget):
         self.results.setFocus()
         self._enable()
 
-        survey = self._session.survey
+        survey, view, gather = self._session.survey, self._document.view, self._session.gather
+        assert gather is not None
+        is_as_read = scene.gather.whole == gather.whole
+        window, wanted = (
+            (scene.window, scene.wanted)
+            if is_as_read or recipe.changes_geometry
+            else (gather.whole, gather.whole)
+        )
 
         def work(context: RunContext) -> Iterator[tuple[int, dict[str, str] | str]]:
             for done, trial in enumerate(trials):
                 part = context.part(done / len(trials), (done + 1) / len(trials))
                 try:
-                    result = result_for_view(
-                        scene.source, trial, scene.view, part.part(0, 0.4), scene.wanted, survey
+                    result = run_panel(
+                        gather,
+                        Panel.of(trial, view),
+                        replace(part.part(0, 0.4), survey=survey),
+                        wanted,
                     )
                     yield (
                         done,
                         brief_scores(
                             result,
                             trial,
-                            scene.window,
+                            window,
                             part.part(0.4, 1),
                             scene.reference,
                             scene.display.field,

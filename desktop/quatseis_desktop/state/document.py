@@ -59,15 +59,17 @@ class Document(QObject):
     def step(self) -> Step | None:
         return self.project.steps[self.selected] if self.is_open and self.project.steps else None
 
-    def select(self, index: int) -> None:
+    def select(self, index: int, show: bool = False) -> None:
+        """With `show`, the panels compare that step's own input and output."""
         self._selected = max(index, 0)
-        self._announce(self.project)
+        shown = self.view.but(step=self._selected, before=None, after=None) if show else self.view
+        self._announce(self.project.but(view=shown))
 
     def reset(self, project: Project, path: Path | None, saved: bool = True) -> None:
         self.path, self._saved, self._selected = (
             path,
             project if saved else None,
-            len(project.steps),
+            len(project.steps) if project.view.step is None else project.view.step,
         )
         self.undoable, self.redoable = [], []
         self._announce(project)
@@ -112,16 +114,18 @@ class Document(QObject):
             title, project = source.pop()
             target.append((title, self.project))
             self._last_edit = (None, 0.0)
-            self._announce(project.but(view=self.view.but(region=project.view.region)))
+            is_same = project.data_set.name == self.project.data_set.name
+            view = self.view.but(region=project.view.region) if is_same else project.view
+            self._announce(project.but(view=view))
 
     def _announce(self, project: Project) -> None:
         view = project.view
-        gone = {side: None for side in ("before", "after") if not project.pin(getattr(view, side))}
+        sides = ("before", "after")
+        gone: dict[str, Any] = {
+            side: None for side in sides if getattr(view, side) not in project.names
+        }
+        if view.step is not None:  # One step is on show, and it is the selected one.
+            gone["step"] = min(self._selected, len(project.steps) - 1) if project.steps else None
         self._project = project.but(view=view.but(**gone))
         self.changed.emit()
         self.edited.emit()
-
-
-def unused_name(stem: str, taken: list[str]) -> str:
-    names = (stem if count == 1 else f"{stem} {count}" for count in range(1, len(taken) + 2))
-    return next(name for name in names if name not in taken)

@@ -6,7 +6,8 @@ from pathlib import Path
 from PySide6.QtCore import QLockFile, QObject, QTimer
 
 from quatseis.formats.outputs import write_atomically
-from quatseis.project.model import PROJECT_SUFFIX, Project, save_project
+from quatseis.project.model import Project
+from quatseis.project.storage import PROJECT_SUFFIX, save_project
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.state.document import Document
 from quatseis_desktop.state.settings import user_folder

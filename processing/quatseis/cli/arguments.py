@@ -5,13 +5,17 @@ from typing import Annotated
 
 import typer
 
-from quatseis.cli.console import tell
+from quatseis.cli.console import tell, working
 from quatseis.cli.flags import with_flags
+from quatseis.engine.data_sets import is_ready, open_survey
+from quatseis.engine.pool import RunContext
 from quatseis.errors import ParameterError
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.survey import Survey
-from quatseis.project.model import PRESET_SUFFIX, PROJECT_SUFFIX, Project, load_preset, load_project
+from quatseis.project.data_sets import FileSet
+from quatseis.project.model import Project
 from quatseis.project.recipe import Recipe, chain
+from quatseis.project.storage import PRESET_SUFFIX, PROJECT_SUFFIX, load_preset, load_project
 from quatseis_resources import FOLDER
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
@@ -38,6 +42,20 @@ References = Annotated[
 ]
 
 
+DataSetName = Annotated[
+    str | None,
+    typer.Option("--data-set", help="Work on this data set of a project, with its flow."),
+]
+
+
+def open_data(project: Project, jobs: int | None = None) -> Survey:
+    """Open the data set in view, after computing it if it is derived and not cached."""
+    if is_ready(project.source):
+        return open_survey(project, RunContext(on_notice=tell))
+    with working(project.data_set.name, jobs) as context:
+        return open_survey(project, context)
+
+
 def project_of(
     what: str,
     files: list[Path] | None,
@@ -57,7 +75,7 @@ def project_of(
         raise ParameterError(f"--set applies to a method, and {what} is not one. Leave it out.")
     if suffix == PROJECT_SUFFIX:
         project, given = open_project(Path(what), files), reading.model_dump(exclude_none=True)
-        return project.but(options=project.options.model_copy(update=given))
+        return project.with_options(project.options.model_copy(update=given))
     if suffix == PRESET_SUFFIX:
         recipe = load_preset(Path(what))
     else:
@@ -78,7 +96,8 @@ def parse_settings(settings: list[str]) -> dict[str, str]:
 def open_project(path: Path, files: list[Path] | None = None) -> Project:
     project = load_project(path)
     if files:
-        return project.but(inputs=Project.of(files).inputs, reference=())
+        others = project.root.but(inputs=FileSet.of(files).inputs, reference=None)
+        return project.with_changed(others)
     if all(input_path.exists() for input_path in project.paths):
         for warning in project.fingerprinted()[1]:
             tell(f"Warning: {warning}")

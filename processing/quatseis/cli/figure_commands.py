@@ -16,12 +16,14 @@ from quatseis.cli.arguments import (
     Settings,
     What,
     at_position,
+    open_data,
     open_project,
     parse_settings,
     project_of,
     reading_flags,
 )
 from quatseis.cli.console import say, tell, working
+from quatseis.cli.view_options import Against, ViewOptions, view_flags
 from quatseis.engine import suggestion
 from quatseis.engine.batch.log import Entry
 from quatseis.engine.pool import RunContext
@@ -31,14 +33,17 @@ from quatseis.formats.outputs import check_ahead, write_atomically
 from quatseis.formats.survey import Survey
 from quatseis.framework.parameters import format_value
 from quatseis.framework.registry import all_methods, find_method
-from quatseis.project.model import PRESET_SUFFIX, PROJECT_SUFFIX, Project
+from quatseis.project.model import Project
+from quatseis.project.storage import PRESET_SUFFIX, PROJECT_SUFFIX
 from quatseis.project.view import FigureOptions, Viewer
 
 
 @reading_flags
+@view_flags
 def figure(
     what: What,
     reading: ReadOptions,
+    viewing: ViewOptions,
     output: Annotated[Path, typer.Option("-o", "--output", help="A .png, .pdf or .svg file.")],
     files: Files = None,
     settings: Settings = None,
@@ -50,6 +55,7 @@ def figure(
     width: Annotated[float | None, typer.Option(help="In millimetres.")] = None,
     height: Annotated[float | None, typer.Option(help="In millimetres.")] = None,
     dpi: Annotated[int | None, typer.Option(help="Dots per inch.")] = None,
+    against: Against = None,
     overwrite: Overwrite = False,
 ) -> None:
     """Draw a project's view, as the desktop exports it, or a method's result on some files."""
@@ -59,6 +65,7 @@ def figure(
     is_named = files or Path(what).suffix.lower() in (PRESET_SUFFIX, PROJECT_SUFFIX)
     is_named = is_named or what in all_methods()
     project = project_of(what, files, settings, reading) if is_named else open_project(Path(what))
+    project = viewing.applied_to(project, against)
     given = {"viewer": viewer, "width": width, "height": height, "dpi": dpi}
     options = FigureOptions.checked(
         project.view.figure.model_dump() | {k: v for k, v in given.items() if v is not None}
@@ -77,7 +84,7 @@ def draw_project(
     from quatseis.figures.composing import compute_scene
     from quatseis.figures.publication import draw, kind_of
 
-    survey = project.open_survey()
+    survey = open_data(project)
     project = at_position(project, survey, position)
     with working("figure") as context:
         gather = survey.load(project.gather_in(survey), context.notify).gather
@@ -98,20 +105,23 @@ def draw_project(
 
 
 @reading_flags
+@view_flags
 def report(
     what: What,
     reading: ReadOptions,
+    viewing: ViewOptions,
     output: Annotated[Path, typer.Option("-o", "--output", help="An .html file.")],
     files: Files = None,
     settings: Settings = None,
     position: Position = None,
     reference: References = None,
+    against: Against = None,
     overwrite: Overwrite = False,
 ) -> None:
     """Write one gather's panels, spectra, quality measures and recipe as an HTML page."""
-    project = project_of(what, files, settings, reading, reference)
+    project = viewing.applied_to(project_of(what, files, settings, reading, reference), against)
     check_report(output, project, overwrite)
-    survey = project.open_survey()
+    survey = open_data(project)
     with working("report") as context:
         write_report(at_position(project, survey, position), survey, output, overwrite, context)
 
@@ -154,7 +164,7 @@ def suggest(
 ) -> None:
     """Search a filter's parameters on one gather. Those that you set are kept."""
     project = project_of(find_method(method).name, files, settings, reading)
-    survey, fixed = project.open_survey(), frozenset(parse_settings(settings or []))
+    survey, fixed = open_data(project), frozenset(parse_settings(settings or []))
     with working("suggest") as context:
         gather = survey.load(
             at_position(project, survey, position).gather_in(survey), context.notify

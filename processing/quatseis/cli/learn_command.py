@@ -12,6 +12,7 @@ from quatseis.cli.arguments import (
     Settings,
     What,
     at_position,
+    open_data,
     project_of,
     reading_flags,
 )
@@ -42,7 +43,7 @@ def learn(
     project = project_of(what, files, settings, reading)
     check_name(output)
     Outputs([output], project.sources, overwrite).check()
-    survey = project.open_survey()
+    survey = open_data(project)
     for notice in survey.notices:
         tell(notice)
     index = at_position(project, survey, position).gather_in(survey)

@@ -26,7 +26,7 @@ from quatseis.formats.survey import Survey
 from quatseis.framework.registry import all_methods, find_method, left_out
 from quatseis.numerics.scores import quality_db
 from quatseis.project import examples as demo_set
-from quatseis.project.model import load_project
+from quatseis.project.storage import load_project
 from quatseis.version import __version__
 
 app = typer.Typer(

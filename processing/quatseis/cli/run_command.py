@@ -6,11 +6,13 @@ from typing import Annotated
 import typer
 
 from quatseis.cli.arguments import (
+    DataSetName,
     Files,
     Folder,
     References,
     Settings,
     What,
+    open_data,
     project_of,
     reading_flags,
 )
@@ -22,6 +24,7 @@ from quatseis.engine.batch.pipeline import BatchOptions, run_batch
 from quatseis.formats.options import ReadOptions, WriteOptions
 from quatseis.formats.outputs import check_ahead, write_atomically
 from quatseis.formats.survey import Survey
+from quatseis.project.data_sets import FileSet
 
 _SOME_FAILED = 3
 
@@ -46,11 +49,13 @@ def run(
         Path | None, typer.Option(help="An HTML report, with a plot of those.")
     ] = None,
     reference: References = None,
+    data_set: DataSetName = None,
 ) -> None:
     """Filter every gather, and write one file for each input under its name."""
     project = project_of(what, files, settings, reading, reference)
-    recipe = project.recipe
-    survey = Survey(files, project.options) if files else project.open_survey()
+    project = project.viewing(data_set) if data_set else project
+    recipe, is_named = project.recipe, isinstance(project.data_set, FileSet) and not data_set
+    survey = Survey(files, project.options) if files and is_named else open_data(project, jobs)
     entries: list[Entry] = []
 
     def record(entry: Entry) -> None:
@@ -67,7 +72,9 @@ def run(
         for notice in survey.notices:
             context.notify(notice)
         tell(f"{survey.describe()}.")
-        written = run_batch(survey, recipe, output, writing, context, batch, record)
+        written = run_batch(
+            survey, recipe, output, writing, context, batch, record, project.sources
+        )
     say("\n".join(f"Wrote {path}" for path in written))
     if log:
         write_atomically(log, as_csv(entries), [*project.sources, *written], writing.overwrite)

@@ -90,7 +90,7 @@ class _Analysis:
 
     @classmethod
     def of(cls, gather: Gather, recipe: Recipe, context: RunContext) -> "_Analysis":
-        call, notices = call_of(recipe.active[-1], recipe), list[str]()
+        call, notices = call_of(recipe.active[-1], recipe, context), list[str]()
         chosen = chosen_part(gather, call.components, context)
         part = chosen.part if chosen else gather
         clean = working_input(part, call.parameters, context)

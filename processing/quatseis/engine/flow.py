@@ -53,9 +53,14 @@ class FlowResult:
 Watch = Callable[[FlowResult], None]
 
 
-def call_of(step: Step, recipe: Recipe) -> Call:
+def call_of(step: Step, recipe: Recipe, context: RunContext) -> Call:
+    """Check a step's parameters, and compute any data set that it needs and is not cached."""
+    from quatseis.engine.data_sets import files_of  # Computing a data set runs flows in turn.
+
     parameters = step.declaration.check(recipe.parameters_of(step))
-    return Call(step.declaration, parameters, recipe.region_of(step), step.apply_to)
+    sources = recipe.sources_of(step).items()
+    given = {name: files_of(source, context.part(0, 0)) for name, source in sources}
+    return Call(step.declaration, parameters, recipe.region_of(step), step.apply_to, given)
 
 
 def run_flow(
@@ -66,7 +71,7 @@ def run_flow(
     watch: Watch | None = None,
 ) -> FlowResult:
     """Run a recipe's active steps, as `run_calls` does."""
-    calls = [(recipe.signature(step), call_of(step, recipe)) for step in recipe.active]
+    calls = [(recipe.signature(step), call_of(step, recipe, context)) for step in recipe.active]
     return run_calls(gather, calls, context, lenient, watch)
 
 

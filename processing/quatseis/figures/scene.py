@@ -15,7 +15,6 @@ from quatseis.figures.viewport import Plane
 from quatseis.framework.kinds import is_compared
 from quatseis.numerics.levels import dominant_period
 from quatseis.numerics.trace_flags import FLAGS
-from quatseis.project.model import Project
 from quatseis.project.view import Mode, Side, Span
 from quatseis.qc.leakage import leakage_map
 
@@ -327,7 +326,3 @@ class Scene(Comparison):
             for name, mask in masks.items()
             if name != "filled" or sides != ("before",)
         }
-
-
-def data_name(project: Project) -> str:
-    return ", ".join(path.name for path in project.paths)

@@ -1,6 +1,8 @@
 """Finds, in another file, the traces that lie where those of a gather do."""
 
 import re
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
@@ -13,6 +15,7 @@ from quatseis.formats.options import ReadOptions
 from quatseis.formats.pairing import MISSING
 from quatseis.formats.stamps import Stamp, stamp_of
 from quatseis.formats.survey import Notify, Survey
+from quatseis.formats.trace_index import TraceIndex
 
 _PLACES = (("iline", "xline"), ("cdp",), ("cdpx", "cdpy"))
 # The least specific come first, so that a stack's trace serves a whole prestack gather.
@@ -25,42 +28,39 @@ _KEYS = (
 _SAME_GEOMETRY = "Bin and stack both on one grid, with the same numbers in their headers."
 
 
-class _IndexedFile:
-    """Kept between gathers, so that a batch reads the headers once."""
+@dataclass(frozen=True)
+class SurveyFiles:
+    """The files of a data set, how they are read, and their stamps when this was made."""
 
-    def __init__(self, path: Path, dt: float | None) -> None:
-        self.survey = Survey([path], ReadOptions(dt=dt), whole=True)
-        self._indexes: dict[tuple[str, ...], dict[tuple[float, ...], int] | None] = {}
+    paths: tuple[Path, ...]
+    options: str
+    stamps: tuple[Stamp | None, ...]
 
-    def index(self, words: tuple[str, ...]) -> dict[tuple[float, ...], int] | None:
-        """Each trace by its values of these words, or None if they do not tell traces apart."""
-        if words not in self._indexes:
-            rows = np.column_stack([self.survey.column(word) for word in words])
-            found = {tuple(row): trace for trace, row in enumerate(rows.tolist())}
-            self._indexes[words] = found if len(found) == len(rows) and rows.any() else None
-        return self._indexes[words]
+    @classmethod
+    def of(cls, paths: Sequence[Path], options: ReadOptions) -> "SurveyFiles":
+        absolute = tuple(path.absolute() for path in paths)
+        return cls(absolute, options.model_dump_json(), tuple(map(stamp_of, absolute)))
+
+    @property
+    def read_options(self) -> ReadOptions:
+        return ReadOptions.model_validate_json(self.options)
 
 
 @lru_cache(maxsize=4)
-def _indexed(path: Path, dt: float | None, stamp: Stamp) -> _IndexedFile:
-    return _IndexedFile(path, dt)
+def _indexed(files: SurveyFiles, dt: float | None) -> TraceIndex:
+    """Kept between gathers, so that a batch reads the headers once."""
+    options = files.read_options.model_copy(update={"dt": dt} if dt else {})
+    return TraceIndex(Survey(files.paths, options, whole=True))
 
 
-def _open(path: Path, dt: float | None) -> _IndexedFile:
-    if (stamp := stamp_of(path)) is None:  # The reader says what is wrong.
-        return _IndexedFile(path, dt)
-    return _indexed(path.absolute(), dt, stamp)
-
-
-def _by_headers(gather: Gather, file: _IndexedFile, shared: bool) -> tuple[Indices, str] | None:
+def _by_headers(gather: Gather, file: TraceIndex, shared: bool) -> tuple[Indices, str] | None:
     live = np.ravel(gather.samples.any(axis=(0, -1)))
     for words in _KEYS if gather.headers else ():
         rows = np.column_stack([gather.positions.key_values(word) for word in words])
         if not rows.any() or not (shared or len(np.unique(rows[live], axis=0)) == live.sum()):
             continue
-        if index := file.index(words):
-            found = [index.get(tuple(row), MISSING) for row in rows.tolist()]
-            return np.array(found, np.int64), ", ".join(words)
+        if (found := file.find(words, rows)) is not None:
+            return found, ", ".join(words)
     return None
 
 
@@ -98,13 +98,19 @@ def _check_places(gather: Gather, other: Gather, name: str, notify: Notify) -> N
 
 
 def matching_traces(
-    gather: Gather, path: Path, notify: Notify, dt: float | None = None, shared: bool = False
+    gather: Gather,
+    other: str | SurveyFiles,
+    notify: Notify,
+    dt: float | None = None,
+    shared: bool = False,
 ) -> Gather:
     """The file's traces in the gather's layout, zero where it has none.
 
     If `shared`, one of them may serve several traces of the gather.
     """
-    file = _open(path, dt)
+    if isinstance(other, str):
+        other = SurveyFiles.of([Path(other).expanduser()], ReadOptions.checked({}))
+    file, path = _indexed(other, dt), other.paths[0]
     for doubt in file.survey.doubts:
         notify(doubt)
     paired = _by_headers(gather, file, shared)

@@ -8,16 +8,21 @@ from typing import Any
 
 from quatseis.data.gather import Gather
 from quatseis.errors import DataError, ParameterError
-from quatseis.formats.matching import matching_traces
+from quatseis.formats.matching import SurveyFiles, matching_traces
 from quatseis.formats.survey import Notify
 
 Given = Mapping[str, Any]
 """The data that Python gave by keyword, in place of parameters."""
 
 
+DATA_SET_PREFIX = "set:"
+"""Starts a parameter's value that names one of the project's data sets in place of a file."""
+
+
 def names_a_file(text: str) -> bool:
     """Header words and designs have neither a dot nor a folder, and a number is no file."""
-    return bool(re.search(r"[./\\]", text)) and not re.fullmatch(r"\d*\.\d*", text)
+    is_other = text.startswith(DATA_SET_PREFIX) or re.fullmatch(r"\d*\.\d*", text)
+    return bool(re.search(r"[./\\]", text)) and not is_other
 
 
 @dataclass(frozen=True)
@@ -77,12 +82,15 @@ class FileInput(FurtherInput):
 
 
 class DataSetInput(FurtherInput):
-    """The traces of another data set that lie where the gather's do, as a gather."""
+    """The traces of another data set that lie where the gather's do, as a gather.
+
+    Its parameter names a file, or a data set of the project as "set:NAME".
+    """
 
     def load(self, gather: Gather, parameters: Any, given: Given, notify: Notify) -> Any:
         value = given.get(self.name, getattr(parameters, self.name))
-        if isinstance(value, str):
-            return matching_traces(gather, Path(value).expanduser(), notify)
+        if isinstance(value, str | SurveyFiles):
+            return matching_traces(gather, value, notify)
         if value is None or isinstance(value, Gather):
             return value
         raise ParameterError(f"{self.name} takes a seismic file's name, or in Python a gather.")

@@ -8,8 +8,9 @@ from typing import Any
 from quatseis.data.region import Region
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.outputs import Outputs
-from quatseis.project.model import PROJECT_SUFFIX, Project, encode_project, save_project
+from quatseis.project.model import Project
 from quatseis.project.recipe import Step
+from quatseis.project.storage import PROJECT_SUFFIX, encode_project, save_project
 from quatseis.project.view import View
 from quatseis.synthetic.blended import SHOT_SAMPLES, blended_files
 from quatseis.synthetic.converted import converted_files

@@ -1,63 +1,58 @@
-"""Projects and presets: references to data and recipes, as versioned JSON."""
+"""A project: its data sets, the flows on them, its regions and its view."""
 
-import json
-import os
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Mapping, Sequence
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
-from typing import Any, Self, TypeVar
+from typing import Self
 
-from pydantic import Field, ValidationError, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from quatseis.data.headers import parse_word
-from quatseis.data.limits import MAX_COMPONENTS
 from quatseis.data.region import Region
-from quatseis.errors import DataError, ParameterError
+from quatseis.errors import ParameterError
 from quatseis.formats.options import ReadOptions
-from quatseis.formats.outputs import write_atomically
 from quatseis.formats.stamps import fingerprint
 from quatseis.formats.survey import Survey
-from quatseis.framework.further_inputs import names_a_file
-from quatseis.project.recipe import Recipe, Step, Stored
-from quatseis.project.upgrades import migrate
+from quatseis.project.data_sets import (
+    SORTING,
+    DataSet,
+    DerivedSet,
+    FileSet,
+    inherited_options,
+    only,
+    real_path,
+    unused_name,
+)
+from quatseis.project.recipe import Recipe, Source, Step, Stored
 from quatseis.project.view import View
-from quatseis.version import __version__
 
-Content = TypeVar("Content", bound=Stored)
-
-PROJECT_SUFFIX, PRESET_SUFFIX = ".qseis", ".qflow"
-_VERSIONS = {"project": 2, "preset": 2}
-_LARGEST_FILE = 16 * 2**20
-
-
-class Input(Stored):
-    """In memory the path is absolute; on disk it is relative to the project."""
-
-    path: str
-    fingerprint: str = ""
-
-    # Pydantic's own constraints refuse a name that is not UTF-8.
-    @field_validator("path")
-    @classmethod
-    def _check_path(cls, path: str) -> str:
-        if not path or "\0" in path:
-            raise ValueError("it is no path")
-        return path
+_OF_ONE_DATA_SET = {
+    "gather",
+    "gathers",
+    "step",
+    "zoom",
+    "position",
+    "locked_clips",
+    "before",
+    "after",
+}
 
 
 class Flow(Stored):
+    """Steps on the data set that it names."""
+
     name: str = Field(default="Flow 1", min_length=1)
+    data_set: str
     steps: tuple[Step, ...] = ()
 
 
 class Project(Stored):
-    inputs: tuple[Input, ...] = Field(min_length=1, max_length=MAX_COMPONENTS)
-    options: ReadOptions = Field(default_factory=lambda: ReadOptions.checked({}))
-    reference: tuple[Input, ...] = Field(default=(), max_length=MAX_COMPONENTS)
+    """The data set in view is that of the active flow."""
+
+    data_sets: tuple[DataSet, ...] = Field(min_length=1)
     regions: tuple[Region, ...] = ()
-    flows: tuple[Flow, ...] = Field(default_factory=lambda: (Flow(),), min_length=1)
+    flows: tuple[Flow, ...] = Field(min_length=1)
     active_flow: int = Field(default=0, ge=0)
-    pins: tuple[Recipe, ...] = ()
     view: View = Field(default_factory=View)
 
     @model_validator(mode="after")
@@ -68,21 +63,61 @@ class Project(Stored):
             parse_word(self.view.header_word)
         if any(not low < high for low, high in self.view.zoom.values()):
             raise ValueError("a zoom range is empty")
+        if len(set(self.names)) < len(self.names):
+            raise ValueError("two data sets have one name")
+        named = {flow.data_set for flow in self.flows}
+        named |= {each.parent for each in self.data_sets if isinstance(each, DerivedSet)}
+        named |= {each.reference for each in self.data_sets if each.reference}
+        if unknown := named - set(self.names):
+            raise ValueError(f'there is no data set "{min(unknown)}"')
+        try:
+            TopologicalSorter({each.name: _made_from(each) for each in self.data_sets}).prepare()
+        except CycleError:
+            raise ValueError("a data set is made from itself") from None
         return self
 
     @classmethod
     def of(cls, paths: Sequence[Path], options: ReadOptions | None = None) -> "Project":
-        inputs = tuple(Input(path=str(_real(Path(path).absolute()))) for path in paths)
-        return cls.model_construct(inputs=inputs, options=options or ReadOptions.checked({}))
+        files = FileSet.of(paths, options)
+        return cls.model_construct(data_sets=(files,), flows=(Flow(data_set=files.name),))
+
+    @property
+    def names(self) -> list[str]:
+        return [each.name for each in self.data_sets]
+
+    def named(self, name: str) -> FileSet | DerivedSet:
+        if name not in self.names:
+            raise ParameterError(
+                f'There is no data set "{name:.60}". The project has {", ".join(self.names)}.'
+            )
+        return self.data_sets[self.names.index(name)]
+
+    @property
+    def data_set(self) -> FileSet | DerivedSet:
+        """The one in view."""
+        return self.named(self.flows[self.active_flow].data_set)
+
+    @property
+    def options(self) -> ReadOptions:
+        return self.data_set.options
+
+    @property
+    def root(self) -> FileSet:
+        """The files that the data set in view is, or that it was made from."""
+        found = self.data_set
+        while isinstance(found, DerivedSet):
+            found = self.named(found.parent)
+        return found
 
     @property
     def paths(self) -> list[Path]:
-        return [Path(entry.path) for entry in self.inputs]
+        return self.root.paths
 
     @property
     def sources(self) -> list[Path]:
-        """The data and the tables that the flow reads: files that are never overwritten."""
-        return [*self.paths, *(Path(entry.path) for entry in self.reference), *self.recipe.files]
+        """The data and the tables that it reads: files that are never overwritten."""
+        theirs = (path for name in self.names for path in self.source_of(name).files)
+        return list(dict.fromkeys([*self.paths, *theirs, *self.recipe.files]))
 
     @property
     def steps(self) -> tuple[Step, ...]:
@@ -90,9 +125,56 @@ class Project(Stored):
 
     @property
     def recipe(self) -> Recipe:
-        used = {name for step in self.steps for name in step.region_names}
-        regions = tuple(region for region in self.regions if region.name in used)
-        return Recipe(name=self.flows[self.active_flow].name, steps=self.steps, regions=regions)
+        return self._recipe(self.flows[self.active_flow].name, self.steps, self.regions)
+
+    def _recipe(self, name: str, steps: tuple[Step, ...], regions: Sequence[Region]) -> Recipe:
+        used = {each for step in steps for each in step.region_names}
+        needed = {each for step in steps for each in step.data_sets.values()} & set(self.names)
+        return Recipe(
+            name=name,
+            steps=steps,
+            regions=tuple(region for region in regions if region.name in used),
+            sources={each: self.source_of(each) for each in sorted(needed)},
+        )
+
+    @property
+    def source(self) -> Source:
+        """How to open the data set in view."""
+        return self.source_of(self.data_set.name)
+
+    def source_of(self, name: str) -> Source:
+        found = self.named(name)
+        if isinstance(found, FileSet):
+            return Source(options=found.options, paths=tuple(each.path for each in found.inputs))
+        parent = self.source_of(found.parent)
+        sorting = {option: getattr(found.sorting, option) for option in SORTING}
+        return Source(
+            options=found.options,
+            parent=parent.but(options=parent.options.model_copy(update=sorting)),
+            recipe=self._recipe("", found.steps, found.regions),
+        )
+
+    def pin(self, name: str | None) -> Recipe | None:
+        """Return a data set's recipe, if that can be run on the gather in view as it is sorted."""
+        found = self.named(name) if name in self.names else None
+        if found is self.data_set:
+            return Recipe(name=found.name)
+        if not isinstance(found, DerivedSet) or found.parent != self.data_set.name:
+            return None
+        is_alike = found.sorting == only(self.options, SORTING)
+        return self._recipe(found.name, found.steps, found.regions) if is_alike else None
+
+    @property
+    def shown_recipe(self) -> Recipe:
+        """That of the After panel, which an export runs."""
+        return self.pin(self.view.after) or self.recipe
+
+    def gather_in(self, survey: Survey) -> int:
+        """Return the gather in view, or the last if the survey has fewer."""
+        return min(self.view.gather, len(survey) - 1)
+
+    def region(self, name: str | None) -> Region | None:
+        return next((region for region in self.regions if region.name == name), None)
 
     def with_steps(self, steps: Sequence[Step]) -> "Project":
         flows = list(self.flows)
@@ -100,170 +182,148 @@ class Project(Stored):
         return self.but(flows=tuple(flows))
 
     def with_live_steps(self, steps: Sequence[Step]) -> "Project":
-        """Also shows the flow, since a pin in the After panel would hide the change."""
+        """Also shows the flow, since another data set in the After panel would hide the change."""
         return self.with_steps(steps).but(view=self.view.but(after=None))
 
-    @property
-    def compared(self) -> tuple[Recipe, Recipe]:
-        """The recipes of the Before and After panels."""
-        return self.pin(self.view.before) or Recipe(), self.pin(self.view.after) or self.recipe
+    def with_options(self, options: ReadOptions) -> "Project":
+        """Return the project with the data set in view read or sorted in another way."""
+        return self.with_changed(self.data_set.but(options=options))
 
-    def gather_in(self, survey: Survey) -> int:
-        """The gather in view, or the last if the survey has fewer."""
-        return min(self.view.gather, len(survey) - 1)
+    def with_changed(self, changed: FileSet | DerivedSet) -> "Project":
+        """Return the project with this data set in place of the one of its name."""
+        kept = (changed if each.name == changed.name else each for each in self.data_sets)
+        return self.but(data_sets=tuple(kept))
 
-    def region(self, name: str | None) -> Region | None:
-        return next((region for region in self.regions if region.name == name), None)
-
-    def pin(self, name: str | None) -> Recipe | None:
-        return next((pin for pin in self.pins if pin.name == name), None)
-
-    def fingerprinted(self) -> tuple["Project", list[str]]:
-        """Take the inputs' present fingerprints, with a warning for each that has changed."""
-        inputs = tuple(
-            entry.but(fingerprint=fingerprint(Path(entry.path))) for entry in self.inputs
+    def with_added(self, new: FileSet | DerivedSet) -> "Project":
+        """Return the project with a further data set, which comes last under a name of its own."""
+        return self.but(
+            data_sets=(*self.data_sets, new.but(name=unused_name(new.name, self.names)))
         )
-        return self.but(inputs=inputs), [
-            f"{Path(old.path).name} has changed since the project was saved, so results may differ."
-            for old, new in zip(self.inputs, inputs, strict=True)
-            if old.fingerprint and old.fingerprint != new.fingerprint
-        ]
+
+    def with_result_kept(self, name: str, recipe: Recipe) -> "Project":
+        """Return the project with this recipe's result on the data set in view as a data set."""
+        kept = DerivedSet(
+            name=name,
+            parent=self.data_set.name,
+            sorting=only(self.options, SORTING),
+            steps=recipe.steps,
+            regions=recipe.regions,
+            options=only(self.options, inherited_options(recipe.changes_geometry)),
+        )
+        return self.with_added(kept)
 
     def with_reference(self, paths: Sequence[Path]) -> "Project":
-        return self.but(reference=Project.of(paths).inputs)
+        """Return the project with these files as the traces in view free of noise."""
+        files = FileSet.of(paths, self.options).but(name=f"{self.data_set.name} reference")
+        added = self.with_added(files)
+        return added.with_changed(self.data_set.but(reference=added.names[-1]))
 
-    def open_reference(self) -> Survey | None:
-        """The same traces free of noise, read as the data is."""
-        paths = [Path(entry.path) for entry in self.reference]
-        return Survey(paths, self.options) if paths else None
+    def viewing(self, name: str) -> "Project":
+        """Return the project with a flow on this data set active: its latest, or a new one."""
+        if self.named(name) is self.data_set:
+            return self
+        flows = self.flows
+        if name not in (flow.data_set for flow in flows):
+            title = unused_name("Flow", ["Flow", *(flow.name for flow in flows)])
+            flows += (Flow(name=title, data_set=name),)
+        index = max(i for i, flow in enumerate(flows) if flow.data_set == name)
+        return self.but(flows=flows).with_active_flow(index)
 
-    def open_survey(self) -> Survey:
-        if missing := [path for path in self.paths if not path.exists()]:
-            raise DataError(
-                f"The project's data file {missing[0]} is missing. Put it back, or open the "
-                "project in the desktop to relink it."
+    def with_active_flow(self, index: int) -> "Project":
+        """Another data set starts from its first gather, unzoomed and uncompared."""
+        is_same = self.flows[index].data_set == self.data_set.name
+        fresh = {
+            name: getattr(View(), name) for name in ({"step"} if is_same else _OF_ONE_DATA_SET)
+        }
+        return self.but(active_flow=index, view=self.view.but(**fresh))
+
+    def with_renamed(self, old: str, new: str) -> "Project":
+        """Return the project with a data set, and all that refers to it, under another name."""
+        if not new.strip() or (new != old and new in self.names):
+            raise ParameterError(f'The name "{new:.60}" is empty or taken. Give another.')
+
+        def renamed(name: str | None) -> str | None:
+            return new if name == old else name
+
+        def steps_of(steps: Sequence[Step]) -> tuple[Step, ...]:
+            return tuple(step.with_data_set_renamed(old, new) for step in steps)
+
+        def followed(each: FileSet | DerivedSet) -> FileSet | DerivedSet:
+            each = each.but(name=renamed(each.name), reference=renamed(each.reference))
+            if isinstance(each, FileSet):
+                return each
+            return each.but(parent=renamed(each.parent), steps=steps_of(each.steps))
+
+        return self.but(
+            data_sets=tuple(map(followed, self.data_sets)),
+            flows=tuple(
+                flow.but(data_set=renamed(flow.data_set), steps=steps_of(flow.steps))
+                for flow in self.flows
+            ),
+            view=self.view.but(before=renamed(self.view.before), after=renamed(self.view.after)),
+        )
+
+    def dependents(self, name: str) -> list[str]:
+        """Return the data sets that are made from this one, directly or not."""
+        direct = [each.name for each in self.data_sets if name in _made_from(each)]
+        return list(
+            dict.fromkeys([*direct, *(far for near in direct for far in self.dependents(near))])
+        )
+
+    def without(self, name: str) -> "Project":
+        """Return the project without a data set, those made from it, and the flows on them."""
+        gone = {self.named(name).name, *self.dependents(name)}
+        left = [each for each in self.data_sets if each.name not in gone]
+        if not left:
+            raise ParameterError(
+                f'A project needs some data, and would have none without "{name}". Add other '
+                "files first, or open those instead."
             )
-        return Survey(self.paths, self.options)
-
-
-def encode_project(project: Project, folder: Path) -> bytes:
-    return _encode("project", _moved(project, partial(_relative, folder=folder)))
-
-
-def _relative(path: Path, folder: Path) -> str:
-    try:
-        return Path(os.path.relpath(_real(path.absolute()), folder.resolve())).as_posix()
-    except ValueError:  # On another drive.
-        return str(path)
-
-
-def _absolute(path: Path, folder: Path) -> str:
-    return os.path.normpath(folder.resolve() / path)
-
-
-def _moved_steps(steps: Sequence[Step], move: Callable[[Path], str]) -> tuple[Step, ...]:
-    def spelt_as_file(path: Path) -> str:
-        return moved if names_a_file(moved := move(path)) else f"./{moved}"
-
-    return tuple(step.with_files(spelt_as_file) for step in steps)
-
-
-def _moved(project: Project, move: Callable[[Path], str]) -> Project:
-    """With every path rewritten: the data's, and those that steps name."""
-    return project.but(
-        inputs=tuple(entry.but(path=move(Path(entry.path))) for entry in project.inputs),
-        reference=tuple(entry.but(path=move(Path(entry.path))) for entry in project.reference),
-        flows=tuple(flow.but(steps=_moved_steps(flow.steps, move)) for flow in project.flows),
-        pins=tuple(pin.but(steps=_moved_steps(pin.steps, move)) for pin in project.pins),
-    )
-
-
-def _real(path: Path) -> Path:
-    """Follow links to folders, so that ".." is true, but keep a linked file's own name."""
-    return path.parent.resolve() / path.name
-
-
-def save_project(project: Project, path: Path) -> None:
-    write_atomically(path, encode_project(project, path.parent), project.sources)
-
-
-def load_project(path: Path) -> Project:
-    project = _load("project", Project, path)
-    flows = tuple(
-        flow.but(steps=_checked(Recipe(steps=flow.steps, regions=project.regions), path).steps)
-        for flow in project.flows
-    )
-    project = project.but(flows=flows, pins=tuple(_checked(pin, path) for pin in project.pins))
-    return _moved(project, partial(_absolute, folder=path.parent))
-
-
-def save_preset(recipe: Recipe, path: Path) -> None:
-    """Marks belong to particular gathers, so they are left out."""
-    steps = _moved_steps(
-        [_unmarked(step) for step in recipe.steps], partial(_relative, folder=path.parent)
-    )
-    write_atomically(path, _encode("preset", recipe.but(steps=steps)), recipe.files)
-
-
-def _unmarked(step: Step) -> Step:
-    return step.but(parameters=step.parameters | {name: {} for name in step.marks})
-
-
-def load_preset(path: Path) -> Recipe:
-    recipe = _checked(_load("preset", Recipe, path), path)
-    return recipe.but(steps=_moved_steps(recipe.steps, partial(_absolute, folder=path.parent)))
-
-
-def _encode(kind: str, content: Stored) -> bytes:
-    head = {"format": f"quatseis-{kind}", "version": _VERSIONS[kind], "written_by": __version__}
-    return (json.dumps(head | content.model_dump(mode="json"), indent=1) + "\n").encode()
-
-
-def _damaged(path: Path, cause: str) -> DataError:
-    return DataError(
-        f"{path.name} is damaged and was left as it is: {cause} Mend it in a text editor, or use "
-        "a backup."
-    )
-
-
-def _load(kind: str, model: type[Content], path: Path) -> Content:
-    try:
-        if path.stat().st_size > _LARGEST_FILE or not path.is_file():
-            raise DataError(f"{path.name} is not a Quatseis {kind}: those are files under 16 MiB.")
-        document: Any = json.loads(path.read_bytes())
-    except OSError as error:
-        raise DataError(
-            f"{path} cannot be read: {error.strerror}. Check its name and folder."
-        ) from None
-    except (ValueError, RecursionError) as error:
-        raise _damaged(path, f"it is not valid JSON ({error!s:.80}).") from None
-    if not isinstance(document, dict) or document.pop("format", None) != f"quatseis-{kind}":
-        raise DataError(
-            f"{path.name} is not a Quatseis {kind}. Choose a file that Quatseis saved as one."
+        project = self
+        if (shown := self.data_set).name in gone:
+            parent = shown.parent if isinstance(shown, DerivedSet) else None
+            project = self.viewing(parent if parent and parent not in gone else left[0].name)
+        flows = [flow for flow in project.flows if flow.data_set not in gone]
+        sides = {side: None for side in ("before", "after") if getattr(project.view, side) in gone}
+        return project.but(
+            data_sets=tuple(e.but(reference=None) if e.reference in gone else e for e in left),
+            flows=tuple(flows),
+            active_flow=sum(
+                flow.data_set not in gone for flow in project.flows[: project.active_flow]
+            ),
+            view=project.view.but(**sides),
         )
-    version = document.pop("version", None)
-    document.pop("written_by", None)
-    if not isinstance(version, int) or version < 1:
-        raise _damaged(path, "it has no version.")
-    if version > _VERSIONS[kind]:
-        raise DataError(
-            f"{path.name} is from a newer Quatseis (format version {version}; this one reads up to "
-            f"{_VERSIONS[kind]}), and was left as it is. Update Quatseis to open it."
-        )
-    try:
-        return model.model_validate(migrate(document, version))
-    except ValidationError as error:
-        problem = error.errors()[0]
-        raise _damaged(
-            path, f"{'.'.join(map(str, problem['loc']))}: {problem['msg'].rstrip('.')}."
-        ) from None
+
+    def relinked(self, moves: Mapping[Path, Path]) -> "Project":
+        """Return the project with its data files found in new places."""
+        project = self
+        for each in self.data_sets:
+            if isinstance(each, FileSet):
+                paths = (real_path(moves[p]) if p in moves else p for p in each.paths)
+                inputs = (e.but(path=str(p)) for e, p in zip(each.inputs, paths, strict=True))
+                project = project.with_changed(each.but(inputs=tuple(inputs)))
+        return project
+
+    def fingerprinted(self) -> tuple["Project", list[str]]:
+        """Take the files' present fingerprints, with a warning for each that has changed."""
+        project, warnings = self, []
+        for each in self.data_sets:
+            if isinstance(each, FileSet):
+                inputs = [
+                    e.but(fingerprint=fingerprint(Path(e.path)) or e.fingerprint)
+                    for e in each.inputs
+                ]
+                project = project.with_changed(each.but(inputs=tuple(inputs)))
+                warnings += [
+                    f"{Path(old.path).name} has changed since the project was saved, so results "
+                    "may differ."
+                    for old, new in zip(each.inputs, inputs, strict=True)
+                    if old.fingerprint and old.fingerprint != new.fingerprint
+                ]
+        return project, warnings
 
 
-def _checked(recipe: Recipe, path: Path) -> Recipe:
-    try:
-        steps = tuple(step.set({}).but(resolved=step.resolved) for step in recipe.steps)
-        for step in steps:
-            recipe.region_of(step)
-    except ParameterError as error:
-        raise _damaged(path, str(error)) from None
-    return recipe.but(steps=steps)
+def _made_from(data_set: FileSet | DerivedSet) -> set[str]:
+    if isinstance(data_set, FileSet):
+        return set()
+    return {data_set.parent, *(name for step in data_set.steps for name in step.data_sets.values())}

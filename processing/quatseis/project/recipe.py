@@ -1,5 +1,6 @@
 """Steps and recipes: a flow as a project or a preset stores it."""
 
+import hashlib
 import json
 import re
 from collections.abc import Callable, Mapping
@@ -10,10 +11,11 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from quatseis.data.region import Region
 from quatseis.errors import ParameterError
+from quatseis.formats.options import ReadOptions
 from quatseis.formats.stamps import stamp_of
 from quatseis.framework.declaration import Method
 from quatseis.framework.denoiser import DenoiserParameters
-from quatseis.framework.further_inputs import names_a_file
+from quatseis.framework.further_inputs import DATA_SET_PREFIX, DataSetInput, names_a_file
 from quatseis.framework.kinds import SurveyMethod, Transform
 from quatseis.framework.parameters import format_value
 from quatseis.framework.registry import find_method
@@ -87,6 +89,21 @@ class Step(Stored):
         return self.but(parameters=self.parameters | {k: move(v) for k, v in self.files.items()})
 
     @property
+    def data_sets(self) -> dict[str, str]:
+        """The parameters that name a data set of the project, with its name."""
+        inputs = (each.name for each in self.declaration.inputs if isinstance(each, DataSetInput))
+        values = {name: str(self.parameters.get(name)) for name in inputs}
+        return {
+            name: value.removeprefix(DATA_SET_PREFIX)
+            for name, value in values.items()
+            if value.startswith(DATA_SET_PREFIX)
+        }
+
+    def with_data_set_renamed(self, old: str, new: str) -> "Step":
+        named = {key: DATA_SET_PREFIX + new for key, name in self.data_sets.items() if name == old}
+        return self.but(parameters=self.parameters | named)
+
+    @property
     def region_lists(self) -> dict[str, list[Any]]:
         """The parameters that hold names of regions or boxes, where they are set."""
         infos = self.declaration.parameter_infos.values()
@@ -133,7 +150,9 @@ class Step(Stored):
             *[first] * (every or self.values[first] is not None),
             *(k for k, v in self.values.items() if k != first and (every or v != defaults[k])),
         ]
-        values = self.values | {name: path.name for name, path in self.files.items()}
+        values = (
+            self.values | {name: path.name for name, path in self.files.items()} | self.data_sets
+        )
         for name, info in self.declaration.parameter_infos.items():
             if in_milliseconds and info.is_in_seconds and isinstance(time := values[name], float):
                 values[name] = f"{1e3 * time:g} m{info.unit}"
@@ -149,11 +168,12 @@ def flatten(parameters: Mapping[str, Any]) -> dict[str, Any]:
 
 
 class Recipe(Stored):
-    """Named steps with the regions that they refer to: all that a result depends on."""
+    """Named steps with the regions and data sets that they name: all that a result depends on."""
 
     name: str = "Flow"
     steps: tuple[Step, ...] = ()
     regions: tuple[Region, ...] = ()
+    sources: dict[str, "Source"] = Field(default_factory=dict)
 
     @property
     def active(self) -> list[Step]:
@@ -167,6 +187,15 @@ class Recipe(Stored):
             )
         return region
 
+    def sources_of(self, step: Step) -> dict[str, "Source"]:
+        """Return the data sets that a step's parameters name, by parameter."""
+        if missing := [name for name in step.data_sets.values() if name not in self.sources]:
+            raise ParameterError(
+                f'{step.method} needs the data set "{missing[0]}", which the project lacks. Add '
+                "it, or give the step a file."
+            )
+        return {parameter: self.sources[name] for parameter, name in step.data_sets.items()}
+
     def parameters_of(self, step: Step) -> dict[str, Any]:
         """With outlines in place of regions' names. The method refuses an unknown name."""
         outlines = {region.name: region.model_dump(mode="json") for region in self.regions}
@@ -179,7 +208,10 @@ class Recipe(Stored):
         region = self.region_of(step)
         outline = region and region.model_dump(exclude={"name"})
         stamps = file_stamps(step.declaration, step.parameters)
-        parts = [step.method, self.parameters_of(step), outline, step.apply_to, stamps]
+        named = {
+            k: self.sources[v].signature for k, v in step.data_sets.items() if v in self.sources
+        }
+        parts = [step.method, self.parameters_of(step) | named, outline, step.apply_to, stamps]
         return json.dumps(parts, sort_keys=True)
 
     @property
@@ -194,7 +226,12 @@ class Recipe(Stored):
 
     @property
     def files(self) -> list[Path]:
-        return [path for step in self.active for path in step.files.values()]
+        """Every file that the steps read, and those that their data sets come from."""
+        named = (name for step in self.active for name in step.data_sets.values())
+        theirs = [
+            path for name in named if name in self.sources for path in self.sources[name].files
+        ]
+        return [*(path for step in self.active for path in step.files.values()), *theirs]
 
     @property
     def signatures(self) -> tuple[str, ...]:
@@ -202,6 +239,36 @@ class Recipe(Stored):
 
     def describe(self, every: bool = False) -> list[str]:
         return [step.describe(every) for step in self.active]
+
+
+class Source(Stored):
+    """All that is needed to open a data set: its files, or a parent and a recipe for it."""
+
+    options: ReadOptions
+    paths: tuple[str, ...] = ()
+    parent: "Source | None" = None
+    recipe: Recipe = Field(default_factory=Recipe)
+
+    @property
+    def files(self) -> list[Path]:
+        """Every file that its samples come from."""
+        if self.parent is None:
+            return list(map(Path, self.paths))
+        return [*self.parent.files, *self.recipe.files]
+
+    @property
+    def origin(self) -> str:
+        """A text that changes whenever its traces could, whatever order they are read in."""
+        if self.parent is not None:
+            return json.dumps([self.parent.signature, self.recipe.signatures])
+        stamps = [stamp and stamp.lasting for stamp in map(stamp_of, self.files)]
+        return json.dumps([self.paths, stamps])
+
+    @property
+    def signature(self) -> str:
+        """A digest of its origin and of how it is read."""
+        text = json.dumps([self.origin, self.options.model_dump()])
+        return hashlib.sha256(text.encode()).hexdigest()
 
 
 def component_names(given: Any) -> tuple[str, ...]:

@@ -1,6 +1,6 @@
 """What is being looked at, and how. A project stores it, so a figure can be made again."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -64,12 +64,16 @@ class AttributeView(Stored):
 class View(Stored):
     """Axes are numbered as in regions. Zoom is in trace positions from 0 and in seconds.
 
-    `before` and `after` name pins; None means the input and the live flow. `position` is where
+    `before` and `after` name data sets; None means the input and the live flow. `step` shows one
+    step of that flow in place of all. `gathers` is how many stand side by side; "auto" is one,
+    or all if each comes to one trace. `position` is where
     the sections of a cube cross, with the time sample last. `pair` gives the axes across and
     down, if `planes` is "pair".
     """
 
     gather: int = Field(default=0, ge=0)
+    gathers: Annotated[int, Field(ge=1)] | Literal["auto", "all"] = "auto"
+    step: int | None = Field(default=None, ge=0)
     component: int = Field(default=0, ge=0)
     all_components: bool = False
     mode: Mode = "density"

@@ -69,8 +69,12 @@ def run_batch(
     context: RunContext,
     batch: BatchOptions | None = None,
     log: Callable[[Entry], None] = lambda _: None,
+    protected: Sequence[Path] = (),
 ) -> list[Path]:
-    """Return the files written. `log` gets every gather's entry, a resumed run's old ones too."""
+    """Return the files written. `log` gets every gather's entry, a resumed run's old ones too.
+
+    Like the inputs, the `protected` files are never overwritten.
+    """
     batch = batch or BatchOptions()
     gathers = batch.chosen(len(survey))
     _check(survey, recipe, options)
@@ -85,7 +89,12 @@ def run_batch(
     check_inputs()
     identity = _identity(survey, recipe, options, gathers)
     outputs = ResumableOutputs(
-        targets, list(inputs), options.overwrite, size * (gathers is None), identity, batch.restart
+        targets,
+        [*inputs, *protected],
+        options.overwrite,
+        size * (gathers is None),
+        identity,
+        batch.restart,
     )
     if renamed := outputs.finish_renaming():
         return without_recipes(renamed)

@@ -14,7 +14,7 @@ from typing import Any
 import filelock
 import numpy as np
 
-from quatseis.errors import CancelledError, InputChangedError, OutputError
+from quatseis.errors import CancelledError, InputChangedError, OutputError, ResumeError
 from quatseis.formats.outputs import Outputs
 
 _STATE, _RENAMES = "state.npz", "renames.json"
@@ -133,13 +133,13 @@ class ResumableOutputs(Outputs):
 
     def _compare(self, identity: Mapping[str, str]) -> None:
         if changed := [what for what, text in self._identity.items() if identity.get(what) != text]:
-            raise OutputError(
+            raise ResumeError(
                 f"An unfinished run is in {self._folder.parent}, and cannot resume: {changed[0]} "
                 "has changed. Run it as it was, or discard it and start again (--restart)."
             )
 
-    def _damaged(self, error: Exception) -> OutputError:
-        return OutputError(
+    def _damaged(self, error: Exception) -> ResumeError:
+        return ResumeError(
             f"The unfinished run in {self._folder.parent} cannot be read ({error!s:.80}). Start "
             "again (--restart)."
         )

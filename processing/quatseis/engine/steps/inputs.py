@@ -5,6 +5,7 @@ from typing import Any
 
 from quatseis.context import Context
 from quatseis.data.gather import Gather
+from quatseis.formats.matching import SurveyFiles
 from quatseis.framework.declaration import Method
 from quatseis.framework.further_inputs import FurtherInput, Given
 from quatseis.framework.parameters import Parameters
@@ -17,12 +18,20 @@ def load_inputs(
     """Return every further input that has a value, by name."""
 
     def load(further: FurtherInput) -> Any:
-        if not given.keys().isdisjoint(further.keywords):
+        own = {name: given[name] for name in further.keywords if name in given}
+        if not all(isinstance(value, SurveyFiles) for value in own.values()):
             return further.load(gather, parameters, given, context.notify)
         values, notices = parameters.model_dump(include=set(further.reads)), list[str]()
-        key = gather.token, further, type(parameters), repr(values), file_stamps(method, values)
+        key = (
+            gather.token,
+            further,
+            type(parameters),
+            repr(values),
+            file_stamps(method, values),
+            repr(own),
+        )
         loaded, told = context.prepared(
-            key, lambda: (further.load(gather, parameters, {}, notices.append), notices)
+            key, lambda: (further.load(gather, parameters, own, notices.append), notices)
         )
         for notice in told:
             context.notify(notice)

@@ -1,6 +1,5 @@
 """The PS data of the registration methods, and a saved warp, on the traces of the PP gather."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,7 @@ import scipy
 from quatseis.data.arrays import Floats
 from quatseis.data.gather import Gather
 from quatseis.errors import DataError, ParameterError
-from quatseis.formats.matching import matching_traces
+from quatseis.formats.matching import SurveyFiles, matching_traces
 from quatseis.formats.survey import Notify
 from quatseis.framework.further_inputs import DataSetInput, Given
 
@@ -52,8 +51,8 @@ def _load_ps(gather: Gather, given: Any, dt: float | None, notify: Notify) -> Ga
         raise ParameterError(
             "The converted waves are needed. Set ps to their file, or in Python to an array."
         )
-    if isinstance(given, str):
-        ps = matching_traces(gather, Path(given).expanduser(), notify, dt)
+    if isinstance(given, str | SurveyFiles):
+        ps = matching_traces(gather, given, notify, dt)
     else:
         ps = _given_ps(gather, given, dt, notify)
     if len(ps.samples) != len(gather.samples):
@@ -88,8 +87,8 @@ def _load_warp(gather: Gather, given: Any, notify: Notify) -> Floats:
             "A warp is needed. Set warp to the .warp file that an export of register wrote, or in "
             'Python to its extras["warp"].'
         )
-    if isinstance(given, str):
-        saved = matching_traces(gather, Path(given).expanduser(), notify, shared=True)
+    if isinstance(given, str | SurveyFiles):
+        saved = matching_traces(gather, given, notify, shared=True)
         warp, times = saved.samples[0], saved.times
     else:
         warp, times = _given_warp(gather, given), gather.times

@@ -1,0 +1,94 @@
+"""Opens a project's data sets. A derived one is exported to the disk cache, and read from there."""
+
+import hashlib
+from pathlib import Path
+from typing import Any
+
+from quatseis.engine import disk_cache
+from quatseis.engine.batch.log import Entry, summarize_failures
+from quatseis.engine.batch.pipeline import BatchOptions, run_batch
+from quatseis.engine.pool import RunContext
+from quatseis.errors import DataError, ResumeError
+from quatseis.formats.matching import SurveyFiles
+from quatseis.formats.options import WriteOptions
+from quatseis.formats.survey import Survey
+from quatseis.project.model import Project
+from quatseis.project.recipe import Source
+from quatseis.version import build_id
+
+_MOST_NOTICES = 20
+
+
+def open_survey(project: Project, context: RunContext | None = None) -> Survey:
+    """Open the data set that a project has in view."""
+    return open_source(project.source, context or RunContext())
+
+
+def open_source(source: Source, context: RunContext) -> Survey:
+    files = files_of(source, context)
+    return Survey(files.paths, files.read_options)
+
+
+def is_ready(source: Source) -> bool:
+    """Return whether a data set can be opened without computing it."""
+    return source.parent is None or disk_cache.look_up(_key(source)) is not None
+
+
+def files_of(source: Source, context: RunContext) -> SurveyFiles:
+    """Return the files that hold a data set, after computing them if they are not cached."""
+    parent = source.parent
+    if parent is None:
+        if missing := [path for path in source.files if not path.exists()]:
+            raise DataError(
+                f"The project's data file {missing[0]} is missing. Put it back, or open the "
+                "project in the desktop to relink it."
+            )
+        return SurveyFiles.of(source.files, source.options)
+    key = _key(source)
+    facts = disk_cache.fetch(key, lambda folder: _compute(source, parent, folder, context), context)
+    for notice in facts["notices"]:
+        context.notify(notice)
+    options = source.options
+    if options.component_names is None and facts["components"]:
+        options = options.model_copy(update={"component_names": tuple(facts["components"])})
+    return SurveyFiles.of([disk_cache.entry_folder(key) / name for name in facts["files"]], options)
+
+
+def _key(source: Source) -> str:
+    return hashlib.sha256(f"{build_id()} {source.origin}".encode()).hexdigest()[:32]
+
+
+def _compute(
+    source: Source, parent: Source, folder: Path, context: RunContext
+) -> tuple[list[Path], dict[str, Any]]:
+    share = 0.0 if is_ready(parent) else 0.5
+    survey, entries = open_source(parent, context.part(0, share)), list[Entry]()
+
+    def export(restart: bool) -> list[Path]:
+        entries.clear()
+        options, batch = WriteOptions(overwrite=True), BatchOptions(restart=restart)
+        part = context.part(share, 1)
+        return run_batch(survey, source.recipe, folder, options, part, batch, entries.append)
+
+    try:
+        written = export(restart=False)
+    except ResumeError:
+        written = export(restart=True)
+    names = [file.path.name for file in survey.files]
+    results = [name for name in names if folder / name in written]
+    notices = dict.fromkeys(notice for entry in entries for notice in entry.notices)
+    facts = {
+        "files": results,
+        "components": _stored_names(survey, entries),
+        "notices": [*filter(None, [summarize_failures(entries)]), *notices][:_MOST_NOTICES],
+    }
+    return list(folder.glob("[!.]*")), facts
+
+
+def _stored_names(survey: Survey, entries: list[Entry]) -> list[str]:
+    """The result's components in the order of its files, whose own names may mislead."""
+    names = next((list(entry.removed) for entry in entries if entry.removed), survey.components)
+    if len(names) != len(survey.sources):
+        return []
+    places = [(survey.files.index(each.file), int(each.traces[0])) for each in survey.sources]
+    return [name for _, name in sorted(zip(places, names, strict=True))]

@@ -1,0 +1,136 @@
+"""Folders of computed files, kept between runs. Any of them may be deleted at any time."""
+
+import contextlib
+import json
+import os
+import shutil
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import filelock
+import platformdirs
+
+from quatseis.context import Context
+from quatseis.errors import OutputError, ParameterError
+from quatseis.formats.stamps import settled_stamp, stamp_of
+
+_MANIFEST = "manifest.json"
+_USUAL_LIMIT_GB = "20"
+_POLL_SECONDS = 0.1
+
+Build = Callable[[Path], tuple[Sequence[Path], dict[str, Any]]]
+"""Writes in a folder, and returns the files with anything that should be kept about them."""
+
+
+def cache_folder() -> Path:
+    default = platformdirs.user_cache_path("quatseis", appauthor=False) / "data-sets"
+    return Path(os.environ.get("QUATSEIS_CACHE") or default)
+
+
+def _limit_bytes() -> float:
+    text = os.environ.get("QUATSEIS_CACHE_GB") or _USUAL_LIMIT_GB
+    try:
+        return float(text) * 1e9
+    except ValueError:
+        raise ParameterError(
+            f"QUATSEIS_CACHE_GB={text:.30} is not a number. Give the cache's limit, such as 20."
+        ) from None
+
+
+def entry_folder(key: str) -> Path:
+    return cache_folder() / f"set-{key}"
+
+
+def look_up(key: str) -> dict[str, Any] | None:
+    """Return what was kept with an entry, or None if it is absent or any file has been touched."""
+    folder = entry_folder(key)
+    try:
+        stamps, facts = json.loads((folder / _MANIFEST).read_bytes())
+        for name, stamp in stamps.items():
+            if not (present := stamp_of(folder / name)) or list(present.lasting) != stamp:
+                return None
+        return dict(facts)
+    except (OSError, ValueError, TypeError, AttributeError):
+        return None
+
+
+def fetch(key: str, build: Build, context: Context) -> dict[str, Any]:
+    """Return what was kept with an entry, after building it if need be."""
+    folder = entry_folder(key)
+    if (facts := look_up(key)) is not None:
+        with contextlib.suppress(OSError):
+            os.utime(folder)  # The least recently used go first.
+        return facts
+    try:
+        with _locked(folder, context):
+            if (facts := look_up(key)) is not None:  # Another run has just built it.
+                return facts
+            if (folder / _MANIFEST).exists():
+                shutil.rmtree(folder)
+            folder.mkdir(exist_ok=True)
+            files, facts = build(folder)
+            stamps = {path.name: stamp.lasting for path in files if (stamp := settled_stamp(path))}
+            (folder / _MANIFEST).write_text(json.dumps([stamps, facts]))
+            _trim(spared=folder)
+            return facts
+    except (OSError, OutputError) as error:
+        raise OutputError(
+            f"A data set cannot be kept in {cache_folder()}: {str(error).rstrip('.')}. The project "
+            "is unharmed. Free some space, or set QUATSEIS_CACHE to another folder."
+        ) from None
+
+
+def _lock_of(folder: Path) -> filelock.BaseFileLock:
+    return filelock.FileLock(folder.with_suffix(".lock"))
+
+
+@contextlib.contextmanager
+def _locked(folder: Path, context: Context) -> Iterator[None]:
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    lock = _lock_of(folder)
+    while not lock.is_locked:
+        context.check()
+        with contextlib.suppress(filelock.Timeout):
+            lock.acquire(timeout=_POLL_SECONDS)
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _entries() -> list[tuple[Path, int]]:
+    """Each entry with its size, the least recently used first."""
+    found = []
+    for folder in cache_folder().glob("set-*/"):
+        with contextlib.suppress(OSError):  # Another run may be removing it.
+            size = sum(path.stat().st_size for path in folder.rglob("*"))
+            found.append((folder.stat().st_mtime_ns, folder, size))
+    return [(folder, size) for _, folder, size in sorted(found)]
+
+
+def used_bytes() -> int:
+    return sum(size for _, size in _entries())
+
+
+def _remove(folder: Path) -> bool:
+    """One that is being built is left alone."""
+    try:
+        with _lock_of(folder).acquire(blocking=False):
+            shutil.rmtree(folder)
+    except (filelock.Timeout, OSError):
+        return False
+    return True
+
+
+def _trim(spared: Path) -> None:
+    entries = _entries()
+    excess = sum(size for _, size in entries) - _limit_bytes()
+    for folder, size in entries:
+        if excess > 0 and folder != spared and _remove(folder):
+            excess -= size
+
+
+def clear() -> None:
+    for folder, _ in _entries():
+        _remove(folder)

@@ -1,0 +1,148 @@
+"""Lays another data set on the traces and times of a gather, so that the two can be compared."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+import scipy
+
+from quatseis.data.arrays import Indices, Samples
+from quatseis.data.boxes import Box
+from quatseis.data.gather import Gather
+from quatseis.errors import DataError
+from quatseis.formats.pairing import MISSING
+from quatseis.formats.survey import Notify
+from quatseis.formats.trace_index import TraceIndex, are_distinct
+
+_MIDPOINTS = (("iline", "xline"), ("cdp",), ("cdpx", "cdpy"))
+# Of the keys that pair most traces, the first is taken. Places come before serial numbers.
+_KEYS = (
+    *_MIDPOINTS,
+    ("fldr", "tracf"),
+    ("sx", "sy", "gx", "gy", "gelev"),
+    ("iline", "xline", "offset"),
+    ("cdp", "offset"),
+    ("fldr", "offset"),
+    ("iline", "xline", "offset", "cdpt"),
+    ("iline", "xline", "offset", "ep"),
+    ("fldr", "tracl"),
+    ("offset",),
+)
+_LARGEST_RATIO = 64
+_ON_A_SAMPLE = 1e-3
+
+
+class UnlikeError(DataError):
+    """Two data sets cannot be laid on the same traces and times."""
+
+
+@dataclass(frozen=True, eq=False)
+class Paired:
+    """`gather` is dead where the other data set lacks a trace, and has its samples in `overlap`."""
+
+    gather: Gather
+    overlap: Box
+
+    @property
+    def nbytes(self) -> int:
+        return self.gather.nbytes
+
+
+def pair(layout: Gather, other: TraceIndex, name: str, notify: Notify) -> Paired:
+    """Return the traces of the data set `name` that lie where those of `layout` do."""
+    stations = _stations(layout, other, name, notify)
+    found, places = np.unique(stations[stations != MISSING], return_inverse=True)
+    read = other.survey.load_cells(found, (), layout.label, notify).gather
+    traces, span = _on_times(read, layout, name, notify)
+    samples = np.zeros((len(layout.samples), len(stations), traces.shape[-1]), np.float32)
+    lacking, present = np.ones(samples.shape[:-1], bool), stations != MISSING
+    for row, own in enumerate(_components(layout, read, name)):
+        if own is not None:
+            is_dead = np.zeros(len(found), bool) if read.dead is None else read.dead[own]
+            samples[row, present], lacking[row, present] = traces[own, places], is_dead[places]
+    shaped = layout.with_samples(samples.reshape(layout.samples.shape))
+    dead = lacking.reshape(layout.samples.shape[:-1]) if lacking.any() else None
+    gather = replace(shaped, dead=dead, quantity=read.quantity, picks=None)
+    return Paired(gather, (*layout.whole[:-1], span))
+
+
+def _stations(layout: Gather, other: TraceIndex, name: str, notify: Notify) -> Indices:
+    best, words = np.full(layout.trace_count, MISSING), tuple[str, ...]()
+    placed = np.zeros(layout.trace_count, bool)
+    for table in layout.headers:  # A hole in a grid has a blank header.
+        placed |= table.raw.any(axis=1)
+    for key in _KEYS if placed.any() else ():
+        rows = np.column_stack([layout.positions.key_values(word)[placed] for word in key])
+        found = other.find(key, rows) if are_distinct(rows) else None
+        if found is not None and (found != MISSING).sum() > (best != MISSING).sum():
+            best[placed], words = found, key
+        if (best[placed] != MISSING).all():
+            break
+    if not words:
+        return _in_order(layout, other, name, notify)
+    theirs = other.survey.column("offset", best[best != MISSING])
+    ours = layout.positions.key_values("offset")[best != MISSING]
+    is_stacked = (np.ptp(ours) and not theirs.any()) or (np.ptp(theirs) and not ours.any())
+    if is_stacked and words in _MIDPOINTS:
+        raise UnlikeError(f"One of {name} and the data in view is stacked, and the other is not.")
+    if lacked := np.count_nonzero(placed & (best == MISSING)):
+        notify(
+            f"{name} lacks {lacked:,} of the {placed.sum():,} traces here, by {', '.join(words)}."
+        )
+    return best
+
+
+def _in_order(layout: Gather, other: TraceIndex, name: str, notify: Notify) -> Indices:
+    geometry = other.survey.geometry
+    labels = [geometry.label(index) for index in range(len(geometry))]
+    if layout.label in labels:
+        cells = geometry.lay_out(labels.index(layout.label))[0]
+        if cells.shape == layout.space:
+            notify(
+                f"No header words pair the traces of {name} with these, so they were paired in order."
+            )
+            return cells.ravel()
+    raise UnlikeError(f"{name} has no traces with the headers of {layout.label or 'these'}.")
+
+
+def _components(layout: Gather, read: Gather, name: str) -> list[int | None]:
+    """By name, or else in order. A single one, such as an attribute, serves them all."""
+    theirs = [each.upper() for each in read.components]
+    named = [theirs.index(e.upper()) if e.upper() in theirs else None for e in layout.components]
+    if None not in named:
+        return named
+    if len(theirs) == len(named):
+        unmatched = iter(index for index in range(len(theirs)) if index not in named)
+        return [next(unmatched) if index is None else index for index in named]
+    if any(index is not None for index in named):
+        return named
+    if len(theirs) == 1:
+        return [0] * len(named)
+    raise UnlikeError(
+        f"The components of {name}, {', '.join(read.components)}, are none of those in view."
+    )
+
+
+def _on_times(read: Gather, layout: Gather, name: str, notify: Notify) -> tuple[Samples, slice]:
+    """The traces on the layout's samples, and the span of those that they cover."""
+    if read.domain != layout.domain:
+        raise UnlikeError(f"{name} is in {read.domain}, and the data in view in {layout.domain}.")
+    traces, lead = read.samples, (read.start_time - layout.start_time) / layout.dt
+    ratio = Fraction(read.dt / layout.dt).limit_denominator(_LARGEST_RATIO)
+    length = layout.samples.shape[-1]
+    drift = abs(ratio * layout.dt / read.dt - 1) * length
+    if max(drift, abs(lead - round(lead))) > _ON_A_SAMPLE or ratio > _LARGEST_RATIO:
+        raise UnlikeError(f"The samples of {name} fall between those of the data in view.")
+    if ratio != 1:
+        covered = int((traces.shape[-1] - 1) * ratio) + 1
+        traces = scipy.signal.resample_poly(
+            traces, ratio.numerator, ratio.denominator, axis=-1, window=("kaiser", 8.0)
+        )[..., :covered]
+        notify(f"{name} has another sample interval, and was resampled for the comparison.")
+    start = round(lead)
+    span = slice(max(start, 0), min(start + traces.shape[-1], length))
+    if span.start >= span.stop:
+        raise UnlikeError(f"{name} ends before the data in view starts, or starts after its end.")
+    laid = np.zeros((*traces.shape[:-1], length), np.float32)
+    laid[..., span] = traces[..., span.start - start : span.stop - start]
+    return laid, span

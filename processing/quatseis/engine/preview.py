@@ -1,0 +1,280 @@
+"""Decides what a view needs, and computes it. Nothing here draws."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from quatseis.data.boxes import Box
+from quatseis.data.gather import Gather
+from quatseis.engine.attributes import attribute_method, ends_in_attributes, preview_attributes
+from quatseis.engine.data_sets import files_of
+from quatseis.engine.flow import FlowResult, Watch, preview_flow, run_flow
+from quatseis.engine.pairing import Paired, UnlikeError, pair
+from quatseis.engine.pool import RunContext
+from quatseis.engine.sections import gathers_around, side_by_side
+from quatseis.engine.steps.run_step import Outcome
+from quatseis.errors import DataError, TooFewTracesError
+from quatseis.formats.survey import Survey
+from quatseis.formats.trace_index import TraceIndex
+from quatseis.framework.kinds import Regridding, Transform
+from quatseis.project.model import Project
+from quatseis.project.recipe import Recipe, Source
+from quatseis.project.view import View
+
+_NEEDED_BY = {"edges": ["edges"], "corners": ["corners"], "dips": ["time_dip", "orientation"]}
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A data set at some step: a recipe's result on the gather in view, or another's traces.
+
+    `name` is None for the input and the live flow. `attributes` are the one on show, then those
+    that its picture needs.
+    """
+
+    name: str | None = None
+    recipe: Recipe = field(default_factory=Recipe)
+    attributes: tuple[str | None, ...] = ()
+    other: Source | None = None
+
+    @classmethod
+    def of(cls, recipe: Recipe, view: View, name: str | None = None) -> "Panel":
+        if not ends_in_attributes(recipe):
+            return cls(name, recipe)
+        shown, blend = view.attribute, attribute_method(recipe).colour_blend
+        needed = [each for overlay in shown.overlays for each in _NEEDED_BY.get(overlay, ())]
+        first = blend[0] if blend and shown.name == blend[1].name else [shown.name]
+        return cls(name, recipe, (*first, *needed))
+
+    @property
+    def key(self) -> Hashable:
+        return self.recipe.signatures, self.attributes, self.other and self.other.signature
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What a view shows. With `one_step`, only the last step of After is compared."""
+
+    before: Panel
+    after: Panel
+    one_step: bool = False
+    gather: int = 0
+    gathers: int | Literal["auto", "all"] = 1
+    reference: Panel | None = None
+
+    @classmethod
+    def of(cls, project: Project, trial: Recipe | None = None) -> "Plan":
+        """A `trial` takes the place of the flow."""
+        view, recipe = project.view, trial or project.recipe
+
+        def named(name: str) -> Panel:
+            pin = project.pin(name)
+            return Panel.of(pin, view, name) if pin else Panel(name, other=project.source_of(name))
+
+        before = named(view.before) if view.before in project.names else Panel()
+        is_live = bool(trial) or view.after not in project.names
+        one_step = False
+        if is_live and view.step is not None and view.step < len(recipe.steps):
+            recipe = recipe.but(steps=recipe.steps[: view.step + 1])
+            one_step = recipe.steps[-1].enabled and before.name is None
+        after = Panel.of(recipe, view, trial and trial.name) if is_live else named(str(view.after))
+        reference = project.data_set.reference
+        return cls(
+            before,
+            after,
+            one_step,
+            view.gather,
+            view.gathers,
+            Panel(reference, other=project.source_of(reference)) if reference else None,
+        )
+
+    @property
+    def key(self) -> Hashable:
+        """Plans with equal keys give equal results on a gather."""
+        panels = self.before.key, self.after.key, self.reference and self.reference.key
+        return *panels, self.one_step, self.gathers
+
+    @property
+    def compares(self) -> bool:
+        return any(panel.recipe.active or panel.other for panel in (self.before, self.after))
+
+    @property
+    def computes(self) -> bool:
+        """Whether it shows more than the gather as it was read."""
+        return self.compares or self.gathers not in (1, "auto")
+
+    @property
+    def follows_view(self) -> bool:
+        """Whether its panels lie on the gather's own traces, so that a part can be computed."""
+        recipes = self.before.recipe, self.after.recipe
+        return self.gathers in (1, "auto") and not any(each.changes_geometry for each in recipes)
+
+    @property
+    def needs(self) -> dict[str, Source]:
+        """The other data sets that it reads, by name."""
+        panels = self.before, self.after
+        own = {panel.name: panel.other for panel in panels if panel.name and panel.other}
+        return own | self.before.recipe.sources | self.after.recipe.sources
+
+
+@dataclass(frozen=True, eq=False)
+class Preview:
+    """The results of a plan. With no `after`, the input stands alone.
+
+    `flow` has every step of After, where `after` has only those that are compared. `reference`
+    is the gather in view free of noise.
+    """
+
+    plan: Plan
+    before: FlowResult
+    after: FlowResult | None = None
+    flow: FlowResult | None = None
+    reference: Gather | None = None
+
+    @property
+    def recipe(self) -> Recipe:
+        """The steps of `after`."""
+        recipe = self.plan.after.recipe
+        return recipe.but(steps=recipe.steps[-1:]) if self.plan.one_step else recipe
+
+
+def unprocessed(gather: Gather) -> FlowResult:
+    return FlowResult(gather, (), gather.whole)
+
+
+def run_panel(
+    gather: Gather, panel: Panel, context: RunContext, box: Box, watch: Watch | None = None
+) -> FlowResult:
+    """Compute at least this box of a panel's recipe on one gather."""
+    recipe = panel.recipe
+    if panel.attributes:
+        return preview_attributes(gather, recipe, panel.attributes, context, box)
+    try:
+        return preview_flow(gather, recipe, context, box, watch)
+    except TooFewTracesError:
+        if not _reduces(recipe):
+            raise
+        # The low-fold end of a line is still stacked, as it is in a batch.
+        return run_flow(gather, recipe, context, lenient=True)
+
+
+def _reduces(recipe: Recipe) -> bool:
+    methods = (step.declaration for step in recipe.active)
+    is_new = any(isinstance(m, Transform) and not isinstance(m, Regridding) for m in methods)
+    return is_new and not recipe.takes_whole_survey
+
+
+def compute_preview(
+    plan: Plan,
+    gather: Gather,
+    context: RunContext,
+    box: Box | None = None,
+    watch: Callable[[Preview], None] | None = None,
+) -> Preview:
+    """Compute at least this box of every panel. `context.survey` has the other gathers.
+
+    `watch` sees the results while an iteration runs or a section fills in.
+    """
+    box = box if box and plan.follows_view else gather.whole
+    before = _result(plan, plan.before, gather, context, box)
+    if not plan.compares:
+        return Preview(plan, before)
+    reference = _reference(plan, gather, context)
+
+    def preview(flow: FlowResult) -> Preview:
+        first, second = before, flow
+        if plan.one_step:
+            first = unprocessed(flow.input_of(len(flow.outcomes) - 1))
+            second = replace(flow, source=first.gather, outcomes=flow.outcomes[-1:])
+        if plan.before.other:
+            first = _other(plan.before, second.gather, plan.gather, context)
+        if plan.after.other:
+            layout = before.gather if first.gather.whole == before.gather.whole else first.gather
+            second = _other(plan.after, layout, plan.gather, context)
+        return Preview(plan, first, second, flow, reference)
+
+    watcher = (lambda flow: watch(preview(flow))) if watch else None
+    return preview(_result(plan, plan.after, gather, context, box, watcher))
+
+
+def _result(
+    plan: Plan,
+    panel: Panel,
+    gather: Gather,
+    context: RunContext,
+    box: Box,
+    watch: Watch | None = None,
+) -> FlowResult:
+    """The panel's recipe on the gather in view, or on as many as stand side by side."""
+    result, survey = run_panel(gather, panel, context, box, watch), context.survey
+    if survey is None or len(result.gather.space) != 1 or panel.recipe.takes_whole_survey:
+        return result
+    count = len(survey) if isinstance(plan.gathers, str) else plan.gathers
+    is_trace = result.gather.trace_count == 1 and result.gather.whole[-1] == gather.whole[-1]
+    if plan.gathers == "auto" and not (is_trace and _reduces(panel.recipe)):
+        return result
+    # The input of a stack would be the whole survey.
+    if not panel.recipe.active and _reduces(plan.after.recipe):
+        return result
+    indices = gathers_around(
+        survey, min(plan.gather, len(survey) - 1), count, result.gather, context
+    )
+    if len(indices) == 1:
+        return result
+
+    def run(each: Gather, alone: RunContext) -> FlowResult:
+        return run_panel(each, panel, alone, each.whole)
+
+    return context.prepared(
+        (survey, panel.key, indices, "side by side"),
+        lambda: side_by_side(survey, indices, result, run, context, watch),
+    )
+
+
+def _index_of(source: Source, context: RunContext) -> TraceIndex:
+    files = files_of(source, context.part(0, 0))
+    return context.prepared(
+        (files, "index"), lambda: TraceIndex(Survey(files.paths, files.read_options))
+    )
+
+
+def _paired(panel: Panel, layout: Gather, context: RunContext) -> tuple[Paired, list[str]]:
+    assert panel.other is not None
+    index, notices = _index_of(panel.other, context), list[str]()
+    # The headers, since a new result on the same traces pairs as the last did.
+    key = (
+        index,
+        layout.headers or layout.token,
+        layout.whole[-1].stop,
+        layout.start_time,
+        layout.dt,
+        layout.components,
+    )
+    return context.prepared(
+        key, lambda: (pair(layout, index, str(panel.name), notices.append), notices)
+    )
+
+
+def _other(panel: Panel, layout: Gather, position: int, context: RunContext) -> FlowResult:
+    """Another data set on these traces or, if it is unlike them, a gather of its own."""
+    assert panel.other is not None
+    try:
+        paired, notices = _paired(panel, layout, context)
+    except UnlikeError as error:
+        context.notify(f"{error} Each is shown on its own axes, with no difference.")
+        survey = _index_of(panel.other, context).survey
+        index = min(position, len(survey) - 1)
+        return unprocessed(
+            context.prepared((survey, index), lambda: survey.load(index, context.notify).gather)
+        )
+    for notice in notices:
+        context.notify(notice)
+    return FlowResult(layout, [Outcome(paired.gather)], paired.overlap)
+
+
+def _reference(plan: Plan, gather: Gather, context: RunContext) -> Gather | None:
+    try:
+        return plan.reference and _paired(plan.reference, gather, context)[0].gather
+    except DataError as error:  # The picture does not depend on it.
+        context.notify(f"The reference was not used. {error}")
+        return None

@@ -1,0 +1,110 @@
+"""The data sets of a project. Each is either files, or a parent and a flow."""
+
+from collections.abc import Sequence
+from os.path import commonprefix
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import Field, field_validator
+
+from quatseis.data.limits import MAX_COMPONENTS
+from quatseis.data.region import Region
+from quatseis.formats.options import ReadOptions
+from quatseis.project.recipe import Step, Stored
+
+SORTING = frozenset({"gather_key", "sort", "grid", "select", "tile"})
+"""The options that choose traces and divide them into gathers, apart from how they are read."""
+# What a result's files need to be read as their parent's were. Their headers state the rest.
+_LAYOUT = frozenset({"layout", "components", "component_key", "pair_key", "words", "length_unit"})
+
+
+def inherited_options(changes_geometry: bool) -> frozenset[str]:
+    """Return the options that a result takes over from its parent."""
+    return _LAYOUT if changes_geometry else _LAYOUT | SORTING
+
+
+def _detected() -> ReadOptions:
+    return ReadOptions.checked({})
+
+
+def only(options: ReadOptions, names: frozenset[str]) -> ReadOptions:
+    """Return these of the options, with the rest left to detection."""
+    return _detected().model_copy(update={name: getattr(options, name) for name in names})
+
+
+def real_path(path: Path) -> Path:
+    """Follow links to folders, so that ".." is true, but keep a linked file's own name."""
+    return path.absolute().parent.resolve() / path.name
+
+
+class Input(Stored):
+    """In memory the path is absolute; on disk it is relative to the project."""
+
+    path: str
+    fingerprint: str = ""
+
+    # Pydantic's own constraints refuse a name that is not UTF-8.
+    @field_validator("path")
+    @classmethod
+    def _check_path(cls, path: str) -> str:
+        if not path or "\0" in path:
+            raise ValueError("it is no path")
+        return path
+
+
+class _DataSet(Stored):
+    """`options` say how it is read and sorted. `reference` names its traces free of noise."""
+
+    name: str = Field(min_length=1)
+    options: ReadOptions = Field(default_factory=_detected)
+    reference: str | None = None
+
+
+class FileSet(_DataSet):
+    """One file, or one for each component."""
+
+    kind: Literal["files"] = "files"
+    inputs: tuple[Input, ...] = Field(min_length=1, max_length=MAX_COMPONENTS)
+
+    @classmethod
+    def of(cls, paths: Sequence[Path], options: ReadOptions | None = None) -> "FileSet":
+        """The reader refuses too many files, or none, in its own words."""
+        inputs = tuple(Input(path=str(real_path(Path(path)))) for path in paths)
+        return cls.model_construct(
+            name=name_for(paths), inputs=inputs, options=options or _detected()
+        )
+
+    @property
+    def paths(self) -> list[Path]:
+        return [Path(entry.path) for entry in self.inputs]
+
+
+class DerivedSet(_DataSet):
+    """What some steps make of another data set, with that one sorted as `sorting` says.
+
+    It keeps its own copy of the regions, so that it stays as it was when those are redrawn.
+    """
+
+    kind: Literal["derived"] = "derived"
+    parent: str
+    sorting: ReadOptions = Field(default_factory=_detected)
+    steps: tuple[Step, ...] = ()
+    regions: tuple[Region, ...] = ()
+
+
+DataSet = Annotated[FileSet | DerivedSet, Field(discriminator="kind")]
+
+
+def name_for(paths: Sequence[Path]) -> str:
+    """Return what the files' names share, such as "obs" for obs_h1.sgy and obs_z.sgy."""
+    stems = [Path(path).stem for path in paths]
+    shared = commonprefix(stems)
+    if len(stems) > 1 and (cut := max(map(shared.rfind, "_-. "))) > 0:
+        shared = shared[:cut]
+    name = shared or ", ".join(stems) or "Data"
+    return name.encode(errors="replace").decode()
+
+
+def unused_name(stem: str, taken: Sequence[str]) -> str:
+    names = (stem if count == 1 else f"{stem} {count}" for count in range(1, len(taken) + 2))
+    return next(name for name in names if name not in taken)
