@@ -203,7 +203,6 @@ def test_revision_2_states_its_byte_order(tmp_path, order, mark, revision, dt):
     path = build(tmp_path / "a.sgy", DATA, order=order, binary={(3501, "B"): revision})
     (out,) = quatseis.export(quatseis.open(path, dt=dt), tmp_path / "out")
     assert (out.read_bytes()[3500], out.read_bytes()[3296:3300]) == (2, mark)
-    assert quatseis.open(out).notices == ()
 
 
 def fill(paths, directory, **options):

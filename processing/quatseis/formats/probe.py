@@ -282,10 +282,9 @@ class _Probe:
 
     def _report(self, reading: _Reading, in_trace_header: int) -> None:
         frame, binary, tell = reading.frame, reading.binary, self.notices.tell
-        is_marked = binary and binary["byte order mark"] == BYTE_ORDER_MARK
         if binary is None and not self.options.container:
             tell(f"There are no file headers, so it was read as {reading.endian}-endian SU.")
-        elif binary and reading.endian == "little" and not (self.options.endian or is_marked):
+        elif binary and reading.endian == "little" and not self.options.endian:
             tell("Read as little-endian, as its binary header implies.")
         if frame.lengths is not None:
             tell(
