@@ -52,10 +52,15 @@ def velocities_used(tmp_path):
         in_columns("FFID", 7, 9),
         in_columns("CDP_X", 1750, 3750),
         in_columns("X_coord Y_coord", "1750 50", "3750 50"),
+        in_columns("X(km) Y(km)", "1.750 0.05", "3.750 0.05"),
+        in_columns("x_ft y_ft", "5741.47 164.04", "12303.15 164.04"),
         in_columns("cdp il xl", "0 10 100", "0 20 300"),
         in_columns("Line cdp", "L7 100", "L7 300"),
         "cdp time velocity\n    (ms) (km/s)\n100 400 2\n300 400 2.5",
         in_blocks("# cdp 100", "# cdp 300"),
+        in_blocks("# il/xl 10/100", "# il/xl 20/300"),
+        in_blocks("cdp_no=100", "cdp_no=300"),
+        "# cdp 100\n100 400 2000\n# cdp 300\n300 400 2500",
         in_blocks("CDP 100", "CDP 300"),
         in_blocks("CMP=100\ntime velocity\nms m/s", "CMP=300\ntime velocity\nms m/s"),
         in_blocks("% Line 7 CDP no. 100", "% Line 7 CDP no. 300", "time velocity\n"),
@@ -77,6 +82,18 @@ def velocities_used(tmp_path):
 )
 def test_each_midpoint_gets_its_own_velocity(velocities_used, text):
     assert velocities_used(text) == [2000, 2500]
+
+
+@pytest.mark.parametrize(("name", "feet"), [("x", 3048), ("x (ft)", 3048), ("x (m)", 10000)])
+def test_coordinates_for_a_survey_in_feet(tmp_path, name, feet):
+    (path := tmp_path / "v.csv").write_text(f"{name},time_s,velocity\n0,1,2000\n3048,1,2500")
+    found = read_velocity_table(path, "auto", print, metres_per_unit=0.3048)
+    assert found.places[1, 0] == pytest.approx(feet)
+
+
+def test_a_table_that_is_edited_is_read_again(velocities_used):
+    assert velocities_used("t,v\n1,2000") == [2000, 2000]
+    assert velocities_used("t,v\n1,2500") == [2500, 2500]
 
 
 def test_velocities_from_a_named_sheet(velocities_used, tmp_path):
@@ -103,6 +120,7 @@ def test_velocities_from_a_named_sheet(velocities_used, tmp_path):
         (in_blocks("# west", "# east"), 'row 5: "# east" starts another'),
         (in_blocks("SP 100", "SP 300"), 'row 5: "SP 300" starts another'),
         (in_blocks("# cdp 100", "# next"), '"# next" starts another'),
+        ("# cdp 100\n400 2000 2000\n# cdp 300\n450 2500 2500", "no column of time"),
         ("cdp=1,2,3\ntnmo=1\nvnmo=2000\ntnmo=1\nvnmo=2500", "3 cdp values, 2 tnmo lists"),
         ("tnmo=1,2\nvnmo=2000", "row 2: vnmo has 1 values and its tnmo has 2"),
         ("HANDVEL 100\n400 2000 1200", "row 1: 3 values follow"),

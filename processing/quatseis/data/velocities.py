@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quatseis.data.arrays import Floats
+from quatseis.data.arrays import Floats, Indices
 
 _NEIGHBOURS = 4
 
@@ -19,19 +19,23 @@ class Velocities:
 
     def at(self, places: Floats, times: Floats) -> Floats:
         """(place, time). Beyond the picks, the nearest one holds."""
-        sampled = np.array([np.interp(times, *function) for function in self.functions])
-        if self.places is None or len(sampled) == 1:
-            return np.broadcast_to(sampled[0], (len(places), len(times)))
+        if self.places is None or len(self.functions) == 1:
+            return np.broadcast_to(np.interp(times, *self.functions[0]), (len(places), len(times)))
+        nearest, weights = self._neighbours(self.places, places)
+        needed, which = np.unique(nearest, return_inverse=True)
+        sampled = np.array([np.interp(times, *self.functions[index]) for index in needed])
+        return np.asarray(np.einsum("pn,pnt->pt", weights, sampled[which.reshape(nearest.shape)]))
+
+    def _neighbours(self, picked: Floats, places: Floats) -> tuple[Indices, Floats]:
+        """Return the functions that each place draws on, and their shares, both as (place, n)."""
         if len(self.words) == 1:
-            positions = np.interp(places[:, 0], self.places[:, 0], np.arange(len(sampled)))
-            below = np.minimum(positions.astype(int), len(sampled) - 2)
-            share = (positions - below)[:, None]
-            return np.asarray((1 - share) * sampled[below] + share * sampled[below + 1])
-        squares = np.square(places[:, None] - self.places).sum(axis=-1)
+            positions = np.interp(places[:, 0], picked[:, 0], np.arange(len(picked)))
+            below = np.minimum(positions.astype(int), len(picked) - 2)
+            share = positions - below
+            return np.column_stack([below, below + 1]), np.column_stack([1 - share, share])
+        squares = np.square(places[:, None] - picked).sum(axis=-1)
         nearest = np.argsort(squares, axis=1)[:, : _NEIGHBOURS + 1]
         weights = 1 / np.maximum(np.take_along_axis(squares, nearest, axis=1), 1e-12)
-        if len(sampled) > _NEIGHBOURS:  # A function fades out before another takes its place.
+        if len(picked) > _NEIGHBOURS:  # A function fades out before another takes its place.
             weights -= 0.999 * weights[:, -1:]
-        return np.asarray(
-            np.einsum("pn,pnt->pt", weights / weights.sum(axis=1, keepdims=True), sampled[nearest])
-        )
+        return nearest, weights / weights.sum(axis=1, keepdims=True)

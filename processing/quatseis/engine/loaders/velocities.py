@@ -15,7 +15,7 @@ from quatseis.formats.tables.velocities import SLOWEST, read_velocity_table
 from quatseis.methods.families.prestack import MoveoutParameters
 
 
-def _find(given: Any, parameters: MoveoutParameters, notify: Notify) -> Velocities:
+def _find(given: Any, gather: Gather, parameters: MoveoutParameters, notify: Notify) -> Velocities:
     """`given` is a table's name, one velocity, or rows of time and velocity."""
     if given is None:
         raise ParameterError(
@@ -27,7 +27,9 @@ def _find(given: Any, parameters: MoveoutParameters, notify: Notify) -> Velociti
     except (TypeError, ValueError):
         if isinstance(given, str):
             path = Path(given).expanduser()
-            return read_velocity_table(path, parameters.time_unit, notify, parameters.sheet)
+            return read_velocity_table(
+                path, parameters.time_unit, notify, parameters.sheet, gather.metres_per_unit
+            )
         picks = np.zeros(0)
     picks = np.array([[0, picks]]) if not picks.ndim else picks
     if (
@@ -46,7 +48,9 @@ def _find(given: Any, parameters: MoveoutParameters, notify: Notify) -> Velociti
 def _load(
     gather: Gather, parameters: MoveoutParameters, arrays: Mapping[str, Any], notify: Notify
 ) -> dict[str, Any]:
-    return {"velocity": _find(arrays.get("velocity", parameters.velocity), parameters, notify)}
+    return {
+        "velocity": _find(arrays.get("velocity", parameters.velocity), gather, parameters, notify)
+    }
 
 
 LOADER = Loader(MoveoutParameters, frozenset({"velocity", "time_unit", "sheet"}), _load)

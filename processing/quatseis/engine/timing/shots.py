@@ -50,7 +50,8 @@ def list_shots(
         columns = parameters.model_dump(include={"shot_column", "time_column", "source_column"})
         unit = None if parameters.time_unit == "auto" else parameters.time_unit
         path = Path(given).expanduser()
-        return read_firing_table(path, columns, unit, notify, parameters.sheet), None
+        sheet, metres = parameters.sheet, gather.metres_per_unit
+        return read_firing_table(path, columns, unit, notify, sheet, metres), None
     return _from_headers(gather, given, parameters), gather.space
 
 

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from quatseis.data.arrays import Floats
+from quatseis.data.units import FOOT_M
 from quatseis.formats.tables.table import Table, column_words
 
 Expected = Literal["counts", "large", "decimals", "unknown"]
@@ -17,6 +18,11 @@ _TIME_UNITS = {
     "ms": "ms|msecs?|millis|milliseconds?",
     "us": "[uμ]s|[uμ]secs?|microseconds?",
     "samples": "samples?",
+}
+_LENGTHS_M = dict.fromkeys(["m", "metres", "meters"], 1.0) | {
+    "km": 1e3,
+    "ft": FOOT_M,
+    "feet": FOOT_M,
 }
 _BLANK = re.compile(r"(?i)|-+|n/?a|#n/a|nan|null|none")
 _NUMBER = re.compile(r"([-+]?(?:\d[\d.,' ]*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*([^\W\d]*)")
@@ -66,6 +72,13 @@ def numbers(table: Table, column: int, expect: Expected = "decimals") -> Floats:
         if abs(values[row]) > 2**62:
             raise table.error(row, column, "is too large. Correct it.")
     return values
+
+
+def coordinates(table: Table, column: int, metres_per_unit: float, expect: Expected) -> Floats:
+    """Return a column in the headers' unit, which is its own too unless its name says otherwise."""
+    words = column_words(table.header[column])[1:]
+    metres = next((_LENGTHS_M[word] for word in words if word in _LENGTHS_M), metres_per_unit)
+    return numbers(table, column, "decimals" if metres > 1 else expect) * (metres / metres_per_unit)
 
 
 def _decimal_mark(table: Table, column: int, texts: list[str], expect: Expected) -> str:

@@ -12,7 +12,7 @@ from quatseis.data.clock import DAY_SECONDS
 
 # A recorder's clock has what a calendar lacks: a day of the year, hours past 23, and nanoseconds.
 _STAMP = re.compile(
-    r"(?i)(?:(?P<day>\d{1,5})[: ](?=\d+:\d+:))?(?P<date>[^:]{0,40}[T ,])?"
+    r"(?i)(?:(?P<day>\d{1,5})[: ](?=\d+:\d+:))?(?:(?P<date>[^:]{1,40}?)[T ,][ ,]*)?"
     r"(?P<hour>\d{1,3}):(?P<minute>\d\d?):(?P<second>[0-5]?\d(?:[.,]\d*)?)"
     r"(?P<rest>(?P<half> ?[AP]M)? ?(?:Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?(?: \d{4})?)"
 )
@@ -62,7 +62,7 @@ def _by_calendar(stamps: list[re.Match[str] | None]) -> Clock:
     seconds = readings[month_first]
     dated = bool(np.fmin.reduce(seconds) > _FIRST_FULL_DATE)
     if not abs(spans[0] - spans[1]) > 1:  # On one day, its time of day is all that is needed.
-        return Clock(seconds, dated and np.array_equal(*readings, equal_nan=True))
+        return Clock(seconds, dated and np.array_equal(readings[0], readings[1], equal_nan=True))
     days = (datetime.fromtimestamp(at, UTC).day for at in seconds[seconds > 0])
     is_shown = any(day > 12 for day in days)
     return Clock(seconds, dated, "" if is_shown else ("day/month", "month/day")[month_first])
@@ -74,7 +74,7 @@ def _seconds(stamps: list[re.Match[str] | None], day_first: bool) -> Floats:
         if stamp:
             days, hour = divmod(int(stamp["hour"]), 24)
             hour %= 12 if stamp["half"] else 24
-            minute = f"{stamp['date'] or ''}{hour:02}:{stamp['minute']:0>2}:00{stamp['rest']}"
+            minute = f"{stamp['date'] or ''} {hour:02}:{stamp['minute']:0>2}:00{stamp['rest']}"
             start = _start_of(minute.upper(), day_first) + DAY_SECONDS * days
             seconds[row] = start + float(stamp["second"].replace(",", "."))
     return seconds

@@ -15,7 +15,7 @@ from quatseis.data.firing import Firing
 from quatseis.errors import DataError
 from quatseis.formats.tables import cells
 from quatseis.formats.tables.clock_times import clock_times
-from quatseis.formats.tables.pages import read_pages
+from quatseis.formats.tables.pages import pages_of, read_content
 from quatseis.formats.tables.reading import choose_page, read_table
 from quatseis.formats.tables.source_names import source_names
 from quatseis.formats.tables.table import Table, column_key
@@ -63,11 +63,16 @@ def read_firing_table(
     unit: str | None,
     notify: Callable[[str], None],
     sheet: str = "auto",
+    metres_per_unit: float = 1.0,
 ) -> ShotList:
-    """`columns` has shot_column, time_column and source_column."""
+    """`columns` has shot_column, time_column and source_column.
+
+    Points come in the headers' unit, which is `metres_per_unit` long.
+    """
     named = [re.escape(column_key(name)) for name in columns.values()]
     known = "|".join([_SHOT, _TIME, _SOURCE, *named])
-    table = read_table(choose_page(read_pages(path, sheet), known, notify), known, notify)
+    page = choose_page(pages_of(path.name, read_content(path), sheet), known, notify)
+    table = read_table(page, known, notify)
     table, fractions = _with_one_clock(table)
     shot, time, source = (
         table.find(columns[option], pattern, option)
@@ -94,7 +99,9 @@ def read_firing_table(
     records = None if record is None else _whole_numbers(table, record)
     points = None
     if east is not None and north is not None:
-        points = np.column_stack([cells.numbers(table, east), cells.numbers(table, north)])
+        points = np.column_stack(
+            [cells.coordinates(table, at, metres_per_unit, "decimals") for at in (east, north)]
+        )
     return ShotList(
         f"{table.title(time)} of {table.name}",
         numbers,

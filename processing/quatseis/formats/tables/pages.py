@@ -39,19 +39,22 @@ class Page:
     delimiter: str = ""
 
 
-def read_pages(path: Path, sheet: str = "auto") -> list[Page]:
-    """Return the one page of a text file, or a workbook's visible sheets, or the sheet named."""
+def read_content(path: Path) -> bytes:
     try:
         if path.exists() and (not path.is_file() or path.stat().st_size > _LARGEST_BYTES):
             raise DataError(f"{path} is not a table: those are text or workbooks under 64 MiB.")
-        content = path.read_bytes()
+        return path.read_bytes()
     except OSError as error:
         raise DataError(
             f"{path} cannot be read: {error.strerror}. Check its name and folder."
         ) from None
+
+
+def pages_of(name: str, content: bytes, sheet: str) -> list[Page]:
+    """Return the one page of a text file, or the sheet named, or for "auto" the visible sheets."""
     if content.startswith((_ZIP, _OLD_EXCEL)):
-        return _sheets(path.name, content, sheet)
-    return [_text_page(path.name, content)]
+        return _sheets(name, content, sheet)
+    return [_text_page(name, content)]
 
 
 def _numbered(text: str, first: int = 1) -> list[Line]:

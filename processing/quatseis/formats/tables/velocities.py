@@ -3,15 +3,17 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 
 from quatseis.data.arrays import Floats
+from quatseis.data.units import FOOT_M
 from quatseis.data.velocities import Velocities
 from quatseis.errors import DataError
 from quatseis.formats.tables import cells
-from quatseis.formats.tables.pages import read_pages
+from quatseis.formats.tables.pages import pages_of, read_content
 from quatseis.formats.tables.reading import choose_page, read_table
 from quatseis.formats.tables.table import Table, column_words
 from quatseis.formats.tables.velocity_decks import LATEST_SECONDS, read_deck
@@ -19,7 +21,7 @@ from quatseis.formats.tables.velocity_places import HEADING, find_places
 
 _TIME = r"time|t0?|twt|tnmo|twowaytime|m?s"
 _VELOCITY = r"(stacking|nmo|rms)?vel(ocity)?|v(rms|nmo|stack|stk)?"
-_SPEEDS = {"km/s": 1000.0, "ft/s": 0.3048, "m/s": 1.0}
+_SPEEDS = {"km/s": 1000.0, "ft/s": FOOT_M, "m/s": 1.0}
 _SPEED_NAMES = {"km/s": "km|kms|kmps", "ft/s": "ft|feet|fps|fts|ftps", "m/s": "m|mps"}
 # In a title, only a whole unit of speed counts: a bare length may be that of the coordinates.
 _TITLED_SPEEDS = {
@@ -33,18 +35,39 @@ SLOWEST, _FASTEST = 20, 30_000
 
 
 def read_velocity_table(
-    path: Path, time_unit: str, notify: Callable[[str], None], sheet: str = "auto"
+    path: Path,
+    time_unit: str,
+    notify: Callable[[str], None],
+    sheet: str = "auto",
+    metres_per_unit: float = 1.0,
 ) -> Velocities:
-    known = f"{_TIME}|{_VELOCITY}"
-    page = choose_page(read_pages(path, sheet), known, notify)
-    table = read_deck(page, notify) or read_table(page, known, notify, HEADING)
-    if not table.header and table.width in (2, 3):
+    """Return the functions, with coordinates in the headers' unit of `metres_per_unit`."""
+    velocities, notices = _parse(path.name, read_content(path), sheet, time_unit, metres_per_unit)
+    for notice in notices:
+        notify(notice)
+    return velocities
+
+
+@lru_cache(maxsize=2)  # Every gather of a survey asks for the same table.
+def _parse(
+    name: str, content: bytes, sheet: str, time_unit: str, metres_per_unit: float
+) -> tuple[Velocities, list[str]]:
+    known, notices = f"{_TIME}|{_VELOCITY}", list[str]()
+    page = choose_page(pages_of(name, content, sheet), known, notices.append)
+    table = read_deck(page, notices.append) or read_table(page, known, notices.append, HEADING)
+    return _functions(table, time_unit, metres_per_unit, notices.append), notices
+
+
+def _functions(
+    table: Table, time_unit: str, metres_per_unit: float, notify: Callable[[str], None]
+) -> Velocities:
+    if not table.header and (table.width == 2 or _starts_with_cdp(table)):
         table = replace(table, header=["cdp", "time", "velocity"][-table.width :])
         order = ", ".join(table.header)
         notify(f"{table.name} has no header, so its columns were taken as {order}.")
     time, velocity = _column(table, "time", _TIME), _column(table, "velocity", _VELOCITY)
     times, speeds = _seconds(table, time, time_unit, notify), _speeds(table, velocity, notify)
-    words, places = find_places(table, (time, velocity), times, notify)
+    words, places = find_places(table, (time, velocity), times, metres_per_unit, notify)
     rows = np.lexsort([times, *places.T[::-1]])
     moves = np.diff(places[rows], axis=0).any(axis=1)
     if (twice := np.flatnonzero(~moves & (np.diff(times[rows]) == 0))).size:
@@ -57,6 +80,13 @@ def read_velocity_table(
         words,
         places[[own[0] for own in functions]] if words else None,
     )
+
+
+def _starts_with_cdp(table: Table) -> bool:
+    """Of three unnamed columns, the first is the cdp, unless headings give other places."""
+    headings = [text for _, text in table.remarks if re.match(HEADING, text)]
+    is_repeated = table.rows[0][1][0] in re.findall(r"\d+", " ".join(headings))
+    return table.width == 3 and (len(headings) < 2 or is_repeated)
 
 
 def _column(table: Table, name: str, pattern: str) -> int:
@@ -106,7 +136,10 @@ def _speed_unit(table: Table, column: int, notify: Callable[[str], None]) -> str
     ]
     if len(titled) == 1:
         return titled[0]
-    notify(f"No unit is stated for {table.title(column)} of {table.name}; m/s was used.")
+    notify(
+        f"No unit is stated for {table.title(column)} of {table.name}; m/s was used. "
+        "If it is ft/s, say so in its name or in a comment at the top."
+    )
     return "m/s"
 
 

@@ -31,16 +31,22 @@ _GAP = r"[\s=:#.,;\"]*"
 _LABEL = re.compile(
     rf"(?i)([^\W\d]+(?:[_-][^\W\d]+)?(?: n[or]| number)?){_GAP}(-?\d+(?:[.,']\d+)*)"
 )
+# Two names before two numbers, as in "il/xl 10/100".
+_PAIRED = re.compile(rf"(\w+) ?[/,] ?([^\W\d]+){_GAP}(\d[\d.]*)[/, ]+(\d[\d.]*)")
 # A line such as "CDP 100" or "Velocities at inline 10, crossline 300": no two numbers in a row.
 HEADING = (
     rf"(?i)(?![\s,;]*\d)(?=\D*+\d)(?!.{{200}})(?!.*\d[\s,;|\"]+[-.]?\d)[^\d]*(?:[a-z][^\d]*\d+\s[^\d]*)?\b"
-    rf"(?:{'|'.join(_NAMES.values())}|station|sp|shot|location)(?: n[or]| number)?{_GAP}-?\d"
+    rf"(?:{'|'.join(_NAMES.values())}|station|sp|shot|location)(?:[ _](?:n[or]|number))?{_GAP}-?\d"
 )
 _REMEDY = "cdp, iline and xline, x and y, or fldr"
 
 
 def find_places(
-    table: Table, picks: tuple[int, int], times: Floats, notify: Callable[[str], None]
+    table: Table,
+    picks: tuple[int, int],
+    times: Floats,
+    metres_per_unit: float,
+    notify: Callable[[str], None],
 ) -> tuple[tuple[str, ...], Floats]:
     """Return the header words that place the picks, and their values as (pick, word).
 
@@ -51,7 +57,9 @@ def find_places(
     words: tuple[str, ...] = ()
     places, owners = np.zeros((len(times), 0)), np.zeros(len(times), np.int64)
     for system in (system for system in _SYSTEMS if set(system) <= columns.keys()):
-        values = np.column_stack([_numbers(table, columns[word], word) for word in system])
+        values = np.column_stack(
+            [_numbers(table, columns[word], word, metres_per_unit) for word in system]
+        )
         own = _groups(values)
         if not words or (own.any() and not owners.any()) or _divides(own, owners, times):
             words, places, owners = system, values, own
@@ -74,7 +82,7 @@ def _with_headings(table: Table, columns: dict[str, int]) -> tuple[Table, dict[s
     lines = [number for number, _ in table.rows]
     named: dict[str, dict[int, str]] = {}
     for number, text in table.remarks:
-        for name, value in _LABEL.findall(text[:200]):
+        for name, value in _LABEL.findall(_PAIRED.sub(r"\1 \3 \2 \4", text[:200])):
             key = column_key(name)
             if word := next((w for w, names in _NAMES.items() if re.fullmatch(names, key)), None):
                 named.setdefault(word, {})[bisect(lines, number)] = value
@@ -99,8 +107,11 @@ def _filled_down(is_given: np.ndarray) -> Indices:
     return np.maximum.accumulate(np.where(is_given, np.arange(len(is_given)), 0))
 
 
-def _numbers(table: Table, column: int, word: str) -> Floats:
-    values = cells.numbers(table, column, "large" if word in ("mx", "my") else "counts")
+def _numbers(table: Table, column: int, word: str, metres_per_unit: float) -> Floats:
+    if word in ("mx", "my"):
+        values = cells.coordinates(table, column, metres_per_unit, "large")
+    else:
+        values = cells.numbers(table, column, "counts")
     if np.isnan(values[0]):
         raise table.error(0, column, "is empty. Give the first pick its place.")
     return values[_filled_down(~np.isnan(values))]
@@ -126,7 +137,7 @@ def _starts_again(owners: Indices, times: Floats) -> Indices:
     """Return the rows at which a function's times stop rising, unless they fall throughout."""
     order = np.argsort(owners, kind="stable")
     steps = np.where(np.diff(owners[order]) == 0, np.diff(times[order]), np.nan)
-    return order[1:][(steps == 0) | ((steps < 0) & (steps > 0).any())]
+    return np.asarray(order[1:][(steps == 0) | ((steps < 0) & (steps > 0).any())])
 
 
 def _check_column(
