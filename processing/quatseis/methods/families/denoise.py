@@ -79,6 +79,11 @@ def _summary(
     )
 
 
+def _working_bytes(gather: Gather, parameters: DenoiseParameters) -> float:
+    live = sum(component.any() for component in gather.samples)
+    return copies(2, of_component=13 * live)(gather, parameters)
+
+
 def _run(inputs: Inputs, parameters: DenoiseParameters, context: Context) -> Result:
     gather, strength = inputs.gather, parameters.strength
     shape = gather.samples.shape
@@ -134,6 +139,6 @@ METHODS = (
         task="noise",
         page="denoising",
         is_global=True,
-        working_bytes=copies(16),
+        working_bytes=_working_bytes,
     ),
 )

@@ -278,7 +278,7 @@ METHODS = (
         _within_range(_fan),
         resolve=_resolve_fan,
         schedule=Schedule("velocity"),
-        working_bytes=copies(2, of_component=8),
+        working_bytes=copies(2, of_component=12),
     ),
     _declare("mute", "Mute", "Sets samples above or below a line to zero.", MuteParameters, _mute),
     _declare(

@@ -94,7 +94,7 @@ class MonogenicParameters(Parameters):
     )
     tile: int | Literal["auto"] | None = parameter(
         "auto",
-        "Longest side of a tile, without its halo.",
+        "Longest side of a tile, without its halo; but at least half of that.",
         unit="samples",
         limits=(8, 1e9),
         usual=(32, 1024),

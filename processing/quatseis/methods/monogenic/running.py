@@ -42,8 +42,13 @@ class _Job:
         grid, side = self.settings.grid, self.parameters.tile
         sides: Sequence[int] = grid.shape
         if side and can_tile:
-            sides = automatic_sides(grid, planning.added(self.halo, self.margin))
-            sides = sides if side == "auto" else [side] * len(grid.shape)
+            reach = planning.added(self.halo, self.margin)
+            # A tile far smaller than its halo saves no memory, and repeats the halo's work.
+            sides = (
+                automatic_sides(grid, reach)
+                if side == "auto"
+                else [max(side, far // 2) for far in reach]
+            )
         focus = context.focus or self.gather.whole
         tiles = [core for core in plan_tiles(grid, sides) if intersect(core, focus)]
 
