@@ -61,6 +61,7 @@ def test_the_words_of_seismic_unix_are_not_taken_for_those_of_segy(tmp_path):
     (gather,) = quatseis.open(path)
     assert gather.header("d2").tolist() == words["d2"].tolist()
     assert gather.axes[0].name == "trace"
+    assert gather.headers[0].words_in_use()[-3:] == ["d1", "d2", "f2"]
     assert not gather.positions.midpoints().any()
     assert quatseis.apply("first-breaks", gather, picks="tstat").extras["picks"][0] == 0.008
     assert len(quatseis.open(path, gather_key="d2")) == 4

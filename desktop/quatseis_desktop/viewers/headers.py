@@ -11,7 +11,7 @@ from PySide6.QtCore import (
 )
 from PySide6.QtWidgets import QLineEdit, QTableView, QTabWidget
 
-from quatseis.data.headers import Headers, parse_word, standard_words
+from quatseis.data.headers import Headers, parse_word
 from quatseis.errors import ParameterError
 from quatseis.formats.trace_file import TraceFile
 from quatseis_desktop.state.session import Session
@@ -66,7 +66,7 @@ class HeaderModel(QAbstractTableModel):
             return super().headerData(section, orientation, role)
         name = self.names[section]
         if role == Role.ToolTipRole:
-            return f"{standard_words()[name].meaning}, bytes {self.headers.word(name).byte_range}"
+            return f"{parse_word(name).meaning}, bytes {self.headers.word(name).byte_range}"
         return name if role == Role.DisplayRole else None
 
 

@@ -186,9 +186,12 @@ class Headers:
         return scale_factors(self.values(scalar, traces))
 
     def words_in_use(self) -> list[str]:
-        """The standard words that are not zero throughout, judged on traces spread evenly."""
+        """The named words that are not zero throughout, judged on traces spread evenly."""
         spread = replace(self, raw=self.raw[:: max(1, len(self) // 2000)].copy())
-        return [name for name in standard_words() if spread.values(name).any()]
+        names = list(standard_words())
+        if self.units.foreign & {"cdpx", "iline"}:
+            names = [*(name for name in names if parse_word(name).position < 181), *SU_WORDS]
+        return [name for name in names if spread.values(name).any()]
 
     def in_order(self, endian: Endian, su: bool = False) -> "Headers":
         """Swap the standard words, and those that were moved; other bytes stay as they are."""

@@ -12,7 +12,7 @@ def from_ibm(words: NDArray[Any]) -> Floats:
     """Decode 32-bit words exactly, as header values need. Samples have a quicker way to float32."""
     bits = words.astype(np.int64)
     size = np.ldexp((bits & 0xFFFFFF).astype(np.float64), 4 * (bits >> 24 & 0x7F) - 280)
-    return np.where(bits >> 31, -size, size)
+    return np.asarray(np.where(bits >> 31, -size, size))
 
 
 def to_ibm(values: ArrayLike) -> Indices:

@@ -82,7 +82,7 @@ class Units:
     def from_degrees(self, degrees: Points) -> Points:
         """The inverse of `in_degrees`."""
         if self.angles != "degrees, minutes and seconds":
-            return degrees * (3600 if self.angles == "arc seconds" else 1)
+            return np.asarray(degrees * (3600 if self.angles == "arc seconds" else 1))
         parts = np.array([degrees.real, degrees.imag])
         whole, seconds = np.divmod(np.round(np.abs(parts) * 3600, 5), 3600)
         x, y = np.sign(parts) * (1e4 * whole + 100 * (seconds // 60) + seconds % 60)

@@ -125,7 +125,8 @@ class Scene(Comparison):
             if gather.headers
             else ()
         ):
-            if value := gather.headers[plane.component].scaled(word, trace)[0]:
+            headers = gather.headers[plane.component]
+            if word not in headers.units.foreign and (value := headers.scaled(word, trace)[0]):
                 parts.append(f"{word} {value:.10g}")
         parts.append(f"{self.value_text(TIME_AXIS, gather.times[position[-1]])} ms")
         place = plane.component, *position[:-1]

@@ -212,8 +212,8 @@ class _Finder:
         if self._file.binary is None or self._is_prestack:
             return None
         # Shot and channel numbers span a grid too, so those words need a sign of stacked data.
-        stacked = self._says_stacked or re.search(r"(?i)\b(x|cross)-?line", self._file.text)
-        stacked = stacked or self._varies("cdpx")
+        names_lines = re.search(r"(?i)\b(x|cross)-?line", self._file.text)
+        stacked = self._says_stacked or names_lines or self._varies("cdpx")
         others = _OTHER_LINE_WORDS if stacked else _OTHER_LINE_WORDS[:1]
         found = next(filter(self._spans_cube, others), None)
         if found != ("fldr", "tracf") or not are_unique([self.read("cdp")]):

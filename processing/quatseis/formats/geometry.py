@@ -20,7 +20,7 @@ Locate = Callable[[Indices | slice], Positions]
 """Returns the positions of some stations."""
 
 ALL = slice(None)
-_COORDINATES = {(f"{end}x", f"{end}y"): end for end in ("s", "g", "cdp")}
+_COORDINATES: dict[Words, str] = {(f"{end}x", f"{end}y"): end for end in ("s", "g", "cdp")}
 _AXIS_WORDS = ("offset", "gelev", "xline", "iline", "tracf", "cdp", "fldr")
 _LARGEST_WHOLE_CUBE = 256 * 2**20
 _MOST_CELLS = 2**26
