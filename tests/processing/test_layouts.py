@@ -292,8 +292,9 @@ def test_traces_with_no_line_numbers_do_not_spoil_a_cube(tmp_path):
 @pytest.mark.parametrize(
     ("words", "said"),
     [
-        ({"iline": np.arange(48) % 24 // 6, "xline": np.arange(48) % 6}, "24 traces share"),
+        ({"iline": np.arange(48) % 24 // 6, "xline": np.arange(48) % 6}, "repeat on 24 traces"),
         ({"iline": np.arange(48) // 2, "xline": (np.arange(48) + 1) // 2}, "fill 8%"),
+        ({"fldr": np.arange(48) // 8, "cdp": np.arange(48) % 8}, "grid=fldr,cdp"),
     ],
 )
 def test_a_notice_says_what_prevents_a_cube(tmp_path, words, said):

@@ -285,9 +285,14 @@ class _Finder:
 
     def tell_what_prevents_a_grid(self) -> None:
         if not all(map(self._varies, _LINE_WORDS)):
+            if not self._is_prestack and self._spans_cube(("fldr", "cdp")):
+                self._notices.tell(
+                    "fldr and cdp span a grid, but no header says that this is a stack. For a "
+                    "cube, set grid=fldr,cdp."
+                )
             return
         sizes, repeats = self._line_counts(_LINE_WORDS), int(self._repeats(_LINE_WORDS).sum())
-        if self._is_prestack:
+        if self._is_prestack and repeats > _MOST_REPEATED * self.count:
             words = (*_LINE_WORDS, "offset")
             nodes = math.prod(len(np.unique(self.read(word))) for word in words)
             if nodes <= 2 * self.count and not self._repeats(words).any():
@@ -296,8 +301,9 @@ class _Finder:
                 )
         elif sizes and not self.fills_nodes_once(_LINE_WORDS):
             self._notices.tell(
-                f"This is not taken as a cube: {counted(repeats, 'trace')} share their iline and "
-                "xline with another. Use select to read one copy, or add a third word to grid."
+                "This is not taken as a cube: iline and xline repeat on "
+                f"{counted(repeats, 'trace')}. Use select to read one copy of such duplicates, or "
+                "add a third word to grid."
             )
         elif sizes:
             self._notices.tell(

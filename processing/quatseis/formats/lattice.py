@@ -12,6 +12,7 @@ from quatseis.formats.keys import are_unique
 
 # The most empty lines for each recorded one: past it, numbers are labels and not positions.
 _SPARSEST_AXIS = 4
+_PLENTY_OF_POINTS = 50_000
 
 
 def number_lines(name: str, numbers: NDArray[Any]) -> tuple[Indices, Axis]:
@@ -45,7 +46,9 @@ def fit_lattice(points: Floats) -> tuple[list[Indices], list[Axis]] | None:
         """How much of each axis the lines cover; least when they are seen end on."""
         return float(np.minimum(np.diff(np.sort(turned(angle))), 0.3 * nearest).sum())
 
-    angle = min(rough + np.radians(np.linspace(-3, 3, 61)), key=blur)
+    # So many neighbours give the angle better than a search in tenths of a degree would.
+    trials = np.linspace(-3, 3, 61) if len(points) < _PLENTY_OF_POINTS else np.zeros(1)
+    angle = min(rough + np.radians(trials), key=blur)
     places = [_line_places(coordinates, 0.3 * nearest) for coordinates in turned(angle)]
     sizes = [int(place.max()) + 1 for place in places]
     if min(sizes) < 3 or sizes[0] * sizes[1] > 25 * len(points) or not are_unique(places):

@@ -9,6 +9,7 @@ from quatseis.algebra.monogenic.filters import Filter
 from quatseis.algebra.monogenic.grid import Grid
 from quatseis.algebra.monogenic.orientation import SMOOTHING_REACH
 from quatseis.data.gather import Gather
+from quatseis.data.sensor import direction_of
 from quatseis.errors import ParameterError
 from quatseis.methods.monogenic.catalogue import CATALOGUE, Entry, Need
 from quatseis.methods.monogenic.parameters import MonogenicParameters
@@ -65,7 +66,7 @@ def settings_of(parameters: MonogenicParameters, gather: Gather) -> Settings:
 
 def vector_components(gather: Gather) -> list[int]:
     """All but pressure, which does not turn with the sensor."""
-    motion = [index for index, name in enumerate(gather.components) if name.upper() != "P"]
+    motion = [index for index, name in enumerate(gather.components) if direction_of(name) != "P"]
     return motion[1:] if len(motion) == len(gather.components) == 4 else motion
 
 
