@@ -73,7 +73,7 @@ class Units:
         """Return longitude + i latitude of coordinates that are angles."""
         given = np.asarray(points, complex)
         if self.angles != "degrees, minutes and seconds":
-            return given / (3600 if self.angles == "arc seconds" else 1)
+            return np.asarray(given / (3600 if self.angles == "arc seconds" else 1))
         parts = np.array([given.real, given.imag])
         whole, rest = np.divmod(np.round(np.abs(parts), 6), 1e4)
         x, y = np.sign(parts) * (whole + rest // 100 / 60 + rest % 100 / 3600)
