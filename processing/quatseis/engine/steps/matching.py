@@ -92,8 +92,8 @@ def _check_places(gather: Gather, other: Gather, name: str, notify: Notify) -> N
     steps, gaps = np.abs(units.between(ours[:-1], ours[1:])), np.abs(units.between(ours, theirs))
     if steps.any() and gaps.max() > np.median(steps[steps > 0]):
         notify(
-            f"Traces of PP and {name} with the same numbers lie up to {gaps.max():.4g} m apart by "
-            f"cdpx and cdpy. {_SAME_GEOMETRY}"
+            f"Traces of PP and {name} with the same numbers lie up to {gaps.max():.4g} apart by "
+            f"cdpx and cdpy, in metres. {_SAME_GEOMETRY}"
         )
 
 
