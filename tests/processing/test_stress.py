@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import quatseis
+from cases import case_for
 from needs import settings_for, space_for
 from quatseis.methods.registry import all_methods
 from raw_gathers import with_headers
@@ -73,3 +74,17 @@ def test_awkward_samples_are_scored_or_refused(call, case):
         assert case not in ("faint", "loud", "odd sizes", "not finite")
     else:
         assert "rank" in found if isinstance(found, dict) else 0 <= found.leakage <= 1
+
+
+@pytest.mark.parametrize(
+    ("method", "extreme", "cause"),
+    [
+        ("register", {"ps_dt": 1e-9}, "ps_dt and dt are in seconds"),
+        ("refine-warp", {"ps_dt": 1e-9}, "ps_dt and dt are in seconds"),
+        ("bin", {"origin": (1e300, 0)}, "origin=.* is not valid"),
+    ],
+)
+def test_extreme_parameters_are_refused_by_name(method, extreme, cause):
+    gather, settings = case_for(method, 20, 64)
+    with pytest.raises(quatseis.QuatseisError, match=cause):
+        quatseis.apply(method, gather, **settings | extreme)
