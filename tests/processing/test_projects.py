@@ -27,7 +27,7 @@ def project(demo_files):
     project = project.but(
         regions=(region,), view=View(gather=2, zoom={-1: (0.2, 0.8)}, mode="area")
     )
-    return project.but(pins=(project.recipe,)).fingerprinted()[0]
+    return project.with_result_kept("Kept", project.recipe).fingerprinted()[0]
 
 
 def test_a_project_comes_back_whole_and_its_folder_can_move(project, tmp_path):
@@ -79,7 +79,7 @@ def test_a_damaged_project_is_explained_and_left_alone(project, tmp_path, change
 def test_a_preset_carries_its_regions(project, tmp_path):
     save_preset(project.recipe, tmp_path / "a.qflow")
     assert load_preset(tmp_path / "a.qflow") == project.recipe != Recipe()
-    assert json.loads((tmp_path / "a.qflow").read_text())["version"] == 2
+    assert json.loads((tmp_path / "a.qflow").read_text())["version"] == 3
 
 
 def test_files_of_every_released_version_open_whole(demo_files):
@@ -89,7 +89,8 @@ def test_files_of_every_released_version_open_whole(demo_files):
         "bandpass fmin=5",
         'qssa rank=2 gain=auto-v1 dead=zeros in "Zone"',
     ]
-    assert project.pins == (load_preset(stored / "version-1.qflow"),)
+    preset = load_preset(stored / "version-1.qflow")
+    assert project.names == ["demo", preset.name] and project.pin(preset.name) == preset
     assert project.view.zoom == {-1: (0.2, 1.0)} and len(project.steps) == 3
     assert open_survey(project)[project.view.gather].header("offset")[0] == 1185
 
@@ -102,6 +103,7 @@ def test_version_2_opens_whole_with_every_method(demo_files):
     for step, old in zip(project.flows[1].steps, written, strict=True):
         assert step.method == old["method"] and old["parameters"].items() <= step.parameters.items()
     preset = load_preset(stored / "version-2.qflow")
-    assert (preset.steps[1], preset.regions) == (project.pins[0].steps[1], project.regions)
+    assert (preset.steps[1], preset.regions) == (project.data_sets[-1].steps[1], project.regions)
     assert project.steps[0].parameters["corrections"] == {"fldr 101": [[3, 0.5]]}
-    assert project.view.attribute.name == "dip" and len(project.open_reference()) == 4
+    assert project.view.attribute.name == "dip"
+    assert len(open_survey(project.viewing(project.data_set.reference))) == 4

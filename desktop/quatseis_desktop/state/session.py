@@ -170,7 +170,7 @@ class Session(QObject):
         return automatic_values(step, outcome) if (outcome := self.outcome_of(step)) else {}
 
     def _has(self, needed: dict[str, Source]) -> bool:
-        """Whether these data sets are ready. Those that are not are queued, and `problem` says so."""
+        """Whether these data sets are ready. Any that is not is queued, as `problem` says."""
         was_waiting, self._is_waiting = self._is_waiting, False
         jobs = [self.compute(name, each) for name, each in needed.items() if not is_ready(each)]
         self._is_waiting = bool(jobs)

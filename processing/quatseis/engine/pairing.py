@@ -98,9 +98,7 @@ def _in_order(layout: Gather, other: TraceIndex, name: str, notify: Notify) -> I
     if layout.label in labels:
         cells = geometry.lay_out(labels.index(layout.label))[0]
         if cells.shape == layout.space:
-            notify(
-                f"No header words pair the traces of {name} with these, so they were paired in order."
-            )
+            notify(f"No header words pair {name} with these traces, so they were paired in order.")
             return cells.ravel()
     raise UnlikeError(f"{name} has no traces with the headers of {layout.label or 'these'}.")
 

@@ -1,7 +1,7 @@
 """The data sets of a project. Each is either files, or a parent and a flow."""
 
 from collections.abc import Sequence
-from os.path import commonprefix
+from itertools import takewhile
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -98,7 +98,8 @@ DataSet = Annotated[FileSet | DerivedSet, Field(discriminator="kind")]
 def name_for(paths: Sequence[Path]) -> str:
     """Return what the files' names share, such as "obs" for obs_h1.sgy and obs_z.sgy."""
     stems = [Path(path).stem for path in paths]
-    shared = commonprefix(stems)
+    columns = takewhile(lambda letters: len(set(letters)) == 1, zip(*stems, strict=False))
+    shared = "".join(letters[0] for letters in columns)
     if len(stems) > 1 and (cut := max(map(shared.rfind, "_-. "))) > 0:
         shared = shared[:cut]
     name = shared or ", ".join(stems) or "Data"

@@ -287,7 +287,7 @@ METHODS = (
         _within_range(_fan),
         resolve=_resolve_fan,
         schedule=Schedule("velocity"),
-        working_bytes=copies(2, of_component=8),
+        working_bytes=copies(2, of_component=12),
     ),
     _declare(
         Filter, "mute", "Mute", "Sets samples above or below a line to zero.", MuteParameters, _mute

@@ -81,6 +81,11 @@ def _summary(
     )
 
 
+def _working_bytes(gather: Gather, parameters: DenoiseParameters) -> float:
+    live = sum(component.any() for component in gather.samples)
+    return copies(2, of_component=13 * live)(gather, parameters)
+
+
 def _run(inputs: Inputs, parameters: DenoiseParameters, context: Context) -> Result:
     gather, strength = inputs.gather, parameters.strength
     shape = gather.samples.shape
@@ -135,6 +140,6 @@ METHODS = (
         admit=_admit,
         task="noise",
         page="denoising",
-        working_bytes=copies(16),
+        working_bytes=_working_bytes,
     ),
 )

@@ -13,7 +13,7 @@ from quatseis.formats.tables.velocities import SLOWEST, read_velocity_table
 from quatseis.framework.further_inputs import FurtherInput, Given
 
 
-def _find(given: Any, parameters: Any, notify: Notify) -> Velocities:
+def _find(given: Any, gather: Gather, parameters: Any, notify: Notify) -> Velocities:
     """`given` is a table's name, one velocity, or rows of time and velocity."""
     if given is None:
         raise ParameterError(
@@ -25,7 +25,9 @@ def _find(given: Any, parameters: Any, notify: Notify) -> Velocities:
     except (TypeError, ValueError):
         if isinstance(given, str):
             path = Path(given).expanduser()
-            return read_velocity_table(path, parameters.time_unit, notify, parameters.sheet)
+            return read_velocity_table(
+                path, parameters.time_unit, notify, parameters.sheet, gather.metres_per_unit
+            )
         picks = np.zeros(0)
     picks = np.array([[0, picks]]) if not picks.ndim else picks
     if (
@@ -49,4 +51,4 @@ class VelocityInput(FurtherInput):
         return frozenset({self.name, "time_unit", "sheet"})
 
     def load(self, gather: Gather, parameters: Any, given: Given, notify: Notify) -> Velocities:
-        return _find(given.get(self.name, parameters.velocity), parameters, notify)
+        return _find(given.get(self.name, parameters.velocity), gather, parameters, notify)
