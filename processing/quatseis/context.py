@@ -20,6 +20,10 @@ class Context(Protocol):
     def watched(self) -> bool:
         """Whether anyone would see a published result."""
 
+    @property
+    def has_ceiling(self) -> bool:
+        """Whether a filter's spectrum is held under its input's. A probe may want it bare."""
+
     def map(
         self, work: Callable[[Item], Value], items: Sequence[Item], at_once: int | None = None
     ) -> Iterator[Value]:

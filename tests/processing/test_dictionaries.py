@@ -101,7 +101,10 @@ def test_each_classifier_removes_ringing(examples, least):
 def test_labels_only_share_out_one_code():
     def separate(labels, output):
         marks = {"": list(enumerate(labels.tolist()))}
-        return apply("dl-separate", RINGING[:, :40], labels=marks, output=output, **QUICK).data
+        step = Step.of("dl-separate", QUICK | {"labels": marks, "output": output})
+        bare = RunContext(has_ceiling=False)  # The ceiling that follows is not linear.
+        gather = quatseis.Gather(RINGING[:, :40].astype(np.float32), 0.004)
+        return run_flow(gather, Recipe(steps=(step,)), bare).gather.samples
 
     odd = np.arange(40) % 2
     np.testing.assert_array_equal(separate(0 * odd, "subtract"), RINGING[:, :40])

@@ -24,6 +24,12 @@ def one_spike(samples):
     return samples
 
 
+def one_huge(samples):
+    samples[0, -1, ..., samples.shape[-1] // 2] = 3e38
+    samples[:, ::3] = 0
+    return samples
+
+
 CASES = {
     "zeros": (20, 40, np.zeros_like),
     "constant": (20, 40, np.ones_like),
@@ -36,12 +42,17 @@ CASES = {
     "faint": (20, 40, lambda samples: 1e-12 * samples),
     "loud": (20, 40, lambda samples: 1e12 * samples),
 }
+EXTREMES = {
+    "one huge": (20, 40, one_huge),
+    "1e-30": (20, 40, lambda samples: 1e-30 * samples),
+    "1e30": (20, 40, lambda samples: 1e30 * samples),
+}
 
 
 @pytest.mark.parametrize("method", all_methods())
 def test_awkward_samples(method):
     ran = set()
-    for name, (traces, length, spoil) in CASES.items():
+    for name, (traces, length, spoil) in (CASES | EXTREMES).items():
         space = space_for(method, traces) if traces > 2 else (traces,)
         samples, places = spoil(noise(3, *space, length)), np.arange(traces)
         gather = with_headers(

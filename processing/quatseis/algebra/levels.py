@@ -43,10 +43,10 @@ def peak_amplitude(samples: Samples) -> float:
     return max(peak, 1e-35) if peak else 1.0
 
 
-def _survey_traces(samples: Samples) -> NDArray[np.float64]:
+def survey_traces(samples: Samples, most: int = _SURVEYED_TRACES) -> NDArray[np.float64]:
     """(component, trace, time) for traces spread evenly over the gather."""
     traces = samples.reshape(len(samples), -1, samples.shape[-1])
-    count = min(traces.shape[1], max(4, min(_SURVEYED_TRACES, 2**21 // traces.shape[2])))
+    count = min(traces.shape[1], max(4, min(most, 2**21 // traces.shape[2])))
     picked = traces[:, np.linspace(0, traces.shape[1] - 1, count).astype(int)]
     if not picked.any():  # A sparse grid: look among the live traces.
         picked = traces[:, np.flatnonzero(traces.any(axis=(0, 2)))[:count]]
@@ -55,7 +55,7 @@ def _survey_traces(samples: Samples) -> NDArray[np.float64]:
 
 def dominant_period(samples: Samples) -> float:
     """In samples: from the median frequency of the power that stands above a white floor."""
-    traces = _survey_traces(samples)
+    traces = survey_traces(samples)
     length = samples.shape[-1]
     if length < 8 or not traces.size:
         return 8.0
@@ -74,7 +74,7 @@ def level_spread(samples: Samples, window: int) -> float:
 
     Data that is silent between its events, as only synthetics are, counts as even.
     """
-    traces = _survey_traces(samples)
+    traces = survey_traces(samples)
     cells = traces.shape[-1] // window
     if cells < 1 or not traces.size:
         return 1.0
@@ -87,19 +87,36 @@ def level_spread(samples: Samples, window: int) -> float:
     return 1.0 if faintest < 1e-6 * loud else float(loud / quiet)
 
 
-def envelope(samples: Samples, window: int) -> Samples:
+def _quadrature(traces: Samples, window: int) -> Samples:
+    """Return the Hilbert transform, rolled off at zero and Nyquist to die in a few windows."""
+    length = traces.shape[-1]
+    padded = scipy.fft.next_fast_len(length + min(length, 8 * window), real=True)
+    turn = -1j * np.tanh(2 * window * np.sin(2 * np.pi * np.fft.rfftfreq(padded)))
+    spectra = scipy.fft.rfft(traces, padded)
+    spectra *= turn.astype(np.complex64)
+    return np.asarray(scipy.fft.irfft(spectra, padded, overwrite_x=True)[..., :length])
+
+
+def envelope(samples: Samples, window: int, analytic: bool = False) -> Samples:
     """(*space, time): the running RMS length of the vector of components, positive everywhere.
 
-    Dividing by it is an AGC that keeps polarization. Mutes do not count as quiet.
+    Dividing by it is an AGC that keeps polarization. Mutes do not count as quiet. Squared samples
+    ripple at twice their frequency, so a window of about a period puts a third harmonic in what is
+    divided. The `analytic` power, (u² + H(u)²) / 2 with H the Hilbert transform, has no ripple.
     """
     peak = np.float32(peak_amplitude(samples))
     energy = np.zeros(samples.shape[1:], np.float32)
     for component in samples:
-        energy += np.square(component / peak)
+        scaled = component / peak
+        if analytic:
+            energy += np.square(np.where(scaled == 0, 0, _quadrature(scaled, window)))
+        energy += np.square(scaled, out=scaled)
+    if analytic:
+        energy /= 2
     size = min(window, 2 * samples.shape[-1]) | 1  # An even window would shift the gain.
 
     def smooth(values: Samples) -> Samples:
-        # The second pass takes out the ripple that would put harmonics in the output.
+        # The second pass rounds the corners that the first leaves at an onset.
         once = scipy.ndimage.uniform_filter1d(values, size)
         return np.asarray(scipy.ndimage.uniform_filter1d(once, size // 2 | 1))
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from quatseis.data.arrays import Floats, Samples
+from quatseis.data.arrays import Floats, Mask, Samples
 from quatseis.data.gather import Box, Gather
 from quatseis.data.picks import bridged
 from quatseis.errors import NoPicksError
@@ -73,7 +73,20 @@ class Region(BaseModel):
         return tuple(box)
 
     def weights(self, gather: Gather, box: Box) -> Samples:
-        """Return 0 outside the outline, rising to 1 inside it, shaped to broadcast over the box."""
+        """Return 0 outside the outline, rising to 1 inside it, shaped to broadcast over the box.
+
+        A region too narrow for its taper keeps the taper's upper part, so that it too reaches 1.
+        """
+        inside, depth = self._depths(gather, box)
+        deepest = depth.max(where=inside, initial=0)
+        if deepest < 1 and (spanned := self.box(gather)):
+            everywhere, depths = self._depths(gather, spanned)
+            deepest = depths.max(where=everywhere, initial=0)
+        lifted = np.minimum(depth + (1 - deepest), 1)
+        return np.where(inside, np.sin(0.5 * np.pi * lifted) ** 2, 0).astype(np.float32)
+
+    def _depths(self, gather: Gather, box: Box) -> tuple[Mask, Floats]:
+        """Return which samples lie within the outline, and how far, in tapers and up to 1."""
         across, down = self.axes
         corners = self._in_samples(gather)
         grid = np.ix_(*(np.arange(part.start, part.stop, dtype=np.float64) for part in box))
@@ -99,7 +112,7 @@ class Region(BaseModel):
             beyond |= np.minimum(start, end) >= last - 1e-6
             if not beyond.any():
                 depth = np.minimum(depth, distance + (tapers.max() <= 1e-3))
-        return np.where(inside | on_outline, np.sin(0.5 * np.pi * depth) ** 2, 0).astype(np.float32)
+        return inside | on_outline, depth
 
     def _origins(self, gather: Gather) -> Floats:
         """(*space): the samples by which each trace's first break moves the outline down."""

@@ -82,6 +82,8 @@ class Filtering:
             faded = self.gather.samples.copy()
             faded[index] *= np.float32(_FADED)
             part = context.part(index / len(names), (index + 1) / len(names))
+            # The ceiling would empty a silent component, and hide what leaks into a live one.
+            part = replace(part, has_ceiling=False)
             leaked = self.run_on(self.gather.with_samples(faded), box, part)[index][box]
             share = energy(leaked) / max(energy(self.gather.samples[index][box]), 1e-300)
             found[name] = max(10 * math.log10(share + 1e-300), NO_CROSSTALK_DB)

@@ -78,6 +78,7 @@ class RunContext:
     on_result: Callable[[Result], None] | None = None
     focus: Box | None = None
     span: tuple[float, float] = (0.0, 1.0)
+    has_ceiling: bool = True
 
     @property
     def watched(self) -> bool:

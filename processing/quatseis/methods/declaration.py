@@ -104,6 +104,9 @@ class Method(Generic[P]):
         Returns singular values of a window, for choosing a rank.
     joint
         Whether it filters the components together, and so needs them oriented and alike in level.
+    spills
+        Whether it changes with time, as patches do, and so spreads strong frequencies over weak
+        ones. The engine then keeps every band of its output from rising above the input.
     prepares
         Whether it picks, edits, turns or moves whole traces. Such a step takes no region, and
         its zeros are not put back.
@@ -147,6 +150,7 @@ class Method(Generic[P]):
     page: str = ""
     panels: tuple[str, str] | None = None
     working_bytes: Callable[[Gather, P], float] = field(default=copies(1))
+    spills: bool = False
 
     def __post_init__(self) -> None:
         if issubclass(self.parameters, PickParameters) and "picks" not in self.inputs:

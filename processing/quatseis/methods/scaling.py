@@ -99,7 +99,8 @@ def scale_down(
             factors.append(levels.astype(np.float32).reshape(-1, *[1] * (samples.ndim - 1)))
             samples = samples / factors[-1]
         if not isinstance(parameters.gain, str):
-            factors.append(envelope(samples, round(parameters.gain / gather.dt))[None])
+            window = round(parameters.gain / gather.dt)
+            factors.append(envelope(samples, window, analytic=True)[None])
             samples = samples / factors[-1]
         return gather.with_samples(samples), tuple(factors)
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from quatseis.algebra.levels import peak_amplitude
 from quatseis.data.arrays import Samples
 from quatseis.data.gather import Box, Gather, Relaid, Result, Revised
 from quatseis.data.region import Region
@@ -16,7 +17,8 @@ from quatseis.engine.steps.confining import cleared_outside, confine, wanted_box
 from quatseis.engine.steps.gaps import gaps_of
 from quatseis.engine.steps.inputs import load_inputs, with_picks
 from quatseis.engine.steps.memory import memory_for
-from quatseis.engine.steps.wrapping import run_filter
+from quatseis.engine.steps.wrapping import ceiling_for, run_filter
+from quatseis.errors import DataError
 from quatseis.methods.declaration import Inputs, Method
 from quatseis.methods.parameters import Parameters
 from quatseis.methods.scaling import ScaledParameters, resolve_gain, scale_down
@@ -110,25 +112,30 @@ def _run(
     if isinstance(parameters, ScaledParameters):
         working, factors = scale_down(clean, parameters, context)
 
+    ceiling = ceiling_for(clean, gaps.mutes, method, parameters, context)
+    needed = ceiling.reach(box) if ceiling else box
+
     def finish(result: Result, box: Box = box) -> Result:
         if method.geometry != "same" or method.prepares:
             return result
         if method.attributes:  # They mask their own holes, and do not blend with the seismic.
             return result if region is None else cleared_outside(result, picked, region, box)
-        data = result.data[:, *box]
+        data = result.data[:, *needed]
         with np.errstate(over="ignore", invalid="ignore"):
             for factor in factors:
-                data *= np.broadcast_to(factor, clean.samples.shape)[:, *box]
+                data *= np.broadcast_to(factor, clean.samples.shape)[:, *needed]
             if isinstance(parameters, SubtractParameters) and parameters.subtract:
-                np.subtract(clean.samples[:, *box], data, out=data)
+                np.subtract(clean.samples[:, *needed], data, out=data)
         if gaps.mutes is not None:
-            mutes = gaps.mutes[:, *box]
+            mutes = gaps.mutes[:, *needed]
             if method.fills_gaps:  # Live traces keep their mutes.
-                mutes = mutes & clean.samples[:, *box[:-1]].any(axis=-1, keepdims=True)
+                mutes = mutes & clean.samples[:, *needed[:-1]].any(axis=-1, keepdims=True)
             np.copyto(data, 0, where=mutes)
         if factors and getattr(parameters, "keep_live", False):  # Scaling there and back rounds.
-            live = clean.samples[:, *box[:-1]].any(axis=-1, keepdims=True)
-            np.copyto(data, clean.samples[:, *box], where=live)
+            live = clean.samples[:, *needed[:-1]].any(axis=-1, keepdims=True)
+            np.copyto(data, clean.samples[:, *needed], where=live)
+        if ceiling:
+            result = replace(result, data=ceiling.hold(result.data, box, context.part(1, 1)))
         return (
             result
             if region is None
@@ -156,7 +163,7 @@ def _run(
             watch(outcome_of(finish(replace(result, data=result.data.copy()))))
 
     others = load_inputs(clean, method, parameters, arrays or {}, context)
-    focus = None if box == gather.whole else box
+    focus = None if needed == gather.whole else needed
     inner = replace(context, focus=focus, on_result=publish if watch else None)
     inputs = Inputs(replace(working, picks=picked.picks), others, gaps.invalid)
     with np.errstate(over="ignore", invalid="ignore"):
@@ -164,6 +171,13 @@ def _run(
             result = finish(run_filter(inputs, method, parameters, inner))
         else:
             result = finish(method.run(inputs, parameters, inner))
+    wanted = result.data[:, *box] if result.data.shape == clean.samples.shape else result.data
+    if not np.isfinite(wanted).all():
+        raise DataError(
+            f"{method.name} overflowed on amplitudes of up to {peak_amplitude(clean.samples):.3g}. "
+            "If one sample is wild, kill its trace with edit-traces. If all are, check the sample "
+            "format and byte order, or scale them with gain kind=constant."
+        )
     if isinstance(parameters, ScaledParameters | FilterParameters) and method.geometry == "same":
         advice += revival(clean, result.data, box, context)
     return outcome_of(result)

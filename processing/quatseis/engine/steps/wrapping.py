@@ -1,4 +1,4 @@
-"""Runs a filter on shifted traces, with the dead ones filled in for the while."""
+"""What goes around a filter: a shift, dead traces filled in for the while, and a ceiling."""
 
 from collections.abc import Hashable
 from dataclasses import replace
@@ -6,16 +6,37 @@ from typing import Any
 
 import numpy as np
 
+from quatseis.algebra.ceiling import Ceiling
 from quatseis.algebra.levels import live_traces, peak_amplitude
 from quatseis.algebra.shifting import Shifter
 from quatseis.data.arrays import Mask
 from quatseis.data.gather import Box, Gather, Result
 from quatseis.engine.pool import RunContext
 from quatseis.methods.declaration import Inputs, Method
+from quatseis.methods.parameters import Parameters
+from quatseis.methods.scaling import ScaledParameters, period_of
 from quatseis.methods.wrappers import FilterParameters, delays_of
 
 # After SSA, the live traces then come within about 1% of their amplitude in a complete gather.
 _FILL_PASSES = 4
+
+
+def ceiling_for(
+    gather: Gather,
+    mutes: Mask | None,
+    method: Method[Any],
+    parameters: Parameters,
+    context: RunContext,
+) -> Ceiling | None:
+    """Return the limit on a filter's spectrum. A literal one, with no patches or gain, has none."""
+    is_literal = (
+        isinstance(parameters, ScaledParameters)
+        and parameters.gain == "none"
+        and getattr(parameters, "patch", "auto") is None
+    )
+    if is_literal or not method.spills:
+        return None
+    return Ceiling(gather.samples, mutes, period_of(gather, context))
 
 
 def run_filter(

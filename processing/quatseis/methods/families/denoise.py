@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from quatseis.algebra.ceiling import Ceiling
 from quatseis.algebra.denoising.denoiser import Analysis, analyse, extract_signal
 from quatseis.algebra.denoising.narrowband import narrowband_noise
+from quatseis.algebra.levels import muted
 from quatseis.algebra.scores import energy
 from quatseis.context import Context
 from quatseis.data.arrays import Samples
@@ -101,10 +103,14 @@ def _run(inputs: Inputs, parameters: DenoiseParameters, context: Context) -> Res
             (gather.token, "denoise"), lambda: analyse(rest, context.part(0.05, 0.55))
         )
         factor = max(strength, 1.0)
-        signal = context.prepared(
-            (gather.token, "denoise", factor),
-            lambda: extract_signal(rest, analysis, context.part(0.55, 1), factor),
-        )
+
+        def extract() -> Samples:
+            signal = extract_signal(rest, analysis, context.part(0.55, 0.95), factor)
+            # The band is cut within each patch, so a strong event or a record's end rings past it.
+            ceiling = Ceiling(samples, muted(samples), analysis.noise.period)
+            return ceiling.hold(signal, None, context.part(0.95, 1))
+
+        signal = context.prepared((gather.token, "denoise", factor), extract)
         if strength < 1:
             signal = (1 - strength) * samples + strength * signal
         data[live] = signal.reshape(-1, *shape[1:])

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from quatseis.algebra.levels import envelope
+from quatseis.algebra.ceiling import Ceiling
+from quatseis.algebra.levels import envelope, muted
 from quatseis.algebra.similarity import local_mean
 from quatseis.context import Context
 from quatseis.data.gather import Result
@@ -49,7 +50,10 @@ def _run(inputs: Inputs, parameters: OrthogonalizeParameters, context: Context) 
         weight *= np.maximum(1 - _CHANCE**2 * power * lost / np.maximum(shared**2, 1e-30), 0)
         return np.asarray(kept[component] * (1 + weight), np.float32)
 
-    return Result(np.stack(list(context.map(restore, range(len(kept))))))
+    restored = np.stack(list(context.map(restore, range(len(kept)))))
+    # The weights change with time, which spreads frequencies as a filter's patches do.
+    ceiling = Ceiling(original, muted(kept), period_of(inputs.gather, context))
+    return Result(ceiling.hold(restored, None, context.part(1, 1)))
 
 
 MENU_POSITION = 70

@@ -124,6 +124,7 @@ def _declare(
         admit=variant.rules.admit,
         task="noise",
         page="filters",
+        spills=True,
         schedule=Schedule("order"),
         joint=name != "fxdecon",
     )

@@ -169,6 +169,7 @@ def _declare(
         admit=_RULES.admit,
         task="noise",
         page="filters",
+        spills=True,
         schedule=Schedule("rank", strictest=1),
         diagnose=variant.singular_values,
         joint=name != "ssa",

@@ -275,6 +275,7 @@ METHODS = (
         _denoise,
         _resolve_cp,
         admit=_admit,
+        spills=True,
         task="noise",
         page="tensors",
     ),

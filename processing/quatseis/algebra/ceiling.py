@@ -1,0 +1,224 @@
+"""Keeps a filter from raising any band of frequencies above its input.
+
+A filter that works in patches, or under a gain, changes with time, and so spreads a little of each
+strong frequency over all the others. Where the recording is weak, as beyond its low-cut or
+anti-alias filter, that is far more than was there.
+
+With X and Y the spectra of input and output in half-overlapping windows, the output becomes
+
+    X + min(1, c P_X / P_Y)² (Y - X),
+
+so it goes back to the input where it is the louder. The powers P are summed over a few traces and
+frequencies, so that chance seldom sets this off. Windows and groups of traces are anchored to the
+gather, so a part of it gets the same samples as the whole.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import scipy
+from numpy.lib.stride_tricks import sliding_window_view
+
+from quatseis.algebra.levels import peak_amplitude, survey_traces
+from quatseis.context import Context
+from quatseis.data.arrays import Indices, Mask, Samples
+from quatseis.data.gather import Box
+
+# Each is dominant periods, then the fewest samples. Short windows find what is spread in time or
+# far in frequency, and long ones what lies just past the steep flank of a recording filter.
+_SHORT_WINDOW, _LONG_WINDOW = (4, 48), (20, 432)
+# A shorter record gets windows of half its length, which tell early from late, or at least this.
+_LEAST_HALVED = 128
+# A window blurs a strong band into the bins beside it, so an excess is widened by so many.
+_WIDENING, _MORE_WIDENING = 1, 2
+# A narrow cut rings through its whole window, and would be seen ahead of the first breaks. So long
+# windows leave alone what has this share of the peak power, and fade out where the input is quiet,
+# judged in so many blocks to a hop.
+_STRONG = 0.02
+_BLOCKS = 12
+_GROUP_TRACES = 8
+# What filters spread stays under an input whose strongest power is within this of its weakest.
+_EVEN_SPECTRUM = 2000.0
+_SURVEYED_TRACES = 16
+_SHORTEST_TRACE = 16
+_BLOCK_SAMPLES = 2**15
+# A trace steps into its mute if it ends on this share of the RMS amplitude beside it.
+_STEP = 0.15
+_FADED_PERIODS, _FEWEST_FADED = 2, 24
+
+
+@dataclass(frozen=True, eq=False)
+class Ceiling:
+    """The limit that a filter's input, shaped (component, *space, time), sets on its output.
+
+    `period` is the dominant one, in samples. The output stays zero on `mutes`.
+    """
+
+    samples: Samples
+    mutes: Mask | None
+    period: float
+
+    def reach(self, box: Box) -> Box:
+        """Return all the output that `hold` reads to limit this box."""
+        for windows in reversed(self._passes):
+            box = windows.reach(box)
+        return box
+
+    def hold(self, output: Samples, box: Box | None, context: Context) -> Samples:
+        """Limit an output, in place if possible, within a box or everywhere.
+
+        The output must be complete in the box's reach, and zero on the mutes.
+        """
+        if not context.has_ceiling or not self._passes:
+            return output
+        output = np.ascontiguousarray(output, np.float32)
+        boxes = [box or tuple(slice(0, size) for size in output.shape[1:])]
+        for windows in reversed(self._passes[1:]):
+            boxes.insert(0, windows.reach(boxes[0]))
+        for index, (windows, part) in enumerate(zip(self._passes, boxes, strict=True)):
+            windows.hold(output, part, context.part(index / len(boxes), (index + 1) / len(boxes)))
+        self._mute(output)
+        return output
+
+    @cached_property
+    def _passes(self) -> list["_Windows"]:
+        """There are none if no band is so weak that a filter could fill it."""
+        length = self.samples.shape[-1]
+        if length < _SHORTEST_TRACE:
+            return []
+        short, long = (max(fewest, n * self.period) for n, fewest in (_SHORT_WINDOW, _LONG_WINDOW))
+        hop = min(_fast(short / 2), length // 2)
+        if _contrast(self.samples, hop) < _EVEN_SPECTRUM:
+            return []
+        long = long if long <= length else max(length / 2, _LEAST_HALVED)
+        block = min(_fast(long / (2 * _BLOCKS)), length // (2 * _BLOCKS))
+        samples, peak = np.ascontiguousarray(self.samples), peak_amplitude(self.samples)
+        first = _Windows(samples, peak, hop, _WIDENING)
+        if _BLOCKS * block > hop:
+            return [first, _Windows(samples, peak, _BLOCKS * block, _MORE_WIDENING, is_long=True)]
+        return [replace(first, widening=_MORE_WIDENING)] * 2  # Few bins leave more behind.
+
+    def _mute(self, output: Samples) -> None:
+        """Where the input fades into a mute, so must the filter's change, or it leaves a step."""
+        if self.mutes is not None:
+            places, shares = self._fades
+            output.flat[places] -= shares * (output.flat[places] - self.samples.flat[places])
+            np.copyto(output, 0, where=self.mutes)
+
+    @cached_property
+    def _fades(self) -> tuple[Indices, Samples]:
+        """The flat places beside each mute, and the share of the change to take back there."""
+        assert self.mutes is not None
+        length = self.samples.shape[-1]
+        mutes = self.mutes.reshape(-1, length)
+        rows, edges = np.nonzero(mutes[:, 1:] != mutes[:, :-1])
+        depths = np.arange(max(_FEWEST_FADED, round(_FADED_PERIODS * self.period)))
+        times = edges[:, None] + np.where(mutes[rows, edges, None], 1 + depths, -depths)
+        places = length * rows[:, None] + np.clip(times, 0, length - 1)
+        power = np.square(self.samples.flat[places], dtype=np.float64)
+        steps = power[:, :1] / (_STEP**2 * power.mean(axis=1, keepdims=True) + 1e-300)
+        shares = np.maximum(1 - steps**2, 0) * _hann(len(depths))[len(depths) :]
+        return places[shares > 0], shares[shares > 0].astype(np.float32)
+
+
+def _fast(length: float) -> int:
+    return int(scipy.fft.next_fast_len(round(length), real=True))
+
+
+def _hann(hop: int) -> Samples:
+    return np.square(np.sin(np.pi * (np.arange(2 * hop) + 0.5) / (2 * hop)), dtype=np.float32)
+
+
+def _contrast(samples: Samples, hop: int) -> float:
+    """Return the strongest mean power over the weakest, of any component, time and frequency."""
+    windows = sliding_window_view(survey_traces(samples, _SURVEYED_TRACES), 2 * hop, axis=-1)
+    power = np.square(np.abs(scipy.fft.rfft(windows[..., ::hop, :] * _hann(hop)))).sum(axis=1)
+    power = scipy.ndimage.uniform_filter1d(power, 3, mode="mirror")[power > 0]
+    return float(power.max() / max(power.min(), 1e-30 * power.max())) if power.size else 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class _Windows:
+    """One pass of the ceiling, in Hann windows two hops long."""
+
+    samples: Samples
+    peak: float
+    hop: int
+    widening: int
+    is_long: bool = False
+
+    def reach(self, box: Box) -> Box:
+        edges, grown = self._group_edges(box), list(box)
+        first, last = self._inside(self._starts(box[-1])[[0, -1]]).tolist()
+        grown[self._axis] = slice(int(edges[0]), int(edges[-1]))
+        return (*grown[:-1], slice(first, last + 2 * self.hop))
+
+    def hold(self, output: Samples, box: Box, context: Context) -> None:
+        from quatseis.algebra.kernels import ceiling as kernels
+
+        times, taper, length = box[-1], _hann(self.hop), output.shape[-1]
+        inverse_taper = taper / (taper**2 + (1 - taper) ** 2)
+        # The record's cut ends would seem to hold every frequency, so power is measured inside.
+        starts = self._starts(times)
+        every, places = np.unique([starts, self._inside(starts)], return_inverse=True)
+        changed, measured = places.reshape(2, -1)
+        given, found = self.samples.reshape(-1, length), output.reshape(-1, length)
+        all_rows, edges = self._groups(box)
+
+        widening, strong = self.widening, _STRONG if self.is_long else 1.0
+
+        def cut(traces: Samples, rows: Indices) -> Samples:
+            windows = np.empty((len(rows), len(every), len(taper)), np.float32)
+            traces = traces.view()
+            traces.flags.writeable = False  # One compiled form then serves input and output.
+            kernels.cut_windows(traces, rows, every, taper, 1 / self.peak, windows)
+            return windows
+
+        def limit(groups: Indices) -> None:
+            rows = all_rows[groups[0] : groups[-1]]
+            pieces = cut(given, rows), cut(found, rows)
+            before, after = (scipy.fft.rfft(each).view(np.float32) for each in pieces)
+            excess = np.empty((len(rows), len(starts), before.shape[-1]), np.float32)
+            if not kernels.excess_spectra(
+                before, after, groups - groups[0], measured, changed, widening, strong, excess
+            ):
+                return
+            windows = scipy.fft.irfft(excess.view(np.complex64))
+            if self.is_long:
+                block = self.hop // _BLOCKS
+                kernels.spare_quiet(windows, *pieces, changed, _hann(block)[:block])
+            kernels.subtract_windows(
+                windows, rows, times.start, times.stop, inverse_taper, self.peak, found
+            )
+
+        room = math.ceil(_BLOCK_SAMPLES / (_GROUP_TRACES * len(every) * self.hop))
+        list(context.map(limit, [edges[i : i + room + 1] for i in range(0, len(edges) - 1, room)]))
+
+    @property
+    def _axis(self) -> int:
+        """Traces are grouped along the last spatial axis that holds a group, or the longest."""
+        sizes = np.minimum(self.samples.shape[1:-1], _GROUP_TRACES)
+        return int(np.flatnonzero(sizes == sizes.max())[-1])
+
+    def _group_edges(self, box: Box) -> Indices:
+        """Return where the groups that the box touches begin and end along their axis."""
+        count, traces = self.samples.shape[1 + self._axis], box[self._axis]
+        edges = np.append(np.arange(max(1, count // _GROUP_TRACES)) * _GROUP_TRACES, count)
+        first = np.searchsorted(edges, traces.start, "right") - 1
+        return edges[first : np.searchsorted(edges, traces.stop) + 1]
+
+    def _groups(self, box: Box) -> tuple[Indices, Indices]:
+        """Return the flat numbers of those groups' traces, and the groups' edges among them."""
+        shape, edges = self.samples.shape[:-1], self._group_edges(box)
+        numbers = np.arange(math.prod(shape)).reshape(shape)[:, *self.reach(box)[:-1]]
+        lines = np.moveaxis(numbers, 1 + self._axis, -1).reshape(-1, edges[-1] - edges[0])
+        return lines.ravel(), np.append(0, np.cumsum(np.tile(np.diff(edges), len(lines))))
+
+    def _starts(self, times: slice) -> Indices:
+        """Return the first samples of the windows that cover these times twice."""
+        return self.hop * np.arange(times.start // self.hop - 1, (times.stop - 1) // self.hop + 1)
+
+    def _inside(self, starts: Indices) -> Indices:
+        return np.clip(starts, 0, self.samples.shape[-1] - 2 * self.hop)
