@@ -84,6 +84,7 @@ class RunContext:
     focus: Box | None = None
     span: tuple[float, float] = (0.0, 1.0)
     survey: Survey | None = None
+    has_ceiling: bool = True
 
     @property
     def watched(self) -> bool:

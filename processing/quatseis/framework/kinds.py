@@ -51,11 +51,15 @@ class Filter(Method[P]):
         Returns singular values of a window, for choosing a rank.
     joint
         Whether it filters the components together, and so needs them oriented and alike in level.
+    spills
+        Whether it changes with time, as patches do, and so spreads strong frequencies over weak
+        ones. The engine then keeps every band of its output from rising above the input.
     """
 
     schedule: Schedule | None = None
     diagnose: Callable[[Gather, P, Context], Result] | None = None
     joint: bool = False
+    spills: bool = False
 
 
 class GapFiller(Filter[P]):

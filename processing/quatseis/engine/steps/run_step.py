@@ -19,7 +19,8 @@ from quatseis.engine.steps.inputs import load_inputs
 from quatseis.engine.steps.memory import memory_for
 from quatseis.engine.steps.outputs import in_shape, output_of
 from quatseis.engine.steps.regions import cleared_outside, confine, wanted_box
-from quatseis.engine.steps.shift_and_fill import run_filter
+from quatseis.engine.steps.shift_and_fill import ceiling_for, run_filter
+from quatseis.errors import DataError
 from quatseis.framework.advice import Advice
 from quatseis.framework.declaration import Inputs, Method
 from quatseis.framework.further_inputs import Given, PreviousInput
@@ -28,6 +29,7 @@ from quatseis.framework.parameters import Parameters
 from quatseis.framework.picks import with_picks
 from quatseis.framework.scaling import ScaledParameters, resolve_gain, scale_down
 from quatseis.framework.wrappers import FilterParameters, GapParameters, SubtractParameters
+from quatseis.numerics.levels import peak_amplitude
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,27 +172,32 @@ def _run(
     if isinstance(parameters, ScaledParameters):
         working, factors = scale_down(clean, parameters, context)
 
+    ceiling = ceiling_for(clean, gaps.mutes, method, parameters, context)
+    needed = ceiling.reach(box) if ceiling else box
+
     def finish(result: Result, box: Box = box) -> Result:
         if isinstance(method, Transform) or isinstance(result, Regridded):
             return result
         result = in_shape(result, clean, method)
         if isinstance(method, AttributeMethod):  # It masks its own holes, and is never blended.
             return result if region is None else cleared_outside(result, picked, region, box)
-        data = result.data[:, *box]
+        data = result.data[:, *needed]
         with np.errstate(over="ignore", invalid="ignore"):
             for factor in factors:
-                data *= np.broadcast_to(factor, clean.samples.shape)[:, *box]
+                data *= np.broadcast_to(factor, clean.samples.shape)[:, *needed]
             if isinstance(parameters, SubtractParameters) and parameters.subtract:
-                np.subtract(clean.samples[:, *box], data, out=data)
+                np.subtract(clean.samples[:, *needed], data, out=data)
         if isinstance(method, Filter) and gaps.mutes is not None:
-            mutes = gaps.mutes[:, *box]
+            mutes = gaps.mutes[:, *needed]
             if isinstance(method, GapFiller):  # Live traces keep their mutes.
-                mutes = mutes & clean.samples[:, *box[:-1]].any(axis=-1, keepdims=True)
+                mutes = mutes & clean.samples[:, *needed[:-1]].any(axis=-1, keepdims=True)
             np.copyto(data, 0, where=mutes)
         if factors and isinstance(parameters, GapParameters) and parameters.keep_live:
             # Scaling there and back rounds.
-            live = clean.samples[:, *box[:-1]].any(axis=-1, keepdims=True)
-            np.copyto(data, clean.samples[:, *box], where=live)
+            live = clean.samples[:, *needed[:-1]].any(axis=-1, keepdims=True)
+            np.copyto(data, clean.samples[:, *needed], where=live)
+        if ceiling:
+            result = replace(result, data=ceiling.hold(result.data, box, context.part(1, 1)))
         return (
             result
             if region is None
@@ -212,7 +219,7 @@ def _run(
             watch(outcome_of(finish(replace(result, data=result.data.copy()))))
 
     others = load_inputs(clean, method, parameters, call.given, context)
-    focus = None if box == gather.whole else box
+    focus = None if needed == gather.whole else needed
     inner = replace(context, focus=focus, on_result=publish if watch else None)
     inputs = Inputs(replace(working, picks=picked.picks), others, gaps.invalid, gathers)
     with np.errstate(over="ignore", invalid="ignore"):
@@ -220,6 +227,13 @@ def _run(
             result = finish(run_filter(inputs, method, parameters, inner))
         else:
             result = finish(method.run(inputs, parameters, inner))
+    wanted = result.data[:, *box] if result.data.shape == clean.samples.shape else result.data
+    if not np.isfinite(wanted).all():
+        raise DataError(
+            f"{method.name} overflowed on amplitudes of up to {peak_amplitude(clean.samples):.3g}. "
+            "If one sample is wild, kill its trace with edit-traces. If all are, check the sample "
+            "format and byte order, or scale them with gain kind=constant."
+        )
     if isinstance(method, Filter) and isinstance(parameters, ScaledParameters | FilterParameters):
         advice += review(clean, result.data, box, context)
     return outcome_of(result)

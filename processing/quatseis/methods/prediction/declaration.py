@@ -127,6 +127,7 @@ def _declare(
         task="noise",
         page="filters",
         halo=patch_shape,
+        spills=True,
         schedule=Schedule("order"),
         joint=name != "fxdecon",
     )

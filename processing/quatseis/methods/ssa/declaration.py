@@ -172,6 +172,7 @@ def _declare(
         task="noise",
         page="filters",
         halo=patch_shape,
+        spills=True,
         schedule=Schedule("rank", strictest=1),
         diagnose=variant.singular_values,
         joint=name != "ssa",

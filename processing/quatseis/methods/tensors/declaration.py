@@ -278,6 +278,7 @@ METHODS = (
         _denoise,
         _resolve_cp,
         admit=_admit,
+        spills=True,
         task="noise",
         page="tensors",
         halo=patch_shape,
