@@ -9,9 +9,9 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from measure import peak_megabytes, report, timed
 
 import quatseis
+from measure import peak_megabytes, report, timed
 from quatseis.engine.batch.pipeline import run_batch
 from quatseis.engine.cache import Cache
 from quatseis.engine.data_sets import open_survey

@@ -11,10 +11,10 @@ import time
 from pathlib import Path
 
 import numpy as np
-from measure import report, timed
 
 import quatseis
 from loopback import loopback_cluster
+from measure import report, timed
 from quatseis.formats.segy.create import segy_bytes
 from quatseis.synthetic.events import add_noise, shot_record
 

@@ -4,9 +4,9 @@ import itertools
 
 import numpy as np
 import scipy
-from measure import FIELD, OBS, has_field_data, report
 
 import quatseis
+from measure import FIELD, OBS, has_field_data, report
 from quatseis.numerics.scores import quality_db
 from quatseis.synthetic.events import shot_record
 

@@ -5,9 +5,9 @@ import itertools
 import numpy as np
 import pylops
 import threadpoolctl
-from measure import FIELD, OBS, has_field_data, report, timed
 
 import quatseis
+from measure import FIELD, OBS, has_field_data, report, timed
 from quatseis.methods.deblending.operator import Blender, record_length
 from quatseis.methods.deblending.solvers import SOLVERS
 from quatseis.numerics.scores import quality_db

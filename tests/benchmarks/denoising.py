@@ -8,9 +8,9 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from measure import FIELD, has_field_data, report, timed
 
 import quatseis
+from measure import FIELD, has_field_data, report, timed
 from quatseis.numerics.levels import dominant_period, envelope
 from quatseis.numerics.scores import energy, quality_db
 from quatseis.synthetic.events import shot_record

@@ -1,9 +1,9 @@
 """Dictionary learning against its targets, with defaults. Figures are means of three draws."""
 
 import numpy as np
-from measure import FIELD, has_field_data, report, timed
 
 import quatseis
+from measure import FIELD, has_field_data, report, timed
 from quatseis.methods.dictionaries.coding import Coder, Rule
 from quatseis.methods.dictionaries.lattice import Lattice
 from quatseis.numerics.scores import quality_db

@@ -10,10 +10,10 @@ import sys
 import traceback
 
 import numpy as np
-from measure import report
 
 import quatseis
 from cases import case_for
+from measure import report
 from quatseis.framework.registry import all_methods
 
 SECONDS, BYTES = 5, 4 * 2**30

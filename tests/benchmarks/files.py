@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 import psutil
 import segyio
-from measure import peak_megabytes, report, timed
 
 import quatseis
+from measure import peak_megabytes, report, timed
 from quatseis.formats.segy.create import segy_bytes
 from quatseis.formats.segy.samples import encode
 

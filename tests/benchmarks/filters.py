@@ -6,9 +6,9 @@ import time
 
 import numpy as np
 import threadpoolctl
-from measure import report, timed
 
 import quatseis
+from measure import report, timed
 from quatseis.numerics.scores import quality_db
 from quatseis.synthetic.events import add_noise, plane_waves, shot_record
 

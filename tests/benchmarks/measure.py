@@ -12,7 +12,7 @@ TESTS = Path(__file__).resolve().parents[1]
 FIELD = TESTS.parents[1] / "shared" / "data" / "field"
 OBS = [FIELD / f"obs_{name}.sgy" for name in ("h1", "h2", "z")]
 
-sys.path.insert(0, str(TESTS))
+sys.path.insert(0, str(TESTS / "support"))
 warnings.simplefilter("ignore", quatseis.QuatseisWarning)
 
 

@@ -7,10 +7,9 @@ a container would end a run that was let through.
 import sys
 import tracemalloc
 
-from measure import report
-
 import quatseis
 from cases import case_for
+from measure import report
 from quatseis.engine.steps.memory import needed_bytes
 from quatseis.framework.registry import all_methods
 

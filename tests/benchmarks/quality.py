@@ -3,9 +3,9 @@
 import time
 
 import numpy as np
-from measure import OBS, has_field_data, peak_megabytes, report, timed
 
 import quatseis
+from measure import OBS, has_field_data, peak_megabytes, report, timed
 from quatseis.numerics.scores import pick_traces, quality_db
 from quatseis.synthetic.events import add_noise, plane_waves, shot_record, vsp_receiver_gather
 

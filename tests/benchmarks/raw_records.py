@@ -1,9 +1,9 @@
 """What the filters do to raw land, ocean-bottom and VSP records."""
 
 import numpy as np
-from measure import FIELD, OBS, has_field_data, report, timed
 
 import quatseis
+from measure import FIELD, OBS, has_field_data, report, timed
 from quatseis.numerics.levels import envelope
 from quatseis.numerics.scores import energy, pick_traces, quality_db, share_removed
 from quatseis.project.storage import load_preset

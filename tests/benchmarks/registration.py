@@ -6,9 +6,9 @@ Errors leave out 100 ms at each end.
 import tracemalloc
 
 import numpy as np
-from measure import report, timed
 
 import quatseis
+from measure import report, timed
 from quatseis.synthetic.converted import converted_pair
 
 DT, MARGIN = 0.002, 50

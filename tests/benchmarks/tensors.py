@@ -1,10 +1,10 @@
 """CP denoising and tensor completion, against their published figures and TensorLy."""
 
 import numpy as np
-from measure import FIELD, has_field_data, report, timed
 from threadpoolctl import threadpool_limits
 
 import quatseis
+from measure import FIELD, has_field_data, report, timed
 from quatseis.methods.tensors.cp import Model, decompose
 from quatseis.numerics.scores import quality_db
 from quatseis.synthetic.tensors import dipping_cube, four_planes, with_erratic_noise, with_gaps

@@ -9,11 +9,11 @@ from pathlib import Path
 
 import numpy as np
 import psutil
-from files import GATHERS, generate
-from measure import FIELD, OBS, has_field_data, report, timed
 from PySide6.QtCore import QEvent, QEventLoop, QObject, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
+from files import GATHERS, generate
+from measure import FIELD, OBS, has_field_data, report, timed
 from quatseis.engine.flow import run_flow
 from quatseis.engine.pool import RunContext
 from quatseis_desktop import application

@@ -12,7 +12,7 @@ from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QMessageBox
 
 import quatseis
-from needs import ON_A_CUBE, WITH_PS
+from cases import ON_A_CUBE, WITH_PS
 from quatseis.engine import flow
 from quatseis.framework.registry import all_methods
 from segy_builder import build, noise, records

@@ -48,11 +48,12 @@ class _CheckedFiles(IndexDataCacheFile):
 
 
 class KernelCache(FunctionCache):
-    """It goes stale when any module in the kernel's folder changes."""
+    """It goes stale when any module changes in the kernel's folder, or among these shared ones."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        sources = _digest_of_sources(Path(function.__globals__["__file__"]).parent)
+        folders = Path(function.__globals__["__file__"]).parent, Path(__file__).parent
+        sources = tuple(map(_digest_of_sources, folders))
         stamp = self._impl.locator.get_source_stamp(), sources
         self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
 

@@ -21,7 +21,7 @@ from quatseis.project.storage import load_project, save_project
 from quatseis.synthetic import textures
 from quatseis.synthetic.textures import NOISE_EXAMPLE, SIGNAL_EXAMPLE
 
-STORED = Path(__file__).parents[1] / "stored" / "version-1.qdict"
+STORED = Path(__file__).parents[2] / "stored" / "version-1.qdict"
 CLEAN, NOISY = textures.uneven_section("varying", 0)
 EVENTS, RINGING = textures.ringing_section(0)
 DENSE = textures.aliased_section(np.arange(47) / 2)

@@ -97,7 +97,7 @@ def test_every_method_is_on_its_page():
 def test_every_flag_that_is_named_exists():
     commands = typer.main.get_command(app).commands.values()
     known = {flag for command in commands for each in command.params for flag in each.opts}
-    known |= {"--test", "--bundle", "--add-to-menu", "--remove-from-menu"}
+    known |= {"--test", "--quick", "--smoke", "--bundle", "--add-to-menu", "--remove-from-menu"}
     for page in PAGES:
         text = re.sub(r"(?m)^dask .*", "", page.read_text("utf-8"))
         assert set(re.findall(r"(?<![\w-])--[a-z][a-z-]*", text)) <= known, page.name

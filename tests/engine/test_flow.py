@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import quatseis
-from needs import NOT_ON_AN_ARRAY, ON_A_CUBE, settings_for, space_for
+from cases import ON_A_CUBE, settings_for, space_for
 from quatseis.data.region import Region
 from quatseis.engine.cache import Cache
 from quatseis.engine.flow import run_flow
@@ -22,24 +22,11 @@ from segy_builder import noise
 DT = 0.004
 NOISY = add_noise(shot_record(12.5 * np.arange(200), 500, DT), 3)
 GATHER = quatseis.Gather(NOISY, DT)
-ON_AN_ARRAY = [name for name in all_methods() if name not in NOT_ON_AN_ARRAY]
 FILTERS = [name for name in denoiser_names() if name not in ON_A_CUBE]
 
 
 def recipe(*steps, regions=()):
     return Recipe(steps=steps, regions=regions)
-
-
-@pytest.mark.parametrize("method", ON_AN_ARRAY)
-@pytest.mark.parametrize("components", [1, 2, 3, 4])
-def test_defaults_work_and_leave_the_input_alone(method, components):
-    if (method, components) == ("rotate", 1):
-        pytest.skip("one component cannot be turned")
-    samples = noise(components, *space_for(method, 30), 80)
-    samples.flags.writeable = False
-    result = quatseis.apply(method, samples, DT, **settings_for(method, 30)).data
-    assert result.dtype == np.float32 and np.isfinite(result).all()
-    assert result.shape == samples.shape or method in ("blend", "shift", "stack", "dl-interpolate")
 
 
 @pytest.mark.parametrize("method", [m for m in FILTERS if all_methods()[m].halo])

@@ -1,15 +1,15 @@
-"""Every method on awkward samples gives a finite result or one of our errors."""
+"""What every method must do, whatever it is for, tried on tiny inputs."""
 
 import contextlib
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import quatseis
-from cases import case_for
-from needs import settings_for, space_for
+from cases import NOT_ON_AN_ARRAY, case_for, settings_for, space_for
+from quatseis.framework.kinds import AttributeMethod, Transform
 from quatseis.framework.registry import all_methods
-from raw_gathers import with_headers
 from segy_builder import noise
 
 
@@ -49,26 +49,55 @@ EXTREMES = {
 }
 
 
+@pytest.mark.parametrize("method", [name for name in all_methods() if name not in NOT_ON_AN_ARRAY])
+@pytest.mark.parametrize("components", [1, 2, 3, 4])
+def test_defaults_work_on_an_array_and_leave_it_alone(method, components):
+    if (method, components) == ("rotate", 1):
+        pytest.skip("one component cannot be turned")
+    samples = noise(components, *space_for(method, 30), 80)
+    samples.flags.writeable = False
+    result = quatseis.apply(method, samples, 0.004, **settings_for(method, 30)).data
+    assert result.dtype == np.float32 and np.isfinite(result).all()
+    assert result.shape == samples.shape or isinstance(all_methods()[method], Transform)
+
+
+@pytest.mark.parametrize("method", all_methods())
+def test_the_output_has_axes_and_headers_that_fit_it(method):
+    gather, settings = case_for(method, 20, 64)
+    output = quatseis.apply(method, gather, **settings).gather
+    assert tuple(len(axis.values) for axis in output.axes) == output.space
+    assert [len(table) for table in output.headers] == [output.trace_count] * len(output.components)
+    assert output.vertical.shape == output.samples.shape[-1:]
+
+
+@pytest.mark.parametrize("method", all_methods())
+def test_a_step_limited_to_some_components_treats_them_as_if_they_were_alone(method):
+    gather, settings = case_for(method, 20, 64)
+    pair = replace(
+        gather.with_samples(gather.samples[:2]), components=("X", "Y"), headers=gather.headers[:2]
+    )
+    settings |= {name: settings[name][:2] for name in ("ps", "original") if name in settings}
+    alone = quatseis.apply(method, pair, **settings).gather
+    if "original" in settings:
+        settings = case_for(method, 20, 64)[1]
+    limited = quatseis.apply(method, gather, apply_to=["x", "y"], **settings).gather
+    np.testing.assert_array_equal(limited.samples[:2], alone.samples)
+    assert limited.components[:2] == alone.components
+    kind = all_methods()[method]
+    if isinstance(kind, Transform):
+        assert len(limited.components) == 2
+    else:
+        untouched = 0 if isinstance(kind, AttributeMethod) else gather.samples[2]
+        np.testing.assert_array_equal(limited.samples[2], untouched)
+
+
 @pytest.mark.parametrize("method", all_methods())
 def test_awkward_samples(method):
     ran = set()
     for name, (traces, length, spoil) in (CASES | EXTREMES).items():
-        space = space_for(method, traces) if traces > 2 else (traces,)
-        samples, places = spoil(noise(3, *space, length)), np.arange(traces)
-        gather = with_headers(
-            samples, offset=25 * places, sx=500 - 5 * places, gx=500 + 20 * places
+        gather, settings = case_for(
+            method, traces, length, spoil=lambda samples, spoil=spoil: spoil(noise(*samples.shape))
         )
-        slower, warp = (
-            np.repeat(samples, 2, axis=-1),
-            np.broadcast_to(2 * gather.times, (1, *space, length)),
-        )
-        settings = settings_for(method, traces) | {
-            "nmo": {"velocity": 2000},
-            "orthogonalize": {"original": samples + samples[..., ::-1]},
-            "register": {"ps": slower},
-            "refine-warp": {"ps": slower, "warp": warp},
-            "apply-warp": {"ps": slower, "warp": warp},
-        }.get(method, {})
         with contextlib.suppress(quatseis.QuatseisError):
             assert np.isfinite(quatseis.apply(method, gather, **settings).data).all(), name
             ran.add(name)

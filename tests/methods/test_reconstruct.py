@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import quatseis
-from needs import ON_A_CUBE
+from cases import ON_A_CUBE
 from quatseis.framework.denoiser import denoiser_names
 from quatseis.numerics.scores import pick_traces, quality_db
 from quatseis.synthetic.events import add_noise, plane_waves

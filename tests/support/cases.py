@@ -1,0 +1,48 @@
+"""A gather of any size, and the settings, on which a method runs as it is meant to."""
+
+import numpy as np
+
+from raw_gathers import shot, with_headers
+
+ON_A_CUBE = ("eigenimage", "rpca", "cp", "tensor-completion")
+WITH_PS = ("register", "refine-warp", "apply-warp")
+# These have tests of their own, with headers, a filter before them or a second input.
+NOT_ON_AN_ARRAY = ("nmo", "bin", "orthogonalize", *WITH_PS)
+
+
+def settings_for(method, traces):
+    """The least that a method must be told, and what keeps a study short."""
+    times = {"times": [0.1 * shot + 0.02 * (shot**2 % 5) for shot in range(traces)]}
+    return {
+        "blend": {"times": "dither"},
+        "comb": times,
+        "deblend": times,
+        "rotate": {"picks": "auto"},
+        "shift": {"picks": "auto"},
+        "blending-study": {"factors": [2], "draws": 1, "iterations": 2},
+        "dl-interpolate": {"iterations": 2},
+    }.get(method, {})
+
+
+def space_for(method, traces):
+    return (traces // 5, 5) if method in ON_A_CUBE else (traces,)
+
+
+def case_for(method, traces, length, components=3, spoil=np.asarray):
+    samples, places = (
+        np.resize(shot(traces, length), (components, traces, length)),
+        np.arange(traces),
+    )
+    if method in ("reconstruct", "tensor-completion"):
+        samples[:, 2::3] = 0
+    space = space_for(method, traces) if traces > 2 else (traces,)
+    samples = spoil(samples.reshape(components, *space, length))
+    gather = with_headers(samples, offset=25 * places, sx=500 - 5 * places, gx=500 + 20 * places)
+    settings = settings_for(method, traces)
+    if method in ("register", "refine-warp", "apply-warp"):
+        settings = {"ps": np.repeat(samples, 2, axis=-1)}
+    if method in ("refine-warp", "apply-warp"):
+        settings["warp"] = np.broadcast_to(2 * gather.times, (1, *space, length))
+    if method == "orthogonalize":
+        settings = {"original": samples + samples[..., ::-1]}
+    return gather, {"velocity": 2000} if method == "nmo" else settings

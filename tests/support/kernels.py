@@ -1,0 +1,24 @@
+"""Compiles every kernel into numba's cache, on all cores."""
+
+import warnings
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+
+import quatseis
+from raw_gathers import DT, shot
+
+# One method for each kernel and algebra.
+METHODS = ("qssa", "qfxdecon", "ssa", "fxdecon", "aqssa", "wl-qfxdecon", "cdl", "fkt")
+
+
+def compile_for(method):
+    warnings.simplefilter("ignore", quatseis.QuatseisWarning)
+    # A record with a weak band is put under the ceiling, which has kernels of its own.
+    smooth = np.cumsum(np.cumsum(shot(20, 500), axis=-1), axis=-1)
+    quatseis.apply(method, smooth, DT)
+
+
+if __name__ == "__main__":
+    with ProcessPoolExecutor() as pool:
+        list(pool.map(compile_for, METHODS))
