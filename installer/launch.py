@@ -173,7 +173,7 @@ def smoke_test(uv: str, version: str, resolution: str, folder: Path) -> bool:
     commands = (
         [uv, "venv", "--quiet", "--python", request, str(folder / "environment")],
         [*install, "--reinstall-package", "quatseis", "--requirement", "pyproject.toml", "."],
-        [python, "-E", "tests/smoke.py"],
+        [python, "-E", "tests/support/smoke.py"],
     )
     return all(subprocess.run(command, cwd=ROOT).returncode == 0 for command in commands)
 

@@ -12,6 +12,8 @@ from quatseis.framework.kinds import AttributeMethod, Transform
 from quatseis.framework.registry import all_methods
 from segy_builder import noise
 
+ON_AN_ARRAY = [name for name in all_methods() if name not in NOT_ON_AN_ARRAY]
+
 
 def with_nan(samples):
     samples[0, ..., 5], samples[-1, 0] = np.nan, np.inf
@@ -49,7 +51,7 @@ EXTREMES = {
 }
 
 
-@pytest.mark.parametrize("method", [name for name in all_methods() if name not in NOT_ON_AN_ARRAY])
+@pytest.mark.parametrize("method", ON_AN_ARRAY)
 @pytest.mark.parametrize("components", [1, 2, 3, 4])
 def test_defaults_work_on_an_array_and_leave_it_alone(method, components):
     if (method, components) == ("rotate", 1):
@@ -128,3 +130,11 @@ def test_extreme_parameters_are_refused_by_name(method, extreme, cause):
     gather, settings = case_for(method, 20, 64)
     with pytest.raises(quatseis.QuatseisError, match=cause):
         quatseis.apply(method, gather, **settings | extreme)
+
+
+@pytest.mark.parametrize("method", ON_AN_ARRAY)
+def test_huge_amplitudes_do_not_overflow(method):
+    samples = 1e36 * noise(3, *space_for(method, 30), 60)
+    assert np.isfinite(
+        quatseis.apply(method, samples, 0.004, **settings_for(method, 30)).data
+    ).all()

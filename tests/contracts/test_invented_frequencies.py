@@ -59,7 +59,7 @@ def assert_no_band_rises(before, after):
 
 def filtered(name, gather):
     method = all_methods()[name]
-    if "original" in method.inputs:
+    if "original" in method.array_names:
         return run(gather, "fxdecon", name).gather.samples
     settings = QUICKLY if "training" in method.parameter_infos else {}
     return run(gather, (name, settings)).gather.samples

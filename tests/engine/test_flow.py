@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import quatseis
-from cases import ON_A_CUBE, settings_for, space_for
+from cases import ON_A_CUBE
 from quatseis.data.region import Region
 from quatseis.engine.cache import Cache
 from quatseis.engine.flow import run_flow
@@ -197,12 +197,6 @@ def test_bad_requests_name_the_valid_range(method, shape, parameters, message):
 def test_bad_arrays_raise_our_error(samples, dt):
     with pytest.raises(quatseis.QuatseisError):
         quatseis.apply("qssa", samples, dt)
-
-
-@pytest.mark.parametrize("method", ON_AN_ARRAY)
-def test_huge_amplitudes_do_not_overflow(method):
-    samples = 1e36 * noise(3, *space_for(method, 30), 60)
-    assert np.isfinite(quatseis.apply(method, samples, DT, **settings_for(method, 30)).data).all()
 
 
 def test_the_band_pass_passes_and_stops_sines():

@@ -2,16 +2,21 @@ import json
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from quatseis import DataError
 from quatseis.data.region import Region
 from quatseis.engine.data_sets import open_survey
+from quatseis.engine.flow import run_flow
+from quatseis.engine.pool import RunContext
+from quatseis.engine.preview import Plan, compute_preview
 from quatseis.formats.options import ReadOptions
 from quatseis.project.model import Project
 from quatseis.project.recipe import Recipe, Step
 from quatseis.project.storage import load_preset, load_project, save_preset, save_project
 from quatseis.project.view import View
+from quatseis.synthetic.converted import converted_files
 
 
 @pytest.fixture
@@ -107,3 +112,31 @@ def test_version_2_opens_whole_with_every_method(demo_files):
     assert project.steps[0].parameters["corrections"] == {"fldr 101": [[3, 0.5]]}
     assert project.view.attribute.name == "dip"
     assert len(open_survey(project.viewing(project.data_set.reference))) == 4
+
+
+def test_a_released_project_gives_its_old_samples_from_data_sets(tmp_path):
+    """Version 0.1 wrote the project, and every 21st trace and 53rd sample of its results."""
+    stored = Path(__file__).parents[1] / "stored"
+    files = converted_files()
+    for name, content in (files | {"clean.sgy": files["pp.sgy"]}).items():
+        (tmp_path / name).write_bytes(content)
+    project = load_project(Path(shutil.copy(stored / "version-2-line.qseis", tmp_path)))
+    old = json.loads((stored / "version-2-line.json").read_text())
+    assert project.names == ["pp 2", "clean reference", "ps", "Low band", "pp"]
+    assert project.fingerprinted()[1] == [] and project.steps[0].data_sets == {"ps": "ps"}
+    survey = open_survey(project)
+    shown = compute_preview(Plan.of(project), survey[0], RunContext(survey=survey))
+    np.testing.assert_array_equal(shown.reference.samples, survey[0].samples)
+    found = {
+        "Low band": shown.before.gather,
+        "pp": shown.after.gather,
+        "Warp": run_flow(survey[0], project.recipe, RunContext()).gather,
+    }
+    for name, gather in found.items():
+        np.testing.assert_allclose(
+            gather.samples[0, 5::21, 40::53], old[name], atol=1e-4 if name == "Warp" else 2e-6
+        )
+    cached = open_survey(project.viewing("Low band"))[0]
+    np.testing.assert_array_equal(cached.samples, shown.before.gather.samples)
+    save_project(project, tmp_path / "new.qseis")
+    assert load_project(tmp_path / "new.qseis") == project

@@ -18,7 +18,7 @@ from quatseis.project.storage import load_project
 from quatseis.project.view import AttributeView, View
 from quatseis_desktop import application
 
-IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
+IMAGES = Path(__file__).resolve().parents[2] / "docs" / "images"
 
 
 def main():
