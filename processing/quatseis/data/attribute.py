@@ -29,6 +29,10 @@ class Attribute:
         Another attribute. Where that is weak, this one means little, and is dimmed.
     per_axis
         Whether it has a leading axis, with its values along each spatial axis of the gather.
+    fills_span
+        False if ordinary values are a small part of the span, so that the colours follow the data.
+    features_are_low
+        Whether a fraction falls at the features that it shows, as coherence does at faults.
     """
 
     name: str
@@ -40,6 +44,8 @@ class Attribute:
     usual: tuple[float, float] | None = None
     strength: str | None = None
     per_axis: bool = False
+    fills_span: bool = True
+    features_are_low: bool = False
 
     @property
     def label(self) -> str:

@@ -10,7 +10,7 @@ from quatseis.project.recipe import Stored
 Mode = Literal["density", "wiggle", "area", "overlay"]
 Colours = Literal["grey", "red-white-blue", "brown-white-teal"]
 DisplayGain = Literal["auto", "none", "agc", "t-power", "balance"]
-Comparison = Literal["side", "flip", "wipe"]
+Comparison = Literal["side", "flip", "wipe", "over"]
 Side = Literal["before", "after", "difference"]
 Planes = Literal["all", "slice", "inline", "crossline", "pair"]
 Viewer = Literal[
@@ -91,12 +91,15 @@ class View(Stored):
     side: Side = "after"
     leakage_overlay: bool = False
     wipe: float = Field(default=0.5, ge=0, le=1)
+    opacity: float = Field(default=0.5, ge=0, le=1)  # Of After, laid over Before.
     before: str | None = None
     after: str | None = None
     planes: Planes = "all"
     pair: tuple[int, int] = (0, -1)
     position: tuple[int, ...] = ()
     zoom: dict[int, Span] = Field(default_factory=dict)
+    # Of a panel on other axes than the gather's, along those that the two do not share.
+    unlinked_zoom: dict[int, Span] = Field(default_factory=dict)
     region: str | None = None
     quaternion_spectra: bool = False
     header_word: str | None = None

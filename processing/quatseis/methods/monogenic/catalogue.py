@@ -47,11 +47,12 @@ def _entry(
     axes: tuple[int, ...] = (1, 2, 3),
     along: int | None = None,
     usual: tuple[float, float] | None = None,
+    **colouring: bool,
 ) -> Entry:
     amplitude = "vector_amplitude" if name.startswith("vector_") else "amplitude"
     strength = amplitude if kind == "cyclic" else None
     attribute = Attribute(
-        name, title, unit, convention, kind, span, usual, strength, per_axis=name == "time_dip"
+        name, title, unit, convention, kind, span, usual, strength, name == "time_dip", **colouring
     )
     return Entry(attribute, needs, axes, along)
 
@@ -73,14 +74,15 @@ _ENTRIES = (
     _entry("cosine_phase", "Cosine of phase", "",
            "1 on a peak and -1 on a trough, whatever the amplitude.", "signed", (-1.0, 1.0)),
     _entry("orientation", "Orientation", "deg", _NORMAL, "cyclic", _AXIAL, _TENSOR, (2,)),
-    _entry("dip", "Dip", "deg", _SLOPE, "magnitude", _DIP, _TENSOR, (2, 3), -1),
+    _entry("dip", "Dip", "deg", _SLOPE, "magnitude", _DIP, _TENSOR, (2, 3), -1,
+           fills_span=False),
     _entry("time_dip", "Time dip", "s/trace",
            "Positive where events arrive later on the next trace along the axis{unsliced}.",
            "signed", None, _TENSOR, (2, 3), -1),
     _entry("dip_azimuth", "Dip azimuth", "deg", _DOWN_DIP, "cyclic", _COMPASS, _TENSOR, (3,)),
     _entry("coherence", "Coherence", "",
            "1 where the structure has one orientation, and lower at faults and in noise.",
-           "fraction", _UNIT, _TENSOR, (2, 3), usual=(0.5, 1.0)),
+           "fraction", _UNIT, _TENSOR, (2, 3), usual=(0.5, 1.0), features_are_low=True),
     _entry("wavenumber", "Local wavenumber", "rad/{length}",
            "{Apparent}rate of change of phase across the structure; erratic where amplitude is "
            "weak.", "magnitude"),
@@ -120,7 +122,8 @@ _ENTRIES = (
            "Root of the summed squared amplitudes of {vector} {scale}.", "magnitude"),
     _entry("vector_orientation", "Vector orientation", "deg",
            _NORMAL, "cyclic", _AXIAL, _TENSOR, (2,)),
-    _entry("vector_dip", "Vector dip", "deg", _SLOPE, "magnitude", _DIP, _TENSOR, (2, 3), -1),
+    _entry("vector_dip", "Vector dip", "deg", _SLOPE, "magnitude", _DIP, _TENSOR, (2, 3), -1,
+           fills_span=False),
     _entry("vector_dip_azimuth", "Vector dip azimuth", "deg",
            _DOWN_DIP, "cyclic", _COMPASS, _TENSOR, (3,)),
     _entry("amplitude_fine", "Fine-scale amplitude", "amplitude",
