@@ -349,5 +349,5 @@ class Menus(QObject):
             )
         self.actions[document.view.comparison].setChecked(True)
         self.actions["leakage"].setChecked(document.view.leakage_overlay)
-        self.actions["no reference"].setEnabled(bool(document.project.reference))
+        self.actions["no reference"].setEnabled(bool(document.project.data_set.reference))
         select(self.mode, document.view.mode)

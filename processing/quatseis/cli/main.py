@@ -14,6 +14,7 @@ from quatseis.cli.arguments import (
     AsJson,
     Folder,
     Overwrite,
+    open_data,
     reading_flags,
 )
 from quatseis.cli.console import say, tell, working
@@ -136,7 +137,7 @@ def demo(output: Folder = Path("quatseis-demo"), overwrite: Overwrite = False) -
     project = load_project(project_file)
     with working("demo") as context:
         written = run_batch(
-            project.open_survey(),
+            open_data(project),
             project.recipe,
             results,
             WriteOptions.checked({"overwrite": True}),

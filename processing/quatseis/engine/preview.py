@@ -77,7 +77,11 @@ class Plan:
         if is_live and view.step is not None and view.step < len(recipe.steps):
             recipe = recipe.but(steps=recipe.steps[: view.step + 1])
             one_step = recipe.steps[-1].enabled and before.name is None
-        after = Panel.of(recipe, view, trial and trial.name) if is_live else named(str(view.after))
+        after = (
+            Panel.of(recipe, view, trial.name if trial else None)
+            if is_live
+            else named(str(view.after))
+        )
         reference = project.data_set.reference
         return cls(
             before,
@@ -274,7 +278,7 @@ def _other(panel: Panel, layout: Gather, position: int, context: RunContext) -> 
 
 def _reference(plan: Plan, gather: Gather, context: RunContext) -> Gather | None:
     try:
-        return plan.reference and _paired(plan.reference, gather, context)[0].gather
+        return _paired(plan.reference, gather, context)[0].gather if plan.reference else None
     except DataError as error:  # The picture does not depend on it.
         context.notify(f"The reference was not used. {error}")
         return None

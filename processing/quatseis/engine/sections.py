@@ -141,7 +141,7 @@ def _joined_extra(name: str, model: Outcome, outcomes: Sequence[Outcome]) -> Any
 
     def own(outcome: Outcome) -> Any:
         size = [*values.shape[:along], outcome.gather.trace_count, *values.shape[along + 1 :]]
-        found = outcome.extras.get(name)
+        found = outcome.extras.get(name, np.zeros(0))
         return found if np.shape(found) == tuple(size) else np.zeros(size, values.dtype)
 
     return np.concatenate([own(outcome) for outcome in outcomes], axis=along)
