@@ -5,6 +5,7 @@ import numbers
 import os
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,7 @@ from quatseis.engine.exporting.export import export_survey
 from quatseis.engine.exporting.output_files import Processed
 from quatseis.engine.flow import run_calls, run_flow
 from quatseis.engine.pool import RunContext, worker_count
+from quatseis.engine.steps.outputs import with_headers
 from quatseis.engine.steps.run_step import Call
 from quatseis.errors import DataError, ParameterError, QuatseisWarning
 from quatseis.formats.options import ReadOptions, WriteOptions
@@ -49,9 +51,9 @@ def read(*paths: PathLike, **options: Any) -> Gather:
 def open(*paths: PathLike, **options: Any) -> Survey:
     """Index the files, and return a survey that reads each gather when it is asked for.
 
-    Options replace what would be detected: container, endian, format, samples, dt, start_time,
-    layout, components, component_key, component_names, pair_key, gather_key, sort, grid, words,
-    select, tile, length_unit, weighting.
+    Options replace what would be detected: container, endian, format, samples, domain, dt,
+    start_time, layout, components, component_key, component_names, pair_key, gather_key, sort,
+    grid, words, select, tile, length_unit, weighting.
 
     Examples
     --------
@@ -83,7 +85,8 @@ def export(
     """Write `process(gather)` of every gather under the input's names, headers and layout.
 
     `recipe` goes in the text header. The options are format, endian, container, removed, result,
-    overwrite, crop_traces and crop_time. Return the files written.
+    overwrite, order, crop_traces, crop_time and
+    names. Return the files written.
 
     Examples
     --------
@@ -103,9 +106,20 @@ def export(
         output = process(gather.with_samples(gather.samples.copy())) if process else gather.samples
         if isinstance(output, Applied):
             return output.processed(gather)
-        if isinstance(output, Result):
-            return Processed.of(gather, output.data, [output.extras], {})
-        return Processed(gather, _as_gather(output, gather.dt).samples)
+        own = output.output if isinstance(output, Result) else output
+        extras = [output.extras] if isinstance(output, Result) else []
+        if not isinstance(own, Gather):
+            samples = (
+                output.data if isinstance(output, Result) else _as_gather(output, gather.dt).samples
+            )
+            own = gather.with_samples(samples)
+        elif (own.samples.shape, own.dt, own.domain) != (
+            gather.samples.shape,
+            gather.dt,
+            gather.domain,
+        ):
+            gather = with_headers(own, gather)
+        return replace(Processed.of(gather, own.samples, extras, {}), quantity=own.quantity)
 
     wording = [recipe or "processed in Python"] if recipe or process else []
     context = RunContext(on_notice=warn)

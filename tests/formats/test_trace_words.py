@@ -82,7 +82,9 @@ def test_the_words_of_seismic_unix_are_not_taken_for_those_of_segy(tmp_path):
 )
 def test_depth_data_opens_with_a_notice(tmp_path, text, words, is_depth):
     path = build(tmp_path / "a.sgy", COUNTS, text=text.ljust(3200).encode("cp037"), **words)
-    assert any("lie in depth" in notice for notice in quatseis.open(path).notices) == is_depth
+    survey = quatseis.open(path)
+    assert any("lie in depth" in notice for notice in survey.notices) == is_depth
+    assert survey[0].domain == ("depth" if is_depth else "time")
 
 
 @pytest.mark.parametrize("order", "<>")

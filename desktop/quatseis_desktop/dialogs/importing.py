@@ -3,9 +3,18 @@
 from collections.abc import Iterator
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QSplitter, QTabWidget, QWidget
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QFormLayout,
+    QLabel,
+    QSplitter,
+    QTabWidget,
+    QWidget,
+)
 
+from quatseis.data.gather import Domain
 from quatseis.data.headers import parse_word
 from quatseis.engine.data_sets import files_of, open_survey
 from quatseis.engine.flow import FlowResult
@@ -41,12 +50,14 @@ from quatseis_desktop.widgets import (
     tip,
 )
 
-_IN_MILLISECONDS = ("dt", "start_time")
+# Their titles in depth.
+_VERTICAL = {"dt": "Interval (m)", "start_time": "Start depth (m)"}
 _FIELDS: dict[str, tuple[str, list[str]]] = {
     "container": ("Container", ["segy", "su"]),
     "endian": ("Byte order", ["big", "little"]),
     "format": ("Sample format", [f"{code}: {each.name}" for code, each in FORMATS.items()]),
     "samples": ("Samples per trace", []),
+    "domain": ("Vertical axis", ["time", "depth"]),
     "dt": ("Interval (ms)", ["0.5", "1", "2", "4"]),
     "start_time": ("Start time (ms)", ["0"]),
     "layout": ("Component layout", ["single", "interleaved", "blocked", "header"]),
@@ -90,8 +101,10 @@ class ImportDialog(QDialog):
         self._survey: Survey | None = None
         self._file: TraceFile | None = None
         self.lane = Lane(self)
+        self._domain: Domain = project.options.domain or "time"
+        self._is_filled = False
         self.fields = {name: self._field(name) for name in _FIELDS}
-        form = QFormLayout()
+        self._form = form = QFormLayout()
         form.setVerticalSpacing(4)
         for name, field in self.fields.items():
             form.addRow(_FIELDS[name][0], field)
@@ -153,24 +166,36 @@ class ImportDialog(QDialog):
         value = getattr(self._project.options, name)
         if isinstance(value, dict):
             value = [f"{word}={place}" for word, place in value.items()]
-        field.setEditText(
-            ""
-            if value is None
-            else format_value(value * 1000 if name in _IN_MILLISECONDS else value)
-        )
+        field.setEditText("" if value is None else self._as_typed(name, value))
         field.activated.connect(self._try)
         if line := field.lineEdit():
             line.editingFinished.connect(self._try)
         return field
+
+    @property
+    def _per_unit(self) -> int:
+        """Times are typed in milliseconds, and depths in metres."""
+        return 1 if self._domain == "depth" else 1000
+
+    def _as_typed(self, name: str, value: Any) -> str:
+        return format_value(value * self._per_unit if name in _VERTICAL else value)
+
+    def _show_domain(self, domain: Domain) -> None:
+        self._domain = domain
+        for name, title in _VERTICAL.items():
+            if isinstance(caption := self._form.labelForField(self.fields[name]), QLabel):
+                caption.setText(title if domain == "depth" else _FIELDS[name][0])
 
     def _options(self) -> ReadOptions:
         values: dict[str, Any] = {
             name: field.currentText().strip() or None for name, field in self.fields.items()
         }
         values["format"] = values["format"] and values["format"].partition(":")[0]
-        for name in _IN_MILLISECONDS:
+        if values["domain"] in ("time", "depth"):
+            self._show_domain(values["domain"])
+        for name in _VERTICAL:
             try:
-                values[name] = values[name] and float(values[name]) / 1000
+                values[name] = values[name] and float(values[name]) / self._per_unit
             except ValueError:
                 raise ParameterError(f"{_FIELDS[name][0]} must be a number.") from None
         return ReadOptions.checked(values)
@@ -201,6 +226,7 @@ class ImportDialog(QDialog):
     def _show(self, found: object) -> None:
         if isinstance(found, TraceFile):
             self._file = found
+            self._follow_domain(found.domain)
             self.text.setPlainText(header_text(found))
             self.binary.setPlainText(binary_text(found))
             if not self.word.count():
@@ -214,6 +240,24 @@ class ImportDialog(QDialog):
             self.canvas.show_scene(found)
             self.open_button.setEnabled(True)
 
+    def _follow_domain(self, domain: Domain) -> None:
+        """Take on the unit of the domain that was detected.
+
+        The project's own interval and start keep their values, and typed ones their numbers.
+        """
+        was_shown, self._is_filled = self._is_filled, True
+        if domain == self._domain:
+            return
+        self._show_domain(domain)
+        for name in _VERTICAL:
+            if (value := getattr(self._project.options, name)) is None:
+                continue
+            if was_shown:
+                self._asked = None
+                QTimer.singleShot(0, self, self._try)
+            else:
+                self.fields[name].setEditText(self._as_typed(name, value))
+
     def _describe(self, survey: Survey) -> None:
         self.summary.setText(survey.describe())
         set_text(
@@ -223,11 +267,7 @@ class ImportDialog(QDialog):
         found |= {"format": f"{found['format']}: {found['format_name']}", "component_names": None}
         for name, field in self.fields.items():
             value = found.get(name)
-            text = (
-                ""
-                if value is None
-                else format_value(value * 1000 if name in _IN_MILLISECONDS else value) or "none"
-            )
+            text = "" if value is None else self._as_typed(name, value) or "none"
             if line := field.lineEdit():
                 line.setPlaceholderText(text)
 

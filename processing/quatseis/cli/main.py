@@ -75,13 +75,15 @@ def info(
     if as_json:
         print(json.dumps(summary, indent=1))
         return
-    dt = summary["dt"]
+    dt, unit = summary["dt"], "m" if survey.domain == "depth" else "s"
     rows = {
         "files": ", ".join(summary["files"]),
         "components": f"{summary['components']} ({', '.join(survey.components)}; {survey.layout})",
         "traces": f"{summary['traces']} per component, in {survey.division}",
-        "samples": f"{summary['samples']}, from {summary['start_time']:g} s",
-        "dt": f"{dt:g} s" if dt else "not stated",
+        "domain": survey.domain,
+        **({"quantity": summary["quantity"]} if survey.quantity else {}),
+        "samples": f"{summary['samples']}, from {summary['start_time']:g} {unit}",
+        "dt": f"{dt:g} {unit}" if dt else "not stated",
         "format": "{format} ({format_name}), in {container}".format(**summary),
         "endian": summary["endian"],
         "notices": f"\n{'':12}".join(summary["notices"]) or "none",

@@ -51,3 +51,16 @@ class Attribute:
     def label(self) -> str:
         """The title, with its unit unless that is the input's own."""
         return self.title if self.unit in ("", "amplitude") else f"{self.title} ({self.unit})"
+
+
+# Files are also recognised as these by the wording of their conventions.
+WARP = Attribute(
+    "warp",
+    "PS time",
+    "s",
+    "Samples are the PS time in seconds of the reflector at each PP time.",
+    "magnitude",
+)
+VP_VS = Attribute(
+    "vp_vs", "Interval Vp/Vs", "", "Samples are interval Vp/Vs, in PP time.", "magnitude"
+)

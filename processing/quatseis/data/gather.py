@@ -35,6 +35,13 @@ class Axis:
     spacing_m: float | None = None
     unit: str = field(default="", kw_only=True)
 
+    @classmethod
+    def of(cls, name: str, values: NDArray[np.float64], unit: str) -> "Axis":
+        """Return an axis that has its spacing, if its values are evenly spaced metres."""
+        steps = np.abs(np.diff(values))
+        is_regular = unit == "m" and steps.any() and np.allclose(steps, steps.mean(), rtol=1e-3)
+        return cls(name, values, float(steps.mean()) if is_regular else None, unit=unit)
+
 
 @dataclass(frozen=True, eq=False)
 class Gather:

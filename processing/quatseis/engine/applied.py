@@ -1,7 +1,7 @@
 """The result that Python gets from `apply`, which can go on to another step or to an export."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from quatseis.data.gather import Gather
@@ -50,9 +50,10 @@ class Applied(Result):
 
     def processed(self, gather: Gather) -> Processed:
         """Return what an export writes for the gather that this was made from."""
-        before = self.before or gather
+        before = replace(self.before or gather, components=self.gather.components)
         after = self.data.reshape(self.gather.samples.shape)
         if self.layers:
-            about = next(iter(self.layers.values())).about
-            return Processed(before, after, None, self.layers.items(), about)
-        return Processed.of(before, after, self.history, {})
+            first = next(iter(self.layers.values()))
+            layers = self.layers.items()
+            return Processed(before, after, None, layers, first.about, quantity=first.quantity)
+        return replace(Processed.of(before, after, self.history, {}), quantity=self.gather.quantity)

@@ -93,6 +93,7 @@ class _Analysis:
         call, notices = call_of(recipe.active[-1], recipe, context), list[str]()
         chosen = chosen_part(gather, call.components, context)
         part = chosen.part if chosen else gather
+        call.method.check_domain(gather, call.parameters)
         clean = working_input(part, call.parameters, context)
         resolved = resolve(
             clean, call.method, call.parameters, replace(context, on_notice=notices.append)
@@ -254,7 +255,7 @@ def attribute_layers(
                 for tag, along, axis in zip(tags, values, gather.axes, strict=True)
             }
         for tag, (samples, text) in named.items():
-            yield tag, Layer(samples, f"{text} {method.scale_note(resolved)}".strip())
+            yield tag, Layer(samples, f"{text} {method.scale_note(resolved)}".strip(), attribute)
 
 
 def process_attributes(
@@ -281,13 +282,14 @@ def process_attributes(
         return outcome.gather.samples, list(layers)
 
     pending = [run(0)]
-    data, about = pending[0][0], pending[0][1][0][1].about
+    data, first = pending[0][0], pending[0][1][0][1]
+    about, quantity = first.about, first.quantity
 
     def layers() -> Iterator[tuple[str, Layer]]:
         for turn in range(count):
             yield from (run(turn) if turn else pending.pop())[1]
 
-    return Processed(earlier.before, data, layers=layers(), about=about)
+    return Processed(earlier.before, data, layers=layers(), about=about, quantity=quantity)
 
 
 class AttributeBlocks:
@@ -328,6 +330,7 @@ class AttributeBlocks:
         layers = list(
             attribute_layers(analysis.method, analysis.call.parameters, extras, analysis.analysed)
         )
+        first = layers[0][1]
         return placed, Processed(
-            placed.gather, layers[0][1].samples, None, layers, layers[0][1].about
+            placed.gather, first.samples, None, layers, first.about, quantity=first.quantity
         )

@@ -12,7 +12,7 @@ from quatseis.data.arrays import Indices, Mask
 from quatseis.data.gather import default_component_names
 from quatseis.data.headers import Headers
 from quatseis.data.limits import MAX_COMPONENTS
-from quatseis.data.sensor import DEAD_CODES, directions_of, endings_of, form_a_sensor
+from quatseis.data.sensor import DEAD_CODES, ROTATED_CODES, directions_of, endings_of, form_a_sensor
 from quatseis.errors import DataError, ParameterError
 from quatseis.formats.keys import run_lengths, run_starts
 from quatseis.formats.notices import Notices, counted
@@ -22,6 +22,8 @@ from quatseis.formats.segy.trace_file import TraceFile
 _AUXILIARY_CODES = (*range(4, 11), *range(18, 23))
 _CODE_NAMES = {11: "P", 12: "Z", 13: "Y", 14: "X", 15: "Z", 16: "T", 17: "R"}
 _CODE_NAMES |= {39: "PITCH", 40: "ROLL", 41: "YAW"}
+_DIRECTION_CODES = {"P": 11, "Z": 12, "T": 16, "R": 17}
+_DIRECTION_CODES |= dict.fromkeys("YN2", 13) | dict.fromkeys("XE1", 14)
 _PLACES = {"P": 0, **dict.fromkeys("XRE1", 1), **dict.fromkeys("YTN2", 2), "Z": 3}
 _ORDERED_NAMES = (
     *("P", "H", "HYD", "PRESSURE", "Z", "V", "VZ", "VERTICAL"),
@@ -79,6 +81,13 @@ def split(file: TraceFile, chosen: Mask | None, options: ReadOptions, notices: N
         raise DataError(f"select holds only auxiliary traces of {file.path.name}. Widen it.")
     codes = codes[traces]
     dead = np.isin(codes, DEAD_CODES)
+    if names := _stated_names(file, options, notices):
+        # Positions count from the file's start, so that they hold whatever is selected.
+        turns = (np.cumsum(~aside) - 1)[traces] % len(names)
+        named = [Component(file, traces[turns == turn], name) for turn, name in enumerate(names)]
+        if np.count_nonzero(~aside) % len(names) == 0:
+            present = [component for component in named if len(component.traces)]
+            return Split(present, "interleaved" if names[1:] else "single", np.flatnonzero(aside))
     layout = options.layout or _detect_layout(file, traces, codes[~dead], options, notices)
     if layout == "single":
         labels = np.zeros(len(traces), np.int64)
@@ -93,6 +102,35 @@ def split(file: TraceFile, chosen: Mask | None, options: ReadOptions, notices: N
         components.append(Component(file, traces[labels == label], name))
     aside[traces[labels == _UNKNOWN]] = True
     return Split(components, layout, np.flatnonzero(aside))
+
+
+def _stated_names(file: TraceFile, options: ReadOptions, notices: Notices) -> tuple[str, ...]:
+    """The components that the file says it interleaves, unless the user says otherwise."""
+    names = file.contents.components if file.contents else ()
+    if options.layout or options.component_key or options.components not in (None, len(names)):
+        return ()
+    if len(names) > MAX_COMPONENTS:
+        notices.doubt(
+            f"It interleaves {len(names)} components, and a data set has at most "
+            f"{MAX_COMPONENTS}, so it was read as one. Export fewer, with apply_to."
+        )
+        return ()
+    return names
+
+
+def with_component_code(headers: Headers, name: str, components: Sequence[str]) -> Headers:
+    """Return a component's headers with the code that its name implies, on all live traces."""
+    directions = directions_of(components)
+    direction = directions[components.index(name)] if form_a_sensor(directions) else ""
+    if direction == "Z" and {"R", "T"} & set(directions):
+        code = ROTATED_CODES["Z"]
+    else:
+        code = _DIRECTION_CODES.get(direction, 1)
+    old = headers.values("trid")
+    is_right = np.isin(old, [c for c, each in _CODE_NAMES.items() if each == name])
+    is_right |= (code == 1) & (old > 0) & ~np.isin(old, list(_CODE_NAMES))
+    is_kept = is_right | np.isin(old, DEAD_CODES)
+    return headers.with_words({"trid": np.where(is_kept, old, code)})
 
 
 def _detect_layout(
@@ -255,7 +293,9 @@ def name_and_order(
         names = _names_in([c.file.path for c in found]) or list(default_component_names(len(found)))
     named = [replace(component, name=name) for component, name in zip(found, names, strict=True)]
     ordered = [named[index] for index in _usual_order(names)]
-    if ordered == named:
+    file = found[0].file
+    as_written = file.contents.components if file.contents and not options.component_names else ()
+    if ordered == named or as_written == tuple(names):
         return named
     listed = ", ".join(component.name for component in ordered)
     # Stored projects and scripts count on channel codes staying where they were given.

@@ -33,7 +33,8 @@ def find_units(file: TraceFile, length_unit: str | None, notices: Notices) -> Un
     headers = replace(headers, units=units)
     _tell_of_odd_scalars(headers, notices)
     headers = replace(headers, units=_with_angles(headers, notices))
-    return _reconciled(headers, (file.dt or 0.004) * file.frame.samples, notices)
+    dt = file.dt if file.dt and file.domain == "time" else 0.004
+    return _reconciled(headers, dt * file.frame.samples, notices)
 
 
 def _metres(file: TraceFile, length_unit: str | None, notices: Notices) -> float:

@@ -1,11 +1,13 @@
 """What a user may say about files, in place of what Quatseis would detect."""
 
 import operator
+import os
 from collections.abc import Mapping
 from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
+from quatseis.data.gather import Domain
 from quatseis.data.headers import Endian, parse_word, standard_words
 from quatseis.data.limits import MAX_COMPONENTS, MAX_SAMPLES_PER_TRACE
 from quatseis.data.positions import SORTINGS, key_name
@@ -18,6 +20,8 @@ Layout = Literal["single", "interleaved", "blocked", "header"]
 Words = tuple[str, ...]
 
 NONE: Words = ("none",)
+# File systems allow 255, and tags and suffixes are added.
+_LONGEST_NAME_BYTES = 200
 _MOST_WORDS = {"pair_key": 6, "gather_key": 4, "sort": 2, "grid": 4}
 
 
@@ -50,8 +54,11 @@ class ReadOptions(Options):
     endian: Endian | None = _option("Byte order: big or little.")
     format: int | None = _option("Sample format: a SEG-Y code, ibm or ieee.")
     samples: int | None = _option("Samples in each trace.", ge=1, le=MAX_SAMPLES_PER_TRACE)
-    dt: float | None = _option("Sample interval in seconds.", ge=1e-12, le=1e6)
-    start_time: float | None = _option("Time of the first sample in seconds.", ge=-1e9, le=1e9)
+    domain: Domain | None = _option("The vertical axis: time or depth.")
+    dt: float | None = _option("Sample interval in seconds, or metres in depth.", ge=1e-12, le=1e6)
+    start_time: float | None = _option(
+        "Time of the first sample in seconds, or its depth in metres.", ge=-1e9, le=1e9
+    )
     layout: Layout | None = _option("Components in a file: single, interleaved, blocked, header.")
     components: int | None = _option("Components in the file.", ge=1, le=MAX_COMPONENTS)
     component_key: str | None = _option("Header word that names the component, such as 233:u2.")
@@ -151,7 +158,29 @@ class WriteOptions(Options):
     crop_traces: tuple[int, ...] | None = _option(
         "First and last trace of each gather to keep, from 1; a pair for each axis."
     )
-    crop_time: tuple[float, ...] | None = _option("First and last time to keep, in seconds.")
+    crop_time: tuple[float, ...] | None = _option(
+        "First and last time to keep, in seconds; or depth, in metres."
+    )
+    names: Words | None = _option(
+        "A name for the output of each input file, such as a_stack.sgy. Default: the inputs'."
+    )
+
+    @field_validator("names", mode="before")
+    @classmethod
+    def _file_names(cls, value: Any) -> Words | None:
+        given = value.split(",") if isinstance(value, str) else value
+        given = given if isinstance(given, list | tuple) else [given]
+        names = () if value is None else tuple(str(name).strip() for name in given)
+        for name in names:
+            if not name.strip(".") or not name.isprintable():
+                raise ValueError("Give each output a name, such as line_stack.sgy")
+            if "/" in name or "\\" in name:
+                raise ValueError(
+                    f'"{name:.40}" has a folder in it. Give the name alone, and the folder apart'
+                )
+            if len(os.fsencode(name)) > _LONGEST_NAME_BYTES:
+                raise ValueError(f"Give names of at most {_LONGEST_NAME_BYTES} characters")
+        return names or None
 
     @field_validator("crop_traces", "crop_time", mode="before")
     @classmethod

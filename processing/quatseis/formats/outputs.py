@@ -34,6 +34,12 @@ class Outputs:
         self._added: set[Path] = set()
         # Targets whose finished content is in their scratch file.
         self.reordered: set[Path] = set()
+        # Targets that turned out to have nothing to hold.
+        self.left_out: set[Path] = set()
+
+    @property
+    def written(self) -> list[Path]:
+        return [target for target in self.targets if target not in self.left_out]
 
     def add(self, target: Path) -> Path:
         """Take on a file beside the others, if it is new. Return where to write it."""
@@ -83,7 +89,7 @@ class Outputs:
             self._discard(error)
             return
         try:
-            for target in self.targets:
+            for target in self.written:
                 with self.finished(target).open("rb+") as stream:
                     os.fsync(stream.fileno())  # A full disk may show only now.
             self.check()
@@ -96,7 +102,7 @@ class Outputs:
         """Called once the folders exist."""
 
     def _publish(self) -> None:
-        for target in self.targets:
+        for target in self.written:
             self.finished(target).replace(target)
         self._remove_temporaries()
 
@@ -116,11 +122,11 @@ class Outputs:
         for target, name in zip(self.targets, names, strict=True):
             if names.count(name) > 1:
                 raise OutputError(
-                    f"Two outputs would both be named {target.name}. Rename one input."
+                    f"Two outputs would both be named {target.name}. Give each a name of its own."
                 )
             if target.exists() and any(p.exists() and target.samefile(p) for p in self._inputs):
                 raise OutputError(
-                    f"{target} is an input, and is never replaced. Choose another folder."
+                    f"{target} is an input, and is never replaced. Choose another folder or name."
                 )
         for target in self.targets:
             if target.is_dir() or (target.exists() and not target.is_file()):

@@ -1,6 +1,4 @@
-"""What the trace headers say of each trace's samples: their weight, interval and domain."""
-
-import re
+"""What the trace headers say of each trace's samples: their weight and interval."""
 
 import numpy as np
 
@@ -13,34 +11,6 @@ from quatseis.formats.segy.trace_file import TraceFile
 
 _LARGEST_WEIGHT_POWER = 64
 _MOST_INTERVALS = 8
-_DEPTH_CODES = {"segy": 25, "su": 130}
-_DEPTH_WORDING = re.compile(
-    r"domain\W{0,8}depth|depth\W?domain|(vertical|z)\W?(axis|units?)\W{1,8}(depth|met[er]+s|feet)"
-    r"|sampl\w+ (interval|rate|step)\W{0,30}[\d.]+ ?(m|ft|met[er]+s?|feet)\b",
-    re.IGNORECASE,
-)
-_DEPTH_HINT = re.compile(
-    r"\bp(re)?sdm\b|depth\W?(migrat|convert|imag|step|sampl|increment)\w*", re.IGNORECASE
-)
-_TIME_WORDING = re.compile(
-    r"domain\W{0,8}time|time\W?domain|\b(to|in) time\b|\btwt\b", re.IGNORECASE
-)
-_TIME_UNIT = re.compile(r"(\d|\b)(ms|msec|milliseconds?)\b", re.IGNORECASE)
-
-
-def sign_of_depth(file: TraceFile) -> str | None:
-    """Return what shows that the samples lie in depth, or None if nothing does."""
-    code = _DEPTH_CODES[file.container]
-    if np.mean(file.headers.values("trid") == code) > 0.5:
-        return f"trace identification code {code}"
-    text = file.text
-    found = _DEPTH_WORDING.search(text)
-    # A depth migration is often delivered in time.
-    if not found and not _TIME_UNIT.search(text):
-        found = _DEPTH_HINT.search(text)
-    if found is None or _TIME_WORDING.search(text):
-        return None
-    return f'"{" ".join(found[0].split())}" in the text header'
 
 
 def weight_powers(file: TraceFile, weighting: str | None, notices: Notices) -> Indices | None:

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from quatseis.data.arrays import Floats, Indices, Samples
+from quatseis.data.attribute import Attribute
 from quatseis.data.boxes import Box
-from quatseis.data.gather import Axis, Gather
+from quatseis.data.gather import Axis, Domain, Gather
 from quatseis.data.headers import HEADER_BYTES, Headers
 from quatseis.data.limits import MAX_COMPONENTS, describe_bytes, memory_budget
 from quatseis.data.sensor import DEAD_CODES
@@ -25,7 +26,9 @@ from quatseis.formats.pairing import MISSING
 from quatseis.formats.segy.probe import open_file
 from quatseis.formats.segy.samples import FORMATS
 from quatseis.formats.segy.trace_file import TraceFile
+from quatseis.formats.stated_axes import StatedGeometry
 from quatseis.formats.tiles import Tiles
+from quatseis.formats.vertical import with_unit
 
 Notify = Callable[[str], None]
 
@@ -56,7 +59,7 @@ class Survey:
     """Iterate over it or index it for gathers. Only the trace headers are held in memory.
 
     The public members are `len()`, indexing, `keys`, `gather_key`, `components`, `dt`,
-    `trace_count`, `sample_count` and `notices`.
+    `domain`, `trace_count`, `sample_count` and `notices`.
     """
 
     def __init__(self, paths: Sequence[Path], options: ReadOptions, whole: bool = False) -> None:
@@ -68,6 +71,12 @@ class Survey:
         self._stations = stations = assemble(self.files, options, self._notices)
         self.sources, self.layout, self._table = stations.sources, stations.layout, stations.table
         self._start_times = self._shared_start_times()
+        contents = self.files[0].contents
+        is_arranged = options.gather_key or options.sort or options.grid or options.tile
+        stated = contents.axes if contents and not is_arranged else ()
+        if contents and stated:
+            key = contents.gather_key or NONE
+            options = options.model_copy(update={"gather_key": key, "grid": NONE})
         if whole:
             options = options.model_copy(update={"gather_key": NONE, "grid": options.grid or NONE})
         station_bytes = 4 * len(self.sources) * self.sample_count
@@ -76,6 +85,8 @@ class Survey:
         )
         if options.tile and not whole:
             self.geometry = Tiles.of(self.geometry, options.tile)
+        elif stated and (len(stated) == 1 or not whole):
+            self.geometry = StatedGeometry(**vars(self.geometry), stated=stated)
 
     def __len__(self) -> int:
         return len(self.geometry)
@@ -91,7 +102,8 @@ class Survey:
         return (self[index] for index in range(len(self)))
 
     def __repr__(self) -> str:
-        return f"<Survey of {', '.join(self.components)}: {self.division}>"
+        names = ", ".join(file.path.name for file in self.files)
+        return f"<Survey of {', '.join(self.components)} in {names}: {self.describe()}>"
 
     @property
     def components(self) -> tuple[str, ...]:
@@ -107,7 +119,22 @@ class Survey:
         return self.files[0].frame.samples
 
     @property
+    def domain(self) -> Domain:
+        """Whether the samples lie in time or in depth, where `dt` is in metres."""
+        return self.files[0].domain
+
+    @property
+    def quantity(self) -> Attribute | None:
+        """What the samples measure, if the files all say the same and it is not amplitude."""
+        first, *others = (file.contents.quantity if file.contents else None for file in self.files)
+        return first if all(o and first and o.name == first.name for o in others) else None
+
+    @property
     def dt(self) -> float:
+        if self.files[0].dt is None and self.domain == "depth":
+            raise DataError(
+                f"{self.files[0].path.name} does not state its depth step. Set dt in metres."
+            )
         if self.files[0].dt is None:
             raise DataError(
                 f"{self.files[0].path.name} does not state its sample interval. Set dt in seconds, "
@@ -144,8 +171,10 @@ class Survey:
 
     def describe(self) -> str:
         dt = self.files[0].dt
-        interval = f"{1e3 * dt:g} ms" if dt else "an unknown interval"
+        interval = with_unit(dt, self.domain) if dt else "an unknown interval"
+        interval += " in depth" if self.domain == "depth" else ""
         size = f"{self.trace_count:,} traces × {self.sample_count:,} samples at {interval}"
+        size += f" of {self.quantity.label}" if self.quantity else ""
         return f"{len(self.sources)}C, {size}, {self.division}"
 
     def summary(self) -> dict[str, Any]:
@@ -157,6 +186,8 @@ class Survey:
             "layout": self.layout,
             "traces": self.trace_count,
             "samples": self.sample_count,
+            "domain": self.domain,
+            "quantity": self.quantity.label if self.quantity else None,
             "dt": first.dt,
             "start_time": float(self._start_times.min()),
             "container": first.container,
@@ -215,9 +246,9 @@ class Survey:
         if shifts.any():
             align = align and shifts.max() <= (_LONGEST_ALIGNED - 1) * self.sample_count
             notify(
-                f"The traces start between {1e3 * start_time:g} and "
-                f"{1e3 * times[present].max():g} ms, and "
-                + ("were aligned in time." if align else "were not aligned in time.")
+                f"The traces start between {with_unit(start_time, self.domain).split()[0]} and "
+                f"{with_unit(times[present].max(), self.domain)}, and were "
+                f"{'aligned' if align else 'not aligned'} in {self.domain}."
             )
             shifts *= align
         shape = (len(self.sources), len(stations), self.sample_count + int(shifts.max()))
@@ -245,6 +276,8 @@ class Survey:
             headers,
             dead.reshape(space) if dead.any() else None,
             label,
+            domain=self.domain,
+            quantity=self.quantity,
         )
         return Placed(gather, traces.reshape(space), shifts.reshape(cells.shape))
 
@@ -297,9 +330,10 @@ class Survey:
         for file in self.files[1:]:
             for what, ours, theirs in (
                 ("sample count", first.frame.samples, file.frame.samples),
+                ("domain", first.domain, file.domain),
                 (
                     "sample interval",
-                    *(f"{1e3 * f.dt:g} ms" if f.dt else "none" for f in (first, file)),
+                    *(with_unit(f.dt, f.domain) if f.dt else "none" for f in (first, file)),
                 ),
             ):
                 if ours != theirs:

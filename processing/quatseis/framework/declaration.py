@@ -3,6 +3,7 @@
 `Method` holds what every method has. A method is declared as one of the types in `kinds`.
 """
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
@@ -10,11 +11,12 @@ from typing import Any, Generic, Literal, TypeVar
 
 from quatseis.context import Context
 from quatseis.data.arrays import Mask
+from quatseis.data.attribute import Attribute
 from quatseis.data.gather import Gather
 from quatseis.data.result import Result
-from quatseis.errors import QuatseisError
+from quatseis.errors import DataError, ParameterError, QuatseisError
 from quatseis.framework.further_inputs import ArrayInput, FileInput, FurtherInput
-from quatseis.framework.parameters import ParameterInfo, Parameters, describe
+from quatseis.framework.parameters import ParameterInfo, Parameters, describe, format_value
 from quatseis.framework.wrappers import PickParameters
 
 P = TypeVar("P", bound=Parameters)
@@ -27,6 +29,8 @@ TASKS: dict[Task, str] = {
     "register": "Register PS to PP",
     "prepare": "Prepare data",
 }
+_UNITS_OF_TIME = {"s", "ms", "Hz"}
+_IF_IN_TIME = "If they are really in time, open them with domain=time."
 Halo = tuple[int, ...]
 """Samples on each side, along (*space, vertical)."""
 
@@ -79,6 +83,9 @@ class Method(Generic[P]):
     admit
         Refuses a gather that no choice of parameters would suit. It must be quick, since the
         desktop's picker asks every method.
+    needs_time
+        Whether it makes no sense in depth, or a function that tells this from its parameters.
+        Without one, any parameter in seconds, hertz or m/s that has a value rules depth out too.
     task, page
         Where the picker lists it, and the manual's page on it.
     inputs
@@ -90,8 +97,8 @@ class Method(Generic[P]):
     panels
         Its own names for the Before, After and Difference panels, or for the only one.
     layers
-        Extras that an export writes as further files, with what their text headers say. They
-        are shaped like the output, or broadcast to it.
+        Extras that an export writes as further files, each with its quantity or a sentence for
+        its text header. They are shaped like the output, or broadcast to it.
     working_bytes
         The least memory that a run on the whole gather takes at its peak, with its output and
         without its input. The parameters may be unresolved. A step that cannot fit is refused.
@@ -107,13 +114,14 @@ class Method(Generic[P]):
     resolve: Callable[[Gather, P, Context], P] = as_given
     _: KW_ONLY
     admit: Callable[[Gather], None] = admit_any
+    needs_time: bool | Callable[[P], bool] = False
     task: Task = "noise"
     page: str = ""
     inputs: tuple[FurtherInput, ...] = ()
     halo: Callable[[Gather, P], Halo] | None = None
     working_bytes: Callable[[Gather, P], float] = field(default=copies(1))
     panels: tuple[str, ...] = ()
-    layers: Mapping[str, str] = field(default_factory=dict)
+    layers: Mapping[str, str | Attribute] = field(default_factory=dict)
 
     @property
     def parameter_infos(self) -> dict[str, ParameterInfo]:
@@ -140,9 +148,40 @@ class Method(Generic[P]):
         self.admit(gather)
         return self.resolve(gather, parameters, context)
 
+    def check_domain(self, gather: Gather, parameters: P) -> None:
+        """Refuse depth data where time is needed. The parameters are as the user gave them."""
+        if gather.domain == "time":
+            return
+        if callable(self.needs_time):
+            if self.needs_time(parameters):
+                raise DataError(
+                    f"With these settings {self.name} needs time, and the data lie in depth. "
+                    f"Choose other settings. {_IF_IN_TIME}"
+                )
+            return
+        timed = [
+            (info, value)
+            for info in self.parameter_infos.values()
+            if _UNITS_OF_TIME & set(re.findall(r"[A-Za-z]+", info.unit))
+            and isinstance(value := getattr(parameters, info.name), int | float | tuple)
+            and value
+        ]
+        if self.needs_time or any(value == info.default for info, value in timed):
+            raise DataError(
+                f"{self.name} needs time, and the data lie in depth. Run it before the conversion "
+                f"to depth. {_IF_IN_TIME}"
+            )
+        for info, value in timed:
+            raise ParameterError(
+                f"{info.name}={format_value(value)} is in {info.unit}, and the data lie in depth. "
+                f"Leave it out of {self.name}. {_IF_IN_TIME}"
+            )
+
     def objection(self, gather: Gather) -> str:
         """Return why it cannot run on this gather, or nothing."""
         try:
+            if not callable(self.needs_time):
+                self.check_domain(gather, self.parameters.model_construct())
             self.admit(gather)
         except QuatseisError as error:
             return str(error)

@@ -91,7 +91,9 @@ class Denoiser:
     ) -> "Denoiser":
         method, schedule = find_denoiser(name)
         unscaled = {"gain": "none"} if "gain" in method.parameter_infos else {}
-        resolved = method.settle(gather, method.check({**options, **unscaled}), context)
+        given = method.check({**options, **unscaled})
+        method.check_domain(gather, given)
+        resolved = method.settle(gather, given, context)
         return cls(method, schedule, resolved, gather.with_samples(gather.samples))
 
     @property

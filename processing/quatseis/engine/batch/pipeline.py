@@ -139,7 +139,7 @@ def run_batch(
         files.finish(pass_through=gathers is None)
         context.check()
         check_inputs()
-    return without_recipes(outputs.targets)
+    return without_recipes(outputs.written)
 
 
 def _check(survey: Survey, recipe: Recipe, options: WriteOptions) -> None:

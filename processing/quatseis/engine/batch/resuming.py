@@ -145,7 +145,7 @@ class ResumableOutputs(Outputs):
         )
 
     def _publish(self) -> None:
-        renames = [(self.finished(target).name, target.name) for target in self.targets]
+        renames = [(self.finished(target).name, target.name) for target in self.written]
         self._write(_RENAMES, json.dumps([self._identity, renames]).encode())
         self._keeps = True
         super()._publish()

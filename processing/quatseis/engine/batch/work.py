@@ -128,6 +128,7 @@ class Work:
         skipped = (step.declaration for step, outcome in pairs if outcome.resolved is None)
         processed = Processed.of(result.before, result.gather.samples, extras, layers)
         processed = replace(processed, without_gain=without_gain(result))
+        processed = replace(processed, quantity=result.gather.quantity)
         return replace(processed, among_new=any(isinstance(each, Transform) for each in skipped))
 
     def _failed(
@@ -138,7 +139,8 @@ class Work:
             "It went through the other steps." if result else "It was left out.",
         )
         if not self._transforms:
-            result, fate = Processed(gather, gather.samples), "It was passed through unchanged."
+            result = Processed(gather, gather.samples, quantity=gather.quantity)
+            fate = "It was passed through unchanged."
         entry = Entry(index, gather.label, {}, failure=f"{error} {fate}")
         error = type(error)(f"At {gather.label}: {error}") if gather.label else error
         return Done(placed, result, entry, error)

@@ -9,10 +9,12 @@ from quatseis.data.arrays import Samples
 from quatseis.data.boxes import Box
 from quatseis.data.gather import Gather
 from quatseis.engine.pool import RunContext
-from quatseis.errors import ParameterError
+from quatseis.errors import OutputError, ParameterError
+from quatseis.formats.contents import Contents
 from quatseis.formats.options import WriteOptions
-from quatseis.formats.segy.recording_times import delay_units
+from quatseis.formats.segy.writer import OutputForm
 from quatseis.formats.survey import Survey
+from quatseis.formats.vertical import with_unit
 
 
 @dataclass(frozen=True)
@@ -63,22 +65,24 @@ class Crop:
         if first > last:
             raise ParameterError(
                 f"crop_time holds no sample. The traces run from {gather.times[0]:g} to "
-                f"{gather.times[-1]:g} s."
+                f"{gather.times[-1]:g} {gather.vertical_axis.unit}."
             )
         # The delay word counts whole units, so the crop starts on a sample that it can state.
-        file = survey.files[0]
-        unit = (
-            1e-3
-            if options.container == "su"
-            else float(delay_units(file.binary, file.headers).max())
-        )
+        contents = Contents(gather.domain)
+        form = OutputForm(survey.files[0], options, samples, gather.dt, (), contents=contents)
+        unit = form.delay_unit
         counts = gather.times[first::-1] / unit
         earlier = int(np.argmax(np.abs(counts - np.round(counts)) < 1e-6))
         start = float(gather.times[first - earlier])
-        if earlier or abs(counts[0] - round(counts[0])) > 1e-6:
+        if abs(start / unit) >= 2**15 > abs(gather.start_time / unit):
+            raise OutputError(
+                f"A start time of {start:g} {gather.vertical_axis.unit} does not fit the delay "
+                "word of a trace header. Start the crop earlier."
+            )
+        if earlier:
             context.notify(
-                f"The crop starts at {1e3 * start:g} ms, as the delay word counts steps of "
-                f"{1e3 * unit:g} ms."
+                f"The crop starts at {with_unit(start, gather.domain)}, as the delay word counts "
+                f"steps of {with_unit(unit, gather.domain)}."
             )
         return cls(space, last - first + earlier + 1, gather.dt, start, ensemble)
 

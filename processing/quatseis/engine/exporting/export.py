@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from quatseis.data.gather import Gather
-from quatseis.engine.exporting.output_files import OutputFiles, Processed, kinds_of, without_recipes
+from quatseis.engine.exporting.file_names import kinds_of, plain_forms
+from quatseis.engine.exporting.output_files import OutputFiles, Processed, without_recipes
 from quatseis.engine.pool import RunContext
 from quatseis.errors import OutputError, ParameterError, QuatseisError
 from quatseis.formats.options import WriteOptions
 from quatseis.formats.outputs import Outputs
-from quatseis.formats.segy.writer import OutputForm
 from quatseis.formats.survey import Survey
 from quatseis.numerics.levels import peak_amplitude
 
@@ -24,9 +24,11 @@ def planned_files(survey: Survey, directory: Path, options: WriteOptions) -> tup
         )
     if survey.options.tile and (options.crop_traces or options.order != "input"):
         raise ParameterError("Tiles overlap, so they take no crop_traces or order. Use select.")
-    forms = [OutputForm(file, options, survey.sample_count, survey.dt, ()) for file in survey.files]
+    forms = plain_forms(survey, options).values()
     is_cut = options.crop_traces or options.crop_time or survey.options.select
-    size = (not is_cut) * len(kinds) * sum(form.stride * form.source.frame.count for form in forms)
+    size = (
+        0 if is_cut else len(kinds) * sum(form.stride * form.source.frame.count for form in forms)
+    )
     return [directory / form.file_name(kind) for form in forms for kind in kinds], size
 
 
@@ -48,7 +50,7 @@ def export_survey(
         files.finish(pass_through=True)
         for file in survey.files:
             file.check_unchanged()
-    return without_recipes(outputs.targets)
+    return without_recipes(outputs.written)
 
 
 def _checked(
@@ -63,9 +65,10 @@ def _checked(
     if result.after.shape != result.before.samples.shape:
         raise OutputError(
             f"The result is shaped {result.after.shape} and the gather {gather.samples.shape}. "
-            "Only results on the input's traces and times can be written under its headers."
+            "Only results on the input's traces and times can be written under its headers. "
+            "Return a Gather for one on other axes."
         )
-    if len(result.before.headers) != len(gather.headers):
+    if len(result.before.headers) != len(result.after):
         raise OutputError(
             "The result has no trace headers. Give apply the gather, not its samples."
         )

@@ -10,27 +10,35 @@ import numpy as np
 
 from quatseis.data.arrays import Indices, Mask, Samples
 from quatseis.data.attachment import Subset
+from quatseis.data.attribute import Attribute
 from quatseis.data.gather import Gather
 from quatseis.data.headers import Headers
 from quatseis.data.sensor import DEAD_CODE
 from quatseis.engine.exporting.crop import Crop
+from quatseis.engine.exporting.file_names import REMOVED, kinds_of, plain_forms
+from quatseis.engine.exporting.in_place import pass_on, write_in_place
+from quatseis.engine.exporting.layout import (
+    Layout,
+    component_files,
+    contents_of,
+    has_same_axes,
+    stated_headers,
+)
 from quatseis.engine.exporting.table_log import TableLog
 from quatseis.engine.pool import RunContext
 from quatseis.errors import OutputError
-from quatseis.formats.new_traces import anchors, revived_headers
+from quatseis.formats.contents import RECIPE_SUFFIX, Contents
+from quatseis.formats.new_traces import revived_headers
 from quatseis.formats.options import WriteOptions
 from quatseis.formats.outputs import Outputs
 from quatseis.formats.pairing import MISSING
 from quatseis.formats.segy.trace_file import TraceFile
-from quatseis.formats.segy.writer import OutputForm, TraceWriter
+from quatseis.formats.segy.writer import TraceWriter, write_recipe_file
 from quatseis.formats.survey import Placed, Survey
 from quatseis.numerics.levels import live_traces
 from quatseis.version import __version__
 
-RESULT, REMOVED = "", "removed"
 _ROTATED = "Rotated: bytes 29-30 are 17 for radial, 16 for transverse and 15 for vertical."
-_PASSED_BYTES = 2**24
-_RECIPE_SUFFIX = ".recipe.txt"
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +47,14 @@ class Layer:
 
     samples: Samples
     about: str
+    quantity: Attribute | None = None
+
+    @classmethod
+    def of(cls, samples: Samples, meaning: str | Attribute) -> "Layer":
+        """Return a layer as a method declares it: by a sentence, or by its quantity."""
+        if isinstance(meaning, str):
+            return cls(samples, meaning)
+        return cls(samples, meaning.convention, meaning)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +64,8 @@ class Processed:
     `layers` are gone through once. `about` is what the text header says of `after`. `codes`
     (component, *space) are new trace identification codes, and 0 where the old ones hold.
     `among_new` marks the input's own traces where the other gathers get new ones.
-    `without_gain` is `after` on the scale of `before`, for the scores.
+    `without_gain` is `after` on the scale of `before`, for the scores. `quantity` is what `after`
+    measures, if that is not amplitude.
     """
 
     before: Gather
@@ -59,6 +76,7 @@ class Processed:
     codes: Indices | None = None
     among_new: bool = False
     without_gain: Samples | None = None
+    quantity: Attribute | None = None
 
     @classmethod
     def of(
@@ -66,7 +84,7 @@ class Processed:
         before: Gather,
         after: Samples,
         extras: Sequence[Mapping[str, Any]],
-        layers: Mapping[str, str],
+        layers: Mapping[str, str | Attribute],
     ) -> "Processed":
         """`extras` are those of each step, in order. `layers` are as the last declares them."""
         filled, codes = np.zeros(after.shape[:-1], bool), np.zeros(after.shape[:-1], np.int64)
@@ -81,20 +99,19 @@ class Processed:
         if about or killed.any():
             codes[(killed | bool(about)) & ~live_traces(after)] = DEAD_CODE
         further = [
-            (name, Layer(np.broadcast_to(extras[-1][name], after.shape).astype(np.float32), text))
+            (
+                name,
+                Layer.of(np.broadcast_to(extras[-1][name], after.shape).astype(np.float32), text),
+            )
             for name, text in layers.items()
             if extras and name in extras[-1]
         ]
         return cls(before, after, filled, further, about, codes if codes.any() else None)
 
 
-def kinds_of(options: WriteOptions) -> list[str]:
-    return [RESULT] * options.result + [REMOVED] * options.removed
-
-
 def without_recipes(written: Sequence[Path]) -> list[Path]:
     """The files that an export reports. A recipe's file belongs to the output that it is beside."""
-    return [path for path in written if not path.name.endswith(_RECIPE_SUFFIX)]
+    return [path for path in written if not path.name.endswith(RECIPE_SUFFIX)]
 
 
 class OutputFiles:
@@ -113,24 +130,29 @@ class OutputFiles:
         self._options, self._wordings, self._context = options, wordings, context
         self._writers: dict[tuple[TraceFile, str], TraceWriter] = {}
         self._tables, self._headings = TableLog(), dict[str, str]()
-        self._layout: tuple[bool, int] | None = None
+        self._forms, self._count = plain_forms(survey, options), 0
+        self._layout: Layout | None = None
 
     def write(self, placed: Placed, result: Processed) -> None:
-        before, after = result.before, result.after
-        as_read = before.headers is placed.gather.headers
+        survey, before, after = self._survey, result.before, result.after
+        on_own_traces = before.headers is placed.gather.headers
+        as_read = on_own_traces and has_same_axes(before, placed.gather)
         in_place = as_read and self._options.order == "input" and not result.among_new
-        self._settle(before, in_place)
+        self._settle(placed.gather, before, in_place, result.about == _ROTATED)
+        self._count += 1
         if result.codes is not None:
             before = replace(before, headers=_recoded(before, result.codes))
             placed = replace(placed, gather=replace(placed.gather, headers=before.headers))
         revived = ~live_traces(before.samples) & live_traces(after)
         revived |= False if result.filled is None else result.filled
         layers = [
-            (kind, Layer(before.samples - after if kind else after, result.about))
+            (kind, Layer(before.samples - after, result.about))
+            if kind
+            else (kind, Layer(after, result.about, result.quantity))
             for kind in kinds_of(self._options)
         ]
         present = np.ones(before.space, bool)
-        if as_read:
+        if on_own_traces:
             present = np.asarray((placed.traces != MISSING).any(axis=0) | revived.any(axis=0))
         self._tables.add(before)
         subsets: dict[str, Subset] = {}
@@ -138,105 +160,123 @@ class OutputFiles:
             subsets |= attachment.subsets(before.space) if self._options.result else {}
             if (recorded := attachment.recorded(before.space)) is not None:
                 present &= recorded | revived.any(axis=0)
+        if subsets or not in_place:
+            stated = next(iter(self._contents.values()))
+            tables = stated_headers(survey, before, stated, self._count, result.about == _ROTATED)
+            before = replace(before, headers=tables)
         for kind, layer in itertools.chain(layers, result.layers):
             if result.layers and self._headings.get(kind, layer.about) != layer.about:
                 self._context.notify(
                     "The automatic scale differs between gathers, and the text headers give the "
                     "first. Set it to a number to compare gathers."
                 )
-            for file in self._survey.files:
-                writer = self._writer(file, kind, layer.about, in_place)
+            for file, contents in self._contents.items():
+                contents = replace(contents, quantity=layer.quantity)
+                writer = self._writer(file, kind, layer.about, in_place, contents)
                 if in_place:
-                    _write_in_place(
-                        self._survey, placed, layer.samples, revived, writer, self._crop
-                    )
+                    write_in_place(survey, placed, layer.samples, revived, writer, self._crop)
                 else:
                     self._append(writer, before, layer.samples, revived, present)
-        for file, (tag, subset) in itertools.product(self._survey.files, subsets.items()):
+        for file, (tag, subset) in itertools.product(self._contents, subsets.items()):
             if (own := present & subset.traces).any():
-                self._append(
-                    self._writer(file, tag, subset.about, False), before, after, revived, own
-                )
+                writer = self._writer(file, tag, subset.about, False, self._contents[file])
+                self._append(writer, before, after, revived, own)
 
     def state(self) -> tuple[dict[str, Any], list[np.ndarray]]:
         """Flush the files, and return all that `restore` needs to go on with them."""
         files = self._survey.files
         writers = [
-            (files.index(file), kind, self._headings[kind], bool(len(writer.written)))
+            (
+                files.index(file),
+                kind,
+                self._headings[kind],
+                bool(len(writer.written)),
+                writer.form.contents.lines(),
+            )
             for (file, kind), writer in self._writers.items()
         ]
         settled = None
         if self._layout:
             space = [(part.start, part.stop) for part in self._crop.space]
-            settled = self._layout, vars(self._crop) | {"space": space}
+            contents = [(files.index(file), each.lines()) for file, each in self._contents.items()]
+            settled = vars(self._layout), vars(self._crop) | {"space": space}, contents, self._count
         plain = {"settled": settled, "writers": writers, "tables": self._tables.state()}
         return plain, [array for writer in self._writers.values() for array in writer.state()]
 
     def restore(self, plain: Mapping[str, Any], arrays: Sequence[np.ndarray]) -> None:
+        files = self._survey.files
         if plain["settled"]:
-            (in_place, samples), crop = plain["settled"]
-            self._layout = in_place, samples
+            layout, crop, contents, self._count = plain["settled"]
+            self._layout = Layout(**layout)
             self._crop = Crop(**crop | {"space": tuple(slice(*part) for part in crop["space"])})
-        for index, (file, kind, about, in_place) in enumerate(plain["writers"]):
-            self._writer(self._survey.files[file], kind, about, in_place).restore(
-                *arrays[2 * index :][:2]
-            )
+            self._contents = {files[file]: _parsed(lines) for file, lines in contents}
+        for index, (file, kind, about, in_place, lines) in enumerate(plain["writers"]):
+            writer = self._writer(files[file], kind, about, in_place, _parsed(lines))
+            writer.restore(*arrays[2 * index :][:2])
         self._tables.restore(plain["tables"])
 
     def finish(self, pass_through: bool) -> None:
         for (_, kind), writer in self._writers.items():
             if pass_through and len(writer.written):
-                _pass_through(self._survey, kind, writer, self._crop, self._context)
+                pass_on(self._survey, kind, writer, self._crop, self._context)
             if writer.finish(self._context.check):
                 self._outputs.reordered.add(self._directory / writer.form.file_name(kind))
+        for (file, form), kind in itertools.product(self._forms.items(), kinds_of(self._options)):
+            if self._writers and (file, kind) not in self._writers:
+                self._outputs.left_out.add(self._directory / form.file_name(kind))
         for tag, table in self._tables.encode().items():
-            target = self._directory / f"{self._survey.files[0].path.stem}.{tag}.csv"
+            target = self._directory / f"{self._forms[self._survey.files[0]].stem}.{tag}.csv"
             self._outputs.add(target).write_bytes(table)
 
-    def _settle(self, gather: Gather, in_place: bool) -> None:
-        """The first result decides the length of every file's traces."""
-        samples = self._survey.sample_count if in_place else len(gather.times)
+    def _settle(self, source: Gather, gather: Gather, in_place: bool, is_coded: bool) -> None:
+        """The first result decides which files are written, and how their traces are sampled."""
+        survey, layout = self._survey, Layout.of(self._survey, gather, in_place)
         if self._layout is None:
-            self._layout = in_place, samples
-            self._crop = Crop.of(self._survey, gather, samples, self._options, self._context)
-        elif self._layout != (in_place, samples):
+            self._layout = layout
+            self._crop = Crop.of(survey, gather, layout.samples, self._options, self._context)
+            start = gather.start_time if self._crop.start_time is None else self._crop.start_time
+            self._contents = {
+                file: replace(
+                    contents_of(survey, source, gather, file, in_place, is_coded),
+                    start=None if in_place and np.ptp(file.start_times) else start,
+                )
+                for file in component_files(survey, gather.components)
+            }
+        elif difference := layout.difference(self._layout):
             raise OutputError(
-                f"The result at {gather.label} is laid out unlike the first, with {samples} "
-                f"samples against {self._layout[1]}. Export such gathers one at a time."
+                f"The result at {gather.label} is laid out unlike the first, with {difference}. "
+                "Export such gathers one at a time."
             )
 
-    def _writer(self, file: TraceFile, kind: str, about: str, in_place: bool) -> TraceWriter:
+    def _writer(
+        self, file: TraceFile, kind: str, about: str, in_place: bool, contents: Contents
+    ) -> TraceWriter:
         if (file, kind) not in self._writers:
             self._headings.setdefault(kind, about)
-            heading = f"Quatseis {__version__}{', input minus result of' * (kind == REMOVED)}:"
+            removed = ", input minus result of" if kind == REMOVED else ""
+            heading = f"Quatseis {__version__}{removed}:"
             recipes = [
                 [f"{heading} {'; '.join(wording) or 'no filter'}", *filter(None, [about])]
                 for wording in self._wordings
             ]
-            crop = self._crop
-            ensemble = crop.ensemble_traces and crop.ensemble_traces * len(_own(self._survey, file))
-            ensemble = ensemble if in_place else 0
-            form = OutputForm(file, self._options, crop.samples, crop.dt, recipes, ensemble)
+            crop, count = self._crop, sum(each.file is file for each in self._survey.sources)
+            form = replace(
+                self._forms[file],
+                samples=crop.samples,
+                dt=crop.dt,
+                recipes=recipes,
+                ensemble_traces=crop.ensemble_traces and crop.ensemble_traces * count
+                if in_place
+                else 0,
+                contents=contents,
+            )
             form.check(self._context.notify)
             target = self._directory / form.file_name(kind)
             self._writers[file, kind] = TraceWriter(
                 form, self._outputs.add(target), self._outputs.scratch(target), in_place
             )
-            self._write_recipe_beside(target, form)
+            write_recipe_file(form, target, self._outputs, self._context.notify)
         return self._writers[file, kind]
-
-    def _write_recipe_beside(self, output: Path, form: OutputForm) -> None:
-        """For a text header with no room, and in place of the recipe of a replaced output."""
-        target = output.with_name(output.name + _RECIPE_SUFFIX)
-        if form.lacks_room_for_recipe:
-            self._context.notify(
-                f"The text header of {output.name} has no room for the recipe, which goes in "
-                f"{target.name}."
-            )
-        elif not (self._options.overwrite and target.is_file()):
-            return
-        lines = "".join(f"{paragraph}\n" for paragraph in form.recipes[0])
-        self._outputs.add(target).write_text(lines, "utf-8", "replace")
 
     def _append(
         self, writer: TraceWriter, gather: Gather, samples: Samples, revived: Mask, chosen: Mask
@@ -246,16 +286,21 @@ class OutputFiles:
         inside = np.zeros(gather.space, bool)
         inside[crop.space] = True
         rows = np.flatnonzero(chosen & inside)
-        own = sorted(_own(survey, writer.form.source), key=lambda c: survey.sources[c].traces[0])
+        own = component_files(survey, gather.components)[writer.form.source]
         tables = [revived_headers(gather, c, revived[c], survey.geometry.grid) for c in own]
         places = np.arange(len(own) * len(rows)).reshape(len(own), -1)
-        order = (places if survey.layout == "blocked" else places.T).ravel()
+        in_blocks = survey.layout == "blocked" and not writer.form.contents.components
+        order = (places if in_blocks else places.T).ravel()
         headers = replace(tables[0], raw=np.concatenate([t.raw[rows] for t in tables])[order])
         traces = samples.reshape(len(samples), gather.trace_count, -1)[np.ix_(np.array(own), rows)]
         start = gather.start_time if crop.start_time is None else crop.start_time
         firsts = np.full(len(order), round((start - gather.start_time) / gather.dt))
         traces = crop.cut(traces.reshape(len(order), samples.shape[-1])[order], firsts)
         writer.append(headers, traces, np.full(len(order), start))
+
+
+def _parsed(lines: Sequence[str]) -> Contents:
+    return Contents.parse("\n".join(lines)) or Contents()
 
 
 def _recoded(gather: Gather, codes: Indices) -> tuple[Headers, ...]:
@@ -265,67 +310,3 @@ def _recoded(gather: Gather, codes: Indices) -> tuple[Headers, ...]:
         )
         for table, new in zip(gather.headers, codes.reshape(len(codes), -1), strict=True)
     )
-
-
-def _own(survey: Survey, file: TraceFile) -> list[int]:
-    """The components that a file holds."""
-    return [index for index, source in enumerate(survey.sources) if source.file is file]
-
-
-def _write_in_place(
-    survey: Survey,
-    placed: Placed,
-    after: Samples,
-    revived: Mask,
-    writer: TraceWriter,
-    crop: Crop,
-) -> None:
-    gather, file = placed.gather, writer.form.source
-    own = _own(survey, file)
-    traces = placed.traces[own].reshape(len(own), -1)
-    inside = np.zeros(gather.space, bool)
-    inside[crop.space if placed.core is None else placed.core] = True
-    firsts = placed.shifts.ravel()
-    if crop.start_time is not None:
-        firsts = np.full_like(firsts, round((crop.start_time - gather.start_time) / gather.dt))
-    start_times = gather.start_time + firsts * gather.dt
-    retimed = crop.start_time is not None or survey.options.start_time is not None
-    retimed = retimed or writer.form.container != file.container
-    behind = anchors(traces) if (traces == MISSING).any() else traces
-    filled = revived[own].reshape(traces.shape)
-    tables = [revived_headers(gather, c, revived[c], survey.geometry.grid) for c in own]
-    headers = replace(tables[0], raw=np.concatenate([table.raw for table in tables]))
-    samples = after.reshape(len(after), traces.shape[1], -1)
-    # All components go at once, so that interleaved traces are written in long runs.
-    for write, positions, chosen in (
-        (writer.replace, traces, traces != MISSING),
-        (writer.insert, behind, (traces == MISSING) & filled),
-    ):
-        layers, rows = np.nonzero(chosen & inside.ravel())
-        if rows.size:
-            write(
-                positions[layers, rows],
-                headers.take(layers * traces.shape[1] + rows),
-                crop.cut(samples[np.take(own, layers), rows], firsts[rows]),
-                start_times[rows] if retimed or write == writer.insert else None,
-            )
-
-
-def _pass_through(
-    survey: Survey, kind: str, writer: TraceWriter, crop: Crop, context: RunContext
-) -> None:
-    """Auxiliary and duplicate traces go out unfiltered, so nothing is removed from them."""
-    file = writer.form.source
-    traces, batch = survey.set_aside(file), max(1, _PASSED_BYTES // file.frame.stride)
-    for rows in (traces[first : first + batch] for first in range(0, len(traces), batch)):
-        context.check()
-        samples = np.zeros((len(rows), file.frame.samples), np.float32)
-        if not kind:
-            file.read_samples(rows, samples)
-        firsts, times = np.zeros(len(rows), np.int64), None
-        if crop.start_time is not None:
-            firsts = np.round((crop.start_time - file.start_times[rows]) / survey.dt).astype(
-                np.int64
-            )
-            times = np.full(len(rows), crop.start_time)
-        writer.replace(rows, file.headers.take(rows), crop.cut(samples, firsts), times)

@@ -59,24 +59,42 @@ def _on_own_axes(result: Result, gather: Gather, method: Method[Any]) -> Gather:
             f"component(s) and axes of lengths {lengths}. Its author must shape them "
             "(component, *space, time)."
         )
-    own = own.with_samples(samples.astype(np.float32, copy=False))
-    if own.components == default_component_names(len(gather.samples)):
-        own = replace(own, components=gather.components)
-    if gather.headers and not own.headers:
-        own = replace(own, headers=_new_headers(own, gather))
-    return replace(own, label=own.label or gather.label)
+    return with_headers(own.with_samples(samples.astype(np.float32, copy=False)), gather)
+
+
+def with_headers(own: Gather, source: Gather) -> Gather:
+    """Return a gather on its own axes, with what it lacks taken from the one it was made of."""
+    if own.components == default_component_names(len(source.samples)):
+        own = replace(own, components=source.components)
+    # A gather that was made with `replace` may still have those of its source.
+    if [len(table) for table in own.headers] != [own.trace_count] * len(own.samples):
+        own = replace(own, headers=_new_headers(own, source) if source.headers else ())
+    if own.dead is not None and own.dead.shape != own.samples.shape[:-1]:
+        own = replace(own, dead=None)
+    return replace(own, label=own.label or source.label)
 
 
 def _new_headers(output: Gather, source: Gather) -> tuple[Headers, ...]:
-    """New traces keep the words that the source's traces share, and are numbered from 1."""
+    """New traces keep the words that the source's traces share, and are numbered from 1.
+
+    Traces that lie where the source's do keep all their words.
+    """
+    is_same = output.space == source.space and all(
+        new.name == old.name and np.array_equal(new.values, old.values)
+        for new, old in zip(output.axes, source.axes, strict=True)
+    )
     places = np.indices(output.space).reshape(len(output.space), -1)
     words: dict[str, Any] = {"tracl": np.arange(1, output.trace_count + 1)}
     for axis, along in zip(output.axes, places, strict=True):
         if axis.name in standard_words():
-            words[axis.name] = np.round(axis.values[along])
+            metres = source.metres_per_unit if axis.unit == "m" else 1.0
+            words[axis.name] = np.round(axis.values[along] / metres)
     live, tables = live_traces(source.samples).reshape(len(source.samples), -1), []
     for index, name in enumerate(output.components):
         row = source.components.index(name) if name in source.components else index % len(live)
+        if is_same:
+            tables.append(source.headers[row])
+            continue
         table = source.headers[row].take(np.flatnonzero(live[row] | ~live[row].any()))
         varying = {word: 0 for word in standard_words() if np.ptp(table.values(word))}
         first = table.take(np.zeros(output.trace_count, np.int64))

@@ -112,6 +112,8 @@ def run_step(
     `watch` sees what the method publishes. `gathers` are for a method that takes them all.
     """
 
+    call.method.check_domain(gather, call.parameters)
+
     def run(part: Gather, call: Call, watch: Watch | None) -> Outcome:
         is_whole = call.region is None and context.focus in (None, part.whole)
         with memory_for(part, call.method, call.parameters, is_whole, context) as check_memory:
@@ -206,6 +208,9 @@ def _run(
 
     def outcome_of(result: Result) -> Outcome:
         output, before = output_of(result, gather, method)
+        if isinstance(method, AttributeMethod):
+            first = next(iter(method.describe(parameters, gather).values()), None)
+            output = replace(output, quantity=first)
         resolved = result.resolved if isinstance(result, Regridded) else None
         told = tuple(dict.fromkeys([*notices, *(each.message for each in advice)]))
         shape = np.shape(result.data) if result.output else None

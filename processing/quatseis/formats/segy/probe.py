@@ -11,18 +11,19 @@ from quatseis.data import limits
 from quatseis.data.arrays import Bytes
 from quatseis.data.headers import HEADER_BYTES, Endian, Headers, standard_words
 from quatseis.errors import DataError
+from quatseis.formats.contents import read_contents
 from quatseis.formats.distances import find_units
 from quatseis.formats.field_formats import is_seg2, is_segd
 from quatseis.formats.notices import Notices, counted
 from quatseis.formats.options import ReadOptions
-from quatseis.formats.sampling import differing_intervals, sign_of_depth, weight_powers
+from quatseis.formats.sampling import weight_powers
 from quatseis.formats.segy import trace_layout
 from quatseis.formats.segy.binary import BYTE_ORDER_MARK, FILE_HEADER_BYTES, BinaryHeader
-from quatseis.formats.segy.recording_times import find_interval, find_start_times
 from quatseis.formats.segy.samples import FORMATS, IBM, IEEE, decode, judge_floats
 from quatseis.formats.segy.trace_file import TraceFile
 from quatseis.formats.segy.trace_layout import Frame, read_at
 from quatseis.formats.stamps import Stamp, settled_stamp
+from quatseis.formats.vertical import with_vertical_axis
 
 _JUDGED_BYTES = 2**17
 
@@ -56,13 +57,10 @@ def open_file(path: Path, options: ReadOptions, notices: Notices) -> TraceFile:
             f"{path} cannot be read: {error.strerror}. Check its permissions and disk."
         ) from None
     notices = notices.about(path.name)
+    file = replace(file, contents=read_contents(path, file.text, notices))
+    file = with_vertical_axis(file, options, notices)
     if options.format is None and file.code in (IBM, IEEE):
         file = _check_floats(file, notices)
-    if sign := sign_of_depth(file):
-        notices.tell(
-            f"The samples seem to lie in depth, by {sign}. They are shown and processed as if in "
-            "time, so times, frequencies and velocities do not have their stated units."
-        )
     return replace(
         file,
         headers=replace(file.headers, units=find_units(file, options.length_unit, notices)),
@@ -110,18 +108,9 @@ class _Probe:
                 and (walked.lengths is not None or self._merit(walked) == 4)
             ):
                 reading, raw = replace(reading, frame=walked), self._read_headers(walked)
-        if self.options.dt and self.options.dt >= 0.25:
-            self.notices.tell(
-                f"dt={self.options.dt:g} is in seconds; for milliseconds, divide it by 1000."
-            )
         headers = Headers(raw, reading.endian, self.options.words or {})
         self._report(reading, int(stated[0]))
-        given = self.options.dt
-        intervals = None if given else differing_intervals(reading.binary, headers, self.notices)
-        # Where each trace has its own, no header's interval overrules another's.
-        about_interval = self.notices if intervals is None else Notices()
         return TraceFile(
-            intervals=intervals,
             path=self.path,
             stamp=self.stamp,
             frame=reading.frame,
@@ -129,8 +118,8 @@ class _Probe:
             preamble=read_at(self.stream, 0, reading.frame.start),
             trailer=read_at(self.stream, reading.frame.end, self.size - reading.frame.end),
             headers=headers,
-            dt=given or find_interval(reading.binary, headers, about_interval),
-            start_times=find_start_times(reading.binary, headers, self.options, self.notices),
+            dt=None,
+            start_times=np.zeros(0),
         )
 
     def _read_headers(self, frame: Frame) -> Bytes:

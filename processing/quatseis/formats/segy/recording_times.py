@@ -1,5 +1,7 @@
 """The sample interval and the recording delay, from headers that may disagree."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,6 +9,24 @@ from quatseis.data.headers import Headers, scale_factors
 from quatseis.formats.notices import Notices
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.segy.binary import BinaryHeader
+
+
+class WordUnits(NamedTuple):
+    """The seconds or metres in one count of the interval word, and of the delay word."""
+
+    interval: float
+    delay: float
+
+    @classmethod
+    def of_depth(cls, step_m: float, metres: float) -> "WordUnits":
+        """Return the usual ones for lengths in units of so many metres.
+
+        The interval word counts thousandths of those, unless the step is too large for that.
+        """
+        return cls(metres / 1000 if 1000 * step_m / metres < 2**16 else metres, metres)
+
+
+TIME_UNITS = WordUnits(1e-6, 1e-3)
 
 
 def find_interval(binary: BinaryHeader | None, headers: Headers, notices: Notices) -> float | None:
@@ -34,11 +54,13 @@ def find_interval(binary: BinaryHeader | None, headers: Headers, notices: Notice
     return (stated or in_traces) / 1e6 or None
 
 
-def delay_units(binary: BinaryHeader | None, headers: Headers) -> NDArray[np.float64]:
-    """Seconds for each count of the delay word. The time scalar came with revision 1."""
+def delay_units(
+    binary: BinaryHeader | None, headers: Headers, units: WordUnits = TIME_UNITS
+) -> NDArray[np.float64]:
+    """Seconds or metres for each count of the delay word. Its scalar came with revision 1."""
     if binary is None or not binary.revision:
-        return np.full(len(headers), 1e-3)
-    return 1e-3 * scale_factors(headers.values("sctrh"))
+        return np.full(len(headers), units.delay)
+    return units.delay * scale_factors(headers.values("sctrh"))
 
 
 def find_start_times(

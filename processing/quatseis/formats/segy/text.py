@@ -7,6 +7,8 @@ from collections.abc import Sequence
 
 BLOCK_BYTES = 3200
 _WIDTH = 80
+LINE_WIDTH = _WIDTH - 4
+"""What is left of a line behind its card number."""
 _CARD_NUMBER = re.compile(r"\s*(C\s*\d{0,2})?\s*", re.IGNORECASE)
 
 
@@ -37,7 +39,7 @@ def ends_text(block: bytes) -> bool:
 def _wrap(paragraphs: Sequence[str]) -> list[str]:
     plain = (text.encode("ascii", "replace").decode() for text in paragraphs)
     return [
-        line for text in plain for line in textwrap.wrap(text, _WIDTH - 4, subsequent_indent=" ")
+        line for text in plain for line in textwrap.wrap(text, LINE_WIDTH, subsequent_indent=" ")
     ]
 
 
@@ -58,6 +60,16 @@ def add_lines(block: bytes, paragraphs: Sequence[str]) -> bytes | None:
     for row, line in zip(rows, wanted, strict=False):
         card = f"C{row + 1:2d} {line}".ljust(_WIDTH)
         out[row * _WIDTH : (row + 1) * _WIDTH] = card.encode(encoding_of(block))
+    return bytes(out)
+
+
+def without_lines(block: bytes, wording: re.Pattern[str]) -> bytes:
+    """Return a text header with the lines that hold this wording made blank."""
+    out = bytearray(block)
+    for row, line in enumerate(lines_of(block)):
+        if wording.search(line):
+            card = f"C{row + 1:2d}".ljust(_WIDTH)
+            out[row * _WIDTH : (row + 1) * _WIDTH] = card.encode(encoding_of(block))
     return bytes(out)
 
 

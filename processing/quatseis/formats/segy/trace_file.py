@@ -12,10 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quatseis.data.arrays import Bytes, Indices, Samples
+from quatseis.data.gather import Domain
 from quatseis.data.headers import Headers
 from quatseis.errors import DataError
+from quatseis.formats.contents import Contents
 from quatseis.formats.options import Container
 from quatseis.formats.segy.binary import FILE_HEADER_BYTES, BinaryHeader
+from quatseis.formats.segy.recording_times import TIME_UNITS, WordUnits
 from quatseis.formats.segy.samples import decode
 from quatseis.formats.segy.text import BLOCK_BYTES, lines_of
 from quatseis.formats.segy.trace_layout import Frame
@@ -38,6 +41,7 @@ class TraceFile:
     """It holds no open handle, so any thread may read. `preamble` is all before the traces.
 
     `stamp` was taken before the file was indexed, and every read is checked against it.
+    `dt` and `start_times` are in seconds, or in metres if the `domain` is depth.
     """
 
     path: Path
@@ -53,6 +57,10 @@ class TraceFile:
     # Samples are multiplied by 2 to minus these powers as they are read.
     weight_powers: Indices | None = field(default=None, repr=False, kw_only=True)
     stamp: Stamp | None = field(repr=False)
+    domain: Domain = field(default="time", kw_only=True)
+    word_units: WordUnits = field(default=TIME_UNITS, repr=False, kw_only=True)
+    # What it says that it holds, if Quatseis wrote it.
+    contents: Contents | None = field(default=None, repr=False, kw_only=True)
 
     @property
     def container(self) -> Container:

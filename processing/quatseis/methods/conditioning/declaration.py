@@ -277,6 +277,7 @@ METHODS = (
         BandPassParameters,
         _within_range(_band_pass),
         working_bytes=copies(3.5),
+        needs_time=True,
     ),
     _declare(
         Filter,
@@ -290,7 +291,13 @@ METHODS = (
         working_bytes=copies(2, of_component=12),
     ),
     _declare(
-        Filter, "mute", "Mute", "Sets samples above or below a line to zero.", MuteParameters, _mute
+        Filter,
+        "mute",
+        "Mute",
+        "Sets samples above or below a line to zero.",
+        MuteParameters,
+        _mute,
+        needs_time=True,
     ),
     _declare(
         Rescaling,
@@ -299,5 +306,6 @@ METHODS = (
         "Applies an AGC, a power of time or a trace balance.",
         GainParameters,
         _gain,
+        needs_time=lambda parameters: parameters.kind == "agc",
     ),
 )

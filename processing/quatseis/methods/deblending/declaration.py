@@ -223,6 +223,7 @@ def _declare(
         model,
         run,
         task="sources",
+        needs_time=True,
         page="deblending",
         inputs=(FiringInput("firing"),),
         panels=panels,

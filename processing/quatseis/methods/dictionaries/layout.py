@@ -111,4 +111,5 @@ def relaid(gather: Gather, recorded: Floats, wanted: Floats) -> Gather:
     return Gather(
         samples, gather.dt, gather.start_time, gather.components, (axis,), tuple(headers),
         label=gather.label, metres_per_unit=gather.metres_per_unit,
+        domain=gather.domain, quantity=gather.quantity,
     )  # fmt: skip

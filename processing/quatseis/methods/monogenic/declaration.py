@@ -49,7 +49,19 @@ def describe_attributes(
             unit=entry.attribute.unit.format(**words),
             convention=(sentence[0].upper() + sentence[1:]).encode("ascii", "replace").decode(),
         )
+    if gather.domain == "depth":
+        return {name: _in_depth(attribute) for name, attribute in described.items()}
     return described
+
+
+def _in_depth(attribute: Attribute) -> Attribute:
+    def reworded(text: str) -> str:
+        text = text.replace("arrive later", "lie deeper")
+        return text.replace("time", "depth").replace("Time", "Depth")
+
+    unit = {"Hz": "cycles/m", "s/trace": "m/trace"}.get(attribute.unit, attribute.unit)
+    title, convention = reworded(attribute.title), reworded(attribute.convention)
+    return replace(attribute, title=title, unit=unit, convention=convention)
 
 
 def _wording(settings: Settings, gather: Gather) -> dict[str, str]:
@@ -75,7 +87,10 @@ def _wording(settings: Settings, gather: Gather) -> dict[str, str]:
     measured = "with one trace counted as one sample"
     if grid.has_time:
         turning, onward = "from straight down towards later traces", "with time"
-        if grid.step_m:
+        if gather.domain == "depth":
+            onward = "with depth"
+            measured = "in true proportions" if grid.step_m else measured
+        elif grid.step_m:
             measured = f"at {2 * grid.step_m / gather.dt:.6g} m/s"
         turning += f", {measured}"
     is_sliced = len(grid.axes) <= len(gather.space)

@@ -44,9 +44,10 @@ def grid_of(parameters: MonogenicParameters, gather: Gather) -> Grid:
     """Wavelengths count time samples, or the smaller bin where time is not analysed."""
     shape, axes = gather.samples.shape[1:], analysed_axes(gather, parameters.slices)
     has_time, spacing = len(gather.space) in axes, parameters.spacing
-    if not isinstance(spacing, tuple) or not axes or (has_time and parameters.velocity is None):
+    down = gather.dt if gather.domain == "depth" else (parameters.velocity or 0) * gather.dt / 2
+    if not isinstance(spacing, tuple) or not axes or (has_time and not down):
         return Grid(shape, axes, (1.0,) * len(axes), parameters.border)
-    metres = (*spacing, (parameters.velocity or 0) * gather.dt / 2)
+    metres = (*spacing, down)
     unit = metres[-1] if has_time else min(metres[axis] for axis in axes)
     return Grid(shape, axes, tuple(metres[axis] / unit for axis in axes), parameters.border, unit)
 

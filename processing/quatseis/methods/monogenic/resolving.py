@@ -88,6 +88,11 @@ def _check_sampling(parameters: MonogenicParameters, grid: Grid) -> None:
     """Where traces lie far closer than samples, each filter spans the survey, and blurs it all."""
     closest = min(grid.steps, default=1.0)
     if grid.step_m and closest * _MOST_TRACES_PER_SAMPLE < 1:
+        if parameters.velocity is None:
+            raise ParameterError(
+                f"The depth step of {grid.step_m:.3g} m is over {_MOST_TRACES_PER_SAMPLE} times "
+                "the trace spacing. Check dt and spacing, or set spacing=none for apparent angles."
+            )
         raise ParameterError(
             f"At velocity={parameters.velocity:g} m/s a time sample is {grid.step_m:.3g} m deep, "
             f"which is over {_MOST_TRACES_PER_SAMPLE} times the trace spacing of "

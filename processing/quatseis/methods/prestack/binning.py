@@ -173,6 +173,7 @@ def bin_traces(inputs: Inputs, parameters: BinParameters, context: Context) -> R
     binned = Gather(
         shaped, gather.dt, gather.start_time, gather.components, axes, headers,
         dead.reshape(shaped.shape[:-1]), gather.label, metres_per_unit=gather.metres_per_unit,
+        domain=gather.domain, quantity=gather.quantity,
     )  # fmt: skip
     context.notify(
         f"{len(live):,} traces in {describe_shape(space)} bins, of which "

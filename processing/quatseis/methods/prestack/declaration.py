@@ -160,7 +160,7 @@ def _stack(inputs: Inputs, parameters: StackParameters, context: Context) -> Res
     base = replace(
         base, headers=tuple(headers), label=gather.label, metres_per_unit=gather.metres_per_unit
     )
-    return Result.of(base)
+    return Result.of(replace(base, domain=gather.domain, quantity=gather.quantity))
 
 
 MENU_POSITION = 140
@@ -174,6 +174,7 @@ METHODS = (
         MoveoutParameters,
         _moveout,
         admit=_admit_offsets,
+        needs_time=True,
         task="prepare",
         page="prestack",
         inputs=(VelocityInput("velocity"),),

@@ -54,6 +54,7 @@ METHODS = (
         "Picks the first arrivals, for later steps to shift, rotate or mute by.",
         picks.FirstBreakParameters,
         picks.run,
+        needs_time=True,
     ),
     _declare(
         Correction,
@@ -81,6 +82,7 @@ METHODS = (
         "Flattens the gather on longer traces, until another shift step undoes it.",
         flattening.FlattenParameters,
         flattening.run,
+        needs_time=True,
     ),
 )
 ADVISERS = (RawRecordAdviser(),)

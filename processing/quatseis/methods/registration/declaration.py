@@ -7,6 +7,7 @@ import numpy as np
 
 from quatseis.context import Context
 from quatseis.data.arrays import Real, Samples
+from quatseis.data.attribute import VP_VS, WARP
 from quatseis.data.gather import Gather
 from quatseis.data.result import Result
 from quatseis.errors import ParameterError
@@ -36,10 +37,7 @@ _CITATION = "Gao (2017), SAIG 18, chapter 2"
 _SIGNS = {"auto": (1, -1), "same": (1,), "reversed": (-1,)}
 _CORRELATED_PERIODS = 4
 _BLOCK_SAMPLES = 2**17
-_LAYERS = {
-    "warp": "Samples are the PS time in seconds of the reflector at each PP time.",
-    "vp_vs": "Samples are interval Vp/Vs, in PP time.",
-}
+_LAYERS = {each.name: each for each in (WARP, VP_VS)}
 
 
 def _pair(inputs: Inputs) -> tuple[Traces, Traces]:
@@ -174,6 +172,7 @@ METHODS = (
         _resolve_stacks,
         admit=_admit_stacks,
         task="register",
+        needs_time=True,
         page="registration",
         panels=_PANELS,
         inputs=(_PS,),
@@ -190,6 +189,7 @@ METHODS = (
         RefineParameters,
         _refine,
         task="register",
+        needs_time=True,
         page="registration",
         panels=_PANELS,
         inputs=(_PS, _WARP),
@@ -205,6 +205,7 @@ METHODS = (
         ApplyParameters,
         _apply,
         task="register",
+        needs_time=True,
         page="registration",
         panels=_PANELS,
         inputs=(_PS, _WARP),
