@@ -140,11 +140,15 @@ def suggest(
             f"Parameters are suggested for the SSA and f-x filters, as they remove random noise; "
             f"not for {step.describe()}. Sweep it instead, or use denoise."
         )
+    fixed |= {"fmin", "fmax"} if gather.domain == "depth" else set()
     gather, shape = gaps_of(gather, context).cleaned or gather, gather.samples.shape[1:]
     first = run_flow(gather, Recipe(steps=(step.but(region=None),)), context.part(0, 0, box))
     step = step.set(automatic_values(step, first.outcomes[0])).but(region=None)
     search, zeroes = _Search(gather, step, box, context), step.parameters["outside"] == "zero"
-    cuts, low_cuts = zeroes and "fmax" not in fixed, search.low_cuts() if zeroes else ()
+    cuts, low_cuts = (
+        zeroes and "fmax" not in fixed,
+        search.low_cuts() if zeroes and "fmin" not in fixed else (),
+    )
     ladders = _LADDERS | ({"fmin": low_cuts} if low_cuts else {})
     start = search.best_band({}, cuts=False)[0]
     names = [

@@ -29,6 +29,7 @@ from quatseis.formats.segy.text import LINE_WIDTH
 
 RECIPE_SUFFIX = ".recipe.txt"
 STATEMENT = re.compile(r"Quatseis (vertical|quantity|components|axis \d+|gathers): (.*)")
+_SWITCHES = {"fills_span": True, "features_are_low": False}
 _UNITS = {"s": 1.0, "m": 1.0, "ft": FOOT_M}
 
 
@@ -82,6 +83,11 @@ class Contents:
             parts["quantity"] = _pairs(
                 {name: getattr(quantity, name) for name in ("name", "title", "unit", "kind")}
                 | spans
+                | {
+                    name: "no" if usual else "yes"
+                    for name, usual in _SWITCHES.items()
+                    if getattr(quantity, name) != usual
+                }
                 | {"convention": "" if is_said else quantity.convention}
             )
         parts["components"] = shlex.join(self.components)
@@ -165,6 +171,8 @@ def _quantity(fields: Mapping[str, Any], text: str) -> Attribute:
         fields["kind"],
         _span(fields.get("span")),
         _span(fields.get("usual")),
+        fills_span=fields.get("fills_span") != "no",
+        features_are_low=fields.get("features_are_low") == "yes",
     )
     if not quantity.convention and (known := released_quantity(text)):
         return replace(quantity, convention=known.convention)

@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 from typing import Any
 
 from quatseis.data.attribute import VP_VS, WARP, Attribute
@@ -63,5 +64,9 @@ def released_quantity(text: str) -> Attribute | None:
         title, unit, convention = found[-1]
         name, *meaning = _TITLES[title]
         unit = _UNIT_WORDS.get(unit, unit.removeprefix("in "))
-        return Attribute(name, title, unit, convention, *meaning)
+        return replace(
+            Attribute(name, title, unit, convention, *meaning),
+            fills_span=name not in ("dip", "vector_dip"),
+            features_are_low=name == "coherence",
+        )
     return next((each for each in (WARP, VP_VS) if each.convention in plain), None)

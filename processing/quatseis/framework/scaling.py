@@ -15,6 +15,8 @@ from quatseis.numerics.levels import component_levels, dominant_period, envelope
 # Shorter windows flatten the wavelet; longer ones let first breaks leak ahead of their time.
 # Each rule is seconds, then the fewest dominant periods. Steps of format version 1 keep theirs.
 _AUTO_GAINS = {"auto": (0.06, 2 / 3), "auto-v1": (0.1, 1.0)}
+# In depth, a window has as many samples as it would have at this interval.
+_DT_FOR_DEPTH = 0.004
 _WIDE_SPREAD = 10.0
 
 Gain = float | Literal["auto", "none", "auto-v1"]
@@ -70,9 +72,10 @@ def resolve_gain(gather: Gather, parameters: ScaledParameters, context: Context)
             )
         return gain
     period = period_of(gather, context)
+    dt = gather.dt if gather.domain == "time" else _DT_FOR_DEPTH
     # The spread is always judged over the longer one, or a clear event would count as a level.
     window, judged = (
-        round(max(3, min(max(seconds / gather.dt, periods * period), 12 * period)))
+        round(max(3, min(max(seconds / dt, periods * period), 12 * period)))
         for seconds, periods in (_AUTO_GAINS[gain], _AUTO_GAINS["auto-v1"])
     )
     spread = context.prepared(

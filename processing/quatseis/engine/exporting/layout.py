@@ -87,7 +87,7 @@ def contents_of(
     rows = component_files(survey, result.components)[file]
     is_changed = result.components != survey.components and not is_coded
     was_stated = file.contents and file.contents.components and not survey.options.layout
-    states_names = was_stated or (is_changed and (len(rows) == 1 or not in_place))
+    states_names = was_stated or is_changed
     axes, key = axes_to_state(result.axes), survey.gather_key
     if in_place:
         axes, key = (file.contents.axes, file.contents.gather_key) if file.contents else ((), ())

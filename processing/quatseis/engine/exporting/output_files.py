@@ -137,8 +137,12 @@ class OutputFiles:
         survey, before, after = self._survey, result.before, result.after
         on_own_traces = before.headers is placed.gather.headers
         as_read = on_own_traces and has_same_axes(before, placed.gather)
+        is_coded = result.about == _ROTATED
+        # Components that share a file can be named only if they are interleaved anew.
+        is_renamed = before.components != survey.components and not is_coded
+        as_read &= not (is_renamed and len(survey.files) < len(survey.sources))
         in_place = as_read and self._options.order == "input" and not result.among_new
-        self._settle(placed.gather, before, in_place, result.about == _ROTATED)
+        self._settle(placed.gather, before, in_place, is_coded)
         self._count += 1
         if result.codes is not None:
             before = replace(before, headers=_recoded(before, result.codes))
@@ -162,7 +166,7 @@ class OutputFiles:
                 present &= recorded | revived.any(axis=0)
         if subsets or not in_place:
             stated = next(iter(self._contents.values()))
-            tables = stated_headers(survey, before, stated, self._count, result.about == _ROTATED)
+            tables = stated_headers(survey, before, stated, self._count, is_coded)
             before = replace(before, headers=tables)
         for kind, layer in itertools.chain(layers, result.layers):
             if result.layers and self._headings.get(kind, layer.about) != layer.about:
