@@ -15,8 +15,7 @@ from quatseis.data.region import Region
 from quatseis.errors import ParameterError
 from quatseis.figures.composing import data_name
 from quatseis.formats.components import in_usual_order
-from quatseis.framework.kinds import AttributeMethod
-from quatseis.framework.registry import find_method, left_out
+from quatseis.framework.registry import left_out
 from quatseis.project.storage import PRESET_SUFFIX
 from quatseis.project.view import Viewer
 from quatseis_desktop.commands.exports import Exports
@@ -41,7 +40,7 @@ from quatseis_desktop.state.recovery import Autosave
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.state.settings import Settings
 from quatseis_desktop.theme import THEMES, application_icon, apply_theme, set_icon
-from quatseis_desktop.tools import method_docks
+from quatseis_desktop.tools import method_docks, opening_of
 from quatseis_desktop.viewers.canvas import Canvas
 from quatseis_desktop.viewers.charts import CHECKS, ChartViewer, ChoiceViewer, SpectrumViewer
 from quatseis_desktop.viewers.headers import HeaderViewer
@@ -171,14 +170,16 @@ class MainWindow(QMainWindow):
             self.docks.bring_up("batch")
 
     def _suit_step(self, method: str) -> None:
-        if method == "bin":
-            self.checks.choose("fold")
+        opening = opening_of(method)
+        if opening.check:
+            self.checks.choose(opening.check)
             self.docks.bring_up("checks")
-            self.document.look(planes="pair")
-        if tool := {"first-breaks": "pick", "edit-traces": "kill"}.get(method):
-            self.menus.actions[tool].trigger()
-        if isinstance(find_method(method), AttributeMethod):
-            self.attributes.suit_data()
+        if opening.view:
+            self.document.look(**opening.view)
+        if opening.tool:
+            self.menus.actions[opening.tool].trigger()
+        if opening.stack_attribute:
+            self.attributes.start_with(opening.stack_attribute)
 
     def _store_region(self, region: Region) -> None:
         self.regions.store(region)

@@ -8,11 +8,13 @@ from PySide6.QtCore import QObject, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu, QMessageBox, QWidgetAction
 
+from quatseis.figures.comparison import PAIR
 from quatseis.project.examples import EXAMPLES
-from quatseis.project.view import Mode, Side
+from quatseis.project.view import Comparison, Mode, Side
 from quatseis.version import __version__
 from quatseis_desktop.commands.workbench import Workbench
 from quatseis_desktop.dialogs.shortcuts import ShortcutDialog
+from quatseis_desktop.panels.display import OpacitySlider
 from quatseis_desktop.panels.docks import KEYS
 from quatseis_desktop.panels.welcome import recent_title
 from quatseis_desktop.theme import set_icon
@@ -45,6 +47,7 @@ class Menus(QObject):
             build()
         self._toolbar()
         self._document.changed.connect(self._follow)
+        window.session.scene_changed.connect(self._follow_scene)
         for action in self._need_data:
             action.setEnabled(False)
 
@@ -194,7 +197,9 @@ class Menus(QObject):
             "unboost", "Less gain on the difference", lambda: self._gain("difference_db", -1), "["
         )
         menu.addSeparator()
-        self._add("fit", "Fit", lambda: look(zoom={}), "Home", "fit-to-screen-outline")
+        self._add(
+            "fit", "Fit", lambda: look(zoom={}, unlinked_zoom={}), "Home", "fit-to-screen-outline"
+        )
         self._menu = menu.addMenu("Pan")
         for key, (across, down) in {
             "Left": (-1, 0),
@@ -228,6 +233,7 @@ class Menus(QObject):
                 ("side", "Side by side", "0", "view-column-outline"),
                 ("flip", "Flip in place", "F", "flip-to-front"),
                 ("wipe", "Wipe", "X", "compare"),
+                ("over", "One over the other", "O", "layers-outline"),
             ],
         )
         for key, side in enumerate(get_args(Side), start=1):
@@ -317,11 +323,14 @@ class Menus(QObject):
             "open save export figure",
             "undo redo",
             "window polygon pick kill zoom pan fit",
-            "side flip wipe pin",
+            "side flip wipe over pin",
             "denoise leakage",
         ):
             bar.addActions([self.actions[name] for name in group.split()])
             bar.addSeparator()
+        self.opacity = OpacitySlider(self._document)
+        self._opacity_action = bar.insertWidget(self.actions["pin"], self.opacity)
+        self._opacity_action.setVisible(False)
         self.mode = choice(_MODES, lambda mode: self._document.look(mode=mode))
         self.mode.setMinimumContentsLength(10)
         self.mode.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -337,6 +346,17 @@ class Menus(QObject):
         bar.addActions([self.actions["quieter"], self.actions["louder"]])
         self._need_data.append(bar.addWidget(self.display))
 
+    def _follow_scene(self) -> None:
+        """Offer only the comparisons that the data on show allow."""
+        if (scene := self._window.session.scene) is None:
+            return
+        for name in get_args(Comparison):
+            self.actions[name].setEnabled(name in scene.arrangements)
+        self.actions["difference"].setEnabled(scene.sides != PAIR)
+        chosen = self._document.view.comparison
+        self.actions[chosen if chosen in scene.arrangements else "side"].setChecked(True)
+        self._opacity_action.setVisible(scene.arrangement == "over")
+
     def _follow(self) -> None:
         document = self._document
         if not self.actions["save"].isEnabled():
@@ -347,7 +367,7 @@ class Menus(QObject):
             self.actions[name].setText(
                 f"&{name.title()} {stack[-1][0].replace('&', '&&') if stack else ''}".strip()
             )
-        self.actions[document.view.comparison].setChecked(True)
+        self._follow_scene()
         self.actions["leakage"].setChecked(document.view.leakage_overlay)
         self.actions["no reference"].setEnabled(bool(document.project.data_set.reference))
         select(self.mode, document.view.mode)

@@ -64,11 +64,11 @@ class AttributeBar(QWidget):
         if self.isVisible():
             self._look(name=self.name.itemData((self.name.currentIndex() + by) % self.name.count()))
 
-    def suit_data(self) -> None:
-        """On a stack, start with what shows faults."""
+    def start_with(self, name: str) -> None:
+        """Show this attribute if the data are stacked, unless the user has chosen one."""
         scene = self._session.scene
         if scene and scene.view.attribute.name is None and not scene.gather.header("offset").any():
-            self._look(name="coherence")
+            self._look(name=name)
 
     def _look(self, **changes: Any) -> None:
         self._document.look(attribute=self._document.view.attribute.but(**changes))
@@ -84,6 +84,7 @@ class AttributeBar(QWidget):
         offered, view = scene.offered, scene.view.attribute
         shown = view.name if view.name in offered else scene.attribute.name
         offer(self.name, {name: each.title for name, each in offered.items()}, shown)
+        self.opacity.setEnabled(scene.arrangement != "over")  # The toolbar's slider serves there.
         set_quietly(self.opacity, round(100 * view.opacity))
         for name, box in self.overlays.items():
             box.setEnabled(any(needed in offered for needed in _OVERLAYS[name][1]))

@@ -1,14 +1,17 @@
 """Display settings. None of them changes the data."""
 
-from typing import get_args
+from typing import Any, get_args
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QSlider, QWidget
 
+from quatseis.figures.vertical_scale import TIME, VerticalScale
 from quatseis.project.view import Colours
+from quatseis_desktop.state.document import Document
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.viewers.canvas import Canvas
-from quatseis_desktop.widgets import choice, number, select, set_quietly
+from quatseis_desktop.widgets import choice, configured, label, number, select, set_quietly
 
 _GAINS = {
     "auto": "AGC on raw records",
@@ -17,6 +20,18 @@ _GAINS = {
     "t-power": "Power of time",
     "balance": "Trace balance",
 }
+
+
+class OpacitySlider(QSlider):
+    """How much After hides of Before, where one lies over the other."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+        hint = "The opacity of After, over Before"
+        configured(self, maximum=100, accessibleName="Opacity of After", toolTip=hint)
+        self.setFixedWidth(90)
+        self.valueChanged.connect(lambda percent: document.look(opacity=percent / 100))
+        document.changed.connect(lambda: set_quietly(self, round(100 * document.view.opacity)))
 
 
 class DisplayPanel(QWidget):
@@ -32,9 +47,7 @@ class DisplayPanel(QWidget):
             "display_gain": choice(_GAINS, lambda name: look(display_gain=name, locked_clips=None)),
         }
         self.choices["display_gain"].setMinimumContentsLength(16)
-        self.agc = number(
-            0, 1e6, " ms", changed=lambda ms: look(agc_length=ms / 1000 or None, display_gain="agc")
-        )
+        self.agc = number(0, 1e6, changed=self._set_agc)
         self.agc.setSpecialValueText("From the data")
         self.agc.setSingleStep(50)
         self.numbers = {
@@ -54,11 +67,12 @@ class DisplayPanel(QWidget):
         self.reverse.clicked.connect(lambda on: look(reversed_polarity=on))
         form = QFormLayout(self)
         fields = [*self.choices.values(), self.agc, *self.numbers.values()]
-        titles = (
+        self._power_title = label()
+        titles: tuple[Any, ...] = (
             "Colours",
             "Display gain",
             "AGC length",
-            "Power of time",
+            self._power_title,
             "Clip percentile",
             "Gain",
             "Boost difference",
@@ -69,6 +83,13 @@ class DisplayPanel(QWidget):
         form.addRow(self.lock)
         form.addRow(self.reverse)
         self._document.changed.connect(self._follow)
+
+    @property
+    def _vertical(self) -> VerticalScale:
+        return self._canvas.scene.vertical if self._canvas.scene else TIME
+
+    def _set_agc(self, length: float) -> None:
+        self._document.look(agc_length=length / self._vertical.factor or None, display_gain="agc")
 
     def _lock(self, on: bool) -> None:
         gain = 10 ** (self._document.view.gain_db / 20)
@@ -87,6 +108,10 @@ class DisplayPanel(QWidget):
             select(box, getattr(view, name))
         for name, field in self.numbers.items():
             set_quietly(field, getattr(view, name))
-        set_quietly(self.agc, 1000 * (view.agc_length or 0))
+        vertical, gains = self._vertical, self.choices["display_gain"]
+        self.agc.setSuffix(f" {vertical.unit}")
+        set_quietly(self.agc, vertical.factor * (view.agc_length or 0))
+        gains.setItemText(gains.findData("t-power"), f"Power of {vertical.name}")
+        self._power_title.setText(f"Power of {vertical.name}")
         self.lock.setChecked(view.locked_clips is not None)
         self.reverse.setChecked(view.reversed_polarity)

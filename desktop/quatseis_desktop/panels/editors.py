@@ -9,7 +9,6 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QSlider, QWidget
 
 from quatseis.framework.parameters import ParameterInfo, format_value
-from quatseis.methods.dictionaries.parameters import ATOM_SIZES
 from quatseis_desktop.widgets import (
     STRETCH,
     column,
@@ -28,8 +27,7 @@ _FIELD_WIDTH = 104
 _LONGEST_CAPTION = 20
 # Letters of the caption and of what "auto" came to. With more, that goes on the line below.
 _ROOM_BESIDE_FIELD = 16
-_PATCH_TRACES, _PATCH_SAMPLES = (4, 96), (16, 2048)
-_ATOM_TRACES = 3, 24
+_PATCH_SIZES = (4, 96), (16, 2048)
 _TABLES = (
     "Choose a table",
     "Tables (*.csv *.tsv *.txt *.dat *.tab *.xlsx *.xlsm *.xls *.ods *.par *.vel)",
@@ -147,10 +145,10 @@ class Editor(QWidget):
     def _make_sliders(self) -> list[Scale]:
         info = self.info
         if info.name == "patch":
-            is_atom = info.usual == ATOM_SIZES
+            widths, lengths = info.usual_sizes or _PATCH_SIZES
             sliders = [
-                Scale(_ATOM_TRACES if is_atom else _PATCH_TRACES, True, False, "patch width"),
-                Scale(ATOM_SIZES if is_atom else _PATCH_SAMPLES, True, True, "patch length"),
+                Scale(widths, True, False, "patch width"),
+                Scale(lengths, True, True, "patch length"),
             ]
             sliders[0].setToolTip("Width in traces")
             sliders[1].setToolTip("Length in samples")

@@ -107,7 +107,7 @@ class Navigator(QWidget):
         if not (scene and survey):
             return
         gather = scene.gather
-        key = gather.components, [axis.name for axis in gather.axes], len(survey)
+        key = gather.components, [axis.name for axis in gather.axes], gather.domain, len(survey)
         if key != self._layout_key:
             self._layout_key = key
             self._rebuild(scene, len(survey))
@@ -120,7 +120,7 @@ class Navigator(QWidget):
         if self.sliders:
             names = {
                 "all": "Slice and sections",
-                "slice": "Time slice",
+                "slice": f"{scene.vertical.name.capitalize()} slice",
                 "inline": f"One {gather.axes[0].name}",
                 "crossline": f"One {gather.axes[1].name}",
             }
@@ -129,7 +129,7 @@ class Navigator(QWidget):
             offer(self.planes, names | {"pair": "Any two axes"}, scene.view.planes)
             axes = {index: axis.name for index, axis in enumerate(gather.axes)}
             offer(self.across, axes, scene.pair[0])
-            offer(self.down, {TIME_AXIS: "time"} | axes, scene.pair[1])
+            offer(self.down, {TIME_AXIS: scene.vertical.name} | axes, scene.pair[1])
         self._pair.setVisible(bool(self.sliders) and scene.view.planes == "pair")
         free = {scene.planes[0].across, scene.planes[0].down} if len(scene.planes) == 1 else set()
         for slider, axis in zip(self.sliders, (*range(len(gather.space)), TIME_AXIS), strict=False):
@@ -159,7 +159,7 @@ class Navigator(QWidget):
         self.planes.setVisible(is_cube)
         self.sliders = []
         for axis in (*range(len(scene.gather.space)), TIME_AXIS) if is_cube else ():
-            name = "time" if axis == TIME_AXIS else scene.axis_label(axis)
+            name = scene.vertical.name if axis == TIME_AXIS else scene.axis_label(axis)
             self.sliders.append(configured(QSlider(Qt.Orientation.Horizontal), accessibleName=name))
             self.sliders[-1].valueChanged.connect(lambda index, axis=axis: self._cut(axis, index))
             self._slider_row.addWidget(label(name, "faint"))

@@ -4,6 +4,7 @@ from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QCheckBox, QHeaderView, QTableWidget, QTableWidgetItem, QWidget
 
 from quatseis.data.region import TIME_AXIS, Region
+from quatseis.figures.vertical_scale import TIME
 from quatseis.project.data_sets import unused_name
 from quatseis.project.model import Project
 from quatseis_desktop.panels.named_list import NamedList
@@ -45,6 +46,7 @@ class RegionPanel(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session, self._document = session, session.document
+        self._vertical = TIME
         self.names = NamedList("Regions")
         self.names.currentRowChanged.connect(self._select)
         self.names.renamed.connect(self._rename)
@@ -58,7 +60,7 @@ class RegionPanel(QWidget):
             0, 1000, " traces", changed=lambda value: self._change(taper_traces=value)
         )
         self.taper_time = number(
-            0, 1e5, " ms", 1, lambda value: self._change(taper_time=value / 1000)
+            0, 1e5, "", 1, lambda value: self._change(taper_time=value / self._vertical.factor)
         )
         self.add = tool("plus", "Add a rectangle to type", self._add)
         self.corner = tool("vector-point-plus", "Add a corner", self._add_corner)
@@ -178,9 +180,8 @@ class RegionPanel(QWidget):
             self._change(points=tuple(map(tuple, points)))
         self._follow()
         if position is None:
-            set_text(
-                self.hint, "Type a number: a header value, or a time in milliseconds.", "error"
-            )
+            down = f"a {scene.vertical.name} in {scene.vertical.unit}"
+            set_text(self.hint, f"Type a number: a header value, or {down}.", "error")
 
     def _follow(self) -> None:
         scene = self._session.scene
@@ -197,7 +198,8 @@ class RegionPanel(QWidget):
             == self._shown
         ):
             return
-        self._shown, region = state, scene.region
+        self._shown, self._vertical, region = state, scene.vertical, scene.region
+        self.taper_time.setSuffix(f" {scene.vertical.unit}")
         set_text(self.hint, _HINT, "faint")
         self.names.show_names([each.name for each in scene.regions], scene.view.region)
         for control in (self.corner, self.clear, self.taper_traces, self.taper_time):
@@ -221,4 +223,4 @@ class RegionPanel(QWidget):
                     if item := self.corners.item(index, side):
                         item.setText(scene.value_text(axis, position) or "outside")
         set_quietly(self.taper_traces, region.taper_traces)
-        set_quietly(self.taper_time, 1000 * region.taper_time)
+        set_quietly(self.taper_time, scene.vertical.factor * region.taper_time)

@@ -1,12 +1,15 @@
-"""Docks that come up with a family of methods. A module here names its `DOCK`."""
+"""What each feature adds to the window. A module here names its `DOCK`, or its `OPENINGS`."""
 
 import importlib
 import pkgutil
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from types import ModuleType
 from typing import Any
 
+from quatseis.project.view import Viewer
 from quatseis_desktop.state.session import Session
+from quatseis_desktop.viewers.gestures import Tool
 
 
 @dataclass(frozen=True)
@@ -26,7 +29,29 @@ class MethodDock:
     wide: bool = False
 
 
-def method_docks() -> list[MethodDock]:
+@dataclass(frozen=True)
+class Opening:
+    """How the window meets a new step. `OPENINGS` holds these by the name of the method.
+
+    `check` is the chart to bring up in the QC dock, and `view` holds changes to the view.
+    `stack_attribute` is the attribute to show first, if the data are stacked.
+    """
+
+    check: Viewer | None = None
+    view: Mapping[str, Any] = field(default_factory=dict)
+    tool: Tool | None = None
+    stack_attribute: str | None = None
+
+
+def _modules() -> list[ModuleType]:
     names = (found.name for found in pkgutil.iter_modules(__path__))
-    modules = (importlib.import_module(f"{__name__}.{name}") for name in names)
-    return [module.DOCK for module in modules if hasattr(module, "DOCK")]
+    return [importlib.import_module(f"{__name__}.{name}") for name in names]
+
+
+def method_docks() -> list[MethodDock]:
+    return [module.DOCK for module in _modules() if hasattr(module, "DOCK")]
+
+
+def opening_of(method: str) -> Opening:
+    declared = (getattr(module, "OPENINGS", {}).get(method) for module in _modules())
+    return next(filter(None, declared), Opening())

@@ -22,7 +22,7 @@ from quatseis_desktop.viewers.gestures import (
     gesture_at,
     sketch,
     snapped,
-    zoomed,
+    usable,
 )
 from quatseis_desktop.viewers.painting import Marks, Painter
 
@@ -55,7 +55,7 @@ class Canvas(QWidget):
         self._veil = QTimer(self, singleShot=True, interval=_VEIL_AFTER_MS)
         self._veil.timeout.connect(self.update)
         self._pointer: QPointF | None = None
-        self._cursor: dict[int, float] = {}
+        self._cursor: tuple[Cell, Point] | None = None
         self._draft: Region | None = None
         self._drag: tuple[Gesture, Cell, QPointF] | None = None
         self._moved = False
@@ -88,11 +88,16 @@ class Canvas(QWidget):
         self.update()
         if scene is None:
             return
-        ratio, rect = self.devicePixelRatioF(), self.cells[0].rect
-        size = round(rect.width() * ratio), round(rect.height() * ratio)
+        ratio = self.devicePixelRatioF()
+        sized = [
+            (cell.panel, (round(cell.rect.width() * ratio), round(cell.rect.height() * ratio)))
+            for cell in self.cells
+        ]
         self.lane.submit(
             Job(
-                "Drawing", lambda _: render_frame(scene, stale, size, ratio, self.frame), self._show
+                "Drawing",
+                lambda _: render_frame(scene, stale, sized, ratio, self.frame),
+                self._show,
             )
         )
 
@@ -116,8 +121,15 @@ class Canvas(QWidget):
             if self.scene:
                 warning = "out of date" if self._problem else "updating…" * self.marked_stale
                 veiled = bool(self._problem) or (self._stale and not self._veil.isActive())
+                drawn_in = self._drag[1] if self._drag else self._polygon and self._polygon[0]
                 marks = Marks(
-                    self._cursor, self._draft, warning, self._problem, veiled, self._stroke
+                    self._cursor,
+                    self._draft,
+                    warning,
+                    self._problem,
+                    veiled,
+                    self._stroke,
+                    drawn_in,
                 )
                 painter.paint(QRectF(self.rect()), self.scene, self.cells, self.frame, marks)
 
@@ -155,37 +167,37 @@ class Canvas(QWidget):
             for axis, (low, high), at, holding in axes
             if not event.modifiers() & holding
         }
-        self.view_changed.emit(zoomed(self.scene, spans))
+        self.view_changed.emit(cell.viewport.zoomed(spans))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         at = event.position()
         if not (self.scene and (cell := self.cell_at(at))):
             return
-        tool = self.tool if event.button() == Button.LeftButton else "pan"
+        tool = usable(self.scene, cell, self.tool if event.button() == Button.LeftButton else "pan")
         if tool == "polygon":
-            self._add_corner(self.scene, cell, at)
+            self._add_corner(cell, at)
         else:
             self._drag, self._moved = (gesture_at(self.scene, cell, at, tool), cell, at), False
             is_marking = tool in ("pick", "kill") and cell.plane.down == TIME_AXIS
-            self._stroke = [snapped(self.scene, cell, at)] * is_marking
+            self._stroke = [snapped(cell, at)] * is_marking
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         """Qt reports two quick clicks as one double click, even some way apart."""
-        if self.scene and self._polygon and len(self._polygon[1]) > 2:
-            self._close_polygon(self.scene)
+        if self._polygon and len(self._polygon[1]) > 2:
+            self._close_polygon()
         elif self.tool != "polygon":
             self.mousePressEvent(event)
 
-    def _add_corner(self, scene: Scene, cell: Cell, at: QPointF) -> None:
+    def _add_corner(self, cell: Cell, at: QPointF) -> None:
         cell, points = self._polygon = self._polygon or (cell, [])
         if len(points) > 2 and (cell.pixel(*points[0]) - at).manhattanLength() < 1.5 * GRIP_PIXELS:
-            self._close_polygon(scene)
+            self._close_polygon()
         else:
-            points.append(snapped(scene, cell, at))
+            points.append(snapped(cell, at))
 
-    def _close_polygon(self, scene: Scene) -> None:
+    def _close_polygon(self) -> None:
         assert self._polygon is not None
-        region = sketch(scene, *self._polygon)
+        region = sketch(*self._polygon)
         self.abandon_drawing()
         self.region_drawn.emit(region)
 
@@ -196,7 +208,7 @@ class Canvas(QWidget):
         if self._drag:
             gesture, dragged_in, start = self._drag
             if self._stroke:
-                self._stroke.append(snapped(scene, dragged_in, at))
+                self._stroke.append(snapped(dragged_in, at))
             self._moved |= (at - start).manhattanLength() > _CLICK_PIXELS
             if self._moved:
                 effect = gesture.follow(at)
@@ -206,9 +218,7 @@ class Canvas(QWidget):
         elif self._polygon:
             drawn_in, points = self._polygon
             # A third point keeps the first side from being taken as a rectangle.
-            self._draft = sketch(
-                scene, drawn_in, [points[0], *points, snapped(scene, drawn_in, at)]
-            )
+            self._draft = sketch(drawn_in, [points[0], *points, snapped(drawn_in, at)])
         cell, self._pointer = self.cell_at(at), at
         if not self._drag:
             self.setCursor(
@@ -222,18 +232,18 @@ class Canvas(QWidget):
         """What lies under the pointer changes with the scene too, as when paging."""
         if self._pointer is None:
             return
-        self._cursor, text = {}, ""
+        self._cursor, text = None, ""
         if self.scene and (cell := self.cell_at(self._pointer)):
-            point = snapped(self.scene, cell, self._pointer)
-            self._cursor = dict(zip((cell.plane.across, cell.plane.down), point, strict=True))
-            text = self.scene.readout(cell.plane, point)
+            point = snapped(cell, self._pointer)
+            self._cursor = cell, point
+            text = self.scene.readout(cell.plane, point, cell.sides[-1])
         self.hovered.emit(text)
         self.update()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if not (self.scene and self._drag):
             return
-        scene, (gesture, cell, _) = self.scene, self._drag
+        gesture, cell, _ = self._drag
         region = gesture.follow(event.position()).region if self._moved else None
         points = self._stroke
         self.abandon_drawing()
@@ -242,19 +252,20 @@ class Canvas(QWidget):
             self.marked.emit(Stroke(self.tool, cell.plane, points, shifted))
             return
         if not self._moved and event.button() == Button.LeftButton:
-            self.view_changed.emit(
-                {"position": scene.position_at(cell.plane, snapped(scene, cell, event.position()))}
-            )
+            position = cell.viewport.position_at(cell.plane, snapped(cell, event.position()))
+            self.view_changed.emit(cell.viewport.positioned(position))
         if region is None:
             return
         spans = [(min(each), max(each)) for each in zip(*region.points, strict=True)]
         if all(low < high for low, high in spans):
             if gesture.zooms:
-                self.view_changed.emit(zoomed(scene, dict(zip(region.axes, spans, strict=True))))
+                self.view_changed.emit(
+                    cell.viewport.zoomed(dict(zip(region.axes, spans, strict=True)))
+                )
             else:
                 self.region_drawn.emit(region)
 
     def leaveEvent(self, event: QEvent) -> None:
-        self._cursor, self._pointer = {}, None
+        self._cursor, self._pointer = None, None
         self.hovered.emit("")
         self.update()

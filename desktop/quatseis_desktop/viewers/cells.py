@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import QPointF, QRectF, QSize
 
+from quatseis.figures.layout import Column, Panel
 from quatseis.figures.scene import Scene
-from quatseis.figures.viewport import Plane
-from quatseis.project.view import Side, Span
+from quatseis.figures.viewport import Plane, Viewport
+from quatseis.project.view import Span
 
 GRAPH_HEIGHT = 44
 _GAP = 8
@@ -14,14 +15,25 @@ _GAP = 8
 
 @dataclass(frozen=True, eq=False)
 class Cell:
+    """A panel's place on the canvas. A header graph lies over it if it `has_graph`."""
+
     rect: QRectF
-    plane: Plane
-    sides: tuple[Side, ...]
+    panel: Panel
     across: Span
     down: Span
-    is_first: bool
-    is_last: bool
     has_graph: bool
+
+    @property
+    def viewport(self) -> Viewport:
+        return self.panel.viewport
+
+    @property
+    def plane(self) -> Plane:
+        return self.panel.plane
+
+    @property
+    def sides(self) -> Column:
+        return self.panel.sides
 
     def pixel(self, across: float, down: float) -> QPointF:
         x = (across - self.across[0]) / (self.across[1] - self.across[0])
@@ -41,26 +53,31 @@ class Cell:
         return QRectF(self.pixel(across[0], down[0]), self.pixel(across[1], down[1]))
 
 
+def axis_width(line: int) -> int:
+    """Return the room for a vertical axis, with text of this height."""
+    return round(3.9 * line)
+
+
 def lay_out(scene: Scene, size: QSize, line: int) -> list[Cell]:
     """A row for each plane and a column for each side. `line` is the height of a line of text."""
-    planes, columns = scene.planes, scene.columns
-    left, right, footer, head = round(3.9 * line), round(4.4 * line), line + 6, 2 * line + 12
-    graph = GRAPH_HEIGHT if scene.view.header_word and len(scene.gather.space) == 1 else 0
-    width = max(8, (size.width() - left - right - _GAP * (len(columns) - 1)) // len(columns))
-    height = max(8, (size.height() - footer - graph) // len(planes) - head)
-    return [
-        Cell(
-            QRectF(
-                left + column * (width + _GAP), graph + head + row * (height + head), width, height
-            ),
-            plane,
-            sides,
-            scene.span(plane.across),
-            scene.span(plane.down),
-            is_first=column == 0,
-            is_last=column == len(columns) - 1,
-            has_graph=bool(graph) and row == 0,
-        )
-        for row, plane in enumerate(planes)
-        for column, sides in enumerate(columns)
-    ]
+    footer, head = line + 6, 2 * line + 12
+    tops = [panel for panel in scene.panels if not panel.row]
+    lefts = [axis_width(line) if panel.has_vertical_axis else _GAP for panel in tops]
+    rights = [round((4.4 if p is tops[-1] else 2.9) * line) if p.barred else 0 for p in tops]
+    width = max(8, (size.width() - sum(lefts) - sum(rights)) // len(tops))
+    graph = GRAPH_HEIGHT if any(map(_has_graph, tops)) else 0
+
+    def cell(panel: Panel) -> Cell:
+        column, viewport, plane = panel.column, panel.viewport, panel.plane
+        left = sum(lefts[: column + 1]) + sum(rights[:column]) + column * width
+        height = max(8, (size.height() - footer - graph) // panel.rows - head)
+        rect = QRectF(left, graph + head + panel.row * (height + head), width, height)
+        spans = viewport.span(plane.across), viewport.span(plane.down)
+        return Cell(rect, panel, *spans, _has_graph(panel))
+
+    return [cell(panel) for panel in scene.panels]
+
+
+def _has_graph(panel: Panel) -> bool:
+    gather, word = panel.viewport.gather, panel.viewport.view.header_word
+    return bool(word and gather.headers and len(gather.space) == 1 and not panel.row)

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 from quatseis.figures.charts.catalogue import TITLES, sheet_of
 from quatseis.figures.charts.sheet import Sheet
 from quatseis.figures.colours import REGION, table
+from quatseis.figures.vertical_scale import TIME
 from quatseis.project.view import Span, Viewer
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.state.session import Session
@@ -245,9 +246,11 @@ class SpectrumViewer(ChartViewer):
 
     def _place_edges(self) -> None:
         scene, step, names = self.session.scene, self.session.document.step, self._band_names
+        # A step's band is in hertz, and of its input.
+        applies = bool(names and scene and scene.charted is scene and scene.vertical is TIME)
         for edge in self.edges:
-            edge.setVisible(bool(names))
-        if not (scene and step and names):
+            edge.setVisible(applies)
+        if not (scene and step and applies):
             return
         nyquist = 0.5 / scene.gather.dt
         band: Span = step.values[names[0]], min(step.values[names[1]] or nyquist, nyquist)

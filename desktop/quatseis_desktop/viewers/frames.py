@@ -1,10 +1,14 @@
 """Renders the panels' images in a worker."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from PySide6.QtGui import QImage
 
-from quatseis.figures.scene import ColourBar, Picture, Scene
+from quatseis.figures.colours import ColourBar
+from quatseis.figures.layout import Panel
+from quatseis.figures.pictures import Picture
+from quatseis.figures.scene import Scene
 from quatseis.figures.viewport import Plane
 from quatseis.project.view import Side
 
@@ -25,34 +29,47 @@ class Shown:
 
 @dataclass(frozen=True, eq=False)
 class Frame:
+    """`verdict` is written across the difference."""
+
     scene: Scene | None = None
     stale: bool = False
     images: dict[Slot, Shown] = field(default_factory=dict)
     clips: tuple[float, ...] = ()
     note: str = ""
     bars: dict[Slot, ColourBar | None] = field(default_factory=dict)
+    verdict: str = ""
+
+
+def _as_image(picture: Picture) -> QImage:
+    """Qt draws an image faster if it knows it to be opaque."""
+    height, width, _ = picture.image.shape
+    is_opaque = picture.image[..., 3].min() == 255
+    form = QImage.Format.Format_RGBX8888 if is_opaque else QImage.Format.Format_RGBA8888
+    return QImage(picture.image.data, width, height, 4 * width, form)
 
 
 def render_frame(
-    scene: Scene, stale: bool, size: tuple[int, int], pen: float, last: Frame
+    scene: Scene,
+    stale: bool,
+    sized: Sequence[tuple[Panel, tuple[int, int]]],
+    pen: float,
+    last: Frame,
 ) -> Frame:
     """Panels that have not changed keep their images. So do stale ones that have no new one."""
-    images = {}
-    for side in {side for sides in scene.columns for side in sides}:
-        for plane in scene.planes:
-            slot, key = slot_of(side, plane), (scene.picture_key(side), plane, size)
+    images, bars = {}, {}
+    for panel, size in sized:
+        plane = panel.plane
+        for side in panel.sides:
+            slot = slot_of(side, plane)
+            key = scene.pictures.key(side, panel.viewport, plane), size
             old = last.images.get(slot)
             if old and old.key == key:
                 images[slot] = old
             elif picture := scene.picture(side, plane, size, pen):
-                height, width, _ = picture.image.shape
-                image = QImage(
-                    picture.image.data, width, height, 4 * width, QImage.Format.Format_RGBX8888
-                )
-                images[slot] = Shown(key, picture, image)
+                images[slot] = Shown(key, picture, _as_image(picture))
             elif old and stale and last.scene and last.scene.name == scene.name:
                 images[slot] = old
-    notes = filter(None, [scene.scale_note(), scene.reduction_note(scene.planes[-1], size, pen)])
-    clips = tuple(scene.clip(index, "difference") for index in range(len(scene.gather.components)))
-    bars = {slot_of("after", plane): scene.colour_bar(plane) for plane in scene.planes}
-    return Frame(scene, stale, images, clips, ", ".join(notes), bars)
+        bars |= {slot_of(side, plane): scene.colour_bar(side, plane) for side in panel.barred}
+    notes = filter(None, [scene.scale_note(), scene.captions.reduction_note(*sized[-1], pen)])
+    clips = tuple(map(scene.scales.clip, range(len(scene.display.clips))))
+    return Frame(scene, stale, images, clips, ", ".join(notes), bars, scene.captions.verdict)

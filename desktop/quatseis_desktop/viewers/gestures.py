@@ -7,9 +7,8 @@ from typing import Any, Literal
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QPainterPath, QPainterPathStroker, QPolygonF
 
-from quatseis.data.region import TIME_AXIS, Point, Region
+from quatseis.data.region import Point, Region
 from quatseis.figures.scene import Scene
-from quatseis.project.view import Span
 from quatseis_desktop.viewers.cells import Cell
 
 Tool = Literal["window", "polygon", "zoom", "pan", "pick", "kill"]
@@ -17,7 +16,6 @@ Cursor = Qt.CursorShape
 
 GRIP_PIXELS = 7
 UNNAMED = " "
-_NARROWEST_SAMPLES = 3
 
 
 @dataclass(frozen=True)
@@ -35,69 +33,63 @@ class Gesture:
     zooms: bool = False
 
 
-def zoomed(scene: Scene, spans: dict[int, Span]) -> dict[str, Any]:
-    """The view's change that shows these spans, kept within the gather."""
-    zoom = dict(scene.view.zoom)
-    for axis, (low, high) in spans.items():
-        first, last = scene.extent(axis)
-        size = max(high - low, _NARROWEST_SAMPLES * (scene.gather.dt if axis == TIME_AXIS else 1))
-        low = min(max((low + high - size) / 2, first), last - size)
-        zoom[axis] = (low, low + size)
-        if size >= (last - first) * (1 - 1e-9):
-            del zoom[axis]
-    return {"zoom": zoom}
-
-
-def snapped(scene: Scene, cell: Cell, pixel: QPointF) -> Point:
-    """The nearest sample of the gather."""
+def snapped(cell: Cell, pixel: QPointF) -> Point:
+    """The nearest sample of the panel's gather."""
+    viewport = cell.viewport
 
     def snap(axis: int, position: float) -> float:
-        index = min(
-            max(round(scene.to_samples(axis, position)), 0), scene.gather.whole[axis].stop - 1
-        )
-        return round(scene.from_samples(axis, index), 9)
+        last = viewport.gather.whole[axis].stop - 1
+        index = min(max(round(viewport.to_samples(axis, position)), 0), last)
+        return round(viewport.from_samples(axis, index), 9)
 
     across, down = cell.place(pixel)
     return snap(cell.plane.across, across), snap(cell.plane.down, down)
 
 
-def sketch(scene: Scene, cell: Cell, points: list[Point]) -> Region:
-    axes = cell.plane.across, cell.plane.down
-    taper = float(f"{max(10, len(scene.gather.times) / 100) * scene.gather.dt:.1g}")
+def sketch(cell: Cell, points: list[Point]) -> Region:
+    axes, gather = (cell.plane.across, cell.plane.down), cell.viewport.gather
+    taper = float(f"{max(10, len(gather.vertical) / 100) * gather.dt:.1g}")
     return Region(name=UNNAMED, axes=axes, points=tuple(points), taper_time=taper)
 
 
+def usable(scene: Scene, cell: Cell, tool: Tool) -> Tool:
+    """Nothing can be drawn on a panel with other axes than the gather's, so a drag there zooms."""
+    return tool if tool == "pan" or scene.holds_regions(cell.viewport) else "zoom"
+
+
 def gesture_at(scene: Scene, cell: Cell, start: QPointF, tool: Tool) -> Gesture:
-    plane, rect = cell.plane, cell.rect
+    plane, rect, tool = cell.plane, cell.rect, usable(scene, cell, tool)
     if tool in ("pick", "kill"):  # The canvas collects the stroke.
         return Gesture(Cursor.PointingHandCursor, lambda _: Effect())
     if tool != "pan":
         if (
-            len(cell.sides) == 2
+            scene.arrangement == "wipe"
             and abs(rect.left() + scene.view.wipe * rect.width() - start.x()) < GRIP_PIXELS
         ):
             return Gesture(
                 Cursor.SplitHCursor,
                 lambda at: Effect({"wipe": min(max((at.x() - rect.left()) / rect.width(), 0), 1)}),
             )
-        region = scene.region
+        region = scene.region if scene.holds_regions(cell.viewport) else None
         if (
             region
             and region.axes == (plane.across, plane.down)
             and (grip := _grip(scene, cell, region, start))
         ):
             return grip
-        corner = snapped(scene, cell, start)
+        corner = snapped(cell, start)
         return Gesture(
             Cursor.CrossCursor,
-            lambda at: Effect(region=sketch(scene, cell, [corner, snapped(scene, cell, at)])),
+            lambda at: Effect(region=sketch(cell, [corner, snapped(cell, at)])),
             tool == "zoom",
         )
 
     def pan(at: QPointF) -> Effect:
         moved = rect.translated(start - at)
         (left, top), (right, bottom) = cell.place(moved.topLeft()), cell.place(moved.bottomRight())
-        return Effect(zoomed(scene, {plane.across: (left, right), plane.down: (top, bottom)}))
+        return Effect(
+            cell.viewport.zoomed({plane.across: (left, right), plane.down: (top, bottom)})
+        )
 
     return Gesture(Cursor.OpenHandCursor, pan)
 
@@ -109,7 +101,7 @@ def _grip(scene: Scene, cell: Cell, region: Region, start: QPointF) -> Gesture |
     sides = [cell.pixel(*point) for point in scene.outline_on(region, cell.plane) or outline]
 
     def own(pixel: QPointF) -> Point:
-        across, down = snapped(scene, cell, pixel)
+        across, down = snapped(cell, pixel)
         return across, round(down - scene.origin_of(region, cell.plane, across), 9)
 
     def with_points(points: list[Point]) -> Effect:

@@ -8,10 +8,12 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QImage, QPainter, QPen, QPolygonF
 
 from quatseis.data.region import Point, Region
-from quatseis.figures.colours import PICKS, REGION, TRACE_MARKS
-from quatseis.figures.scene import ColourBar, Scene
+from quatseis.figures.colours import DIVIDER, PICKS, REGION, TRACE_MARKS, ColourBar
+from quatseis.figures.linking import shared_axes
+from quatseis.figures.scene import Scene
+from quatseis.figures.ticks import dividers, gather_labels
 from quatseis_desktop.theme import colour
-from quatseis_desktop.viewers.cells import GRAPH_HEIGHT, Cell
+from quatseis_desktop.viewers.cells import GRAPH_HEIGHT, Cell, axis_width
 from quatseis_desktop.viewers.frames import Frame, slot_of
 
 Align = Qt.AlignmentFlag
@@ -19,14 +21,15 @@ Align = Qt.AlignmentFlag
 
 @dataclass(frozen=True)
 class Marks:
-    """`cursor` gives a position for some axes. `warning` marks the results as out of date."""
+    """`warning` marks the results as out of date. The draft and the stroke lie in `drawn_in`."""
 
-    cursor: dict[int, float]
+    cursor: tuple[Cell, Point] | None
     draft: Region | None
     warning: str
     problem: str
     veiled: bool
     stroke: Sequence[Point] = ()
+    drawn_in: Cell | None = None
 
 
 class Painter(QPainter):
@@ -39,14 +42,14 @@ class Painter(QPainter):
             self.save()
             self.setClipRect(cell.rect)
             self._images(cell)
+            self._gathers(cell)
             self._overlays(cell)
             self.restore()
             self._title(cell)
             self._axes(cell)
             if cell.has_graph:
                 self._header_graph(cell)
-            if cell.is_last and (bar := frame.bars.get(slot_of("after", cell.plane))):
-                self._colour_bar(cell, bar)
+            self._colour_bars(cell)
         left = cells[0].rect.left()
         footer = QRectF(
             left, bounds.bottom() - self._line - 3, bounds.width() - left - 4, self._line
@@ -58,25 +61,39 @@ class Painter(QPainter):
         fitted = self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(rect.width()))
         self.drawText(rect, align | Align.AlignVCenter, fitted)
 
+    def _tag(self, corner: QPointF, text: str) -> None:
+        """Write over the data, on a ground that keeps it legible."""
+        width = self.fontMetrics().horizontalAdvance(text) + 6
+        tag = QRectF(corner.x(), corner.y(), width, self._line)
+        self.fillRect(tag, colour("base", 215))
+        self._text(tag, text, Align.AlignHCenter, "text")
+
     def _is_result(self, cell: Cell) -> bool:
         return cell.sides != ("before",) or self._scene.view.before is not None
 
     def _images(self, cell: Cell) -> None:
-        rect, marks = cell.rect, self._marks
+        rect, marks, is_wiped = cell.rect, self._marks, self._scene.arrangement == "wipe"
         self.fillRect(rect, colour("window"))
         edge = rect.left() + self._scene.view.wipe * rect.width()
         for index, side in enumerate(cell.sides):
-            if index:
+            if index and is_wiped:
                 self.setClipRect(QRectF(QPointF(edge, rect.top()), rect.bottomRight()))
+                self.fillRect(rect, colour("window"))
+            elif index:
+                self.setOpacity(self._scene.view.opacity)
             if shown := self._frame.images.get(slot_of(side, cell.plane)):
                 self.drawImage(cell.area(shown.picture.across, shown.picture.down), shown.image)
+        self.setOpacity(1)
         if marks.veiled and self._is_result(cell):
             self.fillRect(rect, colour("window", 225 if marks.problem else 130))
         self.setClipRect(rect)
-        if len(cell.sides) == 2:
+        if is_wiped:
             self.setPen(QPen(colour("accent"), 2))
             self.drawLine(QLineF(edge, rect.top(), edge, rect.bottom()))
             self.fillRect(QRectF(edge - 4, rect.center().y() - 16, 8, 32), colour("accent"))
+        if cell.sides == ("difference",) and (verdict := self._frame.verdict) and not marks.warning:
+            width = self.fontMetrics().horizontalAdvance(verdict)
+            self._tag(rect.center() - QPointF(width / 2 + 3, self._line / 2), verdict)
         if marks.problem and "after" in cell.sides:
             self.setPen(colour("error"))
             self.drawText(
@@ -85,35 +102,61 @@ class Painter(QPainter):
                 marks.problem,
             )
 
+    def _gathers(self, cell: Cell) -> None:
+        """Divide and name gathers that stand side by side."""
+        gathers, rect = cell.viewport.gathers_in_view, cell.rect
+        for at in dividers(gathers, cell.across, rect.width()):
+            line = QRectF(round(cell.pixel(at, 0).x()), rect.top(), 1, rect.height())
+            self.fillRect(line, QColor(DIVIDER))
+        letters = rect.width() / self.fontMetrics().horizontalAdvance("0")
+        for at, label in gather_labels(gathers, cell.across, letters):
+            self._tag(QPointF(round(cell.pixel(at, 0).x()) + 1, rect.top()), label)
+
+    def _linked_cursor(self, cell: Cell) -> dict[int, float]:
+        """Return where the pointer is, along those of this panel's axes that its own shares."""
+        if self._marks.cursor is None:
+            return {}
+        under, point = self._marks.cursor
+        cursor = dict(zip((under.plane.across, under.plane.down), point, strict=True))
+        if under.viewport.gather is cell.viewport.gather:
+            return cursor
+        links = shared_axes(under.viewport.gather, cell.viewport.gather)
+        return {links[axis]: at for axis, at in cursor.items() if axis in links}
+
     def _overlays(self, cell: Cell) -> None:
-        scene, plane, rect = self._scene, cell.plane, cell.rect
-        if len(scene.view.position) == len(scene.position):
+        scene, viewport, plane, rect = self._scene, cell.viewport, cell.plane, cell.rect
+        marks = self._marks
+        if len(viewport.view.position) == len(viewport.position):
             crossing = {
-                axis: scene.from_samples(axis, scene.position[axis])
+                axis: viewport.from_samples(axis, viewport.position[axis])
                 for axis in (plane.across, plane.down)
             }
-            if len(scene.gather.space) > 1:
+            if len(viewport.gather.space) > 1:
                 self._cross(
                     cell, crossing, QPen(QColor(229, 118, 43, 210), 1, Qt.PenStyle.DashLine)
                 )
-            else:
+            elif scene.holds_regions(viewport):
                 x = cell.pixel(crossing[plane.across], 0).x()
                 self.fillRect(QRectF(x - 1.5, rect.top(), 3, 12), colour("accent"))
-        self._cross(cell, self._marks.cursor, QPen(colour("accent", 170), 1))
+        self._cross(cell, self._linked_cursor(cell), QPen(colour("accent", 170), 1))
         width = max(2.0, rect.width() / (cell.across[1] - cell.across[0]))
         for name, traces in scene.trace_marks(plane, cell.sides).items():
             for trace in traces.tolist():
                 mark = QRectF(cell.pixel(trace, 0).x() - width / 2, rect.top(), width, 9)
                 self.fillRect(mark, QColor(TRACE_MARKS[name]))
         self.setRenderHint(QPainter.RenderHint.Antialiasing)
-        if (picks := scene.picks_on(plane)) is not None and cell.sides != ("difference",):
+        picks = (scene if scene.holds_regions(viewport) else viewport).picks_on(plane)
+        if picks is not None and cell.sides != ("difference",):
             self._picks(cell, picks)
-        if self._marks.stroke:
+        is_alike = not marks.drawn_in or marks.drawn_in.sides == cell.sides
+        is_alike |= not scene.comparison.has_own_axes
+        if marks.stroke and is_alike:
             self.setPen(QPen(QColor(PICKS), 2))
-            self.drawPolyline([cell.pixel(*point) for point in self._marks.stroke])
-        draft = self._marks.draft
+            self.drawPolyline([cell.pixel(*point) for point in marks.stroke])
+        draft = marks.draft if is_alike else None
+        regions = scene.regions if scene.holds_regions(viewport) else ()
         for region in (
-            *(r for r in scene.regions if not draft or r.name != draft.name),
+            *(r for r in regions if not draft or r.name != draft.name),
             *filter(None, [draft]),
         ):
             self._region(cell, region, region is draft or region.name == scene.view.region)
@@ -139,16 +182,17 @@ class Painter(QPainter):
             self.drawLine(QLineF(rect.left(), point.y(), rect.right(), point.y()))
 
     def _region(self, cell: Cell, region: Region, selected: bool) -> None:
-        outline = self._scene.outline_on(region, cell.plane)
+        viewport = self._scene if self._scene.holds_regions(cell.viewport) else cell.viewport
+        outline = viewport.outline_on(region, cell.plane)
         if outline is None:
             return
         corners = [cell.pixel(*point) for point in outline]
         self.setPen(QPen(QColor(REGION), 1.6 if selected else 1))
         self.drawPolygon(QPolygonF(corners))
-        grips = self._scene.corners_on(region, cell.plane) if selected else None
+        grips = viewport.corners_on(region, cell.plane) if selected else None
         for corner in (cell.pixel(*point) for point in grips or ()):
             self.fillRect(QRectF(corner.x() - 3, corner.y() - 3, 6, 6), QColor(REGION))
-        if cell.is_first and region.name.strip():
+        if not cell.panel.column and region.name.strip():
             top = min(corners, key=lambda corner: (corner.y(), corner.x()))
             tag = QRectF(
                 top.x(),
@@ -164,7 +208,7 @@ class Painter(QPainter):
         scene, line = self._scene, self._line
         top = cell.rect.top() - 2 * line - 7 - GRAPH_HEIGHT * cell.has_graph
         rect = QRectF(cell.rect.left(), top, cell.rect.width(), line)
-        title = " | ".join(map(scene.side_title, cell.sides))
+        title = scene.captions.column_title(cell.sides)
         usual, bold = self.font(), QFont(self.font())
         bold.setBold(True)
         self.setFont(bold)
@@ -176,15 +220,16 @@ class Painter(QPainter):
         if self._marks.warning and self._is_result(cell):
             self._text(rect, self._marks.warning, Align.AlignLeft, "warning")
         else:
-            self._text(rect, scene.plane_title(cell.plane), Align.AlignLeft)
+            self._text(rect, cell.viewport.plane_title(cell.plane), Align.AlignLeft)
 
     def _axes(self, cell: Cell) -> None:
-        scene, rect, line = self._scene, cell.rect, self._line
+        viewport, rect, line = cell.viewport, cell.rect, self._line
+        margin = rect.left() - axis_width(line)
         component = cell.plane.component
         self.setPen(colour("line"))
         self.drawRect(rect.adjusted(-1, -1, 0, 0))
         free = rect.left() - 4
-        for position, text in scene.ticks(
+        for position, text in viewport.ticks(
             cell.plane.across, cell.across, rect.width() / (3.2 * line), component
         ):
             x, width = cell.pixel(position, 0).x(), self.fontMetrics().horizontalAdvance(text) + 2
@@ -196,40 +241,40 @@ class Painter(QPainter):
                     Align.AlignHCenter,
                 )
                 free = x + width / 2 + 6
-        if not cell.is_first:
+        if not cell.panel.has_vertical_axis:
             return
         # The corner is narrow, so a unit gets a line of its own.
         for above, word in enumerate(
-            scene.axis_label(cell.plane.across, component).split(" ", 1)[::-1], 1
+            viewport.axis_label(cell.plane.across, component).split(" ", 1)[::-1], 1
         ):
             self._text(
-                QRectF(0, rect.top() - above * line - 4, rect.left() - 8, line),
+                QRectF(margin, rect.top() - above * line - 4, axis_width(line) - 8, line),
                 word,
                 Align.AlignRight,
             )
-        for position, text in scene.ticks(
+        for position, text in viewport.ticks(
             cell.plane.down, cell.down, rect.height() / (2.6 * line), component
         ):
             y = cell.pixel(0, position).y()
             self.fillRect(QRectF(rect.left() - 4, y, 3, 1), colour("faint"))
             self._text(
-                QRectF(0, max(y - line / 2, rect.top() - 4), rect.left() - 7, line),
+                QRectF(margin, max(y - line / 2, rect.top() - 4), axis_width(line) - 7, line),
                 text,
                 Align.AlignRight,
             )
         self.save()
-        self.translate(1, rect.bottom())
+        self.translate(margin + 1, rect.bottom())
         self.rotate(-90)
         self._text(
             QRectF(0, 0, rect.height(), line),
-            scene.axis_label(cell.plane.down, component),
+            viewport.axis_label(cell.plane.down, component),
             Align.AlignHCenter,
         )
         self.restore()
 
     def _header_graph(self, cell: Cell) -> None:
         word = self._scene.view.header_word or ""
-        values = self._scene.gather.headers[cell.plane.component].scaled(word)
+        values = cell.viewport.gather.headers[cell.plane.component].scaled(word)
         rect = QRectF(
             cell.rect.left(),
             cell.rect.top() - self._line - 4 - GRAPH_HEIGHT,
@@ -247,14 +292,14 @@ class Painter(QPainter):
                 for t, h in zip(traces.tolist(), heights.tolist(), strict=True)
             ]
         )
-        if cell.is_first:
+        if not cell.panel.column:
             self._text(
                 QRectF(0, rect.top(), rect.left() - 8, rect.height()),
                 word,
                 Align.AlignRight,
                 "accent",
             )
-        if cell.is_last:
+        if cell.panel.barred:
             for value, y in (
                 (values.max(), rect.top()),
                 (values.min(), rect.bottom() - self._line),
@@ -265,19 +310,34 @@ class Painter(QPainter):
                     Align.AlignLeft,
                 )
 
-    def _colour_bar(self, cell: Cell, shown: ColourBar) -> None:
+    def _colour_bars(self, cell: Cell) -> None:
+        """Those of a wipe or an overlay stand one above the other, After's on top."""
+        found = (self._frame.bars.get(slot_of(side, cell.plane)) for side in cell.panel.barred)
+        bars, rect = [bar for bar in found if bar][::-1], cell.rect
+        for index, bar in enumerate(bars):
+            height = rect.height() / len(bars)
+            room = QRectF(rect.right(), rect.top() + index * height, 0, height)
+            self._colour_bar(room, bar, self._scene.labels_bars)
+
+    def _colour_bar(self, room: QRectF, shown: ColourBar, is_labelled: bool) -> None:
+        """A label takes the place of the middle value."""
         line, (low, high) = self._line, shown.span
-        height = min(cell.rect.height() - 2 * line, 220)
-        bar = QRectF(cell.rect.right() + 10, cell.rect.center().y() - height / 2, 10, height)
+        height = min(room.height() - 2 * line, 220)
+        bar = QRectF(room.left() + 10, room.center().y() - height / 2, 10, height)
         colours = np.ascontiguousarray(shown.colours[::-1])
         self.drawImage(bar, QImage(colours.data, 1, 256, 4, QImage.Format.Format_RGBX8888))
         self.setPen(colour("line"))
         self.drawRect(bar)
-        for value, x, y in (
-            (high, -4, -line),
-            ((low + high) / 2, 14, (height - line) / 2),
-            (low, -4, height),
-        ):
-            text = f"{float(f'{value:.2g}'):.5g}".replace("e+0", "e").replace("e-0", "e-")
-            text = "+" * (low < 0 < value) + ("−" + text[1:] if value < 0 else text)
+        values = [(high, -4, -line), (low, -4, height), ((low + high) / 2, 14, (height - line) / 2)]
+        # Two digits would not tell the ends of a narrow range apart.
+        digits = 2 if low <= 0 else 3
+        for value, x, y in values[:2] if is_labelled else values:
+            text = f"{float(f'{value:.{digits}g}'):.5g}".replace("e+0", "e").replace("e-0", "e-")
+            text = ("+" if low < 0 < value else "") + ("−" + text[1:] if value < 0 else text)
             self._text(QRectF(bar.left() + x, bar.top() + y, 4 * line, line), text, Align.AlignLeft)
+        if is_labelled:
+            self.save()
+            self.translate(bar.right() + 3, bar.bottom())
+            self.rotate(-90)
+            self._text(QRectF(0, 0, height, line), shown.label, Align.AlignHCenter)
+            self.restore()

@@ -48,6 +48,11 @@ class Attribute:
     features_are_low: bool = False
 
     @property
+    def own_unit(self) -> str:
+        """The unit, unless it follows from the input's."""
+        return "" if self.unit.startswith("amplitude") else self.unit
+
+    @property
     def label(self) -> str:
         """The title, with its unit unless that is the input's own."""
         return self.title if self.unit in ("", "amplitude") else f"{self.title} ({self.unit})"

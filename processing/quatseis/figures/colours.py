@@ -1,10 +1,12 @@
 """Colour tables, as 256 rows of red, green, blue and alpha."""
 
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
 from quatseis.data.arrays import Bytes
+from quatseis.project.view import Span
 
 # From the most negative amplitude to the most positive.
 _STOPS = {
@@ -14,6 +16,7 @@ _STOPS = {
 }
 ROLES = {"before": "#8a929c", "after": "#1f83d6", "difference": "#e5762b"}
 SERIES = ("#1f83d6", "#e5762b", "#19b37a", "#a45fd0")
+DIVIDER = "#1f83d6"
 REGION = "#f2b01e"
 FEATURE = (230, 40, 20)
 PICKS = "#ff2d55"
@@ -25,6 +28,15 @@ TRACE_MARKS = {
     "reversed": "#a45fd0",
     "killed": "#d22d2d",
 }
+
+
+@dataclass(frozen=True, eq=False)
+class ColourBar:
+    """`colours` run from the low end of the span to the high."""
+
+    colours: Bytes
+    span: Span
+    label: str
 
 
 @cache

@@ -1,120 +1,195 @@
-"""Two results on one gather, their difference, and the amplitude scale of each."""
+"""Two results, what they have in common, and their difference."""
 
-import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
 
-from quatseis.data.arrays import Samples
+import numpy as np
+
+from quatseis.data.arrays import Mask, Samples
+from quatseis.data.attribute import Attribute
+from quatseis.data.boxes import Box, contains, intersect
 from quatseis.data.gather import Gather
-from quatseis.data.region import Region
 from quatseis.engine.cache import Cache
 from quatseis.engine.flow import FlowResult
 from quatseis.engine.rescaling import last_gained, without_gain
-from quatseis.figures.display import Display, display_of
-from quatseis.figures.viewport import Viewport
+from quatseis.figures.linking import on_like_axes
 from quatseis.framework.kinds import Substitution, is_compared
-from quatseis.numerics.scores import energy, measuring_gain
+from quatseis.numerics.trace_flags import FLAGS
 from quatseis.project.recipe import Recipe
-from quatseis.project.view import Side
+from quatseis.project.view import Side, View
 
 SIDES: tuple[Side, ...] = ("before", "after", "difference")
+PAIR = SIDES[:2]
+
+Index = tuple[int | slice, ...]
+"""Into samples; it starts with the component."""
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison(Viewport):
-    """`before` and `after` are results on `gather`; with no `after`, the input stands alone.
+class Comparison:
+    """`before` and `after` are results on `gather`, or else each on axes of its own.
 
-    `reference` is the same gather free of noise, if the project has one.
+    With no `after`, or if `alone`, Before is compared with nothing.
     """
 
+    gather: Gather
+    view: View
     before: FlowResult
-    after: FlowResult | None = None
-    recipe: Recipe = field(default_factory=Recipe)
-    regions: tuple[Region, ...] = ()
-    name: str = ""
-    cache: Cache = field(default_factory=Cache)
-    reference: Gather | None = None
+    after: FlowResult | None
+    recipe: Recipe
+    cache: Cache
+    alone: bool = False
+
+    @cached_property
+    def has_own_axes(self) -> bool:
+        """Whether the two lie on unlike axes, so that each panel has its own."""
+        return not (self.alone or on_like_axes(self.before.gather, self.result("after").gather))
+
+    @cached_property
+    def has_two_data_sets(self) -> bool:
+        """Whether After was not made from Before's input. They are then compared as they are."""
+        if self.alone or self.after is None:
+            return False
+        stages = (stage for o in self.after.outcomes for stage in (o.gather, o.before) if stage)
+        return self.before.source.token not in {g.token for g in (self.after.source, *stages)}
 
     @property
-    def source(self) -> Gather:
-        """The gather as it was read."""
-        return (self.after or self.before).source
-
-    @property
-    def _stands_alone(self) -> bool:
+    def stands_alone(self) -> bool:
         """Whether the last step leaves nothing to compare."""
         steps = self.recipe.active
-        return bool(steps and not is_compared(steps[-1].declaration) and not self.view.before)
+        if self.view.before or self.has_own_axes or self.has_two_data_sets:
+            return False
+        return bool(steps and not is_compared(steps[-1].declaration))
 
     @property
-    def _panel_names(self) -> tuple[str, ...]:
-        named = [step.declaration.panels for step in self.recipe.active]
-        return next(filter(None, reversed(named)), ())
-
-    @property
-    def compares_unlike_data(self) -> bool:
-        """Whether the panels hold two recordings, such as PP and PS, each in its own unit."""
+    def has_unlike_units(self) -> bool:
+        """Whether a step has put another recording, such as PS, in the place of the input."""
         is_other = any(isinstance(step.declaration, Substitution) for step in self.recipe.active)
-        return bool(self.after and is_other and not self.view.before)
+        return is_other and self.has_difference and not (self.view.before or self.has_two_data_sets)
+
+    @cached_property
+    def sides(self) -> tuple[Side, ...]:
+        """Only one quantity on one set of axes has a difference."""
+        if self.after is None or self.alone or self.stands_alone:
+            return SIDES[:1]
+        measured = {(q.name, q.unit) if (q := self.quantity(side)) else None for side in PAIR}
+        return PAIR if self.has_own_axes or len(measured) > 1 else SIDES
 
     @property
-    def _matching_factor(self) -> float:
-        """What brings the After panel to the level of Before, if they are unlike data."""
-        if self.after is None or not self.compares_unlike_data:
-            return 1.0
-        pair = self.before.gather, self.after.gather
+    def has_difference(self) -> bool:
+        return "difference" in self.sides
 
-        def compute() -> float:
-            before, after = (energy(gather.samples) for gather in pair)
-            return float(f"{math.sqrt(before / after):.2g}") if before and after else 1.0
-
-        return self.cache.get(("matching", *(gather.token for gather in pair)), compute)
-
-    def _result(self, side: Side) -> FlowResult:
+    def result(self, side: Side) -> FlowResult:
         return self.before if side == "before" else self.after or self.before
 
-    def _gained(self, side: Side) -> Gather | None:
-        """What sets a side's scale, if a gain step has taken it off the input's."""
-        return None if side == "difference" else last_gained(self._result(side))
-
-    def has_own_scale(self, side: Side) -> bool:
-        return len(self.sides) > 1 and self._gained(side) is not None
-
-    def display_for(self, side: Side) -> Display:
-        """A gain step's output sets the scale, so what a later filter leaves faint looks faint."""
-        if gained := self._gained(side):
-            return display_of(gained, self.view.but(locked_clips=None), self.cache)
-        return display_of(self.gather, self.view, self.cache)
+    def quantity(self, side: Side) -> Attribute | None:
+        return self.result(side).gather.quantity
 
     @property
-    def display(self) -> Display:
-        """That of the input, or of the seismic where it is not compared with a result."""
-        return self.display_for("difference" if len(self.sides) > 1 else "before")
+    def computed(self) -> Box | None:
+        """The part of `gather` that every result on its axes covers."""
+        if not self.has_own_axes:
+            return intersect(self.before.computed, self.result("after").computed)
+        results = (self.result(side) for side in PAIR)
+        return next((r.computed for r in results if on_like_axes(r.gather, self.gather)), None)
+
+    def box(self, side: Side) -> Box | None:
+        """Return the part that a side has samples for."""
+        is_own = side == "before" or self.has_own_axes or self.has_two_data_sets
+        return self.result(side).computed if is_own and side != "difference" else self.computed
+
+    def lacking(self, side: Side) -> Mask | None:
+        """Return (component, *space) of the traces that a data set lacks, or that either does."""
+        if not self.has_two_data_sets:
+            return None
+        marks = [self.result(s).gather.dead for s in (PAIR if side == "difference" else [side])]
+        found = [dead for dead in marks if dead is not None and dead.any()]
+        return found[0] | found[-1] if found else None
+
+    def has_sample(self, side: Side, component: int, position: tuple[int, ...]) -> bool:
+        box, lacking = self.box(side), self.lacking(side)
+        is_within = bool(box and contains(box, tuple(slice(at, at + 1) for at in position)))
+        return is_within and not (lacking is not None and lacking[component, *position[:-1]])
 
     @property
-    def sides(self) -> tuple[Side, ...]:
-        return SIDES if self.after and not self._stands_alone else SIDES[:1]
+    def overlaps_in_part(self) -> bool:
+        """Whether one of two data sets has samples that the other lacks."""
+        if not (self.has_two_data_sets and self.has_difference):
+            return False
+        return self.lacking("difference") is not None or self.box("before") != self.box("after")
 
-    def samples(self, side: Side, index: tuple[int | slice, ...]) -> Samples:
-        """With no display gain; the index starts with the component."""
+    def gained(self, side: Side) -> Gather | None:
+        """Return what sets a side's scale, if a gain step has taken it off the input's."""
+        is_as_it_is = side == "difference" or self.has_two_data_sets or self.has_own_axes
+        return None if is_as_it_is else last_gained(self.result(side))
+
+    def is_gained(self, side: Side) -> bool:
+        """Return whether a gain step sets this side apart from those beside it."""
+        return len(self.sides) > 1 and self.gained(side) is not None
+
+    def samples(self, side: Side, index: Index) -> Samples:
+        """Return samples with no display gain. Those of traces that the side lacks are zero."""
         if side == "difference" and self.after:
             return self.comparable(side, index)
-        return self._result(side).gather.samples[index]
+        return self._without(self.lacking(side), self.result(side).gather.samples, index)
 
-    def comparable(self, side: Side, index: tuple[int | slice, ...]) -> Samples:
-        """Samples on the input's scale, with the flow's gain steps taken out."""
+    def comparable(self, side: Side, index: Index) -> Samples:
+        """Return samples without the flow's gain steps, and zero on traces that either lacks."""
         if side == "difference":
-            return self.comparable("before", index) - self.comparable("after", index)
-        result = self._result(side)
-        if not self.has_own_scale(side):
-            return result.gather.samples[index]
-        key = result.gather.token, "without gain"
-        return self.cache.get(key, lambda: without_gain(result))[index]
+            difference = self.comparable("before", index) - self.comparable("after", index)
+            quantity = self.quantity(side)
+            if quantity and quantity.kind == "cyclic" and quantity.span:
+                turn = quantity.span[1] - quantity.span[0]
+                return np.asarray(difference - turn * np.round(difference / turn))
+            return difference
+        result = self.result(side)
+        samples = result.gather.samples
+        if self.is_gained(side):
+            key = result.gather.token, "without gain"
+            samples = self.cache.get(key, lambda: without_gain(result))
+        return self._without(self.lacking("difference"), samples, index)
 
-    def measuring_gain(self, index: tuple[int | slice, ...]) -> Samples | None:
-        """The input's display gain, under which no trace rules the rest; None if it has none."""
-        if (field := self.display.field) is None or len(self.sides) == 1:
-            return None if field is None else field[index[1:]]
-        return measuring_gain(field[index[1:]], *(self.comparable(s, index) for s in SIDES[:2]))
+    @staticmethod
+    def _without(traces: Mask | None, samples: Samples, index: Index) -> Samples:
+        if traces is None:
+            return samples[index]
+        left_out = np.broadcast_to(traces[..., None], samples.shape)[index]
+        return np.where(left_out, np.float32(0), samples[index])
 
-    def clip(self, component: int, side: Side = "before") -> float:
-        return float(self.display_for(side).clips[component] * 10 ** (-self.view.gain_db / 20))
+    def key(self, side: Side) -> tuple[object, ...]:
+        """Equal keys give equal samples. A section that fills in may keep its token."""
+        results = map(self.result, PAIR if side == "difference" else [side])
+        return self.has_two_data_sets, *((r.gather.token, str(r.computed)) for r in results)
+
+    @property
+    def has_overlap(self) -> bool:
+        box, lacking = self.computed, self.lacking("difference")
+        return bool(box and (lacking is None or not lacking[:, *box[:-1]].all()))
+
+    @property
+    def is_identical(self) -> bool:
+        """Whether the difference is exactly zero wherever there is one."""
+        box = self.computed
+        if not (self.has_difference and box and self.has_overlap):
+            return False
+
+        def compute() -> bool:
+            # Line by line, since the first nearly always settles it.
+            lines = ((slice(None), at, *box[1:]) for at in range(box[0].start, box[0].stop))
+            pairs = ([self.comparable(side, line) for side in PAIR] for line in lines)
+            return all(np.array_equal(first, second, equal_nan=True) for first, second in pairs)
+
+        return self.cache.get(("identical", self.key("difference")), compute)
+
+    def marked_traces(self, gather: Gather) -> dict[str, Mask]:
+        """Return (component, *space) of those that a step filled, flagged or killed, by name."""
+        if self.after is None:
+            return {}
+        masks = {"filled": self.after.extra("filled")}
+        if (flags := self.after.extra("flags")) is not None:
+            masks |= {name: flags == code for code, name in enumerate(FLAGS) if code}
+        masks["killed"] = self.after.extra("killed")
+        shape = gather.samples.shape[:-1]
+        return {
+            name: mask for name, mask in masks.items() if mask is not None and mask.shape == shape
+        }

@@ -1,6 +1,7 @@
 """Figures for paper: any viewer as PNG, PDF or SVG, with no display."""
 
 import io
+import math
 import textwrap
 import threading
 import warnings
@@ -21,11 +22,12 @@ from quatseis.engine.pool import RunContext
 from quatseis.errors import ParameterError
 from quatseis.figures.charts.catalogue import sheet_of
 from quatseis.figures.charts.sheet import Chart, Sheet
-from quatseis.figures.colours import PICKS, REGION, TRACE_MARKS, table
+from quatseis.figures.colours import DIVIDER, PICKS, REGION, TRACE_MARKS, table
+from quatseis.figures.layout import Panel
 from quatseis.figures.scene import Scene
-from quatseis.figures.viewport import Plane
+from quatseis.figures.ticks import dividers, gather_labels
 from quatseis.framework.parameters import format_value
-from quatseis.project.view import FigureOptions, Side, Span
+from quatseis.project.view import FigureOptions, Span
 
 KINDS = ("png", "pdf", "svg")
 _MM_PER_INCH = 25.4
@@ -37,6 +39,7 @@ _STYLE: dict[Any, Any] = {
     "svg.hashsalt": "quatseis",
     "pdf.fonttype": 42,
 }
+_TAG = {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 1}
 _NO_DATE: dict[str, dict[str, Any]] = {
     "png": {},
     "pdf": {"CreationDate": None},
@@ -126,65 +129,75 @@ def _set_ticks(axis: Axis, ticks: list[tuple[float, str]]) -> None:
 
 
 def _draw_sections(figure: Figure, scene: Scene) -> None:
-    planes, columns = scene.planes, scene.columns
-    grid = figure.subplots(len(planes), len(columns), squeeze=False)
-    inches = figure.get_figwidth() / len(columns), figure.get_figheight() / len(planes)
-    for row, plane in zip(grid, planes, strict=True):
-        for axes, sides in zip(row, columns, strict=True):
-            titles = [" | ".join(map(scene.side_title, sides)), scene.plane_title(plane)]
-            axes.set_title(": ".join(filter(None, titles)))
-            axes.xaxis.set(ticks_position="top", label_position="top")
-            for axis, drawn, count in (
-                (plane.across, axes.xaxis, inches[0] * 14 / matplotlib.rcParams["font.size"]),
-                (plane.down, axes.yaxis, 2 * inches[1]),
-            ):
-                _set_ticks(drawn, scene.ticks(axis, scene.span(axis), count, plane.component))
-                drawn.set_label_text(scene.axis_label(axis, plane.component))
-            if axes is not row[0]:
-                axes.set(ylabel="", yticklabels=[])
-            axes.set(
-                xlim=scene.span(plane.across), ylim=scene.span(plane.down)[::-1], autoscale_on=False
-            )
-        if bar := scene.colour_bar(plane):
-            _colour_bar(figure, row, bar.colours, bar.span, bar.label)
-    pen = max(1.0, figure.dpi / 150)
-    _caption(figure, scene, scene.scale_note())
+    panels, columns = scene.panels, len(scene.columns)
+    rows = math.lcm(*(panel.rows for panel in panels))
+    grid, drawn = figure.add_gridspec(rows, columns), list[Axes]()
+    for panel in panels:
+        height = rows // panel.rows
+        axes = figure.add_subplot(grid[panel.row * height : (panel.row + 1) * height, panel.column])
+        drawn.append(axes)
+        inches = figure.get_figwidth() / columns, figure.get_figheight() / panel.rows
+        _draw_frame(axes, scene, panel, inches)
+    is_shared = sum(bool(panel.barred) for panel in panels if not panel.row) == 1
+    for panel, axes in zip(panels, drawn, strict=True):
+        row = [each for other, each in zip(panels, drawn, strict=True) if other.row == panel.row]
+        for side in panel.barred[::-1]:
+            if bar := scene.colour_bar(side, panel.plane):
+                _colour_bar(figure, row if is_shared else [axes], bar.colours, bar.span, bar.label)
+    pen, note = max(1.0, figure.dpi / 150), scene.scale_note()
+    note = note[:1].upper() + note[1:] if scene.captions.difference_note else note
+    _caption(figure, scene, note)
     figure.draw_without_rendering()
     figure.set_layout_engine("none")
-    for row, plane in zip(grid, planes, strict=True):
-        for axes, sides in zip(row, columns, strict=True):
-            size = max(1, round(axes.bbox.width)), max(1, round(axes.bbox.height))
-            _draw_panel(axes, scene, plane, sides, size, pen)
-    _caption(
-        figure,
-        scene,
-        ", ".join(filter(None, [scene.scale_note(), scene.reduction_note(planes[-1], size, pen)])),
-    )
+    for panel, axes in zip(panels, drawn, strict=True):
+        size = max(1, round(axes.bbox.width)), max(1, round(axes.bbox.height))
+        _draw_images(axes, scene, panel, size, pen)
+        _draw_marks(axes, scene, panel)
+        _draw_gathers(axes, panel, size[0] / pen)
+    reduced = scene.captions.reduction_note(panels[-1], size, pen)
+    _caption(figure, scene, ", ".join(filter(None, [note, reduced])))
 
 
-def _draw_panel(
-    axes: Axes,
-    scene: Scene,
-    plane: Plane,
-    sides: tuple[Side, ...],
-    size: tuple[int, int],
-    pen: float,
-) -> None:
-    pictures = [picture for side in sides if (picture := scene.picture(side, plane, size, pen))]
-    if pictures:
-        picture, image = pictures[-1], pictures[-1].image
-        if len(pictures) == 2:
-            low, high = scene.span(plane.across)
-            edge = low + scene.view.wipe * (high - low)
-            left = np.linspace(*picture.across, image.shape[1]) < edge
-            image = np.where(left[:, None], pictures[0].image, image)
-            axes.axvline(edge, color=REGION, linewidth=1)
-        axes.imshow(
-            image,
-            extent=(*picture.across, picture.down[1], picture.down[0]),
-            aspect="auto",
-            interpolation="none",
-        )
+def _draw_frame(axes: Axes, scene: Scene, panel: Panel, inches: tuple[float, float]) -> None:
+    viewport, plane = panel.viewport, panel.plane
+    titles = [scene.captions.column_title(panel.sides), viewport.plane_title(plane)]
+    axes.set_title(": ".join(filter(None, titles)))
+    axes.xaxis.set(ticks_position="top", label_position="top")
+    for axis, drawn, count in (
+        (plane.across, axes.xaxis, inches[0] * 14 / matplotlib.rcParams["font.size"]),
+        (plane.down, axes.yaxis, 2 * inches[1]),
+    ):
+        _set_ticks(drawn, viewport.ticks(axis, viewport.span(axis), count, plane.component))
+        drawn.set_label_text(viewport.axis_label(axis, plane.component))
+    if not panel.has_vertical_axis:
+        axes.set(ylabel="", yticklabels=[])
+    across, down = viewport.span(plane.across), viewport.span(plane.down)
+    axes.set(xlim=across, ylim=down[::-1], autoscale_on=False)
+
+
+def _draw_images(axes: Axes, scene: Scene, panel: Panel, size: tuple[int, int], pen: float) -> None:
+    low, high = panel.viewport.span(panel.plane.across)
+    edge, is_wiped = low + scene.view.wipe * (high - low), scene.arrangement == "wipe"
+    for is_upper, side in enumerate(panel.sides):
+        if (picture := scene.picture(side, panel.plane, size, pen)) is None:
+            continue
+        image = picture.image
+        if is_wiped:
+            image[:, (np.linspace(*picture.across, image.shape[1]) < edge) == is_upper, 3] = 0
+        elif is_upper:
+            image[..., 3] = image[..., 3] * scene.view.opacity
+        extent = (*picture.across, picture.down[1], picture.down[0])
+        axes.imshow(image, extent=extent, aspect="auto", interpolation="none")
+    if is_wiped:
+        axes.axvline(edge, color=REGION, linewidth=1)
+    if panel.sides == ("difference",) and (verdict := scene.captions.verdict):
+        axes.text(0.5, 0.5, verdict, ha="center", transform=axes.transAxes, bbox=_TAG)
+
+
+def _draw_marks(axes: Axes, scene: Scene, panel: Panel) -> None:
+    plane, sides = panel.plane, panel.sides
+    if not scene.holds_regions(panel.viewport):
+        return
     if scene.region and (outline := scene.outline_on(scene.region, plane)):
         axes.fill(*zip(*outline, strict=True), fill=False, edgecolor=REGION, linewidth=1)
     for name, traces in scene.trace_marks(plane, sides).items():
@@ -192,6 +205,19 @@ def _draw_panel(
         axes.plot(traces, heights, "v", color=TRACE_MARKS[name], markersize=2.5, transform=along)
     if (picks := scene.picks_on(plane)) is not None and sides != ("difference",):
         axes.plot(picks, color=PICKS, linewidth=0.7)
+
+
+def _draw_gathers(axes: Axes, panel: Panel, pixels: float) -> None:
+    """Divide and name gathers that stand side by side."""
+    gathers, span = panel.viewport.gathers_in_view, panel.viewport.span(0)
+    for at in dividers(gathers, span, pixels):
+        axes.axvline(at, color=DIVIDER, linewidth=0.5)
+    points, along = matplotlib.rcParams["font.size"] - 1, axes.get_xaxis_transform()
+    letters = axes.bbox.width / axes.figure.dpi * 72 / (0.6 * points)
+    for at, label in gather_labels(gathers, span, letters):
+        axes.annotate(
+            label, (at, 1), (2, -2), along, "offset points", va="top", size=points, bbox=_TAG
+        )
 
 
 def _draw_sheet(figure: Figure, sheet: Sheet) -> None:

@@ -10,7 +10,7 @@ from functools import cache
 
 import numpy as np
 
-from quatseis.data.arrays import Bytes, Samples
+from quatseis.data.arrays import Bytes, Mask, Samples
 from quatseis.figures.colours import table
 from quatseis.project.view import Colours, Mode, Span
 
@@ -26,6 +26,28 @@ class Style:
     colours: Colours = "grey"
     excursion: float = 1.5
     pen: float = 1.0
+
+
+@dataclass(frozen=True)
+class PixelGrid:
+    """The (width, height) pixels of an image, and the samples of a plane that they span."""
+
+    across: Span
+    down: Span
+    size: tuple[int, int]
+    pen: float = 1.0
+
+    def averaged(self, values: Samples) -> Samples:
+        """Take (down, across, ...) colours or a map to the pixels."""
+        rows = average_to_pixels(values, self.down, self.size[1], 0)
+        return average_to_pixels(rows, self.across, self.size[0], 1)
+
+    def covered(self, marked: Mask) -> Mask:
+        """Return the pixels that show any marked sample. One row stands for all."""
+        height = self.size[1] if len(marked) > 1 else 1
+        down = self.down if len(marked) > 1 else (-0.5, 0.5)
+        rows = resample(marked.astype(np.float32), down, height, 0, smooth=False)
+        return resample(rows, self.across, self.size[0], 1, smooth=False) > 0
 
 
 def wiggle_step(traces: float, width: int, pen: float) -> int:

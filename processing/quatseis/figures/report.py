@@ -75,7 +75,7 @@ def html_report(scene: Scene, context: RunContext, entries: Sequence[Entry] = ()
         raise ParameterError("A report needs a step in the flow. Add one.")
     result, title = scene.after, ", ".join(filter(None, [scene.name, scene.gather.label]))
     steps = []
-    for step, outcome in zip(scene.recipe.active, result.outcomes, strict=True):
+    for step, outcome in zip(scene.recipe.active, result.outcomes, strict=False):
         chosen = " ".join(
             f"{k}={format_value(v)}" for k, v in automatic_values(step, outcome).items()
         )
@@ -86,19 +86,23 @@ def html_report(scene: Scene, context: RunContext, entries: Sequence[Entry] = ()
         steps.append(
             (step.declaration.title, " ".join([f"{step.describe(every=True)}.", *remarks]))
         )
-    parts = {"Recipe": _table(steps)}
-    if len(scene.sides) > 1:
+    parts = {"Recipe": _table(steps)} if steps else {}
+    if scene.comparison.has_difference and not scene.comparison.has_two_data_sets:
         scores = assess(result, scene.recipe, scene.window, context.part(0, 0.6), scene.reference)
         rows = dict(score_rows(scores)) | {"Energy removed": shares_removed(scene, scene.window)}
         where = html.escape(scene.window_text(scene.window))
         parts["Measures"] = f"<p>{where}</p>{_table(rows.items())}"
+    elif scene.comparison.has_difference and (box := scene.computed):
+        rows = {"Energy of the difference": shares_removed(scene, box)}
+        parts["Measures"] = f"<p>{html.escape(scene.scale_note())}</p>{_table(rows.items())}"
     if (whole := batch_sheet(entries)).rows and len(entries) > 1:
         failed = [(entry.label, entry.failure) for entry in entries if entry.failure]
         chart = _image(publication.draw_sheet(whole, _CHART, "png"), "Scores of each gather")
         parts["The whole run"] = chart + _table(failed[:_MOST_FAILURES])
+    arrangement = "over" if scene.arrangement == "over" else "side"
     views = [
-        scene.view.but(component=index, all_components=False, comparison="side")
-        for index in range(len(scene.gather.components))
+        scene.view.but(component=index, all_components=False, comparison=arrangement)
+        for index in range(max(len(each.gather.components) for each in (scene.before, result)))
     ]
     parts["Panels"] = "".join(
         _image(publication.draw(replace(scene, view=view), _PANELS, "png", context), "Panels")

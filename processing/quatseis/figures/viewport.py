@@ -1,20 +1,26 @@
 """Which planes of a gather a view shows, how far, their labels, and where regions lie on them."""
 
+import bisect
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from quatseis.data.boxes import Box
 from quatseis.data.gather import Axis, Gather
+from quatseis.data.joined import Joined
 from quatseis.data.picks import bridged
 from quatseis.data.region import TIME_AXIS, Region
 from quatseis.errors import ParameterError
+from quatseis.figures.ticks import Ticks, gathers_within, joined_ticks, round_values, trace_ticks
+from quatseis.figures.vertical_scale import VerticalScale, vertical_scale
 from quatseis.project.view import Span, View
 
 # Coordinates are left out, since they may be angles.
 _LENGTHS = ("offset", "distance", "gelev", "selev", "sdepth")
+_NARROWEST_SAMPLES = 3
 
 
 @dataclass(frozen=True)
@@ -47,7 +53,7 @@ def _own_axis(gather: Gather, axis: int, component: int) -> Axis:
     Where that one's values do not run one way, its traces are numbered instead.
     """
     shared = gather.axes[axis]
-    if not (component and gather.headers):
+    if not (component and gather.headers) or gather.attached(Joined):
         return shared
     try:
         first, own = (gather.headers[each].scaled(shared.name) for each in (0, component))
@@ -68,6 +74,15 @@ class Viewport:
 
     gather: Gather
     view: View
+
+    @property
+    def vertical(self) -> VerticalScale:
+        return vertical_scale(self.gather)
+
+    @property
+    def spectral_step(self) -> float:
+        """The sample interval that gives frequencies in the unit on show."""
+        return self.gather.dt / self.vertical.frequency_factor
 
     @property
     def component(self) -> int:
@@ -121,10 +136,35 @@ class Viewport:
         part = (box or self.gather.whole)[axis]
         return self.from_samples(axis, part.start - 0.5), self.from_samples(axis, part.stop - 0.5)
 
+    def limits(self, axis: int) -> Span:
+        """Return how far the view reaches along an axis when it is not zoomed."""
+        return self.extent(axis)
+
+    def _step(self, axis: int) -> float:
+        return self.gather.dt if axis == TIME_AXIS else 1
+
     def span(self, axis: int) -> Span:
-        """The zoom, unless it misses this gather."""
-        whole, zoom = self.extent(axis), self.view.zoom.get(axis)
-        return zoom if zoom and zoom[0] < whole[1] and zoom[1] > whole[0] else whole
+        """The zoom, unless it misses this gather or was made on a far finer axis."""
+        whole, zoom = self.limits(axis), self.view.zoom.get(axis)
+        if zoom and zoom[0] < whole[1] and zoom[1] > whole[0]:
+            return zoom if zoom[1] - zoom[0] > self._step(axis) / 4 else whole
+        return whole
+
+    def zoomed(self, spans: dict[int, Span]) -> dict[str, Any]:
+        """Return the view's change that shows these spans, kept within the gather."""
+        zoom = dict(self.view.zoom)
+        for axis, (low, high) in spans.items():
+            first, last = self.limits(axis)
+            size = max(high - low, _NARROWEST_SAMPLES * self._step(axis))
+            low = min(max((low + high - size) / 2, first), last - size)
+            zoom[axis] = (low, low + size)
+            if size >= (last - first) * (1 - 1e-9):
+                del zoom[axis]
+        return {"zoom": zoom}
+
+    def positioned(self, position: tuple[int, ...]) -> dict[str, Any]:
+        """Return the view's change that selects this sample."""
+        return {"position": position}
 
     @property
     def visible(self) -> Box:
@@ -150,18 +190,23 @@ class Viewport:
 
     def axis_label(self, axis: int, component: int | None = None) -> str:
         if axis == TIME_AXIS:
-            return "Time (ms)"
-        name = self.axis(axis, component).name
+            return self.vertical.label
+        name, unit = self.axis(axis, component).name, self.axis(axis, component).unit
+        if unit:
+            return f"{name} ({unit})"
         if name in _LENGTHS:
             return f"{name} ({'m' if self.gather.metres_per_unit == 1 else 'ft'})"
         return f"{name} (°)" if name == "azimuth" else name
 
     def value_text(self, axis: int, position: float, component: int | None = None) -> str:
-        """A position as the axis labels it: milliseconds, or the nearest trace's header value."""
+        """A position as the axis labels it: a time, a depth or the nearest trace's value."""
         if axis == TIME_AXIS:
-            return f"{round(1e3 * position, 6) + 0:.7g}"
-        values = self.axis(axis, component).values
-        return f"{values[round(position)]:.10g}" if 0 <= round(position) < len(values) else ""
+            return self.vertical.number(position)
+        along, at = self.axis(axis, component), round(position)
+        if not 0 <= at < len(along.values):
+            return ""
+        # A computed axis has digits to spare, and a header word none.
+        return f"{round(along.values[at], 9) + 0:.{6 if along.unit else 10}g}"
 
     def position_of(self, axis: int, text: str) -> float | None:
         """The reverse of `value_text`; None if the text is no number."""
@@ -172,7 +217,7 @@ class Viewport:
         if not math.isfinite(value):
             return None
         return (
-            value / 1e3
+            value / self.vertical.factor
             if axis == TIME_AXIS
             else float(np.abs(self.axis(axis).values - value).argmin())
         )
@@ -183,32 +228,37 @@ class Viewport:
             position[axis] = round(self.to_samples(axis, at))
         return tuple(position)
 
-    def ticks(
-        self, axis: int, span: Span, count: float, component: int | None = None
-    ) -> list[tuple[float, str]]:
+    def ticks(self, axis: int, span: Span, count: float, component: int | None = None) -> Ticks:
         """About `count` ticks, at round times or at the traces nearest to round header values."""
-        low, high = span
-        values = None if axis == TIME_AXIS else self.axis(axis, component).values
-        if values is not None:
-            traces = np.arange(max(0, math.ceil(low)), min(len(values), math.floor(high) + 1))
-            if not len(traces):
-                return []
-            count *= len(traces) / (high - low)
-            low, high = values[traces].min(), values[traces].max()
-        rough = max(high - low, 1e-12) / max(count, 2.5)
-        decade = 10.0 ** math.floor(math.log10(rough))
-        step = decade * next((m for m in (1, 2, 5) if m * decade >= rough), 10)
-        marks = step * np.arange(math.ceil(low / step), math.floor(high / step) + 1)
-        if values is None:
-            return [(mark, self.value_text(axis, mark)) for mark in marks.tolist()]
-        order = traces[np.argsort(values[traces])]
-        steps = np.diff(values[order])
-        if len(traces) <= count or not len(marks) or steps.max() > 0.2 * (high - low):
-            return [
-                (float(trace), self.value_text(axis, trace, component))
-                for trace in traces[:: math.ceil(len(traces) / max(count, 1))]
-            ]
-        return sorted((float(np.interp(m, values[order], order)), f"{m + 0:.10g}") for m in marks)
+
+        def text(position: float) -> str:
+            return self.value_text(axis, position, component)
+
+        if axis == TIME_AXIS:
+            return [(mark, text(mark)) for mark in round_values(span, count)]
+        values = self.axis(axis, component).values
+        if self._joined:
+            return joined_ticks(values, self._joined, span, count, text)
+        return trace_ticks(values, span, count, text)
+
+    @property
+    def _joined(self) -> Joined | None:
+        """The gathers that stand side by side, unless each is one trace, as in a stack."""
+        joined, space = self.gather.attached(Joined), self.gather.space
+        return joined if joined and len(space) == 1 and len(joined.starts) < space[0] else None
+
+    @property
+    def gathers_in_view(self) -> list[tuple[Span, str]]:
+        """The visible part and the label of each gather, if several stand side by side."""
+        joined = self._joined
+        return gathers_within(joined, self.gather.space[0], self.span(0)) if joined else []
+
+    def gather_at(self, trace: int) -> tuple[str, int]:
+        """Return the label and first trace of the gather here, if several stand side by side."""
+        if not (joined := self._joined):
+            return "", 0
+        index = bisect.bisect_right(joined.starts, trace) - 1
+        return joined.labels[index], joined.starts[index]
 
     def plane_title(self, plane: Plane) -> str:
         gather = self.gather
@@ -221,7 +271,7 @@ class Viewport:
             for axis in fixed
         ]
         if plane.down != TIME_AXIS:
-            parts.append(f"{self.value_text(TIME_AXIS, gather.times[plane.position[-1]])} ms")
+            parts.append(self.vertical.text(gather.vertical[plane.position[-1]]))
         return ", ".join(
             [gather.components[plane.component]] * (len(gather.components) > 1) + parts
         )

@@ -55,13 +55,15 @@ def parameter(
     advanced: bool = False,
     kind: Kind | None = None,
     expects: str = "",
+    usual_sizes: tuple[tuple[int, int], tuple[int, int]] | None = None,
 ) -> Any:
     """Declare a field. `limits` are enforced; `usual` is the span of its slider.
 
     The annotation gives the kind, except that a string may be free text or may name a file. "marks"
     are set by clicks on particular gathers: lists of pairs under each gather's label. "regions" are
     names of the project's, which a flow replaces by their outlines, or boxes. `expects` says what
-    the values are, where the kind is too vague.
+    the values are, where the kind is too vague. `usual_sizes` are the spans of a patch's two
+    sliders, in traces and in samples.
     """
     hints: dict[str, Any] = {
         "unit": unit,
@@ -71,6 +73,7 @@ def parameter(
         "none_means": none_means,
         "advanced": advanced,
         "expects": expects,
+        "usual_sizes": usual_sizes,
     } | ({"kind": kind} if kind else {})
     return Field(default, description=help, json_schema_extra=hints)
 
@@ -101,6 +104,7 @@ class ParameterInfo:
     none_means: str
     advanced: bool
     expects: str = ""
+    usual_sizes: tuple[tuple[int, int], tuple[int, int]] | None = None
 
     @property
     def is_in_seconds(self) -> bool:

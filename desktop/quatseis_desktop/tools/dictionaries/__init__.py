@@ -1,1 +1,5 @@
 """The dock of the dictionary-learning methods."""
+
+from quatseis_desktop.tools.dictionaries.dock import DOCK
+
+__all__ = ["DOCK"]

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen
 
-from quatseis.figures.charts.atoms import NOISE, SIGNAL, Atlas, Scatter
+from quatseis.figures.charts.dictionaries.atlas import NOISE, SIGNAL, Atlas, Scatter
 from quatseis.figures.colours import REGION
 from quatseis_desktop.theme import colour
 from quatseis_desktop.tools.dictionaries.gallery import AtomPicker

@@ -9,10 +9,18 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QCheckBox, QFileDialog, QFrame, QScrollArea, QSplitter, QWidget
 
 from quatseis.engine.pool import RunContext
-from quatseis.figures.charts.atom_maps import MAPS, Map, coherence_sheet, map_sheet, place_at
-from quatseis.figures.charts.atoms import Atlas, Place, atlas_of
+from quatseis.figures.charts.dictionaries.atlas import Atlas, Place, atlas_of
+from quatseis.figures.charts.dictionaries.maps import (
+    MAPS,
+    Map,
+    coherence_sheet,
+    map_sheet,
+    place_at,
+)
 from quatseis.figures.charts.sheet import Sheet
+from quatseis.framework.registry import find_method
 from quatseis.methods.dictionaries.declaration import METHODS
+from quatseis.methods.dictionaries.parameters import SeparationParameters, WindowedParameters
 from quatseis.methods.dictionaries.qdict import SUFFIX, write_dictionary
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.state.session import Session
@@ -105,7 +113,8 @@ class AtomsDock(QWidget):
 
     def suit(self, method: str) -> None:
         self._selected, self._place = [], None
-        self._choose_map("counts" if method in ("cdl", "ksvd") else "atom")
+        is_windowed = issubclass(find_method(method).parameters, WindowedParameters)
+        self._choose_map("counts" if is_windowed else "atom")
 
     def set_in_view(self, in_view: bool) -> None:
         self._in_view = in_view
@@ -176,7 +185,8 @@ class AtomsDock(QWidget):
         set_text(self.summary, text, "warning" if session.problem else "faint")
         for picker in (self.gallery, self.crossplot):
             picker.show_atlas(atlas, self._selected)
-        is_windowed = bool(atlas and atlas.method in ("cdl", "ksvd"))
+        resolved = atlas and atlas.outcome.resolved
+        is_windowed = isinstance(resolved, WindowedParameters)
         for part in (self.crossplot, self.thumbnails):
             part.setVisible(bool(atlas) and not is_windowed)
         self.coherence.setVisible(is_windowed)
@@ -184,7 +194,7 @@ class AtomsDock(QWidget):
             control.setVisible(bool(atlas))
         self.save.setEnabled(not session.stale)
         for each in (self.as_signal, self.as_noise):
-            each.setVisible(bool(atlas and atlas.method == "dl-separate"))
+            each.setVisible(isinstance(resolved, SeparationParameters))
             each.setEnabled(bool(self._selected))
 
     def _choose_map(self, kind: Map) -> None:

@@ -1,9 +1,11 @@
 """Every chart by its viewer's name, for the docks, figures and reports alike."""
 
+from dataclasses import replace
+
 from quatseis.data.boxes import intersect
 from quatseis.engine.pool import RunContext
 from quatseis.figures.charts import checks, deblending, registration, tensors, window
-from quatseis.figures.charts.fold import fold_map
+from quatseis.figures.charts.prestack import fold_map
 from quatseis.figures.charts.registration import Builder
 from quatseis.figures.charts.sheet import Sheet
 from quatseis.figures.scene import Scene
@@ -43,6 +45,13 @@ TITLES: dict[Viewer, str] = {
 
 
 def sheet_of(scene: Scene, viewer: Viewer, context: RunContext) -> Sheet:
-    if box := scene.computed and intersect(scene.window, scene.computed):
-        return _CHARTS[viewer][1](scene, box, context)
-    return Sheet(note="The window has not been computed yet")
+    """Return a chart of the comparison, or of After alone where there is no difference."""
+    charted = scene.charted
+    if not (box := charted.computed and intersect(charted.window, charted.computed)):
+        return Sheet(note="The window has not been computed yet")
+    sheet = _CHARTS[viewer][1](charted, box, context)
+    if charted is scene:
+        return sheet
+    if sheet is checks.NO_DIFFERENCE:
+        return Sheet(note="The panels hold unlike data, so there is no difference to check")
+    return replace(sheet, note=f"{scene.captions.name('after')} alone. {sheet.note}")

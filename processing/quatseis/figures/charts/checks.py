@@ -28,7 +28,7 @@ _SCORED_BANDS = 30
 _FAINTEST_SIGNAL = 0.04
 _MOST_PIXELS = 600
 _MOST_LISTED = 6
-_NO_RESULT = Sheet(note="This check needs a flow that ends in a filter")
+NO_DIFFERENCE = Sheet(note="This check needs a flow that ends in a filter")
 
 
 def _line(scene: Scene, box: Box) -> tuple[int | slice, ...]:
@@ -39,7 +39,7 @@ def _line(scene: Scene, box: Box) -> tuple[int | slice, ...]:
 
 
 def _section(scene: Scene, side: Side, box: Box) -> Samples:
-    return scene.comparable(side, _line(scene, box))
+    return scene.comparison.comparable(side, _line(scene, box))
 
 
 def _traces(scene: Scene, box: Box) -> Numbers:
@@ -57,17 +57,18 @@ def _map(scene: Scene, box: Box, title: str, values: Samples) -> tuple[Chart]:
     """(trace, time) values from 0 to 1."""
     top, bottom = scene.extent(-1, box)
     image = table("viridis")[(255 * shrink(values.T, _MOST_PIXELS)).astype(np.uint8)]
-    times = 1e3 * top, 1e3 * bottom
-    return (_along(scene, box, title, "Time (ms)", times, image=image, downward=True),)
+    vertical = scene.vertical
+    down = vertical.factor * top, vertical.factor * bottom
+    return (_along(scene, box, title, vertical.label, down, image=image, downward=True),)
 
 
 def leakage(scene: Scene, box: Box, context: RunContext) -> Sheet:
     if len(scene.sides) == 1:
-        return _NO_RESULT
+        return NO_DIFFERENCE
     after, removed = (_section(scene, side, box)[scene.component] for side in scene.sides[1:])
     period, names = period_of(scene.gather, context), scene.gather.components
     leaked = leakage_map(after, removed, period)
-    windows = (scene.comparable(side, (slice(None), *box)) for side in scene.sides[:2])
+    windows = (scene.comparison.comparable(side, (slice(None), *box)) for side in scene.sides[:2])
     figures = [typical_leakage(old, new, period) for old, new in zip(*windows, strict=True)]
     each = ", ".join(f"{name} {figure:.2f}" for name, figure in zip(names, figures, strict=True))
     worst = f" (the worst of {each})" if len(names) > 1 else ""
@@ -84,11 +85,11 @@ def leakage(scene: Scene, box: Box, context: RunContext) -> Sheet:
 
 def removal(scene: Scene, box: Box, context: RunContext) -> Sheet:
     if len(scene.sides) == 1:
-        return _NO_RESULT
+        return NO_DIFFERENCE
     before, removed = (_section(scene, side, box) for side in ("before", "difference"))
     period, names, rows, worst = period_of(scene.gather, context), scene.gather.components, [], []
     display = scene.display
-    gain = scene.measuring_gain(_line(scene, box))
+    gain = scene.scales.measuring_gain(_line(scene, box))
     for name, had, lost in zip(names, before, removed, strict=True):
         title = f"{name * (len(names) > 1)} {percent(share_removed(had, had - lost))}".strip()
         if gain is not None:
@@ -111,12 +112,14 @@ def _where(scene: Scene, box: Box) -> str:
 
 def scores(scene: Scene, box: Box, context: RunContext) -> Sheet:
     if len(scene.sides) == 1 or scene.after is None:
-        return _NO_RESULT
+        return NO_DIFFERENCE
     notes, curves, count = [], [], box[-1].stop - box[-1].start
-    frequencies = np.fft.rfftfreq(count, scene.gather.dt)
+    frequencies = np.fft.rfftfreq(count, scene.spectral_step)
     width = max(1, len(frequencies) // _SCORED_BANDS)
 
-    had = local_mean(power(scene.comparable("before", (slice(None), *box))).sum(axis=0), [width])
+    had = local_mean(
+        power(scene.comparison.comparable("before", (slice(None), *box))).sum(axis=0), [width]
+    )
 
     def add(name: str, signal: Numbers, error: Numbers, role: str, dots: bool) -> None:
         top, bottom = (local_mean(power.sum(axis=0), [width]) for power in (signal, error))
@@ -136,22 +139,25 @@ def scores(scene: Scene, box: Box, context: RunContext) -> Sheet:
     except ParameterError as error:
         notes.append(f"No estimate. {error}".rstrip("."))
     if reference := scene.reference:
-        ratios = [true_snr(reference, scene.comparable(side, ()), box) for side in scene.sides[:2]]
+        ratios = [
+            true_snr(reference, scene.comparison.comparable(side, ()), box)
+            for side in scene.sides[:2]
+        ]
         truth = reference.samples[:, *box]
         for side in scene.sides[:2]:
             add(
                 "",
                 power(truth),
-                power(truth - scene.comparable(side, (slice(None), *box))),
+                power(truth - scene.comparison.comparable(side, (slice(None), *box))),
                 side,
                 True,
             )
         notes.append(f"True (dots): {ratios[0]:z.1f} dB before and {ratios[1]:z.1f} dB after")
     chart = Chart(
         "",
-        "Frequency (Hz)",
+        scene.vertical.frequency_label,
         "Signal to noise (dB)",
-        (0, 0.5 / scene.gather.dt),
+        (0, 0.5 / scene.spectral_step),
         (-15, max([35.0, *(np.nanmax(curve.y, initial=0) + 2 for curve in curves)])),
         tuple(curves),
     )
@@ -167,7 +173,7 @@ def _stacked(scene: Scene, box: Box, title: str, least: float, *curves: Curve) -
 def fidelity(scene: Scene, box: Box, context: RunContext) -> Sheet:
     rows = motion_rows(scene.gather)
     if len(scene.sides) == 1 or scene.after is None or not rows:
-        return _NO_RESULT if rows else Sheet(note="Vector fidelity needs two or more components")
+        return NO_DIFFERENCE if rows else Sheet(note="Vector fidelity needs two or more components")
     motions = {side: _section(scene, side, box)[rows] for side in scene.sides[:2]}
     change = motion_change(motions["before"], motions["after"], period_of(scene.gather, context))
     traces = _traces(scene, box)
@@ -190,7 +196,7 @@ def fidelity(scene: Scene, box: Box, context: RunContext) -> Sheet:
     if len(rows) == 2:
         return Sheet(tuple(charts[1:]), note)
     ratios = [
-        Curve(traces, _levels(m[1]) - _levels(m[0]), ROLES[side], scene.side_name(side))
+        Curve(traces, _levels(m[1]) - _levels(m[0]), ROLES[side], scene.captions.name(side))
         for side, m in motions.items()
     ]
     first, second = (scene.gather.components[row] for row in rows[:2])

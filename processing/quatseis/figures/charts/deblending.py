@@ -102,7 +102,7 @@ def residual(scene: Scene, box: Box, _: RunContext) -> Sheet:
     section, field = combed[scene.component][tuple(index)], scene.display.field
     section = (section if field is None else section * field[tuple(index)]).T
     style = Style(
-        10 ** (_RESIDUAL_BOOST_DB / 20) / scene.clip(scene.component, "difference"),
+        10 ** (_RESIDUAL_BOOST_DB / 20) / scene.scales.clip(scene.component, "difference"),
         colours=scene.view.colours,
     )
     rows, columns = section.shape

@@ -63,11 +63,7 @@ class Chart:
 
     def readout(self, x: float, y: float) -> str:
         across = self.ruler.readout(x) if self.ruler else f"{self.x_label} {x:.4g}"
-        text = f"{across}    {self.y_label} {y:.4g}"
-        if not self.x_label.startswith("Wavenumber") or not x or not y:
-            return text
-        slope = f"{y / x:.0f} m/s" if "/m" in self.x_label else f"{1e3 * x / y:.3g} ms per trace"
-        return f"{text}    {slope}"
+        return f"{across}    {self.y_label} {y:.4g}"
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,7 @@
 """Charts of the window in view: spectra, hodograms, singular values and header graphs."""
 
 import itertools
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from quatseis.figures.charts.sheet import Chart, Curve, Sheet
 from quatseis.figures.colours import ROLES, table
 from quatseis.figures.raster import shrink
 from quatseis.figures.scene import Scene
+from quatseis.figures.vertical_scale import TIME, VerticalScale
 from quatseis.framework.kinds import Filter, Response
 from quatseis.framework.scaling import period_of
 from quatseis.numerics.scores import describe_shares, share_removed
@@ -30,6 +32,23 @@ _MOST_HODOGRAM_SAMPLES = 400
 _HODOGRAM_PERIODS = 3
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FkChart(Chart):
+    """Its readout adds the velocity or the dip of the events at a point."""
+
+    vertical: VerticalScale
+    in_metres: bool
+
+    def readout(self, x: float, y: float) -> str:
+        text, vertical = super().readout(x, y), self.vertical
+        if not (x and y):
+            return text
+        if self.in_metres and vertical is TIME:
+            return f"{text}    {y / x:.0f} m/s"
+        dip = vertical.factor * vertical.frequency_factor * x / y
+        return f"{text}    {dip:.3g} {vertical.unit} per {'m' if self.in_metres else 'trace'}"
+
+
 def _windows(scene: Scene, box: Box, gained: bool) -> tuple[list[Samples], int | None, str]:
     """Each side's samples, the component to transform (None for all) and its name.
 
@@ -37,14 +56,14 @@ def _windows(scene: Scene, box: Box, gained: bool) -> tuple[list[Samples], int |
     """
     together = scene.view.quaternion_spectra
     index = slice(None) if together else slice(scene.component, scene.component + 1), *box
-    windows = [scene.samples(side, index) for side in scene.sides]
-    if scene.has_own_scale("before"):
+    windows = [scene.comparison.samples(side, index) for side in scene.sides]
+    if scene.comparison.is_gained("before"):
         windows.append(scene.gather.samples[index])
     if gained:
-        gains = [scene.measuring_gain(index)] * len(windows)
+        gains = [scene.scales.measuring_gain(index)] * len(windows)
         for place, side in enumerate(scene.sides):
-            if scene.has_own_scale(side):
-                own = scene.display_for(side).field
+            if scene.comparison.is_gained(side):
+                own = scene.scales.display_for(side).field
                 gains[place] = None if own is None else own[box]
         windows = [w if g is None else w * g for w, g in zip(windows, gains, strict=True)]
     if scene.region and not scene.region.is_rectangle and scene.region.box(scene.gather):
@@ -59,13 +78,13 @@ def _scale(scene: Scene, response: Response) -> Sheet:
     if response.axis >= 0:
         step, label, axis = 1.0, f"Cycles per {gather.axes[response.axis].name}", response.axis + 1
     else:
-        step, label, axis = gather.dt, "Frequency (Hz)", -1
+        step, label, axis = scene.spectral_step, scene.vertical.frequency_label, -1
         box = box if box[-1].stop - box[-1].start > 1 else (*box[:-1], gather.whole[-1])
-    window = scene.samples("before", (slice(scene.component, scene.component + 1), *box))
+    window = scene.comparison.samples("before", (slice(scene.component, scene.component + 1), *box))
     at, power = power_spectrum(np.moveaxis(window, axis, -1), step, 0)
     cycles, gains = response.cycles, response.gains
     curves = (
-        Curve(at, decibels(power, power.max()), ROLES["before"], scene.side_name("before")),
+        Curve(at, decibels(power, power.max()), ROLES["before"], scene.captions.name("before")),
         Curve(cycles / step, decibels(np.square(gains, dtype=float), 1), ROLES["after"], "Filter"),
     )
     chart = Chart("", label, "Power (dB)", (0, 0.5 / step), (-50, 5), curves)
@@ -75,23 +94,23 @@ def _scale(scene: Scene, response: Response) -> Sheet:
 def shares_removed(scene: Scene, box: Box) -> str:
     """By component. Raw energy lies in the nearest traces, so it is also taken as displayed."""
     index = slice(None), *box
-    before, after = (scene.comparable(side, index) for side in scene.sides[:2])
+    before, after = (scene.comparison.comparable(side, index) for side in scene.sides[:2])
 
     def described(before: Samples, after: Samples) -> str:
         shares = map(share_removed, before, after)
         return describe_shares(dict(zip(scene.gather.components, shares, strict=True)))
 
     text = described(before, after)
-    if (gain := scene.measuring_gain(index)) is None:
+    if (gain := scene.scales.measuring_gain(index)) is None:
         return text
     return f"{text}; after {scene.display.gain_label}: {described(before * gain, after * gain)}"
 
 
 def _references(scene: Scene, peaks: list[float]) -> list[float]:
     """What reads 0 dB on each side: the input's peak, or its own after a gain step."""
-    shared = peaks[-1 if scene.has_own_scale("before") else 0]
+    shared = peaks[-1 if scene.comparison.is_gained("before") else 0]
     return [
-        peak if scene.has_own_scale(side) else shared
+        peak if scene.comparison.is_gained(side) else shared
         for side, peak in zip(scene.sides, peaks, strict=False)
     ]
 
@@ -100,33 +119,40 @@ def spectrum(scene: Scene, box: Box, _: RunContext) -> Sheet:
     if isinstance(scene.after, AttributeResult) and scene.after.response:
         return _scale(scene, scene.after.response)
     if box[-1].stop - box[-1].start < 2:
-        return Sheet(note="A time slice has no frequencies. Show the sections too")
+        return Sheet(note=f"A {scene.vertical.name} slice has no spectrum. Show the sections too")
     windows, component, name = _windows(scene, box, gained=False)
-    spectra = [power_spectrum(window, scene.gather.dt, component) for window in windows]
+    spectra = [power_spectrum(window, scene.spectral_step, component) for window in windows]
     frequencies, references = spectra[0][0], _references(scene, [p.max() for _, p in spectra])
     curves = tuple(
         Curve(
             frequencies,
             decibels(power, reference),
             ROLES[side],
-            scene.side_name(side),
+            scene.captions.name(side),
         )
         for side, (_, power), reference in zip(scene.sides, spectra, references, strict=False)
     )
     floor = max(-_SPECTRUM_RANGE_DB, min(-30, curves[0].y.min() - 10))
     nyquist, top = (
-        0.5 / scene.gather.dt,
+        0.5 / scene.spectral_step,
         5 * np.ceil(max(curve.y.max() for curve in curves) / 5 + 0.5),
     )
     ranges = (-nyquist * (1.02 if component is None else 0.02), 1.02 * nyquist), (floor, top)
     note = scene.window_text(box)
-    if len(scene.sides) > 1 and not scene.compares_unlike_data:
-        what = "Energy of the difference" if scene.view.before else "Energy removed"
+    if len(scene.sides) > 1 and not scene.comparison.has_unlike_units:
+        is_removed = not (scene.view.before or scene.comparison.has_two_data_sets)
+        what = "Energy removed" if is_removed else "Energy of the difference"
         note += f". {what}: {shares_removed(scene, box)}"
-    if own := [scene.side_name(side) for side in scene.sides if scene.has_own_scale(side)]:
+    if own := [
+        scene.captions.name(side) for side in scene.sides if scene.comparison.is_gained(side)
+    ]:
         note += f". {' and '.join(own)} on its own scale; the gain is taken out of the difference"
     chart = Chart(
-        "", "Frequency (Hz)", f"{name} power (dB)" if name else "Power (dB)", *ranges, curves
+        "",
+        scene.vertical.frequency_label,
+        f"{name} power (dB)" if name else "Power (dB)",
+        *ranges,
+        curves,
     )
     return Sheet(((chart,),), note)
 
@@ -135,7 +161,7 @@ def fk(scene: Scene, box: Box, _: RunContext) -> Sheet:
     windows, component, name = _windows(scene, box, gained=True)
     axis = scene.section_axis
     spacing = scene.gather.axes[axis].spacing_m
-    spectra = [fk_spectrum(window, scene.gather.dt, component, axis) for window in windows]
+    spectra = [fk_spectrum(window, scene.spectral_step, component, axis) for window in windows]
     wavenumbers, frequencies, first = spectra[0]
     # Oversampled data would leave most of the picture black.
     lit = np.abs(frequencies[first.max(axis=1) >= first.max() * 10 ** (-_FK_SHOWN_DB / 10)]).max()
@@ -146,13 +172,15 @@ def fk(scene: Scene, box: Box, _: RunContext) -> Sheet:
     for side, power, reference in zip(scene.sides, powers, references, strict=False):
         levels = shrink((power[shown] / (reference or 1)).astype(np.float32), _MOST_FK_PIXELS)
         shades = np.clip(255 * (1 + decibels(levels.astype(np.float64), 1) / FK_RANGE_DB), 0, 255)
-        chart = Chart(
-            f"{scene.side_label(side)}  {name}",
+        chart = FkChart(
+            f"{scene.captions.label(side)}  {name}",
             f"Wavenumber (cycles/{'m' if spacing else 'trace'})",
-            "Frequency (Hz)",
+            scene.vertical.frequency_label,
             _edges(wavenumbers / (spacing or 1)),
             _edges(frequencies[shown]),
             image=table(FK_COLOURS)[shades.astype(np.uint8)],
+            vertical=scene.vertical,
+            in_metres=bool(spacing),
         )
         rows.append((chart,))
     note = scene.window_text(box)
@@ -181,12 +209,12 @@ def hodogram(scene: Scene, box: Box, context: RunContext) -> Sheet:
     start = max(box[-1].start, min(centre - length // 2, box[-1].stop - length))
     times = slice(start, min(box[-1].stop, start + length))
     motions = {
-        side: scene.comparable(side, (slice(first, None), *trace, times))
+        side: scene.comparison.comparable(side, (slice(first, None), *trace, times))
         for side in scene.sides[:2]
     }
     reach = 1.05 * max(float(np.abs(motion).max()) for motion in motions.values()) or 1.0
     shades = table("viridis")[np.linspace(0, 255, times.stop - times.start).astype(int)]
-    span = float(1e3 * gather.times[times][0]), float(1e3 * gather.times[times][-1])
+    top, bottom = (scene.vertical.factor * gather.vertical[times][[0, -1]]).tolist()
     place = ", ".join(
         f"{scene.axis(i).name} {scene.value_text(i, at)}" for i, at in enumerate(trace)
     )
@@ -198,7 +226,7 @@ def hodogram(scene: Scene, box: Box, context: RunContext) -> Sheet:
             )
             for a, b in itertools.combinations(range(len(names)), 2)
         }
-        title = scene.side_name(side)
+        title = scene.captions.name(side)
         rows.append(
             tuple(
                 Chart(title, names[a], names[b], (-1, 1), (-1, 1), (c,), square=True)
@@ -210,7 +238,7 @@ def hodogram(scene: Scene, box: Box, context: RunContext) -> Sheet:
             azimuth = f"az {found.azimuth:.0f}°, " if len(names) == 3 else ""
             shape = f"inc {found.incidence:.0f}°, rectilinearity {found.rectilinearity:.2f}"
             notes.append(f"{title}: {azimuth}{shape}")
-    return Sheet(tuple(rows), "\n".join(notes), ("viridis", span, "Time (ms)"))
+    return Sheet(tuple(rows), "\n".join(notes), ("viridis", (top, bottom), scene.vertical.label))
 
 
 def singular(scene: Scene, box: Box, context: RunContext) -> Sheet:
@@ -267,6 +295,8 @@ def singular(scene: Scene, box: Box, context: RunContext) -> Sheet:
 
 
 def header_graph(scene: Scene, box: Box, _: RunContext) -> Sheet:
+    if not scene.gather.headers:
+        return Sheet(note="These traces have no headers")
     return header_sheet(scene.gather.headers[scene.component], scene.view.header_word or "offset")
 
 

@@ -6,8 +6,6 @@ from quatseis.data.region import Region
 from quatseis.framework.parameters import Parameters, parameter, seed_parameter
 from quatseis.framework.scaling import ScaledParameters
 
-ATOM_SIZES = 4, 128
-
 Sizes = tuple[int, ...]
 Examples = tuple[str | tuple[float, float, float, float] | Region, ...] | None
 
@@ -22,7 +20,8 @@ class LearningParameters(Parameters):
         "The size of an atom. auto follows the dominant period.",
         unit="traces, samples",
         limits=(2, 1024),
-        usual=ATOM_SIZES,
+        usual=(4, 128),
+        usual_sizes=((3, 24), (4, 128)),
     )
     atoms: int | Literal["auto"] = parameter(
         "auto",

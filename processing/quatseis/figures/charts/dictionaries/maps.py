@@ -9,7 +9,7 @@ from quatseis.data.arrays import Numbers, Samples
 from quatseis.data.boxes import Box
 from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.run_step import working_input
-from quatseis.figures.charts.atoms import Atlas, Place
+from quatseis.figures.charts.dictionaries.atlas import Atlas, Place
 from quatseis.figures.charts.sheet import Chart, Curve, Sheet
 from quatseis.figures.colours import REGION, ROLES, table
 from quatseis.methods.dictionaries.coding import Codes, Rule, coherence_path
@@ -74,9 +74,10 @@ def _contribution(atlas: Atlas, atom: int, context: RunContext) -> Numbers:
     return whole
 
 
-def place_at(atlas: Atlas, trace: float, milliseconds: float) -> Place:
+def place_at(atlas: Atlas, trace: float, down: float) -> Place:
     """From a map's coordinates."""
-    return round(trace - 1), round((milliseconds / 1e3 - atlas.source.start_time) / atlas.source.dt)
+    below_top = down / atlas.vertical.factor - atlas.source.start_time
+    return round(trace - 1), round(below_top / atlas.source.dt)
 
 
 def map_sheet(atlas: Atlas, kind: Map, atom: int, box: Box, context: RunContext) -> Sheet:
@@ -95,7 +96,8 @@ def map_sheet(atlas: Atlas, kind: Map, atom: int, box: Box, context: RunContext)
         top = float(np.percentile(values, 99)) or 1.0
         image = table(_COLOURS)[np.clip(255 * values.T / top, 0, 255).astype(np.uint8)]
         note = f"From 0 (dark) to {top:.3g}; mean {values.mean():.3g}"
-    times, half = 1e3 * atlas.source.times, 500 * atlas.source.dt
+    factor = atlas.vertical.factor
+    times, half = factor * atlas.source.vertical, factor * atlas.source.dt / 2
     (width, length), (trace, sample) = atlas.dictionary.patch, atlas.place
     outline = Curve(
         trace + 1 + width / 2 * np.array([-1, 1, 1, -1, -1]),
@@ -105,7 +107,7 @@ def map_sheet(atlas: Atlas, kind: Map, atom: int, box: Box, context: RunContext)
     across = box[0].start + 0.5, box[0].stop + 0.5
     down = float(times[box[1].start] - half), float(times[box[1].stop - 1] + half)
     marks = (outline,) if _rule(atlas).sparsity is None else ()
-    chart = Chart("", "Trace", "Time (ms)", across, down, marks, image, downward=True)
+    chart = Chart("", "Trace", atlas.vertical.label, across, down, marks, image, downward=True)
     return Sheet(((chart,),), note)
 
 

@@ -13,6 +13,7 @@ from quatseis.data.gather import Gather
 from quatseis.engine.steps.run_step import Outcome
 from quatseis.figures.colours import table
 from quatseis.figures.scene import Scene
+from quatseis.figures.vertical_scale import VerticalScale, vertical_scale
 from quatseis.methods.dictionaries.dictionary import Dictionary
 from quatseis.methods.dictionaries.interpolating import parabolas_of
 from quatseis.methods.dictionaries.parabolas import centred
@@ -50,6 +51,10 @@ class Atlas:
     component: int
     place: Place
     colours: str
+
+    @property
+    def vertical(self) -> VerticalScale:
+        return vertical_scale(self.source)
 
     @property
     def extras(self) -> Mapping[str, Any]:
@@ -113,10 +118,10 @@ class Atlas:
     def scatters(self) -> list[Scatter]:
         dictionary, resolved = self.dictionary, self.outcome.resolved
         if dictionary.slopes is not None and dictionary.curvatures is not None:
-            points = (
-                1e3 * dictionary.dt * np.column_stack([dictionary.slopes, dictionary.curvatures])
-            )
-            return [Scatter("Slope (ms/trace)", "Curvature (ms/trace²)", points, _ranges(points))]
+            step, unit = self.vertical.factor * dictionary.dt, self.vertical.unit
+            points = step * np.column_stack([dictionary.slopes, dictionary.curvatures])
+            labels = f"Slope ({unit}/trace)", f"Curvature ({unit}/trace²)"
+            return [Scatter(*labels, points, _ranges(points))]
         if "inertia" not in self.extras or not isinstance(resolved, SeparationParameters):
             return []
         names = [f"Inertia at {x}, {t}" for x, t in offset_pairs(resolved)]
@@ -140,8 +145,8 @@ class Atlas:
         parts = ["{} atoms of {} × {}".format(len(dictionary.atoms), *dictionary.patch)]
         if "windows" in extras:
             left, right, top, bottom = self.windows[self.window][2:]
-            start, end = 1e3 * self.source.times[[top, bottom - 1]]
-            parts.append(f"traces {left + 1}-{right}, {start:g}-{end:g} ms")
+            down = self.vertical.interval(*self.source.vertical[[top, bottom - 1]])
+            parts.append(f"traces {left + 1}-{right}, {down}")
         if coherence := extras["rule"][0, 2]:
             parts.append(f"coherence threshold {coherence:.3f}")
         if dictionary.is_noise is not None:

@@ -1,4 +1,4 @@
-"""The fold map of binned traces."""
+"""Charts of prestack data: the fold map of binned traces."""
 
 import numpy as np
 

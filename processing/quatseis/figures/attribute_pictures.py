@@ -1,0 +1,207 @@
+"""The images of a step's attributes: their colours, the seismic under them and their marks."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from quatseis.data.arrays import Bytes, Samples
+from quatseis.data.attribute import Attribute
+from quatseis.data.boxes import Box
+from quatseis.data.region import TIME_AXIS
+from quatseis.engine.attributes import AttributeResult
+from quatseis.engine.flow import FlowResult
+from quatseis.figures.attribute_colours import (
+    DARK_BACKDROP,
+    QuantityScale,
+    laid_on,
+    premultiplied,
+    span_of,
+    usual_level,
+)
+from quatseis.figures.colours import ColourBar
+from quatseis.figures.overlays import Overlays
+from quatseis.figures.pictures import Pictures
+from quatseis.figures.raster import PixelGrid
+from quatseis.figures.vertical_scale import vertical_scale
+from quatseis.figures.viewport import Plane, Viewport
+from quatseis.framework.kinds import ColourBlend
+from quatseis.project.view import Side, Span
+
+# The unit in which a dip is declared. On a depth axis its values are metres per trace.
+_PER_TRACE = "s/trace"
+
+
+@dataclass(frozen=True, eq=False)
+class AttributePictures(Pictures):
+    """Below an `opacity` of 1 the seismic shows through."""
+
+    before: FlowResult
+    after: AttributeResult
+    opacity: float
+
+    @property
+    def attribute(self) -> Attribute:
+        """The one on show, in the unit that it is shown in."""
+        if blend := self._blend:
+            return blend[1]
+        attribute = self.after.described[self.after.first]
+        if attribute.unit != _PER_TRACE:
+            return attribute
+        return replace(attribute, unit=f"{vertical_scale(self.after.gather).unit}/trace")
+
+    @property
+    def _blend(self) -> ColourBlend | None:
+        """The method's colour blend, if that is on show."""
+        blend, computed = self.after.colour_blend, set(self.after.outcomes[-1].extras)
+        chosen = self.comparison.view.attribute.name
+        return blend if blend and chosen == blend[1].name and set(blend[0]) <= computed else None
+
+    @property
+    def _names(self) -> tuple[str, ...]:
+        return self._blend[0] if self._blend else (self.after.first,)
+
+    def key(self, side: Side, viewport: Viewport, plane: Plane) -> tuple[object, ...]:
+        return *super().key("after", viewport, plane), side, self.before.gather.token, self.opacity
+
+    def colour_bar(self, side: Side, plane: Plane) -> ColourBar | None:
+        if self._blend:
+            return None
+        bar = self._scale(plane).bar(self.opacity < 1)
+        along = f" along {self.comparison.gather.axes[plane.across].name}"
+        return replace(bar, label=bar.label + along) if self.attribute.per_axis else bar
+
+    def values_at(self, plane: Plane, position: tuple[int, ...]) -> list[float]:
+        """Return those on show, with no display gain."""
+        return [
+            self._unit_factor(name) * float(self._volume(self.after, name, plane)[position])
+            for name in self._names
+        ]
+
+    def _unit_factor(self, name: str) -> float:
+        is_dip = self.after.described[name].unit == _PER_TRACE
+        return vertical_scale(self.after.gather).factor if is_dip else 1.0
+
+    def _volume(self, result: AttributeResult, name: str, plane: Plane) -> Samples:
+        values = result.outcomes[-1].extras[name]
+        return np.asarray(
+            (values[plane.across] if result.described[name].per_axis else values)[plane.component]
+        )
+
+    def _shown(
+        self, result: AttributeResult, name: str, plane: Plane, box: Box | None = None
+    ) -> Samples:
+        """In the unit on show, and with the seismic's display gain if it is an amplitude."""
+        field, unit = self.scales.display.field, result.described[name].unit
+
+        def cut(volume: np.ndarray) -> Samples:
+            return plane.cut(volume) if box is None else volume[box]
+
+        values = cut(self._volume(result, name, plane))
+        if field is not None and unit.startswith("amplitude"):
+            with np.errstate(over="ignore"):
+                values = values * cut(field) ** (2 if unit == "amplitude^2" else 1)
+        return values * np.float32(self._unit_factor(name)) if unit == _PER_TRACE else values
+
+    def _surveyed(self, name: str, plane: Plane) -> Samples:
+        """What was computed of an attribute, thinned where it is a cube."""
+        box = self.after.computed
+        step = 3 if min(part.stop - part.start for part in box) > 8 and len(box) > 2 else 1
+        return self._shown(
+            self.after, name, plane, tuple(slice(p.start, p.stop, step) for p in box)
+        )
+
+    def _span(self, name: str, plane: Plane) -> Span:
+        view = self.comparison.view
+        key = (
+            self.after.gather.token,
+            name,
+            plane.component,
+            plane.across,
+            self.scales.display.gain_label,
+        )
+        return self.comparison.cache.get(
+            (*key, view.clip_percentile, view.gain_db),
+            lambda: span_of(
+                self.after.described[name],
+                self._surveyed(name, plane),
+                view.clip_percentile,
+                view.gain_db,
+            ),
+        )
+
+    def _scale(self, plane: Plane) -> QuantityScale:
+        return QuantityScale(self.attribute, self._span(self.after.first, plane))
+
+    def _shades(self, result: AttributeResult, plane: Plane) -> Samples:
+        """(down, across, RGBA), premultiplied. Holes are clear, and weak angles nearly so."""
+        names = self._names
+        if self._blend:
+            levels = [
+                self._shown(result, name, plane) / self._span(name, plane)[1] for name in names
+            ]
+            colours = np.stack([*np.clip(levels, 0, 1), np.ones_like(levels[0])], axis=-1)
+        else:
+            values = self._shown(result, names[0], plane)
+            colours = self._scale(plane).colours(values, self.opacity < 1)
+        if name := self.attribute.strength:
+            strong = usual_level(self._surveyed(name, plane), 60)
+            colours[..., 3] *= np.clip(self._shown(result, name, plane) / strong, 0, 1)
+        seismic = plane.cut(result.seismic.gather.samples[plane.component])
+        holes = (seismic == 0) & (plane.cut(self._volume(result, names[0], plane)) == 0)
+        return premultiplied(colours, holes)
+
+    def _image(self, side: Side, plane: Plane, grid: PixelGrid) -> Bytes:
+        result, is_blended = self.before if side == "before" else self.after, self.opacity < 1
+        if not (
+            isinstance(result, AttributeResult)
+            and set(self._names) <= set(result.outcomes[-1].extras)
+        ):
+            image = super()._image("before", plane, grid)
+            self._overlay(
+                Overlays(image, grid.across, grid.down, grid.pen), self.after, plane, False
+            )
+            return image
+        key = result.gather.token, self.attribute.name, plane, self.scales.display.gain_label
+        spans = tuple(self._span(name, plane) for name in self._names)
+        colours = grid.averaged(
+            self.comparison.cache.get(
+                (*key, is_blended, spans), lambda: self._shades(result, plane)
+            )
+        )
+        if is_blended:
+            seismic = super()._image("before", plane, grid)[..., :3] / np.float32(255)
+            image = laid_on(seismic, colours * np.float32(self.opacity))
+        else:
+            image = laid_on(DARK_BACKDROP, colours)
+        self._overlay(Overlays(image, grid.across, grid.down, grid.pen), result, plane, True)
+        return image
+
+    def _overlay(self, onto: Overlays, result: AttributeResult, plane: Plane, rim: bool) -> None:
+        extras, chosen = result.outcomes[-1].extras, self.comparison.view.attribute.overlays
+
+        def section(name: str) -> Samples:
+            return plane.cut(self._volume(result, name, plane))
+
+        if rim and "rim" in chosen:
+            marks = [
+                np.minimum(np.arange(part.stop), np.arange(part.stop)[::-1]) < width
+                for part, width in zip(self.comparison.gather.whole, result.rim, strict=True)
+            ]
+            cuts = zip(marks, plane.index, strict=True)
+            whole = result.in_rim or any(mark[at] for mark, at in cuts if isinstance(at, int))
+            onto.hatch(marks[plane.down] | whole, marks[plane.across])
+        if "edges" in chosen and "edges" in extras:
+            onto.lines(section("edges"))
+        if "corners" in chosen and "corners" in extras:
+            onto.crosses(section("corners"))
+        if "dips" not in chosen:
+            return
+        if "time_dip" in extras and plane.down == TIME_AXIS:
+            slopes = section("time_dip") / np.float32(self.comparison.gather.dt)
+            onto.ticks(slopes, np.float32(1) * (slopes != 0), headed=False)
+        elif "time_dip" in extras:
+            dips = extras["time_dip"][:, plane.component]
+            onto.ticks(plane.cut(dips[plane.down]), plane.cut(dips[plane.across]), headed=True)
+        elif "orientation" in extras and plane.down != TIME_AXIS:
+            normals = np.radians(section("orientation"))
+            onto.ticks(-np.sin(normals), np.cos(normals) * (normals != 0), headed=False)

@@ -1,0 +1,195 @@
+"""The words around the panels: their titles, the line on their scales, and the readout."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from quatseis.data.region import TIME_AXIS
+from quatseis.figures.comparison import PAIR, SIDES, Comparison
+from quatseis.figures.layout import Column, Panel
+from quatseis.figures.pictures import Pictures
+from quatseis.figures.raster import wiggle_step
+from quatseis.figures.scales import Scales
+from quatseis.figures.viewport import Plane, Viewport
+from quatseis.framework.kinds import is_compared
+from quatseis.project.view import Side
+
+_READOUT_WORDS = ("fldr", "tracf", "cdp", "offset", "iline", "xline")
+
+
+@dataclass(frozen=True, eq=False)
+class Captions:
+    comparison: Comparison
+    scales: Scales
+    pictures: Pictures
+
+    def name(self, side: Side) -> str:
+        compared, view = self.comparison, self.comparison.view
+        given = {"before": view.before, "after": view.after}.get(side)
+        if given or not compared.after:
+            return given or "Input"
+        outcomes = compared.after.outcomes
+        methods = [step.declaration for step in compared.recipe.active]
+        if not compared.stands_alone:
+            named = next((method.panels for method in reversed(methods) if method.panels), ())
+            is_plain = view.before or compared.has_own_axes
+            return (
+                side.title()
+                if is_plain
+                else dict(zip(SIDES, named, strict=False)).get(side, side.title())
+            )
+        if len(methods[-1].panels) == 1:
+            return methods[-1].panels[0]
+        is_new = (outcomes and outcomes[-1].before) or any(map(is_compared, methods))
+        return f"After {methods[-1].name}" if is_new else "Input"
+
+    def label(self, side: Side) -> str:
+        """Return the name, and what sets the side's scale apart."""
+        name = self.name(side)
+        if side == "difference" and any(map(self.comparison.is_gained, PAIR)):
+            return f"{name}, gain taken out"
+        return f"{name}, own scale" if self.scales.has_own_scale(side) else name
+
+    def title(self, side: Side) -> str:
+        """Return the label, with the boost that a panel gives the difference."""
+        boost = self.comparison.view.difference_db if side == "difference" else 0
+        return self.label(side) + (f" +{boost:g} dB" if boost else "")
+
+    def column_title(self, sides: Column) -> str:
+        if self.pictures.overlaid:
+            return " over ".join(map(self.name, sides[::-1]))
+        return " | ".join(map(self.title, sides))
+
+    def bar_label(self, side: Side, label: str) -> str:
+        """Return a colour bar's label, with whose it is unless it serves every panel."""
+        is_own = self.pictures.overlaid or any(map(self.scales.has_own_scale, PAIR))
+        return (
+            f"{label} ({self.name(side)})"
+            if is_own and not self.comparison.quantity(side)
+            else label
+        )
+
+    @property
+    def verdict(self) -> str:
+        """What a difference panel with nothing to see in it means."""
+        compared = self.comparison
+        if compared.overlaps_in_part and not compared.has_overlap:
+            return "No samples in common"
+        is_said = compared.is_identical and not any(map(compared.is_gained, PAIR))
+        return "Exactly zero" if is_said else ""
+
+    @property
+    def difference_note(self) -> str:
+        compared = self.comparison
+        if compared.has_own_axes:
+            return "the panels have their own axes, and no difference"
+        if not compared.has_overlap:
+            return self.verdict.lower()
+        if self.verdict:
+            where = " where both have data" if compared.overlaps_in_part else ""
+            return f"the difference is exactly zero{where}"
+        return (
+            "the difference is shown only where both have data" if compared.overlaps_in_part else ""
+        )
+
+    def scale_note(self) -> str:
+        compared, scales = self.comparison, self.scales
+        parts = [self.difference_note]
+        if not compared.quantity(scales.main_side):
+            parts.append(self._amplitude_note())
+        parts += [
+            f"{self.name(side)} on its own scale "
+            f"(±{scales.clip(compared.view.component, side):.2g}, "
+            f"{scales.display_for(side).gain_label})"
+            for side in filter(scales.has_own_scale, PAIR)
+        ]
+        if scales.are_apart and compared.has_difference:
+            parts.append(f"the difference on that of {self.name(scales.owner('difference'))}")
+        quantities = filter(None, map(compared.quantity, compared.sides))
+        parts += dict.fromkeys(
+            ": ".join(filter(None, [each.label, each.convention.rstrip(".")]))
+            for each in quantities
+        )
+        return "; ".join(filter(None, parts))
+
+    def _amplitude_note(self) -> str:
+        view, display, factor = (
+            self.comparison.view,
+            self.scales.display,
+            self.scales.matching_factor,
+        )
+        clip = "locked clip" if view.locked_clips else f"clip {view.clip_percentile:g}%"
+        clip += " per component" if display.unequal_components else ""
+        clip += f" {view.gain_db:+g} dB" if view.gain_db else ""
+        leaks = view.leakage_overlay and self.comparison.has_difference
+        parts = [
+            "leakage from 0 (clear) to 1 (red)" if leaks else "",
+            ""
+            if self.scales.are_apart and self.scales.has_own_scale("before")
+            else display.gain_label,
+            clip,
+            f"polarity {'reversed' if view.reversed_polarity else 'as stored'}",
+            f"{self.name('after')} × {factor:g}" if factor != 1 else "",
+        ]
+        return ", ".join(filter(None, parts))
+
+    def reduction_note(self, panel: Panel, size: tuple[int, int], pen: float = 1) -> str:
+        """Say so where the pixels cannot show every sample."""
+        viewport, plane, side = panel.viewport, panel.plane, panel.sides[0]
+        traces, samples = (
+            np.diff([viewport.to_samples(axis, edge) for edge in viewport.span(axis)])[0]
+            for axis in (plane.across, plane.down)
+        )
+        is_dense = self.pictures.mode(side, plane) == "density"
+        step = 1 if is_dense else wiggle_step(traces, size[0], pen)
+        notes = [f"1 trace in {step} drawn"] if step > 1 else []
+        if traces > size[0] or samples > size[1]:
+            kept = "mean colour" if self.comparison.quantity(side) else "peak"
+            notes.append(f"{kept} of each pixel shown")
+        return ", ".join(notes)
+
+    def readout(
+        self, side: Side, viewport: Viewport, plane: Plane, point: tuple[float, float]
+    ) -> str:
+        """Return the headers, time and ungained values of a sample in one side's panel."""
+        compared, gather = self.comparison, viewport.gather
+        position = viewport.position_at(plane, point)
+        parts = _place(viewport, plane, position)
+        marked = compared.marked_traces(gather).items()
+        parts += [name for name, mask in marked if mask[plane.component, *position[:-1]]]
+        if gather.picks is not None and np.isfinite(pick := gather.picks[position[:-1]]):
+            parts.append(f"pick {viewport.vertical.factor * pick:.5g} {viewport.vertical.unit}")
+        for each in [side] if compared.has_own_axes else compared.sides:
+            if compared.has_sample(each, plane.component, position):
+                parts.append(self._value(each, (plane.component, *position)))
+        return "    ".join(parts)
+
+    def _value(self, side: Side, index: tuple[int, ...]) -> str:
+        compared = self.comparison
+        value, quantity = compared.samples(side, index), compared.quantity(side)
+        is_named = compared.has_two_data_sets and side != "difference"
+        name = self.name(side) if is_named else side
+        if quantity is None:
+            return f"{name} {value:.4g}"
+        name = name if compared.has_difference else quantity.title
+        return f"{name} {value:.4g} {quantity.own_unit}".strip()
+
+
+def _place(viewport: Viewport, plane: Plane, position: tuple[int, ...]) -> list[str]:
+    """Return the gather, trace, headers and time or depth of a sample, as texts."""
+    gather, words = viewport.gather, {}
+    trace = np.array([np.ravel_multi_index(position[:-1], gather.space)])
+    label, first = viewport.gather_at(position[0])
+    if gather.headers:
+        headers = gather.headers[plane.component]
+        for word in (*_READOUT_WORDS, viewport.view.header_word or "fldr"):
+            if word not in headers.units.foreign and (value := headers.scaled(word, trace)[0]):
+                words[word] = f"{word} {value:.10g}"
+    for index, at in enumerate(position[:-1]):
+        axis = viewport.axis(index, plane.component)
+        if axis.name != "trace" and (axis.unit or axis.name not in words):
+            value_text = viewport.value_text(index, at, plane.component)
+            words[axis.name] = f"{axis.name} {value_text} {axis.unit}".strip()
+    down = viewport.vertical.text(viewport.from_samples(TIME_AXIS, position[-1]))
+    parts = [label, f"trace {trace[0] - first + 1}", *words.values(), down]
+    return list(dict.fromkeys(filter(None, parts)))

@@ -1,0 +1,1 @@
+"""Charts of learned dictionaries: their atoms, and where those act."""

@@ -1,0 +1,189 @@
+"""The image of each side on a panel's pixels, and its colour bar."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from quatseis.data.arrays import Bytes, Samples
+from quatseis.data.boxes import Box
+from quatseis.data.region import TIME_AXIS
+from quatseis.figures.attribute_colours import (
+    DARK_BACKDROP,
+    QuantityScale,
+    laid_on,
+    premultiplied,
+    translucent,
+)
+from quatseis.figures.colours import FEATURE, ColourBar, table
+from quatseis.figures.comparison import PAIR, Comparison
+from quatseis.figures.raster import PixelGrid, Style, render
+from quatseis.figures.scales import Scales
+from quatseis.figures.viewport import Plane, Viewport
+from quatseis.numerics.levels import dominant_period
+from quatseis.project.view import Colours, Mode, Side, Span
+from quatseis.qc.leakage import leakage_map
+
+_NOT_IN_PICTURES = {
+    *("position", "region", "figure", "quaternion_spectra", "before", "after"),
+    *("comparison", "side", "wipe", "opacity", "zoom", "unlinked_zoom"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """An image, and the positions that it spans: traces, and seconds, metres or traces."""
+
+    image: Bytes
+    across: Span
+    down: Span
+
+
+@dataclass(frozen=True, eq=False)
+class Pictures:
+    """If `overlaid`, After is to be laid over Before, and so takes colours of its own."""
+
+    comparison: Comparison
+    scales: Scales
+    overlaid: bool
+
+    def key(self, side: Side, viewport: Viewport, plane: Plane) -> tuple[object, ...]:
+        """Equal keys give equal pictures."""
+        compared = self.comparison
+        is_apart_from_after = side == "before" and not compared.has_two_data_sets
+        return (
+            compared.key(side if is_apart_from_after else "difference"),
+            compared.gather.token,
+            compared.view.model_dump(exclude=_NOT_IN_PICTURES),
+            (compared.has_own_axes, self.overlaid),
+            (plane, viewport.span(plane.across), viewport.span(plane.down)),
+        )
+
+    def picture(
+        self, side: Side, viewport: Viewport, plane: Plane, size: tuple[int, int], pen: float
+    ) -> Picture | None:
+        """Return the computed part of the visible area, on the pixels of a panel of this size."""
+        box = self.comparison.box(side)
+        if box is None or not _cuts(plane, box):
+            return None
+        spans, counts = [], []
+        for axis, pixels in zip((plane.across, plane.down), size, strict=True):
+            (low, high), known = viewport.span(axis), viewport.extent(axis, box)
+            step = (high - low) / pixels
+            first, stop = (min(max(round((edge - low) / step), 0), pixels) for edge in known)
+            spans.append((low + first * step, low + stop * step))
+            counts.append(stop - first)
+        if min(counts) <= 0:
+            return None
+        top, bottom = (viewport.to_samples(plane.down, edge) for edge in spans[1])
+        grid = PixelGrid(spans[0], (top, bottom), (counts[0], counts[1]), pen)
+        return Picture(self._image(side, plane, grid), spans[0], spans[1])
+
+    def mode(self, side: Side, plane: Plane) -> Mode:
+        has_wiggles = plane.down == TIME_AXIS and not self.comparison.quantity(side)
+        return self.comparison.view.mode if has_wiggles else "density"
+
+    def _colours(self, side: Side) -> Colours:
+        """In an overlay the seismic below is grey, and that above is not."""
+        chosen = self.comparison.view.colours
+        if not self.overlaid or (side == "after" and chosen != "grey"):
+            return chosen
+        return "red-white-blue" if side == "after" else "grey"
+
+    def colour_bar(self, side: Side, plane: Plane) -> ColourBar | None:
+        if scale := self.scales.quantity_scale(side, plane.component):
+            return scale.bar(self._is_over_seismic(side))
+        if self.mode(side, plane) in ("wiggle", "area"):
+            return None
+        clip, colours = self.scales.clip(plane.component, side), table(self._colours(side))
+        is_plain = self.scales.display_for(side).field is None
+        return ColourBar(
+            colours[:: -1 if self.comparison.view.reversed_polarity else 1],
+            (-clip, clip),
+            "Amplitude" if is_plain else "Amplitude after display gain",
+        )
+
+    def _is_over_seismic(self, side: Side) -> bool:
+        return self.overlaid and side == "after"
+
+    def _image(self, side: Side, plane: Plane, grid: PixelGrid) -> Bytes:
+        if scale := self.scales.quantity_scale(side, plane.component):
+            image = self._quantity_image(side, scale, plane, grid)
+        else:
+            image = self._seismic_image(side, plane, grid)
+        if (lacking := self.comparison.lacking(side)) is not None:
+            present = ~lacking[plane.component, ..., None]
+            flat = replace(plane, position=(*plane.position[:-1], 0))
+            image[..., 3] *= grid.covered(flat.cut(present))
+        return image
+
+    def _quantity_image(
+        self, side: Side, scale: QuantityScale, plane: Plane, grid: PixelGrid
+    ) -> Bytes:
+        compared, is_over = self.comparison, self._is_over_seismic(side)
+
+        def compute() -> Samples:
+            values = plane.upright(compared.samples(side, (plane.component, *plane.index)))
+            holes = ~np.isfinite(values)
+            if side != "difference" and scale.quantity.kind != "marks":
+                # An empty trace is a hole in the survey, and holds no value.
+                traces = compared.result(side).gather.samples[plane.component, *plane.index[:-1]]
+                empty = ~traces.any(axis=-1)
+                holes |= empty if plane.down == TIME_AXIS else plane.upright(empty)
+            return premultiplied(scale.colours(values, is_over), holes)
+
+        colours = grid.averaged(
+            compared.cache.get((compared.key(side), plane, scale, is_over), compute)
+        )
+        return translucent(colours) if is_over else laid_on(DARK_BACKDROP, colours)
+
+    def _seismic_image(self, side: Side, plane: Plane, grid: PixelGrid) -> Bytes:
+        compared, view, mode = self.comparison, self.comparison.view, self.mode(side, plane)
+        scale = (-1 if view.reversed_polarity else 1) / self.scales.clip(plane.component, side)
+        scale *= 10 ** (view.difference_db / 20) if side == "difference" else 1
+        scale = float(np.clip(scale, -1e38, 1e38))
+        style = Style(scale, mode, self._colours(side), view.excursion, grid.pen)
+        with np.errstate(over="ignore", invalid="ignore"):
+            image = render(self._section(side, plane), grid.across, grid.down, grid.size, style)
+        if self._is_over_seismic(side) and mode in ("wiggle", "area"):  # Ink with no paper.
+            image[..., 3] = 255 - image[..., 0]
+            image[..., :3] = FEATURE
+        leaks = view.leakage_overlay and compared.has_difference and side != "before"
+        if leaks and plane.down == TIME_AXIS:
+            share = np.square(grid.averaged(self._leakage(plane)))[..., None] * np.float32(0.8)
+            tint = np.array(FEATURE, np.float32) - image[..., :3]
+            image[..., :3] = image[..., :3] + share * tint
+        return image
+
+    def _section(self, side: Side, plane: Plane) -> Samples:
+        """(down, across), with the display gain."""
+        compared, display = self.comparison, self.scales.display_for(side)
+        factor = 1.0 if side == "before" else self.scales.matching_factor
+
+        def compute() -> Samples:
+            index = (plane.component, *plane.index)
+            with np.errstate(over="ignore", invalid="ignore"):
+                if side == "difference":
+                    before, after = (compared.comparable(each, index) for each in PAIR)
+                    section = plane.upright(before - after * factor)
+                else:
+                    section = plane.upright(compared.samples(side, index))
+                    section = section * factor if side == "after" else section
+                gained = section if display.field is None else section * plane.cut(display.field)
+            return np.ascontiguousarray(gained, np.float32)
+
+        return compared.cache.get((compared.key(side), plane, display.key, factor), compute)
+
+    def _leakage(self, plane: Plane) -> Samples:
+        compared = self.comparison
+
+        def compute() -> Samples:
+            before, after = (compared.comparable(s, (plane.component, *plane.index)) for s in PAIR)
+            after = after * self.scales.matching_factor
+            return leakage_map(after, before - after, dominant_period(compared.gather.samples)).T
+
+        return compared.cache.get(("leakage", compared.key("difference"), plane), compute)
+
+
+def _cuts(plane: Plane, box: Box) -> bool:
+    fixed = zip(box, plane.index, strict=True)
+    return all(isinstance(at, slice) or part.start <= at < part.stop for part, at in fixed)

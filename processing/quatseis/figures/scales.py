@@ -1,0 +1,158 @@
+"""The scale of each panel: its gain and clip, or the range of its quantity."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from quatseis.data.arrays import Samples
+from quatseis.data.attribute import Attribute
+from quatseis.data.gather import Gather
+from quatseis.figures.attribute_colours import QuantityScale, span_of, usual_level
+from quatseis.figures.comparison import PAIR, Comparison, Index
+from quatseis.figures.display import Display, display_of, display_of_part
+from quatseis.numerics.scores import energy, measuring_gain
+from quatseis.project.view import Side
+
+# Two data sets whose levels differ by more than this cannot be read on one scale.
+_UNEQUAL_LEVELS = 5.0
+_LEVEL_PERCENTILE = 90
+
+
+@dataclass(frozen=True, eq=False)
+class Scales:
+    """Panels share one scale, so that what is faint looks faint, unless there is a reason."""
+
+    comparison: Comparison
+
+    @cached_property
+    def matching_factor(self) -> float:
+        """What brings the After panel to the level of Before, if they are in unlike units."""
+        compared = self.comparison
+        if not compared.has_unlike_units:
+            return 1.0
+        pair = [compared.result(side).gather for side in PAIR]
+
+        def compute() -> float:
+            before, after = (energy(gather.samples) for gather in pair)
+            return float(f"{math.sqrt(before / after):.2g}") if before and after else 1.0
+
+        return compared.cache.get(("matching", *(gather.token for gather in pair)), compute)
+
+    def _known(self, side: Side, component: int | slice = slice(None)) -> Samples:
+        result = self.comparison.result(side)
+        return result.gather.samples[component, *result.computed]
+
+    @cached_property
+    def _louder(self) -> Side | None:
+        """That of two data sets of amplitudes which is far the louder."""
+        compared = self.comparison
+        if not (compared.has_two_data_sets and compared.has_difference and compared.computed):
+            return None
+        if compared.quantity("before"):
+            return None
+
+        def compute() -> float:
+            index = slice(None), *(compared.computed or ())
+            before, after = (
+                usual_level(compared.samples(side, index), _LEVEL_PERCENTILE, math.nan)
+                for side in PAIR
+            )
+            return after / before
+
+        ratio = compared.cache.get(("levels", compared.key("difference")), compute)
+        if ratio > _UNEQUAL_LEVELS:
+            return "after"
+        return "before" if ratio < 1 / _UNEQUAL_LEVELS else None
+
+    @property
+    def are_apart(self) -> bool:
+        """Whether Before and After each have a scale and a colour bar of their own."""
+        return self.comparison.sides == PAIR or self._louder is not None
+
+    def has_own_scale(self, side: Side) -> bool:
+        """Return whether amplitudes here cannot be read against those of another panel."""
+        if self.are_apart:
+            return side in PAIR and not any(map(self.comparison.quantity, PAIR))
+        return self.comparison.is_gained(side)
+
+    def owner(self, side: Side) -> Side:
+        """Return the side whose scale this one is drawn on. A difference takes the louder's."""
+        return (self._louder or "before") if side == "difference" else side
+
+    def display_for(self, side: Side) -> Display:
+        """A gain step's output sets the scale, so what a later filter leaves faint looks faint."""
+        compared = self.comparison
+        view, cache = compared.view, compared.cache
+        if gained := compared.gained(side):
+            return display_of(gained, view.but(locked_clips=None), cache)
+        side = self.owner(side) if self.are_apart else "before"
+        result = compared.result(side)
+        if self.are_apart:
+            view = view if side == self.main_side else view.but(locked_clips=None)
+            return display_of_part(result.gather, result.computed, view, cache, side)
+        if compared.overlaps_in_part:
+            return display_of(self._merged, view, cache)
+        if compared.has_two_data_sets or result.gather.samples is compared.gather.samples:
+            return display_of_part(result.gather, result.computed, view, cache, side)
+        return display_of(compared.gather, view, cache)
+
+    @property
+    def _merged(self) -> Gather:
+        """Before, and After where that has nothing, so that one gain serves all of both."""
+        compared = self.comparison
+
+        def compute() -> Gather:
+            samples = np.zeros_like(compared.before.gather.samples)
+            for side in PAIR[::-1]:
+                index = slice(None), *compared.result(side).computed
+                known = compared.samples(side, index)
+                np.copyto(samples[index], known, where=known.any(axis=-1, keepdims=True))
+            return replace(compared.before.gather, samples=samples, token=key)
+
+        key = "merged", compared.key("difference")
+        return compared.cache.get(key, compute)
+
+    @property
+    def main_side(self) -> Side:
+        """The side that the caption's gain and a locked clip belong to."""
+        compared = self.comparison
+        if self.are_apart:
+            return "after" if compared.quantity("before") else "before"
+        return "difference" if compared.has_difference else "before"
+
+    @property
+    def display(self) -> Display:
+        """That of the input, or of the seismic where it is not compared with a result."""
+        return self.display_for(self.main_side)
+
+    def clip(self, component: int, side: Side | None = None) -> float:
+        clips = self.display_for(side or self.main_side).clips
+        return float(
+            clips[min(component, len(clips) - 1)] * 10 ** (-self.comparison.view.gain_db / 20)
+        )
+
+    def measuring_gain(self, index: Index) -> Samples | None:
+        """The input's display gain, under which no trace rules the rest; None if it has none."""
+        compared = self.comparison
+        if (field := self.display.field) is None or not compared.has_difference:
+            return None if field is None else field[index[1:]]
+        return measuring_gain(field[index[1:]], *(compared.comparable(s, index) for s in PAIR))
+
+    def quantity_scale(self, side: Side, component: int) -> QuantityScale | None:
+        """Return the range of a side that holds no amplitudes. One quantity has one range."""
+        compared, view = self.comparison, self.comparison.view
+        if (quantity := compared.quantity(side)) is None:
+            return None
+        owner = side if self.are_apart else "before"
+        gain_db = view.gain_db if quantity.unit.startswith("amplitude") else 0
+        span = compared.cache.get(
+            ("span", compared.key(owner), component, view.clip_percentile, gain_db),
+            lambda: span_of(quantity, self._known(owner, component), view.clip_percentile, gain_db),
+        )
+        if side != "difference":
+            return QuantityScale(quantity, span)
+        reach = (span[1] - span[0]) / 2 / 10 ** (view.difference_db / 20)
+        title = f"Difference in {quantity.title}"
+        return QuantityScale(Attribute("", title, quantity.unit, "", "signed"), (-reach, reach))
