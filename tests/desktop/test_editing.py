@@ -100,7 +100,9 @@ def test_any_two_pins_are_compared(user):
     user.choose(pins.before, "qssa rank=1")
     user.choose(pins.after, "qssa rank=3")
     one, three = (quatseis.apply("qssa", user.scene.gather, rank=rank).data for rank in (1, 3))
-    np.testing.assert_array_equal(user.scene.samples("difference", (slice(None),)), one - three)
+    np.testing.assert_array_equal(
+        user.scene.comparison.samples("difference", (slice(None),)), one - three
+    )
 
 
 @pytest.fixture

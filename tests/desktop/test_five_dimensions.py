@@ -25,7 +25,7 @@ def test_any_two_axes_of_binned_data_can_be_shown(start, tmp_path):
     user.press("PgDown")
     plane, scene = user.canvas.cells[0].plane, user.scene
     assert len(user.canvas.cells) == 3 and scene.plane_title(plane) == "iline 5, azimuth 180, 84 ms"
-    shown = plane.cut(scene.samples("before", (0,)))
+    shown = plane.cut(scene.comparison.samples("before", (0,)))
     np.testing.assert_array_equal(shown, samples.reshape(5, 6, 4, 2, 40)[4, :, :, 1, 21])
     user.choose(navigator.down, "offset")
     assert user.view.pair == (1, 2)

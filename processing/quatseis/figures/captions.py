@@ -187,7 +187,7 @@ def _place(viewport: Viewport, plane: Plane, position: tuple[int, ...]) -> list[
                 words[word] = f"{word} {value:.10g}"
     for index, at in enumerate(position[:-1]):
         axis = viewport.axis(index, plane.component)
-        if axis.name != "trace" and (axis.unit or axis.name not in words):
+        if axis.unit or axis.name not in (*words, "trace", f"axis {index}"):
             value_text = viewport.value_text(index, at, plane.component)
             words[axis.name] = f"{axis.name} {value_text} {axis.unit}".strip()
     down = viewport.vertical.text(viewport.from_samples(TIME_AXIS, position[-1]))
