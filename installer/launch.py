@@ -3,6 +3,7 @@
 
     python3 installer/launch.py [FILE... | PROJECT]   open the desktop
     python3 installer/launch.py --test                run ruff, mypy, import-linter and the tests
+    python3 installer/launch.py --quick               run only the quick tests
     python3 installer/launch.py --smoke               try the newest Python and the lowest libraries
     python3 installer/launch.py --bundle              build dist/quatseis, which needs no Python
 
@@ -19,6 +20,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -38,12 +40,14 @@ TEST_PACKAGES = "xvfb xauth"
 BUNDLE_PACKAGES = "binutils"
 # The Python of each smoke test, and which of the allowed versions of the libraries it gets.
 SMOKE_TESTS = {"3.14": "highest", "3.11": "lowest-direct"}
+PYTEST = "pytest --numprocesses=auto --maxprocesses=4"
+QUICK_TESTS = f"{PYTEST} -m 'not slow'"
 CHECKS = (
     "ruff check .",
     "ruff format --check .",
     "mypy",
     "lint-imports",
-    "pytest --numprocesses=auto --maxprocesses=4",
+    PYTEST,
 )
 
 
@@ -142,11 +146,11 @@ def has_display() -> bool:
     )
 
 
-def run_checks() -> int:
+def run_checks(checks: Sequence[str]) -> int:
     failed = []
-    for check in CHECKS:
+    for check in checks:
         say(f"== {check}")
-        program, *arguments = check.split()
+        program, *arguments = shlex.split(check)
         if subprocess.run([str(PROGRAMS / program), *arguments], cwd=ROOT).returncode:
             failed.append(check)
     say(f"Failed: {', '.join(failed)}" if failed else "All checks passed.")
@@ -199,6 +203,7 @@ def main() -> int:
     )
     parser.add_argument("files", nargs="*", help="the components of one data set, or a project")
     parser.add_argument("--test", action="store_true", help="run the checks and the tests")
+    parser.add_argument("--quick", action="store_true", help="run only the quick tests")
     parser.add_argument("--smoke", action="store_true", help="run the smoke tests")
     parser.add_argument("--bundle", action="store_true", help="build the stand-alone application")
     arguments = parser.parse_args()
@@ -208,10 +213,11 @@ def main() -> int:
         return run_smoke_tests()
     if arguments.bundle:
         return build_bundle()
-    has_libraries = install_packages((QT_PACKAGES + TEST_PACKAGES * arguments.test).split())
-    install_project("[dev]" * arguments.test)
-    if arguments.test:
-        return run_checks()
+    is_tested = arguments.test or arguments.quick
+    has_libraries = install_packages((QT_PACKAGES + (TEST_PACKAGES if is_tested else "")).split())
+    install_project("[dev]" if is_tested else "")
+    if is_tested:
+        return run_checks([QUICK_TESTS] if arguments.quick else CHECKS)
     if has_display():
         status = subprocess.run([PYTHON, "-m", "quatseis_desktop", *arguments.files]).returncode
         if status and not has_libraries:

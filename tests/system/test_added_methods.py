@@ -21,7 +21,7 @@ from quatseis.cli.main import main
 main()
 """
 # As the manual of version 0.1 gave it.
-DESPIKE = '''
+DESPIKE = """
 from scipy.ndimage import median_filter
 
 from quatseis.extending import Method, Parameters, Result, parameter
@@ -40,7 +40,7 @@ def run(inputs, settings, context):
 DESPIKE = Method(
     "despike", "Despike", "Medians", "Removes spikes.", "Common practice", Settings, run
 )
-'''
+"""
 
 
 @pytest.fixture

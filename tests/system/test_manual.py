@@ -3,9 +3,7 @@
 import glob
 import re
 import shlex
-import subprocess
 import sys
-import tomllib
 from pathlib import Path
 
 import pytest
@@ -101,25 +99,3 @@ def test_every_flag_that_is_named_exists():
     for page in PAGES:
         text = re.sub(r"(?m)^dask .*", "", page.read_text("utf-8"))
         assert set(re.findall(r"(?<![\w-])--[a-z][a-z-]*", text)) <= known, page.name
-
-
-def test_another_package_adds_a_method(tmp_path, demo):
-    shown = dict(blocks_of(ROOT / "docs" / "architecture.md"))
-    ((group, entries),) = tomllib.loads(shown["toml"])["project"]["entry-points"].items()
-    entries |= {"broken": "no_such_module:METHOD", "wrong": "despike:run"}
-    (tmp_path / "despike.py").write_text(shown["python"])
-    (record := tmp_path / "despike-1.0.dist-info").mkdir()
-    (record / "METADATA").write_text("Metadata-Version: 2.1\nName: despike\nVersion: 1.0\n")
-    lines = (f"{name} = {value}" for name, value in entries.items())
-    (record / "entry_points.txt").write_text("\n".join([f"[{group}]", *lines]))
-
-    def command(*arguments):
-        line = [sys.executable, "-m", "quatseis", *arguments]
-        return subprocess.run(line, cwd=tmp_path, capture_output=True, text=True, check=True)
-
-    listed = command("methods")
-    assert "Removes spikes." in listed.stdout
-    assert "no_such_module:METHOD was left out" in listed.stderr and "not a Method" in listed.stderr
-    command("run", "despike", demo / "demo_z.sgy", "-o", "out", "--set", "length=0.008")
-    before, after = (quatseis.read(f / "demo_z.sgy").samples for f in (demo, tmp_path / "out"))
-    assert after[0, 7, 100] == sorted(before[0, 7, 99:102])[1]

@@ -72,7 +72,7 @@ def _image(png: bytes, title: str) -> str:
 def html_report(scene: Scene, context: RunContext, entries: Sequence[Entry] = ()) -> bytes:
     """Of the scene's gather, and of the whole run if its `entries` are given."""
     if scene.after is None:
-        raise ParameterError("A report needs a step in the flow. Add one.")
+        raise ParameterError("A report needs a step in the flow, or other data to compare with.")
     result, title = scene.after, ", ".join(filter(None, [scene.name, scene.gather.label]))
     steps = []
     for step, outcome in zip(scene.recipe.active, result.outcomes, strict=False):
@@ -86,7 +86,11 @@ def html_report(scene: Scene, context: RunContext, entries: Sequence[Entry] = ()
         steps.append(
             (step.declaration.title, " ".join([f"{step.describe(every=True)}.", *remarks]))
         )
-    parts = {"Recipe": _table(steps)} if steps else {}
+    named = {"Before": scene.view.before, "After": scene.view.after}
+    compared = [(side, name) for side, name in named.items() if name]
+    parts = {
+        heading: _table(own) for heading, own in (("Compared", compared), ("Recipe", steps)) if own
+    }
     if scene.comparison.has_difference and not scene.comparison.has_two_data_sets:
         scores = assess(result, scene.recipe, scene.window, context.part(0, 0.6), scene.reference)
         rows = dict(score_rows(scores)) | {"Energy removed": shares_removed(scene, scene.window)}

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 import segyio
 import typer
-from quatseis.engine.dictionaries import save_dictionary
 from typer.testing import CliRunner
 
 import quatseis
+from quatseis import save_dictionary
 from quatseis.cli.learn_command import learn
 from quatseis.cli.main import app
 from quatseis.data.region import Region
