@@ -94,6 +94,7 @@ def test_a_step_limited_to_some_components_treats_them_as_if_they_were_alone(met
 
 
 @pytest.mark.parametrize("method", all_methods())
+@pytest.mark.slow
 def test_awkward_samples(method):
     ran = set()
     for name, (traces, length, spoil) in (CASES | EXTREMES).items():
@@ -133,6 +134,7 @@ def test_extreme_parameters_are_refused_by_name(method, extreme, cause):
 
 
 @pytest.mark.parametrize("method", ON_AN_ARRAY)
+@pytest.mark.slow
 def test_huge_amplitudes_do_not_overflow(method):
     samples = 1e36 * noise(3, *space_for(method, 30), 60)
     assert np.isfinite(

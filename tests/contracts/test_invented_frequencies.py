@@ -87,6 +87,7 @@ def test_every_field_set_is_listed(shared):
 
 @pytest.mark.parametrize("name", FILTERS)
 @pytest.mark.parametrize("files", FIELD, ids=lambda files: files.split(".")[0])
+@pytest.mark.slow
 def test_no_band_of_field_data_rises(shared, files, name):
     gather = field_gather(shared / "field", files)
     if objection := all_methods()[name].objection(gather):
@@ -95,6 +96,7 @@ def test_no_band_of_field_data_rises(shared, files, name):
 
 
 @pytest.mark.parametrize("name", FILTERS)
+@pytest.mark.slow
 def test_a_band_limited_record_stays_so(name):
     gathers = band_limited(24), band_limited(8, 8)
     gather = next(each for each in gathers if not all_methods()[name].objection(each))

@@ -154,6 +154,7 @@ def test_a_changed_input_is_not_resumed_but_can_be_restarted(shots, tmp_path, mo
     ("owner", "name", "after"),
     [(TraceWriter, "append", 4), (TraceWriter, "finish", 2), (Path, "replace", 5)],
 )
+@pytest.mark.slow
 def test_new_traces_resume_from_any_stage(tmp_path, monkeypatch, owner, name, after):
     project = load_project(write_example("blended", tmp_path, False))
     recipe = Recipe(steps=(project.steps[0].set({"iterations": 2}),))
@@ -175,6 +176,7 @@ def test_two_runs_cannot_write_one_output(shots, tmp_path):
     assert written.read_bytes() == batch(shots, tmp_path / "alone")[0].read_bytes()
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes(tmp_path):
     path, out = line(tmp_path / "line.sgy", [48] * 150, 400), tmp_path / "out"
     command = [sys.executable, "-m", "quatseis", "run", "ssa", path, "-o", out, "--verbose"]
@@ -284,7 +286,7 @@ def test_the_build_id_follows_the_code_but_not_its_place_or_line_ends(tmp_path):
     def id_of_copy():
         return runpy.run_path(str(copy / "version.py"))["build_id"]()
 
-    module = copy / "algebra" / "moveout.py"
+    module = copy / "numerics" / "levels.py"
     module.write_bytes(module.read_bytes().replace(b"\n", b"\r\n"))
     assert id_of_copy() == build_id()
     module.write_bytes(module.read_bytes() + b"x = 1")
@@ -314,6 +316,7 @@ def cluster(tmp_path_factory):
         yield started
 
 
+@pytest.mark.slow
 def test_workers_write_a_header_that_was_edited_between_runs(cluster, tmp_path):
     path = line(tmp_path / "line.sgy", [100] * 6, samples=4000)
     batch(path, tmp_path / "first", Recipe(), scheduler=cluster[0])
@@ -328,6 +331,7 @@ def test_workers_with_other_code_are_refused(cluster, shots, tmp_path, monkeypat
         batch(shots, tmp_path / "out", scheduler=cluster[0])
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_bytes_though_a_worker_dies(cluster, tmp_path):
     (address, worker), path = cluster, line(tmp_path / "line.sgy", [24] * 20 + [2] + [24] * 19)
     entries = []

@@ -91,6 +91,7 @@ class TestInAContainer:
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Only Linux enforces these.")
 @pytest.mark.parametrize(("kind", "held", "flag"), [("AS", "vms", "-v"), ("DATA", "data", "-d")])
+@pytest.mark.slow
 def test_denoise_is_refused_under_a_ulimit_that_a_quick_step_fits(kind, held, flag):
     code = f"""
 import resource, numpy, psutil, quatseis

@@ -145,6 +145,7 @@ def test_every_viewer_has_a_title():
     assert set(TITLES) == set(get_args(Viewer))
 
 
+@pytest.mark.slow
 def test_a_registration_is_drawn_for_paper(tmp_path):
     project = load_project(write_example("converted", tmp_path, overwrite=False))
     scene = compute_scene(project, open_survey(project)[0], RunContext())

@@ -45,6 +45,7 @@ def check_reopens(path, **options):
 
 
 @pytest.mark.parametrize("folder", ["field", "segy-forms"])
+@pytest.mark.slow
 def test_a_copy_of_every_public_file(shared, tmp_path, folder):
     for path in (shared / folder).glob("*.[sy]*"):
         survey = quatseis.open(path, dt=0.004 if path.name == "small-lsb.su" else None)

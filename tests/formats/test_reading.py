@@ -308,6 +308,7 @@ CHANGES = st.lists(
 
 @settings(max_examples=200)
 @given(CHANGES, st.integers(0, 600), st.booleans())
+@pytest.mark.slow
 def test_mutated_headers_end_in_a_gather_or_our_error(tmp_path, changes, lost, su):
     words = {"trid": [12, 13, 14] * 4, "fldr": np.arange(12) // 6, "offset": np.arange(12) // 3}
     stored = bytearray(build(tmp_path / "a.sgy", DATA, **words).read_bytes())

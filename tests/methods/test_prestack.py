@@ -140,6 +140,7 @@ def test_sorting(tmp_path, key, count):
     assert written.header("tracr", 1).size == 24
 
 
+@pytest.mark.slow
 def test_from_an_irregular_survey_to_a_reconstructed_one(tmp_path):
     for name, content in irregular_files().items():
         (tmp_path / name).write_bytes(content)

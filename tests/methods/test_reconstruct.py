@@ -34,6 +34,7 @@ def test_four_spatial_axes():
     [(d, "fast") for d in denoiser_names() if d != "fk-fan"]
     + [(d, "thesis") for d in ("qssa", "qfxdecon", "qfkt", "eigenimage")],
 )
+@pytest.mark.slow
 def test_any_filter_fills_gaps_and_live_traces_can_be_kept(denoiser, scheme):
     space, samples = ((20, 20), 64) if denoiser in ON_A_CUBE else ((64,), 200)
     clean, given, missing = decimated(space, 0.2, 30, samples=samples)

@@ -132,6 +132,7 @@ def test_a_compaction_trend_is_followed():
         quatseis.apply("register", pp, 0.004, ps=ps)
 
 
+@pytest.mark.slow
 def test_neither_units_workers_nor_polarity_matter():
     plain = register(jobs=1)
     np.testing.assert_array_equal(register(jobs=3).data, plain.data)
@@ -174,6 +175,7 @@ def test_a_tie_chooses_between_two_matches():
         ({"ps": noise(*LINE.ps.shape)}, "correlate at only"),
     ],
 )
+@pytest.mark.slow
 def test_a_doubtful_result_is_reported(settings, words):
     with pytest.warns(quatseis.QuatseisWarning, match=words):
         register(**settings)
@@ -212,6 +214,7 @@ def test_refinement_follows_residual_moveout_as_far_as_mu_allows():
     assert np.abs(refined(mu=1e12) - start).max() < 1e-6
 
 
+@pytest.mark.slow
 def test_a_stacks_warp_is_exported_and_serves_gathers_in_any_order(tmp_path):
     def run(method, path, *settings, more=()):
         words = [word for each in settings for word in ("--set", each)]
@@ -264,6 +267,7 @@ def test_files_that_do_not_belong_together(tmp_path):
             apply("ps.sgy", wrong, cdp=cdp)
 
 
+@pytest.mark.slow
 def test_a_wrong_tie_is_reported_and_spares_the_far_end():
     line = converted_pair((100,), 1.2, DT, DT, seed=1)
     ties = {"": [(15, 0.8, line.warp[0, 15, 200] - 0.15), (50, 0.8, line.warp[0, 50, 200])]}

@@ -157,6 +157,7 @@ def test_mu_sets_how_much_of_a_recorded_trace_stays():
     assert np.isnan(extras["weight"][~live]).all() and (extras["filled"] == ~live).all()
 
 
+@pytest.mark.slow
 def test_five_dimensions_are_completed_and_erratic_traces_rejected():
     clean, settings = four_planes(9, 128), {"rank": 4, "patch": None, "fmax": 75}
     assert quality_db(clean, completed(with_gaps(clean, 0.4), **settings).data) > 26.5

@@ -113,6 +113,7 @@ def test_a_gain_has_no_estimate():
 
 
 @pytest.mark.parametrize(("method", "name"), [("qssa", "rank"), ("fxdecon", "order")])
+@pytest.mark.slow
 def test_the_suggestion_is_within_a_decibel_of_the_best_in_a_sweep(method, name):
     noisy = add_noise(SHOT, 0)
     sweep = [
@@ -128,6 +129,7 @@ def test_the_suggestion_is_within_a_decibel_of_the_best_in_a_sweep(method, name)
     assert quatseis.suggest(method, noisy, DT, patch=(16, 32))["patch"] == (16, 32)
 
 
+@pytest.mark.slow
 def test_suggest_and_report_from_the_command_line(demo_files, tmp_path):
     def run(*arguments):
         return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False).stdout

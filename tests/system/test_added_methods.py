@@ -58,6 +58,7 @@ def python(folder, *arguments):
     return subprocess.run(line, cwd=folder, capture_output=True, text=True, check=True)
 
 
+@pytest.mark.slow
 def test_a_method_with_new_axes_is_one_folder(tmp_path, shot):
     (folder := tmp_path / "features" / "slant_stack").mkdir(parents=True)
     (folder / "__init__.py").touch()
@@ -75,6 +76,7 @@ def test_a_method_with_new_axes_is_one_folder(tmp_path, shot):
     assert "slowness (s/km)" in picture and "offset (m)" in picture
 
 
+@pytest.mark.slow
 def test_another_package_adds_methods_in_either_form(tmp_path, shot):
     ((group, entries),) = tomllib.loads(SHOWN["toml"])["project"]["entry-points"].items()
     entries |= {"old": "despike:DESPIKE", "broken": "no_such_module:METHOD", "wrong": "despike:run"}

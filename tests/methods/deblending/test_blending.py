@@ -117,6 +117,7 @@ def test_every_solver_separates(solver):
 
 
 @pytest.mark.parametrize("denoiser", sorted(set(denoiser_names()) - {"fk-fan"}))
+@pytest.mark.slow
 def test_every_filter_separates_a_grid_of_shots(denoiser):
     cube = plane_waves((12, 12), 64, DT, count=2, components=2)
     times = dithered((12, 12), 64)
@@ -312,6 +313,7 @@ def test_plain_thresholding_meets_red_and_ssa_is_not_symmetric():
     ("factor", "parameters", "least"),
     [(2, {}, 22.5), (2, {"solver": "red-admm", "denoiser": "fkt"}, 22), (4, {}, 17)],
 )
+@pytest.mark.slow
 def test_the_mobil_gather(shared, factor, parameters, least):
     gather = np.load(shared / "field" / "mobil.npy")[None].astype(np.float32)
     qualities = [
