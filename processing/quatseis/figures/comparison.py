@@ -9,6 +9,7 @@ from quatseis.data.arrays import Mask, Samples
 from quatseis.data.attribute import Attribute
 from quatseis.data.boxes import Box, contains, intersect
 from quatseis.data.gather import Gather
+from quatseis.data.joined import Joined
 from quatseis.engine.cache import Cache
 from quatseis.engine.flow import FlowResult
 from quatseis.engine.rescaling import last_gained, without_gain
@@ -47,9 +48,13 @@ class Comparison:
 
     @cached_property
     def has_two_data_sets(self) -> bool:
-        """Whether After was not made from Before's input. They are then compared as they are."""
+        """Whether the two were not made from one input. They are then compared as they are."""
         if self.alone or self.after is None:
             return False
+        named = (self.view.before, self.before), (self.view.after, self.after)
+        # A data set that was laid on the other's traces has an outcome that no step made.
+        if any(name and [o.resolved for o in result.outcomes] == [None] for name, result in named):
+            return True
         stages = (stage for o in self.after.outcomes for stage in (o.gather, o.before) if stage)
         return self.before.source.token not in {g.token for g in (self.after.source, *stages)}
 
@@ -95,7 +100,8 @@ class Comparison:
 
     def box(self, side: Side) -> Box | None:
         """Return the part that a side has samples for."""
-        is_own = side == "before" or self.has_own_axes or self.has_two_data_sets
+        is_own = self.has_own_axes or self.has_two_data_sets
+        is_own |= side == "before" and not self.gather.attached(Joined)
         return self.result(side).computed if is_own and side != "difference" else self.computed
 
     def lacking(self, side: Side) -> Mask | None:

@@ -52,7 +52,7 @@ class Pictures:
         is_apart_from_after = side == "before" and not compared.has_two_data_sets
         return (
             compared.key(side if is_apart_from_after else "difference"),
-            compared.gather.token,
+            (compared.gather.token, compared.box(side)),
             compared.view.model_dump(exclude=_NOT_IN_PICTURES),
             (compared.has_own_axes, self.overlaid),
             (plane, viewport.span(plane.across), viewport.span(plane.down)),

@@ -9,11 +9,12 @@ import numpy as np
 from quatseis.data.arrays import Samples
 from quatseis.data.attribute import Attribute
 from quatseis.data.gather import Gather
+from quatseis.data.joined import Joined
 from quatseis.figures.attribute_colours import QuantityScale, span_of, usual_level
 from quatseis.figures.comparison import PAIR, Comparison, Index
 from quatseis.figures.display import Display, display_of, display_of_part
 from quatseis.numerics.scores import energy, measuring_gain
-from quatseis.project.view import Side
+from quatseis.project.view import Side, View
 
 # Two data sets whose levels differ by more than this cannot be read on one scale.
 _UNEQUAL_LEVELS = 5.0
@@ -84,19 +85,25 @@ class Scales:
     def display_for(self, side: Side) -> Display:
         """A gain step's output sets the scale, so what a later filter leaves faint looks faint."""
         compared = self.comparison
-        view, cache = compared.view, compared.cache
+        view = compared.view
         if gained := compared.gained(side):
-            return display_of(gained, view.but(locked_clips=None), cache)
+            return self._display(gained, side, view.but(locked_clips=None))
         side = self.owner(side) if self.are_apart else "before"
-        result = compared.result(side)
+        gather = compared.result(side).gather
         if self.are_apart:
-            view = view if side == self.main_side else view.but(locked_clips=None)
-            return display_of_part(result.gather, result.computed, view, cache, side)
+            return self._display(
+                gather, side, view if side == self.main_side else view.but(locked_clips=None)
+            )
         if compared.overlaps_in_part:
-            return display_of(self._merged, view, cache)
-        if compared.has_two_data_sets or result.gather.samples is compared.gather.samples:
-            return display_of_part(result.gather, result.computed, view, cache, side)
-        return display_of(compared.gather, view, cache)
+            return display_of(self._merged, view, compared.cache)
+        return self._display(gather if compared.has_two_data_sets else compared.gather, side, view)
+
+    def _display(self, gather: Gather, side: Side, view: View) -> Display:
+        """Of all of a gather, but only the finished part of a section or of another data set."""
+        compared = self.comparison
+        in_part = gather.attached(Joined) or self.are_apart or compared.has_two_data_sets
+        box = compared.box(side) if in_part else None
+        return display_of_part(gather, box or gather.whole, view, compared.cache, side)
 
     @property
     def _merged(self) -> Gather:

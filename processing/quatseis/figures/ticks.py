@@ -85,7 +85,7 @@ def gather_labels(gathers: list[tuple[Span, str]], span: Span, letters: float) -
             and end > high
             and high - low < 0.9 * np.ptp(gathers[1][0])
         )
-        if low >= free and end <= span[1] + letter and not is_sliver:
+        if label and low >= free and end <= span[1] + letter and not is_sliver:
             labels.append((low, label))
             free = end
     return labels
