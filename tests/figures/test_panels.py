@@ -109,7 +109,7 @@ def test_data_sets_share_a_scale_unless_their_levels_are_far_apart():
     far = paired(SHOT.with_samples(SHOT.samples * 1024))
     np.testing.assert_array_equal(image(far, "before"), image(far, "after"))
     bars = [far.colour_bar(panel.barred[0], panel.plane) for panel in far.panels]
-    assert [bar.label for bar in bars[:2]] == ["Amplitude (A)", "Amplitude (B)"]
+    assert list(map(far.side_title, far.sides)) == ["A, own scale", "B, own scale", "Difference"]
     assert bars[2].span == bars[1].span == pytest.approx(np.multiply(bars[0].span, 1024))
 
 

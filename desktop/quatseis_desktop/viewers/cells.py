@@ -63,7 +63,7 @@ def lay_out(scene: Scene, size: QSize, line: int) -> list[Cell]:
     footer, head = line + 6, 2 * line + 12
     tops = [panel for panel in scene.panels if not panel.row]
     lefts = [axis_width(line) if panel.has_vertical_axis else _GAP for panel in tops]
-    rights = [round((4.4 if p is tops[-1] else 2.9) * line) if p.barred else 0 for p in tops]
+    rights = [round((4.4 if p is tops[-1] else 3.4) * line) if p.barred else 0 for p in tops]
     width = max(8, (size.width() - sum(lefts) - sum(rights)) // len(tops))
     graph = GRAPH_HEIGHT if any(map(_has_graph, tops)) else 0
 

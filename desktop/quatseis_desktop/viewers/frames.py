@@ -56,7 +56,7 @@ def render_frame(
     last: Frame,
 ) -> Frame:
     """Panels that have not changed keep their images. So do stale ones that have no new one."""
-    images, bars = {}, {}
+    images, bars = {}, dict[Slot, ColourBar | None]()
     for panel, size in sized:
         plane = panel.plane
         for side in panel.sides:

@@ -244,11 +244,12 @@ class Painter(QPainter):
         if not cell.panel.has_vertical_axis:
             return
         # The corner is narrow, so a unit gets a line of its own.
+        corner = max(0, margin - 3 * line)
         for above, word in enumerate(
             viewport.axis_label(cell.plane.across, component).split(" ", 1)[::-1], 1
         ):
             self._text(
-                QRectF(margin, rect.top() - above * line - 4, axis_width(line) - 8, line),
+                QRectF(corner, rect.top() - above * line - 4, rect.left() - corner - 8, line),
                 word,
                 Align.AlignRight,
             )

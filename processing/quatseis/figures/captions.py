@@ -60,14 +60,12 @@ class Captions:
             return " over ".join(map(self.name, sides[::-1]))
         return " | ".join(map(self.title, sides))
 
-    def bar_label(self, side: Side, label: str) -> str:
-        """Return a colour bar's label, with whose it is unless it serves every panel."""
-        is_own = self.pictures.overlaid or any(map(self.scales.has_own_scale, PAIR))
-        return (
-            f"{label} ({self.name(side)})"
-            if is_own and not self.comparison.quantity(side)
-            else label
-        )
+    def bar_label(self, side: Side, label: str, shares_panel: bool) -> str:
+        """Return a colour bar's label, with whose it is where its place does not say."""
+        compared = self.comparison
+        has_twin = shares_panel and (self.pictures.overlaid or self.scales.are_apart)
+        is_named = has_twin or any(map(compared.is_gained, PAIR))
+        return f"{label} ({self.name(side)})" if is_named and not compared.quantity(side) else label
 
     @property
     def verdict(self) -> str:
@@ -82,7 +80,7 @@ class Captions:
     def difference_note(self) -> str:
         compared = self.comparison
         if compared.has_own_axes:
-            return "the panels have their own axes, and no difference"
+            return "unlike axes, so no difference"
         if not compared.has_overlap:
             return self.verdict.lower()
         if self.verdict:
@@ -93,45 +91,42 @@ class Captions:
         )
 
     def scale_note(self) -> str:
-        compared, scales = self.comparison, self.scales
+        compared = self.comparison
         parts = [self.difference_note]
-        if not compared.quantity(scales.main_side):
-            parts.append(self._amplitude_note())
-        parts += [
-            f"{self.name(side)} on its own scale "
-            f"(±{scales.clip(compared.view.component, side):.2g}, "
-            f"{scales.display_for(side).gain_label})"
-            for side in filter(scales.has_own_scale, PAIR)
-        ]
-        if scales.are_apart and compared.has_difference:
-            parts.append(f"the difference on that of {self.name(scales.owner('difference'))}")
+        if not compared.quantity(self.scales.main_side):
+            parts += [self._amplitude_note(), *self._own_scale_notes()]
         quantities = filter(None, map(compared.quantity, compared.sides))
-        parts += dict.fromkeys(
-            ": ".join(filter(None, [each.label, each.convention.rstrip(".")]))
-            for each in quantities
-        )
-        return "; ".join(filter(None, parts))
+        meanings = (f"{q.label}: {q.convention.rstrip('.')}" for q in quantities if q.convention)
+        return "; ".join(filter(None, [*parts, *dict.fromkeys(meanings)]))
 
     def _amplitude_note(self) -> str:
-        view, display, factor = (
-            self.comparison.view,
-            self.scales.display,
-            self.scales.matching_factor,
-        )
+        compared, scales, view = self.comparison, self.scales, self.comparison.view
         clip = "locked clip" if view.locked_clips else f"clip {view.clip_percentile:g}%"
-        clip += " per component" if display.unequal_components else ""
+        clip += " per component" if scales.display.unequal_components else ""
         clip += f" {view.gain_db:+g} dB" if view.gain_db else ""
-        leaks = view.leakage_overlay and self.comparison.has_difference
+        gained = PAIR if scales.are_apart and scales.has_own_scale("after") else [scales.main_side]
+        leaks, factor = view.leakage_overlay and compared.has_difference, scales.matching_factor
         parts = [
             "leakage from 0 (clear) to 1 (red)" if leaks else "",
-            ""
-            if self.scales.are_apart and self.scales.has_own_scale("before")
-            else display.gain_label,
+            " and ".join(dict.fromkeys(scales.display_for(side).gain_label for side in gained)),
             clip,
             f"polarity {'reversed' if view.reversed_polarity else 'as stored'}",
             f"{self.name('after')} × {factor:g}" if factor != 1 else "",
         ]
         return ", ".join(filter(None, parts))
+
+    def _own_scale_notes(self) -> list[str]:
+        scales, component = self.scales, self.comparison.view.component
+        clips = {
+            side: f"±{scales.clip(component, side):.2g}"
+            for side in filter(scales.has_own_scale, PAIR)
+        }
+        if scales.are_apart and clips:
+            return [f"scales {' and '.join(clips.values())}"]
+        return [
+            f"{self.name(side)} on its own scale ({clip}, {scales.display_for(side).gain_label})"
+            for side, clip in clips.items()
+        ]
 
     def reduction_note(self, panel: Panel, size: tuple[int, int], pen: float = 1) -> str:
         """Say so where the pixels cannot show every sample."""

@@ -181,7 +181,8 @@ class Comparison:
 
         def compute() -> bool:
             # Line by line, since the first nearly always settles it.
-            lines = ((slice(None), at, *box[1:]) for at in range(box[0].start, box[0].stop))
+            places = range(box[0].start, box[0].stop)
+            lines: list[Index] = [(slice(None), at, *box[1:]) for at in places]
             pairs = ([self.comparable(side, line) for side in PAIR] for line in lines)
             return all(np.array_equal(first, second, equal_nan=True) for first, second in pairs)
 

@@ -19,7 +19,7 @@ from quatseis.figures.comparison import PAIR, Comparison
 from quatseis.figures.raster import PixelGrid, Style, render
 from quatseis.figures.scales import Scales
 from quatseis.figures.viewport import Plane, Viewport
-from quatseis.numerics.levels import dominant_period
+from quatseis.numerics.levels import dominant_period, live_traces
 from quatseis.project.view import Colours, Mode, Side, Span
 from quatseis.qc.leakage import leakage_map
 
@@ -127,7 +127,7 @@ class Pictures:
             if side != "difference" and scale.quantity.kind != "marks":
                 # An empty trace is a hole in the survey, and holds no value.
                 traces = compared.result(side).gather.samples[plane.component, *plane.index[:-1]]
-                empty = ~traces.any(axis=-1)
+                empty = ~live_traces(traces)
                 holes |= empty if plane.down == TIME_AXIS else plane.upright(empty)
             return premultiplied(scale.colours(values, is_over), holes)
 

@@ -122,15 +122,22 @@ class Scene(Viewport):
 
     @cached_property
     def charted(self) -> "Scene":
-        """What the charts are of: After alone, where it has no difference from Before."""
-        if self.sides != PAIR or self.after is None:
+        """What the charts are of. With no difference that is After, or the seismic under it."""
+        compared = self.comparison
+        if self.sides != PAIR:
             return self
-        viewport = self.viewport("after")
+        side: Side = "after"
+        if compared.quantity("after") and not (
+            compared.quantity("before") or compared.has_own_axes
+        ):
+            side = "before"
+        viewport, result = self.viewport(side), compared.result(side)
         return replace(
             self,
-            gather=self.after.gather,
-            view=viewport.view.but(before=self.captions.name("after")),
-            before=self.after,
+            gather=result.gather,
+            view=viewport.view.but(before=self.captions.name(side)),
+            before=result,
+            after=self.after if side == "after" else None,
             regions=self.regions if self.holds_regions(viewport) else (),
             reference=None,
             alone=True,
@@ -150,7 +157,9 @@ class Scene(Viewport):
         first, last = self.gather.vertical[box[-1]][[0, -1]]
         traces = " × ".join(str(part.stop - part.start) for part in box[:-1])
         where = self.region.name if self.region and self.region.box(self.gather) else "Visible area"
-        return f"{where}: {traces} traces, {self.vertical.interval(first, last)}"
+        gathers = len({self.gather_at(at)[1] for at in (box[0].start, box[0].stop - 1)})
+        traces += " traces of several gathers" if gathers > 1 else " traces"
+        return f"{where}: {traces}, {self.vertical.interval(first, last)}"
 
     @property
     def section_axis(self) -> int:
@@ -202,7 +211,8 @@ class Scene(Viewport):
 
     def colour_bar(self, side: Side, plane: Plane) -> ColourBar | None:
         bar = self.pictures.colour_bar(side, plane)
-        return bar and replace(bar, label=self.captions.bar_label(side, bar.label))
+        shares_panel = len(self.columns[0]) > 1
+        return bar and replace(bar, label=self.captions.bar_label(side, bar.label, shares_panel))
 
     def readout(self, plane: Plane, point: tuple[float, float], side: Side = "before") -> str:
         return self.captions.readout(side, self.viewport(side), plane, point)

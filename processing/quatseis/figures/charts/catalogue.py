@@ -45,7 +45,7 @@ TITLES: dict[Viewer, str] = {
 
 
 def sheet_of(scene: Scene, viewer: Viewer, context: RunContext) -> Sheet:
-    """Return a chart of the comparison, or of After alone where there is no difference."""
+    """Return a chart of the comparison, or of one side alone where there is no difference."""
     charted = scene.charted
     if not (box := charted.computed and intersect(charted.window, charted.computed)):
         return Sheet(note="The window has not been computed yet")
@@ -54,4 +54,4 @@ def sheet_of(scene: Scene, viewer: Viewer, context: RunContext) -> Sheet:
         return sheet
     if sheet is checks.NO_DIFFERENCE:
         return Sheet(note="The panels hold unlike data, so there is no difference to check")
-    return replace(sheet, note=f"{scene.captions.name('after')} alone. {sheet.note}")
+    return replace(sheet, note=f"{charted.captions.name('before')} alone. {sheet.note}")
