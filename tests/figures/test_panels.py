@@ -130,6 +130,20 @@ def test_a_quantity_has_its_own_colours_and_range_and_takes_no_display_gain():
     assert scene.readout(scene.planes[0], (3, 0)).endswith("Velocity 1500 m/s")
 
 
+def test_a_saved_coherence_shows_no_fault_in_a_mute():
+    quantity = Attribute("any", "Any", "", "", "fraction", (0, 1), features_are_low=True)
+    values = np.full((1, 6, 7, 30), 0.2, np.float32)
+    values[:, :3, :, :20] = 0
+    seismic = Gather(noise(1, 6, 7, 30), 0.004)
+    scene = beside(
+        seismic, replace(seismic.with_samples(values), quantity=quantity), comparison="over"
+    )
+    for plane in scene.planes:
+        shown = plane.cut(values[0])
+        alpha = scene.picture("after", plane, shown.shape[::-1]).image[..., 3]
+        np.testing.assert_array_equal(alpha > 0, shown > 0)
+
+
 def test_phases_differ_by_the_shorter_way_round():
     first, second = (
         replace(SHOT.with_samples(np.full((1, *SIZE), angle, np.float32)), quantity=PHASE)

@@ -43,7 +43,7 @@ class AttributeBar(QWidget):
             accessibleName="Opacity",
             toolTip="Lower it to blend the attribute over the seismic",
         )
-        self.opacity.valueChanged.connect(lambda percent: self._look(opacity=percent / 100))
+        self.opacity.valueChanged.connect(self._set_opacity)
         self.overlays = {
             name: configured(QCheckBox(text), toolTip=hint)
             for name, (text, _, hint) in _OVERLAYS.items()
@@ -73,6 +73,10 @@ class AttributeBar(QWidget):
     def _look(self, **changes: Any) -> None:
         self._document.look(attribute=self._document.view.attribute.but(**changes))
 
+    def _set_opacity(self, percent: int) -> None:
+        is_over = self._document.view.comparison == "over"
+        (self._document.look if is_over else self._look)(opacity=percent / 100)
+
     def _choose_overlays(self) -> None:
         self._look(overlays=tuple(name for name, box in self.overlays.items() if box.isChecked()))
 
@@ -84,8 +88,7 @@ class AttributeBar(QWidget):
         offered, view = scene.offered, scene.view.attribute
         shown = view.name if view.name in offered else scene.attribute.name
         offer(self.name, {name: each.title for name, each in offered.items()}, shown)
-        self.opacity.setEnabled(scene.arrangement != "over")  # The toolbar's slider serves there.
-        set_quietly(self.opacity, round(100 * view.opacity))
+        set_quietly(self.opacity, round(100 * scene.pictures.opacity))
         for name, box in self.overlays.items():
             box.setEnabled(any(needed in offered for needed in _OVERLAYS[name][1]))
             box.setChecked(name in view.overlays)

@@ -55,6 +55,11 @@ class QuantityScale:
     quantity: Attribute
     span: Span
 
+    @property
+    def has_nulls(self) -> bool:
+        """Whether a run of zeros means no data. Where features are high, it means no feature."""
+        return self.quantity.features_are_low or self.quantity.kind not in ("fraction", "marks")
+
     def _table(self, over_seismic: bool) -> Bytes:
         """Over the seismic, a fraction is clear wherever it shows no feature."""
         kind, is_low = self.quantity.kind, self.quantity.features_are_low

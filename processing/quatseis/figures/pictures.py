@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from quatseis.data.arrays import Bytes, Samples
+from quatseis.data.arrays import Bytes, Mask, Samples
 from quatseis.data.boxes import Box
 from quatseis.data.region import TIME_AXIS
 from quatseis.figures.attribute_colours import (
@@ -19,7 +19,7 @@ from quatseis.figures.comparison import PAIR, Comparison
 from quatseis.figures.raster import PixelGrid, Style, render
 from quatseis.figures.scales import Scales
 from quatseis.figures.viewport import Plane, Viewport
-from quatseis.numerics.levels import dominant_period, live_traces
+from quatseis.numerics.levels import dominant_period, muted
 from quatseis.project.view import Colours, Mode, Side, Span
 from quatseis.qc.leakage import leakage_map
 
@@ -124,11 +124,8 @@ class Pictures:
         def compute() -> Samples:
             values = plane.upright(compared.samples(side, (plane.component, *plane.index)))
             holes = ~np.isfinite(values)
-            if side != "difference" and scale.quantity.kind != "marks":
-                # An empty trace is a hole in the survey, and holds no value.
-                traces = compared.result(side).gather.samples[plane.component, *plane.index[:-1]]
-                empty = ~live_traces(traces)
-                holes |= empty if plane.down == TIME_AXIS else plane.upright(empty)
+            if side != "difference" and scale.has_nulls:
+                holes |= _nulls(compared.result(side).gather.samples[plane.component], plane)
             return premultiplied(scale.colours(values, is_over), holes)
 
         colours = grid.averaged(
@@ -182,6 +179,15 @@ class Pictures:
             return leakage_map(after, before - after, dominant_period(compared.gather.samples)).T
 
         return compared.cache.get(("leakage", compared.key("difference"), plane), compute)
+
+
+def _nulls(volume: Samples, plane: Plane) -> Mask:
+    """Return (down, across) of the mutes and empty traces, whose zeros are no values."""
+    traces, nulls = volume[plane.index[:-1]], volume[plane.index] == 0
+    suspect = nulls.any(axis=-1) if plane.down == TIME_AXIS else nulls.copy()
+    found = muted(traces[suspect])
+    nulls[suspect] = False if found is None else found[:, plane.index[-1]]
+    return plane.upright(nulls)
 
 
 def _cuts(plane: Plane, box: Box) -> bool:
