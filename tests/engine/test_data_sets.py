@@ -257,3 +257,17 @@ def test_figures_and_reports_compare_two_data_sets(project, tmp_path, monkeypatc
         run = CliRunner().invoke(app, line.split(), catch_exceptions=False)
         assert run.exit_code == 0, run.output
         assert all(text in Path(line.split()[-1]).read_text() for text in texts)
+
+
+def test_the_stack_step_shows_the_gather_in_view_beside_the_kept_section(project):
+    project = project.with_options(BY_MIDPOINT).with_steps([Step.of("stack")])
+    survey = open_survey(project)
+    context = RunContext(1, survey=survey)
+    first, second = (
+        compute_preview(
+            Plan.of(project.but(view=project.view.but(step=0, gather=at))), survey[at], context
+        )
+        for at in (2, 7)
+    )
+    assert first.after.gather is second.after.gather
+    assert [each.before.gather.label for each in (first, second)] == ["cdp 102", "cdp 107"]

@@ -11,7 +11,7 @@ from quatseis.engine.data_sets import files_of
 from quatseis.engine.flow import FlowResult, Watch, preview_flow, run_flow
 from quatseis.engine.pairing import Paired, UnlikeError, pair
 from quatseis.engine.pool import RunContext
-from quatseis.engine.sections import gathers_around, side_by_side
+from quatseis.engine.sections import gathers_around, side_by_side, with_inputs_of
 from quatseis.engine.steps.run_step import Outcome
 from quatseis.errors import DataError, TooFewTracesError
 from quatseis.formats.survey import Survey
@@ -229,10 +229,11 @@ def _result(
     def run(each: Gather, alone: RunContext) -> FlowResult:
         return run_panel(each, panel, alone, each.whole)
 
-    return context.prepared(
+    joined = context.prepared(
         (survey, panel.key, indices, "side by side"),
         lambda: side_by_side(survey, indices, result, run, context, watch),
     )
+    return with_inputs_of(result, joined)
 
 
 def _index_of(source: Source, context: RunContext) -> TraceIndex:

@@ -52,7 +52,7 @@ def side_by_side(
     Steps before the last that gives new traces keep the outcomes of `like`, since their inputs
     could be a whole survey. `watch` sees a section fill in.
     """
-    shared = max((i for i, each in enumerate(like.outcomes) if each.before), default=None)
+    shared = _first_joined(like)
     is_section = like.gather.trace_count == 1
     axis = _key_axis(survey, indices) if is_section else None
     failures: list[str] = []
@@ -64,10 +64,7 @@ def side_by_side(
         except (ParameterError, DataError) as error:
             failures.append(f"At {survey.geometry.label(index)}: {error}")
             return None
-        if shared is None:
-            return result
-        outcomes = [*like.outcomes[:shared], *result.outcomes[shared:]]
-        return replace(result, source=like.source, outcomes=outcomes)
+        return with_inputs_of(like, result)
 
     results: list[FlowResult] = []
     blank, due = _blank(like, shared), time.monotonic() + _PUBLISH_SECONDS
@@ -83,6 +80,19 @@ def side_by_side(
     if failures:
         context.notify(f"{len(failures):,} of the gathers failed, and are blank. {failures[0]}")
     return _joined(results, like, shared, axis)
+
+
+def _first_joined(result: FlowResult) -> int | None:
+    """The last step whose output later ones are compared with, or None if that is the input."""
+    return max((i for i, each in enumerate(result.outcomes) if each.before), default=None)
+
+
+def with_inputs_of(like: FlowResult, result: FlowResult) -> FlowResult:
+    """Return a result with the source and earlier steps of `like`, where those are not joined."""
+    if (shared := _first_joined(like)) is None:
+        return result
+    outcomes = [*like.outcomes[:shared], *result.outcomes[shared:]]
+    return replace(result, source=like.source, outcomes=outcomes)
 
 
 def _key_axis(survey: Survey, indices: range) -> Axis:

@@ -31,6 +31,7 @@ _OF_ONE_DATA_SET = {
     "gathers",
     "step",
     "zoom",
+    "unlinked_zoom",
     "position",
     "locked_clips",
     "before",
