@@ -15,7 +15,7 @@ from quatseis.data.region import Region
 from quatseis.errors import ParameterError
 from quatseis.figures.composing import data_name
 from quatseis.formats.components import in_usual_order
-from quatseis.framework.registry import left_out
+from quatseis.framework.registry import find_method, left_out
 from quatseis.project.storage import PRESET_SUFFIX
 from quatseis.project.view import Viewer
 from quatseis_desktop.commands.exports import Exports
@@ -35,10 +35,10 @@ from quatseis_desktop.panels.regions import RegionPanel
 from quatseis_desktop.panels.sweep import SweepPanel
 from quatseis_desktop.panels.welcome import Welcome
 from quatseis_desktop.state.document import Document
-from quatseis_desktop.state.marking import Stroke, mark
 from quatseis_desktop.state.recovery import Autosave
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.state.settings import Settings
+from quatseis_desktop.state.strokes import STROKE_TOOLS, Stroke, trace_tool_of
 from quatseis_desktop.theme import THEMES, application_icon, apply_theme, set_icon
 from quatseis_desktop.tools import method_docks, opening_of
 from quatseis_desktop.viewers.canvas import Canvas
@@ -158,11 +158,10 @@ class MainWindow(QMainWindow):
             viewer.hovered.connect(self.status.readout.setText)
 
     def _mark(self, stroke: Stroke) -> None:
-        if scene := self.session.scene:
-            try:
-                mark(self.document, scene, stroke)
-            except ParameterError as error:
-                self._fail(str(error))
+        try:
+            STROKE_TOOLS[stroke.tool](self.session, stroke)
+        except ParameterError as error:
+            self._fail(str(error))
 
     def _follow_batch(self, is_long: bool) -> None:
         self.batch.begin()
@@ -176,8 +175,8 @@ class MainWindow(QMainWindow):
             self.docks.bring_up("checks")
         if opening.view:
             self.document.look(**opening.view)
-        if opening.tool:
-            self.menus.actions[opening.tool].trigger()
+        if tool := trace_tool_of(find_method(method)):
+            self.menus.actions[tool].trigger()
         if opening.stack_attribute:
             self.attributes.start_with(opening.stack_attribute)
 

@@ -63,14 +63,14 @@ def test_regions_are_drawn_reshaped_and_typed(user):
         user.click_canvas(user.pixel(*corner))
     user.drag(user.pixel(140, 0.6), user.pixel(120, 1.0))
     assert np.ravel(user.scene.region.points) == pytest.approx(
-        [20, 0.4, 120, 1.0, 60, 2.0], abs=0.01
+        [-900, 0.4, 600, 1.0, -300, 2.0], abs=0.01
     )
     user.window.regions.corners.item(0, 0).setText("-600")
     user.window.regions.corners.item(0, 1).setText("200")
     user.add_step("qssa")
     user.choose(user.window.flow.form.region, "Region")
     changed = (user.after != user.scene.gather.samples).any(axis=0)
-    assert user.scene.region.points[0] == (40, 0.2)
+    assert user.scene.region.points[0] == (-600, 0.2)
     assert changed[70, 250] and not changed[115, 80] and not changed[:40].any()
 
 

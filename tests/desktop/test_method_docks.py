@@ -54,7 +54,7 @@ def test_from_two_stacks_to_ties_and_an_exported_warp(start, answers, tmp_path):
     assert "outside bounds" in viewer.hint.text() and not user.steps[0].parameters["ties"]
     click(user, 1, 5, true_ms)
     (tie,) = user.steps[0].parameters["ties"][""]
-    assert tie == pytest.approx([4, 0.6, true_ms / 1e3], abs=0.02)
+    assert tie[:3] == pytest.approx([4, 0.6, true_ms / 1e3], abs=0.02)
     assert viewer.sheet.rows[0][1].curves
     click(user, 0, 5, 600, Qt.MouseButton.RightButton)
     assert not user.steps[0].parameters["ties"]

@@ -139,3 +139,68 @@ def test_marks_stay_ahead_of_a_new_step_and_pass_into_a_preset(vsp):
     assert vsp.steps[1].parameters["corrections"] == picked
     vsp.window.flow.load_preset(FOLDER / "presets" / "automatic-rank.qflow")
     assert "no place for your marks" in vsp.window.banner.text.text()
+
+
+def mute_ends(user):
+    return user.scene.gather.times[(user.after[0] != 0).argmax(axis=-1)]
+
+
+def sort_by(user, **options):
+    document = user.window.document
+    document.edit("Sort", document.project.with_options(ReadOptions.checked(options)))
+
+
+def test_a_mute_drawn_against_offset_follows_to_the_next_shot_and_a_new_sorting(user):
+    user.press("M")
+    user.click_canvas(user.pixel(90, 0.2))
+    user.click_canvas(user.pixel(150, 1.2))
+    user.drag(user.pixel(150, 1.2), user.pixel(150, 0.8))
+    np.testing.assert_allclose(user.steps[0].parameters["line"], [[150, 0.2], [1050, 0.8]], 0.03)
+    user.type(user.editor("line").field.lineEdit(), "150:200, 1050:800")
+    for change in (lambda: user.press("PgDown"), lambda: sort_by(user, gather_key="offset/600")):
+        change()
+        user.settle()
+        offsets = user.scene.gather.header("offset")
+        np.testing.assert_allclose(mute_ends(user), 0.1 + np.abs(offsets) / 1500, atol=0.005)
+
+
+def test_a_bottom_mute_is_a_step_of_its_own_and_shift_takes_a_point_away(user):
+    user.press("M")
+    user.drag(user.pixel(80, 0.1), user.pixel(150, 0.8))
+    user.press("Shift+M")
+    user.drag(user.pixel(80, 1.5), user.pixel(150, 2.0))
+    assert [step.parameters["zone"] for step in user.steps] == ["above", "below"]
+    QTest.mouseClick(
+        user.canvas,
+        Qt.MouseButton.LeftButton,
+        Qt.KeyboardModifier.ShiftModifier,
+        user.pixel(150, 1),
+    )
+    user.settle()
+    assert user.after[0, :, 360].all() and not user.after[0, :, 380:].any()
+
+
+def test_a_window_starts_in_offsets_and_can_count_positions_instead(user):
+    panel = user.window.regions
+    user.drag(user.pixel(100, 0.4), user.pixel(165, 1.2))
+    box = user.scene.window
+    assert panel.counts.currentText() == "offset" and "goes on beyond" in panel.hint.text()
+    assert [panel.corners.item(row, 0).text() for row in (0, 1)] == ["300", "≥ 1185"]
+    user.choose(panel.counts, "positions")
+    assert user.scene.window == box and panel.corners.item(0, 0).text() == "101"
+    user.choose(panel.counts, "offset")
+    panel.corners.item(1, 0).setText("900")
+    assert user.scene.window[0] == slice(100, 141) and not user.scene.region.counts[0].open_above
+
+
+def test_a_kill_lands_on_its_trace_among_gathers_side_by_side_with_one_step_on_show(user):
+    user.add_step("bandpass")
+    user.window.document.select(0, show=True)
+    user.window.document.look(gathers=2)
+    user.settle()
+    user.press("T")
+    clicked = round(user.canvas.cells[0].place(at := user.pixel(180, 0.4))[0])
+    user.click_canvas(at)
+    assert [step.method for step in user.steps] == ["edit-traces", "bandpass"]
+    assert user.view.step == 1 and list(user.steps[0].parameters["killed"]) == ["fldr 102"]
+    assert np.argwhere(~user.after.any(axis=-1)).tolist() == [[0, clicked]]

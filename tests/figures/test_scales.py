@@ -121,6 +121,6 @@ def test_the_trace_axis_is_that_of_the_component_in_view(tmp_path):
     gather = quatseis.open(*(tmp_path / f"{name}.sgy" for name in offsets))[0]
     shown = [Viewport(gather, View(component=index)) for index in range(3)]
     assert [each.value_text(0, 1) for each in shown] == ["20", "23", "2"]
-    assert shown[2].axis_label(0) == "trace" and shown[1].position_of(0, "43") == 3
+    assert shown[2].axis_label(0) == "trace" and shown[1].value_text(0, 3) == "43"
     together = Viewport(gather, View(all_components=True))
     assert together.ticks(0, (-0.5, 7.5), 20, component=1)[0] == (0, "13")

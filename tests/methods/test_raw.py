@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import quatseis
-from quatseis.framework.trace_lists import trace_ids
+from quatseis.framework.marks import trace_ids
 from quatseis.methods.raw.declaration import FLAGS
 from quatseis.numerics.scores import quality_db
 from quatseis.project.recipe import Recipe, Step

@@ -11,10 +11,12 @@ from quatseis.cli.main import app
 from quatseis.formats.segy.create import segy_bytes
 from quatseis.methods.registration import bands
 from quatseis.methods.registration.fitting import Constraints, Problem
+from quatseis.methods.registration.parameters import TIE
 from quatseis.methods.registration.splines import WarpModel
 from quatseis.methods.registration.traces import Traces
 from quatseis.synthetic.converted import converted_pair
 from quatseis.synthetic.events import render
+from raw_gathers import with_headers
 from segy_builder import noise
 
 DT = 0.004
@@ -155,6 +157,15 @@ def test_dead_traces_a_late_start_and_a_static():
     assert result.data[:, 2].any() and not result.data[:, 5].any()
     delayed = np.pad(LINE.ps, ((0, 0), (0, 0), (10, 0)))
     assert rms(register(ps=delayed, static=0.1).extras["warp"] - LINE.warp - 0.04) < 0.002
+
+
+def test_a_tie_follows_its_trace_when_the_line_is_reversed():
+    def line(order):
+        return with_headers(LINE.pp[:, order], tracl=1 + np.arange(8)[order])
+
+    ties = TIE.replaced(line(slice(None)), {}, [[1, 0.5, 0.4]])
+    with pytest.raises(quatseis.ParameterError, match="on trace 7 needs"):
+        quatseis.apply("register", line(slice(None, None, -1)), ps=LINE.ps[:, ::-1], ties=ties)
 
 
 def test_a_tie_chooses_between_two_matches():

@@ -151,6 +151,8 @@ class Menus(QObject):
                     "T",
                     "close-box-outline",
                 ),
+                ("top-mute", "Draw a top mute; Shift takes points away", "M", "content-cut"),
+                ("bottom-mute", "Draw a bottom mute", "Shift+M", "arrow-collapse-down"),
             ],
         )
         self._add("add", "Add a step…", window.flow.pick, "A")
@@ -322,7 +324,7 @@ class Menus(QObject):
         for group in (
             "open save export figure",
             "undo redo",
-            "window polygon pick kill zoom pan fit",
+            "window polygon pick kill top-mute zoom pan fit",
             "side flip wipe over pin",
             "denoise leakage",
         ):

@@ -99,7 +99,7 @@ class Editor(QWidget):
         self.automatic.setMinimumWidth(1)
         self.field = self._make_field()
         self.field.setAccessibleName(info.name)
-        self.field.setFixedWidth(_FIELD_WIDTH)
+        self.field.setFixedWidth(2 * _FIELD_WIDTH if info.kind == "rows" else _FIELD_WIDTH)
         self.sliders = self._make_sliders()
         self.browse = (
             [tool("folder-open-outline", _CHOOSERS.get(info.name, _TABLES)[0], self._browse)]
@@ -192,9 +192,13 @@ class Editor(QWidget):
         if text == self._text(self._value):
             return
         value = words.get(text.strip(), text)
-        if value is text and display_scale(self.info) > 1:
+        if value is text and (scale := display_scale(self.info)) > 1:
             try:
-                value = float(text) / display_scale(self.info)
+                if self.info.kind == "rows":
+                    rows = self.info.normalize(text) or ()
+                    value = [(float(place), float(time) / scale) for place, time in rows]
+                else:
+                    value = float(text) / scale
             except ValueError:
                 value = text  # The parameter's own check explains it.
         self.edited.emit(self.key, value)
@@ -206,6 +210,9 @@ class Editor(QWidget):
             return Path(value).name
         if self.info.kind == "regions":
             return "; ".join(map(format_value, value))
+        if self.info.kind == "rows":
+            scale = display_scale(self.info)
+            return ", ".join(f"{place:.10g}:{scale * time:.10g}" for place, time in value)
         if isinstance(value, list | tuple):
             return (" × " if self.info.kind == "integers" else ", ").join(map(format_value, value))
         return format_value(value * display_scale(self.info) if isinstance(value, float) else value)

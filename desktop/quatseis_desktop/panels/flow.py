@@ -29,14 +29,18 @@ from quatseis_desktop.state.document import Document
 from quatseis_desktop.state.marking import with_marks_of
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.state.settings import user_folder
+from quatseis_desktop.state.strokes import trace_tool_of
 from quatseis_desktop.widgets import STRETCH, button, column, configured, menu_text, row, tip, tool
 from quatseis_resources import FOLDER
 
 _PRESET_FILTER = f"Quatseis presets (*{PRESET_SUFFIX})"
 _LISTED_ROWS = 2, 5
-_ON_RAW_TRACES = ("edit-traces", "first-breaks")
 _SHIPPED = sorted((FOLDER / "presets").glob(f"*{PRESET_SUFFIX}"))
 _shipped_preset = cache(load_preset)
+
+
+def _marks_traces(step: Step) -> bool:
+    return trace_tool_of(step.declaration) is not None
 
 
 def use_recipe(document: Document, recipe: Recipe, title: str) -> None:
@@ -154,8 +158,8 @@ class FlowPanel(QWidget):
         steps, place = list(self._document.project.steps), self._document.selected + 1
         # A click adds these and selects them in any order, and they should see the raw traces.
         selected = self._document.step
-        if selected and selected.method in _ON_RAW_TRACES and added[0].method not in _ON_RAW_TRACES:
-            place += len([*takewhile(lambda step: step.method in _ON_RAW_TRACES, steps[place:])])
+        if selected and _marks_traces(selected) and not _marks_traces(added[0]):
+            place += len([*takewhile(_marks_traces, steps[place:])])
         steps[place:place] = added
         self._set_steps(title, steps, place)
         self.step_added.emit(added[-1].method)

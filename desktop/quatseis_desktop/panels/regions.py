@@ -1,10 +1,18 @@
 """Named regions: drawn on the canvas, or typed here."""
 
+import math
+
+import numpy as np
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QCheckBox, QHeaderView, QTableWidget, QTableWidgetItem, QWidget
 
-from quatseis.data.region import TIME_AXIS, Region
+from quatseis.data.coordinates import axis_word, shown_unit
+from quatseis.data.picks import bridged
+from quatseis.data.region import TIME_AXIS, Coordinate, Region
+from quatseis.figures.outlines import Placed, Run, Words, anchored, placements, words_of
+from quatseis.figures.scene import Scene
 from quatseis.figures.vertical_scale import TIME
+from quatseis.figures.viewport import Plane
 from quatseis.project.data_sets import unused_name
 from quatseis.project.model import Project
 from quatseis_desktop.panels.named_list import NamedList
@@ -12,10 +20,12 @@ from quatseis_desktop.state.session import Session
 from quatseis_desktop.viewers.gestures import UNNAMED
 from quatseis_desktop.widgets import (
     STRETCH,
+    choice,
     column,
     configured,
     label,
     number,
+    offer,
     row,
     set_quietly,
     set_text,
@@ -24,6 +34,76 @@ from quatseis_desktop.widgets import (
 
 SCRATCH = "Window"
 _HINT = "Drag on the data for a window. Rename it to keep it when you drag the next."
+_OPEN_HINT = "It goes on beyond ≤ and ≥, in gathers that reach further. Type < or > to open an end."
+_USUAL_WORDS = ("offset", "distance", "cdp", "tracf", "gelev", "iline", "xline")
+
+
+def _plane_of(scene: Scene, region: Region) -> Plane:
+    """Return the plane on show that has a region's axes, or else the first."""
+    return next((p for p in scene.planes if (p.across, p.down) == region.axes), scene.planes[0])
+
+
+def _placed(scene: Scene, region: Region) -> Placed | None:
+    """Return the region where it can be gripped, on a plane that has its axes."""
+    plane = _plane_of(scene, region)
+    found = placements(region, scene.gather, plane)
+    return found[0] if found and (plane.across, plane.down) == region.axes else None
+
+
+def _countable(scene: Scene, region: Region) -> list[Words]:
+    """Return the words that the region could count instead, since they tell these traces apart."""
+    gather, plane = scene.gather, _plane_of(scene, region)
+    if _placed(scene, region) is None:
+        return []
+    own = axis_word(gather, plane.across)
+    if plane.down != TIME_AXIS:
+        return [(own, axis_word(gather, plane.down)), (None, None)]
+    runs = {w: Run.all_along(gather, plane, plane.across, w) for w in (own, *_USUAL_WORDS, None)}
+    return [(word, None) for word, found in runs.items() if found and np.ptp(found[0].values)]
+
+
+def _heading(scene: Scene, region: Region, side: int) -> str:
+    if region.axes[side] == TIME_AXIS:
+        return scene.vertical.label
+    word = words_of(region)[side]
+    return scene.word_label(word) if word else "position"
+
+
+def _text(scene: Scene, region: Region, side: int, value: float) -> str:
+    """Return a coordinate in the unit of its axis. Positions are shown from 1."""
+    if region.axes[side] == TIME_AXIS:
+        return scene.vertical.number(value)
+    if (own := region.counts[side]) is None:
+        return f"{value + 1:.10g}"
+    values = [point[side] for point in region.points]
+    sign = "≤ " if own.open_below and value == min(values) else ""
+    sign = "≥ " if own.open_above and value == max(values) else sign
+    return f"{sign}{round(value / shown_unit(scene.gather, own.word), 6) + 0:.10g}"
+
+
+def _retyped(scene: Scene, region: Region, corner: int, side: int, text: str) -> Region:
+    """The reverse of `_text`. Text that is no number raises ValueError."""
+    if not math.isfinite(value := float(text.lstrip("<≤>≥= "))):
+        raise ValueError(text)
+    points, counts = np.array(region.points), list[Coordinate | None](region.counts)
+    if region.axes[side] == TIME_AXIS:
+        points[corner, side] = value / scene.vertical.factor
+    elif (own := counts[side]) is None:
+        points[corner, side] = value - 1
+    else:
+        values, ends = points[:, side], {}
+        old = values[corner]
+        for name, signs, end in (
+            ("open_below", "<≤", values.min()),
+            ("open_above", ">≥", values.max()),
+        ):
+            if (is_open := text.strip()[0] in signs) or old == end:
+                ends[name] = is_open
+        values[corner] = round(value * shown_unit(scene.gather, own.word), 9)
+        counts[side] = own.model_copy(update=ends)
+    return region.model_copy(
+        update={"points": tuple(map(tuple, points.tolist())), "counts": tuple(counts)}
+    )
 
 
 def _repointed(project: Project, old: str, new: str | None) -> Project:
@@ -74,6 +154,8 @@ class RegionPanel(QWidget):
             QCheckBox("From picks"), toolTip="Count its times from each trace's first break"
         )
         self.from_picks.clicked.connect(self._count_from_picks)
+        self.counts = choice({}, self._count_in)
+        self.counts.setToolTip("A header word follows its traces to other gathers and sortings")
         self.hint = label(_HINT, "faint", wrap=True)
         lists = row(self.names, self.corners)
         lists.setStretch(0, 2)
@@ -82,7 +164,9 @@ class RegionPanel(QWidget):
             column(
                 row(self.add, self.corner, self.clear, self.remove, STRETCH, self.from_picks),
                 lists,
-                row(label("Taper"), self.taper_traces, self.taper_time),
+                row(
+                    label("Counts"), self.counts, label("Taper"), self.taper_traces, self.taper_time
+                ),
                 self.hint,
                 margin=6,
             )
@@ -96,8 +180,9 @@ class RegionPanel(QWidget):
 
     def store(self, region: Region, keep: bool = False) -> None:
         """A new rectangle replaces the last, unless that was renamed or a step uses it."""
-        project = self._document.project
-        if region.name == UNNAMED:
+        project, scene = self._document.project, self._session.scene
+        if region.name == UNNAMED and scene:
+            region = anchored(region, scene.gather, _plane_of(scene, region))
             taken = [
                 name for flow in project.flows for step in flow.steps for name in step.region_names
             ]
@@ -119,12 +204,28 @@ class RegionPanel(QWidget):
         """The region stays where it is at its middle trace."""
         region, scene = self._region, self._session.scene
         if region and scene:
-            middle = sum(x for x, _ in region.points) / len(region.points)
-            bent = region.model_copy(update={"from_picks": True})
-            origin = scene.origin_of(bent, scene.planes[-1], middle) * (-1 if on else 1)
+            middle, origin = sum(x for x, _ in region.points) / len(region.points), 0.0
+            plane = _plane_of(scene, region)
+            runs = Run.all_along(scene.gather, plane, plane.across, words_of(region)[0])
+            if runs and (picks := scene.picks_on(plane)) is not None:
+                order, picks = np.argsort(runs[0].values), np.nan_to_num(bridged(picks))
+                origin = float(np.interp(middle, runs[0].values[order], picks[order]))
+            origin = -origin if on else origin
             self._change(
                 from_picks=on, points=tuple((x, round(y + origin, 6)) for x, y in region.points)
             )
+
+    def _count_in(self, words: str) -> None:
+        """The region stays where it is on this gather."""
+        region, scene = self._region, self._session.scene
+        if not (region and scene and (placed := _placed(scene, region))):
+            return
+        first, second = (word or None for word in words.split(","))
+        x, y = np.array(region.points).T
+        x, y = placed.across.position(x), placed.down.position(y) if placed.down else y
+        sketch = region.model_copy(update={"points": tuple(zip(x, y, strict=True))})
+        if (first, second) != words_of(region):
+            self.store(anchored(sketch, scene.gather, _plane_of(scene, region), (first, second)))
 
     def _add(self) -> None:
         if scene := self._session.scene:
@@ -172,16 +273,21 @@ class RegionPanel(QWidget):
         region, scene = self._region, self._session.scene
         if not (region and scene):
             return
-        points = [list(point) for point in region.points]
-        position = scene.position_of(region.axes[item.column()], item.text())
         self._shown = None
-        if position is not None:
-            points[item.row()][item.column()] = position
-            self._change(points=tuple(map(tuple, points)))
-        self._follow()
-        if position is None:
+        try:
+            self.store(_retyped(scene, region, item.row(), item.column(), item.text()))
+            self._follow()
+        except ValueError:
+            self._follow()
             down = f"a {scene.vertical.name} in {scene.vertical.unit}"
             set_text(self.hint, f"Type a number: a header value, or {down}.", "error")
+
+    def _hint(self, scene: Scene) -> str:
+        if self._region and scene.region is None:
+            return "This gather lacks what the selected region counts."
+        counts = scene.region.counts if scene.region else ()
+        is_open = any(own and (own.open_below or own.open_above) for own in counts)
+        return _OPEN_HINT if is_open else _HINT
 
     def _follow(self) -> None:
         scene = self._session.scene
@@ -200,9 +306,15 @@ class RegionPanel(QWidget):
             return
         self._shown, self._vertical, region = state, scene.vertical, scene.region
         self.taper_time.setSuffix(f" {scene.vertical.unit}")
-        set_text(self.hint, _HINT, "faint")
+        set_text(self.hint, self._hint(scene), "faint")
+        known = [words_of(region), *_countable(scene, region)] if region else []
+        names = {
+            f"{first or ''},{second or ''}": ", ".join(filter(None, (first, second))) or "positions"
+            for first, second in known
+        }
+        offer(self.counts, names, next(iter(names), None))
         self.names.show_names([each.name for each in scene.regions], scene.view.region)
-        for control in (self.corner, self.clear, self.taper_traces, self.taper_time):
+        for control in (self.corner, self.clear, self.counts, self.taper_traces, self.taper_time):
             control.setEnabled(region is not None)
         self.remove.setEnabled(self._region is not None)
         bent = bool(self._region and self._region.from_picks)
@@ -211,16 +323,19 @@ class RegionPanel(QWidget):
         with QSignalBlocker(self.corners), QSignalBlocker(self.names):
             self.corners.setRowCount(len(region.points) if region else 0)
             self.corners.setHorizontalHeaderLabels(
-                [scene.axis_label(axis) for axis in (region.axes if region else (0, TIME_AXIS))]
+                [
+                    _heading(scene, region, side) if region else scene.axis_label(-side)
+                    for side in (0, 1)
+                ]
             )
             if region is None:
                 self.names.setCurrentRow(-1)
                 return
             for index, point in enumerate(region.points):
-                for side, (axis, position) in enumerate(zip(region.axes, point, strict=True)):
+                for side, value in enumerate(point):
                     if self.corners.item(index, side) is None:
                         self.corners.setItem(index, side, QTableWidgetItem())
                     if item := self.corners.item(index, side):
-                        item.setText(scene.value_text(axis, position) or "outside")
+                        item.setText(_text(scene, region, side, value))
         set_quietly(self.taper_traces, region.taper_traces)
         set_quietly(self.taper_time, scene.vertical.factor * region.taper_time)

@@ -40,7 +40,7 @@ class Remedies(QWidget):
                     if a.remedy
                 }
         for name, marks in step.marks.items() if step else ():
-            if scene and (kept := without_gather(marks, scene.gather)) != marks:
+            if scene and step and (kept := without_gather(step, name, scene.gather)) != marks:
                 actions["Clear this gather's marks"] = partial(
                     self._set, "Clear marks", {name: kept}
                 )

@@ -9,7 +9,6 @@ from typing import Any
 
 from quatseis.project.view import Viewer
 from quatseis_desktop.state.session import Session
-from quatseis_desktop.viewers.gestures import Tool
 
 
 @dataclass(frozen=True)
@@ -39,7 +38,6 @@ class Opening:
 
     check: Viewer | None = None
     view: Mapping[str, Any] = field(default_factory=dict)
-    tool: Tool | None = None
     stack_attribute: str | None = None
 
 

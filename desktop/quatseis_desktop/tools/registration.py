@@ -6,14 +6,16 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtWidgets import QCheckBox
 
+from quatseis.errors import ParameterError
 from quatseis.figures.charts.registration import Section
 from quatseis.figures.charts.sheet import Ruler, Sheet
 from quatseis.figures.colours import PICKS, REGION
 from quatseis.methods.registration.checks import is_within_bounds
+from quatseis.methods.registration.parameters import TIE
 from quatseis.methods.registration.stages import Tie
 from quatseis.project.view import Viewer
+from quatseis_desktop.state.marking import Target
 from quatseis_desktop.state.session import Session
-from quatseis_desktop.state.tying import edit_ties, tied_step
 from quatseis_desktop.tools import MethodDock
 from quatseis_desktop.viewers.charts import ChoiceViewer
 from quatseis_desktop.viewers.section_image import SectionImage
@@ -121,16 +123,19 @@ class RegistrationViewer(ChoiceViewer):
         self.hovered.emit(f"{trace}    {times}    Vp/Vs {ratio:.2f}")
 
     @property
+    def _target(self) -> Target | None:
+        return Target.last(self.session.document, TIE.name)
+
+    @property
     def _ties(self) -> list[Tie]:
-        document, scene = self.session.document, self.session.scene
-        index = tied_step(document)
-        if index is None or scene is None:
+        target, scene = self._target, self.session.scene
+        try:
+            return list(map(tuple, target.marks_on(scene.gather))) if target and scene else []
+        except ParameterError:  # The step's own message says which tie lies off the gather.
             return []
-        marks = document.project.steps[index].parameters["ties"]
-        return [(trace, early, late) for trace, early, late in marks.get(scene.gather.label, ())]
 
     def _offer(self) -> None:
-        self.pick.setEnabled(tied_step(self.session.document) is not None)
+        self.pick.setEnabled(self._target is not None)
         self.clear.setEnabled(bool(self._ties))
         if not self.pick.isEnabled():
             self.pick.setChecked(False)
@@ -150,8 +155,8 @@ class RegistrationViewer(ChoiceViewer):
 
     def _edit(self, title: str, ties: list[Tie]) -> None:
         self._begin_tie(None)
-        if self.session.scene:
-            edit_ties(self.session.document, title, self.session.scene.gather.label, ties)
+        if (target := self._target) and (scene := self.session.scene):
+            target.store_marks(title, scene.gather, sorted(ties))
 
     def _click(self, event: Any) -> None:
         found, section = self._locate(event.scenePos()), self.section
@@ -170,8 +175,9 @@ class RegistrationViewer(ChoiceViewer):
 
     def _add(self, tie: Tie) -> None:
         """One that the step would refuse is never drawn, and so could not be removed."""
-        document, (_, early, late) = self.session.document, tie
-        given = document.project.steps[tied_step(document) or 0].parameters
+        if (target := self._target) is None:
+            return
+        given, (_, early, late) = target.step.parameters, tie
         if is_within_bounds(early, late, given["bounds"], given["static"]):
             self._edit("Add a tie", [*self._ties, tie])
         else:

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QWidget
 from quatseis.data.region import TIME_AXIS, Point, Region
 from quatseis.figures.scene import Scene
 from quatseis_desktop.jobs.lane import Job, Lane
-from quatseis_desktop.state.marking import Stroke
+from quatseis_desktop.state.strokes import STROKE_TOOLS, Stroke
 from quatseis_desktop.theme import colour
 from quatseis_desktop.viewers.cells import Cell, lay_out
 from quatseis_desktop.viewers.frames import Frame, render_frame
@@ -20,6 +20,7 @@ from quatseis_desktop.viewers.gestures import (
     Gesture,
     Tool,
     gesture_at,
+    grip_of,
     sketch,
     snapped,
     usable,
@@ -178,8 +179,8 @@ class Canvas(QWidget):
             self._add_corner(cell, at)
         else:
             self._drag, self._moved = (gesture_at(self.scene, cell, at, tool), cell, at), False
-            is_marking = tool in ("pick", "kill") and cell.plane.down == TIME_AXIS
-            self._stroke = [snapped(cell, at)] * is_marking
+            is_marking = tool in STROKE_TOOLS and cell.plane.down == TIME_AXIS
+            self._stroke = [snapped(cell, at)] if is_marking else []
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         """Qt reports two quick clicks as one double click, even some way apart."""
@@ -249,7 +250,11 @@ class Canvas(QWidget):
         self.abandon_drawing()
         if points:
             shifted = bool(event.modifiers() & Modifier.ShiftModifier)
-            self.marked.emit(Stroke(self.tool, cell.plane, points, shifted))
+            gather, on_input = self.scene.gather, cell.sides == ("before",)
+            points = points if self._moved else points[:1]
+            self.marked.emit(
+                Stroke(self.tool, gather, cell.plane, points, shifted, grip_of(cell), on_input)
+            )
             return
         if not self._moved and event.button() == Button.LeftButton:
             position = cell.viewport.position_at(cell.plane, snapped(cell, event.position()))

@@ -8,10 +8,12 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QPainterPath, QPainterPathStroker, QPolygonF
 
 from quatseis.data.region import Point, Region
+from quatseis.figures.outlines import Placed, placements
 from quatseis.figures.scene import Scene
+from quatseis_desktop.state.strokes import STROKE_TOOLS
 from quatseis_desktop.viewers.cells import Cell
 
-Tool = Literal["window", "polygon", "zoom", "pan", "pick", "kill"]
+Tool = Literal["window", "polygon", "zoom", "pan", "pick", "kill", "top-mute", "bottom-mute"]
 Cursor = Qt.CursorShape
 
 GRIP_PIXELS = 7
@@ -46,7 +48,14 @@ def snapped(cell: Cell, pixel: QPointF) -> Point:
     return snap(cell.plane.across, across), snap(cell.plane.down, down)
 
 
+def grip_of(cell: Cell) -> Point:
+    """Return how far a grip reaches across and down, in the panel's own positions."""
+    (x0, y0), (x1, y1) = cell.place(QPointF()), cell.place(QPointF(GRIP_PIXELS, GRIP_PIXELS))
+    return x1 - x0, y1 - y0
+
+
 def sketch(cell: Cell, points: list[Point]) -> Region:
+    """Return an unnamed region, whose points are the panel's own until it is stored."""
     axes, gather = (cell.plane.across, cell.plane.down), cell.viewport.gather
     taper = float(f"{max(10, len(gather.vertical) / 100) * gather.dt:.1g}")
     return Region(name=UNNAMED, axes=axes, points=tuple(points), taper_time=taper)
@@ -59,7 +68,7 @@ def usable(scene: Scene, cell: Cell, tool: Tool) -> Tool:
 
 def gesture_at(scene: Scene, cell: Cell, start: QPointF, tool: Tool) -> Gesture:
     plane, rect, tool = cell.plane, cell.rect, usable(scene, cell, tool)
-    if tool in ("pick", "kill"):  # The canvas collects the stroke.
+    if tool in STROKE_TOOLS:  # The canvas collects the stroke.
         return Gesture(Cursor.PointingHandCursor, lambda _: Effect())
     if tool != "pan":
         if (
@@ -71,12 +80,9 @@ def gesture_at(scene: Scene, cell: Cell, start: QPointF, tool: Tool) -> Gesture:
                 lambda at: Effect({"wipe": min(max((at.x() - rect.left()) / rect.width(), 0), 1)}),
             )
         region = scene.region if scene.holds_regions(cell.viewport) else None
-        if (
-            region
-            and region.axes == (plane.across, plane.down)
-            and (grip := _grip(scene, cell, region, start))
-        ):
-            return grip
+        for placed in placements(region, scene.gather, plane) if region else ():
+            if grip := _grip(cell, placed, start):
+                return grip
         corner = snapped(cell, start)
         return Gesture(
             Cursor.CrossCursor,
@@ -94,18 +100,18 @@ def gesture_at(scene: Scene, cell: Cell, start: QPointF, tool: Tool) -> Gesture:
     return Gesture(Cursor.OpenHandCursor, pan)
 
 
-def _grip(scene: Scene, cell: Cell, region: Region, start: QPointF) -> Gesture | None:
+def _grip(cell: Cell, placed: Placed, start: QPointF) -> Gesture | None:
     """A corner reshapes the selected region, and its outline moves it."""
-    outline = list(region.outline)
-    corners = [cell.pixel(*point) for point in scene.corners_on(region, cell.plane) or outline]
-    sides = [cell.pixel(*point) for point in scene.outline_on(region, cell.plane) or outline]
+    region, sides = placed.region, [cell.pixel(*point) for point in placed.outline]
+    if not sides:
+        return None
+    outline, corners = list(region.outline), {i: cell.pixel(*at) for i, at in placed.grips.items()}
 
     def own(pixel: QPointF) -> Point:
-        across, down = snapped(cell, pixel)
-        return across, round(down - scene.origin_of(region, cell.plane, across), 9)
+        return placed.own(snapped(cell, pixel))
 
     def with_points(points: list[Point]) -> Effect:
-        return Effect(region=region.model_copy(update={"points": tuple(points)}))
+        return Effect(region=placed.with_points(points))
 
     def reshape(at: QPointF) -> Effect:
         point = own(at)
@@ -115,10 +121,12 @@ def _grip(scene: Scene, cell: Cell, region: Region, start: QPointF) -> Gesture |
 
     def move(at: QPointF) -> Effect:
         (x0, y0), (x1, y1) = own(start), own(at)
-        return with_points([(x + x1 - x0, round(y + y1 - y0, 9)) for x, y in region.points])
+        return with_points(
+            [(round(x + x1 - x0, 9), round(y + y1 - y0, 9)) for x, y in region.points]
+        )
 
-    index = min(range(len(corners)), key=lambda i: (corners[i] - start).manhattanLength())
-    if (corners[index] - start).manhattanLength() < 1.5 * GRIP_PIXELS:
+    index = min(corners, key=lambda i: (corners[i] - start).manhattanLength(), default=0)
+    if corners and (corners[index] - start).manhattanLength() < 1.5 * GRIP_PIXELS:
         return Gesture(Cursor.SizeFDiagCursor, reshape)
     path, stroker = QPainterPath(), QPainterPathStroker()
     path.addPolygon(QPolygonF([*sides, sides[0]]))

@@ -8,13 +8,16 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QImage, QPainter, QPen, QPolygonF
 
 from quatseis.data.region import Point, Region
-from quatseis.figures.colours import DIVIDER, PICKS, REGION, TRACE_MARKS, ColourBar
+from quatseis.figures.colours import DIVIDER, PICKS, REGION, STEP_LINE, TRACE_MARKS, ColourBar
 from quatseis.figures.linking import shared_axes
+from quatseis.figures.outlines import outlines, placements
 from quatseis.figures.scene import Scene
+from quatseis.figures.step_lines import step_lines
 from quatseis.figures.ticks import dividers, gather_labels
 from quatseis_desktop.theme import colour
 from quatseis_desktop.viewers.cells import GRAPH_HEIGHT, Cell, axis_width
 from quatseis_desktop.viewers.frames import Frame, slot_of
+from quatseis_desktop.viewers.gestures import UNNAMED
 
 Align = Qt.AlignmentFlag
 
@@ -148,6 +151,8 @@ class Painter(QPainter):
         picks = (scene if scene.holds_regions(viewport) else viewport).picks_on(plane)
         if picks is not None and cell.sides != ("difference",):
             self._picks(cell, picks)
+        if scene.holds_regions(viewport):
+            self._step_lines(cell)
         is_alike = not marks.drawn_in or marks.drawn_in.sides == cell.sides
         is_alike |= not scene.comparison.has_own_axes
         if marks.stroke and is_alike:
@@ -181,19 +186,32 @@ class Painter(QPainter):
         if plane.down in positions:
             self.drawLine(QLineF(rect.left(), point.y(), rect.right(), point.y()))
 
+    def _grips(self, cell: Cell, points: Sequence[Point], tint: str) -> None:
+        for at in (cell.pixel(*point) for point in points):
+            self.fillRect(QRectF(at.x() - 3, at.y() - 3, 6, 6), QColor(tint))
+
+    def _step_lines(self, cell: Cell) -> None:
+        self.setPen(QPen(QColor(STEP_LINE), 1.6))
+        for line in step_lines(self._scene.recipe.active, self._scene.gather, cell.plane):
+            self.drawPolyline([cell.pixel(*point) for point in line.points])
+            self._grips(cell, line.nodes, STEP_LINE)
+
     def _region(self, cell: Cell, region: Region, selected: bool) -> None:
-        viewport = self._scene if self._scene.holds_regions(cell.viewport) else cell.viewport
-        outline = viewport.outline_on(region, cell.plane)
-        if outline is None:
-            return
-        corners = [cell.pixel(*point) for point in outline]
+        gather, plane = self._scene.gather, cell.plane
+        if region.name == UNNAMED:
+            is_here = region.axes == (plane.across, plane.down)
+            found, grips = [list(region.outline)] if is_here else [], []
+        else:
+            found = outlines(region, gather, plane)
+            placed = placements(region, gather, plane) if selected else []
+            grips = [grip for each in placed for grip in each.grips.values()]
+        polygons = [[cell.pixel(*point) for point in outline] for outline in found]
         self.setPen(QPen(QColor(REGION), 1.6 if selected else 1))
-        self.drawPolygon(QPolygonF(corners))
-        grips = viewport.corners_on(region, cell.plane) if selected else None
-        for corner in (cell.pixel(*point) for point in grips or ()):
-            self.fillRect(QRectF(corner.x() - 3, corner.y() - 3, 6, 6), QColor(REGION))
-        if not cell.panel.column and region.name.strip():
-            top = min(corners, key=lambda corner: (corner.y(), corner.x()))
+        for polygon in polygons:
+            self.drawPolygon(QPolygonF(polygon))
+        self._grips(cell, grips, REGION)
+        if polygons and not cell.panel.column and region.name.strip():
+            top = min(polygons[0], key=lambda corner: (corner.y(), corner.x()))
             tag = QRectF(
                 top.x(),
                 top.y() - self._line,

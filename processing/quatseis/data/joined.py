@@ -1,5 +1,6 @@
 """Several gathers side by side, as one."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -47,3 +48,31 @@ def join(gathers: Sequence[Gather], axis: Axis | None = None) -> Gather:
         label=f"{first.label} to {gathers[-1].label}",
         attachments=(Joined(tuple(gather.label for gather in gathers), starts),),
     )
+
+
+def parts_of(gather: Gather) -> list[tuple[int, Gather]]:
+    """Return each gather that was joined, or else this one, after its first trace's position."""
+    if (joined := gather.attached(Joined)) is None:
+        return [(0, gather)]
+    spans = itertools.pairwise([*joined.starts, gather.trace_count])
+
+    def part(label: str, traces: slice) -> Gather:
+        return replace(
+            gather.cut((traces, gather.whole[-1])),
+            headers=tuple(replace(table, raw=table.raw[traces]) for table in gather.headers),
+            label=label,
+        )
+
+    return [
+        (a, part(label, slice(a, b))) for label, (a, b) in zip(joined.labels, spans, strict=True)
+    ]
+
+
+def runs_of(gather: Gather, axis: int) -> list[range]:
+    """Return the positions along an axis of each gather that stands beside others.
+
+    A section of single traces, like any other gather, is one run.
+    """
+    joined, count = gather.attached(Joined), gather.space[axis]
+    starts = joined.starts if joined and len(joined.starts) < count else (0,)
+    return [range(*pair) for pair in itertools.pairwise([*starts, count])]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from quatseis.data.arrays import Floats
-from quatseis.data.headers import parse_word
+from quatseis.data.headers import SCALED_WORDS, parse_word
 from quatseis.data.units import Points, Units
 from quatseis.errors import ParameterError
 
@@ -15,6 +15,8 @@ ReadWord = Callable[[str], Floats]
 """Returns a header word of some traces, with its scalar applied."""
 
 DERIVED_WORDS = ("mx", "my", "distance", "azimuth")
+_LENGTHS = ("offset", "distance", *SCALED_WORDS["scalel"])
+_COORDINATES = ("mx", "my", *SCALED_WORDS["scalco"])
 SORTINGS = {
     "shot": (("sx", "sy"), ("fldr",)),
     "receiver": (("gx", "gy", "gelev"), ("tracf",)),
@@ -37,6 +39,13 @@ class Positions:
     def length_m(self, word: str) -> Floats:
         """The signed offset word, an elevation or a depth."""
         return self.read(word) * self.units.metres
+
+    def is_length(self, word: str) -> bool:
+        return word in _LENGTHS or (word in _COORDINATES and not self.units.angles)
+
+    def metres_per(self, word: str) -> float:
+        """Metres in one unit of a word that is a length, and 1 for any other."""
+        return self.units.metres if self.is_length(word) else 1.0
 
     def points(self, end: str) -> Points:
         """Of the sources ("s"), the receivers ("g") or the bins ("cdp")."""

@@ -1,31 +1,50 @@
 """A named part of a gather, to which a step can be confined."""
 
 import math
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from quatseis.data.arrays import Floats, Mask, Samples
 from quatseis.data.boxes import Box
-from quatseis.data.gather import Gather
+from quatseis.data.coordinates import Point, trace_positions, trace_values
+from quatseis.data.gather import Domain, Gather
 from quatseis.data.picks import bridged
-from quatseis.errors import NoPicksError
+from quatseis.errors import NoPicksError, ParameterError
+
+__all__ = ["TIME_AXIS", "Coordinate", "Point", "Region"]
 
 TIME_AXIS = -1
-Point = tuple[float, float]
+_SLACK = 1e-6
+_FROZEN = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class Coordinate(BaseModel):
+    """The header word or axis that a region's coordinate counts. Lengths are in metres.
+
+    At an open end, the region goes on through all lower or higher values as it is at that end.
+    """
+
+    model_config = _FROZEN
+
+    word: str = Field(min_length=1, max_length=100)
+    open_below: bool = False
+    open_above: bool = False
 
 
 class Region(BaseModel):
     """A polygon in the plane of two axes, extended along all the others.
 
-    Spatial coordinates are trace positions counted from 0, and time is in seconds. Two points
-    are the opposite corners of a rectangle. The taper lies inside the outline. With
-    `from_picks`, times count from each trace's first break, so the outline bends with them.
+    `counts` says what each spatial coordinate is. A word is read from each trace, in whatever
+    order they lie; None stands for positions from 0 along the axis. The vertical coordinate and
+    its taper are in seconds, or in metres in depth, and a region that states its `domain` fits no
+    other. Two points are the opposite corners of a rectangle. The taper lies inside the outline.
+    With `from_picks`, times count from each trace's first break, so the outline bends with them.
     """
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    model_config = _FROZEN
 
     name: str = Field(min_length=1)
     axes: tuple[int, int] = (0, TIME_AXIS)
@@ -33,6 +52,8 @@ class Region(BaseModel):
     taper_traces: float = Field(default=4.0, ge=0)
     taper_time: float = Field(default=0.04, ge=0)
     from_picks: bool = False
+    counts: tuple[Coordinate | None, Coordinate | None] = (None, None)
+    domain: Domain | None = None
 
     @model_validator(mode="after")
     def _check_axes(self) -> Self:
@@ -41,6 +62,8 @@ class Region(BaseModel):
             raise ValueError("axes must be a spatial axis, then another or -1 for time")
         if self.from_picks and down != TIME_AXIS:
             raise ValueError("from_picks needs a region with a time axis")
+        if self.counts[1] and down == TIME_AXIS:
+            raise ValueError("the vertical coordinate counts no header word")
         return self
 
     @property
@@ -54,24 +77,54 @@ class Region(BaseModel):
         (left, top), (right, bottom) = self.points
         return (left, top), (right, top), (right, bottom), (left, bottom)
 
+    @property
+    def counts_positions(self) -> bool:
+        """Whether it depends on where the traces lie in their gather."""
+        pairs = zip(self.axes, self.counts, strict=True)
+        return any(axis != TIME_AXIS and own is None for axis, own in pairs)
+
     def fits(self, gather: Gather) -> bool:
         has_origin = not self.from_picks or gather.picks is not None
-        return has_origin and max(self.axes) < len(gather.space)
+        return has_origin and self._misfit(gather) is None
+
+    def values(self, gather: Gather, side: int) -> Floats | None:
+        """Return a spatial coordinate of every trace, or None if the gather does not have it.
+
+        The shape broadcasts over the space. Traces beyond an open end get that end's value.
+        """
+        own, axis = self.counts[side], self.axes[side]
+        if own is None:
+            return trace_positions(gather, axis) if axis < len(gather.space) else None
+        values, ends = trace_values(gather, own.word), [point[side] for point in self.points]
+        low, high = (
+            min(ends) if own.open_below else -np.inf,
+            max(ends) if own.open_above else np.inf,
+        )
+        return None if values is None else np.clip(values, low, high)
 
     def box(self, gather: Gather) -> Box | None:
         """The samples that the outline spans, or None if it misses the gather."""
-        box = list(gather.whole)
-        for axis, positions in zip(self.axes, self._in_samples(gather).T, strict=True):
-            low, high = positions.min(), positions.max()
-            if axis == TIME_AXIS and self.from_picks:
-                origins = self._origins(gather)[*box[:-1]]
+        across, down = self._scales(gather)
+        within = self._traces_within(gather, across, down)
+        if not within.any():
+            return None
+        others = [tuple(set(range(within.ndim)) - {axis}) for axis in range(within.ndim)]
+        found = [np.flatnonzero(within.any(axis=axes)).tolist() for axes in others]
+        box, vertical = [slice(each[0], each[-1] + 1) for each in found], gather.whole[-1]
+        if self.axes[1] == TIME_AXIS:
+            low, high = down.corners.min(), down.corners.max()
+            if self.from_picks:
+                origins = self._origins(gather)[within]
                 low, high = low + origins.min(), high + origins.max()
-            first = max(0, math.ceil(low - 1e-6))
-            stop = min(box[axis].stop, math.floor(high + 1e-6) + 1)
-            if first >= stop:
-                return None
-            box[axis] = slice(first, stop)
-        return tuple(box)
+            vertical = slice(
+                max(0, math.ceil(low - _SLACK)), min(vertical.stop, math.floor(high + _SLACK) + 1)
+            )
+        return (*box, vertical) if vertical.start < vertical.stop else None
+
+    def fills(self, gather: Gather, box: Box) -> bool:
+        """Whether it is a rectangle that holds every trace of the box."""
+        within = self._traces_within(gather, *self._scales(gather))
+        return self.is_rectangle and bool(within[box[:-1]].all())
 
     def weights(self, gather: Gather, box: Box) -> Samples:
         """Return 0 outside the outline, rising to 1 inside it, shaped to broadcast over the box.
@@ -88,13 +141,13 @@ class Region(BaseModel):
 
     def _depths(self, gather: Gather, box: Box) -> tuple[Mask, Floats]:
         """Return which samples lie within the outline, and how far, in tapers and up to 1."""
-        across, down = self.axes
-        corners = self._in_samples(gather)
-        grid = np.ix_(*(np.arange(part.start, part.stop, dtype=np.float64) for part in box))
-        x, y = grid[across], grid[down]
-        taper_y = self.taper_time / gather.dt if down == TIME_AXIS else self.taper_traces
+        across, down = self._scales(gather)
+        corners = np.column_stack([across.corners, down.corners])
+        x, y = across.within(box), down.within(box)
+        taper_y = self.taper_time / gather.dt if self.axes[1] == TIME_AXIS else self.taper_traces
         tapers = np.maximum([self.taper_traces, taper_y], 1e-3)
-        first, last = np.zeros(2), np.array([gather.whole[axis].stop - 1.0 for axis in self.axes])
+        first = np.array([across.places.min(), down.places.min()])
+        last = np.array([across.places.max(), down.places.max()])
         if self.from_picks:
             origins = self._origins(gather)
             y = y - origins[*box[:-1], None]
@@ -106,11 +159,15 @@ class Region(BaseModel):
             if start[1] != end[1]:
                 crossing = start[0] + (y - start[1]) * (end[0] - start[0]) / (end[1] - start[1])
                 inside ^= ((start[1] > y) != (end[1] > y)) & (x < crossing)
-            distance = _distance(x / tapers[0], y / tapers[1], start / tapers, end / tapers)
+            share = _nearest(x / tapers[0], y / tapers[1], start / tapers, end / tapers)
+            distance = np.hypot(
+                across.steps(x, start[0], end[0], share, tapers[0]),
+                down.steps(y, start[1], end[1], share, tapers[1]),
+            )
             on_outline |= distance < 1e-3
             # Beyond the gather's own edge there is nothing to blend into.
-            beyond = np.maximum(start, end) <= first + 1e-6
-            beyond |= np.minimum(start, end) >= last - 1e-6
+            beyond = np.maximum(start, end) <= first + _SLACK
+            beyond |= np.minimum(start, end) >= last - _SLACK
             if not beyond.any():
                 depth = np.minimum(depth, distance + (tapers.max() <= 1e-3))
         return inside | on_outline, depth
@@ -124,21 +181,83 @@ class Region(BaseModel):
             )
         return np.nan_to_num(bridged(gather.picks)) / gather.dt
 
-    def _in_samples(self, gather: Gather) -> NDArray[np.float64]:
-        corners = np.array(self.outline, np.float64)
-        if self.axes[1] == TIME_AXIS:
-            corners[:, 1] = (corners[:, 1] - gather.start_time) / gather.dt
-        return np.clip(corners, -1e9, 1e9)
+    def _misfit(self, gather: Gather) -> str | None:
+        """Return why the region has no place on this gather, if it has none."""
+        if self.axes[1] == TIME_AXIS and self.domain not in (None, gather.domain):
+            return f"was drawn in {self.domain}, and this gather is in {gather.domain}"
+        for side, (axis, own) in enumerate(zip(self.axes, self.counts, strict=True)):
+            if axis != TIME_AXIS and self.values(gather, side) is None:
+                what = f"counts {own.word}" if own else f"lies along spatial axis {axis + 1}"
+                return f"{what}, which {gather.label or 'this gather'} does not have"
+        return None
+
+    def _scales(self, gather: Gather) -> "tuple[_Scale, _Scale]":
+        if reason := self._misfit(gather):
+            raise ParameterError(
+                f'The region "{self.name}" {reason}. Draw the region again here, or apply the '
+                "step everywhere."
+            )
+        return self._scale(gather, 0), self._scale(gather, 1)
+
+    def _scale(self, gather: Gather, side: int) -> "_Scale":
+        corners = np.array(self.outline, np.float64)[:, side]
+        if self.axes[side] == TIME_AXIS:
+            samples = np.arange(float(gather.whole[-1].stop)).reshape(*[1] * len(gather.space), -1)
+            return _Scale.of(samples, (corners - gather.start_time) / gather.dt)
+        values = np.asarray(self.values(gather, side))[..., None]
+        if (own := self.counts[side]) is None:
+            return _Scale.of(values, corners)
+        distinct = np.unique(np.asarray(trace_values(gather, own.word)).round(6))
+        step = np.median(np.diff(distinct)) if len(distinct) > 1 else 1.0
+        values, corners, distinct = ((v - distinct[0]) / step for v in (values, corners, distinct))
+        is_regular = np.allclose(np.diff(distinct), 1)
+        return _Scale.of(values, corners, None if is_regular else distinct)
+
+    def _traces_within(self, gather: Gather, across: "_Scale", down: "_Scale") -> Mask:
+        """(*space): the traces within the outline's least and greatest coordinates."""
+        within = across.spanned if self.axes[1] == TIME_AXIS else across.spanned & down.spanned
+        return np.broadcast_to(within[..., 0], gather.space)
 
 
-def _distance(
-    x: NDArray[np.float64],
-    y: NDArray[np.float64],
-    start: NDArray[np.float64],
-    end: NDArray[np.float64],
-) -> NDArray[np.float64]:
-    """From each point of a grid to a segment."""
+@dataclass(frozen=True, eq=False)
+class _Scale:
+    """One coordinate of the samples and of the corners, in steps between samples or traces.
+
+    `places` broadcasts over (*space, time). `irregular` holds the distinct ones in order, if
+    they are not evenly spaced.
+    """
+
+    places: Floats
+    corners: Floats
+    irregular: Floats | None
+
+    @classmethod
+    def of(cls, places: Floats, corners: Floats, irregular: Floats | None = None) -> "_Scale":
+        return cls(places, np.clip(corners, -1e9, 1e9), irregular)
+
+    @property
+    def spanned(self) -> Mask:
+        low, high = self.corners.min() - _SLACK, self.corners.max() + _SLACK
+        return np.asarray((self.places >= low) & (self.places <= high))
+
+    def within(self, box: Box) -> Floats:
+        parts = zip(box, self.places.shape, strict=True)
+        return self.places[*(part if size > 1 else slice(None) for part, size in parts)]
+
+    def steps(self, at: Floats, start: float, end: float, share: Floats, taper: float) -> Floats:
+        """Count the traces or samples, in tapers, to the point this far along a side."""
+        if self.irregular is None:
+            return at / taper - start / taper - share * (end / taper - start / taper)
+        return (self._rank(at) - self._rank(start + share * (end - start))) / taper
+
+    def _rank(self, places: Floats) -> Floats:
+        known = np.asarray(self.irregular)
+        beyond = places - np.clip(places, known[0], known[-1])
+        return np.asarray(np.interp(places, known, np.arange(len(known))) + beyond)
+
+
+def _nearest(x: Floats, y: Floats, start: Floats, end: Floats) -> Floats:
+    """Return how far along a segment, from 0 to 1, its nearest point to each of a grid's lies."""
     step_x, step_y = end - start
-    x, y = x - start[0], y - start[1]
-    along = np.clip((x * step_x + y * step_y) / max(step_x**2 + step_y**2, 1e-30), 0, 1)
-    return np.asarray(np.hypot(x - along * step_x, y - along * step_y))
+    along = (x - start[0]) * step_x + (y - start[1]) * step_y
+    return np.asarray(np.clip(along / max(step_x**2 + step_y**2, 1e-30), 0, 1))

@@ -20,6 +20,7 @@ DIVIDER = "#1f83d6"
 REGION = "#f2b01e"
 FEATURE = (230, 40, 20)
 PICKS = "#ff2d55"
+STEP_LINE = "#00c853"
 TRACE_MARKS = {
     "filled": "#19b37a",
     "dead": "#8a929c",

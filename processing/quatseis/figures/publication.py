@@ -22,9 +22,11 @@ from quatseis.engine.pool import RunContext
 from quatseis.errors import ParameterError
 from quatseis.figures.charts.catalogue import sheet_of
 from quatseis.figures.charts.sheet import Chart, Sheet
-from quatseis.figures.colours import DIVIDER, PICKS, REGION, TRACE_MARKS, table
+from quatseis.figures.colours import DIVIDER, PICKS, REGION, STEP_LINE, TRACE_MARKS, table
 from quatseis.figures.layout import Panel
+from quatseis.figures.outlines import outlines
 from quatseis.figures.scene import Scene
+from quatseis.figures.step_lines import step_lines
 from quatseis.figures.ticks import dividers, gather_labels
 from quatseis.framework.parameters import format_value
 from quatseis.project.view import FigureOptions, Span
@@ -198,7 +200,9 @@ def _draw_marks(axes: Axes, scene: Scene, panel: Panel) -> None:
     plane, sides = panel.plane, panel.sides
     if not scene.holds_regions(panel.viewport):
         return
-    if scene.region and (outline := scene.outline_on(scene.region, plane)):
+    for line in step_lines(scene.recipe.active, scene.gather, plane):
+        axes.plot(*zip(*line.points, strict=True), color=STEP_LINE, linewidth=0.7)
+    for outline in outlines(scene.region, scene.gather, plane) if scene.region else ():
         axes.fill(*zip(*outline, strict=True), fill=False, edgecolor=REGION, linewidth=1)
     for name, traces in scene.trace_marks(plane, sides).items():
         heights, along = np.full(len(traces), 0.99), axes.get_xaxis_transform()

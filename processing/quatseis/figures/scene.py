@@ -164,8 +164,9 @@ class Scene(Viewport):
     @property
     def section_axis(self) -> int:
         """The spatial axis that charts run along."""
-        if self.region and self.region.axes[1] == TIME_AXIS:
-            return self.region.axes[0]
+        region = self.region
+        if region and region.axes[1] == TIME_AXIS and region.axes[0] < len(self.gather.space):
+            return region.axes[0]
         return self.planes[0].across
 
     @property

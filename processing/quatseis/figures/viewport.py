@@ -1,4 +1,4 @@
-"""Which planes of a gather a view shows, how far, their labels, and where regions lie on them."""
+"""Which planes of a gather a view shows, how far, and their labels."""
 
 import bisect
 import math
@@ -11,8 +11,7 @@ import numpy as np
 from quatseis.data.boxes import Box
 from quatseis.data.gather import Axis, Gather
 from quatseis.data.joined import Joined
-from quatseis.data.picks import bridged
-from quatseis.data.region import TIME_AXIS, Region
+from quatseis.data.region import TIME_AXIS
 from quatseis.errors import ParameterError
 from quatseis.figures.ticks import Ticks, gathers_within, joined_ticks, round_values, trace_ticks
 from quatseis.figures.vertical_scale import VerticalScale, vertical_scale
@@ -192,8 +191,10 @@ class Viewport:
         if axis == TIME_AXIS:
             return self.vertical.label
         name, unit = self.axis(axis, component).name, self.axis(axis, component).unit
-        if unit:
-            return f"{name} ({unit})"
+        return f"{name} ({unit})" if unit else self.word_label(name)
+
+    def word_label(self, name: str) -> str:
+        """Return a header word with the unit in which it is shown."""
         if name in _LENGTHS:
             return f"{name} ({'m' if self.gather.metres_per_unit == 1 else 'ft'})"
         return f"{name} (°)" if name == "azimuth" else name
@@ -207,20 +208,6 @@ class Viewport:
             return ""
         # A computed axis has digits to spare, and a header word none.
         return f"{round(along.values[at], 9) + 0:.{6 if along.unit else 10}g}"
-
-    def position_of(self, axis: int, text: str) -> float | None:
-        """The reverse of `value_text`; None if the text is no number."""
-        try:
-            value = float(text)
-        except ValueError:
-            return None
-        if not math.isfinite(value):
-            return None
-        return (
-            value / self.vertical.factor
-            if axis == TIME_AXIS
-            else float(np.abs(self.axis(axis).values - value).argmin())
-        )
 
     def position_at(self, plane: Plane, point: tuple[float, float]) -> tuple[int, ...]:
         position = list(self.position)
@@ -279,30 +266,3 @@ class Viewport:
     def picks_on(self, plane: Plane) -> np.ndarray | None:
         picks = self.gather.picks
         return None if picks is None or plane.down != TIME_AXIS else picks[plane.index[:-1]]
-
-    def origin_of(self, region: Region, plane: Plane, across: float) -> float:
-        """The time that a region's own times count from, on this trace."""
-        picks = self.picks_on(plane) if region.from_picks else None
-        if picks is None:
-            return 0.0
-        return float(np.interp(across, np.arange(len(picks)), np.nan_to_num(bridged(picks))))
-
-    def corners_on(self, region: Region, plane: Plane) -> list[tuple[float, float]] | None:
-        if region.from_picks and self.picks_on(plane) is None:
-            return None
-        if region.axes == (plane.across, plane.down):
-            return [(x, y + self.origin_of(region, plane, x)) for x, y in region.outline]
-        turned = region.axes == (plane.down, plane.across)
-        return [(y, x) for x, y in region.outline] if turned else None
-
-    def outline_on(self, region: Region, plane: Plane) -> list[tuple[float, float]] | None:
-        """One that counts from the picks bends at every trace."""
-        corners, picks = self.corners_on(region, plane), self.picks_on(plane)
-        if not (corners and region.from_picks) or picks is None:
-            return corners
-        ends = np.array([*region.outline, region.outline[0]])
-        steps = np.clip(np.abs(np.diff(ends[:, 0])), 1, len(picks)).astype(int)
-        sides = zip(ends, ends[1:], steps, strict=False)
-        x, y = np.vstack([np.linspace(a, b, count, endpoint=False) for a, b, count in sides]).T
-        y = y + np.interp(x, np.arange(len(picks)), np.nan_to_num(bridged(picks)))
-        return list(zip(x.tolist(), y.tolist(), strict=True))

@@ -16,6 +16,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from quatseis.errors import ParameterError
+from quatseis.framework.marks import Tool
 
 Kind = Literal[
     "switch",
@@ -30,6 +31,7 @@ Kind = Literal[
     "file",
     "marks",
     "regions",
+    "rows",
 ]
 
 _KINDS: dict[object, Kind] = {
@@ -56,14 +58,16 @@ def parameter(
     kind: Kind | None = None,
     expects: str = "",
     usual_sizes: tuple[tuple[int, int], tuple[int, int]] | None = None,
+    tools: tuple[Tool, ...] = (),
 ) -> Any:
     """Declare a field. `limits` are enforced; `usual` is the span of its slider.
 
     The annotation gives the kind, except that a string may be free text or may name a file. "marks"
     are set by clicks on particular gathers: lists of pairs under each gather's label. "regions" are
-    names of the project's, which a flow replaces by their outlines, or boxes. `expects` says what
-    the values are, where the kind is too vague. `usual_sizes` are the spans of a patch's two
-    sliders, in traces and in samples.
+    names of the project's, which a flow replaces by their outlines, or boxes. "rows" are pairs of a
+    place and a value in `unit`. `expects` says what the values are, where the kind is too vague.
+    `usual_sizes` are the spans of a patch's two sliders, in traces and in samples. `tools` are
+    those with which the desktop draws it.
     """
     hints: dict[str, Any] = {
         "unit": unit,
@@ -74,6 +78,7 @@ def parameter(
         "advanced": advanced,
         "expects": expects,
         "usual_sizes": usual_sizes,
+        "tools": tools,
     } | ({"kind": kind} if kind else {})
     return Field(default, description=help, json_schema_extra=hints)
 
@@ -105,6 +110,7 @@ class ParameterInfo:
     advanced: bool
     expects: str = ""
     usual_sizes: tuple[tuple[int, int], tuple[int, int]] | None = None
+    tools: tuple[Tool, ...] = ()
 
     @property
     def is_in_seconds(self) -> bool:
@@ -127,6 +133,7 @@ class ParameterInfo:
             "file": ["a file or a name"],
             "marks": ["pairs under each gather's label"],
             "regions": ["regions by name", "boxes of traces from 0 and seconds (0:40,0.1:0.5)"],
+            "rows": ["pairs of numbers"],
         }[self.kind]
         values = [self.expects] if self.expects else values
         values += [f'"{word}"' for word in self.words] + ["None"] * self.nullable
@@ -150,6 +157,8 @@ class ParameterInfo:
             return {label: _plain(marks) for label, marks in value.items()}
         if self.kind == "regions":
             return _regions(_plain(value))
+        if self.kind == "rows":
+            return _rows(_plain(value))
         if isinstance(value, list | tuple):
             return [item.item() if isinstance(item, np.generic) else item for item in value]
         if isinstance(value, str):
@@ -174,6 +183,14 @@ def _plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
     return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+
+
+def _rows(value: Any) -> Any:
+    """A list of pairs, or None if empty. In text, each two numbers make a pair."""
+    if isinstance(value, str):
+        words = re.findall(r"[^\s,;:()\[\]]+", value.lower())
+        value = [words[first : first + 2] for first in range(0, len(words), 2)]
+    return None if value in ([], [["none"]], [["null"]]) else value
 
 
 def _regions(value: Any) -> Any:
@@ -259,6 +276,10 @@ def describe(model: type[Parameters]) -> dict[str, ParameterInfo]:
     return dict(sorted(infos.items(), key=lambda item: item[1].advanced))
 
 
+def _is_pair(item: Any) -> bool:
+    return isinstance(item, tuple | list) and len(item) == 2
+
+
 def format_value(value: Any) -> str:
     """Write a value as `--set` takes it. Marks, which can be thousands, are only counted."""
     if (
@@ -268,7 +289,10 @@ def format_value(value: Any) -> str:
     ):
         return f"({sum(map(len, value.values()))} marked)"
     if isinstance(value, tuple | list):
-        return ",".join(format_value(item) for item in value)
+        return ",".join(
+            ":".join(map(format_value, item)) if _is_pair(item) else format_value(item)
+            for item in value
+        )
     if isinstance(value, float):
         return f"{value:.6g}"
     return value if isinstance(value, str) else str(value).lower()

@@ -1,17 +1,15 @@
-"""Traces as a user names them: by number from 1, or by a mark from the desktop."""
+"""Traces as a user names them: by number from 1."""
 
-import hashlib
 import re
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import BeforeValidator
 
-from quatseis.context import Context
 from quatseis.data.arrays import Mask
 from quatseis.data.gather import Gather
+from quatseis.data.selection import Whole
 from quatseis.errors import ParameterError
 from quatseis.framework.parameters import parameter
 
@@ -44,7 +42,7 @@ def traces_parameter(help: str) -> Any:
     )
 
 
-def component_index(gather: Gather, name: str) -> int:
+def component_index(gather: Gather | Whole, name: str) -> int:
     names = [component.lower() for component in gather.components]
     if name.lower() not in names:
         raise ParameterError(
@@ -66,57 +64,6 @@ def named_traces(gather: Gather, text: str | None, unnamed: Sequence[int] | None
         rows = [component_index(gather, name)] if name else unnamed
         chosen[slice(None) if rows is None else list(rows), first - 1 : last] = True
     return chosen.reshape(gather.samples.shape[:-1])
-
-
-def trace_ids(gather: Gather) -> list[int]:
-    """A number from each trace's header, by which a mark finds it however the file is sorted.
-
-    It is 0 where the header does not tell the trace from others.
-    """
-    rows = np.zeros((gather.trace_count, 0), np.uint8)
-    if gather.headers:
-        # Neither the order of the files nor the code that a kill or a rotation writes may matter.
-        rows = np.max([table.with_words({"trid": 0}).raw for table in gather.headers], axis=0)
-    ids = [int.from_bytes(hashlib.blake2b(row.tobytes(), digest_size=6).digest()) for row in rows]
-    counts = Counter(ids)
-    return [
-        own if counts[own] == 1 and row.any() else 0 for own, row in zip(ids, rows, strict=True)
-    ]
-
-
-def place_marks(
-    gather: Gather, marks: Mapping[str, Sequence[Any]], at: int, name: str
-) -> list[list[Any]]:
-    """The marks that fall on this gather, each with its trace's present position as item `at`.
-
-    A third item is the trace's id. A mark with none holds for its label and position.
-    """
-    placed, wanted = [], any(len(mark) > 2 for each in marks.values() for mark in each)
-    positions = {own: position for position, own in enumerate(trace_ids(gather) if wanted else ())}
-    for label, each in marks.items():
-        for mark in map(list, each):
-            if len(mark) > 2 and mark[2] in positions:
-                mark[at] = positions[mark[2]]
-            elif len(mark) > 2 or label != gather.label:
-                continue
-            elif not 0 <= mark[at] < gather.trace_count:
-                raise ParameterError(
-                    f"{name} marks position {mark[at]}, and {gather.label or 'the gather'} has "
-                    f"positions 0 to {gather.trace_count - 1}. Correct or clear the marks."
-                )
-            placed.append(mark)
-    return placed
-
-
-def tell_of_lost_marks(
-    gather: Gather, marks: Mapping[str, Sequence[Any]], context: Context
-) -> None:
-    sought = [mark[2] for mark in marks.get(gather.label, ()) if len(mark) > 2]
-    if sought and (lost := len(set(sought) - set(trace_ids(gather)))):
-        context.notify(
-            f"Marks set by hand match no trace header here, and were not used: {lost}. They were "
-            "made on other data, or on traces that are not selected."
-        )
 
 
 def list_traces(gather: Gather, chosen: Mask) -> str:

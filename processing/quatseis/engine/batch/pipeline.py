@@ -148,7 +148,12 @@ def _check(survey: Survey, recipe: Recipe, options: WriteOptions) -> None:
         raise ParameterError(f"{last.name} removes nothing. Export without the removed noise.")
     for step in recipe.active if survey.options.tile else ():
         counts = isinstance(step.declaration, TraceEdit) and step.parameters.get("traces")
-        if counts or step.region or isinstance(step.declaration, Transform):
+        region = recipe.region_of(step)
+        if (
+            counts
+            or (region and region.counts_positions)
+            or isinstance(step.declaration, Transform)
+        ):
             raise ParameterError(
                 f"{step.describe()} counts or rearranges traces, so it cannot run tile by tile. "
                 "Leave tile out, or read a part with select."

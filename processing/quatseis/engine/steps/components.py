@@ -9,6 +9,7 @@ import numpy as np
 from quatseis.context import Context
 from quatseis.data.gather import Gather
 from quatseis.data.result import Extras
+from quatseis.data.selection import Whole
 from quatseis.data.sensor import Sensor
 from quatseis.errors import ParameterError
 
@@ -38,6 +39,12 @@ def find_components(gather: Gather, names: Sequence[str]) -> tuple[int, ...]:
     return tuple(sorted(rows))
 
 
+def alone(gather: Gather) -> Gather:
+    """Return a step's output without the reminder of what its input was selected from."""
+    kept = tuple(each for each in gather.attachments if not isinstance(each, Whole))
+    return replace(gather, attachments=kept)
+
+
 @dataclass(frozen=True, eq=False)
 class Selection:
     """`part` holds the components of `whole` that lie at `rows`."""
@@ -49,12 +56,13 @@ class Selection:
     @classmethod
     def of(cls, whole: Gather, rows: tuple[int, ...], context: Context) -> "Selection":
         def take() -> Gather:
-            return replace(
+            part = replace(
                 whole.with_samples(whole.samples[list(rows)]),
                 components=tuple(whole.components[row] for row in rows),
                 headers=tuple(whole.headers[row] for row in rows if whole.headers),
                 dead=None if whole.dead is None else whole.dead[list(rows)],
             )
+            return part.with_attached(Whole(whole.components, whole.headers, rows))
 
         return cls(whole, rows, context.prepared((whole.token, "components", rows), take))
 
@@ -67,7 +75,7 @@ class Selection:
         # An export tells by their identity that the headers are still the file's.
         is_as_read = output.headers is self.part.headers
         return replace(
-            output.with_samples(samples),
+            alone(output).with_samples(samples),
             components=self._merged(output.components, others.components),
             headers=others.headers if is_as_read else self._merged(output.headers, others.headers),
             dead=dead if dead.any() else None,

@@ -26,7 +26,7 @@ def wanted_box(
             f'{method.name} works on whole traces, and cannot be confined to "{region.name}". '
             "Apply the step everywhere."
         )
-    if isinstance(method, Transform) or max(region.axes) >= len(gather.space):
+    if isinstance(method, Transform):
         raise ParameterError(
             f'{method.name} cannot be confined to the region "{region.name}" on this gather. '
             "Draw the region again here, or apply the step everywhere."

@@ -13,7 +13,7 @@ from quatseis.data.region import Region
 from quatseis.data.result import Extras, Regridded, Result
 from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.advice import advise, review
-from quatseis.engine.steps.components import Selection, find_components
+from quatseis.engine.steps.components import Selection, alone, find_components
 from quatseis.engine.steps.gaps import gaps_of
 from quatseis.engine.steps.inputs import load_inputs
 from quatseis.engine.steps.memory import memory_for
@@ -125,7 +125,8 @@ def run_step(
 
     def rejoined(outcome: Outcome) -> Outcome:
         if isinstance(call.method, Transform):  # The others have no place on its axes.
-            return outcome
+            before = outcome.before and alone(outcome.before)
+            return replace(outcome, gather=alone(outcome.gather), before=before)
         others = gather
         if isinstance(call.method, AttributeMethod):
             others = gather.with_samples(np.zeros_like(gather.samples))

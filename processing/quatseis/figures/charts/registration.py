@@ -15,6 +15,7 @@ from quatseis.figures.charts.sheet import Chart, Curve, Ruler, Sheet
 from quatseis.figures.colours import PICKS, ROLES, SERIES, table
 from quatseis.figures.raster import Style, render
 from quatseis.figures.scene import Scene
+from quatseis.methods.registration.parameters import TIE
 from quatseis.project.view import Span
 
 Builder = Callable[[Scene, Box, RunContext], Sheet]
@@ -84,7 +85,7 @@ class Section:
     def ties(self, in_ps: bool) -> tuple[Curve, ...]:
         """A cross for each tie on this line."""
         steps = self.scene.recipe.active
-        marks = steps[self.step].parameters.get("ties", {}).get(self.pp.label, ())
+        marks = TIE.placed(self.pp, steps[self.step].parameters.get("ties", {}))
         columns = {trace: x for x, trace in enumerate(self.traces.tolist(), start=1)}
         points = [(columns[m[0]], 1e3 * m[1 + in_ps]) for m in marks if m[0] in columns]
         if not points:

@@ -66,8 +66,9 @@ def _windows(scene: Scene, box: Box, gained: bool) -> tuple[list[Samples], int |
                 own = scene.scales.display_for(side).field
                 gains[place] = None if own is None else own[box]
         windows = [w if g is None else w * g for w, g in zip(windows, gains, strict=True)]
-    if scene.region and not scene.region.is_rectangle and scene.region.box(scene.gather):
-        windows = [window * scene.region.weights(scene.gather, box) for window in windows]
+    region = scene.region
+    if region and region.box(scene.gather) and not region.fills(scene.gather, box):
+        windows = [window * region.weights(scene.gather, box) for window in windows]
     name = "Quaternion" if together else scene.gather.components[scene.component]
     return windows, None if together else 0, name if len(scene.gather.components) > 1 else ""
 

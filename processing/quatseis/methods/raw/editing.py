@@ -11,21 +11,23 @@ from quatseis.data.arrays import Mask
 from quatseis.data.gather import Gather
 from quatseis.data.picks import bridged
 from quatseis.data.result import Result, Revised
+from quatseis.data.selection import whole_of
 from quatseis.data.sensor import Sensor
 from quatseis.errors import NoPicksError, ParameterError
 from quatseis.framework.declaration import Inputs
 from quatseis.framework.header_words import recorded
+from quatseis.framework.marks import TraceTool
 from quatseis.framework.parameters import Parameters, parameter
 from quatseis.framework.trace_lists import (
     TraceList,
     component_index,
     list_traces,
     named_traces,
-    place_marks,
-    tell_of_lost_marks,
     traces_parameter,
 )
 from quatseis.numerics.trace_flags import FLAGS, flag_traces
+
+_KILL = TraceTool("kill", position=1)
 
 
 class EditParameters(Parameters):
@@ -40,6 +42,7 @@ class EditParameters(Parameters):
         "Traces killed by hand.",
         kind="marks",
         expects="{gather label: [[component (name, index or -1 for all), position from 0], ...]}",
+        tools=(_KILL,),
     )
 
     @field_validator("kill")
@@ -56,8 +59,7 @@ def edit(inputs: Inputs, parameters: EditParameters, context: Context) -> Revise
     kill = parameters.kill
     kinds = {"none": (), "all": FLAGS[1:]}[kill] if isinstance(kill, str) else kill
     killed = np.isin(flags, [FLAGS.index(kind) for kind in kinds])
-    killed |= named_traces(gather, parameters.traces) | _marked(gather, parameters)
-    tell_of_lost_marks(gather, parameters.killed, context)
+    killed |= named_traces(gather, parameters.traces) | _marked(gather, parameters, context)
     for heading, among in (("to review", (flags > 0) & ~killed), ("killed", killed)):
         if among.any():
             context.notify(f"Traces {heading}: {_by_kind(gather, flags, among)}.")
@@ -77,16 +79,18 @@ def _by_kind(gather: Gather, flags: NDArray[np.int8], among: Mask) -> str:
     )
 
 
-def _marked(gather: Gather, parameters: EditParameters) -> Mask:
-    marked = np.zeros((len(gather.samples), gather.trace_count), bool)
-    for named, position, *_ in place_marks(gather, parameters.killed, 1, "killed"):
-        component = component_index(gather, named) if isinstance(named, str) else named
+def _marked(gather: Gather, parameters: EditParameters, context: Context) -> Mask:
+    """Marks name components among all of them, also where the step is limited to some."""
+    whole = whole_of(gather)
+    marked = np.zeros((len(whole.components), gather.trace_count), bool)
+    for named, position in _KILL.placed(gather, parameters.killed, context.notify):
+        component = component_index(whole, named) if isinstance(named, str) else named
         if not -1 <= component < len(marked):
             raise ParameterError(
                 f"killed marks component {component}. Give 0 to {len(marked) - 1}, or -1 for all."
             )
         marked[slice(None) if component < 0 else component, position] = True
-    return marked.reshape(gather.samples.shape[:-1])
+    return marked[list(whole.rows)].reshape(gather.samples.shape[:-1])
 
 
 class ReverseParameters(Parameters):

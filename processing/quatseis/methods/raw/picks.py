@@ -9,14 +9,16 @@ from quatseis.data.arrays import Floats
 from quatseis.data.gather import Gather
 from quatseis.data.result import Revised
 from quatseis.framework.declaration import Inputs
+from quatseis.framework.marks import TraceTool
 from quatseis.framework.parameters import parameter
 from quatseis.framework.picks import check_within_record
 from quatseis.framework.scaling import period_of
-from quatseis.framework.trace_lists import place_marks, tell_of_lost_marks
 from quatseis.framework.wrappers import PickParameters
 
 _FEWEST_TO_COMPARE = 6
 _LEAP, _LEAP_PERIODS = 10, 4
+# Picks that were carried through a shift are corrected there, and not made anew.
+_PICK = TraceTool("pick", repeated={"picks": "earlier"})
 
 
 class FirstBreakParameters(PickParameters):
@@ -33,6 +35,7 @@ class FirstBreakParameters(PickParameters):
             "Picks set by hand. A time of None takes the pick away.",
             kind="marks",
             expects="{gather label: [[trace position from 0, seconds], ...]}",
+            tools=(_PICK,),
         )
     )
 
@@ -63,8 +66,7 @@ def _tell_of_leaps(gather: Gather, picks: Floats, context: Context) -> None:
 def run(inputs: Inputs, parameters: FirstBreakParameters, context: Context) -> Revised:
     gather = inputs.gather
     picks = np.array(gather.picks, np.float64)
-    tell_of_lost_marks(gather, parameters.corrections, context)
-    for position, seconds, *_ in place_marks(gather, parameters.corrections, 0, "corrections"):
+    for position, seconds in _PICK.placed(gather, parameters.corrections, context.notify):
         picks.flat[position] = np.nan if seconds is None else seconds
     check_within_record(gather, picks, "corrections", "Give seconds, or clear the marks.")
     _tell_of_leaps(gather, picks, context)

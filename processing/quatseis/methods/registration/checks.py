@@ -8,7 +8,7 @@ from quatseis.context import Context
 from quatseis.data.arrays import Mask, Real
 from quatseis.data.gather import Gather
 from quatseis.errors import DataError, ParameterError, TooFewTracesError
-from quatseis.methods.registration.parameters import FitParameters, RegisterParameters
+from quatseis.methods.registration.parameters import TIE, FitParameters, RegisterParameters
 from quatseis.methods.registration.stages import Fit, Tie
 from quatseis.methods.registration.traces import Traces
 
@@ -76,14 +76,15 @@ def is_within_bounds(early: float, late: float, bounds: Sequence[float], static:
     return (1 + min(bounds)) / 2 * early - slack <= late <= (1 + max(bounds)) / 2 * early + slack
 
 
-def checked_ties(gather: Gather, ps: Gather, parameters: RegisterParameters) -> list[Tie]:
-    ties, (low, high) = sorted(parameters.ties.get(gather.label, ())), parameters.bounds
+def checked_ties(
+    gather: Gather, ps: Gather, parameters: RegisterParameters, context: Context
+) -> list[Tie]:
+    ties = sorted(map(tuple, TIE.placed(gather, parameters.ties, context.notify)))
+    low, high = parameters.bounds
     for trace, early, late in ties:
         name = f"The tie of PP {early:g} s to PS {late:g} s on trace {trace + 1}"
         if not (
-            0 <= trace < gather.trace_count
-            and gather.times[0] <= early <= gather.times[-1]
-            and ps.times[0] <= late <= ps.times[-1]
+            gather.times[0] <= early <= gather.times[-1] and ps.times[0] <= late <= ps.times[-1]
         ):
             raise ParameterError(f"{name} lies outside the data. Give seconds, or remove it.")
         if not is_within_bounds(early, late, parameters.bounds, parameters.static):

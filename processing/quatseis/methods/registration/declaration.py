@@ -17,6 +17,7 @@ from quatseis.framework.scaling import period_of
 from quatseis.methods.registration import checks, stages
 from quatseis.methods.registration.loader import ConvertedWaves, SavedWarp
 from quatseis.methods.registration.parameters import (
+    TIE,
     ApplyParameters,
     FitParameters,
     RefineParameters,
@@ -108,7 +109,8 @@ def _resolve_stacks(
 ) -> RegisterParameters:
     if len(parameters.bounds) != 2 or parameters.bounds[0] >= parameters.bounds[1]:
         raise ParameterError("Give bounds as the lowest and the highest Vp/Vs, such as 1.3,4.")
-    if not gather.label and (others := [label for label in parameters.ties if label]):
+    others = [label for label in parameters.ties if label]
+    if others and not gather.label and not TIE.placed(gather, parameters.ties):
         context.notify(
             f'The ties under "{others[0]}" were not used: this gather has no label. Put them '
             'under "".'
@@ -122,7 +124,7 @@ def _register(inputs: Inputs, parameters: RegisterParameters, context: Context) 
     checks.check_live(pp, ps)
     checks.check_span(pp, ps)
     checks.check_reach(pp, ps, bounds)
-    ties = checks.checked_ties(gather, inputs.others["ps"], parameters)
+    ties = checks.checked_ties(gather, inputs.others["ps"], parameters, context)
     settings = _settings(gather, parameters, context)
     scanned = stages.scan(pp, ps, bounds, settings.period)
     starts, space = stages.best_ratios(scanned).tolist(), gather.space or (1,)

@@ -2,7 +2,11 @@
 
 from typing import Any, Literal
 
+from quatseis.framework.marks import TraceTool
 from quatseis.framework.parameters import Parameters, parameter
+
+TIE = TraceTool("tie", length=3)
+_TieMark = tuple[int, float, float] | tuple[int, float, float, int]
 
 
 def _lateral_parameter(default: int) -> Any:
@@ -87,11 +91,12 @@ class RegisterParameters(FitParameters):
         usual=(1, 8),
     )
     lateral: tuple[int, ...] = _lateral_parameter(15)
-    ties: dict[str, tuple[tuple[int, float, float], ...]] = parameter(
+    ties: dict[str, tuple[_TieMark, ...]] = parameter(
         {},
         "Horizons that are known in both.",
         kind="marks",
         expects="{gather label: [[trace position from 0, PP seconds, PS seconds], ...]}",
+        tools=(TIE,),
     )
     static: float = parameter(
         0.0,
