@@ -19,7 +19,7 @@ from quatseis.errors import (
 from quatseis.version import __version__
 
 if TYPE_CHECKING:
-    from quatseis.api import apply, assess, export, open, read, suggest
+    from quatseis.api import apply, assess, export, open, plot, read, suggest, write
     from quatseis.data.gather import Gather
     from quatseis.data.result import Result
     from quatseis.formats.survey import Survey
@@ -39,9 +39,11 @@ __all__ = [
     "assess",
     "export",
     "open",
+    "plot",
     "read",
     "save_dictionary",
     "suggest",
+    "write",
 ]
 
 # Loaded on first use, so that the desktop and the command line start quickly.
@@ -50,7 +52,9 @@ _MODULES = {
     "Result": "quatseis.data.result",
     "Survey": "quatseis.formats.survey",
     "save_dictionary": "quatseis.methods.dictionaries.saving",
-    **dict.fromkeys(("apply", "assess", "export", "open", "read", "suggest"), "quatseis.api"),
+    "plot": "quatseis.scripting.plotting",
+    **dict.fromkeys(("export", "open", "read", "write"), "quatseis.scripting.files"),
+    **dict.fromkeys(("apply", "assess", "suggest"), "quatseis.scripting.processing"),
 }
 
 

@@ -40,7 +40,7 @@ def test_from_a_record_and_a_table_to_separated_sources(start, answers, folder, 
     shown = user.after
     user.press("Ctrl+E")
     user.type(user.window.exports.dialog.path, str(tmp_path / "out"))
-    written = quatseis.open(tmp_path / "out" / "record.source-A.sgy", gather_key="tracf")[1]
+    written = quatseis.open(tmp_path / "out" / "record_deblend.source-A.sgy", gather_key="tracf")[1]
     np.testing.assert_array_equal(written.samples, shown[:, :80])
 
 

@@ -66,11 +66,10 @@ def test_the_whole_job_on_the_demo(start, tmp_path):
     for path, samples in zip(
         window.document.project.paths, np.concatenate(wanted, axis=1), strict=True
     ):
-        with segyio.open(tmp_path / "out" / path.name, ignore_geometry=True) as file:
+        written = tmp_path / "out" / f"{path.stem}_qssa.sgy"
+        with segyio.open(written, ignore_geometry=True) as file:
             np.testing.assert_array_equal(file.trace.raw[:], samples)
-        np.testing.assert_array_equal(
-            records(tmp_path / "out" / path.name, 600)[:, :240], records(path, 600)[:, :240]
-        )
+        np.testing.assert_array_equal(records(written, 600)[:, :240], records(path, 600)[:, :240])
 
 
 def test_the_obs_files_open_with_an_agc_and_export_the_librarys_samples(start, obs_files, tmp_path):
@@ -93,7 +92,7 @@ def test_an_export_goes_beside_data_in_a_folder_whose_name_is_not_utf_8(start, t
     dialog = user.window.exports.dialog
     dialog.path.setText(dialog.path.text() + "-2")
     user.click(dialog.confirm)
-    assert (folder / "filtered-2" / "a.sgy").is_file()
+    assert (folder / "filtered-2" / "a_copy.sgy").is_file()
 
 
 def test_dropped_files_open_in_the_order_of_their_names(start, tmp_path):
@@ -153,8 +152,12 @@ def test_bad_input_gives_a_message_and_leaves_the_window_usable(
     assert "needs more traces" in window.flow.form.message.text() and user.canvas.marked_stale
     user.type(user.editor("rank").field, "2")
     assert not window.session.problem and not user.canvas.marked_stale
-    export(user, demo_files[0].parent)
-    assert "is an input" in window.banner.text.text()
+    user.press("Ctrl+E")
+    dialog = window.exports.dialog
+    dialog.path.setText(str(demo_files[0].parent))
+    dialog.names.fields[0].setText(demo_files[0].name)
+    assert "is an input" in dialog.listing.text() and not dialog.confirm.isEnabled()
+    dialog.reject()
 
 
 @pytest.fixture
@@ -219,7 +222,10 @@ def test_a_crop_of_one_gather_with_its_removed_noise(user, tmp_path):
     export(user, tmp_path / "out", outputs="Result and", gathers="Only", crop="The rectangle")
     box, (kept, removed) = (
         user.scene.window,
-        (quatseis.read(tmp_path / "out" / name) for name in ("demo_z.sgy", "demo_z.removed.sgy")),
+        (
+            quatseis.read(tmp_path / "out" / name)
+            for name in ("demo_z_qssa.sgy", "demo_z_qssa.removed.sgy")
+        ),
     )
     np.testing.assert_array_equal(kept.samples[0], user.after[2, *box])
     np.testing.assert_allclose(

@@ -18,15 +18,19 @@ from PySide6.QtWidgets import (
 )
 
 from quatseis.data.region import TIME_AXIS
-from quatseis.engine.attributes import ends_in_attributes
+from quatseis.engine.attributes import ends_in_attributes, layer_tags
 from quatseis.engine.batch.pipeline import BatchOptions
+from quatseis.engine.exporting.file_names import files_to_write, proposed_names
+from quatseis.errors import QuatseisError
 from quatseis.figures.attributes import AttributeScene
 from quatseis.figures.charts.catalogue import TITLES
 from quatseis.figures.scene import Scene
 from quatseis.formats.options import WriteOptions
+from quatseis.formats.outputs import Outputs
 from quatseis.formats.survey import Survey
 from quatseis.project.recipe import Recipe
 from quatseis.project.view import FigureOptions
+from quatseis_desktop.dialogs.output_names import OutputNames
 from quatseis_desktop.widgets import (
     STRETCH,
     button,
@@ -38,8 +42,11 @@ from quatseis_desktop.widgets import (
     number,
     row,
     select,
+    set_text,
     tip,
 )
+
+_MOST_LISTED = 9
 
 
 def _as_shown(path: Path) -> str:
@@ -85,7 +92,10 @@ class ExportDialog(_FormDialog):
         self, parent: QWidget, folder: Path, survey: Survey, scene: Scene, recipe: Recipe
     ) -> None:
         super().__init__(parent, "Export SEG-Y", folder)
-        self._scene = scene
+        self._scene, self._survey, self._recipe = scene, survey, recipe
+        inputs = [_as_shown(Path(file.path.name)) for file in survey.files]
+        self.names = OutputNames(inputs, proposed_names(inputs, recipe))
+        self.listing = label(wrap=True)
         self.outputs = choice(
             {"result": "Result", "both": "Result and removed noise", "removed": "Removed noise"}
         )
@@ -125,6 +135,7 @@ class ExportDialog(_FormDialog):
         if scene.after and scene.after.notices:
             self.form.addRow("Notices", label("\n".join(scene.after.notices), "warning", wrap=True))
         self.form.addRow("Folder", row(self.path, button("Browse…", self._browse)))
+        self.form.addRow("Names" if inputs[1:] else "Name", self.names)
         titles = ("Write", "Gathers", "Crop", "Samples", "Byte order", "Container", "Order")
         for title, field in zip(
             titles,
@@ -147,6 +158,56 @@ class ExportDialog(_FormDialog):
         self.attributes: QListWidget | None = None
         if isinstance(scene, AttributeScene) and ends_in_attributes(recipe):
             self._offer_attributes(scene, recipe.active[-1].parameters["attributes"])
+        self.form.addRow("Files", self.listing)
+        self.container.currentIndexChanged.connect(
+            lambda _: self.names.follow_container(
+                self.container.currentData() or survey.files[0].container
+            )
+        )
+        for changed in (
+            self.names.changed,
+            self.path.textChanged,
+            self.overwrite.toggled,
+            self.outputs.currentIndexChanged,
+            self.container.currentIndexChanged,
+        ):
+            changed.connect(self._list_files)
+        self._list_files()
+
+    @property
+    def file_names(self) -> list[str]:
+        """The files that will be written, as far as the gather in view shows."""
+        scene, steps = self._scene, self._recipe.active
+        result = scene.after.gather if scene.after else None
+        layers = list(steps[-1].declaration.layers) if steps else []
+        if isinstance(scene, AttributeScene):
+            described = scene.after.described
+            layers = [
+                tag
+                for name in self.attribute_names
+                for tag in layer_tags(name, described[name], scene.gather)
+            ]
+        return files_to_write(self._survey, self.options, result, layers)
+
+    def _list_files(self) -> None:
+        inputs = [file.path for file in self._survey.files]
+        is_ready = bool(
+            self.path.text().strip() and (self.attributes is None or self.attribute_names)
+        )
+        try:
+            targets = [self.target / name for name in self.file_names]
+            Outputs(targets, inputs, overwrite=True).check()
+            fate = "will be replaced" if self.overwrite.isChecked() else "exists already"
+            lines = [f"{path.name} ({fate})" if path.exists() else path.name for path in targets]
+        except (QuatseisError, OSError) as error:
+            set_text(self.listing, str(error), "error")
+            self.confirm.setEnabled(False)
+            return
+        if len(lines) > _MOST_LISTED:
+            lines[_MOST_LISTED - 1 :] = [f"and {len(lines) - _MOST_LISTED + 1} more"]
+        is_taken = not self.overwrite.isChecked() and any(path.exists() for path in targets)
+        set_text(self.listing, "\n".join(lines), "warning" if is_taken else "")
+        self.confirm.setEnabled(is_ready)
 
     def _offer_attributes(self, scene: AttributeScene, named: Any) -> None:
         self.attributes = listed = configured(QListWidget(), accessibleName="Attributes")
@@ -159,7 +220,7 @@ class ExportDialog(_FormDialog):
             item.setData(Qt.ItemDataRole.UserRole, name)
             item.setToolTip(tip(described[name].convention))
             item.setCheckState(Qt.CheckState.Checked if name in ticked else Qt.CheckState.Unchecked)
-        listed.itemChanged.connect(lambda _: self.confirm.setEnabled(bool(self.attribute_names)))
+        listed.itemChanged.connect(self._list_files)
         self.form.setRowVisible(self.outputs, False)
         self.form.addRow("A file each for", listed)
 
@@ -197,6 +258,7 @@ class ExportDialog(_FormDialog):
             "result": outputs != "removed",
             "removed": outputs != "result",
             "overwrite": self.overwrite.isChecked(),
+            "names": self.names.names,
         }
         region = next(
             (each for each in self._scene.regions if each.name == self.crop.currentData()), None

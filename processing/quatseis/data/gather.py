@@ -42,8 +42,12 @@ class Axis:
         is_regular = unit == "m" and steps.any() and np.allclose(steps, steps.mean(), rtol=1e-3)
         return cls(name, values, float(steps.mean()) if is_regular else None, unit=unit)
 
+    def describe(self) -> str:
+        ends = " to ".join(f"{value:.8g}" for value in (*self.values[:1], *self.values[1:][-1:]))
+        return f"{self.name} {ends} {self.unit}".rstrip()
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Gather:
     """Traces that are processed together.
 
@@ -98,6 +102,37 @@ class Gather:
             names = ["trace"] if len(self.space) == 1 else [f"axis {i}" for i in range(32)]
             axes = tuple(Axis(names[i], np.arange(1.0, n + 1)) for i, n in enumerate(self.space))
             object.__setattr__(self, "axes", axes)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self.samples, dtype, copy=copy)
+
+    def __repr__(self) -> str:
+        return f"<Gather {self.describe()}>"
+
+    def describe(self) -> str:
+        """Return its label, components and axes in one line."""
+        down = self.vertical_axis
+        parts = [
+            *(axis.describe() for axis in self.axes),
+            f"{down.describe()} every {self.dt:g} {down.unit}",
+        ]
+        what = f"{self.quantity.label} of " if self.quantity else ""
+        label = f" at {self.label}" if self.label else ""
+        return (
+            f"{self.samples.shape}{label}: {what}{', '.join(self.components)}; {'; '.join(parts)}"
+        )
+
+    def to_xarray(self) -> Any:
+        """Return an `xarray.DataArray` that shares the samples, with the axes as coordinates."""
+        from quatseis.data.interchange.data_arrays import to_xarray
+
+        return to_xarray(self)
+
+    def to_obspy(self) -> Any:
+        """Return an `obspy.Stream`, with a copy of each trace of each component."""
+        from quatseis.data.interchange.streams import to_obspy
+
+        return to_obspy(self)
 
     @property
     def space(self) -> tuple[int, ...]:

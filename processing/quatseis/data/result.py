@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
+import numpy as np
 from numpy.typing import NDArray
 
 from quatseis.data.arrays import Samples
@@ -13,7 +14,7 @@ from quatseis.errors import DataError
 Extras = Mapping[str, NDArray[Any]]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """The output of a method: `data`, and further named arrays in `extras`.
 
@@ -39,15 +40,34 @@ class Result:
             )
         return self.output
 
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self.data, dtype, copy=copy)
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+    def __repr__(self) -> str:
+        return f"<Result {self.describe()}>"
+
+    def describe(self) -> str:
+        """Return its axes and the names of its extras in one line."""
+        extras = f"; extras {', '.join(self.extras)}" if self.extras else ""
+        return f"{self.output.describe() if self.output else np.shape(self.data)}{extras}"
+
+    def to_xarray(self) -> Any:
+        """Return the output as an `xarray.DataArray`."""
+        return self.gather.to_xarray()
+
+    def to_obspy(self) -> Any:
+        """Return the output as an `obspy.Stream`."""
+        return self.gather.to_obspy()
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Revised(Result):
     """A result that also sets other fields of the gather, such as its picks, for later steps."""
 
     changes: Mapping[str, Any] = field(default_factory=dict)
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Regridded(Revised):
     """A result on other traces or times than its input, which can still be compared with it.
 

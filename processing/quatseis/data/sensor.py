@@ -21,6 +21,9 @@ _CHANNEL = re.compile(r"[FGDCESHBMLVU](?:[HLNP](?P<direction>[ZNE12XYRT])|D[HFGO
 _SENSORS = ("PZNE", "PZ12", "PZXY", "PZRT")
 ROTATED_CODES = {"Z": 15, "T": 16, "R": 17}
 """SEG-Y's trace identification codes for rotated components."""
+CODE_NAMES = {11: "P", 12: "Z", 13: "Y", 14: "X", 15: "Z", 16: "T", 17: "R"}
+CODE_NAMES |= {39: "PITCH", 40: "ROLL", 41: "YAW"}
+"""The components that identification codes name."""
 PRESSURE_CODE = 11
 DEAD_CODE = 2
 DEAD_CODES = (DEAD_CODE, 3)

@@ -234,6 +234,14 @@ def _on_line(
     )
 
 
+def layer_tags(name: str, attribute: Attribute, gather: Gather) -> list[str]:
+    """Return what an attribute adds to the names of its files: one, or one for each axis."""
+    if not attribute.per_axis or len(gather.axes) == 1:
+        return [name]
+    axes = enumerate(gather.axes)
+    return [f"{name}_{axis.name if axis.name.isidentifier() else f'axis{i}'}" for i, axis in axes]
+
+
 def attribute_layers(
     method: AttributeMethod[Any], resolved: Any, extras: Extras, gather: Gather
 ) -> Iterator[tuple[str, Layer]]:
@@ -246,12 +254,9 @@ def attribute_layers(
         )
         about = f"{attribute.title}, {unit}. {attribute.convention} Null value: 0."
         named = {name: (values[0] if attribute.per_axis else values, about)}
-        if attribute.per_axis and len(values) > 1:
-            tags = (
-                a.name if a.name.isidentifier() else f"axis{i}" for i, a in enumerate(gather.axes)
-            )
+        if len(tags := layer_tags(name, attribute, gather)) > 1 and len(values) > 1:
             named = {
-                f"{name}_{tag}": (along, f"{about} Along {axis.name}.")
+                tag: (along, f"{about} Along {axis.name}.")
                 for tag, along, axis in zip(tags, values, gather.axes, strict=True)
             }
         for tag, (samples, text) in named.items():

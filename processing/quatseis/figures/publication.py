@@ -5,7 +5,8 @@ import math
 import textwrap
 import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -79,7 +80,33 @@ def draw_sheet(
     return _made(options, kind, fill)
 
 
+class ShownFigure(Figure):
+    """A figure that a notebook shows by itself, whether or not pyplot is in use."""
+
+    def _repr_png_(self) -> bytes:
+        stream = io.BytesIO()
+        self.savefig(stream, format="png")
+        return stream.getvalue()
+
+
+def sections_figure(scene: Scene, options: FigureOptions) -> Figure:
+    """Return a scene's panels as a figure that can still be changed and saved."""
+    with _new_figure(options) as figure:
+        _draw_sections(figure, scene)
+    return figure
+
+
 def _made(options: FigureOptions, kind: str, fill: Callable[[Figure], None]) -> bytes:
+    with _new_figure(options) as figure:
+        fill(figure)
+        stream = io.BytesIO()
+        figure.savefig(stream, format=kind, dpi=options.dpi, metadata=_NO_DATE[kind])
+    return stream.getvalue()
+
+
+@contextmanager
+def _new_figure(options: FigureOptions) -> Iterator[Figure]:
+    """Yield an empty figure, while our own style is in force."""
     inches = options.width / _MM_PER_INCH, options.height / _MM_PER_INCH
     if inches[0] * inches[1] * options.dpi**2 > _MOST_PIXELS:
         raise ParameterError("The figure would exceed 100 megapixels. Lower its size or dpi.")
@@ -88,11 +115,7 @@ def _made(options: FigureOptions, kind: str, fill: Callable[[Figure], None]) -> 
     defaults = {k: v for k, v in matplotlib.rcParamsDefault.items() if not k.startswith("backend")}
     with _drawing, matplotlib.rc_context(defaults | _STYLE | sizes), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|constrained_layout")
-        figure = Figure(inches, options.dpi, facecolor="white", layout="constrained")
-        fill(figure)
-        stream = io.BytesIO()
-        figure.savefig(stream, format=kind, dpi=options.dpi, metadata=_NO_DATE[kind])
-    return stream.getvalue()
+        yield ShownFigure(inches, options.dpi, facecolor="white", layout="constrained")
 
 
 def _source(scene: Scene) -> str:
@@ -105,7 +128,7 @@ def _source(scene: Scene) -> str:
         chosen = " ".join(f"{k}={format_value(v)}" for k, v in automatic.items() if k not in minor)
         steps.append(step.describe() + (f" (auto: {chosen})" if chosen else ""))
     source = ", ".join(filter(None, [scene.name, scene.gather.label]))
-    return f"{source}. {'; '.join(steps)}"
+    return f"{source}. {'; '.join(steps)}" if source else "; ".join(steps)
 
 
 def _caption(figure: Figure, scene: Scene | None, note: str) -> None:

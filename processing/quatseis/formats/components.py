@@ -12,7 +12,14 @@ from quatseis.data.arrays import Indices, Mask
 from quatseis.data.gather import default_component_names
 from quatseis.data.headers import Headers
 from quatseis.data.limits import MAX_COMPONENTS
-from quatseis.data.sensor import DEAD_CODES, ROTATED_CODES, directions_of, endings_of, form_a_sensor
+from quatseis.data.sensor import (
+    CODE_NAMES,
+    DEAD_CODES,
+    ROTATED_CODES,
+    directions_of,
+    endings_of,
+    form_a_sensor,
+)
 from quatseis.errors import DataError, ParameterError
 from quatseis.formats.keys import run_lengths, run_starts
 from quatseis.formats.notices import Notices, counted
@@ -20,8 +27,6 @@ from quatseis.formats.options import NONE, Layout, ReadOptions
 from quatseis.formats.segy.trace_file import TraceFile
 
 _AUXILIARY_CODES = (*range(4, 11), *range(18, 23))
-_CODE_NAMES = {11: "P", 12: "Z", 13: "Y", 14: "X", 15: "Z", 16: "T", 17: "R"}
-_CODE_NAMES |= {39: "PITCH", 40: "ROLL", 41: "YAW"}
 _DIRECTION_CODES = {"P": 11, "Z": 12, "T": 16, "R": 17}
 _DIRECTION_CODES |= dict.fromkeys("YN2", 13) | dict.fromkeys("XE1", 14)
 _PLACES = {"P": 0, **dict.fromkeys("XRE1", 1), **dict.fromkeys("YTN2", 2), "Z": 3}
@@ -98,7 +103,7 @@ def split(file: TraceFile, chosen: Mask | None, options: ReadOptions, notices: N
     components = []
     for label in range(labels.max() + 1):
         own = codes[(labels == label) & ~dead]
-        name = _CODE_NAMES.get(int(own[0]), "") if len(own) and not np.ptp(own) else ""
+        name = CODE_NAMES.get(int(own[0]), "") if len(own) and not np.ptp(own) else ""
         components.append(Component(file, traces[labels == label], name))
     aside[traces[labels == _UNKNOWN]] = True
     return Split(components, layout, np.flatnonzero(aside))
@@ -127,8 +132,8 @@ def with_component_code(headers: Headers, name: str, components: Sequence[str]) 
     else:
         code = _DIRECTION_CODES.get(direction, 1)
     old = headers.values("trid")
-    is_right = np.isin(old, [c for c, each in _CODE_NAMES.items() if each == name])
-    is_right |= (code == 1) & (old > 0) & ~np.isin(old, list(_CODE_NAMES))
+    is_right = np.isin(old, [c for c, each in CODE_NAMES.items() if each == name])
+    is_right |= (code == 1) & (old > 0) & ~np.isin(old, list(CODE_NAMES))
     is_kept = is_right | np.isin(old, DEAD_CODES)
     return headers.with_words({"trid": np.where(is_kept, old, code)})
 
@@ -142,7 +147,7 @@ def _detect_layout(
         return "single"
     if len(live_codes) and np.ptp(live_codes):
         values, counts = np.unique(live_codes, return_counts=True)
-        if np.isin(values, list(_CODE_NAMES)).any():
+        if np.isin(values, list(CODE_NAMES)).any():
             listed = ", ".join(map(str, values[:8]))
             if len(values) <= MAX_COMPONENTS and 2 * counts.min() > counts.max():
                 notices.tell(f"Split into components by the trace identification codes {listed}.")

@@ -66,13 +66,13 @@ class StatedGeometry(Geometry):
         stations = self.as_line(index)[0]
         columns = [self.column(axis.word, stations) for axis in self.stated]
         if len(columns) == 1:
-            return stations, (_axis(self.stated[0], columns[0]),)
+            return stations, (Axis.of(self.stated[0].name, columns[0], self.stated[0].unit),)
         places, axes = [], []
         for stated, column in zip(self.stated, columns, strict=True):
             values, firsts, ranks = np.unique(column, return_index=True, return_inverse=True)
             order = np.argsort(firsts) if len(column) % len(values) == 0 else np.argsort(values)
             places.append(np.argsort(order)[ranks])
-            axes.append(_axis(stated, values[order]))
+            axes.append(Axis.of(stated.name, values[order], stated.unit))
         shape = [len(axis.values) for axis in axes]
         # Another program may have changed the words since.
         if not are_unique(places) or np.prod(shape, dtype=float) > 100 * len(stations):
@@ -80,7 +80,3 @@ class StatedGeometry(Geometry):
         cells = np.full(shape, MISSING)
         cells[tuple(places)] = stations
         return cells, tuple(axes)
-
-
-def _axis(stated: StatedAxis, values: np.ndarray) -> Axis:
-    return Axis.of(stated.name, values, stated.unit)

@@ -74,9 +74,9 @@ class Survey:
         contents = self.files[0].contents
         is_arranged = options.gather_key or options.sort or options.grid or options.tile
         stated = contents.axes if contents and not is_arranged else ()
-        if contents and stated:
-            key = contents.gather_key or NONE
-            options = options.model_copy(update={"gather_key": key, "grid": NONE})
+        keyed = contents.gather_key if contents else ()
+        if stated:
+            options = options.model_copy(update={"gather_key": keyed or NONE, "grid": NONE})
         if whole:
             options = options.model_copy(update={"gather_key": NONE, "grid": options.grid or NONE})
         station_bytes = 4 * len(self.sources) * self.sample_count
@@ -85,7 +85,7 @@ class Survey:
         )
         if options.tile and not whole:
             self.geometry = Tiles.of(self.geometry, options.tile)
-        elif stated and (len(stated) == 1 or not whole):
+        elif stated and (len(stated) == 1 or not whole or not keyed):
             self.geometry = StatedGeometry(**vars(self.geometry), stated=stated)
 
     def __len__(self) -> int:

@@ -29,8 +29,13 @@ from quatseis.formats.segy.trace_file import TraceFile, runs_of
 from quatseis.formats.vertical import DEPTH_CODES, sign_of_depth
 
 _BLOCK_BYTES = 2**21
-_SUFFIXES = (".sgy", ".segy", ".seg", ".su")
+SUFFIXES = (".sgy", ".segy", ".seg", ".su")
 _EXTENSION_SAMPLES = Word("samples in the first extra header", HEADER_BYTES + 137, "u4")
+
+
+def blank_preamble() -> bytes:
+    """Return file headers of revision 1 that state nothing else."""
+    return text.blank_header() + bytes(300) + b"\1\0" + bytes(98)
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,7 +147,7 @@ class OutputForm:
     @property
     def stem(self) -> str:
         path = Path(self.name or self.source.path)
-        return self.name if self.name and path.suffix.lower() not in _SUFFIXES else path.stem
+        return self.name if self.name and path.suffix.lower() not in SUFFIXES else path.stem
 
     def check(self, notify: Callable[[str], None]) -> None:
         name, swapped = self.source.path.name, self.endian != self.source.headers.endian
@@ -171,10 +176,15 @@ class OutputForm:
                 + (" SU has no text header for the recipe." if self.container == "su" else "")
             )
 
+    @property
+    def _is_new(self) -> bool:
+        """Whether the source only stands for a file, and has no traces of its own."""
+        return not self.source.frame.count
+
     @cached_property
     def _file_headers(self) -> bytes:
         """The input's, or blank ones of revision 1 if it is SU."""
-        return self.source.preamble or text.blank_header() + bytes(300) + b"\1\0" + bytes(98)
+        return self.source.preamble or blank_preamble()
 
     @cached_property
     def _old_text(self) -> bytes:
@@ -230,7 +240,7 @@ class OutputForm:
             stored[3500:3502] = b"\2\0"
         binary["format"], binary["interval"] = self.code, self.interval_word
         in_feet = self.source.headers.units.metres != 1
-        if in_feet or binary["measurement system"] == FEET_CODE:
+        if in_feet or binary["measurement system"] == FEET_CODE or self._is_new:
             binary["measurement system"] = FEET_CODE if in_feet else 1
         binary["samples"] = self.samples if self.samples < 2**16 else 0
         if binary.revision == 2:
@@ -239,7 +249,7 @@ class OutputForm:
                 binary["extended samples"] = self.samples
             if binary["extended interval"] or not self.interval_is_exact:
                 binary["extended interval"] = round(self._interval, 9)
-        if self.source.frame.lengths is not None or not self.source.preamble:
+        if self.source.frame.lengths is not None or not self.source.preamble or self._is_new:
             binary["fixed length"] = 1
         if self.ensemble_traces is not None:
             binary["traces per ensemble"] = self.ensemble_traces

@@ -1,0 +1,1 @@
+"""Gathers as xarray's DataArrays and ObsPy's Streams, neither of which is imported until used."""

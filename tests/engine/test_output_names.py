@@ -1,0 +1,51 @@
+"""Naming an export's outputs."""
+
+import pytest
+
+import quatseis
+from quatseis.engine.exporting.file_names import proposed_names
+from quatseis.project.recipe import Recipe, chain
+from segy_builder import build, noise
+
+
+@pytest.fixture
+def survey(tmp_path):
+    return quatseis.open([build(tmp_path / f"a_{name}.sgy", noise(4, 8)) for name in "xz"])
+
+
+def test_outputs_take_the_names_given_even_beside_their_inputs(survey, tmp_path):
+    written = quatseis.export(survey, tmp_path, names=["line 1.5_x", "z.SEGY"], removed=True)
+    assert [path.name for path in written] == [
+        *("line 1.5_x.sgy", "line 1.5_x.removed.sgy", "z.SEGY", "z.removed.sgy")
+    ]
+    assert (quatseis.read(written[2]).samples[0] == survey[0].samples[1]).all()
+
+
+@pytest.mark.parametrize(
+    ("names", "message"),
+    [
+        ("b.sgy,a_x.sgy", "is an input"),
+        ("b.sgy,sub/c.sgy", "has a folder in it"),
+        ("b.sgy,B", "both be named"),
+        ("b.sgy", "1 name for 2 files"),
+        ("b.sgy,", "Give each output a name"),
+    ],
+)
+def test_unusable_names_are_refused(survey, tmp_path, names, message):
+    with pytest.raises(quatseis.QuatseisError, match=message):
+        quatseis.export(survey, tmp_path, names=names, overwrite=True)
+    assert len(list(tmp_path.iterdir())) == 2
+
+
+@pytest.mark.parametrize(
+    ("inputs", "methods", "wanted"),
+    [
+        (["viking_shots.sgy"], "bandpass+nmo+stack", ("viking_shots_stack.sgy",)),
+        (["a.su"], "first-breaks+bandpass+qssa", ("a_bandpass_qssa.su",)),
+        (["a.segy"], "stack+denoise", ("a_stack_denoise.segy",)),
+        (["line.x", "line.z"], "qssa+monogenic", ("line_x_monogenic", "line_z_monogenic")),
+        (["a.sgy", "a.sgy"], "qssa", ("a_1_qssa.sgy", "a_2_qssa.sgy")),
+    ],
+)
+def test_proposed_names_say_what_the_outputs_are(inputs, methods, wanted):
+    assert proposed_names(inputs, Recipe(steps=chain(methods, {}))) == wanted
