@@ -54,7 +54,7 @@ def test_a_gather_is_an_array_and_describes_itself(gather, tmp_path):
     assert repr(gather) == (
         "<Gather (3, 16, 64): X, Y, Z; offset 0 to 375; time 0.1 to 0.352 s every 0.004 s>"
     )
-    assert "a_x.sgy: 1C, 16 traces × 64 samples at 4 ms" in repr(
+    assert "a_x.sgy (1): 1C, 16 traces × 64 samples at 4 ms" in repr(
         quatseis.open(tmp_path / "a_x.sgy")
     )
 

@@ -47,11 +47,9 @@ def write_gather(
         axes=axes_to_state(gather.axes),
     )
     samples = gather.samples.reshape(count, gather.trace_count, length)
-    stations, headers = _interleaved_headers(gather, samples.any(axis=-1), contents)
-    blank = TraceFile(
-        *(target, Frame(0, 0, HEADER_BYTES, length, 4), IEEE, blank_preamble(), b"", headers),
-        *(None, np.zeros(0), None),
-    )
+    stations, headers = _interleaved_headers(gather, np.asarray(samples.any(axis=-1)), contents)
+    frame = Frame(0, 0, HEADER_BYTES, length, 4)
+    blank = TraceFile(target, frame, IEEE, blank_preamble(), b"", headers, None, np.zeros(0), None)
     recipes = [[f"Quatseis {__version__}: {recipe}"]]
     form = OutputForm(blank, options, length, gather.dt, recipes, contents=contents)
     form.check(lambda _: None)  # Its notices are of what becomes of an input file.

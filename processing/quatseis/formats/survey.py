@@ -103,7 +103,7 @@ class Survey:
 
     def __repr__(self) -> str:
         names = ", ".join(file.path.name for file in self.files)
-        return f"<Survey of {', '.join(self.components)} in {names}: {self.describe()}>"
+        return f"<Survey of {names} ({', '.join(self.components)}): {self.describe()}>"
 
     @property
     def components(self) -> tuple[str, ...]:

@@ -180,8 +180,8 @@ class Method(Generic[P]):
     def objection(self, gather: Gather) -> str:
         """Return why it cannot run on this gather, or nothing."""
         try:
-            if not callable(self.needs_time):
-                self.check_domain(gather, self.parameters.model_construct())
+            if gather.domain == "depth" and not callable(self.needs_time):
+                self.check_domain(gather, self.check({}))
             self.admit(gather)
         except QuatseisError as error:
             return str(error)

@@ -67,7 +67,7 @@ def plot(
         raise ParameterError(
             f"{problem['loc'][0]}={problem['input']!s:.60} is not valid. {problem['msg']}."
         ) from None
-    scene = Scene(before, view, unprocessed(before), after and unprocessed(after))
+    scene = Scene(before, view, unprocessed(before), unprocessed(after) if after else None)
     rows = max(panel.rows for panel in scene.panels)
     size = {
         "width": _MARGIN_MM + _PANEL_MM * max(2, len(scene.columns)),

@@ -84,8 +84,15 @@ def from_xarray(array: Any, dt: float | None) -> Gather:
         domain=domain,
     )
     origin = ArrayOrigin(
-        *(array.name, array.dims, array.coords.to_dataset().coords, dict(array.attrs)),
-        *(component, down, gather.components, gather.axes, gather.vertical_axis),
+        name=array.name,
+        dims=array.dims,
+        coords=array.coords.to_dataset().coords,
+        attrs=dict(array.attrs),
+        component_dim=component,
+        vertical_dim=down,
+        components=gather.components,
+        axes=gather.axes,
+        vertical=gather.vertical_axis,
     )
     return gather.with_attached(origin)
 
