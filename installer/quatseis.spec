@@ -34,7 +34,10 @@ analysis = Analysis(
     # numba caches a kernel by its source file's place, and the build's id is a digest of the source.
     module_collection_mode={"quatseis": "py"},
     # readline is under the GPL.
-    excludes=["readline", "tkinter", "setuptools", "pkg_resources", "PySide6.QtNetwork", "PyInstaller"],
+    excludes=[
+        "readline", "tkinter", "setuptools", "pkg_resources", "PySide6.QtNetwork", "PyInstaller",
+        "obspy", "xarray",
+    ],
 )
 analysis.datas, analysis.binaries = (
     [entry for entry in entries if not UNUSED.search(Path(entry[0]).as_posix())]

@@ -76,6 +76,7 @@ def test_from_two_stacks_to_ties_and_an_exported_warp(start, answers, tmp_path):
     user.press("Ctrl+E")
     user.type(user.window.exports.dialog.path, str(tmp_path / "out"))
     warp = quatseis.read(tmp_path / "out" / "pp_register.warp.sgy").samples
+    assert quatseis.open(tmp_path / "out" / "pp_register.vp_vs.sgy").quantity.name == "vp_vs"
     assert np.std((warp - PAIR.warp)[..., 25:-25]) < 0.003
 
 

@@ -102,3 +102,14 @@ def test_dips_in_depth_are_true_without_a_velocity():
     assert np.median(result.extras["dip"]) == pytest.approx(30, abs=1)
     assert np.median(result.data) == pytest.approx(10 * np.tan(angle), rel=0.05)
     assert result.gather.quantity.label == "Depth dip (m/trace)"
+
+
+def test_suggestions_and_scores_in_depth_hold_nothing_in_seconds():
+    samples = noise(1, 24, 64) * np.geomspace(100, 1, 64, dtype=np.float32)
+    gather = quatseis.Gather(samples, 4.0, domain="depth")
+    suggested = quatseis.suggest("fxdecon", gather, patch=(24, 64))
+    in_depth = quatseis.assess("fxdecon", gather, **suggested).estimated_snr_db
+    assert not {"fmin", "fmax", "gain"} & set(suggested)
+    assert in_depth == pytest.approx(
+        quatseis.assess("fxdecon", samples, 0.004, **suggested).estimated_snr_db, abs=0.5
+    )

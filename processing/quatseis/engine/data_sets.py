@@ -51,6 +51,10 @@ def files_of(source: Source, context: RunContext) -> SurveyFiles:
     options = source.options
     if options.component_names is None and facts["components"]:
         options = options.model_copy(update={"component_names": tuple(facts["components"])})
+    if not facts["components"]:  # They are not the parent's, and the files say how they lie.
+        options = options.model_copy(
+            update=dict.fromkeys(("layout", "components", "component_key"))
+        )
     return SurveyFiles.of([disk_cache.entry_folder(key) / name for name in facts["files"]], options)
 
 

@@ -210,4 +210,7 @@ def warm_up(method: str, context: RunContext) -> None:
 def automatic_values(step: Step, outcome: Outcome) -> dict[str, Any]:
     """What the parameters left at "auto" came to."""
     resolved = flatten(outcome.resolved.model_dump(mode="json")) if outcome.resolved else {}
+    if outcome.gather.domain == "depth":  # It came to metres there, which it cannot be set in.
+        timed = {k for k, info in step.declaration.parameter_infos.items() if info.is_in_seconds}
+        resolved = {k: v for k, v in resolved.items() if k not in timed}
     return {k: v for k, v in resolved.items() if step.values.get(k) == "auto" and v != "auto"}

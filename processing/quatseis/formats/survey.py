@@ -72,11 +72,14 @@ class Survey:
         self.sources, self.layout, self._table = stations.sources, stations.layout, stations.table
         self._start_times = self._shared_start_times()
         contents = self.files[0].contents
-        is_arranged = options.gather_key or options.sort or options.grid or options.tile
-        stated = contents.axes if contents and not is_arranged else ()
-        keyed = contents.gather_key if contents else ()
+        stated, keyed = (contents.axes, contents.gather_key) if contents else ((), ())
+        is_sorted_anew = options.sort or options.tile or options.grid not in (None, NONE)
+        if is_sorted_anew or options.gather_key not in (None, NONE, keyed):
+            stated = ()
+        whole_key = whole or options.gather_key == NONE
         if stated:
-            options = options.model_copy(update={"gather_key": keyed or NONE, "grid": NONE})
+            key = options.gather_key or keyed or NONE
+            options = options.model_copy(update={"gather_key": key, "grid": NONE})
         if whole:
             options = options.model_copy(update={"gather_key": NONE, "grid": options.grid or NONE})
         station_bytes = 4 * len(self.sources) * self.sample_count
@@ -85,7 +88,7 @@ class Survey:
         )
         if options.tile and not whole:
             self.geometry = Tiles.of(self.geometry, options.tile)
-        elif stated and (len(stated) == 1 or not whole or not keyed):
+        elif stated and (len(stated) == 1 or not (whole_key and keyed)):
             self.geometry = StatedGeometry(**vars(self.geometry), stated=stated)
 
     def __len__(self) -> int:

@@ -14,6 +14,9 @@ from quatseis.project.data_sets import SORTING, inherited_options, name_for, unu
 
 Document = dict[str, Any]
 
+# Versions 1 and 2 took every file as time, whatever its headers said.
+_IN_TIME = {"domain": "time"}
+
 
 def upgrade_preset(document: Document, version: int) -> Document:
     if version < 2:
@@ -44,6 +47,7 @@ def _gather_data_sets(document: Document) -> None:
     """The input, its reference, the pins and the seismic files of steps all become data sets."""
     pins, sets = _objects(document, "pins"), list[Document]()
     options = document.pop("options", {})
+    options = _IN_TIME | options if isinstance(options, dict) else options
     # The view knows the pins by name, so they have the first choice.
     taken = [str(pin.get("name", "Flow")) for pin in pins]
 
@@ -62,7 +66,7 @@ def _gather_data_sets(document: Document) -> None:
         for further in method.inputs if method else ():
             path = values.get(further.name)
             if isinstance(further, DataSetInput) and isinstance(path, str) and names_a_file(path):
-                added[path] = added.get(path) or add_files([{"path": path}], {})
+                added[path] = added.get(path) or add_files([{"path": path}], _IN_TIME)
                 values[further.name] = DATA_SET_PREFIX + added[path]
     given = options if isinstance(options, dict) else {}
     sorting = {name: value for name, value in given.items() if name in SORTING}
