@@ -22,7 +22,7 @@ from quatseis_desktop.widgets import (
 )
 
 _SLIDER_STEPS = 200
-_FIELD_WIDTH = 104
+_FIELD_WIDTH, _ROWS_WIDTH = 104, 156
 # In a longer caption the unit would crowd out the name, and is left to the help.
 _LONGEST_CAPTION = 20
 # Letters of the caption and of what "auto" came to. With more, that goes on the line below.
@@ -99,7 +99,7 @@ class Editor(QWidget):
         self.automatic.setMinimumWidth(1)
         self.field = self._make_field()
         self.field.setAccessibleName(info.name)
-        self.field.setFixedWidth(2 * _FIELD_WIDTH if info.kind == "rows" else _FIELD_WIDTH)
+        self.field.setFixedWidth(_ROWS_WIDTH if info.kind == "rows" else _FIELD_WIDTH)
         self.sliders = self._make_sliders()
         self.browse = (
             [tool("folder-open-outline", _CHOOSERS.get(info.name, _TABLES)[0], self._browse)]

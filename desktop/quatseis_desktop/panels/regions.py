@@ -19,7 +19,6 @@ from quatseis_desktop.panels.named_list import NamedList
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.viewers.gestures import UNNAMED
 from quatseis_desktop.widgets import (
-    STRETCH,
     choice,
     column,
     configured,
@@ -155,18 +154,17 @@ class RegionPanel(QWidget):
         )
         self.from_picks.clicked.connect(self._count_from_picks)
         self.counts = choice({}, self._count_in)
-        self.counts.setToolTip("A header word follows its traces to other gathers and sortings")
+        self.counts.setAccessibleName("Counts")
+        self.counts.setToolTip("What the region counts. A header word follows to other gathers")
         self.hint = label(_HINT, "faint", wrap=True)
         lists = row(self.names, self.corners)
         lists.setStretch(0, 2)
         lists.setStretch(1, 3)
         self.setLayout(
             column(
-                row(self.add, self.corner, self.clear, self.remove, STRETCH, self.from_picks),
+                row(self.add, self.corner, self.clear, self.remove, self.counts, self.from_picks),
                 lists,
-                row(
-                    label("Counts"), self.counts, label("Taper"), self.taper_traces, self.taper_time
-                ),
+                row(label("Taper"), self.taper_traces, self.taper_time),
                 self.hint,
                 margin=6,
             )

@@ -1,6 +1,10 @@
 """Boxes of samples, and how they are joined, cut and grown."""
 
+import itertools
+import math
 from collections.abc import Sequence
+
+import numpy as np
 
 Box = tuple[slice, ...]
 """One slice for each spatial axis, then one for time."""
@@ -25,3 +29,29 @@ def grown(box: Box, halo: Sequence[int], within: Box) -> Box:
         slice(max(limit.start, part.start - reach), min(limit.stop, part.stop + reach))
         for part, reach, limit in zip(box, halo, within, strict=False)
     )
+
+
+def within(inner: Box, outer: Box) -> Box:
+    """Return where a box lies in an array that holds a larger one."""
+    return tuple(
+        slice(part.start - whole.start, part.stop - whole.start)
+        for part, whole in zip(inner, outer, strict=True)
+    )
+
+
+def tiled(area: Box, longest: Sequence[int], *, round_down: bool = False) -> list[Box]:
+    """Cut an area into the fewest boxes of nearly equal size whose sides are no longer than these.
+
+    A cut that falls between samples goes to the nearer one, unless it is to be rounded down.
+    """
+
+    def runs(part: slice, side: int) -> list[slice]:
+        length = part.stop - part.start
+        count = math.ceil(length / side)
+        if round_down:
+            edges = part.start + np.arange(count + 1) * length // count
+        else:
+            edges = np.linspace(part.start, part.stop, count + 1).round().astype(int)
+        return [slice(*pair) for pair in itertools.pairwise(edges.tolist())]
+
+    return list(itertools.product(*itertools.starmap(runs, zip(area, longest, strict=True))))

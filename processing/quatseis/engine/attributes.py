@@ -9,7 +9,7 @@ import numpy as np
 
 from quatseis.data.arrays import Samples
 from quatseis.data.attribute import Attribute
-from quatseis.data.boxes import Box, grown
+from quatseis.data.boxes import Box, grown, within
 from quatseis.data.gather import Gather
 from quatseis.data.result import Extras
 from quatseis.engine.cache import Cache
@@ -192,10 +192,7 @@ def _run_block(
 ) -> dict[str, np.ndarray]:
     outer = grown(core, analysis.halo, cube.whole)
     block = cube.filtered(outer, context)
-    inner = tuple(
-        slice(part.start - around.start, part.stop - around.start)
-        for part, around in zip(core, outer, strict=True)
-    )
+    inner = within(core, outer)
     alone = replace(context, focus=(*inner, block.whole[-1]), cache=Cache())
     extras = analysis.picked(run_step(block, analysis.call, alone).extras, names)
     kept: Any = (..., *inner, slice(None))

@@ -1,8 +1,6 @@
 """A cube that is too large to hold, read in blocks."""
 
-import itertools
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +12,7 @@ from quatseis.engine.flow import run_flow
 from quatseis.engine.pool import RunContext
 from quatseis.formats.pairing import MISSING
 from quatseis.formats.survey import Placed, Survey
+from quatseis.formats.tiles import CubeMap
 from quatseis.project.recipe import Recipe
 
 _LINE_CACHE_BYTES = 192 * 2**20
@@ -31,49 +30,40 @@ class LargeCube:
         self._survey, self._recipe, self._lines = survey, recipe, Cache(_LINE_CACHE_BYTES)
         geometry = survey.geometry
         whole = replace(geometry, key=(), grid=geometry.cube, edges=geometry.edges[[0, -1]])
-        self._cells, self._axes = whole.lay_out(0)
-        self.rows = np.searchsorted(self._axes[0].values, geometry.key_values()[:, 0])
+        self._map = CubeMap(*whole.lay_out(0))
+        self.rows = np.searchsorted(self._map.axes[0].values, geometry.key_values()[:, 0])
         self._gathers = {row: index for index, row in enumerate(self.rows.tolist())}
 
     @property
     def whole(self) -> Box:
-        return tuple(slice(0, size) for size in self._cells.shape)
+        return self._map.whole
 
     @property
     def trace_bytes(self) -> int:
         return 4 * len(self._survey.components) * self._survey.sample_count
 
     def row_of(self, line: Gather) -> int:
-        numbers = line.headers[0].scaled(self._axes[0].name)[line.headers[0].raw.any(axis=1)]
-        return int(np.searchsorted(self._axes[0].values, numbers[0]))
+        numbers = line.headers[0].scaled(self._map.axes[0].name)[line.headers[0].raw.any(axis=1)]
+        return int(np.searchsorted(self._map.axes[0].values, numbers[0]))
 
     def columns_of(self, line: Gather) -> np.ndarray:
-        return np.searchsorted(self._axes[1].values, line.axes[0].values)
+        return np.searchsorted(self._map.axes[1].values, line.axes[0].values)
 
     def middle(self) -> Box:
         """A block of live traces that can stand for the cube."""
-        live = np.argwhere(self._cells != MISSING)
+        live = np.argwhere(self._map.cells != MISSING)
         centre = live[np.argmin(np.abs(live - live.mean(axis=0)).sum(axis=1))]
         reach = max(_NARROWEST_CORE, math.isqrt(_SAMPLED_BYTES // self.trace_bytes) // 2)
         return grown(tuple(slice(at, at + 1) for at in centre.tolist()), (reach, reach), self.whole)
 
-    def cores(self, area: Box, halo: tuple[int, ...], copies: int, budget: int) -> Iterator[Box]:
+    def cores(self, area: Box, halo: tuple[int, ...], copies: int, budget: int) -> list[Box]:
         """Cover an area with boxes whose blocks fit the budget, if the halo allows it."""
         side = math.isqrt(budget // (copies * self.trace_bytes))
-        runs = []
-        for part, reach in zip(area, halo, strict=False):
-            longest = max(side - 2 * reach, reach, _NARROWEST_CORE)
-            count = math.ceil((part.stop - part.start) / longest)
-            edges = np.linspace(part.start, part.stop, count + 1).round().astype(int).tolist()
-            runs.append([slice(*pair) for pair in itertools.pairwise(edges)])
-        return (box for box in itertools.product(*runs) if (self._cells[box] != MISSING).any())
+        longest = [max(side - 2 * reach, reach, _NARROWEST_CORE) for reach in halo[:2]]
+        return self._map.cores(area[:2], longest)
 
     def read(self, box: Box, context: RunContext) -> Placed:
-        axes = tuple(
-            replace(axis, values=axis.values[part])
-            for axis, part in zip(self._axes, box, strict=True)
-        )
-        return self._survey.load_cells(self._cells[box], axes, "", context.notify)
+        return self._survey.load_cells(*self._map.cut(box), "", context.notify)
 
     def filtered(self, box: Box, context: RunContext) -> Gather:
         block = self.read(box, context).gather

@@ -8,6 +8,7 @@ import numpy as np
 from quatseis.data.arrays import Mask, Samples
 from quatseis.data.attribute import Attribute
 from quatseis.data.boxes import Box, contains, intersect
+from quatseis.data.flags import FLAGS
 from quatseis.data.gather import Gather
 from quatseis.data.joined import Joined
 from quatseis.engine.cache import Cache
@@ -15,7 +16,6 @@ from quatseis.engine.flow import FlowResult
 from quatseis.engine.rescaling import last_gained, without_gain
 from quatseis.figures.linking import on_like_axes
 from quatseis.framework.kinds import Substitution, is_compared
-from quatseis.numerics.trace_flags import FLAGS
 from quatseis.project.recipe import Recipe
 from quatseis.project.view import Side, View
 

@@ -1,13 +1,12 @@
-"""A cube as overlapping tiles, each of which serves as a gather."""
+"""A cube in parts: blocks of any size, and overlapping tiles that each serve as a gather."""
 
-import itertools
-import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 
 from quatseis.data.arrays import Floats, Indices
-from quatseis.data.boxes import Box
+from quatseis.data.boxes import Box, grown, tiled, within
 from quatseis.data.gather import Axis
 from quatseis.errors import DataError
 from quatseis.formats.geometry import Geometry
@@ -18,9 +17,29 @@ _OVERLAP = 16
 
 
 @dataclass(frozen=True, eq=False)
+class CubeMap:
+    """The station in each cell of a cube, or MISSING. Boxes here have its first two axes alone."""
+
+    cells: Indices
+    axes: tuple[Axis, ...]
+
+    @property
+    def whole(self) -> Box:
+        return tuple(slice(0, size) for size in self.cells.shape[:2])
+
+    def cores(self, area: Box, longest: Sequence[int]) -> list[Box]:
+        """Cut an area into boxes with sides of at most these lengths, and leave out the empty."""
+        return [box for box in tiled(area, longest) if (self.cells[box] != MISSING).any()]
+
+    def cut(self, box: Box) -> tuple[Indices, tuple[Axis, ...]]:
+        pairs = zip(self.axes, box, strict=False)
+        cut = (replace(axis, values=axis.values[part]) for axis, part in pairs)
+        return self.cells[box], (*cut, *self.axes[2:])
+
+
+@dataclass(frozen=True, eq=False)
 class Tiles(Geometry):
-    cells: Indices = field(kw_only=True)
-    axes: tuple[Axis, ...] = field(kw_only=True)
+    map: CubeMap = field(kw_only=True)
     cores: list[Box] = field(kw_only=True)
 
     @classmethod
@@ -30,14 +49,9 @@ class Tiles(Geometry):
                 "tile divides one cube, and these traces do not form one. Set grid, as in "
                 "grid=iline,xline, and no gather_key; or leave tile out."
             )
-        cells, axes = geometry.lay_out(0)
-        edges = [
-            np.linspace(0, n, math.ceil(n / side) + 1).round().astype(int) for n in cells.shape[:2]
-        ]
-        runs = [[slice(*pair) for pair in itertools.pairwise(each.tolist())] for each in edges]
-        cores = [box for box in itertools.product(*runs) if (cells[box] != MISSING).any()]
+        cube = CubeMap(*geometry.lay_out(0))
         inherited = {each.name: getattr(geometry, each.name) for each in fields(geometry)}
-        return cls(**inherited, cells=cells, axes=axes, cores=list(cores))
+        return cls(**inherited, map=cube, cores=cube.cores(cube.whole, (side, side)))
 
     def __len__(self) -> int:
         return len(self.cores)
@@ -46,25 +60,17 @@ class Tiles(Geometry):
         return np.zeros((len(self), 0))
 
     def label(self, index: int) -> str:
-        spans = zip(self.axes, self.cores[index], strict=False)
+        spans = zip(self.map.axes, self.cores[index], strict=False)
         return ", ".join(f"{a.name} {a.values[p][0]:.10g}-{a.values[p][-1]:.10g}" for a, p in spans)
 
     def _box(self, index: int) -> Box:
-        return tuple(
-            slice(max(0, p.start - _OVERLAP), p.stop + _OVERLAP) for p in self.cores[index]
-        )
+        return grown(self.cores[index], (_OVERLAP, _OVERLAP), self.map.whole)
 
     def lay_out(self, index: int) -> tuple[Indices, tuple[Axis, ...]]:
-        box = self._box(index)
-        cut = (
-            replace(axis, values=axis.values[part])
-            for axis, part in zip(self.axes, box, strict=False)
-        )
-        return self.cells[box], (*cut, *self.axes[2:])
+        return self.map.cut(self._box(index))
 
     def as_line(self, index: int) -> tuple[Indices, tuple[Axis, ...]]:
         return self.lay_out(index)
 
     def core(self, index: int) -> Box:
-        pairs = zip(self.cores[index], self._box(index), strict=True)
-        return tuple(slice(own.start - box.start, own.stop - box.start) for own, box in pairs)
+        return within(self.cores[index], self._box(index))

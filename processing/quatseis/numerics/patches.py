@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from quatseis.data.arrays import Indices, Samples
+from quatseis.numerics.tapers import edge_taper, summing_to_one
 
 
 class EvenRun(NamedTuple):
@@ -68,14 +69,8 @@ def cover(length: int, size: int, overlap: float) -> AxisPatches:
     size = min(size, length)
     hop = max(1, size - round(size * overlap))
     starts = np.append(np.arange(0, length - size, hop), length - size).astype(np.int64)
-    ramp = min(size - hop, size // 2)
-    window = np.ones(size)
-    if ramp:
-        window[:ramp] = np.sin(0.5 * np.pi * (np.arange(ramp) + 0.5) / ramp) ** 2
-        window[-ramp:] = window[:ramp][::-1]
-    places = starts[:, None] + np.arange(size)
-    total = np.bincount(places.ravel(), np.tile(window, len(starts)))
-    return AxisPatches(size, starts, (window / total[places]).astype(np.float32))
+    window = edge_taper(size, min(size - hop, size // 2))
+    return AxisPatches(size, starts, summing_to_one(window, starts).astype(np.float32))
 
 
 def flat_offsets(steps: Sequence[Indices], shape: Sequence[int]) -> Indices:

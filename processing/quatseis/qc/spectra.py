@@ -8,16 +8,14 @@ from numpy.typing import NDArray
 
 from quatseis.data.arrays import Floats, Samples
 from quatseis.numerics.quaternion import embedding
+from quatseis.numerics.tapers import edge_taper
 
 _MOST_SAMPLES = 2**19
 _TAPERED_SHARE = 0.15
 
 
 def _taper(length: int) -> Samples:
-    edge = np.minimum(np.arange(length) + 0.5, length - 0.5 - np.arange(length)) / (
-        _TAPERED_SHARE * length
-    )
-    return np.asarray(np.sin(0.5 * np.pi * np.minimum(edge, 1)) ** 2, np.float32)
+    return edge_taper(length, _TAPERED_SHARE * length).astype(np.float32)
 
 
 def _signals(window: Samples, component: int | None) -> NDArray[Any]:

@@ -25,14 +25,15 @@ from quatseis.framework.wrappers import (
     picks_of,
 )
 from quatseis.numerics.levels import gain_field, peak_amplitude
+from quatseis.numerics.tapers import ramp
 
 _ASSUMED_SPACING_M = 25.0
+_MUTE_TIME = 0.1
 _BLOCK_SAMPLES = 2**19
 
 
 def _ramp(position: Any) -> NDArray[np.float32]:
-    """0 up to position 0, and 1 from position 1 on."""
-    return np.asarray(np.sin(0.5 * np.pi * np.clip(position, 0, 1)) ** 2, np.float32)
+    return ramp(position).astype(np.float32)
 
 
 class BandPassParameters(SubtractParameters):
@@ -162,7 +163,11 @@ def _fan(inputs: Inputs, parameters: FanParameters, context: Context) -> Result:
 
 class MuteParameters(PickParameters):
     time: float = parameter(
-        0.1, "Time of the mute line at zero offset.", unit="s", limits=(-1e6, 1e6), usual=(0, 2)
+        _MUTE_TIME,
+        "Time of the mute line at zero offset.",
+        unit="s",
+        limits=(-1e6, 1e6),
+        usual=(0, 2),
     )
     from_picks: bool = parameter(
         False, "Count the time from each trace's first break; a negative one lies ahead of it."
@@ -233,8 +238,8 @@ def _straight_line(gather: Gather, parameters: MuteParameters) -> Floats:
 def _mute(inputs: Inputs, parameters: MuteParameters, context: Context) -> Result:
     gather, rows = inputs.gather, parameters.line
     line = _drawn_line(gather, rows) if rows else _straight_line(gather, parameters)
-    if rows and (parameters.velocity or parameters.from_picks):
-        context.notify("The mute follows its line, so velocity and from_picks were not used.")
+    if rows and (parameters.velocity or parameters.from_picks or parameters.time != _MUTE_TIME):
+        context.notify("The mute follows its line, so time, from_picks and velocity were not used.")
     past = (gather.times - line[..., None]) * {"above": 1, "below": -1, "all": 0}[parameters.zone]
     if rows and min(time for _, time in rows) > gather.times[-1]:
         context.notify(

@@ -4,6 +4,7 @@ import numpy as np
 import scipy
 
 from quatseis.data.arrays import Samples
+from quatseis.numerics.coherence import neighbour_products, shared_power
 from quatseis.numerics.levels import peak_amplitude
 
 _RUN = 16
@@ -23,10 +24,10 @@ def alignment(shots: Samples, period: float) -> float:
     size = min(shots.shape[-1], max(16, round(_WINDOW_PERIODS * period)))
     windows = np.lib.stride_tricks.sliding_window_view(shots / peak_amplitude(shots), size, -1)
     spectra = scipy.fft.rfft(windows[..., :: max(1, size // 2), :] * np.hanning(size + 2)[1:-1])
-    cross = (spectra[:, 1:] * spectra[:, :-1].conj()).sum(axis=0)
+    cross = neighbour_products(spectra, 1).sum(axis=0)
     cross /= (np.abs(cross) + 1e-30) ** _COMPRESSION
-    runs = np.array_split(cross, max(1, len(cross) // _RUN))
-    summed = sum(np.square(np.abs(run.sum(axis=0))).sum() for run in runs)
+    runs = np.array_split(np.arange(len(cross)), max(1, len(cross) // _RUN))
+    summed = np.square(shared_power(cross, [run[0] for run in runs])).sum()
     return float(summed / max(np.square(np.abs(cross)).sum(), 1e-300))
 
 

@@ -8,6 +8,7 @@ import scipy
 
 from quatseis.data.arrays import Samples
 from quatseis.methods.deblending.system import mix
+from quatseis.numerics.upsampling import block_centres, upsampled
 
 _CELL_SHOTS = 2
 _SMOOTHED_CELLS = 1.5
@@ -18,7 +19,7 @@ _UNPOLARIZED = 0.05
 
 def motion_shaping(estimate: Samples, period: float) -> tuple[Samples, Samples]:
     """Return G, which stretches each sample along its motion, and G⁻¹ times the estimate."""
-    count, sizes = len(estimate), [_CELL_SHOTS] * (estimate.ndim - 2) + [max(2, round(period / 2))]
+    sizes = [_CELL_SHOTS] * (estimate.ndim - 2) + [max(2, round(period / 2))]
     covariance = np.stack([_cell_sums(row * estimate, sizes) for row in estimate])
     covariance = scipy.ndimage.gaussian_filter(
         covariance, _SMOOTHED_CELLS, axes=range(2, covariance.ndim)
@@ -29,7 +30,10 @@ def motion_shaping(estimate: Samples, period: float) -> tuple[Samples, Samples]:
 
     def field(scales: Samples) -> Samples:
         cells = np.moveaxis((axes * scales[..., None, :]) @ axes.swapaxes(-1, -2), (-2, -1), (0, 1))
-        return _interpolate(cells, sizes, (count, *estimate.shape))
+        for axis in range(-len(sizes), 0):
+            centres = block_centres(cells.shape[axis], sizes[axis])
+            cells = upsampled(cells, axis, centres, estimate.shape[axis], signed=True)
+        return cells
 
     unknowns = mix(field(1 / stretch), estimate)
     return field(stretch), unknowns
@@ -39,15 +43,3 @@ def _cell_sums(values: Samples, sizes: list[int]) -> Samples:
     for axis in range(-1, -len(sizes) - 1, -1):
         values = np.add.reduceat(values, np.arange(0, values.shape[axis], sizes[axis]), axis)
     return values
-
-
-def _interpolate(cells: Samples, sizes: list[int], shape: tuple[int, ...]) -> Samples:
-    for axis in range(-len(sizes), 0):
-        last = cells.shape[axis] - 1
-        places = np.clip((np.arange(shape[axis]) + 0.5) / sizes[axis] - 0.5, 0, last)
-        below = places.astype(np.intp)
-        steps = np.diff(cells, axis=axis, append=cells.take([last], axis)).take(below, axis)
-        steps *= (places - below).astype(np.float32).reshape(-1, *[1] * (-axis - 1))
-        steps += cells.take(below, axis)
-        cells = steps
-    return cells

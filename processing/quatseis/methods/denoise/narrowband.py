@@ -9,6 +9,7 @@ import scipy
 
 from quatseis.context import Context
 from quatseis.data.arrays import Complex, Numbers, Samples
+from quatseis.numerics.coherence import neighbour_products, shared_power
 from quatseis.numerics.levels import envelope, peak_amplitude
 
 _RUN = 8
@@ -30,10 +31,10 @@ _STEADY, _LEAST_SIGNAL = 0.12, 0.02
 _END_TAPER = 0.1
 
 
-def _shared_power(spectra: Complex) -> tuple[Numbers, Numbers]:
+def _shared_and_total(spectra: Complex) -> tuple[Numbers, Numbers]:
     """From (trace, ...): the power that runs of neighbours share, at any dip, and all of it."""
     starts = np.arange(0, max(1, len(spectra) - _RUN // 2), _RUN)
-    shared = np.abs(np.add.reduceat(spectra[1:] * spectra[:-1].conj(), starts)).sum(axis=0)
+    shared = shared_power(neighbour_products(spectra), starts).sum(axis=0)
     power = np.square(np.abs(spectra))
     return shared, power.sum(axis=0) - (power[0] + power[-1]) / 2 + 1e-30
 
@@ -91,7 +92,7 @@ def _hum(component: Samples) -> Samples | None:
     peaks = np.flatnonzero((score > 1) & (score == scipy.ndimage.maximum_filter1d(score, 5)))
     found = np.zeros_like(traces)
     for peak in peaks[np.argsort(-score[peaks])][:_MOST_LINES]:
-        shared, total = _shared_power(spectra[:, peak])
+        shared, total = _shared_and_total(spectra[:, peak])
         rows = np.flatnonzero(own[:, peak] > _ON_A_TRACE * (pooled[peak] < _SHARED_LINE))
         if shared > _COHERENT * total or not len(rows):
             continue
@@ -104,7 +105,7 @@ def _smoothed_shares(spectra: Complex) -> tuple[Numbers, Numbers]:
     size = max(3, spectra.shape[-1] // 100) | 1
     shared, total = (
         np.maximum(scipy.ndimage.uniform_filter1d(each.astype(float), size, mode="mirror"), 1e-30)
-        for each in _shared_power(spectra)
+        for each in _shared_and_total(spectra)
     )
     return shared, total
 

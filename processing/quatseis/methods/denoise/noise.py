@@ -15,7 +15,8 @@ from quatseis.context import Context
 from quatseis.data.arrays import Mask, Samples
 from quatseis.methods.denoise.frames import Frame, Windows, power_of, window_length
 from quatseis.methods.denoise.shrinkage import Band
-from quatseis.methods.denoise.smoothing import filled_from_nearest, interpolated, smoothed
+from quatseis.methods.denoise.smoothing import filled_from_nearest, smoothed
+from quatseis.numerics.upsampling import upsampled
 
 _GATHER_WIDTH = 24
 _NARROWEST = 12
@@ -155,7 +156,7 @@ def _measure(
     def on_samples(values: Samples) -> Samples:
         values = np.sqrt(np.maximum(values * variance, quietest))
         for index, axis in reversed(list(enumerate(frame.axes))):
-            values = interpolated(values, index, axis.centres, axis.length)
+            values = upsampled(values, index, axis.centres, axis.length, signed=False)
         return values
 
     total = means[usable].mean(axis=0)

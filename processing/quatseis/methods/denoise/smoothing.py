@@ -5,9 +5,9 @@ from collections.abc import Iterable
 
 import numpy as np
 import scipy
-from numpy.typing import NDArray
 
 from quatseis.data.arrays import Mask, Samples
+from quatseis.numerics.upsampling import block_centres, upsampled
 
 
 def smoothed(values: Samples, axes: Iterable[int], side: float) -> Samples:
@@ -28,19 +28,6 @@ def smoothed(values: Samples, axes: Iterable[int], side: float) -> Samples:
     return values
 
 
-def interpolated(values: Samples, axis: int, centres: NDArray[np.float64], length: int) -> Samples:
-    """From values at these centres to every position along an axis: linear, and flat outside."""
-    places = np.interp(np.arange(length), centres, np.arange(len(centres)))
-    below = places.astype(int)
-    share = (places - below).astype(np.float32).reshape(-1, *[1] * len(values.shape[axis:][1:]))
-    lower, upper = values.take(below, axis), values.take(below + 1, axis, mode="clip")
-    # A sum of two positive terms stays positive, however much they differ.
-    lower *= 1 - share
-    upper *= share
-    lower += upper
-    return lower
-
-
 def block_means(values: Samples, block: int) -> Samples:
     """Along the last axis. The last block takes the remainder too."""
     starts = block * np.arange(max(1, values.shape[-1] // block))
@@ -49,7 +36,7 @@ def block_means(values: Samples, block: int) -> Samples:
 
 
 def from_blocks(means: Samples, block: int, length: int) -> Samples:
-    return interpolated(means, -1, block * (np.arange(means.shape[-1]) + 0.5) - 0.5, length)
+    return upsampled(means, -1, block_centres(means.shape[-1], block), length, signed=False)
 
 
 def filled_from_nearest(values: Samples, gaps: Mask) -> Samples:

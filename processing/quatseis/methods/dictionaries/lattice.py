@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from quatseis.context import Context
 from quatseis.data.arrays import Floats, Indices, Mask
 from quatseis.methods.dictionaries.coding import BLOCK, Coder, Codes, Rule
+from quatseis.numerics.tapers import edge_taper, summing_to_one
 
 _NEGLIGIBLE = 1e-10
 
@@ -99,10 +100,8 @@ def tapered_windows(length: int, size: int, overlap: int) -> list[tuple[slice, F
     size = min(size, length)
     overlap = min(overlap, size // 2)
     count = -(-(length - size) // (size - overlap)) + 1
-    firsts = np.linspace(0, length - size, count).round().astype(int).tolist()
-    spans = [slice(first, first + size) for first in firsts]
-    depth = np.minimum(np.arange(size), np.arange(size)[::-1]) + 1
-    taper, total = np.sin(0.5 * np.pi * np.minimum(depth / (overlap + 1), 1)) ** 2, np.zeros(length)
-    for span in spans:
-        total[span] += taper
-    return [(span, taper / total[span]) for span in spans]
+    firsts = np.linspace(0, length - size, count).round().astype(int)
+    tapers = summing_to_one(edge_taper(size, overlap + 1, inset=1), firsts)
+    return [
+        (slice(at, at + size), taper) for at, taper in zip(firsts.tolist(), tapers, strict=True)
+    ]

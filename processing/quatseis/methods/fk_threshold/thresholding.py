@@ -9,7 +9,7 @@ import scipy
 
 from quatseis.context import Context
 from quatseis.data.arrays import Complex, Samples
-from quatseis.numerics.along_axis import along
+from quatseis.methods.fk_threshold.along_axis import along
 from quatseis.numerics.patches import PatchSet
 
 _BATCH_ENTRIES = 2**17

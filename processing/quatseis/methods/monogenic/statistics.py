@@ -9,12 +9,12 @@ import scipy
 from numpy.typing import NDArray
 
 from quatseis.data.arrays import Samples
-from quatseis.data.boxes import Box
+from quatseis.data.boxes import Box, within
 from quatseis.methods.monogenic.band import Band
 from quatseis.methods.monogenic.filling import missing_samples
 from quatseis.methods.monogenic.filters import Filter
 from quatseis.methods.monogenic.grid import Grid
-from quatseis.methods.monogenic.tiles import Tile, within
+from quatseis.methods.monogenic.tiles import Tile
 from quatseis.numerics.levels import peak_amplitude
 
 _SURVEYED_SAMPLES, _LEAST_TRACES = 2**16, 16

@@ -9,7 +9,7 @@ import numpy as np
 
 from quatseis.context import Context
 from quatseis.data.arrays import Mask, Samples
-from quatseis.data.boxes import Box, intersect
+from quatseis.data.boxes import Box, intersect, within
 from quatseis.data.gather import Gather
 from quatseis.data.result import Result
 from quatseis.framework.declaration import Inputs
@@ -18,7 +18,7 @@ from quatseis.methods.monogenic.analysis import Analysis, Contribution, Settings
 from quatseis.methods.monogenic.catalogue import CATALOGUE
 from quatseis.methods.monogenic.filling import missing_samples
 from quatseis.methods.monogenic.parameters import MonogenicParameters
-from quatseis.methods.monogenic.tiles import Tile, automatic_sides, grown, plan_tiles, within
+from quatseis.methods.monogenic.tiles import Tile, automatic_sides, grown, plan_tiles
 from quatseis.numerics.levels import peak_amplitude
 
 # Fewer tiles run at once than there are workers, if they would need more than this together.

@@ -1,6 +1,5 @@
 """Cuts a gather into tiles, and reads each with the surroundings that its filters need."""
 
-import itertools
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -9,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quatseis.data.arrays import Mask, Samples
-from quatseis.data.boxes import Box
+from quatseis.data.boxes import Box, tiled, within
 from quatseis.methods.monogenic.filling import FILL_REACH, fill
 from quatseis.methods.monogenic.grid import Grid
 from quatseis.numerics.levels import peak_amplitude
@@ -37,11 +36,7 @@ def plan_tiles(grid: Grid, sides: Sequence[int]) -> list[Box]:
         if axis not in grid.axes:
             sizes[axis] = max(1, min(grid.shape[axis], room))
             room //= sizes[axis]
-    cuts = []
-    for n, size in zip(grid.shape, sizes, strict=True):
-        count = math.ceil(n / size)
-        cuts.append([slice(i * n // count, (i + 1) * n // count) for i in range(count)])
-    return list(itertools.product(*cuts))
+    return tiled(tuple(slice(0, n) for n in grid.shape), sizes, round_down=True)
 
 
 def grown(grid: Grid, box: Box, reach: Sequence[int]) -> Box:
@@ -51,14 +46,6 @@ def grown(grid: Grid, box: Box, reach: Sequence[int]) -> Box:
         if grid.border == "periodic" and part != slice(0, n)
         else slice(max(0, part.start - more), min(n, part.stop + more))
         for part, more, n in zip(box, reach, grid.shape, strict=True)
-    )
-
-
-def within(inner: Box, outer: Box) -> Box:
-    """Where a box lies in an array that holds a larger one."""
-    return tuple(
-        slice(part.start - whole.start, part.stop - whole.start)
-        for part, whole in zip(inner, outer, strict=True)
     )
 
 

@@ -9,8 +9,8 @@ from quatseis.data.gather import Gather
 from quatseis.data.sensor import Sensor, direction_of
 from quatseis.framework.advice import Advice, Adviser
 from quatseis.framework.trace_lists import list_traces
-from quatseis.numerics.orientation import neighbour_turns
-from quatseis.numerics.trace_flags import weak_traces
+from quatseis.methods.raw.orientation import neighbour_turns
+from quatseis.methods.raw.trace_flags import weak_traces
 
 # Two thirds of the turns exceed this if the azimuths are random, and few otherwise.
 _JUMP_DEGREES, _JUMPING_SHARE, _FEWEST_JUMPS = 30, 0.35, 5

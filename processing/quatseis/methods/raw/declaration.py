@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
+from quatseis.data.flags import FLAGS
 from quatseis.data.result import Result
 from quatseis.framework.declaration import Method
 from quatseis.framework.further_inputs import ArrayInput
 from quatseis.framework.kinds import Correction, Measurement, Resampling, TraceEdit
 from quatseis.methods.raw import editing, flattening, picks, rotation
 from quatseis.methods.raw.advice import RawRecordAdviser
-from quatseis.numerics.trace_flags import FLAGS
 
 __all__ = ["ADVISERS", "FLAGS", "MENU_POSITION", "METHODS"]
 

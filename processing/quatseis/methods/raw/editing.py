@@ -8,6 +8,7 @@ from pydantic import field_validator
 
 from quatseis.context import Context
 from quatseis.data.arrays import Mask
+from quatseis.data.flags import FLAGS
 from quatseis.data.gather import Gather
 from quatseis.data.picks import bridged
 from quatseis.data.result import Result, Revised
@@ -25,7 +26,7 @@ from quatseis.framework.trace_lists import (
     named_traces,
     traces_parameter,
 )
-from quatseis.numerics.trace_flags import FLAGS, flag_traces
+from quatseis.methods.raw.trace_flags import flag_traces
 
 _KILL = TraceTool("kill", position=1)
 

@@ -20,15 +20,15 @@ from quatseis.framework.scaling import period_of
 from quatseis.framework.trace_lists import list_traces
 from quatseis.framework.wrappers import PickParameters, picks_of
 from quatseis.methods.raw.bearings import degrees_of, radial_azimuths, turning_sense
-from quatseis.numerics.first_breaks import arrival_period, windows_at
-from quatseis.numerics.levels import live_traces
-from quatseis.numerics.orientation import (
+from quatseis.methods.raw.orientation import (
     arrival_azimuths,
     arrival_tilts,
     continuity,
     linearity,
     turn,
 )
+from quatseis.numerics.first_breaks import arrival_period, windows_at
+from quatseis.numerics.levels import live_traces
 
 _GIVEN = "given"
 _WINDOW_PERIODS = 1.5

@@ -11,6 +11,7 @@ from quatseis.data.arrays import Complex, Indices, Mask, Samples
 from quatseis.methods.tensors.completion import Settings, complete
 from quatseis.methods.tensors.cp import decompose
 from quatseis.methods.tensors.windows import windows_of
+from quatseis.numerics.coherence import neighbour_products, shared_power
 from quatseis.numerics.levels import live_traces, peak_amplitude
 from quatseis.numerics.scores import energy
 
@@ -83,8 +84,8 @@ def _coherent_share(block: Samples) -> float:
     spectra, shares = scipy.fft.rfft(block), [0.0]
     for axis in (axis for axis in range(block.ndim - 1) if block.shape[axis] > 1):
         rows = np.moveaxis(spectra, axis, 0)
-        cross = (rows[1:] * rows[:-1].conj()).reshape(-1, spectra.shape[-1]).sum(axis=0)
-        shares.append(float(np.abs(cross).sum() / (energy(np.abs(rows[1:])) or 1)))
+        cross = neighbour_products(rows).reshape(-1, spectra.shape[-1])
+        shares.append(float(shared_power(cross, [0]).sum() / (energy(np.abs(rows[1:])) or 1)))
     return max(shares)
 
 

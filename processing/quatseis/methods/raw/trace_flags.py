@@ -6,10 +6,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from quatseis.data.arrays import Floats, Mask, Samples
+from quatseis.data.flags import FLAGS
 from quatseis.numerics.levels import dominant_period, envelope, peak_amplitude
-
-FLAGS = ("good", "dead", "weak", "noisy", "reversed")
-"""A trace's flag is a position in this."""
 
 _WEAK_DB, _NOISY_DB = -14.0, 9.0
 _NEIGHBOURS = 4

@@ -7,6 +7,7 @@ import numpy as np
 import scipy
 
 from quatseis.data.arrays import Floats, Mask, Samples
+from quatseis.numerics.coherence import neighbour_products, shared_power
 
 # With this, the vertical outvotes the wavelet unless the motion is within 20° of level.
 _VERTICAL_WEIGHT = 3.0
@@ -99,11 +100,11 @@ def continuity(horizontals: Samples) -> float:
     """How steadily each frequency's phase steps from trace to trace, from 0 to 1."""
     traces = horizontals.reshape(len(horizontals), -1, horizontals.shape[-1])
     spectra = scipy.fft.rfft(np.moveaxis(_normalized(traces.astype(np.float64)), 0, 1))
-    steps = (spectra[:, 1:] * spectra[:, :-1].conj()).sum(axis=0)
+    steps = neighbour_products(spectra, 1).sum(axis=0)
     if len(steps) < _STEADY_TRACES:
         return 0.0
-    groups = np.add.reduceat(steps, np.arange(0, len(steps), _STEADY_TRACES))
-    return float(np.abs(groups).sum() / max(np.square(np.abs(spectra)).sum(), 1e-300))
+    shared = shared_power(steps, np.arange(0, len(steps), _STEADY_TRACES))
+    return float(shared.sum() / max(np.square(np.abs(spectra)).sum(), 1e-300))
 
 
 def neighbour_turns(x: Samples, y: Samples) -> Floats:
