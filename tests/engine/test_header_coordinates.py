@@ -14,8 +14,10 @@ from quatseis.data.joined import join
 from quatseis.data.region import Coordinate, Region
 from quatseis.figures.outlines import anchored, outlines
 from quatseis.figures.viewport import Plane
+from quatseis.formats.segy.create import segy_bytes
 from quatseis.framework.marks import TraceTool
-from quatseis.project.recipe import Step
+from quatseis.project.recipe import Recipe, Step
+from quatseis.project.storage import save_preset
 from raw_gathers import DT, run, with_headers
 
 OFFSET = (Coordinate(word="offset"), None)
@@ -174,3 +176,18 @@ def test_marks_find_their_traces_in_a_step_that_is_limited_to_some_components():
     result = quatseis.apply("edit-traces", gather, killed=marks, apply_to=["x", "y"])
     assert np.argwhere(~result.data.any(axis=-1)).tolist() == [[0, 2], [0, 9], [1, 7], [1, 9]]
     assert not result.gather.attachments
+
+
+def test_a_region_by_line_number_gives_the_same_cube_tile_by_tile(tmp_path):
+    inlines, crosslines = np.divmod(np.arange(50 * 40), 40)
+    words = {"iline": 1 + inlines, "xline": 101 + crosslines}
+    (path := tmp_path / "cube.sgy").write_bytes(segy_bytes(np.ones((2000, 4)), DT, words, []))
+    counts, corners = (Coordinate(word="xline"), Coordinate(word="iline")), ((104, 3), (138, 20))
+    region = Region(name="R", axes=(1, 0), points=(*corners, (110, 47)), counts=counts)
+    steps = (Step.of("mute", {"zone": "all"}).but(region="R"),)
+    save_preset(Recipe(steps=steps, regions=(region,)), preset := tmp_path / "mute.qflow")
+    arguments = ["run", str(preset), str(path), "-o", str(tmp_path / "out"), "--tile", "16"]
+    done = CliRunner().invoke(app, arguments)
+    assert done.exit_code == 0, done.output
+    tiled = quatseis.read(tmp_path / "out" / "cube.sgy").samples[0]
+    np.testing.assert_allclose(1 - tiled, muted(quatseis.read(path), region), atol=1e-6)

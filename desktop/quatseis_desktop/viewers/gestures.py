@@ -80,8 +80,10 @@ def gesture_at(scene: Scene, cell: Cell, start: QPointF, tool: Tool) -> Gesture:
                 lambda at: Effect({"wipe": min(max((at.x() - rect.left()) / rect.width(), 0), 1)}),
             )
         region = scene.region if scene.holds_regions(cell.viewport) else None
+        x = cell.place(start)[0]
         for placed in placements(region, scene.gather, plane) if region else ():
-            if grip := _grip(cell, placed, start):
+            is_near = placed.turned or placed.across.reaches(x, 1 + grip_of(cell)[0])
+            if is_near and (grip := _grip(cell, placed, start)):
                 return grip
         corner = snapped(cell, start)
         return Gesture(

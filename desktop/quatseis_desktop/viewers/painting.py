@@ -1,7 +1,9 @@
 """Paints the canvas: images, axes, colour bars and what lies over them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
@@ -10,7 +12,7 @@ from PySide6.QtGui import QColor, QFont, QImage, QPainter, QPen, QPolygonF
 from quatseis.data.region import Point, Region
 from quatseis.figures.colours import DIVIDER, PICKS, REGION, STEP_LINE, TRACE_MARKS, ColourBar
 from quatseis.figures.linking import shared_axes
-from quatseis.figures.outlines import outlines, placements
+from quatseis.figures.outlines import grips_of, outlines
 from quatseis.figures.scene import Scene
 from quatseis.figures.step_lines import step_lines
 from quatseis.figures.ticks import dividers, gather_labels
@@ -20,6 +22,10 @@ from quatseis_desktop.viewers.frames import Frame, slot_of
 from quatseis_desktop.viewers.gestures import UNNAMED
 
 Align = Qt.AlignmentFlag
+Shape = TypeVar("Shape")
+
+# Every move of the pointer repaints, and a shape on hundreds of gathers takes long to place.
+_SHAPES: WeakKeyDictionary[Scene, dict[object, Any]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -186,13 +192,24 @@ class Painter(QPainter):
         if plane.down in positions:
             self.drawLine(QLineF(rect.left(), point.y(), rect.right(), point.y()))
 
+    def _kept(self, key: object, place: Callable[[], Shape]) -> Shape:
+        shapes: dict[object, Shape] = _SHAPES.setdefault(self._scene, {})
+        if key not in shapes:
+            shapes[key] = place()
+        return shapes[key]
+
     def _grips(self, cell: Cell, points: Sequence[Point], tint: str) -> None:
         for at in (cell.pixel(*point) for point in points):
             self.fillRect(QRectF(at.x() - 3, at.y() - 3, 6, 6), QColor(tint))
 
     def _step_lines(self, cell: Cell) -> None:
         self.setPen(QPen(QColor(STEP_LINE), 1.6))
-        for line in step_lines(self._scene.recipe.active, self._scene.gather, cell.plane):
+        steps, gather, where = (
+            self._scene.recipe.active,
+            self._scene.gather,
+            (cell.plane, cell.across),
+        )
+        for line in self._kept(where, lambda: step_lines(steps, gather, *where)):
             self.drawPolyline([cell.pixel(*point) for point in line.points])
             self._grips(cell, line.nodes, STEP_LINE)
 
@@ -202,14 +219,14 @@ class Painter(QPainter):
             is_here = region.axes == (plane.across, plane.down)
             found, grips = [list(region.outline)] if is_here else [], []
         else:
-            found = outlines(region, gather, plane)
-            placed = placements(region, gather, plane) if selected else []
-            grips = [grip for each in placed for grip in each.grips.values()]
+            where = plane, cell.across
+            found = self._kept((region, where), lambda: outlines(region, gather, *where))
+            grips = self._kept((region, plane), lambda: grips_of(region, gather, plane))
         polygons = [[cell.pixel(*point) for point in outline] for outline in found]
         self.setPen(QPen(QColor(REGION), 1.6 if selected else 1))
         for polygon in polygons:
             self.drawPolygon(QPolygonF(polygon))
-        self._grips(cell, grips, REGION)
+        self._grips(cell, grips if selected else [], REGION)
         if polygons and not cell.panel.column and region.name.strip():
             top = min(polygons[0], key=lambda corner: (corner.y(), corner.x()))
             tag = QRectF(

@@ -17,11 +17,14 @@ from quatseis.data.joined import runs_of
 from quatseis.data.picks import bridged
 from quatseis.data.region import TIME_AXIS, Coordinate, Region
 from quatseis.figures.viewport import Plane
+from quatseis.project.view import Span
 
 Words = tuple[str | None, str | None]
 
 # A corner within this share of a gather's traces from its edge was meant for the edge.
 _EDGE_SHARE = 0.01
+_MOST_DRAWN_TRACES = 1000
+EVERYWHERE = (-np.inf, np.inf)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +58,14 @@ class Run:
     def is_ordered(self) -> bool:
         steps = np.diff(self.values)
         return bool(len(steps) and ((steps > 0).all() or (steps < 0).all()))
+
+    def reaches(self, position: float, margin: float) -> bool:
+        return -margin <= position - self.start < len(self.values) + margin
+
+    def drawn(self, span: Span) -> slice:
+        """Return the traces to draw between these positions: no more than a screen can show."""
+        first, stop = np.clip(np.subtract(span, self.start) + np.array([0, 2]), 0, len(self.values))
+        return slice(int(first), int(stop), 1 + int(stop - first) // _MOST_DRAWN_TRACES)
 
     def value(self, position: float) -> float:
         """Return that of the nearest trace."""
@@ -173,11 +184,17 @@ def placements(region: Region, gather: Gather, plane: Plane) -> list[Placed]:
     return []
 
 
-def outlines(region: Region, gather: Gather, plane: Plane) -> list[list[Point]]:
-    """Return polygons around all that the region covers on the plane."""
+def grips_of(region: Region, gather: Gather, plane: Plane) -> list[Point]:
+    return [at for placed in placements(region, gather, plane) for at in placed.grips.values()]
+
+
+def outlines(
+    region: Region, gather: Gather, plane: Plane, span: Span = EVERYWHERE
+) -> list[list[Point]]:
+    """Return polygons around all that the region covers on the plane, within a span at least."""
     found = [placed.outline for placed in placements(region, gather, plane)]
     for run, origins in _runs_across(region, gather, plane):
-        found += [] if run.is_ordered else _strips(region, run, origins)
+        found += [] if run.is_ordered else _strips(region, run, origins, run.drawn(span))
     return [outline for outline in found if outline]
 
 
@@ -194,20 +211,23 @@ def _runs_across(region: Region, gather: Gather, plane: Plane) -> list[tuple[Run
     return [(run, origins[run.start :][: len(run.values)]) for run in runs]
 
 
-def _strips(region: Region, run: Run, origins: Floats) -> list[list[Point]]:
+def _strips(region: Region, run: Run, origins: Floats, drawn: slice) -> list[list[Point]]:
     """Outline the region trace by trace, since their values are in no order."""
+    values, positions, origins = run.values[drawn], run.positions[drawn], origins[drawn]
+    if not len(values):
+        return []
     corners, own = np.array(region.outline), region.counts[0]
     (x0, y0), (x1, y1) = corners.T, np.roll(corners, -1, axis=0).T
     low, high, slack = x0.min(), x0.max(), 1e-9 * max(1.0, np.abs(x0).max())
-    within = (run.values >= low - slack) | bool(own and own.open_below)
-    within &= (run.values <= high + slack) | bool(own and own.open_above)
-    x = np.clip(run.values, low + slack, high - slack)[:, None]
+    within = (values >= low - slack) | bool(own and own.open_below)
+    within &= (values <= high + slack) | bool(own and own.open_above)
+    x = np.clip(values, low + slack, high - slack)[:, None]
     crosses = ((x0 > x) != (x1 > x)) & within[:, None]
     times = y0 + (x - x0) * (y1 - y0) / np.where(x0 == x1, 1, x1 - x0) + origins[:, None]
     times, counts = np.sort(np.where(crosses, times, np.inf)), crosses.sum(axis=1)
     strips = []
     for traces in np.split(np.arange(len(counts)), np.flatnonzero(np.diff(counts)) + 1):
-        edges = (run.positions[traces, None] + [-0.5, 0.5]).ravel().tolist()
+        edges = (positions[traces, None] + [-0.5, drawn.step - 0.5]).ravel().tolist()
         for first in range(0, counts[traces[0]], 2):
             top, bottom = np.repeat(times[traces, first : first + 2], 2, axis=0).T.tolist()
             strips.append(

@@ -10,15 +10,16 @@ from quatseis.data.gather import Gather
 from quatseis.data.region import TIME_AXIS
 from quatseis.engine.steps.components import find_components
 from quatseis.errors import ParameterError
-from quatseis.figures.outlines import Run
+from quatseis.figures.outlines import EVERYWHERE, Run
 from quatseis.figures.viewport import Plane
 from quatseis.framework.kinds import Moveout, Transform
 from quatseis.project.recipe import Step
+from quatseis.project.view import Span
 
 
 @dataclass(frozen=True, eq=False)
 class StepLine:
-    """A line on one gather: a point on every trace, and those of its own rows that fall there."""
+    """A line on one gather: points on its traces, and those of its own rows that fall there."""
 
     points: list[Point]
     nodes: list[Point]
@@ -32,7 +33,9 @@ def covers(step: Step, gather: Gather, component: int) -> bool:
         return False
 
 
-def step_lines(steps: Sequence[Step], gather: Gather, plane: Plane) -> list[StepLine]:
+def step_lines(
+    steps: Sequence[Step], gather: Gather, plane: Plane, span: Span = EVERYWHERE
+) -> list[StepLine]:
     """Return the lines of those steps that see the times of the last one's output."""
     lines = []
     for step in reversed(steps if plane.down == TIME_AXIS else ()):
@@ -42,12 +45,12 @@ def step_lines(steps: Sequence[Step], gather: Gather, plane: Plane) -> list[Step
             rows = step.parameters.get(name) if info.kind == "rows" and info.tools else None
             if rows and covers(step, gather, plane.component):
                 runs = Run.all_along(gather, plane, plane.across, "offset")
-                lines += [_line_on(run, rows) for run in runs]
+                lines += [_line_on(run, rows, run.drawn(span)) for run in runs]
     return lines
 
 
-def _line_on(run: Run, rows: Sequence[Point]) -> StepLine:
-    points = np.column_stack([run.positions, line_times(rows, run.values)]).tolist()
+def _line_on(run: Run, rows: Sequence[Point], drawn: slice) -> StepLine:
+    points = np.column_stack([run.positions[drawn], line_times(rows, run.values[drawn])]).tolist()
     signs = (1, -1) if is_one_sided([offset for offset, _ in rows]) else (1,)
     nodes = [
         (float(run.position(sign * offset)), time)

@@ -33,7 +33,7 @@ def motion_shaping(estimate: Samples, period: float) -> tuple[Samples, Samples]:
         for axis in range(-len(sizes), 0):
             centres = block_centres(cells.shape[axis], sizes[axis])
             cells = upsampled(cells, axis, centres, estimate.shape[axis], signed=True)
-        return cells
+        return np.asarray(cells)
 
     unknowns = mix(field(1 / stretch), estimate)
     return field(stretch), unknowns
