@@ -204,3 +204,14 @@ def test_a_kill_lands_on_its_trace_among_gathers_side_by_side_with_one_step_on_s
     assert [step.method for step in user.steps] == ["edit-traces", "bandpass"]
     assert user.view.step == 1 and list(user.steps[0].parameters["killed"]) == ["fldr 102"]
     assert np.argwhere(~user.after.any(axis=-1)).tolist() == [[0, clicked]]
+
+
+def test_a_mute_goes_to_the_side_of_the_moveout_on_which_it_was_drawn(user):
+    user.add_step("nmo", velocity="2000")
+    user.press("M")
+    user.click_canvas(user.pixel(100, 0.3))
+    assert [step.method for step in user.steps] == ["nmo", "mute"]
+    user.window.document.select(0, show=True)
+    user.settle()
+    user.click_canvas(user.pixel(100, 0.3, cell=0))
+    assert [step.method for step in user.steps] == ["mute", "nmo", "mute"]
