@@ -9,10 +9,12 @@ import quatseis
 from new_axes import SEMBLANCE, add_methods
 from quatseis.data.attribute import VP_VS
 from quatseis.engine.batch.pipeline import run_batch
+from quatseis.engine.data_sets import open_survey
 from quatseis.engine.pool import RunContext
 from quatseis.errors import CancelledError
-from quatseis.formats.options import WriteOptions
+from quatseis.formats.options import ReadOptions, WriteOptions
 from quatseis.methods.monogenic.catalogue import CATALOGUE
+from quatseis.project.model import Project
 from quatseis.project.recipe import Recipe, chain
 from segy_builder import build, noise
 
@@ -149,3 +151,13 @@ def test_every_attribute_in_the_released_wording_is_recognised(tmp_path):
 def test_a_damaged_statement_is_ignored_with_a_doubt(tmp_path):
     text = "C 1 Quatseis vertical: domain=depth unit=m step=x".ljust(3200).encode("cp037")
     assert "damaged" in quatseis.open(build(tmp_path / "a.sgy", noise(2, 4), text=text)).doubts[0]
+
+
+@pytest.mark.parametrize("method", ["panel", "summed", "renamed"])
+def test_a_kept_result_opens_on_its_own_axes_whatever_its_parents_layout(tmp_path, method):
+    layout = ReadOptions.checked({"layout": "blocked", "components": 2})
+    project = Project.of([build(tmp_path / "a.sgy", noise(24, 50), **WORDS)]).with_options(layout)
+    project = project.with_steps(chain(method, {}))
+    kept = open_survey(project.with_result_kept("kept", project.recipe).viewing("kept"))
+    for found, gather in zip(kept, open_survey(project), strict=True):
+        assert_same(found, quatseis.apply(method, gather).gather)

@@ -81,6 +81,7 @@ def test_a_written_result_reads_back_here_and_in_obspy(gather, tmp_path):
         ((2, 5, 30), 0.002, None),
         ((4, 3, 5, 30), 0.004, None),
         ((1, 9, 30), 12.5, "depth"),
+        ((3, 9, 30), 50.0, "depth"),
         ((9, 30), 0.001, "time"),
     ],
 )

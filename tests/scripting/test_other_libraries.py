@@ -46,6 +46,11 @@ def test_a_data_array_keeps_its_coordinates_in_any_order(time):
     xarray.testing.assert_identical(result.to_xarray(), given.copy(data=wanted.transpose(2, 0, 1)))
 
 
+def test_components_are_told_by_their_labels_or_by_their_place():
+    assert quatseis.apply("gain", array().rename(component="c")).gather.components == tuple("XYZ")
+    assert quatseis.apply("gain", xarray.DataArray(DATA), 0.004).data.shape == DATA.shape
+
+
 def test_coordinates_and_distances_give_the_steps_their_offsets():
     for given, start in (array(), 0.1), (stream(), 0):
         muted = quatseis.apply("mute", given, time=0.121, velocity=1500, taper=0).data

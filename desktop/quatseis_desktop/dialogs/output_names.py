@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from quatseis.formats.segy.writer import SUFFIXES
+from quatseis.formats.segy.output_form import SUFFIXES
 from quatseis_desktop.widgets import column, configured, tip
 
 

@@ -17,10 +17,11 @@ from quatseis.formats.contents import Contents
 from quatseis.formats.new_traces import revived_headers
 from quatseis.formats.options import WriteOptions
 from quatseis.formats.outputs import Outputs
+from quatseis.formats.segy.output_form import OutputForm, blank_preamble, write_recipe_file
 from quatseis.formats.segy.samples import IEEE
 from quatseis.formats.segy.trace_file import TraceFile
 from quatseis.formats.segy.trace_layout import Frame
-from quatseis.formats.segy.writer import OutputForm, TraceWriter, blank_preamble, write_recipe_file
+from quatseis.formats.segy.writer import TraceWriter
 from quatseis.formats.stated_axes import axes_to_state, is_header_word, with_axis_words
 from quatseis.formats.vertical import DEPTH_CODES
 from quatseis.version import __version__

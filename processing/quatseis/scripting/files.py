@@ -16,7 +16,7 @@ from quatseis.engine.exporting.export import export_survey
 from quatseis.engine.exporting.output_files import Processed
 from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.outputs import with_headers
-from quatseis.errors import ParameterError
+from quatseis.errors import OutputError, ParameterError
 from quatseis.formats.options import ReadOptions, WriteOptions
 from quatseis.formats.single_file import write_gather
 from quatseis.formats.survey import Survey, warn
@@ -151,6 +151,8 @@ def write(
     if isinstance(samples, Survey):
         raise ParameterError("write takes one gather. For a survey, use quatseis.export.")
     target, gather = Path(path).expanduser(), as_section(samples, dt, domain)
+    if target.is_dir():
+        raise OutputError(f"{target} is a folder. Name the file, such as {target / 'out.sgy'}.")
     # Seismic Unix reads its files in the machine's own byte order.
     form = {"container": "su", "endian": sys.byteorder} if target.suffix.lower() == ".su" else {}
     options = WriteOptions.checked({"format": format, "overwrite": overwrite} | form)

@@ -17,6 +17,7 @@ from quatseis.data.interchange.header_values import (
     values_of,
 )
 from quatseis.data.limits import MAX_COMPONENTS
+from quatseis.data.sensor import directions_of, form_a_sensor
 from quatseis.data.units import FOOT_M
 from quatseis.errors import DataError, ParameterError, QuatseisWarning
 
@@ -103,11 +104,14 @@ def _unit(array: Any, name: Any) -> str:
 
 
 def _holds_components(array: Any, dim: Any) -> bool:
-    is_named = dim in array.coords and array.coords[dim].dtype.kind in "USO"
-    is_sensor = is_named and array.sizes[dim] <= MAX_COMPONENTS
-    return str(dim).lower() in _COMPONENT_NAMES or (
-        is_sensor and str(dim).lower() in ("channel", "direction", "orientation")
-    )
+    if str(dim).lower() in _COMPONENT_NAMES:
+        return True
+    if array.sizes[dim] > MAX_COMPONENTS:
+        return False
+    if dim not in array.coords:  # With xarray's own names it is shaped as any array is.
+        return bool(dim == "dim_0" and array.ndim > 2)
+    names = array.coords[dim].values
+    return names.dtype.kind in "USO" and form_a_sensor(directions_of(names.astype(str).tolist()))
 
 
 def _vertical_dim(array: Any, dims: list[Any]) -> tuple[Any, Domain]:

@@ -12,7 +12,7 @@ from quatseis.engine.pool import RunContext
 from quatseis.errors import OutputError, ParameterError
 from quatseis.formats.contents import Contents
 from quatseis.formats.options import WriteOptions
-from quatseis.formats.segy.writer import OutputForm
+from quatseis.formats.segy.output_form import OutputForm
 from quatseis.formats.survey import Survey
 from quatseis.formats.vertical import with_unit
 

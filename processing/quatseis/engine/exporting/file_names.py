@@ -8,8 +8,8 @@ from quatseis.engine.exporting.layout import component_files
 from quatseis.errors import ParameterError
 from quatseis.formats.notices import counted
 from quatseis.formats.options import WriteOptions
+from quatseis.formats.segy.output_form import SUFFIXES, OutputForm
 from quatseis.formats.segy.trace_file import TraceFile
-from quatseis.formats.segy.writer import SUFFIXES, OutputForm
 from quatseis.formats.survey import Survey
 from quatseis.framework.kinds import AttributeMethod, Measurement, Resampling, Transform
 from quatseis.project.recipe import Recipe

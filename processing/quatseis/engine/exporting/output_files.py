@@ -32,8 +32,9 @@ from quatseis.formats.new_traces import revived_headers
 from quatseis.formats.options import WriteOptions
 from quatseis.formats.outputs import Outputs
 from quatseis.formats.pairing import MISSING
+from quatseis.formats.segy.output_form import write_recipe_file
 from quatseis.formats.segy.trace_file import TraceFile
-from quatseis.formats.segy.writer import TraceWriter, write_recipe_file
+from quatseis.formats.segy.writer import TraceWriter
 from quatseis.formats.survey import Placed, Survey
 from quatseis.numerics.levels import live_traces
 from quatseis.version import __version__

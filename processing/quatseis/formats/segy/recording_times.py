@@ -23,7 +23,10 @@ class WordUnits(NamedTuple):
 
         The interval word counts thousandths of those, unless the step is too large for that.
         """
-        return cls(metres / 1000 if 1000 * step_m / metres < 2**16 else metres, metres)
+        step = round(step_m / metres, 9)
+        # Many readers take the word as signed.
+        limit = 2**16 if step % 1 else 2**15
+        return cls(metres / 1000 if 1000 * step < limit else metres, metres)
 
 
 TIME_UNITS = WordUnits(1e-6, 1e-3)
