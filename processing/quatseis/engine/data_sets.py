@@ -9,8 +9,11 @@ from quatseis.engine.batch.log import Entry, summarize_failures
 from quatseis.engine.batch.pipeline import BatchOptions, run_batch
 from quatseis.engine.pool import RunContext
 from quatseis.errors import DataError, ResumeError
+from quatseis.formats.contents import read_contents
 from quatseis.formats.matching import SurveyFiles
+from quatseis.formats.notices import Notices
 from quatseis.formats.options import WriteOptions
+from quatseis.formats.segy.text import BLOCK_BYTES, lines_of
 from quatseis.formats.survey import Survey
 from quatseis.project.model import Project
 from quatseis.project.recipe import Source
@@ -49,12 +52,12 @@ def files_of(source: Source, context: RunContext) -> SurveyFiles:
     for notice in facts["notices"]:
         context.notify(notice)
     options = source.options
-    if options.component_names is None and facts["components"]:
-        options = options.model_copy(update={"component_names": tuple(facts["components"])})
-    if not facts["components"]:  # They are not the parent's, and the files say how they lie.
+    if facts["states_components"]:  # They need not lie as the parent's do.
         options = options.model_copy(
             update=dict.fromkeys(("layout", "components", "component_key"))
         )
+    elif options.component_names is None and facts["components"]:
+        options = options.model_copy(update={"component_names": tuple(facts["components"])})
     return SurveyFiles.of([disk_cache.entry_folder(key) / name for name in facts["files"]], options)
 
 
@@ -84,9 +87,17 @@ def _compute(
     facts = {
         "files": results,
         "components": _stored_names(survey, entries),
+        "states_components": all(_states_components(folder / name) for name in results),
         "notices": [*filter(None, [summarize_failures(entries)]), *notices][:_MOST_NOTICES],
     }
     return list(folder.glob("[!.]*")), facts
+
+
+def _states_components(path: Path) -> bool:
+    with path.open("rb") as stream:
+        header = "\n".join(lines_of(stream.read(BLOCK_BYTES)))
+    contents = read_contents(path, header, Notices())
+    return bool(contents and contents.components)
 
 
 def _stored_names(survey: Survey, entries: list[Entry]) -> list[str]:
