@@ -64,7 +64,7 @@ class Remedies(QWidget):
 
     def _follow_advice(self, index: int, advice: Advice) -> None:
         project = self._document.project
-        steps, added = list(project.steps), [Step.of(*each) for each in advice.insert]
+        steps, added = list(project.steps), [Step.started(*each) for each in advice.insert]
         steps[index : index + 1] = [*added, steps[index].set(advice.change)]
         self._document.edit(
             advice.remedy, project.with_live_steps(steps), select=index + len(added)

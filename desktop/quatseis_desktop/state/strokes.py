@@ -89,7 +89,7 @@ def _target(
     if found := next(filter(suits, alike), None):
         return found
     follows = any(step.enabled and step.method == method.name for step in steps[:first])
-    new = Step.of(method.name, {**tool.settings, **(tool.repeated if follows else {})})
+    new = Step.started(method.name, {**tool.settings, **(tool.repeated if follows else {})})
     if stroke.tool in TRACE_TOOLS:
         ahead = TRACE_TOOLS[: TRACE_TOOLS.index(stroke.tool)]
         place = first

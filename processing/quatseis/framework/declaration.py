@@ -102,6 +102,13 @@ class Method(Generic[P]):
     working_bytes
         The least memory that a run on the whole gather takes at its peak, with its output and
         without its input. The parameters may be unresolved. A step that cannot fit is refused.
+    starting
+        The best settings known, where they differ from the defaults. A step added in the desktop
+        starts from them. Python and the command line keep the defaults, which never change.
+    keywords
+        The trade's words for the job that it does, by which the picker's search finds it.
+    helps_with
+        Words for jobs that it does only in part, each with a sentence that says how far.
     """
 
     name: str
@@ -122,6 +129,9 @@ class Method(Generic[P]):
     working_bytes: Callable[[Gather, P], float] = field(default=copies(1))
     panels: tuple[str, ...] = ()
     layers: Mapping[str, str | Attribute] = field(default_factory=dict)
+    starting: Mapping[str, Any] = field(default_factory=dict)
+    keywords: tuple[str, ...] = ()
+    helps_with: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def parameter_infos(self) -> dict[str, ParameterInfo]:

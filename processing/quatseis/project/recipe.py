@@ -50,6 +50,11 @@ class Step(Stored):
     def of(cls, method: str, values: Mapping[str, Any] | None = None) -> "Step":
         return cls(method=find_method(method).name, parameters={}).set(values or {})
 
+    @classmethod
+    def started(cls, method: str, values: Mapping[str, Any] | None = None) -> "Step":
+        """Return a step as the desktop adds it: with the best settings known, then these values."""
+        return cls.of(method, find_method(method).starting).set(values or {})
+
     def set(self, values: Mapping[str, Any]) -> "Step":
         """Change and check parameters. A denoiser's are named as in "denoiser.rank"."""
         if APPLY_TO in values and APPLY_TO not in self.declaration.parameter_infos:
