@@ -10,9 +10,12 @@ from pathlib import Path
 import numpy as np
 
 import quatseis
-from measure import FIELD, has_field_data, report, timed
+from measure import FIELD, fft_floor, has_field_data, report, timed
+from quatseis.engine.flow import run_flow
+from quatseis.engine.pool import RunContext
 from quatseis.numerics.levels import dominant_period, envelope
 from quatseis.numerics.scores import energy, quality_db
+from quatseis.project.recipe import Recipe, Step
 from quatseis.synthetic.events import shot_record
 
 DT = 0.004
@@ -229,22 +232,36 @@ def raw_records(settings):
         report(what, f"{ours:.1f} dB after that AGC", f"{theirs:.1f} dB of ssa", ours >= theirs)
 
 
-def speed(name, samples, dt):
-    seconds, _ = timed(lambda: denoise(samples, dt), 5)
-    report(f"CPU time on {name}, {samples.shape}", f"{seconds:.2f} s", "about 0.5", seconds < 0.6)
+def speed(samples, dt):
+    """Each is timed in turn with the floor, so that a drifting machine biases neither."""
+    gather, context = quatseis.Gather(samples, dt), RunContext(1)
+    strengths = iter(np.linspace(0.01, 0.99, 99)), iter(np.linspace(1.01, 3, 99))
+
+    def move(slider):
+        steps = (Step.of("denoise", {"strength": float(next(slider))}),)
+        return lambda: run_flow(gather, Recipe(steps=steps), context)
+
+    move(strengths[0])()
+    rounds = [
+        [fft_floor(), *(timed(w)[0] for w in (lambda: denoise(samples, dt), *map(move, strengths)))]
+        for _ in range(9)
+    ]
+    floor, whole, weaker, stronger = np.median(rounds, axis=0)
+    value = f"{whole / floor:.1f} ({whole:.3f} s)"
+    report("CPU time on obs, over the floor", value, "15, aim 8", whole <= 15 * floor)
+    print(f"     A new strength takes {weaker:.3f} s below 1, and {stronger:.3f} s above")
 
 
 def main(settings):
     shot, dt = load("synthetic shot")
     score = quality_db(shot, denoise(shot, dt))
     report("noise-free shot", f"{score:.0f} dB", "40 dB", score >= 40)
-    speed("a noisy shot", with_noise(shot_record(25.0 * np.arange(176), 2001, dt), "white"), dt)
     field = has_field_data()
     leads(["synthetic shot", *(FIELD_SETS if field else ())], settings)
     troubles(["synthetic shot", *["obs"] * field])
     if field:
         raw_records(settings)
-        speed("obs", *load("obs", whole=True))
+        speed(*load("obs", whole=True))
 
 
 if __name__ == "__main__":

@@ -6,6 +6,9 @@ import time
 import warnings
 from pathlib import Path
 
+import numpy as np
+import scipy
+
 import quatseis
 
 TESTS = Path(__file__).resolve().parents[1]
@@ -26,6 +29,12 @@ def timed(work, repeats=1, clock=time.process_time):
         result = work()
         seconds.append(clock() - start)
     return statistics.median(seconds), result
+
+
+def fft_floor():
+    """The CPU time of scipy.fft forward and back over the patches that `qssa` cuts from obs."""
+    patches = np.random.default_rng(0).standard_normal((36_720, 120), np.float32)
+    return timed(lambda: scipy.fft.irfft(scipy.fft.rfft(patches)), 3)[0]
 
 
 def report(what, value, target, met):

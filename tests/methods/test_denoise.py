@@ -4,8 +4,7 @@ import pytest
 import quatseis
 from quatseis.engine.flow import run_flow
 from quatseis.engine.pool import RunContext
-from quatseis.methods.denoise import declaration as family
-from quatseis.methods.denoise import frames
+from quatseis.methods.denoise import denoiser, frames
 from quatseis.methods.denoise.frames import Frame, Windows
 from quatseis.methods.denoise.narrowband import narrowband_noise
 from quatseis.numerics.scores import energy, quality_db
@@ -45,16 +44,19 @@ def test_tiles_of_spectra_add_up_to_the_input(shape, patch, monkeypatch):
     samples = white(2, *shape)
     total = np.zeros_like(samples)
     for tile in Frame(tuple(map(Windows.overhanging, shape, patch))).tiles(2):
-        total[:, *tile.box] += tile.synthesise(tile.analyse(samples))
+        ones = np.ones((2, len(tile.frequencies)), np.float32)
+        total[:, *tile.box] += tile.synthesise(tile.analyse(samples, ones), ones)
     np.testing.assert_allclose(total, samples, atol=1e-5)
 
 
 def test_a_patch_holds_the_fourier_transform_of_its_tapered_samples():
     samples = white(1, 16, 40)
-    spectra = Frame((Windows.overhanging(16, 8), Windows.overhanging(40, 20))).analyse(samples)
+    frame = Frame((Windows.overhanging(16, 8), Windows.overhanging(40, 20)))
+    patch = frame.analyse(samples, np.ones((1, 11), np.float32))[0, 2, 1, :, 0]
+    spectrum = (patch[:, :, 0] + 1j * patch[:, :, 1]).reshape(8, -1)[:, :11]
     taper = np.outer(*(np.sin(np.pi * (np.arange(n) + 0.5) / n) for n in (8, 20)))
     expected = np.fft.rfft2(samples[0, 4:12, :20] * taper) / np.linalg.norm(taper)
-    np.testing.assert_allclose(spectra[2, 1, 0], expected, atol=1e-5)
+    np.testing.assert_allclose(spectrum, expected, atol=1e-5)
 
 
 @pytest.mark.parametrize("noise", [white, low_passed])
@@ -245,7 +247,7 @@ def test_strength_runs_from_the_input_to_less_and_less():
 def test_the_slider_does_not_measure_again(monkeypatch, plain):
     gather, context = quatseis.Gather(NOISY, DT), RunContext(1)
     run_flow(gather, Recipe(steps=(Step.of("denoise", {"strength": 0.5}),)), context)
-    monkeypatch.setattr(family, "analyse", None)
+    monkeypatch.setattr(denoiser, "analyse", None)
     again = run_flow(gather, Recipe(steps=(Step.of("denoise"),)), context)
     np.testing.assert_array_equal(again.gather.samples, plain.data)
 

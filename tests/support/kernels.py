@@ -9,7 +9,7 @@ import quatseis
 from raw_gathers import DT, shot
 
 # One method for each kernel and algebra.
-METHODS = ("qssa", "qfxdecon", "ssa", "fxdecon", "aqssa", "wl-qfxdecon", "cdl", "fkt")
+METHODS = ("denoise", "qssa", "qfxdecon", "ssa", "fxdecon", "aqssa", "wl-qfxdecon", "cdl", "fkt")
 
 
 def compile_for(method):

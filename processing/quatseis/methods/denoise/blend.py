@@ -9,13 +9,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import scipy
-from numpy.typing import NDArray
 
 from quatseis.context import Context
 from quatseis.data.arrays import Samples
 from quatseis.data.boxes import Box
 from quatseis.methods.denoise.frames import Patch, window_length
-from quatseis.methods.denoise.shrinkage import Band, shrink
+from quatseis.methods.denoise.sample_kernels import add_product
+from quatseis.methods.denoise.shrinkage import Band, weighted_shrink
 
 # Traces on each spatial axis, then dominant periods. Narrow patches follow scattered energy, long
 # ones ringing, short ones curved reflections, and wide ones flat events.
@@ -50,18 +50,35 @@ def pilot_shape(shape: tuple[int, ...], period: float) -> Patch:
     return _patch(_SHAPES[len(shape) - 1][1], shape, period)
 
 
-def estimates(
+def _add_product(total: Samples, values: Samples, factors: Samples) -> None:
+    add_product(total.reshape(len(total), -1), values.reshape(len(total), -1), factors.ravel())
+
+
+def _shrunk(
     samples: Samples, patches: Sequence[Patch], band: Band, context: Context
-) -> Iterator[Samples]:
-    """One for each shape, and last their local mean, which favours the sparsest at each place."""
+) -> Iterator[tuple[Samples, Samples]]:
+    """What `weighted_shrink` gives for each shape, and last the sums of both.
+
+    The ratio of those is the estimates' local mean, which favours the sparsest at each place.
+    """
     total, weight = np.zeros_like(samples), np.zeros(samples.shape[1:], np.float32)
     for index, patch in enumerate(patches):
         stage = context.part(index / len(patches), (index + 1) / len(patches))
-        estimate, confidence = shrink(samples, patch, band, stage)
-        total += estimate * confidence
+        weighted, confidence = weighted_shrink(samples, patch, band, stage)
+        total += weighted
         weight += confidence
-        yield estimate
-    yield total / weight
+        yield weighted, confidence
+    yield total, weight
+
+
+def blended(
+    samples: Samples, patches: Sequence[Patch], weights: Samples, band: Band, context: Context
+) -> Samples:
+    """The estimates of each shape and their local mean, summed with these weights."""
+    signal, each = np.zeros(samples.shape, np.float32), _shrunk(samples, patches, band, context)
+    for weight, (weighted, confidence) in zip(weights, each, strict=True):
+        _add_product(signal, weighted, weight / confidence)
+    return signal
 
 
 def _excerpt(samples: Samples, patches: Sequence[Patch]) -> Box:
@@ -84,7 +101,7 @@ def _excerpt(samples: Samples, patches: Sequence[Patch]) -> Box:
 def choose_weights(
     samples: Samples, trust: Samples | None, patches: Sequence[Patch], band: Band, context: Context
 ) -> Samples:
-    """A weight for each of the `estimates`. They sum to one, so strong signal keeps its size.
+    """The weights for `blended`. They sum to one, so strong signal keeps its size.
 
     Samples count by their `trust`: mended ones hold no noise to judge by.
     """
@@ -97,13 +114,17 @@ def choose_weights(
     colour = colour.reshape(len(samples), *[1] * (samples.ndim - 2), -1)
     probe = counted * scipy.fft.irfft(scipy.fft.rfft(white) * colour, length)
 
-    def rows(given: Samples, stage: Context) -> NDArray[np.float64]:
-        return np.array([each.ravel() for each in estimates(given, patches, band, stage)], float)
+    def estimates(given: Samples, stage: Context) -> Samples:
+        rows = np.empty((len(patches) + 1, *given.shape), np.float32)
+        for row, each in zip(rows, _shrunk(given, patches, band, stage), strict=True):
+            np.divide(*each, out=row)
+        return rows.reshape(len(rows), -1)
 
-    plain = rows(samples, context.part(0, 0.5))
-    moved = rows(samples + _PROBE_SIZE * probe, context.part(0.5, 1))
-    noise_passed = (moved - plain) @ probe.ravel() / _PROBE_SIZE
-    departures = (plain[:-1] - plain[-1]) * counted.ravel()
+    plain = estimates(samples, context.part(0, 0.5))
+    moved = estimates(samples + _PROBE_SIZE * probe, context.part(0.5, 1))
+    moved -= plain
+    noise_passed = moved @ probe.ravel() / _PROBE_SIZE
+    departures = np.multiply(plain[:-1] - plain[-1], counted.ravel(), dtype=float)
     gram = departures @ departures.T
     benefits = departures @ (samples.ravel() - plain[-1]) - (noise_passed[:-1] - noise_passed[-1])
     ridge = _RELATIVE_RIDGE * np.trace(gram) + _ABSOLUTE_RIDGE

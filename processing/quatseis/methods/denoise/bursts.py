@@ -10,8 +10,9 @@ import numpy as np
 import scipy
 
 from quatseis.data.arrays import Mask, Samples
+from quatseis.methods.denoise.sample_kernels import rank_neighbours
 from quatseis.methods.denoise.smoothing import (
-    block_means,
+    block_powers,
     filled_from_nearest,
     from_blocks,
     smoothed,
@@ -34,21 +35,28 @@ _TINY = np.float32(1e-30)
 
 def _neighbours(power: Samples) -> tuple[Samples, Samples]:
     """The usual and the loud among the nearest traces. The very loudest may be bad too."""
-    shifted = []
+    shifted, traces = [], np.arange(power[..., 0].size).reshape(power.shape[:-1])
     for axis, count in enumerate(power.shape[1:-1], start=1):
         # At an edge the group moves inwards, so that no trace vouches for itself.
         size, own = min(2 * _REACH + 1, count), np.arange(count)
         first = np.clip(own - _REACH, 0, count - size)
-        shifted += [power.take(first + i + (first + i >= own), axis) for i in range(size - 1)]
-    ranked = np.sort(np.stack(shifted, axis=-1))
-    return ranked[..., len(shifted) // 2] + _TINY, ranked[..., -2] + _TINY
+        shifted += [traces.take(first + i + (first + i >= own), axis) for i in range(size - 1)]
+    rows = np.ascontiguousarray(power, np.float32).reshape(traces.size, -1)
+    neighbours = np.stack(shifted, axis=-1).reshape(len(rows), -1)
+    found, scratch = np.empty((2, *rows.shape), np.float32), np.empty_like(rows[neighbours[0]])
+    rank_neighbours(rows, neighbours, scratch, found)
+    found += _TINY
+    return found[0].reshape(power.shape), found[1].reshape(power.shape)
 
 
-def _local_power(samples: Samples, missing: Mask | None, block: int) -> Samples:
+def _local_power(
+    samples: Samples, missing: Mask | None, block: int, gains: Samples | float = 1.0
+) -> Samples:
     """Gaps take the nearest recorded power, or the traces between them would seem loud."""
-    power = block_means(np.square(samples), block)
+    power = block_powers(samples, block)
+    power /= gains * gains
     if missing is not None:
-        empty = block_means(missing.astype(np.float32), block) > 0.5
+        empty = block_powers(missing.astype(np.float32), block) > 0.5
         power = np.array([filled_from_nearest(*each) for each in zip(power, empty, strict=True)])
     return smoothed(power, [-1, -1], 0.7)
 
@@ -113,11 +121,19 @@ def gross_excess(samples: Samples, missing: Mask | None, period: float) -> Sampl
 
 
 def residual_excess(
-    samples: Samples, missing: Mask | None, residual: Samples, level: Samples, period: float
+    samples: Samples,
+    missing: Mask | None,
+    residual: Samples,
+    gains: Samples,
+    level: Samples,
+    period: float,
 ) -> Samples | None:
-    """Search what a first filter removed, given the usual noise's standard deviation."""
+    """Search what a first filter removed, given the usual noise's standard deviation.
+
+    Each trace's own gain is divided out.
+    """
     block = _block(period)
-    power, removed = (_local_power(each, missing, block) for each in (samples, residual))
+    power, removed = (_local_power(each, missing, block, gains) for each in (samples, residual))
     noise = _local_power(level, None, block)
     # Coupling makes the signal differ from trace to trace. The clearer the signal and the nearer
     # the source, the more of it may be left in the residual without being noise.

@@ -1,9 +1,11 @@
 """Denoising that needs no parameters: it measures the noise, and chooses the rest."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from quatseis.context import Context
-from quatseis.data.arrays import Samples
+from quatseis.data.arrays import Indices, Samples
 from quatseis.data.gather import Gather
 from quatseis.data.limits import describe_shape
 from quatseis.data.result import Result
@@ -11,16 +13,16 @@ from quatseis.errors import ParameterError, TooFewTracesError
 from quatseis.framework.declaration import Inputs, copies, shape_hint
 from quatseis.framework.kinds import Filter
 from quatseis.framework.parameters import Parameters, parameter
-from quatseis.methods.denoise.denoiser import Analysis, analyse, extract_signal
 from quatseis.methods.denoise.narrowband import narrowband_noise
 from quatseis.numerics.ceiling import Ceiling
 from quatseis.numerics.levels import muted
 from quatseis.numerics.scores import energy
 
+if TYPE_CHECKING:
+    from quatseis.methods.denoise.denoiser import Analysis
+
 _FEWEST_TRACES = 6
 _FEWEST_SAMPLES = 16
-# A sample counts as part of a burst from this multiple of the usual noise power.
-_BURST = 2.0
 _WORTH_TELLING = 5e-4
 
 
@@ -59,26 +61,26 @@ def _two_digits(value: float) -> str:
 
 
 def _summary(
-    gather: Gather, names: list[str], samples: Samples, narrow: Samples, analysis: Analysis
+    gather: Gather, live: Indices, samples: Samples, narrow: Samples, analysis: "Analysis"
 ) -> str:
-    noise, excess, shares = analysis.noise, analysis.excess, []
-    for name, given, level, own in zip(names, samples, analysis.noise_level, narrow, strict=True):
-        where = f" on {name}" if len(gather.samples) > 1 else ""
-        percent = round(100 * min(1, (energy(level) + energy(own)) / energy(given)), 2)
+    bursts, shares = analysis.burst_share, []
+    givens, levels, owns = (list(map(energy, c)) for c in (samples, analysis.noise_level, narrow))
+    for component, given, level, own in zip(live, givens, levels, owns, strict=True):
+        where = f" on {gather.components[component]}" if len(gather.samples) > 1 else ""
+        percent = round(100 * min(1, (level + own) / given), 2)
         shares.append(f"{_two_digits(percent)}%{where}")
-    bursts = 0.0 if excess is None else float(np.mean(excess > _BURST))
     trouble = (
         f"; bursts or bad traces cover {bursts:.1%} of the samples"
         if bursts > _WORTH_TELLING
         else ""
     )
-    if (share := energy(narrow) / energy(samples)) > _WORTH_TELLING:
+    if (share := sum(owns) / sum(givens)) > _WORTH_TELLING:
         trouble = f"; hum, bias or swell make {share:.1%} of all the energy{trouble}"
     *widths, length = analysis.patches[np.argmax(analysis.weights[:-1])]
     return (
         f"The noise's share of the energy is about {', '.join(shares)}{trouble}. "
-        f"Signal was sought around {_two_digits(1 / (noise.period * gather.dt))} Hz and up to "
-        f"{_two_digits(noise.band.highest / gather.dt)} Hz, favouring patches of "
+        f"Signal was sought around {_two_digits(1 / (analysis.period * gather.dt))} Hz and up to "
+        f"{_two_digits(analysis.band.highest / gather.dt)} Hz, favouring patches of "
         f"{describe_shape(widths)} traces by {length} samples."
     )
 
@@ -89,6 +91,8 @@ def _working_bytes(gather: Gather, parameters: DenoiseParameters) -> float:
 
 
 def _run(inputs: Inputs, parameters: DenoiseParameters, context: Context) -> Result:
+    from quatseis.methods.denoise import denoiser  # Its kernels are slow to import.
+
     gather, strength = inputs.gather, parameters.strength
     shape = gather.samples.shape
     live = np.flatnonzero([component.any() for component in gather.samples])
@@ -96,21 +100,22 @@ def _run(inputs: Inputs, parameters: DenoiseParameters, context: Context) -> Res
     frequencies, spectrum = np.array([0, 0.5]), np.zeros((shape[0], 2), np.float32)
     summary = "Every sample is zero, so there is no noise to remove."
     if live.size:
-        samples = gather.samples[live].reshape(len(live), *gather.long_axes, -1)
+        samples = gather.samples if len(live) == shape[0] else gather.samples[live]
+        samples = np.ascontiguousarray(samples).reshape(len(live), *gather.long_axes, -1)
         narrow = context.prepared(
-            (gather.token, "narrowband"), lambda: narrowband_noise(samples, context.part(0, 0.05))
+            (gather.token, "narrowband"), lambda: narrowband_noise(samples, context.part(0, 0.1))
         )
-        rest = samples - narrow
         analysis = context.prepared(
-            (gather.token, "denoise"), lambda: analyse(rest, context.part(0.05, 0.55))
+            (gather.token, "denoise"),
+            lambda: denoiser.analyse(samples - narrow, context.part(0.1, 0.6)),
         )
         factor = max(strength, 1.0)
 
         def extract() -> Samples:
-            signal = extract_signal(rest, analysis, context.part(0.55, 0.95), factor)
+            signal = denoiser.extract_signal(analysis, context.part(0.6, 0.85), factor)
             # The band is cut within each patch, so a strong event or a record's end rings past it.
-            ceiling = Ceiling(samples, muted(samples), analysis.noise.period)
-            return ceiling.hold(signal, None, context.part(0.95, 1))
+            ceiling = Ceiling(samples, muted(samples), analysis.period)
+            return ceiling.hold(signal, None, context.part(0.85, 1))
 
         signal = context.prepared((gather.token, "denoise", factor), extract)
         if strength < 1:
@@ -118,10 +123,13 @@ def _run(inputs: Inputs, parameters: DenoiseParameters, context: Context) -> Res
         data[live] = signal.reshape(-1, *shape[1:])
         level[live] = analysis.noise_level.reshape(-1, *shape[1:])
         narrowband[live] = narrow.reshape(-1, *shape[1:])
-        frequencies = analysis.noise.band.frequencies
+        frequencies = analysis.band.frequencies
         spectrum = np.zeros((shape[0], len(frequencies)), np.float32)
-        spectrum[live] = analysis.noise.band.power
-        summary = _summary(gather, [gather.components[c] for c in live], samples, narrow, analysis)
+        spectrum[live] = analysis.band.power
+        summary = context.prepared(
+            (gather.token, "denoise summary"),
+            lambda: _summary(gather, live, samples, narrow, analysis),
+        )
     extras = {
         "summary": np.array(summary),
         "noise_level": level,

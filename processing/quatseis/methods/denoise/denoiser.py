@@ -1,17 +1,17 @@
 """The whole of blind denoising: what is learnt once from a gather, and the filter that follows."""
 
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
-import scipy
 
 from quatseis.context import Context
 from quatseis.data.arrays import Mask, Samples
-from quatseis.methods.denoise.blend import choose_weights, estimates, patch_shapes
+from quatseis.methods.denoise.blend import blended, choose_weights, patch_shapes
 from quatseis.methods.denoise.frames import Patch
 from quatseis.methods.denoise.mending import mend, trust_of
 from quatseis.methods.denoise.noise import Noise, estimate_noise
+from quatseis.methods.denoise.sample_kernels import limit_loudness
+from quatseis.methods.denoise.shrinkage import Band
 from quatseis.numerics.levels import envelope, muted, peak_amplitude
 
 # Noise can cancel some signal, so the output may have this many times the input's local power.
@@ -22,6 +22,9 @@ _UNEVEN = 0.5
 _EVENER = 6.0
 _GAIN_PERIODS = 1.5
 _LEAST_OUTSIDE = 0.1
+# A sample counts as part of a burst from this multiple of the usual noise power.
+_BURST = 2.0
+_LARGEST = np.finfo(np.float32).max
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,31 +33,37 @@ class Analysis:
 
     Attributes
     ----------
+    scaled
+        The samples in those units.
     even
         The samples over the noise's level, with gaps and bursts mended from their neighbours.
-    excess
-        The power of bursts and bad traces, in multiples of the usual noise.
+    level
+        The standard deviation of the usual noise.
+    noise_level
+        That of all noise, in the data's units; zero where samples are missing.
+    burst_share
+        The share of the samples that lie in bursts or bad traces.
     weights
         One for each patch shape, and last for their local mean.
     """
 
     peaks: Samples
+    scaled: Samples
     even: Samples
-    noise: Noise
-    excess: Samples | None
+    level: Samples
+    noise_level: Samples
+    band: Band
+    period: float
+    burst_share: float
     missing: Mask | None
     patches: list[Patch]
     weights: Samples
 
-    @property
-    def noise_level(self) -> Samples:
-        """The noise's standard deviation in the data's units; zero where samples are missing."""
-        level = self.noise.level * (1 if self.excess is None else np.sqrt(self.excess))
-        return _restored(level if self.missing is None else level * ~self.missing, self.peaks)
-
 
 def _restored(values: Samples, peaks: Samples) -> Samples:
-    return np.nan_to_num(values * peaks, copy=False)
+    """In place. What would overflow is held at the largest number."""
+    values *= peaks
+    return np.clip(values, -_LARGEST, _LARGEST, out=values)
 
 
 def _evening_gain(
@@ -76,45 +85,48 @@ def _evening_gain(
 
 
 def analyse(samples: Samples, context: Context) -> Analysis:
-    """Take samples with one or two spatial axes, and no component that is all zero."""
+    """Take samples with one or two spatial axes and no component all zero, and scale them."""
     peaks = np.array([peak_amplitude(component) for component in samples], np.float32)
     peaks = peaks.reshape(-1, *[1] * (samples.ndim - 1))
-    missing, samples = muted(samples), samples / peaks
+    missing = muted(samples)
+    samples /= peaks
     mended, noise, excess = mend(samples, missing, context.part(0, 0.4))
-    even = mended / noise.level
     gain = _evening_gain(samples, missing, noise, context.part(0.4, 0.5))
     if gain is not None:
+        del mended, noise, excess
         mended, noise, excess = mend(samples / gain, missing, context.part(0.5, 0.6))
         noise = noise.without_scatter()
-        even = mended / noise.level
-        noise = replace(noise, floor=noise.floor * gain, level=noise.level * gain)
-    trust, patches = trust_of(excess, missing), patch_shapes(samples.shape[1:], noise.period)
-    weights = choose_weights(even, trust, patches, noise.band, context.part(0.6, 1))
-    return Analysis(peaks, even, noise, excess, missing, patches, weights)
+    even, band, period = mended / noise.level, noise.band, noise.period
+    level = noise.level if gain is None else noise.level * gain
+    del mended, noise, gain
+    patches = patch_shapes(samples.shape[1:], period)
+    weights = choose_weights(even, trust_of(excess, missing), patches, band, context.part(0.6, 1))
+    bursts = 0.0 if excess is None else np.count_nonzero(excess > _BURST) / excess.size
+    whole = level.copy() if excess is None else level * np.sqrt(excess)
+    if missing is not None:
+        whole[missing] = 0
+    whole = _restored(whole, peaks)
+    return Analysis(
+        peaks, samples, even, level, whole, band, period, bursts, missing, patches, weights
+    )
 
 
-def _no_louder(signal: Samples, samples: Samples, period: float) -> Samples:
+def _hold_loudness(signal: Samples, samples: Samples, period: float) -> None:
     """Patches smear strong events into the quiet ahead of them, and onto weak traces.
 
     The window looks back only, so that a first break cannot excuse what precedes it.
     """
-    size = round(_LOUDNESS_PERIODS * period) | 1
-    recent = partial(scipy.ndimage.uniform_filter1d, size=size, mode="constant", origin=size // 2)
-    given, found = (np.abs(recent(np.square(each))) + 1e-30 for each in (samples, signal))
-    return np.asarray(signal * np.sqrt(np.minimum(_LOUDEST * given, found) / found))
+    size, length = round(_LOUDNESS_PERIODS * period) | 1, signal.shape[-1]
+    found, given = (each.reshape(-1, length) for each in (signal, samples))
+    limit_loudness(found, given, size, _LOUDEST, np.empty((2, length), np.float32))
 
 
-def extract_signal(
-    samples: Samples, analysis: Analysis, context: Context, noise_factor: float = 1.0
-) -> Samples:
+def extract_signal(analysis: Analysis, context: Context, noise_factor: float = 1.0) -> Samples:
     """Filter as if the noise had `noise_factor` times the power that was measured."""
-    noise = analysis.noise
-    band = replace(noise.band, power=noise.band.power * np.float32(noise_factor))
-    signal = np.zeros_like(samples)
-    each = estimates(analysis.even, analysis.patches, band, context)
-    for weight, estimate in zip(analysis.weights, each, strict=True):
-        signal += weight * estimate
-    signal *= noise.level
+    band = replace(analysis.band, power=analysis.band.power * np.float32(noise_factor))
+    signal = blended(analysis.even, analysis.patches, analysis.weights, band, context)
+    signal *= analysis.level
     if analysis.missing is not None:
         signal[analysis.missing] = 0
-    return _restored(_no_louder(signal, samples / analysis.peaks, noise.period), analysis.peaks)
+    _hold_loudness(signal, analysis.scaled, analysis.period)
+    return _restored(signal, analysis.peaks)

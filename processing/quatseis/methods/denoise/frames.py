@@ -1,13 +1,14 @@
 """Local f-k spectra of half-overlapping patches, and the way back.
 
-Spectra are shaped (*patch, component, *wavenumber, frequency). White noise of unit variance gives
-them unit power, also where a patch hangs over the edge of the data.
+Spectra are shaped (row, column, window, wavenumber, component, block, 2, WIDTH). The first three
+place a patch, and a gather has one row. Blocks of lanes hold the frequencies, with zeros after the
+last. White noise of unit variance gives them unit power, also where a patch hangs over the edge.
 """
 
 import itertools
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,14 +16,19 @@ import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from quatseis.data.arrays import Samples
+from quatseis.data.arrays import Indices, Samples
 from quatseis.data.boxes import Box
+from quatseis.methods.denoise import frame_kernels as kernels
+from quatseis.numerics.kernels.fourier import roots_of_unity
+from quatseis.numerics.kernels.lane_functions import empty_lanes, in_lanes
+from quatseis.numerics.kernels.lanes import WIDTH
+from quatseis.numerics.upsampling import mixed
 
-Spectra = NDArray[np.complex64]
 Patch = tuple[int, ...]
 
 _TILE_COEFFICIENTS = 2**19
 _MOST_WINDOWS = 256
+_ONE_ROW = kernels.Axis(0, np.ones((1, 1), np.float32), roots_of_unity(1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +83,7 @@ class Windows:
     def centres(self) -> NDArray[np.float64]:
         return self.first - 0.5 + self.hop * np.arange(1.0, self.count + 1)
 
-    @property
+    @cached_property
     def norms(self) -> Samples:
         return np.asarray(np.linalg.norm(self.tapers, axis=1, keepdims=True))
 
@@ -94,13 +100,9 @@ class Windows:
         padded[:, self._within] = values
         return sliding_window_view(padded, self.size, axis=1)[:, :: self.hop].swapaxes(2, 3)
 
-    def join(self, pieces: NDArray[Any]) -> NDArray[Any]:
-        """The adjoint of `cut`: overlap and add."""
-        before, after, hop = len(pieces), pieces.shape[3], self.hop
-        total = np.empty((before, self.count + 1, hop, after), pieces.dtype)
-        total[:, 0], total[:, -1] = pieces[:, 0, :hop], pieces[:, -1, hop:]
-        np.add(pieces[:, 1:, :hop], pieces[:, :-1, hop:], out=total[:, 1:-1])
-        return total.reshape(before, -1, after)[:, self._within]
+    def for_kernel(self, origin: int, is_inverse: bool) -> kernels.Axis:
+        tapers = self.tapers * self.norms / self.size if is_inverse else self.tapers / self.norms
+        return kernels.Axis(self.first - origin, tapers, roots_of_unity(self.size))
 
     @property
     def _within(self) -> slice:
@@ -111,17 +113,8 @@ def _sine(size: int) -> Samples:
     return np.sin(np.pi * (np.arange(size) + 0.5) / size).astype(np.float32)
 
 
-def _fourier_matrix(size: int) -> Spectra:
-    return np.asarray(np.fft.fft(np.eye(size)), np.complex64)
-
-
 def _around(values: NDArray[Any], axis: int) -> NDArray[Any]:
     return values.reshape(math.prod(values.shape[:axis]), values.shape[axis], -1)
-
-
-def power_of(spectra: Spectra) -> Samples:
-    power: Samples = np.abs(spectra)
-    return np.square(power, out=power)
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,42 +151,52 @@ class Frame:
         runs = [*(axis.runs(side) for axis in space), time.runs(_MOST_WINDOWS)]
         return [replace(self, axes=axes) for axes in itertools.product(*runs)]
 
-    def analyse(self, samples: Samples, weights: Samples | float = 1.0) -> Spectra:
-        """Transform the samples within `box`, and multiply each frequency by its weight."""
-        *space, time = self.axes
-        block = samples[:, *self.box]
-        pieces = time.cut(block.reshape(-1, block.shape[-1], 1))[..., 0]
-        spectra = scipy.fft.rfft(pieces * (time.tapers / time.norms))
-        spectra = spectra.reshape(*block.shape[:-1], time.count, -1)
-        spectra = spectra[..., : len(self.frequencies)] * weights
-        for index, axis in reversed(list(enumerate(space, start=1))):
-            matrices = _fourier_matrix(axis.size) * (axis.tapers / axis.norms)[:, None]
-            shape = (*spectra.shape[:index], axis.count, axis.size, *spectra.shape[index + 1 :])
-            spectra = (matrices @ axis.cut(_around(spectra, index))).reshape(shape)
-        return np.ascontiguousarray(spectra.transpose(self._patches_first))
+    def analyse(self, samples: Samples, weights: Samples) -> Samples:
+        """Transform the samples within `box`, and weigh each (component, frequency)."""
+        time, (rows, columns) = self.axes[-1], self._space(is_inverse=False)
+        traces = np.ascontiguousarray(samples).reshape(1, 1, 1, -1, time.length)
+        chosen = _by_place(samples.shape[:-1], self.box[:-1])
+        slices, bins = self._empty_slices(len(samples)), len(self.frequencies)
+        kernels.time_spectra(traces, chosen, time.for_kernel(0, False), bins, self._lines(), slices)
+        patch = (len(rows.roots) * len(columns.roots), *slices.shape[3:-1])
+        spectra = empty_lanes(len(rows.tapers), len(columns.tapers), time.count, *patch)
+        kernels.patch_spectra(
+            slices, rows, columns, in_lanes(weights), empty_lanes(*patch), spectra
+        )
+        return spectra
 
-    def synthesise(self, spectra: Spectra, weights: Samples | float = 1.0) -> Samples:
-        """Return these patches' share of the samples within `box`."""
-        *space, time = self.axes
-        values = np.ascontiguousarray(spectra.transpose(np.argsort(self._patches_first)))
-        for index, axis in enumerate(space, start=1):
-            inverse = _fourier_matrix(axis.size).conj() / axis.size
-            matrices = inverse * (axis.tapers * axis.norms)[:, :, None]
-            before, after = values.shape[:index], values.shape[index + 2 :]
-            pieces = matrices @ values.reshape(math.prod(before), axis.count, axis.size, -1)
-            values = axis.join(pieces).reshape(*before, -1, *after)
-        pieces = scipy.fft.irfft(values * weights, time.size)
-        pieces *= time.tapers * time.norms
-        joined = time.join(pieces.reshape(-1, time.count, time.size, 1))
-        return joined.reshape(*values.shape[:-2], -1)
+    def synthesise(self, spectra: Samples, weights: Samples) -> Samples:
+        """Return these patches' share of the samples within `box`. The spectra are used up."""
+        time, (rows, columns) = self.axes[-1], self._space(is_inverse=True)
+        slices, scratch = self._empty_slices(len(weights)), empty_lanes(*spectra.shape[3:-1])
+        kernels.join_patches(spectra, rows, columns, in_lanes(2 * weights), scratch, slices)
+        block = np.zeros((len(weights), *(s.stop - s.start for s in self.box)), np.float32)
+        windows, traces = time.for_kernel(time.extent.start, True), block.shape[:-1]
+        flat = block.reshape(1, 1, 1, -1, block.shape[-1])
+        kernels.add_traces(slices, _by_place(traces, ()), windows, self._lines(), flat)
+        return block
+
+    def _space(self, is_inverse: bool) -> list[kernels.Axis]:
+        axes = [axis.for_kernel(axis.extent.start, is_inverse) for axis in self.axes[:-1]]
+        return [_ONE_ROW, *axes][-2:]
+
+    def _empty_slices(self, components: int) -> Samples:
+        space = [1, *(extent.stop - extent.start for extent in self.box[:-1])][-2:]
+        blocks = math.ceil(len(self.frequencies) / WIDTH)
+        return empty_lanes(self.axes[-1].count, *space, components, blocks, 2)
+
+    def _lines(self) -> Samples:
+        time = self.axes[-1]
+        return empty_lanes(3, 2 * (max(time.size, (time.stop - time.first) // 2) + 2 * WIDTH))
 
     def spread(self, values: Samples) -> Samples:
-        """From a value for each patch to their tapered sum on each sample within `box`."""
-        for index, axis in enumerate(self.axes):
-            pieces = _around(values, index)[:, :, None] * np.square(axis.tapers)[:, :, None]
-            values = axis.join(pieces).reshape(
-                *values.shape[:index], -1, *values.shape[index + 1 :]
+        """From a value for each overhanging patch to their tapered sum on each sample."""
+        for index, axis in reversed(list(enumerate(self.axes))):
+            later, place = np.divmod(np.arange(axis.length) - axis.first, axis.hop)
+            shares = np.square(
+                [axis.tapers[later - 1, place + axis.hop], axis.tapers[later, place]]
             )
+            values = mixed(values, index, later - 1, shares)
         return values
 
     def means(self, values: Samples) -> Samples:
@@ -205,11 +208,10 @@ class Frame:
             values = means.reshape(*values.shape[:index], -1, *values.shape[index + 1 :])
         return values
 
-    @property
-    def _patches_first(self) -> Sequence[int]:
-        """The order that takes (component, patch, wavenumber, ..., patch, frequency) to ours."""
-        end = 2 * len(self.axes) + 1
-        return [*range(1, end, 2), 0, *range(2, end, 2)]
+
+def _by_place(shape: tuple[int, ...], box: Box) -> Indices:
+    """Number the traces (component, *space) in a box, with a place's components together."""
+    return np.moveaxis(np.arange(math.prod(shape)).reshape(shape)[:, *box], 0, -1).ravel()
 
 
 def window_length(samples: float) -> int:

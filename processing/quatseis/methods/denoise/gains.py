@@ -7,12 +7,14 @@ neighbourhood adds evidence to the log-odds that the coefficient is signal.
 The constants minimize the mean error in decibels over synthetic and field data with added noise.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from quatseis.data.arrays import Samples
-from quatseis.methods.denoise.smoothing import smoothed
+from quatseis.methods.denoise import gain_kernels as kernels
+from quatseis.numerics.kernels.lane_functions import empty_lanes, in_lanes
 
 
 class _Clue(NamedTuple):
@@ -24,12 +26,8 @@ class _Clue(NamedTuple):
     weight: float
     knee: float
 
-    def evidence(self, power: Samples) -> Samples:
-        ratio = np.divide(self.knee / (1 + self.knee), power)
-        ratio += 1 / (1 + self.knee)
-        np.log(ratio, out=ratio)
-        ratio *= -self.weight
-        return np.asarray(ratio)
+    def times(self, factor: float) -> tuple[float, float]:
+        return factor * self.weight, self.knee
 
 
 _ALL_COMPONENTS = _Clue(4.8, 3.0)
@@ -46,25 +44,64 @@ _CUBE_WEIGHT = 1.17
 _CUBE_PRIOR = -8.9
 _WIENER_NOISE = 0.22
 
+_ROW, _COLUMN, _WINDOW, _WAVENUMBER, _COMPONENT = range(5)
 
-def gains(power: Samples) -> Samples:
-    """From power over that of the noise, shaped (*patch, component, *wavenumber, frequency)."""
-    component = power.ndim // 2
-    time, space = component - 1, tuple(range(component - 1))
-    wavenumbers = tuple(range(component + 1, power.ndim - 1))
 
-    near = smoothed(power + np.float32(1e-6), [-1], 0.5)
-    lasting = smoothed(near, [time, time], 1)
-    column = lasting.mean(axis=time, keepdims=True)
-    odds = _NEAR_IN_TIME.evidence(lasting)
-    odds += _NEAR_IN_SPACE.evidence(smoothed(lasting, space, 1))
-    odds += _ALL_COMPONENTS.evidence(near.mean(axis=component, keepdims=True))
-    odds += _ALL_WAVENUMBERS.evidence(near.mean(axis=wavenumbers, keepdims=True))
-    odds += _ALL_TIMES.evidence(column) + _ALL_PATCHES.evidence(column.mean(space, keepdims=True))
-    if len(space) > 1:
-        odds *= _CUBE_WEIGHT
-    odds += _OWN_WEIGHT * np.log(power + _OWN_OFFSET)
-    odds += _CUBE_PRIOR if len(space) > 1 else _PRIOR
-    # Tiny gains would make denormal products, which are slow.
-    against = np.exp(-np.maximum(odds, -20, out=odds))
-    return np.asarray(near / ((near + _WIENER_NOISE) * (1 + against)))
+def _along(values: Samples, axis: int) -> Samples:
+    return values.reshape(math.prod(values.shape[:axis]), values.shape[axis], -1)
+
+
+def mean_along(power: Samples, axis: int) -> Samples:
+    """The mean of an array in lanes. The axis is kept."""
+    out = empty_lanes(*power.shape[:axis], 1, *power.shape[axis + 1 : -1])
+    kernels.means(_along(power, axis), _along(out, axis))
+    return out
+
+
+def _smoothed(power: Samples, *axes: int) -> Samples:
+    for axis in axes:
+        if power.shape[axis] > 1:
+            given, power = power, empty_lanes(*power.shape[:-1])
+            kernels.running_means(_along(given, axis), _along(power, axis))
+    return power
+
+
+def _near_in_frequency(spectra: Samples, bins: int) -> Samples:
+    shares = np.outer([0.25, 0.5, 0.25], np.ones(bins)).astype(np.float32)
+    shares[:, 0], shares[:, -1] = (0, 0.75, 0.25), (0.25, 0.75, 0)
+    near = empty_lanes(*spectra.shape[:-2])
+    kernels.near_powers(spectra.ravel(), in_lanes(shares), 1e-6, near.ravel())
+    return near
+
+
+def apply_gains(spectra: Samples, shares: Samples, is_cube: bool) -> Samples:
+    """Scale the spectra of a `Frame`, whose noise has unit power, in place.
+
+    Returns the sum of each patch's gains, in which each frequency counts by its share.
+    """
+    firmness, prior = (_CUBE_WEIGHT, _CUBE_PRIOR) if is_cube else (1.0, _PRIOR)
+
+    def evidence(clue: _Clue, power: Samples) -> Samples:
+        kernels.to_evidence(power.ravel(), clue.times(firmness))
+        return power
+
+    near = _near_in_frequency(spectra, len(shares))
+    lasting = _smoothed(near, _WINDOW, _WINDOW)
+    column = mean_along(lasting, _WINDOW)
+    everywhere = evidence(_ALL_PATCHES, mean_along(mean_along(column, _COLUMN), _ROW))
+    of_windows = evidence(_ALL_TIMES, column)
+    of_windows += everywhere + np.float32(prior)
+    of_components = evidence(_ALL_COMPONENTS, mean_along(near, _COMPONENT))
+    of_wavenumbers = evidence(_ALL_WAVENUMBERS, mean_along(near, _WAVENUMBER))
+    passed = np.empty(spectra.shape[:_WAVENUMBER], np.float32)
+    kernels.apply_gains(
+        spectra.reshape(-1, *spectra.shape[_WAVENUMBER:]),
+        near,
+        (lasting, _smoothed(lasting, _ROW, _COLUMN)),
+        (_NEAR_IN_TIME.times(firmness), _NEAR_IN_SPACE.times(firmness)),
+        (of_components, of_wavenumbers, of_windows),
+        (_OWN_WEIGHT, _OWN_OFFSET, _WIENER_NOISE),
+        in_lanes(shares),
+        passed.reshape(-1, passed.shape[_WINDOW]),
+    )
+    return passed

@@ -50,15 +50,16 @@ def mend(
         stage = context.part(start, stop)
         # The whole floor is removed here, or the imprint of the gaps would be kept as signal.
         patch = pilot_shape(samples.shape[1:], noise.period)
-        pilot = noise.floor * shrink(mended / noise.floor, patch, noise.band, stage.part(0, 0.5))[0]
+        pilot = shrink(mended / noise.floor, patch, noise.band, stage.part(0, 0.5))
+        pilot *= noise.floor
         pilot *= (gains := _own_gains(samples, pilot))
         residual = samples - pilot
         if missing is not None:
             residual[missing] = 0
-        evened, left = (np.asarray(each / gains, np.float32) for each in (samples, residual))
-        excess = residual_excess(evened, missing, left, noise.level, noise.period)
+        excess = residual_excess(samples, missing, residual, gains, noise.level, noise.period)
         trust = trust_of(excess, missing)
         mended = samples if trust is None else pilot + trust * residual
+        del pilot, residual
         is_minor = trust is None or 1 - trust.mean() < _MINOR_DAMAGE
         if not is_minor or not 0.7 < noise.period / period < 1.4:
             period = noise.period
@@ -74,9 +75,9 @@ def mend(
 
 def _own_gains(samples: Samples, pilot: Samples) -> Samples:
     """Over 1 on a trace that is its prediction made louder, early and late. It is not noisy."""
-    halves = [0, samples.shape[-1] // 2]
+    halves = np.s_[..., : samples.shape[-1] // 2], np.s_[..., samples.shape[-1] // 2 :]
     own, shared, predicted = (
-        np.add.reduceat(a * b, halves, axis=-1) + np.float32(1e-20)
+        np.stack([np.vecdot(a[half], b[half]) for half in halves], axis=-1) + np.float32(1e-20)
         for a, b in ((samples, samples), (samples, pilot), (pilot, pilot))
     )
     is_louder = (shared > _LOUDER * predicted).all(axis=-1)
@@ -97,6 +98,6 @@ def _refilled(samples: Samples, trust: Samples, noise: Noise, context: Context) 
     white = replace(noise.band, power=np.ones_like(noise.band.power))
     for share in _FILLING_LEVELS:
         level = np.maximum(noise.floor, share * loudness)
-        pilot = level * shrink(mended / level, patch, white, context)[0]
+        pilot = level * shrink(mended / level, patch, white, context)
         mended = pilot + trust * (samples - pilot)
     return mended

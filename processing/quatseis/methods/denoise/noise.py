@@ -13,9 +13,13 @@ from numpy.typing import NDArray
 
 from quatseis.context import Context
 from quatseis.data.arrays import Mask, Samples
-from quatseis.methods.denoise.frames import Frame, Windows, power_of, window_length
+from quatseis.methods.denoise import gain_kernels as kernels
+from quatseis.methods.denoise.frames import Frame, Windows, window_length
+from quatseis.methods.denoise.gains import mean_along
 from quatseis.methods.denoise.shrinkage import Band
 from quatseis.methods.denoise.smoothing import filled_from_nearest, smoothed
+from quatseis.numerics.kernels.lane_functions import empty_lanes
+from quatseis.numerics.kernels.lanes import WIDTH
 from quatseis.numerics.upsampling import upsampled
 
 _GATHER_WIDTH = 24
@@ -80,31 +84,36 @@ class Noise:
         return replace(self, level=level, band=replace(self.band, power=power / variance[:, None]))
 
 
-def _floor(power: Samples, quantile: float, averaged: int = 1) -> Samples:
-    """The mean of the noise along the last axis, if each value averages so many coefficients."""
-    count = power.shape[-1]
+def _rank(count: int, quantile: float, averaged: int = 1) -> tuple[int, np.float32]:
+    """The rank of a quantile, and its value in noise of unit mean if each averages so many."""
     rank = int(quantile * count)
     expected = scipy.special.gammaincinv(averaged, (rank + 0.7) / (count + 0.4)) / averaged
-    return np.asarray(np.partition(power, rank)[..., rank] / expected, np.float32)
+    return rank, np.float32(expected)
 
 
-def _spectrum(power: Samples, usable: Mask) -> Samples:
-    """From power shaped (*patch, wavenumber, frequency). Averaging over time sharpens the floor."""
+def _spectrum(power: Samples, scales: Samples, usable: Mask, bins: int) -> Samples:
+    """The floor of the patches' power times their scales. Averaging over time sharpens it."""
     run = min(_AVERAGED_PATCHES, usable.shape[-1])
     whole = np.lib.stride_tricks.sliding_window_view(usable, run, axis=-1).all(axis=-1)
     if 4 * whole.mean() < usable.mean():
         run, whole = 1, usable
-    every = 1 + np.count_nonzero(whole) * power.shape[-2] // _MOST_SPECTRA
-    *place, start = (index[::every] for index in np.nonzero(whole))
-    chosen = np.mean([power[*place, start + later] for later in range(run)], axis=0)
-    return _floor(
-        np.ascontiguousarray(chosen.reshape(-1, power.shape[-1]).T), _SPECTRUM_QUANTILE, run
-    )
+    wavenumbers = power.shape[1]
+    every = 1 + np.count_nonzero(whole) * wavenumbers // _MOST_SPECTRA
+    starts = np.ravel_multi_index([index[::every] for index in np.nonzero(whole)], usable.shape)
+    rank, expected = _rank(len(starts) * wavenumbers, _SPECTRUM_QUANTILE, run)
+    scratch, found = empty_lanes(len(starts), wavenumbers), empty_lanes(math.ceil(bins / WIDTH))
+    kernels.ranked_powers(power, scales.ravel(), starts, run, rank, scratch, found)
+    return np.asarray(found.ravel()[:bins] / (run * expected))
 
 
-def _levels(whitened: Samples, usable: Mask) -> Samples:
-    """The power of each patch's floor. Departures that could be chance are flattened."""
-    logs = np.log(np.maximum(_floor(whitened.reshape(*usable.shape, -1), _LEVEL_QUANTILE), 1e-8))
+def _levels(power: Samples, spectrum: Samples, scales: Samples, usable: Mask) -> Samples:
+    """The floor of each patch, in units of the spectrum. What could be chance is flattened."""
+    rank, expected = _rank(power.shape[1] * len(spectrum), _LEVEL_QUANTILE)
+    found = empty_lanes(math.ceil(len(power) / WIDTH))
+    scratch = empty_lanes(power.shape[1] * len(spectrum) + 2 * WIDTH)
+    kernels.ranked_in_patches(power, 1 / spectrum, rank, scratch, found)
+    floors = found.ravel()[: len(power)].reshape(usable.shape) * scales / expected
+    logs = np.log(np.maximum(floors, 1e-8))
     logs = smoothed(filled_from_nearest(logs, ~usable), range(logs.ndim), 0.5)
     departures = logs - np.median(logs[usable])
     return np.asarray(
@@ -113,13 +122,15 @@ def _levels(whitened: Samples, usable: Mask) -> Samples:
 
 
 def _patch_power(samples: Samples, frame: Frame) -> Samples:
-    """(*patch, wavenumber, frequency) of one component."""
-    wavenumbers = math.prod(axis.size for axis in frame.axes[:-1])
-    power = np.empty((*frame.counts, wavenumbers, len(frame.frequencies)), np.float32)
+    """(patch, wavenumber, block, lane) of one component."""
+    wavenumbers, bins = math.prod(axis.size for axis in frame.axes[:-1]), len(frame.frequencies)
+    power = empty_lanes(*frame.counts, wavenumbers, math.ceil(bins / WIDTH))
+    places = np.arange(math.prod(frame.counts)).reshape(frame.counts)
+    patches = power.reshape(-1, *power.shape[-3:])
     for tile in frame.tiles(1):
-        part = power[frame.place_of(tile)]
-        part[...] = power_of(tile.analyse(samples[None])).reshape(part.shape)
-    return power
+        spectra = tile.analyse(samples[None], np.ones((1, bins), np.float32))
+        kernels.store_powers(spectra, places[frame.place_of(tile)].ravel(), patches)
+    return patches
 
 
 def _without_coda(floors: Samples, contrast: Samples) -> Samples:
@@ -137,30 +148,34 @@ def _without_coda(floors: Samples, contrast: Samples) -> Samples:
 def _measure(
     samples: Samples, presence: Samples | None, frame: Frame, bins: int
 ) -> tuple[Samples, Samples, Samples, Samples]:
-    """One component's level and floor, and in their units the spectra of noise and of all data."""
+    """Each patch's level and floor, and in their units the spectra of noise and of all data."""
     power, usable = _patch_power(samples, frame), np.ones(frame.counts, bool)
+    scales, all_bins = np.ones(frame.counts, np.float32), len(frame.frequencies)
     if presence is not None:
         shares = frame.means(presence)
         usable = shares >= 0.6 * shares.max()
-        power /= np.maximum(shares, 1e-3)[..., None, None]
-    quietest = np.float32(_QUIETEST * np.square(samples).mean() + 1e-20)
-    spectrum = np.maximum(_spectrum(power[..., :bins], usable), quietest)
-    floors = _levels(np.divide(power[..., :bins], spectrum), usable)
-    power /= floors[..., None, None]
-    spectrum = np.maximum(_spectrum(power, usable), quietest / floors.max())
+        scales /= np.maximum(shares, 1e-3)
+    quietest = np.float32(
+        _QUIETEST * np.vecdot(samples, samples).mean() / samples.shape[-1] + 1e-20
+    )
+    spectrum = np.maximum(_spectrum(power, scales, usable, min(bins, all_bins)), quietest)
+    floors = _levels(power, spectrum, scales, usable)
+    scales /= floors
+    spectrum = np.maximum(_spectrum(power, scales, usable, all_bins), quietest / floors.max())
     spectrum = np.maximum(spectrum, _QUIETEST * spectrum.max())
     variance = np.float32(2 * np.trapezoid(spectrum, frame.frequencies))
-    means = power.mean(axis=-2)
+    means = mean_along(power, 1).reshape(*frame.counts, -1)[..., :all_bins] * scales[..., None]
     levels = _without_coda(floors, (means / spectrum)[..., :bins].mean(axis=-1))
 
-    def on_samples(values: Samples) -> Samples:
-        values = np.sqrt(np.maximum(values * variance, quietest))
-        for index, axis in reversed(list(enumerate(frame.axes))):
-            values = upsampled(values, index, axis.centres, axis.length, signed=False)
-        return values
+    level, floor = (np.sqrt(np.maximum(each * variance, quietest)) for each in (levels, floors))
+    return level, floor, spectrum / variance, means[usable].mean(axis=0) / variance
 
-    total = means[usable].mean(axis=0)
-    return on_samples(levels), on_samples(floors), spectrum / variance, total / variance
+
+def _on_samples(values: Samples, frame: Frame) -> Samples:
+    """From a value for each component and patch."""
+    for index, axis in reversed(list(enumerate(frame.axes, start=1))):
+        values = upsampled(values, index, axis.centres, axis.length, signed=False)
+    return values
 
 
 def _signal_period(shares: NDArray[np.float64], frequencies: NDArray[np.float64]) -> float | None:
@@ -200,4 +215,5 @@ def estimate_noise(
     above = np.cumsum(coherent[:, ::-1], axis=1)[:, ::-1]
     matters = (above > 0.02 * noise[:, :bins].sum(axis=1, keepdims=True)).any(axis=0)
     highest = max(_LEAST_BAND / period, frequencies[matters].max(initial=0) + frequencies[1])
-    return Noise(floor, level, Band(frequencies, noise, min(float(highest), 0.5)), period)
+    band = Band(frequencies, noise, min(float(highest), 0.5))
+    return Noise(_on_samples(floor, frame), _on_samples(level, frame), band, period)

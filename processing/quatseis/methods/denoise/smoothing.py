@@ -7,6 +7,7 @@ import numpy as np
 import scipy
 
 from quatseis.data.arrays import Mask, Samples
+from quatseis.methods.denoise import sample_kernels as kernels
 from quatseis.numerics.upsampling import block_centres, upsampled
 
 
@@ -28,11 +29,12 @@ def smoothed(values: Samples, axes: Iterable[int], side: float) -> Samples:
     return values
 
 
-def block_means(values: Samples, block: int) -> Samples:
-    """Along the last axis. The last block takes the remainder too."""
-    starts = block * np.arange(max(1, values.shape[-1] // block))
-    counts = np.diff(starts, append=values.shape[-1]).astype(np.float32)
-    return np.asarray(np.add.reduceat(values, starts, axis=-1) / counts)
+def block_powers(values: Samples, block: int) -> Samples:
+    """Mean squares along the last axis. The last block takes the remainder too."""
+    traces = np.ascontiguousarray(values, np.float32).reshape(-1, values.shape[-1])
+    powers = np.empty((len(traces), max(1, values.shape[-1] // block)), np.float32)
+    kernels.block_powers(traces, block, powers)
+    return powers.reshape(*values.shape[:-1], -1)
 
 
 def from_blocks(means: Samples, block: int, length: int) -> Samples:

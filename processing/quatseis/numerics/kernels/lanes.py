@@ -221,6 +221,9 @@ _define_arithmetic(operator.add, "fadd")
 _define_arithmetic(operator.sub, "fsub")
 _define_arithmetic(operator.mul, "fmul")
 _define_arithmetic(operator.truediv, "fdiv")
+_define_arithmetic(operator.iadd, "fadd")
+_define_arithmetic(operator.isub, "fsub")
+_define_arithmetic(operator.imul, "fmul")
 
 
 @intrinsic
