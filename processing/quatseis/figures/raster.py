@@ -6,26 +6,30 @@ would alias, and averaging would cancel wavelets.
 
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
 from quatseis.data.arrays import Bytes, Mask, Samples
 from quatseis.figures.colours import table
-from quatseis.project.view import Colours, Mode, Span
+from quatseis.project.view import Mode, Span
 
 _PIXELS_PER_WIGGLE = 3.0
 
 
 @dataclass(frozen=True)
 class Style:
-    """`scale` takes the clip to 1. `pen` is the width of a line in pixels."""
+    """`scale` takes the clip to 1, and the colours run over `shaded` of the scaled values.
+
+    `pen` is the width of a line in pixels.
+    """
 
     scale: float
     mode: Mode = "density"
-    colours: Colours = "grey"
+    colours: str = "grey"
     excursion: float = 1.5
     pen: float = 1.0
+    shaded: Span = (-1.0, 1.0)
 
 
 @dataclass(frozen=True)
@@ -55,23 +59,28 @@ def wiggle_step(traces: float, width: int, pen: float) -> int:
     return max(1, math.ceil(traces * _PIXELS_PER_WIGGLE * pen / width - 1e-6))
 
 
+def _taken(values: np.ndarray, places: np.ndarray, axis: int) -> np.ndarray:
+    """Return a copy of these rows or columns. Places past either end give the end."""
+    if axis or values.flags.c_contiguous:
+        return np.asarray(values.take(places.astype(np.intp), axis, mode="clip"))
+    # `take` would first copy the whole array.
+    return np.asarray(values[places.astype(np.intp).clip(0, len(values) - 1)])
+
+
 def resample(values: Samples, span: Span, pixels: int, axis: int, smooth: bool) -> Samples:
     """Take an axis to pixels. Sample i is centred on position i."""
-    step, last = (span[1] - span[0]) / pixels, values.shape[axis] - 1
+    step = (span[1] - span[0]) / pixels
     edges = span[0] + step * np.arange(pixels + 1)
-
-    def take(places: np.ndarray) -> Samples:
-        return np.asarray(values.take(np.clip(places, 0, last).astype(np.intp), axis))
-
+    take = partial(_taken, values, axis=axis)
     if step > 1:
         firsts, lasts = np.ceil(edges[:-1]), np.ceil(edges[1:]) - 1
-        highest = take(firsts)
-        lowest = highest.copy()
+        highest = lowest = take(firsts)
         for offset in range(1, math.ceil(step)):
             taken = take(np.minimum(firsts + offset, lasts))
-            np.maximum(highest, taken, out=highest)
-            np.minimum(lowest, taken, out=lowest)
-        return np.asarray(np.copysign(np.maximum(highest, -lowest), highest + lowest))
+            highest, lowest = np.maximum(highest, taken), np.minimum(lowest, taken)
+        sign = highest + lowest
+        np.maximum(highest, np.negative(lowest, out=lowest), out=highest)
+        return np.asarray(np.copysign(highest, sign, out=highest))
     centres = edges[:-1] + step / 2
     if not smooth:
         return take(np.round(centres))
@@ -88,12 +97,9 @@ def resample(values: Samples, span: Span, pixels: int, axis: int, smooth: bool) 
 
 def average_to_pixels(values: Samples, span: Span, pixels: int, axis: int) -> Samples:
     """Like `resample`, for colours and maps, which have no peaks to keep."""
-    step, last = (span[1] - span[0]) / pixels, values.shape[axis] - 1
+    step = (span[1] - span[0]) / pixels
     centres, count = span[0] + step * (np.arange(pixels) + 0.5), math.ceil(step)
-
-    def take(places: np.ndarray) -> Samples:
-        return np.asarray(values.take(np.clip(places, 0, last).astype(np.intp), axis))
-
+    take = partial(_taken, values, axis=axis)
     if count > 1:
         offsets = step * ((np.arange(count) + 0.5) / count - 0.5)
         return np.asarray(sum(take(np.round(centres + at)) for at in offsets) / np.float32(count))
@@ -118,55 +124,73 @@ def render(values: Samples, across: Span, down: Span, size: tuple[int, int], sty
     first = min(max(0, math.floor(across[0]) - reach), values.shape[1] - 1)
     visible = values[:, first : max(first + 1, math.ceil(across[1]) + reach + 1)]
     across = (across[0] - first, across[1] - first)
-    rows = resample(visible, down, height, 0, smooth=True) * np.float32(style.scale)
-    if style.mode in ("density", "overlay"):
-        levels = np.clip(resample(rows, across, width, 1, smooth=False), -1, 1)
-        levels *= np.float32(127.49)
-        levels += np.float32(128)
-        if style.mode == "density":
-            return _paint(table(style.colours), levels.astype(np.uint8))
-    kept = np.arange(-first % step, rows.shape[1], step)
+    kept = slice(-first % step, None, step)
+    has_colours = style.mode in ("density", "overlay")
+    rows = resample(visible if has_colours else visible[:, kept], down, height, 0, smooth=True)
+    rows *= np.float32(style.scale)
+    if style.mode == "density":
+        return _as_bytes(_shaded(rows, across, width, style.shaded, _packed(table(style.colours))))
     pixels = width / (across[1] - across[0])
-    swings = np.clip(rows[:, kept], -1, 1) * np.float32(style.excursion * step * pixels)
-    paper = _paper(((kept - across[0]) * pixels).astype(np.float32), swings, width, style)
-    if style.mode != "overlay":
-        return _paint(table("grey")[::-1], paper)
-    return _paint(_inked(style.colours), levels.astype(np.uint16) << 8 | paper)
+    baselines = ((np.arange(visible.shape[1])[kept] - across[0]) * pixels).astype(np.float32)
+    swings = (rows[:, kept] if has_colours else rows).clip(-1, 1)
+    swings *= np.float32(style.excursion * step * pixels)
+    ink = _ink(baselines, swings, width, style)
+    if not has_colours:
+        greys = np.multiply(ink, _packed(np.array([[1, 1, 1, 0]], np.uint8))[0], dtype=np.uint32)
+        return _as_bytes(np.invert(greys, out=greys))
+    places = _shaded(rows, across, width, style.shaded, np.arange(256, dtype=np.uint16) << 8)
+    places |= ink
+    return _as_bytes(_packed(_inked(style.colours)).take(places, mode="wrap"))
+
+
+def _shaded(rows: Samples, across: Span, width: int, span: Span, shades: np.ndarray) -> np.ndarray:
+    """Return one of 256 shades for each pixel. A trace that fills several is shaded just once."""
+    step, (low, high) = (across[1] - across[0]) / width, span
+    levels = (resample(rows, across, width, 1, smooth=False) if step > 1 else rows).clip(low, high)
+    levels -= np.float32((low + high) / 2)
+    levels *= np.float32(254.98 / (high - low))
+    levels += np.float32(128)
+    shaded = shades.take(levels.astype(np.uint8), mode="wrap")
+    return shaded if step > 1 else resample(shaded, across, width, 1, smooth=False)
 
 
 @cache
-def _inked(colours: Colours) -> Bytes:
+def _inked(colours: str) -> Bytes:
     """Every colour under every amount of ink."""
-    shades = (table(colours)[:, None] * np.linspace(0, 1, 256)[:, None]).astype(np.uint8)
+    shades = (table(colours)[:, None] * np.linspace(1, 0, 256)[:, None]).astype(np.uint8)
     shades[..., 3] = 255
     return shades.reshape(-1, 4)
 
 
-def _paint(colours: Bytes, levels: np.ndarray) -> Bytes:
-    packed = np.ascontiguousarray(colours).view(np.uint32)[:, 0]
-    return packed.take(levels, mode="wrap").view(np.uint8).reshape(*levels.shape, 4)
+def _packed(colours: Bytes) -> np.ndarray:
+    """Return each colour as one number, which moves four times as fast as its bytes."""
+    return np.ascontiguousarray(colours).view(np.uint32)[:, 0]
 
 
-def _paper(baselines: Samples, swings: Samples, width: int, style: Style) -> Bytes:
-    """How much of each pixel the ink leaves white, from 0 to 255.
+def _as_bytes(packed: np.ndarray) -> Bytes:
+    return packed.view(np.uint8).reshape(*packed.shape, 4)
+
+
+def _ink(baselines: Samples, swings: Samples, width: int, style: Style) -> np.ndarray:
+    """Return how much of each pixel the wiggles cover, from 0 to 255.
 
     On each row a wiggle inks one stretch. Its ends are marked, and a running sum fills it.
     """
-    height = len(swings)
-    between = (swings[1:] + swings[:-1]) / 2
-    above, below = np.vstack([swings[:1], between]), np.vstack([between, swings[-1:]])
-    left = np.minimum(np.minimum(above, below), swings) - np.float32(0.4 * style.pen)
-    right = np.maximum(np.maximum(above, below), swings) + np.float32(0.4 * style.pen)
+    height, pen = len(swings), np.float32(0.4 * style.pen)
+    between = np.concatenate([swings[:1], (swings[1:] + swings[:-1]) / 2, swings[-1:]])
+    left = np.minimum(np.minimum(between[:-1], between[1:]), swings) - pen
+    right = np.maximum(np.maximum(between[:-1], between[1:]), swings) + pen
     if style.mode == "area":
-        left = np.minimum(left, 0)
-    ends = np.clip(np.stack([left, right]) + baselines, 0, width)
-    columns = ends.astype(np.intp)
-    past = ends - columns.astype(np.float32)
-    columns += np.arange(height)[:, None] * (width + 2)
-    signs = np.array([255, -255], np.float32)[:, None, None]
+        left.clip(-np.inf, 0, out=left)
     marks = np.zeros(height * (width + 2), np.int16)
-    part = (signs * past).astype(np.int16)
-    np.add.at(marks, columns.ravel(), (signs.astype(np.int16) - part).ravel())
-    np.add.at(marks, columns.ravel() + 1, part.ravel())
-    ink = np.cumsum(marks, dtype=np.int16).reshape(height, -1)[:, :width]
-    return np.asarray(255 - np.minimum(ink, 255).astype(np.uint8))
+    starts = np.arange(height, dtype=np.int32)[:, None] * np.int32(width + 2)
+    for ends, add in ((left, np.add), (right, np.subtract)):
+        ends += baselines
+        whole = np.floor(ends.clip(0, width, out=ends))
+        ends -= whole
+        past = (ends * np.float32(255)).astype(np.int16).ravel()
+        places = (whole.astype(np.int32) + starts).astype(np.intp).ravel()
+        add.at(marks, places, np.int16(255) - past)
+        add.at(marks[1:], places, past)
+    ink = np.cumsum(marks, dtype=np.int16).view(np.uint16)
+    return ink.clip(0, 255, out=ink).reshape(height, -1)[:, :width]
