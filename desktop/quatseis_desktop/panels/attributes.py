@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QSlider, QWidget
 from quatseis.figures.attributes import AttributeScene
 from quatseis.project.view import Overlay
 from quatseis_desktop.state.session import Session
+from quatseis_desktop.viewers.scale_editor import ScalePopup
 from quatseis_desktop.widgets import (
     STRETCH,
     choice,
@@ -17,6 +18,7 @@ from quatseis_desktop.widgets import (
     offer,
     row,
     set_quietly,
+    tool,
 )
 
 # The text, the attributes of which one must apply, and the hint.
@@ -51,9 +53,10 @@ class AttributeBar(QWidget):
         for box in self.overlays.values():
             box.clicked.connect(self._choose_overlays)
         self.meaning = label(tone="faint", wrap=True)
-        controls = row(
-            self.name, label("opacity", "faint"), self.opacity, STRETCH, *self.overlays.values()
-        )
+        self.scale_popup = ScalePopup(self, session)
+        self.colours = tool("palette-outline", "Colours and range", self._edit_scale)
+        blending = label("opacity", "faint"), self.opacity
+        controls = row(self.name, self.colours, *blending, STRETCH, *self.overlays.values())
         layout = column(controls, self.meaning)
         layout.setContentsMargins(8, 3, 8, 3)
         self.setLayout(layout)
@@ -69,6 +72,9 @@ class AttributeBar(QWidget):
         scene = self._session.scene
         if scene and scene.view.attribute.name is None and not scene.gather.header("offset").any():
             self._look(name=name)
+
+    def _edit_scale(self) -> None:
+        self.scale_popup.open(self.mapToGlobal(self.rect().bottomLeft()))
 
     def _look(self, **changes: Any) -> None:
         self._document.look(attribute=self._document.view.attribute.but(**changes))

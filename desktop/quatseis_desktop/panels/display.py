@@ -1,16 +1,17 @@
 """Display settings. None of them changes the data."""
 
-from typing import Any, get_args
+from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QSlider, QWidget
 
+from quatseis.figures.shading import seismic_ranges
 from quatseis.figures.vertical_scale import TIME, VerticalScale
-from quatseis.project.view import Colours
 from quatseis_desktop.state.document import Document
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.viewers.canvas import Canvas
+from quatseis_desktop.viewers.scale_editor import ScaleEditor, ScalePopup
 from quatseis_desktop.widgets import choice, configured, label, number, select, set_quietly
 
 _GAINS = {
@@ -40,10 +41,6 @@ class DisplayPanel(QWidget):
         self._document, self._canvas = session.document, canvas
         look = self._document.look
         self.choices = {
-            "colours": choice(
-                {name: name.capitalize() for name in get_args(Colours)},
-                lambda name: look(colours=name),
-            ),
             "display_gain": choice(_GAINS, lambda name: look(display_gain=name, locked_clips=None)),
         }
         self.choices["display_gain"].setMinimumContentsLength(16)
@@ -54,9 +51,7 @@ class DisplayPanel(QWidget):
             "t_power": number(
                 0, 6, decimals=1, changed=lambda value: look(t_power=value, display_gain="t-power")
             ),
-            "clip_percentile": number(
-                50, 100, " %", 1, lambda value: look(clip_percentile=value, locked_clips=None)
-            ),
+            "clip_percentile": number(50, 100, " %", 1, self._set_percentile),
             "gain_db": number(-120, 120, " dB", changed=lambda value: look(gain_db=value)),
             "difference_db": number(0, 120, " dB", changed=lambda value: look(difference_db=value)),
             "excursion": number(0.1, 20, " traces", 1, lambda value: look(excursion=value)),
@@ -65,11 +60,13 @@ class DisplayPanel(QWidget):
         self.lock.clicked.connect(self._lock)
         self.reverse = QCheckBox("Reverse polarity")
         self.reverse.clicked.connect(lambda on: look(reversed_polarity=on))
+        self.scale, self.scale_popup = ScaleEditor(session), ScalePopup(canvas, session)
+        canvas.bar_clicked.connect(self.scale_popup.open)
         form = QFormLayout(self)
+        form.addRow(self.scale)
         fields = [*self.choices.values(), self.agc, *self.numbers.values()]
         self._power_title = label()
         titles: tuple[Any, ...] = (
-            "Colours",
             "Display gain",
             "AGC length",
             self._power_title,
@@ -90,6 +87,12 @@ class DisplayPanel(QWidget):
 
     def _set_agc(self, length: float) -> None:
         self._document.look(agc_length=length / self._vertical.factor or None, display_gain="agc")
+
+    def _set_percentile(self, percentile: float) -> None:
+        """It takes the place of a locked clip, and of a range that was typed or dragged."""
+        view = self._document.view
+        scales = {k: v for k, v in view.colour_scales.items() if k not in seismic_ranges(view)}
+        self._document.look(clip_percentile=percentile, locked_clips=None, colour_scales=scales)
 
     def _lock(self, on: bool) -> None:
         gain = 10 ** (self._document.view.gain_db / 20)

@@ -24,7 +24,7 @@ class BlendingViewer(ChoiceViewer):
             "Stop and keep", session.stop_and_keep, hint="End at the iteration on screen (K)"
         )
         self.keep.setEnabled(False)
-        self.body.addWidget(self.keep)
+        self.tools.insertWidget(0, self.keep)
         session.scene_changed.connect(lambda: self.keep.setEnabled(session.can_keep))
 
     def suit(self, method: str) -> None:

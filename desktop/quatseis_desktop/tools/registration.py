@@ -52,6 +52,9 @@ class RegistrationViewer(ChoiceViewer):
         self.body.removeWidget(self.check)
         bar = row(self.check, self.pick, self.clear, self.hint)
         bar.setStretch(3, 1)
+        for each in (self.colours, self.enlarge):
+            self.tools.removeWidget(each)
+            bar.addWidget(each)
         self.body.insertLayout(0, bar)
         session.document.edited.connect(self._offer)
         self._offer()

@@ -1,19 +1,22 @@
 """The gather viewer: before, after and difference of sections and slices, on one canvas.
 
-Images are rendered in a worker at the screen's resolution. Until a new one arrives the last is
-stretched to the new zoom, so panning never waits.
+Images are rendered in a worker at the screen's resolution. If a new one is slow to arrive, the last
+is stretched to the new zoom, so panning never waits.
 """
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer, Signal
+import math
+
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QMouseEvent, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
 from quatseis.data.region import TIME_AXIS, Point, Region
 from quatseis.figures.scene import Scene
+from quatseis.figures.shading import ColourBar
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.state.strokes import STROKE_TOOLS, Stroke
 from quatseis_desktop.theme import colour
-from quatseis_desktop.viewers.cells import Cell, lay_out
+from quatseis_desktop.viewers.cells import Cell, caption_room, lay_out
 from quatseis_desktop.viewers.frames import Frame, render_frame
 from quatseis_desktop.viewers.gestures import (
     GRIP_PIXELS,
@@ -30,6 +33,9 @@ from quatseis_desktop.viewers.painting import Marks, Painter
 Button, Modifier = Qt.MouseButton, Qt.KeyboardModifier
 
 _VEIL_AFTER_MS = 400
+# A frame that comes within this time is painted once, and not first as the last one stretched.
+_STRETCH_AFTER_MS = 25
+_MOST_CAPTION_LINES = 5
 _ZOOM_PER_NOTCH = 0.8
 _CLICK_PIXELS = 4
 
@@ -40,6 +46,7 @@ class Canvas(QWidget):
     marked = Signal(object)
     hovered = Signal(str)
     frame_shown = Signal()
+    bar_clicked = Signal(QPoint, object)
 
     def __init__(self) -> None:
         super().__init__(
@@ -55,6 +62,9 @@ class Canvas(QWidget):
         self._stale, self._problem = False, ""
         self._veil = QTimer(self, singleShot=True, interval=_VEIL_AFTER_MS)
         self._veil.timeout.connect(self.update)
+        self._stretch = QTimer(self, singleShot=True, interval=_STRETCH_AFTER_MS)
+        self._stretch.timeout.connect(self.update)
+        self._caption_lines = 1
         self._pointer: QPointF | None = None
         self._cursor: tuple[Cell, Point] | None = None
         self._draft: Region | None = None
@@ -76,6 +86,8 @@ class Canvas(QWidget):
             not self._stale or (self.scene and scene and self.scene.after is not scene.after)
         ):
             self._veil.start()
+        if not (scene and self.scene and scene.columns == self.scene.columns):
+            self._caption_lines = 1
         self.scene, self._stale, self._problem = scene, stale, problem
         if scene is None:
             self.lane.cancel()
@@ -85,9 +97,10 @@ class Canvas(QWidget):
 
     def _render(self) -> None:
         scene, stale = self.scene, self._stale
-        self.cells = lay_out(scene, self.size(), self.fontMetrics().height()) if scene else []
-        self.update()
+        line = self.fontMetrics().height()
+        self.cells = lay_out(scene, self.size(), line, self._caption_lines) if scene else []
         if scene is None:
+            self.update()
             return
         ratio = self.devicePixelRatioF()
         sized = [
@@ -101,13 +114,36 @@ class Canvas(QWidget):
                 self._show,
             )
         )
+        self._update_soon()
+
+    def _update_soon(self) -> None:
+        if not self.lane.busy:
+            self.update()
+        elif not self._stretch.isActive():
+            self._stretch.start()
+
+    @property
+    def caption_room(self) -> QRectF:
+        return caption_room(self.size(), self.fontMetrics().height(), self._caption_lines)
+
+    def _make_room_for_caption(self) -> None:
+        """The room does not shrink again by itself, or the panels would jump during a zoom."""
+        metrics, room = self.fontMetrics(), self.caption_room.toRect()
+        height = metrics.boundingRect(room, Qt.TextFlag.TextWordWrap, self.frame.note).height()
+        lines = min(math.ceil(height / metrics.height() - 0.3), _MOST_CAPTION_LINES)
+        if lines > self._caption_lines:
+            self._caption_lines = lines
+            self._render()
 
     def _show(self, frame: Frame) -> None:
         self.frame = frame
+        self._stretch.stop()
         self.update()
+        self._make_room_for_caption()
         self.frame_shown.emit()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        self._caption_lines = 1
         self._render()
 
     def event(self, event: QEvent) -> bool:
@@ -132,10 +168,19 @@ class Canvas(QWidget):
                     self._stroke,
                     drawn_in,
                 )
-                painter.paint(QRectF(self.rect()), self.scene, self.cells, self.frame, marks)
+                painter.paint(self.caption_room, self.scene, self.cells, self.frame, marks)
 
     def cell_at(self, pixel: QPointF) -> Cell | None:
         return next((cell for cell in self.cells if cell.rect.contains(pixel)), None)
+
+    def bar_at(self, pixel: QPointF) -> ColourBar | None:
+        for cell in self.cells:
+            bars = self.frame.bars_of(cell.panel)
+            rooms = cell.bar_rooms(len(bars), self.fontMetrics().height())
+            for room, bar in zip(rooms, bars, strict=True):
+                if room.contains(pixel):
+                    return bar
+        return None
 
     def pan(self, across: float, down: float) -> None:
         """By fractions of the first panel."""
@@ -173,6 +218,8 @@ class Canvas(QWidget):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         at = event.position()
         if not (self.scene and (cell := self.cell_at(at))):
+            if bar := self.bar_at(at):
+                self.bar_clicked.emit(self.mapToGlobal(at).toPoint(), bar)
             return
         tool = usable(self.scene, cell, self.tool if event.button() == Button.LeftButton else "pan")
         if tool == "polygon":
@@ -221,12 +268,10 @@ class Canvas(QWidget):
             # A third point keeps the first side from being taken as a rectangle.
             self._draft = sketch(drawn_in, [points[0], *points, snapped(drawn_in, at)])
         cell, self._pointer = self.cell_at(at), at
+        bar = None if cell else self.bar_at(at)
         if not self._drag:
-            self.setCursor(
-                gesture_at(scene, cell, at, self.tool).cursor
-                if cell
-                else Qt.CursorShape.ArrowCursor
-            )
+            outside = Qt.CursorShape.PointingHandCursor if bar else Qt.CursorShape.ArrowCursor
+            self.setCursor(gesture_at(scene, cell, at, self.tool).cursor if cell else outside)
         self._read_out()
 
     def _read_out(self) -> None:
@@ -238,8 +283,10 @@ class Canvas(QWidget):
             point = snapped(cell, self._pointer)
             self._cursor = cell, point
             text = self.scene.readout(cell.plane, point, cell.sides[-1])
+        elif self.bar_at(self._pointer):
+            text = "Click to set the range and the colours"
         self.hovered.emit(text)
-        self.update()
+        self._update_soon()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if not (self.scene and self._drag):

@@ -11,6 +11,7 @@ from quatseis.project.view import Span
 
 GRAPH_HEIGHT = 44
 _GAP = 8
+_BAR_LINES = 3.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,18 +53,30 @@ class Cell:
     def area(self, across: Span, down: Span) -> QRectF:
         return QRectF(self.pixel(across[0], down[0]), self.pixel(across[1], down[1]))
 
+    def bar_rooms(self, count: int, line: int) -> list[QRectF]:
+        """Return the room for each of so many colour bars, which stand one above the other."""
+        rect, height = self.rect, self.rect.height() / max(count, 1)
+        tops = (rect.top() + index * height for index in range(count))
+        return [QRectF(rect.right(), top, _BAR_LINES * line, height) for top in tops]
+
 
 def axis_width(line: int) -> int:
     """Return the room for a vertical axis, with text of this height."""
     return round(3.9 * line)
 
 
-def lay_out(scene: Scene, size: QSize, line: int) -> list[Cell]:
+def caption_room(size: QSize, line: int, lines: int) -> QRectF:
+    """Return the place of a caption of so many lines, under the panels."""
+    return QRectF(_GAP, size.height() - lines * line - 3, size.width() - 2 * _GAP, lines * line)
+
+
+def lay_out(scene: Scene, size: QSize, line: int, caption_lines: int = 1) -> list[Cell]:
     """A row for each plane and a column for each side. `line` is the height of a line of text."""
-    footer, head = line + 6, 2 * line + 12
+    footer, head = caption_lines * line + 6, 2 * line + 12
     tops = [panel for panel in scene.panels if not panel.row]
     lefts = [axis_width(line) if panel.has_vertical_axis else _GAP for panel in tops]
-    rights = [round((4.4 if p is tops[-1] else 3.4) * line) if p.barred else 0 for p in tops]
+    bars = [_BAR_LINES + 1 if panel is tops[-1] else _BAR_LINES for panel in tops]
+    rights = [round(bar * line) if p.barred else 0 for bar, p in zip(bars, tops, strict=True)]
     width = max(8, (size.width() - sum(lefts) - sum(rights)) // len(tops))
     graph = GRAPH_HEIGHT if any(map(_has_graph, tops)) else 0
 

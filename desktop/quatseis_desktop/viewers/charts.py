@@ -1,23 +1,27 @@
 """Spectrum, f-k, hodogram and singular values: one widget that draws a sheet of charts."""
 
 from collections.abc import Sequence
+from functools import partial
 from textwrap import shorten
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, QSignalBlocker, Qt, QTimer, Signal
-from PySide6.QtWidgets import QCheckBox, QWidget
+from PySide6.QtCore import QPoint, QPointF, QSignalBlocker, Qt, QTimer, Signal
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QCheckBox, QToolButton, QWidget
 
 from quatseis.figures.charts.catalogue import TITLES, sheet_of
-from quatseis.figures.charts.sheet import Sheet
-from quatseis.figures.colours import REGION, table
+from quatseis.figures.charts.sheet import Chart, Sheet
+from quatseis.figures.colours import REGION
+from quatseis.figures.shading import ColourBar
 from quatseis.figures.vertical_scale import TIME
 from quatseis.project.view import Span, Viewer
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.theme import colour
 from quatseis_desktop.viewers.plot import Plot, escaped
+from quatseis_desktop.viewers.scale_editor import ScalePopup
 from quatseis_desktop.widgets import (
     STRETCH,
     choice,
@@ -27,11 +31,20 @@ from quatseis_desktop.widgets import (
     row,
     select,
     set_text,
+    tool,
 )
 
 # The gather's own picture goes first.
 _DELAY_MS = 40
+# From this width, images that a dock stacks stand side by side.
+_WIDE_PIXELS = 560
 CHECKS: tuple[Viewer, ...] = ("leakage", "removal", "fidelity", "scores", "traces", "fold")
+
+
+def enlarge_button() -> QToolButton:
+    """Return the button that a dock's widget keeps as `enlarge`, to be shown in the main area."""
+    hint = "Open large in the main area, or put it back (E)"
+    return configured(tool("arrow-expand-all", hint), checkable=True)
 
 
 class SheetView(QWidget):
@@ -57,24 +70,23 @@ class SheetView(QWidget):
         self.legend.hide()
         self._bar: Any = None
         self._shape: object = None
+        self._row_count = 0
         self.body = column(self.controls, self.graphics, self.note, margin=6)
         self.body.setStretch(1, 1)
         self.setLayout(self.body)
 
     def show_sheet(self, sheet: Sheet) -> None:
         self.sheet = sheet
-        charts = [chart for charts in sheet.rows for chart in charts]
-        shape = (
-            [[chart.x_label for chart in charts] for charts in sheet.rows],
-            sheet.colour_bar is None,
-        )
+        charts, bar = sheet.charts, sheet.bar
+        shape = [[chart.x_label for chart in row] for row in self._rows], bar and bar.label
         if shape != self._shape:
             self._shape = shape
             self._rebuild()
         for plot, chart in zip(self.plots, charts, strict=True):
             plot.draw(chart)
-        if self._bar and sheet.colour_bar:
-            self._bar.setLevels(sheet.colour_bar[1])
+        if self._bar and bar:
+            self._bar.setColorMap(pg.ColorMap(np.linspace(0, 1, 256), bar.colours))
+            self._bar.setLevels(bar.span)
         curves = [curve for chart in charts for curve in chart.curves if curve.label]
         keys = (f'<span style="color:{curve.colour[:7]}">■</span> ' for curve in curves)
         names = (escaped(shorten(curve.label, 16, placeholder="…")) for curve in curves)
@@ -82,27 +94,32 @@ class SheetView(QWidget):
         self.legend.setVisible(bool(curves))
         set_text(self.note, sheet.note, "faint")
 
+    @property
+    def _rows(self) -> tuple[tuple[Chart, ...], ...]:
+        return self.sheet.laid_out(self.width() > max(_WIDE_PIXELS, self.height()))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if self.plots and len(self._rows) != self._row_count:
+            self.show_sheet(self.sheet)
+
     def _rebuild(self) -> None:
-        sheet = self.sheet
+        sheet, rows = self.sheet, self._rows
         self.graphics.clear()
-        self.plots, self._bar = [], None
-        for row_index, charts in enumerate(sheet.rows):
+        self.plots, self._bar, self._row_count = [], None, len(rows)
+        for row_index, charts in enumerate(rows):
             for column_index, chart in enumerate(charts):
-                self.plots.append(
-                    Plot(chart, row_index == len(sheet.rows) - 1, row_index == len(sheet.rows) // 2)
-                )
+                is_middle = row_index == len(rows) // 2
+                self.plots.append(Plot(chart, row_index == len(rows) - 1, is_middle))
                 self.graphics.addItem(self.plots[-1], row_index, column_index)
-        if sheet.colour_bar and self.plots:
-            name, span, text = sheet.colour_bar
-            colours = pg.ColorMap(np.linspace(0, 1, 256), table(name))
+        if (bar := sheet.bar) and self.plots:
             self._bar = pg.ColorBarItem(
-                span, 8, colours, interactive=False, orientation="horizontal", colorMapMenu=False
+                bar.span, 8, interactive=False, orientation="horizontal", colorMapMenu=False
             )
-            self._bar.axis.setLabel(text, color=colour("faint").name())
+            self._bar.axis.setLabel(escaped(bar.label), color=colour("faint").name())
             self._bar.axis.enableAutoSIPrefix(False)
             self._bar.axis.setTextPen(colour("faint"))
             self._bar.axis.setHeight(34)
-            self.graphics.addItem(self._bar, len(sheet.rows), 0, 1, len(sheet.rows[0]))
+            self.graphics.addItem(self._bar, len(rows), 0, 1, len(rows[0]))
         stacked = [charts[0] for charts in sheet.rows if len(charts) == 1]
         for plot, chart in zip(self.plots[1:], stacked[1:], strict=False):
             if not chart.square:
@@ -142,13 +159,53 @@ class ChartViewer(SheetView):
         self._key: object = None
         self._source: object = None
         self._in_view = False
+        self._shown_viewer = viewer
         self.quaternion = configured(
             QCheckBox("Quaternion", self),
             toolTip="The modulus of all components together, at frequencies of both signs",
         )
         self.quaternion.clicked.connect(lambda on: session.document.look(quaternion_spectra=on))
         self.quaternion.setVisible(viewer in ("spectrum", "fk"))
-        self.body.addWidget(self.quaternion)
+        self.colours = tool("palette-outline", "Colours and range", self._edit_scale)
+        self.colours.hide()
+        self.enlarge = enlarge_button()
+        self.scale_popup: ScalePopup | None = None
+        self.tools = row(self.quaternion, STRETCH, self.colours, self.enlarge)
+        self.body.addLayout(self.tools)
+        session.document.changed.connect(self._reshade)
+
+    def show_sheet(self, sheet: Sheet) -> None:
+        super().show_sheet(sheet)
+        self.colours.setVisible(sheet.shading is not None)
+        if self.scale_popup:
+            self.scale_popup.editor.refresh()
+
+    def _shaded(self, sheet: Sheet) -> Sheet:
+        return sheet.shaded(self._shown_viewer, self.session.document.view)
+
+    def _reshade(self) -> None:
+        """New colours need no new spectra."""
+        if (sheet := self._shaded(self.sheet)) is not self.sheet:
+            self.show_sheet(sheet)
+
+    def _arrive(self, viewer: Viewer, sheet: Sheet) -> None:
+        self._shown_viewer = viewer
+        self.show_sheet(self._shaded(sheet))
+
+    def _bars(self) -> list[ColourBar]:
+        return [bar] if (bar := self.sheet.bar) else []
+
+    def _edit_scale(self) -> None:
+        self.scale_popup = self.scale_popup or ScalePopup(self, self.session, self._bars)
+        # Beside a chart in a dock, and over the corner of a large one.
+        width, height = self.scale_popup.sizeHint().width(), self.scale_popup.sizeHint().height()
+        left = self.width() - width if self.width() > _WIDE_PIXELS else -width
+        self.scale_popup.open(self.mapToGlobal(QPoint(left, self.colours.y() - height)))
+
+    def _click(self, event: Any) -> None:
+        super()._click(event)
+        if self.sheet.shading and self._bar.sceneBoundingRect().contains(event.scenePos()):
+            self._edit_scale()
 
     def set_in_view(self, in_view: bool) -> None:
         self._in_view = in_view
@@ -182,7 +239,7 @@ class ChartViewer(SheetView):
                 Job(
                     viewer,
                     lambda context: sheet_of(scene, viewer, context),
-                    self.show_sheet,
+                    partial(self._arrive, viewer),
                     lambda text: self.show_sheet(Sheet(note=text)),
                 )
             )

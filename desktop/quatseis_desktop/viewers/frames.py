@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
 from PySide6.QtGui import QImage
 
-from quatseis.figures.colours import ColourBar
 from quatseis.figures.layout import Panel
 from quatseis.figures.pictures import Picture
 from quatseis.figures.scene import Scene
+from quatseis.figures.shading import ColourBar
 from quatseis.figures.viewport import Plane
 from quatseis.project.view import Side
 
@@ -39,13 +40,22 @@ class Frame:
     bars: dict[Slot, ColourBar | None] = field(default_factory=dict)
     verdict: str = ""
 
+    def bars_of(self, panel: Panel) -> list[ColourBar]:
+        """Return those beside a panel, from the top. In a wipe or an overlay that is After's."""
+        found = (self.bars.get(slot_of(side, panel.plane)) for side in panel.barred[::-1])
+        return [bar for bar in found if bar]
+
 
 def _as_image(picture: Picture) -> QImage:
-    """Qt draws an image faster if it knows it to be opaque."""
+    """In the screen's own format, which Qt only has to copy if the image is opaque."""
     height, width, _ = picture.image.shape
-    is_opaque = picture.image[..., 3].min() == 255
-    form = QImage.Format.Format_RGBX8888 if is_opaque else QImage.Format.Format_RGBA8888
-    return QImage(picture.image.data, width, height, 4 * width, form)
+    image = QImage(picture.image.data, width, height, 4 * width, QImage.Format.Format_RGBA8888)
+    # The bits that all pixels have, which is far faster to find than the least alpha.
+    shared = np.bitwise_and.reduce(picture.image.view(np.uint32), axis=None, keepdims=True)
+    if shared.view(np.uint8)[0, 0, 3] < 255:
+        return image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
+    image.reinterpretAsFormat(QImage.Format.Format_RGBX8888)
+    return image.convertToFormat(QImage.Format.Format_RGB32)
 
 
 def render_frame(
@@ -72,4 +82,7 @@ def render_frame(
         bars |= {slot_of(side, plane): scene.colour_bar(side, plane) for side in panel.barred}
     notes = filter(None, [scene.scale_note(), scene.captions.reduction_note(*sized[-1], pen)])
     clips = tuple(map(scene.scales.clip, range(len(scene.display.clips))))
-    return Frame(scene, stale, images, clips, ", ".join(notes), bars, scene.captions.verdict)
+    note = ", ".join(notes)
+    return Frame(
+        scene, stale, images, clips, note[:1].upper() + note[1:], bars, scene.captions.verdict
+    )

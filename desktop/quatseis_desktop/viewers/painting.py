@@ -10,18 +10,20 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QImage, QPainter, QPen, QPolygonF
 
 from quatseis.data.region import Point, Region
-from quatseis.figures.colours import DIVIDER, PICKS, REGION, STEP_LINE, TRACE_MARKS, ColourBar
+from quatseis.figures.colours import DIVIDER, PICKS, REGION, STEP_LINE, TRACE_MARKS
 from quatseis.figures.linking import shared_axes
 from quatseis.figures.outlines import grips_of, outlines
 from quatseis.figures.scene import Scene
+from quatseis.figures.shading import ColourBar
 from quatseis.figures.step_lines import step_lines
 from quatseis.figures.ticks import dividers, gather_labels
 from quatseis_desktop.theme import colour
 from quatseis_desktop.viewers.cells import GRAPH_HEIGHT, Cell, axis_width
-from quatseis_desktop.viewers.frames import Frame, slot_of
+from quatseis_desktop.viewers.frames import Frame, Shown, slot_of
 from quatseis_desktop.viewers.gestures import UNNAMED
 
 Align = Qt.AlignmentFlag
+_CENTRED = Align.AlignVCenter.value  # Joining flags as enums is slow.
 Shape = TypeVar("Shape")
 
 # Every move of the pointer repaints, and a shape on hundreds of gathers takes long to place.
@@ -41,9 +43,16 @@ class Marks:
     drawn_in: Cell | None = None
 
 
+def _area(cell: Cell, shown: Shown) -> QRectF:
+    """To a thousandth of a pixel, or Qt would scale an image that it only has to copy."""
+    area = cell.area(shown.picture.across, shown.picture.down)
+    sides = area.left(), area.top(), area.width(), area.height()
+    return QRectF(*(round(side, 3) for side in sides))
+
+
 class Painter(QPainter):
     def paint(
-        self, bounds: QRectF, scene: Scene, cells: list[Cell], frame: Frame, marks: Marks
+        self, caption: QRectF, scene: Scene, cells: list[Cell], frame: Frame, marks: Marks
     ) -> None:
         self._scene, self._frame, self._marks = scene, frame, marks
         self._line = self.fontMetrics().height()
@@ -59,16 +68,13 @@ class Painter(QPainter):
             if cell.has_graph:
                 self._header_graph(cell)
             self._colour_bars(cell)
-        left = cells[0].rect.left()
-        footer = QRectF(
-            left, bounds.bottom() - self._line - 3, bounds.width() - left - 4, self._line
-        )
-        self._text(footer, frame.note[:1].upper() + frame.note[1:], Align.AlignLeft)
+        self.setPen(colour("faint"))
+        self.drawText(caption, Qt.TextFlag.TextWordWrap, frame.note)
 
     def _text(self, rect: QRectF, text: str, align: Align, role: str = "faint") -> None:
         self.setPen(colour(role))
         fitted = self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(rect.width()))
-        self.drawText(rect, align | Align.AlignVCenter, fitted)
+        self.drawText(rect, align.value | _CENTRED, fitted)
 
     def _tag(self, corner: QPointF, text: str) -> None:
         """Write over the data, on a ground that keeps it legible."""
@@ -82,7 +88,10 @@ class Painter(QPainter):
 
     def _images(self, cell: Cell) -> None:
         rect, marks, is_wiped = cell.rect, self._marks, self._scene.arrangement == "wipe"
-        self.fillRect(rect, colour("window"))
+        lowest = self._frame.images.get(slot_of(cell.sides[0], cell.plane))
+        is_covered = lowest and not lowest.image.hasAlphaChannel()
+        if not (lowest and is_covered and _area(cell, lowest).contains(rect)):
+            self.fillRect(rect, colour("window"))
         edge = rect.left() + self._scene.view.wipe * rect.width()
         for index, side in enumerate(cell.sides):
             if index and is_wiped:
@@ -91,7 +100,7 @@ class Painter(QPainter):
             elif index:
                 self.setOpacity(self._scene.view.opacity)
             if shown := self._frame.images.get(slot_of(side, cell.plane)):
-                self.drawImage(cell.area(shown.picture.across, shown.picture.down), shown.image)
+                self.drawImage(_area(cell, shown), shown.image)
         self.setOpacity(1)
         if marks.veiled and self._is_result(cell):
             self.fillRect(rect, colour("window", 225 if marks.problem else 130))
@@ -264,9 +273,8 @@ class Painter(QPainter):
         self.setPen(colour("line"))
         self.drawRect(rect.adjusted(-1, -1, 0, 0))
         free = rect.left() - 4
-        for position, text in viewport.ticks(
-            cell.plane.across, cell.across, rect.width() / (3.2 * line), component
-        ):
+        ruler = cell.plane.across, cell.across, rect.width() / (3.2 * line), component
+        for position, text in self._kept((id(viewport), ruler), lambda: viewport.ticks(*ruler)):
             x, width = cell.pixel(position, 0).x(), self.fontMetrics().horizontalAdvance(text) + 2
             self.fillRect(QRectF(x, rect.top() - 4, 1, 3), colour("faint"))
             if x - width / 2 >= free and x + width / 2 <= rect.right() + 4:
@@ -347,12 +355,8 @@ class Painter(QPainter):
                 )
 
     def _colour_bars(self, cell: Cell) -> None:
-        """Those of a wipe or an overlay stand one above the other, After's on top."""
-        found = (self._frame.bars.get(slot_of(side, cell.plane)) for side in cell.panel.barred)
-        bars, rect = [bar for bar in found if bar][::-1], cell.rect
-        for index, bar in enumerate(bars):
-            height = rect.height() / len(bars)
-            room = QRectF(rect.right(), rect.top() + index * height, 0, height)
+        bars = self._frame.bars_of(cell.panel)
+        for room, bar in zip(cell.bar_rooms(len(bars), self._line), bars, strict=True):
             self._colour_bar(room, bar, self._scene.labels_bars)
 
     def _colour_bar(self, room: QRectF, shown: ColourBar, is_labelled: bool) -> None:
@@ -366,7 +370,8 @@ class Painter(QPainter):
         self.drawRect(bar)
         values = [(high, -4, -line), (low, -4, height), ((low + high) / 2, 14, (height - line) / 2)]
         # Two digits would not tell the ends of a narrow range apart.
-        digits = 2 if low <= 0 else 3
+        digits = 2 if low <= 0 <= high else 3
+        digits = 4 if shown.shading and any(shown.shading.chosen_ends) else digits
         for value, x, y in values[:2] if is_labelled else values:
             text = f"{float(f'{value:.{digits}g}'):.5g}".replace("e+0", "e").replace("e-0", "e-")
             text = ("+" if low < 0 < value else "") + ("−" + text[1:] if value < 0 else text)

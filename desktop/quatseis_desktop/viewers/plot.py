@@ -46,6 +46,7 @@ class Plot(pg.GraphicsLayout):
         self._is_middle = is_middle
         for changed in (self.view.sigXRangeChanged, self.view.sigResized):
             changed.connect(self._place_ticks)
+        self.view.sigRangeChangedManually.connect(self._keep_within_data)
         self._tag = pg.TextItem(
             color=colour("text") if chart.image is None else "white",
             fill=None if chart.image is None or not chart.title else (0, 0, 0, 130),
@@ -109,6 +110,17 @@ class Plot(pg.GraphicsLayout):
             self._dots.addPoints(
                 curve.x[known], curve.y[known], brush=brush, size=4 if curve.dots else 3
             )
+
+    def _keep_within_data(self) -> None:
+        """pyqtgraph's own limits would fight a locked aspect, and plots that are linked."""
+        if (chart := self.chart) is None:
+            return
+        spans = []
+        for (low, high), (first, last) in zip(self.view.viewRange(), chart.limits, strict=True):
+            size = min(high - low, last - first)
+            low = min(max(low, first), last - size)
+            spans.append((low, low + size))
+        self.view.setRange(xRange=spans[0], yRange=spans[1], padding=0)
 
     def fit(self) -> None:
         if self.chart:

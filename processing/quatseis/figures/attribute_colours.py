@@ -1,34 +1,43 @@
 """Colours for the values of an attribute or another quantity, and their way to pixels."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from quatseis.data.arrays import Bytes, Mask, Samples
 from quatseis.data.attribute import Attribute
-from quatseis.figures.colours import FEATURE, ColourBar, table
-from quatseis.project.view import Span
+from quatseis.figures.colours import FEATURE
+from quatseis.figures.one_sided import ONE_SIDED, one_sided_span
+from quatseis.figures.shading import ColourBar, Shading, surveyed
+from quatseis.project.view import Colours, Span, View
 
 DARK_BACKDROP = np.float32(0.12)
-_SURVEYED_VALUES = 100_000
+_USUAL_MAPS: dict[str, Colours] = {
+    "magnitude": "viridis",
+    "signed": "red-white-blue",
+    "cyclic": "wheel",
+}
 # A magnitude whose least value is over this share of its greatest is not coloured from zero.
 _FAR_FROM_ZERO = 0.15
 
 
-def _surveyed_sizes(values: np.ndarray) -> np.ndarray:
-    places = np.linspace(0, values.size - 1, min(values.size, _SURVEYED_VALUES)).astype(int)
-    sizes = np.abs(values[np.unravel_index(places, values.shape)]) if values.size else places
-    return np.asarray(sizes[sizes > 0])
-
-
 def usual_level(values: np.ndarray, percentile: float, if_null: float = 1.0) -> float:
     """Of the magnitudes that are not null, to two digits so that it holds still."""
-    sizes = _surveyed_sizes(values)
+    sizes = np.abs(surveyed(values))
     return float(f"{np.percentile(sizes, percentile):.2g}") if sizes.size else if_null
+
+
+def gain_of(quantity: Attribute, view: View) -> float:
+    """Return the view's gain in dB if it applies, as it does to amplitudes alone."""
+    return view.gain_db if quantity.unit.startswith("amplitude") else 0.0
 
 
 def span_of(attribute: Attribute, values: np.ndarray, percentile: float, gain_db: float) -> Span:
     """Return the declared range, or else one that suits the values."""
+    if attribute == ONE_SIDED:
+        return one_sided_span(values, percentile)
     if (fixed := attribute.usual or attribute.span) and attribute.fills_span:
         return fixed
     is_amplitude = attribute.unit.startswith("amplitude")
@@ -37,7 +46,7 @@ def span_of(attribute: Attribute, values: np.ndarray, percentile: float, gain_db
     if (
         attribute.kind == "magnitude"
         and not is_amplitude
-        and (sizes := _surveyed_sizes(values)).size
+        and (sizes := np.abs(surveyed(values))).size
     ):
         low, high = (float(f"{end:.3g}") for end in (sizes.min(), sizes.max()))
         if low > _FAR_FROM_ZERO * high:  # As velocities are.
@@ -50,10 +59,28 @@ def span_of(attribute: Attribute, values: np.ndarray, percentile: float, gain_db
 
 @dataclass(frozen=True)
 class QuantityScale:
-    """The colours of a quantity, from one end of `span` to the other."""
+    """The colours of a quantity. `is_usual` is False if the user chose the map."""
 
     quantity: Attribute
-    span: Span
+    shading: Shading
+    is_usual: bool
+
+    @classmethod
+    def of(cls, quantity: Attribute, span: Span, view: View, gain_db: float, *apart: str) -> Self:
+        """Return the scale with this automatic span, or as the view chooses.
+
+        Words `apart` give it a range that others of this quantity do not share.
+        """
+        name = ", ".join(filter(None, [quantity.name, quantity.unit, *apart]))
+        colours = _USUAL_MAPS.get(quantity.kind, "grey")
+        is_reversed = colours == "grey" and quantity.features_are_low
+        map_name = f"{quantity.name}, map"
+        usual = Shading(name, span, colours, map_name, is_reversed, 10 ** (-gain_db / 20))
+        return cls(quantity, usual.as_chosen(view), map_name not in view.colour_scales)
+
+    @property
+    def span(self) -> Span:
+        return self.shading.span
 
     @property
     def has_nulls(self) -> bool:
@@ -62,26 +89,25 @@ class QuantityScale:
 
     def _table(self, over_seismic: bool) -> Bytes:
         """Over the seismic, a fraction is clear wherever it shows no feature."""
-        kind, is_low = self.quantity.kind, self.quantity.features_are_low
-        if kind in ("fraction", "marks") and over_seismic:
-            strength = np.arange(256)[:: -1 if is_low else 1]
-            return np.column_stack([np.tile(FEATURE, (256, 1)), strength]).astype(np.uint8)
-        names = {"magnitude": "viridis", "signed": "red-white-blue", "cyclic": "wheel"}
-        return table(names.get(kind, "gray" if is_low else "gray_r"))
+        colours = self.shading.table.copy()
+        if self.quantity.kind in ("fraction", "marks") and over_seismic:
+            colours[:, 3] = np.arange(256)[:: -1 if self.quantity.features_are_low else 1]
+            if self.is_usual:
+                colours[:, :3] = FEATURE
+        return colours
 
     def colours(self, values: Samples, over_seismic: bool) -> Samples:
         """Return (down, across, RGBA), from 0 to 1."""
-        low, high = self.span
-        with np.errstate(over="ignore", invalid="ignore"):
-            levels = np.nan_to_num((values - low) * np.float32(255.99 / (high - low)))
         shades = self._table(over_seismic) / np.float32(255)
-        return np.asarray(shades[np.clip(levels, 0, 255).astype(np.uint8)])
+        return np.asarray(shades.take(self.shading.levels(values), axis=0))
 
-    def bar(self, over_seismic: bool) -> ColourBar:
+    def bar(self, over_seismic: bool, values: Callable[[], Samples]) -> ColourBar:
         colours = self._table(over_seismic).astype(float)
         colours[:, :3] += (255 - colours[:, :3]) * (1 - colours[:, 3:] / 255)
         colours[:, 3] = 255
-        return ColourBar(colours.astype(np.uint8), self.span, self.quantity.label)
+        return ColourBar(
+            colours.astype(np.uint8), self.span, self.quantity.label, self.shading, values
+        )
 
 
 def premultiplied(colours: Samples, holes: Mask) -> Samples:

@@ -1,6 +1,7 @@
 """The images of a step's attributes: their colours, the seismic under them and their marks."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -13,15 +14,16 @@ from quatseis.engine.flow import FlowResult
 from quatseis.figures.attribute_colours import (
     DARK_BACKDROP,
     QuantityScale,
+    gain_of,
     laid_on,
     premultiplied,
     span_of,
     usual_level,
 )
-from quatseis.figures.colours import ColourBar
 from quatseis.figures.overlays import Overlays
 from quatseis.figures.pictures import Pictures
 from quatseis.figures.raster import PixelGrid
+from quatseis.figures.shading import ColourBar
 from quatseis.figures.vertical_scale import vertical_scale
 from quatseis.figures.viewport import Plane, Viewport
 from quatseis.framework.kinds import ColourBlend
@@ -44,7 +46,10 @@ class AttributePictures(Pictures):
         """The one on show, in the unit that it is shown in."""
         if blend := self._blend:
             return blend[1]
-        attribute = self.after.described[self.after.first]
+        return self._described(self.after.first)
+
+    def _described(self, name: str) -> Attribute:
+        attribute = self.after.described[name]
         if attribute.unit != _PER_TRACE:
             return attribute
         return replace(attribute, unit=f"{vertical_scale(self.after.gather).unit}/trace")
@@ -63,10 +68,23 @@ class AttributePictures(Pictures):
     def key(self, side: Side, viewport: Viewport, plane: Plane) -> tuple[object, ...]:
         return *super().key("after", viewport, plane), side, self.before.gather.token, self.opacity
 
+    def _shows_attribute(self, side: Side) -> bool:
+        result = self.before if side == "before" else self.after
+        is_one = isinstance(result, AttributeResult)
+        return is_one and set(self._names) <= set(result.outcomes[-1].extras)
+
     def colour_bar(self, side: Side, plane: Plane) -> ColourBar | None:
+        if self._shows_attribute(side):
+            return self.scale_bar(side, plane)
+        return super().colour_bar("before", plane)
+
+    def scale_bar(self, side: Side, plane: Plane) -> ColourBar | None:
+        if not self._shows_attribute(side):
+            return super().scale_bar("before", plane)
         if self._blend:
             return None
-        bar = self._scale(plane).bar(self.opacity < 1)
+        name = self.after.first
+        bar = self._scale(name, plane).bar(self.opacity < 1, partial(self._surveyed, name, plane))
         along = f" along {self.comparison.gather.axes[plane.across].name}"
         return replace(bar, label=bar.label + along) if self.attribute.per_axis else bar
 
@@ -129,20 +147,26 @@ class AttributePictures(Pictures):
             ),
         )
 
-    def _scale(self, plane: Plane) -> QuantityScale:
-        return QuantityScale(self.attribute, self._span(self.after.first, plane))
+    def _scale(self, name: str, plane: Plane) -> QuantityScale:
+        attribute, view, display = self._described(name), self.comparison.view, self.scales.display
+        is_gained = attribute.unit.startswith("amplitude") and display.field is not None
+        apart = display.gain[0] if is_gained else ""
+        span = self._span(name, plane)
+        return QuantityScale.of(attribute, span, view, gain_of(attribute, view), apart)
 
     def _shades(self, result: AttributeResult, plane: Plane) -> Samples:
         """(down, across, RGBA), premultiplied. Holes are clear, and weak angles nearly so."""
         names = self._names
         if self._blend:
+            spans = {name: self._scale(name, plane).span for name in names}
             levels = [
-                self._shown(result, name, plane) / self._span(name, plane)[1] for name in names
+                (self._shown(result, name, plane) - low) / (high - low)
+                for name, (low, high) in spans.items()
             ]
             colours = np.stack([*np.clip(levels, 0, 1), np.ones_like(levels[0])], axis=-1)
         else:
             values = self._shown(result, names[0], plane)
-            colours = self._scale(plane).colours(values, self.opacity < 1)
+            colours = self._scale(names[0], plane).colours(values, self.opacity < 1)
         if name := self.attribute.strength:
             strong = usual_level(self._surveyed(name, plane), 60)
             colours[..., 3] *= np.clip(self._shown(result, name, plane) / strong, 0, 1)
@@ -152,20 +176,17 @@ class AttributePictures(Pictures):
 
     def _image(self, side: Side, plane: Plane, grid: PixelGrid) -> Bytes:
         result, is_blended = self.before if side == "before" else self.after, self.opacity < 1
-        if not (
-            isinstance(result, AttributeResult)
-            and set(self._names) <= set(result.outcomes[-1].extras)
-        ):
+        if not (isinstance(result, AttributeResult) and self._shows_attribute(side)):
             image = super()._image("before", plane, grid)
             self._overlay(
                 Overlays(image, grid.across, grid.down, grid.pen), self.after, plane, False
             )
             return image
         key = result.gather.token, self.attribute.name, plane, self.scales.display.gain_label
-        spans = tuple(self._span(name, plane) for name in self._names)
+        scales = tuple(self._scale(name, plane) for name in self._names)
         colours = grid.averaged(
             self.comparison.cache.get(
-                (*key, is_blended, spans), lambda: self._shades(result, plane)
+                (*key, is_blended, scales), lambda: self._shades(result, plane)
             )
         )
         if is_blended:

@@ -104,6 +104,8 @@ class Captions:
         clip = "locked clip" if view.locked_clips else f"clip {view.clip_percentile:g}%"
         clip += " per component" if scales.display.unequal_components else ""
         clip += f" {view.gain_db:+g} dB" if view.gain_db else ""
+        if any((shading := scales.shading(view.component)).chosen_ends):
+            clip = "range {:.3g} to {:.3g}".format(*shading.span)
         gained = PAIR if scales.are_apart and scales.has_own_scale("after") else [scales.main_side]
         leaks, factor = view.leakage_overlay and compared.has_difference, scales.matching_factor
         parts = [
@@ -118,7 +120,7 @@ class Captions:
     def _own_scale_notes(self) -> list[str]:
         scales, component = self.scales, self.comparison.view.component
         clips = {
-            side: f"±{scales.clip(component, side):.2g}"
+            side: _range_text(*scales.span(component, side))
             for side in filter(scales.has_own_scale, PAIR)
         }
         if scales.are_apart and clips:
@@ -168,6 +170,10 @@ class Captions:
             return f"{name} {value:.4g}"
         name = name if compared.has_difference else quantity.title
         return f"{name} {value:.4g} {quantity.own_unit}".strip()
+
+
+def _range_text(low: float, high: float) -> str:
+    return f"±{high:.2g}" if low == -high else f"{low:.3g} to {high:.3g}"
 
 
 def _place(viewport: Viewport, plane: Plane, position: tuple[int, ...]) -> list[str]:

@@ -1,18 +1,20 @@
 """Colour tables, as 256 rows of red, green, blue and alpha."""
 
-from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
 from quatseis.data.arrays import Bytes
-from quatseis.project.view import Span
 
 # From the most negative amplitude to the most positive.
 _STOPS = {
     "grey": ["ffffff", "000000"],
     "red-white-blue": ["7f0a1e", "d6604d", "fafafa", "4393c3", "0a3268"],
     "brown-white-teal": ["5c3506", "c8963e", "f7f7f5", "46a59b", "004238"],
+    "red-white-black": ["c8140a", "ffffff", "000000"],
+    "yellow-red-white-blue-cyan": [
+        *("ffe600", "d21e0a", "e68c78", "fafafa", "7896dc", "0a28aa", "00e6ff")
+    ],
 }
 ROLES = {"before": "#8a929c", "after": "#1f83d6", "difference": "#e5762b"}
 SERIES = ("#1f83d6", "#e5762b", "#19b37a", "#a45fd0")
@@ -29,15 +31,6 @@ TRACE_MARKS = {
     "reversed": "#a45fd0",
     "killed": "#d22d2d",
 }
-
-
-@dataclass(frozen=True, eq=False)
-class ColourBar:
-    """`colours` run from the low end of the span to the high."""
-
-    colours: Bytes
-    span: Span
-    label: str
 
 
 @cache

@@ -15,6 +15,7 @@ from quatseis.engine.cache import Cache
 from quatseis.engine.flow import FlowResult
 from quatseis.engine.rescaling import last_gained, without_gain
 from quatseis.figures.linking import on_like_axes
+from quatseis.figures.one_sided import ONE_SIDED, is_one_sided
 from quatseis.framework.kinds import Substitution, is_compared
 from quatseis.project.recipe import Recipe
 from quatseis.project.view import Side, View
@@ -88,7 +89,35 @@ class Comparison:
         return self.before if side == "before" else self.after or self.before
 
     def quantity(self, side: Side) -> Attribute | None:
-        return self.result(side).gather.quantity
+        """Return what a side holds, unless that is seismic amplitudes."""
+        return self._quantities[side != "before"]
+
+    @cached_property
+    def _quantities(self) -> list[Attribute | None]:
+        """Values of one sign are no seismic, whatever their file says.
+
+        A record with a bias also has one sign. So an input counts as seismic if the flow gives it
+        both signs, or if the view asks for wiggles or a display gain.
+        """
+        stated = [self.result(side).gather.quantity for side in PAIR]
+        sides = [side if self.after and not self.alone else "before" for side in PAIR]
+        found = [self._is_one_sided(side) for side in sides]
+        if not (self.has_two_data_sets or self.has_own_axes):
+            view = self.view
+            is_plain = view.mode == "density" and view.display_gain in ("auto", "none")
+            found = [is_plain and found[0] and found[1] is not False] * 2
+        return [
+            own or (ONE_SIDED if is_so else None) for own, is_so in zip(stated, found, strict=True)
+        ]
+
+    def _is_one_sided(self, side: Side) -> bool | None:
+        """None while the side has no samples."""
+        result = self.result(side)
+        known = result.gather.samples[:, *result.computed]
+        if not known.size:
+            return None
+        key = "one-sided", result.gather.token, str(result.computed)
+        return self.cache.get(key, lambda: is_one_sided(known))
 
     @property
     def computed(self) -> Box | None:

@@ -1,6 +1,7 @@
 """The image of each side on a panel's pixels, and its colour bar."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -14,13 +15,14 @@ from quatseis.figures.attribute_colours import (
     premultiplied,
     translucent,
 )
-from quatseis.figures.colours import FEATURE, ColourBar, table
+from quatseis.figures.colours import FEATURE
 from quatseis.figures.comparison import PAIR, Comparison
 from quatseis.figures.raster import PixelGrid, Style, render
 from quatseis.figures.scales import Scales
+from quatseis.figures.shading import ColourBar, Shading
 from quatseis.figures.viewport import Plane, Viewport
 from quatseis.numerics.levels import dominant_period, muted
-from quatseis.project.view import Colours, Mode, Side, Span
+from quatseis.project.view import Mode, Side, Span
 from quatseis.qc.leakage import leakage_map
 
 _NOT_IN_PICTURES = {
@@ -46,6 +48,10 @@ class Pictures:
     scales: Scales
     overlaid: bool
 
+    @cached_property
+    def _settings(self) -> object:
+        return self.comparison.view.model_dump(exclude=_NOT_IN_PICTURES)
+
     def key(self, side: Side, viewport: Viewport, plane: Plane) -> tuple[object, ...]:
         """Equal keys give equal pictures."""
         compared = self.comparison
@@ -53,7 +59,7 @@ class Pictures:
         return (
             compared.key(side if is_apart_from_after else "difference"),
             (compared.gather.token, compared.box(side)),
-            compared.view.model_dump(exclude=_NOT_IN_PICTURES),
+            self._settings,
             (compared.has_own_axes, self.overlaid),
             (plane, viewport.span(plane.across), viewport.span(plane.down)),
         )
@@ -82,25 +88,35 @@ class Pictures:
         has_wiggles = plane.down == TIME_AXIS and not self.comparison.quantity(side)
         return self.comparison.view.mode if has_wiggles else "density"
 
-    def _colours(self, side: Side) -> Colours:
-        """In an overlay the seismic below is grey, and that above is not."""
-        chosen = self.comparison.view.colours
-        if not self.overlaid or (side == "after" and chosen != "grey"):
-            return chosen
-        return "red-white-blue" if side == "after" else "grey"
+    def _shading(self, side: Side, plane: Plane) -> Shading:
+        """In an overlay the seismic below is grey, and that above is not, unless chosen so."""
+        shading, view = self.scales.shading(plane.component, side), self.comparison.view
+        if not self.overlaid:
+            return shading
+        if side != "after":
+            return replace(shading, colours="grey", map_name="below, map").as_chosen(view)
+        colours = "red-white-blue" if view.colours == "grey" else view.colours
+        return replace(shading, colours=colours, map_name="above, map").as_chosen(view)
 
     def colour_bar(self, side: Side, plane: Plane) -> ColourBar | None:
+        """Return the bar beside a panel, if it is drawn in colours."""
+        return None if self.mode(side, plane) in ("wiggle", "area") else self.scale_bar(side, plane)
+
+    def scale_bar(self, side: Side, plane: Plane) -> ColourBar | None:
+        """Return a panel's scale, which also clips its wiggles."""
         if scale := self.scales.quantity_scale(side, plane.component):
-            return scale.bar(self._is_over_seismic(side))
-        if self.mode(side, plane) in ("wiggle", "area"):
-            return None
-        clip, colours = self.scales.clip(plane.component, side), table(self._colours(side))
-        is_plain = self.scales.display_for(side).field is None
+            return scale.bar(self._is_over_seismic(side), partial(self._values, side, plane))
+        shading, is_plain = self._shading(side, plane), self.scales.display_for(side).field is None
         return ColourBar(
-            colours[:: -1 if self.comparison.view.reversed_polarity else 1],
-            (-clip, clip),
+            shading.table,
+            self.scales.span(plane.component, side),
             "Amplitude" if is_plain else "Amplitude after display gain",
+            shading,
+            partial(self._section, self.scales.owner(side), plane),
         )
+
+    def _values(self, side: Side, plane: Plane) -> Samples:
+        return plane.upright(self.comparison.samples(side, (plane.component, *plane.index)))
 
     def _is_over_seismic(self, side: Side) -> bool:
         return self.overlaid and side == "after"
@@ -122,7 +138,7 @@ class Pictures:
         compared, is_over = self.comparison, self._is_over_seismic(side)
 
         def compute() -> Samples:
-            values = plane.upright(compared.samples(side, (plane.component, *plane.index)))
+            values = self._values(side, plane)
             holes = ~np.isfinite(values)
             if side != "difference" and scale.has_nulls:
                 holes |= _nulls(compared.result(side).gather.samples[plane.component], plane)
@@ -135,10 +151,15 @@ class Pictures:
 
     def _seismic_image(self, side: Side, plane: Plane, grid: PixelGrid) -> Bytes:
         compared, view, mode = self.comparison, self.comparison.view, self.mode(side, plane)
-        scale = (-1 if view.reversed_polarity else 1) / self.scales.clip(plane.component, side)
-        scale *= 10 ** (view.difference_db / 20) if side == "difference" else 1
-        scale = float(np.clip(scale, -1e38, 1e38))
-        style = Style(scale, mode, self._colours(side), view.excursion, grid.pen)
+        shading, sign = self._shading(side, plane), -1 if view.reversed_polarity else 1
+        low, high = self.scales.span(plane.component, side)
+        clip = max(-low, high)
+        scale = sign / clip * (10 ** (view.difference_db / 20) if side == "difference" else 1)
+        ends = sorted([sign * low / clip, sign * high / clip])
+        # The polarity has turned the colours already.
+        shaded = (ends[0], ends[1]) if shading.is_reversed == (sign < 0) else (ends[1], ends[0])
+        scale = min(max(scale, -1e38), 1e38)
+        style = Style(scale, mode, shading.colours, view.excursion, grid.pen, shaded)
         with np.errstate(over="ignore", invalid="ignore"):
             image = render(self._section(side, plane), grid.across, grid.down, grid.size, style)
         if self._is_over_seismic(side) and mode in ("wiggle", "area"):  # Ink with no paper.

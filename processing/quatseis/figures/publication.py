@@ -23,14 +23,15 @@ from quatseis.engine.pool import RunContext
 from quatseis.errors import ParameterError
 from quatseis.figures.charts.catalogue import sheet_of
 from quatseis.figures.charts.sheet import Chart, Sheet
-from quatseis.figures.colours import DIVIDER, PICKS, REGION, STEP_LINE, TRACE_MARKS, table
+from quatseis.figures.colours import DIVIDER, PICKS, REGION, STEP_LINE, TRACE_MARKS
 from quatseis.figures.layout import Panel
 from quatseis.figures.outlines import outlines
 from quatseis.figures.scene import Scene
+from quatseis.figures.shading import ColourBar
 from quatseis.figures.step_lines import step_lines
 from quatseis.figures.ticks import dividers, gather_labels
 from quatseis.framework.parameters import format_value
-from quatseis.project.view import FigureOptions, Span
+from quatseis.project.view import FigureOptions
 
 KINDS = ("png", "pdf", "svg")
 _MM_PER_INCH = 25.4
@@ -144,9 +145,9 @@ def _caption(figure: Figure, scene: Scene | None, note: str) -> None:
     figure.supxlabel(caption, fontsize=points, color="0.25", x=0.01, ha="left")
 
 
-def _colour_bar(figure: Figure, axes: Any, colours: Any, span: Span, label: str) -> None:
-    mappable = ScalarMappable(Normalize(*span), ListedColormap(colours / 255))
-    figure.colorbar(mappable, ax=axes, label=label, fraction=0.03, pad=0.015, aspect=30)
+def _colour_bar(figure: Figure, axes: Any, bar: ColourBar) -> None:
+    mappable = ScalarMappable(Normalize(*bar.span), ListedColormap(bar.colours / 255))
+    figure.colorbar(mappable, ax=axes, label=bar.label, fraction=0.03, pad=0.015, aspect=30)
 
 
 def _set_ticks(axis: Axis, ticks: list[tuple[float, str]]) -> None:
@@ -168,7 +169,7 @@ def _draw_sections(figure: Figure, scene: Scene) -> None:
         row = [each for other, each in zip(panels, drawn, strict=True) if other.row == panel.row]
         for side in panel.barred[::-1]:
             if bar := scene.colour_bar(side, panel.plane):
-                _colour_bar(figure, row if is_shared else [axes], bar.colours, bar.span, bar.label)
+                _colour_bar(figure, row if is_shared else [axes], bar)
     pen, note = max(1.0, figure.dpi / 150), scene.scale_note()
     note = note[:1].upper() + note[1:] if scene.captions.difference_note else note
     _caption(figure, scene, note)
@@ -248,21 +249,14 @@ def _draw_gathers(axes: Axes, panel: Panel, pixels: float) -> None:
 
 
 def _draw_sheet(figure: Figure, sheet: Sheet) -> None:
-    rows = sheet.rows
-    if (
-        len(rows[0]) == 1
-        and rows[0][0].image is not None
-        and figure.get_figwidth() > figure.get_figheight()
-    ):
-        rows = (tuple(row[0] for row in rows),)
+    rows = sheet.laid_out(figure.get_figwidth() > figure.get_figheight())
     grid = figure.subplots(len(rows), len(rows[0]), squeeze=False)
     for axes, chart in zip(grid.flat, (chart for row in rows for chart in row), strict=True):
         _draw_chart(axes, chart)
     for axes in grid[:-1].flat if not rows[0][0].square else ():
         axes.set_xlabel("")
-    if sheet.colour_bar:
-        name, span, label = sheet.colour_bar
-        _colour_bar(figure, grid, table(name), span, label)
+    if bar := sheet.bar:
+        _colour_bar(figure, grid, bar)
 
 
 def _draw_chart(axes: Axes, chart: Chart) -> None:

@@ -146,11 +146,11 @@ def render(values: Samples, across: Span, down: Span, size: tuple[int, int], sty
 def _shaded(rows: Samples, across: Span, width: int, span: Span, shades: np.ndarray) -> np.ndarray:
     """Return one of 256 shades for each pixel. A trace that fills several is shaded just once."""
     step, (low, high) = (across[1] - across[0]) / width, span
-    levels = (resample(rows, across, width, 1, smooth=False) if step > 1 else rows).clip(low, high)
-    levels -= np.float32((low + high) / 2)
+    levels = resample(rows, across, width, 1, smooth=False) if step > 1 else rows
+    levels = levels - np.float32((low + high) / 2)
     levels *= np.float32(254.98 / (high - low))
     levels += np.float32(128)
-    shaded = shades.take(levels.astype(np.uint8), mode="wrap")
+    shaded = shades.take(levels.clip(0, 255, out=levels).astype(np.uint8), mode="wrap")
     return shaded if step > 1 else resample(shaded, across, width, 1, smooth=False)
 
 

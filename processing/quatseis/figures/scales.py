@@ -10,11 +10,13 @@ from quatseis.data.arrays import Samples
 from quatseis.data.attribute import Attribute
 from quatseis.data.gather import Gather
 from quatseis.data.joined import Joined
-from quatseis.figures.attribute_colours import QuantityScale, span_of, usual_level
+from quatseis.figures.attribute_colours import QuantityScale, gain_of, span_of, usual_level
 from quatseis.figures.comparison import PAIR, Comparison, Index
 from quatseis.figures.display import Display, display_of, display_of_part
+from quatseis.figures.one_sided import ONE_SIDED
+from quatseis.figures.shading import SEISMIC, Shading
 from quatseis.numerics.scores import energy, measuring_gain
-from quatseis.project.view import Side, View
+from quatseis.project.view import Side, Span, View
 
 # Two data sets whose levels differ by more than this cannot be read on one scale.
 _UNEQUAL_LEVELS = 5.0
@@ -51,7 +53,7 @@ class Scales:
         compared = self.comparison
         if not (compared.has_two_data_sets and compared.has_difference and compared.computed):
             return None
-        if compared.quantity("before"):
+        if compared.quantity("before") not in (None, ONE_SIDED):
             return None
 
         def compute() -> float:
@@ -82,7 +84,16 @@ class Scales:
         """Return the side whose scale this one is drawn on. A difference takes the louder's."""
         return (self._louder or "before") if side == "difference" else side
 
+    @cached_property
+    def _displays(self) -> dict[Side, Display]:
+        return {}
+
     def display_for(self, side: Side) -> Display:
+        if side not in self._displays:
+            self._displays[side] = self._find_display(side)
+        return self._displays[side]
+
+    def _find_display(self, side: Side) -> Display:
         """A gain step's output sets the scale, so what a later filter leaves faint looks faint."""
         compared = self.comparison
         view = compared.view
@@ -134,11 +145,30 @@ class Scales:
         """That of the input, or of the seismic where it is not compared with a result."""
         return self.display_for(self.main_side)
 
+    def shading(self, component: int, side: Side | None = None) -> Shading:
+        """Return the colour scale of amplitudes. A range chosen under one gain suits no other."""
+        compared, view, side = self.comparison, self.comparison.view, side or self.main_side
+        display, gain = self.display_for(side), 10 ** (-view.gain_db / 20)
+        component = min(component, len(display.clips) - 1)
+        parts = [
+            SEISMIC,
+            "gained" if compared.gained(side) else "",
+            "second" if self.are_apart and self.owner(side) != self.main_side else "",
+            "" if display.field is None else display.gain[0],
+            f"component {component + 1}" if display.unequal_components else "",
+        ]
+        name, clip = ", ".join(filter(None, parts)), display.clips[component] * gain
+        usual = Shading(name, (-clip, clip), view.colours, None, view.reversed_polarity, gain)
+        return usual.as_chosen(view)
+
+    def span(self, component: int, side: Side | None = None) -> Span:
+        """Return the amplitudes at the ends of the colours. A difference lies about zero."""
+        low, high = self.shading(component, side).span
+        return ((low - high) / 2, (high - low) / 2) if side == "difference" else (low, high)
+
     def clip(self, component: int, side: Side | None = None) -> float:
-        clips = self.display_for(side or self.main_side).clips
-        return float(
-            clips[min(component, len(clips) - 1)] * 10 ** (-self.comparison.view.gain_db / 20)
-        )
+        """Return the amplitude at which a wiggle has its full excursion."""
+        return max(map(abs, self.span(component, side)))
 
     def measuring_gain(self, index: Index) -> Samples | None:
         """The input's display gain, under which no trace rules the rest; None if it has none."""
@@ -152,14 +182,19 @@ class Scales:
         compared, view = self.comparison, self.comparison.view
         if (quantity := compared.quantity(side)) is None:
             return None
-        owner = side if self.are_apart else "before"
-        gain_db = view.gain_db if quantity.unit.startswith("amplitude") else 0
+        owner, gain_db = self.owner(side) if self.are_apart else "before", gain_of(quantity, view)
         span = compared.cache.get(
             ("span", compared.key(owner), component, view.clip_percentile, gain_db),
             lambda: span_of(quantity, self._known(owner, component), view.clip_percentile, gain_db),
         )
+        # Nothing says that two data sets of one sign hold the same quantity.
+        data_set = (view.before if owner == "before" else view.after) or ""
+        scale = QuantityScale.of(
+            quantity, span, view, gain_db, data_set if quantity == ONE_SIDED else ""
+        )
         if side != "difference":
-            return QuantityScale(quantity, span)
-        reach = (span[1] - span[0]) / 2 / 10 ** (view.difference_db / 20)
-        title = f"Difference in {quantity.title}"
-        return QuantityScale(Attribute("", title, quantity.unit, "", "signed"), (-reach, reach))
+            return scale
+        reach = (scale.span[1] - scale.span[0]) / 2 / 10 ** (view.difference_db / 20)
+        names = f"difference in {quantity.name}", f"Difference in {quantity.title}"
+        difference = Attribute(*names, quantity.unit, "", "signed")
+        return QuantityScale.of(difference, (-reach, reach), view, gain_db + view.difference_db)

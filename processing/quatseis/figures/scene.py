@@ -13,13 +13,13 @@ from quatseis.data.region import TIME_AXIS, Region
 from quatseis.engine.cache import Cache
 from quatseis.engine.flow import FlowResult
 from quatseis.figures.captions import Captions
-from quatseis.figures.colours import ColourBar
 from quatseis.figures.comparison import PAIR, Comparison
 from quatseis.figures.display import Display
 from quatseis.figures.layout import Column, Panel, columns_of, panels_of
 from quatseis.figures.linking import LinkedViewport, on_like_axes
 from quatseis.figures.pictures import Picture, Pictures
 from quatseis.figures.scales import Scales
+from quatseis.figures.shading import ColourBar, seismic_ranges
 from quatseis.figures.viewport import Plane, Viewport
 from quatseis.project.model import Project
 from quatseis.project.recipe import Recipe
@@ -98,7 +98,12 @@ class Scene(Viewport):
     def labels_bars(self) -> bool:
         """Whether each side has a colour bar of its own, which must then say what it shows."""
         is_quantity = self.comparison.quantity("before") is not None
-        return self.scales.are_apart or self.pictures.overlaid or is_quantity
+        # A difference lies about zero, and so cannot share a range that does not.
+        is_lopsided = self.comparison.has_difference and any(
+            ends.low is None or ends.high != -ends.low
+            for ends in seismic_ranges(self.view).values()
+        )
+        return self.scales.are_apart or self.pictures.overlaid or is_quantity or is_lopsided
 
     @cached_property
     def panels(self) -> list[Panel]:
@@ -214,6 +219,21 @@ class Scene(Viewport):
         bar = self.pictures.colour_bar(side, plane)
         shares_panel = len(self.columns[0]) > 1
         return bar and replace(bar, label=self.captions.bar_label(side, bar.label, shares_panel))
+
+    @property
+    def scale_bars(self) -> list[ColourBar]:
+        """Each colour scale on show that the user can change, once, with that of After first."""
+        found: dict[str, ColourBar] = {}
+        for side in ("after", "before", "difference"):
+            if side not in (*self.sides, *self.columns[-1]):
+                continue
+            for plane in self.viewport(side).planes:
+                if (bar := self.pictures.scale_bar(side, plane)) and bar.shading:
+                    whose = self.captions.name(side), self.viewport(side).plane_title(plane)
+                    is_twin = any(each.label == bar.label for each in found.values())
+                    label = f"{bar.label} ({', '.join(filter(None, whose))})"
+                    found.setdefault(bar.shading.key, replace(bar, label=label) if is_twin else bar)
+        return list(found.values())
 
     def readout(self, plane: Plane, point: tuple[float, float], side: Side = "before") -> str:
         return self.captions.readout(side, self.viewport(side), plane, point)

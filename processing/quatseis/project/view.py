@@ -8,7 +8,23 @@ from quatseis.formats.options import Options
 from quatseis.project.recipe import Stored
 
 Mode = Literal["density", "wiggle", "area", "overlay"]
-Colours = Literal["grey", "red-white-blue", "brown-white-teal"]
+Colours = Literal[
+    "grey",
+    "red-white-blue",
+    "brown-white-teal",
+    "red-white-black",
+    "yellow-red-white-blue-cyan",
+    "coolwarm",
+    "viridis",
+    "cividis",
+    "magma",
+    "plasma",
+    "hot",
+    "turbo",
+    "terrain",
+    "wheel",
+    "twilight",
+]
 DisplayGain = Literal["auto", "none", "agc", "t-power", "balance"]
 Comparison = Literal["side", "flip", "wipe", "over"]
 Side = Literal["before", "after", "difference"]
@@ -61,6 +77,18 @@ class AttributeView(Stored):
     overlays: tuple[Overlay, ...] = ("rim",)
 
 
+class ColourScale(Stored):
+    """The range and map that the user chose for one scale. Whatever is None is automatic.
+
+    The ends of a range of amplitudes are those at a gain of 0 dB.
+    """
+
+    low: float | None = Field(default=None, ge=-1e45, le=1e45)
+    high: float | None = Field(default=None, ge=-1e45, le=1e45)
+    colours: Colours | None = None
+    reversed: bool = False
+
+
 class View(Stored):
     """Axes are numbered as in regions. Zoom is in trace positions from 0 and in seconds.
 
@@ -78,6 +106,7 @@ class View(Stored):
     all_components: bool = False
     mode: Mode = "density"
     colours: Colours = "grey"
+    colour_scales: dict[str, ColourScale] = Field(default_factory=dict)  # By what they colour.
     excursion: float = Field(default=1.5, ge=0.1, le=20)
     display_gain: DisplayGain = "auto"
     agc_length: float | None = Field(default=None, gt=0, le=1e6)

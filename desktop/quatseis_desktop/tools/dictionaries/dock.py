@@ -27,7 +27,7 @@ from quatseis_desktop.state.session import Session
 from quatseis_desktop.tools import MethodDock
 from quatseis_desktop.tools.dictionaries.crossplot import CrossPlot
 from quatseis_desktop.tools.dictionaries.gallery import Gallery
-from quatseis_desktop.viewers.charts import SheetView
+from quatseis_desktop.viewers.charts import SheetView, enlarge_button
 from quatseis_desktop.widgets import (
     button,
     choice,
@@ -105,6 +105,8 @@ class AtomsDock(QWidget):
         controls = row(
             self.summary, self.as_signal, self.as_noise, self.thumbnails, self.maps, self.save
         )
+        self.enlarge = enlarge_button()
+        controls.addWidget(self.enlarge)
         controls.setStretch(0, 1)
         layout = column(controls, self._parts, margin=6)
         layout.setStretch(1, 1)

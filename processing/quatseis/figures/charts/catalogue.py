@@ -49,7 +49,7 @@ def sheet_of(scene: Scene, viewer: Viewer, context: RunContext) -> Sheet:
     charted = scene.charted
     if not (box := charted.computed and intersect(charted.window, charted.computed)):
         return Sheet(note="The window has not been computed yet")
-    sheet = _CHARTS[viewer][1](charted, box, context)
+    sheet = _CHARTS[viewer][1](charted, box, context).shaded(viewer, scene.view)
     if charted is scene:
         return sheet
     if sheet is checks.NO_DIFFERENCE:

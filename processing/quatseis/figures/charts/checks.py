@@ -11,7 +11,7 @@ from quatseis.engine.assessment import NO_CROSSTALK_DB, Filtering, motion_rows, 
 from quatseis.engine.pool import RunContext
 from quatseis.errors import ParameterError
 from quatseis.figures.charts.sheet import Chart, Curve, Ruler, Sheet
-from quatseis.figures.colours import ROLES, SERIES, table
+from quatseis.figures.colours import ROLES, SERIES
 from quatseis.figures.raster import shrink
 from quatseis.figures.scene import Scene
 from quatseis.framework.scaling import period_of
@@ -56,10 +56,10 @@ def _along(scene: Scene, box: Box, title: str, y_label: str, y_range: Span, **mo
 def _map(scene: Scene, box: Box, title: str, values: Samples) -> tuple[Chart]:
     """(trace, time) values from 0 to 1."""
     top, bottom = scene.extent(-1, box)
-    image = table("viridis")[(255 * shrink(values.T, _MOST_PIXELS)).astype(np.uint8)]
+    levels = shrink(values.T, _MOST_PIXELS)
     vertical = scene.vertical
     down = vertical.factor * top, vertical.factor * bottom
-    return (_along(scene, box, title, vertical.label, down, image=image, downward=True),)
+    return (_along(scene, box, title, vertical.label, down, levels=levels, downward=True),)
 
 
 def leakage(scene: Scene, box: Box, context: RunContext) -> Sheet:

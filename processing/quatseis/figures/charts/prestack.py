@@ -5,10 +5,7 @@ import numpy as np
 from quatseis.data.boxes import Box
 from quatseis.engine.pool import RunContext
 from quatseis.figures.charts.sheet import Chart, Sheet
-from quatseis.figures.colours import table
 from quatseis.figures.scene import Scene
-
-_EMPTY = (200, 200, 200, 255)
 
 
 def fold_map(scene: Scene, box: Box, _: RunContext) -> Sheet:
@@ -21,11 +18,10 @@ def fold_map(scene: Scene, box: Box, _: RunContext) -> Sheet:
             fold.sum(axis=3).reshape(-1, fold.shape[2]).T,
             ("Offset class", "Midpoint bin"),
         )
-    image = table("viridis")[np.round(255 * counts / counts.max()).astype(np.uint8)]
-    image[counts == 0] = _EMPTY
+    levels = np.where(counts > 0, counts, np.nan)
     down, across = ((0.5, size + 0.5) for size in counts.shape)
     return Sheet(
-        ((Chart("", names[1], names[0], across, down, image=image),),),
+        ((Chart("", names[1], names[0], across, down, levels=levels),),),
         f"{np.mean(fold == 0):.0%} of the {fold.size:,} bins are empty. Grey has no trace at all",
         ("viridis", (0, float(counts.max())), "Traces"),
     )

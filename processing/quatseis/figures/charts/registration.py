@@ -1,7 +1,7 @@
 """Charts of a registration, along the section in view."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import wraps
 from typing import Any
 
@@ -12,7 +12,7 @@ from quatseis.data.boxes import Box
 from quatseis.data.gather import Gather
 from quatseis.engine.pool import RunContext
 from quatseis.figures.charts.sheet import Chart, Curve, Ruler, Sheet
-from quatseis.figures.colours import PICKS, ROLES, SERIES, table
+from quatseis.figures.colours import PICKS, ROLES, SERIES
 from quatseis.figures.raster import Style, render
 from quatseis.figures.scene import Scene
 from quatseis.methods.registration.parameters import TIE
@@ -97,7 +97,9 @@ class Section:
         down = y + tall * np.array([0, 0, np.nan, -1, 1, np.nan])
         return (Curve(across.ravel(), down.ravel(), PICKS, width=2.5),)
 
-    def chart(self, name: str, image: Numbers, in_ps: bool = False, tied: bool = False) -> Chart:
+    def chart(
+        self, name: str, image: Numbers | None, in_ps: bool = False, tied: bool = False
+    ) -> Chart:
         times = 1e3 * (self.extras["ps_times"] if in_ps else self.pp.times)
         half, ruler = (times[1] - times[0]) / 2, Ruler.along_section(self.scene)
         return Chart(
@@ -174,14 +176,11 @@ def interleaved(section: Section) -> Sheet:
     )
 
 
-def _maps(
-    section: Section, named: Mapping[str, str], colours: str, span: Span
-) -> tuple[Chart, ...]:
-    def image(extra: str) -> Numbers:
-        shares = (section.cut(section.extras[extra]) - span[0]) / (span[1] - span[0])
-        return np.asarray(table(colours)[np.round(255 * np.clip(shares, 0, 1)).astype(np.uint8)])
-
-    return tuple(section.chart(title, image(extra)) for extra, title in named.items())
+def _maps(section: Section, named: Mapping[str, str]) -> tuple[Chart, ...]:
+    return tuple(
+        replace(section.chart(title, None), levels=section.cut(section.extras[extra]))
+        for extra, title in named.items()
+    )
 
 
 @_builder
@@ -190,7 +189,7 @@ def ratios(section: Section) -> Sheet:
     low, high = float(values.min()), float(values.max())
     named, span = {"vp_vs": "Interval", "average_vp_vs": "Average"}, (low - 0.01, high + 0.01)
     return Sheet(
-        (_maps(section, named, "viridis", span),),
+        (_maps(section, named),),
         f"Interval Vp/Vs runs from {low:.2f} to {high:.2f} on this section",
         ("viridis", span, "Vp/Vs"),
     )
@@ -203,7 +202,7 @@ def correlations(section: Section) -> Sheet:
     named = {extra: title for extra, title in named.items() if extra in section.extras}
     means = (f"{title}: {section.cut(section.extras[e]).mean():.2f}" for e, title in named.items())
     return Sheet(
-        (_maps(section, named, "red-white-blue", (-1, 1)),),
+        (_maps(section, named),),
         f"Mean on this section. {'. '.join(means)}",
         ("red-white-blue", (-1, 1), "Local correlation of PP and warped PS"),
     )

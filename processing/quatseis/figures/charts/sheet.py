@@ -1,11 +1,17 @@
 """Charts as plain data, which the desktop and figures both draw."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from quatseis.data.arrays import Bytes, Numbers
+from quatseis.figures.colours import table
 from quatseis.figures.scene import Scene
+from quatseis.figures.shading import ColourBar, Shading
 from quatseis.figures.viewport import Viewport
-from quatseis.project.view import Span
+from quatseis.project.view import Colours, Span, View
+
+_NO_VALUE = (200, 200, 200, 255)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +54,10 @@ class Ruler:
 
 @dataclass(frozen=True, eq=False)
 class Chart:
-    """An `image` fills the ranges, with its first row at the lowest y. A `ruler` labels x."""
+    """An `image` fills the ranges, with its first row at the lowest y. A `ruler` labels x.
+
+    The image of a chart with `levels` is made from them, on the sheet's scale. NaN is grey.
+    """
 
     title: str
     x_label: str
@@ -60,6 +69,20 @@ class Chart:
     square: bool = False
     downward: bool = False
     ruler: Ruler | None = None
+    levels: Numbers | None = None
+
+    @property
+    def limits(self) -> tuple[Span, Span]:
+        """How far a pan or a zoom may go along x and y: over the ranges, and curves beyond them."""
+
+        def reach(span: Span, coordinates: list[Numbers]) -> Span:
+            every = np.concatenate([span, *(each[np.isfinite(each)] for each in coordinates)])
+            return float(every.min()), float(every.max())
+
+        curves = self.curves if self.image is None else ()
+        return reach(self.x_range, [c.x for c in curves]), reach(
+            self.y_range, [c.y for c in curves]
+        )
 
     def readout(self, x: float, y: float) -> str:
         across = self.ruler.readout(x) if self.ruler else f"{self.x_label} {x:.4g}"
@@ -68,8 +91,54 @@ class Chart:
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """Charts in rows, with a note. With no charts, the note says why."""
+    """Charts in rows, with a note. With no charts, the note says why.
+
+    `colour_bar` is the usual map, range and label. `shading` is the scale in use for the levels.
+    """
 
     rows: tuple[tuple[Chart, ...], ...] = ()
     note: str = ""
-    colour_bar: tuple[str, Span, str] | None = None
+    colour_bar: tuple[Colours, Span, str] | None = None
+    shading: Shading | None = None
+
+    @property
+    def charts(self) -> list[Chart]:
+        return [chart for charts in self.rows for chart in charts]
+
+    @property
+    def bar(self) -> ColourBar | None:
+        if self.colour_bar is None:
+            return None
+        colours, span, label = self.colour_bar
+        if self.shading is None:
+            return ColourBar(table(colours), span, label)
+
+        def values() -> Numbers:
+            return np.concatenate([c.levels.ravel() for c in self.charts if c.levels is not None])
+
+        return ColourBar(self.shading.table, self.shading.span, label, self.shading, values)
+
+    def shaded(self, viewer: str, view: View) -> "Sheet":
+        """Return it with its levels in the colours that the view has for this viewer."""
+        if self.colour_bar is None or all(chart.levels is None for chart in self.charts):
+            return self
+        (colours, span, _), name = self.colour_bar, f"{viewer} chart"
+        shading = Shading(name, span, colours, name).as_chosen(view)
+        if shading == self.shading:
+            return self
+
+        def coloured(chart: Chart) -> Chart:
+            if chart.levels is None:
+                return chart
+            image = shading.table.take(shading.levels(chart.levels), axis=0)
+            image[np.isnan(chart.levels)] = _NO_VALUE
+            return replace(chart, image=image)
+
+        rows = tuple(tuple(map(coloured, charts)) for charts in self.rows)
+        return replace(self, rows=rows, shading=shading)
+
+    def laid_out(self, is_wide: bool) -> tuple[tuple[Chart, ...], ...]:
+        """Return the rows for a page. On a wide one, a stack of images stands side by side."""
+        if is_wide and self.rows and len(self.rows[0]) == 1 and self.rows[0][0].image is not None:
+            return (tuple(self.charts),)
+        return self.rows

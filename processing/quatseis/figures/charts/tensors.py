@@ -6,10 +6,9 @@ from quatseis.data.arrays import Numbers
 from quatseis.data.boxes import Box
 from quatseis.engine.pool import RunContext
 from quatseis.figures.charts.sheet import Chart, Curve, Sheet
-from quatseis.figures.colours import ROLES, TRACE_MARKS, table
+from quatseis.figures.colours import ROLES, TRACE_MARKS
 from quatseis.figures.scene import Scene
 
-_EMPTY = (200, 200, 200, 255)
 _MOST_DOTS = 4000
 _NO_STEP = "Weights show when the flow has a tensor-completion step"
 
@@ -29,12 +28,6 @@ def _weights(scene: Scene) -> tuple[Numbers, Numbers, str] | None:
     return weight, rejected, note
 
 
-def _coloured(values: Numbers, top: float) -> Numbers:
-    image = table("viridis")[np.round(255 * np.nan_to_num(values) / top).astype(np.uint8)]
-    image[np.isnan(values)] = _EMPTY
-    return np.asarray(image)
-
-
 def weight_map(scene: Scene, box: Box, _: RunContext) -> Sheet:
     """A pixel for each trace. With four axes, a midpoint is a tile of offsets and azimuths."""
     if (found := _weights(scene)) is None:
@@ -49,7 +42,7 @@ def weight_map(scene: Scene, box: Box, _: RunContext) -> Sheet:
     rows, columns = ((0.5, size + 0.5) for size in weight.shape[:2])
     top = float(np.nanmax(weight)) or 1.0
     return Sheet(
-        ((Chart("", across, down, columns, rows, image=_coloured(flat, top)),),),
+        ((Chart("", across, down, columns, rows, levels=100 * flat),),),
         f"{note}. Grey was not recorded, or is out of view",
         ("viridis", (0, 100 * top), "Weight (%)"),
     )
@@ -84,7 +77,7 @@ def coverage(scene: Scene, box: Box, _: RunContext) -> Sheet:
         "Azimuth (°)",
         (0.5, filled.shape[1] + 0.5),
         (-half, 360 - half),
-        image=_coloured(np.where(filled > 0, filled, np.nan), float(filled.max())),
+        levels=np.where(filled > 0, filled, np.nan),
     )
     return Sheet(
         ((chart,),),

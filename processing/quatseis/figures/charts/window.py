@@ -23,7 +23,7 @@ from quatseis.project.view import Span
 from quatseis.qc.polarization import polarization
 from quatseis.qc.spectra import decibels, fk_spectrum, power_spectrum
 
-FK_COLOURS, FK_RANGE_DB = "magma", 60
+_FK_RANGE_DB = 60
 _FK_SHOWN_DB = 45
 _SPECTRUM_RANGE_DB = 70
 _MOST_FK_PIXELS = 400
@@ -172,14 +172,13 @@ def fk(scene: Scene, box: Box, _: RunContext) -> Sheet:
     references = _references(scene, [power.max() for power in powers])
     for side, power, reference in zip(scene.sides, powers, references, strict=False):
         levels = shrink((power[shown] / (reference or 1)).astype(np.float32), _MOST_FK_PIXELS)
-        shades = np.clip(255 * (1 + decibels(levels.astype(np.float64), 1) / FK_RANGE_DB), 0, 255)
         chart = FkChart(
             f"{scene.captions.label(side)}  {name}",
             f"Wavenumber (cycles/{'m' if spacing else 'trace'})",
             scene.vertical.frequency_label,
             _edges(wavenumbers / (spacing or 1)),
             _edges(frequencies[shown]),
-            image=table(FK_COLOURS)[shades.astype(np.uint8)],
+            levels=decibels(levels.astype(np.float64), 1),
             vertical=scene.vertical,
             in_metres=bool(spacing),
         )
@@ -189,7 +188,7 @@ def fk(scene: Scene, box: Box, _: RunContext) -> Sheet:
         note += f", after {scene.display.gain_label}"
     if not spacing:
         note += ". The trace spacing is unknown or irregular"
-    return Sheet(tuple(rows), note, (FK_COLOURS, (-FK_RANGE_DB, 0), "Power (dB)"))
+    return Sheet(tuple(rows), note, ("magma", (-_FK_RANGE_DB, 0), "Power (dB)"))
 
 
 def _edges(centres: Numbers) -> Span:
