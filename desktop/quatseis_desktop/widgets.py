@@ -161,6 +161,14 @@ def column(*items: QWidget | QLayout | None, margin: int = 0) -> QVBoxLayout:
     return _fill(QVBoxLayout(), items, margin)
 
 
+def empty(layout: QLayout) -> None:
+    """Delete the widgets of a layout, even from within a signal of one of them."""
+    while item := layout.takeAt(0):
+        if old := item.widget():
+            old.hide()
+            old.deleteLater()
+
+
 def holding(layout: QLayout) -> QWidget:
     widget = QWidget()
     widget.setLayout(layout)

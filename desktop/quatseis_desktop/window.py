@@ -1,12 +1,13 @@
 """The main window: the canvas, with docks around it."""
 
-from pathlib import Path
+from functools import partial
 from types import TracebackType
 
 from PySide6.QtCore import QByteArray, QObject, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import (
     QMainWindow,
+    QMenu,
     QMessageBox,
     QStackedWidget,
 )
@@ -15,22 +16,25 @@ from quatseis.data.region import Region
 from quatseis.errors import ParameterError
 from quatseis.figures.composing import data_name
 from quatseis.formats.components import in_usual_order
+from quatseis.formats.notices import counted
 from quatseis.framework.registry import find_method, left_out
-from quatseis.project.storage import PRESET_SUFFIX
+from quatseis.project.data_sets import FileSet
+from quatseis.project.storage import PRESET_SUFFIX, PROJECT_SUFFIX
 from quatseis.project.view import Viewer
+from quatseis_desktop.commands.data_sets import DataSets
 from quatseis_desktop.commands.exports import Exports
 from quatseis_desktop.commands.files import Files
 from quatseis_desktop.commands.menus import Menus
 from quatseis_desktop.dialogs.manual import Manual
 from quatseis_desktop.jobs.lane import Lane, explain, open_lanes
 from quatseis_desktop.panels.attributes import AttributeBar
-from quatseis_desktop.panels.batch import BatchPanel
+from quatseis_desktop.panels.data import DataPanel, dropped_paths
 from quatseis_desktop.panels.display import DisplayPanel
 from quatseis_desktop.panels.docks import Docks
 from quatseis_desktop.panels.flow import FlowPanel
+from quatseis_desktop.panels.jobs import JobPanel
 from quatseis_desktop.panels.messages import Banner, Log, StatusBar
 from quatseis_desktop.panels.navigator import Navigator
-from quatseis_desktop.panels.pins import PinPanel
 from quatseis_desktop.panels.regions import RegionPanel
 from quatseis_desktop.panels.sweep import SweepPanel
 from quatseis_desktop.panels.welcome import Welcome
@@ -64,11 +68,12 @@ class MainWindow(QMainWindow):
         self.autosave = Autosave(self.document)
         self.banner, self.recovery_banner, self.log = Banner(), Banner(), Log()
         self.files = Files(self, session, self.settings, self.banner, self.log)
+        self.data_sets = DataSets(self, session, self.files)
         self.exports = Exports(self, session, self._announce)
+        self.drop_menu = QMenu(self)
         self._told: set[str] = set()
         self.manual: Manual | None = None
         self._is_shut = False
-        self._opened: object = None
         self._build_centre()
         self._build_docks()
         lanes = [
@@ -118,7 +123,7 @@ class MainWindow(QMainWindow):
     def _build_docks(self) -> None:
         session = self.session
         self.flow, self.regions = FlowPanel(session), RegionPanel(session)
-        self.sweep, self.pins = SweepPanel(session), PinPanel(session)
+        self.sweep, self.data = SweepPanel(session), DataPanel(session, self.data_sets)
         self.spectrum, self.headers = SpectrumViewer(session), HeaderViewer(session)
         self.fk, self.hodogram, self.singular = (
             ChartViewer(session, name) for name in ("fk", "hodogram", "singular")
@@ -135,7 +140,7 @@ class MainWindow(QMainWindow):
             self.checks,
             *on_demand.values(),
         )
-        self.batch = BatchPanel(session, self.exports.export_data, self._cancel_export)
+        self.jobs = JobPanel(session, self.exports.export_data)
         self.docks = Docks(self, self.settings)
 
     def _connect(self) -> None:
@@ -143,9 +148,13 @@ class MainWindow(QMainWindow):
         self.session.scene_changed.connect(self._follow_scene)
         self.session.noticed.connect(self._notice)
         self.session.announced.connect(self._announce)
-        self.exports.logged.connect(lambda entry: self.batch.entries.append(entry))
-        self.exports.stopped.connect(self._announce)
-        self.exports.began.connect(self._follow_batch)
+        self.document.replaced.connect(self._forget_project)
+        self.exports.began_batch.connect(lambda: self.docks.bring_up("jobs"))
+        self.exports.wrote.connect(self._offer_to_add)
+        self.data_sets.added.connect(self._show_data_sets)
+        self.flow.form.data_set_asked.connect(
+            lambda path, then: self.data_sets.add([FileSet.of([path])], then)
+        )
         for source in (self.session.failed, self.canvas.lane.failed, self.autosave.lane.failed):
             source.connect(self._fail)
         self.canvas.view_changed.connect(lambda changes: self.document.look(**changes))
@@ -163,10 +172,23 @@ class MainWindow(QMainWindow):
         except ParameterError as error:
             self._fail(str(error))
 
-    def _follow_batch(self, is_long: bool) -> None:
-        self.batch.begin()
-        if is_long:
-            self.docks.bring_up("batch")
+    def _show_data_sets(self) -> None:
+        if not self.session.trial:  # A sweep stays in front, to keep more of its trials.
+            self.docks.bring_up("data")
+
+    def _offer_to_add(self, text: str, tone: str, sets: list[FileSet]) -> None:
+        add, compare = self.data_sets.add, partial(self.data_sets.compare, after=None)
+        remedies = {
+            "Add as a data set": partial(add, sets),
+            "Add and compare": partial(add, sets, compare),
+        }
+        self.log.add(text)
+        self.banner.say(text, tone, remedies if sets else None)
+
+    def _forget_project(self) -> None:
+        self.session.jobs.forget_finished()
+        if not self.session.jobs.jobs:
+            self.docks.by_name["jobs"].hide()
 
     def _suit_step(self, method: str) -> None:
         opening = opening_of(method)
@@ -194,16 +216,13 @@ class MainWindow(QMainWindow):
             self._pages.setCurrentIndex(1)
             self.docks.restore()
             self.canvas.setFocus()
-        if (opened := document.project.root.inputs) != self._opened:
-            self._opened = opened
-            self.status.readout.clear()
-            if not self.session.writing.job:
-                self.docks.by_name["batch"].hide()
         self.docks.follow([step.method for step in document.project.steps])
 
     def _follow_scene(self) -> None:
         session = self.session
         self.canvas.show_scene(session.scene, session.stale, session.problem)
+        if session.scene is None:
+            self.status.readout.clear()
         self.status.summary.setText(session.survey.describe() + "  " if session.survey else "")
 
     def _notice(self, text: str) -> None:
@@ -230,7 +249,7 @@ class MainWindow(QMainWindow):
 
     @property
     def busy(self) -> bool:
-        timers = (self.flow.form.builder, self.batch.timer, *(chart.timer for chart in self.charts))
+        timers = (self.flow.form.builder, self.jobs.timer, *(chart.timer for chart in self.charts))
         return any(lane.busy for lane in open_lanes) or any(timer.isActive() for timer in timers)
 
     @property
@@ -239,7 +258,7 @@ class MainWindow(QMainWindow):
         return next((chart.viewer for chart in self.charts if chart.underMouse()), "gather")
 
     def cancel(self, ask: bool = True) -> None:
-        """Stop the preview first, and an export only if nothing else is running."""
+        """Stop the preview first, and a job only if nothing else is running."""
         previewing = (
             any(lane.job for lane in (self.session.filtering, self.session.sweeping))
             or self.canvas.is_drawing
@@ -249,13 +268,15 @@ class MainWindow(QMainWindow):
             lane.cancel()
         self.session.cancel()
         if not (ask and previewing):
-            self._cancel_export()
+            self._stop_job()
         self.canvas.setFocus()
 
-    def _cancel_export(self) -> None:
-        if self.session.writing.job:
-            self.session.writing.cancel()
-            self.banner.say("The export was cancelled.")
+    def _stop_job(self) -> None:
+        jobs = self.session.jobs
+        if job := jobs.running:
+            jobs.stop(job)
+            remedies = {"Resume": partial(jobs.resume, job)}
+            self.banner.say(f"{job.title} was stopped. It waits under Jobs.", "", remedies)
 
     def show_manual(self, page: str = "") -> None:
         self.manual = self.manual or Manual(self)
@@ -265,33 +286,40 @@ class MainWindow(QMainWindow):
         self.theme = name
         self.settings.setValue("theme", name)
         apply_theme(name)
-        for chart in (*self.charts, self.batch.chart):
+        for chart in (*self.charts, self.jobs.details.chart):
             chart.restyle()
         for child in self.findChildren(QObject):
             if icon := child.property("icon_name"):
                 set_icon(child, icon)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if any(url.isLocalFile() for url in event.mimeData().urls()):
+        if dropped_paths(event):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
-        if self.document.is_open and [path.suffix for path in paths] == [PRESET_SUFFIX]:
+        paths = in_usual_order(dropped_paths(event))
+        suffixes = [path.suffix.lower() for path in paths]
+        if not self.document.is_open or PROJECT_SUFFIX in suffixes:
+            self.files.open(paths)
+        elif suffixes == [PRESET_SUFFIX]:
             self.flow.load_preset(paths[0])
         else:
-            self.files.open(in_usual_order(paths))
+            self.drop_menu.clear()
+            self.drop_menu.addAction("Add to this project", lambda: self.data_sets.add_files(paths))
+            self.drop_menu.addAction("Open in its place", lambda: self.files.open(paths))
+            self.drop_menu.popup(self.mapToGlobal(event.position().toPoint()))
+
+    def _may_stop_jobs(self) -> bool:
+        if not (pending := self.session.jobs.pending):
+            return True
+        question = f"Quitting stops {counted(len(pending), 'unfinished job')}. Quit?"
+        return QMessageBox.question(self, "Quit", question) == QMessageBox.StandardButton.Yes
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if self._is_shut:
             return
         self.canvas.setFocus()  # Takes a value that is still being typed.
-        question = "An export is running. Stop it and quit?"
-        exporting = (
-            self.session.writing.job
-            and QMessageBox.question(self, "Quit", question) != QMessageBox.StandardButton.Yes
-        )
-        if exporting or not self.files.may_close():
+        if not (self._may_stop_jobs() and self.files.may_close()):
             event.ignore()
             return
         self.settings.setValue("geometry", self.saveGeometry())
@@ -309,5 +337,6 @@ class MainWindow(QMainWindow):
         for lane in lanes:
             lane.cancel()
         self.autosave.close(keep_unsaved)
+        self.session.jobs.close()
         for lane in lanes:
             lane.close()

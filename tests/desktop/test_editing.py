@@ -92,7 +92,7 @@ def test_a_sweep_is_flipped_through_and_one_value_accepted(user):
 
 
 def test_any_two_pins_are_compared(user):
-    pins = user.window.pins
+    pins = user.window.data
     user.add_step("qssa")
     user.press("P")
     user.type(user.editor("rank").field, "1")
@@ -120,7 +120,7 @@ def test_a_saved_project_reopens_and_the_command_line_agrees(user, saved, start,
     again = start()
     again.open(*again.window.settings.recent[0])
     assert again.view == user.view and np.array_equal(again.after, user.after)
-    assert again.window.pins.names.count() == 1 and not again.window.document.modified
+    assert len(again.window.data.items) == 2 and not again.window.document.modified
     user.press("Ctrl+Shift+E")
     user.window.exports.dialog.path.setText(str(tmp_path / "desktop.svg"))
     user.click(user.window.exports.dialog.confirm)

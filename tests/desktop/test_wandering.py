@@ -9,9 +9,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
+from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QMessageBox
 from shiboken6 import isValid
 
+from quatseis.engine import disk_cache
 from quatseis.formats.segy.create import segy_bytes
 from quatseis.framework.registry import all_methods
 from quatseis.project.recipe import Step
@@ -19,9 +20,9 @@ from quatseis.project.storage import load_project
 from quatseis.synthetic.events import add_noise, plane_waves
 from quatseis_desktop.viewers.charts import ChoiceViewer
 
-_MOVES = 60
+_MOVES = 80
 _ACTIONS = """undo undo redo cancel apply next previous component wiggle louder fit side flip wipe
-    swap difference pin leakage simulate keep window polygon pick kill zoom cancel"""
+    swap difference pin leakage simulate keep window polygon pick kill zoom cancel step step pin"""
 _READY = {"nmo": {"velocity": 2000}, "blend": {"times": "dither"}, "deblend": {"iterations": 3}}
 _READY |= {"blending-study": {"factors": [2], "draws": 1, "iterations": 2}}
 
@@ -43,9 +44,10 @@ def test_no_walk_ends_in_a_fault(start, tmp_path, monkeypatch, capfd, seed):
     rng, saved = random.Random(seed), tmp_path / "a.qseis"
     files = [small_file(tmp_path / f"{kind}.sgy", kind == "cube") for kind in ("shots", "cube")]
     (tmp_path / "broken.sgy").write_bytes(files[0].read_bytes()[:3700])
-    replies = QMessageBox.Save, QMessageBox.Discard, QMessageBox.Cancel
+    replies = QMessageBox.Save, QMessageBox.Discard, QMessageBox.Cancel, QMessageBox.Yes
     monkeypatch.setattr(QMessageBox, "question", lambda *_: rng.choice(replies))
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(saved), ""))
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(rng.choice(files)), ""))
     user = start()
     user.open(files[seed % 2])
     window, document = user.window, user.window.document
@@ -98,7 +100,40 @@ def test_no_walk_ends_in_a_fault(start, tmp_path, monkeypatch, capfd, seed):
 
     def compare():
         pins = [None, *document.project.names]
-        document.look(before=rng.choice(pins), after=rng.choice([None, *pins]))
+        window.data_sets.compare(rng.choice(pins), rng.choice([None, *pins]))
+
+    def trigger(menu):
+        menu.aboutToShow.emit()
+        rng.choice([each for each in menu.actions() if each.text() and each.isEnabled()]).trigger()
+        for dialog in window.findChildren(QDialog):
+            if dialog.isVisible():
+                dialog.reject()
+
+    def data_set():
+        window.data.select(rng.choice(document.project.names))
+        trigger(rng.choice([window.data.menu, window.data.menu, window.data.sort_menu]))
+
+    def add_files():
+        found = [*files, tmp_path / "broken.sgy", *sorted(tmp_path.glob("out/*/*.sgy"))]
+        window.data_sets.add_files(rng.sample(found, rng.randint(1, 2)))
+
+    def upset():
+        name = rng.choice(document.project.names)
+        rng.choice(
+            [
+                disk_cache.clear,
+                window.data_sets.clear_cache,
+                lambda: window.data_sets.view(name),
+                lambda: window.data_sets.rename(name, rng.choice(["a", "<b>", ""])),
+                rng.choice([window.jobs.stop, window.jobs.resume, window.jobs.remove]).click,
+            ]
+        )()
+
+    def limit():
+        if user.steps:
+            window.flow.steps.chosen.emit(rng.randrange(len(user.steps)))
+        if buttons := list(window.flow.form.components.buttons.values()):
+            rng.choice(buttons).click()
 
     def confine():
         if user.steps and document.project.regions:
@@ -110,6 +145,8 @@ def test_no_walk_ends_in_a_fault(start, tmp_path, monkeypatch, capfd, seed):
         window.menus.actions[rng.choice(_ACTIONS.split())].trigger()
 
     moves = [add, add, add, slide, chart, chart, compare, confine, act, act, act]
+    moves += [data_set, data_set, add_files, upset, limit]
+    moves += [lambda: document.look(gathers=rng.choice(["auto", 1, 2, "all"]))]
     moves += [save, export, lambda: rng.choice([reopen, reopen, close])()]
     moves += [
         lambda: user.drag(point(), point()),

@@ -90,6 +90,27 @@ class Driver:
         for name, text in typed.items():
             self.type(self.editor(name).field, text)
 
+    def click_row(self, view, item, double=False):
+        """A row of a list or a tree."""
+        view.scrollToItem(item)
+        at = view.visualItemRect(item).center()
+        QTest.mouseClick(view.viewport(), LEFT, pos=at)
+        if double:
+            QTest.mouseDClick(view.viewport(), LEFT, pos=at)
+        self.settle()
+
+    def from_menu(self, menu, text):
+        menu.aboutToShow.emit()
+        next(each for each in menu.actions() if each.text().startswith(text)).trigger()
+        self.settle()
+
+    def on_data_set(self, name, command):
+        """Select a data set in the Data panel, and choose from its menu."""
+        panel = self.window.data
+        self.window.docks.bring_up("data")
+        self.click_row(panel.tree, panel.items[name])
+        self.from_menu(panel.sort_menu if command.endswith("gathers") else panel.menu, command)
+
     def editor(self, name):
         return self.window.flow.form.editors[name]
 

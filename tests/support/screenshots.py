@@ -49,7 +49,7 @@ def main():
     window.sweep.results.choose(1)
     shoot("sweep")
     user.click(window.sweep.discard)
-    act("dark", "side", "wiggle", "wiggle", "dock hodogram", "dock pins", "pin")
+    act("dark", "side", "wiggle", "wiggle", "dock hodogram", "dock data", "pin")
     window.document.look(zoom={0: (100, 132), -1: (0.55, 1.45)}, position=(116, 190))
     shoot("hodogram")
     act("dark")

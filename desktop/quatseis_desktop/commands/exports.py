@@ -8,32 +8,51 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from quatseis.engine.batch.log import Entry, summarize_failures
+from quatseis.engine.batch.log import summarize_failures
 from quatseis.engine.batch.pipeline import run_batch
 from quatseis.engine.data_sets import open_survey
+from quatseis.engine.exporting.file_names import plain_forms
 from quatseis.engine.pool import RunContext
-from quatseis.errors import CancelledError
 from quatseis.figures.composing import compute_scene
 from quatseis.figures.scene import Scene
-from quatseis.formats.outputs import fate_after, write_atomically
+from quatseis.formats.options import WriteOptions
+from quatseis.formats.outputs import write_atomically
+from quatseis.formats.survey import Survey
+from quatseis.project.data_sets import FileSet, inherited_options, name_for, only
 from quatseis.project.recipe import Recipe
 from quatseis.project.view import FigureOptions, Viewer
 from quatseis_desktop.dialogs.exporting import ExportDialog, FigureDialog
 from quatseis_desktop.jobs.lane import Job, Lane
+from quatseis_desktop.jobs.queue import QueuedJob
 from quatseis_desktop.state.session import Session
+
+_SEISMIC_SUFFIXES = (".sgy", ".segy", ".su")
+
+
+def _as_data_sets(
+    written: list[Path], survey: Survey, recipe: Recipe, options: WriteOptions
+) -> list[FileSet]:
+    """The result, to be read as its input was; or else each seismic file, such as attributes."""
+    names = [form.file_name() for form in plain_forms(survey, options).values()]
+    by_name = {path.name: path for path in written}
+    if result := [by_name[name] for name in names if name in by_name]:
+        return [
+            FileSet.of(result, only(survey.options, inherited_options(recipe.changes_geometry)))
+        ]
+    return [FileSet.of([path]) for path in written if path.suffix.lower() in _SEISMIC_SUFFIXES]
 
 
 class Exports(QObject):
-    began = Signal(bool)
-    logged = Signal(object)
-    stopped = Signal(str)
+    """`wrote` gives a message, its tone and the data sets that the files would make."""
+
+    began_batch = Signal()
+    wrote = Signal(str, str, object)
 
     def __init__(self, window: QWidget, session: Session, announce: Callable[[str], None]) -> None:
         super().__init__(window)
         self._window, self._session, self._announce = window, session, announce
         self._folder: Path | None = None
         self._figure: Path | None = None
-        self._last_run: tuple[object, list[Entry]] = None, []
         self.lane = Lane(self, session.cache, interrupt=False)
         self.lane.failed.connect(session.failed)
         self.dialog: ExportDialog | FigureDialog | None = None
@@ -57,11 +76,6 @@ class Exports(QObject):
     def export_data(self) -> None:
         session, project = self._session, self._session.document.project
         survey, scene = session.survey, session.scene
-        if session.writing.job:
-            session.failed.emit(
-                "An export is running. Wait for it, or cancel it in the status bar."
-            )
-            return
         if not (survey and scene):
             return
         recipe = self._recipe
@@ -77,35 +91,45 @@ class Exports(QObject):
             if dialog.attributes is not None:
                 chosen = self._with_attributes(recipe, dialog.attribute_names, extent == "file")
 
-            entries: list[Entry] = []
-            self._last_run = (survey, recipe), entries
-
-            def work(context: RunContext) -> list[Path]:
-                def log(entry: Entry) -> None:
-                    entries.append(entry)
-                    session.writing.relay(context, lambda: self.logged.emit(entry))
-
-                unselected = project.options.model_copy(update={"select": None})
-                source = (
-                    open_survey(project.with_options(unselected), context)
-                    if extent == "file"
-                    else survey
+            names = options.names or tuple(file.path.name for file in survey.files)
+            key = "export", folder.absolute(), names
+            if (same := session.jobs.latest(key)) and same.is_pending:
+                session.failed.emit(
+                    f"A job is writing {names[0]} in {folder} already. Choose another folder or "
+                    "name, or remove that job."
                 )
-                try:
-                    return run_batch(
-                        source, chosen, folder, options, context, batch, log, project.sources
-                    )
-                except CancelledError as error:
-                    self.stopped.emit(f"The export was cancelled. {fate_after(error)}")
-                    raise
+                return
+            unselected = project.options.model_copy(update={"select": None})
+            read = project.with_options(unselected) if extent == "file" else project
 
-            def done(paths: list[Path]) -> None:
+            def work(context: RunContext, job: QueuedJob) -> tuple[list[Path], list[FileSet]]:
+                # A derived data set may have left the cache while the job waited.
+                is_open = read is project and job.source.parent is None
+                source = survey if is_open else open_survey(read, context.part(0, 0))
+                run = batch.model_copy(update={"restart": batch.restart and not job.discard})
+                paths = run_batch(
+                    source,
+                    chosen,
+                    folder,
+                    options,
+                    context,
+                    run,
+                    job.entries.append,
+                    project.sources,
+                )
+                return paths, _as_data_sets(paths, source, chosen, options)
+
+            def done(written: tuple[list[Path], list[FileSet]], job: QueuedJob) -> None:
+                paths, sets = written
                 wrote = f"Wrote {', '.join(path.name for path in paths)} in {folder}."
-                failures = summarize_failures(entries)
-                (session.failed.emit if failures else self._announce)(f"{failures} {wrote}".strip())
+                failures = summarize_failures(job.entries)
+                job.message = f"{failures} {wrote}".strip()
+                self.wrote.emit(job.message, "error" if failures else "", sets)
 
-            session.writing.submit(Job("Exporting", work, done))
-            self.began.emit(len(survey) > 1 and extent != "one")
+            title = f"Exporting {name_for([Path(name) for name in names])}"
+            session.jobs.submit(QueuedJob(title, work, key, read.source, chosen, done))
+            if (len(survey) > 1 and extent != "one") or len(session.jobs.pending) > 1:
+                self.began_batch.emit()
 
         self._ask(dialog, accepted)
 
@@ -167,11 +191,7 @@ class Exports(QObject):
         self._ask(dialog, accepted)
 
     def export_report(self) -> None:
-        scene, project, survey = (
-            self._session.scene,
-            self._session.document.project,
-            self._session.survey,
-        )
+        scene, project = self._session.scene, self._session.document.project
         start = str((self._folder or self._home) / "report.html")
         chosen = (
             scene
@@ -183,8 +203,9 @@ class Exports(QObject):
             return
         target = Path(chosen.removesuffix(".html") + ".html")
         compute = self._computing()
-        ran, entries = self._last_run
-        entries = entries if ran == (survey, self._recipe) else []
+        shown = project.source, self._recipe.active
+        runs = [job for job in self._session.jobs.jobs if (job.source, job.recipe.active) == shown]
+        entries = list(runs[-1].entries) if runs else []
 
         def work(context: RunContext) -> None:
             from quatseis.figures.report import html_report

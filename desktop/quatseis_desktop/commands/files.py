@@ -1,9 +1,9 @@
 """Opening data and projects, saving, and recovering."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from quatseis.engine.pool import RunContext
@@ -25,13 +25,32 @@ from quatseis_desktop.state.settings import Settings, user_folder
 
 Answer = QMessageBox.StandardButton
 
-_DATA_FILTER = (
-    "Seismic data and projects (*.sgy *.segy *.seg *.su *.SGY *.SEGY *.qseis);;All files (*)"
-)
+Remedies = Mapping[str, Callable[[], object]]
+
+SEISMIC_PATTERNS = "*.sgy *.segy *.seg *.su *.SGY *.SEGY"
+_DATA_FILTER = f"Seismic data and projects ({SEISMIC_PATTERNS} *.qseis);;All files (*)"
 _NOTICES_IN_BANNER = 2
 
 
+def locate(window: QWidget, paths: Sequence[Path], start: str) -> dict[Path, Path]:
+    """Ask where the first file is. Return its new place, and those of any that lie beside it."""
+    found = QFileDialog.getOpenFileName(window, f"Where is {paths[0].name}?", start)[0]
+    if not found:
+        return {}
+    moves = {each: Path(found).with_name(each.name) for each in paths}
+    return {old: new for old, new in moves.items() if new.exists()} | {paths[0]: Path(found)}
+
+
+def _abridged(notices: Sequence[str]) -> list[str]:
+    more = len(notices) - _NOTICES_IN_BANNER
+    return [*notices[:_NOTICES_IN_BANNER], *([f"The log has {more} more."] if more > 0 else [])]
+
+
 class Files(QObject):
+    """`found_missing` follows the opening of a project that lacks some of its files."""
+
+    found_missing = Signal()
+
     def __init__(
         self, window: QWidget, session: Session, settings: Settings, banner: Banner, log: Log
     ) -> None:
@@ -40,6 +59,8 @@ class Files(QObject):
         self._settings, self._banner, self._log = settings, banner, log
         self.lane = Lane(self)
         self.dialog: ImportDialog | None = None
+        self._opening_warnings: list[str] = []
+        session.opened.connect(self._tell_later)
 
     def choose(self, with_options: bool = False) -> None:
         names = QFileDialog.getOpenFileNames(
@@ -82,14 +103,6 @@ class Files(QObject):
             )
         )
 
-    def choose_reference(self) -> None:
-        project = self._document.project
-        title = "The same traces, free of noise"
-        chosen = QFileDialog.getOpenFileNames(self._window, title, str(project.paths[0].parent))[0]
-        if chosen:
-            paths = in_usual_order([Path(name) for name in chosen])
-            self._document.edit("Load reference", project.with_reference(paths))
-
     def open_example(self, name: str) -> None:
         self.lane.submit(
             Job(
@@ -129,32 +142,31 @@ class Files(QObject):
             self._index(project, path, altered, copy)
             return
 
-        def locate() -> None:
-            start = str(path.parent) if path else ""
-            if not (
-                found := QFileDialog.getOpenFileName(
-                    self._window, f"Where is {missing[0].name}?", start
-                )[0]
-            ):
-                self._relink(project, path, copy, altered)
-                return
-            # The others have probably moved with it.
-            moves = {each: Path(found).with_name(each.name) for each in missing}
-            moves = {old: new for old, new in moves.items() if new.exists()}
-            self._relink(project.relinked(moves | {missing[0]: Path(found)}), path, copy, True)
+        def relink() -> None:
+            moves = locate(self._window, missing, str(path.parent) if path else "")
+            self._relink(project.relinked(moves), path, copy, altered or bool(moves))
 
-        self._banner.say(
-            f"The project's data file {missing[0]} is missing.", "error", {"Locate…": locate}
-        )
+        remedies = {"Locate…": relink}
+        if len(project.missing) < sum(
+            len(e.inputs) for e in project.data_sets if e.kind == "files"
+        ):
+            remedies["Open without it"] = lambda: self._index(project, path, altered, copy)
+        self.say_missing(missing, remedies)
+
+    def say_missing(self, missing: Sequence[Path], remedies: Remedies) -> None:
+        more = f" So are {len(missing) - 1} more." if len(missing) > 2 else ""
+        more = f" So is {missing[1].name}." if len(missing) == 2 else more
+        self._log.add(text := f"The project's data file {missing[0]} is missing.{more}")
+        self._banner.say(text, "error", remedies)
 
     def _index(
         self, project: Project, path: Path | None, altered: bool = False, copy: Path | None = None
     ) -> None:
         def work(_: RunContext) -> tuple[Survey | None, Project, list[str]]:
             is_files = isinstance(project.data_set, FileSet)
-            return Survey(
-                project.paths, project.options
-            ) if is_files else None, *project.fingerprinted()
+            is_lacking = (path or copy) and not all(each.exists() for each in project.paths)
+            survey = Survey(project.paths, project.options) if is_files and not is_lacking else None
+            return survey, *project.fingerprinted()
 
         def indexed(found: tuple[Survey | None, Project, list[str]]) -> None:
             survey, current, warnings = found
@@ -165,38 +177,40 @@ class Files(QObject):
                 recovery.discard(copy)
 
         def failed(message: str) -> None:
-            fixable = all(each.is_file() and each.stat().st_size for each in project.paths)
-            self._log.add(message)
-            self._banner.say(
-                message,
-                "error",
-                {"Import options…": lambda: self._ask(project, path)} if fixable else None,
-            )
+            self.refuse_files(message, project.paths, lambda: self._ask(project, path))
 
         self.lane.submit(Job("Indexing", work, indexed, failed))
 
+    def refuse_files(self, message: str, paths: Sequence[Path], ask: Callable[[], None]) -> None:
+        """Say why files cannot be read, and offer the import dialog if that could help."""
+        fixable = all(each.is_file() and each.stat().st_size for each in paths)
+        self._log.add(message)
+        self._banner.say(message, "error", {"Import options…": ask} if fixable else None)
+
     def _ask(self, project: Project, path: Path | None) -> None:
-        self._show_dialog(project).chosen.connect(
+        self.show_dialog(project).chosen.connect(
             lambda chosen, survey: self._adopt(
                 path, chosen.fingerprinted()[0], survey, [], altered=path is not None
             )
         )
 
-    def change_options(self) -> None:
-        def chosen(project: Project, survey: Survey) -> None:
-            if project.options != self._document.project.options:
+    def change_options(self, name: str | None = None) -> None:
+        """Change how a data set is read, and put it in view. By default it is the one there."""
+        document = self._document
+        named = name or document.project.data_set.name
+
+        def chosen(read: Project, survey: Survey) -> None:
+            project = document.project.viewing(named).with_options(read.options)
+            if project != document.project:
                 self._session.adopt(survey, project)
-                view = self._document.view.but(gather=0, zoom={}, position=(), locked_clips=None)
-                self._document.edit(
-                    "Change import options",
-                    self._document.project.with_options(project.options).but(view=view),
-                )
-                self._tell(survey, [])
+                document.switch("Change import options", project)
+                self._tell_opened(survey, [])
 
-        self._show_dialog(self._document.project).chosen.connect(chosen)
+        self.show_dialog(document.project.viewing(named)).chosen.connect(chosen)
 
-    def _show_dialog(self, project: Project) -> ImportDialog:
+    def show_dialog(self, project: Project, verb: str = "Open") -> ImportDialog:
         self.dialog = ImportDialog(self._window, project)
+        self.dialog.open_button.setText(verb)
         self.dialog.open()
         return self.dialog
 
@@ -213,24 +227,33 @@ class Files(QObject):
         self._session.adopt(survey, project)
         self._document.reset(project, path, saved=not altered)
         self._settings.remember([path] if path else project.paths)
-        self._tell(survey, warnings)
+        self._opening_warnings = warnings if survey is None else []
+        self._tell_opened(survey, warnings)
+        self.found_missing.emit()
         return True
 
-    def _tell(self, survey: Survey | None, warnings: list[str]) -> None:
+    def _tell_later(self, survey: Survey, notices: list[str]) -> None:
+        """Tell of a data set that has come into view, as of files that were opened."""
+        warnings, self._opening_warnings = [*self._opening_warnings, *notices], []
+        self._tell_opened(survey, warnings)
+
+    def _tell_opened(self, survey: Survey | None, warnings: list[str]) -> None:
         notices = [*warnings, *(survey.notices if survey else ())]
         for text in (f"Opened {survey.describe() if survey else 'the project'}", *notices):
             self._log.add(text)
         self._banner.hide()
         if notices:
-            more = len(notices) - _NOTICES_IN_BANNER
-            text = " ".join(notices[:_NOTICES_IN_BANNER]) + f" The log has {more} more." * (
-                more > 0
-            )
             self._banner.say(
-                text,
+                " ".join(_abridged(notices)),
                 "warning" if warnings or (survey and survey.doubts) else "faint",
                 {"Import options…": self.change_options},
             )
+
+    def tell(self, text: str, notices: Sequence[str], remedies: Remedies) -> None:
+        """Say what was done, with the first of its notices. The log gets them all."""
+        for line in (text, *notices):
+            self._log.add(line)
+        self._banner.say(" ".join([text, *_abridged(notices)]), "", remedies)
 
     def _refuse(self, message: str) -> None:
         self._session.failed.emit(message)

@@ -105,7 +105,12 @@ class Menus(QObject):
             self.actions[name] = examples.addAction(
                 example.title, partial(files.open_example, name)
             )
+        menu.addSeparator()
+        self._add(
+            "add data", "Add files &to the project…", window.data_sets.choose_files, "Ctrl+Shift+A"
+        )
         self._add("options", "&Import options…", files.change_options, "Ctrl+I")
+        self._add("cache", "Disk &cache…", window.data_sets.clear_cache)
         menu.addSeparator()
         self._add("save", "&Save project", files.save, "Ctrl+S", "content-save-outline")
         self._add("save as", "Save project &as…", lambda: files.save(rename=True), "Ctrl+Shift+S")
@@ -241,6 +246,7 @@ class Menus(QObject):
         for key, side in enumerate(get_args(Side), start=1):
             self._add(side, f"Show {side}", partial(self._show_side, side), str(key))
         self._add("swap", "Flip before and after", self._flip, "Space")
+        self._add("step", "The selected step alone, or the whole flow", self._toggle_step, "S")
         menu.addSeparator()
         document = self._document
         self._add("denoise", "Denoise", self._window.flow.denoise, "D", "auto-fix")
@@ -251,14 +257,27 @@ class Menus(QObject):
             "L",
             "water-alert-outline",
         ).setCheckable(True)
-        self._add("reference", "Load a reference…", self._window.files.choose_reference)
+        self._add("reference", "Load a reference…", self._window.data_sets.choose_reference)
         self._add(
             "no reference",
             "Drop the reference",
-            lambda: document.edit("Drop reference", document.project.but(reference=())),
+            lambda: self._window.data_sets.use_as_reference(None),
         )
         menu.addSeparator()
-        self._add("pin", "Pin the result", self._window.pins.pin_result, "P", "pin-outline")
+        self._add(
+            "pin",
+            "Keep the result as a data set",
+            self._window.data_sets.keep_result,
+            "P",
+            "pin-outline",
+        )
+
+    def _toggle_step(self) -> None:
+        document = self._document
+        if document.view.step is None:
+            document.select(document.selected, show=True)
+        else:
+            document.look(step=None)
 
     def _show_side(self, side: Side) -> None:
         wiping = self._document.view.comparison == "wipe" and side != "before"

@@ -5,6 +5,7 @@ from typing import Protocol
 from PySide6.QtWidgets import QMenuBar, QToolBar, QWidget
 
 from quatseis.project.view import Viewer
+from quatseis_desktop.commands.data_sets import DataSets
 from quatseis_desktop.commands.exports import Exports
 from quatseis_desktop.commands.files import Files
 from quatseis_desktop.panels.attributes import AttributeBar
@@ -12,7 +13,6 @@ from quatseis_desktop.panels.display import DisplayPanel
 from quatseis_desktop.panels.docks import Docks
 from quatseis_desktop.panels.flow import FlowPanel
 from quatseis_desktop.panels.navigator import Navigator
-from quatseis_desktop.panels.pins import PinPanel
 from quatseis_desktop.state.document import Document
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.state.settings import Settings
@@ -24,6 +24,7 @@ class Workbench(Protocol):
 
     attributes: AttributeBar
     canvas: Canvas
+    data_sets: DataSets
     display: DisplayPanel
     docks: Docks
     document: Document
@@ -31,7 +32,6 @@ class Workbench(Protocol):
     files: Files
     flow: FlowPanel
     navigator: Navigator
-    pins: PinPanel
     session: Session
     settings: Settings
     theme: str

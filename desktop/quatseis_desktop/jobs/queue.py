@@ -1,49 +1,80 @@
 """Long work, such as exports and data sets, which waits its turn and is not cancelled by more."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, Literal
 
 from PySide6.QtCore import QObject, Signal
 
-from quatseis_desktop.jobs.lane import Job, Lane, Work
+from quatseis.engine.batch.log import Entry
+from quatseis.engine.pool import RunContext
+from quatseis.project.recipe import Recipe, Source
+from quatseis_desktop.jobs.lane import Job, Lane
 
 State = Literal["waiting", "running", "stopped", "failed", "done"]
 
 
 @dataclass(eq=False)
 class QueuedJob:
-    """`work` must take up where it left off when it is run again. `run` is its latest run.
+    """A recipe's run over a source. `work` takes up where it left off when it is run again.
 
-    `key` says what it makes, so that the same work is not queued twice.
+    `key` says what it makes, so that the same work is not queued twice. `run` is its latest run,
+    which `work` logs in `entries`. `discard` is set while a checkpoint waits for the next run.
     """
 
     title: str
-    work: Work
-    done: Callable[[Any], object]
-    key: Hashable = None
+    work: Callable[[RunContext, "QueuedJob"], Any]
+    key: Hashable
+    source: Source
+    recipe: Recipe
+    done: Callable[[Any, "QueuedJob"], object] | None = None
     state: State = "waiting"
     message: str = ""
     run: Job | None = None
+    entries: list[Entry] = field(default_factory=list)
+    discard: Callable[[], None] | None = None
 
     @property
     def is_pending(self) -> bool:
         return self.state in ("waiting", "running")
+
+    @property
+    def can_resume(self) -> bool:
+        return self.state in ("stopped", "failed")
+
+    @property
+    def progress(self) -> float:
+        return 1.0 if self.state == "done" else self.run.progress if self.run else 0.0
 
 
 class JobQueue(QObject):
     """Runs its jobs one at a time, in the order that they came."""
 
     changed = Signal()
+    submitted = Signal(object)
 
     def __init__(self, lane: Lane) -> None:
         super().__init__(lane)
         self.lane, self.jobs = lane, list[QueuedJob]()
+        self._removed: list[QueuedJob] = []
         lane.idle.connect(self._advance)
 
+    @property
+    def pending(self) -> list[QueuedJob]:
+        return [job for job in self.jobs if job.is_pending]
+
+    @property
+    def running(self) -> QueuedJob | None:
+        return next((job for job in self.jobs if job.state == "running"), None)
+
     def submit(self, job: QueuedJob) -> QueuedJob:
+        """An unfinished job that would make the same gives way, with its checkpoint."""
+        for old in [each for each in self.jobs if each.key == job.key and each.can_resume]:
+            self.remove(old)
         self.jobs.append(job)
         self._advance()
+        self.submitted.emit(job)
         return job
 
     def latest(self, key: Hashable) -> QueuedJob | None:
@@ -57,31 +88,53 @@ class JobQueue(QObject):
         self.changed.emit()
 
     def resume(self, job: QueuedJob) -> None:
-        if job.state in ("stopped", "failed"):
+        if job.can_resume:
             job.state, job.message = "waiting", ""
             self._advance()
 
     def remove(self, job: QueuedJob) -> None:
-        self.stop(job)
         self.jobs.remove(job)
+        self._removed.append(job)
+        self.stop(job)
+        self._advance()
+
+    def forget_finished(self) -> None:
+        self.jobs = [job for job in self.jobs if job.state != "done"]
         self.changed.emit()
+
+    def close(self) -> None:
+        """Stop for good. Only checkpoints that are worth keeping stay on disk."""
+        self.lane.close()
+        self._removed, self.jobs = [*self._removed, *self.jobs], []
+        self._discard_removed()
+
+    def _discard_removed(self) -> None:
+        while self._removed:
+            if discard := self._removed.pop().discard:
+                discard()
 
     def _advance(self) -> None:
         if not self.lane.busy:
-            for job in self.jobs:  # The lane was cancelled from elsewhere.
-                job.state = "stopped" if job.state == "running" else job.state
-            if following := next((job for job in self.jobs if job.state == "waiting"), None):
+            self._discard_removed()
+            if job := self.running:  # The lane was cancelled from elsewhere.
+                job.state = "stopped"
+            if following := next(iter(self.pending), None):
                 self._start(following)
         self.changed.emit()
 
     def _start(self, job: QueuedJob) -> None:
+        def work(context: RunContext) -> Any:
+            return job.work(replace(context, on_unfinished=partial(setattr, job, "discard")), job)
+
         def done(value: object) -> None:
-            job.state = "done"
-            job.done(value)
+            job.state, job.discard = "done", None
+            if job.done:
+                job.done(value, job)
 
         def failed(message: str) -> None:
             job.state, job.message = "failed", message
             self.lane.failed.emit(message)
 
-        job.state, job.run = "running", Job(job.title, job.work, done, failed)
+        job.run = Job(job.title, work, done, failed)
+        job.state, job.entries = "running", []
         self.lane.submit(job.run)

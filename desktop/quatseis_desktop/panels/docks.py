@@ -10,7 +10,7 @@ from quatseis_desktop.tools import method_docks
 
 Area = Qt.DockWidgetArea
 
-_LAYOUT_VERSION = 1
+_LAYOUT_VERSION = 2
 _ON_DEMAND = {dock.name: dock for dock in method_docks()}
 _NARROW, _WIDE = (
     {name: d.title for name, d in _ON_DEMAND.items() if d.wide == wide} for wide in (False, True)
@@ -29,8 +29,8 @@ _GROUPS = (
             **_NARROW,
         },
     ),
-    (Area.RightDockWidgetArea, {"regions": "Regions", "sweep": "Sweep", "pins": "Pins"}),
-    (Area.BottomDockWidgetArea, {"headers": "Headers", "log": "Log", "batch": "Batch", **_WIDE}),
+    (Area.RightDockWidgetArea, {"regions": "Regions", "sweep": "Sweep", "data": "Data"}),
+    (Area.BottomDockWidgetArea, {"headers": "Headers", "log": "Log", "jobs": "Jobs", **_WIDE}),
 )
 _USUAL = (name for _, titles in _GROUPS for name in titles if name not in _ON_DEMAND)
 KEYS = dict(zip(_USUAL, "12345L67890J", strict=True)) | {
@@ -81,7 +81,7 @@ class Docks:
                     area != Area.BottomDockWidgetArea and dock.objectName() not in _ON_DEMAND
                 )
             first.raise_()
-        widths, heights = [260, max(290, window.width() // 5)], [window.height() - 320, 220]
+        widths, heights = [260, max(290, window.width() // 5)], [window.height() - 350, 250]
         window.resizeDocks([docks["flow"], docks["spectrum"]], widths, Qt.Orientation.Horizontal)
         window.resizeDocks([docks["spectrum"], docks["regions"]], heights, Qt.Orientation.Vertical)
 

@@ -8,6 +8,7 @@ from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QSlider, QWidget
 
+from quatseis.framework.further_inputs import DATA_SET_PREFIX
 from quatseis.framework.parameters import ParameterInfo, format_value
 from quatseis_desktop.widgets import (
     STRETCH,
@@ -85,6 +86,7 @@ class Editor(QWidget):
     """A caption and a field, over a slider where the parameter is a number."""
 
     edited = Signal(str, object)
+    browsed = Signal(str, str)
     focused = Signal(str)
 
     def __init__(self, key: str, info: ParameterInfo, nyquist: float) -> None:
@@ -98,6 +100,7 @@ class Editor(QWidget):
         self.automatic.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.automatic.setMinimumWidth(1)
         self.field = self._make_field()
+        self._own_words = self._words
         self.field.setAccessibleName(info.name)
         self.field.setFixedWidth(_ROWS_WIDTH if info.kind == "rows" else _FIELD_WIDTH)
         self.sliders = self._make_sliders()
@@ -168,16 +171,28 @@ class Editor(QWidget):
     def _browse(self) -> None:
         title, kinds = _CHOOSERS.get(self.info.name, _TABLES)
         if chosen := QFileDialog.getOpenFileName(self, title, "", f"{kinds};;All files (*)")[0]:
-            self.edited.emit(self.key, chosen)
+            self.browsed.emit(self.key, chosen)
 
     def offer_regions(self, names: list[str]) -> None:
         """List the project's regions, if the parameter takes any."""
-        if self.info.kind == "regions" and isinstance(self.field, QComboBox):
-            self._words = {self.info.none_means: None} | {name: [name] for name in names}
-            if list(self._words) != [self.field.itemText(i) for i in range(self.field.count())]:
-                with QSignalBlocker(self.field):
-                    self.field.clear()
-                    self.field.addItems(list(self._words))
+        if self.info.kind == "regions":
+            self._offer({name: [name] for name in names})
+
+    def offer_data_sets(self, names: list[str]) -> None:
+        self._offer({name: DATA_SET_PREFIX + name for name in names})
+
+    def _offer(self, more: dict[str, Any]) -> None:
+        """List these after the parameter's own words."""
+        self._words = self._own_words | more
+        box = self.field
+        if isinstance(box, QComboBox) and list(self._words) != [
+            box.itemText(i) for i in range(box.count())
+        ]:
+            with QSignalBlocker(box):
+                box.clear()
+                box.addItems(list(self._words))
+                box.setEditText(self._text(self._value))
+            box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + 24)
 
     def _slid(self, slider: Scale) -> None:
         value: Any = slider.number
@@ -207,7 +222,8 @@ class Editor(QWidget):
         if value is None:
             return self.info.none_means
         if self.info.kind == "file":
-            return Path(value).name
+            is_set = value.startswith(DATA_SET_PREFIX)
+            return str(value.removeprefix(DATA_SET_PREFIX) if is_set else Path(value).name)
         if self.info.kind == "regions":
             return "; ".join(map(format_value, value))
         if self.info.kind == "rows":

@@ -10,7 +10,6 @@ from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
 from PySide6.QtWidgets import (
     QFileDialog,
     QInputDialog,
-    QListWidget,
     QListWidgetItem,
     QMenu,
     QWidget,
@@ -20,17 +19,18 @@ from quatseis.errors import ParameterError, QuatseisError
 from quatseis.framework.kinds import takes_region
 from quatseis.framework.registry import all_methods
 from quatseis.project.data_sets import unused_name
-from quatseis.project.model import Flow
+from quatseis.project.model import Flow, Project
 from quatseis.project.recipe import Recipe, Step
 from quatseis.project.storage import PRESET_SUFFIX, load_preset, save_preset
 from quatseis_desktop.dialogs.picker import MethodPicker, Offer
 from quatseis_desktop.panels.form import ParameterForm
+from quatseis_desktop.panels.step_list import StepList
 from quatseis_desktop.state.document import Document
 from quatseis_desktop.state.marking import with_marks_of
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.state.settings import user_folder
 from quatseis_desktop.state.strokes import trace_tool_of
-from quatseis_desktop.widgets import STRETCH, button, column, configured, menu_text, row, tip, tool
+from quatseis_desktop.widgets import STRETCH, button, column, menu_text, row, tip, tool
 from quatseis_resources import FOLDER
 
 _PRESET_FILTER = f"Quatseis presets (*{PRESET_SUFFIX})"
@@ -43,9 +43,14 @@ def _marks_traces(step: Step) -> bool:
     return trace_tool_of(step.declaration) is not None
 
 
-def use_recipe(document: Document, recipe: Recipe, title: str) -> None:
-    """Make a recipe the flow. Its regions are renamed where the project has others so named."""
-    project, names = document.project, {}
+def use_recipe(
+    document: Document, recipe: Recipe, title: str, start: Project | None = None
+) -> None:
+    """Make a recipe the flow. Its regions are renamed where the project has others so named.
+
+    `start` takes the place of the document's project.
+    """
+    project, names = start or document.project, {}
     regions = list(project.regions)
     for region in recipe.regions:
         if region not in regions:
@@ -53,7 +58,7 @@ def use_recipe(document: Document, recipe: Recipe, title: str) -> None:
             regions.append(region.model_copy(update={"name": names[region.name]}))
     steps = [step.with_regions_renamed(names).but(resolved={}) for step in recipe.steps]
     project = project.with_live_steps(steps).but(regions=tuple(regions))
-    document.edit(title, project, select=len(steps))
+    document.switch(title, project.but(view=project.view.but(step=None)))
 
 
 class FlowPanel(QWidget):
@@ -72,13 +77,11 @@ class FlowPanel(QWidget):
         self.flow_menu = QMenu(self)
         self.flow_menu.aboutToShow.connect(self._fill_flow_menu)
         self.flows.setMenu(self.flow_menu)
-        self.steps = configured(
-            QListWidget(),
-            dragDropMode=QListWidget.DragDropMode.InternalMove,
-            accessibleName="Steps",
+        self.steps = StepList()
+        self.steps.currentRowChanged.connect(
+            lambda index: self._document.select(index, show=self._document.view.step is not None)
         )
-        self.steps.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.steps.currentRowChanged.connect(self._document.select)
+        self.steps.chosen.connect(self._show_step)
         self.steps.itemChanged.connect(self._toggle)
         self.steps.model().rowsMoved.connect(lambda *_: QTimer.singleShot(0, self, self._dropped))
         self.form = ParameterForm(session)
@@ -99,14 +102,14 @@ class FlowPanel(QWidget):
         self.setLayout(layout)
         self._document.edited.connect(self._follow)
 
+    def _show_step(self, index: int) -> None:
+        """A lone step is the whole flow, and choosing it leaves a comparison as it is."""
+        if len(self._document.project.steps) > 1:
+            self._document.select(index, show=True)
+
     def _offers(self, place: int, take: Callable[[str], None]) -> list[Offer]:
         """Judged on what a step at this place would be given."""
-        scene, steps = self._session.scene, self._document.project.steps
-        earlier = [step for step in steps[:place] if step.enabled]
-        gather = scene.source if scene and not earlier else None
-        if scene and scene.after and earlier and scene.recipe.active[: len(earlier)] == earlier:
-            known = len(scene.after.outcomes) >= len(earlier)
-            gather = scene.after.input_of(len(earlier)) if known else None
+        gather = self._session.input_at(place)
         return [Offer.of(each, gather, partial(take, name)) for name, each in all_methods().items()]
 
     def pick(self) -> None:
@@ -174,7 +177,9 @@ class FlowPanel(QWidget):
             for name, value in kept.items():
                 with contextlib.suppress(ParameterError):  # One name may mean two things.
                     new = new.set({name: value})
-            self._document.replace_step(f"Use {method}", new.but(region=old.region))
+            self._document.replace_step(
+                f"Use {method}", new.but(region=old.region, apply_to=old.apply_to)
+            )
             self.step_added.emit(method)
 
     def _remove(self) -> None:
@@ -225,10 +230,11 @@ class FlowPanel(QWidget):
     def _fill_flow_menu(self) -> None:
         menu, document, project = self.flow_menu, self._document, self._document.project
         menu.clear()
+        viewed = {flow.data_set for flow in project.flows}
         for index, flow in enumerate(project.flows):
             action = menu.addAction(
-                menu_text(flow.name),
-                partial(document.edit, "Switch flow", project.with_active_flow(index)),
+                menu_text(flow.name + (f" on {flow.data_set}" if len(viewed) > 1 else "")),
+                partial(document.switch, "Switch flow", project.with_active_flow(index)),
             )
             action.setCheckable(True)
             action.setChecked(index == project.active_flow)
@@ -267,8 +273,12 @@ class FlowPanel(QWidget):
         project = self._document.project
         gone = project.active_flow
         flows = (*project.flows[:gone], *project.flows[gone + 1 :])
-        project = project.with_active_flow(0 if gone else 1)
-        self._document.edit("Delete flow", project.but(flows=flows, active_flow=0))
+        others = [index for index in range(len(project.flows)) if index != gone]
+        alike = (i for i in others if project.flows[i].data_set == project.data_set.name)
+        project = project.with_active_flow(index := next(alike, others[0]))
+        self._document.switch(
+            "Delete flow", project.but(flows=flows, active_flow=others.index(index))
+        )
 
     def load_preset(self, path: Path | str) -> None:
         if not path:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Qt, QTimer, Signal
@@ -9,9 +11,11 @@ from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
 from quatseis.errors import ParameterError
 from quatseis.framework.denoiser import denoiser_names
+from quatseis.framework.further_inputs import DATA_SET_PREFIX
 from quatseis.framework.kinds import takes_region
 from quatseis.framework.parameters import ParameterInfo
 from quatseis.project.recipe import Step
+from quatseis_desktop.panels.component_choice import ComponentChoice
 from quatseis_desktop.panels.editors import Editor, display_scale
 from quatseis_desktop.panels.remedies import Remedies
 from quatseis_desktop.state.session import Session
@@ -48,7 +52,10 @@ def infos_of(step: Step) -> dict[str, ParameterInfo]:
 
 
 class ParameterForm(QWidget):
+    """`data_set_asked` gives a file to add to the project, and a function that takes its name."""
+
     page_asked = Signal(str)
+    data_set_asked = Signal(object, object)
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -68,8 +75,9 @@ class ParameterForm(QWidget):
         self.message.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.message.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
         self.remedies = Remedies(session)
-        layout = column(self._region_row, self.area, self.message, self.remedies)
-        layout.setStretch(1, 1)
+        self.components = ComponentChoice(session)
+        layout = column(self._region_row, self.components, self.area, self.message, self.remedies)
+        layout.setStretch(2, 1)
         self.setLayout(layout)
         self._shown: object = None
         self._building: Iterator[None] = iter(())
@@ -107,7 +115,10 @@ class ParameterForm(QWidget):
 
     def _follow(self) -> None:
         step, scene = self._document.step, self._session.scene
+        self.area.setEnabled(scene is not None)
         if scene is None:
+            if self._document.is_open:  # Another data set is on its way.
+                self._show_message()
             return
         shape = (step.method, step.parameters.get("denoiser"), scene.gather.dt) if step else ()
         if shape != self._built_for:
@@ -119,15 +130,20 @@ class ParameterForm(QWidget):
             self._session.automatic(step) if step else {},
             self._document.project.regions,
         )
-        if step is None or self.builder.isActive() or (step, automatic, regions) == self._shown:
+        project = self._document.project
+        others = [name for name in project.names if name != project.data_set.name]
+        shown = step, automatic, regions, others
+        if step is None or self.builder.isActive() or shown == self._shown:
             return
-        self._shown = step, automatic, regions
+        self._shown = shown
         offer(
             self.region, {None: "the whole gather"} | {r.name: r.name for r in regions}, step.region
         )
         fallbacks = {"fmax": 0.5 / scene.gather.dt, "patch": list(scene.gather.samples.shape[1:])}
         for key, editor in self.editors.items():
             editor.offer_regions([region.name for region in regions])
+            if key in step.data_set_inputs:
+                editor.offer_data_sets(others)
             editor.show_value(step.values[key], automatic.get(key), fallbacks.get(editor.info.name))
 
     def _build(self, step: Step | None, nyquist: float) -> Iterator[None]:
@@ -147,6 +163,7 @@ class ParameterForm(QWidget):
                 plain.addWidget(label("Denoiser", "heading"))
             editor = editors[key] = Editor(key, info, nyquist)
             editor.edited.connect(self._edited)
+            editor.browsed.connect(self._browsed)
             editor.focused.connect(self._explain)
             (advanced if info.advanced else plain).addWidget(editor)
             editor.sizeHint()
@@ -174,6 +191,16 @@ class ParameterForm(QWidget):
     def _edited(self, key: str, value: Any) -> None:
         if self.editors.get(key) is self.sender():
             self.set_values({key: value})
+
+    def _browsed(self, key: str, path: str) -> None:
+        if (step := self._document.step) and key in step.data_set_inputs:
+            self.data_set_asked.emit(Path(path), partial(self._use_data_set, step, key))
+        else:
+            self.set_values({key: path})
+
+    def _use_data_set(self, step: Step, key: str, name: str) -> None:
+        if step == self._document.step:
+            self.set_values({key: DATA_SET_PREFIX + name})
 
     def _explain(self, text: str) -> None:
         self._help = text

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFrame, QPlainTextEdit, QProgressBar, QSizePolicy,
 
 from quatseis.numerics.kernels import compilations
 from quatseis_desktop.jobs.lane import Lane
-from quatseis_desktop.widgets import button, configured, label, row, set_text, tool
+from quatseis_desktop.widgets import button, configured, empty, label, row, set_text, tool
 
 _LOG_LINES = 2000
 _QUIET_SECONDS = 0.2
@@ -32,10 +32,7 @@ class Banner(QFrame):
         self, text: str, tone: str = "", remedies: Mapping[str, Callable[[], object]] | None = None
     ) -> None:
         set_text(self.text, text, tone)
-        while item := self.remedies.takeAt(0):
-            if old := item.widget():
-                old.hide()
-                old.deleteLater()
+        empty(self.remedies)
         for title, remedy in (remedies or {}).items():
             made = button(title, self.hide)
             made.clicked.connect(lambda _=False, remedy=remedy: remedy())

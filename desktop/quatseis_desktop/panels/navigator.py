@@ -1,7 +1,7 @@
-"""The bar over the canvas: which gather, which component, and where a cube is cut."""
+"""The bar over the canvas: which gathers, which component, which step, and where a cube is cut."""
 
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtWidgets import QButtonGroup, QSlider, QToolButton, QWidget
+from PySide6.QtWidgets import QButtonGroup, QFrame, QSlider, QToolButton, QWidget
 
 from quatseis.data.region import TIME_AXIS
 from quatseis.figures.scene import Scene
@@ -9,6 +9,7 @@ from quatseis_desktop.panels.gather_box import GatherBox
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.widgets import (
     STRETCH,
+    button,
     choice,
     column,
     configured,
@@ -19,6 +20,8 @@ from quatseis_desktop.widgets import (
     row,
     tool,
 )
+
+_USUAL_COUNTS = (2, 3, 4, 6, 10, 20)
 
 
 class Navigator(QWidget):
@@ -38,6 +41,24 @@ class Navigator(QWidget):
         self._stepper = holding(
             row(self.gather_label, self.previous, self.gather, self.next, self.gather_count)
         )
+        self.gathers = choice({}, lambda count: self._document.look(gathers=count))
+        configured(
+            self.gathers,
+            accessibleName="Gathers side by side",
+            toolTip="How many gathers stand side by side. Auto is one, or all after a stack",
+            focusPolicy=Qt.FocusPolicy.TabFocus,
+            minimumContentsLength=7,
+        )
+        self.section = label(tone="faint")
+        self.step_title = label(tone="heading")
+        self.step_title.setMinimumWidth(1)
+        self.whole_flow = button(
+            "Show the whole flow", lambda: self._document.look(step=None), primary=True, hint="S"
+        )
+        self._step_sign = configured(QFrame(), objectName="step-sign", visible=False)
+        self._step_sign.setLayout(sign := row(self.step_title, STRETCH, self.whole_flow))
+        sign.setContentsMargins(8, 2, 2, 2)
+        self._has_controls = False
         self.planes = choice({}, lambda name: self._document.look(planes=name))
         self.planes.setMinimumContentsLength(13)
         self.across = choice({}, lambda axis: self._choose_axis(0, axis))
@@ -49,8 +70,17 @@ class Navigator(QWidget):
         self._slider_row = row()
         self._layout_key: object = None
         layout = column(
-            row(self._component_row, self.planes, self._pair, STRETCH, self._stepper),
+            row(
+                self._component_row,
+                self.planes,
+                self._pair,
+                STRETCH,
+                self.section,
+                self._stepper,
+                self.gathers,
+            ),
             self._slider_row,
+            self._step_sign,
         )
         layout.setContentsMargins(8, 3, 8, 3)
         layout.setSpacing(2)
@@ -69,10 +99,12 @@ class Navigator(QWidget):
             self._step_gather(by)
 
     def _step_gather(self, by: int) -> None:
-        if survey := self._session.survey:
-            self._document.look(
-                gather=min(max(self._document.view.gather + by, 0), len(survey) - 1)
-            )
+        """Several gathers side by side turn as one page."""
+        survey, count = self._session.survey, self._session.gathers_shown
+        if survey and count < len(survey):
+            last = len(survey) - count
+            first = min(self._document.view.gather, last)
+            self._document.look(gather=min(max(first + by * count, 0), last))
 
     def next_component(self) -> None:
         if scene := self._session.scene:
@@ -104,6 +136,7 @@ class Navigator(QWidget):
 
     def _follow(self) -> None:
         scene, survey = self._session.scene, self._session.survey
+        self.setEnabled(scene is not None)
         if not (scene and survey):
             return
         gather = scene.gather
@@ -116,7 +149,8 @@ class Navigator(QWidget):
             chosen.setChecked(True)
         self.gather.follow()
         self.gather_label.setText(", ".join(self.gather.words) or gather.label)
-        self.gather_count.setText(f"{self.gather.index + 1} of {len(survey)}")
+        self._follow_gathers(scene, len(survey))
+        self._follow_step()
         if self.sliders:
             names = {
                 "all": "Slice and sections",
@@ -139,6 +173,35 @@ class Navigator(QWidget):
                 slider.setMaximum(part.stop - 1)
                 slider.setValue(at)
 
+    def _follow_gathers(self, scene: Scene, total: int) -> None:
+        count, chosen = self._session.gathers_shown, self._document.view.gathers
+        first = min(self.gather.index, total - count) + 1
+        span = f"{first}–{first + count - 1}" if count > 1 else first
+        self.gather_count.setText(f"{span} of {total}")
+        self._stepper.setVisible(count < total)
+        is_section = count == scene.gather.trace_count
+        self.section.setText(
+            f"A section of {count:,} gathers" if is_section else scene.gather.label
+        )
+        self.section.setVisible(1 < count == total)
+        counts = {each for each in _USUAL_COUNTS if each < total}
+        counts |= {chosen} if isinstance(chosen, int) else set()
+        titles = {each: f"{each} at once" for each in sorted({1, *counts})}
+        offer(self.gathers, {"auto": "Auto", **titles, "all": "All"}, chosen)
+        self.gathers.setVisible(total > 1 and len(scene.gather.space) == 1)
+
+    def _follow_step(self) -> None:
+        view, steps = self._document.view, self._document.project.steps
+        if view.step is not None:
+            step, place = steps[view.step], f"step {view.step + 1} of {len(steps)}"
+            self.step_title.setText(
+                f"Only {place}: {step.declaration.title}"
+                if step.enabled
+                else f"The flow as far as {place}, which is off"
+            )
+        self._step_sign.setVisible(view.step is not None)
+        self.setVisible(self._has_controls or view.step is not None)
+
     def _rebuild(self, scene: Scene, gathers: int) -> None:
         for layout in (self._component_row, self._slider_row):
             while item := layout.takeAt(0):
@@ -155,7 +218,6 @@ class Navigator(QWidget):
             made.setMinimumWidth(34)
             self.components.addButton(made, index)
             self._component_row.addWidget(made)
-        self._stepper.setVisible(gathers > 1)
         self.planes.setVisible(is_cube)
         self.sliders = []
         for axis in (*range(len(scene.gather.space)), TIME_AXIS) if is_cube else ():
@@ -164,4 +226,4 @@ class Navigator(QWidget):
             self.sliders[-1].valueChanged.connect(lambda index, axis=axis: self._cut(axis, index))
             self._slider_row.addWidget(label(name, "faint"))
             self._slider_row.addWidget(self.sliders[-1])
-        self.setVisible(len(names) > 1 or gathers > 1 or is_cube)
+        self._has_controls = len(names) > 1 or gathers > 1 or is_cube

@@ -14,7 +14,7 @@ from quatseis.project.recipe import Step
 from quatseis_desktop.jobs.lane import Job
 from quatseis_desktop.state.marking import without_gather
 from quatseis_desktop.state.session import Session
-from quatseis_desktop.widgets import button, column
+from quatseis_desktop.widgets import button, column, empty
 
 
 class Remedies(QWidget):
@@ -32,8 +32,8 @@ class Remedies(QWidget):
         active = [index for index, each in enumerate(steps) if each.enabled]
         if session.problem and (place := session.lacks_picks) is not None and place < len(active):
             actions[PICK_FIRST.remedy] = partial(self._follow_advice, active[place], PICK_FIRST)
-        if scene and scene.after and not session.stale and scene.recipe.steps == steps:
-            for index, outcome in zip(active, scene.after.outcomes, strict=False):
+        if flow := session.live_flow:
+            for index, outcome in zip(active, flow.outcomes, strict=False):
                 actions |= {
                     a.remedy: partial(self._follow_advice, index, a)
                     for a in outcome.advice
@@ -52,10 +52,7 @@ class Remedies(QWidget):
             actions["Suggest parameters"] = self._suggest
         changed, self._actions = list(actions) != list(self._actions), actions
         if changed:
-            while item := self._column.takeAt(0):
-                if old := item.widget():
-                    old.hide()
-                    old.deleteLater()
+            empty(self._column)
             for text in actions:
                 self._column.addWidget(button(text, partial(self._act, text)))
 
@@ -80,11 +77,13 @@ class Remedies(QWidget):
             self._document.selected,
             self._document.project.recipe,
         )
-        if (scene := session.scene) is None:
+        scene, gather = session.scene, session.gather
+        if scene is None or gather is None:
             return
+        window = scene.window if session.gathers_shown == 1 else gather.whole
 
         def work(context: RunContext) -> tuple[Step, str]:
-            return suggest_for_flow(scene.source, recipe, index, context, scene.window)
+            return suggest_for_flow(gather, recipe, index, context, window)
 
         def done(found: tuple[Step, str]) -> None:
             if self._document.project.recipe.steps == recipe.steps:

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QGridLayout, QLineEdit, QWidget
 
 from quatseis.engine.assessment import brief_scores
 from quatseis.engine.pool import RunContext
-from quatseis.engine.preview import Panel, run_panel
+from quatseis.engine.preview import Panel, Plan, compute_preview
 from quatseis.errors import ParameterError
 from quatseis.framework.parameters import ParameterInfo, format_value
 from quatseis.project.recipe import Recipe, Step
@@ -149,36 +149,32 @@ class SweepPanel(QWidget):
         self.results.setFocus()
         self._enable()
 
-        survey, view, gather = self._session.survey, self._document.view, self._session.gather
+        survey, project, gather = self._session.survey, self._document.project, self._session.gather
         assert gather is not None
-        is_as_read = scene.gather.whole == gather.whole
-        window, wanted = (
-            (scene.window, scene.wanted)
-            if is_as_read or recipe.changes_geometry
-            else (gather.whole, gather.whole)
-        )
+        wanted = scene.wanted if scene.gather.whole == gather.whole else None
+
+        def scores(trial: Recipe, context: RunContext) -> dict[str, str]:
+            """Those of what the panels show of it: the whole flow, or one step."""
+            plan = replace(Plan.of(project, trial), before=Panel(), reference=None)
+            preview = compute_preview(
+                plan, gather, replace(context.part(0, 0.4), survey=survey), wanted
+            )
+            result = preview.after or preview.before
+            is_alike = result.gather.whole == scene.gather.whole
+            return brief_scores(
+                result,
+                preview.recipe,
+                scene.window if is_alike else result.gather.whole,
+                context.part(0.4, 1),
+                scene.reference if result.gather.whole == gather.whole else None,
+                scene.display.field,
+            )
 
         def work(context: RunContext) -> Iterator[tuple[int, dict[str, str] | str]]:
             for done, trial in enumerate(trials):
                 part = context.part(done / len(trials), (done + 1) / len(trials))
                 try:
-                    result = run_panel(
-                        gather,
-                        Panel.of(trial, view),
-                        replace(part.part(0, 0.4), survey=survey),
-                        wanted,
-                    )
-                    yield (
-                        done,
-                        brief_scores(
-                            result,
-                            trial,
-                            window,
-                            part.part(0.4, 1),
-                            scene.reference,
-                            scene.display.field,
-                        ),
-                    )
+                    yield done, scores(trial, part)
                 except ParameterError as error:
                     yield done, str(error)
 

@@ -20,6 +20,7 @@ class Document(QObject):
 
     changed = Signal()
     edited = Signal()
+    replaced = Signal()
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -60,10 +61,15 @@ class Document(QObject):
         return self.project.steps[self.selected] if self.is_open and self.project.steps else None
 
     def select(self, index: int, show: bool = False) -> None:
-        """With `show`, the panels compare that step's own input and output."""
+        """With `show`, the panels compare that step's own input and output.
+
+        Without, a move to another step returns them to the whole flow.
+        """
+        view = self.view if index == self.selected else self.view.but(step=None)
         self._selected = max(index, 0)
-        shown = self.view.but(step=self._selected, before=None, after=None) if show else self.view
-        self._announce(self.project.but(view=shown))
+        if show:
+            view = view.but(step=self._selected, before=None, after=None)
+        self._announce(self.project.but(view=view))
 
     def reset(self, project: Project, path: Path | None, saved: bool = True) -> None:
         self.path, self._saved, self._selected = (
@@ -73,6 +79,7 @@ class Document(QObject):
         )
         self.undoable, self.redoable = [], []
         self._announce(project)
+        self.replaced.emit()
 
     def mark_saved(self, path: Path) -> None:
         self.path, self._saved = path, self.project
@@ -81,15 +88,30 @@ class Document(QObject):
     def edit(
         self, title: str, project: Project, merge: Hashable = None, select: int | None = None
     ) -> None:
-        """Edits with one `merge` key in quick succession, such as a drag, undo as one."""
+        """Edits with one `merge` key in quick succession, such as a drag, undo as one.
+
+        One that selects a new step shows the whole flow, and not that step alone.
+        """
         if project == self.project:
             return
         last_merge, last_time = self._last_edit
         if merge is None or merge != last_merge or time.monotonic() - last_time > _MERGE_SECONDS:
             self.undoable = [*self.undoable[-_DEEPEST_UNDO:], (title, self.project)]
         self.redoable, self._last_edit = [], (merge, time.monotonic())
-        self._selected = self._selected if select is None else select
+        if select is not None:
+            is_same = select == self.selected or project.steps[select:][:1] == (self.step,)
+            if not is_same or len(project.steps) != len(self.project.steps):
+                project = project.but(view=project.view.but(step=None))
+            self._selected = select
         self._announce(project)
+
+    def switch(self, title: str, project: Project) -> None:
+        """An edit that may bring another flow, data set or sorting into view."""
+        if project.options != self.project.options:
+            fresh = ("gather", "zoom", "unlinked_zoom", "position", "locked_clips")
+            project = project.but(view=project.view.but(**{k: getattr(View(), k) for k in fresh}))
+        is_same = project.steps == self.project.steps
+        self.edit(title, project, select=None if is_same else len(project.steps))
 
     def replace_step(
         self, title: str, step: Step, merge: Hashable = None, index: int | None = None
@@ -114,7 +136,8 @@ class Document(QObject):
             title, project = source.pop()
             target.append((title, self.project))
             self._last_edit = (None, 0.0)
-            is_same = project.data_set.name == self.project.data_set.name
+            ours, theirs = self.project.data_set, project.data_set
+            is_same = (ours.name, ours.options) == (theirs.name, theirs.options)
             view = self.view.but(region=project.view.region) if is_same else project.view
             self._announce(project.but(view=view))
 
@@ -125,7 +148,8 @@ class Document(QObject):
             side: None for side in sides if getattr(view, side) not in project.names
         }
         if view.step is not None:  # One step is on show, and it is the selected one.
-            gone["step"] = min(self._selected, len(project.steps) - 1) if project.steps else None
+            last = len(project.steps) - 1
+            gone["step"] = min(self._selected, last) if last > 0 else None
         self._project = project.but(view=view.but(**gone))
         self.changed.emit()
         self.edited.emit()

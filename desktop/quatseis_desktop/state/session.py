@@ -10,9 +10,11 @@ from PySide6.QtCore import QObject, Signal
 
 from quatseis.data.boxes import Box, contains
 from quatseis.data.gather import Gather
+from quatseis.data.joined import Joined
 from quatseis.data.limits import memory_budget
+from quatseis.data.region import TIME_AXIS
 from quatseis.engine.cache import Cache
-from quatseis.engine.data_sets import files_of, is_ready, open_source
+from quatseis.engine.data_sets import open_source
 from quatseis.engine.flow import FlowResult, automatic_values, keep_unfinished, warm_up
 from quatseis.engine.pool import RunContext
 from quatseis.engine.preview import Plan, Preview, compute_preview, unprocessed
@@ -21,12 +23,15 @@ from quatseis.errors import NoPicksError
 from quatseis.figures.composing import boxes_in_view, compose_scene
 from quatseis.figures.display import display_of
 from quatseis.figures.scene import Scene
+from quatseis.formats.stamps import stamp_of
 from quatseis.formats.survey import Survey
 from quatseis.framework.wrappers import IterativeParameters
 from quatseis.project.model import Project
 from quatseis.project.recipe import Recipe, Source, Step
+from quatseis.project.view import Span
 from quatseis_desktop.jobs.lane import Job, Lane
-from quatseis_desktop.jobs.queue import JobQueue, QueuedJob
+from quatseis_desktop.jobs.queue import JobQueue
+from quatseis_desktop.state.awaited import AwaitedSets
 from quatseis_desktop.state.document import Document
 
 _LEAST_CACHE_BYTES = 192 * 2**20
@@ -49,10 +54,12 @@ class Session(QObject):
     """`scene` is what to draw. While `stale`, its results are not yet those of the document.
 
     `gather` is the one in view, as it was read. `lacks_picks` is the active step whose `problem`
-    is that it has no first breaks.
+    is that it has no first breaks. `opened` gives a survey that was opened here, with the notices
+    of its making.
     """
 
     scene_changed = Signal()
+    opened = Signal(object, object)
     announced = Signal(str)
     noticed = Signal(str)
     failed = Signal(str)
@@ -72,12 +79,14 @@ class Session(QObject):
             lane.noticed.connect(self.noticed)
             lane.failed.connect(self.failed)
         self.jobs = JobQueue(self.writing)
+        self.awaited = AwaitedSets(self.jobs)
         self._pictures = Cache(_LEAST_CACHE_BYTES // 3)
         self._source: Source | None = None
         self._asked_gather: int | None = None
         self._results: _Results | None = None
         self._asked: tuple[Hashable, Box] | None = None
-        self._is_waiting = False
+        self._space: tuple[int, ...] | None = None
+        self._zooms: dict[tuple[int, ...], dict[int, Span]] = {}
         self._seconds = 0.0
         document.changed.connect(self._follow)
         self.jobs.changed.connect(self._follow_jobs)
@@ -101,13 +110,13 @@ class Session(QObject):
         self.scene, self.stale, self.problem = None, False, ""
         self.scene_changed.emit()
 
-    def compute(self, name: str, source: Source) -> QueuedJob:
-        """Queue the job that makes a derived data set, unless it is there or has been stopped."""
-        job = self.jobs.latest(key := ("data set", source.origin))
-        if job is None or job.state == "done":
-            work = partial(files_of, source)
-            job = self.jobs.submit(QueuedJob(f"Computing {name}", work, lambda _: None, key))
-        return job
+    def retry(self) -> None:
+        """Try again what failed or was waited for, now that files have come or gone."""
+        self.awaited.wait_for({})
+        if self.survey is None or self._has_left_cache:
+            self.adopt(None, self.document.project)
+        self._asked = None
+        self._follow()
 
     def show_trial(self, recipe: Recipe | None) -> None:
         """Show a recipe in place of the flow, without editing the project."""
@@ -140,22 +149,49 @@ class Session(QObject):
         return bool(results and not results.is_finished and results.key == self.plan.key)
 
     @property
+    def live_flow(self) -> FlowResult | None:
+        """The finished results of the flow as it now stands, as far as the step on show."""
+        results = self._results
+        if results is None or self.stale:
+            return None
+        shown = results.preview.plan.after
+        steps = self.document.project.steps[: len(shown.recipe.steps)]
+        return results.preview.flow if not shown.other and shown.recipe.steps == steps else None
+
+    def input_at(self, place: int) -> Gather | None:
+        """What a step at this place in the flow is given, if that is known."""
+        earlier = [step for step in self.document.project.steps[:place] if step.enabled]
+        if not earlier:
+            return self.gather
+        preview = self._results and self._results.preview
+        if not (preview and preview.flow) or len(preview.flow.outcomes) < len(earlier):
+            return None
+        is_known = preview.plan.after.recipe.active[: len(earlier)] == earlier
+        return preview.flow.input_of(len(earlier)) if is_known else None
+
+    @property
+    def gathers_shown(self) -> int:
+        """How many gathers stand side by side in the scene, or make its section."""
+        attached = self.scene.gather.attachments if self.scene else ()
+        return next((len(each.labels) for each in attached if isinstance(each, Joined)), 1)
+
+    @property
     def can_keep(self) -> bool:
-        steps = self.document.project.recipe.active if self.iterating else []
-        is_live = bool(steps) and self.plan.after.recipe.active == steps
-        return is_live and issubclass(steps[-1].declaration.parameters, IterativeParameters)
+        if not self.iterating or (shown := self.plan.after).name is not None:
+            return False
+        steps = shown.recipe.active
+        return bool(steps) and issubclass(steps[-1].declaration.parameters, IterativeParameters)
 
     def stop_and_keep(self) -> None:
         """End the iteration where it is. The step records that, so an export does the same."""
         so_far = self._results.preview.flow if self._results and self.can_keep else None
         if so_far is None:
             return
-        project = self.document.project
-        index = max(i for i, step in enumerate(project.steps) if step.enabled)
-        steps = list(project.steps)
-        steps[index] = steps[index].set(IterativeParameters.stopping_at(so_far.outcomes[-1].extras))
-        keep_unfinished(so_far, project.with_steps(steps).recipe, self.cache)
-        self.document.replace_step("Stop and keep", steps[index], index=index)
+        recipe = self.plan.after.recipe
+        index = max(i for i, step in enumerate(recipe.steps) if step.enabled)
+        step = recipe.steps[index].set(IterativeParameters.stopping_at(so_far.outcomes[-1].extras))
+        keep_unfinished(so_far, recipe.but(steps=(*recipe.steps[:index], step)), self.cache)
+        self.document.replace_step("Stop and keep", step, index=index)
 
     def outcome_of(self, step: Step) -> Outcome | None:
         """Among the results on screen."""
@@ -171,19 +207,13 @@ class Session(QObject):
 
     def _has(self, needed: dict[str, Source]) -> bool:
         """Whether these data sets are ready. Any that is not is queued, as `problem` says."""
-        was_waiting, self._is_waiting = self._is_waiting, False
-        jobs = [self.compute(name, each) for name, each in needed.items() if not is_ready(each)]
-        self._is_waiting = bool(jobs)
-        if jobs:
-            job = jobs[0]
-            stopped = job.message or f"{job.title} was stopped. Resume it under Jobs."
-            self.problem = f"{job.title}…" if job.is_pending else stopped
-        elif was_waiting:
-            self.problem = ""
-        return not jobs
+        was_waiting, reason = bool(self.awaited), self.awaited.wait_for(needed)
+        if reason or was_waiting:
+            self.problem = reason
+        return not reason
 
     def _follow_jobs(self) -> None:
-        if self._is_waiting:
+        if self.awaited:
             self._follow()
 
     def _follow(self) -> None:
@@ -194,9 +224,7 @@ class Session(QObject):
             self._source = None
             if self._has({project.data_set.name: source}):
                 self._source = source
-                self.reading.submit(
-                    Job("Indexing", partial(open_source, source), self._opened, self._fail_to_read)
-                )
+                self._open(source)
             else:
                 self.reading.cancel()
             self.scene_changed.emit()
@@ -208,11 +236,19 @@ class Session(QObject):
         if self.gather is not None:
             self._compose(self.gather)
 
-    def _opened(self, survey: Survey) -> None:
-        self.adopt(survey, self.document.project)
-        for notice in survey.notices:
-            self.noticed.emit(notice)
-        self._follow()
+    def _open(self, source: Source) -> None:
+        notices: list[str] = []
+
+        def work(context: RunContext) -> Survey:
+            return open_source(source, replace(context, on_notice=notices.append))
+
+        def opened(survey: Survey) -> None:
+            self.adopt(survey, self.document.project)
+            self.opened.emit(survey, notices)
+            self._follow()
+
+        self.problem = ""
+        self.reading.submit(Job("Indexing", work, opened, self._fail_to_read))
 
     def _load(self, survey: Survey, index: int) -> None:
         view, pictures = self.document.view, self._pictures
@@ -237,9 +273,16 @@ class Session(QObject):
             self.failed.emit(message)
             self.scene_changed.emit()
 
+    @property
+    def _has_left_cache(self) -> bool:
+        """Whether the data set in view is a derived one whose files are not those it opened."""
+        is_derived = self._source is not None and self._source.parent is not None
+        files = self.survey.files if self.survey is not None and is_derived else ()
+        return any(stamp_of(file.path) != file.stamp for file in files)
+
     def _reopens(self) -> bool:
         """Whether the data set in view has gone from the cache, and so is being made again."""
-        is_gone = self._source is not None and not is_ready(self._source)
+        is_gone = self._has_left_cache
         if is_gone:
             self.adopt(None, self.document.project)
             self._follow()
@@ -247,6 +290,7 @@ class Session(QObject):
 
     def _loaded(self, gather: Gather) -> None:
         self.gather, self._results, self._asked = gather, None, None
+        self._space, self._zooms = None, {}
         self.cache.capacity_bytes = min(
             max(_LEAST_CACHE_BYTES, _GATHERS_CACHED * gather.nbytes), memory_budget()
         )
@@ -270,10 +314,25 @@ class Session(QObject):
             preview = replace(preview, plan=plan) if is_current else preview
         else:
             self.filtering.cancel()
+            self.awaited.wait_for({})
             self._asked, self._results, self.problem, self.stale = None, None, "", False
             preview = Preview(plan, unprocessed(gather))
-        self.scene = replace(compose_scene(self.document.project, preview), cache=self._pictures)
+        scene = compose_scene(self.document.project, preview)
+        if (self._results or not plan.computes) and self._changes_zoom(scene.gather.space):
+            return
+        self.scene = replace(scene, cache=self._pictures)
         self.scene_changed.emit()
+
+    def _changes_zoom(self, space: tuple[int, ...]) -> bool:
+        """Give a gather, its section and any other layout each its own zoom in trace positions."""
+        earlier, self._space, zoom = self._space, space, self.document.view.zoom
+        if earlier is None or earlier == space:
+            return False
+        self._zooms[earlier] = {axis: span for axis, span in zoom.items() if axis != TIME_AXIS}
+        vertical = {axis: span for axis, span in zoom.items() if axis == TIME_AXIS}
+        wanted = self._zooms.get(space, {}) | vertical
+        self.document.look(zoom=wanted)
+        return wanted != zoom
 
     def _ask_for(self, plan: Plan, key: Hashable, gather: Gather) -> None:
         window = wanted = gather.whole

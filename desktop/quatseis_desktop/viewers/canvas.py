@@ -92,6 +92,7 @@ class Canvas(QWidget):
         if scene is None:
             self.lane.cancel()
             self.frame = Frame()
+            self.update()
         self._render()
         self._read_out()
 
@@ -169,6 +170,10 @@ class Canvas(QWidget):
                     drawn_in,
                 )
                 painter.paint(self.caption_room, self.scene, self.cells, self.frame, marks)
+            else:
+                painter.setPen(colour("faint"))
+                centred = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+                painter.drawText(self.rect().adjusted(40, 0, -40, 0), centred, self._problem)
 
     def cell_at(self, pixel: QPointF) -> Cell | None:
         return next((cell for cell in self.cells if cell.rect.contains(pixel)), None)

@@ -1,6 +1,7 @@
 """Opens a project's data sets. A derived one is exported to the disk cache, and read from there."""
 
 import hashlib
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,8 @@ from quatseis.version import build_id
 
 _MOST_NOTICES = 20
 
+Log = Callable[[Entry], None]
+
 
 def open_survey(project: Project, context: RunContext | None = None) -> Survey:
     """Open the data set that a project has in view."""
@@ -37,7 +40,7 @@ def is_ready(source: Source) -> bool:
     return source.parent is None or disk_cache.look_up(_key(source)) is not None
 
 
-def files_of(source: Source, context: RunContext) -> SurveyFiles:
+def files_of(source: Source, context: RunContext, log: Log = lambda _: None) -> SurveyFiles:
     """Return the files that hold a data set, after computing them if they are not cached."""
     parent = source.parent
     if parent is None:
@@ -48,7 +51,9 @@ def files_of(source: Source, context: RunContext) -> SurveyFiles:
             )
         return SurveyFiles.of(source.files, source.options)
     key = _key(source)
-    facts = disk_cache.fetch(key, lambda folder: _compute(source, parent, folder, context), context)
+    facts = disk_cache.fetch(
+        key, lambda folder: _compute(source, parent, folder, context, log), context
+    )
     for notice in facts["notices"]:
         context.notify(notice)
     options = source.options
@@ -66,16 +71,20 @@ def _key(source: Source) -> str:
 
 
 def _compute(
-    source: Source, parent: Source, folder: Path, context: RunContext
+    source: Source, parent: Source, folder: Path, context: RunContext, log: Log
 ) -> tuple[list[Path], dict[str, Any]]:
     share = 0.0 if is_ready(parent) else 0.5
     survey, entries = open_source(parent, context.part(0, share)), list[Entry]()
+
+    def record(entry: Entry) -> None:
+        entries.append(entry)
+        log(entry)
 
     def export(restart: bool) -> list[Path]:
         entries.clear()
         options, batch = WriteOptions(overwrite=True), BatchOptions(restart=restart)
         part = context.part(share, 1)
-        return run_batch(survey, source.recipe, folder, options, part, batch, entries.append)
+        return run_batch(survey, source.recipe, folder, options, part, batch, record)
 
     try:
         written = export(restart=False)

@@ -72,7 +72,9 @@ def _ignore(_: object) -> None:
 class RunContext:
     """One request: its workers, its cache, its listeners and its stop signal.
 
-    `survey` is the data set that the gather comes from, for steps that need more of it.
+    `survey` is the data set that the gather comes from, for steps that need more of it. With
+    `on_unfinished`, a batch that is cut short keeps its checkpoint however briefly it ran, and
+    hands over a function that discards it unless it is worth keeping.
     """
 
     jobs: int | None = None
@@ -85,6 +87,7 @@ class RunContext:
     span: tuple[float, float] = (0.0, 1.0)
     survey: Survey | None = None
     has_ceiling: bool = True
+    on_unfinished: Callable[[Callable[[], None]], None] | None = None
 
     @property
     def watched(self) -> bool:

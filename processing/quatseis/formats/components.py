@@ -341,6 +341,12 @@ def _names_in(paths: Sequence[Path]) -> list[str] | None:
     return own if usable else None
 
 
+def are_named_as_components(paths: Sequence[Path]) -> bool:
+    """Return whether files' names differ by the directions of one sensor, as in a_x, a_y, a_z."""
+    directions = directions_of(_names_in(paths) or ())
+    return len(directions) > 1 and form_a_sensor(directions) and not "".join(directions).isdigit()
+
+
 def in_usual_order(paths: Sequence[Path]) -> list[Path]:
     """Order files that come in no order, as from a drop, by what their names say."""
     paths = sorted(paths)

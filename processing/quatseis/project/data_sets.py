@@ -10,12 +10,16 @@ from pydantic import Field, field_validator
 from quatseis.data.limits import MAX_COMPONENTS
 from quatseis.data.region import Region
 from quatseis.formats.options import ReadOptions
-from quatseis.project.recipe import Step, Stored
+from quatseis.framework.parameters import format_value
+from quatseis.project.recipe import Recipe, Step, Stored
 
 SORTING = frozenset({"gather_key", "sort", "grid", "select", "tile"})
 """The options that choose traces and divide them into gathers, apart from how they are read."""
 # What a result's files need to be read as their parent's were. Their headers state the rest.
 _LAYOUT = frozenset({"layout", "components", "component_key", "pair_key", "words", "length_unit"})
+
+
+_LONGEST_SETTING = 20
 
 
 def inherited_options(changes_geometry: bool) -> frozenset[str]:
@@ -104,6 +108,28 @@ def name_for(paths: Sequence[Path]) -> str:
         shared = shared[:cut]
     name = shared or ", ".join(stems) or "Data"
     return name.encode(errors="replace").decode()
+
+
+def name_for_result(recipe: Recipe, others: Sequence[FileSet | DerivedSet]) -> str:
+    """Return its methods, as in "nmo+stack", with a setting that tells it from a like result.
+
+    A single step gives its first parameter, as in "qssa rank=3".
+    """
+    steps, settings = recipe.active, list[tuple[str, object]]()
+    methods = [step.method for step in steps]
+    for other in reversed(others):
+        theirs = Recipe(steps=other.steps).active if isinstance(other, DerivedSet) else []
+        if [step.method for step in theirs] == methods:
+            for own, step in zip(steps, theirs, strict=True):
+                settings += [(k, v) for k, v in own.values.items() if v != step.values.get(k)]
+    if len(steps) == 1:
+        settings += [
+            (k, v) for k, v in list(steps[0].values.items())[:1] if v not in (None, "auto")
+        ]
+    texts = (f"{name}={format_value(value)}" for name, value in settings)
+    setting = next((text for text in texts if len(text) <= _LONGEST_SETTING), "")
+    chain = methods if len(methods) <= 3 else [methods[0], "…", methods[-1]]
+    return f"{'+'.join(chain)} {setting}".strip()
 
 
 def unused_name(stem: str, taken: Sequence[str]) -> str:

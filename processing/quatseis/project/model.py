@@ -115,6 +115,12 @@ class Project(Stored):
         return self.root.paths
 
     @property
+    def missing(self) -> list[Path]:
+        """The data files that are not where the project has them."""
+        paths = (p for each in self.data_sets if isinstance(each, FileSet) for p in each.paths)
+        return [path for path in dict.fromkeys(paths) if not path.exists()]
+
+    @property
     def sources(self) -> list[Path]:
         """The data and the tables that it reads: files that are never overwritten."""
         theirs = (path for name in self.names for path in self.source_of(name).files)

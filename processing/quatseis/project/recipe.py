@@ -94,10 +94,14 @@ class Step(Stored):
         return self.but(parameters=self.parameters | {k: move(v) for k, v in self.files.items()})
 
     @property
+    def data_set_inputs(self) -> list[str]:
+        """The parameters that take another data set."""
+        return [each.name for each in self.declaration.inputs if isinstance(each, DataSetInput)]
+
+    @property
     def data_sets(self) -> dict[str, str]:
         """The parameters that name a data set of the project, with its name."""
-        inputs = (each.name for each in self.declaration.inputs if isinstance(each, DataSetInput))
-        values = {name: str(self.parameters.get(name)) for name in inputs}
+        values = {name: str(self.parameters.get(name)) for name in self.data_set_inputs}
         return {
             name: value.removeprefix(DATA_SET_PREFIX)
             for name, value in values.items()

@@ -95,6 +95,7 @@ def run_batch(
         size * (gathers is None),
         identity,
         batch.restart,
+        context.on_unfinished,
     )
     if renamed := outputs.finish_renaming():
         return without_recipes(renamed)

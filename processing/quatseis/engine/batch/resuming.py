@@ -7,7 +7,7 @@ import os
 import shutil
 import time
 import zipfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -29,7 +29,8 @@ class Terminated(KeyboardInterrupt):
 class ResumableOutputs(Outputs):
     """`identity` has a text for each thing that must be the same when a run resumes.
 
-    On entering, `saved` is the last checkpoint of an unfinished run, or None.
+    On entering, `saved` is the last checkpoint of an unfinished run, or None. `on_unfinished` is
+    as in `RunContext`.
     """
 
     def __init__(
@@ -40,12 +41,13 @@ class ResumableOutputs(Outputs):
         size: int,
         identity: Mapping[str, str],
         restart: bool,
+        on_unfinished: Callable[[Callable[[], None]], None] | None = None,
     ) -> None:
         super().__init__(targets, inputs, overwrite, size)
         self._identity, self._restart = dict(identity), restart
         self._folder = targets[0].with_name(f".{targets[0].name[:120]}.unfinished")
         self._locks: list[filelock.BaseFileLock] = []
-        self._started = time.monotonic()
+        self._started, self._on_unfinished = time.monotonic(), on_unfinished
         self._owned = self._keeps = False
         self.saved: tuple[dict[str, Any], list[np.ndarray]] | None = None
 
@@ -72,6 +74,7 @@ class ResumableOutputs(Outputs):
         return targets
 
     def checkpoint(self, plain: Mapping[str, Any], arrays: Sequence[np.ndarray]) -> None:
+        plain = {**plain, "seconds": self._seconds}
         stream, text = (
             io.BytesIO(),
             json.dumps([self._identity, plain, [target.name for target in self.targets]]),
@@ -79,6 +82,12 @@ class ResumableOutputs(Outputs):
         np.savez(stream, np.frombuffer(text.encode(), np.uint8), *arrays)
         self._write(_STATE, stream.getvalue())
         self._keeps = True
+
+    @property
+    def _seconds(self) -> float:
+        """How long the work has taken, with that of the runs which this one resumes."""
+        earlier = self.saved[0].get("seconds", 0.0) if self.saved else 0.0
+        return float(earlier + time.monotonic() - self._started)
 
     def abandon(self) -> None:
         """The run is failing in a way that running it again would not mend."""
@@ -158,11 +167,23 @@ class ResumableOutputs(Outputs):
         cancelled = isinstance(error, CancelledError | KeyboardInterrupt) and not isinstance(
             error, Terminated
         )
-        brief = time.monotonic() - self._started < _WORTH_KEEPING_SECONDS and self.saved is None
-        kept = (
-            self._keeps and not (cancelled and brief) and not isinstance(error, InputChangedError)
-        )
+        is_brief = self._seconds < _WORTH_KEEPING_SECONDS
+        is_dropped = cancelled and is_brief and self.saved is None and not self._on_unfinished
+        kept = self._keeps and not is_dropped and not isinstance(error, InputChangedError)
         if self._owned and not kept:
             self._remove_temporaries()
         self._unlock()
+        if kept and self._on_unfinished:
+            self._on_unfinished(self._discard_checkpoint if is_brief else lambda: None)
         return "The same run will resume where it stopped." if kept else "Nothing was written."
+
+    def _discard_checkpoint(self) -> None:
+        """One that another run has taken up meanwhile is left to it."""
+        with contextlib.suppress(OSError, OutputError):
+            try:
+                self._lock()
+                self._remove_temporaries()
+            finally:
+                self._unlock()
+            for folder in reversed(self._made_folders):
+                folder.rmdir()

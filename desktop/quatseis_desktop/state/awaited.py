@@ -1,0 +1,74 @@
+"""The derived data sets that the view needs, and the jobs that make them."""
+
+from collections.abc import Hashable, Mapping
+from typing import Literal
+
+from quatseis.engine.data_sets import files_of, is_ready
+from quatseis.engine.pool import RunContext
+from quatseis.project.recipe import Source
+from quatseis_desktop.jobs.queue import JobQueue, QueuedJob
+
+Readiness = Literal["", "missing", "computing", "not computed"]
+
+
+def _key(source: Source) -> Hashable:
+    return "data set", source.origin
+
+
+class AwaitedSets:
+    """A data set is queued when it comes to be needed. If the user stops it, it stays stopped."""
+
+    def __init__(self, jobs: JobQueue) -> None:
+        self._jobs = jobs
+        self._awaited: dict[Hashable, QueuedJob] = {}
+
+    def __bool__(self) -> bool:
+        return bool(self._awaited)
+
+    def readiness(self, source: Source) -> Readiness:
+        """Return what keeps a data set from being opened, if anything does."""
+        if not all(path.exists() for path in source.files):
+            return "missing"
+        if is_ready(source):
+            return ""
+        job = self._jobs.latest(_key(source))
+        return "computing" if job and job.is_pending else "not computed"
+
+    def compute(self, name: str, source: Source) -> QueuedJob:
+        """Queue the job that makes a derived data set, or resume it."""
+
+        def work(context: RunContext, job: QueuedJob) -> None:
+            files_of(source, context, job.entries.append)
+
+        assert source.parent is not None
+        job = self._jobs.latest(key := _key(source))
+        if job is None or job.state == "done":
+            title = f"Computing {name}"
+            return self._jobs.submit(QueuedJob(title, work, key, source.parent, source.recipe))
+        self._jobs.resume(job)
+        return job
+
+    def wait_for(self, needed: Mapping[str, Source]) -> str:
+        """Queue those that are not ready. Return what to tell the user, or "" if all are."""
+        earlier, self._awaited = self._awaited, {}
+        awaited, reasons = dict[Hashable, QueuedJob](), []
+        for name, source in needed.items():
+            key = _key(source)
+            if key in earlier:
+                awaited[key] = self._jobs.latest(key) or earlier[key]
+            if not is_ready(source):
+                awaited[key] = job = awaited.get(key) or self.compute(name, source)
+                reasons.append(_reason(name, job))
+        self._awaited = awaited if reasons else {}
+        return reasons[0] if reasons else ""
+
+
+def _reason(name: str, job: QueuedJob) -> str:
+    remedy = "choose Compute in its menu under Data."
+    return {
+        "running": f"Computing {name}…",
+        "waiting": f"{name} waits its turn under Jobs.",
+        "stopped": f"{name} is not computed. To go on, {remedy}",
+        "failed": job.message,
+        "done": f"{name} did not stay in the disk cache. Raise QUATSEIS_CACHE_GB, or {remedy}",
+    }[job.state]
