@@ -225,7 +225,7 @@ def test_a_parameter_takes_a_data_set_and_a_browsed_file_becomes_one(user, answe
     user.on_data_set("ps", "Rename")
     user.type(user.window.data.tree.findChild(QLineEdit), "converted")
     user.until(lambda: user.editor("ps").field.currentText() == "converted")
-    user.add_step("warp")
+    user.add_step("apply-warp")
     user.choose(user.editor("warp").field, "converted")
     assert [step.data_sets for step in user.steps] == [{"ps": "converted"}, {"warp": "converted"}]
 

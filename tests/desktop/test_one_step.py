@@ -71,6 +71,6 @@ def test_a_step_is_limited_to_components_by_their_names_there(user):
     np.testing.assert_allclose(user.after, [*every[:2], raw[2]], atol=1e-6)
     user.click(choice.buttons["Z"])
     assert user.steps[0].apply_to == ()
-    user.add_step("rotate")
+    user.add_step("rotate", angle="30")
     user.add_step("gain")
     assert tuple(choice.buttons) == user.scene.after.gather.components != ("X", "Y", "Z")

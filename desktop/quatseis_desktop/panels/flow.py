@@ -140,7 +140,10 @@ class FlowPanel(QWidget):
             self.picker.pop_up(self.add, offers, step.declaration.task)
 
     def _set_steps(self, title: str, steps: list[Step], select: int) -> None:
+        """Adding or removing a step shows the whole flow."""
         project = self._document.project.with_live_steps(steps)
+        if len(steps) != len(self._document.project.steps):
+            project = project.but(view=project.view.but(step=None))
         self._document.edit(title, project, select=max(select, 0))
 
     def add_step(self, method: str) -> None:

@@ -88,21 +88,14 @@ class Document(QObject):
     def edit(
         self, title: str, project: Project, merge: Hashable = None, select: int | None = None
     ) -> None:
-        """Edits with one `merge` key in quick succession, such as a drag, undo as one.
-
-        One that selects a new step shows the whole flow, and not that step alone.
-        """
+        """Edits with one `merge` key in quick succession, such as a drag, undo as one."""
         if project == self.project:
             return
         last_merge, last_time = self._last_edit
         if merge is None or merge != last_merge or time.monotonic() - last_time > _MERGE_SECONDS:
             self.undoable = [*self.undoable[-_DEEPEST_UNDO:], (title, self.project)]
         self.redoable, self._last_edit = [], (merge, time.monotonic())
-        if select is not None:
-            is_same = select == self.selected or project.steps[select:][:1] == (self.step,)
-            if not is_same or len(project.steps) != len(self.project.steps):
-                project = project.but(view=project.view.but(step=None))
-            self._selected = select
+        self._selected = self._selected if select is None else select
         self._announce(project)
 
     def switch(self, title: str, project: Project) -> None:
@@ -148,8 +141,7 @@ class Document(QObject):
             side: None for side in sides if getattr(view, side) not in project.names
         }
         if view.step is not None:  # One step is on show, and it is the selected one.
-            last = len(project.steps) - 1
-            gone["step"] = min(self._selected, last) if last > 0 else None
+            gone["step"] = min(self._selected, len(project.steps) - 1) if project.steps else None
         self._project = project.but(view=view.but(**gone))
         self.changed.emit()
         self.edited.emit()
