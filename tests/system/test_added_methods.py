@@ -82,6 +82,11 @@ def test_another_package_adds_methods_in_either_form(tmp_path, shot):
     entries |= {"old": "despike:DESPIKE", "broken": "no_such_module:METHOD", "wrong": "despike:run"}
     (tmp_path / "slant_stack.py").write_text(SHOWN["python"])
     (tmp_path / "despike.py").write_text(DESPIKE)
+    for name in ("fk-polygon", "fk-fan"):  # Only the second was ours in version 0.1.
+        module = name.replace("-", "_")
+        text = DESPIKE.replace('"despike"', f'"{name}"').replace("Removes", f"Its {name} removes")
+        (tmp_path / f"{module}.py").write_text(text)
+        entries[name] = f"{module}:DESPIKE"
     (record := tmp_path / "despike-1.0.dist-info").mkdir()
     (record / "METADATA").write_text("Metadata-Version: 2.1\nName: despike\nVersion: 1.0\n")
     lines = (f"{name} = {value}" for name, value in entries.items())
@@ -89,6 +94,7 @@ def test_another_package_adds_methods_in_either_form(tmp_path, shot):
     listed = python(tmp_path, "-m", "quatseis", "methods")
     assert "Removes spikes." in listed.stdout and "Sums along lines." in listed.stdout
     assert "no_such_module:METHOD was left out" in listed.stderr and "not a Method" in listed.stderr
+    assert "Its fk-polygon removes" in listed.stdout and '"fk-fan" is taken' in listed.stderr
     settings = "--set", "length=0.008"
     python(tmp_path, "-m", "quatseis", "run", "despike", shot, "-o", "out", *settings)
     assert quatseis.read(shot).samples.any()

@@ -12,6 +12,7 @@ from quatseis.data.boxes import Box
 from quatseis.data.coordinates import Point, trace_positions, trace_values
 from quatseis.data.gather import Domain, Gather
 from quatseis.data.picks import bridged
+from quatseis.data.polygons import lies_before, nearest_share, sides_of
 from quatseis.errors import NoPicksError, ParameterError
 
 __all__ = ["TIME_AXIS", "Coordinate", "Point", "Region"]
@@ -155,11 +156,9 @@ class Region(BaseModel):
         inside = np.zeros(np.broadcast_shapes(x.shape, y.shape), bool)
         on_outline = inside.copy()
         depth = np.ones(inside.shape)
-        for start, end in zip(corners, np.roll(corners, -1, axis=0), strict=True):
-            if start[1] != end[1]:
-                crossing = start[0] + (y - start[1]) * (end[0] - start[0]) / (end[1] - start[1])
-                inside ^= ((start[1] > y) != (end[1] > y)) & (x < crossing)
-            share = _nearest(x / tapers[0], y / tapers[1], start / tapers, end / tapers)
+        for start, end in sides_of(corners):
+            inside ^= lies_before(x, y, start, end)
+            share = nearest_share(x / tapers[0], y / tapers[1], start / tapers, end / tapers)
             distance = np.hypot(
                 across.steps(x, start[0], end[0], share, tapers[0]),
                 down.steps(y, start[1], end[1], share, tapers[1]),
@@ -254,10 +253,3 @@ class _Scale:
         known = np.asarray(self.irregular)
         beyond = places - np.clip(places, known[0], known[-1])
         return np.asarray(np.interp(places, known, np.arange(len(known))) + beyond)
-
-
-def _nearest(x: Floats, y: Floats, start: Floats, end: Floats) -> Floats:
-    """Return how far along a segment, from 0 to 1, its nearest point to each of a grid's lies."""
-    step_x, step_y = end - start
-    along = (x - start[0]) * step_x + (y - start[1]) * step_y
-    return np.asarray(np.clip(along / max(step_x**2 + step_y**2, 1e-30), 0, 1))

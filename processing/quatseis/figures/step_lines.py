@@ -42,7 +42,8 @@ def step_lines(
         if isinstance(step.declaration, Moveout | Transform):
             break
         for name, info in step.declaration.parameter_infos.items():
-            rows = step.parameters.get(name) if info.kind == "rows" and info.tools else None
+            is_line = info.kind == "rows" and info.tools and info.is_in_seconds
+            rows = step.parameters.get(name) if is_line else None
             if rows and covers(step, gather, plane.component):
                 runs = Run.all_along(gather, plane, plane.across, "offset")
                 lines += [_line_on(run, rows, run.drawn(span)) for run in runs]

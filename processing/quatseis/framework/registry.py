@@ -1,4 +1,7 @@
-"""Every method by name: ours, from each feature's METHODS, and then other packages'."""
+"""Every method by name: ours, from each feature's METHODS, and then other packages'.
+
+Another package's method takes the place of one of ours, unless ours has a reserved name.
+"""
 
 import importlib
 import pkgutil
@@ -16,9 +19,19 @@ from quatseis.framework.parameters import suggestion
 
 ENTRY_POINTS = _FEATURES = "quatseis.methods"
 Methods = dict[str, Method[Any]]
+# The methods of version 0.1. Another package may have used any other name before we did, and so
+# keeps it: this list never grows.
+_RESERVED = {
+    *("denoise", "qssa", "vssa", "aqssa", "ssa", "qfxdecon", "wl-qfxdecon", "fxdecon", "qfkt"),
+    *("vfkt", "fkt", "eigenimage", "rpca", "reconstruct", "cp", "tensor-completion", "cdl"),
+    *("ksvd", "dl-separate", "dl-interpolate", "orthogonalize", "deblend", "comb", "blend"),
+    *("blending-study", "red-check", "monogenic", "register", "refine-warp", "apply-warp"),
+    *("edit-traces", "first-breaks", "rotate", "reverse", "shift", "bandpass", "fk-fan", "mute"),
+    *("gain", "nmo", "bin", "stack"),
+}
 
 
-def _added_by(entry: EntryPoint, taken: Methods) -> Method[Any]:
+def _added_by(entry: EntryPoint, taken: set[str]) -> Method[Any]:
     method = entry.load()
     method = method.typed() if isinstance(method, FlaggedMethod) else method
     if not isinstance(method, Method):
@@ -53,10 +66,11 @@ def advisers() -> list[Adviser]:
 @cache
 def _discovered() -> tuple[Methods, tuple[str, ...]]:
     methods = {method.name: method for module in _declarations() for method in module.METHODS}
-    refusals = []
+    refusals, taken = [], set(_RESERVED)
     for entry in sorted(entry_points(group=ENTRY_POINTS), key=lambda entry: entry.name):
         try:
-            method = _added_by(entry, methods)
+            method = _added_by(entry, taken)
+            taken.add(method.name)
             methods[method.name] = method
         except Exception as error:  # Another package's fault must not stop Quatseis.
             refusals.append(

@@ -1,1 +1,1 @@
-"""The steps that surround a filter in every flow: band-pass, f-k fan, mute and gain."""
+"""The steps that surround a filter in every flow: band-pass, f-k filters, mute and gain."""

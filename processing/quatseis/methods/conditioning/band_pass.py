@@ -1,0 +1,60 @@
+"""The zero-phase band-pass."""
+
+from typing import Any
+
+import numpy as np
+import scipy
+
+from quatseis.context import Context
+from quatseis.data.result import Result
+from quatseis.errors import ParameterError
+from quatseis.framework.declaration import Inputs
+from quatseis.framework.parameters import parameter
+from quatseis.framework.wrappers import (
+    SubtractParameters,
+)
+from quatseis.numerics.tapers import ramp
+
+_BLOCK_SAMPLES = 2**19
+
+
+class BandPassParameters(SubtractParameters):
+    fmin: float = parameter(5.0, "Lowest frequency passed in full.", unit="Hz", limits=(0, 1e12))
+    fmax: float | None = parameter(
+        None, "Highest frequency passed in full.", unit="Hz", limits=(0, 1e12), none_means="Nyquist"
+    )
+    taper: float = parameter(
+        0.5,
+        "Width of the ramp outside each edge.",
+        unit="octaves",
+        limits=(0.01, 4),
+        usual=(0.1, 2),
+    )
+
+
+def band_pass(inputs: Inputs, parameters: BandPassParameters, context: Context) -> Result:
+    samples, nyquist = inputs.gather.samples, 0.5 / inputs.gather.dt
+    fmin, fmax = parameters.fmin, nyquist if parameters.fmax is None else parameters.fmax
+    if fmin >= min(fmax, nyquist):
+        raise ParameterError(
+            f"The band from fmin={fmin:g} to fmax={fmax:g} Hz is empty. Give fmin below fmax, "
+            f"between 0 and the Nyquist frequency of {nyquist:g} Hz."
+        )
+    length = samples.shape[-1]
+    padded = scipy.fft.next_fast_len(2 * length, real=True)
+    octaves = np.log2(np.maximum(scipy.fft.rfftfreq(padded, inputs.gather.dt), 1e-30))
+    response = ramp(1 - (octaves - np.log2(fmax)) / parameters.taper).astype(np.float32)
+    if fmin:
+        response *= ramp(1 + (octaves - np.log2(fmin)) / parameters.taper).astype(np.float32)
+    rows, batch = samples.reshape(-1, length), max(1, _BLOCK_SAMPLES // length)
+
+    def filter_rows(first: int) -> Any:
+        return scipy.fft.irfft(
+            scipy.fft.rfft(rows[first : first + batch], padded) * response, padded
+        )[:, :length]
+
+    return Result(
+        np.concatenate(list(context.map(filter_rows, range(0, len(rows), batch)))).reshape(
+            samples.shape
+        )
+    )
