@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import literal
 import quatseis
+from quatseis.methods.fk_threshold import thresholding
 from quatseis.numerics.fx_frame import Domain
 from quatseis.numerics.scores import quality_db
 from quatseis.synthetic.events import add_noise, plane_waves, shot_record
@@ -178,6 +179,14 @@ def test_patches_with_nothing_removed_return_the_input(traces, samples, width, l
     full_rank = (min(width, traces) + 1) // 2
     np.testing.assert_allclose(run("qfkt", data, threshold=0, **settings), data, atol=2e-5)
     np.testing.assert_allclose(run("qssa", data, rank=full_rank, **settings), data, atol=2e-5)
+
+
+@pytest.mark.parametrize("method", THRESHOLDS)
+@pytest.mark.parametrize("shape", [(3, 45, 90), (2, 11, 14, 40)])
+def test_small_and_large_patches_are_thresholded_alike(method, shape, monkeypatch):
+    in_lanes = run(method, noise(*shape), threshold=0.5)
+    monkeypatch.setattr(thresholding, "_LONGEST_IN_LANES", 0)
+    assert quality_db(run(method, noise(*shape), threshold=0.5), in_lanes) > 90
 
 
 @pytest.mark.parametrize("method", ["vssa", "vfkt"])

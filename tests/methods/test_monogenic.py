@@ -7,6 +7,7 @@ from quatseis.data.gather import Axis, Gather
 from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.run_step import Call, resolve, run_step
 from quatseis.errors import ParameterError
+from quatseis.methods.monogenic import congruency
 from quatseis.methods.monogenic import declaration as monogenic
 from quatseis.synthetic.cube import geological_cube
 from quatseis.synthetic.events import add_noise, shot_record
@@ -397,3 +398,24 @@ def test_a_spacing_or_velocity_in_the_wrong_unit_is_refused(velocity, spacing):
     samples = np.random.default_rng(0).standard_normal((1, 40, 100))
     with pytest.raises(quatseis.QuatseisError, match="velocity is in m/s, spacing in metres"):
         quatseis.apply("monogenic", samples, 0.004, velocity=velocity, spacing=spacing)
+
+
+@pytest.mark.parametrize(
+    ("shape", "settings"),
+    [
+        ((70, 91), {}),
+        ((70, 91), {"velocity": 2000, "spacing": 12}),
+        ((37, 50, 3), {"slices": "time"}),
+    ],
+)
+def test_the_congruency_of_images_is_that_of_their_bands(shape, settings, monkeypatch):
+    samples = np.random.default_rng(3).standard_normal((1, *shape)).cumsum(axis=1)
+    names = ["phase_congruency", "raw_congruency", "congruency_phase"]
+    settings = {"attributes": names, "border": "zero", "noise": 0.05, **settings}
+    in_lanes = quatseis.apply("monogenic", samples, DT, **settings).extras
+    monkeypatch.setattr(congruency, "_sums_of_images", congruency._sums_of_bands)
+    expected = quatseis.apply("monogenic", samples, DT, **settings).extras
+    for name in names:
+        assert np.linalg.norm(in_lanes[name] - expected[name]) < 3e-3 * np.linalg.norm(
+            expected[name]
+        )

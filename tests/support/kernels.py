@@ -9,14 +9,26 @@ import quatseis
 from raw_gathers import DT, shot
 
 # One method for each kernel and algebra.
-METHODS = ("denoise", "qssa", "qfxdecon", "ssa", "fxdecon", "aqssa", "wl-qfxdecon", "cdl", "fkt")
+METHODS = (
+    "denoise",
+    "qssa",
+    "qfxdecon",
+    "ssa",
+    "fxdecon",
+    "aqssa",
+    "wl-qfxdecon",
+    "cdl",
+    "fkt",
+    "monogenic",
+)
 
 
 def compile_for(method):
     warnings.simplefilter("ignore", quatseis.QuatseisWarning)
     # A record with a weak band is put under the ceiling, which has kernels of its own.
     smooth = np.cumsum(np.cumsum(shot(20, 500), axis=-1), axis=-1)
-    quatseis.apply(method, smooth, DT)
+    settings = {"attributes": "phase_congruency"} if method == "monogenic" else {}
+    quatseis.apply(method, smooth, DT, **settings)
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ from quatseis.numerics.kernels.compile import kernel, subroutine
 from quatseis.numerics.kernels.lane_functions import (
     COMPLEX,
     REAL,
+    clipped,
     exponential,
     lane_sum,
     lanes_after,
@@ -40,12 +41,6 @@ _LEAST_ODDS = -20.0
 _MOST_ODDS = 80.0
 
 
-@subroutine
-def _clipped(value: Number, least: float, most: float) -> Number:
-    low, high = real(REAL, least), real(REAL, most)
-    return if_greater(value, high, high, if_greater(value, low, value, low))
-
-
 @kernel
 def store_powers(spectra: Samples, places: Indices, out: Samples) -> None:
     """out[places[p]] = |z|² of each patch p."""
@@ -69,7 +64,7 @@ def strong_covariances(spectra: Samples, least: float, scratch: Samples, out: Sa
                 power = zero(REAL)
                 for c in range(components):
                     power += squared(z[k * depth + c * blocks + f])
-                strong[k * blocks + f] = _clipped(power * (1 / components) - least, 0.0, 1.0)
+                strong[k * blocks + f] = clipped(power * (1 / components) - least, 0.0, 1.0)
         for a in range(components):
             for b in range(a + 1):
                 total, first, second = zero(REAL), skip(z, a * blocks), skip(z, b * blocks)
@@ -188,7 +183,7 @@ def apply_gains(
                     odds = of_components[f] + of_wavenumbers[d] + of_windows[d]
                     odds += _evidence(first[i], clues[0]) + _evidence(second[i], clues[1])
                     odds += logarithm(squared(z[i]) + offset) * weight
-                    against = exponential(_clipped(odds, _LEAST_ODDS, _MOST_ODDS) * -1)
+                    against = exponential(clipped(odds, _LEAST_ODDS, _MOST_ODDS) * -1)
                     gain = local[i] / ((local[i] + noise) * (against + 1))
                     z[i] *= gain
                     total = add_ab(total, gain, counted[f])

@@ -225,7 +225,7 @@ class Analysis:
 
     @property
     def congruency_phase(self) -> Samples:
-        return _where(self._congruency.energy > self.silence, self._congruency.phase)
+        return self._congruency.phase(self.silence)
 
     @property
     def edges(self) -> Mask:

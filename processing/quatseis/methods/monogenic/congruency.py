@@ -1,7 +1,7 @@
 """Phase congruency over four scales (Kovesi, 2003), and the edges that it traces."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,38 +40,34 @@ def noise_energy(median_amplitude: float) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Congruency:
-    """Over the scales: the summed even and Riesz parts, and the summed and largest amplitudes."""
+    """Over the scales: the summed even and Riesz parts, and the summed and largest amplitudes.
+
+    They may be in any order of samples. `arranged` puts what is made of them in the tile's.
+    """
 
     parts: list[Samples]
     energy: Samples
     summed: Samples
     largest: Samples
+    arranged: Callable[[Samples], Samples]
 
     @classmethod
     def of(cls, tile: Tile, shortest: float, floor: float) -> "Congruency":
         """`floor` is added to amplitudes, so that silence has no congruency."""
-        finest, *others = congruency_filters(shortest)
-        # Were each scale's pad to fade at its own rate, the border would be a congruent line.
-        fade = others[-1].halo(tile.grid)
-        parts, summed = _signal(tile, finest, fade)
-        largest = summed.copy()
-        for radial in others:
-            more, amplitude = _signal(tile, radial, fade)
-            for part, term in zip(parts, more, strict=True):
-                part += term
-            summed += amplitude
-            np.maximum(largest, amplitude, out=largest)
+        is_image = len(tile.grid.axes) == 2 and tile.grid.border != "periodic"
+        sums = _sums_of_images if is_image else _sums_of_bands
+        (*parts, summed, largest), arranged = sums(tile, congruency_filters(shortest))
         summed += floor + TINY
         largest += floor + TINY
-        return cls(parts, length(parts), summed, largest)
+        return cls(parts, length(parts), summed, largest, arranged)
 
     @property
     def raw(self) -> Samples:
-        return np.asarray(np.minimum(self.energy / self.summed, 1))
+        return self.arranged(np.minimum(self.energy / self.summed, 1))
 
-    @property
-    def phase(self) -> Samples:
-        return np.asarray(np.arctan2(length(self.parts[1:]), self.parts[0]))
+    def phase(self, silence: float) -> Samples:
+        angles = np.arctan2(length(self.parts[1:]), self.parts[0])
+        return self.arranged(np.where(self.energy > silence, angles, np.float32(0)))
 
     def weighted(self, noise: float) -> Samples:
         """Less the noise's energy, and marked down where one scale has all the amplitude."""
@@ -84,7 +80,47 @@ class Congruency:
         penalty *= self.summed
         congruency = self.energy - np.float32(noise)
         congruency /= penalty
-        return np.asarray(np.maximum(congruency, 0, out=congruency))
+        return self.arranged(np.maximum(congruency, 0, out=congruency))
+
+
+_Sums = tuple[list[Samples], Callable[[Samples], Samples]]
+
+
+def _sums_of_images(tile: Tile, scales: list[Filter]) -> _Sums:
+    """All scales share the longest one's window, and so its spectrum."""
+    from quatseis.methods.monogenic.kernel import sums_over_scales
+
+    grid = tile.grid
+    values, crop = tile.window(scales[-1].halo(grid))
+    axes, steps = zip(*sorted(zip(grid.axes, grid.steps, strict=True)), strict=True)
+    values = np.moveaxis(
+        values[*(np.s_[:] if a in axes else c for a, c in enumerate(crop))], axes, (-2, -1)
+    )
+    images, kept = (
+        np.ascontiguousarray(values).reshape(-1, *values.shape[-2:]),
+        [crop[a] for a in axes],
+    )
+    slices, (height, width) = values.shape[:-2], (part.stop - part.start for part in kept)
+
+    def arranged(blocks: Samples) -> Samples:
+        rows = blocks.swapaxes(1, 2).reshape(*slices, height, -1)
+        return np.moveaxis(rows[..., :width], (-2, -1), axes)
+
+    return list(sums_over_scales(images, kept, steps, scales)), arranged
+
+
+def _sums_of_bands(tile: Tile, scales: list[Filter]) -> _Sums:
+    # Were each scale's pad to fade at its own rate, the border would be a congruent line.
+    fade = scales[-1].halo(tile.grid)
+    parts, summed = _signal(tile, scales[0], fade)
+    largest = summed.copy()
+    for radial in scales[1:]:
+        more, amplitude = _signal(tile, radial, fade)
+        for part, term in zip(parts, more, strict=True):
+            part += term
+        summed += amplitude
+        np.maximum(largest, amplitude, out=largest)
+    return [*parts, summed, largest], np.asarray
 
 
 def _signal(tile: Tile, radial: Filter, fade: Sequence[int]) -> tuple[list[Samples], Samples]:

@@ -12,11 +12,11 @@ from quatseis.methods.monogenic.grid import Grid
 FilterKind = Literal["log-gabor", "poisson", "poisson-lowpass", "none"]
 
 DEFAULT_SIGMA = 0.55
-_ROLL_OFF_RADIUS, _ROLL_OFF_ORDER = 0.8 * math.pi, 30
+ROLL_OFF_RADIUS, ROLL_OFF_ORDER = 0.8 * math.pi, 30
 # The steep roll-off rings for about this many samples, however short the wavelength.
 _ROLL_OFF_REACH = 20
 # Smaller gains are of no account, and would breed slow denormal numbers.
-_LEAST_EXPONENT = np.float32(-30)
+LEAST_EXPONENT = np.float32(-30)
 
 
 @dataclass(frozen=True)
@@ -59,11 +59,11 @@ class Filter:
             if self.kind == "poisson":
                 gain = 4 * gain * (1 - gain)
         # Without the roll-off, the corners of the spectrum would favour diagonal directions.
-        excess = np.log(np.maximum(per_sample / _ROLL_OFF_RADIUS, 1e-12))
-        gain /= 1 + _decay(_ROLL_OFF_ORDER * excess)
+        excess = np.log(np.maximum(per_sample / ROLL_OFF_RADIUS, 1e-12))
+        gain /= 1 + _decay(ROLL_OFF_ORDER * excess)
         gain *= passes
         return gain
 
 
 def _decay(exponent: Samples) -> Samples:
-    return np.asarray(np.exp(np.maximum(exponent, _LEAST_EXPONENT)), np.float32)
+    return np.asarray(np.exp(np.maximum(exponent, LEAST_EXPONENT)), np.float32)

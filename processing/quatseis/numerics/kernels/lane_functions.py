@@ -9,7 +9,16 @@ from numba import types
 from numba.extending import intrinsic
 
 from quatseis.data.arrays import Samples
-from quatseis.numerics.kernels.lanes import WIDTH, NumberType, _call, _operation
+from quatseis.numerics.kernels.compile import subroutine
+from quatseis.numerics.kernels.lanes import (
+    WIDTH,
+    Number,
+    NumberType,
+    _call,
+    _operation,
+    if_greater,
+    real,
+)
 
 REAL, COMPLEX = (np.float32(0),), (np.float32(0), np.float32(0))
 """The algebras of single precision."""
@@ -33,6 +42,12 @@ def in_lanes(values: Samples) -> Samples:
     rows = lanes.reshape(*outer, -1)
     rows[..., :count], rows[..., count:] = values, 0
     return lanes
+
+
+@subroutine
+def clipped(value: Number, least: float, most: float) -> Number:
+    low, high = real(REAL, least), real(REAL, most)
+    return if_greater(value, high, high, if_greater(value, low, value, low))
 
 
 @intrinsic
