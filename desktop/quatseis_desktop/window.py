@@ -33,6 +33,7 @@ from quatseis_desktop.panels.display import DisplayPanel
 from quatseis_desktop.panels.docks import Docks
 from quatseis_desktop.panels.flow import FlowPanel
 from quatseis_desktop.panels.jobs import JobPanel
+from quatseis_desktop.panels.main_area import MainArea
 from quatseis_desktop.panels.messages import Banner, Log, StatusBar
 from quatseis_desktop.panels.navigator import Navigator
 from quatseis_desktop.panels.regions import RegionPanel
@@ -100,6 +101,7 @@ class MainWindow(QMainWindow):
 
     def _build_centre(self) -> None:
         self.canvas, self.navigator = Canvas(), Navigator(self.session)
+        self.main_area = MainArea(self.canvas)
         self.attributes = AttributeBar(self.session)
         self.display = DisplayPanel(self.session, self.canvas)
         self.welcome = Welcome(
@@ -110,7 +112,7 @@ class MainWindow(QMainWindow):
             self.files.open,
         )
         self._pages = QStackedWidget()
-        data, whole = column(self.navigator, self.canvas), column(self.banner, self._pages)
+        data, whole = column(self.navigator, self.main_area), column(self.banner, self._pages)
         for layout in (data, whole):
             layout.setSpacing(0)
             layout.setStretch(1, 1)
@@ -141,7 +143,7 @@ class MainWindow(QMainWindow):
             *on_demand.values(),
         )
         self.jobs = JobPanel(session, self.exports.export_data)
-        self.docks = Docks(self, self.settings)
+        self.docks = Docks(self, self.settings, self.main_area)
 
     def _connect(self) -> None:
         self.document.edited.connect(self._follow_document)
@@ -254,8 +256,10 @@ class MainWindow(QMainWindow):
 
     @property
     def viewer_in_use(self) -> Viewer:
-        """The chart under the pointer, or else the gather."""
-        return next((chart.viewer for chart in self.charts if chart.underMouse()), "gather")
+        """The chart under the pointer, or else what the main area shows."""
+        pointed = (chart for chart in self.charts if chart.underMouse())
+        chart = next(pointed, self.main_area.chart)
+        return chart.viewer if chart else "gather"
 
     def cancel(self, ask: bool = True) -> None:
         """Stop the preview first, and a job only if nothing else is running."""
@@ -263,6 +267,9 @@ class MainWindow(QMainWindow):
             any(lane.job for lane in (self.session.filtering, self.session.sweeping))
             or self.canvas.is_drawing
         )
+        if ask and self.main_area.chart and not previewing:
+            self.main_area.put_back()
+            return
         self.canvas.abandon_drawing()
         for lane in (self.files.lane, self.exports.lane):
             lane.cancel()

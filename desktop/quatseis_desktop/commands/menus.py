@@ -299,6 +299,7 @@ class Menus(QObject):
             action.setCheckable(True)
             menu.aboutToShow.connect(lambda a=action, d=dock: a.setChecked(not d.isHidden()))
         menu.addSeparator()
+        self._add("enlarge", "Open the chart large, or put it back", window.main_area.toggle, "E")
         movable = self._add(
             "unlock", "Unlock the docks", lambda: window.docks.unlock(movable.isChecked())
         )

@@ -12,6 +12,7 @@ from quatseis_desktop.panels.attributes import AttributeBar
 from quatseis_desktop.panels.display import DisplayPanel
 from quatseis_desktop.panels.docks import Docks
 from quatseis_desktop.panels.flow import FlowPanel
+from quatseis_desktop.panels.main_area import MainArea
 from quatseis_desktop.panels.navigator import Navigator
 from quatseis_desktop.state.document import Document
 from quatseis_desktop.state.session import Session
@@ -31,6 +32,7 @@ class Workbench(Protocol):
     exports: Exports
     files: Files
     flow: FlowPanel
+    main_area: MainArea
     navigator: Navigator
     session: Session
     settings: Settings

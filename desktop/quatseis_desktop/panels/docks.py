@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
+from quatseis_desktop.panels.main_area import MainArea
 from quatseis_desktop.state.settings import Settings
 from quatseis_desktop.tools import method_docks
 
@@ -39,8 +40,8 @@ KEYS = dict(zip(_USUAL, "12345L67890J", strict=True)) | {
 
 
 class Docks:
-    def __init__(self, window: QMainWindow, settings: Settings) -> None:
-        self._window, self._settings = window, settings
+    def __init__(self, window: QMainWindow, settings: Settings, main_area: MainArea) -> None:
+        self._window, self._settings, self._main_area = window, settings, main_area
         self._methods: Sequence[str] | None = None
         self.by_name: dict[str, QDockWidget] = {}
         window.setTabPosition(Area.AllDockWidgetAreas, QTabWidget.TabPosition.North)
@@ -51,8 +52,10 @@ class Docks:
                 dock = self.by_name[name] = QDockWidget(title, window)
                 dock.setObjectName(name)
                 dock.setWidget(getattr(window, name))
+                if hasattr(dock.widget(), "enlarge"):
+                    main_area.watch(dock)
                 # To Qt, a dock behind another's tab is still visible.
-                if follow := getattr(dock.widget(), "set_in_view", None):
+                elif follow := getattr(dock.widget(), "set_in_view", None):
                     dock.visibilityChanged.connect(follow)
                 window.addDockWidget(area, dock)
                 dock.hide()
@@ -68,6 +71,7 @@ class Docks:
 
     def reset(self) -> None:
         window, docks = self._window, self.by_name
+        self._main_area.put_back()
         for dock in docks.values():
             window.removeDockWidget(dock)
             dock.setFloating(False)
@@ -101,6 +105,7 @@ class Docks:
                 getattr(self._window, name).suit(new[-1])
                 self.bring_up(name)
             elif not used and (self._methods is None or {*self._methods} & {*declared.methods}):
+                self._main_area.put_back(self.by_name[name])
                 self.by_name[name].hide()
         self._methods = methods
 

@@ -16,8 +16,8 @@ class MethodDock:
     """The widget becomes the window's attribute `name`, and Ctrl with `key` shows or hides it.
 
     It comes and goes with steps of its `methods`, and the widget's `suit(method)` prepares for one.
-    It also has what a chart viewer has: `hovered`, `restyle`, `set_in_view`, `timer` and `viewer`.
-    A `wide` dock lies under the panels.
+    It also has what a chart viewer has: `enlarge`, `hovered`, `restyle`, `set_in_view`, `timer` and
+    `viewer`. A `wide` dock lies under the panels.
     """
 
     name: str

@@ -67,7 +67,8 @@ def axis_width(line: int) -> int:
 
 def caption_room(size: QSize, line: int, lines: int) -> QRectF:
     """Return the place of a caption of so many lines, under the panels."""
-    return QRectF(_GAP, size.height() - lines * line - 3, size.width() - 2 * _GAP, lines * line)
+    left = axis_width(line)
+    return QRectF(left, size.height() - lines * line - 3, size.width() - left - 4, lines * line)
 
 
 def lay_out(scene: Scene, size: QSize, line: int, caption_lines: int = 1) -> list[Cell]:

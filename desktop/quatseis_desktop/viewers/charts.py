@@ -197,9 +197,9 @@ class ChartViewer(SheetView):
 
     def _edit_scale(self) -> None:
         self.scale_popup = self.scale_popup or ScalePopup(self, self.session, self._bars)
-        # Beside a chart in a dock, and over the corner of a large one.
+        # Beside the chart, which must stay in sight: left of a dock, and right of the main area.
         width, height = self.scale_popup.sizeHint().width(), self.scale_popup.sizeHint().height()
-        left = self.width() - width if self.width() > _WIDE_PIXELS else -width
+        left = self.width() if self.width() > _WIDE_PIXELS else -width
         self.scale_popup.open(self.mapToGlobal(QPoint(left, self.colours.y() - height)))
 
     def _click(self, event: Any) -> None:
