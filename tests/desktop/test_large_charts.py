@@ -60,8 +60,9 @@ def test_a_chart_cannot_be_dragged_off_its_data(user, name):
     (left, _), (bottom, _) = plot.chart.limits
     seen = plot.view.viewRect()
     assert seen.width() == pytest.approx(zoomed.width())
-    assert seen.center().x() < zoomed.center().x() and seen.left() >= left - 0.05 * seen.width()
-    assert seen.center().y() < zoomed.center().y() and seen.top() >= bottom - 0.05 * seen.height()
+    assert seen.left() == pytest.approx(left, abs=0.05 * seen.width())
+    if not plot.chart.square:  # A narrow hodogram shows more than its whole height.
+        assert seen.top() == pytest.approx(bottom)
 
 
 def test_the_gather_cannot_be_dragged_off_its_data(user):

@@ -113,3 +113,13 @@ def test_suggestions_and_scores_in_depth_hold_nothing_in_seconds():
     assert in_depth == pytest.approx(
         quatseis.assess("fxdecon", samples, 0.004, **suggested).estimated_snr_db, abs=0.5
     )
+
+
+def test_a_band_and_a_gain_in_depth_count_metres():
+    samples = noise(1, 24, 64) * np.geomspace(100, 1, 64, dtype=np.float32)
+    gather = quatseis.Gather(samples, 4.0, domain="depth")
+    in_depth = quatseis.apply("fxdecon", gather, fmin=0.01, fmax=0.06, gain=80)
+    in_time = quatseis.apply("fxdecon", samples, 0.004, fmin=10, fmax=60, gain=0.08)
+    np.testing.assert_allclose(in_depth.data, in_time.data, atol=1e-2)
+    with pytest.raises(quatseis.ParameterError, match="give it in m, from 12"):
+        quatseis.apply("fxdecon", gather, gain=0.08)

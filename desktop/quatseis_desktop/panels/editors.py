@@ -9,7 +9,7 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QSlider, QWidget
 
 from quatseis.framework.further_inputs import DATA_SET_PREFIX
-from quatseis.framework.parameters import ParameterInfo, format_value
+from quatseis.framework.parameters import PER_METRE, ParameterInfo, format_value
 from quatseis_desktop.widgets import (
     STRETCH,
     column,
@@ -42,12 +42,18 @@ _CHOOSERS = {
 
 
 def display_scale(info: ParameterInfo) -> int:
-    """The desktop shows seconds as milliseconds."""
-    return 1000 if info.is_in_seconds else 1
+    """The desktop shows seconds as milliseconds, and cycles per metre as per kilometre."""
+    return 1000 if info.is_in_seconds or info.unit == PER_METRE else 1
+
+
+def display_unit(info: ParameterInfo) -> str:
+    if info.is_in_seconds:
+        return f"m{info.unit}"
+    return "cycles/km" if info.unit == PER_METRE else info.unit
 
 
 def caption(info: ParameterInfo) -> str:
-    name, unit = info.name.replace("_", " "), "m" * info.is_in_seconds + info.unit
+    name, unit = info.name.replace("_", " "), display_unit(info)
     full = f"{name} ({unit})"
     return full if unit and (len(unit) <= 3 or len(full) <= _LONGEST_CAPTION) else name
 
@@ -156,10 +162,10 @@ class Editor(QWidget):
             sliders[0].setToolTip("Width in traces")
             sliders[1].setToolTip("Length in samples")
         elif info.kind in ("integer", "number") and info.usual:
-            span = (0, self._nyquist) if info.unit == "Hz" else info.usual
+            span = (0, self._nyquist) if info.is_frequency else info.usual
             sliders = [
                 Scale(
-                    span, info.kind == "integer", info.logarithmic or info.unit == "Hz", info.name
+                    span, info.kind == "integer", info.logarithmic or info.is_frequency, info.name
                 )
             ]
         else:

@@ -10,13 +10,14 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
 from quatseis.errors import ParameterError
+from quatseis.figures.scene import Scene
 from quatseis.framework.denoiser import denoiser_names
 from quatseis.framework.further_inputs import DATA_SET_PREFIX
 from quatseis.framework.kinds import takes_region
 from quatseis.framework.parameters import ParameterInfo
 from quatseis.project.recipe import Step
 from quatseis_desktop.panels.component_choice import ComponentChoice
-from quatseis_desktop.panels.editors import Editor, display_scale
+from quatseis_desktop.panels.editors import Editor, display_scale, display_unit
 from quatseis_desktop.panels.remedies import Remedies
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.widgets import (
@@ -32,9 +33,22 @@ from quatseis_desktop.widgets import (
     tool,
 )
 
+_USUAL_DT = 0.004
 
-def infos_of(step: Step) -> dict[str, ParameterInfo]:
-    """Every parameter by the name that `Step.set` takes, a denoiser's included."""
+
+def _in_depth(info: ParameterInfo, step_m: float) -> ParameterInfo:
+    """A slider for a length spans as many samples as it usually does in time."""
+    if (unit := info.unit_in_depth) is None:
+        return info
+    usual = info.usual and (info.usual[0] * step_m / _USUAL_DT, info.usual[1] * step_m / _USUAL_DT)
+    return replace(info, unit=unit, usual=usual)
+
+
+def infos_of(step: Step, scene: Scene | None) -> dict[str, ParameterInfo]:
+    """Every parameter by the name that `Step.set` takes, a denoiser's included.
+
+    Their units are those of the data on show.
+    """
     infos = {
         name: info
         for name, info in step.declaration.parameter_infos.items()
@@ -48,6 +62,8 @@ def infos_of(step: Step) -> dict[str, ParameterInfo]:
                 step.parameters["denoiser"]
             ).items()
         }
+    if scene and scene.gather.domain == "depth":
+        return {name: _in_depth(info, scene.gather.dt) for name, info in infos.items()}
     return infos
 
 
@@ -93,11 +109,12 @@ class ParameterForm(QWidget):
         try:
             self._document.replace_step(f"Set {', '.join(values)}", step.set(values), tuple(values))
         except ParameterError as error:
-            self._refusal, info = str(error), infos_of(step)[next(iter(values))]
+            self._refusal = str(error)
+            info = infos_of(step, self._session.scene)[next(iter(values))]
             if display_scale(info) > 1 and info.limits:
                 in_ms = replace(
                     info,
-                    unit=f"m{info.unit}",
+                    unit=display_unit(info),
                     limits=(1000 * info.limits[0], 1000 * info.limits[1]),
                 )
                 self._refusal = f"That is not a valid {info.name}. Give {in_ms.accepts}."
@@ -120,7 +137,8 @@ class ParameterForm(QWidget):
             if self._document.is_open:  # Another data set is on its way.
                 self._show_message()
             return
-        shape = (step.method, step.parameters.get("denoiser"), scene.gather.dt) if step else ()
+        sampling = scene.gather.dt, scene.gather.domain
+        shape = (step.method, step.parameters.get("denoiser"), sampling) if step else ()
         if shape != self._built_for:
             self._built_for, self._help, self._shown, self.editors = shape, "", None, {}
             self._building = self._build(step, 0.5 / scene.gather.dt)
@@ -158,7 +176,7 @@ class ParameterForm(QWidget):
         page = holding(column(plain, row(more, STRETCH, read), hidden, STRETCH))
         read.setVisible(bool(name))
         page.setContentsMargins(0, 2, 4, 0)
-        for key, info in (infos_of(step) if step else {}).items():
+        for key, info in (infos_of(step, self._session.scene) if step else {}).items():
             if "." in key and not any("." in earlier for earlier in editors):
                 plain.addWidget(label("Denoiser", "heading"))
             editor = editors[key] = Editor(key, info, nyquist)

@@ -40,6 +40,7 @@ class SweepPanel(QWidget):
         self._infos: dict[str, ParameterInfo] = {}
         self._trials: list[Recipe] = []
         self._swept: object = None
+        self._domain = "time"
         self.parameter = choice({}, lambda _: self._suggest())
         self.first, self.step = (
             configured(QLineEdit(), accessibleName="From"),
@@ -73,15 +74,19 @@ class SweepPanel(QWidget):
 
     def _follow_data(self) -> None:
         """The scores of one file say nothing of the next."""
-        if self._trials and self._session.scene is None:
+        scene = self._session.scene
+        if self._trials and scene is None:
             self._clear()
+        if scene and scene.gather.domain != self._domain:  # The units change with it.
+            self._domain = scene.gather.domain
+            self._follow()
 
     def _follow(self) -> None:
         step = self._document.step
         if self._trials and self._swept != (self._document.project.recipe, self._document.selected):
             self._clear()
         infos: dict[str, ParameterInfo] = {}
-        for key, info in (infos_of(step) if step else {}).items():
+        for key, info in (infos_of(step, self._session.scene) if step else {}).items():
             if info.name == "patch":
                 infos |= {f"{key} {part}": info for part in _PATCH_PARTS}
             elif info.kind in ("integer", "number"):
@@ -101,7 +106,7 @@ class SweepPanel(QWidget):
             return
         info = self._infos[key]
         low, high = (
-            (0, 0.5 / scene.gather.dt) if info.unit == "Hz" and scene else info.usual or (0, 1)
+            (0, 0.5 / scene.gather.dt) if info.is_frequency and scene else info.usual or (0, 1)
         )
         step = 1 if info.kind == "integer" else float(f"{(high - low) / 10:.1g}")
         first, step = _PATCH_PARTS.get(

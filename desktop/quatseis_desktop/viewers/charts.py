@@ -15,7 +15,6 @@ from quatseis.figures.charts.catalogue import TITLES, sheet_of
 from quatseis.figures.charts.sheet import Chart, Sheet
 from quatseis.figures.colours import REGION
 from quatseis.figures.shading import ColourBar
-from quatseis.figures.vertical_scale import TIME
 from quatseis.project.view import Span, Viewer
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.state.session import Session
@@ -303,14 +302,15 @@ class SpectrumViewer(ChartViewer):
 
     def _place_edges(self) -> None:
         scene, step, names = self.session.scene, self.session.document.step, self._band_names
-        # A step's band is in hertz, and of its input.
-        applies = bool(names and scene and scene.charted is scene and scene.vertical is TIME)
+        # A step's band is of its input.
+        applies = bool(names and scene and scene.charted is scene)
         for edge in self.edges:
             edge.setVisible(applies)
         if not (scene and step and applies):
             return
-        nyquist = 0.5 / scene.gather.dt
-        band: Span = step.values[names[0]], min(step.values[names[1]] or nyquist, nyquist)
+        nyquist, factor = 0.5 / scene.spectral_step, scene.vertical.frequency_factor
+        low, high = (factor * (step.values[name] or 0) for name in names[:2])
+        band: Span = low, min(high or nyquist, nyquist)
         gap = nyquist / 500
         for edge, value, bounds in zip(
             self.edges, band, [(0, band[1] - gap), (band[0] + gap, nyquist)], strict=True
@@ -320,6 +320,6 @@ class SpectrumViewer(ChartViewer):
                 edge.setValue(value)
 
     def _dragged(self, edge: Any) -> None:
-        self.band_dragged.emit(
-            {self._band_names[self.edges.index(edge)]: float(f"{edge.value():.3g}")}
-        )
+        if scene := self.session.scene:
+            value = float(f"{edge.value() / scene.vertical.frequency_factor:.3g}")
+            self.band_dragged.emit({self._band_names[self.edges.index(edge)]: value})

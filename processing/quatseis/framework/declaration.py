@@ -85,7 +85,8 @@ class Method(Generic[P]):
         desktop's picker asks every method.
     needs_time
         Whether it makes no sense in depth, or a function that tells this from its parameters.
-        Without one, any parameter in seconds, hertz or m/s that has a value rules depth out too.
+        Without one, any parameter in seconds, hertz or m/s that has a value rules depth out too,
+        unless it is optional and its value suits metres or cycles per metre.
     task, page
         Where the picker lists it, and the manual's page on it.
     inputs
@@ -175,6 +176,7 @@ class Method(Generic[P]):
             if _UNITS_OF_TIME & set(re.findall(r"[A-Za-z]+", info.unit))
             and isinstance(value := getattr(parameters, info.name), int | float | tuple)
             and value
+            and not info.suits_depth(value, gather.dt)
         ]
         if self.needs_time or any(value == info.default for info, value in timed):
             raise DataError(
@@ -182,9 +184,11 @@ class Method(Generic[P]):
                 f"to depth. {_IF_IN_TIME}"
             )
         for info, value in timed:
+            bound = f"up to {0.5 / gather.dt:g}" if info.is_frequency else f"from {3 * gather.dt:g}"
+            other = f", or give it in {info.unit_in_depth}, {bound}" if info.unit_in_depth else ""
             raise ParameterError(
                 f"{info.name}={format_value(value)} is in {info.unit}, and the data lie in depth. "
-                f"Leave it out of {self.name}. {_IF_IN_TIME}"
+                f"Leave it out of {self.name}{other}. {_IF_IN_TIME}"
             )
 
     def objection(self, gather: Gather) -> str:

@@ -92,6 +92,9 @@ def seed_parameter(help: str) -> Any:
     return parameter(0, help, limits=(0, 2**31 - 1), usual=(0, 9), advanced=True)
 
 
+PER_METRE = "cycles/m"
+
+
 @dataclass(frozen=True)
 class ParameterInfo:
     """All that a form, a help page or an error message needs to know of a parameter."""
@@ -115,6 +118,22 @@ class ParameterInfo:
     @property
     def is_in_seconds(self) -> bool:
         return self.unit.partition("/")[0] == "s"
+
+    @property
+    def is_frequency(self) -> bool:
+        return self.unit in ("Hz", PER_METRE)
+
+    @property
+    def unit_in_depth(self) -> str | None:
+        """The unit of an optional length or frequency on depth data; None for any other."""
+        is_optional = self.kind == "number" and (not self.default or isinstance(self.default, str))
+        return {"s": "m", "Hz": PER_METRE}.get(self.unit) if is_optional else None
+
+    def suits_depth(self, value: Any, step_m: float) -> bool:
+        """Return whether a value makes sense in that unit. One meant in s or Hz does not."""
+        if self.unit_in_depth is None:
+            return False
+        return bool(value * step_m < 1 if self.is_frequency else value >= 3 * step_m)
 
     @property
     def accepts(self) -> str:
