@@ -82,6 +82,6 @@ def test_each_attribute_keeps_its_own_range_and_map(user):
     assert bar_of(user).span == (0.8, usual[1]) and user.picture(1) != picture
     bar.scale_popup.close()
     user.choose(bar.name, "Phase")
-    assert bar_of(user).shading.colours == "wheel" and bar_of(user).span[0] < 0
+    assert bar_of(user).shading.colours == "viridis" and bar_of(user).span[0] == 0
     user.choose(bar.name, "Coherence")
     assert (bar_of(user).span[0], bar_of(user).shading.colours) == (0.8, "magma")

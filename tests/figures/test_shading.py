@@ -10,7 +10,9 @@ from quatseis.engine.pool import RunContext
 from quatseis.figures.charts.catalogue import sheet_of
 from quatseis.figures.colours import table
 from quatseis.figures.composing import compute_scene
+from quatseis.figures.layers import faded, laid_on, layer_of
 from quatseis.figures.publication import draw
+from quatseis.figures.raster import PixelGrid
 from quatseis.figures.shading import histogram
 from quatseis.project.model import Project
 from quatseis.project.recipe import Step
@@ -124,3 +126,20 @@ def test_a_histogram_holds_the_range_and_is_not_ruled_by_spikes():
     values = np.r_[RANDOM.ravel(), 1e30, -1e30, np.nan, np.inf]
     counts, (low, high) = histogram(values, (0.4, 0.6))
     assert -0.2 < low < 0.01 and 0.99 < high < 1.2 and counts.sum() == RANDOM.size
+
+
+def test_layers_blend_as_they_would_in_floating_point():
+    rng = np.random.default_rng(5)
+    colours, below = (
+        rng.integers(0, 256, (256, 4), np.uint8),
+        rng.integers(0, 256, (8, 32, 4), np.uint8),
+    )
+    below[..., 3], levels = 255, np.arange(256, dtype=np.uint8).reshape(8, 32)
+    layer, alpha = layer_of(colours, levels), 0.6 * colours[levels][..., 3:] / 255
+    wanted = alpha * colours[levels] + (1 - alpha) * below
+    image = laid_on(below, faded(layer, 0.6))
+    assert np.abs(image - wanted)[..., :3].max() < 2 and (image[..., 3] == 255).all()
+    halved = PixelGrid((-0.5, 31.5), (-0.5, 7.5), (16, 4)).averaged(layer)
+    assert np.abs(halved - layer.reshape(4, 2, 16, 2, 4).mean(axis=(1, 3))).max() <= 1
+    between = PixelGrid((0, 31), (-0.5, 7.5), (31, 8)).averaged(layer)
+    assert np.abs(between - (layer[:, 1:] / 2 + layer[:, :-1] / 2)).max() <= 0.5

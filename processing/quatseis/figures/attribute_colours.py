@@ -1,4 +1,4 @@
-"""Colours for the values of an attribute or another quantity, and their way to pixels."""
+"""Colours for the values of an attribute or another quantity."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,14 +6,14 @@ from typing import Self
 
 import numpy as np
 
-from quatseis.data.arrays import Bytes, Mask, Samples
+from quatseis.data.arrays import Bytes, Samples
 from quatseis.data.attribute import Attribute
 from quatseis.figures.colours import FEATURE
+from quatseis.figures.layers import layer_of
 from quatseis.figures.one_sided import ONE_SIDED, one_sided_span
 from quatseis.figures.shading import ColourBar, Shading, surveyed
 from quatseis.project.view import Colours, Span, View
 
-DARK_BACKDROP = np.float32(0.12)
 _USUAL_MAPS: dict[str, Colours] = {
     "magnitude": "viridis",
     "signed": "red-white-blue",
@@ -96,10 +96,8 @@ class QuantityScale:
                 colours[:, :3] = FEATURE
         return colours
 
-    def colours(self, values: Samples, over_seismic: bool) -> Samples:
-        """Return (down, across, RGBA), from 0 to 1."""
-        shades = self._table(over_seismic) / np.float32(255)
-        return np.asarray(shades.take(self.shading.levels(values), axis=0))
+    def layer(self, values: Samples, over_seismic: bool) -> Bytes:
+        return layer_of(self._table(over_seismic), self.shading.levels(values))
 
     def bar(self, over_seismic: bool, values: Callable[[], Samples]) -> ColourBar:
         colours = self._table(over_seismic).astype(float)
@@ -108,24 +106,3 @@ class QuantityScale:
         return ColourBar(
             colours.astype(np.uint8), self.span, self.quantity.label, self.shading, values
         )
-
-
-def premultiplied(colours: Samples, holes: Mask) -> Samples:
-    """Return colours that can be averaged, with the holes clear. They are changed in place."""
-    colours[holes] = 0
-    colours[..., :3] *= colours[..., 3:]
-    return np.asarray(colours, np.float32)
-
-
-def laid_on(backdrop: np.ndarray | np.float32, colours: Samples) -> Bytes:
-    """Return an opaque image of premultiplied colours over a backdrop, both from 0 to 1."""
-    image = np.full(colours.shape, 255, np.uint8)
-    image[..., :3] = 255.49 * (colours[..., :3] + backdrop * (1 - colours[..., 3:]))
-    return image
-
-
-def translucent(colours: Samples) -> Bytes:
-    """Return an image of premultiplied colours that keeps their alpha."""
-    alpha = colours[..., 3:]
-    straight = np.concatenate([colours[..., :3] / np.maximum(alpha, 1e-6), alpha], axis=-1)
-    return np.asarray(255.49 * np.clip(straight, 0, 1)).astype(np.uint8)

@@ -12,14 +12,12 @@ from quatseis.data.region import TIME_AXIS
 from quatseis.engine.attributes import AttributeResult
 from quatseis.engine.flow import FlowResult
 from quatseis.figures.attribute_colours import (
-    DARK_BACKDROP,
     QuantityScale,
     gain_of,
-    laid_on,
-    premultiplied,
     span_of,
     usual_level,
 )
+from quatseis.figures.layers import faded, laid_on, on_dark, with_holes
 from quatseis.figures.overlays import Overlays
 from quatseis.figures.pictures import Pictures
 from quatseis.figures.raster import PixelGrid
@@ -154,8 +152,8 @@ class AttributePictures(Pictures):
         span = self._span(name, plane)
         return QuantityScale.of(attribute, span, view, gain_of(attribute, view), apart)
 
-    def _shades(self, result: AttributeResult, plane: Plane) -> Samples:
-        """(down, across, RGBA), premultiplied. Holes are clear, and weak angles nearly so."""
+    def _shades(self, result: AttributeResult, plane: Plane) -> Bytes:
+        """Return the attribute's layer. Holes are clear, and weak angles nearly so."""
         names = self._names
         if self._blend:
             spans = {name: self._scale(name, plane).span for name in names}
@@ -163,16 +161,18 @@ class AttributePictures(Pictures):
                 (self._shown(result, name, plane) - low) / (high - low)
                 for name, (low, high) in spans.items()
             ]
-            colours = np.stack([*np.clip(levels, 0, 1), np.ones_like(levels[0])], axis=-1)
+            shares = [*np.clip(np.nan_to_num(levels), 0, 1), np.ones_like(levels[0])]
+            layer = np.stack([(255.49 * share).astype(np.uint8) for share in shares], axis=-1)
         else:
             values = self._shown(result, names[0], plane)
-            colours = self._scale(names[0], plane).colours(values, self.opacity < 1)
+            layer = self._scale(names[0], plane).layer(values, self.opacity < 1)
         if name := self.attribute.strength:
             strong = usual_level(self._surveyed(name, plane), 60)
-            colours[..., 3] *= np.clip(self._shown(result, name, plane) / strong, 0, 1)
+            layer = faded(layer, self._shown(result, name, plane) / strong)
         seismic = plane.cut(result.seismic.gather.samples[plane.component])
         holes = (seismic == 0) & (plane.cut(self._volume(result, names[0], plane)) == 0)
-        return premultiplied(colours, holes)
+        layer = with_holes(layer, holes)
+        return layer if self.opacity < 1 else on_dark(layer)
 
     def _image(self, side: Side, plane: Plane, grid: PixelGrid) -> Bytes:
         result, is_blended = self.before if side == "before" else self.after, self.opacity < 1
@@ -184,16 +184,13 @@ class AttributePictures(Pictures):
             return image
         key = result.gather.token, self.attribute.name, plane, self.scales.display.gain_label
         scales = tuple(self._scale(name, plane) for name in self._names)
-        colours = grid.averaged(
+        image = grid.averaged(
             self.comparison.cache.get(
                 (*key, is_blended, scales), lambda: self._shades(result, plane)
             )
         )
         if is_blended:
-            seismic = super()._image("before", plane, grid)[..., :3] / np.float32(255)
-            image = laid_on(seismic, colours * np.float32(self.opacity))
-        else:
-            image = laid_on(DARK_BACKDROP, colours)
+            image = laid_on(super()._image("before", plane, grid), faded(image, self.opacity))
         self._overlay(Overlays(image, grid.across, grid.down, grid.pen), result, plane, True)
         return image
 

@@ -78,6 +78,9 @@ class Overlays:
             mask[np.clip(np.round(self._places(axis, pixels)).astype(int), 0, len(mask) - 1)]
             for axis, (mask, pixels) in enumerate(((down, rows), (across, columns)))
         ]
-        stripes = (rows[:, None] + columns) % round(_HATCH_SPACING * self.pen) < self.pen
-        chosen = (marked[0][:, None] | marked[1]) & stripes
-        self.image[chosen, :3] = self.image[chosen, :3] // 3 + np.array([110, 110, 110], np.uint8)
+        period = round(_HATCH_SPACING * self.pen)
+        # Each row of the stripes is the one above, moved by a pixel.
+        pattern = np.arange(len(rows) + len(columns) - 1) % period < self.pen
+        stripes = np.lib.stride_tricks.sliding_window_view(pattern, len(columns))
+        chosen = np.divmod(np.flatnonzero((marked[0][:, None] | marked[1]) & stripes), len(columns))
+        self.image[*chosen, :3] = self.image[*chosen, :3] // 3 + np.uint8(110)

@@ -8,15 +8,10 @@ import numpy as np
 from quatseis.data.arrays import Bytes, Mask, Samples
 from quatseis.data.boxes import Box
 from quatseis.data.region import TIME_AXIS
-from quatseis.figures.attribute_colours import (
-    DARK_BACKDROP,
-    QuantityScale,
-    laid_on,
-    premultiplied,
-    translucent,
-)
+from quatseis.figures.attribute_colours import QuantityScale
 from quatseis.figures.colours import FEATURE
 from quatseis.figures.comparison import PAIR, Comparison
+from quatseis.figures.layers import laid_on, layer_of, on_dark, plain, with_holes
 from quatseis.figures.raster import PixelGrid, Style, render
 from quatseis.figures.scales import Scales
 from quatseis.figures.shading import ColourBar, Shading
@@ -137,17 +132,17 @@ class Pictures:
     ) -> Bytes:
         compared, is_over = self.comparison, self._is_over_seismic(side)
 
-        def compute() -> Samples:
+        def compute() -> Bytes:
             values = self._values(side, plane)
             holes = ~np.isfinite(values)
             if side != "difference" and scale.has_nulls:
                 holes |= _nulls(compared.result(side).gather.samples[plane.component], plane)
-            return premultiplied(scale.colours(values, is_over), holes)
+            layer = with_holes(scale.layer(values, is_over), holes)
+            return layer if is_over else on_dark(layer)
 
-        colours = grid.averaged(
-            compared.cache.get((compared.key(side), plane, scale, is_over), compute)
-        )
-        return translucent(colours) if is_over else laid_on(DARK_BACKDROP, colours)
+        key = compared.key(side), plane, scale, is_over
+        layer = grid.averaged(compared.cache.get(key, compute))
+        return plain(layer) if is_over else layer
 
     def _seismic_image(self, side: Side, plane: Plane, grid: PixelGrid) -> Bytes:
         compared, view, mode = self.comparison, self.comparison.view, self.mode(side, plane)
@@ -167,9 +162,9 @@ class Pictures:
             image[..., :3] = FEATURE
         leaks = view.leakage_overlay and compared.has_difference and side != "before"
         if leaks and plane.down == TIME_AXIS:
-            share = np.square(grid.averaged(self._leakage(plane)))[..., None] * np.float32(0.8)
-            tint = np.array(FEATURE, np.float32) - image[..., :3]
-            image[..., :3] = image[..., :3] + share * tint
+            tinted = laid_on(image, grid.averaged(self._leakage(plane)))
+            tinted[..., 3] = image[..., 3]
+            return tinted
         return image
 
     def _section(self, side: Side, plane: Plane) -> Samples:
@@ -191,13 +186,16 @@ class Pictures:
 
         return compared.cache.get((compared.key(side), plane, display.key, factor), compute)
 
-    def _leakage(self, plane: Plane) -> Samples:
+    def _leakage(self, plane: Plane) -> Bytes:
+        """Return a layer that is red where signal has leaked, and clear elsewhere."""
         compared = self.comparison
 
-        def compute() -> Samples:
+        def compute() -> Bytes:
             before, after = (compared.comparable(s, (plane.component, *plane.index)) for s in PAIR)
             after = after * self.scales.matching_factor
-            return leakage_map(after, before - after, dominant_period(compared.gather.samples)).T
+            leaked = leakage_map(after, before - after, dominant_period(compared.gather.samples)).T
+            reds = np.array([(*FEATURE, alpha) for alpha in range(256)], np.uint8)
+            return layer_of(reds, (0.8 * 255.49 * np.square(leaked).clip(0, 1)).astype(np.uint8))
 
         return compared.cache.get(("leakage", compared.key("difference"), plane), compute)
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from quatseis.data.arrays import Bytes, Mask, Samples
 from quatseis.figures.colours import table
+from quatseis.figures.layers import packed, unpacked
 from quatseis.project.view import Mode, Span
 
 _PIXELS_PER_WIGGLE = 3.0
@@ -41,10 +42,12 @@ class PixelGrid:
     size: tuple[int, int]
     pen: float = 1.0
 
-    def averaged(self, values: Samples) -> Samples:
-        """Take (down, across, ...) colours or a map to the pixels."""
-        rows = average_to_pixels(values, self.down, self.size[1], 0)
-        return average_to_pixels(rows, self.across, self.size[0], 1)
+    def averaged(self, layer: Bytes) -> Bytes:
+        """Take a layer of colours to the pixels."""
+        visible, first = _columns_in_view(layer, self.across, 1)
+        rows = _average_to_pixels(visible, self.down, self.size[1], 0)
+        across = self.across[0] - first, self.across[1] - first
+        return _average_to_pixels(rows, across, self.size[0], 1)
 
     def covered(self, marked: Mask) -> Mask:
         """Return the pixels that show any marked sample. One row stands for all."""
@@ -57,6 +60,12 @@ class PixelGrid:
 def wiggle_step(traces: float, width: int, pen: float) -> int:
     """Every how many traces one is drawn, so that wiggles stay apart."""
     return max(1, math.ceil(traces * _PIXELS_PER_WIGGLE * pen / width - 1e-6))
+
+
+def _columns_in_view(values: np.ndarray, across: Span, reach: int) -> tuple[np.ndarray, int]:
+    """Return those within `reach` of the span, and the position of the first."""
+    first = min(max(0, math.floor(across[0]) - reach), values.shape[1] - 1)
+    return values[:, first : max(first + 1, math.ceil(across[1]) + reach + 1)], first
 
 
 def _taken(values: np.ndarray, places: np.ndarray, axis: int) -> np.ndarray:
@@ -95,18 +104,28 @@ def resample(values: Samples, span: Span, pixels: int, axis: int, smooth: bool) 
     return np.asarray(b + 0.5 * share * (c - a + share * bend))
 
 
-def average_to_pixels(values: Samples, span: Span, pixels: int, axis: int) -> Samples:
-    """Like `resample`, for colours and maps, which have no peaks to keep."""
-    step = (span[1] - span[0]) / pixels
-    centres, count = span[0] + step * (np.arange(pixels) + 0.5), math.ceil(step)
-    take = partial(_taken, values, axis=axis)
+def _average_to_pixels(layer: Bytes, span: Span, pixels: int, axis: int) -> Bytes:
+    """Like `resample`, for colours, which have no peaks to keep."""
+    step, colours = (span[1] - span[0]) / pixels, layer.view(np.uint32)[..., 0]
+    centres, count = span[0] + step * (np.arange(pixels) + 0.5), min(math.ceil(step), 256)
+
+    def take(places: np.ndarray) -> Bytes:
+        return _taken(colours, places, axis).view(np.uint8)
+
     if count > 1:
         offsets = step * ((np.arange(count) + 0.5) / count - 0.5)
-        return np.asarray(sum(take(np.round(centres + at)) for at in offsets) / np.float32(count))
-    below = np.floor(centres)
-    share = (centres - below).astype(np.float32).reshape(-1, *[1] * (values.ndim - 1 - axis))
-    low = take(below)
-    return low + share * (take(below + 1) - low)
+        total = np.add(take(np.round(centres + offsets[0])), count // 2, dtype=np.uint16)
+        for offset in offsets[1:]:
+            total += take(np.round(centres + offset))
+    else:
+        below, count = np.floor(centres), 256
+        share = np.round(count * (centres - below)).astype(np.uint16)
+        share = share.repeat(4) if axis else share[:, None]
+        total = take(below) * (count - share)
+        total += take(below + 1) * share
+        total += np.uint16(count // 2)
+    total //= np.uint16(count)
+    return total.astype(np.uint8).reshape(len(total), -1, 4)
 
 
 def shrink(values: Samples, most_pixels: int) -> Samples:
@@ -121,26 +140,25 @@ def render(values: Samples, across: Span, down: Span, size: tuple[int, int], sty
     width, height = size
     step = wiggle_step(across[1] - across[0], width, style.pen)
     reach = 1 if style.mode == "density" else math.ceil(step * style.excursion) + 1
-    first = min(max(0, math.floor(across[0]) - reach), values.shape[1] - 1)
-    visible = values[:, first : max(first + 1, math.ceil(across[1]) + reach + 1)]
+    visible, first = _columns_in_view(values, across, reach)
     across = (across[0] - first, across[1] - first)
     kept = slice(-first % step, None, step)
     has_colours = style.mode in ("density", "overlay")
     rows = resample(visible if has_colours else visible[:, kept], down, height, 0, smooth=True)
     rows *= np.float32(style.scale)
     if style.mode == "density":
-        return _as_bytes(_shaded(rows, across, width, style.shaded, _packed(table(style.colours))))
+        return unpacked(_shaded(rows, across, width, style.shaded, packed(table(style.colours))))
     pixels = width / (across[1] - across[0])
     baselines = ((np.arange(visible.shape[1])[kept] - across[0]) * pixels).astype(np.float32)
     swings = (rows[:, kept] if has_colours else rows).clip(-1, 1)
     swings *= np.float32(style.excursion * step * pixels)
     ink = _ink(baselines, swings, width, style)
     if not has_colours:
-        greys = np.multiply(ink, _packed(np.array([[1, 1, 1, 0]], np.uint8))[0], dtype=np.uint32)
-        return _as_bytes(np.invert(greys, out=greys))
+        greys = np.multiply(ink, packed(np.array([1, 1, 1, 0], np.uint8)), dtype=np.uint32)
+        return unpacked(np.invert(greys, out=greys))
     places = _shaded(rows, across, width, style.shaded, np.arange(256, dtype=np.uint16) << 8)
     places |= ink
-    return _as_bytes(_packed(_inked(style.colours)).take(places, mode="wrap"))
+    return unpacked(packed(_inked(style.colours)).take(places, mode="wrap"))
 
 
 def _shaded(rows: Samples, across: Span, width: int, span: Span, shades: np.ndarray) -> np.ndarray:
@@ -160,15 +178,6 @@ def _inked(colours: str) -> Bytes:
     shades = (table(colours)[:, None] * np.linspace(1, 0, 256)[:, None]).astype(np.uint8)
     shades[..., 3] = 255
     return shades.reshape(-1, 4)
-
-
-def _packed(colours: Bytes) -> np.ndarray:
-    """Return each colour as one number, which moves four times as fast as its bytes."""
-    return np.ascontiguousarray(colours).view(np.uint32)[:, 0]
-
-
-def _as_bytes(packed: np.ndarray) -> Bytes:
-    return packed.view(np.uint8).reshape(*packed.shape, 4)
 
 
 def _ink(baselines: Samples, swings: Samples, width: int, style: Style) -> np.ndarray:

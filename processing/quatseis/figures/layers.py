@@ -1,0 +1,71 @@
+"""Colours that may be partly clear, and how they are laid over one another.
+
+A layer is (down, across, RGBA) in bytes, with each colour multiplied by its alpha, so that it can
+be averaged. The arithmetic runs along whole rows, since NumPy is slow over an axis of four.
+"""
+
+import numpy as np
+
+from quatseis.data.arrays import Bytes, Mask, Samples
+
+_DARK = np.array([31, 31, 31, 255], np.uint8)
+
+
+def packed(colours: Bytes) -> np.ndarray:
+    """Return each colour as one number, which moves four times as fast as its bytes."""
+    return np.ascontiguousarray(colours).view(np.uint32)[..., 0]
+
+
+def unpacked(numbers: np.ndarray) -> Bytes:
+    return np.ascontiguousarray(numbers).view(np.uint8).reshape(*numbers.shape, 4)
+
+
+_ALPHA = packed(np.array([0, 0, 0, 255], np.uint8))
+
+
+def _on_every_channel(shares: Bytes) -> Bytes:
+    return unpacked(np.multiply(shares, np.uint32(0x01010101), dtype=np.uint32))
+
+
+def _times(colours: Bytes, shares: Bytes | np.uint8) -> Bytes:
+    """Return colours * shares / 255, rounded, with no division (Blinn 1995)."""
+    product = np.multiply(colours, shares, dtype=np.uint16)
+    product += np.uint16(128)
+    product += product >> 8
+    product >>= 8
+    return np.asarray(product.astype(np.uint8))
+
+
+def layer_of(table: Bytes, levels: Bytes) -> Bytes:
+    """Return the layer that has these rows of a table of plain RGBA."""
+    shares = packed(_on_every_channel(table[:, 3])) | _ALPHA
+    return unpacked(packed(_times(table, unpacked(shares))).take(levels))
+
+
+def faded(layer: Bytes, shares: Samples | float) -> Bytes:
+    """Return a layer with its opacity multiplied by shares from 0 to 1."""
+    levels = (255.49 * np.clip(np.nan_to_num(shares), 0, 1)).astype(np.uint8)
+    return _times(layer, _on_every_channel(levels) if levels.ndim else np.uint8(levels))
+
+
+def with_holes(layer: Bytes, holes: Mask) -> Bytes:
+    return unpacked(packed(layer) * ~holes)
+
+
+def laid_on(backdrop: Bytes, layer: Bytes) -> Bytes:
+    """Return an opaque image of a layer over another."""
+    image = _times(backdrop, _on_every_channel(~layer[..., 3]))
+    image += layer
+    return image
+
+
+def on_dark(layer: Bytes) -> Bytes:
+    return laid_on(unpacked(np.full(layer.shape[:-1], packed(_DARK))), layer)
+
+
+def plain(layer: Bytes) -> Bytes:
+    """Return a layer as plain RGBA, whose colours are not multiplied by their alpha."""
+    divisors = unpacked(packed(_on_every_channel(np.maximum(layer[..., 3], 1))) | _ALPHA)
+    image = np.divide(layer, divisors, dtype=np.float32)
+    image *= np.float32(255.49)
+    return np.asarray(image.astype(np.uint8))
