@@ -11,6 +11,7 @@ _GESTURES = {
     "Drag": "Draw a window",
     "Drag its corner, side": "Reshape it, move it",
     "Click": "Select a trace, or cut a cube there",
+    "Click a colour bar": "Set its range and colours",
     "Right drag": "Pan",
     "Wheel": "Zoom",
     "Ctrl+wheel": "Zoom time",

@@ -70,10 +70,10 @@ def _columns_in_view(values: np.ndarray, across: Span, reach: int) -> tuple[np.n
 
 def _taken(values: np.ndarray, places: np.ndarray, axis: int) -> np.ndarray:
     """Return a copy of these rows or columns. Places past either end give the end."""
+    indices = np.minimum(np.maximum(places, 0), values.shape[axis] - 1).astype(np.intp)
     if axis or values.flags.c_contiguous:
-        return np.asarray(values.take(places.astype(np.intp), axis, mode="clip"))
-    # `take` would first copy the whole array.
-    return np.asarray(values[places.astype(np.intp).clip(0, len(values) - 1)])
+        return np.asarray(values.take(indices, axis, mode="wrap"))
+    return np.asarray(values[indices])  # `take` would first copy the whole array.
 
 
 def resample(values: Samples, span: Span, pixels: int, axis: int, smooth: bool) -> Samples:
@@ -154,9 +154,9 @@ def render(values: Samples, across: Span, down: Span, size: tuple[int, int], sty
     swings *= np.float32(style.excursion * step * pixels)
     ink = _ink(baselines, swings, width, style)
     if not has_colours:
-        greys = np.multiply(ink, packed(np.array([1, 1, 1, 0], np.uint8)), dtype=np.uint32)
+        greys = np.multiply(ink, packed(np.array([1, 1, 1, 0], np.uint8)))
         return unpacked(np.invert(greys, out=greys))
-    places = _shaded(rows, across, width, style.shaded, np.arange(256, dtype=np.uint16) << 8)
+    places = _shaded(rows, across, width, style.shaded, np.arange(256, dtype=np.uint32) << 8)
     places |= ink
     return unpacked(packed(_inked(style.colours)).take(places, mode="wrap"))
 
@@ -191,15 +191,16 @@ def _ink(baselines: Samples, swings: Samples, width: int, style: Style) -> np.nd
     right = np.maximum(np.maximum(between[:-1], between[1:]), swings) + pen
     if style.mode == "area":
         left.clip(-np.inf, 0, out=left)
-    marks = np.zeros(height * (width + 2), np.int16)
+    marks = np.zeros(height * (width + 2), np.int32)  # NumPy sums these faster than int16.
     starts = np.arange(height, dtype=np.int32)[:, None] * np.int32(width + 2)
     for ends, add in ((left, np.add), (right, np.subtract)):
         ends += baselines
         whole = np.floor(ends.clip(0, width, out=ends))
         ends -= whole
-        past = (ends * np.float32(255)).astype(np.int16).ravel()
+        past = (ends * np.float32(255)).astype(np.int32).ravel()
         places = (whole.astype(np.int32) + starts).astype(np.intp).ravel()
-        add.at(marks, places, np.int16(255) - past)
+        add.at(marks, places, np.int32(255) - past)
         add.at(marks[1:], places, past)
-    ink = np.cumsum(marks, dtype=np.int16).view(np.uint16)
-    return ink.clip(0, 255, out=ink).reshape(height, -1)[:, :width]
+    ink = np.cumsum(marks, dtype=np.int32)
+    ink.clip(np.int32(0), np.int32(255), out=ink)
+    return ink.view(np.uint32).reshape(height, -1)[:, :width]
