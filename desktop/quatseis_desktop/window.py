@@ -45,9 +45,9 @@ from quatseis_desktop.state.session import Session
 from quatseis_desktop.state.settings import Settings
 from quatseis_desktop.state.strokes import STROKE_TOOLS, Stroke, trace_tool_of
 from quatseis_desktop.theme import THEMES, application_icon, apply_theme, set_icon
-from quatseis_desktop.tools import method_docks, opening_of
+from quatseis_desktop.tools import chart_viewer, method_docks, opening_of
 from quatseis_desktop.viewers.canvas import Canvas
-from quatseis_desktop.viewers.charts import CHECKS, ChartViewer, ChoiceViewer, SpectrumViewer
+from quatseis_desktop.viewers.charts import CHECKS, ChoiceViewer, SpectrumViewer
 from quatseis_desktop.viewers.headers import HeaderViewer
 from quatseis_desktop.widgets import column, configured, holding
 
@@ -128,7 +128,7 @@ class MainWindow(QMainWindow):
         self.sweep, self.data = SweepPanel(session), DataPanel(session, self.data_sets)
         self.spectrum, self.headers = SpectrumViewer(session), HeaderViewer(session)
         self.fk, self.hodogram, self.singular = (
-            ChartViewer(session, name) for name in ("fk", "hodogram", "singular")
+            chart_viewer(session, name) for name in ("fk", "hodogram", "singular")
         )
         self.checks = ChoiceViewer(session, CHECKS)
         on_demand = {dock.name: dock.widget(session) for dock in method_docks()}
@@ -197,6 +197,8 @@ class MainWindow(QMainWindow):
         if opening.check:
             self.checks.choose(opening.check)
             self.docks.bring_up("checks")
+        if opening.dock:
+            self.docks.bring_up(opening.dock)
         if opening.view:
             self.document.look(**opening.view)
         if tool := trace_tool_of(find_method(method)):

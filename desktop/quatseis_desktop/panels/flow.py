@@ -147,7 +147,7 @@ class FlowPanel(QWidget):
         self._document.edit(title, project, select=max(select, 0))
 
     def add_step(self, method: str) -> None:
-        self._insert(f"Add {method}", Step.of(method))
+        self._insert(f"Add {method}", Step.started(method))
 
     def denoise(self) -> None:
         """Add the step, or select it if the flow has it."""

@@ -7,6 +7,7 @@ from typing import Any
 from quatseis.data.gather import Gather
 from quatseis.framework.declaration import Method
 from quatseis.framework.marks import Mark, Marks, Tool, TraceTool
+from quatseis.framework.registry import all_methods
 from quatseis.project.recipe import Step
 from quatseis_desktop.state.document import Document
 
@@ -15,6 +16,11 @@ def tools_of(method: Method[Any]) -> dict[str, tuple[str, Tool]]:
     """Return, under each tool's name, the parameter that it edits and the tool."""
     infos = method.parameter_infos.values()
     return {tool.name: (info.name, tool) for info in infos for tool in info.tools}
+
+
+def method_with(tool_name: str) -> Method[Any] | None:
+    """Return the method whose steps a tool edits."""
+    return next((each for each in all_methods().values() if tool_name in tools_of(each)), None)
 
 
 @dataclass(frozen=True)

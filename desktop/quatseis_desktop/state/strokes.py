@@ -16,10 +16,9 @@ from quatseis.figures.step_lines import covers
 from quatseis.figures.viewport import Plane
 from quatseis.framework.declaration import Method
 from quatseis.framework.kinds import AttributeMethod, Moveout, Transform, is_compared
-from quatseis.framework.registry import all_methods
 from quatseis.framework.wrappers import ShiftParameters
 from quatseis.project.recipe import Step
-from quatseis_desktop.state.marking import Target, tools_of
+from quatseis_desktop.state.marking import Target, method_with, tools_of
 from quatseis_desktop.state.session import Session
 
 # In the order in which their steps should see the raw traces.
@@ -58,18 +57,24 @@ def _moves(step: Step, timed: bool) -> bool:
     return step.enabled and (timed if shifts_time else isinstance(method, Transform))
 
 
-def _stretch(session: Session, stroke: Stroke, timed: bool) -> tuple[int, int, int]:
-    """Return the first step that has the stroke's traces, the end of those shown, and of all."""
+def stretch(session: Session, on_input: bool = False, timed: bool = True) -> tuple[int, int, int]:
+    """Return the first step that has a panel's traces, the end of those shown, and of all."""
     project = session.document.project
     steps, shown = project.steps, len(project.steps)
     if project.view.step is not None:
         step = steps[project.view.step]
         # Where a step is compared with its input, Before too lies on the output's traces.
-        is_input = stroke.on_input and session.plan.one_step and not is_compared(step.declaration)
+        is_input = on_input and session.plan.one_step and not is_compared(step.declaration)
         shown = project.view.step + (0 if is_input and _moves(step, timed) else 1)
     movers = [index for index, step in enumerate(steps) if _moves(step, timed)]
     first = max((index + 1 for index in movers if index < shown), default=0)
     return first, shown, min((index for index in movers if index >= shown), default=len(steps))
+
+
+def filter_place(steps: Sequence[Step], first: int, shown: int) -> int:
+    """Return where a drawn filter goes: after the steps on show, but ahead of an attribute."""
+    is_attribute = shown > first and isinstance(steps[shown - 1].declaration, AttributeMethod)
+    return shown - 1 if is_attribute else shown
 
 
 def _target(
@@ -77,8 +82,9 @@ def _target(
 ) -> Target:
     """Return a step that has the stroke's traces and suits it, or else a new one in its place."""
     document, steps = session.document, session.document.project.steps
-    first, shown, last = _stretch(session, stroke, timed)
-    method = next(each for each in all_methods().values() if stroke.tool in tools_of(each))
+    first, shown, last = stretch(session, stroke.on_input, timed)
+    method = method_with(stroke.tool)
+    assert method is not None
     tool = tools_of(method)[stroke.tool][1]
     alike = [
         Target(document, steps, index, stroke.tool)
@@ -96,8 +102,7 @@ def _target(
         while place < len(steps) and trace_tool_of(steps[place].declaration) in ahead:
             place += 1
     else:
-        is_attribute = shown > first and isinstance(steps[shown - 1].declaration, AttributeMethod)
-        place = shown - 1 if is_attribute else shown
+        place = filter_place(steps, first, shown)
         if any(each.value and each.step.apply_to for each in alike):  # Each has its own line.
             new = new.but(apply_to=(stroke.gather.components[stroke.plane.component].lower(),))
     return Target(document, (*steps[:place], new, *steps[place:]), place, stroke.tool)

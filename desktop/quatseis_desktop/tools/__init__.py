@@ -1,4 +1,7 @@
-"""What each feature adds to the window. A module here names its `DOCK`, or its `OPENINGS`."""
+"""What each feature adds to the window.
+
+A module here names its `DOCK`, its `OPENINGS`, or the `VIEWERS` that let users draw on a chart.
+"""
 
 import importlib
 import pkgutil
@@ -9,6 +12,7 @@ from typing import Any
 
 from quatseis.project.view import Viewer
 from quatseis_desktop.state.session import Session
+from quatseis_desktop.viewers.charts import ChartViewer
 
 
 @dataclass(frozen=True)
@@ -33,12 +37,14 @@ class Opening:
     """How the window meets a new step. `OPENINGS` holds these by the name of the method.
 
     `check` is the chart to bring up in the QC dock, and `view` holds changes to the view.
-    `stack_attribute` is the attribute to show first, if the data are stacked.
+    `stack_attribute` is the attribute to show first, if the data are stacked. `dock` names
+    another dock to bring up.
     """
 
     check: Viewer | None = None
     view: Mapping[str, Any] = field(default_factory=dict)
     stack_attribute: str | None = None
+    dock: str | None = None
 
 
 def _modules() -> list[ModuleType]:
@@ -48,6 +54,13 @@ def _modules() -> list[ModuleType]:
 
 def method_docks() -> list[MethodDock]:
     return [module.DOCK for module in _modules() if hasattr(module, "DOCK")]
+
+
+def chart_viewer(session: Session, viewer: Viewer) -> ChartViewer:
+    """Return the widget for a chart, with the tools that a feature has for it."""
+    declared = (getattr(module, "VIEWERS", {}).get(viewer) for module in _modules())
+    widget: type[ChartViewer] = next(filter(None, declared), ChartViewer)
+    return widget(session, viewer)
 
 
 def opening_of(method: str) -> Opening:

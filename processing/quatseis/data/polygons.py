@@ -27,13 +27,16 @@ def nearest_share(x: Floats, y: Floats, start: Floats, end: Floats) -> Floats:
     return np.asarray(np.clip(along / max(step_x**2 + step_y**2, 1e-30), 0, 1))
 
 
+def distance_to_side(x: Floats, y: Floats, start: Floats, end: Floats) -> Floats:
+    share, step = nearest_share(x, y, start, end), end - start
+    return np.asarray(np.hypot(x - start[0] - share * step[0], y - start[1] - share * step[1]))
+
+
 def distance_outside(x: Floats, y: Floats, corners: Floats) -> Floats:
     """Return the distance to a polygon, which is 0 within it."""
     shape = np.broadcast_shapes(x.shape, y.shape)
     inside, distance = np.zeros(shape, bool), np.full(shape, np.inf)
     for start, end in sides_of(corners):
         inside ^= lies_before(x, y, start, end)
-        share, step = nearest_share(x, y, start, end), end - start
-        to_side = np.hypot(x - start[0] - share * step[0], y - start[1] - share * step[1])
-        np.minimum(distance, to_side, out=distance)
+        np.minimum(distance, distance_to_side(x, y, start, end), out=distance)
     return np.where(inside, 0, distance)

@@ -84,9 +84,8 @@ class FanParameters(FkParameters):
 class PolygonParameters(FkParameters):
     corners: tuple[Point, ...] | None = parameter(
         None,
-        "The polygon, as rows of wavenumber and frequency. Events that dip down to the right have "
+        "The polygon, as rows of wavenumber and Hz. Events that dip down to the right have "
         "positive wavenumbers.",
-        unit="Hz",
         kind="rows",
         expects=f"{FEWEST_CORNERS} to {MOST_CORNERS} rows of wavenumber and Hz that enclose an "
         "area, as in 0:0,0.02:8,0.02:30",
@@ -117,6 +116,11 @@ class PolygonParameters(FkParameters):
         if np.linalg.matrix_rank(np.subtract(rows, rows[0])) < 2:
             raise ValueError("the corners lie on one line")
         return rows
+
+    @property
+    def signs(self) -> list[tuple[int, int]]:
+        """Those of each copy of the polygon. Real traces are alike at (k, f) and (-k, -f)."""
+        return [(1, 1), (-1, -1), *([(-1, 1), (1, -1)] if self.mirror else [])]
 
 
 def known_spacing(gather: Gather, parameters: FkParameters) -> float | None:
@@ -234,13 +238,11 @@ def polygon(inputs: Inputs, parameters: PolygonParameters, context: Context) -> 
         return Result(gather.samples.copy())
     corners, spacing = np.array(parameters.corners), corner_spacing(gather, parameters)
     tapers = parameters.taper * _extent(corners, gather, spacing)
-    # Real traces have the same amplitude at (k, f) and (-k, -f).
-    signs = [(1, 1), (-1, -1), *([(-1, 1), (1, -1)] if parameters.mirror else [])]
 
     def response_at(wavenumbers: Floats, frequencies: Floats) -> Samples:
         x, y = wavenumbers[:, 0] / tapers[0], frequencies / tapers[1]
         share = np.zeros((len(x), len(y)), np.float32)
-        for sign in signs:
+        for sign in parameters.signs:
             np.maximum(share, _share_within(x, y, corners * sign / tapers, context), out=share)
         return share if parameters.action == "pass" else 1 - share
 
