@@ -142,7 +142,7 @@ class MainWindow(QMainWindow):
             self.checks,
             *on_demand.values(),
         )
-        self.jobs = JobPanel(session, self.exports.export_data)
+        self.jobs = JobPanel(session, self.exports.export_data, lambda: self.docks.toggle("jobs"))
         self.docks = Docks(self, self.settings, self.main_area)
 
     def _connect(self) -> None:

@@ -63,7 +63,7 @@ def test_shots_become_a_section_which_equals_its_export(user, tmp_path):
     assert states(user) == {"line": "in view", "clean": "not computed"}
     assert user.window.data.items["clean"].parent().text(0) == "line"
     user.on_data_set("clean", "Midpoint gathers")
-    assert user.scene.gather.label == "cdp 1" and not user.steps
+    assert user.scene.gather.trace_count == 6 and not user.steps
     assert "midpoint gathers" in user.window.banner.text.text()
     user.type(navigator.gather, "8")
     user.window.document.look(zoom={0: (1.0, 3.0), -1: (0.1, 0.3)})
@@ -73,13 +73,26 @@ def test_shots_become_a_section_which_equals_its_export(user, tmp_path):
     assert navigator.section.text() == "A section of 17 gathers" and not navigator.next.isVisible()
     user.click_row(user.window.flow.steps, user.window.flow.steps.item(0))
     assert user.scene.gather.label == "cdp 8" and user.view.zoom[0] == (1.0, 3.0)
+    user.click_row(user.window.flow.steps, user.window.flow.steps.item(1))
+    user.press("PgDown")
+    assert user.scene.before.gather.label == "cdp 9" and user.after.shape == (1, 17, 100)
     user.click(navigator.whole_flow)
     user.press("Ctrl+E")
+    assert user.window.exports.dialog.gathers.itemText(1) == "Only cdp 9"
     user.type(user.window.exports.dialog.path, str(tmp_path / "out"))
     user.click_button(user.window.banner, "Add and compare")
     assert list(states(user).values()) == ["", "in view", "compared"]
     assert user.after.any() and difference(user).shape == user.after.shape
     assert not difference(user).any()
+
+
+def test_a_sorting_that_the_headers_lack_changes_nothing(start, tmp_path):
+    (path := tmp_path / "bare.sgy").write_bytes(segy_bytes(np.ones((9, 9)), 0.004, {}, []))
+    user = start()
+    user.open(path)
+    user.on_data_set("bare", "Midpoint gathers")
+    assert "no midpoint gathers" in user.window.banner.text.text()
+    assert user.scene and not user.window.document.modified
 
 
 def test_any_two_files_are_compared(user, answers, tmp_path):

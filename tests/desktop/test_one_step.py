@@ -74,3 +74,14 @@ def test_a_step_is_limited_to_components_by_their_names_there(user):
     user.add_step("rotate", angle="30")
     user.add_step("gain")
     assert tuple(choice.buttons) == user.scene.after.gather.components != ("X", "Y", "Z")
+
+
+def test_an_earlier_step_on_show_is_stopped_and_kept(user):
+    user.add_step("blend", times="dither")
+    user.add_step("deblend", iterations="2")
+    user.add_step("bandpass")
+    user.click_row(user.window.flow.steps, user.window.flow.steps.item(1))
+    user.window.flow.form.set_values({"iterations": 500})
+    user.until(lambda: user.window.session.can_keep, 15)
+    user.press("K")
+    assert 0 < user.steps[1].stopped_at < 500 and user.view.step == 1 and len(user.steps) == 3

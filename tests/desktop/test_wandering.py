@@ -65,6 +65,7 @@ def test_no_walk_ends_in_a_fault(start, tmp_path, monkeypatch, capfd, seed):
             user = start()
             user.open(saved if saved.exists() else files[0])
             window, document = user.window, user.window.document
+            assert document.is_open, window.banner.text.text()
 
     def export():
         window.menus.actions[rng.choice(["export", "figure"])].trigger()

@@ -1,13 +1,16 @@
 """What can be done with the data sets of the open project."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
+import numpy as np
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from quatseis.data.limits import MAX_COMPONENTS, describe_bytes
 from quatseis.engine import disk_cache
+from quatseis.engine.data_sets import is_ready, open_source
 from quatseis.engine.pool import RunContext
 from quatseis.errors import ParameterError, QuatseisError
 from quatseis.formats.components import are_named_as_components, in_usual_order
@@ -16,7 +19,7 @@ from quatseis.formats.options import ReadOptions
 from quatseis.formats.survey import Survey
 from quatseis.project.data_sets import DerivedSet, FileSet, name_for_result
 from quatseis.project.model import Project
-from quatseis.project.recipe import Recipe
+from quatseis.project.recipe import Recipe, Source
 from quatseis.project.storage import PROJECT_SUFFIX
 from quatseis_desktop.commands.files import SEISMIC_PATTERNS, Files, locate
 from quatseis_desktop.jobs.lane import Job
@@ -45,7 +48,9 @@ class DataSets(QObject):
         super().__init__(window)
         self._window, self._session, self._document = window, session, session.document
         self._files = files
+        self._resorted: Source | None = None
         files.found_missing.connect(self._offer_to_relink)
+        session.opened.connect(self._go_to_full_fold)
 
     def _confirm(self, title: str, question: str) -> bool:
         return QMessageBox.question(self._window, title, tip(question)) == Answer.Yes
@@ -79,13 +84,13 @@ class DataSets(QObject):
             self.add([FileSet.of(paths)] if is_one else [FileSet.of([path]) for path in paths])
 
         if any(path.suffix.lower() == PROJECT_SUFFIX for path in paths):
-            self._session.failed.emit("A project cannot be added to another. Use File > Open.")
+            self._refuse("A project cannot be added to another. Use File > Open.")
         elif len(paths) == 1 or are_named_as_components(paths):
             self.add([FileSet.of(paths)])
         elif len(paths) > MAX_COMPONENTS:
             divide(False)
         else:
-            self._files.lane.submit(Job("Indexing", could_be_one, divide))
+            self._files.lane.submit(Job("Indexing", could_be_one, divide, self._refuse))
 
     def add(self, sets: Sequence[FileSet], then: Then | None = None) -> None:
         """Add each that can be read, through the import dialog where there are doubts.
@@ -157,7 +162,10 @@ class DataSets(QObject):
         return name
 
     def view(self, name: str) -> None:
-        if name in (project := self._document.project).names:
+        project = self._document.project
+        if name == project.data_set.name and self._session.scene is None:
+            self._session.retry()
+        elif name in project.names:
             self._document.switch(f"View {name}", project.viewing(name))
 
     def compare(self, before: str | None, after: str | None) -> None:
@@ -173,10 +181,40 @@ class DataSets(QObject):
         self._session.awaited.compute(name, self._document.project.source_of(name))
 
     def sort(self, name: str, sorting: str | None) -> None:
-        project = self._document.project.viewing(name)
+        """Put a data set in view in another sorting, unless its headers are known to lack that."""
         changes = {"gather_key": sorting and (sorting,), "sort": None, "grid": None, "tile": None}
-        resorted = project.with_options(project.options.model_copy(update=changes))
-        self._document.switch(f"Sort {name}", resorted)
+        project = self._document.project
+        options = project.named(name).options.model_copy(update=changes)
+        source = project.source_of(name).but(options=options)
+
+        def switch(survey: Survey | None) -> None:
+            if name not in self._document.project.names:
+                return
+            resorted = self._document.project.viewing(name).with_options(options)
+            if resorted != self._document.project:
+                self._resorted = source
+                self._session.adopt(survey, resorted)
+                self._document.switch(f"Sort {name}", resorted)
+                if survey is not None:
+                    self._session.opened.emit(survey, [])
+
+        if is_ready(source):
+            self._files.lane.submit(
+                Job("Sorting", partial(open_source, source), switch, self._refuse)
+            )
+        else:
+            switch(None)
+
+    def _refuse(self, message: str) -> None:
+        self._session.failed.emit(message)
+
+    def _go_to_full_fold(self, survey: Survey) -> None:
+        """The first midpoint or receiver of a line may have a single trace."""
+        resorted, self._resorted = self._resorted, None
+        folds = np.diff(survey.geometry.edges)
+        if resorted == self._document.project.source and folds[0] < folds.max() / 2:
+            fullest = np.flatnonzero(folds == folds.max())
+            self._document.look(gather=int(fullest[len(fullest) // 2]))
 
     def change_options(self, name: str) -> None:
         self._files.change_options(name)
@@ -185,7 +223,7 @@ class DataSets(QObject):
         try:
             self._document.edit(f"Rename {old}", self._document.project.with_renamed(old, new))
         except ParameterError as error:
-            self._session.failed.emit(str(error))
+            self._refuse(str(error))
             return False
         return True
 
@@ -194,7 +232,7 @@ class DataSets(QObject):
         try:
             left = project.without(name)
         except ParameterError as error:
-            self._session.failed.emit(str(error))
+            self._refuse(str(error))
             return
         losses = _losses(project, left, name)
         question = f'Remove "{name}"? {losses} No file is deleted, and Undo brings all back.'

@@ -163,9 +163,13 @@ class Files(QObject):
         self, project: Project, path: Path | None, altered: bool = False, copy: Path | None = None
     ) -> None:
         def work(_: RunContext) -> tuple[Survey | None, Project, list[str]]:
-            is_files = isinstance(project.data_set, FileSet)
-            is_lacking = (path or copy) and not all(each.exists() for each in project.paths)
-            survey = Survey(project.paths, project.options) if is_files and not is_lacking else None
+            survey = None
+            try:
+                if isinstance(project.data_set, FileSet):
+                    survey = Survey(project.paths, project.options)
+            except QuatseisError:
+                if len(project.data_sets) == 1:  # Else it opens, for the sake of the others.
+                    raise
             return survey, *project.fingerprinted()
 
         def indexed(found: tuple[Survey | None, Project, list[str]]) -> None:

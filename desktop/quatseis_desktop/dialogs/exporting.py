@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from quatseis.data.joined import Joined
 from quatseis.data.region import TIME_AXIS
 from quatseis.engine.attributes import ends_in_attributes, layer_tags
 from quatseis.engine.batch.pipeline import BatchOptions
@@ -99,10 +100,11 @@ class ExportDialog(_FormDialog):
         self.outputs = choice(
             {"result": "Result", "both": "Result and removed noise", "removed": "Removed noise"}
         )
+        in_view = survey.geometry.label(min(scene.view.gather, len(survey) - 1))
         self.gathers = choice(
             {"all": f"All {survey.division}" if len(survey) > 1 else "The one gather"}
             | (
-                {"one": f"Only {scene.gather.label}", "some": "Those at these positions"}
+                {"one": f"Only {in_view}", "some": "Those at these positions"}
                 if len(survey) > 1
                 else {}
             )
@@ -116,10 +118,12 @@ class ExportDialog(_FormDialog):
         self.stop = QCheckBox("Stop at the first gather that fails")
         self.restart = QCheckBox("Discard an unfinished run, instead of resuming it")
         self.scheduler = configured(QLineEdit(), placeholderText="This machine, or tcp://host:8786")
+        # A crop counts the traces of each gather, which a picture of several does not.
+        is_joined = scene.gather.attached(Joined) is not None
         usable = [
             region
             for region in scene.regions
-            if region.fits(scene.gather) and region.box(scene.gather)
+            if not is_joined and region.fits(scene.gather) and region.box(scene.gather)
         ]
         self.crop = choice(
             {None: "Whole gathers"}

@@ -29,6 +29,7 @@ class BatchLog(QWidget):
         self.chart.graphics.scene().sigMouseClicked.connect(self._clicked)
         self.log = configured(QListWidget(), uniformItemSizes=True, accessibleName="Gathers")
         self.log.setMinimumHeight(44)
+        self.log.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.log.itemClicked.connect(lambda item: self._open(item.data(Qt.ItemDataRole.UserRole)))
         layout = column(self.chart, self.state)
         layout.setStretch(0, 1)

@@ -63,8 +63,11 @@ class DataPanel(QWidget):
         self.sort = tool("sort", "Show the selected data set in another sorting")
         self.more = tool("dots-horizontal", "View, compare, rename or remove the selected data set")
         self.sort_menu, self.menu = QMenu(self), QMenu(self)
-        self.sort.setMenu(self.sort_menu)
-        self.more.setMenu(self.menu)
+        for owner, menu in ((self.sort, self.sort_menu), (self.more, self.menu)):
+            owner.setMenu(menu)
+            # Or Qt would leave the button lit, if the pointer is elsewhere when its menu closes.
+            under_mouse = Qt.WidgetAttribute.WA_UnderMouse
+            menu.aboutToHide.connect(partial(owner.setAttribute, under_mouse, False))
         self.sort_menu.aboutToShow.connect(lambda: self._offer_sortings(self.sort_menu))
         self.menu.aboutToShow.connect(self._fill_menu)
         self.tree = configured(

@@ -85,6 +85,7 @@ class Docks:
                     area != Area.BottomDockWidgetArea and dock.objectName() not in _ON_DEMAND
                 )
             first.raise_()
+        docks["data"].raise_()
         widths, heights = [260, max(290, window.width() // 5)], [window.height() - 350, 250]
         window.resizeDocks([docks["flow"], docks["spectrum"]], widths, Qt.Orientation.Horizontal)
         window.resizeDocks([docks["spectrum"], docks["regions"]], heights, Qt.Orientation.Vertical)

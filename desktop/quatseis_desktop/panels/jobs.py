@@ -24,7 +24,9 @@ def _detail(job: QueuedJob) -> str:
 
 
 class JobPanel(QWidget):
-    def __init__(self, session: Session, export: Callable[[], None]) -> None:
+    def __init__(
+        self, session: Session, export: Callable[[], None], hide: Callable[[], None]
+    ) -> None:
         super().__init__()
         self._queue = queue = session.jobs
         self._listed: list[QueuedJob] = []
@@ -35,7 +37,8 @@ class JobPanel(QWidget):
         self.tree, self.details = TwoLineTree("Jobs"), BatchLog(session)
         self.tree.setMinimumWidth(220)
         self.tree.currentItemChanged.connect(lambda *_: self.refresh())
-        tools = row(self.run, STRETCH, self.stop, self.resume, self.remove)
+        close = tool("chevron-down", "Hide this panel (Ctrl+J). The jobs go on", hide)
+        tools = row(self.run, STRETCH, self.stop, self.resume, self.remove, close)
         layout = row(column(tools, self.tree, self.details.log), self.details, margin=6)
         layout.setStretch(0, 2)
         layout.setStretch(1, 3)

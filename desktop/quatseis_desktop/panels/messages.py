@@ -37,6 +37,7 @@ class Banner(QFrame):
             made = button(title, self.hide)
             made.clicked.connect(lambda _=False, remedy=remedy: remedy())
             self.remedies.addWidget(made)
+            made.show()
         self.show()
 
 

@@ -100,7 +100,7 @@ class Navigator(QWidget):
 
     def _step_gather(self, by: int) -> None:
         """Several gathers side by side turn as one page."""
-        survey, count = self._session.survey, self._session.gathers_shown
+        survey, count = self._session.survey, self._session.gathers_per_page
         if survey and count < len(survey):
             last = len(survey) - count
             first = min(self._document.view.gather, last)
@@ -174,7 +174,7 @@ class Navigator(QWidget):
                 slider.setValue(at)
 
     def _follow_gathers(self, scene: Scene, total: int) -> None:
-        count, chosen = self._session.gathers_shown, self._document.view.gathers
+        count, chosen = self._session.gathers_per_page, self._document.view.gathers
         first = min(self.gather.index, total - count) + 1
         span = f"{first}–{first + count - 1}" if count > 1 else first
         self.gather_count.setText(f"{span} of {total}")

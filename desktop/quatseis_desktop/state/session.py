@@ -113,7 +113,7 @@ class Session(QObject):
     def retry(self) -> None:
         """Try again what failed or was waited for, now that files have come or gone."""
         self.awaited.wait_for({})
-        if self.survey is None or self._has_left_cache:
+        if self.gather is None or self._has_left_cache:
             self.adopt(None, self.document.project)
         self._asked = None
         self._follow()
@@ -133,6 +133,9 @@ class Session(QObject):
     def cancel(self) -> None:
         if self.filtering.job and self.stale:
             self.problem = "Cancelled. Press Apply to run it."
+        if self.reading.job and self.scene is None:
+            self.problem = "Cancelled. Double-click the data set under Data to read it."
+            self.scene_changed.emit()
         for lane in (self.reading, self.filtering, self.sweeping):
             lane.cancel()
         if self.document.is_open:
@@ -172,8 +175,14 @@ class Session(QObject):
     @property
     def gathers_shown(self) -> int:
         """How many gathers stand side by side in the scene, or make its section."""
-        attached = self.scene.gather.attachments if self.scene else ()
-        return next((len(each.labels) for each in attached if isinstance(each, Joined)), 1)
+        joined = self.scene.gather.attached(Joined) if self.scene else None
+        return len(joined.labels) if joined else 1
+
+    @property
+    def gathers_per_page(self) -> int:
+        """As `gathers_shown`, but 1 where the gather in view stands beside its section."""
+        is_beside = self.scene is not None and self.scene.comparison.has_own_axes
+        return 1 if is_beside and self.document.view.step is not None else self.gathers_shown
 
     @property
     def can_keep(self) -> bool:
