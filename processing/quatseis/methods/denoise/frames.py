@@ -9,11 +9,9 @@ import itertools
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import scipy
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from quatseis.data.arrays import Indices, Samples
@@ -94,27 +92,13 @@ class Windows:
             for i in range(0, self.count, step)
         ]
 
-    def cut(self, values: NDArray[Any]) -> NDArray[Any]:
-        """(before, extent, after) to (before, window, size, after)."""
-        padded = np.zeros((len(values), self.stop - self.first, values.shape[2]), values.dtype)
-        padded[:, self._within] = values
-        return sliding_window_view(padded, self.size, axis=1)[:, :: self.hop].swapaxes(2, 3)
-
     def for_kernel(self, origin: int, is_inverse: bool) -> kernels.Axis:
         tapers = self.tapers * self.norms / self.size if is_inverse else self.tapers / self.norms
         return kernels.Axis(self.first - origin, tapers, roots_of_unity(self.size))
 
-    @property
-    def _within(self) -> slice:
-        return slice(self.extent.start - self.first, self.extent.stop - self.first)
-
 
 def _sine(size: int) -> Samples:
     return np.sin(np.pi * (np.arange(size) + 0.5) / size).astype(np.float32)
-
-
-def _around(values: NDArray[Any], axis: int) -> NDArray[Any]:
-    return values.reshape(math.prod(values.shape[:axis]), values.shape[axis], -1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -200,12 +184,12 @@ class Frame:
         return values
 
     def means(self, values: Samples) -> Samples:
-        """From a value for each sample to their mean under each patch's squared taper."""
+        """From a value for each sample to their mean under each inside patch's squared taper."""
         values = values[self.box]
-        for index, axis in enumerate(self.axes):
-            shares = np.square(axis.tapers / axis.norms)
-            means = np.einsum("bwsa,ws->bwa", axis.cut(_around(values, index)), shares)
-            values = means.reshape(*values.shape[:index], -1, *values.shape[index + 1 :])
+        for axis in reversed(self.axes):
+            shares = np.square(axis.tapers[0] / axis.norms[0]).reshape(2, axis.hop)
+            halves = values.reshape(*values.shape[:-1], -1, axis.hop) @ shares.T
+            values = np.moveaxis(halves[..., :-1, 0] + halves[..., 1:, 1], -1, 0)
         return values
 
 

@@ -1,5 +1,6 @@
 """f-k thresholding of small patches, with a frequency slice in each lane."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +24,7 @@ from quatseis.numerics.kernels.lanes import (
     squared,
     zero,
 )
-from quatseis.numerics.patches import PatchSet
+from quatseis.numerics.patches import PatchSet, flat_offsets
 
 # The margin on a bound that is itself rounded.
 _ROUNDING = 1.001
@@ -43,21 +44,25 @@ class Layout(NamedTuple):
     roots: Samples
 
 
-def run(
-    slices: Samples, patches: PatchSet, sizes: list[int], scale: float, levels: Samples
-) -> tuple[Samples, Samples]:
-    """Return the slices with only what passes each group's level, and each group's peak power.
+@lru_cache(16)
+def _padded(shape: tuple[int, ...], sizes: tuple[int, ...]) -> tuple[Indices, Indices, Samples]:
+    places = flat_offsets([np.arange(size) for size in shape], sizes)
+    return places, np.array(sizes), np.concatenate([roots_of_unity(size) for size in sizes])
 
-    A negative level asks for the peak alone.
+
+def run(
+    slices: Samples, patches: PatchSet, sizes: tuple[int, ...], scale: float, levels: Samples
+) -> tuple[Samples, Samples]:
+    """Return the slices with only what passes the level, and the peak powers (group, lane).
+
+    There is one level, or one for each group. A negative one asks for the peaks alone.
     """
-    places = np.ravel_multi_index(np.indices(patches.shape), sizes).ravel()
-    roots = np.concatenate([roots_of_unity(size) for size in sizes])
     tapers = np.sqrt(patches.tapers)
-    layout = Layout(patches.corners, patches.members, tapers, places, np.array(sizes), roots)
+    layout = Layout(patches.corners, patches.members, tapers, *_padded(patches.shape, sizes))
     scratch = empty_lanes(2, *sizes, slices.shape[1], 2)
     out, peaks = np.zeros(slices.shape, np.float32), empty_lanes(len(slices))
     _threshold(np.ascontiguousarray(slices), layout, scale, levels, scratch.ravel(), out, peaks)
-    return out, peaks.max(axis=1)
+    return out, peaks
 
 
 @subroutine
@@ -88,7 +93,7 @@ def _threshold(
     count, one, nothing = room // channels, real(REAL, 1), zero(REAL)
     values = numbers(COMPLEX, scratch)
     for group in range(len(slices)):
-        level, peak = real(REAL, levels[group]), nothing
+        level, peak = real(REAL, levels[group % len(levels)]), nothing
         for first in range(0, slices.shape[-1], WIDTH):
             for patch in range(len(corners)):
                 for i in range(room):
@@ -114,7 +119,7 @@ def _threshold(
                     peak, passed = largest(peak, power), passed + mask
                     for c in range(channels):
                         z[k + c] = conjugate(z[k + c]) * mask
-                if levels[group] < 0 or not lane_sum(passed):
+                if levels[0] < 0 or not lane_sum(passed):
                     continue
                 z = _spectrum(z, spare, room, sizes, roots)[0]
                 for m in range(len(members)):

@@ -26,8 +26,8 @@ class Thresholder:
     padding: int
     scale: float
 
-    def _sizes(self, patches: PatchSet) -> list[int]:
-        return [size * self.padding if size > 1 else 1 for size in patches.shape]
+    def _sizes(self, patches: PatchSet) -> tuple[int, ...]:
+        return tuple(size * self.padding if size > 1 else 1 for size in patches.shape)
 
     def _in_lanes(
         self, levels: Samples, slices: Samples, patches: PatchSet
@@ -38,7 +38,7 @@ class Thresholder:
             return None
         from quatseis.methods.fk_threshold import kernel
 
-        return kernel.run(slices, patches, sizes, self.scale, np.resize(levels, len(slices)))
+        return kernel.run(slices, patches, sizes, self.scale, levels)
 
     def _spectra(self, slices: Samples, patches: PatchSet) -> Iterator[tuple[int, slice, Complex]]:
         """Yield (patch, problems, spectrum shaped (group, channel, *wavenumber, problem))."""
@@ -60,7 +60,7 @@ class Thresholder:
     def peak_powers(self, slices: Samples, patches: PatchSet) -> Samples:
         """The largest power in each group."""
         if found := self._in_lanes(np.array([-1], np.float32), slices, patches):
-            return found[1]
+            return np.asarray(found[1].max(axis=1))
         peaks = [
             _power(spectrum).reshape(len(slices), -1).max(axis=1)
             for _, _, spectrum in self._spectra(slices, patches)
