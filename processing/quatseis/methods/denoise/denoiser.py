@@ -77,8 +77,18 @@ def _evening_gain(
     if spread < _UNEVEN:
         return None
     window = max(8, round(_GAIN_PERIODS * noise.period))
-    gain = np.array([envelope(component[None], window) for component in samples])
-    gained = estimate_noise(samples / gain, trust_of(None, missing), noise.period, context)
+    gain = envelope(samples[:1], window)[None]
+
+    def noise_under(gain: Samples) -> Noise:
+        trust = trust_of(None, None if missing is None else missing[: len(gain)])
+        return estimate_noise(samples[: len(gain)] / gain, trust, noise.period, context)
+
+    if len(samples) > 1:
+        # The spread is a mean over components, so the first alone can rule the gain out.
+        if _EVENER * noise_under(gain).spread / len(samples) >= spread:
+            return None
+        gain = np.array([gain[0], *(envelope(each[None], window) for each in samples[1:])])
+    gained = noise_under(gain)
     # What shares the signal's band as well as its envelope is more likely scattered signal.
     outside = gained.band.power[:, gained.above_signal].sum() / gained.band.power.sum()
     return gain if _EVENER * gained.spread < spread and outside > _LEAST_OUTSIDE else None

@@ -27,6 +27,7 @@ from quatseis.numerics.kernels.lanes import (
     real_part,
     reals,
     skip,
+    squared,
     zero,
 )
 
@@ -117,16 +118,18 @@ def _across(patch: Numbers, spare: Numbers, rows: Axis, columns: Axis, depth: in
 
 @kernel
 def patch_spectra(
-    slices: Samples, rows: Axis, columns: Axis, weights: Samples, scratch: Samples, spectra: Samples
+    slices: Samples, rows: Axis, columns: Axis, weights: Samples, scratch: Samples, out: Samples
 ) -> None:
-    """Taper each patch, weigh each (component, frequency), and transform along rows and columns."""
+    """Taper each patch, weigh each (component, frequency), and transform along rows and columns.
+
+    If `out` has room for one part of each coefficient, it gets their power.
+    """
     (down, height), (along, width) = rows.tapers.shape, columns.tapers.shape
     depth, factors = weights.size // WIDTH, numbers(REAL, weights)
-    spare = numbers(COMPLEX, scratch)
+    size, patch = height * width * depth, numbers(COMPLEX, scratch)
     for window in range(len(slices)):
         for p in range(down * along):
             i, j = p // along, p % along
-            patch = numbers(COMPLEX, spectra[i, j, window])
             for k in range(height * width):
                 x, y = k // width, k % width
                 taper, place = rows.tapers[i, x] * columns.tapers[j, y], skip(patch, k * depth)
@@ -138,27 +141,34 @@ def patch_spectra(
                 given = skip(numbers(COMPLEX, slices), trace * depth)
                 for d in range(depth):
                     place[d] = given[d] * (factors[d] * taper)
-            found = _across(patch, spare, rows, columns, depth)
-            for d in range(height * width * depth):
-                patch[d] = found[d]
+            found = _across(patch, skip(patch, size), rows, columns, depth)
+            first = (p * len(slices) + window) * size
+            if out.shape[-2] == 1:
+                for d in range(size):
+                    numbers(REAL, out)[first + d] = squared(found[d])
+            else:
+                for d in range(size):
+                    numbers(COMPLEX, out)[first + d] = found[d]
 
 
 @kernel
 def join_patches(
     spectra: Samples, rows: Axis, columns: Axis, weights: Samples, scratch: Samples, slices: Samples
 ) -> None:
-    """The adjoint of `patch_spectra`. It uses up the spectra."""
+    """The adjoint of `patch_spectra`."""
     (down, height), (along, width) = rows.tapers.shape, columns.tapers.shape
     depth, factors = weights.size // WIDTH, numbers(REAL, weights)
-    spare = numbers(COMPLEX, scratch)
+    size, patch = height * width * depth, numbers(COMPLEX, scratch)
+    room = slices.size // (len(slices) * WIDTH)
     for window in range(len(slices)):
-        _clear(numbers(REAL, slices[window]), slices[window].size // WIDTH)
+        _clear(skip(numbers(REAL, slices), window * room), room)
         for p in range(down * along):
             i, j = p // along, p % along
-            patch = numbers(COMPLEX, spectra[i, j, window])
-            for d in range(height * width * depth):
-                patch[d] = conjugate(patch[d])
-            found = _across(patch, spare, rows, columns, depth)
+            for d in range(size):
+                patch[d] = conjugate(
+                    numbers(COMPLEX, spectra)[(p * len(slices) + window) * size + d]
+                )
+            found = _across(patch, skip(patch, size), rows, columns, depth)
             for k in range(height * width):
                 x, y = k // width, k % width
                 taper, given = rows.tapers[i, x] * columns.tapers[j, y], skip(found, k * depth)

@@ -137,22 +137,29 @@ class Frame:
 
     def analyse(self, samples: Samples, weights: Samples) -> Samples:
         """Transform the samples within `box`, and weigh each (component, frequency)."""
+        return self._transform(samples, weights, parts=2)
+
+    def power(self, component: Samples) -> Samples:
+        """(*patch, wavenumber, block, lane): the power of one component within `box`."""
+        power = self._transform(component[None], np.ones((1, len(self.frequencies)), np.float32), 1)
+        return power.reshape(*self.counts, power.shape[3], -1, WIDTH)
+
+    def _transform(self, samples: Samples, weights: Samples, parts: int) -> Samples:
         time, (rows, columns) = self.axes[-1], self._space(is_inverse=False)
         traces = np.ascontiguousarray(samples).reshape(1, 1, 1, -1, time.length)
         chosen = _by_place(samples.shape[:-1], self.box[:-1])
         slices, bins = self._empty_slices(len(samples)), len(self.frequencies)
         kernels.time_spectra(traces, chosen, time.for_kernel(0, False), bins, self._lines(), slices)
-        patch = (len(rows.roots) * len(columns.roots), *slices.shape[3:-1])
-        spectra = empty_lanes(len(rows.tapers), len(columns.tapers), time.count, *patch)
-        kernels.patch_spectra(
-            slices, rows, columns, in_lanes(weights), empty_lanes(*patch), spectra
-        )
-        return spectra
+        patch = (len(rows.roots) * len(columns.roots), *slices.shape[3:-2])
+        out = empty_lanes(len(rows.tapers), len(columns.tapers), time.count, *patch, parts)
+        scratch = empty_lanes(2, *patch, 2)
+        kernels.patch_spectra(slices, rows, columns, in_lanes(weights), scratch, out)
+        return out
 
     def synthesise(self, spectra: Samples, weights: Samples) -> Samples:
-        """Return these patches' share of the samples within `box`. The spectra are used up."""
+        """Return these patches' share of the samples within `box`."""
         time, (rows, columns) = self.axes[-1], self._space(is_inverse=True)
-        slices, scratch = self._empty_slices(len(weights)), empty_lanes(*spectra.shape[3:-1])
+        slices, scratch = self._empty_slices(len(weights)), empty_lanes(2, *spectra.shape[3:-1])
         kernels.join_patches(spectra, rows, columns, in_lanes(2 * weights), scratch, slices)
         block = np.zeros((len(weights), *(s.stop - s.start for s in self.box)), np.float32)
         windows, traces = time.for_kernel(time.extent.start, True), block.shape[:-1]

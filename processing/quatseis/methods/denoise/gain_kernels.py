@@ -42,17 +42,6 @@ _MOST_ODDS = 80.0
 
 
 @kernel
-def store_powers(spectra: Samples, places: Indices, out: Samples) -> None:
-    """out[places[p]] = |z|² of each patch p."""
-    size = out.size // (len(out) * WIDTH)
-    for p in range(len(places)):
-        z = skip(numbers(COMPLEX, spectra), p * size)
-        found = skip(numbers(REAL, out), places[p] * size)
-        for i in range(size):
-            found[i] = squared(z[i])
-
-
-@kernel
 def strong_covariances(spectra: Samples, least: float, scratch: Samples, out: Samples) -> None:
     """out[p, a, b] = Σ clip(mean |z|² - least, 0, 1) Re(zₐ z_b*) over a patch, for b ≤ a."""
     patches, wavenumbers, components, blocks = spectra.shape[:4]
@@ -110,15 +99,18 @@ def near_powers(spectra: Samples, shares: Samples, least: float, out: Samples) -
 
 
 @kernel
-def running_means(values: Samples, out: Samples) -> None:
-    """The mean of three along the middle of (before, count, after). The ends count twice."""
-    count, after = values.shape[1], values.shape[2] // WIDTH
+def running_means(values: Samples, scratch: Samples, out: Samples) -> None:
+    """The mean of three along the middle of (before, count, after). The ends count twice.
+
+    `out` may be `values`.
+    """
+    count, after, previous = values.shape[1], values.shape[2] // WIDTH, numbers(REAL, scratch)
     for row in range(len(values) * count):
         own, found = skip(numbers(REAL, values), row * after), skip(numbers(REAL, out), row * after)
-        previous = skip(own, -after if row % count else 0)
+        before = previous if row % count else own
         following = skip(own, after if (row + 1) % count else 0)
         for i in range(after):
-            found[i] = (previous[i] + own[i] + following[i]) * (1 / 3)
+            found[i], previous[i] = (before[i] + own[i] + following[i]) * (1 / 3), own[i]
 
 
 @kernel

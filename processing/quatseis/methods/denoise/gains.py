@@ -59,11 +59,12 @@ def mean_along(power: Samples, axis: int) -> Samples:
 
 
 def _smoothed(power: Samples, *axes: int) -> Samples:
+    out = empty_lanes(*power.shape[:-1])
     for axis in axes:
-        if power.shape[axis] > 1:
-            given, power = power, empty_lanes(*power.shape[:-1])
-            kernels.running_means(_along(given, axis), _along(power, axis))
-    return power
+        scratch = empty_lanes(*power.shape[axis + 1 : -1])
+        kernels.running_means(_along(power, axis), scratch, _along(out, axis))
+        power = out
+    return out
 
 
 def _near_in_frequency(spectra: Samples, bins: int) -> Samples:
@@ -97,7 +98,7 @@ def apply_gains(spectra: Samples, shares: Samples, is_cube: bool) -> Samples:
     kernels.apply_gains(
         spectra.reshape(-1, *spectra.shape[_WAVENUMBER:]),
         near,
-        (lasting, _smoothed(lasting, _ROW, _COLUMN)),
+        (lasting, _smoothed(lasting, *((_ROW, _COLUMN) if is_cube else (_COLUMN,)))),
         (_NEAR_IN_TIME.times(firmness), _NEAR_IN_SPACE.times(firmness)),
         (of_components, of_wavenumbers, of_windows),
         (_OWN_WEIGHT, _OWN_OFFSET, _WIENER_NOISE),

@@ -125,12 +125,9 @@ def _patch_power(samples: Samples, frame: Frame) -> Samples:
     """(patch, wavenumber, block, lane) of one component."""
     wavenumbers, bins = math.prod(axis.size for axis in frame.axes[:-1]), len(frame.frequencies)
     power = empty_lanes(*frame.counts, wavenumbers, math.ceil(bins / WIDTH))
-    places = np.arange(math.prod(frame.counts)).reshape(frame.counts)
-    patches = power.reshape(-1, *power.shape[-3:])
     for tile in frame.tiles(1):
-        spectra = tile.analyse(samples[None], np.ones((1, bins), np.float32))
-        kernels.store_powers(spectra, places[frame.place_of(tile)].ravel(), patches)
-    return patches
+        power[frame.place_of(tile)] = tile.power(samples)
+    return power.reshape(-1, *power.shape[-3:])
 
 
 def _without_coda(floors: Samples, contrast: Samples) -> Samples:
