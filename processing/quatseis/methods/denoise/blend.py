@@ -50,10 +50,6 @@ def pilot_shape(shape: tuple[int, ...], period: float) -> Patch:
     return _patch(_SHAPES[len(shape) - 1][1], shape, period)
 
 
-def _add_product(total: Samples, values: Samples, factors: Samples) -> None:
-    add_product(total.reshape(len(total), -1), values.reshape(len(total), -1), factors.ravel())
-
-
 def _shrunk(
     samples: Samples, patches: Sequence[Patch], band: Band, context: Context
 ) -> Iterator[tuple[Samples, Samples]]:
@@ -68,6 +64,7 @@ def _shrunk(
         total += weighted
         weight += confidence
         yield weighted, confidence
+        del weighted, confidence
     yield total, weight
 
 
@@ -76,8 +73,12 @@ def blended(
 ) -> Samples:
     """The estimates of each shape and their local mean, summed with these weights."""
     signal, each = np.zeros(samples.shape, np.float32), _shrunk(samples, patches, band, context)
-    for weight, (weighted, confidence) in zip(weights, each, strict=True):
-        _add_product(signal, weighted, weight / confidence)
+    for weight in weights:
+        weighted, confidence = next(each)
+        add_product(
+            *(a.reshape(len(a), -1) for a in (signal, weighted)), weight / confidence.ravel()
+        )
+        del weighted, confidence
     return signal
 
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from quatseis.context import Context
-from quatseis.data.arrays import Indices, Samples
+from quatseis.data.arrays import Floats, Indices, Samples
 from quatseis.data.gather import Gather
 from quatseis.data.limits import describe_shape
 from quatseis.data.result import Result
@@ -90,54 +90,63 @@ def _working_bytes(gather: Gather, parameters: DenoiseParameters) -> float:
     return copies(2, of_component=10 * live)(gather, parameters)
 
 
-def _run(inputs: Inputs, parameters: DenoiseParameters, context: Context) -> Result:
-    from quatseis.methods.denoise import denoiser  # Its kernels are slow to import.
+def _result(
+    gather: Gather,
+    live: Indices,
+    summary: str,
+    frequencies: Floats,
+    spectrum: Samples,
+    *fields: Samples,
+) -> Result:
+    """`fields` are the live components' signal, noise level and narrowband noise."""
 
-    gather, strength = inputs.gather, parameters.strength
-    shape = gather.samples.shape
-    live = np.flatnonzero([component.any() for component in gather.samples])
-    data, level, narrowband = (np.zeros(shape, np.float32) for _ in range(3))
-    frequencies, spectrum = np.array([0, 0.5]), np.zeros((shape[0], 2), np.float32)
-    summary = "Every sample is zero, so there is no noise to remove."
-    if live.size:
-        samples = gather.samples if len(live) == shape[0] else gather.samples[live]
-        samples = np.ascontiguousarray(samples).reshape(len(live), *gather.long_axes, -1)
-        narrow = context.prepared(
-            (gather.token, "narrowband"), lambda: narrowband_noise(samples, context.part(0, 0.1))
-        )
-        analysis = context.prepared(
-            (gather.token, "denoise"),
-            lambda: denoiser.analyse(samples - narrow, context.part(0.1, 0.6)),
-        )
-        factor = max(strength, 1.0)
+    def for_all(values: Samples, *shape: int) -> Samples:
+        whole = np.empty((len(gather.samples), *shape), np.float32)
+        whole[np.setdiff1d(range(len(whole)), live)] = 0
+        whole[live] = values.reshape(-1, *shape)
+        return whole
 
-        def extract() -> Samples:
-            signal = denoiser.extract_signal(analysis, context.part(0.6, 0.85), factor)
-            # The band is cut within each patch, so a strong event or a record's end rings past it.
-            ceiling = Ceiling(samples, muted(samples), analysis.period)
-            return ceiling.hold(signal, None, context.part(0.85, 1))
-
-        signal = context.prepared((gather.token, "denoise", factor), extract)
-        if strength < 1:
-            signal = (1 - strength) * samples + strength * signal
-        data[live] = signal.reshape(-1, *shape[1:])
-        level[live] = analysis.noise_level.reshape(-1, *shape[1:])
-        narrowband[live] = narrow.reshape(-1, *shape[1:])
-        frequencies = analysis.band.frequencies
-        spectrum = np.zeros((shape[0], len(frequencies)), np.float32)
-        spectrum[live] = analysis.band.power
-        summary = context.prepared(
-            (gather.token, "denoise summary"),
-            lambda: _summary(gather, live, samples, narrow, analysis),
-        )
+    data, level, narrowband = (for_all(each, *gather.samples.shape[1:]) for each in fields)
     extras = {
         "summary": np.array(summary),
         "noise_level": level,
-        "noise_spectrum": spectrum,
+        "noise_spectrum": for_all(spectrum, len(frequencies)),
         "frequencies": frequencies / gather.dt,
         "narrowband_noise": narrowband,
     }
     return Result(data, extras)
+
+
+def _run(inputs: Inputs, parameters: DenoiseParameters, context: Context) -> Result:
+    from quatseis.methods.denoise import denoiser  # Its kernels are slow to import.
+
+    gather, strength = inputs.gather, parameters.strength
+    live = np.flatnonzero([component.any() for component in gather.samples])
+    if not live.size:
+        summary = "Every sample is zero, so there is no noise to remove."
+        return _result(gather, live, summary, np.array([0, 0.5]), *np.empty((4, 0), np.float32))
+    samples = gather.samples if len(live) == len(gather.samples) else gather.samples[live]
+    samples = np.ascontiguousarray(samples).reshape(len(live), *gather.long_axes, -1)
+
+    def analyse() -> tuple[Samples, denoiser.Analysis, str]:
+        narrow = narrowband_noise(samples, context.part(0, 0.1))
+        analysis = denoiser.analyse(samples - narrow, context.part(0.1, 0.6))
+        return narrow, analysis, _summary(gather, live, samples, narrow, analysis)
+
+    narrow, analysis, summary = context.prepared((gather.token, "denoise"), analyse)
+    band, factor = analysis.band, max(strength, 1.0)
+
+    def extract() -> Samples:
+        signal = denoiser.extract_signal(analysis, context.part(0.6, 0.85), factor)
+        # The band is cut within each patch, so a strong event or a record's end rings past it.
+        ceiling = Ceiling(samples, muted(samples), analysis.period)
+        return ceiling.hold(signal, None, context.part(0.85, 1))
+
+    signal = context.prepared((gather.token, "denoise", factor), extract)
+    if strength < 1:
+        signal = (1 - strength) * samples + strength * signal
+    fields = signal, analysis.noise_level, narrow
+    return _result(gather, live, summary, band.frequencies, band.power, *fields)
 
 
 MENU_POSITION = 0

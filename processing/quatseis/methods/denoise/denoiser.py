@@ -106,9 +106,11 @@ def analyse(samples: Samples, context: Context) -> Analysis:
         del mended, noise, excess
         mended, noise, excess = mend(samples / gain, missing, context.part(0.5, 0.6))
         noise = noise.without_scatter()
-    even, band, period = mended / noise.level, noise.band, noise.period
-    level = noise.level if gain is None else noise.level * gain
-    del mended, noise, gain
+    level, band, period = noise.level(), noise.band, noise.period
+    even = mended / level
+    if gain is not None:
+        level *= gain
+    del mended, gain
     patches = patch_shapes(samples.shape[1:], period)
     weights = choose_weights(even, trust_of(excess, missing), patches, band, context.part(0.6, 1))
     bursts = 0.0 if excess is None else np.count_nonzero(excess > _BURST) / excess.size

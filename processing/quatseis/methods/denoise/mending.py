@@ -9,8 +9,9 @@ from quatseis.context import Context
 from quatseis.data.arrays import Mask, Samples
 from quatseis.methods.denoise.blend import pilot_shape
 from quatseis.methods.denoise.bursts import gross_excess, residual_excess
+from quatseis.methods.denoise.frames import Patch
 from quatseis.methods.denoise.noise import Noise, estimate_noise
-from quatseis.methods.denoise.shrinkage import shrink
+from quatseis.methods.denoise.shrinkage import Band, weighted_shrink
 from quatseis.methods.denoise.smoothing import smoothed
 from quatseis.numerics.levels import dominant_period, envelope
 
@@ -50,15 +51,18 @@ def mend(
         stage = context.part(start, stop)
         # The whole floor is removed here, or the imprint of the gaps would be kept as signal.
         patch = pilot_shape(samples.shape[1:], noise.period)
-        pilot = shrink(mended / noise.floor, patch, noise.band, stage.part(0, 0.5))
-        pilot *= noise.floor
+        del trust
+        pilot = _filtered(mended, noise.floor(), patch, noise.band, stage.part(0, 0.5))
+        del mended
         pilot *= (gains := _own_gains(samples, pilot))
         residual = samples - pilot
         if missing is not None:
             residual[missing] = 0
-        excess = residual_excess(samples, missing, residual, gains, noise.level, noise.period)
-        trust = trust_of(excess, missing)
-        mended = samples if trust is None else pilot + trust * residual
+        excess = residual_excess(samples, missing, residual, gains, noise.level(), noise.period)
+        trust, mended = trust_of(excess, missing), samples
+        if trust is not None:
+            residual *= trust
+            mended = np.add(pilot, residual, out=pilot)
         del pilot, residual
         is_minor = trust is None or 1 - trust.mean() < _MINOR_DAMAGE
         if not is_minor or not 0.7 < noise.period / period < 1.4:
@@ -67,10 +71,20 @@ def mend(
         if is_minor:
             break
     if excess is not None and trust is not None:
-        bad = np.mean(excess > _BAD_TRACE, axis=-1) > 0.5
+        bad = 2 * np.count_nonzero(excess > _BAD_TRACE, axis=-1) > excess.shape[-1]
         if bad.any():
             mended[bad] = _refilled(samples, trust, noise, context.part(1, 1))[bad]
     return mended, noise, excess
+
+
+def _filtered(
+    samples: Samples, level: Samples, patch: Patch, band: Band, context: Context
+) -> Samples:
+    """Filter samples whose noise has this standard deviation."""
+    signal, confidence = weighted_shrink(samples / level, patch, band, context)
+    signal *= level
+    signal /= confidence
+    return signal
 
 
 def _own_gains(samples: Samples, pilot: Samples) -> Samples:
@@ -96,8 +110,8 @@ def _refilled(samples: Samples, trust: Samples, noise: Noise, context: Context) 
     loudness = np.sqrt([smoothed(np.square(envelope(c[None], window)), space, 1) for c in mended])
     patch = pilot_shape(samples.shape[1:], noise.period)
     white = replace(noise.band, power=np.ones_like(noise.band.power))
+    floor = noise.floor()
     for share in _FILLING_LEVELS:
-        level = np.maximum(noise.floor, share * loudness)
-        pilot = level * shrink(mended / level, patch, white, context)
+        pilot = _filtered(mended, np.maximum(floor, share * loudness), patch, white, context)
         mended = pilot + trust * (samples - pilot)
     return mended

@@ -81,15 +81,19 @@ def _steady_fit(traces: Samples, weights: Samples, waves: Samples) -> Samples:
 def _hum(component: Samples) -> Samples | None:
     """Steady sinusoids and biases, fitted where each trace is quietest; None if there are none."""
     traces, length = component.reshape(-1, component.shape[-1]), component.shape[-1]
-    gain = (traces != 0) / envelope(traces[None], max(16, length // 16))
+    gain = envelope(traces[None], max(16, length // 16))
+    np.divide(traces != 0, gain, out=gain)
     gain /= np.maximum(gain.max(axis=-1, keepdims=True), 1e-30)
-    tapered = traces * gain * np.hanning(length).astype(np.float32)
-    tapered /= np.maximum(np.linalg.norm(tapered, axis=-1, keepdims=True), 1e-30)
+    tapered = traces * gain
+    tapered *= np.hanning(length).astype(np.float32)
+    tapered /= np.maximum(np.sqrt(np.vecdot(tapered, tapered)), 1e-30)[:, None]
     spectra = scipy.fft.rfft(tapered)
     power = np.square(np.abs(spectra))
     own, pooled = _prominence(power), _prominence(power.mean(axis=0))
     score = np.maximum(own.max(axis=0) / _LONE_LINE, pooled / (_SHARED_LINE + 40 / len(traces)))
     peaks = np.flatnonzero((score > 1) & (score == scipy.ndimage.maximum_filter1d(score, 5)))
+    if not len(peaks):
+        return None
     found = np.zeros_like(traces)
     for peak in peaks[np.argsort(-score[peaks])][:_MOST_LINES]:
         shared, total = _shared_and_total(spectra[:, peak])
@@ -168,12 +172,15 @@ def _swell(component: Samples) -> Samples | None:
 
 
 def narrowband_noise(samples: Samples, context: Context) -> Samples:
-    def find(component: Samples) -> Samples:
-        peak = np.float32(peak_amplitude(component))
-        scaled, noise = component / peak, np.zeros_like(component)
-        for kind in (_hum, _swell) if component.shape[-1] >= _SHORTEST else ():
-            if (part := kind(scaled - noise)) is not None:
-                noise += part
-        return noise * peak
+    found = np.zeros(samples.shape, np.float32)
 
-    return np.array(list(context.map(find, list(samples))))
+    def find(index: int) -> None:
+        peak = np.float32(peak_amplitude(samples[index]))
+        rest = samples[index] / peak
+        for kind in (_hum, _swell) if samples.shape[-1] >= _SHORTEST else ():
+            if (part := kind(rest)) is not None:
+                rest -= part
+                found[index] += part * peak
+
+    list(context.map(find, range(len(samples))))
+    return found

@@ -47,23 +47,37 @@ class Noise:
 
     Attributes
     ----------
-    floor
-        On each sample, the standard deviation of all that is incoherent from trace to trace.
-    level
+    floors
+        In each patch of `frame`, the standard deviation of all that is incoherent from trace to
+        trace.
+    levels
         The part of that which is taken for noise, and not for scattered signal.
     period
         The signal's dominant period, in samples.
     """
 
-    floor: Samples
-    level: Samples
+    frame: Frame
+    floors: Samples
+    levels: Samples
     band: Band
     period: float
+
+    def floor(self) -> Samples:
+        return self._on_samples(self.floors)
+
+    def level(self) -> Samples:
+        return self._on_samples(self.levels)
+
+    def _on_samples(self, values: Samples, every: int = 1) -> Samples:
+        for index, axis in reversed(list(enumerate(self.frame.axes, start=1))):
+            values = upsampled(values, index, axis.centres, axis.length, signed=False)
+            values, every = values[..., ::every], 1
+        return values
 
     @property
     def spread(self) -> float:
         """The standard deviation of the floor's logarithm within a component, on average."""
-        return float(np.mean([np.log(component[..., ::4]).std() for component in self.floor]))
+        return float(np.mean([np.log(each).std() for each in self._on_samples(self.floors, 4)]))
 
     @property
     def above_signal(self) -> Mask:
@@ -80,8 +94,10 @@ class Noise:
         ceiling = np.median(power[:, nearest], axis=1, keepdims=True)
         power = np.where(above, power, np.minimum(power, ceiling))
         variance = np.asarray(2 * np.trapezoid(power, frequencies), np.float32)
-        level = self.level * np.sqrt(variance).reshape(-1, *[1] * (self.level.ndim - 1))
-        return replace(self, level=level, band=replace(self.band, power=power / variance[:, None]))
+        levels = self.levels * np.sqrt(variance).reshape(-1, *[1] * len(self.frame.axes))
+        return replace(
+            self, levels=levels, band=replace(self.band, power=power / variance[:, None])
+        )
 
 
 def _rank(count: int, quantile: float, averaged: int = 1) -> tuple[int, np.float32]:
@@ -168,13 +184,6 @@ def _measure(
     return level, floor, spectrum / variance, means[usable].mean(axis=0) / variance
 
 
-def _on_samples(values: Samples, frame: Frame) -> Samples:
-    """From a value for each component and patch."""
-    for index, axis in reversed(list(enumerate(frame.axes, start=1))):
-        values = upsampled(values, index, axis.centres, axis.length, signed=False)
-    return values
-
-
 def _signal_period(shares: NDArray[np.float64], frequencies: NDArray[np.float64]) -> float | None:
     """From the median frequency of the coherent power, if there is enough of it."""
     running = np.append(0, np.cumsum(shares[1:]))
@@ -213,4 +222,4 @@ def estimate_noise(
     matters = (above > 0.02 * noise[:, :bins].sum(axis=1, keepdims=True)).any(axis=0)
     highest = max(_LEAST_BAND / period, frequencies[matters].max(initial=0) + frequencies[1])
     band = Band(frequencies, noise, min(float(highest), 0.5))
-    return Noise(_on_samples(floor, frame), _on_samples(level, frame), band, period)
+    return Noise(frame, floor, level, band, period)

@@ -44,19 +44,13 @@ def _principal_axes(patches: Samples, scratch: Samples) -> Samples:
     return np.asarray(np.linalg.eigh(covariance)[1])
 
 
-def shrink(samples: Samples, patch: Patch, band: Band, context: Context) -> Samples:
-    """Filter samples whose noise is even, and as `band` describes, in patches of one shape."""
-    weighted, confidence = weighted_shrink(samples, patch, band, context)
-    weighted /= confidence
-    return weighted
-
-
 def weighted_shrink(
     samples: Samples, patch: Patch, band: Band, context: Context
 ) -> tuple[Samples, Samples]:
-    """Return what `shrink` gives times a confidence (*space, time), and that confidence.
+    """Filter samples whose noise is even, and as `band` describes, in patches of one shape.
 
-    It is high where the patches let little noise through.
+    Returns the estimate times a confidence (*space, time), and that confidence. It is high where
+    the patches let little noise through.
     """
     frame = Frame(tuple(map(Windows.overhanging, samples.shape[1:], patch)), band.highest)
     noise = band.amplitudes(frame.frequencies)
@@ -78,8 +72,11 @@ def weighted_shrink(
         kernels.rotate(patches, axes * confidence.reshape(-1, 1, 1), scratch)
         return tile.synthesise(spectra, noise), confidence.reshape(tile.counts)
 
-    total, confidence = np.zeros(samples.shape, np.float32), np.empty(frame.counts, np.float32)
     tiles = frame.tiles(len(samples))
+    if len(tiles) == 1:
+        [(total, confidence)] = context.map(work, tiles)
+        return total, frame.spread(confidence)
+    total, confidence = np.zeros(samples.shape, np.float32), np.empty(frame.counts, np.float32)
     for tile, (part, own) in zip(tiles, context.map(work, tiles), strict=True):
         total[:, *tile.box] += part
         confidence[frame.place_of(tile)] = own
