@@ -87,7 +87,7 @@ def _summary(
 
 def _working_bytes(gather: Gather, parameters: DenoiseParameters) -> float:
     live = sum(component.any() for component in gather.samples)
-    return copies(2, of_component=10 * live)(gather, parameters)
+    return copies(2, of_component=6 * live)(gather, parameters)
 
 
 def _result(
