@@ -13,7 +13,8 @@ from quatseis.framework.declaration import shape_hint
 from quatseis.framework.parameters import parameter
 from quatseis.framework.scaling import ScaledParameters, period_of
 from quatseis.framework.wrappers import FilterParameters
-from quatseis.numerics.fx_frame import BandTransform, Domain, FxPlan, band_bins
+from quatseis.numerics.band_transform import BandTransform
+from quatseis.numerics.fx_frame import Domain, FxPlan, band_bins
 from quatseis.numerics.quaternion import Side
 
 Patch = tuple[int, ...]

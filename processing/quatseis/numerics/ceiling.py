@@ -24,6 +24,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from quatseis.context import Context
 from quatseis.data.arrays import Indices, Mask, Samples
 from quatseis.data.boxes import Box
+from quatseis.numerics.band_transform import as_rows
 from quatseis.numerics.levels import peak_amplitude, survey_traces
 
 # Each is dominant periods, then the fewest samples. Short windows find what is spread in time or
@@ -43,7 +44,6 @@ _GROUP_TRACES = 8
 _EVEN_SPECTRUM = 2000.0
 _SURVEYED_TRACES = 16
 _SHORTEST_TRACE = 16
-_BLOCK_SAMPLES = 2**15
 # A trace steps into its mute if it ends on this share of the RMS amplitude beside it.
 _STEP = 0.15
 _FADED_PERIODS, _FEWEST_FADED = 2, 24
@@ -156,45 +156,41 @@ class _Windows:
         return (*grown[:-1], slice(first, last + 2 * self.hop))
 
     def hold(self, output: Samples, box: Box, context: Context) -> None:
-        from quatseis.numerics.kernels import ceiling as kernels
+        from quatseis.numerics.kernels.ceiling import excess_windows, scratch_reals, subtract_rows
+        from quatseis.numerics.kernels.fourier import roots_of_unity
+        from quatseis.numerics.kernels.lane_functions import empty_lanes
+        from quatseis.numerics.kernels.lanes import WIDTH
 
         times, taper, length = box[-1], _hann(self.hop), output.shape[-1]
-        inverse_taper = taper / (taper**2 + (1 - taper) ** 2)
-        # The record's cut ends would seem to hold every frequency, so power is measured inside.
-        starts = self._starts(times)
-        every, places = np.unique([starts, self._inside(starts)], return_inverse=True)
-        changed, measured = places.reshape(2, -1)
-        given, found = self.samples.reshape(-1, length), output.reshape(-1, length)
+        starts, block = self._starts(times), self.hop // _BLOCKS if self.is_long else 0
+        settings = (
+            np.stack([taper, taper / (taper**2 + (1 - taper) ** 2)]),
+            self.widening,
+            _STRONG if self.is_long else 1.0,
+            _hann(block)[:block],
+            roots_of_unity(len(taper)),
+        )
+        # With neither writeable, one compiled form serves any input.
+        given, found = (each.reshape(1, 1, 1, -1, length) for each in (self.samples, output))
+        given.flags.writeable = found.flags.writeable = False
         all_rows, edges = self._groups(box)
-
-        widening, strong = self.widening, _STRONG if self.is_long else 1.0
-
-        def cut(traces: Samples, rows: Indices) -> Samples:
-            windows = np.empty((len(rows), len(every), len(taper)), np.float32)
-            traces = traces.view()
-            traces.flags.writeable = False  # One compiled form then serves input and output.
-            kernels.cut_windows(traces, rows, every, taper, 1 / self.peak, windows)
-            return windows
+        sizes = np.diff(edges)
 
         def limit(groups: Indices) -> None:
-            rows = all_rows[groups[0] : groups[-1]]
-            pieces = cut(given, rows), cut(found, rows)
-            before, after = (scipy.fft.rfft(each).view(np.float32) for each in pieces)
-            excess = np.empty((len(rows), len(starts), before.shape[-1]), np.float32)
-            if not kernels.excess_spectra(
-                before, after, groups - groups[0], measured, changed, widening, strong, excess
-            ):
-                return
-            windows = scipy.fft.irfft(excess.view(np.complex64))
-            if self.is_long:
-                block = self.hop // _BLOCKS
-                kernels.spare_quiet(windows, *pieces, changed, _hann(block)[:block])
-            kernels.subtract_windows(
-                windows, rows, times.start, times.stop, inverse_taper, self.peak, found
-            )
+            members = np.arange(sizes[groups].max())[:, None]
+            rows = np.full((len(members), WIDTH), -1)
+            own = all_rows.take(edges[groups] + members, mode="clip")
+            rows[:, : len(groups)] = np.where(members < sizes[groups], own, -1)
+            scales = as_rows(np.where(rows < 0, 0, 1 / self.peak).astype(np.float32))
+            excess = np.zeros((rows.size, (len(starts) + 1) * self.hop), np.float32)
+            read = np.where(rows < 0, rows[0, 0], rows)
+            scratch = empty_lanes(scratch_reals(len(rows), len(taper), 2 * _BLOCKS))
+            excess_windows(given, found, read, scales, starts, *settings, as_rows(excess), scratch)
+            span = times.start - int(starts[0]), times.start, times.stop
+            subtract_rows(excess, rows.ravel(), self.peak, *span, output.reshape(-1, length))
 
-        room = math.ceil(_BLOCK_SAMPLES / (_GROUP_TRACES * len(every) * self.hop))
-        list(context.map(limit, [edges[i : i + room + 1] for i in range(0, len(edges) - 1, room)]))
+        order = np.argsort(sizes, kind="stable")
+        list(context.map(limit, [order[i : i + WIDTH] for i in range(0, len(order), WIDTH)]))
 
     @property
     def _axis(self) -> int:

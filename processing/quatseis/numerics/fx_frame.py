@@ -12,26 +12,27 @@ import itertools
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TypeVar
 
 import numpy as np
-import scipy
 
 from quatseis.context import Context
 from quatseis.data.arrays import Samples
 from quatseis.data.boxes import Box, intersect
+from quatseis.numerics.band_transform import BandTransform, as_rows
 from quatseis.numerics.patches import AxisPatches, PatchSet, cover
 from quatseis.numerics.quaternion import Side, spectrum_mix
 
 Value = TypeVar("Value")
 SliceFilter = Callable[[Samples, PatchSet, Context], Samples]
 
-# Up to this window length a matrix product beats the FFT and needs no transposition.
-_LONGEST_BY_MATRIX = 256
 # A tile this size stays in the cache, and is a few milliseconds' work.
 _TILE_PROBLEMS = 160
+_TILE_VALUES = 40_000
 _TILE_TRACES = 128
+# A taper that is under this, an eighth of the way in, hides the ends of its window.
+_LOW_TAPER = 0.3
 
 
 @dataclass(frozen=True)
@@ -53,56 +54,21 @@ class Domain:
 
     def enter(self, spectra: Samples) -> Samples:
         flat = spectra.reshape(2 * len(spectra), -1)
-        mixed = flat if self.mix is None else self.mix @ flat
+        mixed = flat if self.mix is None else _mixed(self.mix, flat)
         return mixed.reshape(self.groups, self.channels, self.parts, *spectra.shape[2:])
 
     def leave(self, slices: Samples) -> Samples:
         flat = slices.reshape(self.groups * self.channels * self.parts, -1)
-        unmixed = flat if self.mix is None else (0.5 * self.mix.T) @ flat
+        unmixed = flat if self.mix is None else _mixed(0.5 * self.mix.T, flat)
         return unmixed.reshape(-1, 2, *slices.shape[3:])
 
 
-@dataclass(frozen=True, eq=False)
-class BandTransform:
-    """The Fourier transform of short windows, kept to a band of bins."""
+def _mixed(matrix: Samples, rows: Samples) -> Samples:
+    from quatseis.numerics.kernels.fx_frame import mix_rows
 
-    length: int
-    bins: range
-
-    @cached_property
-    def _analysis(self) -> Samples:
-        phase = 2 * np.pi / self.length * (np.outer(range(self.length), self.bins) % self.length)
-        # Rounding makes the sines at zero and Nyquist vanish, as the FFT's do.
-        return np.stack([np.cos(phase), -np.sin(phase)]).round(12).astype(np.float32)
-
-    @cached_property
-    def _synthesis(self) -> Samples:
-        twice = np.where(2 * np.array(self.bins) % self.length == 0, 1, 2) / self.length
-        return np.ascontiguousarray((self._analysis * twice).transpose(0, 2, 1), np.float32)
-
-    def forward(self, windows: Samples) -> Samples:
-        """(component, trace, window, time) to (component, real or imaginary, trace, problem)."""
-        components, traces = windows.shape[:2]
-        rows = windows.reshape(components, 1, -1, self.length)
-        if self.length <= _LONGEST_BY_MATRIX:
-            spectra = rows @ self._analysis
-        else:
-            band = scipy.fft.rfft(rows)[..., self.bins.start : self.bins.stop]
-            spectra = np.concatenate([band.real, band.imag], axis=1)
-        return spectra.reshape(components, 2, traces, -1)
-
-    def inverse(self, spectra: Samples) -> Samples:
-        components, _, traces, _ = spectra.shape
-        rows = spectra.reshape(components, 2, -1, len(self.bins))
-        if self.length <= _LONGEST_BY_MATRIX:
-            windows = rows[:, 0] @ self._synthesis[0]
-            windows += rows[:, 1] @ self._synthesis[1]
-        else:
-            full = np.zeros((components, rows.shape[2], self.length // 2 + 1), np.complex64)
-            band = full[..., self.bins.start : self.bins.stop]
-            band.real, band.imag = rows[:, 0], rows[:, 1]
-            windows = scipy.fft.irfft(full, self.length)
-        return np.reshape(windows, (components, traces, -1, self.length))
+    out = np.empty((len(matrix), rows.shape[1]), np.float32)
+    mix_rows(np.ascontiguousarray(matrix), np.ascontiguousarray(rows, np.float32), out)
+    return out
 
 
 def band_bins(length: int, dt: float, fmin: float, fmax: float | None) -> range:
@@ -120,13 +86,22 @@ class Tile:
     def box(self) -> Box:
         return (*(axis.extent for axis in self.space.axes), self.time.extent)
 
+    def touching(self, box: Box) -> "Tile":
+        """Return the tile without the spatial patches that miss a box, which some must touch."""
+        axes = []
+        for axis, span in zip(self.space.axes, box, strict=False):
+            kept = (axis.starts < span.stop) & (axis.starts + axis.size > span.start)
+            axes.append(AxisPatches(axis.size, axis.starts[kept], axis.tapers[kept]))
+        return Tile(PatchSet(tuple(axes)), self.time)
+
 
 @dataclass(frozen=True, eq=False)
 class FxPlan:
     """Patches, band and domain for one gather shape.
 
     Tapers apply on output only, unless `split_taper` puts their square root on both sides.
-    The slice filter then does the same in space.
+    The slice filter then does the same in space. With `passes_empty`, the slice filter is spared
+    the top of the band wherever that holds nothing on any trace of a patch.
     """
 
     shape: tuple[int, ...]
@@ -136,6 +111,7 @@ class FxPlan:
     domain: Domain
     keep_outside: bool = False
     split_taper: bool = False
+    passes_empty: bool = False
 
     @cached_property
     def tiles(self) -> list[Tile]:
@@ -151,19 +127,21 @@ class FxPlan:
             longest = int((max(room, 1) ** (1 / (index + 1)) - 1) * axis.size / hop + 1.5)
             runs.insert(0, axis.runs(longest))
             room *= axis.size / (runs[0][0].extent.stop)
-        windows = time.runs(_TILE_PROBLEMS // len(self.transform.bins))
         sets = [PatchSet(axes) for axes in itertools.product(*runs)]
+        problems = max(_TILE_PROBLEMS, _TILE_VALUES // math.prod(sets[0].block_shape))
+        windows = time.runs(problems // len(self.transform.bins))
         return [Tile(patches, run) for patches in sets for run in windows]
 
     def filter(self, samples: Samples, slice_filter: SliceFilter, context: Context) -> Samples:
-        """Filter every slice of the tiles that touch the focus, and blend."""
-        focus = context.focus
-        tiles = [tile for tile in self.tiles if focus is None or intersect(tile.box, focus)]
+        """Filter every slice of the patches that touch the focus, and blend."""
+        tiles = self.tiles
+        if focus := context.focus:
+            tiles = [tile.touching(focus) for tile in tiles if intersect(tile.box, focus)]
 
         def filter_tile(tile: Tile) -> Samples:
             return self._filter_tile(samples, tile, slice_filter, context)
 
-        if len(self.tiles) == 1:  # The slice filter can then spread its own work.
+        if len(self.tiles) == 1 and not focus:  # The slice filter can then spread its own work.
             return filter_tile(self.tiles[0])
         out = np.zeros(samples.shape, np.float32)
         for tile, block in zip(tiles, context.map(filter_tile, tiles), strict=True):
@@ -194,7 +172,14 @@ class FxPlan:
         self, samples: Samples, tile: Tile, slice_filter: SliceFilter, context: Context
     ) -> Samples:
         spectra = self.transform.forward(self._windows(samples, tile))
-        filtered = self.domain.leave(slice_filter(self.domain.enter(spectra), tile.space, context))
+
+        def filter_spectra(given: Samples, patches: PatchSet) -> Samples:
+            return self.domain.leave(slice_filter(self.domain.enter(given), patches, context))
+
+        if self.passes_empty:
+            filtered = _filter_occupied(spectra, tile, filter_spectra)
+        else:
+            filtered = filter_spectra(spectra, tile.space)
         if self.keep_outside:
             # Add the change within the band to this tile's share of the whole input.
             places = (tile.space.corners[:, None] + tile.space.members).ravel()
@@ -207,15 +192,45 @@ class FxPlan:
         return self._blend(windows, tile.time).reshape(len(samples), *tile.space.block_shape, -1)
 
     def _blend(self, windows: Samples, time: AxisPatches) -> Samples:
-        windows *= np.sqrt(time.tapers) if self.split_taper else time.tapers
+        from quatseis.numerics.kernels.fx_frame import blend
+
+        tapers, extent = np.sqrt(time.tapers) if self.split_taper else time.tapers, time.extent
         if len(time.starts) == 1:
-            return windows[:, :, 0]
-        extent = time.extent
-        block = np.zeros((*windows.shape[:2], extent.stop - extent.start), np.float32)
-        for chosen, first, hop, count in time.disjoint_runs:
-            places = _evenly(block[..., first - extent.start :], hop, count, time.size)
-            places += windows[:, :, chosen]
+            return np.asarray(np.multiply(windows, tapers, out=windows)[:, :, 0])
+        rows = windows.reshape(-1, *tapers.shape)
+        block = np.zeros((len(rows), extent.stop - extent.start), np.float32)
+        blend(rows, time.starts - extent.start, tapers, block)
         return block
+
+
+def _filter_occupied(
+    spectra: Samples, tile: Tile, filter_spectra: Callable[[Samples, PatchSet], Samples]
+) -> Samples:
+    """The slices that hold something, of all patches, are filtered as the problems of one."""
+    from quatseis.numerics.kernels import fx_frame as kernels
+    from quatseis.numerics.kernels.lane_functions import empty_lanes
+    from quatseis.numerics.kernels.lanes import WIDTH
+
+    space, tapers = tile.space, tile.time.tapers
+    by_window = spectra.reshape(*spectra.shape[:3], len(tapers), -1)
+    eighth = tile.time.size // 8
+    is_tapered = tapers[:, [eighth, -1 - eighth]].max(axis=1) < _LOW_TAPER
+    flags, scratch = is_tapered.astype(np.float32), empty_lanes(4 * (by_window.shape[-1] + WIDTH))
+    counts = kernels.count_occupied(as_rows(by_window), len(spectra), flags, scratch)
+    counts = counts.reshape(by_window.shape[2:4])
+    traces = space.corners[:, None] + space.members
+    counts = counts[traces].max(axis=1)
+    packed = np.empty((len(spectra), 2, len(space.members), counts.sum()), np.float32)
+    kernels.pack(by_window, traces, counts, packed)
+    packed = np.ascontiguousarray(filter_spectra(packed, _lone_patch(space.shape)), np.float32)
+    out = np.zeros_like(by_window)
+    kernels.unpack(packed, by_window, traces, counts, space.tapers, out)
+    return out.reshape(spectra.shape)
+
+
+@lru_cache(maxsize=16)
+def _lone_patch(shape: tuple[int, ...]) -> PatchSet:
+    return PatchSet(tuple(cover(size, size, 0) for size in shape))
 
 
 def _evenly(traces: Samples, hop: int, count: int, size: int) -> Samples:

@@ -40,19 +40,6 @@ class AxisPatches:
         last = [EvenRun(slice(even, count), starts[-1], self.size, 1)] * (count - even)
         return [EvenRun(slice(0, even), starts[0], hop, even), *last]
 
-    @property
-    def disjoint_runs(self) -> list[EvenRun]:
-        """Even runs within which no patches overlap."""
-        runs = []
-        for chosen, first, hop, count in self.even_runs:
-            every = math.ceil(self.size / hop)
-            for lead in range(min(every, count)):
-                part = slice(chosen.start + lead, chosen.stop, every)
-                runs.append(
-                    EvenRun(part, first + lead * hop, every * hop, len(range(lead, count, every)))
-                )
-        return runs
-
     def runs(self, longest: int) -> list["AxisPatches"]:
         """Split into runs of at most `longest` patches, as even as they can be."""
         count = len(self.starts)

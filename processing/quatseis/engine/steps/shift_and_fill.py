@@ -1,6 +1,6 @@
 """What goes around a filter: a shift, dead traces filled in for the while, and a ceiling."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -21,7 +21,12 @@ from quatseis.numerics.levels import live_traces, peak_amplitude
 from quatseis.numerics.shifting import Shifter
 
 # After SSA, the live traces then come within about 1% of their amplitude in a complete gather.
-_FILL_PASSES = 4
+_STEPS = (1.0, 1.0, 1.0, 1.0)
+# A filter gives a lone gap about three quarters of what it lacks, so two longer steps do as well.
+_LONE_STEPS = (1.3, 1.3)
+# Every group is a few more calls of the filter.
+_MOST_GROUPS = 16
+_FILL_SHARE = 0.6
 
 
 def ceiling_for(
@@ -81,17 +86,33 @@ def _run_filled(
         return method.run(inputs, parameters, context)
     # The token stays, so the statistics that a filter keeps are those of the recorded traces.
     trial = replace(gather, samples=gather.samples.copy())
-    peak, share = peak_amplitude(gather.samples), 1 / (_FILL_PASSES + 1)
-    for index in range(_FILL_PASSES):
-        reach = [(_FILL_PASSES - index) * size for size in halo]
-        box = _around(missing, grown(wanted, reach, gather.whole))
+    peak, passes = peak_amplitude(gather.samples), list[tuple[Mask, Box, float]]()
+    for gap in _gaps(missing, halo[0]) if gather.space else ():
+        if not gap[:, *grown(wanted, halo, gather.whole)[:-1]].any():
+            continue
+        steps = _LONE_STEPS if gap.any(axis=0).sum() == 1 else _STEPS
+        for index, step in enumerate(steps):
+            reach = [(len(steps) - index) * size for size in halo]
+            passes.append((gap, _around(gap, grown(wanted, reach, gather.whole)), step))
+    share = _FILL_SHARE / max(1, len(passes))
+    for index, (gap, box, step) in enumerate(passes):
         part = replace(context.part(index * share, (index + 1) * share, box), on_result=None)
         estimate = method.run(replace(inputs, gather=trial), parameters, part).data
-        holes = missing[:, *box[:-1]]
+        holes, held = gap[:, *box[:-1]], trial.samples[:, *box]
         fill = estimate[:, *box][holes]
-        trial.samples[:, *box][holes] = np.clip(fill, -peak, peak)
-    last = context.part(1 - share, 1, context.focus)
+        held[holes] = np.clip(fill + (step - 1) * (fill - held[holes]), -peak, peak)
+    last = context.part(_FILL_SHARE, 1, context.focus)
     return method.run(replace(inputs, gather=trial), parameters, last)
+
+
+def _gaps(missing: Mask, reach: int) -> Iterator[Mask]:
+    """Split the missing traces, along the first axis, into groups that no patch spans."""
+    places = np.unique(np.nonzero(missing)[1])
+    cuts = np.flatnonzero(np.diff(places) > reach) + 1
+    for group in np.split(places, cuts[:: 1 + len(cuts) // _MOST_GROUPS]):
+        gap = np.zeros_like(missing)
+        gap[:, group] = missing[:, group]
+        yield gap
 
 
 def _missing(gather: Gather, context: RunContext) -> Mask:

@@ -56,7 +56,9 @@ class SsaParameters(PatchedParameters):
         usual=(0, 10),
     )
     solver: Solver = parameter(
-        "auto", "svd is exact and slow; auto takes a few Lanczos steps.", advanced=True
+        "auto",
+        "svd is exact and slow; auto takes a few Lanczos steps, and skips empty frequencies.",
+        advanced=True,
     )
     max_rank: int = parameter(
         6, "The most that an automatic rank keeps.", limits=(1, 100), usual=(1, 12), advanced=True
@@ -119,6 +121,7 @@ class _Variant:
         gather = inputs.gather
         plan = make_plan(gather, parameters, self.domain(gather, parameters))
         reducer = self.reducer(gather, parameters, plan.patch[:-1])
+        plan = replace(plan, passes_empty=parameters.solver == "auto" and bool(parameters.patch))
         return Result(plan.filter(gather.samples, reducer, context))
 
     def singular_values(

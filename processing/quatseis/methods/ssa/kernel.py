@@ -10,6 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quatseis.data.arrays import Indices, Numbers, Samples
+from quatseis.methods.ssa.reflections import (
+    diagonalize_tridiagonal,
+    form_gram,
+    reflect_back,
+    remove_component,
+    tridiagonalize,
+)
 from quatseis.numerics.kernels.compile import kernel, subroutine
 from quatseis.numerics.kernels.lanes import (
     WIDTH,
@@ -17,7 +24,6 @@ from quatseis.numerics.kernels.lanes import (
     Number,
     add_a_conj_b,
     add_ab,
-    add_conj_a_b,
     add_to,
     conjugate,
     if_greater,
@@ -25,7 +31,6 @@ from quatseis.numerics.kernels.lanes import (
     load,
     numbers,
     real,
-    real_part,
     reals,
     root,
     skip,
@@ -59,21 +64,6 @@ def _correlate(
         for b in range(len(inner)):
             sum0 = add_ab(sum0, row0[inner[b]], vector[b])
         out[a] = sum0
-
-
-@subroutine
-def _remove_component(algebra: Algebra, unit: Numbers, vector: Numbers, length: int) -> Number:
-    """Take from a vector its part along a unit vector, and return that part's real size."""
-    even = odd = zero(algebra)
-    for b in range(0, length - 1, 2):
-        even = add_conj_a_b(even, unit[b], vector[b])
-        odd = add_conj_a_b(odd, unit[b + 1], vector[b + 1])
-    if length % 2:
-        even = add_conj_a_b(even, unit[length - 1], vector[length - 1])
-    minus = (even + odd) * -1.0
-    for b in range(length):
-        vector[b] = add_ab(vector[b], unit[b], minus)
-    return real_part(even + odd)
 
 
 @subroutine
@@ -115,7 +105,7 @@ def _lanczos(
         # In float32 the recurrence alone soon loses orthogonality.
         before = _power(algebra, following, width)
         for earlier in range(step + 1):
-            _remove_component(algebra, skip(basis, earlier * width), following, width)
+            remove_component(algebra, skip(basis, earlier * width), following, width)
         power = _power(algebra, following, width)
         # If next to nothing is left, the basis spans all there is, and the rest stays zero.
         floor = largest(before * 1e-4, real(algebra, _NEGLIGIBLE))
@@ -128,7 +118,7 @@ def _lanczos(
 
 @subroutine
 def _diagonalize(algebra: Algebra, matrix: Numbers, vectors: Numbers, size: int) -> None:
-    """Jacobi rotations: eigenvalues on the diagonal, largest first; eigenvectors as rows."""
+    """Jacobi rotations: eigenvalues on the diagonal, eigenvectors as rows."""
     nothing, one = real(algebra, 0.0), real(algebra, 1.0)
     for i in range(size * size):
         vectors[i] = one if i % (size + 1) == 0 else nothing
@@ -153,7 +143,12 @@ def _diagonalize(algebra: Algebra, matrix: Numbers, vectors: Numbers, size: int)
                 vectors[(p + 1) * size + i] = x * cosine - y * sine
             upper[p], lower[p + 1] = second + tangent * off, first - tangent * off
             upper[p + 1] = lower[p] = nothing
-    for p in range(size - 1):
+
+
+@subroutine
+def _sort(matrix: Numbers, vectors: Numbers, size: int, count: int) -> None:
+    """Put the largest `count` eigenvalues first, in order."""
+    for p in range(min(count, size - 1)):
         for q in range(p + 1, size):
             first, second = matrix[p * size + p], matrix[q * size + q]
             matrix[p * size + p] = if_greater(second, first, second, first)
@@ -231,13 +226,17 @@ def reduce_rank(
     columns: Indices,
     counts: Samples,
     start: Samples,
+    reflects: bool,
     steps: int,
     rank: int,
     noise_ratios: NDArray[np.float64],
     damping: int,
     scratch: Samples,
 ) -> None:
-    """Add to `out` the tapered, rank-reduced patches of `slices`, for a range of problems."""
+    """Add to `out` the tapered, rank-reduced patches of `slices`, for a range of problems.
+
+    With `reflects`, the patches are lines of traces, and are solved as `reflections` says.
+    """
     channels, traces = slices.shape[1], len(members)
     size, height, width = channels * traces, len(rows), len(columns)
     data = numbers(algebra, scratch)
@@ -246,9 +245,12 @@ def reduce_rank(
     images = skip(basis, steps * width)
     left = skip(images, steps * height)
     right = skip(left, rank * height)
-    projected = reals(skip(right, rank * width))
+    lower = skip(right, rank * width)
+    phases = skip(lower, width * width // 2 if reflects else 0)
+    projected = reals(skip(phases, steps))
     eigenvectors = skip(projected, steps * steps)
     weights = skip(eigenvectors, steps * steps)
+    diagonal = skip(weights, rank)
     nothing = real(algebra, 0.0)
     for b in range(width):
         basis[b] = load(algebra, start, 0, 0, b, 0)
@@ -270,15 +272,39 @@ def reduce_rank(
                     data[n], conjugated[n] = value, conjugate(value)
                     energy = energy + squared(value) * counts[n]
 
-                _lanczos(algebra, data, conjugated, rows, columns, steps, basis, images, projected)
-                _diagonalize(algebra, projected, eigenvectors, steps)
+                if reflects:
+                    form_gram(algebra, data, channels, traces, lower, diagonal)
+                    tridiagonalize(
+                        algebra,
+                        lower,
+                        diagonal,
+                        basis,
+                        width,
+                        steps,
+                        images,
+                        phases,
+                        right,
+                        projected,
+                    )
+                    diagonalize_tridiagonal(algebra, projected, eigenvectors, steps)
+                else:
+                    _lanczos(
+                        algebra, data, conjugated, rows, columns, steps, basis, images, projected
+                    )
+                    _diagonalize(algebra, projected, eigenvectors, steps)
+                _sort(projected, eigenvectors, steps, rank + 1)
                 _weigh(algebra, projected, steps, energy, rank, noise_ratios, damping, weights)
                 for k in range(rank):
                     factors = skip(eigenvectors, k * steps)
-                    _combine(algebra, images, height, factors, steps, skip(left, k * height))
-                    for j in range(steps):
-                        factors[j] = factors[j] * weights[k]
-                    _combine(algebra, basis, width, factors, steps, skip(right, k * width))
+                    image, vector = skip(left, k * height), skip(right, k * width)
+                    if reflects:
+                        reflect_back(algebra, factors, images, phases, width, steps, vector)
+                        _correlate(algebra, data, rows, columns, vector, image)
+                    else:
+                        _combine(algebra, images, height, factors, steps, image)
+                        _combine(algebra, basis, width, factors, steps, vector)
+                    for b in range(width):
+                        vector[b] = vector[b] * weights[k]
                 for n in range(size):
                     data[n] = zero(algebra)
                 _sum_antidiagonals(left, right, rows, columns, rank, data)

@@ -26,6 +26,8 @@ Solver = Literal["auto", "svd", "lanczos", "rqr"]
 
 # Matrix entries per trace beyond which FFT products beat direct ones.
 _DIRECT_ENTRIES_PER_TRACE = 220
+# Columns beyond which HᴴH leaves the cache, and reflections lose to Lanczos steps.
+_WIDEST_REFLECTED = 20
 _BATCH_BYTES = 4 * 2**20
 # How many standard deviations above noise's own a singular value must stand, in logarithms.
 _NOISE_MARGIN = 2.0
@@ -62,6 +64,11 @@ class RankReducer:
         entries = self.shape.height * self.shape.width / self.shape.channels
         small = entries <= _DIRECT_ENTRIES_PER_TRACE * self.shape.traces
         return small and self.solver in ("auto", "lanczos")
+
+    @property
+    def _reflects(self) -> bool:
+        is_line = len(self.shape.patch) == 1 and self.shape.width <= _WIDEST_REFLECTED
+        return is_line and self.solver == "auto"
 
     @property
     def problem_bytes(self) -> int:
@@ -110,7 +117,7 @@ class RankReducer:
         shape = self.shape
         start = np.repeat(self._start[None, None, :, :, None], WIDTH, axis=-1)
         counts = np.tile(shape.counts, shape.channels)
-        solution = (self.steps, self.rank, self.noise_ratios, self.damping)
+        solution = (self._reflects, self.steps, self.rank, self.noise_ratios, self.damping)
         return (shape.rows, shape.columns, counts, start, *solution)
 
     def _reduce_in_lanes(self, slices: Samples, patches: PatchSet, context: Context) -> Samples:
@@ -120,7 +127,8 @@ class RankReducer:
         numbers = 2 * shape.channels * shape.traces + (steps + self.rank) * (
             shape.height + shape.width
         )
-        scratch = self.parts * numbers + 2 * steps**2 + self.rank
+        numbers += steps + (shape.width**2 // 2 if self._reflects else 0)
+        scratch = self.parts * numbers + 2 * steps**2 + self.rank + shape.width
         return run_kernel(
             reduce_rank, np.float32, slices, patches, self._kernel_arguments, scratch, context
         )

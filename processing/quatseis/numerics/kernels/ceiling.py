@@ -1,177 +1,205 @@
-"""The loops of the spectral ceiling, between its Fourier transforms.
+"""One pass of the spectral ceiling, with a group of traces in each SIMD lane.
 
-Windows are shaped (trace, window, sample). Spectra are shaped (trace, window, part), with the real
-and imaginary part of each frequency side by side.
+Traces are rows, as in `windows`. A list of powers or shares has two spare places at each end.
 """
 
 import numpy as np
 
-from quatseis.data.arrays import Indices, Samples
+from quatseis.data.arrays import Indices, Numbers, Samples
 from quatseis.numerics.kernels.compile import kernel, subroutine
+from quatseis.numerics.kernels.fourier import real_transform
+from quatseis.numerics.kernels.lane_functions import COMPLEX, REAL, transpose
+from quatseis.numerics.kernels.lanes import (
+    WIDTH,
+    Number,
+    add_to,
+    if_greater,
+    largest,
+    load,
+    numbers,
+    real,
+    reals,
+    skip,
+    squared,
+)
+from quatseis.numerics.kernels.windows import read_across, samples_of
 
 # Noise can cancel some signal, so the output may have this many times the input's power.
-_HEADROOM = np.float32(1.3)
+_HEADROOM = 1.3
 # Powers are of samples over their peak, and those below this count as equal.
-_SILENT = np.float32(1e-30)
-
-
-@kernel
-def cut_windows(
-    traces: Samples, rows: Indices, starts: Indices, taper: Samples, scale: float, out: Samples
-) -> None:
-    """Scale and taper windows of some traces, which are mirrored beyond their ends."""
-    size, last, factor = len(taper), traces.shape[1] - 1, np.float32(scale)
-    for index in range(len(rows)):
-        trace = traces[rows[index]]
-        for place in range(len(starts)):
-            start, window = starts[place], out[index, place]
-            if 0 <= start <= last + 1 - size:
-                part = trace[start : start + size]
-                for k in range(size):
-                    window[k] = part[k] * factor * taper[k]
-            else:
-                for k in range(size):
-                    window[k] = trace[last - abs(last - abs(start + k))] * factor * taper[k]
+_SILENT = 1e-30
 
 
 @subroutine
-def _mirror(values: Samples) -> None:
-    """Fill the two spare places at each end, as a spectrum repeats at zero and at Nyquist."""
-    count = len(values)
+def _cut(raw: Numbers, shift: int, taper: Samples, scale: Number, out: Numbers) -> None:
+    """Scale and taper a window, moved by `shift` over the end of a trace and mirrored there."""
+    last = len(taper) - 1
+    for k in range(len(taper)):
+        out[k] = raw[last - abs(last - abs(shift + k))] * scale * taper[k]
+
+
+@subroutine
+def _add_energies(window: Numbers, blocks: int, size: int, out: Numbers) -> None:
+    for block in range(blocks):
+        total = out[block]
+        for k in range(block * size, (block + 1) * size):
+            total = total + squared(window[k])
+        out[block] = total
+
+
+@subroutine
+def _clear(values: Numbers, count: int) -> None:
+    for k in range(count):
+        values[k] = real(REAL, 0.0)
+
+
+@subroutine
+def _mirror(values: Numbers, bins: int) -> None:
+    """Fill the spare places, as a spectrum repeats at zero and at Nyquist."""
     values[0], values[1] = values[4], values[3]
-    values[count - 1], values[count - 2] = values[count - 5], values[count - 4]
+    values[bins + 3], values[bins + 2] = values[bins - 1], values[bins]
 
 
 @subroutine
-def _power(
-    spectra: Samples, first: int, stop: int, place: int, parts: Samples, out: Samples
+def _smoothed(values: Numbers, k: int) -> Number:
+    return values[k + 1] + values[k + 2] * 2.0 + values[k + 3]
+
+
+@subroutine
+def _shares(
+    before: Numbers, after: Numbers, bins: int, widening: int, strong: float, excess: Numbers
 ) -> None:
-    """Sum the power of one window over a group of traces."""
-    for k in range(len(parts)):
-        parts[k] = 0
-    for trace in range(first, stop):
-        spectrum = spectra[trace, place]
-        for k in range(len(parts)):
-            parts[k] += spectrum[k] * spectrum[k]
-    for k in range(len(parts) // 2):
-        out[k + 2] = parts[2 * k] + parts[2 * k + 1]
-    _mirror(out)
-
-
-@subroutine
-def _excess(before: Samples, after: Samples, widening: int, strong: float, out: Samples) -> None:
-    """Find the share to take back at each frequency, from the powers. `after` is overwritten."""
-    bins, one, peak = len(out) - 4, np.float32(1), _SILENT
+    """From the powers, find the share to take back at each bin, and put it in `after`."""
+    one, peak = real(REAL, 1.0), real(REAL, _SILENT)
+    _mirror(before, bins)
+    _mirror(after, bins)
     for k in range(bins):
-        given = before[k + 1] + before[k + 2] + before[k + 2] + before[k + 3]
-        found = after[k + 1] + after[k + 2] + after[k + 2] + after[k + 3]
-        ratio = min((_HEADROOM * given + _SILENT) / (found + _SILENT), one)
-        out[k + 2] = one - ratio * ratio
-    _mirror(out)
+        ratio = (_smoothed(before, k) * _HEADROOM + _SILENT) / (_smoothed(after, k) + _SILENT)
+        excess[k + 2] = if_greater(one, ratio, one - ratio * ratio, real(REAL, 0.0))
+        peak = largest(peak, before[k + 2])
+    _mirror(excess, bins)
     for _ in range(widening):
         for k in range(bins):
-            after[k] = max(out[k + 1], out[k + 2], out[k + 3])
+            after[k] = largest(largest(excess[k + 1], excess[k + 2]), excess[k + 3])
         for k in range(bins):
-            out[k + 2] = after[k]
-        _mirror(out)
+            excess[k + 2] = after[k]
+        _mirror(excess, bins)
     if strong < 1:
         for k in range(bins):
-            peak = max(peak, before[k + 2])
-        for k in range(bins):
-            strength = before[k + 2] / (np.float32(strong) * peak)
-            out[k + 2] /= one + strength * strength
-        _mirror(out)
+            excess[k + 2] = excess[k + 2] / (squared(before[k + 2] / (peak * strong)) + 1.0)
+        _mirror(excess, bins)
+    for k in range(bins):
+        after[k] = _smoothed(excess, k) * 0.25
 
 
-@kernel
-def excess_spectra(
-    given: Samples,
-    found: Samples,
-    groups: Indices,
-    measured: Indices,
-    changed: Indices,
-    widening: int,
-    strong: float,
-    out: Samples,
-) -> bool:
-    """Write the part of `found - given` to take back, and return whether there is any.
-
-    `groups` holds the edges of the groups of traces. Each window of `changed` is judged by the
-    power in its counterpart of `measured`. An excess is widened by so many bins each way, and
-    fades out on frequencies that have over the share `strong` of the window's peak power.
-    """
-    bins, quarter, exceeded = given.shape[2] // 2, np.float32(0.25), 0
-    before, after = np.empty(bins + 4, np.float32), np.empty(bins + 4, np.float32)
-    excess, parts = np.empty(bins + 4, np.float32), np.empty(2 * bins, np.float32)
-    for group in range(len(groups) - 1):
-        first, stop = groups[group], groups[group + 1]
-        for place in range(len(changed)):
-            _power(given, first, stop, measured[place], parts, before)
-            _power(found, first, stop, measured[place], parts, after)
-            _excess(before, after, widening, strong, excess)
-            for k in range(bins):
-                share = quarter * (excess[k + 1] + excess[k + 2] + excess[k + 2] + excess[k + 3])
-                parts[2 * k], parts[2 * k + 1] = share, share
-                exceeded += share != 0
-            for trace in range(first, stop):
-                old, new = given[trace, changed[place]], found[trace, changed[place]]
-                change = out[trace, place]
-                for k in range(2 * bins):
-                    change[k] = parts[k] * (new[k] - old[k])
-    return exceeded > 0
-
-
-@kernel
-def spare_quiet(
-    windows: Samples, given: Samples, found: Samples, places: Indices, rising: Samples
+@subroutine
+def _spare_quiet(
+    window: Numbers, energies: Numbers, blocks: int, rising: Samples, weights: Numbers
 ) -> None:
-    """Fade each window where it is louder than those at `places` of input and output together.
+    """Fade a window where it is louder than the input and the output together.
 
     They are compared in blocks as long as `rising`, which leads from one weight to the next.
     """
-    size, one = len(rising), np.float32(1)
-    count = windows.shape[2] // size
-    weights = np.ones(count + 2, np.float32)
-    for trace in range(len(windows)):
-        for place in range(len(places)):
-            window = windows[trace, place]
-            old, new = given[trace, places[place]], found[trace, places[place]]
-            for block in range(count):
-                own, other = np.float32(0), _SILENT
-                for k in range(block * size, (block + 1) * size):
-                    own += window[k] * window[k]
-                    other += old[k] * old[k] + new[k] * new[k]
-                squared = (own / other) * (own / other)
-                weights[block + 1] = one / (one + squared * squared)
-            for block in range(count):
-                first = min(weights[block], weights[block + 1])
-                last = min(weights[block + 1], weights[block + 2])
-                part = window[block * size : (block + 1) * size]
-                for k in range(size):
-                    part[k] *= first + (last - first) * rising[k]
+    size, one = len(rising), real(REAL, 1.0)
+    _clear(weights, blocks + 2)
+    _add_energies(window, blocks, size, skip(weights, 1))
+    for block in range(blocks):
+        ratio = weights[block + 1] / (energies[block] + _SILENT)
+        weights[block + 1] = one / (squared(squared(ratio)) + 1.0)
+    weights[0] = weights[blocks + 1] = one
+    for block in range(blocks):
+        earlier, own, later = weights[block], weights[block + 1], weights[block + 2]
+        first, last = if_greater(earlier, own, own, earlier), if_greater(later, own, own, later)
+        part = skip(window, block * size)
+        for k in range(size):
+            part[k] = part[k] * (first + (last - first) * rising[k])
+
+
+def scratch_reals(traces: int, size: int, blocks: int) -> int:
+    """The room that `excess_windows` needs."""
+    return (size + 2 * WIDTH) * (traces + 6) + (traces + 1) * (blocks + 2)
 
 
 @kernel
-def subtract_windows(
-    windows: Samples,
+def excess_windows(
+    given: Samples,
+    found: Samples,
     rows: Indices,
-    first: int,
-    stop: int,
-    taper: Samples,
-    scale: float,
-    traces: Samples,
+    scales: Samples,
+    starts: Indices,
+    tapers: Samples,
+    widening: int,
+    strong: float,
+    rising: Samples,
+    roots: Samples,
+    out: Samples,
+    scratch: Samples,
 ) -> None:
-    """Taper half-overlapping windows, and take their sum off samples `first` to `stop`.
+    """Add to `out` the part of `found - given` to take back, times `scales`.
 
-    The second window starts at the last multiple of the hop up to `first`.
+    `rows` and `scales` are shaped (trace, group), with a scale of zero where a group has no such
+    trace. The rows of `out` are theirs in turn, and begin at the first of `starts`. `tapers` are
+    for the way in and the way out. An excess is widened by so many bins each way, and fades out
+    on frequencies that have over the share `strong` of the window's peak power.
     """
-    hop, factor = len(taper) // 2, np.float32(scale)
+    traces, size = len(rows), len(roots)
+    bins, room = size // 2 + 1, size // 2 + WIDTH
+    blocks = size // len(rising) if len(rising) else 0
+    values = numbers(COMPLEX, scratch)
+    spare, spectrum, changes = skip(values, room), skip(values, 2 * room), skip(values, 3 * room)
+    raw = reals(skip(changes, traces * room))
+    powers, excess = skip(raw, 2 * room), skip(raw, 4 * room)
+    weights = skip(excess, room)
+    energies = skip(weights, blocks + 2)
+    for start in starts:
+        # The record's cut ends would seem to hold every frequency, so power is measured inside.
+        inside = min(max(start, 0), given.shape[4] - size)
+        _clear(powers, 2 * room)
+        _clear(energies, traces * blocks)
+        for trace in range(traces):
+            scale, change = load(REAL, scales, 0, 0, trace, 0), skip(changes, trace * room)
+            for side in range(2):
+                read_across(found if side else given, rows[trace], inside, size, raw)
+                for turn in range(1 + (start != inside)):
+                    is_changed = turn == 1 or start == inside
+                    _cut(raw, (start - inside) * turn, tapers[0], scale, reals(values))
+                    if is_changed:
+                        own = skip(energies, trace * blocks)
+                        _add_energies(reals(values), blocks, len(rising), own)
+                    real_transform(values, spare, bins, spectrum, roots)
+                    if turn == 0:
+                        power = skip(powers, side * room + 2)
+                        for k in range(bins):
+                            power[k] = power[k] + squared(spectrum[k])
+                    if is_changed:
+                        for k in range(bins):
+                            change[k] = spectrum[k] - change[k] if side else spectrum[k]
+        shares = skip(powers, room)
+        _shares(powers, shares, bins, widening, strong, excess)
+        for trace in range(traces):
+            change = skip(changes, trace * room)
+            for k in range(bins):
+                spectrum[k] = change[k] * shares[k]
+            window = samples_of(spectrum, values, spare, roots)
+            if blocks:
+                _spare_quiet(window, skip(energies, trace * blocks), blocks, rising, weights)
+            for k in range(size):
+                window[k] = window[k] * tapers[1, k]
+            _clear(skip(window, size), WIDTH)
+            for first in range(0, size, WIDTH):
+                square = skip(window, first)
+                transpose(square, 1, square, 1)
+                for lane in range(WIDTH):
+                    add_to(square[lane], out, 0, 0, trace * WIDTH + lane, start - starts[0] + first)
+
+
+@kernel
+def subtract_rows(
+    changes: Samples, rows: Indices, scale: float, lead: int, first: int, stop: int, traces: Samples
+) -> None:
+    """Take scaled changes, without their `lead`, off samples `first` to `stop` of rows over -1."""
     for index in range(len(rows)):
-        for place in range(windows.shape[1] - 1):
-            start = (first // hop + place) * hop
-            low, high = max(first - start, 0), min(stop - start, hop)
-            part = traces[rows[index], start + low : start + high]
-            earlier, falling = windows[index, place, hop + low :], taper[hop + low :]
-            later, rising = windows[index, place + 1, low:], taper[low:]
+        if rows[index] >= 0:
+            part, change = traces[rows[index], first:stop], changes[index, lead:]
             for k in range(len(part)):
-                part[k] -= (earlier[k] * falling[k] + later[k] * rising[k]) * factor
+                part[k] -= change[k] * np.float32(scale)

@@ -228,7 +228,10 @@ _define_arithmetic(operator.imul, "fmul")
 
 @intrinsic
 def numbers(_: Any, algebra: Any, scratch: Any) -> Any:
-    """View a scratch array as numbers, from its first 128-byte boundary on."""
+    """View a scratch array as numbers, from its first 128-byte boundary on.
+
+    The kernel's caller must hold the array: numba frees one of which only a pointer is left.
+    """
     pointer = PointerType(NumberType(algebra.count, algebra.dtype))
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -339,6 +342,22 @@ def add_to(
                 part = builder.fptrunc(part, old.type)
             total = builder.fadd(old, part)
             _masked(builder, "store", ir.VoidType(), [total, addresses[i], _I32(4), mask])
+        return context.get_dummy_value()
+
+    return types.none(number, slices, *[types.intp] * 4), generate
+
+
+@intrinsic
+def store(
+    _: Any, number: Any, slices: Any, group: Any, channel: Any, trace: Any, first: Any
+) -> Any:
+    """Write a float32 number to the place that `load` reads."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        addresses, mask = _masked_access(context, builder, signature.args, values, number.parts)
+        for i, address in enumerate(addresses):
+            part = builder.extract_value(values[0], i)
+            _masked(builder, "store", ir.VoidType(), [part, address, _I32(4), mask])
         return context.get_dummy_value()
 
     return types.none(number, slices, *[types.intp] * 4), generate
