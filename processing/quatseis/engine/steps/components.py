@@ -93,7 +93,8 @@ class Selection:
         shape, given = self.part.samples.shape, np.shape(values)
         if given[-len(shape) :] == shape:
             axis = len(given) - len(shape)
-        elif given in (shape[:-1], shape[:1]):
+        # A few whole numbers are a setting, such as a stride, whatever their count.
+        elif given == shape[:-1] or (given == shape[:1] and values.dtype.kind == "f"):
             axis = 0
         else:
             return values

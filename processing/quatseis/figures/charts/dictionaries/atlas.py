@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +10,9 @@ import numpy as np
 
 from quatseis.data.arrays import Bytes, Indices, Mask, Numbers
 from quatseis.data.gather import Gather
-from quatseis.engine.steps.run_step import Outcome
+from quatseis.engine.pool import RunContext
+from quatseis.engine.steps.components import Selection
+from quatseis.engine.steps.run_step import Outcome, chosen_part
 from quatseis.figures.colours import table
 from quatseis.figures.scene import Scene
 from quatseis.figures.vertical_scale import VerticalScale, vertical_scale
@@ -196,12 +198,16 @@ def atlas_of(
     if not having:
         return None
     index = preferred if preferred is not None and preferred in having else having[-1]
-    source = scene.after.input_of(index)
+    step, source, outcome = scene.recipe.active[index], scene.after.input_of(index), outcomes[index]
+    component, context = (
+        min(scene.component, len(source.samples) - 1),
+        RunContext(cache=scene.cache),
+    )
+    if chosen := chosen_part(source, step.apply_to, context):
+        source = chosen.part
+        outcome = replace(outcome, gather=Selection.of(outcome.gather, chosen.rows, context).part)
+        component = chosen.rows.index(component) if component in chosen.rows else 0
     across, down = place or [(scene.window[a].start + scene.window[a].stop) // 2 for a in (0, -1)]
     traces, samples = source.samples.shape[1:]
     place = min(max(across, 0), traces - 1), min(max(down, 0), samples - 1)
-    component, method = (
-        min(scene.component, len(source.samples) - 1),
-        scene.recipe.active[index].method,
-    )
-    return Atlas(index, method, source, outcomes[index], component, place, scene.view.colours)
+    return Atlas(index, step.method, source, outcome, component, place, scene.view.colours)
