@@ -50,7 +50,9 @@ class ScaleEditor(QWidget):
         self.histogram = Histogram()
         self.histogram.dragged.connect(self._set_end)
         hint = "Type a value, or leave it empty to follow the data"
-        self.ends = [QLineEdit(accessibleName=name, toolTip=hint) for name in ("From", "To")]
+        self.ends = [
+            configured(QLineEdit(), accessibleName=name, toolTip=hint) for name in ("From", "To")
+        ]
         for end, field in enumerate(self.ends):
             field.editingFinished.connect(partial(self._typed, end))
         self.symmetric = QCheckBox("Symmetric about zero")

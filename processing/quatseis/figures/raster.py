@@ -97,7 +97,7 @@ def resample(values: Samples, span: Span, pixels: int, axis: int, smooth: bool) 
     share = np.expand_dims((centres - below).astype(np.float32), 1 - axis)
     if step > 0.34:
         low = take(below)
-        return low + share * (take(below + 1) - low)
+        return np.asarray(low + share * (take(below + 1) - low))
     # Catmull-Rom, so that a close view shows curves and not corners.
     a, b, c, d = (take(below + offset) for offset in (-1, 0, 1, 2))
     bend = 2 * a - 5 * b + 4 * c - d + share * (3 * (b - c) + d - a)
