@@ -61,7 +61,7 @@ def mean_along(power: Samples, axis: int) -> Samples:
 def _smoothed(power: Samples, *axes: int) -> Samples:
     out = empty_lanes(*power.shape[:-1])
     for axis in axes:
-        scratch = empty_lanes(*power.shape[axis + 1 : -1])
+        scratch = empty_lanes(*power.shape[axis + 1 : -1]).ravel()
         kernels.running_means(_along(power, axis), scratch, _along(out, axis))
         power = out
     return out
