@@ -22,7 +22,6 @@ from quatseis.numerics.kernels.lanes import (
     Numbers,
     add_to,
     conjugate,
-    load,
     numbers,
     real_part,
     reals,
@@ -30,6 +29,7 @@ from quatseis.numerics.kernels.lanes import (
     squared,
     zero,
 )
+from quatseis.numerics.kernels.windows import read_across
 
 
 class Axis(NamedTuple):
@@ -52,6 +52,7 @@ def time_spectra(
 ) -> None:
     """slices[w, i, f] = Σₜ tapers[w, t] traces[chosen[i], first + w hop + t] exp(-2πi f t / size).
 
+    `chosen` runs on to fill the last lanes.
     `scratch` has three rows, with room for a trace in the first and a window in the others.
     """
     (count, size), blocks = time.tapers.shape, slices.shape[4]
@@ -60,17 +61,15 @@ def time_spectra(
     spectrum, square = skip(pairs, hop), reals(skip(spare, hop))
     _clear(line, (count + 1) * hop)
     _clear(reals(spectrum), 2 * blocks * WIDTH)
-    for group in range(0, len(chosen), WIDTH):
-        used = min(WIDTH, len(chosen) - group)
-        for start in range(max(time.first, 0), time.first + (count + 1) * hop, WIDTH):
-            for lane in range(WIDTH):
-                square[lane] = load(REAL, traces, 0, 0, chosen[group + min(lane, used - 1)], start)
-            transpose(square, 1, skip(line, start - time.first), 1)
+    total, start = slices.size // (2 * WIDTH * count * blocks), max(time.first, 0)
+    for group in range(0, total, WIDTH):
+        used, length = min(WIDTH, total - group), time.first + (count + 1) * hop - start
+        read_across(traces, chosen[group:], start, length, skip(line, start - time.first))
         for window in range(count):
             for t in range(size):
                 reals(pairs)[t] = line[window * hop + t] * time.tapers[window, t]
             real_transform(pairs, spare, bins, spectrum, time.roots)
-            place = skip(out, (window * len(chosen) + group) * 2 * blocks)
+            place = skip(out, (window * total + group) * 2 * blocks)
             for part in range(2 * blocks):
                 transpose(skip(reals(spectrum), part // 2 * 2 * WIDTH + part % 2), 2, square, 1)
                 for lane in range(used):

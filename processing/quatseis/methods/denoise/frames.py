@@ -8,7 +8,7 @@ last. White noise of unit variance gives them unit power, also where a patch han
 import itertools
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import scipy
@@ -38,6 +38,7 @@ class Windows:
     length: int
 
     @classmethod
+    @lru_cache(64)
     def overhanging(cls, length: int, size: int) -> "Windows":
         """Sine tapers whose squares sum to one on every sample. Beyond the edges they are zero.
 
@@ -86,15 +87,23 @@ class Windows:
         return np.asarray(np.linalg.norm(self.tapers, axis=1, keepdims=True))
 
     def runs(self, longest: int) -> list["Windows"]:
+        if self.count <= longest:
+            return [self]
         step = math.ceil(self.count / math.ceil(self.count / longest))
         return [
             replace(self, first=self.first + i * self.hop, tapers=self.tapers[i : i + step])
             for i in range(0, self.count, step)
         ]
 
-    def for_kernel(self, origin: int, is_inverse: bool) -> kernels.Axis:
-        tapers = self.tapers * self.norms / self.size if is_inverse else self.tapers / self.norms
-        return kernels.Axis(self.first - origin, tapers, roots_of_unity(self.size))
+    @cached_property
+    def analysing(self) -> kernels.Axis:
+        """For the kernels, which count samples from the start of `extent`."""
+        first = self.first - self.extent.start
+        return kernels.Axis(first, self.tapers / self.norms, roots_of_unity(self.size))
+
+    @cached_property
+    def synthesising(self) -> kernels.Axis:
+        return self.analysing._replace(tapers=self.tapers * self.norms / self.size)
 
 
 def _sine(size: int) -> Samples:
@@ -112,7 +121,7 @@ class Frame:
     def box(self) -> Box:
         return tuple(axis.extent for axis in self.axes)
 
-    @property
+    @cached_property
     def frequencies(self) -> NDArray[np.float64]:
         size = self.axes[-1].size
         return np.arange(min(size // 2, math.ceil(self.highest * size)) + 1) / size
@@ -148,8 +157,11 @@ class Frame:
         time, (rows, columns) = self.axes[-1], self._space(is_inverse=False)
         traces = np.ascontiguousarray(samples).reshape(1, 1, 1, -1, time.length)
         chosen = _by_place(samples.shape[:-1], self.box[:-1])
+        chosen = np.append(chosen, [chosen[-1]] * WIDTH)
         slices, bins = self._empty_slices(len(samples)), len(self.frequencies)
-        kernels.time_spectra(traces, chosen, time.for_kernel(0, False), bins, self._lines(), slices)
+        kernels.time_spectra(
+            traces, chosen, time.analysing._replace(first=time.first), bins, self._lines(), slices
+        )
         patch = (len(rows.roots) * len(columns.roots), *slices.shape[3:-2])
         out = empty_lanes(len(rows.tapers), len(columns.tapers), time.count, *patch, parts)
         scratch = empty_lanes(2, *patch, 2)
@@ -162,13 +174,13 @@ class Frame:
         slices, scratch = self._empty_slices(len(weights)), empty_lanes(2, *spectra.shape[3:-1])
         kernels.join_patches(spectra, rows, columns, in_lanes(2 * weights), scratch, slices)
         block = np.zeros((len(weights), *(s.stop - s.start for s in self.box)), np.float32)
-        windows, traces = time.for_kernel(time.extent.start, True), block.shape[:-1]
+        windows, traces = time.synthesising, block.shape[:-1]
         flat = block.reshape(1, 1, 1, -1, block.shape[-1])
         kernels.add_traces(slices, _by_place(traces, ()), windows, self._lines(), flat)
         return block
 
     def _space(self, is_inverse: bool) -> list[kernels.Axis]:
-        axes = [axis.for_kernel(axis.extent.start, is_inverse) for axis in self.axes[:-1]]
+        axes = [axis.synthesising if is_inverse else axis.analysing for axis in self.axes[:-1]]
         return [_ONE_ROW, *axes][-2:]
 
     def _empty_slices(self, components: int) -> Samples:

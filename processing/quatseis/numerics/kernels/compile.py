@@ -26,7 +26,7 @@ event.register("numba:compile", _Watcher())
 
 def kernel(function: Function) -> Function:
     """Compile an entry point that Python calls."""
-    compiled: Any = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled: Any = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
     with suppress(RuntimeError, OSError):  # No folder can hold the cache.
         compiled._cache = KernelCache(function)
     return cast(Function, compiled)

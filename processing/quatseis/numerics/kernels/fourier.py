@@ -34,46 +34,53 @@ def roots_of_unity(size: int) -> Samples:
 
 @subroutine
 def _root(roots: Samples, index: int) -> Number:
-    return complex_of(real(REAL, roots[index, 0]), real(REAL, roots[index, 1]))
+    place = np.uintp(index)  # numba would test a signed index for counting from the end.
+    return complex_of(real(REAL, roots[place, 0]), real(REAL, roots[place, 1]))
 
 
 @subroutine
-def _butterflies(
-    x: Numbers, y: Numbers, radix: int, gap: int, run: int, turn: int, roots: Samples
+def _pass(
+    x: Numbers, y: Numbers, radix: int, size: int, run: int, turn: int, roots: Samples
 ) -> None:
-    """y[q + k run] = roots[k turn] Σⱼ x[q + j gap] exp(-2πi j k / radix), for q < run."""
-    w1 = _root(roots, turn)
+    """y[p, k, q] = roots[k p turn] Σⱼ x[j, p, q] exp(-2πi j k / radix), for p < size, q < run."""
+    gap = size * run
     if radix == 2:
-        for q in range(run):
-            a, b = x[q], x[q + gap]
-            y[q], y[q + run] = a + b, times(a - b, w1)
-        return
-    w2 = _root(roots, 2 * turn)
-    if radix == 3:
-        for q in range(run):
-            a, b, c = x[q], x[q + gap], x[q + 2 * gap]
-            even, odd = a - (b + c) * 0.5, times_minus_i(b - c) * _SINE_THIRD
-            y[q], y[q + run] = a + (b + c), times(even + odd, w1)
-            y[q + 2 * run] = times(even - odd, w2)
-        return
-    w3 = _root(roots, 3 * turn)
-    if radix == 4:
-        for q in range(run):
-            a, b, c, d = x[q], x[q + gap], x[q + 2 * gap], x[q + 3 * gap]
-            even, odd = a - c, times_minus_i(b - d)
-            y[q], y[q + run] = (a + c) + (b + d), times(even + odd, w1)
-            y[q + 2 * run], y[q + 3 * run] = times((a + c) - (b + d), w2), times(even - odd, w3)
-        return
-    w4 = _root(roots, 4 * turn)
-    for q in range(run):
-        a, b, c, d, e = x[q], x[q + gap], x[q + 2 * gap], x[q + 3 * gap], x[q + 4 * gap]
-        y[q] = a + (b + e) + (c + d)
-        even = a + (b + e) * _COSINE_FIFTH + (c + d) * _COSINE_TWO_FIFTHS
-        odd = times_minus_i((b - e) * _SINE_FIFTH + (c - d) * _SINE_TWO_FIFTHS)
-        y[q + run], y[q + 4 * run] = times(even + odd, w1), times(even - odd, w4)
-        even = a + (b + e) * _COSINE_TWO_FIFTHS + (c + d) * _COSINE_FIFTH
-        odd = times_minus_i((b - e) * _SINE_TWO_FIFTHS - (c - d) * _SINE_FIFTH)
-        y[q + 2 * run], y[q + 3 * run] = times(even + odd, w2), times(even - odd, w3)
+        for p in range(size):
+            w1, out = _root(roots, p * turn), skip(y, p * run)
+            for q in range(p * run, (p + 1) * run):
+                a, b = x[q], x[q + gap]
+                out[q], out[q + run] = a + b, times(a - b, w1)
+    elif radix == 3:
+        for p in range(size):
+            w1, w2, out = _root(roots, p * turn), _root(roots, 2 * p * turn), skip(y, 2 * p * run)
+            for q in range(p * run, (p + 1) * run):
+                a, b, c = x[q], x[q + gap], x[q + 2 * gap]
+                even, odd = a - (b + c) * 0.5, times_minus_i(b - c) * _SINE_THIRD
+                out[q], out[q + run] = a + (b + c), times(even + odd, w1)
+                out[q + 2 * run] = times(even - odd, w2)
+    elif radix == 4:
+        for p in range(size):
+            w1, w2, out = _root(roots, p * turn), _root(roots, 2 * p * turn), skip(y, 3 * p * run)
+            w3 = _root(roots, 3 * p * turn)
+            for q in range(p * run, (p + 1) * run):
+                a, b, c, d = x[q], x[q + gap], x[q + 2 * gap], x[q + 3 * gap]
+                even, odd = a - c, times_minus_i(b - d)
+                out[q], out[q + run] = (a + c) + (b + d), times(even + odd, w1)
+                out[q + 2 * run] = times((a + c) - (b + d), w2)
+                out[q + 3 * run] = times(even - odd, w3)
+    else:
+        for p in range(size):
+            w1, w2, out = _root(roots, p * turn), _root(roots, 2 * p * turn), skip(y, 4 * p * run)
+            w3, w4 = _root(roots, 3 * p * turn), _root(roots, 4 * p * turn)
+            for q in range(p * run, (p + 1) * run):
+                a, b, c, d, e = x[q], x[q + gap], x[q + 2 * gap], x[q + 3 * gap], x[q + 4 * gap]
+                out[q] = a + (b + e) + (c + d)
+                even = a + (b + e) * _COSINE_FIFTH + (c + d) * _COSINE_TWO_FIFTHS
+                odd = times_minus_i((b - e) * _SINE_FIFTH + (c - d) * _SINE_TWO_FIFTHS)
+                out[q + run], out[q + 4 * run] = times(even + odd, w1), times(even - odd, w4)
+                even = a + (b + e) * _COSINE_TWO_FIFTHS + (c + d) * _COSINE_FIFTH
+                odd = times_minus_i((b - e) * _SINE_TWO_FIFTHS - (c - d) * _SINE_FIFTH)
+                out[q + 2 * run], out[q + 3 * run] = times(even + odd, w2), times(even - odd, w3)
 
 
 @subroutine
@@ -110,10 +117,8 @@ def transform(
             source, target = skip(x, row * whole), skip(spare, row * whole)
             if radix > 5:
                 _odd_transform(source, target, radix, run, turn, roots)
-                continue
-            for p in range(size):
-                part, place = skip(source, p * run), skip(target, radix * p * run)
-                _butterflies(part, place, radix, size * run, run, p * turn, roots)
+            else:
+                _pass(source, target, radix, size, run, turn, roots)
         x, spare, turn, run = spare, x, turn * radix, run * radix
     return x, spare
 
