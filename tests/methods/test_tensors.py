@@ -209,9 +209,6 @@ def test_a_survey_is_binned_completed_and_charted(tmp_path):
     project = Project.of([path]).with_steps(chain("bin+tensor-completion", settings))
     scene = compute_scene(project, quatseis.read(path), context := RunContext())
     assert quality_db(clean, scene.after.gather.samples.reshape(clean.shape)) > 25
-    assert tensors.weight_map(scene, (), context).shaded("", scene.view).rows[0][0].image.shape == (
-        24,
-        24,
-        4,
-    )
+    sheet = tensors.weight_map(scene, (), context).shaded("weights", scene.view)
+    assert sheet.charts[0].image.shape == (24, 24, 4)
     assert f"{1 - kept.mean():.0%} of the 576 bins" in tensors.coverage(scene, (), context).note
