@@ -31,6 +31,10 @@ class OutputError(QuatseisError):
     """An output cannot be written. Nothing is left behind."""
 
 
+class UnevenResultError(OutputError):
+    """The results of some gathers differ in a way that one file cannot hold."""
+
+
 class ResumeError(OutputError):
     """An unfinished run is in the way, and cannot be taken up."""
 

@@ -14,12 +14,14 @@ from quatseis.data.joined import Joined
 from quatseis.engine import disk_cache, sections
 from quatseis.engine.data_sets import files_of, is_ready, open_survey
 from quatseis.engine.flow import run_flow
+from quatseis.engine.pairing import pair
 from quatseis.engine.pool import RunContext
 from quatseis.engine.preview import Plan, compute_preview
 from quatseis.errors import DataError, OutputError, ParameterError
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.segy.create import segy_bytes
 from quatseis.formats.segy.writer import TraceWriter
+from quatseis.formats.trace_index import TraceIndex
 from quatseis.project.data_sets import FileSet
 from quatseis.project.model import Project
 from quatseis.project.recipe import Step, chain
@@ -271,3 +273,44 @@ def test_the_stack_step_shows_the_gather_in_view_beside_the_kept_section(project
     )
     assert first.after.gather is second.after.gather
     assert [each.before.gather.label for each in (first, second)] == ["cdp 102", "cdp 107"]
+
+
+def paired(gather, *paths):
+    told = []
+    return pair(gather, TraceIndex(quatseis.open(*paths)), "other", told.append).gather, told
+
+
+@pytest.mark.filterwarnings("ignore::quatseis.QuatseisWarning")
+def test_components_pair_by_direction_or_with_a_notice(tmp_path):
+    def files(*names):
+        return [write(tmp_path / f"{n}.sgy", TRACES * ("ENZ".find(n[-1]) + 1)) for n in names]
+
+    gather = quatseis.open(*files("a_HHZ", "a_HHN", "a_HHE"))[0]
+    other, told = paired(gather, *files("b_E", "b_Z", "b_N"))
+    assert np.array_equal(other, gather) and not told
+    for lone in (*files("c_N"), write(tmp_path / "coded.sgy", 3 * TRACES, trid=12)):
+        other, _ = paired(gather, lone)
+        (row,) = np.flatnonzero(other.samples.any(axis=(1, 2)))
+        assert np.array_equal(other.samples[row], gather.samples[row])
+    assert "set against each" in paired(gather, write(tmp_path / "line_1.sgy"))[1][0]
+    assert "R with HHN" in paired(gather, *files("d_R", "d_T", "d_Z"))[1][0]
+
+
+@pytest.mark.filterwarnings("ignore::quatseis.QuatseisWarning")
+def test_renumbered_channels_pair_by_their_coordinates(tmp_path):
+    places = {"sx": 1000 + 50 * SHOT, "gx": 1050 + 50 * (SHOT + CHANNEL)}
+    gather = quatseis.open(write(tmp_path / "ours.sgy", **places))[1]
+    other, _ = paired(gather, write(tmp_path / "theirs.sgy", tracf=8 - CHANNEL, **places))
+    np.testing.assert_array_equal(other, gather)
+
+
+def test_gathers_of_one_trace_stand_beside_wider_ones(project, tmp_path):
+    line = ["figure", "copy", str(project.paths[0]), "--gather-key", "cdp", "--gather", "2"]
+    line += ["--abreast", "4", "--against", str(project.paths[0]), "--dpi", "50"]
+    assert CliRunner().invoke(app, [*line, "-o", str(tmp_path / "a.png")]).exit_code == 0
+
+
+def test_results_that_no_file_can_hold_are_not_blamed_on_the_disk(project):
+    project = project.with_options(BY_MIDPOINT).with_steps(chain("shift", {"shift": 1500}))
+    with pytest.raises(OutputError, match=r"^The result at cdp \d+ is laid out unlike"):
+        open_survey(project.with_result_kept("flat", project.recipe).viewing("flat"))

@@ -144,3 +144,48 @@ def test_a_survey_method_gets_every_gather_after_the_earlier_steps(add, demo_fil
     (path,) = exported(demo_files[2:], tmp_path / "out", *steps)
     assert path.name == demo_files[2].name
     np.testing.assert_array_equal(quatseis.read(path).samples, wanted)
+
+
+def test_a_method_may_have_no_parameters(add, demo_files, tmp_path):
+    add(ext.Filter, lambda inputs, *_: ext.Result(-inputs.gather.samples), ext.Parameters)
+    (written,) = exported(demo_files[2:], tmp_path, Step.of("added"))
+    assert Step.of("added").describe() == "added"
+    np.testing.assert_array_equal(quatseis.read(written), -quatseis.read(demo_files[2]).samples)
+
+
+def test_the_modules_of_the_release_still_hold_what_its_manual_named():
+    from quatseis.methods.declaration import Method, Schedule
+    from quatseis.methods.parameters import Parameters
+    from quatseis.methods.scaling import ScaledParameters
+    from quatseis.methods.wrappers import FilterParameters
+
+    from quatseis.data.gather import Relaid, Result
+
+    assert (Relaid, Result, Method, Schedule) == (ext.Relaid, ext.Result, ext.Method, ext.Schedule)
+    assert (Parameters, ScaledParameters) == (ext.Parameters, ext.ScaledParameters)
+    assert FilterParameters is ext.FilterParameters
+
+
+def test_another_data_set_keeps_its_domain_and_follows_the_chosen_components(add, tmp_path):
+    def take(inputs, *_):
+        assert inputs.others["other"].domain == "depth"
+        return ext.Result(inputs.others["other"].samples.copy())
+
+    add(ext.Filter, take, TwoFiles, inputs=(ext.DataSetInput("other"),))
+    model = noise(3, 12, 30)
+    other = quatseis.write(model, tmp_path / "model.sgy", 5.0, domain="depth")
+    with pytest.warns(quatseis.QuatseisWarning, match="input traces with model.sgy"):
+        result = quatseis.apply("added", np.ones_like(model), 0.004, other=other, apply_to="y")
+    np.testing.assert_array_equal(result.data[1], model[1])
+
+
+def test_attributes_of_a_panel_are_exported_on_its_axis(add, demo_files, tmp_path):
+    def panel(inputs, *_):
+        axis = ext.Axis("slowness", np.linspace(-0.5, 0.5, 20), unit="s/km")
+        return ext.Result.of(ext.Gather(inputs.gather.samples[:, :20, :64], 0.004, axes=(axis,)))
+
+    add(ext.Transform, panel)
+    steps = Step.of("added"), Step.of("monogenic", {"attributes": "amplitude"})
+    for path in exported(demo_files[2:], tmp_path, *steps):
+        (axis,) = quatseis.open(path)[1].axes
+        assert (axis.name, axis.values[0]) == ("slowness", -0.5)

@@ -6,6 +6,7 @@ import pytest
 import xarray
 
 import quatseis
+from quatseis.formats.segy.create import segy_bytes
 from segy_builder import build, noise
 
 pytestmark = pytest.mark.filterwarnings("ignore::quatseis.QuatseisWarning")
@@ -114,3 +115,32 @@ def test_a_file_gives_the_same_through_either_library(tmp_path, su):
         result = quatseis.apply("mute", given, **MUTE)
         np.testing.assert_array_equal(result, wanted)
         assert repr(result) == repr(wanted)
+
+
+@pytest.mark.parametrize("convert", [quatseis.Gather.to_xarray, quatseis.Gather.to_obspy])
+@pytest.mark.parametrize("counit", [1, 2])
+def test_a_round_trip_keeps_distances_that_the_offset_word_does_not_hold(tmp_path, convert, counit):
+    steps = np.arange(1, 13)
+    words = {"scalco": -100, "counit": counit, "sy": 10**6}
+    if counit == 1:
+        words |= {"gy": 10**6 + 3048 * steps, "offset": np.round(30.48 * steps)}
+    else:
+        words |= {"gy": 10**6 + 100 * steps}
+    (path := tmp_path / "shot.sgy").write_bytes(segy_bytes(DATA[0], 0.004, words, ["Test"]))
+    gather = quatseis.read(path)
+    back = quatseis.apply("mute", convert(gather), **MUTE)
+    assert back.gather.axes[0].spacing_m == pytest.approx(gather.axes[0].spacing_m, rel=1e-3)
+    np.testing.assert_allclose(back, quatseis.apply("mute", gather, **MUTE), atol=0.02)
+
+
+def test_components_are_chosen_by_direction_and_keep_their_names_alone():
+    result = quatseis.apply("gain", stream(), apply_to="n")
+    assert (result.data != DATA).any(axis=(1, 2)).tolist() == [False, True, False]
+    assert quatseis.apply("gain", array().sel(component="y")).gather.components == ("Y",)
+
+
+def test_write_never_replaces_the_file_that_its_data_came_from(tmp_path):
+    path = quatseis.write(DATA, tmp_path / "shot.sgy", 0.004)
+    for gather in (quatseis.read(path), quatseis.open(path)[0]):
+        with pytest.raises(quatseis.OutputError, match="is an input"):
+            quatseis.write(quatseis.apply("gain+stack", gather), path, overwrite=True)

@@ -1,8 +1,10 @@
 """A gather: samples with their axes and headers."""
 
+import importlib
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -195,6 +197,15 @@ class Gather:
             quantity=self.quantity,
         )
 
+    def of_components(self, rows: Sequence[int]) -> "Gather":
+        """Return the components at these positions, with their names and headers."""
+        return replace(
+            self.with_samples(self.samples[list(rows)]),
+            components=tuple(self.components[row] for row in rows),
+            headers=tuple(self.headers[row] for row in rows if self.headers),
+            dead=None if self.dead is None else self.dead[list(rows)],
+        )
+
     def with_samples(self, samples: Samples) -> "Gather":
         return replace(self, samples=samples, token=object())
 
@@ -210,3 +221,13 @@ class Gather:
 
 def default_component_names(count: int) -> tuple[str, ...]:
     return _COMPONENT_NAMES.get(count, tuple(str(i + 1) for i in range(count)))
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        """Return the results that packages written for version 0.1 import from this module."""
+        moved = {"Result": "Result", "Revised": "Revised", "Relaid": "Regridded"}
+        if name not in moved:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(importlib.import_module("quatseis.data.result"), moved[name])

@@ -63,6 +63,17 @@ def directions_of(components: Sequence[str]) -> list[str]:
     return together if not all(alone) and form_a_sensor(together) else alone
 
 
+def counterparts(ours: Sequence[str], theirs: Sequence[str]) -> list[int | None]:
+    """Return where each of our components lies among theirs, by name or else by direction."""
+    names, directions = [name.upper() for name in theirs], directions_of(theirs)
+    found = [names.index(name.upper()) if name.upper() in names else None for name in ours]
+    for row, direction in enumerate(directions_of(ours)):
+        is_sole = direction and directions.count(direction) == 1
+        if found[row] is None and is_sole and directions.index(direction) not in found:
+            found[row] = directions.index(direction)
+    return found
+
+
 class Sensor(NamedTuple):
     """Positions among the components."""
 

@@ -12,7 +12,7 @@ import filelock
 import platformdirs
 
 from quatseis.context import Context
-from quatseis.errors import OutputError, ParameterError
+from quatseis.errors import OutputError, ParameterError, UnevenResultError
 from quatseis.formats.stamps import settled_stamp, stamp_of
 
 _MANIFEST = "manifest.json"
@@ -74,6 +74,8 @@ def fetch(key: str, build: Build, context: Context) -> dict[str, Any]:
             (folder / _MANIFEST).write_text(json.dumps([stamps, facts]))
             _trim(spared=folder)
             return facts
+    except UnevenResultError:
+        raise
     except (OSError, OutputError) as error:
         raise OutputError(
             f"A data set cannot be kept in {cache_folder()}: {str(error).rstrip('.')}. The project "

@@ -1,5 +1,6 @@
 """Lays another data set on the traces and times of a gather, so that the two can be compared."""
 
+import re
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -8,7 +9,8 @@ import scipy
 
 from quatseis.data.arrays import Indices, Samples
 from quatseis.data.boxes import Box
-from quatseis.data.gather import Gather
+from quatseis.data.gather import Gather, default_component_names
+from quatseis.data.sensor import CODE_NAMES, counterparts, direction_of
 from quatseis.errors import DataError
 from quatseis.formats.pairing import MISSING
 from quatseis.formats.survey import Notify
@@ -18,8 +20,8 @@ _MIDPOINTS = (("iline", "xline"), ("cdp",), ("cdpx", "cdpy"))
 # Of the keys that pair most traces, the first is taken. Places come before serial numbers.
 _KEYS = (
     *_MIDPOINTS,
-    ("fldr", "tracf"),
     ("sx", "sy", "gx", "gy", "gelev"),
+    ("fldr", "tracf"),
     ("iline", "xline", "offset"),
     ("cdp", "offset"),
     ("fldr", "offset"),
@@ -56,7 +58,7 @@ def pair(layout: Gather, other: TraceIndex, name: str, notify: Notify) -> Paired
     traces, span = _on_times(read, layout, name, notify)
     samples = np.zeros((len(layout.samples), len(stations), traces.shape[-1]), np.float32)
     lacking, present = np.ones(samples.shape[:-1], bool), stations != MISSING
-    for row, own in enumerate(_components(layout, read, name)):
+    for row, own in enumerate(_components(layout, read, other, name, notify)):
         if own is not None:
             is_dead = np.zeros(len(found), bool) if read.dead is None else read.dead[own]
             samples[row, present], lacking[row, present] = traces[own, places], is_dead[places]
@@ -103,18 +105,39 @@ def _in_order(layout: Gather, other: TraceIndex, name: str, notify: Notify) -> I
     raise UnlikeError(f"{name} has no traces with the headers of {layout.label or 'these'}.")
 
 
-def _components(layout: Gather, read: Gather, name: str) -> list[int | None]:
-    """By name, or else in order. A single one, such as an attribute, serves them all."""
-    theirs = [each.upper() for each in read.components]
-    named = [theirs.index(e.upper()) if e.upper() in theirs else None for e in layout.components]
+def _names(gather: Gather, file_stem: str = "") -> tuple[str, ...]:
+    """A lone component has no name, but its traces' code or its file's name may tell it."""
+    if gather.components != default_component_names(1):
+        return gather.components
+    codes = np.unique(gather.header("trid")).tolist()
+    coded = [CODE_NAMES[code] for code in codes if code in CODE_NAMES]
+    words = [word for word in re.findall(r"[^\W_]+", file_stem) if not word.isdigit()]
+    return (coded[0] if len(coded) == 1 else direction_of(" ".join(words)) or "unnamed",)
+
+
+def _components(
+    layout: Gather, read: Gather, other: TraceIndex, name: str, notify: Notify
+) -> list[int | None]:
+    """By name or direction, or else in order. A single one, such as an attribute, serves all."""
+    ours = _names(layout)
+    theirs = _names(read, "" if read.quantity else other.survey.files[0].path.stem)
+    named = counterparts(ours, theirs)
     if None not in named:
         return named
     if len(theirs) == len(named):
         unmatched = iter(index for index in range(len(theirs)) if index not in named)
-        return [next(unmatched) if index is None else index for index in named]
+        rows = [next(unmatched) if index is None else index for index in named]
+        if len(rows) > 1:
+            pairs = (f"{theirs[row]} with {own}" for own, row in zip(ours, rows, strict=True))
+            notify(
+                f"The components of {name} have other names, and were paired {', '.join(pairs)}."
+            )
+        return list(rows)
     if any(index is not None for index in named):
         return named
     if len(theirs) == 1:
+        if not read.quantity:
+            notify(f"{name} has one component, which is set against each of {', '.join(ours)}.")
         return [0] * len(named)
     raise UnlikeError(
         f"The components of {name}, {', '.join(read.components)}, are none of those in view."

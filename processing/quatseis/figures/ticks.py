@@ -32,7 +32,8 @@ def trace_ticks(values: Floats, span: Span, count: float, text: Callable[[float]
     count *= len(traces) / (span[1] - span[0])
     low, high = values[traces].min(), values[traces].max()
     marks, order = round_values((low, high), count), traces[np.argsort(values[traces])]
-    if len(traces) <= count or not marks or np.diff(values[order]).max() > 0.2 * (high - low):
+    leaps = np.diff(values[order]).max(initial=0) > 0.2 * (high - low)
+    if len(traces) <= max(count, 1) or not marks or leaps:
         chosen = traces[:: math.ceil(len(traces) / max(count, 1))]
         return [(float(trace), text(trace)) for trace in chosen]
     return sorted((float(np.interp(m, values[order], order)), f"{m + 0:.10g}") for m in marks)

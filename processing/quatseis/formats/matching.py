@@ -64,21 +64,21 @@ def _by_headers(gather: Gather, file: TraceIndex, shared: bool) -> tuple[Indices
     return None
 
 
-def _by_order(gather: Gather, survey: Survey, name: str, notify: Notify) -> Indices:
+def _by_order(gather: Gather, survey: Survey, own: str, name: str, notify: Notify) -> Indices:
     """Within the gather of the same label."""
     chosen = np.ones(survey.trace_count, bool)
     for word, value in re.findall(r"(\S+) (-?[\d.e+]+)(?:, |$)", gather.label):
         chosen &= np.isclose(survey.column(word), float(value), rtol=1e-9)
     if chosen.sum() != gather.trace_count:
         raise DataError(
-            f"PP and {name} do not share a geometry: no header words pair their traces, and they "
-            f"have {gather.trace_count:,} and {chosen.sum():,}. {_SAME_GEOMETRY}"
+            f"The {own} traces and {name} do not share a geometry: no header words pair them, and "
+            f"they have {gather.trace_count:,} and {chosen.sum():,}. {_SAME_GEOMETRY}"
         )
-    notify(f"No header words pair the traces of PP and {name}, so they were paired in order.")
+    notify(f"No header words pair the {own} traces with {name}, so they were paired in order.")
     return np.flatnonzero(chosen)
 
 
-def _check_places(gather: Gather, other: Gather, name: str, notify: Notify) -> None:
+def _check_places(gather: Gather, other: Gather, own: str, name: str, notify: Notify) -> None:
     ours, theirs, units = (
         gather.positions.points("cdp"),
         other.positions.points("cdp"),
@@ -92,8 +92,8 @@ def _check_places(gather: Gather, other: Gather, name: str, notify: Notify) -> N
     steps, gaps = np.abs(units.between(ours[:-1], ours[1:])), np.abs(units.between(ours, theirs))
     if steps.any() and gaps.max() > np.median(steps[steps > 0]):
         notify(
-            f"Traces of PP and {name} with the same numbers lie up to {gaps.max():.4g} apart by "
-            f"cdpx and cdpy, in metres. {_SAME_GEOMETRY}"
+            f"The {own} traces and those of {name} with the same numbers lie up to "
+            f"{gaps.max():.4g} apart by cdpx and cdpy, in metres. {_SAME_GEOMETRY}"
         )
 
 
@@ -103,10 +103,11 @@ def matching_traces(
     notify: Notify,
     dt: float | None = None,
     shared: bool = False,
+    own: str = "PP",
 ) -> Gather:
     """The file's traces in the gather's layout, zero where it has none.
 
-    If `shared`, one of them may serve several traces of the gather.
+    If `shared`, one of them may serve several traces of the gather. Messages call its traces `own`.
     """
     if isinstance(other, str):
         other = SurveyFiles.of([Path(other).expanduser()], ReadOptions.checked({}))
@@ -114,10 +115,10 @@ def matching_traces(
     for doubt in file.survey.doubts:
         notify(doubt)
     paired = _by_headers(gather, file, shared)
-    cells, words = paired or (_by_order(gather, file.survey, path.name, notify), "")
+    cells, words = paired or (_by_order(gather, file.survey, own, path.name, notify), "")
     live = np.ravel(gather.samples.any(axis=(0, -1)))
     absent = np.count_nonzero(live & (cells == MISSING))
-    lack = f"{path.name} lacks {absent:,} of the {live.sum():,} live PP traces, by {words}"
+    lack = f"{path.name} lacks {absent:,} of the {live.sum():,} live {own} traces, by {words}"
     if 2 * absent > live.sum() or (cells == MISSING).all() or (absent and shared):
         raise DataError(f"The two do not share a geometry: {lack}. {_SAME_GEOMETRY}")
     if absent:
@@ -132,6 +133,9 @@ def matching_traces(
         read.components,
         gather.axes,
         tuple(table.take(places) for table in read.headers),
+        label=gather.label,
+        domain=read.domain,
+        quantity=read.quantity,
     )
-    _check_places(gather, found, path.name, notify)
+    _check_places(gather, found, own, path.name, notify)
     return found

@@ -23,6 +23,7 @@ from quatseis.formats.segy.trace_file import TraceFile
 from quatseis.formats.segy.trace_layout import Frame
 from quatseis.formats.segy.writer import TraceWriter
 from quatseis.formats.stated_axes import axes_to_state, is_header_word, with_axis_words
+from quatseis.formats.survey import ReadFrom
 from quatseis.formats.vertical import DEPTH_CODES
 from quatseis.version import __version__
 
@@ -56,7 +57,8 @@ def write_gather(
     form.check(lambda _: None)  # Its notices are of what becomes of an input file.
     starts, is_finite = _start_times(gather, headers), True
     size, block = len(headers) * form.stride, max(1, _BLOCK_SAMPLES // (count * length))
-    with Outputs([target], (), options.overwrite, size) as outputs:
+    origin = gather.attached(ReadFrom)
+    with Outputs([target], origin.paths if origin else (), options.overwrite, size) as outputs:
         writer = TraceWriter(form, outputs.add(target), outputs.scratch(target), in_place=False)
         for first in range(0, len(stations), block):
             traces = samples[:, stations[first : first + block]].swapaxes(0, 1).reshape(-1, length)

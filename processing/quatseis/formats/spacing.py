@@ -1,10 +1,12 @@
 """The distance from each trace to the next, as a filter along the traces should count it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from quatseis.data.arrays import Floats
+from quatseis.data.arrays import Floats, Indices
+from quatseis.data.gather import Gather
 from quatseis.data.positions import Positions
 
 _WIDEST_M, _NARROWEST_M = 1000.0, 0.1
@@ -19,6 +21,24 @@ def regular_spacing(here: Positions, there: Positions) -> float | None:
         if usual and (regular := np.abs(steps - usual) <= 0.25 * usual).mean() >= 0.9:
             return float(steps[regular].mean())
     return None
+
+
+def with_spacings(gather: Gather) -> Gather:
+    """Return a gather whose axes have the spacing that its headers give, where they had none."""
+    if not gather.headers:
+        return gather
+    cells, whole = np.arange(gather.trace_count).reshape(gather.space), gather.positions
+
+    def located(traces: Indices) -> Positions:
+        return replace(whole, stored=lambda word: whole.stored(word)[traces.ravel()])
+
+    axes = list(gather.axes)
+    for index, axis in enumerate(axes):
+        lines = np.moveaxis(cells, index, 0)
+        if axis.spacing_m is None and len(lines) > 1:
+            spacing = regular_spacing(located(lines[1:]), located(lines[:-1]))
+            axes[index] = replace(axis, spacing_m=spacing)
+    return replace(gather, axes=tuple(axes))
 
 
 def is_absurd(spacing_m: float, dt: float) -> bool:

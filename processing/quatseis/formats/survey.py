@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from quatseis.data.arrays import Floats, Indices, Samples
+from quatseis.data.attachment import Attachment
 from quatseis.data.attribute import Attribute
 from quatseis.data.boxes import Box
 from quatseis.data.gather import Axis, Domain, Gather
@@ -53,6 +54,13 @@ class Placed:
     traces: Indices
     shifts: Indices
     core: Box | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class ReadFrom(Attachment):
+    """The files that a script read a gather from, which `write` must not replace."""
+
+    paths: tuple[Path, ...]
 
 
 class Survey:
@@ -99,7 +107,11 @@ class Survey:
             raise IndexError(
                 f"There is no gather {index}: the survey has {len(self)}, counted from 0."
             )
-        return self.load(index % len(self), warn).gather
+        return self.load(index % len(self), warn).gather.with_attached(self.origin)
+
+    @property
+    def origin(self) -> "ReadFrom":
+        return ReadFrom(tuple(file.path.absolute() for file in self.files))
 
     def __iter__(self) -> Iterator[Gather]:
         return (self[index] for index in range(len(self)))

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from quatseis.data.gather import Gather
+from quatseis.data.gather import Gather, default_component_names
+from quatseis.data.sensor import counterparts
 from quatseis.errors import DataError, ParameterError
 from quatseis.formats.matching import SurveyFiles, matching_traces
 from quatseis.formats.survey import Notify
@@ -84,13 +85,18 @@ class FileInput(FurtherInput):
 class DataSetInput(FurtherInput):
     """The traces of another data set that lie where the gather's do, as a gather.
 
-    Its parameter names a file, or a data set of the project as "set:NAME".
+    Its parameter names a file, or a data set of the project as "set:NAME". If it has all
+    of the gather's components, just those arrive, in the gather's order.
     """
 
     def load(self, gather: Gather, parameters: Any, given: Given, notify: Notify) -> Any:
         value = given.get(self.name, getattr(parameters, self.name))
         if isinstance(value, str | SurveyFiles):
-            return matching_traces(gather, value, notify)
-        if value is None or isinstance(value, Gather):
-            return value
-        raise ParameterError(f"{self.name} takes a seismic file's name, or in Python a gather.")
+            value = matching_traces(gather, value, notify, own="input")
+        if value is None:
+            return None
+        if not isinstance(value, Gather):
+            raise ParameterError(f"{self.name} takes a seismic file's name, or in Python a gather.")
+        rows = [row for row in counterparts(gather.components, value.components) if row is not None]
+        is_named = gather.components != default_component_names(1)
+        return value.of_components(rows) if is_named and len(rows) == len(gather.samples) else value

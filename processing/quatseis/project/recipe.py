@@ -154,10 +154,10 @@ class Step(Stored):
         defaults = Step.of(
             self.method, {k: v for k, v in self.parameters.items() if k == "denoiser"}
         ).values
-        first = next(iter(self.declaration.parameter_infos))
+        first = list(self.declaration.parameter_infos)[:1]
         shown = [
-            *[first] * (every or self.values[first] is not None),
-            *(k for k, v in self.values.items() if k != first and (every or v != defaults[k])),
+            *(k for k in first if every or self.values[k] is not None),
+            *(k for k, v in self.values.items() if k not in first and (every or v != defaults[k])),
         ]
         values = (
             self.values | {name: path.name for name, path in self.files.items()} | self.data_sets

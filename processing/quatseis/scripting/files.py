@@ -35,7 +35,7 @@ def read(*paths: PathLike, **options: Any) -> Gather:
     gather = survey.load(0, notices.append, align=False).gather
     for notice in notices:
         warn(notice)
-    return gather
+    return gather.with_attached(survey.origin)
 
 
 def open(*paths: PathLike, **options: Any) -> Survey:

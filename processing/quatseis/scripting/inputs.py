@@ -18,6 +18,7 @@ from quatseis.data.interchange.streams import from_obspy
 from quatseis.data.limits import MAX_COMPONENTS
 from quatseis.data.result import Result
 from quatseis.errors import DataError, ParameterError, QuatseisWarning
+from quatseis.formats.spacing import with_spacings
 from quatseis.formats.survey import Survey
 
 Data = ArrayLike | Gather | Result
@@ -42,7 +43,7 @@ def as_gather(samples: Data | Survey, dt: Any) -> Gather:
     if isinstance(samples, Result):
         samples = samples.output or samples.data
     if convert := _converter(samples):
-        samples = convert(samples, None if dt is None else _interval(dt))
+        samples = with_spacings(convert(samples, None if dt is None else _interval(dt)))
     if isinstance(samples, Gather):
         if dt is not None and not math.isclose(_interval(dt), samples.dt, rel_tol=1e-5):
             raise ParameterError(

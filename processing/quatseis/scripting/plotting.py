@@ -59,7 +59,9 @@ def plot(
             colours=colours,
             display_gain=display_gain,
             all_components=component is None,
-            component=0 if component is None else find_components(before, [str(component)])[0],
+            component=0
+            if component is None
+            else find_components(before, [str(component)], "component")[0],
             before="Result" if is_result else None,
         )
     except ValidationError as error:

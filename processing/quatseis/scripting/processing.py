@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from dataclasses import replace
 from typing import Any
 
 from quatseis.data.gather import Gather
@@ -13,7 +14,7 @@ from quatseis.engine.flow import run_calls, run_flow
 from quatseis.engine.pool import RunContext, worker_count
 from quatseis.engine.steps.run_step import Call
 from quatseis.errors import QuatseisWarning
-from quatseis.formats.survey import Survey, warn
+from quatseis.formats.survey import ReadFrom, Survey, warn
 from quatseis.framework.declaration import Method
 from quatseis.framework.kinds import SurveyMethod
 from quatseis.project.recipe import APPLY_TO, Recipe, Step, chain, component_names, share_out
@@ -60,7 +61,8 @@ def apply(
     for notice in result.notices:
         warnings.warn(notice, QuatseisWarning, stacklevel=2)
     earlier = samples if isinstance(samples, Applied) else None
-    return Applied.of_flow(result, calls, earlier)
+    applied, origin = Applied.of_flow(result, calls, earlier), gather.attached(ReadFrom)
+    return replace(applied, output=applied.gather.with_attached(origin)) if origin else applied
 
 
 def _call(method: Method[Any], settings: dict[str, Any]) -> Call:

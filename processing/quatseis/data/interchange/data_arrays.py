@@ -73,7 +73,10 @@ def from_xarray(array: Any, dt: float | None) -> Gather:
         samples = np.ascontiguousarray(array.transpose(*order).values, np.float32)
     space = tuple(len(axis.values) for axis in axes) or (1,)
     samples = samples.reshape(-1, *space, samples.shape[-1])
-    names = array.coords[component].values if component in array.coords else np.zeros(0)
+    # A selection of one component keeps its name as a scalar coordinate.
+    scalars = (k for k in _COMPONENT_NAMES if k in array.coords and not array.coords[k].ndim)
+    named = next(scalars, None) if component is None else component
+    names = np.ravel(array.coords[named].values) if named in array.coords else np.zeros(0)
     words = _header_words(array, across)
     gather = Gather(
         samples,

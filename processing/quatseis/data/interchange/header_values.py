@@ -21,6 +21,8 @@ def values_of(gather: Gather) -> dict[str, Floats]:
     first = gather.headers[0]
     unusable = {*first.units.foreign, *(SCALED_WORDS["scalco"] if first.units.angles else ())}
     words = {name: gather.metres_per_unit * first.scaled(name) for name in LENGTH_WORDS}
+    if first.units.angles and not words["offset"].any():  # The coordinates are left out.
+        words["offset"] = gather.positions.offsets_m()
     words |= {name: first.values(name) for name in NUMBER_WORDS}
     return {name: values for name, values in words.items() if values.any() and name not in unusable}
 

@@ -120,7 +120,7 @@ def _headers(traces: Sequence[Any], stream_stats: Any) -> Headers | None:
     metres = FOOT_M if binary.get("measurement_system") == _FEET_CODE else 1.0
     headers = Headers(raw)
     angles = ANGLE_CODES.get(int(headers.values("counit")[0]))
-    if np.isfinite(distances).all() and not headers.values("offset").any():
+    if np.isfinite(distances).all() and not (angles or headers.values("offset").any()):
         headers = headers.with_words({"offset": np.round(distances / metres)})
     return replace(headers, units=Units(metres, angles))
 

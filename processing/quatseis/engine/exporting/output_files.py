@@ -26,7 +26,7 @@ from quatseis.engine.exporting.layout import (
 )
 from quatseis.engine.exporting.table_log import TableLog
 from quatseis.engine.pool import RunContext
-from quatseis.errors import OutputError
+from quatseis.errors import UnevenResultError
 from quatseis.formats.contents import RECIPE_SUFFIX, Contents
 from quatseis.formats.new_traces import revived_headers
 from quatseis.formats.options import WriteOptions
@@ -248,7 +248,7 @@ class OutputFiles:
                 for file in component_files(survey, gather.components)
             }
         elif difference := layout.difference(self._layout):
-            raise OutputError(
+            raise UnevenResultError(
                 f"The result at {gather.label} is laid out unlike the first, with {difference}. "
                 "Export such gathers one at a time."
             )

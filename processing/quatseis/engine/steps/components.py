@@ -10,14 +10,16 @@ from quatseis.context import Context
 from quatseis.data.gather import Gather
 from quatseis.data.result import Extras
 from quatseis.data.selection import Whole
-from quatseis.data.sensor import Sensor
+from quatseis.data.sensor import Sensor, directions_of, form_a_sensor
 from quatseis.errors import ParameterError
 
 Item = TypeVar("Item")
 
 
-def find_components(gather: Gather, names: Sequence[str]) -> tuple[int, ...]:
-    """Return the positions of components, which are named as in the gather or by their role."""
+def find_components(
+    gather: Gather, names: Sequence[str], option: str = "apply_to"
+) -> tuple[int, ...]:
+    """Return the positions of components, named as in the gather or by their role or direction."""
     sensor = Sensor.of(gather.components)
     roles = {"pressure": [sensor.pressure], "vertical": [sensor.vertical]}
     known: dict[str, Sequence[int | None]] = {
@@ -26,13 +28,15 @@ def find_components(gather: Gather, names: Sequence[str]) -> tuple[int, ...]:
         "z": roles["vertical"],
         "horizontals": sensor.horizontals if len(gather.components) > 1 else (),
     }
+    if form_a_sensor(directions := directions_of(gather.components)):
+        known |= {direction.lower(): [index] for index, direction in enumerate(directions)}
     known |= {name.lower(): [index] for index, name in enumerate(gather.components)}
     rows: set[int] = set()
     for name in names:
         found = [row for row in known.get(name.lower(), ()) if row is not None]
         if not found:
             raise ParameterError(
-                f'apply_to names "{name:.30}", and the components here are '
+                f'{option} names "{name:.30}", and the components here are '
                 f"{', '.join(gather.components)}. Give some of those names."
             )
         rows.update(found)
@@ -56,12 +60,7 @@ class Selection:
     @classmethod
     def of(cls, whole: Gather, rows: tuple[int, ...], context: Context) -> "Selection":
         def take() -> Gather:
-            part = replace(
-                whole.with_samples(whole.samples[list(rows)]),
-                components=tuple(whole.components[row] for row in rows),
-                headers=tuple(whole.headers[row] for row in rows if whole.headers),
-                dead=None if whole.dead is None else whole.dead[list(rows)],
-            )
+            part = whole.of_components(rows)
             return part.with_attached(Whole(whole.components, whole.headers, rows))
 
         return cls(whole, rows, context.prepared((whole.token, "components", rows), take))
