@@ -3,6 +3,7 @@
 Errors leave out 100 ms at each end.
 """
 
+import itertools
 import tracemalloc
 
 import numpy as np
@@ -28,8 +29,32 @@ def summary(rows):
     )
 
 
-def tied(pair):
-    return {"": [(0, DT * sample, pair.warp[0, 0, sample]) for sample in (250, 550, 850)]}
+def tied(pair, off=0.0):
+    """Three ties, which are `off` by so many seconds, late and early in turn."""
+    signs = {250: 1, 550: -1, 850: 1}
+    return {"": [(0, DT * at, pair.warp[0, 0, at] + sign * off) for at, sign in signs.items()]}
+
+
+def report_bends():
+    """How far one tie that is slightly off moves a good warp, at most."""
+    pairs = [converted_pair(agreement=0.9, seed=seed) for seed in range(10)]
+
+    def warp(pair, **settings):
+        return quatseis.apply("register", pair.pp, DT, ps=pair.ps, **settings).extras["warp"]
+
+    untied = [warp(pair) for pair in pairs]
+    for off in (0.004, 0.012, 0.02):
+        moves = {0: [], "auto": []}
+        for turn, (pair, before) in enumerate(zip(pairs, untied, strict=True)):
+            ties = {"": [(0, DT * 550, pair.warp[0, 0, 550] + off * (-1) ** turn)]}
+            for tolerance, each in moves.items():
+                after = warp(pair, ties=ties, tie_tolerance=tolerance)
+                each.append(1e3 * np.abs(after - before).max())
+        text = ", ".join(
+            f"median {np.median(each):.1f} and worst {max(each):.1f} ms at tie_tolerance={name}"
+            for name, each in moves.items()
+        )
+        report(f"a tie {1e3 * off:g} ms off", text, "2 ms at auto", max(moves["auto"]) <= 2)
 
 
 def costs(method, pair, traces):
@@ -63,6 +88,7 @@ def report_growth():
 
 if __name__ == "__main__":
     report_growth()
+    report_bends()
     for name, shape, draws in (("a trace", {}, 20), ("a line", {"space": (60,), "relief": 1}, 4)):
         rows = [errors(converted_pair(seed=seed, **shape)) for seed in range(draws)]
         met = (np.max(rows, axis=0) <= [2, 3]).all()
@@ -72,7 +98,9 @@ if __name__ == "__main__":
         print(
             f"     reflectivities correlate at {agreement}: {summary([errors(p) for p in pairs])}"
         )
-        print(f"       with three ties: {summary([errors(p, ties=tied(p)) for p in pairs])}")
+        for off, tolerance in itertools.product((0, 0.015), (0, "auto")):
+            rows = [errors(p, ties=tied(p, off), tie_tolerance=tolerance) for p in pairs]
+            print(f"       ties {1e3 * off:g} ms off, tie_tolerance={tolerance}: {summary(rows)}")
     cube = converted_pair((50, 50), relief=1)
     seconds, (warp, ratio) = timed(lambda: errors(cube))
     text = f"{warp:.1f} ms and {ratio:.1f}% in {seconds:.0f} s"

@@ -11,20 +11,73 @@ import quatseis
 from quatseis.formats.segy.create import segy_bytes
 from quatseis.project.storage import load_project
 from quatseis.synthetic.converted import converted_pair
-from quatseis.synthetic.events import plane_waves
+from quatseis.synthetic.events import plane_waves, render
 from quatseis.synthetic.tensors import with_erratic_noise, with_gaps
 
 PAIR = converted_pair((12,), seconds=1.0, dt=0.004, ps_dt=0.004, seed=1)
+SHIFT = Qt.KeyboardModifier.ShiftModifier
 
 
 def pixel(viewer, plot, x, ms):
     return viewer.graphics.mapFromScene(viewer.plots[plot].view.mapViewToScene(QPointF(x, ms)))
 
 
-def click(user, plot, x, ms, button=Qt.MouseButton.LeftButton):
+def click(user, plot, x, ms, button=Qt.MouseButton.LeftButton, keys=Qt.KeyboardModifier.NoModifier):
     viewer = user.window.registration
-    QTest.mouseClick(viewer.graphics.viewport(), button, pos=pixel(viewer, plot, x, ms))
+    QTest.mouseClick(viewer.graphics.viewport(), button, keys, pos=pixel(viewer, plot, x, ms))
     user.settle()
+
+
+def registered(start, tmp_path, pp, ps):
+    for name, samples in (("pp", pp), ("ps", ps)):
+        words = {"cdp": np.arange(1, 13)}
+        (tmp_path / f"{name}.sgy").write_bytes(segy_bytes(samples[0], 0.004, words, []))
+    user = start()
+    user.open(tmp_path / "pp.sgy")
+    user.add_step("register")
+    user.window.flow.form.set_values({"ps": str(tmp_path / "ps.sgy")})
+    user.settle()
+    QTest.qWait(50)  # pyqtgraph lays the plots out once they are shown.
+    return user
+
+
+@pytest.mark.slow
+def test_a_tie_snaps_to_the_event_and_leaves_a_good_warp_alone(start, tmp_path):
+    events = list(zip((0.15, 0.301, 0.52, 0.61, 0.83), (1, -1, 0.7, -0.5, 1), strict=True))
+    pp, ps = (
+        render(
+            [(np.full(12, rate * t), np.full((1, 12), sign * a), hz) for t, a in events], n, 0.004
+        )
+        for rate, sign, hz, n in ((1, 1, 30.0, 250), (1.6, -1, 18.0, 400))
+    )
+    user = registered(start, tmp_path, pp, ps)
+    untied = user.after
+    user.click(user.window.registration.pick)
+    click(user, 0, 5, 301 + 7)
+    click(user, 1, 5, 1.6 * 301 - 18)
+    click(user, 0, 9, 520 + 10, keys=SHIFT)
+    click(user, 1, 9, 1.6 * 520, keys=SHIFT)
+    snapped, free = user.steps[0].parameters["ties"][""]
+    assert snapped[:3] == pytest.approx([4, 0.301, 1.6 * 0.301], abs=0.0005)
+    assert free[1] == pytest.approx(0.53, abs=0.005)
+    np.testing.assert_array_equal(user.after, untied)
+
+
+@pytest.mark.slow
+def test_vp_vs_lies_over_the_seismic_and_the_charts_go_on(start, tmp_path):
+    user = registered(start, tmp_path, PAIR.pp, PAIR.ps)
+    viewer = user.window.registration
+    user.click(viewer.overlay)
+    scene = user.scene
+    assert scene.captions.column_title(scene.columns[0]) == "Interval Vp/Vs over PP"
+    shown = scene.comparison.samples("after", (0, slice(None), slice(25, -25)))
+    np.testing.assert_allclose(shown, PAIR.vp_vs[0, :, 25:-25], rtol=0.03)
+    middle = user.picture(0).pixelColor(100, 100)
+    assert middle.saturation() > 20
+    user.choose(viewer.check, "PP beside")
+    assert viewer.note.text().startswith("Each has its own clip")
+    user.click(viewer.overlay)
+    assert user.scene.sides == ("before", "after", "difference")
 
 
 def test_from_two_stacks_to_ties_and_an_exported_warp(start, answers, tmp_path):
@@ -49,10 +102,10 @@ def test_from_two_stacks_to_ties_and_an_exported_warp(start, answers, tmp_path):
         assert [down.value() for _, down in viewer.cursors] == pytest.approx([600, true_ms], abs=20)
 
     user.click(viewer.pick)
-    click(user, 0, 5, 600)
+    click(user, 0, 5, 600, keys=SHIFT)
     click(user, 1, 5, 300)
     assert "outside bounds" in viewer.hint.text() and not user.steps[0].parameters["ties"]
-    click(user, 1, 5, true_ms)
+    click(user, 1, 5, true_ms, keys=SHIFT)
     (tie,) = user.steps[0].parameters["ties"][""]
     assert tie[:3] == pytest.approx([4, 0.6, true_ms / 1e3], abs=0.02)
     assert viewer.sheet.rows[0][1].curves

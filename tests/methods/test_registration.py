@@ -12,6 +12,7 @@ from quatseis.formats.segy.create import segy_bytes
 from quatseis.methods.registration import bands
 from quatseis.methods.registration.fitting import Constraints, Problem
 from quatseis.methods.registration.parameters import TIE
+from quatseis.methods.registration.snapping import DOUBTED_SIGN, envelope_of, snapped
 from quatseis.methods.registration.splines import WarpModel
 from quatseis.methods.registration.traces import Traces
 from quatseis.synthetic.converted import converted_pair
@@ -178,6 +179,45 @@ def test_a_tie_chooses_between_two_matches():
         assert rms(warp - rate * TIMES) < 0.008
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("match", ["waveform", "envelope"])
+def test_with_a_tolerance_a_rough_tie_chooses_the_match_and_the_data_set_its_time(match):
+    early = converted_pair(seconds=1.2, dt=DT, noise=0).pp[0, 0]
+    late = DT * np.arange(750)
+    ps = sum(a * np.interp(late / rate, TIMES, early, right=0) for a, rate in ((1, 1.3), (0.8, 2)))
+
+    def miss(**settings):
+        warp = register(early[None, None], ps[None, None], match=match, **settings).extras["warp"]
+        return abs(warp[0, 0, 200] - 1.6)
+
+    ties = {"": [(0, 0.8, 1.614)]}
+    assert miss() > 0.5
+    assert miss(ties=ties, tie_tolerance=0.02) < min(0.005, miss(ties=ties) / 2)
+
+
+@pytest.mark.slow
+def test_with_a_tolerance_a_tie_that_is_slightly_off_leaves_a_good_warp_alone():
+    pp, ps, ties = LINE.pp[:, :1], LINE.ps[:, :1], {"": [(0, 0.6, LINE.warp[0, 0, 150] + 0.018)]}
+    untied, firm, tolerant = (
+        register(pp, ps, **settings).extras["warp"]
+        for settings in ({}, {"ties": ties}, {"ties": ties, "tie_tolerance": "auto"})
+    )
+    np.testing.assert_array_equal(tolerant, untied)
+    assert np.abs(firm - untied).max() > 0.003
+
+
+def test_a_pick_snaps_to_the_main_lobe_between_samples():
+    trace = render([(np.array([0.401]), -np.ones((1, 1)), 18.0)], 200, DT)[0, 0]
+    period, centre = 1 / 18 / DT, 0.401 / DT
+    for off in np.array([-0.02, -0.004, 0.012, 0.02]) / DT:
+        assert snapped(trace, centre + off, period) == (pytest.approx(centre, abs=0.05), -1)
+    assert snapped(trace, centre + 1, period, 1, DOUBTED_SIGN)[1] == -1
+    side_lobe = centre + np.sqrt(1.5) / np.pi * period
+    assert snapped(trace, centre + 1, period, 1) == (pytest.approx(side_lobe, abs=0.2), 1)
+    assert snapped(envelope_of(trace), centre - 5, period)[0] == pytest.approx(centre, abs=0.05)
+    assert snapped(0 * trace, 17.3, period) == (17.3, 0)
+
+
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
@@ -286,3 +326,15 @@ def test_a_wrong_tie_is_reported_and_spares_the_far_end():
         warp = register(line.pp, line.ps, ties=ties).extras["warp"]
     assert any("Check the ties there" in str(each.message) for each in told)
     assert rms((warp - line.warp)[:, 60:]) < 0.002
+
+
+@pytest.mark.slow
+def test_a_figure_lays_vp_vs_over_pp(tmp_path):
+    for name, samples in (("pp", LINE.pp), ("ps", LINE.ps)):
+        write(tmp_path / f"{name}.sgy", samples, cdp=np.arange(1, 9))
+    line = ["figure", "register", f"{tmp_path}/pp.sgy", "--set", f"ps={tmp_path}/ps.sgy"]
+    line += ["-o", f"{tmp_path}/over.svg", "--layer"]
+    with pytest.raises(quatseis.ParameterError, match="It has warp, vp_vs"):
+        CliRunner().invoke(app, [*line, "ratio"], catch_exceptions=False)
+    assert CliRunner().invoke(app, [*line, "vp_vs"]).exit_code == 0
+    assert "Interval Vp/Vs over PP" in (tmp_path / "over.svg").read_text()

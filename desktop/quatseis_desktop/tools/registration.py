@@ -6,10 +6,12 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtWidgets import QCheckBox
 
+from quatseis.data.attribute import VP_VS
 from quatseis.errors import ParameterError
 from quatseis.figures.charts.registration import Section
 from quatseis.figures.charts.sheet import Ruler, Sheet
 from quatseis.figures.colours import PICKS, REGION
+from quatseis.figures.comparison import layers_of
 from quatseis.methods.registration.checks import is_within_bounds
 from quatseis.methods.registration.parameters import TIE
 from quatseis.methods.registration.stages import Tie
@@ -32,8 +34,8 @@ _CHARTS: tuple[Viewer, ...] = (
     "warp-cost",
 )
 _METHODS = ("register", "refine-warp", "apply-warp")
-_REACH_PIXELS = 12
-_HOW_TO_TIE = "Click a horizon on PP, then on PS. A right click removes a tie"
+_REACH_PIXELS, _DOUBT_PIXELS = 12, 3
+_HOW_TO_TIE = "Click a horizon on PP, then on PS. With Shift it does not snap"
 
 
 class RegistrationViewer(ChoiceViewer):
@@ -43,20 +45,29 @@ class RegistrationViewer(ChoiceViewer):
         self.cursors: list[tuple[Any, Any]] = []
         self._images: list[SectionImage] = []
         self._half_tie: tuple[int, float] | None = None
+        self._sign = 0
         self._pending = pg.ScatterPlotItem(size=12, symbol="+", pen=None, brush=PICKS)
-        self.pick = configured(QCheckBox("Pick ties"), toolTip=_HOW_TO_TIE)
+        self.pick = configured(
+            QCheckBox("Pick ties"), toolTip=f"{_HOW_TO_TIE}. A right click removes a tie"
+        )
         self.pick.clicked.connect(self._toggle_picking)
         self.clear = button("Clear ties", lambda: self._edit("Clear ties", []))
+        self.overlay = configured(
+            QCheckBox("Vp/Vs over PP"),
+            toolTip="Lay interval Vp/Vs over the main panel",
+        )
+        self.overlay.clicked.connect(self._lay_over)
         self.hint = label(tone="faint", wrap=True)
         self.check.setMinimumContentsLength(26)
         self.body.removeWidget(self.check)
-        bar = row(self.check, self.pick, self.clear, self.hint)
+        bar = row(self.check, self.pick, self.clear, self.hint, self.overlay)
         bar.setStretch(3, 1)
         for each in (self.colours, self.enlarge):
             self.tools.removeWidget(each)
             bar.addWidget(each)
         self.body.insertLayout(0, bar)
         session.document.edited.connect(self._offer)
+        session.scene_changed.connect(self._offer_overlay)
         self._offer()
 
     def suit(self, method: str) -> None:
@@ -144,6 +155,15 @@ class RegistrationViewer(ChoiceViewer):
             self.pick.setChecked(False)
             self._begin_tie(None)
 
+    def _offer_overlay(self) -> None:
+        scene = self.session.scene
+        self.overlay.setEnabled(bool(scene and VP_VS.name in layers_of(scene.recipe)))
+        self.overlay.setChecked(bool(scene and scene.view.layer == VP_VS.name))
+
+    def _lay_over(self, is_on: bool) -> None:
+        layer, comparison = (VP_VS.name, "over") if is_on else (None, "side")
+        self.session.document.look(layer=layer, comparison=comparison)
+
     def _toggle_picking(self) -> None:
         if self.pick.isChecked():
             self.choose(_OWN_TIMES)
@@ -154,7 +174,7 @@ class RegistrationViewer(ChoiceViewer):
         self._half_tie = point
         self._pending.setData(*([[point[0] + 1], [point[1]]] if point else [[], []]))
         text = "Now click the same horizon on PS" if point else _HOW_TO_TIE
-        self.hint.setText(text * self.pick.isChecked())
+        self.hint.setText(text if self.pick.isChecked() else "")
 
     def _edit(self, title: str, ties: list[Tie]) -> None:
         self._begin_tie(None)
@@ -169,12 +189,22 @@ class RegistrationViewer(ChoiceViewer):
         index, point = found
         if event.button() == Qt.MouseButton.RightButton:
             self._remove_near(section, index, event.scenePos())
-        elif not self._is_ps(index):
-            self._begin_tie((section.column(point.x()), point.y()))
-        elif self._half_tie:
+            return
+        snaps = not event.modifiers() & Qt.KeyboardModifier.ShiftModifier
+        doubt_ms = _DOUBT_PIXELS * self.plots[index].view.viewPixelSize()[1]
+
+        def picked(column: int, sign: int) -> tuple[float, int]:
+            if not snaps:
+                return point.y(), 0
+            return section.event_near(column, point.y(), self._is_ps(index), doubt_ms, sign)
+
+        if not self._is_ps(index):
+            early, self._sign = picked(column := section.column(point.x()), 0)
+            self._begin_tie((column, early))
+        elif self._half_tie:  # A peak is tied to a peak, and a trough to a trough.
             column, early = self._half_tie
-            tie = int(section.traces[column]), round(early / 1e3, 4), round(point.y() / 1e3, 4)
-            self._add(tie)
+            late = picked(column, self._sign)[0]
+            self._add((int(section.traces[column]), round(early / 1e3, 4), round(late / 1e3, 4)))
 
     def _add(self, tie: Tie) -> None:
         """One that the step would refuse is never drawn, and so could not be removed."""

@@ -26,6 +26,8 @@ class Captions:
     def name(self, side: Side) -> str:
         compared, view = self.comparison, self.comparison.view
         given = {"before": view.before, "after": view.after}.get(side)
+        if side == "after" and compared.layer and (quantity := compared.quantity(side)):
+            return f"{quantity.title}, {given}" if given else quantity.title
         if given or not compared.after:
             return given or "Input"
         outcomes = compared.after.outcomes

@@ -1,6 +1,6 @@
 """Two results, what they have in common, and their difference."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -25,6 +25,12 @@ PAIR = SIDES[:2]
 
 Index = tuple[int | slice, ...]
 """Into samples; it starts with the component."""
+
+
+def layers_of(recipe: Recipe) -> dict[str, Attribute]:
+    """Return, by name, the quantities that its steps give beside their samples."""
+    declared = (step.declaration.layers.items() for step in recipe.active)
+    return {name: each for own in declared for name, each in own if isinstance(each, Attribute)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +92,21 @@ class Comparison:
         return "difference" in self.sides
 
     def result(self, side: Side) -> FlowResult:
-        return self.before if side == "before" else self.after or self.before
+        return self.before if side == "before" else self.layer or self.after or self.before
+
+    @cached_property
+    def layer(self) -> FlowResult | None:
+        """After, with the quantity that the view chose among its extras in place of its samples."""
+        after, name = self.after, self.view.layer
+        if not (name and after) or (quantity := layers_of(self.recipe).get(name)) is None:
+            return None
+        values, gather = after.extra(name), after.gather
+        if self.alone or values is None or values.shape[1:] != gather.samples.shape[1:]:
+            return None
+        samples = np.broadcast_to(values, gather.samples.shape)
+        shown = replace(gather, samples=samples, quantity=quantity, token=(gather.token, name))
+        *earlier, last = after.outcomes
+        return replace(after, outcomes=[*earlier, replace(last, gather=shown)])
 
     def quantity(self, side: Side) -> Attribute | None:
         """Return what a side holds, unless that is seismic amplitudes."""

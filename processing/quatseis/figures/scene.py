@@ -129,6 +129,8 @@ class Scene(Viewport):
     def charted(self) -> "Scene":
         """What the charts are of. With no difference that is After, or the seismic under it."""
         compared = self.comparison
+        if compared.layer:
+            return replace(self, view=self.view.but(layer=None)).charted
         if self.sides != PAIR:
             return self
         side: Side = "after"

@@ -123,6 +123,7 @@ class View(Stored):
     opacity: float = Field(default=0.5, ge=0, le=1)  # Of After, laid over Before.
     before: str | None = None
     after: str | None = None
+    layer: str | None = None  # An extra of a step, such as Vp/Vs, that After shows.
     planes: Planes = "all"
     pair: tuple[int, int] = (0, -1)
     position: tuple[int, ...] = ()

@@ -50,7 +50,7 @@ def sheet_of(scene: Scene, viewer: Viewer, context: RunContext) -> Sheet:
     if not (box := charted.computed and intersect(charted.window, charted.computed)):
         return Sheet(note="The window has not been computed yet")
     sheet = _CHARTS[viewer][1](charted, box, context).shaded(viewer, scene.view)
-    if charted is scene:
+    if charted is scene or not charted.alone:
         return sheet
     if sheet is checks.NO_DIFFERENCE:
         return Sheet(note="The panels hold unlike data, so there is no difference to check")

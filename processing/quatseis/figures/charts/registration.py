@@ -16,6 +16,8 @@ from quatseis.figures.colours import PICKS, ROLES, SERIES
 from quatseis.figures.raster import Style, render
 from quatseis.figures.scene import Scene
 from quatseis.methods.registration.parameters import TIE
+from quatseis.methods.registration.snapping import DOUBTED_SIGN, envelope_of, snapped
+from quatseis.numerics.levels import dominant_period
 from quatseis.project.view import Span
 
 Builder = Callable[[Scene, Box, RunContext], Sheet]
@@ -81,6 +83,26 @@ class Section:
         warp, ratio = (self.extras[n].reshape(-1, len(early))[trace] for n in ("warp", "vp_vs"))
         pp = float(np.interp(ms, 1e3 * warp, early)) if from_ps else ms
         return pp, float(np.interp(pp, early, 1e3 * warp)), float(np.interp(pp, early, ratio))
+
+    def event_near(
+        self, column: int, ms: float, in_ps: bool, doubt_ms: float, sign: int = 0
+    ) -> tuple[float, int]:
+        """Return the time in ms of the event that a pick means, and its sign as it is drawn.
+
+        The search reaches further where the pick's `doubt_ms` is over the dominant period.
+        """
+        volume, times = self.pp.samples, 1e3 * self.pp.times
+        if in_ps:
+            volume, times = self.extras["ps"], 1e3 * self.extras["ps_times"]
+        values = self.cut(volume) * (self.extras["polarity"] if in_ps else 1)
+        trace, places = values[:, column], np.arange(len(times))
+        given = self.scene.recipe.active[self.step].parameters
+        trace = envelope_of(trace) if given.get("match") == "envelope" else trace
+        period = max(dominant_period(values.T[None]), doubt_ms / (times[1] - times[0]))
+        # A warp that has lost its way may also have the wrong polarity.
+        other_sign = DOUBTED_SIGN if given.get("polarity") == "auto" else 0
+        place, sign = snapped(trace, float(np.interp(ms, times, places)), period, sign, other_sign)
+        return float(np.interp(place, places, times)), sign
 
     def ties(self, in_ps: bool) -> tuple[Curve, ...]:
         """A cross for each tie on this line."""

@@ -9,7 +9,7 @@ from quatseis.data.arrays import Mask, Real
 from quatseis.data.gather import Gather
 from quatseis.errors import DataError, ParameterError, TooFewTracesError
 from quatseis.methods.registration.parameters import TIE, FitParameters, RegisterParameters
-from quatseis.methods.registration.stages import Fit, Tie
+from quatseis.methods.registration.stages import Fit, Settings, Tie, tie_misses
 from quatseis.methods.registration.traces import Traces
 
 _FEWEST_SAMPLES, _FEWEST_SPANNED = 16, 4
@@ -94,9 +94,11 @@ def checked_ties(
     return ties
 
 
-def report_ties(ties: list[Tie], warp: Real, pp: Traces, period: float, context: Context) -> None:
-    misses = [abs(np.interp(early, pp.times, warp[trace]) - late) for trace, early, late in ties]
-    if misses and max(misses) > period / 2:
+def report_ties(
+    ties: list[Tie], warp: Real, pp: Traces, settings: Settings, context: Context
+) -> None:
+    misses = tie_misses(ties, warp, pp.times)
+    if ties and max(misses) > max(settings.period / 2, settings.tie_tolerance):
         trace, early, _ = ties[int(np.argmax(misses))]
         context.notify(
             f"The warp misses the tie at PP {early:g} s on trace {trace + 1} by "

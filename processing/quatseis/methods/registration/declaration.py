@@ -30,6 +30,7 @@ from quatseis.methods.registration.traces import (
     local_correlation,
     warp_traces,
 )
+from quatseis.numerics.levels import dominant_period
 
 _FAMILY = "Registration"
 _PS, _WARP = ConvertedWaves("ps"), SavedWarp("warp")
@@ -37,6 +38,8 @@ _PANELS = "PP", "Warped PS"
 _CITATION = "Gao (2017), SAIG 18, chapter 2"
 _SIGNS = {"auto": (1, -1), "same": (1,), "reversed": (-1,)}
 _CORRELATED_PERIODS = 4
+# Half a period off, the other polarity fits, and a tie must be able to choose between the two.
+_TOLERATED_PERIODS = 0.45
 _BLOCK_SAMPLES = 2**17
 _LAYERS = {each.name: each for each in (WARP, VP_VS)}
 
@@ -118,6 +121,11 @@ def _resolve_stacks(
     return parameters
 
 
+def _tie_tolerance(ps: Gather, parameters: RegisterParameters) -> float:
+    given = parameters.tie_tolerance
+    return _TOLERATED_PERIODS * ps.dt * dominant_period(ps.samples) if given == "auto" else given
+
+
 def _register(inputs: Inputs, parameters: RegisterParameters, context: Context) -> Result:
     gather, bounds, (pp, ps) = inputs.gather, parameters.bounds, _pair(inputs)
     checks.check_splines(gather, parameters)
@@ -125,13 +133,23 @@ def _register(inputs: Inputs, parameters: RegisterParameters, context: Context) 
     checks.check_span(pp, ps)
     checks.check_reach(pp, ps, bounds)
     ties = checks.checked_ties(gather, inputs.others["ps"], parameters, context)
-    settings = _settings(gather, parameters, context)
+    tolerance = _tie_tolerance(inputs.others["ps"], parameters) if ties else 0.0
+    settings = replace(_settings(gather, parameters, context), tie_tolerance=tolerance)
     scanned = stages.scan(pp, ps, bounds, settings.period)
     starts, space = stages.best_ratios(scanned).tolist(), gather.space or (1,)
-    fit = stages.register(
-        pp, ps, space, starts, bounds, parameters.static, ties, settings, context.part(0, 0.8)
-    )
-    warp = pp.times / 2 + fit.added(pp.times)
+
+    def fitted(tied: list[stages.Tie], part: Context) -> tuple[stages.Fit, Real]:
+        fit = stages.register(
+            pp, ps, space, starts, bounds, parameters.static, tied, settings, part
+        )
+        return fit, pp.times / 2 + fit.added(pp.times)
+
+    if tolerance:  # A warp that meets its ties unaided is left exactly as it is.
+        fit, warp = fitted([], context.part(0, 0.4))
+        if stages.tie_misses(ties, warp, pp.times).max() > tolerance:
+            fit, warp = fitted(ties, context.part(0.4, 0.8))
+    else:
+        fit, warp = fitted(ties, context.part(0, 0.8))
     constant = np.broadcast_to((1 + starts[0]) / 2 * pp.times, warp.shape)
     result = _result(inputs, (pp, ps), warp, constant, fit.sign or 1, context.part(0.8, 1))
     counted = pp.live & ps.live_at(warp)
@@ -140,7 +158,7 @@ def _register(inputs: Inputs, parameters: RegisterParameters, context: Context) 
     correlation = result.extras["correlation"].reshape(warp.shape)
     checks.report_poor_traces(correlation, counted, context)
     checks.report_poor_times(correlation, counted, pp.times, context)
-    checks.report_ties(ties, warp, pp, settings.period, context)
+    checks.report_ties(ties, warp, pp, settings, context)
     return replace(result, extras={**result.extras, "scan": scanned, "cost": fit.costs})
 
 
@@ -180,6 +198,7 @@ METHODS = (
         inputs=(_PS,),
         working_bytes=copies(3.5, of_component=10),
         layers=_LAYERS,
+        starting={"tie_tolerance": "auto"},
     ),
     Substitution(
         "refine-warp",

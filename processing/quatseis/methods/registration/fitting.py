@@ -37,8 +37,8 @@ class Constraints:
     """What holds whichever features are compared, and so is set up once for all stages.
 
     `low` and `high` bound the unknowns of a node. Ties ask that `tie_rows` times the flat
-    coefficients give `tie_values`; both are weighted. `anchor` is the cost of leaving the base
-    warp. A shift of a `period` counts as a change of 1 in Vp/Vs.
+    coefficients give `tie_values`, to within `tie_slack`; all three are weighted. `anchor` is the
+    cost of leaving the base warp. A shift of a `period` counts as a change of 1 in Vp/Vs.
     """
 
     model: WarpModel
@@ -48,11 +48,19 @@ class Constraints:
     tie_rows: Sparse
     tie_values: Real
     anchor: float = 0.0
+    tie_slack: float = 0.0
 
     def misses(self, unknowns: Real) -> Real:
-        """Of each tie, weighted."""
-        flat = self.model.coefficients(unknowns).ravel()
-        return np.asarray(self.tie_rows @ flat - self.tie_values)
+        """Of each tie, weighted, as far as they pass the slack."""
+        misses = self.tie_rows @ self.model.coefficients(unknowns).ravel() - self.tie_values
+        return np.asarray(misses - np.clip(misses, -self.tie_slack, self.tie_slack))
+
+    def tie_gram(self, unknowns: Real) -> Sparse:
+        """The normal matrix of the ties that pull on this warp."""
+        rows = self.tie_rows
+        if self.tie_slack:
+            rows = scipy.sparse.csr_array(rows)[np.flatnonzero(self.misses(unknowns))]
+        return compact(rows.T @ rows)
 
     @cached_property
     def _in_time(self) -> Sparse:
@@ -81,14 +89,6 @@ class Constraints:
         own = scipy.sparse.diags_array(neighbours * self._scales) + self._in_time
         change = self.model.to_unknowns
         return bands.bands_of(change.T @ own @ change, len(self._scales))
-
-    @cached_property
-    def tie_gram(self) -> Sparse:
-        return compact(self.tie_rows.T @ self.tie_rows)
-
-    @cached_property
-    def tie_bands(self) -> Real:
-        return bands.bands_of(self.tie_gram, self.model.shape[-1])
 
     @cached_property
     def holding_bands(self) -> Callable[[Real], Real]:
@@ -163,13 +163,16 @@ class Problem:
         pull += constraints.misses(unknowns) @ constraints.tie_rows
         return model.by_unknowns(pull) + self.stiffness * constraints.roughness(unknowns)
 
-    def _preconditioner(self, by_trace: Real, free: Mask) -> Callable[[Real], Real]:
+    def _preconditioner(
+        self, by_trace: Real, ties: Sparse | None, free: Mask
+    ) -> Callable[[Real], Real]:
         """Solves for each node by itself, with the traces about it lumped together."""
         model, constraints, size = self.model, self.constraints, self.model.shape[-1]
         near = (model.to_nodes @ by_trace.reshape(len(by_trace), -1)).reshape(
-            constraints.tie_bands.shape
+            -1, *by_trace.shape[1:]
         )
-        near += self.stiffness * constraints.roughness_bands + constraints.tie_bands
+        tie_bands = 0 if ties is None else bands.bands_of(ties, size)
+        near += self.stiffness * constraints.roughness_bands + tie_bands
         holding = _HELD * near[:, 0].max(axis=1, keepdims=True) * ~free.reshape(-1, size)
         solve = bands.solver(near + constraints.holding_bands(holding))
         change, adjoint = compact(model.to_unknowns), compact(model.to_unknowns.T)
@@ -186,16 +189,18 @@ class Problem:
         by_trace = self._sample_weight * self._grams(squares)
         low, high, multiply = constraints.low, constraints.high, bands.multiplier(by_trace)
         free = ~((unknowns <= low) & (gradient >= 0) | (unknowns >= high) & (gradient <= 0))
+        ties = constraints.tie_gram(unknowns) if len(constraints.tie_values) else None
 
         def normal(step: Real) -> Real:
             coefficients = model.coefficients(step)
             data = (model.to_nodes @ multiply(model.to_traces @ coefficients)).ravel()
-            if len(constraints.tie_values):
-                data += constraints.tie_gram @ coefficients.ravel()
+            if ties is not None:
+                data += ties @ coefficients.ravel()
             applied = model.by_unknowns(data) + self.stiffness * constraints.roughness(step)
             return np.asarray(free * applied)
 
-        return _conjugate_gradients(normal, self._preconditioner(by_trace, free), -gradient * free)
+        precondition = self._preconditioner(by_trace, ties, free)
+        return _conjugate_gradients(normal, precondition, -gradient * free)
 
     def solve(
         self, unknowns: Real, steps: int, check: Callable[[], None], blind: bool = False

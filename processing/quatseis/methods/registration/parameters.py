@@ -98,6 +98,15 @@ class RegisterParameters(FitParameters):
         expects="{gather label: [[trace position from 0, PP seconds, PS seconds], ...]}",
         tools=(TIE,),
     )
+    tie_tolerance: float | Literal["auto"] = parameter(
+        0.0,
+        "How far off a tie may be in PS time and still leave the warp to the data. auto is just "
+        "under half a period of PS, so ties only choose the cycle; at 0 they pull towards their "
+        "exact times.",
+        unit="s",
+        limits=(0, 100),
+        usual=(0, 0.06),
+    )
     static: float = parameter(
         0.0,
         "The largest PS delay at time zero to solve for, either way.",

@@ -45,13 +45,17 @@ class _Start(NamedTuple):
 
 @dataclass(frozen=True)
 class Settings:
-    """`signs` are the polarities of PS to try on waveforms. With none, envelopes have to do."""
+    """`signs` are the polarities of PS to try on waveforms. With none, envelopes have to do.
+
+    A warp that passes within `tie_tolerance` seconds of a tie has met it.
+    """
 
     period: float
     knots: float
     spacings: tuple[int, ...]
     smoothing: float = 1.0
     signs: tuple[int, ...] = (1, -1)
+    tie_tolerance: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,6 +165,21 @@ def _history(stages: Sequence[Sequence[float]]) -> Real:
     )
 
 
+def tie_misses(ties: Sequence[Tie], warp: Real, times: Real) -> Real:
+    """Return the seconds by which a warp (trace, time) misses each tie."""
+    return np.abs([np.interp(early, times, warp[trace]) - late for trace, early, late in ties])
+
+
+def _let_go(
+    fit: Fit, problem: Problem, pair: tuple[Traces, Traces], slack: float, context: Context
+) -> Fit:
+    """Repeat the last stage at the fit's polarity, with this slack on the ties."""
+    loose = replace(problem, constraints=replace(problem.constraints, tie_slack=slack))
+    if fit.sign:
+        return replace(fit, unknowns=_last_stage(loose, pair, fit.unknowns, [fit.sign], context)[0])
+    return replace(fit, unknowns=loose.solve(fit.unknowns, _STEPS, context.check)[0])
+
+
 def register(
     pp: Traces,
     ps: Traces,
@@ -172,7 +191,10 @@ def register(
     settings: Settings,
     context: Context,
 ) -> Fit:
-    """The base warp is t/2. The envelopes are followed from `starts`, among others."""
+    """The base warp is t/2. The envelopes are followed from `starts`, among others.
+
+    Ties hold firmly until the cycle and the polarity are chosen, and then get their tolerance.
+    """
     period, whole = (
         settings.period,
         WarpModel.over(pp.times, space, settings.knots, settings.spacings),
@@ -220,11 +242,12 @@ def register(
         if all(np.abs(warp - problems[0].warp(d[0])).max() > period / 8 for d in distinct):
             distinct.append((unknowns, history))
 
+    last = Problem(*pair, pp.times / 2, constraints, stiffness) if settings.signs else problems[-1]
+
     def finish(followed: tuple[Real, list[list[float]]]) -> Fit:
         unknowns, history = followed
         if not settings.signs:
             return Fit(whole, unknowns, _history(history), {0: problems[-1].correlation(unknowns)})
-        last = Problem(*pair, pp.times / 2, constraints, stiffness)
         unknowns, costs, scores = _last_stage(last, pair, unknowns, settings.signs, context)
         return Fit(whole, unknowns, _history([*history, costs]), scores)
 
@@ -234,7 +257,10 @@ def register(
         beyond = np.maximum(np.abs(misses) / _TIE_WEIGHT - 0.5, 0)
         return fit.scores[fit.sign] - float(beyond.sum())
 
-    return max(context.part(0.4, 1).map(finish, distinct), key=merit)
+    best = max(context.part(0.4, 1).map(finish, distinct), key=merit)
+    if not (ties and settings.tie_tolerance):
+        return best
+    return _let_go(best, last, pair, weight * settings.tie_tolerance, context.part(1, 1))
 
 
 def refine(
