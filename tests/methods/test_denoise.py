@@ -4,7 +4,7 @@ import pytest
 import quatseis
 from quatseis.engine.flow import run_flow
 from quatseis.engine.pool import RunContext
-from quatseis.methods.denoise import denoiser, frames
+from quatseis.methods.denoise import denoiser, frames, slices
 from quatseis.methods.denoise.frames import Frame, Windows
 from quatseis.methods.denoise.narrowband import narrowband_noise
 from quatseis.numerics.scores import energy, quality_db
@@ -47,6 +47,21 @@ def test_tiles_of_spectra_add_up_to_the_input(shape, patch, monkeypatch):
         ones = np.ones((2, len(tile.frequencies)), np.float32)
         total[:, *tile.box] += tile.synthesise(tile.analyse(samples, ones), ones)
     np.testing.assert_allclose(total, samples, atol=1e-5)
+
+
+def test_windows_of_an_awkward_length_are_transformed_alike(monkeypatch):
+    samples = white(2, 9, 211)
+    frame = Frame((Windows.overhanging(9, 6), Windows.overhanging(211, 422)), highest=0.2)
+    weights = 1 + np.square(white(2, len(frame.frequencies)))
+
+    def there_and_back():
+        spectra = frame.analyse(samples, weights)
+        return spectra, frame.synthesise(spectra, weights)
+
+    by_library = there_and_back()
+    monkeypatch.setattr(slices, "is_quick", lambda size: True)
+    for found, expected in zip(by_library, there_and_back(), strict=True):
+        assert quality_db(expected, found) > 100
 
 
 def test_a_patch_holds_the_fourier_transform_of_its_tapered_samples():

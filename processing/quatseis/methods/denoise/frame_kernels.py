@@ -1,7 +1,6 @@
-"""The transforms of `frames.py`: in time, with a trace in each lane, then in space.
+"""The transforms of `slices.py`, with a trace in each lane, and those of `frames.py` in space.
 
-Slices are shaped (window, row, column, component, block, 2, WIDTH), where blocks and lanes hold the
-frequencies. A gather is a cube of one row. Traces come as (1, 1, 1, trace, time), for `load`.
+Traces come shaped (1, 1, 1, trace, time), as `load` reads them.
 """
 
 from typing import NamedTuple

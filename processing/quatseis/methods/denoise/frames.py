@@ -14,9 +14,10 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from quatseis.data.arrays import Indices, Samples
+from quatseis.data.arrays import Samples
 from quatseis.data.boxes import Box
 from quatseis.methods.denoise import frame_kernels as kernels
+from quatseis.methods.denoise.slices import empty_slices, from_slices, to_slices
 from quatseis.numerics.kernels.fourier import roots_of_unity
 from quatseis.numerics.kernels.lane_functions import empty_lanes, in_lanes
 from quatseis.numerics.kernels.lanes import WIDTH
@@ -155,13 +156,8 @@ class Frame:
 
     def _transform(self, samples: Samples, weights: Samples, parts: int) -> Samples:
         time, (rows, columns) = self.axes[-1], self._space(is_inverse=False)
-        traces = np.ascontiguousarray(samples).reshape(1, 1, 1, -1, time.length)
-        chosen = _by_place(samples.shape[:-1], self.box[:-1])
-        chosen = np.append(chosen, [chosen[-1]] * WIDTH)
-        slices, bins = self._empty_slices(len(samples)), len(self.frequencies)
-        kernels.time_spectra(
-            traces, chosen, time.analysing._replace(first=time.first), bins, self._lines(), slices
-        )
+        windows = time.analysing._replace(first=time.first)
+        slices = to_slices(samples, self.box[:-1], windows, len(self.frequencies))
         patch = (len(rows.roots) * len(columns.roots), *slices.shape[3:-2])
         out = empty_lanes(len(rows.tapers), len(columns.tapers), time.count, *patch, parts)
         scratch = empty_lanes(2, *patch, 2)
@@ -171,26 +167,15 @@ class Frame:
     def synthesise(self, spectra: Samples, weights: Samples) -> Samples:
         """Return these patches' share of the samples within `box`."""
         time, (rows, columns) = self.axes[-1], self._space(is_inverse=True)
-        slices, scratch = self._empty_slices(len(weights)), empty_lanes(2, *spectra.shape[3:-1])
+        slices = empty_slices(time.count, self.box[:-1], *weights.shape)
+        scratch = empty_lanes(2, *spectra.shape[3:-1])
         kernels.join_patches(spectra, rows, columns, in_lanes(2 * weights), scratch, slices)
-        block = np.zeros((len(weights), *(s.stop - s.start for s in self.box)), np.float32)
-        windows, traces = time.synthesising, block.shape[:-1]
-        flat = block.reshape(1, 1, 1, -1, block.shape[-1])
-        kernels.add_traces(slices, _by_place(traces, ()), windows, self._lines(), flat)
-        return block
+        shape = (len(weights), *(extent.stop - extent.start for extent in self.box))
+        return from_slices(slices, time.synthesising, shape)
 
     def _space(self, is_inverse: bool) -> list[kernels.Axis]:
         axes = [axis.synthesising if is_inverse else axis.analysing for axis in self.axes[:-1]]
         return [_ONE_ROW, *axes][-2:]
-
-    def _empty_slices(self, components: int) -> Samples:
-        space = [1, *(extent.stop - extent.start for extent in self.box[:-1])][-2:]
-        blocks = math.ceil(len(self.frequencies) / WIDTH)
-        return empty_lanes(self.axes[-1].count, *space, components, blocks, 2)
-
-    def _lines(self) -> Samples:
-        time = self.axes[-1]
-        return empty_lanes(3, 2 * (max(time.size, (time.stop - time.first) // 2) + 2 * WIDTH))
 
     def spread(self, values: Samples) -> Samples:
         """From a value for each overhanging patch to their tapered sum on each sample."""
@@ -210,11 +195,6 @@ class Frame:
             halves = values.reshape(*values.shape[:-1], -1, axis.hop) @ shares.T
             values = np.moveaxis(halves[..., :-1, 0] + halves[..., 1:, 1], -1, 0)
         return values
-
-
-def _by_place(shape: tuple[int, ...], box: Box) -> Indices:
-    """Number the traces (component, *space) in a box, with a place's components together."""
-    return np.moveaxis(np.arange(math.prod(shape)).reshape(shape)[:, *box], 0, -1).ravel()
 
 
 def window_length(samples: float) -> int:

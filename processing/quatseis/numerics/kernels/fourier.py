@@ -3,6 +3,7 @@
 Short transforms in a library spend most of their time on moving samples in and out.
 """
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -21,6 +22,7 @@ from quatseis.numerics.kernels.lanes import (
     zero,
 )
 
+_LONGEST_PLAIN_SUM = 200
 _SINE_THIRD = np.sin(2 * np.pi / 3)
 _COSINE_FIFTH, _COSINE_TWO_FIFTHS = np.cos(2 * np.pi / 5), np.cos(4 * np.pi / 5)
 _SINE_FIFTH, _SINE_TWO_FIFTHS = np.sin(2 * np.pi / 5), np.sin(4 * np.pi / 5)
@@ -30,6 +32,11 @@ _SINE_FIFTH, _SINE_TWO_FIFTHS = np.sin(2 * np.pi / 5), np.sin(4 * np.pi / 5)
 def roots_of_unity(size: int) -> Samples:
     """(size, 2): the parts of exp(-2πi k / size). Their number gives a transform its length."""
     return np.exp(-2j * np.pi * np.arange(size) / size).astype(np.complex64)[:, None].view("f4")
+
+
+def is_quick(size: int) -> bool:
+    """Whether the size's prime factors above 5 are small enough for `transform`'s plain sum."""
+    return size // math.gcd(size, 30 ** size.bit_length()) <= _LONGEST_PLAIN_SUM
 
 
 @subroutine
