@@ -170,7 +170,7 @@ def fan(inputs: Inputs, parameters: FanParameters, context: Context) -> Result:
         slowness = wavenumbers / np.maximum(frequencies, 1e-30)
         past_edge = (np.abs(slowness) * parameters.velocity - 1) / parameters.taper
         slow = ramp(0.5 + past_edge).astype(np.float32)
-        sided = {"both": True, "right": slowness >= 0, "left": slowness <= 0}[parameters.dips]
+        sided = slowness * {"both": 0, "right": 1, "left": -1}[parameters.dips] >= 0
         return np.asarray(1 - (slow if parameters.remove == "slow" else 1 - slow) * sided)
 
     spacing = float(parameters.spacing)
