@@ -132,10 +132,13 @@ class ParameterForm(QWidget):
 
     def _follow(self) -> None:
         step, scene = self._document.step, self._session.scene
-        self.area.setEnabled(scene is not None)
-        if scene is None:
-            if self._document.is_open:  # Another data set is on its way.
-                self._show_message()
+        for part in (self._region_row, self.area):
+            part.setEnabled(scene is not None)
+        if scene is None:  # Another data set is on its way, and the canvas says how that stands.
+            self.message.clear()
+            if step is None and self.editors:
+                self._built_for, self.editors, self._building = (), {}, self._build(None, 0)
+                self.builder.start()
             return
         sampling = scene.gather.dt, scene.gather.domain
         shape = (step.method, step.parameters.get("denoiser"), sampling) if step else ()
@@ -235,7 +238,8 @@ class ParameterForm(QWidget):
         if step and (outcome := self._session.outcome_of(step)):
             about = str(outcome.extras.get("summary", about))
         candidates = (
-            (self._refusal or self._session.problem, "error"),
+            (self._refusal, "error"),
+            (self._session.problem, "warning" if self._session.awaited else "error"),
             (notices, "warning"),
             (self._help or about, "faint"),
         )
