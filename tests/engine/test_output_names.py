@@ -49,3 +49,11 @@ def test_unusable_names_are_refused(survey, tmp_path, names, message):
 )
 def test_proposed_names_say_what_the_outputs_are(inputs, methods, wanted):
     assert proposed_names(inputs, Recipe(steps=chain(methods, {}))) == wanted
+
+
+@pytest.mark.filterwarnings("ignore::quatseis.QuatseisWarning")
+def test_a_file_is_of_the_kind_that_its_given_name_says(survey, tmp_path):
+    su, segy = quatseis.export(survey, tmp_path, names="x.su,z.sgy")
+    assert (su.stat().st_size, segy.stat().st_size) == (4 * (240 + 32), 3600 + 4 * (240 + 32))
+    (back,) = quatseis.export(quatseis.open(su), tmp_path, names="back.sgy")
+    assert back.stat().st_size == segy.stat().st_size

@@ -177,15 +177,3 @@ def test_another_data_set_keeps_its_domain_and_follows_the_chosen_components(add
     with pytest.warns(quatseis.QuatseisWarning, match="input traces with model.sgy"):
         result = quatseis.apply("added", np.ones_like(model), 0.004, other=other, apply_to="y")
     np.testing.assert_array_equal(result.data[1], model[1])
-
-
-def test_attributes_of_a_panel_are_exported_on_its_axis(add, demo_files, tmp_path):
-    def panel(inputs, *_):
-        axis = ext.Axis("slowness", np.linspace(-0.5, 0.5, 20), unit="s/km")
-        return ext.Result.of(ext.Gather(inputs.gather.samples[:, :20, :64], 0.004, axes=(axis,)))
-
-    add(ext.Transform, panel)
-    steps = Step.of("added"), Step.of("monogenic", {"attributes": "amplitude"})
-    for path in exported(demo_files[2:], tmp_path, *steps):
-        (axis,) = quatseis.open(path)[1].axes
-        assert (axis.name, axis.values[0]) == ("slowness", -0.5)

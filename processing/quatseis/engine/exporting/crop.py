@@ -69,7 +69,10 @@ class Crop:
             )
         # The delay word counts whole units, so the crop starts on a sample that it can state.
         contents = Contents(gather.domain)
-        form = OutputForm(survey.files[0], options, samples, gather.dt, (), contents=contents)
+        name = options.names[0] if options.names else ""
+        form = OutputForm(
+            survey.files[0], options, samples, gather.dt, (), contents=contents, name=name
+        )
         unit = form.delay_unit
         counts = gather.times[first::-1] / unit
         earlier = int(np.argmax(np.abs(counts - np.round(counts)) < 1e-6))

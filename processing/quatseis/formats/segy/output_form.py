@@ -26,6 +26,7 @@ from quatseis.formats.segy.samples import IBM, IEEE
 from quatseis.formats.segy.trace_file import TraceFile
 from quatseis.formats.vertical import DEPTH_CODES, sign_of_depth
 
+_CONTAINERS: dict[str, Container] = {".su": "su", ".sgy": "segy", ".segy": "segy"}
 SUFFIXES = (".sgy", ".segy", ".seg", ".su")
 
 
@@ -52,7 +53,9 @@ class OutputForm:
 
     @property
     def container(self) -> Container:
-        return self.options.container or self.source.container
+        """As asked for; or else as the suffix of a name that was given says, or as the input's."""
+        named = _CONTAINERS.get(Path(self.name).suffix.lower())
+        return self.options.container or named or self.source.container
 
     @property
     def endian(self) -> Endian:
