@@ -54,7 +54,9 @@ def against_phasepack():
     pair = ours(section, "phase_congruency"), lambda: phasecongmono(image, nscale=4)
     seconds, theirs = turn_about(pair, 15)
     value = f"{theirs / seconds:.1f}× ({1e3 * seconds:.0f} ms against {1e3 * theirs:.0f})"
-    report("phase congruency of 512 × 512 against phasepack", value, "2×", theirs >= 2 * seconds)
+    report(
+        "phase congruency of 512 × 512 against phasepack", value, "4×, aim 8", theirs >= 4 * seconds
+    )
 
 
 def large_cube(attributes):

@@ -80,7 +80,7 @@ def field_targets(mobil):
     ours, _ = timed(lambda: deblended(mobil, record), repeats=5)
     theirs, rival = with_pylops(mobil[0], record.extras["times"])
     print(f"     PyLops: {quality_db(mobil[0], rival):.1f} dB in {theirs:.1f} s; ours {ours:.2f} s")
-    report("CPU time, PyLops over ours", f"{theirs / ours:.0f}", 20, theirs / ours >= 20)
+    report("CPU time, PyLops over ours", f"{theirs / ours:.0f}", 50, theirs / ours >= 50)
     obs = quatseis.read(*OBS).samples[..., 150:1150]
     for what, value, least in (
         ("Mobil, factor 2", quality(mobil, 2), 22.5),

@@ -75,10 +75,9 @@ def blended(
     signal, each = np.zeros(samples.shape, np.float32), _shrunk(samples, patches, band, context)
     for weight in weights:
         weighted, confidence = next(each)
-        add_product(
-            *(a.reshape(len(a), -1) for a in (signal, weighted)), weight / confidence.ravel()
-        )
-        del weighted, confidence
+        total, rows = (values.reshape(len(samples), -1) for values in (signal, weighted))
+        add_product(total, rows, weight / confidence.ravel())
+        del weighted, confidence, rows
     return signal
 
 

@@ -5,11 +5,9 @@ Traces come shaped (1, 1, 1, trace, time), as `load` reads them.
 
 from typing import NamedTuple
 
-import numpy as np
-
 from quatseis.data.arrays import Indices, Samples
 from quatseis.numerics.kernels.compile import kernel, subroutine
-from quatseis.numerics.kernels.fourier import real_inverse, real_transform, transform
+from quatseis.numerics.kernels.fourier import ONE, real_inverse, real_transform, transform
 from quatseis.numerics.kernels.lane_functions import (
     COMPLEX,
     REAL,
@@ -110,7 +108,7 @@ def add_traces(
 @subroutine
 def _across(patch: Numbers, spare: Numbers, rows: Axis, columns: Axis, depth: int) -> Numbers:
     height, width = len(rows.roots), len(columns.roots)
-    patch, spare = transform(patch, spare, np.intp(1), height, width * depth, rows.roots)
+    patch, spare = transform(patch, spare, ONE, height, width * depth, rows.roots)
     return transform(patch, spare, height, width, depth, columns.roots)[0]
 
 

@@ -3,8 +3,6 @@
 Spectra are shaped (patch, wavenumber, component, block, 2, WIDTH), and powers lack the 2.
 """
 
-import numpy as np
-
 from quatseis.data.arrays import Indices, Samples
 from quatseis.numerics.kernels.compile import kernel, subroutine
 from quatseis.numerics.kernels.lane_functions import (
@@ -222,7 +220,7 @@ def ranked_powers(
                     value = given[(p * wavenumbers + k) * blocks]
                     total = add_ab(total, value, real(REAL, scales[p]))
                 sums[index * wavenumbers + k] = total
-        numbers(REAL, out)[f] = _ranked(sums, len(starts) * wavenumbers, np.intp(rank))
+        numbers(REAL, out)[f] = _ranked(sums, len(starts) * wavenumbers, rank)
 
 
 @kernel
@@ -242,4 +240,4 @@ def ranked_in_patches(
                 transpose(square, 1, skip(values, k * bins + f), 1)
             for f in range(bins):
                 values[k * bins + f] *= weights[f]
-        numbers(REAL, out)[group] = _ranked(values, wavenumbers * bins, np.intp(rank))
+        numbers(REAL, out)[group] = _ranked(values, wavenumbers * bins, rank)

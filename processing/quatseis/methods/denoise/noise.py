@@ -127,7 +127,7 @@ def _levels(power: Samples, spectrum: Samples, scales: Samples, usable: Mask) ->
     rank, expected = _rank(power.shape[1] * len(spectrum), _LEVEL_QUANTILE)
     found = empty_lanes(math.ceil(len(power) / WIDTH))
     scratch = empty_lanes(power.shape[1] * len(spectrum) + 2 * WIDTH)
-    kernels.ranked_in_patches(power, 1 / spectrum, rank, scratch, found)
+    kernels.ranked_in_patches(power, np.reciprocal(spectrum), rank, scratch, found)
     floors = found.ravel()[: len(power)].reshape(usable.shape) * scales / expected
     logs = np.log(np.maximum(floors, 1e-8))
     logs = smoothed(filled_from_nearest(logs, ~usable), range(logs.ndim), 0.5)

@@ -29,7 +29,7 @@ from quatseis.framework.patched import (
     vector_domain,
 )
 from quatseis.methods.fk_threshold.thresholding import Thresholder
-from quatseis.numerics.fx_frame import Domain, FxPlan
+from quatseis.numerics.fx_frame import Domain
 from quatseis.numerics.levels import peak_amplitude
 from quatseis.numerics.quaternion import Side
 
@@ -83,19 +83,22 @@ class _Variant:
         samples = gather.samples
         if any(margins):
             samples = np.pad(samples, [(0, 0), *((m, m) for m in margins)], mode="reflect")
+        key = gather.token, self.name, parameters.model_copy(update={"threshold": 0})
+        # As a denoiser it is called many times, and may be given lines of several lengths.
+        shape = samples.shape[1:]
+        plan = context.prepared(
+            (*key, shape),
+            lambda: replace(make_plan(gather, parameters, domain), shape=shape, split_taper=True),
+        )
 
-        def prepare() -> tuple[FxPlan, Thresholder, Samples]:
-            plan = replace(
-                make_plan(gather, parameters, domain), shape=samples.shape[1:], split_taper=True
-            )
+        def find_peaks() -> tuple[Thresholder, Samples]:
             thresholder = Thresholder(_padding(patch[:-1], parameters), peak_amplitude(samples))
             tiles = plan.measure(samples, thresholder.peak_powers, context.part(0, 0.3))
             peaks = np.max(list(tiles), axis=0)
             # A quaternion's two groups are the two signs of frequency of one spectrum.
-            return plan, thresholder, peaks if domain.mix is None else peaks.max(keepdims=True)
+            return thresholder, peaks if domain.mix is None else peaks.max(keepdims=True)
 
-        settings = parameters.model_copy(update={"threshold": 0})
-        plan, thresholder, peaks = context.prepared((gather.token, self.name, settings), prepare)
+        thresholder, peaks = context.prepared(key, find_peaks)
         keep = partial(thresholder.keep_above, peaks * np.float32(parameters.threshold**2))
 
         def shifted(box: tuple[slice, ...]) -> tuple[slice, ...]:

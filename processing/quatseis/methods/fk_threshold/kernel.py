@@ -7,7 +7,7 @@ import numpy as np
 
 from quatseis.data.arrays import Indices, Samples
 from quatseis.numerics.kernels.compile import kernel, subroutine
-from quatseis.numerics.kernels.fourier import roots_of_unity, transform
+from quatseis.numerics.kernels.fourier import ONE, roots_of_unity, transform
 from quatseis.numerics.kernels.lane_functions import COMPLEX, REAL, empty_lanes, lane_sum
 from quatseis.numerics.kernels.lanes import (
     WIDTH,
@@ -69,7 +69,7 @@ def run(
 def _spectrum(
     values: Numbers, spare: Numbers, after: int, sizes: Indices, roots: Samples
 ) -> tuple[Numbers, Numbers]:
-    before, first = np.intp(1), 0
+    before, first = ONE, 0
     for size in sizes:
         after //= size
         values, spare = transform(values, spare, before, size, after, roots[first : first + size])

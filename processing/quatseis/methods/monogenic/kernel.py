@@ -19,6 +19,7 @@ from quatseis.methods.monogenic.filters import (
 )
 from quatseis.numerics.kernels.compile import kernel, subroutine
 from quatseis.numerics.kernels.fourier import (
+    ONE,
     real_inverse,
     real_transform,
     roots_of_unity,
@@ -54,13 +55,13 @@ from quatseis.numerics.kernels.lanes import (
 class _Axis(NamedTuple):
     """`waves` has the wavenumbers per unit, the same without Nyquist's, and those per sample.
 
-    `count` samples from `first` on are kept.
+    `kept` samples from `first` on are kept.
     """
 
     roots: Samples
     waves: Samples
     first: int
-    count: int
+    kept: int
 
 
 def _axis(length: int, step: float, kept: slice, is_in_lanes: bool) -> _Axis:
@@ -81,11 +82,11 @@ def sums_over_scales(
     """
     rows = _axis(images.shape[1], steps[0], kept[0], is_in_lanes=True)
     columns = _axis(images.shape[2], steps[1], kept[1], is_in_lanes=False)
-    bins, blocks = rows.waves.shape[1], math.ceil(columns.count / WIDTH)
+    bins, blocks = rows.waves.shape[1], math.ceil(columns.kept / WIDTH)
     spectrum = empty_lanes(bins // WIDTH, len(columns.roots) + WIDTH, 2)
     halfway = empty_lanes(blocks, 3, bins, 2)
     scratch = empty_lanes(6, max(bins, len(columns.roots)) + WIDTH, 2)
-    sums = empty_lanes(5, len(images), blocks, rows.count)
+    sums = empty_lanes(5, len(images), blocks, rows.kept)
     for index, image in enumerate(images):
         _spectrum(image[None, None, None], rows, columns, scratch, spectrum)
         for number, scale in enumerate(scales):
@@ -112,7 +113,7 @@ def _spectrum(image: Samples, rows: _Axis, columns: _Axis, scratch: Samples, out
                 transpose(skip(reals(half), 2 * block * WIDTH + part), 2, place, 2)
     for block in range(len(out)):
         line = skip(numbers(COMPLEX, out), block * stride)
-        found = transform(line, spare, np.intp(1), width, np.intp(1), columns.roots)[0]
+        found = transform(line, spare, ONE, width, ONE, columns.roots)[0]
         for k in range(width):
             line[k] = conjugate(found[k]) * (2 / (height * width))  # Ready for the inverse.
 
@@ -151,10 +152,10 @@ def _filter(
                 along[j] = turned * columns.waves[1, j]
         for field in range(3):
             given, spare = numbers(COMPLEX, scratch[field]), numbers(COMPLEX, scratch[3])
-            found = transform(given, spare, np.intp(1), width, np.intp(1), columns.roots)[0]
+            found = transform(given, spare, ONE, width, ONE, columns.roots)[0]
             kept = skip(found, columns.first)
             for j in range(len(out) * WIDTH):
-                kept[j] = conjugate(kept[j]) if j < columns.count else zero(COMPLEX)
+                kept[j] = conjugate(kept[j]) if j < columns.kept else zero(COMPLEX)
             for group in range(len(out)):
                 first = ((3 * group + field) * blocks + block) * WIDTH
                 for part in range(2):
@@ -178,8 +179,8 @@ def _add_scale(
         along = real_inverse(
             skip(given, 2 * bins), skip(work, 4 * room), skip(work, 5 * room), rows.roots
         )
-        total = skip(numbers(REAL, sums), (image * len(halfway) + group) * rows.count)
-        for i in range(rows.count):
+        total = skip(numbers(REAL, sums), (image * len(halfway) + group) * rows.kept)
+        for i in range(rows.kept):
             row = rows.first + i
             sign = real(REAL, 1 - 2 * (row % 2))
             a, b, c = reals(even)[row] * sign, reals(down)[row] * sign, reals(along)[row] * sign

@@ -5,6 +5,7 @@ Short transforms in a library spend most of their time on moving samples in and 
 
 import math
 from functools import lru_cache
+from typing import cast
 
 import numpy as np
 
@@ -21,6 +22,9 @@ from quatseis.numerics.kernels.lanes import (
     skip,
     zero,
 )
+
+ONE = cast(int, np.intp(1))
+"""For the sizes of `transform`. A literal 1 would have numba compile it again."""
 
 _LONGEST_PLAIN_SUM = 200
 _SINE_THIRD = np.sin(2 * np.pi / 3)
@@ -142,7 +146,7 @@ def real_transform(pairs: Numbers, spare: Numbers, bins: int, out: Numbers, root
     With Z their transform at half the size h, 2 X[k] = Z[k] + Z*[h-k] - i wᵏ (Z[k] - Z*[h-k]).
     """
     half = len(roots) // 2
-    z = transform(pairs, spare, np.intp(1), half, np.intp(1), roots)[0]
+    z = transform(pairs, spare, ONE, half, ONE, roots)[0]
     for k in range(bins):
         out[k] = _untangled(z[k if k < half else 0], z[half - k if k else 0], _root(roots, k))
 
@@ -157,4 +161,4 @@ def real_inverse(spectrum: Numbers, pairs: Numbers, spare: Numbers, roots: Sampl
         pairs[k] = _untangled(
             conjugate(spectrum[k]), conjugate(spectrum[half - k]), _root(roots, k)
         )
-    return transform(pairs, spare, np.intp(1), half, np.intp(1), roots)[0]
+    return transform(pairs, spare, ONE, half, ONE, roots)[0]

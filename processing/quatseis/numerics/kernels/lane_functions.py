@@ -87,14 +87,14 @@ def _pick(builder: Any, first: Any, second: Any, lanes: Any) -> Any:
 def lanes_before(_: Any, previous: Any, number: Any) -> Any:
     """Give each lane the value of the one before it, and the first the last of `previous`."""
     lanes = range(WIDTH - 1, 2 * WIDTH - 1)
-    return _operation(number, (previous, number), lambda b, x, y: [_pick(b, *x, *y, lanes)])
+    return _operation(number, (previous, number), lambda b, x, y: [_pick(b, x[0], y[0], lanes)])
 
 
 @intrinsic
 def lanes_after(_: Any, number: Any, following: Any) -> Any:
     """Give each lane the value of the one after it, and the last the first of `following`."""
     lanes = range(1, WIDTH + 1)
-    return _operation(number, (number, following), lambda b, x, y: [_pick(b, *x, *y, lanes)])
+    return _operation(number, (number, following), lambda b, x, y: [_pick(b, x[0], y[0], lanes)])
 
 
 @intrinsic
@@ -134,7 +134,7 @@ def transpose(_: Any, source: Any, source_step: Any, target: Any, target_step: A
     return types.none(source, types.intp, target, types.intp), generate
 
 
-def _floats(value: float) -> Any:
+def _floats(value: Any) -> Any:
     return _FLOATS([float(np.float32(value))] * WIDTH)
 
 
