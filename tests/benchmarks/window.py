@@ -12,10 +12,9 @@ import psutil
 from PySide6.QtCore import QEvent, QEventLoop, QObject, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
+import quatseis
 from files import GATHERS, generate
 from measure import FIELD, OBS, has_field_data, report, timed
-from quatseis.engine.flow import run_flow
-from quatseis.engine.pool import RunContext
 from quatseis_desktop import application
 
 FRAME = 1 / 60
@@ -44,6 +43,11 @@ def wait(condition):
     loop.exec()
 
 
+def pixels_of(frame):
+    """Equal for frames that show the same After images."""
+    return [each.image.cacheKey() for slot, each in frame.images.items() if slot[0] == "after"]
+
+
 class Watch(QObject):
     """The longest gap between turns of the event loop, and when new frames were painted."""
 
@@ -67,7 +71,9 @@ class Watch(QObject):
         if event.type() == QEvent.Type.Paint and self.canvas.frame is not self.frame:
             self.canvas.paintEvent(event)
             self.frame = self.canvas.frame
-            self.painted.append((time.perf_counter(), self.canvas.marked_stale))
+            self.painted.append(
+                (time.perf_counter(), self.canvas.marked_stale, pixels_of(self.frame))
+            )
             return True
         return False
 
@@ -127,27 +133,37 @@ def stalls(user, watch, folder):
 
 
 def slider_to_pixels(user, watch):
-    window, ratios, delays, own = user.window, [], [], []
-    for turn in range(24):
-        window.flow.form.set_values({"seed": turn + 2})  # So that no result is in the cache.
-        user.settle()
-        started = time.perf_counter()
-        user.editor("rank").sliders[0].setValue(turn % 6)
-        wait(lambda started=started: watch.painted[-1][0] > started and not watch.painted[-1][1])
-        delays.append(watch.painted[-1][0] - started)
-        user.settle()
-        context, recipe = RunContext(), window.document.project.recipe
-        run_flow(user.scene.gather, recipe.but(steps=(user.steps[0].set({"seed": 1}),)), context)
-        own.append(
-            timed(
-                lambda c=context, r=recipe: run_flow(user.scene.gather, r, c),
-                clock=time.perf_counter,
-            )[0]
+    """The call is on one worker in CPU time, with nothing cached. The window has all the cores."""
+    window, gather = user.window, user.window.session.gather
+    for name in ("rank", "damping"):
+        window.flow.form.set_values({"rank": 3, "damping": 3})
+        firsts, lasts, calls = [], [], []
+        for turn in range(15):
+            window.flow.form.set_values({"seed": turn + 100 * len(name)})  # So nothing is cached.
+            user.settle()
+            old, started = pixels_of(watch.frame), time.perf_counter()
+            slider = user.editor(name).sliders[0]
+            slider.setValue(slider.value() + (-1 if turn % 2 else 1))
+            wait(lambda at=started: watch.painted[-1][0] > at and not watch.painted[-1][1])
+            changed = (at for at, _, shown in watch.painted if at > started and shown != old)
+            firsts.append(next(changed) - started)
+            lasts.append(watch.painted[-1][0] - started)
+            user.settle()
+            calls.append(timed(lambda: quatseis.apply("qssa", gather, jobs=1))[0])
+        first, last, call = (1e3 * np.median(each) for each in (firsts, lasts, calls))
+        report(
+            f"a new {name} to the first changed pixels",
+            f"{first / call:.2f} of a qssa call ({first:.0f} ms against {call:.0f})",
+            "0.3",
+            first <= 0.3 * call,
         )
-        ratios.append(delays[-1] / (1.3 * own[-1] + 2 * FRAME))
-    value = f"{1e3 * np.median(delays):.0f} ms for a {1e3 * np.median(own):.0f} ms filter"
-    value += f"; {np.median(ratios):.2f} of the allowance, at worst {max(ratios):.2f}"
-    report("slider to pixels", value, "1.3 × filter + 2 frames", np.median(ratios) <= 1)
+        allowed = 1.3 * call + 2e3 * FRAME
+        report(
+            f"a new {name} to all pixels",
+            f"{last:.0f} ms",
+            "1.3 × call + 2 frames",
+            last <= allowed,
+        )
 
 
 def frame_rates(user, watch):

@@ -17,7 +17,7 @@ from quatseis.engine.cache import Cache
 from quatseis.engine.data_sets import open_source
 from quatseis.engine.flow import FlowResult, automatic_values, keep_unfinished, warm_up
 from quatseis.engine.pool import RunContext
-from quatseis.engine.preview import Plan, Preview, compute_preview, unprocessed
+from quatseis.engine.preview import Plan, Preview, compute_preview, first_strip, unprocessed
 from quatseis.engine.steps.run_step import Outcome
 from quatseis.errors import NoPicksError
 from quatseis.figures.composing import boxes_in_view, compose_scene
@@ -33,12 +33,14 @@ from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.jobs.queue import JobQueue
 from quatseis_desktop.state.awaited import AwaitedSets
 from quatseis_desktop.state.document import Document
+from quatseis_desktop.state.read_ahead import ReadAhead
 
 _LEAST_CACHE_BYTES = 192 * 2**20
 _GATHERS_CACHED = 10
 # Past this, the selected window is shown before the rest of the visible area.
 _SLOW_SECONDS = 0.5
 _PUBLISH_SECONDS = 0.15
+_LONGEST_AHEAD_SECONDS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +82,7 @@ class Session(QObject):
             lane.failed.connect(self.failed)
         self.jobs = JobQueue(self.writing)
         self.awaited = AwaitedSets(self.jobs)
+        self.ahead = ReadAhead(self, self.cache)
         self._pictures = Cache(_LEAST_CACHE_BYTES // 3)
         self._source: Source | None = None
         self._asked_gather: int | None = None
@@ -103,7 +106,7 @@ class Session(QObject):
         """
         self.survey, self._source = survey, project.source if survey is not None else None
         self._asked_gather = self.gather = self._results = self._asked = self.trial = None
-        for lane in (self.reading, self.filtering, self.sweeping):
+        for lane in (self.reading, self.filtering, self.sweeping, self.ahead):
             lane.cancel()
         self.cache.clear()
         self._pictures.clear()
@@ -136,7 +139,7 @@ class Session(QObject):
         if self.reading.job and self.scene is None:
             self.problem = "Cancelled. Double-click the data set under Data to read it."
             self.scene_changed.emit()
-        for lane in (self.reading, self.filtering, self.sweeping):
+        for lane in (self.reading, self.filtering, self.sweeping, self.ahead):
             lane.cancel()
         if self.document.is_open:
             self._follow()
@@ -274,6 +277,7 @@ class Session(QObject):
             return gather
 
         self._asked_gather = index
+        self.ahead.cancel()
         self.reading.submit(Job("Reading", load, self._loaded, self._fail_to_read))
 
     def _fail_to_read(self, message: str) -> None:
@@ -354,9 +358,12 @@ class Session(QObject):
             self._asked = None
             return
         is_slow = self.stale and self._seconds > _SLOW_SECONDS and window != wanted
-        self._request(plan, [window, wanted] if is_slow else [wanted], "Filtering")
+        last = self._results.preview if self._results and self.stale else None
+        strip = first_strip(plan, last, window, wanted)
+        self._request(plan, [window, wanted] if is_slow else [wanted], "Filtering", strip)
 
-    def _request(self, plan: Plan, boxes: list[Box], title: str) -> None:
+    def _request(self, plan: Plan, boxes: list[Box], title: str, strip: Box | None = None) -> None:
+        """A `strip` is shown first, over the last picture, while the scene stays stale."""
         gather, survey, key, published = self.gather, self.survey, plan.key, time.monotonic()
         assert gather is not None
 
@@ -367,15 +374,18 @@ class Session(QObject):
                     published, unfinished = time.monotonic(), _Results(key, so_far, False)
                     self.filtering.relay(context, lambda: self._show(unfinished))
 
-            for box in boxes:
+            for box in [strip, *boxes] if strip else boxes:
                 try:
                     whole = replace(context, survey=survey)
-                    yield _Results(key, compute_preview(plan, gather, whole, box, publish))
+                    preview = compute_preview(plan, gather, whole, box, publish)
+                    if box is not strip or (preview.flow and preview.flow.computed != gather.whole):
+                        yield _Results(key, preview, box is not strip)
                 except NoPicksError as error:
                     self.filtering.relay(context, partial(setattr, self, "lacks_picks", error.step))
                     raise
 
         self._asked, self.problem, self.lacks_picks = (key, boxes[-1]), "", None
+        self.ahead.cancel()
         self.filtering.submit(Job(title, work, self._show, self._fail))
 
     def _show(self, results: _Results) -> None:
@@ -383,6 +393,9 @@ class Session(QObject):
             self._seconds = time.monotonic() - job.started
         self._results = results
         self._follow()
+        is_quick = self._seconds < _LONGEST_AHEAD_SECONDS
+        if self.survey is not None and is_quick and not self.stale and not self.writing.busy:
+            self.ahead.follow(self.document.project, self.plan, self.survey)
 
     def _fail(self, message: str) -> None:
         if not self._reopens():

@@ -1,7 +1,7 @@
 """Renders the panels' images in a worker."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from PySide6.QtGui import QImage
@@ -23,9 +23,12 @@ def slot_of(side: Side, plane: Plane) -> Slot:
 
 @dataclass(frozen=True, eq=False)
 class Shown:
+    """`under` is an earlier picture, which shows wherever this one has not been computed yet."""
+
     key: object
     picture: Picture
     image: QImage
+    under: "Shown | None" = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +70,7 @@ def render_frame(
 ) -> Frame:
     """Panels that have not changed keep their images. So do stale ones that have no new one."""
     images, bars = {}, dict[Slot, ColourBar | None]()
+    is_same = stale and last.scene is not None and last.scene.name == scene.name
     for panel, size in sized:
         plane = panel.plane
         for side in panel.sides:
@@ -74,10 +78,12 @@ def render_frame(
             key = scene.pictures.key(side, panel.viewport, plane), size
             old = last.images.get(slot)
             if old and old.key == key:
-                images[slot] = old
+                images[slot] = old if stale or not old.under else replace(old, under=None)
             elif picture := scene.picture(side, plane, size, pen):
-                images[slot] = Shown(key, picture, _as_image(picture))
-            elif old and stale and last.scene and last.scene.name == scene.name:
+                is_strip = is_same and 2 * picture.image[..., 0].size < size[0] * size[1]
+                under = (old.under or old) if old and is_strip else None
+                images[slot] = Shown(key, picture, _as_image(picture), under)
+            elif old and is_same:
                 images[slot] = old
         bars |= {slot_of(side, plane): scene.colour_bar(side, plane) for side in panel.barred}
     notes = filter(None, [scene.scale_note(), scene.captions.reduction_note(*sized[-1], pen)])

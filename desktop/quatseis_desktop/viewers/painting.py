@@ -100,7 +100,8 @@ class Painter(QPainter):
             elif index:
                 self.setOpacity(self._scene.view.opacity)
             if shown := self._frame.images.get(slot_of(side, cell.plane)):
-                self.drawImage(_area(cell, shown), shown.image)
+                for each in filter(None, (shown.under, shown)):
+                    self.drawImage(_area(cell, each), each.image)
         self.setOpacity(1)
         if marks.veiled and self._is_result(cell):
             self.fillRect(rect, colour("window", 225 if marks.problem else 130))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,13 @@ from quatseis.engine.cache import Cache
 from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.gaps import gaps_of
 from quatseis.engine.steps.run_step import Call, Outcome, chosen_part, run_step
+from quatseis.engine.tiles import from_tiles, in_whole_tiles, works_in_tiles
 from quatseis.errors import NoPicksError, TooFewTracesError
 from quatseis.formats.survey import Survey
+from quatseis.framework.declaration import within_trace
 from quatseis.framework.further_inputs import PreviousInput
 from quatseis.framework.kinds import Correction, Resampling, SurveyMethod, Transform
+from quatseis.framework.wrappers import PickParameters
 from quatseis.project.recipe import Recipe, Step, flatten
 
 
@@ -84,57 +88,86 @@ def run_calls(
 ) -> FlowResult:
     """Run steps in turn. Each is cached under its key and its input.
 
-    Earlier steps run in full, since the next takes statistics of their whole output. If
-    `lenient`, a step that has too few traces is passed over, with a notice. `watch` sees the
-    last step's unfinished results.
+    A step runs in full if the next takes statistics of its whole output. If `lenient`, a step
+    that has too few traces is passed over, with a notice. `watch` sees the last step's unfinished
+    results.
     """
-    outcomes, current, focus = list[Outcome](), gather, None
-    keeps_geometry = not any(isinstance(call.method, Transform) for _, call in calls)
+    outcomes, current, is_whole = list[Outcome](), gather, True
+    key: Hashable = None
+    focuses = _focuses([call for _, call in calls], gather.whole, context.focus)
 
-    def show(partial: Outcome) -> None:
+    def show(so_far: Outcome) -> None:
         if watch:
-            watch(FlowResult(gather, [*outcomes, partial], partial.gather.whole))
+            watch(FlowResult(gather, [*outcomes, so_far], so_far.gather.whole))
 
-    for index, (signature, call) in enumerate(calls):
-        method, is_last = call.method, index == len(calls) - 1
-        key: Hashable = current.token, signature
+    def run(index: int, gathers: Sequence[Gather], focus: Box | None) -> Outcome:
+        call, is_last = calls[index][1], index == len(calls) - 1
+        method, part = (
+            call.method,
+            context.part(index / len(calls), (index + 1) / len(calls), focus),
+        )
+        if index:
+            earlier = FlowResult(gather, outcomes, gather.whole).input_of(index - 1)
+            wanted = (each.name for each in method.inputs if isinstance(each, PreviousInput))
+            call = replace(call, given={**dict.fromkeys(wanted, earlier.samples), **call.given})
+        try:
+            first = gathers[0] if gathers else current
+            outcome = run_step(first, call, part, show if watch and is_last else None, gathers)
+        except NoPicksError as error:
+            # Picking again would not mend what picks are there already.
+            error.step = index if current.picks is None else None
+            raise
+        except TooFewTracesError:
+            # A record that was not separated cannot go among shots; a sparse line can.
+            if not lenient or (
+                isinstance(method, Transform) and not isinstance(method, Resampling)
+            ):
+                raise
+            notice = f"{method.name} passed over {gather.label}, which has too few live traces."
+            outcome = Outcome(current, notices=(notice,))
+        context.check()
+        return (
+            replace(outcome, before=outcome.gather) if isinstance(method, Correction) else outcome
+        )
+
+    for index, ((signature, call), focus) in enumerate(zip(calls, focuses, strict=True)):
+        # A part gets a new token as it grows, so it is known by how it was made.
+        key = current.token if is_whole else key, signature
         gathers: Sequence[Gather] = ()
-        if isinstance(method, SurveyMethod):
+        if isinstance(call.method, SurveyMethod):
             gathers = _gathers_for(current, calls[: index + 1], context)
             if isinstance(gathers, _PreparedGathers):
                 key = context.survey, *(signature for signature, _ in calls[: index + 1])
-        outcome = context.cache.peek(key)
+        outcome, is_whole = context.cache.peek(key), True
         if outcome is None:
-            if is_last and method.halo and keeps_geometry and context.focus != gather.whole:
-                focus = context.focus
-            part = context.part(index / len(calls), (index + 1) / len(calls), focus)
-            if index:
-                earlier = FlowResult(gather, outcomes, gather.whole).input_of(index - 1)
-                wanted = (each.name for each in method.inputs if isinstance(each, PreviousInput))
-                call = replace(call, given={**dict.fromkeys(wanted, earlier.samples), **call.given})
-            try:
-                first = gathers[0] if gathers else current
-                outcome = run_step(first, call, part, show if watch and is_last else None, gathers)
-            except NoPicksError as error:
-                # Picking again would not mend what picks are there already.
-                error.step = index if current.picks is None else None
-                raise
-            except TooFewTracesError:
-                # A record that was not separated cannot go among shots; a sparse line can.
-                if not lenient or (
-                    isinstance(method, Transform) and not isinstance(method, Resampling)
-                ):
-                    raise
-                notice = f"{method.name} passed over {gather.label}, which has too few live traces."
-                outcome = Outcome(current, notices=(notice,))
-            context.check()
-            if isinstance(method, Correction):
-                outcome = replace(outcome, before=outcome.gather)
-            if focus is None:
+            compute = partial(run, index, gathers)
+            if works_in_tiles(call.method) and current.space and not lenient:
+                outcome, is_whole = from_tiles(
+                    current, call.method, focus, compute, context.cache, key
+                )
+            else:
+                outcome, is_whole = compute(focus), focus is None
+            if is_whole:
                 context.cache.put(key, outcome)
         outcomes.append(outcome)
         current = outcome.gather
-    return FlowResult(gather, outcomes, focus or current.whole)
+    return FlowResult(gather, outcomes, (None if is_whole else focuses[-1]) or current.whole)
+
+
+def _focuses(calls: Sequence[Call], whole: Box, focus: Box | None) -> list[Box | None]:
+    """What is needed of each step's output, or None for all of it."""
+    if any(isinstance(call.method, Transform) for call in calls):
+        focus = None
+    focuses: list[Box | None] = []
+    for call in reversed(calls):
+        is_confined = works_in_tiles(call.method) if focuses else call.method.halo is not None
+        focus = focus if is_confined and focus != whole else None
+        focuses.insert(0, focus)
+        needs_picks = isinstance(call.parameters, PickParameters) and call.parameters.needs_picks
+        if call.method.halo is not within_trace or call.region or needs_picks:
+            focus = None
+        focus = focus and in_whole_tiles((*focus[:-1], whole[-1]), whole)
+    return focuses
 
 
 def _gathers_for(
@@ -187,6 +220,8 @@ def preview_flow(
     watch: Watch | None = None,
 ) -> FlowResult:
     """Compute at least this box, and keep the result for when it is asked for again."""
+    if recipe.active and works_in_tiles(recipe.active[-1].declaration):
+        box = in_whole_tiles(box, gather.whole)
     if box == gather.whole or recipe.changes_geometry:
         return run_flow(gather, recipe, context, watch=watch)
     return context.prepared(
@@ -195,15 +230,16 @@ def preview_flow(
     )
 
 
-def keep_unfinished(partial: FlowResult, recipe: Recipe, cache: Cache) -> None:
+def keep_unfinished(so_far: FlowResult, recipe: Recipe, cache: Cache) -> None:
     """Cache a partial result, so that Stop and keep need not recompute it."""
-    source = partial.input_of(len(partial.outcomes) - 1)
-    cache.put((source.token, recipe.signature(recipe.active[-1])), partial.outcomes[-1])
+    source = so_far.input_of(len(so_far.outcomes) - 1)
+    cache.put((source.token, recipe.signature(recipe.active[-1])), so_far.outcomes[-1])
 
 
 def warm_up(method: str, context: RunContext) -> None:
     """Load or compile a method's kernels, by running it on a few samples."""
-    samples = np.arange(96, dtype=np.float32).reshape(1, 8, 12)
+    # A pure tone has empty bands, and so brings in the spectral ceiling.
+    samples = np.tile(np.sin(np.arange(96, dtype=np.float32) / 2), (1, 8, 1))
     run_flow(Gather(samples, 0.004), Recipe(steps=(Step.of(method),)), context)
 
 

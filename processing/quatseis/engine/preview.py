@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from quatseis.data.boxes import Box
+from quatseis.data.boxes import Box, intersect
 from quatseis.data.gather import Gather
 from quatseis.engine.attributes import attribute_method, ends_in_attributes, preview_attributes
 from quatseis.engine.data_sets import files_of
@@ -13,14 +13,18 @@ from quatseis.engine.pairing import Paired, UnlikeError, pair
 from quatseis.engine.pool import RunContext
 from quatseis.engine.sections import gathers_around, side_by_side, with_inputs_of
 from quatseis.engine.steps.run_step import Outcome
+from quatseis.engine.tiles import TILE_TRACES, volume, works_in_tiles
 from quatseis.errors import DataError, TooFewTracesError
 from quatseis.formats.survey import Survey
 from quatseis.formats.trace_index import TraceIndex
+from quatseis.framework.declaration import within_trace
 from quatseis.framework.kinds import Regridding, Transform
 from quatseis.project.model import Project
 from quatseis.project.recipe import Recipe, Source
 from quatseis.project.view import View
 
+# A filter does so many samples in about the time of a frame.
+_QUICK_SAMPLES = 2**18
 _NEEDED_BY = {"edges": ["edges"], "corners": ["corners"], "dips": ["time_dip", "orientation"]}
 
 
@@ -168,6 +172,35 @@ def _reduces(recipe: Recipe) -> bool:
     return is_new and not recipe.takes_whole_survey
 
 
+def first_strip(plan: Plan, last: Preview | None, window: Box, wanted: Box) -> Box | None:
+    """Return the traces in the middle of the window, if it pays to show them before the rest.
+
+    That is judged by the patches of the `last` preview, which must have had the same methods.
+    """
+    steps = plan.after.recipe.active
+    if not (last and last.flow and plan.follows_view and len(wanted) > 1):
+        return None
+    if [step.method for step in steps] != [step.method for step in last.plan.after.recipe.active]:
+        return None
+    gather = last.flow.source
+    axis = max(range(len(wanted) - 1), key=lambda at: wanted[at].stop - wanted[at].start)
+    pairs = zip(steps[::-1], last.flow.outcomes[::-1], strict=False)
+    for method, resolved in ((step.declaration, outcome.resolved) for step, outcome in pairs):
+        if method.halo is within_trace:
+            continue
+        if not (method.halo and resolved and works_in_tiles(method)):
+            return None
+        middle = (window[axis].start + window[axis].stop) // (2 * TILE_TRACES) * TILE_TRACES
+        traces = slice(middle - TILE_TRACES, middle + TILE_TRACES)
+        strip = intersect(wanted, (*wanted[:axis], traces, *wanted[axis + 1 :]))
+        reach = 2 * TILE_TRACES + method.halo(gather, resolved)[axis]
+        is_narrow = 2 * reach <= wanted[axis].stop - wanted[axis].start
+        return (
+            strip if is_narrow and len(gather.samples) * volume(wanted) > _QUICK_SAMPLES else None
+        )
+    return None
+
+
 def compute_preview(
     plan: Plan,
     gather: Gather,
@@ -184,6 +217,8 @@ def compute_preview(
     if not plan.compares:
         return Preview(plan, before)
     reference = _reference(plan, gather, context)
+    if plan.one_step and box != gather.whole:  # The step's whole input sets the scale.
+        run_flow(gather, plan.after.recipe.but(steps=plan.after.recipe.steps[:-1]), context)
 
     def preview(flow: FlowResult) -> Preview:
         first, second = before, flow

@@ -69,6 +69,14 @@ def unbounded(gather: Gather, parameters: Any) -> Halo:
     return gather.samples.shape[1:]
 
 
+def within_trace(gather: Gather, parameters: Any) -> Halo:
+    """The halo of a method that looks at one trace at a time, and takes no statistic of them all.
+
+    A preview then confines the step before it too.
+    """
+    return (*[0] * len(gather.space), len(gather.times))
+
+
 @dataclass(frozen=True)
 class Method(Generic[P]):
     """What every processing method declares.

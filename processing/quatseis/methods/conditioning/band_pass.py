@@ -46,15 +46,16 @@ def band_pass(inputs: Inputs, parameters: BandPassParameters, context: Context) 
     response = ramp(1 - (octaves - np.log2(fmax)) / parameters.taper).astype(np.float32)
     if fmin:
         response *= ramp(1 + (octaves - np.log2(fmin)) / parameters.taper).astype(np.float32)
-    rows, batch = samples.reshape(-1, length), max(1, _BLOCK_SAMPLES // length)
+    traces = slice(None), *(context.focus or inputs.gather.whole)[:-1]
+    rows, batch = samples[traces].reshape(-1, length), max(1, _BLOCK_SAMPLES // length)
 
     def filter_rows(first: int) -> Any:
-        return scipy.fft.irfft(
-            scipy.fft.rfft(rows[first : first + batch], padded) * response, padded
-        )[:, :length]
+        part = rows[first : first + batch]
+        peaks = np.maximum(np.abs(part).max(axis=1, keepdims=True), 1e-35)  # So no sum overflows.
+        spectra = scipy.fft.rfft(part / peaks, padded) * response
+        return scipy.fft.irfft(spectra, padded)[:, :length] * peaks
 
-    return Result(
-        np.concatenate(list(context.map(filter_rows, range(0, len(rows), batch)))).reshape(
-            samples.shape
-        )
-    )
+    out = np.zeros(samples.shape, np.float32)
+    blocks = list(context.map(filter_rows, range(0, len(rows), batch)))
+    out[traces] = np.concatenate(blocks).reshape(out[traces].shape)
+    return Result(out)

@@ -7,7 +7,7 @@ import numpy as np
 
 from quatseis.context import Context
 from quatseis.data.result import Result
-from quatseis.framework.declaration import Inputs, Method, copies
+from quatseis.framework.declaration import Inputs, Method, copies, within_trace
 from quatseis.framework.kinds import Filter, Rescaling, Schedule
 from quatseis.framework.parameters import Parameters
 from quatseis.methods.conditioning.band_pass import BandPassParameters, band_pass
@@ -68,8 +68,9 @@ METHODS = (
         "Band-pass",
         "Passes a band of frequencies, with zero phase.",
         BandPassParameters,
-        _within_range(band_pass),
-        working_bytes=copies(3.5),
+        band_pass,
+        halo=within_trace,
+        working_bytes=copies(2),
         needs_time=True,
     ),
     _declare(
@@ -103,6 +104,7 @@ METHODS = (
         "Sets samples above or below a line to zero.",
         MuteParameters,
         mute,
+        halo=within_trace,
         needs_time=True,
     ),
     _declare(

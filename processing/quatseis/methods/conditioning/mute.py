@@ -113,4 +113,7 @@ def mute(inputs: Inputs, parameters: MuteParameters, context: Context) -> Result
         context.notify(
             f"The mute {where} covers the whole record, which ends at {gather.times[-1]:g} s."
         )
-    return Result(gather.samples * ramp(past / max(parameters.taper, 1e-9)).astype(np.float32))
+    box, out = context.focus or gather.whole, np.zeros(gather.samples.shape, np.float32)
+    kept = ramp(past[box] / max(parameters.taper, 1e-9)).astype(np.float32)
+    np.multiply(gather.samples[:, *box], kept, out=out[:, *box])
+    return Result(out)
