@@ -15,7 +15,8 @@ _LONGEST_IN_LANES, _LARGEST_RADIX = 4096, 80
 
 def as_rows(values: Samples) -> Samples:
     """Return a contiguous array, shaped as lane kernels read rows."""
-    return np.require(values, np.float32, "CW").reshape(1, 1, 1, -1, values.shape[-1])
+    rows = np.ascontiguousarray(values, np.float32).reshape(1, 1, 1, -1, values.shape[-1])
+    return rows if rows.flags.writeable else rows.copy()
 
 
 @dataclass(frozen=True, eq=False)

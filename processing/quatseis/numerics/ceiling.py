@@ -24,7 +24,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from quatseis.context import Context
 from quatseis.data.arrays import Indices, Mask, Samples
 from quatseis.data.boxes import Box
-from quatseis.numerics.band_transform import as_rows
+from quatseis.numerics.band_transform import BandTransform, as_rows
 from quatseis.numerics.levels import peak_amplitude, survey_traces
 
 # Each is dominant periods, then the fewest samples. Short windows find what is spread in time or
@@ -134,7 +134,13 @@ def _hann(hop: int) -> Samples:
 def _contrast(samples: Samples, hop: int) -> float:
     """Return the strongest mean power over the weakest, of any component, time and frequency."""
     windows = sliding_window_view(survey_traces(samples, _SURVEYED_TRACES), 2 * hop, axis=-1)
-    power = np.square(np.abs(scipy.fft.rfft(windows[..., ::hop, :] * _hann(hop)))).sum(axis=1)
+    tapered = windows[..., ::hop, :] * _hann(hop)
+    spectra = BandTransform(2 * hop, range(hop + 1)).forward(tapered)
+    power = (
+        np.einsum("cptk,cptk->ck", spectra, spectra)
+        .reshape(len(spectra), -1, hop + 1)
+        .astype(np.float64)
+    )
     power = scipy.ndimage.uniform_filter1d(power, 3, mode="mirror")[power > 0]
     return float(power.max() / max(power.min(), 1e-30 * power.max())) if power.size else 1.0
 

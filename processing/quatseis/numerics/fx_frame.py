@@ -33,6 +33,8 @@ _TILE_VALUES = 40_000
 _TILE_TRACES = 128
 # A taper that is under this, an eighth of the way in, hides the ends of its window.
 _LOW_TAPER = 0.3
+# Bins at the top of the band hold nothing if, together, they have under this share of the power.
+_NOTHING = 1e-5
 
 
 @dataclass(frozen=True)
@@ -65,9 +67,10 @@ class Domain:
 
 def _mixed(matrix: Samples, rows: Samples) -> Samples:
     from quatseis.numerics.kernels.fx_frame import mix_rows
+    from quatseis.numerics.kernels.lane_functions import empty_lanes
 
     out = np.empty((len(matrix), rows.shape[1]), np.float32)
-    mix_rows(np.ascontiguousarray(matrix), np.ascontiguousarray(rows, np.float32), out)
+    mix_rows(np.ascontiguousarray(matrix), as_rows(rows), as_rows(out), empty_lanes(len(rows)))
     return out
 
 
@@ -215,8 +218,10 @@ def _filter_occupied(
     by_window = spectra.reshape(*spectra.shape[:3], len(tapers), -1)
     eighth = tile.time.size // 8
     is_tapered = tapers[:, [eighth, -1 - eighth]].max(axis=1) < _LOW_TAPER
-    flags, scratch = is_tapered.astype(np.float32), empty_lanes(4 * (by_window.shape[-1] + WIDTH))
-    counts = kernels.count_occupied(as_rows(by_window), len(spectra), flags, scratch)
+    flags, scratch = is_tapered.astype(np.float32), empty_lanes(3 * (by_window.shape[-1] + WIDTH))
+    counts = kernels.count_occupied(
+        as_rows(by_window), len(spectra), flags, _NOTHING, scratch
+    )
     counts = counts.reshape(by_window.shape[2:4])
     traces = space.corners[:, None] + space.members
     counts = counts[traces].max(axis=1)

@@ -43,14 +43,15 @@ def peak_amplitude(samples: Samples) -> float:
     return max(peak, 1e-35) if peak else 1.0
 
 
-def survey_traces(samples: Samples, most: int = _SURVEYED_TRACES) -> NDArray[np.float64]:
-    """(component, trace, time) for traces spread evenly over the gather."""
+def survey_traces(samples: Samples, most: int = _SURVEYED_TRACES) -> Samples:
+    """(component, trace, time) for traces spread evenly over the gather, scaled to a peak of 1."""
     traces = samples.reshape(len(samples), -1, samples.shape[-1])
     count = min(traces.shape[1], max(4, min(most, 2**21 // traces.shape[2])))
     picked = traces[:, np.linspace(0, traces.shape[1] - 1, count).astype(int)]
     if not picked.any():  # A sparse grid: look among the live traces.
         picked = traces[:, np.flatnonzero(traces.any(axis=(0, 2)))[:count]]
-    return picked.astype(np.float64)
+    picked = np.ascontiguousarray(picked, np.float32)
+    return np.divide(picked, peak_amplitude(picked), out=picked) if picked.size else picked
 
 
 def dominant_period(samples: Samples) -> float:
@@ -59,8 +60,12 @@ def dominant_period(samples: Samples) -> float:
     length = samples.shape[-1]
     if length < 8 or not traces.size:
         return 8.0
-    parts = np.ascontiguousarray(scipy.fft.rfft(traces)).view(np.float64)
-    squares = np.einsum("ctf,ctf->tf", parts, parts)
+    # Each trace is scaled by itself, or a faint one would vanish when squared.
+    traces /= np.maximum(np.maximum(traces.max(axis=(0, 2)), -traces.min(axis=(0, 2))), 1e-35)[
+        :, None
+    ]
+    parts = np.ascontiguousarray(scipy.fft.rfft(traces)).view(np.float32)
+    squares = np.einsum("ctf,ctf->tf", parts, parts).astype(np.float64)
     power = squares[:, 2::2] + squares[:, 3::2]
     power = (power / np.maximum(power.sum(axis=-1, keepdims=True), 1e-300)).sum(axis=0)
     running = np.cumsum(np.maximum(power - np.median(power), 0))
@@ -79,7 +84,7 @@ def level_spread(samples: Samples, window: int) -> float:
     if cells < 1 or not traces.size:
         return 1.0
     blocks = traces[..., : cells * window].reshape(*traces.shape[:2], cells, window)
-    levels = np.sqrt(np.square(blocks).sum(axis=(0, 3)))
+    levels = np.sqrt(np.einsum("ctbs,ctbs->tb", blocks, blocks, dtype=np.float64))
     levels = levels[levels > 0]
     if not levels.size:
         return 1.0
@@ -109,7 +114,8 @@ def envelope(samples: Samples, window: int, analytic: bool = False) -> Samples:
     for component in samples:
         scaled = component / peak
         if analytic:
-            energy += np.square(np.where(scaled == 0, 0, _quadrature(scaled, window)))
+            turned = _quadrature(scaled, window)
+            np.add(energy, np.square(turned, out=turned), out=energy, where=scaled != 0)
         energy += np.square(scaled, out=scaled)
     if analytic:
         energy /= 2
@@ -138,10 +144,9 @@ def envelope(samples: Samples, window: int, analytic: bool = False) -> Samples:
 def component_levels(samples: Samples) -> NDArray[np.float64]:
     """The RMS amplitude of each component's live samples."""
     peaks = np.array([peak_amplitude(component) for component in samples], np.float32)
-    energy = [
-        np.square(c / peak).sum(dtype=np.float64) for c, peak in zip(samples, peaks, strict=True)
-    ]
-    counts = [max(1, int(np.count_nonzero(component))) for component in samples]
+    scaled = (component / peak for component, peak in zip(samples, peaks, strict=True))
+    energy = [np.einsum("...t,...t", each, each).sum(dtype=np.float64) for each in scaled]
+    counts = [max(1, int(np.count_nonzero(component != 0))) for component in samples]
     return np.asarray(np.sqrt(np.divide(energy, counts)) * peaks, np.float64)
 
 

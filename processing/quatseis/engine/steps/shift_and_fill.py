@@ -44,7 +44,10 @@ def ceiling_for(
     )
     if is_literal or not (isinstance(method, Filter) and method.spills):
         return None
-    return Ceiling(gather.samples, mutes, period_of(gather, context))
+    period = period_of(gather, context)
+    return context.prepared(
+        (gather.token, "ceiling"), lambda: Ceiling(gather.samples, mutes, period)
+    )
 
 
 def run_filter(

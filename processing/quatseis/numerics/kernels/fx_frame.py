@@ -12,6 +12,7 @@ from quatseis.numerics.kernels.lane_functions import REAL, complex_of
 from quatseis.numerics.kernels.lanes import (
     WIDTH,
     Number,
+    add_ab,
     if_greater,
     largest,
     load,
@@ -23,30 +24,23 @@ from quatseis.numerics.kernels.lanes import (
 )
 from quatseis.numerics.kernels.windows import read_across
 
-# Bins at the top of the band hold nothing if, together, they have under this share of the power.
-_NOTHING = 1e-5
-# A taper hides a window's ends, so what lies there is looked for without one.
-_NOTHING_AT_ENDS = 0.03
-_MIXED_AT_ONCE = 1024
-
 
 @kernel
-def mix_rows(matrix: Samples, rows: Samples, out: Samples) -> None:
+def mix_rows(matrix: Samples, rows: Samples, out: Samples, scratch: Samples) -> None:
     """out = matrix @ rows, rounded alike however many columns there are."""
-    for first in range(0, rows.shape[1], _MIXED_AT_ONCE):
+    column = numbers(REAL, scratch)
+    for first in range(0, rows.shape[4], WIDTH):
+        for j in range(matrix.shape[1]):
+            column[j] = load(REAL, rows, 0, 0, j, first)
         for i in range(matrix.shape[0]):
-            total = out[i, first : first + _MIXED_AT_ONCE]
-            for k in range(len(total)):
-                total[k] = 0
+            total = real(REAL, 0.0)
             for j in range(matrix.shape[1]):
-                factor, row = matrix[i, j], rows[j, first : first + _MIXED_AT_ONCE]
-                if factor != 0:
-                    for k in range(len(total)):
-                        total[k] += factor * row[k]
+                total = add_ab(total, column[j], real(REAL, matrix[i, j]))
+            store(total, out, 0, 0, i, first)
 
 
 @subroutine
-def _count(power: Numbers, bins: int, share: Number, least: Number) -> Number:
+def _count(power: Numbers, bins: int, share: float, least: Number) -> Number:
     """The first two bins are left out of the sum: a bias would hide the signal there."""
     room, count = real(REAL, 0.0), least
     for k in range(2, bins):
@@ -60,17 +54,21 @@ def _count(power: Numbers, bins: int, share: Number, least: Number) -> Number:
 
 @kernel
 def count_occupied(
-    spectra: Samples, components: int, is_tapered: Samples, scratch: Samples
+    spectra: Samples,
+    components: int,
+    is_tapered: Samples,
+    nothing: float,
+    scratch: Samples,
 ) -> Indices:
     """Return the largest count of any component, for each trace and window. Spectra come as rows.
 
     A window's cut ends leak into every bin. Where the output's taper will hide them, the power is
     that under a Hann taper, which is a second difference of the spectrum. Scratch memory holds
-    4 (bins + WIDTH) reals.
+    3 (bins + WIDTH) reals.
     """
     each, bins = spectra.shape[3] // (2 * components), spectra.shape[4]
     x = numbers(REAL, scratch)
-    y, plain, hann = skip(x, bins + WIDTH), skip(x, 2 * (bins + WIDTH)), skip(x, 3 * (bins + WIDTH))
+    y, power = skip(x, bins + WIDTH), skip(x, 2 * (bins + WIDTH))
     rows, flags = np.empty(WIDTH, np.int64), np.empty((1, 1, 1, 1, WIDTH), np.float32)
     counts = np.empty((1, 1, 1, 1, each), np.float32)
     for first in range(0, each, WIDTH):
@@ -86,16 +84,13 @@ def count_occupied(
             for k in range(bins):
                 peak = largest(peak, largest(largest(real(REAL, 0.0), x[k]), y[k]))
             scale = real(REAL, 1.0) / peak  # Squares of the samples themselves could overflow.
-            for k in range(bins):
-                plain[k] = squared(complex_of(x[k], y[k]) * scale)
             for k in range(2, bins):
                 j = min(k, bins - 2)
                 curve = complex_of(
                     x[j] * 2.0 - x[j - 1] - x[j + 1], y[j] * 2.0 - y[j - 1] - y[j + 1]
                 )
-                hann[k] = if_greater(tapered, 0.5, squared(curve * scale), plain[k])
-            count = _count(hann, bins, real(REAL, _NOTHING), count)
-            count = _count(plain, bins, real(REAL, _NOTHING_AT_ENDS), count)
+                power[k] = squared(if_greater(tapered, 0.5, curve, complex_of(x[k], y[k])) * scale)
+            count = _count(power, bins, nothing, count)
         store(count, counts, 0, 0, 0, first)
     whole = np.empty(each, np.int64)
     for index in range(each):
