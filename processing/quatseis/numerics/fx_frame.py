@@ -219,9 +219,7 @@ def _filter_occupied(
     eighth = tile.time.size // 8
     is_tapered = tapers[:, [eighth, -1 - eighth]].max(axis=1) < _LOW_TAPER
     flags, scratch = is_tapered.astype(np.float32), empty_lanes(3 * (by_window.shape[-1] + WIDTH))
-    counts = kernels.count_occupied(
-        as_rows(by_window), len(spectra), flags, _NOTHING, scratch
-    )
+    counts = kernels.count_occupied(as_rows(by_window), len(spectra), flags, _NOTHING, scratch)
     counts = counts.reshape(by_window.shape[2:4])
     traces = space.corners[:, None] + space.members
     counts = counts[traces].max(axis=1)
