@@ -103,7 +103,7 @@ def _result(
     def for_all(values: Samples, *shape: int) -> Samples:
         whole = np.empty((len(gather.samples), *shape), np.float32)
         whole[np.setdiff1d(range(len(whole)), live)] = 0
-        whole[live] = values.reshape(-1, *shape)
+        whole[live] = values.reshape(-1, *shape[:-1], values.shape[-1])
         return whole
 
     data, level, narrowband = (for_all(each, *gather.samples.shape[1:]) for each in fields)
@@ -124,13 +124,16 @@ def _run(inputs: Inputs, parameters: DenoiseParameters, context: Context) -> Res
     live = np.flatnonzero([component.any() for component in gather.samples])
     if not live.size:
         summary = "Every sample is zero, so there is no noise to remove."
-        return _result(gather, live, summary, np.array([0, 0.5]), *np.empty((4, 0), np.float32))
+        return _result(gather, live, summary, np.array([0, 0.5]), *np.empty((4, 0, 1), np.float32))
     samples = gather.samples if len(live) == len(gather.samples) else gather.samples[live]
     samples = np.ascontiguousarray(samples).reshape(len(live), *gather.long_axes, -1)
 
     def analyse() -> tuple[Samples, denoiser.Analysis, str]:
         narrow = narrowband_noise(samples, context.part(0, 0.1))
-        analysis = denoiser.analyse(samples - narrow, context.part(0.1, 0.6))
+        rest = samples - narrow
+        if not narrow.any():  # As is usual. It then need not be held.
+            narrow = np.zeros_like(narrow[..., :1])
+        analysis = denoiser.analyse(rest, context.part(0.1, 0.6))
         return narrow, analysis, _summary(gather, live, samples, narrow, analysis)
 
     narrow, analysis, summary = context.prepared((gather.token, "denoise"), analyse)

@@ -17,13 +17,13 @@ from quatseis.numerics.kernels.lane_functions import (
 from quatseis.numerics.kernels.lanes import (
     WIDTH,
     Numbers,
-    add_to,
     conjugate,
     numbers,
     real_part,
     reals,
     skip,
     squared,
+    store,
     zero,
 )
 from quatseis.numerics.kernels.windows import read_across
@@ -74,10 +74,10 @@ def time_spectra(
 
 
 @kernel
-def add_traces(
+def join_windows(
     slices: Samples, chosen: Indices, time: Axis, scratch: Samples, traces: Samples
 ) -> None:
-    """Add the inverse transform of each window, times its taper and half its size, to `traces`."""
+    """traces = Σ the inverse transform of each window, times its taper and half its size."""
     (count, size), blocks = time.tapers.shape, slices.shape[4]
     hop, given, pairs = size // 2, numbers(REAL, slices), numbers(COMPLEX, scratch[1])
     line, spare = numbers(REAL, scratch[0]), numbers(COMPLEX, scratch[2])
@@ -102,7 +102,7 @@ def add_traces(
         for start in range(max(time.first, 0), time.first + (count + 1) * hop, WIDTH):
             transpose(skip(line, start - time.first), 1, square, 1)
             for lane in range(used):
-                add_to(square[lane], traces, 0, 0, chosen[group + lane], start)
+                store(square[lane], traces, 0, 0, chosen[group + lane], start)
 
 
 @subroutine

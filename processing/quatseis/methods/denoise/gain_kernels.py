@@ -97,18 +97,20 @@ def near_powers(spectra: Samples, shares: Samples, least: float, out: Samples) -
 
 
 @kernel
-def running_means(values: Samples, scratch: Samples, out: Samples) -> None:
-    """The mean of three along the middle of (before, count, after). The ends count twice.
-
-    `out` may be `values`.
-    """
+def running_means(values: Samples, repeats: int, scratch: Samples, out: Samples) -> None:
+    """The mean of three along the middle of (before, count, after). The ends count twice."""
     count, after, previous = values.shape[1], values.shape[2] // WIDTH, numbers(REAL, scratch)
-    for row in range(len(values) * count):
-        own, found = skip(numbers(REAL, values), row * after), skip(numbers(REAL, out), row * after)
-        before = previous if row % count else own
-        following = skip(own, after if (row + 1) % count else 0)
-        for i in range(after):
-            found[i], previous[i] = (before[i] + own[i] + following[i]) * (1 / 3), own[i]
+    for block in range(len(values)):
+        given = skip(numbers(REAL, values), block * count * after)
+        found = skip(numbers(REAL, out), block * count * after)
+        for _ in range(repeats):
+            for row in range(0, count * after, after):
+                own, mean = skip(given, row), skip(found, row)
+                before = previous if row else own
+                following = skip(given, min(row + after, (count - 1) * after))
+                for i in range(after):
+                    mean[i], previous[i] = (before[i] + own[i] + following[i]) * (1 / 3), own[i]
+            given = found
 
 
 @kernel
@@ -153,14 +155,20 @@ def apply_gains(
     """z ← g z, where g = near / (near + noise) / (1 + exp(-odds)), and passed = Σ shares g.
 
     The odds are weight log(|z|² + offset), plus what the clues make of the neighbourhoods' power,
-    plus the `evidence` that is shared by all components, all wavenumbers and all windows.
+    plus the `evidence` that is shared by all components, all wavenumbers and all windows. The second
+    neighbourhood also takes in the columns on either side.
     """
     _, wavenumbers, components, blocks = spectra.shape[:4]
-    (places, windows), (weight, offset, noise) = passed.shape, constants
+    (_, columns, windows), (weight, offset, noise) = passed.shape, constants
     z, local, counted = numbers(COMPLEX, spectra), numbers(REAL, near), numbers(REAL, shares)
     first, second = numbers(REAL, neighbourhoods[0]), numbers(REAL, neighbourhoods[1])
     depth = components * blocks
-    for p in range(places * windows):
+    for p in range(passed.size):
+        column, step = p // windows % columns, windows * wavenumbers * depth
+        left, right = (
+            skip(second, -step if column else 0),
+            skip(second, step if column + 1 < columns else 0),
+        )
         total, of_wavenumbers = zero(REAL), skip(numbers(REAL, evidence[1]), p * depth)
         for k in range(wavenumbers):
             row = p * wavenumbers + k
@@ -171,13 +179,14 @@ def apply_gains(
                     d = c * blocks + f
                     i = row * depth + d
                     odds = of_components[f] + of_wavenumbers[d] + of_windows[d]
-                    odds += _evidence(first[i], clues[0]) + _evidence(second[i], clues[1])
+                    around = (left[i] + second[i] + right[i]) * (1 / 3)
+                    odds += _evidence(first[i], clues[0]) + _evidence(around, clues[1])
                     odds += logarithm(squared(z[i]) + offset) * weight
                     against = exponential(clipped(odds, _LEAST_ODDS, _MOST_ODDS) * -1)
                     gain = local[i] / ((local[i] + noise) * (against + 1))
                     z[i] *= gain
                     total = add_ab(total, gain, counted[f])
-        passed[p // windows, p % windows] = lane_sum(total)
+        passed[p // (windows * columns), column, p % windows] = lane_sum(total)
 
 
 @subroutine

@@ -58,12 +58,11 @@ def mean_along(power: Samples, axis: int) -> Samples:
     return out
 
 
-def _smoothed(power: Samples, *axes: int) -> Samples:
-    out = empty_lanes(*power.shape[:-1])
-    for axis in axes:
-        scratch = empty_lanes(*power.shape[axis + 1 : -1]).ravel()
-        kernels.running_means(_along(power, axis), scratch, _along(out, axis))
-        power = out
+def _smoothed(power: Samples, axis: int, repeats: int) -> Samples:
+    if power.shape[axis] == 1:
+        return power
+    out, scratch = empty_lanes(*power.shape[:-1]), empty_lanes(*power.shape[axis + 1 : -1])
+    kernels.running_means(_along(power, axis), repeats, scratch.ravel(), _along(out, axis))
     return out
 
 
@@ -87,7 +86,7 @@ def apply_gains(spectra: Samples, shares: Samples, is_cube: bool) -> Samples:
         return power
 
     near = _near_in_frequency(spectra, len(shares))
-    lasting = _smoothed(near, _WINDOW, _WINDOW)
+    lasting = _smoothed(near, _WINDOW, 2)
     column = mean_along(lasting, _WINDOW)
     everywhere = evidence(_ALL_PATCHES, mean_along(mean_along(column, _COLUMN), _ROW))
     of_windows = evidence(_ALL_TIMES, column)
@@ -98,11 +97,11 @@ def apply_gains(spectra: Samples, shares: Samples, is_cube: bool) -> Samples:
     kernels.apply_gains(
         spectra.reshape(-1, *spectra.shape[_WAVENUMBER:]),
         near,
-        (lasting, _smoothed(lasting, *((_ROW, _COLUMN) if is_cube else (_COLUMN,)))),
+        (lasting, _smoothed(lasting, _ROW, 1)),
         (_NEAR_IN_TIME.times(firmness), _NEAR_IN_SPACE.times(firmness)),
         (of_components, of_wavenumbers, of_windows),
         (_OWN_WEIGHT, _OWN_OFFSET, _WIENER_NOISE),
         in_lanes(shares),
-        passed.reshape(-1, passed.shape[_WINDOW]),
+        passed,
     )
     return passed

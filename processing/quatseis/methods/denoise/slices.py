@@ -43,10 +43,10 @@ def to_slices(samples: Samples, space: Box, time: kernels.Axis, bins: int) -> Sa
 
 def from_slices(slices: Samples, time: kernels.Axis, shape: tuple[int, ...]) -> Samples:
     """Sum the windows' inverse transforms, times their tapers and half their size."""
-    (count, size), samples = time.tapers.shape, np.zeros(shape, np.float32)
+    (count, size), samples = time.tapers.shape, np.empty(shape, np.float32)
     traces, chosen = samples.reshape(-1, shape[-1]), _by_place(shape[:-1], ())
     if is_quick(size):
-        kernels.add_traces(slices, chosen, time, _scratch(time), traces[None, None, None])
+        kernels.join_windows(slices, chosen, time, _scratch(time), traces[None, None, None])
         return samples
     spectra = (slices[..., 0, :] + 1j * slices[..., 1, :]).reshape(count, len(chosen), -1)
     padded = np.zeros((len(chosen), shape[-1] + 2 * size), np.float32)
