@@ -6,6 +6,7 @@ from quatseis.engine.flow import run_flow
 from quatseis.engine.pool import RunContext
 from quatseis.methods.denoise import denoiser, frames, slices
 from quatseis.methods.denoise.frames import Frame, Windows
+from quatseis.methods.denoise.gain_kernels import diagonalise
 from quatseis.methods.denoise.narrowband import narrowband_noise
 from quatseis.numerics.scores import energy, quality_db
 from quatseis.project.recipe import Recipe, Step
@@ -62,6 +63,17 @@ def test_windows_of_an_awkward_length_are_transformed_alike(monkeypatch):
     monkeypatch.setattr(slices, "is_quick", lambda size: True)
     for found, expected in zip(by_library, there_and_back(), strict=True):
         assert quality_db(expected, found) > 100
+
+
+@pytest.mark.parametrize(("size", "rank"), [(2, 2), (3, 0), (3, 1), (3, 3), (4, 2), (6, 6)])
+def test_the_axes_of_motion_make_the_covariance_diagonal(size, rank):
+    motion = np.random.default_rng(0).standard_normal((50, size, rank)) * np.geomspace(1, 1e4, rank)
+    covariance = motion @ motion.mT
+    diagonal, axes = covariance.copy(), np.tile(np.eye(size), (50, 1, 1))
+    diagonalise(diagonal, axes)
+    powers = diagonal.diagonal(axis1=1, axis2=2)
+    np.testing.assert_allclose(np.sort(powers), np.linalg.eigvalsh(covariance), 1e-6, 1e-6)
+    assert np.abs(axes * powers[:, None] @ axes.mT - covariance).max() <= 1e-6 * covariance.max()
 
 
 def test_a_patch_holds_the_fourier_transform_of_its_tapered_samples():

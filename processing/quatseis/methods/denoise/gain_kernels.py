@@ -3,7 +3,9 @@
 Spectra are shaped (patch, wavenumber, component, block, 2, WIDTH), and powers lack the 2.
 """
 
-from quatseis.data.arrays import Indices, Samples
+import math
+
+from quatseis.data.arrays import Floats, Indices, Samples
 from quatseis.numerics.kernels.compile import kernel, subroutine
 from quatseis.numerics.kernels.lane_functions import (
     COMPLEX,
@@ -34,14 +36,16 @@ from quatseis.numerics.kernels.lanes import (
 
 # Halving the range of single precision this often leaves a relative error of 1e-5.
 _BISECTIONS = 23
+# Jacobi's method converges quadratically; it leaves a correlation below the second.
+_JACOBI_SWEEPS, _DIAGONAL = 8, 1e-7
 # Tiny gains would make denormal products, which are slow.
 _LEAST_ODDS = -20.0
 _MOST_ODDS = 80.0
 
 
 @kernel
-def strong_covariances(spectra: Samples, least: float, scratch: Samples, out: Samples) -> None:
-    """out[p, a, b] = Σ clip(mean |z|² - least, 0, 1) Re(zₐ z_b*) over a patch, for b ≤ a."""
+def strong_covariances(spectra: Samples, least: float, scratch: Samples, out: Floats) -> None:
+    """out[p, a, b] = Σ clip(mean |z|² - least, 0, 1) Re(zₐ z_b*) over a patch."""
     patches, wavenumbers, components, blocks = spectra.shape[:4]
     strong, depth = numbers(REAL, scratch), components * blocks
     for p in range(patches):
@@ -60,7 +64,43 @@ def strong_covariances(spectra: Samples, least: float, scratch: Samples, out: Sa
                         i = k * depth + f
                         product = real_part(add_a_conj_b(zero(COMPLEX), first[i], second[i]))
                         total = add_ab(total, product, strong[k * blocks + f])
-                out[p, a, b] = lane_sum(total)
+                out[p, a, b] = out[p, b, a] = lane_sum(total)
+
+
+@kernel
+def diagonalise(matrices: Floats, vectors: Floats) -> None:
+    """Jacobi's rotations: M ← Jᵀ M J and V ← V J, each of which clears one M[a, b].
+
+    Begin with identities in `vectors`. For matrices this small, LAPACK's overhead is all its time.
+    """
+    count = matrices.shape[1]
+    for p in range(len(matrices)):
+        for _ in range(_JACOBI_SWEEPS):
+            for a in range(count):
+                for b in range(a):
+                    shared, gap = matrices[p, a, b], (matrices[p, b, b] - matrices[p, a, a]) / 2
+                    if shared**2 <= _DIAGONAL**2 * abs(matrices[p, a, a] * matrices[p, b, b]):
+                        continue
+                    tangent = shared / (gap + math.copysign(math.sqrt(gap**2 + shared**2), gap))
+                    cosine = 1 / math.sqrt(1 + tangent**2)
+                    sine = tangent * cosine
+                    for i in range(count):
+                        x, y = matrices[p, i, a], matrices[p, i, b]
+                        matrices[p, i, a], matrices[p, i, b] = (
+                            cosine * x - sine * y,
+                            sine * x + cosine * y,
+                        )
+                        x, y = vectors[p, i, a], vectors[p, i, b]
+                        vectors[p, i, a], vectors[p, i, b] = (
+                            cosine * x - sine * y,
+                            sine * x + cosine * y,
+                        )
+                    for i in range(count):
+                        x, y = matrices[p, a, i], matrices[p, b, i]
+                        matrices[p, a, i], matrices[p, b, i] = (
+                            cosine * x - sine * y,
+                            sine * x + cosine * y,
+                        )
 
 
 @kernel
@@ -155,8 +195,8 @@ def apply_gains(
     """z ← g z, where g = near / (near + noise) / (1 + exp(-odds)), and passed = Σ shares g.
 
     The odds are weight log(|z|² + offset), plus what the clues make of the neighbourhoods' power,
-    plus the `evidence` that is shared by all components, all wavenumbers and all windows. The second
-    neighbourhood also takes in the columns on either side.
+    plus the `evidence` that is shared by all components, all wavenumbers and all windows. The
+    second neighbourhood also takes in the columns on either side.
     """
     _, wavenumbers, components, blocks = spectra.shape[:4]
     (_, columns, windows), (weight, offset, noise) = passed.shape, constants

@@ -39,9 +39,12 @@ def _principal_axes(patches: Samples, scratch: Samples) -> Samples:
     Along them the signal gathers in one or two axes, and the others can be emptied.
     """
     count, _, components = patches.shape[:3]
-    covariance = np.zeros((count, components, components), np.float32)
+    covariance = np.empty((count, components, components))
+    axes = np.tile(np.eye(components), (count, 1, 1))
     kernels.strong_covariances(patches, _STRONG, scratch, covariance)
-    return np.asarray(np.linalg.eigh(covariance)[1])
+    kernels.diagonalise(covariance, axes)
+    order = np.argsort(covariance.diagonal(axis1=1, axis2=2), kind="stable")
+    return np.take_along_axis(axes.astype(np.float32), order[:, None], axis=2)
 
 
 def weighted_shrink(
