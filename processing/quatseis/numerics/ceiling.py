@@ -134,6 +134,8 @@ def _hann(hop: int) -> Samples:
 def _contrast(samples: Samples, hop: int) -> float:
     """Return the strongest mean power over the weakest, of any component, time and frequency."""
     windows = sliding_window_view(survey_traces(samples, _SURVEYED_TRACES), 2 * hop, axis=-1)
+    if not windows.size:  # Every trace is dead.
+        return 1.0
     tapered = windows[..., ::hop, :] * _hann(hop)
     spectra = BandTransform(2 * hop, range(hop + 1)).forward(tapered)
     power = (
