@@ -115,7 +115,9 @@ def envelope(samples: Samples, window: int, analytic: bool = False) -> Samples:
         scaled = component / peak
         if analytic:
             turned = _quadrature(scaled, window)
-            np.add(energy, np.square(turned, out=turned), out=energy, where=scaled != 0)
+            if (is_zero := scaled == 0).any():
+                turned[is_zero] = 0
+            energy += np.square(turned, out=turned)
         energy += np.square(scaled, out=scaled)
     if analytic:
         energy /= 2
@@ -127,18 +129,19 @@ def envelope(samples: Samples, window: int, analytic: bool = False) -> Samples:
         return np.asarray(scipy.ndimage.uniform_filter1d(once, size // 2 | 1))
 
     power = smooth(energy)
-    if not energy.all():
+    if not energy.min():
         live = smooth((energy > 0).astype(np.float32))
         power /= np.maximum(live, np.float32(1 / size))
     floor = np.maximum(_WATER_LEVEL**2 * power.max(axis=-1, keepdims=True), np.float32(1e-30))
     level = np.sqrt(np.maximum(power, floor, out=power), out=power)
-    dead = ~energy.any(axis=-1)
+    dead = energy.max(axis=-1) == 0
     if dead.any() and not dead.all():  # A trace that is filled in takes its neighbour's level.
         nearest = scipy.ndimage.distance_transform_edt(
             dead, return_distances=False, return_indices=True
         )
         level[dead] = level[tuple(index[dead] for index in nearest)]
-    return np.asarray(np.maximum(level * peak, np.float32(1e-37)))
+    level *= peak
+    return np.asarray(np.maximum(level, np.float32(1e-37), out=level))
 
 
 def component_levels(samples: Samples) -> NDArray[np.float64]:

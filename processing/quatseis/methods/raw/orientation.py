@@ -118,17 +118,20 @@ def neighbour_turns(x: Samples, y: Samples) -> Floats:
     chosen = np.linspace(0, count - 1, min(count, _SURVEYED_PAIRS)).astype(np.int64)
     lines, firsts = np.divmod(chosen, max(1, x.shape[1] - 1))
     places = lines, np.stack([firsts, firsts + 1])
-    parts = np.stack([x[places], y[places]], axis=-1)
-    parts /= np.maximum(np.abs(parts).max(axis=(2, 3), keepdims=True, initial=0), np.float32(1e-35))
-    pairs = parts.view(np.complex64)[..., 0]
-    pairs = pairs[:, (pairs.real.any(axis=-1) & pairs.imag.any(axis=-1)).all(axis=0)]
+    parts = np.array([x[places], y[places]], np.float32)
+    sizes = np.maximum(parts.max(axis=-1, initial=0), -parts.min(axis=-1, initial=0))
+    parts /= np.maximum(sizes.max(axis=0), np.float32(1e-35))[..., None]
+    pairs = np.empty(parts.shape[1:], np.complex64)
+    pairs.real, pairs.imag = parts
+    pairs = np.compress(sizes.all(axis=(0, 1)), pairs, axis=1)
     if length > _SURVEYED_SAMPLES:
         start = np.abs(pairs).sum(axis=(0, 1)).argmax() - _SURVEYED_SAMPLES // 2
         pairs = pairs[..., max(0, start) :][..., :_SURVEYED_SAMPLES]
     if not pairs.size:
         return np.zeros(0)
     pairs -= pairs.mean(axis=-1, keepdims=True)
-    pairs /= np.maximum(np.linalg.norm(pairs, axis=-1, keepdims=True), np.float32(1e-30))
+    reals = pairs.view(np.float32)
+    reals /= np.maximum(np.sqrt(np.einsum("...t,...t", reals, reals)), np.float32(1e-30))[..., None]
     spectra = scipy.fft.fft(pairs, scipy.fft.next_fast_len(pairs.shape[-1]))
     correlations = scipy.fft.ifft(spectra[1] * spectra[0].conj())
     peaks = correlations[np.arange(len(correlations)), np.abs(correlations).argmax(axis=-1)]

@@ -34,8 +34,12 @@ _SILENT = 1e-30
 def _cut(raw: Numbers, shift: int, taper: Samples, scale: Number, out: Numbers) -> None:
     """Scale and taper a window, moved by `shift` over the end of a trace and mirrored there."""
     last = len(taper) - 1
+    if not shift:
+        for k in range(len(taper)):
+            out[k] = raw[k] * (scale * taper[k])
+        return
     for k in range(len(taper)):
-        out[k] = raw[last - abs(last - abs(shift + k))] * scale * taper[k]
+        out[k] = raw[last - abs(last - abs(shift + k))] * (scale * taper[k])
 
 
 @subroutine
