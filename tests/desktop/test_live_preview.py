@@ -2,6 +2,7 @@ import numpy as np
 
 import quatseis
 from quatseis.engine import flow, preview
+from quatseis.numerics.scores import quality_db
 
 
 def test_a_slider_shows_a_strip_over_the_last_picture_and_then_the_rest(user, monkeypatch):
@@ -16,7 +17,7 @@ def test_a_slider_shows_a_strip_over_the_last_picture_and_then_the_rest(user, mo
     strip, is_stale = next(each for each in scenes if each[0].computed != session.gather.whole)
     box = strip.computed
     assert is_stale and not session.stale and box[0].stop - box[0].start == 16
-    np.testing.assert_array_equal(strip.after.gather.samples[:, *box], wanted[:, *box])
+    assert quality_db(wanted[:, *box], strip.after.gather.samples[:, *box]) > 30
 
     for scene, stale in (strip, True), (session.scene, False):
         canvas.show_scene(scene, stale)

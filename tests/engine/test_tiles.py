@@ -1,5 +1,7 @@
 """Previews are put together from pieces, and still equal the full run."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -63,3 +65,16 @@ def test_a_step_that_takes_statistics_gets_its_whole_input(asked):
     recipe = Recipe(steps=(Step.of("bandpass"), QSSA))
     preview_flow(GATHER, recipe, RunContext(1), np.s_[40:64, 64:128])
     assert asked[0] == ("bandpass", None)
+
+
+def test_a_draft_leaves_nothing_that_a_later_preview_takes():
+    tone = np.sin(np.arange(400, dtype=np.float32) / 3) * np.hanning(400).astype(np.float32)
+    gather = quatseis.Gather(SAMPLES[..., 200:201] * tone + SAMPLES[..., 300:301] * tone**3, DT)
+    recipe, context, box = Recipe(steps=(QSSA, QSSA)), RunContext(1), np.s_[40:64, 64:320]
+    full = run_flow(gather, recipe, RunContext(1)).gather.samples[:, *box]
+    draft, final = (
+        preview_flow(gather, recipe, each, box).gather.samples[:, *box]
+        for each in (replace(context, is_draft=True), context)
+    )
+    assert (draft != full).any()
+    np.testing.assert_array_equal(final, full)

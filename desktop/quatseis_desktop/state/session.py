@@ -41,6 +41,8 @@ _GATHERS_CACHED = 10
 _SLOW_SECONDS = 0.5
 _PUBLISH_SECONDS = 0.15
 _LONGEST_AHEAD_SECONDS = 3
+# The rest of a preview takes every core, so it waits this long for its draft to be drawn.
+_DRAWING_SECONDS = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -363,7 +365,7 @@ class Session(QObject):
         self._request(plan, [window, wanted] if is_slow else [wanted], "Filtering", strip)
 
     def _request(self, plan: Plan, boxes: list[Box], title: str, strip: Box | None = None) -> None:
-        """A `strip` is shown first, over the last picture, while the scene stays stale."""
+        """A draft of the `strip` comes first, and leaves the scene stale."""
         gather, survey, key, published = self.gather, self.survey, plan.key, time.monotonic()
         assert gather is not None
 
@@ -376,10 +378,13 @@ class Session(QObject):
 
             for box in [strip, *boxes] if strip else boxes:
                 try:
-                    whole = replace(context, survey=survey)
+                    whole = replace(context, survey=survey, is_draft=box is strip)
                     preview = compute_preview(plan, gather, whole, box, publish)
-                    if box is not strip or (preview.flow and preview.flow.computed != gather.whole):
-                        yield _Results(key, preview, box is not strip)
+                    if box is not strip:
+                        yield _Results(key, preview)
+                    elif preview.flow and preview.flow.computed != gather.whole:
+                        yield _Results(key, preview, False)
+                        context.cancelled.wait(_DRAWING_SECONDS)
                 except NoPicksError as error:
                     self.filtering.relay(context, partial(setattr, self, "lacks_picks", error.step))
                     raise

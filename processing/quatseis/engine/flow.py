@@ -106,6 +106,8 @@ def run_calls(
             call.method,
             context.part(index / len(calls), (index + 1) / len(calls), focus),
         )
+        if focus and context.is_draft:
+            part = replace(part, has_ceiling=False)
         if index:
             earlier = FlowResult(gather, outcomes, gather.whole).input_of(index - 1)
             wanted = (each.name for each in method.inputs if isinstance(each, PreviousInput))
@@ -141,7 +143,8 @@ def run_calls(
         outcome, is_whole = context.cache.peek(key), True
         if outcome is None:
             compute = partial(run, index, gathers)
-            if works_in_tiles(call.method) and current.space and not lenient:
+            is_kept = not (lenient or (focus and context.is_draft))
+            if is_kept and works_in_tiles(call.method) and current.space:
                 outcome, is_whole = from_tiles(
                     current, call.method, focus, compute, context.cache, key
                 )
@@ -220,6 +223,8 @@ def preview_flow(
     watch: Watch | None = None,
 ) -> FlowResult:
     """Compute at least this box, and keep the result for when it is asked for again."""
+    if context.is_draft:
+        return run_flow(gather, recipe, replace(context, focus=box))
     if recipe.active and works_in_tiles(recipe.active[-1].declaration):
         box = in_whole_tiles(box, gather.whole)
     if box == gather.whole or recipe.changes_geometry:

@@ -75,6 +75,7 @@ class RunContext:
     `survey` is the data set that the gather comes from, for steps that need more of it. With
     `on_unfinished`, a batch that is cut short keeps its checkpoint however briefly it ran, and
     hands over a function that discards it unless it is worth keeping.
+    In a draft, steps that are confined to the focus go without their ceiling, and are not kept.
     """
 
     jobs: int | None = None
@@ -87,6 +88,7 @@ class RunContext:
     span: tuple[float, float] = (0.0, 1.0)
     survey: Survey | None = None
     has_ceiling: bool = True
+    is_draft: bool = False
     on_unfinished: Callable[[Callable[[], None]], None] | None = None
 
     @property

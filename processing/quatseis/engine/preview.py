@@ -173,7 +173,7 @@ def _reduces(recipe: Recipe) -> bool:
 
 
 def first_strip(plan: Plan, last: Preview | None, window: Box, wanted: Box) -> Box | None:
-    """Return the traces in the middle of the window, if it pays to show them before the rest.
+    """Return the middle of the window, if it pays to show a draft of that before the rest.
 
     That is judged by the patches of the `last` preview, which must have had the same methods.
     """
@@ -192,7 +192,9 @@ def first_strip(plan: Plan, last: Preview | None, window: Box, wanted: Box) -> B
             return None
         middle = (window[axis].start + window[axis].stop) // (2 * TILE_TRACES) * TILE_TRACES
         traces = slice(middle - TILE_TRACES, middle + TILE_TRACES)
-        strip = intersect(wanted, (*wanted[:axis], traces, *wanted[axis + 1 :]))
+        quarter = (window[-1].stop - window[-1].start) // 4
+        times = slice(window[-1].start + quarter, window[-1].stop - quarter)
+        strip = intersect(wanted, (*wanted[:axis], traces, *wanted[axis + 1 : -1], times))
         reach = 2 * TILE_TRACES + method.halo(gather, resolved)[axis]
         is_narrow = 2 * reach <= wanted[axis].stop - wanted[axis].start
         return (

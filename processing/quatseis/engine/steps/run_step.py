@@ -176,7 +176,7 @@ def _run(
         working, factors = scale_down(clean, parameters, context)
 
     ceiling = ceiling_for(clean, gaps.mutes, method, parameters, context)
-    needed = ceiling.reach(box) if ceiling else box
+    needed = ceiling.reach(box) if ceiling and context.has_ceiling else box
 
     def finish(result: Result, box: Box = box) -> Result:
         if isinstance(method, Transform) or isinstance(result, Regridded):

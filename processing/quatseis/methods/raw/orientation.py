@@ -6,7 +6,7 @@ Angles are in radians, from the first horizontal towards the second.
 import numpy as np
 import scipy
 
-from quatseis.data.arrays import Floats, Mask, Samples
+from quatseis.data.arrays import Complex, Floats, Mask, Samples
 from quatseis.numerics.coherence import neighbour_products, shared_power
 
 # With this, the vertical outvotes the wavelet unless the motion is within 20° of level.
@@ -121,7 +121,7 @@ def neighbour_turns(x: Samples, y: Samples) -> Floats:
     parts = np.array([x[places], y[places]], np.float32)
     sizes = np.maximum(parts.max(axis=-1, initial=0), -parts.min(axis=-1, initial=0))
     parts /= np.maximum(sizes.max(axis=0), np.float32(1e-35))[..., None]
-    pairs = np.empty(parts.shape[1:], np.complex64)
+    pairs: Complex = np.empty(parts.shape[1:], np.complex64)
     pairs.real, pairs.imag = parts
     pairs = np.compress(sizes.all(axis=(0, 1)), pairs, axis=1)
     if length > _SURVEYED_SAMPLES:

@@ -7,11 +7,11 @@ is formed in float32, so an event 60 dB under the strongest of its slice is lost
 The lower triangle of HᴴH is stored row after row. Its diagonal, being real, is kept apart.
 """
 
-from quatseis.data.arrays import Numbers
 from quatseis.numerics.kernels.compile import subroutine
 from quatseis.numerics.kernels.lanes import (
     Algebra,
     Number,
+    Numbers,
     add_a_conj_b,
     add_ab,
     add_conj_a_b,

@@ -6,7 +6,7 @@ time, so scratch memory needs room for that many more than it holds.
 
 import numpy as np
 
-from quatseis.data.arrays import Indices, Numbers, Samples
+from quatseis.data.arrays import Indices, Samples
 from quatseis.numerics.kernels.compile import kernel, subroutine
 from quatseis.numerics.kernels.fourier import real_inverse, real_transform
 from quatseis.numerics.kernels.lane_functions import (
@@ -18,6 +18,7 @@ from quatseis.numerics.kernels.lane_functions import (
 )
 from quatseis.numerics.kernels.lanes import (
     WIDTH,
+    Numbers,
     conjugate,
     load,
     numbers,
