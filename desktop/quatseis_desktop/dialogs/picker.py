@@ -1,7 +1,7 @@
 """Chooses a method by what it is for, and says why one does not fit the data."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from PySide6.QtCore import QEvent, QModelIndex, QObject, QPersistentModelIndex, QSize, Qt
@@ -20,6 +20,7 @@ from PySide6.QtWidgets import (
 from quatseis.data.gather import Gather
 from quatseis.framework.declaration import TASKS, Method, Task
 from quatseis.framework.kinds import Filter
+from quatseis.framework.search import Match, SearchTerms
 from quatseis_desktop.theme import colour
 from quatseis_desktop.widgets import column, configured, label, row, set_text
 
@@ -31,9 +32,9 @@ _LIST_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_Page
 _TASK_KEYS = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Offer:
-    """A row of the picker. `objection` says why it does not fit; it can be chosen all the same."""
+    """A row of the picker. `objection` says why it does not fit; only a click then takes it."""
 
     name: str
     title: str
@@ -42,6 +43,8 @@ class Offer:
     take: Callable[[], None]
     about: str = ""
     objection: str = ""
+    keywords: str = ""
+    helps_with: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, method: Method[Any], gather: Gather | None, take: Callable[[], None]) -> "Offer":
@@ -49,15 +52,13 @@ class Offer:
         if gather and isinstance(method, Filter) and method.joint and len(gather.components) == 1:
             about = f"It filters components together, and this data has only one. {about}"
         objection = method.objection(gather) if gather is not None else ""
-        return cls(method.name, method.title, method.task, method.summary, take, about, objection)
+        named = method.name, method.title, method.task, method.summary
+        return cls(*named, take, about, objection, method.keywords, method.helps_with)
 
-    def distance(self, words: list[str]) -> int | None:
-        """How far it is from what was typed, or None if it does not match."""
-        named = f"{self.name} {self.title}".lower()
-        texts = named, f"{named} {self.summary} {self.about} {TASKS[self.task]}".lower()
-        if " ".join(words) in (self.name, self.title.lower()):
-            return -1
-        return next((i for i, text in enumerate(texts) if all(w in text for w in words)), None)
+    def match(self, typed: str) -> Match | None:
+        description = f"{self.summary} {self.about} {TASKS[self.task]}"
+        terms = SearchTerms((self.name, self.title), description, self.keywords, self.helps_with)
+        return terms.match(typed)
 
 
 class _TwoLines(QStyledItemDelegate):
@@ -73,7 +74,8 @@ class _TwoLines(QStyledItemDelegate):
         if option.state & QStyle.StateFlag.State_Selected:
             painter.fillRect(option.rect, colour("tint"))
         box = option.rect.adjusted(_PADDING + 2, _PADDING, -_PADDING - 2, -_PADDING)
-        below = f"Does not fit: {offer.objection}" if offer.objection else offer.summary
+        summary = self._picker.summary_of(offer)
+        below = f"Does not fit: {offer.objection}" if offer.objection else summary
         below = metrics.elidedText(below, Qt.TextElideMode.ElideRight, box.width())
         bold, align = QFont(option.font), Qt.AlignmentFlag
         bold.setWeight(QFont.Weight.DemiBold)
@@ -90,18 +92,21 @@ class _TwoLines(QStyledItemDelegate):
 
 
 class MethodPicker(QFrame):
-    """Typing searches every task. Arrows move, and Enter or a click takes the method."""
+    """Typing searches every task. Arrows move, and Enter or a click takes a method that fits."""
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, Qt.WindowType.Popup)
         self.setObjectName("picker")
         self.listed: list[Offer] = []
         self._offers: Sequence[Offer] = ()
+        self._matches: dict[Offer, Match] = {}
         self.search = configured(
-            QLineEdit(), placeholderText="Type to search every method", clearButtonEnabled=True
+            QLineEdit(),
+            placeholderText="Type a method or a job, such as ground roll",
+            clearButtonEnabled=True,
         )
         self.search.textChanged.connect(self._list)
-        self.search.returnPressed.connect(self._take)
+        self.search.returnPressed.connect(self._take_if_it_fits)
         self.search.installEventFilter(self)
         unfocused = Qt.FocusPolicy.NoFocus
         self.tasks = configured(QListWidget(), accessibleName="Tasks", focusPolicy=unfocused)
@@ -146,14 +151,16 @@ class MethodPicker(QFrame):
         self._list()
 
     def _list(self) -> None:
-        words, task = self.search.text().lower().split(), list(TASKS)[self.tasks.currentRow()]
+        words, task = self.search.text().strip(), list(TASKS)[self.tasks.currentRow()]
+        found = self._matches = {o: match for o in self._offers if (match := o.match(words))}
         if words:
-            found = {offer: offer.distance(words) for offer in self._offers}
-            order = {offer: far for offer, far in found.items() if far is not None}
+            # A greyed answer stays above a worse one that fits, which Enter would add unasked.
+            listed = sorted(found, key=lambda o: (found[o].relevance, bool(o.objection), found[o]))
         else:
-            order = {offer: bool(offer.objection) for offer in self._offers if offer.task == task}
+            of_task = (offer for offer in self._offers if offer.task == task)
+            listed = sorted(of_task, key=lambda offer: bool(offer.objection))
         self.methods.clear()
-        self.listed = sorted(order, key=order.__getitem__)
+        self.listed = listed
         self.methods.addItems([offer.title for offer in self.listed])
         self.methods.setCurrentRow(0)
         self.tasks.currentItem().setSelected(not words)
@@ -168,9 +175,18 @@ class MethodPicker(QFrame):
         if (offer := self.current) is None:
             set_text(self.details, "No method matches. Try another word.", "faint")
         elif offer.objection:
-            set_text(self.details, offer.objection, "warning")
+            set_text(self.details, f"{offer.objection}\nA click adds it all the same.", "warning")
         else:
-            set_text(self.details, f"{offer.summary}\n{offer.about}", "faint")
+            set_text(self.details, f"{self.summary_of(offer)}\n{offer.about}", "faint")
+
+    def summary_of(self, offer: Offer) -> str:
+        """Return what it does, or how far it goes if it does only part of what was typed."""
+        match = self._matches.get(offer)
+        return f"In part: {match.caveat}" if match and match.caveat else offer.summary
+
+    def _take_if_it_fits(self) -> None:
+        if self.current and not self.current.objection:
+            self._take()
 
     def _take(self) -> None:
         if offer := self.current:

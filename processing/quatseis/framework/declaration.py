@@ -115,9 +115,10 @@ class Method(Generic[P]):
         The best settings known, where they differ from the defaults. A step added in the desktop
         starts from them. Python and the command line keep the defaults, which never change.
     keywords
-        The trade's words for the job that it does, by which the picker's search finds it.
+        The trade's words for its jobs, with commas between and the main job first. The picker's
+        search finds it by these.
     helps_with
-        Words for jobs that it does only in part, each with a sentence that says how far.
+        Such words for jobs that it does only in part, with a sentence that says how far it goes.
     """
 
     name: str
@@ -139,7 +140,7 @@ class Method(Generic[P]):
     panels: tuple[str, ...] = ()
     layers: Mapping[str, str | Attribute] = field(default_factory=dict)
     starting: Mapping[str, Any] = field(default_factory=dict)
-    keywords: tuple[str, ...] = ()
+    keywords: str = ""
     helps_with: Mapping[str, str] = field(default_factory=dict)
 
     @property

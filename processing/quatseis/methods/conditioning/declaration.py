@@ -72,6 +72,12 @@ METHODS = (
         halo=within_trace,
         working_bytes=copies(2),
         needs_time=True,
+        keywords="frequency filter, low cut, high cut, low pass, high pass, Ormsby",
+        helps_with={
+            "ground roll, surface waves, swell": (
+                "A low cut removes what lies below the signal's band, and any signal there too."
+            )
+        },
     ),
     _declare(
         Filter,
@@ -83,6 +89,13 @@ METHODS = (
         resolve=resolve_fan,
         schedule=Schedule("velocity"),
         working_bytes=copies(2, of_component=12),
+        keywords="ground roll, surface waves, linear noise, dip filter, velocity filter, pie "
+        "slice, air wave, tube wave, wavefield separation, upgoing, downgoing, "
+        "coherent noise",
+        helps_with={
+            "multiple, demultiple": "Between NMO and its inverse, removes multiples by their dip."
+            " Near offsets keep theirs."
+        },
         starting={"gain": "auto"},
     ),
     _declare(
@@ -95,7 +108,7 @@ METHODS = (
         resolve=resolve_polygon,
         working_bytes=copies(2, of_component=8),
         needs_time=True,
-        keywords=("ground roll", "linear noise", "aliased", "dip filter", "fk", "f-k mute"),
+        keywords="f-k mute, ground roll, linear noise, aliased noise, dip filter",
     ),
     _declare(
         Filter,
@@ -106,6 +119,15 @@ METHODS = (
         mute,
         halo=within_trace,
         needs_time=True,
+        keywords="top mute, bottom mute, surgical mute, direct wave",
+        helps_with={
+            "ground roll, air wave, air blast": (
+                "Zeroes the noise's cone, and the signal within it too."
+            ),
+            "multiple, demultiple": (
+                "An inner mute keeps the near offsets, where multiples stack in, out of the stack."
+            ),
+        },
     ),
     _declare(
         Rescaling,
@@ -115,5 +137,7 @@ METHODS = (
         GainParameters,
         gain,
         needs_time=lambda parameters: parameters.kind == "agc",
+        keywords="AGC, automatic gain control, amplitude recovery, spherical divergence, "
+        "geometrical spreading, t-power, trace balance, normalize, equalize, scale",
     ),
 )

@@ -213,6 +213,7 @@ def _declare(
     model: Any,
     run: Any,
     panels: tuple[str, ...],
+    keywords: str,
 ) -> Method[Any]:
     return kind(
         name,
@@ -227,6 +228,7 @@ def _declare(
         page="deblending",
         inputs=(FiringInput("firing"),),
         panels=panels,
+        keywords=keywords,
     )
 
 
@@ -241,6 +243,7 @@ METHODS = (
         DeblendParameters,
         _deblend,
         ("Combed", "Deblended", "Removed"),
+        keywords="simultaneous sources, sim-source, source separation, blended, crosstalk",
     ),
     _declare(
         Transform,
@@ -251,6 +254,7 @@ METHODS = (
         RecordParameters,
         _comb,
         ("Combed",),
+        keywords="pseudo-deblend, continuous record, cut shots, simultaneous sources, sim-source",
     ),
     _declare(
         Transform,
@@ -261,6 +265,7 @@ METHODS = (
         BlendParameters,
         _blend,
         ("Blended record",),
+        keywords="dither, simultaneous sources, sim-source",
     ),
     *STUDIES,
 )

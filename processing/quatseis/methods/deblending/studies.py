@@ -114,6 +114,7 @@ STUDIES = (
         _resolve_study,
         task="sources",
         page="deblending",
+        keywords="survey design, blending factor",
     ),
     Measurement(
         "red-check",

@@ -167,5 +167,16 @@ METHODS = (
         task="noise",
         page="denoising",
         working_bytes=_working_bytes,
+        keywords="random noise, noise, swell, hum, clean, enhance, signal to noise, snr",
+        helps_with={
+            "spike, despike, burst, erratic noise": (
+                "Mends most bursts and bad traces, but not those that three "
+                "or more neighbours share."
+            ),
+            "notch, powerline, 50 Hz, 60 Hz": (
+                "Removes hum that differs from trace to trace, and keeps hum "
+                "that is common to them."
+            ),
+        },
     ),
 )

@@ -33,6 +33,7 @@ METHODS = (
         task="noise",
         page="dictionaries",
         inputs=(STORED_DICTIONARY,),
+        keywords="dictionary learning, sparse coding, random noise",
     ),
     Filter(
         "ksvd",
@@ -50,6 +51,7 @@ METHODS = (
         task="noise",
         page="dictionaries",
         inputs=(STORED_DICTIONARY,),
+        keywords="dictionary learning, sparse coding, random noise",
     ),
     Filter(
         "dl-separate",
@@ -66,6 +68,8 @@ METHODS = (
         task="noise",
         page="dictionaries",
         inputs=(STORED_DICTIONARY,),
+        keywords="coherent noise, ringing, streamer vibration, ground roll, surface waves, "
+        "dictionary learning",
     ),
     Resampling(
         "dl-interpolate",
@@ -81,5 +85,6 @@ METHODS = (
         task="gaps",
         page="dictionaries",
         inputs=(STORED_DICTIONARY, ArrayInput("positions")),
+        keywords="upsample, interpolate, anti-alias, dealias, regularize, dictionary learning",
     ),
 )

@@ -132,6 +132,7 @@ METHODS = (
         page="deblending",
         halo=patch_shape,
         schedule=Schedule("rank", strictest=1),
+        keywords="random noise, f-xy, Karhunen-Loeve, KL, SVD, PCA",
     ),
     Filter(
         "rpca",
@@ -148,5 +149,6 @@ METHODS = (
         page="deblending",
         halo=patch_shape,
         schedule=Schedule("penalty"),
+        keywords="spike, despike, burst, erratic noise, outlier",
     ),
 )

@@ -195,5 +195,15 @@ METHODS = (
         describe=describe_attributes,
         colour_blend=(("amplitude_coarse", "amplitude", "amplitude_fine"), _THREE_SCALES),
         working_bytes=working_bytes,
+        keywords="attributes, coherence, coherency, fault, discontinuity, edge detection, "
+        "channel, dip, azimuth, curvature, envelope, instantaneous phase, Hilbert, "
+        "Riesz, phase congruency",
+        helps_with={
+            "semblance, similarity, variance": (
+                "Its coherence comes from the local orientation, and serves "
+                "the same end on a stack."
+            ),
+            "spectral decomposition, RGB blend": "Blends the amplitude at three scales in colour.",
+        },
     ),
 )

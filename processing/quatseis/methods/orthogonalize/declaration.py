@@ -72,5 +72,6 @@ METHODS = (
         page="checking",
         inputs=(PreviousInput("original"),),
         working_bytes=copies(1.8, of_component=9),
+        keywords="leakage, add back, local orthogonalization",
     ),
 )

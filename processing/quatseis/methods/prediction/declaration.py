@@ -130,6 +130,12 @@ def _declare(
         spills=True,
         schedule=Schedule("order"),
         joint=name != "fxdecon",
+        keywords="random noise, f-x decon, f-x prediction",
+        helps_with={
+            "decon, deconvolution, spiking decon, predictive decon": (
+                "Predicts across traces, to remove random noise. It does not compress the wavelet."
+            )
+        },
     )
 
 

@@ -178,6 +178,12 @@ METHODS = (
         task="prepare",
         page="prestack",
         inputs=(VelocityInput("velocity"),),
+        keywords="velocity, moveout, flatten, stretch mute",
+        helps_with={
+            "velocity analysis, velocity picking": (
+                "Applies velocities from a table or one number. It does not pick them."
+            )
+        },
     ),
     Transform(
         "bin",
@@ -191,6 +197,7 @@ METHODS = (
         admit=admit_coordinates,
         task="prepare",
         page="prestack",
+        keywords="binning, CMP, CDP, midpoint, fold, grid, geometry",
     ),
     Transform(
         "stack",
@@ -202,5 +209,10 @@ METHODS = (
         _stack,
         task="prepare",
         page="prestack",
+        keywords="sum, CMP, CDP, brute stack",
+        helps_with={
+            "multiple, demultiple": "Weakens multiples that keep some moveout after NMO. It does "
+            "not model them."
+        },
     ),
 )

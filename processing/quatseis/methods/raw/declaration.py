@@ -46,6 +46,8 @@ METHODS = (
         "Flags dead, weak, noisy and reversed traces, and kills those that you choose.",
         editing.EditParameters,
         editing.edit,
+        keywords="kill, dead traces, bad traces, noisy traces, trace editing",
+        helps_with={"spike, despike, burst": "Flags noisy traces and kills them whole."},
     ),
     _declare(
         Measurement,
@@ -55,6 +57,12 @@ METHODS = (
         picks.FirstBreakParameters,
         picks.run,
         needs_time=True,
+        keywords="pick, first arrivals, onset, travel time",
+        helps_with={
+            "refraction statics": (
+                "Gives the picks that Shift flattens by. It solves for no near-surface model."
+            )
+        },
     ),
     _declare(
         Correction,
@@ -66,6 +74,8 @@ METHODS = (
         resolve=rotation.resolve,
         admit=rotation.admit,
         inputs=(ArrayInput("angle"),),
+        keywords="orient, reorient, sensor orientation, radial, transverse, tilt, azimuth, "
+        "polarization, hodogram",
     ),
     _declare(
         Correction,
@@ -74,6 +84,7 @@ METHODS = (
         "Reverses chosen traces, or one side of the spread.",
         editing.ReverseParameters,
         editing.reverse,
+        keywords="polarity, flip, sign, invert",
     ),
     _declare(
         Resampling,
@@ -83,6 +94,12 @@ METHODS = (
         flattening.FlattenParameters,
         flattening.run,
         needs_time=True,
+        keywords="flatten, align, time shift, linear moveout, LMO, reduced time",
+        helps_with={
+            "statics, static correction, residual statics": (
+                "Shifts traces by their picks or by statics in a header word. It estimates none."
+            )
+        },
     ),
 )
 ADVISERS = (RawRecordAdviser(),)

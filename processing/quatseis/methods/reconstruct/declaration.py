@@ -155,5 +155,7 @@ METHODS = (
         task="gaps",
         page="filters",
         working_bytes=copies(2),
+        keywords="interpolate, missing traces, dead traces, infill, gaps, POCS, regularize, 5D"
+        " interpolation",
     ),
 )

@@ -199,6 +199,11 @@ METHODS = (
         working_bytes=copies(3.5, of_component=10),
         layers=_LAYERS,
         starting={"tie_tolerance": "auto"},
+        keywords="converted waves, PS, Vp/Vs, gamma, warp, event matching",
+        helps_with={
+            "velocity, velocity ratio": "Finds the ratio Vp/Vs from two stacks, and no stacking "
+            "velocity."
+        },
     ),
     Substitution(
         "refine-warp",
@@ -216,6 +221,7 @@ METHODS = (
         inputs=(_PS, _WARP),
         working_bytes=copies(3.5, of_component=10),
         layers=_LAYERS,
+        keywords="converted waves, Vp/Vs, registration",
     ),
     Substitution(
         "apply-warp",
@@ -231,5 +237,6 @@ METHODS = (
         panels=_PANELS,
         inputs=(_PS, _WARP),
         working_bytes=copies(3.5, of_component=10),
+        keywords="converted waves, squeeze, registration",
     ),
 )

@@ -179,6 +179,7 @@ def _declare(
         schedule=Schedule("rank", strictest=1),
         diagnose=variant.singular_values,
         joint=name != "ssa",
+        keywords="random noise, SSA, Cadzow, MSSA, singular spectrum analysis, rank reduction, SVD",
     )
 
 

@@ -282,6 +282,7 @@ METHODS = (
         task="noise",
         page="tensors",
         halo=patch_shape,
+        keywords="random noise, PARAFAC, tensor decomposition",
     ),
     GapFiller(
         "tensor-completion",
@@ -296,5 +297,6 @@ METHODS = (
         task="gaps",
         page="tensors",
         halo=patch_shape,
+        keywords="5D interpolation, regularize, interpolate, infill, missing traces, PMF",
     ),
 )
