@@ -1,11 +1,14 @@
 """The picker finds methods by the trade's words, and adds them with the best settings known."""
 
+import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QToolButton
 
 from quatseis.framework.registry import all_methods
 from quatseis.framework.search import SearchTerms
+from quatseis.project.recipe import Step
 
 FIRST_ANSWERS = {
     "orient": "rotate",
@@ -64,3 +67,16 @@ def test_every_keyword_finds_its_own_method():
         for words in filter(None, ",".join([method.keywords, *method.helps_with]).split(",")):
             assert terms.match(words), (method.name, words)
         assert not terms.match("zebra")
+
+
+def test_a_new_step_starts_well_and_reset_returns_there(user):
+    user.add_step("qssa")
+    assert user.steps[0].values["rank"] == "auto" and Step.of("qssa").values["rank"] == 3
+    started = user.after
+    user.type(user.editor("rank").field, "2")
+    buttons = user.window.flow.form.area.widget().findChildren(QToolButton)
+    user.click(next(each for each in buttons if each.toolTip().startswith("Reset")))
+    np.testing.assert_array_equal(user.after, started)
+    user.pick(user.window.flow.swap, "eigenimage")  # Greyed, so nothing happens.
+    user.type(user.window.flow.picker.search, "vfkt")
+    assert user.steps[0] == Step.started("vfkt") != Step.of("vfkt")

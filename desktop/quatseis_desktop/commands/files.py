@@ -88,7 +88,7 @@ class Files(QObject):
             truth = [path.parent / TRUTH_FOLDER / path.name for path in paths]
             project = Project.of(paths).with_reference(truth)
             self._index(
-                project.with_steps([Step.of("qssa", {"fmax": 70})]).but(
+                project.with_steps([Step.started("qssa", {"fmax": 70})]).but(
                     view=project.view.but(component=2)
                 ),
                 None,

@@ -127,7 +127,7 @@ class FlowPanel(QWidget):
         recipe = _shipped_preset(path)
         methods = [step.declaration for step in recipe.steps]
         return Offer(
-            path.stem,
+            path.name,
             f"Preset: {recipe.name}",
             methods[-1].task if takes_region(methods[0]) else "prepare",
             f"Replaces the flow by: {', '.join(method.title for method in methods)}.",
@@ -158,7 +158,9 @@ class FlowPanel(QWidget):
             self.add_step("denoise")
 
     def simulate_blending(self) -> None:
-        self._insert("Simulate blending", Step.of("blend", {"times": "dither"}), Step.of("deblend"))
+        self._insert(
+            "Simulate blending", Step.started("blend", {"times": "dither"}), Step.started("deblend")
+        )
 
     def _insert(self, title: str, *added: Step) -> None:
         steps, place = list(self._document.project.steps), self._document.selected + 1
@@ -173,9 +175,9 @@ class FlowPanel(QWidget):
     def _replace(self, method: str) -> None:
         """Settings that both methods have are kept, so that they compare fairly."""
         if old := self._document.step:
-            new, defaults = Step.of(method), Step.of(old.method).parameters
+            new, start = Step.started(method), Step.started(old.method).parameters
             kept = {
-                k: v for k, v in old.parameters.items() if k in new.parameters and v != defaults[k]
+                k: v for k, v in old.parameters.items() if k in new.parameters and v != start[k]
             }
             for name, value in kept.items():
                 with contextlib.suppress(ParameterError):  # One name may mean two things.

@@ -34,6 +34,7 @@ from quatseis_desktop.widgets import (
 )
 
 _USUAL_DT = 0.004
+_MATERIAL = ("file", "marks", "regions", "rows")
 
 
 def _in_depth(info: ParameterInfo, step_m: float) -> ParameterInfo:
@@ -122,6 +123,14 @@ class ParameterForm(QWidget):
             self._refusal = ""
         self._show_message()
 
+    def _reset(self) -> None:
+        """Files, data sets, regions and marks are the user's material, and so they stay."""
+        if step := self._document.step:
+            infos = step.declaration.parameter_infos
+            kept = {k: v for k, v in step.parameters.items() if infos[k].kind in _MATERIAL}
+            fresh = Step.started(step.method, kept).parameters
+            self._document.replace_step("Reset", step.but(parameters=fresh, resolved={}))
+
     def _confine(self, name: str | None) -> None:
         if step := self._document.step:
             self._document.replace_step("Choose region", step.but(region=name))
@@ -176,7 +185,9 @@ class ParameterForm(QWidget):
         )
         name = step.declaration.page if step else ""
         read = tool("help-circle-outline", "Read the manual", lambda: self.page_asked.emit(name))
-        page = holding(column(plain, row(more, STRETCH, read), hidden, STRETCH))
+        reset = tool("restore", "Reset the settings to those of a new step", self._reset)
+        page = holding(column(plain, row(more, STRETCH, reset, read), hidden, STRETCH))
+        reset.setVisible(step is not None)
         read.setVisible(bool(name))
         page.setContentsMargins(0, 2, 4, 0)
         for key, info in (infos_of(step, self._session.scene) if step else {}).items():

@@ -128,6 +128,7 @@ def _declare(title: str, summary: str, parameters: type[Any], variant: _Variant)
         schedule=Schedule("threshold", first=0.9, defaults={"threshold": 0.003}, strictest=0.9),
         joint=variant.name != "fkt",
         keywords="random noise, Fourier thresholding, sparsity",
+        starting={"threshold": 0.07},
     )
 
 

@@ -157,5 +157,6 @@ METHODS = (
         working_bytes=copies(2),
         keywords="interpolate, missing traces, dead traces, infill, gaps, POCS, regularize, 5D"
         " interpolation",
+        starting={"denoiser.rank": "auto"},
     ),
 )

@@ -180,6 +180,7 @@ def _declare(
         diagnose=variant.singular_values,
         joint=name != "ssa",
         keywords="random noise, SSA, Cadzow, MSSA, singular spectrum analysis, rank reduction, SVD",
+        starting={"rank": "auto"},
     )
 
 
