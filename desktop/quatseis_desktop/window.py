@@ -40,6 +40,7 @@ from quatseis_desktop.panels.regions import RegionPanel
 from quatseis_desktop.panels.sweep import SweepPanel
 from quatseis_desktop.panels.welcome import Welcome
 from quatseis_desktop.state.document import Document
+from quatseis_desktop.state.mending import actions_for
 from quatseis_desktop.state.recovery import Autosave
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.state.settings import Settings
@@ -50,6 +51,7 @@ from quatseis_desktop.viewers.canvas import Canvas
 from quatseis_desktop.viewers.charts import CHECKS, ChoiceViewer, SpectrumViewer
 from quatseis_desktop.viewers.headers import HeaderViewer
 from quatseis_desktop.widgets import column, configured, holding
+from quatseis_desktop.wording import remedies_named
 
 _USUAL_SIZE = QSize(1720, 1000)
 
@@ -161,6 +163,8 @@ class MainWindow(QMainWindow):
             source.connect(self._fail)
         self.canvas.view_changed.connect(lambda changes: self.document.look(**changes))
         self.flow.step_added.connect(self._suit_step)
+        self.flow.form.remedies.import_options_asked.connect(self.files.change_options)
+        self.navigator.sorting.chosen.connect(self.data_sets.sort_as)
         self.flow.form.page_asked.connect(self.show_manual)
         self.canvas.marked.connect(self._mark)
         self.canvas.region_drawn.connect(self._store_region)
@@ -205,6 +209,8 @@ class MainWindow(QMainWindow):
             self.menus.actions[tool].trigger()
         if opening.stack_attribute:
             self.attributes.start_with(opening.stack_attribute)
+        if opening.setup and opening.setup.is_needed(self.session):
+            self.flow.form.remedies.set_up(method)
 
     def _store_region(self, region: Region) -> None:
         self.regions.store(region)
@@ -224,7 +230,10 @@ class MainWindow(QMainWindow):
 
     def _follow_scene(self) -> None:
         session = self.session
-        self.canvas.show_scene(session.scene, session.stale, session.problem)
+        problem = session.problem
+        if problem and session.refusal and not self.flow.visibleRegion().isEmpty():
+            problem = "Not computed. The Flow dock says why."
+        self.canvas.show_scene(session.scene, session.stale, problem)
         if session.scene is None:
             self.status.readout.clear()
         self.status.summary.setText(session.survey.describe() + "  " if session.survey else "")
@@ -236,7 +245,7 @@ class MainWindow(QMainWindow):
             self._told.add(key)
             self.log.add(text)
             if text != self.session.problem and self.banner.isHidden():
-                self.banner.say(text, "warning")
+                self.banner.say(text, "warning", actions_for(self.document, remedies_named(text)))
 
     def _announce(self, text: str) -> None:
         self.log.add(text)

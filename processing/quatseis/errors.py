@@ -1,8 +1,40 @@
 """Every error and warning that Quatseis raises on purpose."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """A change that mends a problem, with a `title` short enough for a button.
+
+    It puts the steps of `insert`, as (method, parameters), before the step that had the problem,
+    and sets `change` on that step. Or else it reads the data with other `options`.
+    """
+
+    title: str
+    insert: tuple[tuple[str, Mapping[str, Any]], ...] = ()
+    change: Mapping[str, Any] = field(default_factory=dict)
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+
+PICK_FIRST = Remedy("Pick the first breaks", insert=(("first-breaks", {}),))
+
 
 class QuatseisError(Exception):
-    """A problem that the user can mend. The message names the cause and the remedy."""
+    """A problem that the user can mend. The message names the cause and the remedy.
+
+    The desktop offers `remedies` as buttons. A flow sets `step` to the place, among its active
+    steps, of the one that failed.
+    """
+
+    remedies: Sequence[Remedy] = ()
+    step: int | None = None
+
+    def __init__(self, *args: object, remedies: Sequence[Remedy] = ()) -> None:
+        super().__init__(*args)
+        self.remedies = remedies or self.remedies
 
 
 class ParameterError(QuatseisError, ValueError):
@@ -14,9 +46,9 @@ class TooFewTracesError(ParameterError):
 
 
 class NoPicksError(ParameterError):
-    """A step needs first breaks. A flow sets `step` to its place among the active ones."""
+    """A step needs first breaks."""
 
-    step: int | None = None
+    remedies: Sequence[Remedy] = (PICK_FIRST,)
 
 
 class DataError(QuatseisError):

@@ -26,7 +26,7 @@ def test_from_a_record_and_a_table_to_separated_sources(start, answers, folder, 
     user = start()
     user.open(folder / "blended.qseis")
     user.click(user.window.flow.remove)
-    user.add_step("deblend", iterations="8", shot_samples="400")
+    user.add_step("deblend", iterations="8", shot_samples="1600")
     assert "firing times are needed" in user.window.flow.form.message.text()
     answers.append(str(folder / "firing.csv"))
     user.click(user.editor("times").browse[0])

@@ -76,7 +76,7 @@ def test_regions_are_drawn_reshaped_and_typed(user):
 
 def test_a_sweep_is_flipped_through_and_one_value_accepted(user):
     sweep = user.window.sweep
-    user.add_step("qssa")
+    user.add_step("qssa", rank="3")
     user.press("Ctrl+7")
     user.type(sweep.count, "4")
     user.click(sweep.run)
@@ -93,7 +93,7 @@ def test_a_sweep_is_flipped_through_and_one_value_accepted(user):
 
 def test_any_two_pins_are_compared(user):
     pins = user.window.data
-    user.add_step("qssa")
+    user.add_step("qssa", rank="3")
     user.press("P")
     user.type(user.editor("rank").field, "1")
     user.press("P")

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QToolButton
 from quatseis.framework.registry import all_methods
 from quatseis.project.storage import load_preset
 from quatseis_desktop.menu_entry import set_menu_entry
+from quatseis_desktop.panels.two_line_tree import DETAIL
 from quatseis_resources import FOLDER
 
 
@@ -44,7 +45,7 @@ def test_a_preset_is_found_in_the_picker(user):
     user.type(user.window.flow.picker.search, "raw land shot")
     preset = load_preset(FOLDER / "presets" / "raw-land-shot.qflow")
     assert [step.method for step in user.steps] == [step.method for step in preset.steps]
-    assert "-100 ms" in user.window.flow.steps.item(2).text()
+    assert "-100 ms" in user.window.flow.steps.item(2).data(DETAIL)
 
 
 def test_a_method_is_judged_on_what_the_steps_before_it_give(user):

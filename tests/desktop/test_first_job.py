@@ -36,7 +36,7 @@ def test_the_whole_job_on_the_demo(start, tmp_path):
     user.drag(user.pixel(40, 0.5), user.pixel(100, 1.5))
     assert np.ravel(user.scene.region.points) == pytest.approx([-600, 0.5, 300, 1.5], abs=0.01)
 
-    user.add_step("qssa")
+    user.add_step("qssa", rank="3")
     pictures, curves = (
         [user.picture(cell) for cell in range(3)],
         window.spectrum.sheet.rows[0][0].curves,
@@ -53,7 +53,7 @@ def test_the_whole_job_on_the_demo(start, tmp_path):
 
     user.wheel(user.pixel(70, 1.0, cell=2), 5)
     assert len({(cell.across, cell.down) for cell in user.canvas.cells}) == 1 and user.view.zoom
-    user.type(user.editor("patch").field, "32 x 64")
+    user.type(user.editor("patch").field, "32 x 256")
     survey = quatseis.open(*window.document.project.paths)
     wanted = [quatseis.apply("qssa", gather, rank=2, patch=(32, 64)).data for gather in survey]
     box = user.scene.computed
@@ -76,7 +76,7 @@ def test_the_obs_files_open_with_an_agc_and_export_the_librarys_samples(start, o
     user = start()
     user.open(*obs_files)
     assert "Display AGC" in user.canvas.frame.note and user.window.files.dialog is None
-    user.add_step("qssa", patch="32,64")
+    user.add_step("qssa", rank="3", patch="32, 64 samples")
     export(user, tmp_path / "out")
     wanted = quatseis.apply("qssa", quatseis.read(*obs_files), rank=3, patch=(32, 64)).data
     np.testing.assert_array_equal(
@@ -114,12 +114,16 @@ def test_dropped_files_open_in_the_order_of_their_names(start, tmp_path):
 
 
 def test_every_method_runs_from_its_menu_with_a_form(user):
-    needs = dict.fromkeys(ON_A_CUBE, "grid=") | dict.fromkeys(
-        ("blend", "comb", "deblend"), "In times"
+    needs = dict.fromkeys(ON_A_CUBE, "“Grid” =") | dict.fromkeys(
+        ("blend", "comb", "deblend"), "Set “times”"
     )
-    needs |= dict.fromkeys(("rotate", "shift"), "first-breaks")
-    needs |= dict.fromkeys(WITH_PS, "Set ps")
-    needs |= {"nmo": "Set velocity", "bin": "gather_key=none", "orthogonalize": "after a filter"}
+    needs |= dict.fromkeys(("rotate", "shift"), "First breaks")
+    needs |= dict.fromkeys(WITH_PS, "Set “ps”")
+    needs |= {
+        "nmo": "Set “velocity”",
+        "bin": "“Gathers by” to none",
+        "orthogonalize": "after a filter",
+    }
     for name, method in all_methods().items():
         # These have their own tests, with fewer draws or less data.
         if name in ("blending-study", "cdl", "dl-separate", "dl-interpolate"):
@@ -147,7 +151,8 @@ def test_bad_input_gives_a_message_and_leaves_the_window_usable(
     user.press("Ctrl+O")
     assert "<b>notes.sgy is not a SEG-Y" in window.banner.text.text()
     user.add_step("qssa", rank="0")
-    assert "from 1 to" in window.flow.form.message.text() and user.steps[0].parameters["rank"] == 3
+    assert "from 1 to" in window.flow.form.message.text()
+    assert user.steps[0].parameters["rank"] == "auto"
     user.type(user.editor("rank").field, "40")
     assert "needs more traces" in window.flow.form.message.text() and user.canvas.marked_stale
     user.type(user.editor("rank").field, "2")
@@ -180,7 +185,7 @@ def held_steps(monkeypatch):
 
 
 def test_a_newer_request_cancels_the_older_and_stale_pictures_are_marked(user, held_steps):
-    user.add_step("qssa")
+    user.add_step("qssa", rank="3")
     released, started = held_steps()
     for rank in (4, 5):
         user.nudge("rank", Qt.Key.Key_Right)

@@ -87,7 +87,7 @@ def test_from_two_stacks_to_ties_and_an_exported_warp(start, answers, tmp_path):
     user = start()
     user.open(tmp_path / "pp.sgy")
     user.add_step("register")
-    assert "Set ps" in user.window.flow.form.message.text()
+    assert "Set “ps”" in user.window.flow.form.message.text()
     answers.append(str(tmp_path / "ps.sgy"))
     user.click(user.editor("ps").browse[0])
     viewer = user.window.registration

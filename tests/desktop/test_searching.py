@@ -77,6 +77,5 @@ def test_a_new_step_starts_well_and_reset_returns_there(user):
     buttons = user.window.flow.form.area.widget().findChildren(QToolButton)
     user.click(next(each for each in buttons if each.toolTip().startswith("Reset")))
     np.testing.assert_array_equal(user.after, started)
-    user.pick(user.window.flow.swap, "eigenimage")  # Greyed, so nothing happens.
-    user.type(user.window.flow.picker.search, "vfkt")
+    user.pick(user.window.flow.swap, "vfkt")
     assert user.steps[0] == Step.started("vfkt") != Step.of("vfkt")

@@ -202,7 +202,7 @@ def test_traces_are_killed_by_kind_by_number_and_by_mark():
 
 
 def follow(gather, advice, method):
-    return run(gather, *advice.insert, (method, advice.change))
+    return run(gather, *advice.remedy.insert, (method, advice.remedy.change))
 
 
 def test_a_nearly_dead_trace_is_not_revived_silently():
@@ -229,7 +229,7 @@ def test_a_far_weaker_component_is_noticed(units, balance):
     samples = shot()[[2, 0, 1, 2][-len(units) :]] * np.float32(units)[:, None, None]
     gather = quatseis.Gather(samples, DT)
     (advice,) = run(gather, "qssa").outcomes[0].advice
-    assert advice.change == {"balance": balance} and "Crosstalk" in advice.message
+    assert advice.remedy.change == {"balance": balance} and "Crosstalk" in advice.message
     assert not follow(gather, advice, "qssa").notices
     assert "Crosstalk" not in run(gather, "vssa").notices[0]
 

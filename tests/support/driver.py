@@ -83,7 +83,10 @@ class Driver:
 
     def pick(self, button, method):
         QTest.mouseClick(button, LEFT)
-        self.type(self.window.flow.picker.search, method)
+        picker = self.window.flow.picker
+        self.type(picker.search, method)
+        if picker.isVisible():  # Only a click takes a greyed method.
+            self.click_row(picker.methods, picker.methods.currentItem())
 
     def add_step(self, method, **typed):
         self.pick(self.window.flow.add, method)

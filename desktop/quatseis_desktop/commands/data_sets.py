@@ -181,10 +181,16 @@ class DataSets(QObject):
         self._session.awaited.compute(name, self._document.project.source_of(name))
 
     def sort(self, name: str, sorting: str | None) -> None:
+        options = self._document.project.named(name).options.resorted("sort", None)
+        self.sort_as(options.resorted("gather_key", sorting and (sorting,)), name)
+
+    def sort_as(self, options: ReadOptions, named: str | None = None) -> None:
         """Put a data set in view in another sorting, unless its headers are known to lack that."""
-        changes = {"gather_key": sorting and (sorting,), "sort": None, "grid": None, "tile": None}
         project = self._document.project
-        options = project.named(name).options.model_copy(update=changes)
+        name = named or project.data_set.name
+        keeps_gathers = name == project.data_set.name and options == project.options.resorted(
+            "sort", options.sort
+        )
         source = project.source_of(name).but(options=options)
 
         def switch(survey: Survey | None) -> None:
@@ -192,9 +198,14 @@ class DataSets(QObject):
                 return
             resorted = self._document.project.viewing(name).with_options(options)
             if resorted != self._document.project:
-                self._resorted = source
+                self._resorted, gather = (
+                    None if keeps_gathers else source,
+                    self._document.view.gather,
+                )
                 self._session.adopt(survey, resorted)
                 self._document.switch(f"Sort {name}", resorted)
+                if keeps_gathers:
+                    self._document.look(gather=gather)
                 if survey is not None:
                     self._session.opened.emit(survey, [])
 

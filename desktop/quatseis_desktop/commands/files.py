@@ -20,8 +20,10 @@ from quatseis_desktop.dialogs.importing import ImportDialog
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.panels.messages import Banner, Log
 from quatseis_desktop.state import recovery
+from quatseis_desktop.state.mending import actions_for
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.state.settings import Settings, user_folder
+from quatseis_desktop.wording import remedies_named
 
 Answer = QMessageBox.StandardButton
 
@@ -247,10 +249,12 @@ class Files(QObject):
             self._log.add(text)
         self._banner.hide()
         if notices:
+            text = " ".join(_abridged(notices))
             self._banner.say(
-                " ".join(_abridged(notices)),
+                text,
                 "warning" if warnings or (survey and survey.doubts) else "faint",
-                {"Import options…": self.change_options},
+                actions_for(self._document, remedies_named(text)[:2])
+                | {"Import options…": self.change_options},
             )
 
     def tell(self, text: str, notices: Sequence[str], remedies: Remedies) -> None:

@@ -46,6 +46,7 @@ from quatseis_desktop.widgets import (
     set_text,
     tip,
 )
+from quatseis_desktop.wording import reworded
 
 _MOST_LISTED = 9
 
@@ -137,7 +138,10 @@ class ExportDialog(_FormDialog):
             "Flow", label("\n".join(recipe.describe()) or "None: the samples are copied", wrap=True)
         )
         if scene.after and scene.after.notices:
-            self.form.addRow("Notices", label("\n".join(scene.after.notices), "warning", wrap=True))
+            self.form.addRow(
+                "Notices",
+                label("\n".join(map(reworded, scene.after.notices)), "warning", wrap=True),
+            )
         self.form.addRow("Folder", row(self.path, button("Browse…", self._browse)))
         self.form.addRow("Names" if inputs[1:] else "Name", self.names)
         titles = ("Write", "Gathers", "Crop", "Samples", "Byte order", "Container", "Order")
@@ -204,7 +208,7 @@ class ExportDialog(_FormDialog):
             fate = "will be replaced" if self.overwrite.isChecked() else "exists already"
             lines = [f"{path.name} ({fate})" if path.exists() else path.name for path in targets]
         except (QuatseisError, OSError) as error:
-            set_text(self.listing, str(error), "error")
+            set_text(self.listing, reworded(str(error)), "error")
             self.confirm.setEnabled(False)
             return
         if len(lines) > _MOST_LISTED:

@@ -49,43 +49,43 @@ from quatseis_desktop.widgets import (
     text_view,
     tip,
 )
+from quatseis_desktop.wording import OPTION_LABELS, reworded
 
-# Their titles in depth.
-_VERTICAL = {"dt": "Interval (m)", "start_time": "Start depth (m)"}
-_FIELDS: dict[str, tuple[str, list[str]]] = {
-    "container": ("Container", ["segy", "su"]),
-    "endian": ("Byte order", ["big", "little"]),
-    "format": ("Sample format", [f"{code}: {each.name}" for code, each in FORMATS.items()]),
-    "samples": ("Samples per trace", []),
-    "domain": ("Vertical axis", ["time", "depth"]),
-    "dt": ("Interval (ms)", ["0.5", "1", "2", "4"]),
-    "start_time": ("Start time (ms)", ["0"]),
-    "layout": ("Component layout", ["single", "interleaved", "blocked", "header"]),
-    "components": ("Components", ["1", "2", "3", "4"]),
-    "component_key": ("Component word", ["trid", "233:u2"]),
-    "component_names": ("Names, as stored", ["x,y,z", "z,x,y", "z,y,x", "p,x,y,z", "p,z,x,y"]),
-    "pair_key": ("Pair traces by", ["none", "fldr,tracf", "offset", "gx,gy"]),
-    "gather_key": (
-        "Gathers by",
-        [
-            "none",
-            "shot",
-            "receiver",
-            "midpoint",
-            "offset/100",
-            "mx/25,my/25",
-            "fldr",
-            "tracf",
-            "iline",
-        ],
-    ),
-    "sort": ("Sort by", ["offset", "-offset", "tracf", "gelev", "tracf,offset"]),
-    "grid": ("Grid", ["none", "iline,xline", "sx,sy", "gx,gy", "9,13", "221,21"]),
-    "words": ("Moved words", ["iline=221,xline=21", "iline=9,xline=13"]),
-    "select": ("Read only", ["iline=100:200,xline=100:300", "fldr=1:10"]),
-    "tile": ("Cube in tiles of", ["64", "128"]),
-    "length_unit": ("Lengths in", ["m", "ft"]),
-    "weighting": ("Trace weighting", ["apply", "ignore"]),
+# Their titles in time and in depth.
+_VERTICAL = {
+    "dt": ("Interval (ms)", "Interval (m)"),
+    "start_time": ("Start time (ms)", "Start depth (m)"),
+}
+_FIELDS: dict[str, list[str]] = {
+    "container": ["segy", "su"],
+    "endian": ["big", "little"],
+    "format": [f"{code}: {each.name}" for code, each in FORMATS.items()],
+    "samples": [],
+    "domain": ["time", "depth"],
+    "dt": ["0.5", "1", "2", "4"],
+    "start_time": ["0"],
+    "layout": ["single", "interleaved", "blocked", "header"],
+    "components": ["1", "2", "3", "4"],
+    "component_key": ["trid", "233:u2"],
+    "component_names": ["x,y,z", "z,x,y", "z,y,x", "p,x,y,z", "p,z,x,y"],
+    "pair_key": ["none", "fldr,tracf", "offset", "gx,gy"],
+    "gather_key": [
+        "none",
+        "shot",
+        "receiver",
+        "midpoint",
+        "offset/100",
+        "mx/25,my/25",
+        "fldr",
+        "tracf",
+        "iline",
+    ],
+    "grid": ["none", "iline,xline", "sx,sy", "gx,gy", "9,13", "221,21"],
+    "words": ["iline=221,xline=21", "iline=9,xline=13"],
+    "select": ["iline=100:200,xline=100:300", "fldr=1:10"],
+    "tile": ["64", "128"],
+    "length_unit": ["m", "ft"],
+    "weighting": ["apply", "ignore"],
 }
 
 
@@ -107,7 +107,7 @@ class ImportDialog(QDialog):
         self._form = form = QFormLayout()
         form.setVerticalSpacing(4)
         for name, field in self.fields.items():
-            form.addRow(_FIELDS[name][0], field)
+            form.addRow(_VERTICAL.get(name, [OPTION_LABELS[name]])[0], field)
         self.canvas = Canvas()
         self.canvas.tool = "pan"
         self.canvas.view_changed.connect(self._look)
@@ -161,7 +161,7 @@ class ImportDialog(QDialog):
                 )
             )
         )
-        field.addItems(["", *_FIELDS[name][1]])
+        field.addItems(["", *_FIELDS[name]])
         field.setCompleter(None)  # type: ignore[arg-type]
         value = getattr(self._project.options, name)
         if isinstance(value, dict):
@@ -182,9 +182,9 @@ class ImportDialog(QDialog):
 
     def _show_domain(self, domain: Domain) -> None:
         self._domain = domain
-        for name, title in _VERTICAL.items():
+        for name, (in_time, in_depth) in _VERTICAL.items():
             if isinstance(caption := self._form.labelForField(self.fields[name]), QLabel):
-                caption.setText(title if domain == "depth" else _FIELDS[name][0])
+                caption.setText(in_depth if domain == "depth" else in_time)
 
     def _options(self) -> ReadOptions:
         values: dict[str, Any] = {
@@ -197,8 +197,8 @@ class ImportDialog(QDialog):
             try:
                 values[name] = values[name] and float(values[name]) / self._per_unit
             except ValueError:
-                raise ParameterError(f"{_FIELDS[name][0]} must be a number.") from None
-        return ReadOptions.checked(values)
+                raise ParameterError(f"“{OPTION_LABELS[name]}” must be a number.") from None
+        return ReadOptions.checked(values | {"sort": self._project.options.sort})
 
     def _try(self) -> None:
         texts = [field.currentText() for field in self.fields.values()]
@@ -261,7 +261,9 @@ class ImportDialog(QDialog):
     def _describe(self, survey: Survey) -> None:
         self.summary.setText(survey.describe())
         set_text(
-            self.notices, "\n".join(survey.notices[:6]), "warning" if survey.doubts else "faint"
+            self.notices,
+            "\n".join(map(reworded, survey.notices[:6])),
+            "warning" if survey.doubts else "faint",
         )
         found = survey.summary()
         found |= {"format": f"{found['format']}: {found['format_name']}", "component_names": None}
@@ -287,11 +289,7 @@ class ImportDialog(QDialog):
             )
 
     def _refuse(self, message: str) -> None:
-        set_text(
-            self.notices,
-            message.replace("in seconds, as in dt=0.004 or --dt 0.004", "under Interval"),
-            "error",
-        )
+        set_text(self.notices, reworded(message), "error")
         self.canvas.show_scene(None)
 
     def _choose(self) -> None:

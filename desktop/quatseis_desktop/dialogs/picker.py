@@ -23,6 +23,7 @@ from quatseis.framework.kinds import Filter
 from quatseis.framework.search import Match, SearchTerms
 from quatseis_desktop.theme import colour
 from quatseis_desktop.widgets import column, configured, label, row, set_text
+from quatseis_desktop.wording import reworded
 
 Index = QModelIndex | QPersistentModelIndex
 
@@ -51,7 +52,7 @@ class Offer:
         about = f"{method.family}. {method.citation}."
         if gather and isinstance(method, Filter) and method.joint and len(gather.components) == 1:
             about = f"It filters components together, and this data has only one. {about}"
-        objection = method.objection(gather) if gather is not None else ""
+        objection = reworded(method.objection(gather)) if gather is not None else ""
         named = method.name, method.title, method.task, method.summary
         return cls(*named, take, about, objection, method.keywords, method.helps_with)
 

@@ -11,6 +11,7 @@ from quatseis.engine.batch.log import Entry
 from quatseis.engine.pool import RunContext
 from quatseis.project.recipe import Recipe, Source
 from quatseis_desktop.jobs.lane import Job, Lane
+from quatseis_desktop.wording import reworded
 
 State = Literal["waiting", "running", "stopped", "failed", "done"]
 
@@ -132,7 +133,7 @@ class JobQueue(QObject):
                 job.done(value, job)
 
         def failed(message: str) -> None:
-            job.state, job.message = "failed", message
+            job.state, job.message = "failed", reworded(message)
             self.lane.failed.emit(message)
 
         job.run = Job(job.title, work, done, failed)

@@ -12,6 +12,7 @@ from quatseis.project.data_sets import DerivedSet, FileSet
 from quatseis.project.model import Project
 from quatseis_desktop.commands.data_sets import SORTING_TITLES, DataSets
 from quatseis_desktop.panels.two_line_tree import TwoLineTree, describe_row
+from quatseis_desktop.shown_units import describe_settings
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.widgets import (
     STRETCH,
@@ -38,7 +39,11 @@ def dropped_paths(event: QDropEvent) -> list[Path]:
 def _contents(data_set: FileSet | DerivedSet) -> list[str]:
     if isinstance(data_set, FileSet):
         return [path.name for path in data_set.paths]
-    return [step.describe(in_milliseconds=True) for step in data_set.steps if step.enabled]
+    return [
+        f"{step.method} {describe_settings(step, None)}".strip()
+        for step in data_set.steps
+        if step.enabled
+    ]
 
 
 def _detail(project: Project, data_set: FileSet | DerivedSet) -> str:
@@ -141,9 +146,7 @@ class DataPanel(QWidget):
             action = menu.addAction(title, partial(self._commands.sort, name, sorting))
             configured(action, checkable=True, checked=key == (sorting and (sorting,)))
         menu.addSeparator()
-        menu.addAction(
-            "Other sortings and import options…", self._on(self._commands.change_options)
-        )
+        menu.addAction("Import options…", self._on(self._commands.change_options))
 
     def _on(self, command: Callable[[str], object]) -> Callable[[], object]:
         name = self.selected
@@ -169,7 +172,7 @@ class DataPanel(QWidget):
         if readiness == "not computed":
             menu.addAction("Compute", self._on(commands.compute))
         menu.addSeparator()
-        menu.addAction("Import options and sorting…", self._on(commands.change_options))
+        menu.addAction("Import options…", self._on(commands.change_options))
         if isinstance(project.named(name), DerivedSet):
             menu.addAction("Restore its recipe as the flow", self._on(commands.restore))
         if commands.files_behind(name):

@@ -9,7 +9,7 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QSlider, QWidget
 
 from quatseis.framework.further_inputs import DATA_SET_PREFIX
-from quatseis.framework.parameters import PER_METRE, ParameterInfo, format_value
+from quatseis_desktop.shown_units import ShownUnit
 from quatseis_desktop.widgets import (
     STRETCH,
     column,
@@ -21,6 +21,7 @@ from quatseis_desktop.widgets import (
     tip,
     tool,
 )
+from quatseis_desktop.wording import reworded
 
 _SLIDER_STEPS = 200
 _FIELD_WIDTH, _ROWS_WIDTH = 104, 156
@@ -41,21 +42,9 @@ _CHOOSERS = {
 }
 
 
-def display_scale(info: ParameterInfo) -> int:
-    """The desktop shows seconds as milliseconds, and cycles per metre as per kilometre."""
-    return 1000 if info.is_in_seconds or info.unit == PER_METRE else 1
-
-
-def display_unit(info: ParameterInfo) -> str:
-    if info.is_in_seconds:
-        return f"m{info.unit}"
-    return "cycles/km" if info.unit == PER_METRE else info.unit
-
-
-def caption(info: ParameterInfo) -> str:
-    name, unit = info.name.replace("_", " "), display_unit(info)
-    full = f"{name} ({unit})"
-    return full if unit and (len(unit) <= 3 or len(full) <= _LONGEST_CAPTION) else name
+def caption(unit: ShownUnit) -> str:
+    name, full = unit.info.label, f"{unit.info.label} ({unit.heading})"
+    return full if unit.name and (len(unit.name) <= 3 or len(full) <= _LONGEST_CAPTION) else name
 
 
 class Scale(QSlider):
@@ -92,11 +81,14 @@ class Editor(QWidget):
     """A caption and a field, over a slider where the parameter is a number."""
 
     edited = Signal(str, object)
+    typed = Signal(str, str)
     browsed = Signal(str, str)
     focused = Signal(str)
 
-    def __init__(self, key: str, info: ParameterInfo, nyquist: float) -> None:
-        self._help = info.help + f" In {info.unit}." * bool(info.unit and "(" not in caption(info))
+    def __init__(self, key: str, unit: ShownUnit, nyquist: float) -> None:
+        info, self.unit = unit.info, unit
+        is_unit_hidden = unit.name and "(" not in caption(unit)
+        self._help = reworded(info.help) + (f" In {unit.name}." if is_unit_hidden else "")
         super().__init__(toolTip=tip(self._help))
         self.key, self.info, self._nyquist = key, info, nyquist
         self._value: Any = None
@@ -115,7 +107,7 @@ class Editor(QWidget):
             if info.kind == "file"
             else []
         )
-        name = configured(label(caption(info)), minimumWidth=36)
+        name = configured(label(caption(unit)), minimumWidth=36)
         self._below = row(*self.sliders)
         layout = column(row(name, STRETCH, self.automatic, *self.browse, self.field), self._below)
         layout.setSpacing(2)
@@ -160,7 +152,7 @@ class Editor(QWidget):
                 Scale(lengths, True, True, "patch length"),
             ]
             sliders[0].setToolTip("Width in traces")
-            sliders[1].setToolTip("Length in samples")
+            sliders[1].setToolTip("Length")
         elif info.kind in ("integer", "number") and info.usual:
             span = (0, self._nyquist) if info.is_frequency else info.usual
             sliders = [
@@ -212,17 +204,10 @@ class Editor(QWidget):
     def _typed(self, text: str, words: dict[str, Any]) -> None:
         if text == self._text(self._value):
             return
-        value = words.get(text.strip(), text)
-        if value is text and (scale := display_scale(self.info)) > 1:
-            try:
-                if self.info.kind == "rows":
-                    rows = self.info.normalize(text) or ()
-                    value = [(float(place), float(time) / scale) for place, time in rows]
-                else:
-                    value = float(text) / scale
-            except ValueError:
-                value = text  # The parameter's own check explains it.
-        self.edited.emit(self.key, value)
+        if text.strip() in words:
+            self.edited.emit(self.key, words[text.strip()])
+        else:
+            self.typed.emit(self.key, text)
 
     def _text(self, value: Any) -> str:
         if value is None:
@@ -230,14 +215,7 @@ class Editor(QWidget):
         if self.info.kind == "file":
             is_set = value.startswith(DATA_SET_PREFIX)
             return str(value.removeprefix(DATA_SET_PREFIX) if is_set else Path(value).name)
-        if self.info.kind == "regions":
-            return "; ".join(map(format_value, value))
-        if self.info.kind == "rows":
-            scale = display_scale(self.info)
-            return ", ".join(f"{place:.10g}:{scale * time:.10g}" for place, time in value)
-        if isinstance(value, list | tuple):
-            return (" × " if self.info.kind == "integers" else ", ").join(map(format_value, value))
-        return format_value(value * display_scale(self.info) if isinstance(value, float) else value)
+        return self.unit.text(value)
 
     def show_value(self, value: Any, automatic: Any, fallback: Any = None) -> None:
         """`automatic` is what "auto" came to, or None if that is not known yet."""
@@ -263,9 +241,13 @@ class Editor(QWidget):
         for slider, number in zip(self.sliders, numbers, strict=False):
             slider.show_number(number or 0)
 
+    @property
+    def help(self) -> str:
+        return f"{self._help} {self.unit.equivalent(self._effective)}".strip()
+
     def _show_automatic(self, text: str) -> None:
         self.automatic.setText(text)
-        if text and len(caption(self.info) + text) > _ROOM_BESIDE_FIELD:
+        if text and len(caption(self.unit) + text) > _ROOM_BESIDE_FIELD:
             # It keeps its place and width from now on, or a slider would grow under the pointer.
             self._below.addWidget(self.automatic)
             width = self.fontMetrics().horizontalAdvance(text)
@@ -278,7 +260,7 @@ class Editor(QWidget):
                 event.modifiers() & Qt.KeyboardModifier.ControlModifier
             )
         if event.type() == QEvent.Type.FocusIn:
-            self.focused.emit(self._help)
+            self.focused.emit(self.key)
         # The wheel scrolls the form, and changes only a control that has the focus.
         if (
             event.type() == QEvent.Type.Wheel

@@ -7,6 +7,7 @@ from itertools import takewhile
 from pathlib import Path
 
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import (
     QFileDialog,
     QInputDialog,
@@ -16,6 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from quatseis.errors import ParameterError, QuatseisError
+from quatseis.formats.notices import counted
 from quatseis.framework.kinds import takes_region
 from quatseis.framework.registry import all_methods
 from quatseis.project.data_sets import unused_name
@@ -25,16 +27,17 @@ from quatseis.project.storage import PRESET_SUFFIX, load_preset, save_preset
 from quatseis_desktop.dialogs.picker import MethodPicker, Offer
 from quatseis_desktop.panels.form import ParameterForm
 from quatseis_desktop.panels.step_list import StepList
+from quatseis_desktop.shown_units import describe_settings
 from quatseis_desktop.state.document import Document
 from quatseis_desktop.state.marking import with_marks_of
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.state.settings import user_folder
 from quatseis_desktop.state.strokes import trace_tool_of
-from quatseis_desktop.widgets import STRETCH, button, column, menu_text, row, tip, tool
+from quatseis_desktop.widgets import STRETCH, button, column, menu_text, row, tool
 from quatseis_resources import FOLDER
 
 _PRESET_FILTER = f"Quatseis presets (*{PRESET_SUFFIX})"
-_LISTED_ROWS = 2, 5
+_LIST_SHARE = 0.45  # Of the dock, that a long flow may take from the parameters.
 _SHIPPED = sorted((FOLDER / "presets").glob(f"*{PRESET_SUFFIX}"))
 _shipped_preset = cache(load_preset)
 
@@ -98,9 +101,12 @@ class FlowPanel(QWidget):
             self.apply,
             margin=8,
         )
+        layout.setStretch(1, 100)
         layout.setStretch(2, 1)
         self.setLayout(layout)
         self._document.edited.connect(self._follow)
+        session.scene_changed.connect(self._describe_steps)
+        self.form.built.connect(self._share_height)
 
     def _show_step(self, index: int) -> None:
         """A lone step is the whole flow, and choosing it leaves a comparison as it is."""
@@ -217,20 +223,44 @@ class FlowPanel(QWidget):
             for index, step in enumerate(steps):
                 if index == self.steps.count():
                     self.steps.addItem("")
-                item, text = self.steps.item(index), step.describe(in_milliseconds=True)
-                item.setText(text.replace(step.method, step.declaration.title + " ", 1))
-                item.setToolTip(tip(text))
+                item = self.steps.item(index)
                 item.setData(Qt.ItemDataRole.UserRole, index)
                 item.setCheckState(
                     Qt.CheckState.Checked if step.enabled else Qt.CheckState.Unchecked
                 )
             self.steps.setCurrentRow(selected)
-        rows = min(max(len(steps), _LISTED_ROWS[0]), _LISTED_ROWS[1])
-        self.steps.setFixedHeight(rows * (self.fontMetrics().height() + 8) + 4)
+        self._describe_steps()
         for control in (self.swap, self.remove, self.apply):
             control.setEnabled(bool(steps))
         self.up.setEnabled(selected > 0)
         self.down.setEnabled(selected < len(steps) - 1)
+
+    def _describe_steps(self) -> None:
+        session, steps = (
+            self._session,
+            self._document.project.steps if self._document.is_open else (),
+        )
+        if len(steps) != self.steps.count():
+            return
+        for index, step in enumerate(steps):
+            settings = describe_settings(step, session.input_or_nearest(index))
+            sign, tone = "", "warning"
+            if session.problem and index == session.failed_step:
+                sign, tone = "failed", "error"
+            elif notices := session.notices_of(index):
+                sign = counted(len(notices), "notice")
+            self.steps.describe(index, step.declaration.title, settings, sign, tone)
+        self._share_height()
+
+    def _share_height(self) -> None:
+        """Give the list what it needs of its own share, and of any room that the form has spare."""
+        spare = self.steps.height() + self.form.spare_height
+        most = max(round(_LIST_SHARE * self.height()), spare)
+        self.steps.setMaximumHeight(min(self.steps.needed_height, most))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._share_height()
 
     def _fill_flow_menu(self) -> None:
         menu, document, project = self.flow_menu, self._document, self._document.project

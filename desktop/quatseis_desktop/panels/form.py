@@ -9,16 +9,17 @@ from typing import Any
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
+from quatseis.data.gather import Gather
 from quatseis.errors import ParameterError
-from quatseis.figures.scene import Scene
 from quatseis.framework.denoiser import denoiser_names
 from quatseis.framework.further_inputs import DATA_SET_PREFIX
 from quatseis.framework.kinds import takes_region
-from quatseis.framework.parameters import ParameterInfo
 from quatseis.project.recipe import Step
 from quatseis_desktop.panels.component_choice import ComponentChoice
-from quatseis_desktop.panels.editors import Editor, display_scale, display_unit
+from quatseis_desktop.panels.editors import Editor
 from quatseis_desktop.panels.remedies import Remedies
+from quatseis_desktop.panels.step_message import StepMessage
+from quatseis_desktop.shown_units import ShownUnit
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.widgets import (
     STRETCH,
@@ -29,49 +30,25 @@ from quatseis_desktop.widgets import (
     label,
     offer,
     row,
-    set_text,
     tool,
 )
 
-_USUAL_DT = 0.004
 _MATERIAL = ("file", "marks", "regions", "rows")
 
 
-def _in_depth(info: ParameterInfo, step_m: float) -> ParameterInfo:
-    """A slider for a length spans as many samples as it usually does in time."""
-    if (unit := info.unit_in_depth) is None:
-        return info
-    usual = info.usual and (info.usual[0] * step_m / _USUAL_DT, info.usual[1] * step_m / _USUAL_DT)
-    return replace(info, unit=unit, usual=usual)
-
-
-def infos_of(step: Step, scene: Scene | None) -> dict[str, ParameterInfo]:
-    """Every parameter by the name that `Step.set` takes, a denoiser's included.
-
-    Their units are those of the data on show.
-    """
-    infos = {
-        name: info
-        for name, info in step.declaration.parameter_infos.items()
-        if info.kind not in ("options", "marks")
-    }
+def units_of(step: Step, gather: Gather | None) -> dict[str, ShownUnit]:
+    """Return each parameter that has an editor, by the name that `Step.set` takes."""
+    infos = {k: v for k, v in step.parameter_infos.items() if v.kind not in ("options", "marks")}
     if "denoiser" in infos:
         infos["denoiser"] = replace(infos["denoiser"], words=denoiser_names())
-        infos |= {
-            f"denoiser.{name}": info
-            for name, info in step.declaration.parameters.option_infos(
-                step.parameters["denoiser"]
-            ).items()
-        }
-    if scene and scene.gather.domain == "depth":
-        return {name: _in_depth(info, scene.gather.dt) for name, info in infos.items()}
-    return infos
+    return {key: ShownUnit.of(info, step, gather) for key, info in infos.items()}
 
 
 class ParameterForm(QWidget):
     """`data_set_asked` gives a file to add to the project, and a function that takes its name."""
 
     page_asked = Signal(str)
+    built = Signal()
     data_set_asked = Signal(object, object)
 
     def __init__(self, session: Session) -> None:
@@ -79,7 +56,7 @@ class ParameterForm(QWidget):
         self._session, self._document = session, session.document
         self.editors: dict[str, Editor] = {}
         self._built_for: object = None
-        self._refusal = self._help = ""
+        self._refusal = self._focused = ""
         self._advanced_open = False
         self.region = choice({}, self._confine)
         self.region.setToolTip("The step changes only this region, with a tapered edge")
@@ -88,9 +65,7 @@ class ParameterForm(QWidget):
         self._region_row = holding(region_row)
         self.area = configured(QScrollArea(), widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
         self.area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.message = label(wrap=True)
-        self.message.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.message.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
+        self.message = StepMessage(session)
         self.remedies = Remedies(session)
         self.components = ComponentChoice(session)
         layout = column(self._region_row, self.components, self.area, self.message, self.remedies)
@@ -103,6 +78,12 @@ class ParameterForm(QWidget):
         session.scene_changed.connect(self._follow)
         self._document.edited.connect(self._forget_refusal)
 
+    @property
+    def spare_height(self) -> int:
+        """The pixels left over under the editors; negative if they have to scroll."""
+        page = self.area.widget()
+        return self.area.height() - (page.sizeHint().height() if page else 0)
+
     def set_values(self, values: dict[str, Any]) -> None:
         step = self._document.step
         if step is None:
@@ -110,15 +91,10 @@ class ParameterForm(QWidget):
         try:
             self._document.replace_step(f"Set {', '.join(values)}", step.set(values), tuple(values))
         except ParameterError as error:
-            self._refusal = str(error)
-            info = infos_of(step, self._session.scene)[next(iter(values))]
-            if display_scale(info) > 1 and info.limits:
-                in_ms = replace(
-                    info,
-                    unit=display_unit(info),
-                    limits=(1000 * info.limits[0], 1000 * info.limits[1]),
-                )
-                self._refusal = f"That is not a valid {info.name}. Give {in_ms.accepts}."
+            editor = self.editors.get(next(iter(values)))
+            self._refusal = (
+                editor.unit.refusal if editor and editor.unit.factor != 1 else str(error)
+            )
         else:
             self._refusal = ""
         self._show_message()
@@ -146,15 +122,21 @@ class ParameterForm(QWidget):
         if scene is None:  # Another data set is on its way, and the canvas says how that stands.
             self.message.clear()
             if step is None and self.editors:
-                self._built_for, self.editors, self._building = (), {}, self._build(None, 0)
+                self._built_for, self.editors, self._building = (), {}, self._build(None, {}, 0)
                 self.builder.start()
             return
-        sampling = scene.gather.dt, scene.gather.domain
-        shape = (step.method, step.parameters.get("denoiser"), sampling) if step else ()
+        gather = self._session.input_or_nearest(self._document.selected) or scene.gather
+        units = units_of(step, gather) if step else {}
+        scales = [(key, unit.name, unit.factor) for key, unit in units.items()]
+        shape = (
+            (step.method, scales, step.parameters.get("denoiser"), scene.gather.dt) if step else ()
+        )
         if shape != self._built_for:
-            self._built_for, self._help, self._shown, self.editors = shape, "", None, {}
-            self._building = self._build(step, 0.5 / scene.gather.dt)
+            self._built_for, self._focused, self._shown, self.editors = shape, "", None, {}
+            self._building = self._build(step, units, 0.5 / scene.gather.dt)
             self.builder.start()
+        for key, editor in self.editors.items():
+            editor.unit = units[key]  # The trace spacing may differ from gather to gather.
         self._show_message()
         automatic, regions = (
             self._session.automatic(step) if step else {},
@@ -175,8 +157,11 @@ class ParameterForm(QWidget):
             if key in step.data_set_inputs:
                 editor.offer_data_sets(others)
             editor.show_value(step.values[key], automatic.get(key), fallbacks.get(editor.info.name))
+        self._show_message()
 
-    def _build(self, step: Step | None, nyquist: float) -> Iterator[None]:
+    def _build(
+        self, step: Step | None, units: dict[str, ShownUnit], nyquist: float
+    ) -> Iterator[None]:
         """One editor for each turn of the event loop, since a whole form would stall it."""
         editors, plain, advanced = dict[str, Editor](), column(), column()
         hidden, more = (
@@ -190,14 +175,15 @@ class ParameterForm(QWidget):
         reset.setVisible(step is not None)
         read.setVisible(bool(name))
         page.setContentsMargins(0, 2, 4, 0)
-        for key, info in (infos_of(step, self._session.scene) if step else {}).items():
+        for key, unit in units.items():
             if "." in key and not any("." in earlier for earlier in editors):
                 plain.addWidget(label("Denoiser", "heading"))
-            editor = editors[key] = Editor(key, info, nyquist)
+            editor = editors[key] = Editor(key, unit, nyquist)
             editor.edited.connect(self._edited)
+            editor.typed.connect(self._typed)
             editor.browsed.connect(self._browsed)
             editor.focused.connect(self._explain)
-            (advanced if info.advanced else plain).addWidget(editor)
+            (advanced if unit.info.advanced else plain).addWidget(editor)
             editor.sizeHint()
             yield
         for part in (plain, advanced):
@@ -219,6 +205,7 @@ class ParameterForm(QWidget):
         self.area.setWidget(page)
         self.builder.stop()
         self._follow()
+        self.built.emit()
 
     def _edited(self, key: str, value: Any) -> None:
         if self.editors.get(key) is self.sender():
@@ -234,24 +221,36 @@ class ParameterForm(QWidget):
         if step == self._document.step:
             self.set_values({key: DATA_SET_PREFIX + name})
 
-    def _explain(self, text: str) -> None:
-        self._help = text
+    def _typed(self, key: str, text: str) -> None:
+        if (editor := self.editors.get(key)) and editor is self.sender():
+            try:
+                self.set_values({key: editor.unit.stored(text)})
+            except ParameterError as error:
+                self._refusal = str(error)
+                self._show_message()
+
+    def _explain(self, key: str) -> None:
+        self._focused = key
         self._show_message()
 
     def _show_message(self) -> None:
-        step, scene = self._document.step, self._session.scene
-        notices = "\n".join(scene.after.notices) if scene and scene.after else ""
-        about = (
-            step.declaration.summary
-            if step
-            else "Add a step to compare before, after and difference."
-        )
-        if step and (outcome := self._session.outcome_of(step)):
-            about = str(outcome.extras.get("summary", about))
-        candidates = (
-            (self._refusal, "error"),
-            (self._session.problem, "warning" if self._session.awaited else "error"),
-            (notices, "warning"),
-            (self._help or about, "faint"),
-        )
-        set_text(self.message, *next(candidate for candidate in candidates if candidate[0]))
+        session, step = self._session, self._document.step
+        if self._refusal:
+            self.message.say([self._refusal], "error", step)
+        elif session.problem:
+            failed, steps = session.failed_step, self._document.project.steps
+            title = ""
+            if failed is not None and failed != self._document.selected:
+                title = f"In step {failed + 1}, {steps[failed].declaration.title}: "
+            self.message.say([title + session.problem], "warning" if session.awaited else "error")
+        elif notices := session.notices_of(self._document.selected):
+            self.message.say(notices, "warning", step)
+        elif editor := self.editors.get(self._focused):
+            self.message.say([editor.help], "faint")
+        elif step:
+            outcome, about = session.outcome_of(step), step.declaration.summary
+            self.message.say(
+                [str(outcome.extras.get("summary", about)) if outcome else about], "faint"
+            )
+        else:
+            self.message.say(["Add a step to compare before, after and difference."], "faint")

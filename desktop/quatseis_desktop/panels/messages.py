@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QFrame, QPlainTextEdit, QProgressBar, QSizePolicy,
 from quatseis.numerics.kernels import compilations
 from quatseis_desktop.jobs.lane import Lane
 from quatseis_desktop.widgets import button, configured, empty, label, row, set_text, tool
+from quatseis_desktop.wording import reworded
 
 _LOG_LINES = 2000
 _QUIET_SECONDS = 0.2
@@ -31,7 +32,7 @@ class Banner(QFrame):
     def say(
         self, text: str, tone: str = "", remedies: Mapping[str, Callable[[], object]] | None = None
     ) -> None:
-        set_text(self.text, text, tone)
+        set_text(self.text, reworded(text), tone)
         empty(self.remedies)
         for title, remedy in (remedies or {}).items():
             made = button(title, self.hide)
@@ -49,7 +50,7 @@ class Log(QPlainTextEdit):
         )
 
     def add(self, text: str) -> None:
-        self.appendPlainText(f"{time.strftime('%H:%M:%S')}  {text}")
+        self.appendPlainText(f"{time.strftime('%H:%M:%S')}  {reworded(text)}")
 
 
 class StatusBar(QStatusBar):

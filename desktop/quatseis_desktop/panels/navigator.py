@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QButtonGroup, QFrame, QSlider, QToolButton, QWidge
 from quatseis.data.region import TIME_AXIS
 from quatseis.figures.scene import Scene
 from quatseis_desktop.panels.gather_box import GatherBox
+from quatseis_desktop.panels.sorting import Sorting
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.widgets import (
     STRETCH,
@@ -49,6 +50,7 @@ class Navigator(QWidget):
             focusPolicy=Qt.FocusPolicy.TabFocus,
             minimumContentsLength=7,
         )
+        self.sorting = Sorting(session)
         self.section = label(tone="faint")
         self.step_title = label(tone="heading")
         self.step_title.setMinimumWidth(1)
@@ -58,7 +60,6 @@ class Navigator(QWidget):
         self._step_sign = configured(QFrame(), objectName="step-sign", visible=False)
         self._step_sign.setLayout(sign := row(self.step_title, STRETCH, self.whole_flow))
         sign.setContentsMargins(8, 2, 2, 2)
-        self._has_controls = False
         self.planes = choice({}, lambda name: self._document.look(planes=name))
         self.planes.setMinimumContentsLength(13)
         self.across = choice({}, lambda axis: self._choose_axis(0, axis))
@@ -78,6 +79,7 @@ class Navigator(QWidget):
                 self.section,
                 self._stepper,
                 self.gathers,
+                self.sorting,
             ),
             self._slider_row,
             self._step_sign,
@@ -143,7 +145,7 @@ class Navigator(QWidget):
         key = gather.components, [axis.name for axis in gather.axes], gather.domain, len(survey)
         if key != self._layout_key:
             self._layout_key = key
-            self._rebuild(scene, len(survey))
+            self._rebuild(scene)
         every = len({plane.component for plane in scene.planes}) > 1
         if chosen := self.components.button(len(gather.components) if every else scene.component):
             chosen.setChecked(True)
@@ -200,9 +202,8 @@ class Navigator(QWidget):
                 else f"The flow as far as {place}, which is off"
             )
         self._step_sign.setVisible(view.step is not None)
-        self.setVisible(self._has_controls or view.step is not None)
 
-    def _rebuild(self, scene: Scene, gathers: int) -> None:
+    def _rebuild(self, scene: Scene) -> None:
         for layout in (self._component_row, self._slider_row):
             while item := layout.takeAt(0):
                 if old := item.widget():
@@ -226,4 +227,3 @@ class Navigator(QWidget):
             self.sliders[-1].valueChanged.connect(lambda index, axis=axis: self._cut(axis, index))
             self._slider_row.addWidget(label(name, "faint"))
             self._slider_row.addWidget(self.sliders[-1])
-        self._has_controls = len(names) > 1 or gathers > 1 or is_cube

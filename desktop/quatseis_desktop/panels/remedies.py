@@ -1,44 +1,48 @@
-"""Buttons under the parameters: remedies for the flow's warnings, and what else suits a step."""
+"""Buttons under the parameters: remedies for the messages on show, and what else suits a step."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QDialog, QWidget
 
 from quatseis.engine.pool import RunContext
 from quatseis.engine.suggestion import can_suggest, suggest_for_flow
-from quatseis.framework.advice import Advice
+from quatseis.errors import Remedy
 from quatseis.framework.wrappers import IterativeParameters
-from quatseis.methods.raw.advice import PICK_FIRST
 from quatseis.project.recipe import Step
 from quatseis_desktop.jobs.lane import Job
 from quatseis_desktop.state.marking import without_gather
+from quatseis_desktop.state.mending import Actions, actions_for
 from quatseis_desktop.state.session import Session
+from quatseis_desktop.tools import opening_of
 from quatseis_desktop.widgets import button, column, empty
+from quatseis_desktop.wording import names_import_option, remedies_named
 
 
 class Remedies(QWidget):
+    import_options_asked = Signal()
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session, self._document = session, session.document
         self._column = column()
         self.setLayout(self._column)
-        self._actions: dict[str, Callable[[], None]] = {}
+        self._actions: Actions = {}
+        self.dialog: QDialog | None = None
         session.scene_changed.connect(self._follow)
 
     def _follow(self) -> None:
-        session, step, actions = self._session, self._document.step, dict[str, Callable[[], None]]()
-        scene, steps = session.scene, self._document.project.steps if self._document.is_open else ()
-        active = [index for index, each in enumerate(steps) if each.enabled]
-        if session.problem and (place := session.lacks_picks) is not None and place < len(active):
-            actions[PICK_FIRST.remedy] = partial(self._follow_advice, active[place], PICK_FIRST)
-        if flow := session.live_flow:
-            for index, outcome in zip(active, flow.outcomes, strict=False):
-                actions |= {
-                    a.remedy: partial(self._follow_advice, index, a)
-                    for a in outcome.advice
-                    if a.remedy
-                }
+        session, step, actions = self._session, self._document.step, Actions()
+        scene = session.scene
+        if session.problem and (refusal := session.refusal):
+            actions = self._actions_for(str(refusal), refusal.remedies, session.failed_step)
+        elif step and (outcome := session.live_outcome(index := self._document.selected)):
+            advised = {each.message: [each.remedy] for each in outcome.advice if each.remedy}
+            for notice in outcome.notices:
+                actions |= self._actions_for(notice, advised.get(notice, ()), index)
+        if step and (setup := opening_of(step.method).setup):
+            actions = {setup.title: partial(self.set_up, step.method)} | actions
         for name, marks in step.marks.items() if step else ():
             if scene and step and (kept := without_gather(step, name, scene.gather)) != marks:
                 actions["Clear this gather's marks"] = partial(
@@ -54,18 +58,29 @@ class Remedies(QWidget):
         if changed:
             empty(self._column)
             for text in actions:
-                self._column.addWidget(button(text, partial(self._act, text)))
+                made = button(text, partial(self._act, text), hint=text)
+                made.setMinimumWidth(1)  # A long remedy must not widen the dock.
+                self._column.addWidget(made)
 
     def _act(self, text: str) -> None:
         self._actions[text]()
 
-    def _follow_advice(self, index: int, advice: Advice) -> None:
-        project = self._document.project
-        steps, added = list(project.steps), [Step.started(*each) for each in advice.insert]
-        steps[index : index + 1] = [*added, steps[index].set(advice.change)]
-        self._document.edit(
-            advice.remedy, project.with_live_steps(steps), select=index + len(added)
-        )
+    def _actions_for(self, message: str, known: Sequence[Remedy], index: int | None) -> Actions:
+        """A message that carries no remedy may spell one out, or at least say where it lies."""
+        step = None if index is None else self._document.project.steps[index]
+        actions = actions_for(self._document, known or remedies_named(message, step), index)
+        if not actions and names_import_option(message, step):
+            actions["Import options…"] = self.import_options_asked.emit
+        return actions
+
+    def set_up(self, method: str) -> None:
+        """Open the dialog in which a feature sets up the selected step."""
+        if setup := opening_of(method).setup:
+            if self.dialog:
+                self.dialog.reject()
+                self.dialog.deleteLater()
+            self.dialog = setup.dialog(self, self._session)
+            self.dialog.show()
 
     def _set(self, title: str, values: Mapping[str, object]) -> None:
         if step := self._document.step:

@@ -10,12 +10,13 @@ from quatseis.engine.assessment import brief_scores
 from quatseis.engine.pool import RunContext
 from quatseis.engine.preview import Panel, Plan, compute_preview
 from quatseis.errors import ParameterError
-from quatseis.framework.parameters import ParameterInfo, format_value
+from quatseis.framework.parameters import format_value
 from quatseis.project.recipe import Recipe, Step
 from quatseis_desktop.jobs.lane import Job
-from quatseis_desktop.panels.editors import caption, display_scale
-from quatseis_desktop.panels.form import infos_of
+from quatseis_desktop.panels.editors import caption
+from quatseis_desktop.panels.form import units_of
 from quatseis_desktop.panels.trial_table import TrialTable
+from quatseis_desktop.shown_units import ShownUnit
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.widgets import (
     button,
@@ -28,6 +29,7 @@ from quatseis_desktop.widgets import (
     row,
     set_text,
 )
+from quatseis_desktop.wording import reworded
 
 _MOST_TRIALS = 50
 _PATCH_PARTS = {"width": (8, 8), "length": (32, 32)}
@@ -37,7 +39,7 @@ class SweepPanel(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session, self._document = session, session.document
-        self._infos: dict[str, ParameterInfo] = {}
+        self._units: dict[str, ShownUnit] = {}
         self._trials: list[Recipe] = []
         self._swept: object = None
         self._domain = "time"
@@ -85,26 +87,30 @@ class SweepPanel(QWidget):
         step = self._document.step
         if self._trials and self._swept != (self._document.project.recipe, self._document.selected):
             self._clear()
-        infos: dict[str, ParameterInfo] = {}
-        for key, info in (infos_of(step, self._session.scene) if step else {}).items():
-            if info.name == "patch":
-                infos |= {f"{key} {part}": info for part in _PATCH_PARTS}
-            elif info.kind in ("integer", "number"):
-                infos[key] = info
-        self.run.setEnabled(bool(infos))
-        if infos != self._infos:
-            self._infos = infos
-            offer(
-                self.parameter,
-                {key: key.replace(info.name, caption(info)) for key, info in infos.items()},
-            )
+        units: dict[str, ShownUnit] = {}
+        gather = self._session.input_or_nearest(self._document.selected) if step else None
+        for key, unit in (units_of(step, gather) if step else {}).items():
+            if unit.info.name == "patch":
+                width, length = (
+                    replace(unit.info, kind="integer", unit=counted, title=f"patch {part}")
+                    for part, counted in (("width", "traces"), ("length", "samples"))
+                )
+                units[f"{key} width"] = ShownUnit(width, "traces")
+                units[f"{key} length"] = ShownUnit(length, unit.name, unit.factor)
+            elif unit.info.kind in ("integer", "number"):
+                units[key] = replace(unit, spacings=())
+        self.run.setEnabled(bool(units))
+        if units != self._units:
+            self._units = units
+            titles = {key: "".join(key.rpartition(".")[:2]) + caption(units[key]) for key in units}
+            offer(self.parameter, titles)
             self._suggest()
 
     def _suggest(self) -> None:
         key, scene = self.parameter.currentData(), self._session.scene
         if key is None:
             return
-        info = self._infos[key]
+        info, factor = self._units[key].info, self._units[key].factor
         low, high = (
             (0, 0.5 / scene.gather.dt) if info.is_frequency and scene else info.usual or (0, 1)
         )
@@ -112,12 +118,13 @@ class SweepPanel(QWidget):
         first, step = _PATCH_PARTS.get(
             key.partition(" ")[2], (low if info.kind == "integer" else step, step)
         )
-        self.first.setText(f"{first * display_scale(info):g}")
-        self.step.setText(f"{step * display_scale(info):g}")
+        self.first.setText(f"{first * factor:g}")
+        self.step.setText(f"{step * factor:g}")
 
     def _varied(self, step: Step, key: str, shown: float) -> Step:
         name, _, part = key.partition(" ")
-        value: Any = shown / display_scale(self._infos[key])
+        unit = self._units[key]
+        value: Any = unit.stored(str(shown)) if unit.factor != 1 else shown
         if part and self._session.scene:
             patch = self._session.automatic(step).get(name, step.values[name])
             *widths, length = (
@@ -188,7 +195,7 @@ class SweepPanel(QWidget):
         )
 
     def _refuse(self, message: str) -> None:
-        set_text(self.message, message, "error")
+        set_text(self.message, reworded(message, self._document.step), "error")
         self.message.setVisible(bool(message))
 
     def _accept(self) -> None:

@@ -19,7 +19,7 @@ from quatseis.engine.flow import FlowResult, automatic_values, keep_unfinished, 
 from quatseis.engine.pool import RunContext
 from quatseis.engine.preview import Plan, Preview, compute_preview, first_strip, unprocessed
 from quatseis.engine.steps.run_step import Outcome
-from quatseis.errors import NoPicksError
+from quatseis.errors import QuatseisError
 from quatseis.figures.composing import boxes_in_view, compose_scene
 from quatseis.figures.display import display_of
 from quatseis.figures.scene import Scene
@@ -34,6 +34,7 @@ from quatseis_desktop.jobs.queue import JobQueue
 from quatseis_desktop.state.awaited import AwaitedSets
 from quatseis_desktop.state.document import Document
 from quatseis_desktop.state.read_ahead import ReadAhead
+from quatseis_desktop.wording import reworded
 
 _LEAST_CACHE_BYTES = 192 * 2**20
 _GATHERS_CACHED = 10
@@ -57,9 +58,9 @@ class _Results:
 class Session(QObject):
     """`scene` is what to draw. While `stale`, its results are not yet those of the document.
 
-    `gather` is the one in view, as it was read. `lacks_picks` is the active step whose `problem`
-    is that it has no first breaks. `opened` gives a survey that was opened here, with the notices
-    of its making.
+    `gather` is the one in view, as it was read. `problem` is in the window's words, and
+    `refusal` is the flow's error behind it, if there is one. `opened` gives a survey that was
+    opened here, with the notices of its making.
     """
 
     scene_changed = Signal()
@@ -75,7 +76,7 @@ class Session(QObject):
         self.gather: Gather | None = None
         self.scene: Scene | None = None
         self.stale, self.problem = False, ""
-        self.lacks_picks: int | None = None
+        self._refusal: tuple[QuatseisError, Recipe] | None = None
         self.trial: Recipe | None = None
         lanes = [Lane(self, self.cache) for _ in range(5)]
         self.reading, self.filtering, self.sweeping, self.writing, self._background = lanes
@@ -110,6 +111,7 @@ class Session(QObject):
         self._asked_gather = self.gather = self._results = self._asked = self.trial = None
         for lane in (self.reading, self.filtering, self.sweeping, self.ahead):
             lane.cancel()
+        self._refusal = None
         self.cache.clear()
         self._pictures.clear()
         self.scene, self.stale, self.problem = None, False, ""
@@ -165,6 +167,42 @@ class Session(QObject):
         shown = results.preview.plan.after
         steps = self.document.project.steps[: len(shown.recipe.steps)]
         return results.preview.flow if not shown.other and shown.recipe.steps == steps else None
+
+    @property
+    def refusal(self) -> QuatseisError | None:
+        return self._refusal[0] if self._refusal else None
+
+    @property
+    def failed_step(self) -> int | None:
+        """The place in the flow of the step that refused, unless the flow has changed since."""
+        if not self._refusal or (active := self._refusal[0].step) is None:
+            return None
+        steps = self._refusal[1].steps
+        places = [index for index, step in enumerate(steps) if step.enabled]
+        is_current = self.document.project.steps[: len(steps)] == steps
+        return places[active] if is_current and active < len(places) else None
+
+    def live_outcome(self, index: int) -> Outcome | None:
+        """Return the finished result of the step at this place in the flow."""
+        flow, steps = self.live_flow, self.document.project.steps
+        place = sum(step.enabled for step in steps[:index])
+        is_known = flow and steps[index].enabled and place < len(flow.outcomes)
+        return flow.outcomes[place] if flow and is_known else None
+
+    def notices_of(self, index: int) -> tuple[str, ...]:
+        """Return a step's notices. While a slider moves they stay, rather than flicker."""
+        steps = self.document.project.steps
+        preview = self._results and self._results.preview
+        if not (preview and preview.flow and 0 <= index < len(steps) and steps[index].enabled):
+            return ()
+        earlier = [step.method for step in steps[: index + 1] if step.enabled]
+        shown = [step.method for step in preview.plan.after.recipe.active]
+        is_known = shown[: len(preview.flow.outcomes)][: len(earlier)] == earlier
+        return preview.flow.outcomes[len(earlier) - 1].notices if is_known else ()
+
+    def input_or_nearest(self, place: int) -> Gather | None:
+        """Return a step's input, or while that is computed the last that is known before it."""
+        return next(filter(None, map(self.input_at, range(place, -1, -1))), None)
 
     def input_at(self, place: int) -> Gather | None:
         """What a step at this place in the flow is given, if that is known."""
@@ -223,7 +261,7 @@ class Session(QObject):
         """Whether these data sets are ready. Any that is not is queued, as `problem` says."""
         was_waiting, reason = bool(self.awaited), self.awaited.wait_for(needed)
         if reason or was_waiting:
-            self.problem = reason
+            self.problem, self._refusal = reason, None
         return not reason
 
     def _follow_jobs(self) -> None:
@@ -284,7 +322,7 @@ class Session(QObject):
 
     def _fail_to_read(self, message: str) -> None:
         if not self._reopens():
-            self.problem = message if self.scene is None else self.problem
+            self.problem = reworded(message) if self.scene is None else self.problem
             self.failed.emit(message)
             self.scene_changed.emit()
 
@@ -385,11 +423,12 @@ class Session(QObject):
                     elif preview.flow and preview.flow.computed != gather.whole:
                         yield _Results(key, preview, False)
                         context.cancelled.wait(_DRAWING_SECONDS)
-                except NoPicksError as error:
-                    self.filtering.relay(context, partial(setattr, self, "lacks_picks", error.step))
+                except QuatseisError as error:
+                    refusal = error, plan.after.recipe
+                    self.filtering.relay(context, partial(setattr, self, "_refusal", refusal))
                     raise
 
-        self._asked, self.problem, self.lacks_picks = (key, boxes[-1]), "", None
+        self._asked, self.problem, self._refusal = (key, boxes[-1]), "", None
         self.ahead.cancel()
         self.filtering.submit(Job(title, work, self._show, self._fail))
 
@@ -404,6 +443,8 @@ class Session(QObject):
 
     def _fail(self, message: str) -> None:
         if not self._reopens():
-            self.problem = message
-            self.noticed.emit(message)
+            failed = self.failed_step
+            step = None if failed is None else self.document.project.steps[failed]
+            self.problem = reworded(message, step)
+            self.noticed.emit(self.problem)
             self._follow()

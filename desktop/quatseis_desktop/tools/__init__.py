@@ -7,8 +7,11 @@ import importlib
 import pkgutil
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from types import ModuleType
 from typing import Any
+
+from PySide6.QtWidgets import QDialog, QWidget
 
 from quatseis.project.view import Viewer
 from quatseis_desktop.state.session import Session
@@ -33,6 +36,15 @@ class MethodDock:
 
 
 @dataclass(frozen=True)
+class Setup:
+    """A dialog that sets up the selected step. A button opens it, as does a step that needs it."""
+
+    title: str
+    dialog: Callable[[QWidget, Session], QDialog]
+    is_needed: Callable[[Session], bool]
+
+
+@dataclass(frozen=True)
 class Opening:
     """How the window meets a new step. `OPENINGS` holds these by the name of the method.
 
@@ -45,6 +57,7 @@ class Opening:
     view: Mapping[str, Any] = field(default_factory=dict)
     stack_attribute: str | None = None
     dock: str | None = None
+    setup: Setup | None = None
 
 
 def _modules() -> list[ModuleType]:
@@ -63,6 +76,7 @@ def chart_viewer(session: Session, viewer: Viewer) -> ChartViewer:
     return widget(session, viewer)
 
 
+@cache
 def opening_of(method: str) -> Opening:
     declared = (getattr(module, "OPENINGS", {}).get(method) for module in _modules())
     return next(filter(None, declared), Opening())

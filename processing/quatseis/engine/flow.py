@@ -14,7 +14,7 @@ from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.gaps import gaps_of
 from quatseis.engine.steps.run_step import Call, Outcome, chosen_part, run_step
 from quatseis.engine.tiles import from_tiles, in_whole_tiles, works_in_tiles
-from quatseis.errors import NoPicksError, TooFewTracesError
+from quatseis.errors import PICK_FIRST, QuatseisError, TooFewTracesError
 from quatseis.formats.survey import Survey
 from quatseis.framework.declaration import within_trace
 from quatseis.framework.further_inputs import PreviousInput
@@ -115,13 +115,12 @@ def run_calls(
         try:
             first = gathers[0] if gathers else current
             outcome = run_step(first, call, part, show if watch and is_last else None, gathers)
-        except NoPicksError as error:
-            # Picking again would not mend what picks are there already.
-            error.step = index if current.picks is None else None
-            raise
-        except TooFewTracesError:
+        except QuatseisError as error:
+            error.step = index
+            if current.picks is not None:  # Picking again would not mend those.
+                error.remedies = [each for each in error.remedies if each != PICK_FIRST]
             # A record that was not separated cannot go among shots; a sparse line can.
-            if not lenient or (
+            if not (lenient and isinstance(error, TooFewTracesError)) or (
                 isinstance(method, Transform) and not isinstance(method, Resampling)
             ):
                 raise

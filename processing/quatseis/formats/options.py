@@ -79,6 +79,11 @@ class ReadOptions(Options):
         "The trace weighting factor in bytes 169-170: apply or ignore."
     )
 
+    def resorted(self, name: str, value: Any) -> Self:
+        """Return them with one changed. A grid and tiles do not outlast the gathers they shaped."""
+        dropped = {"grid": None, "tile": None} if name == "gather_key" else {}
+        return self.model_copy(update=dropped | {name: value})
+
     @field_validator("format", mode="before")
     @classmethod
     def _known_format(cls, value: Any) -> int | None:

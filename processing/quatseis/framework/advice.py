@@ -1,27 +1,20 @@
 """Warnings that come with a remedy, and the checks by which a feature gives them."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
 
 from quatseis.context import Context
 from quatseis.data.arrays import Samples
 from quatseis.data.boxes import Box
 from quatseis.data.gather import Gather
+from quatseis.errors import Remedy
 
 
 @dataclass(frozen=True)
 class Advice:
-    """A warning, with a `remedy` short enough for a button, or empty if there is none.
-
-    Following it means putting the steps of `insert`, as (method, parameters), before the step
-    that gave it, and setting `change` on that step.
-    """
+    """A warning, with its remedy if there is one."""
 
     message: str
-    remedy: str
-    insert: tuple[tuple[str, Mapping[str, Any]], ...] = ()
-    change: Mapping[str, Any] = field(default_factory=dict)
+    remedy: Remedy | None = None
 
 
 class Adviser:

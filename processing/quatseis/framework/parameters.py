@@ -59,6 +59,8 @@ def parameter(
     expects: str = "",
     usual_sizes: tuple[tuple[int, int], tuple[int, int]] | None = None,
     tools: tuple[Tool, ...] = (),
+    title: str = "",
+    lateral_when: tuple[str, str] | None = None,
 ) -> Any:
     """Declare a field. `limits` are enforced; `usual` is the span of its slider.
 
@@ -67,7 +69,9 @@ def parameter(
     names of the project's, which a flow replaces by their outlines, or boxes. "rows" are pairs of a
     place and a value in `unit`. `expects` says what the values are, where the kind is too vague.
     `usual_sizes` are the spans of a patch's two sliders, in traces and in samples. `tools` are
-    those with which the desktop draws it.
+    those with which the desktop draws it, and `title` is its label there if its name will not do.
+    A length in samples counts traces instead when another parameter has the value in
+    `lateral_when`.
     """
     hints: dict[str, Any] = {
         "unit": unit,
@@ -79,6 +83,8 @@ def parameter(
         "expects": expects,
         "usual_sizes": usual_sizes,
         "tools": tools,
+        "title": title,
+        "lateral_when": lateral_when,
     } | ({"kind": kind} if kind else {})
     return Field(default, description=help, json_schema_extra=hints)
 
@@ -114,6 +120,12 @@ class ParameterInfo:
     expects: str = ""
     usual_sizes: tuple[tuple[int, int], tuple[int, int]] | None = None
     tools: tuple[Tool, ...] = ()
+    title: str = ""
+    lateral_when: tuple[str, str] | None = None
+
+    @property
+    def label(self) -> str:
+        return self.title or self.name.replace("_", " ")
 
     @property
     def is_in_seconds(self) -> bool:

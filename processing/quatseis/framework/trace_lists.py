@@ -17,6 +17,22 @@ _ITEM = re.compile(r"(?:(\w+):)?([0-9]{1,10})(?:-([0-9]{1,10}))?")
 _MOST_LISTED = 12
 
 
+class TraceNotice(str):
+    """A notice that cites traces, so that the desktop can lead to them.
+
+    `lists` are its parts that `list_traces` wrote, in order, for a gather shaped as `space`.
+    """
+
+    lists: tuple[str, ...]
+    space: tuple[int, ...]
+
+    @classmethod
+    def of(cls, message: str, gather: Gather, *lists: str) -> "TraceNotice":
+        notice = cls(message)
+        notice.lists, notice.space = lists, gather.space
+        return notice
+
+
 def _items(text: str) -> list[str]:
     return text.strip("[]() ").replace(",", " ").split()
 

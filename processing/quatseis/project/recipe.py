@@ -17,7 +17,7 @@ from quatseis.framework.declaration import Method
 from quatseis.framework.denoiser import DenoiserParameters
 from quatseis.framework.further_inputs import DATA_SET_PREFIX, DataSetInput, names_a_file
 from quatseis.framework.kinds import SurveyMethod, Transform
-from quatseis.framework.parameters import format_value
+from quatseis.framework.parameters import ParameterInfo, format_value
 from quatseis.framework.registry import find_method
 from quatseis.framework.wrappers import IterativeParameters
 
@@ -149,26 +149,45 @@ class Step(Stored):
         parameters = self.declaration.check(self.parameters)
         return parameters.stop_at if isinstance(parameters, IterativeParameters) else None
 
-    def describe(self, every: bool = False, in_milliseconds: bool = False) -> str:
-        """The method with its first parameter and those not at their default, or with every one."""
+    @property
+    def parameter_infos(self) -> dict[str, ParameterInfo]:
+        """What is declared of each parameter, a denoiser's included, as `values` names them."""
+        infos, model = dict(self.declaration.parameter_infos), self.declaration.parameters
+        if issubclass(model, DenoiserParameters):
+            nested = model.option_infos(self.parameters["denoiser"])
+            infos |= {f"denoiser.{name}": info for name, info in nested.items()}
+        return infos
+
+    @property
+    def _named_values(self) -> dict[str, Any]:
+        return self.values | {name: path.name for name, path in self.files.items()} | self.data_sets
+
+    @property
+    def notable_values(self) -> dict[str, Any]:
+        """The first parameter and those not at their default, with files by name alone."""
         defaults = Step.of(
             self.method, {k: v for k, v in self.parameters.items() if k == "denoiser"}
         ).values
-        first = list(self.declaration.parameter_infos)[:1]
-        shown = [
-            *(k for k in first if every or self.values[k] is not None),
-            *(k for k, v in self.values.items() if k not in first and (every or v != defaults[k])),
+        first, values = list(self.declaration.parameter_infos)[:1], self.values
+        shown = [name for name in first if values[name] is not None]
+        shown += [
+            name for name, value in values.items() if name not in first and value != defaults[name]
         ]
-        values = (
-            self.values | {name: path.name for name, path in self.files.items()} | self.data_sets
-        )
-        for name, info in self.declaration.parameter_infos.items():
-            if in_milliseconds and info.is_in_seconds and isinstance(time := values[name], float):
-                values[name] = f"{1e3 * time:g} m{info.unit}"
-        settings = (f"{name}={format_value(values[name])}" for name in shown)
+        named = self._named_values
+        return {name: named[name] for name in shown}
+
+    @property
+    def scope(self) -> list[str]:
+        """Phrases for the components and the region that it is limited to."""
         where = [f"on {','.join(self.apply_to).upper()}"] if self.apply_to else []
-        where += [f'in "{self.region}"'] if self.region else []
-        return " ".join([self.method, *settings, *where])
+        return where + ([f'in "{self.region}"'] if self.region else [])
+
+    def describe(self, every: bool = False) -> str:
+        """The method with its notable parameters, or with every one."""
+        first = dict.fromkeys(list(self.declaration.parameter_infos)[:1])
+        values = first | self._named_values if every else self.notable_values
+        settings = (f"{name}={format_value(value)}" for name, value in values.items())
+        return " ".join([self.method, *settings, *self.scope])
 
 
 def flatten(parameters: Mapping[str, Any]) -> dict[str, Any]:

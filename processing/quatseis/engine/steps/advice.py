@@ -10,6 +10,7 @@ from quatseis.data.boxes import Box
 from quatseis.data.gather import Gather
 from quatseis.data.sensor import Sensor, direction_of
 from quatseis.engine.pool import RunContext
+from quatseis.errors import Remedy
 from quatseis.framework.advice import Advice
 from quatseis.framework.declaration import Inputs, Method
 from quatseis.framework.denoiser import DenoiserParameters, find_denoiser
@@ -70,8 +71,7 @@ def _levels(
         f"{gather.components[weak]} is {spread_db(rows):.0f} dB weaker than "
         f"{gather.components[strong]}, so it has little say in a joint filter.{measured} Set "
         f"balance={balance}, which is undone on output.",
-        "Balance the components",
-        change={"balance": balance},
+        Remedy("Balance the components", change={"balance": balance}),
     )
 
 

@@ -23,6 +23,7 @@ class MonogenicParameters(Parameters):
         "Size of the features to bring out; auto takes it from the spectrum. On time slices it "
         "counts the smaller bin.",
         unit="samples",
+        lateral_when=("slices", "time"),
         usual=(3, 64),
         logarithmic=True,
     )
@@ -82,6 +83,7 @@ class MonogenicParameters(Parameters):
         4.0,
         "The shortest of phase congruency's four scales, each 2.1 times the one before.",
         unit="samples",
+        lateral_when=("slices", "time"),
         limits=(2, 1000),
         usual=(3, 16),
         advanced=True,
@@ -95,7 +97,7 @@ class MonogenicParameters(Parameters):
     tile: int | Literal["auto"] | None = parameter(
         "auto",
         "Longest side of a tile, without its halo; but at least half of that.",
-        unit="samples",
+        unit="samples on any axis",
         limits=(8, 1e9),
         usual=(32, 1024),
         logarithmic=True,

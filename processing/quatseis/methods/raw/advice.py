@@ -7,15 +7,15 @@ from quatseis.data.arrays import Samples
 from quatseis.data.boxes import Box
 from quatseis.data.gather import Gather
 from quatseis.data.sensor import Sensor, direction_of
+from quatseis.errors import PICK_FIRST, Remedy
 from quatseis.framework.advice import Advice, Adviser
-from quatseis.framework.trace_lists import list_traces
+from quatseis.framework.trace_lists import TraceNotice, list_traces
 from quatseis.methods.raw.orientation import neighbour_turns
 from quatseis.methods.raw.trace_flags import weak_traces
 
 # Two thirds of the turns exceed this if the azimuths are random, and few otherwise.
 _JUMP_DEGREES, _JUMPING_SHARE, _FEWEST_JUMPS = 30, 0.35, 5
 _REVIVED_DB = 6
-PICK_FIRST = Advice("", "Pick the first breaks", insert=(("first-breaks", {}),))
 
 
 class RawRecordAdviser(Adviser):
@@ -34,11 +34,11 @@ class RawRecordAdviser(Adviser):
             "neighbouring traces, which spoils every component of a joint filter."
         )
         if {"R", "T"} <= set(map(direction_of, gather.components)):
-            return Advice(f"{turning} They were rotated already, so check the picks or angles.", "")
+            return Advice(f"{turning} They were rotated already, so check the picks or angles.")
+        picking = PICK_FIRST.insert if gather.picks is None else ()
         return Advice(
             f"{turning} Orient them with first-breaks and rotate, or filter each component alone.",
-            "Orient the sensors",
-            insert=(*(PICK_FIRST.insert if gather.picks is None else ()), ("rotate", {})),
+            Remedy("Orient the sensors", insert=(*picking, ("rotate", {}))),
         )
 
     def after_filter(
@@ -57,9 +57,11 @@ class RawRecordAdviser(Adviser):
         revived[:, *box[:-1]][inside] = (after > before * 10 ** (_REVIVED_DB / 10)) & (before > 0)
         if not revived.any():
             return None
+        listed = list_traces(gather, revived)
         message = (
-            f"The filter raised nearly dead traces ({list_traces(gather, revived)}) by over "
+            f"The filter raised nearly dead traces ({listed}) by over "
             f"{_REVIVED_DB} dB: what they now show comes from their neighbours. Kill them first "
             "with edit-traces kill=weak."
         )
-        return Advice(message, "Kill weak traces", insert=(("edit-traces", {"kill": ["weak"]}),))
+        remedy = Remedy("Kill weak traces", insert=(("edit-traces", {"kill": ["weak"]}),))
+        return Advice(TraceNotice.of(message, gather, listed), remedy)

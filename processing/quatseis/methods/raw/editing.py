@@ -21,6 +21,7 @@ from quatseis.framework.marks import TraceTool
 from quatseis.framework.parameters import Parameters, parameter
 from quatseis.framework.trace_lists import (
     TraceList,
+    TraceNotice,
     component_index,
     list_traces,
     named_traces,
@@ -63,7 +64,7 @@ def edit(inputs: Inputs, parameters: EditParameters, context: Context) -> Revise
     killed |= named_traces(gather, parameters.traces) | _marked(gather, parameters, context)
     for heading, among in (("to review", (flags > 0) & ~killed), ("killed", killed)):
         if among.any():
-            context.notify(f"Traces {heading}: {_by_kind(gather, flags, among)}.")
+            context.notify(_list_by_kind(heading, gather, flags, among))
     dead = killed if gather.dead is None else killed | gather.dead
     return Revised(
         np.where(killed[..., None], np.float32(0), gather.samples),
@@ -72,12 +73,14 @@ def edit(inputs: Inputs, parameters: EditParameters, context: Context) -> Revise
     )
 
 
-def _by_kind(gather: Gather, flags: NDArray[np.int8], among: Mask) -> str:
-    return "; ".join(
-        f"{kind} " * bool(code) + list_traces(gather, chosen)
+def _list_by_kind(heading: str, gather: Gather, flags: NDArray[np.int8], among: Mask) -> str:
+    lists = {
+        f"{kind} " if code else "": list_traces(gather, chosen)
         for code, kind in enumerate(FLAGS)
         if (chosen := among & (flags == code)).any()
-    )
+    }
+    text = "; ".join(kind + listed for kind, listed in lists.items())
+    return TraceNotice.of(f"Traces {heading}: {text}.", gather, *lists.values())
 
 
 def _marked(gather: Gather, parameters: EditParameters, context: Context) -> Mask:

@@ -17,7 +17,7 @@ from quatseis.framework.declaration import Inputs
 from quatseis.framework.header_words import as_number, split_word
 from quatseis.framework.parameters import parameter
 from quatseis.framework.scaling import period_of
-from quatseis.framework.trace_lists import list_traces
+from quatseis.framework.trace_lists import TraceNotice, list_traces
 from quatseis.framework.wrappers import PickParameters, picks_of
 from quatseis.methods.raw.bearings import degrees_of, radial_azimuths, turning_sense
 from quatseis.methods.raw.orientation import (
@@ -224,10 +224,9 @@ def _tell_doubts(
         (steep, "is nearly vertical, and shows no azimuth. Use a source that lies further out"),
     ):
         if (listed := doubtful & (straight > 0)).any():
-            context.notify(
-                f"The angles of traces {list_traces(gather, listed[None])} are uncertain: the "
-                f"first arrival {why}."
-            )
+            traces = list_traces(gather, listed[None])
+            message = f"The angles of traces {traces} are uncertain: the first arrival {why}."
+            context.notify(TraceNotice.of(message, gather, traces))
 
 
 def _tell_if_scrambled(before: Samples, after: Samples, context: Context) -> None:
@@ -249,16 +248,20 @@ def _kill_incomplete(
     # Zeros that nothing marks as dead may be true: in a synthetic, no wave need move that way.
     in_use = [row for row in mixed if live[row].any()]
     if (doubtful := np.asarray(~live[in_use].all(axis=0) & partly_live & ~lost)).any():
-        context.notify(
-            f"Traces {list_traces(gather, doubtful[None])} are all zero on one of {names}. If it "
-            "is dead they were turned wrongly: put edit-traces kill=dead before this step."
+        traces = list_traces(gather, doubtful[None])
+        message = (
+            f"Traces {traces} are all zero on one of {names}. If it is dead they were turned "
+            "wrongly: put edit-traces kill=dead before this step."
         )
+        context.notify(TraceNotice.of(message, gather, traces))
     if not lost.any():
         return gather.dead
     dead[mixed] |= lost
     samples[dead] = 0
-    context.notify(
+    traces = list_traces(gather, lost[None])
+    message = (
         f"Where one of {names} is dead, the rest cannot be turned and were killed too: "
-        f"{list_traces(gather, lost[None])}. Add a reconstruct step to fill them."
+        f"{traces}. Add a reconstruct step to fill them."
     )
+    context.notify(TraceNotice.of(message, gather, traces))
     return dead

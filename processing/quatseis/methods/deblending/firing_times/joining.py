@@ -41,7 +41,7 @@ def find_firing(
     is_cut = length is None or as_many
     if is_cut and isinstance(parameters, RecordParameters) and gather.trace_count == 1:
         raise ParameterError(
-            "shot_samples is needed to cut shots from a record. Give the samples in each shot."
+            "shot_samples is needed to cut shots from a record. Give the length of each shot."
         )
     if not np.isfinite(shots.values).any():
         raise DataError(f"There is no time in {shots.what}. Give a time for each shot.")

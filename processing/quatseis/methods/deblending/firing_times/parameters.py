@@ -59,8 +59,10 @@ class TimingParameters(Parameters):
 class _ShotLength(Parameters):
     shot_samples: int | None = parameter(
         None,
-        "Samples to cut for each shot from a continuous record or from supershots. Leave it "
+        "The length to cut for each shot from a continuous record or from supershots. Leave it "
         "out for traces that are cut already.",
+        unit="samples",
+        title="shot length",
         limits=(1, MAX_SAMPLES_PER_TRACE),
         usual=(100, 4000),
         none_means="already cut",

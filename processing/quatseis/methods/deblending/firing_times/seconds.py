@@ -7,13 +7,13 @@ import numpy as np
 from quatseis.data.arrays import Floats, Indices
 from quatseis.data.clock import DAY_SECONDS
 from quatseis.data.gather import Gather
-from quatseis.errors import DataError, ParameterError
+from quatseis.errors import DataError, ParameterError, Remedy
 from quatseis.formats.tables.clock_times import clock_times
 from quatseis.methods.deblending.firing_times.parameters import TimingParameters
 from quatseis.methods.deblending.firing_times.table import ShotList
 from quatseis.methods.deblending.pieces import piece_clocks
 
-_UNIT_NAMES = {"s": "seconds", "ms": "milliseconds", "us": "microseconds"}
+UNIT_NAMES = {"s": "seconds", "ms": "milliseconds", "us": "microseconds"}
 _DATED = 1000 * DAY_SECONDS
 
 
@@ -39,7 +39,7 @@ def in_seconds(
     elif unit is None:
         fitting = [
             name
-            for name in _UNIT_NAMES
+            for name in UNIT_NAMES
             if _is_plausible(shots, scales[name], gather, parameters.interval, duration)
         ]
         if len(fitting) != 1:
@@ -47,10 +47,14 @@ def in_seconds(
                 f"The unit of {shots.what} is not clear: it runs from {np.nanmin(shots.values):g} "
                 f"to {np.nanmax(shots.values):g}. Set time_unit to s, ms, us or samples; if these "
                 "are dithers, set interval too. Write clock times with colons, as 14:03:27.125, "
-                "and not as a spreadsheet's day numbers."
+                "and not as a spreadsheet's day numbers.",
+                remedies=[
+                    Remedy(f"They are {UNIT_NAMES[name]}", change={"time_unit": name})
+                    for name in fitting or UNIT_NAMES
+                ],
             )
         unit = fitting[0]
-        notify(f"No unit is stated for {shots.what}. Only {_UNIT_NAMES[unit]} fit, and were used.")
+        notify(f"No unit is stated for {shots.what}. Only {UNIT_NAMES[unit]} fit, and were used.")
     times = shots.values * scales[unit]
     for source in np.unique(sources) if parameters.interval else ():
         numbers = shots.numbers[sources == source]
@@ -111,7 +115,8 @@ def _origin(
     else:
         raise DataError(
             f"The times in {shots.what} are clock times, and the headers do not say when the "
-            "record starts. Set origin to that clock time, or to first if it starts with a shot."
+            "record starts. Set origin to that clock time, or to first if it starts with a shot.",
+            remedies=[Remedy("The record starts with the first shot", change={"origin": "first"})],
         )
     if not (shots.dated and start > _DATED):
         start += DAY_SECONDS * np.floor((first - start) / DAY_SECONDS + 0.25)

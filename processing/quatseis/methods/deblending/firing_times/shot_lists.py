@@ -38,7 +38,7 @@ def list_shots(
     given = parameters.times
     if not given:
         raise ParameterError(
-            "The firing times are needed. In times, choose their table or name their header word."
+            "The firing times are needed. Set times to their table, or to their header word."
             + " To draw them, set times=dither." * (not isinstance(parameters, RecordParameters))
         )
     if names_a_file(given):

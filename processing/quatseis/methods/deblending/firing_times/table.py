@@ -23,6 +23,7 @@ _TIME = (
     r"(ofday)?|t0?|clock|utc|m?s|(milli)?seconds"
 )
 _SOURCE = rf"(source|src|vessel|boat|gun|array){_NUMBERED}"
+COLUMNS = {"shot_column": _SHOT, "time_column": _TIME, "source_column": _SOURCE}
 _RECORD = rf"(supershot|record|group){_NUMBERED}"
 _POINT = r"(s|src|source|shot)?x|easting", r"(s|src|source|shot)?y|northing"
 _CLOCK_PARTS = "h(ou)?rs?|hh", "min(ute)?s?|mm", "sec(ond)?s?|ss"
@@ -53,6 +54,16 @@ class ShotList:
     relative: bool = False
 
 
+def open_firing_table(
+    path: Path, columns: dict[str, str], notify: Callable[[str], None], sheet: str
+) -> tuple[Table, Floats | None]:
+    """Return the table, and the parts of a second if a column holds those."""
+    named = [re.escape(column_key(name)) for name in columns.values()]
+    known = "|".join([*COLUMNS.values(), *named])
+    page = choose_page(pages_of(path.name, read_content(path), sheet), known, notify)
+    return _with_one_clock(read_table(page, known, notify))
+
+
 def read_firing_table(
     path: Path,
     columns: dict[str, str],
@@ -65,19 +76,8 @@ def read_firing_table(
 
     Points come in the headers' unit, which is `metres_per_unit` long.
     """
-    named = [re.escape(column_key(name)) for name in columns.values()]
-    known = "|".join([_SHOT, _TIME, _SOURCE, *named])
-    page = choose_page(pages_of(path.name, read_content(path), sheet), known, notify)
-    table = read_table(page, known, notify)
-    table, fractions = _with_one_clock(table)
-    shot, time, source = (
-        table.find(columns[option], pattern, option)
-        for option, pattern in (
-            ("shot_column", _SHOT),
-            ("time_column", _TIME),
-            ("source_column", _SOURCE),
-        )
-    )
+    table, fractions = open_firing_table(path, columns, notify, sheet)
+    shot, time, source = (table.find(columns[name], COLUMNS[name], name) for name in COLUMNS)
     if table.width == 1 and shot is None:
         time = 0
     elif not table.header and table.width == 2 and shot is None and time is None:

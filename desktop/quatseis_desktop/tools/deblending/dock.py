@@ -2,12 +2,11 @@
 
 from quatseis.project.view import Viewer
 from quatseis_desktop.state.session import Session
-from quatseis_desktop.tools import MethodDock
 from quatseis_desktop.viewers.charts import ChoiceViewer
 from quatseis_desktop.widgets import button
 
 _CHARTS: tuple[Viewer, ...] = ("firing", "convergence", "residual", "planning")
-_CHART_FOR_METHOD: dict[str, Viewer] = {
+CHART_FOR_METHOD: dict[str, Viewer] = {
     "blend": "firing",
     "comb": "firing",
     "deblend": "convergence",
@@ -28,7 +27,4 @@ class BlendingViewer(ChoiceViewer):
         session.scene_changed.connect(lambda: self.keep.setEnabled(session.can_keep))
 
     def suit(self, method: str) -> None:
-        self.choose(_CHART_FOR_METHOD[method])
-
-
-DOCK = MethodDock("blending", "Blending", "B", BlendingViewer, tuple(_CHART_FOR_METHOD))
+        self.choose(CHART_FOR_METHOD[method])

@@ -1,0 +1,31 @@
+"""Carries out the remedies that come with refusals and notices."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+
+from quatseis.errors import Remedy
+from quatseis.project.recipe import Step
+from quatseis_desktop.state.document import Document
+
+Actions = dict[str, Callable[[], object]]
+
+
+def mend(document: Document, remedy: Remedy, index: int | None = None) -> None:
+    """`index` is the place in the flow of the step that gave the remedy, if a step did."""
+    project = document.project
+    if remedy.options:
+        options = project.options
+        for name, value in remedy.options.items():
+            options = options.resorted(name, value)
+        document.switch(remedy.title, project.with_options(options))
+    elif index is not None:
+        steps, added = list(project.steps), [Step.started(*each) for each in remedy.insert]
+        steps[index : index + 1] = [*added, steps[index].set(remedy.change)]
+        document.edit(remedy.title, project.with_live_steps(steps), select=index + len(added))
+
+
+def actions_for(
+    document: Document, remedies: Iterable[Remedy], index: int | None = None
+) -> Actions:
+    """Return what a button for each remedy does, by its text."""
+    return {remedy.title: partial(mend, document, remedy, index) for remedy in remedies}

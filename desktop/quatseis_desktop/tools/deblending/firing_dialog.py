@@ -1,0 +1,216 @@
+"""Sets up a step's firing times, beside the table's columns and the outcome of the join."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+from PySide6.QtWidgets import (
+    QDialog,
+    QFormLayout,
+    QTableWidget,
+    QTableWidgetItem,
+    QWidget,
+)
+
+from quatseis.errors import ParameterError, Remedy
+from quatseis.formats.tables.table import Table
+from quatseis.methods.deblending.firing_times.review import Finding, Review, review_firing
+from quatseis.methods.deblending.firing_times.table import COLUMNS
+from quatseis_desktop.jobs.lane import Job, Lane, open_lanes
+from quatseis_desktop.panels.editors import Editor
+from quatseis_desktop.shown_units import ShownUnit
+from quatseis_desktop.state.mending import mend
+from quatseis_desktop.state.session import Session
+from quatseis_desktop.theme import colour
+from quatseis_desktop.widgets import (
+    STRETCH,
+    button,
+    choice,
+    column,
+    configured,
+    empty,
+    holding,
+    label,
+    offer,
+    row,
+)
+from quatseis_desktop.wording import remedies_named, reworded
+
+_EDITED = ("shot_samples", "time_unit", "origin", "interval", "missing", "shot_key", "sheet")
+_SHOWN_ROWS, _SHOWN_COLUMNS, _LONGEST_CELL = 200, 60, 60
+_SIGNS = {"right": ("✓", ""), "doubtful": ("!", "warning"), "wrong": ("✗", "error")}
+
+
+def lacks_times(session: Session) -> bool:
+    """Return whether neither the selected step nor one before it has firing times."""
+    document = session.document
+    return not any(s.values.get("times") for s in document.project.steps[: document.selected + 1])
+
+
+class FiringDialog(QDialog):
+    """It edits a copy of the selected step, so that nothing slow runs until the times are right."""
+
+    def __init__(self, parent: QWidget, session: Session) -> None:
+        super().__init__(parent)
+        self._session, self._document = session, session.document
+        self._index = self._document.selected
+        self._original = self._step = self._document.project.steps[self._index]
+        self._reviewed: object = None
+        self.setWindowTitle("Firing times")
+        self.lane = Lane(self)
+        self.editors = {name: self._editor(name) for name in ("times", *_EDITED)}
+        self.editors["times"].field.setFixedWidth(170)
+        self.columns = {name: choice({}, partial(self._choose_column, name)) for name in COLUMNS}
+        roles = QFormLayout()
+        for name, box in self.columns.items():
+            roles.addRow(self._step.parameter_infos[name].label, box)
+        self.table = configured(
+            QTableWidget(),
+            accessibleName="Firing table",
+            editTriggers=QTableWidget.EditTrigger.NoEditTriggers,
+            selectionMode=QTableWidget.SelectionMode.NoSelection,
+        )
+        self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        self.findings = column()
+        self.use = button("Use these times", self._use, primary=True)
+        first, *others = self.editors.values()
+        settings = holding(column(first, roles, *others, STRETCH))
+        settings.setFixedWidth(280)
+        outcome = column(self.table, self.findings)
+        outcome.setStretch(0, 1)
+        buttons = row(STRETCH, button("Cancel", self.reject), self.use)
+        self.setLayout(column(row(settings, outcome), buttons, margin=10))
+        self.resize(900, 480)
+        session.scene_changed.connect(self._review)
+        self._document.edited.connect(self._close_if_outdated)
+        self._review()
+
+    def _editor(self, name: str) -> Editor:
+        editor = Editor(name, self._unit(name), nyquist=0)
+        for slider in editor.sliders:
+            slider.hide()
+        editor.edited.connect(lambda key, value: self._set({key: value}))
+        editor.browsed.connect(
+            lambda key, path: self._set(
+                dict.fromkeys(COLUMNS, "auto") | {key: path, "sheet": "auto"}
+            )
+        )
+        editor.typed.connect(self._typed)
+        return editor
+
+    def _unit(self, name: str) -> ShownUnit:
+        gather = self._session.input_or_nearest(self._index)
+        return ShownUnit.of(self._step.parameter_infos[name], self._step, gather)
+
+    def _typed(self, name: str, text: str) -> None:
+        unit = self.editors[name].unit
+        try:
+            self._step = self._step.set({name: unit.stored(text)})
+        except ParameterError:
+            self._reviewed = None
+            self._list([Finding(unit.refusal, "wrong")])
+        else:
+            self._review()
+
+    def _set(self, values: Mapping[str, Any]) -> None:
+        self._step = self._step.set(values)
+        self._review()
+
+    def _choose_column(self, name: str, number: str) -> None:
+        self._set({name: number})
+
+    def _follow(self, remedy: Remedy) -> None:
+        if remedy.options:
+            mend(self._document, remedy)
+        else:
+            self._set(remedy.change)
+
+    def _close_if_outdated(self) -> None:
+        if self._document.project.steps[self._index : self._index + 1] != (self._original,):
+            self.reject()
+
+    def _review(self) -> None:
+        gather, step = self._session.input_at(self._index), self._step
+        if self._reviewed == (key := (gather and gather.token, step)):
+            return
+        self._reviewed = key
+        for name, editor in self.editors.items():
+            editor.unit = self._unit(name)
+            editor.show_value(step.values[name], None)
+        if gather is None:
+            self.lane.cancel()
+            self._list(
+                [Finding("The traces that go into this step are not known yet.", "doubtful")]
+            )
+            return
+        self.use.setEnabled(False)
+        parameters = step.declaration.check(step.parameters)
+        self.lane.submit(
+            Job(
+                "Joining",
+                lambda _: review_firing(gather, parameters),
+                self._show,
+                lambda message: self._list([Finding(message, "wrong")]),
+            )
+        )
+
+    def _show(self, review: Review) -> None:
+        titles = _titles(review.table)
+        for name, box in self.columns.items():
+            given, found = self._step.values[name], review.columns.get(name)
+            options = {"auto": "auto"} | {str(at + 1): title for at, title in enumerate(titles)}
+            if given == "auto" and found is not None and found < len(titles):
+                options["auto"] = f"auto: {titles[found]}"
+            offer(box, options, given if given == "auto" or found is None else str(found + 1))
+            box.setEnabled(bool(titles))
+        self._fill_table(review, titles)
+        self._list(review.findings)
+
+    def _fill_table(self, review: Review, titles: list[str]) -> None:
+        rows = review.table.rows[:_SHOWN_ROWS] if review.table else []
+        roles = {at: name.removesuffix("_column") for name, at in review.columns.items()}
+        configured(self.table, rowCount=len(rows), columnCount=len(titles))
+        self.table.setHorizontalHeaderLabels(
+            [
+                f"{title}\n{f'→ {roles[at]}' if at in roles else ''}"
+                for at, title in enumerate(titles)
+            ]
+        )
+        self.table.setVerticalHeaderLabels([str(line) for line, _ in rows])
+        for down, (_, cells) in enumerate(rows):
+            for across, text in enumerate(cells[: len(titles)]):
+                item = QTableWidgetItem(text[:_LONGEST_CELL])
+                item.setForeground(colour("text" if across in roles else "faint"))
+                self.table.setItem(down, across, item)
+        self.table.resizeColumnsToContents()
+
+    def _list(self, findings: list[Finding]) -> None:
+        empty(self.findings)
+        for finding in findings:
+            sign, tone = _SIGNS[finding.verdict]
+            text = label(f"{sign} {reworded(finding.text, self._step)}", tone, wrap=True)
+            self.findings.addWidget(text)
+            if remedies := finding.remedies or remedies_named(finding.text, self._step):
+                buttons = (button(each.title, partial(self._follow, each)) for each in remedies)
+                self.findings.addWidget(holding(row(*buttons, STRETCH)))
+        self.use.setEnabled(all(finding.verdict != "wrong" for finding in findings))
+
+    def _use(self) -> None:
+        self.accept()
+        self._document.replace_step("Set up the firing times", self._step, index=self._index)
+
+    def done(self, result: int) -> None:
+        if self.lane in open_lanes:
+            self._session.scene_changed.disconnect(self._review)
+            self._document.edited.disconnect(self._close_if_outdated)
+        self.lane.close()
+        super().done(result)
+
+
+def _titles(table: Table | None) -> list[str]:
+    if table is None:
+        return []
+    named = table.header or [""] * table.width
+    return [name[:_LONGEST_CELL] or f"column {at + 1}" for at, name in enumerate(named)][
+        :_SHOWN_COLUMNS
+    ]
