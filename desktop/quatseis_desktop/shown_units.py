@@ -57,7 +57,7 @@ class ShownUnit:
     def heading(self) -> str:
         """The unit as it stands in a caption."""
         is_sizes = self.counts_samples and self.info.unit == _SIZES
-        return f"traces × {self.name}" if is_sizes else self.name
+        return f"tr × {self.name}" if is_sizes else self.name
 
     @property
     def refusal(self) -> str:

@@ -7,13 +7,15 @@ there, as in `gather_key` or `missing=fill`, and that convention is all that is 
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 
+from quatseis.data.gather import Gather
 from quatseis.errors import ParameterError, Remedy
 from quatseis.formats.options import ReadOptions
 from quatseis.framework.parameters import ParameterInfo
 from quatseis.framework.registry import all_methods
 from quatseis.project.recipe import Step
+from quatseis_desktop.shown_units import ShownUnit
 
 OPTION_LABELS = {
     "container": "Container",
@@ -45,8 +47,8 @@ _NOT_FOR_THE_WINDOW = re.compile(
             rf" (?:In Python|(?:The s|S)amples are shaped|If it is a parameter){_SENTENCE}\.",
             rf"[,;]?(?: and| or)?,? in Python\b{_SENTENCE}",
             r" or an array| or, for an array, that of PP|, and an array of times one of sources",
-            r"(?<= )in seconds, as in dt=\S+ or --dt [\d.]*\d",
-            r" \(--[a-z-]+\)",
+            r" in seconds, as in dt=\S+ or --dt [\d.]*\d",
+            r" \(--[a-z-]+\)|, as in [a-z-]+\+[a-z-]+",
         ]
     )
 )
@@ -57,16 +59,16 @@ _NAME = re.compile(
     r"(?<![\w./\\=-])(?P<name>[a-z][a-z_-]*[a-z])(?![\w/\\-]|\.\w)"
     rf"(?:=(?P<value>{_VALUE})(?P<seconds> s\b)?)?"
 )
-_SETTING = re.compile(rf"\b(?:[Ss]et|, or) (?P<name>[a-z_]+)=(?P<value>{_VALUE})")
+_SETTING = rf"([a-z_]+)=({_VALUE})"
+_ORDER = re.compile(rf"(?:\b[Ss]et|, or) (?P<settings>{_SETTING}(?: and {_SETTING})*)")
+_RANGE = re.compile(r"(\d+(?:\.\d+)?) to (\d+(?:\.\d+)?) samples")
 _STEP_BEFORE = re.compile(r"\b[Pp]ut (?:an? )?([a-z-]+) (?:step|([a-z_]+)=(\w+)) (?:before|first)")
 
 
 @cache
-def _compound_names() -> dict[str, str]:
-    """Return the labels of all names with an underscore, which cannot be ordinary words."""
+def _labels() -> dict[str, str]:
     infos = (info for each in all_methods().values() for info in each.parameter_infos.values())
-    labels = {info.name: info.label for info in infos} | OPTION_LABELS | _OTHER_LABELS
-    return {name: label for name, label in labels.items() if "_" in name}
+    return {info.name: info.label for info in infos} | OPTION_LABELS | _OTHER_LABELS
 
 
 def _infos(step: Step | None) -> Mapping[str, ParameterInfo]:
@@ -84,37 +86,52 @@ def _is_told(found: re.Match[str]) -> bool:
     return found["verb"] in ("Set ", "set ") or (bool(found["verb"]) and found["name"] == "select")
 
 
-def _reworded_name(found: re.Match[str], step: Step | None) -> str:
+def _reworded_name(found: re.Match[str], step: Step | None, gather: Gather | None) -> str:
     name, value, verb = found["name"], found["value"], found["verb"] or ""
     info, method = _infos(step).get(name), all_methods().get(name)
     if _option_in(found, step):
         label = OPTION_LABELS[name]
     elif info and (value or _is_told(found) or "_" in name):
         label = info.label
-    elif name in _compound_names() or value:
-        label = _compound_names().get(name, name)
-    elif (
-        method and not info and (found.start() == 0 or not method.title.startswith(name.title()))
-    ) or (method and "-" in name):
-        return verb + method.title
+    elif name in _labels() and (value or "_" in name):
+        label = _labels()[name]
+    elif method and not info and not value:
+        # A name such as "stack" is also an ordinary word, and reads well as it is.
+        is_word = method.title.split()[0] == name.capitalize() and found.start()
+        return found[0] if is_word else verb + method.title
     else:
         return found[0]
     if not value:
         return f"{verb}“{label}”"
-    value = value.strip('"') + (found["seconds"] or "")
-    if info and info.is_in_seconds:
+    text = value.strip('"') + (found["seconds"] or "")
+    if step and info and (unit := ShownUnit.of(info, step, gather)).factor != 1:
         with suppress(ValueError):
-            value = f"{1000 * float(found['value']):g} m{info.unit}"
-    return f"{verb}“{label}” {'to' if verb.lower() == 'set ' else '='} {value}"
+            numbers = [float(number) for number in value.split(",")]
+            text = f"{unit.text(numbers if len(numbers) > 1 else numbers[0])} {unit.name}"
+    return f"{verb}“{label}” {'to' if verb.lower() == 'set ' else '='} {text}"
 
 
-def reworded(message: str, step: Step | None = None) -> str:
-    """Return a message in the labels on screen, without advice that only suits a program.
+def reworded(message: str, step: Step | None = None, gather: Gather | None = None) -> str:
+    """Return a message in the labels and units on screen, without advice that suits only a program.
 
-    `step` is the one that it is about, whose parameters may be named by ordinary words.
+    `step` is the one that it is about, whose parameters may be named by ordinary words, and
+    `gather` is that step's input.
     """
-    kept = _NOT_FOR_THE_WINDOW.sub("", message).replace(" .", ".")
-    return _NAME.sub(lambda found: _reworded_name(found, step), kept)
+    kept = _NOT_FOR_THE_WINDOW.sub("", message)
+    for name, info in _infos(step).items():
+        if (
+            step
+            and f"{name}=" in kept
+            and (unit := ShownUnit.of(info, step, gather)).counts_samples
+        ):
+            kept = _RANGE.sub(partial(_range_in, unit), kept)
+    named = _NAME.sub(lambda found: _reworded_name(found, step, gather), kept)
+    return re.sub(r"\bAn (?=[^AEIOU\W][a-z]+ [a-z]+ step)", "A ", named)
+
+
+def _range_in(unit: ShownUnit, found: re.Match[str]) -> str:
+    low, high = (unit.text(float(end)) for end in found.groups())
+    return f"{low} to {high} {unit.name}"
 
 
 def names_import_option(message: str, step: Step | None = None) -> bool:
@@ -124,15 +141,16 @@ def names_import_option(message: str, step: Step | None = None) -> bool:
 def remedies_named(message: str, step: Step | None = None) -> list[Remedy]:
     """Return the changes that a message asks for in full, as in "set missing=fill"."""
     remedies = []
-    for found in _SETTING.finditer(message):
-        name, value = found["name"], found["value"].strip('"')
-        title = reworded(f"Set {name}={value}", step)
+    for found in _ORDER.finditer(message):
+        values = {name: value.strip('"') for name, value in re.findall(_SETTING, found["settings"])}
+        title = reworded(f"Set {found['settings']}", step)
         with suppress(ParameterError):  # It may be a pattern, such as words=sx=BYTE.
-            if step and name in _infos(step):
-                remedies += [Remedy(title, change={name: value})] if step.set({name: value}) else []
+            if step and set(values) <= set(_infos(step)):
+                if step.set(values).parameters != step.parameters:
+                    remedies.append(Remedy(title, change=values))
             else:
-                value = getattr(ReadOptions.checked({name: value}), name)
-                remedies.append(Remedy(title, options={name: value}))
+                options = ReadOptions.checked(values).model_dump(include=set(values))
+                remedies.append(Remedy(title, options=options))
     for method, name, value in _STEP_BEFORE.findall(message) if step else ():
         if method in all_methods():
             added = method, {name: value} if name else {}

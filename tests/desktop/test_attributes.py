@@ -31,16 +31,16 @@ def test_only_what_is_shown_is_computed_and_it_follows_the_slider(attributed):
         computed(user) == ["signed_phase", "edges", "amplitude"]
         and "0 on a peak" in bar.meaning.text()
     )
-    user.type(user.editor("wavelength").field, "10")
+    user.type(user.editor("wavelength").field, "25 Hz")
     curve = user.window.spectrum.sheet.rows[0][0].curves[-1]
     assert curve.x[curve.y.argmax()] == pytest.approx(25, abs=1)
-    filtered = quatseis.apply("fkt", user.scene.source).data
+    filtered = quatseis.apply("fkt", user.scene.source, **user.steps[0].parameters).data
     expected = quatseis.apply(
         "monogenic", filtered, 0.004, wavelength=10, attributes="signed_phase"
     )
     np.testing.assert_array_equal(user.after, expected.data)
     user.type(user.editor("wavelength").field, "9000")
-    assert "Give 2 to 300" in user.window.flow.form.message.text()
+    assert "Give 8 to 1200 ms" in user.window.flow.form.message.text()
 
 
 def test_blending_over_the_seismic_and_three_scales(attributed):

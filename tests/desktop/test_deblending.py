@@ -4,6 +4,7 @@ import threading
 
 import numpy as np
 import pytest
+from PySide6.QtWidgets import QLabel
 
 import quatseis
 from quatseis.engine.pool import RunContext
@@ -89,3 +90,38 @@ def test_a_study_plots_quality_against_time_saved(user):
     user.choose(user.window.blending.check, "Quality against")
     means = user.window.blending.sheet.rows[0][0].curves[0]
     assert means.x.tolist() == [50, 75] and means.y[0] > means.y[1] and titles(user) == ["Input"]
+
+
+def findings(dialog):
+    texts = (each.text() for each in dialog.findChildren(QLabel) if dialog.findings.indexOf(each) >= 0)
+    return [text for text in texts if text[:1] in ("✓", "!", "✗")]
+
+
+def test_the_firing_times_are_set_up_beside_their_table_before_anything_runs(
+    start, answers, folder
+):
+    rows = (folder / "firing.csv").read_text().splitlines()[1:]
+    kept = [row for row in rows if not row.startswith("1040")]
+    (folder / "log.csv").write_text("\n".join(["pop,source,fired", *kept]))
+    user = start()
+    user.open(folder / "blended.qseis")
+    user.click(user.window.flow.remove)
+    user.type(user.window.navigator.sorting.fields["gather_key"], "none")
+    user.add_step("comb")
+    dialog = user.window.flow.form.remedies.dialog
+    answers.append(str(folder / "log.csv"))
+    user.click(dialog.editors["times"].browse[0])
+    assert dialog.table.rowCount() == 159 and "Set “shot column”" in findings(dialog)[0]
+    user.choose(dialog.columns["shot_column"], "pop")
+    user.choose(dialog.columns["time_column"], "fired")
+    assert dialog.table.horizontalHeaderItem(2).text() == "fired\n→ time"
+    listed, *problems = findings(dialog)
+    assert "159 shots" in listed and "“shot length”" in problems[0] and "2 receivers" in problems[1]
+    user.click_button(dialog, "Set “Gathers by” to tracf")
+    user.type(dialog.editors["shot_samples"].field, "1600")
+    told = " ".join(findings(dialog))
+    assert "Only milliseconds fit" in told and "1 missing" in told and not dialog.use.isEnabled()
+    user.click_button(dialog, "Set “missing” to fill")
+    assert user.steps[0] == Step.started("comb")
+    user.click(dialog.use)
+    assert not user.window.session.problem and user.after.shape == (3, 160, 400)

@@ -37,7 +37,7 @@ def test_a_selected_step_shows_its_own_input_and_output(user, steps):
 
 
 def test_ticking_or_adding_a_step_shows_the_whole_flow(user, steps):
-    box = steps.visualItemRect(steps.item(0)).topLeft() + QPoint(12, 11)
+    box = QPoint(12, steps.visualItemRect(steps.item(0)).center().y())
     QTest.mouseClick(steps.viewport(), Qt.MouseButton.LeftButton, pos=box)
     assert not user.steps[0].enabled and user.view.step is None
     user.click_row(steps, steps.item(1))

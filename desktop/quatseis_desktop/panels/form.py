@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
+from PySide6.QtWidgets import QFrame, QScrollArea, QToolButton, QWidget
 
 from quatseis.data.gather import Gather
 from quatseis.errors import ParameterError
@@ -58,6 +58,7 @@ class ParameterForm(QWidget):
         self._built_for: object = None
         self._refusal = self._focused = ""
         self._advanced_open = False
+        self._more: QToolButton | None = None
         self.region = choice({}, self._confine)
         self.region.setToolTip("The step changes only this region, with a tapered edge")
         region_row = row(label("Apply in"), self.region)
@@ -200,7 +201,7 @@ class ParameterForm(QWidget):
         more.toggled.connect(lambda shown: setattr(self, "_advanced_open", shown))
         more.setVisible(bool(advanced.count()))
         hidden.setVisible(self._advanced_open)
-        self.editors = editors
+        self.editors, self._more = editors, more
         self._region_row.setVisible(step is not None and takes_region(step.declaration))
         self.area.setWidget(page)
         self.builder.stop()
@@ -243,6 +244,11 @@ class ParameterForm(QWidget):
             if failed is not None and failed != self._document.selected:
                 title = f"In step {failed + 1}, {steps[failed].declaration.title}: "
             self.message.say([title + session.problem], "warning" if session.awaited else "error")
+            named = (
+                e.info for e in self.editors.values() if f"“{e.info.label}”" in session.problem
+            )
+            if not title and any(info.advanced for info in named) and self._more:
+                self._more.setChecked(True)
         elif notices := session.notices_of(self._document.selected):
             self.message.say(notices, "warning", step)
         elif editor := self.editors.get(self._focused):

@@ -40,7 +40,8 @@ class StepMessage(QLabel):
         set_text(self, "".join(f'<p style="margin: 0 0 4px">{p}</p>' for p in paragraphs), tone)
 
     def _markup(self, message: str, step: Step | None) -> str:
-        rest = html.escape(reworded(message, step), quote=False).replace("\n", "<br>")
+        gather = self._session.input_or_nearest(self._session.document.selected) if step else None
+        rest = html.escape(reworded(message, step, gather), quote=False).replace("\n", "<br>")
         scene = self._session.scene
         outcome = self._session.outcome_of(step) if step else None
         if not (isinstance(message, TraceNotice) and scene and outcome):

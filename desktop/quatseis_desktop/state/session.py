@@ -445,6 +445,6 @@ class Session(QObject):
         if not self._reopens():
             failed = self.failed_step
             step = None if failed is None else self.document.project.steps[failed]
-            self.problem = reworded(message, step)
+            self.problem = reworded(message, step, self.input_or_nearest(failed or 0))
             self.noticed.emit(self.problem)
             self._follow()
