@@ -82,7 +82,7 @@ class FiringDialog(QDialog):
         self.setLayout(column(row(settings, outcome), buttons, margin=10))
         self.resize(900, 480)
         session.scene_changed.connect(self._review)
-        self._document.edited.connect(self._close_if_outdated)
+        self._document.edited.connect(self._follow_document)
         self._review()
 
     def _editor(self, name: str) -> Editor:
@@ -125,9 +125,15 @@ class FiringDialog(QDialog):
         else:
             self._set(remedy.change)
 
-    def _close_if_outdated(self) -> None:
-        if self._document.project.steps[self._index : self._index + 1] != (self._original,):
+    def _follow_document(self) -> None:
+        """Take on what was changed in the form meanwhile, and close if the step has gone."""
+        steps, earlier = self._document.project.steps, self._original
+        if self._index >= len(steps) or steps[self._index].method != earlier.method:
             self.reject()
+            return
+        own = {k: v for k, v in self._step.values.items() if v != earlier.values[k]}
+        self._original = self._step = steps[self._index]
+        self._set({k: v for k, v in own.items() if self._step.values[k] == earlier.values[k]})
 
     def _review(self) -> None:
         gather, step = self._session.input_at(self._index), self._step
@@ -202,7 +208,7 @@ class FiringDialog(QDialog):
     def done(self, result: int) -> None:
         if self.lane in open_lanes:
             self._session.scene_changed.disconnect(self._review)
-            self._document.edited.disconnect(self._close_if_outdated)
+            self._document.edited.disconnect(self._follow_document)
         self.lane.close()
         super().done(result)
 
