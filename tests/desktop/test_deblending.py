@@ -93,7 +93,9 @@ def test_a_study_plots_quality_against_time_saved(user):
 
 
 def findings(dialog):
-    texts = (each.text() for each in dialog.findChildren(QLabel) if dialog.findings.indexOf(each) >= 0)
+    texts = (
+        each.text() for each in dialog.findChildren(QLabel) if dialog.findings.indexOf(each) >= 0
+    )
     return [text for text in texts if text[:1] in ("✓", "!", "✗")]
 
 
