@@ -179,7 +179,8 @@ class Session(QObject):
             return None
         steps = self._refusal[1].steps
         places = [index for index, step in enumerate(steps) if step.enabled]
-        is_current = self.document.project.steps[: len(steps)] == steps
+        methods = [step.method for step in self.document.project.steps[: len(steps)]]
+        is_current = methods == [step.method for step in steps]
         return places[active] if is_current and active < len(places) else None
 
     def live_outcome(self, index: int) -> Outcome | None:

@@ -25,7 +25,7 @@ from quatseis.engine.steps.run_step import (
     run_step,
     working_input,
 )
-from quatseis.errors import DataError, ParameterError
+from quatseis.errors import DataError, ParameterError, QuatseisError
 from quatseis.formats.survey import Placed, Survey
 from quatseis.framework.declaration import Halo, unbounded
 from quatseis.framework.kinds import AttributeMethod, ColourBlend, Response
@@ -150,8 +150,6 @@ def preview_attributes(
     share = 0.5 if len(recipe.active) > 1 else 0
     earlier = run_flow(gather, _before_last(recipe), context.part(0, share))
     survey, key = context.survey, (gather.token, recipe.signatures, tuple(wanted))
-    if survey is not None and works_in_blocks(survey, recipe):
-        return context.prepared(key, lambda: _on_line(survey, earlier, recipe, wanted, context))
 
     def compute() -> AttributeResult:
         analysis = _Analysis.of(earlier.gather, recipe, context)
@@ -169,7 +167,13 @@ def preview_attributes(
         )
         return analysis.result(FlowResult(gather, [*earlier.outcomes, outcome], last.computed))
 
-    return context.prepared((*key, str(box)), compute)
+    try:
+        if survey is not None and works_in_blocks(survey, recipe):
+            return context.prepared(key, lambda: _on_line(survey, earlier, recipe, wanted, context))
+        return context.prepared((*key, str(box)), compute)
+    except QuatseisError as error:
+        error.step = len(recipe.active) - 1
+        raise
 
 
 def _cube_for(survey: Survey, recipe: Recipe, context: RunContext) -> tuple[LargeCube, _Analysis]:

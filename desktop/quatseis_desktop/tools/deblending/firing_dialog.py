@@ -12,6 +12,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from quatseis.engine.flow import run_flow
 from quatseis.errors import ParameterError, Remedy
 from quatseis.formats.tables.table import Table
 from quatseis.methods.deblending.firing_times.review import Finding, Review, review_firing
@@ -57,7 +58,7 @@ class FiringDialog(QDialog):
         self._original = self._step = self._document.project.steps[self._index]
         self._reviewed: object = None
         self.setWindowTitle("Firing times")
-        self.lane = Lane(self)
+        self.lane = Lane(self, session.cache)
         self.editors = {name: self._editor(name) for name in ("times", *_EDITED)}
         self.editors["times"].field.setFixedWidth(170)
         self.columns = {name: choice({}, partial(self._choose_column, name)) for name in COLUMNS}
@@ -136,8 +137,9 @@ class FiringDialog(QDialog):
         self._set({k: v for k, v in own.items() if self._step.values[k] == earlier.values[k]})
 
     def _review(self) -> None:
-        gather, step = self._session.input_at(self._index), self._step
-        if self._reviewed == (key := (gather and gather.token, step)):
+        gather, step, recipe = self._session.gather, self._step, self._document.project.recipe
+        earlier = recipe.but(steps=recipe.steps[: self._index])
+        if self._reviewed == (key := (gather and gather.token, earlier, step)):
             return
         self._reviewed = key
         for name, editor in self.editors.items():
@@ -145,16 +147,16 @@ class FiringDialog(QDialog):
             editor.show_value(step.values[name], None)
         if gather is None:
             self.lane.cancel()
-            self._list(
-                [Finding("The traces that go into this step are not known yet.", "doubtful")]
-            )
+            self._list([Finding("The traces are being read.", "doubtful")])
             return
         self.use.setEnabled(False)
         parameters = step.declaration.check(step.parameters)
         self.lane.submit(
             Job(
                 "Joining",
-                lambda _: review_firing(gather, parameters),
+                lambda context: review_firing(
+                    run_flow(gather, earlier, context).gather, parameters
+                ),
                 self._show,
                 lambda message: self._list([Finding(message, "wrong")]),
             )
@@ -198,7 +200,8 @@ class FiringDialog(QDialog):
             self.findings.addWidget(text)
             if remedies := finding.remedies or remedies_named(finding.text, self._step):
                 buttons = (button(each.title, partial(self._follow, each)) for each in remedies)
-                self.findings.addWidget(holding(row(*buttons, STRETCH)))
+                self.findings.addWidget(offered := holding(row(*buttons, STRETCH)))
+                offered.show()
         self.use.setEnabled(all(finding.verdict != "wrong" for finding in findings))
 
     def _use(self) -> None:
