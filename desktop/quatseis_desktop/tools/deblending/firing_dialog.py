@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
 )
 
 from quatseis.engine.flow import run_flow
+from quatseis.engine.pool import RunContext
 from quatseis.errors import ParameterError, Remedy
 from quatseis.formats.tables.table import Table
 from quatseis.methods.deblending.firing_times.review import Finding, Review, review_firing
@@ -151,6 +152,10 @@ class FiringDialog(QDialog):
             return
         self.use.setEnabled(False)
         parameters = step.declaration.check(step.parameters)
+
+        def work(context: RunContext) -> Review:
+            return review_firing(run_flow(gather, earlier, context).gather, parameters)
+
         self.lane.submit(
             Job(
                 "Joining",
