@@ -52,6 +52,7 @@ _NOT_FOR_THE_WINDOW = re.compile(
         ]
     )
 )
+_LAST_BUT_PYTHON = re.compile(r", ([^,.]+)(?=,? or,? in Python)")
 _VALUE = r'"[^"]*"|[^\s"]*[^\s".,;)]'
 # Quoted text and file names come from the user, and stay as they are.
 _NAME = re.compile(
@@ -117,7 +118,7 @@ def reworded(message: str, step: Step | None = None, gather: Gather | None = Non
     `step` is the one that it is about, whose parameters may be named by ordinary words, and
     `gather` is that step's input.
     """
-    kept = _NOT_FOR_THE_WINDOW.sub("", message)
+    kept = _NOT_FOR_THE_WINDOW.sub("", _LAST_BUT_PYTHON.sub(r" or \1", message))
     for name, info in _infos(step).items():
         if (
             step

@@ -12,6 +12,7 @@ from quatseis.framework.registry import all_methods
 from quatseis.numerics.scores import pick_traces, quality_db
 from quatseis.project.recipe import Step
 
+TASKS = ("noise", "gaps")
 SETS = ["synthetic shot", *(name for name in FIELD_SETS if "cube" not in name)]
 
 
@@ -29,7 +30,8 @@ def gain_db(method, clean, dt, snr_db):
 if __name__ == "__main__" and has_field_data():
     warnings.simplefilter("ignore", quatseis.QuatseisWarning)
     data = [load(name) for name in SETS]
-    for method in (each for each in all_methods().values() if each.starting):
+    # The f-k fan and registration, whose starts serve other ends, are measured on their own pages.
+    for method in (each for each in all_methods().values() if each.starting and each.task in TASKS):
         gains = np.array([[gain_db(method, *each, snr) for each in data] for snr in (0, 10)])
         noisy, clean = gains.mean(axis=1)
         worst = SETS[gains.min(axis=0).argmin()]

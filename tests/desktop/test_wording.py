@@ -20,6 +20,7 @@ from segy_builder import build, noise
         ("bin", "Set gather_key=none, to bin it.", "Set “Gathers by” to none, to bin it."),
         ("mute", "Set from_picks, or draw.", "Set “from picks”, or draw."),
         ("register", "Set ps to their file, or in Python to an array.", "Set “ps” to their file."),
+        ("mute", "Give auto, a word or, in Python, an array.", "Give auto or a word."),
         ("qssa", "gain=0.004 s is under 3 samples.", "“gain” = 4 ms is under 3 samples."),
         ("qssa", "Put a first-breaks step before it.", "Put a First breaks step before it."),
         ("nmo", "An nmo step has no velocity.", "A Normal moveout step has no velocity."),

@@ -239,16 +239,17 @@ class ParameterForm(QWidget):
         if self._refusal:
             self.message.say([self._refusal], "error", step)
         elif session.problem:
-            failed, steps = session.failed_step, self._document.project.steps
-            title = ""
+            failed, title = session.failed_step, ""
             if failed is not None and failed != self._document.selected:
-                title = f"In step {failed + 1}, {steps[failed].declaration.title}: "
+                title = f"In step {failed + 1}: "
             self.message.say([title + session.problem], "warning" if session.awaited else "error")
             named = (
                 e.info for e in self.editors.values() if f"“{e.info.label}”" in session.problem
             )
             if not title and any(info.advanced for info in named) and self._more:
+                chosen = self._advanced_open
                 self._more.setChecked(True)
+                self._advanced_open = chosen  # Other steps' forms stay as the user left them.
         elif notices := session.notices_of(self._document.selected):
             self.message.say(notices, "warning", step)
         elif editor := self.editors.get(self._focused):

@@ -156,16 +156,10 @@ class FiringDialog(QDialog):
         def work(context: RunContext) -> Review:
             return review_firing(run_flow(gather, earlier, context).gather, parameters)
 
-        self.lane.submit(
-            Job(
-                "Joining",
-                lambda context: review_firing(
-                    run_flow(gather, earlier, context).gather, parameters
-                ),
-                self._show,
-                lambda message: self._list([Finding(message, "wrong")]),
-            )
-        )
+        def failed(message: str) -> None:
+            self._list([Finding(message, "wrong")])
+
+        self.lane.submit(Job("Joining", work, self._show, failed))
 
     def _show(self, review: Review) -> None:
         titles = _titles(review.table)

@@ -68,6 +68,8 @@ def _wording(settings: Settings, gather: Gather) -> dict[str, str]:
     grid, radial = settings.grid, settings.radial
 
     def size(wavelength: float) -> str:
+        if grid.has_time and gather.domain == "time":
+            return f"{1000 * wavelength * gather.dt:.4g} ms"
         metres = f" ({wavelength * grid.step_m:.4g} m)" if grid.step_m else ""
         return f"{wavelength:.4g} samples{metres}"
 

@@ -84,6 +84,7 @@ class MonogenicParameters(Parameters):
         "The shortest of phase congruency's four scales, each 2.1 times the one before.",
         unit="samples",
         lateral_when=("slices", "time"),
+        title="finest scale",
         limits=(2, 1000),
         usual=(3, 16),
         advanced=True,

@@ -140,7 +140,7 @@ def _joining(gather: Gather, firing: Firing, shots: ShotList) -> Finding:
         pieces = 0 if firing.records is not None else piece_starts(gather).max()
         seconds, missing = (pieces + len(gather.times)) * gather.dt, np.count_nonzero(~firing.fired)
         text = (
-            f"{counted(np.count_nonzero(firing.fired), 'shot')} from {np.nanmin(firing.times):.6g} "
+            f"{counted(int(firing.fired.sum()), 'shot')} from {np.nanmin(firing.times):.6g} "
             f"to {np.nanmax(firing.times):.6g} s in a record of {seconds:.6g} s, and {missing:,} "
             "missing."
         )
