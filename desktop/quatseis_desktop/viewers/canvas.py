@@ -137,9 +137,13 @@ class Canvas(QWidget):
             self._render()
 
     def _show(self, frame: Frame) -> None:
+        is_only_marked = frame.stale and frame.images == self.frame.images
         self.frame = frame
-        self._stretch.stop()
-        self.update()
+        if not is_only_marked:
+            self._stretch.stop()
+            self.update()
+        elif not self._stretch.isActive():  # Painting now would hold up the draft that is coming.
+            self._stretch.start()
         self._make_room_for_caption()
         self.frame_shown.emit()
 
