@@ -30,7 +30,7 @@ SliceFilter = Callable[[Samples, PatchSet, Context], Samples]
 # A tile this size stays in the cache, and is a few milliseconds' work. One of few traces takes
 # more problems, up to so many values in all.
 _TILE_PROBLEMS = 160
-_TILE_VALUES = 60_000
+_TILE_VALUES = 40_000
 _TILE_TRACES = 128
 # A taper that is under this, an eighth of the way in, hides the ends of its window.
 _LOW_TAPER = 0.3
