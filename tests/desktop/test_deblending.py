@@ -99,6 +99,7 @@ def findings(dialog):
     return [text for text in texts if text[:1] in ("✓", "!", "✗")]
 
 
+@pytest.mark.slow
 def test_the_firing_times_are_set_up_beside_their_table_before_anything_runs(
     start, answers, folder
 ):
