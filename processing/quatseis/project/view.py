@@ -29,6 +29,7 @@ DisplayGain = Literal["auto", "none", "agc", "t-power", "balance"]
 Comparison = Literal["side", "flip", "wipe", "over"]
 Side = Literal["before", "after", "difference"]
 Planes = Literal["all", "slice", "inline", "crossline", "pair"]
+Cut = Literal["slice", "inline", "crossline", "path"]
 Viewer = Literal[
     "gather",
     "spectrum",
@@ -59,6 +60,7 @@ Viewer = Literal[
 ]
 Overlay = Literal["edges", "corners", "dips", "rim"]
 Span = tuple[float, float]
+Metres = Annotated[float, Field(ge=1e-3, le=1e5)]
 
 
 class FigureOptions(Options):
@@ -97,6 +99,10 @@ class View(Stored):
     or all if each comes to one trace. `position` is where
     the sections of a cube cross, with the time sample last. `pair` gives the axes across and
     down, if `planes` is "pair".
+
+    `path` has the corners of an arbitrary line, each an inline and a crossline number. Of several
+    cuts through a cube, the `large` one takes most of the room. `bin_size` is the distance between
+    neighbouring inlines and that between crosslines, in place of what the coordinates give.
     """
 
     gather: int = Field(default=0, ge=0)
@@ -127,6 +133,11 @@ class View(Stored):
     planes: Planes = "all"
     pair: tuple[int, int] = (0, -1)
     position: tuple[int, ...] = ()
+    increment: int = Field(default=1, ge=1)  # The lines or samples in one step through a cube.
+    path: tuple[tuple[float, float], ...] = ()
+    large: Cut | None = None
+    north_up: bool = False
+    bin_size: tuple[Metres, Metres] | None = None
     zoom: dict[int, Span] = Field(default_factory=dict)
     # Of a panel on other axes than the gather's, along those that the two do not share.
     unlinked_zoom: dict[int, Span] = Field(default_factory=dict)
