@@ -60,6 +60,7 @@ Viewer = Literal[
 ]
 Overlay = Literal["edges", "corners", "dips", "rim"]
 Span = tuple[float, float]
+Window = tuple[Span, Span]
 Metres = Annotated[float, Field(ge=1e-3, le=1e5)]
 
 
@@ -138,6 +139,7 @@ class View(Stored):
     large: Cut | None = None
     north_up: bool = False
     bin_size: tuple[Metres, Metres] | None = None
+    map_window: Window | None = None  # The part of a map's page that `zoom` was made to cover.
     zoom: dict[int, Span] = Field(default_factory=dict)
     # Of a panel on other axes than the gather's, along those that the two do not share.
     unlinked_zoom: dict[int, Span] = Field(default_factory=dict)
