@@ -95,7 +95,7 @@ class TestInAContainer:
 def test_denoise_is_refused_under_a_ulimit_that_a_quick_step_fits(kind, held, flag):
     code = f"""
 import resource, numpy, psutil, quatseis
-samples = numpy.ones((3, 2000, 1000), numpy.float32)
+samples = numpy.ones((3, 3000, 1000), numpy.float32)
 quatseis.apply("reverse", samples[:, :9], 0.004, jobs=1)
 limit = psutil.Process().memory_info().{held} + 200 * 2**20
 resource.setrlimit(resource.RLIMIT_{kind}, (limit, limit))

@@ -144,7 +144,8 @@ def _joined_extra(name: str, model: Outcome, outcomes: Sequence[Outcome]) -> Any
     values, shape = model.extras[name], model.gather.samples.shape
     if np.shape(values)[-2:] == shape[-2:]:
         along = np.ndim(values) - 2
-    elif np.shape(values) in (shape[:-1], shape[1:-1]):
+    # A single value says nothing of traces, even where the gather has only one.
+    elif np.shape(values) in (shape[:-1], shape[1:-1]) and np.shape(values) != (1,):
         along = np.ndim(values) - 1
     else:
         return values
