@@ -46,7 +46,7 @@ def test_a_cube_reads_the_same_from_its_file_and_from_memory(shared):
     survey = quatseis.open(shared / "field" / "f3.sgy")
     cube, box = survey[0], (slice(2, 9), slice(5, 11), slice(10, 40))
 
-    for volume in (HeldVolume(cube), SurveyVolume(survey, print)):
+    for volume in (HeldVolume(cube), SurveyVolume(survey)):
         part = volume.read(box)
         np.testing.assert_array_equal(part.samples, cube.samples[:, *box])
         np.testing.assert_allclose(part.vertical, cube.vertical[10:40])

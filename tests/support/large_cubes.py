@@ -38,9 +38,8 @@ class Earth:
         spikes = np.zeros((shape[2] + 2 * _MARGIN) * _FINE)
         places = random.choice(len(spikes), len(spikes) // (3 * _FINE), replace=False)
         spikes[places] = random.laplace(size=len(places))
-        layers = np.convolve(
-            spikes, _ricker(np.arange(-12 * _FINE, 12 * _FINE + 1) / _FINE), "same"
-        )
+        wavelet = _ricker(np.arange(-12 * _FINE, 12 * _FINE + 1) / _FINE)
+        layers = np.convolve(spikes, wavelet, "same")
         self._layers = (layers / layers.std()).astype(np.float32)
         pool = (noise * random.standard_normal(2**20 + shape[2])).astype(np.float32)
         self._noise = np.lib.stride_tricks.sliding_window_view(pool, shape[2])

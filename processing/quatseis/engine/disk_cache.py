@@ -9,23 +9,20 @@ from pathlib import Path
 from typing import Any
 
 import filelock
-import platformdirs
 
 from quatseis.context import Context
+from quatseis.data.limits import describe_bytes
 from quatseis.errors import OutputError, ParameterError, UnevenResultError
+from quatseis.formats.cache_folder import cache_folder as cache_folder
 from quatseis.formats.stamps import settled_stamp, stamp_of
 
 _MANIFEST = "manifest.json"
 _USUAL_LIMIT_GB = "20"
 _POLL_SECONDS = 0.1
+_SPARED_BYTES = 2**29  # Saving a project must not fail because the cache took the last of the disk.
 
 Build = Callable[[Path], tuple[Sequence[Path], dict[str, Any]]]
 """Writes in a folder, and returns the files with anything that should be kept about them."""
-
-
-def cache_folder() -> Path:
-    default = platformdirs.user_cache_path("quatseis", appauthor=False) / "data-sets"
-    return Path(os.environ.get("QUATSEIS_CACHE") or default)
 
 
 def _limit_bytes() -> float:
@@ -55,12 +52,18 @@ def look_up(key: str) -> dict[str, Any] | None:
         return None
 
 
-def fetch(key: str, build: Build, context: Context) -> dict[str, Any]:
+def use(key: str) -> Path:
+    """Return an entry's folder, and put it last among those that give way to newer ones."""
+    with contextlib.suppress(OSError):
+        os.utime(entry_folder(key))
+    return entry_folder(key)
+
+
+def fetch(key: str, build: Build, context: Context, what: str = "A data set") -> dict[str, Any]:
     """Return what was kept with an entry, after building it if need be."""
     folder = entry_folder(key)
     if (facts := look_up(key)) is not None:
-        with contextlib.suppress(OSError):
-            os.utime(folder)  # The least recently used go first.
+        use(key)
         return facts
     try:
         with _locked(folder, context):
@@ -78,9 +81,23 @@ def fetch(key: str, build: Build, context: Context) -> dict[str, Any]:
         raise
     except (OSError, OutputError) as error:
         raise OutputError(
-            f"A data set cannot be kept in {cache_folder()}: {str(error).rstrip('.')}. The project "
+            f"{what} cannot be kept in {cache_folder()}: {str(error).rstrip('.')}. The project "
             "is unharmed. Free some space, or set QUATSEIS_CACHE to another folder."
         ) from None
+
+
+def lack_of_room(size: int) -> str:
+    """Return why an entry of so many bytes does not fit, with the remedy, or "" if it does."""
+    if size > _limit_bytes():
+        return f"The cache is limited to {_limit_bytes() / 1e9:g} GB. Raise QUATSEIS_CACHE_GB."
+    folder = cache_folder().absolute()
+    free = shutil.disk_usage(next(each for each in (folder, *folder.parents) if each.exists())).free
+    if size + _SPARED_BYTES > free:
+        return (
+            f"The disk of {folder} has {describe_bytes(free)} free. Free some space, or set "
+            "QUATSEIS_CACHE to another folder."
+        )
+    return ""
 
 
 def _lock_of(folder: Path) -> filelock.BaseFileLock:
@@ -123,6 +140,11 @@ def _remove(folder: Path) -> bool:
     except (filelock.Timeout, OSError):
         return False
     return True
+
+
+def remove(key: str) -> None:
+    if entry_folder(key).exists():
+        _remove(entry_folder(key))
 
 
 def _trim(spared: Path) -> None:

@@ -4,12 +4,13 @@ import operator
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from quatseis.data.arrays import Floats, Indices, Samples
+from quatseis.data.arrays import Floats, Indices, Mask, Samples
 from quatseis.data.attachment import Attachment
 from quatseis.data.attribute import Attribute
 from quatseis.data.boxes import Box
@@ -30,6 +31,9 @@ from quatseis.formats.segy.trace_file import TraceFile
 from quatseis.formats.stated_axes import StatedGeometry
 from quatseis.formats.tiles import Tiles
 from quatseis.formats.vertical import with_unit
+
+if TYPE_CHECKING:
+    from quatseis.formats.survey_volume import SurveyVolume
 
 Notify = Callable[[str], None]
 
@@ -64,7 +68,7 @@ class ReadFrom(Attachment):
 
 
 class Survey:
-    """Iterate over it or index it for gathers. Only the trace headers are held in memory.
+    """Iterate over it or index it for gathers. Only the trace headers are read ahead.
 
     The public members are `len()`, indexing, `keys`, `gather_key`, `components`, `dt`,
     `domain`, `trace_count`, `sample_count` and `notices`.
@@ -112,6 +116,13 @@ class Survey:
     @property
     def origin(self) -> "ReadFrom":
         return ReadFrom(tuple(file.path.absolute() for file in self.files))
+
+    @cached_property
+    def volume(self) -> "SurveyVolume":
+        """Its cube. `engine.volumes.volume_of` gives the same, with any bricks that were made."""
+        from quatseis.formats.survey_volume import SurveyVolume
+
+        return SurveyVolume(self)
 
     def __iter__(self) -> Iterator[Gather]:
         return (self[index] for index in range(len(self)))
@@ -251,21 +262,7 @@ class Survey:
     ) -> Placed:
         """`cells` are stations in the shape of the gather's space, with MISSING at holes."""
         stations = cells.ravel()
-        present = stations != MISSING
-        dt = self._interval(stations[present], notify)
-        times = self._start_times[stations]
-        start_time = float(times[present].min())
-        shifts = np.where(
-            present, np.round(np.minimum((times - start_time) / dt, 2**40)), 0
-        ).astype(np.int64)
-        if shifts.any():
-            align = align and shifts.max() <= (_LONGEST_ALIGNED - 1) * self.sample_count
-            notify(
-                f"The traces start between {with_unit(start_time, self.domain).split()[0]} and "
-                f"{with_unit(times[present].max(), self.domain)}, and were "
-                f"{'aligned' if align else 'not aligned'} in {self.domain}."
-            )
-            shifts *= align
+        dt, start_time, shifts = self.timing(stations, notify, align)
         shape = (len(self.sources), len(stations), self.sample_count + int(shifts.max()))
         needed = shape[0] * shape[1] * (4 * shape[2] + HEADER_BYTES)
         if needed > memory_budget():
@@ -274,13 +271,12 @@ class Survey:
                 f"here is {describe_bytes(memory_budget())}. Set a gather_key that divides the "
                 "data, and in Python use quatseis.open."
             )
-        traces = np.where(present, self._table[:, stations], MISSING)
+        traces = self._traces(stations)
         samples = np.zeros(shape, np.float32)
         self._read(traces, samples, notify)
         for shift in np.unique(shifts[shifts > 0]):
             samples[:, shifts == shift] = np.roll(samples[:, shifts == shift], shift, axis=-1)
-        headers = self._headers(traces)
-        dead = (traces == MISSING) | [np.isin(each.values("trid"), DEAD_CODES) for each in headers]
+        headers, dead = self.headers_of(stations), self.dead(stations)
         space = (len(traces), *cells.shape)
         gather = Gather(
             samples.reshape(*space, -1),
@@ -296,11 +292,52 @@ class Survey:
         )
         return Placed(gather, traces.reshape(space), shifts.reshape(cells.shape))
 
+    def timing(
+        self, stations: Indices, notify: Notify, align: bool = True
+    ) -> tuple[float, float, Indices]:
+        """Return their interval, their earliest time, and how many samples later each starts."""
+        present = stations != MISSING
+        dt = self._interval(stations[present], notify)
+        times = self._start_times[stations]
+        start_time, latest = float(times[present].min()), float(times[present].max())
+        if not round(min((latest - start_time) / dt, 1)):
+            return dt, start_time, np.zeros(len(stations), np.int64)
+        shifts = np.where(
+            present, np.round(np.minimum((times - start_time) / dt, 2**40)), 0
+        ).astype(np.int64)
+        align = align and shifts.max() <= (_LONGEST_ALIGNED - 1) * self.sample_count
+        notify(
+            f"The traces start between {with_unit(start_time, self.domain).split()[0]} and "
+            f"{with_unit(latest, self.domain)}, and were "
+            f"{'aligned' if align else 'not aligned'} in {self.domain}."
+        )
+        return dt, start_time, shifts * align
+
+    def _traces(self, stations: Indices) -> Indices:
+        return np.where(stations != MISSING, self._table[:, stations], MISSING)
+
+    def dead(self, stations: Indices) -> Mask:
+        """Return (component, station) of the traces that are absent, or marked as dead."""
+        rows = []
+        for source, own in zip(self.sources, self._table, strict=True):
+            traces = np.where(stations != MISSING, own[stations], MISSING)
+            codes = source.file.headers.values("trid", traces)
+            rows.append((traces == MISSING) | np.isin(codes, DEAD_CODES))
+        return np.array(rows)
+
+    def read_into(self, stations: Indices, vertical: slice, out: Samples) -> int:
+        """Fill (component, station, sample) where there are traces. Count the NaN and infinite."""
+        bad = 0
+        for source, traces, part in zip(self.sources, self._traces(stations), out, strict=True):
+            rows = np.flatnonzero(traces != MISSING)
+            bad += source.file.read_samples(traces[rows], part, rows, vertical.start)
+        return bad
+
     def _interval(self, stations: Indices, notify: Notify) -> float:
         """In seconds: the files' own, or where that varies, that of most of these traces."""
         stated = [
-            source.file.intervals[row[row != MISSING]]
-            for source, row in zip(self.sources, self._table[:, stations], strict=True)
+            source.file.intervals[row[stations][row[stations] != MISSING]]
+            for source, row in zip(self.sources, self._table, strict=True)
             if source.file.intervals is not None
         ]
         each = np.concatenate([np.zeros(0), *stated])
@@ -327,8 +364,9 @@ class Survey:
                     "treated as missing and set to zero."
                 )
 
-    def _headers(self, traces: Indices) -> tuple[Headers, ...]:
+    def headers_of(self, stations: Indices) -> tuple[Headers, ...]:
         """A missing trace shows the header of another component's, and a hole shows zeros."""
+        traces = self._traces(stations)
         tables = [
             source.file.headers.take(row) for source, row in zip(self.sources, traces, strict=True)
         ]

@@ -123,6 +123,8 @@ class _Probe:
         )
 
     def _read_headers(self, frame: Frame) -> Bytes:
+        if (mapped := trace_layout.mapped_headers(self.stream, frame)) is not None:
+            return mapped
         if frame.count * HEADER_BYTES > limits.memory_budget():
             raise DataError(
                 f"{self.path.name} has {frame.count:,} traces, whose headers exceed the limit of "

@@ -21,11 +21,13 @@ from quatseis.formats.segy.binary import FILE_HEADER_BYTES, BinaryHeader
 from quatseis.formats.segy.recording_times import TIME_UNITS, WordUnits
 from quatseis.formats.segy.samples import decode
 from quatseis.formats.segy.text import BLOCK_BYTES, lines_of
-from quatseis.formats.segy.trace_layout import Frame
+from quatseis.formats.segy.trace_layout import Frame, mapped_records
 from quatseis.formats.stamps import Stamp, check_unchanged, fingerprint
 
 # A block and its decoding stay in the processor's cache.
 _BLOCK_BYTES = 2**19
+# Mapping beats reading where a small part is wanted of many traces that lie close together.
+_BRIEF, _FEWEST_MAPPED, _SPARSEST = 4, 1024, 100
 
 
 def runs_of(rows: Indices, longest: int) -> Iterator[slice]:
@@ -95,28 +97,48 @@ class TraceFile:
             self._fill(stream, traces, records)
         return records
 
-    def read_samples(self, traces: Indices, out: Samples, rows: Indices | None = None) -> int:
-        """Decode traces into these rows of `out`. Return how many samples were not finite."""
+    def read_samples(
+        self, traces: Indices, out: Samples, rows: Indices | None = None, start: int = 0
+    ) -> int:
+        """Decode traces into these rows of `out`, from sample `start` on and as far as it holds.
+
+        Return how many samples were not finite.
+        """
         frame, bad, order = self.frame, 0, np.argsort(traces, kind="stable")
         traces, rows = traces[order], order if rows is None else rows[order]
-        batch = max(1, min(len(traces), _BLOCK_BYTES // frame.stride))
-        records = np.empty((batch, frame.stride), np.uint8)
-        decoded = np.empty((batch, frame.samples), np.float32)
+        first = frame.header_bytes + start * frame.sample_bytes
+        wanted = slice(first, first + out.shape[-1] * frame.sample_bytes)
         with self._opened() as stream:
-            for first in range(0, len(traces), batch):
-                block = traces[first : first + batch]
-                stored, samples = records[: len(block)], decoded[: len(block)]
-                self._fill(stream, block, stored)
-                decode(stored[:, frame.header_bytes :], self.code, self.headers.endian, samples)
+            for block, stored in self._stored(stream, traces, wanted):
+                samples = decode(stored, self.code, self.headers.endian)
                 if self.weight_powers is not None:
+                    powers = self.weight_powers[traces[block], None]
                     with np.errstate(over="ignore", invalid="ignore"):
-                        samples *= np.exp2(-self.weight_powers[block, None]).astype(np.float32)
+                        samples *= np.exp2(-powers).astype(np.float32)
                 finite = np.isfinite(samples)
                 if not finite.all():
                     bad += finite.size - int(np.count_nonzero(finite))
                     samples[~finite] = 0
-                out[rows[first : first + batch]] = samples
+                out[rows[block]] = samples
         return bad
+
+    def _stored(self, stream: Any, traces: Indices, wanted: slice) -> Iterator[tuple[slice, Bytes]]:
+        """Yield some bytes of each of these rising traces, in blocks, with each block's place."""
+        frame, count = self.frame, len(traces)
+        is_brief = _BRIEF * (wanted.stop - wanted.start) <= frame.stride and frame.offsets is None
+        if is_brief and count > _FEWEST_MAPPED and traces[-1] - traces[0] < _SPARSEST * count:
+            self.check_unchanged()  # A file that has shrunk must not be mapped.
+            for run, records in mapped_records(stream, frame, int(traces[0]), int(traces[-1]) + 1):
+                block = slice(*np.searchsorted(traces, [run.start, run.stop]).tolist())
+                if block.start < block.stop:
+                    yield block, records[traces[block] - run.start, wanted]
+            return
+        batch = max(1, min(count, _BLOCK_BYTES // frame.stride))
+        records = np.empty((batch, frame.stride), np.uint8)
+        for first in range(0, count, batch):
+            block = slice(first, min(first + batch, count))
+            self._fill(stream, traces[block], records[: block.stop - first])
+            yield block, records[: block.stop - first, wanted]
 
     def _fill(self, stream: Any, traces: Indices, records: Bytes) -> None:
         frame = self.frame

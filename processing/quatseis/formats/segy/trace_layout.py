@@ -2,6 +2,7 @@
 
 import itertools
 import mmap
+import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import BinaryIO
@@ -15,10 +16,12 @@ from quatseis.data.limits import (
     MAX_EXTRA_TRACE_HEADERS,
     MAX_SAMPLES_PER_TRACE,
 )
+from quatseis.formats.cache_folder import cache_folder
 from quatseis.formats.segy.binary import FILE_HEADER_BYTES, BinaryHeader
 from quatseis.formats.segy.text import BLOCK_BYTES, ends_text, is_text
 
 _MAPPED_BYTES = 16 * 2**20
+_HELD_HEADER_BYTES = 64 * 2**20
 _CHECKED_HEADERS = 12
 
 
@@ -169,21 +172,48 @@ def walk(stream: BinaryIO, frame: Frame, endian: Endian) -> Frame | None:
 
 
 def read_headers(stream: BinaryIO, frame: Frame) -> Bytes:
-    """Every trace header. Mapping a window at a time skips the samples and bounds memory."""
+    """Return every trace header, in memory."""
     if frame.offsets is not None:
         stored = bytearray().join(
             read_at(stream, at, HEADER_BYTES) for at in frame.offsets.tolist()
         )
         return np.frombuffer(stored, np.uint8).reshape(-1, HEADER_BYTES)
     raw = np.empty((frame.count, HEADER_BYTES), np.uint8)
-    batch = max(1, _MAPPED_BYTES // frame.stride)
-    for first in range(0, frame.count, batch):
-        rows = raw[first : first + batch]
-        offset = frame.start + first * frame.stride
-        lead = offset % mmap.ALLOCATIONGRANULARITY
-        length = lead + (len(rows) - 1) * frame.stride + HEADER_BYTES
-        with mmap.mmap(
-            stream.fileno(), length, access=mmap.ACCESS_READ, offset=offset - lead
-        ) as view:
-            rows[:] = np.ndarray(rows.shape, np.uint8, view, lead, (frame.stride, 1))
+    for traces, records in mapped_records(stream, frame, 0, frame.count):
+        raw[traces] = records[:, :HEADER_BYTES]
     return raw
+
+
+def mapped_headers(stream: BinaryIO, frame: Frame) -> Bytes | None:
+    """Return many headers as a mapped copy in a file with no name, so that they take no memory.
+
+    Return None if they are few, or if there is no room for the copy.
+    """
+    if frame.offsets is not None or frame.count * HEADER_BYTES <= _HELD_HEADER_BYTES:
+        return None
+    try:
+        cache_folder().mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryFile(dir=cache_folder()) as copy:
+            for _, records in mapped_records(stream, frame, 0, frame.count):
+                copy.write(np.ascontiguousarray(records[:, :HEADER_BYTES]).data)
+            copy.flush()
+            view = mmap.mmap(copy.fileno(), 0, access=mmap.ACCESS_READ)
+    except OSError:
+        return None
+    return np.frombuffer(view, np.uint8).reshape(-1, HEADER_BYTES)
+
+
+def mapped_records(
+    stream: BinaryIO, frame: Frame, start: int, stop: int
+) -> Iterator[tuple[slice, Bytes]]:
+    """Yield a run of traces of one length, as stored, a few at a time and with their positions.
+
+    Mapping a window at a time skips the bytes that are not looked at, and bounds memory.
+    """
+    batch = max(1, _MAPPED_BYTES // frame.stride)
+    for first in range(start, stop, batch):
+        count, offset = min(batch, stop - first), frame.start + first * frame.stride
+        lead = offset % mmap.ALLOCATIONGRANULARITY
+        length = lead + count * frame.stride
+        view = mmap.mmap(stream.fileno(), length, access=mmap.ACCESS_READ, offset=offset - lead)
+        yield slice(first, first + count), np.frombuffer(view, np.uint8)[lead:].reshape(count, -1)
