@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Protocol, TypeVar
 
 from quatseis.data.boxes import Box
+from quatseis.data.gather import Gather
 from quatseis.data.result import Result
 
 Item = TypeVar("Item")
@@ -25,6 +26,13 @@ class Context(Protocol):
     def has_ceiling(self) -> bool:
         """Whether a filter's spectrum is held under its input's. A probe may want it bare."""
 
+    @property
+    def in_brick(self) -> bool:
+        """Whether the gather is one brick of a large cube with its halo, and the focus the brick.
+
+        No other focus is ever asked of it, so a method that has tiles may take this one as a tile.
+        """
+
     def map(
         self, work: Callable[[Item], Value], items: Sequence[Item], at_once: int | None = None
     ) -> Iterator[Value]:
@@ -44,6 +52,12 @@ class Context(Protocol):
 
     def prepared(self, key: Hashable, compute: Callable[[], Value]) -> Value:
         """Return a whole-gather statistic, computed once. The key must hold the gather's token."""
+
+    def statistic(self, gather: Gather, key: Hashable, compute: Callable[[], Value]) -> Value:
+        """As `prepared`, for a level or a period that all the bricks of a cube must share.
+
+        A brick gets the value that was computed on the block that stands for its cube.
+        """
 
     def publish(self, result: Result) -> None:
         """Offer an intermediate result to whoever is watching."""

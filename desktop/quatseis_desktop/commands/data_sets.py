@@ -259,7 +259,7 @@ class DataSets(QObject):
         parent = project.source_of(name).parent
         assert parent is not None
         recipe = Recipe(steps=kept.steps, regions=kept.regions)
-        on_parent = project.viewing(kept.parent).with_options(parent.options)
+        on_parent = project.viewing(kept.parent).with_options(parent.options).with_in_3d(kept.in_3d)
         use_recipe(self._document, recipe, f"Restore {name}", on_parent)
 
     def files_behind(self, name: str) -> list[Path]:

@@ -21,7 +21,7 @@ from quatseis.formats.notices import counted
 from quatseis.framework.kinds import takes_region
 from quatseis.framework.registry import all_methods
 from quatseis.project.data_sets import unused_name
-from quatseis.project.model import Flow, Project
+from quatseis.project.model import Project
 from quatseis.project.recipe import Recipe, Step
 from quatseis.project.storage import PRESET_SUFFIX, load_preset, save_preset
 from quatseis_desktop.dialogs.picker import MethodPicker, Offer
@@ -61,6 +61,7 @@ def use_recipe(
             regions.append(region.model_copy(update={"name": names[region.name]}))
     steps = [step.with_regions_renamed(names).but(resolved={}) for step in recipe.steps]
     project = project.with_live_steps(steps).but(regions=tuple(regions))
+    project = project.with_in_3d(True) if recipe.in_3d else project
     document.switch(title, project.but(view=project.view.but(step=None)))
 
 
@@ -292,7 +293,7 @@ class FlowPanel(QWidget):
         name = unused_name("Flow", ["Flow", *(flow.name for flow in project.flows)])
         flows = (
             *project.flows,
-            Flow(name=name, data_set=project.data_set.name, steps=project.steps),
+            project.flows[project.active_flow].but(name=name),
         )
         self._document.edit("New flow", project.but(flows=flows, active_flow=len(flows) - 1))
 

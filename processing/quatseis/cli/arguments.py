@@ -82,7 +82,8 @@ def project_of(
         recipe = Recipe(steps=() if what == "copy" else chain(what, parse_settings(settings or [])))
     if not files:
         raise ParameterError(f"No input file was given. Name the files after {what}.")
-    return Project.of(files, reading).with_steps(recipe.steps).but(regions=recipe.regions)
+    project = Project.of(files, reading).with_steps(recipe.steps).with_in_3d(recipe.in_3d)
+    return project.but(regions=recipe.regions)
 
 
 def parse_settings(settings: list[str]) -> dict[str, str]:

@@ -5,6 +5,9 @@ from typing import Literal
 
 AttributeKind = Literal["magnitude", "signed", "cyclic", "fraction", "marks"]
 
+NO_ANGLE = -999.25
+"""The null of an azimuth or a strike, for which zero would mean north."""
+
 
 @dataclass(frozen=True)
 class Attribute:
@@ -33,6 +36,9 @@ class Attribute:
         False if ordinary values are a small part of the span, so that the colours follow the data.
     features_are_low
         Whether a fraction falls at the features that it shows, as coherence does at faults.
+    null
+        What it holds where it is undefined, as on dead traces. Unless that is zero, it is no
+        value of the attribute, and is left blank in pictures.
     """
 
     name: str
@@ -46,6 +52,7 @@ class Attribute:
     per_axis: bool = False
     fills_span: bool = True
     features_are_low: bool = False
+    null: float = 0.0
 
     @property
     def own_unit(self) -> str:

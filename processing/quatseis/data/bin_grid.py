@@ -71,6 +71,33 @@ class BinGrid(Attachment):
         first, second = self.units.between(self.centre, self.centre + np.array(self.steps))
         return complex(first), complex(second)
 
+    def azimuths(self, gather: Gather, first: ArrayLike, second: ArrayLike) -> Floats:
+        """Return degrees clockwise from north, 0 to 360, of the way along a cube's two axes.
+
+        The way is so many traces along each, as a fault's strike is. For a slope, use `uphill`.
+        """
+        along, across = self._bins_m(gather)
+        return _from_north(np.multiply(first, along) + np.multiply(second, across))
+
+    def uphill(self, gather: Gather, first: ArrayLike, second: ArrayLike) -> Floats:
+        """Return the azimuth of the steepest rise, given the rise per trace along each axis."""
+        along, across = self._bins_m(gather)
+        way = (np.multiply(second, along) - np.multiply(first, across)) * 1j
+        return _from_north(way * float(np.sign((along.conjugate() * across).imag)))
+
+    def _bins_m(self, gather: Gather) -> tuple[complex, complex]:
+        """The way from one trace to the next along each axis, whose numbers may skip."""
+        first, second = (
+            step * (float(axis.values[1] - axis.values[0]) if len(axis.values) > 1 else 1.0)
+            for step, axis in zip(self.steps_m, gather.axes, strict=True)
+        )
+        return first, second
+
+
+def _from_north(way: Points) -> Floats:
+    # A tiny negative angle rounds to 360 the first time.
+    return np.asarray(np.degrees(np.arctan2(way.real, way.imag)) % 360 % 360)
+
 
 def _midpoints(positions: Positions) -> Points:
     """Stacked traces often state their place as that of the source or the receiver alone."""

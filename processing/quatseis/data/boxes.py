@@ -6,6 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from quatseis.data.arrays import Samples
+
 Box = tuple[slice, ...]
 """One slice for each spatial axis, then one for time."""
 
@@ -37,6 +39,11 @@ def within(inner: Box, outer: Box) -> Box:
         slice(part.start - whole.start, part.stop - whole.start)
         for part, whole in zip(inner, outer, strict=True)
     )
+
+
+def view_of(values: Samples, box: Box) -> Samples:
+    """Return a box in the last axes of an array."""
+    return values[(slice(None),) * (values.ndim - len(box)) + box]
 
 
 def tiled(area: Box, longest: Sequence[int], *, round_down: bool = False) -> list[Box]:

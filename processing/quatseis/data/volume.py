@@ -56,7 +56,7 @@ class HeldVolume(Volume):
 
     def __init__(self, cube: Gather) -> None:
         super().__init__(cube, cube.samples.shape, bin_grid_of(cube))
-        self._samples = cube.samples
+        self.cube = cube
 
     def samples(self, box: Box) -> Samples:
-        return self._samples[:, *box]
+        return self.cube.samples[:, *box]

@@ -75,12 +75,12 @@ def works_in_blocks(survey: Survey | None, recipe: Recipe) -> bool:
     return bool(survey and survey.geometry.cube and has_halo)
 
 
-def _before_last(recipe: Recipe) -> Recipe:
+def before_last(recipe: Recipe) -> Recipe:
     return recipe.but(steps=tuple(recipe.active[:-1]))
 
 
 @dataclass(frozen=True, eq=False)
-class _Analysis:
+class Analysis:
     """A flow's last step, with its parameters resolved on `analysed`."""
 
     method: AttributeMethod[Any]
@@ -89,7 +89,7 @@ class _Analysis:
     notices: tuple[str, ...]
 
     @classmethod
-    def of(cls, gather: Gather, recipe: Recipe, context: RunContext) -> "_Analysis":
+    def of(cls, gather: Gather, recipe: Recipe, context: RunContext) -> "Analysis":
         call, notices = call_of(recipe.active[-1], recipe, context), list[str]()
         chosen = chosen_part(gather, call.components, context)
         part = chosen.part if chosen else gather
@@ -110,7 +110,7 @@ class _Analysis:
     def halo(self) -> Halo:
         return (self.method.halo or unbounded)(self.analysed, self.call.parameters)
 
-    def choosing(self, names: Sequence[str]) -> "_Analysis":
+    def choosing(self, names: Sequence[str]) -> "Analysis":
         parameters = self.method.choosing(self.call.parameters, names)
         return replace(self, call=replace(self.call, parameters=parameters))
 
@@ -148,11 +148,11 @@ def preview_attributes(
 ) -> AttributeResult:
     """Compute those of `wanted` that apply, in place of those that the step names."""
     share = 0.5 if len(recipe.active) > 1 else 0
-    earlier = run_flow(gather, _before_last(recipe), context.part(0, share))
+    earlier = run_flow(gather, before_last(recipe), context.part(0, share))
     survey, key = context.survey, (gather.token, recipe.signatures, tuple(wanted))
 
     def compute() -> AttributeResult:
-        analysis = _Analysis.of(earlier.gather, recipe, context)
+        analysis = Analysis.of(earlier.gather, recipe, context)
         names = analysis.to_show(wanted)
         analysis = analysis.choosing(names)
         part = context.part(share, 1, None if recipe.changes_geometry else box)
@@ -176,9 +176,9 @@ def preview_attributes(
         raise
 
 
-def _cube_for(survey: Survey, recipe: Recipe, context: RunContext) -> tuple[LargeCube, _Analysis]:
+def _cube_for(survey: Survey, recipe: Recipe, context: RunContext) -> tuple[LargeCube, Analysis]:
     """The cube, and the analysis as resolved on a block that stands for it."""
-    earlier = _before_last(recipe)
+    earlier = before_last(recipe)
     if recipe.active[-1].region or earlier.changes_geometry:
         raise ParameterError(
             "On a cube that is read a line at a time, attributes take no region and no new "
@@ -186,13 +186,13 @@ def _cube_for(survey: Survey, recipe: Recipe, context: RunContext) -> tuple[Larg
         )
     cube = context.prepared((survey, earlier.signatures), lambda: LargeCube(survey, earlier))
     sample = context.prepared((cube, "middle"), lambda: cube.filtered(cube.middle(), context))
-    analysis = _Analysis.of(sample, recipe, context)
+    analysis = Analysis.of(sample, recipe, context)
     analysis.method.admit_blocks(analysis.call.parameters)
     return cube, analysis
 
 
 def _run_block(
-    cube: LargeCube, core: Box, analysis: _Analysis, names: Sequence[str], context: RunContext
+    cube: LargeCube, core: Box, analysis: Analysis, names: Sequence[str], context: RunContext
 ) -> dict[str, np.ndarray]:
     outer = grown(core, analysis.halo, cube.whole)
     block = cube.filtered(outer, context)
@@ -253,7 +253,7 @@ def attribute_layers(
         unit = {"": "a pure number", "amplitude": "in the input's unit"}.get(
             attribute.unit, f"in {attribute.unit}"
         )
-        about = f"{attribute.title}, {unit}. {attribute.convention} Null value: 0."
+        about = f"{attribute.title}, {unit}. {attribute.convention} Null value: {attribute.null:g}."
         named = {name: (values[0] if attribute.per_axis else values, about)}
         if len(tags := layer_tags(name, attribute, gather)) > 1 and len(values) > 1:
             named = {
@@ -268,9 +268,9 @@ def process_attributes(
     gather: Gather, recipe: Recipe, context: RunContext, lenient: bool
 ) -> Processed:
     """A few attributes at a time, each few computed when the writer comes to them."""
-    earlier = run_flow(gather, _before_last(recipe), context.part(0, 0.2), lenient)
+    earlier = run_flow(gather, before_last(recipe), context.part(0, 0.2), lenient)
     source = earlier.gather
-    analysis = _Analysis.of(source, recipe, context)
+    analysis = Analysis.of(source, recipe, context)
     names, size = analysis.names, max(1, _HELD_OUTPUT_BYTES // source.nbytes)
     count = math.ceil(len(names) / size)
 

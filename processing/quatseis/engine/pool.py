@@ -6,9 +6,11 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
 from functools import cache
+from typing import Any, cast
 
 from quatseis.context import Item, Value
 from quatseis.data.boxes import Box
+from quatseis.data.gather import Gather
 from quatseis.data.result import Result
 from quatseis.engine.cache import Cache
 from quatseis.errors import CancelledError, DataError, ParameterError
@@ -76,6 +78,7 @@ class RunContext:
     `on_unfinished`, a batch that is cut short keeps its checkpoint however briefly it ran, and
     hands over a function that discards it unless it is worth keeping.
     In a draft, steps that are confined to the focus go without their ceiling, and are not kept.
+    `shared` has the statistics of a large cube. The run on its sample fills in what it lacks.
     """
 
     jobs: int | None = None
@@ -90,6 +93,8 @@ class RunContext:
     has_ceiling: bool = True
     is_draft: bool = False
     on_unfinished: Callable[[Callable[[], None]], None] | None = None
+    in_brick: bool = False
+    shared: dict[Hashable, Any] | None = None
 
     @property
     def watched(self) -> bool:
@@ -151,6 +156,14 @@ class RunContext:
 
     def prepared(self, key: Hashable, compute: Callable[[], Value]) -> Value:
         return self.cache.get(key, compute)
+
+    def statistic(self, gather: Gather, key: Hashable, compute: Callable[[], Value]) -> Value:
+        if self.shared is not None and key in self.shared:
+            return cast(Value, self.shared[key])
+        value = self.prepared((gather.token, key), compute)
+        if self.shared is not None:
+            self.shared[key] = value
+        return value
 
     def publish(self, result: Result) -> None:
         if self.on_result is not None:

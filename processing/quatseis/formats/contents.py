@@ -83,6 +83,7 @@ class Contents:
             parts["quantity"] = _pairs(
                 {name: getattr(quantity, name) for name in ("name", "title", "unit", "kind")}
                 | spans
+                | {"null": _numbers([quantity.null] if quantity.null else ())}
                 | {
                     name: "no" if usual else "yes"
                     for name, usual in _SWITCHES.items()
@@ -173,6 +174,7 @@ def _quantity(fields: Mapping[str, Any], text: str) -> Attribute:
         _span(fields.get("usual")),
         fills_span=fields.get("fills_span") != "no",
         features_are_low=fields.get("features_are_low") == "yes",
+        null=_parse_numbers(fields.get("null", "0"))[0],
     )
     if not quantity.convention and (known := released_quantity(text)):
         return replace(quantity, convention=known.convention)

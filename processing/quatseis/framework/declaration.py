@@ -77,6 +77,11 @@ def within_trace(gather: Gather, parameters: Any) -> Halo:
     return (*[0] * len(gather.space), len(gather.times))
 
 
+def around(traces: int, samples: int) -> Callable[[Gather, Any], Halo]:
+    """For `Method.brick_halo`: so many traces along each spatial axis, and so many samples."""
+    return lambda gather, _: (*[traces] * len(gather.space), samples)
+
+
 @dataclass(frozen=True)
 class Method(Generic[P]):
     """What every processing method declares.
@@ -103,6 +108,10 @@ class Method(Generic[P]):
         Gives how far from a sample the input can affect it, for resolved parameters. A method
         with a halo may leave anything outside `context.focus` undone, provided that the rest
         equals the full run. One without always does the whole gather.
+    brick_halo
+        Lets a method that has no exact `halo` run on the bricks of a large cube: it gives how
+        much around a brick brings the result close to that of a whole run. Such bricks fade into
+        each other. If a method has both, bricks take this one.
     panels
         Its own names for the Before, After and Difference panels, or for the only one.
     layers
@@ -136,6 +145,7 @@ class Method(Generic[P]):
     page: str = ""
     inputs: tuple[FurtherInput, ...] = ()
     halo: Callable[[Gather, P], Halo] | None = None
+    brick_halo: Callable[[Gather, P], Halo] | None = None
     working_bytes: Callable[[Gather, P], float] = field(default=copies(1))
     panels: tuple[str, ...] = ()
     layers: Mapping[str, str | Attribute] = field(default_factory=dict)

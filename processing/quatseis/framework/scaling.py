@@ -1,5 +1,6 @@
 """Gain and component balance: applied before a method, and undone on its output."""
 
+from functools import partial
 from typing import Any, ClassVar, Literal
 
 import numpy as np
@@ -54,7 +55,7 @@ class ScaledParameters(Parameters):
 
 def period_of(gather: Gather, context: Context) -> float:
     """The dominant period in samples."""
-    return context.prepared((gather.token, "period"), lambda: dominant_period(gather.samples))
+    return context.statistic(gather, "period", lambda: dominant_period(gather.samples))
 
 
 def resolve_gain(gather: Gather, parameters: ScaledParameters, context: Context) -> Gain:
@@ -95,7 +96,7 @@ def scale_down(
     def compute() -> tuple[Gather, tuple[Samples, ...]]:
         samples, factors = gather.samples, []
         if parameters.balance != "none":
-            levels = component_levels(samples)
+            levels = context.statistic(gather, "levels", partial(component_levels, samples)).copy()
             if parameters.balance == "pressure" and len(levels) > 1:
                 levels[1:] = np.sqrt(np.mean(levels[1:] ** 2))
             levels[levels < 1e-35] = 1

@@ -94,6 +94,7 @@ class DerivedSet(_DataSet):
     sorting: ReadOptions = Field(default_factory=_detected)
     steps: tuple[Step, ...] = ()
     regions: tuple[Region, ...] = ()
+    in_3d: bool = False
 
 
 DataSet = Annotated[FileSet | DerivedSet, Field(discriminator="kind")]

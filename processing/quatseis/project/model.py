@@ -40,11 +40,12 @@ _OF_ONE_DATA_SET = {
 
 
 class Flow(Stored):
-    """Steps on the data set that it names."""
+    """Steps on the data set that it names. `in_3d` is as in `Recipe`."""
 
     name: str = Field(default="Flow 1", min_length=1)
     data_set: str
     steps: tuple[Step, ...] = ()
+    in_3d: bool = False
 
 
 class Project(Stored):
@@ -132,9 +133,11 @@ class Project(Stored):
 
     @property
     def recipe(self) -> Recipe:
-        return self._recipe(self.flows[self.active_flow].name, self.steps, self.regions)
+        flow = self.flows[self.active_flow]
+        return self._recipe(flow.name, flow, self.regions)
 
-    def _recipe(self, name: str, steps: tuple[Step, ...], regions: Sequence[Region]) -> Recipe:
+    def _recipe(self, name: str, owner: Flow | DerivedSet, regions: Sequence[Region]) -> Recipe:
+        steps = owner.steps
         used = {each for step in steps for each in step.region_names}
         needed = {each for step in steps for each in step.data_sets.values()} & set(self.names)
         return Recipe(
@@ -142,6 +145,7 @@ class Project(Stored):
             steps=steps,
             regions=tuple(region for region in regions if region.name in used),
             sources={each: self.source_of(each) for each in sorted(needed)},
+            in_3d=owner.in_3d,
         )
 
     @property
@@ -158,7 +162,7 @@ class Project(Stored):
         return Source(
             options=found.options,
             parent=parent.but(options=parent.options.model_copy(update=sorting)),
-            recipe=self._recipe("", found.steps, found.regions),
+            recipe=self._recipe("", found, found.regions),
         )
 
     def pin(self, name: str | None) -> Recipe | None:
@@ -169,7 +173,7 @@ class Project(Stored):
         if not isinstance(found, DerivedSet) or found.parent != self.data_set.name:
             return None
         is_alike = found.sorting == only(self.options, SORTING)
-        return self._recipe(found.name, found.steps, found.regions) if is_alike else None
+        return self._recipe(found.name, found, found.regions) if is_alike else None
 
     @property
     def shown_recipe(self) -> Recipe:
@@ -186,6 +190,12 @@ class Project(Stored):
     def with_steps(self, steps: Sequence[Step]) -> "Project":
         flows = list(self.flows)
         flows[self.active_flow] = flows[self.active_flow].but(steps=tuple(steps))
+        return self.but(flows=tuple(flows))
+
+    def with_in_3d(self, in_3d: bool) -> "Project":
+        """Return the project with its flow run on a large cube's bricks, or a line at a time."""
+        flows = list(self.flows)
+        flows[self.active_flow] = flows[self.active_flow].but(in_3d=in_3d)
         return self.but(flows=tuple(flows))
 
     def with_live_steps(self, steps: Sequence[Step]) -> "Project":
@@ -215,6 +225,7 @@ class Project(Stored):
             sorting=only(self.options, SORTING),
             steps=recipe.steps,
             regions=recipe.regions,
+            in_3d=recipe.in_3d,
             options=only(self.options, inherited_options(recipe.changes_geometry)),
         )
         return self.with_added(kept)
@@ -232,7 +243,7 @@ class Project(Stored):
         flows = self.flows
         if name not in (flow.data_set for flow in flows):
             title = unused_name("Flow", ["Flow", *(flow.name for flow in flows)])
-            flows += (Flow(name=title, data_set=name),)
+            flows += (Flow(name=title, data_set=name, in_3d=flows[self.active_flow].in_3d),)
         index = max(i for i, flow in enumerate(flows) if flow.data_set == name)
         return self.but(flows=flows).with_active_flow(index)
 

@@ -196,12 +196,16 @@ def flatten(parameters: Mapping[str, Any]) -> dict[str, Any]:
 
 
 class Recipe(Stored):
-    """Named steps with the regions and data sets that they name: all that a result depends on."""
+    """Named steps with the regions and data sets that they name: all that a result depends on.
+
+    `in_3d` says that on a cube too large to hold they run on bricks, and not a line at a time.
+    """
 
     name: str = "Flow"
     steps: tuple[Step, ...] = ()
     regions: tuple[Region, ...] = ()
     sources: dict[str, "Source"] = Field(default_factory=dict)
+    in_3d: bool = False
 
     @property
     def active(self) -> list[Step]:
@@ -263,7 +267,8 @@ class Recipe(Stored):
 
     @property
     def signatures(self) -> tuple[str, ...]:
-        return tuple(self.signature(step) for step in self.active)
+        where = "3D " if self.in_3d else ""
+        return tuple(where + self.signature(step) for step in self.active)
 
     def describe(self, every: bool = False) -> list[str]:
         return [step.describe(every) for step in self.active]

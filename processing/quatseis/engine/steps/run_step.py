@@ -170,7 +170,7 @@ def _run(
     if box is None:
         return Outcome(gather, {}, parameters, tuple(notices))
 
-    advice = advise(clean, method, parameters, context)
+    advice = () if context.in_brick else advise(clean, method, parameters, context)
     working, factors = clean, tuple[Samples, ...]()
     if isinstance(parameters, ScaledParameters):
         working, factors = scale_down(clean, parameters, context)
@@ -240,6 +240,7 @@ def _run(
             "If one sample is wild, kill its trace with edit-traces. If all are, check the sample "
             "format and byte order, or scale them with gain kind=constant."
         )
-    if isinstance(method, Filter) and isinstance(parameters, ScaledParameters | FilterParameters):
+    is_reviewed = isinstance(method, Filter) and not context.in_brick
+    if is_reviewed and isinstance(parameters, ScaledParameters | FilterParameters):
         advice += review(clean, result.data, box, context)
     return outcome_of(result)

@@ -1,14 +1,16 @@
 """The zero-phase band-pass."""
 
+import math
 from typing import Any
 
 import numpy as np
 import scipy
 
 from quatseis.context import Context
+from quatseis.data.gather import Gather
 from quatseis.data.result import Result
 from quatseis.errors import ParameterError
-from quatseis.framework.declaration import Inputs
+from quatseis.framework.declaration import Halo, Inputs
 from quatseis.framework.parameters import parameter
 from quatseis.framework.wrappers import (
     SubtractParameters,
@@ -16,6 +18,8 @@ from quatseis.framework.wrappers import (
 from quatseis.numerics.tapers import ramp
 
 _BLOCK_SAMPLES = 2**19
+# Over the ramp's width: beyond this, the response holds under a thousandth of its RMS.
+_RINGING_CYCLES = 3
 
 
 class BandPassParameters(SubtractParameters):
@@ -30,6 +34,14 @@ class BandPassParameters(SubtractParameters):
         limits=(0.01, 4),
         usual=(0.1, 2),
     )
+
+
+def ringing(gather: Gather, parameters: BandPassParameters) -> Halo:
+    """Return how far the filter's response reaches, which its narrowest ramp decides."""
+    edge = min(filter(None, [parameters.fmin, parameters.fmax]), default=math.inf)
+    ramp_hz = edge * (1 - 2**-parameters.taper)
+    samples = min(_RINGING_CYCLES / ramp_hz / gather.dt, len(gather.times))
+    return *[0] * len(gather.space), math.ceil(samples)
 
 
 def band_pass(inputs: Inputs, parameters: BandPassParameters, context: Context) -> Result:

@@ -7,19 +7,20 @@ import numpy as np
 
 from quatseis.context import Context
 from quatseis.data.result import Result
-from quatseis.framework.declaration import Inputs, Method, copies, within_trace
+from quatseis.framework.declaration import Inputs, Method, around, copies, within_trace
 from quatseis.framework.kinds import Filter, Rescaling, Schedule
 from quatseis.framework.parameters import Parameters
-from quatseis.methods.conditioning.band_pass import BandPassParameters, band_pass
+from quatseis.methods.conditioning.band_pass import BandPassParameters, band_pass, ringing
 from quatseis.methods.conditioning.fk_filters import (
     FanParameters,
     PolygonParameters,
     fan,
+    fk_reach,
     polygon,
     resolve_fan,
     resolve_polygon,
 )
-from quatseis.methods.conditioning.gain import GainParameters, gain
+from quatseis.methods.conditioning.gain import GainParameters, gain, gain_reach
 from quatseis.methods.conditioning.mute import MuteParameters, mute
 from quatseis.numerics.levels import peak_amplitude
 
@@ -70,6 +71,7 @@ METHODS = (
         BandPassParameters,
         band_pass,
         halo=within_trace,
+        brick_halo=ringing,
         working_bytes=copies(2),
         needs_time=True,
         keywords="frequency filter, low cut, high cut, low pass, high pass, Ormsby",
@@ -87,6 +89,7 @@ METHODS = (
         FanParameters,
         _within_range(fan),
         resolve=resolve_fan,
+        brick_halo=fk_reach,
         schedule=Schedule("velocity"),
         working_bytes=copies(2, of_component=12),
         keywords="ground roll, surface waves, linear noise, dip filter, velocity filter, pie "
@@ -106,6 +109,7 @@ METHODS = (
         PolygonParameters,
         _within_range(polygon),
         resolve=resolve_polygon,
+        brick_halo=fk_reach,
         working_bytes=copies(2, of_component=8),
         needs_time=True,
         keywords="f-k mute, ground roll, linear noise, aliased noise, dip filter",
@@ -118,6 +122,7 @@ METHODS = (
         MuteParameters,
         mute,
         halo=within_trace,
+        brick_halo=around(0, 0),
         needs_time=True,
         keywords="top mute, bottom mute, surgical mute, direct wave",
         helps_with={
@@ -136,6 +141,7 @@ METHODS = (
         "Applies an AGC, a power of time or a trace balance.",
         GainParameters,
         gain,
+        brick_halo=gain_reach,
         needs_time=lambda parameters: parameters.kind == "agc",
         keywords="AGC, automatic gain control, amplitude recovery, spherical divergence, "
         "geometrical spreading, t-power, trace balance, normalize, equalize, scale",

@@ -18,7 +18,7 @@ from quatseis.data.gather import Gather
 from quatseis.data.polygons import distance_outside
 from quatseis.data.result import Result
 from quatseis.errors import ParameterError
-from quatseis.framework.declaration import Inputs
+from quatseis.framework.declaration import Halo, Inputs
 from quatseis.framework.marks import Tool
 from quatseis.framework.parameters import parameter
 from quatseis.framework.scaling import Gain, ScaledParameters, gain_parameter
@@ -28,6 +28,8 @@ from quatseis.numerics.tapers import ramp
 FAN, POLYGON = Tool("fk-fan"), Tool("fk-polygon")
 FEWEST_CORNERS, MOST_CORNERS = 3, 100
 ASSUMED_SPACING_M = 25.0
+# The response has no end, but little of it lies further than this.
+_HALO_TRACES, _HALO_SAMPLES = 48, 64
 _FARTHEST_CORNER = 1e12
 _BLOCK_CELLS = 2**16
 
@@ -132,6 +134,12 @@ def known_spacing(gather: Gather, parameters: FkParameters) -> float | None:
         )
     given = parameters.spacing
     return gather.axes[parameters.axis].spacing_m if isinstance(given, str) else given
+
+
+def fk_reach(gather: Gather, parameters: FkParameters) -> Halo:
+    lateral = [0] * len(gather.space)
+    lateral[parameters.axis] = _HALO_TRACES
+    return *lateral, _HALO_SAMPLES
 
 
 def _filtered(

@@ -5,9 +5,10 @@ from typing import Literal
 import numpy as np
 
 from quatseis.context import Context
+from quatseis.data.gather import Gather
 from quatseis.data.result import Result
 from quatseis.errors import ParameterError
-from quatseis.framework.declaration import Inputs
+from quatseis.framework.declaration import Halo, Inputs
 from quatseis.framework.parameters import Parameters, parameter
 from quatseis.numerics.levels import gain_field, peak_amplitude
 
@@ -23,6 +24,11 @@ class GainParameters(Parameters):
     decibels: float = parameter(
         0.0, "A further constant gain.", unit="dB", limits=(-400, 400), usual=(-40, 40)
     )
+
+
+def gain_reach(gather: Gather, parameters: GainParameters) -> Halo:
+    window = {"agc": max(3, parameters.length / gather.dt), "balance": len(gather.times)}
+    return *[0] * len(gather.space), round(window.get(parameters.kind, 0))
 
 
 def gain(inputs: Inputs, parameters: GainParameters, context: Context) -> Result:

@@ -10,7 +10,7 @@ from quatseis.data.gather import Gather
 from quatseis.data.limits import describe_shape
 from quatseis.data.result import Result
 from quatseis.errors import ParameterError, TooFewTracesError
-from quatseis.framework.declaration import Inputs, copies, shape_hint
+from quatseis.framework.declaration import Inputs, around, copies, shape_hint
 from quatseis.framework.kinds import Filter
 from quatseis.framework.parameters import Parameters, parameter
 from quatseis.methods.denoise.narrowband import narrowband_noise
@@ -166,6 +166,7 @@ METHODS = (
         admit=_admit,
         task="noise",
         page="denoising",
+        brick_halo=around(16, 48),
         working_bytes=_working_bytes,
         keywords="random noise, noise, swell, hum, clean, enhance, signal to noise, snr",
         helps_with={

@@ -83,11 +83,11 @@ class _Variant:
         samples = gather.samples
         if any(margins):
             samples = np.pad(samples, [(0, 0), *((m, m) for m in margins)], mode="reflect")
-        key = gather.token, self.name, parameters.model_copy(update={"threshold": 0})
+        key = self.name, parameters.model_copy(update={"threshold": 0})
         # As a denoiser it is called many times, and may be given lines of several lengths.
         shape = samples.shape[1:]
         plan = context.prepared(
-            (*key, shape),
+            (gather.token, *key, shape),
             lambda: replace(make_plan(gather, parameters, domain), shape=shape, split_taper=True),
         )
 
@@ -98,7 +98,7 @@ class _Variant:
             # A quaternion's two groups are the two signs of frequency of one spectrum.
             return thresholder, peaks if domain.mix is None else peaks.max(keepdims=True)
 
-        thresholder, peaks = context.prepared(key, find_peaks)
+        thresholder, peaks = context.statistic(gather, key, find_peaks)
         keep = partial(thresholder.keep_above, peaks * np.float32(parameters.threshold**2))
 
         def shifted(box: tuple[slice, ...]) -> tuple[slice, ...]:

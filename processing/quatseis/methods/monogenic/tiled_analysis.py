@@ -53,6 +53,7 @@ class _Job:
             )
         focus = context.focus or self.gather.whole
         tiles = [core for core in plan_tiles(grid, sides) if intersect(core, focus)]
+        tiles = [focus] if context.in_brick else tiles
 
         def work(core: Box) -> None:
             if self.missing is None or not self.missing[:, *core].all():

@@ -3,9 +3,10 @@
 import numpy as np
 
 from quatseis.context import Context
+from quatseis.data.gather import Gather
 from quatseis.data.result import Result
 from quatseis.errors import ParameterError
-from quatseis.framework.declaration import Inputs, copies
+from quatseis.framework.declaration import Halo, Inputs, copies
 from quatseis.framework.further_inputs import PreviousInput
 from quatseis.framework.kinds import Filter
 from quatseis.framework.parameters import Parameters, parameter
@@ -18,6 +19,8 @@ from quatseis.numerics.similarity import local_mean
 _LEAST_SHARE = 0.5
 # Nor is one whose correlation with the difference is no more than this.
 _CHANCE = 0.25
+# In samples: the window and the longer gain under it, at a usual dominant period.
+_HALO_PER_PERIOD = 32
 
 
 class OrthogonalizeParameters(Parameters):
@@ -58,6 +61,10 @@ def _run(inputs: Inputs, parameters: OrthogonalizeParameters, context: Context) 
     return Result(ceiling.hold(restored, None, context.part(1, 1)))
 
 
+def _brick_halo(gather: Gather, parameters: OrthogonalizeParameters) -> Halo:
+    return *[parameters.traces] * len(gather.space), round(_HALO_PER_PERIOD * parameters.periods)
+
+
 MENU_POSITION = 70
 METHODS = (
     Filter(
@@ -71,6 +78,7 @@ METHODS = (
         task="noise",
         page="checking",
         inputs=(PreviousInput("original"),),
+        brick_halo=_brick_halo,
         working_bytes=copies(1.8, of_component=9),
         keywords="leakage, add back, local orthogonalization",
     ),

@@ -9,7 +9,7 @@ from quatseis.data.arrays import Mask
 from quatseis.data.gather import Gather
 from quatseis.data.result import Result
 from quatseis.errors import ParameterError, TooFewTracesError
-from quatseis.framework.declaration import Inputs, copies
+from quatseis.framework.declaration import Inputs, around, copies
 from quatseis.framework.denoiser import Denoiser, DenoiserParameters
 from quatseis.framework.kinds import GapFiller
 from quatseis.framework.parameters import parameter
@@ -154,6 +154,7 @@ METHODS = (
         _resolve,
         task="gaps",
         page="filters",
+        brick_halo=around(16, 48),
         working_bytes=copies(2),
         keywords="interpolate, missing traces, dead traces, infill, gaps, POCS, regularize, 5D"
         " interpolation",
