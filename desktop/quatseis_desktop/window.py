@@ -28,6 +28,7 @@ from quatseis_desktop.commands.menus import Menus
 from quatseis_desktop.dialogs.manual import Manual
 from quatseis_desktop.jobs.lane import Lane, explain, open_lanes
 from quatseis_desktop.panels.attributes import AttributeBar
+from quatseis_desktop.panels.base_map import BaseMap
 from quatseis_desktop.panels.data import DataPanel, dropped_paths
 from quatseis_desktop.panels.display import DisplayPanel
 from quatseis_desktop.panels.docks import Docks
@@ -46,7 +47,7 @@ from quatseis_desktop.state.session import Session
 from quatseis_desktop.state.settings import Settings
 from quatseis_desktop.state.strokes import STROKE_TOOLS, Stroke, trace_tool_of
 from quatseis_desktop.theme import THEMES, application_icon, apply_theme, set_icon
-from quatseis_desktop.tools import chart_viewer, method_docks, opening_of
+from quatseis_desktop.tools import chart_viewer, cube_tools, method_docks, opening_of
 from quatseis_desktop.viewers.canvas import Canvas
 from quatseis_desktop.viewers.charts import CHECKS, ChoiceViewer, SpectrumViewer
 from quatseis_desktop.viewers.headers import HeaderViewer
@@ -103,6 +104,7 @@ class MainWindow(QMainWindow):
 
     def _build_centre(self) -> None:
         self.canvas, self.navigator = Canvas(), Navigator(self.session)
+        self.canvas.cube_tools.offer(self.session, cube_tools())
         self.main_area = MainArea(self.canvas)
         self.attributes = AttributeBar(self.session)
         self.display = DisplayPanel(self.session, self.canvas)
@@ -132,6 +134,7 @@ class MainWindow(QMainWindow):
         self.fk, self.hodogram, self.singular = (
             chart_viewer(session, name) for name in ("fk", "hodogram", "singular")
         )
+        self.base_map = BaseMap(session, self.canvas.cube_tools)
         self.checks = ChoiceViewer(session, CHECKS)
         on_demand = {dock.name: dock.widget(session) for dock in method_docks()}
         for name, widget in on_demand.items():
@@ -159,8 +162,10 @@ class MainWindow(QMainWindow):
         self.flow.form.data_set_asked.connect(
             lambda path, then: self.data_sets.add([FileSet.of([path])], then)
         )
-        for source in (self.session.failed, self.canvas.lane.failed, self.autosave.lane.failed):
-            source.connect(self._fail)
+        for source in (self.session, self.canvas.lane, self.base_map.lane, self.autosave.lane):
+            source.failed.connect(self._fail)
+        self.base_map.applies.connect(self.docks.offer_map)
+        self.base_map.add_buttons([self.menus.actions[n] for n in ("north", "path", "no path")])
         self.canvas.view_changed.connect(lambda changes: self.document.look(**changes))
         self.flow.step_added.connect(self._suit_step)
         self.flow.form.remedies.import_options_asked.connect(self.files.change_options)
@@ -169,7 +174,7 @@ class MainWindow(QMainWindow):
         self.canvas.marked.connect(self._mark)
         self.canvas.region_drawn.connect(self._store_region)
         self.spectrum.band_dragged.connect(self.flow.form.set_values)
-        for viewer in (self.canvas, *self.charts):
+        for viewer in (self.canvas, self.base_map.map, *self.charts):
             viewer.hovered.connect(self.status.readout.setText)
 
     def _mark(self, stroke: Stroke) -> None:

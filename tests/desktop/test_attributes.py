@@ -60,7 +60,7 @@ def test_the_example_cube_exports_the_ticked_attributes(start, tmp_path):
     user = start()
     user.window.menus.actions["cube"].trigger()
     user.settle()
-    assert len(user.canvas.cells) == 6 and user.scene.attribute.name == "coherence"
+    assert len(user.canvas.cells) == 4 and user.scene.attribute.name == "coherence"
     user.press("Ctrl+E")
     dialog = user.window.exports.dialog
     dialog.attributes.item(1).setCheckState(Qt.CheckState.Unchecked)

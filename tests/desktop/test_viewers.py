@@ -79,6 +79,7 @@ def test_a_cube_has_linked_slices_and_sections(start, tmp_path):
         build(tmp_path / "a.sgy", noise(320, 50), iline=100 + cells // 16, xline=7 + cells % 16)
     )
     user.add_step("vfkt")
+    user.choose(user.window.navigator.large, "Equal")
     assert len(user.canvas.cells) == len(user.canvas.frame.images) == 9
     user.click_canvas(user.pixel(3, 12))
     user.press("PgDown")
@@ -87,6 +88,7 @@ def test_a_cube_has_linked_slices_and_sections(start, tmp_path):
         "iline 112",
         "xline 10",
     ]
+    user.choose(user.window.navigator.large, "Large slice")
     user.drag(user.pixel(2, 4), user.pixel(12, 16))
     user.choose(user.window.flow.form.region, "Window")
     changed = (user.after != user.scene.gather.samples).any(axis=(0, 3))

@@ -230,6 +230,9 @@ class Files(QObject):
     ) -> bool:
         if not self.may_close():
             return False
+        if path is None and not altered:  # New work on a cube has a large panel, and true north.
+            view = project.view
+            project = project.but(view=view.but(large=view.large or "inline", north_up=True))
         self._session.adopt(survey, project)
         self._document.reset(project, path, saved=not altered)
         self._settings.remember([path] if path else project.paths)

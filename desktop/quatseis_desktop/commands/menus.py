@@ -18,7 +18,6 @@ from quatseis_desktop.panels.display import OpacitySlider
 from quatseis_desktop.panels.docks import KEYS
 from quatseis_desktop.panels.welcome import recent_title
 from quatseis_desktop.theme import set_icon
-from quatseis_desktop.viewers.gestures import Tool
 from quatseis_desktop.widgets import choice, select, tool
 
 _MODES = dict(zip(get_args(Mode), ("Density", "Wiggle", "Variable area", "Overlay"), strict=True))
@@ -36,6 +35,7 @@ class Menus(QObject):
         self._window, self._document = window, window.document
         self.actions: dict[str, QAction] = {}
         self._need_data: list[QAction] = []
+        self._cube_tools = [each for each in window.canvas.cube_tools.declared if each.title]
         for build in (
             self._file_menu,
             self._edit_menu,
@@ -158,7 +158,15 @@ class Menus(QObject):
                 ),
                 ("top-mute", "Draw a top mute; Shift takes points away", "M", "content-cut"),
                 ("bottom-mute", "Draw a bottom mute", "Shift+M", "arrow-collapse-down"),
+                *((each.name, each.title, each.key, each.icon) for each in self._cube_tools),
             ],
+        )
+        self._add(
+            "no path",
+            "Remove the arbitrary line",
+            lambda: self._document.look(path=()),
+            "Shift+Y",
+            "map-marker-remove-outline",
         )
         self._add("add", "Add a step…", window.flow.pick, "A")
         self._add("apply", "Apply to the gather", window.session.apply, "Ctrl+Return")
@@ -166,9 +174,8 @@ class Menus(QObject):
         self._add("keep", "Stop iterating and keep the result", window.session.stop_and_keep, "K")
         self._add("cancel", "Cancel", window.cancel, "Esc", always=True)
 
-    def _use_tool(self, name: Tool) -> None:
-        self._window.canvas.tool = name
-        self._window.canvas.abandon_drawing()
+    def _use_tool(self, name: str) -> None:
+        self._window.canvas.use_tool(name)
         self.actions[name].setChecked(True)
 
     def _view_menu(self) -> None:
@@ -193,6 +200,15 @@ class Menus(QObject):
             "Shift+N",
         )
         self._add("component", "Next component", navigator.next_component, "C")
+        self._add("large", "Next large panel of a cube", navigator.next_large, "V")
+        north = self._add(
+            "north",
+            "North up",
+            lambda: look(north_up=north.isChecked(), map_window=None),
+            "U",
+            "compass-outline",
+        )
+        north.setCheckable(True)
         menu.addSeparator()
         self._add("wiggle", "Next of density, wiggle, area, overlay", self._next_mode, "W")
         self._add("louder", "More gain", lambda: self._gain("gain_db", 1), "+ =", "plus")
@@ -205,7 +221,11 @@ class Menus(QObject):
         )
         menu.addSeparator()
         self._add(
-            "fit", "Fit", lambda: look(zoom={}, unlinked_zoom={}), "Home", "fit-to-screen-outline"
+            "fit",
+            "Fit",
+            lambda: look(zoom={}, unlinked_zoom={}, map_window=None),
+            "Home",
+            "fit-to-screen-outline",
         )
         self._menu = menu.addMenu("Pan")
         for key, (across, down) in {
@@ -341,10 +361,11 @@ class Menus(QObject):
         bar.setMovable(False)
         bar.setIconSize(QSize(20, 20))
         bar.toggleViewAction().setVisible(False)
+        on_cubes = " ".join(each.name for each in self._cube_tools)
         for group in (
             "open save export figure",
             "undo redo",
-            "window polygon pick kill top-mute zoom pan fit",
+            f"window polygon pick kill top-mute {on_cubes} zoom pan fit",
             "side flip wipe over pin",
             "denoise leakage",
         ):
@@ -378,6 +399,13 @@ class Menus(QObject):
         chosen = self._document.view.comparison
         self.actions[chosen if chosen in scene.arrangements else "side"].setChecked(True)
         self._opacity_action.setVisible(scene.arrangement == "over")
+        for each in self._cube_tools:
+            self.actions[each.name].setVisible(scene.ground is not None)
+        if scene.ground is None and self._window.canvas.cube_tools.chosen:
+            self._use_tool("window")
+        self.actions["no path"].setEnabled(bool(scene.view.path))
+        self.actions["north"].setEnabled(bool(scene.ground and scene.ground.grid))
+        self.actions["north"].setChecked(scene.view.north_up)
 
     def _follow(self) -> None:
         document = self._document

@@ -11,6 +11,8 @@ _GESTURES = {
     "Drag": "Draw a window",
     "Drag its corner, side": "Reshape it, move it",
     "Click": "Select a trace, or cut a cube there",
+    "Drag a section's line": "Move the section",
+    "Click a title": "Make that cut of a cube large",
     "Click a colour bar": "Set its range and colours",
     "Right drag": "Pan",
     "Wheel": "Zoom",

@@ -30,11 +30,14 @@ _GROUPS = (
             **_NARROW,
         },
     ),
-    (Area.RightDockWidgetArea, {"regions": "Regions", "sweep": "Sweep", "data": "Data"}),
+    (
+        Area.RightDockWidgetArea,
+        {"regions": "Regions", "sweep": "Sweep", "data": "Data", "base_map": "Map"},
+    ),
     (Area.BottomDockWidgetArea, {"headers": "Headers", "log": "Log", "jobs": "Jobs", **_WIDE}),
 )
 _USUAL = (name for _, titles in _GROUPS for name in titles if name not in _ON_DEMAND)
-KEYS = dict(zip(_USUAL, "12345L67890J", strict=True)) | {
+KEYS = dict(zip(_USUAL, "12345L678M90J", strict=True)) | {
     name: dock.key for name, dock in _ON_DEMAND.items()
 }
 
@@ -43,6 +46,7 @@ class Docks:
     def __init__(self, window: QMainWindow, settings: Settings, main_area: MainArea) -> None:
         self._window, self._settings, self._main_area = window, settings, main_area
         self._methods: Sequence[str] | None = None
+        self._has_map = False
         self.by_name: dict[str, QDockWidget] = {}
         window.setTabPosition(Area.AllDockWidgetAreas, QTabWidget.TabPosition.North)
         window.setCorner(Qt.Corner.BottomLeftCorner, Area.LeftDockWidgetArea)
@@ -64,6 +68,7 @@ class Docks:
         self.reset()
         if isinstance(layout := self._settings.value("layout"), QByteArray):
             self._window.restoreState(layout, _LAYOUT_VERSION)
+        self.offer_map(self._has_map)
         self.unlock(False)
 
     def remember(self) -> None:
@@ -86,6 +91,7 @@ class Docks:
                 )
             first.raise_()
         docks["data"].raise_()
+        self.offer_map(self._has_map)
         widths, heights = [260, max(290, window.width() // 5)], [window.height() - 350, 250]
         window.resizeDocks([docks["flow"], docks["spectrum"]], widths, Qt.Orientation.Horizontal)
         window.resizeDocks([docks["spectrum"], docks["regions"]], heights, Qt.Orientation.Vertical)
@@ -109,6 +115,14 @@ class Docks:
                 self._main_area.put_back(self.by_name[name])
                 self.by_name[name].hide()
         self._methods = methods
+
+    def offer_map(self, has_map: bool) -> None:
+        """The base map comes to the front with a cube, and goes with it."""
+        self._has_map = has_map
+        if has_map:
+            self.bring_up("base_map")
+        else:
+            self.by_name["base_map"].hide()
 
     def toggle(self, name: str) -> None:
         """Bring a dock to the front, or hide it if it is there."""

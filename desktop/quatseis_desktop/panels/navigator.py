@@ -1,10 +1,13 @@
 """The bar over the canvas: which gathers, which component, which step, and where a cube is cut."""
 
-from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtWidgets import QButtonGroup, QFrame, QSlider, QToolButton, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QButtonGroup, QFrame, QSlider, QSpinBox, QToolButton, QWidget
 
 from quatseis.data.region import TIME_AXIS
 from quatseis.figures.scene import Scene
+from quatseis.figures.section_lines import CUT_AXES
+from quatseis.project.view import Cut
+from quatseis_desktop.panels.cut_controls import CutControl
 from quatseis_desktop.panels.gather_box import GatherBox
 from quatseis_desktop.panels.sorting import Sorting
 from quatseis_desktop.state.session import Session
@@ -19,6 +22,7 @@ from quatseis_desktop.widgets import (
     menu_text,
     offer,
     row,
+    set_quietly,
     tool,
 )
 
@@ -67,14 +71,30 @@ class Navigator(QWidget):
         self._pair = holding(
             row(label("across", "faint"), self.across, label("down", "faint"), self.down)
         )
-        self.sliders: list[QSlider] = []
+        self.large = choice({}, lambda name: self._document.look(large=name))
+        configured(self.large, minimumContentsLength=9, toolTip="Which panel is large (V)")
+        self.increment = configured(
+            QSpinBox(),
+            minimum=1,
+            maximum=999,
+            keyboardTracking=False,
+            accessibleName="Increment",
+            toolTip="Lines or samples in each step through the cube",
+        )
+        self.increment.valueChanged.connect(lambda count: self._document.look(increment=count))
+        self._increment = holding(row(label("step", "faint"), self.increment))
+        for unless_cube in (self.planes, self.large, self._pair, self._increment):
+            unless_cube.hide()  # Or the window would widen to hold them all.
+        self.cuts: dict[int, CutControl] = {}
         self._slider_row = row()
         self._layout_key: object = None
         layout = column(
             row(
                 self._component_row,
                 self.planes,
+                self.large,
                 self._pair,
+                self._increment,
                 STRETCH,
                 self.section,
                 self._stepper,
@@ -89,16 +109,30 @@ class Navigator(QWidget):
         self.setLayout(layout)
         session.scene_changed.connect(self._follow)
 
+    @property
+    def sliders(self) -> list[QSlider]:
+        return [control.slider for control in self.cuts.values()]
+
     def step(self, by: int, slices: bool = False) -> None:
         """To the next gather, or through a cube along the axis that the first panel cuts."""
         scene, survey = self._session.scene, self._session.survey
         if scene and survey and len(scene.gather.space) > 1 and (slices or len(survey) == 1):
-            plane = scene.planes[0]
+            plane, name = scene.planes[0], scene.panels[0].name
             axes = TIME_AXIS, *range(len(scene.gather.space))
             axis = next(a for a in axes if a not in (plane.across, plane.down))
-            self._cut(axis, scene.position[axis] + by)
+            self._step_cut(CUT_AXES.get(name, axis) if name else axis, by)
         else:
             self._step_gather(by)
+
+    def _step_cut(self, axis: int, by: int) -> None:
+        if scene := self._session.scene:
+            self._cut(axis, scene.position[axis] + by * scene.view.increment)
+
+    def next_large(self) -> None:
+        """Make each of a cube's panels large in turn, and then none."""
+        if self.large.isVisible():
+            following = (self.large.currentIndex() + 1) % self.large.count()
+            self._document.look(large=self.large.itemData(following))
 
     def _step_gather(self, by: int) -> None:
         """Several gathers side by side turn as one page."""
@@ -153,27 +187,41 @@ class Navigator(QWidget):
         self.gather_label.setText(", ".join(self.gather.words) or gather.label)
         self._follow_gathers(scene, len(survey))
         self._follow_step()
-        if self.sliders:
-            names = {
-                "all": "Slice and sections",
-                "slice": f"{scene.vertical.name.capitalize()} slice",
-                "inline": f"One {gather.axes[0].name}",
-                "crossline": f"One {gather.axes[1].name}",
-            }
-            if len(gather.space) > 2:
-                names = {"all": names["all"], "slice": names["slice"]}
-            offer(self.planes, names | {"pair": "Any two axes"}, scene.view.planes)
-            axes = {index: axis.name for index, axis in enumerate(gather.axes)}
-            offer(self.across, axes, scene.pair[0])
-            offer(self.down, {TIME_AXIS: scene.vertical.name} | axes, scene.pair[1])
-        self._pair.setVisible(bool(self.sliders) and scene.view.planes == "pair")
+        self._pair.setVisible(bool(self.cuts) and scene.view.planes == "pair")
+        self.large.setVisible(bool(self.cuts) and scene.view.planes == "all")
+        if self.cuts:
+            self._follow_cube(scene)
+
+    def _follow_cube(self, scene: Scene) -> None:
+        gather, view = scene.gather, scene.view
+        names = {
+            "all": "Slice and sections",
+            "slice": f"{scene.vertical.name.capitalize()} slice",
+            "inline": f"One {gather.axes[0].name}",
+            "crossline": f"One {gather.axes[1].name}",
+        }
+        if len(gather.space) > 2:
+            names = {"all": names["all"], "slice": names["slice"]}
+        offer(self.planes, names | {"pair": "Any two axes"}, view.planes)
+        axes = {index: axis.name for index, axis in enumerate(gather.axes)}
+        offer(self.across, axes, scene.pair[0])
+        offer(self.down, {TIME_AXIS: scene.vertical.name} | axes, scene.pair[1])
+        titles: dict[Cut, str] = {
+            "inline": axes[0],
+            "crossline": axes[1],
+            "slice": "slice",
+            "path": "line",
+        }
+        shown = {panel.name for panel in scene.panels}
+        large = {name: f"Large {title}" for name, title in titles.items() if name in shown}
+        offer(self.large, {None: "Equal panels", **large}, view.large)
+        set_quietly(self.increment, view.increment)
         free = {scene.planes[0].across, scene.planes[0].down} if len(scene.planes) == 1 else set()
-        for slider, axis in zip(self.sliders, (*range(len(gather.space)), TIME_AXIS), strict=False):
-            slider.setEnabled(axis not in free)
-        for slider, part, at in zip(self.sliders, gather.whole, scene.position, strict=False):
-            with QSignalBlocker(slider):
-                slider.setMaximum(part.stop - 1)
-                slider.setValue(at)
+        for axis, control in self.cuts.items():
+            is_time = axis == TIME_AXIS
+            values = scene.vertical.factor * gather.vertical if is_time else scene.axis(axis).values
+            control.follow(values, scene.position[axis], view.increment)
+            control.setEnabled(axis not in free)
 
     def _follow_gathers(self, scene: Scene, total: int) -> None:
         count, chosen = self._session.gathers_per_page, self._document.view.gathers
@@ -220,10 +268,14 @@ class Navigator(QWidget):
             self.components.addButton(made, index)
             self._component_row.addWidget(made)
         self.planes.setVisible(is_cube)
-        self.sliders = []
+        self._increment.setVisible(is_cube)
+        self.cuts = {}
         for axis in (*range(len(scene.gather.space)), TIME_AXIS) if is_cube else ():
-            name = scene.vertical.name if axis == TIME_AXIS else scene.axis_label(axis)
-            self.sliders.append(configured(QSlider(Qt.Orientation.Horizontal), accessibleName=name))
-            self.sliders[-1].valueChanged.connect(lambda index, axis=axis: self._cut(axis, index))
-            self._slider_row.addWidget(label(name, "faint"))
-            self._slider_row.addWidget(self.sliders[-1])
+            if axis == TIME_AXIS:
+                control = CutControl(scene.vertical.name, scene.vertical.unit)
+            else:
+                control = CutControl(scene.axis_label(axis), "")
+            control.chosen.connect(lambda index, axis=axis: self._cut(axis, index))
+            control.stepped.connect(lambda by, axis=axis: self._step_cut(axis, by))
+            self.cuts[axis] = control
+            self._slider_row.addWidget(control, 1)

@@ -1,6 +1,7 @@
 """What each feature adds to the window.
 
-A module here names its `DOCK`, its `OPENINGS`, or the `VIEWERS` that let users draw on a chart.
+A module here names its `DOCK`, its `OPENINGS`, the `VIEWERS` that let users draw on a chart, or
+the `CUBE_TOOLS` that take clicks and drags on a cube.
 """
 
 import importlib
@@ -16,6 +17,7 @@ from PySide6.QtWidgets import QDialog, QWidget
 from quatseis.project.view import Viewer
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.viewers.charts import ChartViewer
+from quatseis_desktop.viewers.pointing import CubeTool
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,10 @@ def _modules() -> list[ModuleType]:
 
 def method_docks() -> list[MethodDock]:
     return [module.DOCK for module in _modules() if hasattr(module, "DOCK")]
+
+
+def cube_tools() -> list[CubeTool]:
+    return [tool for module in _modules() for tool in getattr(module, "CUBE_TOOLS", ())]
 
 
 def chart_viewer(session: Session, viewer: Viewer) -> ChartViewer:

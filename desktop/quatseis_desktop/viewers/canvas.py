@@ -5,21 +5,24 @@ is stretched to the new zoom, so panning never waits.
 """
 
 import math
+from typing import get_args
 
 from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QMouseEvent, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
 from quatseis.data.region import TIME_AXIS, Point, Region
+from quatseis.figures.layout import Panel
 from quatseis.figures.scene import Scene
 from quatseis.figures.shading import ColourBar
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.state.strokes import STROKE_TOOLS, Stroke
 from quatseis_desktop.theme import colour
+from quatseis_desktop.viewers.area import ZOOM_PER_NOTCH
 from quatseis_desktop.viewers.cells import Cell, caption_room, lay_out
 from quatseis_desktop.viewers.frames import Frame, render_frame
 from quatseis_desktop.viewers.gestures import (
-    GRIP_PIXELS,
+    Cursor,
     Gesture,
     Tool,
     gesture_at,
@@ -27,8 +30,10 @@ from quatseis_desktop.viewers.gestures import (
     sketch,
     snapped,
     usable,
+    zoomed_to,
 )
 from quatseis_desktop.viewers.painting import Marks, Painter
+from quatseis_desktop.viewers.pointing import CLICK_PIXELS, GRIP_PIXELS, CubeTools, Grip, Pointer
 
 Button, Modifier = Qt.MouseButton, Qt.KeyboardModifier
 
@@ -36,8 +41,6 @@ _VEIL_AFTER_MS = 400
 # A frame that comes within this time is painted once, and not first as the last one stretched.
 _STRETCH_AFTER_MS = 25
 _MOST_CAPTION_LINES = 5
-_ZOOM_PER_NOTCH = 0.8
-_CLICK_PIXELS = 4
 
 
 class Canvas(QWidget):
@@ -58,6 +61,7 @@ class Canvas(QWidget):
         self.frame = Frame()
         self.cells: list[Cell] = []
         self.tool: Tool = "window"
+        self.cube_tools = CubeTools()
         self.lane = Lane(self, interrupt=False)
         self._stale, self._problem = False, ""
         self._veil = QTimer(self, singleShot=True, interval=_VEIL_AFTER_MS)
@@ -79,7 +83,7 @@ class Canvas(QWidget):
 
     @property
     def is_drawing(self) -> bool:
-        return self._polygon is not None or self._drag is not None
+        return self._polygon is not None or self._drag is not None or self.cube_tools.is_holding
 
     def show_scene(self, scene: Scene | None, stale: bool = False, problem: str = "") -> None:
         if stale and (
@@ -105,7 +109,10 @@ class Canvas(QWidget):
             return
         ratio = self.devicePixelRatioF()
         sized = [
-            (cell.panel, (round(cell.rect.width() * ratio), round(cell.rect.height() * ratio)))
+            (
+                cell.panel,
+                cell.panel.picture_size(cell.rect.width() * ratio, cell.rect.height() * ratio),
+            )
             for cell in self.cells
         ]
         self.lane.submit(
@@ -182,6 +189,23 @@ class Canvas(QWidget):
     def cell_at(self, pixel: QPointF) -> Cell | None:
         return next((cell for cell in self.cells if cell.rect.contains(pixel)), None)
 
+    def title_at(self, pixel: QPointF) -> Panel | None:
+        """Return the panel with its title here, if it is one of a cube's several cuts."""
+        line, is_cut = self.fontMetrics().height(), self.scene and self.scene.view.planes == "all"
+        found = (cell.panel for cell in self.cells if cell.title_room(line).contains(pixel))
+        return next((panel for panel in found if is_cut and panel.name), None)
+
+    def _cube_grip(self, cell: Cell, event: QMouseEvent) -> tuple[Grip, Pointer] | None:
+        """Return what one of the features' tools would do with a press here."""
+        if not (self.scene and cell.panel.cut):
+            return None
+        pointer = Pointer(cell.panel.cut, cell, event.position(), event.modifiers())
+        is_free = (
+            self.tool == "window" and gesture_at(self.scene, cell, pointer.pixel, "window").is_plain
+        )
+        grip = self.cube_tools.grip_at(pointer, at_hand=is_free or bool(self.cube_tools.chosen))
+        return (grip, pointer) if grip else None
+
     def bar_at(self, pixel: QPointF) -> ColourBar | None:
         for cell in self.cells:
             bars = self.frame.bars_of(cell.panel)
@@ -200,35 +224,40 @@ class Canvas(QWidget):
                 gesture.follow(-QPointF(across * rect.width(), down * rect.height())).view
             )
 
+    def use_tool(self, name: str) -> None:
+        """Choose one of our own, or a feature's. Where the latter has no grip, a drag pans."""
+        self.tool = next((own for own in get_args(Tool) if own == name), "pan")
+        self.cube_tools.chosen = "" if self.tool == name else name
+        self.abandon_drawing()
+
     def abandon_drawing(self) -> None:
         self._polygon = self._draft = self._drag = None
         self._stroke = []
+        self.cube_tools.let_go()
         self.update()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        """Ctrl zooms time alone, and Shift the traces alone."""
+        """Ctrl zooms time alone, and Shift the traces alone. A map keeps its shape."""
         if not (self.scene and (cell := self.cell_at(event.position()))):
             return
-        factor = _ZOOM_PER_NOTCH ** ((event.angleDelta().y() or event.angleDelta().x()) / 120)
-        axes = zip(
-            (cell.plane.across, cell.plane.down),
-            (cell.across, cell.down),
-            cell.place(event.position()),
-            (Modifier.ControlModifier, Modifier.ShiftModifier),
-            strict=True,
+        factor = ZOOM_PER_NOTCH ** ((event.angleDelta().y() or event.angleDelta().x()) / 120)
+        across, down = (
+            1 if event.modifiers() & holding and not cell.frame else factor
+            for holding in (Modifier.ControlModifier, Modifier.ShiftModifier)
         )
-        spans = {
-            axis: (at + factor * (low - at), at + factor * (high - at))
-            for axis, (low, high), at, holding in axes
-            if not event.modifiers() & holding
-        }
-        self.view_changed.emit(cell.viewport.zoomed(spans))
+        self.view_changed.emit(cell.showing(cell.scaled_room(event.position(), across, down)))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         at = event.position()
         if not (self.scene and (cell := self.cell_at(at))):
             if bar := self.bar_at(at):
                 self.bar_clicked.emit(self.mapToGlobal(at).toPoint(), bar)
+            elif self.scene and (panel := self.title_at(at)):
+                is_large = panel.name == self.scene.view.large
+                self.view_changed.emit({"large": None if is_large else panel.name})
+            return
+        if event.button() == Button.LeftButton and (gripped := self._cube_grip(cell, event)):
+            self.cube_tools.press(*gripped)
             return
         tool = usable(self.scene, cell, self.tool if event.button() == Button.LeftButton else "pan")
         if tool == "polygon":
@@ -262,11 +291,12 @@ class Canvas(QWidget):
         scene, at = self.scene, event.position()
         if scene is None:
             return
+        self.cube_tools.move(event)
         if self._drag:
             gesture, dragged_in, start = self._drag
             if self._stroke:
                 self._stroke.append(snapped(dragged_in, at))
-            self._moved |= (at - start).manhattanLength() > _CLICK_PIXELS
+            self._moved |= (at - start).manhattanLength() > CLICK_PIXELS
             if self._moved:
                 effect = gesture.follow(at)
                 self._draft = effect.region
@@ -277,10 +307,14 @@ class Canvas(QWidget):
             # A third point keeps the first side from being taken as a rectangle.
             self._draft = sketch(drawn_in, [points[0], *points, snapped(drawn_in, at)])
         cell, self._pointer = self.cell_at(at), at
-        bar = None if cell else self.bar_at(at)
-        if not self._drag:
-            outside = Qt.CursorShape.PointingHandCursor if bar else Qt.CursorShape.ArrowCursor
-            self.setCursor(gesture_at(scene, cell, at, self.tool).cursor if cell else outside)
+        if cell is None and not self.is_drawing:
+            is_button = self.bar_at(at) or self.title_at(at)
+            self.setCursor(Cursor.PointingHandCursor if is_button else Cursor.ArrowCursor)
+        elif cell and not (self._drag or self.cube_tools.is_holding):
+            gripped = self._cube_grip(cell, event)
+            self.setCursor(
+                (gripped[0] if gripped else gesture_at(scene, cell, at, self.tool)).cursor
+            )
         self._read_out()
 
     def _read_out(self) -> None:
@@ -292,15 +326,21 @@ class Canvas(QWidget):
             point = snapped(cell, self._pointer)
             self._cursor = cell, point
             text = self.scene.readout(cell.plane, point, cell.sides[-1])
+            if cut := cell.panel.cut:
+                text += "    " + cut.ground.coordinates_text(*cut.point_at(*point)[:2])
         elif self.bar_at(self._pointer):
             text = "Click to set the range and the colours"
-        self.hovered.emit(text)
+        elif self.scene and (panel := self.title_at(self._pointer)):
+            is_large = panel.name == self.scene.view.large
+            text = "Click for panels of one size" if is_large else "Click to make this panel large"
+        self.hovered.emit(text.rstrip())
         self._update_soon()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self.cube_tools.release(event)
         if not (self.scene and self._drag):
             return
-        gesture, cell, _ = self._drag
+        gesture, cell, start = self._drag
         region = gesture.follow(event.position()).region if self._moved else None
         points = self._stroke
         self.abandon_drawing()
@@ -320,9 +360,7 @@ class Canvas(QWidget):
         spans = [(min(each), max(each)) for each in zip(*region.points, strict=True)]
         if all(low < high for low, high in spans):
             if gesture.zooms:
-                self.view_changed.emit(
-                    cell.viewport.zoomed(dict(zip(region.axes, spans, strict=True)))
-                )
+                self.view_changed.emit(zoomed_to(cell, region, QRectF(start, event.position())))
             else:
                 self.region_drawn.emit(region)
 

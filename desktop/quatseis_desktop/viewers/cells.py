@@ -1,13 +1,15 @@
 """Where each panel lies on the canvas, and the way between pixels and data."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
-from PySide6.QtCore import QPointF, QRectF, QSize
+from PySide6.QtCore import QRectF, QSize
 
-from quatseis.figures.layout import Column, Panel
+from quatseis.figures.layout import SMALL_SHARE, Column, Panel, has_strip_beside
 from quatseis.figures.scene import Scene
 from quatseis.figures.viewport import Plane, Viewport
-from quatseis.project.view import Span
+from quatseis_desktop.viewers.area import Area
 
 GRAPH_HEIGHT = 44
 _GAP = 8
@@ -15,13 +17,10 @@ _BAR_LINES = 3.4
 
 
 @dataclass(frozen=True, eq=False)
-class Cell:
+class Cell(Area):
     """A panel's place on the canvas. A header graph lies over it if it `has_graph`."""
 
-    rect: QRectF
     panel: Panel
-    across: Span
-    down: Span
     has_graph: bool
 
     @property
@@ -36,22 +35,16 @@ class Cell:
     def sides(self) -> Column:
         return self.panel.sides
 
-    def pixel(self, across: float, down: float) -> QPointF:
-        x = (across - self.across[0]) / (self.across[1] - self.across[0])
-        y = (down - self.down[0]) / (self.down[1] - self.down[0])
-        return QPointF(
-            self.rect.left() + x * self.rect.width(), self.rect.top() + y * self.rect.height()
-        )
+    def showing(self, pixels: QRectF) -> dict[str, Any]:
+        """Return the view's change that brings what lies under these pixels into the room."""
+        across, down = window = self.window_at(pixels)
+        if self.frame:
+            return self.viewport.map_zoomed(self.frame, window)
+        return self.viewport.zoomed({self.plane.across: across, self.plane.down: down})
 
-    def place(self, pixel: QPointF) -> tuple[float, float]:
-        x = (pixel.x() - self.rect.left()) / self.rect.width()
-        y = (pixel.y() - self.rect.top()) / self.rect.height()
-        return self.across[0] + x * (self.across[1] - self.across[0]), self.down[0] + y * (
-            self.down[1] - self.down[0]
-        )
-
-    def area(self, across: Span, down: Span) -> QRectF:
-        return QRectF(self.pixel(across[0], down[0]), self.pixel(across[1], down[1]))
+    def title_room(self, line: int) -> QRectF:
+        top = self.rect.top() - 2 * line - 7 - GRAPH_HEIGHT * self.has_graph
+        return QRectF(self.rect.left(), top, self.room.right() - self.rect.left(), line)
 
     def bar_rooms(self, count: int, line: int) -> list[QRectF]:
         """Return the room for each of so many colour bars, which stand one above the other."""
@@ -73,23 +66,50 @@ def caption_room(size: QSize, line: int, lines: int) -> QRectF:
 
 def lay_out(scene: Scene, size: QSize, line: int, caption_lines: int = 1) -> list[Cell]:
     """A row for each plane and a column for each side. `line` is the height of a line of text."""
-    footer, head = caption_lines * line + 6, 2 * line + 12
-    tops = [panel for panel in scene.panels if not panel.row]
+    width, height = size.width(), size.height() - caption_lines * line - 6
+    large = [panel for panel in scene.panels if not panel.is_small]
+    small = scene.panels[len(large) :]
+    if not small:
+        return _grid(large, QRectF(0, 0, width, height), line)
+    if has_strip_beside(large, width, height):
+        edge, each = round((1 - SMALL_SHARE) * width), height // len(small)
+        room = QRectF(0, 0, edge, height)
+        rooms = [QRectF(edge, n * each, width - edge - _GAP, each) for n in range(len(small))]
+    else:
+        edge, each = round((1 - SMALL_SHARE) * height), width // len(small)
+        room = QRectF(0, 0, width, edge)
+        rooms = [QRectF(n * each, edge, each - _GAP, height - edge) for n in range(len(small))]
+    cells = _grid(large, room, line)
+    for panel, own in zip(small, rooms, strict=True):
+        cells.append(_cell(panel, own.adjusted(axis_width(line), _head(line), 0, 0)))
+    return cells
+
+
+def _head(line: int) -> int:
+    return 2 * line + 12
+
+
+def _grid(panels: Sequence[Panel], room: QRectF, line: int) -> list[Cell]:
+    tops, head = [panel for panel in panels if not panel.row], _head(line)
     lefts = [axis_width(line) if panel.has_vertical_axis else _GAP for panel in tops]
     bars = [_BAR_LINES + 1 if panel is tops[-1] else _BAR_LINES for panel in tops]
     rights = [round(bar * line) if p.barred else 0 for bar, p in zip(bars, tops, strict=True)]
-    width = max(8, (size.width() - sum(lefts) - sum(rights)) // len(tops))
+    width = max(8, (room.width() - sum(lefts) - sum(rights)) // len(tops))
     graph = GRAPH_HEIGHT if any(map(_has_graph, tops)) else 0
 
     def cell(panel: Panel) -> Cell:
-        column, viewport, plane = panel.column, panel.viewport, panel.plane
+        column = panel.column
         left = sum(lefts[: column + 1]) + sum(rights[:column]) + column * width
-        height = max(8, (size.height() - footer - graph) // panel.rows - head)
-        rect = QRectF(left, graph + head + panel.row * (height + head), width, height)
-        spans = viewport.span(plane.across), viewport.span(plane.down)
-        return Cell(rect, panel, *spans, _has_graph(panel))
+        height = max(8, (room.height() - graph) // panel.rows - head)
+        return _cell(panel, QRectF(left, graph + head + panel.row * (height + head), width, height))
 
-    return [cell(panel) for panel in scene.panels]
+    return [cell(panel) for panel in panels]
+
+
+def _cell(panel: Panel, room: QRectF) -> Cell:
+    room.setSize(room.size().expandedTo(QSize(8, 8)))
+    across, down = (panel.viewport.span(axis) for axis in (panel.plane.across, panel.plane.down))
+    return Cell(room, across, down, panel.frame, panel, _has_graph(panel))
 
 
 def _has_graph(panel: Panel) -> bool:

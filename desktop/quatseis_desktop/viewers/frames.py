@@ -1,12 +1,14 @@
 """Renders the panels' images in a worker."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 from PySide6.QtGui import QImage
 
-from quatseis.figures.layout import Panel
+from quatseis.figures.layout import Panel, map_note
+from quatseis.figures.markers import marks_on
+from quatseis.figures.marks import Mark
 from quatseis.figures.pictures import Picture
 from quatseis.figures.scene import Scene
 from quatseis.figures.shading import ColourBar
@@ -19,6 +21,11 @@ Slot = tuple[Side, int, int, int]
 def slot_of(side: Side, plane: Plane) -> Slot:
     """A panel keeps its slot while its plane moves through a cube."""
     return side, plane.across, plane.down, plane.component
+
+
+def _mark_slot(panel: Panel) -> Hashable:
+    """Panels on the same traces share their marks."""
+    return panel.name, panel.plane.across, panel.viewport.gather.space
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +49,10 @@ class Frame:
     note: str = ""
     bars: dict[Slot, ColourBar | None] = field(default_factory=dict)
     verdict: str = ""
+    marks: dict[Hashable, list[Mark]] = field(default_factory=dict)
+
+    def marks_of(self, panel: Panel) -> list[Mark]:
+        return self.marks.get(_mark_slot(panel), [])
 
     def bars_of(self, panel: Panel) -> list[ColourBar]:
         """Return those beside a panel, from the top. In a wipe or an overlay that is After's."""
@@ -86,9 +97,11 @@ def render_frame(
             elif old and is_same:
                 images[slot] = old
         bars |= {slot_of(side, plane): scene.colour_bar(side, plane) for side in panel.barred}
-    notes = filter(None, [scene.scale_note(), scene.captions.reduction_note(*sized[-1], pen)])
+    last_large = [each for each in sized if not each[0].is_small][-1]
+    reduced = scene.captions.reduction_note(*last_large, pen)
+    note = ", ".join(filter(None, [scene.scale_note(), map_note(scene.panels), reduced]))
     clips = tuple(map(scene.scales.clip, range(len(scene.display.clips))))
-    note = ", ".join(notes)
-    return Frame(
-        scene, stale, images, clips, note[:1].upper() + note[1:], bars, scene.captions.verdict
-    )
+    cuts = {_mark_slot(panel): panel.cut for panel, _ in sized}
+    marks = {slot: marks_on(scene, cut) for slot, cut in cuts.items()}
+    note = note[:1].upper() + note[1:]
+    return Frame(scene, stale, images, clips, note, bars, scene.captions.verdict, marks)

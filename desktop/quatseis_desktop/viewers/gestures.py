@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainterPath, QPainterPathStroker, QPolygonF
 
 from quatseis.data.region import Point, Region
@@ -12,12 +12,13 @@ from quatseis.figures.outlines import Placed, placements
 from quatseis.figures.scene import Scene
 from quatseis_desktop.state.strokes import STROKE_TOOLS
 from quatseis_desktop.viewers.cells import Cell
+from quatseis_desktop.viewers.pointing import GRIP_PIXELS
 
 Tool = Literal["window", "polygon", "zoom", "pan", "pick", "kill", "top-mute", "bottom-mute"]
 Cursor = Qt.CursorShape
 
-GRIP_PIXELS = 7
 UNNAMED = " "
+_COVERING = Qt.AspectRatioMode.KeepAspectRatioByExpanding
 
 
 @dataclass(frozen=True)
@@ -30,9 +31,12 @@ class Effect:
 
 @dataclass(frozen=True)
 class Gesture:
+    """One that `is_plain` has nothing under it to grip, and so gives way to a cube's tools."""
+
     cursor: Cursor
     follow: Callable[[QPointF], Effect]
     zooms: bool = False
+    is_plain: bool = False
 
 
 def snapped(cell: Cell, pixel: QPointF) -> Point:
@@ -51,7 +55,7 @@ def snapped(cell: Cell, pixel: QPointF) -> Point:
 def grip_of(cell: Cell) -> Point:
     """Return how far a grip reaches across and down, in the panel's own positions."""
     (x0, y0), (x1, y1) = cell.place(QPointF()), cell.place(QPointF(GRIP_PIXELS, GRIP_PIXELS))
-    return x1 - x0, y1 - y0
+    return abs(x1 - x0), abs(y1 - y0)
 
 
 def sketch(cell: Cell, points: list[Point]) -> Region:
@@ -70,6 +74,13 @@ def gesture_at(scene: Scene, cell: Cell, start: QPointF, tool: Tool) -> Gesture:
     plane, rect, tool = cell.plane, cell.rect, usable(scene, cell, tool)
     if tool in STROKE_TOOLS:  # The canvas collects the stroke.
         return Gesture(Cursor.PointingHandCursor, lambda _: Effect())
+
+    def box(at: QPointF) -> Effect:
+        if tool == "zoom" and cell.frame:  # It is square to the screen, however the map is turned.
+            corners = start, QPointF(at.x(), start.y()), at, QPointF(start.x(), at.y())
+            return Effect(region=sketch(cell, [cell.place(corner) for corner in corners]))
+        return Effect(region=sketch(cell, [snapped(cell, start), snapped(cell, at)]))
+
     if tool != "pan":
         if (
             scene.arrangement == "wipe"
@@ -85,21 +96,20 @@ def gesture_at(scene: Scene, cell: Cell, start: QPointF, tool: Tool) -> Gesture:
             is_near = placed.turned or placed.across.reaches(x, 1 + grip_of(cell)[0])
             if is_near and (grip := _grip(cell, placed, start)):
                 return grip
-        corner = snapped(cell, start)
-        return Gesture(
-            Cursor.CrossCursor,
-            lambda at: Effect(region=sketch(cell, [corner, snapped(cell, at)])),
-            tool == "zoom",
-        )
+        return Gesture(Cursor.CrossCursor, box, tool == "zoom", is_plain=True)
+    return Gesture(
+        Cursor.OpenHandCursor, lambda at: Effect(cell.showing(cell.room.translated(start - at)))
+    )
 
-    def pan(at: QPointF) -> Effect:
-        moved = rect.translated(start - at)
-        (left, top), (right, bottom) = cell.place(moved.topLeft()), cell.place(moved.bottomRight())
-        return Effect(
-            cell.viewport.zoomed({plane.across: (left, right), plane.down: (top, bottom)})
-        )
 
-    return Gesture(Cursor.OpenHandCursor, pan)
+def zoomed_to(cell: Cell, box: Region, dragged: QRectF) -> dict[str, Any]:
+    """Return the view's change for a box that was dragged. A map keeps its shape around it."""
+    if cell.frame is None:
+        spans = [(min(each), max(each)) for each in zip(*box.points, strict=True)]
+        return cell.viewport.zoomed(dict(zip(box.axes, spans, strict=True)))
+    around = QRectF(QPointF(), cell.room.size().scaled(dragged.normalized().size(), _COVERING))
+    around.moveCenter(dragged.center())
+    return cell.showing(around)
 
 
 def _grip(cell: Cell, placed: Placed, start: QPointF) -> Gesture | None:

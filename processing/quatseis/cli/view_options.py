@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from quatseis.cli.flags import with_flags
 from quatseis.errors import ParameterError
@@ -13,7 +13,7 @@ from quatseis.formats.components import in_usual_order
 from quatseis.formats.options import Options
 from quatseis.project.data_sets import FileSet
 from quatseis.project.model import Project
-from quatseis.project.view import Comparison, Side
+from quatseis.project.view import Comparison, Cut, Metres, Side
 
 Against = Annotated[
     list[Path] | None,
@@ -38,10 +38,27 @@ class ViewOptions(Options):
     abreast: Annotated[int, Field(ge=1)] | Literal["all"] | None = Field(
         default=None, description="Gathers side by side: a number, or all."
     )
+    large: Cut | Literal["none"] | None = Field(
+        default=None, description="A cube's large panel: slice, inline, crossline, path or none."
+    )
+    north_up: bool = Field(default=False, description="Turn a cube's slice so that north is up.")
+    bin_size: tuple[Metres, Metres] | None = Field(
+        default=None, description="Metres between inlines and between crosslines, such as 25,12.5."
+    )
+
+    @field_validator("bin_size", mode="before")
+    @classmethod
+    def _two_sizes(cls, value: Any) -> Any:
+        sizes = value.split(",") if isinstance(value, str) else value
+        return sizes * 2 if isinstance(value, str) and len(sizes) == 1 else sizes
 
     def applied_to(self, project: Project, against: list[Path] | None) -> Project:
         project = project.viewing(self.data_set) if self.data_set else project
-        changes: dict[str, Any] = self.model_dump(include={"comparison", "side"}, exclude_none=True)
+        changes: dict[str, Any] = self.model_dump(
+            include={"comparison", "side", "north_up", "bin_size"}, exclude_defaults=True
+        )
+        if self.large:
+            changes |= {"planes": "all", "large": None if self.large == "none" else self.large}
         for side, name in (("before", self.before), ("after", self.after)):
             changes |= {side: project.named(name).name} if name else {}
         if against:

@@ -17,6 +17,8 @@ from matplotlib.axis import Axis
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
+from matplotlib.gridspec import GridSpecBase, SubplotSpec
+from matplotlib.transforms import Bbox, TransformedBbox
 
 from quatseis.engine.flow import automatic_values
 from quatseis.engine.pool import RunContext
@@ -24,7 +26,9 @@ from quatseis.errors import ParameterError
 from quatseis.figures.charts.catalogue import sheet_of
 from quatseis.figures.charts.sheet import Chart, Sheet
 from quatseis.figures.colours import DIVIDER, PICKS, REGION, STEP_LINE, TRACE_MARKS
-from quatseis.figures.layout import Panel
+from quatseis.figures.layout import SMALL_SHARE, Panel, has_strip_beside, map_note
+from quatseis.figures.map_figure import TAG, draw_legend, draw_marks, from_positions, set_frame
+from quatseis.figures.markers import marks_on
 from quatseis.figures.outlines import outlines
 from quatseis.figures.scene import Scene
 from quatseis.figures.shading import ColourBar
@@ -43,7 +47,6 @@ _STYLE: dict[Any, Any] = {
     "svg.hashsalt": "quatseis",
     "pdf.fonttype": 42,
 }
-_TAG = {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 1}
 _NO_DATE: dict[str, dict[str, Any]] = {
     "png": {},
     "pdf": {"CreationDate": None},
@@ -155,33 +158,55 @@ def _set_ticks(axis: Axis, ticks: list[tuple[float, str]]) -> None:
 
 
 def _draw_sections(figure: Figure, scene: Scene) -> None:
-    panels, columns = scene.panels, len(scene.columns)
-    rows = math.lcm(*(panel.rows for panel in panels))
-    grid, drawn = figure.add_gridspec(rows, columns), list[Axes]()
-    for panel in panels:
-        height = rows // panel.rows
-        axes = figure.add_subplot(grid[panel.row * height : (panel.row + 1) * height, panel.column])
-        drawn.append(axes)
-        inches = figure.get_figwidth() / columns, figure.get_figheight() / panel.rows
-        _draw_frame(axes, scene, panel, inches)
-    is_shared = sum(bool(panel.barred) for panel in panels if not panel.row) == 1
-    for panel, axes in zip(panels, drawn, strict=True):
-        row = [each for other, each in zip(panels, drawn, strict=True) if other.row == panel.row]
+    panels, drawn = scene.panels, list[Axes]()
+    for panel, place in zip(panels, _places(figure, scene), strict=True):
+        drawn.append(axes := figure.add_subplot(place))
+        width, height = place.get_position(figure).size * figure.get_size_inches()
+        _draw_frame(axes, scene, panel, (width, height))
+    large = [pair for pair in zip(panels, drawn, strict=True) if not pair[0].is_small]
+    is_shared = sum(bool(panel.barred) for panel, _ in large if not panel.row) == 1
+    for panel, axes in large:
+        row = [each for other, each in large if other.row == panel.row]
         for side in panel.barred[::-1]:
             if bar := scene.colour_bar(side, panel.plane):
                 _colour_bar(figure, row if is_shared else [axes], bar)
     pen, note = max(1.0, figure.dpi / 150), scene.scale_note()
     note = note[:1].upper() + note[1:] if scene.captions.difference_note else note
+    note = ", ".join(filter(None, [note, map_note(panels)]))
     _caption(figure, scene, note)
     figure.draw_without_rendering()
     figure.set_layout_engine("none")
     for panel, axes in zip(panels, drawn, strict=True):
-        size = max(1, round(axes.bbox.width)), max(1, round(axes.bbox.height))
+        size = panel.picture_size(*axes.bbox.size)
         _draw_images(axes, scene, panel, size, pen)
         _draw_marks(axes, scene, panel)
         _draw_gathers(axes, panel, size[0] / pen)
-    reduced = scene.captions.reduction_note(panels[-1], size, pen)
+    last, axes = large[-1]
+    reduced = scene.captions.reduction_note(last, last.picture_size(*axes.bbox.size), pen)
     _caption(figure, scene, ", ".join(filter(None, [note, reduced])))
+
+
+def _places(figure: Figure, scene: Scene) -> list[SubplotSpec]:
+    """Return each panel's place: a row for each plane, and a strip for the small panels."""
+    large = [panel for panel in scene.panels if not panel.is_small]
+    small = len(scene.panels) - len(large)
+    shape, strip = (math.lcm(*(panel.rows for panel in large)), len(scene.columns)), []
+    shares = [1 - SMALL_SHARE, SMALL_SHARE]
+    if not small:
+        grid: GridSpecBase = figure.add_gridspec(*shape)
+    else:
+        is_beside = has_strip_beside(large, *figure.get_size_inches())
+        parts = (
+            figure.add_gridspec(1, 2, width_ratios=shares)
+            if is_beside
+            else figure.add_gridspec(2, 1, height_ratios=shares)
+        )
+        grid = parts[0].subgridspec(*shape)
+        places = parts[1].subgridspec(*((small, 1) if is_beside else (1, small)))
+        strip = [places[index] for index in range(small)]
+    heights = [shape[0] // panel.rows for panel in large]
+    pairs = zip(large, heights, strict=True)
+    return [grid[p.row * height : (p.row + 1) * height, p.column] for p, height in pairs] + strip
 
 
 def _draw_frame(axes: Axes, scene: Scene, panel: Panel, inches: tuple[float, float]) -> None:
@@ -189,45 +214,57 @@ def _draw_frame(axes: Axes, scene: Scene, panel: Panel, inches: tuple[float, flo
     titles = [scene.captions.column_title(panel.sides), viewport.plane_title(plane)]
     axes.set_title(": ".join(filter(None, titles)))
     axes.xaxis.set(ticks_position="top", label_position="top")
-    for axis, drawn, count in (
-        (plane.across, axes.xaxis, inches[0] * 14 / matplotlib.rcParams["font.size"]),
-        (plane.down, axes.yaxis, 2 * inches[1]),
-    ):
-        _set_ticks(drawn, viewport.ticks(axis, viewport.span(axis), count, plane.component))
-        drawn.set_label_text(viewport.axis_label(axis, plane.component))
+    if panel.frame:
+        set_frame(axes, panel.frame)
+        width = min(inches[0], inches[1] * panel.frame.aspect)
+        inches = width, width / panel.frame.aspect
+    else:
+        across, down = viewport.span(plane.across), viewport.span(plane.down)
+        axes.set(xlim=across, ylim=down[::-1], autoscale_on=False)
+    rulers = panel.rulers(inches[0] * 18 / matplotlib.rcParams["font.size"], 2.6 * inches[1])
+    for drawn, (label, ticks) in zip((axes.xaxis, axes.yaxis), rulers, strict=True):
+        _set_ticks(drawn, ticks)
+        drawn.set_label_text(label)
     if not panel.has_vertical_axis:
         axes.set(ylabel="", yticklabels=[])
-    across, down = viewport.span(plane.across), viewport.span(plane.down)
-    axes.set(xlim=across, ylim=down[::-1], autoscale_on=False)
 
 
 def _draw_images(axes: Axes, scene: Scene, panel: Panel, size: tuple[int, int], pen: float) -> None:
-    low, high = panel.viewport.span(panel.plane.across)
-    edge, is_wiped = low + scene.view.wipe * (high - low), scene.arrangement == "wipe"
+    wipe, is_wiped = scene.view.wipe, scene.arrangement == "wipe"
     for is_upper, side in enumerate(panel.sides):
         if (picture := scene.picture(side, panel.plane, size, pen)) is None:
             continue
         image = picture.image
-        if is_wiped:
-            image[:, (np.linspace(*picture.across, image.shape[1]) < edge) == is_upper, 3] = 0
-        elif is_upper:
+        if is_upper and not is_wiped:
             image[..., 3] = image[..., 3] * scene.view.opacity
-        extent = (*picture.across, picture.down[1], picture.down[0])
-        axes.imshow(image, extent=extent, aspect="auto", interpolation="none")
+        drawn = axes.imshow(
+            image,
+            extent=(*picture.across, picture.down[1], picture.down[0]),
+            aspect=axes.get_aspect(),
+            interpolation="none",
+            transform=from_positions(axes, panel.frame),
+        )
+        if is_wiped:
+            part = Bbox([(wipe, 0), (1, 1)] if is_upper else [(0, 0), (wipe, 1)])
+            drawn.set_clip_box(TransformedBbox(part, axes.transAxes))
     if is_wiped:
-        axes.axvline(edge, color=REGION, linewidth=1)
+        axes.plot([wipe, wipe], [0, 1], color=REGION, linewidth=1, transform=axes.transAxes)
     if panel.sides == ("difference",) and (verdict := scene.captions.verdict):
-        axes.text(0.5, 0.5, verdict, ha="center", transform=axes.transAxes, bbox=_TAG)
+        axes.text(0.5, 0.5, verdict, ha="center", transform=axes.transAxes, bbox=TAG)
 
 
 def _draw_marks(axes: Axes, scene: Scene, panel: Panel) -> None:
-    plane, sides = panel.plane, panel.sides
+    plane, sides, placed = panel.plane, panel.sides, from_positions(axes, panel.frame)
+    draw_marks(axes, marks_on(scene, panel.cut), placed)
+    if panel.frame:
+        draw_legend(axes, panel.frame)
     if not scene.holds_regions(panel.viewport):
         return
     for line in step_lines(scene.recipe.active, scene.gather, plane):
         axes.plot(*zip(*line.points, strict=True), color=STEP_LINE, linewidth=0.7)
     for outline in outlines(scene.region, scene.gather, plane) if scene.region else ():
-        axes.fill(*zip(*outline, strict=True), fill=False, edgecolor=REGION, linewidth=1)
+        corners = zip(*outline, strict=True)
+        axes.fill(*corners, fill=False, edgecolor=REGION, linewidth=1, transform=placed)
     for name, traces in scene.trace_marks(plane, sides).items():
         heights, along = np.full(len(traces), 0.99), axes.get_xaxis_transform()
         axes.plot(traces, heights, "v", color=TRACE_MARKS[name], markersize=2.5, transform=along)
@@ -244,7 +281,7 @@ def _draw_gathers(axes: Axes, panel: Panel, pixels: float) -> None:
     letters = axes.bbox.width / axes.figure.dpi * 72 / (0.6 * points)
     for at, label in gather_labels(gathers, span, letters):
         axes.annotate(
-            label, (at, 1), (2, -2), along, "offset points", va="top", size=points, bbox=_TAG
+            label, (at, 1), (2, -2), along, "offset points", va="top", size=points, bbox=TAG
         )
 
 

@@ -13,13 +13,21 @@ from quatseis.data.gather import Axis, Gather
 from quatseis.data.joined import Joined
 from quatseis.data.region import TIME_AXIS
 from quatseis.errors import ParameterError
+from quatseis.figures.ground import Ground
+from quatseis.figures.map_frame import MapFrame
+from quatseis.figures.marks import CubeCut
 from quatseis.figures.ticks import Ticks, gathers_within, joined_ticks, round_values, trace_ticks
 from quatseis.figures.vertical_scale import VerticalScale, vertical_scale
-from quatseis.project.view import Span, View
+from quatseis.project.view import Cut, Span, View, Window
 
 # Coordinates are left out, since they may be angles.
 _LENGTHS = ("offset", "distance", "gelev", "selev", "sdepth")
 _NARROWEST_SAMPLES = 3
+_CUTS: dict[Cut, tuple[int, int]] = {
+    "slice": (1, 0),
+    "inline": (1, TIME_AXIS),
+    "crossline": (0, TIME_AXIS),
+}
 
 
 @dataclass(frozen=True)
@@ -109,10 +117,8 @@ class Viewport:
     def planes(self) -> list[Plane]:
         pairs = [(0, TIME_AXIS)]
         if len(self.gather.space) > 1:
-            named = {"slice": (1, 0), "inline": (1, TIME_AXIS), "crossline": (0, TIME_AXIS)}
-            pairs = list(named.values())
-            if self.view.planes != "all":
-                pairs = [named.get(self.view.planes, self.pair)]
+            chosen = self.view.planes
+            pairs = [pair for name, pair in _CUTS.items() if chosen in (name, "all")] or [self.pair]
         every = self.view.all_components and len(pairs) == 1
         components = range(len(self.gather.components)) if every else [self.component]
 
@@ -122,6 +128,54 @@ class Viewport:
             return Plane(across, down, component, tuple(fixed))
 
         return [plane(*pair, component) for pair in pairs for component in components]
+
+    @property
+    def cuts(self) -> list[tuple["Viewport", Plane]]:
+        """Each plane that has a panel, with the viewport that it lies in."""
+        return [(self, plane) for plane in self.planes]
+
+    @cached_property
+    def ground(self) -> Ground | None:
+        """How the traces lie on a map, if the gather is a cube."""
+        return Ground.of(self.gather, self.view.bin_size)
+
+    def cut_name(self, plane: Plane) -> Cut | None:
+        """Return which of a cube's usual cuts a plane is."""
+        named = (name for name, pair in _CUTS.items() if {*pair} == {plane.across, plane.down})
+        return next(named, None) if len(self.gather.space) > 1 else None
+
+    def cut(self, plane: Plane) -> CubeCut | None:
+        """Return where a plane lies in a cube, so that marks can be placed on it."""
+        if not ((ground := self.ground) and (name := self.cut_name(plane))):
+            return None
+        if name == "slice":
+            level = self.from_samples(TIME_AXIS, plane.position[-1])
+            return CubeCut(name, ground, level=level, axes=(plane.across, plane.down))
+        traces = np.tile(plane.position[:2], (ground.shape[plane.across], 1))
+        traces[:, plane.across] = np.arange(len(traces))
+        return CubeCut(name, ground, ground.numbers(traces))
+
+    def map_frame(self, plane: Plane) -> MapFrame | None:
+        """Return a slice's frame. It holds the zoom, or is the window that the zoom was made for.
+
+        A turned map needs the latter, since no box of traces fills its panel exactly.
+        """
+        if not (self.ground and self.cut_name(plane) == "slice"):
+            return None
+        frame = MapFrame.of(self.ground, self.view.north_up, (plane.across, plane.down))
+        spans = self.span(plane.across), self.span(plane.down)
+        if self.view.map_window:
+            shown = frame.showing(self.view.map_window)
+            zoom = Viewport.zoomed(self, dict(zip(frame.axes, shown.spans, strict=True)))["zoom"]
+            if np.allclose([zoom.get(axis, self.limits(axis)) for axis in frame.axes], spans):
+                return shown
+        return frame.around(spans)
+
+    def map_zoomed(self, frame: MapFrame, window: Window) -> dict[str, Any]:
+        """Return the view's change that shows this part of a map's page."""
+        shown = frame.showing(window)
+        spans = dict(zip(frame.axes, shown.spans, strict=True))
+        return self.zoomed(spans) | {"map_window": shown.window}
 
     def to_samples(self, axis: int, position: float) -> float:
         return (

@@ -110,7 +110,7 @@ EXAMPLES = {
         "A channel, a fault and a salt flank",
         cube_files,
         lambda _: [Step.of("monogenic", {"attributes": ("coherence", "amplitude", "dip_azimuth")})],
-        view={"position": (40, 54, 92)},
+        view={"position": (40, 54, 92), "large": "slice"},
     ),
 }
 

@@ -1,0 +1,100 @@
+"""A map by itself in a widget: an image of a grid, with marks, a scale bar and a north arrow."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QImage, QMouseEvent, QPaintEvent, QWheelEvent
+from PySide6.QtWidgets import QWidget
+
+from quatseis.figures.map_frame import MapFrame
+from quatseis.figures.marks import CubeCut, Mark
+from quatseis.project.view import Window
+from quatseis_desktop.theme import colour
+from quatseis_desktop.viewers.area import ZOOM_PER_NOTCH, Area
+from quatseis_desktop.viewers.drawing import Drawing
+from quatseis_desktop.viewers.pointing import CubeTools, Pointer
+
+_MARGIN = 6
+
+
+class MapView(QWidget):
+    """The wheel zooms it, a right drag pans it, and the left button goes to the cube's tools."""
+
+    hovered = Signal(str)
+
+    def __init__(self, tools: CubeTools) -> None:
+        super().__init__(mouseTracking=True)
+        self.setMinimumSize(120, 90)
+        self._tools = tools
+        self._shown: tuple[MapFrame, CubeCut] | None = None
+        self._image = QImage()
+        self.marks: Sequence[Mark] = ()
+        self._window: Window | None = None
+        self._panning: tuple[Area, QPointF] | None = None
+
+    def show_map(self, frame: MapFrame, cut: CubeCut, image: QImage, marks: Sequence[Mark]) -> None:
+        """`image` has a pixel for each trace, and `marks` have been placed by `cut`."""
+        if self._shown and self._shown[0].window != frame.window:
+            self._window = None
+        self._shown, self._image, self.marks = (frame, cut), image, marks
+        self.update()
+
+    @property
+    def area(self) -> Area | None:
+        if self._shown is None:
+            return None
+        frame = self._shown[0].showing(self._window or self._shown[0].window)
+        room = QRectF(self.rect()).adjusted(_MARGIN, _MARGIN, -_MARGIN, -_MARGIN)
+        return Area(room, *frame.spans, frame)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        painter = Drawing(self)
+        with painter:
+            painter.fillRect(self.rect(), colour("base"))
+            if area := self.area:
+                place = QRectF(self._image.rect()).translated(-0.5, -0.5)
+                painter.image_at(area, place, self._image)
+                painter.marks(area.transform, self.marks, QRectF(self.rect()))
+                painter.legend(area, area.room)
+
+    def _pointer(self, event: QMouseEvent) -> Pointer | None:
+        if not (self._shown and (area := self.area)):
+            return None
+        return Pointer(self._shown[1], area, event.position(), event.modifiers())
+
+    def _show_pixels(self, area: Area, pixels: QRectF) -> None:
+        self._window = area.window_at(pixels)
+        self.update()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if area := self.area:
+            factor = ZOOM_PER_NOTCH ** (event.angleDelta().y() / 120)
+            self._show_pixels(area, area.scaled_room(event.position(), factor, factor))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if (pointer := self._pointer(event)) is None:
+            return
+        if event.button() == Qt.MouseButton.LeftButton and (grip := self._tools.grip_at(pointer)):
+            self._tools.press(grip, pointer)
+        else:
+            self._panning = pointer.area, event.position()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if (pointer := self._pointer(event)) is None:
+            return
+        if self._panning:
+            area, start = self._panning
+            self._show_pixels(area, area.room.translated(start - event.position()))
+        elif self._tools.is_holding:
+            self._tools.move(event)
+        else:
+            grip = self._tools.grip_at(pointer)
+            self.setCursor(grip.cursor if grip else Qt.CursorShape.OpenHandCursor)
+        self.hovered.emit(pointer.cut.ground.trace_text(*pointer.point[:2]))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self._panning = None
+        self._tools.release(event)
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.hovered.emit("")
