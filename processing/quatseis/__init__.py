@@ -19,7 +19,18 @@ from quatseis.errors import (
 from quatseis.version import __version__
 
 if TYPE_CHECKING:
-    from quatseis.api import apply, assess, export, open, plot, read, suggest, write
+    from quatseis.api import (
+        apply,
+        assess,
+        export,
+        open,
+        plot,
+        read,
+        read_well,
+        suggest,
+        tie_well,
+        write,
+    )
     from quatseis.data.gather import Gather
     from quatseis.data.result import Result
     from quatseis.formats.survey import Survey
@@ -41,8 +52,10 @@ __all__ = [
     "open",
     "plot",
     "read",
+    "read_well",
     "save_dictionary",
     "suggest",
+    "tie_well",
     "write",
 ]
 
@@ -55,6 +68,7 @@ _MODULES = {
     "plot": "quatseis.scripting.plotting",
     **dict.fromkeys(("export", "open", "read", "write"), "quatseis.scripting.files"),
     **dict.fromkeys(("apply", "assess", "suggest"), "quatseis.scripting.processing"),
+    **dict.fromkeys(("read_well", "tie_well"), "quatseis.scripting.wells"),
 }
 
 

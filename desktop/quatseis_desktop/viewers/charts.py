@@ -108,8 +108,15 @@ class SheetView(QWidget):
         for row_index, charts in enumerate(rows):
             for column_index, chart in enumerate(charts):
                 is_middle = row_index == len(rows) // 2
-                self.plots.append(Plot(chart, row_index == len(rows) - 1, is_middle))
-                self.graphics.addItem(self.plots[-1], row_index, column_index)
+                is_left = not (sheet.are_tracks and column_index)
+                self.plots.append(
+                    plot := Plot(chart, row_index == len(rows) - 1, is_middle, is_left)
+                )
+                self.graphics.addItem(plot, row_index, column_index)
+                if sheet.are_tracks:
+                    plot.make_track(self.plots[0])
+                    share = round(10 * chart.width) + 5 * is_left
+                    self.graphics.ci.layout.setColumnStretchFactor(column_index, share)
         if (bar := sheet.bar) and self.plots:
             self._bar = pg.ColorBarItem(
                 bar.span, 8, interactive=False, orientation="horizontal", colorMapMenu=False

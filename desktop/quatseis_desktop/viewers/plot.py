@@ -1,5 +1,6 @@
 """One chart, drawn with pyqtgraph."""
 
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from PySide6.QtCore import QRectF
 from quatseis.figures.charts.sheet import Chart, Curve
 from quatseis_desktop.theme import colour
 
-_TICK_PIXELS = 42
+_TICK_PIXELS, _TEXT_PIXELS, _TRACK_FOOT_PIXELS = 42, 13, 38
 
 
 def escaped(text: str) -> str:
@@ -22,7 +23,9 @@ class Plot(pg.GraphicsLayout):
     pyqtgraph's PlotItem builds a settings form too, which would stall the window.
     """
 
-    def __init__(self, chart: Chart, is_bottom: bool, is_middle: bool) -> None:
+    def __init__(
+        self, chart: Chart, is_bottom: bool, is_middle: bool, is_left: bool = True
+    ) -> None:
         super().__init__()
         self.setContentsMargins(1, 1, 1, 1)
         self.setSpacing(0)
@@ -32,7 +35,7 @@ class Plot(pg.GraphicsLayout):
         self.addItem(self.view, 0, 1)
         self._axes: dict[str, Any] = {}
         # A dock is small, so stacked plots share their labels and carry their titles inside.
-        for side, place, shown in (("left", (0, 0), True), ("bottom", (1, 1), is_bottom)):
+        for side, place, shown in (("left", (0, 0), is_left), ("bottom", (1, 1), is_bottom)):
             if shown and not chart.square:
                 axis = pg.AxisItem(side, colour("line"), colour("faint"), linkView=self.view)
                 axis.enableAutoSIPrefix(False)
@@ -46,6 +49,9 @@ class Plot(pg.GraphicsLayout):
         self._is_middle = is_middle
         for changed in (self.view.sigXRangeChanged, self.view.sigResized):
             changed.connect(self._place_ticks)
+        self._texts: list[Any] = []
+        for changed in (self.view.sigYRangeChanged, self.view.sigResized):
+            changed.connect(self._place_texts)
         self.view.sigRangeChangedManually.connect(self._keep_within_data)
         self._tag = pg.TextItem(
             color=colour("text") if chart.image is None else "white",
@@ -68,6 +74,7 @@ class Plot(pg.GraphicsLayout):
         if old is None or (old.x_range, old.y_range) != (chart.x_range, chart.y_range):
             self.fit()
         self._place_ticks()
+        self._place_texts()
         if chart.image is not None:
             (left, right), (bottom, top) = chart.x_range, chart.y_range
             self._image.setImage(
@@ -95,7 +102,25 @@ class Plot(pg.GraphicsLayout):
     def _place_ticks(self) -> None:
         if self.chart and (axis := self._axes.get("bottom")):
             ruler, count = self.chart.ruler, self.view.width() / _TICK_PIXELS
-            axis.setTicks(ruler and [ruler.ticks(tuple(self.view.viewRange()[0]), count)])
+            ticks = ruler and [ruler.ticks(tuple(self.view.viewRange()[0]), count)]
+            axis.setTicks(ticks if self.chart.has_x_ticks else [])
+
+    def _place_texts(self) -> None:
+        span, room = tuple(self.view.viewRange()[1]), self.view.height() / _TEXT_PIXELS
+        texts = self.chart.texts_apart(span, room) if self.chart else []
+        while len(self._texts) < len(texts):
+            self._texts.append(pg.TextItem(color=colour("text"), anchor=(0, 0.5)))
+            self.view.addItem(self._texts[-1], ignoreBounds=True)
+        for item, (x, y, text) in zip(self._texts, chain(texts, repeat((0, 0, ""))), strict=False):
+            item.setText(text)
+            item.setPos(x, y)
+
+    def make_track(self, first: "Plot") -> None:
+        """Share the vertical axis of the first plot in the row, and move along that alone."""
+        self._axes["bottom"].setHeight(_TRACK_FOOT_PIXELS)
+        self.view.setMouseEnabled(x=False)
+        if first is not self:
+            self.view.setYLink(first.view)
 
     def _draw_curve(self, line: Any, curve: Curve) -> None:
         # Qt is slow at wide smooth lines, so long curves get a plain one.

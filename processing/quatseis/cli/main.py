@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from quatseis.cli import figure_commands, learn_command, reference, run_command
+from quatseis.cli import figure_commands, learn_command, reference, run_command, well_command
 from quatseis.cli.arguments import (
     AsJson,
     Folder,
@@ -122,6 +122,7 @@ for command in (
     figure_commands.report,
     figure_commands.suggest,
     learn_command.learn,
+    well_command.well,
 ):
     app.command()(command)
 

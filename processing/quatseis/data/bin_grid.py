@@ -30,11 +30,7 @@ class BinGrid(Attachment):
     @classmethod
     def fit(cls, first: Floats, second: Floats, positions: Positions) -> "BinGrid | None":
         """Return the grid of traces with these line numbers, if their coordinates form one."""
-        points, units = positions.points("cdp"), positions.units
-        if not np.ptp(points.real) and not np.ptp(points.imag):
-            points = _midpoints(positions)
-        if units.angles:
-            points, units = units.in_degrees(points), Units(angles="degrees")
+        points, units = trace_points(positions)
         placed = np.flatnonzero(points != 0)
         placed = placed[:: 1 + len(placed) // _FITTED_TRACES]
         numbers, points = np.column_stack([first, second])[placed], points[placed]
@@ -99,10 +95,14 @@ def _from_north(way: Points) -> Floats:
     return np.asarray(np.degrees(np.arctan2(way.real, way.imag)) % 360 % 360)
 
 
-def _midpoints(positions: Positions) -> Points:
-    """Stacked traces often state their place as that of the source or the receiver alone."""
+def trace_points(positions: Positions) -> tuple[Points, Units]:
+    """Return the coordinates of stacked traces, in degrees if they are angles, and their units."""
+    points, units = positions.points("cdp"), positions.units
+    # Stacked traces often state their place as that of the source or the receiver alone.
     sources, receivers = positions.points("s"), positions.points("g")
-    return positions.midpoints() if sources.any() and receivers.any() else sources + receivers
+    if not np.ptp(points.real) and not np.ptp(points.imag) and (sources + receivers).any():
+        points = positions.midpoints() if sources.any() and receivers.any() else sources + receivers
+    return (units.in_degrees(points), Units(angles="degrees")) if units.angles else (points, units)
 
 
 def bin_grid_of(gather: Gather) -> BinGrid | None:

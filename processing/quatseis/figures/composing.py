@@ -69,8 +69,10 @@ def compose_scene(project: Project, preview: Preview) -> Scene:
         before = after or before
     view, rest = project.view.but(**names), (recipe, project.regions, data_name(project))
     if isinstance(after, AttributeResult):
-        return AttributeScene(gather, view, before, after, *rest, reference=preview.reference)
-    return Scene(gather, view, before, after, *rest, reference=preview.reference)
+        scene: Scene = AttributeScene(gather, view, before, after, *rest)
+    else:
+        scene = Scene(gather, view, before, after, *rest)
+    return replace(scene, reference=preview.reference, wells=project.wells, line=project.root.name)
 
 
 def _as_quantity(result: AttributeResult) -> FlowResult:

@@ -100,6 +100,14 @@ def sections_figure(scene: Scene, options: FigureOptions) -> Figure:
     return figure
 
 
+def sheet_figure(sheet: Sheet, options: FigureOptions) -> Figure:
+    """Return a sheet's charts as a figure that can still be changed and saved."""
+    with _new_figure(options) as figure:
+        _draw_sheet(figure, sheet)
+        _caption(figure, None, sheet.note)
+    return figure
+
+
 def _made(options: FigureOptions, kind: str, fill: Callable[[Figure], None]) -> bytes:
     with _new_figure(options) as figure:
         fill(figure)
@@ -287,11 +295,16 @@ def _draw_gathers(axes: Axes, panel: Panel, pixels: float) -> None:
 
 def _draw_sheet(figure: Figure, sheet: Sheet) -> None:
     rows = sheet.laid_out(figure.get_figwidth() > figure.get_figheight())
-    grid = figure.subplots(len(rows), len(rows[0]), squeeze=False)
+    widths = [chart.width for chart in rows[0]]
+    grid = figure.subplots(
+        len(rows), len(widths), sharey=sheet.are_tracks, squeeze=False, width_ratios=widths
+    )
     for axes, chart in zip(grid.flat, (chart for row in rows for chart in row), strict=True):
         _draw_chart(axes, chart)
     for axes in grid[:-1].flat if not rows[0][0].square else ():
         axes.set_xlabel("")
+    for axes in grid[0, 1:] if sheet.are_tracks else ():
+        axes.set_ylabel("")
     if bar := sheet.bar:
         _colour_bar(figure, grid, bar)
 
@@ -321,6 +334,12 @@ def _draw_chart(axes: Axes, chart: Chart) -> None:
         xlim=chart.x_range,
         ylim=chart.y_range,
     )
+    points = matplotlib.rcParams["font.size"] - 1
+    room = axes.bbox.height / axes.figure.dpi * 72 / points
+    for x, y, text in chart.texts_apart(chart.y_range, room):
+        axes.text(x, y, f" {text}", size=points, va="center", clip_on=True)
+    if not chart.has_x_ticks:
+        axes.set_xticks([])
     if chart.ruler:
         count = axes.bbox.width / axes.figure.dpi * 16 / matplotlib.rcParams["font.size"]
         _set_ticks(axes.xaxis, chart.ruler.ticks(chart.x_range, count))

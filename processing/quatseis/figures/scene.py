@@ -25,6 +25,7 @@ from quatseis.project.model import Project
 from quatseis.project.recipe import Recipe
 from quatseis.project.view import Comparison as Arrangement
 from quatseis.project.view import Side
+from quatseis.wells.well import Well
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,7 @@ class Scene(Viewport):
 
     The view's zoom, position and regions lie on `gather`. Where the results are on unlike axes,
     that is the gather of either. `reference` is the gather free of noise, if the project has one.
+    `line` names the files that the data come from, which a well may be placed on.
     """
 
     before: FlowResult
@@ -43,6 +45,8 @@ class Scene(Viewport):
     cache: Cache = field(default_factory=Cache)
     reference: Gather | None = None
     alone: bool = field(default=False, kw_only=True)
+    wells: tuple[Well, ...] = field(default=(), kw_only=True)
+    line: str | None = field(default=None, kw_only=True)
 
     @cached_property
     def comparison(self) -> Comparison:

@@ -25,6 +25,7 @@ from quatseis.project.data_sets import (
 )
 from quatseis.project.recipe import Recipe, Source, Step, Stored
 from quatseis.project.view import View
+from quatseis.wells.well import Well
 
 _OF_ONE_DATA_SET = {
     "gather",
@@ -53,6 +54,7 @@ class Project(Stored):
 
     data_sets: tuple[DataSet, ...] = Field(min_length=1)
     regions: tuple[Region, ...] = ()
+    wells: tuple[Well, ...] = ()
     flows: tuple[Flow, ...] = Field(min_length=1)
     active_flow: int = Field(default=0, ge=0)
     view: View = Field(default_factory=View)
@@ -67,6 +69,8 @@ class Project(Stored):
             raise ValueError("a zoom range is empty")
         if len(set(self.names)) < len(self.names):
             raise ValueError("two data sets have one name")
+        if len({well.name for well in self.wells} - {None}) < len(self.wells):
+            raise ValueError("each well needs a name of its own")
         named = {flow.data_set for flow in self.flows}
         named |= {each.parent for each in self.data_sets if isinstance(each, DerivedSet)}
         named |= {each.reference for each in self.data_sets if each.reference}
@@ -116,16 +120,20 @@ class Project(Stored):
         return self.root.paths
 
     @property
+    def well_files(self) -> list[Path]:
+        return [path for well in self.wells for path in well.files.values()]
+
+    @property
     def missing(self) -> list[Path]:
         """The data files that are not where the project has them."""
         paths = (p for each in self.data_sets if isinstance(each, FileSet) for p in each.paths)
-        return [path for path in dict.fromkeys(paths) if not path.exists()]
+        return [path for path in dict.fromkeys([*paths, *self.well_files]) if not path.exists()]
 
     @property
     def sources(self) -> list[Path]:
         """The data and the tables that it reads: files that are never overwritten."""
         theirs = (path for name in self.names for path in self.source_of(name).files)
-        return list(dict.fromkeys([*self.paths, *theirs, *self.recipe.files]))
+        return list(dict.fromkeys([*self.paths, *theirs, *self.recipe.files, *self.well_files]))
 
     @property
     def steps(self) -> tuple[Step, ...]:
@@ -278,6 +286,7 @@ class Project(Stored):
                 flow.but(data_set=renamed(flow.data_set), steps=steps_of(flow.steps))
                 for flow in self.flows
             ),
+            wells=tuple(well.but(line=renamed(well.line)) for well in self.wells),
             view=self.view.but(before=renamed(self.view.before), after=renamed(self.view.after)),
         )
 
@@ -314,17 +323,22 @@ class Project(Stored):
 
     def relinked(self, moves: Mapping[Path, Path]) -> "Project":
         """Return the project with its data files found in new places."""
-        project = self
+
+        def moved(path: Path) -> str:
+            return str(real_path(moves[path]) if path in moves else path)
+
+        project = self.but(wells=tuple(well.with_files(moved) for well in self.wells))
         for each in self.data_sets:
             if isinstance(each, FileSet):
-                paths = (real_path(moves[p]) if p in moves else p for p in each.paths)
-                inputs = (e.but(path=str(p)) for e, p in zip(each.inputs, paths, strict=True))
+                inputs = (entry.but(path=moved(Path(entry.path))) for entry in each.inputs)
                 project = project.with_changed(each.but(inputs=tuple(inputs)))
         return project
 
     def fingerprinted(self) -> tuple["Project", list[str]]:
         """Take the files' present fingerprints, with a warning for each that has changed."""
-        project, warnings = self, []
+        wells = [well.fingerprinted() for well in self.wells]
+        project = self.but(wells=tuple(well for well, _ in wells))
+        changed = [path for _, paths in wells for path in paths]
         for each in self.data_sets:
             if isinstance(each, FileSet):
                 inputs = [
@@ -332,13 +346,13 @@ class Project(Stored):
                     for e in each.inputs
                 ]
                 project = project.with_changed(each.but(inputs=tuple(inputs)))
-                warnings += [
-                    f"{Path(old.path).name} has changed since the project was saved, so results "
-                    "may differ."
+                changed += [
+                    Path(old.path)
                     for old, new in zip(each.inputs, inputs, strict=True)
                     if old.fingerprint and old.fingerprint != new.fingerprint
                 ]
-        return project, warnings
+        warning = "{} has changed since the project was saved, so results may differ."
+        return project, [warning.format(path.name) for path in changed]
 
 
 def _made_from(data_set: FileSet | DerivedSet) -> set[str]:

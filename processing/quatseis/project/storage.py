@@ -49,7 +49,7 @@ def _moved_steps(steps: Sequence[Step], move: Callable[[Path], str]) -> tuple[St
 
 
 def _moved(project: Project, move: Callable[[Path], str]) -> Project:
-    """With every path rewritten: the data's, and those that steps name."""
+    """With every path rewritten: the data's, the wells', and those that steps name."""
 
     def moved(each: FileSet | DerivedSet) -> FileSet | DerivedSet:
         if isinstance(each, DerivedSet):
@@ -60,6 +60,7 @@ def _moved(project: Project, move: Callable[[Path], str]) -> Project:
 
     return project.but(
         data_sets=tuple(map(moved, project.data_sets)),
+        wells=tuple(well.with_files(move) for well in project.wells),
         flows=tuple(flow.but(steps=_moved_steps(flow.steps, move)) for flow in project.flows),
     )
 

@@ -57,6 +57,7 @@ Viewer = Literal[
     "vp-vs-scan",
     "correlation",
     "warp-cost",
+    "well-tie",
 ]
 Overlay = Literal["edges", "corners", "dips", "rim"]
 Span = tuple[float, float]
@@ -144,6 +145,7 @@ class View(Stored):
     # Of a panel on other axes than the gather's, along those that the two do not share.
     unlinked_zoom: dict[int, Span] = Field(default_factory=dict)
     region: str | None = None
+    well: str | None = None  # The one whose tie is on show.
     quaternion_spectra: bool = False
     header_word: str | None = None
     attribute: AttributeView = Field(default_factory=AttributeView)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from quatseis.data.boxes import intersect
 from quatseis.engine.pool import RunContext
-from quatseis.figures.charts import checks, deblending, registration, tensors, window
+from quatseis.figures.charts import checks, deblending, registration, tensors, wells, window
 from quatseis.figures.charts.prestack import fold_map
 from quatseis.figures.charts.registration import Builder
 from quatseis.figures.charts.sheet import Sheet
@@ -37,6 +37,7 @@ _CHARTS: dict[Viewer, tuple[str, Builder]] = {
     "vp-vs-scan": ("Scan of constant Vp/Vs", registration.scan),
     "correlation": ("Local correlation", registration.correlations),
     "warp-cost": ("Cost of the warp", registration.costs),
+    "well-tie": ("Well tie", wells.tie),
 }
 TITLES: dict[Viewer, str] = {
     "gather": "Gather or slices",

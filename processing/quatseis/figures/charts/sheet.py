@@ -57,6 +57,7 @@ class Chart:
     """An `image` fills the ranges, with its first row at the lowest y. A `ruler` labels x.
 
     The image of a chart with `levels` is made from them, on the sheet's scale. NaN is grey.
+    `texts` start at their x and y. Among tracks, `width` is its share of the row.
     """
 
     title: str
@@ -70,6 +71,17 @@ class Chart:
     downward: bool = False
     ruler: Ruler | None = None
     levels: Numbers | None = None
+    texts: tuple[tuple[float, float, str], ...] = ()
+    has_x_ticks: bool = True
+    width: float = 1.0
+
+    def texts_apart(self, span: Span, lines: float) -> list[tuple[float, float, str]]:
+        """Return the texts that fit without overlapping, if so many lines fill this span of y."""
+        kept: list[tuple[float, float, str]] = []
+        for text in sorted(self.texts, key=lambda each: each[1]):
+            is_clear = not kept or (text[1] - kept[-1][1]) * lines >= span[1] - span[0]
+            kept += [text] if is_clear and span[0] <= text[1] <= span[1] else []
+        return kept
 
     @property
     def limits(self) -> tuple[Span, Span]:
@@ -86,7 +98,7 @@ class Chart:
 
     def readout(self, x: float, y: float) -> str:
         across = self.ruler.readout(x) if self.ruler else f"{self.x_label} {x:.4g}"
-        return f"{across}    {self.y_label} {y:.4g}"
+        return f"{across if self.has_x_ticks else self.x_label}    {self.y_label} {y:.4g}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,12 +106,14 @@ class Sheet:
     """Charts in rows, with a note. With no charts, the note says why.
 
     `colour_bar` is the usual map, range and label. `shading` is the scale in use for the levels.
+    Charts that `are_tracks` share one vertical axis, as the logs of a well do.
     """
 
     rows: tuple[tuple[Chart, ...], ...] = ()
     note: str = ""
     colour_bar: tuple[Colours, Span, str] | None = None
     shading: Shading | None = None
+    are_tracks: bool = False
 
     @property
     def charts(self) -> list[Chart]:

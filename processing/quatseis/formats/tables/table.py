@@ -9,7 +9,7 @@ from quatseis.formats.tables.pages import Line
 
 Row = tuple[int, list[str]]
 
-UNIT = r"[(\[]?(m?s|[uμ]s|m?secs?|seconds|samples|m|ft|m/s|km/s|ft/s)[)\]]?"
+UNIT = r"[(\[]?(m?s|[uμ]s|m?secs?|seconds|samples|m|ft|m/s|km/s|ft/s|deg|degrees|°)[)\]]?"
 
 
 @dataclass(frozen=True)
