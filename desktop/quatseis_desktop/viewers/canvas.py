@@ -238,7 +238,8 @@ class Canvas(QWidget):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         """Ctrl zooms time alone, and Shift the traces alone. A map keeps its shape."""
-        if not (self.scene and (cell := self.cell_at(event.position()))):
+        cell = next((each for each in self.cells if each.room.contains(event.position())), None)
+        if cell is None:
             return
         factor = ZOOM_PER_NOTCH ** ((event.angleDelta().y() or event.angleDelta().x()) / 120)
         across, down = (
