@@ -404,8 +404,9 @@ class Menus(QObject):
         if scene.ground is None and self._window.canvas.cube_tools.chosen:
             self._use_tool("window")
         self.actions["no path"].setEnabled(bool(scene.view.path))
-        self.actions["north"].setEnabled(bool(scene.ground and scene.ground.grid))
-        self.actions["north"].setChecked(scene.view.north_up)
+        has_north = bool(scene.ground and scene.ground.grid)
+        self.actions["north"].setEnabled(has_north)
+        self.actions["north"].setChecked(has_north and scene.view.north_up)
 
     def _follow(self) -> None:
         document = self._document

@@ -327,14 +327,14 @@ class Canvas(QWidget):
             point = snapped(cell, self._pointer)
             self._cursor = cell, point
             text = self.scene.readout(cell.plane, point, cell.sides[-1])
-            if cut := cell.panel.cut:
-                text += "    " + cut.ground.coordinates_text(*cut.point_at(*point)[:2])
+            if cut := cell.panel.cut:  # First, since a long readout loses its end.
+                text = f"{cut.ground.coordinates_text(*cut.point_at(*point)[:2])}    {text}"
         elif self.bar_at(self._pointer):
             text = "Click to set the range and the colours"
         elif self.scene and (panel := self.title_at(self._pointer)):
             is_large = panel.name == self.scene.view.large
             text = "Click for panels of one size" if is_large else "Click to make this panel large"
-        self.hovered.emit(text.rstrip())
+        self.hovered.emit(text.strip())
         self._update_soon()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:

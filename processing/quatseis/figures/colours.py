@@ -18,7 +18,7 @@ _STOPS = {
 }
 ROLES = {"before": "#8a929c", "after": "#1f83d6", "difference": "#e5762b"}
 SERIES = ("#1f83d6", "#e5762b", "#19b37a", "#a45fd0")
-CUTS = dict(zip(("inline", "slice", "crossline", "path"), SERIES, strict=True))
+CUTS = {"inline": "#00b8d9", "crossline": "#6abf1e", "slice": "#e5762b", "path": "#c04fe0"}
 OUTLINE = "#8a929c"
 DIVIDER = "#1f83d6"
 REGION = "#f2b01e"
