@@ -2,10 +2,10 @@
 
 import html
 from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtGui import QFontDatabase
+from PySide6.QtGui import QFont, QFontDatabase, QStandardItem, QStandardItemModel
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QLayout,
+    QListWidgetItem,
     QPlainTextEdit,
     QPushButton,
     QSizePolicy,
@@ -108,6 +109,27 @@ def offer(box: QComboBox, options: Mapping[Any, str], current: object = None) ->
             for value, text in options.items():
                 box.addItem(text, value)
         select(box, current)
+
+
+def offer_grouped(box: QComboBox, groups: Mapping[str, Mapping[Any, str]], current: object) -> None:
+    """Offer options under headings, which cannot be chosen. A lone group needs none."""
+    rows: list[tuple[Any, str]] = []
+    for heading, options in groups.items():
+        rows += [(None, heading)] if heading and len(groups) > 1 else []
+        rows += options.items()
+    with QSignalBlocker(box):
+        if [(box.itemData(i), box.itemText(i)) for i in range(box.count())] != rows:
+            box.clear()
+            for index, (value, text) in enumerate(rows):
+                box.addItem(text, value)
+                if value is None:
+                    as_heading(cast(QStandardItemModel, box.model()).item(index), box.font())
+        select(box, current)
+
+
+def as_heading(item: QStandardItem | QListWidgetItem, font: QFont) -> None:
+    item.setFlags(Qt.ItemFlag.NoItemFlags)
+    item.setFont(configured(QFont(font), bold=True))
 
 
 def select(box: QComboBox, value: object) -> None:

@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from quatseis.data.attribute import grouped
 from quatseis.data.joined import Joined
 from quatseis.data.region import TIME_AXIS
 from quatseis.engine.attributes import ends_in_attributes, layer_tags
@@ -34,6 +35,7 @@ from quatseis.project.view import FigureOptions
 from quatseis_desktop.dialogs.output_names import OutputNames
 from quatseis_desktop.widgets import (
     STRETCH,
+    as_heading,
     button,
     choice,
     column,
@@ -165,7 +167,9 @@ class ExportDialog(_FormDialog):
         self.form.addRow("", self.restart)
         self.attributes: QListWidget | None = None
         if isinstance(scene, AttributeScene) and ends_in_attributes(recipe):
-            self._offer_attributes(scene, recipe.active[-1].parameters["attributes"])
+            self.form.setRowVisible(self.outputs, False)
+            if "attributes" in recipe.active[-1].parameter_infos:
+                self._offer_attributes(scene, recipe.active[-1].values["attributes"])
         self.form.addRow("Files", self.listing)
         self.container.currentIndexChanged.connect(
             lambda _: self.names.follow_container(
@@ -192,7 +196,7 @@ class ExportDialog(_FormDialog):
             described = scene.after.described
             layers = [
                 tag
-                for name in self.attribute_names
+                for name in (described if self.attributes is None else self.attribute_names)
                 for tag in layer_tags(name, described[name], scene.gather)
             ]
         return files_to_write(self._survey, self.options, result, layers)
@@ -222,14 +226,18 @@ class ExportDialog(_FormDialog):
         listed.ensurePolished()  # Or the rows are measured without their padding until a tick.
         described = scene.after.described
         ticked = [name for name in named if name in described] if named != "all" else []
-        ticked = ticked or [scene.after.first]
-        for name in dict.fromkeys([*ticked, *described]):
-            item = QListWidgetItem(described[name].label, listed)
-            item.setData(Qt.ItemDataRole.UserRole, name)
-            item.setToolTip(tip(described[name].convention))
-            item.setCheckState(Qt.CheckState.Checked if name in ticked else Qt.CheckState.Unchecked)
+        ticked = ticked or list(scene.pictures.names)
+        others = grouped({name: each for name, each in described.items() if name not in ticked})
+        for heading, names in [("", ticked), *others.items()]:
+            if heading and len(others) > 1:
+                as_heading(QListWidgetItem(heading, listed), listed.font())
+            for name in names:
+                item = QListWidgetItem(described[name].label, listed)
+                item.setData(Qt.ItemDataRole.UserRole, name)
+                item.setToolTip(tip(described[name].convention))
+                state = Qt.CheckState.Checked if name in ticked else Qt.CheckState.Unchecked
+                item.setCheckState(state)
         listed.itemChanged.connect(self._list_files)
-        self.form.setRowVisible(self.outputs, False)
         self.form.addRow("A file each for", listed)
 
     def batch(self, in_view: int) -> BatchOptions:

@@ -5,7 +5,8 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QSlider, QWidget
 
-from quatseis.figures.attributes import AttributeScene
+from quatseis.data.attribute import grouped
+from quatseis.figures.attributes import AttributeScene, overlays_for
 from quatseis.project.view import Overlay
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.viewers.scale_editor import ScalePopup
@@ -15,18 +16,18 @@ from quatseis_desktop.widgets import (
     column,
     configured,
     label,
-    offer,
+    offer_grouped,
     row,
     set_quietly,
     tool,
 )
 
-# The text, the attributes of which one must apply, and the hint.
-_OVERLAYS: dict[Overlay, tuple[str, tuple[str, ...], str]] = {
-    "edges": ("Edges", ("edges",), "Thinned ridges of phase congruency"),
-    "corners": ("Corners", ("corners",), "Ends and crossings. On a cube, set slices first"),
-    "dips": ("Dips", ("time_dip", "orientation"), "Along events; on a slice, down the dip"),
-    "rim": ("Rim", ("amplitude",), "Hatch the border, where the attribute is unreliable"),
+# The text and the hint.
+_OVERLAYS: dict[Overlay, tuple[str, str]] = {
+    "edges": ("Edges", "Thinned ridges of phase congruency"),
+    "corners": ("Corners", "Ends and crossings. On a cube, set slices first"),
+    "dips": ("Dips", "Along events; on a slice, down the dip"),
+    "rim": ("Rim", "Hatch the border, where the attribute is unreliable"),
 }
 
 
@@ -36,7 +37,7 @@ class AttributeBar(QWidget):
         self._session, self._document = session, session.document
         self.name = choice({}, lambda name: self._look(name=name))
         configured(
-            self.name, accessibleName="Attribute", maxVisibleItems=24, minimumContentsLength=17
+            self.name, accessibleName="Attribute", maxVisibleItems=28, minimumContentsLength=17
         )
         self.opacity = configured(
             QSlider(Qt.Orientation.Horizontal),
@@ -48,7 +49,7 @@ class AttributeBar(QWidget):
         self.opacity.valueChanged.connect(self._set_opacity)
         self.overlays = {
             name: configured(QCheckBox(text), toolTip=hint)
-            for name, (text, _, hint) in _OVERLAYS.items()
+            for name, (text, hint) in _OVERLAYS.items()
         }
         for box in self.overlays.values():
             box.clicked.connect(self._choose_overlays)
@@ -65,7 +66,8 @@ class AttributeBar(QWidget):
 
     def step(self, by: int) -> None:
         if self.isVisible():
-            self._look(name=self.name.itemData((self.name.currentIndex() + by) % self.name.count()))
+            names = list(filter(None, map(self.name.itemData, range(self.name.count()))))
+            self._look(name=names[(names.index(self.name.currentData()) + by) % len(names)])
 
     def start_with(self, name: str) -> None:
         """Show this attribute if the data are stacked, unless the user has chosen one."""
@@ -93,9 +95,13 @@ class AttributeBar(QWidget):
             return
         offered, view = scene.offered, scene.view.attribute
         shown = view.name if view.name in offered else scene.attribute.name
-        offer(self.name, {name: each.title for name, each in offered.items()}, shown)
+        groups = grouped(offered).items()
+        titles = {group: {name: offered[name].title for name in names} for group, names in groups}
+        offer_grouped(self.name, titles, shown)
         set_quietly(self.opacity, round(100 * scene.pictures.opacity))
+        usable = overlays_for(scene.after)
         for name, box in self.overlays.items():
-            box.setEnabled(any(needed in offered for needed in _OVERLAYS[name][1]))
+            box.setVisible(bool(usable))
+            box.setEnabled(name in usable)
             box.setChecked(name in view.overlays)
         self.meaning.setText(offered[shown].convention)

@@ -1,9 +1,22 @@
 """What an attribute's numbers mean, and how to show them."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Literal
 
 AttributeKind = Literal["magnitude", "signed", "cyclic", "fraction", "marks"]
+
+GROUPS = (
+    MOST_USED := "Most used",
+    FAULTS := "Faults and edges",
+    STRENGTH := "Bright spots and channels",
+    PHASE := "Phase and frequency",
+    DIPS := "Dip and direction",
+    CORNERS := "Ends and crossings",
+    VECTORS := "Components together",
+    PARTS := "Filtered parts",
+)
+"""What attributes find, in the order in which lists show them."""
 
 NO_ANGLE = -999.25
 """The null of an azimuth or a strike, for which zero would mean north."""
@@ -39,6 +52,10 @@ class Attribute:
     null
         What it holds where it is undefined, as on dead traces. Unless that is zero, it is no
         value of the attribute, and is left blank in pictures.
+    is_sparse
+        Whether it is null but on thin lines, which are then always drawn over the seismic.
+    group
+        Its heading in lists: one of `GROUPS`, or words of its own.
     """
 
     name: str
@@ -53,6 +70,8 @@ class Attribute:
     fills_span: bool = True
     features_are_low: bool = False
     null: float = 0.0
+    is_sparse: bool = False
+    group: str = field(default="", compare=False)
 
     @property
     def own_unit(self) -> str:
@@ -63,6 +82,14 @@ class Attribute:
     def label(self) -> str:
         """The title, with its unit unless that is the input's own."""
         return self.title if self.unit in ("", "amplitude") else f"{self.title} ({self.unit})"
+
+
+def grouped(attributes: Mapping[str, Attribute]) -> dict[str, list[str]]:
+    """Return the names under each heading. Those without one come first."""
+    groups: dict[str, list[str]] = {group: [] for group in ("", *GROUPS)}
+    for name, attribute in attributes.items():
+        groups.setdefault(attribute.group, []).append(name)
+    return {group: names for group, names in groups.items() if names}
 
 
 # Files are also recognised as these by the wording of their conventions.

@@ -115,11 +115,20 @@ class Analysis:
         return replace(self, call=replace(self.call, parameters=parameters))
 
     def to_show(self, wanted: Sequence[str | None]) -> list[str]:
-        """The first is the one on show: the step's own first, unless another that applies is."""
+        """The first is the one on show: the step's own first, unless another that applies is.
+
+        A colour blend stands for its three attributes.
+        """
         usable = self.method.offered(self.call.parameters, self.analysed)
-        first = wanted[0] if wanted[0] in usable else self.names[0]
-        names = first, *wanted[1:], usable[str(first)].strength
+        shown = [wanted[0] if wanted[0] in usable else self.names[0]]
+        if (blend := self._blend(usable)) and blend.is_shown(wanted[0], usable):
+            shown = [*blend.names]
+        names = *shown, *wanted[1:], usable[str(shown[0])].strength
         return [str(name) for name in dict.fromkeys(names) if name in usable]
+
+    def _blend(self, offered: Mapping[str, Attribute]) -> ColourBlend | None:
+        blend = self.method.blend(self.call.parameters, self.analysed)
+        return blend if blend and set(blend.names) <= set(offered) else None
 
     def picked(self, extras: Extras, names: Sequence[str]) -> dict[str, Any]:
         if missing := [name for name in names if name not in extras]:
@@ -131,7 +140,7 @@ class Analysis:
 
     def result(self, flow: FlowResult) -> AttributeResult:
         method, resolved = self.method, self.call.parameters
-        offered, blend = method.offered(resolved, self.analysed), method.colour_blend
+        offered = method.offered(resolved, self.analysed)
         return AttributeResult(
             flow.source,
             flow.outcomes,
@@ -139,7 +148,7 @@ class Analysis:
             offered,
             method.rim(resolved, self.analysed),
             method.response(resolved, self.analysed),
-            blend if blend and set(blend[0]) <= set(offered) else None,
+            self._blend(offered),
         )
 
 

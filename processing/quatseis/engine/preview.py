@@ -6,7 +6,7 @@ from typing import Literal
 
 from quatseis.data.boxes import Box, intersect
 from quatseis.data.gather import Gather
-from quatseis.engine.attributes import attribute_method, ends_in_attributes, preview_attributes
+from quatseis.engine.attributes import ends_in_attributes, preview_attributes
 from quatseis.engine.data_sets import files_of
 from quatseis.engine.flow import FlowResult, Watch, preview_flow, run_flow
 from quatseis.engine.pairing import Paired, UnlikeError, pair
@@ -21,11 +21,15 @@ from quatseis.framework.declaration import within_trace
 from quatseis.framework.kinds import Regridding, Transform
 from quatseis.project.model import Project
 from quatseis.project.recipe import Recipe, Source
-from quatseis.project.view import View
+from quatseis.project.view import Overlay, View
 
 # A filter does so many samples in about the time of a frame.
 _QUICK_SAMPLES = 2**18
-_NEEDED_BY = {"edges": ["edges"], "corners": ["corners"], "dips": ["time_dip", "orientation"]}
+NEEDED_BY_OVERLAY: dict[Overlay, tuple[str, ...]] = {
+    "edges": ("edges",),
+    "corners": ("corners",),
+    "dips": ("time_dip", "orientation"),
+}
 
 
 @dataclass(frozen=True)
@@ -45,10 +49,9 @@ class Panel:
     def of(cls, recipe: Recipe, view: View, name: str | None = None) -> "Panel":
         if not ends_in_attributes(recipe):
             return cls(name, recipe)
-        shown, blend = view.attribute, attribute_method(recipe).colour_blend
-        needed = [each for overlay in shown.overlays for each in _NEEDED_BY.get(overlay, ())]
-        first = blend[0] if blend and shown.name == blend[1].name else [shown.name]
-        return cls(name, recipe, (*first, *needed))
+        shown = view.attribute
+        needed = [name for each in shown.overlays for name in NEEDED_BY_OVERLAY.get(each, ())]
+        return cls(name, recipe, (shown.name, *needed))
 
     @property
     def key(self) -> Hashable:

@@ -1,6 +1,6 @@
 """Colours for the values of an attribute or another quantity."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -9,7 +9,7 @@ import numpy as np
 from quatseis.data.arrays import Bytes, Samples
 from quatseis.data.attribute import Attribute
 from quatseis.figures.colours import FEATURE
-from quatseis.figures.layers import layer_of
+from quatseis.figures.layers import layer_of, with_holes
 from quatseis.figures.one_sided import ONE_SIDED, one_sided_span
 from quatseis.figures.shading import ColourBar, Shading, surveyed
 from quatseis.project.view import Colours, Span, View
@@ -57,6 +57,19 @@ def span_of(attribute: Attribute, values: np.ndarray, percentile: float, gain_db
     return (-level if attribute.kind in ("signed", "cyclic") else 0.0), level
 
 
+def blend_layer(shares: Sequence[Samples]) -> Bytes:
+    """Return the layer that has these shares, from 0 to 1, of red, green and blue."""
+    channels = [*np.clip(np.nan_to_num(shares), 0, 1), np.ones_like(shares[0])]
+    return np.stack([(255.49 * channel).astype(np.uint8) for channel in channels], axis=-1)
+
+
+def blend_legend(keys: tuple[str, ...]) -> ColourBar:
+    """Return a bar on which red, green and blue each brighten in turn."""
+    channel, share = np.divmod(np.arange(256, dtype=np.float32) * 3 / 256, 1)
+    shares = [(channel == each) * (0.35 + 0.65 * share) for each in range(3)]
+    return ColourBar(blend_layer(shares), (0, 1), "", keys=keys)
+
+
 @dataclass(frozen=True)
 class QuantityScale:
     """The colours of a quantity. `is_usual` is False if the user chose the map."""
@@ -97,7 +110,9 @@ class QuantityScale:
         return colours
 
     def layer(self, values: Samples, over_seismic: bool) -> Bytes:
-        return layer_of(self._table(over_seismic), self.shading.levels(values))
+        layer = layer_of(self._table(over_seismic), self.shading.levels(values))
+        null = self.quantity.null
+        return with_holes(layer, values == null) if null or self.quantity.is_sparse else layer
 
     def bar(self, over_seismic: bool, values: Callable[[], Samples]) -> ColourBar:
         colours = self._table(over_seismic).astype(float)

@@ -13,6 +13,8 @@ from quatseis.engine.attributes import AttributeResult
 from quatseis.engine.flow import FlowResult
 from quatseis.figures.attribute_colours import (
     QuantityScale,
+    blend_layer,
+    blend_legend,
     gain_of,
     span_of,
     usual_level,
@@ -43,7 +45,7 @@ class AttributePictures(Pictures):
     def attribute(self) -> Attribute:
         """The one on show, in the unit that it is shown in."""
         if blend := self._blend:
-            return blend[1]
+            return blend.meaning
         return self._described(self.after.first)
 
     def _described(self, name: str) -> Attribute:
@@ -56,12 +58,18 @@ class AttributePictures(Pictures):
     def _blend(self) -> ColourBlend | None:
         """The method's colour blend, if that is on show."""
         blend, computed = self.after.colour_blend, set(self.after.outcomes[-1].extras)
-        chosen = self.comparison.view.attribute.name
-        return blend if blend and chosen == blend[1].name and set(blend[0]) <= computed else None
+        chosen, offered = self.comparison.view.attribute.name, self.after.described
+        is_shown = blend and blend.is_shown(chosen, offered) and set(blend.names) <= computed
+        return blend if is_shown else None
 
     @property
-    def _names(self) -> tuple[str, ...]:
-        return self._blend[0] if self._blend else (self.after.first,)
+    def _is_over_seismic(self) -> bool:
+        return self.opacity < 1 or self.attribute.is_sparse
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The attribute on show, or the three of a blend."""
+        return self._blend.names if self._blend else (self.after.first,)
 
     def key(self, side: Side, viewport: Viewport, plane: Plane) -> tuple[object, ...]:
         return *super().key("after", viewport, plane), side, self.before.gather.token, self.opacity
@@ -69,11 +77,11 @@ class AttributePictures(Pictures):
     def _shows_attribute(self, side: Side) -> bool:
         result = self.before if side == "before" else self.after
         is_one = isinstance(result, AttributeResult)
-        return is_one and set(self._names) <= set(result.outcomes[-1].extras)
+        return is_one and set(self.names) <= set(result.outcomes[-1].extras)
 
     def colour_bar(self, side: Side, plane: Plane) -> ColourBar | None:
         if self._shows_attribute(side):
-            return self.scale_bar(side, plane)
+            return blend_legend(self._blend.keys) if self._blend else self.scale_bar(side, plane)
         return super().colour_bar("before", plane)
 
     def scale_bar(self, side: Side, plane: Plane) -> ColourBar | None:
@@ -82,7 +90,8 @@ class AttributePictures(Pictures):
         if self._blend:
             return None
         name = self.after.first
-        bar = self._scale(name, plane).bar(self.opacity < 1, partial(self._surveyed, name, plane))
+        values = partial(self._surveyed, name, plane)
+        bar = self._scale(name, plane).bar(self._is_over_seismic, values)
         along = f" along {self.comparison.gather.axes[plane.across].name}"
         return replace(bar, label=bar.label + along) if self.attribute.per_axis else bar
 
@@ -90,7 +99,7 @@ class AttributePictures(Pictures):
         """Return those on show, with no display gain."""
         return [
             self._unit_factor(name) * float(self._volume(self.after, name, plane)[position])
-            for name in self._names
+            for name in self.names
         ]
 
     def _unit_factor(self, name: str) -> float:
@@ -122,9 +131,11 @@ class AttributePictures(Pictures):
         """What was computed of an attribute, thinned where it is a cube."""
         box = self.after.computed
         step = 3 if min(part.stop - part.start for part in box) > 8 and len(box) > 2 else 1
-        return self._shown(
+        values = self._shown(
             self.after, name, plane, tuple(slice(p.start, p.stop, step) for p in box)
         )
+        null = self.after.described[name].null
+        return values[values != null] if null else values
 
     def _span(self, name: str, plane: Plane) -> Span:
         view = self.comparison.view
@@ -154,28 +165,29 @@ class AttributePictures(Pictures):
 
     def _shades(self, result: AttributeResult, plane: Plane) -> Bytes:
         """Return the attribute's layer. Holes are clear, and weak angles nearly so."""
-        names = self._names
+        names = self.names
         if self._blend:
-            spans = {name: self._scale(name, plane).span for name in names}
-            levels = [
-                (self._shown(result, name, plane) - low) / (high - low)
-                for name, (low, high) in spans.items()
-            ]
-            shares = [*np.clip(np.nan_to_num(levels), 0, 1), np.ones_like(levels[0])]
-            layer = np.stack([(255.49 * share).astype(np.uint8) for share in shares], axis=-1)
+            spans = [(name, self._scale(name, plane).span) for name in names]
+            layer = blend_layer(
+                [
+                    (self._shown(result, name, plane) - low) / (high - low)
+                    for name, (low, high) in spans
+                ]
+            )
         else:
             values = self._shown(result, names[0], plane)
-            layer = self._scale(names[0], plane).layer(values, self.opacity < 1)
+            layer = self._scale(names[0], plane).layer(values, self._is_over_seismic)
         if name := self.attribute.strength:
-            strong = usual_level(self._surveyed(name, plane), 60)
+            fixed = result.described[name].usual
+            strong = sum(fixed) / 2 if fixed else usual_level(self._surveyed(name, plane), 60)
             layer = faded(layer, self._shown(result, name, plane) / strong)
         seismic = plane.cut(result.seismic.gather.samples[plane.component])
         holes = (seismic == 0) & (plane.cut(self._volume(result, names[0], plane)) == 0)
         layer = with_holes(layer, holes)
-        return layer if self.opacity < 1 else on_dark(layer)
+        return layer if self._is_over_seismic else on_dark(layer)
 
     def _image(self, side: Side, plane: Plane, grid: PixelGrid) -> Bytes:
-        result, is_blended = self.before if side == "before" else self.after, self.opacity < 1
+        result, is_blended = self.before if side == "before" else self.after, self._is_over_seismic
         if not (isinstance(result, AttributeResult) and self._shows_attribute(side)):
             image = super()._image("before", plane, grid)
             self._overlay(
@@ -183,7 +195,7 @@ class AttributePictures(Pictures):
             )
             return image
         key = result.gather.token, self.attribute.name, plane, self.scales.display.gain_label
-        scales = tuple(self._scale(name, plane) for name in self._names)
+        scales = tuple(self._scale(name, plane) for name in self.names)
         image = grid.averaged(
             self.comparison.cache.get(
                 (*key, is_blended, scales), lambda: self._shades(result, plane)

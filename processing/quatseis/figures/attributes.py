@@ -5,6 +5,7 @@ from functools import cached_property
 
 from quatseis.data.attribute import Attribute
 from quatseis.engine.attributes import AttributeResult
+from quatseis.engine.preview import NEEDED_BY_OVERLAY
 from quatseis.figures.attribute_pictures import AttributePictures
 from quatseis.figures.captions import Captions
 from quatseis.figures.comparison import PAIR, Comparison
@@ -12,7 +13,7 @@ from quatseis.figures.layout import Column, Panel, columns_of
 from quatseis.figures.scene import Scene
 from quatseis.figures.viewport import Plane, Viewport
 from quatseis.project.view import Comparison as Arrangement
-from quatseis.project.view import Side
+from quatseis.project.view import Overlay, Side
 
 _LEGEND = {
     "edges": "Edges are orange.",
@@ -20,6 +21,13 @@ _LEGEND = {
     "dips": "Cyan ticks show dip.",
     "rim": "The hatched rim is unreliable.",
 }
+
+
+def overlays_for(result: AttributeResult) -> list[Overlay]:
+    """Return the overlays that can be drawn on these attributes."""
+    needs = NEEDED_BY_OVERLAY.items()
+    found = [overlay for overlay, names in needs if set(names) & set(result.described)]
+    return [*found, "rim"] if any(result.rim) or result.in_rim else found
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +48,11 @@ class AttributeCaptions(Captions):
     def scale_note(self) -> str:
         attribute, overlays = self.pictures.attribute, self.comparison.view.attribute.overlays
         parts = [f"{attribute.label}: {attribute.convention}"]
-        parts += ["Dimmed where the amplitude is weak."] if attribute.strength else []
-        parts += [text for name, text in _LEGEND.items() if name in overlays]
+        if attribute.strength:
+            strength = self.pictures.after.described[attribute.strength]
+            parts += [f"Dimmed where the {strength.title.lower()} is weak."]
+        drawn = set(overlays) & set(overlays_for(self.pictures.after))
+        parts += [text for name, text in _LEGEND.items() if name in drawn]
         return " ".join([*parts, f"Seismic: {super().scale_note()}"])
 
     def reduction_note(self, panel: Panel, size: tuple[int, int], pen: float = 1) -> str:
@@ -55,8 +66,10 @@ class AttributeCaptions(Captions):
         position, attribute = viewport.position_at(plane, point), self.pictures.attribute
         if not self.comparison.has_sample("after", plane.component, position):
             return text
-        value = " ".join(f"{each:.4g}" for each in self.pictures.values_at(plane, position))
-        reading = f"{attribute.title} {value} {attribute.own_unit}".strip()
+        values = self.pictures.values_at(plane, position)
+        value = " ".join([*(f"{each:.4g}" for each in values), attribute.own_unit]).strip()
+        is_null = attribute.null and attribute.null in values
+        reading = f"{attribute.title} {'none' if is_null else value}"
         return "    ".join([text.replace("before", "seismic"), reading, attribute.convention])
 
 
@@ -99,7 +112,7 @@ class AttributeScene(Scene):
     @property
     def offered(self) -> dict[str, Attribute]:
         blend = self.after.colour_blend
-        return dict(self.after.described) | ({blend[1].name: blend[1]} if blend else {})
+        return dict(self.after.described) | ({blend.meaning.name: blend.meaning} if blend else {})
 
     @property
     def attribute(self) -> Attribute:

@@ -104,6 +104,7 @@ class ColourBar:
     """`colours` run from the low end of the span to the high.
 
     If the user can change it, `shading` is the scale to change, and `values` gives what it colours.
+    With `keys` it is a legend: equal parts, each named in place of numbers.
     """
 
     colours: Bytes
@@ -111,6 +112,12 @@ class ColourBar:
     label: str
     shading: Shading | None = None
     values: Callable[[], np.ndarray] = lambda: np.empty(0)
+    keys: tuple[str, ...] = ()
+
+    @property
+    def key_places(self) -> list[tuple[float, str]]:
+        """Each key, with the share of the bar that lies below its middle."""
+        return [((row + 0.5) / len(self.keys), key) for row, key in enumerate(self.keys)]
 
 
 def surveyed(values: np.ndarray, most: int = _SURVEYED_VALUES) -> np.ndarray:

@@ -2,17 +2,31 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from quatseis.context import Context
 from quatseis.data.arrays import Floats, Samples
 from quatseis.data.attribute import Attribute
 from quatseis.data.gather import Gather
 from quatseis.data.result import Result
+from quatseis.framework.attribute_choice import AttributeChoice
 from quatseis.framework.declaration import Halo, Method, P
 
-ColourBlend = tuple[tuple[str, str, str], Attribute]
-"""Three attributes that can be shown as red, green and blue, and what that picture means."""
+
+class ColourBlend(NamedTuple):
+    """Three attributes that can be shown as red, green and blue, and what that picture means.
+
+    `keys` are a short word for each in the legend. One that `is_first` is shown unless the view
+    names an attribute.
+    """
+
+    names: tuple[str, str, str]
+    meaning: Attribute
+    keys: tuple[str, ...]
+    is_first: bool = False
+
+    def is_shown(self, chosen: str | None, offered: Mapping[str, Attribute]) -> bool:
+        return chosen == self.meaning.name or (self.is_first and chosen not in offered)
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,8 +127,9 @@ class SurveyMethod(Transform[P]):
 class AttributeMethod(Method[P]):
     """Gives attributes as its extras, each shaped like the input, and the first as its data.
 
-    `describe` says what each means. A method that has more attributes than one run should
-    compute, or a scale to state, overrides the functions below. They take resolved parameters.
+    `describe` says what each means. One with several lets users pick, by parameters that are an
+    `AttributeChoice`. A method that picks in its own way, or has a scale to state, overrides the
+    functions below. They take resolved parameters.
     """
 
     describe: Callable[[P, Gather], Mapping[str, Attribute]]
@@ -122,11 +137,19 @@ class AttributeMethod(Method[P]):
 
     def offered(self, parameters: P, gather: Gather) -> Mapping[str, Attribute]:
         """Return every attribute that applies to this gather, chosen or not."""
+        if isinstance(parameters, AttributeChoice):
+            return self.describe(parameters.model_copy(update={"attributes": "all"}), gather)
         return self.describe(parameters, gather)
 
     def choosing(self, parameters: P, names: Sequence[str]) -> P:
         """Return parameters with which a run gives at least these attributes."""
+        if isinstance(parameters, AttributeChoice):
+            return parameters.model_copy(update={"attributes": tuple(names)})
         return parameters
+
+    def blend(self, parameters: P, gather: Gather) -> ColourBlend | None:
+        """Return the colour blend, which may depend on the parameters."""
+        return self.colour_blend
 
     def rim(self, parameters: P, gather: Gather) -> Halo:
         """Return how many samples in from each border the attributes are unreliable."""

@@ -138,14 +138,15 @@ class ParameterInfo:
     @property
     def unit_in_depth(self) -> str | None:
         """The unit of an optional length or frequency on depth data; None for any other."""
-        is_optional = self.kind == "number" and (not self.default or isinstance(self.default, str))
-        return {"s": "m", "Hz": PER_METRE}.get(self.unit) if is_optional else None
+        is_optional = not self.default or isinstance(self.default, str)
+        units = {"number": {"s": "m", "Hz": PER_METRE}, "numbers": {"Hz": PER_METRE}}
+        return units.get(self.kind, {}).get(self.unit) if is_optional else None
 
     def suits_depth(self, value: Any, step_m: float) -> bool:
         """Return whether a value makes sense in that unit. One meant in s or Hz does not."""
         if self.unit_in_depth is None:
             return False
-        return bool(value * step_m < 1 if self.is_frequency else value >= 3 * step_m)
+        return bool(np.max(value) * step_m < 1 if self.is_frequency else value >= 3 * step_m)
 
     @property
     def accepts(self) -> str:

@@ -1,5 +1,7 @@
 """What a gather's amplitudes are like: its mutes, its dominant period, its gain."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import scipy
 from numpy.typing import NDArray
@@ -9,6 +11,8 @@ from quatseis.data.gather import Gather
 
 # Integer recordings hold a few zeros in a row by chance; a run this long is a mute.
 _SHORTEST_MUTE = 8
+MUTE_REACH = _SHORTEST_MUTE - 1
+"""How far along a trace `muted` looks, to tell a mute from a few zeros."""
 _SURVEYED_TRACES = 96
 _WATER_LEVEL = 1e-4
 
@@ -56,10 +60,15 @@ def survey_traces(samples: Samples, most: int = _SURVEYED_TRACES) -> Samples:
 
 def dominant_period(samples: Samples) -> float:
     """In samples: from the median frequency of the power that stands above a white floor."""
+    return band_periods(samples, [0.5])[0]
+
+
+def band_periods(samples: Samples, shares: Sequence[float]) -> list[float]:
+    """In samples: of the frequencies below which these shares of the power above a floor lie."""
     traces = survey_traces(samples)
     length = samples.shape[-1]
     if length < 8 or not traces.size:
-        return 8.0
+        return [8.0] * len(shares)
     # Each trace is scaled by itself, or a faint one would vanish when squared.
     traces /= np.maximum(np.maximum(traces.max(axis=(0, 2)), -traces.min(axis=(0, 2))), 1e-35)[
         :, None
@@ -70,8 +79,8 @@ def dominant_period(samples: Samples) -> float:
     power = (power / np.maximum(power.sum(axis=-1, keepdims=True), 1e-300)).sum(axis=0)
     running = np.cumsum(np.maximum(power - np.median(power), 0))
     if not running[-1]:
-        return 8.0
-    return float(length / (1 + np.searchsorted(running, running[-1] / 2)))
+        return [8.0] * len(shares)
+    return [float(length / (1 + np.searchsorted(running, running[-1] * each))) for each in shares]
 
 
 def level_spread(samples: Samples, window: int) -> float:

@@ -1,9 +1,10 @@
 """Every monogenic attribute: what it means, what it needs and what data it applies to."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
+from quatseis.data import attribute as groups
 from quatseis.data.attribute import Attribute, AttributeKind
 
 Need = Literal["band", "fine", "coarse", "tensor", "corners", "congruency", "edges", "baseline"]
@@ -11,6 +12,19 @@ Need = Literal["band", "fine", "coarse", "tensor", "corners", "congruency", "edg
 _HALF_TURN, _TURN = (0.0, math.pi), (-math.pi, math.pi)
 _AXIAL, _COMPASS, _DIP, _UNIT = (-90.0, 90.0), (-180.0, 180.0), (0.0, 90.0), (0.0, 1.0)
 _POWERS = {"amplitude": 1, "amplitude^2": 2, "amplitude/{length}": 1, "amplitude/{length}^2": 1}
+_MEMBERS = {
+    groups.MOST_USED: "amplitude coherence time_dip dip_azimuth cosine_phase frequency",
+    groups.FAULTS: "phase_congruency edges raw_congruency gradient",
+    groups.STRENGTH: "amplitude_fine amplitude_coarse orientation_energy",
+    groups.PHASE: "phase signed_phase wavenumber congruency_phase",
+    groups.DIPS: "orientation dip riesz_orientation",
+    groups.CORNERS: "corners amplitude_2d phase_2d orientation_2d mean_curvature "
+    "gaussian_curvature",
+    groups.VECTORS: "vector_amplitude vector_orientation vector_dip vector_dip_azimuth",
+    groups.PARTS: "even riesz_time riesz_axis0 riesz_axis1 gaussian_level laplacian_level "
+    "second_difference",
+}
+_GROUP_OF = {name: group for group, names in _MEMBERS.items() for name in names.split()}
 
 
 @dataclass(frozen=True)
@@ -54,7 +68,7 @@ def _entry(
     attribute = Attribute(
         name, title, unit, convention, kind, span, usual, strength, name == "time_dip", **colouring
     )
-    return Entry(attribute, needs, axes, along)
+    return Entry(replace(attribute, group=_GROUP_OF[name]), needs, axes, along)
 
 
 _TENSOR: tuple[Need, ...] = ("band", "tensor")

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from quatseis.data.arrays import Samples
-from quatseis.data.attribute import Attribute
+from quatseis.data.attribute import MOST_USED, Attribute
 from quatseis.data.gather import Gather
 from quatseis.errors import ParameterError
-from quatseis.framework.kinds import AttributeMethod, Response
+from quatseis.framework.kinds import AttributeMethod, ColourBlend, Response
 from quatseis.methods.monogenic import planning
 from quatseis.methods.monogenic.analysis import Settings
 from quatseis.methods.monogenic.baselines import pyramid_level
@@ -30,6 +30,7 @@ _THREE_SCALES = Attribute(
     "",
     "Amplitude at twice the wavelength in red, at the wavelength in green and at half in blue.",
     "magnitude",
+    group=MOST_USED,
 )
 
 
@@ -195,16 +196,16 @@ METHODS = (
         page="attributes",
         halo=halo,
         describe=describe_attributes,
-        colour_blend=(("amplitude_coarse", "amplitude", "amplitude_fine"), _THREE_SCALES),
+        colour_blend=ColourBlend(
+            ("amplitude_coarse", "amplitude", "amplitude_fine"),
+            _THREE_SCALES,
+            ("coarse", "middle", "fine"),
+        ),
         working_bytes=working_bytes,
         keywords="attributes, coherence, coherency, fault, discontinuity, edge detection, "
         "channel, dip, azimuth, curvature, envelope, instantaneous phase, Hilbert, "
         "Riesz, phase congruency",
         helps_with={
-            "semblance, similarity, variance": (
-                "Its coherence comes from the local orientation, and serves "
-                "the same end on a stack."
-            ),
             "spectral decomposition, RGB blend": "Blends the amplitude at three scales in colour.",
         },
     ),

@@ -1,0 +1,1 @@
+"""Attributes that find faults: similarity along the layers, and fault likelihood."""

@@ -1,0 +1,1 @@
+"""Attributes of a window that slides down each trace: its RMS and its spectrum."""
