@@ -131,6 +131,11 @@ class Drawing(QPainter):
         self.drawImage(bar, QImage(colours.data, 1, 256, 4, QImage.Format.Format_RGBX8888))
         self.setPen(colour("line"))
         self.drawRect(bar)
+        for share, key in shown.key_places:
+            top = bar.bottom() - share * height - line / 2
+            self.text(QRectF(bar.right() + 4, top, 4 * line, line), key, Align.AlignLeft)
+        if shown.keys:
+            return
         values = [(high, -4, -line), (low, -4, height), ((low + high) / 2, 14, (height - line) / 2)]
         # Two digits would not tell the ends of a narrow range apart.
         digits = 2 if low <= 0 <= high else 3

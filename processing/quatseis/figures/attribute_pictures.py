@@ -63,7 +63,7 @@ class AttributePictures(Pictures):
         return blend if is_shown else None
 
     @property
-    def _is_over_seismic(self) -> bool:
+    def _is_blended(self) -> bool:
         return self.opacity < 1 or self.attribute.is_sparse
 
     @property
@@ -91,7 +91,7 @@ class AttributePictures(Pictures):
             return None
         name = self.after.first
         values = partial(self._surveyed, name, plane)
-        bar = self._scale(name, plane).bar(self._is_over_seismic, values)
+        bar = self._scale(name, plane).bar(self._is_blended, values)
         along = f" along {self.comparison.gather.axes[plane.across].name}"
         return replace(bar, label=bar.label + along) if self.attribute.per_axis else bar
 
@@ -176,7 +176,7 @@ class AttributePictures(Pictures):
             )
         else:
             values = self._shown(result, names[0], plane)
-            layer = self._scale(names[0], plane).layer(values, self._is_over_seismic)
+            layer = self._scale(names[0], plane).layer(values, self._is_blended)
         if name := self.attribute.strength:
             fixed = result.described[name].usual
             strong = sum(fixed) / 2 if fixed else usual_level(self._surveyed(name, plane), 60)
@@ -184,10 +184,10 @@ class AttributePictures(Pictures):
         seismic = plane.cut(result.seismic.gather.samples[plane.component])
         holes = (seismic == 0) & (plane.cut(self._volume(result, names[0], plane)) == 0)
         layer = with_holes(layer, holes)
-        return layer if self._is_over_seismic else on_dark(layer)
+        return layer if self._is_blended else on_dark(layer)
 
     def _image(self, side: Side, plane: Plane, grid: PixelGrid) -> Bytes:
-        result, is_blended = self.before if side == "before" else self.after, self._is_over_seismic
+        result, is_blended = self.before if side == "before" else self.after, self._is_blended
         if not (isinstance(result, AttributeResult) and self._shows_attribute(side)):
             image = super()._image("before", plane, grid)
             self._overlay(

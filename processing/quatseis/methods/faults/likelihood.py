@@ -85,7 +85,8 @@ class _Search:
         found = layers.compare(layers.balanced)
         change = layers.squared_gradient(layers.compare(found.mean).mean, core)
         weight = np.square(found.similarity(self.nearby, core))
-        return weight * change / (1 + change / _MOST_CHANGE), found.power.cut(core)
+        change *= weight / (1 + change / _MOST_CHANGE)
+        return change, found.power.cut(core)
 
     def likelihood(
         self, inputs: Inputs, component: int, breaks: list[Field], core: Box

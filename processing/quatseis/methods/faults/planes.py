@@ -37,7 +37,7 @@ class Planes:
     def strikes(self) -> Floats:
         """Radians from the first axis towards the second, with square bins."""
         count = max(1, 2 * round(np.pi * self.traces / _STRIKE_GAP / 2))
-        return np.arange(count) * (np.pi / count)
+        return np.linspace(0, np.pi, count, endpoint=False)
 
     @cached_property
     def leans(self) -> Floats:

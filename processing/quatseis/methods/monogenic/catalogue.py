@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 from quatseis.data import attribute as groups
 from quatseis.data.attribute import Attribute, AttributeKind
@@ -61,7 +61,7 @@ def _entry(
     axes: tuple[int, ...] = (1, 2, 3),
     along: int | None = None,
     usual: tuple[float, float] | None = None,
-    **colouring: bool,
+    **colouring: Any,
 ) -> Entry:
     amplitude = "vector_amplitude" if name.startswith("vector_") else "amplitude"
     strength = amplitude if kind == "cyclic" else None

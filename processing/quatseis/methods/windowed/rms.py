@@ -64,6 +64,6 @@ def run(inputs: Inputs, parameters: RmsParameters, context: Context) -> Result:
         live = np.ones_like(traces[:1]) if holes is None else (~holes).astype(np.float32)
         power = sliding_sums(np.square(traces, dtype=np.float64), window, wanted)
         power /= np.maximum(sliding_sums(live, window, wanted), 1)
-        return np.sqrt(power[..., 0])
+        return np.asarray(np.sqrt(power[..., 0]))
 
     return slide(inputs, {_NAME: measure}, radius, context)

@@ -67,17 +67,17 @@ def slide(inputs: Inputs, measures: Mapping[str, Measure], radius: int, context:
 
     def work(task: tuple[int, Box]) -> None:
         component, traces = task
-        samples = gather.samples[component, *traces, down]
+        samples = gather.samples[component][*traces, down]
         shape, samples = (*samples.shape[:-1], -1), samples.reshape(-1, samples.shape[-1])
         holes = muted(samples)
         if inputs.invalid is not None:
-            invalid = inputs.invalid[component, *traces, down].reshape(samples.shape)
+            invalid = inputs.invalid[component][*traces, down].reshape(samples.shape)
             holes = invalid if holes is None else holes | invalid
         for name, measure in measures.items():
             values = measure(samples, holes, wanted)
             if holes is not None:
                 values[holes[:, wanted]] = 0
-            extras[name][component, *traces, focus[-1]] = values.reshape(shape)
+            extras[name][component][*traces, focus[-1]] = values.reshape(shape)
 
     sides, room = list[int](), max(1, _TILE_SAMPLES // (down.stop - down.start))
     for part in focus[-2::-1]:

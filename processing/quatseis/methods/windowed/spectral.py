@@ -167,7 +167,7 @@ def _wavelets(parameters: SpectralParameters, gather: Gather) -> dict[str, Float
 
 
 def _radius(wavelets: dict[str, Floats]) -> int:
-    return max(wavelet.shape[1] for wavelet in wavelets.values()) // 2
+    return max(len(wavelet.T) for wavelet in wavelets.values()) // 2
 
 
 def halo(gather: Gather, parameters: SpectralParameters) -> Halo:
