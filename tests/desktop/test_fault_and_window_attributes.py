@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox
 
 import quatseis
 
@@ -16,7 +15,7 @@ def image(user, side="after"):
 def test_thin_faults_lie_over_the_seismic(user):
     user.add_step("fault-likelihood")
     assert np.mean(image(user) == image(user, "before")) < 0.5
-    user.click(user.editor("thin").findChild(QCheckBox))
+    user.editor("thin").field.click()
     for title in ("Fault likelihood", "Fault dip"):
         user.choose(user.window.attributes.name, title)
         assert 0.7 < np.mean(image(user) == image(user, "before")) < 1

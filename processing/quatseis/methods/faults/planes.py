@@ -72,7 +72,7 @@ class Planes:
 
     def search(self, field: Field, box: Box) -> tuple[Samples, NDArray[np.int32]]:
         """Return the field's largest mean over a plane through each sample, and that plane."""
-        from quatseis.methods.faults.kernels import keep_largest_sum
+        from quatseis.methods.faults.kernel import keep_largest_sum
 
         # The kernels are fast along the last axis only, and a time slice has one sample there.
         order = np.argsort(shape_of(box), kind="stable").tolist()

@@ -106,7 +106,7 @@ class Layers:
         <uv' - u'v> / 2 ∝ w sin(wp) and <uv> ∝ cos(wp), where w² = <u'²> / <u²>. Their phase gives
         p up to aliasing, and unlike a lateral gradient it is not upset by a missing trace.
         """
-        from quatseis.methods.faults.kernels import slopes_from_phase
+        from quatseis.methods.faults.kernel import slopes_from_phase
 
         steering, slopes = self.steering, np.zeros((2, *shape_of(self.box)), np.float32)
         if not steering.follows_layers:
@@ -138,7 +138,7 @@ class Layers:
         return np.ascontiguousarray(field.cut(widened(box, self.steering.neighbour_reach), np.nan))
 
     def compare(self, field: Field) -> Comparison:
-        from quatseis.methods.faults.kernels import compare_neighbours
+        from quatseis.methods.faults.kernel import compare_neighbours
 
         out = np.empty((3, *shape_of(self.box)), np.float32)
         block = self._with_margin(field, self.box)
@@ -147,7 +147,7 @@ class Layers:
 
     def squared_gradient(self, field: Field, box: Box) -> Samples:
         """Return the square of a field's change over two traces, along the layers (after Sobel)."""
-        from quatseis.methods.faults.kernels import squared_gradient
+        from quatseis.methods.faults.kernel import squared_gradient
 
         ways, weights = self.steering.neighbours
         half = len(ways) // 2

@@ -86,7 +86,7 @@ class Rows:
 
     @classmethod
     def empty(cls, box: Box) -> Self:
-        from quatseis.methods.faults.kernels import RUN
+        from quatseis.methods.faults.kernel import RUN
 
         lines, traces, samples = shape_of(box)
         length = RUN * math.ceil(samples / RUN)
@@ -118,7 +118,7 @@ class Rows:
 
     def summed(self, stencil: Stencil, box: Box) -> "Rows":
         """Return the stencil's sums in a box. These rows must hold all that it reaches."""
-        from quatseis.methods.faults.kernels import sum_taps
+        from quatseis.methods.faults.kernel import sum_taps
 
         out = Rows.empty(box)
         offsets = stencil.offsets @ self.strides

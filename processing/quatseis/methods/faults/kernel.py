@@ -34,7 +34,7 @@ def _run_address(context: Any, builder: Any, signature: Any, values: Any) -> Any
     return builder.bitcast(builder.gep(data, [values[1]]), pointer)
 
 
-@intrinsic  # type: ignore[untyped-decorator]
+@intrinsic
 def _load_run(_: Any, flat: Any, first: Any) -> Any:
     """Return flat[first : first + RUN], which need not be aligned and is not checked."""
 
@@ -44,7 +44,7 @@ def _load_run(_: Any, flat: Any, first: Any) -> Any:
     return _RUN_TYPE(flat, types.int64), generate
 
 
-@intrinsic  # type: ignore[untyped-decorator]
+@intrinsic
 def _store_run(_: Any, flat: Any, first: Any, run: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         builder.store(values[2], _run_address(context, builder, signature, values), align=4)
