@@ -23,13 +23,20 @@ if TYPE_CHECKING:
         apply,
         assess,
         export,
+        extract,
+        flatten,
         open,
+        pair_horizons,
         plot,
+        plot_map,
         read,
+        read_horizons,
         read_well,
         suggest,
         tie_well,
+        track,
         write,
+        write_horizons,
     )
     from quatseis.data.gather import Gather
     from quatseis.data.result import Result
@@ -49,14 +56,21 @@ __all__ = [
     "apply",
     "assess",
     "export",
+    "extract",
+    "flatten",
     "open",
+    "pair_horizons",
     "plot",
+    "plot_map",
     "read",
+    "read_horizons",
     "read_well",
     "save_dictionary",
     "suggest",
     "tie_well",
+    "track",
     "write",
+    "write_horizons",
 ]
 
 # Loaded on first use, so that the desktop and the command line start quickly.
@@ -67,6 +81,18 @@ _MODULES = {
     "save_dictionary": "quatseis.methods.dictionaries.saving",
     "plot": "quatseis.scripting.plotting",
     **dict.fromkeys(("export", "open", "read", "write"), "quatseis.scripting.files"),
+    **dict.fromkeys(
+        (
+            "extract",
+            "flatten",
+            "pair_horizons",
+            "plot_map",
+            "read_horizons",
+            "track",
+            "write_horizons",
+        ),
+        "quatseis.scripting.horizons",
+    ),
     **dict.fromkeys(("apply", "assess", "suggest"), "quatseis.scripting.processing"),
     **dict.fromkeys(("read_well", "tie_well"), "quatseis.scripting.wells"),
 }

@@ -1,6 +1,15 @@
 """The functions of the public interface."""
 
 from quatseis.scripting.files import export, open, read, write
+from quatseis.scripting.horizons import (
+    extract,
+    flatten,
+    pair_horizons,
+    plot_map,
+    read_horizons,
+    track,
+    write_horizons,
+)
 from quatseis.scripting.plotting import plot
 from quatseis.scripting.processing import apply, assess, suggest
 from quatseis.scripting.wells import read_well, tie_well
@@ -9,11 +18,18 @@ __all__ = [
     "apply",
     "assess",
     "export",
+    "extract",
+    "flatten",
     "open",
+    "pair_horizons",
     "plot",
+    "plot_map",
     "read",
+    "read_horizons",
     "read_well",
     "suggest",
     "tie_well",
+    "track",
     "write",
+    "write_horizons",
 ]

@@ -6,6 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QLockFile, QObject, QTimer
 
 from quatseis.formats.outputs import write_atomically
+from quatseis.project.horizon_files import HorizonFiles
 from quatseis.project.model import Project
 from quatseis.project.storage import PROJECT_SUFFIX, save_project
 from quatseis_desktop.jobs.lane import Job, Lane
@@ -31,6 +32,7 @@ def origin_of(copy: Path) -> Path | None:
 def discard(copy: Path) -> None:
     for path in (copy, copy.with_suffix(".origin")):
         path.unlink(missing_ok=True)
+    HorizonFiles(copy).remove_others()
 
 
 def abandoned_copies() -> list[Path]:

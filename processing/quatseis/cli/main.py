@@ -9,7 +9,14 @@ from typing import Annotated
 
 import typer
 
-from quatseis.cli import figure_commands, learn_command, reference, run_command, well_command
+from quatseis.cli import (
+    figure_commands,
+    horizons,
+    learn_command,
+    reference,
+    run_command,
+    well_command,
+)
 from quatseis.cli.arguments import (
     AsJson,
     Folder,
@@ -125,6 +132,7 @@ for command in (
     well_command.well,
 ):
     app.command()(command)
+app.add_typer(horizons.app, name="horizon")
 
 
 @app.command()

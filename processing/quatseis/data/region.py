@@ -11,14 +11,16 @@ from quatseis.data.arrays import Floats, Mask, Samples
 from quatseis.data.boxes import Box
 from quatseis.data.coordinates import Point, trace_positions, trace_values
 from quatseis.data.gather import Domain, Gather
+from quatseis.data.horizon_bounds import Bound, limits_of, weights_between
 from quatseis.data.picks import bridged
 from quatseis.data.polygons import lies_before, nearest_share, sides_of
 from quatseis.errors import NoPicksError, ParameterError
 
-__all__ = ["TIME_AXIS", "Coordinate", "Point", "Region"]
+__all__ = ["TIME_AXIS", "Bound", "Coordinate", "Point", "Region"]
 
 TIME_AXIS = -1
 _SLACK = 1e-6
+_BEYOND_RECORD = 1e5
 _FROZEN = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
@@ -43,6 +45,7 @@ class Region(BaseModel):
     its taper are in seconds, or in metres in depth, and a region that states its `domain` fits no
     other. Two points are the opposite corners of a rectangle. The taper lies inside the outline.
     With `from_picks`, times count from each trace's first break, so the outline bends with them.
+    Only what lies below `top` and above `base` is in it, and no trace on which they have no point.
     """
 
     model_config = _FROZEN
@@ -55,6 +58,29 @@ class Region(BaseModel):
     from_picks: bool = False
     counts: tuple[Coordinate | None, Coordinate | None] = (None, None)
     domain: Domain | None = None
+    top: Bound | None = None
+    base: Bound | None = None
+
+    @classmethod
+    def between(cls, name: str, top: Bound | None, base: Bound | None) -> "Region":
+        """Return all that lies below one horizon and above another, or in a window around one."""
+        if (bound := top or base) is None:
+            raise ParameterError("A region between horizons needs a top, a base or both. Give one.")
+        if top and base and top.horizon == base.horizon and top.shift >= base.shift:
+            raise ParameterError(
+                "The window around the horizon is empty. Let it start before it ends."
+            )
+        horizon = bound.horizon
+        first, last = horizon.numbers[0][[0, -1]].tolist()
+        return cls(
+            name=name,
+            points=((first - 1, -_BEYOND_RECORD), (last + 1, _BEYOND_RECORD)),
+            taper_time=0.02 if horizon.domain == "time" else 20.0,
+            counts=(Coordinate(word=horizon.words[0], open_below=True, open_above=True), None),
+            domain=horizon.domain,
+            top=top,
+            base=base,
+        )
 
     @model_validator(mode="after")
     def _check_axes(self) -> Self:
@@ -63,9 +89,15 @@ class Region(BaseModel):
             raise ValueError("axes must be a spatial axis, then another or -1 for time")
         if self.from_picks and down != TIME_AXIS:
             raise ValueError("from_picks needs a region with a time axis")
+        if self.bounds and down != TIME_AXIS:
+            raise ValueError("horizons bound only a region with a time axis")
         if self.counts[1] and down == TIME_AXIS:
             raise ValueError("the vertical coordinate counts no header word")
         return self
+
+    @property
+    def bounds(self) -> list[Bound]:
+        return [bound for bound in (self.top, self.base) if bound]
 
     @property
     def is_rectangle(self) -> bool:
@@ -117,6 +149,9 @@ class Region(BaseModel):
             if self.from_picks:
                 origins = self._origins(gather)[within]
                 low, high = low + origins.min(), high + origins.max()
+            if self.bounds:
+                first, last = limits_of(self.top, self.base, gather)
+                low, high = max(low, first[within].min()), min(high, last[within].max())
             vertical = slice(
                 max(0, math.ceil(low - _SLACK)), min(vertical.stop, math.floor(high + _SLACK) + 1)
             )
@@ -125,7 +160,7 @@ class Region(BaseModel):
     def fills(self, gather: Gather, box: Box) -> bool:
         """Whether it is a rectangle that holds every trace of the box."""
         within = self._traces_within(gather, *self._scales(gather))
-        return self.is_rectangle and bool(within[box[:-1]].all())
+        return self.is_rectangle and not self.bounds and bool(within[box[:-1]].all())
 
     def weights(self, gather: Gather, box: Box) -> Samples:
         """Return 0 outside the outline, rising to 1 inside it, shaped to broadcast over the box.
@@ -138,7 +173,11 @@ class Region(BaseModel):
             everywhere, depths = self._depths(gather, spanned)
             deepest = depths.max(where=everywhere, initial=0)
         lifted = np.minimum(depth + (1 - deepest), 1)
-        return np.where(inside, np.sin(0.5 * np.pi * lifted) ** 2, 0).astype(np.float32)
+        weights = np.where(inside, np.sin(0.5 * np.pi * lifted) ** 2, 0).astype(np.float32)
+        if not self.bounds:
+            return weights
+        tapers = self.taper_traces, self.taper_time / gather.dt
+        return weights * weights_between(self.top, self.base, gather, box, tapers)
 
     def _depths(self, gather: Gather, box: Box) -> tuple[Mask, Floats]:
         """Return which samples lie within the outline, and how far, in tapers and up to 1."""
@@ -184,6 +223,9 @@ class Region(BaseModel):
         """Return why the region has no place on this gather, if it has none."""
         if self.axes[1] == TIME_AXIS and self.domain not in (None, gather.domain):
             return f"was drawn in {self.domain}, and this gather is in {gather.domain}"
+        for bound in self.bounds:
+            if reason := bound.horizon.misfit(gather):
+                return f"follows a horizon that {reason}"
         for side, (axis, own) in enumerate(zip(self.axes, self.counts, strict=True)):
             if axis != TIME_AXIS and self.values(gather, side) is None:
                 what = f"counts {own.word}" if own else f"lies along spatial axis {axis + 1}"
@@ -215,6 +257,8 @@ class Region(BaseModel):
     def _traces_within(self, gather: Gather, across: "_Scale", down: "_Scale") -> Mask:
         """(*space): the traces within the outline's least and greatest coordinates."""
         within = across.spanned if self.axes[1] == TIME_AXIS else across.spanned & down.spanned
+        if self.bounds:
+            within = within & np.less_equal(*limits_of(self.top, self.base, gather))[..., None]
         return np.broadcast_to(within[..., 0], gather.space)
 
 

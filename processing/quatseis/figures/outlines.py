@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from quatseis.data.arrays import Floats
 from quatseis.data.coordinates import Point, axis_word, trace_positions, trace_values
 from quatseis.data.gather import Gather
+from quatseis.data.horizon_bounds import limits_of
 from quatseis.data.joined import runs_of
 from quatseis.data.picks import bridged
 from quatseis.data.region import TIME_AXIS, Coordinate, Region
@@ -168,6 +169,8 @@ def words_of(region: Region) -> Words:
 
 def placements(region: Region, gather: Gather, plane: Plane) -> list[Placed]:
     """Return the region on each gather of the plane in which its coordinates run one way."""
+    if region.bounds:  # It is reshaped by editing its horizons.
+        return []
     if region.axes[1] == TIME_AXIS:
         runs = _runs_across(region, gather, plane)
         return [Placed(region, run, None, times) for run, times in runs if run.is_ordered]
@@ -192,10 +195,28 @@ def outlines(
     region: Region, gather: Gather, plane: Plane, span: Span = EVERYWHERE
 ) -> list[list[Point]]:
     """Return polygons around all that the region covers on the plane, within a span at least."""
+    if region.bounds:
+        return _between_horizons(region, gather, plane)
     found = [placed.outline for placed in placements(region, gather, plane)]
     for run, origins in _runs_across(region, gather, plane):
         found += [] if run.is_ordered else _strips(region, run, origins, run.drawn(span))
     return [outline for outline in found if outline]
+
+
+def _between_horizons(region: Region, gather: Gather, plane: Plane) -> list[list[Point]]:
+    """Return a polygon for each stretch of a section on which the region's horizons have points."""
+    if plane.down != TIME_AXIS or not region.fits(gather):
+        return []
+    first, last = (each[plane.index[:-1]] for each in limits_of(region.top, region.base, gather))
+    traces = np.flatnonzero(first <= last)
+    edges = np.clip([first, last], -0.5, len(gather.vertical) - 0.5)
+    top, base = (gather.start_time + gather.dt * edges).tolist()
+    stretches = (s.tolist() for s in np.split(traces, np.flatnonzero(np.diff(traces) > 1) + 1))
+    return [
+        [*((at, top[at]) for at in own), *((at, base[at]) for at in own[::-1])]
+        for own in stretches
+        if own
+    ]
 
 
 def _runs_across(region: Region, gather: Gather, plane: Plane) -> list[tuple[Run, Floats]]:

@@ -67,7 +67,7 @@ def kind_of(path: Path) -> str:
 
 def draw(scene: Scene, options: FigureOptions, kind: str, context: RunContext) -> bytes:
     if options.viewer == "gather":
-        return _made(options, kind, lambda figure: _draw_sections(figure, scene))
+        return made(options, kind, lambda figure: _draw_sections(figure, scene))
     return draw_sheet(sheet_of(scene, options.viewer, context), options, kind, scene)
 
 
@@ -79,9 +79,9 @@ def draw_sheet(
 
     def fill(figure: Figure) -> None:
         _draw_sheet(figure, sheet)
-        _caption(figure, scene, sheet.note.replace("\n", "; "))
+        add_caption(figure, scene, sheet.note.replace("\n", "; "))
 
-    return _made(options, kind, fill)
+    return made(options, kind, fill)
 
 
 class ShownFigure(Figure):
@@ -95,21 +95,22 @@ class ShownFigure(Figure):
 
 def sections_figure(scene: Scene, options: FigureOptions) -> Figure:
     """Return a scene's panels as a figure that can still be changed and saved."""
-    with _new_figure(options) as figure:
+    with new_figure(options) as figure:
         _draw_sections(figure, scene)
     return figure
 
 
 def sheet_figure(sheet: Sheet, options: FigureOptions) -> Figure:
     """Return a sheet's charts as a figure that can still be changed and saved."""
-    with _new_figure(options) as figure:
+    with new_figure(options) as figure:
         _draw_sheet(figure, sheet)
-        _caption(figure, None, sheet.note)
+        add_caption(figure, None, sheet.note)
     return figure
 
 
-def _made(options: FigureOptions, kind: str, fill: Callable[[Figure], None]) -> bytes:
-    with _new_figure(options) as figure:
+def made(options: FigureOptions, kind: str, fill: Callable[[Figure], None]) -> bytes:
+    """Return the content of a file with the figure that `fill` draws."""
+    with new_figure(options) as figure:
         fill(figure)
         stream = io.BytesIO()
         figure.savefig(stream, format=kind, dpi=options.dpi, metadata=_NO_DATE[kind])
@@ -117,7 +118,7 @@ def _made(options: FigureOptions, kind: str, fill: Callable[[Figure], None]) -> 
 
 
 @contextmanager
-def _new_figure(options: FigureOptions) -> Iterator[Figure]:
+def new_figure(options: FigureOptions) -> Iterator[Figure]:
     """Yield an empty figure, while our own style is in force."""
     inches = options.width / _MM_PER_INCH, options.height / _MM_PER_INCH
     if inches[0] * inches[1] * options.dpi**2 > _MOST_PIXELS:
@@ -143,7 +144,7 @@ def _source(scene: Scene) -> str:
     return f"{source}. {'; '.join(steps)}" if source else "; ".join(steps)
 
 
-def _caption(figure: Figure, scene: Scene | None, note: str) -> None:
+def add_caption(figure: Figure, scene: Scene | None, note: str) -> None:
     points = matplotlib.rcParams["font.size"] - 1
     columns = int(figure.get_figwidth() * 72 / (0.58 * points))
     lines = [
@@ -156,7 +157,7 @@ def _caption(figure: Figure, scene: Scene | None, note: str) -> None:
     figure.supxlabel(caption, fontsize=points, color="0.25", x=0.01, ha="left")
 
 
-def _colour_bar(figure: Figure, axes: Any, bar: ColourBar) -> None:
+def add_colour_bar(figure: Figure, axes: Any, bar: ColourBar) -> None:
     mappable = ScalarMappable(Normalize(*bar.span), ListedColormap(bar.colours / 255))
     figure.colorbar(mappable, ax=axes, label=bar.label, fraction=0.03, pad=0.015, aspect=30)
 
@@ -177,11 +178,11 @@ def _draw_sections(figure: Figure, scene: Scene) -> None:
         row = [each for other, each in large if other.row == panel.row]
         for side in panel.barred[::-1]:
             if bar := scene.colour_bar(side, panel.plane):
-                _colour_bar(figure, row if is_shared else [axes], bar)
+                add_colour_bar(figure, row if is_shared else [axes], bar)
     pen, note = max(1.0, figure.dpi / 150), scene.scale_note()
     note = note[:1].upper() + note[1:] if scene.captions.difference_note else note
     note = ", ".join(filter(None, [note, map_note(panels)]))
-    _caption(figure, scene, note)
+    add_caption(figure, scene, note)
     figure.draw_without_rendering()
     figure.set_layout_engine("none")
     for panel, axes in zip(panels, drawn, strict=True):
@@ -191,7 +192,7 @@ def _draw_sections(figure: Figure, scene: Scene) -> None:
         _draw_gathers(axes, panel, size[0] / pen)
     last, axes = large[-1]
     reduced = scene.captions.reduction_note(last, last.picture_size(*axes.bbox.size), pen)
-    _caption(figure, scene, ", ".join(filter(None, [note, reduced])))
+    add_caption(figure, scene, ", ".join(filter(None, [note, reduced])))
 
 
 def _places(figure: Figure, scene: Scene) -> list[SubplotSpec]:
@@ -306,7 +307,7 @@ def _draw_sheet(figure: Figure, sheet: Sheet) -> None:
     for axes in grid[0, 1:] if sheet.are_tracks else ():
         axes.set_ylabel("")
     if bar := sheet.bar:
-        _colour_bar(figure, grid, bar)
+        add_colour_bar(figure, grid, bar)
 
 
 def _draw_chart(axes: Axes, chart: Chart) -> None:

@@ -8,6 +8,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from quatseis.data.headers import parse_word
+from quatseis.data.horizon import Horizon
 from quatseis.data.region import Region
 from quatseis.errors import ParameterError
 from quatseis.formats.options import ReadOptions
@@ -54,6 +55,7 @@ class Project(Stored):
 
     data_sets: tuple[DataSet, ...] = Field(min_length=1)
     regions: tuple[Region, ...] = ()
+    horizons: tuple[Horizon, ...] = ()
     wells: tuple[Well, ...] = ()
     flows: tuple[Flow, ...] = Field(min_length=1)
     active_flow: int = Field(default=0, ge=0)
@@ -71,6 +73,8 @@ class Project(Stored):
             raise ValueError("two data sets have one name")
         if len({well.name for well in self.wells} - {None}) < len(self.wells):
             raise ValueError("each well needs a name of its own")
+        if len({each.name for each in self.horizons} - {""}) < len(self.horizons):
+            raise ValueError("each horizon needs a name of its own")
         named = {flow.data_set for flow in self.flows}
         named |= {each.parent for each in self.data_sets if isinstance(each, DerivedSet)}
         named |= {each.reference for each in self.data_sets if each.reference}

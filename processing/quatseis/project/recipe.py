@@ -22,6 +22,7 @@ from quatseis.framework.registry import find_method
 from quatseis.framework.wrappers import IterativeParameters
 
 NESTED, APPLY_TO = "denoiser_options", "apply_to"
+_BY_DIGEST = {"keep": lambda horizon: horizon.digest}
 
 
 class Stored(BaseModel):
@@ -230,7 +231,8 @@ class Recipe(Stored):
 
     def parameters_of(self, step: Step) -> dict[str, Any]:
         """With outlines in place of regions' names. The method refuses an unknown name."""
-        outlines = {region.name: region.model_dump(mode="json") for region in self.regions}
+        listed = [each for items in step.region_lists.values() for each in items]
+        outlines = {r.name: r.model_dump(mode="json") for r in self.regions if r.name in listed}
         return step.parameters | {
             name: [outlines.get(each, each) if isinstance(each, str) else each for each in items]
             for name, items in step.region_lists.items()
@@ -238,7 +240,7 @@ class Recipe(Stored):
 
     def signature(self, step: Step) -> str:
         region = self.region_of(step)
-        outline = region and region.model_dump(exclude={"name"})
+        outline = region and region.model_dump(exclude={"name"}, context=_BY_DIGEST)
         stamps = file_stamps(step.declaration, step.parameters)
         named = {
             k: self.sources[v].signature for k, v in step.data_sets.items() if v in self.sources

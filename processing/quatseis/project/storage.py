@@ -9,10 +9,11 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from quatseis.errors import DataError, ParameterError
-from quatseis.formats.outputs import write_atomically
+from quatseis.errors import DataError, OutputError, ParameterError
+from quatseis.formats.outputs import Outputs, write_atomically
 from quatseis.framework.further_inputs import names_a_file
 from quatseis.project.data_sets import DerivedSet, FileSet, real_path
+from quatseis.project.horizon_files import HorizonFiles
 from quatseis.project.model import Project
 from quatseis.project.recipe import Recipe, Step, Stored
 from quatseis.project.upgrades import upgrade_preset, upgrade_project
@@ -26,8 +27,10 @@ _UPGRADES = {"project": upgrade_project, "preset": upgrade_preset}
 _LARGEST_FILE = 16 * 2**20
 
 
-def encode_project(project: Project, folder: Path) -> bytes:
-    return _encode("project", _moved(project, partial(_relative, folder=folder)))
+def encode_project(project: Project, folder: Path, files: HorizonFiles | None = None) -> bytes:
+    """The points of horizons go in the text itself, unless there are `files` to keep them."""
+    context = {"keep": files.keep} if files else None
+    return _encode("project", _moved(project, partial(_relative, folder=folder)), context)
 
 
 def _relative(path: Path, folder: Path) -> str:
@@ -66,7 +69,12 @@ def _moved(project: Project, move: Callable[[Path], str]) -> Project:
 
 
 def save_project(project: Project, path: Path) -> None:
-    write_atomically(path, encode_project(project, path.parent), project.sources)
+    files = HorizonFiles(path)
+    content = encode_project(project, path.parent, files)
+    with Outputs([path], project.sources, overwrite=True) as outputs:
+        outputs.temporary(path).write_bytes(content)
+        files.write()
+    files.remove_others()
 
 
 def load_project(path: Path) -> Project:
@@ -102,11 +110,15 @@ def load_preset(path: Path) -> Recipe:
     return recipe.but(steps=_moved_steps(recipe.steps, partial(_absolute, folder=path.parent)))
 
 
-def _encode(kind: str, content: Stored) -> bytes:
+def _encode(kind: str, content: Stored, context: dict[str, Any] | None = None) -> bytes:
     head = {"format": f"quatseis-{kind}", "version": _VERSIONS[kind], "written_by": __version__}
-    return (
-        json.dumps(head | content.model_dump(mode="json", exclude={"sources"}), indent=1) + "\n"
-    ).encode()
+    body = content.model_dump(mode="json", exclude={"sources"}, context=context)
+    if len(text := json.dumps(head | body, indent=1) + "\n") > _LARGEST_FILE:
+        raise OutputError(
+            f"The {kind} would exceed 16 MiB, and could not be opened again. Leave out some marks, "
+            "or the regions that follow horizons."
+        )
+    return text.encode()
 
 
 def _damaged(path: Path, cause: str) -> DataError:
@@ -141,7 +153,8 @@ def _load(kind: str, model: type[Content], path: Path) -> Content:
             f"{_VERSIONS[kind]}), and was left as it is. Update Quatseis to open it."
         )
     try:
-        return model.model_validate(_UPGRADES[kind](document, version))
+        context = {"fetch": HorizonFiles(path).fetch}
+        return model.model_validate(_UPGRADES[kind](document, version), context=context)
     except ValidationError as error:
         problem = error.errors()[0]
         raise _damaged(

@@ -36,6 +36,12 @@ def wanted_box(
         context.notify(
             f'The region "{region.name}" lies outside the gather, which is left as it is.'
         )
+    for horizon in (bound.horizon for bound in region.bounds if spanned):
+        if np.isnan(horizon.on(gather)).any():
+            context.notify(
+                f'Traces on which "{horizon.name}" has no point are outside the region '
+                f'"{region.name}". To take them in, fill its holes or track it further.'
+            )
     return spanned and intersect(box, spanned)
 
 

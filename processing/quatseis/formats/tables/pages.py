@@ -39,10 +39,12 @@ class Page:
     delimiter: str = ""
 
 
-def read_content(path: Path) -> bytes:
+def read_content(path: Path, largest: int = _LARGEST_BYTES) -> bytes:
     try:
-        if path.exists() and (not path.is_file() or path.stat().st_size > _LARGEST_BYTES):
-            raise DataError(f"{path} is not a table: those are text or workbooks under 64 MiB.")
+        if path.exists() and (not path.is_file() or path.stat().st_size > largest):
+            raise DataError(
+                f"{path} is not a table: those are text or workbooks under {largest >> 20} MiB."
+            )
         return path.read_bytes()
     except OSError as error:
         raise DataError(

@@ -1,0 +1,1 @@
+"""What is done with a `Horizon`: tracking, editing, extraction, flattening, import and export."""

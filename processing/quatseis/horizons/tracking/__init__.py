@@ -1,0 +1,1 @@
+"""Follows one event from seeds through a line or a volume, the best match first."""

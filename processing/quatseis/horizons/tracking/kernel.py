@@ -1,0 +1,174 @@
+"""Grows a horizon within one slab. Positions are in samples of the whole trace, with fractions."""
+
+import numpy as np
+
+from quatseis.data.arrays import Floats, Indices, Numbers, Samples
+from quatseis.numerics.kernels.compile import kernel, subroutine
+
+EMPTY, OFFERED, TAKEN = 0, 1, 2
+PEAK, TROUGH, RISING, FALLING = range(4)
+FURTHEST_HOP = 3
+"""Traces from a point to the next, where those between are dead or match poorly."""
+
+_SEED_SHARE = 0.5
+# A match loses this much for the largest jump allowed, for each trace that it hops over, and for a
+# factor of e in amplitude. So faults are crossed last, and at the place that fits best.
+_JUMP_COST, _HOP_COST, _AMPLITUDE_COST = 0.2, 0.03, 0.25
+# In a cube some way always leads into noise, so those costs may take a match only this far below
+# the least. A line has one way across each fault.
+_MOST_LOST = 0.05
+# Traces within a fault mix both its sides. Past one that matches less well, the next is tried too.
+_CLEAN_MATCH = 0.9
+
+
+@kernel
+def event_after(trace: Samples, sample: int, event: int) -> float:
+    """Return the position of an extremum at this sample or a crossing after it, or else NaN."""
+    sign = 1.0 if event in (PEAK, FALLING) else -1.0
+    before, here, after = sign * trace[sample - 1], sign * trace[sample], sign * trace[sample + 1]
+    if event >= RISING:
+        crosses = after < 0 and (here > 0 or (here == 0 and before > 0))
+        return float(sample + here / (here - after)) if crosses else np.nan
+    if here > before and here >= after and here != 0:
+        return float(sample + 0.5 * (before - after) / (before - 2 * here + after))
+    return np.nan
+
+
+@kernel
+def cut_window(trace: Samples, centre: float, window: Floats) -> float:
+    """Fill a window about a position by cubic interpolation, with no mean and unit energy.
+
+    Return the logarithm of the amplitude that it had.
+    """
+    below, size, last = int(np.floor(centre)), len(window), len(trace) - 1
+    t = centre - below
+    a, d = 0.5 * t * (t * (2 - t) - 1), 0.5 * t * t * (t - 1)
+    c = 0.5 * t * (t * (4 - 3 * t) + 1)
+    b, total, energy = 1 - a - c - d, 0.0, 0.0
+    for i in range(size):
+        at = below + i - size // 2
+        if 1 <= at <= last - 2:
+            value = a * trace[at - 1] + b * trace[at] + c * trace[at + 1] + d * trace[at + 2]
+        else:
+            value = trace[min(max(at, 0), last)]
+        window[i] = value
+        total += value
+    for i in range(size):
+        window[i] -= total / size
+        energy += window[i] * window[i]
+    scale = 1 / np.sqrt(energy) if energy > 0 else 0.0
+    for i in range(size):
+        window[i] *= scale
+    return float(0.5 * np.log(energy + 1e-300))
+
+
+@subroutine
+def _best_match(
+    trace: Samples, centre: float, jump: float, event: int, reference: Floats, window: Floats
+) -> tuple[float, float, float]:
+    """Return the score, correlation and position of the best event.
+
+    The reference is a window, and then the logarithm of its amplitude.
+    """
+    score, match, position = -np.inf, -1.0, 0.0
+    # An event that leaves the record must end there, and not go on as the next one.
+    reach = min(jump, max(1.0, min(centre, len(trace) - 1 - centre)))
+    for sample in range(max(1, int(centre - jump)), min(len(trace) - 1, int(centre + jump) + 2)):
+        at = event_after(trace, sample, event)
+        if abs(at - centre) <= reach:
+            change = abs(cut_window(trace, at, window) - reference[-1])
+            correlation = 0.0
+            for i in range(len(window)):
+                correlation += window[i] * reference[i]
+            own = correlation - _JUMP_COST * abs(at - centre) / jump - _AMPLITUDE_COST * change
+            if own > score:
+                score, match, position = own, correlation, at
+    return score, match, position
+
+
+@subroutine
+def _push(keys: Floats, items: Indices, size: int, key: float, item: int) -> None:
+    while size > 0 and keys[(size - 1) // 2] < key:
+        keys[size], items[size] = keys[(size - 1) // 2], items[(size - 1) // 2]
+        size = (size - 1) // 2
+    keys[size], items[size] = key, item
+
+
+@subroutine
+def _drop_top(keys: Floats, items: Indices, size: int) -> None:
+    """`size` is that of the heap afterwards."""
+    at = 0
+    while 2 * at + 1 < size:
+        child = 2 * at + 1
+        if child + 1 < size and keys[child + 1] > keys[child]:
+            child += 1
+        if keys[child] <= keys[size]:
+            break
+        keys[at], items[at], at = keys[child], items[child], child
+    keys[at], items[at] = keys[size], items[size]
+
+
+@kernel
+def grow(
+    slab: Samples,
+    corner: tuple[int, int, int],
+    core: tuple[int, int, int, int],
+    safe: tuple[float, float],
+    points: tuple[Numbers, Samples, Samples, Samples, Numbers, Numbers],
+    references: Floats,
+    event: int,
+    jump: float,
+    least: float,
+    level: float,
+    scratch: tuple[Floats, Indices, Floats, Floats],
+) -> None:
+    """Take the offers in the core that score `level` or more, and make offers to their neighbours.
+
+    The slab (row, column, sample) starts at `corner`, and reaches FURTHEST_HOP traces beyond the
+    core's first and end row and column. Offers outside the `safe` positions wait for another slab.
+    `points` are each trace's state, position, score, correlation, parent and row of `references`.
+    """
+    state, position, score, correlation, parent, seed = points
+    keys, items, reference, window = scratch
+    (rows, columns), size = state.shape, 0
+    lowest = least - _MOST_LOST if min(rows, columns) > 1 else -np.inf
+    for row in range(core[0], core[1]):
+        for column in range(core[2], core[3]):
+            if state[row, column] == OFFERED and score[row, column] >= level:
+                _push(keys, items, size, float(score[row, column]), row * columns + column)
+                size += 1
+    while size:
+        row, column = divmod(items[0], columns)
+        size -= 1
+        _drop_top(keys, items, size)
+        if state[row, column] == TAKEN or not safe[0] <= position[row, column] <= safe[1]:
+            continue
+        state[row, column], centre = TAKEN, float(position[row, column]) - corner[2]
+        # The seed's wavelet keeps the tracker on its event, and the parent's lets that change.
+        amplitude = cut_window(slab[row - corner[0], column - corner[1]], centre, window)
+        wavelet, energy = references[seed[row, column]], 1e-30
+        reference[-1] = amplitude + _SEED_SHARE * (wavelet[-1] - amplitude)
+        for i in range(len(window)):
+            reference[i] = window[i] + _SEED_SHARE * (wavelet[i] - window[i])
+            energy += reference[i] * reference[i]
+        scale = 1 / np.sqrt(energy)
+        for i in range(len(window)):
+            reference[i] *= scale
+        for down, across in ((0, 1), (0, -1), (1, 0), (-1, 0)):
+            for hop in range(1, FURTHEST_HOP + 1):
+                r, c = row + hop * down, column + hop * across
+                if not (0 <= r < rows and 0 <= c < columns) or state[r, c] == TAKEN:
+                    break
+                trace = slab[r - corner[0], c - corner[1]]
+                own, match, at = _best_match(trace, centre, jump, event, reference, window)
+                own -= _HOP_COST * (hop - 1)
+                fits = match >= least and own >= lowest
+                if fits and (state[r, c] == EMPTY or own > score[r, c]):
+                    state[r, c], position[r, c], score[r, c] = OFFERED, at + corner[2], own
+                    correlation[r, c], parent[r, c] = match, row * columns + column
+                    seed[r, c] = seed[row, column]
+                    if core[0] <= r < core[1] and core[2] <= c < core[3] and own >= level:
+                        _push(keys, items, size, own, r * columns + c)
+                        size += 1
+                if match >= max(least, _CLEAN_MATCH):
+                    break
