@@ -1,6 +1,7 @@
 """SEG-Y, figures and the clipboard, all made off the GUI thread."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from quatseis.engine.batch.pipeline import run_batch
 from quatseis.engine.data_sets import open_survey
 from quatseis.engine.exporting.file_names import plain_forms
 from quatseis.engine.pool import RunContext
-from quatseis.figures.composing import compute_scene
+from quatseis.figures.composing import compute_scene, line_in_view
 from quatseis.figures.scene import Scene
 from quatseis.formats.options import WriteOptions
 from quatseis.formats.outputs import write_atomically
@@ -78,7 +79,8 @@ class Exports(QObject):
         survey, scene = session.survey, session.scene
         if not (survey and scene):
             return
-        recipe = self._recipe
+        recipe, in_view = self._recipe, line_in_view(project, survey)
+        scene = replace(scene, view=scene.view.but(gather=in_view))
         dialog = ExportDialog(
             self._window, self._folder or self._home / "filtered", survey, scene, recipe
         )
@@ -87,7 +89,7 @@ class Exports(QObject):
             self._folder = folder = dialog.target
             options = dialog.options
             extent, chosen = dialog.gathers.currentData(), recipe
-            batch = dialog.batch(project.gather_in(survey))
+            batch = dialog.batch(in_view)
             if dialog.attributes is not None:
                 chosen = self._with_attributes(recipe, dialog.attribute_names, extent == "file")
 

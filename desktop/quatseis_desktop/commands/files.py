@@ -8,8 +8,9 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from quatseis.engine.pool import RunContext
 from quatseis.errors import QuatseisError
-from quatseis.figures.composing import data_name
+from quatseis.figures.composing import data_name, shows_whole_cube
 from quatseis.formats.components import in_usual_order
+from quatseis.formats.division import TAKEN_BY_LINES
 from quatseis.formats.survey import Survey
 from quatseis.project.data_sets import FileSet
 from quatseis.project.examples import TRUTH_FOLDER, write_demo_data, write_example_data
@@ -81,9 +82,9 @@ class Files(QObject):
         elif projects:
             self._open_project(projects[0], projects[0].absolute())
         elif with_options:
-            self._ask(Project.of(paths), None)
+            self._ask(Project.of(paths).with_in_3d(True), None)
         else:
-            self._index(Project.of(paths), None)
+            self._index(Project.of(paths).with_in_3d(True), None)
 
     def open_demo(self) -> None:
         def opened(paths: list[Path]) -> None:
@@ -248,6 +249,8 @@ class Files(QObject):
 
     def _tell_opened(self, survey: Survey | None, warnings: list[str]) -> None:
         notices = [*warnings, *(survey.notices if survey else ())]
+        if survey and shows_whole_cube(self._document.project, survey):
+            notices = [text for text in notices if not text.startswith(TAKEN_BY_LINES)]
         for text in (f"Opened {survey.describe() if survey else 'the project'}", *notices):
             self._log.add(text)
         self._banner.hide()

@@ -25,6 +25,7 @@ from quatseis.project.model import Project
 from quatseis.project.recipe import Recipe, Step
 from quatseis.project.storage import PRESET_SUFFIX, load_preset, save_preset
 from quatseis_desktop.dialogs.picker import MethodPicker, Offer
+from quatseis_desktop.panels.cube_switch import CubeSwitch
 from quatseis_desktop.panels.form import ParameterForm
 from quatseis_desktop.panels.step_list import StepList
 from quatseis_desktop.shown_units import describe_settings
@@ -95,8 +96,10 @@ class FlowPanel(QWidget):
             primary=True,
             hint="The preview computes what is visible; this computes the rest",
         )
+        self.in_3d = CubeSwitch(session)
+        tools = self.swap, self.up, self.down, self.remove, self.flows
         layout = column(
-            row(self.add, STRETCH, self.swap, self.up, self.down, self.remove, self.flows),
+            row(self.add, self.in_3d, STRETCH, *tools),
             self.steps,
             self.form,
             self.apply,

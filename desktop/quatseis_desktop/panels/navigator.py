@@ -116,7 +116,8 @@ class Navigator(QWidget):
     def step(self, by: int, slices: bool = False) -> None:
         """To the next gather, or through a cube along the axis that the first panel cuts."""
         scene, survey = self._session.scene, self._session.survey
-        if scene and survey and len(scene.gather.space) > 1 and (slices or len(survey) == 1):
+        is_alone = survey is not None and self._session.gathers_per_page == len(survey)
+        if scene and len(scene.gather.space) > 1 and (slices or is_alone):
             plane, name = scene.planes[0], scene.panels[0].name
             axes = TIME_AXIS, *range(len(scene.gather.space))
             axis = next(a for a in axes if a not in (plane.across, plane.down))
@@ -200,6 +201,8 @@ class Navigator(QWidget):
             "inline": f"One {gather.axes[0].name}",
             "crossline": f"One {gather.axes[1].name}",
         }
+        if len(view.path) > 1 or view.planes == "path":
+            names["path"] = "Arbitrary line"
         if len(gather.space) > 2:
             names = {"all": names["all"], "slice": names["slice"]}
         offer(self.planes, names | {"pair": "Any two axes"}, view.planes)

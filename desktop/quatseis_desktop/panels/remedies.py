@@ -92,12 +92,12 @@ class Remedies(QWidget):
             self._document.selected,
             self._document.project.recipe,
         )
-        scene, gather = session.scene, session.gather
-        if scene is None or gather is None:
+        if session.scene is None or session.gather is None:
             return
-        window = scene.window if session.gathers_shown == 1 else gather.whole
+        trial = session.for_trials()
 
         def work(context: RunContext) -> tuple[Step, str]:
+            gather, window = trial()
             return suggest_for_flow(gather, recipe, index, context, window)
 
         def done(found: tuple[Step, str]) -> None:

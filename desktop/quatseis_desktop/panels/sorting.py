@@ -57,7 +57,7 @@ class Sorting(QToolButton):
         return field
 
     def _fill(self) -> None:
-        survey, gather = self._session.survey, self._session.gather
+        survey, gather = self._session.survey, self._session.input_at(0)
         words = gather.headers[0].words_in_use() if gather and gather.headers else []
         found = {
             "gather_key": ",".join(survey.gather_key) or "none" if survey else "",

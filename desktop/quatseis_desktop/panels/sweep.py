@@ -161,17 +161,22 @@ class SweepPanel(QWidget):
         self.results.setFocus()
         self._enable()
 
-        survey, project, gather = self._session.survey, self._document.project, self._session.gather
-        assert gather is not None
-        wanted = scene.wanted if scene.gather.whole == gather.whole else None
+        project, traces, on_disk = self._document.project, self._session.for_trials(), scene.basis
+        survey = None if on_disk else self._session.survey
 
         def scores(trial: Recipe, context: RunContext) -> dict[str, str]:
             """Those of what the panels show of it: the whole flow, or one step."""
             plan = replace(Plan.of(project, trial), before=Panel(), reference=None)
+            gather, window = traces()
+            wanted = scene.wanted if scene.gather.whole == gather.whole else None
             preview = compute_preview(
                 plan, gather, replace(context.part(0, 0.4), survey=survey), wanted
             )
             result = preview.after or preview.before
+            if on_disk:
+                return brief_scores(
+                    result, preview.recipe, window, context.part(0.4, 1), None, None
+                )
             is_alike = result.gather.whole == scene.gather.whole
             return brief_scores(
                 result,

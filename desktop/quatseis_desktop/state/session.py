@@ -1,43 +1,44 @@
 """Keeps the survey, the gather and the results in step with the document."""
 
 import time
-from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import Signal
 
 from quatseis.data.boxes import Box, contains
 from quatseis.data.gather import Gather
-from quatseis.data.joined import Joined
 from quatseis.data.limits import memory_budget
 from quatseis.data.region import TIME_AXIS
 from quatseis.engine.cache import Cache
 from quatseis.engine.data_sets import open_source
-from quatseis.engine.flow import FlowResult, automatic_values, keep_unfinished, warm_up
+from quatseis.engine.flow import FlowResult, keep_unfinished, warm_up
 from quatseis.engine.pool import RunContext
 from quatseis.engine.preview import Plan, Preview, compute_preview, first_strip, unprocessed
-from quatseis.engine.steps.run_step import Outcome
 from quatseis.errors import QuatseisError
-from quatseis.figures.composing import boxes_in_view, compose_scene
+from quatseis.figures.composing import boxes_in_view, compose_scene, shows_whole_cube
 from quatseis.figures.display import display_of
-from quatseis.figures.scene import Scene
 from quatseis.formats.stamps import stamp_of
 from quatseis.formats.survey import Survey
 from quatseis.framework.wrappers import IterativeParameters
 from quatseis.project.model import Project
-from quatseis.project.recipe import Recipe, Source, Step
+from quatseis.project.recipe import Recipe, Source
 from quatseis.project.view import Span
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.jobs.queue import JobQueue
 from quatseis_desktop.state.awaited import AwaitedSets
+from quatseis_desktop.state.brick_jobs import BrickJobs
+from quatseis_desktop.state.cube_browser import CubeBrowser, CutResult
 from quatseis_desktop.state.document import Document
+from quatseis_desktop.state.flow_state import FlowState, Results
 from quatseis_desktop.state.read_ahead import ReadAhead
 from quatseis_desktop.wording import reworded
 
 _LEAST_CACHE_BYTES = 192 * 2**20
 _GATHERS_CACHED = 10
+_CUBE = -1  # In place of a gather's position: all of a cube on disk.
 # Past this, the selected window is shown before the rest of the visible area.
 _SLOW_SECONDS = 0.5
 _PUBLISH_SECONDS = 0.15
@@ -46,21 +47,10 @@ _LONGEST_AHEAD_SECONDS = 3
 _DRAWING_SECONDS = 0.01
 
 
-@dataclass(frozen=True, eq=False)
-class _Results:
-    """`key` is that of the plan when it was asked for."""
+class Session(FlowState):
+    """`problem` is why the scene is out of date, in the window's words.
 
-    key: Hashable
-    preview: Preview
-    is_finished: bool = True
-
-
-class Session(QObject):
-    """`scene` is what to draw. While `stale`, its results are not yet those of the document.
-
-    `gather` is the one in view, as it was read. `problem` is in the window's words, and
-    `refusal` is the flow's error behind it, if there is one. `opened` gives a survey that was
-    opened here, with the notices of its making.
+    `opened` gives a survey that was opened here, with the notices of its making.
     """
 
     scene_changed = Signal()
@@ -71,25 +61,20 @@ class Session(QObject):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.document, self.cache = document, Cache(_LEAST_CACHE_BYTES)
-        self.survey: Survey | None = None
-        self.gather: Gather | None = None
-        self.scene: Scene | None = None
-        self.stale, self.problem = False, ""
-        self._refusal: tuple[QuatseisError, Recipe] | None = None
-        self.trial: Recipe | None = None
-        lanes = [Lane(self, self.cache) for _ in range(5)]
-        self.reading, self.filtering, self.sweeping, self.writing, self._background = lanes
+        self.cache, self.problem = Cache(_LEAST_CACHE_BYTES), ""
+        lanes = [*(Lane(self, self.cache) for _ in range(5)), Lane(self, interrupt=False)]
+        self.reading, self.filtering, self.sweeping, self.writing, self._background = lanes[:-1]
+        self._cutting = lanes[-1]
         for lane in lanes:
             lane.noticed.connect(self.noticed)
             lane.failed.connect(self.failed)
         self.jobs = JobQueue(self.writing)
         self.awaited = AwaitedSets(self.jobs)
+        self._bricks = BrickJobs(self.jobs, self.announced.emit)
         self.ahead = ReadAhead(self, self.cache)
         self._pictures = Cache(_LEAST_CACHE_BYTES // 3)
         self._source: Source | None = None
         self._asked_gather: int | None = None
-        self._results: _Results | None = None
         self._asked: tuple[Hashable, Box] | None = None
         self._space: tuple[int, ...] | None = None
         self._zooms: dict[tuple[int, ...], dict[int, Span]] = {}
@@ -109,9 +94,9 @@ class Session(QObject):
         """
         self.survey, self._source = survey, project.source if survey is not None else None
         self._asked_gather = self.gather = self._results = self._asked = self.trial = None
-        for lane in (self.reading, self.filtering, self.sweeping, self.ahead):
+        for lane in (self.reading, self.filtering, self.sweeping, self.ahead, self._cutting):
             lane.cancel()
-        self._refusal = None
+        self._refusal = self.cube = None
         self.cache.clear()
         self._pictures.clear()
         self.scene, self.stale, self.problem = None, False, ""
@@ -122,8 +107,13 @@ class Session(QObject):
         self.awaited.wait_for({})
         if self.gather is None or self._has_left_cache:
             self.adopt(None, self.document.project)
-        self._asked = None
+        self._forget_request()
         self._follow()
+
+    def _forget_request(self) -> None:
+        self._asked = None
+        if self.cube:
+            self.cube.forget_request()
 
     def show_trial(self, recipe: Recipe | None) -> None:
         """Show a recipe in place of the flow, without editing the project."""
@@ -132,8 +122,11 @@ class Session(QObject):
             self._follow()
 
     def apply(self) -> None:
-        """Compute the whole gather."""
-        if self.gather is not None and (plan := self.plan).computes and self._has(plan.needs):
+        """Compute the whole gather, or what is in view of a cube on disk."""
+        if self.cube:
+            self._forget_request()
+            self._follow()
+        elif self.gather is not None and (plan := self.plan).computes and self._has(plan.needs):
             self._request(plan, [self.gather.whole], "Filtering the whole gather")
             self._follow()
 
@@ -148,93 +141,6 @@ class Session(QObject):
         if self.document.is_open:
             self._follow()
 
-    @property
-    def plan(self) -> Plan:
-        return Plan.of(self.document.project, self.trial)
-
-    @property
-    def iterating(self) -> bool:
-        """Whether the scene shows an unfinished result of the flow as it now stands."""
-        results = self._results
-        return bool(results and not results.is_finished and results.key == self.plan.key)
-
-    @property
-    def live_flow(self) -> FlowResult | None:
-        """The finished results of the flow as it now stands, as far as the step on show."""
-        results = self._results
-        if results is None or self.stale:
-            return None
-        shown = results.preview.plan.after
-        steps = self.document.project.steps[: len(shown.recipe.steps)]
-        return results.preview.flow if not shown.other and shown.recipe.steps == steps else None
-
-    @property
-    def refusal(self) -> QuatseisError | None:
-        return self._refusal[0] if self._refusal else None
-
-    @property
-    def failed_step(self) -> int | None:
-        """The place in the flow of the step that refused, unless the flow has changed since."""
-        if not self._refusal or (active := self._refusal[0].step) is None:
-            return None
-        steps = self._refusal[1].steps
-        places = [index for index, step in enumerate(steps) if step.enabled]
-        methods = [step.method for step in self.document.project.steps[: len(steps)]]
-        is_current = methods == [step.method for step in steps]
-        return places[active] if is_current and active < len(places) else None
-
-    def live_outcome(self, index: int) -> Outcome | None:
-        """Return the finished result of the step at this place in the flow."""
-        flow, steps = self.live_flow, self.document.project.steps
-        place = sum(step.enabled for step in steps[:index])
-        is_known = flow and steps[index].enabled and place < len(flow.outcomes)
-        return flow.outcomes[place] if flow and is_known else None
-
-    def notices_of(self, index: int) -> tuple[str, ...]:
-        """Return a step's notices. While a slider moves they stay, rather than flicker."""
-        steps = self.document.project.steps
-        preview = self._results and self._results.preview
-        if not (preview and preview.flow and 0 <= index < len(steps) and steps[index].enabled):
-            return ()
-        earlier = [step.method for step in steps[: index + 1] if step.enabled]
-        shown = [step.method for step in preview.plan.after.recipe.active]
-        is_known = shown[: len(preview.flow.outcomes)][: len(earlier)] == earlier
-        return preview.flow.outcomes[len(earlier) - 1].notices if is_known else ()
-
-    def input_or_nearest(self, place: int) -> Gather | None:
-        """Return a step's input, or while that is computed the last that is known before it."""
-        return next(filter(None, map(self.input_at, range(place, -1, -1))), None)
-
-    def input_at(self, place: int) -> Gather | None:
-        """What a step at this place in the flow is given, if that is known."""
-        earlier = [step for step in self.document.project.steps[:place] if step.enabled]
-        if not earlier:
-            return self.gather
-        preview = self._results and self._results.preview
-        if not (preview and preview.flow) or len(preview.flow.outcomes) < len(earlier):
-            return None
-        is_known = preview.plan.after.recipe.active[: len(earlier)] == earlier
-        return preview.flow.input_of(len(earlier)) if is_known else None
-
-    @property
-    def gathers_shown(self) -> int:
-        """How many gathers stand side by side in the scene, or make its section."""
-        joined = self.scene.gather.attached(Joined) if self.scene else None
-        return len(joined.labels) if joined else 1
-
-    @property
-    def gathers_per_page(self) -> int:
-        """As `gathers_shown`, but 1 where the gather in view stands beside its section."""
-        is_beside = self.scene is not None and self.scene.comparison.has_own_axes
-        return 1 if is_beside and self.document.view.step is not None else self.gathers_shown
-
-    @property
-    def can_keep(self) -> bool:
-        if not self.iterating or (shown := self.plan.after).name is not None:
-            return False
-        steps = shown.recipe.active
-        return bool(steps) and issubclass(steps[-1].declaration.parameters, IterativeParameters)
-
     def stop_and_keep(self) -> None:
         """End the iteration where it is. The step records that, so an export does the same."""
         so_far = self._results.preview.flow if self._results and self.can_keep else None
@@ -245,18 +151,6 @@ class Session(QObject):
         step = recipe.steps[index].set(IterativeParameters.stopping_at(so_far.outcomes[-1].extras))
         keep_unfinished(so_far, recipe.but(steps=(*recipe.steps[:index], step)), self.cache)
         self.document.replace_step("Stop and keep", step, index=index)
-
-    def outcome_of(self, step: Step) -> Outcome | None:
-        """Among the results on screen."""
-        preview = self._results and self._results.preview
-        if not (preview and preview.flow):
-            return None
-        pairs = zip(preview.plan.after.recipe.active, preview.flow.outcomes, strict=False)
-        return next((out for own, out in pairs if own.parameters == step.parameters), None)
-
-    def automatic(self, step: Step) -> dict[str, Any]:
-        """What a step's "auto" values came to."""
-        return automatic_values(step, outcome) if (outcome := self.outcome_of(step)) else {}
 
     def _has(self, needed: dict[str, Source]) -> bool:
         """Whether these data sets are ready. Any that is not is queued, as `problem` says."""
@@ -283,10 +177,14 @@ class Session(QObject):
             self.scene_changed.emit()
         if self.survey is None:
             return
-        index = project.gather_in(self.survey)
+        index = _CUBE if shows_whole_cube(project, self.survey) else project.gather_in(self.survey)
         if index != self._asked_gather:
             self._load(self.survey, index)
-        if self.gather is not None:
+        if (self.cube is not None) != (index == _CUBE):  # The view is not of what is still held.
+            return
+        if self.cube:
+            self._compose_cube(self.cube)
+        elif self.gather is not None:
             self._compose(self.gather)
 
     def _open(self, source: Source) -> None:
@@ -306,16 +204,21 @@ class Session(QObject):
     def _load(self, survey: Survey, index: int) -> None:
         view, pictures = self.document.view, self._pictures
 
-        def load(context: RunContext) -> Gather:
-            gather = context.prepared(
-                (survey, index), lambda: survey.load(index, context.notify).gather
+        def load(context: RunContext) -> tuple[Gather, CubeBrowser | None]:
+            cube = CubeBrowser(survey, context) if index == _CUBE else None
+            gather = (
+                cube.volume.layout
+                if cube
+                else context.prepared(
+                    (survey, index), lambda: survey.load(index, context.notify).gather
+                )
             )
-            if display_of(gather, view, pictures).unequal_components:
+            if display_of(cube.typical if cube else gather, view, pictures).unequal_components:
                 context.notify(
                     "The components differ over tenfold in level, so each has its own clip. "
                     "Consider balance, under a filter's advanced parameters."
                 )
-            return gather
+            return gather, cube
 
         self._asked_gather = index
         self.ahead.cancel()
@@ -342,12 +245,14 @@ class Session(QObject):
             self._follow()
         return is_gone
 
-    def _loaded(self, gather: Gather) -> None:
-        self.gather, self._results, self._asked = gather, None, None
+    def _loaded(self, found: tuple[Gather, CubeBrowser | None]) -> None:
+        if self.cube or found[1]:
+            self.filtering.cancel()
+            self.problem, self._refusal = "", None
+        (self.gather, self.cube), self._results, self._asked = found, None, None
         self._space, self._zooms = None, {}
-        self.cache.capacity_bytes = min(
-            max(_LEAST_CACHE_BYTES, _GATHERS_CACHED * gather.nbytes), memory_budget()
-        )
+        gathers = 0 if self.cube else _GATHERS_CACHED * self.gather.nbytes
+        self.cache.capacity_bytes = min(max(_LEAST_CACHE_BYTES, gathers), memory_budget())
         self._pictures.capacity_bytes = self.cache.capacity_bytes // 3
         self._follow()
 
@@ -376,6 +281,38 @@ class Session(QObject):
             return
         self.scene = replace(scene, cache=self._pictures)
         self.scene_changed.emit()
+
+    def _compose_cube(self, cube: CubeBrowser) -> None:
+        project, plan = self.document.project, self.plan
+        cube.follow(project.view)
+        cube.read(self._cutting, self._follow, self._fail_to_read)
+        if not plan.compares:
+            self.filtering.cancel()
+            self.awaited.wait_for({})
+            cube.forget_results()
+            self.problem, self._refusal = "", None
+        elif not cube.lacking(plan.key):
+            self.filtering.cancel()
+            cube.forget_request()
+            self.problem, self._refusal = "", None
+        elif not cube.is_asked(plan.key):
+            self.filtering.cancel()
+            cube.forget_request()
+            if self._has(plan.needs):
+                self._submit("Filtering", plan, cube.ask(plan), partial(self._show_cut, cube))
+        standard = cube.standard
+        self._results = Results(standard.key, standard.preview) if standard else None
+        self.scene = replace(cube.scene(project, plan), cache=self._pictures)
+        self.stale = bool(self.scene.lags)
+        self.scene_changed.emit()
+        if self.scene.parts:  # The first picture does not wait for them.
+            self._bricks.want(cube.volume)
+
+    def _show_cut(self, cube: CubeBrowser, result: CutResult) -> None:
+        cube.accept(result)
+        self._follow()
+        for volume in result.others:
+            self._bricks.want(volume)
 
     def _changes_zoom(self, space: tuple[int, ...]) -> bool:
         """Give a gather, its section and any other layout each its own zoom in trace positions."""
@@ -408,32 +345,45 @@ class Session(QObject):
         gather, survey, key, published = self.gather, self.survey, plan.key, time.monotonic()
         assert gather is not None
 
-        def work(context: RunContext) -> Iterator[_Results]:
+        def work(context: RunContext) -> Iterator[Results]:
             def publish(so_far: Preview) -> None:
                 nonlocal published
                 if time.monotonic() - published > _PUBLISH_SECONDS:
-                    published, unfinished = time.monotonic(), _Results(key, so_far, False)
+                    published, unfinished = time.monotonic(), Results(key, so_far, False)
                     self.filtering.relay(context, lambda: self._show(unfinished))
 
             for box in [strip, *boxes] if strip else boxes:
-                try:
-                    whole = replace(context, survey=survey, is_draft=box is strip)
-                    preview = compute_preview(plan, gather, whole, box, publish)
-                    if box is not strip:
-                        yield _Results(key, preview)
-                    elif preview.flow and preview.flow.computed != gather.whole:
-                        yield _Results(key, preview, False)
-                        context.cancelled.wait(_DRAWING_SECONDS)
-                except QuatseisError as error:
-                    refusal = error, plan.after.recipe
-                    self.filtering.relay(context, partial(setattr, self, "_refusal", refusal))
-                    raise
+                whole = replace(context, survey=survey, is_draft=box is strip)
+                preview = compute_preview(plan, gather, whole, box, publish)
+                if box is not strip:
+                    yield Results(key, preview)
+                elif preview.flow and preview.flow.computed != gather.whole:
+                    yield Results(key, preview, False)
+                    context.cancelled.wait(_DRAWING_SECONDS)
 
-        self._asked, self.problem, self._refusal = (key, boxes[-1]), "", None
+        self._asked = key, boxes[-1]
+        self._submit(title, plan, work, self._show)
+
+    def _submit(
+        self,
+        title: str,
+        plan: Plan,
+        results: Callable[[RunContext], Iterator[Any]],
+        show: Callable[[Any], None],
+    ) -> None:
+        def work(context: RunContext) -> Iterator[Any]:
+            try:
+                yield from results(context)
+            except QuatseisError as error:
+                refusal = error, plan.after.recipe
+                self.filtering.relay(context, partial(setattr, self, "_refusal", refusal))
+                raise
+
+        self.problem, self._refusal = "", None
         self.ahead.cancel()
-        self.filtering.submit(Job(title, work, self._show, self._fail))
+        self.filtering.submit(Job(title, work, show, self._fail))
 
-    def _show(self, results: _Results) -> None:
+    def _show(self, results: Results) -> None:
         if job := self.filtering.job:
             self._seconds = time.monotonic() - job.started
         self._results = results

@@ -15,12 +15,12 @@ from quatseis.figures.shading import ColourBar
 from quatseis.figures.viewport import Plane
 from quatseis.project.view import Side
 
-Slot = tuple[Side, int, int, int]
+Slot = tuple[Side, type[Plane], int, int, int]
 
 
 def slot_of(side: Side, plane: Plane) -> Slot:
     """A panel keeps its slot while its plane moves through a cube."""
-    return side, plane.across, plane.down, plane.component
+    return side, type(plane), plane.across, plane.down, plane.component
 
 
 def _mark_slot(panel: Panel) -> Hashable:
@@ -86,7 +86,7 @@ def render_frame(
         plane = panel.plane
         for side in panel.sides:
             slot = slot_of(side, plane)
-            key = scene.pictures.key(side, panel.viewport, plane), size
+            key = scene.picture_key(side, plane), size
             old = last.images.get(slot)
             if old and old.key == key:
                 images[slot] = old if stale or not old.under else replace(old, under=None)

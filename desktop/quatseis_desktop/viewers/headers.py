@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QLineEdit, QTableView, QTabWidget
 
 from quatseis.data.headers import Headers, parse_word
 from quatseis.errors import ParameterError
+from quatseis.figures.scene import Scene
 from quatseis.formats.segy.trace_file import TraceFile
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.widgets import column, configured, holding, label, row, set_text, text_view
@@ -115,21 +116,37 @@ class HeaderViewer(QTabWidget):
         if not (scene and survey and self._in_view):
             return
         self._following = True
-        headers = scene.gather.headers[scene.component]
+        line, space = self._line(scene), scene.gather.space
+        headers = (self._of_line(line) if line is not None else scene.gather.headers)[
+            scene.component
+        ]
         if headers is not self.model.headers:
             self.model.show(headers)
             file = survey.sources[min(scene.component, len(survey.sources) - 1)].file
             self.text.setPlainText(header_text(file))
             self.binary.setPlainText(binary_text(file))
-        trace = int(np.ravel_multi_index(scene.position[:-1], scene.gather.space))
+        trace = int(np.ravel_multi_index(scene.position[:-1], space)) - (line or 0) * space[-1]
         if scene.view.position and self.table.currentIndex().row() != trace:
             self.table.selectRow(trace)
         self._following = False
 
+    def _line(self, scene: Scene) -> int | None:
+        """Return the one inline that is listed of a cube on disk."""
+        return scene.position[0] if self._session.cube else None
+
+    def _of_line(self, line: int) -> tuple[Headers, ...]:
+        cube = self._session.cube
+        assert cube is not None
+        key = cube.volume.layout.token, line, "headers"
+        return self._session.cache.get(
+            key, lambda: cube.volume.headers(slice(line, line + 1), slice(None))
+        )
+
     def _pick(self, trace: int) -> None:
         scene = self._session.scene
         if scene and trace >= 0 and not self._following:
-            place = map(int, np.unravel_index(trace, scene.gather.space))
+            space = scene.gather.space
+            place = map(int, np.unravel_index(trace + (self._line(scene) or 0) * space[-1], space))
             self._session.document.look(position=(*place, scene.position[-1]))
 
     def _graph(self, word: str) -> None:

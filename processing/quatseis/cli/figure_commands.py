@@ -3,7 +3,7 @@
 import json
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, get_args
+from typing import TYPE_CHECKING, Annotated, get_args
 
 import typer
 
@@ -23,6 +23,7 @@ from quatseis.cli.arguments import (
     reading_flags,
 )
 from quatseis.cli.console import say, tell, working
+from quatseis.cli.cut_options import CutOptions, cut_flags
 from quatseis.cli.view_options import Against, ViewOptions, view_flags
 from quatseis.engine import suggestion
 from quatseis.engine.batch.log import Entry
@@ -37,19 +38,21 @@ from quatseis.project.model import Project
 from quatseis.project.storage import PRESET_SUFFIX, PROJECT_SUFFIX
 from quatseis.project.view import FigureOptions, Viewer
 
+if TYPE_CHECKING:
+    from quatseis.figures.scene import Scene
+
 
 @reading_flags
 @view_flags
+@cut_flags
 def figure(
     what: What,
     reading: ReadOptions,
     viewing: ViewOptions,
+    cutting: CutOptions,
     output: Annotated[Path, typer.Option("-o", "--output", help="A .png, .pdf or .svg file.")],
     files: Files = None,
     settings: Settings = None,
-    slice_at: Annotated[
-        float | None, typer.Option("--slice", help="Show only a cube's time slice, in seconds.")
-    ] = None,
     position: Position = None,
     viewer: Annotated[str | None, typer.Option(help=", ".join(get_args(Viewer)))] = None,
     width: Annotated[float | None, typer.Option(help="In millimetres.")] = None,
@@ -70,7 +73,7 @@ def figure(
     options = FigureOptions.checked(
         project.view.figure.model_dump() | {k: v for k, v in given.items() if v is not None}
     )
-    draw_project(project, options, output, overwrite, slice_at, position)
+    draw_project(project, options, output, overwrite, cutting, position)
 
 
 def draw_project(
@@ -78,25 +81,15 @@ def draw_project(
     options: FigureOptions,
     output: Path,
     overwrite: bool,
-    slice_at: float | None = None,
+    cutting: CutOptions | None = None,
     position: int | None = None,
 ) -> None:
-    from quatseis.figures.composing import compute_scene
     from quatseis.figures.publication import draw, kind_of
 
     survey = open_data(project)
     project = at_position(project, survey, position)
     with working("figure") as context:
-        gather = survey.load(project.gather_in(survey), context.notify).gather
-        if slice_at is not None:
-            if len(gather.space) < 2 or not gather.times[0] <= slice_at <= gather.times[-1]:
-                raise ParameterError(
-                    f"--slice needs a cube, and a time from {gather.times[0]:g} to "
-                    f"{gather.times[-1]:g} s."
-                )
-            cut = (*[0] * len(gather.space), round((slice_at - gather.start_time) / gather.dt))
-            project = project.but(view=project.view.but(planes="slice", position=cut))
-        scene = compute_scene(project, gather, context, survey)
+        scene = _scene(project, survey, cutting, context)
         for notice in scene.after.notices if scene.after else ():
             context.notify(notice)
         content = draw(scene, options, kind_of(output), context)
@@ -104,12 +97,27 @@ def draw_project(
     say(f"Wrote {output}")
 
 
+def _scene(
+    project: Project, survey: Survey, cutting: CutOptions | None, context: RunContext
+) -> "Scene":
+    from quatseis.figures.composing import compute_scene, gather_in_view
+
+    if cutting:
+        project = cutting.with_whole_cube(project, survey, context.notify)
+    gather = gather_in_view(project, survey, context)
+    if cutting:
+        project = project.but(view=cutting.applied_to(project.view, gather, context.notify))
+    return compute_scene(project, gather, context, survey)
+
+
 @reading_flags
 @view_flags
+@cut_flags
 def report(
     what: What,
     reading: ReadOptions,
     viewing: ViewOptions,
+    cutting: CutOptions,
     output: Annotated[Path, typer.Option("-o", "--output", help="An .html file.")],
     files: Files = None,
     settings: Settings = None,
@@ -123,7 +131,8 @@ def report(
     check_report(output, project, overwrite)
     survey = open_data(project)
     with working("report") as context:
-        write_report(at_position(project, survey, position), survey, output, overwrite, context)
+        project = at_position(project, survey, position)
+        write_report(project, survey, output, overwrite, context, cutting=cutting)
 
 
 def check_report(output: Path, project: Project, overwrite: bool) -> None:
@@ -141,12 +150,11 @@ def write_report(
     overwrite: bool,
     context: RunContext,
     entries: Sequence[Entry] = (),
+    cutting: CutOptions | None = None,
 ) -> None:
-    from quatseis.figures.composing import compute_scene
     from quatseis.figures.report import html_report
 
-    gather = survey.load(project.gather_in(survey), context.notify).gather
-    scene = compute_scene(project, gather, context.part(0, 0.1), survey)
+    scene = _scene(project, survey, cutting, context.part(0, 0.1))
     write_atomically(
         output, html_report(scene, context.part(0.1, 1), entries), project.sources, overwrite
     )

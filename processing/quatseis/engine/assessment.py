@@ -9,6 +9,7 @@ from quatseis.data.arrays import Samples
 from quatseis.data.boxes import Box
 from quatseis.data.gather import Gather
 from quatseis.data.sensor import Sensor
+from quatseis.data.transects import CutOut
 from quatseis.engine.flow import FlowResult, automatic_values, preview_flow
 from quatseis.engine.pool import RunContext
 from quatseis.engine.rescaling import without_gain
@@ -59,6 +60,8 @@ class Filtering:
         first = max((i + 1 for i, step in enumerate(steps) if not _only_filters(step)), default=0)
         if first == len(steps):
             raise ParameterError("This measure needs a flow that ends in a filter.")
+        if result.source.attached(CutOut):
+            raise ParameterError("One section cannot be filtered again in 3D. Try a sweep.")
         held = tuple(
             step.set(automatic_values(step, outcome))
             for step, outcome in zip(steps[first:], result.outcomes[first:], strict=True)

@@ -13,7 +13,7 @@ from quatseis.data.gather import Gather, default_component_names
 from quatseis.data.sensor import CODE_NAMES, counterparts, direction_of
 from quatseis.errors import DataError
 from quatseis.formats.pairing import MISSING
-from quatseis.formats.survey import Notify
+from quatseis.formats.survey import Notify, Survey
 from quatseis.formats.trace_index import TraceIndex, are_distinct
 
 _MIDPOINTS = (("iline", "xline"), ("cdp",), ("cdpx", "cdpy"))
@@ -55,10 +55,10 @@ def pair(layout: Gather, other: TraceIndex, name: str, notify: Notify) -> Paired
     stations = _stations(layout, other, name, notify)
     found, places = np.unique(stations[stations != MISSING], return_inverse=True)
     read = other.survey.load_cells(found, (), layout.label, notify).gather
-    traces, span = _on_times(read, layout, name, notify)
+    traces, span = on_times(read, layout, name, notify)
     samples = np.zeros((len(layout.samples), len(stations), traces.shape[-1]), np.float32)
     lacking, present = np.ones(samples.shape[:-1], bool), stations != MISSING
-    for row, own in enumerate(_components(layout, read, other, name, notify)):
+    for row, own in enumerate(matched_components(layout, read, other.survey, name, notify)):
         if own is not None:
             is_dead = np.zeros(len(found), bool) if read.dead is None else read.dead[own]
             samples[row, present], lacking[row, present] = traces[own, places], is_dead[places]
@@ -78,7 +78,8 @@ def _stations(layout: Gather, other: TraceIndex, name: str, notify: Notify) -> I
         found = other.find(key, rows) if are_distinct(rows) else None
         if found is not None and (found != MISSING).sum() > (best != MISSING).sum():
             best[placed], words = found, key
-        if (best[placed] != MISSING).all():
+        # Of cubes that overlap in part, serial numbers may pair more traces, but wrongly.
+        if (best[placed] != MISSING).all() or (words == _MIDPOINTS[0] and len(layout.space) == 2):
             break
     if not words:
         return _in_order(layout, other, name, notify)
@@ -109,18 +110,18 @@ def _names(gather: Gather, file_stem: str = "") -> tuple[str, ...]:
     """A lone component has no name, but its traces' code or its file's name may tell it."""
     if gather.components != default_component_names(1):
         return gather.components
-    codes = np.unique(gather.header("trid")).tolist()
+    codes = np.unique(gather.header("trid")).tolist() if gather.headers else []
     coded = [CODE_NAMES[code] for code in codes if code in CODE_NAMES]
     words = [word for word in re.findall(r"[^\W_]+", file_stem) if not word.isdigit()]
     return (coded[0] if len(coded) == 1 else direction_of(" ".join(words)) or "unnamed",)
 
 
-def _components(
-    layout: Gather, read: Gather, other: TraceIndex, name: str, notify: Notify
+def matched_components(
+    layout: Gather, read: Gather, other: Survey, name: str, notify: Notify
 ) -> list[int | None]:
     """By name or direction, or else in order. A single one, such as an attribute, serves all."""
     ours = _names(layout)
-    theirs = _names(read, "" if read.quantity else other.survey.files[0].path.stem)
+    theirs = _names(read, "" if read.quantity else other.files[0].path.stem)
     named = counterparts(ours, theirs)
     if None not in named:
         return named
@@ -144,16 +145,22 @@ def _components(
     )
 
 
-def _on_times(read: Gather, layout: Gather, name: str, notify: Notify) -> tuple[Samples, slice]:
-    """The traces on the layout's samples, and the span of those that they cover."""
+def sampling_ratio(read: Gather, layout: Gather, name: str) -> Fraction:
+    """Return the sample interval of what was read over the layout's, if the two can be matched."""
     if read.domain != layout.domain:
         raise UnlikeError(f"{name} is in {read.domain}, and the data in view in {layout.domain}.")
-    traces, lead = read.samples, (read.start_time - layout.start_time) / layout.dt
+    lead = (read.start_time - layout.start_time) / layout.dt
     ratio = Fraction(read.dt / layout.dt).limit_denominator(_LARGEST_RATIO)
-    length = layout.samples.shape[-1]
-    drift = abs(ratio * layout.dt / read.dt - 1) * length
+    drift = abs(ratio * layout.dt / read.dt - 1) * layout.samples.shape[-1]
     if max(drift, abs(lead - round(lead))) > _ON_A_SAMPLE or ratio > _LARGEST_RATIO:
         raise UnlikeError(f"The samples of {name} fall between those of the data in view.")
+    return ratio
+
+
+def on_times(read: Gather, layout: Gather, name: str, notify: Notify) -> tuple[Samples, slice]:
+    """Return the traces on the layout's samples, and the span of those that they cover."""
+    traces, lead = read.samples, (read.start_time - layout.start_time) / layout.dt
+    ratio, length = sampling_ratio(read, layout, name), layout.samples.shape[-1]
     if ratio != 1:
         covered = int((traces.shape[-1] - 1) * ratio) + 1
         traces = scipy.signal.resample_poly(

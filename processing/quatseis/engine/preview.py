@@ -153,6 +153,12 @@ def unprocessed(gather: Gather) -> FlowResult:
     return FlowResult(gather, (), gather.whole)
 
 
+def last_step_of(flow: FlowResult) -> tuple[FlowResult, FlowResult]:
+    """Return the input of a flow's last step, and that step's result on it."""
+    given = flow.input_of(len(flow.outcomes) - 1)
+    return unprocessed(given), replace(flow, source=given, outcomes=flow.outcomes[-1:])
+
+
 def run_panel(
     gather: Gather, panel: Panel, context: RunContext, box: Box, watch: Watch | None = None
 ) -> FlowResult:
@@ -228,8 +234,7 @@ def compute_preview(
     def preview(flow: FlowResult) -> Preview:
         first, second = before, flow
         if plan.one_step:
-            first = unprocessed(flow.input_of(len(flow.outcomes) - 1))
-            second = replace(flow, source=first.gather, outcomes=flow.outcomes[-1:])
+            first, second = last_step_of(flow)
         if plan.before.other:
             first = _other(plan.before, second.gather, plan.gather, context)
         if plan.after.other:
@@ -276,7 +281,7 @@ def _result(
     return with_inputs_of(result, joined)
 
 
-def _index_of(source: Source, context: RunContext) -> TraceIndex:
+def index_of(source: Source, context: RunContext) -> TraceIndex:
     files = files_of(source, context.part(0, 0))
     return context.prepared(
         (files, "index"), lambda: TraceIndex(Survey(files.paths, files.read_options))
@@ -285,7 +290,7 @@ def _index_of(source: Source, context: RunContext) -> TraceIndex:
 
 def _paired(panel: Panel, layout: Gather, context: RunContext) -> tuple[Paired, list[str]]:
     assert panel.other is not None
-    index, notices = _index_of(panel.other, context), list[str]()
+    index, notices = index_of(panel.other, context), list[str]()
     # The headers, since a new result on the same traces pairs as the last did.
     key = (
         index,
@@ -307,7 +312,7 @@ def _other(panel: Panel, layout: Gather, position: int, context: RunContext) -> 
         paired, notices = _paired(panel, layout, context)
     except UnlikeError as error:
         context.notify(f"{error} Each is shown on its own axes, with no difference.")
-        survey = _index_of(panel.other, context).survey
+        survey = index_of(panel.other, context).survey
         index = min(position, len(survey) - 1)
         return unprocessed(
             context.prepared((survey, index), lambda: survey.load(index, context.notify).gather)

@@ -35,11 +35,12 @@ _PER_TRACE = "s/trace"
 
 @dataclass(frozen=True, eq=False)
 class AttributePictures(Pictures):
-    """Below an `opacity` of 1 the seismic shows through."""
+    """Below an `opacity` of 1 the seismic shows through. A cut has its cube's `standard` ranges."""
 
     before: FlowResult
     after: AttributeResult
     opacity: float
+    standard: "AttributePictures | None" = None
 
     @property
     def attribute(self) -> Attribute:
@@ -108,9 +109,9 @@ class AttributePictures(Pictures):
 
     def _volume(self, result: AttributeResult, name: str, plane: Plane) -> Samples:
         values = result.outcomes[-1].extras[name]
-        return np.asarray(
-            (values[plane.across] if result.described[name].per_axis else values)[plane.component]
-        )
+        if result.described[name].per_axis:
+            values = values[min(plane.across, len(values) - 1)]
+        return np.asarray(values[plane.component])
 
     def _shown(
         self, result: AttributeResult, name: str, plane: Plane, box: Box | None = None
@@ -129,6 +130,8 @@ class AttributePictures(Pictures):
 
     def _surveyed(self, name: str, plane: Plane) -> Samples:
         """What was computed of an attribute, thinned where it is a cube."""
+        if self.standard:
+            return self.standard._surveyed(name, plane)
         box = self.after.computed
         step = 3 if min(part.stop - part.start for part in box) > 8 and len(box) > 2 else 1
         values = self._shown(
@@ -138,6 +141,8 @@ class AttributePictures(Pictures):
         return values[values != null] if null else values
 
     def _span(self, name: str, plane: Plane) -> Span:
+        if self.standard:
+            return self.standard._span(name, plane)
         view = self.comparison.view
         key = (
             self.after.gather.token,

@@ -90,8 +90,9 @@ class AttributeScene(Scene):
     def pictures(self) -> AttributePictures:
         is_over = self.arrangement == "over"
         opacity = self.view.opacity if is_over else self.view.attribute.opacity
+        standard = self.standard.pictures if isinstance(self.standard, AttributeScene) else None
         return AttributePictures(
-            self.comparison, self.scales, False, self.before, self.after, opacity
+            self.comparison, self.scales, False, self.before, self.after, opacity, standard
         )
 
     @cached_property

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from quatseis.data.region import TIME_AXIS
+from quatseis.data.transects import CutOut
 from quatseis.figures.comparison import PAIR, SIDES, Comparison
 from quatseis.figures.layout import Column, Panel
 from quatseis.figures.pictures import Pictures
@@ -194,5 +195,6 @@ def _place(viewport: Viewport, plane: Plane, position: tuple[int, ...]) -> list[
             value_text = viewport.value_text(index, at, plane.component)
             words[axis.name] = f"{axis.name} {value_text} {axis.unit}".strip()
     down = viewport.vertical.text(viewport.from_samples(TIME_AXIS, position[-1]))
-    parts = [label, f"trace {trace[0] - first + 1}", *words.values(), down]
+    number = "" if gather.attached(CutOut) else f"trace {trace[0] - first + 1}"
+    parts = [label, number, *words.values(), down]
     return list(dict.fromkeys(filter(None, parts)))

@@ -1,5 +1,6 @@
 """Two results, what they have in common, and their difference."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,6 +12,7 @@ from quatseis.data.boxes import Box, contains, intersect
 from quatseis.data.flags import FLAGS
 from quatseis.data.gather import Gather
 from quatseis.data.joined import Joined
+from quatseis.data.transects import CutOut
 from quatseis.engine.cache import Cache
 from quatseis.engine.flow import FlowResult
 from quatseis.engine.rescaling import last_gained, without_gain
@@ -38,6 +40,9 @@ class Comparison:
     """`before` and `after` are results on `gather`, or else each on axes of its own.
 
     With no `after`, or if `alone`, Before is compared with nothing.
+
+    Of a cube that is read in cuts, `typical` has some traces of the input. A cut holds the
+    quantities that the cube's `standard` does, and that one speaks for all its `cuts`.
     """
 
     gather: Gather
@@ -47,6 +52,9 @@ class Comparison:
     recipe: Recipe
     cache: Cache
     alone: bool = False
+    typical: Gather | None = None
+    standard: "Comparison | None" = None
+    cuts: Callable[[], Sequence["Comparison"]] = list
 
     @cached_property
     def has_own_axes(self) -> bool:
@@ -119,6 +127,8 @@ class Comparison:
         A record with a bias also has one sign. So an input counts as seismic if the flow gives it
         both signs, or if the view asks for wiggles or a display gain.
         """
+        if self.standard:
+            return self.standard._quantities
         stated = [self.result(side).gather.quantity for side in PAIR]
         sides = [side if self.after and not self.alone else "before" for side in PAIR]
         found = [self._is_one_sided(side) for side in sides]
@@ -130,10 +140,23 @@ class Comparison:
             own or (ONE_SIDED if is_so else None) for own, is_so in zip(stated, found, strict=True)
         ]
 
+    def is_input(self, side: Side) -> bool:
+        """Return whether a side shows a cube's own samples, for which `typical` stands."""
+        origin = self.result(side).gather.attached(CutOut)
+        return bool(
+            self.typical and origin and not (origin.is_processed or self.result(side).outcomes)
+        )
+
+    def known(self, side: Side) -> Samples:
+        """Return the samples by which a side's range is judged."""
+        if self.typical and self.is_input(side):
+            return self.typical.samples
+        result = self.result(side)
+        return result.gather.samples[:, *result.computed]
+
     def _is_one_sided(self, side: Side) -> bool | None:
         """None while the side has no samples."""
-        result = self.result(side)
-        known = result.gather.samples[:, *result.computed]
+        result, known = self.result(side), self.known(side)
         if not known.size:
             return None
         key = "one-sided", result.gather.token, str(result.computed)
@@ -224,6 +247,8 @@ class Comparison:
     @property
     def is_identical(self) -> bool:
         """Whether the difference is exactly zero wherever there is one."""
+        if cuts := self.cuts():
+            return all(cut.is_identical for cut in cuts)
         box = self.computed
         if not (self.has_difference and box and self.has_overlap):
             return False

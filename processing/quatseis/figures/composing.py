@@ -1,14 +1,21 @@
 """From a project and the results of its view to the scene that shows them."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+
+import numpy as np
 
 from quatseis.data.boxes import Box
 from quatseis.data.gather import Gather
+from quatseis.data.region import TIME_AXIS
 from quatseis.engine.attributes import AttributeResult
+from quatseis.engine.cube_preview import awaited, preview_cut, read_cut, typical_traces
 from quatseis.engine.flow import FlowResult
 from quatseis.engine.pool import RunContext
 from quatseis.engine.preview import Plan, Preview, compute_preview, unprocessed
+from quatseis.engine.volumes import volume_of
 from quatseis.figures.attributes import AttributeScene
+from quatseis.figures.cube_parts import Lag, transects_of, traverse_of, wanted_of
 from quatseis.figures.scene import Scene
 from quatseis.figures.viewport import Viewport
 from quatseis.formats.survey import Survey
@@ -16,6 +23,7 @@ from quatseis.framework.kinds import Correction, Transform, is_compared
 from quatseis.project.data_sets import DerivedSet
 from quatseis.project.model import Project
 from quatseis.project.recipe import Recipe
+from quatseis.project.view import Cut
 
 
 def data_name(project: Project) -> str:
@@ -27,10 +35,52 @@ def data_name(project: Project) -> str:
 
 def boxes_in_view(project: Project, gather: Gather) -> tuple[Box, Box]:
     """Return the window that charts are taken of, and the box that holds it and all that shows."""
-    visible, region = Viewport(gather, project.view).visible, project.region(project.view.region)
+    viewport, region = Viewport(gather, project.view), project.region(project.view.region)
+    visible = viewport.visible
+    if traverse := traverse_of(viewport):
+        along = traverse.box(visible)
+        visible = along if project.view.planes == "path" else _around(visible, along)
     window = (region.box(gather) if region and region.fits(gather) else None) or visible
-    pairs = zip(visible, window, strict=True)
-    return window, tuple(slice(min(a.start, b.start), max(a.stop, b.stop)) for a, b in pairs)
+    return window, _around(visible, window)
+
+
+def _around(first: Box, second: Box) -> Box:
+    pairs = zip(first, second, strict=True)
+    return tuple(slice(min(a.start, b.start), max(a.stop, b.stop)) for a, b in pairs)
+
+
+def shows_whole_cube(project: Project, survey: Survey) -> bool:
+    """Return whether a cube that is too large to hold is shown in 3D, and not by its lines."""
+    return bool(survey.geometry.cube) and project.recipe.in_3d
+
+
+def with_cube_mode(project: Project, survey: Survey, in_3d: bool) -> Project:
+    """Return the project with a large cube in 3D or by its lines, and the same line in view."""
+    view, cube = project.view, Viewport(survey.volume.layout, project.view)
+    lines, numbers = cube.gather.axes[0].values, survey.geometry.key_values()[:, 0]
+    if in_3d:
+        row = int(np.abs(lines - numbers[project.gather_in(survey)]).argmin())
+        view = view.but(position=(row, *cube.position[1:]), gathers="auto")
+    else:
+        view = view.but(gather=line_in_view(project, survey), position=())
+    zoom = {axis: span for axis, span in view.zoom.items() if axis == TIME_AXIS}
+    return project.with_in_3d(in_3d).but(view=view.but(zoom=zoom))
+
+
+def line_in_view(project: Project, survey: Survey) -> int:
+    """Return the gather in view, which in a whole cube is the line that its section shows."""
+    if not shows_whole_cube(project, survey):
+        return project.gather_in(survey)
+    cube = Viewport(survey.volume.layout, project.view)
+    number = cube.gather.axes[0].values[cube.position[0]]
+    return int(np.abs(survey.geometry.key_values()[:, 0] - number).argmin())
+
+
+def gather_in_view(project: Project, survey: Survey, context: RunContext) -> Gather:
+    """Return the gather in view or, of a whole cube on disk, its axes with no samples."""
+    if shows_whole_cube(project, survey):
+        return volume_of(survey, context).layout
+    return survey.load(project.gather_in(survey), context.notify).gather
 
 
 def compute_scene(
@@ -41,8 +91,48 @@ def compute_scene(
     trial: Recipe | None = None,
 ) -> Scene:
     """Compute all that a project's view compares, on a gather of this survey."""
-    preview = compute_preview(Plan.of(project, trial), gather, replace(context, survey=survey))
-    return compose_scene(project, preview)
+    plan = Plan.of(project, trial)
+    if survey is None or not (shows_whole_cube(project, survey) and len(gather.space) == 2):
+        return compose_scene(
+            project, compute_preview(plan, gather, replace(context, survey=survey))
+        )
+    volume, cube = volume_of(survey, context), Viewport(gather, project.view)
+    transects, previews = transects_of(cube), dict[Cut, Preview]()
+    for done, (name, transect) in enumerate(transects.items()):
+        part = context.part(done / len(transects), (done + 1) / len(transects))
+        cut, box = read_cut(volume, transect), wanted_of(cube, transect)
+        previews[name] = preview_cut(plan, volume, cut, box, part)
+    typical = typical_traces(volume)
+    for notice in volume.notices:
+        context.notify(notice)
+    standard = awaited(plan, typical)
+    if plan.compares:
+        standard = max(previews.values(), key=worth_as_standard)
+    return compose_cube(project, gather, typical, standard, previews, {})
+
+
+def worth_as_standard(preview: Preview, is_exact: bool = True) -> tuple[bool, ...]:
+    """Return how well the results on a cut would set the scales of a cube: higher is better."""
+    results = preview.before, preview.after or preview.before
+    has_data = all(each.gather.samples[:, *each.computed].any() for each in results)
+    gather = preview.before.gather
+    return has_data, gather.whole[-1].stop > 1, is_exact, len(gather.space) == 2
+
+
+def compose_cube(
+    project: Project,
+    layout: Gather,
+    typical: Gather,
+    standard: Preview,
+    previews: Mapping[Cut, Preview],
+    lags: Mapping[Cut, Lag],
+) -> Scene:
+    """Return the scene of a cube on disk, from the results on its cuts and its standard."""
+    scene = compose_scene(project, standard)
+    parts = {name: compose_scene(project, preview) for name, preview in previews.items()}
+    return replace(
+        scene, gather=layout, basis=scene.gather, typical=typical, parts=parts, lags=lags
+    )
 
 
 def compose_scene(project: Project, preview: Preview) -> Scene:

@@ -9,6 +9,7 @@ import scipy
 from quatseis.data.arrays import Samples
 from quatseis.data.boxes import Box, contains
 from quatseis.data.gather import Gather
+from quatseis.data.transects import CutOut
 from quatseis.engine.cache import Cache
 from quatseis.figures.vertical_scale import vertical_scale
 from quatseis.numerics.levels import component_levels, dominant_period, gain_field, level_spread
@@ -29,6 +30,7 @@ class Display:
     """`field` (*space, time) multiplies the samples; then ±`clips` fill the colour scale.
 
     Equal keys give equal fields. `gain` is the kind, and the length if that is an AGC.
+    `start` is the time or depth of the field's first sample.
     """
 
     field: Samples | None
@@ -37,6 +39,7 @@ class Display:
     unequal_components: bool
     key: Hashable
     gain: tuple[DisplayGain, float]
+    start: float = 0.0
 
 
 def display_of(gather: Gather, view: View, cache: Cache) -> Display:
@@ -68,9 +71,30 @@ def display_of_part(gather: Gather, box: Box, view: View, cache: Cache, panel: s
         if found.field is None:
             return found
         margins = [(a.start, b.stop - a.stop) for a, b in zip(box, gather.whole, strict=True)]
-        return replace(found, field=np.pad(found.field, margins, "edge"))
+        return replace(found, field=np.pad(found.field, margins, "edge"), start=gather.start_time)
 
     return _locked(cache.get(key, compute), view)
+
+
+def display_like(standard: Display, gather: Gather, view: View, cache: Cache) -> Display:
+    """Return the gain and clips of a whole cube, for one cut through it.
+
+    A slice has too little of each trace to level it, and takes the cube's usual gain at its depth.
+    """
+    if standard.field is None:
+        return standard
+    key, (kind, length) = (gather.token, standard.key), standard.gain
+
+    def compute() -> Samples:
+        if gather.whole[-1].stop > 1 or kind == "t-power":
+            return gain_field(gather, kind, length, view.t_power)
+        assert standard.field is not None
+        at = round((gather.start_time - standard.start) / gather.dt)
+        return np.asarray(np.median(standard.field[..., min(max(at, 0), levels - 1)]), np.float32)
+
+    levels = standard.field.shape[-1]
+    field = np.broadcast_to(cache.get(key, compute), gather.samples.shape[1:])
+    return replace(standard, field=field, key=key)
 
 
 def _settings(view: View) -> Hashable:
@@ -91,7 +115,7 @@ def _derive(gather: Gather, view: View) -> Display:
     levels = component_levels(gather.samples)
     unequal = bool(levels.any() and levels.max() > _UNEQUAL_COMPONENTS * levels[levels > 0].min())
     kind, length, period = view.display_gain, view.agc_length, dominant_period(gather.samples)
-    if gather.quantity:
+    if gather.quantity or (gather.attached(CutOut) and gather.whole[-1].stop == 1):
         kind = "none"
     if length and not gather.dt <= length <= _LONGEST_AGC_TRACES * gather.dt * len(gather.vertical):
         length = None  # It was set in the other domain.
@@ -127,4 +151,5 @@ def _derive(gather: Gather, view: View) -> Display:
         float(np.percentile(g[g > 0], view.clip_percentile)) if g.any() else 1.0 for g in groups
     ]
     every = tuple(clips * (len(sizes) // len(clips)))
-    return Display(field, label, every, unequal, (gather.token, label), (kind, length))
+    key = gather.token, label
+    return Display(field, label, every, unequal, key, (kind, length), gather.start_time)

@@ -186,6 +186,11 @@ class Pictures:
 
         return compared.cache.get((compared.key(side), plane, display.key, factor), compute)
 
+    @cached_property
+    def _period(self) -> float:
+        measured = (self.scales.standard or self.scales).comparison
+        return dominant_period((measured.typical or measured.gather).samples)
+
     def _leakage(self, plane: Plane) -> Bytes:
         """Return a layer that is red where signal has leaked, and clear elsewhere."""
         compared = self.comparison
@@ -193,7 +198,7 @@ class Pictures:
         def compute() -> Bytes:
             before, after = (compared.comparable(s, (plane.component, *plane.index)) for s in PAIR)
             after = after * self.scales.matching_factor
-            leaked = leakage_map(after, before - after, dominant_period(compared.gather.samples)).T
+            leaked = leakage_map(after, before - after, self._period).T
             reds = np.array([(*FEATURE, alpha) for alpha in range(256)], np.uint8)
             return layer_of(reds, (0.8 * 255.49 * np.square(leaked).clip(0, 1)).astype(np.uint8))
 
@@ -203,6 +208,8 @@ class Pictures:
 def _nulls(volume: Samples, plane: Plane) -> Mask:
     """Return (down, across) of the mutes and empty traces, whose zeros are no values."""
     traces, nulls = volume[plane.index[:-1]], volume[plane.index] == 0
+    if volume.shape[-1] == 1:  # A slice alone cannot tell a mute from a chance zero.
+        return plane.upright(nulls)
     suspect = nulls.any(axis=-1) if plane.down == TIME_AXIS else nulls.copy()
     found = muted(traces[suspect])
     nulls[suspect] = False if found is None else found[:, plane.index[-1]]

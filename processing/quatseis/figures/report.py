@@ -91,13 +91,14 @@ def html_report(scene: Scene, context: RunContext, entries: Sequence[Entry] = ()
     parts = {
         heading: _table(own) for heading, own in (("Compared", compared), ("Recipe", steps)) if own
     }
-    if scene.comparison.has_difference and not scene.comparison.has_two_data_sets:
-        scores = assess(result, scene.recipe, scene.window, context.part(0, 0.6), scene.reference)
-        rows = dict(score_rows(scores)) | {"Energy removed": shares_removed(scene, scene.window)}
-        where = html.escape(scene.window_text(scene.window))
+    cut = (scene.charted_cut and scene.part(scene.charted_cut)) or scene
+    if cut.after and cut.comparison.has_difference and not cut.comparison.has_two_data_sets:
+        scores = assess(cut.after, cut.recipe, cut.window, context.part(0, 0.6), cut.reference)
+        rows = dict(score_rows(scores)) | {"Energy removed": shares_removed(cut, cut.window)}
+        where = html.escape(cut.window_text(cut.window))
         parts["Measures"] = f"<p>{where}</p>{_table(rows.items())}"
-    elif scene.comparison.has_difference and (box := scene.computed):
-        rows = {"Energy of the difference": shares_removed(scene, box)}
+    elif cut.comparison.has_difference and (box := cut.computed):
+        rows = {"Energy of the difference": shares_removed(cut, box)}
         parts["Measures"] = f"<p>{html.escape(scene.scale_note())}</p>{_table(rows.items())}"
     if (whole := batch_sheet(entries)).rows and len(entries) > 1:
         failed = [(entry.label, entry.failure) for entry in entries if entry.failure]

@@ -12,7 +12,7 @@ from quatseis.data.gather import Gather
 from quatseis.data.joined import Joined
 from quatseis.figures.attribute_colours import QuantityScale, gain_of, span_of, usual_level
 from quatseis.figures.comparison import PAIR, Comparison, Index
-from quatseis.figures.display import Display, display_of, display_of_part
+from quatseis.figures.display import Display, display_like, display_of, display_of_part
 from quatseis.figures.one_sided import ONE_SIDED
 from quatseis.figures.shading import SEISMIC, Shading
 from quatseis.numerics.scores import energy, measuring_gain
@@ -25,14 +25,20 @@ _LEVEL_PERCENTILE = 90
 
 @dataclass(frozen=True, eq=False)
 class Scales:
-    """Panels share one scale, so that what is faint looks faint, unless there is a reason."""
+    """Panels share one scale, so that what is faint looks faint, unless there is a reason.
+
+    A cut through a cube takes the scales of that cube's `standard`, so that none jumps.
+    """
 
     comparison: Comparison
+    standard: "Scales | None" = None
 
     @cached_property
     def matching_factor(self) -> float:
         """What brings the After panel to the level of Before, if they are in unlike units."""
         compared = self.comparison
+        if self.standard:
+            return self.standard.matching_factor
         if not compared.has_unlike_units:
             return 1.0
         pair = [compared.result(side).gather for side in PAIR]
@@ -44,13 +50,14 @@ class Scales:
         return compared.cache.get(("matching", *(gather.token for gather in pair)), compute)
 
     def _known(self, side: Side, component: int | slice = slice(None)) -> Samples:
-        result = self.comparison.result(side)
-        return result.gather.samples[component, *result.computed]
+        return self.comparison.known(side)[component]
 
     @cached_property
     def _louder(self) -> Side | None:
         """That of two data sets of amplitudes which is far the louder."""
         compared = self.comparison
+        if self.standard:
+            return self.standard._louder
         if not (compared.has_two_data_sets and compared.has_difference and compared.computed):
             return None
         if compared.quantity("before") not in (None, ONE_SIDED):
@@ -95,19 +102,22 @@ class Scales:
 
     def _find_display(self, side: Side) -> Display:
         """A gain step's output sets the scale, so what a later filter leaves faint looks faint."""
-        compared = self.comparison
+        compared, gained = self.comparison, self.comparison.gained(side)
+        owner = self.owner(side) if self.are_apart else "before"
+        is_own = self.are_apart or compared.has_two_data_sets
+        gather = gained or (compared.result(owner).gather if is_own else compared.gather)
         view = compared.view
-        if gained := compared.gained(side):
-            return self._display(gained, side, view.but(locked_clips=None))
-        side = self.owner(side) if self.are_apart else "before"
-        gather = compared.result(side).gather
-        if self.are_apart:
-            return self._display(
-                gather, side, view if side == self.main_side else view.but(locked_clips=None)
-            )
-        if compared.overlaps_in_part:
+        if self.standard:
+            return display_like(self.standard.display_for(side), gather, view, compared.cache)
+        if gained or (self.are_apart and owner != self.main_side):
+            view = view.but(locked_clips=None)
+        if gained:
+            return self._display(gained, side, view)
+        if compared.typical and compared.is_input(owner):
+            return display_of(compared.typical, view, compared.cache)
+        if compared.overlaps_in_part and not self.are_apart:
             return display_of(self._merged, view, compared.cache)
-        return self._display(gather if compared.has_two_data_sets else compared.gather, side, view)
+        return self._display(gather, owner, view)
 
     def _display(self, gather: Gather, side: Side, view: View) -> Display:
         """Of all of a gather, but only the finished part of a section or of another data set."""
@@ -147,6 +157,8 @@ class Scales:
 
     def shading(self, component: int, side: Side | None = None) -> Shading:
         """Return the colour scale of amplitudes. A range chosen under one gain suits no other."""
+        if self.standard:
+            return self.standard.shading(component, side)
         compared, view, side = self.comparison, self.comparison.view, side or self.main_side
         display, gain = self.display_for(side), 10 ** (-view.gain_db / 20)
         component = min(component, len(display.clips) - 1)
@@ -180,6 +192,8 @@ class Scales:
     def quantity_scale(self, side: Side, component: int) -> QuantityScale | None:
         """Return the range of a side that holds no amplitudes. One quantity has one range."""
         compared, view = self.comparison, self.comparison.view
+        if self.standard:
+            return self.standard.quantity_scale(side, component)
         if (quantity := compared.quantity(side)) is None:
             return None
         owner, gain_db = self.owner(side) if self.are_apart else "before", gain_of(quantity, view)

@@ -1,5 +1,6 @@
 """What a window or a figure shows. Its parts compare, scale, draw and caption."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import get_args
@@ -10,10 +11,21 @@ from quatseis.data.arrays import Mask
 from quatseis.data.boxes import Box
 from quatseis.data.gather import Gather
 from quatseis.data.region import TIME_AXIS, Region
+from quatseis.data.transects import Traverse
 from quatseis.engine.cache import Cache
+from quatseis.engine.cube_preview import result_along
 from quatseis.engine.flow import FlowResult
+from quatseis.engine.preview import unprocessed
 from quatseis.figures.captions import Captions
 from quatseis.figures.comparison import PAIR, Comparison
+from quatseis.figures.cube_parts import (
+    Lag,
+    PathPlane,
+    PathViewport,
+    cut_of,
+    transects_of,
+    traverse_of,
+)
 from quatseis.figures.display import Display
 from quatseis.figures.layout import Column, Panel, columns_of, panels_of
 from quatseis.figures.linking import LinkedViewport, on_like_axes
@@ -21,10 +33,9 @@ from quatseis.figures.pictures import Picture, Pictures
 from quatseis.figures.scales import Scales
 from quatseis.figures.shading import ColourBar, seismic_ranges
 from quatseis.figures.viewport import Plane, Viewport
-from quatseis.project.model import Project
 from quatseis.project.recipe import Recipe
 from quatseis.project.view import Comparison as Arrangement
-from quatseis.project.view import Side
+from quatseis.project.view import Cut, Side
 from quatseis.wells.well import Well
 
 
@@ -35,6 +46,10 @@ class Scene(Viewport):
     The view's zoom, position and regions lie on `gather`. Where the results are on unlike axes,
     that is the gather of either. `reference` is the gather free of noise, if the project has one.
     `line` names the files that the data come from, which a well may be placed on.
+
+    A cube on disk is shown in `parts`, each a scene of one cut, and `gather` has only its axes.
+    `before` and `after` then lie on `basis`, and set the scales of all: this scene is the
+    `standard` of each part. An arbitrary line is a part too, in a cube of any size.
     """
 
     before: FlowResult
@@ -47,20 +62,97 @@ class Scene(Viewport):
     alone: bool = field(default=False, kw_only=True)
     wells: tuple[Well, ...] = field(default=(), kw_only=True)
     line: str | None = field(default=None, kw_only=True)
+    basis: Gather | None = field(default=None, kw_only=True)
+    typical: Gather | None = field(default=None, kw_only=True)
+    parts: Mapping[Cut, "Scene"] = field(default_factory=dict, kw_only=True)
+    lags: Mapping[Cut, Lag] = field(default_factory=dict, kw_only=True)
+    standard: "Scene | None" = field(default=None, kw_only=True)
 
     @cached_property
     def comparison(self) -> Comparison:
         return Comparison(
-            self.gather, self.view, self.before, self.after, self.recipe, self.cache, self.alone
+            self.basis or self.gather,
+            self.view,
+            self.before,
+            self.after,
+            self.recipe,
+            self.cache,
+            self.alone,
+            self.typical,
+            self.standard.comparison if self.standard else None,
+            self._cuts_compared if self.basis else list,
         )
+
+    def _cuts_compared(self) -> list[Comparison]:
+        return [part.comparison for name in self.parts if (part := self.part(name))]
 
     @cached_property
     def scales(self) -> Scales:
-        return Scales(self.comparison)
+        if self.standard:
+            return Scales(self.comparison, self.standard.scales.standard or self.standard.scales)
+        return Scales(self.comparison, Scales(self.comparison) if self.basis else None)
 
     @cached_property
     def pictures(self) -> Pictures:
         return Pictures(self.comparison, self.scales, self.arrangement == "over")
+
+    @cached_property
+    def path_viewport(self) -> PathViewport | None:
+        """That of the arbitrary line, if one is on show."""
+        traverse = None if self.comparison.has_own_axes else traverse_of(self)
+        return PathViewport.along(self, traverse) if traverse else None
+
+    @property
+    def cuts(self) -> list[tuple[Viewport, Plane]]:
+        if (path := self.path_viewport) is None:
+            return super().cuts
+        return path.cuts if self.view.planes == "path" else [*super().cuts, *path.cuts]
+
+    @cached_property
+    def _parts(self) -> dict[Cut, "Scene | None"]:
+        return {}
+
+    def part(self, name: Cut) -> "Scene | None":
+        """Return the scene of one cut, on this one's scales, or None while it is being read."""
+        if name not in self._parts:
+            path, part = self.path_viewport if name == "path" else None, self.parts.get(name)
+            if path and self.basis is None:
+                part = self._along(path.traverse)
+            view = self.view.but(planes=name, path=(), large=None)
+            if path:
+                view = path.view.but(position=path.position if view.position else ())
+            self._parts[name] = part and replace(part, view=view, cache=self.cache, standard=self)
+        return self._parts[name]
+
+    def _along(self, traverse: Traverse) -> "Scene":
+        return replace(
+            self,
+            gather=result_along(unprocessed(self.gather), traverse).gather,
+            before=result_along(self.before, traverse),
+            after=self.after and result_along(self.after, traverse),
+            regions=(),
+            reference=self.reference and result_along(unprocessed(self.reference), traverse).gather,
+        )
+
+    def drawn_by(self, side: Side, plane: Plane) -> tuple["Scene | None", Viewport, Plane]:
+        """Return the scene that has a plane's samples, the panel's axes, and the plane there."""
+        if isinstance(plane, PathPlane):
+            return self.part("path"), self.path_viewport or self, plane
+        if self.basis is None:
+            return self, self.viewport(side), plane
+        return self.part(cut_of(plane)), self, replace(plane, position=(0, 0, 0))
+
+    def lag(self, plane: Plane) -> Lag:
+        """Return how far the results on a plane of a cube on disk fall short of the view."""
+        return self.lags.get(cut_of(plane), "") if self.lags else ""
+
+    @cached_property
+    def charted_cut(self) -> Cut | None:
+        """The part that the charts are of: the large section, or else the first."""
+        if self.basis is None:
+            return "path" if self.path_viewport and self.view.planes == "path" else None
+        shown = transects_of(self)
+        return next((name for name in shown if name != "slice"), "slice")
 
     @cached_property
     def captions(self) -> Captions:
@@ -132,9 +224,11 @@ class Scene(Viewport):
     @cached_property
     def charted(self) -> "Scene":
         """What the charts are of. With no difference that is After, or the seismic under it."""
+        if self.charted_cut and (part := self.part(self.charted_cut)):
+            return part.charted
         compared = self.comparison
         if compared.layer:
-            return replace(self, view=self.view.but(layer=None)).charted
+            return replace(self, view=self.view.but(layer=None), standard=None).charted
         if self.sides != PAIR:
             return self
         side: Side = "after"
@@ -152,6 +246,8 @@ class Scene(Viewport):
             regions=self.regions if self.holds_regions(viewport) else (),
             reference=None,
             alone=True,
+            basis=None,
+            standard=None,
         )
 
     @property
@@ -194,8 +290,8 @@ class Scene(Viewport):
             include={"component", "position", "quaternion_spectra", "before", "after"}
         )
         return (
-            self.before.gather.token,
-            self.after and self.after.gather.token,
+            *(result and result.gather.token for result in (self.before, self.after)),
+            *(result and result.gather.token for result in (scene.before, scene.after)),
             scene.computed,
             self.reference and self.reference.token,
             scene.window,
@@ -209,7 +305,8 @@ class Scene(Viewport):
 
     def trace_marks(self, plane: Plane, sides: Column) -> dict[str, np.ndarray]:
         """The positions of a section's marked traces. The input's panel shows no filled ones."""
-        has_marks = plane.down == TIME_AXIS and self.holds_regions(self.viewport(sides[0]))
+        is_flat_section = plane.down == TIME_AXIS and not isinstance(plane, PathPlane)
+        has_marks = is_flat_section and self.holds_regions(self.viewport(sides[0]))
         return {
             name: np.flatnonzero(mask[plane.component][plane.index[:-1]])
             for name, mask in (self.marked_traces if has_marks else {}).items()
@@ -219,10 +316,28 @@ class Scene(Viewport):
     def picture(
         self, side: Side, plane: Plane, size: tuple[int, int], pen: float = 1
     ) -> Picture | None:
-        return self.pictures.picture(side, self.viewport(side), plane, size, pen)
+        scene, viewport, plane = self.drawn_by(side, plane)
+        return scene.pictures.picture(side, viewport, plane, size, pen) if scene else None
+
+    def picture_key(self, side: Side, plane: Plane) -> object:
+        """Return what is equal for equal pictures."""
+        scene, viewport, plane = self.drawn_by(side, plane)
+        measured = scene and scene.standard and self.comparison.key("difference")
+        return scene and (scene.pictures.key(side, viewport, plane), measured)
+
+    def _bar_source(self, side: Side, plane: Plane) -> tuple[Pictures, Plane]:
+        """Return what gives a panel's colour bar. A cut that still lacks its result keeps one."""
+        scene, _, own = self.drawn_by(side, plane)
+        if scene and (scene is self or bool(scene.computed or not scene.after)):
+            return scene.pictures, own
+        gather = self.basis or self.gather
+        across = int(np.argmax(gather.space))
+        down = TIME_AXIS if plane.down == TIME_AXIS or len(gather.space) < 2 else 1 - across
+        return self.pictures, Plane(across, down, plane.component, (0,) * len(gather.whole))
 
     def colour_bar(self, side: Side, plane: Plane) -> ColourBar | None:
-        bar = self.pictures.colour_bar(side, plane)
+        pictures, plane = self._bar_source(side, plane)
+        bar = pictures.colour_bar(side, plane)
         shares_panel = len(self.columns[0]) > 1
         return bar and replace(bar, label=self.captions.bar_label(side, bar.label, shares_panel))
 
@@ -233,23 +348,21 @@ class Scene(Viewport):
         for side in ("after", "before", "difference"):
             if side not in (*self.sides, *self.columns[-1]):
                 continue
-            for plane in self.viewport(side).planes:
-                if (bar := self.pictures.scale_bar(side, plane)) and bar.shading:
-                    whose = self.captions.name(side), self.viewport(side).plane_title(plane)
+            for viewport, plane in self.viewport(side).cuts:
+                pictures, own = self._bar_source(side, plane)
+                if (bar := pictures.scale_bar(side, own)) and bar.shading:
+                    whose = self.captions.name(side), viewport.plane_title(plane)
                     is_twin = any(each.label == bar.label for each in found.values())
                     label = f"{bar.label} ({', '.join(filter(None, whose))})"
                     found.setdefault(bar.shading.key, replace(bar, label=label) if is_twin else bar)
         return list(found.values())
 
     def readout(self, plane: Plane, point: tuple[float, float], side: Side = "before") -> str:
-        return self.captions.readout(side, self.viewport(side), plane, point)
+        scene, _, plane = self.drawn_by(side, plane)
+        return scene.captions.readout(side, scene.viewport(side), plane, point) if scene else ""
 
     def side_title(self, side: Side) -> str:
         return self.captions.title(side)
 
     def scale_note(self) -> str:
         return self.captions.scale_note()
-
-
-def data_name(project: Project) -> str:
-    return ", ".join(path.name for path in project.paths)

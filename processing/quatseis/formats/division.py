@@ -20,6 +20,8 @@ from quatseis.formats.options import NONE, ReadOptions, Words
 from quatseis.formats.segy.trace_file import TraceFile
 from quatseis.formats.spacing import is_absurd
 
+TAKEN_BY_LINES = "This cube is large, so it is taken a line at a time"
+
 _GATHER_KEYS: tuple[Words, ...] = (
     ("fldr",),
     ("ep",),
@@ -64,7 +66,7 @@ def find_geometry(
             spare = finder.spare(grid)
         if grid and is_large:
             notices.tell(
-                f"This cube is large, so it is taken a line at a time by {grid[0]}. "
+                f"{TAKEN_BY_LINES} by {grid[0]}. "
                 f"To filter in 3D, set tile=128, or open a part, as in select={grid[0]}=100:200."
             )
             key, grid, cube = grid[:1], grid[1:], grid

@@ -117,6 +117,11 @@ class Survey:
     def origin(self) -> "ReadFrom":
         return ReadFrom(tuple(file.path.absolute() for file in self.files))
 
+    @property
+    def is_cube(self) -> bool:
+        """Whether its traces form one cube of two spatial axes, however that is divided."""
+        return bool(self.geometry.cube) or (len(self.geometry.grid) == 2 and not self.geometry.key)
+
     @cached_property
     def volume(self) -> "SurveyVolume":
         """Its cube. `engine.volumes.volume_of` gives the same, with any bricks that were made."""

@@ -31,11 +31,12 @@ class SurveyVolume(Volume):
 
     def __init__(self, survey: Survey) -> None:
         geometry = survey.geometry
-        if len(grid := geometry.cube or geometry.grid) != 2 or (geometry.key and not geometry.cube):
+        if not survey.is_cube:
             raise DataError(
                 f"{survey.files[0].path.name} is not read as one cube. Set grid, as in "
                 "grid=iline,xline, and no gather_key."
             )
+        grid = geometry.cube or geometry.grid
         whole = replace(geometry, key=(), grid=grid, edges=geometry.edges[[0, -1]])
         self.survey, self.map = survey, CubeMap(*whole.lay_out(0))
         self.bricks: Bricks | None = None
@@ -71,7 +72,7 @@ class SurveyVolume(Volume):
 
     def is_thin(self, box: Box) -> bool:
         """Return whether a box takes so little of its traces that bricks serve it better."""
-        return _THIN * (box[-1].stop - box[-1].start) <= self.layout.whole[-1].stop
+        return bool(_THIN * (box[-1].stop - box[-1].start) <= self.layout.whole[-1].stop)
 
     def samples(self, box: Box) -> Samples:
         if self.bricks is None or not self.is_thin(box):

@@ -28,7 +28,7 @@ Colours = Literal[
 DisplayGain = Literal["auto", "none", "agc", "t-power", "balance"]
 Comparison = Literal["side", "flip", "wipe", "over"]
 Side = Literal["before", "after", "difference"]
-Planes = Literal["all", "slice", "inline", "crossline", "pair"]
+Planes = Literal["all", "slice", "inline", "crossline", "path", "pair"]
 Cut = Literal["slice", "inline", "crossline", "path"]
 Viewer = Literal[
     "gather",
