@@ -231,7 +231,7 @@ class MainWindow(QMainWindow):
             self._pages.setCurrentIndex(1)
             self.docks.restore()
             self.canvas.setFocus()
-        self.docks.follow([step.method for step in document.project.steps])
+        self.docks.follow(document.project)
 
     def _follow_scene(self) -> None:
         session = self.session
@@ -324,6 +324,8 @@ class MainWindow(QMainWindow):
         suffixes = [path.suffix.lower() for path in paths]
         if not self.document.is_open or PROJECT_SUFFIX in suffixes:
             self.files.open(paths)
+        elif suffixes == [".las"]:
+            self.docks.widget("wells").add_well(paths[0])
         elif suffixes == [PRESET_SUFFIX]:
             self.flow.load_preset(paths[0])
         else:

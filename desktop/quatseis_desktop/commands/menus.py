@@ -18,6 +18,7 @@ from quatseis_desktop.panels.display import OpacitySlider
 from quatseis_desktop.panels.docks import KEYS
 from quatseis_desktop.panels.welcome import recent_title
 from quatseis_desktop.theme import set_icon
+from quatseis_desktop.tools import Command, MethodDock, method_docks
 from quatseis_desktop.widgets import choice, select, tool
 
 _MODES = dict(zip(get_args(Mode), ("Density", "Wiggle", "Variable area", "Overlay"), strict=True))
@@ -41,6 +42,7 @@ class Menus(QObject):
             self._edit_menu,
             self._view_menu,
             self._compare_menu,
+            self._interpret_menu,
             self._window_menu,
             self._help_menu,
         ):
@@ -306,6 +308,25 @@ class Menus(QObject):
     def _flip(self) -> None:
         view = self._document.view
         self._document.look(comparison="flip", side="after" if view.side == "before" else "before")
+
+    def _interpret_menu(self) -> None:
+        menu, docks = self._begin("&Interpret"), self._window.docks
+
+        def run(dock: MethodDock, command: Command) -> None:
+            if not command.adds:
+                docks.bring_up(dock.name)
+            command.run(docks.widget(dock.name))
+
+        def offer(dock: MethodDock) -> None:
+            has_any = self._document.is_open and bool(dock.comes_with(self._document.project))
+            for command in (each for each in dock.commands if not each.adds):
+                self.actions[command.title].setEnabled(has_any)
+
+        for dock in (each for each in method_docks() if each.commands):
+            for command in dock.commands:
+                self._add(command.title, command.title, partial(run, dock, command))
+            menu.aboutToShow.connect(partial(offer, dock))
+            menu.addSeparator()
 
     def _window_menu(self) -> None:
         window, menu = self._window, self._begin("&Window")

@@ -1,10 +1,12 @@
 """The docks: their usual places, and the places that the user gave them."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
+from quatseis.project.model import Project
 from quatseis_desktop.panels.main_area import MainArea
 from quatseis_desktop.state.settings import Settings
 from quatseis_desktop.tools import method_docks
@@ -46,6 +48,7 @@ class Docks:
     def __init__(self, window: QMainWindow, settings: Settings, main_area: MainArea) -> None:
         self._window, self._settings, self._main_area = window, settings, main_area
         self._methods: Sequence[str] | None = None
+        self._counts: dict[str, int] = {}
         self._has_map = False
         self.by_name: dict[str, QDockWidget] = {}
         window.setTabPosition(Area.AllDockWidgetAreas, QTabWidget.TabPosition.North)
@@ -104,14 +107,20 @@ class Docks:
             if old:
                 old.deleteLater()
 
-    def follow(self, methods: Sequence[str]) -> None:
-        """Bring up the docks of methods that are new in the flow, and hide those no longer used."""
+    def follow(self, project: Project) -> None:
+        """Bring up the docks of what is new in the project, and hide those no longer used."""
+        methods = [step.method for step in project.steps]
         for name, declared in _ON_DEMAND.items():
+            had, self._counts[name] = self._counts.get(name, 0), declared.comes_with(project)
             used = [method for method in methods if method in declared.methods]
             if new := [method for method in used if method not in (self._methods or ())]:
-                getattr(self._window, name).suit(new[-1])
+                self.widget(name).suit(new[-1])
                 self.bring_up(name)
-            elif not used and (self._methods is None or {*self._methods} & {*declared.methods}):
+            elif self._counts[name] > had:
+                self.bring_up(name)
+            elif not (used or self._counts[name]) and (
+                had or self._methods is None or {*self._methods} & {*declared.methods}
+            ):
                 self._main_area.put_back(self.by_name[name])
                 self.by_name[name].hide()
         self._methods = methods
@@ -123,6 +132,10 @@ class Docks:
             self.bring_up("base_map")
         else:
             self.by_name["base_map"].hide()
+
+    def widget(self, name: str) -> Any:
+        """Return a dock's own widget, even while that is in the main area."""
+        return getattr(self._window, name)
 
     def toggle(self, name: str) -> None:
         """Bring a dock to the front, or hide it if it is there."""

@@ -14,10 +14,23 @@ from typing import Any
 
 from PySide6.QtWidgets import QDialog, QWidget
 
+from quatseis.project.model import Project
 from quatseis.project.view import Viewer
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.viewers.charts import ChartViewer
 from quatseis_desktop.viewers.pointing import CubeTool
+
+
+@dataclass(frozen=True)
+class Command:
+    """An entry of the Interpret menu. `run` gets the dock's widget.
+
+    Unless it `adds` what the dock comes with, it waits for some, and brings the dock up.
+    """
+
+    title: str
+    run: Callable[[Any], object]
+    adds: bool = False
 
 
 @dataclass(frozen=True)
@@ -27,6 +40,8 @@ class MethodDock:
     It comes and goes with steps of its `methods`, and the widget's `suit(method)` prepares for one.
     It also has what a chart viewer has: `enlarge`, `hovered`, `restyle`, `set_in_view`, `timer` and
     `viewer`. A `wide` dock lies under the panels.
+
+    A dock may instead come and go with what `comes_with` counts in the project, such as its wells.
     """
 
     name: str
@@ -35,6 +50,8 @@ class MethodDock:
     widget: Callable[[Session], Any]
     methods: tuple[str, ...]
     wide: bool = False
+    comes_with: Callable[[Project], int] = lambda _: 0
+    commands: tuple[Command, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -114,7 +114,7 @@ class SheetView(QWidget):
                 )
                 self.graphics.addItem(plot, row_index, column_index)
                 if sheet.are_tracks:
-                    plot.make_track(self.plots[0])
+                    plot.make_track(self.plots[0], any(each.has_x_ticks for each in charts))
                     share = round(10 * chart.width) + 5 * is_left
                     self.graphics.ci.layout.setColumnStretchFactor(column_index, share)
         if (bar := sheet.bar) and self.plots:

@@ -10,7 +10,7 @@ from PySide6.QtCore import QRectF
 from quatseis.figures.charts.sheet import Chart, Curve
 from quatseis_desktop.theme import colour
 
-_TICK_PIXELS, _TEXT_PIXELS, _TRACK_FOOT_PIXELS = 42, 13, 38
+_TICK_PIXELS, _TEXT_PIXELS, _FOOT_LINE_PIXELS = 42, 13, 19
 
 
 def escaped(text: str) -> str:
@@ -115,9 +115,10 @@ class Plot(pg.GraphicsLayout):
             item.setText(text)
             item.setPos(x, y)
 
-    def make_track(self, first: "Plot") -> None:
+    def make_track(self, first: "Plot", has_ticks: bool) -> None:
         """Share the vertical axis of the first plot in the row, and move along that alone."""
-        self._axes["bottom"].setHeight(_TRACK_FOOT_PIXELS)
+        self._axes["bottom"].setHeight(_FOOT_LINE_PIXELS * (1 + has_ticks))
+        self._axes["bottom"].setStyle(maxTickLevel=0)
         self.view.setMouseEnabled(x=False)
         if first is not self:
             self.view.setYLink(first.view)

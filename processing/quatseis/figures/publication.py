@@ -28,7 +28,7 @@ from quatseis.figures.charts.sheet import Chart, Sheet
 from quatseis.figures.colours import DIVIDER, PICKS, REGION, STEP_LINE, TRACE_MARKS
 from quatseis.figures.layout import SMALL_SHARE, Panel, has_strip_beside, map_note
 from quatseis.figures.map_figure import TAG, draw_legend, draw_marks, from_positions, set_frame
-from quatseis.figures.markers import marks_on
+from quatseis.figures.markers import panel_marks
 from quatseis.figures.outlines import outlines
 from quatseis.figures.scene import Scene
 from quatseis.figures.shading import ColourBar
@@ -264,7 +264,7 @@ def _draw_images(axes: Axes, scene: Scene, panel: Panel, size: tuple[int, int], 
 
 def _draw_marks(axes: Axes, scene: Scene, panel: Panel) -> None:
     plane, sides, placed = panel.plane, panel.sides, from_positions(axes, panel.frame)
-    draw_marks(axes, marks_on(scene, panel.cut), placed)
+    draw_marks(axes, panel_marks(scene, panel), placed)
     if panel.frame:
         draw_legend(axes, panel.frame)
     if not scene.holds_regions(panel.viewport):

@@ -1,7 +1,7 @@
 """Where an axis has its ticks, and where gathers that stand side by side are divided and named."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -90,3 +90,13 @@ def gather_labels(gathers: list[tuple[Span, str]], span: Span, letters: float) -
             labels.append((low, label))
             free = end
     return labels
+
+
+def spaced_apart(places: Iterable[float], span: Span, gap: float) -> list[int]:
+    """Return which of these places within a span can have a label, with a gap between any two."""
+    kept, free = [], span[0]
+    for index, place in sorted(enumerate(places), key=lambda pair: pair[1]):
+        if free <= place <= span[1]:
+            kept.append(index)
+            free = place + gap
+    return kept

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from quatseis.data.arrays import Floats, Real
+from quatseis.synthetic.converted import converted_pair
+from quatseis.synthetic.cube import geological_cube
 
 BUSHING_M = 25.0
 LATE_SECONDS = 0.008
@@ -67,3 +69,17 @@ def well_files(
         "checkshots.csv": ["MD (m),TWT (ms)", *map("{:.0f},{:.1f}".format, levels, late)],
     }
     return {file: "\n".join([*lines, ""]).encode() for file, lines in files.items()}
+
+
+def cube_well_files() -> dict[str, bytes]:
+    """Return a well in the synthetic cube, at inline 111 and crossline 244."""
+    cube = geological_cube(snr_db=200).gather
+    tops = "Channel sand", "Lower shale", "Reservoir"
+    return well_files("Demo 1", 6100 + 2775j, cube.samples[0, 10, 43], cube.dt, 30, tops)
+
+
+def converted_well_files() -> dict[str, bytes]:
+    """Return a well with a shear log on the PP and PS lines, at CDP 1046."""
+    pair = converted_pair((120,), dt=0.004, ps_dt=0.004, noise=0, agreement=0.9, relief=1)
+    tops = "Upper sand", "Marl", "Lower sand", "Basement"
+    return well_files("Demo 2", 6125 + 8000j, pair.pp[0, 45], 0.004, 30, tops, pair.vp_vs[0, 45])

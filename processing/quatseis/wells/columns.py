@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from quatseis.data.arrays import Floats, Indices
-from quatseis.errors import DataError, ParameterError
+from quatseis.errors import DataError
 from quatseis.formats.notices import counted
 from quatseis.formats.tables import cells
 from quatseis.formats.tables.pages import Page, pages_of, read_content
@@ -34,7 +34,7 @@ class Role(NamedTuple):
 
 
 ROLES = {
-    "md": Role("measured depth", r"(top|pick)?(md|measureddepth|depthmd|ahd?)(r?kb|b?rt)?", METRES),
+    "md": Role("measured depth", r"(pick)?(md|measureddepth|ahd?)(r?kb|b?rt)?", METRES),
     "tvd": Role("depth below the bushing", r"(tvd|(true)?verticaldepth)(r?kb|b?rt)?", METRES),
     "tvdss": Role(
         "depth below sea level",
@@ -42,10 +42,8 @@ ROLES = {
         METRES,
     ),
     "tvdsd": Role("depth below the datum", r"(tvd|depth)(sd|srd|(below|from)(datum|srd))", METRES),
-    "twt": Role("two-way time", r"twtt?(picked|auto)?|(two|2)way(travel)?(time)?|timetwt", SECONDS),
-    "owt": Role(
-        "one-way time", r"(vertical)?(owtt?|(one|1)way(vertical|travel)?(time)?)|timeowt", SECONDS
-    ),
+    "twt": Role("two-way time", r"twtt?(picked|auto)?|(two|2)way(travel)?(time)?", SECONDS),
+    "owt": Role("one-way time", r"(vertical)?(owtt?|(one|1)way(vertical|travel)?(time)?)", SECONDS),
     "inclination": Role("inclination", r"inc(l|lination)?|dev(i|iation)?|drift|angle"),
     "azimuth": Role("azimuth", r"(grid|true)?(az\w*|hazi|bearing|direction)"),
     "x": Role("x", r"(utm)?x(coord(inate)?)?|easting", METRES),
@@ -158,9 +156,25 @@ def open_table(kind: TableKind, path: Path, sheet: str | None, notify: Notify) -
     try:
         pages = pages_of(path.name, read_content(path), sheet or "auto")
         page = choose_page(pages, known, lambda message: notify(named(message)))
-        return read_table(_regular(page, kind), known, notify)
+        table = read_table(_regular(page, kind), known, notify)
     except DataError as error:
         raise DataError(named(str(error))) from None
+    for number, line in () if table.header else table.remarks:
+        if re.match(r"[^#%!/].*\d", line):  # With no header, nothing shows where the rows begin.
+            notify(f'{table.name}: row {number}, "{line:.40}", was taken for a title.')
+    return _with_units_in_header(table)
+
+
+def _with_units_in_header(table: Table) -> Table:
+    """Move a unit that follows every number of a column, as in "1320 m", to the column's title."""
+    header, columns = list(table.header), [table.cells(at) for at in range(table.width)]
+    for at, texts in enumerate(columns[: len(header)]):
+        found = re.fullmatch(r"[-+\d.,' ]*\d( ?(m|ft|°|deg))", texts[0])
+        if found and all(text.endswith(found[1]) for text in texts if text):
+            header[at] += f" ({found[2]})"
+            columns[at] = [text.removesuffix(found[1]) for text in texts]
+    rows = [(number, list(row)) for (number, _), *row in zip(table.rows, *columns, strict=True)]
+    return replace(table, header=header, rows=rows)
 
 
 def sheets_in(path: Path) -> list[str]:
@@ -183,8 +197,8 @@ def _regular(page: Page, kind: TableKind) -> Page:
 
 def _names_set_apart(lines: list[str]) -> list[str]:
     """Between spaces, a name of several words is all that stands before or after the depth."""
-    rows = [line for line in lines[1:] if not line.startswith("#")]
-    if len({len(line.split()) for line in rows}) < 2:
+    rows = [line for line in lines[1:] if not line.startswith("#")] or lines
+    if len({len(line.split()) for line in lines if re.match(r"[^#]*\d", line)}) < 2:
         return lines
     title = r"\S+(?: [(\[].*[)\]])?"
     for form in (r"\s*({})\s+([^\d\s].*?)\s*", r"\s*(\S(?:.*\S)?)\s+({})\s*"):
@@ -200,7 +214,7 @@ def given_columns(kind: TableKind, table: Table, words: Sequence[str]) -> Readin
     columns = [Column(*word.split(":", 1)) for word in words]
     for word, (role, unit) in zip(words, columns, strict=True):
         if role != UNUSED and (role not in ROLES_OF[kind] or unit not in ("", *ROLES[role].units)):
-            raise ParameterError(
+            raise DataError(
                 f'{kind}_columns cannot hold "{word:.30}". Use {", ".join(ROLES_OF[kind])}, or - '
                 "for a column to pass over. Units are m, ft, s and ms, as in md:ft."
             )
@@ -221,7 +235,7 @@ def titled_columns(kind: TableKind, table: Table) -> Reading:
     for at, title in enumerate(table.header):
         # The brackets of "Depth (TVDSS)" hold more than a unit.
         words = [w for w in column_words(title) if not re.fullmatch("m|ft|feet|m?s(ec)?", w)]
-        spellings = "".join(words), keys[at]
+        spellings = "".join(words), re.sub("^(depth|time|top)", "", "".join(words)), keys[at]
         fitting = (r for key in spellings for r in patterns if re.fullmatch(patterns[r], key))
         role = next(fitting, UNUSED)
         if keys[at] == "top" and at in numeric:

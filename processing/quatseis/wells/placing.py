@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quatseis.data.arrays import Floats, Indices, Mask
+from quatseis.data.arrays import Complex, Floats, Indices, Mask
 from quatseis.data.bin_grid import BinGrid, trace_points
 from quatseis.data.gather import Axis, Gather
 from quatseis.data.units import Points, Units
@@ -146,12 +146,18 @@ def _on_line(
             else "is not on this line, which has no coordinates"
         )
         raise DataError(f"{borehole.name} {lack}. Give its trace, of {seismic.axes[0].describe()}.")
-    traces = units.between(head, points)
-    # No trace further from the wellhead than this can be the nearest to any part of the path.
-    near = np.flatnonzero(np.abs(traces) <= np.abs(traces).min() + 2 * np.abs(offsets).max() + 1e-6)
-    nearest = near[[np.abs(traces[near] - offset).argmin() for offset in offsets]]
+    along, distances = projected(units.between(head, points), offsets)
+    return Course(md, np.interp(along, np.arange(len(placed)), placed)[:, None], distances)
+
+
+def projected(traces: Complex, points: Complex) -> tuple[Floats, Floats]:
+    """Return the positions along a row of traces that are nearest to some points, and how near."""
+    places, which = np.unique(points, return_inverse=True)
+    # No trace further from the first point than this can be the nearest to any.
+    apart = np.abs(traces - points[0])
+    near = np.flatnonzero(apart <= apart.min() + 2 * np.abs(places - points[0]).max())
+    nearest = near[[np.abs(traces[near] - place).argmin() for place in places]][which]
     way = (np.gradient(traces) if len(traces) > 1 else np.zeros(1, complex))[nearest]
-    aside = offsets - traces[nearest]
+    aside = points - traces[nearest]
     onwards = np.clip((aside * way.conj()).real / np.maximum(np.abs(way) ** 2, 1e-9), -0.5, 0.5)
-    positions = np.interp(nearest + onwards, np.arange(len(placed)), placed)
-    return Course(md, positions[:, None], np.abs(aside - onwards * way))
+    return nearest + onwards, np.abs(aside - onwards * way)

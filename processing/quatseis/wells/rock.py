@@ -56,14 +56,14 @@ class Rock:
 
     @property
     def reflectivity(self) -> Floats:
-        """Half the step in ln(velocity × density) from each sample to the next.
+        """From each sample to the next, (Z₂ - Z₁) / (Z₂ + Z₁) = tanh(½ ln(Z₂ / Z₁)).
 
         Without density, Gardner's rule has it go as the fourth root of velocity. Only steps are
         taken from either, so nothing reflects where a log starts or the one gives way to the other.
         """
         faster = np.diff(np.log(self.speeds))
         denser = np.where(self.is_weighed, np.diff(np.log(self.densities)), GARDNER_POWER * faster)
-        return np.where(self.is_logged, (faster + denser) / 2, 0.0)
+        return np.where(self.is_logged, np.tanh((faster + denser) / 2), 0.0)
 
     def covers(self, times: Floats) -> Mask:
         """Return which of these times the sonic has."""
@@ -71,12 +71,17 @@ class Rock:
         return np.asarray(np.append(self.is_logged, False)[step])
 
     @property
-    def density_note(self) -> str:
+    def by_gardner(self) -> float:
+        """The share of the sonic's time that has no density, to the nearest percent."""
         seconds = np.diff(self.times)
-        share = 1 - seconds[self.is_weighed].sum() / max(seconds[self.is_logged].sum(), 1e-9)
-        if share > 0.995:
+        weighed = seconds[self.is_weighed].sum() / max(seconds[self.is_logged].sum(), 1e-9)
+        return round(1 - float(weighed), 2)
+
+    @property
+    def density_note(self) -> str:
+        if (share := self.by_gardner) == 1:
             return "Density is from Gardner's rule."
-        rest = f", and from Gardner's rule over {share:.0%} of the sonic" if share > 0.005 else ""
+        rest = f", and from Gardner's rule over {share:.0%} of the sonic" if share else ""
         return f"Density is from the log{rest}."
 
 

@@ -252,3 +252,9 @@ class Tie:
         turned = f", before a rotation by {self.phase:g}°" if self.phase else ""
         polarity = f"A rise in impedance is a {sign}{turned}."
         return self.well.timing, self.rock.density_note, self.wavelet_note, polarity
+
+    @property
+    def makeshifts(self) -> list[str]:
+        """Those notes that tell of a table or a density log that the well lacks."""
+        timing = [] if self.well.well.time_depth else [self.well.timing]
+        return timing + ([self.rock.density_note] if self.rock.by_gardner else [])

@@ -8,6 +8,7 @@ from quatseis.data.arrays import Bytes, Numbers
 from quatseis.figures.colours import table
 from quatseis.figures.scene import Scene
 from quatseis.figures.shading import ColourBar, Shading
+from quatseis.figures.ticks import spaced_apart
 from quatseis.figures.viewport import Viewport
 from quatseis.project.view import Colours, Span, View
 
@@ -77,11 +78,10 @@ class Chart:
 
     def texts_apart(self, span: Span, lines: float) -> list[tuple[float, float, str]]:
         """Return the texts that fit without overlapping, if so many lines fill this span of y."""
-        kept: list[tuple[float, float, str]] = []
-        for text in sorted(self.texts, key=lambda each: each[1]):
-            is_clear = not kept or (text[1] - kept[-1][1]) * lines >= span[1] - span[0]
-            kept += [text] if is_clear and span[0] <= text[1] <= span[1] else []
-        return kept
+        kept = spaced_apart(
+            [y for _, y, _ in self.texts], span, (span[1] - span[0]) / max(lines, 1)
+        )
+        return [self.texts[at] for at in kept]
 
     @property
     def limits(self) -> tuple[Span, Span]:

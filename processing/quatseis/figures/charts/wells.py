@@ -50,7 +50,7 @@ class Tracks:
     def of(cls, scene: Scene) -> "Tracks":
         """Return those of the well that the view has chosen, in the data that the scene is of."""
         if not scene.wells:
-            raise DataError("The project has no well. Add one from the Wells menu.")
+            raise DataError("The project has no well. Add one from the Interpret menu.")
         named = (each for each in scene.wells if each.name == scene.view.well)
         well = load_well(next(named, scene.wells[0]))
         return cls.along(well, corridor_in(scene, well), _registered(scene))
@@ -197,17 +197,19 @@ class Tracks:
             over = Curve(middle + 1.2 * synthetic, down, _SYNTHETIC_COLOUR)
         return [*charts, self._wiggles("Seismic", self._levelled(traces), [over], len(traces) / 6)]
 
-    def sheet(self, is_narrow: bool = False) -> Sheet:
-        """A narrow one leaves out the logs, and some of the seismic."""
+    def sheet(self, side_traces: int = SIDE_TRACES, is_brief: bool = False) -> Sheet:
+        """A brief one leaves out the logs, and notes only what stands in for missing data."""
         ratios, ratio_note = self._ratios()
+        if is_brief and self.registered is None:
+            ratios, ratio_note = [], ""
         charts = [
             *([self._tops()] if self.well.tops else []),
-            *([] if is_narrow else self._logs()),
-            *self._seismic(3 if is_narrow else SIDE_TRACES),
-            *(ratios if self.registered is not None or not is_narrow else []),
+            *([] if is_brief else self._logs()),
+            *self._seismic(side_traces),
+            *ratios,
         ]
-        made = self.tie.notes if self.tie else [self.lack]
-        place = f"{self.well.name} at {self.corridor.place}."
+        place = "" if is_brief else f"{self.well.name} at {self.corridor.place}."
+        made = (self.tie.makeshifts if is_brief else self.tie.notes) if self.tie else [self.lack]
         note = " ".join(filter(None, [place, self.corridor.course.notice, *made, ratio_note]))
         return Sheet((tuple(charts),), note, are_tracks=True)
 
