@@ -1,7 +1,7 @@
 """Paints the canvas: images, axes, colour bars and what lies over them."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
@@ -11,6 +11,7 @@ from PySide6.QtGui import QColor, QFont, QPainter, QPen, QPolygonF
 
 from quatseis.data.region import Point, Region
 from quatseis.figures.colours import CUTS, DIVIDER, PICKS, REGION, STEP_LINE, TRACE_MARKS
+from quatseis.figures.cube_parts import Lag
 from quatseis.figures.linking import shared_axes
 from quatseis.figures.outlines import grips_of, outlines
 from quatseis.figures.scene import Scene
@@ -40,6 +41,14 @@ class Marks:
     stroke: Sequence[Point] = ()
     drawn_in: Cell | None = None
 
+    def on_cut(self, lag: Lag) -> "Marks":
+        """Return those of one cut through a cube on disk, whose cuts are ready one by one."""
+        if not lag:
+            return replace(self, warning="", problem="", veiled=False)
+        if self.problem:
+            return self
+        return replace(self, warning=lag, veiled=self.veiled and lag != "provisional")
+
 
 def _positions(shown: Shown) -> QRectF:
     (left, right), (top, bottom) = shown.picture.across, shown.picture.down
@@ -50,8 +59,9 @@ class Painter(Drawing):
     def paint(
         self, caption: QRectF, scene: Scene, cells: list[Cell], frame: Frame, marks: Marks
     ) -> None:
-        self._scene, self._frame, self._marks = scene, frame, marks
+        self._scene, self._frame = scene, frame
         for cell in cells:
+            self._marks = marks.on_cut(scene.lag(cell.plane)) if scene.lags else marks
             self.save()
             self.setClipRect(cell.rect)
             self._images(cell)
@@ -69,7 +79,8 @@ class Painter(Drawing):
         self.drawText(caption, Qt.TextFlag.TextWordWrap, frame.note)
 
     def _is_result(self, cell: Cell) -> bool:
-        return cell.sides != ("before",) or self._scene.view.before is not None
+        is_awaited = self._scene.lag(cell.plane) == "reading…"
+        return cell.sides != ("before",) or self._scene.view.before is not None or is_awaited
 
     def _images(self, cell: Cell) -> None:
         rect, marks, is_wiped = cell.rect, self._marks, self._scene.arrangement == "wipe"
