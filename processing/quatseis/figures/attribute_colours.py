@@ -85,7 +85,7 @@ class QuantityScale:
         Words `apart` give it a range that others of this quantity do not share.
         """
         name = ", ".join(filter(None, [quantity.name, quantity.unit, *apart]))
-        colours = _USUAL_MAPS.get(quantity.kind, "grey")
+        colours = _USUAL_MAPS.get(quantity.kind, "plasma" if quantity.is_sparse else "grey")
         is_reversed = colours == "grey" and quantity.features_are_low
         map_name = f"{quantity.name}, map"
         usual = Shading(name, span, colours, map_name, is_reversed, 10 ** (-gain_db / 20))
@@ -101,9 +101,10 @@ class QuantityScale:
         return self.quantity.features_are_low or self.quantity.kind not in ("fraction", "marks")
 
     def _table(self, over_seismic: bool) -> Bytes:
-        """Over the seismic, a fraction is clear wherever it shows no feature."""
+        """Over the seismic, a fraction is clear wherever it shows no feature. Lines are solid."""
         colours = self.shading.table.copy()
-        if self.quantity.kind in ("fraction", "marks") and over_seismic:
+        is_graded = self.quantity.kind in ("fraction", "marks") and not self.quantity.is_sparse
+        if is_graded and over_seismic:
             colours[:, 3] = np.arange(256)[:: -1 if self.quantity.features_are_low else 1]
             if self.is_usual:
                 colours[:, :3] = FEATURE

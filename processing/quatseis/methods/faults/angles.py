@@ -25,7 +25,8 @@ def offered(parameters: LikelihoodParameters, gather: Gather) -> dict[str, Attri
     attributes = [
         Attribute(LIKELIHOOD, "Fault likelihood", "", convention, "fraction", (0, 1), (0, 0.8))
     ]
-    angle = Attribute("", "", "deg", "", "cyclic", strength=LIKELIHOOD, null=NO_ANGLE)
+    strength = None if parameters.thin else LIKELIHOOD
+    angle = Attribute("", "", "deg", "", "cyclic", strength=strength, null=NO_ANGLE)
     if not parameters.true_sample_m(gather):
         dip = "Apparent angle of the fault from the horizontal, with a trace counted as a sample."
     else:

@@ -1,7 +1,7 @@
 """Fault likelihood: how much more the layers break along one plane than they do around it.
 
 The traces are balanced, and smoothed twice along the layers. With g their change over two traces
-and c the similarity nearby, a sample's break is b = c² g² / (1 + g² / 4): small among noise and
+and c the similarity nearby, a sample's break is b = c² g² / (1 + g² / 10): small among noise and
 acquisition stripes, and limited, so that a fault must persist to count. The likelihood is
 
     tanh(k (P - 1.2 <b>) / <u²>)
@@ -30,8 +30,8 @@ from quatseis.methods.faults.planes import Planes
 from quatseis.methods.faults.steering import Layers, Reach, Steering, added
 from quatseis.methods.faults.stencils import Field, moved, shape_of, smoothed
 
-_GAIN = 9.0  # k, with which two unrelated sides come to about 0.9.
-_MOST_CHANGE = 4.0
+_GAIN = 7.0  # k, with which two unrelated sides come to about 0.9.
+_MOST_CHANGE = 10.0
 # The best of many planes exceeds the mean even where there is no fault.
 _CHANCE = 1.2
 _NEARBY_TRACES, _SURROUNDING_TRACES = 4, 8
