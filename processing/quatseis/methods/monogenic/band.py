@@ -2,15 +2,18 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property, reduce
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import scipy
-from numpy.typing import NDArray
 
 from quatseis.data.arrays import Samples
 from quatseis.methods.monogenic.filters import Filter
+from quatseis.methods.monogenic.spectrum import Spectrum, Term
 from quatseis.methods.monogenic.tiles import Tile
+
+if TYPE_CHECKING:
+    from quatseis.methods.monogenic.cube_spectrum import CubeSpectrum
 
 Tensor = dict[tuple[int, int], Samples]
 """The upper triangle of a field of symmetric matrices."""
@@ -37,83 +40,38 @@ class Band:
 
     def __init__(self, tile: Tile, radial: Filter, fade: Sequence[int] = ()) -> None:
         grid = tile.grid
-        values, self._crop = tile.window(radial.halo(grid), fade)
-        self._axes, self._order = grid.axes, sorted(grid.axes)
-        self._sizes = {
-            axis: values.shape[axis]
+        values, crop = tile.window(radial.halo(grid), fade)
+        axes, steps = zip(*sorted(zip(grid.axes, grid.steps, strict=True)), strict=True)
+        sizes = [
+            values.shape[axis]
             if grid.border == "periodic" and values.shape[axis] == grid.shape[axis]
-            else scipy.fft.next_fast_len(values.shape[axis], real=axis == self._order[-1])
-            for axis in self._order
-        }
-        self._spectrum = scipy.fft.rfftn(values, list(self._sizes.values()), self._order)
-        del values
-
-        # What is radial is worked out for positive wavenumbers, and then unfolded.
-        self._bins = {axis: self._signed_bins(axis) for axis in self._order}
-        self._spacings = [
-            2 * np.pi / (self._sizes[axis] * step)
-            for axis, step in zip(grid.axes, grid.steps, strict=True)
+            else scipy.fft.next_fast_len(values.shape[axis], real=axis == axes[-1])
+            for axis in axes
         ]
-        positive = [
-            self._along(axis, np.arange(self._sizes[axis] // 2 + 1) * spacing)
-            for axis, spacing in zip(grid.axes, self._spacings, strict=True)
-        ]
-        self._radius = np.sqrt(total(k**2 for k in positive))
-        per_sample = self._radius
-        if set(grid.steps) != {1}:
-            squares = ((k * step) ** 2 for k, step in zip(positive, grid.steps, strict=True))
-            per_sample = np.sqrt(total(squares))
-        self._spectrum *= self._unfolded(radial.gain(self._radius, per_sample))
+        self._directions = [grid.axes.index(axis) for axis in axes]
+        self._spectrum: Spectrum | CubeSpectrum
+        # A periodic axis keeps its length, whose prime factors may be too large for the kernels.
+        if grid.is_cube and grid.border != "periodic":
+            from quatseis.methods.monogenic import cube_spectrum
 
-    def _signed_bins(self, axis: int) -> NDArray[np.int64]:
-        size, bins = self._sizes[axis], np.arange(self._spectrum.shape[axis])
-        return np.where(2 * bins > size, bins - size, bins)
+            self._spectrum = cube_spectrum.CubeSpectrum(values, sizes, steps, crop, radial)
+        else:
+            self._spectrum = Spectrum(values, axes, sizes, steps, crop, radial)
 
-    def _along(self, axis: int, values: NDArray[Any]) -> Samples:
-        shape = [-1 if each == axis else 1 for each in range(self._spectrum.ndim)]
-        return values.astype(np.float32).reshape(shape)
+    def _term(self, directions: Sequence[int], power: int) -> Term:
+        return Term(power, tuple(directions.count(each) for each in self._directions))
 
-    def _unfolded(self, radial: Samples) -> Samples:
-        for axis in reversed(self._order[:-1]):
-            radial = radial.take(np.abs(self._bins[axis]), axis)
-        return radial
-
-    @cached_property
-    def _inverse_radius(self) -> Samples:
-        return self._unfolded(np.reciprocal(np.where(self._radius > 0, self._radius, 1)))
-
-    def _wavenumbers(self, direction: int, power: int) -> Samples:
-        axis = self._axes[direction]
-        bins = self._bins[axis]
-        if power % 2:  # The Nyquist wave has no sign, and so no odd part.
-            bins = np.where(2 * bins == self._sizes[axis], 0, bins)
-        return self._along(axis, (bins * self._spacings[direction]) ** power)
-
-    def _inverse(self, spectrum: NDArray[np.complex64]) -> Samples:
-        """irfftn one axis at a time, so that each pass leaves out the halo of those before."""
-        for axis in self._order:
-            transform = scipy.fft.irfft if axis == self._order[-1] else scipy.fft.ifft
-            spectrum = transform(spectrum, self._sizes[axis], axis, overwrite_x=True)
-            spectrum = spectrum[(slice(None),) * axis + (self._crop[axis],)]
-        # A view keeps the last axis's halo alive, which costs less than a copy if that is short.
-        is_mostly_kept = 3 * spectrum.shape[axis] > 2 * self._sizes[axis]
-        return np.asarray(spectrum, np.float32, order="K" if is_mostly_kept else "C")
-
-    def transformed(self, *directions: int) -> Samples:
-        """The band times the unit wavenumber along each direction, and by -i if they are odd."""
-        first, *others = (self._wavenumbers(d, directions.count(d)) for d in sorted({*directions}))
-        spectrum = self._spectrum * (first * np.complex64(-1j) if len(directions) % 2 else first)
-        for factor in (*others, *[self._inverse_radius] * len(directions)):
-            spectrum *= factor
-        return self._inverse(spectrum)
+    def transformed(self, *directions: Sequence[int]) -> list[Samples]:
+        """The band times the unit wavenumber along some directions, and by -i if they are odd."""
+        return self._spectrum.fields([self._term(each, -len(each)) for each in directions])
 
     @cached_property
     def even(self) -> Samples:
-        return self._inverse(self._spectrum.copy())
+        return self.transformed(())[0]
 
     @cached_property
     def riesz(self) -> list[Samples]:
-        return [self.transformed(direction) for direction in range(len(self._axes))]
+        return self.transformed(*((each,) for each in range(len(self._directions))))
 
     @cached_property
     def amplitude(self) -> Samples:
@@ -121,8 +79,9 @@ class Band:
 
     @cached_property
     def second_order(self) -> Tensor:
-        last = len(self._axes) - 1
-        tensor = {(i, j): self.transformed(i, j) for i in range(last) for j in range(i, last + 1)}
+        last = len(self._directions) - 1
+        pairs = [(i, j) for i in range(last) for j in range(i, last + 1)]
+        tensor = dict(zip(pairs, self.transformed(*pairs), strict=True))
         # The trace is the even part, which saves a transform.
         tensor[last, last] = self.even - sum(tensor[i, i] for i in range(last))
         return tensor
@@ -130,7 +89,7 @@ class Band:
     @cached_property
     def wavenumber(self) -> Samples:
         """The rate of change of phase, in radians per unit, found without unwrapping."""
-        rate = self.even * self._inverse(self._spectrum * self._unfolded(self._radius))
+        rate = self.even * self._spectrum.fields([self._term((), 1)])[0]
         for direction, odd in enumerate(self.riesz):
-            rate -= odd * self._inverse(self._spectrum * (1j * self._wavenumbers(direction, 1)))
+            rate += odd * self._spectrum.fields([self._term((direction,), 0)])[0]
         return np.asarray(rate / np.maximum(np.square(self.amplitude), TINY))

@@ -23,7 +23,7 @@ def gaussian_curvature(band: Band) -> Samples:
 def odd_determinant(band: Band) -> NDArray[np.complex64]:
     """The determinant of the second-order tensor's Riesz transform, for two axes."""
     # The third-order transforms, by how often they take the second direction.
-    once, twice = band.transformed(0, 0, 1), band.transformed(0, 1, 1)
+    once, twice = band.transformed((0, 0, 1), (0, 1, 1))
     never, thrice = band.riesz[0] - twice, band.riesz[1] - once
     determinant = (never + 1j * once) * (twice + 1j * thrice) - np.square(once + 1j * twice)
     return np.asarray(determinant, np.complex64)

@@ -33,6 +33,11 @@ class Grid:
         return len(self.shape) - 1 in self.axes
 
     @property
+    def is_cube(self) -> bool:
+        """Whether it has three axes, and all are transformed."""
+        return len(self.axes) == len(self.shape) == 3
+
+    @property
     def wavelength_range(self) -> tuple[float, float]:
         """From two samples a cycle to two cycles along the longest axis."""
         lengths = (

@@ -1,10 +1,9 @@
 """The orientation tensor, which unlike the Riesz vector is steady on peaks and troughs."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from quatseis.data.arrays import Samples
 from quatseis.methods.monogenic.band import TINY, Band, Tensor, length, total
@@ -14,7 +13,6 @@ from quatseis.numerics.gaussian import Mode, gaussian_smoothed
 SMOOTHING_REACH = 3.0
 """In standard deviations."""
 
-_CHUNK = 2**13
 _PAIRS = ((0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2))
 
 
@@ -42,13 +40,33 @@ def orientation_tensor(band: Band, grid: Grid, smoothing: float) -> Tensor:
     """r rᵀ + T·T, smoothed by a Gaussian whose deviation is in the unit of wavelengths."""
     second, count = band.second_order, len(grid.axes)
     mode: Mode = "wrap" if grid.border == "periodic" else "reflect"
-    tensor = {}
+    tensor, deviations = {}, grid.in_samples(smoothing)
     for i, j in second:
-        entry = band.riesz[i] * band.riesz[j]
-        for k in range(count):
-            entry += second[min(i, k), max(i, k)] * second[min(j, k), max(j, k)]
-        tensor[i, j] = gaussian_smoothed(entry, grid.in_samples(smoothing), mode, SMOOTHING_REACH)
+        left, right = (
+            [band.riesz[n], *(second[min(n, k), max(n, k)] for k in range(count))] for n in (i, j)
+        )
+        if grid.is_cube:
+            tensor[i, j] = _smoothed_in_cube(left, right, deviations, mode)
+        else:
+            entry = total(map(np.multiply, left, right))
+            tensor[i, j] = gaussian_smoothed(entry, deviations, mode, SMOOTHING_REACH)
     return tensor
+
+
+def _smoothed_in_cube(
+    left: Sequence[Samples], right: Sequence[Samples], deviations: Sequence[float], mode: Mode
+) -> Samples:
+    from quatseis.methods.monogenic.tensor_kernels import smoothed_products
+
+    out, weights, sources = np.empty(left[0].shape, np.float32), [], []
+    for size, deviation in zip(out.shape, deviations, strict=True):
+        radius = int(SMOOTHING_REACH * deviation + 0.5)
+        half = np.exp(-0.5 * np.square(np.arange(radius + 1) / max(deviation, 1e-15)))
+        weights.append((half / (2 * half.sum() - 1)).astype(np.float32))
+        sources.append(np.pad(np.arange(size), radius, "wrap" if mode == "wrap" else "symmetric"))
+    first, second = (tuple(map(np.ascontiguousarray, each)) for each in (left, right))
+    smoothed_products(first, second, tuple(weights), tuple(sources), out)
+    return out
 
 
 def trace(tensor: Tensor) -> Samples:
@@ -60,41 +78,14 @@ def structure_of(tensor: Tensor) -> Structure:
     if len(tensor) == 1:
         ones = np.ones_like(tensor[0, 0])
         return Structure([ones], ones)
-    energy = np.maximum(trace(tensor), TINY)
     if len(tensor) == 3:
+        energy = np.maximum(trace(tensor), TINY)
         cosine, sine = (tensor[0, 0] - tensor[1, 1]) / energy, 2 * tensor[0, 1] / energy
         angle = 0.5 * np.arctan2(sine, cosine)
         agreement = np.minimum(np.hypot(cosine, sine), 1)
         return Structure([np.abs(np.cos(angle)), np.sin(angle)], agreement)
-    fields = np.empty((4, energy.size), np.float32)
-    for start in range(0, energy.size, _CHUNK):
-        part = slice(start, start + _CHUNK)
-        # In single precision the two small eigenvalues of a plane would be lost in rounding.
-        entries = np.array([tensor[pair].ravel()[part] for pair in _PAIRS], np.float64)
-        fields[:, part] = _solve_cubic(entries / energy.ravel()[part])
-    *normal, coherence = fields.reshape(4, *energy.shape)
-    return Structure(normal, coherence)
+    from quatseis.methods.monogenic.tensor_kernels import leading_direction
 
-
-def _solve_cubic(entries: NDArray[np.float64]) -> list[NDArray[Any]]:
-    """The normal's three parts and the coherence, in closed form: LAPACK is far slower."""
-    mean = entries[:3].sum(axis=0) / 3
-    (a, b, c), (ab, ac, bc) = entries[:3] - mean, entries[3:]
-    spread = np.sqrt((a * a + b * b + c * c + 2 * (ab * ab + ac * ac + bc * bc)) / 6) + 1e-30
-    determinant = a * (b * c - bc * bc) - ab * (ab * c - bc * ac) + ac * (ab * bc - b * ac)
-    cosine = np.cos(np.arccos(np.clip(determinant / (2 * spread * spread * spread), -1, 1)) / 3)
-    first = 2 * spread * cosine
-    second = spread * (np.sqrt(3 * (1 - cosine * cosine)) - cosine)
-    coherence = np.clip((first - second) / (first + second + 2 * mean + 1e-30), 0, 1)
-
-    # Every column of the adjugate of (J - first) lies along the normal; the longest is surest.
-    a, b, c = a - first, b - first, c - first
-    xx, yy, zz = b * c - bc * bc, a * c - ac * ac, a * b - ab * ab
-    xy, xz, yz = ac * bc - ab * c, ab * bc - ac * b, ab * ac - a * bc
-    use_x, use_y = (xx >= yy) & (xx >= zz), yy >= zz
-    x, y, z = (
-        np.where(use_x, of_x, np.where(use_y, of_y, of_z))
-        for of_x, of_y, of_z in ((xx, xy, xz), (xy, yy, yz), (xz, yz, zz))
-    )
-    size = np.copysign(np.sqrt(x * x + y * y + z * z) + 1e-100, x)
-    return [x / size, y / size, z / size, coherence]
+    fields = np.empty((4, *tensor[0, 0].shape), np.float32)
+    leading_direction(tuple(tensor[pair].ravel() for pair in _PAIRS), fields.reshape(4, -1))
+    return Structure(list(fields[:3]), fields[3])

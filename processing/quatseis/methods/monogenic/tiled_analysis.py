@@ -56,13 +56,15 @@ class _Job:
         tiles = [focus] if context.in_brick else tiles
 
         def work(core: Box) -> None:
-            if self.missing is None or not self.missing[:, *core].all():
-                self.analyse(core, context)
+            # Where the grid wraps round, a part's margin may lie outside its tile's.
+            wanted = core if grid.border == "periodic" else intersect(core, focus) or core
+            if self.missing is None or not self.missing[:, *wanted].all():
+                self.analyse(grown(grid, core, self.margin), wanted, context)
 
         list(context.map(work, tiles, min(map(self.tiles_at_once, tiles), default=1)))
         context.report(1)
 
-    def analyse(self, core: Box, context: Context) -> None:
+    def analyse(self, frame: Box, core: Box, context: Context) -> None:
         vector_names = [name for name in self.outputs if CATALOGUE[name].is_vector]
         own_names = [name for name in self.outputs if name not in vector_names]
         turning = planning.vector_components(self.gather) if vector_names else []
@@ -70,7 +72,7 @@ class _Job:
         region = grown(self.settings.grid, core, self.margin)
         contributions = []
         for component in components if own_names else turning:
-            analysis = self._analysis(component, region)
+            analysis = self._analysis(component, frame, region)
             for name in own_names:
                 context.check()
                 self._store(name, analysis, [component], core, region)
@@ -84,10 +86,11 @@ class _Job:
             for name in vector_names:
                 self._store(name, vector, components, core, region)
 
-    def _analysis(self, component: int, region: Box) -> Analysis:
+    def _analysis(self, component: int, frame: Box, region: Box) -> Analysis:
         given, samples = self.parameters, self.gather.samples[component]
         missing = None if self.missing is None else self.missing[component]
-        tile = Tile(self.settings.grid, samples, missing, region, self.halo, given.mean[component])
+        grid, mean = self.settings.grid, given.mean[component]
+        tile = Tile(grid, samples, missing, frame, self.halo, mean, region)
         return Analysis(tile, self.settings, given.peak[component], given.noise[component])
 
     def _store(

@@ -58,19 +58,24 @@ def _read(array: NDArray[Any], box: Box) -> NDArray[Any]:
 
 
 class Tile:
-    """One component in and around `region`: less its mean, divided by `scale`, with no holes."""
+    """One component in and around `region`: less its mean, divided by `scale`, with no holes.
+
+    Fields are made only in `region`, which may be a part of `frame`. The filters' window lies
+    around the frame, so that a part has the numbers of the whole tile.
+    """
 
     def __init__(
         self,
         grid: Grid,
         samples: Samples,
         missing: Mask | None,
-        region: Box,
+        frame: Box,
         halo: Sequence[int],
         mean: float,
+        region: Box | None = None,
     ) -> None:
-        self.grid, self.region = grid, region
-        self._held = grown(grid, region, halo)
+        self.grid, self._frame, self.region = grid, frame, region or frame
+        self._held = grown(grid, frame, halo)
         raw = _read(samples, self._held)
         # A power of two rounds nothing, so tiles may differ in it and still agree.
         exponent = math.floor(math.log2(max(peak_amplitude(raw), abs(mean))))
@@ -81,7 +86,7 @@ class Tile:
         self.missing: Mask | None = None
         if missing is not None and (holes := _read(missing, self._held)).any():
             self._fill(holes)
-            self.missing = holes[within(region, self._held)]
+            self.missing = holes[within(self.region, self._held)]
 
     def _fill(self, holes: Mask) -> None:
         # On a periodic grid, a hole at one end has neighbours at the other.
@@ -92,20 +97,21 @@ class Tile:
         self._values = values[*(slice(b, b + n) for b, n in zip(beyond, holes.shape, strict=True))]
 
     def window(self, halo: Sequence[int], fade: Sequence[int] = ()) -> tuple[Samples, Box]:
-        """The region with this halo, padded beyond the border; and where the region lies in it.
+        """The frame with this halo, padded beyond the border; and where the region lies in it.
 
         The pad fades out over `fade` samples, or else over the halo.
         """
         grid = self.grid
-        box = grown(grid, self.region, halo)
+        box = grown(grid, self._frame, halo)
         values = self._values[within(box, self._held)]
         if grid.border == "periodic":
             return values, within(self.region, box)
         pads = [
             (min(n, max(0, reach - part.start)), min(n, max(0, part.stop + reach - n)))
-            for part, reach, n in zip(self.region, halo, grid.shape, strict=True)
+            for part, reach, n in zip(self._frame, halo, grid.shape, strict=True)
         ]
-        values = np.pad(values, pads, "symmetric" if grid.border == "mirror" else "constant")
+        if any(map(any, pads)):
+            values = np.pad(values, pads, "symmetric" if grid.border == "mirror" else "constant")
         for axis in grid.axes:
             length, (before, after) = min((fade or halo)[axis], grid.shape[axis]), pads[axis]
             taper = np.cos(0.5 * np.pi * (np.arange(length, dtype=np.float32) + 0.5) / length) ** 2
