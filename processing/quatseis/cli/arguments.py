@@ -40,8 +40,14 @@ References = Annotated[
         "--reference", help="A file of the same traces free of noise, once for each input."
     ),
 ]
-
-
+In3D = Annotated[
+    bool | None,
+    typer.Option(
+        "--3d/--by-lines",
+        help="Run every step in 3D on a cube that is too large to hold, or a line at a time. "
+        "Default: as the project or preset says, or else by lines.",
+    ),
+]
 DataSetName = Annotated[
     str | None,
     typer.Option("--data-set", help="Work on this data set of a project, with its flow."),

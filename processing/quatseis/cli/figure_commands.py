@@ -10,6 +10,7 @@ import typer
 from quatseis.cli.arguments import (
     AsJson,
     Files,
+    In3D,
     Overwrite,
     Position,
     References,
@@ -60,6 +61,7 @@ def figure(
     dpi: Annotated[int | None, typer.Option(help="Dots per inch.")] = None,
     against: Against = None,
     overwrite: Overwrite = False,
+    in_3d: In3D = None,
 ) -> None:
     """Draw a project's view, as the desktop exports it, or a method's result on some files."""
     from quatseis.figures.publication import kind_of
@@ -69,6 +71,7 @@ def figure(
     is_named = is_named or what in all_methods()
     project = project_of(what, files, settings, reading) if is_named else open_project(Path(what))
     project = viewing.applied_to(project, against)
+    project = project if in_3d is None else project.with_in_3d(in_3d)
     given = {"viewer": viewer, "width": width, "height": height, "dpi": dpi}
     options = FigureOptions.checked(
         project.view.figure.model_dump() | {k: v for k, v in given.items() if v is not None}

@@ -9,6 +9,7 @@ from quatseis.cli.arguments import (
     DataSetName,
     Files,
     Folder,
+    In3D,
     References,
     Settings,
     What,
@@ -50,10 +51,12 @@ def run(
     ] = None,
     reference: References = None,
     data_set: DataSetName = None,
+    in_3d: In3D = None,
 ) -> None:
     """Filter every gather, and write one file for each input under its name."""
     project = project_of(what, files, settings, reading, reference)
     project = project.viewing(data_set) if data_set else project
+    project = project if in_3d is None else project.with_in_3d(in_3d)
     recipe, is_named = project.recipe, isinstance(project.data_set, FileSet) and not data_set
     survey = Survey(files, project.options) if files and is_named else open_data(project, jobs)
     entries: list[Entry] = []
@@ -71,6 +74,11 @@ def run(
     with working(what, jobs) as context:
         for notice in survey.notices:
             context.notify(notice)
+        if in_3d and len(survey) > 1 and not survey.geometry.cube:
+            context.notify(
+                "These traces are not read as one cube, so each gather is processed by itself. "
+                "For 3D, leave out gather_key, grid and tile."
+            )
         tell(f"{survey.describe()}.")
         written = run_batch(
             survey, recipe, output, writing, context, batch, record, project.sources

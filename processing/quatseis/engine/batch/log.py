@@ -11,7 +11,7 @@ from dataclasses import dataclass
 class Entry:
     """`removed` has each component's share of the energy; it is empty where that means nothing.
 
-    `gather` is the position in the survey, from 0, or -1 for a block of attributes. It is
+    `gather` is the position in the survey, from 0, or -1 for a block of a cube. It is
     `idle` if it held only zeros.
     """
 

@@ -200,7 +200,8 @@ def _results(
     )
     fits = _COPIES_PER_WORKER * workers * gather_bytes < memory_budget()
     # A gather for each worker scales best. Few or large gathers share the workers instead.
-    if len(units) >= 4 * workers and fits and not ends_in_attributes(work.recipe):
+    is_small = fits and work.blocks is None and not ends_in_attributes(work.recipe)
+    if len(units) >= 4 * workers and is_small:
         yield from context.map(lambda unit: work.do(unit, context), units)
         return
     for count, unit in enumerate(units):

@@ -15,6 +15,7 @@ from quatseis.engine.attributes import (
 )
 from quatseis.engine.batch.log import Entry
 from quatseis.engine.cache import Cache
+from quatseis.engine.cubes.columns import Columns, works_on_bricks
 from quatseis.engine.exporting.output_files import Processed
 from quatseis.engine.flow import run_flow
 from quatseis.engine.pool import RunContext
@@ -28,7 +29,7 @@ from quatseis.errors import (
     TooFewTracesError,
 )
 from quatseis.formats.survey import Placed, Survey
-from quatseis.framework.kinds import AttributeMethod, Correction, Transform
+from quatseis.framework.kinds import AttributeMethod, Correction, Rescaling, Transform
 from quatseis.framework.scaling import period_of
 from quatseis.numerics.scores import share_removed
 from quatseis.project.recipe import Recipe
@@ -46,7 +47,7 @@ class Done:
 
 
 class Work:
-    """`crop` is a first and a last trace, which only blocks of attributes take into account."""
+    """`crop` is a first and a last trace, which only the blocks of a cube take into account."""
 
     def __init__(
         self,
@@ -65,8 +66,10 @@ class Work:
                     "them with select."
                 )
             self.gathers = [0]
-        self.blocks: AttributeBlocks | None = None
-        if works_in_blocks(survey, recipe):
+        self.blocks: Columns | AttributeBlocks | None = None
+        if works_on_bricks(survey, recipe):
+            self.blocks = Columns(survey, recipe, gathers, crop, context)
+        elif works_in_blocks(survey, recipe):
             self.blocks = AttributeBlocks(survey, recipe, gathers, crop, context)
 
     def __len__(self) -> int:
@@ -77,7 +80,12 @@ class Work:
         context = replace(context, cache=Cache(), on_notice=notices.append, survey=self.survey)
         if self.blocks is not None:
             placed, result = self.blocks.process(unit, context)
-            return Done(placed, result, Entry(-1, f"Block {unit + 1}", {}, notices=notices))
+            label = placed.gather.label or f"Block {unit + 1}"
+            if any(isinstance(step.declaration, Rescaling) for step in self.recipe.active):
+                return Done(placed, result, Entry(-1, label, {}, notices=notices))
+            return Done(
+                placed, result, replace(self._entry(-1, result, notices, context), label=label)
+            )
         index, geometry = self.gathers[unit], self.survey.geometry
         try:
             placed = self.survey.load(index, context.notify)

@@ -24,8 +24,6 @@ SAMPLES = ""
 Fields = dict[str, Samples]
 Place = tuple[int, ...]
 
-_COPIED_SIDE = 64
-
 _turns: weakref.WeakValueDictionary[Hashable, threading.Lock] = weakref.WeakValueDictionary()
 _turns_lock = threading.Lock()
 
@@ -163,16 +161,3 @@ def _turn(key: Hashable) -> threading.Lock:
     """A second thread that needs a brick waits for the first, and does not compute it again."""
     with _turns_lock:
         return _turns.setdefault(key, threading.Lock())
-
-
-class ShelvedVolume(BrickVolume):
-    """A volume that is slow to read, such as a file of whole traces, with each part read once."""
-
-    def __init__(self, source: Volume, context: RunContext) -> None:
-        whole = source.layout.whole
-        bricks = Bricks.of(whole, (_COPIED_SIDE, _COPIED_SIDE, whole[-1].stop))
-        super().__init__(source.layout, (source.layout.token, "shelved"), bricks, 1, context)
-        self._source = source
-
-    def compute(self, box: Box, names: Sequence[str]) -> Fields:
-        return {SAMPLES: self._source.samples(box)}

@@ -52,6 +52,7 @@ class Settled:
 
     `trial` is its outcome on the sample, less the samples and the extras that lie on its traces.
     `layout` is that of its output. `analysis` is there if it gives attributes.
+    `layers` are the extras that it gave and that an export writes.
     """
 
     call: Call
@@ -60,6 +61,7 @@ class Settled:
     shared: Mapping[Hashable, Any]
     layout: Gather
     analysis: Analysis | None
+    layers: tuple[str, ...]
 
     @property
     def nbytes(self) -> int:
@@ -283,6 +285,7 @@ def _settle(
     trial = run_step(sample, tried, replace(context, focus=focus, in_brick=bool(analysis)))
     call = call if analysis else replace(call, parameters=trial.resolved or call.parameters)
     layout = replace(layout, dead=None) if isinstance(call.method, GapFiller) else layout
+    layers = tuple(name for name in call.method.layers if name in trial.extras)
     trial = replace(
         trial,
         gather=layout,
@@ -290,7 +293,7 @@ def _settle(
         resolved=call.parameters,
         notices=tuple(dict.fromkeys([*notices, *trial.notices])),
     )
-    settled = Settled(call, region, trial, shared, layout, analysis)
+    settled = Settled(call, region, trial, shared, layout, analysis, layers)
     if settled.block_bytes > _LARGEST_BLOCK_BYTES:
         raise ParameterError(
             f"With these settings {call.method.name} needs {describe_shape(settled.block_shape())} "

@@ -4,6 +4,7 @@ import contextlib
 import shutil
 import tempfile
 import threading
+import weakref
 from collections import OrderedDict
 from collections.abc import Hashable
 from functools import cache
@@ -65,6 +66,7 @@ class Shelf:
         room = int(_SHARE_OF_FREE_DISK * shutil.disk_usage(folder).free)
         self._capacity = min(self._capacity, room)
         self._file = tempfile.TemporaryFile(buffering=0, dir=folder)  # noqa: SIM115
+        weakref.finalize(self, self._file.close)
         return self._file
 
     def _make_room(self, size: int) -> int:

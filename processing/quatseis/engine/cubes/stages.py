@@ -46,8 +46,14 @@ class Stage(BrickVolume):
 
 
 def stages_of(volume: Volume, recipe: Recipe, context: RunContext) -> list[Stage]:
-    """Return one for each active step. Their progress shares that of the context."""
-    steps, stages = settle(volume, recipe, context), list[Stage]()
+    """Return one for each active step."""
+    return chained(volume, settle(volume, recipe, context), recipe, context)
+
+
+def chained(
+    volume: Volume, steps: Sequence[Settled], recipe: Recipe, context: RunContext
+) -> list[Stage]:
+    stages = list[Stage]()
     for index, (step, signature) in enumerate(zip(steps, recipe.signatures, strict=True)):
         # The last step calls for the bricks of all the others.
         part = replace(context.part(0, int(index == len(steps) - 1)), has_ceiling=True)

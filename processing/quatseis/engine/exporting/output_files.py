@@ -148,7 +148,8 @@ class OutputFiles:
         if result.codes is not None:
             before = replace(before, headers=_recoded(before, result.codes))
             placed = replace(placed, gather=replace(placed.gather, headers=before.headers))
-        revived = ~live_traces(before.samples) & live_traces(after)
+        null = result.quantity.null if result.quantity else 0
+        revived = ~live_traces(before.samples) & (after != null).any(axis=-1)
         revived |= False if result.filled is None else result.filled
         layers = [
             (kind, Layer(before.samples - after, result.about))

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quatseis.data.arrays import Mask, Samples
+from quatseis.data.boxes import Box
 from quatseis.methods.monogenic import baselines, curvature
 from quatseis.methods.monogenic.band import TINY, Band, Tensor, length, total
 from quatseis.methods.monogenic.congruency import Congruency, noise_energy, thin_edges
@@ -61,9 +62,15 @@ def _where(heard: Mask, values: Samples) -> Samples:
 
 
 class Analysis:
-    """The attributes of one component, with amplitudes in units of `scale`."""
+    """The attributes of one component, with amplitudes in units of `scale`.
 
-    def __init__(self, tile: Tile, settings: Settings, peak: float, noise: float) -> None:
+    They cover the tile's region. `wide` also has what smoothing draws on.
+    """
+
+    def __init__(
+        self, tile: Tile, settings: Settings, peak: float, noise: float, wide: Box
+    ) -> None:
+        self._wide = wide
         self.scale = tile.scale
         self._tile, self._settings, self._grid = tile, settings, settings.grid
         # Beyond this, nothing in the tile is heard in any case.
@@ -73,7 +80,7 @@ class Analysis:
 
     @cached_property
     def _band(self) -> Band:
-        return Band(self._tile, self._settings.radial)
+        return Band(self._tile, self._settings.radial, wide=self._wide)
 
     @cached_property
     def _heard(self) -> Mask:

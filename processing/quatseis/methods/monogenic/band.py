@@ -8,6 +8,7 @@ import numpy as np
 import scipy
 
 from quatseis.data.arrays import Samples
+from quatseis.data.boxes import Box, within
 from quatseis.methods.monogenic.filters import Filter
 from quatseis.methods.monogenic.spectrum import Spectrum, Term
 from quatseis.methods.monogenic.tiles import Tile
@@ -35,12 +36,16 @@ def length(parts: Sequence[Samples]) -> Samples:
 class Band:
     """A filtered spectrum. Fields cover the tile's region, and are made when first asked for.
 
-    Directions are numbered as `Grid.axes` lists them.
+    Those that are to be smoothed, and `transformed`, cover the box `wide`, in which the region
+    lies at `inner`. Directions are numbered as `Grid.axes` lists them.
     """
 
-    def __init__(self, tile: Tile, radial: Filter, fade: Sequence[int] = ()) -> None:
-        grid = tile.grid
-        values, crop = tile.window(radial.halo(grid), fade)
+    def __init__(
+        self, tile: Tile, radial: Filter, fade: Sequence[int] = (), wide: Box | None = None
+    ) -> None:
+        grid, wide = tile.grid, wide or tile.region
+        self.inner = within(tile.region, wide)
+        values, crop = tile.window(radial.halo(grid), fade, wide)
         axes, steps = zip(*sorted(zip(grid.axes, grid.steps, strict=True)), strict=True)
         sizes = [
             values.shape[axis]
@@ -66,30 +71,39 @@ class Band:
         return self._spectrum.fields([self._term(each, -len(each)) for each in directions])
 
     @cached_property
-    def even(self) -> Samples:
+    def _wide_even(self) -> Samples:
         return self.transformed(())[0]
 
     @cached_property
-    def riesz(self) -> list[Samples]:
+    def wide_riesz(self) -> list[Samples]:
         return self.transformed(*((each,) for each in range(len(self._directions))))
+
+    def wide_second_order(self) -> Tensor:
+        """It is not kept, since it is most of the memory that a tile takes."""
+        last = len(self._directions) - 1
+        pairs = [(i, j) for i in range(last) for j in range(i, last + 1)]
+        tensor = dict(zip(pairs, self.transformed(*pairs), strict=True))
+        # The trace is the even part, which saves a transform.
+        diagonal = [tensor[i, i] for i in range(last)]
+        tensor[last, last] = self._wide_even - (total(diagonal) if diagonal else 0)
+        return tensor
+
+    @property
+    def even(self) -> Samples:
+        return self._wide_even[self.inner]
+
+    @property
+    def riesz(self) -> list[Samples]:
+        return [each[self.inner] for each in self.wide_riesz]
 
     @cached_property
     def amplitude(self) -> Samples:
         return length([self.even, *self.riesz])
 
     @cached_property
-    def second_order(self) -> Tensor:
-        last = len(self._directions) - 1
-        pairs = [(i, j) for i in range(last) for j in range(i, last + 1)]
-        tensor = dict(zip(pairs, self.transformed(*pairs), strict=True))
-        # The trace is the even part, which saves a transform.
-        tensor[last, last] = self.even - sum(tensor[i, i] for i in range(last))
-        return tensor
-
-    @cached_property
     def wavenumber(self) -> Samples:
         """The rate of change of phase, in radians per unit, found without unwrapping."""
-        rate = self.even * self._spectrum.fields([self._term((), 1)])[0]
+        rate = self.even * self._spectrum.fields([self._term((), 1)])[0][self.inner]
         for direction, odd in enumerate(self.riesz):
-            rate += odd * self._spectrum.fields([self._term((direction,), 0)])[0]
+            rate += odd * self._spectrum.fields([self._term((direction,), 0)])[0][self.inner]
         return np.asarray(rate / np.maximum(np.square(self.amplitude), TINY))

@@ -13,17 +13,17 @@ from quatseis.methods.monogenic.grid import Grid
 
 def gaussian_curvature(band: Band) -> Samples:
     """The sum of the products of pairs of eigenvalues: with two axes, the determinant."""
-    tensor = band.second_order
+    tensor = band.wide_second_order()
     return total(
         tensor[i, i] * tensor[j, j] - np.square(tensor[i, j])
         for i, j in itertools.combinations(range(len(band.riesz)), 2)
-    )
+    )[band.inner]
 
 
 def odd_determinant(band: Band) -> NDArray[np.complex64]:
     """The determinant of the second-order tensor's Riesz transform, for two axes."""
     # The third-order transforms, by how often they take the second direction.
-    once, twice = band.transformed((0, 0, 1), (0, 1, 1))
+    once, twice = (each[band.inner] for each in band.transformed((0, 0, 1), (0, 1, 1)))
     never, thrice = band.riesz[0] - twice, band.riesz[1] - once
     determinant = (never + 1j * once) * (twice + 1j * thrice) - np.square(once + 1j * twice)
     return np.asarray(determinant, np.complex64)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from quatseis.data.arrays import Samples
+from quatseis.data.boxes import Box
 from quatseis.methods.monogenic.band import TINY, Band, Tensor, length, total
 from quatseis.methods.monogenic.grid import Grid
 from quatseis.numerics.gaussian import Mode, gaussian_smoothed
@@ -38,34 +39,42 @@ class Structure:
 
 def orientation_tensor(band: Band, grid: Grid, smoothing: float) -> Tensor:
     """r rᵀ + T·T, smoothed by a Gaussian whose deviation is in the unit of wavelengths."""
-    second, count = band.second_order, len(grid.axes)
+    second, count = band.wide_second_order(), len(grid.axes)
     mode: Mode = "wrap" if grid.border == "periodic" else "reflect"
     tensor, deviations = {}, grid.in_samples(smoothing)
     for i, j in second:
         left, right = (
-            [band.riesz[n], *(second[min(n, k), max(n, k)] for k in range(count))] for n in (i, j)
+            [band.wide_riesz[n], *(second[min(n, k), max(n, k)] for k in range(count))]
+            for n in (i, j)
         )
         if grid.is_cube:
-            tensor[i, j] = _smoothed_in_cube(left, right, deviations, mode)
+            tensor[i, j] = _smoothed_in_cube(left, right, deviations, mode, band.inner)
         else:
             entry = total(map(np.multiply, left, right))
-            tensor[i, j] = gaussian_smoothed(entry, deviations, mode, SMOOTHING_REACH)
+            tensor[i, j] = gaussian_smoothed(entry, deviations, mode, SMOOTHING_REACH)[band.inner]
     return tensor
 
 
 def _smoothed_in_cube(
-    left: Sequence[Samples], right: Sequence[Samples], deviations: Sequence[float], mode: Mode
+    left: Sequence[Samples],
+    right: Sequence[Samples],
+    deviations: Sequence[float],
+    mode: Mode,
+    kept: Box,
 ) -> Samples:
     from quatseis.methods.monogenic.tensor_kernels import smoothed_products
 
-    out, weights, sources = np.empty(left[0].shape, np.float32), [], []
-    for size, deviation in zip(out.shape, deviations, strict=True):
+    shape, weights, sources = left[0].shape, [], []
+    for size, deviation, part in zip(shape, deviations, kept, strict=True):
         radius = int(SMOOTHING_REACH * deviation + 0.5)
         half = np.exp(-0.5 * np.square(np.arange(radius + 1) / max(deviation, 1e-15)))
         weights.append((half / (2 * half.sum() - 1)).astype(np.float32))
-        sources.append(np.pad(np.arange(size), radius, "wrap" if mode == "wrap" else "symmetric"))
-    first, second = (tuple(map(np.ascontiguousarray, each)) for each in (left, right))
-    smoothed_products(first, second, tuple(weights), tuple(sources), out)
+        padded = np.pad(np.arange(size), radius, "wrap" if mode == "wrap" else "symmetric")
+        sources.append(padded[part.start : part.stop + 2 * radius])
+    out = np.empty([part.stop - part.start for part in kept], np.float32)
+    halfway = np.empty((len(out), *shape[1:]), np.float32)
+    first, second = (tuple(map(np.ravel, each)) for each in (left, right))
+    smoothed_products(first, second, tuple(weights), tuple(sources), halfway, out)
     return out
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from quatseis.data.arrays import Indices, Samples
 from quatseis.numerics.kernels.compile import kernel, subroutine
+from quatseis.numerics.kernels.fourier import ONE
 
 _DEGREE = 17
 # cos(arccos(r) / 3) as a polynomial in u = √(2 + 2r) - 1, in which it is smooth. The error is
@@ -13,20 +14,34 @@ _TRISECTION = (
     .convert(kind=np.polynomial.Polynomial)
     .coef
 )
+# Runs of so many samples stay in the cache: one while it is summed, and one from every plane.
+_SUMMED, _STACKED = 1024, 512
 
 
 @subroutine
-def _smooth_rows(rows: Samples, weights: Samples, sources: Indices, at: int, out: Samples) -> None:
-    """out = Σⱼ weights[|j|] rows[at + j], where `sources` has the row at each padded place."""
+def _convolve(padded: Samples, stride: int, weights: Samples, out: Samples) -> None:
+    """out[t] = Σⱼ weights[|j|] padded[t + (j + radius) stride], as far as `padded` goes."""
     radius = len(weights) - 1
-    middle = rows[sources[at + radius]]
-    for t in range(len(out)):
-        out[t] = weights[0] * middle[t]
-    for j in range(1, radius + 1):
-        behind, ahead = rows[sources[at + radius - j]], rows[sources[at + radius + j]]
-        weight = weights[j]
-        for t in range(len(out)):
-            out[t] += weight * (behind[t] + ahead[t])
+    count = len(padded) - 2 * radius * stride
+    for first in range(0, count, _SUMMED):
+        run, at = out[first : min(first + _SUMMED, count)], first + radius * stride
+        middle, weight = padded[at:], weights[0]
+        for t in range(len(run)):
+            run[t] = weight * middle[t]
+        for j in range(1, radius + 1, 2):
+            k = min(j + 1, radius)
+            a, b, near = padded[at - j * stride :], padded[at + j * stride :], weights[j]
+            c, d, far = padded[at - k * stride :], padded[at + k * stride :], weights[k]
+            far = far if k > j else np.float32(0)
+            for t in range(len(run)):
+                run[t] += near * (a[t] + b[t]) + far * (c[t] + d[t])
+
+
+@subroutine
+def _copy(source: Samples, target: Samples) -> None:
+    """As far as the target goes. An assignment to a slice would be several times slower."""
+    for t in range(len(target)):
+        target[t] = source[t]
 
 
 @kernel
@@ -35,39 +50,42 @@ def smoothed_products(
     right: tuple[Samples, ...],
     weights: tuple[Samples, ...],
     sources: tuple[Indices, ...],
+    halfway: Samples,
     out: Samples,
 ) -> None:
-    """Smooth the sum of four products along each axis, with half of a symmetric kernel."""
-    planes, rows, depth = out.shape
-    radius = len(weights[2]) - 1
-    line, plane = np.empty(depth + 2 * radius, np.float32), np.empty((rows, depth), np.float32)
-    middle = line[radius : radius + depth]
-    for i in range(planes):
-        for row in range(rows):
-            middle[:] = 0
-            for term in range(len(left)):
-                first, second = left[term][i, row], right[term][i, row]
-                for t in range(depth):
-                    middle[t] += first[t] * second[t]
-            for j in range(radius):
-                line[j], line[-1 - j] = middle[sources[2][j]], middle[sources[2][-1 - j]]
-            smooth = plane[row]
-            for t in range(depth):
-                smooth[t] = weights[2][0] * middle[t]
-            for j in range(1, radius + 1):
-                behind, ahead, weight = line[radius - j :], line[radius + j :], weights[2][j]
-                for t in range(depth):
-                    smooth[t] += weight * (behind[t] + ahead[t])
-        for row in range(rows):
-            _smooth_rows(plane, weights[1], sources[1], row, out[i, row])
-    sheet = np.empty((planes, depth), np.float32)
-    for row in range(rows):
-        for i in range(planes):
-            given, copy = out[i, row], sheet[i]
-            for t in range(depth):
-                copy[t] = given[t]
-        for i in range(planes):
-            _smooth_rows(sheet, weights[0], sources[0], i, out[i, row])
+    """Smooth the sum of four products along each axis, with half of a symmetric kernel.
+
+    Each axis's `sources` are the positions to be kept, with the kernel's radius on either side.
+    `halfway` takes the result of the first pass. The factors are flat, with planes like its own.
+    """
+    (a, b, c, d), (e, f, g, h), (planes, rows, samples) = left, right, sources
+    size, depth = halfway.shape[1], halfway.shape[2]
+    flat = halfway.reshape(len(halfway), size * depth)
+    sheet = np.zeros(len(planes) * _STACKED, np.float32)
+    smooth = np.empty(max(len(sheet), len(rows) * max(depth, len(samples))), np.float32)
+    for first in range(0, size * depth, _STACKED):
+        count = min(_STACKED, size * depth - first)
+        for at, i in enumerate(planes):
+            place, start = np.uintp(i * size * depth + first), np.uintp(at * _STACKED)
+            for t in range(np.uintp(count)):
+                u = place + np.uintp(t)
+                sheet[start + np.uintp(t)] = a[u] * e[u] + b[u] * f[u] + c[u] * g[u] + d[u] * h[u]
+        _convolve(sheet, ONE * _STACKED, weights[0], smooth)
+        for i in range(len(flat)):
+            _copy(smooth[i * _STACKED :], flat[i, first : first + count])
+    plane, width = np.empty(len(rows) * depth, np.float32), len(samples)
+    lines = np.empty(out.shape[1] * width, np.float32)
+    for i in range(len(out)):
+        for at, row in enumerate(rows):
+            _copy(halfway[i, row], plane[at * depth : (at + 1) * depth])
+        _convolve(plane, depth, weights[1], smooth)
+        for row in range(out.shape[1]):
+            given, line = smooth[row * depth :], lines[row * width :]
+            for t in range(width):
+                line[t] = given[np.uintp(samples[t])]
+        _convolve(lines, ONE, weights[2], smooth)
+        for row in range(out.shape[1]):
+            _copy(smooth[row * width :], out[i, row])
 
 
 @kernel

@@ -29,7 +29,10 @@ _LARGEST = float(np.finfo(np.float32).max)
 
 @dataclass(frozen=True, eq=False)
 class _Job:
-    """What the tiles of one run share. Each writes its own part of `outputs`."""
+    """What the tiles of one run share. Each writes its own part of `outputs`.
+
+    `compared` is the part of the margin in which edges and corners need finished attributes.
+    """
 
     gather: Gather
     parameters: Any
@@ -37,6 +40,7 @@ class _Job:
     missing: Mask | None
     halo: tuple[int, ...]
     margin: tuple[int, ...]
+    compared: tuple[int, ...]
     outputs: dict[str, Samples]
     overflowed: set[str]
 
@@ -69,10 +73,12 @@ class _Job:
         own_names = [name for name in self.outputs if name not in vector_names]
         turning = planning.vector_components(self.gather) if vector_names else []
         components = range(len(self.gather.samples))
-        region = grown(self.settings.grid, core, self.margin)
+        wide, region = (
+            grown(self.settings.grid, core, each) for each in (self.margin, self.compared)
+        )
         contributions = []
         for component in components if own_names else turning:
-            analysis = self._analysis(component, frame, region)
+            analysis = self._analysis(component, frame, wide, region)
             for name in own_names:
                 context.check()
                 self._store(name, analysis, [component], core, region)
@@ -86,12 +92,12 @@ class _Job:
             for name in vector_names:
                 self._store(name, vector, components, core, region)
 
-    def _analysis(self, component: int, frame: Box, region: Box) -> Analysis:
+    def _analysis(self, component: int, frame: Box, wide: Box, region: Box) -> Analysis:
         given, samples = self.parameters, self.gather.samples[component]
         missing = None if self.missing is None else self.missing[component]
         grid, mean = self.settings.grid, given.mean[component]
         tile = Tile(grid, samples, missing, frame, self.halo, mean, region)
-        return Analysis(tile, self.settings, given.peak[component], given.noise[component])
+        return Analysis(tile, self.settings, given.peak[component], given.noise[component], wide)
 
     def _store(
         self,
@@ -147,13 +153,14 @@ def run(inputs: Inputs, parameters: MonogenicParameters, context: Context) -> Re
     for name in names:
         needs = planning.needs_of([name])
         is_local = all(each.is_local for each in planning.filters_of(settings, needs))
-        reach = planning.filter_halo(settings, needs), planning.margin(settings, needs), is_local
+        margins = (planning.margin(settings, each) for each in (needs, needs - {"tensor"}))
+        reach = planning.filter_halo(settings, needs), *margins, is_local
         groups.setdefault(reach, {})[name] = outputs[name]
     overflowed, focus = set[str](), context.focus or gather.whole
     # The widest halo needs most memory, so it goes first, while the other outputs take up none.
     widest_first = sorted(groups.items(), key=lambda group: -sum(group[0][0]))
-    for done, ((halo, margin, is_local), own) in enumerate(widest_first):
-        job = _Job(gather, parameters, settings, missing, halo, margin, own, overflowed)
+    for done, ((halo, margin, compared, is_local), own) in enumerate(widest_first):
+        job = _Job(gather, parameters, settings, missing, halo, margin, compared, own, overflowed)
         job.run(is_local, context.part(done / len(groups), (done + 1) / len(groups), focus))
     if overflowed:
         context.notify(

@@ -74,7 +74,9 @@ class Tile:
         mean: float,
         region: Box | None = None,
     ) -> None:
-        self.grid, self._frame, self.region = grid, frame, region or frame
+        self.grid, self.region = grid, region or frame
+        frame = tuple((frame if a in grid.axes else self.region)[a] for a in range(len(frame)))
+        self._frame = frame
         self._held = grown(grid, frame, halo)
         raw = _read(samples, self._held)
         # A power of two rounds nothing, so tiles may differ in it and still agree.
@@ -96,16 +98,19 @@ class Tile:
         fill(values, np.pad(holes, pads, "wrap"), self.grid.axes)
         self._values = values[*(slice(b, b + n) for b, n in zip(beyond, holes.shape, strict=True))]
 
-    def window(self, halo: Sequence[int], fade: Sequence[int] = ()) -> tuple[Samples, Box]:
+    def window(
+        self, halo: Sequence[int], fade: Sequence[int] = (), part: Box | None = None
+    ) -> tuple[Samples, Box]:
         """The frame with this halo, padded beyond the border; and where the region lies in it.
 
-        The pad fades out over `fade` samples, or else over the halo.
+        The pad fades out over `fade` samples, or else over the halo. `part` of the frame may
+        take the region's place.
         """
-        grid = self.grid
+        grid, region = self.grid, part or self.region
         box = grown(grid, self._frame, halo)
         values = self._values[within(box, self._held)]
         if grid.border == "periodic":
-            return values, within(self.region, box)
+            return values, within(region, box)
         pads = [
             (min(n, max(0, reach - part.start)), min(n, max(0, part.stop + reach - n)))
             for part, reach, n in zip(self._frame, halo, grid.shape, strict=True)
@@ -122,4 +127,4 @@ class Tile:
             slice(part.start - before, part.stop + after)
             for part, (before, after) in zip(box, pads, strict=True)
         )
-        return values, within(self.region, padded)
+        return values, within(region, padded)

@@ -1,0 +1,122 @@
+"""A flow in 3D on its way to files: the cube in columns of bricks, each of whole traces."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from quatseis.data.boxes import Box, intersect, tiled
+from quatseis.engine.attributes import attribute_layers
+from quatseis.engine.cubes.bricks import SAMPLES
+from quatseis.engine.cubes.settling import settle
+from quatseis.engine.cubes.stages import Stage, chained
+from quatseis.engine.exporting.output_files import Layer, Processed
+from quatseis.engine.pool import RunContext
+from quatseis.engine.volumes import volume_of
+from quatseis.formats.pairing import MISSING
+from quatseis.formats.survey import Placed, Survey
+from quatseis.project.recipe import Recipe
+
+# Narrow bricks are joined up to this width, since each column costs a read and a checkpoint.
+_WIDEST_JOINED = 128
+_COLUMN_BYTES = 48 * 2**20
+_ATTRIBUTES_AT_ONCE = 4
+
+
+def works_on_bricks(survey: Survey, recipe: Recipe) -> bool:
+    """Return whether a flow runs in 3D on a cube that is too large to be one gather."""
+    return bool(recipe.in_3d and recipe.active and survey.geometry.cube)
+
+
+class Columns:
+    """All of a large cube, or some of its lines and a first and a last trace of each."""
+
+    def __init__(
+        self,
+        survey: Survey,
+        recipe: Recipe,
+        gathers: Sequence[int] | None,
+        traces: Sequence[int] | None,
+        context: RunContext,
+    ) -> None:
+        self._volume, self._recipe = volume_of(survey, context), recipe
+        self._steps = settle(self._volume, recipe, context)
+        cube, layout = self._volume.map, self._volume.layout
+        lines, across = cube.whole
+        across = slice(traces[0] - 1, min(traces[1], across.stop)) if traces else across
+        runs = [lines]
+        if gathers is not None:
+            rows = np.searchsorted(cube.axes[0].values, survey.geometry.key_values()[gathers, 0])
+            parts = np.split(np.sort(rows), np.flatnonzero(np.diff(np.sort(rows)) > 1) + 1)
+            runs = [slice(int(part[0]), int(part[-1]) + 1) for part in parts]
+        spans = (_joined(edges) for edges in self._steps[-1].bricks().edges[:2])
+        self._whole_columns = list(itertools.product(*spans))
+        most_traces = _COLUMN_BYTES // layout.samples[:, 0, 0].nbytes
+        self._areas = [
+            strip
+            for column, run in itertools.product(self._whole_columns, runs)
+            if (area := intersect(column, (run, across)))
+            for strip in _strips(area, most_traces)
+            if (cube.cells[strip] != MISSING).any()
+        ]
+
+    def __len__(self) -> int:
+        return len(self._areas)
+
+    def process(self, index: int, context: RunContext) -> tuple[Placed, Processed]:
+        area, volume = self._areas[index], self._volume
+        for step in self._steps:
+            for notice in step.trial.notices:
+                context.notify(notice)
+        last = chained(volume, self._steps, self._recipe, context)[-1]
+        # No other column needs the bricks of one that is whole, unless they overlap.
+        keep = area not in self._whole_columns or any(last.bricks.overlaps)
+        layers = _layers(last, (*area, volume.layout.whole[-1]), keep)
+        name, first = next(layers)
+        cells, axes = volume.map.cut(area)
+        label = ", ".join(f"{a.name} {a.values[0]:.10g}-{a.values[-1]:.10g}" for a in axes)
+        placed = volume.survey.load_cells(cells, axes, label, context.notify)
+        lead = round((placed.gather.start_time - volume.layout.start_time) / volume.layout.dt)
+
+        def on_its_times(layer: Layer) -> Layer:
+            """Where traces start at several times, a column may span less than the cube."""
+            count = len(placed.gather.times)
+            return replace(layer, samples=layer.samples[..., lead : lead + count])
+
+        further = itertools.chain([(name, first)] if name else [], layers)
+        return placed, Processed(
+            placed.gather,
+            on_its_times(first).samples,
+            layers=((tag, on_its_times(layer)) for tag, layer in further),
+            about=first.about,
+            quantity=first.quantity,
+        )
+
+
+def _layers(last: Stage, box: Box, keep: bool) -> Iterator[tuple[str, Layer]]:
+    """Yield the output first. Attributes are computed a few at a time, as they are written."""
+    step, method = last.step, last.step.call.method
+    if analysis := step.analysis:
+        for first in range(0, len(analysis.names), _ATTRIBUTES_AT_ONCE):
+            yield from attribute_layers(
+                analysis.method,
+                step.call.parameters,
+                last.fields(box, analysis.names[first:][:_ATTRIBUTES_AT_ONCE], keep),
+                analysis.analysed,
+            )
+        return
+    fields = last.fields(box, [SAMPLES, *step.layers], keep)
+    yield SAMPLES, Layer(fields[SAMPLES], "", last.layout.quantity)
+    for name in step.layers:
+        yield name, Layer.of(fields[name], method.layers[name])
+
+
+def _joined(edges: Sequence[int]) -> list[slice]:
+    count = max(1, _WIDEST_JOINED // edges[1])
+    return [slice(*pair) for pair in itertools.pairwise([*edges[:-1:count], edges[-1]])]
+
+
+def _strips(area: Box, most_traces: int) -> list[Box]:
+    width = area[1].stop - area[1].start
+    return tiled(area, (max(1, most_traces // width), width))
