@@ -7,26 +7,11 @@ import numpy as np
 import pytest
 
 import quatseis
-from quatseis.cli.main import main
 from quatseis.framework.registry import all_methods
 from quatseis.project.model import Project
 from quatseis.project.recipe import Step
 from quatseis.project.storage import load_project, save_project
 from segy_builder import build, noise
-
-
-@pytest.fixture
-def command(monkeypatch, capsys):
-    def call(*arguments, status=0):
-        monkeypatch.setattr(sys, "argv", ["quatseis", *map(str, arguments)])
-        monkeypatch.setattr("signal.signal", lambda *_: None)
-        with pytest.raises(SystemExit) as stop:
-            main()
-        printed = capsys.readouterr()
-        assert (stop.value.code or 0) == status, printed.err
-        return printed
-
-    return call
 
 
 def test_info_gives_pure_json_with_notices_and_takes_overrides(command, tmp_path):

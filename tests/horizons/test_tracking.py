@@ -71,7 +71,7 @@ def test_a_volume_is_read_only_near_the_horizon_and_gives_the_same_with_no_slab_
     monkeypatch.setattr(tracker, "_SLAB_BYTES", 0)
     found = track(start, Watched(cube), RunContext(1))
     np.testing.assert_allclose(found.on(cube), times, atol=2e-4)
-    assert max(box[2].stop for box in boxes) < 220
+    assert max(box[2].stop for box in boxes) < 0.58 / DT + 100  # The deepest point, and a margin.
     assert all(box[0].stop - box[0].start <= 70 >= box[1].stop - box[1].start for box in boxes)
     assert editing.branch(found, (103, 508)).all()
 

@@ -14,6 +14,8 @@ from quatseis.horizons.maps import HorizonMap
 from quatseis.project.view import Colours, Span, View
 
 _CLIP_PERCENT = 99.0
+# Contours are smoothed over this share of a map's side, and drawn on no more nodes than this.
+_SMOOTHED_SHARE, _MOST_CONTOURED_SIDE = 1 / 200, 400
 _CONTOURS, _MOST_CONTOURS = 14, 200
 
 
@@ -70,6 +72,22 @@ def contour_levels(values: Numbers, interval: float | None = None) -> tuple[Floa
         )
     counts = np.arange(math.ceil(known.min() / interval), math.floor(known.max() / interval) + 1)
     return interval * counts.astype(np.float64), interval
+
+
+def contoured(values: Numbers) -> tuple[Numbers, int]:
+    """Return a grid to contour, and how many traces apart its nodes are.
+
+    It is smoothed a little and has no pinholes, or the jitter of picks would fray every line.
+    """
+    from scipy.ndimage import gaussian_filter
+
+    side, known = max(values.shape), ~np.isnan(values)
+    stride = 1 + side // _MOST_CONTOURED_SIDE
+    total, weight = (
+        gaussian_filter(each.astype(np.float32), _SMOOTHED_SHARE * side)[::stride, ::stride]
+        for each in (np.where(known, values, 0), known)
+    )
+    return np.where(weight > 0.5, total / np.maximum(weight, 0.5), np.nan), stride
 
 
 def _usual_span(known: Numbers) -> Span:

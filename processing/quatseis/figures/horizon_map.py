@@ -6,14 +6,13 @@ from matplotlib.figure import Figure
 
 from quatseis.errors import ParameterError
 from quatseis.figures.ground import Ground
-from quatseis.figures.horizon_colours import MapColours, contour_levels
+from quatseis.figures.horizon_colours import MapColours, contour_levels, contoured
 from quatseis.figures.map_figure import draw_legend, from_positions, set_frame
 from quatseis.figures.map_frame import MapFrame
 from quatseis.figures.publication import add_caption, add_colour_bar
 from quatseis.horizons.maps import HorizonMap
 
 _TICKS = 6
-_MOST_CONTOURED_SIDE = 400
 
 
 def draw_map(
@@ -65,11 +64,9 @@ def _draw_contours(axes: Axes, frame: MapFrame, of: HorizonMap, interval: float 
     levels, interval = contour_levels(of.values, interval)
     if not len(levels):
         return ""
-    # Finer wiggles than these only thicken the lines on paper.
-    stride = 1 + max(of.values.shape) // _MOST_CONTOURED_SIDE
-    rows, columns = np.indices(of.values.shape)[:, ::stride, ::stride]
+    values, stride = contoured(of.values)
+    rows, columns = stride * np.indices(values.shape)
     x, y = np.moveaxis(frame.on_page(np.stack([columns, rows], axis=-1)), -1, 0)
-    values = np.ma.masked_invalid(of.values[::stride, ::stride])
     lines = axes.contour(x, y, values, levels, colors="black", linewidths=0.35, linestyles="-")
     axes.clabel(lines, fmt="%g", fontsize="x-small")
     return f"Contours of {of.quantity.title.lower()} every {interval:g} {of.quantity.own_unit}"

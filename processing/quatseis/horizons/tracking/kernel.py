@@ -14,6 +14,9 @@ _SEED_SHARE = 0.5
 # A match loses this much for the largest jump allowed, for each trace that it hops over, and for a
 # factor of e in amplitude. So faults are crossed last, and at the place that fits best.
 _JUMP_COST, _HOP_COST, _AMPLITUDE_COST = 0.2, 0.03, 0.25
+# The next cycle may look just like the event, but the beds around it do not. So a match is ranked
+# lower by up to this much as they differ from those around the seed.
+_SETTING_COST = 0.3
 # In a cube some way always leads into noise, so those costs may take a match only this far below
 # the least. A line has one way across each fault.
 _MOST_LOST = 0.05
@@ -63,14 +66,32 @@ def cut_window(trace: Samples, centre: float, window: Floats) -> float:
 
 
 @subroutine
+def _likeness(trace: Samples, centre: float, setting: Floats) -> float:
+    """Return the correlation with a long window of unit energy, by linear interpolation."""
+    first = int(np.floor(centre)) - len(setting) // 2
+    share, product, energy = centre - np.floor(centre), 0.0, 1e-300
+    for i in range(max(0, -first), min(len(setting), len(trace) - 1 - first)):
+        value = trace[first + i] + share * (trace[first + i + 1] - trace[first + i])
+        product += value * setting[i]
+        energy += value * value
+    return float(product / np.sqrt(energy))
+
+
+@subroutine
 def _best_match(
-    trace: Samples, centre: float, jump: float, event: int, reference: Floats, window: Floats
-) -> tuple[float, float, float]:
-    """Return the score, correlation and position of the best event.
+    trace: Samples,
+    centre: float,
+    jump: float,
+    event: int,
+    reference: Floats,
+    setting: Floats,
+    window: Floats,
+) -> tuple[float, float, float, float]:
+    """Return the best event's score, that with its setting ignored, its correlation and position.
 
     The reference is a window, and then the logarithm of its amplitude.
     """
-    score, match, position = -np.inf, -1.0, 0.0
+    score, fit, match, position = -np.inf, -np.inf, -1.0, 0.0
     # An event that leaves the record must end there, and not go on as the next one.
     reach = min(jump, max(1.0, min(centre, len(trace) - 1 - centre)))
     for sample in range(max(1, int(centre - jump)), min(len(trace) - 1, int(centre + jump) + 2)):
@@ -81,9 +102,10 @@ def _best_match(
             for i in range(len(window)):
                 correlation += window[i] * reference[i]
             own = correlation - _JUMP_COST * abs(at - centre) / jump - _AMPLITUDE_COST * change
-            if own > score:
-                score, match, position = own, correlation, at
-    return score, match, position
+            ranked = own - _SETTING_COST * (1 - _likeness(trace, at, setting))
+            if ranked > score:
+                score, fit, match, position = ranked, own, correlation, at
+    return score, fit, match, position
 
 
 @subroutine
@@ -116,6 +138,7 @@ def grow(
     safe: tuple[float, float],
     points: tuple[Numbers, Samples, Samples, Samples, Numbers, Numbers],
     references: Floats,
+    beds: Floats,
     event: int,
     jump: float,
     least: float,
@@ -126,7 +149,8 @@ def grow(
 
     The slab (row, column, sample) starts at `corner`, and reaches FURTHEST_HOP traces beyond the
     core's first and end row and column. Offers outside the `safe` positions wait for another slab.
-    `points` are each trace's state, position, score, correlation, parent and row of `references`.
+    `points` are each trace's state, position, score, correlation, parent and seed. Each seed
+    has a row of `references`, and a longer one of `beds`.
     """
     state, position, score, correlation, parent, seed = points
     keys, items, reference, window = scratch
@@ -154,15 +178,18 @@ def grow(
         scale = 1 / np.sqrt(energy)
         for i in range(len(window)):
             reference[i] *= scale
+        setting = beds[seed[row, column]]
         for down, across in ((0, 1), (0, -1), (1, 0), (-1, 0)):
             for hop in range(1, FURTHEST_HOP + 1):
                 r, c = row + hop * down, column + hop * across
                 if not (0 <= r < rows and 0 <= c < columns) or state[r, c] == TAKEN:
                     break
                 trace = slab[r - corner[0], c - corner[1]]
-                own, match, at = _best_match(trace, centre, jump, event, reference, window)
+                own, fit, match, at = _best_match(
+                    trace, centre, jump, event, reference, setting, window
+                )
                 own -= _HOP_COST * (hop - 1)
-                fits = match >= least and own >= lowest
+                fits = match >= least and fit >= lowest
                 if fits and (state[r, c] == EMPTY or own > score[r, c]):
                     state[r, c], position[r, c], score[r, c] = OFFERED, at + corner[2], own
                     correlation[r, c], parent[r, c] = match, row * columns + column

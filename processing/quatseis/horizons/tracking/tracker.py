@@ -18,8 +18,9 @@ from quatseis.errors import CancelledError, ParameterError
 from quatseis.horizons.slabs import Slabs, Stack
 from quatseis.horizons.tracking.seeds import EVENTS, Surroundings
 
-_LEVELS = (0.9, 0.8, 0.7, 0.6, 0.5, 0.3, -1e9)
+_LEVELS = (0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.1, -1e9)
 _WINDOW_PERIODS, _JUMP_PERIODS = 1.8, 0.65
+_SETTING_WINDOWS = 3
 _SPARE_SAMPLES = 40
 _SLAB_BYTES = 256 * 2**20
 _PUBLISH_SECONDS = 0.15
@@ -98,9 +99,14 @@ class _Growth:
         is_recorded = (position >= 0) & (position <= slabs.shape[-1] - 1)
         seeds = np.isin(self._nodes, horizon.nodes_at(list(places))) & is_recorded
         sources = is_recorded if settings.from_edges else seeds
-        if not sources.any() or horizon.event is None:
+        if not sources.any():
             raise ParameterError(
                 f'"{horizon.name}" has no seed in these data. Put one on the event to follow.'
+            )
+        if horizon.event is None:
+            raise ParameterError(
+                f'"{horizon.name}" does not say what it follows. Add a seed, or give its event: '
+                f"{', '.join(EVENTS)}."
             )
         self._is_new = np.isnan(position)
         sources = sources & _beside(self._is_new)
@@ -111,7 +117,7 @@ class _Growth:
         self._correlation, self._parent = np.zeros(shape, np.float32), np.zeros(shape, np.int32)
         self._seed = np.full(shape, -1, np.int32)
         self._seed[seeds] = np.arange(np.count_nonzero(seeds))
-        self._references = self._wavelets(seeds, sources)
+        self._references, self._beds = self._wavelets(seeds, sources)
         self._tiles = slabs.tiles()
         self._best = np.array([self._best_offer(tile) for tile in self._tiles])
         self._held: OrderedDict[int, tuple[slice, Samples]] = OrderedDict()
@@ -127,8 +133,8 @@ class _Growth:
             np.empty(length - 1),
         )
 
-    def _wavelets(self, seeds: Mask, sources: Mask) -> Floats:
-        """Return a row for each seed, and a last for other points. Set the jump, too."""
+    def _wavelets(self, seeds: Mask, sources: Mask) -> tuple[Floats, Floats]:
+        """Return short and long rows for the seeds, and last for other points. Set the jump."""
         settings, dt, event = self._settings, self._slabs.layout.dt, EVENTS[self._event]
         traces = np.argwhere(seeds if seeds.any() or not sources.any() else sources)
         traces = traces if seeds.any() else traces[:: 1 + len(traces) // _MOST_SAMPLED]
@@ -146,9 +152,14 @@ class _Growth:
                     f"A {name} of {samples * dt:g} is not valid. Give {fewest * dt:g} to "
                     f"{_LONGEST_SAMPLES * dt:g} {self._slabs.layout.vertical_axis.unit}."
                 )
-        length = int(window) | 1
-        own = [each.wavelet(at, event, length) for each, at in zip(around, positions, strict=True)]
-        return np.array([*own, np.mean(own or [np.zeros(length + 1)], axis=0)])
+
+        def rows(length: int) -> Floats:
+            own = [
+                each.wavelet(at, event, length) for each, at in zip(around, positions, strict=True)
+            ]
+            return np.array([*own, np.mean(own or [np.zeros(length + 1)], axis=0)])
+
+        return rows(int(window) | 1), rows(int(_SETTING_WINDOWS * window) | 1)[:, :-1].copy()
 
     def _best_offer(self, tile: tuple[slice, slice]) -> float:
         offered = self._state[tile] == self._kernel.OFFERED
@@ -177,7 +188,7 @@ class _Growth:
         waiting = self._position[tile][
             (self._state[tile] == self._kernel.OFFERED) & (scores >= level)
         ]
-        margin = self._jump + self._references.shape[1] // 2 + 4
+        margin = self._jump + self._beds.shape[1] // 2 + 4
         vertical, slab = self._slab(
             index, (rows, columns), waiting.min() - margin - 1, waiting.max() + margin + 1
         )
@@ -192,6 +203,7 @@ class _Growth:
             safe,
             (self._state, self._position, self._score, self._correlation, self._parent, self._seed),
             self._references,
+            self._beds,
             self._event,
             self._jump,
             float(self._settings.least),
