@@ -29,6 +29,7 @@ OPTION_LABELS = {
     "components": "Components",
     "component_key": "Component word",
     "component_names": "Names, as stored",
+    "component_order": "Component order",
     "pair_key": "Pair traces by",
     "gather_key": "Gathers by",
     "sort": "Sort by",

@@ -68,6 +68,7 @@ _FIELDS: dict[str, list[str]] = {
     "components": ["1", "2", "3", "4"],
     "component_key": ["trid", "233:u2"],
     "component_names": ["x,y,z", "z,x,y", "z,y,x", "p,x,y,z", "p,z,x,y"],
+    "component_order": ["usual", "stored"],
     "pair_key": ["none", "fldr,tracf", "offset", "gx,gy"],
     "gather_key": [
         "none",

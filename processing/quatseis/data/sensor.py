@@ -2,7 +2,10 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
+
+from quatseis.data.attachment import Attachment
 
 _NAMES = {
     "P": "P|H|HYD|HYDRO|HYDROPHONE|PRESSURE",
@@ -72,6 +75,13 @@ def counterparts(ours: Sequence[str], theirs: Sequence[str]) -> list[int | None]
         if found[row] is None and is_sole and directions.index(direction) not in found:
             found[row] = directions.index(direction)
     return found
+
+
+@dataclass(frozen=True, eq=False)
+class LoneDirection(Attachment):
+    """The direction that a file's name gives its one component, which is itself named "1"."""
+
+    direction: str
 
 
 class Sensor(NamedTuple):

@@ -8,12 +8,13 @@ from typing import Any
 from quatseis.engine import disk_cache
 from quatseis.engine.batch.log import Entry, summarize_failures
 from quatseis.engine.batch.pipeline import BatchOptions, run_batch
+from quatseis.engine.exporting.layout import component_files
 from quatseis.engine.pool import RunContext
 from quatseis.errors import DataError, ResumeError
 from quatseis.formats.contents import read_contents
 from quatseis.formats.matching import SurveyFiles
 from quatseis.formats.notices import Notices
-from quatseis.formats.options import WriteOptions
+from quatseis.formats.options import NONE, ReadOptions, WriteOptions
 from quatseis.formats.segy.text import BLOCK_BYTES, lines_of
 from quatseis.formats.survey import Survey
 from quatseis.project.model import Project
@@ -56,14 +57,22 @@ def files_of(source: Source, context: RunContext, log: Log = lambda _: None) -> 
     )
     for notice in facts["notices"]:
         context.notify(notice)
-    options = source.options
+    paths = [disk_cache.entry_folder(key) / name for name in facts["files"]]
+    return SurveyFiles.of(paths, _as_computed(source.options, facts))
+
+
+def _as_computed(options: ReadOptions, facts: dict[str, Any]) -> ReadOptions:
+    """Return options that read a result as its flow gave it, wherever the user set no others."""
+    found: dict[str, Any] = {}
     if facts["states_components"]:  # They need not lie as the parent's do.
-        options = options.model_copy(
-            update=dict.fromkeys(("layout", "components", "component_key"))
-        )
+        found |= dict.fromkeys(("layout", "components", "component_key"))
     elif options.component_names is None and facts["components"]:
-        options = options.model_copy(update={"component_names": tuple(facts["components"])})
-    return SurveyFiles.of([disk_cache.entry_folder(key) / name for name in facts["files"]], options)
+        found["component_names"] = tuple(facts["components"])
+    if options.component_order is None:
+        found["component_order"] = facts["component_order"]
+    if facts["grid"] and not (options.grid or options.sort) and options.gather_key in (None, NONE):
+        found["grid"] = tuple(facts["grid"])
+    return options.model_copy(update=found)
 
 
 def _key(source: Source) -> str:
@@ -93,9 +102,15 @@ def _compute(
     names = [file.path.name for file in survey.files]
     results = [name for name in names if folder / name in written]
     notices = dict.fromkeys(notice for entry in entries for notice in entry.notices)
+    components = next((list(e.removed) for e in entries if e.removed), list(survey.components))
+    files = component_files(survey, components)
+    stored = [components[row] for rows in files.values() for row in rows]
     facts = {
         "files": results,
-        "components": _stored_names(survey, entries),
+        # In the order of its files, whose own names may mislead.
+        "components": stored if len(stored) == len(survey.sources) else [],
+        "component_order": "stored" if stored == components else "usual",
+        "grid": list(entries[0].grid) if len(entries) == 1 else [],
         "states_components": all(_states_components(folder / name) for name in results),
         "notices": [*filter(None, [summarize_failures(entries)]), *notices][:_MOST_NOTICES],
     }
@@ -107,12 +122,3 @@ def _states_components(path: Path) -> bool:
         header = "\n".join(lines_of(stream.read(BLOCK_BYTES)))
     contents = read_contents(path, header, Notices())
     return bool(contents and contents.components)
-
-
-def _stored_names(survey: Survey, entries: list[Entry]) -> list[str]:
-    """The result's components in the order of its files, whose own names may mislead."""
-    names = next((list(entry.removed) for entry in entries if entry.removed), survey.components)
-    if len(names) != len(survey.sources):
-        return []
-    places = [(survey.files.index(each.file), int(each.traces[0])) for each in survey.sources]
-    return [name for _, name in sorted(zip(places, names, strict=True))]

@@ -16,6 +16,7 @@ from quatseis.data.sensor import (
     CODE_NAMES,
     DEAD_CODES,
     ROTATED_CODES,
+    direction_of,
     directions_of,
     endings_of,
     form_a_sensor,
@@ -300,7 +301,11 @@ def name_and_order(
     ordered = [named[index] for index in _usual_order(names)]
     file = found[0].file
     as_written = file.contents.components if file.contents and not options.component_names else ()
-    if ordered == named or as_written == tuple(names):
+    if ordered == named or options.component_order == "stored":
+        return named
+    if options.component_order == "usual":
+        return ordered
+    if as_written == tuple(names):
         return named
     listed = ", ".join(component.name for component in ordered)
     # Stored projects and scripts count on channel codes staying where they were given.
@@ -339,6 +344,12 @@ def _names_in(paths: Sequence[Path]) -> list[str] | None:
         ):
             return list(names)
     return own if usable else None
+
+
+def direction_in_name(path: Path) -> str:
+    """Return the direction that a file's name tells by itself, as obs_z.sgy does, or nothing."""
+    words = re.findall(r"[^\W_]+", path.name)
+    return direction_of(" ".join(word for word in words if not word.isdigit()))
 
 
 def are_named_as_components(paths: Sequence[Path]) -> bool:

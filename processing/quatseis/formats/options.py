@@ -63,6 +63,9 @@ class ReadOptions(Options):
     components: int | None = _option("Components in the file.", ge=1, le=MAX_COMPONENTS)
     component_key: str | None = _option("Header word that names the component, such as 233:u2.")
     component_names: Words | None = _option("Names of the components as stored, such as z,x,y.")
+    component_order: Literal["usual", "stored"] | None = _option(
+        "Order of named components: usual for (pressure,) x, y, z; or stored."
+    )
     pair_key: Words | None = _option("Header words that pair traces; none pairs them in order.")
     gather_key: Words | None = _option(
         "Header words that identify a gather; shot, receiver or midpoint; or none."

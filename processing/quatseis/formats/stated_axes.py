@@ -19,6 +19,7 @@ from quatseis.formats.pairing import MISSING
 _SPARE_WORDS = ("233:f8", "225:f8", "217:f8", "205:f8")
 # Reading finds these again from the order, coordinates and numbers of the traces.
 _FOUND_AGAIN = ("trace", "line", "point", "shot")
+_GRID_WORDS = ("iline", "xline", "offset", "ep")
 
 
 def is_header_word(axis: Axis) -> bool:
@@ -43,6 +44,23 @@ def axes_to_state(axes: Sequence[Axis]) -> tuple[StatedAxis, ...]:
         StatedAxis(a.name, a.unit, key_name(a.name) if is_header_word(a) else next(spare))
         for a in axes
     )
+
+
+def grid_words(gather: Gather) -> tuple[str, ...]:
+    """Return a header word for each axis of a grid, which changes along that axis and no other.
+
+    There are none for a line, for axes that a file states by itself, or if one axis has no word.
+    """
+    if len(gather.space) < 2 or not gather.headers or axes_to_state(gather.axes):
+        return ()
+    found: dict[int, str] = {}
+    for word in _GRID_WORDS:
+        values = gather.headers[0].values(word).astype(np.int64).reshape(gather.space)
+        steps = [np.diff(values, axis=axis) for axis in range(values.ndim)]
+        along = [axis for axis, step in enumerate(steps) if step.any()]
+        if len(along) == 1 and steps[along[0]].all():
+            found.setdefault(along[0], word)
+    return tuple(found[axis] for axis in sorted(found)) if len(found) == len(gather.space) else ()
 
 
 def with_axis_words(headers: Headers, gather: Gather, stated: Sequence[StatedAxis]) -> Headers:

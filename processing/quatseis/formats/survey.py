@@ -14,12 +14,13 @@ from quatseis.data.arrays import Floats, Indices, Mask, Samples
 from quatseis.data.attachment import Attachment
 from quatseis.data.attribute import Attribute
 from quatseis.data.boxes import Box
-from quatseis.data.gather import Axis, Domain, Gather
+from quatseis.data.gather import Axis, Domain, Gather, default_component_names
 from quatseis.data.headers import HEADER_BYTES, Headers
 from quatseis.data.limits import MAX_COMPONENTS, describe_bytes, memory_budget
-from quatseis.data.sensor import DEAD_CODES
+from quatseis.data.sensor import DEAD_CODES, LoneDirection
 from quatseis.errors import DataError, QuatseisWarning
 from quatseis.formats.assembly import assemble
+from quatseis.formats.components import direction_in_name
 from quatseis.formats.division import find_geometry
 from quatseis.formats.geometry import ALL
 from quatseis.formats.notices import Notices, counted
@@ -204,7 +205,7 @@ class Survey:
         dt = self.files[0].dt
         interval = with_unit(dt, self.domain) if dt else "an unknown interval"
         interval += " in depth" if self.domain == "depth" else ""
-        size = f"{self.trace_count:,} traces × {self.sample_count:,} samples at {interval}"
+        size = f"{counted(self.trace_count, 'trace')} × {self.sample_count:,} samples at {interval}"
         size += f" of {self.quantity.label}" if self.quantity else ""
         return f"{len(self.sources)}C, {size}, {self.division}"
 
@@ -295,6 +296,9 @@ class Survey:
             domain=self.domain,
             quantity=self.quantity,
         )
+        is_unnamed = self.components == default_component_names(1)
+        if is_unnamed and (direction := direction_in_name(self.files[0].path)):
+            gather = gather.with_attached(LoneDirection(direction))
         return Placed(gather, traces.reshape(space), shifts.reshape(cells.shape))
 
     def timing(

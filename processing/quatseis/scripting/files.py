@@ -42,8 +42,8 @@ def open(*paths: PathLike, **options: Any) -> Survey:
     """Index the files, and return a survey that reads each gather when it is asked for.
 
     Options replace what would be detected: container, endian, format, samples, domain, dt,
-    start_time, layout, components, component_key, component_names, pair_key, gather_key, sort,
-    grid, words, select, tile, length_unit, weighting.
+    start_time, layout, components, component_key, component_names, component_order, pair_key,
+    gather_key, sort, grid, words, select, tile, length_unit, weighting.
 
     Examples
     --------

@@ -12,7 +12,7 @@ class Entry:
     """`removed` has each component's share of the energy; it is empty where that means nothing.
 
     `gather` is the position in the survey, from 0, or -1 for a block of a cube. It is
-    `idle` if it held only zeros.
+    `idle` if it held only zeros. `grid` has the header words that span its result, if any do.
     """
 
     gather: int
@@ -22,6 +22,7 @@ class Entry:
     notices: Sequence[str] = ()
     failure: str = ""
     idle: bool = False
+    grid: Sequence[str] = ()
 
     def describe(self) -> str:
         name = self.label or "The gather"

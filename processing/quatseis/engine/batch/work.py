@@ -28,6 +28,7 @@ from quatseis.errors import (
     QuatseisError,
     TooFewTracesError,
 )
+from quatseis.formats.stated_axes import grid_words
 from quatseis.formats.survey import Placed, Survey
 from quatseis.framework.kinds import AttributeMethod, Correction, Rescaling, Transform
 from quatseis.framework.scaling import period_of
@@ -107,7 +108,8 @@ class Work:
             return self._failed(placed, index, DataError(f"{type(error).__name__}: {error}."))
         entry = self._entry(index, result, notices, context)
         result = replace(result, without_gain=None)  # It need not travel from a worker.
-        return Done(placed, result, replace(entry, idle=not placed.gather.samples.any()))
+        entry = replace(entry, idle=not placed.gather.samples.any(), grid=grid_words(result.before))
+        return Done(placed, result, entry)
 
     @property
     def _transforms(self) -> bool:

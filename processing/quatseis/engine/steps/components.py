@@ -10,7 +10,7 @@ from quatseis.context import Context
 from quatseis.data.gather import Gather
 from quatseis.data.result import Extras
 from quatseis.data.selection import Whole
-from quatseis.data.sensor import Sensor, directions_of, form_a_sensor
+from quatseis.data.sensor import LoneDirection, Sensor, directions_of, form_a_sensor
 from quatseis.errors import ParameterError
 
 Item = TypeVar("Item")
@@ -20,7 +20,9 @@ def find_components(
     gather: Gather, names: Sequence[str], option: str = "apply_to"
 ) -> tuple[int, ...]:
     """Return the positions of components, named as in the gather or by their role or direction."""
-    sensor = Sensor.of(gather.components)
+    lone = gather.attached(LoneDirection) if len(gather.components) == 1 else None
+    components = (lone.direction,) if lone else gather.components
+    sensor = Sensor.of(components)
     roles = {"pressure": [sensor.pressure], "vertical": [sensor.vertical]}
     known: dict[str, Sequence[int | None]] = {
         **roles,
@@ -28,7 +30,7 @@ def find_components(
         "z": roles["vertical"],
         "horizontals": sensor.horizontals if len(gather.components) > 1 else (),
     }
-    if form_a_sensor(directions := directions_of(gather.components)):
+    if form_a_sensor(directions := directions_of(components)):
         known |= {direction.lower(): [index] for index, direction in enumerate(directions)}
     known |= {name.lower(): [index] for index, name in enumerate(gather.components)}
     rows: set[int] = set()
