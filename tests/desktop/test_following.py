@@ -71,7 +71,8 @@ def test_ticking_an_attribute_moves_no_row(start, tmp_path):
     user.open(tmp_path / "line.sgy")
     user.add_step("monogenic")
     session = user.window.session
-    dialog = ExportDialog(user.window, tmp_path, session.survey, user.scene, user.scene.recipe)
+    shown = session.survey, user.scene, user.scene.recipe, session
+    dialog = ExportDialog(user.window, tmp_path, *shown)
     dialog.show()
     user.settle()
     listed = dialog.attributes

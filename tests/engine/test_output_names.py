@@ -4,7 +4,8 @@ import pytest
 
 import quatseis
 from quatseis.engine.exporting.file_names import proposed_names
-from quatseis.project.recipe import Recipe, chain
+from quatseis.project.data_sets import DerivedSet, name_for
+from quatseis.project.recipe import Recipe, Step, chain
 from segy_builder import build, noise
 
 
@@ -57,3 +58,31 @@ def test_a_file_is_of_the_kind_that_its_given_name_says(survey, tmp_path):
     assert (su.stat().st_size, segy.stat().st_size) == (4 * (240 + 32), 3600 + 4 * (240 + 32))
     (back,) = quatseis.export(quatseis.open(su), tmp_path, names="back.sgy")
     assert back.stat().st_size == segy.stat().st_size
+
+
+@pytest.mark.parametrize(
+    ("name", "inputs", "methods", "wanted"),
+    [
+        ("clean shots", ["raw.sgy"], ["stack"], ("clean_shots_stack.sgy",)),
+        ("a/b: 2", ["obs_h1.sgy", "obs_z.sgy"], [], ("a_b_2_h1.sgy", "a_b_2_z.sgy")),
+        ("qssa rank=3", ["obs_z.su"], ["gain"], ("obs_z_qssa_rank3_gain.su",)),
+        ("?", ["a.sgy"], ["gain"], ("a_gain.sgy",)),
+    ],
+)
+def test_a_kept_result_is_exported_under_its_own_name(name, inputs, methods, wanted):
+    kept = DerivedSet(name=name, parent="raw", steps=(Step.of("qssa"),))
+    assert proposed_names(inputs, Recipe(steps=tuple(map(Step.of, methods))), kept) == wanted
+
+
+@pytest.mark.parametrize(
+    ("files", "wanted"),
+    [
+        ("obs_h1_qssa obs_h2_qssa obs_z_qssa", "obs_qssa"),
+        ("line_7_x1 line_7_z1", "line_7"),
+        ("x_line z_line", "line"),
+        ("my_line.x my_line.z", "my_line"),
+        ("east north", "east, north"),
+    ],
+)
+def test_files_are_named_by_the_words_that_they_share(files, wanted):
+    assert name_for(files.split()) == wanted

@@ -81,9 +81,8 @@ class Exports(QObject):
             return
         recipe, in_view = self._recipe, line_in_view(project, survey)
         scene = replace(scene, view=scene.view.but(gather=in_view))
-        dialog = ExportDialog(
-            self._window, self._folder or self._home / "filtered", survey, scene, recipe
-        )
+        offered = self._folder or self._home / "filtered"
+        dialog = ExportDialog(self._window, offered, survey, scene, recipe, session)
 
         def accepted() -> None:
             self._folder = folder = dialog.target

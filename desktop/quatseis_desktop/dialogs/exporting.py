@@ -33,6 +33,8 @@ from quatseis.formats.survey import Survey
 from quatseis.project.recipe import Recipe
 from quatseis.project.view import FigureOptions
 from quatseis_desktop.dialogs.output_names import OutputNames
+from quatseis_desktop.shown_units import describe_settings
+from quatseis_desktop.state.session import Session
 from quatseis_desktop.widgets import (
     STRETCH,
     as_heading,
@@ -93,12 +95,19 @@ class _FormDialog(QDialog):
 
 class ExportDialog(_FormDialog):
     def __init__(
-        self, parent: QWidget, folder: Path, survey: Survey, scene: Scene, recipe: Recipe
+        self,
+        parent: QWidget,
+        folder: Path,
+        survey: Survey,
+        scene: Scene,
+        recipe: Recipe,
+        session: Session,
     ) -> None:
         super().__init__(parent, "Export SEG-Y", folder)
         self._scene, self._survey, self._recipe = scene, survey, recipe
         inputs = [_as_shown(Path(file.path.name)) for file in survey.files]
-        self.names = OutputNames(inputs, proposed_names(inputs, recipe))
+        data_set = session.document.project.data_set
+        self.names = OutputNames(inputs, proposed_names(inputs, recipe, data_set))
         self.listing = label(wrap=True)
         self.outputs = choice(
             {"result": "Result", "both": "Result and removed noise", "removed": "Removed noise"}
@@ -136,9 +145,13 @@ class ExportDialog(_FormDialog):
         self.endian = choice({None: "As the input", "big": "Big-endian", "little": "Little-endian"})
         self.container = choice({None: "As the input", "segy": "SEG-Y", "su": "SU"})
         self.order = choice({"input": "As the input", "gathers": "Sorted, gather by gather"})
-        self.form.addRow(
-            "Flow", label("\n".join(recipe.describe()) or "None: the samples are copied", wrap=True)
-        )
+        steps = [
+            f"{step.declaration.title}  {describe_settings(step, session.input_or_nearest(index))}"
+            for index, step in enumerate(recipe.steps)
+            if step.enabled
+        ]
+        self.flow = label("\n".join(steps) or "None: the samples are copied", wrap=True)
+        self.form.addRow("Flow", self.flow)
         if scene.after and scene.after.notices:
             self.form.addRow(
                 "Notices",

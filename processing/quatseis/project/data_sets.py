@@ -101,14 +101,19 @@ DataSet = Annotated[FileSet | DerivedSet, Field(discriminator="kind")]
 
 
 def name_for(paths: Sequence[Path]) -> str:
-    """Return what the files' names share, such as "obs" for obs_h1.sgy and obs_z.sgy."""
+    """Return what the files' names share, such as "obs_qssa" for obs_h1_qssa and obs_z_qssa."""
     stems = [Path(path).stem for path in paths]
-    columns = takewhile(lambda letters: len(set(letters)) == 1, zip(*stems, strict=False))
-    shared = "".join(letters[0] for letters in columns)
-    if len(stems) > 1 and (cut := max(map(shared.rfind, "_-. "))) > 0:
-        shared = shared[:cut]
-    name = shared or ", ".join(stems) or "Data"
+    start = _shared_start(stems) if len(set(stems)) > 1 else "".join(stems[:1])
+    end = _shared_start([stem[len(start) :][::-1] for stem in stems], whole_words=True)[::-1]
+    name = "_".join(filter(None, [start, end])) or ", ".join(stems) or "Data"
     return name.encode(errors="replace").decode()
+
+
+def _shared_start(names: Sequence[str], whole_words: bool = False) -> str:
+    columns = takewhile(lambda letters: len(set(letters)) == 1, zip(*names, strict=False))
+    shared = "".join(letters[0] for letters in columns)
+    cut = max(map(shared.rfind, "_-. "))
+    return shared[:cut] if cut > 0 else "" if whole_words else shared
 
 
 def name_for_result(recipe: Recipe, others: Sequence[FileSet | DerivedSet]) -> str:

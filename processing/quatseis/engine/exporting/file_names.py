@@ -1,5 +1,6 @@
 """The names of an export's files."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -12,10 +13,11 @@ from quatseis.formats.segy.output_form import SUFFIXES, OutputForm
 from quatseis.formats.segy.trace_file import TraceFile
 from quatseis.formats.survey import Survey
 from quatseis.framework.kinds import AttributeMethod, Measurement, Resampling, Transform
+from quatseis.project.data_sets import DerivedSet, FileSet
 from quatseis.project.recipe import Recipe
 
 RESULT, REMOVED = "", "removed"
-_MOST_NAMED = 3
+_MOST_NAMED, _LONGEST_OWN_NAME = 3, 40
 
 
 def kinds_of(options: WriteOptions) -> list[str]:
@@ -39,11 +41,14 @@ def plain_forms(survey: Survey, options: WriteOptions) -> dict[TraceFile, Output
     }
 
 
-def proposed_names(inputs: Sequence[str], recipe: Recipe) -> tuple[str, ...]:
+def proposed_names(
+    inputs: Sequence[str], recipe: Recipe, data_set: FileSet | DerivedSet | None = None
+) -> tuple[str, ...]:
     """Return a name for each input's output that says what it is, such as shots_stack.sgy.
 
     It names the last few steps that change the samples, from the last that makes a new kind of
-    data: what led to a stack or to attributes goes without saying.
+    data: what led to a stack or to attributes goes without saying. The files of a derived
+    `data_set` are named as those that it came from, so its own name comes in.
     """
     methods = [step.declaration for step in recipe.active]
     methods = [method for method in methods if not isinstance(method, Measurement)] or methods
@@ -55,18 +60,35 @@ def proposed_names(inputs: Sequence[str], recipe: Recipe) -> tuple[str, ...]:
     named = list(dict.fromkeys(method.name for method in methods[first:]))
     kind = named[:1] if any(is_new) else []
     named = kind + named[len(kind) :][-_MOST_NAMED:]
-    ending, paths = "_".join(named) or "copy", [Path(name) for name in inputs]
+    paths = [Path(name) for name in inputs]
     # Inputs such as line.x and line.z differ only in their suffixes.
     stems = [
         path.stem if path.suffix.lower() in SUFFIXES else path.name.replace(".", "_")
         for path in paths
     ]
+    if isinstance(data_set, DerivedSet):
+        stems = _named_after(data_set, stems)
+    else:
+        named = named or ["copy"]
     if len({stem.casefold() for stem in stems}) < len(stems):
         stems = [f"{stem}_{number}" for number, stem in enumerate(stems, 1)]
     return tuple(
-        f"{stem}_{ending}{path.suffix if path.suffix.lower() in SUFFIXES else ''}"
+        "_".join([stem, *named]) + (path.suffix if path.suffix.lower() in SUFFIXES else "")
         for stem, path in zip(stems, paths, strict=True)
     )
+
+
+def _named_after(kept: DerivedSet, stems: list[str]) -> list[str]:
+    """Return a data set's name with what tells each file from the others, as in clean_z.
+
+    A name that only lists its steps does not say which survey it is, so it follows the stems.
+    """
+    words = re.findall(r"[\w-]+", kept.name.replace("=", "")[:_LONGEST_OWN_NAME])
+    if not words or words[0] in {step.method for step in kept.steps}:
+        return ["_".join([stem, *words]) for stem in stems]
+    parts = [re.findall(r"[^\W_]+", stem) for stem in stems]
+    shared = set(parts[0]).intersection(*parts)
+    return ["_".join([*words, *(each for each in own if each not in shared)]) for own in parts]
 
 
 def files_to_write(
