@@ -159,7 +159,7 @@ def test_the_reported_noise_is_the_noise_that_was_added():
 
 def test_the_summary_gives_the_share_of_noise():
     summary = run(add_noise(CLEAN[2:], 0)).extras["summary"]
-    assert summary.shape == ()
+    assert summary.shape == () and str(summary).endswith(" ms.")
     assert int(str(summary).split("about ")[1].split("%")[0]) == pytest.approx(50, abs=4)
 
 

@@ -42,6 +42,7 @@ class DataSets(QObject):
     """`added` names a new data set. After `files_changed`, some may have come or gone on disk."""
 
     added = Signal(str)
+    kept = Signal()
     files_changed = Signal()
 
     def __init__(self, window: QWidget, session: Session, files: Files) -> None:
@@ -147,19 +148,19 @@ class DataSets(QObject):
         changed = project.with_changed(project.data_set.but(reference=name))
         self._document.edit("Choose reference" if name else "Drop reference", changed)
 
-    def keep_result(self) -> str | None:
-        """Keep what the flow or a trial gives, as far as the step on show. Return its name."""
+    def keep_result(self) -> None:
+        """Keep what the flow or a trial gives, as far as the step on show."""
         project = self._document.project
         recipe = self._session.trial or project.recipe
         if project.view.step is not None:
             recipe = recipe.but(steps=recipe.steps[: project.view.step + 1])
         if not recipe.active:
             self._session.announced.emit("There is no result to keep. Add a step first.")
-            return None
+            return
         kept = project.with_result_kept(name_for_result(recipe, project.data_sets), recipe)
         self._document.edit("Keep result", kept)
-        self.added.emit(name := kept.names[-1])
-        return name
+        self.added.emit(kept.names[-1])
+        self.kept.emit()
 
     def view(self, name: str) -> None:
         project = self._document.project

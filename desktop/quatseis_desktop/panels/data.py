@@ -63,7 +63,9 @@ class DataPanel(QWidget):
         super().__init__()
         self.setAcceptDrops(True)
         self._session, self._document, self._commands = session, session.document, commands
-        self.keep = button("Keep result", self._keep, hint="Keep the result as a data set (P)")
+        self.keep = button(
+            "Keep result", commands.keep_result, hint="Keep the result as a data set (P)"
+        )
         self.add = tool("plus", "Add files as a data set", commands.choose_files)
         self.sort = tool("sort", "Show the selected data set in another sorting")
         self.more = tool("dots-horizontal", "View, compare, rename or remove the selected data set")
@@ -108,6 +110,7 @@ class DataPanel(QWidget):
             # Files come and go while the user is in another program.
             application.applicationStateChanged.connect(self._follow)
         commands.added.connect(self.select)
+        commands.kept.connect(self._offer_name)
 
     @property
     def selected(self) -> str:
@@ -118,8 +121,8 @@ class DataPanel(QWidget):
         self.tree.setCurrentItem(self.items[name])
         self.tree.scrollToItem(self.items[name])
 
-    def _keep(self) -> None:
-        if self._commands.keep_result():
+    def _offer_name(self) -> None:
+        if not self.visibleRegion().isEmpty():  # A sweep may have stayed in front.
             self._edit_name()
 
     def _edit_name(self) -> None:

@@ -83,12 +83,14 @@ class StatusBar(QStatusBar):
         elapsed = time.monotonic() - job.started if job else 0
         for widget in (self.progress, self.cancel):
             widget.setVisible(elapsed > _QUIET_SECONDS)
-        text = ""
+        text = "Preparing the filters in the background" if compilations else ""
         if job and elapsed > _QUIET_SECONDS:
-            self.progress.setMaximum(1000 if job.progress else 0)
+            # Progress stands still while a kernel is compiled, which would look like a hang.
+            self.progress.setMaximum(1000 if job.progress and not compilations else 0)
             self.progress.setValue(int(1000 * job.progress))
-            text = job.title + "…"
-            text += job.time_left()
-        self.activity.setText(
-            "Compiling a filter, once for this machine…" if compilations else text
-        )
+            wait = (
+                f" {elapsed:.0f} s. Compiling, only this once" if compilations else job.time_left()
+            )
+            text = f"{job.title}…{wait}"
+        if text != self.activity.text():
+            set_text(self.activity, text, "warning" if job else "faint")

@@ -83,9 +83,13 @@ class Session(FlowState):
         self.jobs.changed.connect(self._follow_jobs)
 
     def warm_up(self) -> None:
-        self._background.submit(
-            Job("Preparing the filters", partial(warm_up, "qssa"), lambda _: None)
-        )
+        """Compile the filters that are tried first, while the user looks at the data."""
+
+        def work(context: RunContext) -> None:
+            for method in ("qssa", "denoise"):
+                warm_up(method, context)
+
+        self._background.submit(Job("Preparing the filters", work, lambda _: None))
 
     def adopt(self, survey: Survey | None, project: Project) -> None:
         """Take a survey that is open already, just before the document takes its project.

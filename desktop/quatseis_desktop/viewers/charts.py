@@ -317,7 +317,10 @@ class SpectrumViewer(ChartViewer):
             return
         nyquist, factor = 0.5 / scene.spectral_step, scene.vertical.frequency_factor
         low, high = (factor * (step.values[name] or 0) for name in names[:2])
-        band: Span = low, min(high or nyquist, nyquist)
+        chart = self.plots[0].chart if self.plots else None
+        # An open end stays within reach, where the axis stops short of Nyquist.
+        open_end = max(chart.x_range[1] / 1.02, low) if chart else nyquist
+        band: Span = low, min(high or open_end, nyquist)
         gap = nyquist / 500
         for edge, value, bounds in zip(
             self.edges, band, [(0, band[1] - gap), (band[0] + gap, nyquist)], strict=True

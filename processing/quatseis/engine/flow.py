@@ -243,8 +243,8 @@ def keep_unfinished(so_far: FlowResult, recipe: Recipe, cache: Cache) -> None:
 def warm_up(method: str, context: RunContext) -> None:
     """Load or compile a method's kernels, by running it on a few samples."""
     # A pure tone has empty bands, and so brings in the spectral ceiling.
-    samples = np.tile(np.sin(np.arange(96, dtype=np.float32) / 2), (1, 8, 1))
-    run_flow(Gather(samples, 0.004), Recipe(steps=(Step.of(method),)), context)
+    samples = np.tile(np.sin(np.arange(96, dtype=np.float32) / 2), (3, 8, 1))
+    run_flow(Gather(samples, 0.004), Recipe(steps=(Step.started(method),)), context)
 
 
 def automatic_values(step: Step, outcome: Outcome) -> dict[str, Any]:

@@ -54,7 +54,7 @@ class Pictures:
         return (
             compared.key(side if is_apart_from_after else "difference"),
             (compared.gather.token, compared.box(side)),
-            self._settings,
+            (self._settings, self.scales.display_for(side).key),
             (compared.has_own_axes, self.overlaid),
             (plane, viewport.span(plane.across), viewport.span(plane.down)),
         )

@@ -78,6 +78,10 @@ class FiringDialog(QDialog):
         first, *others = self.editors.values()
         settings = holding(column(first, roles, *others, STRETCH))
         settings.setFixedWidth(280)
+        self.choose = button("Choose the firing table…", first.browse[0].click, primary=True)
+        self.table.viewport().setLayout(
+            column(STRETCH, row(STRETCH, self.choose, STRETCH), STRETCH)
+        )
         outcome = column(self.table, self.findings)
         outcome.setStretch(0, 1)
         buttons = row(STRETCH, button("Cancel", self.reject), self.use)
@@ -86,6 +90,7 @@ class FiringDialog(QDialog):
         session.scene_changed.connect(self._review)
         self._document.edited.connect(self._follow_document)
         self._review()
+        (self.choose if lacks_times(session) else first.field).setFocus()
 
     def _editor(self, name: str) -> Editor:
         editor = Editor(name, self._unit(name), nyquist=0)
@@ -143,6 +148,7 @@ class FiringDialog(QDialog):
         if self._reviewed == (key := (gather and gather.token, earlier, step)):
             return
         self._reviewed = key
+        self.choose.setVisible(not step.values["times"])
         for name, editor in self.editors.items():
             editor.unit = self._unit(name)
             editor.show_value(step.values[name], None)

@@ -116,6 +116,12 @@ def _references(scene: Scene, peaks: list[float]) -> list[float]:
     ]
 
 
+def _highest_shown(lit: Numbers, nyquist: float) -> float:
+    """Oversampled data would fill a sliver of the axis. Halving it keeps it steady under a pan."""
+    reach = np.abs(lit).max(initial=0)
+    return nyquist / 2 ** max(0, int(np.log2(nyquist / (1.1 * reach)))) if reach else nyquist
+
+
 def spectrum(scene: Scene, box: Box, _: RunContext) -> Sheet:
     if isinstance(scene.after, AttributeResult) and scene.after.response:
         return _scale(scene, scene.after.response)
@@ -134,11 +140,10 @@ def spectrum(scene: Scene, box: Box, _: RunContext) -> Sheet:
         for side, (_, power), reference in zip(scene.sides, spectra, references, strict=False)
     )
     floor = max(-_SPECTRUM_RANGE_DB, min(-30, curves[0].y.min() - 10))
-    nyquist, top = (
-        0.5 / scene.spectral_step,
-        5 * np.ceil(max(curve.y.max() for curve in curves) / 5 + 0.5),
-    )
-    ranges = (-nyquist * (1.02 if component is None else 0.02), 1.02 * nyquist), (floor, top)
+    loudest = np.max([curve.y for curve in curves], axis=0)
+    highest = _highest_shown(frequencies[loudest > floor], 0.5 / scene.spectral_step)
+    top = 5 * np.ceil(loudest.max() / 5 + 0.5)
+    ranges = (-highest * (1.02 if component is None else 0.02), 1.02 * highest), (floor, top)
     note = scene.window_text(box)
     if len(scene.sides) > 1 and not scene.comparison.has_unlike_units:
         is_removed = not (scene.view.before or scene.comparison.has_two_data_sets)

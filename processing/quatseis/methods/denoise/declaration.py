@@ -10,6 +10,7 @@ from quatseis.data.gather import Gather
 from quatseis.data.limits import describe_shape
 from quatseis.data.result import Result
 from quatseis.errors import ParameterError, TooFewTracesError
+from quatseis.formats.vertical import with_unit
 from quatseis.framework.declaration import Inputs, around, copies, shape_hint
 from quatseis.framework.kinds import Filter
 from quatseis.framework.parameters import Parameters, parameter
@@ -77,11 +78,13 @@ def _summary(
     if (share := sum(owns) / sum(givens)) > _WORTH_TELLING:
         trouble = f"; hum, bias or swell make {share:.1%} of all the energy{trouble}"
     *widths, length = analysis.patches[np.argmax(analysis.weights[:-1])]
+    unit, per = ("cycles/km", 1000) if gather.domain == "depth" else ("Hz", 1)
+    rate = per / gather.dt
     return (
         f"The noise's share of the energy is about {', '.join(shares)}{trouble}. "
-        f"Signal was sought around {_two_digits(1 / (analysis.period * gather.dt))} Hz and up to "
-        f"{_two_digits(analysis.band.highest / gather.dt)} Hz, favouring patches of "
-        f"{describe_shape(widths)} traces by {length} samples."
+        f"Signal was sought around {_two_digits(rate / analysis.period)} {unit} and up to "
+        f"{_two_digits(rate * analysis.band.highest)} {unit}, favouring patches of "
+        f"{describe_shape(widths)} traces by {with_unit(length * gather.dt, gather.domain)}."
     )
 
 
