@@ -100,6 +100,16 @@ def test_the_seismic_is_taken_along_a_deviated_well(slanted, tmp_path, place):
     np.testing.assert_allclose(tie.seismic[samples], (trace()[samples] * (5 + md / 50)), atol=1e-6)
 
 
+def test_a_cube_on_disk_is_tied_as_one_in_memory(slanted, tmp_path, monkeypatch):
+    held = Tracks.of(scene_of(cube := write_cube(tmp_path / "cube.sgy"), **slanted))
+    monkeypatch.setattr("quatseis.formats.geometry._LARGEST_WHOLE_CUBE", 0)
+    survey, project = quatseis.open(cube), Project.of([cube]).with_in_3d(True)
+    project = with_loaded_well(project, Well(name="A", **slanted))
+    scene = compute_scene(project, survey.volume.layout, RunContext(), survey)
+    assert len(survey) == 20 and Tracks.of(scene.charted).tie.correlation == held.tie.correlation
+    assert "A" in named(panel_marks(scene, scene.panels[0]))
+
+
 def test_a_well_that_misses_the_data_says_why(files, tmp_path):
     line, bare = (quatseis.read(write_line(tmp_path / f"{n}.sgy", placed=n)) for n in (True, False))
     well = quatseis.read_well(**files, x=1500, y=5400)

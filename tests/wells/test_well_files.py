@@ -157,6 +157,15 @@ def test_tops_as_people_keep_them(files, written, text):
     assert [top.md for top in tops] == pytest.approx([320, 530.5, 810])
 
 
+@pytest.mark.parametrize(("title", "sign"), [("TVDSS", 1), ("Elevation", -1)])
+def test_on_high_ground_depths_below_sea_level_are_negative(written, title, sign):
+    table = written(f"MD,{title},TWT (ms)\n500,{-1500 * sign},300\n1000,{-1000 * sign},600")
+    tops = written(f"Top,{title}\nSand,{-1500 * sign}\nChalk,{-1000 * sign}")
+    well = well_of(time_depth=table, tops=tops, datum=1950)
+    assert well.heights.bushing == 2000 and [top.md for top in well.tops] == [500, 1000]
+    assert well.depth_at(500) == 450 and well.time_at(750) == pytest.approx(0.45)
+
+
 def test_one_workbook_serves_for_every_table(tmp_path):
     book = openpyxl.Workbook()
     sheets = {"Tops": [("Top", "MD"), ("Sand", 300)], "VSP": [("MD", "OWT (ms)"), (600, 250)]}

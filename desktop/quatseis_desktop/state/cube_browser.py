@@ -198,4 +198,4 @@ class CubeBrowser:
             elif plan.compares and not (covering and covering.is_exact):
                 lags[name] = "provisional" if covering else "updating…"
         basis = replace(standard.preview, plan=shown) if standard else awaited(plan, self.typical)
-        return compose_cube(project, self.volume.layout, self.typical, basis, previews, lags)
+        return compose_cube(project, self.volume, self.typical, basis, previews, lags)

@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtGui import QImage
 
 from quatseis.figures.layout import Panel, map_note
-from quatseis.figures.markers import marks_on
+from quatseis.figures.markers import panel_marks
 from quatseis.figures.marks import Mark
 from quatseis.figures.pictures import Picture
 from quatseis.figures.scene import Scene
@@ -101,7 +101,7 @@ def render_frame(
     reduced = scene.captions.reduction_note(*last_large, pen)
     note = ", ".join(filter(None, [scene.scale_note(), map_note(scene.panels), reduced]))
     clips = tuple(map(scene.scales.clip, range(len(scene.display.clips))))
-    cuts = {_mark_slot(panel): panel.cut for panel, _ in sized}
-    marks = {slot: marks_on(scene, cut) for slot, cut in cuts.items()}
+    slots = {_mark_slot(panel): panel for panel, _ in sized}
+    marks = {slot: panel_marks(scene, panel) for slot, panel in slots.items()}
     note = note[:1].upper() + note[1:]
     return Frame(scene, stale, images, clips, note, bars, scene.captions.verdict, marks)

@@ -10,6 +10,7 @@ import typer
 from quatseis.cli.arguments import AsJson, Overwrite, open_data, open_project, reading_flags
 from quatseis.cli.console import say, tell, working
 from quatseis.cli.flags import with_flags
+from quatseis.engine.stacks import stack_of
 from quatseis.errors import ParameterError
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.outputs import check_ahead, write_atomically
@@ -18,7 +19,7 @@ from quatseis.project.storage import PROJECT_SUFFIX, encode_project
 from quatseis.project.wells import chosen_well, well_named, with_loaded_well
 from quatseis.wells.borehole import Borehole
 from quatseis.wells.loading import load_well, review_well
-from quatseis.wells.tie import Corridor, Tie, stack_of
+from quatseis.wells.tie import Corridor, Tie
 from quatseis.wells.well import Well, WellOptions
 
 
@@ -56,10 +57,11 @@ def well(
         tell(f"Notice: {notice}")
     if project:
         project = with_loaded_well(project, settings, replaced)
+        placed = chosen_well(project) or settings
         for target in filter(None, (output, save)):
             check_ahead(target, project.sources, overwrite)
         borehole, tie = _tied(
-            borehole, project, best_shift or best_phase, best_phase, output, overwrite
+            load_well(placed), project, best_shift or best_phase, best_phase, output, overwrite
         )
         project = with_loaded_well(project, borehole.well, settings.name)
     report = _report(borehole, tie)
@@ -90,6 +92,7 @@ def _settings(given: WellOptions, project: Project | None) -> tuple[Well, str | 
     if project and project.wells and not old and flags.keys() <= {"name"}:
         names = ", ".join(str(each.name) for each in project.wells)
         raise ParameterError(f'The project has no well "{name}". Its wells are {names:.200}.')
+    flags |= {"line": None} if "trace" in flags else {}
     return (old.but(**flags), old.name) if old else (Well(**flags | {"name": name}), None)
 
 
@@ -105,9 +108,9 @@ def _tied(
 
     survey = open_data(project)
     with working("well") as context:
-        stack = stack_of(survey, context.notify)
+        stack = stack_of(survey, context)
         component = min(project.view.component, len(survey.components) - 1)
-        tracks = Tracks.along(well, Corridor.of(well, stack, component))
+        tracks = Tracks.along(well, Corridor.of(well, stack, component, project.root.name))
         tracks, doubt = tracks.best(with_phase) if is_sought else (tracks, "")
         for notice in filter(None, [tracks.corridor.course.notice, tracks.lack, doubt]):
             context.notify(notice)

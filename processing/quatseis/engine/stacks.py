@@ -1,4 +1,4 @@
-"""A survey, or a flow's output on it, as the line or cube on which horizons are worked."""
+"""A survey, or a flow's output on it, as the line or cube that is interpreted."""
 
 from quatseis.data.gather import Gather
 from quatseis.data.volume import HeldVolume
@@ -18,7 +18,7 @@ def stack_of(survey: Survey, context: RunContext) -> Stack:
         return survey.load(0, context.notify).gather
     if not survey.geometry.cube:
         raise ParameterError(
-            f"Horizons lie on a stacked line or cube, and these data are {survey.division}. Stack "
+            f"This needs a stacked line or cube, and these data are {survey.division}. Stack "
             "them, or set gather_key=none if they are one line."
         )
     return volume_of(survey, context)

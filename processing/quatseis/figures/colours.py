@@ -24,7 +24,7 @@ DIVIDER = "#1f83d6"
 REGION = "#f2b01e"
 FEATURE = (230, 40, 20)
 PICKS = "#ff2d55"
-WELL, WELL_TOP, WELL_LOG = "#ffa000", "#00b8d4", "#00b84a"
+WELL, WELL_TOP, WELL_LOG = "#ffd600", "#00a5b8", "#e91ec4"
 STEP_LINE = "#00c853"
 TRACE_MARKS = {
     "filled": "#19b37a",

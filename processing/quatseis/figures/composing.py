@@ -8,6 +8,7 @@ import numpy as np
 from quatseis.data.boxes import Box
 from quatseis.data.gather import Gather
 from quatseis.data.region import TIME_AXIS
+from quatseis.data.volume import Volume
 from quatseis.engine.attributes import AttributeResult
 from quatseis.engine.cube_preview import awaited, preview_cut, read_cut, typical_traces
 from quatseis.engine.flow import FlowResult
@@ -108,7 +109,7 @@ def compute_scene(
     standard = awaited(plan, typical)
     if plan.compares:
         standard = max(previews.values(), key=worth_as_standard)
-    return compose_cube(project, gather, typical, standard, previews, {})
+    return compose_cube(project, volume, typical, standard, previews, {})
 
 
 def worth_as_standard(preview: Preview, is_exact: bool = True) -> tuple[bool, ...]:
@@ -121,17 +122,20 @@ def worth_as_standard(preview: Preview, is_exact: bool = True) -> tuple[bool, ..
 
 def compose_cube(
     project: Project,
-    layout: Gather,
+    volume: Volume,
     typical: Gather,
     standard: Preview,
     previews: Mapping[Cut, Preview],
     lags: Mapping[Cut, Lag],
 ) -> Scene:
     """Return the scene of a cube on disk, from the results on its cuts and its standard."""
-    scene = compose_scene(project, standard)
-    parts = {name: compose_scene(project, preview) for name, preview in previews.items()}
+
+    def composed(preview: Preview) -> Scene:
+        return replace(compose_scene(project, preview), volume=volume)
+
+    scene, parts = composed(standard), {name: composed(each) for name, each in previews.items()}
     return replace(
-        scene, gather=layout, basis=scene.gather, typical=typical, parts=parts, lags=lags
+        scene, gather=volume.layout, basis=scene.gather, typical=typical, parts=parts, lags=lags
     )
 
 

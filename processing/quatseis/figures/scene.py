@@ -12,6 +12,7 @@ from quatseis.data.boxes import Box
 from quatseis.data.gather import Gather
 from quatseis.data.region import TIME_AXIS, Region
 from quatseis.data.transects import Traverse
+from quatseis.data.volume import Volume
 from quatseis.engine.cache import Cache
 from quatseis.engine.cube_preview import result_along
 from quatseis.engine.flow import FlowResult
@@ -47,7 +48,7 @@ class Scene(Viewport):
     that is the gather of either. `reference` is the gather free of noise, if the project has one.
     `line` names the files that the data come from, which a well may be placed on.
 
-    A cube on disk is shown in `parts`, each a scene of one cut, and `gather` has only its axes.
+    A `volume` on disk is shown in `parts`, each a scene of one cut, and `gather` has only its axes.
     `before` and `after` then lie on `basis`, and set the scales of all: this scene is the
     `standard` of each part. An arbitrary line is a part too, in a cube of any size.
     """
@@ -63,6 +64,7 @@ class Scene(Viewport):
     wells: tuple[Well, ...] = field(default=(), kw_only=True)
     line: str | None = field(default=None, kw_only=True)
     basis: Gather | None = field(default=None, kw_only=True)
+    volume: Volume | None = field(default=None, kw_only=True)
     typical: Gather | None = field(default=None, kw_only=True)
     parts: Mapping[Cut, "Scene"] = field(default_factory=dict, kw_only=True)
     lags: Mapping[Cut, Lag] = field(default_factory=dict, kw_only=True)

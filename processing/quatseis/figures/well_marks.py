@@ -10,7 +10,7 @@ from quatseis.data.bin_grid import BinGrid
 from quatseis.data.gather import Domain, Gather
 from quatseis.data.region import TIME_AXIS
 from quatseis.errors import DataError
-from quatseis.figures.colours import WELL, WELL_LOG, WELL_TOP
+from quatseis.figures.colours import WELL, WELL_LOG
 from quatseis.figures.marks import CubeCut, Mark
 from quatseis.figures.scene import Scene
 from quatseis.figures.ticks import spaced_apart
@@ -140,7 +140,7 @@ def _on_section(well: Borehole, course: Course, section: _Section) -> Iterator[M
         # A name hangs from the end of its own line, which is longer to tell it from the others.
         sideways = _TOP_WIDTH * np.array([3 if at in named else 1, -1])
         text = well.tops[at].name if at in named else ""
-        yield from _edged(Mark(placed(md[[at, at]], sideways), WELL_TOP, 1.6, text=text))
+        yield from _edged(Mark(placed(md[[at, at]], sideways), WELL, 1.6, text=text))
 
 
 def _log(

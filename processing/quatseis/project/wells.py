@@ -25,11 +25,13 @@ def with_well(project: Project, well: Well, replaced: str | None = None) -> Proj
 
 
 def with_loaded_well(project: Project, well: Well, replaced: str | None = None) -> Project:
-    """As `with_well`, for one whose files or place were just given, on the data set in view."""
-    old = well_named(project, replaced)
-    line = old.line if old and old.trace == well.trace else project.root.name
+    """As `with_well`, for one whose files or place were just given.
+
+    A trace that names no line is one of the data set in view.
+    """
+    line = None if well.trace is None else well.line or project.root.name
     well = well.with_files(lambda path: str(real_path(path))).fingerprinted()[0]
-    return with_well(project, well.but(line=None if well.trace is None else line), replaced)
+    return with_well(project, well.but(line=line), replaced)
 
 
 def without_well(project: Project, name: str | None) -> Project:

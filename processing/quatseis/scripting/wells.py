@@ -5,13 +5,15 @@ from dataclasses import replace
 from typing import Any
 
 from quatseis.data.volume import Volume
+from quatseis.engine.pool import RunContext
+from quatseis.engine.stacks import stack_of
 from quatseis.engine.steps.components import find_components
 from quatseis.errors import ParameterError
 from quatseis.formats.survey import Survey, warn
 from quatseis.scripting.inputs import Data, as_gather
 from quatseis.wells.borehole import Borehole
 from quatseis.wells.loading import load_well
-from quatseis.wells.tie import Corridor, Tie, stack_of
+from quatseis.wells.tie import Corridor, Tie
 from quatseis.wells.well import Well, WellOptions, WellSource
 
 
@@ -32,7 +34,7 @@ def read_well(logs: str | os.PathLike[str] | None = None, /, **options: Any) -> 
     >>> well.time_at([top.md for top in well.tops])
     """
     given = WellOptions.checked({"logs": logs and os.fspath(logs)} | options)
-    well = load_well(Well(**dict(given)))
+    well = load_well(Well(**dict(given)).with_files(os.path.abspath))
     for notice in well.notices:
         warn(notice)
     return well
@@ -48,7 +50,7 @@ def tie_well(
     well
         From `read_well`.
     seismic
-        A stacked line or cube in time. Of a survey's cube, only the traces at the well are read.
+        A stacked line or cube in time. Of a large cube, only the traces at the well are read.
     component
         The one to tie, by name. Default: the first.
     **options
@@ -65,7 +67,8 @@ def tie_well(
     best = [name for name in ("shift", "phase") if options.get(name) == "best"]
     given = WellOptions.checked({k: v for k, v in options.items() if k not in best})
     well = replace(well, well=well.well.but(**given.model_dump(exclude_unset=True)))
-    stack = stack_of(seismic, warn) if isinstance(seismic, Survey) else as_gather(seismic, None)
+    context = RunContext(on_notice=warn)
+    stack = stack_of(seismic, context) if isinstance(seismic, Survey) else as_gather(seismic, None)
     layout = stack.layout if isinstance(stack, Volume) else stack
     row = 0 if component is None else find_components(layout, [str(component)], "component")[0]
     tie, doubt = Tie.of(well, Corridor.of(well, stack, row)), ""

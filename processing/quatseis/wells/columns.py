@@ -21,7 +21,7 @@ from quatseis.wells.well import TableKind
 
 SECONDS = {"s": 1.0, "ms": 1e-3}
 UNUSED = "-"
-DEPTHS = ("md", "tvd", "tvdss", "tvdsd")
+DEPTHS = ("md", "tvd", "tvdss", "tvdsd", "elevation")
 TIMES = ("twt", "owt")
 
 
@@ -38,10 +38,11 @@ ROLES = {
     "tvd": Role("depth below the bushing", r"(tvd|(true)?verticaldepth)(r?kb|b?rt)?", METRES),
     "tvdss": Role(
         "depth below sea level",
-        r"(tvd|depth)(ss|msl|subsea|belowsea(level)?)|sstvd|subsea(depth)?|z|elev(ation)?",
+        r"(tvd|depth)(ss|msl|subsea|belowsea(level)?)|sstvd|subsea(depth)?|z",
         METRES,
     ),
     "tvdsd": Role("depth below the datum", r"(tvd|depth)(sd|srd|(below|from)(datum|srd))", METRES),
+    "elevation": Role("height above sea level", r"elev(ation)?(msl|ss)?", METRES),
     "twt": Role("two-way time", r"twtt?(picked|auto)?|(two|2)way(travel)?(time)?", SECONDS),
     "owt": Role("one-way time", r"(vertical)?(owtt?|(one|1)way(vertical|travel)?(time)?)", SECONDS),
     "inclination": Role("inclination", r"inc(l|lination)?|dev(i|iation)?|drift|angle"),

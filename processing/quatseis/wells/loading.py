@@ -92,7 +92,7 @@ def _review(source: WellSource, _: tuple[Stamp | None, ...]) -> Review:
             for notice in review.las.notices:
                 notify(notice)
             review.logs = logs_of(review.las, source, notify)
-    stems = [path.stem[:80] for path in files.values()]
+    stems = [path.stem[:80].encode(errors="replace").decode() for path in files.values()]
     review.name = source.name or (review.las and review.las.well_name) or [*stems, "Well"][0]
     bushing = source.kelly_bushing
     if bushing is None and review.logs:
@@ -177,7 +177,8 @@ def _tops(reading: Reading, path: Trajectory, heights: Heights, notify: Notify) 
     records, (depths,) = reading.records([role], notify)
     if len(records) > _MOST_TOPS:
         raise DataError(f"{name} has over {_MOST_TOPS:,} tops. Give those of one well.")
-    depths = downwards(reading, role, depths, notify)
+    if role == "md" or heights.below_datum(role, depths).min() < path.depth_at(0):
+        depths = downwards(reading, role, depths, notify)
     if depths.max() > DEEPEST_M:
         raise DataError(f"{name} has a top at {depths.max():,.0f} m. Check it, and tops_columns.")
     md = depths if role == "md" else path.md_at(heights.below_datum(role, depths))

@@ -42,6 +42,9 @@ def course_of(
 
     `line` is the name of the data set, which a well that is placed by its trace must share.
     """
+    for pair in (("x", "y"), ("inline", "crossline")):
+        if [getattr(borehole.well, name) for name in pair].count(None) == 1:
+            raise DataError(f"{borehole.name} has half a place. Give both {' and '.join(pair)}.")
     md = borehole.stations(_STEP_M)
     offsets = borehole.path.offset_at(md)
     if len(seismic.space) == 2:

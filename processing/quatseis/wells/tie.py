@@ -11,7 +11,6 @@ from quatseis.data.bin_grid import bin_grid_of
 from quatseis.data.gather import Gather
 from quatseis.data.volume import Volume
 from quatseis.errors import DataError
-from quatseis.formats.survey import Notify, Survey
 from quatseis.wells import wavelets
 from quatseis.wells.borehole import Borehole
 from quatseis.wells.placing import Course, course_of
@@ -23,18 +22,6 @@ SEARCHED_SECONDS = 0.06
 _FINER = 16
 _LEAST_SAMPLES = 12
 _RIVAL_SHARE, _WEAK_CORRELATION = 0.85, 0.4
-
-
-def stack_of(survey: Survey, notify: Notify) -> Gather | Volume:
-    """Return a survey's line, or its cube with the samples still unread."""
-    if survey.geometry.cube or (len(survey) == 1 and len(survey.geometry.grid) == 2):
-        return survey.volume
-    if len(survey) > 1:
-        raise DataError(
-            f"A well needs a stacked line or cube, and these data are {survey.division}. Stack "
-            "them, or set gather_key=none."
-        )
-    return survey.load(0, notify).gather
 
 
 @dataclass(frozen=True, eq=False)

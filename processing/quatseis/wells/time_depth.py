@@ -41,8 +41,8 @@ def table_of(reading: Reading, path: Trajectory, heights: Heights, notify: Notif
     if not depth or not time:
         raise reading.lacks("times" if depth else "depths", "md:m,twt:s")
     _, (depths, times) = reading.records([depth, time], notify)
-    depths = downwards(reading, depth, depths, notify)
     times = downwards(reading, time, times, notify) * (2 if time == "owt" else 1)
+    depths = downwards(reading, depth, depths, notify, times if depth.startswith("tvds") else None)
     depths = path.depth_at(depths) if depth == "md" else heights.below_datum(depth, depths)
     _, level, shots = np.unique(
         np.round(depths / _SAME_LEVEL_M), return_inverse=True, return_counts=True

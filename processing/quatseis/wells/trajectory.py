@@ -24,8 +24,8 @@ class Heights:
 
     def below_datum(self, role: str, depths: Floats) -> Floats:
         """Return vertical depths of one of the columns' kinds as depths below the datum."""
-        zero = {"tvd": self.bushing, "tvdss": 0.0, "tvdsd": self.datum}[role]
-        return depths - zero + self.datum
+        zero = {"tvd": self.bushing, "tvdsd": self.datum}.get(role, 0.0)
+        return (-depths if role == "elevation" else depths) - zero + self.datum
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,23 +100,33 @@ def minimum_curvature(md: Floats, inclination: Floats, azimuth: Floats, at: Floa
     return np.asarray(starts[:, arcs] + way(arcs, (at - md[arcs]) / lengths[arcs]))
 
 
-def downwards(reading: Reading, role: str, values: Floats, notify: Notify) -> Floats:
-    """Return depths or times that grow downwards, if the table has them as elevations."""
-    if values[np.abs(values).argmax()] >= 0:
+def downwards(
+    reading: Reading, role: str, values: Floats, notify: Notify, order: Numbers | None = None
+) -> Floats:
+    """Return depths or times that grow downwards, if the table has them the other way.
+
+    On high ground a depth below sea level is rightly negative, so its trend along `order` decides.
+    """
+    if order is not None and len(values) > 1:
+        is_upwards = values[order.argmax()] < values[order.argmin()]
+    else:
+        is_upwards = values[np.abs(values).argmax()] < 0
+    if role == "elevation" or not is_upwards:
         return values
     title = reading.table.title(reading.places(role)[0])
-    notify(f"{reading.table.name}: {title} is negative, and was taken to count upwards.")
+    notify(f"{reading.table.name}: {title} was taken to count upwards.")
     return -values
 
 
 def bushing_in(reading: Reading) -> float | None:
     """Return the bushing's height as the shallowest row gives it, if that has both depths."""
-    along = reading.first_of(("tvd", "md"))
-    if not along or not reading.places("tvdss"):
+    along, role = reading.first_of(("tvd", "md")), reading.first_of(("tvdss", "elevation"))
+    if not along or not role:
         return None
-    _, (below_bushing, below_sea) = reading.records([along, "tvdss"], lambda _: None)
-    top = below_bushing.argmin()
-    return float(below_bushing[top] - downwards(reading, "tvdss", below_sea, lambda _: None)[top])
+    _, (below_bushing, values) = reading.records([along, role], lambda _: None)
+    below_bushing = downwards(reading, along, below_bushing, lambda _: None)
+    values = downwards(reading, role, values, lambda _: None, below_bushing)
+    return float((below_bushing - Heights(0, 0).below_datum(role, values))[below_bushing.argmin()])
 
 
 def wellhead_in(reading: Reading) -> complex | None:
@@ -137,7 +147,7 @@ def trajectory_of(reading: Reading, heights: Heights, notify: Notify) -> Traject
     roles = [*across, down, *["md"] * bool(reading.places("md"))]
     records, (east, north, depths, *given) = reading.records(roles, notify)
     offsets = east + 1j * north - (complex(east[0], north[0]) if across[0] == "x" else 0)
-    depths = heights.below_datum(down, downwards(reading, down, depths, notify))
+    depths = heights.below_datum(down, downwards(reading, down, depths, notify, records))
     chords = np.hypot(np.abs(np.diff(offsets)), np.diff(depths))
     start = depths[0] - heights.datum + heights.bushing
     md = given[0] if given else start + np.append(0, np.cumsum(chords))

@@ -63,6 +63,8 @@ class WellSource(Options):
     @field_validator(*FILE_KINDS, mode="before")
     @classmethod
     def _as_text(cls, path: object) -> object:
+        if "\0" in str(path):
+            raise ValueError("It is no path")
         return str(path) if isinstance(path, Path) else path
 
     @field_validator("tops_columns", "deviation_columns", "time_depth_columns", mode="before")

@@ -21,6 +21,7 @@ from quatseis.errors import DataError, ParameterError
 from quatseis.figures.charts.wells import corridor_in
 from quatseis.project.wells import well_named, with_loaded_well
 from quatseis.wells.loading import Review, load_well, review_well, settled
+from quatseis.wells.logs import CURVE_KINDS
 from quatseis.wells.well import FILE_KINDS, FileKind, TableKind, Well, WellOptions
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.state.session import Session
@@ -55,7 +56,7 @@ _DATUMS = {
     "Seismic datum (m)": ("datum",),
     "Replacement (m/s)": ("replacement_velocity",),
 }
-_OF_LOGS = ("depth_unit", "sonic", "shear", "density", "sonic_unit", "shear_unit", "density_unit")
+_OF_LOGS = ("log", "depth_unit", *CURVE_KINDS, *(f"{kind}_unit" for kind in CURVE_KINDS))
 _SIGNS = {"": "✓", "warning": "!", "error": "✗"}
 
 
@@ -110,6 +111,10 @@ class WellDialog(QDialog):
                 form.addRow(title, row(*map(self._field, names)))
         if scene and len(scene.gather.space) == 1:
             self.fields["trace"].setPlaceholderText(scene.gather.axes[0].describe())
+        if self.well.line not in (None, self._session.document.project.root.name):
+            elsewhere = f"{self.fields['trace'].text()} of {self.well.line}"
+            configured(self.fields["trace"], text="", placeholderText=elsewhere)
+        self._texts = {name: field.text() for name, field in self.fields.items()}
         self.fields["replacement_velocity"].setPlaceholderText("if there is no table")
         settings = holding(column(form, STRETCH))
         settings.setFixedWidth(370)
@@ -139,13 +144,15 @@ class WellDialog(QDialog):
             self._typed(kind)
 
     def _typed(self, name: str) -> None:
-        text, was_mistyped = self.fields[name].text().strip(), self._mistyped.pop(name, None)
+        if (text := self.fields[name].text().strip()) == self._texts[name]:
+            return
+        self._texts[name] = text
+        self._mistyped.pop(name, None)
         try:
             changes = {name: getattr(WellOptions.checked({name: text or None}), name)}
         except ParameterError as error:
             self._mistyped[name], changes = str(error), {}
-        if changes == {name: getattr(self.well, name)} and not was_mistyped:
-            return
+        changes |= {"line": None} if name == "trace" else {}
         if name in FILE_KINDS:  # What was said of another file does not hold for this one.
             changes |= dict.fromkeys(
                 _OF_LOGS if name == "logs" else (f"{name}_columns", f"{name}_sheet")
@@ -162,7 +169,7 @@ class WellDialog(QDialog):
             if not (review.borehole and scene and (well.files or well.name)):
                 return review, None
             try:
-                corridor = corridor_in(scene, load_well(well.but(line=None)))
+                corridor = corridor_in(scene, load_well(well))
             except DataError as error:
                 return review, ("warning", str(error))
             return review, ("", f"The well lies at {corridor.place}. {corridor.course.notice}")

@@ -170,10 +170,6 @@ class WellDock(SheetView):
     def find_best(self, with_phase: bool = False) -> None:
         scene, well = self.session.scene, self.well
 
-        def work(_: RunContext) -> Any:
-            assert scene
-            return Tracks.of(scene).best(with_phase)
-
         def found(best: tuple[Tracks, str]) -> None:
             settings = best[0].well.well
             if self.well == well:
@@ -181,7 +177,9 @@ class WellDock(SheetView):
                 self._warn(best[1])
 
         if scene:
-            self.searching.submit(Job("Tying the well", work, found, self._warn))
+            self.searching.submit(
+                Job("Tying", lambda _: Tracks.of(scene).best(with_phase), found, self._warn)
+            )
 
     def _warn(self, text: str) -> None:
         self.doubt.setText(in_window_words(text))
@@ -206,7 +204,8 @@ class WellDock(SheetView):
     def _compute(self) -> None:
         scene = self.session.scene
         key = scene and (
-            self.well,
+            scene.wells,
+            scene.view.well,
             scene.gather.token,
             scene.after and scene.after.gather.token,
             scene.component,

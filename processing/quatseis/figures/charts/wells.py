@@ -28,6 +28,7 @@ from quatseis.wells.tie import SIDE_TRACES, Corridor, Tie
 SYNTHETIC = "Synthetic"
 _REPEATS, _TRACES_AROUND = 5, 80
 _MARGIN_SAMPLES = 30
+_MOST_LOG_POINTS = 5000
 _CLIP_RMS = 3.0
 _RATIO_WINDOW_M = 100.0
 _SYNTHETIC_COLOUR = "#ff2d55"
@@ -53,7 +54,8 @@ class Tracks:
             raise DataError("The project has no well. Add one from the Interpret menu.")
         named = (each for each in scene.wells if each.name == scene.view.well)
         well = load_well(next(named, scene.wells[0]))
-        return cls.along(well, corridor_in(scene, well), _registered(scene))
+        corridor = corridor_in(scene, well)
+        return cls.along(well, corridor, _registered(scene, corridor.layout))
 
     @classmethod
     def along(cls, well: Borehole, corridor: Corridor, ratios: Numbers | None = None) -> "Tracks":
@@ -131,7 +133,9 @@ class Tracks:
         )
 
     def _log(self, label: str, md: Floats, values: Floats, colour: str) -> Chart:
-        low, high = usual_range(values)
+        (low, high), block = usual_range(values), 1 + len(md) // _MOST_LOG_POINTS
+        kept = slice(len(md) - len(md) % block)
+        md, values = (each[kept].reshape(-1, block).mean(axis=1) for each in (md, values))
         curve = Curve(np.clip(values, low, high), self._down(md), colour, width=0.8)
         return self._track(label, (low, high), [curve])
 
@@ -146,7 +150,7 @@ class Tracks:
                 speeds = np.where(np.isfinite(speeds), calibrated, np.nan)
             charts.append(self._log("Vp (km/s)", md, speeds / 1e3, SERIES[0]))
         if logs and "density" in logs.rock:
-            charts.append(self._log("ρ (g/cm³)", logs.md, logs.rock["density"] / 1e3, SERIES[3]))
+            charts.append(self._log("ρ (g/cm³)", logs.md, logs.rock["density"] / 1e3, SERIES[2]))
         return charts
 
     def _ratios(self) -> tuple[list[Chart], str]:
@@ -220,15 +224,16 @@ class Tracks:
 
 
 def corridor_in(scene: Scene, well: Borehole) -> Corridor:
-    """Return the seismic along a well, before any filter of the flow."""
-    return Corridor.of(well, scene.gather, scene.component, scene.line)
+    """Return the seismic along a well, before any filter of the flow, whichever cut is on show."""
+    seismic = scene.volume or (scene.standard or scene).gather
+    return Corridor.of(well, seismic, scene.component, scene.line)
 
 
-def _registered(scene: Scene) -> Numbers | None:
-    """The Vp/Vs that a step of the flow has found on the scene's traces."""
+def _registered(scene: Scene, seismic: Gather) -> Numbers | None:
+    """The Vp/Vs that a step of the flow has found on these traces."""
     outcomes = scene.after.outcomes if scene.after else ()
     found = (each.extras[VP_VS.name][0] for each in reversed(outcomes) if VP_VS.name in each.extras)
-    return next((each for each in found if each.shape == scene.gather.samples.shape[1:]), None)
+    return next((each for each in found if each.shape == seismic.samples.shape[1:]), None)
 
 
 def tie(scene: Scene, box: Box, context: RunContext) -> Sheet:
