@@ -1,6 +1,7 @@
 """How a cube's traces lie on the ground, as far as its coordinates or its user say."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -44,7 +45,7 @@ class Ground:
         values = self.axes[axis].values
         return float(values[-1] - values[0]) / max(len(values) - 1, 1) or 1.0
 
-    @property
+    @cached_property
     def bin_size(self) -> tuple[float, float] | None:
         """The metres from one trace to the next along each axis, if they are known."""
         if self.typed_size:
@@ -55,7 +56,7 @@ class Ground:
         rows, columns = (axis.spacing_m for axis in self.axes)
         return (rows, columns) if rows and columns else None
 
-    @property
+    @cached_property
     def steps(self) -> tuple[complex, complex]:
         """The way to the next trace along each axis, east + i north, in metres or else in bins.
 

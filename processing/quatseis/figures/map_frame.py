@@ -6,6 +6,7 @@ Page coordinates run to the right and down from the first trace, in metres or el
 import cmath
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -128,7 +129,7 @@ class MapFrame:
         found = complex(traces @ self.steps)
         return found / abs(found)
 
-    @property
+    @cached_property
     def is_mirrored(self) -> bool:
         """Whether the page shows the ground as from below."""
         has_north = self.ground.grid is not None
