@@ -165,6 +165,8 @@ def test_the_base_map_outlines_the_live_traces(tmp_path):
     edge = marks_on(scene, CubeCut("base", scene.ground))[0].points @ [1, 1j]
     area = np.nansum((edge[:-1].conj() * edge[1:]).imag) / 2
     assert cube.dead.any() and abs(area) == pytest.approx((~cube.dead).sum(), abs=2)
+    holed = scene_of(replace(cube, dead=np.random.default_rng(0).random(cube.dead.shape) < 0.5))
+    assert not len(marks_on(holed, CubeCut("base", holed.ground))[0].points)
 
 
 def test_only_the_large_cut_is_compared_side_by_side():

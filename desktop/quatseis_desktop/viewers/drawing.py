@@ -67,7 +67,8 @@ class Drawing(QPainter):
                 self.drawPointsNp(*pixels[np.isfinite(pixels).all(axis=1)].T.copy())
             spans = (within.left(), within.right()), (within.top(), within.bottom())
             if mark.text and (at := text_anchor(pixels, *spans)):
-                beside = QPointF() if mark.form == "label" else QPointF(6, 4)
+                below = 4 if at[1] + 4 + self.line < within.bottom() else -4 - self.line
+                beside = QPointF() if mark.form == "label" else QPointF(6, below)
                 self.tag(QPointF(*at) + beside, mark.text, mark.form == "label")
         self.setRenderHint(QPainter.RenderHint.Antialiasing, False)
 
@@ -97,7 +98,8 @@ class Drawing(QPainter):
         # The corner is narrow, so a unit gets a line of its own.
         corner = max(0, margin - 3 * line)
         for above, word in enumerate(top_label.split(" ", 1)[::-1], 1):
-            room = QRectF(corner, rect.top() - above * line - 4, rect.left() - corner - 8, line)
+            width = rect.left() - corner - (8 if above == 1 else 1)
+            room = QRectF(corner, rect.top() - above * line - 4, width, line)
             self.text(room, word, Align.AlignRight)
         width, advance = axis_width(line) - 7, self.fontMetrics().horizontalAdvance
         are_long = area.frame and any(advance(text) > width - line / 2 for _, text in ticks)

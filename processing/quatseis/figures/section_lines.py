@@ -15,6 +15,9 @@ from quatseis.project.view import Cut
 CUT_AXES: dict[Cut, int] = {"inline": 0, "crossline": 1, "slice": TIME_AXIS}
 """The axis along which each cut moves."""
 
+# Lines around scattered dead traces would hide the map, whose shading shows them anyway.
+_MOST_OUTLINE_LAPS = 5
+
 
 def section_lines(scene: Scene, cut: CubeCut) -> dict[Cut, Mark]:
     """Return the line in which each of the other cuts meets this one."""
@@ -84,7 +87,11 @@ def survey_outline(scene: Scene, cut: CubeCut) -> list[Mark]:
     """Return the edge of the live traces, for the base map."""
 
     def outline() -> Floats:
-        return contour_lines(cut.ground, np.pad(live_traces(scene.gather), 1), 0.5, first=-1)
+        live = np.pad(live_traces(scene.gather), 1)
+        edges = sum(np.count_nonzero(np.diff(live, axis=axis)) for axis in range(2))
+        if edges > _MOST_OUTLINE_LAPS * 2 * sum(live.shape):
+            return np.empty((0, 3))
+        return contour_lines(cut.ground, live, 0.5, first=-1)
 
     if cut.name != "base":
         return []
