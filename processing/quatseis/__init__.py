@@ -32,6 +32,7 @@ if TYPE_CHECKING:
         read,
         read_horizons,
         read_well,
+        run,
         suggest,
         tie_well,
         track,
@@ -65,6 +66,7 @@ __all__ = [
     "read",
     "read_horizons",
     "read_well",
+    "run",
     "save_dictionary",
     "suggest",
     "tie_well",
@@ -93,7 +95,7 @@ _MODULES = {
         ),
         "quatseis.scripting.horizons",
     ),
-    **dict.fromkeys(("apply", "assess", "suggest"), "quatseis.scripting.processing"),
+    **dict.fromkeys(("apply", "assess", "run", "suggest"), "quatseis.scripting.processing"),
     **dict.fromkeys(("read_well", "tie_well"), "quatseis.scripting.wells"),
 }
 

@@ -11,7 +11,7 @@ from quatseis.scripting.horizons import (
     write_horizons,
 )
 from quatseis.scripting.plotting import plot
-from quatseis.scripting.processing import apply, assess, suggest
+from quatseis.scripting.processing import apply, assess, run, suggest
 from quatseis.scripting.wells import read_well, tie_well
 
 __all__ = [
@@ -27,6 +27,7 @@ __all__ = [
     "read",
     "read_horizons",
     "read_well",
+    "run",
     "suggest",
     "tie_well",
     "track",

@@ -36,6 +36,7 @@ class Counted(Volume):
 def small_bricks(monkeypatch):
     monkeypatch.setattr(settling, "_SHORTEST_SIDE", 24)
     monkeypatch.setattr(settling, "_LONGEST_SIDE", 32)
+    monkeypatch.setattr("quatseis.methods.conditioning.fk_filters._HALO_TRACES", 20)
 
 
 def cube_of(shape=SHAPE, ragged=False, components=1):
@@ -68,6 +69,8 @@ def inline(at, cube):
         ("fkt", {"patch": (8, 8, 32), "gain": "none"}, 2e-3),  # A last patch is uneven.
         ("fk-fan", {"spacing": 10}, 0.02),
         ("monogenic", COHERENCE, 5e-3),
+        ("rms", {}, 1e-5),
+        ("similarity", {}, 1e-4),
     ],
 )
 def test_bricks_give_what_the_whole_cube_does(methods, settings, most):

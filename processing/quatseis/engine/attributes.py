@@ -138,6 +138,15 @@ class Analysis:
             )
         return {name: extras[name] for name in names}
 
+    def nulls(self, names: Sequence[str], shape: tuple[int, ...]) -> dict[str, Samples]:
+        """Return these attributes where the step gives nothing, as outside its region."""
+        offered = self.method.offered(self.call.parameters, self.analysed)
+        along = (len(self.analysed.space), *shape)
+        return {
+            name: np.full(along if offered[name].per_axis else shape, offered[name].null, "f4")
+            for name in names
+        }
+
     def result(self, flow: FlowResult) -> AttributeResult:
         method, resolved = self.method, self.call.parameters
         offered = method.offered(resolved, self.analysed)
@@ -167,11 +176,10 @@ def preview_attributes(
         part = context.part(share, 1, None if recipe.changes_geometry else box)
         last = run_calls(earlier.gather, [(key, analysis.call)], part)
         outcome = last.outcomes[0]
-        # Outside its region a step gives nothing.
-        empty = dict.fromkeys(names, np.zeros_like(outcome.gather.samples))
+        extras = outcome.extras or analysis.nulls(names, outcome.gather.samples.shape)
         outcome = replace(
             outcome,
-            extras=analysis.picked(outcome.extras or empty, names),
+            extras=analysis.picked(extras, names),
             notices=tuple(dict.fromkeys(analysis.notices + outcome.notices)),
         )
         return analysis.result(FlowResult(gather, [*earlier.outcomes, outcome], last.computed))
@@ -291,8 +299,7 @@ def process_attributes(
         )
         for notice in (*earlier.notices, *analysis.notices, *outcome.notices):
             context.notify(notice)
-        empty = dict.fromkeys(few, np.zeros_like(source.samples))
-        extras = analysis.picked(outcome.extras or empty, few)
+        extras = analysis.picked(outcome.extras or analysis.nulls(few, source.samples.shape), few)
         layers = attribute_layers(analysis.method, call.parameters, extras, analysis.analysed)
         return outcome.gather.samples, list(layers)
 

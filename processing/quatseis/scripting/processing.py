@@ -3,6 +3,7 @@
 import os
 import warnings
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from quatseis.data.gather import Gather
@@ -13,11 +14,13 @@ from quatseis.engine.assessment import Scores
 from quatseis.engine.flow import run_calls, run_flow
 from quatseis.engine.pool import RunContext, worker_count
 from quatseis.engine.steps.run_step import Call
-from quatseis.errors import QuatseisWarning
+from quatseis.errors import ParameterError, QuatseisWarning
+from quatseis.formats.options import WriteOptions
 from quatseis.formats.survey import ReadFrom, Survey, warn
 from quatseis.framework.declaration import Method
 from quatseis.framework.kinds import SurveyMethod
 from quatseis.project.recipe import APPLY_TO, Recipe, Step, chain, component_names, share_out
+from quatseis.scripting.files import PathLike
 from quatseis.scripting.inputs import Data, as_gather, as_input
 
 
@@ -63,6 +66,42 @@ def apply(
     earlier = samples if isinstance(samples, Applied) else None
     applied, origin = Applied.of_flow(result, calls, earlier), gather.attached(ReadFrom)
     return replace(applied, output=applied.gather.with_attached(origin)) if origin else applied
+
+
+def run(
+    method: str,
+    survey: Survey,
+    directory: PathLike,
+    /,
+    *,
+    in_3d: bool = False,
+    overwrite: bool = False,
+    scheduler: str | None = None,
+    **parameters: Any,
+) -> list[Path]:
+    """Run methods on a whole survey as `quatseis run` does, and return the files written.
+
+    It resumes if it was cut short. With `in_3d`, a cube that is too large to hold is processed in
+    true 3D, and not a line at a time. `scheduler` is the address of a dask scheduler. The method
+    and the parameters are as in `apply`.
+
+    Examples
+    --------
+    >>> quatseis.run("qssa+monogenic", survey, "out", in_3d=True, attributes="coherence")
+    """
+    from quatseis.engine.batch.log import Entry, summarize_failures
+    from quatseis.engine.batch.pipeline import BatchOptions, run_batch
+
+    if not isinstance(survey, Survey):
+        raise ParameterError("run takes a survey. Use quatseis.open, or give a gather to apply.")
+    context = RunContext(worker_count(parameters.pop("jobs", None)), on_notice=warn)
+    recipe, entries = Recipe(steps=chain(method, parameters), in_3d=bool(in_3d)), list[Entry]()
+    options = WriteOptions.checked({"overwrite": overwrite})
+    batch = BatchOptions.checked({"scheduler": scheduler})
+    written = run_batch(survey, recipe, Path(directory), options, context, batch, entries.append)
+    if failures := summarize_failures(entries):
+        warn(failures)
+    return written
 
 
 def _call(method: Method[Any], settings: dict[str, Any]) -> Call:

@@ -10,7 +10,7 @@ from quatseis.data.boxes import Box, intersect, tiled
 from quatseis.engine.attributes import attribute_layers
 from quatseis.engine.cubes.bricks import SAMPLES
 from quatseis.engine.cubes.settling import settle
-from quatseis.engine.cubes.stages import Stage, chained
+from quatseis.engine.cubes.stages import chained
 from quatseis.engine.exporting.output_files import Layer, Processed
 from quatseis.engine.pool import RunContext
 from quatseis.engine.volumes import volume_of
@@ -20,7 +20,8 @@ from quatseis.project.recipe import Recipe
 
 # Narrow bricks are joined up to this width, since each column costs a read and a checkpoint.
 _WIDEST_JOINED = 128
-_COLUMN_BYTES = 48 * 2**20
+# A column is written in strips if one of its files, or all of them, would get more than this.
+_LAYER_BYTES, _RESULT_BYTES = 48 * 2**20, 320 * 2**20
 _ATTRIBUTES_AT_ONCE = 4
 
 
@@ -50,9 +51,12 @@ class Columns:
             rows = np.searchsorted(cube.axes[0].values, survey.geometry.key_values()[gathers, 0])
             parts = np.split(np.sort(rows), np.flatnonzero(np.diff(np.sort(rows)) > 1) + 1)
             runs = [slice(int(part[0]), int(part[-1]) + 1) for part in parts]
-        spans = (_joined(edges) for edges in self._steps[-1].bricks().edges[:2])
+        last = self._steps[-1]
+        spans = (_joined(edges) for edges in last.bricks().edges[:2])
         self._whole_columns = list(itertools.product(*spans))
-        most_traces = _COLUMN_BYTES // layout.samples[:, 0, 0].nbytes
+        self._names = last.analysis.names if last.analysis else [SAMPLES, *last.layers]
+        most_bytes = min(_LAYER_BYTES, _RESULT_BYTES // len(self._names))
+        most_traces = most_bytes // layout.samples[:, 0, 0].nbytes
         self._areas = [
             strip
             for column, run in itertools.product(self._whole_columns, runs)
@@ -69,10 +73,7 @@ class Columns:
         for step in self._steps:
             for notice in step.trial.notices:
                 context.notify(notice)
-        last = chained(volume, self._steps, self._recipe, context)[-1]
-        # No other column needs the bricks of one that is whole, unless they overlap.
-        keep = area not in self._whole_columns or any(last.bricks.overlaps)
-        layers = _layers(last, (*area, volume.layout.whole[-1]), keep)
+        layers = self._layers(area, context)
         name, first = next(layers)
         cells, axes = volume.map.cut(area)
         label = ", ".join(f"{a.name} {a.values[0]:.10g}-{a.values[-1]:.10g}" for a in axes)
@@ -93,23 +94,24 @@ class Columns:
             quantity=first.quantity,
         )
 
-
-def _layers(last: Stage, box: Box, keep: bool) -> Iterator[tuple[str, Layer]]:
-    """Yield the output first. Attributes are computed a few at a time, as they are written."""
-    step, method = last.step, last.step.call.method
-    if analysis := step.analysis:
-        for first in range(0, len(analysis.names), _ATTRIBUTES_AT_ONCE):
-            yield from attribute_layers(
-                analysis.method,
-                step.call.parameters,
-                last.fields(box, analysis.names[first:][:_ATTRIBUTES_AT_ONCE], keep),
-                analysis.analysed,
-            )
-        return
-    fields = last.fields(box, [SAMPLES, *step.layers], keep)
-    yield SAMPLES, Layer(fields[SAMPLES], "", last.layout.quantity)
-    for name in step.layers:
-        yield name, Layer.of(fields[name], method.layers[name])
+    def _layers(self, area: Box, context: RunContext) -> Iterator[tuple[str, Layer]]:
+        """Yield the output first. Attributes are computed a few at a time, as they are written."""
+        step, names = self._steps[-1], self._names
+        size = _ATTRIBUTES_AT_ONCE if step.analysis else len(names)
+        for first in range(0, len(names), size):
+            part = context.part(first / len(names), min(1, (first + size) / len(names)))
+            last = chained(self._volume, self._steps, self._recipe, part)[-1]
+            # No other column needs the bricks of one that is whole, unless they overlap.
+            keep = area not in self._whole_columns or any(last.bricks.overlaps)
+            fields = last.fields((*area, last.layout.whole[-1]), names[first:][:size], keep)
+            if analysis := step.analysis:
+                resolved = step.call.parameters
+                yield from attribute_layers(analysis.method, resolved, fields, analysis.analysed)
+            else:
+                yield SAMPLES, Layer(fields.pop(SAMPLES), "", last.layout.quantity)
+                meanings = step.call.method.layers
+                yield from ((name, Layer.of(fields[name], meanings[name])) for name in fields)
+            del fields
 
 
 def _joined(edges: Sequence[int]) -> list[slice]:

@@ -41,8 +41,8 @@ _LARGEST_BLOCK_BYTES = 512 * 2**20
 # Fewer bricks are computed at once than there are workers, if they would need more than this.
 _WORKING_BYTES, _COPIES_PER_BLOCK = 640 * 2**20, 8
 _BY_LINES = (
-    "Run the flow a line at a time, without --3d, and go on in 3D from its result; or open a part "
-    "with select, as in select=iline=100:200."
+    "Turn 3D off to run it a line at a time, and go on in 3D from its result; or open a part with "
+    "select, as in select=iline=100:200."
 )
 
 
@@ -163,20 +163,17 @@ class Settled:
         """Return the fields where the step does nothing: the input, or an attribute's null."""
         if self.analysis is None:
             return {name: np.zeros_like(samples) if name else samples for name in names}
-        found, described = {}, self.described
-        for name in names:
-            attribute = described[name or self.analysis.names[0]]
-            leading = (2,) if name and attribute.per_axis else ()
-            found[name] = np.full((*leading, *samples.shape), attribute.null, np.float32)
-        return found
+        first = self.layout.quantity.null if self.layout.quantity else 0
+        found = self.analysis.nulls([name for name in names if name], samples.shape)
+        return found | {SAMPLES: np.full_like(samples, first)} if SAMPLES in names else found
 
     def confined(self, fields: Fields, samples: Samples, box: Box) -> Fields:
         """Return the fields of a box as they are within the region. `samples` are its input."""
         if self.region is None:
             return fields
         weights, outside = self.region.weights(self.layout, box), self.untouched(samples, [*fields])
-        if self.analysis:
-            weights = np.ceil(weights)
+        if self.analysis:  # Attributes are never blended.
+            return {name: np.where(weights > 0, fields[name], outside[name]) for name in fields}
         return {
             name: np.where(weights == 1, values, outside[name] + weights * (values - outside[name]))
             for name, values in fields.items()

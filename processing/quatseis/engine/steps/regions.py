@@ -1,5 +1,6 @@
 """Keeps a step's result within a region."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -56,9 +57,12 @@ def confine(result: Result, gather: Gather, region: Region, box: Box) -> Result:
     return Result(samples, extras)
 
 
-def cleared_outside(result: Result, gather: Gather, region: Region, box: Box) -> Result:
+def cleared_outside(
+    result: Result, gather: Gather, region: Region, box: Box, nulls: Mapping[str, float]
+) -> Result:
+    """`nulls` has each attribute's. The data are the first attribute."""
     outside = np.ones(gather.samples.shape[1:], bool)
     outside[box] = region.weights(gather, box) == 0
-    for values in (result.data, *result.extras.values()):
-        np.copyto(values, 0, where=outside)
+    for name, values in ((next(iter(nulls), ""), result.data), *result.extras.items()):
+        np.copyto(values, nulls.get(name, 0), where=outside)
     return result

@@ -127,13 +127,17 @@ def run_step(
         if isinstance(call.method, Transform):  # The others have no place on its axes.
             before = outcome.before and alone(outcome.before)
             return replace(outcome, gather=alone(outcome.gather), before=before)
-        others = gather
+        others, extras = gather, chosen.widened(outcome.extras)
         if isinstance(call.method, AttributeMethod):
-            others = gather.with_samples(np.zeros_like(gather.samples))
+            nulls = _nulls(call.method, outcome.resolved, chosen.part)
+            others = gather.with_samples(
+                np.full_like(gather.samples, next(iter(nulls.values()), 0))
+            )
+            unchosen = np.setdiff1d(range(len(gather.samples)), chosen.rows)
+            for name in (name for name in extras if nulls.get(name)):
+                extras[name][unchosen] = nulls[name]
         output = chosen.rejoined(outcome.gather, others)
-        return replace(
-            outcome, gather=output, extras=chosen.widened(outcome.extras), data_shape=None
-        )
+        return replace(outcome, gather=output, extras=extras, data_shape=None)
 
     previous = {
         each.name: np.asarray(call.given[each.name])[list(chosen.rows)]
@@ -144,6 +148,10 @@ def run_step(
     call = replace(call, given={**call.given, **previous})
     watcher = (lambda outcome: watch(rejoined(outcome))) if watch else None
     return rejoined(run(chosen.part, call, watcher))
+
+
+def _nulls(method: AttributeMethod[Any], resolved: Any, gather: Gather) -> dict[str, float]:
+    return {name: each.null for name, each in method.describe(resolved, gather).items()}
 
 
 def _run(
@@ -183,7 +191,9 @@ def _run(
             return result
         result = in_shape(result, clean, method)
         if isinstance(method, AttributeMethod):  # It masks its own holes, and is never blended.
-            return result if region is None else cleared_outside(result, picked, region, box)
+            if region is None:
+                return result
+            return cleared_outside(result, picked, region, box, _nulls(method, parameters, gather))
         data = result.data[:, *needed]
         with np.errstate(over="ignore", invalid="ignore"):
             for factor in factors:

@@ -11,6 +11,7 @@ from quatseis.data.arrays import Mask, Samples
 from quatseis.data.boxes import Box
 from quatseis.methods.monogenic import baselines, curvature
 from quatseis.methods.monogenic.band import TINY, Band, Tensor, length, total
+from quatseis.methods.monogenic.compass import Compass
 from quatseis.methods.monogenic.congruency import Congruency, noise_energy, thin_edges
 from quatseis.methods.monogenic.filters import Filter
 from quatseis.methods.monogenic.grid import Grid
@@ -41,6 +42,7 @@ class Settings:
     smoothing: float
     congruency_wavelength: float
     threshold: float
+    compass: Compass
 
     def scaled(self, factor: float) -> Filter:
         """The filter at a multiple of its wavelength, or as near as the data holds."""
@@ -157,7 +159,7 @@ class Analysis:
 
     @property
     def dip_azimuth(self) -> Samples:
-        return _where(self._heard, self._structure.azimuth)
+        return self._settings.compass.down_dip(self._structure, self._grid.steps, self._heard)
 
     @property
     def coherence(self) -> Samples:
@@ -272,7 +274,8 @@ class Contribution:
 class VectorAnalysis:
     """Sums of squares over the components, which no turn of the sensor can change."""
 
-    def __init__(self, components: Sequence[Contribution]) -> None:
+    def __init__(self, components: Sequence[Contribution], settings: Settings) -> None:
+        self._settings = settings
         # A dead component has a scale, but no say.
         live = [each for each in components if each.amplitude.any()] or components[:1]
         self.scale = max(each.scale for each in live)
@@ -305,4 +308,5 @@ class VectorAnalysis:
 
     @property
     def vector_dip_azimuth(self) -> Samples:
-        return _where(self._heard, self._structure.azimuth)
+        settings = self._settings
+        return settings.compass.down_dip(self._structure, settings.grid.steps, self._heard)

@@ -45,6 +45,10 @@ class Entry:
         return self.attribute.name.startswith("vector_")
 
     @property
+    def is_azimuth(self) -> bool:
+        return self.attribute.name.endswith("dip_azimuth")
+
+    @property
     def power(self) -> int:
         """Of the input's amplitude, to which it is proportional."""
         return _POWERS.get(self.attribute.unit, 0)
@@ -74,7 +78,7 @@ def _entry(
 _TENSOR: tuple[Need, ...] = ("band", "tensor")
 _NORMAL = "{Apparent}angle of the normal to the structure{of}, {turning}."
 _SLOPE = "{Apparent}angle of the structure{of} from the horizontal, {measured}."
-_DOWN_DIP = "{Apparent}down-dip direction{of}, {compass}, not from north."
+_DOWN_DIP = "{apparent_way}down-dip direction{of}, {bearing}."
 
 # fmt: off
 _ENTRIES = (

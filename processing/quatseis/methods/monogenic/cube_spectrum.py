@@ -78,10 +78,9 @@ class CubeSpectrum:
         self._plane = empty_lanes(rows * depth * WIDTH + depth * WIDTH, 2)
         self._values = empty_lanes(planes, rows * depth * WIDTH, 2)
         gains = _gains(radial, tuple(sizes), tuple(steps))
-        _forward_across(
-            _as_slices(np.ascontiguousarray(values)), *self._axes, self._scratch, self._values
-        )
-        _forward_in_planes(self._values, *self._axes[1:], gains, self._scratch, self._plane)
+        (across, along, down), given = self._axes, _as_slices(np.ascontiguousarray(values))
+        _forward_across(given, across, along, down, self._scratch, self._values)
+        _forward_in_planes(self._values, along, down, gains, self._scratch, self._plane)
 
     def fields(self, terms: Sequence[Term]) -> list[Samples]:
         """Terms that differ only along the first two axes share the pass along the third."""

@@ -39,8 +39,8 @@ def describe_attributes(
 ) -> dict[str, Attribute]:
     """Those that a run gives, in its order; or every one that applies to this gather."""
     names = (planning.applicable_names if every else planning.chosen_names)(parameters, gather)
-    words = _wording(planning.settings_of(parameters, gather), gather)
-    described = {}
+    settings, described = planning.settings_of(parameters, gather), {}
+    words = _wording(settings, gather)
     for name in names:
         entry = CATALOGUE[name]
         whose = f" of {words['vector']} together" if entry.is_vector else ""
@@ -50,6 +50,8 @@ def describe_attributes(
             unit=entry.attribute.unit.format(**words),
             convention=(sentence[0].upper() + sentence[1:]).encode("ascii", "replace").decode(),
         )
+        if entry.is_azimuth:
+            described[name] = settings.compass.described(described[name])
     if gather.domain == "depth":
         return {name: _in_depth(attribute) for name, attribute in described.items()}
     return described
@@ -86,6 +88,11 @@ def _wording(settings: Settings, gather: Gather) -> dict[str, str]:
         f"the {name} axis" for name in (names if len(names) == 2 else ("first", "second"))
     )
     compass = f"from {first} towards {second}"
+    bearing = f"{compass}, not from north"
+    if settings.compass.from_north:
+        bearing = (
+            "clockwise from north" if settings.compass.bins else f"{compass}, as north is not known"
+        )
     turning, onward = compass, f"along {first}"
     measured = "with one trace counted as one sample"
     if grid.has_time:
@@ -102,13 +109,14 @@ def _wording(settings: Settings, gather: Gather) -> dict[str, str]:
     scales = congruency_filters(settings.congruency_wavelength)
     return {
         "Apparent": "" if grid.step_m else "apparent ",
+        "apparent_way": "" if grid.step_m or settings.compass.bins else "apparent ",
         "length": "m" if grid.step_m else "sample",
         "scale": scale(radial.wavelength),
         "fine": scale(settings.scaled(0.5).wavelength),
         "coarse": scale(settings.scaled(2).wavelength),
         "scales": f"from {scales[0].wavelength:.3g} to {scales[-1].wavelength:.3g} samples",
         "level": str(pyramid_level(radial.wavelength)),
-        "compass": compass,
+        "bearing": bearing,
         "turning": turning,
         "onward": onward,
         "measured": measured,
@@ -202,6 +210,7 @@ METHODS = (
             ("coarse", "middle", "fine"),
         ),
         working_bytes=working_bytes,
+        starting={"azimuth": "north"},
         keywords="attributes, coherence, coherency, fault, discontinuity, edge detection, "
         "channel, dip, azimuth, curvature, envelope, instantaneous phase, Hilbert, "
         "Riesz, phase congruency",

@@ -57,6 +57,12 @@ class MonogenicParameters(Parameters):
         usual=(1000, 6000),
         none_means="apparent",
     )
+    azimuth: Literal["axis", "north"] = parameter(
+        "axis",
+        "Where dip azimuths count from: the cube's first axis, with 0 where there is none; or "
+        "north, if the traces have coordinates, with -999.25 where there is none.",
+        title="azimuths from",
+    )
     spacing: tuple[float, ...] | Literal["auto"] | None = parameter(
         "auto",
         "Bin size along each spatial axis, used with a velocity and on time slices; auto takes it "

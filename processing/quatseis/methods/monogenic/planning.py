@@ -8,6 +8,7 @@ from quatseis.errors import ParameterError
 from quatseis.methods.monogenic.analysis import Settings
 from quatseis.methods.monogenic.baselines import baseline_halo
 from quatseis.methods.monogenic.catalogue import CATALOGUE, Entry, Need
+from quatseis.methods.monogenic.compass import Compass
 from quatseis.methods.monogenic.congruency import EDGE_REACH, congruency_filters
 from quatseis.methods.monogenic.filters import Filter
 from quatseis.methods.monogenic.grid import Grid
@@ -62,6 +63,7 @@ def settings_of(parameters: MonogenicParameters, gather: Gather) -> Settings:
         parameters.smoothing,
         parameters.congruency_wavelength,
         parameters.threshold,
+        Compass(gather, parameters.azimuth == "north"),
     )
 
 

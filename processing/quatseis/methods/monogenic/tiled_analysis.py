@@ -88,7 +88,7 @@ class _Job:
                     Contribution(analysis.scale, analysis.silence, analysis.amplitude, tensor)
                 )
         if contributions:
-            vector = VectorAnalysis(contributions)
+            vector = VectorAnalysis(contributions, self.settings)
             for name in vector_names:
                 self._store(name, vector, components, core, region)
 
@@ -119,7 +119,8 @@ class _Job:
                 np.clip(out, -_LARGEST, _LARGEST, out=out)
                 self.overflowed.add(name)
             if self.missing is not None:
-                np.copyto(out, 0, where=self.missing[component][core])
+                null = self.settings.compass.null if CATALOGUE[name].is_azimuth else 0
+                np.copyto(out, null, where=self.missing[component][core])
 
     def tiles_at_once(self, core: Box) -> int:
         shape = self.settings.grid.shape
@@ -148,6 +149,9 @@ def run(inputs: Inputs, parameters: MonogenicParameters, context: Context) -> Re
         name: np.zeros((len(gather.space), *shape) if name == "time_dip" else shape, np.float32)
         for name in names
     }
+    for name in names if settings.compass.null else ():
+        if CATALOGUE[name].is_azimuth:
+            outputs[name][:, *(context.focus or gather.whole)] = settings.compass.null
     # Each attribute gets its own halo, so that it does not depend on which others are asked for.
     groups: dict[tuple[Any, ...], dict[str, Samples]] = {}
     for name in names:
