@@ -63,6 +63,8 @@ def test_stations_agree_with_the_textbook_ratio_factor(seed):
         "7000\t9000  -20   0\n7250\t9000\t413.013\t500",
         "0 7000 9000 -20\n500 7250 9000 413.013",
         "X;Y;Z\n7000;9000;20\n7250;9000;-413,0130",
+        "# WELL TRACE\n#====\n MD X Y Z TVD AZIM_TN INCL DLS\n#====\n"
+        "0 7000 9000 20 0 88 30 0\n500 7250 9000 -413.013 433.013 88 30 0",
         "TVD (m),DX (m),DY (m)\n0,0,0\n433.013,250,0",
     ],
 )
@@ -146,6 +148,9 @@ def test_a_sonic_that_drifts_is_held_to_the_table(files, tmp_path):
     [
         "320 Upper sand 2\n530.5 Chalk\n810 Salt",
         "Name MD\nUpper sand 2 320\nChalk 530.5\nSalt 810",
+        "# Depth: m\nVERSION 2\nBEGIN HEADER\nZ\nTWT picked\nMD\nSurface\nWell\nEND HEADER\n"
+        '-300 -999 320 "Upper sand 2" "Test 1"\n-510.5 -999 530.5 "Chalk" "Test 1"\n'
+        '-5 -999 25 "Chalk" "Other"\n-790 -999 810 "Salt" "Test 1"',
         "Formation;TVDSS (m)\nSalt;790\nChalk;510,5\nUpper sand 2;300",
         "Well,Surface,MD\nOther,Chalk,9\nTEST-1,Upper sand 2,320\n,Chalk,530.5\nTest 1,Salt,810",
         "320\tUpper sand 2\n530.5\tChalk\n810\tSalt",

@@ -150,9 +150,7 @@ class Files(QObject):
             self._relink(project.relinked(moves), path, copy, altered or bool(moves))
 
         remedies = {"Locate…": relink}
-        if len(project.missing) < sum(
-            len(e.inputs) for e in project.data_sets if e.kind == "files"
-        ):
+        if any(p.exists() for e in project.data_sets if e.kind == "files" for p in e.paths):
             remedies["Open without it"] = lambda: self._index(project, path, altered, copy)
         self.say_missing(missing, remedies)
 

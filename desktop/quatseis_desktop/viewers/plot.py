@@ -46,7 +46,7 @@ class Plot(pg.GraphicsLayout):
                     axis.setWidth(44)  # So that stacked plots line up. Wider numbers are dropped.
                 self.addItem(axis, *place)
                 self._axes[side] = axis
-        self._is_middle = is_middle
+        self._is_middle, self._is_track = is_middle, False
         for changed in (self.view.sigXRangeChanged, self.view.sigResized):
             changed.connect(self._place_ticks)
         self._texts: list[Any] = []
@@ -103,6 +103,11 @@ class Plot(pg.GraphicsLayout):
         if self.chart and (axis := self._axes.get("bottom")):
             ruler, count = self.chart.ruler, self.view.width() / _TICK_PIXELS
             ticks = ruler and [ruler.ticks(tuple(self.view.viewRange()[0]), count)]
+            if self._is_track:  # It is so narrow that pyqtgraph's numbers would run together.
+                low, high = self.chart.x_range
+                decimals = -int(np.floor(np.log10(0.3 * (high - low))))
+                values = np.round(low + (high - low) * np.array([0.22, 0.78]), decimals)
+                ticks = [[(at, f"{at:.4g}") for at in values.tolist()]]
             axis.setTicks(ticks if self.chart.has_x_ticks else [])
 
     def _place_texts(self) -> None:
@@ -118,7 +123,7 @@ class Plot(pg.GraphicsLayout):
     def make_track(self, first: "Plot", has_ticks: bool) -> None:
         """Share the vertical axis of the first plot in the row, and move along that alone."""
         self._axes["bottom"].setHeight(_FOOT_LINE_PIXELS * (1 + has_ticks))
-        self._axes["bottom"].setStyle(maxTickLevel=0)
+        self._is_track = True
         self.view.setMouseEnabled(x=False)
         if first is not self:
             self.view.setYLink(first.view)

@@ -185,6 +185,7 @@ def sheets_in(path: Path) -> list[str]:
 
 def _regular(page: Page, kind: TableKind) -> Page:
     """Mend the habits of well reports: rows that are all comments, and tabs mixed with spaces."""
+    page = _with_listed_header(page)
     lines = [line for _, line in page.lines]
     if all(line.startswith("#") for line in lines):
         lines = [re.sub(r"^#[ \t]*", "", line) for line in lines]
@@ -194,6 +195,17 @@ def _regular(page: Page, kind: TableKind) -> Page:
         lines = _names_set_apart(lines)
     numbers = (number for number, _ in page.lines)
     return replace(page, lines=list(zip(numbers, lines, strict=True)))
+
+
+def _with_listed_header(page: Page) -> Page:
+    """Petrel lists its columns a line each, between BEGIN HEADER and END HEADER."""
+    texts = [line.strip() for _, line in page.lines[:200]]
+    if "BEGIN HEADER" not in texts or "END HEADER" not in texts:
+        return page
+    first, last = texts.index("BEGIN HEADER"), texts.index("END HEADER")
+    titles = " ".join(f'"{text.rpartition(",")[2]}"' for text in texts[first + 1 : last])
+    comments = [line for line in page.lines[:first] if line[1].startswith("#")]
+    return replace(page, lines=[*comments, (page.lines[last][0], titles), *page.lines[last + 1 :]])
 
 
 def _names_set_apart(lines: list[str]) -> list[str]:

@@ -138,11 +138,12 @@ def wellhead_in(reading: Reading) -> complex | None:
 
 
 def trajectory_of(reading: Reading, heights: Heights, notify: Notify) -> Trajectory:
-    if all(map(reading.places, ("md", "inclination", "azimuth"))):
-        return _surveyed(reading, heights, notify)
+    """Return a table's path. Coordinates go before angles, whose north may not be the grid's."""
     across = ["x", "y"] if reading.places("x") else ["east", "north"]
     down = reading.first_of(DEPTHS[1:])
     if not down or not all(map(reading.places, across)):
+        if all(map(reading.places, ("md", "inclination", "azimuth"))):
+            return _surveyed(reading, heights, notify)
         raise reading.lacks("the angles or the coordinates of the path", _EXAMPLES)
     roles = [*across, down, *["md"] * bool(reading.places("md"))]
     records, (east, north, depths, *given) = reading.records(roles, notify)

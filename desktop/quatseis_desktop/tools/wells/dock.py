@@ -40,7 +40,7 @@ from quatseis_desktop.widgets import (
 )
 
 _WIDE_PIXELS, _SETTINGS_PIXELS = 640, 225
-_PIXELS_PER_SIDE_TRACE = 150
+_PIXELS_PER_SIDE_TRACE, _LOG_PIXELS = 150, 90
 _DRAG_STEP_SECONDS = 0.0005
 
 
@@ -95,13 +95,12 @@ class WellDock(SheetView):
         self._side = holding(column(self.settings, STRETCH))
         self._middle = row(self.graphics, self._side)
         self._middle.setStretch(0, 1)
-        second = row(
-            label("Shift"), self.shift, self.best, self.correlation, STRETCH, self.controls
-        )
+        second = row(label("Shift"), self.shift, self.best, self.correlation, STRETCH)
         self._bars = column(first, second)
         self.body.insertLayout(0, self._bars)
         self.body.insertLayout(1, self._middle, 1)
-        self.body.insertWidget(2, self.doubt)
+        self.body.insertLayout(2, self.controls)
+        self.body.insertWidget(3, self.doubt)
         self.doubt.hide()
         self._arrange()
 
@@ -110,9 +109,10 @@ class WellDock(SheetView):
         return self.width() > _WIDE_PIXELS
 
     @property
-    def _extent(self) -> tuple[int, bool]:
-        """How many traces have room to each side of the well, and whether the logs have none."""
-        return min(max(self.width() // _PIXELS_PER_SIDE_TRACE, 2), SIDE_TRACES), not self._is_wide
+    def _extent(self) -> tuple[int, int]:
+        """How many traces have room to each side of the well, and how many logs."""
+        traces = min(max(self.width() // _PIXELS_PER_SIDE_TRACE, 2), SIDE_TRACES)
+        return traces, 1 + (self.width() - _WIDE_PIXELS) // _LOG_PIXELS if self._is_wide else 0
 
     def _arrange(self) -> None:
         """A narrow dock has room for the tracks or the settings, and a wide one for both."""

@@ -129,7 +129,7 @@ class Tracks:
         down = self._down(np.array([top.md for top in self.well.tops])).tolist()
         texts = tuple((0.0, at, top.name) for top, at in zip(self.well.tops, down, strict=True))
         return replace(
-            self._track("Tops", (0, 1), [], 1.1), texts=texts, has_x_ticks=False, curves=()
+            self._track("Tops", (0, 1), [], 1.4), texts=texts, has_x_ticks=False, curves=()
         )
 
     def _log(self, label: str, md: Floats, values: Floats, colour: str) -> Chart:
@@ -201,14 +201,15 @@ class Tracks:
             over = Curve(middle + 1.2 * synthetic, down, _SYNTHETIC_COLOUR)
         return [*charts, self._wiggles("Seismic", self._levelled(traces), [over], len(traces) / 6)]
 
-    def sheet(self, side_traces: int = SIDE_TRACES, is_brief: bool = False) -> Sheet:
-        """A brief one leaves out the logs, and notes only what stands in for missing data."""
+    def sheet(self, side_traces: int = SIDE_TRACES, logs: int = 3) -> Sheet:
+        """With no logs it is brief, and notes only what stands in for missing data."""
+        is_brief = not logs
         ratios, ratio_note = self._ratios()
         if is_brief and self.registered is None:
             ratios, ratio_note = [], ""
         charts = [
             *([self._tops()] if self.well.tops else []),
-            *([] if is_brief else self._logs()),
+            *self._logs()[:logs],
             *self._seismic(side_traces),
             *ratios,
         ]
