@@ -6,6 +6,7 @@ from typing import Any
 
 from quatseis.data.gather import Gather
 from quatseis.errors import ParameterError
+from quatseis.formats.notices import counted
 from quatseis.framework.parameters import PER_METRE, ParameterInfo, format_value
 from quatseis.project.recipe import Step
 
@@ -167,6 +168,8 @@ def describe_settings(step: Step, gather: Gather | None) -> str:
             text = info.none_means if value is None else format_value(value)
         elif info.kind == "switch":
             text = "on" if value else "off"
+        elif info.kind == "rows":
+            text = f"({counted(len(value), 'point')})"
         else:
             is_quantity = not isinstance(value, str) and unit.name != _SIZES
             text = f"{unit.text(value)} {unit.name if is_quantity else ''}".strip()

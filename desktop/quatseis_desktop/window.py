@@ -41,11 +41,12 @@ from quatseis_desktop.panels.regions import RegionPanel
 from quatseis_desktop.panels.sweep import SweepPanel
 from quatseis_desktop.panels.welcome import Welcome
 from quatseis_desktop.state.document import Document
+from quatseis_desktop.state.marking import tools_of
 from quatseis_desktop.state.mending import actions_for
 from quatseis_desktop.state.recovery import Autosave
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.state.settings import Settings
-from quatseis_desktop.state.strokes import STROKE_TOOLS, TRACE_TOOLS, Stroke, trace_tool_of
+from quatseis_desktop.state.strokes import STROKE_TOOLS, Stroke, trace_tool_of
 from quatseis_desktop.theme import THEMES, application_icon, apply_theme, set_icon
 from quatseis_desktop.tools import chart_viewer, cube_tools, method_docks, opening_of
 from quatseis_desktop.viewers.canvas import Canvas
@@ -212,7 +213,8 @@ class MainWindow(QMainWindow):
             self.document.look(**opening.view)
         if tool := trace_tool_of(find_method(method)):
             self.menus.actions[tool].trigger()
-        elif self.canvas.tool in TRACE_TOOLS:  # Or a drag meant for a window would kill traces.
+        elif self.canvas.tool in STROKE_TOOLS.keys() - tools_of(find_method(method)):
+            # Or a drag that is meant for a window would kill or mute traces.
             self.menus.actions["window"].trigger()
         if opening.stack_attribute:
             self.attributes.start_with(opening.stack_attribute)

@@ -81,10 +81,11 @@ def test_ticking_an_attribute_moves_no_row(start, tmp_path):
         return [listed.visualItemRect(listed.item(row)) for row in range(listed.count())]
 
     first = rows()
-    for row in (1, 2, 3, 0):
+    every = {row: listed.item(row).data(Qt.ItemDataRole.UserRole) for row in range(listed.count())}
+    others = [row for row, name in every.items() if name][1:4]  # A heading has no name.
+    for row in (*others, 0):
         at = QPoint(10, first[row].center().y())
         QTest.mouseClick(listed.viewport(), Qt.MouseButton.LeftButton, pos=at)
         user.settle()
         assert [(r.top(), r.height()) for r in rows()] == [(r.top(), r.height()) for r in first]
-    names = [listed.item(row).data(Qt.ItemDataRole.UserRole) for row in (1, 2, 3)]
-    assert dialog.attribute_names == names
+    assert dialog.attribute_names == [every[row] for row in others]

@@ -6,9 +6,13 @@ import numpy as np
 import pytest
 from PySide6.QtWidgets import QApplication, QLineEdit
 
+from quatseis.engine.batch.log import Entry
+from quatseis.figures.charts.batch import batch_sheet
 from quatseis.formats.segy.create import segy_bytes
 from quatseis.numerics.kernels import compilations
+from quatseis.project.recipe import Step
 from quatseis_desktop.jobs.lane import Job
+from quatseis_desktop.shown_units import describe_settings
 from quatseis_desktop.state import session
 from segy_builder import noise
 
@@ -105,3 +109,17 @@ def test_the_tool_that_kills_traces_is_put_down_when_another_step_is_added(user)
     assert user.canvas.tool == "kill"
     user.add_step("gain")
     assert user.canvas.tool == "window"
+
+
+def test_a_drawn_line_is_counted_in_the_flow_list_and_not_spelt_out():
+    step = Step.of("fk-polygon", {"corners": "0:0,0.02:8,0.02:30"})
+    assert describe_settings(step, None) == "corners (3 points)"
+
+
+@pytest.mark.parametrize(("key", "name"), [("fldr {}", "fldr"), ("gx {}, gy -5", "gx, gy")])
+def test_the_scores_of_a_job_are_plotted_against_the_keys_that_its_log_gives(key, name):
+    entries = [Entry(at, key.format(30 + 2 * at), {"Z": 0.1}, 0.2) for at in range(4)]
+    chart = batch_sheet(entries).rows[0][0]
+    ticks = [(at, text.split(",")[0]) for at, text in chart.ruler.ticks(chart.x_range, 20)]
+    assert chart.x_label == name and ticks == [(1, "30"), (2, "32"), (3, "34"), (4, "36")]
+    assert chart.readout(2.1, 10).startswith(key.format(32))

@@ -1,5 +1,6 @@
 """Charts as plain data, which the desktop and figures both draw."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +9,7 @@ from quatseis.data.arrays import Bytes, Numbers
 from quatseis.figures.colours import table
 from quatseis.figures.scene import Scene
 from quatseis.figures.shading import ColourBar, Shading
-from quatseis.figures.ticks import spaced_apart
+from quatseis.figures.ticks import round_values, spaced_apart
 from quatseis.figures.viewport import Viewport
 from quatseis.project.view import Colours, Span, View
 
@@ -54,6 +55,31 @@ class Ruler:
 
 
 @dataclass(frozen=True, eq=False)
+class KeyRuler:
+    """Labels gathers by their keys. `labels`, such as "fldr 3", go by their places from 1."""
+
+    labels: Mapping[int, str]
+
+    def _key(self, place: int) -> list[tuple[str, str, str]]:
+        return [part.rpartition(" ") for part in self.labels[place].split(", ")]
+
+    @property
+    def label(self) -> str:
+        return ", ".join(word for word, _, _ in self._key(min(self.labels)))
+
+    def ticks(self, span: Span, count: float) -> list[tuple[float, str]]:
+        places = round_values(span, count / len(self._key(min(self.labels))))
+        return [
+            (at, ", ".join(value for _, _, value in self._key(round(at))))
+            for at in places
+            if at in self.labels
+        ]
+
+    def readout(self, x: float) -> str:
+        return self.labels.get(round(x), f"gather {round(x)}")
+
+
+@dataclass(frozen=True, eq=False)
 class Chart:
     """An `image` fills the ranges, with its first row at the lowest y. A `ruler` labels x.
 
@@ -70,7 +96,7 @@ class Chart:
     image: Bytes | None = None
     square: bool = False
     downward: bool = False
-    ruler: Ruler | None = None
+    ruler: Ruler | KeyRuler | None = None
     levels: Numbers | None = None
     texts: tuple[tuple[float, float, str], ...] = ()
     has_x_ticks: bool = True
