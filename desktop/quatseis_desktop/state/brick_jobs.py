@@ -37,8 +37,8 @@ class BrickJobs:
             )
             return
         self._announce(
-            f"For quick slices, {name} is being copied into bricks. They take {cost} in "
-            f"{disk_cache.cache_folder()}. You can stop this under Jobs."
+            f"Quick slices of {name} take {cost} of bricks in {disk_cache.cache_folder()}. They "
+            "are made once, under Jobs."
         )
         self._jobs.submit(
             QueuedJob(

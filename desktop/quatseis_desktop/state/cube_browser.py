@@ -53,6 +53,7 @@ class CubeBrowser:
 
     `standard` is the result that sets the scales of all cuts. It stays while they move. `specimen`
     is a block from the middle, which stands for the cube where a step is only to be judged.
+    While it `is_about_to_change`, a cut is being read and there is nothing new to draw until then.
     """
 
     def __init__(self, survey: Survey, context: RunContext) -> None:
@@ -60,8 +61,10 @@ class CubeBrowser:
         self.typical = typical_traces(volume)
         self.specimen = specimen(volume, Viewport(volume.layout, View()).position)
         self.standard: CutResult | None = None
+        self.is_about_to_change = self._has_news = False
         self._worth: tuple[bool, ...] = ()
         self._wanted: Wanted = {}
+        self._large: Cut | None = None
         self._asked: tuple[Hashable, Wanted] | None = None
         self._reading: list[Transect] = []
         self._inputs: dict[Cut, Gather] = {}
@@ -69,12 +72,13 @@ class CubeBrowser:
         self._held = Cache(_HELD_BYTES)
 
     def follow(self, view: View) -> None:
-        """Note the cuts that a view shows. One that has just moved is the one in use."""
+        """Note the cuts that a view shows. The one in use has just moved, or been made large."""
         cube = Viewport(self.volume.layout, view)
         cuts, earlier = transects_of(cube), self._wanted
         moved = [name for name in cuts if name in earlier and earlier[name][0] != cuts[name]]
-        kept = [name for name in earlier if name in cuts and name not in moved]
-        order = dict.fromkeys([*moved, *kept, *cuts])
+        chosen = [view.large] if view.large and view.large in cuts.keys() - {self._large} else []
+        kept, self._large = [name for name in earlier if name in cuts], view.large
+        order = dict.fromkeys([*chosen, *moved, *kept, *cuts])
         self._wanted = {name: (cuts[name], wanted_of(cube, cuts[name])) for name in order}
         self._inputs = {name: cut for name, cut in self._inputs.items() if name in cuts}
         self._results = {name: each for name, each in self._results.items() if name in cuts}
@@ -92,6 +96,8 @@ class CubeBrowser:
     def read(self, lane: Lane, done: Callable[[], None], failed: Callable[[str], None]) -> None:
         """Have the cuts read that are not yet. The lane finishes each, so a drag shows pictures."""
         lacking = {n: cut for n, (cut, _) in self._wanted.items() if not self._has_input(n)}
+        is_quick = not all(map(self._is_slow, lacking.values()))
+        self.is_about_to_change, self._has_news = is_quick and not self._has_news, False
         if list(lacking.values()) == self._reading:
             return
         self._reading = list(lacking.values())
@@ -106,7 +112,7 @@ class CubeBrowser:
                 context.notify(notice)
 
         def arrived(cuts: dict[Cut, Gather]) -> None:
-            self._inputs |= cuts
+            self._inputs, self._has_news = self._inputs | cuts, True
             done()
 
         if lacking:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QTimer, Signal
 
 from quatseis.data.boxes import Box, contains
 from quatseis.data.gather import Gather
@@ -42,6 +42,8 @@ _CUBE = -1  # In place of a gather's position: all of a cube on disk.
 # Past this, the selected window is shown before the rest of the visible area.
 _SLOW_SECONDS = 0.5
 _PUBLISH_SECONDS = 0.15
+# A cut that is read within this time is drawn once, and not first with its old samples.
+_CUT_AWAITED_MS = 40
 _LONGEST_AHEAD_SECONDS = 3
 # The rest of a preview takes every core, so it waits this long for its draft to be drawn.
 _DRAWING_SECONDS = 0.01
@@ -65,6 +67,8 @@ class Session(FlowState):
         lanes = [*(Lane(self, self.cache) for _ in range(5)), Lane(self, interrupt=False)]
         self.reading, self.filtering, self.sweeping, self.writing, self._background = lanes[:-1]
         self._cutting = lanes[-1]
+        self._awaiting_cut = QTimer(self, singleShot=True, interval=_CUT_AWAITED_MS)
+        self._awaiting_cut.timeout.connect(self.scene_changed)
         for lane in lanes:
             lane.noticed.connect(self.noticed)
             lane.failed.connect(self.failed)
@@ -308,7 +312,11 @@ class Session(FlowState):
         self._results = Results(standard.key, standard.preview) if standard else None
         self.scene = replace(cube.scene(project, plan), cache=self._pictures)
         self.stale = bool(self.scene.lags)
-        self.scene_changed.emit()
+        if not cube.is_about_to_change:
+            self._awaiting_cut.stop()
+            self.scene_changed.emit()
+        elif not self._awaiting_cut.isActive():
+            self._awaiting_cut.start()
         if self.scene.parts:  # The first picture does not wait for them.
             self._bricks.want(cube.volume)
 

@@ -11,7 +11,7 @@ from quatseis.data.arrays import Mask
 from quatseis.data.boxes import Box
 from quatseis.data.gather import Gather
 from quatseis.data.region import TIME_AXIS, Region
-from quatseis.data.transects import Traverse
+from quatseis.data.transects import CutOut, Traverse
 from quatseis.data.volume import Volume
 from quatseis.engine.cache import Cache
 from quatseis.engine.cube_preview import result_along
@@ -266,6 +266,8 @@ class Scene(Viewport):
         first, last = self.gather.vertical[box[-1]][[0, -1]]
         traces = " × ".join(str(part.stop - part.start) for part in box[:-1])
         where = self.region.name if self.region and self.region.box(self.gather) else "Visible area"
+        if self.gather.attached(CutOut):
+            where += f" of {self.plane_title(self.planes[0]) or 'the arbitrary line'}"
         gathers = len({self.gather_at(at)[1] for at in (box[0].start, box[0].stop - 1)})
         traces += " traces of several gathers" if gathers > 1 else " traces"
         return f"{where}: {traces}, {self.vertical.interval(first, last)}"
