@@ -102,7 +102,10 @@ def test_from_two_stacks_to_ties_and_an_exported_warp(start, answers, tmp_path):
         assert [down.value() for _, down in viewer.cursors] == pytest.approx([600, true_ms], abs=20)
 
     user.click(viewer.pick)
+    QTest.qWait(50)
+    place = viewer.graphics.geometry()
     click(user, 0, 5, 600, keys=SHIFT)
+    assert viewer.hint.isVisible() and viewer.graphics.geometry() == place
     click(user, 1, 5, 300)
     assert "outside bounds" in viewer.hint.text() and not user.steps[0].parameters["ties"]
     click(user, 1, 5, true_ms, keys=SHIFT)

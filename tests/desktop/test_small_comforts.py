@@ -68,9 +68,15 @@ def test_the_first_start_prepares_the_filters_that_are_tried_first(start, monkey
     prepared = []
     monkeypatch.setattr(session, "warm_up", lambda method, _: prepared.append(method))
     user = start()
+
+    def filter_a_while(context):
+        context.cancelled.wait(0.15)
+        prepared.append("the user's")
+
+    user.window.session.filtering.submit(Job("Filtering", filter_a_while, lambda _: None))
     user.window.session.warm_up()
     user.settle()
-    assert prepared == ["qssa", "denoise"]
+    assert prepared == ["the user's", "qssa", "denoise"]
 
 
 def test_the_status_bar_says_what_waits_for_a_compilation_and_how_long(start):

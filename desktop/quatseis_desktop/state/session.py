@@ -91,6 +91,9 @@ class Session(FlowState):
 
         def work(context: RunContext) -> None:
             for method in ("qssa", "denoise"):
+                # Kernels compile one at a time, and those that the user waits for go first.
+                while self.filtering.busy and not context.cancelled.wait(0.1):
+                    pass
                 warm_up(method, context)
 
         self._background.submit(Job("Preparing the filters", work, lambda _: None))

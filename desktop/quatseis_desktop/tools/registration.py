@@ -21,7 +21,7 @@ from quatseis_desktop.state.session import Session
 from quatseis_desktop.tools import MethodDock
 from quatseis_desktop.viewers.charts import ChoiceViewer
 from quatseis_desktop.viewers.section_image import SectionImage
-from quatseis_desktop.widgets import button, configured, label, row
+from quatseis_desktop.widgets import STRETCH, button, configured, label, row
 
 _OWN_TIMES: Viewer = "pp-ps"
 _CHARTS: tuple[Viewer, ...] = (
@@ -60,12 +60,14 @@ class RegistrationViewer(ChoiceViewer):
         self.hint = label(tone="faint", wrap=True)
         self.check.setMinimumContentsLength(26)
         self.body.removeWidget(self.check)
-        bar = row(self.check, self.pick, self.clear, self.hint, self.overlay)
-        bar.setStretch(3, 1)
+        bar = row(self.check, self.pick, self.clear, STRETCH, self.overlay)
         for each in (self.colours, self.enlarge):
             self.tools.removeWidget(each)
             bar.addWidget(each)
         self.body.insertLayout(0, bar)
+        # In the bar it would wrap, and move the sections between the two clicks of a tie.
+        self.body.insertWidget(1, configured(self.hint, visible=False))
+        self.pick.toggled.connect(self.hint.setVisible)
         session.document.edited.connect(self._offer)
         session.scene_changed.connect(self._offer_overlay)
         self._offer()
