@@ -5,6 +5,12 @@ import pytest
 from PySide6.QtCore import Qt
 
 import quatseis
+from quatseis.data.gather import Gather
+from quatseis.engine.pool import RunContext
+from quatseis.figures.publication import draw
+from quatseis.project.recipe import Step
+from quatseis.project.view import FigureOptions
+from quatseis_desktop.shown_units import ShownUnit
 
 
 def image(user, side="after"):
@@ -33,6 +39,7 @@ def test_spectral_colours_come_first_with_their_legend_and_follow_the_frequencie
         "50 Hz",
     )
     assert len(user.scene.after.outcomes[-1].extras) == 3
+    assert ">30 Hz<" in draw(user.scene, FigureOptions(), "svg", RunContext()).decode()
     user.choose(bar.name, "Amplitude at 40 Hz")
     expected = quatseis.apply("spectral-decomposition", user.scene.source, frequencies=40).data
     np.testing.assert_allclose(user.after, expected, atol=1e-6)
@@ -59,3 +66,11 @@ def test_attributes_are_listed_under_headings_that_the_keys_skip(user):
     user.choose(box, rows[rows.index("Faults and edges") - 1])
     user.press("N")
     assert box.currentText() == "Phase congruency"
+
+
+def test_frequencies_in_depth_are_shown_and_typed_per_kilometre():
+    step = Step.of("spectral-decomposition")
+    deep = Gather(np.ones((1, 2, 9), np.float32), 5.0, domain="depth")
+    unit = ShownUnit.of(step.parameter_infos["frequencies"], step, deep)
+    assert unit.stored("10, 25") == [0.01, 0.025] and unit.stored("auto") == "auto"
+    assert (unit.text([0.01, 0.025]), unit.name) == ("10, 25", "cycles/km")

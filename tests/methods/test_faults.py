@@ -193,3 +193,9 @@ def test_depth_gives_the_numbers_of_time():
     for method in ("similarity", "fault-likelihood"):
         in_time, in_depth = (quatseis.apply(method, each).data for each in (gather, deep))
         np.testing.assert_array_equal(in_time, in_depth)
+
+
+def test_a_swath_of_a_few_lines_still_shows_its_fault():
+    samples, side = layered((7, 50, 80), strike=0, lean=0.25)
+    lines = likelihood(samples, thin=True).data[0, 3] > 0
+    assert (lines & (abs(side[3]) < 1.5)).any(axis=0).mean() > 0.8

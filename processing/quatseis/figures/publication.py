@@ -159,7 +159,9 @@ def add_caption(figure: Figure, scene: Scene | None, note: str) -> None:
 
 def add_colour_bar(figure: Figure, axes: Any, bar: ColourBar) -> None:
     mappable = ScalarMappable(Normalize(*bar.span), ListedColormap(bar.colours / 255))
-    figure.colorbar(mappable, ax=axes, label=bar.label, fraction=0.03, pad=0.015, aspect=30)
+    drawn = figure.colorbar(mappable, ax=axes, label=bar.label, fraction=0.03, pad=0.015, aspect=30)
+    if bar.keys:
+        _set_ticks(drawn.ax.yaxis, bar.key_places)
 
 
 def _set_ticks(axis: Axis, ticks: list[tuple[float, str]]) -> None:

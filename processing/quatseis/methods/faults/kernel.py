@@ -119,11 +119,18 @@ def slopes_from_phase(sine: Samples, cosine: Samples, frequency: Samples, out: S
 
 @subroutine
 def _read_neighbour(
-    block: Samples, line: int, trace: int, way: Integers, slopes: Samples, out: Samples
+    block: Samples,
+    line: int,
+    trace: int,
+    way: Integers,
+    slopes: Samples,
+    shifts: Samples,
+    out: Samples,
 ) -> None:
     """Read the trace that lies `way` from one, along its two slopes, by cubic interpolation.
 
-    The block has a margin around the traces of `slopes`, which also limits the shift.
+    The block has a margin around the traces of `slopes`, which also limits the shift. `shifts` is
+    room to work in.
     """
     lines, traces, length = slopes.shape[1:]
     margin = (block.shape[2] - length) // 2
@@ -133,16 +140,21 @@ def _read_neighbour(
     ]
     first, second = slopes[0, line, trace], slopes[1, line, trace]
     along, across, most = np.float32(way[0]), np.float32(way[1]), np.float32(margin - 2)
+    lowest, highest = np.int32(margin), np.int32(-margin)
     for k in range(length):
-        out[k] = min(max(along * first[k] + across * second[k], -most), most)
-    one, two, three = np.uint64(1), np.uint64(2), np.uint64(3)
-    for k in range(length):
-        whole = np.floor(out[k])
-        t, at = out[k] - whole, np.uint64(margin + k + np.int32(whole) - 1)
-        a, b, c, d = samples[at], samples[at + one], samples[at + two], samples[at + three]
-        cubic = np.float32(3) * (b - c) + d - a
-        square = a + a - np.float32(5) * b + np.float32(4) * c - d
-        out[k] = b + _HALF * t * (c - a + t * (square + t * cubic))
+        shifts[k] = min(max(along * first[k] + across * second[k], -most), most)
+        whole = np.int32(np.floor(shifts[k]))
+        lowest, highest = min(lowest, whole), max(highest, whole)
+    # A trace has few whole shifts, and a pass in vectors for each beats one that looks samples up.
+    for whole in range(lowest, highest + 1):
+        near, floor = samples[margin + whole - 1 :], np.float32(whole)
+        for k in range(length):
+            t, old = shifts[k] - floor, out[k]
+            a, b, c, d = near[k], near[k + 1], near[k + 2], near[k + 3]
+            cubic = np.float32(3) * (b - c) + d - a
+            square = a + a - np.float32(5) * b + np.float32(4) * c - d
+            new = b + _HALF * t * (c - a + t * (square + t * cubic))
+            out[k] = new if shifts[k] >= floor else old
 
 
 @kernel
@@ -155,14 +167,15 @@ def compare_neighbours(
     too few are left, it and the mean square are 0 and the mean is NaN.
     """
     length = slopes.shape[3]
-    read, sums = np.empty(length, np.float32), np.empty((5, length), np.float32)
+    read, shifts = np.empty(length, np.float32), np.empty(length, np.float32)
+    sums = np.empty((5, length), np.float32)
     count, total, squares, weight, weighted = sums[0], sums[1], sums[2], sums[3], sums[4]
     share = np.float32(1 - 1 / len(ways))
     for i in range(slopes.shape[1]):
         for j in range(slopes.shape[2]):
             sums[:] = 0
             for way in range(len(ways)):
-                _read_neighbour(block, i, j, ways[way], slopes, read)
+                _read_neighbour(block, i, j, ways[way], slopes, shifts, read)
                 for k in range(length):
                     live = _ONE if read[k] == read[k] else _ZERO
                     read[k] = read[k] if read[k] == read[k] else _ZERO
@@ -192,13 +205,14 @@ def squared_gradient(
     """
     length = slopes.shape[3]
     rows, backwards = np.empty((4, length), np.float32), -ways
+    shifts = np.empty(length, np.float32)
     ahead, behind, along, across = rows[0], rows[1], rows[2], rows[3]
     for i in range(slopes.shape[1]):
         for j in range(slopes.shape[2]):
             rows[2:] = 0
             for way in range(len(ways)):
-                _read_neighbour(block, i, j, ways[way], slopes, ahead)
-                _read_neighbour(block, i, j, backwards[way], slopes, behind)
+                _read_neighbour(block, i, j, ways[way], slopes, shifts, ahead)
+                _read_neighbour(block, i, j, backwards[way], slopes, shifts, behind)
                 first = np.float32(weights[way] * ways[way, 0])
                 second = np.float32(weights[way] * ways[way, 1])
                 for k in range(length):

@@ -97,9 +97,7 @@ class _Search:
         around, power = (smoothed(each, self.surroundings, box) for each in breaks)
         # Holes beside a sample thin its surroundings, but may leave a plane through it whole.
         # Their share counts against it once more, since data are poor at their edges.
-        beside = *self.surroundings[:2], 0
-        outer = grown(box, beside, breaks[1].box)
-        live = smoothed(Field(breaks[1].cut(outer) > 0, outer), beside, box)
+        live = self._live_share(breaks[1], box)
         excess = live * np.maximum(live * in_plane - _CHANCE * around, 0)
         values = np.tanh(_GAIN * excess / (power + np.float32(1e-20)))
         inner = within(core, box)
@@ -108,6 +106,14 @@ class _Search:
             is_crest = self._crests(Field(values, box), numbers[inner], core)
             is_null |= ~is_crest | (values[inner] < self.threshold)
         return np.where(is_null, np.float32(0), values[inner]), numbers[inner]
+
+    def _live_share(self, power: Field, box: Box) -> Samples:
+        """Return the share of live traces around each sample, of the most that the cube allows."""
+        beside = *self.surroundings[:2], 0
+        outer = grown(box, beside, power.box)
+        corner = grown((slice(0, 1),) * 3, added(beside, beside), self.layout.whole)
+        most = smoothed(Field(np.ones(shape_of(corner)), corner), beside, corner).max()
+        return np.asarray(smoothed(Field(power.cut(outer) > 0, outer), beside, box) / most)
 
     def _crests(self, likelihood: Field, numbers: NDArray[np.int32], core: Box) -> Mask:
         """Mark the maxima along the axis that lies more nearly across each sample's plane."""
