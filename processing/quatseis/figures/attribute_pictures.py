@@ -19,7 +19,7 @@ from quatseis.figures.attribute_colours import (
     span_of,
     usual_level,
 )
-from quatseis.figures.layers import faded, laid_on, on_dark, with_holes
+from quatseis.figures.layers import bolder, faded, laid_on, on_dark, with_holes
 from quatseis.figures.overlays import Overlays
 from quatseis.figures.pictures import Pictures
 from quatseis.figures.raster import PixelGrid
@@ -31,6 +31,7 @@ from quatseis.project.view import Side, Span
 
 # The unit in which a dip is declared. On a depth axis its values are metres per trace.
 _PER_TRACE = "s/trace"
+_BOLDNESS = 2.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -206,6 +207,8 @@ class AttributePictures(Pictures):
                 (*key, is_blended, scales), lambda: self._shades(result, plane)
             )
         )
+        if self.attribute.is_sparse:  # Its lines fade when they are averaged into pixels.
+            image = bolder(image, _BOLDNESS)
         if is_blended:
             image = laid_on(super()._image("before", plane, grid), faded(image, self.opacity))
         self._overlay(Overlays(image, grid.across, grid.down, grid.pen), result, plane, True)

@@ -48,6 +48,12 @@ def faded(layer: Bytes, shares: Samples | float) -> Bytes:
     return _times(layer, _on_every_channel(levels) if levels.ndim else np.uint8(levels))
 
 
+def bolder(layer: Bytes, times: float) -> Bytes:
+    """Return a layer that is so many times as opaque, as far as it can be."""
+    gains = np.minimum(np.float32(times), np.float32(255) / np.maximum(layer[..., 3:], 1))
+    return np.asarray(np.rint(layer * gains).astype(np.uint8))
+
+
 def with_holes(layer: Bytes, holes: Mask) -> Bytes:
     return unpacked(packed(layer) * ~holes)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from quatseis.data.arrays import Floats
 from quatseis.data.attribute import FAULTS, NO_ANGLE, Attribute
-from quatseis.data.bin_grid import bin_grid_of
+from quatseis.data.bin_grid import BinGrid, bin_grid_of
 from quatseis.data.gather import Gather
 from quatseis.methods.faults.blocks import Layout
 from quatseis.methods.faults.parameters import LikelihoodParameters
@@ -52,15 +52,15 @@ def offered(parameters: LikelihoodParameters, gather: Gather) -> dict[str, Attri
 
 
 def _compass(gather: Gather) -> str:
-    if _has_north(gather):
+    if _grid_of(gather):
         return "clockwise from north"
     first, second = (gather.axes[axis].name for axis in Layout.of(gather).axes[:2])
     words = f"from the {first} axis towards the {second} axis, as north is not known"
     return words.encode("ascii", "replace").decode()
 
 
-def _has_north(gather: Gather) -> bool:
-    return len(gather.space) == 2 and bin_grid_of(gather) is not None
+def _grid_of(gather: Gather) -> BinGrid | None:
+    return bin_grid_of(gather) if len(gather.space) == 2 else None
 
 
 def angles_of(
@@ -77,7 +77,7 @@ def angles_of(
     rise = sample_m * np.hypot(*gradient) if sample_m else 1.0
     angles = {DIP: np.degrees(np.arctan2(rise, np.abs(leans)))}
     if Layout.of(gather).is_cube:
-        grid = bin_grid_of(gather) if _has_north(gather) else None
+        grid = _grid_of(gather)
         normal = (
             grid.uphill(gather, *planes.normals)
             if grid

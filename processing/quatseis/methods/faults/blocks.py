@@ -19,8 +19,8 @@ from quatseis.numerics.levels import MUTE_REACH, muted
 
 _TILE_SAMPLES = 2**20
 _LONGEST_TILE = 256
-# Each thread works with some tens of arrays of a tile's size.
-_MOST_THREADS = 4
+# Each thread works with so many arrays of a tile's size, at the least.
+_TILE_ARRAYS, _MOST_THREADS = 9, 4
 
 
 @dataclass(frozen=True)
@@ -67,6 +67,11 @@ def traces_in(inputs: Inputs, component: int, box: Box) -> Field:
     if inputs.invalid is not None:
         samples[layout.block(inputs.invalid[component])[outer]] = np.nan
     return Field(samples[within(box, outer)], box)
+
+
+def tile_bytes(gather: Gather) -> float:
+    """Return the memory that `by_tiles` takes with one thread."""
+    return _TILE_ARRAYS * gather.samples.itemsize * min(gather.samples[0].size, _TILE_SAMPLES)
 
 
 def by_tiles(

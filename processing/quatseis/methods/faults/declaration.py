@@ -72,6 +72,7 @@ METHODS = (
         task="attributes",
         page="faults",
         halo=similarity.halo,
+        working_bytes=similarity.working_bytes,
         describe=similarity.describe,
         keywords="fault, coherence, coherency, variance, discontinuity, dip steering, "
         "semblance attribute, edge detection, channel",

@@ -24,7 +24,7 @@ from quatseis.data.gather import Gather
 from quatseis.data.result import Result
 from quatseis.framework.declaration import Halo, Inputs, copies
 from quatseis.methods.faults.angles import LIKELIHOOD, angles_of, offered
-from quatseis.methods.faults.blocks import Layout, by_tiles, traces_in
+from quatseis.methods.faults.blocks import Layout, by_tiles, tile_bytes, traces_in
 from quatseis.methods.faults.parameters import LikelihoodParameters
 from quatseis.methods.faults.planes import Planes
 from quatseis.methods.faults.steering import Layers, Reach, Steering, added
@@ -142,7 +142,7 @@ def halo(gather: Gather, parameters: LikelihoodParameters) -> Halo:
 def working_bytes(gather: Gather, parameters: LikelihoodParameters) -> float:
     every = 4 if Layout.of(gather).is_cube else 2
     count = every if parameters.attributes == "all" else len(parameters.attributes)
-    return copies(count, of_component=2)(gather, parameters)
+    return copies(count, of_component=2)(gather, parameters) + tile_bytes(gather)
 
 
 def run(inputs: Inputs, parameters: LikelihoodParameters, context: Context) -> Result:

@@ -52,7 +52,7 @@ class SimilarityParameters(LayerParameters):
 class LikelihoodParameters(AttributeChoice, LayerParameters):
     thin: bool = parameter(False, "Keep only the crests, as lines that lie over the seismic.")
     threshold: float = parameter(
-        0.3, "The least likelihood of a thinned line.", limits=(0, 1), usual=(0, 0.8)
+        0.35, "The least likelihood of a thinned line.", limits=(0, 1), usual=(0, 0.8)
     )
     length: int = parameter(
         21,

@@ -12,7 +12,7 @@ from quatseis.data.boxes import Box, grown
 from quatseis.data.gather import Gather
 from quatseis.data.result import Result
 from quatseis.framework.declaration import Halo, Inputs
-from quatseis.methods.faults.blocks import Layout, by_tiles, traces_in
+from quatseis.methods.faults.blocks import Layout, by_tiles, tile_bytes, traces_in
 from quatseis.methods.faults.parameters import SimilarityParameters
 from quatseis.methods.faults.steering import Layers, Reach, Steering, added
 from quatseis.methods.faults.stencils import Field
@@ -38,6 +38,10 @@ def _sizes(gather: Gather, parameters: SimilarityParameters) -> tuple[Steering, 
 def halo(gather: Gather, parameters: SimilarityParameters) -> Halo:
     steering, radii = _sizes(gather, parameters)
     return Layout.of(gather).halo(added(steering.reach, radii))
+
+
+def working_bytes(gather: Gather, parameters: SimilarityParameters) -> float:
+    return gather.nbytes + tile_bytes(gather)
 
 
 def run(inputs: Inputs, parameters: SimilarityParameters, context: Context) -> Result:
