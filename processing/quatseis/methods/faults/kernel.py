@@ -146,8 +146,8 @@ def _read_neighbour(
         whole = np.int32(np.floor(shifts[k]))
         lowest, highest = min(lowest, whole), max(highest, whole)
     # A trace has few whole shifts, and a pass in vectors for each beats one that looks samples up.
-    for whole in range(lowest, highest + 1):
-        near, floor = samples[margin + whole - 1 :], np.float32(whole)
+    for shift in range(lowest, highest + 1):
+        near, floor = samples[margin + shift - 1 :], np.float32(shift)
         for k in range(length):
             t, old = shifts[k] - floor, out[k]
             a, b, c, d = near[k], near[k + 1], near[k + 2], near[k + 3]
