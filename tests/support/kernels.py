@@ -20,6 +20,7 @@ METHODS = (
     "cdl",
     "fkt",
     "monogenic",
+    "clean-stack",
 )
 
 

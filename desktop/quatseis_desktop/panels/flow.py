@@ -160,12 +160,19 @@ class FlowPanel(QWidget):
         self._insert(f"Add {method}", Step.started(method))
 
     def denoise(self) -> None:
-        """Add the step, or select it if the flow has it."""
+        """Add the step that suits the data, or select it if the flow has it."""
         methods = [step.method for step in self._document.project.steps]
-        if "denoise" in methods:
-            self._document.select(methods.index("denoise"))
-        else:
-            self.add_step("denoise")
+        gather = self._session.input_at(self._document.selected + 1)
+        wanted = "clean-stack" if gather and gather.is_stacked else "denoise"
+        if wanted in methods:
+            self._document.select(methods.index(wanted))
+            return
+        self.add_step(wanted)
+        if wanted == "clean-stack":
+            self._session.announced.emit(
+                "These data are stacked, so they are cleaned along their layers. For spikes and "
+                "bad traces, also choose Denoise under Add step."
+            )
 
     def simulate_blending(self) -> None:
         self._insert(

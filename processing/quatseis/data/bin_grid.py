@@ -72,16 +72,16 @@ class BinGrid(Attachment):
 
         The way is so many traces along each, as a fault's strike is. For a slope, use `uphill`.
         """
-        along, across = self._bins_m(gather)
+        along, across = self.bins_m(gather)
         return _from_north(np.multiply(first, along) + np.multiply(second, across))
 
     def uphill(self, gather: Gather, first: ArrayLike, second: ArrayLike) -> Floats:
         """Return the azimuth of the steepest rise, given the rise per trace along each axis."""
-        along, across = self._bins_m(gather)
+        along, across = self.bins_m(gather)
         way = (np.multiply(second, along) - np.multiply(first, across)) * 1j
         return _from_north(way * float(np.sign((along.conjugate() * across).imag)))
 
-    def _bins_m(self, gather: Gather) -> tuple[complex, complex]:
+    def bins_m(self, gather: Gather) -> tuple[complex, complex]:
         """The way from one trace to the next along each axis, whose numbers may skip."""
         first, second = (
             step * (float(axis.values[1] - axis.values[0]) if len(axis.values) > 1 else 1.0)

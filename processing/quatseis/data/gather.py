@@ -21,6 +21,7 @@ Domain = Literal["time", "depth"]
 Attached = TypeVar("Attached", bound=Attachment)
 
 _VERTICAL_UNITS = {"time": "s", "depth": "m"}
+_SECTION_AXES = {"iline", "xline", "cdp"}
 _COMPONENT_NAMES = {1: ("1",), 3: ("X", "Y", "Z"), 4: ("P", "X", "Y", "Z")}
 
 
@@ -144,6 +145,13 @@ class Gather:
     def long_axes(self) -> tuple[int, ...]:
         """The lengths of the spatial axes that hold more than one trace."""
         return tuple(length for length in self.space if length > 1)
+
+    @property
+    def is_stacked(self) -> bool:
+        """Whether it is a line or a cube with one trace for each place, as far as it shows."""
+        names = {axis.name for axis in self.axes if len(axis.values) > 1}
+        is_grid = len(names) == 2 and not np.ptp(self.header("offset"))
+        return bool(names) and (names <= _SECTION_AXES or is_grid)
 
     @property
     def trace_count(self) -> int:

@@ -18,6 +18,7 @@ from quatseis.synthetic.cube import cube_files
 from quatseis.synthetic.demo import demo_files
 from quatseis.synthetic.irregular import irregular_files
 from quatseis.synthetic.spinning_vsp import spinning_vsp_files
+from quatseis.synthetic.stacks import striped_files
 from quatseis.synthetic.textures import NOISE_EXAMPLE, SIGNAL_EXAMPLE, ringing_files
 
 PROJECT_NAME = "demo.qseis"
@@ -105,6 +106,12 @@ EXAMPLES = {
         converted_files,
         lambda folder: [Step.of("register", {"ps": folder / "ps.sgy"})],
         opened="pp.sgy",
+    ),
+    "striped": Example(
+        "A migrated cube with noise and footprint",
+        striped_files,
+        lambda _: [Step.of("clean-stack")],
+        view={"position": (32, 32, 46)},
     ),
     "cube": Example(
         "A channel, a fault and a salt flank",

@@ -1,0 +1,1 @@
+"""Noise and footprint on migrated stacks, and the local dips that steer their removal."""
