@@ -72,3 +72,11 @@ def test_steps_are_bounded_and_tied(typed, tracked):
     assert not changed[before.times < tracked[..., None] - 1e-5].any()
     (ties,) = load_project(Path("r.qseis")).steps[1].parameters["ties"].values()
     np.testing.assert_allclose([t[1] for t in ties], tracked.flat[[t[0] for t in ties]], atol=1e-6)
+
+
+def test_imported_picks_grow_from_their_edges(typed, tracked):
+    Path("picks.csv").write_text(f"inline,xline,twt (s)\n1006,2007,{tracked[5, 6]}\n")
+    line = "horizon track cube.sgy --horizon picks.csv -o grown.csv"
+    assert "give its event" in typed(line, status=1).err
+    typed(f"{line} --event {load_project(Path('p.qseis')).horizons[0].event}")
+    np.testing.assert_allclose(values_in("grown.csv"), 1000 * tracked, atol=1e-3)

@@ -71,6 +71,9 @@ def test_a_horizon_that_is_widened_keeps_its_points_and_their_parents():
     part = part.with_points(part.vertical, part.confidence, np.arange(-1, 19).reshape(4, 5))
     wider = part.covering(whole)
     np.testing.assert_array_equal(wider.on(inner), part.on(inner))
+    np.testing.assert_allclose(
+        wider.at({"xline": [520, 521, 500], "iline": 105}), [0.12, np.nan, np.nan]
+    )
     assert (wider.shape, editing.branch(wider, (106, 520)).sum()) == ((20, 30), 15)
 
 

@@ -7,10 +7,13 @@ import pytest
 import quatseis
 from large_cubes import write_cube
 from quatseis.data.horizon import Horizon
-from quatseis.data.region import Bound, Region
+from quatseis.data.region import TIME_AXIS, Bound, Region
 from quatseis.engine.batch.pipeline import run_batch
+from quatseis.engine.cubes.flow import volume_after
 from quatseis.engine.flow import run_flow
 from quatseis.engine.pool import RunContext
+from quatseis.figures.outlines import outlines
+from quatseis.figures.viewport import Plane
 from quatseis.formats.options import WriteOptions
 from quatseis.horizons import editing
 from quatseis.project import horizon_files
@@ -136,6 +139,8 @@ def test_a_step_changes_only_the_window_around_a_horizon_in_any_sorting(project,
         result.gather.samples[0, -1, -1, core], whole[0, -1, -1, core], atol=1e-6
     )
     assert "has no point" in result.notices[0]
+    in_bricks = volume_after(quatseis.open(*project.paths).volume, project.recipe, RunContext(1))
+    np.testing.assert_allclose(in_bricks.samples(cube.whole), result.gather.samples, atol=1e-5)
     by_line = quatseis.open(*project.paths, gather_key="xline")
     options = WriteOptions.checked({})
     written = run_batch(by_line, project.recipe, tmp_path / "out", options, RunContext(1))
@@ -151,6 +156,17 @@ def test_a_region_above_or_below_a_horizon_reaches_the_end_of_the_record(side):
     weights = region.weights(cube, cube.whole)
     assert (weights[..., -1] == (side == "top")).all()
     assert (weights[..., 0] == (side == "base")).all()
+
+
+def test_a_region_between_horizons_is_outlined_on_either_side_of_a_hole():
+    times = dipping((1, 30))
+    times[0, 10] = np.nan
+    top, line = horizon_with(times), cube_with(times)
+    region = Region.between("Near", Bound(horizon=top), Bound(horizon=top, shift=0.02))
+    left, right = outlines(region, line, Plane(1, TIME_AXIS, 0, (0, 0, 0)))
+    np.testing.assert_allclose(
+        [left[0], left[-1], right[0]], [(0, 0.12), (0, 0.14), (11, 0.1244)], atol=1e-5
+    )
 
 
 def test_a_pair_of_horizons_gives_ties_that_ignore_a_wrong_pick():

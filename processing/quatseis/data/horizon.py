@@ -5,7 +5,7 @@ import hashlib
 import json
 import math
 import zlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal, get_args
@@ -164,7 +164,14 @@ class Horizon:
 
     def on(self, gather: Gather, values: Numbers | None = None) -> Floats:
         """Return its seconds or metres, or these values of its nodes, on each trace; or NaN."""
-        nodes, own = self.nodes_of(gather), self.vertical if values is None else values
+        return self._taken(self.nodes_of(gather), values)
+
+    def at(self, numbers: Mapping[str, Any], values: Numbers | None = None) -> Floats:
+        """As `on`, for traces with these numbers under each word, as along an arbitrary line."""
+        return self._taken(self.nodes_at([numbers[word] for word in self.words]), values)
+
+    def _taken(self, nodes: Indices, values: Numbers | None) -> Floats:
+        own = self.vertical if values is None else values
         return np.where(nodes == NO_NODE, np.nan, own.ravel()[nodes].astype(np.float64))
 
     def covering(self, gather: Gather) -> "Horizon":

@@ -2,6 +2,7 @@
 
 from quatseis.data.gather import Gather
 from quatseis.data.volume import HeldVolume
+from quatseis.engine.attributes import ends_in_attributes
 from quatseis.engine.cubes.flow import volume_after
 from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.components import find_components
@@ -28,8 +29,8 @@ def stack_after(
     data: Stack, recipe: Recipe, context: RunContext, attribute: str | None = None
 ) -> Stack:
     """Return a flow's output or attribute. Of a volume, only what is read is computed."""
-    if attribute and not recipe.active:
-        raise ParameterError(f"No step gives {attribute:.40}. Name a method that computes it.")
+    if attribute and not ends_in_attributes(recipe):
+        raise ParameterError(f"The flow gives no {attribute:.40}. End it with a method that does.")
     found = volume_after(
         HeldVolume(data) if isinstance(data, Gather) else data, recipe, context, attribute
     )

@@ -30,6 +30,7 @@ def draw_map(
         _draw_graph(axes, shown)
         return
     frame, (rows, columns) = MapFrame.of(ground, north_up=True), ground.shape
+    figure.set_layout_engine("compressed")  # It centres a map that is narrower than the page.
     set_frame(axes, frame)
     for side, axis in enumerate((axes.xaxis, axes.yaxis)):
         label, ticks = frame.ruler(side, _TICKS)

@@ -133,7 +133,7 @@ def vertical_of(
             )
         notify(f"{table.name}: z is negative, and was taken to count upwards. If not, set sign.")
     values, middle = (values, middle) if sign == "down" else (-values, -middle)
-    unit: str | None = reading.unit or table.units[column]
+    unit: str | None = reading.unit
     if unit is None:
         key = column_key(table.titles[column])
         is_other = re.fullmatch("depth|tvd.*" if layout.domain == "time" else "tw.*|time", key)

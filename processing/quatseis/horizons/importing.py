@@ -95,9 +95,7 @@ def _import(table: HorizonTable, target: Target, outcome: Imported) -> None:
             taken = taken[np.argsort(distances[taken], kind="stable")]
             horizon = _from_points(nodes[taken], vertical[taken], target)
             if shared := len(taken) - horizon.point_count:
-                notify(
-                    f'"{name}": {counted(shared, "point")} left out, where a trace has a nearer.'
-                )
+                notify(f'"{name}": {counted(shared, "point")} left out: a trace takes the nearest.')
         if horizon.point_count:
             outcome.horizons.append(horizon.but(name=name))
         else:
@@ -108,11 +106,12 @@ def _import(table: HorizonTable, target: Target, outcome: Imported) -> None:
 
 
 def _choose_columns(table: HorizonTable, target: Target, outcome: Imported) -> tuple[str, ...]:
-    """Set the reading's columns, and return the roles of those that place the rows."""
+    """Set the reading's columns and stated unit, and return the roles that place the rows."""
     columns, is_guess = roles_of(table, outcome.reading)
     if is_guess and len(target.number_roles) == 1 and set(columns) == {"cdp", "z"}:
         columns = tuple(target.number_roles[0] if role == "cdp" else role for role in columns)
-    outcome.reading = outcome.reading.model_copy(update={"columns": columns})
+    unit = outcome.reading.unit or (table.units[columns.index("z")] if "z" in columns else None)
+    outcome.reading = outcome.reading.model_copy(update={"columns": columns, "unit": unit})
     listed = ",".join(role or "-" for role in columns)
     roles = target.roles_for(table, outcome.reading)
     if roles is None or "z" not in columns:
@@ -150,13 +149,15 @@ def _groups(table: HorizonTable, rows: Mask) -> list[tuple[str, Mask]]:
     stem = PurePath(table.name.partition(", sheet")[0]).stem
     if table.horizons is None:
         return [(stem, rows)]
-    names = list(dict.fromkeys(table.horizons.tolist()))
+    names: dict[str, list[str]] = {}
+    for spelt in dict.fromkeys(table.horizons.tolist()):  # "Top" and "top." are one horizon.
+        names.setdefault(spelt.casefold().strip(" ."), []).append(spelt)
     if len(names) > _MOST_HORIZONS:
         raise DataError(
             f"{table.name} names {len(names):,} horizons, and at most {_MOST_HORIZONS} are read at "
             "once. If its first column is no horizon's name, delete that column."
         )
-    return [(name or stem, rows & (table.horizons == name)) for name in names]
+    return [(own[0] or stem, rows & np.isin(table.horizons, own)) for own in names.values()]
 
 
 def _covers(places: list[Floats], target: Target) -> bool:

@@ -97,8 +97,9 @@ def _without_opendtect_header(page: Page) -> tuple[Page, list[str]]:
     for number, text in page.lines[:100]:
         if listed := _LISTED_TITLE.match(text):
             titles.append(listed[1].strip('"'))
-        elif re.match(r'#\s*"', text) and not titles:
-            titles = re.findall(r'"([^"]+)"', text)
+        elif re.match(r'"?#\s*"', text) and not titles:  # A spreadsheet may have quoted it again.
+            cells = (cell.strip('#" ') for cell in re.split(r'[\t;,]|" +"', text))
+            titles = list(filter(None, cells))
         else:
             continue
         dropped.add(number)
