@@ -32,6 +32,12 @@ def compile_for(method):
     quatseis.apply(method, smooth, DT, **settings)
 
 
+def compile_tracker():
+    quatseis.track(np.tile(np.sin(np.arange(40.0)), (3, 1)), DT, seeds=[(1, 20 * DT)])
+
+
 if __name__ == "__main__":
     with ProcessPoolExecutor() as pool:
+        tracker = pool.submit(compile_tracker)
         list(pool.map(compile_for, METHODS))
+        tracker.result()
