@@ -18,9 +18,11 @@ from quatseis.figures.charts.wells import Tracks
 from quatseis.figures.composing import compute_scene
 from quatseis.figures.markers import marks_on, panel_marks
 from quatseis.figures.marks import CubeCut
+from quatseis.project.examples import write_example_data
 from quatseis.project.model import Project
 from quatseis.project.storage import load_project, save_project
 from quatseis.project.wells import with_loaded_well
+from quatseis.synthetic.well import LATE_SECONDS
 from quatseis.wells.well import Well
 
 SLANT = "MD,Inc,Azi\n0,30,90\n1000,30,90"
@@ -223,3 +225,11 @@ def test_the_field_wells_tie_as_the_manual_says(shared):
         well, line, inline=362, crossline=336, polarity="reversed", shift="best"
     )
     assert (tie.shift, tie.correlation) == (0.0035, pytest.approx(0.26, abs=0.01))
+
+
+@pytest.mark.slow
+def test_the_examples_well_is_as_late_as_its_checkshots_were_made(tmp_path):
+    project = write_example_data("well", tmp_path, overwrite=False)
+    tracks = Tracks.of(compute_scene(project, quatseis.open(*project.paths)[0], RunContext()))
+    best, doubt = tracks.best(with_phase=False)
+    assert best.tie.shift == -LATE_SECONDS and best.tie.correlation > 0.95 and not doubt

@@ -12,6 +12,7 @@ from quatseis.project.model import Project
 from quatseis.project.recipe import Step
 from quatseis.project.storage import PROJECT_SUFFIX, encode_project, save_project
 from quatseis.project.view import View
+from quatseis.project.wells import with_loaded_well
 from quatseis.synthetic.blended import SHOT_SAMPLES, blended_files
 from quatseis.synthetic.converted import converted_files
 from quatseis.synthetic.cube import cube_files
@@ -20,6 +21,9 @@ from quatseis.synthetic.irregular import irregular_files
 from quatseis.synthetic.spinning_vsp import spinning_vsp_files
 from quatseis.synthetic.stacks import striped_files
 from quatseis.synthetic.textures import NOISE_EXAMPLE, SIGNAL_EXAMPLE, ringing_files
+from quatseis.synthetic.well import WELL_FILES, converted_well_files, cube_well_files
+from quatseis.wells.loading import review_well
+from quatseis.wells.well import Well
 
 PROJECT_NAME = "demo.qseis"
 TRUTH_FOLDER = "truth"
@@ -58,6 +62,7 @@ class Example:
     view: Mapping[str, Any] = field(default_factory=dict)
     opened: str = "*.sgy"
     regions: tuple[Region, ...] = ()
+    well: Callable[[], dict[str, bytes]] = dict
 
 
 def _region(name: str, first: int, last: int, start: float, end: float) -> Region:
@@ -106,6 +111,7 @@ EXAMPLES = {
         converted_files,
         lambda folder: [Step.of("register", {"ps": folder / "ps.sgy"})],
         opened="pp.sgy",
+        well=converted_well_files,
     ),
     "striped": Example(
         "A migrated cube with noise and footprint",
@@ -119,17 +125,29 @@ EXAMPLES = {
         lambda _: [Step.of("monogenic", {"attributes": ("coherence", "amplitude", "dip_azimuth")})],
         view={"position": (40, 54, 92), "large": "slice"},
     ),
+    "well": Example(
+        "A well to tie to a cube",
+        cube_files,
+        lambda _: [],
+        view={"position": (10, 43, 30)},
+        well=cube_well_files,
+    ),
 }
 
 
 def write_example_data(name: str, directory: Path, overwrite: bool) -> Project:
     """Write an example's files in a folder of its own, and return a project on them."""
     example, folder = EXAMPLES[name], (directory / EXAMPLE_FOLDER / name).absolute()
-    contents = {folder / file: content for file, content in example.files().items()}
+    well = example.well()
+    contents = {folder / file: content for file, content in (example.files() | well).items()}
     _write(contents, overwrite)
     paths = [path for path in contents if path.match(example.opened)]
     project = Project.of(paths, ReadOptions.checked(example.options))
     project = project.but(regions=example.regions, view=View(**example.view))
+    if well:
+        files = {kind: str(folder / name) for kind, name in WELL_FILES.items()}
+        settings = Well(log="GR").but(**files)
+        project = with_loaded_well(project, settings.but(name=review_well(settings).name))
     return project.with_steps(example.steps(folder))
 
 

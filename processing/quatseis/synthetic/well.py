@@ -8,6 +8,7 @@ from quatseis.data.arrays import Floats, Real
 from quatseis.synthetic.converted import converted_pair
 from quatseis.synthetic.cube import geological_cube
 
+WELL_FILES = {"logs": "well.las", "tops": "tops.csv", "time_depth": "checkshots.csv"}
 BUSHING_M = 25.0
 LATE_SECONDS = 0.008
 """The checkshots are this much later than the seismic, which leaves something to tie."""
@@ -64,11 +65,11 @@ def well_files(
     levels = np.linspace(md[0], md[-1], _CHECKSHOTS).round()
     late = 1e3 * (np.interp(levels, depths, times) + LATE_SECONDS)
     files = {
-        "well.las": las,
-        "tops.csv": ["Top,MD (m)", *map("{},{:.1f}".format, tops, peaks)],
-        "checkshots.csv": ["MD (m),TWT (ms)", *map("{:.0f},{:.1f}".format, levels, late)],
+        "logs": las,
+        "tops": ["Top,MD (m)", *map("{},{:.1f}".format, tops, peaks)],
+        "time_depth": ["MD (m),TWT (ms)", *map("{:.0f},{:.1f}".format, levels, late)],
     }
-    return {file: "\n".join([*lines, ""]).encode() for file, lines in files.items()}
+    return {WELL_FILES[kind]: "\n".join([*lines, ""]).encode() for kind, lines in files.items()}
 
 
 def cube_well_files() -> dict[str, bytes]:
