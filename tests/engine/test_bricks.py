@@ -12,7 +12,7 @@ from quatseis.engine.pool import RunContext
 from quatseis.engine.volumes import brick_bytes, build_bricks, volume_of
 from quatseis.errors import CancelledError, DataError, InputChangedError
 from quatseis.formats import geometry
-from quatseis.formats.segy import trace_layout
+from quatseis.formats.segy import header_copies
 from segy_builder import build, noise
 
 SHAPE = 37, 41, 70
@@ -22,7 +22,7 @@ SLICE = slice(0, 37), slice(0, 41), slice(33, 34)
 @pytest.fixture(autouse=True)
 def all_cubes_are_large(monkeypatch, tmp_path):
     monkeypatch.setattr(geometry, "_LARGEST_WHOLE_CUBE", 0)
-    monkeypatch.setattr(trace_layout, "_HELD_HEADER_BYTES", 0)
+    monkeypatch.setattr(header_copies, "_HELD_BYTES", 0)
     monkeypatch.setenv("QUATSEIS_CACHE", str(tmp_path / "cache"))
 
 
@@ -73,11 +73,15 @@ def test_delays_and_dead_traces_are_as_in_a_cube_that_is_read_whole(tmp_path, co
         build_bricks(volume.survey, RunContext())
 
 
-def test_bricks_are_reused_until_the_file_changes(tmp_path):
+def test_bricks_and_headers_are_reused_until_the_file_changes(tmp_path, monkeypatch):
     (path,) = write_cube(tmp_path / "cube.sgy", SHAPE)
     first = opened(path)
     build_bricks(first.survey, RunContext())
-    assert opened(path).bricks is not None
+    with monkeypatch.context() as patch:
+        patch.setattr(header_copies, "mapped_records", None)
+        again = opened(path)
+    assert again.bricks is not None
+    np.testing.assert_array_equal(*(each.survey.files[0].headers.raw for each in (first, again)))
 
     status = path.stat()
     write_cube(path, SHAPE, seed=1)

@@ -6,7 +6,7 @@ import traceback
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -95,6 +95,9 @@ class Lane(QObject):
         """From a worker: call back on the GUI thread, unless the job is cancelled by then."""
         self._called.emit(lambda: context.cancelled.is_set() or callback())
 
+    def _relay_notice(self, context: RunContext, text: str) -> None:
+        self.relay(context, lambda: self.noticed.emit(text))
+
     def _start_next(self) -> None:
         if self._running is None and self._waiting is not None:
             self._running, self._waiting = self._waiting, None
@@ -105,8 +108,10 @@ class Lane(QObject):
             cache=self._cache,
             cancelled=job.cancelled,
             on_progress=lambda fraction: setattr(job, "progress", fraction),
-            on_notice=lambda text: self.relay(context, lambda: self.noticed.emit(text)),
         )
+        # A context that referred to itself would hold its job's samples until the next collection.
+        notify = partial(self._relay_notice, context)
+        context = replace(context, on_notice=notify)
         try:
             outcome = job.work(context)
             for value in outcome if isinstance(outcome, Iterator) else [outcome]:

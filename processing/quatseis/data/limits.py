@@ -39,6 +39,12 @@ def describe_bytes(count: float) -> str:
     return f"{count:,.1f} TiB"
 
 
+def give_back_freed_memory() -> None:
+    """For after indexing a large survey. glibc would keep its working arrays for this thread."""
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).malloc_trim(0)
+
+
 def keep_freed_memory() -> None:
     """For a batch. glibc would give each gather's arrays back to the system, and fault them in
     again for the next, which costs a sixth of a quick filter's time."""

@@ -13,10 +13,13 @@ import filelock
 from quatseis.context import Context
 from quatseis.data.limits import describe_bytes
 from quatseis.errors import OutputError, ParameterError, UnevenResultError
+from quatseis.formats.cache_folder import MANIFEST
 from quatseis.formats.cache_folder import cache_folder as cache_folder
-from quatseis.formats.stamps import settled_stamp, stamp_of
+from quatseis.formats.cache_folder import entry_folder as entry_folder
+from quatseis.formats.cache_folder import look_up as look_up
+from quatseis.formats.cache_folder import use as use
+from quatseis.formats.stamps import settled_stamp
 
-_MANIFEST = "manifest.json"
 _USUAL_LIMIT_GB = "20"
 _POLL_SECONDS = 0.1
 _SPARED_BYTES = 2**29  # Saving a project must not fail because the cache took the last of the disk.
@@ -35,30 +38,6 @@ def _limit_bytes() -> float:
         ) from None
 
 
-def entry_folder(key: str) -> Path:
-    return cache_folder() / f"set-{key}"
-
-
-def look_up(key: str) -> dict[str, Any] | None:
-    """Return what was kept with an entry, or None if it is absent or any file has been touched."""
-    folder = entry_folder(key)
-    try:
-        stamps, facts = json.loads((folder / _MANIFEST).read_bytes())
-        for name, stamp in stamps.items():
-            if not (present := stamp_of(folder / name)) or list(present.lasting) != stamp:
-                return None
-        return dict(facts)
-    except (OSError, ValueError, TypeError, AttributeError):
-        return None
-
-
-def use(key: str) -> Path:
-    """Return an entry's folder, and put it last among those that give way to newer ones."""
-    with contextlib.suppress(OSError):
-        os.utime(entry_folder(key))
-    return entry_folder(key)
-
-
 def fetch(key: str, build: Build, context: Context, what: str = "A data set") -> dict[str, Any]:
     """Return what was kept with an entry, after building it if need be."""
     folder = entry_folder(key)
@@ -69,12 +48,12 @@ def fetch(key: str, build: Build, context: Context, what: str = "A data set") ->
         with _locked(folder, context):
             if (facts := look_up(key)) is not None:  # Another run has just built it.
                 return facts
-            if (folder / _MANIFEST).exists():
+            if (folder / MANIFEST).exists():
                 shutil.rmtree(folder)
             folder.mkdir(exist_ok=True)
             files, facts = build(folder)
             stamps = {path.name: stamp.lasting for path in files if (stamp := settled_stamp(path))}
-            (folder / _MANIFEST).write_text(json.dumps([stamps, facts]))
+            (folder / MANIFEST).write_text(json.dumps([stamps, facts]))
             _trim(spared=folder)
             return facts
     except UnevenResultError:

@@ -10,6 +10,8 @@ from quatseis.context import Context
 from quatseis.engine import disk_cache
 from quatseis.errors import DataError
 from quatseis.formats import bricks
+from quatseis.formats.segy import header_copies
+from quatseis.formats.segy.trace_file import TraceFile
 from quatseis.formats.survey import Survey
 from quatseis.formats.survey_volume import SurveyVolume
 
@@ -27,7 +29,26 @@ def volume_of(survey: Survey, context: Context) -> SurveyVolume:
 
 
 def brick_bytes(volume: SurveyVolume) -> int:
-    return bricks.bytes_needed(volume.layout.samples.shape)
+    """Return the room that a cube's bricks take, with the copies of its headers."""
+    headers = sum(file.headers.raw.nbytes for file in _with_many_headers(volume.survey))
+    return bricks.bytes_needed(volume.layout.samples.shape) + headers
+
+
+def _with_many_headers(survey: Survey) -> list[TraceFile]:
+    return [file for file in survey.files if header_copies.are_many(file.frame)]
+
+
+def _keep_headers(file: TraceFile, context: Context) -> None:
+    """Keep a copy, so that the next start need not go through the whole file to index it."""
+    key, origin = header_copies.entry_of(file.path, file.stamp, file.frame)
+
+    def build(folder: Path) -> tuple[list[Path], dict[str, Any]]:
+        (path := folder / header_copies.FILE).write_bytes(file.headers.raw.data)
+        return [path], origin
+
+    if disk_cache.look_up(key) != origin:
+        disk_cache.remove(key)
+    disk_cache.fetch(key, build, context, "The headers")
 
 
 def build_bricks(survey: Survey, context: Context) -> None:
@@ -56,6 +77,8 @@ def build_bricks(survey: Survey, context: Context) -> None:
         disk_cache.remove(key)
     disk_cache.fetch(key, build, context, "The bricks")
     volume_of(survey, context)
+    for file in _with_many_headers(survey):
+        _keep_headers(file, context)
 
 
 def _key(survey: Survey) -> str:

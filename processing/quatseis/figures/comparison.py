@@ -1,6 +1,6 @@
 """Two results, what they have in common, and their difference."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -54,7 +54,7 @@ class Comparison:
     alone: bool = False
     typical: Gather | None = None
     standard: "Comparison | None" = None
-    cuts: Callable[[], Sequence["Comparison"]] = list
+    cuts: Sequence["Comparison"] = ()
 
     @cached_property
     def has_own_axes(self) -> bool:
@@ -247,8 +247,8 @@ class Comparison:
     @property
     def is_identical(self) -> bool:
         """Whether the difference is exactly zero wherever there is one."""
-        if cuts := self.cuts():
-            return all(cut.is_identical for cut in cuts)
+        if self.cuts:
+            return all(cut.is_identical for cut in self.cuts)
         box = self.computed
         if not (self.has_difference and box and self.has_overlap):
             return False

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import get_args
+from typing import Any, get_args
 
 import numpy as np
 
@@ -82,14 +82,13 @@ class Scene(Viewport):
             self.alone,
             self.typical,
             self.standard.comparison if self.standard else None,
-            self._cuts_compared if self.basis else list,
+            [part.comparison for name in self.parts if (part := self.part(name))],
         )
-
-    def _cuts_compared(self) -> list[Comparison]:
-        return [part.comparison for name in self.parts if (part := self.part(name))]
 
     @cached_property
     def scales(self) -> Scales:
+        if self.parts:
+            return self._bare.scales
         if self.standard:
             return Scales(self.comparison, self.standard.scales.standard or self.standard.scales)
         return Scales(self.comparison, Scales(self.comparison) if self.basis else None)
@@ -101,14 +100,20 @@ class Scene(Viewport):
     @cached_property
     def path_viewport(self) -> PathViewport | None:
         """That of the arbitrary line, if one is on show."""
-        traverse = None if self.comparison.has_own_axes else traverse_of(self)
-        return PathViewport.along(self, traverse) if traverse else None
+        traverse = traverse_of(self) if self.basis or not self.comparison.has_own_axes else None
+        return PathViewport.along(self._bare, traverse) if traverse else None
+
+    @cached_property
+    def _bare(self) -> "Scene":
+        """This scene without its parts, which would otherwise stay in memory for its sake."""
+        return replace(self, parts={}) if self.parts else self
 
     @property
     def cuts(self) -> list[tuple[Viewport, Plane]]:
+        flat = [(self._bare, plane) for plane in self.planes]
         if (path := self.path_viewport) is None:
-            return super().cuts
-        return path.cuts if self.view.planes == "path" else [*super().cuts, *path.cuts]
+            return [*flat]
+        return path.cuts if self.view.planes == "path" else [*flat, *path.cuts]
 
     @cached_property
     def _parts(self) -> dict[Cut, "Scene | None"]:
@@ -123,7 +128,8 @@ class Scene(Viewport):
             view = self.view.but(planes=name, path=(), large=None)
             if path:
                 view = path.view.but(position=path.position if view.position else ())
-            self._parts[name] = part and replace(part, view=view, cache=self.cache, standard=self)
+            shared: dict[str, Any] = {"cache": self.cache, "standard": self._bare}
+            self._parts[name] = part and replace(part, view=view, **shared)
         return self._parts[name]
 
     def _along(self, traverse: Traverse) -> "Scene":
@@ -142,7 +148,7 @@ class Scene(Viewport):
             return self.part("path"), self.path_viewport or self, plane
         if self.basis is None:
             return self, self.viewport(side), plane
-        return self.part(cut_of(plane)), self, replace(plane, position=(0, 0, 0))
+        return self.part(cut_of(plane)), self._bare, replace(plane, position=(0, 0, 0))
 
     def lag(self, plane: Plane) -> Lag:
         """Return how far the results on a plane of a cube on disk fall short of the view."""
@@ -221,9 +227,9 @@ class Scene(Viewport):
 
     def holds_regions(self, viewport: Viewport) -> bool:
         """Return whether a panel lies on the traces that regions, picks and marks refer to."""
-        return viewport is self or on_like_axes(viewport.gather, self.gather)
+        return viewport.gather is self.gather or on_like_axes(viewport.gather, self.gather)
 
-    @cached_property
+    @property
     def charted(self) -> "Scene":
         """What the charts are of. With no difference that is After, or the seismic under it."""
         if self.charted_cut and (part := self.part(self.charted_cut)):

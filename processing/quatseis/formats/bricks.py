@@ -15,7 +15,6 @@ VERSION = 1
 # Samples, inlines and crosslines in a brick. Each of its slices is a block that is read alone,
 # which gives a time slice five times as fast as blocks of 16³ do.
 _LONGEST_SIDES = 64, 32, 256
-_TURNED_TRACES = 256
 _PLAIN = {"clevel": 0, "filters": [], "nthreads": 1}
 
 
@@ -53,26 +52,21 @@ def write_bricks(
             mode="w",
             cparams=_PLAIN,
         )
-        for row in range(0, rows, height):
-            for column in range(0, columns, width):
-                area = (
-                    slice(row, min(row + height, rows)),
-                    slice(column, min(column + width, columns)),
-                )
-                stored[:, :, *area] = _vertical_first(read((*area, slice(0, count))))
-                report((row + (area[0].stop - row) * area[1].stop / columns) / rows)
+        counts = [math.ceil(n / side) for n, side in zip(stored.shape, stored.chunks, strict=True)]
+        turned = np.zeros((counts[1] * depth, height, width), np.float32)
+        for done, (row, column) in enumerate(np.ndindex(*counts[2:]), 1):
+            lines = slice(row * height, min((row + 1) * height, rows))
+            across = slice(column * width, min((column + 1) * width, columns))
+            for component, samples in enumerate(read((lines, across, slice(0, count)))):
+                for at, line in enumerate(samples):  # A line stays in the processor's cache.
+                    turned[:count, at, : len(line)] = line.T
+                # With blocks of whole slices, a brick is stored just as it lies in memory.
+                for level, brick in enumerate(turned.reshape(-1, depth, height, width)):
+                    place = np.ravel_multi_index((component, level, row, column), counts)
+                    stored.schunk.update_data(int(place), brick, copy=False)
+            report(done / (counts[2] * counts[3]))
     except RuntimeError as error:  # This is all that blosc2 says of a full disk.
         raise OutputError(f"{path.name} could not be written ({error})") from None
-
-
-def _vertical_first(samples: Samples) -> Samples:
-    """Turn a few traces at a time, so that they stay in the processor's cache."""
-    traces = samples.reshape(len(samples), -1, samples.shape[-1])
-    turned = np.empty((len(samples), traces.shape[2], traces.shape[1]), np.float32)
-    for first in range(0, traces.shape[1], _TURNED_TRACES):
-        few = slice(first, first + _TURNED_TRACES)
-        turned[..., few] = traces[:, few].swapaxes(1, 2)
-    return turned.reshape(*turned.shape[:2], *samples.shape[1:3])
 
 
 class Bricks:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from quatseis.data.arrays import Floats, Indices
 from quatseis.data.gather import Axis
-from quatseis.formats.keys import are_unique
+from quatseis.formats.keys import are_unique, ranked
 
 # The most empty lines for each recorded one: past it, numbers are labels and not positions.
 _SPARSEST_AXIS = 4
@@ -17,11 +17,11 @@ _PLENTY_OF_POINTS = 50_000
 
 def number_lines(name: str, numbers: NDArray[Any]) -> tuple[Indices, Axis]:
     """Return each trace's place on an axis that has room for absent lines."""
-    values, places = np.unique(numbers, return_inverse=True)
+    values, places = ranked(numbers)
     if len(values) > 1 and np.abs(values).max() < 2**52 and (values == np.round(values)).all():
         step = np.gcd.reduce(np.diff(values).astype(np.int64))
         count = int(values[-1] - values[0]) // step + 1
-        if count <= _SPARSEST_AXIS * len(values):
+        if len(values) < count <= _SPARSEST_AXIS * len(values):
             places = ((numbers - values[0]) // step).astype(np.int64)
             values = values[0] + step * np.arange(count)
     return places, Axis(name, values.astype(np.float64))

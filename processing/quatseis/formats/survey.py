@@ -16,7 +16,12 @@ from quatseis.data.attribute import Attribute
 from quatseis.data.boxes import Box
 from quatseis.data.gather import Axis, Domain, Gather, default_component_names
 from quatseis.data.headers import HEADER_BYTES, Headers
-from quatseis.data.limits import MAX_COMPONENTS, describe_bytes, memory_budget
+from quatseis.data.limits import (
+    MAX_COMPONENTS,
+    describe_bytes,
+    give_back_freed_memory,
+    memory_budget,
+)
 from quatseis.data.sensor import DEAD_CODES, LoneDirection
 from quatseis.errors import DataError, QuatseisWarning
 from quatseis.formats.assembly import assemble
@@ -128,7 +133,10 @@ class Survey:
         """Its cube. `engine.volumes.volume_of` gives the same, with any bricks that were made."""
         from quatseis.formats.survey_volume import SurveyVolume
 
-        return SurveyVolume(self)
+        give_back_freed_memory()
+        volume = SurveyVolume(self)
+        give_back_freed_memory()
+        return volume
 
     def __iter__(self) -> Iterator[Gather]:
         return (self[index] for index in range(len(self)))

@@ -19,6 +19,7 @@ from quatseis.formats.options import ReadOptions
 from quatseis.formats.sampling import weight_powers
 from quatseis.formats.segy import trace_layout
 from quatseis.formats.segy.binary import BYTE_ORDER_MARK, FILE_HEADER_BYTES, BinaryHeader
+from quatseis.formats.segy.header_copies import mapped_headers
 from quatseis.formats.segy.samples import FORMATS, IBM, IEEE, decode, judge_floats
 from quatseis.formats.segy.trace_file import TraceFile
 from quatseis.formats.segy.trace_layout import Frame, read_at
@@ -123,7 +124,7 @@ class _Probe:
         )
 
     def _read_headers(self, frame: Frame) -> Bytes:
-        if (mapped := trace_layout.mapped_headers(self.stream, frame)) is not None:
+        if (mapped := mapped_headers(self.path, self.stamp, self.stream, frame)) is not None:
             return mapped
         if frame.count * HEADER_BYTES > limits.memory_budget():
             raise DataError(

@@ -2,7 +2,6 @@
 
 import itertools
 import mmap
-import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import BinaryIO
@@ -16,12 +15,10 @@ from quatseis.data.limits import (
     MAX_EXTRA_TRACE_HEADERS,
     MAX_SAMPLES_PER_TRACE,
 )
-from quatseis.formats.cache_folder import cache_folder
 from quatseis.formats.segy.binary import FILE_HEADER_BYTES, BinaryHeader
 from quatseis.formats.segy.text import BLOCK_BYTES, ends_text, is_text
 
 _MAPPED_BYTES = 16 * 2**20
-_HELD_HEADER_BYTES = 64 * 2**20
 _CHECKED_HEADERS = 12
 
 
@@ -182,25 +179,6 @@ def read_headers(stream: BinaryIO, frame: Frame) -> Bytes:
     for traces, records in mapped_records(stream, frame, 0, frame.count):
         raw[traces] = records[:, :HEADER_BYTES]
     return raw
-
-
-def mapped_headers(stream: BinaryIO, frame: Frame) -> Bytes | None:
-    """Return many headers as a mapped copy in a file with no name, so that they take no memory.
-
-    Return None if they are few, or if there is no room for the copy.
-    """
-    if frame.offsets is not None or frame.count * HEADER_BYTES <= _HELD_HEADER_BYTES:
-        return None
-    try:
-        cache_folder().mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryFile(dir=cache_folder()) as copy:
-            for _, records in mapped_records(stream, frame, 0, frame.count):
-                copy.write(np.ascontiguousarray(records[:, :HEADER_BYTES]).data)
-            copy.flush()
-            view = mmap.mmap(copy.fileno(), 0, access=mmap.ACCESS_READ)
-    except OSError:
-        return None
-    return np.frombuffer(view, np.uint8).reshape(-1, HEADER_BYTES)
 
 
 def mapped_records(
