@@ -245,7 +245,8 @@ class MainWindow(QMainWindow):
         self.canvas.show_scene(session.scene, session.stale, problem)
         if session.scene is None:
             self.status.readout.clear()
-        self.status.summary.setText(session.survey.describe() + "  " if session.survey else "")
+        summary = session.survey and session.survey.describe(as_cube=session.cube is not None)
+        self.status.summary.setText(f"{summary}  " if summary else "")
 
     def _notice(self, text: str) -> None:
         """Each goes in the log once. Those of the flow also show beside its parameters."""

@@ -12,6 +12,7 @@ import threading
 import time
 from pathlib import Path
 
+import quatseis
 from large_cubes import write_cube
 from measure import report, timed
 
@@ -49,10 +50,10 @@ def copy_seconds(path, folder):
 def browse(path, folder):
     for name in ("QUATSEIS_CACHE", "XDG_CONFIG_HOME", "XDG_DATA_HOME"):
         os.environ[name] = str(folder / name)
+    from PySide6.QtCore import QEventLoop, QObject, QTimer
     from PySide6.QtWidgets import QApplication
 
     from quatseis_desktop import application
-    from window import wait
 
     (peak := UnmappedPeak()).start()
     app, window = QApplication([]), application.start([])
@@ -61,8 +62,13 @@ def browse(path, folder):
     canvas, session = window.canvas, window.session
     print(f"{path.name}, {path.stat().st_size / 1e9:.1f} GB")
 
-    def until_drawn():
-        wait(lambda: not (canvas.lane.busy or canvas.marked_stale) and is_current())
+    def wait(condition, signal=None):
+        """Looking seldom, or only at a signal, keeps the looking out of the CPU time."""
+        loop, timer = QEventLoop(), QTimer(interval=25)
+        check = (signal or timer.timeout).connect(lambda: condition() and loop.quit())
+        timer.start()
+        loop.exec()
+        QObject.disconnect(check)
 
     def is_current():
         shown = canvas.frame.scene
@@ -83,8 +89,9 @@ def browse(path, folder):
         slider = window.navigator.sliders[axis]
 
         def move():
-            slider.setValue((slider.value() + 7) % slider.maximum())
-            until_drawn()
+            slider.setValue((slider.value() + 2) % slider.maximum())
+            wait(is_current, canvas.frame_shown)
+            canvas.repaint()
 
         return timed(lambda: [move() for _ in range(STEPS)])[0] / STEPS
 
@@ -101,6 +108,8 @@ def browse(path, folder):
         rate = 1 / drag(axis)
         report(f"the {name} among three panels", f"{rate:.0f} a CPU second", "20", rate >= 20)
     report("unmapped memory", f"{peak.megabytes:.0f} MB", "1000", peak.megabytes < 1000)
+    again = timed(lambda: quatseis.open(path).volume)[0]
+    print(f"     indexing at the next start: {again:.1f} CPU s")
     window.shut_down(keep_unsaved=False)
     gc.collect()
     app.quit()

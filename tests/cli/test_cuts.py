@@ -39,3 +39,10 @@ def test_a_cut_outside_the_cube_is_refused_with_the_range(command):
     assert "time 0 to 0.236 s" in command("figure", "svg", "--slice", 120)
     assert "xline 2001 to 2014" in command("figure", "svg", "--path", "1002:2003,1010:9")
     assert "path" in command("figure", "svg", "--path", "1002,2003")
+
+
+@pytest.mark.slow
+def test_a_report_measures_the_cut_that_it_shows(command):
+    assert "of the arbitrary line: 10 traces" in command(
+        "report", "html", "--path", "1002:2003,1010:2012"
+    )

@@ -129,3 +129,20 @@ def test_an_arbitrary_line_is_a_panel_whose_clicks_move_the_sections(user, tmp_p
     assert user.view.position == (6, 13, 50)
     save_project(user.window.document.project, tmp_path / "line.qseis")
     assert load_project(tmp_path / "line.qseis").view.planes == "path"
+
+
+@pytest.mark.slow
+def test_a_region_a_sweep_and_a_figure_work_on_a_cube_on_disk(user, tmp_path):
+    window = user.window
+    user.add_step("bandpass", fmax="30")
+    user.drag(user.pixel(3, 0.08), user.pixel(9, 0.16))
+    assert "of iline 1011" in window.spectrum.sheet.note
+    assert window.document.project.regions[0].name in window.spectrum.sheet.note
+
+    window.docks.bring_up("sweep")
+    user.click(window.sweep.run)
+    assert any(value.endswith("%") for value in user.trial(1).values())
+
+    window.exports.copy("gather")
+    user.settle()
+    assert "on the clipboard" in window.log.toPlainText()

@@ -134,3 +134,13 @@ def test_a_cube_opens_where_the_cache_cannot_be_written(tmp_path, monkeypatch):
     (path,) = write_cube(tmp_path / "cube.sgy", SHAPE)
     monkeypatch.setenv("QUATSEIS_CACHE", str(path / "under a file"))
     np.testing.assert_array_equal(opened(path).samples(SLICE), Earth(SHAPE).cube()[:, *SLICE])
+
+
+def test_a_named_grid_that_would_not_fit_in_memory_is_a_cube_on_disk(tmp_path, monkeypatch):
+    rows, columns = np.indices((9, 8)).reshape(2, -1)
+    path = build(tmp_path / "cube.sgy", traces := noise(72, 40), tracf=rows + 1, at221=columns + 1)
+    monkeypatch.setattr("quatseis.formats.division.memory_budget", lambda: 1000)
+    survey = quatseis.open(path, grid="tracf,221:i4")
+    volume = volume_of(survey, RunContext())
+    assert len(survey) == 9
+    np.testing.assert_array_equal(volume.samples(volume.layout.whole).reshape(72, 40), traces)

@@ -228,7 +228,7 @@ class ChartViewer(SheetView):
             self.show_sheet(Sheet())
         if scene and self._in_view:
             self.quaternion.setChecked(scene.view.quaternion_spectra)
-            if self.session.stale:
+            if not self.session.is_charted_final:
                 self._key = None
                 set_text(self.note, self.note.text(), "warning")
             # Without a region the window is the visible area, so wait for a pan to end.
@@ -236,7 +236,8 @@ class ChartViewer(SheetView):
 
     def _compute(self) -> None:
         scene, viewer = self.session.scene, self.viewer
-        ready = not self.session.stale or (self.follows_iterations and self.session.iterating)
+        is_following = self.follows_iterations and self.session.iterating
+        ready = self.session.is_charted_final or is_following
         if scene and self.session.problem:
             set_text(self.note, "Out of date", "warning")
         elif scene and ready and scene.chart_key != self._key:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from quatseis.context import Context
+from quatseis.data.limits import give_back_freed_memory
 from quatseis.engine import disk_cache
 from quatseis.errors import DataError
 from quatseis.formats import bricks
@@ -79,6 +80,7 @@ def build_bricks(survey: Survey, context: Context) -> None:
     volume_of(survey, context)
     for file in _with_many_headers(survey):
         _keep_headers(file, context)
+    give_back_freed_memory()
 
 
 def _key(survey: Survey) -> str:

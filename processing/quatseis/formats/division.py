@@ -9,6 +9,7 @@ from functools import cache, cached_property
 import numpy as np
 
 from quatseis.data.arrays import Floats, Indices, Mask
+from quatseis.data.limits import memory_budget
 from quatseis.data.positions import DERIVED_WORDS, SORTINGS
 from quatseis.data.sensor import DEAD_CODES
 from quatseis.errors import DataError
@@ -65,17 +66,22 @@ def find_geometry(
         if grid:
             spare = finder.spare(grid)
         if grid and is_large:
-            notices.tell(
-                f"{TAKEN_BY_LINES} by {grid[0]}. "
-                f"To filter in 3D, set tile=128, or open a part, as in select={grid[0]}=100:200."
-            )
-            key, grid, cube = grid[:1], grid[1:], grid
+            cube = grid
         elif grid:
             by = "coordinates" if grid == _BIN_COORDINATES else "line numbers"
             notices.tell(f"Taken as a cube, with {by} in {' and '.join(grid)}.")
             key = NONE
     elif key is None and grid and grid != NONE and finder.fills_nodes_once(grid):
         key, spare = NONE, finder.spare(grid)
+        is_refused = not options.tile and finder.count * station_bytes > memory_budget()
+        if is_refused and len(grid) == 2 and finder.spans_cube(grid):
+            cube = grid
+    if cube:
+        notices.tell(
+            f"{TAKEN_BY_LINES} by {cube[0]}. To filter in 3D, use --3d, set tile=128, or open a "
+            f"part, as in select={cube[0]}=100:200."
+        )
+        key, grid = cube[:1], cube[1:]
     if key is None:
         key = finder.gather_words()
         if grid is None and not is_large and (word := finder.section_word(key)):
@@ -204,12 +210,12 @@ class _Finder:
         sizes = [len(number_lines("", self.read(word)[numbered])[1].values) for word in words]
         return sizes if 1 < min(sizes) <= max(sizes) < numbered.sum() / 1.5 else None
 
-    def _spans_cube(self, words: Words) -> bool:
+    def spans_cube(self, words: Words) -> bool:
         sizes = self._line_counts(words)
         return bool(sizes and math.prod(sizes) <= 5 * self.count and self.fills_nodes_once(words))
 
     def cube_words(self) -> Words | None:
-        if self._spans_cube(_LINE_WORDS):
+        if self.spans_cube(_LINE_WORDS):
             return _LINE_WORDS
         if self._file.binary is None or self._is_prestack:
             return None
@@ -217,7 +223,7 @@ class _Finder:
         names_lines = re.search(r"(?i)\b(x|cross)-?line", self._file.text)
         stacked = self._says_stacked or names_lines or self._varies("cdpx")
         others = _OTHER_LINE_WORDS if stacked else _OTHER_LINE_WORDS[:1]
-        found = next(filter(self._spans_cube, others), None)
+        found = next(filter(self.spans_cube, others), None)
         if found != ("fldr", "tracf") or not are_unique([self.read("cdp")]):
             return found
         # These may also be the records that a stacked line was cut into.
@@ -287,7 +293,7 @@ class _Finder:
 
     def tell_what_prevents_a_grid(self) -> None:
         if not all(map(self._varies, _LINE_WORDS)):
-            if not self._is_prestack and self._spans_cube(("fldr", "cdp")):
+            if not self._is_prestack and self.spans_cube(("fldr", "cdp")):
                 self._notices.tell(
                     "fldr and cdp span a grid, but no header says that this is a stack. For a "
                     "cube, set grid=fldr,cdp."

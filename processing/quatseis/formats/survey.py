@@ -19,6 +19,7 @@ from quatseis.data.headers import HEADER_BYTES, Headers
 from quatseis.data.limits import (
     MAX_COMPONENTS,
     describe_bytes,
+    describe_shape,
     give_back_freed_memory,
     memory_budget,
 )
@@ -209,13 +210,14 @@ class Survey:
             + f" on a grid of {grid}" * bool(grid)
         )
 
-    def describe(self) -> str:
+    def describe(self, as_cube: bool = False) -> str:
         dt = self.files[0].dt
         interval = with_unit(dt, self.domain) if dt else "an unknown interval"
         interval += " in depth" if self.domain == "depth" else ""
         size = f"{counted(self.trace_count, 'trace')} × {self.sample_count:,} samples at {interval}"
         size += f" of {self.quantity.label}" if self.quantity else ""
-        return f"{len(self.sources)}C, {size}, {self.division}"
+        shape = as_cube and f"a cube of {describe_shape(self.volume.layout.space)}"
+        return f"{len(self.sources)}C, {size}, {shape or self.division}"
 
     def summary(self) -> dict[str, Any]:
         first = self.files[0]
