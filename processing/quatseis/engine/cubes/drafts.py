@@ -12,10 +12,11 @@ from quatseis.engine.cubes.settling import Settled
 from quatseis.engine.pool import RunContext
 
 _PIECE_SIDE, _AT_ONCE = 384, 3
-# The most of a halo that is read: beside a line, above and below a slice, and within the picture.
-_LINES, _SAMPLES, _WITHIN = 3, 6, 16
-# A step that works down each trace has nothing else to go on, and is cheap.
-_SAMPLES_OF_TRACES = 48
+# The most of a halo that is read beside a line, or above and below a slice. A filter needs a few
+# periods, and a step that works down each trace has nothing else to go on.
+_FOR_ATTRIBUTES, _FOR_FILTERS, _FOR_TRACES = (3, 3, 6), (4, 4, 16), (0, 0, 48)
+# The same along the picture's own axes.
+_WITHIN = 16
 
 
 def draft_fields(
@@ -24,7 +25,7 @@ def draft_fields(
     """Return each step's output in a box, and these fields of the last."""
     context, whole = replace(context, has_ceiling=False), volume.layout.whole
     wanted = [*([SAMPLES] for _ in steps[1:]), names]
-    halos = [_shortened(step.halo(own), box) for step, own in zip(steps, wanted, strict=True)]
+    halos = [_shortened(step, own, box) for step, own in zip(steps, wanted, strict=True)]
 
     def draft(piece: Box) -> list[Fields]:
         boxes = [piece]
@@ -54,8 +55,11 @@ def draft_fields(
     return joined
 
 
-def _shortened(halo: Sequence[int], box: Box) -> list[int]:
-    limits = _LINES, _LINES, _SAMPLES if any(halo[:2]) else _SAMPLES_OF_TRACES
+def _shortened(step: Settled, names: Sequence[str], box: Box) -> list[int]:
+    halo = step.halo(names)
+    limits = (
+        _FOR_TRACES if not any(halo[:2]) else _FOR_ATTRIBUTES if step.analysis else _FOR_FILTERS
+    )
     return [
         min(far, limit if part.stop - part.start < _WITHIN else max(limit, _WITHIN))
         for far, limit, part in zip(halo, limits, box, strict=True)

@@ -19,6 +19,7 @@ from quatseis.engine.cubes.stages import Stage, stages_of
 from quatseis.engine.flow import FlowResult, run_flow
 from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.run_step import Outcome
+from quatseis.errors import ParameterError
 from quatseis.project.recipe import Recipe
 
 Wanted = Sequence[str | None]
@@ -39,11 +40,14 @@ def flow_on(
 def draft_on(
     volume: Volume, recipe: Recipe, box: Box, context: RunContext, attributes: Wanted = ()
 ) -> FlowResult | None:
-    """As `flow_on`, but quick and provisional. None means that `flow_on` has nothing to compute."""
+    """As `flow_on`, but quick and provisional; or None, as when the bricks are already there."""
     stages = stages_of(volume, recipe, context)
     if not stages or stages[-1].has(box, names := _names(stages[-1], attributes)):
         return None
-    fields = draft_fields(volume, [stage.step for stage in stages], box, names, context)
+    try:
+        fields = draft_fields(volume, [stage.step for stage in stages], box, names, context)
+    except ParameterError:  # A step that suits the cube may refuse so thin a part of it.
+        return None
     return _in_box(volume, stages, fields, box)
 
 
