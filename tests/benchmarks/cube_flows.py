@@ -19,6 +19,7 @@ from large_cubes import Earth, write_cube
 from measure import report, timed
 from quatseis.engine.batch.pipeline import BatchOptions, run_batch
 from quatseis.engine.cubes.flow import draft_on, flow_on
+from quatseis.engine.cubes.settling import settle
 from quatseis.engine.pool import RunContext
 from quatseis.engine.volumes import build_bricks, volume_of
 from quatseis.formats.options import WriteOptions
@@ -71,17 +72,17 @@ def browse(path, unit):
 
 
 def export(path, unit):
-    """Of the second row of bricks, as far as its third column."""
+    """Of three columns of bricks in the middle, where there are no holes."""
     survey, peak = quatseis.open(path), watch_memory()
-    rows, columns, count = survey.volume.layout.samples.shape[1:]
-    lines, traces = (size // -(-size // 128) for size in (rows, columns))
-    batch = BatchOptions(gathers=f"{lines + 1}-{2 * lines}")
+    rows, columns, down = settle(survey.volume, COHERENCE, RunContext())[0].bricks.edges
+    (top, bottom), across = rows[len(rows) // 2 - 1 :][:2], columns[len(columns) // 2 - 2 :][:4]
+    batch = BatchOptions(gathers=f"{top + 1}-{bottom}")
     with tempfile.TemporaryDirectory() as folder:
-        options = WriteOptions(crop_traces=(1, 3 * traces))
+        options = WriteOptions(crop_traces=(across[0] + 1, across[-1]))
         seconds, _ = timed(
             lambda: run_batch(survey, COHERENCE, Path(folder), options, RunContext(), batch)
         )
-    each = seconds / (lines * 3 * traces * count / 1e6)
+    each = seconds / ((bottom - top) * (across[-1] - across[0]) * down[-1] / 1e6)
     ratio = RELEASED_EXPORT * unit / each
     report(
         "Export", f"{each:.3f} CPU s a million samples, {ratio:.1f} times 0.1's rate", 3, ratio > 3

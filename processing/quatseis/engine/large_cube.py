@@ -1,4 +1,7 @@
-"""A cube that is too large to hold, read in blocks."""
+"""The blocks for the attributes of a large cube whose earlier steps go a line at a time.
+
+Version 0.1 worked only so, and its results depend on these blocks. A flow in 3D uses `cubes`.
+"""
 
 import math
 from dataclasses import replace
@@ -12,7 +15,6 @@ from quatseis.engine.flow import run_flow
 from quatseis.engine.pool import RunContext
 from quatseis.formats.pairing import MISSING
 from quatseis.formats.survey import Placed, Survey
-from quatseis.formats.tiles import CubeMap
 from quatseis.project.recipe import Recipe
 
 _LINE_CACHE_BYTES = 192 * 2**20
@@ -28,10 +30,8 @@ class LargeCube:
 
     def __init__(self, survey: Survey, recipe: Recipe) -> None:
         self._survey, self._recipe, self._lines = survey, recipe, Cache(_LINE_CACHE_BYTES)
-        geometry = survey.geometry
-        whole = replace(geometry, key=(), grid=geometry.cube, edges=geometry.edges[[0, -1]])
-        self._map = CubeMap(*whole.lay_out(0))
-        self.rows = np.searchsorted(self._map.axes[0].values, geometry.key_values()[:, 0])
+        self._map = survey.volume.map
+        self.rows = np.searchsorted(self._map.axes[0].values, survey.geometry.key_values()[:, 0])
         self._gathers = {row: index for index, row in enumerate(self.rows.tolist())}
 
     @property

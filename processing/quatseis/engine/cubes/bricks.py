@@ -74,14 +74,15 @@ class Bricks:
 class BrickVolume(Volume):
     """Each brick is computed once and alone, so no sample depends on what else was asked for.
 
-    `key` stands for the bricks on the shelf. At most `at_once` are computed side by side.
+    `key` stands for the bricks on the shelf.
     """
 
-    def __init__(
-        self, layout: Gather, key: Hashable, bricks: Bricks, at_once: int, context: RunContext
-    ) -> None:
-        self.layout, self.bricks = replace(layout, token=key), bricks
-        self._at_once, self._context = at_once, context
+    def __init__(self, layout: Gather, key: Hashable, bricks: Bricks, context: RunContext) -> None:
+        self.layout, self.bricks, self._context = replace(layout, token=key), bricks, context
+
+    @abstractmethod
+    def at_once(self, names: Sequence[str]) -> int:
+        """Return how many bricks of these fields may be computed side by side."""
 
     @abstractmethod
     def compute(self, box: Box, names: Sequence[str]) -> Fields:
@@ -154,7 +155,7 @@ class BrickVolume(Volume):
                             shelf().put((token, place, name), faded)
             return part, {name: found[name] for name in names}
 
-        return self._context.map(piece, list(wanted), self._at_once)
+        return self._context.map(piece, list(wanted), self.at_once(names))
 
 
 def _turn(key: Hashable) -> threading.Lock:

@@ -52,7 +52,7 @@ class Columns:
             parts = np.split(np.sort(rows), np.flatnonzero(np.diff(np.sort(rows)) > 1) + 1)
             runs = [slice(int(part[0]), int(part[-1]) + 1) for part in parts]
         last = self._steps[-1]
-        spans = (_joined(edges) for edges in last.bricks().edges[:2])
+        spans = (_joined(edges) for edges in last.bricks.edges[:2])
         self._whole_columns = list(itertools.product(*spans))
         self._names = last.analysis.names if last.analysis else [SAMPLES, *last.layers]
         most_bytes = min(_LAYER_BYTES, _RESULT_BYTES // len(self._names))

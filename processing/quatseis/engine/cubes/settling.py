@@ -4,10 +4,9 @@ They are settled once, on a block in the middle that stands for the cube, so bri
 """
 
 import contextlib
-import math
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -39,7 +38,7 @@ _HALOS_PER_SIDE, _SHORTEST_SIDE, _LONGEST_SIDE = 4, 64, 128
 _OVERLAP = 8
 _LARGEST_BLOCK_BYTES = 512 * 2**20
 # Fewer bricks are computed at once than there are workers, if they would need more than this.
-_WORKING_BYTES, _COPIES_PER_BLOCK = 640 * 2**20, 8
+_WORKING_BYTES, _COPIES_PER_BLOCK = 680 * 2**20, 8
 _BY_LINES = (
     "Turn 3D off to run it a line at a time, and go on in 3D from its result; or open a part with "
     "select, as in select=iline=100:200."
@@ -107,6 +106,7 @@ class Settled:
             for part, size in zip(block, patch, strict=True)
         )
 
+    @cached_property
     def bricks(self) -> Bricks:
         """They are the same whichever attributes are asked for."""
         analysis, shape = self.analysis, self.layout.samples.shape
@@ -114,27 +114,30 @@ class Settled:
         sides = [max(_SHORTEST_SIDE, min(_HALOS_PER_SIDE * far, round(longest))) for far in halo]
         if not any(halo[:2]):  # Narrow bricks then waste nothing, and a line needs less of them.
             sides = [_SHORTEST_SIDE // 2, _SHORTEST_SIDE // 2, max(sides[2], 2 * halo[2])]
-        own = self.halo(analysis.names) if analysis else halo
-        sides = [
-            n if far >= n else side for n, side, far in zip(shape[1:], sides, own, strict=True)
-        ]
+        if not analysis:  # A filter that reads all of an axis may as well give all of it.
+            sides = [
+                n if far >= n else side for n, side, far in zip(shape[1:], sides, halo, strict=True)
+            ]
         fades = self.call.method.brick_halo and any(halo[:2]) and not analysis
         overlaps = [min(_OVERLAP, far) if fades else 0 for far in halo]
         return Bricks.of(self.layout.whole, sides, overlaps)
 
-    def block_shape(self) -> tuple[int, ...]:
-        """Return that of the largest block that the step's own fields need."""
-        halo = self.halo(self.analysis.names if self.analysis else [SAMPLES])
-        pairs = zip(self.bricks().edges, halo, strict=True)
-        return tuple(min(edges[-1], edges[1] + 2 * far) for edges, far in pairs)
-
-    @property
-    def block_bytes(self) -> int:
-        return 4 * len(self.layout.components) * math.prod(self.block_shape())
-
-    @property
-    def at_once(self) -> int:
-        return max(1, _WORKING_BYTES // (_COPIES_PER_BLOCK * self.block_bytes))
+    def at_once(self, names: Sequence[str]) -> int:
+        """Return how many bricks of these fields fit in memory together, or refuse if none does."""
+        pairs = zip(self.bricks.edges, self.halo(names), strict=True)
+        shape = [min(edges[-1], edges[1] + 2 * far) for edges, far in pairs]
+        cube, call = self.analysis.analysed if self.analysis else self.layout, self.call_for(names)
+        block = cube.with_samples(cube.samples[:, *map(slice, shape)])
+        if block.nbytes > _LARGEST_BLOCK_BYTES:
+            raise ParameterError(
+                f"With these settings {call.method.name} needs {describe_shape(shape)} samples at "
+                f"once, which is {describe_bytes(block.nbytes)}. Give it a smaller patch, window "
+                "or wavelength, or open a part with select, as in select=iline=100:200."
+            )
+        needed = _COPIES_PER_BLOCK * block.nbytes + call.method.working_bytes(
+            block, call.parameters
+        )
+        return max(1, int(_WORKING_BYTES // needed))
 
     def run(
         self,
@@ -291,10 +294,5 @@ def _settle(
         notices=tuple(dict.fromkeys([*notices, *trial.notices])),
     )
     settled = Settled(call, region, trial, shared, layout, analysis, layers)
-    if settled.block_bytes > _LARGEST_BLOCK_BYTES:
-        raise ParameterError(
-            f"With these settings {call.method.name} needs {describe_shape(settled.block_shape())} "
-            f"samples at once, which is {describe_bytes(settled.block_bytes)}. Give it a smaller "
-            "patch, window or wavelength, or open a part with select, as in select=iline=100:200."
-        )
+    settled.at_once([SAMPLES])
     return settled

@@ -11,6 +11,7 @@ from quatseis.engine.cubes.bricks import BrickVolume, Fields
 from quatseis.engine.cubes.settling import Settled, settle
 from quatseis.engine.pool import RunContext
 from quatseis.errors import QuatseisError
+from quatseis.framework.declaration import Halo
 from quatseis.numerics.levels import peak_amplitude
 from quatseis.project.recipe import Recipe
 
@@ -22,14 +23,26 @@ class Stage(BrickVolume):
         self, earlier: Sequence[Volume], step: Settled, signature: str, context: RunContext
     ) -> None:
         key = earlier[-1].layout.token, signature
-        super().__init__(step.layout, key, step.bricks(), step.at_once, context)
+        super().__init__(step.layout, key, step.bricks, context)
         self.step, self._earlier = step, earlier
         self._spanned = step.region.box(step.layout) if step.region else step.layout.whole
+
+    def at_once(self, names: Sequence[str]) -> int:
+        return self.step.at_once(names)
 
     def compute(self, box: Box, names: Sequence[str]) -> Fields:
         step, source = self.step, self._earlier[-1]
         if not (self._spanned and intersect(box, self._spanned)):
             return step.untouched(source.samples(box), names)
+        # Fields that reach less far than others get a smaller block, and never depend on those.
+        groups: dict[Halo, list[str]] = {}
+        for name in names:
+            groups.setdefault(step.halo([name]), []).append(name)
+        widest_first = (groups[halo] for halo in sorted(groups, key=sum, reverse=True))
+        return {name: each for own in widest_first for name, each in self._run(box, own).items()}
+
+    def _run(self, box: Box, names: Sequence[str]) -> Fields:
+        step, source = self.step, self._earlier[-1]
         outer = step.block(box, names)
         block, inner = source.read(outer), within(box, outer)
         previous = None

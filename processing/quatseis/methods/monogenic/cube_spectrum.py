@@ -53,7 +53,7 @@ class _Axis(NamedTuple):
 
 
 class CubeSpectrum:
-    """As `Spectrum`, for an array whose three axes are all transformed."""
+    """As `Spectrum`, along all three axes of an array, whose last has no gaps in memory."""
 
     def __init__(
         self,
@@ -78,7 +78,7 @@ class CubeSpectrum:
         self._plane = empty_lanes(rows * depth * WIDTH + depth * WIDTH, 2)
         self._values = empty_lanes(planes, rows * depth * WIDTH, 2)
         gains = _gains(radial, tuple(sizes), tuple(steps))
-        (across, along, down), given = self._axes, _as_slices(np.ascontiguousarray(values))
+        (across, along, down), given = self._axes, _as_slices(values)
         _forward_across(given, across, along, down, self._scratch, self._values)
         _forward_in_planes(self._values, along, down, gains, self._scratch, self._plane)
 
@@ -112,7 +112,7 @@ def _as_slices(values: Samples) -> Samples:
     return values[:, :, None, None]
 
 
-@lru_cache(4)
+@lru_cache(1)
 def _gains(radial: Filter, sizes: tuple[int, ...], steps: tuple[float, ...]) -> Samples:
     """(plane, wavenumber down, block of rows, lane), with the inverse transform's scale."""
     gains = gains_of(radial, sizes, steps, range(3), 3)[0] / np.float32(2 * math.prod(sizes))
