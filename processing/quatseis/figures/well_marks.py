@@ -30,9 +30,9 @@ _NAMES = 22
 
 @dataclass(frozen=True)
 class _Section:
-    """What a panel shows: so many traces across, and a span of seconds or metres."""
+    """What a panel shows: a span of trace positions, and a span of seconds or metres."""
 
-    traces: float
+    across: Span
     down: Span
     domain: Domain
     names: float = _NAMES
@@ -56,7 +56,7 @@ def _courses(scene: Scene, data: Gather, grid: BinGrid | None) -> Iterator[tuple
 
 def wells_on_line(scene: Scene, line: Viewport) -> list[Mark]:
     """Return the marks on a 2D line, in its own positions."""
-    section = _Section(np.ptp(line.span(0)), line.span(TIME_AXIS), line.gather.domain)
+    section = _Section(line.span(0), line.span(TIME_AXIS), line.gather.domain)
     courses = _courses(scene, line.gather, None)
     return [mark for well, course in courses for mark in _on_section(well, course, section)]
 
@@ -82,8 +82,8 @@ def _section_of(scene: Scene, cut: CubeCut) -> _Section:
     assert cut.traces is not None
     view, axis = scene.view, {"inline": 1, "crossline": 0}.get(cut.name)
     share = 1 if view.planes != "all" or view.large == cut.name else 0 if view.large else 1 / 3
-    traces = len(cut.traces) if axis is None else np.ptp(scene.span(axis))
-    return _Section(traces, scene.span(TIME_AXIS), scene.gather.domain, share * _NAMES)
+    across = (0.0, len(cut.traces)) if axis is None else scene.span(axis)
+    return _Section(across, scene.span(TIME_AXIS), scene.gather.domain, share * _NAMES)
 
 
 def _edged(mark: Mark) -> tuple[Mark, Mark]:
@@ -107,7 +107,7 @@ def _on_map(well: Borehole, course: Course, cut: CubeCut, domain: Domain) -> Ite
 
 def _on_section(well: Borehole, course: Course, section: _Section) -> Iterator[Mark]:
     """The marks' points are positions along the section, and seconds or metres."""
-    reach, (top, bottom) = well.well.reach, section.down
+    reach, (top, bottom), width = well.well.reach, section.down, np.ptp(section.across)
     if (aside := course.distances.min()) > reach:
         return
     name = f"{well.name} ({aside:,.0f} m off)" if aside >= 0.25 * reach else well.name
@@ -120,15 +120,14 @@ def _on_section(well: Borehole, course: Course, section: _Section) -> Iterator[M
 
     def placed(md: Floats, sideways: Floats | float = 0.0) -> Floats:
         across = np.where(course.is_near(md, reach), course.positions_at(md)[:, 0], np.nan)
-        return np.column_stack(
-            [across + section.traces * sideways, well.vertical_at(md, section.domain)]
-        )
+        return np.column_stack([across + width * sideways, well.vertical_at(md, section.domain)])
 
     path = placed(course.md)
     if len(
         seen := course.md[np.isfinite(path[:, 0]) & (path[:, 1] >= top) & (path[:, 1] <= bottom)]
     ):
-        yield from _log(well, seen[[0, -1]], placed)
+        is_at_edge = np.nanmax(path[:, 0]) - section.across[0] < _LOG_WIDTH * width
+        yield from _log(well, seen[[0, -1]], placed, 0 if is_at_edge else -1)
     yield from _edged(Mark(path, WELL, 1.6, text=name if section.names else ""))
     md = np.array([each.md for each in well.tops])
     down, line = placed(md)[:, 1], (bottom - top) / max(section.names, 1)
@@ -144,9 +143,9 @@ def _on_section(well: Borehole, course: Course, section: _Section) -> Iterator[M
 
 
 def _log(
-    well: Borehole, ends: Floats, placed: Callable[[Floats, Floats], Floats]
+    well: Borehole, ends: Floats, placed: Callable[[Floats, Floats], Floats], start: int
 ) -> Iterator[Mark]:
-    """It stands left of the path, with its values growing towards it, averaged to the pixels."""
+    """Its values grow to the right, from `start` of its own widths beside the path."""
     if not well.logs or not (log := well.logs.curves.get((well.well.log or "").upper())):
         return
     md, known, (low, high) = well.logs.md, np.isfinite(log.values), usual_range(log.values)
@@ -154,4 +153,4 @@ def _log(
     edges = np.arange(ends[0], ends[1] + 2 * step, step)
     sums, counts = (np.histogram(md[known], edges, weights=w)[0] for w in (log.values[known], None))
     shares = np.clip((sums / np.where(counts, counts, np.nan) - low) / (high - low), 0, 1)
-    yield Mark(placed(edges[:-1] + step / 2, _LOG_WIDTH * (shares - 1)), WELL_LOG, 1.4)
+    yield Mark(placed(edges[:-1] + step / 2, _LOG_WIDTH * (shares + start)), WELL_LOG, 1.4)

@@ -129,7 +129,7 @@ EXAMPLES = {
         "A well to tie to a cube",
         cube_files,
         lambda _: [],
-        view={"position": (10, 43, 30)},
+        view={"position": (10, 43, 30), "large": "inline"},
         well=cube_well_files,
     ),
 }

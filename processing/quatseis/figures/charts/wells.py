@@ -170,7 +170,7 @@ class Tracks:
             note += f", and {mean(beside):.2f} there by registration"
         every = np.concatenate([curve.x for curve in curves])
         span = float(np.nanmin(every)) - 0.1, float(np.nanmax(every)) + 0.1
-        return [self._track("Vp/Vs", span, curves)], f"{note}."
+        return [self._track("Vp/Vs", span, curves, 1.5)], f"{note}."
 
     def _levelled(self, samples: Numbers) -> Numbers:
         """The synthetic and the seismic are each scaled by their own level on show."""
