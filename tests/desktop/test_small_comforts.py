@@ -10,6 +10,7 @@ from quatseis.engine.batch.log import Entry
 from quatseis.figures.charts.batch import batch_sheet
 from quatseis.formats.segy.create import segy_bytes
 from quatseis.numerics.kernels import compilations
+from quatseis.project.examples import write_example_data
 from quatseis.project.recipe import Step
 from quatseis_desktop.jobs.lane import Job
 from quatseis_desktop.shown_units import describe_settings
@@ -129,3 +130,8 @@ def test_the_scores_of_a_job_are_plotted_against_the_keys_that_its_log_gives(key
     ticks = [(at, text.split(",")[0]) for at, text in chart.ruler.ticks(chart.x_range, 20)]
     assert chart.x_label == name and ticks == [(1, "30"), (2, "32"), (3, "34"), (4, "36")]
     assert chart.readout(2.1, 10).startswith(key.format(32))
+
+
+def test_the_registration_example_tolerates_rough_ties(tmp_path):
+    (step,) = write_example_data("converted", tmp_path, overwrite=False).steps
+    assert step.values["tie_tolerance"] == "auto"

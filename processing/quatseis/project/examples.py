@@ -109,7 +109,7 @@ EXAMPLES = {
     "converted": Example(
         "PP and PS stacks to register",
         converted_files,
-        lambda folder: [Step.of("register", {"ps": folder / "ps.sgy"})],
+        lambda folder: [Step.started("register", {"ps": folder / "ps.sgy"})],
         opened="pp.sgy",
         well=converted_well_files,
     ),
