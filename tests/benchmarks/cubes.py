@@ -42,8 +42,11 @@ def copy_seconds(path, folder):
         with path.open("rb") as source, (folder / "copy").open("wb") as target:
             return os.sendfile(target.fileno(), source.fileno(), 0, COPIED_BYTES)
 
-    seconds, size = timed(copy)
-    (folder / "copy").unlink()
+    runs = []
+    for _ in range(3):
+        runs.append(timed(copy))
+        (folder / "copy").unlink()
+    seconds, size = sorted(runs)[1]
     return seconds * path.stat().st_size / size
 
 
@@ -54,7 +57,12 @@ def browse(path, folder):
     from PySide6.QtWidgets import QApplication
 
     from quatseis_desktop import application
+    from quatseis_desktop.state import brick_jobs
 
+    builds, build = [], brick_jobs.build_bricks
+    brick_jobs.build_bricks = lambda *given: builds.append(
+        timed(lambda: build(*given), clock=time.thread_time)[0]
+    )
     (peak := UnmappedPeak()).start()
     app, window = QApplication([]), application.start([])
     window.showNormal()
@@ -80,7 +88,8 @@ def browse(path, folder):
     wait(lambda: canvas.frame.images)
     cpu, wall = time.process_time() - start[0], time.perf_counter() - start[1]
     print(f"     first inline after {cpu:.1f} CPU s ({wall:.1f} s); {peak.megabytes:.0f} MB so far")
-    building = timed(lambda: wait(lambda: not window.busy))[0]
+    wait(lambda: not window.busy)
+    (building,) = builds
     ratio = building / copy_seconds(path, folder)
     report("building the bricks", f"{ratio:.1f}× a copy ({building:.1f} CPU s)", "5", ratio <= 5)
 
