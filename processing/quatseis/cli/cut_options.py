@@ -67,7 +67,7 @@ class CutOptions(Options):
                 _nearest(along, number, "path")
         if self.path and (len(set(self.path)) < 2 or len(gather.space) > 2):
             raise ParameterError("--path needs two corners that differ, in a cube of two axes.")
-        planes = given[0] if len(given) == 1 and not view.large else "all"
+        planes = given[0] if len(given) == 1 else "all"
         return view.but(planes=planes, position=tuple(position), path=self.path or view.path)
 
 
