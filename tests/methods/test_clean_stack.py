@@ -139,6 +139,13 @@ def test_a_cube_without_noise_comes_back():
     assert stack.snr_db(cleaned(stack.truth)) > 27
 
 
+def test_faint_white_noise_goes_above_the_signals_band_too():
+    truth = planes((64, 128), 0.3)
+    data = truth + 0.03 * noise(64, 128)
+    left, given = (np.diff(each - truth, 4) for each in (cleaned(data), data))
+    assert energy(left) < 0.6 * energy(given)
+
+
 @pytest.mark.parametrize("throw", [1, 3])
 def test_a_fault_along_the_lines_is_not_taken_for_a_stripe(throw):
     layers = planes((32, 64, 70), 0.2, -0.1)
@@ -153,6 +160,12 @@ def test_it_does_not_depend_on_units_polarity_or_domain():
     in_depth = Gather(np.float32(-1e-9) * data[None].astype(np.float32), 5.0, domain="depth")
     result = quatseis.apply("clean-stack", in_depth).data[0]
     assert share_unlike(-1e9 * result, cleaned(data), data) < 1e-6
+
+
+def test_the_order_in_memory_does_not_matter():
+    stack, expected = small_cube()
+    gather = Gather(np.asfortranarray(stack.data[None], np.float32), DT)
+    np.testing.assert_allclose(run(gather, "clean-stack").gather.samples[0], expected, atol=1e-3)
 
 
 def test_a_cube_of_one_line_is_a_line():

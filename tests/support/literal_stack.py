@@ -157,10 +157,10 @@ class LiteralStack:
         spectrum = scipy.ndimage.gaussian_filter(spectrum, 0.5, mode="wrap")
         spectrum = scipy.ndimage.grey_closing(spectrum, (5, 5, 1), mode="wrap")
         shape = [scipy.fft.next_fast_len(n + 8, real=True) if n > 1 else 1 for n in level.shape]
-        band = np.abs(scipy.fft.fft(self.samples / level * np.hanning(level.shape[2]), shape[2]))
-        band = np.sum(band**2, axis=(0, 1))
+        pair = np.stack([self.samples, rest]) / level * np.hanning(level.shape[2])
+        recorded, noise = np.sum(np.abs(scipy.fft.fft(pair, shape[2])) ** 2, axis=(1, 2))
         gains = gains_for((spectrum / spectrum.mean(axis=(0, 1))) ** contrast, shape)
-        return level, gains * np.minimum(1, band / (0.02 * band.max()))
+        return level, gains * np.minimum(1, recorded / (0.05 * noise.max()))
 
     def diffused(self, samples, directions, traces):
         duration = traces**2 / (2 * np.sum(np.square(directions[0])))
@@ -189,7 +189,7 @@ class LiteralStack:
             self.remove_stripes()
         self.update_on_gained(self.samples - self.rejected(1.4), 3, 2)
         level, gains = self.noise_model(model.contrast)
-        natural = model.natural * self.mean((self.samples / level) ** 2, 6, 3)
+        natural = np.minimum(model.natural * self.mean((self.samples / level) ** 2, 6, 3), 0.3)
         scale = self.cover(1) * level**2
 
         def covariance(values):

@@ -19,7 +19,7 @@ class Block:
     """`samples` is shaped (component, line, trace, sample), and each component peaks at about 1."""
 
     def __init__(self, inputs: Inputs, box: Box, period: float, context: Context) -> None:
-        given = inputs.gather.samples[:, *box]
+        given = np.ascontiguousarray(inputs.gather.samples[:, *box])
         self._shape = given.shape
         *_, lines, traces = 1, 1, *(length for length in given.shape[1:-1] if length > 1)
         shape = len(given), lines, traces, given.shape[-1]

@@ -46,6 +46,8 @@ class Continuity:
 # Chosen on the synthetic stacks, to keep channels and make few false steps for a given gain.
 OF_LINES = Continuity(0.17, 0.005, 1.2, 0.7, 0.6, natural=0.001, dip_traces=4.0, contrast=1.0)
 OF_CUBES = Continuity(0.38, 0.01, 2.7, 0.35, 0.25, natural=0.006, dip_traces=2.3, contrast=0.75)
+# Of the noise's variance. With no limit, faint noise on strong layers would stay.
+_MOST_NATURAL = 0.3
 # A break along one axis is evidence of one along the other.
 _SHARED = 0.1
 # More rounds of weighting would sharpen chance steps in the noise into faults.
@@ -93,10 +95,10 @@ class _Component:
         self._slack = (usual_reach(layers.is_cube) / reach) ** 2
         loudness = np.square(samples) * self._precision + TINY
         loudness = layers.smoother.pooled_live(loudness, 6, 3)
-        self._natural: Samples = self.model.natural * loudness
+        self._natural: Samples = np.minimum(self.model.natural * loudness, _MOST_NATURAL)
         # A trace at an edge has fewer links, and would break loose from them more easily.
         self._cover = np.maximum(layers.smoother.cover(1), 0.25)
-        band = recorded_band(samples / level, padded_shape(samples.shape)[-1])
+        band = recorded_band(samples, analysis.rest[row], level, padded_shape(samples.shape)[-1])
         amplitude = level * analysis.boost[row] * layers.live
         covariance = Covariance(amplitude, spectrum**self.model.contrast, band)
         self.solver = NoiseSolver(layers, samples, covariance.apply)

@@ -20,7 +20,7 @@ def padded_shape(shape: tuple[int, ...]) -> tuple[int, int, int]:
     """Return the lengths of the transforms, which keep opposite edges of a block apart."""
 
     def fast(length: int, multiple: int, padding: int = _PADDING) -> int:
-        count = math.ceil((length + padding) / multiple)
+        count = math.ceil((length + min(padding, length // 2)) / multiple)
         return multiple * int(scipy.fft.next_fast_len(count, real=True))
 
     lines, traces, samples = shape

@@ -25,6 +25,7 @@ from quatseis.methods.clean_stack.parameters import (
 Settings = TypeVar("Settings", CleanStackParameters, DipParameters)
 
 _FEWEST_TRACES, _FEWEST_SAMPLES = 4, 4
+_LEAST_CACHE_BYTES = 128 * 2**20
 
 
 def _admit(gather: Gather) -> None:
@@ -72,6 +73,12 @@ def _margins(gather: Gather, parameters: Settings) -> Halo:
     return parameters.margins(gather)
 
 
+def _brick_halo(gather: Gather, parameters: CleanStackParameters) -> Halo:
+    """Bricks overlap a little besides, which brings this up to a tile's margins."""
+    *lateral, vertical = parameters.margins(gather)
+    return *(2 * traces // 3 for traces in lateral), vertical
+
+
 def _halo(gather: Gather, parameters: Settings) -> Halo:
     return tiles.extent_of(tiles.tiles_of(gather, parameters.margins(gather)))
 
@@ -82,7 +89,9 @@ def _tile_bytes(gather: Gather, parameters: Settings) -> int:
 
 def _cleaning_bytes(gather: Gather, parameters: CleanStackParameters) -> float:
     arrays = 12 + 10 * len(gather.samples)
-    return 3 * gather.nbytes + arrays * _tile_bytes(gather, parameters)
+    cached = min(5 * gather.nbytes, _LEAST_CACHE_BYTES)
+    at_work = max(arrays * _tile_bytes(gather, parameters), gather.nbytes + cached)
+    return 3 * gather.nbytes + at_work
 
 
 def _dip_bytes(gather: Gather, parameters: DipParameters) -> float:
@@ -107,7 +116,7 @@ METHODS = (
         task="noise",
         page="stacks",
         halo=_halo,
-        brick_halo=_margins,
+        brick_halo=_brick_halo,
         working_bytes=_cleaning_bytes,
         keywords="footprint, stripes, migration noise, post-stack, structure-oriented filter, "
         "dip-steered smoothing, edge-preserving, data conditioning",

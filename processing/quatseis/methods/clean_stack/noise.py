@@ -20,7 +20,8 @@ _QUIETEST = np.float32(1e-14)
 # within this distance only by so much.
 _MOST_EXCESS, _NEIGHBOURHOOD = 1.4, 32.0
 _NOTCH_CELLS = 5
-_FAINTEST_BAND = 0.02
+# Of the noise's strongest frequency.
+_FAINTEST_BAND = 0.05
 
 
 def noise_level(layers: Layers, rest: Samples) -> Samples:
@@ -33,15 +34,15 @@ def noise_level(layers: Layers, rest: Samples) -> Samples:
     return smoother.spread(np.sqrt(np.maximum(np.minimum(power, most), _QUIETEST)))
 
 
-def recorded_band(levelled: Samples, length: int) -> Samples:
+def recorded_band(samples: Samples, rest: Samples, level: Samples, length: int) -> Samples:
     """Return 1 for each frequency of a transform this long, and less where the data have none.
 
     Noise that is sought there too would leave frequencies that were never recorded.
     """
-    traces = survey_traces(levelled[None])[0]
+    traces = survey_traces(np.stack([samples, rest]) / level)
     spectra = scipy.fft.fft(traces * np.hanning(traces.shape[-1] + 2)[1:-1], length)
-    power = np.square(np.abs(spectra)).sum(axis=0)
-    return np.asarray(np.minimum(1, power / (_FAINTEST_BAND * power.max() + TINY)), np.float32)
+    recorded, noise = np.square(np.abs(spectra)).sum(axis=1)
+    return np.asarray(np.minimum(1, recorded / (_FAINTEST_BAND * noise.max() + TINY)), np.float32)
 
 
 @dataclass(frozen=True, eq=False)

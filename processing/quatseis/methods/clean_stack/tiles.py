@@ -17,8 +17,11 @@ from quatseis.data.gather import Gather
 from quatseis.framework.declaration import Halo
 
 _MOST_SAMPLES, _LONGEST_SIDE = 2_200_000, 320
+# A larger gather gets two tiles or more, for as many threads. Most bricks are smaller.
+_MOST_UNDIVIDED = 1_200_000
 # Shorter tiles would hold no whole patch for the noise's spectrum.
 _SHORTEST_CORE = 32
+_FEW_TILES = 4
 
 
 @dataclass(frozen=True)
@@ -49,11 +52,12 @@ def tiles_of(gather: Gather, margins: Halo) -> list[Tile]:
     """Return the fewest tiles that are small enough, each with these margins around its core."""
     shape, whole = gather.samples.shape[1:], gather.whole
     counts = np.ones(len(shape), int)
+    most = np.clip(math.prod(shape) - 1, _MOST_UNDIVIDED, _MOST_SAMPLES)
     while True:
         cores = np.ceil(shape / counts).astype(int)
         sides = np.minimum(shape, cores + np.minimum(counts - 1, 2) * margins)
         can_split = shape // (counts + 1) >= np.maximum(_SHORTEST_CORE, np.multiply(2, margins))
-        too_long = can_split & ((sides > _LONGEST_SIDE) | (sides.prod() > _MOST_SAMPLES))
+        too_long = can_split & ((sides > _LONGEST_SIDE) | (sides.prod() > most))
         if not too_long.any():
             break
         counts[np.argmax(too_long * cores / np.maximum(margins, 1))] += 1
@@ -70,8 +74,10 @@ def extent_of(tiles: list[Tile]) -> Halo:
     return tuple(map(max, zip(*sides, strict=True)))
 
 
-def middle_column(tiles: list[Tile], live: Mask) -> list[Tile]:
-    """Return the tiles below each other that have the most live traces, nearest to the middle."""
+def surveyed(tiles: list[Tile], live: Mask) -> list[Tile]:
+    """Return the tiles that stand for all: a few, or the fullest column near the middle."""
+    if len(tiles) <= _FEW_TILES:
+        return tiles
 
     def merit(tile: Tile) -> tuple[float, float]:
         traces = tile.outer[:-1]

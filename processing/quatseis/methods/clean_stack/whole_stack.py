@@ -43,8 +43,8 @@ class Stack:
         ]
 
     def _measure_spectra(self) -> list[NoiseSpectra]:
-        column = tiles.middle_column(self._tiles, live_traces(self._inputs.gather.samples))
-        found = list(self._context.part(0, 0.1).map(self._spectra_in, column))
+        chosen = tiles.surveyed(self._tiles, live_traces(self._inputs.gather.samples))
+        found = list(self._context.part(0, 0.1).map(self._spectra_in, chosen))
         return [NoiseSpectra.joined(each) for each in zip(*found, strict=True)]
 
     def _removed(self, tile: Tile, spectra: list[NoiseSpectra]) -> Samples:
