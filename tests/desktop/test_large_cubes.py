@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import quatseis
 from large_cubes import Earth, write_cube
 from quatseis.formats import geometry
 from quatseis.project.storage import load_project, save_project
@@ -146,3 +147,20 @@ def test_a_region_a_sweep_and_a_figure_work_on_a_cube_on_disk(user, tmp_path):
     window.exports.copy("gather")
     user.settle()
     assert "on the clipboard" in window.log.toPlainText()
+
+
+@pytest.mark.slow
+def test_all_components_of_a_cube_on_disk_stand_together(start, cube):
+    (user := start()).open(*write_cube(cube.with_name("three.sgy"), SHAPE, components=3))
+    user.click(user.window.navigator.components.button(3))
+    assert [cell.plane.component for cell in user.canvas.cells] == [0, 1, 2]
+    assert len(user.canvas.frame.images) == 3
+    np.testing.assert_array_equal(shown(user, "slice"), Earth(SHAPE).cube(False, 3)[..., 48:49])
+
+
+@pytest.mark.slow
+def test_a_field_cube_on_disk_has_the_slice_that_it_has_in_memory(start, cube, shared):
+    whole = quatseis.open(shared / "field" / "f3.sgy", grid="iline,xline")[0]
+    (user := start()).open(shared / "field" / "f3.sgy")
+    at = user.scene.position[-1]
+    np.testing.assert_array_equal(shown(user, "slice"), whole.samples[..., at : at + 1])

@@ -17,7 +17,6 @@ from quatseis.data.boxes import Box
 from quatseis.data.gather import Axis, Domain, Gather, default_component_names
 from quatseis.data.headers import HEADER_BYTES, Headers
 from quatseis.data.limits import (
-    MAX_COMPONENTS,
     describe_bytes,
     describe_shape,
     give_back_freed_memory,
@@ -28,6 +27,7 @@ from quatseis.errors import DataError, QuatseisWarning
 from quatseis.formats.assembly import assemble
 from quatseis.formats.components import direction_in_name
 from quatseis.formats.division import find_geometry
+from quatseis.formats.file_sets import check_match, check_paths, shared_start_times
 from quatseis.formats.geometry import ALL
 from quatseis.formats.notices import Notices, counted
 from quatseis.formats.options import NONE, ReadOptions
@@ -83,13 +83,13 @@ class Survey:
 
     def __init__(self, paths: Sequence[Path], options: ReadOptions, whole: bool = False) -> None:
         """With `whole`, all traces form one gather."""
-        _check_paths(paths)
+        check_paths(paths)
         self.options, self._notices = options, Notices()
         self.files = tuple(open_file(path, options, self._notices) for path in paths)
-        self._check_match()
+        check_match(self.files)
         self._stations = stations = assemble(self.files, options, self._notices)
         self.sources, self.layout, self._table = stations.sources, stations.layout, stations.table
-        self._start_times = self._shared_start_times()
+        self._start_times = shared_start_times(self.files, stations)
         contents = self.files[0].contents
         stated, keyed = (contents.axes, contents.gather_key) if contents else ((), ())
         is_sorted_anew = options.sort or options.tile or options.grid not in (None, NONE)
@@ -396,59 +396,3 @@ class Survey:
                     lent = (row == MISSING) & (other_row != MISSING)
                     table.raw[lent] = other.take(np.flatnonzero(lent)).in_order(table.endian).raw
         return tuple(tables)
-
-    def _check_match(self) -> None:
-        first = self.files[0]
-        for file in self.files[1:]:
-            for what, ours, theirs in (
-                ("sample count", first.frame.samples, file.frame.samples),
-                ("domain", first.domain, file.domain),
-                (
-                    "sample interval",
-                    *(with_unit(f.dt, f.domain) if f.dt else "none" for f in (first, file)),
-                ),
-            ):
-                if ours != theirs:
-                    raise DataError(
-                        f"The component files differ in {what}: {first.path.name} has {ours} and "
-                        f"{file.path.name} has {theirs}. Open files of one recording together."
-                    )
-
-    def _shared_start_times(self) -> Floats:
-        if not any(file.start_times.any() for file in self.files):
-            return np.broadcast_to(np.float64(0), self.trace_count)
-        times = np.array(
-            [s.file.start_times[row] for s, row in zip(self.sources, self._table, strict=True)]
-        )
-        present = self._table != MISSING
-        # A dead trace's header may have been blanked.
-        codes = [
-            s.file.headers.values("trid")[row]
-            for s, row in zip(self.sources, self._table, strict=True)
-        ]
-        live = present & ~np.isin(codes, DEAD_CODES)
-        times[~np.where(live.any(axis=0), live, present)] = np.nan
-        earliest, latest = np.nanmin(times, axis=0), np.nanmax(times, axis=0)
-        if (differing := np.flatnonzero(latest - earliest > 1e-7)).size:
-            at = differing[0]
-            raise DataError(
-                f"The components differ in start time: {1e3 * earliest[at]:g} and "
-                f"{1e3 * latest[at]:g} ms at trace {at + 1}. Open files of one recording "
-                "together, or set start_time."
-            )
-        return np.asarray(earliest)
-
-
-def _check_paths(paths: Sequence[Path]) -> None:
-    if not 1 <= len(paths) <= MAX_COMPONENTS:
-        raise DataError(
-            f"{counted(len(paths), 'file')} given. Open 1 to {MAX_COMPONENTS}: the components of "
-            "one data set."
-        )
-    for path in paths:
-        if path.suffix == ".qseis":
-            raise DataError(f"{path.name} is a project, not data. Name its SEG-Y files instead.")
-        if "=" in path.name and not path.exists():
-            raise DataError(f"{path} does not exist. If it is a parameter, put --set before it.")
-    if len({path.resolve() for path in paths}) < len(paths):
-        raise DataError("One file is given twice. Give each component's file once.")
