@@ -64,7 +64,8 @@ def browse(path, unit):
         target = RELEASED_INLINE * unit / 20
         report(f"Provisional {name}", f"{seconds:.2f} CPU s", f"{target:.2f}", seconds < target)
         first, exact = timed(lambda: flow_on(volume, COHERENCE, cut(0), context))
-        likeness = np.corrcoef(draft.gather.samples.ravel(), exact.gather.samples.ravel())[0, 1]
+        live = exact.source.samples != 0
+        likeness = np.corrcoef(draft.gather.samples[live], exact.gather.samples[live])[0, 1]
         print(f"     Exact: {first:.1f} CPU s. The provisional one correlates at {likeness:.2f}.")
         following = timed(lambda: flow_on(volume, COHERENCE, cut(1), context))[0]
         target = min(first, seconds) / 10

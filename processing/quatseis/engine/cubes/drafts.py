@@ -14,7 +14,7 @@ from quatseis.engine.pool import RunContext
 _PIECE_SIDE, _AT_ONCE = 384, 3
 # The most of a halo that is read beside a line, or above and below a slice. A filter needs a few
 # periods, and a step that works down each trace has nothing else to go on.
-_FOR_ATTRIBUTES, _FOR_FILTERS, _FOR_TRACES = (3, 3, 6), (4, 4, 16), (0, 0, 48)
+_FOR_ATTRIBUTES, _FOR_FILTERS, _FOR_TRACES = (3, 3, 4), (4, 4, 16), (0, 0, 48)
 # The same along the picture's own axes.
 _WITHIN = 16
 

@@ -34,11 +34,11 @@ from quatseis.project.recipe import Recipe
 
 _SAMPLED_REACH, _TRIED_REACH = 32, 4
 # A brick's side is so many halos, within these limits. Its components count against the longest.
-_HALOS_PER_SIDE, _SHORTEST_SIDE, _LONGEST_SIDE = 4, 64, 128
+_HALOS_PER_SIDE, _SHORTEST_SIDE, _LONGEST_SIDE = 4, 64, 104
 _OVERLAP = 8
 _LARGEST_BLOCK_BYTES = 512 * 2**20
 # Fewer bricks are computed at once than there are workers, if they would need more than this.
-_WORKING_BYTES, _COPIES_PER_BLOCK = 680 * 2**20, 8
+_WORKING_BYTES, _COPIES_PER_BLOCK = 600 * 2**20, 8
 _BY_LINES = (
     "Turn 3D off to run it a line at a time, and go on in 3D from its result; or open a part with "
     "select, as in select=iline=100:200."
