@@ -6,7 +6,7 @@ from quatseis.data.attribute import Attribute
 from quatseis.data.gather import Axis, Gather
 from quatseis.data.result import Regridded, Result
 from quatseis.errors import DataError, ParameterError
-from quatseis.framework.declaration import Inputs, copies
+from quatseis.framework.declaration import Inputs, around, copies
 from quatseis.framework.flagged_method import FlaggedMethod as Method
 from quatseis.framework.further_inputs import (
     ArrayInput,
@@ -74,6 +74,7 @@ __all__ = [
     "SurveyMethod",
     "TraceEdit",
     "Transform",
+    "around",
     "copies",
     "parameter",
 ]

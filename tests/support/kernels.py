@@ -30,6 +30,8 @@ def compile_for(method):
     smooth = np.cumsum(np.cumsum(shot(20, 500), axis=-1), axis=-1)
     settings = {"attributes": "phase_congruency"} if method == "monogenic" else {}
     quatseis.apply(method, smooth, DT, **settings)
+    if method == "monogenic":  # A cube has kernels of its own.
+        quatseis.apply(method, smooth[:1].reshape(1, 4, 5, -1), DT, attributes="coherence")
 
 
 def compile_tracker():

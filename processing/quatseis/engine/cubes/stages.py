@@ -66,9 +66,10 @@ def stages_of(volume: Volume, recipe: Recipe, context: RunContext) -> list[Stage
 def chained(
     volume: Volume, steps: Sequence[Settled], recipe: Recipe, context: RunContext
 ) -> list[Stage]:
-    stages = list[Stage]()
-    for index, (step, signature) in enumerate(zip(steps, recipe.signatures, strict=True)):
-        # The last step calls for the bricks of all the others.
-        part = replace(context.part(0, int(index == len(steps) - 1)), has_ceiling=True)
-        stages.append(Stage([volume, *stages], step, signature, part))
+    """The last stage calls for the bricks of all the others, so it alone reports progress."""
+    stages, context = list[Stage](), replace(context, has_ceiling=True)
+    silent = replace(context, on_progress=lambda _: None)
+    for step, signature in zip(steps, recipe.signatures, strict=True):
+        own = context if step is steps[-1] else silent
+        stages.append(Stage([volume, *stages], step, signature, own))
     return stages
