@@ -17,6 +17,7 @@ from quatseis.engine.data_sets import open_survey
 from quatseis.engine.flow import run_flow
 from quatseis.engine.pool import RunContext
 from quatseis.formats import geometry
+from quatseis.formats.options import WriteOptions
 from quatseis.project.model import Project
 from quatseis.project.recipe import Recipe, Step, chain
 from quatseis.project.storage import load_project, save_project
@@ -114,6 +115,25 @@ def test_a_cluster_writes_the_same_bytes(tmp_path, monkeypatch):
             "gain+monogenic", survey, tmp_path / "there", scheduler=address, **settings
         )
     assert [each.read_bytes() for each in there] == [each.read_bytes() for each in here]
+
+
+@pytest.mark.usefixtures("large")
+def test_a_part_is_exported_with_the_numbers_of_the_whole(tmp_path):
+    survey = quatseis.open(*write_cube(tmp_path / "a.sgy", SHAPE))
+    recipe = Recipe(steps=chain("gain", {}), in_3d=True)
+
+    def export(name, gathers=None, **options):
+        options, batch = WriteOptions(**options), pipeline.BatchOptions(gathers=gathers)
+        return pipeline.run_batch(survey, recipe, tmp_path / name, options, RunContext(), batch)
+
+    whole = cube_in(*export("whole"))
+    part = cube_in(*export("a", "3-20", crop_traces=(5, 22)))
+    np.testing.assert_array_equal(part, whole[:, 2:20, 4:22])
+    np.testing.assert_array_equal(cube_in(*export("b", crop_traces=(3, 20, 5, 22))), part)
+    with pytest.raises(quatseis.ParameterError, match="holds no trace"):
+        export("c", crop_traces=(40, 50))
+    with pytest.raises(quatseis.ParameterError, match="input's order"):
+        export("c", order="gathers")
 
 
 def dipping(path, azimuth):

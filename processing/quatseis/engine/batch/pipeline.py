@@ -13,6 +13,7 @@ from quatseis.engine.attributes import ends_in_attributes
 from quatseis.engine.batch.log import Entry
 from quatseis.engine.batch.resuming import ResumableOutputs
 from quatseis.engine.batch.work import Done, Work
+from quatseis.engine.cubes.columns import works_on_bricks
 from quatseis.engine.exporting.export import planned_files
 from quatseis.engine.exporting.output_files import OutputFiles, without_recipes
 from quatseis.engine.pool import RunContext, worker_count
@@ -147,6 +148,11 @@ def _check(survey: Survey, recipe: Recipe, options: WriteOptions) -> None:
     last = recipe.active[-1].declaration if recipe.active else None
     if options.removed and last and not is_compared(last):
         raise ParameterError(f"{last.name} removes nothing. Export without the removed noise.")
+    if options.order != "input" and works_on_bricks(survey, recipe):
+        raise ParameterError(
+            "In 3D a large cube is written in the input's order. Leave out order, and sort the "
+            "result by exporting it again with no steps."
+        )
     for step in recipe.active if survey.options.tile else ():
         counts = isinstance(step.declaration, TraceEdit) and step.parameters.get("traces")
         region = recipe.region_of(step)

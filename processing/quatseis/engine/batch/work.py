@@ -69,9 +69,11 @@ class Work:
             self.gathers = [0]
         self.blocks: Columns | AttributeBlocks | None = None
         if works_on_bricks(survey, recipe):
-            self.blocks = Columns(survey, recipe, gathers, crop, context)
+            self.blocks = Columns(survey, recipe, gathers, crop or (), context)
         elif works_in_blocks(survey, recipe):
             self.blocks = AttributeBlocks(survey, recipe, gathers, crop, context)
+        if not len(self):
+            raise ParameterError("crop_traces holds no trace of the cube. Give a range within it.")
 
     def __len__(self) -> int:
         return len(self.gathers if self.blocks is None else self.blocks)

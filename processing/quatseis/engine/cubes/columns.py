@@ -14,6 +14,7 @@ from quatseis.engine.cubes.stages import chained
 from quatseis.engine.exporting.output_files import Layer, Processed
 from quatseis.engine.pool import RunContext
 from quatseis.engine.volumes import volume_of
+from quatseis.errors import ParameterError
 from quatseis.formats.pairing import MISSING
 from quatseis.formats.survey import Placed, Survey
 from quatseis.project.recipe import Recipe
@@ -31,22 +32,27 @@ def works_on_bricks(survey: Survey, recipe: Recipe) -> bool:
 
 
 class Columns:
-    """All of a large cube, or some of its lines and a first and a last trace of each."""
+    """All of a large cube, or the lines that are these gathers.
+
+    `crop` has a first and a last trace of each line, after a first and a last line if any.
+    """
 
     def __init__(
         self,
         survey: Survey,
         recipe: Recipe,
         gathers: Sequence[int] | None,
-        traces: Sequence[int] | None,
+        crop: Sequence[int],
         context: RunContext,
     ) -> None:
         self._volume, self._recipe = volume_of(survey, context), recipe
         self._steps = settle(self._volume, recipe, context)
         cube, layout = self._volume.map, self._volume.layout
         lines, across = cube.whole
-        across = slice(traces[0] - 1, min(traces[1], across.stop)) if traces else across
-        runs = [lines]
+        kept = [slice(first - 1, last) for first, last in zip(crop[::2], crop[1::2], strict=True)]
+        if len(kept) > 2:
+            raise ParameterError(f"crop_traces gives {len(kept)} ranges. A cube takes one or two.")
+        cropped, runs = (*(lines, across)[: 2 - len(kept)], *kept), [lines]
         if gathers is not None:
             rows = np.searchsorted(cube.axes[0].values, survey.geometry.key_values()[gathers, 0])
             parts = np.split(np.sort(rows), np.flatnonzero(np.diff(np.sort(rows)) > 1) + 1)
@@ -60,7 +66,7 @@ class Columns:
         self._areas = [
             strip
             for column, run in itertools.product(self._whole_columns, runs)
-            if (area := intersect(column, (run, across)))
+            if (chosen := intersect(column, (run, across))) and (area := intersect(chosen, cropped))
             for strip in _strips(area, most_traces)
             if (cube.cells[strip] != MISSING).any()
         ]
