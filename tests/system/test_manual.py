@@ -96,7 +96,8 @@ def test_every_method_is_on_its_page():
 def test_every_flag_that_is_named_exists():
     commands = list(typer.main.get_command(app).commands.values())
     commands += [each for group in commands for each in getattr(group, "commands", {}).values()]
-    known = {flag for command in commands for each in command.params for flag in each.opts}
+    options = [each for command in commands for each in command.params]
+    known = {flag for each in options for flag in (*each.opts, *each.secondary_opts)}
     known |= {"--test", "--quick", "--smoke", "--bundle", "--add-to-menu", "--remove-from-menu"}
     for page in PAGES:
         text = re.sub(r"(?m)^dask .*", "", page.read_text("utf-8"))

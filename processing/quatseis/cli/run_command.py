@@ -22,6 +22,7 @@ from quatseis.cli.figure_commands import check_report, write_report
 from quatseis.cli.flags import with_flags
 from quatseis.engine.batch.log import Entry, as_csv, summarize_failures
 from quatseis.engine.batch.pipeline import BatchOptions, run_batch
+from quatseis.formats.division import TAKEN_BY_LINES
 from quatseis.formats.options import ReadOptions, WriteOptions
 from quatseis.formats.outputs import check_ahead, write_atomically
 from quatseis.formats.survey import Survey
@@ -73,7 +74,8 @@ def run(
         check_ahead(log, project.sources, writing.overwrite)
     with working(what, jobs) as context:
         for notice in survey.notices:
-            context.notify(notice)
+            if not (recipe.in_3d and notice.startswith(TAKEN_BY_LINES)):
+                context.notify(notice)
         if in_3d and len(survey) > 1 and not survey.geometry.cube:
             context.notify(
                 "These traces are not read as one cube, so each gather is processed by itself. "
