@@ -26,8 +26,8 @@ from quatseis.formats.options import WriteOptions
 from quatseis.project.recipe import Recipe, Step
 
 COHERENCE = Recipe(steps=(Step.of("monogenic", {"attributes": "coherence"}),), in_3d=True)
-# In version 0.1, as multiples of `fft_seconds`: one inline, and the export of a million samples.
-RELEASED_INLINE, RELEASED_EXPORT = 326, 22
+# Measured at commit dbbd75a, in `fft_seconds`: one inline, and the export of a million samples.
+EARLIER_INLINE, EARLIER_EXPORT = 326, 22
 
 
 def fft_seconds():
@@ -61,7 +61,7 @@ def browse(path, unit):
             return tuple(slice(at, at + 1) if each == axis else whole[each] for each in range(3))
 
         seconds, draft = timed(lambda: draft_on(volume, COHERENCE, cut(0), context))
-        target = RELEASED_INLINE * unit / 20
+        target = EARLIER_INLINE * unit / 20
         report(f"Provisional {name}", f"{seconds:.2f} CPU s", f"{target:.2f}", seconds < target)
         first, exact = timed(lambda: flow_on(volume, COHERENCE, cut(0), context))
         live = exact.source.samples != 0
@@ -84,10 +84,8 @@ def export(path, unit):
             lambda: run_batch(survey, COHERENCE, Path(folder), options, RunContext(), batch)
         )
     each = seconds / ((bottom - top) * (across[-1] - across[0]) * down[-1] / 1e6)
-    ratio = RELEASED_EXPORT * unit / each
-    report(
-        "Export", f"{each:.3f} CPU s a million samples, {ratio:.1f} times 0.1's rate", 3, ratio > 3
-    )
+    ratio = EARLIER_EXPORT * unit / each
+    report("Export", f"{each:.3f} CPU s a million samples, {ratio:.1f} times as fast", 3, ratio > 3)
     report("Memory while exporting", f"{peak[0]:.0f} MB", 1000, peak[0] < 1000)
 
 

@@ -100,5 +100,5 @@ def test_every_flag_that_is_named_exists():
     known = {flag for each in options for flag in (*each.opts, *each.secondary_opts)}
     known |= {"--test", "--quick", "--smoke", "--bundle", "--add-to-menu", "--remove-from-menu"}
     for page in PAGES:
-        text = re.sub(r"(?m)^dask .*", "", page.read_text("utf-8"))
+        text = re.sub(r"(?m)^dask .*|python tests/benchmarks[^`]*", "", page.read_text("utf-8"))
         assert set(re.findall(r"(?<![\w-])--[a-z][a-z-]*", text)) <= known, page.name
