@@ -44,16 +44,6 @@ def small_blender(whole, seed=0):
     return Blender(starts, 24, record_length(starts, 24))
 
 
-@pytest.mark.parametrize("whole", [True, False])
-@pytest.mark.parametrize("seed", range(3))
-def test_combing_is_the_adjoint_of_blending(whole, seed):
-    blender, rng = small_blender(whole, seed), np.random.default_rng(seed)
-    blender.known = rng.random((2, blender.samples)) < 0.8
-    shots, record = rng.standard_normal((2, 2, 3, 24)), rng.standard_normal((2, blender.samples))
-    forward, back = np.vdot(blender.blend(shots), record), np.vdot(shots, blender.comb(record))
-    assert forward == pytest.approx(back, rel=1e-12)
-
-
 def test_blend_adds_each_shot_at_its_time():
     times = dithered((40,))
     expected = np.zeros((3, round(times.max() / DT) + 128), np.float32)

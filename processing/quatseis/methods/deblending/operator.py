@@ -55,6 +55,9 @@ class Blender:
             traces[:, self._fired] = fired
         return np.ascontiguousarray(traces).reshape(len(record), *self.starts.shape, -1)
 
+    # The names by which the solvers know an operator.
+    forward, adjoint = blend, comb
+
     def fold(self, weights: Numbers | None = None) -> Numbers:
         """The diagonal of B W Bᵀ; with times between samples, a bound on it."""
         if weights is None:

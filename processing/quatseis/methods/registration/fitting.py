@@ -16,6 +16,7 @@ from quatseis.data.arrays import Mask, Real
 from quatseis.methods.registration import bands
 from quatseis.methods.registration.splines import Sparse, WarpModel, compact, differences
 from quatseis.methods.registration.traces import Traces
+from quatseis.numerics.solvers import conjugate_gradients
 
 # A little cost on slopes holds Vp/Vs level where there is no data. Bends alone would let it run.
 _SLOPE_COST = 0.03
@@ -200,7 +201,9 @@ class Problem:
             return np.asarray(free * applied)
 
         precondition = self._preconditioner(by_trace, ties, free)
-        return _conjugate_gradients(normal, precondition, -gradient * free)
+        return conjugate_gradients(
+            normal, -gradient * free, _GRADIENT_STEPS, precondition=precondition, tolerance=1e-3
+        )
 
     def solve(
         self, unknowns: Real, steps: int, check: Callable[[], None], blind: bool = False
@@ -233,20 +236,3 @@ def correlation(pp: Traces, ps: Traces, warp: Real) -> float:
     warped = ps.at(warp)[0] * (pp.live & ps.live_at(warp))
     powers = [np.square(each).sum(dtype=np.float64) for each in (warped, pp.samples)]
     return float((warped * pp.samples).sum(dtype=np.float64) / (math.sqrt(math.prod(powers)) or 1))
-
-
-def _conjugate_gradients(
-    apply: Callable[[Real], Real], precondition: Callable[[Real], Real], residual: Real
-) -> Real:
-    solution, direction = np.zeros_like(residual), precondition(residual)
-    first = size = np.vdot(residual, direction)
-    for _ in range(_GRADIENT_STEPS):
-        applied = apply(direction)
-        if size <= 1e-6 * first or (curvature := np.vdot(direction, applied)) <= 0:
-            break
-        solution += size / curvature * direction
-        residual = residual - size / curvature * applied
-        conditioned = precondition(residual)
-        size, previous = np.vdot(residual, conditioned), size
-        direction = conditioned + size / previous * direction
-    return solution

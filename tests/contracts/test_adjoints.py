@@ -1,0 +1,80 @@
+"""Every operator's adjoint is that of its forward. A new operator adds an example here."""
+
+import ast
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import quatseis
+from quatseis.methods.deblending.operator import Blender, record_length
+from quatseis.numerics.operators import Weighted
+
+EXAMPLES = []
+
+
+def example(make):
+    """Register a function of a random generator that returns an operator and a model for it."""
+    EXAMPLES.append(make)
+    return make
+
+
+def blending(rng, starts):
+    starts[1, 1] = np.nan
+    samples = record_length(starts, 24)
+    known = rng.random((2, samples)) < 0.8
+    return Blender(starts, 24, samples, known), rng.standard_normal((2, 2, 3, 24))
+
+
+@example
+def blending_on_samples(rng):
+    return blending(rng, rng.uniform(0, 70, (2, 3)).round())
+
+
+@example
+def blending_between_samples(rng):
+    return blending(rng, rng.uniform(0, 70, (2, 3)))
+
+
+@example
+def weighted(rng):
+    operator, model = blending_between_samples(rng)
+    return Weighted(operator, rng.random(model.shape[1:])), model
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("make", EXAMPLES)
+def test_the_adjoint_is_that_of_the_forward(make, seed):
+    rng = np.random.default_rng(seed)
+    operator, model = make(rng)
+    model.flags.writeable = False
+    predicted = operator.forward(model)
+    real, imaginary = rng.standard_normal((2, *predicted.shape))
+    data = (real + 1j * imaginary if np.iscomplexobj(predicted) else real).astype(predicted.dtype)
+    data.flags.writeable = False
+    back = operator.adjoint(data)
+    assert back.shape == model.shape
+    scale = np.linalg.norm(predicted) * np.linalg.norm(data)
+    mismatch = abs(np.vdot(predicted, data).real - np.vdot(model, back).real)
+    assert mismatch < 10 * np.finfo(predicted.dtype).eps * scale
+
+
+def names_defined_in(definition):
+    for statement in definition.body:
+        if isinstance(statement, ast.FunctionDef):
+            yield statement.name
+        elif isinstance(statement, ast.Assign):
+            yield from (each.id for each in ast.walk(statement) if isinstance(each, ast.Name))
+
+
+def test_every_operator_in_the_project_has_an_example():
+    sources = (path.read_text("utf-8") for path in Path(quatseis.__file__).parent.rglob("*.py"))
+    operators = {
+        node.name
+        for source in sources
+        if "adjoint" in source
+        for node in ast.walk(ast.parse(source))
+        if isinstance(node, ast.ClassDef) and {"forward", "adjoint"} <= set(names_defined_in(node))
+    }
+    tried = {type(make(np.random.default_rng(0))[0]).__name__ for make in EXAMPLES}
+    assert operators - {"Operator"} == tried
