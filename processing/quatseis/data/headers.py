@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from quatseis.data.arrays import Bytes
+from quatseis.data.arrays import Bytes, Indices
 from quatseis.data.ibm_floats import from_ibm, to_ibm
 from quatseis.data.units import Points, Units
 from quatseis.errors import ParameterError
@@ -53,9 +53,10 @@ class Word:
         order = ">" if endian == "big" else "<"
         return np.dtype(order + ("u4" if self.kind == "ibm" else self.kind))
 
-    def read(self, raw: Bytes, endian: Endian) -> NDArray[Any]:
-        """Return the word of each row, as int64 or as a finite float64."""
+    def read(self, raw: Bytes, endian: Endian, rows: Indices | None = None) -> NDArray[Any]:
+        """Return the word of these rows or of each, as int64 or as a finite float64."""
         stored = raw[:, self.position - 1 :][:, : self.size].view(self.dtype(endian))[:, 0]
+        stored = stored if rows is None else stored[rows]
         if self.kind == "ibm":
             return from_ibm(stored)
         if not self.is_float:
@@ -162,12 +163,7 @@ class Headers:
         return parse_word(self.moved.get(str(name), name))
 
     def values(self, name: str | int, traces: NDArray[np.int64] | None = None) -> NDArray[Any]:
-        word = self.word(name)
-        if traces is None:
-            return word.read(self.raw, self.endian)
-        if 8 * len(traces) > len(self.raw):
-            return np.asarray(word.read(self.raw, self.endian)[traces])
-        return word.read(self.raw[traces], self.endian)
+        return self.word(name).read(self.raw, self.endian, traces)
 
     def scaled(self, name: str, traces: NDArray[np.int64] | None = None) -> NDArray[np.float64]:
         """Return a word in the file's own unit, with its scalar applied if it has one."""

@@ -11,6 +11,7 @@ from quatseis.data.arrays import Floats, Indices, Mask
 from quatseis.data.positions import Positions
 from quatseis.errors import DataError, QuatseisError
 from quatseis.formats.components import Component, name_and_order, split
+from quatseis.formats.mapped import mapped, mapped_column
 from quatseis.formats.notices import Notices
 from quatseis.formats.options import NONE, ReadOptions, parse_range
 from quatseis.formats.pairing import MISSING, pair
@@ -33,19 +34,24 @@ class Stations:
     aside: Mapping[TraceFile, Indices]
 
     def locate(self, stations: Indices | slice) -> Positions:
+        table = self.table[:, stations]
+
         @lru_cache(_REMEMBERED_WORDS)
         def stored(word: str) -> Floats:
-            """From the first component that has the trace."""
-            traces = self.table[0, stations]
-            values = self.sources[0].file.headers.scaled(word, traces)
-            for source, row in zip(self.sources[1:], self.table[1:], strict=True):
-                if not (wanted := traces == MISSING).any():
-                    break
-                traces = np.where(wanted, row[stations], traces)
-                values[wanted] = source.file.headers.scaled(word, traces[wanted])
-            return values
+            return mapped_column(table.shape[1], lambda part: self._scaled(word, table[:, part]))
 
         return Positions(stored, self.sources[0].file.headers.units)
+
+    def _scaled(self, word: str, table: Indices) -> Floats:
+        """Return a word of some stations, each from the first component that has the trace."""
+        traces = table[0]
+        values = self.sources[0].file.headers.scaled(word, traces)
+        for source, row in zip(self.sources[1:], table[1:], strict=True):
+            if not (wanted := traces == MISSING).any():
+                break
+            traces = np.where(wanted, row, traces)
+            values[wanted] = source.file.headers.scaled(word, traces[wanted])
+        return values
 
 
 def assemble(files: Sequence[TraceFile], options: ReadOptions, notices: Notices) -> Stations:
@@ -70,7 +76,7 @@ def assemble(files: Sequence[TraceFile], options: ReadOptions, notices: Notices)
                 notices.extend(of_chosen)
                 return part
     notices.extend(of_all)
-    return replace(whole, table=whole.table[:, _within(whole.locate(slice(None)), ranges)])
+    return replace(whole, table=mapped(whole.table[:, _within(whole.locate(slice(None)), ranges)]))
 
 
 def _within(positions: Positions, ranges: Mapping[str, str]) -> Mask:
@@ -106,7 +112,7 @@ def _split_and_pair(
     by_position = layout in ("interleaved", "blocked")
     table = pair(sources, options.pair_key or (NONE if by_position else None), notices)
     aside = {file: each.aside for file, each in zip(files, splits, strict=True)}
-    return Stations(sources, layout, table, aside)
+    return Stations(sources, layout, mapped(table), aside)
 
 
 def _mends_the_split(part: Stations, whole: Stations, chosen: Mapping[TraceFile, Mask]) -> bool:

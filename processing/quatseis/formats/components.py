@@ -23,6 +23,7 @@ from quatseis.data.sensor import (
 )
 from quatseis.errors import DataError, ParameterError
 from quatseis.formats.keys import run_lengths, run_starts
+from quatseis.formats.mapped import mapped
 from quatseis.formats.notices import Notices, counted
 from quatseis.formats.options import NONE, Layout, ReadOptions
 from quatseis.formats.segy.trace_file import TraceFile
@@ -73,7 +74,7 @@ class Split(NamedTuple):
 
 def split(file: TraceFile, chosen: Mask | None, options: ReadOptions, notices: Notices) -> Split:
     """Divide a file's seismic traces, or the `chosen` ones among them, into components."""
-    codes = file.headers.values("trid")
+    codes = mapped(file.headers.values("trid"))
     aside = np.isin(codes, _AUXILIARY_CODES)
     if aside.all():
         notices.tell("Every trace is marked auxiliary; all were read as seismic.")
@@ -82,32 +83,37 @@ def split(file: TraceFile, chosen: Mask | None, options: ReadOptions, notices: N
         notices.tell(
             f"{counted(int(aside.sum()), 'auxiliary trace')} set aside; export passes them on."
         )
-    traces = np.flatnonzero(~aside if chosen is None else ~aside & chosen)
+    traces = mapped(np.flatnonzero(~aside if chosen is None else ~aside & chosen))
     if not len(traces):
         raise DataError(f"select holds only auxiliary traces of {file.path.name}. Widen it.")
-    codes = codes[traces]
+    codes = codes[traces] if len(traces) < len(codes) else codes
     dead = np.isin(codes, DEAD_CODES)
     if names := _stated_names(file, options, notices):
         # Positions count from the file's start, so that they hold whatever is selected.
         turns = (np.cumsum(~aside) - 1)[traces] % len(names)
-        named = [Component(file, traces[turns == turn], name) for turn, name in enumerate(names)]
+        named = [Component(file, mapped(traces[turns == n]), name) for n, name in enumerate(names)]
         if np.count_nonzero(~aside) % len(names) == 0:
             present = [component for component in named if len(component.traces)]
             return Split(present, "interleaved" if names[1:] else "single", np.flatnonzero(aside))
     layout = options.layout or _detect_layout(file, traces, codes[~dead], options, notices)
     if layout == "single":
-        labels = np.zeros(len(traces), np.int64)
-    elif layout == "header":
+        whole = Component(file, traces, _name_in(codes[~dead]))
+        return Split([whole], layout, np.flatnonzero(aside))
+    if layout == "header":
         labels = _label_by_header(file, traces, dead, options, notices)
     else:
         labels = _label_by_position(file, traces, layout, options)
-    components = []
-    for label in range(labels.max() + 1):
-        own = codes[(labels == label) & ~dead]
-        name = CODE_NAMES.get(int(own[0]), "") if len(own) and not np.ptp(own) else ""
-        components.append(Component(file, traces[labels == label], name))
+    components = [
+        Component(file, mapped(traces[labels == label]), _name_in(codes[(labels == label) & ~dead]))
+        for label in range(labels.max() + 1)
+    ]
     aside[traces[labels == _UNKNOWN]] = True
     return Split(components, layout, np.flatnonzero(aside))
+
+
+def _name_in(codes: Indices) -> str:
+    """The name that the identification codes of a component's live traces agree on, if any."""
+    return CODE_NAMES.get(int(codes[0]), "") if len(codes) and not np.ptp(codes) else ""
 
 
 def _stated_names(file: TraceFile, options: ReadOptions, notices: Notices) -> tuple[str, ...]:
@@ -164,7 +170,7 @@ def _detect_layout(
             "Set layout to interleaved or blocked, or give component_key."
         )
     stations = [
-        file.headers.values(word)[traces[:4096]] for word in ("fldr", "offset", "gx", "gy", "gelev")
+        file.headers.values(word, traces[:4096]) for word in ("fldr", "offset", "gx", "gy", "gelev")
     ]
     lengths = run_lengths(stations)[:-1]
     if len(lengths) > 4 and not np.ptp(lengths) and 2 <= lengths[0] <= MAX_COMPONENTS:

@@ -15,7 +15,8 @@ from quatseis.data.sensor import DEAD_CODES
 from quatseis.errors import DataError
 from quatseis.formats.geometry import ALL, Geometry, Locate, fits_one_gather, lattice_of
 from quatseis.formats.keys import are_unique, key_ids, run_starts
-from quatseis.formats.lattice import number_lines
+from quatseis.formats.lattice import line_axis
+from quatseis.formats.mapped import mapped
 from quatseis.formats.notices import Notices, counted
 from quatseis.formats.options import NONE, ReadOptions, Words
 from quatseis.formats.segy.trace_file import TraceFile
@@ -93,11 +94,12 @@ def find_geometry(
             notices.tell(f"Divided into {counted(gathers, 'gather')} by {', '.join(key)}.")
     key = () if key == NONE else key
     rising = is_sorting or any("/" in word or word in DERIVED_WORDS for word in key)
-    kept = np.flatnonzero(~spare)
-    columns = [locate(ALL).key_values(word)[kept] for word in key] or [np.zeros(len(kept))]
-    order, edges = _group(columns, rising)
+    columns = [finder.positions.key_values(word) for word in key] or [np.zeros(finder.count)]
+    kept = mapped(np.flatnonzero(~spare)) if spare.any() else None
+    order, edges = _group(columns if kept is None else [each[kept] for each in columns], rising)
+    stations = mapped(order if kept is None else kept[order])
     words = () if grid is None or grid == NONE else grid
-    geometry = Geometry(locate, key, sort or (), words, kept[order], edges, cube)
+    geometry = Geometry(locate, key, sort or (), words, stations, edges, cube)
     if grid is None and not sort and _is_shot_grid(geometry):
         notices.tell("The shots lie on a grid in sx and sy. Set grid=none to take them as a line.")
         geometry = replace(geometry, grid=("sx", "sy"))
@@ -110,9 +112,9 @@ class _Finder:
 
     def __init__(self, locate: Locate, file: TraceFile, notices: Notices) -> None:
         self._locate, self._file, self._notices = locate, file, notices
-        self._positions = locate(ALL)
-        self.read = self._positions.read
-        self.count = len(self.read("fldr"))
+        self.positions = locate(ALL)
+        self.read = self.positions.read
+        self.count = len(self.read("iline"))
         self._repeats = cache(self._find_repeats)
 
     def _varies(self, word: str) -> bool:
@@ -128,13 +130,13 @@ class _Finder:
         if self._varies("offset"):
             return True
         placed = self.read("sx").any() and self.read("gx").any()
-        return bool(placed and np.ptp(self._positions.key_values("distance")) > 1)
+        return bool(placed and np.ptp(self.positions.key_values("distance")) > 1)
 
     def _find_repeats(self, words: Words) -> Mask:
         """The stations whose place an earlier one has taken. Live ones choose first."""
-        ids = key_ids([self.read(word) for word in words])
-        repeats = np.zeros(self.count, bool)
-        if ids.max() + 1 < self.count:
+        columns, repeats = [self.read(word) for word in words], np.zeros(self.count, bool)
+        if not are_unique(columns):
+            ids = key_ids(columns)
             order = np.argsort(np.isin(self.read("trid"), DEAD_CODES), kind="stable")
             repeats[:] = True
             repeats[order[np.unique(ids[order], return_index=True)[1]]] = False
@@ -143,7 +145,7 @@ class _Finder:
     def _unnumbered(self, words: Words) -> Mask:
         """The stations with zero in all these words, if the others lie far from there."""
         columns = [self.read(word) for word in words]
-        blank = np.asarray(~np.any(columns, axis=0))
+        blank = np.asarray(np.all([column == 0 for column in columns], axis=0))
         if blank.any() and not blank.all():
             others = [np.unique(np.abs(column[~blank])) for column in columns]
             if any(len(each) > 1 and each[0] > 4 * np.diff(each).max() for each in others):
@@ -177,7 +179,7 @@ class _Finder:
 
     def sorting_words(self, kind: str) -> Words:
         for words in SORTINGS[kind]:
-            varying = tuple(word for word in words if np.ptp(self._positions.key_values(word)))
+            varying = tuple(word for word in words if np.ptp(self.positions.key_values(word)))
             if varying:
                 self._notices.tell(f"Sorted into {kind} gathers by {', '.join(varying)}.")
                 return varying
@@ -207,7 +209,8 @@ class _Finder:
         if not all(map(self._varies, words)):
             return None
         numbered = ~self._unnumbered(words)
-        sizes = [len(number_lines("", self.read(word)[numbered])[1].values) for word in words]
+        chosen = ALL if numbered.all() else numbered
+        sizes = [len(line_axis(word, self.read(word)[chosen]).values) for word in words]
         return sizes if 1 < min(sizes) <= max(sizes) < numbered.sum() / 1.5 else None
 
     def spans_cube(self, words: Words) -> bool:
@@ -234,7 +237,7 @@ class _Finder:
 
     def _lies_on_a_line(self) -> bool:
         """Whether the bins go on in one direction, where a cube's would turn back at each line."""
-        bins = self._positions.points("cdp")[np.argsort(self.read("cdp"))]
+        bins = self.positions.points("cdp")[np.argsort(self.read("cdp"))]
         return bool(np.abs(np.diff(bins)).sum() < 2 * abs(bins[-1] - bins[0]))
 
     def bin_coordinates(self) -> Words | None:

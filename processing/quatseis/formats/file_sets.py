@@ -10,6 +10,7 @@ from quatseis.data.limits import MAX_COMPONENTS
 from quatseis.data.sensor import DEAD_CODES
 from quatseis.errors import DataError
 from quatseis.formats.assembly import Stations
+from quatseis.formats.mapped import mapped, mapped_column
 from quatseis.formats.notices import counted
 from quatseis.formats.pairing import MISSING
 from quatseis.formats.segy.trace_file import TraceFile
@@ -53,6 +54,9 @@ def shared_start_times(files: Sequence[TraceFile], stations: Stations) -> Floats
     """Return when each station starts, or refuse components that start at different times."""
     if not any(file.start_times.any() for file in files):
         return np.broadcast_to(np.float64(0), stations.table.shape[1])
+    if len(stations.sources) == 1:
+        starts, (traces,) = files[0].start_times, stations.table
+        return mapped_column(len(traces), lambda part: starts[traces[part]])
     times = np.array(
         [s.file.start_times[row] for s, row in zip(stations.sources, stations.table, strict=True)]
     )
@@ -72,4 +76,4 @@ def shared_start_times(files: Sequence[TraceFile], stations: Stations) -> Floats
             f"{1e3 * latest[at]:g} ms at trace {at + 1}. Open files of one recording "
             "together, or set start_time."
         )
-    return np.asarray(earliest)
+    return mapped(np.asarray(earliest))

@@ -11,8 +11,8 @@ from quatseis.data.boxes import Box
 from quatseis.data.gather import Axis
 from quatseis.data.positions import Positions
 from quatseis.errors import DataError
-from quatseis.formats.keys import are_unique
-from quatseis.formats.lattice import fit_lattice, number_lines
+from quatseis.formats.lattice import fit_lattice, line_axis, places_on
+from quatseis.formats.mapped import mapped, parts_of
 from quatseis.formats.options import Words
 from quatseis.formats.pairing import MISSING
 from quatseis.formats.spacing import regular_spacing
@@ -25,6 +25,7 @@ _COORDINATES: dict[Words, str] = {(f"{end}x", f"{end}y"): end for end in ("s", "
 _AXIS_WORDS = ("offset", "gelev", "xline", "iline", "tracf", "cdp", "fldr")
 _LARGEST_WHOLE_CUBE = 256 * 2**20
 _MOST_CELLS = 2**26
+_JUDGED_PAIRS = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,20 +90,27 @@ class Geometry:
         return stations, (Axis("trace", np.arange(1.0, len(stations) + 1)),)
 
     def _on_grid(self, stations: Indices) -> tuple[Indices, tuple[Axis, ...]]:
-        columns = [self.column(word, stations) for word in self.grid]
-        end = _COORDINATES.get(self.grid)
-        lattice = lattice_of(self.locate(stations), end) if end else None
-        lines = [number_lines(*each) for each in zip(self.grid, columns, strict=True)]
-        places, axes = lattice or ([line[0] for line in lines], [line[1] for line in lines])
+        positions, end = self.locate(stations), _COORDINATES.get(self.grid)
+        lattice = lattice_of(positions, end) if end else None
+        columns = [positions.key_values(word) for word in self.grid]
+        axes = lattice[1] if lattice else list(map(line_axis, self.grid, columns))
         shape = [len(axis.values) for axis in axes]
-        if not are_unique(places) or math.prod(shape) > min(_MOST_CELLS, 100 * len(stations)):
-            raise DataError(
-                f"The traces do not form a grid in {', '.join(self.grid)}: they share a node, or "
-                "leave nearly all empty. Choose other words or a gather_key, or set grid=none."
-            )
+        refusal = DataError(
+            f"The traces do not form a grid in {', '.join(self.grid)}: they share a node, or "
+            "leave nearly all empty. Choose other words or a gather_key, or set grid=none."
+        )
+        if math.prod(shape) > min(_MOST_CELLS, 100 * len(stations)):
+            raise refusal
         cells = np.full(shape, MISSING)
-        cells[tuple(places)] = stations
-        return cells, tuple(
+        if lattice:
+            cells[tuple(lattice[0])] = stations
+        else:
+            for part in parts_of(len(stations)):
+                places = map(places_on, axes, (column[part] for column in columns))
+                cells[tuple(places)] = stations[part]
+        if np.count_nonzero(cells != MISSING) < len(stations):
+            raise refusal
+        return mapped(cells), tuple(
             replace(a, spacing_m=self._spacing(cells, i)) for i, a in enumerate(axes)
         )
 
@@ -110,7 +118,9 @@ class Geometry:
         """The distance between neighbours in metres, if nearly all are about that far apart."""
         lines = np.moveaxis(cells, axis, 0)
         both = (lines[1:] != MISSING) & (lines[:-1] != MISSING)
-        here, there = lines[1:][both][:4096], lines[:-1][both][:4096]
+        so_far = np.cumsum(np.count_nonzero(both, axis=tuple(range(1, both.ndim))))
+        few = slice(np.searchsorted(so_far, _JUDGED_PAIRS) + 1)
+        here, there = (each[few][both[few]][:_JUDGED_PAIRS] for each in (lines[1:], lines[:-1]))
         return regular_spacing(self.locate(here), self.locate(there)) if len(here) else None
 
 

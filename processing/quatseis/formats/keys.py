@@ -1,16 +1,20 @@
 """Grouping traces by the values of one or more header words."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from quatseis.data.arrays import Indices
+from quatseis.data.arrays import Indices, Mask
+from quatseis.formats.mapped import parts_of
 
 Columns = Sequence[NDArray[Any]]
 
 _DENSE = 2
+# A table of which numbers occur takes a byte for each, so it may be emptier.
+_SPARSEST_TABLE = 16
 
 
 def run_starts(columns: Columns) -> Indices:
@@ -51,5 +55,35 @@ def key_ids(columns: Columns) -> Indices:
     return ids
 
 
+def _occurring(columns: Columns) -> Mask | None:
+    """Return which combinations occur, counted from each word's least value, with no sorting.
+
+    Return None unless the words are whole numbers that lie close together.
+    """
+    count, spans = len(columns[0]), [(float(each.min()), float(each.max())) for each in columns]
+    sizes = [high - low + 1 for low, high in spans]
+    is_close = math.prod(sizes) <= _SPARSEST_TABLE * count and np.abs(spans).max() < 2**52
+    if not is_close or np.mod(spans, 1).any():
+        return None
+    is_there = np.zeros(math.prod(map(int, sizes)), bool)
+    for part in parts_of(count):
+        ids: Any = 0
+        for column, (low, _), size in zip(columns, spans, sizes, strict=True):
+            whole = column[part].astype(np.int64)
+            if not np.array_equal(whole, column[part]):
+                return None
+            ids = ids * int(size) + (whole - int(low))
+        is_there[ids] = True
+    return is_there
+
+
+def distinct(column: NDArray[Any]) -> NDArray[Any]:
+    """Return the values that occur, in ascending order."""
+    is_there = _occurring([column]) if len(column) else None
+    return np.unique(column) if is_there is None else column.min() + np.flatnonzero(is_there)
+
+
 def are_unique(columns: Columns) -> bool:
-    return bool(key_ids(columns).max() + 1 == len(columns[0]))
+    is_there = _occurring(columns)
+    count = key_ids(columns).max() + 1 if is_there is None else np.count_nonzero(is_there)
+    return bool(count == len(columns[0]))

@@ -8,23 +8,30 @@ from numpy.typing import NDArray
 
 from quatseis.data.arrays import Floats, Indices
 from quatseis.data.gather import Axis
-from quatseis.formats.keys import are_unique, ranked
+from quatseis.formats.keys import are_unique, distinct
 
 # The most empty lines for each recorded one: past it, numbers are labels and not positions.
 _SPARSEST_AXIS = 4
 _PLENTY_OF_POINTS = 50_000
 
 
-def number_lines(name: str, numbers: NDArray[Any]) -> tuple[Indices, Axis]:
-    """Return each trace's place on an axis that has room for absent lines."""
-    values, places = ranked(numbers)
+def line_axis(name: str, numbers: NDArray[Any]) -> Axis:
+    """Return the axis of traces with these numbers. It has room for absent lines."""
+    values = distinct(numbers)
     if len(values) > 1 and np.abs(values).max() < 2**52 and (values == np.round(values)).all():
         step = np.gcd.reduce(np.diff(values).astype(np.int64))
         count = int(values[-1] - values[0]) // step + 1
         if len(values) < count <= _SPARSEST_AXIS * len(values):
-            places = ((numbers - values[0]) // step).astype(np.int64)
             values = values[0] + step * np.arange(count)
-    return places, Axis(name, values.astype(np.float64))
+    return Axis(name, values.astype(np.float64))
+
+
+def places_on(axis: Axis, numbers: NDArray[Any]) -> Indices:
+    """Return where each of the numbers that gave an axis lies on it."""
+    values, steps = axis.values, np.diff(axis.values)
+    if len(steps) and (steps == steps[0]).all():  # This is several times as fast as searching.
+        return np.rint((numbers - values[0]) / steps[0]).astype(np.int64)
+    return np.searchsorted(values, numbers)
 
 
 def fit_lattice(points: Floats) -> tuple[list[Indices], list[Axis]] | None:

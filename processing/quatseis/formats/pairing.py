@@ -99,6 +99,8 @@ def _columns(component: Component, key: Words) -> Columns:
 
 
 def _in_order(components: list[Component]) -> Indices:
+    if len(components) == 1:
+        return components[0].traces[None]
     counts = [len(component.traces) for component in components]
     shorter = [c for c, count in zip(components, counts, strict=True) if count < max(counts)]
     if not all(component.file.frame.leftover for component in shorter):  # Unless it was cut off.

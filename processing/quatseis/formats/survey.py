@@ -29,6 +29,7 @@ from quatseis.formats.components import direction_in_name
 from quatseis.formats.division import find_geometry
 from quatseis.formats.file_sets import check_match, check_paths, shared_start_times
 from quatseis.formats.geometry import ALL
+from quatseis.formats.mapped import parts_of
 from quatseis.formats.notices import Notices, counted
 from quatseis.formats.options import NONE, ReadOptions
 from quatseis.formats.pairing import MISSING
@@ -316,14 +317,15 @@ class Survey:
     ) -> tuple[float, float, Indices]:
         """Return their interval, their earliest time, and how many samples later each starts."""
         present = stations != MISSING
-        dt = self._interval(stations[present], notify)
-        times = self._start_times[stations]
-        start_time, latest = float(times[present].min()), float(times[present].max())
+        dt = self._interval(stations, notify)
+        times, shifts = self._start_times[stations], np.zeros(len(stations), np.int64)
+        start_time = float(times.min(where=present, initial=np.inf))
+        latest = float(times.max(where=present, initial=-np.inf))
         if not round(min((latest - start_time) / dt, 1)):
-            return dt, start_time, np.zeros(len(stations), np.int64)
-        shifts = np.where(
-            present, np.round(np.minimum((times - start_time) / dt, 2**40)), 0
-        ).astype(np.int64)
+            return dt, start_time, shifts
+        for part in parts_of(len(stations)):
+            late = np.round(np.minimum((times[part] - start_time) / dt, 2**40))
+            shifts[part] = np.where(present[part], late, 0)
         align = align and shifts.max() <= (_LONGEST_ALIGNED - 1) * self.sample_count
         notify(
             f"The traces start between {with_unit(start_time, self.domain).split()[0]} and "
@@ -337,12 +339,13 @@ class Survey:
 
     def dead(self, stations: Indices) -> Mask:
         """Return (component, station) of the traces that are absent, or marked as dead."""
-        rows = []
-        for source, own in zip(self.sources, self._table, strict=True):
-            traces = np.where(stations != MISSING, own[stations], MISSING)
-            codes = source.file.headers.values("trid", traces)
-            rows.append((traces == MISSING) | np.isin(codes, DEAD_CODES))
-        return np.array(rows)
+        dead = np.empty((len(self.sources), len(stations)), bool)
+        for part in parts_of(len(stations)):
+            table = self._traces(stations[part])
+            for source, traces, row in zip(self.sources, table, dead, strict=True):
+                codes = source.file.headers.values("trid", traces)
+                row[part] = (traces == MISSING) | np.isin(codes, DEAD_CODES)
+        return dead
 
     def read_into(self, stations: Indices, vertical: slice, out: Samples) -> int:
         """Fill (component, station, sample) where there are traces. Count the NaN and infinite."""
@@ -355,7 +358,7 @@ class Survey:
     def _interval(self, stations: Indices, notify: Notify) -> float:
         """In seconds: the files' own, or where that varies, that of most of these traces."""
         stated = [
-            source.file.intervals[row[stations][row[stations] != MISSING]]
+            source.file.intervals[row[stations][(row[stations] != MISSING) & (stations != MISSING)]]
             for source, row in zip(self.sources, self._table, strict=True)
             if source.file.intervals is not None
         ]

@@ -12,6 +12,7 @@ from quatseis.data.headers import Headers
 from quatseis.data.volume import Volume
 from quatseis.errors import DataError
 from quatseis.formats.bricks import Bricks
+from quatseis.formats.mapped import mapped
 from quatseis.formats.pairing import MISSING
 from quatseis.formats.survey import Survey
 from quatseis.formats.tiles import CubeMap
@@ -43,7 +44,7 @@ class SurveyVolume(Volume):
         self.notices: dict[str, None] = {}
         cells, axes = self.map.cells, self.map.axes
         dt, start_time, shifts = survey.timing(cells.ravel(), self._note)
-        self._shifts = shifts.reshape(cells.shape) if shifts.any() else None
+        self._shifts = mapped(shifts.reshape(cells.shape)) if shifts.any() else None
         dead = survey.dead(cells.ravel()).reshape(-1, *cells.shape)
         like = Gather(
             np.zeros((len(dead), 1, 1, 1), np.float32),

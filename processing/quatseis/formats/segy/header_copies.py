@@ -1,16 +1,13 @@
 """Copies of a large file's trace headers, which are mapped and so take no memory."""
 
 import hashlib
-import mmap
-import tempfile
 from pathlib import Path
-from typing import IO, Any, BinaryIO
-
-import numpy as np
+from typing import Any, BinaryIO
 
 from quatseis.data.arrays import Bytes
 from quatseis.data.headers import HEADER_BYTES
-from quatseis.formats.cache_folder import cache_folder, look_up, use
+from quatseis.formats.cache_folder import look_up, use
+from quatseis.formats.mapped import map_copy, map_file
 from quatseis.formats.segy.trace_layout import Frame, mapped_records
 from quatseis.formats.stamps import Stamp
 
@@ -40,17 +37,8 @@ def mapped_headers(path: Path, stamp: Stamp | None, stream: BinaryIO, frame: Fra
     try:
         if look_up(key) == origin:
             with (use(key) / FILE).open("rb") as kept:
-                return _mapped(kept)
-        cache_folder().mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryFile(dir=cache_folder()) as copy:
-            for _, records in mapped_records(stream, frame, 0, frame.count):
-                copy.write(np.ascontiguousarray(records[:, :HEADER_BYTES]).data)
-            copy.flush()
-            return _mapped(copy)
+                return map_file(kept).reshape(-1, HEADER_BYTES)
+        runs = mapped_records(stream, frame, 0, frame.count)
+        return map_copy(records[:, :HEADER_BYTES] for _, records in runs).reshape(-1, HEADER_BYTES)
     except OSError:
         return None
-
-
-def _mapped(file: IO[bytes]) -> Bytes:
-    view = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-    return np.frombuffer(view, np.uint8).reshape(-1, HEADER_BYTES)

@@ -1,11 +1,14 @@
 """The sample interval and the recording delay, from headers that may disagree."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from quatseis.data.headers import Headers, scale_factors
+from quatseis.formats.keys import distinct
+from quatseis.formats.mapped import mapped_column
 from quatseis.formats.notices import Notices
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.segy.binary import BinaryHeader
@@ -73,17 +76,29 @@ def find_start_times(
     delays = headers.values("delrt")
     if options.start_time is not None or not delays.any():
         return np.broadcast_to(np.float64(options.start_time or 0), len(headers))
-    intervals = headers.values("dt")
-    if np.ptp(delays) and (intervals % 25).any() and np.ptp(intervals[intervals != 0]):
+    if np.ptp(delays) and _are_junk(headers.values("dt")):
         notices.tell(
             "The trace headers' intervals and delays look like junk, so time starts at 0. "
             "Set start_time to change that."
         )
         return np.broadcast_to(np.float64(0), len(headers))
-    scalars = headers.values("sctrh")
-    if binary and not binary.revision and (scale_factors(scalars) != 1).any():
+    if (
+        binary
+        and not binary.revision
+        and (scale_factors(distinct(headers.values("sctrh"))) != 1).any()
+    ):
         notices.tell(
             "The time scalar in bytes 215-216 was ignored, as the file is revision 0. "
             "Set start_time if the delay is wrong."
         )
-    return np.asarray(np.round(delays * delay_units(binary, headers), 9))
+
+    def times(part: slice) -> NDArray[np.float64]:
+        units = delay_units(binary, replace(headers, raw=headers.raw[part]))
+        return np.asarray(np.round(delays[part] * units, 9))
+
+    return mapped_column(len(headers), times)
+
+
+def _are_junk(intervals: NDArray[np.int64]) -> bool:
+    values = distinct(intervals)
+    return bool((values % 25).any() and np.count_nonzero(values) > 1)
