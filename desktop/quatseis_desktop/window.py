@@ -1,7 +1,9 @@
 """The main window: the canvas, with docks around it."""
 
+from collections.abc import Callable
 from functools import partial
 from types import TracebackType
+from typing import Any
 
 from PySide6.QtCore import QByteArray, QObject, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
@@ -22,7 +24,7 @@ from quatseis.project.data_sets import FileSet
 from quatseis.project.storage import PRESET_SUFFIX, PROJECT_SUFFIX
 from quatseis.project.view import Viewer
 from quatseis_desktop.commands.data_sets import DataSets
-from quatseis_desktop.commands.exports import Exports
+from quatseis_desktop.commands.exports import Exports, OwnFigure
 from quatseis_desktop.commands.files import Files
 from quatseis_desktop.commands.menus import Menus
 from quatseis_desktop.dialogs.manual import Manual
@@ -86,13 +88,17 @@ class MainWindow(QMainWindow):
             self.files.lane,
             session.reading,
             session.sweeping,
+            session.picking,
             session.filtering,
+            session.mapping,
             self.exports.lane,
         ]
         self.status = StatusBar(lanes, lambda: self.cancel(ask=False))
         self.setStatusBar(self.status)
         self.menus = Menus(self)
         self._connect()
+        for dock in method_docks():
+            dock.joins(self.docks.widget(dock.name), self)
         screen = QGuiApplication.primaryScreen().availableSize()
         self.resize(screen.boundedTo(_USUAL_SIZE))
         if isinstance(geometry := self.settings.value("geometry"), QByteArray):
@@ -146,7 +152,7 @@ class MainWindow(QMainWindow):
             self.hodogram,
             self.singular,
             self.checks,
-            *on_demand.values(),
+            *(on_demand[dock.name] for dock in method_docks() if not dock.is_list),
         )
         self.jobs = JobPanel(session, self.exports.export_data, lambda: self.docks.toggle("jobs"))
         self.docks = Docks(self, self.settings, self.main_area)
@@ -276,18 +282,24 @@ class MainWindow(QMainWindow):
         return any(lane.busy for lane in open_lanes) or any(timer.isActive() for timer in timers)
 
     @property
+    def _chart_in_use(self) -> Any:
+        """The chart under the pointer, or else the one that the main area shows, if any."""
+        return next((chart for chart in self.charts if chart.underMouse()), self.main_area.chart)
+
+    @property
     def viewer_in_use(self) -> Viewer:
-        """The chart under the pointer, or else what the main area shows."""
-        pointed = (chart for chart in self.charts if chart.underMouse())
-        chart = next(pointed, self.main_area.chart)
-        return chart.viewer if chart else "gather"
+        return self._chart_in_use.viewer if self._chart_in_use else "gather"
+
+    def figure_in_use(self) -> OwnFigure | None:
+        """Return how that chart draws itself on paper, if it is none of the scene's viewers."""
+        own: Callable[[], OwnFigure | None] = getattr(self._chart_in_use, "figure", lambda: None)
+        return own()
 
     def cancel(self, ask: bool = True) -> None:
         """Stop the preview first, and a job only if nothing else is running."""
-        previewing = (
-            any(lane.job for lane in (self.session.filtering, self.session.sweeping))
-            or self.canvas.is_drawing
-        )
+        session = self.session
+        lanes = session.filtering, session.sweeping, session.picking, session.mapping
+        previewing = any(lane.job for lane in lanes) or self.canvas.is_drawing or session.draft
         if ask and self.main_area.chart and not previewing:
             self.main_area.put_back()
             return

@@ -40,7 +40,7 @@ def test_the_dialog_previews_what_it_guessed_and_takes_corrections(interpreter, 
     (table := tmp_path / "bare.txt").write_text("500 510\n1000 980")
     dialog = add_well(user, answers, {"time_depth": table})
     assert "Either column" in findings(dialog) and not dialog.use.isEnabled()
-    boxes = dialog.previews["time_depth"].boxes
+    boxes = dialog.previews["time_depth"].table.boxes
     user.choose(boxes[0], "two-way time in ms")
     user.choose(boxes[1], "depth below sea level in ft")
     assert "Give its trace" in findings(dialog)

@@ -27,6 +27,9 @@ from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.jobs.queue import QueuedJob
 from quatseis_desktop.state.session import Session
 
+OwnFigure = Callable[[FigureOptions, str], bytes]
+"""It draws, in a worker, a figure of this kind that is none of a scene's viewers."""
+
 _SEISMIC_SUFFIXES = (".sgy", ".segy", ".su")
 
 
@@ -152,30 +155,35 @@ class Exports(QObject):
         project, gather = session.document.project, session.gather
         return partial(compute_scene, project, gather, survey=session.survey, trial=session.trial)
 
-    def _drawing(self, options: FigureOptions) -> Callable[[RunContext, Path], bytes]:
+    def _drawing(
+        self, options: FigureOptions, own: OwnFigure | None
+    ) -> Callable[[RunContext, Path], bytes]:
         compute = self._computing()
 
         def draw(context: RunContext, target: Path) -> bytes:
             from quatseis.figures import publication  # matplotlib loads here, off the GUI thread.
 
             kind = publication.kind_of(target)
+            if own:
+                return own(options, kind)
             return publication.draw(compute(context), options, kind, context)
 
         return draw
 
-    def export_figure(self) -> None:
+    def export_figure(self, own: OwnFigure | None = None) -> None:
         document = self._session.document
         if self._session.scene is None:
             return
         dialog = FigureDialog(
             self._window, self._figure or self._home / "figure.png", document.view.figure
         )
+        dialog.form.setRowVisible(dialog.viewer, own is None)
 
         def accepted() -> None:
             self._figure = target = dialog.target
             document.look(figure=dialog.options)
             draw, inputs, overwrite = (
-                self._drawing(dialog.options),
+                self._drawing(dialog.options, own),
                 document.project.sources,
                 dialog.overwrite.isChecked(),
             )
@@ -220,11 +228,11 @@ class Exports(QObject):
             Job("Writing the report", work, lambda _: self._announce(f"Wrote {target}."))
         )
 
-    def copy(self, viewer: Viewer) -> None:
+    def copy(self, viewer: Viewer, own: OwnFigure | None = None) -> None:
         if self._session.scene is None:
             return
         draw = self._drawing(
-            self._session.document.view.figure.model_copy(update={"viewer": viewer})
+            self._session.document.view.figure.model_copy(update={"viewer": viewer}), own
         )
 
         def copied(image: QImage) -> None:

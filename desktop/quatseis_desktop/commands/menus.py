@@ -119,7 +119,11 @@ class Menus(QObject):
         menu.addSeparator()
         self._add("export", "&Export SEG-Y…", exports.export_data, "Ctrl+E", "export")
         self._add(
-            "figure", "Export &figure…", exports.export_figure, "Ctrl+Shift+E", "image-outline"
+            "figure",
+            "Export &figure…",
+            lambda: exports.export_figure(window.figure_in_use()),
+            "Ctrl+Shift+E",
+            "image-outline",
         )
         self._add("report", "Export re&port…", exports.export_report)
         menu.addSeparator()
@@ -136,7 +140,10 @@ class Menus(QObject):
         self._add("undo", "&Undo", self._document.undo, "Ctrl+Z", "undo")
         self._add("redo", "&Redo", self._document.redo, "Ctrl+Shift+Z Ctrl+Y", "redo")
         self._add(
-            "copy", "&Copy the picture", lambda: window.exports.copy(window.viewer_in_use), "Ctrl+C"
+            "copy",
+            "&Copy the picture",
+            lambda: window.exports.copy(window.viewer_in_use, window.figure_in_use()),
+            "Ctrl+C",
         )
         menu.addSeparator()
         self._one_of(
@@ -324,8 +331,8 @@ class Menus(QObject):
 
         for dock in (each for each in method_docks() if each.commands):
             for command in dock.commands:
-                self._add(command.title, command.title, partial(run, dock, command))
-            menu.aboutToShow.connect(partial(offer, dock))
+                self._add(command.title, command.title, partial(run, dock, command), command.key)
+            self._document.edited.connect(partial(offer, dock))
             menu.addSeparator()
 
     def _window_menu(self) -> None:
@@ -421,9 +428,9 @@ class Menus(QObject):
         self.actions[chosen if chosen in scene.arrangements else "side"].setChecked(True)
         self._opacity_action.setVisible(scene.arrangement == "over")
         for each in self._cube_tools:
-            self.actions[each.name].setVisible(scene.ground is not None)
-        if scene.ground is None and self._window.canvas.cube_tools.chosen:
-            self._use_tool("window")
+            self.actions[each.name].setVisible(is_offered := each.is_offered(scene))
+            if not is_offered and self._window.canvas.cube_tools.chosen == each.name:
+                self._use_tool("window")
         self.actions["no path"].setEnabled(bool(scene.view.path))
         has_north = bool(scene.ground and scene.ground.grid)
         self.actions["north"].setEnabled(has_north)

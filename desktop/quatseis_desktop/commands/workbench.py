@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QMenuBar, QToolBar, QWidget
 
 from quatseis.project.view import Viewer
 from quatseis_desktop.commands.data_sets import DataSets
-from quatseis_desktop.commands.exports import Exports
+from quatseis_desktop.commands.exports import Exports, OwnFigure
 from quatseis_desktop.commands.files import Files
 from quatseis_desktop.panels.attributes import AttributeBar
 from quatseis_desktop.panels.display import DisplayPanel
@@ -40,6 +40,7 @@ class Workbench(Protocol):
 
     @property
     def viewer_in_use(self) -> Viewer: ...
+    def figure_in_use(self) -> OwnFigure | None: ...
     def cancel(self) -> None: ...
     def set_theme(self, name: str) -> None: ...
     def show_manual(self, page: str = "") -> None: ...

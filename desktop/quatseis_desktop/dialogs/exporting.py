@@ -60,7 +60,7 @@ def _as_shown(path: Path) -> str:
     return os.fsencode(path).decode(errors="replace")
 
 
-class _FormDialog(QDialog):
+class FormDialog(QDialog):
     def __init__(self, parent: QWidget, title: str, path: Path) -> None:
         super().__init__(parent)
         configured(self, windowTitle=title)
@@ -93,7 +93,7 @@ class _FormDialog(QDialog):
         return typed
 
 
-class ExportDialog(_FormDialog):
+class ExportDialog(FormDialog):
     def __init__(
         self,
         parent: QWidget,
@@ -301,7 +301,7 @@ class ExportDialog(_FormDialog):
         return WriteOptions.checked(values)
 
 
-class FigureDialog(_FormDialog):
+class FigureDialog(FormDialog):
     def __init__(self, parent: QWidget, path: Path, options: FigureOptions) -> None:
         super().__init__(parent, "Export figure", path)
         self.viewer = choice(TITLES)

@@ -15,8 +15,9 @@ Area = Qt.DockWidgetArea
 
 _LAYOUT_VERSION = 2
 _ON_DEMAND = {dock.name: dock for dock in method_docks()}
-_NARROW, _WIDE = (
-    {name: d.title for name, d in _ON_DEMAND.items() if d.wide == wide} for wide in (False, True)
+_NARROW, _WIDE, _LISTS = (
+    {name: d.title for name, d in _ON_DEMAND.items() if (d.wide, d.is_list) == kind}
+    for kind in ((False, False), (True, False), (False, True))
 )
 # Each name is also that of the window's attribute which holds the dock's widget.
 _GROUPS = (
@@ -34,7 +35,7 @@ _GROUPS = (
     ),
     (
         Area.RightDockWidgetArea,
-        {"regions": "Regions", "sweep": "Sweep", "data": "Data", "base_map": "Map"},
+        {"regions": "Regions", "sweep": "Sweep", "data": "Data", "base_map": "Map", **_LISTS},
     ),
     (Area.BottomDockWidgetArea, {"headers": "Headers", "log": "Log", "jobs": "Jobs", **_WIDE}),
 )
@@ -130,6 +131,8 @@ class Docks:
         self._has_map = has_map
         if has_map:
             self.bring_up("base_map")
+            for name in (name for name in _LISTS if self._counts.get(name)):
+                self.bring_up(name)
         else:
             self.by_name["base_map"].hide()
 
@@ -150,7 +153,8 @@ class Docks:
         dock.show()
         dock.raise_()
         if was_hidden and name in _NARROW:  # One more tab needs room.
-            self._window.resizeDocks([dock], [max(dock.width(), 360)], Qt.Orientation.Horizontal)
+            width = max(self.by_name["spectrum"].width(), 360)
+            self._window.resizeDocks([dock], [width], Qt.Orientation.Horizontal)
         if was_hidden and self._window.dockWidgetArea(dock) == Area.BottomDockWidgetArea:
             height = round(self._window.height() * (0.42 if name in _WIDE else 0.33))
             self._window.resizeDocks([dock], [height], Qt.Orientation.Vertical)

@@ -9,7 +9,10 @@ from quatseis_desktop.widgets import configured
 
 
 class NamedList(QListWidget):
+    """`ticked` tells of a row's check box, if the rows have been given one."""
+
     renamed = Signal(int, str)
+    ticked = Signal(int, bool)
 
     def __init__(self, title: str) -> None:
         super().__init__()
@@ -33,8 +36,10 @@ class NamedList(QListWidget):
                 self.setCurrentRow(self._names.index(current))
 
     def _rename(self, item: QListWidgetItem) -> None:
-        name = item.text().strip()
-        if name and name not in self._names:
-            self.renamed.emit(self.row(item), name)
+        name, at = item.text().strip(), self.row(item)
+        if item.text() == self._names[at]:
+            self.ticked.emit(at, item.checkState() == Qt.CheckState.Checked)
+        elif name and name not in self._names:
+            self.renamed.emit(at, name)
         else:
             self.show_names(self._names)

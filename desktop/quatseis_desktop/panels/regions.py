@@ -3,12 +3,12 @@
 import math
 
 import numpy as np
-from PySide6.QtCore import QSignalBlocker
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QCheckBox, QHeaderView, QTableWidget, QTableWidgetItem, QWidget
 
 from quatseis.data.coordinates import axis_word, shown_unit
 from quatseis.data.picks import bridged
-from quatseis.data.region import TIME_AXIS, Coordinate, Region
+from quatseis.data.region import TIME_AXIS, Bound, Coordinate, Region
 from quatseis.figures.outlines import Placed, Run, Words, anchored, placements, words_of
 from quatseis.figures.scene import Scene
 from quatseis.figures.vertical_scale import TIME
@@ -34,6 +34,7 @@ from quatseis_desktop.widgets import (
 SCRATCH = "Window"
 _HINT = "Drag on the data for a window. Rename it to keep it when you drag the next."
 _OPEN_HINT = "It goes on beyond ≤ and ≥, in gathers that reach further. Type < or > to open an end."
+_BOUNDED_HINT = "It follows its horizons, and leaves out the traces on which they have no point."
 _USUAL_WORDS = ("offset", "distance", "cdp", "tracf", "gelev", "iline", "xline")
 
 
@@ -103,6 +104,26 @@ def _retyped(scene: Scene, region: Region, corner: int, side: int, text: str) ->
     return region.model_copy(
         update={"points": tuple(map(tuple, points.tolist())), "counts": tuple(counts)}
     )
+
+
+def _sides(region: Region) -> list[str]:
+    return [side for side in ("top", "base") if getattr(region, side)]
+
+
+def _cells(scene: Scene, region: Region) -> tuple[list[str], list[list[str]]]:
+    """Return the headings and the rows of its corners, or of the horizons that bound it."""
+    if region.bounds:
+        pairs = zip(_sides(region), region.bounds, strict=True)
+        rows = [[f"{side}: {b.horizon.name}", scene.vertical.number(b.shift)] for side, b in pairs]
+        return ["Horizon", f"Shift ({scene.vertical.unit})"], rows
+    rows = [[_text(scene, region, *each) for each in enumerate(point)] for point in region.points]
+    return [_heading(scene, region, side) for side in (0, 1)], rows
+
+
+def _shifted(scene: Scene, region: Region, row: int, text: str) -> Region:
+    """Return it with one of its horizons moved down. Text that is no number raises ValueError."""
+    moved = Bound(horizon=region.bounds[row].horizon, shift=float(text) / scene.vertical.factor)
+    return region.model_copy(update={_sides(region)[row]: moved})
 
 
 def _repointed(project: Project, old: str, new: str | None) -> Project:
@@ -273,7 +294,10 @@ class RegionPanel(QWidget):
             return
         self._shown = None
         try:
-            self.store(_retyped(scene, region, item.row(), item.column(), item.text()))
+            if region.bounds:
+                self.store(_shifted(scene, region, item.row(), item.text()))
+            else:
+                self.store(_retyped(scene, region, item.row(), item.column(), item.text()))
             self._follow()
         except ValueError:
             self._follow()
@@ -283,6 +307,8 @@ class RegionPanel(QWidget):
     def _hint(self, scene: Scene) -> str:
         if self._region and scene.region is None:
             return "This gather lacks what the selected region counts."
+        if scene.region and scene.region.bounds:
+            return _BOUNDED_HINT
         counts = scene.region.counts if scene.region else ()
         is_open = any(own and (own.open_below or own.open_above) for own in counts)
         return _OPEN_HINT if is_open else _HINT
@@ -314,26 +340,28 @@ class RegionPanel(QWidget):
         self.names.show_names([each.name for each in scene.regions], scene.view.region)
         for control in (self.corner, self.clear, self.counts, self.taper_traces, self.taper_time):
             control.setEnabled(region is not None)
+        for control in (self.corner, self.counts) if region and region.bounds else ():
+            control.setEnabled(False)
         self.remove.setEnabled(self._region is not None)
         bent = bool(self._region and self._region.from_picks)
-        can_bend = bool(region and region.axes[1] == TIME_AXIS) and scene.gather.picks is not None
+        is_upright = bool(region and region.axes[1] == TIME_AXIS and not region.bounds)
+        can_bend = is_upright and scene.gather.picks is not None
         configured(self.from_picks, enabled=bent or can_bend, checked=bent)
         with QSignalBlocker(self.corners), QSignalBlocker(self.names):
-            self.corners.setRowCount(len(region.points) if region else 0)
-            self.corners.setHorizontalHeaderLabels(
-                [
-                    _heading(scene, region, side) if region else scene.axis_label(-side)
-                    for side in (0, 1)
-                ]
-            )
+            axes = [scene.axis_label(-side) for side in (0, 1)]
+            headings, rows = _cells(scene, region) if region else (axes, [])
+            configured(self.corners, rowCount=len(rows), horizontalHeaderLabels=headings)
             if region is None:
                 self.names.setCurrentRow(-1)
                 return
-            for index, point in enumerate(region.points):
-                for side, value in enumerate(point):
+            for index, point in enumerate(rows):
+                for side, text in enumerate(point):
                     if self.corners.item(index, side) is None:
                         self.corners.setItem(index, side, QTableWidgetItem())
                     if item := self.corners.item(index, side):
-                        item.setText(_text(scene, region, side, value))
+                        item.setText(text)
+                        flags, editable = item.flags(), Qt.ItemFlag.ItemIsEditable
+                        is_fixed = region.bounds and not side
+                        item.setFlags(flags & ~editable if is_fixed else flags | editable)
         set_quietly(self.taper_traces, region.taper_traces)
         set_quietly(self.taper_time, scene.vertical.factor * region.taper_time)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from quatseis.data.boxes import Box, contains
 from quatseis.data.gather import Gather
+from quatseis.data.horizon import Horizon
 from quatseis.data.transects import VERTICAL, Flat, Transect
 from quatseis.engine.cache import Cache
 from quatseis.engine.cube_preview import (
@@ -71,10 +72,10 @@ class CubeBrowser:
         self._results: dict[Cut, CutResult] = {}
         self._held = Cache(_HELD_BYTES)
 
-    def follow(self, view: View) -> None:
+    def follow(self, view: View, flat: Horizon | None = None) -> None:
         """Note the cuts that a view shows. The one in use has just moved, or been made large."""
         cube = Viewport(self.volume.layout, view)
-        cuts, earlier = transects_of(cube), self._wanted
+        cuts, earlier = transects_of(cube, flat), self._wanted
         moved = [name for name in cuts if name in earlier and earlier[name][0] != cuts[name]]
         chosen = [view.large] if view.large and view.large in cuts.keys() - {self._large} else []
         kept, self._large = [name for name in earlier if name in cuts], view.large
@@ -85,7 +86,7 @@ class CubeBrowser:
 
     def _is_slow(self, transect: Transect) -> bool:
         is_slice = isinstance(transect, Flat) and transect.axis == VERTICAL
-        return is_slice and self.volume.bricks is None
+        return is_slice and (self.volume.bricks is None or transect.on is not None)
 
     def _cut(self, transect: Transect) -> Gather:
         return self._held.get(transect, lambda: read_cut(self.volume, transect))
@@ -195,7 +196,7 @@ class CubeBrowser:
         for name, (transect, _) in self._wanted.items():
             if result := standard and self._result(name, standard.key):
                 previews[name] = replace(result.preview, plan=shown)
-            elif name in self._inputs:
+            elif name in self._inputs and transect_of(self._inputs[name]).on == plan.flat:
                 previews[name] = awaited(shown, self._inputs[name])
             covering = self._covering(name, key)
             is_late = not (result or self._has_input(name)) and self._is_slow(transect)

@@ -86,13 +86,18 @@ class Document(QObject):
         self._announce(self.project)
 
     def edit(
-        self, title: str, project: Project, merge: Hashable = None, select: int | None = None
+        self,
+        title: str,
+        project: Project,
+        merge: Hashable = None,
+        select: int | None = None,
+        within: float = _MERGE_SECONDS,
     ) -> None:
-        """Edits with one `merge` key in quick succession, such as a drag, undo as one."""
+        """Edits with one `merge` key `within` so many seconds, such as a drag, undo as one."""
         if project == self.project:
             return
         last_merge, last_time = self._last_edit
-        if merge is None or merge != last_merge or time.monotonic() - last_time > _MERGE_SECONDS:
+        if merge is None or merge != last_merge or time.monotonic() - last_time > within:
             self.undoable = [*self.undoable[-_DEEPEST_UNDO:], (title, self.project)]
         self.redoable, self._last_edit = [], (merge, time.monotonic())
         self._selected = self._selected if select is None else select

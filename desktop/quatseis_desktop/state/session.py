@@ -23,6 +23,7 @@ from quatseis.figures.display import display_of
 from quatseis.formats.stamps import stamp_of
 from quatseis.formats.survey import Survey
 from quatseis.framework.wrappers import IterativeParameters
+from quatseis.horizons.draft import Draft
 from quatseis.project.model import Project
 from quatseis.project.recipe import Recipe, Source
 from quatseis.project.view import Span
@@ -52,7 +53,8 @@ _DRAWING_SECONDS = 0.01
 class Session(FlowState):
     """`problem` is why the scene is out of date, in the window's words.
 
-    `opened` gives a survey that was opened here, with the notices of its making.
+    `opened` gives a survey that was opened here, with the notices of its making. `picking` edits
+    horizons, with a `draft` on show meanwhile, and `mapping` maps them. `interrupted` tells of Esc.
     """
 
     scene_changed = Signal()
@@ -60,6 +62,7 @@ class Session(FlowState):
     announced = Signal(str)
     noticed = Signal(str)
     failed = Signal(str)
+    interrupted = Signal()
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -67,9 +70,11 @@ class Session(FlowState):
         lanes = [*(Lane(self, self.cache) for _ in range(5)), Lane(self, interrupt=False)]
         self.reading, self.filtering, self.sweeping, self.writing, self._background = lanes[:-1]
         self._cutting = lanes[-1]
+        self.picking, self.mapping = (Lane(self, self.cache, interrupt=False) for _ in range(2))
+        self.draft: Draft | None = None
         self._awaiting_cut = QTimer(self, singleShot=True, interval=_CUT_AWAITED_MS)
         self._awaiting_cut.timeout.connect(self.scene_changed)
-        for lane in lanes:
+        for lane in (*lanes, self.picking):
             lane.noticed.connect(self.noticed)
             lane.failed.connect(self.failed)
         self.jobs = JobQueue(self.writing)
@@ -132,6 +137,12 @@ class Session(FlowState):
             self.trial = recipe
             self._follow()
 
+    def show_draft(self, draft: Draft | None) -> None:
+        """Show an edit of a horizon that is under way, without editing the project."""
+        if draft is not self.draft:
+            self.draft = draft
+            self._follow()
+
     def apply(self) -> None:
         """Compute the whole gather, or what is in view of a cube on disk."""
         if self.cube:
@@ -149,6 +160,7 @@ class Session(FlowState):
             self.scene_changed.emit()
         for lane in (self.reading, self.filtering, self.sweeping, self.ahead):
             lane.cancel()
+        self.interrupted.emit()
         if self.document.is_open:
             self._follow()
 
@@ -290,12 +302,12 @@ class Session(FlowState):
         scene = compose_scene(self.document.project, preview)
         if (self._results or not plan.computes) and self._changes_zoom(scene.gather.space):
             return
-        self.scene = replace(scene, cache=self._pictures)
+        self.scene = replace(scene, cache=self._pictures, draft=self.draft)
         self.scene_changed.emit()
 
     def _compose_cube(self, cube: CubeBrowser) -> None:
         project, plan = self.document.project, self.plan
-        cube.follow(project.view)
+        cube.follow(project.view, plan.flat)
         cube.read(self._cutting, self._follow, self._fail_to_read)
         if not plan.compares:
             self.filtering.cancel()
@@ -313,7 +325,7 @@ class Session(FlowState):
                 self._submit("Filtering", plan, cube.ask(plan), partial(self._show_cut, cube))
         standard = cube.standard
         self._results = Results(standard.key, standard.preview) if standard else None
-        self.scene = replace(cube.scene(project, plan), cache=self._pictures)
+        self.scene = replace(cube.scene(project, plan), cache=self._pictures, draft=self.draft)
         self.stale = bool(self.scene.lags)
         if not cube.is_about_to_change:
             self._awaiting_cut.stop()

@@ -1,7 +1,7 @@
 """What each feature adds to the window.
 
-A module here names its `DOCK`, its `OPENINGS`, the `VIEWERS` that let users draw on a chart, or
-the `CUBE_TOOLS` that take clicks and drags on a cube.
+A module here names its `DOCK` or `DOCKS`, its `OPENINGS`, the `VIEWERS` that let users draw on a
+chart, or the `CUBE_TOOLS` that take clicks and drags on a cube.
 """
 
 import importlib
@@ -31,6 +31,7 @@ class Command:
     title: str
     run: Callable[[Any], object]
     adds: bool = False
+    key: str = ""
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,8 @@ class MethodDock:
     `viewer`. A `wide` dock lies under the panels.
 
     A dock may instead come and go with what `comes_with` counts in the project, such as its wells.
+    One that `is_list` is no chart, and stands beside Regions. `joins` gets the widget and the
+    window, once that has its menus.
     """
 
     name: str
@@ -52,6 +55,8 @@ class MethodDock:
     wide: bool = False
     comes_with: Callable[[Project], int] = lambda _: 0
     commands: tuple[Command, ...] = ()
+    is_list: bool = False
+    joins: Callable[[Any, Any], object] = lambda *_: None
 
 
 @dataclass(frozen=True)
@@ -85,7 +90,8 @@ def _modules() -> list[ModuleType]:
 
 
 def method_docks() -> list[MethodDock]:
-    return [module.DOCK for module in _modules() if hasattr(module, "DOCK")]
+    own = ([m.DOCK] if hasattr(m, "DOCK") else getattr(m, "DOCKS", ()) for m in _modules())
+    return [dock for docks in own for dock in docks]
 
 
 def cube_tools() -> list[CubeTool]:

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QWidget
 
 from quatseis.data.region import TIME_AXIS, Point, Region
 from quatseis.figures.layout import Panel
+from quatseis.figures.marks import CubeCut
 from quatseis.figures.scene import Scene
 from quatseis.figures.shading import ColourBar
 from quatseis_desktop.jobs.lane import Job, Lane
@@ -197,9 +198,12 @@ class Canvas(QWidget):
 
     def _cube_grip(self, cell: Cell, event: QMouseEvent) -> tuple[Grip, Pointer] | None:
         """Return what one of the features' tools would do with a press here."""
-        if not (self.scene and cell.panel.cut):
+        cut, gather = cell.panel.cut, cell.viewport.gather
+        if cut is None and len(gather.space) == 1 and self.cube_tools.chosen:
+            cut = CubeCut.of_line(gather)
+        if not (self.scene and cut):
             return None
-        pointer = Pointer(cell.panel.cut, cell, event.position(), event.modifiers())
+        pointer = Pointer(cut, cell, event.position(), event.modifiers())
         is_free = (
             self.tool == "window" and gesture_at(self.scene, cell, pointer.pixel, "window").is_plain
         )

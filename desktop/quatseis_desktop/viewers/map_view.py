@@ -1,6 +1,6 @@
 """A map by itself in a widget: an image of a grid, with marks, a scale bar and a north arrow."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QImage, QMouseEvent, QPaintEvent, QWheelEvent
@@ -8,24 +8,34 @@ from PySide6.QtWidgets import QWidget
 
 from quatseis.figures.map_frame import MapFrame
 from quatseis.figures.marks import CubeCut, Mark
+from quatseis.figures.shading import ColourBar
 from quatseis.project.view import Window
 from quatseis_desktop.theme import colour
 from quatseis_desktop.viewers.area import ZOOM_PER_NOTCH, Area
+from quatseis_desktop.viewers.cells import axis_width
 from quatseis_desktop.viewers.drawing import Drawing
 from quatseis_desktop.viewers.pointing import CubeTools, Pointer
 
 _MARGIN = 6
+_BAR_LINES = 3.6
 
 
 class MapView(QWidget):
-    """The wheel zooms it, a right drag pans it, and the left button goes to the cube's tools."""
+    """The wheel zooms it, a right drag pans it, and the left button goes to the cube's tools.
+
+    It may have a colour `bar` and rulers, and a `readout` of its value at an inline and crossline.
+    """
 
     hovered = Signal(str)
+    bar_clicked = Signal()
 
     def __init__(self, tools: CubeTools) -> None:
         super().__init__(mouseTracking=True)
         self.setMinimumSize(120, 90)
-        self._tools = tools
+        self.tools = tools
+        self.bar: ColourBar | None = None
+        self.has_rulers = False
+        self.readout: Callable[[float, float], str] = lambda *_: ""
         self._shown: tuple[MapFrame, CubeCut] | None = None
         self._image = QImage()
         self.marks: Sequence[Mark] = ()
@@ -39,13 +49,24 @@ class MapView(QWidget):
         self._shown, self._image, self.marks = (frame, cut), image, marks
         self.update()
 
+    def clear(self) -> None:
+        self._shown = None
+        self.update()
+
     @property
     def area(self) -> Area | None:
         if self._shown is None:
             return None
         frame = self._shown[0].showing(self._window or self._shown[0].window)
         room = QRectF(self.rect()).adjusted(_MARGIN, _MARGIN, -_MARGIN, -_MARGIN)
+        line = self.fontMetrics().height()
+        left, top = (axis_width(line), line + 4) if self.has_rulers else (0, 0)
+        room.adjust(left, top, -_BAR_LINES * line if self.bar else 0, 0)
         return Area(room, *frame.spans, frame)
+
+    def _bar_room(self, area: Area) -> QRectF:
+        room, width = area.room, _BAR_LINES * self.fontMetrics().height() if self.bar else 0
+        return QRectF(area.rect.right(), room.top(), width, room.height())
 
     def paintEvent(self, event: QPaintEvent) -> None:
         painter = Drawing(self)
@@ -53,9 +74,18 @@ class MapView(QWidget):
             painter.fillRect(self.rect(), colour("base"))
             if area := self.area:
                 place = QRectF(self._image.rect()).translated(-0.5, -0.5)
+                within = area.rect if self.bar else QRectF(self.rect())
+                painter.setClipRect(within)
                 painter.image_at(area, place, self._image)
-                painter.marks(area.transform, self.marks, QRectF(self.rect()))
-                painter.legend(area, area.room)
+                painter.marks(area.transform, self.marks, within)
+                painter.legend(area, area.rect if self.bar else area.room)
+                painter.setClipping(False)
+                if self.bar:
+                    painter.colour_bar(self._bar_room(area), self.bar, self.has_rulers)
+                if self.has_rulers and area.frame:
+                    (top_label, top), (label, left) = (area.frame.ruler(s, 7) for s in range(2))
+                    painter.top_ruler(area, top)
+                    painter.left_ruler(area, left, label, top_label)
 
     def _pointer(self, event: QMouseEvent) -> Pointer | None:
         if not (self._shown and (area := self.area)):
@@ -74,8 +104,10 @@ class MapView(QWidget):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if (pointer := self._pointer(event)) is None:
             return
-        if event.button() == Qt.MouseButton.LeftButton and (grip := self._tools.grip_at(pointer)):
-            self._tools.press(grip, pointer)
+        if self._bar_room(pointer.area).contains(event.position()):
+            self.bar_clicked.emit()
+        elif event.button() == Qt.MouseButton.LeftButton and (grip := self.tools.grip_at(pointer)):
+            self.tools.press(grip, pointer)
         else:
             self._panning = pointer.area, event.position()
 
@@ -85,16 +117,19 @@ class MapView(QWidget):
         if self._panning:
             area, start = self._panning
             self._show_pixels(area, area.room.translated(start - event.position()))
-        elif self._tools.is_holding:
-            self._tools.move(event)
+        elif self.tools.is_holding:
+            self.tools.move(event)
         else:
-            grip = self._tools.grip_at(pointer)
+            grip = self.tools.grip_at(pointer)
             self.setCursor(grip.cursor if grip else Qt.CursorShape.OpenHandCursor)
-        self.hovered.emit(pointer.cut.ground.trace_text(*pointer.point[:2]))
+        place = pointer.point[:2]
+        self.hovered.emit(
+            f"{self.readout(*place)}    {pointer.cut.ground.trace_text(*place)}".strip()
+        )
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         self._panning = None
-        self._tools.release(event)
+        self.tools.release(event)
 
     def leaveEvent(self, event: QEvent) -> None:
         self.hovered.emit("")

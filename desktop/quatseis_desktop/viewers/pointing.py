@@ -9,6 +9,7 @@ from PySide6.QtGui import QMouseEvent
 
 from quatseis.data.arrays import Floats
 from quatseis.figures.marks import CubeCut, CubePoint, Mark, nearest_corner, nearest_side
+from quatseis.figures.scene import Scene
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.viewers.area import Area, pixels_of
 
@@ -69,7 +70,8 @@ class CubeTool:
     """`grip` says what a press would do, or None. It is asked on hovering, so it changes nothing.
 
     A tool with a `title` is chosen by its `key`, its `icon` or the Edit menu. One with none is
-    always at hand, wherever the chosen tool has no grip.
+    always at hand, wherever the chosen tool has no grip. One that works `on_lines` gets a 2D
+    line too, as `CubeCut.of_line` has it.
     """
 
     name: str
@@ -77,6 +79,8 @@ class CubeTool:
     title: str = ""
     key: str = ""
     icon: str = ""
+    on_lines: bool = False
+    is_offered: Callable[[Scene], bool] = lambda scene: scene.ground is not None
 
 
 class CubeTools:
@@ -98,6 +102,7 @@ class CubeTools:
         """Return the grip of the chosen tool, or else that of one which is always `at_hand`."""
         tools = [tool for tool in self.declared if tool.name == self.chosen]
         tools += [tool for tool in self.declared if at_hand and not tool.title]
+        tools = [tool for tool in tools if tool.on_lines or pointer.cut.name != "line"]
         return next(filter(None, (tool.grip(self._session, pointer) for tool in tools)), None)
 
     def press(self, grip: Grip, pointer: Pointer) -> None:

@@ -90,6 +90,11 @@ class Horizon:
         return int(np.count_nonzero(~np.isnan(self.vertical)))
 
     @cached_property
+    def median(self) -> float:
+        """The seconds or metres of its middle point. It must have some."""
+        return float(np.nanmedian(self.vertical))
+
+    @cached_property
     def digest(self) -> str:
         """Stands for all of it but its name and colour."""
         layers = b"".join(layer.digest for layer in self._layers)

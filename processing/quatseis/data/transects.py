@@ -9,16 +9,21 @@ from quatseis.data.arrays import Floats, Indices, Samples
 from quatseis.data.attachment import Attachment
 from quatseis.data.boxes import Box
 from quatseis.data.gather import Axis, Gather
+from quatseis.data.horizon import Horizon
 
 VERTICAL = 2
 
 
 @dataclass(frozen=True)
 class Flat:
-    """An inline, a crossline or a slice: all that lies `at` one position along axis 0, 1 or 2."""
+    """An inline, a crossline or a slice: all that lies `at` one position along axis 0, 1 or 2.
+
+    This cut, like any, may be through the cube as it is when flattened `on` a horizon.
+    """
 
     axis: int
     at: int
+    on: Horizon | None = None
 
     def box(self, whole: Box) -> Box:
         """Return where it lies in a cube."""
@@ -36,6 +41,7 @@ class Traverse:
     columns: tuple[int, ...]
     step: float
     unit: str
+    on: Horizon | None = None
 
     @classmethod
     def through(

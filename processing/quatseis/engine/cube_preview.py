@@ -20,6 +20,7 @@ from quatseis.engine.preview import Panel, Plan, Preview, last_step_of, unproces
 from quatseis.engine.steps.run_step import Outcome
 from quatseis.errors import DataError
 from quatseis.formats.survey_volume import SurveyVolume
+from quatseis.horizons.flattening import flat_if_fitting
 
 _TYPICAL_TRACES, _TYPICAL_SAMPLES = 512, 2**21
 _SPECIMEN_SAMPLES, _NARROWEST_SPECIMEN = 2**20, 16
@@ -27,14 +28,14 @@ _SPECIMEN_SAMPLES, _NARROWEST_SPECIMEN = 2**20, 16
 
 def read_cut(volume: SurveyVolume, transect: Transect) -> Gather:
     """Return all of a cut through a cube. A section has its headers, and a slice none."""
-    layout = volume.layout
+    layout, seen = volume.layout, flat_if_fitting(volume, transect.on)
     if isinstance(transect, Traverse):
-        samples = volume.traces(*transect.cells, layout.whole[-1])
+        samples = seen.traces(*transect.cells, layout.whole[-1])
         cut = replace(transect.gather(layout, samples), headers=volume.headers(*transect.cells))
     else:
         box = transect.box(layout.whole)
         headers = () if transect.axis == VERTICAL else volume.headers(*box[:-1])
-        cut = replace(volume.read(box), headers=headers).with_attached(CutOut(transect))
+        cut = replace(seen.read(box), headers=headers).with_attached(CutOut(transect))
     return replace(cut, token=(layout.token, transect))
 
 
@@ -92,7 +93,7 @@ def draft_cut(
 ) -> Preview | None:
     """As `preview_cut`, but quick and provisional. None means that there is no quicker way."""
     transect, drafts = transect_of(cut), dict[Any, FlowResult]()
-    if isinstance(transect, Traverse):
+    if isinstance(transect, Traverse) or transect.on:
         return None
     for panel in (plan.before, plan.after):
         if panel.recipe.active:
@@ -115,10 +116,11 @@ def transect_of(cut: Gather) -> Transect:
 def _exact(
     panel: Panel, volume: SurveyVolume, transect: Transect, box: Box, context: RunContext
 ) -> FlowResult:
+    rest = context, panel.attributes, transect.on
     if isinstance(transect, Flat):
-        return flow_on(volume, panel.recipe, transect.box(box), context, panel.attributes)
+        return flow_on(volume, panel.recipe, transect.box(box), *rest)
     rows, columns = (each[box[0]] for each in transect.cells)
-    return flow_along(volume, panel.recipe, rows, columns, box[-1], context, panel.attributes)
+    return flow_along(volume, panel.recipe, rows, columns, box[-1], *rest)
 
 
 def _preview(

@@ -7,6 +7,7 @@ import numpy as np
 from quatseis.data.arrays import Indices
 from quatseis.data.gather import Axis, Gather
 from quatseis.data.transects import CutOut, Traverse
+from quatseis.data.volume import Volume
 from quatseis.engine.flow import FlowResult
 from quatseis.engine.pairing import UnlikeError, matched_components, on_times, sampling_ratio
 from quatseis.engine.pool import RunContext
@@ -16,6 +17,7 @@ from quatseis.engine.volumes import volume_of
 from quatseis.errors import DataError
 from quatseis.formats.pairing import MISSING
 from quatseis.formats.survey_volume import SurveyVolume
+from quatseis.horizons.flattening import flat_if_fitting
 
 # The samples that resampling reaches to on either side, at the coarser interval.
 _RESAMPLED_REACH = 12
@@ -56,7 +58,8 @@ def paired_cut(panel: Panel, volume: SurveyVolume, cut: Gather, context: RunCont
     span = slice(first - box[-1].start, stop - box[-1].start) if first < stop else slice(0, 0)
     traces = np.zeros((len(lacking), *cut.samples.shape[1:]), np.float32)
     if first < stop and not lacking.all():
-        traces = on_times(_read(other, index, cut, name), cut, name, lambda _: None)[0]
+        seen = flat_if_fitting(other, origin.transect.on)
+        traces = on_times(_read(seen, index, cut, name), cut, name, lambda _: None)[0]
     rows = [row or 0 for row in components]
     lacking = lacking[rows]
     lacking[[row is None for row in components]] = True
@@ -76,7 +79,7 @@ def _places(ours: Axis, theirs: Axis, name: str) -> Indices:
     return np.where(is_shared, found, MISSING)
 
 
-def _read(other: SurveyVolume, index: tuple[Indices, ...], cut: Gather, name: str) -> Gather:
+def _read(other: Volume, index: tuple[Indices, ...], cut: Gather, name: str) -> Gather:
     """Return the other cube's traces at these positions, over the times that the cut needs."""
     layout = other.layout
     ratio = sampling_ratio(layout, cut, name)

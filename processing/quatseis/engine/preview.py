@@ -6,8 +6,10 @@ from typing import Literal
 
 from quatseis.data.boxes import Box, intersect
 from quatseis.data.gather import Gather
+from quatseis.data.horizon import Horizon
 from quatseis.engine.attributes import ends_in_attributes, preview_attributes
 from quatseis.engine.data_sets import files_of
+from quatseis.engine.flattening import flattened_result
 from quatseis.engine.flow import FlowResult, Watch, preview_flow, run_flow
 from quatseis.engine.pairing import Paired, UnlikeError, pair
 from quatseis.engine.pool import RunContext
@@ -19,6 +21,7 @@ from quatseis.formats.survey import Survey
 from quatseis.formats.trace_index import TraceIndex
 from quatseis.framework.declaration import within_trace
 from quatseis.framework.kinds import Regridding, Transform
+from quatseis.project.horizons import flat_horizon
 from quatseis.project.model import Project
 from quatseis.project.recipe import Recipe, Source
 from quatseis.project.view import Overlay, View
@@ -60,7 +63,10 @@ class Panel:
 
 @dataclass(frozen=True)
 class Plan:
-    """What a view shows. With `one_step`, only the last step of After is compared."""
+    """What a view shows. With `one_step`, only the last step of After is compared.
+
+    The results are flattened on the horizon `flat`, after the flow has run.
+    """
 
     before: Panel
     after: Panel
@@ -68,6 +74,7 @@ class Plan:
     gather: int = 0
     gathers: int | Literal["auto", "all"] = 1
     reference: Panel | None = None
+    flat: Horizon | None = None
 
     @classmethod
     def of(cls, project: Project, trial: Recipe | None = None) -> "Plan":
@@ -97,13 +104,14 @@ class Plan:
             view.gather,
             view.gathers,
             Panel(reference, other=project.source_of(reference)) if reference else None,
+            flat_horizon(project),
         )
 
     @property
     def key(self) -> Hashable:
         """Plans with equal keys give equal results on a gather."""
         panels = self.before.key, self.after.key, self.reference and self.reference.key
-        return *panels, self.one_step, self.gathers
+        return *panels, self.one_step, self.gathers, self.flat and self.flat.digest
 
     @property
     def compares(self) -> bool:
@@ -112,13 +120,14 @@ class Plan:
     @property
     def computes(self) -> bool:
         """Whether it shows more than the gather as it was read."""
-        return self.compares or self.gathers not in (1, "auto")
+        return self.compares or self.gathers not in (1, "auto") or self.flat is not None
 
     @property
     def follows_view(self) -> bool:
         """Whether its panels lie on the gather's own traces, so that a part can be computed."""
         recipes = self.before.recipe, self.after.recipe
-        return self.gathers in (1, "auto") and not any(each.changes_geometry for each in recipes)
+        is_moved = self.flat is not None or any(each.changes_geometry for each in recipes)
+        return self.gathers in (1, "auto") and not is_moved
 
     @property
     def needs(self) -> dict[str, Source]:
@@ -223,6 +232,11 @@ def compute_preview(
 
     `watch` sees the results while an iteration runs or a section fills in.
     """
+    if flat := plan.flat:
+        upright = compute_preview(replace(plan, flat=None), gather, context)
+        first = flattened_result(upright.before, flat, context)
+        second = upright.after and flattened_result(upright.after, flat, context)
+        return Preview(plan, first, second, upright.flow)
     box = box if box and plan.follows_view else gather.whole
     before = _result(plan, plan.before, gather, context, box)
     if not plan.compares:

@@ -25,6 +25,8 @@ REGION = "#f2b01e"
 FEATURE = (230, 40, 20)
 PICKS = "#ff2d55"
 WELL, WELL_TOP, WELL_LOG = "#ffd600", "#00a5b8", "#e91ec4"
+HORIZONS = ("#ffd21f", "#00e0c6", "#ff7ad9", "#8be83a", "#ff9a3c", "#59a8ff", "#c792ff", "#f5f5a0")
+DOOMED = "#ff2020"
 STEP_LINE = "#00c853"
 TRACE_MARKS = {
     "filled": "#19b37a",

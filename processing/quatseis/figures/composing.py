@@ -11,6 +11,7 @@ from quatseis.data.region import TIME_AXIS
 from quatseis.data.volume import Volume
 from quatseis.engine.attributes import AttributeResult
 from quatseis.engine.cube_preview import awaited, preview_cut, read_cut, typical_traces
+from quatseis.engine.flattening import can_flatten
 from quatseis.engine.flow import FlowResult
 from quatseis.engine.pool import RunContext
 from quatseis.engine.preview import Plan, Preview, compute_preview, unprocessed
@@ -98,7 +99,7 @@ def compute_scene(
             project, compute_preview(plan, gather, replace(context, survey=survey))
         )
     volume, cube = volume_of(survey, context), Viewport(gather, project.view)
-    transects, previews = transects_of(cube), dict[Cut, Preview]()
+    transects, previews = transects_of(cube, plan.flat), dict[Cut, Preview]()
     for done, (name, transect) in enumerate(transects.items()):
         part = context.part(done / len(transects), (done + 1) / len(transects))
         cut, box = read_cut(volume, transect), wanted_of(cube, transect)
@@ -134,8 +135,16 @@ def compose_cube(
         return replace(compose_scene(project, preview), volume=volume)
 
     scene, parts = composed(standard), {name: composed(each) for name, each in previews.items()}
+    flat = standard.plan.flat
+    flat = flat if flat and can_flatten(volume.layout, flat) else None
     return replace(
-        scene, gather=volume.layout, basis=scene.gather, typical=typical, parts=parts, lags=lags
+        scene,
+        flat=flat,
+        gather=volume.layout,
+        basis=scene.gather,
+        typical=typical,
+        parts=parts,
+        lags=lags,
     )
 
 
@@ -166,7 +175,14 @@ def compose_scene(project: Project, preview: Preview) -> Scene:
         scene: Scene = AttributeScene(gather, view, before, after, *rest)
     else:
         scene = Scene(gather, view, before, after, *rest)
-    return replace(scene, reference=preview.reference, wells=project.wells, line=project.root.name)
+    return replace(
+        scene,
+        reference=preview.reference,
+        wells=project.wells,
+        line=project.root.name,
+        horizons=project.horizons,
+        flat=plan.flat if plan.flat and can_flatten(gather, plan.flat) else None,
+    )
 
 
 def _as_quantity(result: AttributeResult) -> FlowResult:

@@ -1,12 +1,13 @@
 """The cuts through a cube that a view shows, and the viewport of its arbitrary line."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 
 from quatseis.data.boxes import Box
+from quatseis.data.horizon import Horizon
 from quatseis.data.region import TIME_AXIS
 from quatseis.data.transects import VERTICAL, Flat, Transect, Traverse
 from quatseis.figures.linking import LinkedViewport
@@ -97,14 +98,14 @@ def _flat_of(plane: Plane) -> Flat:
     return Flat(axis, plane.position[axis])
 
 
-def transects_of(cube: Viewport) -> dict[Cut, Transect]:
+def transects_of(cube: Viewport, on: Horizon | None = None) -> dict[Cut, Transect]:
     """Return the cuts on show: the large one first, and then the sections before the slice."""
     traverse = traverse_of(cube)
     found: dict[Cut, Transect] = {"path": traverse} if traverse else {}
     if not (traverse and cube.view.planes == "path"):
         found |= {cut_of(plane): _flat_of(plane) for plane in cube.planes}
     order = cube.view.large, "inline", "crossline", "path", "slice"
-    return {name: found[name] for name in order if name and name in found}
+    return {name: replace(found[name], on=on) for name in order if name and name in found}
 
 
 def wanted_of(cube: Viewport, transect: Transect) -> Box:

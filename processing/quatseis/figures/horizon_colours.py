@@ -7,7 +7,7 @@ import numpy as np
 
 from quatseis.data.arrays import Bytes, Floats, Numbers
 from quatseis.errors import ParameterError
-from quatseis.figures.attribute_colours import QuantityScale, span_of
+from quatseis.figures.attribute_colours import QuantityScale, blend_layer, blend_legend, span_of
 from quatseis.figures.shading import ColourBar, Shading
 from quatseis.figures.ticks import round_values
 from quatseis.horizons.maps import HorizonMap
@@ -55,6 +55,28 @@ class MapColours:
     @property
     def bar(self) -> ColourBar:
         return ColourBar(self.shading.table, self.shading.span, self.label)
+
+
+@dataclass(frozen=True)
+class BlendColours:
+    """Three values along a last axis, as red, green and blue. They are full at their `highs`."""
+
+    highs: tuple[float, ...]
+    keys: tuple[str, ...]
+
+    @classmethod
+    def of(cls, shown: HorizonMap, keys: tuple[str, ...]) -> "BlendColours":
+        layers = np.moveaxis(shown.values, -1, 0)
+        return cls(tuple(_usual_span(each[~np.isnan(each)])[1] for each in layers), keys)
+
+    def picture(self, values: Numbers) -> Bytes:
+        pixels = blend_layer(list(np.moveaxis(values / np.array(self.highs), -1, 0)))
+        pixels[np.isnan(values).any(axis=-1), 3] = 0
+        return pixels
+
+    @property
+    def bar(self) -> ColourBar:
+        return blend_legend(self.keys)
 
 
 def contour_levels(values: Numbers, interval: float | None = None) -> tuple[Floats, float]:

@@ -1,14 +1,17 @@
 """A horizon's map on paper: in its true shape, with colours, contours, a scale bar and north."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from quatseis.errors import ParameterError
 from quatseis.figures.ground import Ground
-from quatseis.figures.horizon_colours import MapColours, contour_levels, contoured
-from quatseis.figures.map_figure import draw_legend, from_positions, set_frame
+from quatseis.figures.horizon_colours import BlendColours, MapColours, contour_levels, contoured
+from quatseis.figures.map_figure import draw_legend, draw_marks, from_positions, set_frame
 from quatseis.figures.map_frame import MapFrame
+from quatseis.figures.marks import Mark
 from quatseis.figures.publication import add_caption, add_colour_bar
 from quatseis.horizons.maps import HorizonMap
 
@@ -18,15 +21,17 @@ _TICKS = 6
 def draw_map(
     figure: Figure,
     shown: HorizonMap,
-    colours: MapColours,
+    colours: MapColours | BlendColours,
     contours: HorizonMap | None = None,
     interval: float | None = None,
+    marks: Sequence[Mark] = (),
+    bin_size: tuple[float, float] | None = None,
 ) -> None:
     """Fill a figure with a map and the contours of another, or for a line with a graph."""
     if np.isnan(shown.values).all():
         raise ParameterError(f'"{shown.name}" has no value to map. Choose data that it covers.')
     axes = figure.add_subplot(title=shown.name)
-    if len(shown.layout.long_axes) < 2 or (ground := Ground.of(shown.layout)) is None:
+    if len(shown.layout.long_axes) < 2 or (ground := Ground.of(shown.layout, bin_size)) is None:
         _draw_graph(axes, shown)
         return
     frame, (rows, columns) = MapFrame.of(ground, north_up=True), ground.shape
@@ -47,6 +52,7 @@ def draw_map(
     add_caption(figure, None, "; ".join(filter(None, notes)))
     figure.draw_without_rendering()
     figure.set_layout_engine("none")
+    draw_marks(axes, list(marks), from_positions(axes, frame))
     draw_legend(axes, frame)
 
 
@@ -54,7 +60,7 @@ def _draw_graph(axes: Axes, shown: HorizonMap) -> None:
     layout = shown.layout
     along = int(np.argmax(layout.space))
     across = layout.axes[along]
-    axes.plot(across.values, np.moveaxis(shown.values, along, 0), linewidth=0.8)
+    axes.plot(across.values, shown.values.reshape(len(across.values), -1), linewidth=0.8)
     axes.set(xlabel=across.name, ylabel=shown.quantity.label)
     axes.yaxis.set_inverted(shown.quantity.name == "vertical")
     axes.grid(color="0.9", linewidth=0.5)

@@ -1,7 +1,11 @@
 """Everything that is marked on sections, slices and the base map, on screen and on paper."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
+import numpy as np
+
+from quatseis.figures.horizon_marks import horizon_marks, horizons_on_line, lift_at
 from quatseis.figures.layout import Panel
 from quatseis.figures.marks import CubeCut, Mark
 from quatseis.figures.scene import Scene
@@ -12,13 +16,36 @@ from quatseis.figures.well_marks import wells_on_cube, wells_on_line
 Marker = Callable[[Scene, CubeCut], Iterable[Mark]]
 """It gives the marks of one cut, in the cube's coordinates. The window calls it in a worker."""
 
+
+def _lifted(scene: Scene, mark: Mark, positions: np.ndarray) -> Mark:
+    points = np.array(mark.points, float)
+    points[:, -1] -= lift_at(scene, positions)
+    return replace(mark, points=points)
+
+
+def _in_the_earth(marker: Marker) -> Marker:
+    """Return a marker whose marks move with the data when those are flattened."""
+
+    def marks(scene: Scene, cut: CubeCut) -> Iterable[Mark]:
+        found = marker(scene, cut)
+        if scene.flat is None or cut.traces is None:
+            return found
+        return [_lifted(scene, mark, cut.ground.positions(mark.points)) for mark in found]
+
+    return marks
+
+
 MARKERS: tuple[Marker, ...] = (
     survey_outline,
     section_marks,
-    wells_on_cube,
+    _in_the_earth(horizon_marks),
+    _in_the_earth(wells_on_cube),
 )
 """Later ones are drawn over earlier ones."""
-LINE_MARKERS: tuple[Callable[[Scene, Viewport], Iterable[Mark]], ...] = (wells_on_line,)
+LINE_MARKERS: tuple[Callable[[Scene, Viewport], Iterable[Mark]], ...] = (
+    horizons_on_line,
+    wells_on_line,
+)
 """They give the marks of a 2D line, whose points are trace positions and seconds or metres."""
 
 
@@ -31,4 +58,7 @@ def panel_marks(scene: Scene, panel: Panel) -> list[Mark]:
     """Return all the marks of a panel on a cube or on a line, in its own positions."""
     if panel.cut or len(panel.viewport.gather.space) != 1:
         return marks_on(scene, panel.cut)
-    return [mark for marker in LINE_MARKERS for mark in marker(scene, panel.viewport)]
+    marks = [mark for marker in LINE_MARKERS for mark in marker(scene, panel.viewport)]
+    if scene.flat is None or panel.viewport.gather.space != scene.gather.space:
+        return marks
+    return [_lifted(scene, mark, mark.points[:, :1] * [0, 1]) for mark in marks]

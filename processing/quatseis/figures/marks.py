@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from quatseis.data.arrays import Floats
+from quatseis.data.gather import Axis, Gather
 from quatseis.figures.ground import Ground
 from quatseis.project.view import Cut, Span
 
@@ -31,6 +32,11 @@ class Mark:
     reach: float = 1.0
 
 
+def edged(mark: Mark) -> tuple[Mark, Mark]:
+    """Return a mark on a dark edge, which keeps it clear on any colours."""
+    return replace(mark, colour="black", width=mark.width + 1.6, text=""), mark
+
+
 @dataclass(frozen=True, eq=False)
 class CubeCut:
     """What one panel shows of a cube.
@@ -39,11 +45,18 @@ class CubeCut:
     a slice at `level`, in seconds or metres, or the base map. `axes` are a map's, across and down.
     """
 
-    name: Cut | Literal["base"]
+    name: Cut | Literal["base", "line"]
     ground: Ground
     traces: Floats | None = None
     level: float = np.nan
     axes: tuple[int, int] = (1, 0)
+
+    @classmethod
+    def of_line(cls, line: Gather) -> "CubeCut":
+        """Return a 2D line as the one inline, 0, of a cube whose crosslines are its positions."""
+        across = np.arange(float(line.space[0]))
+        ground = Ground((Axis("line", np.zeros(1)), Axis("trace", across)))
+        return cls("line", ground, np.column_stack([0 * across, across]))
 
     def along(self, vertical: ArrayLike) -> Floats:
         """Return the points of a line that has one time, or NaN, on each trace of a section."""

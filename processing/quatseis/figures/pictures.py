@@ -21,6 +21,7 @@ from quatseis.project.view import Mode, Side, Span
 from quatseis.qc.leakage import leakage_map
 
 _NOT_IN_PICTURES = {
+    "horizon",
     *("position", "region", "figure", "quaternion_spectra", "before", "after"),
     *("comparison", "side", "wipe", "opacity", "zoom", "unlinked_zoom"),
 }

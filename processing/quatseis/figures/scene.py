@@ -10,6 +10,7 @@ import numpy as np
 from quatseis.data.arrays import Mask
 from quatseis.data.boxes import Box
 from quatseis.data.gather import Gather
+from quatseis.data.horizon import Horizon
 from quatseis.data.region import TIME_AXIS, Region
 from quatseis.data.transects import CutOut, Traverse
 from quatseis.data.volume import Volume
@@ -34,6 +35,8 @@ from quatseis.figures.pictures import Picture, Pictures
 from quatseis.figures.scales import Scales
 from quatseis.figures.shading import ColourBar, seismic_ranges
 from quatseis.figures.viewport import Plane, Viewport
+from quatseis.horizons.draft import Draft
+from quatseis.horizons.flattening import datum_of
 from quatseis.project.recipe import Recipe
 from quatseis.project.view import Comparison as Arrangement
 from quatseis.project.view import Cut, Side
@@ -46,7 +49,8 @@ class Scene(Viewport):
 
     The view's zoom, position and regions lie on `gather`. Where the results are on unlike axes,
     that is the gather of either. `reference` is the gather free of noise, if the project has one.
-    `line` names the files that the data come from, which a well may be placed on.
+    `line` names the files that the data come from, which a well may be placed on. The results are
+    flattened on the horizon `flat`, and a `draft` is an edit of one that is still under way.
 
     A `volume` on disk is shown in `parts`, each a scene of one cut, and `gather` has only its axes.
     `before` and `after` then lie on `basis`, and set the scales of all: this scene is the
@@ -62,6 +66,9 @@ class Scene(Viewport):
     reference: Gather | None = None
     alone: bool = field(default=False, kw_only=True)
     wells: tuple[Well, ...] = field(default=(), kw_only=True)
+    horizons: tuple[Horizon, ...] = field(default=(), kw_only=True)
+    flat: Horizon | None = field(default=None, kw_only=True)
+    draft: Draft | None = field(default=None, kw_only=True)
     line: str | None = field(default=None, kw_only=True)
     basis: Gather | None = field(default=None, kw_only=True)
     volume: Volume | None = field(default=None, kw_only=True)
@@ -227,7 +234,23 @@ class Scene(Viewport):
 
     def holds_regions(self, viewport: Viewport) -> bool:
         """Return whether a panel lies on the traces that regions, picks and marks refer to."""
-        return viewport.gather is self.gather or on_like_axes(viewport.gather, self.gather)
+        is_alike = viewport.gather is self.gather or on_like_axes(viewport.gather, self.gather)
+        return is_alike and self.flat is None
+
+    @property
+    def datum(self) -> float:
+        """Where the horizon that it is flattened on lies, in seconds or metres."""
+        return datum_of(self.flat, self.gather) if self.flat else np.nan
+
+    def plane_title(self, plane: Plane) -> str:
+        title = super().plane_title(plane)
+        if self.flat is None or plane.down == TIME_AXIS:
+            return title
+        level = self.gather.vertical[plane.position[-1]]
+        below = f"{round(self.vertical.factor * (level - self.datum), 6) + 0:+g}"
+        return title.replace(
+            self.vertical.text(level), f"{self.flat.name} {below} {self.vertical.unit}"
+        )
 
     @property
     def charted(self) -> "Scene":
@@ -375,4 +398,5 @@ class Scene(Viewport):
         return self.captions.title(side)
 
     def scale_note(self) -> str:
-        return self.captions.scale_note()
+        flat = self.flat and f"Flattened on {self.flat.name} at {self.vertical.text(self.datum)}; "
+        return (flat or "") + self.captions.scale_note()

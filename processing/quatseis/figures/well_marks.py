@@ -11,7 +11,7 @@ from quatseis.data.gather import Domain, Gather
 from quatseis.data.region import TIME_AXIS
 from quatseis.errors import DataError
 from quatseis.figures.colours import WELL, WELL_LOG
-from quatseis.figures.marks import CubeCut, Mark
+from quatseis.figures.marks import CubeCut, Mark, edged
 from quatseis.figures.scene import Scene
 from quatseis.figures.ticks import spaced_apart
 from quatseis.figures.viewport import Viewport
@@ -86,23 +86,18 @@ def _section_of(scene: Scene, cut: CubeCut) -> _Section:
     return _Section(across, scene.span(TIME_AXIS), scene.gather.domain, share * _NAMES)
 
 
-def _edged(mark: Mark) -> tuple[Mark, Mark]:
-    """A dark edge keeps a mark clear on any colours."""
-    return replace(mark, colour="black", width=mark.width + 1.6, text=""), mark
-
-
 def _on_map(well: Borehole, course: Course, cut: CubeCut, domain: Domain) -> Iterator[Mark]:
     def points(md: Floats) -> Floats:
         return np.column_stack([cut.ground.numbers(course.positions_at(md)), 0 * md])
 
     is_deviated = np.ptp(course.positions, axis=0).max() > 0.5
     if is_deviated:
-        yield from _edged(Mark(points(course.md), WELL))
-    yield from _edged(Mark(points(course.md[:1]), WELL, 7, "dots", well.name))
+        yield from edged(Mark(points(course.md), WELL))
+    yield from edged(Mark(points(course.md[:1]), WELL, 7, "dots", well.name))
     if is_deviated and (domain == "depth" or well.time_depth):
         is_below = well.vertical_at(course.md, domain) >= cut.level
         crossings = course.md[1:][is_below[1:] != is_below[:-1]]
-        yield from _edged(Mark(points(crossings), "white", 5, "dots"))
+        yield from edged(Mark(points(crossings), "white", 5, "dots"))
 
 
 def _on_section(well: Borehole, course: Course, section: _Section) -> Iterator[Mark]:
@@ -128,7 +123,7 @@ def _on_section(well: Borehole, course: Course, section: _Section) -> Iterator[M
     ):
         is_at_edge = np.nanmax(path[:, 0]) - section.across[0] < _LOG_WIDTH * width
         yield from _log(well, seen[[0, -1]], placed, 0 if is_at_edge else -1)
-    yield from _edged(Mark(path, WELL, 1.6, text=name if section.names else ""))
+    yield from edged(Mark(path, WELL, 1.6, text=name if section.names else ""))
     md = np.array([each.md for each in well.tops])
     down, line = placed(md)[:, 1], (bottom - top) / max(section.names, 1)
     down[~course.is_near(md, reach)] = np.inf
@@ -139,7 +134,7 @@ def _on_section(well: Borehole, course: Course, section: _Section) -> Iterator[M
         # A name hangs from the end of its own line, which is longer to tell it from the others.
         sideways = _TOP_WIDTH * np.array([3 if at in named else 1, -1])
         text = well.tops[at].name if at in named else ""
-        yield from _edged(Mark(placed(md[[at, at]], sideways), WELL, 1.6, text=text))
+        yield from edged(Mark(placed(md[[at, at]], sideways), WELL, 1.6, text=text))
 
 
 def _log(

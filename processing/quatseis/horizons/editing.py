@@ -69,6 +69,13 @@ def drawn(horizon: Horizon, picks: Sequence[Pick]) -> Horizon:
     return _set(horizon, *_traced(horizon, picks), {})
 
 
+def placed(horizon: Horizon, picks: Sequence[Pick]) -> Horizon:
+    """Return the horizon with these points, and none between them, in place of what was there."""
+    return _set(
+        horizon, horizon.nodes_at(list(np.transpose(picks)[:-1])), [p[-1] for p in picks], {}
+    )
+
+
 def filled(horizon: Horizon, widest: int | None = None, within: Mask | None = None) -> Horizon:
     """Return the horizon with points in every gap that has points on both sides along a line.
 

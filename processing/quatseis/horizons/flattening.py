@@ -1,8 +1,10 @@
 """Data shifted, trace by trace, so that a horizon lies flat."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from quatseis.data.arrays import Floats, Samples
+from quatseis.data.arrays import Floats, Indices, Samples
 from quatseis.data.bin_grid import bin_grid_of
 from quatseis.data.boxes import Box
 from quatseis.data.gather import Gather
@@ -16,7 +18,7 @@ def datum_of(horizon: Horizon, layout: Gather) -> float:
     """Return where a horizon comes to lie: at the sample nearest the median of all its points."""
     if not horizon.point_count:
         raise ParameterError(f'"{horizon.name}" has no points to flatten on. Track or draw some.')
-    samples = (float(np.nanmedian(horizon.vertical)) - layout.start_time) / layout.dt
+    samples = (horizon.median - layout.start_time) / layout.dt
     return layout.start_time + layout.dt * round(samples)
 
 
@@ -32,12 +34,27 @@ class FlattenedVolume(Volume):
     """A volume as `flattened` would give it, of which only the boxes asked for are computed."""
 
     def __init__(self, volume: Volume, horizon: Horizon, datum: float | None = None) -> None:
-        layout, self._slabs = volume.layout, Slabs(volume)
+        layout, self._slabs, self._volume = volume.layout, Slabs(volume), volume
         self._shifts = _shifts(self._slabs, horizon, datum)
         super().__init__(layout, layout.samples.shape, bin_grid_of(layout))
 
     def samples(self, box: Box) -> Samples:
         return _shifted(self._slabs, self._shifts, box)
+
+    def traces(self, rows: Indices, columns: Indices, vertical: slice) -> Samples:
+        shifts = self._shifts[rows, columns][None]
+        least, most = (f(np.nan_to_num(shifts)) for f in (np.min, np.max))
+        read = self._slabs.around(vertical.start + least, vertical.stop + most)
+        samples = self._volume.traces(rows, columns, read)
+        line = Slabs(replace(self.layout, samples=samples, axes=(), dead=None))
+        box = slice(0, 1), slice(0, len(rows)), vertical
+        return _shifted(line, shifts - read.start, box)[:, 0]
+
+
+def flat_if_fitting(volume: Volume, horizon: Horizon | None) -> Volume:
+    """Return a volume flattened on a horizon, or as it is with none that has a place on it."""
+    is_flat = horizon and not horizon.misfit(volume.layout)
+    return FlattenedVolume(volume, horizon) if horizon and is_flat else volume
 
 
 def _shifts(slabs: Slabs, horizon: Horizon, datum: float | None) -> Floats:

@@ -30,7 +30,7 @@ _CONFIDENCE = Attribute(
     "magnitude",
     span=(0.5, 1.0),
 )
-_STATISTICS = {
+STATISTICS = {
     "rms": "RMS",
     "mean": "Mean",
     "mean-abs": "Mean absolute",
@@ -128,7 +128,7 @@ def _summarized(quantity: Attribute, statistic: Statistic) -> Attribute:
     title = quantity.title if quantity.title[1:2].isupper() else quantity.title.lower()
     loses_sign = quantity.kind == "signed" and statistic in ("rms", "mean-abs", "max-abs")
     own = replace(quantity, kind="magnitude", span=None, usual=None) if loses_sign else quantity
-    return replace(own, title=f"{_STATISTICS[statistic]} {title}")
+    return replace(own, title=f"{STATISTICS[statistic]} {title}")
 
 
 def _unit(domain: Domain, given: str | None) -> tuple[str, float]:

@@ -18,6 +18,18 @@ def horizon_named(project: Project, name: str) -> Horizon:
     raise ParameterError(f'There is no horizon "{name:.60}". The project has {names:.400}.')
 
 
+def chosen_horizon(project: Project) -> Horizon | None:
+    """Return the one that the view has in hand, or else the last."""
+    named = (each for each in project.horizons if each.name == project.view.horizon.chosen)
+    return next(named, project.horizons[-1] if project.horizons else None)
+
+
+def flat_horizon(project: Project) -> Horizon | None:
+    """Return the one that the view is flattened on, if it has points."""
+    named = (each for each in project.horizons if each.name == project.view.horizon.flat)
+    return next((each for each in named if each.point_count), None)
+
+
 def with_new_horizon(project: Project, horizon: Horizon) -> Project:
     """Return the project with a further horizon, which comes last under a name of its own."""
     name = unused_name(horizon.name.strip() or "Horizon", [each.name for each in project.horizons])
@@ -42,7 +54,18 @@ def with_horizon(project: Project, horizon: Horizon, old_name: str | None = None
         }
         return region.model_copy(update=changes) if changes else region
 
+    def renamed(name: str | None) -> str | None:
+        return horizon.name if name == old.name else name
+
+    shown = project.view.horizon
+    shown = shown.but(
+        chosen=renamed(shown.chosen),
+        flat=renamed(shown.flat),
+        hidden=tuple(map(renamed, shown.hidden)),
+        map=shown.map.but(base=renamed(shown.map.base)),
+    )
     return project.but(
+        view=project.view.but(horizon=shown),
         horizons=tuple(horizon if each is old else each for each in project.horizons),
         regions=tuple(map(followed, project.regions)),
     )

@@ -4,7 +4,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from quatseis.data.horizon import Event
 from quatseis.formats.options import Options
+from quatseis.horizons.extraction import Statistic
 from quatseis.project.recipe import Stored
 
 Mode = Literal["density", "wiggle", "area", "overlay"]
@@ -93,6 +95,50 @@ class ColourScale(Stored):
     reversed: bool = False
 
 
+class MapChoice(Stored):
+    """What the map of the chosen horizon shows. Lengths are in seconds or metres.
+
+    It is `of` the horizon itself, of the seismic in view, or of the method or the data set that
+    `source` names. Data are read `where` it says: `shift` below the horizon, in a `window` around
+    it, between it and the `base`, or on the slice a `share` of the way there. Contours lie an
+    `interval` apart, in ms or metres.
+    """
+
+    of: Literal["vertical", "confidence", "thickness", "seismic", "method", "data set"] = "vertical"
+    source: str | None = None
+    attribute: str | None = None
+    where: Literal["on", "window", "between", "slice"] = "on"
+    shift: float = 0.0
+    window: Span | None = None
+    statistic: Statistic = "rms"
+    base: str | None = None
+    share: float = Field(default=0.5, ge=0, le=1)
+    contours: bool = True
+    interval: float | None = Field(default=None, gt=0)
+
+    @property
+    def reads_data(self) -> bool:
+        return self.of in ("seismic", "method", "data set")
+
+
+class HorizonView(Stored):
+    """The names of the horizon in hand, of those not drawn, and of the one that lies `flat`.
+
+    The others are the settings of the window's tracker, and of its filling and smoothing.
+    """
+
+    chosen: str | None = None
+    hidden: tuple[str, ...] = ()
+    flat: str | None = None
+    map: MapChoice = Field(default_factory=MapChoice)
+    event: Event | None = None
+    least: float = Field(default=0.6, ge=0, lt=1)
+    window: float | None = Field(default=None, gt=0)
+    jump: float | None = Field(default=None, gt=0)
+    widest: int | None = Field(default=20, ge=1)
+    smoothing: float = Field(default=1.5, ge=0, le=20)
+
+
 class View(Stored):
     """Axes are numbered as in regions. Zoom is in trace positions from 0 and in seconds.
 
@@ -146,6 +192,7 @@ class View(Stored):
     unlinked_zoom: dict[int, Span] = Field(default_factory=dict)
     region: str | None = None
     well: str | None = None  # The one whose tie is on show.
+    horizon: HorizonView = Field(default_factory=HorizonView)
     quaternion_spectra: bool = False
     header_word: str | None = None
     attribute: AttributeView = Field(default_factory=AttributeView)

@@ -11,7 +11,6 @@ from PySide6.QtWidgets import (
     QFileDialog,
     QFormLayout,
     QLineEdit,
-    QScrollArea,
     QTabWidget,
     QWidget,
 )
@@ -23,6 +22,7 @@ from quatseis.project.wells import well_named, with_loaded_well
 from quatseis.wells.loading import Review, load_well, review_well, settled
 from quatseis.wells.logs import CURVE_KINDS
 from quatseis.wells.well import FILE_KINDS, FileKind, TableKind, Well, WellOptions
+from quatseis_desktop.dialogs.previews import Findings
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.tools.wells.previews import LogPreview, TablePreview
@@ -32,7 +32,6 @@ from quatseis_desktop.widgets import (
     button,
     column,
     configured,
-    empty,
     holding,
     label,
     row,
@@ -57,7 +56,6 @@ _DATUMS = {
     "Replacement (m/s)": ("replacement_velocity",),
 }
 _OF_LOGS = ("log", "depth_unit", *CURVE_KINDS, *(f"{kind}_unit" for kind in CURVE_KINDS))
-_SIGNS = {"": "✓", "warning": "!", "error": "✗"}
 
 
 class WellDialog(QDialog):
@@ -73,15 +71,11 @@ class WellDialog(QDialog):
         self.fields: dict[str, QLineEdit] = {}
         self.previews: dict[FileKind, LogPreview | TablePreview] = {"logs": LogPreview()}
         self.previews |= {kind: TablePreview(kind) for kind in get_args(TableKind)}
-        self.tabs, self.findings = QTabWidget(), column()
+        self.tabs, self.findings = QTabWidget(), Findings()
         for kind, preview in self.previews.items():
             self.tabs.addTab(preview, _TITLES[kind])
             preview.corrected.connect(self._set)
-        listed = configured(
-            QScrollArea(), widgetResizable=True, frameShape=QScrollArea.Shape.NoFrame
-        )
-        listed.setWidget(holding(column(self.findings, STRETCH)))
-        outcome = column(self.tabs, listed)
+        outcome = column(self.tabs, self.findings)
         outcome.setStretch(0, 5)
         outcome.setStretch(1, 3)
         self.use = button("Apply" if edited else "Add the well", self._use, primary=True)
@@ -209,11 +203,7 @@ class WellDialog(QDialog):
         self._list(findings + [("warning", text) for _, text in review.notices])
 
     def _list(self, findings: list[tuple[str, str]]) -> None:
-        empty(self.findings)
-        for tone, text in findings:
-            self.findings.addWidget(
-                label(f"{_SIGNS[tone]} {in_window_words(text)}", tone, wrap=True)
-            )
+        self.findings.show_findings([(tone, in_window_words(text)) for tone, text in findings])
         self.use.setEnabled(all(tone != "error" for tone, _ in findings))
 
     def _use(self) -> None:

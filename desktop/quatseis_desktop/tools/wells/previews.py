@@ -5,29 +5,16 @@ from typing import get_args
 
 import numpy as np
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QFormLayout, QTableWidget, QTableWidgetItem, QWidget
+from PySide6.QtWidgets import QFormLayout, QTableWidgetItem, QWidget
 
 from quatseis.wells.columns import ROLES, ROLES_OF, UNUSED, Column, Reading
 from quatseis.wells.loading import Review
 from quatseis.wells.logs import CURVE_KINDS, METRES
 from quatseis.wells.well import NO_CURVE, CurveKind, TableKind, Well
-from quatseis_desktop.theme import colour
+from quatseis_desktop.dialogs.previews import LONGEST_CELL, ColumnTable, PlainTable
 from quatseis_desktop.widgets import choice, column, configured, offer, row
 
-_SHOWN_ROWS, _SHOWN_COLUMNS, _LONGEST_CELL = 200, 40, 60
 _CURVE_TITLES = {"sonic": "P sonic", "shear": "S sonic", "density": "Density"}
-
-
-def _table(name: str) -> QTableWidget:
-    table = configured(
-        QTableWidget(),
-        accessibleName=name,
-        editTriggers=QTableWidget.EditTrigger.NoEditTriggers,
-        selectionMode=QTableWidget.SelectionMode.NoSelection,
-        tabKeyNavigation=False,
-    )
-    table.verticalHeader().setDefaultSectionSize(table.fontMetrics().height() + 6)
-    return table
 
 
 class LogPreview(QWidget):
@@ -39,7 +26,7 @@ class LogPreview(QWidget):
         super().__init__()
         names = ["depth_unit", *(k + end for k in get_args(CurveKind) for end in ("", "_unit"))]
         self.boxes = {name: choice({}, partial(self._choose, name)) for name in names}
-        self.table, form = _table("Curves"), QFormLayout()
+        self.table, form = PlainTable("Curves"), QFormLayout()
         self.table.verticalHeader().hide()
         self.table.horizontalHeader().setStretchLastSection(True)
         form.addRow("Depths in", self.boxes["depth_unit"])
@@ -78,7 +65,7 @@ class LogPreview(QWidget):
                 " ".join(log.description.split()),
             )
             for across, text in enumerate(texts):
-                self.table.setItem(down, across, QTableWidgetItem(text[:_LONGEST_CELL]))
+                self.table.setItem(down, across, QTableWidgetItem(text[:LONGEST_CELL]))
         self.table.resizeColumnsToContents()
 
 
@@ -90,19 +77,15 @@ class TablePreview(QWidget):
     def __init__(self, kind: TableKind) -> None:
         super().__init__()
         self._kind = kind
-        self.table = _table("Table")
-        self.boxes: list[QComboBox] = []
         self.sheet = choice({}, self._choose_sheet)
         self.sheet.setAccessibleName("Sheet")
         columns = (Column(r, unit) for r in ROLES_OF[kind] for unit in ROLES[r].units or [""])
-        self._options = {UNUSED: "not used"} | {str(each): each.title for each in columns}
+        self.table = ColumnTable({UNUSED: "not used"} | {str(c): c.title for c in columns})
+        self.table.chosen.connect(lambda held: self.corrected.emit({f"{kind}_columns": held}))
         self.setLayout(column(self.sheet, self.table, margin=6))
 
     def _choose_sheet(self, sheet: str | None) -> None:
         self.corrected.emit({f"{self._kind}_sheet": sheet, f"{self._kind}_columns": None})
-
-    def _choose(self, _: str) -> None:
-        self.corrected.emit({f"{self._kind}_columns": tuple(b.currentData() for b in self.boxes)})
 
     def show_review(self, review: Review, well: Well) -> None:
         sheets = review.sheets.get(self._kind, [])
@@ -110,34 +93,8 @@ class TablePreview(QWidget):
         offer(self.sheet, named, getattr(well, f"{self._kind}_sheet"))
         self.sheet.setVisible(len(sheets) > 1)
         reading: Reading | None = review.readings.get(self._kind)
-        rows = reading.table.rows[:_SHOWN_ROWS] if reading else []
-        columns = reading.columns[:_SHOWN_COLUMNS] if reading else ()
-        if len(columns) != len(self.boxes):
-            configured(self.table, columnCount=0, rowCount=1)
-            self.table.setColumnCount(len(columns))
-            self.boxes = [choice(self._options, self._choose) for _ in columns]
-            for at, box in enumerate(self.boxes):
-                box.setAccessibleName(f"What column {at + 1} holds")
-                box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + 20)
-                self.table.setCellWidget(0, at, box)
-        self.table.setRowCount(1 + len(rows) if rows else 1)
-        titles = reading.table.header if reading else []
-        self.table.setHorizontalHeaderLabels(
-            [
-                titles[at][:_LONGEST_CELL] if titles else f"column {at + 1}"
-                for at in range(len(columns))
-            ]
-        )
-        self.table.setVerticalHeaderLabels(
-            ["holds" if rows else "", *(str(line) for line, _ in rows)]
-        )
-        for at, (box, held) in enumerate(zip(self.boxes, columns, strict=True)):
-            offer(box, self._options, str(held))
-            self.table.setColumnWidth(
-                at, max(110, box.fontMetrics().horizontalAdvance(box.currentText()) + 44)
-            )
-            self.table.setRowHeight(0, box.sizeHint().height())
-            for down, (_, cells) in enumerate(rows, 1):
-                item = QTableWidgetItem(cells[at][:_LONGEST_CELL])
-                item.setForeground(colour("faint" if box.currentData() == UNUSED else "text"))
-                self.table.setItem(down, at, item)
+        if reading:
+            held = [str(each) for each in reading.columns]
+            self.table.show_rows(reading.table.header, reading.table.rows, held)
+        else:
+            self.table.show_rows([], [], [])

@@ -1,6 +1,7 @@
 """A flow's result on any part of a volume: a box, an arbitrary line, or a volume in its turn.
 
-`attributes` are as in `preview_attributes`: the first is on show, and None is the step's own.
+`attributes` are as in `preview_attributes`: the first is on show, and None is the step's own. With
+a horizon `on`, the flow runs on the volume as it is, and its results are flattened.
 """
 
 from collections.abc import Callable, Sequence
@@ -11,6 +12,7 @@ import numpy as np
 from quatseis.data.arrays import Indices, Samples
 from quatseis.data.boxes import Box
 from quatseis.data.gather import Axis, Gather
+from quatseis.data.horizon import Horizon
 from quatseis.data.volume import HeldVolume, Volume
 from quatseis.engine.attributes import AttributeResult, ends_in_attributes, preview_attributes
 from quatseis.engine.cubes.bricks import SAMPLES, Fields
@@ -20,21 +22,32 @@ from quatseis.engine.flow import FlowResult, run_flow
 from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.run_step import Outcome
 from quatseis.errors import ParameterError
+from quatseis.horizons.flattening import flat_if_fitting
 from quatseis.project.recipe import Recipe
 
 Wanted = Sequence[str | None]
 
 
 def flow_on(
-    volume: Volume, recipe: Recipe, box: Box, context: RunContext, attributes: Wanted = ()
+    volume: Volume,
+    recipe: Recipe,
+    box: Box,
+    context: RunContext,
+    attributes: Wanted = (),
+    on: Horizon | None = None,
 ) -> FlowResult:
     """Return every step's output in a box, with the numbers that an export in 3D has there.
 
     The result is an `AttributeResult` if the recipe ends in attributes.
     """
     stages = stages_of(volume, recipe, context)
-    fields = _each(stages, attributes, lambda stage, names: stage.fields(box, names))
-    return _in_box(volume, stages, fields, box)
+
+    def read(stage: Stage, names: Sequence[str]) -> Fields:
+        if on is None:
+            return stage.fields(box, names)
+        return _flat_fields(stage, names, on, lambda field: field.samples(box))
+
+    return _in_box(flat_if_fitting(volume, on), stages, _each(stages, attributes, read), box)
 
 
 def draft_on(
@@ -59,17 +72,22 @@ def flow_along(
     vertical: slice,
     context: RunContext,
     attributes: Wanted = (),
+    on: Horizon | None = None,
 ) -> FlowResult:
     """As `flow_on`, on the traces at these positions. A dip per axis becomes that along them."""
     stages = stages_of(volume, recipe, context)
     steps = np.gradient([rows, columns], axis=1) if len(rows) > 1 else np.zeros((2, 1))
 
     def read(stage: Stage, names: Sequence[str]) -> Fields:
+        if on is None:
+            fields = stage.fields_along(rows, columns, vertical, names)
+        else:
+            fields = _flat_fields(stage, names, on, lambda f: f.traces(rows, columns, vertical))
         return {
             name: np.einsum("at,acts->cts", steps, values).astype(np.float32)[None]
             if values.ndim > 3
             else values
-            for name, values in stage.fields_along(rows, columns, vertical, names).items()
+            for name, values in fields.items()
         }
 
     def line(of: Volume, samples: Samples) -> Gather:
@@ -81,7 +99,7 @@ def flow_along(
             dead=None if whole.dead is None else whole.dead[:, rows, columns],
         )
 
-    source = line(volume, volume.traces(rows, columns, vertical))
+    source = line(volume, flat_if_fitting(volume, on).traces(rows, columns, vertical))
     result = _result(source, stages, _each(stages, attributes, read), line)
     if isinstance(result, AttributeResult):
         return replace(result, rim=(0, result.rim[-1]))
@@ -108,12 +126,14 @@ def volume_after(
 
 
 class _Attribute(Volume):
-    """One attribute of a stage. Of one that has values along each axis, those along the first."""
+    """One attribute of a stage. Of one that has values along each axis, those along `axis`."""
 
-    def __init__(self, stage: Stage, name: str) -> None:
+    def __init__(self, stage: Stage, name: str, axis: int = 0) -> None:
         quantity = stage.step.described[name]
-        self.layout = replace(stage.layout, token=(stage.layout.token, name), quantity=quantity)
-        self._stage, self._name, self._first = stage, name, 0 if quantity.per_axis else ...
+        self.layout = replace(
+            stage.layout, token=(stage.layout.token, name, axis), quantity=quantity
+        )
+        self._stage, self._name, self._first = stage, name, axis if quantity.per_axis else ...
 
     def samples(self, box: Box) -> Samples:
         return self._stage.fields(box, [self._name])[self._name][self._first]
@@ -121,6 +141,21 @@ class _Attribute(Volume):
     def traces(self, rows: Indices, columns: Indices, vertical: slice) -> Samples:
         found = self._stage.fields_along(rows, columns, vertical, [self._name])
         return found[self._name][self._first]
+
+
+def _flat_fields(
+    stage: Stage, names: Sequence[str], on: Horizon, take: Callable[[Volume], Samples]
+) -> Fields:
+    """Return what `take` reads of each field, once that is flattened."""
+
+    def field(name: str) -> Samples:
+        if name == SAMPLES:
+            return take(flat_if_fitting(stage, on))
+        if not stage.step.described[name].per_axis:
+            return take(flat_if_fitting(_Attribute(stage, name), on))
+        return np.stack([take(flat_if_fitting(_Attribute(stage, name, a), on)) for a in range(2)])
+
+    return {name: field(name) for name in names}
 
 
 def _names(last: Stage, attributes: Wanted) -> list[str]:

@@ -226,6 +226,8 @@ class Tracks:
 
 def corridor_in(scene: Scene, well: Borehole) -> Corridor:
     """Return the seismic along a well, before any filter of the flow, whichever cut is on show."""
+    if scene.flat and scene.volume is None:
+        raise DataError("A well is tied to the seismic as it lies. Turn the flattening off.")
     seismic = scene.volume or (scene.standard or scene).gather
     return Corridor.of(well, seismic, scene.component, scene.line)
 
