@@ -1,6 +1,7 @@
 """The commands that look at one gather: figure, report and suggest."""
 
 import json
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, get_args
@@ -63,12 +64,15 @@ def figure(
     overwrite: Overwrite = False,
     in_3d: In3D = None,
 ) -> None:
-    """Draw a project's view, as the desktop exports it, or a method's result on some files."""
+    """Draw a project's view as the desktop exports it, a method's result, or files as they are."""
     from quatseis.figures.publication import kind_of
 
     kind_of(output)
-    is_named = files or Path(what).suffix.lower() in (PRESET_SUFFIX, PROJECT_SUFFIX)
-    is_named = is_named or what in all_methods()
+    suffixes = PRESET_SUFFIX, PROJECT_SUFFIX
+    is_file = Path(what).is_file() and Path(what).suffix.lower() not in suffixes
+    if is_file and what not in all_methods() and not _starts_as_json(Path(what)):
+        what, files = "copy", [Path(what), *(files or [])]
+    is_named = files or Path(what).suffix.lower() in suffixes or what in all_methods()
     project = project_of(what, files, settings, reading) if is_named else open_project(Path(what))
     project = viewing.applied_to(project, against)
     project = project if in_3d is None else project.with_in_3d(in_3d)
@@ -77,6 +81,12 @@ def figure(
         project.view.figure.model_dump() | {k: v for k, v in given.items() if v is not None}
     )
     draw_project(project, options, output, overwrite, cutting, position)
+
+
+def _starts_as_json(path: Path) -> bool:
+    """Return whether a file may be a project, which can have any name."""
+    with path.open("rb") as stream:
+        return re.match(rb'(\xef\xbb\xbf)?\s*\{\s*"', stream.read(256)) is not None
 
 
 def draw_project(

@@ -78,7 +78,30 @@ class Pictures:
             return None
         top, bottom = (viewport.to_samples(plane.down, edge) for edge in spans[1])
         grid = PixelGrid(spans[0], (top, bottom), (counts[0], counts[1]), pen)
-        return Picture(self._image(side, plane, grid), spans[0], spans[1])
+        image = self._image(side, plane, grid)
+        if plane.down != TIME_AXIS and (empty := self._empty_cells(side, plane)).any():
+            image[..., 3] *= grid.covered(~empty)
+        return Picture(image, spans[0], spans[1])
+
+    def _empty_cells(self, side: Side, plane: Plane) -> Mask:
+        """Return (down, across) of a slice's cells that have no trace, or a dead one."""
+        if side == "difference":
+            return self._empty_cells("before", plane) & self._empty_cells("after", plane)
+        compared = self.comparison
+        gather = compared.result("before" if compared.alone else side).gather
+        volume, null = gather.samples[plane.component], gather.quantity and gather.quantity.null
+
+        def compute() -> Mask:
+            empty = np.zeros(gather.space, bool)
+            if volume.shape[-1] > 1:  # A slice alone cannot tell a dead trace from a chance zero.
+                empty |= ~volume.any(axis=-1)
+            if gather.dead is not None:
+                empty |= gather.dead[plane.component]
+            return empty
+
+        empty = compared.cache.get((gather.token, "empty", plane.component), compute)
+        is_null = plane.cut(volume) == (null or 0)
+        return np.asarray(plane.upright(empty[plane.index[:-1]]) & is_null)
 
     def mode(self, side: Side, plane: Plane) -> Mode:
         has_wiggles = plane.down == TIME_AXIS and not self.comparison.quantity(side)
@@ -155,7 +178,9 @@ class Pictures:
         # The polarity has turned the colours already.
         shaded = (ends[0], ends[1]) if shading.is_reversed == (sign < 0) else (ends[1], ends[0])
         scale = min(max(scale, -1e38), 1e38)
-        style = Style(scale, mode, shading.colours, view.excursion, grid.pen, shaded)
+        style = Style(
+            scale, mode, shading.colours, view.excursion, grid.pen, shaded, plane.down != TIME_AXIS
+        )
         with np.errstate(over="ignore", invalid="ignore"):
             image = render(self._section(side, plane), grid.across, grid.down, grid.size, style)
         if self._is_over_seismic(side) and mode in ("wiggle", "area"):  # Ink with no paper.

@@ -22,7 +22,7 @@ _PIXELS_PER_WIGGLE = 3.0
 class Style:
     """`scale` takes the clip to 1, and the colours run over `shaded` of the scaled values.
 
-    `pen` is the width of a line in pixels.
+    `pen` is the width of a line in pixels. A map `is_smooth` across, where a section shows traces.
     """
 
     scale: float
@@ -31,6 +31,7 @@ class Style:
     excursion: float = 1.5
     pen: float = 1.0
     shaded: Span = (-1.0, 1.0)
+    is_smooth: bool = False
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,13 @@ class PixelGrid:
         rows = _average_to_pixels(visible, self.down, self.size[1], 0)
         across = self.across[0] - first, self.across[1] - first
         return _average_to_pixels(rows, across, self.size[0], 1)
+
+    def resampled(self, values: Samples, is_smooth: bool) -> Samples:
+        """Take values to the pixels, as `render` does."""
+        visible, first = _columns_in_view(values, self.across, 2)
+        across = self.across[0] - first, self.across[1] - first
+        columns = resample(visible, across, self.size[0], 1, is_smooth)
+        return resample(columns, self.down, self.size[1], 0, smooth=True)
 
     def covered(self, marked: Mask) -> Mask:
         """Return the pixels that show any marked sample. One row stands for all."""
@@ -138,6 +146,10 @@ def shrink(values: Samples, most_pixels: int) -> Samples:
 def render(values: Samples, across: Span, down: Span, size: tuple[int, int], style: Style) -> Bytes:
     """(height, width, RGBA) of (down, across) values between the given positions."""
     width, height = size
+    if style.is_smooth and across[1] - across[0] < width:
+        visible, first = _columns_in_view(values, across, 2)
+        values = resample(visible, (across[0] - first, across[1] - first), width, 1, smooth=True)
+        across = -0.5, width - 0.5
     step = wiggle_step(across[1] - across[0], width, style.pen)
     reach = 1 if style.mode == "density" else math.ceil(step * style.excursion) + 1
     visible, first = _columns_in_view(values, across, reach)

@@ -29,7 +29,7 @@ from quatseis.formats.segy.text import LINE_WIDTH
 
 RECIPE_SUFFIX = ".recipe.txt"
 STATEMENT = re.compile(r"Quatseis (vertical|quantity|components|axis \d+|gathers): (.*)")
-_SWITCHES = {"fills_span": True, "features_are_low": False}
+_SWITCHES = {"fills_span": True, "features_are_low": False, "is_sparse": False}
 _UNITS = {"s": 1.0, "m": 1.0, "ft": FOOT_M}
 
 
@@ -174,6 +174,7 @@ def _quantity(fields: Mapping[str, Any], text: str) -> Attribute:
         _span(fields.get("usual")),
         fills_span=fields.get("fills_span") != "no",
         features_are_low=fields.get("features_are_low") == "yes",
+        is_sparse=fields.get("is_sparse") == "yes",
         null=_parse_numbers(fields.get("null", "0"))[0],
     )
     if not quantity.convention and (known := released_quantity(text)):
