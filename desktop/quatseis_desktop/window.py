@@ -36,6 +36,7 @@ from quatseis_desktop.panels.display import DisplayPanel
 from quatseis_desktop.panels.docks import Docks
 from quatseis_desktop.panels.flow import FlowPanel
 from quatseis_desktop.panels.jobs import JobPanel
+from quatseis_desktop.panels.layers import LayerPanel
 from quatseis_desktop.panels.main_area import MainArea
 from quatseis_desktop.panels.messages import Banner, Log, StatusBar
 from quatseis_desktop.panels.navigator import Navigator
@@ -90,6 +91,7 @@ class MainWindow(QMainWindow):
             session.sweeping,
             session.picking,
             session.filtering,
+            session.layers.lane,
             session.mapping,
             self.exports.lane,
         ]
@@ -142,6 +144,7 @@ class MainWindow(QMainWindow):
             chart_viewer(session, name) for name in ("fk", "hodogram", "singular")
         )
         self.base_map = BaseMap(session, self.canvas.cube_tools)
+        self.layers = LayerPanel(session)
         self.checks = ChoiceViewer(session, CHECKS)
         on_demand = {dock.name: dock.widget(session) for dock in method_docks()}
         for name, widget in on_demand.items():
@@ -171,6 +174,7 @@ class MainWindow(QMainWindow):
         )
         for source in (self.session, self.canvas.lane, self.base_map.lane, self.autosave.lane):
             source.failed.connect(self._fail)
+        self.layers.applies.connect(self.docks.offer_layers)
         self.base_map.applies.connect(self.docks.offer_map)
         self.base_map.add_buttons([self.menus.actions[n] for n in ("north", "path", "no path")])
         self.canvas.view_changed.connect(lambda changes: self.document.look(**changes))

@@ -69,15 +69,15 @@ def test_vp_vs_lies_over_the_seismic_and_the_charts_go_on(start, tmp_path):
     viewer = user.window.registration
     user.click(viewer.overlay)
     scene = user.scene
-    assert scene.captions.column_title(scene.columns[0]) == "Interval Vp/Vs over PP"
-    shown = scene.comparison.samples("after", (0, slice(None), slice(25, -25)))
+    assert scene.columns == [("before",)] and "Layers: Interval Vp/Vs" in scene.scale_note()
+    shown = scene.layers[0].before.gather.samples[0, :, 25:-25]
     np.testing.assert_allclose(shown, PAIR.vp_vs[0, :, 25:-25], rtol=0.03)
     middle = user.picture(0).pixelColor(100, 100)
     assert middle.saturation() > 20
     user.choose(viewer.check, "PP beside")
     assert viewer.note.text().startswith("Each has its own clip")
     user.click(viewer.overlay)
-    assert user.scene.sides == ("before", "after", "difference")
+    assert len(user.canvas.cells) == 3 and not user.scene.layers
 
 
 def test_from_two_stacks_to_ties_and_an_exported_warp(start, answers, tmp_path):

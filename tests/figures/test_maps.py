@@ -105,7 +105,7 @@ def test_bins_are_square_and_said_to_be_until_a_size_is_typed():
     assert scene_of(prestack).panels[0].frame is None
 
 
-def test_a_turned_map_keeps_its_window_until_a_section_is_zoomed():
+def test_a_turned_map_keeps_its_window_when_a_section_is_zoomed():
     scene = scene_of(placed(30, 90), north_up=True)
     frame = scene.panels[0].frame
     x, y = frame.on_page([15, 10])
@@ -115,7 +115,12 @@ def test_a_turned_map_keeps_its_window_until_a_section_is_zoomed():
     corners = [(a, b) for a in window[0] for b in window[1]] @ np.linalg.inv(frame.matrix)
     np.testing.assert_allclose([zoomed.span(1), zoomed.span(0)], np.sort(corners.T)[:, [0, -1]])
     other = replace(zoomed, view=zoomed.view.but(**zoomed.zoomed({1: (0, 5)})))
-    assert other.panels[0].frame.window == frame.around(((0, 5), zoomed.span(0))).window
+    np.testing.assert_allclose(other.panels[0].frame.window, window)
+    whole = replace(scene, view=scene.view.but(**scene.zoomed({1: (0, 5)})))
+    on_map, inline, _ = whole.panels
+    np.testing.assert_allclose(on_map.frame.window, frame.window)
+    assert inline.viewport.span(1) == (0, 5)
+    assert whole.picture("before", on_map.plane, (9, 9)).across == pytest.approx(scene.span(1))
 
 
 def test_a_section_shows_the_points_within_reach_and_a_map_shows_all():

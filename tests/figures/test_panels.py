@@ -113,13 +113,6 @@ def test_data_sets_share_a_scale_unless_their_levels_are_far_apart():
     assert bars[2].span == bars[1].span == pytest.approx(np.multiply(bars[0].span, 1024))
 
 
-def test_an_overlay_is_in_colour_over_grey():
-    scene = paired(SHOT.with_samples(-SHOT.samples), comparison="over")
-    assert scene.columns == [("before", "after")] and "B over A" in svg(scene)
-    below, above = (image(scene, side).astype(int) for side in scene.columns[0])
-    assert not np.ptp(below[..., :3], axis=-1).any() and np.ptp(above[..., :3], axis=-1).any()
-
-
 def test_a_quantity_has_its_own_colours_and_range_and_takes_no_display_gain():
     speeds = np.broadcast_to(np.linspace(1500, 4500, 100, dtype=np.float32), (1, *SIZE))
     model = replace(SHOT.with_samples(speeds), quantity=VELOCITY)
@@ -128,20 +121,6 @@ def test_a_quantity_has_its_own_colours_and_range_and_takes_no_display_gain():
     assert (scene.sides, bar.span, bar.label) == (("before", "after"), (1500, 4500), VELOCITY.label)
     np.testing.assert_array_equal(image(scene, "after")[[0, -1], 3], table("viridis")[[0, -1]])
     assert scene.readout(scene.planes[0], (3, 0)).endswith("Velocity 1500 m/s")
-
-
-def test_a_saved_coherence_shows_no_fault_in_a_mute():
-    quantity = Attribute("any", "Any", "", "", "fraction", (0, 1), features_are_low=True)
-    values = np.full((1, 6, 7, 30), 0.2, np.float32)
-    values[:, :3, :, :20] = 0
-    seismic = Gather(noise(1, 6, 7, 30), 0.004)
-    scene = beside(
-        seismic, replace(seismic.with_samples(values), quantity=quantity), comparison="over"
-    )
-    for plane in scene.planes:
-        shown = plane.cut(values[0])
-        alpha = scene.picture("after", plane, shown.shape[::-1]).image[..., 3]
-        np.testing.assert_array_equal(alpha > 0, shown > 0)
 
 
 def test_phases_differ_by_the_shorter_way_round():

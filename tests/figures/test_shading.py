@@ -64,16 +64,6 @@ def test_an_automatic_end_gives_way_to_a_chosen_one():
     assert low == 50 < high
 
 
-def test_each_layer_of_an_overlay_has_its_own_map():
-    scene = scene_of(SEISMIC, "bandpass", comparison="over")
-    change = scene.scale_bars[0].shading.with_map(scene.view, "hot", True)
-    scene = scene_of(SEISMIC, "bandpass", comparison="over", **change)
-    assert [bar.shading.colours for bar in scene.scale_bars[:2]] == ["hot", "grey"]
-    after = scene.after.gather.samples[0]
-    strongest = np.unravel_index(after.argmax(), after.shape)
-    assert (image_of(scene, "after")[strongest] == table("hot")[0]).all()
-
-
 def test_figures_take_the_chosen_ranges():
     chosen = {"seismic": ColourScale(low=0, high=7), "fk chart": ColourScale(low=-13, high=-3)}
     scene = scene_of(SEISMIC, colour_scales=chosen)

@@ -337,4 +337,4 @@ def test_a_figure_lays_vp_vs_over_pp(tmp_path):
     with pytest.raises(quatseis.ParameterError, match="It has warp, vp_vs"):
         CliRunner().invoke(app, [*line, "ratio"], catch_exceptions=False)
     assert CliRunner().invoke(app, [*line, "vp_vs"]).exit_code == 0
-    assert "Interval Vp/Vs over PP" in (tmp_path / "over.svg").read_text()
+    assert "Layers: Interval Vp/Vs" in (tmp_path / "over.svg").read_text()

@@ -21,6 +21,7 @@ from quatseis.project.data_sets import DerivedSet, FileSet, name_for_result
 from quatseis.project.model import Project
 from quatseis.project.recipe import Recipe, Source
 from quatseis.project.storage import PROJECT_SUFFIX
+from quatseis.project.view import MOST_LAYERS, Layer
 from quatseis_desktop.commands.files import SEISMIC_PATTERNS, Files, locate
 from quatseis_desktop.jobs.lane import Job
 from quatseis_desktop.panels.flow import use_recipe
@@ -134,6 +135,10 @@ class DataSets(QObject):
             self._document.edit(f"Add {name}", project)
         self.added.emit(name)
         remedies = {"View": lambda: self.view(name), "Compare": lambda: self.compare(name, None)}
+        if survey.quantity:
+            remedies["Lay over"] = lambda: self.lay_over(name)
+        if survey.quantity and survey.quantity.is_sparse and not then:
+            remedies.pop("Lay over")()  # Thin lines mean nothing without the seismic.
         text = f'"{name}" is in the project: {survey.describe()}.'
         self._files.tell(text, survey.notices, {} if then else remedies)
         if then:
@@ -177,6 +182,14 @@ class DataSets(QObject):
         if before and after and not (project.pin(before) or project.pin(after)):
             self.view(before)
         self._document.look(before=before, after=after, step=None)
+
+    def lay_over(self, name: str) -> None:
+        """Draw a data set over the panels, unless it lies there already."""
+        view, layer = self._document.view, Layer(data_set=name)
+        if len(view.layers) == MOST_LAYERS:
+            self._refuse(f"There can be only {MOST_LAYERS} layers. Remove one under Layers.")
+        elif name in self._document.project.names and layer.source not in view.layer_sources:
+            self._document.look(layers=(*view.layers, layer))
 
     def compute(self, name: str) -> None:
         self._session.awaited.compute(name, self._document.project.source_of(name))

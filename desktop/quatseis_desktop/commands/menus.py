@@ -10,11 +10,10 @@ from PySide6.QtWidgets import QMenu, QMessageBox, QWidgetAction
 
 from quatseis.figures.comparison import PAIR
 from quatseis.project.examples import EXAMPLES
-from quatseis.project.view import Comparison, Mode, Side
+from quatseis.project.view import Comparison, Layer, Mode, Side
 from quatseis.version import __version__
 from quatseis_desktop.commands.workbench import Workbench
 from quatseis_desktop.dialogs.shortcuts import ShortcutDialog
-from quatseis_desktop.panels.display import OpacitySlider
 from quatseis_desktop.panels.docks import KEYS
 from quatseis_desktop.panels.welcome import recent_title
 from quatseis_desktop.theme import set_icon
@@ -269,9 +268,14 @@ class Menus(QObject):
                 ("side", "Side by side", "0", "view-column-outline"),
                 ("flip", "Flip in place", "F", "flip-to-front"),
                 ("wipe", "Wipe", "X", "compare"),
-                ("over", "One over the other", "O", "layers-outline"),
             ],
         )
+        over = self._add(
+            "over", "After as a layer over Before", self._lay_over, "O", "layers-outline"
+        )
+        over.setCheckable(True)
+        self._add("layers", "Layers…", lambda: self._window.docks.bring_up("layers"), "Shift+O")
+        menu.addSeparator()
         for key, side in enumerate(get_args(Side), start=1):
             self._add(side, f"Show {side}", partial(self._show_side, side), str(key))
         self._add("swap", "Flip before and after", self._flip, "Space")
@@ -300,6 +304,11 @@ class Menus(QObject):
             "P",
             "pin-outline",
         )
+
+    def _lay_over(self) -> None:
+        view = self._document.view
+        layer = Layer(data_set=view.after)
+        self._document.look(**view.alone_over_before(layer, layer.source not in view.layer_sources))
 
     def _toggle_step(self) -> None:
         document = self._document
@@ -399,9 +408,6 @@ class Menus(QObject):
         ):
             bar.addActions([self.actions[name] for name in group.split()])
             bar.addSeparator()
-        self.opacity = OpacitySlider(self._document)
-        self._opacity_action = bar.insertWidget(self.actions["pin"], self.opacity)
-        self._opacity_action.setVisible(False)
         self.mode = choice(_MODES, lambda mode: self._document.look(mode=mode))
         self.mode.setMinimumContentsLength(10)
         self.mode.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -426,7 +432,11 @@ class Menus(QObject):
         self.actions["difference"].setEnabled(scene.sides != PAIR)
         chosen = self._document.view.comparison
         self.actions[chosen if chosen in scene.arrangements else "side"].setChecked(True)
-        self._opacity_action.setVisible(scene.arrangement == "over")
+        view = self._document.view
+        is_laid = Layer(data_set=view.after).source in view.layer_sources
+        self.actions["over"].setChecked(is_laid)
+        is_possible = scene.after is not None and not scene.comparison.has_own_axes
+        self.actions["over"].setEnabled(is_laid or is_possible)
         for each in self._cube_tools:
             self.actions[each.name].setVisible(is_offered := each.is_offered(scene))
             if not is_offered and self._window.canvas.cube_tools.chosen == each.name:

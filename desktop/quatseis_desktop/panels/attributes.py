@@ -46,7 +46,7 @@ class AttributeBar(QWidget):
             accessibleName="Opacity",
             toolTip="Lower it to blend the attribute over the seismic",
         )
-        self.opacity.valueChanged.connect(self._set_opacity)
+        self.opacity.valueChanged.connect(lambda percent: self._look(opacity=percent / 100))
         self.overlays = {
             name: configured(QCheckBox(text), toolTip=hint)
             for name, (text, hint) in _OVERLAYS.items()
@@ -80,10 +80,6 @@ class AttributeBar(QWidget):
 
     def _look(self, **changes: Any) -> None:
         self._document.look(attribute=self._document.view.attribute.but(**changes))
-
-    def _set_opacity(self, percent: int) -> None:
-        is_over = self._document.view.comparison == "over"
-        (self._document.look if is_over else self._look)(opacity=percent / 100)
 
     def _choose_overlays(self) -> None:
         self._look(overlays=tuple(name for name, box in self.overlays.items() if box.isChecked()))

@@ -172,6 +172,8 @@ class DataPanel(QWidget):
         elif is_other:
             other = "the live flow" if project.recipe.active else shown
             menu.addAction(f"Compare with {other}", partial(commands.compare, name, None))
+        if is_other:
+            menu.addAction("Lay over the panels", self._on(commands.lay_over))
         if readiness == "not computed":
             menu.addAction("Compute", self._on(commands.compute))
         menu.addSeparator()

@@ -2,17 +2,15 @@
 
 from typing import Any
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QSlider, QWidget
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 
 from quatseis.figures.shading import seismic_ranges
 from quatseis.figures.vertical_scale import TIME, VerticalScale
-from quatseis_desktop.state.document import Document
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.viewers.canvas import Canvas
 from quatseis_desktop.viewers.scale_editor import ScaleEditor, ScalePopup
-from quatseis_desktop.widgets import choice, configured, label, number, select, set_quietly
+from quatseis_desktop.widgets import choice, label, number, select, set_quietly
 
 _GAINS = {
     "auto": "AGC on raw records",
@@ -21,18 +19,6 @@ _GAINS = {
     "t-power": "Power of time",
     "balance": "Trace balance",
 }
-
-
-class OpacitySlider(QSlider):
-    """How much After hides of Before, where one lies over the other."""
-
-    def __init__(self, document: Document) -> None:
-        super().__init__(Qt.Orientation.Horizontal)
-        hint = "The opacity of After, over Before"
-        configured(self, maximum=100, accessibleName="Opacity of After", toolTip=hint)
-        self.setFixedWidth(90)
-        self.valueChanged.connect(lambda percent: document.look(opacity=percent / 100))
-        document.changed.connect(lambda: set_quietly(self, round(100 * document.view.opacity)))
 
 
 class DisplayPanel(QWidget):

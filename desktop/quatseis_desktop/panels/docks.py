@@ -30,6 +30,7 @@ _GROUPS = (
             "hodogram": "Hodogram",
             "singular": "Rank",
             "checks": "QC",
+            "layers": "Layers",
             **_NARROW,
         },
     ),
@@ -40,7 +41,7 @@ _GROUPS = (
     (Area.BottomDockWidgetArea, {"headers": "Headers", "log": "Log", "jobs": "Jobs", **_WIDE}),
 )
 _USUAL = (name for _, titles in _GROUPS for name in titles if name not in _ON_DEMAND)
-KEYS = dict(zip(_USUAL, "12345L678M90J", strict=True)) | {
+KEYS = dict(zip(_USUAL, "12345LG678M90J", strict=True)) | {
     name: dock.key for name, dock in _ON_DEMAND.items()
 }
 
@@ -50,7 +51,7 @@ class Docks:
         self._window, self._settings, self._main_area = window, settings, main_area
         self._methods: Sequence[str] | None = None
         self._counts: dict[str, int] = {}
-        self._has_map = False
+        self._has_map = self._has_layers = False
         self.by_name: dict[str, QDockWidget] = {}
         window.setTabPosition(Area.AllDockWidgetAreas, QTabWidget.TabPosition.North)
         window.setCorner(Qt.Corner.BottomLeftCorner, Area.LeftDockWidgetArea)
@@ -73,6 +74,7 @@ class Docks:
         if isinstance(layout := self._settings.value("layout"), QByteArray):
             self._window.restoreState(layout, _LAYOUT_VERSION)
         self.offer_map(self._has_map)
+        self.offer_layers(self._has_layers)
         self.unlock(False)
 
     def remember(self) -> None:
@@ -96,6 +98,7 @@ class Docks:
             first.raise_()
         docks["data"].raise_()
         self.offer_map(self._has_map)
+        self.offer_layers(self._has_layers)
         widths, heights = [260, max(290, window.width() // 5)], [window.height() - 350, 250]
         window.resizeDocks([docks["flow"], docks["spectrum"]], widths, Qt.Orientation.Horizontal)
         window.resizeDocks([docks["spectrum"], docks["regions"]], heights, Qt.Orientation.Vertical)
@@ -136,6 +139,14 @@ class Docks:
         else:
             self.by_name["base_map"].hide()
 
+    def offer_layers(self, has_layers: bool) -> None:
+        """The list comes to the front with a new layer, and goes with the last."""
+        self._has_layers = has_layers
+        if has_layers:
+            self.bring_up("layers")
+        else:
+            self.by_name["layers"].hide()
+
     def widget(self, name: str) -> Any:
         """Return a dock's own widget, even while that is in the main area."""
         return getattr(self._window, name)
@@ -152,7 +163,7 @@ class Docks:
         was_hidden = dock.isHidden()
         dock.show()
         dock.raise_()
-        if was_hidden and name in _NARROW:  # One more tab needs room.
+        if was_hidden and name in (*_NARROW, "layers"):  # One more tab needs room.
             width = max(self.by_name["spectrum"].width(), 360)
             self._window.resizeDocks([dock], [width], Qt.Orientation.Horizontal)
         if was_hidden and self._window.dockWidgetArea(dock) == Area.BottomDockWidgetArea:

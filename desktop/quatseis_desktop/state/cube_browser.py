@@ -1,5 +1,6 @@
 """Keeps the sections and the slice of a cube on disk in step with the view."""
 
+import copy
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, replace
 
@@ -71,6 +72,13 @@ class CubeBrowser:
         self._inputs: dict[Cut, Gather] = {}
         self._results: dict[Cut, CutResult] = {}
         self._held = Cache(_HELD_BYTES)
+
+    def twin(self) -> "CubeBrowser":
+        """Return a browser of the same cuts that keeps another plan's results, as for a layer."""
+        twin = copy.copy(self)
+        twin.forget_results()
+        twin._inputs = {}
+        return twin
 
     def follow(self, view: View, flat: Horizon | None = None) -> None:
         """Note the cuts that a view shows. The one in use has just moved, or been made large."""

@@ -145,6 +145,7 @@ class Document(QObject):
         gone: dict[str, Any] = {
             side: None for side in sides if getattr(view, side) not in project.names
         }
+        gone["layers"] = tuple(e for e in view.layers if e.data_set in (None, *project.names))
         if view.step is not None:  # One step is on show, and it is the selected one.
             gone["step"] = min(self._selected, len(project.steps) - 1) if project.steps else None
         self._project = project.but(view=view.but(**gone))

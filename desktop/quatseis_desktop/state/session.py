@@ -34,6 +34,7 @@ from quatseis_desktop.state.brick_jobs import BrickJobs
 from quatseis_desktop.state.cube_browser import CubeBrowser, CutResult
 from quatseis_desktop.state.document import Document
 from quatseis_desktop.state.flow_state import FlowState, Results
+from quatseis_desktop.state.layer_results import LayerResults
 from quatseis_desktop.state.read_ahead import ReadAhead
 from quatseis_desktop.wording import reworded
 
@@ -80,6 +81,11 @@ class Session(FlowState):
         self.jobs = JobQueue(self.writing)
         self.awaited = AwaitedSets(self.jobs)
         self._bricks = BrickJobs(self.jobs, self.announced.emit)
+        self.layers = LayerResults(
+            self, Lane(self, self.cache), AwaitedSets(self.jobs), self._bricks, self._follow
+        )
+        self.layers.lane.noticed.connect(self.noticed)
+        self.layers.lane.failed.connect(self.failed)
         self.ahead = ReadAhead(self, self.cache)
         self._pictures = Cache(_LEAST_CACHE_BYTES // 3)
         self._source: Source | None = None
@@ -113,6 +119,7 @@ class Session(FlowState):
         for lane in (self.reading, self.filtering, self.sweeping, self.ahead, self._cutting):
             lane.cancel()
         self._refusal = self.cube = None
+        self.layers.clear()
         self.cache.clear()
         self._pictures.clear()
         self.scene, self.stale, self.problem = None, False, ""
@@ -127,6 +134,7 @@ class Session(FlowState):
         self._follow()
 
     def _forget_request(self) -> None:
+        self.layers.forget_requests()
         self._asked = None
         if self.cube:
             self.cube.forget_request()
@@ -145,7 +153,8 @@ class Session(FlowState):
 
     def apply(self) -> None:
         """Compute the whole gather, or what is in view of a cube on disk."""
-        if self.cube:
+        self.layers.forget_requests()
+        if self.cube or not self.plan.computes:
             self._forget_request()
             self._follow()
         elif self.gather is not None and (plan := self.plan).computes and self._has(plan.needs):
@@ -158,7 +167,7 @@ class Session(FlowState):
         if self.reading.job and self.scene is None:
             self.problem = "Cancelled. Double-click the data set under Data to read it."
             self.scene_changed.emit()
-        for lane in (self.reading, self.filtering, self.sweeping, self.ahead):
+        for lane in (self.reading, self.filtering, self.sweeping, self.ahead, self.layers.lane):
             lane.cancel()
         self.interrupted.emit()
         if self.document.is_open:
@@ -183,7 +192,7 @@ class Session(FlowState):
         return not reason
 
     def _follow_jobs(self) -> None:
-        if self.awaited:
+        if self.awaited or self.layers.awaited:
             self._follow()
 
     def _follow(self) -> None:
@@ -274,6 +283,7 @@ class Session(FlowState):
             self.problem, self._refusal = "", None
         (self.gather, self.cube), self._results, self._asked = found, None, None
         self._space, self._zooms = None, {}
+        self.layers.clear()
         gathers = 0 if self.cube else _GATHERS_CACHED * self.gather.nbytes
         self.cache.capacity_bytes = min(max(_LEAST_CACHE_BYTES, gathers), memory_budget())
         self._pictures.capacity_bytes = self.cache.capacity_bytes // 3
@@ -302,7 +312,7 @@ class Session(FlowState):
         scene = compose_scene(self.document.project, preview)
         if (self._results or not plan.computes) and self._changes_zoom(scene.gather.space):
             return
-        self.scene = replace(scene, cache=self._pictures, draft=self.draft)
+        self.scene = self.layers.over(replace(scene, cache=self._pictures, draft=self.draft))
         self.scene_changed.emit()
 
     def _compose_cube(self, cube: CubeBrowser) -> None:
@@ -327,7 +337,8 @@ class Session(FlowState):
         self._results = Results(standard.key, standard.preview) if standard else None
         self.scene = replace(cube.scene(project, plan), cache=self._pictures, draft=self.draft)
         self.stale = bool(self.scene.lags)
-        if not cube.is_about_to_change:
+        self.scene = self.layers.over(self.scene)
+        if not (cube.is_about_to_change or self.layers.are_updating):
             self._awaiting_cut.stop()
             self.scene_changed.emit()
         elif not self._awaiting_cut.isActive():

@@ -7,15 +7,15 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtWidgets import QCheckBox
 
 from quatseis.data.attribute import VP_VS
+from quatseis.engine.layers import quantities_of
 from quatseis.errors import ParameterError
 from quatseis.figures.charts.registration import Section
 from quatseis.figures.charts.sheet import Ruler, Sheet
 from quatseis.figures.colours import PICKS, REGION
-from quatseis.figures.comparison import layers_of
 from quatseis.methods.registration.checks import is_within_bounds
 from quatseis.methods.registration.parameters import TIE
 from quatseis.methods.registration.stages import Tie
-from quatseis.project.view import Viewer
+from quatseis.project.view import Layer, Viewer
 from quatseis_desktop.state.marking import Target
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.tools import MethodDock
@@ -34,6 +34,7 @@ _CHARTS: tuple[Viewer, ...] = (
     "warp-cost",
 )
 _METHODS = ("register", "refine-warp", "apply-warp")
+_VP_VS_LAYER = Layer(attribute=VP_VS.name)
 _REACH_PIXELS, _DOUBT_PIXELS = 12, 3
 _HOW_TO_TIE = "Click a horizon on PP, then on PS. With Shift it does not snap"
 
@@ -159,12 +160,12 @@ class RegistrationViewer(ChoiceViewer):
 
     def _offer_overlay(self) -> None:
         scene = self.session.scene
-        self.overlay.setEnabled(bool(scene and VP_VS.name in layers_of(scene.recipe)))
-        self.overlay.setChecked(bool(scene and scene.view.layer == VP_VS.name))
+        self.overlay.setEnabled(bool(scene and VP_VS.name in quantities_of(scene.recipe)))
+        self.overlay.setChecked(bool(scene and _VP_VS_LAYER.source in scene.view.layer_sources))
 
     def _lay_over(self, is_on: bool) -> None:
-        layer, comparison = (VP_VS.name, "over") if is_on else (None, "side")
-        self.session.document.look(layer=layer, comparison=comparison)
+        document = self.session.document
+        document.look(**document.view.alone_over_before(_VP_VS_LAYER, is_on))
 
     def _toggle_picking(self) -> None:
         if self.pick.isChecked():

@@ -50,14 +50,16 @@ class Frame:
     bars: dict[Slot, ColourBar | None] = field(default_factory=dict)
     verdict: str = ""
     marks: dict[Hashable, list[Mark]] = field(default_factory=dict)
+    layer_bars: dict[Slot, list[ColourBar]] = field(default_factory=dict)
 
     def marks_of(self, panel: Panel) -> list[Mark]:
         return self.marks.get(_mark_slot(panel), [])
 
     def bars_of(self, panel: Panel) -> list[ColourBar]:
-        """Return those beside a panel, from the top. In a wipe or an overlay that is After's."""
+        """Return those beside a panel, from the top. The layers' come first, and then After's."""
         found = (self.bars.get(slot_of(side, panel.plane)) for side in panel.barred[::-1])
-        return [bar for bar in found if bar]
+        over = self.layer_bars.get(slot_of(panel.sides[-1], panel.plane), [])
+        return [*(over if panel.barred else ()), *filter(None, found)]
 
 
 def _as_image(picture: Picture) -> QImage:
@@ -104,4 +106,5 @@ def render_frame(
     slots = {_mark_slot(panel): panel for panel, _ in sized}
     marks = {slot: panel_marks(scene, panel) for slot, panel in slots.items()}
     note = note[:1].upper() + note[1:]
-    return Frame(scene, stale, images, clips, note, bars, scene.captions.verdict, marks)
+    over = {slot_of(p.sides[-1], p.plane): scene.layer_bars(p) for p, _ in sized if p.barred}
+    return Frame(scene, stale, images, clips, note, bars, scene.captions.verdict, marks, over)

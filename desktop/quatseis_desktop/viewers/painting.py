@@ -91,15 +91,12 @@ class Painter(Drawing):
             self.fillRect(rect, colour("window"))
         edge = rect.left() + self._scene.view.wipe * rect.width()
         for index, side in enumerate(cell.sides):
-            if index and is_wiped:
+            if index:
                 self.setClipRect(QRectF(QPointF(edge, rect.top()), rect.bottomRight()))
                 self.fillRect(rect, colour("window"))
-            elif index:
-                self.setOpacity(self._scene.view.opacity)
             if shown := self._frame.images.get(slot_of(side, cell.plane)):
                 for each in filter(None, (shown.under, shown)):
                     self.image_at(cell, _positions(each), each.image)
-        self.setOpacity(1)
         if marks.veiled and self._is_result(cell):
             self.fillRect(rect, colour("window", 225 if marks.problem else 130))
         self.setClipRect(rect)
@@ -317,4 +314,4 @@ class Painter(Drawing):
     def _colour_bars(self, cell: Cell) -> None:
         bars = self._frame.bars_of(cell.panel)
         for room, bar in zip(cell.bar_rooms(len(bars), self.line), bars, strict=True):
-            self.colour_bar(room, bar, self._scene.labels_bars)
+            self.colour_bar(room, bar, self._scene.labels_bars or len(bars) > 1)

@@ -26,6 +26,7 @@ from quatseis.cli.arguments import (
 )
 from quatseis.cli.console import say, tell, working
 from quatseis.cli.cut_options import CutOptions, cut_flags
+from quatseis.cli.layer_options import Layers, with_layers
 from quatseis.cli.view_options import Against, ViewOptions, view_flags
 from quatseis.engine import suggestion
 from quatseis.engine.batch.log import Entry
@@ -63,6 +64,7 @@ def figure(
     against: Against = None,
     overwrite: Overwrite = False,
     in_3d: In3D = None,
+    layer: Layers = None,
 ) -> None:
     """Draw a project's view as the desktop exports it, a method's result, or files as they are."""
     from quatseis.figures.publication import kind_of
@@ -76,6 +78,7 @@ def figure(
     project = project_of(what, files, settings, reading) if is_named else open_project(Path(what))
     project = viewing.applied_to(project, against)
     project = project if in_3d is None else project.with_in_3d(in_3d)
+    project = with_layers(project, layer) if layer else project
     given = {"viewer": viewer, "width": width, "height": height, "dpi": dpi}
     options = FigureOptions.checked(
         project.view.figure.model_dump() | {k: v for k, v in given.items() if v is not None}

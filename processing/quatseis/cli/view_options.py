@@ -8,7 +8,6 @@ from pydantic import Field, field_validator
 
 from quatseis.cli.flags import with_flags
 from quatseis.errors import ParameterError
-from quatseis.figures.comparison import layers_of
 from quatseis.formats.components import in_usual_order
 from quatseis.formats.options import Options
 from quatseis.project.data_sets import FileSet
@@ -31,9 +30,6 @@ class ViewOptions(Options):
     after: str | None = Field(default=None, description="A project's data set for After.")
     comparison: Comparison | None = Field(default=None, description="How the two are laid out.")
     side: Side | None = Field(default=None, description="The one panel that flip shows.")
-    layer: str | None = Field(
-        default=None, description="A quantity of the flow, such as vp_vs, to show as After."
-    )
     step: int | None = Field(default=None, ge=1, description="Show only this step, from 1.")
     abreast: Annotated[int, Field(ge=1)] | Literal["all"] | None = Field(
         default=None, description="Gathers side by side: a number, or all."
@@ -72,12 +68,6 @@ class ViewOptions(Options):
             )
         changes |= {"step": self.step - 1} if self.step else {}
         changes |= {"gathers": self.abreast} if self.abreast else {}
-        if self.layer:
-            if self.layer not in (layers := layers_of(project.recipe)):
-                raise ParameterError(
-                    f'The flow gives no layer "{self.layer}". It has {", ".join(layers) or "none"}.'
-                )
-            changes = {"layer": self.layer, "comparison": "over"} | changes
         if self.side and not self.comparison:
             changes["comparison"] = "flip"
         return project.but(view=project.view.but(**changes))

@@ -1,18 +1,18 @@
 """Colours for the values of an attribute or another quantity."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
-from quatseis.data.arrays import Bytes, Samples
+from quatseis.data.arrays import Bytes, Mask, Samples
 from quatseis.data.attribute import Attribute
 from quatseis.figures.colours import FEATURE
-from quatseis.figures.layers import layer_of, with_holes
+from quatseis.figures.layers import bolder, layer_of, with_holes
 from quatseis.figures.one_sided import ONE_SIDED, one_sided_span
 from quatseis.figures.shading import ColourBar, Shading, surveyed
-from quatseis.project.view import Colours, Span, View
+from quatseis.project.view import Clear, Colours, Span, View
 
 _USUAL_MAPS: dict[str, Colours] = {
     "magnitude": "viridis",
@@ -21,6 +21,7 @@ _USUAL_MAPS: dict[str, Colours] = {
 }
 # A magnitude whose least value is over this share of its greatest is not coloured from zero.
 _FAR_FROM_ZERO = 0.15
+_BOLDNESS = 2.5
 
 
 def usual_level(values: np.ndarray, percentile: float, if_null: float = 1.0) -> float:
@@ -63,6 +64,18 @@ def blend_layer(shares: Sequence[Samples]) -> Bytes:
     return np.stack([(255.49 * channel).astype(np.uint8) for channel in channels], axis=-1)
 
 
+def lines_kept(layer: Bytes, quantity: Attribute) -> Bytes:
+    """Return a layer with its thin lines made bold, since averaging into pixels fades them."""
+    return bolder(layer, _BOLDNESS) if quantity.is_sparse else layer
+
+
+def dark_as_clear(layer: Bytes) -> Bytes:
+    """Return a blend that is only as opaque as its brightest colour."""
+    clear = layer.copy()
+    clear[..., 3] = np.maximum(np.maximum(layer[..., 0], layer[..., 1]), layer[..., 2])
+    return clear
+
+
 def blend_legend(keys: tuple[str, ...]) -> ColourBar:
     """Return a bar on which red, green and blue each brighten in turn."""
     channel, share = np.divmod(np.arange(256, dtype=np.float32) * 3 / 256, 1)
@@ -72,11 +85,16 @@ def blend_legend(keys: tuple[str, ...]) -> ColourBar:
 
 @dataclass(frozen=True)
 class QuantityScale:
-    """The colours of a quantity. `is_usual` is False if the user chose the map."""
+    """The colours of a quantity. `is_usual` is False if the user chose the map.
+
+    `clear` and `threshold` say where it lets the seismic through, as a layer's do.
+    """
 
     quantity: Attribute
     shading: Shading
     is_usual: bool
+    clear: Clear = "auto"
+    threshold: float = 0.0
 
     @classmethod
     def of(cls, quantity: Attribute, span: Span, view: View, gain_db: float, *apart: str) -> Self:
@@ -91,6 +109,17 @@ class QuantityScale:
         usual = Shading(name, span, colours, map_name, is_reversed, 10 ** (-gain_db / 20))
         return cls(quantity, usual.as_chosen(view), map_name not in view.colour_scales)
 
+    def of_layer(self, view: View, place: int) -> Self:
+        """Return this automatic scale with whatever a layer chooses for it."""
+        layer = view.layers[place]
+        return replace(
+            self,
+            shading=self.shading.of_layer(view, place),
+            is_usual=layer.scale.colours is None,
+            clear=layer.clear,
+            threshold=layer.threshold,
+        )
+
     @property
     def span(self) -> Span:
         return self.shading.span
@@ -100,23 +129,43 @@ class QuantityScale:
         """Whether a run of zeros means no data. Where features are high, it means no feature."""
         return self.quantity.features_are_low or self.quantity.kind not in ("fraction", "marks")
 
+    @property
+    def _steps(self) -> Samples:
+        """The value at each row of the table."""
+        return np.linspace(*self.span, 256, dtype=np.float32)
+
     def _table(self, over_seismic: bool) -> Bytes:
         """Over the seismic, a fraction is clear wherever it shows no feature. Lines are solid."""
-        colours = self.shading.table.copy()
-        is_graded = self.quantity.kind in ("fraction", "marks") and not self.quantity.is_sparse
-        if is_graded and over_seismic:
-            colours[:, 3] = np.arange(256)[:: -1 if self.quantity.features_are_low else 1]
-            if self.is_usual:
+        colours, quantity = self.shading.table.copy(), self.quantity
+        is_graded = quantity.kind in ("fraction", "marks") and not quantity.is_sparse
+        if not over_seismic or quantity.kind == "cyclic":
+            return colours
+        if self.clear == "weak" or (self.clear == "auto" and is_graded):
+            colours[:, 3] = np.arange(256)[:: -1 if quantity.features_are_low else 1]
+            if quantity.kind == "signed":
+                colours[:, 3] = 255 * np.abs(self._steps) / np.abs(self._steps).max()
+            if is_graded and self.is_usual:
                 colours[:, :3] = FEATURE
         return colours
 
+    def is_cut_off(self, values: Samples) -> Mask:
+        """Return the values that lie on the clear side of the threshold."""
+        if self.clear not in ("below", "above"):
+            return np.zeros(values.shape, bool)
+        return values < self.threshold if self.clear == "below" else values > self.threshold
+
     def layer(self, values: Samples, over_seismic: bool) -> Bytes:
         layer = layer_of(self._table(over_seismic), self.shading.levels(values))
-        null = self.quantity.null
-        return with_holes(layer, values == null) if null or self.quantity.is_sparse else layer
+        holes, null = self.is_cut_off(values), self.quantity.null
+        if null or self.quantity.is_sparse:
+            holes |= values == null
+        if over_seismic and self.quantity == ONE_SIDED:  # Its null, if any, has the other sign.
+            holes |= values < 0 if sum(self.span) > 0 else values > 0
+        return with_holes(layer, holes)
 
     def bar(self, over_seismic: bool, values: Callable[[], Samples]) -> ColourBar:
         colours = self._table(over_seismic).astype(float)
+        colours[self.is_cut_off(self._steps), 3] = 0
         colours[:, :3] += (255 - colours[:, :3]) * (1 - colours[:, 3:] / 255)
         colours[:, 3] = 255
         return ColourBar(

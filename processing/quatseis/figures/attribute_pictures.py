@@ -15,13 +15,15 @@ from quatseis.figures.attribute_colours import (
     QuantityScale,
     blend_layer,
     blend_legend,
+    dark_as_clear,
     gain_of,
+    lines_kept,
     span_of,
     usual_level,
 )
-from quatseis.figures.layers import bolder, faded, laid_on, on_dark, with_holes
+from quatseis.figures.layers import faded, laid_on, on_dark, with_holes
 from quatseis.figures.overlays import Overlays
-from quatseis.figures.pictures import Pictures
+from quatseis.figures.pictures import Pictures, silent_traces
 from quatseis.figures.raster import PixelGrid
 from quatseis.figures.shading import ColourBar
 from quatseis.figures.vertical_scale import vertical_scale
@@ -31,17 +33,29 @@ from quatseis.project.view import Side, Span
 
 # The unit in which a dip is declared. On a depth axis its values are metres per trace.
 _PER_TRACE = "s/trace"
-_BOLDNESS = 2.5
 
 
 @dataclass(frozen=True, eq=False)
 class AttributePictures(Pictures):
-    """Below an `opacity` of 1 the seismic shows through. A cut has its cube's `standard` ranges."""
+    """A cut has its cube's `standard` ranges."""
 
     before: FlowResult
     after: AttributeResult
-    opacity: float
     standard: "AttributePictures | None" = None
+
+    layer_side = "after"
+
+    @property
+    def layer_quantity(self) -> Attribute:
+        return self.attribute
+
+    @property
+    def opacity(self) -> float:
+        """Below 1 the seismic shows through. A layer in three colours needs all of them."""
+        view, place = self.comparison.view, self.comparison.place
+        if place is None:
+            return view.attribute.opacity
+        return 1.0 if self._blend and view.layers[place].opacity is None else super().opacity
 
     @property
     def attribute(self) -> Attribute:
@@ -66,7 +80,7 @@ class AttributePictures(Pictures):
 
     @property
     def _is_blended(self) -> bool:
-        return self.opacity < 1 or self.attribute.is_sparse
+        return self.opacity < 1 or self.attribute.is_sparse or self.comparison.place is not None
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -82,14 +96,14 @@ class AttributePictures(Pictures):
         return is_one and set(self.names) <= set(result.outcomes[-1].extras)
 
     def colour_bar(self, side: Side, plane: Plane) -> ColourBar | None:
-        if self._shows_attribute(side):
-            return blend_legend(self._blend.keys) if self._blend else self.scale_bar(side, plane)
-        return super().colour_bar("before", plane)
+        if not self._shows_attribute(side):
+            return super().colour_bar("before", plane)
+        return blend_legend(self._blend.keys) if self._blend else self.scale_bar(side, plane)
 
     def scale_bar(self, side: Side, plane: Plane) -> ColourBar | None:
         if not self._shows_attribute(side):
             return super().scale_bar("before", plane)
-        if self._blend:
+        if self._blend and self.comparison.place is None:
             return None
         name = self.after.first
         values = partial(self._surveyed, name, plane)
@@ -98,7 +112,6 @@ class AttributePictures(Pictures):
         return replace(bar, label=bar.label + along) if self.attribute.per_axis else bar
 
     def values_at(self, plane: Plane, position: tuple[int, ...]) -> list[float]:
-        """Return those on show, with no display gain."""
         return [
             self._unit_factor(name) * float(self._volume(self.after, name, plane)[position])
             for name in self.names
@@ -167,19 +180,20 @@ class AttributePictures(Pictures):
         is_gained = attribute.unit.startswith("amplitude") and display.field is not None
         apart = display.gain[0] if is_gained else ""
         span = self._span(name, plane)
-        return QuantityScale.of(attribute, span, view, gain_of(attribute, view), apart)
+        return self._chosen(
+            QuantityScale.of(attribute, span, view, gain_of(attribute, view), apart)
+        )
 
     def _shades(self, result: AttributeResult, plane: Plane) -> Bytes:
         """Return the attribute's layer. Holes are clear, and weak angles nearly so."""
         names = self.names
         if self._blend:
-            spans = [(name, self._scale(name, plane).span) for name in names]
-            layer = blend_layer(
-                [
-                    (self._shown(result, name, plane) - low) / (high - low)
-                    for name, (low, high) in spans
-                ]
-            )
+            scales = [self._scale(name, plane) for name in names]
+            parts = [self._shown(result, name, plane) for name in names]
+            ends = zip(parts, (scale.span for scale in scales), strict=True)
+            layer = blend_layer([(part - low) / (high - low) for part, (low, high) in ends])
+            layer = with_holes(layer, scales[0].is_cut_off(np.maximum.reduce(parts)))
+            layer = dark_as_clear(layer) if scales[0].clear == "weak" else layer
         else:
             values = self._shown(result, names[0], plane)
             layer = self._scale(names[0], plane).layer(values, self._is_blended)
@@ -189,8 +203,21 @@ class AttributePictures(Pictures):
             layer = faded(layer, self._shown(result, name, plane) / strong)
         seismic = plane.cut(result.seismic.gather.samples[plane.component])
         holes = (seismic == 0) & (plane.cut(self._volume(result, names[0], plane)) == 0)
+        if self.comparison.place is not None:
+            holes |= silent_traces(result.seismic.gather, plane)
         layer = with_holes(layer, holes)
         return layer if self._is_blended else on_dark(layer)
+
+    def _on_pixels(self, result: AttributeResult, plane: Plane, grid: PixelGrid) -> Bytes:
+        scales = tuple(self._scale(name, plane) for name in self.names)
+        key = result.gather.token, self.attribute.name, plane, self.scales.display.gain_label
+        shades = self.comparison.cache.get(
+            (*key, self._is_blended, scales), lambda: self._shades(result, plane)
+        )
+        return lines_kept(grid.averaged(shades), self.attribute)
+
+    def _layer_colours(self, plane: Plane, grid: PixelGrid) -> Bytes:
+        return self._on_pixels(self.after, plane, grid)
 
     def _image(self, side: Side, plane: Plane, grid: PixelGrid) -> Bytes:
         result, is_blended = self.before if side == "before" else self.after, self._is_blended
@@ -200,15 +227,7 @@ class AttributePictures(Pictures):
                 Overlays(image, grid.across, grid.down, grid.pen), self.after, plane, False
             )
             return image
-        key = result.gather.token, self.attribute.name, plane, self.scales.display.gain_label
-        scales = tuple(self._scale(name, plane) for name in self.names)
-        image = grid.averaged(
-            self.comparison.cache.get(
-                (*key, is_blended, scales), lambda: self._shades(result, plane)
-            )
-        )
-        if self.attribute.is_sparse:  # Its lines fade when they are averaged into pixels.
-            image = bolder(image, _BOLDNESS)
+        image = self._on_pixels(result, plane, grid)
         if is_blended:
             image = laid_on(super()._image("before", plane, grid), faded(image, self.opacity))
         self._overlay(Overlays(image, grid.across, grid.down, grid.pen), result, plane, True)

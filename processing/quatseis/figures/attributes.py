@@ -1,5 +1,6 @@
-"""A scene that shows an attribute beside its seismic, or over it."""
+"""A scene that shows an attribute beside its seismic."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -40,11 +41,6 @@ class AttributeCaptions(Captions):
             return view.before or ("Filtered" if self.pictures.before.outcomes else "Input")
         return self.pictures.attribute.label + (f", {view.after}" if view.after else "")
 
-    def column_title(self, sides: Column) -> str:
-        if self.comparison.view.comparison == "over":
-            return " over ".join(map(self.name, PAIR[::-1]))
-        return super().column_title(sides)
-
     def scale_note(self) -> str:
         attribute, overlays = self.pictures.attribute, self.comparison.view.attribute.overlays
         parts = [f"{attribute.label}: {attribute.convention}"]
@@ -60,16 +56,18 @@ class AttributeCaptions(Captions):
         return note + (" (for the attribute, its mean colour)" if note.endswith("shown") else "")
 
     def readout(
-        self, side: Side, viewport: Viewport, plane: Plane, point: tuple[float, float]
+        self,
+        side: Side,
+        viewport: Viewport,
+        plane: Plane,
+        point: tuple[float, float],
+        over: Sequence[str] = (),
     ) -> str:
-        text = super().readout(side, viewport, plane, point)
+        text = super().readout(side, viewport, plane, point, over)
         position, attribute = viewport.position_at(plane, point), self.pictures.attribute
         if not self.comparison.has_sample("after", plane.component, position):
             return text
-        values = self.pictures.values_at(plane, position)
-        value = " ".join([*(f"{each:.4g}" for each in values), attribute.own_unit]).strip()
-        is_null = attribute.null and attribute.null in values
-        reading = f"{attribute.title} {'none' if is_null else value}"
+        reading = self.layer_reading(plane, position)
         return "    ".join([text.replace("before", "seismic"), reading, attribute.convention])
 
 
@@ -88,12 +86,8 @@ class AttributeScene(Scene):
 
     @cached_property
     def pictures(self) -> AttributePictures:
-        is_over = self.arrangement == "over"
-        opacity = self.view.opacity if is_over else self.view.attribute.opacity
         standard = self.standard.pictures if isinstance(self.standard, AttributeScene) else None
-        return AttributePictures(
-            self.comparison, self.scales, False, self.before, self.after, opacity, standard
-        )
+        return AttributePictures(self.comparison, self.scales, self.before, self.after, standard)
 
     @cached_property
     def captions(self) -> AttributeCaptions:
@@ -105,9 +99,6 @@ class AttributeScene(Scene):
 
     @property
     def columns(self) -> list[Column]:
-        """An attribute's own picture has the seismic under it."""
-        if self.arrangement == "over":
-            return [("after",)]
         return columns_of(PAIR, self.arrangement, self.view.side)
 
     @property

@@ -1,5 +1,6 @@
 """The words around the panels: their titles, the line on their scales, and the readout."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,8 @@ from quatseis.data.region import TIME_AXIS
 from quatseis.data.transects import CutOut
 from quatseis.figures.comparison import PAIR, SIDES, Comparison
 from quatseis.figures.layout import Column, Panel
-from quatseis.figures.pictures import Pictures
+from quatseis.figures.one_sided import ONE_SIDED
+from quatseis.figures.pictures import AMPLITUDE, Pictures
 from quatseis.figures.raster import wiggle_step
 from quatseis.figures.scales import Scales
 from quatseis.figures.viewport import Plane, Viewport
@@ -27,8 +29,6 @@ class Captions:
     def name(self, side: Side) -> str:
         compared, view = self.comparison, self.comparison.view
         given = {"before": view.before, "after": view.after}.get(side)
-        if side == "after" and compared.layer and (quantity := compared.quantity(side)):
-            return f"{quantity.title}, {given}" if given else quantity.title
         if given or not compared.after:
             return given or "Input"
         outcomes = compared.after.outcomes
@@ -59,16 +59,34 @@ class Captions:
         return self.label(side) + (f" +{boost:g} dB" if boost else "")
 
     def column_title(self, sides: Column) -> str:
-        if self.pictures.overlaid:
-            return " over ".join(map(self.name, sides[::-1]))
         return " | ".join(map(self.title, sides))
 
     def bar_label(self, side: Side, label: str, shares_panel: bool) -> str:
         """Return a colour bar's label, with whose it is where its place does not say."""
         compared = self.comparison
-        has_twin = shares_panel and (self.pictures.overlaid or self.scales.are_apart)
+        has_twin = shares_panel and self.scales.are_apart
         is_named = has_twin or any(map(compared.is_gained, PAIR))
         return f"{label} ({self.name(side)})" if is_named and not compared.quantity(side) else label
+
+    @property
+    def layer_name(self) -> str:
+        """What it shows as a layer, and of which data set."""
+        quantity, given = self.pictures.layer_quantity, self.comparison.view.before
+        if quantity in (AMPLITUDE, ONE_SIDED):
+            return given or "The flow's result"
+        return f"{quantity.title} ({given})" if given else quantity.title
+
+    def layer_reading(self, plane: Plane, position: tuple[int, ...]) -> str:
+        """Return a layer's value at a sample, or nothing where it has none yet."""
+        pictures, quantity = self.pictures, self.pictures.layer_quantity
+        if not self.comparison.has_sample(pictures.layer_side, plane.component, position):
+            return ""
+        values, dead = pictures.values_at(plane, position), self.comparison.before.gather.dead
+        is_dead = dead is not None and dead[plane.component, *position[:-1]] and not any(values)
+        is_null = is_dead or ((quantity.null or quantity.is_sparse) and quantity.null in values)
+        name = self.layer_name if quantity in (AMPLITUDE, ONE_SIDED) else quantity.title
+        value = " ".join([*(f"{each:.4g}" for each in values), quantity.own_unit]).strip()
+        return f"{name} {'none' if is_null else value}"
 
     @property
     def verdict(self) -> str:
@@ -149,9 +167,17 @@ class Captions:
         return ", ".join(notes)
 
     def readout(
-        self, side: Side, viewport: Viewport, plane: Plane, point: tuple[float, float]
+        self,
+        side: Side,
+        viewport: Viewport,
+        plane: Plane,
+        point: tuple[float, float],
+        over: Sequence[str] = (),
     ) -> str:
-        """Return the headers, time and ungained values of a sample in one side's panel."""
+        """Return the headers, time and ungained values of a sample in one side's panel.
+
+        `over` are the readings of the layers there.
+        """
         compared, gather = self.comparison, viewport.gather
         position = viewport.position_at(plane, point)
         parts = _place(viewport, plane, position)
@@ -162,7 +188,7 @@ class Captions:
         for each in [side] if compared.has_own_axes else compared.sides:
             if compared.has_sample(each, plane.component, position):
                 parts.append(self._value(each, (plane.component, *position)))
-        return "    ".join(parts)
+        return "    ".join(filter(None, [*parts, *over]))
 
     def _value(self, side: Side, index: tuple[int, ...]) -> str:
         compared = self.comparison

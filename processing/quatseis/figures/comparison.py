@@ -1,7 +1,7 @@
 """Two results, what they have in common, and their difference."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -29,12 +29,6 @@ Index = tuple[int | slice, ...]
 """Into samples; it starts with the component."""
 
 
-def layers_of(recipe: Recipe) -> dict[str, Attribute]:
-    """Return, by name, the quantities that its steps give beside their samples."""
-    declared = (step.declaration.layers.items() for step in recipe.active)
-    return {name: each for own in declared for name, each in own if isinstance(each, Attribute)}
-
-
 @dataclass(frozen=True, eq=False)
 class Comparison:
     """`before` and `after` are results on `gather`, or else each on axes of its own.
@@ -43,6 +37,8 @@ class Comparison:
 
     Of a cube that is read in cuts, `typical` has some traces of the input. A cut holds the
     quantities that the cube's `standard` does, and that one speaks for all its `cuts`.
+
+    With a `place`, it holds that layer of the view, and is drawn over other panels.
     """
 
     gather: Gather
@@ -55,6 +51,7 @@ class Comparison:
     typical: Gather | None = None
     standard: "Comparison | None" = None
     cuts: Sequence["Comparison"] = ()
+    place: int | None = None
 
     @cached_property
     def has_own_axes(self) -> bool:
@@ -100,21 +97,7 @@ class Comparison:
         return "difference" in self.sides
 
     def result(self, side: Side) -> FlowResult:
-        return self.before if side == "before" else self.layer or self.after or self.before
-
-    @cached_property
-    def layer(self) -> FlowResult | None:
-        """After, with the quantity that the view chose among its extras in place of its samples."""
-        after, name = self.after, self.view.layer
-        if not (name and after) or (quantity := layers_of(self.recipe).get(name)) is None:
-            return None
-        values, gather = after.extra(name), after.gather
-        if self.alone or values is None or values.shape[1:] != gather.samples.shape[1:]:
-            return None
-        samples = np.broadcast_to(values, gather.samples.shape)
-        shown = replace(gather, samples=samples, quantity=quantity, token=(gather.token, name))
-        *earlier, last = after.outcomes
-        return replace(after, outcomes=[*earlier, replace(last, gather=shown)])
+        return self.before if side == "before" else self.after or self.before
 
     def quantity(self, side: Side) -> Attribute | None:
         """Return what a side holds, unless that is seismic amplitudes."""
@@ -132,7 +115,7 @@ class Comparison:
         stated = [self.result(side).gather.quantity for side in PAIR]
         sides = [side if self.after and not self.alone else "before" for side in PAIR]
         found = [self._is_one_sided(side) for side in sides]
-        if not (self.has_two_data_sets or self.has_own_axes):
+        if not (self.has_two_data_sets or self.has_own_axes) and self.place is None:
             view = self.view
             is_plain = view.mode == "density" and view.display_gain in ("auto", "none")
             found = [is_plain and found[0] and found[1] is not False] * 2

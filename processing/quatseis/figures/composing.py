@@ -13,11 +13,13 @@ from quatseis.engine.attributes import AttributeResult
 from quatseis.engine.cube_preview import awaited, preview_cut, read_cut, typical_traces
 from quatseis.engine.flattening import can_flatten
 from quatseis.engine.flow import FlowResult
+from quatseis.engine.layers import layer_plan
 from quatseis.engine.pool import RunContext
 from quatseis.engine.preview import Plan, Preview, compute_preview, unprocessed
 from quatseis.engine.volumes import volume_of
 from quatseis.figures.attributes import AttributeScene
 from quatseis.figures.cube_parts import Lag, transects_of, traverse_of, wanted_of
+from quatseis.figures.layer_scenes import as_layer
 from quatseis.figures.scene import Scene
 from quatseis.figures.viewport import Viewport
 from quatseis.formats.survey import Survey
@@ -43,6 +45,8 @@ def boxes_in_view(project: Project, gather: Gather) -> tuple[Box, Box]:
         along = traverse.box(visible)
         visible = along if project.view.planes == "path" else _around(visible, along)
     window = (region.box(gather) if region and region.fits(gather) else None) or visible
+    is_path_alone = traverse and project.view.planes == "path"
+    visible = visible if is_path_alone else _around(visible, viewport.visible_of_slice)
     return window, _around(visible, window)
 
 
@@ -93,7 +97,20 @@ def compute_scene(
     trial: Recipe | None = None,
 ) -> Scene:
     """Compute all that a project's view compares, on a gather of this survey."""
-    plan = Plan.of(project, trial)
+    plan, layers = Plan.of(project, trial), []
+    shown = {place: layer for place, layer in enumerate(project.view.layers) if layer.is_shown}
+    share = 1 / (1 + len(shown))
+    scene = _planned_scene(project, plan, gather, context.part(0, share), survey)
+    for done, (place, layer) in enumerate(shown.items(), 1):
+        own, part = layer_plan(project, plan, layer), context.part(done * share, (done + 1) * share)
+        computed = _planned_scene(project, own, gather, part, survey)
+        layers.append(as_layer(computed, scene, place, bool(own.after.other)))
+    return replace(scene, layers=tuple(layers))
+
+
+def _planned_scene(
+    project: Project, plan: Plan, gather: Gather, context: RunContext, survey: Survey | None
+) -> Scene:
     if survey is None or not (shows_whole_cube(project, survey) and len(gather.space) == 2):
         return compose_scene(
             project, compute_preview(plan, gather, replace(context, survey=survey))

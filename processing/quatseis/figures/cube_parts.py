@@ -110,12 +110,14 @@ def transects_of(cube: Viewport, on: Horizon | None = None) -> dict[Cut, Transec
 
 def wanted_of(cube: Viewport, transect: Transect) -> Box:
     """Return the box of a cut, counted within it, that holds all that is visible of it."""
+    is_slice = isinstance(transect, Flat) and transect.axis == VERTICAL
+    visible = cube.visible_of_slice if is_slice else cube.visible
     box = [
         slice(
             part.start // _ROUNDING * _ROUNDING,
             min(-(-part.stop // _ROUNDING) * _ROUNDING, whole.stop),
         )
-        for part, whole in zip(cube.visible, cube.gather.whole, strict=True)
+        for part, whole in zip(visible, cube.gather.whole, strict=True)
     ]
     if isinstance(transect, Traverse):
         return slice(0, len(transect.rows)), box[-1]

@@ -67,11 +67,3 @@ def laid_on(backdrop: Bytes, layer: Bytes) -> Bytes:
 
 def on_dark(layer: Bytes) -> Bytes:
     return laid_on(unpacked(np.full(layer.shape[:-1], packed(_DARK))), layer)
-
-
-def plain(layer: Bytes) -> Bytes:
-    """Return a layer as plain RGBA, whose colours are not multiplied by their alpha."""
-    divisors = unpacked(packed(_on_every_channel(np.maximum(layer[..., 3], 1))) | _ALPHA)
-    image = np.divide(layer, divisors, dtype=np.float32)
-    image *= np.float32(255.49)
-    return np.asarray(image.astype(np.uint8))

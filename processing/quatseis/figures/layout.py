@@ -12,7 +12,7 @@ from quatseis.figures.viewport import Plane, Viewport
 from quatseis.project.view import Cut, Side
 
 Column = tuple[Side, ...]
-"""The sides in a column of panels. A wipe or an overlay has two, the lower first."""
+"""The sides in a column of panels. A wipe has two, the lower first."""
 
 SMALL_SHARE = 0.3
 """Of the width or the height, for the strip of small panels."""
@@ -76,7 +76,7 @@ def columns_of(sides: Column, arrangement: str, chosen: Side) -> list[Column]:
         return [(side,) for side in sides]
     if arrangement == "flip":
         return [(chosen,)]
-    return [("before", chosen) if arrangement == "wipe" and chosen != "before" else PAIR]
+    return [("before", chosen) if chosen != "before" else PAIR]
 
 
 def panels_of(

@@ -2,28 +2,35 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import ClassVar
 
 import numpy as np
 
 from quatseis.data.arrays import Bytes, Mask, Samples
+from quatseis.data.attribute import Attribute
 from quatseis.data.boxes import Box
+from quatseis.data.gather import Gather
 from quatseis.data.region import TIME_AXIS
-from quatseis.figures.attribute_colours import QuantityScale
+from quatseis.figures.attribute_colours import QuantityScale, lines_kept
 from quatseis.figures.colours import FEATURE
 from quatseis.figures.comparison import PAIR, Comparison
-from quatseis.figures.layers import laid_on, layer_of, on_dark, plain, with_holes
+from quatseis.figures.layers import faded, laid_on, layer_of, on_dark, with_holes
 from quatseis.figures.raster import PixelGrid, Style, render
 from quatseis.figures.scales import Scales
-from quatseis.figures.shading import ColourBar, Shading
+from quatseis.figures.shading import ColourBar
 from quatseis.figures.viewport import Plane, Viewport
 from quatseis.numerics.levels import dominant_period, muted
 from quatseis.project.view import Mode, Side, Span
 from quatseis.qc.leakage import leakage_map
 
+AMPLITUDE = Attribute("seismic", "Amplitude", "amplitude", "", "signed")
+"""What a layer of seismic shows."""
+
+_REDS = np.array([(*FEATURE, alpha) for alpha in range(256)], np.uint8)
 _NOT_IN_PICTURES = {
     "horizon",
     *("position", "region", "figure", "quaternion_spectra", "before", "after"),
-    *("comparison", "side", "wipe", "opacity", "zoom", "unlinked_zoom"),
+    *("comparison", "side", "wipe", "zoom", "unlinked_zoom"),
 }
 
 
@@ -34,15 +41,17 @@ class Picture:
     image: Bytes
     across: Span
     down: Span
+    grid: PixelGrid
 
 
 @dataclass(frozen=True, eq=False)
 class Pictures:
-    """If `overlaid`, After is to be laid over Before, and so takes colours of its own."""
+    """If the comparison is of a layer, its `layer_side` is what lies over other panels."""
 
     comparison: Comparison
     scales: Scales
-    overlaid: bool
+
+    layer_side: ClassVar[Side] = "before"
 
     @cached_property
     def _settings(self) -> object:
@@ -56,7 +65,7 @@ class Pictures:
             compared.key(side if is_apart_from_after else "difference"),
             (compared.gather.token, compared.box(side)),
             (self._settings, self.scales.display_for(side).key),
-            (compared.has_own_axes, self.overlaid),
+            (compared.has_own_axes, compared.place),
             (plane, viewport.span(plane.across), viewport.span(plane.down)),
         )
 
@@ -81,7 +90,7 @@ class Pictures:
         image = self._image(side, plane, grid)
         if plane.down != TIME_AXIS and (empty := self._empty_cells(side, plane)).any():
             image[..., 3] *= grid.covered(~empty)
-        return Picture(image, spans[0], spans[1])
+        return Picture(image, spans[0], spans[1], grid)
 
     def _empty_cells(self, side: Side, plane: Plane) -> Mask:
         """Return (down, across) of a slice's cells that have no trace, or a dead one."""
@@ -89,33 +98,59 @@ class Pictures:
             return self._empty_cells("before", plane) & self._empty_cells("after", plane)
         compared = self.comparison
         gather = compared.result("before" if compared.alone else side).gather
-        volume, null = gather.samples[plane.component], gather.quantity and gather.quantity.null
-
-        def compute() -> Mask:
-            empty = np.zeros(gather.space, bool)
-            if volume.shape[-1] > 1:  # A slice alone cannot tell a dead trace from a chance zero.
-                empty |= ~volume.any(axis=-1)
-            if gather.dead is not None:
-                empty |= gather.dead[plane.component]
-            return empty
-
-        empty = compared.cache.get((gather.token, "empty", plane.component), compute)
-        is_null = plane.cut(volume) == (null or 0)
-        return np.asarray(plane.upright(empty[plane.index[:-1]]) & is_null)
+        key = gather.token, "silent", plane
+        return compared.cache.get(key, lambda: silent_traces(gather, plane))
 
     def mode(self, side: Side, plane: Plane) -> Mode:
         has_wiggles = plane.down == TIME_AXIS and not self.comparison.quantity(side)
         return self.comparison.view.mode if has_wiggles else "density"
 
-    def _shading(self, side: Side, plane: Plane) -> Shading:
-        """In an overlay the seismic below is grey, and that above is not, unless chosen so."""
-        shading, view = self.scales.shading(plane.component, side), self.comparison.view
-        if not self.overlaid:
-            return shading
-        if side != "after":
-            return replace(shading, colours="grey", map_name="below, map").as_chosen(view)
-        colours = "red-white-blue" if view.colours == "grey" else view.colours
-        return replace(shading, colours=colours, map_name="above, map").as_chosen(view)
+    @property
+    def layer_quantity(self) -> Attribute:
+        return self.comparison.quantity("before") or AMPLITUDE
+
+    @property
+    def opacity(self) -> float:
+        """That of a layer. Unless it is chosen, one that covers the panel is half transparent."""
+        assert self.comparison.place is not None
+        layer, quantity = self.comparison.view.layers[self.comparison.place], self.layer_quantity
+        is_light = quantity.is_sparse or quantity.kind in ("fraction", "marks")
+        usual = 1.0 if is_light or layer.clear != "auto" else 0.5
+        return usual if layer.opacity is None else layer.opacity
+
+    def values_at(self, plane: Plane, position: tuple[int, ...]) -> list[float]:
+        """Return those that a layer or an attribute shows, with no display gain."""
+        return [float(self.comparison.samples("before", (plane.component, *position)))]
+
+    def layer(self, plane: Plane, grid: PixelGrid) -> Bytes | None:
+        """Return it as a layer on these pixels, clear wherever it has not been computed."""
+        box = self.comparison.box(self.layer_side)
+        if box is None or not _cuts(plane, box):
+            return None
+        colours = faded(self._layer_colours(plane, grid), self.opacity)
+        return with_holes(colours, ~grid.within(box[plane.across], box[plane.down]))
+
+    def _layer_colours(self, plane: Plane, grid: PixelGrid) -> Bytes:
+        scale = self._quantity_scale("before", plane)
+        assert scale is not None
+        if scale.quantity != AMPLITUDE:
+            return self._quantity_layer("before", scale, plane, grid, is_over=True)
+        if self.mode("before", plane) in ("wiggle", "area"):  # Ink with no paper.
+            return layer_of(_REDS, 255 - self._seismic_image("before", plane, grid)[..., 0])
+        with np.errstate(over="ignore", invalid="ignore"):
+            values = grid.resampled(self._section("before", plane), plane.down != TIME_AXIS)
+        return with_holes(scale.layer(values, True), values == 0)
+
+    def _chosen(self, scale: QuantityScale) -> QuantityScale:
+        view, place = self.comparison.view, self.comparison.place
+        return scale if place is None else scale.of_layer(view, place)
+
+    def _quantity_scale(self, side: Side, plane: Plane) -> QuantityScale | None:
+        """Return None for the amplitudes of a panel. Those of a layer are a quantity like any."""
+        scale = self.scales.quantity_scale(side, plane.component)
+        if scale is None and self.comparison.place is not None:
+            scale = QuantityScale(AMPLITUDE, self.scales.shading(plane.component, side), True)
+        return scale and self._chosen(scale)
 
     def colour_bar(self, side: Side, plane: Plane) -> ColourBar | None:
         """Return the bar beside a panel, if it is drawn in colours."""
@@ -123,9 +158,11 @@ class Pictures:
 
     def scale_bar(self, side: Side, plane: Plane) -> ColourBar | None:
         """Return a panel's scale, which also clips its wiggles."""
-        if scale := self.scales.quantity_scale(side, plane.component):
-            return scale.bar(self._is_over_seismic(side), partial(self._values, side, plane))
-        shading, is_plain = self._shading(side, plane), self.scales.display_for(side).field is None
+        if scale := self._quantity_scale(side, plane):
+            values = self._section if scale.quantity == AMPLITUDE else self._values
+            return scale.bar(self.comparison.place is not None, partial(values, side, plane))
+        shading = self.scales.shading(plane.component, side)
+        is_plain = self.scales.display_for(side).field is None
         return ColourBar(
             shading.table,
             self.scales.span(plane.component, side),
@@ -136,9 +173,6 @@ class Pictures:
 
     def _values(self, side: Side, plane: Plane) -> Samples:
         return plane.upright(self.comparison.samples(side, (plane.component, *plane.index)))
-
-    def _is_over_seismic(self, side: Side) -> bool:
-        return self.overlaid and side == "after"
 
     def _image(self, side: Side, plane: Plane, grid: PixelGrid) -> Bytes:
         if scale := self.scales.quantity_scale(side, plane.component):
@@ -154,23 +188,36 @@ class Pictures:
     def _quantity_image(
         self, side: Side, scale: QuantityScale, plane: Plane, grid: PixelGrid
     ) -> Bytes:
-        compared, is_over = self.comparison, self._is_over_seismic(side)
+        """Thin lines lie over the seismic that they are compared with."""
+        compared, other = self.comparison, PAIR[side == "before"]
+        has_seismic = not (compared.quantity(other) or compared.has_own_axes)
+        is_over = scale.quantity.is_sparse and has_seismic
+        layer = self._quantity_layer(side, scale, plane, grid, is_over)
+        return laid_on(self._seismic_image(other, plane, grid), layer) if is_over else layer
+
+    def _quantity_layer(
+        self, side: Side, scale: QuantityScale, plane: Plane, grid: PixelGrid, is_over: bool
+    ) -> Bytes:
+        compared = self.comparison
 
         def compute() -> Bytes:
             values = self._values(side, plane)
             holes = ~np.isfinite(values)
             if side != "difference" and scale.has_nulls:
                 holes |= _nulls(compared.result(side).gather.samples[plane.component], plane)
+            if is_over:
+                holes |= silent_traces(compared.result(side).gather, plane)
             layer = with_holes(scale.layer(values, is_over), holes)
             return layer if is_over else on_dark(layer)
 
         key = compared.key(side), plane, scale, is_over
         layer = grid.averaged(compared.cache.get(key, compute))
-        return plain(layer) if is_over else layer
+        return lines_kept(layer, scale.quantity) if is_over else layer
 
     def _seismic_image(self, side: Side, plane: Plane, grid: PixelGrid) -> Bytes:
         compared, view, mode = self.comparison, self.comparison.view, self.mode(side, plane)
-        shading, sign = self._shading(side, plane), -1 if view.reversed_polarity else 1
+        shading = self.scales.shading(plane.component, side)
+        sign = -1 if view.reversed_polarity else 1
         low, high = self.scales.span(plane.component, side)
         clip = max(-low, high)
         scale = sign / clip * (10 ** (view.difference_db / 20) if side == "difference" else 1)
@@ -183,9 +230,6 @@ class Pictures:
         )
         with np.errstate(over="ignore", invalid="ignore"):
             image = render(self._section(side, plane), grid.across, grid.down, grid.size, style)
-        if self._is_over_seismic(side) and mode in ("wiggle", "area"):  # Ink with no paper.
-            image[..., 3] = 255 - image[..., 0]
-            image[..., :3] = FEATURE
         leaks = view.leakage_overlay and compared.has_difference and side != "before"
         if leaks and plane.down == TIME_AXIS:
             tinted = laid_on(image, grid.averaged(self._leakage(plane)))
@@ -225,10 +269,22 @@ class Pictures:
             before, after = (compared.comparable(s, (plane.component, *plane.index)) for s in PAIR)
             after = after * self.scales.matching_factor
             leaked = leakage_map(after, before - after, self._period).T
-            reds = np.array([(*FEATURE, alpha) for alpha in range(256)], np.uint8)
-            return layer_of(reds, (0.8 * 255.49 * np.square(leaked).clip(0, 1)).astype(np.uint8))
+            return layer_of(_REDS, (0.8 * 255.49 * np.square(leaked).clip(0, 1)).astype(np.uint8))
 
         return compared.cache.get(("leakage", compared.key("difference"), plane), compute)
+
+
+def silent_traces(gather: Gather, plane: Plane) -> Mask:
+    """Return (down, across) of the samples on traces that are absent, dead or all zero."""
+    volume, null = gather.samples[plane.component], gather.quantity and gather.quantity.null
+    traces, silent = volume[plane.index[:-1]], volume[plane.index] == (null or 0)
+    suspect = silent.all(axis=-1) if plane.down == TIME_AXIS else silent
+    found = np.zeros(suspect.shape, bool)
+    if volume.shape[-1] > 1:  # A slice alone cannot tell a dead trace from a chance zero.
+        found[suspect] = ~traces[suspect].any(axis=-1)
+    if gather.dead is not None:
+        found |= suspect & gather.dead[plane.component][plane.index[:-1]]
+    return plane.upright(silent & found[:, None] if plane.down == TIME_AXIS else found)
 
 
 def _nulls(volume: Samples, plane: Plane) -> Mask:

@@ -178,9 +178,9 @@ def _draw_sections(figure: Figure, scene: Scene) -> None:
     is_shared = sum(bool(panel.barred) for panel, _ in large if not panel.row) == 1
     for panel, axes in large:
         row = [each for other, each in large if other.row == panel.row]
-        for side in panel.barred[::-1]:
-            if bar := scene.colour_bar(side, panel.plane):
-                add_colour_bar(figure, row if is_shared else [axes], bar)
+        bars = [scene.colour_bar(side, panel.plane) for side in panel.barred[::-1]]
+        for bar in filter(None, [*scene.layer_bars(panel), *bars]):
+            add_colour_bar(figure, row if is_shared else [axes], bar)
     pen, note = max(1.0, figure.dpi / 150), scene.scale_note()
     note = note[:1].upper() + note[1:] if scene.captions.difference_note else note
     note = ", ".join(filter(None, [note, map_note(panels)]))
@@ -245,11 +245,8 @@ def _draw_images(axes: Axes, scene: Scene, panel: Panel, size: tuple[int, int], 
     for is_upper, side in enumerate(panel.sides):
         if (picture := scene.picture(side, panel.plane, size, pen)) is None:
             continue
-        image = picture.image
-        if is_upper and not is_wiped:
-            image[..., 3] = image[..., 3] * scene.view.opacity
         drawn = axes.imshow(
-            image,
+            picture.image,
             extent=(*picture.across, picture.down[1], picture.down[0]),
             aspect=axes.get_aspect(),
             interpolation="none",

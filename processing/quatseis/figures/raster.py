@@ -57,6 +57,16 @@ class PixelGrid:
         columns = resample(visible, across, self.size[0], 1, is_smooth)
         return resample(columns, self.down, self.size[1], 0, smooth=True)
 
+    def within(self, across: slice, down: slice) -> Mask:
+        """Return the pixels whose centres lie on these samples."""
+        inside = []
+        for (low, high), pixels, part in zip(
+            (self.across, self.down), self.size, (across, down), strict=True
+        ):
+            centres = low + (high - low) / pixels * (np.arange(pixels) + 0.5)
+            inside.append((centres >= part.start - 0.5) & (centres <= part.stop - 0.5))
+        return np.asarray(inside[0] & inside[1][:, None])
+
     def covered(self, marked: Mask) -> Mask:
         """Return the pixels that show any marked sample. One row stands for all."""
         height = self.size[1] if len(marked) > 1 else 1

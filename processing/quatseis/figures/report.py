@@ -104,9 +104,8 @@ def html_report(scene: Scene, context: RunContext, entries: Sequence[Entry] = ()
         failed = [(entry.label, entry.failure) for entry in entries if entry.failure]
         chart = _image(publication.draw_sheet(whole, _CHART, "png"), "Scores of each gather")
         parts["The whole run"] = chart + _table(failed[:_MOST_FAILURES])
-    arrangement = "over" if scene.arrangement == "over" else "side"
     views = [
-        scene.view.but(component=index, all_components=False, comparison=arrangement)
+        scene.view.but(component=index, all_components=False, comparison="side")
         for index in range(max(len(each.gather.components) for each in (scene.before, result)))
     ]
     parts["Panels"] = "".join(

@@ -29,9 +29,11 @@ from quatseis.figures.cube_parts import (
     traverse_of,
 )
 from quatseis.figures.display import Display
+from quatseis.figures.layers import laid_on
 from quatseis.figures.layout import Column, Panel, columns_of, panels_of
 from quatseis.figures.linking import LinkedViewport, on_like_axes
-from quatseis.figures.pictures import Picture, Pictures
+from quatseis.figures.one_sided import ONE_SIDED
+from quatseis.figures.pictures import AMPLITUDE, Picture, Pictures
 from quatseis.figures.scales import Scales
 from quatseis.figures.shading import ColourBar, seismic_ranges
 from quatseis.figures.viewport import Plane, Viewport
@@ -55,6 +57,8 @@ class Scene(Viewport):
     A `volume` on disk is shown in `parts`, each a scene of one cut, and `gather` has only its axes.
     `before` and `after` then lie on `basis`, and set the scales of all: this scene is the
     `standard` of each part. An arbitrary line is a part too, in a cube of any size.
+
+    Each of `layers` is the scene of the layer at its `place` in the view, and lies over the panels.
     """
 
     before: FlowResult
@@ -76,6 +80,8 @@ class Scene(Viewport):
     parts: Mapping[Cut, "Scene"] = field(default_factory=dict, kw_only=True)
     lags: Mapping[Cut, Lag] = field(default_factory=dict, kw_only=True)
     standard: "Scene | None" = field(default=None, kw_only=True)
+    layers: tuple["Scene", ...] = field(default=(), kw_only=True)
+    place: int | None = field(default=None, kw_only=True)
 
     @cached_property
     def comparison(self) -> Comparison:
@@ -90,6 +96,7 @@ class Scene(Viewport):
             self.typical,
             self.standard.comparison if self.standard else None,
             [part.comparison for name in self.parts if (part := self.part(name))],
+            self.place,
         )
 
     @cached_property
@@ -102,7 +109,7 @@ class Scene(Viewport):
 
     @cached_property
     def pictures(self) -> Pictures:
-        return Pictures(self.comparison, self.scales, self.arrangement == "over")
+        return Pictures(self.comparison, self.scales)
 
     @cached_property
     def path_viewport(self) -> PathViewport | None:
@@ -113,11 +120,11 @@ class Scene(Viewport):
     @cached_property
     def _bare(self) -> "Scene":
         """This scene without its parts, which would otherwise stay in memory for its sake."""
-        return replace(self, parts={}) if self.parts else self
+        return replace(self, parts={}, layers=()) if self.parts else self
 
     @property
     def cuts(self) -> list[tuple[Viewport, Plane]]:
-        flat = [(self._bare, plane) for plane in self.planes]
+        flat = [(self._bare.holding(plane), plane) for plane in self.planes]
         if (path := self.path_viewport) is None:
             return [*flat]
         return path.cuts if self.view.planes == "path" else [*flat, *path.cuts]
@@ -146,6 +153,7 @@ class Scene(Viewport):
             before=result_along(self.before, traverse),
             after=self.after and result_along(self.after, traverse),
             regions=(),
+            layers=(),
             reference=self.reference and result_along(unprocessed(self.reference), traverse).gather,
         )
 
@@ -154,8 +162,9 @@ class Scene(Viewport):
         if isinstance(plane, PathPlane):
             return self.part("path"), self.path_viewport or self, plane
         if self.basis is None:
-            return self, self.viewport(side), plane
-        return self.part(cut_of(plane)), self._bare, replace(plane, position=(0, 0, 0))
+            return self, self.viewport(side).holding(plane), plane
+        own = replace(plane, position=(0, 0, 0))
+        return self.part(cut_of(plane)), self._bare.holding(plane), own
 
     def lag(self, plane: Plane) -> Lag:
         """Return how far the results on a plane of a cube on disk fall short of the view."""
@@ -214,7 +223,7 @@ class Scene(Viewport):
             ends.low is None or ends.high != -ends.low
             for ends in seismic_ranges(self.view).values()
         )
-        return self.scales.are_apart or self.pictures.overlaid or is_quantity or is_lopsided
+        return self.scales.are_apart or is_quantity or is_lopsided
 
     @cached_property
     def panels(self) -> list[Panel]:
@@ -258,8 +267,6 @@ class Scene(Viewport):
         if self.charted_cut and (part := self.part(self.charted_cut)):
             return part.charted
         compared = self.comparison
-        if compared.layer:
-            return replace(self, view=self.view.but(layer=None), standard=None).charted
         if self.sides != PAIR:
             return self
         side: Side = "after"
@@ -349,11 +356,45 @@ class Scene(Viewport):
     def picture(
         self, side: Side, plane: Plane, size: tuple[int, int], pen: float = 1
     ) -> Picture | None:
-        scene, viewport, plane = self.drawn_by(side, plane)
-        return scene.pictures.picture(side, viewport, plane, size, pen) if scene else None
+        scene, viewport, own = self.drawn_by(side, plane)
+        if not (picture := scene and scene.pictures.picture(side, viewport, own, size, pen)):
+            return None
+        image = picture.image
+        for layer, on_layer in self._layers_on(side, plane):
+            if (colours := layer.pictures.layer(on_layer, picture.grid)) is not None:
+                image = laid_on(image, colours)
+                image[..., 3] = picture.image[..., 3]
+        return replace(picture, image=image)
+
+    def _layers_on(self, side: Side, plane: Plane) -> list[tuple["Scene", Plane]]:
+        """Return the scene that has each layer's samples on a panel, and the plane there."""
+        under = self.viewport(side).gather
+        fitting = (each for each in self.layers if on_like_axes(each.gather, under))
+        found = [each.drawn_by("before", plane) for each in fitting if side != "difference"]
+        return [(scene, own) for scene, _, own in found if scene]
+
+    def _layer_bar(self, plane: Plane, is_legend: bool) -> ColourBar | None:
+        """Return this layer's bar, named. A colour blend's legend is not its scale."""
+        pictures, own = self._bar_source(self.pictures.layer_side, plane)
+        find = pictures.colour_bar if is_legend else pictures.scale_bar
+        bar, quantity = find(pictures.layer_side, own), pictures.layer_quantity
+        is_plain = quantity in (AMPLITUDE, ONE_SIDED)
+        return bar and (replace(bar, label=self.captions.layer_name) if is_plain else bar)
+
+    def layer_bars(self, panel: Panel) -> list[ColourBar]:
+        """Return the layers' bars, from the top. They stand beside the last panel of a row."""
+        is_last = panel.barred and panel.column == len(self.columns) - 1
+        layers = self.layers[::-1] if is_last and self.columns != [("difference",)] else ()
+        gather = self.viewport(panel.sides[0]).gather
+        fitting = (each for each in layers if on_like_axes(each.gather, gather))
+        return list(filter(None, (each._layer_bar(panel.plane, True) for each in fitting)))
 
     def picture_key(self, side: Side, plane: Plane) -> object:
         """Return what is equal for equal pictures."""
+        over = [(e.place, e._own_key(e.pictures.layer_side, plane)) for e in self.layers]
+        return self._own_key(side, plane), over
+
+    def _own_key(self, side: Side, plane: Plane) -> object:
         scene, viewport, plane = self.drawn_by(side, plane)
         measured = scene and scene.standard and self.comparison.key("difference")
         return scene and (scene.pictures.key(side, viewport, plane), measured)
@@ -388,15 +429,25 @@ class Scene(Viewport):
                     is_twin = any(each.label == bar.label for each in found.values())
                     label = f"{bar.label} ({', '.join(filter(None, whose))})"
                     found.setdefault(bar.shading.key, replace(bar, label=label) if is_twin else bar)
-        return list(found.values())
+        over = (layer._layer_bar(layer.cuts[0][1], False) for layer in self.layers[::-1])
+        return [*found.values(), *filter(None, over)]
 
     def readout(self, plane: Plane, point: tuple[float, float], side: Side = "before") -> str:
+        over = [
+            layer.captions.layer_reading(own, layer.position_at(own, point))
+            for layer, own in self._layers_on(side, plane)[::-1]
+        ]
         scene, _, plane = self.drawn_by(side, plane)
-        return scene.captions.readout(side, scene.viewport(side), plane, point) if scene else ""
+        if scene is None:
+            return ""
+        return scene.captions.readout(side, scene.viewport(side), plane, point, over)
 
     def side_title(self, side: Side) -> str:
         return self.captions.title(side)
 
     def scale_note(self) -> str:
         flat = self.flat and f"Flattened on {self.flat.name} at {self.vertical.text(self.datum)}; "
-        return (flat or "") + self.captions.scale_note()
+        names = " over ".join(layer.captions.layer_name for layer in self.layers[::-1])
+        return (
+            (flat or "") + (names and f"Layers: {names}. Under them: ") + self.captions.scale_note()
+        )

@@ -23,7 +23,8 @@ class Shading:
 
     The view keeps a chosen range under `name`, and a chosen map under `map_name`. With no
     `map_name` the map is the view's own, that of the seismic. The ends that the view keeps,
-    times `gain`, are those on show, so the gain keys still work on a chosen range.
+    times `gain`, are those on show, so the gain keys still work on a chosen range. The layer at
+    `place` in the view keeps its own range and map.
     """
 
     name: str
@@ -33,10 +34,27 @@ class Shading:
     is_reversed: bool = False
     gain: float = 1.0
     chosen_ends: tuple[bool, bool] = (False, False)
+    place: int | None = None
+
+    def of_layer(self, view: View, place: int) -> Self:
+        """Return this automatic shading with whatever a layer chooses for it."""
+        return replace(self, place=place, map_name=f"layer {place}").as_chosen(view)
+
+    def _stored(self, view: View, name: str | None) -> ColourScale:
+        if self.place is not None:
+            return view.layers[self.place].scale
+        return view.colour_scales.get(name or "") or ColourScale()
+
+    def _storing(self, view: View, name: str, **changes: Any) -> dict[str, Any]:
+        scale = self._stored(view, name).but(**changes)
+        if self.place is not None:
+            return {"layers": view.layers_with(self.place, scale=scale)}
+        scales = view.colour_scales | {name: scale}
+        return {"colour_scales": {k: v for k, v in scales.items() if v != ColourScale()}}
 
     def as_chosen(self, view: View) -> Self:
         """Return this automatic shading with whatever the view chooses for it."""
-        ends, shades = _stored(view, self.name), _stored(view, self.map_name)
+        ends, shades = self._stored(view, self.name), self._stored(view, self.map_name)
         low, high = (
             automatic if end is None else end * self.gain
             for end, automatic in zip((ends.low, ends.high), self.span, strict=True)
@@ -71,27 +89,20 @@ class Shading:
     def with_range(self, view: View, low: float | None, high: float | None) -> dict[str, Any]:
         """Return the view's change that shows this range. An end that is None is automatic."""
         low, high = (None if end is None else end / self.gain for end in (low, high))
-        return _storing(view, self.name, low=low, high=high)
+        return self._storing(view, self.name, low=low, high=high)
 
     def with_map(self, view: View, colours: Colours, is_reversed: bool) -> dict[str, Any]:
         """Return the view's change that shows this map. The seismic's follows the polarity."""
         if self.map_name is None:
             return {"colours": colours}
-        return _storing(view, self.map_name, colours=colours, reversed=is_reversed)
+        return self._storing(view, self.map_name, colours=colours, reversed=is_reversed)
 
     def reset(self, view: View) -> dict[str, Any]:
         """Return the view's change that makes the range automatic, and the map the usual one."""
+        if self.place is not None:
+            return {"layers": view.layers_with(self.place, scale=ColourScale())}
         names = self.name, self.map_name
         return {"colour_scales": {k: v for k, v in view.colour_scales.items() if k not in names}}
-
-
-def _stored(view: View, name: str | None) -> ColourScale:
-    return view.colour_scales.get(name or "") or ColourScale()
-
-
-def _storing(view: View, name: str, **changes: Any) -> dict[str, Any]:
-    scales = view.colour_scales | {name: _stored(view, name).but(**changes)}
-    return {"colour_scales": {k: v for k, v in scales.items() if v != ColourScale()}}
 
 
 def seismic_ranges(view: View) -> dict[str, ColourScale]:

@@ -132,7 +132,32 @@ class Viewport:
     @property
     def cuts(self) -> list[tuple["Viewport", Plane]]:
         """Each plane that has a panel, with the viewport that it lies in."""
-        return [(self, plane) for plane in self.planes]
+        return [(self.holding(plane), plane) for plane in self.planes]
+
+    @cached_property
+    def _on_map(self) -> "Viewport | None":
+        """That of the slice, if sections have been zoomed since its window was set."""
+        plane, window = self._map_plane, self.view.map_window
+        if not (self.ground and window and self.view.zoom.keys() & {0, 1}):
+            return None
+        frame = MapFrame.of(self.ground, self.view.north_up, (plane.across, plane.down))
+        zoom = self._zoom_with(dict(zip(frame.axes, frame.showing(window).spans, strict=True)))
+        return None if zoom == self.view.zoom else replace(self, view=self.view.but(zoom=zoom))
+
+    @property
+    def _map_plane(self) -> Plane:
+        shown = (plane for plane in self.planes if self.cut_name(plane) == "slice")
+        return next(shown, Plane(*_CUTS["slice"], self.component, self.position))
+
+    def holding(self, plane: Plane) -> "Viewport":
+        """Return the viewport that a plane lies in. A slice keeps its own zoom."""
+        return (self.cut_name(plane) == "slice" and self._on_map) or self
+
+    @property
+    def visible_of_slice(self) -> Box:
+        """What is visible, with the traces of the slice in place of the sections'."""
+        plane = self._map_plane
+        return (self.holding(plane) if plane in self.planes else self).visible
 
     @cached_property
     def ground(self) -> Ground | None:
@@ -166,7 +191,7 @@ class Viewport:
         spans = self.span(plane.across), self.span(plane.down)
         if self.view.map_window:
             shown = frame.showing(self.view.map_window)
-            zoom = Viewport.zoomed(self, dict(zip(frame.axes, shown.spans, strict=True)))["zoom"]
+            zoom = self._zoom_with(dict(zip(frame.axes, shown.spans, strict=True)))
             if np.allclose([zoom.get(axis, self.limits(axis)) for axis in frame.axes], spans):
                 return shown
         return frame.around(spans)
@@ -204,7 +229,13 @@ class Viewport:
         return whole
 
     def zoomed(self, spans: dict[int, Span]) -> dict[str, Any]:
-        """Return the view's change that shows these spans, kept within the gather."""
+        """Return the view's change that shows these spans. A slice stays as it is."""
+        plane = self._map_plane
+        frame = self.holding(plane).map_frame(plane) if self.ground else None
+        return {"zoom": self._zoom_with(spans)} | ({"map_window": frame.window} if frame else {})
+
+    def _zoom_with(self, spans: dict[int, Span]) -> dict[int, Span]:
+        """Return the zoom with these spans, kept within the gather."""
         zoom = dict(self.view.zoom)
         for axis, (low, high) in spans.items():
             first, last = self.limits(axis)
@@ -213,7 +244,7 @@ class Viewport:
             zoom[axis] = (low, low + size)
             if size >= (last - first) * (1 - 1e-9):
                 del zoom[axis]
-        return {"zoom": zoom}
+        return zoom
 
     def positioned(self, position: tuple[int, ...]) -> dict[str, Any]:
         """Return the view's change that selects this sample."""

@@ -291,7 +291,11 @@ class Project(Stored):
                 for flow in self.flows
             ),
             wells=tuple(well.but(line=renamed(well.line)) for well in self.wells),
-            view=self.view.but(before=renamed(self.view.before), after=renamed(self.view.after)),
+            view=self.view.but(
+                before=renamed(self.view.before),
+                after=renamed(self.view.after),
+                layers=tuple(e.but(data_set=renamed(e.data_set)) for e in self.view.layers),
+            ),
         )
 
     def dependents(self, name: str) -> list[str]:
@@ -316,13 +320,14 @@ class Project(Stored):
             project = self.viewing(parent if parent and parent not in gone else left[0].name)
         flows = [flow for flow in project.flows if flow.data_set not in gone]
         sides = {side: None for side in ("before", "after") if getattr(project.view, side) in gone}
+        layers = tuple(each for each in project.view.layers if each.data_set not in gone)
         return project.but(
             data_sets=tuple(e.but(reference=None) if e.reference in gone else e for e in left),
             flows=tuple(flows),
             active_flow=sum(
                 flow.data_set not in gone for flow in project.flows[: project.active_flow]
             ),
-            view=project.view.but(**sides),
+            view=project.view.but(**sides, layers=layers),
         )
 
     def relinked(self, moves: Mapping[Path, Path]) -> "Project":

@@ -29,6 +29,7 @@ def upgrade_project(document: Document, version: int) -> Document:
         _keep_first_defaults(document)
     if version < 3:
         _gather_data_sets(document)
+    _as_layers(document.get("view"))
     return document
 
 
@@ -82,6 +83,16 @@ def _gather_data_sets(document: Document) -> None:
     document.setdefault("flows", [{}])
     for flow in _objects(document, "flows"):
         flow["data_set"] = main
+
+
+def _as_layers(view: Any) -> None:
+    """Early projects of version 3 laid After over Before by a comparison of its own."""
+    if not isinstance(view, dict):
+        return
+    layer = {"attribute": view.pop("layer", None), "opacity": view.pop("opacity", None)}
+    if view.get("comparison") == "over":
+        view |= {"comparison": "flip", "side": "before"}
+        view["layers"] = [layer | {"data_set": view.get("after")}]
 
 
 def _steps(document: Document) -> Iterator[Document]:

@@ -1,6 +1,6 @@
 """What is being looked at, and how. A project stores it, so a figure can be made again."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -28,7 +28,7 @@ Colours = Literal[
     "twilight",
 ]
 DisplayGain = Literal["auto", "none", "agc", "t-power", "balance"]
-Comparison = Literal["side", "flip", "wipe", "over"]
+Comparison = Literal["side", "flip", "wipe"]
 Side = Literal["before", "after", "difference"]
 Planes = Literal["all", "slice", "inline", "crossline", "path", "pair"]
 Cut = Literal["slice", "inline", "crossline", "path"]
@@ -62,9 +62,12 @@ Viewer = Literal[
     "well-tie",
 ]
 Overlay = Literal["edges", "corners", "dips", "rim"]
+Clear = Literal["auto", "nulls", "weak", "below", "above"]
 Span = tuple[float, float]
 Window = tuple[Span, Span]
 Metres = Annotated[float, Field(ge=1e-3, le=1e5)]
+
+MOST_LAYERS = 6
 
 
 class FigureOptions(Options):
@@ -93,6 +96,28 @@ class ColourScale(Stored):
     high: float | None = Field(default=None, ge=-1e45, le=1e45)
     colours: Colours | None = None
     reversed: bool = False
+
+
+class Layer(Stored):
+    """A data set, or with None the live flow, that is drawn over the panels.
+
+    `attribute` chooses among those that it gives. It is `clear` at its nulls, and may also be so
+    where it is weak, or below or above the `threshold`. "auto" is weak for a fraction such as
+    coherence. With no `opacity`, it is half transparent unless it leaves most of the panel clear.
+    """
+
+    data_set: str | None = None
+    attribute: str | None = None
+    is_shown: bool = True
+    opacity: float | None = Field(default=None, ge=0, le=1)
+    clear: Clear = "auto"
+    threshold: float = Field(default=0.0, ge=-1e38, le=1e38)
+    scale: ColourScale = Field(default_factory=ColourScale)
+
+    @property
+    def source(self) -> tuple[str | None, str | None]:
+        """What it shows, apart from how."""
+        return self.data_set, self.attribute
 
 
 class MapChoice(Stored):
@@ -174,10 +199,9 @@ class View(Stored):
     side: Side = "after"
     leakage_overlay: bool = False
     wipe: float = Field(default=0.5, ge=0, le=1)
-    opacity: float = Field(default=0.5, ge=0, le=1)  # Of After, laid over Before.
     before: str | None = None
     after: str | None = None
-    layer: str | None = None  # An extra of a step, such as Vp/Vs, that After shows.
+    layers: tuple[Layer, ...] = Field(default=(), max_length=MOST_LAYERS)  # The lowest first.
     planes: Planes = "all"
     pair: tuple[int, int] = (0, -1)
     position: tuple[int, ...] = ()
@@ -197,3 +221,22 @@ class View(Stored):
     header_word: str | None = None
     attribute: AttributeView = Field(default_factory=AttributeView)
     figure: FigureOptions = Field(default_factory=FigureOptions)
+
+    @property
+    def layer_sources(self) -> list[tuple[str | None, str | None]]:
+        return [layer.source for layer in self.layers]
+
+    def layers_with(self, place: int, **changes: Any) -> tuple[Layer, ...]:
+        """Return the layers, with these changes to one of them."""
+        return (*self.layers[:place], self.layers[place].but(**changes), *self.layers[place + 1 :])
+
+    def alone_over_before(self, layer: Layer, is_on: bool) -> dict[str, Any]:
+        """Return the change that shows one panel, Before, under a layer, or that undoes this."""
+        others = tuple(each for each in self.layers if each.source != layer.source)
+        if not is_on:
+            return {"layers": others, "comparison": "side", "side": "after"}
+        return {
+            "layers": (*others[: MOST_LAYERS - 1], layer),
+            "comparison": "flip",
+            "side": "before",
+        }
