@@ -10,7 +10,8 @@ PEAK, TROUGH, RISING, FALLING = range(4)
 FURTHEST_HOP = 3
 """Traces from a point to the next, where those between are dead or match poorly."""
 
-_SEED_SHARE = 0.5
+# A line has no way around a change of the wavelet, so there the seed's counts for less.
+_SEED_SHARE, _SEED_SHARE_ON_LINES = 0.5, 0.3
 # A match loses this much for the largest jump allowed, for each trace that it hops over, and for a
 # factor of e in amplitude. So faults are crossed last, and at the place that fits best.
 _JUMP_COST, _HOP_COST, _AMPLITUDE_COST = 0.2, 0.03, 0.25
@@ -22,6 +23,11 @@ _SETTING_COST = 0.3
 _MOST_LOST = 0.05
 # Traces within a fault mix both its sides. Past one that matches less well, the next is tried too.
 _CLEAN_MATCH = 0.9
+# Steps beyond this share of the largest jump add to a strain, which fades along the way, and which
+# shortens the next jump. So two jumps in a row cannot skip a cycle, and noise leads nowhere.
+DIP_SHARE, _STRAIN_KEPT = 0.25, 0.85
+# Where an event merges with its neighbour, a line follows the wavelet for this loss in rank.
+_MERGED_COST, _MERGED_STEPS = 0.1, 8
 
 
 @kernel
@@ -78,10 +84,50 @@ def _likeness(trace: Samples, centre: float, setting: Floats) -> float:
 
 
 @subroutine
+def _product(window: Floats, reference: Floats) -> float:
+    total = 0.0
+    for i in range(len(window)):
+        total += window[i] * reference[i]
+    return total
+
+
+@subroutine
+def _best_shift(
+    trace: Samples, centre: float, reach: float, reference: Floats, window: Floats
+) -> tuple[float, float]:
+    """Return the best correlation within reach and its position, whether or not an event is there.
+
+    One at the end of the reach is no maximum, and counts for nothing.
+    """
+    match, best = -1.0, _MERGED_STEPS
+    if len(window) // 2 <= centre < len(trace) - len(window) // 2:
+        for step in range(-_MERGED_STEPS, _MERGED_STEPS + 1):
+            cut_window(trace, centre + reach * step / _MERGED_STEPS, window)
+            correlation = _product(window, reference)
+            if correlation > match:
+                match, best = correlation, step
+    if abs(best) == _MERGED_STEPS:
+        match = -1.0
+    return match, centre + reach * best / _MERGED_STEPS
+
+
+@subroutine
+def _is_outvoted(state: Numbers, position: Samples, row: int, column: int, jump: float) -> bool:
+    """Return whether more of the points around a trace lie on another cycle than on its own."""
+    votes = 0
+    for r in range(max(row - 1, 0), min(row + 2, state.shape[0])):
+        for c in range(max(column - 1, 0), min(column + 2, state.shape[1])):
+            if state[r, c] == TAKEN:
+                votes += 1 if abs(position[r, c] - position[row, column]) <= jump else -1
+    return votes < 0
+
+
+@subroutine
 def _best_match(
     trace: Samples,
     centre: float,
     jump: float,
+    strain: float,
     event: int,
     reference: Floats,
     setting: Floats,
@@ -93,14 +139,14 @@ def _best_match(
     """
     score, fit, match, position = -np.inf, -np.inf, -1.0, 0.0
     # An event that leaves the record must end there, and not go on as the next one.
-    reach = min(jump, max(1.0, min(centre, len(trace) - 1 - centre)))
+    to_end = min(centre, len(trace) - 1 - centre)
+    reach = min(jump - strain, to_end - len(window) // 2)
+    reach = max(reach, min(DIP_SHARE * jump, max(1.0, to_end)))
     for sample in range(max(1, int(centre - jump)), min(len(trace) - 1, int(centre + jump) + 2)):
         at = event_after(trace, sample, event)
         if abs(at - centre) <= reach:
             change = abs(cut_window(trace, at, window) - reference[-1])
-            correlation = 0.0
-            for i in range(len(window)):
-                correlation += window[i] * reference[i]
+            correlation = _product(window, reference)
             own = correlation - _JUMP_COST * abs(at - centre) / jump - _AMPLITUDE_COST * change
             ranked = own - _SETTING_COST * (1 - _likeness(trace, at, setting))
             if ranked > score:
@@ -136,7 +182,7 @@ def grow(
     corner: tuple[int, int, int],
     core: tuple[int, int, int, int],
     safe: tuple[float, float],
-    points: tuple[Numbers, Samples, Samples, Samples, Numbers, Numbers],
+    points: tuple[Numbers, Samples, Samples, Samples, Samples, Numbers, Numbers],
     references: Floats,
     beds: Floats,
     event: int,
@@ -149,13 +195,15 @@ def grow(
 
     The slab (row, column, sample) starts at `corner`, and reaches FURTHEST_HOP traces beyond the
     core's first and end row and column. Offers outside the `safe` positions wait for another slab.
-    `points` are each trace's state, position, score, correlation, parent and seed. Each seed
-    has a row of `references`, and a longer one of `beds`.
+    `points` are each trace's state, position, score, correlation, strain, parent and seed. Each
+    seed has a row of `references`, and a longer one of `beds`.
     """
-    state, position, score, correlation, parent, seed = points
+    state, position, score, correlation, strain, parent, seed = points
     keys, items, reference, window = scratch
     (rows, columns), size = state.shape, 0
-    lowest = least - _MOST_LOST if min(rows, columns) > 1 else -np.inf
+    is_line = min(rows, columns) == 1
+    lowest = -np.inf if is_line else least - _MOST_LOST
+    share = _SEED_SHARE_ON_LINES if is_line else _SEED_SHARE
     for row in range(core[0], core[1]):
         for column in range(core[2], core[3]):
             if state[row, column] == OFFERED and score[row, column] >= level:
@@ -165,20 +213,24 @@ def grow(
         row, column = divmod(items[0], columns)
         size -= 1
         _drop_top(keys, items, size)
-        if state[row, column] == TAKEN or not safe[0] <= position[row, column] <= safe[1]:
+        if state[row, column] != OFFERED or not safe[0] <= position[row, column] <= safe[1]:
+            continue
+        is_source = score[row, column] > 1
+        if not is_source and _is_outvoted(state, position, row, column, jump):
+            state[row, column] = EMPTY
             continue
         state[row, column], centre = TAKEN, float(position[row, column]) - corner[2]
         # The seed's wavelet keeps the tracker on its event, and the parent's lets that change.
         amplitude = cut_window(slab[row - corner[0], column - corner[1]], centre, window)
         wavelet, energy = references[seed[row, column]], 1e-30
-        reference[-1] = amplitude + _SEED_SHARE * (wavelet[-1] - amplitude)
+        reference[-1] = amplitude + share * (wavelet[-1] - amplitude)
         for i in range(len(window)):
-            reference[i] = window[i] + _SEED_SHARE * (wavelet[i] - window[i])
+            reference[i] = window[i] + share * (wavelet[i] - window[i])
             energy += reference[i] * reference[i]
         scale = 1 / np.sqrt(energy)
         for i in range(len(window)):
             reference[i] *= scale
-        setting = beds[seed[row, column]]
+        setting, strained = beds[seed[row, column]], _STRAIN_KEPT * strain[row, column]
         for down, across in ((0, 1), (0, -1), (1, 0), (-1, 0)):
             for hop in range(1, FURTHEST_HOP + 1):
                 r, c = row + hop * down, column + hop * across
@@ -186,14 +238,21 @@ def grow(
                     break
                 trace = slab[r - corner[0], c - corner[1]]
                 own, fit, match, at = _best_match(
-                    trace, centre, jump, event, reference, setting, window
+                    trace, centre, jump, strained, event, reference, setting, window
                 )
+                if is_line and (match < least or abs(at - centre) > DIP_SHARE * jump):
+                    alike, place = _best_shift(trace, centre, DIP_SHARE * jump, reference, window)
+                    ranked = alike - _MERGED_COST
+                    ranked -= _SETTING_COST * (1 - _likeness(trace, place, setting))
+                    if ranked > own and alike - _MERGED_COST >= least:
+                        own, match, at = ranked, alike - _MERGED_COST, place
                 own -= _HOP_COST * (hop - 1)
                 fits = match >= least and fit >= lowest
                 if fits and (state[r, c] == EMPTY or own > score[r, c]):
                     state[r, c], position[r, c], score[r, c] = OFFERED, at + corner[2], own
                     correlation[r, c], parent[r, c] = match, row * columns + column
                     seed[r, c] = seed[row, column]
+                    strain[r, c] = strained + max(0.0, abs(at - centre) - DIP_SHARE * jump)
                     if core[0] <= r < core[1] and core[2] <= c < core[3] and own >= level:
                         _push(keys, items, size, own, r * columns + c)
                         size += 1

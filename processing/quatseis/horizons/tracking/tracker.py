@@ -16,6 +16,7 @@ from quatseis.data.arrays import Floats, Mask, Samples
 from quatseis.data.horizon import Horizon
 from quatseis.errors import CancelledError, ParameterError
 from quatseis.horizons.slabs import Slabs, Stack
+from quatseis.horizons.tracking.record_ends import strays
 from quatseis.horizons.tracking.seeds import EVENTS, Surroundings
 
 _LEVELS = (0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.1, -1e9)
@@ -71,6 +72,7 @@ def track(
         if publish:
             publish(growth.horizon())
         raise
+    growth.drop_strays()
     grown = growth.horizon()
     if grown.point_count == horizon.point_count:
         context.notify(
@@ -115,6 +117,7 @@ class _Growth:
         self._state[sources] = kernel.OFFERED
         self._position, self._score = position.astype(np.float32), np.full(shape, 9, np.float32)
         self._correlation, self._parent = np.zeros(shape, np.float32), np.zeros(shape, np.int32)
+        self._strain = np.zeros(shape, np.float32)
         self._seed = np.full(shape, -1, np.int32)
         self._seed[seeds] = np.arange(np.count_nonzero(seeds))
         self._references, self._beds = self._wavelets(seeds, sources)
@@ -201,7 +204,15 @@ class _Growth:
             (rows.start, columns.start, vertical.start),
             (tile[0].start, tile[0].stop, tile[1].start, tile[1].stop),
             safe,
-            (self._state, self._position, self._score, self._correlation, self._parent, self._seed),
+            (
+                self._state,
+                self._position,
+                self._score,
+                self._correlation,
+                self._strain,
+                self._parent,
+                self._seed,
+            ),
             self._references,
             self._beds,
             self._event,
@@ -232,6 +243,13 @@ class _Growth:
                 self._held.popitem(last=False)
         self._held[index] = held
         return held
+
+    def drop_strays(self) -> None:
+        is_taken, own = self._state == self._kernel.TAKEN, np.arange(self._state.size)
+        position = np.where(is_taken, self._position, np.nan)
+        parents = np.where((is_taken & self._is_new).ravel(), self._parent.ravel(), own)
+        steps = self._kernel.DIP_SHARE * self._jump, self._jump
+        self._state[strays(position, parents, self._slabs.shape[-1], *steps)] = self._kernel.EMPTY
 
     def horizon(self) -> Horizon:
         start, layout = self._start, self._slabs.layout
