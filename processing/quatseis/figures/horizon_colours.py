@@ -59,18 +59,19 @@ class MapColours:
 
 @dataclass(frozen=True)
 class BlendColours:
-    """Three values along a last axis, as red, green and blue. They are full at their `highs`."""
+    """Three values along a last axis, as red, green and blue, each over its own span."""
 
-    highs: tuple[float, ...]
+    spans: tuple[Span, ...]
     keys: tuple[str, ...]
 
     @classmethod
     def of(cls, shown: HorizonMap, keys: tuple[str, ...]) -> "BlendColours":
         layers = np.moveaxis(shown.values, -1, 0)
-        return cls(tuple(_usual_span(each[~np.isnan(each)])[1] for each in layers), keys)
+        return cls(tuple(_usual_span(each[~np.isnan(each)]) for each in layers), keys)
 
     def picture(self, values: Numbers) -> Bytes:
-        pixels = blend_layer(list(np.moveaxis(values / np.array(self.highs), -1, 0)))
+        low, high = np.transpose(self.spans)
+        pixels = blend_layer(list(np.moveaxis((values - low) / (high - low), -1, 0)))
         pixels[np.isnan(values).any(axis=-1), 3] = 0
         return pixels
 

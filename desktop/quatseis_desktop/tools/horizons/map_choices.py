@@ -44,7 +44,7 @@ def base_of(picker: Picker) -> Horizon | None:
 
 
 class MapChoices(QWidget):
-    """Its rows stand side by side where there is room. `first` takes further buttons."""
+    """Its rows stand side by side where there is room."""
 
     def __init__(self, picker: Picker) -> None:
         super().__init__()
@@ -70,6 +70,8 @@ class MapChoices(QWidget):
         )
         self._rows = column(first, self._reading)
         self.setLayout(self._rows)
+        for each in (self._reading, self.attribute, self.base):  # Or they would widen the dock.
+            each.hide()
 
     def _choice(self, name: str, options: Mapping[Any, str]) -> Any:
         box = choice(options, lambda value: self._set(**{name: value}))

@@ -47,7 +47,7 @@ from quatseis_desktop.wording import reworded
 if TYPE_CHECKING:
     from quatseis_desktop.window import MainWindow
 
-_WIDE_PIXELS = 640
+_WIDE_PIXELS = 560
 
 
 @dataclass(frozen=True, eq=False)
