@@ -1,5 +1,6 @@
 """Spectrum, f-k, hodogram and singular values: one widget that draws a sheet of charts."""
 
+import time
 from collections.abc import Sequence
 from functools import partial
 from textwrap import shorten
@@ -34,7 +35,7 @@ from quatseis_desktop.widgets import (
 )
 
 # The gather's own picture goes first.
-_DELAY_MS = 40
+_DELAY_MS, _DRAG_DELAY_MS = 40, 200
 # From this width, images that a dock stacks stand side by side.
 _WIDE_PIXELS = 560
 CHECKS: tuple[Viewer, ...] = ("leakage", "removal", "fidelity", "scores", "traces", "fold")
@@ -161,6 +162,8 @@ class ChartViewer(SheetView):
         self.lane = Lane(self, session.cache, interrupt=False)
         self.timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
         self.timer.timeout.connect(self._compute)
+        self._position: tuple[int, ...] = ()
+        self._moved_at = 0.0
         session.scene_changed.connect(self._schedule)
         self._key: object = None
         self._source: object = None
@@ -231,8 +234,13 @@ class ChartViewer(SheetView):
             if not self.session.is_charted_final:
                 self._key = None
                 set_text(self.note, self.note.text(), "warning")
-            # Without a region the window is the visible area, so wait for a pan to end.
-            self.timer.start()
+            # Wait for a pan or a drag to end. In the midst of one, steps may come slowly.
+            delay = max(_DELAY_MS, self.timer.remainingTime())
+            if scene.position != self._position:
+                is_dragged = time.monotonic() - self._moved_at < _DRAG_DELAY_MS / 1000
+                self._position, self._moved_at = scene.position, time.monotonic()
+                delay = _DRAG_DELAY_MS if is_dragged else delay
+            self.timer.start(delay)
 
     def _compute(self) -> None:
         scene, viewer = self.session.scene, self.viewer

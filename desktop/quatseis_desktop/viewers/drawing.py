@@ -1,7 +1,9 @@
 """A painter for what the canvas and maps share: text, rulers, colour bars, marks and legends."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
+from typing import cast
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -9,6 +11,7 @@ from pyqtgraph import arrayToQPath
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, QPen, QTransform
 
+from quatseis.data.arrays import Floats
 from quatseis.figures.marks import Mark, text_anchor
 from quatseis.figures.shading import ColourBar
 from quatseis.figures.ticks import Ticks
@@ -18,7 +21,25 @@ from quatseis_desktop.viewers.cells import axis_width
 
 Align = Qt.AlignmentFlag
 _CENTRED = Align.AlignVCenter.value  # Joining flags as enums is slow.
+_AT_END = Qt.TextElideMode.ElideRight
+_FEW_POINTS = 32  # Up to here, a loop makes a path faster than pyqtgraph does.
 _PATHS: WeakKeyDictionary[Mark, QPainterPath] = WeakKeyDictionary()
+
+
+def _path_through(points: Floats) -> QPainterPath:
+    """Return a line that is broken at NaN. It has only the corners, since each is slow to draw."""
+    if len(points) > _FEW_POINTS:
+        steps = np.diff(points, axis=0)
+        is_straight = (np.abs(np.diff(steps, axis=0)) <= 1e-9 * np.abs(steps[1:])).all(axis=1)
+        points = points[np.r_[True, ~is_straight, True]]
+    if len(points) > _FEW_POINTS:
+        return cast(QPainterPath, arrayToQPath(*points.T, connect="finite"))
+    path, is_joined = QPainterPath(), False
+    for x, y in points.tolist():
+        if is_known := math.isfinite(x + y):
+            (path.lineTo if is_joined else path.moveTo)(x, y)
+        is_joined = is_known
+    return path
 
 
 class Drawing(QPainter):
@@ -29,7 +50,7 @@ class Drawing(QPainter):
 
     def text(self, rect: QRectF, text: str, align: Align, role: str = "faint") -> None:
         self.setPen(colour(role))
-        fitted = self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(rect.width()))
+        fitted = self.fontMetrics().elidedText(text, _AT_END, int(rect.width()))
         self.drawText(rect, align.value | _CENTRED, fitted)
 
     def tag(self, at: QPointF, text: str, is_centred: bool = False) -> None:
@@ -60,8 +81,10 @@ class Drawing(QPainter):
             self.setPen(QPen(QColor(mark.colour), mark.width, style, Qt.PenCapStyle.RoundCap))
             if mark.form in ("line", "dashes"):
                 if mark not in _PATHS:
-                    _PATHS[mark] = arrayToQPath(*mark.points.T, connect="finite")
+                    _PATHS[mark] = _path_through(mark.points)
                 self.drawPath(transform.map(_PATHS[mark]))
+                if not mark.text:
+                    continue
             pixels = pixels_of(transform, mark.points)
             if mark.form == "dots":
                 self.drawPointsNp(*pixels[np.isfinite(pixels).all(axis=1)].T.copy())

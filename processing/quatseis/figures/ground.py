@@ -46,6 +46,14 @@ class Ground:
         return float(values[-1] - values[0]) / max(len(values) - 1, 1) or 1.0
 
     @cached_property
+    def _even_numbering(self) -> Floats | None:
+        """The first line numbers and their steps, if those never change. It saves searching."""
+        steps = [self._stride(0), self._stride(1)]
+        pairs = zip(self.axes, steps, strict=True)
+        is_even = all((np.diff(axis.values) == step).all() for axis, step in pairs)
+        return np.array([[axis.values[0] for axis in self.axes], steps]) if is_even else None
+
+    @cached_property
     def bin_size(self) -> tuple[float, float] | None:
         """The metres from one trace to the next along each axis, if they are known."""
         if self.typed_size:
@@ -70,6 +78,8 @@ class Ground:
     def numbers(self, positions: ArrayLike) -> Floats:
         """Return (..., 2) line numbers at (..., 2) positions."""
         at, found = np.asarray(positions, float), []
+        if self._even_numbering is not None:
+            return np.asarray(self._even_numbering[0] + at[..., :2] * self._even_numbering[1])
         for axis, values in enumerate(each.values for each in self.axes):
             within = np.clip(at[..., axis], 0, len(values) - 1)
             beyond = (at[..., axis] - within) * self._stride(axis)
@@ -79,6 +89,8 @@ class Ground:
     def positions(self, numbers: ArrayLike) -> Floats:
         """Return (..., 2) positions of line numbers. Any further column is left out."""
         at, found = np.asarray(numbers, float), []
+        if self._even_numbering is not None:
+            return np.asarray((at[..., :2] - self._even_numbering[0]) / self._even_numbering[1])
         for axis, values in enumerate(each.values for each in self.axes):
             within, order = np.clip(at[..., axis], values.min(), values.max()), np.argsort(values)
             beyond = (at[..., axis] - within) / self._stride(axis)

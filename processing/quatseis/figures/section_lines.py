@@ -1,5 +1,6 @@
 """Marks where a cube's slice, sections and arbitrary line meet each other, and its outline."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from quatseis.data.arrays import Floats, Mask
 from quatseis.data.gather import Gather
 from quatseis.data.region import TIME_AXIS
 from quatseis.figures.colours import CUTS, OUTLINE
+from quatseis.figures.ground import Ground
 from quatseis.figures.marks import CubeCut, Mark, contour_lines
 from quatseis.figures.scene import Scene
 from quatseis.project.view import Cut
@@ -17,6 +19,8 @@ CUT_AXES: dict[Cut, int] = {"inline": 0, "crossline": 1, "slice": TIME_AXIS}
 
 # Lines around scattered dead traces would hide the map, whose shading shows them anyway.
 _MOST_OUTLINE_LAPS = 5
+# The base map is small, and contouring takes 50 bytes for each cell.
+_MOST_OUTLINED_LINES = 800
 
 
 def section_lines(scene: Scene, cut: CubeCut) -> dict[Cut, Mark]:
@@ -87,11 +91,14 @@ def survey_outline(scene: Scene, cut: CubeCut) -> list[Mark]:
     """Return the edge of the live traces, for the base map."""
 
     def outline() -> Floats:
-        live = np.pad(live_traces(scene.gather), 1)
+        steps = [math.ceil(count / _MOST_OUTLINED_LINES) for count in cut.ground.shape]
+        live = np.pad(live_traces(scene.gather)[:: steps[0], :: steps[1]], 1)
         edges = sum(np.count_nonzero(np.diff(live, axis=axis)) for axis in range(2))
         if edges > _MOST_OUTLINE_LAPS * 2 * sum(live.shape):
             return np.empty((0, 3))
-        return contour_lines(cut.ground, live, 0.5, first=-1)
+        pairs = zip(cut.ground.axes, steps, strict=True)
+        rows, columns = (replace(axis, values=axis.values[::step]) for axis, step in pairs)
+        return contour_lines(Ground((rows, columns)), live, 0.5, first=-1)
 
     if cut.name != "base":
         return []

@@ -143,13 +143,15 @@ class TraceFile:
     def _fill(self, stream: Any, traces: Indices, records: Bytes) -> None:
         frame = self.frame
         whole = frame.offsets is None and records.shape[1] == frame.stride
+        listed, width, flat = traces.tolist(), records.shape[1], records.reshape(-1).data
+        if frame.lengths is not None:
+            records[:] = 0
         for run in runs_of(traces, len(traces) if whole else 1):
-            trace, target = int(traces[run.start]), records[run].reshape(-1)
+            trace, target = listed[run.start], flat[run.start * width : run.stop * width]
             if frame.offsets is None or frame.lengths is None:
                 stream.seek(frame.start + trace * frame.stride)
             else:
                 stream.seek(int(frame.offsets[trace]))
-                target[:] = 0
                 target = target[: frame.header_bytes + frame.lengths[trace] * frame.sample_bytes]
             if stream.readinto(target) != len(target):
                 self.check_unchanged()
