@@ -35,8 +35,10 @@ def start(paths: list[Path]) -> "MainWindow":
     """Show a window in the running application, and tune the interpreter for its workers."""
     from PySide6.QtCore import Qt, QTimer
 
+    from quatseis.data.limits import share_freed_memory
     from quatseis_desktop.window import MainWindow
 
+    share_freed_memory()
     # A worker in Python code then holds up each call from Qt by 0.2 ms and not 5.
     sys.setswitchinterval(0.0002)
     # A collection in a worker could destroy a widget there, so only this timer collects.

@@ -13,7 +13,7 @@ MAX_SAMPLES_PER_TRACE = 2**28
 MAX_EXTENDED_TEXT_HEADERS = 4096
 MAX_EXTRA_TRACE_HEADERS = 64
 _MAX_GATHER_BYTES = 8 * 2**30
-_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # The numbers of these settings in glibc.
+_TRIM_THRESHOLD, _MMAP_THRESHOLD, _ARENA_MAX = -1, -3, -8  # The numbers of these settings in glibc.
 
 
 def memory_budget() -> int:
@@ -52,3 +52,10 @@ def keep_freed_memory() -> None:
         mallopt = ctypes.CDLL(None).mallopt
         mallopt(_MMAP_THRESHOLD, 32 * 2**20)
         mallopt(_TRIM_THRESHOLD, 64 * 2**20)
+
+
+def share_freed_memory() -> None:
+    """For the window, before it starts threads. glibc would keep what each frees for it alone."""
+    keep_freed_memory()
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).mallopt(_ARENA_MAX, 1)
