@@ -1,6 +1,7 @@
 """Starts the desktop."""
 
 import argparse
+import atexit
 import gc
 import itertools
 import os
@@ -31,6 +32,14 @@ def _collections() -> Iterator[None]:
         yield
 
 
+def _destroy(window: "MainWindow") -> None:
+    """Left to PySide's own exit, charts would be resized without their Python halves, and crash."""
+    import shiboken6
+
+    if shiboken6.isValid(window):
+        shiboken6.delete(window)
+
+
 def start(paths: list[Path]) -> "MainWindow":
     """Show a window in the running application, and tune the interpreter for its workers."""
     from PySide6.QtCore import Qt, QTimer
@@ -44,6 +53,7 @@ def start(paths: list[Path]) -> "MainWindow":
     # A collection in a worker could destroy a widget there, so only this timer collects.
     gc.disable()
     window = MainWindow()
+    atexit.register(_destroy, window)
     window.show()
     gc.freeze()
     collections = _collections()

@@ -270,7 +270,10 @@ def start_and_close(paths, start=application.start):
     window = start(paths)
     def drawn():
         print(QApplication.platformName(), window.windowTitle(), window.windowHandle().isExposed())
-        QTimer.singleShot(0, window.close)
+        # Quitting with a chart on show once crashed.
+        timer = QTimer(window, interval=50)
+        timer.timeout.connect(lambda: window.busy or window.close())
+        timer.start()
     window.canvas.frame_shown.connect(drawn)
     return window
 
