@@ -1,6 +1,7 @@
 """Which Quatseis this is: the release, and the very code."""
 
 import hashlib
+import os
 from functools import cache
 from pathlib import Path
 
@@ -14,11 +15,16 @@ def build_id() -> str:
     Work that is kept or shared is valid only under the same id. It does not depend on where the
     package is installed or on its line ends, and the bundle has the id of its source.
     """
-    package, digest = Path(__file__).parent, hashlib.sha256()
-    modules = {path.relative_to(package).with_suffix("").parts for path in package.rglob("*.py")}
+    package, digest = str(Path(__file__).parent), hashlib.sha256()
+    modules = {
+        (*Path(folder[len(package) + 1 :]).parts, name.removesuffix(".py")): f"{folder}/{name}"
+        for folder, _, names in os.walk(package)
+        for name in names
+        if name.endswith(".py")
+    }
     # Editors leave files that are no modules, and the bundle has no __main__.
-    for parts in sorted(modules - {("__main__",)}):
+    for parts in sorted(modules.keys() - {("__main__",)}):
         if all(map(str.isidentifier, parts)):
-            source = package.joinpath(*parts).with_suffix(".py").read_bytes()
+            source = Path(modules[parts]).read_bytes()
             digest.update("/".join(parts).encode() + b"\0" + source.replace(b"\r\n", b"\n") + b"\0")
     return f"{__version__}+{digest.hexdigest()[:16]}"

@@ -16,7 +16,7 @@ _SLACK = 1e-3
 class Bound(BaseModel):
     """A horizon, moved down by `shift` seconds or metres."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     horizon: Horizon
     shift: float = 0.0

@@ -21,7 +21,7 @@ __all__ = ["TIME_AXIS", "Bound", "Coordinate", "Point", "Region"]
 TIME_AXIS = -1
 _SLACK = 1e-6
 _BEYOND_RECORD = 1e5
-_FROZEN = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+_FROZEN = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
 
 class Coordinate(BaseModel):

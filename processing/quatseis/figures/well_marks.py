@@ -17,7 +17,6 @@ from quatseis.figures.ticks import spaced_apart
 from quatseis.figures.viewport import Viewport
 from quatseis.project.view import Span
 from quatseis.wells.borehole import Borehole
-from quatseis.wells.loading import load_well
 from quatseis.wells.logs import usual_range
 from quatseis.wells.placing import Course, course_of, projected
 
@@ -42,6 +41,8 @@ def _courses(scene: Scene, data: Gather, grid: BinGrid | None) -> Iterator[tuple
     """A well that cannot be read or placed is left out. Its tie says why."""
     if not scene.wells:
         return
+    from quatseis.wells.loading import load_well
+
     known: dict[Hashable, Course] = scene.cache.get(("wells", data.token, scene.line), dict)
     for each in (each for each in scene.wells if each.shown):
         try:

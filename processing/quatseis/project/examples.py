@@ -22,7 +22,6 @@ from quatseis.synthetic.spinning_vsp import spinning_vsp_files
 from quatseis.synthetic.stacks import striped_files
 from quatseis.synthetic.textures import NOISE_EXAMPLE, SIGNAL_EXAMPLE, ringing_files
 from quatseis.synthetic.well import WELL_FILES, converted_well_files, cube_well_files
-from quatseis.wells.loading import review_well
 from quatseis.wells.well import Well
 
 PROJECT_NAME = "demo.qseis"
@@ -145,6 +144,8 @@ def write_example_data(name: str, directory: Path, overwrite: bool) -> Project:
     project = Project.of(paths, ReadOptions.checked(example.options))
     project = project.but(regions=example.regions, view=View(**example.view))
     if well:
+        from quatseis.wells.loading import review_well
+
         files = {kind: str(folder / name) for kind, name in WELL_FILES.items()}
         settings = Well(log="GR").but(**files)
         project = with_loaded_well(project, settings.but(name=review_well(settings).name))

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QResizeEvent
@@ -18,7 +18,6 @@ from quatseis.wells.tie import SIDE_TRACES
 from quatseis.wells.well import LONGEST_SHIFT, Well
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.state.session import Session
-from quatseis_desktop.tools.wells.dialog import WellDialog
 from quatseis_desktop.tools.wells.settings import WellSettings
 from quatseis_desktop.tools.wells.wording import in_window_words
 from quatseis_desktop.viewers.charts import SheetView, enlarge_button
@@ -38,6 +37,9 @@ from quatseis_desktop.widgets import (
     set_text,
     tool,
 )
+
+if TYPE_CHECKING:
+    from quatseis_desktop.tools.wells.dialog import WellDialog
 
 _WIDE_PIXELS, _SETTINGS_PIXELS = 640, 225
 _PIXELS_PER_SIDE_TRACE, _LOG_PIXELS = 150, 90
@@ -143,6 +145,8 @@ class WellDock(SheetView):
     def _open_dialog(self, well: Well | None) -> None:
         if self.dialog:
             self.dialog.deleteLater()
+        from quatseis_desktop.tools.wells.dialog import WellDialog
+
         self.dialog = WellDialog(self.window(), self.session, well)
         self.dialog.open()
 

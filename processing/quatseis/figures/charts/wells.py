@@ -20,7 +20,6 @@ from quatseis.figures.scene import Scene
 from quatseis.figures.vertical_scale import vertical_scale
 from quatseis.project.view import Span
 from quatseis.wells.borehole import Borehole
-from quatseis.wells.loading import load_well
 from quatseis.wells.logs import usual_range
 from quatseis.wells.rock import vp_vs
 from quatseis.wells.tie import SIDE_TRACES, Corridor, Tie
@@ -52,6 +51,8 @@ class Tracks:
         """Return those of the well that the view has chosen, in the data that the scene is of."""
         if not scene.wells:
             raise DataError("The project has no well. Add one from the Interpret menu.")
+        from quatseis.wells.loading import load_well
+
         named = (each for each in scene.wells if each.name == scene.view.well)
         well = load_well(next(named, scene.wells[0]))
         corridor = corridor_in(scene, well)
