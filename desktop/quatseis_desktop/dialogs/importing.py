@@ -81,7 +81,7 @@ _FIELDS: dict[str, list[str]] = {
         "tracf",
         "iline",
     ],
-    "grid": ["none", "iline,xline", "sx,sy", "gx,gy", "9,13", "221,21"],
+    "grid": ["none", "iline,xline", "bins", "sx,sy", "gx,gy", "9,13", "221,21"],
     "words": ["iline=221,xline=21", "iline=9,xline=13"],
     "select": ["iline=100:200,xline=100:300", "fldr=1:10"],
     "tile": ["64", "128"],

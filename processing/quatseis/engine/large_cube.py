@@ -43,8 +43,9 @@ class LargeCube:
         return 4 * len(self._survey.components) * self._survey.sample_count
 
     def row_of(self, line: Gather) -> int:
-        numbers = line.headers[0].scaled(self._map.axes[0].name)[line.headers[0].raw.any(axis=1)]
-        return int(np.searchsorted(self._map.axes[0].values, numbers[0]))
+        """Its label has the line's number, which its headers may lack."""
+        number = float(line.label.rpartition(" ")[2])
+        return int(np.abs(self._map.axes[0].values - number).argmin())
 
     def columns_of(self, line: Gather) -> np.ndarray:
         return np.searchsorted(self._map.axes[1].values, line.axes[0].values)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
@@ -26,18 +26,22 @@ class Stations:
     """`table` (component, station) holds positions in the files, or MISSING.
 
     `aside` has for each file the traces of no component that an export passes on.
+    `supplied` has words of every station that stand in for those in the headers.
     """
 
     sources: list[Component]
     layout: str
     table: Indices
     aside: Mapping[TraceFile, Indices]
+    supplied: Mapping[str, Floats] = field(default_factory=dict)
 
     def locate(self, stations: Indices | slice) -> Positions:
         table = self.table[:, stations]
 
         @lru_cache(_REMEMBERED_WORDS)
         def stored(word: str) -> Floats:
+            if word in self.supplied:
+                return mapped(self.supplied[word][stations])
             return mapped_column(table.shape[1], lambda part: self._scaled(word, table[:, part]))
 
         return Positions(stored, self.sources[0].file.headers.units)

@@ -41,7 +41,7 @@ _OTHER_LINE_WORDS: tuple[Words, ...] = (
     ("tracr", "fldr"),
     ("tracr", "cdp"),
 )
-_LINE_WORDS: Words = ("iline", "xline")
+LINE_WORDS: Words = ("iline", "xline")
 _BIN_COORDINATES: Words = ("cdpx", "cdpy")
 _SECTION_WORDS: Words = ("cdp", "xline", "iline")
 _SMALLEST_GATHER = 4
@@ -50,6 +50,7 @@ _STACK_WORDING = r"(?i)(?<!pre.)(?<!vertical )\b(stack|stacked|migrated|migratio
 # With more traces than this on places already taken, a file is no single stack.
 _MOST_REPEATED = 0.2
 _JUDGED_STATIONS = 2048
+_FEWEST_TURNS = 8
 
 
 def find_geometry(
@@ -72,6 +73,11 @@ def find_geometry(
             by = "coordinates" if grid == _BIN_COORDINATES else "line numbers"
             notices.tell(f"Taken as a cube, with {by} in {' and '.join(grid)}.")
             key = NONE
+        elif is_large and finder.covers_an_area():
+            notices.tell(
+                "This stack has no line numbers, but its bins cover an area. Set grid=bins to "
+                "take it as a cube."
+            )
     elif key is None and grid and grid != NONE and finder.fills_nodes_once(grid):
         key, spare = NONE, finder.spare(grid)
         is_refused = not options.tile and finder.count * station_bytes > memory_budget()
@@ -218,8 +224,8 @@ class _Finder:
         return bool(sizes and math.prod(sizes) <= 5 * self.count and self.fills_nodes_once(words))
 
     def cube_words(self) -> Words | None:
-        if self.spans_cube(_LINE_WORDS):
-            return _LINE_WORDS
+        if self.spans_cube(LINE_WORDS):
+            return LINE_WORDS
         if self._file.binary is None or self._is_prestack:
             return None
         # Shot and channel numbers span a grid too, so those words need a sign of stacked data.
@@ -240,6 +246,13 @@ class _Finder:
         bins = self.positions.points("cdp")[np.argsort(self.read("cdp"))]
         return bool(np.abs(np.diff(bins)).sum() < 2 * abs(bins[-1] - bins[0]))
 
+    def covers_an_area(self) -> bool:
+        """Whether this is a stack whose bins, as they follow each other, go to and fro."""
+        if not all(map(self._varies, _BIN_COORDINATES)) or self._is_prestack:
+            return False
+        columns = [self.read(word) for word in _BIN_COORDINATES]
+        return any(np.abs(np.diff(each)).sum() > _FEWEST_TURNS * np.ptp(each) for each in columns)
+
     def bin_coordinates(self) -> Words | None:
         """A stack with no line numbers may still have its bins on a grid."""
         if not all(map(self._varies, _BIN_COORDINATES)) or self._is_prestack:
@@ -253,7 +266,7 @@ class _Finder:
 
     def section_word(self, gather_words: Words) -> str | None:
         """The word that numbers the traces of a stacked line, if this is one."""
-        if (self._is_prestack and not self._says_stacked) or self._line_counts(_LINE_WORDS):
+        if (self._is_prestack and not self._says_stacked) or self._line_counts(LINE_WORDS):
             return None
         numbering = (w for w in _SECTION_WORDS if self._varies(w) and self.fills_nodes_once((w,)))
         word = next(numbering, None)
@@ -295,22 +308,22 @@ class _Finder:
         return (word,)
 
     def tell_what_prevents_a_grid(self) -> None:
-        if not all(map(self._varies, _LINE_WORDS)):
+        if not all(map(self._varies, LINE_WORDS)):
             if not self._is_prestack and self.spans_cube(("fldr", "cdp")):
                 self._notices.tell(
                     "fldr and cdp span a grid, but no header says that this is a stack. For a "
                     "cube, set grid=fldr,cdp."
                 )
             return
-        sizes, repeats = self._line_counts(_LINE_WORDS), int(self._repeats(_LINE_WORDS).sum())
+        sizes, repeats = self._line_counts(LINE_WORDS), int(self._repeats(LINE_WORDS).sum())
         if self._is_prestack and repeats > _MOST_REPEATED * self.count:
-            words = (*_LINE_WORDS, "offset")
+            words = (*LINE_WORDS, "offset")
             nodes = math.prod(len(np.unique(self.read(word))) for word in words)
             if nodes <= 2 * self.count and not self._repeats(words).any():
                 self._notices.tell(
                     f"The traces also form a grid. Set grid={','.join(words)} for it."
                 )
-        elif sizes and not self.fills_nodes_once(_LINE_WORDS):
+        elif sizes and not self.fills_nodes_once(LINE_WORDS):
             self._notices.tell(
                 "This is not taken as a cube: iline and xline repeat on "
                 f"{counted(repeats, 'trace')}. Use select to read one copy of such duplicates, or "

@@ -56,7 +56,7 @@ def shared_start_times(files: Sequence[TraceFile], stations: Stations) -> Floats
         return np.broadcast_to(np.float64(0), stations.table.shape[1])
     if len(stations.sources) == 1:
         starts, (traces,) = files[0].start_times, stations.table
-        return mapped_column(len(traces), lambda part: starts[traces[part]])
+        return np.asarray(mapped_column(len(traces), lambda part: starts[traces[part]]))
     times = np.array(
         [s.file.start_times[row] for s, row in zip(stations.sources, stations.table, strict=True)]
     )

@@ -129,6 +129,23 @@ def fits_one_gather(size_bytes: int) -> bool:
     return size_bytes <= _LARGEST_WHOLE_CUBE
 
 
+def line_numbers_of(locate: Locate) -> dict[str, Floats]:
+    """Return iline and xline, from 1, of a stack that has only its bins' coordinates.
+
+    Traces with no coordinates get zeros, and so are set aside.
+    """
+    positions = locate(ALL)
+    placed = np.flatnonzero((positions.read("cdpx") != 0) | (positions.read("cdpy") != 0))
+    if not len(placed) or not (lattice := lattice_of(locate(placed), "cdp")):
+        raise DataError(
+            "The bins in cdpx and cdpy do not lie on a grid with one trace at each node, so no "
+            "lines can be numbered from them. Leave out grid, or name their bytes with words."
+        )
+    numbers = np.zeros((2, len(positions.read("cdpx"))))
+    numbers[:, placed] = np.add(lattice[0], 1)
+    return dict(zip(("iline", "xline"), mapped(numbers), strict=True))
+
+
 def lattice_of(positions: Positions, end: str) -> tuple[list[Indices], list[Axis]] | None:
     """Recognise the sources, receivers or bins as a grid, whatever their coordinates' unit."""
     points = positions.stored(f"{end}x") + 1j * positions.stored(f"{end}y")

@@ -30,7 +30,7 @@ def places_on(axis: Axis, numbers: NDArray[Any]) -> Indices:
     """Return where each of the numbers that gave an axis lies on it."""
     values, steps = axis.values, np.diff(axis.values)
     if len(steps) and (steps == steps[0]).all():  # This is several times as fast as searching.
-        return np.rint((numbers - values[0]) / steps[0]).astype(np.int64)
+        return np.asarray(np.rint((numbers - values[0]) / steps[0]), np.int64)
     return np.searchsorted(values, numbers)
 
 

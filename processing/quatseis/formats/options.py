@@ -20,6 +20,7 @@ Layout = Literal["single", "interleaved", "blocked", "header"]
 Words = tuple[str, ...]
 
 NONE: Words = ("none",)
+BINS: Words = ("bins",)
 # File systems allow 255, and tags and suffixes are added.
 _LONGEST_NAME_BYTES = 200
 _MOST_WORDS = {"pair_key": 6, "gather_key": 4, "sort": 2, "grid": 4}
@@ -30,7 +31,7 @@ def _option(help: str, **limits: Any) -> Any:
 
 
 class Options(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     @classmethod
     def checked(cls, values: Mapping[str, Any]) -> Self:
@@ -71,7 +72,10 @@ class ReadOptions(Options):
         "Header words that identify a gather; shot, receiver or midpoint; or none."
     )
     sort: Words | None = _option("One or two words to sort each gather by; -word descends.")
-    grid: Words | None = _option("Words that span a grid, such as iline,xline or sx,sy; or none.")
+    grid: Words | None = _option(
+        "Words that span a grid, such as iline,xline or sx,sy; bins, to number a cube's lines from "
+        "its coordinates; or none."
+    )
     words: dict[str, str] | None = _option("Words stored elsewhere, such as iline=221,xline=21.")
     select: dict[str, str] | None = _option("Ranges of traces to read, such as iline=100:200.")
     tile: int | None = _option(
@@ -118,6 +122,8 @@ class ReadOptions(Options):
             raise ValueError(f"Give at most {_MOST_WORDS[info.field_name]} header words")
         if info.field_name == "gather_key" and len(words) == 1 and words[0] in SORTINGS:
             return words
+        if info.field_name == "grid" and words == BINS:
+            return BINS
         if words == NONE:
             return None if info.field_name == "sort" else NONE
         name_of = key_name if info.field_name in ("gather_key", "sort") else _word_name

@@ -26,12 +26,12 @@ from quatseis.data.sensor import DEAD_CODES, LoneDirection
 from quatseis.errors import DataError, QuatseisWarning
 from quatseis.formats.assembly import assemble
 from quatseis.formats.components import direction_in_name
-from quatseis.formats.division import find_geometry
+from quatseis.formats.division import LINE_WORDS, find_geometry
 from quatseis.formats.file_sets import check_match, check_paths, shared_start_times
-from quatseis.formats.geometry import ALL
+from quatseis.formats.geometry import ALL, line_numbers_of
 from quatseis.formats.mapped import parts_of
 from quatseis.formats.notices import Notices, counted
-from quatseis.formats.options import NONE, ReadOptions
+from quatseis.formats.options import BINS, NONE, ReadOptions
 from quatseis.formats.pairing import MISSING
 from quatseis.formats.segy.probe import open_file
 from quatseis.formats.segy.samples import FORMATS
@@ -88,7 +88,11 @@ class Survey:
         self.options, self._notices = options, Notices()
         self.files = tuple(open_file(path, options, self._notices) for path in paths)
         check_match(self.files)
-        self._stations = stations = assemble(self.files, options, self._notices)
+        stations = assemble(self.files, options, self._notices)
+        if options.grid == BINS:
+            stations = replace(stations, supplied=line_numbers_of(stations.locate))
+            options = options.model_copy(update={"grid": LINE_WORDS if whole else None})
+        self._stations = stations
         self.sources, self.layout, self._table = stations.sources, stations.layout, stations.table
         self._start_times = shared_start_times(self.files, stations)
         contents = self.files[0].contents
