@@ -77,10 +77,20 @@ def filter_place(steps: Sequence[Step], first: int, shown: int) -> int:
     return shown - 1 if is_attribute else shown
 
 
+def _check_is_held(session: Session) -> None:
+    """Marks go by the traces' headers, which a flow on a cube on disk does not see."""
+    if session.cube:
+        raise ParameterError(
+            "On a large cube, traces are killed, muted and picked a line at a time. Turn off 3D, "
+            "over the flow, or draw a region here."
+        )
+
+
 def _target(
     session: Session, stroke: Stroke, suits: Callable[[Target], bool], timed: bool = True
 ) -> Target:
     """Return a step that has the stroke's traces and suits it, or else a new one in its place."""
+    _check_is_held(session)
     document, steps = session.document, session.document.project.steps
     first, shown, last = stretch(session, stroke.on_input, timed)
     method = method_with(stroke.tool)
@@ -168,6 +178,7 @@ def _bends(points: Sequence[Point], tolerance: float) -> list[Point]:
 
 def _shape_line(session: Session, stroke: Stroke) -> None:
     """A stroke draws the line anew over its offsets, or moves the row that it starts on."""
+    _check_is_held(session)
     runs = Run.all_along(stroke.gather, stroke.plane, stroke.plane.across, "offset")
     (x, time), (reach, tolerance) = stroke.points[0], stroke.grip
     if not runs or not np.ptp((run := Run.at(runs, x)).values):

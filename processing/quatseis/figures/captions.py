@@ -129,9 +129,12 @@ class Captions:
             clip = "range {:.3g} to {:.3g}".format(*shading.span)
         gained = PAIR if scales.are_apart and scales.has_own_scale("after") else [scales.main_side]
         leaks, factor = view.leakage_overlay and compared.has_difference, scales.matching_factor
+        is_levelled = scales.display.field is not None and scales.display.gain[0] != "t-power"
+        has_slice_from_disk = compared.typical is not None and view.planes in ("all", "slice")
         parts = [
             "leakage from 0 (clear) to 1 (red)" if leaks else "",
             " and ".join(dict.fromkeys(scales.display_for(side).gain_label for side in gained)),
+            "one gain for all of the slice" if is_levelled and has_slice_from_disk else "",
             clip,
             f"polarity {'reversed' if view.reversed_polarity else 'as stored'}",
             f"{self.name('after')} × {factor:g}" if factor != 1 else "",
