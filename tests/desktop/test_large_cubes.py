@@ -1,10 +1,13 @@
 import numpy as np
 import pytest
+from PySide6.QtCore import QPoint
+from PySide6.QtWidgets import QApplication
 
 import quatseis
 from large_cubes import Earth, write_cube
 from quatseis.formats import geometry
 from quatseis.project.storage import load_project, save_project
+from quatseis_desktop.panels.cube_switch import CubeSwitch
 
 SHAPE = 20, 24, 96
 TRUTH = Earth(SHAPE).cube(ragged=True)
@@ -164,3 +167,62 @@ def test_a_field_cube_on_disk_has_the_slice_that_it_has_in_memory(start, cube, s
     (user := start()).open(shared / "field" / "f3.sgy")
     at = user.scene.position[-1]
     np.testing.assert_array_equal(shown(user, "slice"), whole.samples[..., at : at + 1])
+
+
+@pytest.mark.slow
+def test_traces_are_marked_only_a_line_at_a_time_and_the_window_says_so(user):
+    for tool in ("kill", "pick", "top-mute"):
+        user.window.menus.actions[tool].trigger()
+        user.window.log.clear()
+        user.click_canvas(user.pixel(12, 0.2))
+        assert "Turn off 3D" in user.window.log.toPlainText()
+        assert not user.steps
+    user.click(user.window.findChild(CubeSwitch))
+    user.window.menus.actions["kill"].trigger()
+    user.click_canvas(user.pixel(12, 0.2))
+    user.settle()
+    assert np.flatnonzero(~user.after[0].any(axis=-1)).tolist() == [12]
+    user.click(user.window.findChild(CubeSwitch))
+    assert "Turn 3D off" in user.window.session.problem
+
+
+@pytest.mark.slow
+def test_a_cube_with_coordinates_alone_is_offered_as_a_cube(start, cube):
+    records = np.memmap(cube, np.uint8, "r+", 3600).reshape(-1, 240 + 4 * SHAPE[2])
+    records[:, 188:196] = 0
+    records.base.flush()
+    (user := start()).open(cube)
+    user.click_button(user.window.banner, "Set “Grid” to bins")
+    user.settle()
+    assert user.scene.ground.bin_size == pytest.approx((12.5, 25), rel=1e-3)
+    turned = TRUTH[0, ..., 48].T  # The file is in crossline order, and a line may run either way.
+    flips = [turned[::a, ::b] for a in (1, -1) for b in (1, -1)]
+    assert any(np.array_equal(shown(user, "slice")[0, ..., 0], each) for each in flips)
+    user.add_step("monogenic")
+    user.click(user.window.findChild(CubeSwitch))
+    assert not user.window.session.problem
+
+
+@pytest.mark.slow
+def test_the_caption_says_that_a_slice_from_disk_has_one_gain(user):
+    assert "one gain" not in user.canvas.frame.note
+    user.window.document.look(display_gain="agc")
+    user.settle()
+    assert "one gain for all of the slice" in user.canvas.frame.note
+
+
+@pytest.mark.slow
+def test_a_moved_section_is_painted_as_the_whole_canvas_would_be(user):
+    def on_screen():
+        user.settle()
+        QApplication.processEvents()
+        place = user.canvas.rect().translated(user.canvas.mapTo(user.window, QPoint()))
+        return user.canvas.screen().grabWindow(user.window.winId()).toImage().copy(place)
+
+    user.window.navigator.sliders[0].setValue(3)
+    on_screen()
+    user.window.navigator.sliders[0].setValue(15)
+    partly = on_screen()
+    user.canvas.repaint()
+    assert not partly.isNull()
+    assert partly == on_screen()

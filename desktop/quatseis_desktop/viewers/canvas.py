@@ -8,7 +8,7 @@ import math
 from typing import get_args
 
 from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, QTimer, Signal
-from PySide6.QtGui import QMouseEvent, QPaintEvent, QResizeEvent, QWheelEvent
+from PySide6.QtGui import QMouseEvent, QPaintEvent, QRegion, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
 from quatseis.data.region import TIME_AXIS, Point, Region
@@ -20,7 +20,7 @@ from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.state.strokes import STROKE_TOOLS, Stroke
 from quatseis_desktop.theme import colour
 from quatseis_desktop.viewers.area import ZOOM_PER_NOTCH
-from quatseis_desktop.viewers.cells import Cell, caption_room, lay_out
+from quatseis_desktop.viewers.cells import Cell, caption_room, lay_out, margins_of
 from quatseis_desktop.viewers.frames import Frame, render_frame
 from quatseis_desktop.viewers.gestures import (
     Cursor,
@@ -41,6 +41,8 @@ Button, Modifier = Qt.MouseButton, Qt.KeyboardModifier
 _VEIL_AFTER_MS = 400
 # A frame that comes within this time is painted once, and not first as the last one stretched.
 _STRETCH_AFTER_MS = 25
+# With the same axes there is nothing to stretch, and only titles and lines would be new.
+_RETITLE_AFTER_MS = 150
 _MOST_CAPTION_LINES = 5
 
 
@@ -67,8 +69,9 @@ class Canvas(QWidget):
         self._stale, self._problem = False, ""
         self._veil = QTimer(self, singleShot=True, interval=_VEIL_AFTER_MS)
         self._veil.timeout.connect(self.update)
-        self._stretch = QTimer(self, singleShot=True, interval=_STRETCH_AFTER_MS)
-        self._stretch.timeout.connect(self.update)
+        self._stretch = QTimer(self, singleShot=True)
+        self._stretch.timeout.connect(self._update_changed)
+        self._painted_margins: object = None
         self._caption_lines = 1
         self._pointer: QPointF | None = None
         self._cursor: tuple[Cell, Point] | None = None
@@ -127,9 +130,23 @@ class Canvas(QWidget):
 
     def _update_soon(self) -> None:
         if not self.lane.busy:
-            self.update()
+            self._update_changed()
         elif not self._stretch.isActive():
-            self._stretch.start()
+            self._stretch.start(_RETITLE_AFTER_MS if self._has_same_margins else _STRETCH_AFTER_MS)
+
+    @property
+    def _has_same_margins(self) -> bool:
+        return bool(self.scene) and self._painted_margins == margins_of(self.cells, self.frame)
+
+    def _update_changed(self) -> None:
+        """Moving the pointer, or a section through a cube, leaves the rulers and bars alone."""
+        if not self._has_same_margins:
+            self.update()
+            return
+        line = self.fontMetrics().height()
+        for cell in self.cells:
+            self.update(cell.rect.toAlignedRect())
+            self.update(cell.title_room(line).toAlignedRect())
 
     @property
     def caption_room(self) -> QRectF:
@@ -149,9 +166,9 @@ class Canvas(QWidget):
         self.frame = frame
         if not is_only_marked:
             self._stretch.stop()
-            self.update()
+            self._update_changed()
         elif not self._stretch.isActive():  # Painting now would hold up the draft that is coming.
-            self._stretch.start()
+            self._stretch.start(_STRETCH_AFTER_MS)
         self._make_room_for_caption()
         self.frame_shown.emit()
 
@@ -166,6 +183,9 @@ class Canvas(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         painter = Painter(self)
+        painter.dirty = event.region()
+        if QRegion(self.rect()).subtracted(event.region()).isEmpty():
+            self._painted_margins = self.scene and margins_of(self.cells, self.frame)
         with painter:
             painter.fillRect(self.rect(), colour("base"))
             if self.scene:

@@ -10,6 +10,7 @@ from quatseis.figures.layout import SMALL_SHARE, Column, Panel, has_strip_beside
 from quatseis.figures.scene import Scene
 from quatseis.figures.viewport import Plane, Viewport
 from quatseis_desktop.viewers.area import Area
+from quatseis_desktop.viewers.frames import Frame
 
 GRAPH_HEIGHT = 44
 _GAP = 8
@@ -62,6 +63,20 @@ def caption_room(size: QSize, line: int, lines: int) -> QRectF:
     """Return the place of a caption of so many lines, under the panels."""
     left = axis_width(line)
     return QRectF(left, size.height() - lines * line - 3, size.width() - left - 4, lines * line)
+
+
+def margins_of(cells: Sequence[Cell], frame: Frame) -> object:
+    """Return all that the rulers, graphs, colour bars and caption around these panels depend on."""
+    panels = [
+        (cell.rect, cell.across, cell.down, cell.sides, cell.panel.name, cell.viewport.gather.token)
+        for cell in cells
+    ]
+    bars = [
+        (bar.span, bar.label, bar.keys, bar.colours.tobytes())
+        for cell in cells
+        for bar in frame.bars_of(cell.panel)
+    ]
+    return panels, bars, frame.note, cells[0].viewport.view.model_copy(update={"position": ()})
 
 
 def lay_out(scene: Scene, size: QSize, line: int, caption_lines: int = 1) -> list[Cell]:

@@ -35,7 +35,7 @@ from quatseis_desktop.widgets import (
 )
 
 # The gather's own picture goes first.
-_DELAY_MS, _DRAG_DELAY_MS = 40, 200
+_DELAY_MS, _DRAG_DELAY_MS = 40, 400
 # From this width, images that a dock stacks stand side by side.
 _WIDE_PIXELS = 560
 CHECKS: tuple[Viewer, ...] = ("leakage", "removal", "fidelity", "scores", "traces", "fold")

@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from pyqtgraph import arrayToQPath
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, QPen, QTransform
+from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, QPen, QRegion, QTransform
 
 from quatseis.data.arrays import Floats
 from quatseis.figures.marks import Mark, text_anchor
@@ -43,6 +43,14 @@ def _path_through(points: Floats) -> QPainterPath:
 
 
 class Drawing(QPainter):
+    """If only a `dirty` part of the widget is painted, rulers and bars outside it are left out."""
+
+    dirty: QRegion | None = None
+
+    def _is_clean(self, left: float, top: float, width: float, height: float) -> bool:
+        room = QRectF(left, top, width, height).toAlignedRect()
+        return self.dirty is not None and not self.dirty.intersects(room)
+
     @cached_property
     def line(self) -> int:
         """The height of a line of text."""
@@ -104,6 +112,8 @@ class Drawing(QPainter):
 
     def top_ruler(self, area: Area, ticks: Ticks) -> None:
         rect, line = area.rect, self.line
+        if self._is_clean(rect.left() - 4, rect.top() - line - 4, rect.width() + 8, line + 3):
+            return
         free = rect.left() - 4
         for position, text in ticks:
             x = area.from_window.map(QPointF(position, 0)).x()
@@ -117,7 +127,9 @@ class Drawing(QPainter):
     def left_ruler(self, area: Area, ticks: Ticks, label: str, top_label: str) -> None:
         """The label of the ruler along the top stands in the corner between the two."""
         rect, line = area.rect, self.line
-        margin = rect.left() - axis_width(line)
+        margin, top = rect.left() - axis_width(line), rect.top() - 2 * line - 4
+        if self._is_clean(margin, top, axis_width(line) - 1, rect.bottom() - top + line / 2):
+            return
         # The corner is narrow, so a unit gets a line of its own.
         corner = max(0, margin - 3 * line)
         for above, word in enumerate(top_label.split(" ", 1)[::-1], 1):
@@ -150,6 +162,8 @@ class Drawing(QPainter):
     def colour_bar(self, room: QRectF, shown: ColourBar, is_labelled: bool) -> None:
         """A label takes the place of the middle value."""
         line, (low, high) = self.line, shown.span
+        if self._is_clean(room.left() + 4, room.top(), room.width() - 4, room.height()):
+            return
         height = min(room.height() - 2 * line, 220)
         bar = QRectF(room.left() + 10, room.center().y() - height / 2, 10, height)
         colours = np.ascontiguousarray(shown.colours[::-1])

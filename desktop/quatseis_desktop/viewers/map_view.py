@@ -43,7 +43,7 @@ class MapView(QWidget):
         self._panning: tuple[Area, QPointF] | None = None
 
     def show_map(self, frame: MapFrame, cut: CubeCut, image: QImage, marks: Sequence[Mark]) -> None:
-        """`image` has a pixel for each trace, and `marks` have been placed by `cut`."""
+        """`image` has a row for each inline, or fewer, and `marks` have been placed by `cut`."""
         if self._shown and self._shown[0].window != frame.window:
             self._window = None
         self._shown, self._image, self.marks = (frame, cut), image, marks
@@ -72,8 +72,8 @@ class MapView(QWidget):
         painter = Drawing(self)
         with painter:
             painter.fillRect(self.rect(), colour("base"))
-            if area := self.area:
-                place = QRectF(self._image.rect()).translated(-0.5, -0.5)
+            if self._shown and (area := self.area):
+                place = QRectF(-0.5, -0.5, *self._shown[1].ground.shape[::-1])
                 within = area.rect if self.bar else QRectF(self.rect())
                 painter.setClipRect(within)
                 painter.image_at(area, place, self._image)

@@ -150,7 +150,7 @@ class Gather:
     def is_stacked(self) -> bool:
         """Whether it is a line or a cube with one trace for each place, as far as it shows."""
         names = {axis.name for axis in self.axes if len(axis.values) > 1}
-        is_grid = len(names) == 2 and not np.ptp(self.header("offset"))
+        is_grid = len(names) == 2 and not (self.headers and np.ptp(self.header("offset")))
         return bool(names) and (names <= _SECTION_AXES or is_grid)
 
     @property

@@ -20,7 +20,7 @@ CUT_AXES: dict[Cut, int] = {"inline": 0, "crossline": 1, "slice": TIME_AXIS}
 # Lines around scattered dead traces would hide the map, whose shading shows them anyway.
 _MOST_OUTLINE_LAPS = 5
 # The base map is small, and contouring takes 50 bytes for each cell.
-_MOST_OUTLINED_LINES = 800
+_MOST_MAPPED_LINES = 800
 
 
 def section_lines(scene: Scene, cut: CubeCut) -> dict[Cut, Mark]:
@@ -80,24 +80,26 @@ def _plumb_lines(scene: Scene, places: Floats) -> Floats:
     return np.column_stack([places.repeat(3, axis=0), np.tile(ends, len(places))])
 
 
+def _mapped_lines(gather: Gather) -> tuple[slice, ...]:
+    return tuple(slice(0, n, math.ceil(n / _MOST_MAPPED_LINES)) for n in gather.space[:2])
+
+
 def live_traces(gather: Gather) -> Mask:
-    """Return which (inline, crossline) have a trace that is not dead."""
-    if gather.dead is None:
-        return np.ones(gather.space[:2], bool)
-    return np.asarray(~gather.dead.all(axis=(0, *range(3, gather.dead.ndim))))
+    """Return which (inline, crossline) have a trace that is not dead. Of many, some are skipped."""
+    dead = np.broadcast_to(False, (1, *gather.space)) if gather.dead is None else gather.dead
+    return np.asarray(~dead[:, *_mapped_lines(gather)].all(axis=(0, *range(3, dead.ndim))))
 
 
 def survey_outline(scene: Scene, cut: CubeCut) -> list[Mark]:
     """Return the edge of the live traces, for the base map."""
 
     def outline() -> Floats:
-        steps = [math.ceil(count / _MOST_OUTLINED_LINES) for count in cut.ground.shape]
-        live = np.pad(live_traces(scene.gather)[:: steps[0], :: steps[1]], 1)
+        live = np.pad(live_traces(scene.gather), 1)
         edges = sum(np.count_nonzero(np.diff(live, axis=axis)) for axis in range(2))
         if edges > _MOST_OUTLINE_LAPS * 2 * sum(live.shape):
             return np.empty((0, 3))
-        pairs = zip(cut.ground.axes, steps, strict=True)
-        rows, columns = (replace(axis, values=axis.values[::step]) for axis, step in pairs)
+        pairs = zip(cut.ground.axes, _mapped_lines(scene.gather), strict=True)
+        rows, columns = (replace(axis, values=axis.values[lines]) for axis, lines in pairs)
         return contour_lines(Ground((rows, columns)), live, 0.5, first=-1)
 
     if cut.name != "base":

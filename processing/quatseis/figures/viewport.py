@@ -250,7 +250,7 @@ class Viewport:
         """Return the view's change that selects this sample."""
         return {"position": position}
 
-    @property
+    @cached_property
     def visible(self) -> Box:
         box = [slice(at, at + 1) for at in self.position]
         for axis in {axis for plane in self.planes for axis in (plane.across, plane.down)}:
