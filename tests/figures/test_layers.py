@@ -99,6 +99,14 @@ def test_a_slice_is_blank_on_dead_traces_and_smooth_along_both_axes():
     assert np.abs(large - large.transpose(1, 0, 2)).max() <= 1
 
 
+def test_thin_lines_have_a_black_edge_only_over_another_layer():
+    values = np.zeros_like(RAMP)
+    values[:, :, 3] = 1
+    lines = holding(values, replace(SPEED, is_sparse=True)), Layer()
+    assert (image(over_seismic(lines)) != image(over_seismic())).any(axis=(0, 2)).sum() == 1
+    assert not image(over_seismic((holding(RAMP), Layer()), lines))[:, [2, 4], :3].any()
+
+
 def test_a_file_says_that_it_holds_thin_lines():
     stated = Contents(quantity=replace(SPEED, is_sparse=True))
     assert Contents.parse("\n".join(stated.lines())).quantity.is_sparse

@@ -77,7 +77,10 @@ class Driver:
         self.settle()
 
     def choose(self, box, text):
-        box.setCurrentIndex(box.findText(text, Qt.MatchFlag.MatchStartsWith))
+        exact = box.findText(text)
+        box.setCurrentIndex(
+            exact if exact >= 0 else box.findText(text, Qt.MatchFlag.MatchStartsWith)
+        )
         box.activated.emit(box.currentIndex())
         self.settle()
 

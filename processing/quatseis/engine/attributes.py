@@ -174,7 +174,8 @@ def preview_attributes(
         names = analysis.to_show(wanted)
         analysis = analysis.choosing(names)
         part = context.part(share, 1, None if recipe.changes_geometry else box)
-        last = run_calls(earlier.gather, [(key, analysis.call)], part)
+        # By the names, since a panel and a layer may ask for one attribute in different words.
+        last = run_calls(earlier.gather, [((*key[:2], tuple(names)), analysis.call)], part)
         outcome = last.outcomes[0]
         extras = outcome.extras or analysis.nulls(names, outcome.gather.samples.shape)
         outcome = replace(

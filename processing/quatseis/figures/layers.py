@@ -54,6 +54,14 @@ def bolder(layer: Bytes, times: float) -> Bytes:
     return np.asarray(np.rint(layer * gains).astype(np.uint8))
 
 
+def outlined(layer: Bytes) -> Bytes:
+    """Return a layer with a black edge of one pixel around whatever it shows."""
+    alpha, edged = np.pad(layer[..., 3], 1), layer.copy()
+    sides = alpha[1:-1, 1:-1], alpha[:-2, 1:-1], alpha[2:, 1:-1], alpha[1:-1, :-2], alpha[1:-1, 2:]
+    edged[..., 3] = np.maximum.reduce(sides)
+    return edged
+
+
 def with_holes(layer: Bytes, holes: Mask) -> Bytes:
     return unpacked(packed(layer) * ~holes)
 

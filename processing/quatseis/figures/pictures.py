@@ -14,7 +14,7 @@ from quatseis.data.region import TIME_AXIS
 from quatseis.figures.attribute_colours import QuantityScale, lines_kept
 from quatseis.figures.colours import FEATURE
 from quatseis.figures.comparison import PAIR, Comparison
-from quatseis.figures.layers import faded, laid_on, layer_of, on_dark, with_holes
+from quatseis.figures.layers import faded, laid_on, layer_of, on_dark, outlined, with_holes
 from quatseis.figures.raster import PixelGrid, Style, render
 from quatseis.figures.scales import Scales
 from quatseis.figures.shading import ColourBar
@@ -127,7 +127,11 @@ class Pictures:
         box = self.comparison.box(self.layer_side)
         if box is None or not _cuts(plane, box):
             return None
-        colours = faded(self._layer_colours(plane, grid), self.opacity)
+        colours = self._layer_colours(plane, grid)
+        lower = self.comparison.view.layers[: self.comparison.place]
+        if self.layer_quantity.is_sparse and any(each.is_shown for each in lower):
+            colours = outlined(colours)  # Or thin lines would be lost among the other colours.
+        colours = faded(colours, self.opacity)
         return with_holes(colours, ~grid.within(box[plane.across], box[plane.down]))
 
     def _layer_colours(self, plane: Plane, grid: PixelGrid) -> Bytes:
