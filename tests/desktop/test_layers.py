@@ -2,8 +2,10 @@
 
 import pytest
 from PySide6.QtCore import Qt
+from typer.testing import CliRunner
 
 from large_cubes import write_cube
+from quatseis.cli.main import app
 from quatseis.formats import geometry
 
 
@@ -54,3 +56,22 @@ def test_a_kept_attribute_stays_while_the_flow_changes(start, tmp_path, monkeypa
     )
     user.press("Ctrl+Z", "Ctrl+Z", "Ctrl+Z")
     assert not user.view.layers
+
+
+@pytest.mark.slow
+def test_exported_thin_faults_lie_over_the_seismic_when_added_or_compared(start, tmp_path):
+    cube = write_cube(tmp_path / "cube.sgy", (12, 14, 48))[0]
+    line = ["run", "fault-likelihood", str(cube), "--set", "thin=true", "-o", f"{tmp_path}/out"]
+    CliRunner().invoke(app, line, catch_exceptions=False)
+    user = start()
+    user.open(cube)
+    user.window.data_sets.add_files([tmp_path / "out" / "cube.fault_likelihood.sgy"])
+    user.settle()
+    assert [each.pictures.layer_quantity.is_sparse for each in user.scene.layers] == [True]
+    user.click(user.window.layers.remove)
+    user.window.data_sets.compare(None, "cube.fault_likelihood")
+    user.settle()
+    seismic, faults = (
+        user.scene.picture(side, user.scene.planes[0], (14, 12)).image for side in user.scene.sides
+    )
+    assert (seismic == faults).all(axis=-1).mean() > 0.7

@@ -97,8 +97,8 @@ class Pictures:
         if side == "difference":
             return self._empty_cells("before", plane) & self._empty_cells("after", plane)
         compared = self.comparison
-        gather = compared.result("before" if compared.alone else side).gather
-        key = gather.token, "silent", plane
+        own = "before" if compared.alone else side
+        gather, key = compared.result(own).gather, (compared.key(own), "silent", plane)
         return compared.cache.get(key, lambda: silent_traces(gather, plane))
 
     def mode(self, side: Side, plane: Plane) -> Mode:
@@ -284,7 +284,8 @@ def silent_traces(gather: Gather, plane: Plane) -> Mask:
     traces, silent = volume[plane.index[:-1]], volume[plane.index] == (null or 0)
     suspect = silent.all(axis=-1) if plane.down == TIME_AXIS else silent
     found = np.zeros(suspect.shape, bool)
-    if volume.shape[-1] > 1:  # A slice alone cannot tell a dead trace from a chance zero.
+    # A slice alone cannot tell a dead trace from a chance zero, and most traces meet no thin line.
+    if volume.shape[-1] > 1 and not (gather.quantity and gather.quantity.is_sparse):
         found[suspect] = ~traces[suspect].any(axis=-1)
     if gather.dead is not None:
         found |= suspect & gather.dead[plane.component][plane.index[:-1]]
