@@ -46,6 +46,13 @@ def seabed():
     report("Penobscot's seabed", text, "all within a quarter period, 8 ms", misses.max() < 8)
 
 
+def weak_events():
+    line = quatseis.read(FIELD / "penobscot_xl1155.sgy")
+    found = [quatseis.track(line, seeds=[(300, time)]) for time in np.arange(0.9, 2.95, 0.1)]
+    mean = np.isfinite(found).sum(axis=1).mean()
+    report("21 events on Penobscot's line", f"{mean:.0f} of 601 traces", "500", mean > 500)
+
+
 def large_cube(path):
     survey = quatseis.open(path)
     shape = survey.volume.layout.samples.shape[1:]
@@ -105,6 +112,7 @@ if __name__ == "__main__":
     faulted_cubes()
     if has_field_data():
         seabed()
+        weak_events()
     with tempfile.TemporaryDirectory() as scratch:
         given = sys.argv[1:] or write_cube(Path(scratch, "big.sgy"), (600, 700, 600), ragged=True)
         large_cube(given[0])

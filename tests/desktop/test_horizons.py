@@ -99,6 +99,14 @@ def test_clicks_track_two_events_which_are_listed_drawn_and_undone(user):
     assert len(document.project.horizons) == 1
 
 
+def test_a_click_that_waits_its_turn_is_judged_on_the_horizon_as_it_has_grown(user):
+    user.press("Ctrl+Z")
+    for trace, event in ((5, TOP), (12, BASE)):
+        QTest.mouseClick(user.canvas, LEFT, pos=user.pixel(trace, event[10, trace]))
+    user.settle()
+    np.testing.assert_allclose([times(user), times(user, 1)], [TOP, BASE], atol=3e-4)
+
+
 def test_a_branch_and_loops_are_shown_erased_filled_and_tracked_again(user):
     dock, view = user.window.horizons, user.window.horizon_map.map
     user.press("Q")
@@ -173,7 +181,7 @@ def test_the_flow_is_tracked_flattened_and_mapped(start, cube, monkeypatch, tmp_
     np.testing.assert_allclose(times(user, 1), BASE, atol=5e-4)
     choices, dock = user.window.horizon_map.choices, user.window.horizon_map
     user.choose(choices.what, "Thickness")
-    np.testing.assert_allclose(dock.picture.shown.values, 1e3 * (TOP - BASE), atol=1)
+    np.testing.assert_allclose(dock.picture.shown.values, 1e3 * (BASE - TOP), atol=1)
     user.click_row(user.window.horizons.names, user.window.horizons.names.item(0))
     user.choose(choices.what, "Amplitude")
     np.testing.assert_allclose(dock.picture.shown.values, flat.squeeze(), rtol=1e-4)

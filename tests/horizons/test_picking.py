@@ -5,14 +5,10 @@ import pytest
 from matplotlib.path import Path
 
 import quatseis
-from quatseis.data.horizon import Horizon
 from quatseis.data.volume import HeldVolume
-from quatseis.engine.pool import RunContext
 from quatseis.horizons import editing, picking
 from quatseis.horizons.flattening import FlattenedVolume, flattened
 from quatseis.horizons.tracking.record_ends import strays
-from quatseis.horizons.tracking.seeds import seeded
-from quatseis.horizons.tracking.tracker import track
 from surfaces import DT, cube_with, dipping, horizon_with
 
 
@@ -22,15 +18,6 @@ def test_a_loop_holds_the_traces_that_matplotlib_finds_in_it(seed):
     cells = np.indices((20, 30)).reshape(2, -1).T
     expected = Path(corners).contains_points(cells).reshape(20, 30)
     np.testing.assert_array_equal(picking.area_within((20, 30), corners), expected)
-
-
-def test_a_seed_on_another_cycle_takes_away_what_grew_from_its_trace():
-    times = dipping((1, 30))
-    line = cube_with(times).with_samples(cube_with(times).samples + cube_with(times + 0.05).samples)
-    first = track(seeded(Horizon.empty("A", line), line, [(100, 500, 0.12)]), line, RunContext(1))
-    for click, count in ((0.128, 30), (0.178, 21)):
-        again = seeded(first, line, [(100, 540, click)])
-        assert picking.without_other_event(first, again, DT).point_count == count
 
 
 def test_traces_along_a_line_are_flattened_as_the_whole_cube_is():

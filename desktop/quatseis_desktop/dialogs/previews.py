@@ -91,4 +91,5 @@ class Findings(QScrollArea):
         """Each is a tone, which is empty for what is well, and a sentence."""
         empty(self.lines)
         for tone, text in findings:
-            self.lines.addWidget(label(f"{_SIGNS[tone]} {text}", tone, wrap=True))
+            self.lines.addWidget(line := label(f"{_SIGNS[tone]} {text}", tone, wrap=True))
+            line.show()

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 
+from PySide6.QtCore import QSize
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QDialog, QGridLayout, QWidget
+from PySide6.QtWidgets import QDialog, QGridLayout, QScrollArea, QWidget
 
-from quatseis_desktop.widgets import configured, label
+from quatseis_desktop.widgets import column, configured, label
 
 _GESTURES = {
     "Drag": "Draw a window",
@@ -32,9 +33,13 @@ class ShortcutDialog(QDialog):
             for a in actions
             if not a.shortcut().isEmpty()
         } | _GESTURES
-        grid = QGridLayout(self)
+        grid = QGridLayout(listed := QWidget())
         grid.setHorizontalSpacing(16)
         rows = -(-len(self.entries) // 2)
         for index, (keys, meaning) in enumerate(self.entries.items()):
             grid.addWidget(label(keys, "heading"), index % rows, 2 * (index // rows))
             grid.addWidget(label(meaning), index % rows, 2 * (index // rows) + 1)
+        scrolled = configured(QScrollArea(), widget=listed, frameShape=QScrollArea.Shape.NoFrame)
+        self.setLayout(column(scrolled))
+        room = self.screen().availableSize() * 0.9
+        self.resize((listed.size() + QSize(24, 2)).boundedTo(room))

@@ -139,9 +139,14 @@ def compute_map(
     source: DataInView,
     context: RunContext,
 ) -> Mapped:
-    """Return the map. One of the horizon itself lies on `layout`, and any other on its data."""
+    """Return the map. One of the horizon itself lies on `layout`, and any other on its data.
+
+    Of two horizons, the one that is mostly above is the top.
+    """
     if base is None and needs_base(choice):
         raise ParameterError("This map lies between two horizons. Track or import another.")
+    if base and base.point_count and horizon.point_count and base.median < horizon.median:
+        horizon, base = base, horizon
     if not choice.reads_data:
         shown = level = maps.vertical_map(horizon, layout, context.notify)
         if choice.of == "confidence":

@@ -69,7 +69,7 @@ def _marks(scene: Scene, cut: CubeCut, gather: Gather) -> Iterator[Mark]:
             continue
         is_chosen = horizon.name == (shown.chosen if shown.chosen in names else names[-1])
         text = horizon.name if is_named or cut.name == "line" else ""
-        style = Mark(np.empty((0, 3)), colour_of(horizon, index), 1.8 if is_chosen else 1.1)
+        style = Mark(np.empty((0, 3)), colour_of(horizon, index), 2.2 if is_chosen else 1.5)
         if cut.traces is not None:
             own = _nearest(nodes, cut.ground.positions(cut.traces))
             vertical = _taken(horizon.vertical, own)

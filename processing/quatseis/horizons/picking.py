@@ -12,7 +12,7 @@ from quatseis.data.arrays import Floats, Indices, Mask
 from quatseis.data.gather import Gather
 from quatseis.data.horizon import NO_NODE, Horizon, Pick
 from quatseis.data.polygons import lies_before, sides_of
-from quatseis.horizons.editing import branch, erased
+from quatseis.horizons.editing import branch
 
 Spot = tuple[int, int, float]
 
@@ -26,16 +26,6 @@ def picks_at(horizon: Horizon, layout: Gather, spots: Sequence[Spot]) -> list[Pi
     grids = (np.atleast_2d(np.broadcast_to(n, layout.space)) for n in horizon.numbers_of(layout))
     places = [grid[rows, columns].tolist() for grid in grids]
     return list(zip(*places, vertical, strict=True))
-
-
-def without_other_event(horizon: Horizon, seeded: Horizon, dt: float) -> Horizon:
-    """Return `seeded` without what had grown from the points that its new seeds contradict."""
-    doomed = np.zeros(seeded.shape, bool)
-    for *place, vertical in set(seeded.seeds) - set(horizon.seeds):
-        if abs(horizon.at(dict(zip(horizon.words, place, strict=True))) - vertical) > dt:
-            doomed |= branch(horizon, tuple(place))
-            doomed.flat[seeded.nodes_at(place)] = False
-    return erased(seeded, doomed) if doomed.any() else seeded
 
 
 def suspect_branches(horizon: Horizon, node: int, dt: float) -> list[Mask]:

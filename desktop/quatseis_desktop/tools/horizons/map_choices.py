@@ -63,6 +63,7 @@ class MapChoices(QWidget):
         self.contours.clicked.connect(lambda on: self._set(contours=on))
         self.interval = number(0, 1e4, "", 1, lambda value: self._set(interval=value or None))
         configured(self.interval, specialValueText="auto", accessibleName="Contour interval")
+        self.interval.setMinimumWidth(self.fontMetrics().horizontalAdvance("100 ms (auto)") + 32)
         self.what.setAccessibleName("What is mapped")
         first = row(self.what, self.attribute, self.base)
         self._reading = holding(
@@ -124,7 +125,7 @@ class MapChoices(QWidget):
         offer_grouped(self.what, groups, f"{chosen.of}:{chosen.source or ''}")
         others = [each.name for each in project.horizons if each is not self._picker.chosen]
         base = base_of(self._picker)
-        offer(self.base, {name: f"to {name}" for name in others}, base and base.name)
+        offer(self.base, {name: f"and {name}" for name in others}, base and base.name)
         select(self.where, chosen.where)
         select(self.statistic, chosen.statistic)
         lengths = chosen.shift, *window_of(chosen, scene.gather)

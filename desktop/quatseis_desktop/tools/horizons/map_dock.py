@@ -249,7 +249,8 @@ class HorizonMapDock(QWidget):
             widget.setVisible(is_map)
         self.graph.setVisible(not is_map)
         if not is_map:
-            self.graph.show_sheet(picture.graph(scene.view))
+            self.graph.sheet = picture.graph(scene.view)
+            self.graph.restyle()  # It builds the axes anew, of which only a time's runs down.
             self.note.hide()
         self._draw()
 

@@ -13,6 +13,7 @@ from quatseis.data.horizon import Horizon
 from quatseis.engine.horizon_maps import DataInView
 from quatseis.engine.pool import RunContext
 from quatseis.engine.preview import Panel
+from quatseis.errors import ParameterError
 from quatseis.figures.colours import HORIZONS
 from quatseis.formats.notices import counted
 from quatseis.horizons.draft import Draft
@@ -25,16 +26,19 @@ from quatseis_desktop.state.session import Session
 Publish = Callable[[Horizon], None]
 Change = Callable[[Horizon, RunContext, Publish], Horizon]
 """It runs in a worker, on the horizon as that is when its turn comes, and may publish it so far."""
+Instead = Callable[[Horizon | None], Horizon | None]
+"""It gets that horizon, if there is one, and may give a new one to be changed in its place."""
 
 
 @dataclass(eq=False)
 class _Edit:
-    """With no `name`, it is of the horizon that is chosen by then. The worker sets `so_far`."""
+    """`start` is the horizon as the project has it, unless it `is_new`. A worker sets `so_far`."""
 
     title: str
     change: Change
     name: str | None
-    new: Horizon | None = None
+    instead: Instead
+    is_new: bool = False
     start: Horizon | None = None
     so_far: Horizon | None = None
     points_at_first: int = 0
@@ -105,17 +109,21 @@ class Picker(QObject):
         data = session.cube.volume if session.cube else session.gather
         return DataInView(data, session.survey, plan, panel, session.scene.component)
 
-    def edit(self, title: str, change: Change, new: Horizon | None = None) -> None:
-        """Change the chosen horizon, or a `new` one. However long that takes, it undoes as one."""
-        is_settled = not any(each.new for each in (self._running, *self._waiting) if each)
-        name = self.chosen.name if self.chosen and is_settled else None
-        self._waiting.append(_Edit(title, change, name, new))
+    def edit(self, title: str, change: Change, instead: Instead = lambda _: None) -> None:
+        """Change the chosen horizon. However long that takes, it undoes as one."""
+        name = self.chosen.name if self.chosen else None
+        self._waiting.append(_Edit(title, change, name, instead))
         self._start_next()
 
     def _start_next(self) -> None:
         while self._running is None and self._waiting:
             edit = self._waiting.popleft()
-            edit.start = edit.new or (self.named(edit.name) if edit.name else self.chosen)
+            old = self.named(edit.name)
+            try:
+                edit.start = edit.instead(old) or old
+            except ParameterError as error:
+                self.session.failed.emit(str(error))
+            edit.is_new = edit.start is not old
             if edit.start:
                 self._run(edit, edit.start)
 
@@ -136,7 +144,7 @@ class Picker(QObject):
         """The first change is stored at once, so that Undo takes back what is still growing."""
         if edit is not self._running or edit.start is None:
             return
-        if edit.new or edit.start.point_count == edit.points_at_first:
+        if edit.is_new or edit.start.point_count == edit.points_at_first:
             self._store(edit, horizon)
         else:
             self.session.show_draft(Draft(horizon.but(name=edit.start.name)))
@@ -145,9 +153,11 @@ class Picker(QObject):
     def _store(self, edit: _Edit, horizon: Horizon) -> None:
         project, start = self.document.project, edit.start
         assert start is not None
-        if edit.new:
-            project, edit.new = with_added(project, horizon), None
+        if edit.is_new:
+            project, edit.is_new = with_added(project, horizon), False
             edit.start = project.horizons[-1]
+            for later in (each for each in self._waiting if each.name == edit.name):
+                later.name = edit.start.name
         else:
             edit.start = horizon.but(name=start.name, colour=start.colour)
             project, shown = with_horizon(project, edit.start), project.view.horizon
@@ -165,18 +175,21 @@ class Picker(QObject):
         self.session.show_draft(None)
         gained = edit.so_far.point_count - edit.points_at_first if edit.so_far else 0
         text = f"{counted(abs(gained), 'point')} {'added' if gained > 0 else 'erased'}."
+        if edit.start and edit.name not in (None, edit.start.name) and edit.so_far:
+            text = f'A new horizon. To correct "{edit.name}" instead, undo, and erase there first.'
         self.told.emit(text if gained else "", "faint")
         self._start_next()
 
     def _check(self) -> None:
         """An edit ends if its horizon has been changed under it, as by Undo."""
         edit, draft = self._running, self.session.draft
-        if edit and edit.start and not edit.new:
+        if edit and edit.start and not edit.is_new:
             now = [h for h in self.document.project.horizons if h.digest == edit.start.digest]
             if not now:
                 self._abandon()
             elif edit.start not in now:  # Only its name or its colour is new.
                 edit.start = self.named(edit.start.name) or now[-1]
+                edit.name = edit.start.name
         elif not edit and draft and draft.horizon != self.chosen:
             self.drop_branches()
 

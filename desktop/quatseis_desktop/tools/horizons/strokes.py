@@ -17,7 +17,6 @@ from quatseis.figures.marks import CubeCut
 from quatseis.figures.scene import Scene
 from quatseis.horizons import editing, picking
 from quatseis.horizons.draft import Draft
-from quatseis.horizons.slabs import layout_of
 from quatseis.horizons.tracking.seeds import seeded
 from quatseis.horizons.tracking.tracker import Tracking, track
 from quatseis.project.view import HorizonView
@@ -28,8 +27,8 @@ from quatseis_desktop.viewers.pointing import CubeTool, Grip, Pointer
 
 Cursor = Qt.CursorShape
 
-# A click this far from the horizon on its trace means another event, and no correction.
-_OTHER_EVENT_SAMPLES = 15
+# A click this far from the horizon on its trace means another event, and so a new horizon.
+_OTHER_EVENT_SAMPLES = 2.5
 _REACH_PIXELS = 14
 
 
@@ -88,9 +87,12 @@ class _Panel:
         nodes = nodes_on(self.scene, horizon) if horizon else None
         return (horizon, nodes) if horizon and nodes is not None else None
 
-    def new_horizon(self) -> Horizon:
-        event = self.scene.view.horizon.event
-        return Horizon.empty("Horizon", self.scene.gather, event)
+    def instead(self, horizon: Horizon | None) -> Horizon | None:
+        """Return a new horizon if Ctrl asks for one, or if this one has no place here."""
+        scene = self.scene
+        if horizon and not self.pointer.has_control and nodes_on(scene, horizon) is not None:
+            return None
+        return Horizon.empty("Horizon", scene.gather, scene.view.horizon.event)
 
     def sketch(self, pixels: list[QPointF], doomed: Mask | None = None) -> None:
         self.picker.sketch(stroke=self.points(pixels), drawn_on=self.cut.name, doomed=doomed)
@@ -146,24 +148,25 @@ def _seed(panel: _Panel, at: Pointer) -> None:
     source = picker.data_in_view(before=is_before and len(panel.scene.sides) > 1)
     if source is None:
         return
-    is_new = at.has_control or not (found := panel.fitting())
-    if not is_new and found:
-        horizon, node = found[0], found[1][spot[:2]]
-        held = np.nan if node == NO_NODE else horizon.vertical.flat[node]
-        is_other_kind = bool(settings.event and horizon.event not in (None, settings.event))
-        is_new = is_other_kind or bool(abs(held - spot[2]) > _OTHER_EVENT_SAMPLES * layout.dt)
+
+    def instead(horizon: Horizon | None) -> Horizon | None:
+        if horizon is None or (nodes := nodes_on(panel.scene, horizon)) is None:
+            return panel.instead(horizon)
+        held = np.nan if (node := nodes[spot[:2]]) == NO_NODE else horizon.vertical.flat[node]
+        is_far = abs(held - spot[2]) > _OTHER_EVENT_SAMPLES * layout.dt
+        is_other_kind = settings.event and horizon.event not in (None, settings.event)
+        return panel.instead(None if is_far or is_other_kind else horizon)
 
     def change(horizon: Horizon, context: RunContext, publish: Publish) -> Horizon:
         data, horizon = source.seismic(context), horizon.covering(layout)
         clicks = picking.picks_at(horizon, layout, [spot])
         own = horizon.but(event=horizon.event or settings.event)
         own = seeded(own, data, clicks, source.component_in(data))
-        own = picking.without_other_event(horizon.covering(layout_of(data)), own, layout.dt)
         publish(own)
         return own if at.has_shift else grown(source, settings, False, own, context, publish)
 
     title = "Add a seed" if at.has_shift else "Track"
-    picker.edit(title, change, panel.new_horizon() if is_new else None)
+    picker.edit(title, change, instead)
 
 
 def _grip_pencil(session: Session, pointer: Pointer) -> Grip | None:
@@ -177,15 +180,16 @@ def _grip_pencil(session: Session, pointer: Pointer) -> Grip | None:
         if at.phase == "move":
             panel.sketch(pixels)
         elif at.phase == "release":
-            _draw(panel, pixels if at.is_dragged else pixels[:1], at.has_shift)
+            _draw(panel, pixels if at.is_dragged else pixels[:1])
 
     return _guarded(session, follow)
 
 
-def _draw(panel: _Panel, pixels: list[QPointF], starts_anew: bool) -> None:
+def _draw(panel: _Panel, pixels: list[QPointF]) -> None:
     picker, layout, positions = panel.picker, panel.scene.gather, panel.positions
     stroke = [(x, y) for x, y in panel.places(pixels).tolist()]
     section, last = positions.tobytes(), picker.pencil
+    starts_anew = panel.pointer.has_shift or panel.pointer.has_control
     if last and last[0] == section and len(stroke) == 1 and not starts_anew:
         stroke = [last[1], *stroke]
     heights = picking.stroke_by_trace(stroke, len(positions))
@@ -200,8 +204,7 @@ def _draw(panel: _Panel, pixels: list[QPointF], starts_anew: bool) -> None:
         horizon = horizon.covering(layout)
         return editing.placed(horizon, picking.picks_at(horizon, layout, spots))
 
-    is_new = panel.pointer.has_control or not panel.fitting()
-    picker.edit("Draw", change, panel.new_horizon() if is_new else None)
+    picker.edit("Draw", change, panel.instead)
     picker.pencil = section, stroke[-1]
 
 
