@@ -75,6 +75,15 @@ def test_gathers_are_offered_no_horizons(start, demo_files):
     assert user.window.docks.by_name["horizons"].isHidden()
 
 
+def test_a_line_without_numbers_is_tracked_once_it_has_a_horizon(start, tmp_path):
+    user = start()
+    user.open(write(tmp_path / "line.sgy", cube_with(TOP[:1]).samples, tracl=np.arange(1, 31)))
+    assert not user.window.menus.actions["seed"].isVisible()
+    user.press("Ctrl+N")
+    user.click_canvas(user.pixel(5, TOP[0, 5]))
+    np.testing.assert_allclose(times(user), TOP[0], atol=3e-4)
+
+
 def test_clicks_track_two_events_which_are_listed_drawn_and_undone(user):
     dock, document = user.window.horizons, user.window.document
     np.testing.assert_allclose(times(user), TOP, atol=3e-4)
@@ -268,6 +277,8 @@ def test_horizons_on_a_pp_and_a_ps_line_steer_the_registration(start, tmp_path):
         1e3 * wanted, abs=0.5
     )
     user.click_row(user.window.data.tree, user.window.data.items["pp"], double=True)
+    user.choose(user.window.horizon_map.choices.what, "ps")
+    assert user.window.horizon_map.picture.shown.values == pytest.approx(1, abs=0.01)
     user.add_step("register")
     user.window.flow.form.set_values({"ps": str(ps)})
     user.settle()

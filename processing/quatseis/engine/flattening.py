@@ -12,10 +12,11 @@ from quatseis.engine.flow import FlowResult
 from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.run_step import Outcome
 from quatseis.horizons.flattening import flattened
+from quatseis.horizons.slabs import takes_horizons
 
 
 def can_flatten(gather: Gather, horizon: Horizon) -> bool:
-    return gather.is_stacked and len(gather.space) <= 2 and not horizon.misfit(gather)
+    return takes_horizons(gather) and not horizon.misfit(gather)
 
 
 def flattened_result(result: FlowResult, horizon: Horizon, context: RunContext) -> FlowResult:

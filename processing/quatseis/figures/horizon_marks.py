@@ -12,6 +12,7 @@ from quatseis.figures.colours import DOOMED, HORIZONS
 from quatseis.figures.marks import CubeCut, Mark, contour_lines, edged
 from quatseis.figures.scene import Scene
 from quatseis.figures.viewport import Viewport
+from quatseis.horizons.slabs import takes_horizons
 
 
 def colour_of(horizon: Horizon, index: int) -> str:
@@ -24,7 +25,7 @@ def nodes_on(scene: Scene, horizon: Horizon, gather: Gather | None = None) -> In
     data = gather or scene.gather
 
     def find() -> tuple[Indices | None]:
-        fits = data.is_stacked and len(data.space) <= 2 and not horizon.misfit(data)
+        fits = takes_horizons(data) and not horizon.misfit(data)
         return (np.atleast_2d(horizon.nodes_of(data)) if fits else None,)
 
     grid = horizon.words, horizon.domain, *(each.tobytes() for each in horizon.numbers)

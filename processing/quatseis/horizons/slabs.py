@@ -24,6 +24,12 @@ def layout_of(data: Stack) -> Gather:
     return data.layout if isinstance(data, Volume) else data
 
 
+def takes_horizons(gather: Gather) -> bool:
+    """Return whether it is a stacked line or cube, or may be one that is not numbered as such."""
+    is_shaped = len(gather.space) <= 2 and gather.trace_count > 1
+    return is_shaped and (gather.is_stacked or not np.ptp(gather.header("offset")))
+
+
 @dataclass(frozen=True)
 class Slabs:
     """Treats a line as a cube of one row, so that boxes always have rows, columns and samples."""

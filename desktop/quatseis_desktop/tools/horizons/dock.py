@@ -25,6 +25,7 @@ from quatseis.figures.horizon_marks import colour_of
 from quatseis.formats.notices import counted
 from quatseis.horizons import editing
 from quatseis.horizons.flattening import datum_of
+from quatseis.horizons.slabs import takes_horizons
 from quatseis.project.horizons import flat_horizon, with_horizon, without_horizon
 from quatseis.project.model import Project
 from quatseis_desktop.panels.named_list import NamedList
@@ -202,7 +203,7 @@ class HorizonDock(QWidget):
     def add(self) -> None:
         if (scene := self.session.scene) is None:
             return
-        if not scene.gather.is_stacked:
+        if not takes_horizons(scene.gather):
             self.session.failed.emit("A horizon needs a stacked line or cube. Stack these data.")
             return
         empty = partial(Horizon.empty, "Horizon", scene.gather)

@@ -166,7 +166,7 @@ class ImportDialog(QDialog):
         self._document.edit("Import horizons", project)
 
     def done(self, result: int) -> None:
-        self.lane.cancel()
+        self.lane.close()
         super().done(result)
 
 
@@ -228,9 +228,9 @@ class SurfaceDialog(FormDialog):
         set_text(self.note, reworded(message), "error")
         self.adjustSize()
 
-    def reject(self) -> None:
-        self.lane.cancel()
-        super().reject()
+    def done(self, result: int) -> None:
+        self.lane.close()
+        super().done(result)
 
 
 class ExportDialog(SurfaceDialog):

@@ -89,7 +89,11 @@ class MapChoices(QWidget):
 
     @property
     def choice(self) -> MapChoice:
-        return self._picker.document.view.horizon.map
+        """The view's, unless its data set has gone or has another name."""
+        project = self._picker.document.project
+        own = project.view.horizon.map
+        is_gone = own.of == "data set" and own.source not in project.names
+        return own.but(of="vertical", source=None) if is_gone else own
 
     def _set(self, **changes: Any) -> None:
         self._picker.look(map=self.choice.but(**changes))
@@ -115,7 +119,7 @@ class MapChoices(QWidget):
     def follow(self, scene: Scene) -> None:
         chosen, project, scale = self.choice, self._picker.document.project, scene.vertical
         methods = [each for each in all_methods().values() if isinstance(each, AttributeMethod)]
-        sets = [name for name in project.names if len(project.names) > 1]
+        sets = [name for name in project.names if len(project.names) > 1 or name == chosen.source]
         own = {"vertical:": scale.name.capitalize(), "confidence:": "Confidence"}
         groups = {
             "The horizon": own | {"thickness:": "Thickness"},

@@ -194,7 +194,7 @@ class HorizonMapDock(QWidget):
         if growing and growing.name == horizon.name and growing != horizon:
             # Data are read once it has stopped growing.
             horizon, choice = growing, MapChoice() if choice.reads_data else choice
-        if choice.of == "data set" and choice.source in project.names:
+        if choice.of == "data set" and choice.source:
             source = replace(
                 source, panel=Panel(choice.source, other=project.source_of(choice.source))
             )

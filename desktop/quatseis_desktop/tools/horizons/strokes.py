@@ -17,6 +17,7 @@ from quatseis.figures.marks import CubeCut
 from quatseis.figures.scene import Scene
 from quatseis.horizons import editing, picking
 from quatseis.horizons.draft import Draft
+from quatseis.horizons.slabs import takes_horizons
 from quatseis.horizons.tracking.seeds import seeded
 from quatseis.horizons.tracking.tracker import Tracking, track
 from quatseis.project.view import HorizonView
@@ -100,7 +101,7 @@ class _Panel:
 
 def _panel(session: Session, pointer: Pointer) -> _Panel | None:
     scene, area = session.scene, pointer.area
-    if scene is None or not scene.gather.is_stacked:
+    if scene is None or not takes_horizons(scene.gather):
         return None
     is_line = isinstance(area, Cell) and pointer.cut.name == "line"
     own = area.viewport.gather if isinstance(area, Cell) and is_line else scene.gather
@@ -297,7 +298,8 @@ def _click_branch(panel: _Panel, horizon: Horizon, nodes: Indices) -> None:
 
 
 def _is_offered(scene: Scene) -> bool:
-    return scene.gather.is_stacked and len(scene.gather.space) <= 2
+    """A line with no numbers of a stack may be raw, so it waits for its first horizon."""
+    return bool(scene.gather.is_stacked or scene.horizons) and takes_horizons(scene.gather)
 
 
 CUBE_TOOLS = tuple(
