@@ -10,17 +10,19 @@ import scipy
 from quatseis.context import Context
 from quatseis.data.arrays import Complex, Numbers, Samples
 from quatseis.numerics.coherence import neighbour_products, shared_power
-from quatseis.numerics.levels import envelope, peak_amplitude
+from quatseis.numerics.levels import peak_amplitude
+from quatseis.numerics.spectral_lines import (
+    SHORTEST_SEARCHED,
+    LineSearch,
+    refined_frequency,
+    sinusoids,
+    steady_fit,
+)
 
 _RUN = 8
 # Runs of noise have a coherence of about 0.3.
 _CHANCE, _COHERENT = 0.4, 0.6
-_SHORTEST = 64
 _MOST_LINES = 12
-# A line has this many times the power of the bins beside it, on one trace or over all of them.
-_LONE_LINE, _SHARED_LINE = 100.0, 4.0
-_ON_A_TRACE = 4.0
-_LINE_BINS, _SHOULDER_BINS = 2, 7
 # Swell stands this many times above the valley between it and the signal.
 _HUMP = 5.0
 # A trace has swell if it has this many times what signal and other noise would give it.
@@ -39,69 +41,20 @@ def _shared_and_total(spectra: Complex) -> tuple[Numbers, Numbers]:
     return shared, power.sum(axis=0) - (power[0] + power[-1]) / 2 + 1e-30
 
 
-def _prominence(power: Numbers) -> Numbers:
-    """Of each bin, over the louder of its two shoulders. So the edge of a band is no line."""
-    reach = _LINE_BINS + 1 + _SHOULDER_BINS // 2
-    padded = np.pad(power, [(0, 0)] * (power.ndim - 1) + [(reach, reach)], mode="reflect")
-    means = scipy.ndimage.uniform_filter1d(padded, _SHOULDER_BINS, mode="mirror")
-    rounding = 1e-7 * power.max(axis=-1, keepdims=True) + 1e-30
-    return np.asarray(
-        power / (np.maximum(means[..., : -2 * reach], means[..., 2 * reach :]) + rounding)
-    )
-
-
-def _waves(frequency: float, length: int) -> Samples:
-    phases = 2 * np.pi * frequency * np.arange(length)
-    return np.array([np.cos(phases), np.sin(phases)], np.float32)
-
-
-def _refined(traces: Samples, nearest: int) -> float:
-    """The frequency near this bin at which tapered traces are strongest."""
-    length: int = traces.shape[-1]
-
-    def weakness(bins: float) -> float:
-        return -float(np.square(traces @ _waves(bins / length, length).T).sum())
-
-    if not nearest:
-        return 0.0
-    bounds = nearest - 0.7, nearest + 0.7
-    best = scipy.optimize.minimize_scalar(weakness, bounds=bounds, options={"xatol": 1e-3})
-    return float(best.x) / length
-
-
-def _steady_fit(traces: Samples, weights: Samples, waves: Samples) -> Samples:
-    """By least squares. It is zero where it does not hold throughout, as ringing does not."""
-    normal = (weights @ (waves[:, None] * waves).reshape(4, -1).T).reshape(-1, 2, 2)
-    fit = (np.linalg.pinv(normal, 1e-4) @ ((weights * traces) @ waves.T)[..., None])[..., 0] @ waves
-    quarters = np.arange(4) * traces.shape[-1] // 4
-    benefit = np.add.reduceat(weights * fit * (2 * traces - fit), quarters, axis=-1)
-    return np.asarray(fit * (benefit >= 0).all(axis=-1, keepdims=True), np.float32)
-
-
 def _hum(component: Samples) -> Samples | None:
     """Steady sinusoids and biases, fitted where each trace is quietest; None if there are none."""
     traces, length = component.reshape(-1, component.shape[-1]), component.shape[-1]
-    gain = envelope(traces[None], max(16, length // 16))
-    np.divide(traces != 0, gain, out=gain)
-    gain /= np.maximum(gain.max(axis=-1, keepdims=True), 1e-30)
-    tapered = traces * gain
-    tapered *= np.hanning(length).astype(np.float32)
-    tapered /= np.maximum(np.sqrt(np.vecdot(tapered, tapered)), 1e-30)[:, None]
-    spectra = scipy.fft.rfft(tapered)
-    power = np.square(np.abs(spectra))
-    own, pooled = _prominence(power), _prominence(power.mean(axis=0))
-    score = np.maximum(own.max(axis=0) / _LONE_LINE, pooled / (_SHARED_LINE + 40 / len(traces)))
-    peaks = np.flatnonzero((score > 1) & (score == scipy.ndimage.maximum_filter1d(score, 5)))
-    if not len(peaks):
+    search = LineSearch.of(traces)
+    if not len(peaks := search.peaks()):
         return None
     found = np.zeros_like(traces)
-    for peak in peaks[np.argsort(-score[peaks])][:_MOST_LINES]:
-        shared, total = _shared_and_total(spectra[:, peak])
-        rows = np.flatnonzero(own[:, peak] > _ON_A_TRACE * (pooled[peak] < _SHARED_LINE))
+    for peak in peaks[:_MOST_LINES]:
+        shared, total = _shared_and_total(search.spectra[:, peak])
+        rows = search.traces_with(peak)
         if shared > _COHERENT * total or not len(rows):
             continue
-        waves = _waves(_refined(tapered[rows], int(peak)), length)
-        found[rows] += _steady_fit(traces[rows] - found[rows], np.square(gain[rows]), waves)
+        waves = sinusoids(refined_frequency(search.tapered[rows], int(peak)), length)
+        found[rows] += steady_fit(traces[rows] - found[rows], np.square(search.gain[rows]), waves)
     return (found * (traces != 0)).reshape(component.shape) if found.any() else None
 
 
@@ -177,7 +130,7 @@ def narrowband_noise(samples: Samples, context: Context) -> Samples:
     def find(index: int) -> None:
         peak = np.float32(peak_amplitude(samples[index]))
         rest = samples[index] / peak
-        for kind in (_hum, _swell) if samples.shape[-1] >= _SHORTEST else ():
+        for kind in (_hum, _swell) if samples.shape[-1] >= SHORTEST_SEARCHED else ():
             if (part := kind(rest)) is not None:
                 rest -= part
                 found[index] += part * peak
