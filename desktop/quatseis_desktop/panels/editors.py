@@ -29,6 +29,8 @@ _FIELD_WIDTH, _ROWS_WIDTH = 104, 156
 _LONGEST_CAPTION = 20
 # Letters of the caption and of what "auto" came to. With more, that goes on the line below.
 _ROOM_BESIDE_FIELD = 16
+# A longer list would widen the whole form, and is given in full by a tooltip.
+_ROOM_BELOW = 24
 _PATCH_SIZES = (4, 96), (16, 2048)
 _TABLES = (
     "Choose a table",
@@ -246,6 +248,8 @@ class Editor(QWidget):
         return f"{self._help} {self.unit.equivalent(self._effective)}".strip()
 
     def _show_automatic(self, text: str) -> None:
+        self.automatic.setToolTip(tip(text.replace(",", ", ")) if len(text) > _ROOM_BELOW else "")
+        text = f"{text[:_ROOM_BELOW]}…" if len(text) > _ROOM_BELOW else text
         self.automatic.setText(text)
         if text and len(caption(self.unit) + text) > _ROOM_BESIDE_FIELD:
             # It keeps its place and width from now on, or a slider would grow under the pointer.
