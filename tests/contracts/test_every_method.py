@@ -12,7 +12,7 @@ from quatseis.framework.kinds import AttributeMethod, Transform
 from quatseis.framework.registry import all_methods
 from segy_builder import noise
 
-ON_AN_ARRAY = [name for name in all_methods() if name not in NOT_ON_AN_ARRAY]
+ON_AN_ARRAY = [name for name in all_methods() if name not in (*NOT_ON_AN_ARRAY, "mute-air-wave")]
 
 
 def with_nan(samples):
@@ -54,8 +54,8 @@ EXTREMES = {
 @pytest.mark.parametrize("method", ON_AN_ARRAY)
 @pytest.mark.parametrize("components", [1, 2, 3, 4])
 def test_defaults_work_on_an_array_and_leave_it_alone(method, components):
-    if (method, components) == ("rotate", 1):
-        pytest.skip("one component cannot be turned")
+    if components == 1 and method in ("rotate", "polarization", "polarization-filter"):
+        pytest.skip("one component has no direction")
     samples = noise(components, *space_for(method, 30), 80)
     samples.flags.writeable = False
     result = quatseis.apply(method, samples, 0.004, **settings_for(method, 30)).data

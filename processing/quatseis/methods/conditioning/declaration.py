@@ -1,4 +1,4 @@
-"""The steps that surround a filter in every flow: band-pass, f-k filters, mute and gain."""
+"""The steps that surround a filter in every flow: band-pass, f-k filters, mutes and gain."""
 
 from collections.abc import Callable
 from typing import Any
@@ -10,6 +10,12 @@ from quatseis.data.result import Result
 from quatseis.framework.declaration import Inputs, Method, around, copies, within_trace
 from quatseis.framework.kinds import Filter, Rescaling, Schedule
 from quatseis.framework.parameters import Parameters
+from quatseis.methods.conditioning.air_wave import (
+    AirWaveParameters,
+    admit_offsets,
+    air_wave_reach,
+    mute_air_wave,
+)
 from quatseis.methods.conditioning.band_pass import BandPassParameters, band_pass, ringing
 from quatseis.methods.conditioning.fk_filters import (
     FanParameters,
@@ -45,6 +51,7 @@ def _declare(
     summary: str,
     parameters: type[Any],
     run: Callable[..., Result],
+    page: str = "filters",
     **more: Any,
 ) -> Method[Any]:
     return kind(
@@ -56,7 +63,7 @@ def _declare(
         parameters,
         run,
         task="prepare",
-        page="filters",
+        page=page,
         **more,
     )
 
@@ -126,13 +133,25 @@ METHODS = (
         needs_time=True,
         keywords="top mute, bottom mute, surgical mute, direct wave",
         helps_with={
-            "ground roll, air wave, air blast": (
-                "Zeroes the noise's cone, and the signal within it too."
-            ),
+            "ground roll": ("Zeroes the noise's cone, and the signal within it too."),
             "multiple, demultiple": (
                 "An inner mute keeps the near offsets, where multiples stack in, out of the stack."
             ),
         },
+    ),
+    _declare(
+        Filter,
+        "mute-air-wave",
+        "Air-wave mute",
+        "Mutes a corridor along a velocity, on both sides of the source.",
+        AirWaveParameters,
+        mute_air_wave,
+        page="land-noise",
+        admit=admit_offsets,
+        halo=within_trace,
+        brick_halo=air_wave_reach,
+        needs_time=True,
+        keywords="air wave, air blast, airwave, air-coupled wave, sound wave, corridor mute",
     ),
     _declare(
         Rescaling,

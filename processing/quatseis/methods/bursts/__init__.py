@@ -1,0 +1,1 @@
+"""Attenuation of noise bursts and spikes."""

@@ -1,0 +1,95 @@
+"""The air-wave mute: a corridor along a velocity, on every side of the source."""
+
+import numpy as np
+
+from quatseis.context import Context
+from quatseis.data.arrays import Floats
+from quatseis.data.coordinates import trace_values
+from quatseis.data.gather import Gather
+from quatseis.data.result import Result
+from quatseis.errors import ParameterError
+from quatseis.framework.declaration import Halo, Inputs
+from quatseis.framework.parameters import Parameters, parameter
+from quatseis.methods.conditioning.band_pass import BandPassParameters, band_pass, ringing
+from quatseis.numerics.tapers import ramp
+
+
+class AirWaveParameters(Parameters):
+    velocity: float = parameter(
+        330.0,
+        "The speed of the wave, along a line through the source. Sound travels at 331 m/s at 0 °C, "
+        "and 349 at 30 °C.",
+        unit="m/s",
+        limits=(1e-3, 1e7),
+        usual=(250, 450),
+    )
+    width: float = parameter(
+        0.06,
+        "Length of the corridor that is muted in full.",
+        unit="s",
+        limits=(0, 1e4),
+        usual=(0, 0.4),
+    )
+    delay: float = parameter(
+        0.0,
+        "How far the corridor's middle lies below the line, for a wave that rings.",
+        unit="s",
+        limits=(-1e4, 1e4),
+        usual=(-0.1, 0.2),
+    )
+    taper: float = parameter(
+        0.02, "Length of the ramp on each side.", unit="s", limits=(0, 1e4), usual=(0, 0.1)
+    )
+    fmin: float | None = parameter(
+        None,
+        "Mute only from this frequency up, and keep the reflections below it.",
+        unit="Hz",
+        limits=(1e-3, 1e12),
+        none_means="all",
+    )
+
+
+def _distances(gather: Gather) -> Floats:
+    if (offsets := trace_values(gather, "offset")) is None:
+        raise ParameterError(
+            "The air wave is found by offset, and the headers have none. Open the files with "
+            "words=offset=BYTE if they lie elsewhere, or draw a region and mute all of it."
+        )
+    return np.abs(np.broadcast_to(offsets, gather.space))
+
+
+def admit_offsets(gather: Gather) -> None:
+    _distances(gather)
+
+
+def air_wave_reach(gather: Gather, parameters: AirWaveParameters) -> Halo:
+    return ringing(gather, BandPassParameters(fmin=parameters.fmin or 0))
+
+
+def mute_air_wave(inputs: Inputs, parameters: AirWaveParameters, context: Context) -> Result:
+    gather, distances = inputs.gather, _distances(inputs.gather)
+    middles, half = distances / parameters.velocity + parameters.delay, parameters.width / 2
+    first, last = gather.times[[0, -1]]
+    beyond = np.maximum(first - middles, middles - last)
+    if beyond.min() >= half + parameters.taper:
+        context.notify(
+            f"At {parameters.velocity:g} m/s the corridor misses the record, which ends at "
+            f"{last:g} s, so nothing was muted. Check the velocity and the offsets."
+        )
+    elif half > (last - first) / 2:
+        context.notify(
+            f"width={parameters.width:g} s is longer than the record. Give it in seconds."
+        )
+    exposed = gather.samples
+    if parameters.fmin:
+        if parameters.fmin >= 0.5 / gather.dt:
+            raise ParameterError(
+                f"These data hold nothing above fmin={parameters.fmin:g} Hz. Give it below "
+                f"{0.5 / gather.dt:g} Hz, or set fmin=none."
+            )
+        exposed = band_pass(inputs, BandPassParameters(fmin=parameters.fmin), context).data
+    box, out = context.focus or gather.whole, np.zeros(gather.samples.shape, np.float32)
+    outside = np.abs(gather.times[box[-1]] - middles[box[:-1]][..., None]) - half
+    muted = (1 - ramp(outside / max(parameters.taper, 1e-9))).astype(np.float32)
+    out[:, *box] = gather.samples[:, *box] - muted * exposed[:, *box]
+    return Result(out, {"distances": distances})

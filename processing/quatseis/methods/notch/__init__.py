@@ -1,0 +1,1 @@
+"""Removal of hum and other steady tones."""

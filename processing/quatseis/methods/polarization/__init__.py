@@ -1,0 +1,1 @@
+"""Filters and attributes by the shape and direction of particle motion."""
