@@ -1,7 +1,6 @@
 """An indexed SEG-Y or SU file, whose traces are read on demand."""
 
 import hashlib
-import itertools
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -28,14 +27,6 @@ from quatseis.formats.stamps import Stamp, check_unchanged, fingerprint
 _BLOCK_BYTES = 2**19
 # Mapping beats reading where a small part is wanted of many traces that lie close together.
 _BRIEF, _FEWEST_MAPPED, _SPARSEST = 4, 1024, 100
-
-
-def runs_of(rows: Indices, longest: int) -> Iterator[slice]:
-    """Cut a list of rows into stretches of consecutive ones."""
-    edges = [0, *((rows[1:] - rows[:-1] != 1).nonzero()[0] + 1).tolist(), len(rows)]
-    for start, stop in itertools.pairwise(edges):
-        for first in range(start, stop, longest):
-            yield slice(first, min(first + longest, stop))
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,19 +132,21 @@ class TraceFile:
             yield block, records[: block.stop - first, wanted]
 
     def _fill(self, stream: Any, traces: Indices, records: Bytes) -> None:
-        frame = self.frame
-        whole = frame.offsets is None and records.shape[1] == frame.stride
-        listed, width, flat = traces.tolist(), records.shape[1], records.reshape(-1).data
-        if frame.lengths is not None:
+        """A crossline takes a read for each trace, so the loop over them does nothing else."""
+        frame, width, rows = self.frame, records.shape[1], np.arange(len(traces))
+        if frame.offsets is None or frame.lengths is None:
+            if width == frame.stride:
+                rows = np.flatnonzero(np.diff(traces, prepend=-2) != 1)
+            places = frame.start + frame.stride * traces[rows].astype(np.int64)
+            sizes = width * np.diff(rows, append=len(traces))
+        else:
             records[:] = 0
-        for run in runs_of(traces, len(traces) if whole else 1):
-            trace, target = listed[run.start], flat[run.start * width : run.stop * width]
-            if frame.offsets is None or frame.lengths is None:
-                stream.seek(frame.start + trace * frame.stride)
-            else:
-                stream.seek(int(frame.offsets[trace]))
-                target = target[: frame.header_bytes + frame.lengths[trace] * frame.sample_bytes]
-            if stream.readinto(target) != len(target):
+            places = frame.offsets[traces]
+            sizes = (frame.header_bytes + frame.lengths[traces] * frame.sample_bytes).clip(0, width)
+        flat = records.reshape(-1).data
+        for place, start, size in np.column_stack([places, width * rows, sizes]).tolist():
+            stream.seek(place)
+            if stream.readinto(flat[start : start + size]) != size:
                 self.check_unchanged()
                 raise DataError(f"{self.path.name} has shrunk since it was opened. Open it again.")
 

@@ -1,7 +1,8 @@
 """Writes new samples under the headers of an input file, in that file's order."""
 
+import itertools
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +13,17 @@ from quatseis.data.headers import HEADER_BYTES, Headers, Word
 from quatseis.errors import OutputError
 from quatseis.formats.segy.output_form import OutputForm
 from quatseis.formats.segy.samples import encode
-from quatseis.formats.segy.trace_file import runs_of
 
 _BLOCK_BYTES = 2**21
 _EXTENSION_SAMPLES = Word("samples in the first extra header", HEADER_BYTES + 137, "u4")
+
+
+def _runs_of(rows: Indices, longest: int) -> Iterator[slice]:
+    """Cut a list of rows into stretches of consecutive ones."""
+    edges = [0, *((rows[1:] - rows[:-1] != 1).nonzero()[0] + 1).tolist(), len(rows)]
+    for start, stop in itertools.pairwise(edges):
+        for first in range(start, stop, longest):
+            yield slice(first, min(first + longest, stop))
 
 
 class TraceWriter:
@@ -86,7 +94,7 @@ class TraceWriter:
             start_times = form.source.start_times[models]
         raw = form.trace_headers(headers, start_times)
         with self._path.open("rb+") as stream:
-            for run in runs_of(slots[order], max(1, _BLOCK_BYTES // form.stride)):
+            for run in _runs_of(slots[order], max(1, _BLOCK_BYTES // form.stride)):
                 rows = order[run]
                 records = np.empty((len(rows), form.stride), np.uint8)
                 if form.header_bytes > HEADER_BYTES:
@@ -125,7 +133,7 @@ class TraceWriter:
 
     def _copy(self, old: Any, new: Any, slots: Indices, check: Callable[[], None]) -> None:
         stride = self.form.stride
-        for run in runs_of(slots, max(1, _BLOCK_BYTES // stride)):
+        for run in _runs_of(slots, max(1, _BLOCK_BYTES // stride)):
             check()
             old.seek(self._start + int(slots[run.start]) * stride)
             new.write(old.read((run.stop - run.start) * stride))
