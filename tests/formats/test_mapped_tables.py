@@ -7,7 +7,7 @@ import pytest
 
 import quatseis
 from large_cubes import Earth, write_cube
-from quatseis.formats import keys, mapped
+from quatseis.formats import geometry, keys, mapped
 from quatseis.formats.segy import header_copies
 
 pytestmark = pytest.mark.filterwarnings("ignore::quatseis.errors.QuatseisWarning")
@@ -51,3 +51,19 @@ def test_counting_without_sorting_agrees_with_sorting(all_are_large, scale):
         pairs = np.unique([first, second], axis=1)
         assert keys.are_unique([first, second]) == (pairs.shape[1] == count)
         assert keys.are_unique(list(pairs))
+
+
+def test_lines_are_numbered_from_bins_and_a_trace_with_none_is_set_aside(tmp_path, monkeypatch):
+    monkeypatch.setattr(geometry, "_LARGEST_WHOLE_CUBE", 0)
+    (path,) = write_cube(tmp_path / "cube.sgy", shape := (20, 24, 8))
+    records = np.memmap(path, np.uint8, "r+", 3600).reshape(-1, 240 + 4 * shape[2])
+    records[:, 188:196] = records[30, 180:188] = 0
+    records.base.flush()
+    assert any("grid=bins" in notice for notice in quatseis.open(path).notices)
+    volume = quatseis.open(path, grid="bins").volume
+    assert volume.layout.space == shape[:2]
+    assert volume.layout.dead.sum() == 1
+    records[:, 180:188] = 0
+    records.base.flush()
+    with pytest.raises(quatseis.errors.DataError, match="do not lie on a grid"):
+        quatseis.open(path, grid="bins")

@@ -247,11 +247,14 @@ class _Finder:
         return bool(np.abs(np.diff(bins)).sum() < 2 * abs(bins[-1] - bins[0]))
 
     def covers_an_area(self) -> bool:
-        """Whether this is a stack whose bins, as they follow each other, go to and fro."""
-        if not all(map(self._varies, _BIN_COORDINATES)) or self._is_prestack:
+        """Whether this is a stack with no line numbers, whose bins go to and fro in turn."""
+        is_placed = all(map(self._varies, _BIN_COORDINATES))
+        if not is_placed or all(map(self._varies, LINE_WORDS)) or self._is_prestack:
             return False
-        columns = [self.read(word) for word in _BIN_COORDINATES]
-        return any(np.abs(np.diff(each)).sum() > _FEWEST_TURNS * np.ptp(each) for each in columns)
+        placed = ~self._unnumbered(_BIN_COORDINATES)
+        columns = [self.read(word)[placed] for word in _BIN_COORDINATES]
+        way = max(np.abs(np.diff(each)).sum() for each in columns)
+        return bool(way > _FEWEST_TURNS * max(map(np.ptp, columns)))
 
     def bin_coordinates(self) -> Words | None:
         """A stack with no line numbers may still have its bins on a grid."""

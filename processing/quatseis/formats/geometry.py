@@ -26,6 +26,8 @@ _AXIS_WORDS = ("offset", "gelev", "xline", "iline", "tracf", "cdp", "fldr")
 _LARGEST_WHOLE_CUBE = 256 * 2**20
 _MOST_CELLS = 2**26
 _JUDGED_PAIRS = 4096
+# Far from zero, which then cannot be taken for a line.
+_FIRST_NUMBERED_LINE = 1001
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,7 +132,7 @@ def fits_one_gather(size_bytes: int) -> bool:
 
 
 def line_numbers_of(locate: Locate) -> dict[str, Floats]:
-    """Return iline and xline, from 1, of a stack that has only its bins' coordinates.
+    """Return iline and xline of a stack that has only its bins' coordinates.
 
     Traces with no coordinates get zeros, and so are set aside.
     """
@@ -142,7 +144,7 @@ def line_numbers_of(locate: Locate) -> dict[str, Floats]:
             "lines can be numbered from them. Leave out grid, or name their bytes with words."
         )
     numbers = np.zeros((2, len(positions.read("cdpx"))))
-    numbers[:, placed] = np.add(lattice[0], 1)
+    numbers[:, placed] = np.add(lattice[0], _FIRST_NUMBERED_LINE)
     return dict(zip(("iline", "xline"), mapped(numbers), strict=True))
 
 
