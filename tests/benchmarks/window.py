@@ -166,6 +166,24 @@ def slider_to_pixels(user, watch):
         )
 
 
+def frames_a_cpu_second(canvas, watch, move, turns, count=20):
+    """Each move waits for its picture, so other work on the machine matters little."""
+
+    def draw():
+        loop = QEventLoop()
+        canvas.frame_shown.connect(loop.quit)
+        for _ in range(count):
+            move(next(turns))
+            if canvas.lane.busy:
+                loop.exec()
+            QApplication.processEvents()
+
+    watch.timer.stop()
+    seconds = timed(draw)[0]
+    watch.timer.start()
+    return count / seconds
+
+
 def frame_rates(user, watch):
     document, centre = user.window.document, user.pixel(88, 5)
     moves = {
@@ -174,7 +192,7 @@ def frame_rates(user, watch):
         "gain": lambda turn: document.look(gain_db=turn % 12),
     }
     for mode in ("density", "wiggle", "area", "overlay"):
-        rates = {}
+        rates, cpu_rates = {}, {}
         for name, move in moves.items():
             document.look(mode=mode, zoom={0: (20, 150), -1: (1, 9)})
             user.settle()
@@ -188,12 +206,15 @@ def frame_rates(user, watch):
             wait(lambda started=started: time.perf_counter() > started + 1.5)
             timer.stop()
             rates[name] = (len(watch.painted) - count) / 1.5
+            user.settle()
+            cpu_rates[name] = frames_a_cpu_second(user.canvas, watch, move, turns)
         report(
             f"new frames a second, {mode}",
             ", ".join(f"{k} {v:.0f}" for k, v in rates.items()),
             "30",
             min(rates.values()) >= 30,
         )
+        print("     and a CPU second: " + ", ".join(f"{k} {v:.0f}" for k, v in cpu_rates.items()))
 
 
 def memory(user, folder):
