@@ -91,8 +91,16 @@ def test_attributes_look_only_at_their_band_and_are_null_on_dead_traces():
 def test_waves_at_one_time_are_parted_by_their_frequencies(by):
     body, roll = ellipse(towards(30, 20), hertz=45), 5 * ellipse([0, 0, 1], [0.9, 0, 0], 12)
     assert quality_db(body[MIDDLE], filtered(body + roll, by=by)[MIDDLE]) > 30
-    kept, rejected = (filtered(body + roll, by=by, action=each) for each in ("keep", "reject"))
-    np.testing.assert_allclose(kept + rejected, body + roll, atol=1e-4)
+    opposite = filtered(body + roll, by=by, action="keep" if by == "ellipticity" else "reject")
+    assert quality_db(roll[MIDDLE], opposite[MIDDLE]) > 30
+
+
+def test_little_spills_into_a_band_that_was_empty():
+    hertz, taper = np.fft.rfftfreq(500, DT), np.hanning(500)
+    band = np.sin(np.pi * np.clip((hertz - 10) / 25, 0, 1)) ** 2
+    samples = np.float32(taper * np.fft.irfft(np.fft.rfft(noise(2, 12, 500)) * band))
+    power = np.square(np.abs(np.fft.rfft(filtered(samples, window=0.2) * taper))).mean(axis=(0, 1))
+    assert power[(hertz < 6) | (hertz > 39)].max() < 1e-6 * power.max()
 
 
 def test_motion_outside_the_band_passes():
@@ -150,7 +158,7 @@ def test_pressure_takes_the_weight_and_has_no_say_in_it():
 @pytest.mark.parametrize("name", ["polarization-filter", "polarization"])
 @pytest.mark.filterwarnings("ignore::quatseis.QuatseisWarning")
 def test_a_cut_with_the_halo_and_a_focus_equal_the_whole(name):
-    gather, step = quatseis.Gather(noise(3, 5, 400), DT), (name, {"window": 0.1})
+    gather, step = quatseis.Gather(noise(3, 5, 400), DT), (name, {"window": 0.08})
     method = find_method(name)
     reach = method.halo(gather, method.check(step[1]))[-1]
     whole = run(gather, step).gather.samples[:, 1:3, 201:210]

@@ -20,6 +20,11 @@ from quatseis.numerics.tapers import ramp
 from quatseis.numerics.trace_blocks import filtered_by_blocks, unit_scale
 
 _THRESHOLDS = {"ellipticity": 0.2, "rectilinearity": 0.85}
+# In windows so many times as long, no band may come out with more than so many times its power.
+_LONGER, _MOST_RISE = 4, 1.5
+# Shares of a window's peak power: what is left alone, and what is too faint to matter.
+_STRONG, _NEGLIGIBLE = 1e-3, 1e-8
+_TINY = np.float32(1e-30)
 
 
 class WeightingParameters(MotionParameters):
@@ -95,7 +100,8 @@ def resolve(
 
 def halo(gather: Gather, parameters: WeightingParameters) -> Halo:
     transform = ShortTime.of(gather, float(parameters.window))
-    return *[0] * len(gather.space), transform.size + 2 * transform.hop
+    longer = ShortTime.of(gather, _LONGER * float(parameters.window))
+    return *[0] * len(gather.space), transform.size + 2 * transform.hop + longer.size
 
 
 def _degrees_off(direction: Numbers, gather: Gather, parameters: WeightingParameters) -> Numbers:
@@ -130,9 +136,31 @@ def _selected(
     )
 
 
+def _without_spill(
+    traces: Samples, removed: Samples, moving: list[int], transform: ShortTime
+) -> Samples:
+    """Take back what is removed where that would raise a band, as beside a recording filter.
+
+    The engine's ceiling treats each component alone, and so would change the polarization.
+    """
+    given, taken = transform.forward(traces), transform.forward(removed)
+    scale = 1 / unit_scale(traces[moving], (0, 2))[..., None]
+    before, after = (
+        spread(np.square(np.abs(each[moving] * scale)).sum(axis=0), -1)
+        for each in (given, given - taken)
+    )
+    peak = before.max(axis=-1, keepdims=True)
+    before += _NEGLIGIBLE * peak + _TINY
+    allowed = np.square(before / np.maximum(after / _MOST_RISE, before))
+    # A window blurs a strong band into the bin beside it, which hides an excess there.
+    allowed = np.maximum(spread(allowed, -1, np.minimum), before > _STRONG * peak)
+    return transform.inverse(taken * allowed)
+
+
 def run(inputs: Inputs, parameters: WeightingParameters, context: Context) -> Result:
     gather = inputs.gather
     transform, moving = ShortTime.of(gather, float(parameters.window)), moving_rows(gather)
+    longer = ShortTime.of(gather, _LONGER * float(parameters.window))
     band = parameters.band(transform, gather.dt)
     signs, assumed = motion.retrograde_signs(gather, parameters)
     if assumed and parameters.sense != "any":
@@ -147,6 +175,6 @@ def run(inputs: Inputs, parameters: WeightingParameters, context: Context) -> Re
         # A weight that jumps between windows would spread strong frequencies over weak ones.
         selected = scipy.ndimage.correlate1d(selected, [0.25, 0.5, 0.25], axis=-2, mode="nearest")
         spectra *= band * (selected if parameters.action == "reject" else 1 - selected)
-        return traces - transform.inverse(spectra)
+        return traces - _without_spill(traces, transform.inverse(spectra), moving, longer)
 
     return Result(filtered_by_blocks(gather, weigh, context))
