@@ -25,7 +25,7 @@ def test_the_corridor_has_its_width_delay_and_tapers_on_both_sides_of_the_source
 def test_a_mute_above_a_frequency_keeps_the_signal_below():
     signal = np.hanning(400) * np.sin(2 * np.pi * 15 * TIMES) + 0 * LAGS
     gather = spread(signal + 10 * np.exp(-np.square(LAGS / 0.015)) * np.cos(2 * np.pi * 90 * LAGS))
-    full, high = (quatseis.apply("mute-air-wave", gather, fmin=f).data[0] for f in (None, 40))
+    full, high = (quatseis.apply("mute-air-wave", gather, fmin=f).data[0] for f in (0, 40))
     assert quality_db(signal[12:], high[12:]) > 30 > 15 > quality_db(signal[12:], full[12:])
     box = np.s_[12:15, 30:90]
     part = run(gather, ("mute-air-wave", {"fmin": 40}), focus=box).gather.samples

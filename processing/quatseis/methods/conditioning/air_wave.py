@@ -40,13 +40,19 @@ class AirWaveParameters(Parameters):
     taper: float = parameter(
         0.02, "Length of the ramp on each side.", unit="s", limits=(0, 1e4), usual=(0, 0.1)
     )
-    fmin: float | None = parameter(
-        None,
+    fmin: float = parameter(
+        0.0,
         "Mute only from this frequency up, and keep the reflections below it.",
         unit="Hz",
-        limits=(1e-3, 1e12),
-        none_means="all",
+        limits=(0, 1e12),
     )
+    fmax: float | None = parameter(
+        None, "Mute only up to this frequency.", unit="Hz", limits=(0, 1e12), none_means="Nyquist"
+    )
+
+    @property
+    def band(self) -> BandPassParameters:
+        return BandPassParameters(fmin=self.fmin, fmax=self.fmax)
 
 
 def _distances(gather: Gather) -> Floats:
@@ -63,7 +69,7 @@ def admit_offsets(gather: Gather) -> None:
 
 
 def air_wave_reach(gather: Gather, parameters: AirWaveParameters) -> Halo:
-    return ringing(gather, BandPassParameters(fmin=parameters.fmin or 0))
+    return ringing(gather, parameters.band)
 
 
 def mute_air_wave(inputs: Inputs, parameters: AirWaveParameters, context: Context) -> Result:
@@ -81,13 +87,8 @@ def mute_air_wave(inputs: Inputs, parameters: AirWaveParameters, context: Contex
             f"width={parameters.width:g} s is longer than the record. Give it in seconds."
         )
     exposed = gather.samples
-    if parameters.fmin:
-        if parameters.fmin >= 0.5 / gather.dt:
-            raise ParameterError(
-                f"These data hold nothing above fmin={parameters.fmin:g} Hz. Give it below "
-                f"{0.5 / gather.dt:g} Hz, or set fmin=none."
-            )
-        exposed = band_pass(inputs, BandPassParameters(fmin=parameters.fmin), context).data
+    if parameters.fmin or parameters.fmax is not None:
+        exposed = band_pass(inputs, parameters.band, context).data
     box, out = context.focus or gather.whole, np.zeros(gather.samples.shape, np.float32)
     outside = np.abs(gather.times[box[-1]] - middles[box[:-1]][..., None]) - half
     muted = (1 - ramp(outside / max(parameters.taper, 1e-9))).astype(np.float32)
