@@ -34,6 +34,8 @@ def test_the_readout_follows_paging_under_a_still_pointer(start, tmp_path):
     user, (inlines, crosslines) = start(), np.indices((6, 7)).reshape(2, -1) + 1
     build(tmp_path / "cube.sgy", noise(42, 64), iline=inlines, xline=crosslines)
     user.open(tmp_path / "cube.sgy")
+    user.window.document.look(planes="slice")
+    user.settle()
     QTest.mouseMove(user.canvas, user.pixel(3, 3))
     for _ in range(2):
         time = 1e3 * user.scene.gather.times[user.scene.position[-1]]
