@@ -85,6 +85,8 @@ def test_a_region_can_follow_the_picks(vsp):
     picks = vsp.scene.gather.picks
     vsp.press("R")
     vsp.drag(vsp.pixel(5, picks[30] - 0.06), vsp.pixel(55, picks[30] + 0.06))
+    vsp.window.docks.bring_up("regions")
+    vsp.settle()
     vsp.click(vsp.window.regions.from_picks)
     vsp.choose(vsp.window.flow.form.region, "Window")
     for trace in (15, 45):
