@@ -8,6 +8,7 @@ import pytest
 
 import quatseis
 from quatseis.methods.deblending.operator import Blender, record_length
+from quatseis.methods.radon.operator import Radon
 from quatseis.numerics.operators import Weighted
 
 EXAMPLES = []
@@ -34,6 +35,14 @@ def blending_on_samples(rng):
 @example
 def blending_between_samples(rng):
     return blending(rng, rng.uniform(0, 70, (2, 3)))
+
+
+@example
+def radon(rng):
+    moveouts, live = np.linspace(-3.3, 11, 9), rng.random((2, 7, 45)) < 0.8
+    gains = rng.random(6) * (np.arange(6) < rng.choice([4, 6]))
+    operator = Radon(rng.uniform(-1, 1, 7), moveouts, 45, gains, live)
+    return operator, rng.standard_normal((2, 9, 45), np.float32)
 
 
 @example

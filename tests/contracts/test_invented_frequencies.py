@@ -11,7 +11,7 @@ from quatseis.framework.registry import all_methods
 from quatseis.numerics.levels import envelope
 from quatseis.numerics.scores import energy
 from quatseis.project.recipe import Step
-from raw_gathers import DT, run, shot
+from raw_gathers import DT, run, shot, with_headers
 from segy_builder import noise
 
 FILTERS = [name for name, method in all_methods().items() if method.task == "noise"]
@@ -98,7 +98,8 @@ def test_no_band_of_field_data_rises(shared, files, name):
 @pytest.mark.parametrize("name", FILTERS)
 @pytest.mark.slow
 def test_a_band_limited_record_stays_so(name):
-    gathers = band_limited(24), band_limited(8, 8)
+    line = band_limited(24)
+    gathers = line, band_limited(8, 8), with_headers(line.samples, offset=50 * np.arange(24))
     gather = next(each for each in gathers if not all_methods()[name].objection(each))
     result = filtered(name, gather)
     assert largest_rise_db(gather.samples, result) < 3

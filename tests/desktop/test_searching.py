@@ -19,7 +19,8 @@ FIRST_ANSWERS = {
     "bright spots": "rms",
     "remove groundroll": "fk-fan",
     "Ground-roll": "fk-fan",
-    "multiples": "fk-fan",
+    "multiples": "demultiple",
+    "tau-p": "radon",
     "fx decon": "fxdecon",
     "AGC": "gain",
     "interpolation": "reconstruct",
@@ -43,7 +44,7 @@ def search(user, text):
 
 def test_the_trades_words_find_their_methods_and_a_partial_answer_says_so(user):
     assert {text: search(user, text).current.name for text in FIRST_ANSWERS} == FIRST_ANSWERS
-    for text in ("decon", "multiple", "statics", "velocity analysis"):
+    for text in ("decon", "statics", "velocity analysis"):
         assert search(user, text).details.text().startswith("In part: ")
     assert not search(user, "fx decon").details.text().startswith("In part")
 

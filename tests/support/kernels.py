@@ -6,7 +6,7 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 import quatseis
-from raw_gathers import DT, shot
+from raw_gathers import DT, shot, with_headers
 
 # One method for each kernel and algebra.
 METHODS = (
@@ -34,12 +34,17 @@ def compile_for(method):
         quatseis.apply(method, smooth[:1].reshape(1, 4, 5, -1), DT, attributes="coherence")
 
 
+def compile_radon():
+    quatseis.apply("radon", with_headers(shot(20, 100), offset=50 * np.arange(20)))
+
+
 def compile_tracker():
     quatseis.track(np.tile(np.sin(np.arange(40.0)), (3, 1)), DT, seeds=[(1, 20 * DT)])
 
 
 if __name__ == "__main__":
     with ProcessPoolExecutor() as pool:
-        tracker = pool.submit(compile_tracker)
+        others = [pool.submit(each) for each in (compile_tracker, compile_radon)]
         list(pool.map(compile_for, METHODS))
-        tracker.result()
+        for each in others:
+            each.result()

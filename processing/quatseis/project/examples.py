@@ -18,6 +18,7 @@ from quatseis.synthetic.converted import converted_files
 from quatseis.synthetic.cube import cube_files
 from quatseis.synthetic.demo import demo_files
 from quatseis.synthetic.irregular import irregular_files
+from quatseis.synthetic.multiples import marine_files
 from quatseis.synthetic.spinning_vsp import spinning_vsp_files
 from quatseis.synthetic.stacks import striped_files
 from quatseis.synthetic.textures import NOISE_EXAMPLE, SIGNAL_EXAMPLE, ringing_files
@@ -93,6 +94,15 @@ EXAMPLES = {
         ringing_files,
         lambda _: [Step.of("dl-separate", {"noise": ["Noise"], "signal": ["Signal"]})],
         regions=(_region("Noise", *NOISE_EXAMPLE), _region("Signal", *SIGNAL_EXAMPLE)),
+    ),
+    "marine": Example(
+        "Marine gathers with multiples",
+        marine_files,
+        lambda folder: [
+            Step.of("nmo", {"velocity": folder / "velocity.csv"}),
+            Step.of("demultiple", {"start": 0.8}),
+        ],
+        {"gather_key": "cdp"},
     ),
     "survey": Example(
         "An irregular survey to fill in 5D",

@@ -103,8 +103,8 @@ METHODS = (
         "slice, air wave, tube wave, wavefield separation, upgoing, downgoing, "
         "coherent noise",
         helps_with={
-            "multiple, demultiple": "Between NMO and its inverse, removes multiples by their dip."
-            " Near offsets keep theirs."
+            "multiple, demultiple": "After NMO, removes multiples by their dip, except at near "
+            "offsets. Radon demultiple reaches those too."
         },
         starting={"gain": "auto"},
     ),
@@ -136,6 +136,7 @@ METHODS = (
             "ground roll": ("Zeroes the noise's cone, and the signal within it too."),
             "multiple, demultiple": (
                 "An inner mute keeps the near offsets, where multiples stack in, out of the stack."
+                " Radon demultiple removes them instead."
             ),
         },
     ),

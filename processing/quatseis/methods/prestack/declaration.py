@@ -211,8 +211,8 @@ METHODS = (
         page="prestack",
         keywords="sum, CMP, CDP, brute stack",
         helps_with={
-            "multiple, demultiple": "Weakens multiples that keep some moveout after NMO. It does "
-            "not model them."
+            "multiple, demultiple": "Weakens multiples that keep some moveout after NMO. Run "
+            "demultiple before it to remove them."
         },
     ),
 )

@@ -1,0 +1,1 @@
+"""Linear and parabolic Radon transforms, and the removal of multiples with them."""
