@@ -80,7 +80,7 @@ class ShownUnit:
             return [(place, self.factor * time) for place, time in value]
         if self.counts_samples and isinstance(value, list | tuple):
             return [*value[:-1], self.shown(value[-1])]
-        if self.info.unit == PER_METRE and isinstance(value, list | tuple):
+        if self.info.kind == "numbers" and isinstance(value, list | tuple):
             return [self.shown(each) for each in value]
         if self.factor == 1 or not isinstance(value, int | float):
             return value
@@ -118,8 +118,13 @@ class ShownUnit:
             if self.factor != 1 and self.info.kind == "rows":
                 rows = self.info.normalize(typed) or ()
                 return [(float(place), float(time) / self.factor) for place, time in rows]
-            if self.info.unit == PER_METRE and self.info.kind == "numbers":
-                return [float(each) / self.factor for each in self.info.normalize(typed)]
+            if self.factor != 1 and self.info.kind == "numbers":
+                values = self.info.normalize(typed)
+                return (
+                    [float(each) / self.factor for each in values]
+                    if isinstance(values, list)
+                    else typed
+                )
             return float(typed) / self.factor if self.factor != 1 else typed
         except ValueError:
             return typed

@@ -9,6 +9,7 @@ import pytest
 import quatseis
 from quatseis.methods.deblending.operator import Blender, record_length
 from quatseis.methods.radon.operator import Radon
+from quatseis.methods.regularize.operators import Interpolation, PlaneWaves, Wavenumbers
 from quatseis.numerics.operators import Weighted
 
 EXAMPLES = []
@@ -49,6 +50,29 @@ def radon(rng):
 def weighted(rng):
     operator, model = blending_between_samples(rng)
     return Weighted(operator, rng.random(model.shape[1:])), model
+
+
+@example
+def interpolation(rng):
+    operator = Interpolation(rng.uniform(-0.5, 4.5, (9, 2)), (5, 6), rng.random((2, 9)) < 0.8)
+    return operator, rng.standard_normal((2, 5, 6, 3), np.float32)
+
+
+@example
+def wavenumbers(rng):
+    model = rng.standard_normal((2, 8, 9, 6), np.float32).view(np.complex64)
+    return Wavenumbers(interpolation(rng)[0], (8, 9)), model
+
+
+@example
+def plane_waves(rng):
+    places, slopes, live = (
+        rng.normal(size=(7, 2)),
+        rng.normal(size=(5, 2)),
+        rng.random((7, 2)) < 0.8,
+    )
+    model = rng.standard_normal((4, 5, 2, 6), np.float32).view(np.complex64)
+    return PlaneWaves.at(places, slopes, np.arange(4) / 8, live), model
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -20,6 +20,7 @@ def settings_for(method, traces):
         "rotate": {"picks": "auto"},
         "shift": {"picks": "auto"},
         "blending-study": {"factors": [2], "draws": 1, "iterations": 2},
+        "regularize": {"positions": 20.0 * np.arange(traces) + np.arange(traces) ** 2 % 7},
         "dl-interpolate": {"iterations": 2},
     }.get(method, {})
 

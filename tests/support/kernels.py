@@ -21,6 +21,7 @@ METHODS = (
     "fkt",
     "monogenic",
     "clean-stack",
+    "regularize",
 )
 
 
@@ -29,6 +30,7 @@ def compile_for(method):
     # A record with a weak band is put under the ceiling, which has kernels of its own.
     smooth = np.cumsum(np.cumsum(shot(20, 500), axis=-1), axis=-1)
     settings = {"attributes": "phase_congruency"} if method == "monogenic" else {}
+    settings |= {"positions": np.arange(20)} if method == "regularize" else {}
     quatseis.apply(method, smooth, DT, **settings)
     if method == "monogenic":  # A cube has kernels of its own.
         quatseis.apply(method, smooth[:1].reshape(1, 4, 5, -1), DT, attributes="coherence")

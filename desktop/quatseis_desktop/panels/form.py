@@ -177,14 +177,15 @@ class ParameterForm(QWidget):
         read.setVisible(bool(name))
         page.setContentsMargins(0, 2, 4, 0)
         for key, unit in units.items():
+            part = advanced if unit.info.advanced else plain
             if "." in key and not any("." in earlier for earlier in editors):
-                plain.addWidget(label("Denoiser", "heading"))
+                part.addWidget(label("Denoiser", "heading"))
             editor = editors[key] = Editor(key, unit, nyquist)
             editor.edited.connect(self._edited)
             editor.typed.connect(self._typed)
             editor.browsed.connect(self._browsed)
             editor.focused.connect(self._explain)
-            (advanced if unit.info.advanced else plain).addWidget(editor)
+            part.addWidget(editor)
             editor.sizeHint()
             yield
         for part in (plain, advanced):

@@ -7,7 +7,7 @@ from quatseis.data.arrays import Indices, Mask
 from quatseis.data.gather import Gather
 from quatseis.data.headers import SCALED_WORDS, Headers
 from quatseis.data.positions import Positions
-from quatseis.data.sensor import DEAD_CODES
+from quatseis.data.sensor import DEAD_CODE, DEAD_CODES
 from quatseis.formats.pairing import MISSING
 
 _GEOMETRY_WORDS = (
@@ -25,6 +25,12 @@ _GEOMETRY_WORDS = (
     "tracf",
     "offset",
 )
+
+
+def with_folds(headers: Headers, fold: Indices, dead: Mask) -> Headers:
+    """Return the headers of a grid, with the fold of each bin, and empty traces marked dead."""
+    codes = np.where(dead, DEAD_CODE, headers.values("trid"))
+    return headers.with_words({"nhs": np.minimum(fold, 2**15 - 1), "trid": codes})
 
 
 def revived_headers(gather: Gather, component: int, filled: Mask, grid: tuple[str, ...]) -> Headers:

@@ -22,6 +22,7 @@ from quatseis.synthetic.multiples import marine_files
 from quatseis.synthetic.spinning_vsp import spinning_vsp_files
 from quatseis.synthetic.stacks import striped_files
 from quatseis.synthetic.textures import NOISE_EXAMPLE, SIGNAL_EXAMPLE, ringing_files
+from quatseis.synthetic.uneven import uneven_files
 from quatseis.synthetic.well import WELL_FILES, converted_well_files, cube_well_files
 from quatseis.wells.well import Well
 
@@ -103,6 +104,12 @@ EXAMPLES = {
             Step.of("demultiple", {"start": 0.8}),
         ],
         {"gather_key": "cdp"},
+    ),
+    "uneven": Example(
+        "A shot with stray and missing stations",
+        uneven_files,
+        lambda _: [Step.of("regularize", {"spacing": 20, "origin": 0})],
+        view={"component": 2},
     ),
     "survey": Example(
         "An irregular survey to fill in 5D",

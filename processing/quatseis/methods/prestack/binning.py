@@ -10,14 +10,14 @@ import scipy
 from quatseis.context import Context
 from quatseis.data.arrays import Floats, Indices
 from quatseis.data.gather import Axis, Gather
-from quatseis.data.headers import Headers
 from quatseis.data.limits import describe_bytes, describe_shape, memory_budget
 from quatseis.data.result import Regridded
-from quatseis.data.sensor import DEAD_CODE
 from quatseis.data.units import Points
 from quatseis.errors import DataError, ParameterError
+from quatseis.formats.new_traces import with_folds
 from quatseis.framework.declaration import Inputs
 from quatseis.framework.parameters import Parameters, parameter
+from quatseis.numerics.bins import averaged_in_bins
 from quatseis.numerics.levels import live_traces
 
 _AUTOMATIC_OFFSETS = 8
@@ -148,23 +148,18 @@ def bin_traces(inputs: Inputs, parameters: BinParameters, context: Context) -> R
     """Traces that share a bin are averaged, sample by sample, leaving out their mutes."""
     gather, live = inputs.gather, _live(inputs.gather)
     bins = _find_bins(gather, parameters, live)
-    order, count = np.argsort(bins.of_trace, kind="stable"), math.prod(bins.shape)
-    used, starts, folds = np.unique(bins.of_trace[order], return_index=True, return_counts=True)
-    samples = np.zeros((len(gather.samples), count, len(gather.times)), np.float32)
-    for out, component in zip(samples, gather.samples, strict=True):
-        context.check()
-        traces = component.reshape(gather.trace_count, -1)[live[order]]
-        heard = np.add.reduceat(traces != 0, starts, dtype=np.int32)
-        out[used] = np.add.reduceat(traces, starts, dtype=float) / np.maximum(heard, 1)
-    fold, donors = np.zeros(count, np.int64), np.full(count, live[0])
-    fold[used], donors[used] = folds, live[order][starts]
+    count = math.prod(bins.shape)
+    traces = gather.samples.reshape(len(gather.samples), gather.trace_count, -1)
+    samples, fold = averaged_in_bins(traces, bins.of_trace, count, context, live)
+    used, firsts = np.unique(bins.of_trace, return_index=True)
+    donors = np.full(count, live[0])
+    donors[used] = live[firsts]
     numbers = np.indices(bins.shape).reshape(4, -1) + bins.firsts[:, None]
     points, words = _centres(gather, parameters, bins, numbers, live)
-    words["nhs"] = np.minimum(fold, 2**15 - 1)
     words |= _kept_numbers(gather, points["cdp"], words["cdp"].max(), live, context)
     dead = ~live_traces(samples)
     headers = tuple(
-        _headers(table.take(donors).with_points(points), words, gone)
+        with_folds(table.take(donors).with_points(points).with_words(words), fold, gone)
         for table, gone in zip(gather.headers, dead, strict=True)
     )
     axes = _axes(gather, bins, words)
@@ -224,10 +219,6 @@ def _kept_numbers(
                     "anew. From here on, velocities must be placed by x and y."
                 )
     return kept
-
-
-def _headers(donors: Headers, words: dict[str, Any], dead: np.ndarray) -> Headers:
-    return donors.with_words(words | {"trid": np.where(dead, DEAD_CODE, donors.values("trid"))})
 
 
 def _axes(gather: Gather, bins: _Bins, words: dict[str, Any]) -> tuple[Axis, ...]:

@@ -1,0 +1,1 @@
+"""Traces at their true positions, taken to a regular grid."""
