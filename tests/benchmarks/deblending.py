@@ -1,6 +1,8 @@
 """Deblending against PyLops, and the manual's table of solvers and denoisers."""
 
 import itertools
+import warnings
+from functools import partial
 
 import numpy as np
 import pylops
@@ -103,6 +105,30 @@ def field_targets(mobil):
         )
 
 
+def wrong_times(mobil):
+    """Three wrong shots in each schedule, and whether right tables bring a warning."""
+    scores = []
+    for seed in range(DRAWS):
+        record = blended(mobil, 2, seed)
+        wrong = np.random.default_rng(seed).choice(np.arange(1, 59), 3, replace=False)
+        record.extras["times"][wrong] += 0.032, 0.2, -0.08
+        runs = [timed(partial(deblended, mobil, record, fix_times=on)) for on in (False, True)]
+        scores.append([(quality_db(mobil, shots), seconds) for seconds, shots in runs])
+    (left, plain), (fixed, fixing) = np.mean(scores, axis=0)
+    value = f"{fixed:.1f} dB in {fixing:.2f} s; {left:.1f} in {plain:.2f} s if left"
+    report("Mobil, three wrong shots, fix_times", value, 22.5, fixed >= 22.5)
+    obs = quatseis.read(*OBS).samples[..., 150:1150]
+    cases = [(mobil, factor, 1) for factor in (2, 4, 8)] + [(obs, 2, 1), (obs, 4, 2)]
+    for gather, weak in itertools.product((mobil, two_vessel_gather()), (1, 0.1, 0.03)):
+        first, second = np.split(gather, 2, axis=1)
+        cases.append((np.concatenate([first, weak * second], axis=1), 2, 2))
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        for (gather, factor, vessels), seed in itertools.product(cases, range(DRAWS)):
+            deblended(gather, blended(gather, factor, seed, vessels))
+    told = sorted({str(each.message) for each in caught})
+    report(f"warnings on {DRAWS * len(cases)} right tables", told or "none", "none", not told)
+
+
 def robust_pca():
     planes, rng = plane_waves((30, 30), 128, DT, components=1), np.random.default_rng(0)
     bad = rng.standard_normal(planes.shape) * (rng.permutation(900) < 45).reshape(30, 30, 1)
@@ -131,4 +157,5 @@ if __name__ == "__main__":
     if has_field_data():
         mobil = np.load(FIELD / "mobil.npy")[None].astype(np.float32)
         field_targets(mobil)
+        wrong_times(mobil)
         table(mobil)

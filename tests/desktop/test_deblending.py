@@ -4,7 +4,7 @@ import threading
 
 import numpy as np
 import pytest
-from PySide6.QtWidgets import QLabel
+from PySide6.QtWidgets import QLabel, QPushButton
 
 import quatseis
 from quatseis.engine.pool import RunContext
@@ -128,3 +128,21 @@ def test_the_firing_times_are_set_up_beside_their_table_before_anything_runs(
     assert user.steps[0] == Step.started("comb")
     user.click(dialog.use)
     assert not user.window.session.problem and user.after.shape == (3, 160, 400)
+
+
+@pytest.mark.slow
+def test_a_wrong_time_is_plotted_and_one_click_corrects_it(start, folder):
+    table = (folder / "firing.csv").read_text().splitlines()
+    row = next(at for at, line in enumerate(table) if line.startswith("1030,"))
+    table[row] = f"1030,A,{float(table[row].split(',')[2]) + 120}"
+    (folder / "firing.csv").write_text("\n".join(table))
+    user = start()
+    user.open(folder / "blended.qseis")
+    viewer = user.window.blending
+    user.choose(viewer.check, "Firing")
+    wrong = viewer.sheet.rows[0][0].curves[1]
+    assert wrong.x.tolist() == [30] and wrong.y == pytest.approx(120, abs=1)
+    buttons = user.window.flow.form.findChildren(QPushButton)
+    user.click(next(each for each in buttons if each.isVisible() and "fix times" in each.text()))
+    assert user.steps[0].parameters["fix_times"]
+    assert user.scene.after.notices[-1].startswith("Corrected the firing time of shot 1030")

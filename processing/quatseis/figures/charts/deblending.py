@@ -1,12 +1,14 @@
 """Charts of a blended record and of its separation."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from quatseis.data.arrays import Numbers
 from quatseis.data.boxes import Box
 from quatseis.engine.pool import RunContext
 from quatseis.figures.charts.sheet import Chart, Curve, Sheet
-from quatseis.figures.colours import ROLES, SERIES
+from quatseis.figures.colours import ROLES, SERIES, TRACE_MARKS
 from quatseis.figures.raster import Style, render
 from quatseis.figures.scene import Scene
 from quatseis.methods.deblending.firing import Firing, Simulation
@@ -25,6 +27,24 @@ def _span(*values: Numbers) -> Span:
     low, high = (float(every.min()), float(every.max())) if len(every) else (0.0, 1.0)
     margin = 0.08 * (high - low) or 1.0
     return low - margin, high + 2 * margin
+
+
+def _time_errors(scene: Scene, numbers: Numbers, like: Chart) -> tuple[Chart, str] | None:
+    """Each shot's estimated error on the axis of another chart, and a note, after a deblend."""
+    errors = scene.after.extra("time_errors") if scene.after else None
+    if scene.after is None or errors is None or errors.size != numbers.size:
+        return None
+    wrong = errors.ravel() != 0
+    lags = 1e3 * np.where(wrong, errors.ravel(), scene.after.extra("time_lags").ravel())
+    curves = (
+        Curve(numbers[~wrong], lags[~wrong], ROLES["after"], dots=True),
+        Curve(numbers[wrong], lags[wrong], TRACE_MARKS["killed"], dots=True),
+    )
+    low, high = _span(lags, 1e3 * scene.gather.dt * np.array([-1, 1]))
+    span = low, high + (high - low) / 3  # A lone dot must not hide under the title.
+    chart = replace(like, title="Given minus true time (ms)", y_range=span, curves=curves)
+    count, measured = np.count_nonzero(wrong), np.count_nonzero(np.isfinite(lags))
+    return chart, f"Wrong times: {count or 'none'} of {measured} measured. "
 
 
 def firing(scene: Scene, box: Box, _: RunContext) -> Sheet:
@@ -69,9 +89,11 @@ def firing(scene: Scene, box: Box, _: RunContext) -> Sheet:
         f"{fired.sum()} shots, blending factor {factor:.2f}: {1 - 1 / factor:.0%} of the time saved"
     )
     first = "Dither about a steady interval (ms)" if shots.records is None else "Delay (ms)"
+    rows = [chart(first, dithers, True), chart("Time to the next shot (ms)", delays, False)]
+    if checked := _time_errors(scene, numbers, rows[0][0]):
+        rows, note = [(checked[0],), *rows], checked[1] + note
     return Sheet(
-        (chart(first, dithers, True), chart("Time to the next shot (ms)", delays, False)),
-        note + f". The first {_MOST_SHOTS_DRAWN} are drawn" * (not shown.all()),
+        tuple(rows), note + f". The first {_MOST_SHOTS_DRAWN} are drawn" * (not shown.all())
     )
 
 

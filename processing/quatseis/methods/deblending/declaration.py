@@ -1,19 +1,19 @@
 """Simultaneous sources: blending shots into a record, combing it and separating it."""
 
 import time
-from dataclasses import replace
+from functools import partial
 from typing import Any, get_args
 
 import numpy as np
 
 from quatseis.context import Context
-from quatseis.data.arrays import Samples
+from quatseis.data.arrays import Floats, Samples
 from quatseis.data.gather import Gather
 from quatseis.data.result import Regridded, Result
 from quatseis.errors import ParameterError
 from quatseis.framework.declaration import Inputs, Method
 from quatseis.framework.kinds import Regridding, Transform
-from quatseis.framework.parameters import parameter
+from quatseis.framework.parameters import Parameters, parameter
 from quatseis.framework.wrappers import IterativeParameters
 from quatseis.methods.deblending.alignment import is_misaligned
 from quatseis.methods.deblending.design import DesignParameters, annealed, design_firing
@@ -34,10 +34,12 @@ from quatseis.methods.deblending.separation import (
     separate,
 )
 from quatseis.methods.deblending.studies import FAMILY, STUDIES
+from quatseis.methods.deblending.time_errors import checked, corrected, timing_notices
 from quatseis.numerics.levels import dominant_period, live_traces
 from quatseis.numerics.scores import quality_db
 
 _PUBLISH_SECONDS = 0.2
+_FIXING_SHARE = 0.5
 
 
 class BlendParameters(DesignParameters, TimingParameters):
@@ -63,7 +65,13 @@ class BlendParameters(DesignParameters, TimingParameters):
     )
 
 
-class DeblendParameters(IterativeParameters, RecordParameters, SeparationParameters):
+class _Correction(Parameters):
+    fix_times: bool = parameter(
+        False, "First correct the times of single shots that are out of line with their neighbours."
+    )
+
+
+class DeblendParameters(IterativeParameters, RecordParameters, _Correction, SeparationParameters):
     pass
 
 
@@ -160,7 +168,12 @@ def _comb(inputs: Inputs, parameters: RecordParameters, context: Context) -> Res
 
 
 def _deblend(inputs: Inputs, parameters: DeblendParameters, context: Context) -> Regridded:
-    recording = _recording(inputs, parameters, context)
+    recording, fixed = _recording(inputs, parameters, context), None
+    if parameters.fix_times:
+        fix = partial(corrected, inputs.gather, recording, context.part(0, _FIXING_SHARE))
+        key = inputs.gather.token, "corrected", inputs.others["firing"], recording.blender.length
+        recording, fixed = context.prepared(key, fix)
+        context = context.part(_FIXING_SHARE, 1)
     combed, firing = recording.combed, _firing_of(recording.combed)
     _warn_if_apart(recording.blender, context)
     parameters = resolve_separation(parameters, combed, context)
@@ -173,9 +186,10 @@ def _deblend(inputs: Inputs, parameters: DeblendParameters, context: Context) ->
     def shots_of(estimate: Estimate) -> Samples:
         return recording.as_traces(estimate.shots()) * kept[..., None]
 
-    def result_of(estimate: Estimate) -> Regridded:
+    def result_of(estimate: Estimate, timing: dict[str, Any] | None = None) -> Regridded:
         shots = shots_of(estimate)
-        extras = _timing(firing) | {
+        extras = _timing(firing) | (timing or {})
+        extras |= {
             "misfit": np.array(misfits),
             "residual": recording.as_traces(estimate.combed_residual()),
             "filled": ~live_traces(combed.samples) & live_traces(shots),
@@ -183,9 +197,7 @@ def _deblend(inputs: Inputs, parameters: DeblendParameters, context: Context) ->
         extras |= {"quality": np.array(qualities)} if qualities else {}
         return Regridded(shots, extras, before=combed, resolved=parameters)
 
-    like, published = combed, time.monotonic()
-    if recording.firing.times.shape != combed.space:
-        like = replace(combed, samples=recording.blender.comb(recording.record), axes=())
+    like, published = recording.in_firing_order(), time.monotonic()
     for estimate in separate(
         recording.record, recording.blender, recording.firing, like, parameters, context
     ):
@@ -197,11 +209,26 @@ def _deblend(inputs: Inputs, parameters: DeblendParameters, context: Context) ->
             context.notify(
                 f"Stopped at iteration {len(misfits)} of {parameters.iterations}, as stop_at asks."
             )
-            break
+            return result_of(estimate)
         if context.watched and time.monotonic() - published > _PUBLISH_SECONDS:
             context.publish(result_of(estimate))
             published = time.monotonic()
-    return result_of(estimate)
+    return result_of(estimate, _checked_timing(recording, estimate, fixed, context.part(1, 1)))
+
+
+def _checked_timing(
+    recording: Recording, estimate: Estimate, fixed: Floats | None, context: Context
+) -> dict[str, Any]:
+    """Warn of wrong times. Return each shot's error and measured lag, in seconds."""
+    check = checked(recording, estimate.shots(), context)
+    for notice in timing_notices(recording, check, fixed):
+        context.notify(notice)
+    firing, earlier = recording.firing, 0 if fixed is None else fixed
+    found = {"time_errors": earlier + check.errors, "time_lags": earlier + check.lags}
+    seconds = {name: recording.combed.dt * samples for name, samples in found.items()}
+    if firing.places is None:
+        return {name: each.reshape(firing.times.shape) for name, each in seconds.items()}
+    return {name: each[firing.places] for name, each in seconds.items()}
 
 
 def _declare(

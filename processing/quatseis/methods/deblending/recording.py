@@ -1,6 +1,6 @@
 """Turns a gather and its firing times into one record and the operator that made it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -35,6 +35,12 @@ class Recording:
     @property
     def nbytes(self) -> int:
         return self.record.nbytes + self.combed.nbytes
+
+    def in_firing_order(self) -> Gather:
+        """Return the combed record with a trace for each shot of `firing`."""
+        if self.firing.times.shape == self.combed.space:
+            return self.combed
+        return replace(self.combed, samples=self.blender.comb(self.record), axes=())
 
     def as_traces(self, shots: Samples) -> Samples:
         """From the order of `firing` to that of `combed`."""
@@ -88,6 +94,24 @@ def recording_of(gather: Gather, firing: Firing, length: int | None) -> Recordin
         )
     combed = shot_gather(gather, firing, blender.comb(record))
     return Recording(record, blender, firing, combed, tuple(notices))
+
+
+def retimed(gather: Gather, recording: Recording, errors: Floats) -> Recording:
+    """Return the recording of this gather with each shot so many samples earlier in it."""
+    old, firing = recording.blender, recording.firing
+    firing = replace(firing, times=firing.times - errors * gather.dt)
+    starts = old.starts - errors
+    # A shot may turn out to start before the record does, or after its end.
+    early = max(0, -int(np.floor(np.nanmin(starts))))
+    sides = [(0, 0), (early, max(0, int(np.ceil(np.nanmax(starts))) - old.samples))]
+    record = np.pad(recording.record, sides)
+    known = np.pad(np.ones((1, old.samples), bool) if old.known is None else old.known, sides)
+    blender = Blender(starts + early, old.length, record.shape[1], None if known.all() else known)
+    if firing.places is None:
+        combed = shot_gather(gather, firing, blender.comb(record))
+    else:
+        combed = gather.with_attached(firing.take(firing.places))
+    return Recording(record, blender, firing, combed, recording.notices)
 
 
 def _joined(traces: Samples, starts: Indices) -> tuple[Samples, Mask]:
