@@ -11,6 +11,7 @@ import quatseis
 from quatseis.formats.segy.create import segy_bytes
 from quatseis.project.storage import load_project
 from quatseis.synthetic.converted import converted_pair
+from quatseis.synthetic.erratic import erratic_gather
 from quatseis.synthetic.events import plane_waves, render
 from quatseis.synthetic.tensors import with_erratic_noise, with_gaps
 
@@ -153,3 +154,24 @@ def test_the_weights_show_the_erratic_traces(start, tmp_path):
     assert "Iteration 50" in viewer.note.text()
     user.press("Ctrl+T")
     assert not viewer.isVisible()
+
+
+@pytest.mark.slow
+def test_robust_filters_show_their_weights(start, tmp_path):
+    case = erratic_gather(traces=40, samples=200)
+    (tmp_path / "shot.sgy").write_bytes(segy_bytes(case.data[0], 0.004, {}, []))
+    user = start()
+    user.open(tmp_path / "shot.sgy")
+    user.add_step("qssa")
+    viewer = user.window.weights
+    assert not viewer.isVisible()
+    user.window.flow.form.set_values({"robust": True})
+    user.settle()
+    assert "bad traces: 4 of 40" in viewer.note.text()
+    assert viewer.sheet.rows[0][0].levels[case.bad[0].T].mean() < 2
+    user.choose(viewer.check, "Weight of each")
+    least = viewer.sheet.rows[0][0].curves[0].y
+    np.testing.assert_array_equal(least < 50, case.bad[0].any(axis=-1))
+    user.click(user.window.flow.remove)
+    user.press("D")
+    assert user.steps[0].parameters["robust"] and not viewer.isVisible()

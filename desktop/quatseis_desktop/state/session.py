@@ -101,7 +101,7 @@ class Session(FlowState):
         """Compile the filters that are tried first, while the user looks at the data."""
 
         def work(context: RunContext) -> None:
-            for method in ("qssa", "denoise"):
+            for method in ("qssa", "denoise", "vssa"):
                 # Kernels compile one at a time, and those that the user waits for go first.
                 while self.filtering.busy and not context.cancelled.wait(0.1):
                     pass

@@ -38,7 +38,15 @@ from quatseis_desktop.widgets import (
 _DELAY_MS, _DRAG_DELAY_MS = 40, 400
 # From this width, images that a dock stacks stand side by side.
 _WIDE_PIXELS = 560
-CHECKS: tuple[Viewer, ...] = ("leakage", "removal", "fidelity", "scores", "traces", "fold")
+CHECKS: tuple[Viewer, ...] = (
+    "leakage",
+    "removal",
+    "fidelity",
+    "scores",
+    "traces",
+    "weights",
+    "fold",
+)
 
 
 def enlarge_button() -> QToolButton:

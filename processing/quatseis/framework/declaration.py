@@ -40,13 +40,15 @@ class Inputs:
     """The gather, free of NaN, and a method's further inputs by name.
 
     `invalid` marks the samples that were NaN or infinite, and are now zero. A `SurveyMethod`
-    also gets `gathers`, each of which is read when it is asked for.
+    also gets `gathers`, each of which is read when it is asked for. `unmended` is the gather as it
+    was before the method's `mend`, if that changed it.
     """
 
     gather: Gather
     others: Mapping[str, Any] = field(default_factory=dict)
     invalid: Mask | None = None
     gathers: Sequence[Gather] = ()
+    unmended: Gather | None = None
 
 
 def copies(of_gather: float, of_component: float = 0) -> Callable[[Gather, Any], float]:
@@ -62,6 +64,10 @@ def admit_any(gather: Gather) -> None:
 
 def as_given(gather: Gather, parameters: P, context: Context) -> P:
     return parameters
+
+
+def unmended(gather: Gather, parameters: Any, context: Context) -> None:
+    return None
 
 
 def unbounded(gather: Gather, parameters: Any) -> Halo:
@@ -104,6 +110,10 @@ class Method(Generic[P]):
         Where the picker lists it, and the manual's page on it.
     inputs
         What it needs besides the gather. `run` finds each in `Inputs.others`.
+    mend
+        Gives `Result.of` the gather that the method works on in place of its input, or None for
+        the input itself. It sees the whole gather, whatever the focus, and comes before `resolve`
+        and any gain, so the halo counts from its output. Its extras join the method's.
     halo
         Gives how far from a sample the input can affect it, for resolved parameters. A method
         with a halo may leave anything outside `context.focus` undone, provided that the rest
@@ -144,6 +154,7 @@ class Method(Generic[P]):
     task: Task = "noise"
     page: str = ""
     inputs: tuple[FurtherInput, ...] = ()
+    mend: Callable[[Gather, P, Context], Result | None] = unmended
     halo: Callable[[Gather, P], Halo] | None = None
     brick_halo: Callable[[Gather, P], Halo] | None = None
     working_bytes: Callable[[Gather, P], float] = field(default=copies(1))

@@ -15,7 +15,7 @@ from quatseis.framework.registry import all_methods
 from quatseis.framework.wrappers import FilterParameters
 
 # The engine wraps the outer method once, so these are its parameters and not the denoiser's.
-_OUTER = ("gain", "balance", *FilterParameters.model_fields)
+_OUTER = ("gain", "balance", "robust", *FilterParameters.model_fields)
 
 
 def denoiser_names() -> tuple[str, ...]:

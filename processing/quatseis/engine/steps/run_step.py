@@ -31,6 +31,8 @@ from quatseis.framework.scaling import ScaledParameters, resolve_gain, scale_dow
 from quatseis.framework.wrappers import FilterParameters, GapParameters, SubtractParameters
 from quatseis.numerics.levels import peak_amplitude
 
+_MENDING_SHARE = 0.5
+
 
 @dataclass(frozen=True, eq=False)
 class Call:
@@ -86,9 +88,13 @@ def resolve(
     return resolved
 
 
-def working_input(gather: Gather, resolved: Parameters, context: RunContext) -> Gather:
-    """The gather as a method sees it: cleaned and scaled."""
+def working_input(
+    gather: Gather, resolved: Parameters, context: RunContext, method: Method[Any] | None = None
+) -> Gather:
+    """The gather as a method sees it: cleaned, mended if the method is given, and scaled."""
     clean = gaps_of(gather, context).cleaned or gather
+    if method and (mended := method.mend(clean, resolved, context)):
+        clean = mended.gather
     return (
         scale_down(clean, resolved, context)[0] if isinstance(resolved, ScaledParameters) else clean
     )
@@ -168,8 +174,12 @@ def _run(
     if gaps.invalid is not None:
         count = np.count_nonzero(gaps.invalid)
         context.notify(f"{count} samples are NaN or infinite, and were treated as missing.")
-    clean = gaps.cleaned or gather
+    given = gaps.cleaned or gather
     parameters = call.parameters.with_array_inputs(call.given)
+    mended = method.mend(given, parameters, context.part(0, _MENDING_SHARE))
+    clean = mended.gather if mended else given
+    if clean is not given:
+        context = context.part(_MENDING_SHARE, 1, context.focus)
     picked = with_picks(clean, method.name, parameters, call.given, context, region)
     parameters = resolve(picked, method, parameters, context)
     check_memory(parameters)
@@ -183,13 +193,16 @@ def _run(
     if isinstance(parameters, ScaledParameters):
         working, factors = scale_down(clean, parameters, context)
 
-    ceiling = ceiling_for(clean, gaps.mutes, method, parameters, context)
+    subtracts = isinstance(parameters, SubtractParameters) and parameters.subtract
+    ceiling = ceiling_for(given if subtracts else clean, gaps.mutes, method, parameters, context)
     needed = ceiling.reach(box) if ceiling and context.has_ceiling else box
 
     def finish(result: Result, box: Box = box) -> Result:
         if isinstance(method, Transform) or isinstance(result, Regridded):
             return result
         result = in_shape(result, clean, method)
+        if mended:
+            result = replace(result, extras={**mended.extras, **result.extras})
         if isinstance(method, AttributeMethod):  # It masks its own holes, and is never blended.
             if region is None:
                 return result
@@ -198,8 +211,8 @@ def _run(
         with np.errstate(over="ignore", invalid="ignore"):
             for factor in factors:
                 data *= np.broadcast_to(factor, clean.samples.shape)[:, *needed]
-            if isinstance(parameters, SubtractParameters) and parameters.subtract:
-                np.subtract(clean.samples[:, *needed], data, out=data)
+            if subtracts:
+                np.subtract(given.samples[:, *needed], data, out=data)
         if isinstance(method, Filter) and gaps.mutes is not None:
             mutes = gaps.mutes[:, *needed]
             if isinstance(method, GapFiller):  # Live traces keep their mutes.
@@ -237,7 +250,8 @@ def _run(
     others = load_inputs(clean, method, parameters, call.given, context)
     focus = None if needed == gather.whole else needed
     inner = replace(context, focus=focus, on_result=publish if watch else None)
-    inputs = Inputs(replace(working, picks=picked.picks), others, gaps.invalid, gathers)
+    unmended = None if clean is given else given
+    inputs = Inputs(replace(working, picks=picked.picks), others, gaps.invalid, gathers, unmended)
     with np.errstate(over="ignore", invalid="ignore"):
         if isinstance(parameters, FilterParameters):
             result = finish(run_filter(inputs, method, parameters, inner))

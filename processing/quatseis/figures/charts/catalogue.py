@@ -4,7 +4,15 @@ from dataclasses import replace
 
 from quatseis.data.boxes import intersect
 from quatseis.engine.pool import RunContext
-from quatseis.figures.charts import checks, deblending, registration, tensors, wells, window
+from quatseis.figures.charts import (
+    checks,
+    deblending,
+    registration,
+    tensors,
+    weights,
+    wells,
+    window,
+)
 from quatseis.figures.charts.prestack import fold_map
 from quatseis.figures.charts.registration import Builder
 from quatseis.figures.charts.sheet import Sheet
@@ -27,8 +35,8 @@ _CHARTS: dict[Viewer, tuple[str, Builder]] = {
     "convergence": ("Misfit and quality", deblending.convergence),
     "residual": ("Re-blended residual", deblending.residual),
     "planning": ("Quality against time saved", deblending.planning),
-    "weights": ("Map of weights", tensors.weight_map),
-    "trace-weights": ("Weight of each trace", tensors.weight_by_trace),
+    "weights": ("Map of weights", weights.weight_map),
+    "trace-weights": ("Weight of each trace", weights.weight_by_trace),
     "coverage": ("Offsets and azimuths", tensors.coverage),
     "pp-ps": ("PP and PS in their own times", registration.own_times),
     "warped": ("PP beside warped PS", registration.side_by_side),

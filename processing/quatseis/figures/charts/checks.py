@@ -26,12 +26,12 @@ from quatseis.qc.traces import reversed_traces, uneven_steps
 _SCORED_BANDS = 30
 # At frequencies with less signal than this, a ratio is chance.
 _FAINTEST_SIGNAL = 0.04
-_MOST_PIXELS = 600
+MOST_PIXELS = 600
 _MOST_LISTED = 6
 NO_DIFFERENCE = Sheet(note="This check needs a flow that ends in a filter")
 
 
-def _line(scene: Scene, box: Box) -> tuple[int | slice, ...]:
+def line_index(scene: Scene, box: Box) -> tuple[int | slice, ...]:
     """Cuts (component, trace, time), on the window's line nearest to the selected trace."""
     index: list[int | slice] = [*scene.position_within(box)]
     index[scene.section_axis], index[-1] = box[scene.section_axis], box[-1]
@@ -39,7 +39,7 @@ def _line(scene: Scene, box: Box) -> tuple[int | slice, ...]:
 
 
 def _section(scene: Scene, side: Side, box: Box) -> Samples:
-    return scene.comparison.comparable(side, _line(scene, box))
+    return scene.comparison.comparable(side, line_index(scene, box))
 
 
 def _traces(scene: Scene, box: Box) -> Numbers:
@@ -47,19 +47,21 @@ def _traces(scene: Scene, box: Box) -> Numbers:
     return np.arange(part.start + 1.0, part.stop + 1)
 
 
-def _along(scene: Scene, box: Box, title: str, y_label: str, y_range: Span, **more: Any) -> Chart:
+def along_section(
+    scene: Scene, box: Box, title: str, y_label: str, y_range: Span, **more: Any
+) -> Chart:
     part, ruler = box[scene.section_axis], Ruler.along_section(scene)
     span = part.start + 0.5, part.stop + 0.5
     return Chart(title, ruler.label, y_label, span, y_range, ruler=ruler, **more)
 
 
-def _map(scene: Scene, box: Box, title: str, values: Samples) -> tuple[Chart]:
+def section_map(scene: Scene, box: Box, title: str, values: Samples) -> tuple[Chart]:
     """(trace, time) values from 0 to 1."""
     top, bottom = scene.extent(-1, box)
-    levels = shrink(values.T, _MOST_PIXELS)
+    levels = shrink(values.T, MOST_PIXELS)
     vertical = scene.vertical
     down = vertical.factor * top, vertical.factor * bottom
-    return (_along(scene, box, title, vertical.label, down, levels=levels, downward=True),)
+    return (along_section(scene, box, title, vertical.label, down, levels=levels, downward=True),)
 
 
 def leakage(scene: Scene, box: Box, context: RunContext) -> Sheet:
@@ -77,7 +79,7 @@ def leakage(scene: Scene, box: Box, context: RunContext) -> Sheet:
         "about 0.4" + (". The map is of one section" if len(box) > 2 else "")
     )
     return Sheet(
-        (_map(scene, box, names[scene.component] if worst else "", leaked),),
+        (section_map(scene, box, names[scene.component] if worst else "", leaked),),
         note,
         ("viridis", (0, 1), "Leakage"),
     )
@@ -89,12 +91,12 @@ def removal(scene: Scene, box: Box, context: RunContext) -> Sheet:
     before, removed = (_section(scene, side, box) for side in ("before", "difference"))
     period, names, rows, worst = period_of(scene.gather, context), scene.gather.components, [], []
     display = scene.display
-    gain = scene.scales.measuring_gain(_line(scene, box))
+    gain = scene.scales.measuring_gain(line_index(scene, box))
     for name, had, lost in zip(names, before, removed, strict=True):
         title = f"{name * (len(names) > 1)} {percent(share_removed(had, had - lost))}".strip()
         if gain is not None:
             title += f", {percent(share_removed(had * gain, (had - lost) * gain))} after gain"
-        rows.append(_map(scene, box, title, removal_map(had, lost, period)))
+        rows.append(section_map(scene, box, title, removal_map(had, lost, period)))
         shares = 10 ** (np.nan_to_num(_levels(lost) - _levels(had), nan=-np.inf) / 10)
         worst.append((shares.max(), box[scene.section_axis].start + shares.argmax() + 1, name))
     share, trace, name = max(worst)
@@ -167,7 +169,7 @@ def scores(scene: Scene, box: Box, context: RunContext) -> Sheet:
 def _stacked(scene: Scene, box: Box, title: str, least: float, *curves: Curve) -> tuple[Chart]:
     values = np.concatenate([curve.y for curve in curves])
     reach = 1.3 * max(least, np.abs(values[np.isfinite(values)]).max(initial=0))
-    return (_along(scene, box, title, "", (-reach, reach), curves=curves),)
+    return (along_section(scene, box, title, "", (-reach, reach), curves=curves),)
 
 
 def fidelity(scene: Scene, box: Box, context: RunContext) -> Sheet:
@@ -232,7 +234,7 @@ def traces(scene: Scene, box: Box, _: RunContext) -> Sheet:
     ]
     curves = tuple(Curve(numbers, *each) for each in zip(levels, SERIES, names, strict=False))
     span = min(np.nanmin(levels), -10) - 3, 3
-    chart = _along(scene, box, "", "RMS level before (dB)", span, curves=curves)
+    chart = along_section(scene, box, "", "RMS level before (dB)", span, curves=curves)
     return Sheet(
         ((chart,),), ". ".join(notes) or "No dead, reversed or unevenly spaced trace found"
     )

@@ -10,7 +10,7 @@ from quatseis.figures.colours import ROLES, TRACE_MARKS
 from quatseis.figures.scene import Scene
 
 _MOST_DOTS = 4000
-_NO_STEP = "Weights show when the flow has a tensor-completion step"
+_NO_STEP = "Weights show when the flow has a robust filter or a tensor-completion step"
 
 
 def _weights(scene: Scene) -> tuple[Numbers, Numbers, str] | None:

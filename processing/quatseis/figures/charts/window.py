@@ -259,7 +259,7 @@ def singular(scene: Scene, box: Box, context: RunContext) -> Sheet:
     assert resolved is not None and diagnose is not None
     source = scene.after.input_of(index)
     chosen = chosen_part(source, scene.recipe.active[index].apply_to, context)
-    gather = working_input(chosen.part if chosen else source, resolved, context)
+    gather = working_input(chosen.part if chosen else source, resolved, context, method)
     if gather.whole != scene.gather.whole:
         return Sheet(note="The SSA step works on other traces than those shown")
     window = gather.cut(box)

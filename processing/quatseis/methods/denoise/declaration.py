@@ -13,7 +13,13 @@ from quatseis.errors import ParameterError, TooFewTracesError
 from quatseis.formats.vertical import with_unit
 from quatseis.framework.declaration import Inputs, around, copies, shape_hint
 from quatseis.framework.kinds import Filter
-from quatseis.framework.parameters import Parameters, parameter
+from quatseis.framework.parameters import parameter
+from quatseis.framework.robust import (
+    WEIGHTS,
+    RobustParameters,
+    rejection_note,
+    without_erratic_noise,
+)
 from quatseis.methods.denoise.narrowband import narrowband_noise
 from quatseis.numerics.ceiling import Ceiling
 from quatseis.numerics.levels import muted
@@ -27,7 +33,7 @@ _FEWEST_SAMPLES = 16
 _WORTH_TELLING = 5e-4
 
 
-class DenoiseParameters(Parameters):
+class DenoiseParameters(RobustParameters):
     strength: float = parameter(
         1.0,
         "1 removes the noise that was measured. Less puts a share of it back, down to the input "
@@ -150,7 +156,10 @@ def _run(inputs: Inputs, parameters: DenoiseParameters, context: Context) -> Res
 
     signal = context.prepared((gather.token, "denoise", factor), extract)
     if strength < 1:
-        signal = (1 - strength) * samples + strength * signal
+        given = (inputs.unmended or gather).samples[live].reshape(samples.shape)
+        signal = (1 - strength) * given + strength * signal
+    if inputs.unmended and (mended := without_erratic_noise(inputs.unmended, parameters, context)):
+        summary = f"{rejection_note(mended.extras[WEIGHTS])}. {summary}"
     fields = signal, analysis.noise_level, narrow
     return _result(gather, live, summary, band.frequencies, band.power, *fields)
 
@@ -169,13 +178,15 @@ METHODS = (
         admit=_admit,
         task="noise",
         page="denoising",
+        mend=without_erratic_noise,
+        starting={"robust": True},
         brick_halo=around(16, 48),
         working_bytes=_working_bytes,
         keywords="random noise, noise, swell, hum, clean, enhance, signal to noise, snr",
         helps_with={
             "spike, despike, burst, erratic noise": (
-                "Mends most bursts and bad traces, but not those that three "
-                "or more neighbours share."
+                "With robust on, mends bursts and bad traces, but not those that most neighbours "
+                "share."
             ),
             "notch, powerline, 50 Hz, 60 Hz": (
                 "Removes hum that differs from trace to trace, and keeps hum "

@@ -27,6 +27,7 @@ from quatseis.framework.patched import (
     side_parameter,
     vector_domain,
 )
+from quatseis.framework.robust import RobustParameters, without_erratic_noise
 from quatseis.methods.ssa.hankel import HankelOperator, as_complex_blocks, hankel_shape
 from quatseis.methods.ssa.rank_reduction import RankReducer, Solver
 from quatseis.numerics.fx_frame import Domain
@@ -47,7 +48,7 @@ def _rank_parameter(default: int) -> Any:
     )
 
 
-class SsaParameters(PatchedParameters):
+class SsaParameters(PatchedParameters, RobustParameters):
     rank: int | Literal["auto"] = _rank_parameter(3)
     damping: int = parameter(
         3,
@@ -174,6 +175,7 @@ def _declare(
         admit=_RULES.admit,
         task="noise",
         page="filters",
+        mend=without_erratic_noise,
         halo=patch_shape,
         spills=True,
         schedule=Schedule("rank", strictest=1),
