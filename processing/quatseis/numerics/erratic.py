@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 import scipy
 
-from quatseis.data.arrays import Indices, Mask, Samples
+from quatseis.data.arrays import Indices, Mask, Numbers, Samples
 from quatseis.numerics.upsampling import block_centres, upsampled
 
 REJECTED_BELOW = 0.5
@@ -111,8 +111,10 @@ def _typical(values: Samples) -> Samples:
     return np.nan_to_num(_median(rows), nan=1).reshape(-1, *[1] * (values.ndim - 1))
 
 
-def _ramp(ratio: Samples, limits: tuple[float, float]) -> Samples:
-    return np.nan_to_num(np.clip((limits[1] - ratio) / (limits[1] - limits[0]), 0, 1), nan=1)
+def _ramp(ratio: Numbers, limits: tuple[float, float]) -> Samples:
+    """1 up to the first limit, and where nothing is known; 0 from the second."""
+    weights = np.clip((limits[1] - ratio) / (limits[1] - limits[0]), 0, 1)
+    return np.asarray(np.nan_to_num(weights, nan=1), np.float32)
 
 
 def _own_gains(power: Samples, usual: Samples, lasting: Samples) -> Samples:
