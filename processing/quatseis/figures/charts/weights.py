@@ -13,25 +13,21 @@ from quatseis.figures.raster import shrink
 from quatseis.figures.scene import Scene
 from quatseis.framework.robust import WEIGHTS, rejection_note
 
-_LEFT_OUT = Sheet(note="The robust step does not apply to this component")
-
 
 def _of_samples(scene: Scene, box: Box) -> tuple[Samples, str] | None:
     """(trace, time) on the section in view, in percent, and a note on the whole component."""
     weights = scene.after.extra(WEIGHTS) if scene.after else None
     if weights is None or weights.shape != scene.gather.samples.shape:
         return None
-    section = 100 * weights[line_index(scene, box)][scene.component]
-    own = weights[scene.component]
-    return section, rejection_note(own) if own.any() else ""
+    if not (own := weights[scene.component]).any():  # The step applies to other components.
+        return None
+    return 100 * weights[line_index(scene, box)][scene.component], rejection_note(own)
 
 
 def weight_map(scene: Scene, box: Box, context: RunContext) -> Sheet:
     if (found := _of_samples(scene, box)) is None:
         return tensors.weight_map(scene, box, context)
     section, note = found
-    if not note:
-        return _LEFT_OUT
     # Shrinking keeps peaks, and it is the dips that must show.
     shown = 100 - shrink(100 - section, MOST_PIXELS)
     return Sheet((section_map(scene, box, "", shown),), note, ("viridis", (0, 100), "Weight (%)"))
@@ -41,8 +37,6 @@ def weight_by_trace(scene: Scene, box: Box, context: RunContext) -> Sheet:
     if (found := _of_samples(scene, box)) is None:
         return tensors.weight_by_trace(scene, box, context)
     section, note = found
-    if not note:
-        return _LEFT_OUT
     traces = box[scene.section_axis].start + np.arange(1.0, len(section) + 1)
     curves = (
         Curve(traces, section.min(axis=-1), ROLES["difference"], "Least", dots=True),
