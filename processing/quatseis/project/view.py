@@ -60,6 +60,7 @@ Viewer = Literal[
     "correlation",
     "warp-cost",
     "well-tie",
+    "radon",
 ]
 Overlay = Literal["edges", "corners", "dips", "rim"]
 Clear = Literal["auto", "nulls", "weak", "below", "above"]

@@ -14,6 +14,7 @@ from quatseis.figures.charts import (
     window,
 )
 from quatseis.figures.charts.prestack import fold_map
+from quatseis.figures.charts.radon import radon_panel
 from quatseis.figures.charts.registration import Builder
 from quatseis.figures.charts.sheet import Sheet
 from quatseis.figures.scene import Scene
@@ -45,6 +46,7 @@ _CHARTS: dict[Viewer, tuple[str, Builder]] = {
     "vp-vs-scan": ("Scan of constant Vp/Vs", registration.scan),
     "correlation": ("Local correlation", registration.correlations),
     "warp-cost": ("Cost of the warp", registration.costs),
+    "radon": ("Radon panel", radon_panel),
     "well-tie": ("Well tie", wells.tie),
 }
 TITLES: dict[Viewer, str] = {

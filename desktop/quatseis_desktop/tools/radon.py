@@ -1,0 +1,81 @@
+"""The Radon panel beside the gather, on which the cut of a demultiple step is dragged."""
+
+import pyqtgraph as pg
+from PySide6.QtCore import QSignalBlocker, Qt
+
+from quatseis.figures.charts.radon import CUT_COLOUR, MS_PER_SECOND, demultiple_outcome
+from quatseis.figures.charts.sheet import Sheet
+from quatseis_desktop.state.session import Session
+from quatseis_desktop.tools import MethodDock
+from quatseis_desktop.viewers.charts import ChartViewer
+
+_METHOD = "demultiple"
+
+
+class RadonViewer(ChartViewer):
+    """The straight `line` is the setting. The chart's own curve is the cut at each time."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, "radon")
+        self.line = pg.InfiniteLine(
+            movable=True,
+            pen=pg.mkPen(CUT_COLOUR, width=1.6, style=Qt.PenStyle.DashLine),
+            hoverPen=pg.mkPen(CUT_COLOUR, width=4),
+            label="cut {value:.3g} ms",
+            labelOpts={"position": 0.03, "color": CUT_COLOUR, "anchors": [(-0.1, 0.5), (1.1, 0.5)]},
+        )
+        self.line.addMarker("<|>", 0.03, 8)
+        self.line.setCursor(Qt.CursorShape.SplitHCursor)
+        self.line.setToolTip("Drag it between the primaries and the multiples")
+        self.line.sigDragged.connect(self._dragged)
+        session.document.edited.connect(self._place_line)
+
+    def suit(self, method: str) -> None:
+        """There is only the one chart."""
+
+    @property
+    def _place_in_flow(self) -> int | None:
+        """That of the step whose panel is shown: the last, up to any that is viewed alone."""
+        document = self.session.document
+        steps = document.project.steps if document.is_open else ()
+        if steps and document.view.step is not None:
+            steps = steps[: document.view.step + 1]
+        found = (at for at, step in enumerate(steps) if step.method == _METHOD and step.enabled)
+        return max(found, default=None)
+
+    def _rebuild(self) -> None:
+        for plot in self.plots:
+            plot.view.removeItem(self.line)
+        super()._rebuild()
+        for plot in self.plots:
+            plot.view.addItem(self.line, ignoreBounds=True)
+
+    def show_sheet(self, sheet: Sheet) -> None:
+        super().show_sheet(sheet)
+        self._place_line()
+
+    def _place_line(self) -> None:
+        place, scene = self._place_in_flow, self.session.scene
+        outcome = demultiple_outcome(scene) if scene else None
+        settled = outcome.resolved if outcome else None
+        # Another data set in the After panel has a cut of its own, which cannot be changed here.
+        is_live = place is not None and self.session.document.view.after is None
+        self.line.setVisible(is_live and settled is not None)
+        if place is None or settled is None:
+            return
+        shown = settled.model_dump()
+        cut = self.session.document.project.steps[place].values["cut"]
+        least, most = (MS_PER_SECOND * each for each in shown["moveout"])
+        margin = (most - least) / 100
+        with QSignalBlocker(self.line):
+            self.line.setBounds((least + margin, most - margin))
+        self.line.setValue(MS_PER_SECOND * (shown["cut"] if cut == "auto" else cut))
+
+    def _dragged(self) -> None:
+        if (place := self._place_in_flow) is not None:
+            document, cut = self.session.document, float(f"{self.line.value() / MS_PER_SECOND:.3g}")
+            step = document.project.steps[place].set({"cut": cut})
+            document.replace_step("Drag the cut", step, "cut", place)
+
+
+DOCK = MethodDock("radon", "Radon", "U", RadonViewer, (_METHOD,))
