@@ -238,7 +238,7 @@ class Editor(QWidget):
                 self.field.setEditText(self._text(value))
                 if (line := self.field.lineEdit()) and not self.field.hasFocus():
                     line.setCursorPosition(0)
-        numbers = self._effective
+        numbers = self._effective or 0  # A search, as for hum, may have found none.
         numbers = [numbers[0], numbers[-1]] if isinstance(numbers, list | tuple) else [numbers]
         for slider, number in zip(self.sliders, numbers, strict=False):
             slider.show_number(number or 0)
