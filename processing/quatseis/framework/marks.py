@@ -32,6 +32,16 @@ class Tool:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
+class ConeTool(Tool):
+    """Shows a velocity as a cone from the source, whose edge is dragged with no tool chosen.
+
+    The method's extra named `distances` has each trace's metres from the source, or NaN.
+    """
+
+    distances: str
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class TraceTool(Tool):
     """A tool that sets marks on single traces.
 

@@ -1,0 +1,165 @@
+"""Finds the ground roll's main frequency and phase velocity, or that a record has none.
+
+The candidates are the peaks in the spectrum of waves that travel away from the source. Reflections
+give peaks too, but are flat near the source. First arrivals are not, but nothing precedes them.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from quatseis.data.arrays import Complex, Floats, Indices, Samples
+from quatseis.data.gather import Gather
+from quatseis.methods.ground_roll.frames import power
+from quatseis.methods.ground_roll.spread import FEWEST_TRACES, Spread
+from quatseis.numerics.gaussian import gaussian_smoothed
+from quatseis.numerics.levels import live_traces, peak_amplitude
+
+_CYCLES_PER_TRACE = np.arange(0.02, 0.6, 0.005)
+_LOWEST_HZ, _FEWEST_CYCLES = 2.5, 4
+_MOST_SIDES, _MOST_TRACES, _MOST_BINS = 6, 128, 1024
+_CANDIDATES = 4
+_GAIN_SHARE = 1 / 12
+_NEAR_WAVELENGTHS, _NEAR_TRACES = 4, 16
+# Near the source: the roll's share of its band, its ratio to incoming waves, and the band's share.
+_LEAST_SHARE, _LEAST_OUTWARD, _LEAST_LOUDNESS = 0.3, 2.5, 0.005
+# Between these, a wave may be a first arrival, and must be shown to follow one.
+_SURELY_SLOW_M_S, _FASTEST_M_S = 1000.0, 3000.0
+# How much faster than the roll that arrival is, and its power over the noise and over the peak.
+_LEAD, _ONSET_RATIO, _FAINTEST_ARRIVAL = 1.5, 10.0, 1e-4
+
+
+class Roll(NamedTuple):
+    """Where the ground roll is strongest, in hertz and m/s, and its wavelength there in traces."""
+
+    frequency: float
+    velocity: float
+    wavelength: float
+
+
+@dataclass(frozen=True, eq=False)
+class _Side:
+    """The live traces of a line on one side of the source, nearest first, each with a peak of 1."""
+
+    samples: Samples
+    distances_m: Floats
+
+
+def find_roll(gather: Gather, spread: Spread) -> Roll | None:
+    sides = _sides(gather, spread)
+    if not sides:
+        return None
+    spacing = float(np.median([line.spacing_m for line in spread.lines]))
+    for roll in _candidates(sides, gather.dt, spacing):
+        if spread.is_measured and roll.velocity > _FASTEST_M_S:
+            continue
+        is_slow = spread.is_measured and roll.velocity < _SURELY_SLOW_M_S
+        if _leaves_the_source(roll, sides, gather.dt) and (
+            is_slow or _follows_an_arrival(roll, sides, gather)
+        ):
+            return roll
+    return None
+
+
+def _sides(gather: Gather, spread: Spread) -> list[_Side]:
+    traces = gather.samples.reshape(len(gather.samples), gather.trace_count, -1)
+    live = live_traces(traces).any(axis=0)
+    found = [
+        (line.traces[kept], line.distances_m[kept])
+        for line in spread.lines
+        for side in line.sides
+        if len(kept := side[live[line.traces[side]]][:_MOST_TRACES]) >= FEWEST_TRACES // 2
+    ]
+    sides = []
+    for rows, distances in sorted(found, key=lambda side: side[1][0])[:_MOST_SIDES]:
+        samples = traces[:, rows]
+        # Each component has a say, whatever its unit.
+        samples /= np.array([peak_amplitude(each) for each in samples], np.float32)[:, None, None]
+        samples /= np.maximum(np.abs(samples).max(axis=(0, 2), keepdims=True), 1e-30)
+        sides.append(_Side(samples, distances))
+    return sides
+
+
+def _equalized(samples: Samples) -> Samples:
+    norms = np.sqrt(np.square(samples).sum(axis=(0, 2), keepdims=True))
+    return np.asarray(samples / np.maximum(norms, 1e-30))
+
+
+def _beams(spectra: Complex, distances_m: Floats, wavenumbers: Floats) -> Samples:
+    """Return (wavenumber, frequency): the power of outgoing waves, over all components."""
+    steering = np.exp(2j * np.pi * np.outer(wavenumbers, distances_m)).astype(np.complex64)
+    return np.asarray(power(steering @ spectra).sum(axis=0))
+
+
+def _candidates(sides: list[_Side], dt: float, spacing_m: float) -> Iterator[Roll]:
+    """Yield the highest peaks. A gain keeps the first arrivals from outweighing the rest."""
+    length = sides[0].samples.shape[-1]
+    hertz = scipy.fft.rfftfreq(length, dt)[:_MOST_BINS]
+    beams = np.zeros((len(_CYCLES_PER_TRACE), len(hertz)), np.float32)
+    for side in sides:
+        energy = np.square(side.samples).sum(axis=0)
+        level = gaussian_smoothed(energy, (0, _GAIN_SHARE * length), "reflect")
+        gained = _equalized(side.samples / np.sqrt(np.maximum(level, 1e-10)))
+        spectra = scipy.fft.rfft(gained)[..., :_MOST_BINS]
+        beams += _beams(spectra, side.distances_m, _CYCLES_PER_TRACE / spacing_m)
+    beams = gaussian_smoothed(beams, (3, 2), "reflect")
+    lowest = max(_LOWEST_HZ, _FEWEST_CYCLES / (length * dt))
+    beams = (beams - np.median(beams, axis=0)) * _CYCLES_PER_TRACE[:, None]
+    beams *= (hertz >= lowest) / np.maximum(hertz, lowest)
+    is_peak = (beams == scipy.ndimage.maximum_filter(beams, (13, 9))) & (beams > 0)
+    for row, column in np.argwhere(is_peak)[np.argsort(-beams[is_peak])[:_CANDIDATES]]:
+        frequency, wavelength = float(hertz[column]), float(1 / _CYCLES_PER_TRACE[row])
+        yield Roll(frequency, frequency * wavelength * spacing_m, wavelength)
+
+
+def _leaves_the_source(roll: Roll, sides: list[_Side], dt: float) -> bool:
+    """Whether, near the source, much of the power around its frequency moves out at its speed."""
+    outward = inward = total = loudness = 0.0
+    for side in sides:
+        count = max(_NEAR_TRACES, round(_NEAR_WAVELENGTHS * roll.wavelength))
+        count = min(count, max(_NEAR_TRACES, len(side.distances_m) // 3))
+        near, distances = _equalized(side.samples[:, :count]), side.distances_m[:count]
+        ratios = scipy.fft.rfftfreq(near.shape[-1], dt) / roll.frequency
+        band = (ratios > 0.7) & (ratios < 1.4)
+        spectra = scipy.fft.rfft(near)
+        loudness = max(loudness, power(spectra[..., band]).sum() / power(spectra).sum())
+        spectra = spectra[..., band]
+        spectra *= np.hanning(len(distances) + 2)[1:-1, None].astype(np.float32)
+        # In the roll's own wavenumbers, up to Nyquist's either way.
+        cycles = np.linspace(-0.5, 0.5, 256, endpoint=False) * roll.wavelength
+        beams = _beams(spectra, distances, cycles * roll.frequency / roll.velocity)
+        slowness = cycles[:, None] / ratios[band]
+        aliased = slowness + roll.wavelength / ratios[band]
+        is_out = ((slowness > 0.6) & (slowness < 1.8)) | ((aliased < 1.3) & (slowness < -0.6))
+        outward += float(beams[is_out].sum())
+        inward += float(beams[(slowness < -0.6) & (slowness > -1.8) & ~is_out].sum())
+        total += float(beams.sum())
+    is_outward = outward > max(_LEAST_SHARE * total, _LEAST_OUTWARD * inward)
+    return is_outward and loudness > _LEAST_LOUDNESS
+
+
+def _follows_an_arrival(roll: Roll, sides: list[_Side], gather: Gather) -> bool:
+    """Whether most far traces start well ahead of it, though later than those by the source."""
+    half_period = 0.5 / roll.frequency
+    is_ahead = []
+    for side in sides:
+        onsets = gather.start_time + gather.dt * _onsets(side.samples, half_period / gather.dt)
+        latest = side.distances_m / (_LEAD * roll.velocity) - half_period / 2
+        is_between = (onsets > onsets[0] + half_period / 2) & (onsets < latest)
+        is_ahead += list(is_between[len(onsets) // 2 :])
+    return bool(np.mean(is_ahead) > 0.5)
+
+
+def _onsets(samples: Samples, span: float) -> Indices:
+    """Return the sample at which each trace first rises far above all before, or else 0."""
+    size = max(3, round(span))
+    energy = np.square(samples, dtype=np.float64).sum(axis=0)
+    levels = scipy.ndimage.uniform_filter1d(energy, size)
+    earlier = energy.cumsum(axis=-1) / np.arange(1, energy.shape[-1] + 1)
+    least = np.maximum(_ONSET_RATIO * earlier, _FAINTEST_ARRIVAL * levels.max(-1, keepdims=True))
+    is_risen = np.zeros(energy.shape, bool)
+    is_risen[:, size + size // 4 :] = levels[:, size + size // 4 :] > least[:, size // 4 : -size]
+    return np.asarray(is_risen.argmax(axis=-1))
