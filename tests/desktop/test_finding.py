@@ -25,7 +25,7 @@ def test_the_picker_leads_by_task_and_says_what_does_not_fit(user):
     for _ in range(picker.tasks.count()):
         seen |= listed(picker)
         QTest.keyClick(picker.search, Qt.Key.Key_Right)
-    presets = {path.name for path in (FOLDER / "presets").iterdir()}
+    presets = {path.name for path in (FOLDER / "presets").iterdir()} - {"ground-roll.qflow"}
     assert set(seen) == {*all_methods(), "blend+deblend", *presets}
     unfit = {name for name, objection in seen.items() if objection}
     assert unfit == {"eigenimage", "rpca", "cp", "tensor-completion", "bin"}

@@ -39,7 +39,10 @@ from quatseis_resources import FOLDER
 
 _PRESET_FILTER = f"Quatseis presets (*{PRESET_SUFFIX})"
 _LIST_SHARE = 0.45  # Of the dock, that a long flow may take from the parameters.
-_SHIPPED = sorted((FOLDER / "presets").glob(f"*{PRESET_SUFFIX}"))
+# Scripts still name the first ground-roll preset, which the land preset outdoes.
+_SHIPPED = sorted(
+    path for path in (FOLDER / "presets").glob(f"*{PRESET_SUFFIX}") if path.stem != "ground-roll"
+)
 _shipped_preset = cache(load_preset)
 
 

@@ -8,9 +8,12 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainterPath, QPainterPathStroker, QPolygonF
 
 from quatseis.data.region import Point, Region
+from quatseis.figures.cones import Cone, cones_on
+from quatseis.figures.marks import nearest_side
 from quatseis.figures.outlines import Placed, placements
 from quatseis.figures.scene import Scene
 from quatseis_desktop.state.strokes import STROKE_TOOLS
+from quatseis_desktop.viewers.area import pixels_of
 from quatseis_desktop.viewers.cells import Cell
 from quatseis_desktop.viewers.pointing import GRIP_PIXELS
 
@@ -23,10 +26,11 @@ _COVERING = Qt.AspectRatioMode.KeepAspectRatioByExpanding
 
 @dataclass(frozen=True)
 class Effect:
-    """Changes to the view, and a region as it now stands."""
+    """Changes to the view, a region as it now stands, or a cone at a new velocity."""
 
     view: dict[str, Any] | None = None
     region: Region | None = None
+    cone: Cone | None = None
 
 
 @dataclass(frozen=True)
@@ -96,6 +100,8 @@ def gesture_at(scene: Scene, cell: Cell, start: QPointF, tool: Tool) -> Gesture:
             is_near = placed.turned or placed.across.reaches(x, 1 + grip_of(cell)[0])
             if is_near and (grip := _grip(cell, placed, start)):
                 return grip
+        if tool == "window" and (grip := _cone_grip(scene, cell, start)):
+            return grip
         return Gesture(Cursor.CrossCursor, box, tool == "zoom", is_plain=True)
     return Gesture(
         Cursor.OpenHandCursor, lambda at: Effect(cell.showing(cell.room.translated(start - at)))
@@ -110,6 +116,19 @@ def zoomed_to(cell: Cell, box: Region, dragged: QRectF) -> dict[str, Any]:
     around = QRectF(QPointF(), cell.room.size().scaled(dragged.normalized().size(), _COVERING))
     around.moveCenter(dragged.center())
     return cell.showing(around)
+
+
+def _cone_grip(scene: Scene, cell: Cell, start: QPointF) -> Gesture | None:
+    """A cone's edge follows the pointer. That of a kept flow on show is not the user's to move."""
+
+    def is_under_pointer(cone: Cone) -> bool:
+        pixels = pixels_of(cell.transform, cone.points)
+        return nearest_side(pixels, (start.x(), start.y()))[1] < GRIP_PIXELS
+
+    cone = next(filter(is_under_pointer, cones_on(scene, cell.plane)), None)
+    if cone is None or scene.view.after:
+        return None
+    return Gesture(Cursor.SizeAllCursor, lambda at: Effect(cone=cone.through(cell.place(at))))
 
 
 def _grip(cell: Cell, placed: Placed, start: QPointF) -> Gesture | None:

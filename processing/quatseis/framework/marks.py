@@ -35,10 +35,12 @@ class Tool:
 class ConeTool(Tool):
     """Shows a velocity as a cone from the source, whose edge is dragged with no tool chosen.
 
-    The method's extra named `distances` has each trace's metres from the source, or NaN.
+    `distances` and `times` name the method's extras that have, for each trace, its metres from the
+    source and the time of the edge, or NaN.
     """
 
     distances: str
+    times: str
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

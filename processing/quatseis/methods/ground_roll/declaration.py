@@ -18,7 +18,7 @@ from quatseis.methods.ground_roll.separation import Design, ground_roll_of
 from quatseis.methods.ground_roll.spread import FEWEST_TRACES, Spread, spread_of
 from quatseis.numerics.levels import band_periods, live_traces
 
-CONE = ConeTool("cone", distances="distances")
+CONE = ConeTool("cone", distances="distances", times="cone")
 # In the roll's own phase velocity, frequency, period and wavelength.
 _CONE_VELOCITY, _SIGNAL_VELOCITY, _FMAX, _WINDOW, _PATCH = 1.9, 2.5, 8.0, 2.2, 4.0
 _USUAL_TRACES, _MOST_TRACES = 30, 64
@@ -38,15 +38,15 @@ class GroundRollParameters(SubtractParameters):
         "is left as it is.",
         tools=(CONE,),
     )
+    fmin: float = parameter(
+        0.0, "The bottom of the band.", unit="Hz", limits=(0, 1e6), usual=(0, 30)
+    )
     fmax: Auto = parameter(
         "auto",
         "The top of the band. Err on the high side, since the band is not cut but separated.",
         unit="Hz",
         limits=(0.1, 1e6),
         usual=(5, 150),
-    )
-    fmin: float = parameter(
-        0.0, "The bottom of the band.", unit="Hz", limits=(0, 1e6), usual=(0, 30)
     )
     signal_velocity: Auto = _velocity(
         "The least apparent velocity of what is kept within the cone. Lower it to keep steeper "
@@ -139,7 +139,7 @@ def resolve(
         if roll is None:
             context.notify(
                 "No ground roll was found, so the data are unchanged. If there is some, it is weak "
-                "or aliased: set velocity to the speed of its cone's edge."
+                "or aliased: set velocity=1000, and adjust that to the edge of its cone."
             )
             return parameters
         velocity = _rounded(_CONE_VELOCITY * roll.velocity)
@@ -194,7 +194,9 @@ def run(inputs: Inputs, parameters: GroundRollParameters, context: Context) -> R
             traces[:, line.traces] -= ground_roll_of(
                 traces[:, line.traces], line, gather.dt, gather.start_time, design, part
             )
-    return Result(out, {CONE.distances: spread.distances_m(gather.space)})
+    distances = spread.distances_m(gather.space)
+    edge = distances / (_given(parameters.velocity) or np.nan)
+    return Result(out, {CONE.distances: distances, CONE.times: edge})
 
 
 MENU_POSITION = 57

@@ -15,7 +15,7 @@ learned by MacKay's rule for sparse Bayesian learning, with sums Σ over the nei
 
 from dataclasses import dataclass
 from functools import reduce
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -67,9 +67,7 @@ class Waves:
     pairs: Indices
 
     @classmethod
-    def at(
-        cls, positions_m: Floats, usual_spacing_m: float, is_before: Mask | None = None
-    ) -> "Waves":
+    def at(cls, positions_m: Floats, usual_spacing_m: float, is_before: Mask | None = None) -> Self:
         """Return those for these positions. Uneven ones tell waves apart beyond Nyquist's.
 
         Traces that lie before the source share only a part of each wave with the others.
