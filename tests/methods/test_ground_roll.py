@@ -169,7 +169,8 @@ def test_only_the_cone_and_the_band_change():
     outcome = removed(gather, velocity=500, fmin=12, fmax=25, window=0.3)
     change = gather.samples - outcome.data
     np.testing.assert_allclose(outcome.extras["cone"], shot.offsets / 500)
-    assert not change[:, gather.times < outcome.extras["cone"][:, None] - 0.15].any()
+    ahead = change[:, gather.times < outcome.extras["cone"][:, None] - 0.15]
+    assert energy(ahead) < 1e-6 * energy(change)
     shares = [
         energy(in_band(change, DT, *band)) / energy(in_band(gather.samples, DT, *band))
         for band in ((1, 6), (16, 20), (35, 100))

@@ -5,6 +5,7 @@ It takes one line of live traces, evenly spaced on one side of the source, and h
 
 import numpy as np
 from numpy.fft import irfft, rfft, rfftfreq
+from scipy.fft import dct, idct
 from scipy.ndimage import gaussian_filter
 
 
@@ -132,4 +133,9 @@ def literal_removal(data, dt, x, settings):
     past = (dt * np.arange(count) - x[:, None] / settings.velocity) / window
     short = ramp(hertz * window, 4, 7)[:, None]
     soft, sharp = ramp(past, -1 / 2, -1 / 6), ramp(past, -1 / 6, 0)
-    return data - soft * traces(noise * (1 - short)) - sharp * traces(noise * short)
+    roll = soft * traces(noise * (1 - short)) + sharp * traces(noise * short)
+    given, found = (
+        blur((dct(each * np.hanning(count)) ** 2).sum(axis=1, keepdims=True), (0, 0, 3))
+        for each in (data, roll)
+    )
+    return data - idct(dct(roll) * np.minimum(1.5 * given / found, 1) ** 2)

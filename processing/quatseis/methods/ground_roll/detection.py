@@ -21,11 +21,14 @@ from quatseis.numerics.levels import live_traces, peak_amplitude
 _CYCLES_PER_TRACE = np.arange(0.02, 0.6, 0.005)
 _LOWEST_HZ, _FEWEST_CYCLES = 2.5, 4
 _MOST_SIDES, _MOST_TRACES, _MOST_BINS = 6, 128, 1024
-_CANDIDATES = 4
+_CANDIDATES, _RIVAL = 5, 0.4
+# Short waves are favoured, since reflections are long ones, but only up to these cycles per trace.
+_SHORT = 0.3
 _GAIN_SHARE = 1 / 12
 _NEAR_WAVELENGTHS, _NEAR_TRACES = 4, 16
-# Near the source: the roll's share of its band, its ratio to incoming waves, and the band's share.
-_LEAST_SHARE, _LEAST_OUTWARD, _LEAST_LOUDNESS = 0.3, 2.5, 0.005
+# Near the source: the roll's share of its band, its ratio to other waves, and the band's share.
+_LEAST_SHARE, _LEAST_CONTRAST, _LEAST_LOUDNESS = 0.3, 1.8, 0.005
+_DEVIATIONS = 7.0
 # Between these, a wave may be a first arrival, and must be shown to follow one.
 _SURELY_SLOW_M_S, _FASTEST_M_S = 1000.0, 3000.0
 # How much faster than the roll that arrival is, and its power over the noise and over the peak.
@@ -53,15 +56,20 @@ def find_roll(gather: Gather, spread: Spread) -> Roll | None:
     if not sides:
         return None
     spacing = float(np.median([line.spacing_m for line in spread.lines]))
-    for roll in _candidates(sides, gather.dt, spacing):
+
+    def is_roll(roll: Roll) -> bool:
         if spread.is_measured and roll.velocity > _FASTEST_M_S:
-            continue
+            return False
         is_slow = spread.is_measured and roll.velocity < _SURELY_SLOW_M_S
-        if _leaves_the_source(roll, sides, gather.dt) and (
+        return _leaves_the_source(roll, sides, gather.dt) and (
             is_slow or _follows_an_arrival(roll, sides, gather)
-        ):
-            return roll
-    return None
+        )
+
+    found = [
+        (height, roll) for height, roll in _candidates(sides, gather.dt, spacing) if is_roll(roll)
+    ]
+    # A dispersive wave has several peaks. The lowest is the fastest, and so sets the cone.
+    return min((roll for height, roll in found if height >= _RIVAL * found[0][0]), default=None)
 
 
 def _sides(gather: Gather, spread: Spread) -> list[_Side]:
@@ -94,8 +102,8 @@ def _beams(spectra: Complex, distances_m: Floats, wavenumbers: Floats) -> Sample
     return np.asarray(power(steering @ spectra).sum(axis=0))
 
 
-def _candidates(sides: list[_Side], dt: float, spacing_m: float) -> Iterator[Roll]:
-    """Yield the highest peaks. A gain keeps the first arrivals from outweighing the rest."""
+def _candidates(sides: list[_Side], dt: float, spacing_m: float) -> Iterator[tuple[float, Roll]]:
+    """Yield the highest peaks, each after its height. A gain holds the first arrivals down."""
     length = sides[0].samples.shape[-1]
     hertz = scipy.fft.rfftfreq(length, dt)[:_MOST_BINS]
     beams = np.zeros((len(_CYCLES_PER_TRACE), len(hertz)), np.float32)
@@ -107,38 +115,43 @@ def _candidates(sides: list[_Side], dt: float, spacing_m: float) -> Iterator[Rol
         beams += _beams(spectra, side.distances_m, _CYCLES_PER_TRACE / spacing_m)
     beams = gaussian_smoothed(beams, (3, 2), "reflect")
     lowest = max(_LOWEST_HZ, _FEWEST_CYCLES / (length * dt))
-    beams = (beams - np.median(beams, axis=0)) * _CYCLES_PER_TRACE[:, None]
+    beams = (beams - np.median(beams, axis=0)) * np.minimum(_CYCLES_PER_TRACE, _SHORT)[:, None]
     beams *= (hertz >= lowest) / np.maximum(hertz, lowest)
     is_peak = (beams == scipy.ndimage.maximum_filter(beams, (13, 9))) & (beams > 0)
     for row, column in np.argwhere(is_peak)[np.argsort(-beams[is_peak])[:_CANDIDATES]]:
         frequency, wavelength = float(hertz[column]), float(1 / _CYCLES_PER_TRACE[row])
-        yield Roll(frequency, frequency * wavelength * spacing_m, wavelength)
+        velocity = frequency * wavelength * spacing_m
+        yield float(beams[row, column]), Roll(frequency, velocity, wavelength)
 
 
 def _leaves_the_source(roll: Roll, sides: list[_Side], dt: float) -> bool:
     """Whether, near the source, much of the power around its frequency moves out at its speed."""
-    outward = inward = total = loudness = 0.0
+    ratios = scipy.fft.rfftfreq(sides[0].samples.shape[-1], dt) / roll.frequency
+    band = (ratios > 0.7) & (ratios < 1.4)
+    # Wavenumbers are in the roll's own, up to Nyquist's either way, and so are slownesses.
+    wavenumbers = np.linspace(-0.5, 0.5, 128, endpoint=False) * roll.wavelength
+    slowness = wavenumbers[:, None] / ratios[band]
+    is_aliased = (slowness < -0.6) & (slowness + roll.wavelength / ratios[band] < 1.3)
+    is_out = ((slowness > 0.6) & (slowness < 1.8)) | is_aliased
+    is_in = (slowness < -0.6) & (slowness > -1.8) & ~is_out
+    beams, loudness, cells = np.zeros(slowness.shape), 0.0, 0.0
     for side in sides:
-        count = max(_NEAR_TRACES, round(_NEAR_WAVELENGTHS * roll.wavelength))
-        count = min(count, max(_NEAR_TRACES, len(side.distances_m) // 3))
-        near, distances = _equalized(side.samples[:, :count]), side.distances_m[:count]
-        ratios = scipy.fft.rfftfreq(near.shape[-1], dt) / roll.frequency
-        band = (ratios > 0.7) & (ratios < 1.4)
-        spectra = scipy.fft.rfft(near)
-        loudness = max(loudness, power(spectra[..., band]).sum() / power(spectra).sum())
-        spectra = spectra[..., band]
-        spectra *= np.hanning(len(distances) + 2)[1:-1, None].astype(np.float32)
-        # In the roll's own wavenumbers, up to Nyquist's either way.
-        cycles = np.linspace(-0.5, 0.5, 256, endpoint=False) * roll.wavelength
-        beams = _beams(spectra, distances, cycles * roll.frequency / roll.velocity)
-        slowness = cycles[:, None] / ratios[band]
-        aliased = slowness + roll.wavelength / ratios[band]
-        is_out = ((slowness > 0.6) & (slowness < 1.8)) | ((aliased < 1.3) & (slowness < -0.6))
-        outward += float(beams[is_out].sum())
-        inward += float(beams[(slowness < -0.6) & (slowness > -1.8) & ~is_out].sum())
-        total += float(beams.sum())
-    is_outward = outward > max(_LEAST_SHARE * total, _LEAST_OUTWARD * inward)
-    return is_outward and loudness > _LEAST_LOUDNESS
+        count = min(round(_NEAR_WAVELENGTHS * roll.wavelength), len(side.distances_m) // 3)
+        near = slice(max(count, _NEAR_TRACES))
+        spectra, distances = (
+            scipy.fft.rfft(_equalized(side.samples[:, near])),
+            side.distances_m[near],
+        )
+        loudness = max(loudness, power(spectra[..., band]).sum() / (power(spectra).sum() + 1e-30))
+        spectra = spectra[..., band] * np.hanning(len(distances) + 2)[1:-1, None]
+        beams += _beams(spectra, distances, wavenumbers * roll.frequency / roll.velocity)
+        cells += is_out.mean() * spectra[0].size / 2
+    if loudness < _LEAST_LOUDNESS or beams[is_out].sum() <= _LEAST_SHARE * beams.sum():
+        return False
+    # Among few independent cells, random noise stands out by chance.
+    contrast = max(_LEAST_CONTRAST, np.exp(_DEVIATIONS / np.sqrt(cells)))
+    rivals = (beams[each].mean() for each in (~is_out, is_in) if each.any())
+    return all(beams[is_out].mean() > contrast * each for each in rivals)
 
 
 def _follows_an_arrival(roll: Roll, sides: list[_Side], gather: Gather) -> bool:

@@ -39,6 +39,8 @@ SOFT_EDGE, SHARP_EDGE = (0.5, 1 / 6), (1 / 6, 0.0)
 """How many windows ahead of the cone's edge the removal starts, and is complete."""
 BAND_EDGE = 0.2
 """The share of `fmin` or `fmax` over which the removal fades."""
+LOUDEST_NOISE = 1.5
+"""At any frequency, in the power of the input."""
 _SPIKE_RATIO, _LONGEST_SPIKE = 8.0, 3
 
 
@@ -106,10 +108,23 @@ def ground_roll_of(
     for component, (whole, own) in enumerate(zip(spectra, noise, strict=True)):
         removed, kept = (local_sum(power(each), GATE_CELLS) + FLOOR for each in (own, whole - own))
         own *= band * _rising(np.log(removed / kept), *np.log(GATE))
-        out[component] = soft * frames.traces(own * (1 - is_short))
-        out[component] += sharp * frames.traces(own * is_short)
-        out[component] *= levels[component]
+        roll = soft * frames.traces(own * (1 - is_short)) + sharp * frames.traces(own * is_short)
+        level = levels[component]
+        out[component] = level * _within_band(roll, samples[component] / level)
     return np.asarray(out + sharp * spikes)
+
+
+def _within_band(noise: Samples, traces: Samples) -> Samples:
+    """Keep the noise to the frequencies that were recorded, since the cone's edge spreads it."""
+    taper = np.hanning(traces.shape[-1]).astype(np.float32)
+    given, found = (
+        local_sum(np.square(scipy.fft.dct(each * taper)).sum(axis=0), [3])
+        for each in (traces, noise)
+    )
+    gains = np.minimum(LOUDEST_NOISE * given / (found + 1e-30), 1) ** 2
+    if gains.min() == 1:
+        return noise
+    return np.asarray(scipy.fft.idct(scipy.fft.dct(noise) * gains))
 
 
 def _spikes(traces: Samples, span: int) -> Samples:

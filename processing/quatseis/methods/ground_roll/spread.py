@@ -175,8 +175,11 @@ def _by_offsets(offsets: Floats) -> list[tuple[Indices, Points]]:
     steps = np.diff(distances)
     spacing = _usual(np.abs(steps))
     is_jump = np.abs(steps) > _AHEAD * spacing
-    is_crest = np.append(False, (steps[:-1] > 0) & (steps[1:] < 0) & ~is_jump[:-1] & ~is_jump[1:])
-    runs = np.split(np.arange(len(offsets)), 1 + np.flatnonzero(is_jump | is_crest))
+    crests = np.flatnonzero((steps[:-1] > 0) & (steps[1:] < 0) & ~is_jump[:-1] & ~is_jump[1:])
+    # The trace on a crest belongs to the line whose trend it follows.
+    kinks = np.abs(np.diff(np.pad(steps, 1, "edge")))
+    is_jump[crests + (kinks[crests + 2] >= kinks[crests])] = True
+    runs = np.split(np.arange(len(offsets)), 1 + np.flatnonzero(is_jump))
     is_interleaved = np.count_nonzero(offsets[1:] * offsets[:-1] < 0) > 2 * len(runs)
     if is_interleaved or len(offsets) < FEWEST_TRACES * len(runs):
         order = np.argsort(offsets, kind="stable")
