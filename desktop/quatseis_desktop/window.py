@@ -44,7 +44,7 @@ from quatseis_desktop.panels.regions import RegionPanel
 from quatseis_desktop.panels.sweep import SweepPanel
 from quatseis_desktop.panels.welcome import Welcome
 from quatseis_desktop.state.document import Document
-from quatseis_desktop.state.marking import tools_of
+from quatseis_desktop.state.marking import store_cone, tools_of
 from quatseis_desktop.state.mending import actions_for
 from quatseis_desktop.state.recovery import Autosave
 from quatseis_desktop.state.session import Session
@@ -183,6 +183,7 @@ class MainWindow(QMainWindow):
         self.navigator.sorting.chosen.connect(self.data_sets.sort_as)
         self.flow.form.page_asked.connect(self.show_manual)
         self.canvas.marked.connect(self._mark)
+        self.canvas.cone_dragged.connect(partial(store_cone, self.document))
         self.canvas.region_drawn.connect(self._store_region)
         self.spectrum.band_dragged.connect(self.flow.form.set_values)
         for viewer in (self.canvas, self.base_map.map, *self.charts):

@@ -138,4 +138,4 @@ def literal_removal(data, dt, x, settings):
         blur((dct(each * np.hanning(count)) ** 2).sum(axis=1, keepdims=True), (0, 0, 3))
         for each in (data, roll)
     )
-    return data - idct(dct(roll) * np.minimum(1.5 * given / found, 1) ** 2)
+    return data - idct(dct(roll) * np.minimum(4 * given / found, 1) ** 2)

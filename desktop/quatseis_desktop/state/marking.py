@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from quatseis.data.gather import Gather
+from quatseis.figures.cones import Cone
 from quatseis.framework.declaration import Method
 from quatseis.framework.marks import Mark, Marks, Tool, TraceTool
 from quatseis.framework.registry import all_methods
@@ -78,6 +79,12 @@ class Target:
         tool = tools_of(self.step.declaration)[self.tool_name][1]
         assert isinstance(tool, TraceTool)
         return tool
+
+
+def store_cone(document: Document, cone: Cone) -> None:
+    """Give a cone's step the velocity that it was dragged to. A whole drag undoes as one."""
+    step = document.project.steps[cone.index].set({cone.parameter: cone.velocity})
+    document.replace_step("Drag the cone", step, "cone", cone.index)
 
 
 def without_gather(step: Step, name: str, gather: Gather) -> Marks:

@@ -12,6 +12,7 @@ from PySide6.QtGui import QMouseEvent, QPaintEvent, QRegion, QResizeEvent, QWhee
 from PySide6.QtWidgets import QWidget
 
 from quatseis.data.region import TIME_AXIS, Point, Region
+from quatseis.figures.cones import Cone
 from quatseis.figures.layout import Panel
 from quatseis.figures.marks import CubeCut
 from quatseis.figures.scene import Scene
@@ -50,6 +51,7 @@ class Canvas(QWidget):
     view_changed = Signal(object)
     region_drawn = Signal(object)
     marked = Signal(object)
+    cone_dragged = Signal(object)
     hovered = Signal(str)
     frame_shown = Signal()
     bar_clicked = Signal(QPoint, object)
@@ -76,6 +78,7 @@ class Canvas(QWidget):
         self._pointer: QPointF | None = None
         self._cursor: tuple[Cell, Point] | None = None
         self._draft: Region | None = None
+        self._cone: Cone | None = None
         self._drag: tuple[Gesture, Cell, QPointF] | None = None
         self._moved = False
         self._stroke: list[Point] = []
@@ -200,6 +203,7 @@ class Canvas(QWidget):
                     veiled,
                     self._stroke,
                     drawn_in,
+                    self._cone,
                 )
                 painter.paint(self.caption_room, self.scene, self.cells, self.frame, marks)
             else:
@@ -255,7 +259,7 @@ class Canvas(QWidget):
         self.abandon_drawing()
 
     def abandon_drawing(self) -> None:
-        self._polygon = self._draft = self._drag = None
+        self._polygon = self._draft = self._drag = self._cone = None
         self._stroke = []
         self.cube_tools.let_go()
         self.update()
@@ -324,7 +328,9 @@ class Canvas(QWidget):
             self._moved |= (at - start).manhattanLength() > CLICK_PIXELS
             if self._moved:
                 effect = gesture.follow(at)
-                self._draft = effect.region
+                self._draft, self._cone = effect.region, effect.cone
+                if effect.cone:
+                    self.cone_dragged.emit(effect.cone)
                 if effect.view:
                     self.view_changed.emit(effect.view)
         elif self._polygon:

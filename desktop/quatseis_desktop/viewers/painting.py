@@ -11,8 +11,10 @@ from PySide6.QtGui import QColor, QFont, QPainter, QPen, QPolygonF
 
 from quatseis.data.region import Point, Region
 from quatseis.figures.colours import CUTS, DIVIDER, PICKS, REGION, STEP_LINE, TRACE_MARKS
+from quatseis.figures.cones import Cone, cones_on
 from quatseis.figures.cube_parts import Lag
 from quatseis.figures.linking import shared_axes
+from quatseis.figures.marks import Mark
 from quatseis.figures.outlines import grips_of, outlines
 from quatseis.figures.scene import Scene
 from quatseis.figures.step_lines import step_lines
@@ -40,6 +42,7 @@ class Marks:
     veiled: bool
     stroke: Sequence[Point] = ()
     drawn_in: Cell | None = None
+    cone: Cone | None = None
 
     def on_cut(self, lag: Lag) -> "Marks":
         """Return those of one cut through a cube on disk, whose cuts are ready one by one."""
@@ -163,6 +166,7 @@ class Painter(Drawing):
             self._picks(cell, picks)
         if scene.holds_regions(viewport):
             self._step_lines(cell)
+            self._cones(cell, marks.cone)
         is_alike = not marks.drawn_in or marks.drawn_in.sides == cell.sides
         is_alike |= not scene.comparison.has_own_axes
         if marks.stroke and is_alike:
@@ -214,6 +218,18 @@ class Painter(Drawing):
         for line in self._kept(where, lambda: step_lines(steps, gather, *where)):
             self.drawPolyline([cell.pixel(*point) for point in line.points])
             self._grips(cell, line.nodes, STEP_LINE)
+
+    def _cones(self, cell: Cell, dragged: Cone | None) -> None:
+        """One that is being dragged is drawn at once, while the results follow."""
+        for cone in self._kept(("cones", cell.plane), lambda: cones_on(self._scene, cell.plane)):
+            shown = dragged if dragged and dragged.index == cone.index else cone
+            marks = [Mark(shown.points, STEP_LINE, 1.6)]
+            if (trace := shown.handle(cell.across, cell.down)) is not None:
+                text = "" if cell.panel.column else f"{shown.velocity_at(trace):g} m/s"
+                marks.append(Mark(shown.points[[trace]], STEP_LINE, 9, "dots", text))
+            self.save()  # Marks end by turning antialiasing off.
+            self.marks(cell.transform, marks, cell.rect)
+            self.restore()
 
     def _region(self, cell: Cell, region: Region, selected: bool) -> None:
         gather, plane = self._scene.gather, cell.plane

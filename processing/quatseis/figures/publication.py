@@ -26,6 +26,7 @@ from quatseis.errors import ParameterError
 from quatseis.figures.charts.catalogue import sheet_of
 from quatseis.figures.charts.sheet import Chart, Sheet
 from quatseis.figures.colours import DIVIDER, PICKS, REGION, STEP_LINE, TRACE_MARKS
+from quatseis.figures.cones import cones_on
 from quatseis.figures.layout import SMALL_SHARE, Panel, has_strip_beside, map_note
 from quatseis.figures.map_figure import TAG, draw_legend, draw_marks, from_positions, set_frame
 from quatseis.figures.markers import panel_marks
@@ -270,6 +271,8 @@ def _draw_marks(axes: Axes, scene: Scene, panel: Panel) -> None:
         return
     for line in step_lines(scene.recipe.active, scene.gather, plane):
         axes.plot(*zip(*line.points, strict=True), color=STEP_LINE, linewidth=0.7)
+    for cone in cones_on(scene, plane):
+        axes.plot(cone.times, color=STEP_LINE, linewidth=0.7)
     for outline in outlines(scene.region, scene.gather, plane) if scene.region else ():
         corners = zip(*outline, strict=True)
         axes.fill(*corners, fill=False, edgecolor=REGION, linewidth=1, transform=placed)

@@ -39,7 +39,7 @@ SOFT_EDGE, SHARP_EDGE = (0.5, 1 / 6), (1 / 6, 0.0)
 """How many windows ahead of the cone's edge the removal starts, and is complete."""
 BAND_EDGE = 0.2
 """The share of `fmin` or `fmax` over which the removal fades."""
-LOUDEST_NOISE = 1.5
+LOUDEST_NOISE = 4.0
 """At any frequency, in the power of the input."""
 _SPIKE_RATIO, _LONGEST_SPIKE = 8.0, 3
 
