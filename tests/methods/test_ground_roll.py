@@ -15,6 +15,7 @@ from land_shots import (
     swath,
 )
 from literal_ground_roll import literal_removal
+from quatseis.data.gather import Axis
 from quatseis.methods.ground_roll.frames import Frames
 from quatseis.methods.ground_roll.spread import spread_of
 from quatseis.numerics.scores import energy, quality_db
@@ -98,7 +99,8 @@ def test_a_split_spread_gives_one_result_however_its_geometry_is_told():
     data, offsets, order = shot.data[:1], shot.offsets, np.random.default_rng(0).permutation(48)
     expected = removed(placed(data, offsets)).data
     assert quality_db(shot.truth[:1], expected) > 10
-    for gather in (with_headers(data, offset=offsets), with_headers(data, offset=abs(offsets))):
+    on_axis = quatseis.Gather(np.float32(data), DT, axes=(Axis.of("offset", offsets, "m"),))
+    for gather in (on_axis, *(with_headers(data, offset=each) for each in (offsets, abs(offsets)))):
         assert quality_db(expected, removed(gather).data) > 50
     shuffled = removed(placed(data[:, order], offsets[order] * np.exp(1j))).data
     assert quality_db(expected[:, order], shuffled) > 25

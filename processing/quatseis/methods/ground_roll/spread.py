@@ -7,6 +7,7 @@ import numpy as np
 import scipy
 
 from quatseis.data.arrays import Floats, Indices, Samples
+from quatseis.data.coordinates import trace_values
 from quatseis.data.gather import Gather
 from quatseis.data.units import Points
 from quatseis.errors import DataError
@@ -83,20 +84,9 @@ class Spread:
 
 def spread_of(gather: Gather, spacing_m: float | None, source: float | None) -> Spread:
     """Return the lines. A spacing or a source's trace number from 1 overrides the headers."""
-    positions = gather.positions
-    # The holes in a grid have no headers, and would seem to lie at the source.
-    placed = np.flatnonzero(
-        np.any([table.raw.any(axis=1) for table in gather.headers], axis=0)
-        if gather.headers
-        else np.zeros(0)
-    )
-    distances, points = positions.offsets_m()[placed], positions.separations_m()[placed]
-    is_stated = distances.any() and (
-        positions.length_m("offset").any()
-        or (positions.points("s").any() and positions.points("g").any())
-        or distances.min() < _FARTHEST_SPREAD * np.ptp(distances)
-    )
-    if not is_stated or spacing_m or source is not None:
+    placed, offsets, points = _stated(gather)
+    distances = np.abs(offsets)
+    if not distances.any() or spacing_m or source is not None:
         return _from_traces(gather, spacing_m, source)
     if np.ptp(distances) <= 1e-3 * distances.max():
         raise DataError(
@@ -105,7 +95,6 @@ def spread_of(gather: Gather, spacing_m: float | None, source: float | None) -> 
             "offsets are wrong, set spacing."
         )
     has_coordinates = np.allclose(np.abs(points), distances)
-    offsets = positions.length_m("offset")[placed]
     lines = [
         Line(placed[shot[order]], own)
         for shot in _shots(gather.header("fldr").ravel()[placed])
@@ -114,6 +103,25 @@ def spread_of(gather: Gather, spacing_m: float | None, source: float | None) -> 
         )
     ]
     return Spread(lines)
+
+
+def _stated(gather: Gather) -> tuple[Indices, Floats, Points]:
+    """Return the traces that have a place, their offsets and their places from the source.
+
+    Offsets or places that are not known are zero.
+    """
+    if not gather.headers:
+        axis = trace_values(gather, "offset")
+        offsets = np.broadcast_to(0.0 if axis is None else axis, gather.space).ravel()
+        return np.arange(len(offsets)), offsets, np.zeros(len(offsets), complex)
+    # The holes in a grid have no headers, and would seem to lie at the source.
+    placed = np.flatnonzero(np.any([table.raw.any(axis=1) for table in gather.headers], axis=0))
+    positions = gather.positions
+    words, distances = positions.length_m("offset"), positions.offsets_m()
+    has_ends = positions.points("s").any() and positions.points("g").any()
+    if not (words.any() or has_ends or distances.min() < _FARTHEST_SPREAD * np.ptp(distances)):
+        distances = np.zeros_like(distances)
+    return placed, np.copysign(distances, words)[placed], positions.separations_m()[placed]
 
 
 def _usual(steps: Floats) -> float:
