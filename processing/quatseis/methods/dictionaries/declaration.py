@@ -68,8 +68,12 @@ METHODS = (
         task="noise",
         page="dictionaries",
         inputs=(STORED_DICTIONARY,),
-        keywords="coherent noise, ringing, streamer vibration, ground roll, surface waves, "
-        "dictionary learning",
+        keywords="coherent noise, ringing, streamer vibration, dictionary learning",
+        helps_with={
+            "ground roll, surface waves": (
+                "Weakens a cone that you mark, and recovers few of the reflections under it."
+            )
+        },
     ),
     Resampling(
         "dl-interpolate",
