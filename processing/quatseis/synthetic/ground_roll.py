@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.fft import irfft, rfft, rfftfreq
 
-from quatseis.data.arrays import Complex, Floats
+from quatseis.data.arrays import Complex, Floats, Real
 from quatseis.numerics.tapers import ramp
 
 DT, _SAMPLES, _PADDED = 0.004, 600, 4096
@@ -32,7 +32,7 @@ class LandShot:
         return self.truth + self.roll + self.noise
 
 
-def band(hertz: Floats, a: float, b: float, c: float, d: float) -> Floats:
+def band(hertz: Real, a: float, b: float, c: float, d: float) -> Floats:
     """Return a gain that rises from a to b, and falls from c to d."""
     return ramp((hertz - a) / (b - a)) * (1 - ramp((hertz - c) / (d - c)))
 

@@ -28,8 +28,9 @@ Auto = float | Literal["auto"]
 
 
 def _velocity(help: str, **more: Any) -> Any:
-    span = {"limits": (1, 1e6), "usual": (100, 5000), "logarithmic": True}
-    return parameter("auto", help, unit="m/s", **span, **more)
+    return parameter(
+        "auto", help, unit="m/s", limits=(1, 1e6), usual=(100, 5000), logarithmic=True, **more
+    )
 
 
 class GroundRollParameters(SubtractParameters):

@@ -74,7 +74,7 @@ def find_roll(gather: Gather, spread: Spread) -> Roll | None:
 
 def _sides(gather: Gather, spread: Spread) -> list[_Side]:
     traces = gather.samples.reshape(len(gather.samples), gather.trace_count, -1)
-    live = live_traces(traces).any(axis=0)
+    live = live_traces(traces).sum(axis=0) > 0
     found = [
         (line.traces[kept], line.distances_m[kept])
         for line in spread.lines

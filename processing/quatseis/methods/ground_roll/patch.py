@@ -19,7 +19,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from quatseis.data.arrays import Complex, Floats, Indices, Mask, Samples
+from quatseis.data.arrays import Complex, Floats, Indices, Mask, Numbers, Samples
 from quatseis.methods.ground_roll.frames import Frames, local_sum, power
 
 # The neighbourhoods: deviations in cells along wavenumber or trace, time and frequency.
@@ -103,15 +103,15 @@ class Waves:
 
     def amplitudes(self, powers: Samples, solved: Complex) -> Complex:
         """Return θ bᴴu, shaped (part, wavenumber, cell)."""
-        return (self.columns.conj().swapaxes(1, 2) @ _cells(solved)) * _cells(powers)
+        return np.asarray((self.columns.conj().swapaxes(1, 2) @ _cells(solved)) * _cells(powers))
 
     def correlations(self, powers: Samples) -> Samples:
         """Return the covariance at each lag, as the kernel takes it."""
-        return (self.lagged @ _cells(powers)).reshape(1, 1, 2, len(self.lagged) // 2, -1)
+        return np.reshape(self.lagged @ _cells(powers), (1, 1, 2, len(self.lagged) // 2, -1))
 
     def precisions(self, sums: Samples) -> Samples:
         """Return bᴴC⁻¹b for each wave b, from the kernel's sums of C⁻¹ by lag."""
-        return np.maximum(2 * self.lagged.T @ sums.reshape(len(self.lagged), -1), _TINY)
+        return np.asarray(np.maximum(2 * self.lagged.T @ sums.reshape(len(self.lagged), -1), _TINY))
 
 
 class Fit(NamedTuple):
@@ -201,10 +201,10 @@ def _learned(
 
 
 def _waves(places: Floats, cycles: Floats) -> Complex:
-    return np.exp(-2j * np.pi * np.outer(places, cycles))
+    return np.asarray(np.exp(-2j * np.pi * np.outer(places, cycles)))
 
 
-def _cells(values: np.ndarray) -> np.ndarray:
+def _cells(values: Numbers) -> Numbers:
     return values.reshape(len(values), -1)
 
 

@@ -159,7 +159,7 @@ def _usable(spectra: Complex) -> Indices:
     live = np.flatnonzero(levels.any(axis=-1))
     levels = np.log(levels[live] + FLOOR)
     shortfall = levels - scipy.ndimage.median_filter(levels, (5, 1), mode="mirror")
-    return live[np.median(shortfall, axis=-1) > 2 * np.log(WEAK_BELOW)]
+    return np.compress(np.median(shortfall, axis=-1) > 2 * np.log(WEAK_BELOW), live)
 
 
 def _places(

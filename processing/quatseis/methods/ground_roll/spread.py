@@ -220,9 +220,9 @@ def _from_traces(gather: Gather, spacing_m: float | None, source: float | None) 
     rows = np.arange(gather.trace_count).reshape(-1, gather.space[-1])
     traces = gather.samples.reshape(len(gather.samples), *rows.shape, -1)
     apexes = [_apex(traces[:, row]) if source is None else source - 1 for row in range(len(rows))]
-    places = np.arange(rows.shape[1], dtype=complex)
+    places = np.arange(rows.shape[1])
     lines = [
-        Line(row, (places - apex) * (known or ASSUMED_SPACING_M))
+        Line(row, np.asarray((places - apex) * (known or ASSUMED_SPACING_M), complex))
         for row, apex in zip(rows, apexes, strict=True)
     ]
     where = f"at trace {apexes[0] + 1:g}" if len(rows) == 1 else "where each line starts earliest"
@@ -251,7 +251,7 @@ def _apex(samples: Samples) -> float:
 
 def _tip(places: Indices, curves: Floats) -> float:
     """Return the tip of the V that correlates best with some curves, each shaped like `places`."""
-    tips = np.linspace(places.min(), places.max(), min(2 * np.ptp(places) + 1, _MOST_APEXES))
+    tips = np.linspace(places.min(), places.max(), min(2 * int(np.ptp(places)) + 1, _MOST_APEXES))
 
     def standardized(rows: Floats) -> Floats:
         rows = rows - rows.mean(axis=1, keepdims=True)
