@@ -225,8 +225,7 @@ class Painter(Drawing):
             shown = dragged if dragged and dragged.index == cone.index else cone
             marks = [Mark(shown.points, STEP_LINE, 1.6)]
             if (trace := shown.handle(cell.across, cell.down)) is not None:
-                text = "" if cell.panel.column else f"{shown.velocity_at(trace):g} m/s"
-                marks.append(Mark(shown.points[[trace]], STEP_LINE, 9, "dots", text))
+                marks.append(Mark(shown.points[[trace]], STEP_LINE, 9, "dots"))
             self.save()  # Marks end by turning antialiasing off.
             self.marks(cell.transform, marks, cell.rect)
             self.restore()

@@ -33,13 +33,10 @@ class Cone:
         """Rows of trace position and time. A NaN breaks the line."""
         return np.column_stack([np.arange(len(self.times)), self.times])
 
-    def velocity_at(self, trace: int) -> float:
-        """Gathers that stand side by side may each have their own."""
-        return float(f"{self.distances_m[trace] / self.times[trace]:.6g}")
-
     @property
     def velocity(self) -> float:
-        return self.velocity_at(int(np.nanargmax(self.times)))
+        farthest = np.nanargmax(self.times)
+        return float(f"{self.distances_m[farthest] / self.times[farthest]:.6g}")
 
     def handle(self, across: Span, down: Span) -> int | None:
         """Return a trace on which the edge is in view, some way from the source."""

@@ -231,7 +231,8 @@ def _from_traces(gather: Gather, spacing_m: float | None, source: float | None) 
         "spacing": "" if known else f"velocities count {ASSUMED_SPACING_M:g} m between traces",
     }
     guesses = {name: guess for name, guess in guesses.items() if guess}
-    notice = f"Without offsets, {', and '.join(guesses.values())}. Set {' and '.join(guesses)}."
+    remedy = ", and set ".join(guesses)
+    notice = f"Without offsets, {', and '.join(guesses.values())}. Set {remedy}."
     return Spread(lines, bool(known), notice if guesses else "")
 
 
