@@ -8,7 +8,7 @@ from quatseis.context import Context
 from quatseis.data.gather import Gather
 from quatseis.data.result import Result
 from quatseis.errors import ParameterError, TooFewTracesError
-from quatseis.framework.declaration import Inputs, copies, shape_hint
+from quatseis.framework.declaration import Inputs, shape_hint
 from quatseis.framework.kinds import Filter
 from quatseis.framework.marks import ConeTool
 from quatseis.framework.parameters import parameter
@@ -215,7 +215,6 @@ METHODS = (
         admit=admit,
         needs_time=True,
         page="ground-roll",
-        working_bytes=copies(2),
         keywords="ground roll, surface waves, Rayleigh waves, Love waves, Scholte waves, mud roll, "
         "noise cone, source-generated noise, back-scatter, coherent noise, land",
     ),
