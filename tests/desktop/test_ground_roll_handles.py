@@ -67,5 +67,5 @@ def test_without_ground_roll_there_is_a_notice_whose_button_gives_a_cone(start, 
     user.add_step("remove-ground-roll")
     assert not cones_on(user.scene, user.canvas.cells[0].plane)
     np.testing.assert_array_equal(user.after, user.scene.before.gather.samples)
-    user.click_button(user.window.flow, "Set velocity to 1000 m/s")
+    user.click_button(user.window.flow, "Set “velocity” to 1000")
     assert cone_of(user).velocity == 1000

@@ -138,4 +138,6 @@ def literal_removal(data, dt, x, settings):
         blur((dct(each * np.hanning(count)) ** 2).sum(axis=1, keepdims=True), (0, 0, 3))
         for each in (data, roll)
     )
-    return data - idct(dct(roll) * np.minimum(4 * given / found, 1) ** 2)
+    gains = np.minimum(given / np.minimum(1e-5 * given.max(-1, keepdims=True), found), 1)
+    inside = ramp(count / 2 - abs(np.arange(count) + 0.5 - count / 2), 0, length)
+    return data - roll + inside * idct(dct(roll) * (1 - gains))

@@ -145,7 +145,7 @@ def _leaves_the_source(roll: Roll, sides: list[_Side], dt: float) -> bool:
         loudness = max(loudness, power(spectra[..., band]).sum() / (power(spectra).sum() + 1e-30))
         spectra = spectra[..., band] * np.hanning(len(distances) + 2)[1:-1, None]
         beams += _beams(spectra, distances, wavenumbers * roll.frequency / roll.velocity)
-        cells += is_out.mean() * spectra[0].size / 2
+        cells += is_out.mean() * spectra.size / 2
     if loudness < _LEAST_LOUDNESS or beams[is_out].sum() <= _LEAST_SHARE * beams.sum():
         return False
     # Among few independent cells, random noise stands out by chance.

@@ -20,7 +20,7 @@ from quatseis.methods.ground_roll.frames import OVERLAP, Frames, local_sum, powe
 from quatseis.methods.ground_roll.patch import FLOOR, Patch, Waves
 from quatseis.methods.ground_roll.spread import FEWEST_TRACES, Line
 from quatseis.numerics.levels import peak_amplitude
-from quatseis.numerics.tapers import ramp
+from quatseis.numerics.tapers import edge_taper, ramp
 
 COUPLING_CELLS = 5.0
 COUPLING_PRECISION = 20.0
@@ -39,8 +39,8 @@ SOFT_EDGE, SHARP_EDGE = (0.5, 1 / 6), (1 / 6, 0.0)
 """How many windows ahead of the cone's edge the removal starts, and is complete."""
 BAND_EDGE = 0.2
 """The share of `fmin` or `fmax` over which the removal fades."""
-LOUDEST_NOISE = 4.0
-"""At any frequency, in the power of the input."""
+EMPTY_BELOW = 1e-5
+"""The share of the input's peak power under which a frequency counts as not recorded."""
 _SPIKE_RATIO, _LONGEST_SPIKE = 8.0, 3
 
 
@@ -110,21 +110,23 @@ def ground_roll_of(
         own *= band * _rising(np.log(removed / kept), *np.log(GATE))
         roll = soft * frames.traces(own * (1 - is_short)) + sharp * frames.traces(own * is_short)
         level = levels[component]
-        out[component] = level * _within_band(roll, samples[component] / level)
+        out[component] = level * _within_band(roll, samples[component] / level, frames.length)
     return np.asarray(out + sharp * spikes)
 
 
-def _within_band(noise: Samples, traces: Samples) -> Samples:
+def _within_band(noise: Samples, traces: Samples, span: int) -> Samples:
     """Keep the noise to the frequencies that were recorded, since the cone's edge spreads it."""
     taper = np.hanning(traces.shape[-1]).astype(np.float32)
     given, found = (
         local_sum(np.square(scipy.fft.dct(each * taper)).sum(axis=0), [3])
         for each in (traces, noise)
     )
-    gains = np.minimum(LOUDEST_NOISE * given / (found + 1e-30), 1) ** 2
-    if gains.min() == 1:
-        return noise
-    return np.asarray(scipy.fft.idct(scipy.fft.dct(noise) * gains))
+    # A frequency is cut only if the input is nearly empty there, and the noise louder than it.
+    empty = EMPTY_BELOW * given.max()
+    gains = np.minimum(given / (np.minimum(empty, found) + 1e-30), 1)
+    excess = scipy.fft.idct(scipy.fft.dct(noise) * (1 - gains))
+    # The roll's abrupt ends have every frequency, in the input too.
+    return np.asarray(noise - excess * edge_taper(len(taper), span).astype(np.float32))
 
 
 def _spikes(traces: Samples, span: int) -> Samples:
