@@ -30,6 +30,8 @@ FIELD = {
     "f3.sgy": np.s_[:],
 }
 QUICKLY = {"iterations": 2, "training": 1000}
+# A filter that finds none of its noise does nothing, unless it is told where to look.
+NOISE_AT = {"remove-ground-roll": {"velocity": 2000}}
 BANDS = 30
 
 
@@ -57,12 +59,12 @@ def assert_no_band_rises(before, after):
         assert largest_rise_db(before[..., times], after[..., times]) < 3, window
 
 
-def filtered(name, gather):
+def filtered(name, gather, given=()):
     method = all_methods()[name]
     if "original" in method.array_names:
         return run(gather, "fxdecon", name).gather.samples
     settings = QUICKLY if "training" in method.parameter_infos else {}
-    return run(gather, (name, settings)).gather.samples
+    return run(gather, (name, settings | dict(given))).gather.samples
 
 
 @cache
@@ -101,7 +103,7 @@ def test_a_band_limited_record_stays_so(name):
     line = band_limited(24)
     gathers = line, band_limited(8, 8), with_headers(line.samples, offset=50 * np.arange(24))
     gather = next(each for each in gathers if not all_methods()[name].objection(each))
-    result = filtered(name, gather)
+    result = filtered(name, gather, NOISE_AT.get(name, {}))
     assert largest_rise_db(gather.samples, result) < 3
     assert energy(result - gather.samples) > 1e-4 * energy(gather.samples), "nothing was filtered"
 

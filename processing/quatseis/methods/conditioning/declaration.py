@@ -99,12 +99,13 @@ METHODS = (
         brick_halo=fk_reach,
         schedule=Schedule("velocity"),
         working_bytes=copies(2, of_component=12),
-        keywords="ground roll, surface waves, linear noise, dip filter, velocity filter, pie "
-        "slice, air wave, tube wave, wavefield separation, upgoing, downgoing, "
-        "coherent noise",
+        keywords="linear noise, dip filter, velocity filter, pie slice, air wave, tube wave, "
+        "wavefield separation, upgoing, downgoing, coherent noise",
         helps_with={
+            "ground roll, surface waves": "Removes slow waves, but not where they are aliased. "
+            "Remove ground roll reaches those too.",
             "multiple, demultiple": "After NMO, removes multiples by their dip, except at near "
-            "offsets. Radon demultiple reaches those too."
+            "offsets. Radon demultiple reaches those too.",
         },
         starting={"gain": "auto"},
     ),
@@ -119,7 +120,8 @@ METHODS = (
         brick_halo=fk_reach,
         working_bytes=copies(2, of_component=8),
         needs_time=True,
-        keywords="f-k mute, ground roll, linear noise, aliased noise, dip filter",
+        keywords="f-k mute, linear noise, aliased noise, dip filter",
+        helps_with={"ground roll": "Takes aliased roll too, with the signal that it crosses."},
     ),
     _declare(
         Filter,
