@@ -1,12 +1,12 @@
 """What the burst, hum, air-wave and polarization filters remove and spare, and their speed."""
 
 import numpy as np
-from quatseis.synthetic.ground_roll import land_shot
 
 import quatseis
 from measure import FIELD, OBS, fft_floor, has_field_data, report, timed
 from quatseis.numerics.scores import energy, quality_db
 from quatseis.synthetic.erratic import erratic_gather
+from quatseis.synthetic.ground_roll import land_shot
 from raw_gathers import DT, run, shot, with_headers
 
 RECORDS = {

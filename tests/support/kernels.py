@@ -22,6 +22,7 @@ METHODS = (
     "monogenic",
     "clean-stack",
     "regularize",
+    "remove-ground-roll",
 )
 
 
@@ -31,6 +32,7 @@ def compile_for(method):
     smooth = np.cumsum(np.cumsum(shot(20, 500), axis=-1), axis=-1)
     settings = {"attributes": "phase_congruency"} if method == "monogenic" else {}
     settings |= {"positions": np.arange(20)} if method == "regularize" else {}
+    settings |= {"velocity": 1000} if method == "remove-ground-roll" else {}
     quatseis.apply(method, smooth, DT, **settings)
     if method == "monogenic":  # A cube has kernels of its own.
         quatseis.apply(method, smooth[:1].reshape(1, 4, 5, -1), DT, attributes="coherence")

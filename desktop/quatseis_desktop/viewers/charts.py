@@ -333,7 +333,12 @@ class SpectrumViewer(ChartViewer):
         if not (scene and step and applies):
             return
         nyquist, factor = 0.5 / scene.spectral_step, scene.vertical.frequency_factor
-        low, high = (factor * (step.values[name] or 0) for name in names[:2])
+        values = {**step.values, **self.session.automatic(step)}
+        if "auto" in (ends := [values[name] or 0 for name in names[:2]]):  # It is not known yet.
+            for edge in self.edges:
+                edge.hide()
+            return
+        low, high = (factor * end for end in ends)
         chart = self.plots[0].chart if self.plots else None
         # An open end stays within reach, where the axis stops short of Nyquist.
         open_end = max(chart.x_range[1] / 1.02, low) if chart else nyquist
