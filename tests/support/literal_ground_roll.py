@@ -6,7 +6,7 @@ It takes one line of live traces, evenly spaced on one side of the source, and h
 import numpy as np
 from numpy.fft import irfft, rfft, rfftfreq
 from scipy.fft import dct, idct
-from scipy.ndimage import gaussian_filter
+from scipy.ndimage import gaussian_filter, minimum_filter1d
 
 
 def ramp(values, start, end):
@@ -134,10 +134,10 @@ def literal_removal(data, dt, x, settings):
     short = ramp(hertz * window, 4, 7)[:, None]
     soft, sharp = ramp(past, -1 / 2, -1 / 6), ramp(past, -1 / 6, 0)
     roll = soft * traces(noise * (1 - short)) + sharp * traces(noise * short)
-    given, found = (
-        blur((dct(each * np.hanning(count)) ** 2).sum(axis=1, keepdims=True), (0, 0, 3))
-        for each in (data, roll)
+    given, left = (
+        blur((dct(each * np.hanning(count)) ** 2).sum(axis=1, keepdims=True), (0, 0, 1.5))
+        for each in (data, data - roll)
     )
-    gains = np.minimum(given / np.minimum(1e-5 * given.max(-1, keepdims=True), found), 1)
+    gains = minimum_filter1d(np.minimum(given / left, 1), 5)
     inside = ramp(count / 2 - abs(np.arange(count) + 0.5 - count / 2), 0, length)
     return data - roll + inside * idct(dct(roll) * (1 - gains))

@@ -39,8 +39,8 @@ SOFT_EDGE, SHARP_EDGE = (0.5, 1 / 6), (1 / 6, 0.0)
 """How many windows ahead of the cone's edge the removal starts, and is complete."""
 BAND_EDGE = 0.2
 """The share of `fmin` or `fmax` over which the removal fades."""
-EMPTY_BELOW = 1e-5
-"""The share of the input's peak power under which a frequency counts as not recorded."""
+SPECTRUM_CELLS, WIDENED_CELLS = 1.5, 5
+"""How a whole trace's spectrum is smoothed, and how far a frequency that would rise is widened."""
 _SPIKE_RATIO, _LONGEST_SPIKE = 8.0, 3
 
 
@@ -115,15 +115,13 @@ def ground_roll_of(
 
 
 def _within_band(noise: Samples, traces: Samples, span: int) -> Samples:
-    """Keep the noise to the frequencies that were recorded, since the cone's edge spreads it."""
+    """Cut the noise where removing it would raise a frequency, since the cone's edge spreads it."""
     taper = np.hanning(traces.shape[-1]).astype(np.float32)
-    given, found = (
-        local_sum(np.square(scipy.fft.dct(each * taper)).sum(axis=0), [3])
-        for each in (traces, noise)
+    given, left = (
+        local_sum(np.square(scipy.fft.dct(each * taper)).sum(axis=0), [SPECTRUM_CELLS])
+        for each in (traces, traces - noise)
     )
-    # A frequency is cut only if the input is nearly empty there, and the noise louder than it.
-    empty = EMPTY_BELOW * given.max()
-    gains = np.minimum(given / (np.minimum(empty, found) + 1e-30), 1)
+    gains = scipy.ndimage.minimum_filter1d(np.minimum(given / (left + 1e-30), 1), WIDENED_CELLS)
     excess = scipy.fft.idct(scipy.fft.dct(noise) * (1 - gains))
     # The roll's abrupt ends have every frequency, in the input too.
     return np.asarray(noise - excess * edge_taper(len(taper), span).astype(np.float32))
