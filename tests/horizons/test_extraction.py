@@ -5,10 +5,10 @@ import pytest
 from matplotlib.text import Text
 
 import quatseis
-from quatseis.data.attribute import Attribute
+from quatseis.data.attribute import NO_ANGLE, Attribute
 from quatseis.data.volume import HeldVolume
 from quatseis.horizons.flattening import FlattenedVolume, datum_of, flattened
-from quatseis.horizons.maps import thickness_map
+from quatseis.horizons.maps import STATISTICS, thickness_map
 from surfaces import DT, cube_with, dipping, horizon_with
 
 TIMES = dipping((70, 66))
@@ -65,6 +65,28 @@ def test_angles_are_never_interpolated_or_averaged():
     assert set(np.unique(quatseis.extract(phase, TIMES))) == {179, -179}
     with pytest.raises(quatseis.ParameterError, match="an angle"):
         quatseis.extract(phase, TIMES, window=(0, 0.01))
+
+
+def every_other(value, quantity):
+    samples = np.broadcast_to(np.float32([value, quantity.null] * 40), ramp().samples.shape)
+    return replace(ramp(), samples=samples, quantity=quantity)
+
+
+@pytest.mark.parametrize("statistic", STATISTICS)
+def test_nulls_are_left_out_of_a_statistic(statistic):
+    dips = every_other(60, Attribute("a", "Dip", "", "", "magnitude", null=NO_ANGLE))
+    window = {"window": (-0.01, 0.01), "statistic": statistic}
+    np.testing.assert_allclose(quatseis.extract(dips, TIMES, **window), 60, rtol=1e-5)
+    nothing = every_other(NO_ANGLE, dips.quantity)
+    assert np.isnan(quatseis.extract(nothing, TIMES, **window)).all()
+
+
+@pytest.mark.parametrize("traits", [{"null": NO_ANGLE}, {"is_sparse": True}])
+def test_flattening_and_maps_make_up_no_value_between_a_line_and_its_nulls(traits):
+    lines = every_other(60, Attribute("a", "Dip", "", "", "magnitude", **traits))
+    flat = flattened(lines, horizon_with(np.where(TIMES > 0.19, np.nan, TIMES))).samples
+    assert set(np.unique(flat)) == {60, lines.quantity.null}
+    assert set(np.unique(np.nan_to_num(quatseis.extract(lines, TIMES)))) == {60, 0}
 
 
 def test_flattening_puts_the_event_on_one_sample_in_any_box_or_section():

@@ -106,16 +106,23 @@ def _reduced(
             found.append(
                 np.where(is_within, slabs.resampled(slab, first[..., 0] + share, count), end)
             )
-        values = np.concatenate(found, axis=-1)
+        values = _without_nulls(slabs, np.concatenate(found, axis=-1))
         values = np.abs(values) if statistic == "max-abs" else values
-        return np.asarray(values.min(axis=-1) if statistic == "min" else values.max(axis=-1))
+        return np.asarray((np.fmin if statistic == "min" else np.fmax).reduce(values, axis=-1))
     at = first.round().astype(np.intp) + np.arange(count)
     values = np.take_along_axis(slab, np.minimum(at, slab.shape[-1] - 1)[None], axis=-1)
     weights = np.maximum(np.minimum(at + 0.5, last + 1e-6) - np.maximum(at - 0.5, first - 1e-6), 0)
-    weights /= weights.sum(axis=-1, keepdims=True)
+    weights = np.where(np.isnan(_without_nulls(slabs, values)), 0, weights)
+    with np.errstate(invalid="ignore"):  # A window of nulls has no statistic.
+        weights /= weights.sum(axis=-1, keepdims=True)
     if statistic == "rms":
         return np.asarray(np.sqrt((weights * values * values).sum(axis=-1)))
     return np.asarray((weights * (values if statistic == "mean" else np.abs(values))).sum(axis=-1))
+
+
+def _without_nulls(slabs: Slabs, values: Samples) -> Samples:
+    """Return the values with NaN for each null, unless that is zero, which counts as a value."""
+    return np.where(values == slabs.null, np.nan, values) if slabs.null else values
 
 
 def _mapped(
@@ -138,7 +145,5 @@ def _mapped(
     if not tiles:
         context.notify("The horizon has no point within these data, so the map is empty.")
     list(context.map(fill, tiles, _MOST_AT_ONCE))
-    found = np.moveaxis(maps, -1, 0).reshape(count, -1, *layout.space)
-    if layout.quantity and layout.quantity.null:
-        found[found == layout.quantity.null] = np.nan
+    found = _without_nulls(slabs, np.moveaxis(maps, -1, 0).reshape(count, -1, *layout.space))
     return found if layout.dead is None else np.where(layout.dead, np.nan, found)

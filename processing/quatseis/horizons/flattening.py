@@ -23,7 +23,7 @@ def datum_of(horizon: Horizon, layout: Gather) -> float:
 
 
 def flattened(section: Gather, horizon: Horizon, datum: float | None = None) -> Gather:
-    """Return a section or cube with the horizon at the datum. Traces without a point are zero."""
+    """Return a section or cube with the horizon at the datum. Traces without a point are null."""
     slabs = Slabs(section)
     whole = tuple(slice(0, size) for size in slabs.shape)
     samples = _shifted(slabs, _shifts(slabs, horizon, datum), whole)
@@ -68,7 +68,7 @@ def _shifted(slabs: Slabs, shifts: Floats, box: Box) -> Samples:
     rows, columns, vertical = box
     samples = np.arange(vertical.start, vertical.stop)
     shape = len(slabs.layout.components), *shifts[rows, columns].shape, len(samples)
-    found = np.zeros(shape, np.float32)
+    found = np.full(shape, slabs.null, np.float32)
     for tile in slabs.tiles():
         part = [
             slice(max(own.start, wanted.start), min(own.stop, wanted.stop))
@@ -85,5 +85,5 @@ def _shifted(slabs: Slabs, shifts: Floats, box: Box) -> Samples:
         within = (
             slice(p.start - b.start, p.stop - b.start) for p, b in zip(part, box, strict=False)
         )
-        found[:, *within] = np.where(is_recorded, values, 0)
+        found[:, *within] = np.where(is_recorded, values, slabs.null)
     return found

@@ -58,6 +58,11 @@ class Slabs:
         rows = min(self.shape[0], TILE_SIDE)
         return rows, TILE_SIDE * (TILE_SIDE // rows)
 
+    @property
+    def null(self) -> float:
+        """What stands where there is no value."""
+        return self.layout.quantity.null if self.layout.quantity else 0.0
+
     def tiles(self) -> list[tuple[slice, slice]]:
         rows, columns = (
             [slice(at, min(at + side, size)) for at in range(0, size, side)]
@@ -91,11 +96,12 @@ class Slabs:
 
         Amplitudes lie on the polynomial through eight samples, since a cubic would print bands
         along a map's contours. An attribute is linear between samples, and so keeps its span.
-        Angles and marks take the nearest sample. Positions beyond the slab get its end.
+        Angles, marks and thin lines take the nearest sample, as does whatever has nulls between
+        its values. Positions beyond the slab get its end.
         """
         quantity, first = self.layout.quantity, np.nan_to_num(first)
         taps = range(1 - _REACH, 1 + _REACH) if quantity is None else range(2)
-        if quantity and quantity.kind in ("cyclic", "marks"):
+        if quantity and (quantity.kind in ("cyclic", "marks") or quantity.is_sparse or self.null):
             taps, first = range(1), first.round()
         below = np.floor(first)[..., None]
         at = below.astype(np.intp) + np.arange(taps.start, taps.stop + count - 1)
