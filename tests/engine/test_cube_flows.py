@@ -14,6 +14,7 @@ from quatseis.engine.cubes.flow import draft_on, flow_along, flow_on, volume_aft
 from quatseis.engine.cubes.shelf import Shelf
 from quatseis.engine.flow import run_flow
 from quatseis.engine.pool import RunContext
+from quatseis.methods.clean_stack.whole_stack import Stack
 from quatseis.project.recipe import Recipe, chain
 
 SHAPE = 40, 44, 96
@@ -176,3 +177,15 @@ def test_without_a_disk_the_shelf_holds_its_arrays(cache_folder):
     cache_folder.touch()
     (shelf := Shelf()).put("a", np.arange(4, dtype=np.float32))
     assert shelf.take("a", (slice(1, 3),)).tolist() == [1, 2]
+
+
+@pytest.mark.slow
+def test_statistics_that_a_setting_does_not_change_are_measured_once(monkeypatch):
+    measure, calls = Stack._measure_spectra, []
+    monkeypatch.setattr(Stack, "_measure_spectra", lambda self: calls.append(1) or measure(self))
+    volume, context = HeldVolume(cube_of((20, 20, 64))), RunContext()
+    first, second, other = (
+        settling.settle(volume, recipe_of("clean-stack", **settings), context)[0]
+        for settings in ({"reach": 1}, {"reach": 2}, {"stripes": False})
+    )
+    assert len(calls) == 2 and first.shared.keys() == second.shared.keys() != other.shared.keys()

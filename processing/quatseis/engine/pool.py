@@ -78,7 +78,8 @@ class RunContext:
     `on_unfinished`, a batch that is cut short keeps its checkpoint however briefly it ran, and
     hands over a function that discards it unless it is worth keeping.
     In a draft, steps that are confined to the focus go without their ceiling, and are not kept.
-    `shared` has the statistics of a large cube. The run on its sample fills in what it lacks.
+    `shared` has the statistics of a large cube. The run on its sample fills in what it lacks,
+    from `statistics` if an earlier run left them there.
     """
 
     jobs: int | None = None
@@ -95,6 +96,7 @@ class RunContext:
     on_unfinished: Callable[[Callable[[], None]], None] | None = None
     in_brick: bool = False
     shared: dict[Hashable, Any] | None = None
+    statistics: Cache | None = None
 
     @property
     def watched(self) -> bool:
@@ -160,7 +162,7 @@ class RunContext:
     def statistic(self, gather: Gather, key: Hashable, compute: Callable[[], Value]) -> Value:
         if self.shared is not None and key in self.shared:
             return cast(Value, self.shared[key])
-        value = self.prepared((gather.token, key), compute)
+        value = (self.statistics or self.cache).get((gather.token, key), compute)
         if self.shared is not None:
             self.shared[key] = value
         return value

@@ -265,7 +265,9 @@ def _settle(
     shared: dict[Hashable, Any] = {}
     call, analysis = call_of(recipe.active[-1], recipe, context), None
     region, call = call.region, replace(call, region=None)
-    context = replace(context, cache=Cache(), shared=shared, is_draft=False, has_ceiling=True)
+    # Only statistics outlast a trial. Any other cached value would hide those that went into it.
+    context = replace(context, cache=Cache(), statistics=context.cache, shared=shared)
+    context = replace(context, is_draft=False, has_ceiling=True)
     notices = list[str]()
     if region and region.box(layout) is None:
         notices.append(f'The region "{region.name}" lies outside the cube.')
