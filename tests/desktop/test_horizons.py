@@ -7,7 +7,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QLabel
+from PySide6.QtWidgets import QLabel, QTabBar
 
 from driver import LEFT
 from quatseis.figures.colours import HORIZONS
@@ -46,6 +46,24 @@ def user(start, cube):
     driver.press("I")
     driver.click_canvas(driver.pixel(5, TOP[10, 5] + 0.003))
     return driver
+
+
+def test_a_column_grows_for_its_tabs_and_no_further_when_the_project_is_opened_again(
+    user, start, answers, tmp_path
+):
+    user.press("Shift+O")
+    [tabs] = (
+        bar
+        for bar in user.window.findChildren(QTabBar)
+        if bar.isVisible() and bar.count() and bar.tabText(0) == "Spectrum"
+    )
+    user.until(lambda: tabs.sizeHint().width() <= tabs.width(), seconds=2)
+    answers.append(str(tmp_path / "a.qseis"))
+    user.press("Ctrl+S")
+    user.window.docks.remember()
+    again = start()
+    again.open(tmp_path / "a.qseis")
+    assert again.window.docks.by_name["horizons"].width() <= again.window.width() / 3
 
 
 def times(user, index=0):

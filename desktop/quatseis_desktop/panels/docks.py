@@ -14,6 +14,7 @@ from quatseis_desktop.tools import method_docks
 Area = Qt.DockWidgetArea
 
 _LAYOUT_VERSION = 2
+_LEAST_WIDTH, _TAB_MARGINS = 360, 16
 _ON_DEMAND = {dock.name: dock for dock in method_docks()}
 _NARROW, _WIDE, _LISTS = (
     {name: d.title for name, d in _ON_DEMAND.items() if (d.wide, d.is_list) == kind}
@@ -163,9 +164,18 @@ class Docks:
         was_hidden = dock.isHidden()
         dock.show()
         dock.raise_()
-        if was_hidden and name in (*_NARROW, "layers"):  # One more tab needs room.
-            width = max(self.by_name["spectrum"].width(), 360)
-            self._window.resizeDocks([dock], [width], Qt.Orientation.Horizontal)
+        if was_hidden and name in (*_NARROW, "layers"):
+            self._make_room_for(dock)
         if was_hidden and self._window.dockWidgetArea(dock) == Area.BottomDockWidgetArea:
             height = round(self._window.height() * (0.42 if name in _WIDE else 0.33))
             self._window.resizeDocks([dock], [height], Qt.Orientation.Vertical)
+
+    def _make_room_for(self, dock: QDockWidget) -> None:
+        """Widen its column until every tab can be read, up to a third of the window."""
+        tabs = [dock, *self._window.tabifiedDockWidgets(dock)]
+        advance = self._window.fontMetrics().horizontalAdvance
+        needed = sum(advance(each.windowTitle()) + _TAB_MARGINS for each in tabs)
+        # A dock that has never been in front has a width that means nothing.
+        now = max((each.width() for each in tabs if not each.visibleRegion().isEmpty()), default=0)
+        width = max(now, _LEAST_WIDTH, min(needed, self._window.width() // 3))
+        self._window.resizeDocks([dock], [width], Qt.Orientation.Horizontal)
