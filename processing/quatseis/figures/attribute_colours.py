@@ -103,7 +103,7 @@ class QuantityScale:
         Words `apart` give it a range that others of this quantity do not share.
         """
         name = ", ".join(filter(None, [quantity.name, quantity.unit, *apart]))
-        colours = _USUAL_MAPS.get(quantity.kind, "plasma" if quantity.is_sparse else "grey")
+        colours = _USUAL_MAPS.get(quantity.kind, "amber-red" if quantity.is_sparse else "grey")
         is_reversed = colours == "grey" and quantity.features_are_low
         map_name = f"{quantity.name}, map"
         usual = Shading(name, span, colours, map_name, is_reversed, 10 ** (-gain_db / 20))

@@ -11,6 +11,7 @@ _STOPS = {
     "grey": ["ffffff", "000000"],
     "red-white-blue": ["7f0a1e", "d6604d", "fafafa", "4393c3", "0a3268"],
     "brown-white-teal": ["5c3506", "c8963e", "f7f7f5", "46a59b", "004238"],
+    "amber-red": ["ffd9a0", "ff7a33", "ff0a0a"],
     "red-white-black": ["c8140a", "ffffff", "000000"],
     "yellow-red-white-blue-cyan": [
         *("ffe600", "d21e0a", "e68c78", "fafafa", "7896dc", "0a28aa", "00e6ff")

@@ -22,6 +22,7 @@ Colours = Literal[
     "magma",
     "plasma",
     "hot",
+    "amber-red",
     "turbo",
     "terrain",
     "wheel",
