@@ -61,6 +61,26 @@ def test_a_turned_slice_is_read_picked_zoomed_and_panned(user):
     assert user.view.bin_size == (25, 50) and "as typed" in user.canvas.frame.note
 
 
+def test_turning_the_slice_keeps_its_middle_and_the_zoom_of_the_sections(user):
+    whole = user.canvas.cells[0].rect
+    user.wheel(user.pixel(10, 0.1, cell=1), 6)
+    user.settle()
+    zoom = user.view.zoom
+    user.press("U")
+    rect = user.canvas.cells[0].rect
+    assert rect.width() / rect.height() == pytest.approx(60 * 12.5 / (40 * 25), rel=0.01)
+    user.press("U")
+    assert user.canvas.cells[0].rect == whole and user.view.zoom == zoom and 1 in zoom
+    user.press("Home")
+    user.wheel(user.pixel(25, 15), 8)
+    user.settle()
+    middle = user.canvas.cells[0].place(user.canvas.cells[0].rect.center())
+    for _ in range(2):
+        user.press("U")
+        cell = user.canvas.cells[0]
+        assert cell.place(cell.rect.center()) == pytest.approx(middle, abs=0.3)
+
+
 def test_sections_are_dragged_typed_and_stepped(user):
     user.drag(user.pixel(10, 20), user.pixel(14, 8))
     user.drag(user.pixel(10, 0.1, cell=1), user.pixel(12, 0.04, cell=1))

@@ -212,7 +212,7 @@ class Menus(QObject):
         north = self._add(
             "north",
             "North up",
-            lambda: look(north_up=north.isChecked(), map_window=None),
+            lambda: self._turn(north.isChecked()),
             "U",
             "compass-outline",
         )
@@ -422,6 +422,10 @@ class Menus(QObject):
         self._need_data.append(bar.addWidget(self.mode))
         bar.addActions([self.actions["quieter"], self.actions["louder"]])
         self._need_data.append(bar.addWidget(self.display))
+
+    def _turn(self, north_up: bool) -> None:
+        if scene := self._window.session.scene:
+            self._document.look(**scene.turned(north_up))
 
     def _follow_scene(self) -> None:
         """Offer only the comparisons that the data on show allow."""

@@ -89,6 +89,15 @@ class MapFrame:
             spans.append((start, start + size))
         return replace(self, window=(spans[0], spans[1]))
 
+    def turned(self, north_up: bool) -> "MapFrame":
+        """Return the frame north up or not, with the same middle and size, or else all of it."""
+        other = MapFrame.of(self.ground, north_up, self.axes)
+        if np.allclose(self.window, self.around(self._whole).window):
+            return other
+        middle = other.on_page(np.mean(self.window, axis=1) @ np.linalg.inv(self.matrix))
+        (a, b), (c, d) = (middle[:, None] + np.diff(self.window) * [-0.5, 0.5]).tolist()
+        return other.showing(((a, b), (c, d)))
+
     @property
     def spans(self) -> Window:
         """The positions, across and down, of the traces that the window reaches."""

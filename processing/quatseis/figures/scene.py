@@ -446,8 +446,7 @@ class Scene(Viewport):
         return self.captions.title(side)
 
     def scale_note(self) -> str:
-        flat = self.flat and f"Flattened on {self.flat.name} at {self.vertical.text(self.datum)}; "
+        flat = self.flat and f"Flattened on {self.flat.name} at {self.vertical.text(self.datum)}"
         names = " over ".join(layer.captions.layer_name for layer in self.layers[::-1])
-        return (
-            (flat or "") + (names and f"Layers: {names}. Under them: ") + self.captions.scale_note()
-        )
+        note = (names and f"Layers: {names}. Under them: ") + self.captions.scale_note()
+        return f"{flat}{'.' if note[:1].isupper() else ';'} {note}" if flat else note

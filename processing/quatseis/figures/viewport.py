@@ -230,9 +230,18 @@ class Viewport:
 
     def zoomed(self, spans: dict[int, Span]) -> dict[str, Any]:
         """Return the view's change that shows these spans. A slice stays as it is."""
-        plane = self._map_plane
-        frame = self.holding(plane).map_frame(plane) if self.ground else None
+        frame = self._slice_frame
         return {"zoom": self._zoom_with(spans)} | ({"map_window": frame.window} if frame else {})
+
+    def turned(self, north_up: bool) -> dict[str, Any]:
+        """Return the view's change that turns the slice about its middle. Sections stay."""
+        frame = self._slice_frame
+        return {"north_up": north_up, "map_window": frame and frame.turned(north_up).window}
+
+    @property
+    def _slice_frame(self) -> MapFrame | None:
+        plane = self._map_plane
+        return self.holding(plane).map_frame(plane) if self.ground else None
 
     def _zoom_with(self, spans: dict[int, Span]) -> dict[int, Span]:
         """Return the zoom with these spans, kept within the gather."""
