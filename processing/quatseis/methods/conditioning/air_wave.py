@@ -9,9 +9,12 @@ from quatseis.data.gather import Gather
 from quatseis.data.result import Result
 from quatseis.errors import ParameterError
 from quatseis.framework.declaration import Halo, Inputs
+from quatseis.framework.marks import ConeTool
 from quatseis.framework.parameters import Parameters, parameter
 from quatseis.methods.conditioning.band_pass import BandPassParameters, band_pass, ringing
 from quatseis.numerics.tapers import ramp
+
+_LINE = ConeTool("air-wave", distances="distances", times="arrivals")
 
 
 class AirWaveParameters(Parameters):
@@ -22,6 +25,7 @@ class AirWaveParameters(Parameters):
         unit="m/s",
         limits=(1e-3, 1e7),
         usual=(250, 450),
+        tools=(_LINE,),
     )
     width: float = parameter(
         0.06,
@@ -74,7 +78,8 @@ def air_wave_reach(gather: Gather, parameters: AirWaveParameters) -> Halo:
 
 def mute_air_wave(inputs: Inputs, parameters: AirWaveParameters, context: Context) -> Result:
     gather, distances = inputs.gather, _distances(inputs.gather)
-    middles, half = distances / parameters.velocity + parameters.delay, parameters.width / 2
+    arrivals = distances / parameters.velocity
+    middles, half = arrivals + parameters.delay, parameters.width / 2
     first, last = gather.times[[0, -1]]
     beyond = np.maximum(first - middles, middles - last)
     if beyond.min() >= half + parameters.taper:
@@ -93,4 +98,4 @@ def mute_air_wave(inputs: Inputs, parameters: AirWaveParameters, context: Contex
     outside = np.abs(gather.times[box[-1]] - middles[box[:-1]][..., None]) - half
     muted = (1 - ramp(outside / max(parameters.taper, 1e-9))).astype(np.float32)
     out[:, *box] = gather.samples[:, *box] - muted * exposed[:, *box]
-    return Result(out, {"distances": distances})
+    return Result(out, {_LINE.distances: distances, _LINE.times: arrivals})
