@@ -152,7 +152,7 @@ def test_a_registration_is_drawn_for_paper(tmp_path):
     for viewer in ("pp-ps", "warped", "vp-vs", "vp-vs-scan", "correlation", "warp-cost"):
         drawn = draw(scene, FigureOptions(viewer=viewer, dpi=40), "png", RunContext())
         assert matplotlib.image.imread(io.BytesIO(drawn)).std() > 0.03
-    with pytest.raises(quatseis.ParameterError, match="has a tensor-completion step"):
+    with pytest.raises(quatseis.ParameterError, match="or a tensor-completion step"):
         draw(scene, FigureOptions(viewer="weights"), "png", RunContext())
 
 

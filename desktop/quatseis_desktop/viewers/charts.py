@@ -170,7 +170,7 @@ class ChartViewer(SheetView):
         self.lane = Lane(self, session.cache, interrupt=False)
         self.timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
         self.timer.timeout.connect(self._compute)
-        self._position: tuple[int, ...] = ()
+        self._place: object = None
         self._moved_at = 0.0
         session.scene_changed.connect(self._schedule)
         self._key: object = None
@@ -244,9 +244,9 @@ class ChartViewer(SheetView):
                 set_text(self.note, self.note.text(), "warning")
             # Wait for a pan or a drag to end. In the midst of one, steps may come slowly.
             delay = max(_DELAY_MS, self.timer.remainingTime())
-            if scene.position != self._position:
+            if (place := (scene.position, scene.view.zoom)) != self._place:
                 is_dragged = time.monotonic() - self._moved_at < _DRAG_DELAY_MS / 1000
-                self._position, self._moved_at = scene.position, time.monotonic()
+                self._place, self._moved_at = place, time.monotonic()
                 delay = _DRAG_DELAY_MS if is_dragged else delay
             self.timer.start(delay)
 
@@ -305,12 +305,11 @@ class SpectrumViewer(ChartViewer):
 
     @property
     def _band_names(self) -> list[str]:
+        """The selected step's lower and upper frequency, if it has both."""
         step = self.session.document.step
-        return [
-            name
-            for name in (step.values if step else ())
-            if name.rpartition(".")[2] in ("fmin", "fmax")
-        ]
+        names = step.values if step else ()
+        ends = [name for name in names if name.rpartition(".")[2] in ("fmin", "fmax")]
+        return ends if len(ends) > 1 else []
 
     def _rebuild(self) -> None:
         for plot in self.plots:
