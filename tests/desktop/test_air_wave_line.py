@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from quatseis.figures.cones import cones_on
 
+from quatseis.figures.cones import cones_on
 from quatseis.formats.segy.create import segy_bytes
 from raw_gathers import DT
 from segy_builder import noise
