@@ -21,6 +21,7 @@ METHODS = (
     "fkt",
     "monogenic",
     "clean-stack",
+    "fault-likelihood",
     "regularize",
     "remove-ground-roll",
 )

@@ -14,6 +14,8 @@ from pathlib import Path
 import numpy as np
 
 import quatseis
+from quatseis.engine.pool import RunContext
+from quatseis.engine.volumes import build_bricks, volume_of
 from quatseis.numerics.scores import quality_db
 from quatseis.project.examples import write_example
 
@@ -52,6 +54,17 @@ def table(folder):
     assert np.array_equal(first, second) and not np.array_equal(first, gather.samples)
 
 
+def cube_and_well(folder):
+    """Bricks and LAS logs each rest on a library of their own."""
+    example = folder / "examples" / "well"
+    survey = quatseis.open(example / "cube.sgy")
+    build_bricks(survey, RunContext())
+    bricks, cube = volume_of(survey, RunContext()).bricks, survey[0]
+    assert np.array_equal(bricks.samples(cube.whole), cube.samples)
+    well = quatseis.read_well(example / "well.las", time_depth=example / "checkshots.csv")
+    assert quatseis.tie_well(well, survey, shift="best").correlation > 0.5
+
+
 def window(folder):
     from PySide6.QtWidgets import QApplication, QDockWidget
 
@@ -79,6 +92,7 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", quatseis.QuatseisWarning)
     with tempfile.TemporaryDirectory() as name:
         os.environ.update(QT_QPA_PLATFORM="offscreen", XDG_CONFIG_HOME=name, XDG_DATA_HOME=name)
-        for part in (command_line, table, window):
+        os.environ["QUATSEIS_CACHE"] = str(Path(name) / "cache")
+        for part in (command_line, table, cube_and_well, window):
             part(Path(name) / "demo")
             print(f"Passed on Python {sys.version.split()[0]}: {part.__name__}", flush=True)
