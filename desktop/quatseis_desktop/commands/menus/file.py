@@ -1,0 +1,58 @@
+"""The File menu: opening, saving and exporting."""
+
+from functools import partial
+
+from quatseis.project.examples import EXAMPLES
+from quatseis_desktop.commands.menus.menu import Menu
+from quatseis_desktop.commands.workbench import Workbench
+from quatseis_desktop.panels.welcome import recent_title
+
+
+class FileMenu(Menu):
+    def __init__(self, window: Workbench) -> None:
+        super().__init__(window, "&File")
+        menu = self._menu
+        files, exports = window.files, window.exports
+        self._add("open", "&Open…", files.choose, "Ctrl+O", "folder-open-outline", always=True)
+        self._add(
+            "import",
+            "Open with &options…",
+            lambda: files.choose(with_options=True),
+            "Ctrl+Shift+O",
+            always=True,
+        )
+        self._recent = menu.addMenu("Open &recent")
+        menu.aboutToShow.connect(self._list_recent)
+        self._add("demo", "Open the &demo", files.open_demo, always=True)
+        examples = menu.addMenu("Open an e&xample")
+        for name, example in EXAMPLES.items():
+            self.actions[name] = examples.addAction(
+                example.title, partial(files.open_example, name)
+            )
+        menu.addSeparator()
+        self._add(
+            "add data", "Add files &to the project…", window.data_sets.choose_files, "Ctrl+Shift+A"
+        )
+        self._add("options", "&Import options…", files.change_options, "Ctrl+I")
+        self._add("cache", "Disk &cache…", window.data_sets.clear_cache)
+        menu.addSeparator()
+        self._add("save", "&Save project", files.save, "Ctrl+S", "content-save-outline")
+        self._add("save as", "Save project &as…", lambda: files.save(rename=True), "Ctrl+Shift+S")
+        menu.addSeparator()
+        self._add("export", "&Export SEG-Y…", exports.export_data, "Ctrl+E", "export")
+        self._add(
+            "figure",
+            "Export &figure…",
+            lambda: exports.export_figure(window.figure_in_use()),
+            "Ctrl+Shift+E",
+            "image-outline",
+        )
+        self._add("report", "Export re&port…", exports.export_report)
+        menu.addSeparator()
+        self._add("quit", "&Quit", window.close, "Ctrl+Q", always=True)
+
+    def _list_recent(self) -> None:
+        self._recent.clear()
+        for paths in self._window.settings.recent:
+            self._recent.addAction(recent_title(paths), partial(self._window.files.open, paths))
+        self._recent.setEnabled(not self._recent.isEmpty())
