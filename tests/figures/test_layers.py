@@ -99,6 +99,14 @@ def test_a_slice_is_blank_on_dead_traces_and_smooth_along_both_axes():
     assert np.abs(large - large.transpose(1, 0, 2)).max() <= 1
 
 
+def test_a_hole_in_coherence_does_not_look_like_a_fault():
+    values = np.ones_like(RAMP)
+    values[:, :, 2], values[:, :, 5] = 0.01, 0
+    cube = holding(values, replace(SPEED, kind="fraction", features_are_low=True))
+    levels = image(Scene(cube, View(), unprocessed(cube)))[..., :3].mean(axis=(0, 2))
+    assert levels[2] < 20 and 200 < levels[5] < levels[0]
+
+
 def test_thin_lines_have_a_black_edge_only_over_another_layer():
     values = np.zeros_like(RAMP)
     values[:, :, 3] = 1

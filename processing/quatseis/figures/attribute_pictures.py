@@ -21,7 +21,7 @@ from quatseis.figures.attribute_colours import (
     span_of,
     usual_level,
 )
-from quatseis.figures.layers import faded, laid_on, on_dark, with_holes
+from quatseis.figures.layers import faded, laid_on, on_ground, with_holes
 from quatseis.figures.overlays import Overlays
 from quatseis.figures.pictures import Pictures, silent_traces
 from quatseis.figures.raster import PixelGrid
@@ -206,7 +206,7 @@ class AttributePictures(Pictures):
         if self.comparison.place is not None:
             holes |= silent_traces(result.seismic.gather, plane)
         layer = with_holes(layer, holes)
-        return layer if self._is_blended else on_dark(layer)
+        return layer if self._is_blended else on_ground(layer, self.attribute.features_are_low)
 
     def _on_pixels(self, result: AttributeResult, plane: Plane, grid: PixelGrid) -> Bytes:
         scales = tuple(self._scale(name, plane) for name in self.names)

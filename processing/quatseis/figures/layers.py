@@ -8,7 +8,7 @@ import numpy as np
 
 from quatseis.data.arrays import Bytes, Mask, Samples
 
-_DARK = np.array([31, 31, 31, 255], np.uint8)
+_DARK, _PALE = np.array([[31, 31, 31, 255], [214, 224, 236, 255]], np.uint8)
 
 
 def packed(colours: Bytes) -> np.ndarray:
@@ -73,5 +73,7 @@ def laid_on(backdrop: Bytes, layer: Bytes) -> Bytes:
     return image
 
 
-def on_dark(layer: Bytes) -> Bytes:
-    return laid_on(unpacked(np.full(layer.shape[:-1], packed(_DARK))), layer)
+def on_ground(layer: Bytes, is_pale: bool) -> Bytes:
+    """Return an opaque image. Holes are dark, or pale where dark would pass for a fault."""
+    ground = packed(_PALE if is_pale else _DARK)
+    return laid_on(unpacked(np.full(layer.shape[:-1], ground)), layer)

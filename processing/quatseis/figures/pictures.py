@@ -14,7 +14,7 @@ from quatseis.data.region import TIME_AXIS
 from quatseis.figures.attribute_colours import QuantityScale, lines_kept
 from quatseis.figures.colours import FEATURE
 from quatseis.figures.comparison import PAIR, Comparison
-from quatseis.figures.layers import faded, laid_on, layer_of, on_dark, outlined, with_holes
+from quatseis.figures.layers import faded, laid_on, layer_of, on_ground, outlined, with_holes
 from quatseis.figures.raster import PixelGrid, Style, render
 from quatseis.figures.scales import Scales
 from quatseis.figures.shading import ColourBar
@@ -212,7 +212,7 @@ class Pictures:
             if is_over:
                 holes |= silent_traces(compared.result(side).gather, plane)
             layer = with_holes(scale.layer(values, is_over), holes)
-            return layer if is_over else on_dark(layer)
+            return layer if is_over else on_ground(layer, scale.quantity.features_are_low)
 
         key = compared.key(side), plane, scale, is_over
         layer = grid.averaged(compared.cache.get(key, compute))
