@@ -5,7 +5,12 @@ import pytest
 
 import quatseis
 from large_cubes import CROSSLINE_STEP, INLINE_STEP, Earth, write_cube
+from quatseis.data.horizon import Horizon
+from quatseis.data.transects import VERTICAL, Flat
+from quatseis.engine.cube_preview import draft_cut, has_draft, preview_cut, read_cut
 from quatseis.engine.pool import RunContext
+from quatseis.engine.preview import Plan
+from quatseis.engine.volumes import volume_of
 from quatseis.figures.charts.catalogue import TITLES, sheet_of
 from quatseis.figures.composing import compute_scene, gather_in_view
 from quatseis.formats import geometry
@@ -138,3 +143,21 @@ def test_the_charts_are_of_the_cut_in_view(scene_of, planes):
     for first, second in zip(ours.rows[0][0].curves, theirs.rows[0][0].curves, strict=True):
         np.testing.assert_allclose(first.y.clip(-60), second.y.clip(-60), atol=0.05)
     assert all(sheets[name].rows for name in ("fk", "leakage", "removal", "traces"))
+
+
+@pytest.mark.parametrize("method", ["bandpass", "rms"])
+def test_a_flattened_section_has_a_provisional_picture(cube, monkeypatch, method):
+    monkeypatch.setattr(geometry, "_LARGEST_WHOLE_CUBE", 0)
+    context = RunContext()
+    volume = volume_of(quatseis.open(cube), context)
+    dipping = 0.1 + 0.005 * np.indices(SHAPE[:2]).sum(axis=0)
+    horizon = Horizon.of("Top", volume.layout, dipping)
+    plan = Plan.of(Project.of([cube]).with_steps([Step.of(method)]).with_in_3d(True))
+    cut = read_cut(volume, Flat(0, 9, horizon))
+    box = slice(0, 1), slice(2, 20), slice(30, 60)
+    draft, exact = (
+        run(plan, volume, cut, box, context).after.gather.samples[:, *box]
+        for run in (draft_cut, preview_cut)
+    )
+    assert np.abs(draft - exact).max() < 0.01 * np.abs(exact).max()
+    assert not has_draft(Flat(VERTICAL, 40, horizon))

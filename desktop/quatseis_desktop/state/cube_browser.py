@@ -12,6 +12,7 @@ from quatseis.engine.cache import Cache
 from quatseis.engine.cube_preview import (
     awaited,
     draft_cut,
+    has_draft,
     preview_cut,
     read_cut,
     specimen,
@@ -157,7 +158,11 @@ class CubeBrowser:
         """Return the work for what is lacking: a draft of each cut, and then its exact result."""
         key, volume = plan.key, self.volume
         lacking = self.lacking(key)
-        undrafted = [name for name in lacking if not self._covering(name, key)]
+        undrafted = [
+            name
+            for name, (transect, _) in lacking.items()
+            if has_draft(transect) and not self._covering(name, key)
+        ]
         self._asked = key, lacking
 
         def work(context: RunContext) -> Iterator[CutResult]:
@@ -170,8 +175,6 @@ class CubeBrowser:
                 return CutResult(name, key, transect, box, preview, True, others)
 
             for name in undrafted:
-                if name == "path":  # It has no draft.
-                    continue
                 (transect, box), quiet = left[name], context.part(0, 0)
                 draft = draft_cut(plan, volume, self._cut(transect), box, quiet)
                 yield (

@@ -13,6 +13,7 @@ from quatseis.data.gather import Gather
 from quatseis.data.transects import VERTICAL, CutOut, Flat, Transect, Traverse
 from quatseis.engine.attributes import AttributeResult, ends_in_attributes
 from quatseis.engine.cubes.flow import draft_on, flow_along, flow_on
+from quatseis.engine.flattening import flattened_result
 from quatseis.engine.flow import FlowResult
 from quatseis.engine.paired_cubes import paired_cut
 from quatseis.engine.pool import RunContext
@@ -88,18 +89,25 @@ def preview_cut(
         return preview
 
 
+def has_draft(transect: Transect) -> bool:
+    """Return whether a cut lies in a thin box of the cube, which a flattened slice does not."""
+    return isinstance(transect, Flat) and not (transect.on and transect.axis == VERTICAL)
+
+
 def draft_cut(
     plan: Plan, volume: SurveyVolume, cut: Gather, box: Box, context: RunContext
 ) -> Preview | None:
     """As `preview_cut`, but quick and provisional. None means that there is no quicker way."""
     transect, drafts = transect_of(cut), dict[Any, FlowResult]()
-    if isinstance(transect, Traverse) or transect.on:
+    if not has_draft(transect):
         return None
+    if horizon := transect.on:  # Flattening may bring any part of a trace into view.
+        box = *box[:-1], cut.whole[-1]
     for panel in (plan.before, plan.after):
         if panel.recipe.active:
             where = transect.box(box)
             if draft := draft_on(volume, panel.recipe, where, context, panel.attributes):
-                drafts[panel.key] = draft
+                drafts[panel.key] = flattened_result(draft, horizon, context) if horizon else draft
 
     def run(panel: Panel, *rest: Any) -> FlowResult:
         return drafts.get(panel.key) or _exact(panel, *rest)
