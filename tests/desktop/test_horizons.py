@@ -66,6 +66,11 @@ def test_a_column_grows_for_its_tabs_and_no_further_when_the_project_is_opened_a
     assert again.window.docks.by_name["horizons"].width() <= again.window.width() / 3
 
 
+def test_the_spectrum_comes_back_when_the_last_horizon_goes(user):
+    user.press("Ctrl+Z")
+    assert not user.window.spectrum.visibleRegion().isEmpty()
+
+
 def times(user, index=0):
     return user.window.document.project.horizons[index].vertical
 

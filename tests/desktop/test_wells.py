@@ -91,3 +91,12 @@ def test_a_well_is_tied_by_dragging_typing_or_the_button(interpreter, answers, t
     assert "test.las cannot be read" in dock.note.text()
     user.click_button(window.banner, "Locate…")
     assert dock.tracks.tie.shift == 0.012 and "Sand" in drawn(user)
+
+
+def test_the_dock_keeps_its_width_when_the_tie_comes_back(interpreter, answers, tmp_path):
+    user, dock = interpreter, interpreter.window.docks.by_name["wells"]
+    user.click(add_well(user, answers, write_files(tmp_path)).use)
+    width = dock.width()
+    user.click(user.window.wells.enlarge)
+    user.click(user.window.main_area.back)
+    assert user.window.document.project.wells and dock.width() == width

@@ -20,6 +20,7 @@ _NARROW, _WIDE, _LISTS = (
     {name: d.title for name, d in _ON_DEMAND.items() if (d.wide, d.is_list) == kind}
     for kind in ((False, False), (True, False), (False, True))
 )
+_GUESTS = (*_NARROW, "layers")  # They join the charts while the project has a use for them.
 # Each name is also that of the window's attribute which holds the dock's widget.
 _GROUPS = (
     (Area.LeftDockWidgetArea, {"flow": "Flow"}),
@@ -79,6 +80,8 @@ class Docks:
         self.unlock(False)
 
     def remember(self) -> None:
+        for name in _GUESTS:
+            self._leave_front(name)
         self._settings.setValue("layout", self._window.saveState(_LAYOUT_VERSION))
 
     def reset(self) -> None:
@@ -127,6 +130,7 @@ class Docks:
                 had or self._methods is None or {*self._methods} & {*declared.methods}
             ):
                 self._main_area.put_back(self.by_name[name])
+                self._leave_front(name)
                 self.by_name[name].hide()
         self._methods = methods
 
@@ -146,7 +150,13 @@ class Docks:
         if has_layers:
             self.bring_up("layers")
         else:
+            self._leave_front("layers")
             self.by_name["layers"].hide()
+
+    def _leave_front(self, name: str) -> None:
+        """The spectrum follows a dock that goes. Qt would take its neighbour, the costly checks."""
+        if name in _GUESTS and not self.by_name[name].visibleRegion().isEmpty():
+            self.by_name["spectrum"].raise_()
 
     def widget(self, name: str) -> Any:
         """Return a dock's own widget, even while that is in the main area."""
@@ -164,7 +174,7 @@ class Docks:
         was_hidden = dock.isHidden()
         dock.show()
         dock.raise_()
-        if was_hidden and name in (*_NARROW, "layers"):
+        if was_hidden and name in _GUESTS:
             self._make_room_for(dock)
         if was_hidden and self._window.dockWidgetArea(dock) == Area.BottomDockWidgetArea:
             height = round(self._window.height() * (0.42 if name in _WIDE else 0.33))

@@ -79,8 +79,9 @@ class MainArea(QWidget):
         if dock is None or only not in (None, dock):
             return
         self._large, stand_in = None, dock.widget()
-        self._cover.hide()
         self._body.removeWidget(chart)
+        chart.resize(dock.size())  # Or it would widen the dock to fit its wide arrangement.
+        self._cover.hide()
         dock.setWidget(chart)
         if stand_in:
             stand_in.deleteLater()
