@@ -98,7 +98,8 @@ class Drawing(QPainter):
                 self.drawPointsNp(*pixels[np.isfinite(pixels).all(axis=1)].T.copy())
             spans = (within.left(), within.right()), (within.top(), within.bottom())
             if mark.text and (at := text_anchor(pixels, *spans)):
-                below = 4 if at[1] + 4 + self.line < within.bottom() else -4 - self.line
+                below: float = 4 if at[1] + 4 + self.line < within.bottom() else -4 - self.line
+                below = -self.line / 2 if mark.names_level else below
                 beside = QPointF() if mark.form == "label" else QPointF(6, below)
                 self.tag(QPointF(*at) + beside, mark.text, mark.form == "label")
         self.setRenderHint(QPainter.RenderHint.Antialiasing, False)

@@ -54,11 +54,11 @@ def draw_marks(axes: Axes, marks: list[Mark], transform: Transform) -> None:
             axes.annotate(
                 mark.text,
                 at,
-                (0, 0) if is_centred else (4, -3),
+                (0, 0) if is_centred else (4, 0 if mark.names_level else -3),
                 axes.transAxes,
                 "offset points",
                 ha="center" if is_centred else "left",
-                va="center" if is_centred else "top",
+                va="center" if is_centred or mark.names_level else "top",
                 size=size,
                 bbox=TAG,
             )

@@ -21,7 +21,8 @@ class Mark:
 
     A map shows every point, whatever its time. A section shows those within `reach` traces of it.
     `width` is that of a line or a dot, in a screen's pixels. `text` is centred on the point of a
-    label, and stands beside the first visible point of any other form.
+    label, and stands beside the first visible point of any other form: just below it, or
+    level with it if it `names_level`, as a top's name must to be told from the next.
     """
 
     points: Floats
@@ -30,6 +31,7 @@ class Mark:
     form: Literal["line", "dashes", "dots", "label"] = "line"
     text: str = ""
     reach: float = 1.0
+    names_level: bool = False
 
 
 def edged(mark: Mark) -> tuple[Mark, Mark]:

@@ -130,12 +130,14 @@ def _on_section(well: Borehole, course: Course, section: _Section) -> Iterator[M
     down[~course.is_near(md, reach)] = np.inf
     # The well's own name stands at its first point in view, and no top's may cover it.
     start = float(well.vertical_at(seen[0], section.domain)) if len(seen) else top
-    named = spaced_apart(down, (start + line, bottom), line) if section.names else []
+    named = spaced_apart(down, (start + 1.3 * line, bottom), line) if section.names else []
     for at in np.flatnonzero(np.isfinite(down)):
-        # A name hangs from the end of its own line, which is longer to tell it from the others.
+        # A name stands at the end of its own line, which is longer to tell it from the others.
         sideways = _TOP_WIDTH * np.array([3 if at in named else 1, -1])
         text = well.tops[at].name if at in named else ""
-        yield from edged(Mark(placed(md[[at, at]], sideways), WELL, 1.6, text=text))
+        yield from edged(
+            Mark(placed(md[[at, at]], sideways), WELL, 1.6, text=text, names_level=True)
+        )
 
 
 def _log(
