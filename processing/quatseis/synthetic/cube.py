@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from quatseis.data.arrays import Mask
 from quatseis.data.gather import Axis, Gather
 from quatseis.formats.segy.create import segy_bytes
-from quatseis.synthetic.events import add_noise
+from quatseis.synthetic.events import add_noise, ricker
 
 _SIDE, _SAMPLES, _DT, _BIN_M, _PEAK_HZ = 96, 128, 0.004, 25.0, 30.0
 # Ages are the times, in samples, at which the layers would lie if nothing had moved them.
@@ -36,9 +36,8 @@ class Geology:
     salt_slice: int = 92
 
 
-def _ricker(samples: NDArray[np.floating]) -> NDArray[np.floating]:
-    phase = np.minimum(np.square(np.pi * _PEAK_HZ * _DT * samples), 40)
-    return np.asarray((1 - 2 * phase) * np.exp(-phase))
+def _wavelet(samples: NDArray[np.floating]) -> NDArray[np.floating]:
+    return ricker(np.minimum(np.square(np.pi * _PEAK_HZ * _DT * samples), 40))
 
 
 def geological_cube(seed: int = 0, snr_db: float = 20.0) -> Geology:
@@ -60,13 +59,13 @@ def geological_cube(seed: int = 0, snr_db: float = 20.0) -> Geology:
     beds = _FIRST_AGE + np.cumsum(rng.uniform(2, 8, _OLDEST // 3))
     strengths = rng.uniform(0.25, 0.8, len(beds)) * (-1) ** np.arange(len(beds))
     strengths *= np.where(np.abs(beds - _CHANNEL_AGE) < 8, 0.3, 1)  # A quiet flood plain.
-    layers = np.interp(age, ages, _ricker(ages[:, None] - beds) @ strengths)
+    layers = np.interp(age, ages, _wavelet(ages[:, None] - beds) @ strengths)
 
     course = 2 * np.pi * inline / 44
     from_channel = np.abs(crossline - 30 - 0.3 * inline - 11 * np.sin(course))
     from_channel /= np.hypot(1, 0.3 + 11 * 2 * np.pi / 44 * np.cos(course))
     sand = scipy.special.expit(3 * (_CHANNEL_HALF_WIDTH - from_channel))
-    layers += 1.2 * sand * _ricker(age - _CHANNEL_AGE)
+    layers += 1.2 * sand * _wavelet(age - _CHANNEL_AGE)
     clean = layers * scipy.special.expit(2 * outside_salt)
 
     axes = tuple(

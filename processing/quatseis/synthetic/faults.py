@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import binary_dilation, gaussian_filter, maximum_filter
 
+from quatseis.synthetic.events import ricker
+
 PEAK_FREQUENCY_HZ = 28
 FINE_STEP = 0.1  # The spacing of the reflectivity, in samples.
 
@@ -80,7 +82,7 @@ def _layers(
     spikes[abs(ages - marker) < 7] = 0
     spikes[abs(ages - marker).argmin()] = 2
     phase = (np.pi * PEAK_FREQUENCY_HZ * np.arange(-200, 201) * FINE_STEP * dt) ** 2
-    return np.convolve(spikes, (1 - 2 * phase) * np.exp(-phase), "same")
+    return np.convolve(spikes, ricker(phase), "same")
 
 
 def _sample_of(marker: float, age: NDArray[np.float64]) -> NDArray[np.float64]:

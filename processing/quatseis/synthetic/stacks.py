@@ -8,6 +8,7 @@ import scipy
 
 from quatseis.data.arrays import Floats, Mask
 from quatseis.formats.segy.create import segy_bytes
+from quatseis.synthetic.events import ricker
 
 DT = 0.004
 _PEAK_HZ, _BIN_M = 28, 25.0
@@ -48,9 +49,8 @@ class Stack:
         return float(np.mean(bend**4) / np.mean(bend**2) ** 2)
 
 
-def _ricker(samples: Floats) -> Floats:
-    phase = (np.pi * _PEAK_HZ * DT * samples) ** 2
-    return np.asarray((1 - 2 * phase) * np.exp(-phase))
+def _wavelet(samples: Floats) -> Floats:
+    return ricker((np.pi * _PEAK_HZ * DT * samples) ** 2)
 
 
 def _geology(rng: np.random.Generator, shape: tuple[int, ...], delay: Floats | int = 0) -> Stack:
@@ -71,11 +71,11 @@ def _geology(rng: np.random.Generator, shape: tuple[int, ...], delay: Floats | i
     reflectivity, count = np.zeros(ages.size), ages.size // 27
     strengths = rng.normal(size=count)
     reflectivity[rng.choice(ages.size, count, replace=False)] = strengths
-    layers = np.interp(age, ages, np.convolve(reflectivity, _ricker(np.r_[-200:201] / 10), "same"))
+    layers = np.interp(age, ages, np.convolve(reflectivity, _wavelet(np.r_[-200:201] / 10), "same"))
     change = scipy.ndimage.gaussian_filter(rng.normal(size=shape), (8, 8, 4), mode="wrap")
     layers *= 1 + 0.15 * change / change.std()
     across = line - shape[0] / 2 - 8 * np.sin(trace / 9)
-    channel = 2 * np.exp(-0.5 * (across / 1.5) ** 2) * _ricker(age - 0.45 * shape[2])
+    channel = 2 * np.exp(-0.5 * (across / 1.5) ** 2) * _wavelet(age - 0.45 * shape[2])
     truth = layers / layers.std() + channel
     return Stack(truth, truth, scipy.ndimage.maximum_filter(planes, (5, 5, 1)), channel)
 
