@@ -69,7 +69,7 @@ class ShortTime:
         return total.reshape(*shape, -1)[..., self.lead : self.lead + self.length]
 
 
-def spread(cells: Numbers, axis: int, combine: np.ufunc = np.add) -> Numbers:
+def with_adjacent(cells: Numbers, axis: int, combine: np.ufunc = np.add) -> Numbers:
     """Return each cell combined with the two beside it along an axis."""
     combined = cells.copy()
     given, out = np.moveaxis(cells, axis, 0), np.moveaxis(combined, axis, 0)

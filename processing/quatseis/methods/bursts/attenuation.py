@@ -11,7 +11,7 @@ from quatseis.methods.bursts.neighbours import (
     louder_side,
     rise,
 )
-from quatseis.numerics.short_time import ShortTime, spread
+from quatseis.numerics.short_time import ShortTime, with_adjacent
 from quatseis.numerics.trace_blocks import unit_scale
 
 MARGIN = 2 * (WIDE + NARROW)
@@ -28,13 +28,13 @@ _SPIKE, _SPIKE_REACH = 4.0, 8
 
 
 def _power(spectra: Complex) -> Samples:
-    return spread(np.square(np.abs(spectra)), -1)
+    return with_adjacent(np.square(np.abs(spectra)), -1)
 
 
 def _nearby(cells: Samples, windows: int) -> Samples:
     """Return the greatest value within one bin and so many windows."""
     for axis in (-1, *[-2] * windows):
-        cells = spread(cells, axis, np.maximum)
+        cells = with_adjacent(cells, axis, np.maximum)
     return cells
 
 
@@ -67,7 +67,8 @@ def _mend_spikes(traces: Samples, suspect: Mask) -> None:
     p = np.pad(traces, [(0, 0), (2, 2)], mode="reflect")
     departure = traces - (4 * (p[:, 1:-3] + p[:, 3:-1]) - p[:, :-4] - p[:, 4:]) / 6
     size = np.abs(departure)
-    rows, times = np.nonzero(suspect & (size == spread(spread(size, 1, np.maximum), 1, np.maximum)))
+    greatest_nearby = with_adjacent(with_adjacent(size, 1, np.maximum), 1, np.maximum)
+    rows, times = np.nonzero(suspect & (size == greatest_nearby))
     lags = np.r_[-_SPIKE_REACH:-2, 3 : _SPIKE_REACH + 1] + _SPIKE_REACH
     around = np.pad(size, [(0, 0), (_SPIKE_REACH, _SPIKE_REACH)])[
         rows[:, None], times[:, None] + lags

@@ -15,7 +15,7 @@ from quatseis.framework.parameters import parameter
 from quatseis.methods.polarization import motion
 from quatseis.methods.polarization.motion import Motion, MotionParameters, has_vertical, moving_rows
 from quatseis.numerics.polarization import angles_of
-from quatseis.numerics.short_time import ShortTime, spread
+from quatseis.numerics.short_time import ShortTime, with_adjacent
 from quatseis.numerics.tapers import ramp
 from quatseis.numerics.trace_blocks import filtered_by_blocks, unit_scale
 
@@ -146,14 +146,14 @@ def _without_spill(
     given, taken = transform.forward(traces), transform.forward(removed)
     scale = 1 / unit_scale(traces[moving], (0, 2))[..., None]
     before, after = (
-        spread(np.square(np.abs(each[moving] * scale)).sum(axis=0), -1)
+        with_adjacent(np.square(np.abs(each[moving] * scale)).sum(axis=0), -1)
         for each in (given, given - taken)
     )
     peak = before.max(axis=-1, keepdims=True)
     before += _NEGLIGIBLE * peak + _TINY
     allowed = np.square(before / np.maximum(after / _MOST_RISE, before))
     # A window blurs a strong band into the bin beside it, which hides an excess there.
-    allowed = np.maximum(spread(allowed, -1, np.minimum), before > _STRONG * peak)
+    allowed = np.maximum(with_adjacent(allowed, -1, np.minimum), before > _STRONG * peak)
     return transform.inverse(taken * allowed)
 
 
@@ -170,7 +170,7 @@ def run(inputs: Inputs, parameters: WeightingParameters, context: Context) -> Re
         spectra = transform.forward(traces)
         # Pressure may be in units that dwarf the motion's.
         moved = spectra[moving] * (1 / unit_scale(traces[moving], (0, 2))[..., None])
-        found = Motion.of(moved, lambda cells: spread(spread(cells, -1), -2))
+        found = Motion.of(moved, lambda cells: with_adjacent(with_adjacent(cells, -1), -2))
         selected = _selected(found, signs[rows], gather, parameters)
         # A weight that jumps between windows would spread strong frequencies over weak ones.
         selected = scipy.ndimage.correlate1d(selected, [0.25, 0.5, 0.25], axis=-2, mode="nearest")
