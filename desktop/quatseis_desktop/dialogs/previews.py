@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QScrollArea, QTableWidget, QTableWidgetItem
+from PySide6.QtWidgets import QComboBox, QLabel, QScrollArea, QTableWidget, QTableWidgetItem
 
 from quatseis_desktop.theme import colour
 from quatseis_desktop.widgets import (
@@ -17,8 +17,8 @@ from quatseis_desktop.widgets import (
     offer,
 )
 
-LONGEST_CELL = 60
-_SHOWN_ROWS, _SHOWN_COLUMNS = 200, 40
+LONGEST_CELL, SHOWN_ROWS = 60, 200
+_SHOWN_COLUMNS = 40
 _SIGNS = {"": "✓", "warning": "!", "error": "✗"}
 
 
@@ -54,7 +54,7 @@ class ColumnTable(PlainTable):
         self, titles: Sequence[str], rows: Sequence[tuple[int, Sequence[str]]], held: Sequence[str]
     ) -> None:
         """Each row has its number and its cells. `held` is the option of each column."""
-        rows, held = rows[:_SHOWN_ROWS], held[:_SHOWN_COLUMNS]
+        rows, held = rows[:SHOWN_ROWS], held[:_SHOWN_COLUMNS]
         if len(held) != len(self.boxes):
             configured(self, columnCount=0, rowCount=1)
             self.setColumnCount(len(held))
@@ -80,6 +80,11 @@ class ColumnTable(PlainTable):
                 self.setItem(down, at, item)
 
 
+def finding_label(tone: str, text: str) -> QLabel:
+    """Return a sentence behind the sign of its tone, which is empty for what is well."""
+    return label(f"{_SIGNS[tone]} {text}", tone, wrap=True)
+
+
 class Findings(QScrollArea):
     def __init__(self) -> None:
         super().__init__()
@@ -88,8 +93,8 @@ class Findings(QScrollArea):
         self.setWidget(holding(column(self.lines, STRETCH)))
 
     def show_findings(self, findings: Sequence[tuple[str, str]]) -> None:
-        """Each is a tone, which is empty for what is well, and a sentence."""
+        """Each is a tone and a sentence, as for `finding_label`."""
         empty(self.lines)
         for tone, text in findings:
-            self.lines.addWidget(line := label(f"{_SIGNS[tone]} {text}", tone, wrap=True))
+            self.lines.addWidget(line := finding_label(tone, text))
             line.show()

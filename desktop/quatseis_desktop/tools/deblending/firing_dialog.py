@@ -4,13 +4,7 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from PySide6.QtWidgets import (
-    QDialog,
-    QFormLayout,
-    QTableWidget,
-    QTableWidgetItem,
-    QWidget,
-)
+from PySide6.QtWidgets import QDialog, QFormLayout, QTableWidgetItem, QWidget
 
 from quatseis.engine.flow import run_flow
 from quatseis.engine.pool import RunContext
@@ -18,6 +12,7 @@ from quatseis.errors import ParameterError, Remedy
 from quatseis.formats.tables.table import Table
 from quatseis.methods.deblending.firing_times.review import Finding, Review, review_firing
 from quatseis.methods.deblending.firing_times.table import COLUMNS
+from quatseis_desktop.dialogs.previews import LONGEST_CELL, SHOWN_ROWS, PlainTable, finding_label
 from quatseis_desktop.jobs.lane import Job, Lane, open_lanes
 from quatseis_desktop.panels.editors import Editor
 from quatseis_desktop.shown_units import ShownUnit
@@ -32,15 +27,14 @@ from quatseis_desktop.widgets import (
     configured,
     empty,
     holding,
-    label,
     offer,
     row,
 )
 from quatseis_desktop.wording import remedies_named, reworded
 
 _EDITED = ("shot_samples", "time_unit", "origin", "interval", "missing", "shot_key", "sheet")
-_SHOWN_ROWS, _SHOWN_COLUMNS, _LONGEST_CELL = 200, 60, 60
-_SIGNS = {"right": ("✓", ""), "doubtful": ("!", "warning"), "wrong": ("✗", "error")}
+_SHOWN_COLUMNS = 60
+_TONES = {"right": "", "doubtful": "warning", "wrong": "error"}
 
 
 def lacks_times(session: Session) -> bool:
@@ -66,13 +60,7 @@ class FiringDialog(QDialog):
         roles = QFormLayout()
         for name, box in self.columns.items():
             roles.addRow(self._step.parameter_infos[name].label, box)
-        self.table = configured(
-            QTableWidget(),
-            accessibleName="Firing table",
-            editTriggers=QTableWidget.EditTrigger.NoEditTriggers,
-            selectionMode=QTableWidget.SelectionMode.NoSelection,
-        )
-        self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        self.table = configured(PlainTable("Firing table"), tabKeyNavigation=True)
         self.findings = column()
         self.use = button("Use these times", self._use, primary=True)
         first, *others = self.editors.values()
@@ -180,7 +168,7 @@ class FiringDialog(QDialog):
         self._list(review.findings)
 
     def _fill_table(self, review: Review, titles: list[str]) -> None:
-        rows = review.table.rows[:_SHOWN_ROWS] if review.table else []
+        rows = review.table.rows[:SHOWN_ROWS] if review.table else []
         roles = {at: name.removesuffix("_column") for name, at in review.columns.items()}
         configured(self.table, rowCount=len(rows), columnCount=len(titles))
         self.table.setHorizontalHeaderLabels(
@@ -192,7 +180,7 @@ class FiringDialog(QDialog):
         self.table.setVerticalHeaderLabels([str(line) for line, _ in rows])
         for down, (_, cells) in enumerate(rows):
             for across, text in enumerate(cells[: len(titles)]):
-                item = QTableWidgetItem(text[:_LONGEST_CELL])
+                item = QTableWidgetItem(text[:LONGEST_CELL])
                 item.setForeground(colour("text" if across in roles else "faint"))
                 self.table.setItem(down, across, item)
         self.table.resizeColumnsToContents()
@@ -200,9 +188,8 @@ class FiringDialog(QDialog):
     def _list(self, findings: list[Finding]) -> None:
         empty(self.findings)
         for finding in findings:
-            sign, tone = _SIGNS[finding.verdict]
-            text = label(f"{sign} {reworded(finding.text, self._step)}", tone, wrap=True)
-            self.findings.addWidget(text)
+            text = reworded(finding.text, self._step)
+            self.findings.addWidget(finding_label(_TONES[finding.verdict], text))
             if remedies := finding.remedies or remedies_named(finding.text, self._step):
                 buttons = (button(each.title, partial(self._follow, each)) for each in remedies)
                 self.findings.addWidget(offered := holding(row(*buttons, STRETCH)))
@@ -225,6 +212,6 @@ def _titles(table: Table | None) -> list[str]:
     if table is None:
         return []
     named = table.header or [""] * table.width
-    return [name[:_LONGEST_CELL] or f"column {at + 1}" for at, name in enumerate(named)][
+    return [name[:LONGEST_CELL] or f"column {at + 1}" for at, name in enumerate(named)][
         :_SHOWN_COLUMNS
     ]
