@@ -16,6 +16,7 @@ from quatseis.figures.scene import Scene
 from quatseis.figures.section_lines import live_traces
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.state.session import Session
+from quatseis_desktop.viewers.images import image_over
 from quatseis_desktop.viewers.map_view import MapView
 from quatseis_desktop.viewers.pointing import CubeTools
 from quatseis_desktop.widgets import STRETCH, column, configured, label, number, row, set_quietly
@@ -96,8 +97,7 @@ def _drawn(scene: Scene, cut: CubeCut) -> tuple[QImage, list[Mark]]:
         shade = QColor(OUTLINE)
         shade.setAlpha(_SHADE_ALPHA)
         pixels = np.ascontiguousarray(live_traces(scene.gather) * np.uint32(shade.rgba()))
-        rows, columns = pixels.shape
-        image = QImage(pixels.data, columns, rows, 4 * columns, QImage.Format.Format_ARGB32)
+        image = image_over(pixels, QImage.Format.Format_ARGB32)
         return image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
 
     return scene.cache.get(("live traces", scene.gather.token), shaded), marks_on(scene, cut)

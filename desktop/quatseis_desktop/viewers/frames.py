@@ -14,6 +14,7 @@ from quatseis.figures.scene import Scene
 from quatseis.figures.shading import ColourBar
 from quatseis.figures.viewport import Plane
 from quatseis.project.view import Side
+from quatseis_desktop.viewers.images import image_over
 
 Slot = tuple[Side, type[Plane], int, int, int]
 
@@ -64,8 +65,7 @@ class Frame:
 
 def _as_image(picture: Picture) -> QImage:
     """In the screen's own format, which Qt only has to copy if the image is opaque."""
-    height, width, _ = picture.image.shape
-    image = QImage(picture.image.data, width, height, 4 * width, QImage.Format.Format_RGBA8888)
+    image = image_over(picture.image)
     # The bits that all pixels have, which is far faster to find than the least alpha.
     shared = np.bitwise_and.reduce(picture.image.view(np.uint32), axis=None, keepdims=True)
     if shared.view(np.uint8)[0, 0, 3] < 255:

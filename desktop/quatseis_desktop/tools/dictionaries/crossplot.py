@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPainter, QPen
+from PySide6.QtGui import QColor, QPainter, QPen
 
 from quatseis.figures.charts.dictionaries.atlas import NOISE, SIGNAL, Atlas, Scatter
 from quatseis.figures.colours import REGION
 from quatseis_desktop.theme import colour
 from quatseis_desktop.tools.dictionaries.gallery import AtomPicker
+from quatseis_desktop.viewers.images import image_over
 
 _DOT_RADIUS, _REACH = 2.3, 8.0
 _REGION_OPACITY = 38
@@ -65,9 +66,7 @@ class CrossPlot(AtomPicker):
         if scatter.noise_side is not None:
             tints = [[*bytes.fromhex(each[1:]), _REGION_OPACITY] for each in (SIGNAL, NOISE)]
             pixels = np.array(tints, np.uint8)[scatter.noise_side.astype(int)]
-            height, width = pixels.shape[:2]
-            image = QImage(pixels.data, width, height, 4 * width, QImage.Format.Format_RGBA8888)
-            painter.drawImage(frame, image)
+            painter.drawImage(frame, image_over(pixels))
         painter.setPen(colour("line"))
         painter.drawRect(frame)
         painter.setPen(colour("faint"))

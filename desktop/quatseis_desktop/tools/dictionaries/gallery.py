@@ -5,7 +5,6 @@ import math
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import (
     QColor,
-    QImage,
     QMouseEvent,
     QPainter,
     QPaintEvent,
@@ -18,6 +17,7 @@ from PySide6.QtWidgets import QWidget
 from quatseis.figures.charts.dictionaries.atlas import NOISE, SIGNAL, Atlas
 from quatseis.figures.colours import REGION
 from quatseis_desktop.theme import colour
+from quatseis_desktop.viewers.images import image_over
 from quatseis_desktop.widgets import configured
 
 _LEAST_DRAG_PIXELS = 8
@@ -57,7 +57,6 @@ class AtomPicker(QWidget):
 
     def draw_thumbnail(self, painter: QPainter, atlas: Atlas, atom: int, rect: QRectF) -> None:
         pixels, is_noise = atlas.thumbnails[atom], atlas.dictionary.is_noise
-        height, width = pixels.shape[:2]
         border = max(1.0, min(2.0, rect.height() / 10))
         if atom in self.selected:
             painter.fillRect(rect.adjusted(-1, -1, 1, 1), QColor(REGION))
@@ -66,7 +65,7 @@ class AtomPicker(QWidget):
             painter.fillRect(rect, QColor(NOISE if is_noise[atom] else SIGNAL))
         painter.drawImage(
             rect.adjusted(border, border, -border, -border) if is_noise is not None else rect,
-            QImage(pixels.data, width, height, 4 * width, QImage.Format.Format_RGBA8888),
+            image_over(pixels),
         )
 
     def paintEvent(self, event: QPaintEvent) -> None:

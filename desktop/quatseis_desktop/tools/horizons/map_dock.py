@@ -29,6 +29,7 @@ from quatseis_desktop.tools.horizons.files import SurfaceDialog
 from quatseis_desktop.tools.horizons.map_choices import MapChoices, base_of
 from quatseis_desktop.tools.horizons.picker import Picker
 from quatseis_desktop.viewers.charts import SheetView, enlarge_button
+from quatseis_desktop.viewers.images import image_over
 from quatseis_desktop.viewers.map_view import MapView
 from quatseis_desktop.viewers.pointing import CubeTools
 from quatseis_desktop.viewers.scale_editor import ScalePopup
@@ -80,9 +81,7 @@ def _drawn(
         layout = picture.shown.layout
         gone = doomed.horizon.on(layout, doomed.doomed) == 1 if doomed and doomed.horizon else None
         pixels = picture.pixels(view, gone)
-        rows, columns = pixels.shape[:2]
-        image = QImage(pixels.data, columns, rows, 4 * columns, QImage.Format.Format_RGBA8888)
-        image = image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
+        image = image_over(pixels).convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
     is_growing = bool(draft and draft.horizon and draft.horizon not in scene.horizons)
     if view.horizon.map.contours and not is_growing:
         level = picture.mapped.level.quantity
