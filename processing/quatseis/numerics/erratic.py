@@ -11,6 +11,7 @@ import numpy as np
 import scipy
 
 from quatseis.data.arrays import Indices, Mask, Numbers, Samples
+from quatseis.numerics.neighbours import neighbour_table
 from quatseis.numerics.upsampling import block_centres, upsampled
 
 REJECTED_BELOW = 0.5
@@ -44,14 +45,9 @@ _TINY = np.float32(1e-30)
 
 
 def _neighbours(space: tuple[int, ...], count: int) -> Indices:
-    """(trace, neighbour), along every axis. At an edge the group moves inwards."""
-    traces, groups = np.arange(np.prod(space)).reshape(space), []
-    reach = max(1, round(count / 2 / sum(length > 1 for length in space)))
-    for axis, length in enumerate(space):
-        size, own = min(2 * reach + 1, length), np.arange(length)
-        first = np.clip(own - reach, 0, length - size)
-        groups += [traces.take(first + i + (first + i >= own), axis) for i in range(size - 1)]
-    return np.stack(groups, axis=-1).reshape(traces.size, -1)
+    """Return (trace, neighbour) for about `count` neighbours, shared out among the axes."""
+    long_axes = sum(length > 1 for length in space)
+    return neighbour_table(space, max(1, round(count / 2 / long_axes)))
 
 
 def _median(values: Samples) -> Samples:
@@ -111,7 +107,7 @@ def _typical(values: Samples) -> Samples:
     return np.nan_to_num(_median(rows), nan=1).reshape(-1, *[1] * (values.ndim - 1))
 
 
-def _ramp(ratio: Numbers, limits: tuple[float, float]) -> Samples:
+def _falling_weight(ratio: Numbers, limits: tuple[float, float]) -> Samples:
     """1 up to the first limit, and where nothing is known; 0 from the second."""
     weights = np.clip((limits[1] - ratio) / (limits[1] - limits[0]), 0, 1)
     return np.asarray(np.nan_to_num(weights, nan=1), np.float32)
@@ -199,15 +195,19 @@ class Screening:
         allowance = gains * np.square(np.clip(levels / _typical(levels) / _PROMINENT, 1, 10))
         bad = lasting > _LASTING * allowance
         power /= allowance
-        first = np.where(bad, _ramp(power / loud, _ON_BAD_TRACE), _ramp(power / loud, _GROSS))
+        first = np.where(
+            bad, _falling_weight(power / loud, _ON_BAD_TRACE), _falling_weight(power / loud, _GROSS)
+        )
         loudness = power / widespread
         prevalence = _prevalence(power, (loudness > _CERTAIN) & (first == 0))
         # Part of a burst may lie on a strong event, where it hardly stands out.
-        bursts = 1 - _ramp(loudness * (1 + 3 * prevalence), _GROSS)
+        bursts = 1 - _falling_weight(loudness * (1 + 3 * prevalence), _GROSS)
         first = np.minimum(first, 1 - prevalence * bursts)
         near_burst = np.where(bad, 1, _widened(bursts, 2 * _FAR_BLOCKS))
-        suspect = np.minimum(near_burst, 1 - _ramp(loudness, _NO_LOUDER))
-        suspect = np.maximum(suspect, prevalence * (1 - _ramp(power / usual, _ON_BAD_TRACE)))
+        suspect = np.minimum(near_burst, 1 - _falling_weight(loudness, _NO_LOUDER))
+        suspect = np.maximum(
+            suspect, prevalence * (1 - _falling_weight(power / usual, _ON_BAD_TRACE))
+        )
         return cls(block, missing, usual, loud, allowance, bad, suspect, first, prevalence)
 
     @property
@@ -222,8 +222,8 @@ class Screening:
         good = np.where(self.bad | (self.first_weights == 0), np.float32(np.nan), power)
         expected = _widespread(good, _loud(good)) / 2 + _MISSED * self.loud
         ratio = power / (expected * self.allowance)
-        unexplained = _ramp(ratio * (1 + self.prevalence / 2), _UNEXPLAINED)
-        weights = np.where(self.bad, _ramp(ratio, _ON_BAD_TRACE), unexplained)
+        unexplained = _falling_weight(ratio * (1 + self.prevalence / 2), _UNEXPLAINED)
+        weights = np.where(self.bad, _falling_weight(ratio, _ON_BAD_TRACE), unexplained)
         biweight = np.square(1 - self.prevalence * np.fmin(ratio, _ORDINARY) / _BIWEIGHT)
         return np.asarray(biweight * np.maximum(weights, 1 - self.suspect))
 

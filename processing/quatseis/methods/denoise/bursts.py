@@ -17,6 +17,7 @@ from quatseis.methods.denoise.smoothing import (
     from_blocks,
     smoothed,
 )
+from quatseis.numerics.neighbours import neighbour_table
 
 # Multiples of the neighbours' power at which an excess is certain.
 _GROSS = 5.0
@@ -35,14 +36,9 @@ _TINY = np.float32(1e-30)
 
 def _neighbours(power: Samples) -> tuple[Samples, Samples]:
     """The usual and the loud among the nearest traces. The very loudest may be bad too."""
-    shifted, traces = [], np.arange(power[..., 0].size).reshape(power.shape[:-1])
-    for axis, count in enumerate(power.shape[1:-1], start=1):
-        # At an edge the group moves inwards, so that no trace vouches for itself.
-        size, own = min(2 * _REACH + 1, count), np.arange(count)
-        first = np.clip(own - _REACH, 0, count - size)
-        shifted += [traces.take(first + i + (first + i >= own), axis) for i in range(size - 1)]
-    rows = np.ascontiguousarray(power, np.float32).reshape(traces.size, -1)
-    neighbours = np.stack(shifted, axis=-1).reshape(len(rows), -1)
+    table = neighbour_table(power.shape[1:-1], _REACH)
+    neighbours = np.concatenate([table + at * len(table) for at in range(len(power))])
+    rows = np.ascontiguousarray(power, np.float32).reshape(len(neighbours), -1)
     found, scratch = np.empty((2, *rows.shape), np.float32), np.empty_like(rows[neighbours[0]])
     rank_neighbours(rows, neighbours, scratch, found)
     found += _TINY
