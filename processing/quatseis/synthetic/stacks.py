@@ -18,7 +18,7 @@ _STEEPEST = 2.0
 
 
 @dataclass(frozen=True, eq=False)
-class Stack:
+class KnownStack:
     """Arrays shaped (inline, crossline, time) or (trace, time).
 
     `near` marks what lies within two traces of a fault. `channel` is the part of the `truth` that
@@ -53,7 +53,9 @@ def _wavelet(samples: Floats) -> Floats:
     return ricker((np.pi * _PEAK_HZ * DT * samples) ** 2)
 
 
-def _geology(rng: np.random.Generator, shape: tuple[int, ...], delay: Floats | int = 0) -> Stack:
+def _geology(
+    rng: np.random.Generator, shape: tuple[int, ...], delay: Floats | int = 0
+) -> KnownStack:
     """Folded layers, two faults, lateral changes of 15% in amplitude, and a channel."""
     line, trace, sample = np.indices(shape).astype(float)
     age = sample + 0.15 * line - delay
@@ -77,7 +79,7 @@ def _geology(rng: np.random.Generator, shape: tuple[int, ...], delay: Floats | i
     across = line - shape[0] / 2 - 8 * np.sin(trace / 9)
     channel = 2 * np.exp(-0.5 * (across / 1.5) ** 2) * _wavelet(age - 0.45 * shape[2])
     truth = layers / layers.std() + channel
-    return Stack(truth, truth, scipy.ndimage.maximum_filter(planes, (5, 5, 1)), channel)
+    return KnownStack(truth, truth, scipy.ndimage.maximum_filter(planes, (5, 5, 1)), channel)
 
 
 def _scaled(noise: Floats, truth: Floats, snr_db: float) -> Floats:
@@ -96,22 +98,22 @@ def migration_noise(rng: np.random.Generator, truth: Floats, snr_db: float) -> F
     return _scaled(noise[tuple(map(slice, truth.shape))], truth, snr_db)
 
 
-def migrated_cube(seed: int = 0, shape: tuple[int, ...] = _CUBE, snr_db: float = 3) -> Stack:
+def migrated_cube(seed: int = 0, shape: tuple[int, ...] = _CUBE, snr_db: float = 3) -> KnownStack:
     rng = np.random.default_rng(seed)
     stack = _geology(rng, shape)
     return replace(stack, data=stack.truth + migration_noise(rng, stack.truth, snr_db))
 
 
-def migrated_line(seed: int = 0, shape: tuple[int, ...] = _LINE, snr_db: float = 3) -> Stack:
+def migrated_line(seed: int = 0, shape: tuple[int, ...] = _LINE, snr_db: float = 3) -> KnownStack:
     rng = np.random.default_rng(seed)
     stack = _geology(rng, (1, *shape))
     truth = stack.truth[0]
-    return Stack(
+    return KnownStack(
         truth + migration_noise(rng, truth, snr_db), truth, stack.near[0], stack.channel[0]
     )
 
 
-def footprint_cube(seed: int = 0, shape: tuple[int, ...] = _CUBE, snr_db: float = 15) -> Stack:
+def footprint_cube(seed: int = 0, shape: tuple[int, ...] = _CUBE, snr_db: float = 15) -> KnownStack:
     """Periodic stripes of gain and delay on both axes, which fade with time, over weak noise."""
     rng = np.random.default_rng(seed)
     stack = _geology(rng, shape)
@@ -128,7 +130,7 @@ def footprint_cube(seed: int = 0, shape: tuple[int, ...] = _CUBE, snr_db: float 
     return replace(stack, data=striped + migration_noise(rng, stack.truth, snr_db))
 
 
-def streaked_cube(seed: int = 0, shape: tuple[int, ...] = _CUBE, snr_db: float = 8) -> Stack:
+def streaked_cube(seed: int = 0, shape: tuple[int, ...] = _CUBE, snr_db: float = 8) -> KnownStack:
     """Footprint as added streaks, long on one axis and with no period, over weak noise."""
     rng = np.random.default_rng(seed)
     stack = _geology(rng, shape)
@@ -138,7 +140,7 @@ def streaked_cube(seed: int = 0, shape: tuple[int, ...] = _CUBE, snr_db: float =
     return replace(stack, data=stack.truth + streaks + migration_noise(rng, stack.truth, 15))
 
 
-STACKS: dict[str, Callable[..., Stack]] = {
+STACKS: dict[str, Callable[..., KnownStack]] = {
     each.__name__: each for each in (migrated_line, migrated_cube, footprint_cube, streaked_cube)
 }
 
