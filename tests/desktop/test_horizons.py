@@ -198,6 +198,7 @@ def test_the_flow_is_tracked_flattened_and_mapped(start, cube, monkeypatch, tmp_
     user.press("2", "I")
     user.click_canvas(user.pixel(5, TOP[10, 5]))
     np.testing.assert_allclose(times(user), TOP, atol=5e-4)
+    assert ("as the horizon grows" in user.window.log.toPlainText()) == on_disk
     user.window.document.look(path=((2, 3), (18, 28)))
     user.press("Shift+F")
     scene, level = user.scene, user.scene.position[-1]

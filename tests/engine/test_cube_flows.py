@@ -14,6 +14,7 @@ from quatseis.engine.cubes.flow import draft_on, flow_along, flow_on, volume_aft
 from quatseis.engine.cubes.shelf import Shelf
 from quatseis.engine.flow import run_flow
 from quatseis.engine.pool import RunContext
+from quatseis.engine.stacks import stack_after
 from quatseis.methods.clean_stack.whole_stack import Stack
 from quatseis.project.recipe import Recipe, chain
 
@@ -189,3 +190,9 @@ def test_statistics_that_a_setting_does_not_change_are_measured_once(monkeypatch
         for settings in ({"reach": 1}, {"reach": 2}, {"stripes": False})
     )
     assert len(calls) == 2 and first.shared.keys() == second.shared.keys() != other.shared.keys()
+
+
+def test_a_stack_that_is_read_in_tiles_leaves_the_progress_to_its_reader():
+    cube, heard = cube_of(), []
+    stack = stack_after(Counted(cube), recipe_of("bandpass"), RunContext(on_progress=heard.append))
+    assert stack.samples(inline(20, cube)).any() and not heard

@@ -78,6 +78,7 @@ class Session(FlowState):
         for lane in (*lanes, self.picking):
             lane.noticed.connect(self.noticed)
             lane.failed.connect(self.failed)
+        self.mapping.noticed.connect(self.noticed)
         self.jobs = JobQueue(self.writing)
         self.awaited = AwaitedSets(self.jobs)
         self._bricks = BrickJobs(self.jobs, self.announced.emit)

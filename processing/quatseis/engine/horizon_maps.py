@@ -49,6 +49,11 @@ class DataInView:
         recipe = self.panel.recipe
         return before_last(recipe) if ends_in_attributes(recipe) else recipe
 
+    @property
+    def is_computed_as_read(self) -> bool:
+        """Whether its seismic is a flow's result on a cube on disk."""
+        return bool(self._filters.active) and not isinstance(self.data, Gather)
+
     def _input(self, context: RunContext) -> Stack:
         if self.panel.other is None:
             return self.data

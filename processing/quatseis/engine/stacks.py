@@ -1,5 +1,7 @@
 """A survey, or a flow's output on it, as the line or cube that is interpreted."""
 
+from dataclasses import replace
+
 from quatseis.data.gather import Gather
 from quatseis.data.volume import HeldVolume
 from quatseis.engine.attributes import ends_in_attributes
@@ -31,9 +33,11 @@ def stack_after(
     """Return a flow's output or attribute. Of a volume, only what is read is computed."""
     if attribute and not ends_in_attributes(recipe):
         raise ParameterError(f"The flow gives no {attribute:.40}. End it with a method that does.")
-    found = volume_after(
-        HeldVolume(data) if isinstance(data, Gather) else data, recipe, context, attribute
-    )
+    if isinstance(data, Gather):
+        data = HeldVolume(data)
+    else:  # It is read a tile at a time, and only the reader knows how many are left.
+        context = replace(context, on_progress=lambda _: None)
+    found = volume_after(data, recipe, context, attribute)
     return found.cube if isinstance(found, HeldVolume) else found
 
 

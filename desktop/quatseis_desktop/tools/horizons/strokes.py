@@ -31,6 +31,10 @@ Cursor = Qt.CursorShape
 # A click this far from the horizon on its trace means another event, and so a new horizon.
 _OTHER_EVENT_SAMPLES = 2.5
 _REACH_PIXELS = 14
+_SLOW_ON_A_FLOW = (
+    "The flow is computed as the horizon grows, which can take minutes on a cube this large. "
+    "It is quicker to click on Before, or to keep the result and view that."
+)
 
 
 def grown(
@@ -159,6 +163,8 @@ def _seed(panel: _Panel, at: Pointer) -> None:
         return panel.instead(None if is_far or is_other_kind else horizon)
 
     def change(horizon: Horizon, context: RunContext, publish: Publish) -> Horizon:
+        if source.is_computed_as_read:
+            context.notify(_SLOW_ON_A_FLOW)
         data, horizon = source.seismic(context), horizon.covering(layout)
         clicks = picking.picks_at(horizon, layout, [spot])
         own = horizon.but(event=horizon.event or settings.event)
