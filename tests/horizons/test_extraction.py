@@ -7,8 +7,9 @@ from matplotlib.text import Text
 import quatseis
 from quatseis.data.attribute import NO_ANGLE, Attribute
 from quatseis.data.volume import HeldVolume
+from quatseis.engine.pool import RunContext
 from quatseis.horizons.flattening import FlattenedVolume, datum_of, flattened
-from quatseis.horizons.maps import STATISTICS, thickness_map
+from quatseis.horizons.maps import STATISTICS, Extraction, data_map, thickness_map
 from surfaces import DT, cube_with, dipping, horizon_with
 
 TIMES = dipping((70, 66))
@@ -65,6 +66,15 @@ def test_angles_are_never_interpolated_or_averaged():
     assert set(np.unique(quatseis.extract(phase, TIMES))) == {179, -179}
     with pytest.raises(quatseis.ParameterError, match="an angle"):
         quatseis.extract(phase, TIMES, window=(0, 0.01))
+
+
+def test_a_map_of_one_of_several_components_names_it():
+    cube = cube_with(TIMES)
+    pair = replace(
+        cube, samples=cube.samples * np.float32([1, 2])[:, None, None, None], components=("X", "Z")
+    )
+    found = data_map(pair, horizon_with(TIMES), Extraction(), RunContext(), component=1)
+    assert found.name == "Top, on Z" and found.values == pytest.approx(2, abs=0.01)
 
 
 def every_other(value, quantity):

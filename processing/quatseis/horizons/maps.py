@@ -117,6 +117,7 @@ def data_map(
     else:
         values = values_along(data, horizon, context, shift)
         name += f" {shift / size:+g} {unit}" if shift else ""
+    name += f", on {layout.components[component]}" if len(layout.components) > 1 else ""
     return HorizonMap(name, layout, values[component], quantity)
 
 
