@@ -77,12 +77,8 @@ def test_the_first_start_prepares_the_filters_that_are_tried_first(start, monkey
     user.window.session.filtering.submit(Job("Filtering", filter_a_while, lambda _: None))
     user.window.session.warm_up()
     user.settle()
-    assert prepared == [
-        "the user's",
-        "qssa",
-        "denoise",
-        "vssa",
-    ]  # Robust denoising mends with vssa.
+    # Robust denoising mends with vssa.
+    assert prepared == ["the user's", "qssa", "denoise", "vssa"]
 
 
 def test_the_status_bar_says_what_waits_for_a_compilation_and_how_long(start):
