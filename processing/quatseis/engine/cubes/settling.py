@@ -267,7 +267,7 @@ def _settle(
     region, call = call.region, replace(call, region=None)
     # Only statistics outlast a trial. Any other cached value would hide those that went into it.
     context = replace(context, cache=Cache(), statistics=context.cache, shared=shared)
-    context = replace(context, is_draft=False, has_ceiling=True)
+    context = replace(context, is_draft=False, has_ceiling=False)  # The samples are not kept.
     notices = list[str]()
     if region and region.box(layout) is None:
         notices.append(f'The region "{region.name}" lies outside the cube.')
@@ -282,7 +282,8 @@ def _settle(
         first = next(iter(analysis.method.describe(call.parameters, whole).values()))
         layout = replace(layout, quantity=first)
     *traces, vertical = middle_of(sample, _TRIED_REACH)
-    focus = *traces, slice(vertical.stop // 2, vertical.stop // 2 + 1)
+    at = 2 * vertical.stop // 5  # In the very middle, a method's tiles meet, and all would be run.
+    focus = *traces, slice(at, at + 1)
     tried = analysis.choosing(analysis.names[:1]).call if analysis else _given(call, previous)
     trial = run_step(sample, tried, replace(context, focus=focus, in_brick=bool(analysis)))
     call = call if analysis else replace(call, parameters=trial.resolved or call.parameters)
