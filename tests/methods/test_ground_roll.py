@@ -16,6 +16,7 @@ from land_shots import (
 )
 from literal_ground_roll import literal_removal
 from quatseis.data.gather import Axis
+from quatseis.methods.ground_roll.detection import find_roll
 from quatseis.methods.ground_roll.frames import Frames
 from quatseis.methods.ground_roll.spread import spread_of
 from quatseis.numerics.scores import energy, quality_db
@@ -34,6 +35,10 @@ def removed(gather, **settings):
 def score(shot, data=None, traces=np.s_[:], **settings):
     result = removed(placed(shot.data if data is None else data, shot.offsets), **settings).data
     return quality_db(shot.truth[:, traces], result[:, traces])
+
+
+def roll_in(gather):
+    return find_roll(gather, spread_of(gather, None, None))
 
 
 def lines_of(gather):
@@ -84,6 +89,40 @@ def test_dead_traces_stay_dead_and_a_reversed_one_does_no_harm():
     assert quality_db(shot.truth[:, good], result[:, good]) > 11
     assert not result[:, gains[:, 0] == 0].any()
     np.testing.assert_allclose(result[:, 24], 0.01 * shot.data[:, 24], rtol=1e-6)
+
+
+@pytest.mark.parametrize("component", range(3))
+def test_roll_is_found_on_one_component_with_a_quarter_dead_and_one_reversed(component):
+    shot = short_shot()
+    for seed in range(4):
+        gains, order = np.ones((40, 1)), np.random.default_rng(seed).permutation(40)
+        gains[order[:10]], gains[order[10]] = 0, -1
+        assert roll_in(placed(shot.data[[component]] * gains, shot.offsets))
+        assert not roll_in(placed((shot.truth + shot.noise)[[component]] * gains, shot.offsets))
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_roll_that_is_aliased_throughout_is_found_by_its_loudness(seed):
+    shot = land_shot(seed, 30 + 60.0 * np.arange(24))
+    roll = roll_in(placed(shot.data, shot.offsets))
+    assert 200 < roll.velocity < 700 and roll.wavelength < 1
+    assert not roll_in(placed(shot.truth + shot.noise, shot.offsets))
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::quatseis.QuatseisWarning")
+def test_east_texas_loses_its_aliased_roll_and_keeps_the_band_of_its_reflections(shared):
+    shots = quatseis.open(shared / "surveys" / "prestack" / "east_texas.sgy")
+    assert sum(bool(roll_in(shots[index])) for index in range(len(shots))) >= 16
+    gather = shots[4]
+    outcome = removed(gather)
+    inside = gather.times > outcome.extras["cone"][:, None]
+    low, high = (
+        energy(in_band(outcome.data, gather.dt, *band)[:, inside])
+        / energy(in_band(gather.samples, gather.dt, *band)[:, inside])
+        for band in ((5, 13), (25, 50))
+    )
+    assert low < 0.2 and high > 0.9
 
 
 def test_a_spike_in_the_cone_goes_whole_and_does_not_ring():

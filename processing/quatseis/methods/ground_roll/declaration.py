@@ -150,7 +150,7 @@ def resolve(
     chosen = {
         "velocity": velocity,
         "signal_velocity": max(velocity, _rounded(_SIGNAL_VELOCITY * roll.velocity)),
-        "fmax": min(_rounded(_FMAX * roll.frequency), 0.5 / gather.dt),
+        "fmax": min(_rounded(roll.fmax or _FMAX * roll.frequency), 0.5 / gather.dt),
         "window": _rounded(_WINDOW / roll.frequency),
         "traces": int(np.clip(_PATCH * roll.wavelength, _USUAL_TRACES, _MOST_TRACES)),
     }

@@ -2,25 +2,26 @@
 
 The candidates are the peaks in the spectrum of waves that travel away from the source. Reflections
 give peaks too, but are flat near the source. First arrivals are not, but nothing precedes them.
+Roll that gives no such peak, as when it is aliased throughout, is sought by its loudness.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 import scipy
 
-from quatseis.data.arrays import Complex, Floats, Indices, Samples
+from quatseis.data.arrays import Complex, Floats, Samples
 from quatseis.data.gather import Gather
 from quatseis.methods.ground_roll.frames import power
-from quatseis.methods.ground_roll.spread import FEWEST_TRACES, Spread
+from quatseis.methods.ground_roll.sides import Side, onsets_of, sides_of
+from quatseis.methods.ground_roll.spread import Spread
+from quatseis.methods.ground_roll.trains import slow_train
 from quatseis.numerics.gaussian import gaussian_smoothed
-from quatseis.numerics.levels import live_traces, peak_amplitude
 
 _CYCLES_PER_TRACE = np.arange(0.02, 0.6, 0.005)
 _LOWEST_HZ, _FEWEST_CYCLES = 2.5, 4
-_MOST_SIDES, _MOST_TRACES, _MOST_BINS = 6, 128, 1024
+_MOST_BINS = 1024
 _CANDIDATES, _RIVAL = 5, 0.4
 # Short waves are favoured, since reflections are long ones, but only up to these cycles per trace.
 _SHORT = 0.3
@@ -31,28 +32,24 @@ _LEAST_SHARE, _LEAST_CONTRAST, _LEAST_LOUDNESS = 0.3, 1.8, 0.005
 _DEVIATIONS = 7.0
 # Between these, a wave may be a first arrival, and must be shown to follow one.
 _SURELY_SLOW_M_S, _FASTEST_M_S = 1000.0, 3000.0
-# How much faster than the roll that arrival is, and its power over the noise and over the peak.
-_LEAD, _ONSET_RATIO, _FAINTEST_ARRIVAL = 1.5, 10.0, 1e-4
+# How much faster than the roll that arrival is.
+_LEAD = 1.5
 
 
 class Roll(NamedTuple):
-    """Where the ground roll is strongest, in hertz and m/s, and its wavelength there in traces."""
+    """Where the ground roll is strongest, in hertz and m/s, and its wavelength there in traces.
+
+    `fmax` is the top of its band, where that was measured.
+    """
 
     frequency: float
     velocity: float
     wavelength: float
-
-
-@dataclass(frozen=True, eq=False)
-class _Side:
-    """The live traces of a line on one side of the source, nearest first, each with a peak of 1."""
-
-    samples: Samples
-    distances_m: Floats
+    fmax: float | None = None
 
 
 def find_roll(gather: Gather, spread: Spread) -> Roll | None:
-    sides = _sides(gather, spread)
+    sides = sides_of(gather, spread)
     if not sides:
         return None
     spacing = float(np.median([line.spacing_m for line in spread.lines]))
@@ -60,35 +57,27 @@ def find_roll(gather: Gather, spread: Spread) -> Roll | None:
     def is_roll(roll: Roll) -> bool:
         if spread.is_measured and roll.velocity > _FASTEST_M_S:
             return False
-        is_slow = spread.is_measured and roll.velocity < _SURELY_SLOW_M_S
-        return _leaves_the_source(roll, sides, gather.dt) and (
-            is_slow or _follows_an_arrival(roll, sides, gather)
-        )
+        is_near = _leaves_the_source(roll, sides, gather.dt, _NEAR_TRACES)
+        if spread.is_measured and roll.velocity < _SURELY_SLOW_M_S:
+            # No reflection is so slow, so more traces may speak where the nearest are faulty.
+            return is_near or _leaves_the_source(roll, sides, gather.dt, 2 * _NEAR_TRACES)
+        return is_near and _follows_an_arrival(roll, sides, gather)
 
     found = [
         (height, roll) for height, roll in _candidates(sides, gather.dt, spacing) if is_roll(roll)
     ]
-    # A dispersive wave has several peaks. The lowest is the fastest, and so sets the cone.
-    return min((roll for height, roll in found if height >= _RIVAL * found[0][0]), default=None)
+    if found:
+        # A dispersive wave has several peaks. The lowest is the fastest, and so sets the cone.
+        return min(roll for height, roll in found if height >= _RIVAL * found[0][0])
+    lowest = _lowest_hz(len(gather.times), gather.dt)
+    if train := slow_train(sides, gather, lowest, _SURELY_SLOW_M_S):
+        frequency, velocity, fmax = train
+        return Roll(frequency, velocity, velocity / (frequency * spacing), fmax)
+    return None
 
 
-def _sides(gather: Gather, spread: Spread) -> list[_Side]:
-    traces = gather.samples.reshape(len(gather.samples), gather.trace_count, -1)
-    live = live_traces(traces).sum(axis=0) > 0
-    found = [
-        (line.traces[kept], line.distances_m[kept])
-        for line in spread.lines
-        for side in line.sides
-        if len(kept := side[live[line.traces[side]]][:_MOST_TRACES]) >= FEWEST_TRACES // 2
-    ]
-    sides = []
-    for rows, distances in sorted(found, key=lambda side: side[1][0])[:_MOST_SIDES]:
-        samples = traces[:, rows]
-        # Each component has a say, whatever its unit.
-        samples /= np.array([peak_amplitude(each) for each in samples], np.float32)[:, None, None]
-        samples /= np.maximum(np.abs(samples).max(axis=(0, 2), keepdims=True), 1e-30)
-        sides.append(_Side(samples, distances))
-    return sides
+def _lowest_hz(length: int, dt: float) -> float:
+    return max(_LOWEST_HZ, _FEWEST_CYCLES / (length * dt))
 
 
 def _equalized(samples: Samples) -> Samples:
@@ -102,7 +91,7 @@ def _beams(spectra: Complex, distances_m: Floats, wavenumbers: Floats) -> Sample
     return np.asarray(power(steering @ spectra).sum(axis=0))
 
 
-def _candidates(sides: list[_Side], dt: float, spacing_m: float) -> Iterator[tuple[float, Roll]]:
+def _candidates(sides: list[Side], dt: float, spacing_m: float) -> Iterator[tuple[float, Roll]]:
     """Yield the highest peaks, each after its height. A gain holds the first arrivals down."""
     length = sides[0].samples.shape[-1]
     hertz = scipy.fft.rfftfreq(length, dt)[:_MOST_BINS]
@@ -114,7 +103,7 @@ def _candidates(sides: list[_Side], dt: float, spacing_m: float) -> Iterator[tup
         spectra = scipy.fft.rfft(gained)[..., :_MOST_BINS]
         beams += _beams(spectra, side.distances_m, _CYCLES_PER_TRACE / spacing_m)
     beams = gaussian_smoothed(beams, (3, 2), "reflect")
-    lowest = max(_LOWEST_HZ, _FEWEST_CYCLES / (length * dt))
+    lowest = _lowest_hz(length, dt)
     beams = (beams - np.median(beams, axis=0)) * np.minimum(_CYCLES_PER_TRACE, _SHORT)[:, None]
     beams *= (hertz >= lowest) / np.maximum(hertz, lowest)
     is_peak = (beams == scipy.ndimage.maximum_filter(beams, (13, 9))) & (beams > 0)
@@ -124,7 +113,7 @@ def _candidates(sides: list[_Side], dt: float, spacing_m: float) -> Iterator[tup
         yield float(beams[row, column]), Roll(frequency, velocity, wavelength)
 
 
-def _leaves_the_source(roll: Roll, sides: list[_Side], dt: float) -> bool:
+def _leaves_the_source(roll: Roll, sides: list[Side], dt: float, fewest: int) -> bool:
     """Whether, near the source, much of the power around its frequency moves out at its speed."""
     ratios = scipy.fft.rfftfreq(sides[0].samples.shape[-1], dt) / roll.frequency
     band = (ratios > 0.7) & (ratios < 1.4)
@@ -137,7 +126,7 @@ def _leaves_the_source(roll: Roll, sides: list[_Side], dt: float) -> bool:
     beams, loudness, cells = np.zeros(slowness.shape), 0.0, 0.0
     for side in sides:
         count = min(round(_NEAR_WAVELENGTHS * roll.wavelength), len(side.distances_m) // 3)
-        near = slice(max(count, _NEAR_TRACES))
+        near = slice(max(count, fewest))
         spectra, distances = (
             scipy.fft.rfft(_equalized(side.samples[:, near])),
             side.distances_m[near],
@@ -154,25 +143,13 @@ def _leaves_the_source(roll: Roll, sides: list[_Side], dt: float) -> bool:
     return all(beams[is_out].mean() > contrast * each for each in rivals)
 
 
-def _follows_an_arrival(roll: Roll, sides: list[_Side], gather: Gather) -> bool:
+def _follows_an_arrival(roll: Roll, sides: list[Side], gather: Gather) -> bool:
     """Whether most far traces start well ahead of it, though later than those by the source."""
     half_period = 0.5 / roll.frequency
     is_ahead = []
     for side in sides:
-        onsets = gather.start_time + gather.dt * _onsets(side.samples, half_period / gather.dt)
+        onsets = gather.start_time + gather.dt * onsets_of(side.samples, half_period / gather.dt)
         latest = side.distances_m / (_LEAD * roll.velocity) - half_period / 2
         is_between = (onsets > onsets[0] + half_period / 2) & (onsets < latest)
         is_ahead += list(is_between[len(onsets) // 2 :])
     return bool(np.mean(is_ahead) > 0.5)
-
-
-def _onsets(samples: Samples, span: float) -> Indices:
-    """Return the sample at which each trace first rises far above all before, or else 0."""
-    size = max(3, round(span))
-    energy = np.square(samples, dtype=np.float64).sum(axis=0)
-    levels = scipy.ndimage.uniform_filter1d(energy, size)
-    earlier = energy.cumsum(axis=-1) / np.arange(1, energy.shape[-1] + 1)
-    least = np.maximum(_ONSET_RATIO * earlier, _FAINTEST_ARRIVAL * levels.max(-1, keepdims=True))
-    is_risen = np.zeros(energy.shape, bool)
-    is_risen[:, size + size // 4 :] = levels[:, size + size // 4 :] > least[:, size // 4 : -size]
-    return np.asarray(is_risen.argmax(axis=-1))
