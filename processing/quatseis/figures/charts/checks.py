@@ -223,15 +223,16 @@ def traces(scene: Scene, box: Box, _: RunContext) -> Sheet:
         found[f"Dead in {name}"] = part.start + np.flatnonzero(np.isnan(level))
         found[f"Perhaps reversed in {name}"] = part.start + reversed_traces(line)
     axis = scene.axis(scene.section_axis)
-    found[f"Uneven {axis.name} at"] = np.intersect1d(
-        uneven_steps(axis), np.arange(part.start, part.stop)
-    )
+    uneven = np.intersect1d(uneven_steps(axis), np.arange(part.start, part.stop))
+    found[f"Uneven {axis.name} at"] = uneven
     notes = [
         f"{what}: {', '.join(map(str, places[:_MOST_LISTED] + 1))}"
         + f" and {len(places) - _MOST_LISTED} more" * (len(places) > _MOST_LISTED)
         for what, places in found.items()
         if len(places)
     ]
+    if len(uneven):
+        notes.append("Add regularize to space the traces evenly")
     curves = tuple(Curve(numbers, *each) for each in zip(levels, SERIES, names, strict=False))
     span = min(np.nanmin(levels), -10) - 3, 3
     chart = along_section(scene, box, "", "RMS level before (dB)", span, curves=curves)

@@ -192,7 +192,7 @@ def fk(scene: Scene, box: Box, _: RunContext) -> Sheet:
     if scene.display.field is not None:
         note += f", after {scene.display.gain_label}"
     if not spacing:
-        note += ". The trace spacing is unknown or irregular"
+        note += ". The trace spacing is unknown or irregular; regularize makes it even"
     return Sheet(tuple(rows), note, ("magma", (-_FK_RANGE_DB, 0), "Power (dB)"))
 
 
