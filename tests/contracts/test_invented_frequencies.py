@@ -15,6 +15,8 @@ from raw_gathers import DT, run, shot, with_headers
 from segy_builder import noise
 
 FILTERS = [name for name, method in all_methods().items() if method.task == "noise"]
+# These remove noise too, though they are listed with the steps that prepare data.
+FILTERS += ["notch", "remove-bursts"]
 # The traces that are kept: enough for a few patches, with the loudest among them.
 FIELD = {
     "obs_h1.sgy obs_h2.sgy obs_z.sgy": np.s_[64:112],
@@ -31,7 +33,11 @@ FIELD = {
 }
 QUICKLY = {"iterations": 2, "training": 1000}
 # A filter that finds none of its noise does nothing, unless it is told where to look.
-NOISE_AT = {"remove-ground-roll": {"velocity": 2000}}
+NOISE_AT = {
+    "remove-ground-roll": {"velocity": 2000},
+    "notch": {"frequencies": 25},
+    "remove-bursts": {"threshold": 1.5},
+}
 BANDS = 30
 
 
@@ -95,6 +101,14 @@ def test_no_band_of_field_data_rises(shared, files, name):
     if objection := all_methods()[name].objection(gather):
         pytest.skip(objection)
     assert_no_band_rises(gather.samples, filtered(name, gather))
+
+
+@pytest.mark.parametrize("files", ["obs_h1.sgy obs_h2.sgy obs_z.sgy", "mobil.sgy", "oz16.su"])
+@pytest.mark.slow
+def test_demultiple_raises_no_band_of_field_data_that_are_given_offsets(shared, files):
+    samples = field_gather(shared / "field", files).samples[:1]
+    gather = with_headers(samples, offset=100 + 25 * np.arange(samples.shape[1]))
+    assert_no_band_rises(samples, filtered("demultiple", gather))
 
 
 @pytest.mark.parametrize("name", FILTERS)

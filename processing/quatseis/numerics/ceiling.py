@@ -123,6 +123,16 @@ class Ceiling:
         return places[shares > 0], shares[shares > 0].astype(np.float32)
 
 
+def end_fades(length: int, period: float) -> Samples:
+    """Return the share of its change that a filter may make at each time.
+
+    A large change at the record's cut ends holds every frequency, and makes the ceiling ring.
+    """
+    inward = np.minimum(np.arange(length), np.arange(length)[::-1])
+    shares = np.minimum(inward / (_FADED_PERIODS * period), 1)
+    return np.square(np.sin(np.pi / 2 * shares), dtype=np.float32)
+
+
 def _fast(length: float) -> int:
     return int(scipy.fft.next_fast_len(round(length), real=True))
 
