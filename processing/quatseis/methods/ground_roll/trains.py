@@ -39,7 +39,7 @@ def slow_train(
     hertz = lowest_hz * np.sqrt(2) ** np.arange(_MOST_BANDS)
     # Ground roll lies in the lower part of a record's band.
     highest = 1 / (band_periods(gather.samples, [_LOWER_PART])[0] * gather.dt)
-    loud, front = [], -1
+    loud, front = list[float](), -1
     for frequency in hertz[hertz < 0.25 / gather.dt]:
         if frequency > highest and not loud:
             break
