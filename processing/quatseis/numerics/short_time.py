@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 import scipy
 
-from quatseis.data.arrays import Complex, Floats, Numbers, Samples
+from quatseis.data.arrays import Complex, Floats, Indices, Numbers, Samples
 from quatseis.data.gather import Gather
 
 _OVERLAP = 4
@@ -45,6 +45,13 @@ class ShortTime:
     def places(self) -> Floats:
         """Where each sample lies among the windows' centres, counted in windows."""
         return (np.arange(float(self.length)) + self.lead - self.size / 2) / self.hop
+
+    @property
+    def nearest_inside(self) -> Indices:
+        """For each window, the nearest that lies wholly on the traces. One at least must."""
+        windows = np.arange((self.lead + self.length - 1) // self.hop + 1)
+        first, last = -(-self.lead // self.hop), (self.lead + self.length - self.size) // self.hop
+        return windows.clip(first, last)
 
     @property
     def _window(self) -> Samples:

@@ -16,14 +16,15 @@ from quatseis.methods.polarization import motion
 from quatseis.methods.polarization.motion import Motion, MotionParameters, has_vertical, moving_rows
 from quatseis.numerics.polarization import angles_of
 from quatseis.numerics.short_time import ShortTime, with_adjacent
-from quatseis.numerics.tapers import ramp
+from quatseis.numerics.tapers import edge_taper, ramp
 from quatseis.numerics.trace_blocks import filtered_by_blocks, unit_scale
 
 _THRESHOLDS = {"ellipticity": 0.2, "rectilinearity": 0.85}
 # In windows so many times as long, no band may come out with more than so many times its power.
 _LONGER, _MOST_RISE = 4, 1.5
 # Shares of a window's peak power: what is left alone, and what is too faint to matter.
-_STRONG, _NEGLIGIBLE = 1e-3, 1e-8
+_STRONG, _NEGLIGIBLE = 0.02, 1e-8
+_WIDENING = 4
 _TINY = np.float32(1e-30)
 
 
@@ -143,18 +144,25 @@ def _without_spill(
 
     The engine's ceiling treats each component alone, and so would change the polarization.
     """
+    # The record's cut ends seem to hold every frequency. So the change fades there, and power is
+    # measured inside them. In a short record that would ring throughout.
+    inside: Indices | slice = slice(None)
+    if transform.length >= 2 * transform.size:
+        inside = transform.nearest_inside
+        removed = removed * edge_taper(transform.length, transform.hop / 2, 0).astype(np.float32)
     given, taken = transform.forward(traces), transform.forward(removed)
     scale = 1 / unit_scale(traces[moving], (0, 2))[..., None]
     before, after = (
-        with_adjacent(np.square(np.abs(each[moving] * scale)).sum(axis=0), -1)
+        with_adjacent(np.square(np.abs(each[moving][..., inside, :] * scale)).sum(axis=0), -1)
         for each in (given, given - taken)
     )
     peak = before.max(axis=-1, keepdims=True)
     before += _NEGLIGIBLE * peak + _TINY
     allowed = np.square(before / np.maximum(after / _MOST_RISE, before))
-    # A window blurs a strong band into the bin beside it, which hides an excess there.
-    allowed = np.maximum(with_adjacent(allowed, -1, np.minimum), before > _STRONG * peak)
-    return transform.inverse(taken * allowed)
+    # A window blurs a strong band into the bins beside it, which hides an excess there.
+    allowed = scipy.ndimage.minimum_filter1d(allowed, 2 * _WIDENING + 1)
+    allowed = np.maximum(allowed, before > _STRONG * peak)
+    return transform.inverse(taken * scipy.ndimage.correlate1d(allowed, [0.25, 0.5, 0.25]))
 
 
 def run(inputs: Inputs, parameters: WeightingParameters, context: Context) -> Result:
