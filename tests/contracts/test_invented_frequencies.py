@@ -16,7 +16,7 @@ from segy_builder import noise
 
 FILTERS = [name for name, method in all_methods().items() if method.task == "noise"]
 # These remove noise too, though they are listed with the steps that prepare data.
-FILTERS += ["notch", "remove-bursts"]
+FILTERS += ["notch", "polarization-filter", "remove-bursts"]
 # The traces that are kept: enough for a few patches, with the loudest among them.
 FIELD = {
     "obs_h1.sgy obs_h2.sgy obs_z.sgy": np.s_[64:112],
@@ -103,12 +103,12 @@ def test_no_band_of_field_data_rises(shared, files, name):
     assert_no_band_rises(gather.samples, filtered(name, gather))
 
 
-@pytest.mark.parametrize("files", ["obs_h1.sgy obs_h2.sgy obs_z.sgy", "mobil.sgy", "oz16.su"])
 @pytest.mark.slow
-def test_demultiple_raises_no_band_of_field_data_that_are_given_offsets(shared, files):
-    samples = field_gather(shared / "field", files).samples[:1]
-    gather = with_headers(samples, offset=100 + 25 * np.arange(samples.shape[1]))
-    assert_no_band_rises(samples, filtered("demultiple", gather))
+@pytest.mark.filterwarnings("ignore::quatseis.QuatseisWarning")
+def test_demultiple_raises_no_band_of_a_marine_shot_after_moveout(shared):
+    gather = quatseis.open(shared / "field" / "viking_shots.sgy")[0]
+    flat = run(gather, ("nmo", {"velocity": 1800})).gather
+    assert_no_band_rises(flat.samples, filtered("demultiple", flat))
 
 
 @pytest.mark.parametrize("name", FILTERS)

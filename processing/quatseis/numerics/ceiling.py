@@ -111,26 +111,21 @@ class Ceiling:
     def _fades(self) -> tuple[Indices, Samples]:
         """The flat places beside each mute, and the share of the change to take back there."""
         assert self.mutes is not None
-        length = self.samples.shape[-1]
-        mutes = self.mutes.reshape(-1, length)
-        rows, edges = np.nonzero(mutes[:, 1:] != mutes[:, :-1])
-        depths = np.arange(max(_FEWEST_FADED, round(_FADED_PERIODS * self.period)))
-        times = edges[:, None] + np.where(mutes[rows, edges, None], 1 + depths, -depths)
-        places = length * rows[:, None] + np.clip(times, 0, length - 1)
+        depth = max(_FEWEST_FADED, round(_FADED_PERIODS * self.period))
+        places = beside_mutes(self.mutes, depth)
         power = np.square(self.samples.flat[places], dtype=np.float64)
         steps = power[:, :1] / (_STEP**2 * power.mean(axis=1, keepdims=True) + 1e-300)
-        shares = np.maximum(1 - steps**2, 0) * _hann(len(depths))[len(depths) :]
+        shares = np.maximum(1 - steps**2, 0) * _hann(depth)[depth:]
         return places[shares > 0], shares[shares > 0].astype(np.float32)
 
 
-def end_fades(length: int, period: float) -> Samples:
-    """Return the share of its change that a filter may make at each time.
-
-    A large change at the record's cut ends holds every frequency, and makes the ceiling ring.
-    """
-    inward = np.minimum(np.arange(length), np.arange(length)[::-1])
-    shares = np.minimum(inward / (_FADED_PERIODS * period), 1)
-    return np.square(np.sin(np.pi / 2 * shares), dtype=np.float32)
+def beside_mutes(mutes: Mask, depth: int) -> Indices:
+    """Return (edge, depth): the flat places that lead away from each edge of a mute."""
+    length, depths = mutes.shape[-1], np.arange(depth)
+    mutes = mutes.reshape(-1, length)
+    rows, edges = np.nonzero(mutes[:, 1:] != mutes[:, :-1])
+    times = edges[:, None] + np.where(mutes[rows, edges, None], 1 + depths, -depths)
+    return np.asarray(length * rows[:, None] + np.clip(times, 0, length - 1))
 
 
 def _fast(length: float) -> int:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from quatseis.context import Context
-from quatseis.data.arrays import Floats
+from quatseis.data.arrays import Floats, Samples
 from quatseis.data.gather import Gather
 from quatseis.data.result import Result
 from quatseis.errors import ParameterError
@@ -12,11 +12,15 @@ from quatseis.methods.radon.panel import Panel, relative_energy
 from quatseis.methods.radon.parameters import DemultipleParameters
 from quatseis.methods.radon.settling import panel_of, rounded, scan_of, settled, spread_of
 from quatseis.methods.radon.spread import Spread
+from quatseis.numerics.ceiling import beside_mutes
+from quatseis.numerics.levels import muted
+from quatseis.numerics.tapers import ramp
 
 # Events are told apart when they drift by this many periods against each other across the spread.
 _RESOLVED_PERIODS = 0.45
 # The automatic cut keeps this share of the primaries' energy, within so many periods of zero.
 _KEPT_SHARE, _WIDEST_PERIODS = 0.8, 2.0
+_STEP_SAMPLES, _FADED_SAMPLES = 3, 10
 
 
 def _automatic_cut(spread: Spread, panel: Panel) -> float:
@@ -55,6 +59,23 @@ def _cut_at_each_time(spread: Spread, cut: float) -> Floats:
     return np.asarray(cut + (smear - smear.min()))
 
 
+def _fade_into_mutes(multiples: Samples, samples: Samples) -> None:
+    """Fade the model where subtracting it would enlarge the step into a mute, as at a tapered one.
+
+    Such a step holds every frequency. The engine's ceiling would mend it too, but also puts back
+    any multiple that cancels a primary.
+    """
+    if (mutes := muted(samples)) is None:
+        return
+    places = beside_mutes(mutes, _FADED_SAMPLES)
+    given, taken = (each.flat[places[:, :_STEP_SAMPLES]] for each in (samples, multiples))
+    before, after = (
+        np.square(each, dtype=np.float64).cumsum(axis=1) for each in (given, given - taken)
+    )
+    shares = 1 - (before / np.maximum(np.maximum(before, after), 1e-300)).min(axis=1, keepdims=True)
+    multiples.flat[places] *= 1 - shares * ramp(1 - np.arange(_FADED_SAMPLES) / _FADED_SAMPLES)
+
+
 def demultiple(inputs: Inputs, settings: DemultipleParameters, context: Context) -> Result:
     gather, cut = inputs.gather, settings.cut
     assert not isinstance(cut, str)
@@ -79,4 +100,6 @@ def demultiple(inputs: Inputs, settings: DemultipleParameters, context: Context)
     beyond = np.clip((moveouts[:, None] - cuts) / step + 0.5, 0, 1)
     multiples = spread.levels * panel.transform.forward(panel.samples * beyond.astype(np.float32))
     extras = {"panel": spread.levels * panel.samples, "moveouts": moveouts, "cuts": cuts}
-    return Result(gather.samples - spread.placed(multiples).reshape(gather.samples.shape), extras)
+    multiples = spread.placed(multiples).reshape(gather.samples.shape)
+    _fade_into_mutes(multiples, gather.samples)
+    return Result(gather.samples - multiples, extras)
