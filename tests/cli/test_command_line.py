@@ -45,6 +45,7 @@ def test_the_reference_page_is_current(command):
     )
 
 
+@pytest.mark.slow
 def test_run_on_the_obs_files_equals_the_library(command, obs_files, tmp_path):
     assert (
         "1 gather"
@@ -87,6 +88,7 @@ def test_run_takes_a_gather_key_and_a_denoisers_options(command, demo_files, tmp
     assert (tmp_path / "demo_z.removed.sgy").exists()
 
 
+@pytest.mark.slow
 def test_the_demo_writes_a_project_that_replays_and_draws(command, tmp_path):
     assert "dB after qssa rank=3" in command("demo", "-o", tmp_path).out
     command("run", tmp_path / "demo.qseis", "-o", tmp_path / "again")
@@ -126,6 +128,7 @@ def test_a_mistake_gives_one_message_and_writes_nothing(
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such names")
+@pytest.mark.slow
 def test_names_that_are_not_utf_8_work_everywhere(command, tmp_path):
     folder = tmp_path / (name := os.fsdecode(b"donn\xe9es"))
     data = noise(12, 50)

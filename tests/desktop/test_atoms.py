@@ -24,6 +24,7 @@ def centre_of(picker, atom):
     return dict(picker.places(picker.atlas))[atom].center().toPoint()
 
 
+@pytest.mark.slow
 def test_separating_from_a_drawn_example_to_a_saved_dictionary(
     user, tmp_path, answers, monkeypatch
 ):
@@ -78,6 +79,7 @@ def test_separating_from_a_drawn_example_to_a_saved_dictionary(
     np.testing.assert_array_equal(user.after, before)
 
 
+@pytest.mark.slow
 def test_cdl_shows_its_threshold_its_maps_and_a_patch(user):
     dock = user.window.atoms
     user.add_step("cdl", strength="1.2")
@@ -97,6 +99,7 @@ def test_cdl_shows_its_threshold_its_maps_and_a_patch(user):
     assert not dock.isVisible()
 
 
+@pytest.mark.slow
 def test_interpolation_shows_its_atoms_as_they_are_learnt(user, monkeypatch):
     monkeypatch.setattr(planning, "_PUBLISH_SECONDS", 0)
     monkeypatch.setattr("quatseis_desktop.state.session._PUBLISH_SECONDS", 0)

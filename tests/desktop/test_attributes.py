@@ -18,6 +18,7 @@ def attributed(user):
     return user
 
 
+@pytest.mark.slow
 def test_only_what_is_shown_is_computed_and_it_follows_the_slider(attributed):
     user, bar = attributed, attributed.window.attributes
     assert [user.scene.side_title(c.sides[0]) for c in user.canvas.cells] == [
@@ -43,6 +44,7 @@ def test_only_what_is_shown_is_computed_and_it_follows_the_slider(attributed):
     assert "Give 8 to 1200 ms" in user.window.flow.form.message.text()
 
 
+@pytest.mark.slow
 def test_blending_over_the_seismic_and_three_scales(attributed):
     user, bar = attributed, attributed.window.attributes
     user.click(bar.overlays["rim"])
@@ -56,6 +58,7 @@ def test_blending_over_the_seismic_and_three_scales(attributed):
     assert not bar.isVisible() and len(user.canvas.cells) == 3
 
 
+@pytest.mark.slow
 def test_the_example_cube_exports_the_ticked_attributes(start, tmp_path):
     user = start()
     user.window.menus.actions["cube"].trigger()

@@ -2,11 +2,14 @@
 
 import re
 
+import pytest
+
 
 def decibels(text):
     return [float(number) for number in re.findall(r"(-?\d+\.\d) dB", text)]
 
 
+@pytest.mark.slow
 def test_denoise_is_checked_against_a_reference_and_reported(user, answers, demo_files, tmp_path):
     user.press("D")
     assert [step.method for step in user.steps] == ["denoise"]
@@ -31,6 +34,7 @@ def test_denoise_is_checked_against_a_reference_and_reported(user, answers, demo
     assert "True signal to noise" in (tmp_path / "report.html").read_text()
 
 
+@pytest.mark.slow
 def test_a_suggestion_and_a_sweep_show_their_scores(user):
     user.add_step("qssa", rank="8")
     user.click_button(user.window.flow.form, "Suggest parameters")

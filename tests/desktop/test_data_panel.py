@@ -56,6 +56,7 @@ def keep(user, name):
     user.until(lambda: name in user.window.data.items)
 
 
+@pytest.mark.slow
 def test_shots_become_a_section_which_equals_its_export(user, tmp_path):
     navigator = user.window.navigator
     user.add_step("bandpass", fmax="60")
@@ -95,6 +96,7 @@ def test_a_sorting_that_the_headers_lack_changes_nothing(start, tmp_path):
     assert user.scene and not user.window.document.modified
 
 
+@pytest.mark.slow
 def test_any_two_files_are_compared(user, answers, tmp_path):
     paths = [write_line(tmp_path / f"{name}.sgy", len(name)) for name in ("ours", "theirs")]
     answers += [list(map(str, paths)), QMessageBox.No]
@@ -108,6 +110,7 @@ def test_any_two_files_are_compared(user, answers, tmp_path):
     assert user.scene.name == "line.sgy" and user.scene.after is None
 
 
+@pytest.mark.slow
 def test_dropped_components_become_one_data_set(user, demo_files, tmp_path):
     drop(user.window.data, *demo_files)
     user.settle()
@@ -134,6 +137,7 @@ def test_a_file_that_is_in_doubt_or_broken_is_not_added_unseen(user, tmp_path):
     assert list(states(user)) == ["line", "odd"]
 
 
+@pytest.mark.slow
 def test_removing_says_what_goes_too_and_is_undone(user, monkeypatch, tmp_path):
     asked = []
     monkeypatch.setattr(QMessageBox, "question", lambda *a: asked.append(a[2]) or QMessageBox.Yes)
@@ -151,6 +155,7 @@ def test_removing_says_what_goes_too_and_is_undone(user, monkeypatch, tmp_path):
     assert user.window.document.project == whole and user.scene.name == "first"
 
 
+@pytest.mark.slow
 def test_kept_results_are_named_for_what_they_are_and_restored(user):
     user.add_step("bandpass")
     user.add_step("ssa", rank="2")
@@ -173,6 +178,7 @@ def test_kept_results_are_named_for_what_they_are_and_restored(user):
 
 
 @pytest.mark.parametrize("moved", ["line", "other"])
+@pytest.mark.slow
 def test_a_project_opens_without_a_file_which_is_then_relinked(
     user, start, answers, tmp_path, moved
 ):
@@ -196,6 +202,7 @@ def test_a_project_opens_without_a_file_which_is_then_relinked(
 
 
 @pytest.mark.parametrize("harm", ["deleted", "damaged", "cleared"])
+@pytest.mark.slow
 def test_the_cache_is_rebuilt_under_an_open_window(user, answers, harm):
     user.press("PgDown")
     user.add_step("bandpass", fmax="50")
@@ -215,6 +222,7 @@ def test_the_cache_is_rebuilt_under_an_open_window(user, answers, harm):
     assert [job.state for job in user.window.session.jobs.jobs] == ["done", "done"]
 
 
+@pytest.mark.slow
 def test_a_full_disk_is_told_and_the_job_resumes(user, monkeypatch):
     def fill(*_):
         raise OSError(errno.ENOSPC, "No space left on device")
@@ -230,6 +238,7 @@ def test_a_full_disk_is_told_and_the_job_resumes(user, monkeypatch):
     assert user.scene.name == "kept" and not user.window.session.problem
 
 
+@pytest.mark.slow
 def test_a_parameter_takes_a_data_set_and_a_browsed_file_becomes_one(user, answers, tmp_path):
     user.add_step("register")
     answers.append(str(write_line(tmp_path / "ps.sgy", 1)))
@@ -243,6 +252,7 @@ def test_a_parameter_takes_a_data_set_and_a_browsed_file_becomes_one(user, answe
     assert [step.data_sets for step in user.steps] == [{"ps": "converted"}, {"warp": "converted"}]
 
 
+@pytest.mark.slow
 def test_gathers_stand_side_by_side_and_turn_as_a_page(user, tmp_path):
     navigator, survey = user.window.navigator, quatseis.open(tmp_path / "line.sgy")
     user.choose(navigator.gathers, "2")

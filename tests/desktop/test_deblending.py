@@ -23,6 +23,7 @@ def folder(tmp_path):
     return write_example("blended", tmp_path, False).parent
 
 
+@pytest.mark.slow
 def test_from_a_record_and_a_table_to_separated_sources(start, answers, folder, tmp_path):
     user = start()
     user.open(folder / "blended.qseis")
@@ -45,6 +46,7 @@ def test_from_a_record_and_a_table_to_separated_sources(start, answers, folder, 
     np.testing.assert_array_equal(written.samples, shown[:, :80])
 
 
+@pytest.mark.slow
 def test_a_simulation_shows_the_true_quality(user):
     user.window.menus.actions["simulate"].trigger()
     user.settle()
@@ -55,6 +57,7 @@ def test_a_simulation_shows_the_true_quality(user):
     assert titles(user) == ["Input"] and not user.window.blending.isVisible()
 
 
+@pytest.mark.slow
 def test_stop_and_keep_gives_what_a_later_run_gives(start, folder, monkeypatch):
     publish, published = RunContext.publish, []
 
@@ -82,6 +85,7 @@ def test_stop_and_keep_gives_what_a_later_run_gives(start, folder, monkeypatch):
     assert len(user.scene.after.extra("misfit")) == 40
 
 
+@pytest.mark.slow
 def test_a_study_plots_quality_against_time_saved(user):
     document = user.window.document
     study = Step.of("blending-study", {"factors": [2, 4], "draws": 1, "iterations": 3})

@@ -15,6 +15,7 @@ import quatseis
 Answer = QMessageBox.StandardButton
 
 
+@pytest.mark.slow
 def test_steps_chain_reorder_and_disable(user):
     flow = user.window.flow
     user.add_step("bandpass", fmax="40")
@@ -32,6 +33,7 @@ def test_steps_chain_reorder_and_disable(user):
     np.testing.assert_array_equal(user.after, gained)
 
 
+@pytest.mark.slow
 def test_every_edit_is_undone_and_redone(user):
     window, states = user.window, []
     for edit in (
@@ -57,6 +59,7 @@ def test_every_edit_is_undone_and_redone(user):
     assert window.document.project == last
 
 
+@pytest.mark.slow
 def test_regions_are_drawn_reshaped_and_typed(user):
     user.press("G")
     for corner in ((20, 0.4), (140, 0.6), (60, 2.0), (20, 0.4)):
@@ -74,6 +77,7 @@ def test_regions_are_drawn_reshaped_and_typed(user):
     assert changed[70, 250] and not changed[115, 80] and not changed[:40].any()
 
 
+@pytest.mark.slow
 def test_a_sweep_is_flipped_through_and_one_value_accepted(user):
     sweep = user.window.sweep
     user.add_step("qssa", rank="3")
@@ -91,6 +95,7 @@ def test_a_sweep_is_flipped_through_and_one_value_accepted(user):
     assert user.steps[0].parameters["rank"] == 2 and user.scene.side_title("after") == "After"
 
 
+@pytest.mark.slow
 def test_any_two_pins_are_compared(user):
     pins = user.window.data
     user.add_step("qssa", rank="3")
@@ -115,6 +120,7 @@ def saved(user, answers, demo_files):
     return demo_files[0].with_name("job.qseis")
 
 
+@pytest.mark.slow
 def test_a_saved_project_reopens_and_the_command_line_agrees(user, saved, start, tmp_path):
     assert json.loads(saved.read_text())["flows"][0]["steps"][0]["resolved"]["patch"][0] == 24
     again = start()
@@ -137,6 +143,7 @@ def test_a_saved_project_reopens_and_the_command_line_agrees(user, saved, start,
     assert (tmp_path / "cli.svg").read_bytes() == (tmp_path / "desktop.svg").read_bytes()
 
 
+@pytest.mark.slow
 def test_missing_data_is_relinked_and_changed_data_gives_a_warning(
     saved, start, answers, demo_files, tmp_path
 ):
@@ -153,12 +160,14 @@ def test_missing_data_is_relinked_and_changed_data_gives_a_warning(
     assert user.scene.after is not None and user.window.document.modified
 
 
+@pytest.mark.slow
 def test_a_newer_project_is_refused_and_the_open_one_stays(user, saved):
     saved.write_text(saved.read_text().replace('"version": ', '"version": 9'))
     user.open(saved)
     assert "newer Quatseis" in user.window.banner.text.text() and len(user.steps) == 1
 
 
+@pytest.mark.slow
 def test_unsaved_work_is_asked_about(user, answers, tmp_path):
     user.add_step("mute")
     answers.append(Answer.Cancel)
@@ -167,6 +176,7 @@ def test_unsaved_work_is_asked_about(user, answers, tmp_path):
     assert user.window.close() and (tmp_path / "kept.qseis").exists()
 
 
+@pytest.mark.slow
 def test_autosave_recovers_after_a_crash(user, start):
     user.window.autosave.timer.setInterval(1)
     user.add_step("qssa", rank="5")
@@ -184,6 +194,7 @@ def test_autosave_recovers_after_a_crash(user, start):
     assert again.steps[0].parameters["rank"] == 5 and again.window.document.modified
 
 
+@pytest.mark.slow
 def test_flows_and_presets(user, answers, tmp_path):
     def pick(text):
         menu = user.window.flow.flow_menu
@@ -203,12 +214,14 @@ def test_flows_and_presets(user, answers, tmp_path):
     assert user.steps[0].parameters["fmax"] == 33
 
 
+@pytest.mark.slow
 def test_the_picture_is_copied(user):
     user.press("Ctrl+C")
     assert QGuiApplication.clipboard().image().width() == int(240 / 25.4 * 200)
     QGuiApplication.clipboard().clear()
 
 
+@pytest.mark.slow
 def test_a_value_still_being_typed_is_saved_and_exported(user, saved):
     field = user.editor("rank").field
     for digit, keys in (("5", "Ctrl+S"), ("4", "Ctrl+E")):

@@ -1,10 +1,12 @@
 """The import dialog in depth, and the names in the export dialog."""
 
 import numpy as np
+import pytest
 
 from segy_builder import build, noise
 
 
+@pytest.mark.slow
 def test_the_export_dialog_lists_the_files_that_are_then_written(start, tmp_path):
     words = {"cdp": np.repeat([1, 2], 6), "offset": np.tile(np.arange(6) * 50, 2)}
     user = start()
@@ -24,6 +26,7 @@ def test_the_export_dialog_lists_the_files_that_are_then_written(start, tmp_path
     assert sorted(path.name for path in (tmp_path / "filtered").iterdir()) == sorted(listed)
 
 
+@pytest.mark.slow
 def test_the_import_dialog_takes_depths_in_metres(start, tmp_path):
     user = start()
     user.open(build(tmp_path / "image.sgy", noise(12, 40), trid=25))

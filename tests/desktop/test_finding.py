@@ -18,6 +18,7 @@ def listed(picker):
     return {offer.name: offer.objection for offer in picker.listed}
 
 
+@pytest.mark.slow
 def test_the_picker_leads_by_task_and_says_what_does_not_fit(user):
     picker, seen = user.window.flow.picker, {}
     user.click(user.window.flow.add)
@@ -40,6 +41,7 @@ def test_the_picker_leads_by_task_and_says_what_does_not_fit(user):
     assert [step.method for step in user.steps] == ["qssa"] and not picker.isVisible()
 
 
+@pytest.mark.slow
 def test_a_preset_is_found_in_the_picker(user):
     user.click(user.window.flow.add)
     user.type(user.window.flow.picker.search, "raw land shot")
@@ -48,6 +50,7 @@ def test_a_preset_is_found_in_the_picker(user):
     assert "-100 ms" in user.window.flow.steps.item(2).data(DETAIL)
 
 
+@pytest.mark.slow
 def test_a_method_is_judged_on_what_the_steps_before_it_give(user):
     user.add_step("stack")
     user.click(user.window.flow.add)
@@ -58,6 +61,7 @@ def test_a_method_is_judged_on_what_the_steps_before_it_give(user):
     assert listed(user.window.flow.picker)["denoise"] == ""
 
 
+@pytest.mark.slow
 def test_the_manual_opens_at_the_page_of_a_step_and_is_searched(user):
     user.add_step("denoise")
     buttons = user.window.flow.form.area.widget().findChildren(QToolButton)

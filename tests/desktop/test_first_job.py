@@ -27,6 +27,7 @@ def export(user, folder, **choices):
     user.click(dialog.confirm)
 
 
+@pytest.mark.slow
 def test_the_whole_job_on_the_demo(start, tmp_path):
     user = start()
     window = user.window
@@ -72,6 +73,7 @@ def test_the_whole_job_on_the_demo(start, tmp_path):
         np.testing.assert_array_equal(records(written, 600)[:, :240], records(path, 600)[:, :240])
 
 
+@pytest.mark.slow
 def test_the_obs_files_open_with_an_agc_and_export_the_librarys_samples(start, obs_files, tmp_path):
     user = start()
     user.open(*obs_files)
@@ -85,6 +87,7 @@ def test_the_obs_files_open_with_an_agc_and_export_the_librarys_samples(start, o
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such names")
+@pytest.mark.slow
 def test_an_export_goes_beside_data_in_a_folder_whose_name_is_not_utf_8(start, tmp_path):
     folder, user = tmp_path / os.fsdecode(b"donn\xe9es"), start()
     user.open(build(folder / "a.sgy", noise(8, 40)))
@@ -95,6 +98,7 @@ def test_an_export_goes_beside_data_in_a_folder_whose_name_is_not_utf_8(start, t
     assert (folder / "filtered-2" / "a_copy.sgy").is_file()
 
 
+@pytest.mark.slow
 def test_dropped_files_open_in_the_order_of_their_names(start, tmp_path):
     user, mime = start(), QMimeData()
     mime.setUrls(
@@ -113,6 +117,7 @@ def test_dropped_files_open_in_the_order_of_their_names(start, tmp_path):
     assert user.scene.gather.components == ("R", "T", "Z")
 
 
+@pytest.mark.slow
 def test_every_method_runs_from_its_menu_with_a_form(user):
     needs = dict.fromkeys(ON_A_CUBE, "“Grid” =") | dict.fromkeys(
         ("blend", "comb", "deblend"), "Set “times”"
@@ -142,6 +147,7 @@ def test_every_method_runs_from_its_menu_with_a_form(user):
         user.click(user.window.flow.remove)
 
 
+@pytest.mark.slow
 def test_bad_input_gives_a_message_and_leaves_the_window_usable(
     user, tmp_path, answers, demo_files
 ):
@@ -184,6 +190,7 @@ def held_steps(monkeypatch):
     return hold
 
 
+@pytest.mark.slow
 def test_a_newer_request_cancels_the_older_and_stale_pictures_are_marked(user, held_steps):
     user.add_step("qssa", rank="3")
     released, started = held_steps()
@@ -203,6 +210,7 @@ def test_a_newer_request_cancels_the_older_and_stale_pictures_are_marked(user, h
     assert user.scene.after.outcomes[0].resolved.rank == 5 and not user.canvas.marked_stale
 
 
+@pytest.mark.slow
 def test_closing_in_mid_export_stops_the_workers_and_leaves_nothing(
     user, held_steps, answers, tmp_path
 ):
@@ -220,6 +228,7 @@ def test_closing_in_mid_export_stops_the_workers_and_leaves_nothing(
     ]
 
 
+@pytest.mark.slow
 def test_a_crop_of_one_gather_with_its_removed_noise(user, tmp_path):
     user.drag(user.pixel(40, 0.5), user.pixel(100, 1.5))
     user.add_step("qssa")
@@ -239,6 +248,7 @@ def test_a_crop_of_one_gather_with_its_removed_noise(user, tmp_path):
     assert kept.start_time == pytest.approx(user.scene.gather.times[box[1].start])
 
 
+@pytest.mark.slow
 def test_a_doubtful_file_opens_the_import_dialog_whose_picture_follows(start, tmp_path):
     data, user = noise(30, 40), start()
     user.open(
@@ -283,6 +293,7 @@ application.main()
 
 
 @pytest.mark.skipif(not shutil.which("xvfb-run"), reason="Xvfb is not installed")
+@pytest.mark.slow
 def test_the_real_window_starts_under_xvfb_and_exits_cleanly(start, demo_files):
     command = ["xvfb-run", "-a", sys.executable, "-c", REAL_WINDOW, *demo_files]
     done = subprocess.run(

@@ -1,11 +1,13 @@
 """Binned prestack data in the window."""
 
 import numpy as np
+import pytest
 
 from quatseis.formats.segy.create import segy_bytes
 from segy_builder import noise
 
 
+@pytest.mark.slow
 def test_any_two_axes_of_binned_data_can_be_shown(start, tmp_path):
     line, point, offset, side = np.indices((5, 6, 4, 2)).reshape(4, -1)
     half = 25 * (offset + 1) * (1 - 2 * side)

@@ -1,6 +1,7 @@
 """Everything in the window follows the file, gather and component in view."""
 
 import numpy as np
+import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMessageBox
@@ -14,6 +15,7 @@ def shots(path, numbers):
     return path
 
 
+@pytest.mark.slow
 def test_the_navigator_goes_to_the_typed_key(start, tmp_path):
     user = start()
     user.open(shots(tmp_path / "line.sgy", [1000, 1001, 1300, 1599, 2]))
@@ -30,6 +32,7 @@ def test_the_navigator_goes_to_the_typed_key(start, tmp_path):
     assert box.text() == "1599"
 
 
+@pytest.mark.slow
 def test_the_readout_follows_paging_under_a_still_pointer(start, tmp_path):
     user, (inlines, crosslines) = start(), np.indices((6, 7)).reshape(2, -1) + 1
     build(tmp_path / "cube.sgy", noise(42, 64), iline=inlines, xline=crosslines)
@@ -43,6 +46,7 @@ def test_the_readout_follows_paging_under_a_still_pointer(start, tmp_path):
         user.press("PgDown")
 
 
+@pytest.mark.slow
 def test_no_dock_keeps_what_it_showed_of_the_last_file(user, answers, tmp_path):
     window = user.window
     user.add_step("bandpass")
@@ -67,6 +71,7 @@ def test_no_dock_keeps_what_it_showed_of_the_last_file(user, answers, tmp_path):
     assert left == [[0] * 5] and not window.fk.sheet.rows
 
 
+@pytest.mark.slow
 def test_ticking_an_attribute_moves_no_row(start, tmp_path):
     user = start()
     build(tmp_path / "line.sgy", noise(32, 64))

@@ -15,6 +15,7 @@ from quatseis.formats.segy.create import segy_bytes
 from quatseis.synthetic.events import add_noise, plane_waves
 
 
+@pytest.mark.slow
 def test_the_outlier_and_the_failure_open_with_a_click(start, tmp_path):
     clean = plane_waves((30,), 128, 0.004, components=1)
     gathers = [add_noise(clean, snr)[0] for snr in (15, 15, -5, 15, 15)] + [clean[0, :2]]
@@ -46,6 +47,7 @@ def test_the_outlier_and_the_failure_open_with_a_click(start, tmp_path):
     assert user.scene.gather.label == "fldr 6" and "more traces" in user.window.session.problem
 
 
+@pytest.mark.slow
 def test_scores_are_marked_when_the_flow_changes_and_go_with_the_data(user, demo_files, tmp_path):
     user.add_step("bandpass")
     user.press("Ctrl+E")
@@ -93,6 +95,7 @@ def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
+@pytest.mark.slow
 def test_a_stopped_job_lets_the_next_run_and_resumes_where_it_was(user, tmp_path, gate):
     user.add_step("bandpass")
     panel, first = user.window.jobs, queue_export(user, tmp_path / "first", restart=True)
@@ -118,6 +121,7 @@ def test_a_stopped_job_lets_the_next_run_and_resumes_where_it_was(user, tmp_path
 
 @pytest.mark.parametrize("worth_keeping", [0, 600])
 @pytest.mark.parametrize("quits", [False, True])
+@pytest.mark.slow
 def test_removing_or_quitting_clears_a_brief_run(
     user, answers, tmp_path, monkeypatch, gate, worth_keeping, quits
 ):
@@ -134,6 +138,7 @@ def test_removing_or_quitting_clears_a_brief_run(
     assert (tmp_path / "out").exists() == (worth_keeping == 0)
 
 
+@pytest.mark.slow
 def test_a_stopped_export_gives_way_to_another_flow_s(user, tmp_path, gate):
     user.add_step("bandpass")
     queue_export(user, tmp_path / "out")
@@ -146,6 +151,7 @@ def test_a_stopped_export_gives_way_to_another_flow_s(user, tmp_path, gate):
     assert user.window.session.jobs.jobs == [job] and job.state == "done"
 
 
+@pytest.mark.slow
 def test_a_data_set_that_is_stopped_waits_to_be_asked_for(user, gate):
     session, panel = user.window.session, user.window.jobs
     user.add_step("bandpass", fmax="40")

@@ -37,6 +37,7 @@ def test_a_chart_opens_large_follows_the_data_and_goes_back(user):
     assert window.childAt(user.canvas.mapTo(window, user.canvas.rect().center())) is user.canvas
 
 
+@pytest.mark.slow
 def test_a_large_chart_goes_with_its_step(user):
     window, document = user.window, user.window.document
     document.edit("Blend", document.project.with_steps([Step.of("blend", {"times": "dither"})]))
@@ -48,6 +49,7 @@ def test_a_large_chart_goes_with_its_step(user):
 
 
 @pytest.mark.parametrize("name", ["fk", "spectrum", "hodogram"])
+@pytest.mark.slow
 def test_a_chart_cannot_be_dragged_off_its_data(user, name):
     user.window.docks.bring_up(name)
     user.settle()
@@ -65,6 +67,7 @@ def test_a_chart_cannot_be_dragged_off_its_data(user, name):
         assert seen.top() == pytest.approx(bottom)
 
 
+@pytest.mark.slow
 def test_the_gather_cannot_be_dragged_off_its_data(user):
     user.wheel(start := user.pixel(80, 1.2), 3)
     user.settle()
@@ -75,6 +78,7 @@ def test_the_gather_cannot_be_dragged_off_its_data(user):
     assert user.view.zoom == {}
 
 
+@pytest.mark.slow
 def test_a_long_caption_takes_more_lines(user):
     user.add_step("monogenic")
     canvas = user.canvas

@@ -9,6 +9,7 @@ from quatseis.cli.main import app
 from quatseis.formats import geometry
 
 
+@pytest.mark.slow
 def test_the_result_lies_over_the_input_until_it_is_hidden_or_removed(user):
     panel, dock = user.window.layers, user.window.docks.by_name["layers"]
     user.add_step("bandpass", fmax="20")

@@ -1,10 +1,12 @@
 import numpy as np
+import pytest
 
 import quatseis
 from quatseis.engine import flow, preview
 from quatseis.numerics.scores import quality_db
 
 
+@pytest.mark.slow
 def test_a_slider_shows_a_strip_over_the_last_picture_and_then_the_rest(user, monkeypatch):
     monkeypatch.setattr(preview, "_QUICK_SAMPLES", 0)
     user.add_step("qssa")
@@ -27,6 +29,7 @@ def test_a_slider_shows_a_strip_over_the_last_picture_and_then_the_rest(user, mo
         assert canvas.marked_stale == stale
 
 
+@pytest.mark.slow
 def test_the_next_gather_is_filtered_while_the_user_pauses(user, monkeypatch):
     user.add_step("qssa")
     session = user.window.session

@@ -81,6 +81,7 @@ def test_vp_vs_lies_over_the_seismic_and_the_charts_go_on(start, tmp_path):
     assert len(user.canvas.cells) == 3 and not user.scene.layers
 
 
+@pytest.mark.slow
 def test_from_two_stacks_to_ties_and_an_exported_warp(start, answers, tmp_path):
     for name, samples in (("pp", PAIR.pp), ("ps", PAIR.ps)):
         words = {"cdp": np.arange(1, 13)}
@@ -137,6 +138,7 @@ def test_from_two_stacks_to_ties_and_an_exported_warp(start, answers, tmp_path):
     assert np.std((warp - PAIR.warp)[..., 25:-25]) < 0.003
 
 
+@pytest.mark.slow
 def test_the_weights_show_the_erratic_traces(start, tmp_path):
     noisy, erratic = with_erratic_noise(plane_waves((24, 24), 48, 0.004, 2, 1), 3, 0.05)
     holed, (inline, crossline) = with_gaps(noisy, 0.2), np.indices((24, 24)).reshape(2, -1) + 1

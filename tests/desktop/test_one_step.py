@@ -16,6 +16,7 @@ def steps(user):
     return user.window.flow.steps
 
 
+@pytest.mark.slow
 def test_a_selected_step_shows_its_own_input_and_output(user, steps):
     raw, whole, back = user.window.session.gather, user.after, user.window.navigator.whole_flow
     banded = quatseis.apply("bandpass", raw, fmax=40).data
@@ -36,6 +37,7 @@ def test_a_selected_step_shows_its_own_input_and_output(user, steps):
     assert user.view.step is None
 
 
+@pytest.mark.slow
 def test_ticking_or_adding_a_step_shows_the_whole_flow(user, steps):
     box = QPoint(12, steps.visualItemRect(steps.item(0)).center().y())
     QTest.mouseClick(steps.viewport(), Qt.MouseButton.LeftButton, pos=box)
@@ -47,6 +49,7 @@ def test_ticking_or_adding_a_step_shows_the_whole_flow(user, steps):
     assert user.view.step is None
 
 
+@pytest.mark.slow
 def test_a_sweep_shows_and_scores_the_step_on_show(user, steps):
     user.click(user.window.flow.up)
     user.click_row(steps, steps.item(0))
@@ -63,6 +66,7 @@ def test_a_sweep_shows_and_scores_the_step_on_show(user, steps):
     assert len(user.steps) == 2 and user.steps[0].parameters["rank"] == 1
 
 
+@pytest.mark.slow
 def test_a_step_is_limited_to_components_by_their_names_there(user):
     user.add_step("bandpass", fmax="30")
     choice, raw, every = user.window.flow.form.components, user.scene.gather.samples, user.after
@@ -76,6 +80,7 @@ def test_a_step_is_limited_to_components_by_their_names_there(user):
     assert tuple(choice.buttons) == user.scene.after.gather.components != ("X", "Y", "Z")
 
 
+@pytest.mark.slow
 def test_an_earlier_step_on_show_is_stopped_and_kept(user):
     user.add_step("blend", times="dither")
     user.add_step("deblend", iterations="2")

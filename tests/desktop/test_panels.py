@@ -1,8 +1,10 @@
 """Panels on their own axes, in the window."""
 
+import pytest
 from PySide6.QtCore import QPoint
 
 
+@pytest.mark.slow
 def test_a_gather_and_its_stack_share_only_time(user):
     user.add_step("stack")
     user.window.document.look(step=0, gathers=1)

@@ -26,6 +26,7 @@ def export(user, folder):
     return quatseis.read(*sorted(folder.glob("*.sgy")))
 
 
+@pytest.mark.slow
 def test_one_click_orients_the_sensors_and_the_export_says_so(vsp, tmp_path):
     vsp.add_step("qssa")
     assert "horizontals turn" in vsp.window.flow.form.message.text()
@@ -38,6 +39,7 @@ def test_one_click_orients_the_sensors_and_the_export_says_so(vsp, tmp_path):
     np.testing.assert_array_equal(written.samples, vsp.after)
 
 
+@pytest.mark.slow
 def test_one_click_picks_for_a_step_that_lacks_first_breaks(vsp):
     vsp.add_step("bandpass")
     vsp.add_step("rotate")
@@ -47,6 +49,7 @@ def test_one_click_picks_for_a_step_that_lacks_first_breaks(vsp):
     assert vsp.scene.gather.components == ("R", "T", "Z") and not vsp.window.session.problem
 
 
+@pytest.mark.slow
 def test_a_check_is_labelled_by_depth_as_the_gather_is(vsp):
     vsp.add_step("ssa")
     vsp.window.menus.actions["dock checks"].trigger()
@@ -59,6 +62,7 @@ def test_a_check_is_labelled_by_depth_as_the_gather_is(vsp):
     )
 
 
+@pytest.mark.slow
 def test_picks_are_corrected_by_hand_and_saved(vsp, answers, tmp_path):
     vsp.add_step("first-breaks")
     automatic = vsp.scene.gather.picks.copy()
@@ -78,6 +82,7 @@ def test_picks_are_corrected_by_hand_and_saved(vsp, answers, tmp_path):
     np.testing.assert_array_equal(vsp.scene.gather.picks, automatic)
 
 
+@pytest.mark.slow
 def test_a_region_can_follow_the_picks(vsp):
     vsp.add_step("first-breaks")
     vsp.add_step("mute")
@@ -94,6 +99,7 @@ def test_a_region_can_follow_the_picks(vsp):
         assert muted.mean() == pytest.approx(picks[trace], abs=0.005)
 
 
+@pytest.mark.slow
 def test_a_click_kills_a_trace_and_another_revives_it(vsp, tmp_path):
     vsp.add_step("ssa")
     vsp.press("T")
@@ -106,6 +112,7 @@ def test_a_click_kills_a_trace_and_another_revives_it(vsp, tmp_path):
     assert vsp.after[0, 20].any()
 
 
+@pytest.mark.slow
 def test_a_kill_follows_its_trace_when_the_file_is_sorted_anew(user):
     user.press("T")
     user.click_canvas(user.pixel(20, 0.4))
@@ -120,6 +127,7 @@ def test_a_kill_follows_its_trace_when_the_file_is_sorted_anew(user):
     assert user.steps[0].parameters["killed"] == {}
 
 
+@pytest.mark.slow
 def test_a_pick_on_a_flattened_gather_moves_that_pick_alone(vsp):
     vsp.add_step("first-breaks")
     vsp.add_step("shift")
@@ -128,6 +136,7 @@ def test_a_pick_on_a_flattened_gather_moves_that_pick_alone(vsp):
     assert np.flatnonzero(np.abs(vsp.scene.gather.picks) > 1e-6).tolist() == [20]
 
 
+@pytest.mark.slow
 def test_marks_stay_ahead_of_a_new_step_and_pass_into_a_preset(vsp):
     for tool in "BT":
         vsp.press(tool)
@@ -152,6 +161,7 @@ def sort_by(user, **options):
     document.edit("Sort", document.project.with_options(ReadOptions.checked(options)))
 
 
+@pytest.mark.slow
 def test_a_mute_drawn_against_offset_follows_to_the_next_shot_and_a_new_sorting(user):
     user.press("M")
     user.click_canvas(user.pixel(90, 0.2))
@@ -166,6 +176,7 @@ def test_a_mute_drawn_against_offset_follows_to_the_next_shot_and_a_new_sorting(
         np.testing.assert_allclose(mute_ends(user), 0.1 + np.abs(offsets) / 1500, atol=0.005)
 
 
+@pytest.mark.slow
 def test_a_bottom_mute_is_a_step_of_its_own_and_shift_takes_a_point_away(user):
     user.press("M")
     user.drag(user.pixel(80, 0.1), user.pixel(150, 0.8))
@@ -195,6 +206,7 @@ def test_a_window_starts_in_offsets_and_can_count_positions_instead(user):
     assert user.scene.window[0] == slice(100, 141) and not user.scene.region.counts[0].open_above
 
 
+@pytest.mark.slow
 def test_a_kill_lands_on_its_trace_among_gathers_side_by_side_with_one_step_on_show(user):
     user.add_step("bandpass")
     user.window.document.select(0, show=True)
@@ -208,6 +220,7 @@ def test_a_kill_lands_on_its_trace_among_gathers_side_by_side_with_one_step_on_s
     assert np.argwhere(~user.after.any(axis=-1)).tolist() == [[0, clicked]]
 
 
+@pytest.mark.slow
 def test_a_mute_goes_to_the_side_of_the_moveout_on_which_it_was_drawn(user):
     user.add_step("nmo", velocity="2000")
     user.press("M")

@@ -42,6 +42,7 @@ def search(user, text):
     return picker
 
 
+@pytest.mark.slow
 def test_the_trades_words_find_their_methods_and_a_partial_answer_says_so(user):
     assert {text: search(user, text).current.name for text in FIRST_ANSWERS} == FIRST_ANSWERS
     for text in ("decon", "statics", "velocity analysis"):
@@ -49,6 +50,7 @@ def test_the_trades_words_find_their_methods_and_a_partial_answer_says_so(user):
     assert not search(user, "fx decon").details.text().startswith("In part")
 
 
+@pytest.mark.slow
 def test_enter_never_takes_a_greyed_method_and_a_click_does(user):
     picker = search(user, "binning")
     assert picker.current.name == "bin" and picker.current.objection
@@ -73,6 +75,7 @@ def test_every_keyword_finds_its_own_method():
         assert not terms.match("zebra")
 
 
+@pytest.mark.slow
 def test_a_new_step_starts_well_and_reset_returns_there(user):
     user.add_step("qssa")
     assert user.steps[0].values["rank"] == "auto" and Step.of("qssa").values["rank"] == 3

@@ -33,6 +33,7 @@ def test_display_settings_are_labelled_and_the_clip_can_be_locked(user):
     assert user.canvas.frame.clips != clips
 
 
+@pytest.mark.slow
 def test_zoom_is_kept_from_gather_to_gather(user):
     user.press("Z")
     user.drag(user.pixel(40, 0.5), user.pixel(80, 1.0))
@@ -46,6 +47,7 @@ def test_zoom_is_kept_from_gather_to_gather(user):
     assert user.canvas.cells[0].across == (-0.5, 159.5)
 
 
+@pytest.mark.slow
 def test_flip_and_wipe_stay_in_one_place(user):
     user.add_step("qssa")
     user.press("1")
@@ -73,6 +75,7 @@ def test_all_components_as_rows_and_the_cursors_readout(user):
     )
 
 
+@pytest.mark.slow
 def test_a_cube_has_linked_slices_and_sections(start, tmp_path):
     user, cells = start(), np.arange(20 * 16)
     user.open(
@@ -98,6 +101,7 @@ def test_a_cube_has_linked_slices_and_sections(start, tmp_path):
     assert [user.scene.plane_title(plane) for plane in user.scene.planes] == ["iline 111"]
 
 
+@pytest.mark.slow
 def test_dragging_a_band_edge_sets_fmax(user):
     user.add_step("qssa", fmax="100")
     viewer = user.window.spectrum
@@ -109,6 +113,7 @@ def test_dragging_a_band_edge_sets_fmax(user):
     assert user.steps[0].parameters["fmax"] == pytest.approx(60, abs=2)
 
 
+@pytest.mark.slow
 def test_fk_quaternion_spectra_and_singular_values(user):
     user.add_step("qssa")
     user.press("Ctrl+3")
@@ -123,6 +128,7 @@ def test_fk_quaternion_spectra_and_singular_values(user):
     assert median[0] == 1 and (np.diff(median) <= 0).all()
 
 
+@pytest.mark.slow
 def test_a_selected_trace_links_the_hodogram_and_the_header_table(user):
     user.add_step("qssa")
     user.press("Ctrl+4", "Ctrl+9")
@@ -138,6 +144,7 @@ def test_a_selected_trace_links_the_hodogram_and_the_header_table(user):
     assert "Quatseis demo" in headers.text.toPlainText() and "4000" in headers.binary.toPlainText()
 
 
+@pytest.mark.slow
 def test_filled_traces_are_marked_and_a_blind_test_is_reported(user):
     user.add_step("reconstruct", withhold="0.25")
     assert len(user.scene.trace_marks(user.scene.planes[0], ("after",))["filled"]) == 40
@@ -167,6 +174,7 @@ def test_help_lists_the_keys(user):
     } <= set(listed)
 
 
+@pytest.mark.slow
 def test_theme_and_docks_are_remembered(user, start, demo_files):
     user.press("Ctrl+D", "Ctrl+9")
     user.window.close()
@@ -182,6 +190,7 @@ def test_theme_and_docks_are_remembered(user, start, demo_files):
     )
 
 
+@pytest.mark.slow
 def test_leakage_fidelity_and_trace_checks(user):
     user.add_step("gain", decibels="6")
     user.choose(user.editor("kind").field, "constant")

@@ -40,6 +40,7 @@ def small_file(path, is_cube):
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("QUATSEIS_WALKS", "2"))))
+@pytest.mark.slow
 def test_no_walk_ends_in_a_fault(start, tmp_path, monkeypatch, capfd, seed):
     rng, saved = random.Random(seed), tmp_path / "a.qseis"
     files = [small_file(tmp_path / f"{kind}.sgy", kind == "cube") for kind in ("shots", "cube")]

@@ -49,6 +49,7 @@ def test_only_a_complete_order_becomes_a_remedy():
     assert both.options == {"layout": "interleaved", "components": 3}
 
 
+@pytest.mark.slow
 def test_a_refusal_is_shown_once_and_its_button_mends_it(user):
     user.window.banner.hide()
     user.add_step("bin")

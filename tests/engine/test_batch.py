@@ -81,6 +81,7 @@ def test_any_number_of_workers_gives_the_previews_samples_in_order(shots, tmp_pa
     assert quatseis.open(chosen).keys == [(12,), (13,), (21,), (22,)]
 
 
+@pytest.mark.slow
 def test_a_gather_that_fails_is_reported_and_passed_through(tmp_path):
     path = line(tmp_path / "line.sgy", [2, 24, 3, 24])
     command = ["run", "ssa", str(path), "--gather-key", "fldr", "-o"]

@@ -247,6 +247,7 @@ def test_an_export_of_a_derived_data_set_never_overwrites_what_it_came_from(proj
     )
 
 
+@pytest.mark.slow
 def test_figures_and_reports_compare_two_data_sets(project, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write(Path("theirs.sgy"), TRACES[:, :60])

@@ -143,6 +143,7 @@ def test_a_mistyped_line_is_refused_with_an_example(line):
         quatseis.apply("mute", ones(SPLIT), line=line)
 
 
+@pytest.mark.slow
 def test_the_command_line_mutes_the_same_samples_in_any_sorting(demo_files, tmp_path):
     def output(name, *reading):
         arguments = ["run", "mute", str(demo_files[0]), "--set", "line=0:0.1,1200:0.9"]

@@ -52,6 +52,7 @@ def svg(scene):
     return draw(scene, FigureOptions(dpi=30), "svg", RunContext()).decode()
 
 
+@pytest.mark.slow
 def test_panels_on_unlike_axes_each_have_their_own_labels_scale_and_readout():
     scene = beside(SHOT, RADON, comparison="wipe")
     assert scene.columns == [("before",), ("after",)] and scene.arrangements == ("side", "flip")
@@ -76,6 +77,7 @@ def test_only_shared_axes_zoom_together():
     assert first.span(0) == second.span(0) and first.span(-1) == first.extent(-1)
 
 
+@pytest.mark.slow
 def test_a_cube_stands_beside_a_line_in_figures_charts_and_reports():
     scene = beside(Gather(noise(3, 6, 7, 30), 0.004), SHOT, component=2)
     assert [panel.column for panel in scene.panels] == [0, 1, 0, 0]

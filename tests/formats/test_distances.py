@@ -184,6 +184,7 @@ def test_geometry_that_cannot_be_right_is_told_of(tmp_path, words, said):
     assert said in notices(build(tmp_path / "a.sgy", noise(24, 20), **words))
 
 
+@pytest.mark.slow
 def test_only_the_faulty_field_files_get_notices_of_geometry(shared):
     paths = [*(shared / "field").glob("*.s[gu]*"), *(shared / "surveys").glob("*/*.sgy")]
     words = ("scalar", "disagree", "spacing", "89-90", "depth", "weighting", "feet", "section")

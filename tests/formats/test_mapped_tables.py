@@ -32,6 +32,7 @@ def test_every_trace_is_placed(tmp_path, monkeypatch, all_are_large, order, comp
     np.testing.assert_array_equal(volume.samples(volume.layout.whole), expected)
 
 
+@pytest.mark.slow
 def test_an_indexed_cube_holds_a_few_bytes_for_each_trace(tmp_path, all_are_large):
     paths = write_cube(tmp_path / "cube.sgy", (200, 250, 4), ragged=True)
     assert quatseis.open(paths).volume  # This loads the libraries.

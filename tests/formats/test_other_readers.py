@@ -72,6 +72,7 @@ def test_a_batch_on_a_file_with_stale_counts_and_a_full_text_header(tmp_path, me
         check_reopens(each)
 
 
+@pytest.mark.slow
 def test_a_stack_of_field_shots_reopens_with_no_notice(shared, tmp_path):
     """The shots have stale sample counts, and call their metres degrees."""
     survey = quatseis.open(shared / "field" / "viking_shots.sgy", gather_key="cdp")

@@ -203,6 +203,7 @@ def test_unnormalised_ibm_is_decoded_exactly(tmp_path):
     st.lists(st.floats(2.0**-90, 2.0**120, width=32), min_size=1, max_size=20),
     st.sampled_from([1, -1]),
 )
+@pytest.mark.slow
 def test_ibm_encoding_keeps_21_bits(values, sign):
     row = sign * np.array([values], np.float32)
     np.testing.assert_allclose(

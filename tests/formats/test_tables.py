@@ -225,6 +225,7 @@ def test_slips_in_the_names_of_sources(shots_in, names, sources, notice):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Elsewhere, names of files are Unicode.")
+@pytest.mark.slow
 def test_accented_sources_are_exported_in_an_ascii_locale(tmp_path):
     rows = (f"{shot},{name},{shot * 0.913}" for shot, name in enumerate(["Zoë", "@Юг+1"] * 2))
     (tmp_path / "t.csv").write_text("\n".join(["shot,source,time_s", *rows]), "utf-8")

@@ -67,6 +67,7 @@ def test_order_layout_and_every_header_byte_are_kept(tmp_path, order):
     np.testing.assert_array_equal(kept + lost, np.round(100 * DATA))
 
 
+@pytest.mark.slow
 def test_every_public_file_survives_a_copy(shared, tmp_path):
     for path in [*(shared / "segy-forms").glob("*.[sy]*"), *(shared / "field").glob("*.su")]:
         survey = quatseis.open(path, dt=0.004 if path.name == "small-lsb.su" else None)

@@ -36,6 +36,7 @@ def test_planes_with_statics_pass_and_noise_gains_no_energy(solver):
 
 
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.slow
 def test_rpca_removes_bad_traces_at_any_scale(seed):
     rng = np.random.default_rng(seed)
     bad = rng.standard_normal(PLANES.shape) * (rng.random((30, 30, 1)) < 0.05)

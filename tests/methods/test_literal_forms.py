@@ -174,6 +174,7 @@ def test_scaling_the_input_scales_the_output(method, scale):
     st.integers(4, 80),
     st.sampled_from([0, 0.25, 0.5, 0.8]),
 )
+@pytest.mark.slow
 def test_patches_with_nothing_removed_return_the_input(traces, samples, width, length, overlap):
     data, settings = noise(2, traces, samples), {"patch": (width, length), "overlap": overlap}
     full_rank = (min(width, traces) + 1) // 2

@@ -81,6 +81,7 @@ def test_banded_normal_equations_are_the_full_ones():
 
 
 @pytest.mark.parametrize("shape", [(1, 10_000), (3000, 32)])
+@pytest.mark.slow
 def test_long_traces_and_long_lines_need_memory_in_proportion(shape):
     ps, times = noise(1, shape[0], 2 * shape[1]), DT * np.arange(shape[1])
     warp = np.broadcast_to(2 * times, (1, *shape))
@@ -108,6 +109,7 @@ def test_the_gradient_is_that_of_finite_differences():
 
 
 @pytest.mark.parametrize(("space", "ps_dt"), [((1,), 0.002), ((24,), 0.001), ((5, 4), 0.004)])
+@pytest.mark.slow
 def test_the_warp_and_the_ratio_are_found(space, ps_dt):
     pair = converted_pair(space, 1.5, DT, ps_dt, relief=0.5)
     result = register(pair.pp, pair.ps, ps_dt=ps_dt)
@@ -118,6 +120,7 @@ def test_the_warp_and_the_ratio_are_found(space, ps_dt):
     assert result.extras["correlation"].mean() > result.extras["correlation_before"].mean()
 
 
+@pytest.mark.slow
 def test_a_compaction_trend_is_followed():
     rng, times = np.random.default_rng(1), 0.004 * np.arange(500)
 
@@ -150,6 +153,7 @@ def test_envelopes_do_without_phase():
     assert rms(register(ps=turned, match="envelope").extras["warp"] - LINE.warp) < 0.004
 
 
+@pytest.mark.slow
 def test_dead_traces_a_late_start_and_a_static():
     pp, ps = LINE.pp[..., 75:].copy(), LINE.ps.copy()
     pp[:, 2], ps[:, 5], ps[0, 0, 7] = 0, 0, np.nan
@@ -169,6 +173,7 @@ def test_a_tie_follows_its_trace_when_the_line_is_reversed():
         quatseis.apply("register", line(slice(None, None, -1)), ps=LINE.ps[:, ::-1], ties=ties)
 
 
+@pytest.mark.slow
 def test_a_tie_chooses_between_two_matches():
     early = converted_pair(seconds=1.2, dt=DT, noise=0).pp[0, 0]
     late = DT * np.arange(750)

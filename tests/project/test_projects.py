@@ -114,6 +114,7 @@ def test_version_2_opens_whole_with_every_method(demo_files):
     assert len(open_survey(project.viewing(project.data_set.reference))) == 4
 
 
+@pytest.mark.slow
 def test_a_released_project_gives_its_old_samples_from_data_sets(tmp_path):
     """Version 0.1 wrote the project, and every 21st trace and 53rd sample of its results."""
     stored = Path(__file__).parents[1] / "stored"

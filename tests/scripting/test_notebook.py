@@ -94,6 +94,7 @@ def test_an_array_is_written_with_its_interval(tmp_path, name, shape, dt, domain
 
 
 @pytest.mark.parametrize("method", ["panel", "image", "scan", "more", "stack", "monogenic"])
+@pytest.mark.slow
 def test_a_result_on_its_own_axes_is_written_and_drawn(gather, tmp_path, monkeypatch, method):
     add_methods(monkeypatch)
     result = quatseis.apply(method, gather)
@@ -147,6 +148,7 @@ def test_a_plot_has_a_difference_and_shows_itself(gather):
         quatseis.plot(gather, mode="dots")
 
 
+@pytest.mark.slow
 def test_nothing_heavy_is_loaded_before_it_is_needed():
     script = (
         "import sys, numpy, quatseis; quatseis.write; quatseis.apply; plot = quatseis.plot;"

@@ -129,6 +129,7 @@ def example(tmp_path):
     return write_example("blended", tmp_path, False)
 
 
+@pytest.mark.slow
 def test_every_receiver_is_separated_and_each_source_exported(example, tmp_path):
     moved = shutil.move(example.parent, tmp_path / "moved")
     run(moved / example.name, "-o", out := tmp_path / "out", "--removed")

@@ -54,6 +54,7 @@ def test_corrected_times_separate_as_the_true_ones_do(cut):
     assert told == "Corrected the firing time of shots 8 (+32 ms), 20 (+200 ms), 31 (-80 ms)."
 
 
+@pytest.mark.slow
 def test_errors_between_samples_are_corrected_on_a_grid():
     cube, rng = plane_waves((8, 8), 128, DT), np.random.default_rng(0)
     times = 0.2 + 0.256 * (np.arange(64) + rng.random(64)).reshape(8, 8)
