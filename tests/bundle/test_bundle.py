@@ -78,6 +78,9 @@ def test_every_example_runs_and_gives_what_the_library_does(run, tmp_path):
 
 def test_the_desktop_filters_and_nothing_is_compiled_twice(run, bundle, home, display, tmp_path):
     run("demo", "-o", "demo")
+    # The desktop also prepares these as it starts.
+    shots = sorted((tmp_path / "demo").glob("*.sgy"))
+    run("run", "denoise+vssa", *shots, "-o", "clean", "--set", "denoise.robust=true")
     kernels, log = home / ".cache" / "quatseis" / "kernels", tmp_path / "log"
     compiled = {path: stamp for path, stamp in stamps(kernels).items() if path.is_file()}
     # numba says when it loads a kernel. Python holds that back until the program ends.
