@@ -20,7 +20,9 @@ from quatseis.framework.parameters import ParameterInfo, Parameters, describe, f
 from quatseis.framework.wrappers import PickParameters
 
 P = TypeVar("P", bound=Parameters)
-Task = Literal["noise", "gaps", "sources", "attributes", "register", "prepare"]
+Task = Literal[
+    "noise", "gaps", "sources", "attributes", "register", "prepare", "wavefields", "stack", "image"
+]
 TASKS: dict[Task, str] = {
     "noise": "Remove noise",
     "gaps": "Fill gaps",
@@ -28,6 +30,9 @@ TASKS: dict[Task, str] = {
     "attributes": "Extract attributes",
     "register": "Register PS to PP",
     "prepare": "Prepare data",
+    "wavefields": "Separate wavefields",
+    "stack": "Correct and stack",
+    "image": "Migrate, model and invert",
 }
 _UNITS_OF_TIME = {"s", "ms", "Hz"}
 _IF_IN_TIME = "If they are really in time, open them with domain=time."
