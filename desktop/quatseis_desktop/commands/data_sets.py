@@ -272,7 +272,7 @@ class DataSets(QObject):
         assert isinstance(kept, DerivedSet)
         parent = project.source_of(name).parent
         assert parent is not None
-        recipe = Recipe(steps=kept.steps, regions=kept.regions)
+        recipe = Recipe(steps=kept.steps, regions=kept.regions, velocities=kept.velocities)
         on_parent = project.viewing(kept.parent).with_options(parent.options).with_in_3d(kept.in_3d)
         use_recipe(self._document, recipe, f"Restore {name}", on_parent)
 

@@ -1,6 +1,7 @@
 """An editor for one parameter, made from its declaration."""
 
 import math
+import re
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,7 @@ from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QSlider, QWidget
 
-from quatseis.framework.further_inputs import DATA_SET_PREFIX
+from quatseis.framework.further_inputs import DATA_SET_PREFIX, PICKS_PREFIX
 from quatseis_desktop.shown_units import ShownUnit
 from quatseis_desktop.widgets import (
     STRETCH,
@@ -155,7 +156,7 @@ class Editor(QWidget):
             ]
             sliders[0].setToolTip("Width in traces")
             sliders[1].setToolTip("Length")
-        elif info.kind in ("integer", "number") and info.usual:
+        elif info.kind in ("integer", "number", "file") and info.usual:
             span = (0, self._nyquist) if info.is_frequency else info.usual
             sliders = [
                 Scale(
@@ -181,6 +182,9 @@ class Editor(QWidget):
     def offer_data_sets(self, names: list[str]) -> None:
         self._offer({name: DATA_SET_PREFIX + name for name in names})
 
+    def offer_picks(self, names: list[str]) -> None:
+        self._offer({PICKS_PREFIX + name: PICKS_PREFIX + name for name in names})
+
     def _offer(self, more: dict[str, Any]) -> None:
         """List these after the parameter's own words."""
         self._words = self._own_words | more
@@ -201,7 +205,7 @@ class Editor(QWidget):
             value = (
                 [*[value] * len(widths), length] if slider is self.sliders[0] else [*widths, value]
             )
-        self.edited.emit(self.key, value)
+        self.edited.emit(self.key, f"{value:g}" if self.info.kind == "file" else value)
 
     def _typed(self, text: str, words: dict[str, Any]) -> None:
         if text == self._text(self._value):
@@ -214,7 +218,7 @@ class Editor(QWidget):
     def _text(self, value: Any) -> str:
         if value is None:
             return self.info.none_means
-        if self.info.kind == "file":
+        if self.info.kind == "file" and not value.startswith(PICKS_PREFIX):
             is_set = value.startswith(DATA_SET_PREFIX)
             return str(value.removeprefix(DATA_SET_PREFIX) if is_set else Path(value).name)
         return self.unit.text(value)
@@ -238,6 +242,11 @@ class Editor(QWidget):
                 self.field.setEditText(self._text(value))
                 if (line := self.field.lineEdit()) and not self.field.hasFocus():
                     line.setCursorPosition(0)
+        if self.info.kind == "file" and self.sliders:
+            # Its slider sets one number, and must not wipe out a table or picks by a slip.
+            is_number = re.fullmatch(r"\d+\.?\d*", value or "0")
+            self._effective = float(is_number[0]) if is_number else None
+            self.sliders[0].setVisible(bool(is_number))
         numbers = self._effective or 0  # A search, as for hum, may have found none.
         numbers = [numbers[0], numbers[-1]] if isinstance(numbers, list | tuple) else [numbers]
         for slider, number in zip(self.sliders, numbers, strict=False):

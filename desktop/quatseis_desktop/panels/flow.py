@@ -24,6 +24,7 @@ from quatseis.project.data_sets import unused_name
 from quatseis.project.model import Project
 from quatseis.project.recipe import Recipe, Step
 from quatseis.project.storage import PRESET_SUFFIX, load_preset, save_preset
+from quatseis.project.velocity_picks import with_new_picks
 from quatseis_desktop.dialogs.picker import MethodPicker, Offer
 from quatseis_desktop.panels.cube_switch import CubeSwitch
 from quatseis_desktop.panels.form import ParameterForm
@@ -53,7 +54,7 @@ def _marks_traces(step: Step) -> bool:
 def use_recipe(
     document: Document, recipe: Recipe, title: str, start: Project | None = None
 ) -> None:
-    """Make a recipe the flow. Its regions are renamed where the project has others so named.
+    """Make a recipe the flow. Its regions and picks are renamed where others have their names.
 
     `start` takes the place of the document's project.
     """
@@ -64,6 +65,11 @@ def use_recipe(
             names[region.name] = unused_name(region.name, [each.name for each in regions])
             regions.append(region.model_copy(update={"name": names[region.name]}))
     steps = [step.with_regions_renamed(names).but(resolved={}) for step in recipe.steps]
+    sets = {}
+    for picks in (each for each in recipe.velocities if each not in project.velocities):
+        project = with_new_picks(project, picks)
+        sets[picks.name] = project.velocities[-1].name
+    steps = [step.with_picks_renamed(sets) for step in steps]
     project = project.with_live_steps(steps).but(regions=tuple(regions))
     project = project.with_in_3d(True) if recipe.in_3d else project
     document.switch(title, project.but(view=project.view.but(step=None)))

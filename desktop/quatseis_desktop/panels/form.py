@@ -145,7 +145,8 @@ class ParameterForm(QWidget):
         )
         project = self._document.project
         others = [name for name in project.names if name != project.data_set.name]
-        shown = step, automatic, regions, others
+        picked = [each.name for each in project.velocities]
+        shown = step, automatic, regions, others, picked
         if step is None or self.builder.isActive() or shown == self._shown:
             return
         self._shown = shown
@@ -157,6 +158,8 @@ class ParameterForm(QWidget):
             editor.offer_regions([region.name for region in regions])
             if key in step.data_set_inputs:
                 editor.offer_data_sets(others)
+            if key in step.velocity_inputs:
+                editor.offer_picks(picked)
             editor.show_value(step.values[key], automatic.get(key), fallbacks.get(editor.info.name))
         self._show_message()
 

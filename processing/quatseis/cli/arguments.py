@@ -89,7 +89,7 @@ def project_of(
     if not files:
         raise ParameterError(f"No input file was given. Name the files after {what}.")
     project = Project.of(files, reading).with_steps(recipe.steps).with_in_3d(recipe.in_3d)
-    return project.but(regions=recipe.regions)
+    return project.but(regions=recipe.regions, velocities=recipe.velocities)
 
 
 def parse_settings(settings: list[str]) -> dict[str, str]:

@@ -6,16 +6,22 @@ import numpy as np
 
 from quatseis.data.arrays import Floats, Indices
 
+SLOWEST, FASTEST = 20, 30_000
+VP_VS_LIMITS = (1, 20)
 _NEIGHBOURS = 4
 
 
 @dataclass(frozen=True, eq=False)
 class Velocities:
-    """A function (seconds, metres per second) for each of `places`, which are values of `words`."""
+    """A function (seconds, metres per second) for each of `places`, which are values of `words`.
+
+    For converted waves, `vp_vs` has each function's Vp/Vs at its times.
+    """
 
     functions: list[tuple[Floats, Floats]]
     words: tuple[str, ...] = ()
     places: Floats | None = None
+    vp_vs: list[Floats] | None = None
 
     def at(self, places: Floats, times: Floats) -> Floats:
         """(place, time). Beyond the picks, the nearest one holds."""
@@ -25,6 +31,13 @@ class Velocities:
         needed, which = np.unique(nearest, return_inverse=True)
         sampled = np.array([np.interp(times, *self.functions[index]) for index in needed])
         return np.asarray(np.einsum("pn,pnt->pt", weights, sampled[which.reshape(nearest.shape)]))
+
+    def vp_vs_at(self, places: Floats, times: Floats) -> Floats | None:
+        """(place, time), or None for waves that are not converted."""
+        if self.vp_vs is None:
+            return None
+        ratios = [(own, each) for (own, _), each in zip(self.functions, self.vp_vs, strict=True)]
+        return Velocities(ratios, self.words, self.places).at(places, times)
 
     def _neighbours(self, picked: Floats, places: Floats) -> tuple[Indices, Floats]:
         """Return the functions that each place draws on, and their shares, both as (place, n)."""

@@ -18,11 +18,16 @@ Given = Mapping[str, Any]
 
 DATA_SET_PREFIX = "set:"
 """Starts a parameter's value that names one of the project's data sets in place of a file."""
+PICKS_PREFIX = "picks:"
+"""Starts one that names a set of the project's velocity picks."""
+TYPED_NUMBERS = r"[\s(\[]*[\d.]+[\s,;:]+[\d.][-\d.\s,;:()\[\]]*"
 
 
 def names_a_file(text: str) -> bool:
-    """Header words and designs have neither a dot nor a folder, and a number is no file."""
-    is_other = text.startswith(DATA_SET_PREFIX) or re.fullmatch(r"\d*\.\d*", text)
+    """Header words and designs have neither a dot nor a folder, and numbers are no file."""
+    is_other = text.startswith((DATA_SET_PREFIX, PICKS_PREFIX)) or re.fullmatch(
+        rf"\d*\.\d*|{TYPED_NUMBERS}", text
+    )
     return bool(re.search(r"[./\\]", text)) and not is_other
 
 

@@ -9,6 +9,7 @@ from pydantic import Field, field_validator
 
 from quatseis.data.limits import MAX_COMPONENTS
 from quatseis.data.region import Region
+from quatseis.data.velocity_picks import VelocityPicks
 from quatseis.formats.options import ReadOptions
 from quatseis.framework.parameters import format_value
 from quatseis.project.recipe import Recipe, Step, Stored
@@ -86,7 +87,7 @@ class FileSet(_DataSet):
 class DerivedSet(_DataSet):
     """What some steps make of another data set, with that one sorted as `sorting` says.
 
-    It keeps its own copy of the regions, so that it stays as it was when those are redrawn.
+    It keeps its own copy of the regions and velocity picks, so it stays as it was made.
     """
 
     kind: Literal["derived"] = "derived"
@@ -94,6 +95,7 @@ class DerivedSet(_DataSet):
     sorting: ReadOptions = Field(default_factory=_detected)
     steps: tuple[Step, ...] = ()
     regions: tuple[Region, ...] = ()
+    velocities: tuple[VelocityPicks, ...] = ()
     in_3d: bool = False
 
 

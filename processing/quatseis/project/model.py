@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from quatseis.data.headers import parse_word
 from quatseis.data.horizon import Horizon
 from quatseis.data.region import Region
+from quatseis.data.velocity_picks import VelocityPicks
 from quatseis.errors import ParameterError
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.stamps import fingerprint
@@ -57,6 +58,7 @@ class Project(Stored):
     regions: tuple[Region, ...] = ()
     horizons: tuple[Horizon, ...] = ()
     wells: tuple[Well, ...] = ()
+    velocities: tuple[VelocityPicks, ...] = ()
     flows: tuple[Flow, ...] = Field(min_length=1)
     active_flow: int = Field(default=0, ge=0)
     view: View = Field(default_factory=View)
@@ -75,6 +77,8 @@ class Project(Stored):
             raise ValueError("each well needs a name of its own")
         if len({each.name for each in self.horizons} - {""}) < len(self.horizons):
             raise ValueError("each horizon needs a name of its own")
+        if len({each.name for each in self.velocities}) < len(self.velocities):
+            raise ValueError("each set of velocity picks needs a name of its own")
         named = {flow.data_set for flow in self.flows}
         named |= {each.parent for each in self.data_sets if isinstance(each, DerivedSet)}
         named |= {each.reference for each in self.data_sets if each.reference}
@@ -152,10 +156,13 @@ class Project(Stored):
         steps = owner.steps
         used = {each for step in steps for each in step.region_names}
         needed = {each for step in steps for each in step.data_sets.values()} & set(self.names)
+        picked = {each for step in steps for each in step.pick_sets.values()}
+        velocities = (owner if isinstance(owner, DerivedSet) else self).velocities
         return Recipe(
             name=name,
             steps=steps,
             regions=tuple(region for region in regions if region.name in used),
+            velocities=tuple(each for each in velocities if each.name in picked),
             sources={each: self.source_of(each) for each in sorted(needed)},
             in_3d=owner.in_3d,
         )
@@ -237,6 +244,7 @@ class Project(Stored):
             sorting=only(self.options, SORTING),
             steps=recipe.steps,
             regions=recipe.regions,
+            velocities=recipe.velocities,
             in_3d=recipe.in_3d,
             options=only(self.options, inherited_options(recipe.changes_geometry)),
         )

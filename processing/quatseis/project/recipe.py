@@ -10,15 +10,22 @@ from typing import Any, Self
 from pydantic import BaseModel, ConfigDict, Field
 
 from quatseis.data.region import Region
+from quatseis.data.velocity_picks import VelocityPicks
 from quatseis.errors import ParameterError
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.stamps import stamp_of
 from quatseis.framework.declaration import Method
 from quatseis.framework.denoiser import DenoiserParameters
-from quatseis.framework.further_inputs import DATA_SET_PREFIX, DataSetInput, names_a_file
+from quatseis.framework.further_inputs import (
+    DATA_SET_PREFIX,
+    PICKS_PREFIX,
+    DataSetInput,
+    names_a_file,
+)
 from quatseis.framework.kinds import SurveyMethod, Transform
 from quatseis.framework.parameters import ParameterInfo, format_value
 from quatseis.framework.registry import find_method
+from quatseis.framework.velocity_input import VelocityInput
 from quatseis.framework.wrappers import IterativeParameters
 
 NESTED, APPLY_TO = "denoiser_options", "apply_to"
@@ -102,12 +109,25 @@ class Step(Stored):
     @property
     def data_sets(self) -> dict[str, str]:
         """The parameters that name a data set of the project, with its name."""
-        values = {name: str(self.parameters.get(name)) for name in self.data_set_inputs}
-        return {
-            name: value.removeprefix(DATA_SET_PREFIX)
-            for name, value in values.items()
-            if value.startswith(DATA_SET_PREFIX)
-        }
+        return self._named_by(self.data_set_inputs, DATA_SET_PREFIX)
+
+    def _named_by(self, parameters: list[str], prefix: str) -> dict[str, str]:
+        values = {name: str(self.parameters.get(name)) for name in parameters}
+        return {k: v.removeprefix(prefix) for k, v in values.items() if v.startswith(prefix)}
+
+    @property
+    def velocity_inputs(self) -> list[str]:
+        """The parameters that take velocities."""
+        return [each.name for each in self.declaration.inputs if isinstance(each, VelocityInput)]
+
+    @property
+    def pick_sets(self) -> dict[str, str]:
+        """The parameters that name a set of the project's velocity picks, with its name."""
+        return self._named_by(self.velocity_inputs, PICKS_PREFIX)
+
+    def with_picks_renamed(self, names: Mapping[str, str]) -> "Step":
+        named = {key: PICKS_PREFIX + names.get(old, old) for key, old in self.pick_sets.items()}
+        return self.but(parameters=self.parameters | named)
 
     def with_data_set_renamed(self, old: str, new: str) -> "Step":
         named = {key: DATA_SET_PREFIX + new for key, name in self.data_sets.items() if name == old}
@@ -197,7 +217,7 @@ def flatten(parameters: Mapping[str, Any]) -> dict[str, Any]:
 
 
 class Recipe(Stored):
-    """Named steps with the regions and data sets that they name: all that a result depends on.
+    """Named steps with the regions, picks and data sets that they name: all a result depends on.
 
     `in_3d` says that on a cube too large to hold they run on bricks, and not a line at a time.
     """
@@ -205,6 +225,7 @@ class Recipe(Stored):
     name: str = "Flow"
     steps: tuple[Step, ...] = ()
     regions: tuple[Region, ...] = ()
+    velocities: tuple[VelocityPicks, ...] = ()
     sources: dict[str, "Source"] = Field(default_factory=dict)
     in_3d: bool = False
 
@@ -229,6 +250,11 @@ class Recipe(Stored):
             )
         return {parameter: self.sources[name] for parameter, name in step.data_sets.items()}
 
+    def picks_of(self, step: Step) -> dict[str, VelocityPicks]:
+        """Return the picks that a step's parameters name. The method refuses an unknown name."""
+        known = {each.name: each for each in self.velocities}
+        return {key: known[name] for key, name in step.pick_sets.items() if name in known}
+
     def parameters_of(self, step: Step) -> dict[str, Any]:
         """With outlines in place of regions' names. The method refuses an unknown name."""
         listed = [each for items in step.region_lists.values() for each in items]
@@ -245,6 +271,7 @@ class Recipe(Stored):
         named = {
             k: self.sources[v].signature for k, v in step.data_sets.items() if v in self.sources
         }
+        named |= {key: picks.digest for key, picks in self.picks_of(step).items()}
         parts = [step.method, self.parameters_of(step) | named, outline, step.apply_to, stamps]
         return json.dumps(parts, sort_keys=True)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from quatseis.data.arrays import Floats
 from quatseis.data.units import FOOT_M
-from quatseis.data.velocities import Velocities
+from quatseis.data.velocities import FASTEST, SLOWEST, VP_VS_LIMITS, Velocities
 from quatseis.errors import DataError
 from quatseis.formats.tables import cells
 from quatseis.formats.tables.pages import pages_of, read_content
@@ -21,6 +21,7 @@ from quatseis.formats.tables.velocity_places import HEADING, find_places
 
 _TIME = r"time|t0?|twt|tnmo|twowaytime|m?s"
 _VELOCITY = r"(stacking|nmo|rms)?vel(ocity)?|v(rms|nmo|stack|stk)?"
+_VP_VS = r"vp(to|over)?vs(ratio)?|gamma(eff)?"
 _SPEEDS = {"km/s": 1000.0, "ft/s": FOOT_M, "m/s": 1.0}
 _SPEED_NAMES = {"km/s": "km|kms|kmps", "ft/s": "ft|feet|fps|fts|ftps", "m/s": "m|mps"}
 # In a title, only a whole unit of speed counts: a bare length may be that of the coordinates.
@@ -30,8 +31,7 @@ _TITLED_SPEEDS = {
     "m/s": r"\bm ?/ ?s",
 }
 # No function is picked only this early in milliseconds.
-_EARLIEST_MS = 100
-SLOWEST, _FASTEST = 20, 30_000
+EARLIEST_MS = 100
 
 
 def read_velocity_table(
@@ -67,7 +67,10 @@ def _functions(
         notify(f"{table.name} has no header, so its columns were taken as {order}.")
     time, velocity = _column(table, "time", _TIME), _column(table, "velocity", _VELOCITY)
     times, speeds = _seconds(table, time, time_unit, notify), _speeds(table, velocity, notify)
-    words, places = find_places(table, (time, velocity), times, metres_per_unit, notify)
+    ratio_columns = table.matching(_VP_VS)[:1]
+    ratios = _ratios(table, ratio_columns[0], notify) if ratio_columns else None
+    used = (time, velocity, *ratio_columns)
+    words, places = find_places(table, used, times, metres_per_unit, notify)
     rows = np.lexsort([times, *places.T[::-1]])
     moves = np.diff(places[rows], axis=0).any(axis=1)
     if (twice := np.flatnonzero(~moves & (np.diff(times[rows]) == 0))).size:
@@ -79,7 +82,23 @@ def _functions(
         [(times[own], speeds[own]) for own in functions],
         words,
         places[[own[0] for own in functions]] if words else None,
+        None if ratios is None else [ratios[own] for own in functions],
     )
+
+
+def _ratios(table: Table, column: int, notify: Callable[[str], None]) -> Floats | None:
+    """Return the Vp/Vs of every pick, or None. The velocities serve without it."""
+    try:
+        ratios = cells.numbers(table, column, "decimals")
+    except DataError:
+        ratios = np.zeros(1)
+    if (ratios == ratios.clip(*VP_VS_LIMITS)).all():
+        return ratios
+    notify(
+        f"In {table.name}, {table.title(column)} was not used. Give every pick a Vp/Vs from "
+        f"{VP_VS_LIMITS[0]} to {VP_VS_LIMITS[1]}."
+    )
+    return None
 
 
 def _starts_with_cdp(table: Table) -> bool:
@@ -111,14 +130,14 @@ def _seconds(table: Table, column: int, given: str, notify: Callable[[str], None
     unit = cells.stated_unit(table, column) if given == "auto" else given
     times = _complete(table, column, cells.expected_times(unit))
     if unit not in ("s", "ms"):
-        if unit or LATEST_SECONDS < times.max() < _EARLIEST_MS:
+        if unit or LATEST_SECONDS < times.max() < EARLIEST_MS:
             raise DataError(
                 f"The unit of {table.title(column)} of {table.name} is not clear. Set time_unit to "
                 "s or ms."
             )
         unit = "s" if times.max() <= LATEST_SECONDS else "ms"
         notify(f"No unit is stated for {table.title(column)} of {table.name}; {unit} was used.")
-    elif 0 < times.max() <= LATEST_SECONDS if unit == "ms" else times.max() >= _EARLIEST_MS:
+    elif 0 < times.max() <= LATEST_SECONDS if unit == "ms" else times.max() >= EARLIEST_MS:
         notify(
             f"The picks in {table.name} end at {times.max():g} {unit}, which is unlikely. Check "
             "their unit, or set time_unit."
@@ -146,7 +165,7 @@ def _speed_unit(table: Table, column: int, notify: Callable[[str], None]) -> str
 def _speeds(table: Table, column: int, notify: Callable[[str], None]) -> Floats:
     unit = _speed_unit(table, column, notify)
     speeds = _SPEEDS[unit] * _complete(table, column, "decimals" if unit == "km/s" else "large")
-    if (odd := np.flatnonzero((speeds < SLOWEST) | (speeds > _FASTEST))).size:
+    if (odd := np.flatnonzero((speeds < SLOWEST) | (speeds > FASTEST))).size:
         problem = 'is no seismic velocity. Give m/s, or name the column "velocity (km/s)".'
         raise table.error(int(odd[0]), column, problem)
     return speeds

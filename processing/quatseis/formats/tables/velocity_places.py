@@ -43,14 +43,14 @@ _REMEDY = "cdp, iline and xline, x and y, or fldr"
 
 def find_places(
     table: Table,
-    picks: tuple[int, int],
+    picks: tuple[int, ...],
     times: Floats,
     metres_per_unit: float,
     notify: Callable[[str], None],
 ) -> tuple[tuple[str, ...], Floats]:
     """Return the header words that place the picks, and their values as (pick, word).
 
-    `picks` are the columns of time and velocity. With no places there are no words.
+    `picks` are the columns of time, velocity and any Vp/Vs. With no places there are no words.
     """
     columns = {word: found[0] for word, name in _NAMES.items() if (found := table.matching(name))}
     table, columns = _with_headings(table, columns)

@@ -1,56 +1,30 @@
-"""Normal moveout, binning and stack: what surrounds the reconstruction of a prestack survey."""
+"""Binning and stack: what surrounds the reconstruction of a prestack survey."""
 
 import math
 from dataclasses import replace
-from typing import Literal
 
 import numpy as np
 
 from quatseis.context import Context
-from quatseis.data.arrays import Samples
 from quatseis.data.gather import Gather
 from quatseis.data.headers import SCALED_WORDS, Headers
 from quatseis.data.positions import Positions
 from quatseis.data.result import Result
 from quatseis.data.sensor import DEAD_CODE
 from quatseis.data.units import ANGLE_CODES
-from quatseis.errors import DataError, ParameterError
+from quatseis.errors import ParameterError
 from quatseis.framework.declaration import Inputs, shape_hint
-from quatseis.framework.kinds import Moveout, Transform
-from quatseis.framework.parameters import Parameters, parameter, sheet_parameter
+from quatseis.framework.kinds import Transform
+from quatseis.framework.parameters import Parameters, parameter
 from quatseis.methods.prestack.binning import (
     BinParameters,
     admit_coordinates,
     bin_traces,
     resolve_bins,
 )
-from quatseis.methods.prestack.loader import VelocityInput
-from quatseis.methods.prestack.moveout import correct
 from quatseis.numerics.levels import live_traces
 
 _FAMILY = "Prestack"
-_BLOCK_SAMPLES = 2**17
-
-
-class MoveoutParameters(Parameters):
-    velocity: str | None = parameter(
-        None,
-        "Stacking velocity: a table of picks, or one number in m/s. In Python also rows of time "
-        "and velocity.",
-        kind="file",
-        none_means="none",
-    )
-    inverse: bool = parameter(False, "Put the moveout back.")
-    stretch: float = parameter(
-        0.5,
-        "Mute where a wavelet is lengthened by more than this share.",
-        limits=(0, 100),
-        usual=(0.1, 2),
-    )
-    time_unit: Literal["auto", "s", "ms"] = parameter(
-        "auto", "The unit of the table's times, if it does not say.", advanced=True
-    )
-    sheet: str = sheet_parameter()
 
 
 class StackParameters(Parameters):
@@ -59,49 +33,6 @@ class StackParameters(Parameters):
         "Each sample is divided by its live fold to this power; 0.5 evens out the noise.",
         limits=(0, 1),
     )
-
-
-def _admit_offsets(gather: Gather) -> None:
-    read, offsets = gather.positions.read, gather.positions.offsets_m()
-    is_stated = offsets.any() or read("sx").any() or (gather.label and gather.trace_count == 1)
-    if not is_stated or len(gather.times) < 2:
-        raise DataError(
-            "Moveout needs offsets, and the headers have neither those nor coordinates. If they "
-            "are in other bytes, say where, as in words=offset=233."
-        )
-
-
-def _moveout(inputs: Inputs, parameters: MoveoutParameters, context: Context) -> Result:
-    gather, velocities = inputs.gather, inputs.others["velocity"]
-    positions, offsets = gather.positions, gather.positions.offsets_m()
-    places = np.reshape([positions.key_values(w) for w in velocities.words], (-1, len(offsets))).T
-    if len(velocities.functions) > 1 and not places.any():
-        raise DataError(
-            f"The velocities vary with {', '.join(velocities.words)}, which is 0 in every header. "
-            "Place the picks by x and y instead."
-        )
-    if velocities.places is not None and len(velocities.functions) > 1:
-        low, high = velocities.places.min(axis=0), velocities.places.max(axis=0)
-        if (np.maximum(low - places, places - high).max(axis=1) > (high - low).max()).all():
-            context.notify(
-                f"The velocities are picked at {', '.join(velocities.words)} far from some "
-                "traces', "
-                "which took the nearest. Check that the table and the headers count alike."
-            )
-    traces = gather.samples.reshape(len(gather.samples), len(offsets), -1)
-    size = max(1, _BLOCK_SAMPLES // traces.shape[-1])
-
-    def block(first: int) -> Samples:
-        rows, times = slice(first, first + size), gather.times
-        speeds = velocities.at(places[rows], times)
-        return correct(
-            traces[:, rows], times, offsets[rows], speeds, parameters.stretch, parameters.inverse
-        )
-
-    out = np.concatenate(list(context.map(block, range(0, len(offsets), size))), axis=1)
-    if (traces.any(axis=(0, 2)) & ~out.any(axis=(0, 2))).any():
-        context.notify("The stretch mute leaves nothing of some traces. Check the velocities.")
-    return Result(out.reshape(gather.samples.shape))
 
 
 def _spans_midpoints(gather: Gather) -> bool:
@@ -163,28 +94,8 @@ def _stack(inputs: Inputs, parameters: StackParameters, context: Context) -> Res
     return Result.of(replace(base, domain=gather.domain, quantity=gather.quantity))
 
 
-MENU_POSITION = 140
+MENU_POSITION = 142
 METHODS = (
-    Moveout(
-        "nmo",
-        "Normal moveout",
-        _FAMILY,
-        "Flattens hyperbolic events with a table of velocities, or undoes that.",
-        "Common practice",
-        MoveoutParameters,
-        _moveout,
-        admit=_admit_offsets,
-        needs_time=True,
-        task="stack",
-        page="prestack",
-        inputs=(VelocityInput("velocity"),),
-        keywords="velocity, moveout, flatten, stretch mute",
-        helps_with={
-            "velocity analysis, velocity picking": (
-                "Applies velocities from a table or one number. It does not pick them."
-            )
-        },
-    ),
     Transform(
         "bin",
         "Bin",

@@ -1,0 +1,1 @@
+"""Velocity analysis: moveout, semblance and automatic picks."""
