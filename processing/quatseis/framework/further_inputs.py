@@ -24,9 +24,12 @@ TYPED_NUMBERS = r"[\s(\[]*[\d.]+[\s,;:]+[\d.][-\d.\s,;:()\[\]]*"
 
 
 def names_a_file(text: str) -> bool:
-    """Header words and designs have neither a dot nor a folder, and numbers are no file."""
+    """Header words and designs have neither a dot nor a folder, and numbers are no file.
+
+    Nor is a word with numbers after it, such as the wavelet "ricker:12.5".
+    """
     is_other = text.startswith((DATA_SET_PREFIX, PICKS_PREFIX)) or re.fullmatch(
-        rf"\d*\.\d*|{TYPED_NUMBERS}", text
+        rf"\d*\.\d*|{TYPED_NUMBERS}|[A-Za-z]{{2,}}[: ][\d.,/ -]+", text
     )
     return bool(re.search(r"[./\\]", text)) and not is_other
 

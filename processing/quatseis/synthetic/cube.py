@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from quatseis.data.arrays import Mask
 from quatseis.data.gather import Axis, Gather
 from quatseis.formats.segy.create import segy_bytes
-from quatseis.synthetic.events import add_noise, ricker
+from quatseis.numerics.wavelets import ricker
+from quatseis.synthetic.events import add_noise
 
 _SIDE, _SAMPLES, _DT, _BIN_M, _PEAK_HZ = 96, 128, 0.004, 25.0, 30.0
 # Ages are the times, in samples, at which the layers would lie if nothing had moved them.
@@ -37,7 +38,7 @@ class Geology:
 
 
 def _wavelet(samples: NDArray[np.floating]) -> NDArray[np.floating]:
-    return ricker(np.minimum(np.square(np.pi * _PEAK_HZ * _DT * samples), 40))
+    return ricker(samples, _PEAK_HZ * _DT)
 
 
 def geological_cube(seed: int = 0, snr_db: float = 20.0) -> Geology:

@@ -4,28 +4,20 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from quatseis.data.arrays import Floats, Samples
+from quatseis.numerics.wavelets import ricker
 
 Event = tuple[Floats, Floats, float]
 """Arrival times (*space), amplitudes (component, *space) and the peak frequency."""
-
-
-def ricker(phase: NDArray[np.floating]) -> NDArray[Any]:
-    """Return the Ricker wavelet at `phase` = (π f t)², for peak frequency f and time t."""
-    return np.asarray((1 - 2 * phase) * np.exp(-phase))
 
 
 def render(events: Iterable[Event], samples: int, dt: float) -> Samples:
     times = np.arange(samples, dtype=np.float32) * np.float32(dt)
     total: Any = np.float32(0)
     for arrivals, amplitudes, frequency in events:
-        phase = np.square(
-            np.float32(np.pi * frequency) * (times - arrivals[..., None].astype(np.float32))
-        )
-        phase = np.minimum(phase, 40)  # Further out, the tails would be denormal and slow.
-        total = total + amplitudes[..., None].astype(np.float32) * ricker(phase)
+        wavelets = ricker(times - arrivals[..., None].astype(np.float32), frequency)
+        total = total + amplitudes[..., None].astype(np.float32) * wavelets
     return np.asarray(total, np.float32)
 
 

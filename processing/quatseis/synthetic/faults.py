@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import binary_dilation, gaussian_filter, maximum_filter
 
-from quatseis.synthetic.events import ricker
+from quatseis.numerics.wavelets import ricker
 
 PEAK_FREQUENCY_HZ = 28
 FINE_STEP = 0.1  # The spacing of the reflectivity, in samples.
@@ -81,8 +81,8 @@ def _layers(
     spikes[rng.choice(ages.size, 110, replace=False)] = rng.normal(size=110)
     spikes[abs(ages - marker) < 7] = 0
     spikes[abs(ages - marker).argmin()] = 2
-    phase = (np.pi * PEAK_FREQUENCY_HZ * np.arange(-200, 201) * FINE_STEP * dt) ** 2
-    return np.convolve(spikes, ricker(phase), "same")
+    wavelet = ricker(np.arange(-200, 201) * FINE_STEP * dt, PEAK_FREQUENCY_HZ)
+    return np.convolve(spikes, wavelet, "same")
 
 
 def _sample_of(marker: float, age: NDArray[np.float64]) -> NDArray[np.float64]:

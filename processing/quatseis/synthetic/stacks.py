@@ -8,7 +8,7 @@ import scipy
 
 from quatseis.data.arrays import Floats, Mask
 from quatseis.formats.segy.create import segy_bytes
-from quatseis.synthetic.events import ricker
+from quatseis.numerics.wavelets import ricker
 
 DT = 0.004
 _PEAK_HZ, _BIN_M = 28, 25.0
@@ -50,7 +50,7 @@ class KnownStack:
 
 
 def _wavelet(samples: Floats) -> Floats:
-    return ricker((np.pi * _PEAK_HZ * DT * samples) ** 2)
+    return ricker(samples, _PEAK_HZ * DT)
 
 
 def _geology(

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from quatseis.data.arrays import Floats, Samples
 from quatseis.formats.segy.create import segy_bytes
+from quatseis.numerics.wavelets import ricker
 
 Unevenness = Literal["constant", "varying", "ramp"]
 
@@ -18,8 +19,7 @@ SIGNAL_EXAMPLE = (100, 119, 0.12, 0.398)
 
 def _events(arrivals: Sequence[Floats], length: int, cycles_per_sample: float) -> Samples:
     """Three Ricker wavelets, at these samples on each trace."""
-    phases = (np.pi * cycles_per_sample * (np.arange(length) - np.array(arrivals)[..., None])) ** 2
-    wavelets = (1 - 2 * phases) * np.exp(-np.minimum(phases, 60))
+    wavelets = ricker(np.arange(length) - np.array(arrivals)[..., None], cycles_per_sample)
     return np.asarray(np.tensordot([1, -0.8, 0.7], wavelets, 1)[None], np.float32)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from quatseis.data.arrays import Floats, Real
+from quatseis.numerics.wavelets import ricker_spectrum
 from quatseis.synthetic.converted import converted_pair
 from quatseis.synthetic.cube import geological_cube
 
@@ -19,8 +20,7 @@ _FINER, _STEP_M, _CHECKSHOTS = 8, 0.5, 12
 def _log_impedance(trace: Real, dt: float, hertz: float) -> Floats:
     """Undo the Ricker wavelet and integrate, on finer samples, with the thin beds that it hides."""
     length = 2 * len(trace)
-    squares = np.minimum((np.fft.rfftfreq(length, dt) / hertz) ** 2, 50)
-    wavelet = squares * np.exp(1 - squares)
+    wavelet = np.e * ricker_spectrum(np.fft.rfftfreq(length, dt).astype(float), hertz)
     spectrum = np.fft.rfft(trace, length) * wavelet / (wavelet**2 + 1e-3)
     reflectivity = np.fft.irfft(spectrum, _FINER * length)[: _FINER * len(trace)]
     steps = np.cumsum(reflectivity) - reflectivity / 2

@@ -11,6 +11,7 @@ from quatseis.data.bin_grid import bin_grid_of
 from quatseis.data.gather import Gather
 from quatseis.data.volume import Volume
 from quatseis.errors import DataError
+from quatseis.numerics.wavelets import ricker_spectrum
 from quatseis.wells import wavelets
 from quatseis.wells.borehole import Borehole
 from quatseis.wells.placing import Course, course_of
@@ -117,7 +118,7 @@ class Tie:
         note = "The wavelet has the spectrum of the seismic at the well."
         if settings.wavelet == "ricker":
             peak = settings.frequency or wavelets.ricker_peak(*spectrum)
-            spectrum = spectrum[0], wavelets.ricker_spectrum(spectrum[0], peak)
+            spectrum = spectrum[0], ricker_spectrum(spectrum[0], peak)
             note = f"The wavelet is a Ricker of {peak:g} Hz."
         between, step = (rock.times[1:] + rock.times[:-1]) / 2, layout.dt / _FINER
         trace = wavelets.convolved(between, rock.reflectivity, spectrum, step)

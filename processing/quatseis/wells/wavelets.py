@@ -4,16 +4,12 @@ import numpy as np
 
 from quatseis.data.arrays import Complex, Floats, Real
 from quatseis.numerics.tapers import edge_taper
+from quatseis.numerics.wavelets import ricker_spectrum
 
 _ESTIMATED_SECONDS = 0.2
 # Beyond the log, the synthetic runs on for as long as a wavelet rings.
 _PAD_SECONDS = 0.4
 _LEAST_POWER = 0.01
-
-
-def ricker_spectrum(frequencies: Floats, peak: float) -> Floats:
-    squares = np.minimum((frequencies / peak) ** 2, 600)
-    return np.asarray(squares * np.exp(-squares))
 
 
 def estimated_spectrum(traces: Real, dt: float) -> tuple[Floats, Floats]:
