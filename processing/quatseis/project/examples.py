@@ -18,6 +18,7 @@ from quatseis.synthetic.converted import converted_files
 from quatseis.synthetic.cube import cube_files
 from quatseis.synthetic.demo import demo_files
 from quatseis.synthetic.irregular import irregular_files
+from quatseis.synthetic.land_line.files import land_line_files
 from quatseis.synthetic.multiples import marine_files
 from quatseis.synthetic.spinning_vsp import spinning_vsp_files
 from quatseis.synthetic.stacks import striped_files
@@ -105,6 +106,7 @@ EXAMPLES = {
         ],
         {"gather_key": "cdp"},
     ),
+    "land": Example("A raw 3C land line", land_line_files, lambda _: [], view={"component": 2}),
     "uneven": Example(
         "A shot with stray and missing stations",
         uneven_files,

@@ -1,0 +1,1 @@
+"""A raw three-component land line, ray-traced through a known earth."""
