@@ -1,0 +1,1 @@
+"""Velocity models in files, and as gathers."""

@@ -1,0 +1,22 @@
+"""Picked velocity functions as a model."""
+
+import numpy as np
+
+from quatseis.data.velocities import Velocities
+from quatseis.data.velocity_model import VelocityKind, VelocityModel
+
+_COARSEST_S, _FEWEST_SAMPLES, _MOST_SAMPLES = 0.002, 250, 10_000
+
+
+def picked_model(picks: Velocities, kind: VelocityKind = "rms") -> VelocityModel:
+    """Return a column for each function. Each runs past the last pick, where it is constant."""
+    end = max(float(times.max()) for times, _ in picks.functions) or 1.0
+    step = max(min(_COARSEST_S, end / _FEWEST_SAMPLES), end / _MOST_SAMPLES)
+    times = step * np.arange(round(end / step) + 4)
+    values = np.array([[np.interp(times, *function) for function in picks.functions]], np.float32)
+    if picks.places is None or len(picks.functions) == 1:
+        return VelocityModel(values, step, 0.0, "time", kind)
+    places = picks.places @ np.array([1, 1j])[: len(picks.words)]
+    return VelocityModel(
+        values, step, 0.0, "time", kind, places=places, placed_by=picks.words, is_picked=True
+    )

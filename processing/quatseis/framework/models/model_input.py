@@ -1,0 +1,182 @@
+"""The one further input that gives a velocity model, whatever form the user has it in."""
+
+import re
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from quatseis.data.gather import Gather
+from quatseis.data.velocities import Velocities
+from quatseis.data.velocity_model import (
+    ALONG_LINE,
+    ON_MAP,
+    ON_TRACES,
+    PROPERTIES,
+    VelocityKind,
+    VelocityModel,
+)
+from quatseis.errors import DataError, ParameterError
+from quatseis.formats.matching import SurveyFiles
+from quatseis.formats.models.gathers import model_of, stated_kind, trace_places
+from quatseis.formats.models.picks import picked_model
+from quatseis.formats.models.plausible import in_si_units
+from quatseis.formats.options import NONE, ReadOptions
+from quatseis.formats.survey import Notify, Survey
+from quatseis.formats.tables.velocities import read_velocity_table
+from quatseis.formats.tables.velocity_decks import LATEST_SECONDS
+from quatseis.framework.further_inputs import DataSetInput, Given
+from quatseis.framework.models.parameters import ModelParameters
+
+_FORMS = (
+    "a number of m/s, pairs of time and velocity such as 0:1500,2:2600, a table of picks, a "
+    "model's file or a data set; in Python also an array shaped (x, z), with cell"
+)
+
+
+class ModelInput(DataSetInput):
+    """A `VelocityModel` in m/s, for a method whose parameters are `ModelParameters`.
+
+    `sampling.velocities_at` and `grid.grid_along` give it in the form that the method needs.
+    """
+
+    @property
+    def reads(self) -> frozenset[str]:
+        return frozenset({self.name, *ModelParameters.model_fields})
+
+    def load(self, gather: Gather, parameters: Any, given: Given, notify: Notify) -> VelocityModel:
+        value = given.get(self.name, getattr(parameters, self.name))
+        if value is None:
+            raise ParameterError(f"The step has no {self.name}. Set {self.name} to {_FORMS}.")
+        if isinstance(value, str):
+            value = _from_text(value, gather, parameters, notify)
+        if isinstance(value, Survey):
+            value = SurveyFiles.of(value.origin.paths, value.options)
+        if isinstance(value, SurveyFiles):
+            value, notices = _read(value)
+            for notice in notices:
+                notify(notice)
+        unit = parameters.velocity_unit
+        if isinstance(value, Gather):
+            model = held_model(value, parameters, notify)
+            unit = "m/s" if unit == "auto" and stated_kind(value) else unit
+        elif isinstance(value, Velocities):
+            model = picked_model(value, _kind(parameters, "rms"))
+        else:
+            model = self._from_numbers(value, gather, parameters, notify)
+        if model.places is None and model.values[0, ..., 0].size > 1:
+            model = _placed(model, gather, parameters.cell)
+        if model.placed_by == ALONG_LINE and model.places is not None:
+            is_at_line = parameters.origin == "line"
+            places = model.places + (0 if is_at_line else parameters.origin)
+            model = replace(model, places=places, starts_with_line=is_at_line)
+        return in_si_units(model, unit, notify)
+
+    def _from_numbers(
+        self, value: Any, gather: Gather, parameters: ModelParameters, notify: Notify
+    ) -> VelocityModel:
+        try:
+            array = np.asarray(value, np.float32)
+        except (TypeError, ValueError):
+            array = np.zeros(0, np.float32)
+        if array.size == 1:
+            return VelocityModel(array.reshape(1, 1, 1), 1.0)
+        if array.ndim == 2 and array.shape[1] == 2 and array.size:
+            picks = _pairs(np.asarray(value, float), parameters.time_unit, notify)
+            return picked_model(picks, _kind(parameters, "rms"))
+        if parameters.cell and 1 <= array.ndim <= 4 and array.size:
+            has_properties = array.ndim == 4 or (array.ndim == 3 and len(array) <= len(PROPERTIES))
+            values = array if has_properties else np.atleast_2d(array)[None]
+            return held_model(Gather(values, parameters.cell, domain="depth"), parameters, notify)
+        length = gather.samples.shape[-1]
+        if array.shape in ((length,), (*gather.space, length), (1, *gather.space, length)):
+            values = array.reshape(1, *(gather.space if array.ndim > 1 else (1,)), length)
+            own = Gather(values, gather.dt, gather.start_time, domain=gather.domain)
+            return held_model(own, parameters, notify)
+        raise ParameterError(
+            f"{self.name} is shaped {array.shape}, which is not as the samples are. If it is a "
+            "model shaped (x, z), set cell to the metres between its nodes."
+            if array.ndim > 1 and array.size
+            else f"{self.name}={value!s:.40} is not valid. Give {_FORMS}."
+        )
+
+
+def _kind(parameters: ModelParameters, usual: VelocityKind) -> VelocityKind:
+    return usual if parameters.velocity_kind == "auto" else parameters.velocity_kind
+
+
+def held_model(gather: Gather, parameters: ModelParameters, notify: Notify) -> VelocityModel:
+    """Return the model in a gather, in whichever unit it has."""
+    stated = stated_kind(gather)
+    kind = _kind(parameters, stated or ("rms" if gather.domain == "time" else "interval"))
+    if gather.domain == "time" and not stated and parameters.velocity_kind == "auto":
+        notify(
+            "The model lies in time, and was taken as RMS velocities. If they are not, set "
+            "velocity_kind=interval."
+        )
+    if kind == "rms" and gather.domain == "depth":
+        raise ParameterError(
+            "RMS velocities lie in time, and this model lies in depth. Set velocity_kind=interval, "
+            "or open it with domain=time."
+        )
+    return model_of(gather, kind)
+
+
+def _placed(model: VelocityModel, gather: Gather, cell: float | None) -> VelocityModel:
+    """Columns with no places lie a cell apart, or else under the traces, one to each."""
+    space = model.values.shape[1:-1]
+    if cell and len(space) == 1:
+        return replace(model, places=cell * np.arange(space[0]) + 0j, placed_by=ALONG_LINE)
+    if cell:
+        places = cell * (np.arange(space[0])[:, None] + 1j * np.arange(space[1]))
+        return replace(model, places=places, placed_by=ON_MAP)
+    if space != gather.long_axes:
+        raise DataError(
+            "The model's traces have neither coordinates nor bin numbers. Set cell to the metres "
+            "between them."
+        )
+    places = trace_places(space).reshape(space)
+    return replace(model, places=places, placed_by=ON_TRACES[: len(space)])
+
+
+def _from_text(text: str, gather: Gather, parameters: ModelParameters, notify: Notify) -> Any:
+    words = re.findall(r"[^\s,;:()\[\]]+", text)
+    try:
+        numbers = np.array(words, float)
+    except ValueError:
+        path = Path(text).expanduser()
+    else:
+        if len(numbers) > 1 and len(numbers) % 2:
+            raise ParameterError(f'"{text:.40}" has a time with no velocity. Give {_FORMS}.')
+        return numbers.reshape(-1, min(len(numbers), 2) or 1)
+    if not path.is_file():
+        raise DataError(f"{path} cannot be read: there is no such file. Give {_FORMS}.")
+    if path.suffix.lower() not in (".sgy", ".segy", ".su"):
+        return read_velocity_table(
+            path, parameters.time_unit, notify, parameters.sheet, gather.metres_per_unit
+        )
+    return SurveyFiles.of([path], ReadOptions.checked({}))
+
+
+def _pairs(rows: Any, time_unit: str, notify: Notify) -> Velocities:
+    rows = rows[np.argsort(rows[:, 0])]
+    times = rows[:, 0]
+    if not np.isfinite(rows).all() or times[0] < 0 or not np.diff(times).all():
+        raise ParameterError("Give each pair a time of its own, from 0 on, and then a velocity.")
+    if time_unit == "auto" and times[-1] > LATEST_SECONDS:
+        notify("The times of the velocities were taken as milliseconds.")
+        time_unit = "ms"
+    return Velocities([(times / (1000 if time_unit == "ms" else 1), rows[:, 1])])
+
+
+@lru_cache(maxsize=2)  # Every gather of a survey asks for the same model.
+def _read(files: SurveyFiles) -> tuple[Gather, tuple[str, ...]]:
+    options = files.read_options.model_copy(update={"gather_key": NONE, "tile": None})
+    survey = Survey(files.paths, options, whole=True)
+    if not options.grid and np.ptp(survey.column("iline")) and np.ptp(survey.column("xline")):
+        cube = options.model_copy(update={"grid": ("iline", "xline")})
+        survey = Survey(files.paths, cube, whole=True)
+    notices = list(survey.doubts)
+    return survey.load(0, notices.append).gather, tuple(notices)

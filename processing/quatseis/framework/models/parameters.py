@@ -1,0 +1,62 @@
+"""The parameters that say how a velocity model is to be taken."""
+
+from typing import Any, Literal
+
+from quatseis.framework.parameters import Parameters, parameter, sheet_parameter
+
+
+def model_parameter(help: str) -> Any:
+    """Declare the `str | None` field that a `ModelInput` of the same name reads."""
+    forms = (
+        " One number in m/s, pairs of time and RMS velocity, a table of picks, a model's file or "
+        "a data set. In Python also an array shaped (x, z) with cell, a gather or a result."
+    )
+    return parameter(
+        None, help + forms, kind="file", none_means="none", usual=(1400, 5000), unit="m/s"
+    )
+
+
+class ModelParameters(Parameters):
+    """The base of the parameters of a method that has a `ModelInput`."""
+
+    cell: float | None = parameter(
+        None,
+        "The distance between the nodes of a model that is an array or a bare grid.",
+        unit="m",
+        limits=(1e-3, 1e4),
+        usual=(1, 50),
+        none_means="the model's",
+        advanced=True,
+    )
+    origin: float | Literal["line"] = parameter(
+        0.0,
+        "The x at which a model with no place on the map has its own x = 0; line puts that at the "
+        "first station.",
+        unit="m",
+        limits=(-1e8, 1e8),
+        usual=(-1000, 1000),
+        advanced=True,
+    )
+    shape: tuple[int, ...] | None = parameter(
+        None,
+        "The nodes along x and z, for a model's file that does not state them.",
+        limits=(1, 10**6),
+        none_means="the file's",
+        advanced=True,
+    )
+    velocity_kind: Literal["auto", "rms", "interval"] = parameter(
+        "auto",
+        "What the given velocities are. auto takes the model's word, and otherwise RMS in time "
+        "and interval in depth.",
+        advanced=True,
+    )
+    velocity_unit: Literal["auto", "m/s", "km/s", "ft/s"] = parameter(
+        "auto",
+        "The unit of velocities that do not state one. auto takes m/s, and refuses what looks "
+        "like another.",
+        advanced=True,
+    )
+    time_unit: Literal["auto", "s", "ms"] = parameter(
+        "auto", "The unit of a table's times, if it does not say.", advanced=True
+    )
+    sheet: str = sheet_parameter()
