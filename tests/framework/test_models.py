@@ -96,8 +96,8 @@ def test_a_line_at_any_azimuth_lies_on_its_model_and_comes_back_from_a_file(azim
         (0 * EARTH.model(), {"cell": 10}, {}, "zero, negative or missing"),
         (np.array([EARTH.model() / 2, EARTH.model()]), {"cell": 10}, {}, "not below its Vp"),
         ("2000", {}, {}, "needs a grid"),
-        ("0:1500,1", {}, {}, "a time with no velocity"),
-        ("none.sgy", {}, {}, "no such file"),
+        ("0:1500,1", {}, {}, "not valid"),
+        ("none.sgy", {}, {}, "does not exist"),
     ],
 )
 def test_refusals_name_their_remedy(value, settings, place, message):

@@ -9,6 +9,7 @@ from quatseis.data.arrays import Floats, Samples
 from quatseis.data.attribute import Attribute
 from quatseis.data.gather import Domain
 from quatseis.data.units import Points, Units
+from quatseis.data.velocities import Velocities
 
 VelocityKind = Literal["rms", "interval"]
 
@@ -46,8 +47,8 @@ class VelocityModel:
         `ON_MAP` for coordinates x + iy in `units`; `ALONG_LINE` for metres along whichever line
         uses it; `ON_TRACES` for positions in a stack; or one or two header words, as the real and
         the imaginary part.
-    is_picked
-        Whether the columns are scattered picks, which also serve beyond their own places.
+    picks
+        Those that the columns were made of, if any. Picks also serve beyond their own places.
     starts_with_line
         Whether its x counts from the line's first station, whatever x that has.
     """
@@ -61,12 +62,16 @@ class VelocityModel:
     places: Points | None = field(default=None, repr=False)
     placed_by: tuple[str, ...] = ()
     units: Units = field(default_factory=Units, repr=False)
-    is_picked: bool = False
     starts_with_line: bool = False
+    picks: Velocities | None = field(default=None, repr=False)
 
     @property
     def vertical(self) -> Floats:
         return self.start + self.step * np.arange(self.values.shape[-1], dtype=float)
+
+    @property
+    def is_picked(self) -> bool:
+        return self.picks is not None
 
     @property
     def is_gridded(self) -> bool:

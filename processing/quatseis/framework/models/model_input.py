@@ -1,6 +1,5 @@
 """The one further input that gives a velocity model, whatever form the user has it in."""
 
-import re
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
@@ -8,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from quatseis.data.arrays import Floats
 from quatseis.data.gather import Gather
 from quatseis.data.velocities import Velocities
 from quatseis.data.velocity_model import (
@@ -18,6 +18,7 @@ from quatseis.data.velocity_model import (
     VelocityKind,
     VelocityModel,
 )
+from quatseis.data.velocity_picks import VelocityPicks
 from quatseis.errors import DataError, ParameterError
 from quatseis.formats.matching import SurveyFiles
 from quatseis.formats.models.gathers import model_of, stated_kind, trace_places
@@ -25,18 +26,18 @@ from quatseis.formats.models.picks import picked_model
 from quatseis.formats.models.plausible import in_si_units
 from quatseis.formats.options import NONE, ReadOptions
 from quatseis.formats.survey import Notify, Survey
-from quatseis.formats.tables.velocities import read_velocity_table
-from quatseis.formats.tables.velocity_decks import LATEST_SECONDS
 from quatseis.framework.further_inputs import DataSetInput, Given
 from quatseis.framework.models.parameters import ModelParameters
+from quatseis.framework.velocity_input import VelocityInput
 
+_LATEST_S = 100
 _FORMS = (
     "a number of m/s, pairs of time and velocity such as 0:1500,2:2600, a table of picks, a "
     "model's file or a data set; in Python also an array shaped (x, z), with cell"
 )
 
 
-class ModelInput(DataSetInput):
+class ModelInput(VelocityInput, DataSetInput):
     """A `VelocityModel` in m/s, for a method whose parameters are `ModelParameters`.
 
     `sampling.velocities_at` and `grid.grid_along` give it in the form that the method needs.
@@ -46,12 +47,16 @@ class ModelInput(DataSetInput):
     def reads(self) -> frozenset[str]:
         return frozenset({self.name, *ModelParameters.model_fields})
 
-    def load(self, gather: Gather, parameters: Any, given: Given, notify: Notify) -> VelocityModel:
+    def load(self, gather: Gather, parameters: Any, given: Given, notify: Notify) -> Any:
         value = given.get(self.name, getattr(parameters, self.name))
+        if isinstance(value, str | None) and value in self.own_words:
+            return None
         if value is None:
             raise ParameterError(f"The step has no {self.name}. Set {self.name} to {_FORMS}.")
-        if isinstance(value, str):
-            value = _from_text(value, gather, parameters, notify)
+        if isinstance(value, str) and _holds_a_model(path := Path(value).expanduser()):
+            value = SurveyFiles.of([path], ReadOptions.checked({}))
+        if isinstance(value, str | VelocityPicks):
+            value = self._find(value, gather, parameters, notify)
         if isinstance(value, Survey):
             value = SurveyFiles.of(value.origin.paths, value.options)
         if isinstance(value, SurveyFiles):
@@ -74,6 +79,18 @@ class ModelInput(DataSetInput):
             model = replace(model, places=places, starts_with_line=is_at_line)
         return in_si_units(model, unit, notify)
 
+    def _of_rows(self, rows: Floats) -> Velocities:
+        """The unit of the velocities is judged later, as that of any model is."""
+        rows = np.array([[0, rows]]) if not rows.ndim else rows
+        if rows.shape[1:] == (3,):
+            return super()._of_rows(rows)
+        if rows.shape[1:] != (2,) or not np.isfinite(rows[:, 0]).all():
+            raise ParameterError(f"{self.name} is not valid. Give {_FORMS}.")
+        if (latest := rows[:, 0].max()) > _LATEST_S:
+            raise ParameterError(f"The velocities go on to {latest:g} s. Give times in seconds.")
+        times, speeds = rows[np.argsort(rows[:, 0])].T
+        return Velocities([(times, speeds)])
+
     def _from_numbers(
         self, value: Any, gather: Gather, parameters: ModelParameters, notify: Notify
     ) -> VelocityModel:
@@ -82,9 +99,9 @@ class ModelInput(DataSetInput):
         except (TypeError, ValueError):
             array = np.zeros(0, np.float32)
         if array.size == 1:
-            return VelocityModel(array.reshape(1, 1, 1), 1.0)
-        if array.ndim == 2 and array.shape[1] == 2 and array.size:
-            picks = _pairs(np.asarray(value, float), parameters.time_unit, notify)
+            return picked_model(self._of_rows(array.reshape(()).astype(float)))
+        if array.ndim == 2 and array.shape[1] in (2, 3) and array.size:
+            picks = self._of_rows(np.asarray(value, float))
             return picked_model(picks, _kind(parameters, "rms"))
         if parameters.cell and 1 <= array.ndim <= 4 and array.size:
             has_properties = array.ndim == 4 or (array.ndim == 3 and len(array) <= len(PROPERTIES))
@@ -141,34 +158,9 @@ def _placed(model: VelocityModel, gather: Gather, cell: float | None) -> Velocit
     return replace(model, places=places, placed_by=ON_TRACES[: len(space)])
 
 
-def _from_text(text: str, gather: Gather, parameters: ModelParameters, notify: Notify) -> Any:
-    words = re.findall(r"[^\s,;:()\[\]]+", text)
-    try:
-        numbers = np.array(words, float)
-    except ValueError:
-        path = Path(text).expanduser()
-    else:
-        if len(numbers) > 1 and len(numbers) % 2:
-            raise ParameterError(f'"{text:.40}" has a time with no velocity. Give {_FORMS}.')
-        return numbers.reshape(-1, min(len(numbers), 2) or 1)
-    if not path.is_file():
-        raise DataError(f"{path} cannot be read: there is no such file. Give {_FORMS}.")
-    if path.suffix.lower() not in (".sgy", ".segy", ".su"):
-        return read_velocity_table(
-            path, parameters.time_unit, notify, parameters.sheet, gather.metres_per_unit
-        )
-    return SurveyFiles.of([path], ReadOptions.checked({}))
-
-
-def _pairs(rows: Any, time_unit: str, notify: Notify) -> Velocities:
-    rows = rows[np.argsort(rows[:, 0])]
-    times = rows[:, 0]
-    if not np.isfinite(rows).all() or times[0] < 0 or not np.diff(times).all():
-        raise ParameterError("Give each pair a time of its own, from 0 on, and then a velocity.")
-    if time_unit == "auto" and times[-1] > LATEST_SECONDS:
-        notify("The times of the velocities were taken as milliseconds.")
-        time_unit = "ms"
-    return Velocities([(times / (1000 if time_unit == "ms" else 1), rows[:, 1])])
+def _holds_a_model(path: Path) -> bool:
+    """Whether a file is seismic or a grid, and no table of picks."""
+    return path.suffix.lower() in (".sgy", ".segy", ".su")
 
 
 @lru_cache(maxsize=2)  # Every gather of a survey asks for the same model.

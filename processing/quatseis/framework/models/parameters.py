@@ -3,16 +3,17 @@
 from typing import Any, Literal
 
 from quatseis.framework.parameters import Parameters, parameter, sheet_parameter
+from quatseis.framework.velocity_input import time_unit_parameter
 
 
 def model_parameter(help: str) -> Any:
     """Declare the `str | None` field that a `ModelInput` of the same name reads."""
     forms = (
-        " One number in m/s, pairs of time and RMS velocity, a table of picks, a model's file or "
-        "a data set. In Python also an array shaped (x, z) with cell, a gather or a result."
+        " One number in m/s, pairs of time and RMS velocity such as 0.4:1800,1.2:2450, a table, "
+        "picks:NAME, a model's file or a data set. In Python also an array shaped (x, z) with cell, a gather or a result."
     )
     return parameter(
-        None, help + forms, kind="file", none_means="none", usual=(1400, 5000), unit="m/s"
+        None, help + forms, kind="file", none_means="none", usual=(1000, 6000), logarithmic=True
     )
 
 
@@ -56,7 +57,5 @@ class ModelParameters(Parameters):
         "like another.",
         advanced=True,
     )
-    time_unit: Literal["auto", "s", "ms"] = parameter(
-        "auto", "The unit of a table's times, if it does not say.", advanced=True
-    )
+    time_unit: Literal["auto", "s", "ms"] = time_unit_parameter()
     sheet: str = sheet_parameter()
