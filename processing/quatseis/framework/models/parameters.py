@@ -10,7 +10,8 @@ def model_parameter(help: str) -> Any:
     """Declare the `str | None` field that a `ModelInput` of the same name reads."""
     forms = (
         " One number in m/s, pairs of time and RMS velocity such as 0.4:1800,1.2:2450, a table, "
-        "picks:NAME, a model's file or a data set. In Python also an array shaped (x, z) with cell, a gather or a result."
+        "picks:NAME, a model's file or a data set. In Python also an array shaped (x, z) with "
+        "cell, a gather or a result."
     )
     return parameter(
         None, help + forms, kind="file", none_means="none", usual=(1000, 6000), logarithmic=True
