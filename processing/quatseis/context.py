@@ -1,11 +1,11 @@
 """What running code may ask of whoever runs it."""
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from typing import Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from quatseis.data.boxes import Box
 from quatseis.data.gather import Gather
-from quatseis.data.result import Result
+from quatseis.data.result import Extras, Result
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
@@ -40,6 +40,24 @@ class Context(Protocol):
 
         `at_once` limits the threads that take part, each of which keeps memory of its own.
         """
+
+    def spread(
+        self, work: Callable[..., Value], *items: Sequence[Any], only: range | None = None
+    ) -> Iterator[Value]:
+        """As `map`, on the pool or on a cluster: yield `work(a[i], b[i], …, context)` in order.
+
+        Items are indexed only when their turn comes, so they may be gathers on disk. `only` has
+        the positions to do. The work may be pickled, so it must change nothing outside itself.
+        """
+
+    def checkpoint(self, state: Extras, done: float) -> None:
+        """Offer the arrays from which a `SurveyMethod` can go on, when this share is done.
+
+        It is cheap to call often: they are written at once, but only as often as costs little.
+        """
+
+    def resumed(self) -> Extras | None:
+        """Return the last state that was written by the same run, if that was cut short."""
 
     def part(self, start: float, stop: float, focus: Box | None = None) -> "Context":
         """Return a context for a stage that takes this share of the progress."""

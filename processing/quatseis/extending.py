@@ -15,6 +15,7 @@ from quatseis.framework.further_inputs import (
     FurtherInput,
     PreviousInput,
 )
+from quatseis.framework.jobs import Cost, SumParameters, summed
 from quatseis.framework.kinds import (
     AttributeMethod,
     Correction,
@@ -46,6 +47,7 @@ __all__ = [
     "Axis",
     "Context",
     "Correction",
+    "Cost",
     "DataError",
     "DataSetInput",
     "FileInput",
@@ -71,10 +73,12 @@ __all__ = [
     "ScaledParameters",
     "Schedule",
     "Substitution",
+    "SumParameters",
     "SurveyMethod",
     "TraceEdit",
     "Transform",
     "around",
     "copies",
     "parameter",
+    "summed",
 ]

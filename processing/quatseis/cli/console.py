@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import Progress
 
+from quatseis.engine.jobs.control import JobControl
 from quatseis.engine.pool import RunContext, worker_count
 from quatseis.errors import CancelledError
 from quatseis.formats.outputs import fate_after
@@ -51,6 +52,7 @@ def working(title: str, jobs: int | None = None) -> Iterator[RunContext]:
             progress.update(task, completed=done)
 
         try:
-            yield RunContext(workers, on_progress=advance, on_notice=notify)
+            control = JobControl(lambda job: tell(f"{job.method}: {job.describe()}"))
+            yield RunContext(workers, on_progress=advance, on_notice=notify, control=control)
         except KeyboardInterrupt as error:
             raise CancelledError(f"Cancelled before the end. {fate_after(error)}") from None

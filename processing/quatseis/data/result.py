@@ -18,17 +18,24 @@ Extras = Mapping[str, NDArray[Any]]
 class Result:
     """The output of a method: `data`, and further named arrays in `extras`.
 
-    A method whose output has its own axes or headers returns `Result.of(gather)`.
+    A method whose output has its own axes or headers returns `Result.of(gather)`. One that takes
+    a whole survey may give `further` gathers, among which its parameter `output` chooses.
     """
 
     data: Samples
     extras: Extras = field(default_factory=dict)
     output: Gather | None = field(default=None, repr=False, kw_only=True)
+    further: Mapping[str, Gather] = field(default_factory=dict, repr=False, kw_only=True)
 
     @classmethod
-    def of(cls, gather: Gather, extras: Extras | None = None) -> Self:
+    def of(
+        cls,
+        gather: Gather,
+        extras: Extras | None = None,
+        further: Mapping[str, Gather] | None = None,
+    ) -> Self:
         """Return a result that holds this gather's samples, on its axes and under its headers."""
-        return cls(gather.samples, extras or {}, output=gather)
+        return cls(gather.samples, extras or {}, output=gather, further=further or {})
 
     @property
     def gather(self) -> Gather:

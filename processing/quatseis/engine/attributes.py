@@ -188,7 +188,7 @@ def preview_attributes(
     try:
         if survey is not None and works_in_blocks(survey, recipe):
             return context.prepared(key, lambda: _on_line(survey, earlier, recipe, wanted, context))
-        return context.prepared((*key, str(box)), compute)
+        return context.prepared((*key, earlier.gather.token, str(box)), compute)
     except QuatseisError as error:
         error.step = len(recipe.active) - 1
         raise

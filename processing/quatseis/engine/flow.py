@@ -9,13 +9,15 @@ import numpy as np
 
 from quatseis.data.boxes import Box
 from quatseis.data.gather import Gather
+from quatseis.data.gathers import Gathers
 from quatseis.engine.cache import Cache
+from quatseis.engine.jobs.results import identity_of
+from quatseis.engine.jobs.running import run_job
 from quatseis.engine.pool import RunContext
-from quatseis.engine.steps.gaps import gaps_of
-from quatseis.engine.steps.run_step import Call, Outcome, chosen_part, run_step
+from quatseis.engine.steps.run_step import Call, Outcome, run_step
+from quatseis.engine.survey_gathers import SurveyGathers, gathers_of
 from quatseis.engine.tiles import from_tiles, in_whole_tiles, works_in_tiles
 from quatseis.errors import PICK_FIRST, QuatseisError, TooFewTracesError
-from quatseis.formats.survey import Survey
 from quatseis.framework.declaration import within_trace
 from quatseis.framework.further_inputs import PreviousInput
 from quatseis.framework.kinds import Correction, Resampling, SurveyMethod, Transform
@@ -46,6 +48,11 @@ class FlowResult:
             dict.fromkeys(notice for outcome in self.outcomes for notice in outcome.notices)
         )
 
+    @property
+    def is_unfinished(self) -> bool:
+        """Whether it comes from a job that has not ended."""
+        return any(outcome.is_unfinished for outcome in self.outcomes)
+
     def extra(self, name: str) -> Any:
         """The latest step's extra of this name, or None."""
         return next((o.extras[name] for o in reversed(self.outcomes) if name in o.extras), None)
@@ -64,7 +71,8 @@ def call_of(step: Step, recipe: Recipe, context: RunContext) -> Call:
     parameters = step.declaration.check(recipe.parameters_of(step))
     sources = recipe.sources_of(step).items()
     given = {name: files_of(source, context.part(0, 0)) for name, source in sources}
-    return Call(step.declaration, parameters, recipe.region_of(step), step.apply_to, given)
+    region, identity = recipe.region_of(step), identity_of(step, recipe)
+    return Call(step.declaration, parameters, region, step.apply_to, given, identity)
 
 
 def run_flow(
@@ -100,7 +108,7 @@ def run_calls(
         if watch:
             watch(FlowResult(gather, [*outcomes, so_far], so_far.gather.whole))
 
-    def run(index: int, gathers: Sequence[Gather], focus: Box | None) -> Outcome:
+    def run(index: int, gathers: Gathers | None, focus: Box | None) -> Outcome:
         call, is_last = calls[index][1], index == len(calls) - 1
         method, part = (
             call.method,
@@ -113,8 +121,11 @@ def run_calls(
             wanted = (each.name for each in method.inputs if isinstance(each, PreviousInput))
             call = replace(call, given={**dict.fromkeys(wanted, earlier.samples), **call.given})
         try:
-            first = gathers[0] if gathers else current
-            outcome = run_step(first, call, part, show if watch and is_last else None, gathers)
+            watcher = show if watch and is_last else None
+            if gathers is None:
+                outcome = run_step(current, call, part, watcher)
+            else:
+                outcome = run_job(gathers, [*(c for _, c in calls[:index]), call], part, watcher)
         except QuatseisError as error:
             error.step = index
             if current.picks is not None:  # Picking again would not mend those.
@@ -134,10 +145,10 @@ def run_calls(
     for index, ((signature, call), focus) in enumerate(zip(calls, focuses, strict=True)):
         # A part gets a new token as it grows, so it is known by how it was made.
         key = current.token if is_whole else key, signature
-        gathers: Sequence[Gather] = ()
+        gathers: Gathers | None = None
         if isinstance(call.method, SurveyMethod):
-            gathers = _gathers_for(current, calls[: index + 1], context)
-            if isinstance(gathers, _PreparedGathers):
+            gathers = gathers_of(current, calls[:index], call.components, context)
+            if isinstance(gathers, SurveyGathers):
                 key = context.survey, *(signature for signature, _ in calls[: index + 1])
         outcome, is_whole = context.cache.peek(key), True
         if outcome is None:
@@ -149,7 +160,7 @@ def run_calls(
                 )
             else:
                 outcome, is_whole = compute(focus), focus is None
-            if is_whole:
+            if is_whole and not outcome.is_unfinished:
                 context.cache.put(key, outcome)
         outcomes.append(outcome)
         current = outcome.gather
@@ -170,48 +181,6 @@ def _focuses(calls: Sequence[Call], whole: Box, focus: Box | None) -> list[Box |
             focus = None
         focus = focus and in_whole_tiles((*focus[:-1], whole[-1]), whole)
     return focuses
-
-
-def _gathers_for(
-    current: Gather, calls: Sequence[tuple[Hashable, Call]], context: RunContext
-) -> Sequence[Gather]:
-    """What the last of these calls takes: the survey's gathers, unless they are one by now."""
-    *earlier, (_, last) = calls
-    if context.survey is None or any(isinstance(call.method, SurveyMethod) for _, call in earlier):
-        return [_prepared(current, (), last, context)]
-    return _PreparedGathers(context.survey, earlier, last, context)
-
-
-def _prepared(
-    gather: Gather, earlier: Sequence[tuple[Hashable, Call]], last: Call, context: RunContext
-) -> Gather:
-    alone = replace(context.part(0, 0), cache=Cache())
-    result = run_calls(gather, earlier, alone, lenient=True)
-    for notice in result.notices:
-        context.notify(notice)
-    clean = gaps_of(result.gather, alone).cleaned or result.gather
-    chosen = chosen_part(clean, last.components, alone)
-    return chosen.part if chosen else clean
-
-
-@dataclass(frozen=True, eq=False)
-class _PreparedGathers(Sequence[Gather]):
-    """A survey's gathers, each read and put through the earlier steps when it is asked for."""
-
-    survey: Survey
-    earlier: Sequence[tuple[Hashable, Call]]
-    last: Call
-    context: RunContext
-
-    def __len__(self) -> int:
-        return len(self.survey)
-
-    def __getitem__(self, index: Any) -> Any:
-        if isinstance(index, slice):
-            return [self[each] for each in range(len(self))[index]]
-        self.context.check()
-        gather = self.survey.load(range(len(self))[index], self.context.notify).gather
-        return _prepared(gather, self.earlier, self.last, self.context)
 
 
 def preview_flow(

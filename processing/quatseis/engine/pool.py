@@ -11,11 +11,14 @@ from typing import Any, cast
 from quatseis.context import Item, Value
 from quatseis.data.boxes import Box
 from quatseis.data.gather import Gather
-from quatseis.data.result import Result
+from quatseis.data.result import Extras, Result
 from quatseis.engine.cache import Cache
+from quatseis.engine.jobs.checkpoints import Checkpoints
+from quatseis.engine.jobs.control import JobControl
 from quatseis.errors import CancelledError, DataError, ParameterError
 from quatseis.formats.survey import Survey
 
+ITEMS_PER_HELPER = 4
 _MOST_WORKERS = 1024
 _thread = threading.local()
 
@@ -80,6 +83,8 @@ class RunContext:
     In a draft, steps that are confined to the focus go without their ceiling, and are not kept.
     `shared` has the statistics of a large cube. The run on its sample fills in what it lacks,
     from `statistics` if an earlier run left them there.
+    `control` steers the jobs of a flow. Within one, `checkpoints` are its own, and `spread_over`
+    is how many workers fit in memory.
     """
 
     jobs: int | None = None
@@ -97,6 +102,23 @@ class RunContext:
     in_brick: bool = False
     shared: dict[Hashable, Any] | None = None
     statistics: Cache | None = None
+    outer_cache: Cache | None = None
+    control: JobControl = field(default_factory=JobControl)
+    checkpoints: Checkpoints | None = None
+    spread_over: int | None = None
+
+    @property
+    def survey_cache(self) -> Cache:
+        """For what is known of a whole survey. It outlasts the work on each gather."""
+        return self.outer_cache or self.cache
+
+    def for_one_gather(self) -> "RunContext":
+        """Return a context whose cache goes with it, for a gather that will not come again."""
+        return replace(self, cache=Cache(), outer_cache=self.survey_cache)
+
+    def silenced(self) -> "RunContext":
+        """Return a context that reports no progress."""
+        return replace(self, on_progress=_ignore)
 
     @property
     def watched(self) -> bool:
@@ -117,6 +139,28 @@ class RunContext:
             yield value
             self.report(count / len(items))
 
+    def spread(
+        self, work: Callable[..., Value], *items: Sequence[Any], only: range | None = None
+    ) -> Iterator[Value]:
+        indices = range(min(map(len, items))) if only is None else only
+
+        def arguments(index: int) -> tuple[Any, ...]:
+            return tuple(each[index] for each in items)
+
+        if address := self.control.scheduler:
+            from quatseis.engine.jobs.spreading import on_workers
+
+            return on_workers(work, arguments, indices, address, self)
+        inner = replace(self, checkpoints=None)
+        return self.map(lambda index: work(*arguments(index), inner), indices, self.spread_over)
+
+    def checkpoint(self, state: Extras, done: float) -> None:
+        if self.checkpoints:
+            self.checkpoints.offer(state, done)
+
+    def resumed(self) -> Extras | None:
+        return self.checkpoints.load() if self.checkpoints else None
+
     def _shared(
         self, work: Callable[[Item], Value], items: Sequence[Item], helpers: int
     ) -> Iterator[Value]:
@@ -127,7 +171,7 @@ class RunContext:
         try:
             for index in range(len(items)):
                 self.check()
-                while submitted < min(len(items), index + 1 + 4 * helpers):
+                while submitted < min(len(items), index + 1 + ITEMS_PER_HELPER * helpers):
                     pending[submitted] = _offered(helpers, work, items[submitted])
                     submitted += 1
                 for spare in range(index, submitted):

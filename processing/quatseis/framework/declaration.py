@@ -4,7 +4,7 @@
 """
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from typing import Any, Generic, Literal, TypeVar
@@ -13,6 +13,7 @@ from quatseis.context import Context
 from quatseis.data.arrays import Mask
 from quatseis.data.attribute import Attribute
 from quatseis.data.gather import Gather
+from quatseis.data.gathers import Gathers, HeldGathers
 from quatseis.data.result import Result
 from quatseis.errors import DataError, ParameterError, QuatseisError
 from quatseis.framework.further_inputs import ArrayInput, FileInput, FurtherInput
@@ -52,7 +53,7 @@ class Inputs:
     gather: Gather
     others: Mapping[str, Any] = field(default_factory=dict)
     invalid: Mask | None = None
-    gathers: Sequence[Gather] = ()
+    gathers: Gathers = field(default_factory=HeldGathers)
     unmended: Gather | None = None
 
 

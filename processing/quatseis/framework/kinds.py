@@ -10,7 +10,8 @@ from quatseis.data.attribute import Attribute
 from quatseis.data.gather import Gather
 from quatseis.data.result import Result
 from quatseis.framework.attribute_choice import AttributeChoice
-from quatseis.framework.declaration import Halo, Method, P
+from quatseis.framework.declaration import Halo, Inputs, Method, P
+from quatseis.framework.jobs import Cost
 
 
 class ColourBlend(NamedTuple):
@@ -95,6 +96,13 @@ class Correction(TraceEdit[P]):
     """Turns or reverses traces. Later steps are compared with its output, not with its input."""
 
 
+class HeaderEdit(Correction[P]):
+    """Changes only headers, and never looks at the samples or at their number.
+
+    It is also run on blank gathers, for a later step that needs the whole survey's geometry.
+    """
+
+
 class Moveout(Correction[P]):
     """A correction that moves samples in time."""
 
@@ -119,8 +127,14 @@ class Resampling(Regridding[P]):
     """Gives the same gather on other traces or times. One that it cannot serve may pass as is."""
 
 
+@dataclass(frozen=True, kw_only=True)
 class SurveyMethod(Transform[P]):
-    """Makes one gather, such as an image, of all those in `Inputs.gathers`."""
+    """Makes one gather, such as an image, of all those in `Inputs.gathers`. It runs as a job.
+
+    `cost` gets what `run` will, and must be quick. It is also the place to refuse a survey.
+    """
+
+    cost: Callable[[Inputs, P], Cost] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

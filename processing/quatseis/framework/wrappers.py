@@ -77,7 +77,12 @@ class IterativeParameters(Parameters):
 
         With none, it runs to its end.
         """
-        return {"stop_at": None if extras is None else len(extras["misfit"])}
+        return {"stop_at": None if extras is None else len(extras.get("misfit", ()))}
+
+    @staticmethod
+    def stage(count: int) -> str:
+        """Return what `stop_at` counts, in words."""
+        return f"iteration {count}"
 
 
 class GapParameters(Parameters):

@@ -9,6 +9,7 @@ from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -48,13 +49,18 @@ def _stamps(survey: Survey, recipe: Recipe) -> tuple[str, ...]:
     return *(file.digest() for file in survey.files), *map(fingerprint, recipe.files)
 
 
-@lru_cache(maxsize=1)
-def _open(order: _Order) -> Work:
-    if order.version != build_id():
+def check_build(version: str) -> None:
+    """On a worker: refuse to work for other code than its own."""
+    if version != build_id():
         raise DataError(
-            f"A worker has Quatseis {build_id()}, not {order.version}. Install the same on every "
+            f"A worker has Quatseis {build_id()}, not {version}. Install the same on every "
             "machine, and start the workers again."
         )
+
+
+@lru_cache(maxsize=1)
+def _open(order: _Order) -> Work:
+    check_build(order.version)
     paths, recipe = list(map(Path, order.paths)), Recipe.model_validate(json.loads(order.recipe))
     unseen = DataError(
         f"A worker does not see the same {paths[0]}, or a table of the flow. Put them on "
@@ -93,7 +99,7 @@ def _order_for(work: Work) -> _Order:
     )
 
 
-def _connect(address: str) -> Any:
+def connect(address: str) -> Any:
     try:
         import distributed
     except ImportError:
@@ -113,26 +119,30 @@ def _connect(address: str) -> Any:
 
 
 def on_cluster(work: Work, units: range, address: str, context: RunContext) -> Iterator[Done]:
-    """In order, with a few tasks for each worker in flight. A lost worker's tasks run again."""
-    order, waiting = _order_for(work), deque(units)
-    with contextlib.closing(_connect(address)) as client:
-        running: deque[Any] = deque()
-        for count in range(len(units)):
-            if count % 32 == 0:  # Workers may come and go.
-                room = _TASKS_PER_THREAD * max(1, sum(client.nthreads().values()))
-            while waiting and len(running) < room:
-                running.append(client.submit(_do, order, waiting.popleft(), pure=False))
-            yield _result(client, running.popleft(), context)
-            context.report((count + 1) / len(units))
+    order = _order_for(work)
+    with contextlib.closing(connect(address)) as client:
+        tasks = (client.submit(_do, order, unit, pure=False) for unit in units)
+        yield from in_order(client, tasks, len(units), context)
 
 
-def _result(client: Any, future: Any, context: RunContext) -> Done:
+def in_order(client: Any, tasks: Iterator[Any], total: int, context: RunContext) -> Iterator[Any]:
+    """Yield the tasks' values, with a few for each worker in flight. Lost ones run again."""
+    running: deque[Any] = deque()
+    for count in range(total):
+        if count % 32 == 0:  # Workers may come and go.
+            room = _TASKS_PER_THREAD * max(1, sum(client.nthreads().values()))
+        running.extend(islice(tasks, max(0, room - len(running))))
+        yield _result(client, running.popleft(), context)
+        context.report((count + 1) / total)
+
+
+def _result(client: Any, future: Any, context: RunContext) -> Any:
     waited = 0.0
     while True:
         context.check()
         try:
             future.exception(timeout=_POLL_SECONDS)
-            done: Done = future.result()
+            done = future.result()
         except TimeoutError:
             waited += _POLL_SECONDS
             if waited == _PATIENCE_SECONDS and not client.nthreads():

@@ -4,6 +4,7 @@ import contextlib
 import json
 import time
 from collections.abc import Callable, Generator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from pydantic import Field
@@ -195,7 +196,10 @@ def _results(
     work: Work, first: int, batch: BatchOptions, context: RunContext
 ) -> Generator[Done, None, None]:
     units, context = range(first, len(work)), context.part(first / len(work), 1)
-    if batch.scheduler:
+    if work.recipe.takes_whole_survey:  # Its one unit spreads its own work.
+        control = replace(context.control, scheduler=batch.scheduler, restart=batch.restart)
+        context = replace(context, control=replace(control, on_notice=context.on_notice))
+    elif batch.scheduler:
         from quatseis.engine.batch.cluster import on_cluster
 
         yield from on_cluster(work, units, batch.scheduler, context)

@@ -14,7 +14,6 @@ from quatseis.engine.attributes import (
     works_in_blocks,
 )
 from quatseis.engine.batch.log import Entry
-from quatseis.engine.cache import Cache
 from quatseis.engine.cubes.columns import Columns, works_on_bricks
 from quatseis.engine.exporting.output_files import Processed
 from quatseis.engine.flow import run_flow
@@ -80,7 +79,7 @@ class Work:
 
     def do(self, unit: int, context: RunContext) -> Done:
         notices: list[str] = []
-        context = replace(context, cache=Cache(), on_notice=notices.append, survey=self.survey)
+        context = replace(context.for_one_gather(), on_notice=notices.append, survey=self.survey)
         if self.blocks is not None:
             placed, result = self.blocks.process(unit, context)
             label = placed.gather.label or f"Block {unit + 1}"
@@ -146,6 +145,8 @@ class Work:
     def _failed(
         self, placed: Placed, index: int, error: QuatseisError, result: Processed | None = None
     ) -> Done:
+        if self.recipe.takes_whole_survey:  # The fault is not that gather's.
+            raise error
         gather, fate = (
             placed.gather,
             "It went through the other steps." if result else "It was left out.",

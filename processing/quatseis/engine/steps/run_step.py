@@ -9,6 +9,7 @@ import numpy as np
 from quatseis.data.arrays import Samples
 from quatseis.data.boxes import Box
 from quatseis.data.gather import Gather
+from quatseis.data.gathers import Gathers, HeldGathers
 from quatseis.data.region import Region
 from quatseis.data.result import Extras, Regridded, Result
 from quatseis.engine.pool import RunContext
@@ -32,6 +33,7 @@ from quatseis.framework.wrappers import FilterParameters, GapParameters, Subtrac
 from quatseis.numerics.levels import peak_amplitude
 
 _MENDING_SHARE = 0.5
+_NO_GATHERS = HeldGathers()
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +41,8 @@ class Call:
     """A method with all that a step tells it.
 
     `components` names those that it applies to, or is empty for all. `given` is the data that
-    Python gave in place of parameters.
+    Python gave in place of parameters. `identity` is the same in any run of the same step, and
+    is empty unless that comes from a recipe.
     """
 
     method: Method[Any]
@@ -47,6 +50,7 @@ class Call:
     region: Region | None = None
     components: tuple[str, ...] = ()
     given: Given = field(default_factory=dict)
+    identity: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +58,8 @@ class Outcome:
     """A step's output, the values that "auto" took, and what the user should know.
 
     `before` is the input as it looks on the output's traces and times, if those are new. The
-    message of each `advice` is among the notices too. A `rescaled` output keeps a gain.
+    message of each `advice` is among the notices too. A `rescaled` output keeps a gain. One
+    that `is_unfinished` stands in for the result of a job that has not ended.
     """
 
     gather: Gather
@@ -65,6 +70,7 @@ class Outcome:
     advice: tuple[Advice, ...] = ()
     rescaled: bool = False
     data_shape: tuple[int, ...] | None = None
+    is_unfinished: bool = False
 
     @property
     def data(self) -> Samples:
@@ -111,7 +117,7 @@ def run_step(
     call: Call,
     context: RunContext,
     watch: Watch | None = None,
-    gathers: Sequence[Gather] = (),
+    gathers: Gathers = _NO_GATHERS,
 ) -> Outcome:
     """Within `context.focus`, the output equals that of a run with no focus.
 
@@ -165,7 +171,7 @@ def _run(
     call: Call,
     context: RunContext,
     watch: Watch | None,
-    gathers: Sequence[Gather],
+    gathers: Gathers,
     check_memory: Callable[[Parameters], None],
 ) -> Outcome:
     method, region, notices = call.method, call.region, list[str]()

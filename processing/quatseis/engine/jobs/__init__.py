@@ -1,0 +1,1 @@
+"""Runs a `SurveyMethod`: its cost, its checkpoints, and the result that is kept."""

@@ -1,0 +1,65 @@
+"""The state of an unfinished job, as named arrays in one file."""
+
+import contextlib
+import os
+import time
+import zipfile
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from quatseis.data.result import Extras
+
+_STATE, _DONE = "state.npz", "share done"
+_LEAST_SECONDS = 0.25
+# Checkpoints wait for the disk, and may take this share of the time.
+_SHARE = 0.03
+_UNREADABLE = OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile
+
+
+class Checkpoints:
+    """Each replaces the last only once it is whole, so a kill at any moment leaves one."""
+
+    def __init__(self, folder: Path, notify: Callable[[str], None]) -> None:
+        self._path, self._notify, self._due = folder / _STATE, notify, 0.0
+        self._next = self._path.with_suffix(".next")
+
+    @property
+    def done(self) -> float | None:
+        """The share of the work that the last one holds, or None if there is none."""
+        with contextlib.suppress(*_UNREADABLE), self._path.open("rb") as stream:
+            return float(np.load(stream)[_DONE])
+        return None
+
+    def load(self) -> Extras | None:
+        if not self._path.exists():
+            return None
+        try:
+            with self._path.open("rb") as stream, np.load(stream) as stored:
+                return {name: stored[name] for name in stored.files if name != _DONE}
+        except _UNREADABLE:
+            self._notify("The checkpoint of an earlier run was damaged, so it started again.")
+            return None
+
+    def offer(self, state: Extras, done: float) -> None:
+        """Write the state if one is due. The run goes on if it cannot be written."""
+        if (began := time.monotonic()) < self._due:
+            return
+        try:
+            with self._next.open("wb") as stream:
+                np.savez(stream, allow_pickle=False, **state, **{_DONE: np.array(done)})
+                stream.flush()
+                os.fsync(stream.fileno())
+            self._next.replace(self._path)
+        except OSError as error:
+            self._next.unlink(missing_ok=True)
+            self._notify(
+                f"A checkpoint could not be written in {self._path.parent.parent} "
+                f"({error.strerror}). Free some space, or set QUATSEIS_CACHE to another folder."
+            )
+        self._due = began + max(_LEAST_SECONDS, (time.monotonic() - began) / _SHARE)
+
+    def discard(self) -> None:
+        for path in (self._path, self._next):
+            path.unlink(missing_ok=True)

@@ -1,0 +1,68 @@
+"""A job's results in the disk cache, under a key of all that they depend on."""
+
+import hashlib
+import json
+import pickle
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from quatseis.context import Context
+from quatseis.data.result import Result
+from quatseis.engine import disk_cache
+from quatseis.formats.survey import Survey
+from quatseis.framework.jobs import OUTPUT
+from quatseis.framework.kinds import SurveyMethod
+from quatseis.project.recipe import Recipe, Step
+from quatseis.version import build_id
+
+# Only the code that wrote it reads it, since the key holds the build.
+_FILE = "result.pickle"
+
+Kept = tuple[Result, tuple[str, ...]]
+"""A result with all its outputs, and the notices of its making."""
+
+
+def identity_of(step: Step, recipe: Recipe) -> str:
+    """Return a step's signature, without the choice among a job's outputs."""
+    if isinstance(step.declaration, SurveyMethod):
+        step = step.but(parameters={k: v for k, v in step.parameters.items() if k != OUTPUT})
+    return recipe.signature(step)
+
+
+def job_key(survey: Survey, identities: Sequence[str]) -> str:
+    """The identities are of the job's step and of all before it."""
+    files = [(str(f.path.resolve()), f.stamp and f.stamp.lasting) for f in survey.files]
+    parts = [build_id(), "job", files, survey.options.model_dump_json(), len(survey), identities]
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:32]
+
+
+def is_kept(key: str) -> bool:
+    return disk_cache.look_up(key) is not None
+
+
+def fetch_result(key: str, compute: Callable[[Path], Kept], context: Context) -> Kept:
+    """Return the result that is kept, or else compute it in its folder and keep it."""
+    made: list[Kept] = []
+
+    def build(folder: Path) -> tuple[list[Path], dict[str, Any]]:
+        made.append(compute(folder))
+        try:
+            with (folder / _FILE).open("wb") as stream:
+                pickle.dump(made[0], stream, pickle.HIGHEST_PROTOCOL)
+        except OSError:
+            (folder / _FILE).unlink(missing_ok=True)
+            raise
+        return [folder / _FILE], {}
+
+    disk_cache.fetch(key, build, context, "The result")
+    if not made:
+        with (disk_cache.entry_folder(key) / _FILE).open("rb") as stream:
+            made.append(pickle.load(stream))
+    return made[0]
+
+
+def keep_result(survey: Survey, recipe: Recipe, result: Result, context: Context) -> None:
+    """Keep what a job published as the result of a recipe whose last step stops there."""
+    key = job_key(survey, [identity_of(step, recipe) for step in recipe.active])
+    fetch_result(key, lambda _: (result, ()), context)
