@@ -70,7 +70,8 @@ def call_of(step: Step, recipe: Recipe, context: RunContext) -> Call:
 
     parameters = step.declaration.check(recipe.parameters_of(step))
     sources = recipe.sources_of(step).items()
-    given = {name: files_of(source, context.part(0, 0)) for name, source in sources}
+    given: dict[str, Any] = {name: files_of(source, context.part(0, 0)) for name, source in sources}
+    given |= recipe.picks_of(step)
     region, identity = recipe.region_of(step), identity_of(step, recipe)
     return Call(step.declaration, parameters, region, step.apply_to, given, identity)
 
