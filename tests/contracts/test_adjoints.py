@@ -10,6 +10,9 @@ import quatseis
 from quatseis.methods.deblending.operator import Blender, record_length
 from quatseis.methods.radon.operator import Radon
 from quatseis.methods.regularize.operators import Interpolation, PlaneWaves, Wavenumbers
+from quatseis.methods.waves.propagation.born import Born
+from quatseis.methods.waves.propagation.medium import Medium, Shot
+from quatseis.methods.waves.propagation.propagator import Propagator
 from quatseis.numerics.operators import Weighted
 
 EXAMPLES = []
@@ -73,6 +76,25 @@ def plane_waves(rng):
     )
     model = rng.standard_normal((4, 5, 2, 6), np.float32).view(np.complex64)
     return PlaneWaves.at(places, slopes, np.arange(4) / 8, live), model
+
+
+def scattering(rng, medium, components):
+    options = {"components": components, "free_surface": rng.random() < 0.6}
+    propagator = Propagator(medium, 0.004, 60, 40, **options)
+    sources, receivers = rng.uniform(0, 200, (2, 2)), rng.uniform(0, 200, (20, 2))
+    born = Born(propagator, Shot(sources, rng.standard_normal((2, 20)), receivers))
+    return born, rng.standard_normal(medium.velocities.shape)
+
+
+@example
+def acoustic_scattering(rng):
+    return scattering(rng, Medium(rng.uniform(1500, 2500, (14, 11)), 20), ("pressure",))
+
+
+@example
+def elastic_scattering_under_water(rng):
+    vp, density = rng.uniform(1500, 2500, (2, 14, 11))
+    return scattering(rng, Medium(vp, 20, vp / 2 * (np.arange(11) > 3), density), ("z", "x"))
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -1,0 +1,1 @@
+"""Finite-difference modelling of shots, and the inversion of their waveforms."""

@@ -1,0 +1,3 @@
+"""The methods that propagate waves."""
+
+MENU_POSITION, METHODS = 190, ()
