@@ -212,15 +212,16 @@ class Headers:
                 word.write(raw, self.endian, values)
         return replace(self, raw=raw)
 
-    def with_points(self, points: Mapping[str, Points]) -> "Headers":
+    def with_points(self, points: Mapping[str, Points], finest: int = 100) -> "Headers":
         """A copy with the "s", "g" or "cdp" coordinates set, in the file's own unit.
 
-        All coordinates get the finest scalar that holds them, and the offset word needs none.
+        All coordinates get the finest scalar that holds them, up to `finest` for lengths, and the
+        offset word needs none.
         """
         words = {name: self.scaled(name) for name in self._scaled_by("scalco")}
         for end, each in points.items():
             words |= {f"{end}x": each.real, f"{end}y": each.imag}
-        plain = self._rescaled("scalco", words, 10_000 if self.units.angles else 100)
+        plain = self._rescaled("scalco", words, 10_000 if self.units.angles else finest)
         units = replace(
             self.units,
             ignores_scalar=False,
@@ -229,6 +230,16 @@ class Headers:
         )
         plain["offset"] = self.rounded("offset", self.scaled("offset"))
         return replace(self.with_words(plain), units=units)
+
+    def with_lengths(self, lengths: Mapping[str, Any]) -> "Headers":
+        """A copy with words that have a scalar set in the file's unit, under one that suits."""
+        table = self
+        for scalar in {_SCALED_BY[name] for name in lengths}:
+            table = table.with_points({}, 1000) if scalar == "scalco" else table
+            words = {n: lengths.get(n, table.scaled(n)) for n in table._scaled_by(scalar)}
+            finest = 10_000 if scalar == "scalco" and self.units.angles else 1000
+            table = table.with_words(table._rescaled(scalar, words, finest))
+        return table
 
     def in_metres(self) -> "Headers":
         """A copy whose lengths are stored in metres, for a file that cannot state another unit."""

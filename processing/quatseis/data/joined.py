@@ -8,6 +8,7 @@ import numpy as np
 
 from quatseis.data.attachment import Attachment
 from quatseis.data.gather import Axis, Gather
+from quatseis.data.survey_headers import InSurvey, known_place, place_of, side_by_side
 from quatseis.errors import DataError
 
 
@@ -36,17 +37,18 @@ def join(gathers: Sequence[Gather], axis: Axis | None = None) -> Gather:
     dead = [np.zeros(g.samples.shape[:-1], bool) if g.dead is None else g.dead for g in gathers]
     picks = [np.full(g.space, np.nan) if g.picks is None else g.picks for g in gathers]
     starts = tuple(np.cumsum([0, *counts[:-1]]).tolist())
+    headers = side_by_side([gather.headers for gather in gathers])
+    attachments: list[Attachment] = [Joined(tuple(gather.label for gather in gathers), starts)]
+    if headers and any(map(known_place, gathers)):
+        attachments.append(InSurvey.joined(list(map(place_of, gathers)), headers))
     return replace(
         first.with_samples(np.concatenate([gather.samples for gather in gathers], axis=1)),
         axes=(axis,),
-        headers=tuple(
-            replace(table, raw=np.concatenate([gather.headers[row].raw for gather in gathers]))
-            for row, table in enumerate(first.headers)
-        ),
+        headers=headers,
         dead=np.concatenate(dead, axis=1) if any(each.any() for each in dead) else None,
         picks=None if first.picks is None else np.concatenate(picks),
         label=f"{first.label} to {gathers[-1].label}",
-        attachments=(Joined(tuple(gather.label for gather in gathers), starts),),
+        attachments=tuple(attachments),
     )
 
 
@@ -57,11 +59,11 @@ def parts_of(gather: Gather) -> list[tuple[int, Gather]]:
     spans = itertools.pairwise([*joined.starts, gather.trace_count])
 
     def part(label: str, traces: slice) -> Gather:
-        return replace(
-            gather.cut((traces, gather.whole[-1])),
-            headers=tuple(replace(table, raw=table.raw[traces]) for table in gather.headers),
-            label=label,
-        )
+        own = replace(gather.cut((traces, gather.whole[-1])), label=label)
+        if not gather.headers:
+            return own
+        place = place_of(gather).cut(traces)
+        return replace(own, headers=place.headers, attachments=(place,))
 
     return [
         (a, part(label, slice(a, b))) for label, (a, b) in zip(joined.labels, spans, strict=True)

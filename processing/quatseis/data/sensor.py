@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from quatseis.data.arrays import Floats
 from quatseis.data.attachment import Attachment
 
 _NAMES = {
@@ -82,6 +83,13 @@ class LoneDirection(Attachment):
     """The direction that a file's name gives its one component, which is itself named "1"."""
 
     direction: str
+
+
+@dataclass(frozen=True, eq=False)
+class SensorAngles(Attachment):
+    """Where the radial direction lay on each trace (*space), as a step found or read it."""
+
+    degrees: Floats
 
 
 class Sensor(NamedTuple):

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from quatseis.data.gather import Gather
 from quatseis.data.result import Extras, Result
+from quatseis.data.survey_headers import under_headers_of
 from quatseis.engine.attributes import attribute_layers
 from quatseis.engine.exporting.output_files import Layer, Processed
 from quatseis.engine.flow import FlowResult
@@ -56,7 +57,8 @@ class Applied(Result):
 
     def processed(self, gather: Gather) -> Processed:
         """Return what an export writes for the gather that this was made from."""
-        before = replace(self.before or gather, components=self.gather.components)
+        before = under_headers_of(self.gather, self.before or gather)
+        before = replace(before, components=self.gather.components)
         after = self.data.reshape(self.gather.samples.shape)
         if self.layers:
             first = next(iter(self.layers.values()))

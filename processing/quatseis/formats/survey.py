@@ -2,7 +2,7 @@
 
 import operator
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -23,6 +23,7 @@ from quatseis.data.limits import (
     memory_budget,
 )
 from quatseis.data.sensor import DEAD_CODES, LoneDirection
+from quatseis.data.survey_headers import InSurvey, SurveyHeaders
 from quatseis.errors import DataError, QuatseisWarning
 from quatseis.formats.assembly import assemble
 from quatseis.formats.components import direction_in_name
@@ -92,7 +93,7 @@ class Survey:
         if options.grid == BINS:
             stations = replace(stations, supplied=line_numbers_of(stations.locate))
             options = options.model_copy(update={"grid": LINE_WORDS if whole else None})
-        self._stations = stations
+        self._stations, self._header_memo = stations, dict[Hashable, Any]()
         self.sources, self.layout, self._table = stations.sources, stations.layout, stations.table
         self._start_times = shared_start_times(self.files, stations)
         contents = self.files[0].contents
@@ -128,6 +129,12 @@ class Survey:
     @property
     def origin(self) -> "ReadFrom":
         return ReadFrom(tuple(file.path.absolute() for file in self.files))
+
+    @property
+    def headers(self) -> SurveyHeaders:
+        """Those of all its stations, which need no sample to be read."""
+        is_partial = bool(self.options.select)
+        return SurveyHeaders(self.headers_of, self.trace_count, is_partial, self._header_memo)
 
     @property
     def is_cube(self) -> bool:
@@ -310,6 +317,7 @@ class Survey:
             label,
             domain=self.domain,
             quantity=self.quantity,
+            attachments=(InSurvey(self.headers, stations, headers, headers),),
         )
         is_unnamed = self.components == default_component_names(1)
         if is_unnamed and (direction := direction_in_name(self.files[0].path)):

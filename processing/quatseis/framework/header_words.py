@@ -9,8 +9,8 @@ from quatseis.data.arrays import Mask
 from quatseis.data.gather import Gather
 from quatseis.data.headers import parse_word, scale_factors
 from quatseis.errors import ParameterError
+from quatseis.formats.tables.cells import SECONDS
 
-_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6}
 _SCALED_TIMES = ("sut", "gut", "sstat", "gstat", "tstat", "laga", "lagb", "delrt", "muts", "mute")
 
 
@@ -48,7 +48,7 @@ def word_values(gather: Gather, text: str, remedy: str) -> NDArray[np.float64]:
 
 def word_seconds(gather: Gather, text: str, unit: str, remedy: str) -> NDArray[np.float64]:
     """The standard's times are scaled by bytes 215-216, unless a divisor is written."""
-    seconds = word_values(gather, text, remedy) * _SECONDS.get(unit, gather.dt)
+    seconds = word_values(gather, text, remedy) * SECONDS.get(unit, gather.dt)
     if "/" not in text and split_word(text)[0].lower() in _SCALED_TIMES:
         seconds *= scale_factors(gather.positions.read("sctrh")).reshape(gather.space)
     return seconds

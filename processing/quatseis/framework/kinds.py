@@ -96,13 +96,6 @@ class Correction(TraceEdit[P]):
     """Turns or reverses traces. Later steps are compared with its output, not with its input."""
 
 
-class HeaderEdit(Correction[P]):
-    """Changes only headers, and never looks at the samples or at their number.
-
-    It is also run on blank gathers, for a later step that needs the whole survey's geometry.
-    """
-
-
 class Moveout(Correction[P]):
     """A correction that moves samples in time."""
 
@@ -113,6 +106,13 @@ class Substitution(TraceEdit[P]):
 
 class Measurement(Method[P]):
     """Passes the samples on as they are, and gives what it measured as extras."""
+
+
+class HeaderEdit(Measurement[P]):
+    """Changes only headers, and never looks at the samples or at their number.
+
+    It is also run on blank gathers, for a later step that needs the whole survey's geometry.
+    """
 
 
 class Transform(Method[P]):

@@ -10,7 +10,7 @@ import numpy as np
 
 from quatseis.data.gather import Gather
 from quatseis.data.joined import parts_of
-from quatseis.data.selection import whole_of
+from quatseis.data.survey_headers import headers_as_read
 from quatseis.errors import ParameterError
 
 Mark = list[Any]
@@ -109,9 +109,9 @@ class TraceTool(Tool):
 
 
 def trace_ids(gather: Gather) -> list[int]:
-    """Return a number from each trace's headers, or 0 where they do not tell it from others."""
+    """Return a number from each trace's headers as read, or 0 where others have the same."""
     rows = np.zeros((gather.trace_count, 0), np.uint8)
-    if tables := whole_of(gather).headers:
+    if tables := headers_as_read(gather):
         # Neither the order of the files nor the code that a kill or a rotation writes may matter.
         rows = np.max([table.with_words({"trid": 0}).raw for table in tables], axis=0)
     ids = [int.from_bytes(hashlib.blake2b(row.tobytes(), digest_size=6).digest()) for row in rows]

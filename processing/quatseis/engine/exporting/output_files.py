@@ -14,6 +14,7 @@ from quatseis.data.attribute import Attribute
 from quatseis.data.gather import Gather
 from quatseis.data.headers import Headers
 from quatseis.data.sensor import DEAD_CODE
+from quatseis.data.survey_headers import headers_as_read
 from quatseis.engine.exporting.crop import Crop
 from quatseis.engine.exporting.file_names import REMOVED, kinds_of, plain_forms
 from quatseis.engine.exporting.in_place import pass_on, write_in_place
@@ -136,7 +137,10 @@ class OutputFiles:
 
     def write(self, placed: Placed, result: Processed) -> None:
         survey, before, after = self._survey, result.before, result.after
-        on_own_traces = before.headers is placed.gather.headers
+        on_own_traces = headers_as_read(before) is placed.gather.headers
+        on_own_traces &= len(before.headers) == len(placed.gather.headers)
+        if on_own_traces:  # A step may have edited them.
+            placed = replace(placed, gather=replace(placed.gather, headers=before.headers))
         as_read = on_own_traces and has_same_axes(before, placed.gather)
         is_coded = result.about == _ROTATED
         # Components that share a file can be named only if they are interleaved anew.

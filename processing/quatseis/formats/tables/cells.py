@@ -12,6 +12,7 @@ from quatseis.formats.tables.table import Table, column_words
 Expected = Literal["counts", "large", "decimals", "unknown"]
 """What a column is known to hold, which may settle whether 1,234 is about one or a thousand."""
 
+SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6}
 _OTHER_MARK = {".": ",", ",": "."}
 _TIME_UNITS = {
     "s": "s|secs?|seconds?",
