@@ -34,6 +34,7 @@ from quatseis.framework.kinds import (
 )
 from quatseis.framework.parameters import Parameters, parameter
 from quatseis.framework.scaling import ScaledParameters
+from quatseis.framework.survey_fit import SurveyFit
 from quatseis.framework.wrappers import FilterParameters, IterativeParameters
 
 Relaid = Regridded
@@ -74,6 +75,7 @@ __all__ = [
     "Schedule",
     "Substitution",
     "SumParameters",
+    "SurveyFit",
     "SurveyMethod",
     "TraceEdit",
     "Transform",

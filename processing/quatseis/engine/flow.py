@@ -11,6 +11,7 @@ from quatseis.data.boxes import Box
 from quatseis.data.gather import Gather
 from quatseis.data.gathers import Gathers
 from quatseis.engine.cache import Cache
+from quatseis.engine.fitting import is_fitted, with_fit
 from quatseis.engine.jobs.results import identity_of
 from quatseis.engine.jobs.running import run_job
 from quatseis.engine.pool import RunContext
@@ -76,6 +77,11 @@ def call_of(step: Step, recipe: Recipe, context: RunContext) -> Call:
     return Call(step.declaration, parameters, region, step.apply_to, given, identity)
 
 
+def calls_of(recipe: Recipe, context: RunContext) -> list[tuple[Hashable, Call]]:
+    """Return a recipe's active steps, each after the key that it is cached under."""
+    return [(recipe.signature(step), call_of(step, recipe, context)) for step in recipe.active]
+
+
 def run_flow(
     gather: Gather,
     recipe: Recipe,
@@ -84,8 +90,7 @@ def run_flow(
     watch: Watch | None = None,
 ) -> FlowResult:
     """Run a recipe's active steps, as `run_calls` does."""
-    calls = [(recipe.signature(step), call_of(step, recipe, context)) for step in recipe.active]
-    return run_calls(gather, calls, context, lenient, watch)
+    return run_calls(gather, calls_of(recipe, context), context, lenient, watch)
 
 
 def run_calls(
@@ -121,7 +126,11 @@ def run_calls(
             earlier = FlowResult(gather, outcomes, gather.whole).input_of(index - 1)
             wanted = (each.name for each in method.inputs if isinstance(each, PreviousInput))
             call = replace(call, given={**dict.fromkeys(wanted, earlier.samples), **call.given})
+        told: tuple[str, ...] = ()
         try:
+            if is_fitted(call):
+                call, told = with_fit(current, calls[:index], call, part)
+                part = part.part(1, 1, focus)
             watcher = show if watch and is_last else None
             if gathers is None:
                 outcome = run_step(current, call, part, watcher)
@@ -139,6 +148,7 @@ def run_calls(
             notice = f"{method.name} passed over {gather.label}, which has too few live traces."
             outcome = Outcome(current, notices=(notice,))
         context.check()
+        outcome = replace(outcome, notices=(*told, *outcome.notices))
         return (
             replace(outcome, before=outcome.gather) if isinstance(method, Correction) else outcome
         )
@@ -146,6 +156,8 @@ def run_calls(
     for index, ((signature, call), focus) in enumerate(zip(calls, focuses, strict=True)):
         # A part gets a new token as it grows, so it is known by how it was made.
         key = current.token if is_whole else key, signature
+        if is_fitted(call):  # With no survey, it would be fitted to this gather alone.
+            key = key, context.survey
         gathers: Gathers | None = None
         if isinstance(call.method, SurveyMethod):
             gathers = gathers_of(current, calls[:index], call.components, context)

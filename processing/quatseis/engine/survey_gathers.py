@@ -40,6 +40,13 @@ def gathers_of(
     is_one = any(isinstance(call.method, SurveyMethod) for _, call in earlier)
     if survey is None or is_one:
         return HeldGathers([_as_input(current, components, context)])
+    return gathers_in(survey, earlier, components, context)
+
+
+def gathers_in(
+    survey: Survey, earlier: Calls, components: tuple[str, ...], context: RunContext
+) -> Gathers:
+    """Return a survey's gathers after these steps, none of which makes one of them all."""
     key = survey, "gathers", components, *(signature for signature, _ in earlier)
     kept = context.survey_cache.get(key, _Kept)
     return SurveyGathers(survey, earlier, components, context.part(0, 0), kept)

@@ -11,9 +11,11 @@ from quatseis.data.result import Result
 from quatseis.engine import assessment, suggestion
 from quatseis.engine.applied import Applied
 from quatseis.engine.assessment import Scores
+from quatseis.engine.fitting import is_fitted
 from quatseis.engine.flow import run_calls, run_flow
 from quatseis.engine.pool import RunContext, worker_count
 from quatseis.engine.steps.run_step import Call
+from quatseis.engine.whole_survey import run_on_survey
 from quatseis.errors import ParameterError, QuatseisWarning
 from quatseis.formats.options import WriteOptions
 from quatseis.formats.survey import ReadFrom, Survey, warn
@@ -40,7 +42,7 @@ def apply(
     samples, dt
         A real array shaped (component, *space, time) and its interval in seconds; a gather; an
         earlier result; a DataArray or a Stream; or a survey, for a method that takes a whole
-        data set.
+        data set or is fitted to one. The latter gives all the traces, in the files' order.
     **parameters
         The methods' own; `apply_to`, the components to work on; and `jobs`, the number of
         workers (default: one for each core). In a chain, each goes to the first method that has
@@ -56,11 +58,15 @@ def apply(
         parameters.pop("dt", None) if dt is None else dt,
     )
     calls = [_call(*each) for each in share_out(method, parameters)]
-    if survey and any(isinstance(call.method, SurveyMethod) for call in calls):
+    makes_one = any(isinstance(call.method, SurveyMethod) for call in calls)
+    if survey and (makes_one or any(map(is_fitted, calls))):
         samples = survey[0]
     gather = as_input(samples, dt)
     context = RunContext(jobs, on_notice=warn, survey=survey)
-    result = run_calls(gather, list(enumerate(calls)), context)
+    if survey and not makes_one:
+        result = run_on_survey(survey, list(enumerate(calls)), context)
+    else:
+        result = run_calls(gather, list(enumerate(calls)), context)
     for notice in result.notices:
         warnings.warn(notice, QuatseisWarning, stacklevel=2)
     earlier = samples if isinstance(samples, Applied) else None

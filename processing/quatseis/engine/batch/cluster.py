@@ -7,13 +7,14 @@ import secrets
 import threading
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from quatseis.engine.batch.work import Done, Work
+from quatseis.engine.fitting import Fit
 from quatseis.engine.pool import RunContext
 from quatseis.errors import DataError, ParameterError, QuatseisError
 from quatseis.formats.options import ReadOptions
@@ -42,6 +43,7 @@ class _Order:
     recipe: str
     gathers: tuple[int, ...] | None
     crop: tuple[int, ...] | None
+    fits: tuple[Fit, ...] = field(compare=False)
 
 
 def _stamps(survey: Survey, recipe: Recipe) -> tuple[str, ...]:
@@ -72,7 +74,9 @@ def _open(order: _Order) -> Work:
         raise unseen from None
     if _stamps(survey, recipe) != order.stamps:
         raise unseen
-    return Work(survey, recipe, order.gathers, order.crop, RunContext(1))
+    work = Work(survey, recipe, order.gathers, order.crop, RunContext(1))
+    work.fit(RunContext(1), order.fits)
+    return work
 
 
 def _do(order: _Order, unit: int) -> Done:
@@ -96,6 +100,7 @@ def _order_for(work: Work) -> _Order:
         json.dumps(work.recipe.but(steps=steps).model_dump()),
         None if work.chosen is None else tuple(work.chosen),
         None if work.crop is None else tuple(work.crop),
+        tuple(work.fits.values()),
     )
 
 

@@ -1,7 +1,7 @@
 """The units of a batch, and the work on one. It is the same in a thread and on another machine."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,7 +16,8 @@ from quatseis.engine.attributes import (
 from quatseis.engine.batch.log import Entry
 from quatseis.engine.cubes.columns import Columns, works_on_bricks
 from quatseis.engine.exporting.output_files import Processed
-from quatseis.engine.flow import run_flow
+from quatseis.engine.fitting import Fit, fit_key, fit_to_survey, fitted_to_survey
+from quatseis.engine.flow import calls_of, run_flow
 from quatseis.engine.pool import RunContext
 from quatseis.engine.rescaling import without_gain
 from quatseis.errors import (
@@ -66,6 +67,7 @@ class Work:
                     "them with select."
                 )
             self.gathers = [0]
+        self.fits: dict[Hashable, Fit] = {}
         self.blocks: Columns | AttributeBlocks | None = None
         if works_on_bricks(survey, recipe):
             self.blocks = Columns(survey, recipe, gathers, crop or (), context)
@@ -77,9 +79,19 @@ class Work:
     def __len__(self) -> int:
         return len(self.gathers if self.blocks is None else self.blocks)
 
+    def fit(self, context: RunContext, known: Sequence[Fit] = ()) -> None:
+        """Fit the steps that need the whole survey, unless their fits are `known` already."""
+        flows = fitted_to_survey(calls_of(self.recipe, context))
+        for at, calls in enumerate(flows):
+            part = context.part(at / len(flows), (at + 1) / len(flows))
+            fit = known[at] if known else fit_to_survey(self.survey, calls, part)
+            self.fits[fit_key(self.survey, calls)] = fit
+
     def do(self, unit: int, context: RunContext) -> Done:
         notices: list[str] = []
         context = replace(context.for_one_gather(), on_notice=notices.append, survey=self.survey)
+        for key, fit in self.fits.items():
+            context.survey_cache.put(key, fit)
         if self.blocks is not None:
             placed, result = self.blocks.process(unit, context)
             label = placed.gather.label or f"Block {unit + 1}"
