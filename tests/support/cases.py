@@ -7,7 +7,7 @@ from raw_gathers import shot, with_headers
 ON_A_CUBE = ("eigenimage", "rpca", "cp", "tensor-completion")
 WITH_PS = ("register", "refine-warp", "apply-warp")
 # These have tests of their own, with headers, a filter before them or a second input.
-NOT_ON_AN_ARRAY = ("nmo", "bin", "radon", "demultiple", "orthogonalize", *WITH_PS)
+NOT_ON_AN_ARRAY = ("nmo", "semblance", "bin", "radon", "demultiple", "orthogonalize", *WITH_PS)
 
 
 def settings_for(method, traces):

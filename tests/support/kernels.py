@@ -43,13 +43,17 @@ def compile_radon():
     quatseis.apply("radon", with_headers(shot(20, 100), offset=50 * np.arange(20)))
 
 
+def compile_velocity():
+    quatseis.apply("nmo", with_headers(shot(20, 100), offset=50 * np.arange(20)), velocity="auto")
+
+
 def compile_tracker():
     quatseis.track(np.tile(np.sin(np.arange(40.0)), (3, 1)), DT, seeds=[(1, 20 * DT)])
 
 
 if __name__ == "__main__":
     with ProcessPoolExecutor() as pool:
-        others = [pool.submit(each) for each in (compile_tracker, compile_radon)]
+        others = [pool.submit(each) for each in (compile_tracker, compile_velocity, compile_radon)]
         list(pool.map(compile_for, METHODS))
         for each in others:
             each.result()

@@ -1,6 +1,6 @@
 """Stacking velocities, picked at some places and times."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,6 +32,9 @@ class Velocities:
         sampled = np.array([np.interp(times, *self.functions[index]) for index in needed])
         return np.asarray(np.einsum("pn,pnt->pt", weights, sampled[which.reshape(nearest.shape)]))
 
+    def scaled(self, factor: float) -> "Velocities":
+        return replace(self, functions=[(times, factor * own) for times, own in self.functions])
+
     def vp_vs_at(self, places: Floats, times: Floats) -> Floats | None:
         """(place, time), or None for waves that are not converted."""
         if self.vp_vs is None:
@@ -52,3 +55,10 @@ class Velocities:
         if len(picked) > _NEIGHBOURS:  # A function fades out before another takes its place.
             weights -= 0.999 * weights[:, -1:]
         return nearest, weights / weights.sum(axis=1, keepdims=True)
+
+
+def interval_velocities(times: Floats, speeds: Floats) -> Floats:
+    """Return Dix's velocity above each pick, from the one before; NaN where there can be none."""
+    spans, sums = np.diff(times, prepend=0), np.diff(times * speeds**2, prepend=0)
+    squares = np.divide(sums, spans, out=np.square(speeds, dtype=float), where=spans > 0)
+    return np.asarray(np.sqrt(np.where(squares > 0, squares, np.nan)))

@@ -1,90 +1,155 @@
-"""Normal moveout."""
+"""Semblance with automatic picks, and normal moveout for PP and converted waves."""
 
-from typing import Literal
+from dataclasses import replace
 
 import numpy as np
 
 from quatseis.context import Context
-from quatseis.data.arrays import Samples
-from quatseis.data.gather import Gather
+from quatseis.data.attribute import Attribute
+from quatseis.data.gather import Axis, Gather
 from quatseis.data.result import Result
-from quatseis.errors import DataError
+from quatseis.errors import DataError, ParameterError
 from quatseis.framework.declaration import Inputs
-from quatseis.framework.kinds import Moveout
-from quatseis.framework.parameters import Parameters, parameter, sheet_parameter
-from quatseis.framework.velocity_input import (
-    VelocityInput,
-    places_of,
-    time_unit_parameter,
-    velocity_parameter,
+from quatseis.framework.kinds import Moveout, Transform
+from quatseis.framework.velocity_input import PICKED, VelocityInput, places_of
+from quatseis.methods.velocity.moveout import admit_offsets, correct
+from quatseis.methods.velocity.parameters import MoveoutParameters, ScanParameters
+from quatseis.methods.velocity.picking import automatic_picks
+from quatseis.methods.velocity.semblance import Scan, trial_speeds, velocity_panel
+from quatseis.methods.velocity.spread import Spread
+
+_SEMBLANCE = Attribute(
+    "semblance",
+    "Semblance",
+    "",
+    "Samples are 1 where all traces agree along the moveout of that velocity, and 0 for none.",
+    "fraction",
+    span=(0, 1),
+    fills_span=False,
 )
-from quatseis.methods.velocity.moveout import correct
-
-_BLOCK_SAMPLES = 2**17
 
 
-class MoveoutParameters(Parameters):
-    velocity: str | None = velocity_parameter("Stacking velocity.")
-    inverse: bool = parameter(False, "Put the moveout back.")
-    stretch: float = parameter(
-        0.5,
-        "Mute where a wavelet is lengthened by more than this share.",
-        limits=(0, 100),
-        usual=(0.1, 2),
-    )
-    time_unit: Literal["auto", "s", "ms"] = time_unit_parameter()
-    sheet: str = sheet_parameter()
-
-
-def _admit_offsets(gather: Gather) -> None:
-    read, offsets = gather.positions.read, gather.positions.offsets_m()
-    is_stated = offsets.any() or read("sx").any() or (gather.label and gather.trace_count == 1)
-    if not is_stated or len(gather.times) < 2:
-        raise DataError(
-            "Moveout needs offsets, and the headers have neither those nor coordinates. If they "
-            "are in other bytes, say where, as in words=offset=233."
+def _spread_of(gather: Gather, settings: ScanParameters, context: Context) -> Spread:
+    spread = Spread.of(gather, settings)
+    if settings.side != "both" and gather.samples.any() and not len(spread.offsets):
+        raise DataError(f"No live trace has a {settings.side} offset. Set side=both.")
+    if opposed := spread.opposed(settings):
+        context.notify(
+            f"The polarity of {', '.join(gather.components[row] for row in opposed)} changes "
+            "across the source, which the analysis allowed for. A stack would cancel: rotate to "
+            "radial first."
         )
+    if np.ptp(gather.positions.read("cdp")) and not np.ptp(gather.positions.points("s").real):
+        context.notify(
+            "These traces have several midpoints, so dip will bias their velocities. Set "
+            "gather_key=midpoint."
+        )
+    return spread.reversed_behind(opposed)
+
+
+def _resolve_scan(gather: Gather, settings: ScanParameters, context: Context) -> ScanParameters:
+    return settings.model_copy(update=dict(zip(("vmin", "vmax"), settings.span, strict=True)))
+
+
+def _semblance(inputs: Inputs, settings: ScanParameters, context: Context) -> Result:
+    gather = inputs.gather
+    spread = _spread_of(gather, settings, context)
+    picks = automatic_picks(spread, settings, context)
+    extras = {"picks": np.reshape([pick[:2] for pick in picks], (-1, 2))}
+    ratios = None if settings.vp_vs is None else np.array(settings.usual_vp_vs)
+    if ratios is not None:
+        extras["vp_vs"] = np.array([pick.vp_vs for pick in picks], float)
+        ratios = (
+            np.interp(gather.times, extras["picks"][:, 0], extras["vp_vs"]) if picks else ratios
+        )
+    panel = velocity_panel(spread, settings, ratios, context)
+    axis = Axis("velocity", trial_speeds(settings), unit="m/s")
+    own = Gather(panel, gather.dt, gather.start_time, gather.components, (axis,))
+    return Result.of(replace(own, quantity=_SEMBLANCE), extras)
+
+
+def _resolve_moveout(
+    gather: Gather, parameters: MoveoutParameters, context: Context
+) -> MoveoutParameters:
+    """Put this gather's own picks, as typed pairs, in place of "auto"."""
+    if parameters.velocity != "auto":
+        return parameters
+    if parameters.inverse:
+        raise ParameterError(
+            "Velocities cannot be picked on traces that are flat already. Give the velocity that "
+            "corrected them."
+        )
+    vp_vs = "auto" if parameters.vp_vs == PICKED else parameters.vp_vs
+    settings = ScanParameters(stretch=parameters.stretch, vp_vs=vp_vs)
+    spread = _spread_of(gather, settings, context)
+    rows = [pick if pick.vp_vs else pick[:2] for pick in automatic_picks(spread, settings, context)]
+    if not rows:
+        speeds, ratio = trial_speeds(settings), settings.usual_vp_vs
+        ratios = None if ratio is None else np.array(ratio)
+        power = Scan.of(spread, spread.times, speeds[:, None], ratios, settings).power()
+        rows = [(0.0, round(speeds[power.sum(axis=1).argmax()]), *filter(None, [ratio]))]
+        context.notify(
+            "No reflection stands out in some gathers, which got the one velocity that stacks "
+            "them best. Picks on supergathers would serve better."
+        )
+    typed = ",".join(":".join(f"{value:.10g}" for value in row) for row in rows)
+    return parameters.model_copy(update={"velocity": typed, "time_unit": "s"})
 
 
 def _moveout(inputs: Inputs, parameters: MoveoutParameters, context: Context) -> Result:
-    gather, velocities = inputs.gather, inputs.others["velocity"]
+    gather, velocities = inputs.gather, inputs.others["velocity"].scaled(parameters.percent / 100)
     offsets, places = gather.positions.offsets_m(), places_of(gather, velocities, context.notify)
     traces = gather.samples.reshape(len(gather.samples), len(offsets), -1)
-    size = max(1, _BLOCK_SAMPLES // traces.shape[-1])
-
-    def block(first: int) -> Samples:
-        rows, times = slice(first, first + size), gather.times
-        speeds = velocities.at(places[rows], times)
-        return correct(
-            traces[:, rows], times, offsets[rows], speeds, parameters.stretch, parameters.inverse
-        )
-
-    out = np.concatenate(list(context.map(block, range(0, len(offsets), size))), axis=1)
-    if (traces.any(axis=(0, 2)) & ~out.any(axis=(0, 2))).any():
+    out = correct(
+        traces,
+        gather.times,
+        offsets,
+        places,
+        velocities,
+        parameters.stretch,
+        context,
+        parameters.inverse,
+    )
+    if traces[:, ~out.any(axis=(0, 2))].any():
         context.notify("The stretch mute leaves nothing of some traces. Check the velocities.")
     return Result(out.reshape(gather.samples.shape))
 
 
 MENU_POSITION = 141
 METHODS = (
+    Transform(
+        "semblance",
+        "Velocity analysis",
+        "Prestack",
+        "Scans a midpoint gather's semblance over velocity, and picks its primaries.",
+        "Taner and Koehler (1969); Thomsen (1999)",
+        ScanParameters,
+        _semblance,
+        _resolve_scan,
+        admit=admit_offsets,
+        needs_time=True,
+        task="stack",
+        page="velocities",
+        working_bytes=lambda gather, settings: (
+            6 * gather.nbytes + 8 * settings.count * gather.nbytes / gather.trace_count / 4
+        ),
+        keywords="velocity analysis, velocity picking, pick velocities, velocity spectrum, velan, "
+        "constant-velocity stacks, CVS, interval velocity, Dix",
+    ),
     Moveout(
         "nmo",
         "Normal moveout",
         "Prestack",
-        "Flattens hyperbolic events with a table of velocities, or undoes that.",
-        "Common practice",
+        "Flattens reflections or converted waves with their velocities, or undoes that.",
+        "Common practice; Thomsen (1999)",
         MoveoutParameters,
         _moveout,
-        admit=_admit_offsets,
+        _resolve_moveout,
+        admit=admit_offsets,
         needs_time=True,
         task="stack",
         page="prestack",
         inputs=(VelocityInput("velocity", flattens=True),),
-        keywords="velocity, moveout, flatten, stretch mute",
-        helps_with={
-            "velocity analysis, velocity picking": (
-                "Applies velocities from a table or one number. It does not pick them."
-            )
-        },
+        keywords="moveout, flatten, stretch mute, velocity, PS moveout",
     ),
 )

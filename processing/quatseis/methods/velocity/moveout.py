@@ -1,50 +1,82 @@
 """Normal moveout and its inverse, by windowed-sinc interpolation."""
 
+from functools import cache
+
 import numpy as np
 
+from quatseis.context import Context
 from quatseis.data.arrays import Floats, Samples
+from quatseis.data.gather import Gather
+from quatseis.data.velocities import Velocities
+from quatseis.errors import DataError
 
-_HALF_TAPS, _FRACTIONS, _KAISER = 4, 512, 5.0
-_RAMP_SAMPLES = 5
-
-
-def _sinc_table() -> Samples:
-    distances = np.arange(1 - _HALF_TAPS, _HALF_TAPS + 1)[:, None] - np.linspace(
-        0, 1, _FRACTIONS + 1
-    )
-    taps = np.sinc(distances) * np.i0(_KAISER * np.sqrt(1 - (distances / _HALF_TAPS) ** 2))
-    return np.asarray(taps / taps.sum(axis=0), np.float32)
+_KAISER = 5.0
+_BLOCK_SAMPLES = 2**17
 
 
-def read_between(traces: Samples, places: Floats) -> Samples:
-    """(component, trace, time) at (trace, time) positions in samples; 0 where those are NaN."""
-    length = traces.shape[-1]
-    known = (places >= 0) & (places <= length - 1)
-    places = np.where(known, places, 0)
-    below, table = places.astype(np.intp), _sinc_table()
-    fractions = np.round((places - below) * _FRACTIONS).astype(np.intp)
-    padded = np.pad(traces, [(0, 0), (0, 0), (_HALF_TAPS - 1, _HALF_TAPS)]).reshape(len(traces), -1)
-    below += np.arange(len(below))[:, None] * (length + 2 * _HALF_TAPS - 1)
-    out = np.zeros((len(traces), *places.shape), np.float32)
-    for tap, weights in enumerate(table):
-        out += padded.take(below + tap, axis=1) * weights[fractions]
-    return np.asarray(out * known)
+def admit_offsets(gather: Gather) -> None:
+    read, offsets = gather.positions.read, gather.positions.offsets_m()
+    is_stated = offsets.any() or read("sx").any() or (gather.label and gather.trace_count == 1)
+    if not is_stated or len(gather.times) < 2:
+        raise DataError(
+            "Moveout needs offsets, and the headers have neither those nor coordinates. If they "
+            "are in other bytes, say where, as in words=offset=233."
+        )
+
+
+@cache
+def _sinc_taps(count: int, fractions: int) -> Samples:
+    half = count // 2
+    distances = np.arange(1 - half, half + 1)[:, None] - np.linspace(0, 1, fractions + 1)
+    taps = np.sinc(distances) * np.i0(_KAISER * np.sqrt(1 - (distances / half) ** 2))
+    return np.asarray(taps / taps.sum(axis=0), np.float32).T.ravel()
 
 
 def correct(
-    traces: Samples, times: Floats, offsets: Floats, speeds: Floats, stretch: float, inverse: bool
+    traces: Samples,
+    times: Floats,
+    offsets: Floats,
+    places: Floats,
+    velocities: Velocities,
+    stretch: float,
+    context: Context,
+    inverse: bool = False,
 ) -> Samples:
-    """`speeds` are (trace, time). Whatever is stretched by more than `stretch` is muted."""
-    dt = times[1] - times[0]
-    arrivals = np.copysign(np.hypot(times, offsets[:, None] / speeds), times + 1e-12)
-    usable = np.gradient(arrivals, dt, axis=1) * (1 + stretch) >= 1 - 1e-9
-    # Where velocity rises fast, hyperbolas cross, and the deeper one keeps the sample.
-    usable &= arrivals <= np.minimum.accumulate(arrivals[:, ::-1], axis=1)[:, ::-1]
-    if not inverse:
-        ramp = np.minimum(np.cumsum(usable, axis=1) / _RAMP_SAMPLES + usable[:, :1], 1) * usable
-        return np.asarray(read_between(traces, (arrivals - times[0]) / dt) * ramp, np.float32)
-    places, steps = np.full(arrivals.shape, np.nan), np.arange(len(times))
-    for row, own, kept in zip(places, arrivals, usable, strict=True):
-        if kept.any():
-            row[:] = np.interp(times, own[kept], steps[kept], np.nan, np.nan)
-    return read_between(traces, places)
+    """Return (component, trace, time), muted where stretched by more than `stretch`.
+
+    `places` (trace, word) say where the traces lie among the velocities.
+    """
+    from quatseis.methods.velocity.kernel import FRACTIONS, TAPS, move
+
+    size, taps = max(1, _BLOCK_SAMPLES // len(times)), _sinc_taps(TAPS, FRACTIONS)
+
+    def block(first: int) -> Samples:
+        rows = slice(first, first + size)
+        # The traces of one midpoint share their function.
+        is_new = np.r_[True, np.diff(places[rows], axis=0).any(axis=1)]
+        distinct, which = places[rows][is_new], np.cumsum(is_new) - 1
+        speeds, ratios = velocities.at(distinct, times), velocities.vp_vs_at(distinct, times)
+        padded = np.zeros((len(traces), len(which), len(times) + TAPS - 1), np.float32)
+        padded[..., TAPS // 2 - 1 : -TAPS // 2] = traces[:, rows]
+        out = np.empty(traces[:, rows].shape, np.float32)
+        curves = for_kernel(speeds), for_kernel(ratios)
+        move(
+            padded,
+            times,
+            offsets[rows].astype(float),
+            which,
+            *curves,
+            float(stretch),
+            inverse,
+            taps,
+            out,
+        )
+        return out
+
+    blocks = list(context.map(block, range(0, len(offsets), size)))
+    return blocks[0] if len(blocks) == 1 else np.concatenate(blocks, axis=1)
+
+
+def for_kernel(functions: Floats | None) -> Floats:
+    """Return (function, time) as the one type that the kernels are compiled for."""
+    return np.zeros((0, 0)) if functions is None else np.array(functions, float, order="C")
