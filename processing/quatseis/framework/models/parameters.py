@@ -2,6 +2,7 @@
 
 from typing import Any, Literal
 
+from quatseis.data.velocities import VP_VS_LIMITS
 from quatseis.framework.parameters import Parameters, parameter, sheet_parameter
 from quatseis.framework.velocity_input import time_unit_parameter
 
@@ -15,6 +16,19 @@ def model_parameter(help: str) -> Any:
     )
     return parameter(
         None, help + forms, kind="file", none_means="none", usual=(1000, 6000), logarithmic=True
+    )
+
+
+def converted_parameter() -> Any:
+    """Declare `vp_vs`, of the type `VpVs`, for a method whose model stays that of P waves."""
+    return parameter(
+        None,
+        "Vp/Vs, for converted waves in PS time: a number, or picked for that of the picks or the "
+        "model. It does not apply to a vertical or pressure component among others.",
+        limits=VP_VS_LIMITS,
+        usual=(1, 5),
+        none_means="PP waves",
+        title="Vp/Vs",
     )
 
 

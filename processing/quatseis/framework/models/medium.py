@@ -1,0 +1,139 @@
+"""The velocities under a stack's traces, as they relate its times to depths."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from quatseis.data.arrays import Floats, Samples
+from quatseis.data.footprint import Sites
+from quatseis.data.gather import Domain, Gather
+from quatseis.data.limits import describe_bytes, memory_budget
+from quatseis.data.sensor import directions_of
+from quatseis.data.velocity_model import VelocityModel
+from quatseis.errors import ParameterError
+from quatseis.formats.survey import Notify
+from quatseis.framework.models.sampling import as_interval, velocities_at
+from quatseis.framework.velocity_input import VpVs
+from quatseis.numerics.resampling import Stretch, positions_in
+from quatseis.numerics.velocities import depths_at, interpolated, two_way_times
+
+_ROUND_STEPS = np.array([1, 2, 2.5, 4, 5, 10])
+_COARSEST_DT = 0.004
+
+
+@dataclass(frozen=True, eq=False)
+class Medium:
+    """`speeds` turn two-way time into depth, as dz = speed dt / 2.
+
+    They are (trace, time), or one row for all traces, at `times` from 0.
+    """
+
+    speeds: Samples
+    times: Floats
+
+    @cached_property
+    def depths(self) -> Floats:
+        return depths_at(self.speeds, self.times)
+
+    @property
+    def lateral_change(self) -> float:
+        """The greatest difference at one time, as a share of the mean."""
+        return float((np.ptp(self.speeds, axis=0) / self.speeds.mean(axis=0)).max())
+
+    def averaged(self) -> "Medium":
+        return Medium(self.speeds.mean(axis=0, keepdims=True), self.times)
+
+    def times_of(self, vertical: Floats, domain: Domain) -> Floats:
+        """Return the two-way times of an axis: one row, or in depth one for each row of speeds."""
+        if domain == "time":
+            return vertical
+        return np.array([continued(vertical, column, self.times) for column in self.depths])
+
+    def speeds_at(self, times: Floats) -> Samples:
+        """Return a row for each of its own, at times such as `times_of` gives."""
+        return np.asarray(interpolated(self.speeds[None], self.times, times)[0])
+
+
+def continued(wanted: Floats, own: Floats, values: Floats) -> Floats:
+    """Interpolate, and go on past both ends at the slopes there."""
+    first, last = np.diff(values[:2]) / np.diff(own[:2]), np.diff(values[-2:]) / np.diff(own[-2:])
+    beyond = first * np.minimum(wanted - own[0], 0) + last * np.maximum(wanted - own[-1], 0)
+    return np.asarray(np.interp(wanted, own, values) + beyond)
+
+
+def resampled(traces: Samples, own: Floats, wanted: Floats) -> Samples:
+    """Return (trace, sample) seismic at other times. Each axis is one row, or one for a trace."""
+    if own.shape[-1] == wanted.shape[-1] and np.allclose(own, wanted, 0, 1e-6 * np.ptp(own)):
+        return traces
+    return Stretch(positions_in(own, wanted), traces.shape[-1]).forward(traces)
+
+
+def round_step(most: float) -> float:
+    """Return a round sample interval that is no coarser than this."""
+    steps = _ROUND_STEPS * 10.0 ** math.floor(math.log10(most))
+    return float(f"{steps[steps <= most * (1 + 1e-6)].max():.3g}")
+
+
+def axis_to(end: float, step: float, traces: int) -> Floats:
+    """Return an axis from 0, or refuse one on which the traces would not fit in memory."""
+    count = max(2, math.ceil(end / step - 1e-6) + 1)
+    if (needed := 4 * count * traces) > memory_budget():
+        raise ParameterError(
+            f"Samples {step:g} apart down to {end:.5g} would take {describe_bytes(needed)}, and "
+            f"the limit here is {describe_bytes(memory_budget())}. Set a larger step."
+        )
+    return step * np.arange(count, dtype=float)
+
+
+def medium_under(
+    model: VelocityModel, sites: Sites, gather: Gather, dt: float | None, notify: Notify
+) -> Medium:
+    """Return the medium down to a gather's last sample. `dt` is for a gather that lies in depth."""
+    end, model = max(float(gather.vertical[-1]), gather.dt), as_interval(model, notify)
+    if gather.domain == "depth":
+        depths = axis_to(end, gather.dt, gather.trace_count)
+        speeds = _rows(velocities_at(model, sites, depths, "interval", "depth", notify))
+        dt = dt or round_step(min(_COARSEST_DT, 2 * gather.dt / float(speeds.max())))
+        end = float(two_way_times(speeds, depths).max())
+    times = axis_to(end, dt if dt and gather.domain == "depth" else gather.dt, gather.trace_count)
+    return Medium(_rows(velocities_at(model, sites, times, "interval", "time", notify)), times)
+
+
+def _rows(velocities: Samples) -> Samples:
+    """Return the P velocities, as one row if all rows are alike."""
+    speeds = velocities[0]
+    is_uniform = not speeds.strides[0] or (np.ptp(speeds, axis=0) <= 1e-5 * speeds[0]).all()
+    return np.array(speeds[:1]) if is_uniform else np.asarray(speeds)
+
+
+def converted_rows(gather: Gather, vp_vs: VpVs, notify: Notify) -> list[bool]:
+    """Return which components hold converted waves. Among several, Z, P and PP do not."""
+    if vp_vs is None or len(gather.components) == 1:
+        return [vp_vs is not None] * len(gather.components)
+    each = zip(gather.components, directions_of(gather.components), strict=True)
+    rows = [name.upper() != "PP" and direction not in ("Z", "P") for name, direction in each]
+    if plain := [name for name, row in zip(gather.components, rows, strict=True) if not row]:
+        notify(f"{', '.join(plain)} was taken as PP waves, and any others as PS.")
+    return rows
+
+
+def for_converted_waves(model: VelocityModel, vp_vs: VpVs, notify: Notify) -> VelocityModel:
+    """Return the velocity 2 vp vs / (vp + vs) of the way down and up, against depth or PS time."""
+    model = as_interval(model, notify)
+    vp = model.values[:1]
+    if isinstance(vp_vs, str) and "VS" in model.properties and model.domain == "depth":
+        vs = np.where(model.values[1:2] > 0, model.values[1:2], vp)  # Water carries P both ways.
+        return replace(model, values=2 * vp * vs / (vp + vs), properties=model.properties[:1])
+    if isinstance(vp_vs, str):
+        if not (model.picks and model.picks.vp_vs):
+            raise ParameterError(
+                "These velocities have no Vp/Vs. Set vp_vs to a number, or give picks that have "
+                "it, or a model with Vs in depth."
+            )
+        vp_vs = float(np.mean(np.concatenate(model.picks.vp_vs)))
+    legs = (1 + (vp_vs or 1)) / 2
+    if model.domain == "time":
+        model = replace(model, step=model.step * legs, start=model.start * legs)
+    return replace(model, values=vp / np.float32(legs), properties=model.properties[:1])

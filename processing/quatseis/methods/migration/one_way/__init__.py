@@ -1,0 +1,1 @@
+"""One-way extrapolation in depth, for stacks and for shots."""

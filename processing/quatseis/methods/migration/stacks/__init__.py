@@ -1,0 +1,1 @@
+"""Migration and demigration of stacks, in 2D and 3D."""
