@@ -39,7 +39,9 @@ def stack():
     [
         (Earth(), {"velocity": 2000}, -28),
         (Earth(0.6), {"velocity": "rms"}, -28),
-        pytest.param(Earth(0.6), {"velocity": "rms", "domain": "depth"}, -28, marks=pytest.mark.slow),
+        pytest.param(
+            Earth(0.6), {"velocity": "rms", "domain": "depth"}, -28, marks=pytest.mark.slow
+        ),
         pytest.param(Earth(0.6, 0.4), {"velocity": "grid"}, -22, marks=pytest.mark.slow),
         pytest.param(
             Earth(0.6, mode="PS"), {"velocity": "grid", "vp_vs": 2}, -28, marks=pytest.mark.slow
@@ -73,7 +75,9 @@ def test_a_cube_s_diffraction_collapses_and_a_flat_event_keeps_its_amplitude(alg
     x, y = np.ix_(12.5 * np.arange(-12, 12), 20.0 * np.arange(-7, 9))
     times = DT * np.arange(64)
     arrival = np.sqrt(0.08**2 + (x**2 + y**2) / 1000**2)[..., None]
-    cube = np.array([ricker(times - arrival) / arrival**2, ricker(times - 0.05 + 0 * arrival)], "f4")
+    cube = np.array(
+        [ricker(times - arrival) / arrival**2, ricker(times - 0.05 + 0 * arrival)], "f4"
+    )
     image = migrated(Gather(cube, DT), velocity=2000, spacing=(12.5, 20), algorithm=algorithm)
     envelope = np.abs(scipy.signal.hilbert(image.samples[0]))
     assert np.unravel_index(envelope.argmax(), envelope.shape) == (12, 7, 20)

@@ -51,9 +51,14 @@ class Medium:
             return vertical
         return np.array([continued(vertical, column, self.times) for column in self.depths])
 
-    def speeds_at(self, times: Floats) -> Samples:
-        """Return a row for each of its own, at times such as `times_of` gives."""
-        return np.asarray(interpolated(self.speeds[None], self.times, times)[0])
+    def speeds_under(self, own: "Medium", vertical: Floats, domain: Domain) -> Samples:
+        """Return its speeds at the samples of an image whose times are those of another medium."""
+        depths = vertical
+        if domain == "time":
+            depths = interpolated(own.depths[None], own.times, vertical)[0].astype(float)
+        rows = max(len(self.speeds), len(np.atleast_2d(depths)))
+        speeds = np.broadcast_to(self.speeds, (1, rows, len(self.times)))
+        return np.asarray(interpolated(speeds, self.depths, depths)[0])
 
 
 def continued(wanted: Floats, own: Floats, values: Floats) -> Floats:

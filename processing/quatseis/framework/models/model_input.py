@@ -27,7 +27,7 @@ from quatseis.formats.models.plausible import in_si_units
 from quatseis.formats.options import NONE, ReadOptions
 from quatseis.formats.survey import Notify, Survey
 from quatseis.framework.further_inputs import DataSetInput, Given
-from quatseis.framework.models.parameters import ModelParameters
+from quatseis.framework.models.parameters import HeldModelParameters, ModelParameters
 from quatseis.framework.velocity_input import VelocityInput
 
 _LATEST_S = 100
@@ -120,11 +120,11 @@ class ModelInput(VelocityInput, DataSetInput):
         )
 
 
-def _kind(parameters: ModelParameters, usual: VelocityKind) -> VelocityKind:
+def _kind(parameters: HeldModelParameters, usual: VelocityKind) -> VelocityKind:
     return usual if parameters.velocity_kind == "auto" else parameters.velocity_kind
 
 
-def held_model(gather: Gather, parameters: ModelParameters, notify: Notify) -> VelocityModel:
+def held_model(gather: Gather, parameters: HeldModelParameters, notify: Notify) -> VelocityModel:
     """Return the model in a gather, in whichever unit it has."""
     stated = stated_kind(gather)
     kind = _kind(parameters, stated or ("rms" if gather.domain == "time" else "interval"))

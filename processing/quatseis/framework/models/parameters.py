@@ -32,7 +32,24 @@ def converted_parameter() -> Any:
     )
 
 
-class ModelParameters(Parameters):
+class HeldModelParameters(Parameters):
+    """Says what a model holds, where it does not say so itself."""
+
+    velocity_kind: Literal["auto", "rms", "interval"] = parameter(
+        "auto",
+        "What the given velocities are. auto takes the model's word, and otherwise RMS in time "
+        "and interval in depth.",
+        advanced=True,
+    )
+    velocity_unit: Literal["auto", "m/s", "km/s", "ft/s"] = parameter(
+        "auto",
+        "The unit of velocities that do not state one. auto takes m/s, and refuses what looks "
+        "like another.",
+        advanced=True,
+    )
+
+
+class ModelParameters(HeldModelParameters):
     """The base of the parameters of a method that has a `ModelInput`."""
 
     cell: float | None = parameter(
@@ -58,18 +75,6 @@ class ModelParameters(Parameters):
         "The nodes along x and z, for a model's file that does not state them.",
         limits=(1, 10**6),
         none_means="the file's",
-        advanced=True,
-    )
-    velocity_kind: Literal["auto", "rms", "interval"] = parameter(
-        "auto",
-        "What the given velocities are. auto takes the model's word, and otherwise RMS in time "
-        "and interval in depth.",
-        advanced=True,
-    )
-    velocity_unit: Literal["auto", "m/s", "km/s", "ft/s"] = parameter(
-        "auto",
-        "The unit of velocities that do not state one. auto takes m/s, and refuses what looks "
-        "like another.",
         advanced=True,
     )
     time_unit: Literal["auto", "s", "ms"] = time_unit_parameter()

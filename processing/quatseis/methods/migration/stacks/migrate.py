@@ -36,7 +36,6 @@ from quatseis.methods.migration.stacks.layout import Layout, layout_of
 from quatseis.methods.migration.stacks.operators import TAPERED_SHARE
 from quatseis.methods.migration.stacks.parameters import MigrateParameters
 from quatseis.numerics.levels import peak_amplitude
-from quatseis.numerics.velocities import interpolated
 
 # The share of the energy that may lie above an automatic fmax.
 _LOST_ENERGY = 1e-5
@@ -100,7 +99,7 @@ def migrate(inputs: Inputs, parameters: MigrateParameters, context: Context) -> 
         ]
         before = gather.with_samples(np.reshape(moved, (-1, *shape)))
         before = replace(before, dt=float(vertical[1]), start_time=0.0, domain=domain)
-    speeds = _p_velocities(media[False], own[0], vertical, domain)
+    speeds = media[False].speeds_under(own[0], vertical, domain)
     under = np.broadcast_to(speeds, out.shape[1:]).reshape(1, *shape)
     return Regridded(
         out.reshape(-1, *shape),
@@ -170,14 +169,6 @@ def _output_axis(
     suits = model.domain == "depth" and needed / 4 <= model.step <= needed
     step = step or (model.step if suits else round_step(needed))
     return axis_to(max(float(m.depths.max()) for m in media), step, gather.trace_count)
-
-
-def _p_velocities(plain: Medium, own: Medium, vertical: Floats, domain: Domain) -> Samples:
-    """Return the interval P velocities at the samples of an image that `own` made."""
-    depths = vertical
-    if domain == "time":
-        depths = interpolated(own.depths[None], own.times, vertical)[0].astype(float)
-    return np.asarray(interpolated(plain.speeds[None], plain.depths, depths)[0])
 
 
 def working_bytes(gather: Gather, layout: Layout, algorithm: str, varies: bool) -> float:

@@ -1,0 +1,1 @@
+"""Steps that make, convert and smooth velocity models."""
