@@ -7,13 +7,17 @@ import numpy as np
 import pytest
 
 import quatseis
+from quatseis.engine.pool import RunContext
 from quatseis.methods.deblending.operator import Blender, record_length
+from quatseis.methods.migration.one_way.extrapolator import DepthStep, Plane
+from quatseis.methods.migration.stacks.operators import Band, PhaseShift, SplitStep, Stolt
 from quatseis.methods.radon.operator import Radon
 from quatseis.methods.regularize.operators import Interpolation, PlaneWaves, Wavenumbers
 from quatseis.methods.waves.propagation.born import Born
 from quatseis.methods.waves.propagation.medium import Medium, Shot
 from quatseis.methods.waves.propagation.propagator import Propagator
 from quatseis.numerics.operators import Weighted
+from quatseis.numerics.resampling import Stretch
 
 EXAMPLES = []
 
@@ -95,6 +99,48 @@ def acoustic_scattering(rng):
 def elastic_scattering_under_water(rng):
     vp, density = rng.uniform(1500, 2500, (2, 14, 11))
     return scattering(rng, Medium(vp, 20, vp / 2 * (np.arange(11) > 3), density), ("z", "x"))
+
+
+def stack_grid(rng):
+    shape = (9,) if rng.random() < 0.5 else (5, 4)
+    plane = Plane.around(shape, (10, 14)[: len(shape)], [3] * len(shape))
+    return plane, Band.of(0.004, 21, 1.5, rng.choice([80, 125]))
+
+
+@example
+def stretch(rng):
+    return Stretch(rng.uniform(-2, 14, (3, 20)), 12), rng.standard_normal((3, 12), np.float32)
+
+
+@example
+def depth_step(rng):
+    plane, band = stack_grid(rng)
+    step = DepthStep(plane, band.hertz, rng.uniform(4e-4, 7e-4, plane.shape), 8.0, -1)
+    field = rng.standard_normal((2, len(band.hertz), *plane.padded, 2), np.float32)
+    return step, field.view(np.complex64)[..., 0]
+
+
+@example
+def stolt(rng):
+    plane, band = stack_grid(rng)
+    image = rng.standard_normal((*plane.shape, band.length), np.float32)
+    return Stolt(plane, band, 1e-3, rng.uniform(0.5, 1), RunContext(1)), image
+
+
+@example
+def phase_shift(rng):
+    plane, band = stack_grid(rng)
+    layers = rng.uniform(5e-4, 1e-3, 6), rng.uniform(3, 6, 6)
+    image = rng.standard_normal((*plane.shape, 6), np.float32)
+    return PhaseShift(plane, band, *layers, RunContext(1)), image
+
+
+@example
+def split_step(rng):
+    plane, band = stack_grid(rng)
+    layers = rng.uniform(5e-4, 1e-3, (6, *plane.shape)), rng.uniform(3, 6, 6)
+    image = rng.standard_normal((*plane.shape, 6), np.float32)
+    return SplitStep(plane, band, *layers, rng.choice([1, 4]), RunContext(1)), image
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -5,9 +5,12 @@ import numpy as np
 from raw_gathers import shot, with_headers
 
 ON_A_CUBE = ("eigenimage", "rpca", "cp", "tensor-completion")
+ON_A_MODEL = ("convert-velocity", "smooth-model")
 WITH_PS = ("register", "refine-warp", "apply-warp")
 # These have tests of their own, with headers, a filter before them or a second input.
 NOT_ON_AN_ARRAY = ("nmo", "semblance", "bin", "radon", "demultiple", "orthogonalize", *WITH_PS)
+
+NOT_ON_AN_ARRAY += ON_A_MODEL
 
 
 def settings_for(method, traces):
@@ -21,6 +24,10 @@ def settings_for(method, traces):
         "shift": {"picks": "auto"},
         "blending-study": {"factors": [2], "draws": 1, "iterations": 2},
         "regularize": {"positions": 20.0 * np.arange(traces) + np.arange(traces) ** 2 % 7},
+        "migrate": {"velocity": 2000, "spacing": 10},
+        "make-model": {"velocity": 2000},
+        "convert-velocity": {"velocity_kind": "interval"},
+        "time-depth": {"velocity": 2000},
         "dl-interpolate": {"iterations": 2},
     }.get(method, {})
 
@@ -38,12 +45,17 @@ def case_for(method, traces, length, components=3, spoil=np.asarray):
         samples[:, 2::3] = 0
     space = space_for(method, traces) if traces > 2 else (traces,)
     samples = spoil(samples.reshape(components, *space, length))
+    if method in ON_A_MODEL:
+        usual = np.array([3000, 1500, 2200, 1], np.float32)[:components, None, None]
+        samples = usual * (1 + 0.1 * np.tanh(samples))
     gather = with_headers(samples, offset=25 * places, sx=500 - 5 * places, gx=500 + 20 * places)
     settings = settings_for(method, traces)
     if method in ("register", "refine-warp", "apply-warp"):
         settings = {"ps": np.repeat(samples, 2, axis=-1)}
     if method in ("refine-warp", "apply-warp"):
         settings["warp"] = np.broadcast_to(2 * gather.times, (1, *space, length))
+    if method == "make-model":
+        settings = {"velocity": np.ones((2, 40, 4)) * [[[3000]], [[1500]]], "cell": 50}
     if method == "orthogonalize":
         settings = {"original": samples + samples[..., ::-1]}
     return gather, {"velocity": 2000} if method == "nmo" else settings

@@ -47,6 +47,11 @@ def compile_velocity():
     quatseis.apply("nmo", with_headers(shot(20, 100), offset=50 * np.arange(20)), velocity="auto")
 
 
+def compile_migration():
+    for algorithm in ("phase-shift", "pspi"):
+        quatseis.apply("migrate", shot(8, 20), DT, velocity=2000, spacing=10, algorithm=algorithm)
+
+
 def compile_tracker():
     quatseis.track(np.tile(np.sin(np.arange(40.0)), (3, 1)), DT, seeds=[(1, 20 * DT)])
 
@@ -54,6 +59,7 @@ def compile_tracker():
 if __name__ == "__main__":
     with ProcessPoolExecutor() as pool:
         others = [pool.submit(each) for each in (compile_tracker, compile_velocity, compile_radon)]
+        others.append(pool.submit(compile_migration))
         list(pool.map(compile_for, METHODS))
         for each in others:
             each.result()

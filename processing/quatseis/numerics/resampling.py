@@ -14,11 +14,11 @@ _BLOCK_SAMPLES = 2**16
 
 
 @cache
-def _sinc_table() -> Samples:
-    distances = np.arange(1 - _HALF_TAPS, _HALF_TAPS + 1)[:, None] - np.linspace(
-        0, 1, _FRACTIONS + 1
-    )
-    taps = np.sinc(distances) * np.i0(_KAISER * np.sqrt(1 - (distances / _HALF_TAPS) ** 2))
+def sinc_table(count: int = 2 * _HALF_TAPS, fractions: int = _FRACTIONS) -> Samples:
+    """Return (tap, fraction): the weights that read at each fraction of a sample, from 0 to 1."""
+    half = count // 2
+    distances = np.arange(1 - half, half + 1)[:, None] - np.linspace(0, 1, fractions + 1)
+    taps = np.sinc(distances) * np.i0(_KAISER * np.sqrt(1 - (distances / half) ** 2))
     return np.asarray(taps / taps.sum(axis=0), np.float32)
 
 
@@ -31,12 +31,12 @@ def _first_taps(places: Floats, length: int) -> tuple[Indices, Indices, Mask]:
     return below + np.arange(len(below))[:, None] * (length + _MARGIN), fractions, known
 
 
-def read_between(traces: Numbers, places: Floats) -> Numbers:
+def _read_between(traces: Numbers, places: Floats) -> Numbers:
     """(component, trace, time) at (trace, time) positions in samples; 0 where those are NaN."""
     firsts, fractions, known = _first_taps(places, traces.shape[-1])
     padded = np.pad(traces, [(0, 0), (0, 0), (_HALF_TAPS - 1, _HALF_TAPS)]).reshape(len(traces), -1)
     out = np.zeros((len(traces), *places.shape), "c8" if np.iscomplexobj(traces) else "f4")
-    for tap, weights in enumerate(_sinc_table()):
+    for tap, weights in enumerate(sinc_table()):
         out += padded.take(firsts + tap, axis=1) * weights[fractions]
     return np.asarray(out * known)
 
@@ -54,7 +54,7 @@ class Stretch:
     def forward(self, traces: Numbers) -> Numbers:
         out = np.empty((len(traces), self.places.shape[-1]), traces.dtype)
         for rows, places in self._blocks(len(traces)):
-            out[rows] = read_between(traces[None, rows], places)[0]
+            out[rows] = _read_between(traces[None, rows], places)[0]
         return out
 
     def adjoint(self, stretched: Numbers) -> Numbers:
@@ -62,7 +62,7 @@ class Stretch:
         for rows, places in self._blocks(len(stretched)):
             firsts, fractions, known = _first_taps(places, self.length)
             padded = np.zeros((len(places), self.length + _MARGIN), stretched.dtype)
-            for tap, weights in enumerate(_sinc_table()):
+            for tap, weights in enumerate(sinc_table()):
                 shares = stretched[rows] * (weights[fractions] * known)
                 np.add.at(padded.reshape(-1), firsts.ravel() + tap, shares.ravel())
             out[rows] = padded[:, _HALF_TAPS - 1 : -_HALF_TAPS]

@@ -138,6 +138,8 @@ def held_model(gather: Gather, parameters: HeldModelParameters, notify: Notify) 
             "RMS velocities lie in time, and this model lies in depth. Set velocity_kind=interval, "
             "or open it with domain=time."
         )
+    if kind == "rms" and len(gather.samples) > 1:
+        notify("Of RMS velocities, only the first component is used, as those of P waves.")
     return model_of(gather, kind)
 
 

@@ -9,8 +9,8 @@ from quatseis.data.arrays import Floats, Samples
 from quatseis.data.gather import Gather
 from quatseis.data.velocities import Velocities
 from quatseis.errors import DataError
+from quatseis.numerics.resampling import sinc_table
 
-_KAISER = 5.0
 _BLOCK_SAMPLES = 2**17
 
 
@@ -26,10 +26,7 @@ def admit_offsets(gather: Gather) -> None:
 
 @cache
 def _sinc_taps(count: int, fractions: int) -> Samples:
-    half = count // 2
-    distances = np.arange(1 - half, half + 1)[:, None] - np.linspace(0, 1, fractions + 1)
-    taps = np.sinc(distances) * np.i0(_KAISER * np.sqrt(1 - (distances / half) ** 2))
-    return np.asarray(taps / taps.sum(axis=0), np.float32).T.ravel()
+    return sinc_table(count, fractions).T.ravel()
 
 
 def correct(
