@@ -18,6 +18,7 @@ from quatseis.project.recipe import Step
 from quatseis_desktop.shown_units import ShownUnit
 
 OPTION_LABELS = {
+    "files_are": "Files are",
     "container": "Container",
     "endian": "Byte order",
     "format": "Sample format",
@@ -39,6 +40,10 @@ OPTION_LABELS = {
     "tile": "Cube in tiles of",
     "length_unit": "Lengths in",
     "weighting": "Trace weighting",
+    "record_numbers": "Record numbers",
+    "delay": "Start, to the shot",
+    "locations": "Locations",
+    "shot_points": "Source stations",
 }
 _OTHER_LABELS = {"apply_to": "Apply to", "crop_time": "Times", "crop_traces": "Traces"}
 _SENTENCE = r"(?:[^.]|\.(?=\S))*"

@@ -113,7 +113,7 @@ def test_the_demo_writes_a_project_that_replays_and_draws(command, tmp_path):
         ("run qssa a.sgy -o . --overwrite", "is an input"),
         ("run qssa a.sgy -o a.sgy/out", "Cannot write"),
         ("run absent.qseis -o out", "cannot be read"),
-        ("info .", "not a file"),
+        ("info . a.sgy", "given twice"),
         ("figure a.qseis -o a.gif", ".png, .pdf or .svg"),
     ],
 )

@@ -1,7 +1,5 @@
 """Header words that change what the samples mean, and files that are not what they seem."""
 
-import struct
-
 import numpy as np
 import pytest
 
@@ -87,18 +85,10 @@ def test_depth_data_opens_with_a_notice(tmp_path, text, words, is_depth):
     assert survey[0].domain == ("depth" if is_depth else "time")
 
 
-@pytest.mark.parametrize("order", "<>")
-def test_seg2_is_refused_by_name(tmp_path, order):
-    start = struct.pack(order + "4H24xIH", 0x3A55, 1, 4, 1, 36, 0x4422)
-    (tmp_path / "1.dat").write_bytes(start + bytes(5000))
-    with pytest.raises(quatseis.QuatseisError, match="is a SEG-2 file"):
-        quatseis.open(tmp_path / "1.dat")
-
-
-def test_the_recorders_files_are_refused_by_name(shared):
-    for suffix, name in {"seg2": "SEG-2", "segd": "SEG-D", "fcnt": "SEG-D"}.items():
+def test_segd_is_refused_by_name_and_with_advice(shared):
+    for suffix in ("segd", "fcnt"):
         for path in (shared / "surveys" / "formats").glob(f"*.{suffix}"):
-            with pytest.raises(quatseis.QuatseisError, match=f"is a {name} file"):
+            with pytest.raises(quatseis.QuatseisError, match=r"is a SEG-D file.*segdread"):
                 quatseis.open(path)
 
 

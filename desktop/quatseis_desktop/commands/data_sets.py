@@ -8,12 +8,13 @@ import numpy as np
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
-from quatseis.data.limits import MAX_COMPONENTS, describe_bytes
+from quatseis.data.limits import describe_bytes
 from quatseis.engine import disk_cache
 from quatseis.engine.data_sets import is_ready, open_source
 from quatseis.engine.pool import RunContext
 from quatseis.errors import ParameterError, QuatseisError
 from quatseis.formats.components import are_named_as_components, in_usual_order
+from quatseis.formats.folders import abridged
 from quatseis.formats.notices import counted
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.survey import Survey
@@ -68,31 +69,39 @@ class DataSets(QObject):
             self.add_files(paths)
 
     def add_files(self, paths: Sequence[Path]) -> None:
-        """Files that are components become one data set, and others one each."""
+        """Files that are components or shots become one data set, and others one each."""
         paths = in_usual_order(paths)
 
-        def could_be_one(_: RunContext) -> bool:
+        def relation(_: RunContext) -> str:
+            """Return "components", "shots" or nothing, for what the files could be together."""
             try:
-                return len(Survey(paths, ReadOptions.checked({})).components) == len(paths)
+                survey = Survey(paths, ReadOptions.checked({}))
             except QuatseisError:
-                return False
+                return ""
+            if len(survey.files) < len(survey.stamps):
+                return "shots" if len(survey) <= len(survey.stamps) else ""
+            return "components" if len(survey.components) == len(paths) else ""
 
-        def divide(is_possible: bool) -> None:
+        def add_each(lists: Sequence[Sequence[Path]]) -> None:
+            try:
+                self.add([FileSet.of(each) for each in lists])
+            except QuatseisError as error:  # A folder may hold no shots.
+                self._refuse(str(error))
+
+        def divide(kind: str) -> None:
             question = (
-                f"Are {', '.join(path.name for path in paths)} the components of one data set? "
-                "If not, each becomes a data set of its own."
+                f"Are {', '.join(abridged([path.name for path in paths]))} the {kind} of one data "
+                "set? If not, each becomes a data set of its own."
             )
-            is_one = is_possible and self._confirm("Add files", question)
-            self.add([FileSet.of(paths)] if is_one else [FileSet.of([path]) for path in paths])
+            is_one = kind and self._confirm("Add files", question)
+            add_each([paths] if is_one else [[path] for path in paths])
 
         if any(path.suffix.lower() == PROJECT_SUFFIX for path in paths):
             self._refuse("A project cannot be added to another. Use File > Open.")
         elif len(paths) == 1 or are_named_as_components(paths):
-            self.add([FileSet.of(paths)])
-        elif len(paths) > MAX_COMPONENTS:
-            divide(False)
+            add_each([paths])
         else:
-            self._files.lane.submit(Job("Indexing", could_be_one, divide, self._refuse))
+            self._files.lane.submit(Job("Indexing", relation, divide, self._refuse))
 
     def add(self, sets: Sequence[FileSet], then: Then | None = None) -> None:
         """Add each that can be read, through the import dialog where there are doubts.
@@ -279,7 +288,8 @@ class DataSets(QObject):
     def files_behind(self, name: str) -> list[Path]:
         """The missing data files that a data set needs, or else its own."""
         project = self._document.project
-        missing = [path for path in project.missing if path in project.source_of(name).files]
+        needed = set(project.source_of(name).files)
+        missing = [path for path in project.missing if path in needed]
         found = project.named(name)
         return missing or (found.paths if isinstance(found, FileSet) else [])
 

@@ -95,7 +95,7 @@ class Exports(QObject):
             if dialog.attributes is not None:
                 chosen = self._with_attributes(recipe, dialog.attribute_names, extent == "file")
 
-            names = options.names or tuple(file.path.name for file in survey.files)
+            names = options.names or tuple(file.output_name for file in survey.files)
             key = "export", folder.absolute(), names
             if (same := session.jobs.latest(key)) and same.is_pending:
                 session.failed.emit(

@@ -30,7 +30,7 @@ Answer = QMessageBox.StandardButton
 
 Remedies = Mapping[str, Callable[[], object]]
 
-SEISMIC_PATTERNS = "*.sgy *.segy *.seg *.su *.SGY *.SEGY"
+SEISMIC_PATTERNS = "*.sgy *.segy *.seg *.su *.seg2 *.sg2 *.dat *.SGY *.SEGY *.SEG2 *.SG2 *.DAT"
 _DATA_FILTER = f"Seismic data and projects ({SEISMIC_PATTERNS} *.qseis);;All files (*)"
 _NOTICES_IN_BANNER = 2
 
@@ -68,12 +68,17 @@ class Files(QObject):
     def choose(self, with_options: bool = False) -> None:
         names = QFileDialog.getOpenFileNames(
             self._window,
-            "Open one file, or one for each component",
+            "Open one file, or those of a data set's components or shots",
             self._settings.folder,
             _DATA_FILTER,
         )[0]
         if names:
             self.open(in_usual_order([Path(name) for name in names]), with_options)
+
+    def choose_folder(self) -> None:
+        title, start = "Open a folder of shots", self._settings.folder
+        if name := QFileDialog.getExistingDirectory(self._window, title, start):
+            self.open([Path(name)])
 
     def open(self, paths: Sequence[Path], with_options: bool = False) -> None:
         projects = [path for path in paths if path.suffix.lower() == PROJECT_SUFFIX]
@@ -81,10 +86,16 @@ class Files(QObject):
             self._refuse("A project opens on its own. Choose either one project or data files.")
         elif projects:
             self._open_project(projects[0], projects[0].absolute())
-        elif with_options:
-            self._ask(Project.of(paths).with_in_3d(True), None)
         else:
-            self._index(Project.of(paths).with_in_3d(True), None)
+            self._open_data(paths, self._ask if with_options else self._index)
+
+    def _open_data(self, paths: Sequence[Path], then: Callable[[Project, None], None]) -> None:
+        try:
+            project = Project.of(paths).with_in_3d(True)
+        except QuatseisError as error:  # A folder may hold no shots.
+            self._refuse(str(error))
+        else:
+            then(project, None)
 
     def open_demo(self) -> None:
         def opened(paths: list[Path]) -> None:
@@ -246,7 +257,8 @@ class Files(QObject):
         self._tell_opened(survey, warnings)
 
     def _tell_opened(self, survey: Survey | None, warnings: list[str]) -> None:
-        notices = [*warnings, *(survey.notices if survey else ())]
+        own = (*survey.doubts, *survey.notices) if survey else ()
+        notices = list(dict.fromkeys([*warnings, *own]))
         if survey and shows_whole_cube(self._document.project, survey):
             notices = [text for text in notices if not text.startswith(TAKEN_BY_LINES)]
         for text in (f"Opened {survey.describe() if survey else 'the project'}", *notices):

@@ -105,7 +105,7 @@ class ExportDialog(FormDialog):
     ) -> None:
         super().__init__(parent, "Export SEG-Y", folder)
         self._scene, self._survey, self._recipe = scene, survey, recipe
-        inputs = [_as_shown(Path(file.path.name)) for file in survey.files]
+        inputs = [_as_shown(Path(file.output_name)) for file in survey.files]
         data_set = session.document.project.data_set
         self.names = OutputNames(inputs, proposed_names(inputs, recipe, data_set))
         self.listing = label(wrap=True)
@@ -215,7 +215,7 @@ class ExportDialog(FormDialog):
         return files_to_write(self._survey, self.options, result, layers)
 
     def _list_files(self) -> None:
-        inputs = [file.path for file in self._survey.files]
+        inputs = self._survey.paths
         is_ready = bool(
             self.path.text().strip() and (self.attributes is None or self.attribute_names)
         )

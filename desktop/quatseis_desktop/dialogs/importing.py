@@ -1,6 +1,8 @@
 """The import dialog: every guess beside a live picture of what it gives."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt, QTimer, Signal
@@ -19,16 +21,16 @@ from quatseis.data.headers import parse_word
 from quatseis.engine.data_sets import files_of, open_survey
 from quatseis.engine.flow import FlowResult
 from quatseis.engine.pool import RunContext
-from quatseis.errors import ParameterError
+from quatseis.errors import DataError, ParameterError, Remedy
 from quatseis.figures.charts.sheet import Sheet
 from quatseis.figures.charts.window import header_sheet
 from quatseis.figures.composing import data_name
 from quatseis.figures.scene import Scene
 from quatseis.formats.notices import Notices
 from quatseis.formats.options import ReadOptions
-from quatseis.formats.segy.probe import open_file
 from quatseis.formats.segy.samples import FORMATS
 from quatseis.formats.segy.trace_file import TraceFile
+from quatseis.formats.shot_lists import open_alone
 from quatseis.formats.survey import Survey
 from quatseis.framework.parameters import format_value
 from quatseis.project.model import Project
@@ -42,6 +44,7 @@ from quatseis_desktop.widgets import (
     button,
     column,
     configured,
+    empty,
     holding,
     label,
     row,
@@ -49,7 +52,7 @@ from quatseis_desktop.widgets import (
     text_view,
     tip,
 )
-from quatseis_desktop.wording import OPTION_LABELS, reworded
+from quatseis_desktop.wording import OPTION_LABELS, remedies_named, reworded
 
 # Their titles in time and in depth.
 _VERTICAL = {
@@ -57,6 +60,11 @@ _VERTICAL = {
     "start_time": ("Start time (ms)", "Start depth (m)"),
 }
 _FIELDS: dict[str, list[str]] = {
+    "files_are": ["components", "shots"],
+    "record_numbers": ["stated", "order"],
+    "delay": ["after", "before"],
+    "locations": ["stated", "ignore"],
+    "shot_points": ["stated", "regular"],
     "container": ["segy", "su"],
     "endian": ["big", "little"],
     "format": [f"{code}: {each.name}" for code, each in FORMATS.items()],
@@ -88,6 +96,9 @@ _FIELDS: dict[str, list[str]] = {
     "length_unit": ["m", "ft"],
     "weighting": ["apply", "ignore"],
 }
+_OF_SEG2 = ("delay", "locations", "shot_points")
+_NOT_OF_SEG2 = ("container", "endian", "format", "samples", "domain", "words")
+_MOST_NOTICES = 6
 
 
 class ImportDialog(QDialog):
@@ -109,6 +120,8 @@ class ImportDialog(QDialog):
         form.setVerticalSpacing(4)
         for name, field in self.fields.items():
             form.addRow(_VERTICAL.get(name, [OPTION_LABELS[name]])[0], field)
+        self._show_rows(is_seg2=False)
+        self.remedies = row()
         self.canvas = Canvas()
         self.canvas.tool = "pan"
         self.canvas.view_changed.connect(self._look)
@@ -139,7 +152,7 @@ class ImportDialog(QDialog):
             self.summary,
             body,
             self.notices,
-            row(STRETCH, button("Cancel", self.reject), self.open_button),
+            row(self.remedies, STRETCH, button("Cancel", self.reject), self.open_button),
             margin=10,
         )
         layout.setStretch(1, 1)
@@ -165,13 +178,30 @@ class ImportDialog(QDialog):
         field.addItems(["", *_FIELDS[name]])
         field.setCompleter(None)  # type: ignore[arg-type]
         value = getattr(self._project.options, name)
-        if isinstance(value, dict):
-            value = [f"{word}={place}" for word, place in value.items()]
         field.setEditText("" if value is None else self._as_typed(name, value))
         field.activated.connect(self._try)
         if line := field.lineEdit():
             line.editingFinished.connect(self._try)
         return field
+
+    def _show_rows(self, is_seg2: bool) -> None:
+        """Leave out the empty fields that do not apply to these files."""
+        hidden = {*(_NOT_OF_SEG2 if is_seg2 else _OF_SEG2)}
+        hidden |= {"files_are", "record_numbers"} if len(self._project.paths) == 1 else set()
+        for name, field in self.fields.items():
+            self._form.setRowVisible(field, name not in hidden or bool(field.currentText()))
+
+    def _offer(self, message: str) -> None:
+        """Give a button to each setting that a message asks for."""
+        empty(self.remedies)
+        for remedy in remedies_named(message)[:3]:
+            if set(remedy.options) <= set(self.fields):
+                self.remedies.addWidget(button(remedy.title, partial(self._mend, remedy)))
+
+    def _mend(self, remedy: Remedy) -> None:
+        for name, value in remedy.options.items():
+            self.fields[name].setEditText(self._as_typed(name, value))
+        self._try()
 
     @property
     def _per_unit(self) -> int:
@@ -179,6 +209,8 @@ class ImportDialog(QDialog):
         return 1 if self._domain == "depth" else 1000
 
     def _as_typed(self, name: str, value: Any) -> str:
+        if isinstance(value, dict):
+            value = [f"{word}={place}" for word, place in value.items()]
         return format_value(value * self._per_unit if name in _VERTICAL else value)
 
     def _show_domain(self, domain: Domain) -> None:
@@ -216,7 +248,9 @@ class ImportDialog(QDialog):
 
         def work(context: RunContext) -> Iterator[object]:
             # The headers are shown even if the traces cannot be paired or read.
-            yield open_file(files_of(project.source, context).paths[0], project.options, Notices())
+            with suppress(DataError):  # One bad shot does not keep the others shut.
+                first = files_of(project.source, context).paths[0]
+                yield open_alone(first, project.options, Notices())
             yield (survey := open_survey(project, context))
             gather = survey.load(0, context.notify).gather
             view = View(all_components=True, planes="inline")
@@ -227,6 +261,7 @@ class ImportDialog(QDialog):
     def _show(self, found: object) -> None:
         if isinstance(found, TraceFile):
             self._file = found
+            self._show_rows(found.stored_form["container"] == "seg2")
             self._follow_domain(found.domain)
             self.text.setPlainText(header_text(found))
             self.binary.setPlainText(binary_text(found))
@@ -261,13 +296,16 @@ class ImportDialog(QDialog):
 
     def _describe(self, survey: Survey) -> None:
         self.summary.setText(survey.describe())
+        notices = list(dict.fromkeys([*survey.doubts, *survey.notices]))[:_MOST_NOTICES]
+        self._offer(" ".join(survey.doubts or notices))
         set_text(
             self.notices,
-            "\n".join(map(reworded, survey.notices[:6])),
+            "\n".join(map(reworded, notices)),
             "warning" if survey.doubts else "faint",
         )
         found = survey.summary()
         found |= {"format": f"{found['format']}: {found['format_name']}", "component_names": None}
+        found["files_are"] = "shots" if len(survey.files) < len(survey.stamps) else "components"
         for name, field in self.fields.items():
             value = found.get(name)
             text = "" if value is None else self._as_typed(name, value) or "none"
@@ -291,6 +329,7 @@ class ImportDialog(QDialog):
 
     def _refuse(self, message: str) -> None:
         set_text(self.notices, reworded(message), "error")
+        self._offer(message)
         self.canvas.show_scene(None)
 
     def _choose(self) -> None:

@@ -8,6 +8,7 @@ from PySide6.QtCore import QPoint, QSignalBlocker, Qt, QTimer
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QGuiApplication, QKeySequence, QShortcut
 from PySide6.QtWidgets import QMenu, QTreeWidget, QTreeWidgetItem, QWidget
 
+from quatseis.formats.folders import abridged
 from quatseis.project.data_sets import DerivedSet, FileSet
 from quatseis.project.model import Project
 from quatseis_desktop.commands.data_sets import SORTING_TITLES, DataSets
@@ -38,7 +39,7 @@ def dropped_paths(event: QDropEvent) -> list[Path]:
 
 def _contents(data_set: FileSet | DerivedSet) -> list[str]:
     if isinstance(data_set, FileSet):
-        return [path.name for path in data_set.paths]
+        return abridged([path.name for path in data_set.paths])
     return [
         f"{step.method} {describe_settings(step, None)}".strip()
         for step in data_set.steps
@@ -219,7 +220,11 @@ class DataPanel(QWidget):
                 is_pinned = use == "compared" and readiness == "not computed" and project.pin(name)
                 state = use if is_pinned else readiness or use
                 describe_row(item, _detail(project, each), state, _TONES.get(state, "faint"))
-                lines = map(str, each.paths) if isinstance(each, FileSet) else _contents(each)
+                lines = (
+                    abridged(list(map(str, each.paths)))
+                    if isinstance(each, FileSet)
+                    else _contents(each)
+                )
                 item.setToolTip(0, "".join(map(tip, [name, *lines, "Double-click to view it."])))
                 item.setText(0, name)
         if project.data_set.name != self._in_view:

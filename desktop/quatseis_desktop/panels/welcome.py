@@ -6,12 +6,13 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
+from quatseis.formats.folders import abridged
 from quatseis_desktop.theme import application_icon
 from quatseis_desktop.widgets import STRETCH, button, column, label, menu_text, row, tip
 
 
 def recent_title(paths: list[Path]) -> str:
-    return menu_text(", ".join(path.name for path in paths)[:80])
+    return menu_text(", ".join(abridged([path.name for path in paths]))[:80])
 
 
 class Welcome(QWidget):
@@ -29,7 +30,9 @@ class Welcome(QWidget):
         self.open = button("Open files…", choose, primary=True)
         self.demo = button("Try the demo", demo)
         self.tutorial = button("Tutorial", tutorial)
-        hint = label("Drop SEG-Y or SU here: one file, or one for each component.", "faint")
+        hint = label(
+            "Drop SEG-Y, SU or SEG-2 here: a file, its components, or a folder of shots.", "faint"
+        )
         layout = column(STRETCH)
         for widget in (picture, label("Quatseis", "title"), hint):
             layout.addWidget(widget, alignment=Qt.AlignmentFlag.AlignHCenter)

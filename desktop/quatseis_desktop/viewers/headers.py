@@ -12,7 +12,7 @@ from PySide6.QtCore import (
 from PySide6.QtWidgets import QLineEdit, QTableView, QTabWidget
 
 from quatseis.data.headers import Headers, parse_word
-from quatseis.errors import ParameterError
+from quatseis.errors import ParameterError, QuatseisError
 from quatseis.figures.scene import Scene
 from quatseis.formats.segy.trace_file import TraceFile
 from quatseis_desktop.state.session import Session
@@ -25,7 +25,10 @@ _HINT = "Click a row to select its trace, or a heading to graph that word above 
 
 
 def header_text(file: TraceFile) -> str:
-    return file.text or "The text header is blank or absent."
+    try:
+        return file.shown_text or "The text header is blank or absent."
+    except QuatseisError as error:  # SEG-2's strings are read only now.
+        return str(error)
 
 
 def binary_text(file: TraceFile) -> str:

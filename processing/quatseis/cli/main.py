@@ -29,6 +29,7 @@ from quatseis.data.limits import keep_freed_memory
 from quatseis.engine.batch.pipeline import run_batch
 from quatseis.engine.batch.resuming import Terminated
 from quatseis.errors import OutputError, QuatseisError
+from quatseis.formats.folders import abridged
 from quatseis.formats.options import ReadOptions, WriteOptions
 from quatseis.formats.survey import Survey
 from quatseis.framework.registry import all_methods, find_method, left_out
@@ -64,7 +65,10 @@ def _about(
 @reading_flags
 def info(
     files: Annotated[
-        list[Path], typer.Argument(help="The components of one data set.", readable=False)
+        list[Path],
+        typer.Argument(
+            help="The components or shots of one data set, or a folder.", readable=False
+        ),
     ],
     reading: ReadOptions,
     as_json: AsJson = False,
@@ -73,18 +77,18 @@ def info(
         bool, typer.Option("--scan", help="Look for NaN in every gather of a large file.")
     ] = False,
 ) -> None:
-    """Describe SEG-Y or SU files, with every guess that was made."""
+    """Describe SEG-Y, SU or SEG-2 files, with every guess that was made."""
     survey = Survey(files, reading)
     summary = survey.summary()
     summary["notices"] += survey.scan(every=scan)
     if text:
-        summary["text"] = survey.files[0].text
+        summary["text"] = survey.files[0].shown_text
     if as_json:
         print(json.dumps(summary, indent=1))
         return
     dt, unit = summary["dt"], "m" if survey.domain == "depth" else "s"
     rows = {
-        "files": ", ".join(summary["files"]),
+        "files": ", ".join(abridged(summary["files"])),
         "components": f"{summary['components']} ({', '.join(survey.components)}; {survey.layout})",
         "traces": f"{summary['traces']} per component, in {survey.division}",
         "domain": survey.domain,

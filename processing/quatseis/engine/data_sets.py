@@ -99,7 +99,7 @@ def _compute(
         written = export(restart=False)
     except ResumeError:
         written = export(restart=True)
-    names = [file.path.name for file in survey.files]
+    names = [file.output_name for file in survey.files]
     results = [name for name in names if folder / name in written]
     notices = dict.fromkeys(notice for entry in entries for notice in entry.notices)
     components = next((list(e.removed) for e in entries if e.removed), list(survey.components))

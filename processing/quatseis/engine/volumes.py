@@ -84,7 +84,7 @@ def build_bricks(survey: Survey, context: Context) -> None:
 
 
 def _key(survey: Survey) -> str:
-    paths = [str(file.path.resolve()) for file in survey.files]
+    paths = [str(path.resolve()) for path in survey.paths]
     text = json.dumps(["bricks", paths, survey.options.model_dump(mode="json")])
     return hashlib.sha256(text.encode()).hexdigest()[:32]
 
@@ -94,7 +94,7 @@ def _origin(volume: SurveyVolume) -> dict[str, Any]:
     files, layout = volume.survey.files, volume.layout
     return {
         "version": bricks.VERSION,
-        "files": [[*(file.stamp.lasting if file.stamp else ()), file.code] for file in files],
+        "files": [[*(s.lasting if s else ()), f.code] for f in files for s in f.inputs.values()],
         "layout": [*layout.samples.shape, layout.start_time, *layout.components],
         "cells": zlib.crc32(volume.map.cells.data),
     }

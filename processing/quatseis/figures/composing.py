@@ -22,6 +22,7 @@ from quatseis.figures.cube_parts import Lag, transects_of, traverse_of, wanted_o
 from quatseis.figures.layer_scenes import as_layer
 from quatseis.figures.scene import Scene
 from quatseis.figures.viewport import Viewport
+from quatseis.formats.folders import abridged
 from quatseis.formats.survey import Survey
 from quatseis.framework.kinds import Correction, Transform, is_compared
 from quatseis.project.data_sets import DerivedSet
@@ -34,7 +35,7 @@ def data_name(project: Project) -> str:
     """Return the names of the files in view, or that of a derived data set."""
     if isinstance(project.data_set, DerivedSet):
         return project.data_set.name
-    return ", ".join(path.name for path in project.paths)
+    return ", ".join(abridged([path.name for path in project.paths]))
 
 
 def boxes_in_view(project: Project, gather: Gather) -> tuple[Box, Box]:

@@ -22,6 +22,7 @@ from quatseis.data.sensor import (
     form_a_sensor,
 )
 from quatseis.errors import DataError, ParameterError
+from quatseis.formats.folders import natural_key
 from quatseis.formats.keys import run_lengths, run_starts
 from quatseis.formats.mapped import mapped
 from quatseis.formats.notices import Notices, counted
@@ -331,7 +332,7 @@ def _usual_order(names: Sequence[str]) -> list[int]:
 
 def _names_in(paths: Sequence[Path]) -> list[str] | None:
     """The part of each file's name that tells it from the others, if possible by its direction."""
-    if len(set(paths)) < 2:
+    if not 2 <= len(set(paths)) <= MAX_COMPONENTS:
         return None
     parts = [re.findall(r"[^\W_]+", path.stem.upper()) for path in paths]
     own = [" ".join(p for p in each if not all(p in other for other in parts)) for each in parts]
@@ -366,5 +367,5 @@ def are_named_as_components(paths: Sequence[Path]) -> bool:
 
 def in_usual_order(paths: Sequence[Path]) -> list[Path]:
     """Order files that come in no order, as from a drop, by what their names say."""
-    paths = sorted(paths)
+    paths = sorted(paths, key=natural_key)
     return [paths[index] for index in _usual_order(_names_in(paths) or [""] * len(paths))]

@@ -1,27 +1,34 @@
-"""Recognises the recorders' own formats, so that a refusal can name them."""
+"""Recognises the recorders' own formats, SEG-2 and SEG-D."""
 
 from typing import BinaryIO
 
 from quatseis.data.headers import Endian
 from quatseis.formats.segy.trace_layout import read_at
 
-_SEG2_FILE, _SEG2_TRACE = 0x3A55, 0x4422
+_SEG2_FILE_MARK, SEG2_TRACE_MARK = 0x3A55, 0x4422
 _SEGD_METHODS = ("15", "22", "24", "36", "38", "42", "44", "48", "58", "80")
 _SEGD_LABEL_BYTES = 128
 
 
-def is_seg2(stream: BinaryIO) -> bool:
-    """The file descriptor's mark must be there, and its first pointer must lead to a trace's."""
+def seg2_byte_order(stream: BinaryIO) -> Endian | None:
+    """Return None unless it is SEG-2.
+
+    An SU file can start with the same mark, so the first pointer must lead to a trace's mark, or
+    else the revision and the counts must be sound.
+    """
 
     def number(offset: int, size: int, endian: Endian) -> int:
         return int.from_bytes(read_at(stream, offset, size), endian)
 
     endians: tuple[Endian, ...] = ("little", "big")
-    return any(
-        number(0, 2, endian) == _SEG2_FILE
-        and number(number(32, 4, endian), 2, endian) == _SEG2_TRACE
-        for endian in endians
-    )
+    for endian in endians:
+        if number(0, 2, endian) == _SEG2_FILE_MARK:
+            is_sound = number(2, 2, endian) == 1 and 0 < 4 * number(6, 2, endian) <= number(
+                4, 2, endian
+            )
+            if is_sound or number(number(32, 4, endian), 2, endian) == SEG2_TRACE_MARK:
+                return endian
+    return None
 
 
 def is_segd(stream: BinaryIO) -> bool:

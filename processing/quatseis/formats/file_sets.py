@@ -6,30 +6,25 @@ from pathlib import Path
 import numpy as np
 
 from quatseis.data.arrays import Floats
-from quatseis.data.limits import MAX_COMPONENTS
 from quatseis.data.sensor import DEAD_CODES
 from quatseis.errors import DataError
 from quatseis.formats.assembly import Stations
 from quatseis.formats.mapped import mapped, mapped_column
-from quatseis.formats.notices import counted
 from quatseis.formats.pairing import MISSING
 from quatseis.formats.segy.trace_file import TraceFile
 from quatseis.formats.vertical import with_unit
 
 
 def check_paths(paths: Sequence[Path]) -> None:
-    if not 1 <= len(paths) <= MAX_COMPONENTS:
-        raise DataError(
-            f"{counted(len(paths), 'file')} given. Open 1 to {MAX_COMPONENTS}: the components of "
-            "one data set."
-        )
+    if not paths:
+        raise DataError("0 files given. Name a file, the files of one data set, or their folder.")
     for path in paths:
         if path.suffix == ".qseis":
             raise DataError(f"{path.name} is a project, not data. Name its SEG-Y files instead.")
         if "=" in path.name and not path.exists():
             raise DataError(f"{path} does not exist. If it is a parameter, put --set before it.")
     if len({path.resolve() for path in paths}) < len(paths):
-        raise DataError("One file is given twice. Give each component's file once.")
+        raise DataError("One file is given twice. Give each file once.")
 
 
 def check_match(files: Sequence[TraceFile]) -> None:
@@ -46,7 +41,8 @@ def check_match(files: Sequence[TraceFile]) -> None:
             if ours != theirs:
                 raise DataError(
                     f"The component files differ in {what}: {first.path.name} has {ours} and "
-                    f"{file.path.name} has {theirs}. Open files of one recording together."
+                    f"{file.path.name} has {theirs}. Open files of one recording together, or "
+                    "set files_are=shots."
                 )
 
 

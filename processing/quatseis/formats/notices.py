@@ -22,6 +22,11 @@ class Notices:
         self.messages.extend(others.messages)
         self.doubts.extend(others.doubts)
 
+    def extend_once(self, others: "Notices") -> None:
+        """Add those that are not here yet."""
+        self.messages.extend(each for each in others.messages if each not in self.messages)
+        self.doubts.extend(each for each in others.doubts if each not in self.doubts)
+
     def about(self, subject: str) -> "Notices":
         return Notices(self.messages, self.doubts, f"{subject}: ")
 

@@ -51,6 +51,9 @@ class Options(BaseModel):
 class ReadOptions(Options):
     """None leaves a choice to detection."""
 
+    files_are: Literal["components", "shots"] | None = _option(
+        "What several files are: the components of one data set, or its shots."
+    )
     container: Container | None = _option("segy, or su for a file with no file headers.")
     endian: Endian | None = _option("Byte order: big or little.")
     format: int | None = _option("Sample format: a SEG-Y code, ibm or ieee.")
@@ -83,7 +86,19 @@ class ReadOptions(Options):
     )
     length_unit: Literal["m", "ft"] | None = _option("Unit of the lengths in the headers: m or ft.")
     weighting: Literal["apply", "ignore"] | None = _option(
-        "The trace weighting factor in bytes 169-170: apply or ignore."
+        "The trace weighting factor in bytes 169-170, or SEG-2's descaling: apply or ignore."
+    )
+    record_numbers: Literal["stated", "order"] | None = _option(
+        "Record numbers of shot files: as stated, even if they repeat; or by the files' order."
+    )
+    delay: Literal["after", "before"] | None = _option(
+        "Whether a positive DELAY in SEG-2 starts the record after the shot or before it."
+    )
+    locations: Literal["stated", "ignore"] | None = _option(
+        "SEG-2's source and receiver locations: as stated, or ignore."
+    )
+    shot_points: Literal["stated", "regular"] | None = _option(
+        "SEG-2's source stations: as stated, or regular to mend one that breaks an even run."
     )
 
     def resorted(self, name: str, value: Any) -> Self:

@@ -58,7 +58,8 @@ def _detect(components: list[Component], notices: Notices) -> tuple[Indices, Wor
     records = [set(np.unique(_columns(component, ("fldr",))[0])) for component in components]
     if not set.intersection(*records):
         notices.doubt(
-            "The components share no record number (fldr). Check that they belong together."
+            "The components share no record number (fldr). Check that they belong together"
+            + (", or set files_are=shots." if components[0].file is not components[1].file else ".")
         )
     tables = {key: _match(components, key) for key in (*_POSITIONS, *_NUMBERS)}
     usable = {k: t for k, t in tables.items() if t is not None and not _only_counts(components, k)}

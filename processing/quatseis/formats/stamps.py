@@ -1,13 +1,18 @@
 """Tells whether a file is still the one that was read."""
 
 import hashlib
+import stat
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
+from quatseis.data.limits import MAX_COMPONENTS
 from quatseis.errors import DataError, InputChangedError
 
 _HASHED_BLOCKS, _HASHED_BLOCK_BYTES = 256, 2**14
+_HASHED_BLOCKS_OF_A_SHOT = 4
 # The file system's clock advances in ticks, of this length at most on Linux.
 _TICK_SECONDS = 0.01
 
@@ -59,14 +64,46 @@ def check_unchanged(path: Path, stamp: Stamp | None) -> None:
     )
 
 
-def fingerprint(path: Path) -> str:
+@contextmanager
+def reading(path: Path) -> Iterator[tuple[BinaryIO, int]]:
+    """Open a data file for the first time, and give its size too."""
+    try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            raise DataError(f"{path} is not a file. Name the seismic files themselves.")
+        if not status.st_size:
+            raise DataError(f"{path.name} is empty. Check that it was copied completely.")
+        with path.open("rb", buffering=0) as stream:
+            yield stream, status.st_size
+    except FileNotFoundError:
+        raise DataError(f"{path} does not exist. Check its name and folder.") from None
+    except OSError as error:
+        raise DataError(
+            f"{path} cannot be read: {error.strerror}. Check its permissions and disk."
+        ) from None
+
+
+@contextmanager
+def reading_again(path: Path, stamp: Stamp | None) -> Iterator[BinaryIO]:
+    """Open a file that was indexed, and check afterwards that it is still the same."""
+    try:
+        with path.open("rb", buffering=0) as stream:
+            yield stream
+    except OSError as error:
+        raise DataError(f"{path} can no longer be read: {error.strerror}. Open it again.") from None
+    check_unchanged(path, stamp)
+
+
+def fingerprint(path: Path, among: int = 1) -> str:
     """The size, and a hash of the whole file up to 4 MiB or of that much spread over it.
 
     Unlike a stamp, it is the same for a copy, and can miss a small edit in a large file.
+    A file that is `among` the many shots of a survey gives 64 KiB.
     """
     try:
         size, digest = path.stat().st_size, hashlib.sha256()
-        spacing = max(_HASHED_BLOCK_BYTES, size // _HASHED_BLOCKS)
+        blocks = _HASHED_BLOCKS if among <= MAX_COMPONENTS else _HASHED_BLOCKS_OF_A_SHOT
+        spacing = max(_HASHED_BLOCK_BYTES, size // blocks)
         with path.open("rb", buffering=0) as stream:
             for offset in range(0, size, spacing):
                 stream.seek(offset)

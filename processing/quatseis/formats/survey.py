@@ -29,14 +29,15 @@ from quatseis.formats.assembly import assemble
 from quatseis.formats.components import direction_in_name
 from quatseis.formats.division import LINE_WORDS, find_geometry
 from quatseis.formats.file_sets import check_match, check_paths, shared_start_times
+from quatseis.formats.folders import abridged, with_folders_listed
 from quatseis.formats.geometry import ALL, line_numbers_of
 from quatseis.formats.mapped import parts_of
 from quatseis.formats.notices import Notices, counted
 from quatseis.formats.options import BINS, NONE, ReadOptions
 from quatseis.formats.pairing import MISSING
-from quatseis.formats.segy.probe import open_file
-from quatseis.formats.segy.samples import FORMATS
 from quatseis.formats.segy.trace_file import TraceFile
+from quatseis.formats.shot_lists import open_files
+from quatseis.formats.stamps import Stamp
 from quatseis.formats.stated_axes import StatedGeometry
 from quatseis.formats.tiles import Tiles
 from quatseis.formats.vertical import with_unit
@@ -79,15 +80,17 @@ class ReadFrom(Attachment):
 class Survey:
     """Iterate over it or index it for gathers. Only the trace headers are read ahead.
 
+    `paths` are the files on disk, and `files` what they are read as: many shots are one of those.
     The public members are `len()`, indexing, `keys`, `gather_key`, `components`, `dt`,
     `domain`, `trace_count`, `sample_count` and `notices`.
     """
 
     def __init__(self, paths: Sequence[Path], options: ReadOptions, whole: bool = False) -> None:
         """With `whole`, all traces form one gather."""
-        check_paths(paths)
+        self.paths, options = with_folders_listed(paths, options)
+        check_paths(self.paths)
         self.options, self._notices = options, Notices()
-        self.files = tuple(open_file(path, options, self._notices) for path in paths)
+        self.files = open_files(self.paths, options, self._notices)
         check_match(self.files)
         stations = assemble(self.files, options, self._notices)
         if options.grid == BINS:
@@ -126,9 +129,14 @@ class Survey:
             )
         return self.load(index % len(self), warn).gather.with_attached(self.origin)
 
-    @property
+    @cached_property
     def origin(self) -> "ReadFrom":
-        return ReadFrom(tuple(file.path.absolute() for file in self.files))
+        return ReadFrom(tuple(path.absolute() for path in self.paths))
+
+    @cached_property
+    def stamps(self) -> dict[Path, Stamp | None]:
+        """The files that are read, as they were when they were indexed."""
+        return {path: stamp for file in self.files for path, stamp in file.inputs.items()}
 
     @property
     def headers(self) -> SurveyHeaders:
@@ -155,7 +163,7 @@ class Survey:
         return (self[index] for index in range(len(self)))
 
     def __repr__(self) -> str:
-        names = ", ".join(file.path.name for file in self.files)
+        names = ", ".join(abridged([path.name for path in self.stamps]))
         return f"<Survey of {names} ({', '.join(self.components)}): {self.describe()}>"
 
     @property
@@ -234,7 +242,7 @@ class Survey:
     def summary(self) -> dict[str, Any]:
         first = self.files[0]
         return {
-            "files": [str(file.path) for file in self.files],
+            "files": list(map(str, self.stamps)),
             "components": len(self.sources),
             "component_names": list(self.components),
             "layout": self.layout,
@@ -244,10 +252,7 @@ class Survey:
             "quantity": self.quantity.label if self.quantity else None,
             "dt": first.dt,
             "start_time": float(self._start_times.min()),
-            "container": first.container,
-            "format": first.code,
-            "format_name": FORMATS[first.code].name,
-            "endian": first.headers.endian,
+            **first.stored_form,
             "gathers": len(self),
             "gather_key": list(self.gather_key),
             "grid": list(self.geometry.grid),

@@ -10,7 +10,9 @@ from pydantic import Field, field_validator
 from quatseis.data.limits import MAX_COMPONENTS
 from quatseis.data.region import Region
 from quatseis.data.velocity_picks import VelocityPicks
+from quatseis.formats.folders import with_folders_listed
 from quatseis.formats.options import ReadOptions
+from quatseis.formats.shot_lists import survey_name
 from quatseis.framework.parameters import format_value
 from quatseis.project.recipe import Recipe, Step, Stored
 
@@ -66,18 +68,17 @@ class _DataSet(Stored):
 
 
 class FileSet(_DataSet):
-    """One file, or one for each component."""
+    """One file, one for each component, or those of many shots."""
 
     kind: Literal["files"] = "files"
-    inputs: tuple[Input, ...] = Field(min_length=1, max_length=MAX_COMPONENTS)
+    inputs: tuple[Input, ...] = Field(min_length=1)
 
     @classmethod
     def of(cls, paths: Sequence[Path], options: ReadOptions | None = None) -> "FileSet":
-        """The reader refuses too many files, or none, in its own words."""
+        """A folder stands for the shots that it has now. The reader refuses no files at all."""
+        paths, options = with_folders_listed(list(map(Path, paths)), options or _detected())
         inputs = tuple(Input(path=str(real_path(Path(path)))) for path in paths)
-        return cls.model_construct(
-            name=name_for(paths), inputs=inputs, options=options or _detected()
-        )
+        return cls.model_construct(name=name_for(paths), inputs=inputs, options=options)
 
     @property
     def paths(self) -> list[Path]:
@@ -104,6 +105,8 @@ DataSet = Annotated[FileSet | DerivedSet, Field(discriminator="kind")]
 
 def name_for(paths: Sequence[Path]) -> str:
     """Return what the files' names share, such as "obs_qssa" for obs_h1_qssa and obs_z_qssa."""
+    if len(paths) > MAX_COMPONENTS:
+        return survey_name(paths).encode(errors="replace").decode()
     stems = [Path(path).stem for path in paths]
     start = _shared_start(stems) if len(set(stems)) > 1 else "".join(stems[:1])
     end = _shared_start([stem[len(start) :][::-1] for stem in stems], whole_words=True)[::-1]

@@ -12,6 +12,7 @@ from quatseis.data.horizon import Horizon
 from quatseis.data.region import Region
 from quatseis.data.velocity_picks import VelocityPicks
 from quatseis.errors import ParameterError
+from quatseis.formats.folders import abridged
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.stamps import fingerprint
 from quatseis.formats.survey import Survey
@@ -359,7 +360,7 @@ class Project(Stored):
         for each in self.data_sets:
             if isinstance(each, FileSet):
                 inputs = [
-                    e.but(fingerprint=fingerprint(Path(e.path)) or e.fingerprint)
+                    e.but(fingerprint=fingerprint(Path(e.path), len(each.inputs)) or e.fingerprint)
                     for e in each.inputs
                 ]
                 project = project.with_changed(each.but(inputs=tuple(inputs)))
@@ -369,7 +370,7 @@ class Project(Stored):
                     if old.fingerprint and old.fingerprint != new.fingerprint
                 ]
         warning = "{} has changed since the project was saved, so results may differ."
-        return project, [warning.format(path.name) for path in changed]
+        return project, [warning.format(name) for name in abridged([p.name for p in changed])]
 
 
 def _made_from(data_set: FileSet | DerivedSet) -> set[str]:

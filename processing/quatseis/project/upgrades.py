@@ -54,6 +54,8 @@ def _gather_data_sets(document: Document) -> None:
 
     def add_files(inputs: Any, read_as: Any, suffix: str = "") -> str:
         paths = [Path(str(each.get("path"))) for each in _objects({"": inputs}, "")]
+        if len(paths) > 1 and isinstance(read_as, dict):  # Several files were never shots.
+            read_as = read_as | {"files_are": "components"}
         taken.append(unused_name(name_for(paths) + suffix, taken))
         sets.append({"kind": "files", "name": taken[-1], "inputs": inputs, "options": read_as})
         return taken[-1]

@@ -28,7 +28,7 @@ PathLike = str | os.PathLike[str]
 def read(*paths: PathLike, **options: Any) -> Gather:
     """Return every seismic trace of the files as one gather, in file order.
 
-    Several files are the components of one data set. The options are those of `open`.
+    Several files are the components of one data set, or its shots. The options are those of `open`.
     """
     survey = _open(paths, options, whole=True)
     notices = list(survey.notices)
@@ -41,7 +41,9 @@ def read(*paths: PathLike, **options: Any) -> Gather:
 def open(*paths: PathLike, **options: Any) -> Survey:
     """Index the files, and return a survey that reads each gather when it is asked for.
 
-    Options replace what would be detected: container, endian, format, samples, domain, dt,
+    The paths are one file, a file for each component, the files of many shots, or their folder.
+    Options replace what would be detected: files_are, record_numbers, delay, locations,
+    shot_points, container, endian, format, samples, domain, dt,
     start_time, layout, components, component_key, component_names, component_order, pair_key,
     gather_key, sort, grid, words, select, tile, length_unit, weighting.
 

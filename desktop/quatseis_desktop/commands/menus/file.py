@@ -21,6 +21,7 @@ class FileMenu(Menu):
             "Ctrl+Shift+O",
             always=True,
         )
+        self._add("open folder", "Open a folder of shots…", files.choose_folder, always=True)
         self._recent = menu.addMenu("Open &recent")
         menu.aboutToShow.connect(self._list_recent)
         self._add("demo", "Open the &demo", files.open_demo, always=True)

@@ -89,7 +89,7 @@ def _do(order: _Order, unit: int) -> Done:
 
 
 def _order_for(work: Work) -> _Order:
-    paths = [file.path.absolute() for file in work.survey.files]
+    paths = work.survey.origin.paths
     steps = tuple(step.with_files(lambda path: str(path.absolute())) for step in work.recipe.steps)
     return _Order(
         secrets.token_hex(),

@@ -3,7 +3,7 @@
 import contextlib
 import json
 import time
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -20,7 +20,7 @@ from quatseis.engine.exporting.output_files import OutputFiles, without_recipes
 from quatseis.engine.pool import RunContext, worker_count
 from quatseis.errors import DataError, ParameterError
 from quatseis.formats.options import Options, WriteOptions
-from quatseis.formats.stamps import check_unchanged, settled_stamp
+from quatseis.formats.stamps import Stamp, check_unchanged, settled_stamp
 from quatseis.formats.survey import Survey
 from quatseis.framework.kinds import TraceEdit, Transform, is_compared
 from quatseis.project.recipe import Recipe
@@ -82,13 +82,12 @@ def run_batch(
     _check(survey, recipe, options)
     targets, size = planned_files(survey, directory, options)
     inputs = {path: settled_stamp(path) for path in recipe.files}
-    inputs |= {file.path: file.stamp for file in survey.files}
 
-    def check_inputs() -> None:
-        for path, stamp in inputs.items():
+    def check_inputs(also: Mapping[Path, Stamp | None]) -> None:
+        for path, stamp in {**inputs, **also}.items():
             check_unchanged(path, stamp)
 
-    check_inputs()
+    check_inputs(survey.stamps)
     identity = _identity(survey, recipe, options, gathers)
     outputs = ResumableOutputs(
         targets,
@@ -116,7 +115,7 @@ def run_batch(
         due, error, told = time.monotonic(), None, set[str]()
         with contextlib.closing(_results(work, len(entries), batch, context)) as results:
             for done in results:
-                check_inputs()
+                check_inputs({})  # Each read checks its own file.
                 entries.append(done.entry)
                 error = done.error or error
                 if error and (batch.stop_on_error or _is_hopeless(entries, len(work))):
@@ -141,7 +140,7 @@ def run_batch(
                     due = began + max(_CHECKPOINT_SECONDS, taken / _CHECKPOINT_SHARE)
         files.finish(pass_through=gathers is None)
         context.check()
-        check_inputs()
+        check_inputs(survey.stamps)
     return without_recipes(outputs.written)
 
 
@@ -182,7 +181,10 @@ def _is_hopeless(entries: Sequence[Entry], total: int) -> bool:
 def _identity(
     survey: Survey, recipe: Recipe, options: WriteOptions, gathers: list[int] | None
 ) -> dict[str, str]:
-    inputs = [(f.path.name, f.digest(), f.stamp and f.stamp.lasting) for f in survey.files]
+    inputs = [
+        (f.path.name, f.digest(), [stamp and stamp.lasting for stamp in f.inputs.values()])
+        for f in survey.files
+    ]
     return {
         "the version of Quatseis": _BUILD,
         "the input": json.dumps(inputs),

@@ -42,7 +42,7 @@ def export_survey(
 ) -> list[Path]:
     """Write one file for each input and each kind of output, or nothing at all."""
     targets, size = planned_files(survey, directory, options)
-    with Outputs(targets, [file.path for file in survey.files], options.overwrite, size) as outputs:
+    with Outputs(targets, survey.paths, options.overwrite, size) as outputs:
         files = OutputFiles(survey, outputs, directory, options, [wording], context)
         for index in range(len(survey)):
             placed = survey.load(index, context.notify)

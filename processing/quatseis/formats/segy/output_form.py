@@ -141,11 +141,11 @@ class OutputForm:
         if self.name:
             return self.name + usual if self.name == self.stem else self.name
         is_converted = self.container != self.source.container
-        return self.stem + usual if is_converted else self.source.path.name
+        return self.stem + usual if is_converted else self.source.output_name
 
     @property
     def stem(self) -> str:
-        path = Path(self.name or self.source.path)
+        path = Path(self.name or self.source.output_name)
         return self.name if self.name and path.suffix.lower() not in SUFFIXES else path.stem
 
     def check(self, notify: Callable[[str], None]) -> None:

@@ -1,9 +1,8 @@
 """Works out what kind of file this is, and indexes its trace headers."""
 
-import stat
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, TypeVar, cast
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from quatseis.data.headers import HEADER_BYTES, Endian, Headers, standard_words
 from quatseis.errors import DataError
 from quatseis.formats.contents import read_contents
 from quatseis.formats.distances import find_units
-from quatseis.formats.field_formats import is_seg2, is_segd
+from quatseis.formats.field_formats import is_segd
 from quatseis.formats.notices import Notices, counted
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.sampling import weight_powers
@@ -24,9 +23,11 @@ from quatseis.formats.segy.samples import FORMATS, IBM, IEEE, decode, judge_floa
 from quatseis.formats.segy.trace_file import TraceFile
 from quatseis.formats.segy.trace_layout import Frame, read_at
 from quatseis.formats.stamps import Stamp, settled_stamp
+from quatseis.formats.stamps import reading as reading_file
 from quatseis.formats.vertical import with_vertical_axis
 
 _JUDGED_BYTES = 2**17
+_File = TypeVar("_File", bound=TraceFile)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,27 +42,21 @@ class _Reading:
 
 
 def open_file(path: Path, options: ReadOptions, notices: Notices) -> TraceFile:
-    try:
-        stamp, status = settled_stamp(path), path.stat()
-        if not stat.S_ISREG(status.st_mode):
-            raise DataError(f"{path} is not a file. Name the SEG-Y or SU files themselves.")
-        if not status.st_size:
-            raise DataError(f"{path.name} is empty. Check that it was copied completely.")
-        with path.open("rb", buffering=0) as stream:
-            file = _Probe(
-                path, stream, status.st_size, options, notices.about(path.name), stamp
-            ).index()
-    except FileNotFoundError:
-        raise DataError(f"{path} does not exist. Check its name and folder.") from None
-    except OSError as error:
-        raise DataError(
-            f"{path} cannot be read: {error.strerror}. Check its permissions and disk."
-        ) from None
-    notices = notices.about(path.name)
+    file, notices = index_file(path, options, notices), notices.about(path.name)
     file = replace(file, contents=read_contents(path, file.text, notices))
-    file = with_vertical_axis(file, options, notices)
-    if options.format is None and file.code in (IBM, IEEE):
-        file = _check_floats(file, notices)
+    return interpreted(with_floats_checked(file, options, notices), options, notices)
+
+
+def index_file(path: Path, options: ReadOptions, notices: Notices) -> TraceFile:
+    """Return where a file's traces lie, and their headers."""
+    stamp = settled_stamp(path)
+    with reading_file(path) as (stream, size):
+        return _Probe(path, stream, size, options, notices.about(path.name), stamp).index()
+
+
+def interpreted(file: _File, options: ReadOptions, notices: Notices) -> _File:
+    """Return an indexed file with its vertical axis, its units and its traces' weights."""
+    file = cast(_File, with_vertical_axis(file, options, notices))
     return replace(
         file,
         headers=replace(file.headers, units=find_units(file, options.length_unit, notices)),
@@ -88,10 +83,11 @@ class _Probe:
         if not self.options.container:
             # The first trace number of an SU file can look like a SEG-D format code.
             unsure = reading is None or reading.merit < 3
-            if (seg2 := is_seg2(self.stream)) or (unsure and is_segd(self.stream)):
+            if unsure and is_segd(self.stream):
                 raise DataError(
-                    f"{self.path.name} is a {'SEG-2' if seg2 else 'SEG-D'} file, which Quatseis "
-                    "does not read. Convert it to SEG-Y or SU first."
+                    f"{self.path.name} is a SEG-D file, which Quatseis does not read. Export it as "
+                    "SEG-Y from the recorder's software, or convert it with Seismic Unix's "
+                    "segdread. ObsPy reads the receiver gathers of Fairfield nodes."
                 )
         if reading is None or not reading.merit:
             raise self._refusal()
@@ -303,7 +299,10 @@ class _Probe:
             )
 
 
-def _check_floats(file: TraceFile, notices: Notices) -> TraceFile:
+def with_floats_checked(file: TraceFile, options: ReadOptions, notices: Notices) -> TraceFile:
+    """Return the file with the format that its floats are really in."""
+    if options.format or file.code not in (IBM, IEEE):
+        return file
     frame = file.frame
     count = min(frame.count, max(4, _JUDGED_BYTES // frame.stride)) if frame.stride < 2**24 else 1
     stored = np.empty((0, 0), np.uint8)

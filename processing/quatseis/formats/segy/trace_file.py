@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -18,10 +17,10 @@ from quatseis.formats.contents import Contents
 from quatseis.formats.options import Container
 from quatseis.formats.segy.binary import FILE_HEADER_BYTES, BinaryHeader
 from quatseis.formats.segy.recording_times import TIME_UNITS, WordUnits
-from quatseis.formats.segy.samples import decode
+from quatseis.formats.segy.samples import FORMATS, decode
 from quatseis.formats.segy.text import BLOCK_BYTES, lines_of
 from quatseis.formats.segy.trace_layout import Frame, mapped_records
-from quatseis.formats.stamps import Stamp, check_unchanged, fingerprint
+from quatseis.formats.stamps import Stamp, check_unchanged, fingerprint, reading_again
 
 # A block and its decoding stay in the processor's cache.
 _BLOCK_BYTES = 2**19
@@ -71,6 +70,33 @@ class TraceFile:
         blocks = (self.preamble[at : at + BLOCK_BYTES] for at in places)
         return "\n".join(line for block in blocks for line in lines_of(block)).rstrip()
 
+    @property
+    def shown_text(self) -> str:
+        """What a user is shown as the text header."""
+        return self.text
+
+    @property
+    def stored_form(self) -> dict[str, object]:
+        """The container, the sample format and the byte order on disk."""
+        form = {"container": self.container, "format": self.code}
+        return form | {"format_name": FORMATS[self.code].name, "endian": self.headers.endian}
+
+    @property
+    def inputs(self) -> dict[Path, Stamp | None]:
+        """The files on disk that it is read from, with their stamps."""
+        return {self.path: self.stamp}
+
+    @property
+    def output_name(self) -> str:
+        """What an export in the same container is called."""
+        return self.path.name
+
+    @property
+    def lengths(self) -> Indices:
+        """The samples that each trace has of its own."""
+        frame = self.frame
+        return np.full(frame.count, frame.samples) if frame.lengths is None else frame.lengths
+
     def digest(self) -> str:
         """A hash of every header and of samples spread over the file, which a copy shares."""
         digest = hashlib.sha256(self.preamble + self.trailer + fingerprint(self.path).encode())
@@ -78,13 +104,14 @@ class TraceFile:
         return digest.hexdigest()
 
     def check_unchanged(self) -> None:
-        check_unchanged(self.path, self.stamp)
+        for path, stamp in self.inputs.items():
+            check_unchanged(path, stamp)
 
     def read_records(self, traces: Indices, most_bytes: int | None = None) -> Bytes:
         """Traces as stored, headers included, or the first bytes of each."""
         width = min(most_bytes or self.frame.stride, self.frame.stride)
         records = np.zeros((len(traces), width), np.uint8)
-        with self._opened() as stream:
+        with reading_again(self.path, self.stamp) as stream:
             self._fill(stream, traces, records)
         return records
 
@@ -95,23 +122,30 @@ class TraceFile:
 
         Return how many samples were not finite.
         """
-        frame, bad, order = self.frame, 0, np.argsort(traces, kind="stable")
+        bad, order = 0, np.argsort(traces, kind="stable")
         traces, rows = traces[order], order if rows is None else rows[order]
+        for block, samples in self.decoded(traces, start, out.shape[-1]):
+            if self.weight_powers is not None:
+                powers = self.weight_powers[traces[block], None]
+                with np.errstate(over="ignore", invalid="ignore"):
+                    samples *= np.exp2(-powers).astype(np.float32)
+            finite = np.isfinite(samples)
+            if not finite.all():
+                bad += finite.size - int(np.count_nonzero(finite))
+                samples[~finite] = 0
+            out[rows[block]] = samples
+        return bad
+
+    def decoded(self, traces: Indices, start: int, count: int) -> Iterator[tuple[slice, Samples]]:
+        """Yield these rising traces in blocks, from sample `start` on, padded or cut to `count`."""
+        frame = self.frame
         first = frame.header_bytes + start * frame.sample_bytes
-        wanted = slice(first, first + out.shape[-1] * frame.sample_bytes)
-        with self._opened() as stream:
+        wanted = slice(first, first + count * frame.sample_bytes)
+        with reading_again(self.path, self.stamp) as stream:
             for block, stored in self._stored(stream, traces, wanted):
                 samples = decode(stored, self.code, self.headers.endian)
-                if self.weight_powers is not None:
-                    powers = self.weight_powers[traces[block], None]
-                    with np.errstate(over="ignore", invalid="ignore"):
-                        samples *= np.exp2(-powers).astype(np.float32)
-                finite = np.isfinite(samples)
-                if not finite.all():
-                    bad += finite.size - int(np.count_nonzero(finite))
-                    samples[~finite] = 0
-                out[rows[block]] = samples
-        return bad
+                lacking = count - samples.shape[-1]
+                yield block, np.pad(samples, [(0, 0), (0, lacking)]) if lacking else samples
 
     def _stored(self, stream: Any, traces: Indices, wanted: slice) -> Iterator[tuple[slice, Bytes]]:
         """Yield some bytes of each of these rising traces, in blocks, with each block's place."""
@@ -149,14 +183,3 @@ class TraceFile:
             if stream.readinto(flat[start : start + size]) != size:
                 self.check_unchanged()
                 raise DataError(f"{self.path.name} has shrunk since it was opened. Open it again.")
-
-    @contextmanager
-    def _opened(self) -> Iterator[Any]:
-        try:
-            with self.path.open("rb", buffering=0) as stream:
-                yield stream
-        except OSError as error:
-            raise DataError(
-                f"{self.path} can no longer be read: {error.strerror}. Open it again."
-            ) from None
-        self.check_unchanged()
