@@ -15,6 +15,7 @@ from quatseis.framework.header_words import word_seconds
 from quatseis.framework.parameters import Parameters
 from quatseis.framework.wrappers import PickParameters
 from quatseis.numerics.first_breaks import pick_first_breaks
+from quatseis.numerics.onsets import refine_to_onsets
 
 _SHORTEST_RECORD = 16
 
@@ -52,8 +53,8 @@ def _load_picks(
         return _given_picks(gather, arrays["picks"])
     if parameters.picks == "earlier":
         return gather.picks
-    if parameters.picks == "auto":
-        return automatic_picks(gather, context)
+    if parameters.picks in ("auto", "onset"):
+        return automatic_picks(gather, context, at_onsets=parameters.picks == "onset")
     return header_picks(gather, parameters.picks, parameters.header_unit)
 
 
@@ -68,15 +69,19 @@ def _given_picks(gather: Gather, given: Any) -> Floats:
     return picks
 
 
-def automatic_picks(gather: Gather, context: Context) -> Floats:
+def automatic_picks(gather: Gather, context: Context, at_onsets: bool = False) -> Floats:
     if len(gather.times) < _SHORTEST_RECORD:
         raise ParameterError(
             f"Picking first breaks takes traces of at least {_SHORTEST_RECORD} samples, and these "
             f"have {len(gather.times)}. Give picks a header word or an array."
         )
-    samples = context.prepared(
+    samples = rough = context.prepared(
         (gather.token, "picks"), lambda: pick_first_breaks(gather.samples, context.check)
     )
+    if at_onsets:
+        samples = context.prepared(
+            (gather.token, "onsets"), lambda: refine_to_onsets(gather.samples, rough, context.check)
+        )
     return np.asarray(gather.start_time + gather.dt * samples)
 
 

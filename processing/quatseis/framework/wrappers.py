@@ -26,7 +26,7 @@ _LONGEST_SHIFT = 4
 class PickParameters(Parameters):
     """Inherit these, and the gather comes with `picks` whenever `needs_picks` is true."""
 
-    picks: Literal["earlier", "auto"] | str = parameter(
+    picks: Literal["earlier", "auto", "onset"] | str = parameter(
         "earlier",
         "The first breaks, where they are needed: an earlier step's, picked here, or from a "
         "header word. In Python also an array of seconds.",
@@ -41,7 +41,7 @@ class PickParameters(Parameters):
     @field_validator("picks")
     @classmethod
     def _check_picks(cls, value: str) -> str:
-        if value not in ("earlier", "auto"):
+        if value not in ("earlier", "auto", "onset"):
             split_word(value)
         return value
 

@@ -74,8 +74,8 @@ def _first_path(line: Samples, energy: Floats, period: float, dominant: float) -
     Other faint energy ahead of them is not preferred: it may be a side lobe, or another shot's.
     """
     strength, cost = _onset_strength(energy, period), _STEP_COST / period
-    strongest = _best_path(strength, cost)
-    earliest = _best_path(strength - _LATE * _onset_passed(strength, round(period)), cost)
+    strongest = best_path(strength, cost)
+    earliest = best_path(strength - _LATE * _onset_passed(strength, round(period)), cost)
     apart = strongest - earliest > 2 * period
     pairs = apart[1:] & apart[:-1]
     if np.count_nonzero(pairs) < _NEIGHBOURS:
@@ -137,7 +137,7 @@ def _onset_passed(strength: Floats, period: int) -> Floats:
     return np.asarray(scipy.ndimage.minimum_filter1d(passed, 3, axis=0, mode="mirror"))
 
 
-def _best_path(strength: Floats, step_cost: float) -> Indices:
+def best_path(strength: Floats, step_cost: float) -> Indices:
     """A sample of each trace, for the most strength less the cost of the steps between them."""
     ramp, best = step_cost * np.arange(strength.shape[-1]), strength.copy()
     for trace in range(1, len(best)):

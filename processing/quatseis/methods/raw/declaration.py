@@ -57,6 +57,7 @@ METHODS = (
         picks.FirstBreakParameters,
         picks.run,
         needs_time=True,
+        starting={"picks": "onset"},
         keywords="pick, first arrivals, onset, travel time",
         helps_with={
             "refraction statics": (

@@ -22,10 +22,11 @@ _PICK = TraceTool("pick", repeated={"picks": "earlier"})
 
 
 class FirstBreakParameters(PickParameters):
-    picks: Literal["earlier", "auto"] | str = parameter(
+    picks: Literal["earlier", "auto", "onset"] | str = parameter(
         "auto",
-        "Where the picks start from: the picker, an earlier step or a header word. In Python also "
-        "an array of seconds.",
+        "Where the picks start from: the jump in energy (auto), the start of the first motion "
+        "(onset, for statics), an earlier step or a header word. In Python also an array of "
+        "seconds.",
         kind="text",
         expects="a header word",
     )
