@@ -1,5 +1,7 @@
 """A gather of any size, and the settings, on which a method runs as it is meant to."""
 
+from pathlib import Path
+
 import numpy as np
 
 from raw_gathers import shot, with_headers
@@ -11,6 +13,7 @@ WITH_PS = ("register", "refine-warp", "apply-warp")
 NOT_ON_AN_ARRAY = ("nmo", "semblance", "bin", "radon", "demultiple", "orthogonalize", *WITH_PS)
 
 NOT_ON_AN_ARRAY += ON_A_MODEL
+NOT_ON_AN_ARRAY += ("geometry", "set-header", "read-table", "write-table")
 
 
 def settings_for(method, traces):
@@ -19,6 +22,8 @@ def settings_for(method, traces):
     return {
         "blend": {"times": "dither"},
         "comb": times,
+        "set-header": {"formulas": "cdp = n + 1"},
+        "read-table": {"table": Path(__file__).with_name("header_words.csv")},
         "deblend": times,
         "rotate": {"picks": "auto"},
         "shift": {"picks": "auto"},

@@ -35,7 +35,8 @@ _ROOM_BELOW = 24
 _PATCH_SIZES = (4, 96), (16, 2048)
 _TABLES = (
     "Choose a table",
-    "Tables (*.csv *.tsv *.txt *.dat *.tab *.xlsx *.xlsm *.xls *.ods *.par *.vel)",
+    "Tables (*.csv *.tsv *.txt *.dat *.tab *.xlsx *.xlsm *.xls *.ods *.par *.vel *.geo *.sgt "
+    "*.sps *.rps *.xps *.SPS *.RPS *.XPS *.s01 *.r01 *.x01 *.S01 *.R01 *.X01)",
 )
 _SEISMIC = "Seismic data (*.sgy *.segy *.su *.SGY *.SEGY *.SU)"
 _CHOOSERS = {

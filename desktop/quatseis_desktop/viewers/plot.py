@@ -30,7 +30,8 @@ class Plot(pg.GraphicsLayout):
         self.setContentsMargins(1, 1, 1, 1)
         self.setSpacing(0)
         self.chart: Chart | None = None
-        self.view = pg.ViewBox(enableMenu=False, lockAspect=chart.square, border=colour("line"))
+        is_true = chart.square or chart.is_to_scale
+        self.view = pg.ViewBox(enableMenu=False, lockAspect=is_true, border=colour("line"))
         self.view.invertY(chart.downward)
         self.addItem(self.view, 0, 1)
         self._axes: dict[str, Any] = {}
@@ -139,7 +140,10 @@ class Plot(pg.GraphicsLayout):
             brush = pg.mkBrush(curve.colour) if curve.shades is None else _brushes(curve.shades)
             known = np.isfinite(curve.y) | (curve.shades is not None)
             self._dots.addPoints(
-                curve.x[known], curve.y[known], brush=brush, size=4 if curve.dots else 3
+                curve.x[known],
+                curve.y[known],
+                brush=brush,
+                size=curve.dot_size if curve.dots else 3,
             )
 
     def _keep_within_data(self) -> None:

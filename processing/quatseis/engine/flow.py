@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from quatseis.data.boxes import Box
 from quatseis.data.gather import Gather
 from quatseis.data.gathers import Gathers
+from quatseis.data.survey_headers import under_headers_of
 from quatseis.engine.cache import Cache
 from quatseis.engine.fitting import is_fitted, with_fit
 from quatseis.engine.jobs.results import identity_of
@@ -38,10 +39,11 @@ class FlowResult:
     def gather(self) -> Gather:
         return self.outcomes[-1].gather if self.outcomes else self.source
 
-    @property
+    @cached_property
     def before(self) -> Gather:
-        """The input, as it looks on the result's traces and times."""
-        return next((o.before for o in reversed(self.outcomes) if o.before), self.source)
+        """The input, as it looks on the result's traces and times, and under its headers."""
+        before = next((o.before for o in reversed(self.outcomes) if o.before), self.source)
+        return under_headers_of(self.gather, before)
 
     @property
     def notices(self) -> tuple[str, ...]:

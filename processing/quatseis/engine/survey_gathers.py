@@ -15,6 +15,7 @@ from quatseis.data.arrays import Indices
 from quatseis.data.gather import Gather
 from quatseis.data.gathers import Gathers, HeldGathers, blank, dead_rows, in_a_row
 from quatseis.data.headers import HEADER_BYTES
+from quatseis.data.survey_headers import InSurvey
 from quatseis.engine.cubes.shelf import Shelf
 from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.gaps import gaps_of
@@ -176,15 +177,17 @@ class SurveyGathers(Gathers):
         survey = self.survey
         cells, axes = survey.geometry.lay_out(index)
         shape = len(survey.components), *cells.shape
+        headers = survey.headers_of(cells.ravel())
         gather = Gather(
             np.zeros((*shape, 2), np.float32),
             survey.dt,
             components=survey.components,
             axes=axes,
-            headers=survey.headers_of(cells.ravel()),
+            headers=headers,
             dead=survey.dead(cells.ravel()).reshape(shape),
             label=survey.geometry.label(index),
             domain=survey.domain,
+            attachments=(InSurvey(survey.headers, cells.ravel(), headers, headers),),
         )
         edits = [each for each in self.earlier if isinstance(each[1].method, HeaderEdit)]
         return self._through(gather, edits, lambda _: None)

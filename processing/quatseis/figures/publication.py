@@ -321,15 +321,16 @@ def _draw_chart(axes: Axes, chart: Chart) -> None:
         axes.grid(color="0.9", linewidth=0.5)
     lines = []
     for curve in chart.curves:
-        form = "." if curve.dots else "-"
+        form, size = "." if curve.dots else "-", 0.75 * curve.dot_size
         lines += axes.plot(
-            curve.x, curve.y, form, color=curve.colour, linewidth=0.7 * curve.width, markersize=3
+            curve.x, curve.y, form, color=curve.colour, linewidth=0.7 * curve.width, markersize=size
         )
         if curve.shades is not None:
             axes.scatter(curve.x, curve.y, 5, curve.shades / 255, linewidths=0, zorder=3)
     if named := [pair for pair in zip(lines, chart.curves, strict=True) if pair[1].label]:
         labels = [curve.label for _, curve in named]
-        axes.legend([line for line, _ in named], labels, frameon=False, loc="upper right")
+        corner: Any = "upper right" if chart.targets is None else "best"  # Surveys lie anywhere.
+        axes.legend([line for line, _ in named], labels, frameon=False, loc=corner)
     axes.set(
         title=chart.title,
         xlabel=chart.x_label,
@@ -347,5 +348,5 @@ def _draw_chart(axes: Axes, chart: Chart) -> None:
         count = axes.bbox.width / axes.figure.dpi * 16 / matplotlib.rcParams["font.size"]
         _set_ticks(axes.xaxis, chart.ruler.ticks(chart.x_range, count))
     axes.yaxis.set_inverted(chart.downward)
-    if chart.square:
+    if chart.square or chart.is_to_scale:
         axes.set_aspect("equal")

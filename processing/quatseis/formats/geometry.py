@@ -58,6 +58,11 @@ class Geometry:
         firsts = self.stations[self.edges[:-1]]
         return np.reshape([self.column(word, firsts) for word in self.key], (-1, len(self))).T
 
+    def holding(self, station: int) -> int | None:
+        """Return the gather that a station is in, unless it is set aside."""
+        found = np.flatnonzero(self.stations == station)
+        return int(np.searchsorted(self.edges, found[0], "right")) - 1 if len(found) else None
+
     def label(self, index: int) -> str:
         first = self.stations[self.edges[index] :][:1]
         return ", ".join(f"{word} {self.column(word, first)[0]:.10g}" for word in self.key)

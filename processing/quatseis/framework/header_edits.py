@@ -69,7 +69,7 @@ def header_changes(gather: Gather, headers: Tables) -> dict[str, Any]:
     own = dict(zip(whole.rows, headers, strict=True))
     tables = tuple(own.get(row, table) for row, table in enumerate(whole.headers))
     place = replace(place_of(gather), headers=tables)
-    changes = {
+    changes: dict[str, Any] = {
         "headers": headers,
         "attachments": gather.with_attached(place).attachments,
         "axes": _axes(gather, headers),

@@ -10,9 +10,10 @@ import numpy as np
 
 from quatseis.data.gather import Gather
 from quatseis.data.joined import parts_of
-from quatseis.data.survey_headers import headers_as_read
+from quatseis.data.survey_headers import headers_as_read, place_of
 from quatseis.errors import ParameterError
 
+_NAMING_WORDS = (("fldr", "tracf"), ("iline", "xline"), ("tracl",), ("cdp", "offset"))
 Mark = list[Any]
 Marks = Mapping[str, Sequence[Sequence[Any]]]
 """Lists of marks, each under the label of the gather on which it was made."""
@@ -106,6 +107,17 @@ class TraceTool(Tool):
                 f"positions 0 to {gather.trace_count - 1}. Correct or clear the marks."
             )
         return at
+
+
+def trace_label(gather: Gather, trace: int) -> str:
+    """Return words that name a trace however the survey is sorted, as in "fldr 3, tracf 7"."""
+    table = gather.headers[0]
+    for names in _NAMING_WORDS:
+        values = np.array([table.scaled(name) for name in names])
+        own = values[:, trace]
+        if own[0] and np.count_nonzero((own == values.T).all(axis=1)) == 1:
+            return ", ".join(f"{name} {value:.12g}" for name, value in zip(names, own, strict=True))
+    return f"n {place_of(gather).numbers[trace]}"
 
 
 def trace_ids(gather: Gather) -> list[int]:

@@ -62,6 +62,9 @@ Viewer = Literal[
     "warp-cost",
     "well-tie",
     "radon",
+    "survey-map",
+    "stacking-chart",
+    "cmp-fold",
 ]
 Overlay = Literal["edges", "corners", "dips", "rim"]
 Clear = Literal["auto", "nulls", "weak", "below", "above"]

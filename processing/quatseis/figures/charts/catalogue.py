@@ -7,6 +7,7 @@ from quatseis.engine.pool import RunContext
 from quatseis.figures.charts import (
     checks,
     deblending,
+    geometry,
     registration,
     tensors,
     weights,
@@ -46,6 +47,9 @@ _CHARTS: dict[Viewer, tuple[str, Builder]] = {
     "vp-vs-scan": ("Scan of constant Vp/Vs", registration.scan),
     "correlation": ("Local correlation", registration.correlations),
     "warp-cost": ("Cost of the warp", registration.costs),
+    "survey-map": ("Map of the survey", geometry.survey_map),
+    "stacking-chart": ("Stacking chart", geometry.stacking_chart),
+    "cmp-fold": ("Fold of each CMP", geometry.cmp_fold),
     "radon": ("Radon panel", radon_panel),
     "well-tie": ("Well tie", wells.tie),
 }

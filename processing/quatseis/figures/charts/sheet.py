@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from quatseis.data.arrays import Bytes, Numbers
+from quatseis.data.arrays import Bytes, Indices, Numbers
+from quatseis.data.units import Points
 from quatseis.figures.colours import table
 from quatseis.figures.scene import Scene
 from quatseis.figures.shading import ColourBar, Shading
@@ -27,6 +28,7 @@ class Curve:
     width: float = 1.4
     shades: Bytes | None = None
     dots: bool = False
+    dot_size: float = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +86,8 @@ class Chart:
     """An `image` fills the ranges, with its first row at the lowest y. A `ruler` labels x.
 
     The image of a chart with `levels` is made from them, on the sheet's scale. NaN is grey.
-    `texts` start at their x and y. Among tracks, `width` is its share of the row.
+    `texts` start at their x and y. Among tracks, `width` is its share of the row. A chart
+    that `is_to_scale` is a map. `targets` are points x + iy, and the stations that they stand for.
     """
 
     title: str
@@ -101,6 +104,16 @@ class Chart:
     texts: tuple[tuple[float, float, str], ...] = ()
     has_x_ticks: bool = True
     width: float = 1.0
+    is_to_scale: bool = False
+    targets: tuple[Points, Indices] | None = None
+
+    def target_at(self, x: float, y: float, pixel: tuple[float, float]) -> int | None:
+        """Return the station of the target that looks nearest, where a pixel has this size."""
+        if self.targets is None:
+            return None
+        points, stations = self.targets
+        away = np.hypot((points.real - x) / pixel[0], (points.imag - y) / pixel[1])
+        return int(stations[away.argmin()])
 
     def texts_apart(self, span: Span, lines: float) -> list[tuple[float, float, str]]:
         """Return the texts that fit without overlapping, if so many lines fill this span of y."""

@@ -77,7 +77,7 @@ def numbers(table: Table, column: int, expect: Expected = "decimals") -> Floats:
 
 def coordinates(table: Table, column: int, metres_per_unit: float, expect: Expected) -> Floats:
     """Return a column in the headers' unit, which is its own too unless its name says otherwise."""
-    words = column_words(table.header[column])[1:]
+    words = column_words(table.header[column])[1:] if table.header else []
     metres = next((_LENGTHS_M[word] for word in words if word in _LENGTHS_M), metres_per_unit)
     return numbers(table, column, "decimals" if metres > 1 else expect) * (metres / metres_per_unit)
 

@@ -11,7 +11,7 @@ from quatseis.context import Context
 from quatseis.data.arrays import Floats, Mask, Samples
 from quatseis.data.gather import Gather
 from quatseis.data.result import Revised
-from quatseis.data.sensor import PRESSURE_CODE, ROTATED_CODES, Sensor, directions_of
+from quatseis.data.sensor import PRESSURE_CODE, ROTATED_CODES, Sensor, SensorAngles, directions_of
 from quatseis.errors import ParameterError
 from quatseis.framework.declaration import Inputs
 from quatseis.framework.header_words import as_number, split_word
@@ -31,6 +31,7 @@ from quatseis.numerics.first_breaks import arrival_period, windows_at
 from quatseis.numerics.levels import live_traces
 
 _GIVEN = "given"
+_ANGLE_WORDS = ("first-arrival", "coordinates", "earlier")
 _WINDOW_PERIODS = 1.5
 _CODA_WINDOWS = 10
 _LEAST_CONTINUITY = 0.8
@@ -39,10 +40,10 @@ _LEAST_HORIZONTAL_ENERGY = 0.01
 
 
 class RotateParameters(PickParameters):
-    angle: Literal["first-arrival", "coordinates"] | str = parameter(
+    angle: Literal["first-arrival", "coordinates", "earlier"] | str = parameter(
         "first-arrival",
-        "Where the radial direction lies, from the first horizontal towards the second. In "
-        "Python also an array of degrees.",
+        "Where the radial direction lies, from the first horizontal towards the second. earlier "
+        "takes the angles that a step read from a table. In Python also an array of degrees.",
         kind="text",
         expects="degrees, a header word (233:i2, or 233:i2/10 for tenths)",
     )
@@ -73,7 +74,7 @@ class RotateParameters(PickParameters):
     @field_validator("angle", "heading")
     @classmethod
     def _check_angle(cls, value: str, info: ValidationInfo) -> str:
-        words = ("auto",) if info.field_name == "heading" else ("first-arrival", "coordinates")
+        words = ("auto",) if info.field_name == "heading" else _ANGLE_WORDS
         if value not in words and as_number(value) is None:
             split_word(value)
         return value
@@ -144,10 +145,11 @@ def run(inputs: Inputs, parameters: RotateParameters, context: Context) -> Revis
     names.update(zip(sensor.horizontals, "RT", strict=False))
     codes = [ROTATED_CODES[names[i]] if i in names else PRESSURE_CODE for i in range(len(samples))]
     components = tuple(names.get(i, name) for i, name in enumerate(gather.components))
+    left = gather.with_attached(SensorAngles(azimuths % 360)).attachments
     return Revised(
         samples,
         {"azimuth": azimuths % 360, "tilt": tilts, "trid": np.array(codes)},
-        changes={"components": components, "dead": dead},
+        changes={"components": components, "dead": dead, "attachments": left},
     )
 
 
@@ -159,6 +161,19 @@ def _given_degrees(gather: Gather, given: Any) -> Floats:
     raise ParameterError(
         f"angle must be finite degrees: one number, or one for each trace, shaped {gather.space}."
     )
+
+
+def _earlier_degrees(gather: Gather) -> Floats:
+    angles = gather.attached(SensorAngles)
+    if angles is None or angles.degrees.shape != gather.space:
+        raise ParameterError("No earlier step gave angles. Put a read-table step before this one.")
+    lacking = np.isnan(angles.degrees) & live_traces(gather.samples).any(axis=0)
+    if lacking.any():
+        raise ParameterError(
+            f"The table has no angle for traces {list_traces(gather, lacking[None])}. Add their "
+            "rows, or kill them."
+        )
+    return np.nan_to_num(angles.degrees)
 
 
 def _angles(
@@ -174,6 +189,8 @@ def _angles(
     elif parameters.angle != "first-arrival":
         if parameters.angle == _GIVEN:
             azimuths = _given_degrees(gather, inputs.others["angle"])
+        elif parameters.angle == "earlier":
+            azimuths = _earlier_degrees(gather)
         else:
             azimuths = degrees_of(gather, parameters.angle)
         if in_plane and not parameters.tilt:  # The one plane in which these two can turn.

@@ -1,0 +1,1 @@
+"""Geometry, and other steps that read, change or list trace headers."""
