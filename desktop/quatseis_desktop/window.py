@@ -27,6 +27,7 @@ from quatseis_desktop.commands.data_sets import DataSets
 from quatseis_desktop.commands.exports import Exports, OwnFigure
 from quatseis_desktop.commands.files import Files
 from quatseis_desktop.commands.menus import Menus
+from quatseis_desktop.commands.unfinished_jobs import offer_unfinished_jobs
 from quatseis_desktop.dialogs.manual import Manual
 from quatseis_desktop.jobs.lane import Lane, explain, open_lanes
 from quatseis_desktop.panels.attributes import AttributeBar
@@ -75,6 +76,7 @@ class MainWindow(QMainWindow):
         self.session = session = Session(self.document)
         self.autosave = Autosave(self.document)
         self.banner, self.recovery_banner, self.log = Banner(), Banner(), Log()
+        self.jobs_banner = Banner()
         self.files = Files(self, session, self.settings, self.banner, self.log)
         self.data_sets = DataSets(self, session, self.files)
         self.exports = Exports(self, session, self._announce)
@@ -129,6 +131,7 @@ class MainWindow(QMainWindow):
         for layout in (data, whole):
             layout.setSpacing(0)
             layout.setStretch(1, 1)
+        whole.insertWidget(0, self.jobs_banner)
         whole.insertWidget(0, self.recovery_banner)
         data.insertWidget(1, self.attributes)
         self._pages.addWidget(self.welcome)
@@ -210,6 +213,7 @@ class MainWindow(QMainWindow):
 
     def _forget_project(self) -> None:
         self.session.jobs.forget_finished()
+        offer_unfinished_jobs(self.session, self.exports, self.jobs_banner)
         if not self.session.jobs.jobs:
             self.docks.by_name["jobs"].hide()
 
@@ -253,7 +257,8 @@ class MainWindow(QMainWindow):
         problem = session.problem
         if problem and session.refusal and not self.flow.visibleRegion().isEmpty():
             problem = "Not computed. The Flow dock says why."
-        self.canvas.show_scene(session.scene, session.stale, problem)
+        is_growing = session.iterating and session.step_jobs.is_running  # It may take hours.
+        self.canvas.show_scene(session.scene, session.stale and not is_growing, problem)
         if session.scene is None:
             self.status.readout.clear()
         summary = session.survey and session.survey.describe(as_cube=session.cube is not None)

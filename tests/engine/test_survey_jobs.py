@@ -180,8 +180,12 @@ def test_the_command_states_the_cost_and_refuses_what_cannot_fit(path, tmp_path,
     assert "Choose a smaller or coarser output" in f"{refused.output}{refused.exception}"
     assert (worked, list(tmp_path.glob("out/*"))) == ([], [])
     assert "6 shots: about 5 min on 2 cores" in CliRunner().invoke(app, command).output
-    CliRunner().invoke(app, [*command, "--overwrite", "--restart"])
-    assert len(worked) == 2 * SHOTS
+
+
+def test_a_restart_discards_the_checkpoint(path, worked):
+    cut_short(path, "toy-sum", worked, 3)
+    flow(path, "toy-sum", control=JobControl(restart=True))
+    assert len(worked) == SHOTS
 
 
 @pytest.mark.slow

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from quatseis.engine.batch.log import summarize_failures
 from quatseis.engine.batch.pipeline import run_batch
-from quatseis.engine.data_sets import open_survey
+from quatseis.engine.data_sets import open_source
 from quatseis.engine.exporting.file_names import plain_forms
 from quatseis.engine.pool import RunContext
 from quatseis.figures.composing import compute_scene, line_in_view
@@ -24,6 +24,7 @@ from quatseis.project.recipe import Recipe
 from quatseis.project.view import FigureOptions, Viewer
 from quatseis_desktop.dialogs.exporting import ExportDialog, FigureDialog
 from quatseis_desktop.jobs.lane import Job, Lane
+from quatseis_desktop.jobs.orders import Destination, Order
 from quatseis_desktop.jobs.queue import QueuedJob
 from quatseis_desktop.state.session import Session
 
@@ -96,46 +97,60 @@ class Exports(QObject):
                 chosen = self._with_attributes(recipe, dialog.attribute_names, extent == "file")
 
             names = options.names or tuple(file.output_name for file in survey.files)
-            key = "export", folder.absolute(), names
-            if (same := session.jobs.latest(key)) and same.is_pending:
+            unselected = project.options.model_copy(update={"select": None})
+            read = project.with_options(unselected) if extent == "file" else project
+            place = Destination(
+                folder=str(folder.absolute()),
+                options=options,
+                batch=batch,
+                protected=tuple(map(str, project.sources)),
+            )
+            name = name_for([Path(name) for name in names])
+            order = Order(
+                kind="export", name=name, source=read.source, recipe=chosen, destination=place
+            )
+            # A derived data set may leave the cache while the job waits.
+            is_open = read is project and order.source.parent is None
+            job = self.job_for(order, survey if is_open else None)
+            if (same := session.jobs.latest(job.key)) and same.is_pending:
                 session.failed.emit(
                     f"A job is writing {names[0]} in {folder} already. Choose another folder or "
                     "name, or remove that job."
                 )
                 return
-            unselected = project.options.model_copy(update={"select": None})
-            read = project.with_options(unselected) if extent == "file" else project
-
-            def work(context: RunContext, job: QueuedJob) -> tuple[list[Path], list[FileSet]]:
-                # A derived data set may have left the cache while the job waited.
-                is_open = read is project and job.source.parent is None
-                source = survey if is_open else open_survey(read, context.part(0, 0))
-                run = batch.model_copy(update={"restart": batch.restart and not job.discard})
-                paths = run_batch(
-                    source,
-                    chosen,
-                    folder,
-                    options,
-                    context,
-                    run,
-                    job.entries.append,
-                    project.sources,
-                )
-                return paths, _as_data_sets(paths, source, chosen, options)
-
-            def done(written: tuple[list[Path], list[FileSet]], job: QueuedJob) -> None:
-                paths, sets = written
-                wrote = f"Wrote {', '.join(path.name for path in paths)} in {folder}."
-                failures = summarize_failures(job.entries)
-                job.message = f"{failures} {wrote}".strip()
-                self.wrote.emit(job.message, "error" if failures else "", sets)
-
-            title = f"Exporting {name_for([Path(name) for name in names])}"
-            session.jobs.submit(QueuedJob(title, work, key, read.source, chosen, done))
+            session.jobs.submit(job)
+            if batch.restart:  # Another window is to go on with it, and not start again.
+                resuming = batch.model_copy(update={"restart": False})
+                order.but(destination=place.but(batch=resuming)).save()
             if (len(survey) > 1 and extent != "one") or len(session.jobs.pending) > 1:
                 self.began_batch.emit()
 
         self._ask(dialog, accepted)
+
+    def job_for(self, order: Order, survey: Survey | None = None) -> QueuedJob:
+        """Return the job that writes an export. Its `survey` may be open already."""
+        place, recipe = order.destination, order.recipe
+        assert place is not None
+        folder, options = Path(place.folder), place.options
+        inputs = list(map(Path, place.protected))
+
+        def work(context: RunContext, job: QueuedJob) -> tuple[list[Path], list[FileSet]]:
+            source = survey or open_source(order.source, context.part(0, 0))
+            is_begun = job.discard or job.estimate
+            run = place.batch.model_copy(update={"restart": place.batch.restart and not is_begun})
+            log = job.entries.append
+            paths = run_batch(source, recipe, folder, options, context, run, log, inputs)
+            return paths, _as_data_sets(paths, source, recipe, options)
+
+        def done(written: tuple[list[Path], list[FileSet]], job: QueuedJob) -> None:
+            paths, sets = written
+            wrote = f"Wrote {', '.join(path.name for path in paths)} in {folder}."
+            failures = summarize_failures(job.entries)
+            job.message = f"{failures} {wrote}".strip()
+            self.wrote.emit(job.message, "error" if failures else "", sets)
+
+        title, key = f"Exporting {order.name}", ("export", folder, options.names or order.name)
+        return QueuedJob(title, work, key, order.source, recipe, done, order=order)
 
     def _with_attributes(self, recipe: Recipe, names: list[str], hold_scale: bool) -> Recipe:
         """The step takes the choice too, so that the saved project replays this export."""

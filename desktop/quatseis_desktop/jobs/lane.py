@@ -13,8 +13,10 @@ from typing import Any
 from PySide6.QtCore import QObject, Qt, Signal, Slot
 
 from quatseis.engine.cache import Cache
+from quatseis.engine.jobs.control import JobControl, describe_seconds
 from quatseis.engine.pool import RunContext
 from quatseis.errors import CancelledError, QuatseisError
+from quatseis_desktop.jobs.waiting import only_if_quick
 
 Work = Callable[[RunContext], Any]
 
@@ -34,16 +36,20 @@ class Job:
     started: float = field(default_factory=time.monotonic)
     _seen: deque[tuple[float, float]] = field(default_factory=lambda: deque(maxlen=200))
 
+    def describe_progress(self) -> str:
+        return ",".join(filter(None, [f"{self.progress:.0%}", self.time_left()]))
+
     def time_left(self) -> str:
-        """From the last few seconds, since the steps of a flow go at different rates."""
-        if self.progress:  # A resumed run starts with a leap, which is no guide.
+        """From the latest progress, since the steps of a flow go at different rates."""
+        # A resumed run starts with a leap, which is no guide. A shot may take minutes.
+        if self.progress and not (self._seen and self._seen[-1][1] == self.progress):
             self._seen.append((time.monotonic(), self.progress))
         since, before = self._seen[0] if self._seen else (time.monotonic(), 0)
         seconds = time.monotonic() - since
         if seconds < 2 or self.progress <= before:
             return ""
         left = seconds * (1 - self.progress) / (self.progress - before)
-        return f" {left:.0f} s left" if left < 100 else f" {left / 60:.0f} min left"
+        return f" {describe_seconds(left)} left"
 
 
 class Lane(QObject):
@@ -107,6 +113,7 @@ class Lane(QObject):
         context = RunContext(
             cache=self._cache,
             cancelled=job.cancelled,
+            control=JobControl(only_if_quick),
             on_progress=lambda fraction: setattr(job, "progress", fraction),
         )
         # A context that referred to itself would hold its job's samples until the next collection.

@@ -7,10 +7,13 @@ from typing import Any, Literal
 
 from PySide6.QtCore import QObject, Signal
 
+from quatseis.data.result import Result
 from quatseis.engine.batch.log import Entry
+from quatseis.engine.jobs.control import Estimate, JobControl
 from quatseis.engine.pool import RunContext
 from quatseis.project.recipe import Recipe, Source
 from quatseis_desktop.jobs.lane import Job, Lane
+from quatseis_desktop.jobs.orders import Order
 from quatseis_desktop.wording import reworded
 
 State = Literal["waiting", "running", "stopped", "failed", "done"]
@@ -22,6 +25,8 @@ class QueuedJob:
 
     `key` says what it makes, so that the same work is not queued twice. `run` is its latest run,
     which `work` logs in `entries`. `discard` is set while a checkpoint waits for the next run.
+    Its `order` is on disk until it is done or removed. If the recipe has a step that takes the
+    whole survey, `estimate` is of that, and `so_far` is what it last published.
     """
 
     title: str
@@ -35,6 +40,9 @@ class QueuedJob:
     run: Job | None = None
     entries: list[Entry] = field(default_factory=list)
     discard: Callable[[], None] | None = None
+    order: Order | None = None
+    estimate: Estimate | None = None
+    so_far: Result | None = None
 
     @property
     def is_pending(self) -> bool:
@@ -54,6 +62,7 @@ class JobQueue(QObject):
 
     changed = Signal()
     submitted = Signal(object)
+    published = Signal()
 
     def __init__(self, lane: Lane) -> None:
         super().__init__(lane)
@@ -74,9 +83,22 @@ class JobQueue(QObject):
         for old in [each for each in self.jobs if each.key == job.key and each.can_resume]:
             self.remove(old)
         self.jobs.append(job)
+        if job.order:
+            job.order.save()
         self._advance()
         self.submitted.emit(job)
         return job
+
+    def restore(self, job: QueuedJob) -> bool:
+        """List a job of an earlier window as stopped, unless the same is listed already."""
+        if listed := self.latest(job.key):
+            if job.order and job.order.token != (listed.order and listed.order.token):
+                job.order.forget()
+            return False
+        job.state = "stopped"
+        self.jobs.append(job)
+        self.changed.emit()
+        return True
 
     def latest(self, key: Hashable) -> QueuedJob | None:
         return next((job for job in reversed(self.jobs) if job.key == key), None)
@@ -96,6 +118,8 @@ class JobQueue(QObject):
     def remove(self, job: QueuedJob) -> None:
         self.jobs.remove(job)
         self._removed.append(job)
+        if job.order:
+            job.order.forget()
         self.stop(job)
         self._advance()
 
@@ -104,7 +128,7 @@ class JobQueue(QObject):
         self.changed.emit()
 
     def close(self) -> None:
-        """Stop for good. Only checkpoints that are worth keeping stay on disk."""
+        """Stop for good. The orders stay on disk, and the checkpoints that are worth keeping."""
         self.lane.close()
         self._removed, self.jobs = [*self._removed, *self.jobs], []
         self._discard_removed()
@@ -125,10 +149,24 @@ class JobQueue(QObject):
 
     def _start(self, job: QueuedJob) -> None:
         def work(context: RunContext) -> Any:
-            return job.work(replace(context, on_unfinished=partial(setattr, job, "discard")), job)
+            def begin(estimate: Estimate) -> None:
+                if not (job.estimate and job.estimate.key == estimate.key):
+                    job.so_far = None
+                job.estimate = estimate
+                context.report(estimate.done or 0)
+
+            def publish(result: Result) -> None:
+                job.so_far = result
+                self.lane.relay(context, self.published.emit)
+
+            control = JobControl(begin, context.notify, publish)
+            discard = partial(setattr, job, "discard")
+            return job.work(replace(context, on_unfinished=discard, control=control), job)
 
         def done(value: object) -> None:
-            job.state, job.discard = "done", None
+            job.state, job.discard, job.so_far = "done", None, None
+            if job.order:
+                job.order.forget()
             if job.done:
                 job.done(value, job)
 

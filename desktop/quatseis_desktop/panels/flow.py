@@ -28,6 +28,7 @@ from quatseis.project.velocity_picks import with_new_picks
 from quatseis_desktop.dialogs.picker import MethodPicker, Offer
 from quatseis_desktop.panels.cube_switch import CubeSwitch
 from quatseis_desktop.panels.form import ParameterForm
+from quatseis_desktop.panels.job_bar import JobBar
 from quatseis_desktop.panels.step_list import StepList
 from quatseis_desktop.shown_units import describe_settings
 from quatseis_desktop.state.document import Document
@@ -105,6 +106,7 @@ class FlowPanel(QWidget):
             primary=True,
             hint="The preview computes what is visible; this computes the rest",
         )
+        self.job_bar = JobBar(session, self.apply)
         self.in_3d = CubeSwitch(session)
         tools = self.swap, self.up, self.down, self.remove, self.flows
         layout = column(
@@ -112,6 +114,7 @@ class FlowPanel(QWidget):
             self.steps,
             self.form,
             self.apply,
+            self.job_bar,
             margin=8,
         )
         layout.setStretch(1, 100)

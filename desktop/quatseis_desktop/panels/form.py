@@ -246,7 +246,8 @@ class ParameterForm(QWidget):
             failed, title = session.failed_step, ""
             if failed is not None and failed != self._document.selected:
                 title = f"In step {failed + 1}: "
-            self.message.say([title + session.problem], "warning" if session.awaited else "error")
+            is_awaited = session.awaited or session.step_jobs.awaited
+            self.message.say([title + session.problem], "warning" if is_awaited else "error")
             named = (
                 e.info for e in self.editors.values() if f"“{e.info.label}”" in session.problem
             )

@@ -17,8 +17,8 @@ _TONES = {"running": "accent", "stopped": "warning", "failed": "error"}
 
 def _detail(job: QueuedJob) -> str:
     if job.state == "running" and job.run:
-        return ",".join(filter(None, [f"{job.progress:.0%}", job.run.time_left()]))
-    if job.state == "stopped" and job.discard:
+        return job.run.describe_progress()
+    if job.state == "stopped" and (job.discard or job.estimate):
         return f"At {job.progress:.0%}. Resume goes on from there."
     return job.message or " → ".join(job.recipe.describe())
 

@@ -49,7 +49,9 @@ class Remedies(QWidget):
                     self._set, "Clear marks", {name: kept}
                 )
         if step and (last := step.stopped_at):
-            actions[f"Go on past iteration {last}"] = partial(
+            model = step.declaration.parameters
+            assert issubclass(model, IterativeParameters)
+            actions[f"Go on past {model.stage(last)}"] = partial(
                 self._set, "Go on", IterativeParameters.stopping_at(None)
             )
         if step and step.enabled and can_suggest(step.declaration):

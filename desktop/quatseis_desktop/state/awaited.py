@@ -6,6 +6,7 @@ from typing import Literal
 from quatseis.engine.data_sets import files_of, is_ready
 from quatseis.engine.pool import RunContext
 from quatseis.project.recipe import Source
+from quatseis_desktop.jobs.orders import Order
 from quatseis_desktop.jobs.queue import JobQueue, QueuedJob
 
 Readiness = Literal["", "missing", "computing", "not computed"]
@@ -13,6 +14,17 @@ Readiness = Literal["", "missing", "computing", "not computed"]
 
 def _key(source: Source) -> Hashable:
     return "data set", source.origin
+
+
+def data_set_job(order: Order) -> QueuedJob:
+    """Return the job that computes a derived data set."""
+
+    def work(context: RunContext, job: QueuedJob) -> None:
+        files_of(source, context, job.entries.append)
+
+    source, title = order.source, f"Computing {order.name}"
+    assert source.parent is not None
+    return QueuedJob(title, work, _key(source), source.parent, source.recipe, order=order)
 
 
 class AwaitedSets:
@@ -36,15 +48,9 @@ class AwaitedSets:
 
     def compute(self, name: str, source: Source) -> QueuedJob:
         """Queue the job that makes a derived data set, or resume it."""
-
-        def work(context: RunContext, job: QueuedJob) -> None:
-            files_of(source, context, job.entries.append)
-
-        assert source.parent is not None
-        job = self._jobs.latest(key := _key(source))
+        job = self._jobs.latest(_key(source))
         if job is None or job.state == "done":
-            title = f"Computing {name}"
-            return self._jobs.submit(QueuedJob(title, work, key, source.parent, source.recipe))
+            return self._jobs.submit(data_set_job(Order(kind="data set", name=name, source=source)))
         self._jobs.resume(job)
         return job
 

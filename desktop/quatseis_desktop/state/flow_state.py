@@ -17,7 +17,6 @@ from quatseis.engine.steps.run_step import Outcome
 from quatseis.errors import QuatseisError
 from quatseis.figures.scene import Scene
 from quatseis.formats.survey import Survey
-from quatseis.framework.wrappers import IterativeParameters
 from quatseis.project.recipe import Recipe, Step
 from quatseis_desktop.state.cube_browser import CubeBrowser
 from quatseis_desktop.state.document import Document
@@ -164,8 +163,9 @@ class FlowState(QObject):
     def can_keep(self) -> bool:
         if not self.iterating or (shown := self.plan.after).name is not None:
             return False
-        steps = shown.recipe.active
-        return bool(steps) and issubclass(steps[-1].declaration.parameters, IterativeParameters)
+        flow, steps = self._results and self._results.preview.flow, shown.recipe.active
+        is_own = flow and steps and flow.outcomes and not flow.unfinished  # A job keeps its own.
+        return bool(flow and is_own and steps[-1].stopped_with(flow.outcomes[-1].extras))
 
     def outcome_of(self, step: Step) -> Outcome | None:
         """Among the results on screen."""

@@ -15,6 +15,7 @@ from quatseis.data.region import TIME_AXIS
 from quatseis.engine.cache import Cache
 from quatseis.engine.data_sets import open_source
 from quatseis.engine.flow import FlowResult, keep_unfinished, warm_up
+from quatseis.engine.jobs.control import Estimate
 from quatseis.engine.pool import RunContext
 from quatseis.engine.preview import Plan, Preview, compute_preview, first_strip, unprocessed
 from quatseis.errors import QuatseisError
@@ -22,13 +23,13 @@ from quatseis.figures.composing import boxes_in_view, compose_scene, shows_whole
 from quatseis.figures.display import display_of
 from quatseis.formats.stamps import stamp_of
 from quatseis.formats.survey import Survey
-from quatseis.framework.wrappers import IterativeParameters
 from quatseis.horizons.draft import Draft
 from quatseis.project.model import Project
 from quatseis.project.recipe import Recipe, Source
 from quatseis.project.view import Span
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.jobs.queue import JobQueue
+from quatseis_desktop.jobs.waiting import NotRunError
 from quatseis_desktop.state.awaited import AwaitedSets
 from quatseis_desktop.state.brick_jobs import BrickJobs
 from quatseis_desktop.state.cube_browser import CubeBrowser, CutResult
@@ -36,6 +37,7 @@ from quatseis_desktop.state.document import Document
 from quatseis_desktop.state.flow_state import FlowState, Results
 from quatseis_desktop.state.layer_results import LayerResults
 from quatseis_desktop.state.read_ahead import ReadAhead
+from quatseis_desktop.state.step_jobs import StepJobs
 from quatseis_desktop.wording import reworded
 
 _LEAST_CACHE_BYTES = 192 * 2**20
@@ -81,6 +83,10 @@ class Session(FlowState):
         self.mapping.noticed.connect(self.noticed)
         self.jobs = JobQueue(self.writing)
         self.awaited = AwaitedSets(self.jobs)
+        self.step_jobs = StepJobs(self, self.jobs, self._show_job)
+        self.step_jobs.keeping.failed.connect(self.failed)
+        self._is_job_unshown = False
+        self.filtering.idle.connect(lambda: self._is_job_unshown and self._show_job())
         self._bricks = BrickJobs(self.jobs, self.announced.emit)
         self.layers = LayerResults(
             self, Lane(self, self.cache), AwaitedSets(self.jobs), self._bricks, self._follow
@@ -119,7 +125,7 @@ class Session(FlowState):
         self._asked_gather = self.gather = self._results = self._asked = self.trial = None
         for lane in (self.reading, self.filtering, self.sweeping, self.ahead, self._cutting):
             lane.cancel()
-        self._refusal = self.cube = None
+        self._refusal = self.cube = self.step_jobs.awaited = None
         self.layers.clear()
         self.cache.clear()
         self._pictures.clear()
@@ -153,9 +159,11 @@ class Session(FlowState):
             self._follow()
 
     def apply(self) -> None:
-        """Compute the whole gather, or what is in view of a cube on disk."""
+        """Compute the whole gather, or what is in view of a cube on disk, or run its job."""
         self.layers.forget_requests()
-        if self.cube or not self.plan.computes:
+        if self.step_jobs.awaited:
+            self.step_jobs.run()
+        elif self.cube or not self.plan.computes:
             self._forget_request()
             self._follow()
         elif self.gather is not None and (plan := self.plan).computes and self._has(plan.needs):
@@ -176,12 +184,15 @@ class Session(FlowState):
 
     def stop_and_keep(self) -> None:
         """End the iteration where it is. The step records that, so an export does the same."""
+        if self.step_jobs.can_keep:
+            self.step_jobs.stop_and_keep()
         so_far = self._results.preview.flow if self._results and self.can_keep else None
         if so_far is None:
             return
         recipe = self.plan.after.recipe
         index = max(i for i, step in enumerate(recipe.steps) if step.enabled)
-        step = recipe.steps[index].set(IterativeParameters.stopping_at(so_far.outcomes[-1].extras))
+        step = recipe.steps[index].stopped_with(so_far.outcomes[-1].extras)
+        assert step is not None
         keep_unfinished(so_far, recipe.but(steps=(*recipe.steps[:index], step)), self.cache)
         self.document.replace_step("Stop and keep", step, index=index)
 
@@ -194,6 +205,13 @@ class Session(FlowState):
 
     def _follow_jobs(self) -> None:
         if self.awaited or self.layers.awaited:
+            self._follow()
+
+    def _show_job(self) -> None:
+        """Take in what a job has given. A preview is let finish, or none might ever be seen."""
+        self._is_job_unshown = self.filtering.busy
+        if not self._is_job_unshown:
+            self._forget_request()
             self._follow()
 
     def _follow(self) -> None:
@@ -308,6 +326,7 @@ class Session(FlowState):
         else:
             self.filtering.cancel()
             self.awaited.wait_for({})
+            self.step_jobs.awaited = None
             self._asked, self._results, self.problem, self.stale = None, None, "", False
             preview = Preview(plan, unprocessed(gather))
         scene = compose_scene(self.document.project, preview)
@@ -372,7 +391,7 @@ class Session(FlowState):
             return
         if not self._has(plan.needs):
             self.filtering.cancel()
-            self._asked = None
+            self._asked = self.step_jobs.awaited = None
             return
         is_slow = self.stale and self._seconds > _SLOW_SECONDS and window != wanted
         last = self._results.preview if self._results and self.stale else None
@@ -382,6 +401,7 @@ class Session(FlowState):
     def _request(self, plan: Plan, boxes: list[Box], title: str, strip: Box | None = None) -> None:
         """A draft of the `strip` comes first, and leaves the scene stale."""
         gather, survey, key, published = self.gather, self.survey, plan.key, time.monotonic()
+        control = self.step_jobs.control
         assert gather is not None
 
         def work(context: RunContext) -> Iterator[Results]:
@@ -392,10 +412,10 @@ class Session(FlowState):
                     self.filtering.relay(context, lambda: self._show(unfinished))
 
             for box in [strip, *boxes] if strip else boxes:
-                whole = replace(context, survey=survey, is_draft=box is strip)
+                whole = replace(context, survey=survey, is_draft=box is strip, control=control)
                 preview = compute_preview(plan, gather, whole, box, publish)
                 if box is not strip:
-                    yield Results(key, preview)
+                    yield Results(key, preview, not preview.unfinished)
                 elif preview.flow and preview.flow.computed != gather.whole:
                     yield Results(key, preview, False)
                     context.cancelled.wait(_DRAWING_SECONDS)
@@ -413,6 +433,8 @@ class Session(FlowState):
         def work(context: RunContext) -> Iterator[Any]:
             try:
                 yield from results(context)
+            except NotRunError as error:
+                self.filtering.relay(context, partial(self._await_job, error.estimate))
             except QuatseisError as error:
                 refusal = error, plan.after.recipe
                 self.filtering.relay(context, partial(setattr, self, "_refusal", refusal))
@@ -422,7 +444,14 @@ class Session(FlowState):
         self.ahead.cancel()
         self.filtering.submit(Job(title, work, show, self._fail))
 
+    def _await_job(self, estimate: Estimate) -> None:
+        self.step_jobs.wait_for(estimate.key, estimate)
+        self.problem = self.step_jobs.reason
+        self._follow()
+
     def _show(self, results: Results) -> None:
+        self.step_jobs.wait_for(results.preview.unfinished)
+        self.problem = self.step_jobs.reason or self.problem
         if job := self.filtering.job:
             self._seconds = time.monotonic() - job.started
         self._results = results
@@ -432,6 +461,7 @@ class Session(FlowState):
             self.ahead.follow(self.document.project, self.plan, self.survey)
 
     def _fail(self, message: str) -> None:
+        self.step_jobs.awaited = None
         if not self._reopens():
             failed = self.failed_step
             step = None if failed is None else self.document.project.steps[failed]

@@ -53,7 +53,7 @@ class Gathers(Sequence[Gather]):
 
     def layout_of(self, index: int) -> Gather:
         """Return one gather's part of the layout."""
-        return _blank_rows(self.layout, np.arange(self.edges[index], self.edges[index + 1]))
+        return blank_rows(self.layout, np.arange(self.edges[index], self.edges[index + 1]))
 
     def shots(self) -> "Gathers":
         """Return the same traces as shot gathers, however they are sorted now.
@@ -135,7 +135,7 @@ class _Regrouped(Gathers):
     def layout(self) -> Gather:
         whole = self._source.layout
         is_same = np.array_equal(self._traces, np.arange(whole.trace_count))
-        return whole if is_same else _blank_rows(whole, self._traces)
+        return whole if is_same else blank_rows(whole, self._traces)
 
     def load(self, index: int) -> Gather:
         source, traces = self._source, self._traces[self._edges[index] : self._edges[index + 1]]
@@ -172,7 +172,8 @@ def blank(like: Gather, headers: Headers | None, dead: Any) -> Gather:
     )
 
 
-def _blank_rows(layout: Gather, rows: Indices) -> Gather:
+def blank_rows(layout: Gather, rows: Indices) -> Gather:
+    """Return some traces of a layout."""
     headers = layout.headers[0].take(rows) if layout.headers else None
     return blank(layout, headers, dead_rows(layout)[:, rows])
 

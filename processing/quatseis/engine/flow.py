@@ -52,9 +52,9 @@ class FlowResult:
         )
 
     @property
-    def is_unfinished(self) -> bool:
-        """Whether it comes from a job that has not ended."""
-        return any(outcome.is_unfinished for outcome in self.outcomes)
+    def unfinished(self) -> str:
+        """The key of a job that has not ended, if it rests on what that has published."""
+        return next((outcome.unfinished for outcome in self.outcomes if outcome.unfinished), "")
 
     def extra(self, name: str) -> Any:
         """The latest step's extra of this name, or None."""
@@ -175,7 +175,7 @@ def run_calls(
                 )
             else:
                 outcome, is_whole = compute(focus), focus is None
-            if is_whole and not outcome.is_unfinished:
+            if is_whole and not outcome.unfinished:
                 context.cache.put(key, outcome)
         outcomes.append(outcome)
         current = outcome.gather

@@ -152,6 +152,11 @@ class Preview:
     reference: Gather | None = None
 
     @property
+    def unfinished(self) -> str:
+        """The key of a job that has not ended, if a panel rests on what that has published."""
+        return self.before.unfinished or (self.flow.unfinished if self.flow else "")
+
+    @property
     def recipe(self) -> Recipe:
         """The steps of `after`."""
         recipe = self.plan.after.recipe

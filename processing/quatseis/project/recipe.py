@@ -170,6 +170,12 @@ class Step(Stored):
         parameters = self.declaration.check(self.parameters)
         return parameters.stop_at if isinstance(parameters, IterativeParameters) else None
 
+    def stopped_with(self, extras: Mapping[str, Any]) -> "Step | None":
+        """Return the step that ends where it published these extras, if it can end there."""
+        model = self.declaration.parameters
+        values = model.stopping_at(extras) if issubclass(model, IterativeParameters) else {}
+        return self.set(values) if any(values.values()) else None
+
     @property
     def parameter_infos(self) -> dict[str, ParameterInfo]:
         """What is declared of each parameter, a denoiser's included, as `values` names them."""

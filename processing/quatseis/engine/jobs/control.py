@@ -45,15 +45,15 @@ def describe_seconds(seconds: float) -> str:
 class JobControl:
     """`on_start` hears of a job that has to be computed, and may raise to prevent it.
 
-    `on_published` gets a job's key and a copy of each result that it publishes. A job whose key
-    is in `stand_ins` is not run, and gives that unfinished result. `restart` discards what was
-    kept of a job, and `scheduler` is the address of a dask scheduler. `on_notice` hears at once
+    `on_published` gets a copy of each result that a job publishes. A job whose key
+    is in `stand_ins` is not run, and gives that unfinished result. `restart` discards a job's
+    checkpoint, and `scheduler` is the address of a dask scheduler. `on_notice` hears at once
     of trouble with checkpoints or the cluster, which is no part of the result.
     """
 
     on_start: Callable[[Estimate], object] = lambda _: None
     on_notice: Callable[[str], None] = lambda _: None
-    on_published: Callable[[str, Result], object] | None = None
+    on_published: Callable[[Result], object] | None = None
     stand_ins: Mapping[str, Result] = field(default_factory=dict)
     restart: bool = False
     scheduler: str | None = None

@@ -30,6 +30,10 @@ def identity_of(step: Step, recipe: Recipe) -> str:
     return recipe.signature(step)
 
 
+def identities_of(recipe: Recipe) -> list[str]:
+    return [identity_of(step, recipe) for step in recipe.active]
+
+
 def job_key(survey: Survey, identities: Sequence[str]) -> str:
     """The identities are of the job's step and of all before it."""
     files = [(str(f.path.resolve()), f.stamp and f.stamp.lasting) for f in survey.files]
@@ -64,5 +68,5 @@ def fetch_result(key: str, compute: Callable[[Path], Kept], context: Context) ->
 
 def keep_result(survey: Survey, recipe: Recipe, result: Result, context: Context) -> None:
     """Keep what a job published as the result of a recipe whose last step stops there."""
-    key = job_key(survey, [identity_of(step, recipe) for step in recipe.active])
+    key = job_key(survey, identities_of(recipe))
     fetch_result(key, lambda _: (result, ()), context)

@@ -9,7 +9,7 @@ import numpy as np
 
 from quatseis.context import Context
 from quatseis.data.gather import Axis, Gather
-from quatseis.data.gathers import Gathers
+from quatseis.data.gathers import Gathers, blank_rows
 from quatseis.data.limits import describe_bytes
 from quatseis.data.memory import allowances
 from quatseis.data.result import Result
@@ -28,7 +28,7 @@ from quatseis.framework.kinds import SurveyMethod
 from quatseis.framework.parameters import Parameters
 from quatseis.framework.wrappers import IterativeParameters
 
-_MOST_NOTICES = 20
+_MOST_NOTICES, _JUDGED_TRACES = 20, 2000
 
 
 def run_job(
@@ -47,7 +47,7 @@ def run_job(
 
     call = replace(calls[-1], method=replace(method, run=run), components=())
     outcome = run_step(replace(gathers[0], label=""), call, context, watch, gathers)
-    return replace(outcome, is_unfinished=stand_in is not None)
+    return replace(outcome, unfinished=key if stand_in else "")
 
 
 class _Job:
@@ -81,14 +81,18 @@ class _Job:
     def result(self) -> Result:
         key, context, parameters = self._key, self._context, self._parameters
         if key and context.control.restart:
-            disk_cache.remove(key)
+            Checkpoints(disk_cache.entry_folder(key), context.notify).discard()
         workers = None if key and is_kept(key) else self._admit()
         if key:
             result, notices = fetch_result(key, lambda folder: self._run(folder, workers), context)
             Checkpoints(disk_cache.entry_folder(key), context.notify).discard()
         else:
             result, notices = self._run(None, workers)
-        if isinstance(parameters, IterativeParameters) and (last := parameters.stop_at):
+        if (
+            isinstance(parameters, IterativeParameters)
+            and (last := parameters.stop_at)
+            and parameters.stopping_at(result.extras) == {"stop_at": last}
+        ):
             context.notify(f"It was stopped after {parameters.stage(last)}, and kept as it was.")
         for notice in notices:
             context.notify(notice)
@@ -149,7 +153,7 @@ class _Job:
             {name: _copied(gather) for name, gather in result.further.items()},
         )
         if tell := self._context.control.on_published:
-            tell(self._key, result)
+            tell(result)
         if self._output == self._main or self._output in result.further:
             self._context.publish(self.chosen(result))
 
@@ -158,12 +162,19 @@ class _Job:
         first = self._inputs.gather
         own = result.output or Gather(result.data, first.dt, first.start_time, domain=first.domain)
         if self._common is None:
-            layout, nowhere = self._inputs.gathers.layout, (Axis("", np.zeros(1)),)
-            one = Gather(layout.samples[:, :1, :1], layout.dt, axes=nowhere)
-            common = with_headers(one, replace(layout, samples=layout.samples[..., :1]))
-            self._common = replace(common, metres_per_unit=layout.metres_per_unit)
+            self._common = _shared_words(self._inputs.gathers.layout)
         further = {name: with_headers(each, self._common) for name, each in result.further.items()}
         return Result.of(with_headers(own, self._common), result.extras, further)
+
+
+def _shared_words(layout: Gather) -> Gather:
+    """Return one trace with the words that are the same at both ends of a survey and between."""
+    count = layout.trace_count
+    ends = np.arange(min(count, _JUDGED_TRACES))
+    rows = np.unique([ends, count - 1 - ends, np.linspace(0, count - 1, len(ends), dtype=int)])
+    some = blank_rows(replace(layout, samples=layout.samples[..., :1]), rows)
+    one = Gather(some.samples[:, :1], layout.dt, axes=(Axis("", np.zeros(1)),))
+    return replace(with_headers(one, some), metres_per_unit=layout.metres_per_unit)
 
 
 def _copied(gather: Gather) -> Gather:

@@ -58,8 +58,8 @@ class Outcome:
     """A step's output, the values that "auto" took, and what the user should know.
 
     `before` is the input as it looks on the output's traces and times, if those are new. The
-    message of each `advice` is among the notices too. A `rescaled` output keeps a gain. One
-    that `is_unfinished` stands in for the result of a job that has not ended.
+    message of each `advice` is among the notices too. A `rescaled` output keeps a gain.
+    `unfinished` is the key of a job that has not ended, if this only stands in for its result.
     """
 
     gather: Gather
@@ -70,7 +70,7 @@ class Outcome:
     advice: tuple[Advice, ...] = ()
     rescaled: bool = False
     data_shape: tuple[int, ...] | None = None
-    is_unfinished: bool = False
+    unfinished: str = ""
 
     @property
     def data(self) -> Samples:

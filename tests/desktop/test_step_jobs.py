@@ -1,0 +1,129 @@
+"""A step that takes the whole survey is a job in the window."""
+
+import threading
+
+import numpy as np
+import pytest
+from PySide6.QtTest import QTest
+
+import quatseis
+import toy_jobs
+from driver import LEFT
+from quatseis.framework import jobs
+from quatseis.framework.registry import all_methods
+from quatseis.project.storage import save_project
+from toy_jobs import RECEIVERS, SHOTS, TOYS, write_shots
+
+
+class Gate:
+    """Lets only so many shots be worked on."""
+
+    def __init__(self):
+        self.passed, self._passes = 0, threading.Semaphore(0)
+
+    def __call__(self, _, context):
+        while not self._passes.acquire(timeout=0.002):
+            context.check()
+        self.passed += 1
+
+    def open(self, count):
+        self._passes.release(count)
+
+
+@pytest.fixture
+def gate(monkeypatch):
+    for name, method in TOYS.items():
+        monkeypatch.setitem(all_methods(), name, method)
+    monkeypatch.setattr(toy_jobs, "hooks", [gate := Gate()])
+    monkeypatch.setattr("quatseis.engine.pool.worker_count", lambda _: 1)
+    monkeypatch.setattr(jobs, "_PUBLISH_SECONDS", 0)
+    monkeypatch.setattr(jobs, "_PUBLISH_SHARE", np.inf)
+    return gate
+
+
+def shown(user, name):
+    return user.scene.after and user.scene.after.extra(name)
+
+
+def applied(method, path, **settings):
+    held, toy_jobs.hooks[:] = list(toy_jobs.hooks), []
+    data = quatseis.apply(method, quatseis.open(path), **settings).data
+    toy_jobs.hooks[:] = held
+    return data
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::quatseis.QuatseisWarning")
+def test_a_sum_waits_for_run_grows_and_is_kept(start, gate, tmp_path):
+    user, path = start(), write_shots(tmp_path / "shots.sgy")
+    session, bar = user.window.session, user.window.flow.job_bar
+    user.open(path)
+    user.add_step("toy-sum", scale="2")
+    assert "6 shots: about" in bar.text.text() and bar.run.text() == "Run" and session.stale
+    QTest.mouseClick(bar.run, LEFT)
+    gate.open(2)
+    user.until(lambda: shown(user, "summed") == 2)
+    assert session.iterating and not session.problem
+    user.click(bar.cancel)
+    assert bar.run.text() == "Resume" and "stopped" in session.problem
+    QTest.mouseClick(bar.run, LEFT)
+    gate.open(2)
+    user.until(lambda: gate.passed == 4 and shown(user, "summed") >= 3)
+    user.click(bar.keep)
+    count = user.steps[0].stopped_at
+    assert f"stopped after gather {count}" in user.window.flow.form.message.text()
+    np.testing.assert_array_equal(user.after, applied("toy-sum", path, scale=2, stop_at=count))
+    assert not (session.stale or bar.isVisible() or session.jobs.jobs)
+
+    # Nothing below may compute a shot, since the gate is shut.
+    user.window.flow.form.set_values({"output": "fold"})
+    user.settle()
+    assert user.after.max() == min(count, RECEIVERS)
+    user.add_step("gain")
+    user.press("Ctrl+E")
+    user.type(user.window.exports.dialog.path, str(tmp_path / "out"))
+    np.testing.assert_array_equal(quatseis.read(*(tmp_path / "out").glob("*.sgy")), user.after)
+    user.window.document.select(0)
+    user.window.flow.form.set_values({"scale": 3})
+    user.settle()
+    assert session.stale and bar.run.isVisible() and "not been run" in session.problem
+
+    gate.open(SHOTS)
+    user.window.flow.form.set_values({"seconds": 1})
+    user.settle()
+    assert not (session.stale or bar.isVisible())
+    user.window.flow.form.set_values({"gigabytes": 1e6})
+    user.settle()
+    assert "Choose a smaller" in session.problem and not bar.isVisible()
+
+
+@pytest.mark.slow
+def test_unfinished_jobs_are_offered_when_the_project_is_opened_again(start, gate, tmp_path):
+    user, path = start(), write_shots(tmp_path / "shots.sgy")
+    user.open(path)
+    user.add_step("toy-fit")
+    save_project(user.window.document.project, project := tmp_path / "line.qseis")
+    QTest.mouseClick(user.window.flow.job_bar.run, LEFT)
+    gate.open(SHOTS + 1)
+    user.until(lambda: shown(user, "misfit") is not None)
+    user.window.exports.export_data()
+    dialog = user.window.exports.dialog
+    dialog.path.setText(str(tmp_path / "out"))
+    dialog.accept()
+    assert len(user.window.session.jobs.pending) == 2
+    user.window.shut_down(keep_unsaved=False)
+
+    user, gate.passed = start(), 0
+    user.open(project)
+    assert "2 jobs did not finish" in user.window.jobs_banner.text.text()
+    assert "resumes at 20%" in user.window.flow.job_bar.text.text()
+    gate.open(10 * SHOTS)
+    user.click_button(user.window.jobs_banner, "Resume")
+    wanted = applied("toy-fit", path)
+    np.testing.assert_array_equal(user.after, wanted)
+    np.testing.assert_array_equal(quatseis.read(*(tmp_path / "out").glob("*.sgy")), wanted)
+
+    user = start()
+    user.open(project)
+    np.testing.assert_array_equal(user.after, wanted)
+    assert gate.passed == 4 * SHOTS and user.window.jobs_banner.isHidden()
