@@ -257,8 +257,8 @@ class MainWindow(QMainWindow):
         problem = session.problem
         if problem and session.refusal and not self.flow.visibleRegion().isEmpty():
             problem = "Not computed. The Flow dock says why."
-        is_growing = session.iterating and session.step_jobs.is_running  # It may take hours.
-        self.canvas.show_scene(session.scene, session.stale and not is_growing, problem)
+        is_stale = session.stale and not session.step_jobs.is_growing  # That may take hours.
+        self.canvas.show_scene(session.scene, is_stale, problem)
         if session.scene is None:
             self.status.readout.clear()
         summary = session.survey and session.survey.describe(as_cube=session.cube is not None)

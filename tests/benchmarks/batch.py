@@ -40,16 +40,23 @@ def start(path, *flags):
     return subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
 
 
-def run(path, *flags):
-    """Seconds, CPU seconds, peak megabytes and a hash of the output."""
-    began, process, peak = time.perf_counter(), start(path, *flags), 0
+def watched(process):
+    """Wait for a process, and return its CPU seconds and peak megabytes."""
+    peak = 0
     while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
         status = Path(f"/proc/{process.pid}/status").read_text().partition("VmHWM:")[2].split()
         peak = int(status[0]) / 1024 if status else peak
         time.sleep(0.02)
-    seconds, process.returncode = time.perf_counter() - began, ended[1]
+    process.returncode = ended[1]
+    return ended[2].ru_utime + ended[2].ru_stime, peak
+
+
+def run(path, *flags):
+    """Seconds, CPU seconds, peak megabytes and a hash of the output."""
+    began = time.perf_counter()
+    used, seconds = watched(start(path, *flags)), time.perf_counter() - began
     digest = hashlib.sha256((path.parent / "out" / path.name).read_bytes()).hexdigest()
-    return seconds, ended[2].ru_utime + ended[2].ru_stime, peak, digest
+    return seconds, *used, digest
 
 
 def copy(path):

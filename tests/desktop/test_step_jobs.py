@@ -9,7 +9,7 @@ from PySide6.QtTest import QTest
 import quatseis
 import toy_jobs
 from driver import LEFT
-from quatseis.framework import jobs
+from quatseis.framework.jobs import Pace
 from quatseis.framework.registry import all_methods
 from quatseis.project.storage import save_project
 from toy_jobs import RECEIVERS, SHOTS, TOYS, write_shots
@@ -36,8 +36,8 @@ def gate(monkeypatch):
         monkeypatch.setitem(all_methods(), name, method)
     monkeypatch.setattr(toy_jobs, "hooks", [gate := Gate()])
     monkeypatch.setattr("quatseis.engine.pool.worker_count", lambda _: 1)
-    monkeypatch.setattr(jobs, "_PUBLISH_SECONDS", 0)
-    monkeypatch.setattr(jobs, "_PUBLISH_SHARE", np.inf)
+    monkeypatch.setattr(Pace, "seconds", 0)
+    monkeypatch.setattr(Pace, "share", np.inf)
     return gate
 
 

@@ -17,11 +17,11 @@ from quatseis import extending as ext
 from quatseis.cli.main import app
 from quatseis.data.result import Revised
 from quatseis.engine.flow import run_flow
-from quatseis.engine.jobs import checkpoints
 from quatseis.engine.jobs.control import JobControl
 from quatseis.engine.pool import RunContext
 from quatseis.errors import CancelledError
 from quatseis.formats.survey import Survey
+from quatseis.framework.jobs import Pace
 from quatseis.framework.kinds import Correction, HeaderEdit
 from quatseis.framework.registry import all_methods
 from quatseis.project.recipe import Recipe, chain
@@ -152,8 +152,8 @@ def cut_short(path, method, worked, after):
 @pytest.mark.parametrize("fault", ["none", "damage", "full disk"])
 def test_an_iteration_resumes_to_the_same_result(path, worked, monkeypatch, cache_folder, fault):
     wanted = quatseis.apply("toy-fit", quatseis.open(path))
-    monkeypatch.setattr(checkpoints, "_LEAST_SECONDS", 0)
-    monkeypatch.setattr(checkpoints, "_SHARE", np.inf)
+    monkeypatch.setattr(Pace, "seconds", 0)
+    monkeypatch.setattr(Pace, "share", np.inf)
     worked.clear()
     cut_short(path, "toy-fit", worked, 2 * SHOTS + 1)
     if fault == "damage":

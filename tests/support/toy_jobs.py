@@ -98,9 +98,10 @@ TOYS = {
 }
 
 if __name__ == "__main__":
+    import toy_jobs  # A cluster's workers find it by this name.
     from quatseis.cli.main import app
 
-    countdown = iter(range(int(os.environ["SHOTS_BEFORE_KILL"]), -1, -1))
-    hooks.append(lambda *_: next(countdown) or os.kill(os.getpid(), signal.SIGKILL))
-    all_methods().update(TOYS)
+    countdown = iter(range(int(os.environ.get("SHOTS_BEFORE_KILL", 10**9)), -1, -1))
+    toy_jobs.hooks.append(lambda *_: next(countdown) or os.kill(os.getpid(), signal.SIGKILL))
+    all_methods().update(toy_jobs.TOYS)
     app()

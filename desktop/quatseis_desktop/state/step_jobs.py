@@ -100,8 +100,9 @@ class StepJobs(QObject):
         return min(giving, key=lambda job: not job.is_pending, default=None)
 
     @property
-    def is_running(self) -> bool:
-        return (job := self.job) is not None and job.state == "running"
+    def is_growing(self) -> bool:
+        """Whether the scene shows what a running job has published."""
+        return self._flow.iterating and (job := self.job) is not None and job.state == "running"
 
     @property
     def reason(self) -> str:

@@ -239,7 +239,7 @@ class ChartViewer(SheetView):
             self.show_sheet(Sheet())
         if scene and self._in_view:
             self.quaternion.setChecked(scene.view.quaternion_spectra)
-            if not self.session.is_charted_final:
+            if not (self.session.is_charted_final or self.session.step_jobs.is_growing):
                 self._key = None
                 set_text(self.note, self.note.text(), "warning")
             # Wait for a pan or a drag to end. In the midst of one, steps may come slowly.
@@ -253,7 +253,7 @@ class ChartViewer(SheetView):
     def _compute(self) -> None:
         scene, viewer = self.session.scene, self.viewer
         is_following = self.follows_iterations and self.session.iterating
-        ready = self.session.is_charted_final or is_following
+        ready = self.session.is_charted_final or is_following or self.session.step_jobs.is_growing
         if scene and self.session.problem:
             set_text(self.note, "Out of date", "warning")
         elif scene and ready and scene.chart_key != self._key:

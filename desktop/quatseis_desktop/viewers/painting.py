@@ -83,7 +83,8 @@ class Painter(Drawing):
 
     def _is_result(self, cell: Cell) -> bool:
         is_awaited = self._scene.lag(cell.plane) == "reading…"
-        return cell.sides != ("before",) or self._scene.view.before is not None or is_awaited
+        is_other = self._scene.view.before is not None or self._scene.comparison.stands_alone
+        return cell.sides != ("before",) or is_other or is_awaited
 
     def _images(self, cell: Cell) -> None:
         rect, marks, is_wiped = cell.rect, self._marks, self._scene.arrangement == "wipe"
@@ -109,7 +110,7 @@ class Painter(Drawing):
             self.fillRect(QRectF(edge - 4, rect.center().y() - 16, 8, 32), colour("accent"))
         if cell.sides == ("difference",) and (verdict := self._frame.verdict) and not marks.warning:
             self.tag(rect.center(), verdict, is_centred=True)
-        if marks.problem and "after" in cell.sides:
+        if marks.problem and ("after" in cell.sides or self._scene.comparison.stands_alone):
             self.setPen(colour("error"))
             self.drawText(
                 rect.adjusted(14, 0, -14, 0),

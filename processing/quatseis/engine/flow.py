@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -111,6 +112,9 @@ def run_calls(
     outcomes, current, is_whole = list[Outcome](), gather, True
     key: Hashable = None
     focuses = _focuses([call for _, call in calls], gather.whole, context.focus)
+    # Beside a job, the steps on one gather take next to no time.
+    weights = [1000 if isinstance(call.method, SurveyMethod) else 1 for _, call in calls]
+    shares = [done / max(sum(weights), 1) for done in accumulate(weights, initial=0)]
 
     def show(so_far: Outcome) -> None:
         if watch:
@@ -118,10 +122,7 @@ def run_calls(
 
     def run(index: int, gathers: Gathers | None, focus: Box | None) -> Outcome:
         call, is_last = calls[index][1], index == len(calls) - 1
-        method, part = (
-            call.method,
-            context.part(index / len(calls), (index + 1) / len(calls), focus),
-        )
+        method, part = call.method, context.part(shares[index], shares[index + 1], focus)
         if focus and context.is_draft:
             part = replace(part, has_ceiling=False)
         if index:

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ OUTPUT = "output"
 """The parameter that chooses among a job's results. A change of it computes nothing."""
 
 _SUMMED = "summed"
-_PUBLISH_SECONDS, _PUBLISH_SHARE = 0.3, 0.05
+_MOST_TURNS_SAVED = 8
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,24 @@ class Cost:
     value_bytes: float = 0
     about: str = ""
     remedy: str = "Choose a smaller or coarser output."
+
+
+class Pace:
+    """Gives turns to a chore, a quarter of a second apart and for 3% of the time on average.
+
+    A few turns can be saved up, since workers tend to finish their long items together.
+    """
+
+    seconds, share = 0.25, 0.03
+
+    def __init__(self) -> None:
+        self._due = time.monotonic()
+
+    def offer(self, chore: Callable[[], object]) -> None:
+        if (began := time.monotonic()) >= self._due:
+            chore()
+            wait = max(self.seconds, (time.monotonic() - began) / self.share)
+            self._due = max(self._due, began - _MOST_TURNS_SAVED * wait) + wait
 
 
 class SumParameters(IterativeParameters):
@@ -91,13 +110,15 @@ def summed(
         made = result_of(totals)
         return replace(made, extras={**made.extras, _SUMMED: np.array(count)})
 
-    due, rest = 0.0, context.part(first / last, 1)
+    def publish(count: int) -> None:
+        context.publish(result(count))
+
+    pace, rest = Pace(), context.part(first / last, 1)
     for count, terms in enumerate(rest.spread(work, gathers, only=range(first, last)), first + 1):
         for name, term in terms.items():
             where, values = term if isinstance(term, tuple) else (..., term)
             totals[name][where] += values
         context.checkpoint({**totals, _SUMMED: np.array(count)}, count / last)
-        if context.watched and count < last and (began := time.monotonic()) >= due:
-            context.publish(result(count))
-            due = began + max(_PUBLISH_SECONDS, (time.monotonic() - began) / _PUBLISH_SHARE)
+        if context.watched and count < last:
+            pace.offer(partial(publish, count))
     return result(last)

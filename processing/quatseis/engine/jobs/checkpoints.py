@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import time
 import zipfile
 from collections.abc import Callable
 from pathlib import Path
@@ -10,11 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from quatseis.data.result import Extras
+from quatseis.framework.jobs import Pace
 
 _STATE, _DONE = "state.npz", "share done"
-_LEAST_SECONDS = 0.25
-# Checkpoints wait for the disk, and may take this share of the time.
-_SHARE = 0.03
 _UNREADABLE = OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile
 
 
@@ -22,7 +19,7 @@ class Checkpoints:
     """Each replaces the last only once it is whole, so a kill at any moment leaves one."""
 
     def __init__(self, folder: Path, notify: Callable[[str], None]) -> None:
-        self._path, self._notify, self._due = folder / _STATE, notify, 0.0
+        self._path, self._notify, self._pace = folder / _STATE, notify, Pace()
         self._next = self._path.with_suffix(".next")
 
     @property
@@ -44,8 +41,9 @@ class Checkpoints:
 
     def offer(self, state: Extras, done: float) -> None:
         """Write the state if one is due. The run goes on if it cannot be written."""
-        if (began := time.monotonic()) < self._due:
-            return
+        self._pace.offer(lambda: self._write(state, done))
+
+    def _write(self, state: Extras, done: float) -> None:
         try:
             with self._next.open("wb") as stream:
                 np.savez(stream, allow_pickle=False, **state, **{_DONE: np.array(done)})
@@ -58,7 +56,6 @@ class Checkpoints:
                 f"A checkpoint could not be written in {self._path.parent.parent} "
                 f"({error.strerror}). Free some space, or set QUATSEIS_CACHE to another folder."
             )
-        self._due = began + max(_LEAST_SECONDS, (time.monotonic() - began) / _SHARE)
 
     def discard(self) -> None:
         for path in (self._path, self._next):
