@@ -27,7 +27,10 @@ def run(path, *flags, cache, **variables):
 def main(folder):
     small, large = survey(folder / "small.sgy", 30), survey(folder / "large.sgy", 300)
     (few, digest), (many, _) = run(small, cache="few"), run(large, cache="many")
-    report("peak memory, 300 over 30", f"{many:.0f} over {few:.0f} MB", 1.25, many <= 1.25 * few)
+    print(f"     peak memory {few:.0f} MB on 30 shots, and {many:.0f} MB on 300")
+    # The survey's index holds each header, and the layout those of one component.
+    growth = (many - few) * 2**20 / (270 * 360)
+    report("bytes for each further trace of 4,240", f"{growth:.0f}", "two headers", growth <= 480)
     run(small, cache="killed", SHOTS_BEFORE_KILL="70")
     digests = {digest, run(small, "--jobs", "1", cache="one")[1], run(small, cache="killed")[1]}
     with loopback_cluster(folder) as (address, _):
