@@ -9,6 +9,8 @@ from PySide6.QtTest import QTest
 import quatseis
 import toy_jobs
 from driver import LEFT
+from quatseis import extending as ext
+from quatseis.engine.data_sets import is_ready
 from quatseis.framework.jobs import Pace
 from quatseis.framework.registry import all_methods
 from quatseis.project.storage import save_project
@@ -83,6 +85,10 @@ def test_a_sum_waits_for_run_grows_and_is_kept(start, gate, tmp_path):
     user.press("Ctrl+E")
     user.type(user.window.exports.dialog.path, str(tmp_path / "out"))
     np.testing.assert_array_equal(quatseis.read(*(tmp_path / "out").glob("*.sgy")), user.after)
+    user.window.docks.bring_up("data")
+    user.click_button(user.window.data, "Keep result")
+    kept = user.window.document.project.source_of(user.window.document.project.names[-1])
+    assert kept.parent and is_ready(kept)
     user.window.document.select(0)
     user.window.flow.form.set_values({"scale": 3})
     user.settle()
@@ -95,6 +101,22 @@ def test_a_sum_waits_for_run_grows_and_is_kept(start, gate, tmp_path):
     user.window.flow.form.set_values({"gigabytes": 1e6})
     user.settle()
     assert "Choose a smaller" in session.problem and not bar.isVisible()
+
+
+@pytest.mark.slow
+def test_the_frames_of_a_step_on_one_gather_reach_the_scene(start, tmp_path, monkeypatch):
+    def run(inputs, _, context):
+        while not context.cancelled.wait(0.01):
+            context.publish(ext.Result.of(inputs.gather, {"snapshot": np.eye(3)}))
+        context.check()
+
+    method = ext.Transform("frames", "Frames", "", "", "", ext.Parameters, run)
+    monkeypatch.setitem(all_methods(), "frames", method)
+    user = start()
+    user.open(write_shots(tmp_path / "shots.sgy"))
+    user.window.flow.add_step("frames")
+    user.until(lambda: shown(user, "snapshot") is not None)
+    assert user.window.session.iterating and not user.window.session.can_keep
 
 
 @pytest.mark.slow

@@ -1,6 +1,7 @@
 """Offers again the jobs that an earlier window left unfinished on a project's data."""
 
 from collections.abc import Callable
+from functools import partial
 
 from quatseis.formats.notices import counted
 from quatseis_desktop.commands.exports import Exports
@@ -22,11 +23,16 @@ def offer_unfinished_jobs(session: Session, exports: Exports, banner: Banner) ->
     queue, orders = session.jobs, unfinished_orders(session.document.project.sources)
     jobs = [job for order in orders if queue.restore(job := makers[order.kind](order))]
 
-    def for_each(command: Callable[[QueuedJob], None]) -> Callable[[], object]:
-        return lambda: [command(job) for job in jobs if job in queue.jobs]
+    def for_each(command: Callable[[QueuedJob], None]) -> None:
+        for job in jobs:
+            if job in queue.jobs:
+                command(job)
 
     banner.hide()
     if jobs:
         titles = "; ".join(job.title for job in jobs[:3]) + "; …" * (len(jobs) > 3)
-        remedies = {"Resume": for_each(queue.resume), "Discard": for_each(queue.remove)}
+        remedies = {
+            "Resume": partial(for_each, queue.resume),
+            "Discard": partial(for_each, queue.remove),
+        }
         banner.say(f"{counted(len(jobs), 'job')} did not finish last time: {titles}.", "", remedies)

@@ -86,7 +86,7 @@ class Session(FlowState):
         self.step_jobs = StepJobs(self, self.jobs, self._show_job)
         self.step_jobs.keeping.failed.connect(self.failed)
         self._is_job_unshown = False
-        self.filtering.idle.connect(lambda: self._is_job_unshown and self._show_job())
+        self.filtering.idle.connect(lambda: self._show_job() if self._is_job_unshown else None)
         self._bricks = BrickJobs(self.jobs, self.announced.emit)
         self.layers = LayerResults(
             self, Lane(self, self.cache), AwaitedSets(self.jobs), self._bricks, self._follow
