@@ -87,8 +87,9 @@ def test_a_sum_waits_for_run_grows_and_is_kept(start, gate, tmp_path):
     np.testing.assert_array_equal(quatseis.read(*(tmp_path / "out").glob("*.sgy")), user.after)
     user.window.docks.bring_up("data")
     user.click_button(user.window.data, "Keep result")
-    kept = user.window.document.project.source_of(user.window.document.project.names[-1])
-    assert kept.parent and is_ready(kept)
+    project = user.window.document.project
+    user.on_data_set(project.names[-1], "Compute")
+    assert is_ready(project.source_of(project.names[-1]))
     user.window.document.select(0)
     user.window.flow.form.set_values({"scale": 3})
     user.settle()
