@@ -60,8 +60,9 @@ def test_a_sum_waits_for_run_grows_and_is_kept(start, gate, tmp_path):
     user, path = start(), write_shots(tmp_path / "shots.sgy")
     session, bar = user.window.session, user.window.flow.job_bar
     user.open(path)
-    user.add_step("toy-sum", scale="2")
+    user.add_step("toy-sum", scale="5")
     assert "6 shots: about" in bar.text.text() and bar.run.text() == "Run" and session.stale
+    user.window.flow.form.set_values({"scale": 2})  # As a click elsewhere enters what was typed.
     QTest.mouseClick(bar.run, LEFT)
     gate.open(2)
     user.until(lambda: shown(user, "summed") == 2)

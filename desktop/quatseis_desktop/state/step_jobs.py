@@ -23,11 +23,15 @@ from quatseis_desktop.state.flow_state import FlowState
 
 @dataclass(frozen=True)
 class Awaited:
-    """A job whose result the view lacks. Its step is the last of the `recipe`."""
+    """A job whose result the view lacks. Its step is the last of the `recipe`.
+
+    `plan` is the key of the plan that lacked it.
+    """
 
     key: str
     recipe: Recipe
     estimate: Estimate | None
+    plan: Hashable
 
 
 def _queue_key(source: Source, recipe: Recipe) -> Hashable:
@@ -55,6 +59,7 @@ class StepJobs(QObject):
         self.keeping = Lane(self, interrupt=False)
         self.awaited: Awaited | None = None
         self._seen: object = None
+        self._asked_early: Hashable = None
         queue.changed.connect(self._follow_queue)
         queue.published.connect(self._follow_queue)
 
@@ -84,7 +89,10 @@ class StepJobs(QObject):
                 part = recipe.but(steps=recipe.steps[:count])
                 is_job = step.enabled and isinstance(step.declaration, SurveyMethod)
                 if is_job and survey and job_key(survey, identities_of(part)) == key:
-                    self.awaited = Awaited(key, part, estimate)
+                    self.awaited = Awaited(key, part, estimate, self._flow.plan.key)
+        asked, self._asked_early = self._asked_early, None
+        if self.awaited and self.awaited.plan == asked:
+            self.run()
 
     @property
     def job(self) -> QueuedJob | None:
@@ -122,7 +130,9 @@ class StepJobs(QObject):
     def run(self) -> None:
         """Queue the job, or resume it. It replaces one of the same flow with other settings."""
         awaited, source = self.awaited, self._flow.document.project.source
-        if job := self.job:
+        if awaited and awaited.plan != (plan := self._flow.plan.key):
+            self._asked_early = plan  # The click has just entered a value, whose cost is to come.
+        elif job := self.job:
             self._queue.resume(job)
         elif awaited:
             methods = [step.method for step in awaited.recipe.active]
