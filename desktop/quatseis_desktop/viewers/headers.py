@@ -8,6 +8,7 @@ from PySide6.QtCore import (
     QModelIndex,
     QPersistentModelIndex,
     Qt,
+    Signal,
 )
 from PySide6.QtWidgets import QLineEdit, QTableView, QTabWidget
 
@@ -15,13 +16,15 @@ from quatseis.data.headers import Headers, parse_word
 from quatseis.errors import ParameterError, QuatseisError
 from quatseis.figures.scene import Scene
 from quatseis.formats.segy.trace_file import TraceFile
+from quatseis_desktop.state.header_cells import store_cell
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.widgets import column, configured, holding, label, row, set_text, text_view
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
+Trigger = QTableView.EditTrigger
 
-_HINT = "Click a row to select its trace, or a heading to graph that word above the traces."
+_HINT = "Click a row to select its trace, or a heading to graph its word. Double-click to edit."
 
 
 def header_text(file: TraceFile) -> str:
@@ -42,6 +45,8 @@ def binary_text(file: TraceFile) -> str:
 class HeaderModel(QAbstractTableModel):
     """A row for each trace, and a column for each word that is used."""
 
+    typed = Signal(int, str, str)
+
     def __init__(self) -> None:
         super().__init__()
         self.headers: Headers | None = None
@@ -59,9 +64,17 @@ class HeaderModel(QAbstractTableModel):
         return len(self.names)
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
-        if role == Role.DisplayRole and self.headers:
+        if role in (Role.DisplayRole, Role.EditRole) and self.headers:
             return str(self.headers.values(self.names[index.column()], np.array([index.row()]))[0])
         return None
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        return super().flags(index) | Qt.ItemFlag.ItemIsEditable
+
+    def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
+        """The cell changes when the flow has run with the new value."""
+        self.typed.emit(index.row(), self.names[index.column()], str(value))
+        return False
 
     def headerData(
         self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole
@@ -82,7 +95,10 @@ class HeaderViewer(QTabWidget):
             QTableView(),
             selectionBehavior=QTableView.SelectionBehavior.SelectRows,
             selectionMode=QTableView.SelectionMode.SingleSelection,
+            editTriggers=QTableView.EditTrigger.DoubleClicked
+            | QTableView.EditTrigger.EditKeyPressed,
         )
+        self.model.typed.connect(self._edit, Qt.ConnectionType.QueuedConnection)
         self.table.setModel(self.model)
         self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 4)
         self.table.horizontalHeader().setDefaultSectionSize(80)
@@ -151,6 +167,15 @@ class HeaderViewer(QTabWidget):
             space = scene.gather.space
             place = map(int, np.unravel_index(trace + (self._line(scene) or 0) * space[-1], space))
             self._session.document.look(position=(*place, scene.position[-1]))
+
+    def _edit(self, trace: int, word: str, text: str) -> None:
+        try:
+            if scene := self._session.scene:
+                store_cell(self._session, scene.gather, scene.component, trace, word, text)
+        except ParameterError as error:
+            set_text(self.hint, str(error), "error")
+        else:
+            set_text(self.hint, _HINT, "faint")
 
     def _graph(self, word: str) -> None:
         document = self._session.document

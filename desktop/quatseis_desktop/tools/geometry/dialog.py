@@ -80,6 +80,7 @@ class TableDialog(QDialog):
         self.lane = Lane(self, session.cache)
         self.editors = {name: self._editor(name) for name in form.edited}
         self.tables: dict[str, ColumnTable] = {}
+        self._columns_shown: dict[str, str] = {}
         self.tabs, self.findings, self.remedies = QTabWidget(), Findings(), row()
         self.hint = label(form.hint, "faint", wrap=True)
         self.use = button("Use these settings", self._use, primary=True)
@@ -166,13 +167,20 @@ class TableDialog(QDialog):
             table = self.tables[name]
             table.show_rows(roles.table.header, roles.table.rows, roles.held)
             table.setRowHidden(0, roles.is_fixed)
+        self._columns_shown = {
+            self._form.columns[name]: ",".join(roles.held)
+            for name, roles in found.tables.items()
+            if not roles.is_fixed
+        }
         self.hint.setVisible(not found.tables)
 
     def _choose_columns(self, name: str, held: tuple[str, ...]) -> None:
         self._set({self._form.columns[name]: ",".join(held)})
 
     def _use(self) -> None:
+        """The columns on show are thereby confirmed, and need no notice from now on."""
         self.accept()
+        self._step = self._step.set(self._columns_shown)
         self._document.replace_step(f"Set up {self._step.method}", self._step, index=self._index)
 
     def done(self, result: int) -> None:

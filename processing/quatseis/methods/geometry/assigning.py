@@ -58,6 +58,7 @@ class Plan:
             f"{counted(groups, 'receiver')}, at offsets of {self.offset[placed].min():.5g} to "
             f"{self.offset[placed].max():.5g} m."
         )
+        text = f"By the coordinates in the headers: {text}" if self.keeps_points else text
         if self.centres is None:
             return text
         last, fold = self.first_cmp + len(self.centres) - 1, np.bincount(self.cmp[placed]).max()
@@ -114,6 +115,11 @@ def _with_values(table: Headers, ends: dict[str, SurveyedPoints], placed: np.nda
                 "the unit of that column."
             )
     heights = known(_HEIGHTS, 1 / table.units.metres)
+    if (buried := ends["g"].values.get("depth")) is not None:  # Receivers have no word for depth.
+        surface = np.nan_to_num(ends["g"].values.get("z", 0.0))
+        below = (surface - buried) / table.units.metres
+        usual = heights.get("gelev", table.scaled("gelev"))
+        heights["gelev"] = np.where(placed & (buried > 0), below, usual)
     return (table.with_lengths(heights) if heights else table).with_words(times)
 
 

@@ -170,9 +170,11 @@ def run(inputs: Inputs, settings: ReadTableParameters, context: Context) -> Revi
     changes, extras = survey_changes(gather, key, found.edit), {}
     if PICK in found.values:
         picks = found.of(PICK, place.numbers).reshape(gather.space)
-        # A pick at the source may fall a little before the record, by the trigger's error.
-        picks = np.where(picks < gather.start_time, np.nan, picks)
         if gather.samples.any():
+            # Such a time may be a trigger's error, or stand for no pick.
+            if (early := picks < gather.start_time).any():
+                context.notify(f"Picks before the record starts were left out: {early.sum()}.")
+                picks[early] = np.nan
             check_within_record(gather, picks, "The table", "Check time_unit.")
         changes["picks"] = extras["picks"] = picks
     if ANGLE in found.values:
