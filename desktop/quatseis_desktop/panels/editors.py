@@ -104,7 +104,8 @@ class Editor(QWidget):
         self.field = self._make_field()
         self._own_words = self._words
         self.field.setAccessibleName(info.name)
-        self.field.setFixedWidth(_ROWS_WIDTH if info.kind == "rows" else _FIELD_WIDTH)
+        if not info.is_long:
+            self.field.setFixedWidth(_ROWS_WIDTH if info.kind == "rows" else _FIELD_WIDTH)
         self.sliders = self._make_sliders()
         self.browse = (
             [tool("folder-open-outline", _CHOOSERS.get(info.name, _TABLES)[0], self._browse)]
@@ -112,8 +113,9 @@ class Editor(QWidget):
             else []
         )
         name = configured(label(caption(unit)), minimumWidth=36)
-        self._below = row(*self.sliders)
-        layout = column(row(name, STRETCH, self.automatic, *self.browse, self.field), self._below)
+        top, self._below = row(name, STRETCH, self.automatic, *self.browse), row(*self.sliders)
+        (self._below if info.is_long else top).addWidget(self.field)
+        layout = column(top, self._below)
         layout.setSpacing(2)
         self.setLayout(layout)
         for control in (self.field, *self.sliders):

@@ -95,8 +95,7 @@ class HeaderViewer(QTabWidget):
             QTableView(),
             selectionBehavior=QTableView.SelectionBehavior.SelectRows,
             selectionMode=QTableView.SelectionMode.SingleSelection,
-            editTriggers=QTableView.EditTrigger.DoubleClicked
-            | QTableView.EditTrigger.EditKeyPressed,
+            editTriggers=Trigger.DoubleClicked | Trigger.EditKeyPressed,
         )
         self.model.typed.connect(self._edit, Qt.ConnectionType.QueuedConnection)
         self.table.setModel(self.model)

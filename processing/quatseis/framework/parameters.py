@@ -61,6 +61,7 @@ def parameter(
     tools: tuple[Tool, ...] = (),
     title: str = "",
     lateral_when: tuple[str, str] | None = None,
+    is_long: bool = False,
 ) -> Any:
     """Declare a field. `limits` are enforced; `usual` is the span of its slider.
 
@@ -71,7 +72,7 @@ def parameter(
     `usual_sizes` are the spans of a patch's two sliders, in traces and in samples. `tools` are
     those with which the desktop draws it, and `title` is its label there if its name will not do.
     A length in samples counts traces instead when another parameter has the value in
-    `lateral_when`.
+    `lateral_when`. Text that `is_long` gets a line of its own in a form.
     """
     hints: dict[str, Any] = {
         "unit": unit,
@@ -85,6 +86,7 @@ def parameter(
         "tools": tools,
         "title": title,
         "lateral_when": lateral_when,
+        "is_long": is_long,
     } | ({"kind": kind} if kind else {})
     return Field(default, description=help, json_schema_extra=hints)
 
@@ -122,6 +124,7 @@ class ParameterInfo:
     tools: tuple[Tool, ...] = ()
     title: str = ""
     lateral_when: tuple[str, str] | None = None
+    is_long: bool = False
 
     @property
     def label(self) -> str:

@@ -49,7 +49,12 @@ def page_of(path: Path, sheet: str, names: Mapping[str, str], notify: Notify) ->
 
 
 def table_on(page: Page, names: Mapping[str, str], notify: Notify) -> Table:
-    return read_table(page, "|".join(names.values()), notify)
+    table = read_table(page, "|".join(names.values()), notify)
+    # With no names to mark the start, a first row that is damaged passes for a title.
+    for number, text in table.remarks if not table.header else ():
+        if re.match(r"\s*\d+[\s,;].*\d", text):
+            notify(f'{table.name}: row {number}, "{text:.40}", was taken for a title and left out.')
+    return table
 
 
 def by_name(table: Table, names: Mapping[str, str], option: str) -> tuple[str, ...]:

@@ -29,6 +29,7 @@ class SetHeaderParameters(Parameters):
         kind="text",
         expects="formulas such as offset = gx - sx",
         none_means="none",
+        is_long=True,
     )
     where: str | None = parameter(
         None,
@@ -36,6 +37,7 @@ class SetHeaderParameters(Parameters):
         kind="text",
         expects="a condition such as fldr == 23 and tracf > 10",
         none_means="all traces",
+        is_long=True,
     )
     cells: dict[str, tuple[tuple[str, float] | tuple[str, float, int], ...]] = parameter(
         {},

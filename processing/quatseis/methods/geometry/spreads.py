@@ -33,8 +33,9 @@ def from_spread(survey: SurveyHeaders, recording: Recording, tables: Tables) -> 
         surveyed = replace(surveyed, places=even.places)
     elif surveyed is not None and settings.interval:
         notify(f"interval was not used, since {surveyed.name} gives the positions.")
-    shots, rows = _shots(survey, recording, shot_table, settings, notify)
-    lowest = np.nanmin(surveyed.numbers) if surveyed else 1.0
+    lowest = float(np.nanmin(surveyed.numbers)) if surveyed else 1.0
+    start = lowest if settings.first_station == "auto" else settings.first_station
+    shots, rows = _shots(survey, recording, shot_table, start, settings, notify)
     firsts = shot_table.values.get("first") if shot_table else None
     logged = None if firsts is None else np.where(rows == NONE, np.nan, firsts[rows])
     stations = _stations(recording, shots, lowest, logged, settings, notify)
@@ -83,6 +84,7 @@ def _shots(
     survey: SurveyHeaders,
     recording: Recording,
     table: SurveyedPoints | None,
+    start: float,
     settings: GeometryParameters,
     notify: Notify,
 ) -> tuple[Floats, Indices]:
@@ -92,7 +94,7 @@ def _shots(
         rows = match(keys, recording.records)
         shots = np.where(rows == NONE, np.nan, table.numbers[rows])
     else:
-        shots = _shot_points(survey, recording, table, settings, notify)
+        shots = _shot_points(survey, recording, table, start, settings, notify)
         if table is None:
             return shots, np.full(len(shots), NONE)
         keys = table.numbers
@@ -108,9 +110,11 @@ def _shot_points(
     survey: SurveyHeaders,
     recording: Recording,
     table: SurveyedPoints | None,
+    start: float,
     settings: GeometryParameters,
     notify: Notify,
 ) -> Floats:
+    """If nothing says where the first source is, it is its table's lowest, or at the `start`."""
     stated, count = recording.shot_points, len(recording.records)
     if settings.shot_points != "regular":
         if re.search(r"[a-zA-Z]", settings.shot_points):
@@ -125,9 +129,10 @@ def _shot_points(
     if step == "auto":
         step = float(np.median(np.diff(stated))) if has_points and count > 1 else 1.0
     if first == "auto":
-        first = float(np.median(stated - step * order)) if has_points else 1.0
+        first = float(np.median(stated - step * order)) if has_points else start
         if not has_points:
-            notify("The first source was put at station 1. If it was elsewhere, set first_shot.")
+            first = float(np.nanmin(table.numbers)) if table else first
+            notify(f"The first source was put at {first:.10g}. If it was not, set first_shot.")
     elif survey.is_partial:
         notify(
             f"These are only some of a survey's traces, and {recording.named(order[:1])} was taken "
