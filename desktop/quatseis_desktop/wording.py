@@ -19,6 +19,11 @@ from quatseis_desktop.shown_units import ShownUnit
 
 OPTION_LABELS = {
     "files_are": "Files are",
+    "shape": "Shape",
+    "cell": "Cell",
+    "axis_order": "Axes, as stored",
+    "velocity_kind": "Kind of velocity",
+    "velocity_unit": "Velocity unit",
     "container": "Container",
     "endian": "Byte order",
     "format": "Sample format",

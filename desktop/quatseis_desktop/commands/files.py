@@ -31,7 +31,10 @@ Answer = QMessageBox.StandardButton
 Remedies = Mapping[str, Callable[[], object]]
 
 SEISMIC_PATTERNS = "*.sgy *.segy *.seg *.su *.seg2 *.sg2 *.dat *.SGY *.SEGY *.SEG2 *.SG2 *.DAT"
-_DATA_FILTER = f"Seismic data and projects ({SEISMIC_PATTERNS} *.qseis);;All files (*)"
+MODEL_FILTER = "Velocity models (*.qmodel *.npy *.mat *.bin *.raw *.txt *.csv *.dat *.sgy)"
+_DATA_FILTER = (
+    f"Seismic data and projects ({SEISMIC_PATTERNS} *.qseis);;{MODEL_FILTER};;All files (*)"
+)
 _NOTICES_IN_BANNER = 2
 
 

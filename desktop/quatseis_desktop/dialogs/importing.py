@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
 
 from quatseis.data.gather import Domain
 from quatseis.data.headers import parse_word
+from quatseis.data.limits import MAX_COMPONENTS
 from quatseis.engine.data_sets import files_of, open_survey
 from quatseis.engine.flow import FlowResult
 from quatseis.engine.pool import RunContext
@@ -26,6 +27,7 @@ from quatseis.figures.charts.sheet import Sheet
 from quatseis.figures.charts.window import header_sheet
 from quatseis.figures.composing import data_name
 from quatseis.figures.scene import Scene
+from quatseis.formats.models.recognising import model_format
 from quatseis.formats.notices import Notices
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.segy.samples import FORMATS
@@ -60,6 +62,11 @@ _VERTICAL = {
     "start_time": ("Start time (ms)", "Start depth (m)"),
 }
 _FIELDS: dict[str, list[str]] = {
+    "shape": [],
+    "cell": ["5", "10", "20", "25"],
+    "axis_order": ["xz", "zx"],
+    "velocity_kind": ["interval", "rms"],
+    "velocity_unit": ["m/s", "km/s", "ft/s"],
     "files_are": ["components", "shots"],
     "record_numbers": ["stated", "order"],
     "delay": ["after", "before"],
@@ -98,6 +105,8 @@ _FIELDS: dict[str, list[str]] = {
 }
 _OF_SEG2 = ("delay", "locations", "shot_points")
 _NOT_OF_SEG2 = ("container", "endian", "format", "samples", "domain", "words")
+_OF_MODELS = ("shape", "cell", "axis_order", "velocity_kind", "velocity_unit")
+_ALSO_OF_MODELS = ("endian", "domain", "dt", "start_time", "component_names", "length_unit")
 _MOST_NOTICES = 6
 
 
@@ -113,7 +122,8 @@ class ImportDialog(QDialog):
         self._survey: Survey | None = None
         self._file: TraceFile | None = None
         self.lane = Lane(self)
-        self._domain: Domain = project.options.domain or "time"
+        self._is_model = all(map(model_format, project.paths[:MAX_COMPONENTS]))
+        self._domain: Domain = project.options.domain or ("depth" if self._is_model else "time")
         self._is_filled = False
         self.fields = {name: self._field(name) for name in _FIELDS}
         self._form = form = QFormLayout()
@@ -144,6 +154,7 @@ class ImportDialog(QDialog):
         pictures.addWidget(self.canvas)
         pictures.addWidget(self.tabs)
         pictures.setSizes([360, 230])
+        self.tabs.setHidden(self._is_model)
         self.summary, self.notices = label(tone="heading", wrap=True), label(wrap=True)
         self.open_button = button("Open", self._choose, primary=True)
         body = row(holding(column(form, STRETCH)), pictures)
@@ -188,6 +199,9 @@ class ImportDialog(QDialog):
         """Leave out the empty fields that do not apply to these files."""
         hidden = {*(_NOT_OF_SEG2 if is_seg2 else _OF_SEG2)}
         hidden |= {"files_are", "record_numbers"} if len(self._project.paths) == 1 else set()
+        hidden |= set(_OF_MODELS)
+        if self._is_model:
+            hidden = set(_FIELDS) - {*_OF_MODELS, *_ALSO_OF_MODELS}
         for name, field in self.fields.items():
             self._form.setRowVisible(field, name not in hidden or bool(field.currentText()))
 

@@ -3,9 +3,9 @@
 import operator
 import os
 from collections.abc import Mapping
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+from pydantic import BaseModel, ConfigDict, Field, PositiveInt, ValidationError, field_validator
 
 from quatseis.data.gather import Domain
 from quatseis.data.headers import Endian, parse_word, standard_words
@@ -18,6 +18,7 @@ from quatseis.formats.segy.samples import FORMATS
 Container = Literal["segy", "su"]
 Layout = Literal["single", "interleaved", "blocked", "header"]
 Words = tuple[str, ...]
+Metres = Annotated[float, Field(ge=1e-3, le=1e5)]
 
 NONE: Words = ("none",)
 BINS: Words = ("bins",)
@@ -100,6 +101,21 @@ class ReadOptions(Options):
     shot_points: Literal["stated", "regular"] | None = _option(
         "SEG-2's source stations: as stated, or regular to mend one that breaks an even run."
     )
+    shape: tuple[PositiveInt, ...] | None = _option(
+        "Nodes of a bare grid along x (y) and z, such as 500,174.", min_length=2, max_length=3
+    )
+    cell: tuple[Metres, ...] | None = _option(
+        "Metres between a grid's nodes: one value, or one across and one down.", max_length=3
+    )
+    axis_order: Literal["xz", "zx"] | None = _option(
+        "A grid's axes as stored: xz if it goes down each column in turn, zx if along each row."
+    )
+    velocity_kind: Literal["rms", "interval"] | None = _option(
+        "What a grid's or a table's velocities are: rms or interval."
+    )
+    velocity_unit: Literal["m/s", "km/s", "ft/s"] | None = _option(
+        "Unit of a grid's velocities: m/s, km/s or ft/s."
+    )
 
     def resorted(self, name: str, value: Any) -> Self:
         """Return them with one changed. A grid and tiles do not outlast the gathers they shaped."""
@@ -113,6 +129,12 @@ class ReadOptions(Options):
         if str(value).lower() not in codes:
             raise ValueError(f"Give ibm, ieee or one of the codes {', '.join(map(str, FORMATS))}")
         return codes[str(value).lower()]
+
+    @field_validator("shape", "cell", mode="before")
+    @classmethod
+    def _sizes(cls, value: Any) -> list[str] | None:
+        is_text = isinstance(value, str)
+        return _split(value.replace("x", ",").replace("×", ",") if is_text else value) or None
 
     @field_validator("component_key", mode="before")
     @classmethod

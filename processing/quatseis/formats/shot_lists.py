@@ -16,6 +16,7 @@ from quatseis.errors import DataError
 from quatseis.formats.components import are_named_as_components
 from quatseis.formats.folders import abridged, claimed_kind, kind_of, natural_key
 from quatseis.formats.joined_file import JoinedFile
+from quatseis.formats.models.recognising import model_format
 from quatseis.formats.notices import Notices, counted
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.seg2.record import index_record
@@ -34,6 +35,8 @@ def open_files(
     paths: Sequence[Path], options: ReadOptions, notices: Notices
 ) -> tuple[TraceFile, ...]:
     """Return a file for each that was given, or for each component's shots."""
+    if model := _as_model(paths, options, notices):
+        return (model,)
     is_seg2 = not options.container and any(kind_of(path) == "seg2" for path in paths)
     if not is_seg2 and (unused := [name for name in _SEG2_OPTIONS if getattr(options, name)]):
         notices.tell(f"{unused[0]}={getattr(options, unused[0])} applies only to SEG-2.")
@@ -54,12 +57,26 @@ def open_files(
 
 def open_alone(path: Path, options: ReadOptions, notices: Notices) -> TraceFile:
     """Open one file of any kind that can be read."""
+    if model := _as_model([path], options, notices):
+        return model
     if options.container or kind_of(path) != "seg2":
         return open_file(path, options, notices)
     about = notices.about(path.name)
     file = join_records([index_record(path, notices)], path.stem, options, about)
     _tell_of_unlike_shots(file, about)
     return _numbered([file], [[path.stem]], options, Notices())[0]
+
+
+def _as_model(paths: Sequence[Path], options: ReadOptions, notices: Notices) -> TraceFile | None:
+    """Open the files as a velocity model, if they all hold one. A shape makes any file a grid."""
+    if options.container or len(paths) > MAX_COMPONENTS:
+        return None
+    forms = [model_format(path, options.shape is not None) for path in paths]
+    if None in forms:
+        return None
+    from quatseis.formats.models.model_file import open_model  # It writes, which needs a survey.
+
+    return open_model(paths, [form for form in forms if form], options, notices)
 
 
 def _are_shots(files: Sequence[TraceFile], options: ReadOptions) -> bool:

@@ -10,7 +10,7 @@ of 20 Hz, so diffractions carry the half derivative of 2D scattering.
 """
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import scipy
@@ -149,16 +149,19 @@ def zero_offset(earth: Earth, azimuth: float = 90.0, corner: complex = 0j) -> Ga
     times, _, sine = earth.rays(RECEIVER_X[:, None], x, z)
     sizes = strength * np.sqrt((1 - sine**2) / times)
     samples = _traces(times * earth._legs, sizes, len(earth.times))
-    numbers, points = 1.0 + np.arange(len(RECEIVER_X)), _mapped(RECEIVER_X, azimuth, corner)
+    numbers, points = (
+        np.arange(1, len(RECEIVER_X) + 1, dtype=float),
+        _mapped(RECEIVER_X, azimuth, corner),
+    )
     headers = _headers({"cdp": numbers}, dict.fromkeys(("s", "g", "cdp"), points))
     return Gather(samples[None], DT, axes=(Axis("cdp", numbers, 10.0),), headers=(headers,))
 
 
-def _mapped(x: Floats, azimuth: float, corner: complex) -> Points:
+def _mapped(x: Real, azimuth: float, corner: complex) -> Points:
     return np.asarray(corner + x * np.exp(1j * np.radians(90 - azimuth)))
 
 
-def _headers(words: dict[str, Real], points: dict[str, Points]) -> Headers:
+def _headers(words: dict[str, Any], points: dict[str, Points]) -> Headers:
     blank = Headers(np.zeros((len(points["s"]), HEADER_BYTES), np.uint8))
     return blank.with_words(words | {"trid": 1}).with_points(points)
 

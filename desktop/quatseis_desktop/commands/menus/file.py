@@ -34,6 +34,7 @@ class FileMenu(Menu):
         self._add(
             "add data", "Add files &to the project…", window.data_sets.choose_files, "Ctrl+Shift+A"
         )
+        self._add("layers editor", "Layered &model…", self._edit_layers, always=True)
         self._add("options", "&Import options…", files.change_options, "Ctrl+I")
         self._add("cache", "Disk &cache…", window.data_sets.clear_cache)
         menu.addSeparator()
@@ -51,6 +52,11 @@ class FileMenu(Menu):
         self._add("report", "Export re&port…", exports.export_report)
         menu.addSeparator()
         self._add("quit", "&Quit", window.close, "Ctrl+Q", always=True)
+
+    def _edit_layers(self) -> None:
+        from quatseis_desktop.tools.models.command import edit_layers
+
+        edit_layers(self._window)
 
     def _list_recent(self) -> None:
         self._recent.clear()

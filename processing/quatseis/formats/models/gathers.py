@@ -101,7 +101,7 @@ def model_of(gather: Gather, kind: VelocityKind) -> VelocityModel:
     A section whose y is 0 throughout has no place on the map, and lies along any line.
     """
     names = tuple(name.upper() for name in gather.components)
-    names = names if set(names) <= set(PROPERTIES) else PROPERTIES[: len(names)]
+    names = names if set(names) <= {*PROPERTIES, "Q"} else PROPERTIES[: len(names)]
     if len(names) < len(gather.samples) or "VP" not in names or len(gather.long_axes) > 2:
         raise DataError(
             f"A model has Vp, and perhaps Vs and density, on a line or a grid. This is "
@@ -121,7 +121,7 @@ def model_of(gather: Gather, kind: VelocityKind) -> VelocityModel:
         return replace(model, places=points, placed_by=ON_MAP, units=units)
     axes = [axis for axis in gather.axes if len(axis.values) > 1]
     if len(axes) == 1 and axes[0].unit == "m":
-        return replace(model, places=axes[0].values + 0j, placed_by=ALONG_LINE)
+        return replace(model, places=axes[0].values.astype(complex), placed_by=ALONG_LINE)
     if len(axes) == 1 and np.ptp(numbers := gather.header("cdp").ravel()):
         return replace(model, places=numbers + 0j, placed_by=("cdp",))
     if {axis.name for axis in axes} == {"iline", "xline"}:

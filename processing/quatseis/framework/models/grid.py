@@ -116,7 +116,8 @@ def grid_along(
         )
     x = first + cell * np.arange(shape[0])
     within = footprint.sites(line.points_at(np.minimum(x, last)), line)
-    values = velocities_at(model, within, cell * np.arange(shape[1]), "interval", "depth", notify)
+    depths = cell * np.arange(shape[1], dtype=float)
+    values = velocities_at(model, within, depths, "interval", "depth", notify)
     properties, sites = model.properties[: len(values)], footprint.sites(line.points_at(x), line)
     return ModelGrid(np.array(values, order="C"), properties, cell, x, line, sites)
 

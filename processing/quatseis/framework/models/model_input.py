@@ -12,6 +12,7 @@ from quatseis.data.gather import Gather
 from quatseis.data.velocities import Velocities
 from quatseis.data.velocity_model import (
     ALONG_LINE,
+    DENSITY,
     ON_MAP,
     ON_TRACES,
     PROPERTIES,
@@ -20,10 +21,12 @@ from quatseis.data.velocity_model import (
 )
 from quatseis.data.velocity_picks import VelocityPicks
 from quatseis.errors import DataError, ParameterError
+from quatseis.formats.folders import claimed_kind
 from quatseis.formats.matching import SurveyFiles
 from quatseis.formats.models.gathers import model_of, stated_kind, trace_places
 from quatseis.formats.models.picks import picked_model
 from quatseis.formats.models.plausible import in_si_units
+from quatseis.formats.models.recognising import model_format
 from quatseis.formats.options import NONE, ReadOptions
 from quatseis.formats.survey import Notify, Survey
 from quatseis.framework.further_inputs import DataSetInput, Given
@@ -53,8 +56,10 @@ class ModelInput(VelocityInput, DataSetInput):
             return None
         if value is None:
             raise ParameterError(f"The step has no {self.name}. Set {self.name} to {_FORMS}.")
-        if isinstance(value, str) and _holds_a_model(path := Path(value).expanduser()):
-            value = SurveyFiles.of([path], ReadOptions.checked({}))
+        unit = parameters.velocity_unit
+        if isinstance(value, str) and (files := _model_files(Path(value).expanduser(), parameters)):
+            # A grid is put in m/s as it is read.
+            value, unit = files, "auto" if model_format(files.paths[0]) else unit
         if isinstance(value, str | VelocityPicks):
             value = self._find(value, gather, parameters, notify)
         if isinstance(value, Survey):
@@ -63,7 +68,8 @@ class ModelInput(VelocityInput, DataSetInput):
             value, notices = _read(value)
             for notice in notices:
                 notify(notice)
-        unit = parameters.velocity_unit
+        if isinstance(value, Gather) and value.quantity == DENSITY:
+            raise DataError(f"{self.name} holds densities alone. Give a model that has Vp.")
         if isinstance(value, Gather):
             model = held_model(value, parameters, notify)
             unit = "m/s" if unit == "auto" and stated_kind(value) else unit
@@ -146,23 +152,26 @@ def held_model(gather: Gather, parameters: HeldModelParameters, notify: Notify) 
 def _placed(model: VelocityModel, gather: Gather, cell: float | None) -> VelocityModel:
     """Columns with no places lie a cell apart, or else under the traces, one to each."""
     space = model.values.shape[1:-1]
-    if cell and len(space) == 1:
-        return replace(model, places=cell * np.arange(space[0]) + 0j, placed_by=ALONG_LINE)
+    places = trace_places(space).reshape(space)
     if cell:
-        places = cell * (np.arange(space[0])[:, None] + 1j * np.arange(space[1]))
-        return replace(model, places=places, placed_by=ON_MAP)
+        placed_by = ALONG_LINE if len(space) == 1 else ON_MAP
+        return replace(model, places=cell * places, placed_by=placed_by)
     if space != gather.long_axes:
         raise DataError(
             "The model's traces have neither coordinates nor bin numbers. Set cell to the metres "
             "between them."
         )
-    places = trace_places(space).reshape(space)
     return replace(model, places=places, placed_by=ON_TRACES[: len(space)])
 
 
-def _holds_a_model(path: Path) -> bool:
-    """Whether a file is seismic or a grid, and no table of picks."""
-    return path.suffix.lower() in (".sgy", ".segy", ".su")
+def _model_files(path: Path, parameters: ModelParameters) -> SurveyFiles | None:
+    """Return how to read a file that is seismic or a grid, and no table of picks."""
+    form = model_format(path, parameters.shape is not None) or claimed_kind(path)
+    if form in (None, "table"):
+        return None
+    told = parameters.model_dump(include={"shape", "cell", "axis_order", "velocity_unit"})
+    options = {name: value for name, value in told.items() if value != "auto"}
+    return SurveyFiles.of([path], ReadOptions.checked(options))
 
 
 @lru_cache(maxsize=2)  # Every gather of a survey asks for the same model.

@@ -77,5 +77,10 @@ class ModelParameters(HeldModelParameters):
         none_means="the file's",
         advanced=True,
     )
+    axis_order: Literal["auto", "xz", "zx"] = parameter(
+        "auto",
+        "The axes of a model's file as stored: xz if it goes down each column in turn.",
+        advanced=True,
+    )
     time_unit: Literal["auto", "s", "ms"] = time_unit_parameter()
     sheet: str = sheet_parameter()

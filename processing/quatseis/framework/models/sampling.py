@@ -117,7 +117,7 @@ def _places_of(model: VelocityModel, sites: Sites, notify: Notify) -> Points:
                 "The model has no place on the map, so its x counts from the western end of the "
                 "line. To move it, set origin."
             )
-        return line.x_of(sites.points) - line.span[0] * model.starts_with_line + 0j
+        return (line.x_of(sites.points) - line.span[0] * model.starts_with_line).astype(complex)
     if model.placed_by == ON_MAP and model.is_gridded:
         if not sites.is_on_map and model.places is not None and model.places.flat[0]:
             raise DataError(
@@ -188,7 +188,7 @@ def _cell_of(positions: Floats, count: int) -> tuple[Indices, Samples]:
 
 def _uncovered(model: VelocityModel, wanted: Points, sites: Sites) -> DataError:
     assert model.places is not None
-    names = {ON_MAP: ("x", "y")}.get(model.placed_by, model.placed_by)
+    names = ("x", "y") if model.placed_by == ON_MAP else model.placed_by
 
     def extent(places: Points) -> str:
         spans = zip(names, (places.real, places.imag), strict=False)

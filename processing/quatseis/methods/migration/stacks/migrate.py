@@ -38,7 +38,7 @@ from quatseis.methods.migration.stacks.parameters import MigrateParameters
 from quatseis.numerics.levels import peak_amplitude
 
 # The share of the energy that may lie above an automatic fmax.
-_LOST_ENERGY = 1e-5
+_LOST_ENERGY = 1e-4
 _SAMPLED_TRACES = 256
 # Velocities that differ by less than this along a level count as the same.
 _UNIFORM, _WORTH_A_NOTICE = 0.01, 0.05

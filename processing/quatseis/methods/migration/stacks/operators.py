@@ -205,24 +205,24 @@ class SplitStep:
     context: Context
 
     def forward(self, image: Samples) -> Samples:
-        levels, inner = np.moveaxis(image, -1, 0).copy(), (..., *self.plane.inner)
+        levels, inner = np.moveaxis(image, -1, 0).copy(), self.plane.inner
 
         def work(rows: slice) -> Numbers:
             field = self._empty_field(rows)
             for level in reversed(range(len(levels))):
-                field[inner] += levels[level]
+                field[:, *inner] += levels[level]
                 if level:
                     field = self._step(level - 1, rows).adjoint(field)
-            return np.moveaxis(field[inner], 0, -1).copy()
+            return np.moveaxis(field[:, *inner], 0, -1).copy()
 
         return self.band.traces(np.concatenate(list(self.context.map(work, self._blocks)), -1))
 
     def adjoint(self, stack: Samples) -> Samples:
-        spectra, inner = np.moveaxis(self.band.spectra(stack), -1, 0), (..., *self.plane.inner)
+        spectra, inner = np.moveaxis(self.band.spectra(stack), -1, 0), self.plane.inner
 
         def work(rows: slice) -> Samples:
             field, levels = self._empty_field(rows), np.empty(self.slowness.shape, np.float32)
-            field[inner] = spectra[rows]
+            field[:, *inner] = spectra[rows]
             for level in range(len(levels)):
                 if level:
                     field = self._step(level - 1, rows).forward(field)

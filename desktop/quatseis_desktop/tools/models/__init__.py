@@ -1,0 +1,1 @@
+"""Velocity models in the window: the layer editor, and a model in colour under its image."""
