@@ -136,7 +136,8 @@ def test_extreme_parameters_are_refused_by_name(method, extreme, cause):
 @pytest.mark.parametrize("method", ON_AN_ARRAY)
 @pytest.mark.slow
 def test_huge_amplitudes_do_not_overflow(method):
-    samples = 1e36 * noise(3, *space_for(method, 30), 60)
+    size = 1e33 if method == "differentiate" else 1e36  # Its true result is 1000 times as large.
+    samples = size * noise(3, *space_for(method, 30), 60)
     assert np.isfinite(
         quatseis.apply(method, samples, 0.004, **settings_for(method, 30)).data
     ).all()

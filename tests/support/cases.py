@@ -10,7 +10,16 @@ ON_A_CUBE = ("eigenimage", "rpca", "cp", "tensor-completion")
 ON_A_MODEL = ("convert-velocity", "smooth-model")
 WITH_PS = ("register", "refine-warp", "apply-warp")
 # These have tests of their own, with headers, a filter before them or a second input.
-NOT_ON_AN_ARRAY = ("nmo", "semblance", "bin", "radon", "demultiple", "orthogonalize", *WITH_PS)
+NOT_ON_AN_ARRAY = (
+    "vertical-stack",
+    "nmo",
+    "semblance",
+    "bin",
+    "radon",
+    "demultiple",
+    "orthogonalize",
+    *WITH_PS,
+)
 
 NOT_ON_AN_ARRAY += ON_A_MODEL
 NOT_ON_AN_ARRAY += ("geometry", "set-header", "read-table", "write-table")
@@ -33,6 +42,8 @@ def settings_for(method, traces):
         "make-model": {"velocity": 2000},
         "convert-velocity": {"velocity_kind": "interval"},
         "time-depth": {"velocity": 2000},
+        "deconvolve": {"length": 0.04},
+        "correlate": {"sweep": (10, 60), "duration": 0.08},
         "dl-interpolate": {"iterations": 2},
     }.get(method, {})
 

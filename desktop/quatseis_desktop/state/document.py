@@ -60,6 +60,14 @@ class Document(QObject):
     def step(self) -> Step | None:
         return self.project.steps[self.selected] if self.is_open and self.project.steps else None
 
+    def last_shown(self, method: str) -> int | None:
+        """Return the place of a method's last enabled step, up to any that is viewed alone."""
+        steps = self.project.steps if self.is_open else ()
+        if steps and self.view.step is not None:
+            steps = steps[: self.view.step + 1]
+        found = (at for at, step in enumerate(steps) if step.method == method and step.enabled)
+        return max(found, default=None)
+
     def select(self, index: int, show: bool = False) -> None:
         """With `show`, the panels compare that step's own input and output.
 

@@ -33,16 +33,6 @@ class RadonViewer(ChartViewer):
     def suit(self, method: str) -> None:
         """There is only the one chart."""
 
-    @property
-    def _place_in_flow(self) -> int | None:
-        """That of the step whose panel is shown: the last, up to any that is viewed alone."""
-        document = self.session.document
-        steps = document.project.steps if document.is_open else ()
-        if steps and document.view.step is not None:
-            steps = steps[: document.view.step + 1]
-        found = (at for at, step in enumerate(steps) if step.method == _METHOD and step.enabled)
-        return max(found, default=None)
-
     def _rebuild(self) -> None:
         for plot in self.plots:
             plot.view.removeItem(self.line)
@@ -55,7 +45,7 @@ class RadonViewer(ChartViewer):
         self._place_line()
 
     def _place_line(self) -> None:
-        place, scene = self._place_in_flow, self.session.scene
+        place, scene = self.session.document.last_shown(_METHOD), self.session.scene
         outcome = demultiple_outcome(scene) if scene else None
         settled = outcome.resolved if outcome else None
         # Another data set in the After panel has a cut of its own, which cannot be changed here.
@@ -72,7 +62,7 @@ class RadonViewer(ChartViewer):
         self.line.setValue(MS_PER_SECOND * (shown["cut"] if cut == "auto" else cut))
 
     def _dragged(self) -> None:
-        if (place := self._place_in_flow) is not None:
+        if (place := self.session.document.last_shown(_METHOD)) is not None:
             document, cut = self.session.document, float(f"{self.line.value() / MS_PER_SECOND:.3g}")
             step = document.project.steps[place].set({"cut": cut})
             document.replace_step("Drag the cut", step, "cut", place)

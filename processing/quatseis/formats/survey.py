@@ -13,6 +13,7 @@ import numpy as np
 from quatseis.data.arrays import Floats, Indices, Mask, Samples
 from quatseis.data.attachment import Attachment
 from quatseis.data.attribute import Attribute
+from quatseis.data.auxiliary import AuxiliaryTraces
 from quatseis.data.boxes import Box
 from quatseis.data.gather import Axis, Domain, Gather, default_component_names
 from quatseis.data.headers import HEADER_BYTES, Headers
@@ -288,7 +289,20 @@ class Survey:
     def load(self, index: int, notify: Notify, align: bool = True) -> Placed:
         geometry = self.geometry
         placed = self.load_cells(*geometry.lay_out(index), geometry.label(index), notify, align)
-        return replace(placed, core=geometry.core(index))
+        gather = placed.gather.with_attached(*self._auxiliary(placed.gather))
+        return replace(placed, gather=gather, core=geometry.core(index))
+
+    def _auxiliary(self, gather: Gather) -> list[AuxiliaryTraces]:
+        """Return the auxiliary traces of a gather that is one field record, if it has any."""
+        records = gather.header("fldr")
+        for file, aside in self._stations.aside.items():
+            if not len(aside) or np.ptp(records):
+                continue
+            if len(rows := aside[file.headers.values("fldr", aside) == records.max()]):
+                samples = np.zeros((len(rows), self.sample_count), np.float32)
+                file.read_samples(rows, samples)
+                return [AuxiliaryTraces(samples, file.headers.take(rows), gather.dt)]
+        return []
 
     def load_cells(
         self, cells: Indices, axes: tuple[Axis, ...], label: str, notify: Notify, align: bool = True

@@ -89,6 +89,11 @@ def within_trace(gather: Gather, parameters: Any) -> Halo:
     return (*[0] * len(gather.space), len(gather.times))
 
 
+def whole_traces(gather: Gather, parameters: Any) -> Halo:
+    """The halo of a method that filters one trace at a time, by a statistic of them all."""
+    return within_trace(gather, parameters)
+
+
 def around(traces: int, samples: int) -> Callable[[Gather, Any], Halo]:
     """For `Method.brick_halo`: so many traces along each spatial axis, and so many samples."""
     return lambda gather, _: (*[traces] * len(gather.space), samples)

@@ -3,12 +3,21 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quatseis.data.arrays import Floats, Indices
+from quatseis.data.arrays import Floats, Indices, Samples
 
 
 def ramp(position: ArrayLike) -> Floats:
     """Return sin²(πp/2), which is 0 up to position 0, and 1 from position 1 on."""
     return np.asarray(np.sin(0.5 * np.pi * np.clip(position, 0, 1)) ** 2)
+
+
+def pass_band(hertz: Floats, fmin: float, fmax: float, taper: float) -> Samples:
+    """Return a gain of 1 from `fmin` to `fmax`, with ramps of `taper` octaves outside them."""
+    octaves = np.log2(np.maximum(hertz, 1e-30))
+    response = ramp(1 - (octaves - np.log2(fmax)) / taper).astype(np.float32)
+    if fmin:
+        response *= ramp(1 + (octaves - np.log2(fmin)) / taper).astype(np.float32)
+    return np.asarray(response)
 
 
 def edge_taper(size: int, length: float, inset: float = 0.5) -> Floats:

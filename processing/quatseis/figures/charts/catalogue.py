@@ -14,6 +14,7 @@ from quatseis.figures.charts import (
     wells,
     window,
 )
+from quatseis.figures.charts.deconvolution import autocorrelation_panel
 from quatseis.figures.charts.prestack import fold_map
 from quatseis.figures.charts.radon import radon_panel
 from quatseis.figures.charts.registration import Builder
@@ -51,6 +52,7 @@ _CHARTS: dict[Viewer, tuple[str, Builder]] = {
     "stacking-chart": ("Stacking chart", geometry.stacking_chart),
     "cmp-fold": ("Fold of each CMP", geometry.cmp_fold),
     "radon": ("Radon panel", radon_panel),
+    "autocorrelation": ("Autocorrelation", autocorrelation_panel),
     "well-tie": ("Well tie", wells.tie),
 }
 TITLES: dict[Viewer, str] = {

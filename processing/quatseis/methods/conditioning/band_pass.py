@@ -15,7 +15,7 @@ from quatseis.framework.parameters import parameter
 from quatseis.framework.wrappers import (
     SubtractParameters,
 )
-from quatseis.numerics.tapers import ramp
+from quatseis.numerics.tapers import pass_band
 
 _BLOCK_SAMPLES = 2**19
 # Over the ramp's width: beyond this, the response holds under a thousandth of its RMS.
@@ -54,10 +54,7 @@ def band_pass(inputs: Inputs, parameters: BandPassParameters, context: Context) 
         )
     length = samples.shape[-1]
     padded = scipy.fft.next_fast_len(2 * length, real=True)
-    octaves = np.log2(np.maximum(scipy.fft.rfftfreq(padded, inputs.gather.dt), 1e-30))
-    response = ramp(1 - (octaves - np.log2(fmax)) / parameters.taper).astype(np.float32)
-    if fmin:
-        response *= ramp(1 + (octaves - np.log2(fmin)) / parameters.taper).astype(np.float32)
+    response = pass_band(scipy.fft.rfftfreq(padded, inputs.gather.dt), fmin, fmax, parameters.taper)
     traces = slice(None), *(context.focus or inputs.gather.whole)[:-1]
     rows, batch = samples[traces].reshape(-1, length), max(1, _BLOCK_SAMPLES // length)
 

@@ -2,12 +2,11 @@
 
 from typing import Any, Literal
 
-from quatseis.data.region import Region
 from quatseis.framework.parameters import Parameters, parameter, seed_parameter
+from quatseis.framework.region_lists import Regions
 from quatseis.framework.scaling import ScaledParameters
 
 Sizes = tuple[int, ...]
-Examples = tuple[str | tuple[float, float, float, float] | Region, ...] | None
 
 
 def _sparsity(default: int, help: str) -> Any:
@@ -113,10 +112,10 @@ class CdlParameters(WindowedParameters, ScaledParameters):
 
 
 class SeparationParameters(LearningParameters, ScaledParameters):
-    noise: Examples = parameter(
+    noise: Regions = parameter(
         None, "Regions that hold the noise and little else.", kind="regions", none_means="none"
     )
-    signal: Examples = parameter(
+    signal: Regions = parameter(
         None, "Regions that hold signal and little else.", kind="regions", none_means="none"
     )
     classifier: Literal["auto", "supervised", "one-class", "unsupervised", "stored"] = parameter(

@@ -11,16 +11,16 @@ from quatseis.context import Context
 from quatseis.data.arrays import Floats, Indices, Mask, Samples
 from quatseis.data.gather import Gather
 from quatseis.data.limits import describe_shape
-from quatseis.data.region import TIME_AXIS, Region
 from quatseis.data.result import Result
 from quatseis.errors import ParameterError
 from quatseis.framework.declaration import Inputs
+from quatseis.framework.region_lists import covered_by
 from quatseis.methods.dictionaries import planning
 from quatseis.methods.dictionaries.classifying import Classifier, Cloud, inertia, two_clusters
 from quatseis.methods.dictionaries.coding import Rule, as_rows
 from quatseis.methods.dictionaries.dictionary import Dictionary
 from quatseis.methods.dictionaries.lattice import Lattice
-from quatseis.methods.dictionaries.parameters import Examples, SeparationParameters
+from quatseis.methods.dictionaries.parameters import SeparationParameters
 from quatseis.methods.dictionaries.planning import Plan
 
 _USUAL_PATCH, _USUAL_ATOMS = (10, 1.0, 40), 200
@@ -88,35 +88,11 @@ def _with_classifier(
     return parameters
 
 
-def _example_mask(gather: Gather, name: str, examples: Examples) -> Mask:
-    mask = np.zeros(gather.samples.shape[1:], bool)
-    for example in examples or ():
-        if isinstance(example, str):
-            raise ParameterError(
-                f'There is no region "{example:.60}" for {name}. Choose one of the project\'s, or '
-                f"give a box of traces and seconds, as in {name}=0:40,0.1:0.5."
-            )
-        if not isinstance(example, Region):
-            first, last, start, end = example
-            called = f"{first:g}:{last:g},{start:g}:{end:g}"
-            example = Region(name=called, points=((first, start), (last, end)))
-        region = example.model_copy(update={"taper_traces": 0.0, "taper_time": 0.0})
-        box = region.box(gather) if region.axes == (0, TIME_AXIS) else None
-        if box is None:
-            raise ParameterError(
-                f'The {name} example "{region.name}" lies outside the gather, which has traces 0 '
-                f"to {gather.trace_count - 1} and {gather.times[0]:g} to {gather.times[-1]:g} s. "
-                "Move it onto the data."
-            )
-        mask[box] |= region.weights(gather, box) > 0
-    return mask
-
-
 def _example_cloud(
     gather: Gather, name: str, parameters: SeparationParameters, context: Context
 ) -> Cloud:
     """The attributes of a dictionary of half the size, learnt within the example."""
-    mask, plan = _example_mask(gather, name, getattr(parameters, name)), Plan.of(parameters)
+    mask, plan = covered_by(getattr(parameters, name), gather, name, "example"), Plan.of(parameters)
     sparsity = max(1, parameters.sparsity // 2)
 
     def learn() -> Samples:
@@ -219,7 +195,7 @@ def run(inputs: Inputs, parameters: SeparationParameters, context: Context) -> R
     if not gather.samples.any():
         return Result(gather.samples.copy())
     for name in _NEEDS.get(kind, ()):  # A misplaced example is refused before the long work.
-        _example_mask(gather, name, getattr(parameters, name))
+        covered_by(getattr(parameters, name), gather, name, "example")
     plan, rule, publisher = (
         Plan.of(parameters),
         Rule(parameters.sparsity),

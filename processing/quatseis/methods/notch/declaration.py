@@ -7,7 +7,7 @@ from quatseis.data.arrays import Indices, Samples
 from quatseis.data.gather import Gather
 from quatseis.data.result import Result
 from quatseis.errors import ParameterError
-from quatseis.framework.declaration import Halo, Inputs
+from quatseis.framework.declaration import Inputs, whole_traces
 from quatseis.framework.kinds import Filter
 from quatseis.framework.parameters import Parameters, parameter
 from quatseis.methods.notch.removal import notched, without_sinusoids
@@ -116,11 +116,6 @@ def run(inputs: Inputs, parameters: NotchParameters, context: Context) -> Result
     return Result(filtered_by_blocks(gather, remove, context))
 
 
-def halo(gather: Gather, parameters: NotchParameters) -> Halo:
-    """It is not `within_trace`, since the tones are a statistic of all the traces."""
-    return *[0] * len(gather.space), len(gather.times)
-
-
 MENU_POSITION = 131
 METHODS = (
     Filter(
@@ -135,7 +130,7 @@ METHODS = (
         needs_time=True,
         task="prepare",
         page="land-noise",
-        halo=halo,
+        halo=whole_traces,
         keywords="notch, hum, power line, powerline, mains, highline, 50 Hz, 60 Hz, harmonics, "
         "monofrequency noise, band reject, band stop, sinusoid subtraction",
     ),

@@ -1,0 +1,1 @@
+"""Small steps on the wavelet, the sampling and the sum of traces."""
