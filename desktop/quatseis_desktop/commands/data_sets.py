@@ -23,7 +23,7 @@ from quatseis.project.model import Project
 from quatseis.project.recipe import Recipe, Source
 from quatseis.project.storage import PROJECT_SUFFIX
 from quatseis.project.view import MOST_LAYERS, Layer
-from quatseis_desktop.commands.files import SEISMIC_PATTERNS, Files, locate
+from quatseis_desktop.commands.files import MODEL_FILTER, SEISMIC_PATTERNS, Files, locate
 from quatseis_desktop.jobs.lane import Job
 from quatseis_desktop.panels.flow import use_recipe
 from quatseis_desktop.state.session import Session
@@ -60,7 +60,7 @@ class DataSets(QObject):
 
     def _choose(self, title: str) -> list[Path]:
         start = str(self._document.project.paths[0].parent)
-        kinds = f"Seismic data ({SEISMIC_PATTERNS});;All files (*)"
+        kinds = f"Seismic data ({SEISMIC_PATTERNS});;{MODEL_FILTER};;All files (*)"
         names = QFileDialog.getOpenFileNames(self._window, title, start, kinds)[0]
         return in_usual_order([Path(name) for name in names])
 

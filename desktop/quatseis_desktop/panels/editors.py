@@ -10,6 +10,7 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QSlider, QWidget
 
 from quatseis.framework.further_inputs import DATA_SET_PREFIX, PICKS_PREFIX
+from quatseis_desktop.commands.files import MODEL_FILTER
 from quatseis_desktop.shown_units import ShownUnit
 from quatseis_desktop.widgets import (
     STRETCH,
@@ -41,6 +42,8 @@ _TABLES = (
 _SEISMIC = "Seismic data (*.sgy *.segy *.su *.SGY *.SEGY *.SU)"
 _CHOOSERS = {
     "dictionary": ("Choose a dictionary", "Dictionaries (*.qdict)"),
+    "model": ("Choose a model", MODEL_FILTER),
+    "velocity": ("Choose velocities", f"{_TABLES[1]};;{MODEL_FILTER}"),
     "ps": ("Choose the PS data", _SEISMIC),
     "warp": ("Choose a warp", _SEISMIC),
 }
@@ -103,6 +106,8 @@ class Editor(QWidget):
         self.automatic.setMinimumWidth(1)
         self.field = self._make_field()
         self._own_words = self._words
+        self._data_sets: dict[str, str] = {}
+        self._picks: dict[str, str] = {}
         self.field.setAccessibleName(info.name)
         if not info.is_long:
             self.field.setFixedWidth(_ROWS_WIDTH if info.kind == "rows" else _FIELD_WIDTH)
@@ -183,10 +188,12 @@ class Editor(QWidget):
             self._offer({name: [name] for name in names})
 
     def offer_data_sets(self, names: list[str]) -> None:
-        self._offer({name: DATA_SET_PREFIX + name for name in names})
+        self._data_sets = {name: DATA_SET_PREFIX + name for name in names}
+        self._offer(self._picks | self._data_sets)
 
     def offer_picks(self, names: list[str]) -> None:
-        self._offer({PICKS_PREFIX + name: PICKS_PREFIX + name for name in names})
+        self._picks = {PICKS_PREFIX + name: PICKS_PREFIX + name for name in names}
+        self._offer(self._picks | self._data_sets)
 
     def _offer(self, more: dict[str, Any]) -> None:
         """List these after the parameter's own words."""
