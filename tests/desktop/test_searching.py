@@ -13,7 +13,7 @@ from quatseis.project.recipe import Step
 FIRST_ANSWERS = {
     "orient": "rotate",
     "velocity": "nmo",
-    "static": "shift",
+    "static": "residual-statics",
     "faults": "fault-likelihood",
     "RGB blend": "spectral-decomposition",
     "bright spots": "rms",
@@ -45,8 +45,7 @@ def search(user, text):
 @pytest.mark.slow
 def test_the_trades_words_find_their_methods_and_a_partial_answer_says_so(user):
     assert {text: search(user, text).current.name for text in FIRST_ANSWERS} == FIRST_ANSWERS
-    for text in ("decon", "statics"):
-        assert search(user, text).details.text().startswith("In part: ")
+    assert search(user, "header statics").details.text().startswith("In part: ")
     assert not search(user, "fx decon").details.text().startswith("In part")
 
 

@@ -21,7 +21,9 @@ NOT_ON_AN_ARRAY = (
     *WITH_PS,
 )
 
-NOT_ON_AN_ARRAY += ON_A_MODEL
+BY_STATION = ("elevation-statics", "refraction-statics", "residual-statics", "apply-statics")
+BY_STATION += ("balance-stations",)
+NOT_ON_AN_ARRAY += ON_A_MODEL + BY_STATION
 NOT_ON_AN_ARRAY += ("geometry", "set-header", "read-table", "write-table")
 
 
@@ -31,6 +33,9 @@ def settings_for(method, traces):
     return {
         "blend": {"times": "dither"},
         "comb": times,
+        "apply-statics": {"table": Path(__file__).with_name("station_statics.csv")},
+        "refraction-statics": {"picks": 0.002 * (1 + np.arange(traces) % 5)},
+        "residual-statics": {"sweeps": 0, "stations": "sources"},
         "set-header": {"formulas": "cdp = n + 1"},
         "read-table": {"table": Path(__file__).with_name("header_words.csv")},
         "deblend": times,
@@ -65,6 +70,10 @@ def case_for(method, traces, length, components=3, spoil=np.asarray):
         usual = np.array([3000, 1500, 2200, 1], np.float32)[:components, None, None]
         samples = usual * (1 + 0.1 * np.tanh(samples))
     gather = with_headers(samples, offset=25 * places, sx=500 - 5 * places, gx=500 + 20 * places)
+    if method in BY_STATION:
+        source, channel = np.divmod(places, 5)
+        ends = {"sx": 25 * source, "gx": 25 * (source + channel), "gelev": 9 + source + channel}
+        gather = with_headers(samples, selev=9, **ends)
     settings = settings_for(method, traces)
     if method in ("register", "refine-warp", "apply-warp"):
         settings = {"ps": np.repeat(samples, 2, axis=-1)}

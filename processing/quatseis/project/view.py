@@ -62,6 +62,7 @@ Viewer = Literal[
     "warp-cost",
     "well-tie",
     "radon",
+    "stations",
     "autocorrelation",
     "survey-map",
     "stacking-chart",

@@ -20,7 +20,7 @@ from quatseis.errors import ParameterError, QuatseisWarning
 from quatseis.formats.options import WriteOptions
 from quatseis.formats.survey import ReadFrom, Survey, warn
 from quatseis.framework.declaration import Method
-from quatseis.framework.kinds import SurveyMethod
+from quatseis.framework.kinds import Correction, HeaderEdit, SurveyMethod
 from quatseis.project.recipe import APPLY_TO, Recipe, Step, chain, component_names, share_out
 from quatseis.scripting.files import PathLike
 from quatseis.scripting.inputs import Data, as_gather, as_input
@@ -42,7 +42,7 @@ def apply(
     samples, dt
         A real array shaped (component, *space, time) and its interval in seconds; a gather; an
         earlier result; a DataArray or a Stream; or a survey, for a method that takes a whole
-        data set or is fitted to one. The latter gives all the traces, in the files' order.
+        data set, or that corrects traces or headers: those give all the traces in the files' order.
     **parameters
         The methods' own; `apply_to`, the components to work on; and `jobs`, the number of
         workers (default: one for each core). In a chain, each goes to the first method that has
@@ -59,7 +59,8 @@ def apply(
     )
     calls = [_call(*each) for each in share_out(method, parameters)]
     makes_one = any(isinstance(call.method, SurveyMethod) for call in calls)
-    if survey and (makes_one or any(map(is_fitted, calls))):
+    corrects = any(isinstance(c.method, Correction | HeaderEdit) or is_fitted(c) for c in calls)
+    if survey and (makes_one or corrects):
         samples = survey[0]
     gather = as_input(samples, dt)
     context = RunContext(jobs, on_notice=warn, survey=survey)

@@ -34,6 +34,7 @@ _CHECKPOINT_SHARE = 0.03
 # So many like failures at the start mean that the flow is at fault, and not the gathers.
 _HOPELESS = 8
 _COPIES_PER_WORKER = 40
+_FITTING_SHARE = 0.6
 
 
 class BatchOptions(Options):
@@ -197,6 +198,9 @@ def _identity(
 def _results(
     work: Work, first: int, batch: BatchOptions, context: RunContext
 ) -> Generator[Done, None, None]:
+    work.fit(context.part(0, _FITTING_SHARE))
+    if work.fits:
+        context = context.part(_FITTING_SHARE, 1)
     units, context = range(first, len(work)), context.part(first / len(work), 1)
     if work.recipe.takes_whole_survey:  # Its one unit spreads its own work.
         control = replace(context.control, scheduler=batch.scheduler, restart=batch.restart)

@@ -19,6 +19,7 @@ from quatseis.figures.charts.prestack import fold_map
 from quatseis.figures.charts.radon import radon_panel
 from quatseis.figures.charts.registration import Builder
 from quatseis.figures.charts.sheet import Sheet
+from quatseis.figures.charts.statics import by_station
 from quatseis.figures.scene import Scene
 from quatseis.project.view import Viewer
 
@@ -52,6 +53,7 @@ _CHARTS: dict[Viewer, tuple[str, Builder]] = {
     "stacking-chart": ("Stacking chart", geometry.stacking_chart),
     "cmp-fold": ("Fold of each CMP", geometry.cmp_fold),
     "radon": ("Radon panel", radon_panel),
+    "stations": ("Statics and gains by station", by_station),
     "autocorrelation": ("Autocorrelation", autocorrelation_panel),
     "well-tie": ("Well tie", wells.tie),
 }

@@ -59,11 +59,6 @@ METHODS = (
         needs_time=True,
         starting={"picks": "onset"},
         keywords="pick, first arrivals, onset, travel time",
-        helps_with={
-            "refraction statics": (
-                "Gives the picks that Shift flattens by. It solves for no near-surface model."
-            )
-        },
     ),
     _declare(
         Correction,
@@ -97,7 +92,7 @@ METHODS = (
         needs_time=True,
         keywords="flatten, align, time shift, linear moveout, LMO, reduced time",
         helps_with={
-            "statics, static correction, residual statics": (
+            "header statics": (
                 "Shifts traces by their picks or by statics in a header word. It estimates none."
             )
         },

@@ -1,0 +1,1 @@
+"""Statics and amplitudes that belong to the stations of a survey."""
