@@ -137,16 +137,23 @@ def _onset_passed(strength: Floats, period: int) -> Floats:
     return np.asarray(scipy.ndimage.minimum_filter1d(passed, 3, axis=0, mode="mirror"))
 
 
-def best_path(strength: Floats, step_cost: float) -> Indices:
-    """A sample of each trace, for the most strength less the cost of the steps between them."""
-    ramp, best = step_cost * np.arange(strength.shape[-1]), strength.copy()
-    for trace in range(1, len(best)):
+def best_path(strength: Floats, step_cost: float, starts: Indices | None = None) -> Indices:
+    """A sample of each trace, for the most strength less the cost of the steps between them.
+
+    `starts` are the times of the rows' first samples, if those differ.
+    """
+    now, best = np.arange(strength.shape[-1]), strength.copy()
+    ramp, shifts = step_cost * now, np.diff(np.zeros(len(best), int) if starts is None else starts)
+    for trace, shift in enumerate(shifts, 1):
         from_above = np.maximum.accumulate(best[trace - 1] + ramp) - ramp
         from_below = np.maximum.accumulate((best[trace - 1] - ramp)[::-1])[::-1] + ramp
-        best[trace] += np.maximum(from_above, from_below)
+        nearest = np.clip(now + shift, 0, len(now) - 1)
+        beyond = step_cost * np.abs(now + shift - nearest)
+        best[trace] += np.maximum(from_above, from_below)[nearest] - beyond
     path = np.full(len(best), best[-1].argmax(), np.int64)
     for trace in reversed(range(len(best) - 1)):
-        path[trace] = np.argmax(best[trace] - np.abs(ramp - ramp[path[trace + 1]]))
+        following = step_cost * (path[trace + 1] + shifts[trace])
+        path[trace] = np.argmax(best[trace] - np.abs(ramp - following))
     return path
 
 

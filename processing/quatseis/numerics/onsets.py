@@ -20,16 +20,20 @@ from quatseis.numerics.levels import dominant_period, peak_amplitude
 
 # What a path pays, in log energy ratio, to move by a period from one trace to the next.
 _STEP_COST = 8.0
-# How far the clear lobe may lie from the rough pick, and the first one ahead of the clear one.
+# And what it pays for each period by which it leaves the times allowed.
+_STRAYING = 10.0
+# How far the clear lobe may lie behind the rough pick, and the first one ahead of the clear one.
 _NEAR, _AHEAD = 0.6, 0.75
+# An arrival of this strength is taken even so far ahead of the rough pick.
+_CLEAR_STRENGTH, _MISSED = 2.5, 3.0
 # Energy this far below the arrival's counts as silence, for the clear lobe and for the first.
 _CLEAR_LOBE_FLOOR, _FIRST_LOBE_FLOOR = 1e-2, 3e-4
 # A lobe pays this many times what an earlier one had over the strength that noise reaches.
-_LATE, _STRENGTH_OF_NOISE = 2.0, 1.5
+_LATE, _STRENGTH_OF_NOISE = 3.0, 1.5
 # Neighbours are stacked if they are this alike. Their wavelets differ by about this much energy.
 _NEIGHBOURS, _ALIKE, _MISMATCH = 4, 0.85, 1e-2
 _ONSET_HEIGHT = 0.2
-_BARRED, _TINY = -1e6, 1e-300
+_TINY = 1e-300
 
 
 def refine_to_onsets(
@@ -57,7 +61,8 @@ def _onsets_of_line(line: Floats, rough: Floats, period: float) -> Floats:
     levels = np.median(line.std(axis=-1), axis=-1)
     line = line / np.where(levels > 1e-12, levels, 1)[:, None, None]
     line = scipy.ndimage.gaussian_filter1d(line, period / 30, mode="nearest")
-    clear = _clear_lobes(line, rough, period)
+    moveout = _steep_moveout(rough, period)
+    clear = _clear_lobes(line, rough, moveout, period)
     lead = 3 * round(period)
     stacked = _stacked(line, clear, round(period))
     noise = _noise_in(stacked, round(period))
@@ -65,15 +70,18 @@ def _onsets_of_line(line: Floats, rough: Floats, period: float) -> Floats:
     places = np.arange(stacked.shape[-1])
     allowed = places[(places >= lead - _AHEAD * period) & (places <= lead + period / 4)]
     strength = strength[:, allowed]
-    passed = np.maximum.accumulate(np.maximum(strength - _STRENGTH_OF_NOISE, 0), axis=-1)
-    gap = max(2, round(period / 4))
-    strength[:, gap:] -= _LATE * passed[:, :-gap]
-    # The path's steps are paid for in the record's time, and not in that of the windows.
-    shifts = clear - clear.min()
-    unflattened = np.full((len(clear), shifts.max() + len(allowed)), _BARRED)
-    np.put_along_axis(unflattened, shifts[:, None] + np.arange(len(allowed)), strength, axis=-1)
-    first = allowed[0] + best_path(unflattened, _STEP_COST / period) - shifts
+    strength -= _LATE * _passed(strength - _STRENGTH_OF_NOISE, max(2, round(period / 4)))
+    first = allowed[0] + best_path(strength, _STEP_COST / period, clear - moveout)
     return clear - lead + _starts_of_lobes(stacked, first, noise, period)
+
+
+def _steep_moveout(rough: Floats, period: float) -> Indices:
+    """Steps along this are free, or a path would cut corners at the source and at the ends."""
+    if len(rough) < 2:
+        return np.zeros(1, np.int64)
+    steps = scipy.ndimage.median_filter(np.diff(rough), 5, mode="mirror")
+    steps -= np.clip(steps, -period / 8, period / 8)
+    return np.asarray(np.round(np.r_[0, np.cumsum(steps)]), np.int64)
 
 
 def _cut(traces: Floats, starts: Indices, length: int) -> Floats:
@@ -102,7 +110,7 @@ def _lobe_strength(traces: Floats, floors: Floats, period: float) -> Floats:
     return np.asarray(np.log(after) - np.log(before))
 
 
-def _clear_lobes(line: Floats, rough: Floats, period: float) -> Indices:
+def _clear_lobes(line: Floats, rough: Floats, moveout: Indices, period: float) -> Indices:
     """Where a few rough picks are later than those on both sides, they may have missed it."""
     margin = 3 * _NEIGHBOURS
     extended = np.pad(rough, margin, mode="reflect", reflect_type="odd")
@@ -111,9 +119,19 @@ def _clear_lobes(line: Floats, rough: Floats, period: float) -> Indices:
     floors = _CLEAR_LOBE_FLOOR * arrivals.var(axis=-1).sum(axis=0)
     floors += 1e-9 * np.square(line).max(axis=(0, -1)) + _TINY
     now = np.arange(line.shape[-1])
-    outside = np.maximum(early[:, None] - now, now - rough[:, None]) / period - _NEAR
-    strength = _lobe_strength(line, floors, period) - 10 * np.maximum(outside, 0)
-    return best_path(strength, _STEP_COST / period)
+    # The start of a record, or the end of a mute, would pass for an arrival.
+    recorded = line.any(axis=0).argmax(axis=-1) + period / 2
+    first = np.clip(recorded, early - _MISSED * period, early - period / 4)[:, None]
+    outside = np.maximum(first - now, now - rough[:, None] - _NEAR * period).clip(0) / period
+    strength = _lobe_strength(line, floors, period)
+    passed = _passed(np.where(outside, 0, strength) - _CLEAR_STRENGTH, round(1.25 * period))
+    return best_path(strength - _LATE * passed - _STRAYING * outside, _STEP_COST / period, -moveout)
+
+
+def _passed(excess: Floats, gap: int) -> Floats:
+    """Return the greatest excess at least `gap` samples ahead of each, or zero."""
+    greatest = np.maximum.accumulate(np.maximum(excess, 0), axis=-1)
+    return np.pad(greatest, [(0, 0), (gap, 0)])[:, : excess.shape[-1]]
 
 
 def _noise_in(windows: Floats, period: int) -> Floats:

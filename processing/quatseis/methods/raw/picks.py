@@ -64,6 +64,15 @@ def _tell_of_leaps(gather: Gather, picks: Floats, context: Context) -> None:
         )
 
 
+def _tell_of_early_picks(picks: Floats, context: Context) -> None:
+    picked = picks[np.isfinite(picks)]
+    if picked.size and np.median(picked) < 0:
+        context.notify(
+            f"Most first breaks lie before time zero, from {1e3 * picked.min():.0f} ms on, so this "
+            "record's trigger or delay is off. Correct its time, or leave it out of statics."
+        )
+
+
 def run(inputs: Inputs, parameters: FirstBreakParameters, context: Context) -> Revised:
     gather = inputs.gather
     picks = np.array(gather.picks, np.float64)
@@ -71,4 +80,6 @@ def run(inputs: Inputs, parameters: FirstBreakParameters, context: Context) -> R
         picks.flat[position] = np.nan if seconds is None else seconds
     check_within_record(gather, picks, "corrections", "Give seconds, or clear the marks.")
     _tell_of_leaps(gather, picks, context)
+    if parameters.picks == "onset":
+        _tell_of_early_picks(picks, context)
     return Revised(gather.samples.copy(), {"picks": picks}, changes={"picks": picks})
