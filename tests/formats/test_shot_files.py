@@ -46,6 +46,10 @@ def test_a_few_files_are_shots_only_where_their_sources_differ(tmp_path):
     survey = quatseis.open(unplaced)
     assert len(survey.components) == 3 and "files_are=shots" in survey.doubts[0]
     assert len(quatseis.open(unplaced, files_are="shots")) == 3
+    whole = [
+        write(tmp_path / f"c{n}.sgy", SHOTS[n, :, 0], fldr=n + 1, trid=[14, 13, 12]) for n in (0, 1)
+    ]
+    assert [gather.samples.shape for gather in quatseis.open(whole)] == [(3, 1, 30)] * 2
 
 
 def test_shots_keep_their_own_sampling_and_a_changed_one_is_noticed(tmp_path):

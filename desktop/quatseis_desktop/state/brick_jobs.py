@@ -25,7 +25,7 @@ class BrickJobs:
         if volume.bricks is not None or volume in self._seen or not survey.geometry.cube:
             return
         self._seen.add(volume)
-        paths, size = [file.path for file in survey.files], brick_bytes(volume)
+        paths, size = survey.paths, brick_bytes(volume)
         name, cost = name_for(paths), describe_bytes(size)
         try:
             lack = disk_cache.lack_of_room(size)

@@ -200,7 +200,10 @@ class _Finder:
                 continue
             columns = [self.read(word) for word in key]
             starts = run_starts(columns)
-            in_runs = 1 < len(starts) <= self.count / _SMALLEST_GATHER
+            are_files = key == ("fldr",) and len(starts) == len(self._file.inputs)
+            in_runs = len(starts) > 1 and (
+                are_files or len(starts) <= self.count / _SMALLEST_GATHER
+            )
             if in_runs and are_unique([column[starts] for column in columns]):
                 return key
             # One record whose other words change now and then is still one gather.

@@ -80,7 +80,7 @@ def _as_model(paths: Sequence[Path], options: ReadOptions, notices: Notices) -> 
 
 
 def _are_shots(files: Sequence[TraceFile], options: ReadOptions) -> bool:
-    """Whether a few files were each shot at a place of their own, as no components are."""
+    """Whether a few files hold a record each, and differ as components do not."""
     said = options.component_names or options.components or options.pair_key
     if len(files) < 2 or said or are_named_as_components([file.path for file in files]):
         return False
@@ -90,7 +90,11 @@ def _are_shots(files: Sequence[TraceFile], options: ReadOptions) -> bool:
     if len({tuple(each[1:, 0]) for each in words}) > 1:
         return True
     spreads = {frozenset(file.headers.values("offset").tolist()) for file in files}
-    return len({each[0, 0] for each in words}) == len(spreads) == len(files)
+    samplings = {(file.frame.samples, file.dt) for file in files}
+    sensors = [CODE_NAMES.keys() & set(file.headers.values("trid").tolist()) for file in files]
+    are_unlike = len(spreads) == len(files) or len(samplings) > 1
+    share_components = len(set.intersection(*sensors)) > 1
+    return len({each[0, 0] for each in words}) == len(files) and (are_unlike or share_components)
 
 
 def _open_shots(

@@ -36,7 +36,7 @@ def identities_of(recipe: Recipe) -> list[str]:
 
 def job_key(survey: Survey, identities: Sequence[str]) -> str:
     """The identities are of the job's step and of all before it."""
-    files = [(str(f.path.resolve()), f.stamp and f.stamp.lasting) for f in survey.files]
+    files = [(str(path.resolve()), s and s.lasting) for path, s in survey.stamps.items()]
     parts = [build_id(), "job", files, survey.options.model_dump_json(), len(survey), identities]
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:32]
 
