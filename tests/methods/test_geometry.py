@@ -8,7 +8,10 @@ import pytest
 import quatseis
 from quatseis.data.survey_headers import place_of
 from quatseis.engine.data_sets import open_source
+from quatseis.engine.flow import calls_of
 from quatseis.engine.pool import RunContext
+from quatseis.engine.preview import Panel, Plan, compute_preview
+from quatseis.engine.survey_gathers import gathers_of
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.survey import Survey
 from quatseis.framework.marks import TraceTool
@@ -64,6 +67,7 @@ def test_a_spread_puts_the_second_shot_where_a_crew_would(survey, settings, stat
     np.testing.assert_allclose(cdp, 1 + (sx + gx - (sx + gx).min()) / 5)
 
 
+@pytest.mark.slow
 def test_an_export_changes_only_the_geometry_and_sorts_to_midpoints(survey, tmp_path):
     settings = {"spread": "split", "interval": 2.5, "first_shot": 10.5, "azimuth": 30, "depth": 2}
     (written,) = quatseis.run("geometry+gain", survey, tmp_path, **settings)
@@ -123,6 +127,31 @@ def test_tables_give_heights_and_list_the_rows_that_fail(survey, tmp_path):
     assert "no row for fldr 14" in told and "6 traces got no geometry" in told
     with pytest.raises(quatseis.DataError, match="receiver_columns"):
         after(survey, receivers=table(tmp_path, "bare.txt", "1 0 5\n2 4 6\n"))
+
+
+def test_a_mistyped_station_and_a_damaged_first_row_are_named(survey, tmp_path):
+    rows = [f"{n} {x} 0 0" for n, x in enumerate(["1O", 20, 30, 400, 50, 60, 70], 1)]
+    _, told = after(survey, receivers=table(tmp_path, "r.geo", "\n".join(rows)))
+    assert "stations 4 lie far" in told and 'row 1, "1 1O 0 0", was taken for a title' in told
+
+
+def test_gathers_side_by_side_and_a_job_see_the_new_headers(survey):
+    recipe, context = Recipe(steps=chain("geometry", {"interval": 4})), RunContext(1, survey=survey)
+    joined = compute_preview(Plan(Panel(), Panel(recipe=recipe), gathers=3), survey[0], context)
+    assert joined.after.before.positions.read("sx")[::CHANNELS].tolist() == [0, 4, 8]
+    assert len(place_of(joined.after.gather).survey) == SHOTS * CHANNELS
+    layout = gathers_of(survey[0], calls_of(recipe, context), (), context).layout
+    assert layout.positions.read("sx")[::CHANNELS].tolist() == [0, 4, 8, 12]
+
+
+def test_the_refraction_line_gets_its_surveyed_geometry_and_picks(shared):
+    folder = shared / "surveys" / "refraction"
+    files = {"sources": "shots.geo", "receivers": "receivers.geo", "table": "picks.dat"}
+    files = {name: folder / file for name, file in files.items()}
+    shot = quatseis.open(folder)[10]  # Its header says shot point 22.
+    placed = quatseis.apply("geometry+read-table", shot, columns="ep,tracf,pick", **files).gather
+    assert placed.positions.read("sx")[0] == pytest.approx(np.loadtxt(files["sources"])[20, 1])
+    assert placed.picks.argmin() == placed.positions.offsets_m().argmin()
 
 
 @pytest.mark.parametrize(
@@ -190,13 +219,8 @@ def test_sps_files_are_read_and_damaged_ones_never_crash(survey, tmp_path, revis
     words = "sx", "offset", "gelev", "sut", "gstat", "ep"
     (sx, offset, gelev, uphole, static, ep), told = after(survey, words=words, **files)
     assert not told and offset[2].tolist() == [-30, -20, -10, 10, 20, 30]
-    assert (sx[1, 0], gelev[0, 0], uphole[0, 0], static[0, 0], ep[3, 0]) == (
-        501050,
-        50.5,
-        9,
-        -12,
-        107,
-    )
+    assert (sx[1, 0], uphole[0, 0], static[0, 0], ep[3, 0]) == (501050, 9, -12, 107)
+    assert gelev[0, 0] == 50.5 - 3  # The geophones are buried.
     rng = np.random.default_rng(3)
     for trial in range(40):
         name = list(files)[trial % 3]
@@ -258,6 +282,7 @@ def test_cells_find_their_traces_or_are_listed(survey):
     assert cdp.sum() == cdp[1, 1] == 5 and "fldr 13, tracf 2 match no trace" in told
 
 
+@pytest.mark.slow
 def test_picks_and_angles_go_to_tables_and_words_and_back(tmp_path):
     codes = np.tile([14, 13, 12], 12)
     words = {"fldr": np.repeat([1, 2], 18), "tracf": np.tile(np.repeat(np.arange(1, 7), 3), 2)}

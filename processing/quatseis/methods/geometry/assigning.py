@@ -174,6 +174,12 @@ def _described(survey: SurveyHeaders, tables: Tables) -> Layout:
             f"{recording.named(recording.record)} and channels {listed(recording.channel)}. Check "
             + ("the files, record_word and channel_word." if is_sps else "the station numbers.")
         )
+    receivers = layout.receivers.take(np.unique(layout.receiver[placed]))
+    if (strays := midpoints.strays(receivers.places)).size:
+        tables.notify(
+            f"Receiver stations {listed(receivers.numbers[strays])} lie far from their "
+            "neighbours. Check their coordinates."
+        )
     if not placed.all():
         tables.notify(
             f"{counted(int((~placed).sum()), 'trace')} got no geometry, and so offset 0 and CMP 0: "

@@ -11,6 +11,7 @@ from quatseis.methods.geometry.layout import main_axis
 
 # Receivers whose path is this much longer than their extent cover an area, and not a line.
 _LONGEST_PATH = 2.5
+_STRAY = 3
 _SMOOTHED_STATIONS = 8
 _PHASES = 64
 MOST_BINS = 1_000_000
@@ -57,6 +58,13 @@ def station_interval(receivers: Points) -> float:
         return 0.0
     usual = np.sort(steps)[len(steps) // 2]
     return float(steps[np.abs(steps - usual) < 0.3 * usual].mean())
+
+
+def strays(receivers: Points) -> Indices:
+    """Return those that lie far from both neighbours, though these are near each other."""
+    steps, across = np.abs(np.diff(receivers)), np.abs(receivers[2:] - receivers[:-2])
+    least = _STRAY * np.maximum(across, station_interval(receivers))
+    return 1 + np.flatnonzero(np.minimum(steps[1:], steps[:-1]) > least)
 
 
 def covers_an_area(receivers: Points) -> bool:
