@@ -46,7 +46,7 @@ OPTION_LABELS = {
     "length_unit": "Lengths in",
     "weighting": "Trace weighting",
     "record_numbers": "Record numbers",
-    "delay": "Start, to the shot",
+    "delay": "Recording starts",
     "locations": "Locations",
     "shot_points": "Source stations",
 }

@@ -17,7 +17,7 @@ def test_a_folder_of_shots_is_mended_picked_saved_and_relinked(start, answers, t
     assert "11.dat says source station 8" in dialog.notices.text()
     assert "SOURCE_LOCATION 2.5" in dialog.text.toPlainText()
     assert dialog.fields["files_are"].lineEdit().placeholderText() == "shots"
-    for remedy in ("Set “Source stations” to regular", "Set “Start, to the shot” to before"):
+    for remedy in ("Set “Source stations” to regular", "Set “Recording starts” to before"):
         user.click_button(dialog, remedy)
         user.until(dialog.open_button.isEnabled)
     user.click(dialog.open_button)

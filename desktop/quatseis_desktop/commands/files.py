@@ -35,7 +35,7 @@ MODEL_FILTER = "Velocity models (*.qmodel *.npy *.mat *.bin *.raw *.txt *.csv *.
 _DATA_FILTER = (
     f"Seismic data and projects ({SEISMIC_PATTERNS} *.qseis);;{MODEL_FILTER};;All files (*)"
 )
-_NOTICES_IN_BANNER = 2
+_NOTICES_IN_BANNER, _LETTERS_IN_BANNER = 2, 300
 
 
 def locate(window: QWidget, paths: Sequence[Path], start: str) -> dict[Path, Path]:
@@ -48,8 +48,10 @@ def locate(window: QWidget, paths: Sequence[Path], start: str) -> dict[Path, Pat
 
 
 def _abridged(notices: Sequence[str]) -> list[str]:
-    more = len(notices) - _NOTICES_IN_BANNER
-    return [*notices[:_NOTICES_IN_BANNER], *([f"The log has {more} more."] if more > 0 else [])]
+    shown = notices[:_NOTICES_IN_BANNER]
+    shown = shown if sum(map(len, shown)) <= _LETTERS_IN_BANNER else shown[:1]
+    more = len(notices) - len(shown)
+    return [*shown, *([f"The log has {more} more."] if more > 0 else [])]
 
 
 class Files(QObject):

@@ -10,7 +10,9 @@ from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
     QFormLayout,
+    QFrame,
     QLabel,
+    QScrollArea,
     QSplitter,
     QTabWidget,
     QWidget,
@@ -107,7 +109,7 @@ _OF_SEG2 = ("delay", "locations", "shot_points")
 _NOT_OF_SEG2 = ("container", "endian", "format", "samples", "domain", "words")
 _OF_MODELS = ("shape", "cell", "axis_order", "velocity_kind", "velocity_unit")
 _ALSO_OF_MODELS = ("endian", "domain", "dt", "start_time", "component_names", "length_unit")
-_MOST_NOTICES = 6
+_MOST_NOTICES, _SCROLL_ROOM = 6, 20
 
 
 class ImportDialog(QDialog):
@@ -157,7 +159,10 @@ class ImportDialog(QDialog):
         self.tabs.setHidden(self._is_model)
         self.summary, self.notices = label(tone="heading", wrap=True), label(wrap=True)
         self.open_button = button("Open", self._choose, primary=True)
-        body = row(holding(column(form, STRETCH)), pictures)
+        fields = configured(QScrollArea(), widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        fields.setWidget(page := holding(column(form, STRETCH)))
+        fields.setFixedWidth(page.sizeHint().width() + _SCROLL_ROOM)
+        body = row(fields, pictures)
         body.setStretch(1, 1)
         layout = column(
             self.summary,
@@ -285,6 +290,8 @@ class ImportDialog(QDialog):
             self._draw_graph()
         elif isinstance(found, Survey):
             self._survey = found
+            if len(found.files) < len(found.stamps):  # The graph runs through all the shots.
+                self._show(found.files[0])
             self._describe(found)
         elif isinstance(found, Scene):
             self.canvas.show_scene(found)

@@ -19,7 +19,6 @@ from quatseis.engine.survey_gathers import Calls, gathers_in, gathers_of
 from quatseis.errors import DataError, InputChangedError, ParameterError, QuatseisError
 from quatseis.formats.matching import SurveyFiles
 from quatseis.formats.notices import counted
-from quatseis.formats.stamps import check_unchanged
 from quatseis.formats.survey import Survey
 from quatseis.framework.declaration import Inputs
 from quatseis.framework.kinds import SurveyMethod
@@ -84,7 +83,7 @@ def fit_to_survey(survey: Survey, calls: Calls, context: RunContext) -> Fit:
         inner = replace(context, survey=survey, is_draft=False)
         fit = _fit(gathers_in(survey, earlier, call.components, inner), call, inner)
         for file in survey.files:
-            check_unchanged(file.path, file.stamp)
+            file.check_unchanged()
         return fit
 
     def build(folder: Path) -> tuple[list[Path], dict[str, Any]]:

@@ -98,7 +98,7 @@ def joined(
         headers=headers,
         dt=None,
         start_times=np.zeros(0),
-        stamp=None,
+        stamp=None if parts[1:] else parts[0].stamp,
         parts=tuple(parts),
         edges=np.cumsum([0, *map(len, each)]),
         name=name,
