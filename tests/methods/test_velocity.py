@@ -45,9 +45,9 @@ def test_moveout_equals_its_literal_form_where_hyperbolas_cross(inverse):
 
 
 def test_semblance_equals_its_literal_form():
-    gather = gather_of(scipy.ndimage.gaussian_filter1d(noise(1, 12, 300), 3), OFFSETS[:12])
+    gather = gather_of(scipy.ndimage.gaussian_filter1d(noise(1, 13, 300), 3), OFFSETS[:13])
     panel = quatseis.apply("semblance", gather, agc=None, count=9, vmin=1500).gather
-    wanted = literal_semblance(gather.samples[0], gather.times, OFFSETS[:12], panel.axes[0].values)
+    wanted = literal_semblance(gather.samples[0], gather.times, OFFSETS[:13], panel.axes[0].values)
     assert panel.quantity.name == "semblance"
     np.testing.assert_allclose(panel.samples[0, :, 110:270], wanted[:, 110:270], atol=0.02)
 
@@ -70,7 +70,8 @@ def test_noise_gets_no_picks_whatever_its_band(smoothing):
 def test_a_pick_that_its_neighbours_contradict_is_dropped():
     functions = [[Pick(0.5, 2000 + 10 * at), Pick(1, 2400), Pick(2, 3000)] for at in range(6)]
     functions[2][1] = Pick(1, 2900)
-    assert [len(each) for each in consistent(functions)] == [3, 3, 2, 3, 3, 3]
+    functions[5] = functions[5][:1]
+    assert [len(each) for each in consistent(functions)] == [3, 3, 2, 3, 3, 0]
 
 
 def test_interval_velocities_are_those_of_the_layers():

@@ -7,6 +7,8 @@ import quatseis
 from quatseis.data.velocity_picks import Pick, VelocityPicks
 from quatseis.engine.flow import run_flow
 from quatseis.engine.pool import RunContext
+from quatseis.formats.tables.velocities import read_velocity_table
+from quatseis.formats.tables.velocity_export import velocity_table
 from quatseis.project.model import Project
 from quatseis.project.recipe import Step
 from quatseis.project.storage import load_project, save_project
@@ -63,3 +65,15 @@ def test_typed_pairs_are_rows_and_name_no_file(typed):
 def test_wrong_velocities_are_refused_by_cause(typed, cause):
     with pytest.raises(quatseis.ParameterError, match=cause):
         quatseis.apply("nmo", GATHER, velocity=typed)
+
+
+@pytest.mark.parametrize("words", [("cdp",), ("iline", "xline"), ("mx", "my")])
+@pytest.mark.parametrize("vp_vs", [None, 2.125])
+def test_an_exported_table_reads_back_whole(tmp_path, words, vp_vs):
+    picks, notices = VelocityPicks(name="PP", words=words), []
+    for place in (7.0, 1234.0):
+        own = [Pick(0.012125, 850.125, vp_vs), Pick(1.5, 2450, vp_vs), Pick(1.6, 900, vp_vs)]
+        picks = picks.with_picks((place,) * len(words), own)
+    (tmp_path / "picks.csv").write_bytes(velocity_table(picks))
+    found = read_velocity_table(tmp_path / "picks.csv", "auto", notices.append)
+    assert VelocityPicks.of("PP", found) == picks and not notices

@@ -54,6 +54,7 @@ class Docks:
         self._methods: Sequence[str] | None = None
         self._counts: dict[str, int] = {}
         self._has_map = self._has_layers = False
+        self._cleared: list[QDockWidget] = []
         self.by_name: dict[str, QDockWidget] = {}
         window.setTabPosition(Area.AllDockWidgetAreas, QTabWidget.TabPosition.North)
         window.setCorner(Qt.Corner.BottomLeftCorner, Area.LeftDockWidgetArea)
@@ -80,6 +81,7 @@ class Docks:
         self.unlock(False)
 
     def remember(self) -> None:
+        self.restore_right_side()
         for name in _GUESTS:
             self._leave_front(name)
         self._settings.setValue("layout", self._window.saveState(_LAYOUT_VERSION))
@@ -157,6 +159,25 @@ class Docks:
         """The spectrum follows a dock that goes. Qt would take its neighbour, the costly checks."""
         if name in _GUESTS and not self.by_name[name].visibleRegion().isEmpty():
             self.by_name["spectrum"].raise_()
+
+    def clear_right_side(self) -> None:
+        """Give the room of the docks on the right to a tool that fills the main area."""
+        area = self._window.dockWidgetArea
+        shown = [
+            dock
+            for dock in self.by_name.values()
+            if area(dock) == Area.RightDockWidgetArea and not (dock.isHidden() or dock.isFloating())
+        ]
+        # Those in front come last, and so are raised last.
+        self._cleared += sorted(shown, key=lambda dock: not dock.visibleRegion().isEmpty())
+        for dock in shown:
+            dock.hide()
+
+    def restore_right_side(self) -> None:
+        cleared, self._cleared = self._cleared, []
+        for dock in cleared:
+            dock.show()
+            dock.raise_()
 
     def widget(self, name: str) -> Any:
         """Return a dock's own widget, even while that is in the main area."""

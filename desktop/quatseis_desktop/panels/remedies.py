@@ -22,6 +22,7 @@ from quatseis_desktop.wording import names_import_option, remedies_named
 
 class Remedies(QWidget):
     import_options_asked = Signal()
+    command_asked = Signal(str)
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -43,6 +44,8 @@ class Remedies(QWidget):
                 actions |= self._actions_for(notice, advised.get(notice, ()), index)
         if step and (setup := opening_of(step.method).setup):
             actions = {setup.title: partial(self.set_up, step.method)} | actions
+        if step and (command := opening_of(step.method).command):
+            actions = {command: partial(self.command_asked.emit, command)} | actions
         for name, marks in step.marks.items() if step else ():
             if scene and step and (kept := without_gather(step, name, scene.gather)) != marks:
                 actions["Clear this gather's marks"] = partial(

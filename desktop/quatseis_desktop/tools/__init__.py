@@ -74,7 +74,8 @@ class Opening:
 
     `check` is the chart to bring up in the QC dock, and `view` holds changes to the view.
     `stack_attribute` is the attribute to show first, if the data are stacked. `dock` names
-    another dock to bring up.
+    another dock to bring up. `command` is one of the Interpret menu, which gets a button under
+    the step's parameters.
     """
 
     check: Viewer | None = None
@@ -82,6 +83,7 @@ class Opening:
     stack_attribute: str | None = None
     dock: str | None = None
     setup: Setup | None = None
+    command: str | None = None
 
 
 def _modules() -> list[ModuleType]:

@@ -171,6 +171,19 @@ class HorizonView(Stored):
     smoothing: float = Field(default=1.5, ge=0, le=20)
 
 
+class VelocityView(Stored):
+    """The set of velocity picks in hand, and how the velocity tool scans.
+
+    `stride` is the midpoints in one step, and `supergather` those that are summed; None is
+    automatic. `scan` has parameters of `semblance`, for when the flow has no such step.
+    """
+
+    chosen: str | None = None
+    stride: int | None = Field(default=None, ge=1)
+    supergather: int | None = Field(default=None, ge=1, le=99)
+    scan: dict[str, Any] = Field(default_factory=dict)
+
+
 class View(Stored):
     """Axes are numbered as in regions. Zoom is in trace positions from 0 and in seconds.
 
@@ -224,6 +237,7 @@ class View(Stored):
     region: str | None = None
     well: str | None = None  # The one whose tie is on show.
     horizon: HorizonView = Field(default_factory=HorizonView)
+    velocity: VelocityView = Field(default_factory=VelocityView)
     quaternion_spectra: bool = False
     header_word: str | None = None
     attribute: AttributeView = Field(default_factory=AttributeView)

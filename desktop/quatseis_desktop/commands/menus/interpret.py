@@ -10,6 +10,7 @@ from quatseis_desktop.tools import Command, MethodDock, method_docks
 class InterpretMenu(Menu):
     def __init__(self, window: Workbench) -> None:
         super().__init__(window, "&Interpret")
+        window.flow.form.remedies.command_asked.connect(lambda title: self.actions[title].trigger())
         for dock in (each for each in method_docks() if each.commands):
             for command in dock.commands:
                 run = partial(self._run, dock, command)

@@ -119,7 +119,7 @@ MENU_POSITION = 141
 METHODS = (
     Transform(
         "semblance",
-        "Velocity analysis",
+        "Semblance velocity analysis",
         "Prestack",
         "Scans a midpoint gather's semblance over velocity, and picks its primaries.",
         "Taner and Koehler (1969); Thomsen (1999)",
@@ -150,6 +150,6 @@ METHODS = (
         task="stack",
         page="prestack",
         inputs=(VelocityInput("velocity", flattens=True),),
-        keywords="moveout, flatten, stretch mute, velocity, PS moveout",
+        keywords="moveout, flatten, stretch mute, PS moveout",
     ),
 )

@@ -1,12 +1,14 @@
 """The inner loops of moveout and semblance. Each stage is a loop of its own, to run in lanes."""
 
+from typing import Any
+
 import numpy as np
 
 from quatseis.data.arrays import Floats, Indices, Samples
+from quatseis.methods.velocity.moveout import FRACTIONS, TAPS
 from quatseis.numerics import moveout
 from quatseis.numerics.kernels.compile import kernel, subroutine
 
-TAPS, FRACTIONS = 8, 512
 _RAMP_SAMPLES = 5
 
 _conversion_share = subroutine(moveout.conversion_share)
@@ -128,6 +130,14 @@ def move(
                 made[at] = total * gains[at]
 
 
+@subroutine
+def _nearest(arrival: Any, latest: Any, origin: Any, zero: Any) -> np.int32:
+    """Return the sample of an arrival, or the `zero` if it is muted or off the record."""
+    place = arrival - origin
+    is_used = (arrival <= latest) & (place >= np.float32(0)) & (place < zero)
+    return np.int32(place if is_used else zero)
+
+
 @kernel
 def sum_along(
     fine: Samples,
@@ -145,37 +155,37 @@ def sum_along(
     `fine` (trace, sample) is so finely sampled, from `start` by `step`, that the nearest sample
     will do, and ends in a zero. The trials have `speeds` and perhaps `ratios`, as (trial, time).
     """
-    count, zero = len(times), np.float32(fine.shape[1] - 1)
+    count, zero, none = len(times), np.float32(fine.shape[1] - 1), np.float32(0)
     squares, slowness = np.empty(count, np.float32), np.empty(count, np.float32)
-    latest, curve = np.empty(count, np.float32), np.empty(count, np.float32)
-    arrivals, places, values = (
-        np.empty(count),
-        np.empty(count, np.int32),
-        np.empty(count, np.float32),
-    )
-    origin = np.float32(start / step - 0.5)
+    even, odd = np.empty(count, np.float32), np.empty(count, np.float32)
+    latest, places = np.empty(count, np.float32), np.empty(count, np.int32)
+    arrivals, origin = np.empty(count), np.float32(start / step - 0.5)
     for at in range(count):
         squares[at], latest[at] = (times[at] / step) ** 2, times[at] / step * (1 + stretch)
     for trial in range(len(speeds)):
         total, energy, fold = sums[trial, 0], sums[trial, 1], sums[trial, 2]
         for at in range(count):
-            slowness[at] = (speeds[trial, at] * step) ** -2
+            slowness[at] = 1 / (speeds[trial, at] * step) ** 2
         for trace in range(len(offsets)):
             given, square = fine[trace], np.float32(offsets[trace] ** 2)
             if len(ratios):
                 _converted(times, offsets[trace], speeds[trial], ratios[trial], arrivals)
                 for at in range(count):
-                    curve[at] = arrivals[at] / step
+                    places[at] = _nearest(np.float32(arrivals[at] / step), latest[at], origin, zero)
             else:
                 for at in range(count):
-                    curve[at] = np.sqrt(squares[at] + square * slowness[at])
+                    arrival = np.sqrt(squares[at] + square * slowness[at])
+                    places[at] = _nearest(arrival, latest[at], origin, zero)
+            found = odd if trace % 2 else even
             for at in range(count):
-                place = curve[at] - origin
-                is_used = (curve[at] <= latest[at]) & (place >= 0) & (place < zero)
-                places[at] = np.int32(place if is_used else zero)
+                found[at] = given[np.uint32(places[at])]
+            if not trace % 2:  # Traces are added in pairs, which halves the stores.
+                if trace < len(offsets) - 1:
+                    continue
+                for at in range(count):
+                    odd[at] = none
             for at in range(count):
-                values[at] = given[np.uint32(places[at])]
-            for at in range(count):
-                total[at] += values[at]
-                energy[at] += values[at] * values[at]
-                fold[at] += np.float32(values[at] != 0)
+                a, b = even[at], odd[at]
+                total[at] += a + b
+                energy[at] += a * a + b * b
+                fold[at] += np.float32(a != none) + np.float32(b != none)

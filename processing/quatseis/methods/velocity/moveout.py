@@ -11,6 +11,7 @@ from quatseis.data.velocities import Velocities
 from quatseis.errors import DataError
 from quatseis.numerics.resampling import sinc_table
 
+TAPS, FRACTIONS = 8, 512
 _BLOCK_SAMPLES = 2**17
 
 
@@ -25,8 +26,16 @@ def admit_offsets(gather: Gather) -> None:
 
 
 @cache
-def _sinc_taps(count: int, fractions: int) -> Samples:
-    return sinc_table(count, fractions).T.ravel()
+def sinc_taps(fractions: int) -> Samples:
+    """Return (fraction, tap) for so many steps from one sample to the next, with both ends."""
+    return sinc_table(TAPS, fractions).T.copy()
+
+
+def with_room(traces: Samples) -> Samples:
+    """Return the traces between zeros, so that the taps of sample i start at i."""
+    padded = np.zeros((*traces.shape[:-1], traces.shape[-1] + TAPS - 1), np.float32)
+    padded[..., TAPS // 2 - 1 : -TAPS // 2] = traces
+    return padded
 
 
 def correct(
@@ -43,9 +52,9 @@ def correct(
 
     `places` (trace, word) say where the traces lie among the velocities.
     """
-    from quatseis.methods.velocity.kernel import FRACTIONS, TAPS, move
+    from quatseis.methods.velocity.kernel import move
 
-    size, taps = max(1, _BLOCK_SAMPLES // len(times)), _sinc_taps(TAPS, FRACTIONS)
+    size, taps = max(1, _BLOCK_SAMPLES // len(times)), sinc_taps(FRACTIONS).ravel()
 
     def block(first: int) -> Samples:
         rows = slice(first, first + size)
@@ -53,8 +62,7 @@ def correct(
         is_new = np.r_[True, np.diff(places[rows], axis=0).any(axis=1)]
         distinct, which = places[rows][is_new], np.cumsum(is_new) - 1
         speeds, ratios = velocities.at(distinct, times), velocities.vp_vs_at(distinct, times)
-        padded = np.zeros((len(traces), len(which), len(times) + TAPS - 1), np.float32)
-        padded[..., TAPS // 2 - 1 : -TAPS // 2] = traces[:, rows]
+        padded = with_room(traces[:, rows])
         out = np.empty(traces[:, rows].shape, np.float32)
         curves = for_kernel(speeds), for_kernel(ratios)
         move(

@@ -31,7 +31,8 @@ _MOST_FALL, _MOST_SAG = 0.03, 0.07
 _FASTEST_ROCK, _MOST_CONTRAST = 7500.0, (1.2, 2.2)
 # What a pick is worth, against leaving an event that is faster than the function unexplained.
 _WORTH = 0.6
-_NEIGHBOURS = 5
+# So many functions along a line check each other, and allow this share of difference.
+_NEIGHBOURS, _MOST_MISFIT = 5, 0.1
 # Events count by the square of their semblance, up to this one. Above it all are as sure.
 _SURE = 0.45
 
@@ -103,7 +104,8 @@ def _refined(event: Event, spread: Spread, settings: ScanParameters) -> Event:
         ratios = np.geomspace(*VP_VS_SPAN, 41)
     times, scan = scan_near(spread, event.time, speeds, ratios, settings)
     middle = np.abs(times - event.time) <= settings.window / 2
-    trial, at = np.unravel_index(np.argmax(scan.power() * middle), (len(scan.fold[0]), len(times)))
+    power = scan.power() * middle
+    trial, at = np.unravel_index(np.argmax(power), power.shape)
     ratio = None if ratios is None else float(ratios[trial // len(speeds)])
     return Event(float(times[at]), float(speeds[trial % len(speeds)]), ratio, event.semblance)
 
@@ -193,7 +195,7 @@ def _is_multiple(event: Event, events: list[Event], tolerance: float) -> bool:
 def _may_follow(upper: Event, lower: Event, window: float) -> bool:
     """Return whether rock could lie between two events, by Dix's interval velocity."""
     span = lower.time - upper.time
-    if span < 1.5 * window or lower.velocity < (1 - _MOST_FALL) * upper.velocity:
+    if span < 3 * window or lower.velocity < (1 - _MOST_FALL) * upper.velocity:
         return False
     contrast = float(np.interp(lower.semblance, (0, 1), _MOST_CONTRAST))
     fastest = min(contrast * lower.velocity, max(_FASTEST_ROCK, upper.velocity))
@@ -235,11 +237,13 @@ def _fastest_chain(events: list[Event], window: float) -> list[Event]:
 
 
 def _without_sags(chain: list[Event]) -> list[Event]:
-    """Drop the picks far below the line between their neighbours, and slower ones at the end."""
+    """Drop the picks that may be multiples: those that sag, and slower ones at the end."""
     chain = list(chain)
     while len(chain) > 2:
         sags = [
             1 - own.velocity / np.interp(own.time, [a.time, b.time], [a.velocity, b.velocity])
+            if own.velocity < (1 + _MOST_FALL / 2) * a.velocity
+            else 0
             for (a, own), (_, b) in pairwise(pairwise(chain))
         ]
         if max(sags) < _MOST_SAG:
@@ -251,23 +255,26 @@ def _without_sags(chain: list[Event]) -> list[Event]:
 
 
 def consistent(functions: list[list[Pick]]) -> list[list[Pick]]:
-    """Return the functions along a line, without the picks that their neighbours contradict."""
+    """Return the functions along a line, without the picks that their neighbours contradict.
+
+    One goes altogether if it misleads between or beyond its picks, as a lone shallow pick does.
+    """
     kept = []
     for index, own in enumerate(functions):
         first = max(0, min(index - _NEIGHBOURS // 2, len(functions) - _NEIGHBOURS))
-        near = [
-            np.array([p[:2] for p in each]).T
-            for each in functions[first : first + _NEIGHBOURS]
-            if each
-        ]
-
-        def fits(pick: Pick, near: list[Floats] = near) -> bool:
-            votes = [
-                np.interp(pick.time, *each)
-                for each in near
-                if each[0, 0] <= pick.time <= each[0, -1]
-            ]
-            return len(votes) < 3 or abs(pick.velocity / np.median(votes) - 1) <= _MOST_SAG
-
-        kept.append(list(filter(fits, own)))
+        near = [each for each in functions[first : first + _NEIGHBOURS] if each]
+        own = [pick for pick in own if _misfit(pick.velocity, pick.time, near) <= _MOST_MISFIT]
+        times = [pick.time for each in near for pick in each] if own else []
+        misfits = [_misfit(_velocity_at(own, time), time, near, 2) for time in times]
+        kept.append(own if own and np.percentile(misfits, 70) <= 1.5 * _MOST_MISFIT else [])
     return kept
+
+
+def _velocity_at(picks: list[Pick], time: float) -> float:
+    return float(np.interp(time, [each.time for each in picks], [each.velocity for each in picks]))
+
+
+def _misfit(velocity: float, time: float, functions: list[list[Pick]], quorum: int = 3) -> float:
+    """Return the share by which a velocity is off the functions that span its time."""
+    votes = [_velocity_at(e, time) for e in functions if e[0].time <= time <= e[-1].time]
+    return abs(velocity / float(np.median(votes)) - 1) if len(votes) >= quorum else 0.0

@@ -18,7 +18,7 @@ VP_VS_SPAN = (1.0, 5.0)
 _FEWEST, _LEAST_SHARE = 3, 0.15
 # Of the greatest energy. What lies below is rounding, or the far tail of a wavelet.
 _SILENCE = 1e-6
-_TRIALS_AT_ONCE = 50
+_TRIALS_AT_ONCE = 25
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,12 +5,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import scipy
 
 from quatseis.data.arrays import Floats, Samples
 from quatseis.data.gather import Gather
 from quatseis.errors import DataError
-from quatseis.methods.velocity.moveout import for_kernel
+from quatseis.methods.velocity.moveout import TAPS, for_kernel, sinc_taps, with_room
 from quatseis.methods.velocity.parameters import ScanParameters
 from quatseis.numerics.levels import gain_field, peak_amplitude
 
@@ -72,14 +71,11 @@ class Spread:
     @cached_property
     def fine(self) -> Samples:
         """The traces at `FINER` times their rate, with their mutes, and a zero at the end."""
-        count = len(self.times)
-        size = scipy.fft.next_fast_len(count + 16, real=True)
-        fine = scipy.fft.irfft(FINER * scipy.fft.rfft(self.traces, size), FINER * size)
-        fine = np.ascontiguousarray(fine[..., : FINER * (count - 1) + 2], np.float32)
-        if not self.traces.all():
-            fine[np.repeat(self.traces == 0, FINER, axis=-1)[..., 2:]] = 0
-        fine[..., -1] = 0
-        return fine
+        windows = np.lib.stride_tricks.sliding_window_view(with_room(self.traces), TAPS, axis=-1)
+        fine = np.ascontiguousarray(windows) @ sinc_taps(FINER)[:-1].T
+        fine[self.traces == 0] = 0
+        fine[..., -1, 1:] = 0
+        return np.asarray(fine.reshape(*self.traces.shape[:-1], FINER * len(self.times)))
 
     def sums(self, times: Floats, speeds: Floats, ratios: Floats | None, stretch: float) -> Samples:
         """Return (3, component, trial, time): the samples on each curve, their squares and count.

@@ -1,0 +1,1 @@
+"""What the velocity tool computes and shows, free of Qt."""
