@@ -36,4 +36,4 @@ def test_the_panel_comes_with_the_step_and_its_lines_set_the_operator(start, tmp
     assert gap == pytest.approx(0.08, abs=1.5 * DT)
     user.until(lambda: f"gap at {1e3 * gap:g} ms" in viewer.sheet.note)
     before, after = (chart.levels[25].mean() for chart in viewer.sheet.charts[:2])
-    assert before < -0.4 and abs(after) < 0.05
+    assert before < -40 and abs(after) < 5

@@ -72,6 +72,8 @@ def inline(at, cube):
         ("fk-fan", {"spacing": 10}, 0.02),
         ("monogenic", COHERENCE, 5e-3),
         ("rms", {}, 1e-5),
+        ("deconvolve+minimum-phase+whiten", {"length": 0.04}, 1e-3),
+        ("differentiate+mix+integrate+envelope", {}, 1e-4),
         ("similarity", {}, 1e-4),
     ],
 )

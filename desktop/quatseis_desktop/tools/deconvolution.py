@@ -17,7 +17,7 @@ class AutocorrelationViewer(ChartViewer):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session, "autocorrelation")
-        self.gap, self.end = self._line("gap", GAP_COLOUR, 0.1), self._line("end", END_COLOUR, 0.9)
+        self.gap, self.end = self._line("gap", GAP_COLOUR, 0.7), self._line("end", END_COLOUR, 0.3)
         session.document.edited.connect(self._place_lines)
 
     def suit(self, method: str) -> None:

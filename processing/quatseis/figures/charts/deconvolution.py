@@ -50,7 +50,7 @@ def autocorrelation_panel(scene: Scene, box: Box, context: RunContext) -> Sheet:
 
     def normalized(samples: Samples) -> Floats:
         found = design.correlations(samples[shown] * (traces[shown] != 0), rows, reach)
-        return np.asarray(found / np.where(found[:, :1] > 0, found[:, :1], np.inf))
+        return np.asarray(100 * found / np.where(found[:, :1] > 0, found[:, :1], np.inf))
 
     def marks(left: float, right: float) -> tuple[Curve, ...]:
         ends = (design.gap, GAP_COLOUR), (design.lags, END_COLOUR)
@@ -73,7 +73,6 @@ def autocorrelation_panel(scene: Scene, box: Box, context: RunContext) -> Sheet:
             downward=True,
             ruler=ruler,
             levels=values.T,
-            width=2,
         )
         for title, values in sides.items()
     ]
@@ -82,12 +81,11 @@ def autocorrelation_panel(scene: Scene, box: Box, context: RunContext) -> Sheet:
         Curve(values.sum(axis=0) / live, lags, ROLES[title.lower()], title)
         for title, values in sides.items()
     )
-    mean = Chart("Mean", "Correlation", "Lag (ms)", (-1, 1), down, means, downward=True)
+    mean = Chart("Mean", "Correlation (%)", "Lag (ms)", (-100, 100), down, means, downward=True)
     name = f"Of {gather.components[shown]}" if len(scene.gather.components) > 1 else "Taken"
     return Sheet(
         ((*panels, mean),),
         f"{name} in the design window. The operator clears the lags from the gap at "
         f"{lags[1] * design.gap:g} ms to {lags[1] * design.lags:g} ms",
-        ("red-white-blue", (-0.6, 0.6), "Correlation"),
-        are_tracks=True,
+        ("red-white-blue", (-60, 60), "Correlation (%)"),
     )

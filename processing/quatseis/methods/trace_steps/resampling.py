@@ -9,6 +9,7 @@ import scipy
 
 from quatseis.context import Context
 from quatseis.data.arrays import Floats, Samples
+from quatseis.data.auxiliary import AuxiliaryTraces
 from quatseis.data.gather import Gather
 from quatseis.data.result import Regridded
 from quatseis.errors import ParameterError
@@ -62,6 +63,8 @@ def resample(inputs: Inputs, parameters: ResamplingParameters, context: Context)
     gather, interval = inputs.gather, parameters.interval
     if math.isclose(interval, gather.dt):
         return Regridded(gather.samples.copy(), before=gather)
+    if gather.attached(AuxiliaryTraces):
+        context.notify("Auxiliary traces are not resampled, and an export will leave them out.")
     length, count = len(gather.times), _count(gather, interval)
     places = np.arange(count) * interval / gather.dt
     matrix = _sinc_matrix(places, length, max(1, interval / gather.dt), parameters.passband)

@@ -54,11 +54,11 @@ class CorrelationParameters(Parameters):
     pilot: str | None = wavelet_parameter(None, "Or the pilot itself.")
     listen: float | None = parameter(
         None,
-        "Length of the correlated record.",
+        "Length of the correlated record. The rest is the record less the sweep.",
         unit="s",
         limits=(1e-6, 1e5),
         usual=(0.5, 8),
-        none_means="the record less the sweep",
+        none_means="the rest",
     )
     phase: float = parameter(
         0.0, "Starting phase of a linear sweep; 0 is a sine.", limits=(-360, 360), advanced=True
@@ -133,11 +133,11 @@ def _recorded(gather: Gather, channel: int | None) -> Floats:
         found = extra.samples[extra.headers.values(word) == wanted]
     if channel is not None and not len(found):
         found = gather.samples[0][gather.header("tracf") == channel]
-        if len(found) > 1:
-            raise DataError(
-                f"Channel {channel} comes {len(found)} times in this gather. Correlate each record "
-                "by itself: set gather_key=fldr."
-            )
+    if len(found) != 1 and np.ptp(gather.header("fldr")):
+        raise DataError(
+            "This gather holds several records, and a recorded pilot serves only its own. Set "
+            "gather_key=fldr, or give a sweep or a pilot file."
+        )
     if not len(found) or not found[0].any():
         what = "trace marked as the sweep" if channel is None else f"channel {channel}"
         raise ParameterError(
