@@ -113,5 +113,5 @@ def points_of(roles: Roles, usual_m: float) -> SurveyedPoints:
         values["uphole"] = times * cells.SECONDS.get(unit, 1e-3)
     x = roles.lengths("x", usual_m) if "x" in roles else np.full(count, np.nan)
     y = roles.lengths("y", usual_m) if "y" in roles else np.zeros(count)
-    numbers = roles.numbers("station", "counts") if "station" in roles else 1.0 + np.arange(count)
+    numbers = roles.numbers("station", "counts") if "station" in roles else np.ones(count).cumsum()
     return SurveyedPoints(table.name, roles.lines, numbers, x + 1j * y, values)

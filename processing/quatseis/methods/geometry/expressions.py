@@ -81,7 +81,9 @@ class Expression:
         from simpleeval import FunctionNotDefined, InvalidExpression, SimpleEval
 
         walker = SimpleEval(_OPERATORS, FUNCTIONS, {})
-        of = lambda node: walker.eval(self.text, node)  # noqa: E731
+
+        def of(node: ast.expr) -> Any:
+            return walker.eval(self.text, node)
 
         def compared(node: ast.Compare) -> Any:
             tests = []
@@ -113,7 +115,7 @@ class Expression:
         }
         try:
             with np.errstate(all="ignore"):
-                return np.asarray(of(self.tree), float)
+                return np.asarray(of(self.tree), np.float64)
         except FunctionNotDefined as error:
             problem = f"has no function {error.func_name:.20}. There are {', '.join(FUNCTIONS)}"
         except (InvalidExpression, TypeError, KeyError, OverflowError, RecursionError):

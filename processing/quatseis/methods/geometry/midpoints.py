@@ -94,7 +94,8 @@ def crooked_line(receivers: Points, sources: Points, groups: Points, interval_m:
     filled = np.flatnonzero(counts)
     if len(filled) < 3:
         return straight_line(receivers, midpoints)
-    centres = np.interp(np.arange(len(counts)), filled, sums[filled] / counts[filled])
+    means = sums[filled] / counts[filled]
+    centres = np.asarray(np.interp(np.arange(len(counts)), filled, means), np.complex128)
     corners = _smoothed(centres)
     corners += _smoothed(centres - corners)  # Smoothing only once would cut the bends short.
     return Line(corners[np.r_[True, np.diff(corners) != 0]])
