@@ -18,7 +18,7 @@ def header_words(line: LandLine) -> dict[str, Any]:
     """Return the header words of every trace, shot after shot, as they are stored."""
     spread = line.spread
     shot, channel = np.indices(spread.live.shape)
-    tenths = {
+    tenths: dict[str, Any] = {
         "sx": spread.sources.x[shot],
         "gx": spread.receivers.x[spread.live],
         "cdpx": spread.midpoints,
@@ -27,7 +27,7 @@ def header_words(line: LandLine) -> dict[str, Any]:
         "sdel": DATUM_M,
         "gdel": DATUM_M,
     }
-    words = {name: _DECIMETRES * values for name, values in tenths.items()} | {
+    words: dict[str, Any] = {name: _DECIMETRES * values for name, values in tenths.items()} | {
         "fldr": 1 + shot,
         "tracf": 1 + channel,
         "offset": spread.offsets,
