@@ -252,6 +252,8 @@ def test_formulas_work_on_scaled_words_and_under_conditions(survey):
     assert offset[:2].tolist() == [[3, 3, 3, 4, 5, 0], [0] * 6]
     killed = run(survey[0], ("set-header", {"formulas": "trid = 2", "where": "tracf == 2"}))
     assert np.flatnonzero(killed.gather.dead).tolist() == [1]
+    revived = run(killed.gather, ("set-header", {"formulas": "trid = 1"})).gather
+    assert not revived.dead.any() and np.array_equal(revived.samples, survey[0].samples)
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,14 @@ from quatseis.errors import DataError
 from quatseis.framework.advice import Advice
 from quatseis.framework.declaration import Inputs, Method
 from quatseis.framework.further_inputs import Given, PreviousInput
-from quatseis.framework.kinds import AttributeMethod, Filter, GapFiller, Rescaling, Transform
+from quatseis.framework.kinds import (
+    AttributeMethod,
+    Filter,
+    GapFiller,
+    HeaderEdit,
+    Rescaling,
+    Transform,
+)
 from quatseis.framework.parameters import Parameters
 from quatseis.framework.picks import with_picks
 from quatseis.framework.scaling import ScaledParameters, resolve_gain, scale_down
@@ -180,7 +187,9 @@ def _run(
     if gaps.invalid is not None:
         count = np.count_nonzero(gaps.invalid)
         context.notify(f"{count} samples are NaN or infinite, and were treated as missing.")
-    given = gaps.cleaned or gather
+    # A trace that is marked as dead keeps its samples through an edit, which may revive it.
+    is_kept = isinstance(method, HeaderEdit) and gaps.invalid is None
+    given = gather if is_kept else gaps.cleaned or gather
     parameters = call.parameters.with_array_inputs(call.given)
     mended = method.mend(given, parameters, context.part(0, _MENDING_SHARE))
     clean = mended.gather if mended else given

@@ -96,13 +96,14 @@ def survey_map(scene: Scene, box: Box, _: RunContext) -> Sheet:
     key = 1 if len(own[1]) == 1 < len(own[0]) else 0
     key = 2 if min(map(len, own)) > 1 and not scene.gather.attached(Joined) else key
     every = np.concatenate(shown)
-    margin = 0.04 * max(np.ptp(every.real), np.ptp(every.imag)) or 1.0
+    width, height = np.ptp(every.real), np.ptp(every.imag)
+    margin = 0.04 * max(width, height) or 1.0
     chart = Chart(
         "",
         x_label,
         y_label,
-        _span(every.real, margin),
-        _span(every.imag, margin),
+        _span(every.real, max(margin, (height / 2 - width) / 2)),
+        _span(every.imag, max(margin, (width / 2 - height) / 2)),
         curves,
         is_to_scale=True,
         targets=(shown[key], ends[key].stations),

@@ -3,7 +3,7 @@
 from typing import Any
 
 from quatseis.framework.header_edits import admit_headers
-from quatseis.framework.kinds import HeaderEdit, Measurement
+from quatseis.framework.kinds import HeaderEdit
 from quatseis.methods.geometry import assigning, read_table, set_header, write_table
 from quatseis.methods.geometry.parameters import GeometryParameters
 
@@ -51,7 +51,7 @@ METHODS = (
         keywords="import picks, load headers, pyGIMLi, sgt",
         **_SHARED,
     ),
-    Measurement(
+    HeaderEdit(
         "write-table",
         "List picks or headers",
         _FAMILY,
