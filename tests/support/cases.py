@@ -24,6 +24,7 @@ NOT_ON_AN_ARRAY = (
 BY_STATION = ("elevation-statics", "refraction-statics", "residual-statics", "apply-statics")
 BY_STATION += ("balance-stations",)
 NOT_ON_AN_ARRAY += ON_A_MODEL + BY_STATION
+NOT_ON_AN_ARRAY += ("model-shots",)
 NOT_ON_AN_ARRAY += ("geometry", "set-header", "read-table", "write-table")
 
 
@@ -31,6 +32,7 @@ def settings_for(method, traces):
     """The least that a method must be told, and what keeps a study short."""
     times = {"times": [0.1 * shot + 0.02 * (shot**2 % 5) for shot in range(traces)]}
     return {
+        "model-shots": {"model": 2000, "cell": 50},
         "blend": {"times": "dither"},
         "comb": times,
         "apply-statics": {"table": Path(__file__).with_name("station_statics.csv")},

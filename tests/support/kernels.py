@@ -52,6 +52,11 @@ def compile_migration():
         quatseis.apply("migrate", shot(8, 20), DT, velocity=2000, spacing=10, algorithm=algorithm)
 
 
+def compile_waves():
+    blank = with_headers(shot(2, 20), gx=np.array([40, 80]))
+    quatseis.apply("model-shots", blank, model=2000, cell=20)
+
+
 def compile_tracker():
     quatseis.track(np.tile(np.sin(np.arange(40.0)), (3, 1)), DT, seeds=[(1, 20 * DT)])
 
@@ -59,6 +64,7 @@ def compile_tracker():
 if __name__ == "__main__":
     with ProcessPoolExecutor() as pool:
         others = [pool.submit(each) for each in (compile_tracker, compile_velocity, compile_radon)]
+        others.append(pool.submit(compile_waves))
         others.append(pool.submit(compile_migration))
         list(pool.map(compile_for, METHODS))
         for each in others:

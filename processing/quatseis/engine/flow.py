@@ -23,7 +23,7 @@ from quatseis.engine.tiles import from_tiles, in_whole_tiles, works_in_tiles
 from quatseis.errors import PICK_FIRST, QuatseisError, TooFewTracesError
 from quatseis.framework.declaration import within_trace
 from quatseis.framework.further_inputs import PreviousInput
-from quatseis.framework.kinds import Correction, Resampling, SurveyMethod, Transform
+from quatseis.framework.kinds import Correction, Resampling, SurveyMethod, Synthesis, Transform
 from quatseis.framework.wrappers import PickParameters
 from quatseis.project.recipe import Recipe, Step, flatten
 
@@ -125,6 +125,9 @@ def run_calls(
         method, part = call.method, context.part(shares[index], shares[index + 1], focus)
         if focus and context.is_draft:
             part = replace(part, has_ceiling=False)
+        if isinstance(method, Synthesis) and context.member is not None:
+            chosen = call.parameters.model_copy(update={"preview": context.member or None})
+            call = replace(call, parameters=chosen)
         if index:
             earlier = FlowResult(gather, outcomes, gather.whole).input_of(index - 1)
             wanted = (each.name for each in method.inputs if isinstance(each, PreviousInput))

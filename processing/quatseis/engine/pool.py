@@ -83,6 +83,7 @@ class RunContext:
     In a draft, steps that are confined to the focus go without their ceiling, and are not kept.
     `shared` has the statistics of a large cube. The run on its sample fills in what it lacks,
     from `statistics` if an earlier run left them there.
+    `member` overrides which of its gathers a `Synthesis` gives, from 1, with 0 for all of them.
     `control` steers the jobs of a flow. Within one, `checkpoints` are its own, and `spread_over`
     is how many workers fit in memory.
     """
@@ -103,6 +104,7 @@ class RunContext:
     shared: dict[Hashable, Any] | None = None
     statistics: Cache | None = None
     outer_cache: Cache | None = None
+    member: int | None = None
     control: JobControl = field(default_factory=JobControl)
     checkpoints: Checkpoints | None = None
     spread_over: int | None = None

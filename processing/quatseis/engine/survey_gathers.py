@@ -142,7 +142,8 @@ class SurveyGathers(Gathers):
         from quatseis.engine.flow import run_calls  # A flow asks for these gathers in turn.
 
         try:
-            result = run_calls(gather, calls, self.context.for_one_gather(), lenient=True)
+            context = replace(self.context.for_one_gather(), member=0)
+            result = run_calls(gather, calls, context, lenient=True)
         except CancelledError:
             raise
         except QuatseisError as error:

@@ -128,6 +128,17 @@ class Resampling(Regridding[P]):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Synthesis(Transform[P]):
+    """Computes new traces, with one thread for each gather, and may make many gathers of one.
+
+    `count` says how many, or 0 for one on the input's traces. Its parameter `preview` chooses the
+    one that a run gives, from 1, or None for all in one row. A batch writes each in turn.
+    """
+
+    count: Callable[[P], int]
+
+
+@dataclass(frozen=True, kw_only=True)
 class SurveyMethod(Transform[P]):
     """Makes one gather, such as an image, of all those in `Inputs.gathers`. It runs as a job.
 

@@ -62,6 +62,7 @@ Viewer = Literal[
     "warp-cost",
     "well-tie",
     "radon",
+    "wavefield",
     "stations",
     "autocorrelation",
     "survey-map",

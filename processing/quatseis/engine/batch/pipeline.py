@@ -217,7 +217,7 @@ def _results(
     fits = _COPIES_PER_WORKER * workers * gather_bytes < memory_budget()
     # A gather for each worker scales best. Few or large gathers share the workers instead.
     is_small = fits and work.blocks is None and not ends_in_attributes(work.recipe)
-    if len(units) >= 4 * workers and is_small:
+    if is_small and (len(units) >= 4 * workers or (work.is_serial and len(units) > 1)):
         yield from context.map(lambda unit: work.do(unit, context), units)
         return
     for count, unit in enumerate(units):

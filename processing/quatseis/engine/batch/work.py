@@ -30,7 +30,7 @@ from quatseis.errors import (
 )
 from quatseis.formats.stated_axes import grid_words
 from quatseis.formats.survey import Placed, Survey
-from quatseis.framework.kinds import AttributeMethod, Correction, Rescaling, Transform
+from quatseis.framework.kinds import AttributeMethod, Correction, Rescaling, Synthesis, Transform
 from quatseis.framework.scaling import period_of
 from quatseis.numerics.scores import share_removed
 from quatseis.project.recipe import Recipe
@@ -45,6 +45,16 @@ class Done:
     result: Processed | None
     entry: Entry
     error: QuatseisError | None = None
+
+
+def _members_of(recipe: Recipe) -> int:
+    """Return how many gathers the flow makes of each, or 0 if none of its steps makes several."""
+    counts = (
+        step.declaration.count(step.declaration.check(recipe.parameters_of(step)))
+        for step in recipe.active
+        if isinstance(step.declaration, Synthesis)
+    )
+    return next(filter(None, counts), 0)
 
 
 class Work:
@@ -67,6 +77,7 @@ class Work:
                     "them with select."
                 )
             self.gathers = [0]
+        self._members = 0 if recipe.takes_whole_survey else _members_of(recipe)
         self.fits: dict[Hashable, Fit] = {}
         self.blocks: Columns | AttributeBlocks | None = None
         if works_on_bricks(survey, recipe):
@@ -77,7 +88,14 @@ class Work:
             raise ParameterError("crop_traces holds no trace of the cube. Give a range within it.")
 
     def __len__(self) -> int:
-        return len(self.gathers if self.blocks is None else self.blocks)
+        if self.blocks is not None:
+            return len(self.blocks)
+        return len(self.gathers) * max(1, self._members)
+
+    @property
+    def is_serial(self) -> bool:
+        """Whether a unit's work cannot be shared among threads."""
+        return any(isinstance(step.declaration, Synthesis) for step in self.recipe.active)
 
     def fit(self, context: RunContext, known: Sequence[Fit] = ()) -> None:
         """Fit the steps that need the whole survey, unless their fits are `known` already."""
@@ -100,6 +118,8 @@ class Work:
             return Done(
                 placed, result, replace(self._entry(-1, result, notices, context), label=label)
             )
+        unit, member = divmod(unit, max(1, self._members))
+        context = replace(context, member=member + 1 if self._members else None)
         index, geometry = self.gathers[unit], self.survey.geometry
         try:
             placed = self.survey.load(index, context.notify)

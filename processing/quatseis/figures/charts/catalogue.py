@@ -20,6 +20,7 @@ from quatseis.figures.charts.radon import radon_panel
 from quatseis.figures.charts.registration import Builder
 from quatseis.figures.charts.sheet import Sheet
 from quatseis.figures.charts.statics import by_station
+from quatseis.figures.charts.wavefield import wavefield
 from quatseis.figures.scene import Scene
 from quatseis.project.view import Viewer
 
@@ -55,6 +56,7 @@ _CHARTS: dict[Viewer, tuple[str, Builder]] = {
     "radon": ("Radon panel", radon_panel),
     "stations": ("Statics and gains by station", by_station),
     "autocorrelation": ("Autocorrelation", autocorrelation_panel),
+    "wavefield": ("Wavefield", wavefield),
     "well-tie": ("Well tie", wells.tie),
 }
 TITLES: dict[Viewer, str] = {

@@ -1,3 +1,5 @@
 """The methods that propagate waves."""
 
-MENU_POSITION, METHODS = 190, ()
+from quatseis.methods.waves.modelling.declaration import MODEL_SHOTS
+
+MENU_POSITION, METHODS = 190, (MODEL_SHOTS,)

@@ -107,7 +107,7 @@ class Clock:
     @property
     def _last(self) -> float:
         """When the last sample is recorded, from the first step."""
-        return self.lead + self.start + (self.samples - 1) * self.dt
+        return self.lead + max(0, self.start + (self.samples - 1) * self.dt)
 
     @property
     def steps(self) -> int:
@@ -137,9 +137,14 @@ class Clock:
         gains = self._gains(true, stepped, self.lead, late) * self.dt / self.step
         return _Warp(wavelets.shape[1], length, true * self.dt, gains).of(wavelets.T, self.steps)
 
+    @property
+    def _samples_spanned(self) -> int:
+        """By the steps, and by any part of the records before them."""
+        return max(self.samples, math.ceil((self.steps * self.step - min(0, self.start)) / self.dt))
+
     @cached_property
     def _readers(self) -> dict[float, _Warp]:
-        length = 2 * fft.next_fast_len(math.ceil(self.steps * self.step / self.dt), real=True)
+        length = 2 * fft.next_fast_len(self._samples_spanned, real=True)
         true = fft.rfftfreq(length, self.dt)[:-1]
         true = true[true < self._band]
         cycles = np.arcsin(np.pi * true * self.step) / np.pi

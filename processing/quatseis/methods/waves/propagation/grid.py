@@ -117,7 +117,7 @@ class Grid:
 
     def _probes(self, points: Floats, component: Component) -> tuple[Indices, Indices, Floats]:
         columns, across = _sinc_weights(points[:, 0] - (0.5 if component == "x" else 0))
-        rows, down = self._depth_weights(points[:, 1], columns, component)
+        rows, down = self._depth_weights(points, columns, component)
         places = (self.left + columns)[..., None] * self.shape[1] + self.top + rows
         weights = across[..., None] * down
         if component != "pressure":
@@ -131,10 +131,10 @@ class Grid:
         return used.sum(axis=(1, 2)), places[used], weights[used]
 
     def _depth_weights(
-        self, depths: Floats, columns: Indices, component: Component
+        self, points: Floats, columns: Indices, component: Component
     ) -> tuple[Indices, Floats]:
         """Return rows and weights, as (point, column, tap), that cross no surface or sea floor."""
-        half = component == "z"
+        half, depths = component == "z", points[:, 1]
         places = depths - (0.5 if half else 0)
         rows, weights = _sinc_weights(places)
         if self.free_surface and self.scheme is not ELASTIC:
@@ -150,7 +150,7 @@ class Grid:
             water = np.maximum(water, self._water[np.clip(columns + 1, 0, self.nodes[0] - 1)])
         # Between the last fluid node and the first solid one, a hydrophone is in the water and a
         # geophone on the ground. The sea floor's own vz belongs to both.
-        floor = water[:, _REACH - 1]
+        floor = self._water[points[:, 0].astype(int)]
         wet = depths <= floor if component == "pressure" else depths <= floor - 1
         wet = (wet & (floor > 0))[:, None] & (water > 0)
         top = 0 if self.free_surface else -_REACH

@@ -1,8 +1,10 @@
 """Models shots in a medium. A propagator never changes, so threads may share one."""
 
 import copy
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -23,14 +25,15 @@ _ABSORBED = 0.16
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
-    """The wavefield at `time` on the records' axis. Its arrays last only as long as the call.
+    """The wavefield at `time` on the records' axis. It lasts only as long as the call.
 
-    `fields` are (x, z), and in proportion to each of the propagator's components. `traces` gives
-    the records so far.
+    `field` gives (x, z) for a place among the propagator's components, `scale` times too small.
+    `traces` gives the records so far.
     """
 
     time: float
-    fields: list[Samples]
+    scale: float
+    field: Callable[[int], Samples]
     traces: Callable[[], Samples]
 
 
@@ -103,22 +106,22 @@ class Propagator:
     ) -> Samples:
         """Return a shot's records. `check` may raise to stop it. `watch` is called `every` s."""
         clock, simulation = self.clock, self.fired(shot, self.probes(shot), check)
-        count = max(1, round(every / clock.step)) if watch else clock.steps
+        count = math.ceil(every / clock.step) if watch else clock.steps
+
+        def traces() -> Samples:
+            return self.traces(simulation.records, simulation.scale)
+
         for first in range(0, clock.steps, count):
             end = min(clock.steps, first + count)
             simulation.run(first, end)
             if watch:
                 time = end * clock.step - clock.lead - clock.start
-                fields = [self._field(simulation.state, end, each) for each in self.components]
-                watch(
-                    Snapshot(
-                        time, fields, lambda: self.traces(simulation.records, simulation.scale)
-                    )
-                )
-        return self.traces(simulation.records, simulation.scale)
+                field = partial(self._field, simulation.state, end)
+                watch(Snapshot(time, simulation.scale, field, traces))
+        return traces()
 
-    def _field(self, state: Samples, steps: int, component: Component) -> Samples:
-        scheme = self.grid.scheme
+    def _field(self, state: Samples, steps: int, place: int) -> Samples:
+        scheme, component = self.grid.scheme, self.components[place]
         fields = state.reshape(-1, *self.grid.shape)[:, *self.grid.model]
         if component != "pressure":
             return np.asarray(fields[scheme.stresses + (component == "z")])
