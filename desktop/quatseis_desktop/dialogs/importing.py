@@ -133,6 +133,7 @@ class ImportDialog(QDialog):
         for name, field in self.fields.items():
             form.addRow(_VERTICAL.get(name, [OPTION_LABELS[name]])[0], field)
         self._show_rows(is_seg2=False)
+        self._show_domain(self._domain)
         self.remedies = row()
         self.canvas = Canvas()
         self.canvas.tool = "pan"

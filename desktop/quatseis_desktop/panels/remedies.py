@@ -11,6 +11,7 @@ from quatseis.engine.suggestion import can_suggest, suggest_for_flow
 from quatseis.errors import Remedy
 from quatseis.framework.wrappers import IterativeParameters
 from quatseis.project.recipe import Step
+from quatseis.project.view import MOST_LAYERS, Layer
 from quatseis_desktop.jobs.lane import Job
 from quatseis_desktop.state.marking import without_gather
 from quatseis_desktop.state.mending import Actions, actions_for
@@ -46,6 +47,10 @@ class Remedies(QWidget):
             actions = {setup.title: partial(self.set_up, step.method)} | actions
         if step and (command := opening_of(step.method).command):
             actions = {command: partial(self.command_asked.emit, command)} | actions
+        if step and step.enabled and (extra := opening_of(step.method).layer):
+            is_shown = (None, extra) in self._document.view.layer_sources
+            title = f"Hide the {extra}" if is_shown else f"Show the {extra} in colour"
+            actions = actions if session.problem else {title: partial(self._lay, extra)} | actions
         for name, marks in step.marks.items() if step else ():
             if scene and step and (kept := without_gather(step, name, scene.gather)) != marks:
                 actions["Clear this gather's marks"] = partial(
@@ -86,6 +91,16 @@ class Remedies(QWidget):
                 self.dialog.deleteLater()
             self.dialog = setup.dialog(self, self._session)
             self.dialog.show()
+
+    def _lay(self, extra: str) -> None:
+        """Put one of the step's own layers under any others, or take it away."""
+        layers = self._document.view.layers
+        others = tuple(each for each in layers if each.source != (None, extra))
+        if len(others) == len(layers) == MOST_LAYERS:
+            self._session.failed.emit(f"There can be only {MOST_LAYERS} layers. Remove one.")
+        else:
+            added = (Layer(attribute=extra),) if len(others) == len(layers) else ()
+            self._document.look(layers=(*added, *others))
 
     def _set(self, title: str, values: Mapping[str, object]) -> None:
         if step := self._document.step:

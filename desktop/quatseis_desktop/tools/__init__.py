@@ -75,7 +75,7 @@ class Opening:
     `check` is the chart to bring up in the QC dock, and `view` holds changes to the view.
     `stack_attribute` is the attribute to show first, if the data are stacked. `dock` names
     another dock to bring up. `command` is one of the Interpret menu, which gets a button under
-    the step's parameters.
+    the step's parameters. So does the step's own `layer` of that name, to show or hide it.
     """
 
     check: Viewer | None = None
@@ -84,6 +84,7 @@ class Opening:
     dock: str | None = None
     setup: Setup | None = None
     command: str | None = None
+    layer: str | None = None
 
 
 def _modules() -> list[ModuleType]:

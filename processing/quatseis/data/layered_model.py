@@ -131,7 +131,8 @@ class LayeredModel(BaseModel):
 
 def starting_model(start: float = 0.0, width: float = 3000.0) -> LayeredModel:
     """Return three level layers, to be changed."""
-    cell = float(f"{width / 300:.0e}")
+    decade = 10.0 ** np.floor(np.log10(width / 200))
+    cell = float(max(step * decade for step in (1, 2, 5) if step * decade <= width / 199))
     first = Layer(vp=2000, vs=1000, density=2070, vp_gradient=0.3, vs_gradient=0.15)
     width = cell * np.ceil(width / cell)
     model = LayeredModel(width=width, depth=150 * cell, cell=cell, start=start, layers=(first,))

@@ -31,6 +31,11 @@ DENSITY = Attribute("density", "Density", "kg/m3", "Samples are densities.", "ma
 QUANTITIES: dict[VelocityKind, Attribute] = {"rms": RMS_VELOCITY, "interval": INTERVAL_VELOCITY}
 
 
+def quantity_of_component(quantity: Attribute, component: str) -> Attribute:
+    """Return what one component holds. A model's density travels with its velocities."""
+    return DENSITY if (quantity.name, component) == (INTERVAL_VELOCITY.name, "RHO") else quantity
+
+
 @dataclass(frozen=True, eq=False)
 class VelocityModel:
     """Beyond its first and last samples, a column keeps their values.

@@ -195,7 +195,7 @@ class Captions:
 
     def _value(self, side: Side, index: tuple[int, ...]) -> str:
         compared = self.comparison
-        value, quantity = compared.samples(side, index), compared.quantity(side)
+        value, quantity = compared.samples(side, index), compared.quantity(side, index[0])
         is_named = compared.has_two_data_sets and side != "difference"
         name = self.name(side) if is_named else side
         if quantity is None:

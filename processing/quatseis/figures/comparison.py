@@ -13,6 +13,7 @@ from quatseis.data.flags import FLAGS
 from quatseis.data.gather import Gather
 from quatseis.data.joined import Joined
 from quatseis.data.transects import CutOut
+from quatseis.data.velocity_model import quantity_of_component
 from quatseis.engine.cache import Cache
 from quatseis.engine.flow import FlowResult
 from quatseis.engine.rescaling import last_gained, without_gain
@@ -99,9 +100,13 @@ class Comparison:
     def result(self, side: Side) -> FlowResult:
         return self.before if side == "before" else self.after or self.before
 
-    def quantity(self, side: Side) -> Attribute | None:
-        """Return what a side holds, unless that is seismic amplitudes."""
-        return self._quantities[side != "before"]
+    def quantity(self, side: Side, component: int | None = None) -> Attribute | None:
+        """Return what a side or one of its components holds, unless that is seismic amplitudes."""
+        quantity = self._quantities[side != "before"]
+        if quantity is None or component is None:
+            return quantity
+        names = self.result(side).gather.components
+        return quantity_of_component(quantity, names[min(component, len(names) - 1)])
 
     @cached_property
     def _quantities(self) -> list[Attribute | None]:

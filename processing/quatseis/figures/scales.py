@@ -194,7 +194,7 @@ class Scales:
         compared, view = self.comparison, self.comparison.view
         if self.standard:
             return self.standard.quantity_scale(side, component)
-        if (quantity := compared.quantity(side)) is None:
+        if (quantity := compared.quantity(side, component)) is None:
             return None
         owner, gain_db = self.owner(side) if self.are_apart else "before", gain_of(quantity, view)
         span = compared.cache.get(

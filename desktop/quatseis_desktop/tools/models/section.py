@@ -39,6 +39,8 @@ class LayerSection(pg.GraphicsLayoutWidget):
         self._bar = pg.ColorBarItem(colorMap=colours, interactive=False, width=14)
         self._bar.setImageItem(self._image)
         self._bar.axis.setTextPen(colour("faint"))
+        self._bar.axis.setWidth(64)
+        self._bar.axis.setStyle(maxTickLevel=0)
         self.addItem(self._bar, 1, 2)
         self.handles: dict[tuple[int, int], Any] = {}
         self._lines: dict[int, Any] = {}

@@ -39,7 +39,7 @@ class ModelFile(TraceFile):
 
     @property
     def stored_form(self) -> dict[str, object]:
-        return super().stored_form | {"container": f"{self.form} model"}
+        return super().stored_form | {"container": f"{self.form} model", "endian": "as found"}
 
     def digest(self) -> str:
         return hashlib.sha256(self.preamble + self.records.tobytes()).hexdigest()

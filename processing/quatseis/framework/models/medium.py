@@ -20,7 +20,7 @@ from quatseis.numerics.resampling import Stretch, positions_in
 from quatseis.numerics.velocities import depths_at, interpolated, two_way_times
 
 _ROUND_STEPS = np.array([1, 2, 2.5, 4, 5, 10])
-_COARSEST_DT = 0.004
+_COARSEST_DT, _FAR_BELOW = 0.004, 1.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,13 +97,22 @@ def medium_under(
 ) -> Medium:
     """Return the medium down to a gather's last sample. `dt` is for a gather that lies in depth."""
     end, model = max(float(gather.vertical[-1]), gather.dt), as_interval(model, notify)
+    end_depth = end if gather.domain == "depth" else None
     if gather.domain == "depth":
         depths = axis_to(end, gather.dt, gather.trace_count)
         speeds = _rows(velocities_at(model, sites, depths, "interval", "depth", notify))
         dt = dt or round_step(min(_COARSEST_DT, 2 * gather.dt / float(speeds.max())))
         end = float(two_way_times(speeds, depths).max())
     times = axis_to(end, dt if dt and gather.domain == "depth" else gather.dt, gather.trace_count)
-    return Medium(_rows(velocities_at(model, sites, times, "interval", "time", notify)), times)
+    medium = Medium(_rows(velocities_at(model, sites, times, "interval", "time", notify)), times)
+    if model.domain == "depth" and len(model.vertical) > 1:
+        reached = end_depth or float(medium.depths[:, -1].min())
+        if reached > _FAR_BELOW * model.vertical[-1]:
+            notify(
+                f"The model ends {model.vertical[-1]:g} m down, above the end of the data. Its "
+                "last velocities were continued from there."
+            )
+    return medium
 
 
 def _rows(velocities: Samples) -> Samples:

@@ -53,7 +53,12 @@ def migrate(inputs: Inputs, parameters: MigrateParameters, context: Context) -> 
             "as its velocity."
         )
     layout = layout_of(gather, parameters.spacing, notify)
-    if len(layout.shape) == 1 and gather.label.startswith(("iline", "xline")):
+    if gather.label.startswith(("iline", "xline")):
+        if len(layout.shape) == 2:
+            raise DataError(
+                "migrate cannot work on tiles, since it moves events from one to another. Leave "
+                "out tile, and use select if the cube is too large."
+            )
         notify(
             "One line of a cube was migrated as a 2D line. For 3D, open the cube as one gather "
             "with gather_key=none grid=iline,xline, and use select if it is too large."
@@ -180,7 +185,7 @@ def working_bytes(gather: Gather, layout: Layout, algorithm: str, varies: bool) 
     )
     spectrum = 4.0 * wavenumbers * length * TIME_PADDING[algorithm]
     own = {"stolt": spectrum + 3 * one, "phase-shift": spectrum + 8.0 * wavenumbers * length}
-    return own.get(algorithm, 10 * one) + one * (2 * len(gather.samples) + 1 + 12 * varies)
+    return own.get(algorithm, 5 * one) + one * (2 * len(gather.samples) + 1 + 10 * varies)
 
 
 def _check_memory(
