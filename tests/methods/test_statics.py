@@ -35,10 +35,15 @@ def test_a_shift_moves_a_pulse_and_its_mute(delays):
         return np.exp(-(((times - 60) / 4) ** 2)) * np.cos(times - 60)
 
     times, delays = np.arange(128.0), np.array(delays, float)
-    traces = np.float32([[(pulse(times) + 1e-6) * (times >= 40)] * 2])
-    moved, origins = advanced(traces, delays)[0], times + delays[:, None]
-    np.testing.assert_allclose(moved, pulse(origins), atol=1e-4)
+    traces = np.float32([(pulse(times) + 1e-6) * (times >= 40)] * 2)
+    moved, origins = advanced(traces, delays), times + delays[:, None]
+    np.testing.assert_allclose(moved, pulse(origins), atol=3e-3)
     assert not moved[(origins < 39) | (origins > 128)].any()
+
+
+def test_a_loud_start_does_not_ring_through_the_trace():
+    trace = np.float32([[1e6, -1e6, *[1] * 98]])
+    np.testing.assert_allclose(advanced(trace, np.array([0.5]))[0, 8:-8], 1, rtol=1e-5)
 
 
 def test_elevation_and_uphole_statics_follow_the_closed_form_in_feet():
@@ -67,6 +72,14 @@ def test_refraction_statics_find_the_layer_on_an_end_on_spread_with_wild_picks()
     assert found["weathering_velocity"] == pytest.approx(slow, rel=0.03)
     assert np.median(np.abs(found["shifts"] - both * (1 / slow - 1 / fast))) < 0.001
     assert np.abs(found["shifts"] - both * (1 / slow - 1 / fast)).max() < 0.012
+
+
+def test_a_faster_refractor_at_the_far_offsets_is_left_out():
+    offsets = WORDS["offset"]
+    picks = np.minimum(0.03 + offsets / 1500, 0.03 + 425 / 1500 + (offsets - 425) / 3000)
+    found = quatseis.apply("refraction-statics", ones(), picks=picks).extras
+    assert found["refractor_velocity"] == pytest.approx(1500, rel=0.005)
+    assert np.ptp(found["shifts"]) < 0.0005
 
 
 def test_balancing_finds_the_stations_and_keeps_polarization_and_decay():
@@ -118,7 +131,7 @@ def test_an_export_has_the_headers_and_a_table_that_gives_the_same_traces(tmp_pa
     written = quatseis.read(seismic, gather_key="none")
     again = quatseis.apply("apply-statics", quatseis.open(path), table=table)
     assert table.name == "line.residual-statics.csv"
-    np.testing.assert_allclose(again.data, written.samples, atol=1e-3 * written.samples.max())
+    np.testing.assert_allclose(again.data, written.samples, atol=3e-3 * written.samples.max())
     total = written.header("tstat", written.components.index("Z"))
     np.testing.assert_allclose(total, -1e3 * again.extras["shifts"], atol=0.51)
 

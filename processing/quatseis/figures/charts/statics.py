@@ -35,7 +35,7 @@ def by_station(scene: Scene, box: Box, _: RunContext) -> Sheet:
         f"{title.lower()} {np.std(values):.1f}"
         for title, (_, values) in zip(_NAMES, series, strict=False)
     )
-    note = f"{name}. Spread in {unit} rms: {'; '.join(spreads)}"
+    note = f"{name}. Standard deviations in {unit}: {'; '.join(spreads)}"
     if speed := solution.facts.get("refractor_velocity"):
         note += f". The refractor has {speed:.0f} m/s"
     checks = _checks(solution)

@@ -42,6 +42,8 @@ _FIRM_FOLD = 3
 _OFFSET_CLASSES = 40
 # The direct wave is at least so many times slower than the refractor.
 _LEAST_CONTRAST = 1.3
+# A deeper refractor lessens the slope by this share, and leaves this share of the misfit.
+_LEAST_BEND, _CLEAR_BEND = 0.1, 0.6
 # How firmly a source's delay is tied to the nearest receiver's, where a pick counts 1.
 _TIE = 0.1
 _CHARTED_PICKS = 4000
@@ -50,10 +52,11 @@ _CHARTED_PICKS = 4000
 class RefractionParameters(StationParameters, PickParameters):
     offsets: tuple[float, ...] | None = parameter(
         None,
-        "The least and the greatest offset at which the first breaks come from the refractor.",
+        "The least and the greatest offset at which the first breaks come from the refractor; "
+        "auto leaves out the direct wave and any faster refractor.",
         unit="m",
         limits=(0, 1e6),
-        none_means="all beyond the direct wave",
+        none_means="auto",
         expects="a least and a greatest offset (m)",
     )
     weathering_velocity: float | Literal["auto"] = parameter(
@@ -62,6 +65,7 @@ class RefractionParameters(StationParameters, PickParameters):
         unit="m/s",
         limits=(20, 10_000),
         usual=(200, 1500),
+        title="slow layer",
     )
     datum: float | Literal["auto"] = datum_parameter()
 
@@ -101,7 +105,7 @@ def solve(measured: Measured, parameters: RefractionParameters, context: Context
     context.notify(
         f"The refractor has {speed:.0f} m/s at offsets of {offsets[used].min():.4g} to "
         f"{offsets[used].max():.4g} m. Of {counted(used.sum(), 'pick')}, "
-        f"{np.sum(weights == 0):,} were left out, and the rest fit within {MS * misfit:.2g} ms rms."
+        f"{np.sum(weights == 0):,} were left out, and the rest miss by about {MS * misfit:.2g} ms."
     )
     shown = slice(None, None, 1 + len(misfits) // _CHARTED_PICKS)
     facts = {
@@ -124,6 +128,9 @@ def _refracted(
         )
     crossover, direct_speed = _crossover(picks[picked], offsets[picked])
     least, most = span or (crossover, np.inf)
+    if span is None:
+        beyond = picked & (offsets >= least)
+        most = _next_crossover(picks[beyond], offsets[beyond])
     used = picked & (offsets >= least) & (offsets <= most)
     if used.sum() < _FEWEST_PICKS or not np.ptp(offsets[used]):
         raise DataError(
@@ -134,6 +141,29 @@ def _refracted(
     return used, direct_speed
 
 
+def _medians(picks: Floats, offsets: Floats) -> tuple[Floats, Floats]:
+    """Return the median offset and pick in classes of offset that hold equally many picks."""
+    groups = np.array_split(np.argsort(offsets), min(_OFFSET_CLASSES, len(picks) // 3))
+    x, t = (np.array([np.median(values[group]) for group in groups]) for values in (offsets, picks))
+    return x, t
+
+
+def _next_crossover(picks: Floats, offsets: Floats) -> float:
+    """Return where a faster refractor takes over in the far half of the picks, or infinity."""
+    if len(picks) < 4 * _FEWEST_PICKS:
+        return np.inf
+    x, t = _medians(picks, offsets)
+
+    def bent_at(knee: float) -> tuple[float, float, Floats]:
+        design = np.column_stack([np.ones(len(x)), x, np.maximum(x - knee, 0)])
+        terms = np.linalg.lstsq(design, t)[0]
+        return float(np.abs(t - design @ terms).sum()), float(knee), terms
+
+    misfit, knee, (_, slope, change) = min(map(bent_at, x[len(x) // 2 : -2]), key=lambda f: f[0])
+    is_clear = misfit < _CLEAR_BEND * bent_at(x[-1])[0]
+    return knee if is_clear and -change > _LEAST_BEND * slope else np.inf
+
+
 def _crossover(picks: Floats, offsets: Floats) -> tuple[float, float]:
     """Return where the refractor overtakes the direct wave and that wave's velocity, or zeros.
 
@@ -141,8 +171,7 @@ def _crossover(picks: Floats, offsets: Floats) -> tuple[float, float]:
     """
     if len(picks) < 2 * _FEWEST_PICKS:
         return 0.0, 0.0
-    groups = np.array_split(np.argsort(offsets), min(_OFFSET_CLASSES, len(picks) // 3))
-    x, t = (np.array([np.median(values[group]) for group in groups]) for values in (offsets, picks))
+    x, t = _medians(picks, offsets)
     best, found = np.inf, (0.0, 0.0)
     for near in range(len(x) // 2):
         if not np.ptp(x[near:]) or (near and not x[near - 1]):

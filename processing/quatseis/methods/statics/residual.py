@@ -63,6 +63,7 @@ class ResidualParameters(StationParameters):
         unit="s",
         limits=(1e-5, 1),
         usual=(0.02, 0.4),
+        title="shear shift",
     )
     stations: Literal["both", "sources", "receivers"] = parameter(
         "both", "The stations that get statics."

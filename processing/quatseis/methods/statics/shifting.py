@@ -13,7 +13,7 @@ from quatseis.data.sensor import LoneDirection, Sensor
 from quatseis.framework.header_edits import header_changes
 from quatseis.methods.statics.solution import MS, Solution, with_solution
 from quatseis.numerics.levels import muted
-from quatseis.numerics.shifting import Shifter
+from quatseis.numerics.resampling import Stretch
 
 
 def horizontals_of(gather: Gather) -> list[int]:
@@ -25,16 +25,17 @@ def horizontals_of(gather: Gather) -> list[int]:
 
 
 def advanced(traces: Samples, delays: Floats) -> Samples:
-    """Return (component, trace, time) moved earlier by so many samples. Mutes move with them."""
+    """Return (trace, time) moved earlier by so many samples. Mutes move with them.
+
+    The interpolator is a short windowed sinc. A phase shift would ring from a loud start or end of
+    a raw trace through all its quiet parts.
+    """
     length = traces.shape[-1]
-    delays = np.clip(delays, -length, length)
-    shifter = Shifter(delays, length)
-    times = np.clip(shifter.lead + np.arange(length), 0, shifter.shifted_length - 1)
-    moved = shifter.forward(traces).take(times, axis=-1)
-    origins = np.arange(length) + np.round(delays).astype(np.int64)[:, None]
-    moved[:, (origins < 0) | (origins >= length)] = 0
+    places = np.arange(length) + delays[:, None]
+    moved = np.asarray(Stretch(places, length).forward(traces), np.float32)
     if (mutes := muted(traces)) is not None:
-        moved[np.take_along_axis(mutes, np.clip(origins, 0, length - 1)[None], -1)] = 0
+        nearest = np.clip(np.round(places), 0, length - 1).astype(np.int64)
+        moved[np.take_along_axis(mutes, nearest, -1)] = 0
     return moved
 
 
@@ -49,7 +50,7 @@ def shift_by(gather: Gather, solution: Solution, method: str, to_datum: bool = F
     moved, headers = np.empty_like(traces), []
     for row, table in enumerate(gather.headers):
         own = shear if row in horizontals else receiver
-        moved[row] = advanced(traces[row : row + 1], (source + own) / gather.dt)[0]
+        moved[row] = advanced(traces[row], (source + own) / gather.dt)
         headers.append(_with_statics(table, source, own, to_datum))
     shifts = source + (shear if len(horizontals) == len(traces) else receiver)
     extras: dict[str, Any] = {"shifts": shifts.reshape(gather.space), **solution.facts}

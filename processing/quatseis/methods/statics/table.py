@@ -117,7 +117,7 @@ def _keys(
     if columns := filled(table.matching(_X)[:1]):
         columns += filled(table.matching(_Y)[:1])
         words = COORDINATES[end][: len(columns)]
-        parts = [coordinates(table, column, metres_per_unit, "decimals") for column in columns]
+        parts = [coordinates(table, column, metres_per_unit, "large") for column in columns]
     else:
         columns = filled([c for c, title in enumerate(table.header) if _word(title)])[:2]
         words = tuple(_word(table.header[column]) for column in columns)

@@ -17,7 +17,7 @@ def time_window(what: str) -> Any:
         f"The start and end of a span of time {what}.",
         unit="s",
         limits=(-1e5, 1e5),
-        none_means="the whole trace",
+        none_means="all times",
         expects="a start and an end (s)",
     )
 
