@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Iterable
-from itertools import pairwise
 from typing import Annotated, NamedTuple, Self
 
 import numpy as np
@@ -51,8 +50,8 @@ class VelocityPicks(BaseModel):
             key_name(word)
         if any(len(place) != len(self.words) for place in self.places):
             raise ValueError("a place lacks a value for each word")
-        runs = [self.places, *([pick.time for pick in each.picks] for each in self.functions)]
-        if any(one >= other for run in runs for one, other in pairwise(run)):  # type: ignore[operator]
+        times = ([pick.time for pick in each.picks] for each in self.functions)
+        if self.places != sorted(set(self.places)) or any(t != sorted(set(t)) for t in times):
             raise ValueError("places or times are out of order")
         return self
 

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Final, Literal
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from quatseis.formats.tables.velocity_decks import LATEST_SECONDS
 from quatseis.framework.further_inputs import PICKS_PREFIX, TYPED_NUMBERS, FurtherInput, Given
 from quatseis.framework.parameters import parameter
 
-PICKED = "picked"
+PICKED: Final = "picked"
 VpVs = float | Literal["picked"] | None
 
 

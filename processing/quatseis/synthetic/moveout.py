@@ -37,4 +37,5 @@ def converted_times(layers: Sequence[tuple[float, float, float]], offsets: Float
     speeds, thickness = np.r_[vp, vs], np.tile(thickness, 2)
     sines = np.sin(np.linspace(0, 1.55, 20001))[:, None] * speeds / speeds.max()
     paths = thickness / np.sqrt(1 - sines**2)
-    return np.interp(np.abs(offsets), (paths * sines).sum(axis=1), (paths / speeds).sum(axis=1))
+    reaches, times = (paths * sines).sum(axis=1), (paths / speeds).sum(axis=1)
+    return np.asarray(np.interp(np.abs(offsets), reaches, times))

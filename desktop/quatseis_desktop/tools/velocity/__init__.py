@@ -20,6 +20,7 @@ class VelocityDock(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session, self.enlarge, self.timer = session, enlarge_button(), QTimer(self)
+        self.enlarge.setParent(self)  # So that it follows the theme before the tool is built.
         self.tool: Any = None
         self._window: Any = None
         self._body = column()

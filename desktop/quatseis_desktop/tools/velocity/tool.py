@@ -19,7 +19,8 @@ from quatseis_desktop.state.session import Session
 from quatseis_desktop.tools.velocity import steps
 from quatseis_desktop.tools.velocity.pick_sets import PickSetMenu
 from quatseis_desktop.tools.velocity.picker import Picker
-from quatseis_desktop.tools.velocity.tracks import AFTER, BEFORE, INTERVAL, Tracks
+from quatseis_desktop.tools.velocity.track import AFTER, BEFORE, INTERVAL
+from quatseis_desktop.tools.velocity.tracks import Tracks
 from quatseis_desktop.widgets import (
     STRETCH,
     button,

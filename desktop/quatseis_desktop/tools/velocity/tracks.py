@@ -12,111 +12,20 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent, QResizeEvent
 from quatseis.data.units import FOOT_M
 from quatseis.data.velocities import interval_velocities
 from quatseis.data.velocity_picks import Pick
-from quatseis.figures.charts.velocity.pictures import FIELD_COLOURS, Analysis, Picture
+from quatseis.figures.charts.velocity.pictures import FIELD_COLOURS, Analysis
 from quatseis.figures.colours import PICKS, table
 from quatseis_desktop.theme import colour
 from quatseis_desktop.tools.velocity.picker import Picker
-from quatseis_desktop.viewers.plot import escaped
+from quatseis_desktop.tools.velocity.track import FUNCTION, Track
 
 Key = Qt.Key
 
-FUNCTION, INTERVAL, BEFORE, AFTER = "#ffffff", "#ff9a3c", "#5fd7ff", "#ff7ad9"
 _SHARES = {"semblance": 11, "vp_vs": 7, "gather": 8, "stack": 6, "constant": 22, "field": 20}
 _PICKED_ON = ("semblance", "constant", "vp_vs")
-_GRIP_PIXELS, _TICK_PIXELS, _GAP_PIXELS, _TITLE_PIXELS = 9, 60, 8, 24
+_GRIP_PIXELS, _GAP_PIXELS = 9, 8
 _NUDGES = {Key.Key_Left: (0, -1), Key.Key_Right: (0, 1), Key.Key_Up: (-1, 0), Key.Key_Down: (1, 0)}
 _PAGING = {Key.Key_PageUp: -1, Key.Key_PageDown: 1}
 _REMOVING = (Key.Key_Delete, Key.Key_Backspace)
-
-
-class Track(pg.GraphicsLayout):
-    """A picture under a title, with lines and dots over it."""
-
-    def __init__(self, name: str) -> None:
-        super().__init__()
-        self.setContentsMargins(0, 0, 0, 0)
-        self.setSpacing(0)
-        self.name = name
-        self.picture: Picture | None = None
-        self.title = pg.LabelItem(color=colour("text"))
-        self.title.setFixedHeight(_TITLE_PIXELS)
-        self.view = pg.ViewBox(enableMenu=False, invertY=name != "vp_vs", border=colour("line"))
-        self.view.setMouseEnabled(x=False, y=name != "vp_vs")
-        self.foot = self._axis("bottom", 2, 1)
-        self.foot.setHeight(40)
-        if name in ("semblance", "vp_vs"):
-            self._axis("left", 1, 0).setWidth(40 if name == "semblance" else 24)
-        if name == "semblance":
-            unit = pg.LabelItem("ms", color=colour("faint"), justify="right")
-            unit.setFixedHeight(_TITLE_PIXELS)
-            self.addItem(unit, 0, 0)
-        self.addItem(self.title, 0, 1)
-        self.addItem(self.view, 1, 1)
-        self.image = pg.ImageItem(axisOrder="row-major")
-        dashed, thin = Qt.PenStyle.DashLine, {"width": 1.2}
-        pens = {
-            "before": pg.mkPen(BEFORE, style=dashed, **thin),
-            "after": pg.mkPen(AFTER, style=dashed, **thin),
-            "interval": pg.mkPen(INTERVAL, width=1.5),
-            "function": pg.mkPen(FUNCTION if name == "semblance" else PICKS, width=1.6),
-        }
-        self.lines = {key: pg.PlotCurveItem(pen=pen, antialias=True) for key, pen in pens.items()}
-        self.dots = pg.ScatterPlotItem(pen=pg.mkPen("k"))
-        for item in (self.image, *self.lines.values(), self.dots):
-            self.view.addItem(item, ignoreBounds=True)
-        self.view.sigResized.connect(self._place_ticks)
-
-    def _axis(self, side: str, row: int, column: int) -> Any:
-        axis = pg.AxisItem(side, colour("line"), colour("faint"), linkView=self.view)
-        axis.enableAutoSIPrefix(False)
-        axis.setStyle(maxTickLevel=1, tickLength=3)
-        self.addItem(axis, row, column)
-        return axis
-
-    def draw(self, picture: Picture) -> None:
-        old, self.picture = self.picture, picture
-        if picture is old:
-            return
-        (left, right), (top, bottom) = picture.across, picture.down
-        self.image.setImage(picture.pixels, levels=None, autoLevels=False)
-        self.image.setRect(QRectF(left, top, right - left, bottom - top))
-        self.view.setXRange(left, right, padding=0)
-        if old is None or old.down != picture.down:
-            self.view.setLimits(yMin=top, yMax=bottom)
-            self.view.setYRange(top, bottom, padding=0)
-        if old is None or (old.title, old.label) != (picture.title, picture.label):
-            self.title.setText(escaped(picture.title))
-            self.title.setMinimumWidth(1)
-            self.foot.setLabel(escaped(picture.label), color=colour("faint").name())
-        self._place_ticks()
-
-    def _place_ticks(self) -> None:
-        if self.picture and (labels := self.picture.labels) is not None:
-            step = max(1, int(np.ceil(len(labels) * _TICK_PIXELS / max(self.view.width(), 1))))
-            columns = range(step // 2, len(labels), step)
-            self.foot.setTicks([[(at, f"{labels[at]:.10g}") for at in columns]])
-
-    def point_of(self, pick: Pick) -> QPointF:
-        return QPointF(
-            pick.velocity, (pick.vp_vs or 1) if self.name == "vp_vs" else 1000 * pick.time
-        )
-
-    def show_picks(self, picks: list[Pick], chosen: Pick | None) -> None:
-        self.dots.setData(
-            pos=[self.point_of(pick).toTuple() for pick in picks] or np.zeros((0, 2)),
-            size=[12 if pick == chosen else 9 for pick in picks] or 9,
-            brush=[pg.mkBrush(PICKS if pick == chosen else FUNCTION) for pick in picks] or None,
-        )
-
-    def value_at(self, point: QPointF) -> float | None:
-        if self.picture is None or (values := self.picture.values) is None or values.ndim < 2:
-            return None
-        spans, at = (self.picture.down, self.picture.across), (point.y(), point.x())
-        cell = (
-            int(np.interp(place, span, (0, count - 1e-6)))
-            for place, span, count in zip(at, spans, values.shape, strict=True)
-        )
-        return float(values[tuple(cell)])
 
 
 class Tracks(pg.GraphicsView):
@@ -217,6 +126,9 @@ class Tracks(pg.GraphicsView):
             lines["interval"] = np.repeat(intervals, 2), edges
         for key, (x, y) in lines.items():
             self.tracks["semblance"].lines[key].setData(x, y)
+        if gather := self.tracks.get("gather"):
+            edge = [(analysis.pictures["gather"].across[0], 1000 * pick.time) for pick in own]
+            gather.dots.setData(pos=edge or np.zeros((0, 2)), symbol="t2", size=16, brush=PICKS)
         if "constant" in self.tracks:
             self.tracks["constant"].lines["function"].setData(*lines["function"])
         for name in (name for name in _PICKED_ON if name in self.tracks):
@@ -273,11 +185,9 @@ class Tracks(pg.GraphicsView):
         point = track.view.mapSceneToView(at)
         velocity, picture = point.x(), track.picture
         if track.name == "vp_vs":
-            return (
-                old
-                and picture
-                and self.picker.pick_at(old.time, velocity, min(point.y(), picture.down[1]))
-            )
+            if not (old and picture):
+                return None
+            return self.picker.pick_at(old.time, velocity, min(point.y(), picture.down[1]))
         if track.name == "constant" and picture and picture.values is not None:
             velocity = float(picture.values[np.abs(picture.values - velocity).argmin()])
         return self.picker.pick_at(point.y() / 1000, velocity, old.vp_vs if old else None)

@@ -8,6 +8,7 @@ from quatseis.context import Context
 from quatseis.data.attribute import Attribute
 from quatseis.data.gather import Axis, Gather
 from quatseis.data.result import Result
+from quatseis.data.velocity_picks import Pick
 from quatseis.errors import DataError, ParameterError
 from quatseis.framework.declaration import Inputs
 from quatseis.framework.kinds import Moveout, Transform
@@ -82,17 +83,19 @@ def _resolve_moveout(
     vp_vs = "auto" if parameters.vp_vs == PICKED else parameters.vp_vs
     settings = ScanParameters(stretch=parameters.stretch, vp_vs=vp_vs)
     spread = _spread_of(gather, settings, context)
-    rows = [pick if pick.vp_vs else pick[:2] for pick in automatic_picks(spread, settings, context)]
-    if not rows:
+    picks = automatic_picks(spread, settings, context)
+    if not picks:
         speeds, ratio = trial_speeds(settings), settings.usual_vp_vs
         ratios = None if ratio is None else np.array(ratio)
         power = Scan.of(spread, spread.times, speeds[:, None], ratios, settings).power()
-        rows = [(0.0, round(speeds[power.sum(axis=1).argmax()]), *filter(None, [ratio]))]
+        picks = [Pick(0.0, round(speeds[power.sum(axis=1).argmax()]), ratio)]
         context.notify(
             "No reflection stands out in some gathers, which got the one velocity that stacks "
             "them best. Picks on supergathers would serve better."
         )
-    typed = ",".join(":".join(f"{value:.10g}" for value in row) for row in rows)
+    typed = ",".join(
+        ":".join(f"{value:.10g}" for value in pick if value is not None) for pick in picks
+    )
     return parameters.model_copy(update={"velocity": typed, "time_unit": "s"})
 
 

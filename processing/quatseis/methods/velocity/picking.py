@@ -65,7 +65,7 @@ def _independent_samples(spread: Spread, width: int) -> float:
     return max(1.0, 0.8 * width / max(overlap, 1.0))  # Stretch takes some away.
 
 
-def _stands_out(semblance: Floats | float, fold: Floats | int, freedom: float) -> Floats:
+def _stands_out(semblance: Floats | float, fold: Floats | int, freedom: float) -> Mask:
     """The semblance of Gaussian noise follows a beta distribution."""
     return np.asarray(
         scipy.special.betaincc(freedom / 2, freedom * (fold - 1) / 2, semblance) < _CHANCE

@@ -49,7 +49,7 @@ class Spread:
             samples.reshape(len(samples), -1, len(gather.times)),
             signed_offsets(gather),
         )
-        side = {"both": True, "positive": offsets >= 0, "negative": offsets <= 0}[settings.side]
+        side = {"both": 0, "positive": 1, "negative": -1}[settings.side] * offsets >= 0
         used = traces.any(axis=(0, 2)) & side
         return cls(traces[:, used], offsets[used], gather.times)
 
@@ -119,5 +119,5 @@ class Spread:
         if not components:
             return self
         traces = self.traces.copy()
-        traces[np.ix_(components, np.flatnonzero(self.offsets < 0))] *= -1
+        traces[np.ix_(np.array(components), np.flatnonzero(self.offsets < 0))] *= -1
         return replace(self, traces=traces)

@@ -130,7 +130,7 @@ class _Painter:
         self, spread: Spread, traces: Samples, velocities: Velocities, stretch: float
     ) -> Samples:
         if not len(spread.offsets):
-            return traces[0]
+            return np.asarray(traces[0])
         offsets, nowhere = np.abs(spread.offsets), np.zeros((len(spread.offsets), 0))
         return np.asarray(
             correct(traces, self.times, offsets, nowhere, velocities, stretch, self.context)[0]
@@ -256,7 +256,11 @@ class _Painter:
             scale=(low, high),
         )
 
-    def vp_vs_map(self, pick: Pick) -> Picture:
+    def vp_vs_map(self, pick: Pick | None) -> Picture:
+        if pick is None:
+            blank, span = _coloured(np.zeros((1, 1)), _SEMBLANCE_COLOURS), self.settings.span
+            return Picture("Vp/Vs: pick a time", blank, span, VP_VS_SPAN, "velocity (m/s)")
+
         def paint() -> Picture:
             speeds = pick.velocity * (1 + _MAP_REACH * np.linspace(-1, 1, _MAP_TRIALS))
             ratios = np.linspace(*VP_VS_SPAN, 41)
@@ -289,7 +293,7 @@ def analyse(request: Request, context: RunContext) -> Analysis:
         whole = line.around(index, 2 * len(line))
         columns = whole[:: -(-len(whole) // _MOST_IN_SECTION)]
         pictures["field"] = painter.velocity_field(columns)
-    if request.chosen and request.chosen.vp_vs:
+    if request.settings.vp_vs is not None:
         pictures["vp_vs"] = painter.vp_vs_map(request.chosen)
     fold, functions = len(painter.spread.offsets), painter.function_at(request.picks, index)
     return Analysis(
