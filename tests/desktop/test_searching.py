@@ -12,7 +12,7 @@ from quatseis.project.recipe import Step
 
 FIRST_ANSWERS = {
     "orient": "rotate",
-    "velocity": "nmo",
+    "velocity": "semblance",
     "static": "residual-statics",
     "faults": "fault-likelihood",
     "RGB blend": "spectral-decomposition",

@@ -40,7 +40,9 @@ def _spread_of(gather: Gather, settings: ScanParameters, context: Context) -> Sp
             "across the source, which the analysis allowed for. A stack would cancel: rotate to "
             "radial first."
         )
-    if np.ptp(gather.positions.read("cdp")) and not np.ptp(gather.positions.points("s").real):
+    read = gather.positions.read
+    source = np.array([read(word) for word in ("fldr", "sx", "sy")])
+    if np.ptp(read("cdp")) and source.any() and not np.ptp(source, axis=1).any():
         context.notify(
             "These traces have several midpoints, so dip will bias their velocities. Set "
             "gather_key=midpoint."
@@ -134,7 +136,7 @@ METHODS = (
         task="stack",
         page="velocities",
         working_bytes=lambda gather, settings: (
-            6 * gather.nbytes + 8 * settings.count * gather.nbytes / gather.trace_count / 4
+            gather.nbytes * (13 + 2 * settings.count / gather.trace_count)
         ),
         keywords="velocity analysis, velocity picking, pick velocities, velocity spectrum, velan, "
         "constant-velocity stacks, CVS, interval velocity, Dix",
