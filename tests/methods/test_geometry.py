@@ -88,6 +88,15 @@ def test_an_export_changes_only_the_geometry_and_sorts_to_midpoints(survey, tmp_
     assert folds == [1, 1, 2, 2, 3, 3, 3, 3, 2, 2, 1, 1]
 
 
+def test_a_shot_that_a_later_step_fails_on_still_gets_its_geometry(survey, tmp_path):
+    marks = {"fldr 12": [[99, 0.1]]}
+    with pytest.warns(quatseis.errors.QuatseisWarning, match="fldr 12"):
+        (path,) = quatseis.run(
+            "geometry+first-breaks", survey, tmp_path, interval=4, corrections=marks
+        )
+    assert quatseis.open(path)[1].header("offset").tolist() == [-4, 0, 4, 8, 12, 16]
+
+
 def test_geometry_reads_no_other_samples_and_holds_in_any_sorting(survey, monkeypatch):
     settings = {"spread": "end-on", "interval": 10}
     expected, _ = after(survey, **settings)

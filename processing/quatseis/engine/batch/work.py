@@ -30,7 +30,14 @@ from quatseis.errors import (
 )
 from quatseis.formats.stated_axes import grid_words
 from quatseis.formats.survey import Placed, Survey
-from quatseis.framework.kinds import AttributeMethod, Correction, Rescaling, Synthesis, Transform
+from quatseis.framework.kinds import (
+    AttributeMethod,
+    Correction,
+    HeaderEdit,
+    Rescaling,
+    Synthesis,
+    Transform,
+)
 from quatseis.framework.scaling import period_of
 from quatseis.numerics.scores import share_removed
 from quatseis.project.recipe import Recipe
@@ -186,9 +193,20 @@ class Work:
         if not self._transforms:
             result = Processed(gather, gather.samples, quantity=gather.quantity)
             fate = "It was passed through unchanged."
+            if edited := self._with_new_headers(gather):
+                result, fate = replace(result, before=edited), "Only its headers were changed."
         entry = Entry(index, gather.label, {}, failure=f"{error} {fate}")
         error = type(error)(f"At {gather.label}: {error}") if gather.label else error
         return Done(placed, result, entry, error)
+
+    def _with_new_headers(self, gather: Gather) -> Gather | None:
+        """A gather that a filter fails on must still get its geometry, as the others do."""
+        edits = tuple(s for s in self.recipe.active if isinstance(s.declaration, HeaderEdit))
+        recipe = self.recipe.but(steps=edits)
+        try:
+            return run_flow(gather, recipe, RunContext(1)).before if edits else None
+        except (ParameterError, DataError):
+            return None
 
     def _entry(
         self, index: int, result: Processed, notices: list[str], context: RunContext
