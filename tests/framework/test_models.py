@@ -6,9 +6,12 @@ import numpy as np
 import pytest
 
 import quatseis
-from quatseis.data.footprint import Footprint
+from quatseis.data.footprint import Footprint, Sites
+from quatseis.data.units import FOOT_M, Units
+from quatseis.data.velocities import Velocities
 from quatseis.data.velocity_model import INTERVAL_VELOCITY
 from quatseis.errors import QuatseisError
+from quatseis.formats.models.gathers import section_gather
 from quatseis.framework.models.grid import grid_along
 from quatseis.framework.models.model_input import ModelInput
 from quatseis.framework.models.parameters import ModelParameters, model_parameter
@@ -119,3 +122,29 @@ def test_missing_coordinates_and_areal_surveys_are_refused_and_bends_pointed_out
     assert "projected" in notices[0]
     with pytest.raises(QuatseisError, match="2D line"):
         grid_for(EARTH.model(), bent(600), cell=10)
+
+
+def test_a_turned_cube_in_feet_is_read_at_a_line_that_crosses_it(tmp_path):
+    rows, columns = np.indices((12, 9))
+    points = UTM + (300 * rows + 250j * columns - 600 - 900j) * np.exp(0.3j)
+    values = 2000 + 0.2 * (points - UTM).real + 0.1 * (points - UTM).imag
+    sites = Sites(points.ravel() / FOOT_M, Units(FOOT_M), lambda _: np.zeros(points.size))
+    cube = section_gather(values[None, ..., None] + [0, 50], sites, 100, "depth")
+    path = quatseis.write(cube, tmp_path / "cube.sgy")
+    gather = shots(azimuth=80, corner=UTM)
+    grid = grid_for(str(path), gather)
+    ways = grid.sites.points - UTM
+    np.testing.assert_allclose(grid.vp[:, 0], 2000 + 0.2 * ways.real + 0.1 * ways.imag, rtol=1e-4)
+    with pytest.raises(QuatseisError, match="does not cover the line"):
+        grid_for(str(path), shots(azimuth=10, corner=UTM))
+
+
+def test_picks_by_bin_number_reach_the_points_of_an_image():
+    gather = shots(azimuth=50, corner=UTM)
+    middles = np.abs(gather.positions.midpoints() - UTM)
+    gather = replace(gather, headers=(gather.headers[0].with_words({"cdp": 100.5 + middles / 5}),))
+    functions = [(np.zeros(1), np.array([speed])) for speed in (2000.0, 3000.0)]
+    picks = Velocities(functions, ("cdp",), np.array([[100.0], [500.0]]))
+    footprint = Footprint.of([gather.positions], "test")
+    grid = grid_along(loaded(picks, gather), footprint, "test", print, cell=20, depth=100)
+    np.testing.assert_allclose(grid.vp[:, 3], 2000 + grid.x / 2, rtol=1e-3)

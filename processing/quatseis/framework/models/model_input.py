@@ -153,7 +153,8 @@ def _placed(model: VelocityModel, gather: Gather, cell: float | None) -> Velocit
     """Columns with no places lie a cell apart, or else under the traces, one to each."""
     space = model.values.shape[1:-1]
     places = trace_places(space).reshape(space)
-    if cell:
+    # A cube may be turned on the map, so one of just its shape lies on its traces.
+    if cell and not (len(space) == 2 and space == gather.long_axes):
         placed_by = ALONG_LINE if len(space) == 1 else ON_MAP
         return replace(model, places=cell * places, placed_by=placed_by)
     if space != gather.long_axes:

@@ -53,12 +53,7 @@ def migrate(inputs: Inputs, parameters: MigrateParameters, context: Context) -> 
             "as its velocity."
         )
     layout = layout_of(gather, parameters.spacing, notify)
-    if gather.label.startswith(("iline", "xline")):
-        if len(layout.shape) == 2:
-            raise DataError(
-                "migrate cannot work on tiles, since it moves events from one to another. Leave "
-                "out tile, and use select if the cube is too large."
-            )
+    if len(layout.shape) == 1 and gather.label.startswith(("iline", "xline")):
         notify(
             "One line of a cube was migrated as a 2D line. For 3D, open the cube as one gather "
             "with gather_key=none grid=iline,xline, and use select if it is too large."
