@@ -38,7 +38,7 @@ def stack():
     ("earth", "settings", "artefacts"),
     [
         (Earth(), {"velocity": 2000}, -28),
-        (Earth(0.6), {"velocity": "rms"}, -28),
+        pytest.param(Earth(0.6), {"velocity": "rms"}, -28, marks=pytest.mark.slow),
         pytest.param(
             Earth(0.6), {"velocity": "rms", "domain": "depth"}, -28, marks=pytest.mark.slow
         ),
@@ -85,6 +85,7 @@ def test_a_cube_s_diffraction_collapses_and_a_flat_event_keeps_its_amplitude(alg
     np.testing.assert_allclose(image.samples[1, 12, 7, :22], cube[1, 0, 0, :22], atol=0.08)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("domain", ["time", "depth"])
 def test_demigration_gives_the_stack_back(stack, domain):
     speeds = "0:2000,2:2010"

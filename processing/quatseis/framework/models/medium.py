@@ -1,12 +1,13 @@
 """The velocities under a stack's traces, as they relate its times to depths."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from quatseis.data.arrays import Floats, Samples
+from quatseis.data.arrays import Floats, Real, Samples
 from quatseis.data.footprint import Sites
 from quatseis.data.gather import Domain, Gather
 from quatseis.data.limits import describe_bytes, memory_budget
@@ -73,6 +74,24 @@ def resampled(traces: Samples, own: Floats, wanted: Floats) -> Samples:
     if own.shape[-1] == wanted.shape[-1] and np.allclose(own, wanted, 0, 1e-6 * np.ptp(own)):
         return traces
     return Stretch(positions_in(own, wanted), traces.shape[-1]).forward(traces)
+
+
+def stretched(gather: Gather, media: Sequence[Medium], vertical: Floats, domain: Domain) -> Gather:
+    """Return seismic traces on an axis of the other domain, each component by its own medium."""
+    traces = gather.samples.reshape(len(media), gather.trace_count, -1)
+    moved = [
+        resampled(each, m.times_of(gather.vertical, gather.domain), m.times_of(vertical, domain))
+        for each, m in zip(traces, media, strict=True)
+    ]
+    return on_axis(gather, np.array(moved), vertical, domain)
+
+
+def on_axis(gather: Gather, values: Real, vertical: Floats, domain: Domain) -> Gather:
+    """Return a gather's traces with these (component, trace, vertical) values."""
+    samples = np.array(values, np.float32).reshape(-1, *gather.space, len(vertical))
+    step = float(f"{vertical[1] - vertical[0]:.9g}") if len(vertical) > 1 else gather.dt
+    own = gather.with_samples(samples)
+    return replace(own, dt=step, start_time=float(vertical[0]), domain=domain)
 
 
 def round_step(most: float) -> float:

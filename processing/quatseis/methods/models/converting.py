@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from quatseis.context import Context
-from quatseis.data.arrays import Floats, Real
+from quatseis.data.arrays import Floats
 from quatseis.data.gather import Domain, Gather
 from quatseis.data.result import Result
 from quatseis.data.units import Units
@@ -21,8 +21,9 @@ from quatseis.framework.models.medium import (
     converted_rows,
     for_converted_waves,
     medium_under,
-    resampled,
+    on_axis,
     round_step,
+    stretched,
 )
 from quatseis.framework.models.model_input import held_model
 from quatseis.framework.models.parameters import (
@@ -36,6 +37,8 @@ from quatseis.framework.parameters import Parameters, parameter
 from quatseis.framework.velocity_input import VpVs
 
 Form = Literal["interval-depth", "interval-time", "rms-time"]
+# Picks have no detail that more samples would keep, and modelling takes a model's own cell.
+_DEPTHS_OF_PICKS = 250
 
 
 class StepParameters(Parameters):
@@ -106,14 +109,17 @@ def _in_form(
         model = as_interval(model, notify, parameters.smoothing)
     if domain != gather.domain:
         medium = medium_under(model, sites, gather, parameters.step, notify)
-        vertical = _other_axis(gather, [medium], parameters.step)
+        step = parameters.step
+        if not step and model.is_picked:
+            step = round_step(float(medium.depths.max()) / _DEPTHS_OF_PICKS)
+        vertical = _other_axis(gather, [medium], step)
     elif parameters.step:
         vertical = axis_to(gather.vertical[-1], parameters.step, gather.trace_count)
     else:
         vertical = gather.vertical
     values = velocities_at(model, sites, vertical, "rms" if is_rms else "interval", domain, notify)
     own = replace(
-        _on_axis(gather, values, vertical, domain),
+        on_axis(gather, values, vertical, domain),
         components=model.properties[: len(values)],
         headers=gather.headers[:1] * len(values),
         quantity=QUANTITIES["rms" if is_rms else "interval"],
@@ -134,15 +140,10 @@ def convert_domain(inputs: Inputs, parameters: TimeDepthParameters, context: Con
     own = [media[row] for row in rows]
     vertical = _other_axis(gather, own, parameters.step)
     domain: Domain = "depth" if gather.domain == "time" else "time"
-    traces = gather.samples.reshape(len(rows), gather.trace_count, -1)
-    moved = [
-        resampled(each, m.times_of(gather.vertical, gather.domain), m.times_of(vertical, domain))
-        for each, m in zip(traces, own, strict=True)
-    ]
-    output = _on_axis(gather, np.array(moved), vertical, domain)
+    output = stretched(gather, own, vertical, domain)
     speeds = media[False].speeds_under(own[0], vertical, domain)
-    under = np.broadcast_to(speeds, moved[0].shape).reshape(1, *output.samples.shape[1:])
-    return Result.of(output, {"velocity": under})
+    under = np.broadcast_to(speeds, (gather.trace_count, len(vertical)))
+    return Result.of(output, {"velocity": under.reshape(1, *output.samples.shape[1:])})
 
 
 def _other_axis(gather: Gather, media: list[Medium], step: float | None) -> Floats:
@@ -151,10 +152,3 @@ def _other_axis(gather: Gather, media: list[Medium], step: float | None) -> Floa
         return max((medium.times for medium in media), key=len)
     step = step or round_step(min(float(m.speeds.min()) for m in media) * gather.dt / 2)
     return axis_to(max(float(m.depths.max()) for m in media), step, gather.trace_count)
-
-
-def _on_axis(gather: Gather, values: Real, vertical: Floats, domain: Domain) -> Gather:
-    samples = np.array(values, np.float32).reshape(-1, *gather.space, len(vertical))
-    step = float(f"{vertical[1] - vertical[0]:.9g}") if len(vertical) > 1 else gather.dt
-    own = gather.with_samples(samples)
-    return replace(own, dt=step, start_time=float(vertical[0]), domain=domain)

@@ -24,6 +24,7 @@ from quatseis.framework.models.medium import (
     medium_under,
     resampled,
     round_step,
+    stretched,
 )
 from quatseis.framework.models.sampling import as_interval, sites_of
 from quatseis.methods.migration.stacks.imaging import (
@@ -89,16 +90,8 @@ def migrate(inputs: Inputs, parameters: MigrateParameters, context: Context) -> 
         axes = medium.times_of(gather.vertical, gather.domain), medium.times_of(vertical, domain)
         out[index] = level * run(traces[index] / level, *axes)
 
-    before, shape = gather, (*gather.space, len(vertical))
-    if domain != gather.domain:
-        moved = [
-            resampled(
-                each, m.times_of(gather.vertical, gather.domain), m.times_of(vertical, domain)
-            )
-            for each, m in zip(traces, own, strict=True)
-        ]
-        before = gather.with_samples(np.reshape(moved, (-1, *shape)))
-        before = replace(before, dt=float(vertical[1]), start_time=0.0, domain=domain)
+    before = gather if domain == gather.domain else stretched(gather, own, vertical, domain)
+    shape = before.samples.shape[1:]
     speeds = media[False].speeds_under(own[0], vertical, domain)
     under = np.broadcast_to(speeds, out.shape[1:]).reshape(1, *shape)
     return Regridded(
