@@ -1,6 +1,7 @@
 """A model and a survey's traces, as the propagators take them for modelling or inversion."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,11 +11,14 @@ from quatseis.data.footprint import Footprint, Line
 from quatseis.data.gather import Gather
 from quatseis.data.sensor import directions_of
 from quatseis.data.velocity_model import VelocityModel
+from quatseis.errors import ParameterError
 from quatseis.formats.survey import Notify
 from quatseis.framework.models.grid import ModelGrid, grid_along
 from quatseis.methods.waves.propagation.clock import highest_frequency
 from quatseis.methods.waves.propagation.medium import Component, Medium
 
+SOURCES: dict[str, Component] = {"explosive": "pressure", "vertical": "z", "horizontal": "x"}
+_RECORDS: dict[str, Component] = {"p": "pressure", "x": "x", "z": "z"}
 WATER_SPEEDS = 1400, 1560
 # Dispersion matters up to where the wavelet's spectrum falls to this share of its peak.
 _AUDIBLE = 0.03
@@ -72,6 +76,53 @@ def readings_of(gather: Gather, line: Line, lone: Component) -> list[Reading]:
     along = {"X": 1, "1": 1, "R": 1, "E": line.direction.real, "N": line.direction.imag}
     named: dict[str, Reading] = {"P": ("pressure", 1.0), "Z": ("z", 1.0)}
     return [named.get(each, ("x", along.get(each, 0.0))) for each in directions]
+
+
+def readings_at(
+    gather: Gather, line: Line, medium: Medium, receivers: Floats, record: Sequence[str] | None
+) -> list[Reading]:
+    """Return what `record` names, or else what suits the components and these receivers."""
+    if record:
+        if len(record) != len(gather.samples):
+            raise ParameterError(
+                f"record names {len(record)} component(s), and the input has "
+                f"{len(gather.samples)}. Give one of p, x and z for each."
+            )
+        return [(_RECORDS[name], 1.0) for name in record]
+    x, z = np.round(receivers / medium.cell).astype(int).T
+    on_ground = medium.vs is not None and medium.vs[x, z].all()
+    return readings_of(gather, line, "z" if on_ground else "pressure")
+
+
+def check_surface(
+    medium: Medium,
+    sources: Floats,
+    receivers: Floats,
+    source: Component,
+    readings: list[Reading],
+    notify: Notify,
+) -> None:
+    """On the free surface of a fluid, nothing but vertical motion can be felt or excited."""
+
+    def afloat(points: Floats) -> bool:
+        columns = np.round(points[:, 0] / medium.cell).astype(int)
+        is_fluid = medium.vs is None or not medium.vs[columns, 0].any()
+        return is_fluid and not points[:, 1].any()
+
+    if source != "z" and afloat(sources):
+        raise ParameterError(
+            "The source lies on a fluid's free surface, where it makes no waves. Give it a depth "
+            "(sdepth, or source_depth on a regular spread), or set free_surface=false."
+        )
+    if afloat(receivers) and any(c != "z" and factor for c, factor in readings):
+        message = (
+            "The receivers lie on a fluid's free surface, where only vertical motion is felt. Give "
+            "them a depth (minus gelev, or receiver_depth on a regular spread), or set "
+            "free_surface=false."
+        )
+        if all(component != "z" for component, _ in readings):
+            raise ParameterError(message)
+        notify(message)
 
 
 def shots_in(sources: Floats) -> list[Indices]:

@@ -20,18 +20,18 @@ from quatseis.methods.waves.modelling.stations import footprint_of, live_rows
 from quatseis.methods.waves.propagation.medium import Component, Medium
 from quatseis.methods.waves.setting import (
     RICKER_REACH,
+    SOURCES,
     Reading,
+    check_surface,
     frequency_carried,
     frequency_needed,
     grid_with_sharp_water,
-    readings_of,
+    readings_at,
     water_nodes,
 )
 from quatseis.numerics.wavelets import Wavelet, ricker
 
 NAME = "model-shots"
-_SOURCES: dict[str, Component] = {"explosive": "pressure", "vertical": "z", "horizontal": "x"}
-_RECORDS: dict[str, Component] = {"p": "pressure", "x": "x", "z": "z"}
 # A grid that falls short of the wavelet by more than this could carry none of its main band.
 _HOPELESS = 5
 # Updates of a cell in one shot, which take hours; and the bytes for each cell and recorded value.
@@ -74,7 +74,8 @@ def set_up(inputs: Inputs, settings: ModellingParameters, notify: Notify) -> Set
     rows, spread = live_rows(gather), grid.spread(gather.positions, notify)
     sources = np.column_stack([spread.source_x - grid.x[0], spread.source_z])[rows]
     receivers = np.column_stack([spread.receiver_x - grid.x[0], spread.receiver_z])[rows]
-    readings = _readings(gather, grid, medium, receivers, settings, is_a_model(inputs.gather))
+    record = None if is_a_model(inputs.gather) else settings.record
+    readings = readings_at(gather, grid.line, medium, receivers, record)
     whole = SetUp(
         gather,
         medium,
@@ -82,12 +83,12 @@ def set_up(inputs: Inputs, settings: ModellingParameters, notify: Notify) -> Set
         rows,
         sources,
         receivers,
-        _SOURCES[settings.source],
+        SOURCES[settings.source],
         readings,
         wavelet,
     )
     if settings.free_surface and len(rows):
-        _check_surface(whole, notify)
+        check_surface(medium, sources, receivers, whole.source, readings, notify)
     within = _within_reach(whole) if len(rows) else whole
     _check_size(within)
     return within
@@ -162,51 +163,6 @@ def _check_dispersion(
     if excess > _HOPELESS:
         raise ParameterError(f"The grid is too coarse for this wavelet. {cure}")
     notify(f"Grid dispersion will make slow waves ring. {cure}")
-
-
-def _readings(
-    gather: Gather,
-    grid: ModelGrid,
-    medium: Medium,
-    receivers: Floats,
-    settings: ModellingParameters,
-    is_regular: bool,
-) -> list[Reading]:
-    if settings.record and not is_regular:
-        if len(settings.record) != len(gather.samples):
-            raise ParameterError(
-                f"record names {len(settings.record)} component(s), and the input has "
-                f"{len(gather.samples)}. Give one of p, x and z for each."
-            )
-        return [(_RECORDS[name], 1.0) for name in settings.record]
-    x, z = np.round(receivers / medium.cell).astype(int).T
-    on_ground = medium.vs is not None and medium.vs[x, z].all()
-    return readings_of(gather, grid.line, "z" if on_ground else "pressure")
-
-
-def _check_surface(made: SetUp, notify: Notify) -> None:
-    """On the free surface of a fluid, nothing but vertical motion can be felt or excited."""
-    medium = made.medium
-
-    def afloat(points: Floats) -> bool:
-        columns = np.round(points[:, 0] / medium.cell).astype(int)
-        is_fluid = medium.vs is None or not medium.vs[columns, 0].any()
-        return is_fluid and not points[:, 1].any()
-
-    if made.source != "z" and afloat(made.sources):
-        raise ParameterError(
-            "The source lies on a fluid's free surface, where it makes no waves. Give it a depth "
-            "(sdepth, or source_depth on a regular spread), or set free_surface=false."
-        )
-    if afloat(made.receivers) and any(c != "z" and factor for c, factor in made.readings):
-        message = (
-            "The receivers lie on a fluid's free surface, where only vertical motion is felt. Give "
-            "them a depth (minus gelev, or receiver_depth on a regular spread), or set "
-            "free_surface=false."
-        )
-        if all(component != "z" for component, _ in made.readings):
-            raise ParameterError(message)
-        notify(message)
 
 
 def _within_reach(made: SetUp) -> SetUp:
