@@ -37,13 +37,13 @@ def test_a_shift_moves_a_pulse_and_its_mute(delays):
     times, delays = np.arange(128.0), np.array(delays, float)
     traces = np.float32([(pulse(times) + 1e-6) * (times >= 40)] * 2)
     moved, origins = advanced(traces, delays), times + delays[:, None]
-    np.testing.assert_allclose(moved, pulse(origins), atol=3e-3)
+    np.testing.assert_allclose(moved, pulse(origins), atol=1e-4)
     assert not moved[(origins < 39) | (origins > 128)].any()
 
 
 def test_a_loud_start_does_not_ring_through_the_trace():
-    trace = np.float32([[1e6, -1e6, *[1] * 98]])
-    np.testing.assert_allclose(advanced(trace, np.array([0.5]))[0, 8:-8], 1, rtol=1e-5)
+    trace = np.float32([np.exp(-((np.arange(200) / 10) ** 2))])
+    assert np.abs(advanced(trace, np.array([0.5]))[0, 50:]).max() < 2e-4
 
 
 def test_elevation_and_uphole_statics_follow_the_closed_form_in_feet():
@@ -131,7 +131,7 @@ def test_an_export_has_the_headers_and_a_table_that_gives_the_same_traces(tmp_pa
     written = quatseis.read(seismic, gather_key="none")
     again = quatseis.apply("apply-statics", quatseis.open(path), table=table)
     assert table.name == "line.residual-statics.csv"
-    np.testing.assert_allclose(again.data, written.samples, atol=3e-3 * written.samples.max())
+    np.testing.assert_allclose(again.data, written.samples, atol=1e-3 * written.samples.max())
     total = written.header("tstat", written.components.index("Z"))
     np.testing.assert_allclose(total, -1e3 * again.extras["shifts"], atol=0.51)
 

@@ -11,7 +11,7 @@ import numpy as np
 import scipy
 
 from quatseis.context import Context
-from quatseis.data.arrays import Floats, Indices, Mask
+from quatseis.data.arrays import Floats, Indices, Mask, Numbers
 from quatseis.data.result import Extras
 from quatseis.errors import DataError, ParameterError
 from quatseis.formats.notices import counted
@@ -228,13 +228,15 @@ def _delay_times(
     return [delays[0] - upholes, delays[1]], float(reach / terms[-1]), weights
 
 
-def _trusted(delays: Floats, folds: Floats, stations: Stations, dt: float) -> Mask:
+def _trusted(delays: Floats, folds: Numbers, stations: Stations, dt: float) -> Mask:
     """Return the stations whose delays stand. One or two wild picks fit as well as good ones."""
     firm, places = folds >= _FIRM_FOLD, stations.places
     if not firm.any():
         return folds > 0
     departures = np.abs(delays - interpolated(delays[firm], places[firm], places))
-    return np.asarray(firm | ((folds > 0) & (departures <= 4 * max(np.std(delays[firm]), dt))))
+    return np.asarray(
+        firm | ((folds > 0) & (departures <= 4 * max(float(np.std(delays[firm])), dt)))
+    )
 
 
 def _weathering_velocity(

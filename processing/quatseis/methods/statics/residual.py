@@ -203,8 +203,8 @@ def _search(
     def sweep(share: float, powers: list[float]) -> float:
         moves, count = [0.0], next(done)
         for at, (end, most) in enumerate(limits.items()):
-            part = context.part(*((count + k / len(limits)) / total for k in (at, at + 1)))
-            moves.append(search.sweep(end, most, share * dominant, part))
+            start, stop = ((count + k / len(limits)) / total for k in (at, at + 1))
+            moves.append(search.sweep(end, most, share * dominant, context.part(start, stop)))
         powers.append(search.power_spectrum().sum())
         return max(moves) * dominant
 

@@ -13,7 +13,9 @@ from quatseis.data.sensor import LoneDirection, Sensor
 from quatseis.framework.header_edits import header_changes
 from quatseis.methods.statics.solution import MS, Solution, with_solution
 from quatseis.numerics.levels import muted
-from quatseis.numerics.resampling import Stretch
+from quatseis.numerics.shifting import Shifter
+
+_RAMP = 16
 
 
 def horizontals_of(gather: Gather) -> list[int]:
@@ -27,15 +29,19 @@ def horizontals_of(gather: Gather) -> list[int]:
 def advanced(traces: Samples, delays: Floats) -> Samples:
     """Return (trace, time) moved earlier by so many samples. Mutes move with them.
 
-    The interpolator is a short windowed sinc. A phase shift would ring from a loud start or end of
-    a raw trace through all its quiet parts.
+    The shift is one of phase, which keeps every frequency. The ends are first led down to zero,
+    since a step there would ring through the quiet parts of a raw trace.
     """
     length = traces.shape[-1]
-    places = np.arange(length) + delays[:, None]
-    moved = np.asarray(Stretch(places, length).forward(traces), np.float32)
+    delays = np.clip(delays, -length, length)
+    shifter = Shifter(delays, length + 2 * _RAMP)
+    ramped = np.pad(traces, [(0, 0), (_RAMP, _RAMP)], "linear_ramp")
+    times = shifter.lead + _RAMP + np.arange(length)
+    moved = shifter.forward(ramped[None])[0].take(times, axis=-1, mode="clip")
+    origins = np.arange(length) + np.round(delays).astype(np.int64)[:, None]
+    moved[(origins < 0) | (origins >= length)] = 0
     if (mutes := muted(traces)) is not None:
-        nearest = np.clip(np.round(places), 0, length - 1).astype(np.int64)
-        moved[np.take_along_axis(mutes, nearest, -1)] = 0
+        moved[np.take_along_axis(mutes, np.clip(origins, 0, length - 1), -1)] = 0
     return moved
 
 
