@@ -79,7 +79,8 @@ class Records:
         values = {name: metres * self.numbers(name) for name in ("depth", "datum", "water")}
         values |= {name: 1e-3 * self.numbers(name) for name in ("static", "uphole")}
         values["z"] = metres * self.numbers("elevation")
-        places = np.asarray(metres * (self.numbers("easting") + 1j * self.numbers("northing")))
+        east, north = self.numbers("easting"), self.numbers("northing")
+        places = (metres * (east + 1j * north)).astype(np.complex128)
         return SurveyedPoints(
             self.table.name, self.roles.lines, self.numbers("point"), places, values
         )
