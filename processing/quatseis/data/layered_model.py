@@ -31,7 +31,7 @@ class Layer(BaseModel):
     vs_gradient: float = Field(default=0, ge=-1000, le=1000)
 
     def top_at(self, x: Floats) -> Floats:
-        return np.interp(x, *np.transpose(sorted(self.top)))
+        return np.asarray(np.interp(x, *np.transpose(sorted(self.top))))
 
 
 WATER = Layer(name="Water", vp=1500, vs=0, density=1000)

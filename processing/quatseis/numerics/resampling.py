@@ -82,7 +82,7 @@ def positions_in(own: Floats, wanted: Floats) -> Floats:
     """
     own, wanted = np.atleast_2d(own), np.atleast_2d(wanted)
     count, steps = max(len(own), len(wanted)), np.arange(own.shape[1])
-    out = np.empty((count, wanted.shape[1]), np.float32)
+    out = np.empty((count, wanted.shape[1]))
     for row in range(count):
         ours, theirs = own[row % len(own)], wanted[row % len(wanted)]
         slack = 1e-6 * (ours[-1] - ours[0])  # Rounding must not lose the first or last sample.
