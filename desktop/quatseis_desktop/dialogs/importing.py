@@ -161,8 +161,8 @@ class ImportDialog(QDialog):
         self.summary, self.notices = label(tone="heading", wrap=True), label(wrap=True)
         self.open_button = button("Open", self._choose, primary=True)
         fields = configured(QScrollArea(), widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
-        fields.setWidget(page := holding(column(form, STRETCH)))
-        fields.setFixedWidth(page.sizeHint().width() + _SCROLL_ROOM)
+        fields.setWidget(rows := holding(column(form, STRETCH)))
+        fields.setFixedWidth(rows.sizeHint().width() + _SCROLL_ROOM)
         body = row(fields, pictures)
         body.setStretch(1, 1)
         layout = column(
