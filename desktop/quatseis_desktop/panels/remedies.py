@@ -1,6 +1,7 @@
 """Buttons under the parameters: remedies for the messages on show, and what else suits a step."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Signal
@@ -114,11 +115,11 @@ class Remedies(QWidget):
         )
         if session.scene is None or session.gather is None:
             return
-        trial = session.for_trials()
+        trial, survey = session.for_trials(), session.survey
 
         def work(context: RunContext) -> tuple[Step, str]:
             gather, window = trial()
-            return suggest_for_flow(gather, recipe, index, context, window)
+            return suggest_for_flow(gather, recipe, index, replace(context, survey=survey), window)
 
         def done(found: tuple[Step, str]) -> None:
             if self._document.project.recipe.steps == recipe.steps:

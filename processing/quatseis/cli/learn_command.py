@@ -1,5 +1,6 @@
 """The command that learns a dictionary on one gather, for a batch to use."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -49,7 +50,7 @@ def learn(
     index = at_position(project, survey, position).gather_in(survey)
     with working("learn") as context:
         gather = survey.load(index, context.notify).gather
-        dictionary = _learnt(gather, project.recipe, context)
+        dictionary = _learnt(gather, project.recipe, replace(context, survey=survey))
     write_dictionary(dictionary, output, project.sources, overwrite)
     say(f"Wrote {output}: {len(dictionary.atoms)} atoms from gather {index + 1} of {len(survey)}")
 
