@@ -143,7 +143,7 @@ def theirs(scheme, clock):
     return lambda: run(forward), gradient, check
 
 
-def least_times(*works, repeats=5):
+def least_times(*works, repeats=3):
     """They take turns, so that a busy machine slows each alike."""
     seconds = np.zeros((repeats + 1, len(works)))
     for place in np.ndindex(seconds.shape):

@@ -7,9 +7,11 @@ import quatseis
 from exact_waves import green, misfit
 from quatseis.data.gather import Gather
 from quatseis.errors import DataError, ParameterError, QuatseisWarning
+from quatseis.framework.registry import all_methods
 from quatseis.numerics.wavelets import ricker
 from raw_gathers import with_headers
 from segy_builder import build
+from toy_jobs import TOYS
 
 DT = 0.004
 TIMES = DT * np.arange(200)
@@ -130,6 +132,14 @@ def test_files_get_every_shot_whichever_is_previewed(tmp_path):
     assert (shots[0].domain, shots[0].quantity, shots[0].dt) == ("time", None, DT)
     written = np.concatenate([each.samples for each in shots], axis=1)
     np.testing.assert_array_equal(written, shot_over(survey[0]).data)
+
+
+def test_a_later_step_that_takes_the_whole_survey_gets_every_shot(tmp_path, monkeypatch):
+    monkeypatch.setitem(all_methods(), "toy-sum", TOYS["toy-sum"])
+    quatseis.write(marine(1), tmp_path / "model.sgy")
+    settings = {"shots": 3, "interval": DT, "preview": 2, "output": "fold"}
+    fold = quatseis.apply("model-shots+toy-sum", quatseis.open(tmp_path / "model.sgy"), **settings)
+    assert (fold.data == 3).all()
 
 
 def test_snapshots_hold_what_a_receiver_records():

@@ -13,10 +13,9 @@ import numpy as np
 from quatseis.data.arrays import Floats, Indices, Numbers, Samples
 from quatseis.methods.waves.propagation.grid import aligned_zeros
 from quatseis.methods.waves.propagation.kernel import CORRELATE, KEEP, SCATTER
-from quatseis.methods.waves.propagation.material import ELASTIC_COUPLES
+from quatseis.methods.waves.propagation.material import modes_of
 from quatseis.methods.waves.propagation.medium import Shot
 from quatseis.methods.waves.propagation.propagator import Propagator
-from quatseis.methods.waves.propagation.schemes import ELASTIC
 from quatseis.methods.waves.propagation.simulation import Check, Simulation, Taping
 
 TAPE_BYTES = 400 * 2**20
@@ -43,7 +42,7 @@ class Born:
         self._propagator, self._check = propagator, check
         grid, clock = propagator.grid, propagator.clock
         self._stresses, self._order = grid.scheme.stresses, grid.scheme.time_order
-        self._couples = ELASTIC_COUPLES if grid.scheme is ELASTIC else ELASTIC_COUPLES[:1]
+        self._modes = modes_of(grid.scheme)
         left, top, right, bottom = grid.window
         self._window = right - left, bottom - top
         self._receivers = propagator.probes(shot)
@@ -75,8 +74,7 @@ class Born:
         return self._tape.nbytes + states * self._background.state.nbytes
 
     def _record(self, index: int) -> None:
-        own = self._couples[: self._stresses]
-        keeping = Taping(KEEP, self._tape, self._slots, own, self._tape)
+        keeping = Taping(KEEP, self._tape, self._slots, self._modes, self._tape)
         self._on_tape = -1  # Until it is whole, since the run may be cancelled.
         self._background.run(*self._stretches[index], keeping)
         self._on_tape = index
@@ -90,7 +88,7 @@ class Born:
             yield self._stretches[index]
 
     def _images(self) -> Samples:
-        return aligned_zeros(len(self._couples), self._tape.shape[1])
+        return aligned_zeros(self._stresses, self._tape.shape[1])
 
     @property
     def _scale(self) -> float:
@@ -105,7 +103,7 @@ class Born:
         images[:] = scatterers / peak
         silence = np.zeros((propagator.clock.steps, 0))
         scattered = propagator.simulation(silence, receivers=self._receivers, check=self._check)
-        taping = Taping(SCATTER, self._tape, self._slots, self._couples, images)
+        taping = Taping(SCATTER, self._tape, self._slots, self._modes, images)
         for first, end in self._played(backwards=False):
             scattered.run(first, end, taping)
         # It is the stresses' differences in time that scatter. They are taken here, of less data.
@@ -117,7 +115,7 @@ class Born:
         peak = float(np.abs(data).max()) or 1.0
         reciprocal = self._fired_backwards(data / peak)
         steps = propagator.clock.steps
-        taping = Taping(CORRELATE, self._tape, self._slots[::-1].copy(), self._couples, images)
+        taping = Taping(CORRELATE, self._tape, self._slots[::-1].copy(), self._modes, images)
         for first, end in self._played(backwards=True):
             reciprocal.run(steps - end, steps - first, taping)
         # The kernel's stiffness is the material's times step / cell.

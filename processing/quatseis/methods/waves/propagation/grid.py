@@ -62,18 +62,22 @@ class Grid:
         self._size, self._water = medium.size, medium.water_nodes
         self.nodes = nx, nz = medium.vp.shape
         self.left, self.top = HALO + _PAD, 0 if free_surface else _PAD
-        self.shape = nx + 2 * self.left, _whole_vectors(self.top + nz + _PAD + HALO)
+        # Rows are worked on eight at a time or more, so the layer below starts on such a boundary.
+        self._undamped = nx, -(-nz // 8) * 8
+        floor = self.top + self._undamped[1]
+        self.shape = nx + 2 * self.left, _whole_vectors(floor + _PAD + HALO)
         self.cells = math.prod(self.shape)
         self.model = np.s_[self.left : self.left + nx, self.top : self.top + nz]
-        self.live = np.s_[HALO:-HALO, : self.top + nz + _PAD]
+        self.live = np.s_[HALO:-HALO, : floor + _PAD]
         # The scalar scheme's layers reach across the margin, through their memory's derivative.
         free = 0 if scheme is SCALAR else _REACH - 1
         self.extent: Extent = (
             *self.shape,
+            _whole_vectors(floor + _PAD),
             self.left - free,
             self.top,
             self.left + nx + free,
-            (self.top + nz + free) // WIDTH * WIDTH,
+            floor // WIDTH * WIDTH,
         )
         # What a change of the model touches: its nodes, and the shear stresses around them.
         upper = max(0, self.top - (WIDTH if scheme is ELASTIC else 0))
@@ -92,7 +96,7 @@ class Grid:
     def absorption(self, axis: int, speed: float, frequency: float, step: float) -> Samples:
         """Return the gain and decay of the layers' memory on an axis's nodes, then half nodes."""
         places = np.arange(self.shape[axis]) - (self.left, self.top)[axis] + np.array([[0], [0.5]])
-        outside = np.maximum(-places, places - (self.nodes[axis] - 1))
+        outside = np.maximum(-places, places - (self._undamped[axis] - 1))
         depth = np.clip((outside - _REACH) / _ABSORBING, 0, 1)
         damping = -1.5 * speed * math.log(_REFLECTION) / (_ABSORBING * self.cell) * depth**2
         rate = damping + np.pi * frequency * (1 - 0.9 * depth)

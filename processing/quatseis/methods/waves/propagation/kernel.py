@@ -1,8 +1,9 @@
 """Time stepping. Fields are flat, with z running fastest, and coefficients are zero in the halo.
 
 Each scheme crosses the grid once in a step: its second update follows a few columns behind its
-first, while they are in the cache. Derivatives in the absorbing layers are those of a convolutional
-perfectly matched layer (Komatitsch and Martin 2007).
+first, while they are in the cache. A column's interior has loops of its own, with no branches and
+few enough arrays to keep in registers. Its edges have a free surface, or a convolutional perfectly
+matched layer (Komatitsch and Martin 2007).
 """
 
 from typing import Any, TypeVar, cast
@@ -23,7 +24,9 @@ from quatseis.methods.waves.propagation.vectors import (
     field,
     first_8,
     get,
+    laplacian_8,
     put,
+    put_past_cache,
     second_8,
     spread,
     swap_float_mode,
@@ -36,8 +39,9 @@ HALO = 4
 KEEP, SCATTER, CORRELATE = range(3)
 
 _SCALAR, _ACOUSTIC = SCALAR.code, ACOUSTIC.code
-# Columns and rows; the first column and row inside the absorbing layers, and the first past them.
-Extent = tuple[int, int, int, int, int, int]
+# Columns, rows, and the rows above the halo; then the first column and row inside the absorbing
+# layers, and the first past them.
+Extent = tuple[int, int, int, int, int, int, int]
 # Where each row of a sparse matrix starts, its places in the flat state, and their weights.
 Sparse = tuple[Indices, Indices, Samples]
 Function = TypeVar("Function")
@@ -63,11 +67,18 @@ def _at_surface(slope: Cells, values: Field, i: int, correction: Field) -> Cells
     return slope
 
 
+@_inlined
+def _interior(side: bool, top: int, bottom: int) -> tuple[int, int]:
+    """Return the rows of a column that need neither a layer nor the surface."""
+    first = max(top, WIDTH)
+    return (0, 0) if side or bottom <= first else (first, bottom)
+
+
 @subroutine
 def _scalar_step(
     state: Any, now: int, material: Any, across: Any, down: Any, surface: Any, extent: Extent
 ) -> None:
-    columns, rows, left, top, right, bottom = extent
+    columns, rows, live, left, top, right, bottom = extent
     u, other, courant = field(state, now), field(state, 1 - now), field(material, 0)
     first_x, second_x, first_z, second_z = (
         field(state, 2), field(state, 3), field(state, 4), field(state, 5),
@@ -79,17 +90,26 @@ def _scalar_step(
         if lead < columns - HALO:
             if lead < left or lead >= right:
                 gain, decay = spread(gain_x, lead), spread(decay_x, lead)
-                for i in range(lead * rows, (lead + 1) * rows, WIDTH):
+                for i in range(lead * rows, lead * rows + live, WIDTH):
                     _remembered(first_8(u, i, rows), first_x, i, gain, decay)
-            for z in range(bottom - rows, top, WIDTH):
-                j = z + rows if z < 0 else z
-                i = lead * rows + j
-                _remembered(first_8(u, i, 1), first_z, i, get(gain_z, j), get(decay_z, j))
+            for turn in range(bottom - live, top, WIDTH):
+                z = turn + live if turn < 0 else turn
+                i = lead * rows + z
+                _remembered(first_8(u, i, 1), first_z, i, get(gain_z, z), get(decay_z, z))
         x = lead - HALO
         if x < HALO:
             continue
         side = x < left or x >= right
-        for z in range(0, rows, WIDTH):
+        first, end = _interior(side, top, bottom)
+        for i in range(x * rows + first, x * rows + end, WIDTH):
+            here = get(u, i)
+            put(
+                other,
+                i,
+                here + add_ab(here - get(other, i), get(courant, i), laplacian_8(u, i, rows)),
+            )
+        for turn in range(end - live, first, WIDTH):
+            z = turn + live if turn < 0 else turn
             i = x * rows + z
             xx, zz = second_8(u, i, rows), second_8(u, i, 1)
             if side:
@@ -108,13 +128,18 @@ def _scalar_step(
 def _acoustic_step(
     state: Any, material: Any, across: Any, down: Any, surface: Any, extent: Extent
 ) -> None:
-    columns, rows, left, top, right, bottom = extent
+    columns, rows, live, left, top, right, bottom = extent
     stress, vx, vz = field(state, 0), field(state, 1), field(state, 2)
     bulk, light_x, light_z = field(material, 0), field(material, 1), field(material, 2)
     for x in range(HALO, columns):
         side = x < left or x >= right
         gain, decay = spread(field(across, 2), x), spread(field(across, 3), x)
-        for z in range(0, rows if x < columns - HALO else 0, WIDTH):
+        first, end = _interior(side, top, bottom)
+        for i in range(x * rows + first, x * rows + end, WIDTH):
+            put(vx, i, add_ab(get(vx, i), get(light_x, i), after_8(stress, i, rows)))
+            put(vz, i, add_ab(get(vz, i), get(light_z, i), after_8(stress, i, 1)))
+        for turn in range(end - live, first if x < columns - HALO else -live, WIDTH):
+            z = turn + live if turn < 0 else turn
             i = x * rows + z
             dx, dz = after_8(stress, i, rows), after_8(stress, i, 1)
             if side:
@@ -130,7 +155,12 @@ def _acoustic_step(
         lag = x - HALO
         side = lag < left or lag >= right
         gain, decay = spread(field(across, 0), lag), spread(field(across, 1), lag)
-        for z in range(0, rows if lag >= HALO else 0, WIDTH):
+        first, end = _interior(side, top, bottom)
+        for i in range(lag * rows + first, lag * rows + end, WIDTH):
+            swelling = before_8(vx, i, rows) + before_8(vz, i, 1)
+            put(stress, i, add_ab(get(stress, i), get(bulk, i), swelling))
+        for turn in range(end - live, first if lag >= HALO else -live, WIDTH):
+            z = turn + live if turn < 0 else turn
             i = lag * rows + z
             dx, dz = before_8(vx, i, rows), before_8(vz, i, 1)
             if side:
@@ -144,11 +174,21 @@ def _acoustic_step(
             put(stress, i, add_ab(get(stress, i), get(bulk, i), dx + dz))
 
 
+@_inlined
+def _stretch(
+    sxx: Field, szz: Field, i: int, bulk: Field, shear: Field, xx: Cells, zz: Cells
+) -> None:
+    """In a fluid the two stresses stay exactly equal."""
+    mean, deviation = get(bulk, i) * (xx + zz), get(shear, i) * (xx - zz)
+    put(sxx, i, get(sxx, i) + (mean + deviation))
+    put(szz, i, get(szz, i) + (mean - deviation))
+
+
 @subroutine
 def _elastic_step(
     state: Any, material: Any, across: Any, down: Any, surface: Any, extent: Extent
 ) -> None:
-    columns, rows, left, top, right, bottom = extent
+    columns, rows, live, left, top, right, bottom = extent
     sxx, szz, sxz = field(state, 0), field(state, 1), field(state, 2)
     vx, vz = field(state, 3), field(state, 4)
     bulk, light_x, light_z = field(material, 0), field(material, 1), field(material, 2)
@@ -162,7 +202,15 @@ def _elastic_step(
     for lead in range(HALO, columns - 2):
         x = lead
         side = x < left or x >= right
-        for z in range(0, rows if x < columns - HALO else 0, WIDTH):
+        first, end = _interior(side, top, bottom)
+        for i in range(x * rows + first, x * rows + end, WIDTH):
+            force = after_4(sxx, i, rows) + before_4(sxz, i, 1)
+            put(vx, i, add_ab(get(vx, i), get(light_x, i), force))
+        for i in range(x * rows + first, x * rows + end, WIDTH):
+            force = before_4(sxz, i, rows) + after_4(szz, i, 1)
+            put(vz, i, add_ab(get(vz, i), get(light_z, i), force))
+        for turn in range(end - live, first if x < columns - HALO else -live, WIDTH):
+            z = turn + live if turn < 0 else turn
             i = x * rows + z
             xx, xz = after_4(sxx, i, rows), before_4(sxz, i, 1)
             zx, zz = before_4(sxz, i, rows), after_4(szz, i, 1)
@@ -181,7 +229,14 @@ def _elastic_step(
             put(vz, i, add_ab(get(vz, i), get(light_z, i), zx + zz))
         x = lead - 2
         side = x < left or x >= right
-        for z in range(0, rows if x >= HALO else 0, WIDTH):
+        first, end = _interior(side, top, bottom)
+        for i in range(x * rows + first, x * rows + end, WIDTH):
+            _stretch(sxx, szz, i, bulk, shear, before_4(vx, i, rows), before_4(vz, i, 1))
+        for i in range(x * rows + first, x * rows + end, WIDTH):
+            strain = after_4(vx, i, 1) + after_4(vz, i, rows)
+            put(sxz, i, add_ab(get(sxz, i), get(shear_between, i), strain))
+        for turn in range(end - live, first if x >= HALO else -live, WIDTH):
+            z = turn + live if turn < 0 else turn
             i = x * rows + z
             xx, xz = before_4(vx, i, rows), after_4(vx, i, 1)
             zx, zz = after_4(vz, i, rows), before_4(vz, i, 1)
@@ -196,9 +251,7 @@ def _elastic_step(
             if z == top == 0:
                 zz = _at_surface(zz, vz, i, field(surface, 2))
                 xz = _at_surface(xz, vx, i, field(surface, 3))
-            mean, deviation = get(bulk, i) * (xx + zz), get(shear, i) * (xx - zz)
-            put(sxx, i, get(sxx, i) + (mean + deviation))
-            put(szz, i, get(szz, i) + (mean - deviation))
+            _stretch(sxx, szz, i, bulk, shear, xx, zz)
             put(sxz, i, add_ab(get(sxz, i), get(shear_between, i), xz + zx))
 
 
@@ -227,22 +280,30 @@ def _record(state: Field, shift: int, receivers: Sparse, series: Field) -> None:
 def _use_tape(
     action: int,
     live: Field,
+    other: Field,
+    sign: float,
     taped: Field,
     image: Field,
     rows: int,
     window: tuple[int, int, int, int],
 ) -> None:
+    """The stress that is taped, fed or correlated is `live` + `sign` · `other`."""
     left, top, right, bottom = window
-    k = 0
     for x in range(left, right):
-        for i in range(x * rows + top, x * rows + bottom, WIDTH):
-            if action == KEEP:
-                put(taped, k, get(live, i))
-            elif action == SCATTER:
-                put(live, i, add_ab(get(live, i), get(image, k), get(taped, k)))
-            else:
-                put(image, k, add_ab(get(image, k), get(live, i), get(taped, k)))
-            k += WIDTH
+        first, end = x * rows + top, x * rows + bottom
+        shift = (x - left) * (bottom - top) - first
+        if action == KEEP:
+            for i in range(first, end, WIDTH):
+                put_past_cache(taped, i + shift, get(live, i) + get(other, i) * sign)
+        elif action == SCATTER:
+            for i in range(first, end, WIDTH):
+                added = get(image, i + shift) * get(taped, i + shift)
+                put(live, i, get(live, i) + added)
+                put(other, i, get(other, i) + added * sign)
+        else:
+            for i in range(first, end, WIDTH):
+                stress = get(live, i) + get(other, i) * sign
+                put(image, i + shift, add_ab(get(image, i + shift), stress, get(taped, i + shift)))
 
 
 @kernel
@@ -262,7 +323,7 @@ def advance(
     action: int,
     tape: Samples,
     slots: Indices,
-    couples: Indices,
+    modes: Indices,
     images: Samples,
     window: tuple[int, int, int, int],
     first: int,
@@ -273,8 +334,8 @@ def advance(
     A step updates velocities and then stresses, injects the first `stress_sources` rows of
     `sources`, records, and injects the forces. In that order the scheme is its own adjoint.
     `amplitudes` and `records` are (step, row). Where `slots[step]` is not negative, the tape has
-    the stresses' `window` from that row on. Each of the `couples` is a live stress and a taped one,
-    and has one of the `images`.
+    the `window` of each of the `modes` from that row on. A mode is two stresses and the sign
+    between them, and has one of the `images`.
     """
     mode = swap_float_mode(FLUSH_DENORMALS, -1)
     flat = field(state, 0)
@@ -290,10 +351,10 @@ def advance(
         shift, series = now * state.shape[1], field(amplitudes, step)
         _inject(flat, shift, sources, series, np.intp(0), stress_sources)
         if slots[step] >= 0:
-            for k in range(len(couples)):
-                live = field(state, now + couples[k, 0])
-                taped = field(tape, slots[step] + couples[k, 1])
-                _use_tape(action, live, taped, field(images, k), extent[1], window)
+            for k in range(len(modes)):
+                live, other = field(state, now + modes[k, 0]), field(state, now + modes[k, 1])
+                taped, image = field(tape, slots[step] + k), field(images, k)
+                _use_tape(action, live, other, modes[k, 2], taped, image, extent[1], window)
         _record(flat, shift, receivers, field(records, step))
         _inject(flat, shift, sources, series, stress_sources, amplitudes.shape[1])
     swap_float_mode(mode, 0)

@@ -8,12 +8,17 @@ mean of their 1/μ. So scattering is linear in the compliances 1/K and 1/μ.
 import numpy as np
 from scipy import ndimage
 
-from quatseis.data.arrays import Floats, Real, Samples
+from quatseis.data.arrays import Floats, Indices, Real, Samples
 from quatseis.methods.waves.propagation.grid import Grid, aligned_zeros
-from quatseis.methods.waves.propagation.schemes import ELASTIC, SCALAR, elastic_quadrature
+from quatseis.methods.waves.propagation.schemes import ELASTIC, SCALAR, Scheme, elastic_quadrature
 
-# Each is a live stress and a taped one, of σxx, σzz and σxz.
-ELASTIC_COUPLES = np.array([[0, 0], [1, 1], [2, 2], [0, 1], [1, 0]], np.int64)
+
+def modes_of(scheme: Scheme) -> Indices:
+    """Return the stresses that scatter apart from each other, as two fields and a sign.
+
+    In a solid they are σxx + σzz, σxx − σzz and σxz.
+    """
+    return np.array([[0, 1, 1], [0, 1, -1], [2, 2, 0]] if scheme is ELASTIC else [[0, 0, 0]])
 
 
 def _midway(values: Floats, axis: int, towards: int = 1) -> Floats:
@@ -92,7 +97,7 @@ class Material:
         return signs * moduli / self._bulk**2, -moduli[-1] * _reciprocal(self._shear) ** 2
 
     def scatterers(self, change: Real) -> Floats:
-        """Return (couple, x, z) on the tape's window: the stress that each taped stress adds."""
+        """Return (mode, x, z) on the tape's window: the stress that each taped stress adds."""
         padded = np.zeros(self.velocities.shape)
         padded[:, *self.grid.model] = change
         by_bulk, by_shear = self._compliance_slopes()
@@ -102,22 +107,21 @@ class Material:
         bulk, shear, between = self._stiffness
         of_shear = by_shear * padded[1]
         mean, deviation = -0.5 * bulk * of_bulk, -0.5 * shear * of_shear
-        same, other = mean + deviation, mean - deviation
-        images = np.array([same, same, -between * _midway(_midway(of_shear, 0), 1), other, other])
-        if self.grid.free_surface:
-            images[[1, 3, 4], :, 0] = 0
+        if self.grid.free_surface:  # There σzz stays zero.
+            mean[:, 0] = deviation[:, 0] = (mean[:, 0] + deviation[:, 0]) / 2
+        images = np.array([mean, deviation, -between * _midway(_midway(of_shear, 0), 1)])
         return images[:, *self.grid.taped]
 
     def gradient(self, images: Real) -> Floats:
-        """Return (1 or 2, x, z) from each couple's correlation of reciprocal and taped stress."""
+        """Return (1 or 2, x, z) from each mode's correlation of reciprocal and taped stress."""
         padded = np.zeros((len(images), *self.grid.shape))
         padded[:, *self.grid.taped] = images
         by_bulk, by_shear = self._compliance_slopes()
         if not self._elastic:
             return np.asarray((by_bulk * padded)[:, *self.grid.model])
         nodes, halves = self._shares
-        same, other = (padded[0] + padded[1]) * nodes / 4, (padded[3] + padded[4]) * nodes / 4
+        mean, deviation = padded[:2] * nodes / 4
         between = padded[2] * halves * (self._stiffness[2] > 0)
-        gradient = by_bulk * (same + other)
-        gradient[1] += by_shear * (same - other + _midway(_midway(between, 0, -1), 1, -1))
+        gradient = by_bulk * mean
+        gradient[1] += by_shear * (deviation + _midway(_midway(between, 0, -1), 1, -1))
         return np.asarray(gradient[:, *self.grid.model])

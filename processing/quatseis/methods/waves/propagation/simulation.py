@@ -25,7 +25,7 @@ class Taping:
     action: int
     tape: Samples
     slots: Indices
-    couples: Indices
+    modes: Indices
     images: Samples
 
 
@@ -56,7 +56,7 @@ class Simulation:
         self.records = np.zeros((len(amplitudes), len(receivers[0]) - 1), np.float32)
         empty = np.zeros((0, 0), np.float32)
         unused = np.full(len(amplitudes), -1, np.int64)
-        self._no_tape = Taping(kernel.KEEP, empty, unused, np.zeros((0, 2), np.int64), empty)
+        self._no_tape = Taping(kernel.KEEP, empty, unused, np.zeros((0, 3), np.int64), empty)
 
     def run(self, first: int, end: int, taping: Taping | None = None) -> None:
         grid, taping = self._material.grid, taping or self._no_tape
@@ -79,7 +79,7 @@ class Simulation:
                 taping.action,
                 taping.tape,
                 taping.slots,
-                taping.couples,
+                taping.modes,
                 taping.images,
                 grid.window,
                 start,

@@ -75,6 +75,19 @@ def put(_: Any, start: Any, index: Any, cells: Any) -> Any:
     return types.none(start, types.intp, cells), generate
 
 
+@intrinsic
+def put_past_cache(_: Any, start: Any, index: Any, cells: Any) -> Any:
+    """For aligned memory that will not be read soon, and would push the wavefield out."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = _address(builder, *values[:2])
+        stored = builder.store(builder.extract_value(values[2], 0), address, align=4 * WIDTH)
+        stored.set_metadata("nontemporal", builder.module.add_metadata([_WORD(1)]))
+        return context.get_dummy_value()
+
+    return types.none(start, types.intp, cells), generate
+
+
 def _stencil(weights: Sequence[float], ahead: int, behind: int, even: bool = False) -> Any:
     """Make f(field, i, stride) = Σ w[k] (field[i + (k + ahead) stride] − field[i − (k + behind)…]).
 
@@ -108,6 +121,25 @@ def _stencil(weights: Sequence[float], ahead: int, behind: int, even: bool = Fal
 after_4, before_4 = _stencil(STAGGERED_4, 1, 0), _stencil(STAGGERED_4, 0, 1)
 after_8, before_8 = _stencil(STAGGERED_8, 1, 0), _stencil(STAGGERED_8, 0, 1)
 first_8, second_8 = _stencil(FIRST_8, 1, 1), _stencil(SECOND_8, 1, 1, even=True)
+
+
+@intrinsic
+def laplacian_8(_: Any, start: Any, index: Any, stride: Any) -> Any:
+    """The sum of `second_8` along both axes, with half the multiplications."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        def pair(step: Any) -> Any:
+            places = builder.add(values[1], step), builder.sub(values[1], step)
+            return builder.fadd(*(_load(builder, values[0], place) for place in places))
+
+        total = builder.fmul(_load(builder, *values[:2]), _constant(-4 * sum(SECOND_8)))
+        for k, weight in enumerate(SECOND_8, start=1):
+            down = cgutils.intp_t(k)
+            ring = builder.fadd(pair(down), pair(builder.mul(down, values[2])))
+            total = _call(builder, "fmuladd", ring, _constant(weight), total)
+        return cgutils.pack_array(builder, [total])
+
+    return _CELLS(start, types.intp, types.intp), generate
 
 
 @intrinsic
