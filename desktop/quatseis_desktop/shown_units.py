@@ -7,6 +7,7 @@ from typing import Any
 from quatseis.data.gather import Gather
 from quatseis.errors import ParameterError
 from quatseis.formats.notices import counted
+from quatseis.framework.kinds import Synthesis
 from quatseis.framework.parameters import PER_METRE, ParameterInfo, format_value
 from quatseis.project.recipe import Step
 
@@ -31,7 +32,9 @@ class ShownUnit:
     @classmethod
     def of(cls, info: ParameterInfo, step: Step, gather: Gather | None) -> "ShownUnit":
         """Return the unit for a parameter of a step that is given this gather."""
-        if gather and gather.domain == "depth" and (unit := info.unit_in_depth):
+        # The times of a synthesis are those of its output, whatever its input is.
+        unit = None if isinstance(step.declaration, Synthesis) else info.unit_in_depth
+        if gather and gather.domain == "depth" and unit:
             # A slider for a length spans as many samples as it usually does in time.
             scale, usual = gather.dt / _USUAL_DT, info.usual
             info = replace(info, unit=unit, usual=usual and (usual[0] * scale, usual[1] * scale))

@@ -1,12 +1,14 @@
 """From a model to its shots in the window, and the film of their wavefield."""
 
 import numpy as np
+import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 import quatseis
 
 
+@pytest.mark.slow
 def test_a_shot_is_modelled_played_and_refined(start, tmp_path):
     vp = np.where(np.arange(20) < 10, 1500.0, 2500.0) * np.ones((1, 40, 1))
     quatseis.write(quatseis.Gather(vp, 20.0, domain="depth"), tmp_path / "model.sgy")
@@ -26,7 +28,8 @@ def test_a_shot_is_modelled_played_and_refined(start, tmp_path):
         QTest.keyClick(dock.slider, key)
         user.settle()
         wavefield, gather = dock.sheet.charts
-        return np.ptp(wavefield.image[..., :3], axis=-1).any(axis=0).mean(), gather.image[..., 3].mean()
+        reached = np.ptp(wavefield.image[..., :3], axis=-1).any(axis=0)
+        return reached.mean(), gather.image[..., 3].mean()
 
     first, last = shown_after(Qt.Key.Key_Home), shown_after(Qt.Key.Key_End)
     assert first[0] < last[0] and first[1] < 10 and last[1] > 240

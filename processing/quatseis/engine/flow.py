@@ -154,7 +154,7 @@ def run_calls(
             notice = f"{method.name} passed over {gather.label}, which has too few live traces."
             outcome = Outcome(current, notices=(notice,))
         context.check()
-        outcome = replace(outcome, notices=(*told, *outcome.notices))
+        outcome = replace(outcome, notices=tuple(dict.fromkeys((*told, *outcome.notices))))
         return (
             replace(outcome, before=outcome.gather) if isinstance(method, Correction) else outcome
         )
