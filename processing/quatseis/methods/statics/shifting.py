@@ -37,7 +37,7 @@ def advanced(traces: Samples, delays: Floats) -> Samples:
     shifter = Shifter(delays, length + 2 * _RAMP)
     ramped = np.pad(traces, [(0, 0), (_RAMP, _RAMP)], "linear_ramp")
     times = shifter.lead + _RAMP + np.arange(length)
-    moved = shifter.forward(ramped[None])[0].take(times, axis=-1, mode="clip")
+    moved: Samples = shifter.forward(ramped[None])[0].take(times, axis=-1, mode="clip")
     origins = np.arange(length) + np.round(delays).astype(np.int64)[:, None]
     moved[(origins < 0) | (origins >= length)] = 0
     if (mutes := muted(traces)) is not None:
