@@ -13,6 +13,7 @@ from quatseis.formats.models.layers import read_layers, write_layers
 
 X, Z = np.ix_(np.arange(35), np.arange(22))
 VP = (1500 + 60 * Z + 40 * np.sin(X / 4)).astype(np.float32)
+AS_IN_GERMANY = "\n".join("\t".join(map(str, row)) for row in VP).replace(".", ",")
 SHAPE = {"shape": "35x22"}
 FORMS = {
     "little.bin": (lambda path: VP.tofile(path), SHAPE),
@@ -20,6 +21,7 @@ FORMS = {
     "rows.raw": (lambda path: VP.T.astype("<f8").tofile(path), SHAPE | {"axis_order": "zx"}),
     "list.txt": (lambda path: np.savetxt(path, VP.ravel(), header="from a colleague"), SHAPE),
     "grid.csv": (lambda path: np.savetxt(path, VP, delimiter=",", newline="\r\n"), {}),
+    "titled.txt": (lambda path: path.write_text("Modell Nord\n" + AS_IN_GERMANY, "utf-16"), {}),
     "km.npy": (lambda path: np.save(path, VP / 1000), {"velocity_unit": "km/s"}),
     "turned.mat": (lambda path: scipy.io.savemat(path, {"v": VP.T, "dx": 12.5}), {}),
 }

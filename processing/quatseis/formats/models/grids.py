@@ -1,6 +1,7 @@
 """Reads a bare grid of numbers, and works out how it lies: NumPy, MATLAB, text or raw floats."""
 
 import math
+import re
 import zlib
 from pathlib import Path
 
@@ -10,7 +11,7 @@ import scipy
 from quatseis.data.arrays import Real
 from quatseis.data.limits import describe_bytes, describe_shape, memory_budget
 from quatseis.errors import DataError
-from quatseis.formats.models.recognising import COMMENT, ModelFormat, are_properties
+from quatseis.formats.models.recognising import ModelFormat, are_properties, titled_numbers
 from quatseis.formats.notices import Notices
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.stamps import reading
@@ -27,7 +28,7 @@ def read_grid(path: Path, form: ModelFormat, options: ReadOptions, notices: Noti
         if form == "raw":
             values = _raw(path, stream.read(), options, notices)
         elif form == "text":
-            values = _text(path, stream.read())
+            values = _text(path, stream.read(), notices)
         else:
             values = _stored_array(path, form)
     if values.dtype.kind not in "fiu" or not values.size or values.ndim > 4:
@@ -79,10 +80,13 @@ def _raw(path: Path, content: bytes, options: ReadOptions, notices: Notices) -> 
     )
 
 
-def _text(path: Path, content: bytes) -> Real:
-    text = COMMENT.sub(b"", content.removeprefix(b"\xef\xbb\xbf")).strip()
-    # Where semicolons part the values, commas are decimal marks.
-    text = text.replace(b",", b"." if b";" in text else b" ").replace(b";", b" ")
+def _text(path: Path, content: bytes, notices: Notices) -> Real:
+    title, text = titled_numbers(content)
+    if title:
+        notices.tell("The lines above its numbers were left out.")
+    # Commas are decimal marks unless they stand beside points, before spaces or several in a word.
+    are_decimal = not re.search(rb"\.|,\s|,[^\s;]*,", text)
+    text = text.replace(b",", b"." if are_decimal else b" ").replace(b";", b" ")
     rows = [line.split() for line in text.splitlines() if line.strip()]
     try:
         values = np.array([word for row in rows for word in row], float)
@@ -108,10 +112,11 @@ def _stored_array(path: Path, form: ModelFormat) -> Real:
         NotImplementedError,
         zlib.error,
         scipy.io.matlab.MatReadError,
-    ) as error:
+    ):
         remedy = "numpy.save" if form == "numpy" else "save -v7"
         raise DataError(
-            f"{path.name} cannot be read: {error!s:.100}. Write it again with {remedy}."
+            f"{path.name} is cut short, or is no plain array of numbers. Write it again with "
+            f"{remedy}."
         ) from None
     names = ", ".join(name for name, _ in arrays[:6]) or "none"
     raise DataError(f"{path.name} has {len(arrays)} grids ({names}). Save the model's alone.")

@@ -1,5 +1,6 @@
 """Tells the files that hold a velocity model from seismic ones, at a glance."""
 
+import codecs
 import re
 from contextlib import suppress
 from pathlib import Path
@@ -14,14 +15,15 @@ from quatseis.formats.stamps import reading
 
 ModelFormat = Literal["numpy", "matlab", "layers", "raw", "text", "table"]
 
-COMMENT = re.compile(rb"(?m)^[ \t]*[#%!].*$")
+_COMMENT = re.compile(rb"(?m)^[ \t]*[#%!].*$")
 _GLANCE, _SMALLEST_GRID = 2**16, 256
-_NUMBERS = re.compile(rb"[-+\d.eE\s,;]+")
+_NUMBERS = re.compile(rb"(?i)[-+\d.e\s,;naif]+")  # With the letters of NaN and inf.
+_FIRST_NUMBERS = re.compile(rb"(?im)^[ \t]*(?:[-+.]?\d|nan|inf)[-+\d.e \t\r,;naif]*$")
 _OF_VELOCITIES = re.compile(rb"(?i)vel|\bv_?(rms|nmo|stack|stk|func)")
 _SUFFIXES: dict[str, ModelFormat] = {".npy": "numpy", ".mat": "matlab", ".qmodel": "layers"}
 _SUFFIXES |= dict.fromkeys((".xlsx", ".xls", ".ods"), "table")
 # A table of picks has a place, a time and a velocity, and a grid's rows are longer.
-_MOST_COLUMNS = 4
+_MOST_COLUMNS, _MOST_NAMED_COLUMNS = 4, 11
 
 
 def model_format(path: Path, is_grid: bool = False) -> ModelFormat | None:
@@ -35,12 +37,15 @@ def model_format(path: Path, is_grid: bool = False) -> ModelFormat | None:
         start = stream.read(_GLANCE)
         if _is_raw(start) and size >= _SMALLEST_GRID and not size % 4:
             return "raw"
+        title, body = titled_numbers(start)
+        if _NUMBERS.fullmatch(body) and not re.search(rb"(?i)handvel|vfunc", title):
+            columns = len(re.findall(rb"[^\s,;]+", body.splitlines()[0]))
+            if is_grid or columns > _MOST_NAMED_COLUMNS:
+                return "text"
+            if not title:
+                return "table" if 2 <= columns <= _MOST_COLUMNS else "text"
         if claimed_kind(path):
             return None
-        text = COMMENT.sub(b"", start.removeprefix(b"\xef\xbb\xbf")).strip()
-        if _NUMBERS.fullmatch(text):
-            columns = len(re.findall(rb"[^\s,;]+", text.splitlines()[0]))
-            return "table" if 2 <= columns <= _MOST_COLUMNS and not is_grid else "text"
         if is_grid:
             return "raw"
         # UTF-16 has zeros between its letters, and no text has other control characters.
@@ -48,6 +53,15 @@ def model_format(path: Path, is_grid: bool = False) -> ModelFormat | None:
         if _OF_VELOCITIES.search(top) and not re.search(rb"[\x01-\x08]", top):
             return "table"
     return None
+
+
+def titled_numbers(content: bytes) -> tuple[bytes, bytes]:
+    """Return a text's leading lines of words and the rest of it, both without comments."""
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        content = content.decode("utf-16", "ignore").encode()
+    text = _COMMENT.sub(b"", content.removeprefix(codecs.BOM_UTF8)).strip()
+    first = _FIRST_NUMBERS.search(text)
+    return (text[: first.start()], text[first.start() :]) if first else (text, b"")
 
 
 def are_properties(values: Real) -> bool:
