@@ -81,7 +81,7 @@ class Docks:
         self.unlock(False)
 
     def remember(self) -> None:
-        self.restore_right_side()
+        self.come_back()
         for name in _GUESTS:
             self._leave_front(name)
         self._settings.setValue("layout", self._window.saveState(_LAYOUT_VERSION))
@@ -134,6 +134,7 @@ class Docks:
                 self._main_area.put_back(self.by_name[name])
                 self._leave_front(name)
                 self.by_name[name].hide()
+                self._cleared = [e for e in self._cleared if e is not self.by_name[name]]
         self._methods = methods
 
     def offer_map(self, has_map: bool) -> None:
@@ -160,20 +161,20 @@ class Docks:
         if name in _GUESTS and not self.by_name[name].visibleRegion().isEmpty():
             self.by_name["spectrum"].raise_()
 
-    def clear_right_side(self) -> None:
-        """Give the room of the docks on the right to a tool that fills the main area."""
+    def stand_aside(self) -> None:
+        """Hide the docks on the right and below, for a tool that fills the main area."""
         area = self._window.dockWidgetArea
         shown = [
             dock
             for dock in self.by_name.values()
-            if area(dock) == Area.RightDockWidgetArea and not (dock.isHidden() or dock.isFloating())
+            if area(dock) != Area.LeftDockWidgetArea and not (dock.isHidden() or dock.isFloating())
         ]
         # Those in front come last, and so are raised last.
         self._cleared += sorted(shown, key=lambda dock: not dock.visibleRegion().isEmpty())
         for dock in shown:
             dock.hide()
 
-    def restore_right_side(self) -> None:
+    def come_back(self) -> None:
         cleared, self._cleared = self._cleared, []
         for dock in cleared:
             dock.show()

@@ -55,7 +55,7 @@ class VelocityDock(QWidget):
         if window.main_area.chart is not self:
             window.main_area.toggle(dock)
         dock.hide()
-        window.docks.clear_right_side()
+        window.docks.stand_aside()
         self.tool.graphics.setFocus()
         if (step := self.session.document.step) and step.pick_sets:
             self.tool.picker.look(chosen=next(iter(step.pick_sets.values())))
@@ -75,7 +75,7 @@ class VelocityDock(QWidget):
         if self.tool:
             self.tool.picker.set_in_view(in_view)
             if self._window.main_area.chart is not self:
-                self._window.docks.restore_right_side()
+                self._window.docks.come_back()
 
     def restyle(self) -> None:
         if self.tool:
