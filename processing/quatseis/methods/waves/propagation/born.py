@@ -140,7 +140,9 @@ class Born:
 
 def _differenced(series: Samples, order: int) -> Samples:
     for _ in range(order):
-        series = np.diff(series, axis=0, prepend=np.float32(0))
+        series, earlier = np.empty_like(series), series
+        series[0] = earlier[0]
+        np.subtract(earlier[1:], earlier[:-1], out=series[1:])
     return series
 
 

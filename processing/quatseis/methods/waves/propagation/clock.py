@@ -21,6 +21,8 @@ _BAND_EDGE = 1e-3
 _ROLL_OFF = 1.25
 # Steps are taken before and after the record, for so many periods of the highest frequency.
 _LEAD, _TAIL = 1.0, 3.0
+# So many signals are transformed at a time, which keeps them in the cache.
+_BLOCK = 32
 
 
 def highest_frequency(wavelets: Real, dt: float, share: float = _BAND_EDGE) -> float:
@@ -41,10 +43,26 @@ def windowed_sinc(distances: Floats, reach: int, shape: float) -> Floats:
     return np.asarray(np.sinc(distances) * window / special.i0(shape))
 
 
+def _spectra(signals: Real, length: int, bins: int) -> Complex:
+    spectra = np.empty((bins, signals.shape[1]), np.complex64)
+    for first in range(0, signals.shape[1], _BLOCK):
+        block = signals[:, first : first + _BLOCK].T.astype(np.float32, copy=False)
+        spectra[:, first : first + _BLOCK] = fft.rfft(block, length)[:, :bins].T
+    return spectra
+
+
+def _signals(spectra: Complex, length: int, kept: int) -> Samples:
+    signals = np.empty((kept, spectra.shape[1]), np.float32)
+    for first in range(0, spectra.shape[1], _BLOCK):
+        block = spectra[:, first : first + _BLOCK].T
+        signals[:, first : first + _BLOCK] = fft.irfft(block, length)[:, :kept].T
+    return signals
+
+
 class _Warp:
     """Y(f) = gain(f) X(source(f)), for signals shaped (time, row).
 
-    The spectrum X is padded twofold, so that a short sinc finds it between its frequencies.
+    The spectrum X is padded by half, so that a short sinc finds it between its frequencies.
     """
 
     def __init__(self, count: int, length: int, cycles: Floats, gains: Complex) -> None:
@@ -53,11 +71,11 @@ class _Warp:
         `cycles` are their sources' frequencies, in cycles for each input sample.
         """
         self.count, self.length = count, length
-        self.padded = padded = 2 * fft.next_fast_len(max(count, 8), real=True)
+        self.padded = padded = 2 * fft.next_fast_len(max(3 * count // 4, 12), real=True)
         wanted = cycles[:, None] * padded
-        bins = np.floor(wanted).astype(int) + np.arange(-5, 7)
+        bins = np.floor(wanted).astype(int) + np.arange(-7, 9)
         centring = np.exp(-1j * np.pi * (wanted - bins) * (count - 1) / padded)
-        weights = gains[:, None] * windowed_sinc(wanted - bins, 6, 9.4) * centring
+        weights = gains[:, None] * windowed_sinc(wanted - bins, 8, 8.3) * centring
         rows = np.broadcast_to(np.arange(len(bins))[:, None], bins.shape)
         folded = (bins < 0) | (bins > padded // 2)
         bins = np.where(folded, -bins % padded, bins)
@@ -69,20 +87,15 @@ class _Warp:
         )
 
     def of(self, signals: Real, kept: int) -> Samples:
-        spectra = fft.rfft(signals.astype(np.float32, copy=False), self.padded, axis=0)
-        spectra = spectra[: self.direct.shape[1]]
-        warped = self.direct @ spectra + self.conjugate @ spectra.conj()
-        return np.asarray(fft.irfft(warped, self.length, axis=0)[:kept])
+        spectra = _spectra(signals, self.padded, self.direct.shape[1])
+        return _signals(self.direct @ spectra + self.conjugate @ spectra.conj(), self.length, kept)
 
     def transposed(self, signals: Real) -> Samples:
-        spectra = fft.rfft(signals.astype(np.float32, copy=False), self.length, axis=0)
-        spectra = spectra[: self.direct.shape[0]].conj()
+        spectra = _spectra(signals, self.length, self.direct.shape[0]).conj()
         spectra[0] /= 2
         back = (self.direct.T @ spectra).conj() + self.conjugate.T @ spectra
         back[:: self.padded // 2] *= 2
-        return np.asarray(
-            fft.irfft(back, self.padded, axis=0)[: self.count] * (self.padded / self.length)
-        )
+        return _signals(back * (self.padded / self.length), self.padded, self.count)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,9 +1,9 @@
 """Time stepping. Fields are flat, with z running fastest, and coefficients are zero in the halo.
 
-Each scheme crosses the grid once in a step: its second update follows a few columns behind its
-first, while they are in the cache. A column's interior has loops of its own, with no branches and
-few enough arrays to keep in registers. Its edges have a free surface, or a convolutional perfectly
-matched layer (Komatitsch and Martin 2007).
+A staggered scheme crosses the grid once in a step: its stresses follow a few columns behind its
+velocities, while those are in the cache. A column's interior has loops of its own, with no
+branches and few enough arrays to keep in registers. Its edges have a free surface, or a
+convolutional perfectly matched layer (Komatitsch and Martin 2007).
 """
 
 from typing import Any, TypeVar, cast
@@ -26,7 +26,6 @@ from quatseis.methods.waves.propagation.vectors import (
     get,
     laplacian_8,
     put,
-    put_past_cache,
     second_8,
     spread,
     swap_float_mode,
@@ -85,43 +84,36 @@ def _scalar_step(
     )  # fmt: skip
     gain_z, decay_z, mirror = field(down, 0), field(down, 1), field(surface, 0)
     gain_x, decay_x = field(across, 0), field(across, 1)
-    for lead in range(HALO, columns):
+    for x in range(HALO, columns - HALO + 1):  # One more, since the layers follow a column behind.
+        for i in range(x * rows, x * rows + (live if x < columns - HALO else 0), WIDTH):
+            here, curvature = get(u, i), laplacian_8(u, i, rows)
+            put(other, i, here + add_ab(here - get(other, i), get(courant, i), curvature))
+        if top == 0:
+            i = x * rows
+            ghost = _at_surface(get(u, i) * 0, u, i, mirror)
+            put(other, i, add_ab(get(other, i), get(courant, i), ghost))
         # The memory of first derivatives is differentiated in turn, so it runs ahead.
-        if lead < columns - HALO:
-            if lead < left or lead >= right:
-                gain, decay = spread(gain_x, lead), spread(decay_x, lead)
-                for i in range(lead * rows, lead * rows + live, WIDTH):
-                    _remembered(first_8(u, i, rows), first_x, i, gain, decay)
-            for turn in range(bottom - live, top, WIDTH):
-                z = turn + live if turn < 0 else turn
-                i = lead * rows + z
-                _remembered(first_8(u, i, 1), first_z, i, get(gain_z, z), get(decay_z, z))
-        x = lead - HALO
-        if x < HALO:
-            continue
-        side = x < left or x >= right
-        first, end = _interior(side, top, bottom)
-        for i in range(x * rows + first, x * rows + end, WIDTH):
-            here = get(u, i)
-            put(
-                other,
-                i,
-                here + add_ab(here - get(other, i), get(courant, i), laplacian_8(u, i, rows)),
-            )
-        for turn in range(end - live, first, WIDTH):
+        for turn in range(bottom - live, top, WIDTH):
             z = turn + live if turn < 0 else turn
             i = x * rows + z
-            xx, zz = second_8(u, i, rows), second_8(u, i, 1)
-            if side:
-                xx += first_8(first_x, i, rows)
-                xx += _remembered(xx, second_x, i, spread(gain_x, x), spread(decay_x, x))
-            if z < top or z >= bottom:
-                zz += first_8(first_z, i, 1)
-                zz += _remembered(zz, second_z, i, get(gain_z, z), get(decay_z, z))
-            if z == top == 0:
-                zz = _at_surface(zz, u, i, mirror)
-            here = get(u, i)
-            put(other, i, here + add_ab(here - get(other, i), get(courant, i), xx + zz))
+            _remembered(first_8(u, i, 1), first_z, i, get(gain_z, z), get(decay_z, z))
+        for turn in range(bottom - live, top if x > HALO else -live, WIDTH):
+            z = turn + live if turn < 0 else turn
+            i = (x - 1) * rows + z
+            added, gain, decay = first_8(first_z, i, 1), get(gain_z, z), get(decay_z, z)
+            added += _remembered(second_8(u, i, 1) + added, second_z, i, gain, decay)
+            put(other, i, add_ab(get(other, i), get(courant, i), added))
+    for first, end in ((HALO, left), (right, columns - HALO)):
+        for x in range(first, end):
+            gain, decay = spread(gain_x, x), spread(decay_x, x)
+            for i in range(x * rows, x * rows + live, WIDTH):
+                _remembered(first_8(u, i, rows), first_x, i, gain, decay)
+        for x in range(first, end):
+            gain, decay = spread(gain_x, x), spread(decay_x, x)
+            for i in range(x * rows, x * rows + live, WIDTH):
+                added = first_8(first_x, i, rows)
+                added += _remembered(second_8(u, i, rows) + added, second_x, i, gain, decay)
+                put(other, i, add_ab(get(other, i), get(courant, i), added))
 
 
 @subroutine
@@ -294,7 +286,7 @@ def _use_tape(
         shift = (x - left) * (bottom - top) - first
         if action == KEEP:
             for i in range(first, end, WIDTH):
-                put_past_cache(taped, i + shift, get(live, i) + get(other, i) * sign)
+                put(taped, i + shift, get(live, i) + get(other, i) * sign)
         elif action == SCATTER:
             for i in range(first, end, WIDTH):
                 added = get(image, i + shift) * get(taped, i + shift)

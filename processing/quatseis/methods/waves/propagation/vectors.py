@@ -75,19 +75,6 @@ def put(_: Any, start: Any, index: Any, cells: Any) -> Any:
     return types.none(start, types.intp, cells), generate
 
 
-@intrinsic
-def put_past_cache(_: Any, start: Any, index: Any, cells: Any) -> Any:
-    """For aligned memory that will not be read soon, and would push the wavefield out."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        address = _address(builder, *values[:2])
-        stored = builder.store(builder.extract_value(values[2], 0), address, align=4 * WIDTH)
-        stored.set_metadata("nontemporal", builder.module.add_metadata([_WORD(1)]))
-        return context.get_dummy_value()
-
-    return types.none(start, types.intp, cells), generate
-
-
 def _stencil(weights: Sequence[float], ahead: int, behind: int, even: bool = False) -> Any:
     """Make f(field, i, stride) = Σ w[k] (field[i + (k + ahead) stride] − field[i − (k + behind)…]).
 
