@@ -126,7 +126,7 @@ class Work:
                 placed, result, replace(self._entry(-1, result, notices, context), label=label)
             )
         unit, member = divmod(unit, max(1, self._members))
-        context = replace(context, member=member + 1 if self._members else None)
+        context = replace(context, member=member + 1 if self._members else 0)
         index, geometry = self.gathers[unit], self.survey.geometry
         try:
             placed = self.survey.load(index, context.notify)

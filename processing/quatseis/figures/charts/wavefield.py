@@ -74,13 +74,18 @@ class Film:
         spans = [(-0.5, count - 0.5) for count in values.shape[::-1]]
         return render(values, spans[0], spans[1], _GATHER_PIXELS, Style(2 / (_clip(values) or 1)))
 
-    def sheet(self, frame: int) -> Sheet:
-        vp = self.outcome.extras["wavefield_vp"]
-        note = (
-            f"Vp from {vp.min():.0f} m/s (light) to {vp.max():.0f} m/s (dark). Red is positive, "
-            "and each moment has its own gain."
+    @cached_property
+    def _note(self) -> str:
+        vp, wavelet = self.outcome.extras["wavefield_vp"], self.outcome.extras["wavelet"]
+        length = 16 * len(wavelet)
+        peak = np.abs(np.fft.rfft(wavelet, length)).argmax() / (length * self.outcome.gather.dt)
+        return (
+            f"The wavelet peaks at {peak:.1f} Hz. Vp is {vp.min():.0f} m/s (light) to "
+            f"{vp.max():.0f} (dark). Red is positive, with a gain for each moment."
         )
-        return Sheet(((self._wavefield(frame), self._gather(frame)),), note)
+
+    def sheet(self, frame: int) -> Sheet:
+        return Sheet(((self._wavefield(frame), self._gather(frame)),), self._note)
 
     def _wavefield(self, frame: int) -> Chart:
         extras = self.outcome.extras
