@@ -24,6 +24,7 @@ from quatseis.errors import PICK_FIRST, QuatseisError, TooFewTracesError
 from quatseis.framework.declaration import within_trace
 from quatseis.framework.further_inputs import PreviousInput
 from quatseis.framework.kinds import Correction, Resampling, SurveyMethod, Synthesis, Transform
+from quatseis.framework.survey_fit import survey_fit_of
 from quatseis.framework.wrappers import PickParameters
 from quatseis.project.recipe import Recipe, Step, flatten
 
@@ -134,9 +135,9 @@ def run_calls(
             call = replace(call, given={**dict.fromkeys(wanted, earlier.samples), **call.given})
         told: tuple[str, ...] = ()
         try:
-            if is_fitted(call):
-                call, told = with_fit(current, calls[:index], call, part)
-                part = part.part(1, 1, focus)
+            if fit := survey_fit_of(method, call.parameters):
+                call, told = with_fit(current, calls[:index], call, part.part(0, fit.share, focus))
+                part = part.part(fit.share, 1, focus)
             watcher = show if watch and is_last else None
             if gathers is None:
                 outcome = run_step(current, call, part, watcher)

@@ -32,12 +32,15 @@ class SurveyFit(FurtherInput):
         The parameters that only `run` reads, so that a change to one needs no new fit.
     is_needed
         Whether these parameters call for a fit. If not, `run` gets none.
+    share
+        Of the step's progress, the rest being that of `run`.
     """
 
     measure: Callable[[Inputs, Any, Context], Extras]
     solve: Callable[[Measured, Any, Context], Extras]
     applied_with: frozenset[str] = frozenset()
     is_needed: Callable[[Any], bool] = lambda _: True
+    share: float = 1.0
 
     @property
     def reads(self) -> frozenset[str]:

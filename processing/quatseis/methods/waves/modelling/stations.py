@@ -58,6 +58,7 @@ STATIONS = SurveyFit(
     measure=_measure,
     solve=_solve,
     applied_with=frozenset(ModellingParameters.model_fields),
+    share=0.05,
 )
 
 

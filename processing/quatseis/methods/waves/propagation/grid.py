@@ -157,10 +157,16 @@ class Grid:
         floor = self._water[points[:, 0].astype(int)]
         wet = depths <= floor if component == "pressure" else depths <= floor - 1
         wet = (wet & (floor > 0))[:, None] & (water > 0)
+        # The corners of a stepped floor ring, so nothing is read there, or extrapolated near them.
+        near = water[:, _REACH - 3 : _REACH + 2]
+        stepped = np.ptp(near, axis=1, keepdims=True) > 0
+        deepest = water + (stepped & (near.max(axis=1, keepdims=True) > water))
+        shallowest = water - (stepped & (near.min(axis=1, keepdims=True) < water))
         top = 0 if self.free_surface else -_REACH
-        first = np.where(wet | (water == 0), top, water - half)
-        last = np.where(wet, water - 1, self.nodes[1] + _REACH)
+        first = np.where(wet | (water == 0), top, deepest - half * ~stepped)
+        last = np.where(wet, np.maximum(shallowest - 1, 0), self.nodes[1] + _REACH)
         for at in zip(*np.nonzero((rows[..., 0] < first) | (rows[..., -1] > last)), strict=True):
-            place = min(max(places[at[0]], first[at] - 1), last[at] + 1)
+            beyond = 0 if stepped[at[0], 0] else 1
+            place = min(max(places[at[0]], first[at] - beyond), last[at] + beyond)
             rows[at], weights[at] = _one_sided(float(place), int(first[at]), int(last[at]))
         return rows, weights
