@@ -6,6 +6,7 @@ import numpy as np
 
 from raw_gathers import shot, with_headers
 
+SOLID = np.ones((2, 40, 4)) * [[[3000]], [[1500]]]
 ON_A_CUBE = ("eigenimage", "rpca", "cp", "tensor-completion")
 ON_A_MODEL = ("convert-velocity", "smooth-model")
 WITH_PS = ("register", "refine-warp", "apply-warp")
@@ -24,7 +25,7 @@ NOT_ON_AN_ARRAY = (
 BY_STATION = ("elevation-statics", "refraction-statics", "residual-statics", "apply-statics")
 BY_STATION += ("balance-stations",)
 NOT_ON_AN_ARRAY += ON_A_MODEL + BY_STATION
-NOT_ON_AN_ARRAY += ("model-shots",)
+NOT_ON_AN_ARRAY += ("model-shots", "fwi")
 NOT_ON_AN_ARRAY += ("geometry", "set-header", "read-table", "write-table")
 
 
@@ -32,6 +33,7 @@ def settings_for(method, traces):
     """The least that a method must be told, and what keeps a study short."""
     times = {"times": [0.1 * shot + 0.02 * (shot**2 % 5) for shot in range(traces)]}
     return {
+        "fwi": {"model": SOLID, "cell": 50, "bands": (7,), "iterations": 1},
         "model-shots": {"model": 2000, "cell": 50},
         "blend": {"times": "dither"},
         "comb": times,
@@ -76,13 +78,15 @@ def case_for(method, traces, length, components=3, spoil=np.asarray):
         source, channel = np.divmod(places, 5)
         ends = {"sx": 25 * source, "gx": 25 * (source + channel), "gelev": 9 + source + channel}
         gather = with_headers(samples, selev=9, **ends)
+    if method == "fwi":
+        gather = with_headers(samples, sx=450, gx=500 + 20 * places)
     settings = settings_for(method, traces)
     if method in ("register", "refine-warp", "apply-warp"):
         settings = {"ps": np.repeat(samples, 2, axis=-1)}
     if method in ("refine-warp", "apply-warp"):
         settings["warp"] = np.broadcast_to(2 * gather.times, (1, *space, length))
     if method == "make-model":
-        settings = {"velocity": np.ones((2, 40, 4)) * [[[3000]], [[1500]]], "cell": 50}
+        settings = {"velocity": SOLID, "cell": 50}
     if method == "orthogonalize":
         settings = {"original": samples + samples[..., ::-1]}
     return gather, {"velocity": 2000} if method == "nmo" else settings

@@ -100,7 +100,7 @@ class SheetView(QWidget):
         names = (escaped(shorten(curve.label, 16, placeholder="…")) for curve in curves)
         self.legend.setText("&nbsp; ".join(map(str.__add__, keys, names)))
         self.legend.setVisible(bool(curves))
-        set_text(self.note, sheet.note, "faint")
+        set_text(self.note, sheet.note, "warning" if sheet.is_warning else "faint")
 
     @property
     def _rows(self) -> tuple[tuple[Chart, ...], ...]:

@@ -63,6 +63,8 @@ Viewer = Literal[
     "well-tie",
     "radon",
     "wavefield",
+    "inversion",
+    "inversion-fit",
     "stations",
     "autocorrelation",
     "survey-map",

@@ -8,6 +8,7 @@ from quatseis.figures.charts import (
     checks,
     deblending,
     geometry,
+    inversion,
     registration,
     tensors,
     weights,
@@ -57,6 +58,8 @@ _CHARTS: dict[Viewer, tuple[str, Builder]] = {
     "stations": ("Statics and gains by station", by_station),
     "autocorrelation": ("Autocorrelation", autocorrelation_panel),
     "wavefield": ("Wavefield", wavefield),
+    "inversion": ("Update, misfit and a shot", inversion.progress),
+    "inversion-fit": ("Residual, lags and wavelet", inversion.fit),
     "well-tie": ("Well tie", wells.tie),
 }
 TITLES: dict[Viewer, str] = {

@@ -17,6 +17,12 @@ from quatseis.project.view import Colours, Span, View
 _NO_VALUE = (200, 200, 200, 255)
 
 
+def edges_of(centres: Numbers) -> Span:
+    """Return the range that an image fills, whose pixels lie evenly at these centres."""
+    half = (centres[1] - centres[0]) / 2 if len(centres) > 1 else 0.5
+    return float(centres[0] - half), float(centres[-1] + half)
+
+
 @dataclass(frozen=True, eq=False)
 class Curve:
     """NaN breaks the line. `shades` colour its points, as RGBA rows. `dots` leaves out the line."""
@@ -145,7 +151,8 @@ class Sheet:
     """Charts in rows, with a note. With no charts, the note says why.
 
     `colour_bar` is the usual map, range and label. `shading` is the scale in use for the levels.
-    Charts that `are_tracks` share one vertical axis, as the logs of a well do.
+    Charts that `are_tracks` share one vertical axis, as the logs of a well do. A note that
+    `is_warning` stands out.
     """
 
     rows: tuple[tuple[Chart, ...], ...] = ()
@@ -153,6 +160,7 @@ class Sheet:
     colour_bar: tuple[Colours, Span, str] | None = None
     shading: Shading | None = None
     are_tracks: bool = False
+    is_warning: bool = False
 
     @property
     def charts(self) -> list[Chart]:

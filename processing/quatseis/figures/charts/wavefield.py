@@ -9,11 +9,10 @@ from quatseis.data.arrays import Bytes, Floats, Numbers
 from quatseis.data.boxes import Box
 from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.run_step import Outcome
-from quatseis.figures.charts.sheet import Chart, Curve, Sheet
+from quatseis.figures.charts.sheet import Chart, Curve, Sheet, edges_of
 from quatseis.figures.colours import REGION, SERIES
 from quatseis.figures.raster import Style, render
 from quatseis.figures.scene import Scene
-from quatseis.project.view import Span
 
 NO_FILM = Sheet(note="The wavefield shows for a model-shots step of one shot, with snapshots")
 
@@ -22,11 +21,6 @@ _SLOW_GREY, _FAST_GREY = 245, 95
 _GATHER_PIXELS = 500, 400
 # A picture is clipped at this percentile, but never under this share of the strongest one's clip.
 _CLIP, _FAINTEST = 99, 0.003
-
-
-def _edges(values: Floats) -> Span:
-    half = (values[1] - values[0]) / 2 if len(values) > 1 else 0.5
-    return float(values[0] - half), float(values[-1] + half)
 
 
 def _clip(values: Numbers) -> float:
@@ -47,7 +41,7 @@ class Film:
     def of(cls, scene: Scene) -> "Film | None":
         outcomes = reversed(scene.after.outcomes) if scene.after else ()
         found = next((each for each in outcomes if len(each.extras.get("wavefield", ()))), None)
-        return found and cls(found, min(scene.component, len(found.gather.samples) - 1))
+        return cls(found, min(scene.component, len(found.gather.samples) - 1)) if found else None
 
     @property
     def times(self) -> Floats:
@@ -95,7 +89,7 @@ class Film:
         image[..., :3] = self._ground + cover * (
             np.where(waves[..., None] > 0, _RED, _BLUE) - self._ground
         )
-        across, down = _edges(extras["wavefield_x"]), _edges(extras["wavefield_z"])
+        across, down = edges_of(extras["wavefield_x"]), edges_of(extras["wavefield_z"])
         corners = np.exp(0.8j * np.pi * np.arange(6)) / 1j
         star = complex(*extras["source"]) + 0.012 * np.ptp([across, down], axis=1).max() * corners
         receivers = extras["receivers"][:: 1 + len(extras["receivers"]) // 120]
@@ -109,7 +103,7 @@ class Film:
 
     def _gather(self, frame: int) -> Chart:
         gather, image = self.outcome.gather, self._records.copy()
-        across, down = (0.5, gather.trace_count + 0.5), _edges(1e3 * gather.times)
+        across, down = (0.5, gather.trace_count + 0.5), edges_of(1e3 * gather.times)
         now = 1e3 * self.times[frame]
         image[max(0, round(len(image) * (now - down[0]) / (down[1] - down[0]))) :] = 0
         line = Curve(np.array(across), np.array([now, now]), REGION)

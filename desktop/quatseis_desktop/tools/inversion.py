@@ -1,0 +1,20 @@
+"""The charts of a waveform inversion, which follow it as it runs."""
+
+from quatseis_desktop.state.session import Session
+from quatseis_desktop.tools import MethodDock
+from quatseis_desktop.viewers.charts import ChoiceViewer
+
+
+class InversionViewer(ChoiceViewer):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, ("inversion", "inversion-fit"))
+        # The dock is low, so the choice and the note share the row of tools.
+        self.tools.takeAt(1)
+        self.tools.insertWidget(0, self.check)
+        self.tools.insertWidget(1, self.note, stretch=1)
+
+    def suit(self, method: str) -> None:
+        """Both charts are of the one method."""
+
+
+DOCK = MethodDock("inversion", "Inversion", "Shift+I", InversionViewer, ("fwi",), wide=True)

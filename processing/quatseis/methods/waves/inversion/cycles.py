@@ -1,0 +1,31 @@
+"""How many cycles apart predicted and observed traces are. Beyond half of one, a fit misleads."""
+
+import numpy as np
+from scipy import fft
+
+from quatseis.data.arrays import Floats
+
+SKIPPED = 0.1
+"""Users are warned when this share of the traces is over half a cycle apart."""
+
+# Traces that correlate less than this at their best lag say nothing of cycles.
+_ALIKE = 0.5
+
+
+def cycles_apart(predicted: Floats, observed: Floats) -> Floats:
+    """Return each predicted trace's lag in dominant periods, or NaN if the two are unlike."""
+    length = 4 * observed.shape[-1]  # Interpolates the lags.
+    first, second = fft.rfft(predicted), fft.rfft(observed)
+    power = np.abs(first * second).sum(axis=(0, 1))
+    if not power.any():
+        return np.full(observed.shape[:-1], np.nan)
+    dominant = np.average(np.arange(len(power)), weights=power) / length
+    correlation = 4 * fft.irfft(first * second.conj(), length)
+    lags = (correlation.argmax(axis=-1) + length // 2) % length - length // 2
+    most = np.linalg.norm(predicted, axis=-1) * np.linalg.norm(observed, axis=-1)
+    return np.where(correlation.max(axis=-1) > _ALIKE * most, lags * dominant, np.nan)
+
+
+def share_skipped(cycles: Floats) -> float:
+    """Return the share of the clear traces that are over half a cycle apart."""
+    return float(np.sum(np.abs(cycles) > 0.5) / max(1, np.isfinite(cycles).sum()))
