@@ -6,6 +6,9 @@ from types import SimpleNamespace
 import numpy as np
 
 import quatseis
+from quatseis.data.gathers import HeldGathers
+from quatseis.framework.declaration import Inputs
+from quatseis.methods.waves.inversion.declaration import FWI
 from quatseis.methods.waves.propagation.clock import highest_frequency
 from quatseis.methods.waves.propagation.medium import Medium, Shot
 from quatseis.methods.waves.propagation.propagator import Propagator
@@ -71,6 +74,14 @@ def score_inclusions(case, model):
     errors = [np.linalg.norm(each - case.true, axis=(1, 2)) for each in (model, case.start)]
     crosstalk = max(abs(means[1, 0] / means[0, 0]), abs(means[0, 1] / means[1, 1]))
     return errors[0] / errors[1], np.diag(means) / 0.1, crosstalk
+
+
+def inputs_of(gather, told, **settings):
+    """Return what the engine would give the method."""
+    arrays = {name: told[name] for name in ("model", "wavelet")}
+    parameters = FWI.check({"cell": told["cell"], **settings})
+    others = {each.name: each.load(gather, parameters, arrays, print) for each in FWI.inputs}
+    return Inputs(gather, others, gathers=HeldGathers([gather])), parameters
 
 
 def invert(gather, **settings):

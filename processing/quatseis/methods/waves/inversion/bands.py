@@ -19,8 +19,8 @@ REACH = 1.3
 # Shares of the peak amplitude: where the first band is cut, and where the last is.
 _FIRST, _LAST = 0.5, 0.03
 _MOST_RATIO, _MOST_BANDS = 1.6, 8
-# Frequencies are balanced down to this share of the peak amplitude.
-_WATER_LEVEL = 0.1
+# Frequencies are balanced down to this share of the peak amplitude, or this times the noise power.
+_WATER_LEVEL, _OVER_NOISE = 0.1, 60
 _TIME_TAPER = 0.1
 
 
@@ -70,7 +70,7 @@ class Spectrum:
         passed = ramp((REACH - hertz / high_cut) / (2 * REACH - 2))
         if low_cut:
             passed = passed * ramp(2 * hertz / low_cut - 2)
-        return np.asarray(passed / np.sqrt(power + _WATER_LEVEL**2 + 10 * self.noise))
+        return np.asarray(passed / np.sqrt(power + _WATER_LEVEL**2 + _OVER_NOISE * self.noise))
 
 
 def high_cuts(

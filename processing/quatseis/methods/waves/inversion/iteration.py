@@ -109,7 +109,7 @@ class Inversion:
         state.done, state.left = state.done + 1, state.left - 1 if lower or plan.supershots else 0
         misfit = math.sqrt(2 * point.value / comparison.sensors)
         state.history = np.vstack([state.history, (misfit, state.band, state.simulations)])
-        if self._settings.smoothing and state.band and not (state.done % length and state.left):
+        if self._settings.smoothing and not (state.done % length and state.left):
             # Once a round, since the gradient has to be computed anew after it.
             share = 1 - (1 - self._settings.smoothing) ** (state.done % length or length)
             # A low band's edges are too blurred to be put in their places.
@@ -148,7 +148,7 @@ class Inversion:
 
     def _evaluate(self, comparison: Comparison, model: Floats) -> Point:
         value, gradient, count = 0.0, np.zeros(model.shape), len(self._records)
-        work = partial(misfit_and_gradient, _in_model(comparison, model))
+        work = partial(misfit_and_gradient, comparison.in_model(model))
         for misfit, slope in self._quiet.spread(work, self._records):
             value, gradient = value + misfit, gradient + slope
         self.state.simulations += 2 * count
@@ -162,7 +162,7 @@ class Inversion:
     def _gauss_newton_step(
         self, comparison: Comparison, problem: Problem, point: Point, damping: Damping
     ) -> Point | None:
-        here, movable = _in_model(comparison, point.model), problem.movable(point)
+        here, movable = comparison.in_model(point.model), problem.movable(point)
         curvature = damping.curvature(point.model)
         step = conjugate_gradients(
             lambda change: self._hessian_times(here, change[None])[0] + curvature * change,
@@ -184,7 +184,3 @@ class Inversion:
             self._draw(len(plan.bands), draw)
             total += self._hessian_times(comparison, changes)
         return np.asarray(total * state.model * plan.made.limits.free / draws)
-
-
-def _in_model(comparison: Comparison, model: Floats) -> Comparison:
-    return replace(comparison, propagator=comparison.propagator.with_velocities(model))

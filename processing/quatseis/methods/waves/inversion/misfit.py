@@ -5,7 +5,7 @@ With F the weights and the band's filter, p = F predicted and d = F observed, th
 apart from the geophones, whose two components keep their ratio.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import fft
@@ -37,6 +37,9 @@ class Comparison:
     def sensors(self) -> int:
         """How many kinds there are, of hydrophones and geophones."""
         return len({each == "pressure" for each in self.propagator.components})
+
+    def in_model(self, model: Floats) -> "Comparison":
+        return replace(self, propagator=self.propagator.with_velocities(model))
 
     def shot(self, record: Record) -> Shot:
         wavelets = record.amplitudes[:, None] * self.wavelet

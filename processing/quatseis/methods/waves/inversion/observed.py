@@ -98,7 +98,7 @@ class Observed:
         made = self._made
         stations = np.unique(made.receivers[made.rows(shots[0])])
         traces = np.zeros((len(made.components), len(stations), len(self.times)))
-        shared, sources = np.ones(traces.shape[:2], bool), []
+        shared, sources, fired = np.ones(traces.shape[:2], bool), [], []
         for index, sign in zip(shots.tolist(), signs, strict=True):
             shot, own = self.shot(index), made.receivers[made.rows(index)]
             at = np.searchsorted(stations, own).clip(max=len(stations) - 1)
@@ -106,11 +106,13 @@ class Observed:
             where, counts = (component, at[row]), np.zeros(shared.shape)
             np.add.at(counts, where, 1)  # A shot that was fired twice gives its mean.
             np.add.at(traces, where, shot.traces[component, row] * (sign / counts[where])[:, None])
-            shared &= counts > 0
+            if len(row):  # A misfire is left out, and costs the others nothing.
+                shared &= counts > 0
             sources.append(shot.sources[0])
+            fired.append(len(row) > 0)
         weights = shared[..., None] * self.taper
         return Record(
-            np.array(sources), signs * strengths, made.stations[stations], traces, weights
+            np.array(sources), signs * strengths * fired, made.stations[stations], traces, weights
         )
 
     def encoded(
@@ -144,10 +146,11 @@ def check_shared(made: SetUp, shots: Indices, count: int, usable: Mask, notify: 
     kept = total = 0
     for group in (shots[first::count] for first in range(count)):
         seen = np.zeros((len(usable), len(made.stations)), int)
-        for rows in map(made.rows, group):
+        fired = [rows for rows in map(made.rows, group) if usable[:, rows].any()]
+        for rows in fired:
             component, trace = np.nonzero(usable[:, rows])
             seen[component, made.receivers[rows][trace]] += 1
-        kept, total = kept + seen[seen == len(group)].sum(), total + seen.sum()
+        kept, total = kept + seen[seen == len(fired)].sum(), total + seen.sum()
     cause = (
         f"A supershot can use only the receivers that recorded all of its shots, which leaves "
         f"{kept / total:.0%} of the traces."

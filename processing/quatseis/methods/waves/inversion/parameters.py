@@ -17,7 +17,10 @@ _ROUNDS: dict[Optimizer, int] = {"lbfgs": 5, "nlcg": 3, "steepest": 1, "gauss-ne
 
 
 def _span(help: str, unit: str, limits: tuple[float, float], none_means: str) -> Any:
-    return parameter(None, help, unit=unit, limits=limits, none_means=none_means, advanced=True)
+    expects = f"two numbers in {unit}, the least and then the greatest"
+    return parameter(
+        None, help, unit=unit, limits=limits, none_means=none_means, expects=expects, advanced=True
+    )
 
 
 class InversionParameters(ModelParameters, IterativeParameters):
@@ -46,8 +49,8 @@ class InversionParameters(ModelParameters, IterativeParameters):
     )
     smoothing: float = parameter(
         0.0,
-        "The share of edge-preserving smoothing for each iteration after the first band. 0.05 "
-        "suits a blocky earth, and much more does harm.",
+        "The share of edge-preserving smoothing for each iteration of the highest band. 0.05 "
+        "suits a blocky earth.",
         limits=(0, 1),
         usual=(0, 0.2),
     )

@@ -1,0 +1,26 @@
+"""The example that goes from a model to shots, to an inverted model and to a depth image."""
+
+from pathlib import Path
+
+from quatseis.project.data_sets import FileSet
+from quatseis.project.model import Flow, Project
+from quatseis.project.recipe import Step
+
+_WAVELET = "ricker:10"
+
+
+def with_inversion_flows(project: Project, folder: Path) -> Project:
+    """Give a project on the true model a flow for each stage. Each result is a data set too."""
+    shoot = Step.started(
+        "model-shots", {"wavelet": _WAVELET, "shots": 20, "duration": 2, "interval": 0.004}
+    )
+    invert = Step.of("fwi", {"model": "set:start", "wavelet": _WAVELET, "supershots": 2})
+    model, project = project.data_set.name, project.with_added(FileSet.of([folder / "start.sgy"]))
+    for parent, step, name in ((model, shoot, "shots"), ("shots", invert, "inverted")):
+        project = project.viewing(parent).with_steps([step])
+        project = project.with_result_kept(name, project.recipe)
+    flows = (
+        Flow(name="1 Model shots", data_set=model, steps=(shoot,)),
+        Flow(name="2 Invert", data_set="shots", steps=(invert,)),
+    )
+    return project.but(flows=flows, active_flow=0)

@@ -1,0 +1,34 @@
+"""A marine model with a fast lens over faulted layers, and a start that knows of neither."""
+
+import numpy as np
+from scipy import ndimage
+
+from quatseis.data.arrays import Floats
+from quatseis.data.velocity_model import INTERVAL_VELOCITY
+from quatseis.formats.contents import Contents
+from quatseis.formats.segy.create import segy_bytes
+
+CELL, WATER_DEPTH, WATER = 15.0, 120.0, 1500.0
+_TOPS = 230, 350, 600, 720, 840, 950
+_LAYERS = 1700, 1950, 2100, 2450, 2300, 2750, 3050
+
+
+def lens_model() -> tuple[Floats, Floats]:
+    """Return the true Vp and the starting one, as (x, z)."""
+    x, z = CELL * np.indices((200, 72))
+    level = z + 25 * np.sin(2 * np.pi * x / 2600) - 60 * (x > 700 + 0.5 * (z - 500))
+    true = np.array(_LAYERS, float)[np.searchsorted(_TOPS, level)]
+    start = np.tile(1 / ndimage.gaussian_filter1d(np.mean(1 / true, axis=0), 8), (len(true), 1))
+    true[np.hypot((x - 1850) / 400, (z - 470) / 90) < 1] = 3100
+    true[z < WATER_DEPTH] = start[z < WATER_DEPTH] = WATER
+    return true, start
+
+
+def lens_files() -> dict[str, bytes]:
+    stated = Contents("depth", CELL, quantity=INTERVAL_VELOCITY, components=("VP",)).lines()
+    files = {}
+    for name, values in zip(("model", "start"), lens_model(), strict=True):
+        words = {"cdp": 1 + np.arange(len(values)), "cdpx": CELL * np.arange(len(values))}
+        about = [f"Quatseis demo: the {name} of a waveform inversion.", *stated]
+        files[f"{name}.sgy"] = segy_bytes(values.astype(np.float32), CELL / 1000, words, about)
+    return files
