@@ -8,6 +8,7 @@ from typing import Any
 from quatseis.data.region import Region
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.outputs import Outputs
+from quatseis.project.inversion_example import with_inversion_flows
 from quatseis.project.model import Project
 from quatseis.project.recipe import Step
 from quatseis.project.storage import PROJECT_SUFFIX, encode_project, save_project
@@ -19,6 +20,7 @@ from quatseis.synthetic.cube import cube_files
 from quatseis.synthetic.demo import demo_files
 from quatseis.synthetic.irregular import irregular_files
 from quatseis.synthetic.land_line.files import land_line_files
+from quatseis.synthetic.lens import lens_files
 from quatseis.synthetic.multiples import marine_files
 from quatseis.synthetic.spinning_vsp import spinning_vsp_files
 from quatseis.synthetic.stacks import striped_files
@@ -55,7 +57,7 @@ def write_demo_project(paths: list[Path]) -> Path:
 
 @dataclass(frozen=True)
 class Example:
-    """Data for one job, and the project that opens it."""
+    """Data for one job, and the project that opens it. `extended` adds data sets and flows."""
 
     title: str
     files: Callable[[], dict[str, bytes]]
@@ -65,6 +67,7 @@ class Example:
     opened: str = "*.sgy"
     regions: tuple[Region, ...] = ()
     well: Callable[[], dict[str, bytes]] = dict
+    extended: Callable[[Project, Path], Project] = lambda project, _: project
 
 
 def _region(name: str, first: int, last: int, start: float, end: float) -> Region:
@@ -131,6 +134,13 @@ EXAMPLES = {
         opened="pp.sgy",
         well=converted_well_files,
     ),
+    "inversion": Example(
+        "From a model to shots, an inverted model and an image",
+        lens_files,
+        lambda _: [],
+        opened="model.sgy",
+        extended=with_inversion_flows,
+    ),
     "striped": Example(
         "A migrated cube with noise and footprint",
         striped_files,
@@ -168,7 +178,7 @@ def write_example_data(name: str, directory: Path, overwrite: bool) -> Project:
         files = {kind: str(folder / name) for kind, name in WELL_FILES.items()}
         settings = Well(log="GR").but(**files)
         project = with_loaded_well(project, settings.but(name=review_well(settings).name))
-    return project.with_steps(example.steps(folder))
+    return example.extended(project.with_steps(example.steps(folder)), folder)
 
 
 def write_example(name: str, directory: Path, overwrite: bool) -> Path:
