@@ -3,19 +3,27 @@
 Name parts to run only those: python tests/benchmarks/inversion.py targets:7 smoothing
 """
 
+import os
+import subprocess
 import sys
+import tempfile
+import time
 from functools import cache
+from pathlib import Path
 from unittest import mock
 
 import numpy as np
 
+import quatseis
 from inversion_case import fwi_case, score_fwi
 from inversion_surveys import inclusions, inputs_of, invert, of_fwi_case, score_inclusions
+from loopback import loopback_cluster
 from measure import report, timed
 from quatseis.engine.pool import RunContext
 from quatseis.methods.waves.inversion import iteration
 from quatseis.methods.waves.inversion.declaration import FWI
 from quatseis.methods.waves.inversion.edge_smoothing import smoothed_within_edges
+from quatseis.project.examples import write_example_data
 
 SEED = 7
 case_of = cache(lambda seed, snr_db: fwi_case(seed, snr_db=snr_db))
@@ -114,8 +122,56 @@ def probes():
         print(f"     {count} draws: {np.linalg.norm(found - true) / np.linalg.norm(true):.2f}")
 
 
+def job():
+    """The command on one core, killed and resumed, and on a cluster."""
+    with tempfile.TemporaryDirectory() as home:
+        folder, digests = Path(home), set()
+        model = write_example_data("inversion", folder, False).paths[0]
+        told = {"wavelet": "ricker:10", "shots": 6, "duration": 1, "interval": 0.004}
+        (shots,) = quatseis.run("model-shots", quatseis.open(model), folder / "shots", **told)
+        settings = (
+            f"model={model.with_name('start.sgy')}",
+            "supershots=2",
+            "bands=5,9",
+            "iterations=7",
+        )
+
+        def started(name, *flags):
+            command = [sys.executable, "-m", "quatseis", "run", "fwi", shots, "-o", folder / name]
+            command += [*flags, *(f"--set={each}" for each in settings)]
+            variables = os.environ | {"QUATSEIS_CACHE": str(folder / f"{name} cache")}
+            return subprocess.Popen(command, env=variables, stdout=subprocess.PIPE, text=True)
+
+        def finish(name, *flags):
+            said = started(name, *flags).communicate()[0]
+            digests.add(quatseis.read(folder / name / shots.name).samples.tobytes())
+            return said
+
+        finish("one", "--jobs=1")
+        with started("killed") as doomed:
+            while not list(folder.glob("killed cache/*/state.npz")) and doomed.poll() is None:
+                time.sleep(0.1)
+            doomed.kill()
+        print("    ", finish("killed").splitlines()[0])
+        with loopback_cluster(folder) as (address, _):
+            finish("cluster", "--scheduler", address)
+    report(
+        "distinct models of one core, a resumed run and a cluster",
+        len(digests),
+        1,
+        len(digests) == 1,
+    )
+
+
 if __name__ == "__main__":
     np.set_printoptions(precision=2)
-    for part in sys.argv[1:] or ("targets", "smoothing", "gauss_newton", "encoding", "probes"):
+    for part in sys.argv[1:] or (
+        "targets",
+        "smoothing",
+        "gauss_newton",
+        "encoding",
+        "probes",
+        "job",
+    ):
         name, *seed = part.split(":")
         globals()[name](*map(int, seed))

@@ -5,6 +5,7 @@ from pathlib import Path
 from quatseis.project.data_sets import FileSet
 from quatseis.project.model import Flow, Project
 from quatseis.project.recipe import Step
+from quatseis.synthetic.lens import WATER_DEPTH
 
 _WAVELET = "ricker:10"
 
@@ -14,7 +15,8 @@ def with_inversion_flows(project: Project, folder: Path) -> Project:
     shoot = Step.started(
         "model-shots", {"wavelet": _WAVELET, "shots": 20, "duration": 2, "interval": 0.004}
     )
-    invert = Step.of("fwi", {"model": "set:start", "wavelet": _WAVELET, "supershots": 2})
+    told = {"model": "set:start", "wavelet": _WAVELET, "water_depth": WATER_DEPTH}
+    invert = Step.of("fwi", told | {"supershots": 2, "smoothing": 0.05})
     model, project = project.data_set.name, project.with_added(FileSet.of([folder / "start.sgy"]))
     for parent, step, name in ((model, shoot, "shots"), ("shots", invert, "inverted")):
         project = project.viewing(parent).with_steps([step])

@@ -58,8 +58,8 @@ _CHARTS: dict[Viewer, tuple[str, Builder]] = {
     "stations": ("Statics and gains by station", by_station),
     "autocorrelation": ("Autocorrelation", autocorrelation_panel),
     "wavefield": ("Wavefield", wavefield),
-    "inversion": ("Update, misfit and a shot", inversion.progress),
-    "inversion-fit": ("Residual, lags and wavelet", inversion.fit),
+    "inversion": ("Inversion", inversion.progress),
+    "inversion-fit": ("Fit of a shot", inversion.fit),
     "well-tie": ("Well tie", wells.tie),
 }
 TITLES: dict[Viewer, str] = {

@@ -1,6 +1,7 @@
 """How a waveform inversion is going: its update, its misfit, and one shot against the data."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -47,6 +48,7 @@ class _Charts:
             edges_of(self.extras["x"]),
             edges_of(self.extras["z"]),
             downward=True,
+            width=2,
             levels=self.extras["update"][self._velocity].T,
         )
 
@@ -61,9 +63,7 @@ class _Charts:
             colour = SERIES[index % len(SERIES)]
             curves.append(Curve(turns[own], percent[own], colour, dots=len(own) == 1))
         across, top = (0, max(len(turns), 5) + 1), 1.2 * percent.max(initial=1e-3)
-        return Chart(
-            "Misfit in each band", "Iteration", "% of the data", across, (0, top), tuple(curves)
-        )
+        return Chart("Misfit", "Iteration", "% of the data", across, (0, top), tuple(curves))
 
     def shot(self, title: str, traces: Numbers, is_marked: bool = False) -> Chart:
         spans = [(-0.5, count - 0.5) for count in traces.shape]
@@ -78,9 +78,10 @@ class _Charts:
         )
 
     def interleaved(self) -> Chart:
+        """Strips of observed and predicted traces in turn."""
         strips = np.arange(len(self._traces)) * _STRIPS // len(self._traces)
         traces = np.where(strips[:, None] % 2, self.predicted, self.observed)
-        return self.shot("Observed and predicted in turn", traces, is_marked=True)
+        return self.shot("Interleaved", traces, is_marked=True)
 
     def lags(self) -> Chart:
         across, reach = (
@@ -91,7 +92,7 @@ class _Charts:
             Curve(np.array(across), np.full(2, at), TRACE_MARKS["killed"]) for at in (-0.5, 0.5)
         ]
         curves = (*limits, Curve(self._traces, self._cycles, ROLES["after"], dots=True))
-        return Chart("Lag of the predicted", "Trace", "Cycles", across, (-reach, reach), curves)
+        return Chart("Lag", "Trace", "Cycles", across, (-reach, reach), curves)
 
     def wavelet(self) -> Chart:
         samples, times = self.extras["wavelet"], 1e3 * self.extras["wavelet_times"]
@@ -118,7 +119,7 @@ def _sheet(scene: Scene, row: Callable[[_Charts], tuple[Chart, ...]]) -> Sheet:
             "from lower bands, shorter offsets or a better model."
         )
     else:
-        note += f"Over half a cycle apart: {share:.0%} of the middle shot's traces."
+        note += f"Cycles skipped on {share:.0%} of the middle shot."
     shown, reach = row(charts), charts.reach
     has_update = any(chart.levels is not None for chart in shown)
     return Sheet(
@@ -136,7 +137,7 @@ def progress(scene: Scene, _: Box, __: RunContext) -> Sheet:
             of.update(),
             of.misfit(),
             of.shot("Observed", of.observed),
-            of.shot("Predicted", of.predicted, is_marked=True),
+            replace(of.shot("Predicted", of.predicted, is_marked=True), y_label=""),
         ),
     )
 
@@ -146,7 +147,7 @@ def fit(scene: Scene, _: Box, __: RunContext) -> Sheet:
         scene,
         lambda of: (
             of.interleaved(),
-            of.shot("Residual", of.predicted - of.observed),
+            replace(of.shot("Residual", of.predicted - of.observed), y_label=""),
             of.lags(),
             of.wavelet(),
         ),

@@ -30,11 +30,11 @@ class InversionParameters(ModelParameters, IterativeParameters):
     )
     water_depth: float | None = parameter(
         None,
-        "Nodes above this depth keep their velocities.",
+        "Nodes above this depth keep their velocities. auto keeps the model's own water.",
         unit="m",
         limits=(0, 1e5),
         usual=(0, 2000),
-        none_means="the model's water",
+        none_means="auto",
     )
     free_surface: bool = parameter(
         False, "Let the top reflect, for data that have their ghosts and multiples."
@@ -56,18 +56,18 @@ class InversionParameters(ModelParameters, IterativeParameters):
     )
     bands: tuple[float, ...] | None = parameter(
         None,
-        "The high cut of each band in turn.",
+        "The high cut of each band in turn. auto takes them from the data's spectrum.",
         unit="Hz",
         limits=(1e-2, 1e6),
         usual=(2, 40),
-        none_means="from the data",
+        none_means="auto",
     )
     iterations: int | None = parameter(
         None,
-        "Iterations in each band.",
+        "Iterations in each band. auto is 10, or 15 with supershots; Gauss-Newton takes 2 or 4.",
         limits=(0, 2000),
         usual=(1, 50),
-        none_means="what suits the optimizer",
+        none_means="auto",
     )
     optimizer: Optimizer = parameter(
         "lbfgs", "L-BFGS, nonlinear conjugate gradients, steepest descent or Gauss-Newton."
