@@ -40,10 +40,12 @@ def test_shots_by_components_open_and_export_as_a_file_for_each_component(tmp_pa
 
 def test_a_few_files_are_shots_only_where_their_sources_differ(tmp_path):
     moved = [write(tmp_path / f"a{n}.sgy", SHOTS[n, 0], fldr=n + 1, sx=9 * n) for n in range(3)]
-    assert len(quatseis.open(moved)) == 3
+    assert len(quatseis.open(moved, files_are="auto")) == 3
+    as_released = quatseis.open(moved)
+    assert len(as_released.components) == 3 and "files_are=shots" in as_released.doubts[0]
     assert len(quatseis.open(moved, files_are="components", pair_key="none").components) == 3
     unplaced = [write(tmp_path / f"b{n}.sgy", SHOTS[n, 0], fldr=n + 1) for n in range(3)]
-    survey = quatseis.open(unplaced)
+    survey = quatseis.open(unplaced, files_are="auto")
     assert len(survey.components) == 3 and "files_are=shots" in survey.doubts[0]
     assert len(quatseis.open(unplaced, files_are="shots")) == 3
     whole = [

@@ -23,7 +23,13 @@ from quatseis.project.model import Project
 from quatseis.project.recipe import Recipe, Source
 from quatseis.project.storage import PROJECT_SUFFIX
 from quatseis.project.view import MOST_LAYERS, Layer
-from quatseis_desktop.commands.files import MODEL_FILTER, SEISMIC_PATTERNS, Files, locate
+from quatseis_desktop.commands.files import (
+    MODEL_FILTER,
+    SEISMIC_PATTERNS,
+    Files,
+    locate,
+    starting_options,
+)
 from quatseis_desktop.jobs.lane import Job
 from quatseis_desktop.panels.flow import use_recipe
 from quatseis_desktop.state.session import Session
@@ -75,7 +81,7 @@ class DataSets(QObject):
         def relation(_: RunContext) -> str:
             """Return "components", "shots" or nothing, for what the files could be together."""
             try:
-                survey = Survey(paths, ReadOptions.checked({}))
+                survey = Survey(paths, starting_options(paths))
             except QuatseisError:
                 return ""
             if len(survey.files) < len(survey.stamps):
@@ -84,7 +90,7 @@ class DataSets(QObject):
 
         def add_each(lists: Sequence[Sequence[Path]]) -> None:
             try:
-                self.add([FileSet.of(each) for each in lists])
+                self.add([FileSet.of(each, starting_options(each)) for each in lists])
             except QuatseisError as error:  # A folder may hold no shots.
                 self._refuse(str(error))
 

@@ -6,11 +6,13 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
+from quatseis.data.limits import MAX_COMPONENTS
 from quatseis.engine.pool import RunContext
 from quatseis.errors import QuatseisError
 from quatseis.figures.composing import data_name, shows_whole_cube
-from quatseis.formats.components import in_usual_order
+from quatseis.formats.components import are_named_as_components, in_usual_order
 from quatseis.formats.division import TAKEN_BY_LINES
+from quatseis.formats.options import ReadOptions
 from quatseis.formats.survey import Survey
 from quatseis.project.data_sets import FileSet
 from quatseis.project.examples import TRUTH_FOLDER, write_demo_data, write_example_data
@@ -45,6 +47,12 @@ def locate(window: QWidget, paths: Sequence[Path], start: str) -> dict[Path, Pat
         return {}
     moves = {each: Path(found).with_name(each.name) for each in paths}
     return {old: new for old, new in moves.items() if new.exists()} | {paths[0]: Path(found)}
+
+
+def starting_options(paths: Sequence[Path]) -> ReadOptions:
+    """Return how new files are read. A script takes a few as components, unless it says so."""
+    is_open = 1 < len(paths) <= MAX_COMPONENTS and not are_named_as_components(paths)
+    return ReadOptions.checked({"files_are": "auto"} if is_open else {})
 
 
 def _abridged(notices: Sequence[str]) -> list[str]:
@@ -96,7 +104,7 @@ class Files(QObject):
 
     def _open_data(self, paths: Sequence[Path], then: Callable[[Project, None], None]) -> None:
         try:
-            project = Project.of(paths).with_in_3d(True)
+            project = Project.of(paths, starting_options(paths)).with_in_3d(True)
         except QuatseisError as error:  # A folder may hold no shots.
             self._refuse(str(error))
         else:

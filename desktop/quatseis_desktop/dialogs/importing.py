@@ -69,7 +69,7 @@ _FIELDS: dict[str, list[str]] = {
     "axis_order": ["xz", "zx"],
     "velocity_kind": ["interval", "rms"],
     "velocity_unit": ["m/s", "km/s", "ft/s"],
-    "files_are": ["components", "shots"],
+    "files_are": ["components", "shots", "auto"],
     "record_numbers": ["stated", "order"],
     "delay": ["after", "before"],
     "locations": ["stated", "ignore"],
@@ -130,6 +130,7 @@ class ImportDialog(QDialog):
         self.fields = {name: self._field(name) for name in _FIELDS}
         self._form = form = QFormLayout()
         form.setVerticalSpacing(4)
+        rows = holding(column(form, STRETCH))  # With no parent, each row would show as a window.
         for name, field in self.fields.items():
             form.addRow(_VERTICAL.get(name, [OPTION_LABELS[name]])[0], field)
         self._show_rows(is_seg2=False)
@@ -161,7 +162,7 @@ class ImportDialog(QDialog):
         self.summary, self.notices = label(tone="heading", wrap=True), label(wrap=True)
         self.open_button = button("Open", self._choose, primary=True)
         fields = configured(QScrollArea(), widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
-        fields.setWidget(rows := holding(column(form, STRETCH)))
+        fields.setWidget(rows)
         fields.setFixedWidth(rows.sizeHint().width() + _SCROLL_ROOM)
         body = row(fields, pictures)
         body.setStretch(1, 1)

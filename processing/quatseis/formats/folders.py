@@ -60,7 +60,8 @@ def with_folders_listed(
     if not any(is_folder):
         return list(paths), options
     found = [_shots_in(p) if listed else [p] for p, listed in zip(paths, is_folder, strict=True)]
-    as_shots = options.model_copy(update={"files_are": options.files_are or "shots"})
+    files_are = "components" if options.files_are == "components" else "shots"
+    as_shots = options.model_copy(update={"files_are": files_are})
     return [path for each in found for path in each], as_shots
 
 

@@ -52,8 +52,9 @@ class Options(BaseModel):
 class ReadOptions(Options):
     """None leaves a choice to detection."""
 
-    files_are: Literal["components", "shots"] | None = _option(
-        "What several files are: the components of one data set, or its shots."
+    files_are: Literal["components", "shots", "auto"] | None = _option(
+        "What several files are: the components of one data set, or its shots. auto goes by their "
+        "sources and record numbers."
     )
     container: Container | None = _option("segy, or su for a file with no file headers.")
     endian: Endian | None = _option("Byte order: big or little.")

@@ -41,7 +41,8 @@ def open_files(
     if not is_seg2 and (unused := [name for name in _SEG2_OPTIONS if getattr(options, name)]):
         notices.tell(f"{unused[0]}={getattr(options, unused[0])} applies only to SEG-2.")
     is_few = len(paths) <= MAX_COMPONENTS and not is_seg2
-    if options.files_are == "components" or len(paths) == 1 or (is_few and not options.files_are):
+    is_open = is_few and options.files_are in (None, "auto")
+    if options.files_are == "components" or len(paths) == 1 or is_open:
         if len(paths) > MAX_COMPONENTS:
             raise DataError(
                 f"{len(paths):,} files cannot be components, of which a data set has 1 to "
@@ -49,7 +50,13 @@ def open_files(
             )
         own = Notices()
         files = tuple(open_alone(path, options, own) for path in paths)
-        if options.files_are or not _are_shots(files, options):
+        are_shots = is_open and _are_shots(files, options)
+        if not are_shots or (not options.files_are and _could_be_components(files)):
+            if are_shots:
+                notices.doubt(
+                    "The files were taken as components, but each seems to hold a shot of its own. "
+                    "If so, set files_are=shots."
+                )
             notices.extend(own)
             return files
     return _open_shots(paths, is_seg2, options, notices)
@@ -90,11 +97,15 @@ def _are_shots(files: Sequence[TraceFile], options: ReadOptions) -> bool:
     if len({tuple(each[1:, 0]) for each in words}) > 1:
         return True
     spreads = {frozenset(file.headers.values("offset").tolist()) for file in files}
-    samplings = {(file.frame.samples, file.dt) for file in files}
+    are_unlike = len(spreads) == len(files) or not _could_be_components(files)
+    return len({each[0, 0] for each in words}) == len(files) and are_unlike
+
+
+def _could_be_components(files: Sequence[TraceFile]) -> bool:
+    """Whether they are sampled alike, and do not each hold the same several components."""
     sensors = [CODE_NAMES.keys() & set(file.headers.values("trid").tolist()) for file in files]
-    are_unlike = len(spreads) == len(files) or len(samplings) > 1
-    share_components = len(set.intersection(*sensors)) > 1
-    return len({each[0, 0] for each in words}) == len(files) and (are_unlike or share_components)
+    samplings = {(file.frame.samples, file.dt) for file in files}
+    return len(samplings) == 1 and len(set.intersection(*sensors)) < 2
 
 
 def _open_shots(
@@ -125,7 +136,7 @@ def _open_shots(
     _tell_of_unlike_shots(files[0], notices)
     count = sum(map(len, groups.values()))
     each = f", with the components {', '.join(groups).upper()} apart" if len(groups) > 1 else ""
-    is_open = count <= MAX_COMPONENTS and not each and not options.files_are
+    is_open = count <= MAX_COMPONENTS and not each and options.files_are != "shots"
     notices.tell(
         f"{counted(count, 'SEG-2 file' if is_seg2 else 'file')} taken as shots of one survey{each}."
         + (" Set files_are=components if they are its components." if is_open else "")
