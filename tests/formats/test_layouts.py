@@ -101,6 +101,12 @@ def test_auxiliary_traces_are_set_aside_before_counting(tmp_path):
     )
 
 
+def test_an_export_says_when_it_lacks_the_auxiliary_traces(tmp_path):
+    survey = quatseis.open(build(tmp_path / "a.sgy", DATA[0], trid=[4, 6] + [1] * 22))
+    with pytest.warns(quatseis.QuatseisWarning, match="lacks the input's 2 auxiliary"):
+        quatseis.run("stack", survey, tmp_path / "out")
+
+
 def test_four_components_come_as_pressure_x_y_z(tmp_path):
     gather = quatseis.read(build(tmp_path / "a.sgy", DATA[0], trid=[11, 12, 13, 14] * 6))
     assert gather.components == ("P", "X", "Y", "Z")

@@ -82,7 +82,8 @@ def split(file: TraceFile, chosen: Mask | None, options: ReadOptions, notices: N
         aside[:] = False
     elif aside.any():
         notices.tell(
-            f"{counted(int(aside.sum()), 'auxiliary trace')} set aside; export passes them on."
+            f"{counted(int(aside.sum()), 'auxiliary trace')} set aside; export passes them on, "
+            "unless a step changes the traces or their times."
         )
     traces = mapped(np.flatnonzero(~aside if chosen is None else ~aside & chosen))
     if not len(traces):

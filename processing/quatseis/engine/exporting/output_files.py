@@ -30,6 +30,7 @@ from quatseis.engine.pool import RunContext
 from quatseis.errors import UnevenResultError
 from quatseis.formats.contents import RECIPE_SUFFIX, Contents
 from quatseis.formats.new_traces import revived_headers
+from quatseis.formats.notices import counted
 from quatseis.formats.options import WriteOptions
 from quatseis.formats.outputs import Outputs
 from quatseis.formats.pairing import MISSING
@@ -226,6 +227,12 @@ class OutputFiles:
         self._tables.restore(plain["tables"])
 
     def finish(self, pass_through: bool) -> None:
+        aside = sum(len(self._survey.set_aside(file)) for file in self._survey.files)
+        if aside and self._writers and not any(len(w.written) for w in self._writers.values()):
+            self._context.notify(
+                f"The export lacks the input's {counted(aside, 'auxiliary or duplicate trace')}, "
+                "since its traces or times are new."
+            )
         for (_, kind), writer in self._writers.items():
             if pass_through and len(writer.written):
                 pass_on(self._survey, kind, writer, self._crop, self._context)
