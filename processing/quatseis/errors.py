@@ -10,16 +10,19 @@ class Remedy:
     """A change that mends a problem, with a `title` short enough for a button.
 
     It puts the steps of `insert`, as (method, parameters), before the step that had the problem,
-    and sets `change` on that step. Or else it reads the data with other `options`.
+    and sets `change` on that step. Or else it reads the data with other `options`, or
+    `keeps_earlier` steps' result as a data set, and moves that step and the later ones to it.
     """
 
     title: str
     insert: tuple[tuple[str, Mapping[str, Any]], ...] = ()
     change: Mapping[str, Any] = field(default_factory=dict)
     options: Mapping[str, Any] = field(default_factory=dict)
+    keeps_earlier: bool = False
 
 
 PICK_FIRST = Remedy("Pick the first breaks", insert=(("first-breaks", {}),))
+KEEP_THE_STACK = Remedy("Keep the stack, and go on from it", keeps_earlier=True)
 
 
 class QuatseisError(Exception):

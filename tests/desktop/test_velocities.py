@@ -133,3 +133,18 @@ def test_a_converted_wave_gets_its_velocity_and_vp_vs_from_the_map(start, tmp_pa
     assert tool.graphics.tracks["vp_vs"].value_at(QPointF(1581, 2.5)) > 0.8
     assert user.steps[0].parameters["velocity"] == "picks:PS"
     assert user.steps[0].parameters["vp_vs"] == "picked"
+
+
+def test_a_step_that_needs_the_section_is_moved_to_the_kept_stack(start, tmp_path):
+    user = start()
+    user.open(line_file(tmp_path / "line.sgy", lambda x: [np.hypot(0.4, x / 1800)]))
+    user.window.data_sets.sort("line", "midpoint")
+    user.settle()
+    user.add_step("nmo", velocity="1800")
+    user.add_step("stack")
+    user.add_step("fxdecon")
+    user.click_button(user.window.flow.form.remedies, "Keep the stack, and go on from it")
+    user.until(lambda: user.scene and user.scene.gather.trace_count == 9)
+    kept = user.window.document.project.data_set
+    assert [step.method for step in (*kept.steps, *user.steps)] == ["nmo", "stack", "fxdecon"]
+    assert not user.window.session.problem

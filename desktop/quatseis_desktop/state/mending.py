@@ -4,10 +4,20 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 from quatseis.errors import Remedy
+from quatseis.project.data_sets import name_for_result
+from quatseis.project.model import Project
 from quatseis.project.recipe import Step
 from quatseis_desktop.state.document import Document
 
 Actions = dict[str, Callable[[], object]]
+
+
+def with_earlier_kept(project: Project, at: int) -> Project:
+    """Return the project with the result of the steps above a place in view, under the rest."""
+    later, project = project.steps[at:], project.with_steps(project.steps[:at])
+    name = name_for_result(project.recipe, project.data_sets)
+    project = project.with_result_kept(name, project.recipe)
+    return project.viewing(project.names[-1]).with_steps(later)
 
 
 def mend(document: Document, remedy: Remedy, index: int | None = None) -> None:
@@ -18,6 +28,8 @@ def mend(document: Document, remedy: Remedy, index: int | None = None) -> None:
         for name, value in remedy.options.items():
             options = options.resorted(name, value)
         document.switch(remedy.title, project.with_options(options))
+    elif index is not None and remedy.keeps_earlier:
+        document.switch(remedy.title, with_earlier_kept(project, index))
     elif index is not None:
         steps, added = list(project.steps), [Step.started(*each) for each in remedy.insert]
         steps[index : index + 1] = [*added, steps[index].set(remedy.change)]

@@ -20,10 +20,17 @@ from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.run_step import Call, Outcome, run_step
 from quatseis.engine.survey_gathers import SurveyGathers, gathers_of
 from quatseis.engine.tiles import from_tiles, in_whole_tiles, works_in_tiles
-from quatseis.errors import PICK_FIRST, QuatseisError, TooFewTracesError
-from quatseis.framework.declaration import within_trace
+from quatseis.errors import KEEP_THE_STACK, PICK_FIRST, QuatseisError, TooFewTracesError
+from quatseis.framework.declaration import Method, within_trace
 from quatseis.framework.further_inputs import PreviousInput
-from quatseis.framework.kinds import Correction, Resampling, SurveyMethod, Synthesis, Transform
+from quatseis.framework.kinds import (
+    Correction,
+    Regridding,
+    Resampling,
+    SurveyMethod,
+    Synthesis,
+    Transform,
+)
 from quatseis.framework.survey_fit import survey_fit_of
 from quatseis.framework.wrappers import PickParameters
 from quatseis.project.recipe import Recipe, Step, flatten
@@ -145,6 +152,10 @@ def run_calls(
                 outcome = run_job(gathers, [*(c for _, c in calls[:index]), call], part, watcher)
         except QuatseisError as error:
             error.step = index
+            if _follows_a_stack(current, calls[:index]) and (
+                isinstance(error, TooFewTracesError) or method.objection(current)
+            ):
+                raise _needs_the_section(method.name, error) from error
             if current.picks is not None:  # Picking again would not mend those.
                 error.remedies = [each for each in error.remedies if each != PICK_FIRST]
             # A record that was not separated cannot go among shots; a sparse line can.
@@ -185,6 +196,25 @@ def run_calls(
         outcomes.append(outcome)
         current = outcome.gather
     return FlowResult(gather, outcomes, (None if is_whole else focuses[-1]) or current.whole)
+
+
+def _follows_a_stack(gather: Gather, earlier: Sequence[tuple[Hashable, Call]]) -> bool:
+    return gather.trace_count == 1 and any(reduces(call.method) for _, call in earlier)
+
+
+def reduces(method: Method[Any]) -> bool:
+    """Whether a method's traces are new ones, with no input to compare, as a stack's are."""
+    return isinstance(method, Transform) and not isinstance(method, Regridding)
+
+
+def _needs_the_section(name: str, cause: QuatseisError) -> QuatseisError:
+    error = type(cause)(
+        f"{name} needs a whole section, and the steps before it give one trace at a time. Keep "
+        "their result as a data set or a file, and run it on that.",
+        remedies=[KEEP_THE_STACK],
+    )
+    error.step = cause.step
+    return error
 
 
 def _focuses(calls: Sequence[Call], whole: Box, focus: Box | None) -> list[Box | None]:

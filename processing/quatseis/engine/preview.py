@@ -10,7 +10,7 @@ from quatseis.data.horizon import Horizon
 from quatseis.engine.attributes import ends_in_attributes, preview_attributes
 from quatseis.engine.data_sets import files_of
 from quatseis.engine.flattening import flattened_result
-from quatseis.engine.flow import FlowResult, Watch, preview_flow, run_flow
+from quatseis.engine.flow import FlowResult, Watch, preview_flow, reduces, run_flow
 from quatseis.engine.pairing import Paired, UnlikeError, pair
 from quatseis.engine.pool import RunContext
 from quatseis.engine.sections import gathers_around, side_by_side, with_inputs_of
@@ -20,7 +20,6 @@ from quatseis.errors import DataError, TooFewTracesError
 from quatseis.formats.survey import Survey
 from quatseis.formats.trace_index import TraceIndex
 from quatseis.framework.declaration import within_trace
-from quatseis.framework.kinds import Regridding, Transform
 from quatseis.project.horizons import flat_horizon
 from quatseis.project.model import Project
 from quatseis.project.recipe import Recipe, Source
@@ -190,8 +189,7 @@ def run_panel(
 
 
 def _reduces(recipe: Recipe) -> bool:
-    methods = (step.declaration for step in recipe.active)
-    is_new = any(isinstance(m, Transform) and not isinstance(m, Regridding) for m in methods)
+    is_new = any(reduces(step.declaration) for step in recipe.active)
     return is_new and not recipe.takes_whole_survey
 
 

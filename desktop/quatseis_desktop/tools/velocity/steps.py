@@ -11,10 +11,10 @@ from quatseis.framework.further_inputs import PICKS_PREFIX
 from quatseis.framework.kinds import Rescaling
 from quatseis.framework.velocity_input import PICKED, VelocityInput
 from quatseis.methods.velocity.parameters import ScanParameters
-from quatseis.project.data_sets import name_for_result
 from quatseis.project.model import Project
 from quatseis.project.recipe import Recipe, Step
 from quatseis.project.velocity_picks import picks_named, with_new_picks
+from quatseis_desktop.state.mending import with_earlier_kept
 from quatseis_desktop.state.session import Session
 
 if TYPE_CHECKING:
@@ -181,10 +181,8 @@ def sort_to_midpoints(session: Session, data_sets: "DataSets") -> None:
     if not earlier.active:
         data_sets.sort_as(project.options.resorted("gather_key", midpoint.gather_key))
         return
-    later = project.steps[at:]
-    project = project.with_steps(project.steps[:at])
-    project = project.with_result_kept(name_for_result(earlier, project.data_sets), earlier)
-    project = project.viewing(name := project.names[-1]).with_steps(later)
+    project = with_earlier_kept(project, at)
+    name = project.data_set.name
     options = project.options.resorted("gather_key", midpoint.gather_key)
     session.document.switch("Sort into midpoints", project.with_options(options))
     session.announced.emit(

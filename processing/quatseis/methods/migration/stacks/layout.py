@@ -26,6 +26,9 @@ def admit_stack(gather: Gather) -> None:
             f"migrate needs a whole section, and this has one trace or one sample. {_STACK_FIRST}"
             + shape_hint(gather)
         )
+    midpoints = gather.header("cdp")
+    if midpoints.any() and not np.ptp(midpoints) and np.ptp(gather.header("offset")):
+        raise DataError(f"migrate needs a section, and this is a midpoint gather. {_STACK_FIRST}")
     if len(gather.long_axes) > 2:
         raise DataError(f"migrate takes a line or a cube, and this has more axes. {_STACK_FIRST}")
 
