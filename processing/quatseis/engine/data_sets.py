@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from quatseis.engine import disk_cache
-from quatseis.engine.batch.log import Entry, summarize_failures
+from quatseis.engine.batch.log import Entry, summarize_failures, summarize_notices
 from quatseis.engine.batch.pipeline import BatchOptions, run_batch
 from quatseis.engine.exporting.layout import component_files
 from quatseis.engine.pool import RunContext
@@ -101,7 +101,7 @@ def _compute(
         written = export(restart=True)
     names = [file.output_name for file in survey.files]
     results = [name for name in names if folder / name in written]
-    notices = dict.fromkeys(notice for entry in entries for notice in entry.notices)
+    notices = summarize_notices(entries)
     components = next((list(e.removed) for e in entries if e.removed), list(survey.components))
     files = component_files(survey, components)
     stored = [components[row] for rows in files.values() for row in rows]

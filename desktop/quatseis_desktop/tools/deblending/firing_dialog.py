@@ -1,6 +1,7 @@
 """Sets up a step's firing times, beside the table's columns and the outcome of the join."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -145,10 +146,11 @@ class FiringDialog(QDialog):
             self._list([Finding("The traces are being read.", "doubtful")])
             return
         self.use.setEnabled(False)
-        parameters = step.declaration.check(step.parameters)
+        parameters, survey = step.declaration.check(step.parameters), self._session.survey
 
         def work(context: RunContext) -> Review:
-            return review_firing(run_flow(gather, earlier, context).gather, parameters)
+            given = run_flow(gather, earlier, replace(context, survey=survey)).gather
+            return review_firing(given, parameters)
 
         def failed(message: str) -> None:
             self._list([Finding(message, "wrong")])

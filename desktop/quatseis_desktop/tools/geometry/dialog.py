@@ -1,7 +1,7 @@
 """Sets up a step that reads tables onto the traces, beside their rows and what came of them."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -134,10 +134,11 @@ class TableDialog(QDialog):
         if gather is None:
             self.findings.show_findings([("warning", "The traces are still being read.")])
             return
-        earlier = recipe.but(steps=recipe.steps[: self._index])
+        earlier, survey = recipe.but(steps=recipe.steps[: self._index]), self._session.survey
 
         def work(context: RunContext) -> Review:
-            return review(self._form.plan, run_flow(gather, earlier, context).gather, settings)
+            given = run_flow(gather, earlier, replace(context, survey=survey)).gather
+            return review(self._form.plan, given, settings)
 
         self.lane.submit(
             Job("Matching", work, self._show, lambda text: self._show(Review({}, [], problem=text)))

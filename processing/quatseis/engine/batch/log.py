@@ -53,8 +53,25 @@ def as_csv(entries: Sequence[Entry]) -> bytes:
     return stream.getvalue().encode(errors="replace")
 
 
+def _listed(labels: Sequence[str], most: int) -> str:
+    return "; ".join(labels[:most]) + f" and {len(labels) - most} more" * (len(labels) > most)
+
+
 def summarize_failures(entries: Sequence[Entry]) -> str:
     """Empty if there were none."""
     failed = [entry.label for entry in entries if entry.failure]
-    listed = "; ".join(failed[:10]) + f" and {len(failed) - 10} more" * (len(failed) > 10)
-    return f"{len(failed)} of {len(entries)} gathers failed: {listed}." * bool(failed)
+    return f"{len(failed)} of {len(entries)} gathers failed: {_listed(failed, 10)}." * bool(failed)
+
+
+def summarize_notices(entries: Sequence[Entry]) -> list[str]:
+    """Return each notice once. One that holds for only some of the gathers says for which."""
+    labels: dict[str, list[str]] = {}
+    for entry in entries:
+        for notice in entry.notices:
+            labels.setdefault(notice, []).append(entry.label)
+    return [
+        notice
+        if len(own) == len(entries)
+        else f"In {len(own)} of {len(entries)} gathers ({_listed(own, 3)}): {notice}"
+        for notice, own in labels.items()
+    ]
