@@ -6,6 +6,8 @@ from scipy.spatial.transform import Rotation
 
 import quatseis
 from known_onsets import DT, refraction_shot
+from quatseis.synthetic.events import add_noise
+from raw_gathers import run, with_headers
 
 
 def onsets_of(samples):
@@ -42,3 +44,16 @@ def test_a_record_whose_arrivals_precede_the_shot_is_told_of():
     gather = quatseis.Gather(refraction_shot(seed=22, noise=0.02)[0], DT, -0.3)
     with pytest.warns(quatseis.QuatseisWarning, match="trigger or delay is off"):
         quatseis.apply("first-breaks", gather, picks="onset")
+
+
+@pytest.mark.parametrize(
+    ("depth", "speed", "late", "is_told"),
+    [(0, 600, 0.07, True), (0, 600, 0, False), (200, 1500, 0, False)],
+)
+def test_an_early_trigger_is_told_from_a_deep_source(depth, speed, late, is_told):
+    offsets = 2 * np.arange(-6, 18)
+    after = 0.001 * np.arange(250) - (late + np.hypot(offsets, depth) / speed)[:, None]
+    samples = (after > 0) * np.sin(400 * after) * np.exp(-60 * np.abs(after))
+    gather = with_headers(add_noise(samples[None], 40), dt=0.001, offset=offsets)
+    notices = run(gather, ("first-breaks", {"picks": "onset"})).notices
+    assert any("triggered early" in each for each in notices) == is_told

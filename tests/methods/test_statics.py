@@ -46,6 +46,32 @@ def test_a_loud_start_does_not_ring_through_the_trace():
     assert np.abs(advanced(trace, np.array([0.5]))[0, 50:]).max() < 2e-4
 
 
+def test_a_clipped_peak_does_not_ring_at_nyquist_and_noise_keeps_its_power():
+    times = np.arange(600)
+    clipped = np.clip(4 * np.exp(-(((times - 60) / 15) ** 2)) * np.sin(times / 2), -1, 1)
+    noise = np.random.default_rng(0).standard_normal(600) * np.hanning(600)
+    moved = advanced(np.float32([clipped + 1e-9, noise]), np.array([0.5, 0.5]))
+    assert np.abs(moved[0, 250:]).max() < 2e-5  # A plain phase shift leaves 2e-4.
+    assert np.sum(moved[1] ** 2) == pytest.approx(np.sum(noise**2), rel=1e-4)
+
+
+def test_a_shot_that_triggered_early_is_named_and_moves_no_other_static():
+    picks, settings = 0.03 + WORDS["offset"] / 2000, {"weathering_velocity": 1000}
+    sound = quatseis.apply("refraction-statics", ones(), picks=picks, **settings)
+    late = 0.07 * (SHOT == 4)
+    with pytest.warns(QuatseisWarning, match=r"1 source .* \+70 ms at x = 200"):
+        mended = quatseis.apply("refraction-statics", ones(), picks=picks + late, **settings)
+    np.testing.assert_allclose(mended.extras["shifts"], sound.extras["shifts"] + late, atol=2e-4)
+
+
+def test_a_stack_is_exported_with_the_tables_of_its_statics(tmp_path):
+    quatseis.write(ones(gelev=10 + RECEIVER, selev=10), path := tmp_path / "line.sgy")
+    survey = quatseis.open(path, gather_key="fldr")
+    _, table = quatseis.run("elevation-statics+stack", survey, tmp_path / "stack")
+    _, alone = quatseis.run("elevation-statics", survey, tmp_path / "shots")
+    assert table.read_text() == alone.read_text()
+
+
 def test_elevation_and_uphole_statics_follow_the_closed_form_in_feet():
     upholes = 30 + 2 * SHOT
     words = {"selev": 3000 + 10 * SHOT, "gelev": 2900 + 5 * RECEIVER, "sdepth": 600, "scalel": -10}

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 from quatseis.data.arrays import Mask
 
@@ -20,8 +21,11 @@ class Attachment:
     """A value that travels with a gather to later steps, such as the firing times of its shots.
 
     A gather holds at most one of each type. The methods say how it bears on pictures and
-    exports; `space` is the shape of the gather's traces.
+    exports; `space` is the shape of the gather's traces. One that `is_lasting` is also handed on to
+    new traces that are made of the gather, such as its stack.
     """
+
+    is_lasting: ClassVar[bool] = False
 
     @property
     def has_bursts(self) -> bool:

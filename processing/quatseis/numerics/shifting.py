@@ -7,6 +7,7 @@ import numpy as np
 import scipy
 
 from quatseis.data.arrays import Floats, Indices, Samples
+from quatseis.numerics.tapers import ramp
 
 # Room at both ends of a trace for the tails of the interpolation.
 _MARGIN = 8
@@ -19,10 +20,14 @@ class Shifter:
 
     The shifted traces are longer, so that nothing falls off or wraps round. The fraction is a
     phase shift within a padded trace of odd length, which has an exact inverse.
+
+    Over the top `eased` share of the band the fraction fades out, and amplitudes are kept. Without
+    that, a spike or a clipped peak rings at the Nyquist frequency through the whole trace.
     """
 
     delays: Floats
     length: int
+    eased: float = 0.0
 
     @cached_property
     def _padded(self) -> int:
@@ -77,8 +82,10 @@ class Shifter:
         fractions = delays - np.round(delays)
         if np.abs(fractions).max() < 1e-6:
             return padded
-        angles = np.outer(2 * np.pi * sign * fractions, scipy.fft.rfftfreq(self._padded))
-        angles = angles.astype(np.float32)
+        cycles = scipy.fft.rfftfreq(self._padded)
+        if self.eased:
+            cycles = cycles * ramp((1 - 2 * cycles) / self.eased)
+        angles = np.outer(2 * np.pi * sign * fractions, cycles).astype(np.float32)
         # Each trace is scaled to 1, so that the sums cannot overflow.
         peaks = np.maximum(np.abs(padded).max(axis=-1, keepdims=True), np.float32(1e-30))
         spectra = scipy.fft.rfft(padded / peaks) * (np.cos(angles) + 1j * np.sin(angles))

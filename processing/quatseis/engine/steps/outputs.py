@@ -10,7 +10,7 @@ from quatseis.data.headers import Headers, standard_words
 from quatseis.data.result import Regridded, Result, Revised
 from quatseis.errors import DataError
 from quatseis.framework.declaration import Method
-from quatseis.framework.kinds import Transform
+from quatseis.framework.kinds import SurveyMethod, Transform
 from quatseis.framework.wrappers import PickParameters
 from quatseis.numerics.levels import live_traces
 
@@ -35,6 +35,8 @@ def output_of(result: Result, gather: Gather, method: Method[Any]) -> tuple[Gath
     before = result.before if isinstance(result, Regridded) else None
     if before is None and isinstance(method, Transform):
         before = _on_own_axes(result, gather, method)
+    if before is not None and not isinstance(method, SurveyMethod):  # That sees only the first.
+        before = before.with_attached(*(each for each in gather.attachments if each.is_lasting))
     base = before or gather
     output = base.with_samples(in_shape(result, base, method).data)
     if before is not None and not issubclass(method.parameters, PickParameters):

@@ -33,6 +33,7 @@ class WriteTableParameters(Parameters):
 @dataclass(frozen=True, eq=False)
 class TraceTable(Attachment):
     rows: Rows
+    is_lasting = True
 
     def tables(self) -> Mapping[str, Rows]:
         return {"traces": self.rows}

@@ -17,6 +17,7 @@ from quatseis.framework.wrappers import PickParameters
 
 _FEWEST_TO_COMPARE = 6
 _LEAP, _LEAP_PERIODS = 10, 4
+_SLOWEST_SOIL, _SLOWER_THAN_WATER = 100.0, 1400.0  # m/s
 # Picks that were carried through a shift are corrected there, and not made anew.
 _PICK = TraceTool("pick", repeated={"picks": "earlier"})
 
@@ -73,6 +74,26 @@ def _tell_of_early_picks(picks: Floats, context: Context) -> None:
         )
 
 
+def _tell_of_late_picks(gather: Gather, picks: Floats, context: Context) -> None:
+    """Picks that rise steeply from the nearest trace show a source beside it, and start near zero.
+
+    Those of a deep source or receiver start late too, but rise slowly.
+    """
+    picked = np.isfinite(picks.ravel())
+    if picked.sum() < _FEWEST_TO_COMPARE:
+        return
+    first, further = np.percentile(picks.ravel()[picked], [0, 25])
+    nearest, distance = np.percentile(gather.positions.offsets_m()[picked], [0, 25])
+    is_steep = 0 < distance - nearest < _SLOWER_THAN_WATER * (further - first)
+    unexplained = first - nearest / _SLOWEST_SOIL - gather.header("sut").max() / 1e3
+    if is_steep and unexplained > further - first:
+        context.notify(
+            f"The earliest first break is at {1e3 * first:.0f} ms, though a receiver lies "
+            f"{nearest:.1f} m from the source. The record probably triggered early by about that "
+            "much. refraction-statics takes that off."
+        )
+
+
 def run(inputs: Inputs, parameters: FirstBreakParameters, context: Context) -> Revised:
     gather = inputs.gather
     picks = np.array(gather.picks, np.float64)
@@ -82,4 +103,5 @@ def run(inputs: Inputs, parameters: FirstBreakParameters, context: Context) -> R
     _tell_of_leaps(gather, picks, context)
     if parameters.picks == "onset":
         _tell_of_early_picks(picks, context)
+        _tell_of_late_picks(gather, picks, context)
     return Revised(gather.samples.copy(), {"picks": picks}, changes={"picks": picks})

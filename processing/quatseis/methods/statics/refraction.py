@@ -46,6 +46,8 @@ _LEAST_CONTRAST = 1.3
 _LEAST_BEND, _CLEAR_BEND = 0.1, 0.6
 # How firmly a source's delay is tied to the nearest receiver's, where a pick counts 1.
 _TIE = 0.1
+# A source is mistimed if it is so many times further from that than most are.
+_WILD_GAP = 8
 _CHARTED_PICKS = 4000
 
 
@@ -93,7 +95,7 @@ def solve(measured: Measured, parameters: RefractionParameters, context: Context
     picks, offsets = measured["pick"][:], measured["offset"][:]
     used, direct_speed = _refracted(picks, offsets, parameters)
     own = [index[used] for index in indices]
-    delays, speed, weights = _delay_times(
+    delays, triggers, speed, weights = _delay_times(
         picks[used], offsets[used], own, stations, surface["sut"], float(measured["dt"][0]), context
     )
     misfits = picks[used] - delays[0][own[0]] - delays[1][own[1]] - offsets[used] / speed
@@ -101,6 +103,8 @@ def solve(measured: Measured, parameters: RefractionParameters, context: Context
     heights, datum = heights_above(parameters.datum, surface, context.notify)
     lost = np.sqrt((speed - slow) / (speed + slow))
     statics = [lost * delay + height / speed for delay, height in zip(delays, heights, strict=True)]
+    statics[0] += (1 - lost) * triggers  # That time was not spent in the slow layer.
+    _tell_of_triggers(triggers, stations[0], context)
     misfit = np.sqrt(np.mean(misfits[weights > 0] ** 2))
     context.notify(
         f"The refractor has {speed:.0f} m/s at offsets of {offsets[used].min():.4g} to "
@@ -195,8 +199,9 @@ def _delay_times(
     upholes: Floats,
     dt: float,
     context: Context,
-) -> tuple[list[Floats], float, Floats]:
-    """Return the delay times of both ends, the refractor's velocity and each pick's weight.
+) -> tuple[list[Floats], Floats, float, Floats]:
+    """Return both ends' delay times, the part of each source's that is a fault of its trigger,
+    the refractor's velocity and each pick's weight.
 
     The picks alone cannot share a constant between the ends, nor on an end-on spread tell the
     velocity from a slope. So a source's delay plus its uphole time is tied to the nearest receiver.
@@ -210,7 +215,12 @@ def _delay_times(
     nearest = picked[1][tree.query(as_xy(sources.places[picked[0]]))[1]]
     width = design.shape[1]
     ties = _TIE * (indicator(picked[0], width) - indicator(counts[0] + nearest, width))
-    terms, weights = robust_fit(design, picks + upholes[indices[0]], dt / 4, context, ties)
+    times, triggers = picks + upholes[indices[0]], np.zeros(counts[0])
+    terms, weights = robust_fit(design, times, dt / 4, context, ties)
+    wild = _are_mistimed(terms[picked[0]], terms[counts[0] + nearest], dt)
+    if (wild := wild & (np.bincount(indices[0], weights > 0)[picked[0]] >= _FIRM_FOLD)).any():
+        terms, weights = robust_fit(design, times, dt / 4, context, ties[~wild])
+        triggers[picked[0][wild]] = (ties @ terms)[wild] / _TIE
     if terms[-1] <= 0:
         raise DataError(
             "The first breaks do not come later with offset, so they show no refractor. Check the "
@@ -225,7 +235,25 @@ def _delay_times(
                 f"{counted(int(np.sum(~known)), 'station')} had no usable pick, and took the "
                 "delay of the neighbours."
             )
-    return [delays[0] - upholes, delays[1]], float(reach / terms[-1]), weights
+    return [delays[0] - upholes, delays[1]], triggers, float(reach / terms[-1]), weights
+
+
+def _are_mistimed(sources: Floats, beside: Floats, dt: float) -> Mask:
+    """Return the sources whose delays differ from those beside them by more than ground can."""
+    gaps = sources - beside
+    gaps = np.abs(gaps - np.median(gaps))
+    usual = np.median(sources + beside) / 2
+    return np.asarray(gaps > max(_WILD_GAP * float(np.median(gaps)), float(usual), 4 * dt))
+
+
+def _tell_of_triggers(triggers: Floats, sources: Stations, context: Context) -> None:
+    if count := int(np.count_nonzero(triggers)):
+        worst = np.abs(triggers).argmax()
+        context.notify(
+            f"The first breaks of {counted(count, 'source')} do not fit the receivers beside "
+            f"them, by up to {MS * triggers[worst]:+.0f} ms at x = {sources.points[worst].real:g}. "
+            "That was taken as a fault of the trigger, and is part of the static."
+        )
 
 
 def _trusted(delays: Floats, folds: Numbers, stations: Stations, dt: float) -> Mask:

@@ -16,6 +16,8 @@ from quatseis.numerics.levels import muted
 from quatseis.numerics.shifting import Shifter
 
 _RAMP = 16
+# A recorder's anti-alias filter leaves this share of the band empty.
+_EASED = 0.1
 
 
 def horizontals_of(gather: Gather) -> list[int]:
@@ -34,7 +36,7 @@ def advanced(traces: Samples, delays: Floats) -> Samples:
     """
     length = traces.shape[-1]
     delays = np.clip(delays, -length, length)
-    shifter = Shifter(delays, length + 2 * _RAMP)
+    shifter = Shifter(delays, length + 2 * _RAMP, _EASED)
     ramped = np.pad(traces, [(0, 0), (_RAMP, _RAMP)], "linear_ramp")
     times = shifter.lead + _RAMP + np.arange(length)
     moved: Samples = shifter.forward(ramped[None])[0].take(times, axis=-1, mode="clip")

@@ -102,6 +102,7 @@ class Solutions(Attachment):
     """Those of a flow's steps so far, in order, each under the name of its table."""
 
     by_name: dict[str, Solution] = field(default_factory=dict)
+    is_lasting = True
 
     def tables(self) -> dict[str, Rows]:
         return {name: solution.rows for name, solution in self.by_name.items()}
