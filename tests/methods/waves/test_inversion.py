@@ -120,9 +120,10 @@ def test_dead_traces_are_as_good_as_missing_and_a_mute_is_not_fitted():
 
 
 @pytest.mark.slow
-def test_the_wavelet_is_estimated_with_its_delay_and_its_sign():
-    result = inverted(-marine()[0].samples, wavelet=None, bands=(8, 16), iterations=3)[0]
-    true = -ricker(result.extras["wavelet_times"] - 1.3 / 7, 7)
+@pytest.mark.parametrize("cut", [0, 23])
+def test_the_wavelet_is_estimated_even_if_the_records_start_at_its_peak(cut):
+    result = inverted(-marine()[0].samples[..., cut:], wavelet=None, bands=(8, 16), iterations=3)[0]
+    true = -ricker(result.extras["wavelet_times"] + cut * DT - 1.3 / 7, 7)
     assert np.corrcoef(result.extras["wavelet"], true)[0, 1] > 0.99 and error(result) < 0.85
 
 

@@ -1,6 +1,5 @@
 """What is settled as a band begins: the wavelet, the polarity and the shots' strengths."""
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -8,20 +7,15 @@ import numpy as np
 from quatseis.context import Context
 from quatseis.data.arrays import Floats, Indices
 from quatseis.methods.waves.inversion.cycles import SKIPPED, share_skipped
-from quatseis.methods.waves.inversion.matching import (
-    Match,
-    cross_spectra,
-    match,
-    matched_wavelet,
-)
-from quatseis.methods.waves.inversion.misfit import Comparison
+from quatseis.methods.waves.inversion.matching import Match, match
 from quatseis.methods.waves.inversion.observed import Shots, check_shared
 from quatseis.methods.waves.inversion.plan import Plan, evenly
 from quatseis.methods.waves.inversion.state import State
+from quatseis.methods.waves.inversion.wavelet import Equations, Impulse, best_wavelet
 
 _WAVELET_SHOTS, _CHECKED_SHOTS = 8, 3
-# A correlation within this of zero tells no polarity.
-_UNCLEAR = 0.3
+# A correlation within this of zero tells no polarity, and one under the other is suspect.
+_UNCLEAR, _GOOD = 0.3, 0.6
 # Shots whose strengths deviate by less than this share are taken to be alike.
 _ALIKE = 0.04
 _MUTED = 0.1
@@ -35,31 +29,34 @@ def stated_signs(plan: Plan) -> Floats:
 
 def calibrate(plan: Plan, state: State, context: Context) -> None:
     """Bring the state up to its model and its band, and note what the user should know."""
-    is_first, is_estimated = state.band == 0, plan.made.wavelet is None
-    comparison = plan.comparison(state.model, state.band, state.wavelet, state.signs)
-    if is_estimated and is_first:
-        # One component sets the wavelet's sign, and the others are tested against that.
-        components = plan.made.components
-        leader = np.array(components) == (
-            components[0] if "pressure" in components else components[-1]
-        )
-        _estimate_wavelet(plan, state, replace(comparison, signs=state.signs * leader), context)
-        comparison = replace(comparison, wavelet=state.wavelet)
+    is_first, components = state.band == 0, plan.made.components
+    equations: list[Equations] = []
+
+    def estimate(signs: Floats) -> None:
+        if equations and (found := best_wavelet(equations, signs, plan.period)) is not None:
+            state.wavelet = found
+
+    if plan.made.wavelet is None:
+        few = Shots(plan.observed, evenly(plan.shots, _WAVELET_SHOTS))
+        equations += context.spread(Impulse.of(plan, state.model).equations, few)
+        state.simulations += len(few)
     if is_first:
-        few = _matches(plan, state, comparison, evenly(plan.shots, _CHECKED_SHOTS), context)
-        _settle_polarity(plan, state, np.median([each.correlations for each in few], axis=0))
-        comparison = replace(comparison, signs=state.signs)
-    if is_estimated:
-        _estimate_wavelet(plan, state, comparison, context)
-        comparison = replace(comparison, wavelet=state.wavelet)
+        # One component sets the wavelet's sign, and the others are tested against that.
+        leader = "pressure" if "pressure" in components else components[-1]
+        estimate(state.signs * (np.array(components) == leader))
+        matches = _matches(plan, state, evenly(plan.shots, _CHECKED_SHOTS), context)
+        _settle_polarity(plan, state, np.median([each.correlations for each in matches], axis=0))
+    estimate(state.signs)
     weighs = plan.supershots and (is_first or np.ptp(state.strengths) > 0)
     shots = plan.shots if weighs else evenly(plan.shots, _CHECKED_SHOTS)
-    matches = _matches(plan, state, comparison, shots, context)
+    matches = _matches(plan, state, shots, context)
     if weighs:
         if is_first:
             _check_encoding(plan, state, matches)
         _settle_strengths(state, np.array([each.strength for each in matches]))
-    if (share := share_skipped(np.hstack([each.cycles for each in matches]))) > SKIPPED:
+    share = share_skipped(np.hstack([each.cycles for each in matches]))
+    if share > SKIPPED and not state.has_skipped:
+        state.has_skipped = True
         state.find(
             f"As the band to {plan.bands[state.band]:g} Hz began, {share:.0%} of the modelled "
             "traces were over half a cycle from the observed ones, so the model may be wrong "
@@ -67,19 +64,11 @@ def calibrate(plan: Plan, state: State, context: Context) -> None:
         )
 
 
-def _matches(
-    plan: Plan, state: State, comparison: Comparison, shots: Indices, context: Context
-) -> list[Match]:
+def _matches(plan: Plan, state: State, shots: Indices, context: Context) -> list[Match]:
     state.simulations += len(shots)
+    comparison = plan.comparison(state.model, state.band, state.wavelet, state.signs)
     work = partial(match, comparison, plan.observed.taper)
     return list(context.spread(work, Shots(plan.observed, shots)))
-
-
-def _estimate_wavelet(plan: Plan, state: State, comparison: Comparison, context: Context) -> None:
-    shots = Shots(plan.observed, evenly(plan.shots, _WAVELET_SHOTS))
-    spectra = context.spread(partial(cross_spectra, comparison), shots)
-    state.wavelet = matched_wavelet(state.wavelet, spectra, plan.period)
-    state.simulations += len(shots)
 
 
 def _settle_polarity(plan: Plan, state: State, correlations: Floats) -> None:
@@ -91,7 +80,8 @@ def _settle_polarity(plan: Plan, state: State, correlations: Floats) -> None:
         if correlation < -_UNCLEAR and is_auto:
             state.signs = np.where(np.arange(len(correlations)) == index, -1.0, state.signs)
             state.find(f"{found}, so its polarity was taken as reversed. Set polarity to choose.")
-        elif correlation < _UNCLEAR:
+            correlation = -correlation
+        if correlation < _GOOD:
             state.find(
                 f"{found}. Check polarity, the wavelet and its delay, free_surface and the top of "
                 "the starting model."

@@ -17,7 +17,7 @@ from quatseis.numerics.descent import MEMORY
 # Cell updates in a second. Density or geophones need the staggered scheme.
 _SCALAR_RATE, _STAGGERED_RATE, _ELASTIC_RATE = 1.1e9, 7e8, 4.5e8
 # Seconds for each recorded value, and for each simulation.
-_PER_VALUE, _PER_SIMULATION = 2e-8, 0.002
+_PER_VALUE, _PER_SIMULATION = 6e-8, 0.003
 # Bytes for each cell's state, for all its arrays, and for each recorded value.
 _STATE_BYTES, _CELL_BYTES, _VALUE_BYTES = 50, 400, 60
 _MOST_UPDATES = 1e12

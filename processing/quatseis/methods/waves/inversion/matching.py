@@ -1,21 +1,14 @@
-"""Holds modelled shots against observed ones, for the wavelet, polarity and skipped cycles."""
+"""Holds modelled shots against observed ones, for polarity, strength and skipped cycles."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, signal
 
 from quatseis.context import Context
-from quatseis.data.arrays import Complex, Floats, Mask, Real
+from quatseis.data.arrays import Floats, Mask, Real
 from quatseis.methods.waves.inversion.cycles import cycles_apart
 from quatseis.methods.waves.inversion.misfit import Comparison
 from quatseis.methods.waves.inversion.observed import Record
-from quatseis.numerics.tapers import ramp
-
-_DAMPING = 1e-5
-WAVELET_PERIODS = 2.5
-"""An estimated wavelet lasts so many dominant periods on each side of its peak."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,32 +50,3 @@ def match(comparison: Comparison, taper: Real, record: Record, context: Context)
         live,
         1 - float(np.sum(energy * record.weights**2)) / whole if whole else 0.0,
     )
-
-
-def cross_spectra(
-    comparison: Comparison, record: Record, context: Context
-) -> tuple[Complex, Floats]:
-    """Return Σ P* D and Σ |P|² over the traces at each frequency, for the components with signs."""
-    flat = replace(comparison, band=np.ones(len(comparison.band)))
-    traces = comparison.predicted(record, context) * np.abs(comparison.signs)[:, None, None]
-    pair = flat.filtered(traces, record), flat.observed(record)
-    predicted, observed = (fft.rfft(flat.unit(each)[0]) for each in pair)
-    return (predicted.conj() * observed).sum(axis=(0, 1)), (np.abs(predicted) ** 2).sum(axis=(0, 1))
-
-
-def matched_wavelet(
-    wavelet: Floats, spectra: Iterable[tuple[Complex, Floats]], period: float
-) -> Floats:
-    """Return the wavelet that fits best, from `cross_spectra` of shots that had this one.
-
-    It is the least-squares filter of Pratt (1999), cut to a few of the dominant `period`, which is
-    in samples. A longer wavelet would take up reflections that belong in the model.
-    """
-    cross, power = (np.sum(each, axis=0) for each in zip(*spectra, strict=True))
-    if not cross.any():
-        return wavelet
-    matching = cross / (power + _DAMPING * power.max())
-    fitted = fft.irfft(fft.rfft(wavelet, 2 * len(power) - 2) * matching)[: len(wavelet)]
-    apart = np.abs(np.arange(len(fitted)) - np.abs(signal.hilbert(fitted)).argmax())
-    fitted *= ramp(WAVELET_PERIODS - apart / period)
-    return np.asarray(fitted / np.abs(fitted).max())

@@ -1,7 +1,7 @@
 """What an inversion will do, as far as that is known before its first simulation."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +12,6 @@ from quatseis.errors import DataError
 from quatseis.formats.survey import Notify
 from quatseis.framework.declaration import Inputs
 from quatseis.methods.waves.inversion.bands import REACH, Spectrum, high_cuts
-from quatseis.methods.waves.inversion.matching import WAVELET_PERIODS
 from quatseis.methods.waves.inversion.misfit import Comparison, padded_length
 from quatseis.methods.waves.inversion.observed import (
     Observed,
@@ -22,10 +21,14 @@ from quatseis.methods.waves.inversion.observed import (
 from quatseis.methods.waves.inversion.parameters import InversionParameters
 from quatseis.methods.waves.inversion.set_up import SetUp, set_up
 from quatseis.methods.waves.propagation.clock import highest_frequency
-from quatseis.methods.waves.propagation.medium import Medium
 from quatseis.methods.waves.propagation.propagator import Propagator
 from quatseis.numerics.wavelets import Wavelet
 
+WAVELET_PERIODS = 2.5
+"""An estimated wavelet lasts so many dominant periods on each side of its peak."""
+
+# It ends within so many of them after the shot.
+_LATEST_PERIODS = 12
 _SPECTRUM_SHOTS = 5
 # The time step suits velocities up to this multiple of the fastest so far.
 _HEADROOM = 1.15
@@ -93,7 +96,8 @@ class Plan:
         early = max(0, math.ceil(-observed.times[0] / observed.dt))
         if given is None:
             lead = early + min(math.ceil(WAVELET_PERIODS * self.period), len(observed.times) // 2)
-            spike = np.arange(lead + len(observed.times) // 2) == lead
+            tail = min(math.ceil(_LATEST_PERIODS * self.period), len(observed.times) // 2)
+            spike = np.arange(lead + tail) == lead
             return Wavelet(spike.astype(float), observed.dt, lead)
         lead = early + _RINGING + math.ceil(given.lead / observed.factor)
         margins = lead * observed.factor - given.lead, _RINGING * observed.factor
@@ -109,24 +113,23 @@ class Plan:
     def fastest(self, anchor: Floats) -> float:
         return float(min(_HEADROOM * anchor[0].max(), self.made.limits.ranges[0, 1]))
 
-    def comparison(self, anchor: Floats, band: int, wavelet: Floats, signs: Floats) -> Comparison:
-        made, times, dt = self.made, self.observed.times, self.observed.dt
-        propagator = Propagator(
-            Medium(
-                anchor[0],
-                made.grid.cell,
-                anchor[1] if len(anchor) > 1 else None,
-                made.medium.density,
-            ),
-            dt,
-            len(times),
+    def propagator(self, anchor: Floats, samples: int, start: float) -> Propagator:
+        made = self.made
+        return Propagator(
+            replace(made.medium, vp=anchor[0], vs=anchor[1] if len(anchor) > 1 else None),
+            self.observed.dt,
+            samples,
             self.highest,
             components=made.components,
             free_surface=self.settings.free_surface,
             fastest=self.fastest(anchor),
             forces=made.source != "pressure",
-            start=float(times[0] - self.wavelet.times[0]),
+            start=start,
         )
-        hertz = fft.rfftfreq(padded_length(len(times)), dt)
+
+    def comparison(self, anchor: Floats, band: int, wavelet: Floats, signs: Floats) -> Comparison:
+        times = self.observed.times
+        propagator = self.propagator(anchor, len(times), float(times[0] - self.wavelet.times[0]))
+        hertz = fft.rfftfreq(padded_length(len(times)), self.observed.dt)
         weights = self.spectrum.weights(hertz, self.bands[band], self.settings.low_cut)
-        return Comparison(propagator, wavelet, made.source, weights, signs)
+        return Comparison(propagator, wavelet, self.made.source, weights, signs)

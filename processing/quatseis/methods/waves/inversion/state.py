@@ -37,6 +37,7 @@ class State:
     done: int = 0
     left: int = 0
     simulations: int = 0
+    has_skipped: bool = False
     value: float = np.nan
     gradient: Floats = field(default_factory=lambda: np.zeros(0))
     history: Floats = field(default_factory=lambda: np.zeros((0, 3)))
