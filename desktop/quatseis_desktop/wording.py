@@ -109,7 +109,8 @@ def _reworded_name(found: re.Match[str], step: Step | None, gather: Gather | Non
         label = _labels()[name]
     elif method and not info and not value:
         # A name such as "stack" is also an ordinary word, and reads well as it is.
-        is_word = method.title.split()[0] == name.capitalize() and found.start()
+        words = method.title.split()
+        is_word = (words[0] == name.capitalize() or words[-1] == name) and found.start()
         return found[0] if is_word else verb + method.title
     else:
         return found[0]

@@ -13,6 +13,7 @@ from quatseis.framework.registry import all_methods
 from segy_builder import noise
 
 ON_AN_ARRAY = [name for name in all_methods() if name not in (*NOT_ON_AN_ARRAY, "mute-air-wave")]
+SPLIT = ("splitting", "alford")
 
 
 def with_nan(samples):
@@ -54,7 +55,7 @@ EXTREMES = {
 @pytest.mark.parametrize("method", ON_AN_ARRAY)
 @pytest.mark.parametrize("components", [1, 2, 3, 4])
 def test_defaults_work_on_an_array_and_leave_it_alone(method, components):
-    if components == 1 and method in ("rotate", "polarization", "polarization-filter"):
+    if components == 1 and method in ("rotate", "polarization", "polarization-filter", *SPLIT):
         pytest.skip("one component has no direction")
     samples = noise(components, *space_for(method, 30), 80)
     samples.flags.writeable = False
@@ -83,11 +84,12 @@ def test_a_step_limited_to_some_components_treats_them_as_if_they_were_alone(met
     if "original" in settings:
         settings = case_for(method, 20, 64)[1]
     limited = quatseis.apply(method, gather, apply_to=["x", "y"], **settings).gather
-    np.testing.assert_array_equal(limited.samples[:2], alone.samples)
-    assert limited.components[:2] == alone.components
+    count = len(alone.components)
+    np.testing.assert_array_equal(limited.samples[:count], alone.samples)
+    assert limited.components[:count] == alone.components
     kind = all_methods()[method]
     if isinstance(kind, Transform):
-        assert len(limited.components) == 2
+        assert len(limited.components) == count == (4 if method == "alford" else 2)
     else:
         untouched = 0 if isinstance(kind, AttributeMethod) else gather.samples[2]
         np.testing.assert_array_equal(limited.samples[2], untouched)

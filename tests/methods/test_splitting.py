@@ -133,6 +133,7 @@ def test_a_transverse_on_the_other_side_is_noticed_and_can_be_declared():
         ({"noise_db": 60}, "stands above the noise"),
         ({"misorientation": -AZIMUTHS}, "rotate step"),
         ({"layers": UNSPLIT, "azimuths": [0] * 4, "misorientation": 12}, "point astray"),
+        ({"azimuths": [75] * 20, "coloured": True, "noise_db": 0}, "other waves may be its cause"),
         ({"bandwidth": 0.7, "coloured": True, "noise_db": -3}, "skips a cycle"),
         ({"layers": (Layer(30, 0.043, WINDOWS[0]),)}, "Raise max_delay"),
     ],

@@ -51,6 +51,8 @@ def settings_for(method, traces):
         "make-model": {"velocity": 2000},
         "convert-velocity": {"velocity_kind": "interval"},
         "time-depth": {"velocity": 2000},
+        "splitting": {"azimuths": 30.0 * np.arange(traces)},
+        "alford": {"sources": "alternate"},
         "deconvolve": {"length": 0.04},
         "correlate": {"sweep": (10, 60), "duration": 0.08},
         "dl-interpolate": {"iterations": 2},

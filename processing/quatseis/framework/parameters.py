@@ -208,9 +208,7 @@ class ParameterInfo:
             if self.kind == "names":
                 return text.strip("()[]").replace(",", " ").split()
             if self.kind in ("integers", "numbers"):
-                return (
-                    text.strip("()[]").replace("x", ",").replace("×", ",").replace(",", " ").split()
-                )
+                return re.findall(r"[^\s,:x×()\[\]]+", text)
         return "none" if value is None and "none" in self.words else value
 
 

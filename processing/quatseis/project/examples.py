@@ -23,6 +23,7 @@ from quatseis.synthetic.land_line.files import land_line_files
 from quatseis.synthetic.lens import lens_files
 from quatseis.synthetic.multiples import marine_files
 from quatseis.synthetic.spinning_vsp import spinning_vsp_files
+from quatseis.synthetic.splitting import WINDOWS, split_files, two_source_files
 from quatseis.synthetic.stacks import striped_files
 from quatseis.synthetic.textures import NOISE_EXAMPLE, SIGNAL_EXAMPLE, ringing_files
 from quatseis.synthetic.uneven import uneven_files
@@ -140,6 +141,19 @@ EXAMPLES = {
         lambda _: [],
         opened="model.sgy",
         extended=with_inversion_flows,
+    ),
+    "splitting": Example(
+        "Converted waves split in two layers",
+        split_files,
+        lambda _: [Step.of("splitting", {"windows": WINDOWS})],
+        {"gather_key": "tracf"},
+        {"component": 1, "step": 0},
+    ),
+    "alford": Example(
+        "Two shear sources on two horizontals",
+        two_source_files,
+        lambda _: [Step.of("alford", {"windows": WINDOWS})],
+        view={"component": 1},
     ),
     "striped": Example(
         "A migrated cube with noise and footprint",

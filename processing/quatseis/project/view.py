@@ -67,6 +67,7 @@ Viewer = Literal[
     "inversion-fit",
     "stations",
     "autocorrelation",
+    "splitting",
     "survey-map",
     "stacking-chart",
     "cmp-fold",

@@ -12,7 +12,7 @@ from quatseis.formats.segy.create import segy_bytes
 from quatseis.numerics.wavelets import ricker_spectrum
 
 DT, _SAMPLES, _EVENTS = 0.002, 800, 8
-_HERTZ = rfftfreq(2 * _SAMPLES, DT)
+_HERTZ = np.asarray(rfftfreq(2 * _SAMPLES, DT), np.float64)
 
 
 class Layer(NamedTuple):
@@ -110,7 +110,11 @@ def split_files() -> dict[str, bytes]:
     ]
     receiver, shot = np.divmod(np.arange(receivers * len(azimuths)), len(azimuths))
     east, angles = 5000 + 100 * receiver, np.radians(azimuths[shot])
-    words = {"fldr": 1 + np.arange(len(shot)), "tracf": 1 + receiver, "offset": 800}
+    words: dict[str, ArrayLike] = {
+        "fldr": 1 + np.arange(len(shot)),
+        "tracf": 1 + receiver,
+        "offset": 800,
+    }
     places = {"gx": east, "gy": 5000, "sx": np.round(east - 800 * np.sin(angles))}
     places["sy"] = np.round(5000 - 800 * np.cos(angles))
     about = ["Quatseis example: converted waves that have split in two layers."]

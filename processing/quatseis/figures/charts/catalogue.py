@@ -20,6 +20,7 @@ from quatseis.figures.charts.prestack import fold_map
 from quatseis.figures.charts.radon import radon_panel
 from quatseis.figures.charts.registration import Builder
 from quatseis.figures.charts.sheet import Sheet
+from quatseis.figures.charts.splitting import splitting_panel
 from quatseis.figures.charts.statics import by_station
 from quatseis.figures.charts.wavefield import wavefield
 from quatseis.figures.scene import Scene
@@ -57,6 +58,7 @@ _CHARTS: dict[Viewer, tuple[str, Builder]] = {
     "radon": ("Radon panel", radon_panel),
     "stations": ("Statics and gains by station", by_station),
     "autocorrelation": ("Autocorrelation", autocorrelation_panel),
+    "splitting": ("Shear-wave splitting", splitting_panel),
     "wavefield": ("Wavefield", wavefield),
     "inversion": ("Inversion", inversion.progress),
     "inversion-fit": ("Fit of a shot", inversion.fit),

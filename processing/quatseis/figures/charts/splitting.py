@@ -61,9 +61,9 @@ def _energies(findings: Findings) -> Chart:
         for name, values in zip(("Before", "After"), smooth, strict=True)
     ]
     spans = (1e3 * np.array(layer.span) for layer in findings.layers)
-    curves += [Curve(span, np.full(2, 0.97 * top), REGION, width=3) for span in spans]
+    curves += [Curve(span, np.full(2, -0.03 * top), REGION, width=3) for span in spans]
     title, across = f"{findings.recording.energy} energy", (times[0], times[-1])
-    return Chart(title, "Time (ms)", "Of the peak (%)", across, (0, top), tuple(curves))
+    return Chart(title, "Time (ms)", "Of the peak (%)", across, (-0.06 * top, top), tuple(curves))
 
 
 def _in_words(number: int, layer: Layer, findings: Findings) -> str:

@@ -1,7 +1,7 @@
 """One layer's fast azimuth and delay, their confidence region, and whether to believe them."""
 
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 import scipy
@@ -21,6 +21,7 @@ Verdict = Literal[
     "beyond the search",
     "cycle skip",
     "poorly bounded",
+    "poor fit",
 ]
 
 AZIMUTHS = np.radians(np.arange(180.0))
@@ -31,6 +32,7 @@ _LEAST_NOISE = 5e-7  # Of the energy. It covers the rounding, where there is no 
 _DISAGREEMENT, _ASTRAY = 2, 4  # The variance between traces, over that which noise explains.
 _WIDEST_AZIMUTH, _WIDEST_DELAY = np.radians(15), 0.5
 _ALIGNED = 0.9
+_MOST_LEFT_ALIGNED = 0.1  # Of the energy: R at three times the amplitude of T.
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +57,40 @@ class Estimate:
         return self.verdict in ("found", "given")
 
 
+class _Noise(NamedTuple):
+    """The misfit at the truth lies above the least by `scale` times F(2, `freedom`).
+
+    `curvature` is the misfit's along the azimuth and the delay, and 0 where it bounds nothing.
+    """
+
+    scale: float
+    freedom: float
+    curvature: Floats
+    prominence: float
+    is_astray: bool
+
+    @classmethod
+    def at(cls, surface: Surface, best: tuple[float, float], turns: bool = True) -> "_Noise":
+        """`turns` says that the azimuth was searched for too."""
+        curvature, scatter = surface.curvature(*best), surface.scatter(*best)
+        free, count = (curvature > 0) & [turns, True], len(surface.spectra.azimuths)
+        scale, by_trace = (
+            max(variance[free] / curvature[free], default=surface.total)
+            + _LEAST_NOISE * max(surface.total, 1)
+            for variance in (scatter.variance, scatter.variance_by_trace)
+        )
+        excess = by_trace / scale * count / (count - 2) if count > 3 else 0.0
+        # Traces that disagree by more than noise explains leave few degrees of freedom.
+        scale, freedom = (excess * scale, count - 2) if excess > _DISAGREEMENT else (scale, np.inf)
+        return cls(scale, freedom, curvature * free, scatter.prominence, excess > _ASTRAY)
+
+    def rise(self, chance: float) -> float:
+        """Return the rise that is exceeded with this chance."""
+        if np.isinf(self.freedom):
+            return float(-self.scale * np.log(chance))
+        return float(self.scale * self.freedom / 2 * (chance ** (-2 / self.freedom) - 1))
+
+
 def estimate(
     surface: Surface,
     most: float,
@@ -71,40 +107,29 @@ def estimate(
     misfit = surface.misfit(AZIMUTHS, delays)
     azimuths = AZIMUTHS if azimuth is None else np.array([azimuth])
     best, least = _lowest(surface, azimuths, delays if delay is None else np.array([delay]))
-    curvature, scatter = surface.curvature(*best), surface.scatter(*best)
-    free = (curvature > 0) & [azimuth is None, True]
-    count, total = len(surface.spectra.azimuths), surface.total or 1.0
-
-    # Twice the misfit's rise at the truth is `noise` times χ² with two degrees of freedom.
-    noise, by_trace = (
-        max(variance[free] / curvature[free], default=total)
-        for variance in (scatter.variance, scatter.variance_by_trace)
-    )
-    freedom, is_astray = np.inf, by_trace > _ASTRAY * noise
-    if count > 3 and (by_trace := by_trace * count / (count - 2)) > noise:
-        # Traces that disagree by more than noise explains leave few degrees of freedom.
-        noise, freedom = by_trace, count - 2 if by_trace > _DISAGREEMENT * noise else np.inf
-    own = noise / curvature[1] if free[1] else 0.0
-    noise += inherited * max(curvature[1], 0) + _LEAST_NOISE * total
-    rise, strict = (noise * _quantile(chance, freedom) for chance in (_CHANCE, _STRICT_CHANCE))
+    noise, total = _Noise.at(surface, best, azimuth is None), surface.total or 1.0
+    curvature = noise.curvature
+    own = noise.scale / curvature[1] if curvature[1] else 0.0
+    noise = noise._replace(scale=noise.scale + inherited * curvature[1])
+    rise, strict = noise.rise(_CHANCE), noise.rise(_STRICT_CHANCE)
 
     searched = misfit if azimuth is None else surface.misfit(azimuths, delays)
     turns = (azimuths - best[0] + np.pi / 2) % np.pi - np.pi / 2
     rows, columns = np.nonzero(searched <= least + rise)
     reaches = np.abs([turns[rows], delays[columns] - best[1]]).max(axis=1, initial=0)
     # A region may be smaller than a cell of the grid.
-    reaches = np.maximum(reaches, np.sqrt(2 * rise / np.where(free, curvature, np.inf)))
+    reaches = np.maximum(reaches, np.sqrt(2 * rise / np.where(curvature, curvature, np.inf)))
     errors = min(float(reaches[0]), np.pi / 2), min(float(reaches[1]), most)
 
     verdict: Verdict = "found"
     plausible = searched[np.argsort(turns)] <= least + strict
     if delay is not None:
         verdict, errors, own = "given", (np.nan, np.nan), 0.0
-    elif scatter.prominence < _LEAST_PROMINENCE:
+    elif noise.prominence < _LEAST_PROMINENCE:
         verdict = "no signal"
     elif plausible[:, 0].any():
-        verdict = _why_unsplit(surface, is_astray)
-    elif rival := _better_explanation(surface, delays, least, strict):
+        verdict = _why_unsplit(surface, noise.is_astray)
+    elif rival := _better_explanation(surface, delays, least):
         verdict = rival
     elif _has_islands(plausible):
         verdict = "cycle skip"
@@ -112,15 +137,10 @@ def estimate(
         verdict = "beyond the search"
     elif errors[0] > _WIDEST_AZIMUTH or errors[1] > _WIDEST_DELAY * best[1]:
         verdict = "poorly bounded"
+    elif _is_aligned(surface) and least > _MOST_LEFT_ALIGNED * total:
+        verdict = "poor fit"  # No change of T's sign with azimuth tells splitting from other waves.
     level = (min(least, misfit.min()) + rise) / total
     return Estimate(best[0] % np.pi, best[1], verdict, errors, delays, misfit / total, level, own)
-
-
-def _quantile(chance: float, freedom: float) -> float:
-    """Return the value that F(2, freedom) exceeds with this chance."""
-    if np.isinf(freedom):
-        return float(-np.log(chance))
-    return float(freedom / 2 * (chance ** (-2 / freedom) - 1))
 
 
 def _lowest(
@@ -140,18 +160,21 @@ def _lowest(
     return best, float(misfit.min())
 
 
+def _is_aligned(surface: Surface) -> bool:
+    """Whether one source's traces all lie along one line, or across it."""
+    alignment = abs(np.exp(4j * surface.spectra.azimuths).mean())
+    return isinstance(surface.recording, OneSource) and alignment > _ALIGNED
+
+
 def _why_unsplit(surface: Surface, is_astray: bool) -> Verdict:
     """Say why a delay of zero fits. One source sees none from along the fast or the slow axis."""
-    if not isinstance(surface.recording, OneSource):
-        return "no splitting"
-    if abs(np.exp(4j * surface.spectra.azimuths).mean()) > _ALIGNED:
+    if _is_aligned(surface):
         return "along an axis"
-    return "misoriented" if is_astray else "no splitting"
+    is_misoriented = is_astray and isinstance(surface.recording, OneSource)
+    return "misoriented" if is_misoriented else "no splitting"
 
 
-def _better_explanation(
-    surface: Surface, delays: Floats, least: float, margin: float
-) -> Verdict | None:
+def _better_explanation(surface: Surface, delays: Floats, least: float) -> Verdict | None:
     """Try two faults of the sensors that put energy on one source's transverse component."""
     if not isinstance(surface.recording, OneSource):
         return None
@@ -159,7 +182,9 @@ def _better_explanation(
         return "misoriented"
     spectra = surface.spectra
     mirror = Surface(replace(spectra, azimuths=-spectra.azimuths), surface.recording)
-    return "mirrored" if _lowest(mirror, AZIMUTHS, delays)[1] < least - margin else None
+    best, mirrored = _lowest(mirror, AZIMUTHS, delays)
+    is_better = mirrored < least and least - mirrored > _Noise.at(mirror, best).rise(_STRICT_CHANCE)
+    return "mirrored" if is_better else None
 
 
 def _has_islands(plausible: Mask) -> bool:

@@ -27,6 +27,8 @@ _REASONS: dict[Verdict, str] = {
     "a cycle. Widen the band, or lower max_delay if the delay is known to be short",
     "poorly bounded": "the confidence region is too wide. Add traces at other azimuths, lengthen "
     "the window, or check the sensors' orientation",
+    "poor fit": "the traces lie along one line, and the best correction leaves much transverse "
+    "energy, so other waves may be its cause. Remove those, or add traces at other azimuths",
 }
 _COLUMNS = {
     "fast_azimuth": ("fast_azimuth_deg", 1),

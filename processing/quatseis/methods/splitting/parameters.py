@@ -43,6 +43,7 @@ class LayerParameters(Parameters):
         unit="s",
         expects="a start and a later end for each layer, as in 0.3:0.8,0.9:1.5",
         none_means="the whole record",
+        is_long=True,
     )
     drawn: Regions = parameter(
         None,
@@ -127,7 +128,6 @@ class AlfordParameters(LayerParameters):
         "set. In Python also a gather or an array.",
         kind="file",
         none_means="among these traces",
-        title="second source",
     )
     sources: Literal["components", "alternate", "halves"] | str = parameter(
         "components",
