@@ -1,13 +1,12 @@
 """What every method must do, whatever it is for, tried on tiny inputs."""
 
 import contextlib
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import quatseis
-from cases import NOT_ON_AN_ARRAY, case_for, settings_for, space_for
+from cases import NOT_ON_AN_ARRAY, WITH_X_AND_Z, case_for, settings_for, space_for
 from quatseis.framework.kinds import AttributeMethod, Transform
 from quatseis.framework.registry import all_methods
 from segy_builder import noise
@@ -76,14 +75,12 @@ def test_the_output_has_axes_and_headers_that_fit_it(method):
 @pytest.mark.parametrize("method", all_methods())
 def test_a_step_limited_to_some_components_treats_them_as_if_they_were_alone(method):
     gather, settings = case_for(method, 20, 64)
-    pair = replace(
-        gather.with_samples(gather.samples[:2]), components=("X", "Y"), headers=gather.headers[:2]
-    )
+    pair = gather.of_components([0, 2] if method in WITH_X_AND_Z else [0, 1])
     settings |= {name: settings[name][:2] for name in ("ps", "original") if name in settings}
     alone = quatseis.apply(method, pair, **settings).gather
     if "original" in settings:
         settings = case_for(method, 20, 64)[1]
-    limited = quatseis.apply(method, gather, apply_to=["x", "y"], **settings).gather
+    limited = quatseis.apply(method, gather, apply_to=list(pair.components), **settings).gather
     count = len(alone.components)
     np.testing.assert_array_equal(limited.samples[:count], alone.samples)
     assert limited.components[:count] == alone.components

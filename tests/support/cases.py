@@ -26,6 +26,8 @@ BY_STATION = ("elevation-statics", "refraction-statics", "residual-statics", "ap
 BY_STATION += ("balance-stations",)
 NOT_ON_AN_ARRAY += ON_A_MODEL + BY_STATION
 NOT_ON_AN_ARRAY += ("model-shots", "fwi")
+WITH_X_AND_Z = ("separate-ps", "shot-migrate", "lsm")
+NOT_ON_AN_ARRAY += WITH_X_AND_Z
 NOT_ON_AN_ARRAY += ("geometry", "set-header", "read-table", "write-table")
 
 
@@ -34,6 +36,9 @@ def settings_for(method, traces):
     times = {"times": [0.1 * shot + 0.02 * (shot**2 % 5) for shot in range(traces)]}
     return {
         "fwi": {"model": SOLID, "cell": 50, "bands": (7,), "iterations": 1},
+        "separate-ps": {"model": SOLID, "cell": 50},
+        "shot-migrate": {"model": SOLID, "cell": 50},
+        "lsm": {"model": SOLID, "cell": 50, "iterations": 2},
         "model-shots": {"model": 2000, "cell": 50},
         "blend": {"times": "dither"},
         "comb": times,
@@ -80,7 +85,7 @@ def case_for(method, traces, length, components=3, spoil=np.asarray):
         source, channel = np.divmod(places, 5)
         ends = {"sx": 25 * source, "gx": 25 * (source + channel), "gelev": 9 + source + channel}
         gather = with_headers(samples, selev=9, **ends)
-    if method == "fwi":
+    if method in ("fwi", *WITH_X_AND_Z):
         gather = with_headers(samples, sx=450, gx=500 + 20 * places)
     settings = settings_for(method, traces)
     if method in ("register", "refine-warp", "apply-warp"):
