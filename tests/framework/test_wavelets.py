@@ -55,6 +55,12 @@ def test_a_table_gives_samples_and_their_times(tmp_path, text, lead):
     assert (wavelet.samples.tolist(), wavelet.lead) == ([0.5, 1, -0.25], lead)
 
 
+def test_times_are_not_taken_for_amplitudes(tmp_path):
+    (tmp_path / "w.csv").write_text("time (ms)\n0\n2\n4\n")
+    with pytest.raises(quatseis.QuatseisError, match="has only times"):
+        load(str(tmp_path / "w.csv"))
+
+
 def test_a_seismic_file_or_an_array_serves(tmp_path):
     samples = ricker(DT * np.arange(-20, 20), 30).astype(np.float32)
     quatseis.write(samples[None, None], tmp_path / "w.sgy", dt=DT)

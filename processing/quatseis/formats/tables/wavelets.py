@@ -24,6 +24,8 @@ def read_wavelet_table(
     """Return the amplitudes, their interval in seconds if there are times, and the first time."""
     known = f"{_TIMES}|{_AMPLITUDES}"
     table = read_table(choose_page(pages, known, notify), known, notify)
+    if table.width == 1 and table.matching(_TIMES):
+        raise DataError(f"{table.name} has only times. Add a column of amplitudes.")
     if table.width == 1:
         return _filled(table, 0, numbers(table, 0)), None, 0.0
     columns = [*table.matching(_TIMES), *table.matching(_AMPLITUDES)]
