@@ -9,12 +9,18 @@ import numpy as np
 
 import quatseis
 from measure import FIELD, has_field_data, peak_megabytes, report, timed
+from quatseis.data.velocity_picks import VelocityPicks
+from quatseis.engine.pool import RunContext
+from quatseis.figures.charts.velocity.line import Line
 from quatseis.formats.segy.create import segy_bytes
+from quatseis.methods.velocity.parameters import ScanParameters
+from quatseis.project.recipe import Recipe
 from quatseis.synthetic.land_line.files import land_line_files
 from quatseis.synthetic.land_line.records import land_line
 from static_lines import converted_line, line, patch, rolling_spread
 
 SEEDS = range(100, 110)
+TEXAS_VELOCITY = np.array([[0.9, 2073], [1.3, 2316], [1.75, 2530], [2.07, 2774]])
 
 
 def residual(what, surveys, target, rows=slice(None), extra="shifts", **settings):
@@ -57,10 +63,9 @@ def demo_line(folder):
 
 def east_texas():
     shots = quatseis.open(FIELD.parent / "surveys" / "prestack" / "east_texas.sgy")
-    velocity = np.array([[0.9, 2073], [1.3, 2316], [1.75, 2530], [2.07, 2774]])
 
     def powers(first, last):
-        settings = {"fmin": 15, "fmax": 60, "velocity": velocity}
+        settings = {"fmin": 15, "fmax": 60, "velocity": TEXAS_VELOCITY}
         settings |= {"residual-statics.window": (0.6, 1.6)} if last else {}
         gather = quatseis.apply(f"{first}bandpass+gain+nmo{last}", shots, **settings).gather
         cdp = gather.header("cdp")
@@ -73,6 +78,43 @@ def east_texas():
             gains = powers(first, last) / plain
             figures = f"{gains[0]:.2f} at 0.6-1.6 s, {gains[1]:.2f} at 1.7-2.5 s"
             report(f"East Texas, {first}nmo{last}", figures, "over 1", gains.min() > 1)
+
+
+def east_texas_stack(folder):
+    """The line from raw shots, with no setting changed, as the window leads through it."""
+    shots = quatseis.open(FIELD.parent / "surveys" / "prestack" / "east_texas.sgy")
+
+    def sorted_after(flow):
+        paths = quatseis.run(flow, shots, folder / flow) if flow else shots.paths
+        return quatseis.open(paths[0], gather_key="cdp")
+
+    def picked(survey):
+        line, picks = Line(survey, Recipe(), 0), VelocityPicks(name="PP", words=("cdp",))
+        places = range(2, len(line), 6)
+        found = line.automatic(places, line.usual_width, ScanParameters(), RunContext())
+        for index, own in found.items():
+            picks = picks.with_picks(line.place_for(picks, index), own) if own else picks
+        return picks
+
+    def scores(survey, last, velocity):
+        stack = quatseis.apply(f"gain+nmo+{last}stack", survey, velocity=velocity).data
+        part = stack.reshape(len(survey), -1)[:, 300:1250].astype(float)
+        alike = np.corrcoef(part[1:].ravel(), part[:-1].ravel())[0, 1]
+        return np.sum(part[16:-16] ** 2), alike
+
+    plain, datum = None, "remove-ground-roll+elevation-statics"
+    for first, last in (("", ""), ("remove-ground-roll", ""), (datum, "residual-statics+")):
+        survey = sorted_after(first)
+        for name, velocity in (("one function", TEXAS_VELOCITY), ("picks", picked(survey))):
+            power, alike = scores(survey, last, velocity)
+            plain = plain or power
+            figures = f"power {power / plain:.2f}, neighbours correlate at {alike:.2f}"
+            report(
+                f"East Texas, {first or 'raw'}+{last}stack, {name}",
+                figures,
+                "1 or more",
+                power >= plain,
+            )
 
 
 def growth(folder):
@@ -107,5 +149,6 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         demo_line(Path(scratch))
         growth(Path(scratch))
-    if has_field_data():
-        east_texas()
+        if has_field_data():
+            east_texas()
+            east_texas_stack(Path(scratch))
