@@ -258,6 +258,8 @@ class Picker(QObject):
             elif len(indices) > 1:
                 self.session.announced.emit(
                     f"Picked {len(made)} of {len(indices)} places. Ctrl+PgDown goes through them."
+                    + " The rest have no clear events, and take their neighbours' velocities."
+                    * (len(made) < len(indices))
                 )
 
         job = Job("Picking velocities", lambda c: line.automatic(indices, width, settings, c), done)
