@@ -54,7 +54,7 @@ def _read(array: NDArray[Any], box: Box) -> NDArray[Any]:
     if not any(wraps):
         return array[box]
     positions = (np.arange(p.start, p.stop) % n for p, n in zip(box, array.shape, strict=True))
-    return array[np.ix_(*positions)]
+    return np.asarray(array[np.ix_(*positions)])
 
 
 class Tile:

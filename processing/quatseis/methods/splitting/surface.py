@@ -66,7 +66,7 @@ class Surface:
         """Return the misfit's second derivatives, along the azimuth and along the delay."""
         steps = _STEP * np.array([-1, 0, 1])
         near = self.misfit(azimuth + steps, delay + steps)
-        return np.array([np.diff(near[:, 1], 2)[0], np.diff(near[1], 2)[0]]) / _STEP**2
+        return np.asarray(np.diff([near[:, 1], near[1]], 2)[:, 0] / _STEP**2)
 
     def scatter(self, azimuth: float, delay: float) -> Scatter:
         variance, by_trace, excess, chance = np.zeros(2), np.zeros(2), 0.0, 1e-30

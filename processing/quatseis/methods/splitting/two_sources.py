@@ -95,7 +95,7 @@ def _order_by_name(components: tuple[str, ...]) -> list[int] | None:
 def _by_source(gather: Gather, sources: str) -> list[Indices]:
     places = np.arange(count := gather.trace_count)
     if sources in ("alternate", "halves"):
-        keys = places % 2 if sources == "alternate" else places >= count / 2
+        keys = np.asarray(places % 2 if sources == "alternate" else 2 * places // count, float)
     else:
         keys = word_values(gather, sources, "Give the word that tells the sources apart.").ravel()
     values, counts = np.unique(keys, return_counts=True)

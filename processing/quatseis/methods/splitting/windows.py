@@ -92,7 +92,11 @@ class Spectra:
 
     def overlap(self, delays: ArrayLike) -> Floats:
         """Return (bin, delay): how much of a correlation the pieces' tapers leave at each lag."""
-        lags = np.abs(np.outer(self.shares, delays)) * _GROWTH_PIECES / (2 * self.growth)
+        lags = (
+            np.abs(np.outer(self.shares, np.atleast_1d(delays)))
+            * _GROWTH_PIECES
+            / (2 * self.growth)
+        )
         lags = np.minimum(lags, _MOST_RESTORED)
         return np.asarray((1 - lags) * np.cos(np.pi * lags) + np.sin(np.pi * lags) / np.pi)
 
@@ -106,7 +110,7 @@ class Spectra:
         levels = np.sqrt(np.square(cut).sum(axis=(0, 2)))
         live = (levels > 0) & np.isfinite(azimuths)
         # Each trace has the same say, so that a wild one cannot decide.
-        cut, depth, taper = np.float32(cut[:, live] / levels[live, None]), depth[live], taper[live]
+        cut, depth, taper = cut[:, live] / levels[live, None], depth[live], taper[live]
         values, radians, redundancy, shares = [], [], [], []
         for share in np.linspace(0, 1, _GROWTH_PIECES + 1) if grows else [1.0]:
             piece = np.sqrt(ramp(1 - _GROWTH_PIECES * grows * np.abs(depth - share)))
