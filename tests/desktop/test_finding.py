@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt, QUrl
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QToolButton
 
+from cases import ON_A_CUBE, ON_A_MODEL
 from quatseis.framework.registry import all_methods
 from quatseis.project.storage import load_preset
 from quatseis_desktop.menu_entry import set_menu_entry
@@ -29,7 +30,7 @@ def test_the_picker_leads_by_task_and_says_what_does_not_fit(user):
     presets = {path.name for path in (FOLDER / "presets").iterdir()} - {"ground-roll.qflow"}
     assert set(seen) == {*all_methods(), "blend+deblend", *presets}
     unfit = {name for name, objection in seen.items() if objection}
-    assert unfit == {"eigenimage", "rpca", "cp", "tensor-completion", "bin"}
+    assert unfit == {*ON_A_CUBE, *ON_A_MODEL, "bin"}
     QTest.keyClicks(picker.search, "tensor comp")
     assert "two or more spatial axes" in picker.details.text()
     user.type(picker.search, "no such thing")

@@ -49,8 +49,8 @@ class Lattice:
     def cut(self, section: NDArray[Any], which: Indices | slice = slice(None)) -> Floats:
         """A row for each of these patches."""
         left, top = self.corners[which].T
-        windows = sliding_window_view(section, self.patch, axis=(1, 2))
-        picked = np.ascontiguousarray(np.moveaxis(windows, 0, 2)[left, top], np.float64)
+        windows = sliding_window_view(section, (len(section), *self.patch))[0]
+        picked = np.ascontiguousarray(windows[left, top], np.float64)
         return picked.reshape(len(left), len(section) * self.patch[0] * self.patch[1])
 
     def covered(self, mask: Mask) -> Indices:

@@ -168,7 +168,7 @@ class Inversion:
             lambda change: self._hessian_times(here, change[None])[0] + curvature * change,
             -point.gradient,
             self._settings.inner_iterations,
-            precondition=lambda residual: movable * problem.precondition(movable * residual),
+            precondition=lambda residual: movable * problem.precondition(residual * movable),
             tolerance=0.02,
         )
         found = line_search(problem, point, step)
