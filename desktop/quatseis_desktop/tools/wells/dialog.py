@@ -130,8 +130,12 @@ class WellDialog(QDialog):
             self.take_file(kind, Path(name))
 
     def take_file(self, kind: FileKind, path: Path) -> None:
-        self.fields[kind].setText(str(path))
-        self._typed(kind)
+        self.enter(kind, str(path))
+
+    def enter(self, name: str, text: str) -> None:
+        """Fill in a field, as if it had been typed."""
+        self.fields[name].setText(text)
+        self._typed(name)
 
     def _cleared(self, kind: FileKind, text: str) -> None:
         if not text:
