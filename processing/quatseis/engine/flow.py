@@ -153,7 +153,8 @@ def run_calls(
         except QuatseisError as error:
             error.step = index
             if _follows_a_stack(current, calls[:index]) and (
-                isinstance(error, TooFewTracesError) or method.objection(current)
+                isinstance(error, TooFewTracesError)
+                or method.objection(current) not in ("", method.objection(gather))
             ):
                 raise _needs_the_section(method.name, error) from error
             if current.picks is not None:  # Picking again would not mend those.

@@ -63,6 +63,11 @@ def mix_halo(gather: Gather, parameters: MixParameters) -> Halo:
 
 def mix(inputs: Inputs, parameters: MixParameters, context: Context) -> Result:
     """Take the weighted mean of the live neighbours, so that edges, holes and mutes dim nothing."""
+    if inputs.gather.trace_count == 1:
+        context.notify(
+            "A gather of one trace has no neighbours to mix. For a stack, keep the result as a "
+            "data set or a file, and mix that."
+        )
 
     def smoothed(values: Samples) -> Samples:
         for axis, count in enumerate(parameters.traces):
