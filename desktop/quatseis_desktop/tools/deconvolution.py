@@ -1,7 +1,7 @@
 """The autocorrelations under the gather, on which a deconvolution's gap and length are dragged."""
 
 import pyqtgraph as pg
-from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtCore import Qt
 
 from quatseis.figures.charts.deconvolution import END_COLOUR, GAP_COLOUR, deconvolution_in
 from quatseis.figures.charts.sheet import Sheet
@@ -74,8 +74,7 @@ class AutocorrelationViewer(ChartViewer):
             (self.gap, interval, gap),
             (self.end, gap + interval, gap + 1e3 * values["length"]),
         ):
-            with QSignalBlocker(line):
-                line.setBounds((least, None))
+            line.setBounds((least, None))
             line.setValue(lag)
 
     def _dragged(self, line: pg.InfiniteLine) -> None:
