@@ -101,7 +101,7 @@ def encoding():
         good = (count for count, model in path if score_inclusions(case, model)[0].mean() <= 0.65)
         return next(good, f"over {path[-1][0]}")
 
-    for optimizer, alone, together in (("lbfgs", 14, 40), ("nlcg", 14, 80), ("steepest", 30, 80)):
+    for optimizer, alone, together in (("lbfgs", 14, 40), ("nlcg", 14, 60), ("steepest", 30, 80)):
         every = needed(optimizer=optimizer, iterations=alone)
         one = needed(optimizer=optimizer, iterations=together, supershots=1)
         print(f"     {optimizer}: {every} with all shots, {one} with one supershot", flush=True)
@@ -140,19 +140,18 @@ def job():
             command = [sys.executable, "-m", "quatseis", "run", "fwi", shots, "-o", folder / name]
             command += [*flags, *(f"--set={each}" for each in settings)]
             variables = os.environ | {"QUATSEIS_CACHE": str(folder / f"{name} cache")}
-            return subprocess.Popen(command, env=variables, stdout=subprocess.PIPE, text=True)
+            return subprocess.Popen(command, env=variables, stdout=subprocess.DEVNULL)
 
         def finish(name, *flags):
-            said = started(name, *flags).communicate()[0]
+            started(name, *flags).wait()
             digests.add(quatseis.read(folder / name / shots.name).samples.tobytes())
-            return said
 
         finish("one", "--jobs=1")
         with started("killed") as doomed:
             while not list(folder.glob("killed cache/*/state.npz")) and doomed.poll() is None:
                 time.sleep(0.1)
             doomed.kill()
-        print("    ", finish("killed").splitlines()[0])
+        finish("killed")
         with loopback_cluster(folder) as (address, _):
             finish("cluster", "--scheduler", address)
     report(

@@ -10,6 +10,8 @@ SKIPPED = 0.1
 
 # Traces that correlate less than this at their best lag say nothing of cycles.
 _ALIKE = 0.5
+# Nor do those under this share of the usual size, which no wave has reached.
+_SILENT = 0.01
 
 
 def cycles_apart(predicted: Floats, observed: Floats) -> Floats:
@@ -22,8 +24,10 @@ def cycles_apart(predicted: Floats, observed: Floats) -> Floats:
     dominant = np.average(np.arange(len(power)), weights=power) / length
     correlation = 4 * fft.irfft(first * second.conj(), length)
     lags = (correlation.argmax(axis=-1) + length // 2) % length - length // 2
-    most = np.linalg.norm(predicted, axis=-1) * np.linalg.norm(observed, axis=-1)
-    return np.where(correlation.max(axis=-1) > _ALIKE * most, lags * dominant, np.nan)
+    sizes = np.linalg.norm(observed, axis=-1)
+    is_clear = correlation.max(axis=-1) > _ALIKE * sizes * np.linalg.norm(predicted, axis=-1)
+    is_clear &= sizes > _SILENT * np.quantile(sizes, 0.75, axis=-1, keepdims=True)
+    return np.where(is_clear, lags * dominant, np.nan)
 
 
 def share_skipped(cycles: Floats) -> float:
