@@ -101,7 +101,7 @@ class VelocityInput(FurtherInput):
                 "Choose some that the project has, or give a table of them."
             )
         if isinstance(value, str) and re.fullmatch(TYPED_NUMBERS, value):
-            return self._of_rows(_typed_rows(value, time_unit))
+            return self._of_rows(typed_rows(value, time_unit))
         try:
             return self._of_rows(np.asarray(value, float))
         except (TypeError, ValueError) as error:
@@ -132,7 +132,15 @@ class VelocityInput(FurtherInput):
         return Velocities([(times, speeds)], vp_vs=ratios or None)
 
 
-def _typed_rows(text: str, time_unit: str) -> Floats:
+def typed_number(text: str) -> float | None:
+    """Return the one number that a text is, if it is one."""
+    try:
+        return float(text)
+    except ValueError:
+        return None
+
+
+def typed_rows(text: str, time_unit: str) -> Floats:
     """Return the rows of "0.4:1800, 1.2:2450" or "400 1800 1200 2450", or none if it has others."""
     items = [re.findall(r"[^\s,;:()\[\]]+", text)]
     if ":" in text:
@@ -156,14 +164,15 @@ def _typed_rows(text: str, time_unit: str) -> Floats:
     return rows
 
 
-def _with_vp_vs(velocities: Velocities, wanted: VpVs, notify: Notify) -> Velocities:
+def _with_vp_vs(velocities: Velocities, wanted: float | str | None, notify: Notify) -> Velocities:
+    """Words and the names of files leave the picks their own."""
     if wanted is None:
         if velocities.vp_vs:
             notify("The picks have Vp/Vs, which was not used. If these are PS, set vp_vs=picked.")
         return replace(velocities, vp_vs=None)
-    if isinstance(wanted, str):
+    if (ratio := typed_number(str(wanted))) is None:
         return velocities
-    ratios = [np.full(len(times), float(wanted)) for times, _ in velocities.functions]
+    ratios = [np.full(len(times), ratio) for times, _ in velocities.functions]
     return replace(velocities, vp_vs=ratios)
 
 

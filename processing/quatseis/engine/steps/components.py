@@ -37,9 +37,11 @@ def find_components(
     for name in names:
         found = [row for row in known.get(name.lower(), ()) if row is not None]
         if not found:
+            is_unturned = name.lower() in ("r", "t") and len(gather.components) > 1
+            turn = ", or put a rotate step before this one" if is_unturned else ""
             raise ParameterError(
                 f'{option} names "{name:.30}", and the components here are '
-                f"{', '.join(gather.components)}. Give some of those names."
+                f"{', '.join(gather.components)}. Give some of those names{turn}."
             )
         rows.update(found)
     return tuple(sorted(rows))

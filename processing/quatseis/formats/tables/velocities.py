@@ -22,6 +22,7 @@ from quatseis.formats.tables.velocity_places import HEADING, find_places
 _TIME = r"time|t0?|twt|tnmo|twowaytime|m?s"
 _VELOCITY = r"(stacking|nmo|rms)?vel(ocity)?|v(rms|nmo|stack|stk)?"
 _VP_VS = r"vp(to|over)?vs(ratio)?|gamma(eff)?"
+_INTERVAL_VP_VS = rf"(int(erval)?)?({_VP_VS})"
 _SPEEDS = {"km/s": 1000.0, "ft/s": FOOT_M, "m/s": 1.0}
 _SPEED_NAMES = {"km/s": "km|kms|kmps", "ft/s": "ft|feet|fps|fts|ftps", "m/s": "m|mps"}
 # In a title, only a whole unit of speed counts: a bare length may be that of the coordinates.
@@ -40,9 +41,14 @@ def read_velocity_table(
     notify: Callable[[str], None],
     sheet: str = "auto",
     metres_per_unit: float = 1.0,
+    of_ratios: bool = False,
 ) -> Velocities:
-    """Return the functions, with coordinates in the headers' unit of `metres_per_unit`."""
-    velocities, notices = _parse(path.name, read_content(path), sheet, time_unit, metres_per_unit)
+    """Return the functions, with coordinates in the headers' unit of `metres_per_unit`.
+
+    A table `of_ratios` has Vp/Vs in place of velocities, and so do its functions.
+    """
+    content = read_content(path)
+    velocities, notices = _parse(path.name, content, sheet, time_unit, metres_per_unit, of_ratios)
     for notice in notices:
         notify(notice)
     return velocities
@@ -50,24 +56,30 @@ def read_velocity_table(
 
 @lru_cache(maxsize=2)  # Every gather of a survey asks for the same table.
 def _parse(
-    name: str, content: bytes, sheet: str, time_unit: str, metres_per_unit: float
+    name: str, content: bytes, sheet: str, time_unit: str, metres_per_unit: float, of_ratios: bool
 ) -> tuple[Velocities, list[str]]:
-    known, notices = f"{_TIME}|{_VELOCITY}", list[str]()
+    known, notices = f"{_TIME}|{_INTERVAL_VP_VS if of_ratios else _VELOCITY}", list[str]()
     page = choose_page(pages_of(name, content, sheet), known, notices.append)
     table = read_deck(page, notices.append) or read_table(page, known, notices.append, HEADING)
-    return _functions(table, time_unit, metres_per_unit, notices.append), notices
+    return _functions(table, time_unit, metres_per_unit, of_ratios, notices.append), notices
 
 
 def _functions(
-    table: Table, time_unit: str, metres_per_unit: float, notify: Callable[[str], None]
+    table: Table,
+    time_unit: str,
+    metres_per_unit: float,
+    of_ratios: bool,
+    notify: Callable[[str], None],
 ) -> Velocities:
+    name, pattern = ("Vp/Vs", _INTERVAL_VP_VS) if of_ratios else ("velocity", _VELOCITY)
     if not table.header and (table.width == 2 or _starts_with_cdp(table)):
-        table = replace(table, header=["cdp", "time", "velocity"][-table.width :])
+        table = replace(table, header=["cdp", "time", name][-table.width :])
         order = ", ".join(table.header)
         notify(f"{table.name} has no header, so its columns were taken as {order}.")
-    time, velocity = _column(table, "time", _TIME), _column(table, "velocity", _VELOCITY)
-    times, speeds = _seconds(table, time, time_unit, notify), _speeds(table, velocity, notify)
-    ratio_columns = table.matching(_VP_VS)[:1]
+    time, velocity = _column(table, "time", _TIME), _column(table, name, pattern)
+    times = _seconds(table, time, time_unit, notify)
+    speeds = _rock_ratios(table, velocity) if of_ratios else _speeds(table, velocity, notify)
+    ratio_columns = [] if of_ratios else table.matching(_VP_VS)[:1]
     ratios = _ratios(table, ratio_columns[0], notify) if ratio_columns else None
     used = (time, velocity, *ratio_columns)
     words, places = find_places(table, used, times, metres_per_unit, notify)
@@ -101,6 +113,19 @@ def _ratios(table: Table, column: int, notify: Callable[[str], None]) -> Floats 
     return None
 
 
+def _rock_ratios(table: Table, column: int) -> Floats:
+    if table.matching(_VELOCITY):
+        raise DataError(
+            f"{table.name} holds PS picks, and not the rock's Vp/Vs against PP time. Give it as "
+            "velocity, and set vp_vs=picked."
+        )
+    ratios = _complete(table, column, "decimals")
+    if (odd := np.flatnonzero(ratios != ratios.clip(*VP_VS_LIMITS))).size:
+        problem = f"is no Vp/Vs. Give {VP_VS_LIMITS[0]} to {VP_VS_LIMITS[1]}."
+        raise table.error(int(odd[0]), column, problem)
+    return ratios
+
+
 def _starts_with_cdp(table: Table) -> bool:
     """Of three unnamed columns, the first is the cdp, unless headings give other places."""
     headings = [text for _, text in table.remarks if re.match(HEADING, text)]
@@ -112,9 +137,10 @@ def _column(table: Table, name: str, pattern: str) -> int:
     found = table.matching(pattern)
     if len(found) != 1:
         how_many = f"{len(found)} columns" if found else "no column"
+        value = "velocity" if name == "time" else name
         raise DataError(
             f"{table.name} has {how_many} of {name}. Give each pick a row, under headings such as "
-            '"cdp, time, velocity" or "iline, xline, time, velocity".'
+            f'"cdp, time, {value}" or "iline, xline, time, {value}".'
         )
     return found[0]
 

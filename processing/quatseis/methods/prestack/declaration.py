@@ -14,7 +14,8 @@ from quatseis.data.sensor import DEAD_CODE
 from quatseis.data.units import ANGLE_CODES
 from quatseis.errors import ParameterError
 from quatseis.framework.declaration import Inputs, shape_hint
-from quatseis.framework.kinds import Transform
+from quatseis.framework.header_edits import admit_headers
+from quatseis.framework.kinds import HeaderEdit, SurveyMethod, Transform
 from quatseis.framework.parameters import Parameters, parameter
 from quatseis.methods.prestack.binning import (
     BinParameters,
@@ -22,6 +23,9 @@ from quatseis.methods.prestack.binning import (
     bin_traces,
     resolve_bins,
 )
+from quatseis.methods.prestack.ccp_stack import CcpParameters, stack_by_conversion, stack_cost
+from quatseis.methods.prestack.conversion import INPUTS
+from quatseis.methods.prestack.conversion_points import PointParameters, number_by_conversion
 from quatseis.numerics.levels import live_traces
 
 _FAMILY = "Prestack"
@@ -100,7 +104,7 @@ METHODS = (
         "bin",
         "Bin",
         _FAMILY,
-        "Puts traces on a regular grid of midpoint, offset and perhaps azimuth.",
+        "Puts traces on a regular grid of midpoint or conversion point, offset and azimuth.",
         "Common practice",
         BinParameters,
         bin_traces,
@@ -108,6 +112,7 @@ METHODS = (
         admit=admit_coordinates,
         task="stack",
         page="prestack",
+        inputs=INPUTS,
         keywords="binning, CMP, CDP, midpoint, fold, grid, geometry",
     ),
     Transform(
@@ -125,5 +130,34 @@ METHODS = (
             "multiple, demultiple": "Weakens multiples that keep some moveout after NMO. Run "
             "demultiple before it to remove them."
         },
+    ),
+    HeaderEdit(
+        "conversion-points",
+        "Conversion points",
+        _FAMILY,
+        "Numbers each trace by the midpoint bin in which its P wave converts, to sort PS gathers.",
+        "Thomsen (1999)",
+        PointParameters,
+        number_by_conversion,
+        admit=admit_headers,
+        task="stack",
+        page="converted-waves",
+        keywords="ACP, asymptotic conversion point, CCP gathers, PS binning",
+    ),
+    SurveyMethod(
+        "ccp-stack",
+        "Conversion-point stack",
+        _FAMILY,
+        "Stacks moveout-corrected PS waves at each sample's conversion point, on the PP bins.",
+        "Thomsen (1999)",
+        CcpParameters,
+        stack_by_conversion,
+        cost=stack_cost,
+        admit=admit_headers,
+        needs_time=True,
+        task="stack",
+        page="converted-waves",
+        inputs=INPUTS,
+        keywords="CCP, common conversion point, PS section, depth-variant binning, C-wave",
     ),
 )

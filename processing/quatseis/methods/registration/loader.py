@@ -58,7 +58,8 @@ def _load_ps(gather: Gather, given: Any, dt: float | None, notify: Notify) -> Ga
     if len(ps.samples) != len(gather.samples):
         raise DataError(
             f"PP has {len(gather.samples)} component(s) and PS has {len(ps.samples)}. Open the PP "
-            "data alone, and give one PS component, usually the radial."
+            "data alone, and give one PS component, usually the radial. A stack keeps only the "
+            "components in its apply_to."
         )
     return ps
 

@@ -26,7 +26,7 @@ from quatseis.methods.statics.stations import (
     find_stations,
     live_rows,
 )
-from quatseis.methods.statics.trends import without_trends
+from quatseis.methods.statics.trends import long_waves, without_trends
 from quatseis.methods.statics.window import time_window, window_of
 from quatseis.numerics.disk_array import DiskArray
 from quatseis.numerics.levels import envelope, peak_amplitude
@@ -38,6 +38,8 @@ _SOURCES, _RECEIVERS = 0, 1
 _STARTS = ((0.25, 0.25, 0.25, 0.35, 0.35, 0.5, 0.7, 1.2, np.inf), (1.2, np.inf, np.inf))
 _SETTLED_PERIODS = 0.005
 _NOTABLE_SECONDS = 0.002
+# Stack power fixes wavelengths up to about so many times the largest offset.
+_LONGEST_OFFSETS = 1.3
 _AGC_SECONDS = 0.5
 _TAPERED_SAMPLES = 8
 _SHARE_OF_NYQUIST = 0.6
@@ -67,6 +69,16 @@ class ResidualParameters(StationParameters):
     )
     stations: Literal["both", "sources", "receivers"] = parameter(
         "both", "The stations that get statics."
+    )
+    longest: float | None = parameter(
+        None,
+        "Statics that vary over a longer distance are left out, since wrong velocities and dip "
+        "give such too. About two thirds of the spread suits shear statics.",
+        unit="m",
+        limits=(1, 1e7),
+        usual=(200, 10000),
+        logarithmic=True,
+        none_means="any",
     )
     mix: int = parameter(
         2,
@@ -105,6 +117,7 @@ def measure(inputs: Inputs, parameters: ResidualParameters, context: Context) ->
     fmax = parameters.fmax or _SHARE_OF_NYQUIST * hertz[-1]
     hertz = hertz[: max(2, np.count_nonzero(hertz <= fmax))]
     rows: dict[str, Any] = {"step_hz": np.full(gather.trace_count, 1 / (size * gather.dt))}
+    rows["offset_m"] = gather.positions.offsets_m()
     shear = horizontals_of(gather) if parameters.shear else []
     if parameters.shear and not shear:
         raise ParameterError(
@@ -168,6 +181,11 @@ def _with_waves(
         for end, most in limits.items():
             _tell_of_limit(search.delays[end], most, is_shear and end == _RECEIVERS, context)
             search.delays[end] -= search.delays[end].mean()  # Or the whole stack would move.
+        if parameters.longest or is_shear:
+            offsets = measured["offset_m"][:]
+            _limit_wavelengths(
+                search, limits, found.stations, indices, offsets, parameters, context
+            )
         if len(limits) == 2 and not is_shear:
             search.delays, moveout = without_trends(search.delays, found.stations)
             _tell_of_moveout(moveout, found.stations, indices, context)
@@ -220,6 +238,34 @@ def _search(
         if sweep(np.inf, powers) < _SETTLED_PERIODS:
             break
     return powers
+
+
+def _limit_wavelengths(
+    search: StackPower,
+    limits: dict[int, float],
+    stations: list[Stations],
+    indices: list[Indices],
+    offsets_m: Floats,
+    parameters: ResidualParameters,
+    context: Context,
+) -> None:
+    """Take out what is longer than `longest`, or else point out a large bend."""
+    apart = np.abs(stations[0].points[indices[0]] - stations[1].points[indices[1]])
+    if not (offsets_m.any() and all(each.points.any() for each in stations)):
+        if parameters.longest:
+            context.notify("longest needs the stations' coordinates, and was not used.")
+        return
+    longest = parameters.longest or float(f"{_LONGEST_OFFSETS * offsets_m.max():.2g}")
+    in_units = longest * apart.max() / offsets_m.max()
+    for end in limits:
+        bend = long_waves(search.delays[end], stations[end].points, in_units)
+        if parameters.longest:
+            search.delays[end] -= bend
+        elif bend.std() > max(_NOTABLE_SECONDS, 0.7 * np.std(search.delays[end] - bend)):
+            context.notify(
+                f"The shear statics bend by {MS * np.ptp(bend):.0f} ms over long distances, which "
+                f"wrong velocities may have caused. To leave that out, set longest={longest:g}."
+            )
 
 
 def _tell_of_moveout(

@@ -5,19 +5,23 @@ from dataclasses import replace
 import numpy as np
 
 from quatseis.context import Context
+from quatseis.data.arrays import Floats
 from quatseis.data.attribute import Attribute
 from quatseis.data.gather import Axis, Gather
 from quatseis.data.result import Result
+from quatseis.data.velocities import VP_VS_LIMITS, Velocities
 from quatseis.data.velocity_picks import Pick
 from quatseis.errors import DataError, ParameterError
 from quatseis.framework.declaration import Inputs
 from quatseis.framework.kinds import Moveout, Transform
-from quatseis.framework.velocity_input import PICKED, VelocityInput, places_of
+from quatseis.framework.velocity_input import VelocityInput, places_of, typed_number
+from quatseis.framework.vp_vs_input import VpVsInput, rock_ratios
 from quatseis.methods.velocity.moveout import admit_offsets, correct
 from quatseis.methods.velocity.parameters import MoveoutParameters, ScanParameters
 from quatseis.methods.velocity.picking import automatic_picks
 from quatseis.methods.velocity.semblance import Scan, trial_speeds, velocity_panel
 from quatseis.methods.velocity.spread import Spread
+from quatseis.numerics.converted_rays import ConvertedRays, ps_velocities
 
 _SEMBLANCE = Attribute(
     "semblance",
@@ -77,13 +81,15 @@ def _resolve_moveout(
     """Put this gather's own picks, as typed pairs, in place of "auto"."""
     if parameters.velocity != "auto":
         return parameters
+    if parameters.from_pp:
+        raise ParameterError("from_pp needs PP velocities. Give them, or set from_pp=false.")
     if parameters.inverse:
         raise ParameterError(
             "Velocities cannot be picked on traces that are flat already. Give the velocity that "
             "corrected them."
         )
-    vp_vs = "auto" if parameters.vp_vs == PICKED else parameters.vp_vs
-    settings = ScanParameters(stretch=parameters.stretch, vp_vs=vp_vs)
+    vp_vs = parameters.vp_vs and (typed_number(parameters.vp_vs) or "auto")
+    settings = ScanParameters.checked({"stretch": parameters.stretch, "vp_vs": vp_vs}, "nmo")
     spread = _spread_of(gather, settings, context)
     picks = automatic_picks(spread, settings, context)
     if not picks:
@@ -101,9 +107,31 @@ def _resolve_moveout(
     return parameters.model_copy(update={"velocity": typed, "time_unit": "s"})
 
 
+def _in_layers(
+    gather: Gather, speeds: Floats, rock: Velocities, from_pp: bool, context: Context
+) -> Velocities:
+    """Return a function for each trace, with the Vp/Vs that gives the moveout of its layers."""
+    times, ratios = gather.times, rock_ratios(gather, rock, None, context.notify)
+    speeds = ps_velocities(times, speeds, ratios) if from_pp else speeds
+    ratios = ConvertedRays.through(times, speeds, ratios).moveout_vp_vs.clip(*VP_VS_LIMITS)
+    places = np.arange(float(len(speeds)))[:, None]
+    return Velocities([(times, own) for own in speeds], ("tracl",), places, list(ratios))
+
+
 def _moveout(inputs: Inputs, parameters: MoveoutParameters, context: Context) -> Result:
     gather, velocities = inputs.gather, inputs.others["velocity"].scaled(parameters.percent / 100)
     offsets, places = gather.positions.offsets_m(), places_of(gather, velocities, context.notify)
+    rock = inputs.others.get("vp_vs")
+    if parameters.from_pp and rock is None:
+        raise ParameterError(
+            "from_pp needs the rock's Vp/Vs. Give vp_vs a number or a result of register, or set "
+            "from_pp=false."
+        )
+    # One number with PS velocities is the ratio of the moveout itself.
+    if rock is not None and (parameters.from_pp or typed_number(str(parameters.vp_vs)) is None):
+        speeds = velocities.at(places, gather.times)
+        velocities = _in_layers(gather, speeds, rock, parameters.from_pp, context)
+        places = np.arange(float(len(offsets)))[:, None]
     traces = gather.samples.reshape(len(gather.samples), len(offsets), -1)
     out = correct(
         traces,
@@ -154,7 +182,7 @@ METHODS = (
         needs_time=True,
         task="stack",
         page="prestack",
-        inputs=(VelocityInput("velocity", flattens=True),),
+        inputs=(VelocityInput("velocity", flattens=True), VpVsInput("vp_vs")),
         keywords="moveout, flatten, stretch mute, PS moveout",
     ),
 )

@@ -5,12 +5,8 @@ from typing import Any, Literal
 from quatseis.data.velocities import FASTEST, SLOWEST, VP_VS_LIMITS
 from quatseis.errors import ParameterError
 from quatseis.framework.parameters import Parameters, parameter, sheet_parameter
-from quatseis.framework.velocity_input import (
-    VpVs,
-    time_unit_parameter,
-    velocity_parameter,
-    vp_vs_parameter,
-)
+from quatseis.framework.velocity_input import time_unit_parameter, velocity_parameter
+from quatseis.framework.vp_vs_input import RockVpVs, rock_vp_vs_parameter
 
 _USUAL_VP_VS = 2.0
 _PP_SPAN, _PS_SPAN = (1000.0, 6000.0), (500.0, 4000.0)
@@ -35,7 +31,14 @@ class MoveoutParameters(Parameters):
     percent: float = parameter(
         100.0, "Scales all the velocities.", unit="%", limits=(10, 1000), usual=(80, 120)
     )
-    vp_vs: VpVs = vp_vs_parameter()
+    vp_vs: RockVpVs = rock_vp_vs_parameter(
+        "For converted waves, whose times and velocities are then those of PS."
+    )
+    from_pp: bool = parameter(
+        False,
+        "The velocities are those of PP, and those of PS follow from them and Vp/Vs.",
+        title="from PP",
+    )
     inverse: bool = parameter(False, "Put the moveout back.")
     stretch: float = _stretch_parameter()
     time_unit: Literal["auto", "s", "ms"] = time_unit_parameter()

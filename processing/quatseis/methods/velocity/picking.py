@@ -17,6 +17,9 @@ from quatseis.numerics.moveout import arrival_times
 
 _SPEED_STEP = 0.01
 _COARSE_RATIOS = (1.3, 2.0, 3.0)
+# A short spread hardly shows Vp/Vs, and noise would choose it and the velocity with it. A ratio
+# that is e times the likely one must therefore stack better by this share.
+_LIKELY_VP_VS, _ODD_RATIO_COST = 2.4, 0.04
 _MOST_CANDIDATES, _FEWEST_TRACES = 300, 5
 # The chance that noise gives such a semblance at one place. A panel has some thousands.
 _CHANCE = 1e-7
@@ -33,6 +36,8 @@ _FASTEST_ROCK, _MOST_CONTRAST = 7500.0, (1.2, 2.2)
 _WORTH = 0.6
 # So many functions along a line check each other, and allow this share of difference.
 _NEIGHBOURS, _MOST_MISFIT = 5, 0.1
+# Picks whose times differ by less than this share have a say in each other's Vp/Vs.
+_SHARED_TIME = 0.4
 # Events count by the square of their semblance, up to this one. Above it all are as sure.
 _SURE = 0.45
 
@@ -105,6 +110,9 @@ def _refined(event: Event, spread: Spread, settings: ScanParameters) -> Event:
     times, scan = scan_near(spread, event.time, speeds, ratios, settings)
     middle = np.abs(times - event.time) <= settings.window / 2
     power = scan.power() * middle
+    if ratios is not None:
+        odd = np.repeat(np.log(ratios / _LIKELY_VP_VS) ** 2, len(speeds))
+        power = power * (1 - _ODD_RATIO_COST * odd)[:, None]
     trial, at = np.unravel_index(np.argmax(power), power.shape)
     ratio = None if ratios is None else float(ratios[trial // len(speeds)])
     return Event(float(times[at]), float(speeds[trial % len(speeds)]), ratio, event.semblance)
@@ -268,6 +276,22 @@ def consistent(functions: list[list[Pick]]) -> list[list[Pick]]:
         misfits = [_misfit(_velocity_at(own, time), time, near, 2) for time in times]
         kept.append(own if own and np.percentile(misfits, 70) <= 1.5 * _MOST_MISFIT else [])
     return kept
+
+
+def shared_ratios(picks: list[Pick], functions: list[list[Pick]]) -> list[float]:
+    """Return for each pick the median Vp/Vs of those along the line that lie near it in time."""
+    times, ratios = np.array([(e.time, e.vp_vs) for own in functions for e in own], float).T
+    near = (np.abs(times - pick.time) <= _SHARED_TIME * pick.time for pick in picks)
+    return [round(float(np.median(ratios[each])), 2) for each in near]
+
+
+def with_ratio(pick: Pick, ratio: float, spread: Spread, settings: ScanParameters) -> Pick:
+    """Return the pick with another Vp/Vs, and the velocity that then stacks best."""
+    speeds = pick.velocity * np.linspace(0.9, 1.1, 161)
+    times, scan = scan_near(spread, pick.time, speeds, np.array([ratio]), settings)
+    power = scan.power() * (np.abs(times - pick.time) <= settings.window / 2)
+    trial, at = np.unravel_index(np.argmax(power), power.shape)
+    return Pick(round(float(times[at]), 6), round(float(speeds[trial]), 1), ratio)
 
 
 def _velocity_at(picks: list[Pick], time: float) -> float:

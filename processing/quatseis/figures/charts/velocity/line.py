@@ -17,7 +17,7 @@ from quatseis.errors import DataError
 from quatseis.formats.survey import Survey
 from quatseis.methods.velocity.moveout import admit_offsets
 from quatseis.methods.velocity.parameters import ScanParameters
-from quatseis.methods.velocity.picking import automatic_picks, consistent
+from quatseis.methods.velocity.picking import automatic_picks, consistent, shared_ratios, with_ratio
 from quatseis.methods.velocity.spread import Spread
 from quatseis.project.recipe import Recipe
 
@@ -160,4 +160,15 @@ class Line:
             spread, _ = self.supergather(index, width, settings, context)
             return automatic_picks(replace(spread), settings, context)
 
-        return dict(zip(indices, consistent(list(context.map(pick, indices))), strict=True))
+        found = consistent(list(context.map(pick, indices)))
+        picked = dict(zip(indices, found, strict=True))
+
+        def evened(index: int) -> list[Pick]:
+            spread, own = self.supergather(index, width, settings, context)[0], picked[index]
+            pairs = zip(own, shared_ratios(own, found), strict=True)
+            return [with_ratio(each, ratio, spread, settings) for each, ratio in pairs]
+
+        # One gather shows Vp/Vs poorly, and an error in it goes into the velocity.
+        if settings.vp_vs == "auto" and sum(map(bool, found)) > 2:
+            return dict(zip(indices, context.part(1, 1).map(evened, indices), strict=True))
+        return picked
