@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QFrame, QScrollArea, QToolButton, QWidget
 
 from quatseis.data.gather import Gather
 from quatseis.errors import ParameterError
+from quatseis.formats.folders import claimed_kind
 from quatseis.framework.denoiser import denoiser_names
 from quatseis.framework.further_inputs import DATA_SET_PREFIX
 from quatseis.framework.kinds import takes_region
@@ -217,7 +218,10 @@ class ParameterForm(QWidget):
             self.set_values({key: value})
 
     def _browsed(self, key: str, path: str) -> None:
-        if (step := self._document.step) and key in step.data_set_inputs:
+        step = self._document.step
+        # A table of velocities opens as a model, but other tables are no data sets.
+        is_data = step and (key in step.velocity_inputs or claimed_kind(Path(path)))
+        if step and is_data and key in step.data_set_inputs:
             self.data_set_asked.emit(Path(path), partial(self._use_data_set, step, key))
         else:
             self.set_values({key: path})

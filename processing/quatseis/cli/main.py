@@ -28,14 +28,16 @@ from quatseis.cli.console import say, tell, working
 from quatseis.data.limits import keep_freed_memory
 from quatseis.engine.batch.pipeline import run_batch
 from quatseis.engine.batch.resuming import Terminated
-from quatseis.errors import OutputError, QuatseisError
+from quatseis.errors import DataError, OutputError, QuatseisError
 from quatseis.formats.folders import abridged
 from quatseis.formats.options import ReadOptions, WriteOptions
+from quatseis.formats.outputs import Outputs
 from quatseis.formats.survey import Survey
 from quatseis.framework.registry import all_methods, find_method, left_out
 from quatseis.numerics.scores import quality_db
 from quatseis.project import examples as demo_set
 from quatseis.project.storage import load_project
+from quatseis.project.velocity_picks import velocity_tables
 from quatseis.version import __version__
 
 app = typer.Typer(
@@ -103,6 +105,23 @@ def info(
         "\n".join(f"{name:<12}{value}" for name, value in rows.items())
         + (f"\n\n{summary['text']}" if text else "")
     )
+
+
+@app.command()
+def velocities(
+    project: Annotated[Path, typer.Argument(help="A .qseis project.")],
+    output: Folder,
+    overwrite: Overwrite = False,
+) -> None:
+    """Write each of a project's sets of velocity picks as a table."""
+    opened = load_project(project)
+    if not (tables := velocity_tables(opened)):
+        raise DataError(f"{project.name} has no velocity picks. Pick some in the desktop.")
+    targets = [output / name for name in tables]
+    with Outputs(targets, opened.sources, overwrite=overwrite) as outputs:
+        for target, content in zip(targets, tables.values(), strict=True):
+            outputs.temporary(target).write_bytes(content)
+    say("\n".join(f"Wrote {path}" for path in targets))
 
 
 @app.command()

@@ -52,11 +52,15 @@ def run(
     ] = None,
     reference: References = None,
     data_set: DataSetName = None,
+    no_flow: Annotated[
+        bool, typer.Option("--no-flow", help="Write the data set as it is, without its flow.")
+    ] = False,
     in_3d: In3D = None,
 ) -> None:
     """Filter every gather, and write one file for each input under its name."""
     project = project_of(what, files, settings, reading, reference)
     project = project.viewing(data_set) if data_set else project
+    project = project.with_steps(()) if no_flow else project
     project = project if in_3d is None else project.with_in_3d(in_3d)
     recipe, is_named = project.recipe, isinstance(project.data_set, FileSet) and not data_set
     survey = Survey(files, project.options) if files and is_named else open_data(project, jobs)

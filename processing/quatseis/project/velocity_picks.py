@@ -1,8 +1,11 @@
 """Edits of a project's sets of velocity picks."""
 
+import re
+
 from quatseis.data.velocity_picks import VelocityPicks
 from quatseis.errors import ParameterError
-from quatseis.project.data_sets import unused_name
+from quatseis.formats.tables.velocity_export import velocity_table
+from quatseis.project.data_sets import DerivedSet, unused_name
 from quatseis.project.model import Project
 
 
@@ -49,3 +52,15 @@ def without_picks(project: Project, name: str) -> Project:
                 "remove it first."
             )
     return project.but(velocities=tuple(e for e in project.velocities if e.name != name))
+
+
+def velocity_tables(project: Project) -> dict[str, bytes]:
+    """Return CSV files by name: the project's picks, and any others that its data sets keep."""
+    kept = [e for own in project.data_sets if isinstance(own, DerivedSet) for e in own.velocities]
+    tables, seen = dict[str, bytes](), set[str]()
+    for picks in (*project.velocities, *kept):
+        if picks.functions and picks.digest not in seen:
+            seen.add(picks.digest)
+            stem = "_".join(re.findall(r"[\w-]+", picks.name[:60])).lower() or "picks"
+            tables[unused_name(stem, list(tables))] = velocity_table(picks)
+    return {f"{stem}.csv": content for stem, content in tables.items()}

@@ -7,6 +7,7 @@ import numpy as np
 
 from quatseis.data.velocity_picks import VelocityPicks
 from quatseis.formats.options import ReadOptions
+from quatseis.formats.survey import Survey
 from quatseis.framework.further_inputs import PICKS_PREFIX
 from quatseis.framework.kinds import Rescaling
 from quatseis.framework.velocity_input import PICKED, VelocityInput
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
     from quatseis_desktop.commands.data_sets import DataSets
 
 _MIDPOINT_WORDS = {"cdp", "mx", "my", "iline", "xline", "cdpx", "cdpy"}
-_SHARED_WITH_MOVEOUT = ("velocity", "percent", "vp_vs", "time_unit", "sheet")
+_SHARED_WITH_MOVEOUT = ("velocity", "percent", "vp_vs", "from_pp", "time_unit", "sheet")
 
 
 def _first(project: Project, *methods: str) -> int | None:
@@ -35,7 +36,11 @@ def _first(project: Project, *methods: str) -> int | None:
 
 def place_in_flow(project: Project) -> int:
     """Return the place of the step whose input is analysed, or else the end of the flow."""
-    places = _first(project, "semblance"), _first(project, "nmo", "stack"), len(project.steps)
+    places = (
+        _first(project, "semblance"),
+        _first(project, "nmo", "stack", "ccp-stack"),
+        len(project.steps),
+    )
     return next(at for at in places if at is not None)
 
 
@@ -60,6 +65,7 @@ def undoing(project: Project) -> tuple[Step, tuple[VelocityPicks, ...]] | None:
                 return None
             shared = {k: v for k, v in step.parameters.items() if k in _SHARED_WITH_MOVEOUT}
             back = Step.of("nmo", shared | {"inverse": True, "stretch": 100})
+            back = back.but(apply_to=step.apply_to if step.method == "nmo" else ())
             names = {name: f"{name} as applied" for name in step.pick_sets.values()}
             own = (
                 e.model_copy(update={"name": names[e.name]}) for e in recipe.picks_of(step).values()
@@ -72,7 +78,9 @@ def analysed_recipe(project: Project) -> Recipe:
     recipe, back = earlier_steps(project), undoing(project)
     if back is None:
         return recipe
-    return recipe.but(steps=(*recipe.steps, back[0]), velocities=(*recipe.velocities, *back[1]))
+    sources = recipe.sources | project.with_steps(back[:1]).recipe.sources
+    steps, velocities = (*recipe.steps, back[0]), (*recipe.velocities, *back[1])
+    return recipe.but(steps=steps, velocities=velocities, sources=sources)
 
 
 def chosen_picks(project: Project) -> VelocityPicks:
@@ -128,8 +136,13 @@ def with_steps_supplied(project: Project, picks: VelocityPicks) -> Project:
     return project
 
 
-def with_stack(project: Project) -> Project:
-    """Return the project with a flow that stacks as the tool does, with the picks in hand."""
+def with_stack(project: Project, survey: Survey) -> Project:
+    """Return the project with a flow that stacks as the tool does, with the picks in hand.
+
+    Of several components it stacks the one in view, since the others need other velocities.
+    """
+    names = survey.components
+    only = {"apply_to": names[project.view.component % len(names)]} if len(names) > 1 else {}
     picks, settings, at = chosen_picks(project), scan_settings(project), place_in_flow(project)
     project, back = with_scan_settings(project, {}), undoing(project)
     above = list(project.steps[:at])
@@ -140,20 +153,25 @@ def with_stack(project: Project) -> Project:
             for i, step in enumerate(below)
             if step.method == "nmo" and step.enabled and not step.parameters["inverse"]
         ]:
-            below[moveouts[0]] = below[moveouts[0]].set(_using(picks) | {"percent": 100})
+            below[moveouts[0]] = below[moveouts[0]].set(
+                _using(picks) | {"percent": 100, "from_pp": False}
+            )
         else:
             is_gained = any(isinstance(s.declaration, Rescaling) for s, _ in _history(project))
             if settings.agc and not is_gained:
                 above.append(Step.of("gain", {"length": settings.agc}))
-            below.insert(0, Step.of("nmo", _using(picks) | {"stretch": settings.stretch}))
+            below.insert(0, Step.of("nmo", _using(picks) | only | {"stretch": settings.stretch}))
         if back:
             step = back[0]
             for applied in (each for each in back[1] if each not in project.velocities):
                 project = with_new_picks(project, applied)
                 step = step.with_picks_renamed({applied.name: project.velocities[-1].name})
             above.append(step)
-    if not any(step.method == "stack" and step.enabled for step in below):
-        below.append(Step.of("stack"))
+    if not any(step.method in ("stack", "ccp-stack") and step.enabled for step in below):
+        is_placed = picks.is_converted and any(survey.column(w).any() for w in ("gx", "gy"))
+        below.append(
+            Step.of("ccp-stack", _using(picks) | only) if is_placed else Step.of("stack", only)
+        )
     project = project.with_live_steps([*above, *below])
     return project.but(view=project.view.but(step=None, gathers="auto"))
 

@@ -156,7 +156,9 @@ class VelocityTool(QWidget):
         self.picker.set_scan(**{name: value / factor or None})
 
     def _stack(self) -> None:
-        project = steps.with_stack(self._document.project)
+        if (survey := self._session.survey) is None:
+            return
+        project = steps.with_stack(self._document.project, survey)
         moveouts = [at for at, step in enumerate(project.steps) if step.pick_sets]
         self._document.edit("Stack the line", project, select=moveouts[-1])
         self.stacked.emit()
