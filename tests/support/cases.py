@@ -28,6 +28,8 @@ NOT_ON_AN_ARRAY += ON_A_MODEL + BY_STATION
 NOT_ON_AN_ARRAY += ("model-shots", "fwi")
 WITH_X_AND_Z = ("separate-ps", "shot-migrate", "lsm")
 NOT_ON_AN_ARRAY += WITH_X_AND_Z
+BY_CONVERSION = ("conversion-points", "ccp-stack")
+NOT_ON_AN_ARRAY += BY_CONVERSION
 NOT_ON_AN_ARRAY += ("geometry", "set-header", "read-table", "write-table")
 
 
@@ -40,6 +42,7 @@ def settings_for(method, traces):
         "shot-migrate": {"model": SOLID, "cell": 50},
         "lsm": {"model": SOLID, "cell": 50, "iterations": 2},
         "model-shots": {"model": 2000, "cell": 50},
+        "ccp-stack": {"vp_vs": 2, "velocity": 1500},
         "blend": {"times": "dither"},
         "comb": times,
         "apply-statics": {"table": Path(__file__).with_name("station_statics.csv")},
@@ -81,6 +84,8 @@ def case_for(method, traces, length, components=3, spoil=np.asarray):
         usual = np.array([3000, 1500, 2200, 1], np.float32)[:components, None, None]
         samples = usual * (1 + 0.1 * np.tanh(samples))
     gather = with_headers(samples, offset=25 * places, sx=500 - 5 * places, gx=500 + 20 * places)
+    if method in BY_CONVERSION:
+        gather = with_headers(samples, cdp=1 + places, sx=500 - 5 * places, gx=500 + 25 * places)
     if method in BY_STATION:
         source, channel = np.divmod(places, 5)
         ends = {"sx": 25 * source, "gx": 25 * (source + channel), "gelev": 9 + source + channel}
