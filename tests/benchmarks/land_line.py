@@ -26,6 +26,7 @@ from quatseis.project.recipe import Recipe
 from quatseis.project.storage import save_project
 from quatseis.synthetic.land_line import earth
 from quatseis.synthetic.land_line.files import land_line_files
+from quatseis.synthetic.land_line.picks import land_line_picks
 from quatseis.synthetic.land_line.records import land_line
 
 
@@ -39,7 +40,9 @@ def raw_project(line, folder):
 def picked(project, data_set, name):
     """As Pick automatically does on the whole line."""
     project = project.viewing(data_set)
-    survey = open_survey(project.with_options(project.options.resorted("gather_key", ("cdp",))))
+    survey = open_survey(
+        project.with_options(project.options.resorted("gather_key", ("midpoint",)))
+    )
     line = Line(survey, Recipe(), survey.components.index("Z" if name == "PP" else "R"))
     stride, settings = len(line) // 10, ScanParameters(vp_vs=None if name == "PP" else "auto")
     stops = range(line.folds.argmax() % stride, len(line), stride)
@@ -83,10 +86,13 @@ def job(seed, folder):
 def replay(shots, picks, folder):
     """Return the peak megabytes of one command, from an empty cache."""
     path = folder / "land.qseis"
-    save_project(with_land_job(raw_project(land_line(shots=shots), folder), picks), path)
+    save_project(
+        with_land_job(raw_project(land_line(shots=shots, channels=48), folder), picks), path
+    )
     command = [sys.executable, "-m", "quatseis", "run", path, "-o", folder / "out", "--no-flow"]
+    command += ["--jobs", "1"]
     variables, peaks = os.environ | {"QUATSEIS_CACHE": str(folder / "cache")}, []
-    for name in ("PP stack", "PS stack", "Registered"):
+    for name in ("PP stack", "PS stack"):
         before, began = sum(os.times()[2:4]), time.perf_counter()
         own = [*command, "--overwrite", "--data-set", name]
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
@@ -95,17 +101,20 @@ def replay(shots, picks, folder):
         assert process.wait() == 0
         seconds, cpu = time.perf_counter() - began, sum(os.times()[2:4]) - before
         print(f"     {shots} shots, {name}: {seconds:.0f} s, {cpu:.0f} CPU s, {peaks[-1]:.0f} MB")
-    return max(peaks[:2])
+    return max(peaks)
+
+
+def replays(folder):
+    few, many = (replay(shots, land_line_picks(), folder / str(shots)) for shots in (24, 144))
+    report("peak memory on six times the shots", f"{many / few:.2f} times", 1.1, many < 1.1 * few)
 
 
 def main(folder, seeds):
     os.environ["QUATSEIS_CACHE"] = str(folder / "cache")
-    picks = [job(seed, folder / f"seed{seed}") for seed in seeds or range(3)]
+    for seed in seeds or range(3):
+        job(seed, folder / f"seed{seed}")
     if not seeds:
-        few, many = (replay(shots, picks[0], folder / str(shots)) for shots in (40, 160))
-        report(
-            "memory to the stacks, on 4 times the shots", f"{many / few:.2f}", 1.2, many < 1.2 * few
-        )
+        replays(folder)
 
 
 if __name__ == "__main__":

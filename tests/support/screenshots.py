@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+from functools import partial
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -9,6 +10,7 @@ from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
 from driver import Driver
+from land_tutorial import follow
 from quatseis.engine.data_sets import open_survey
 from quatseis.engine.pool import RunContext
 from quatseis.figures.composing import compute_scene
@@ -21,19 +23,33 @@ from quatseis_desktop import application
 IMAGES = Path(__file__).resolve().parents[2] / "docs" / "images"
 
 
-def main():
-    app = QApplication([])
+def started():
     user = Driver(window := application.start([]))
     window.showNormal()
     window.resize(1366, 768)
+    return user
 
-    def shoot(name):
-        app.sendEvent(user.canvas, QEvent(QEvent.Type.Leave))
-        window.banner.hide()
-        window.status.activity.clear()
-        user.settle()
-        user.until(window.status.progress.isHidden)
-        window.grab().save(str(IMAGES / f"{name}.png"), quality=0)
+
+def photograph(user, name):
+    window = user.window
+    QApplication.sendEvent(user.canvas, QEvent(QEvent.Type.Leave))
+    window.banner.hide()
+    window.status.activity.clear()
+    user.settle()
+    user.until(window.status.progress.isHidden)
+    window.grab().save(str(IMAGES / f"{name}.png"), quality=0)
+
+
+def land_tutorial(folder):
+    user = started()
+    user.open(write_example("land", folder, False))
+    follow(user, partial(photograph, user))
+    user.window.shut_down(keep_unsaved=False)
+
+
+def main():
+    user = started()
+    window, shoot = user.window, partial(photograph, user)
 
     def act(*names):
         for name in names:
@@ -88,5 +104,7 @@ def attribute_sheet(folder):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as home:
         os.environ.update(XDG_CONFIG_HOME=home, XDG_DATA_HOME=home)
+        app = QApplication([])
         main()
+        land_tutorial(Path(home))
         attribute_sheet(Path(home))

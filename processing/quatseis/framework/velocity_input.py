@@ -182,7 +182,8 @@ def places_of(gather: Gather, velocities: Velocities, notify: Notify) -> Floats:
     places = np.reshape([positions.key_values(w) for w in words], (-1, gather.trace_count)).T
     if velocities.places is None or len(velocities.functions) == 1:
         return places
-    if not places.any():
+    # Conversion points run past the first midpoint, so one gather may be that of cdp 0.
+    if not places.any() and not set(words) & set(gather.label.split()):
         raise DataError(
             f"The velocities vary with {', '.join(words)}, which is 0 in every header. "
             "Place the picks by x and y instead."
