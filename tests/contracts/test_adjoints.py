@@ -9,6 +9,8 @@ import pytest
 import quatseis
 from quatseis.engine.pool import RunContext
 from quatseis.methods.deblending.operator import Blender, record_length
+from quatseis.methods.kirchhoff.legs import Legs, knots_of
+from quatseis.methods.kirchhoff.operator import Curves, Kirchhoff
 from quatseis.methods.migration.one_way.extrapolator import DepthStep, Plane
 from quatseis.methods.migration.stacks.operators import Band, PhaseShift, SplitStep, Stolt
 from quatseis.methods.radon.operator import Radon
@@ -141,6 +143,27 @@ def split_step(rng):
     layers = rng.uniform(5e-4, 1e-3, (6, *plane.shape)), rng.uniform(3, 6, 6)
     image = rng.standard_normal((*plane.shape, 6), np.float32)
     return SplitStep(plane, band, *layers, rng.choice([1, 4]), RunContext(1)), image
+
+
+def kirchhoff(rng, is_3d, vp_vs):
+    times = 0.004 * np.arange(45)
+    knots, (columns, *ends) = knots_of(times), rng.uniform(0, 90, (3, 7, 2)) @ [1, 1j]
+    vp = rng.uniform(1800, 2200, (7, len(knots)))
+    legs = Legs.of(times, knots / (1 + vp_vs), vp, vp / vp_vs)
+    curves = Curves(legs, 75, 1, 70, (20, 30 * is_3d), is_3d)
+    traces = *ends, rng.random(7), rng.integers(2, size=7), 2, 0.03 + times[:40]
+    operator = Kirchhoff(curves, columns, np.arange(7), *traces, RunContext(1))
+    return operator, rng.standard_normal((7, 2, 45), np.float32)
+
+
+@example
+def kirchhoff_on_a_line(rng):
+    return kirchhoff(rng, False, 1)
+
+
+@example
+def kirchhoff_of_converted_waves_in_3d(rng):
+    return kirchhoff(rng, True, 2)
 
 
 @pytest.mark.parametrize("seed", range(3))

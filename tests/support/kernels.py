@@ -52,6 +52,10 @@ def compile_migration():
         quatseis.apply("migrate", shot(8, 20), DT, velocity=2000, spacing=10, algorithm=algorithm)
 
 
+def compile_kirchhoff():
+    quatseis.apply("pstm", with_headers(shot(8, 20), gx=10 * np.arange(8)), velocity=2000)
+
+
 def compile_waves():
     blank = with_headers(shot(2, 20), gx=np.array([40, 80]))
     quatseis.apply("model-shots", blank, model=2000, cell=20)
@@ -66,6 +70,7 @@ if __name__ == "__main__":
         others = [pool.submit(each) for each in (compile_tracker, compile_velocity, compile_radon)]
         others.append(pool.submit(compile_waves))
         others.append(pool.submit(compile_migration))
+        others.append(pool.submit(compile_kirchhoff))
         list(pool.map(compile_for, METHODS))
         for each in others:
             each.result()

@@ -17,6 +17,8 @@ from quatseis.framework.wrappers import IterativeParameters
 
 OUTPUT = "output"
 """The parameter that chooses among a job's results. A change of it computes nothing."""
+UNFLATTENED = "unflattened"
+"""The output that velocities are picked on: migrated gathers with their moveout put back."""
 
 _SUMMED = "summed"
 _MOST_TURNS_SAVED = 8

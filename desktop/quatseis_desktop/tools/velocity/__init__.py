@@ -43,6 +43,7 @@ class VelocityDock(QWidget):
 
     def begin(self) -> None:
         """Sort into midpoint gathers if need be, and fill the main area."""
+        from quatseis_desktop.tools.velocity.migrations import has_gathers
         from quatseis_desktop.tools.velocity.steps import lacks_offsets, sort_to_midpoints
 
         if lacks_offsets(self.session):
@@ -59,6 +60,8 @@ class VelocityDock(QWidget):
         self.tool.graphics.setFocus()
         if (step := self.session.document.step) and step.pick_sets:
             self.tool.picker.look(chosen=next(iter(step.pick_sets.values())))
+        elif step and has_gathers(step) and step.parameters["vp_vs"]:
+            self.tool.set_menu.choose("PS", is_converted=True)
         sort_to_midpoints(self.session, window.data_sets)
 
     def leave(self) -> None:
@@ -92,4 +95,4 @@ DOCK = MethodDock(
     commands=(Command(_COMMAND, VelocityDock.begin, adds=True),),
     joins=VelocityDock.join,
 )
-OPENINGS = dict.fromkeys(("semblance", "nmo"), Opening(command=_COMMAND))
+OPENINGS = dict.fromkeys(("semblance", "nmo", "pstm"), Opening(command=_COMMAND))

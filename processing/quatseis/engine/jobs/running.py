@@ -76,7 +76,9 @@ class _Job:
                 f"With these settings {self._method.name} does not give {self._output}. Set "
                 f"output={self._main}, or change the settings."
             )
-        return Result.of(result.further[self._output], result.extras)
+        # Layers lie on the main output's traces, and would not fit another's.
+        extras = {k: v for k, v in result.extras.items() if k not in self._method.layers}
+        return Result.of(result.further[self._output], extras)
 
     def result(self) -> Result:
         key, context, parameters = self._key, self._context, self._parameters

@@ -1,0 +1,1 @@
+"""Kirchhoff prestack time migration of PP and PS waves."""

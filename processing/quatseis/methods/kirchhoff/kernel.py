@@ -1,0 +1,166 @@
+"""The sum along diffraction curves, and its transpose.
+
+Each trace is first smoothed by triangles of several lengths, so that an image sample costs one
+look-up. One loop without calls or branches, which is vectorised, follows the rays to the knots of
+a column. A second one steps from knot to knot in fixed point. Unsigned indices spare the test for
+negative ones.
+"""
+
+from typing import Any
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic
+
+from quatseis.data.arrays import Floats, Indices, Samples
+from quatseis.methods.kirchhoff import rays
+from quatseis.methods.kirchhoff.rays import STRIDE
+from quatseis.numerics.kernels.compile import kernel, subroutine
+
+_F, _U = np.float32, np.uint64
+_ZERO, _HALF, _SHARE = _F(0), _F(0.5), _F(1 / STRIDE)
+_FRACTION_BITS = 8
+_UNIT = _F(2**_FRACTION_BITS)
+
+_arrival = numba.njit(error_model="numpy", forceinline=True)(rays.arrival)
+
+
+@intrinsic
+def _add_segment(
+    _: Any, image: Any, first: Any, bank: Any, cursor: Any, step: Any, weight: Any, rise: Any
+) -> Any:
+    """Do flat image[first + i] += (weight + i rise) bank[cursor + i step] for i up to STRIDE.
+
+    The compiler would not make one vector of these, since the places are not in a row.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        target, source = (
+            context.make_array(signature.args[at])(context, builder, values[at]).data
+            for at in (0, 2)
+        )
+        vector, place = ir.VectorType(ir.FloatType(), STRIDE), values[3]
+        read = starts = rises = vector(None)
+        for each in map(ir.IntType(32), range(STRIDE)):
+            address = builder.gep(source, [builder.ashr(place, place.type(_FRACTION_BITS))])
+            read = builder.insert_element(read, builder.load(address), each)
+            starts = builder.insert_element(starts, values[5], each)
+            rises = builder.insert_element(rises, values[6], each)
+            place = builder.add(place, values[4])
+        weights = builder.fadd(starts, builder.fmul(rises, vector(list(map(float, range(STRIDE))))))
+        address = builder.bitcast(builder.gep(target, [values[1]]), vector.as_pointer())
+        total = builder.fadd(builder.load(address, align=4), builder.fmul(weights, read))
+        builder.store(total, address, align=4)
+        return context.get_dummy_value()
+
+    return numba.types.none(image, first, bank, cursor, step, weight, rise), generate
+
+
+@subroutine
+def _smooth(trace: Samples, halves: Indices, sums: Floats, bank: Samples) -> None:
+    """Fill the bank, triangle after triangle, by second differences of the double sum."""
+    count, room, once, twice = _U(len(trace)), _U(halves[-1] + 1), 0.0, 0.0
+    for at in range(_U(len(sums))):
+        if at >= room and at < room + count:
+            once += trace[at - room]
+        sums[at] = twice
+        twice += once
+    for level in range(len(halves)):
+        half, first = _U(halves[level]), _U(level) * count
+        early, late, scale = room - half, room + half, 1.0 / halves[level] ** 2
+        for at in range(count):
+            bank[first + at] = scale * (sums[early + at] - 2 * sums[room + at] + sums[late + at])
+
+
+@subroutine
+def _collect(trace: Samples, halves: Indices, sums: Floats, bank: Samples) -> None:
+    """The transpose of `_smooth`, which sets the trace."""
+    count, room, once, twice = len(trace), halves[-1] + 1, 0.0, 0.0
+    for at in range(len(sums)):
+        sums[at] = 0
+    for level in range(len(halves)):
+        half = halves[level]
+        for at in range(count):
+            value = bank[level * count + at] / half**2
+            bank[level * count + at] = 0
+            sums[room + at - half] += value
+            sums[room + at] -= 2 * value
+            sums[room + at + half] += value
+    for at in range(len(sums) - 1, room - 1, -1):
+        if at < room + count:
+            trace[at - room] = twice
+        once += sums[at]
+        twice += once
+
+
+@kernel
+def sweep(
+    fine: Samples,
+    axis: tuple[np.float32, np.float32],
+    ends: Samples,
+    classes: Indices,
+    image: Samples,
+    columns: Samples,
+    legs: Samples,
+    which: Indices,
+    limits: rays.Limits,
+    aperture: np.float32,
+    halves: Indices,
+    levels: tuple[np.float32, np.float32],
+    migrates: bool,
+) -> None:
+    """Add the (trace, sample) `fine` traces to the (column, class, time) image, or the reverse.
+
+    `axis` has their first time and their samples per second. A row of `ends` has the x and y of
+    the source, of the receiver and of the point that the aperture is centred on. `legs` is
+    (function, 4, knot) with td, sd, tu and su, and `which` gives each column's function. The
+    image ends just before the last knot. `levels` turn slopes along x and y into places among
+    `halves`.
+    """
+    count, knots = fine.shape[1], _U(legs.shape[2])
+    sums, bank = np.empty(count + 2 * halves[-1] + 2), np.zeros(len(halves) * count, _F)
+    places, weights, widths = np.empty(knots, _F), np.empty(knots, _F), np.empty(knots, _F)
+    origin, rate, end = _HALF - axis[0] * axis[1], axis[1], _F(count - 1)
+    last_level = _F(len(halves) - 1)
+    for trace in range(len(fine)):
+        if migrates:
+            _smooth(fine[trace], halves, sums, bank)
+        own = _U(classes[trace])
+        for column in range(_U(len(columns))):
+            x, y, row = columns[column, 0], columns[column, 1], _U(which[column])
+            away = np.sqrt((ends[trace, 4] - x) ** 2 + (ends[trace, 5] - y) ** 2)
+            inside = min((1 - away / aperture) / rays.TAPERED, 1.0)
+            if inside <= 0:
+                continue
+            gain = _F(inside * inside * (3 - 2 * inside))
+            start = (column * _U(image.shape[1]) + own) * _U(image.shape[2])
+            xs, ys = ends[trace, 0] - x, ends[trace, 1] - y
+            xr, yr = ends[trace, 2] - x, ends[trace, 3] - y
+            for at in range(knots):
+                td, sd = legs[row, 0, at], legs[row, 1, at]
+                tu, su = legs[row, 2, at], legs[row, 3, at]
+                time, along, across, weight = _arrival(xs, ys, xr, yr, td, sd, tu, su, limits)
+                place = time * rate + origin
+                places[at] = np.floor(min(max(place, _HALF), end) * _UNIT)
+                weights[at] = gain * weight if (place >= _ZERO) & (place < end) else _ZERO
+                widths[at] = min(max(abs(along) * levels[0], abs(across) * levels[1]), last_level)
+            for below in range(_U(1), knots):
+                above = below - _U(1)
+                weight = weights[above]
+                if weight + weights[below] == 0:
+                    continue
+                level = np.int64((widths[above] + widths[below]) * _HALF + _HALF)
+                cursor = ((level * count) << _FRACTION_BITS) + np.int64(places[above])
+                step = np.int64((places[below] - places[above]) * _SHARE)
+                rise, first = (weights[below] - weight) * _SHARE, above * _U(STRIDE)
+                if migrates:
+                    _add_segment(image, start + first, bank, cursor, step, weight, rise)
+                else:
+                    for each in range(STRIDE):
+                        bank[_U(cursor >> _FRACTION_BITS)] += (
+                            weight * image[column, own, first + _U(each)]
+                        )
+                        cursor, weight = cursor + step, weight + rise
+        if not migrates:
+            _collect(fine[trace], halves, sums, bank)
