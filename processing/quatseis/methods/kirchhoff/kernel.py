@@ -23,7 +23,8 @@ _ZERO, _HALF, _SHARE = _F(0), _F(0.5), _F(1 / STRIDE)
 _FRACTION_BITS = 8
 _UNIT = _F(2**_FRACTION_BITS)
 
-_arrival = numba.njit(error_model="numpy", forceinline=True)(rays.arrival)
+_FUSED = {"contract", "nnan", "nsz"}
+_arrival = numba.njit(error_model="numpy", forceinline=True, fastmath=_FUSED)(rays.arrival)
 
 
 @intrinsic
