@@ -19,7 +19,7 @@ from quatseis.methods.kirchhoff.rays import STRIDE
 from quatseis.numerics.kernels.compile import kernel, subroutine
 
 _F, _U = np.float32, np.uint64
-_ZERO, _HALF, _SHARE = _F(0), _F(0.5), _F(1 / STRIDE)
+_ZERO, _HALF, _ONE, _SHARE = _F(0), _F(0.5), _F(1), _F(1 / STRIDE)
 _FRACTION_BITS = 8
 _UNIT = _F(2**_FRACTION_BITS)
 
@@ -63,7 +63,7 @@ def _smooth(trace: Samples, halves: Indices, sums: Floats, bank: Samples) -> Non
     """Fill the bank, triangle after triangle, by second differences of the double sum."""
     count, room, once, twice = _U(len(trace)), _U(halves[-1] + 1), 0.0, 0.0
     for at in range(_U(len(sums))):
-        if at >= room and at < room + count:
+        if at - room < count:
             once += trace[at - room]
         sums[at] = twice
         twice += once
@@ -123,18 +123,19 @@ def sweep(
     sums, bank = np.empty(count + 2 * halves[-1] + 2), np.zeros(len(halves) * count, _F)
     places, weights, widths = np.empty(knots, _F), np.empty(knots, _F), np.empty(knots, _F)
     origin, rate, end = _HALF - axis[0] * axis[1], axis[1], _F(count - 1)
-    last_level = _F(len(halves) - 1)
+    last_level, untapered = _F(len(halves) - 1), aperture * _F(1 - rays.TAPERED)
     for trace in range(len(fine)):
         if migrates:
             _smooth(fine[trace], halves, sums, bank)
         own = _U(classes[trace])
         for column in range(_U(len(columns))):
             x, y, row = columns[column, 0], columns[column, 1], _U(which[column])
-            away = np.sqrt((ends[trace, 4] - x) ** 2 + (ends[trace, 5] - y) ** 2)
-            inside = min((1 - away / aperture) / rays.TAPERED, 1.0)
-            if inside <= 0:
-                continue
-            gain = _F(inside * inside * (3 - 2 * inside))
+            gain, square = _ONE, (ends[trace, 4] - x) ** 2 + (ends[trace, 5] - y) ** 2
+            if square > untapered * untapered:
+                inside = (1 - np.sqrt(square) / aperture) / rays.TAPERED
+                if inside <= 0:
+                    continue
+                gain = _F(inside * inside * (3 - 2 * inside))
             start = (column * _U(image.shape[1]) + own) * _U(image.shape[2])
             xs, ys = ends[trace, 0] - x, ends[trace, 1] - y
             xr, yr = ends[trace, 2] - x, ends[trace, 3] - y

@@ -34,7 +34,7 @@ class Curves:
     intervals: tuple[float, float]
     is_3d: bool
 
-    @property
+    @cached_property
     def limits(self) -> Limits:
         return Limits.of(self.dip, self.stretch, self.is_3d)
 
