@@ -30,6 +30,7 @@ WITH_X_AND_Z = ("separate-ps", "shot-migrate", "lsm")
 NOT_ON_AN_ARRAY += WITH_X_AND_Z
 BY_CONVERSION = ("conversion-points", "ccp-stack")
 NOT_ON_AN_ARRAY += BY_CONVERSION
+NOT_ON_AN_ARRAY += ("pstm",)
 NOT_ON_AN_ARRAY += ("geometry", "set-header", "read-table", "write-table")
 
 
@@ -56,6 +57,7 @@ def settings_for(method, traces):
         "blending-study": {"factors": [2], "draws": 1, "iterations": 2},
         "regularize": {"positions": 20.0 * np.arange(traces) + np.arange(traces) ** 2 % 7},
         "migrate": {"velocity": 2000, "spacing": 10},
+        "pstm": {"velocity": 2000},
         "make-model": {"velocity": 2000},
         "convert-velocity": {"velocity_kind": "interval"},
         "time-depth": {"velocity": 2000},

@@ -14,6 +14,10 @@ def has_gathers(step: Step) -> bool:
     return bool(step.enabled and info and UNFLATTENED in info.words)
 
 
+def awaits_picks(step: Step) -> bool:
+    return has_gathers(step) and step.parameters["velocity"] is None
+
+
 def giving_gathers(steps: Sequence[Step]) -> tuple[Step, ...]:
     return tuple(step.set({OUTPUT: UNFLATTENED}) if has_gathers(step) else step for step in steps)
 

@@ -17,6 +17,7 @@ from quatseis.project.recipe import Recipe, Step
 from quatseis.project.velocity_picks import picks_named, with_new_picks
 from quatseis_desktop.state.mending import with_earlier_kept
 from quatseis_desktop.state.session import Session
+from quatseis_desktop.tools.velocity import migrations
 
 if TYPE_CHECKING:
     from quatseis_desktop.commands.data_sets import DataSets
@@ -41,7 +42,9 @@ def place_in_flow(project: Project) -> int:
         _first(project, "nmo", "stack", "ccp-stack"),
         len(project.steps),
     )
-    return next(at for at in places if at is not None)
+    place = next(at for at in places if at is not None)
+    # A migration that has no velocity yet waits for picks on the gathers above it.
+    return next((at for at in range(place) if migrations.awaits_picks(project.steps[at])), place)
 
 
 def earlier_steps(project: Project) -> Recipe:
@@ -129,9 +132,10 @@ def _using(picks: VelocityPicks) -> dict[str, Any]:
 
 
 def with_steps_supplied(project: Project, picks: VelocityPicks) -> Project:
-    """Return the project with these picks given to each moveout step that has no velocity."""
+    """Return the project with these picks given to each moveout or migration that has none."""
     for at, step in enumerate(project.steps):
-        if step.method == "nmo" and step.parameters["velocity"] is None and picks.functions:
+        is_bare = step.method == "nmo" and step.parameters["velocity"] is None
+        if (is_bare or migrations.awaits_picks(step)) and picks.functions:
             project = _with_step_set(project, at, _using(picks))
     return project
 
@@ -176,9 +180,20 @@ def with_stack(project: Project, survey: Survey) -> Project:
     return project.but(view=project.view.but(step=None, gathers="auto"))
 
 
+def with_migration_repeated(project: Project) -> tuple[Project, int]:
+    """Return the project at the migration, which now takes the picks in hand, and its place."""
+    picks = chosen_picks(project)
+    project, at = migrations.back_at_migration(project)
+    values = {name: value for name, value in _using(picks).items() if value is not None}
+    project = _with_step_set(project, at, values | {"percent": 100})
+    return project.but(view=project.view.but(step=None)), at
+
+
 def lacks_offsets(session: Session) -> bool:
     """Return whether the traces are known to have none. A step of the flow may give them some."""
     survey, is_raw = session.survey, not earlier_steps(session.document.project).active
+    if migrations.migrated_set(session.document.project):
+        return False
     return bool(session.cube) or bool(survey and is_raw and not survey.column("distance").any())
 
 
@@ -193,6 +208,10 @@ def has_midpoint_gathers(session: Session) -> bool:
 def sort_to_midpoints(session: Session, data_sets: "DataSets") -> None:
     """Steps above the analysis must run in the present sorting, so they become a data set."""
     project, midpoint = session.document.project, ReadOptions.checked({"gather_key": "midpoint"})
+    if (turned := migrations.viewing_gathers(project)) is not project:
+        options = turned.options.resorted("gather_key", midpoint.gather_key)
+        session.document.switch("Turn to the gathers", turned.with_options(options))
+        return
     earlier, at = earlier_steps(project), place_in_flow(project)
     if has_midpoint_gathers(session) and not earlier.takes_whole_survey:
         return
@@ -200,6 +219,8 @@ def sort_to_midpoints(session: Session, data_sets: "DataSets") -> None:
         data_sets.sort_as(project.options.resorted("gather_key", midpoint.gather_key))
         return
     project = with_earlier_kept(project, at)
+    if own := migrations.migrated_set(project):
+        project = project.with_changed(own.but(steps=migrations.giving_gathers(own.steps)))
     name = project.data_set.name
     options = project.options.resorted("gather_key", midpoint.gather_key)
     session.document.switch("Sort into midpoints", project.with_options(options))

@@ -16,7 +16,7 @@ from quatseis.figures.charts.velocity.pictures import Analysis
 from quatseis.formats.notices import counted
 from quatseis.methods.velocity.parameters import ScanParameters
 from quatseis_desktop.state.session import Session
-from quatseis_desktop.tools.velocity import steps
+from quatseis_desktop.tools.velocity import migrations, steps
 from quatseis_desktop.tools.velocity.pick_sets import PickSetMenu
 from quatseis_desktop.tools.velocity.picker import Picker
 from quatseis_desktop.tools.velocity.track import AFTER, BEFORE, INTERVAL
@@ -59,7 +59,7 @@ _KEYS = {"interval": INTERVAL, "previous": BEFORE, "next": AFTER, "muted": "#e09
 
 
 class VelocityTool(QWidget):
-    """`stacked` says that the flow now gives the stack, which is to be seen."""
+    """`stacked` says that the flow now gives the stack or the image, which is to be seen."""
 
     hovered = Signal(str)
     stacked = Signal()
@@ -79,6 +79,10 @@ class VelocityTool(QWidget):
         self.stack = button(
             "Stack the line", self._stack, True, "Add moveout with these picks, and a stack"
         )
+        self.again = button(
+            "Migrate again", self._migrate, True, "Go back to the migration, with these picks"
+        )
+        self.again.hide()
         self.automatic = configured(button("Pick automatically"), menu=QMenu(self))
         self.automatic.menu().addAction("This gather", picker.pick_gather)
         self.automatic.menu().addAction("The whole line, at each step", picker.pick_line)
@@ -95,9 +99,8 @@ class VelocityTool(QWidget):
             tool("page-last", "Next picks (Ctrl+PgDown)", partial(picker.jump, 1)),
         )
         boxes = self.boxes
-        first = row(
-            self.sets, sets, *paging, boxes["stride"], STRETCH, self.automatic, self.stack, enlarge
-        )
+        actions = self.automatic, self.stack, self.again
+        first = row(self.sets, sets, *paging, boxes["stride"], STRETCH, *actions, enlarge)
         second = row(
             self.pages,
             boxes["supergather"],
@@ -111,7 +114,7 @@ class VelocityTool(QWidget):
         )
         body.setStretch(2, 1)
         self.setLayout(body)
-        for each in (self.sets, self.pages, self.stack, self.automatic, sets, *paging):
+        for each in (self.sets, self.pages, *actions, sets, *paging):
             each.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # The keys stay with the plots.
         picker.changed.connect(self._follow)
         self.set_menu.show_component(picker.settled.is_converted)
@@ -163,12 +166,21 @@ class VelocityTool(QWidget):
         self._document.edit("Stack the line", project, select=moveouts[-1])
         self.stacked.emit()
 
+    def _migrate(self) -> None:
+        project, at = steps.with_migration_repeated(self._document.project)
+        self.stacked.emit()
+        self._document.switch("Migrate again", project)
+        self._document.select(at)
+
     def _follow(self) -> None:
         picker, project = self.picker, self._document.project
         picks, analysis = picker.settled, picker.analysis
         names = dict.fromkeys([*(each.name for each in project.velocities), picks.name])
         offer(self.sets, {name: name for name in names}, picks.name)
-        self.stack.setEnabled(bool(picks.functions))
+        is_migrated = migrations.migrated_set(project) is not None
+        for each, is_shown in ((self.stack, not is_migrated), (self.again, is_migrated)):
+            each.setVisible(is_shown)
+            each.setEnabled(bool(picks.functions))
         self.automatic.setEnabled(analysis is not None)
         self.place.setText(self._describe(analysis) if analysis else "")
         warning = picker.problem or (analysis and self._warning(analysis))

@@ -167,7 +167,7 @@ def _steps(groups: Sequence[Points], is_3d: bool) -> Floats:
     """Return the median distance to the next station of its group, along x and along y."""
     found: list[Floats] = []
     for points in groups:
-        ways = _ways_from_some(points if is_3d else points.real + 0j)
+        ways = _ways_from_some(points if is_3d else points.real.astype(complex))
         along, across = np.abs(ways.real), np.abs(ways.imag)
         pairs = (along, across), (across, along)
         found.append(np.array([np.where(b < a / 2, a, np.inf).min(axis=1) for a, b in pairs]))

@@ -61,7 +61,8 @@ class Grid:
     def _box(self, points: Points, reach: float) -> Indices:
         rows = as_rows(points) - self.first
         ends = (rows.min(axis=0) - reach) / self.spacing, (rows.max(axis=0) + reach) / self.spacing
-        return np.clip([np.ceil(ends[0]), np.floor(ends[1]) + 1], 0, self.shape).astype(np.int64).T
+        box = np.clip([np.ceil(ends[0]), np.floor(ends[1]) + 1], 0, self.shape)
+        return np.asarray(box.T, np.int64)
 
     def count_near(self, points: Points, reach: float) -> int:
         return math.prod(np.ptp(self._box(points, reach), axis=1).tolist())
@@ -77,7 +78,7 @@ def _bounds(survey: Acquisition) -> tuple[Floats, Floats]:
     points = survey.receivers
     if survey.is_3d or np.ptp(points.real) < survey.intervals()[0]:
         points = np.append(points, (survey.sources + survey.receivers) / 2)
-    rows = as_rows(points if survey.is_3d else points.real + 0j)
+    rows = as_rows(points if survey.is_3d else points.real.astype(complex))
     return rows.min(axis=0), rows.max(axis=0)
 
 

@@ -47,7 +47,9 @@ class _ShotMigration:
         sources, receivers = (each[planned] for each in ends_on(self.line, shot.positions))
         reach = max(reach_of(curves, float(shot.times[-1])) for curves, _ in self.waves)
         stations = np.append(sources, receivers)
-        columns = self.grid.near(stations if self.waves[0][0].is_3d else stations.real + 0j, reach)
+        if not self.waves[0][0].is_3d:
+            stations.imag = 0
+        columns = self.grid.near(stations, reach)
         count, length = self.classes.count * self.classes.sides, len(self.waves[0][0].legs.times)
         images = np.empty((len(self.waves), len(columns), count, length), np.float32)
         for row, (curves, fold) in enumerate(self.waves):
@@ -77,7 +79,8 @@ class _ShotMigration:
 def pstm(inputs: Inputs, parameters: PstmParameters, context: Context) -> Result:
     plan = Plan.of(inputs, parameters, context.notify)
     survey, classes, names = plan.survey, plan.classes, plan.shots.layout.components
-    curves, folds = {}, {}
+    curves: dict[bool, Curves] = {}
+    folds: dict[bool, Fold] = {}
     for kind in sorted(set(plan.converted)):
         legs = curves.setdefault(kind, plan.curves(plan.grid.points(), kind, context.notify)).legs
         points = legs.reflection_points(survey.sources, survey.receivers)

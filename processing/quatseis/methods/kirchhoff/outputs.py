@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from quatseis.data.arrays import Floats, Indices, Samples
 from quatseis.data.footprint import Sites
 from quatseis.data.gather import Axis, Gather
-from quatseis.data.result import Result
+from quatseis.data.result import Extras, Result
 from quatseis.formats.models.gathers import section_gather
 from quatseis.framework.jobs import UNFLATTENED
 from quatseis.methods.kirchhoff.grid import sites_at
@@ -39,7 +40,7 @@ class Outputs:
             parts += sums[:, :, :count]
         image = self._blank.with_samples(parts.sum(axis=2).reshape(self._blank.samples.shape))
         speeds = np.broadcast_to(self.curves[plan.converted[0]].legs.vp, sums.shape[1::2])
-        extras = {"velocity": speeds.reshape(1, *plan.space, -1), "reversed": reversed_rows}
+        extras: Extras = {"velocity": speeds.reshape(1, *plan.space, -1), "reversed": reversed_rows}
         return Result.of(image, extras, self._gathers(parts) if plan.parameters.offsets else {})
 
     def reversed_rows(self, sums: Samples) -> Indices:
@@ -98,7 +99,7 @@ class Outputs:
         rows, ranks = np.repeat(columns, count), np.tile(np.arange(count), len(columns))
         middles, half = self._sites.points[rows], offsets[ranks] * line.direction / 2
         ends = {"s": line.units.beyond(middles, -half), "g": line.units.beyond(middles, half)}
-        words = {word: np.repeat(values, count) for word, values in numbers.items()}
+        words: dict[str, Any] = {word: np.repeat(values, count) for word, values in numbers.items()}
         words |= {"offset": np.round(offsets[ranks] / line.units.metres), "cdpt": ranks + 1.0}
         words |= {"tracl": np.arange(1.0, len(rows) + 1)}
         headers = blank.headers[0].take(rows).with_words(words).with_points(ends)

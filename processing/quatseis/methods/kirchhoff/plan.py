@@ -104,7 +104,7 @@ class Plan:
             middles = (survey.sources + survey.receivers) / 2
             x = np.clip(points.real, middles.real.min(), middles.real.max())
             y = np.clip(points.imag, middles.imag.min(), middles.imag.max()) if survey.is_3d else 0
-            return legs_at(self.model, sites_at(survey, x + 1j * y), *rest)
+            return legs_at(self.model, sites_at(survey, np.asarray(x + 1j * y, complex)), *rest)
 
 
 def reach_of(curves: Curves, last_time: float) -> float:
