@@ -5,11 +5,14 @@ import numpy as np
 from quatseis.context import Context
 from quatseis.data.arrays import Floats
 from quatseis.data.gather import Gather
+from quatseis.data.picks import bridged
 from quatseis.data.sensor import Sensor, directions_of
 from quatseis.data.units import Points
-from quatseis.errors import ParameterError
+from quatseis.errors import NoPicksError, ParameterError
 from quatseis.framework.header_words import as_number, recorded, word_values
 
+_SHALLOW_PICKS = 0.1
+_BURIED_SHARE = 0.05
 _COMPASS = {"N": 0.0, "E": 90.0}
 
 
@@ -72,3 +75,51 @@ def _line_heading(gather: Gather, context: Context) -> float:
         "north. Set heading if it does not."
     )
     return heading
+
+
+def sides_of(gather: Gather, context: Context) -> np.ndarray:
+    """(*space): -1, 0 or 1."""
+    offsets = gather.header("offset")
+    if (offsets < 0).any():
+        return np.asarray(np.sign(offsets))
+    by_offset = bool(offsets.any())
+    distances = np.where(recorded(gather), offsets, np.nan) if by_offset else gather.picks
+    if distances is None or len(gather.space) != 1 or np.isnan(distances).all():
+        raise NoPicksError(
+            "A side of the spread needs signed offsets, and the headers have none. On a line, put "
+            "a first-breaks step before this one; or name the traces, as in traces=1-75."
+        )
+    apex = int(bridged(distances).argmin())
+    if by_offset and apex in (0, len(distances) - 1):  # An end-on spread: they are all positive.
+        return np.asarray(np.sign(offsets))
+    context.notify(
+        f"The offsets have no sign, so the source was placed at trace {apex + 1}, which has the "
+        f"least {'offset' if by_offset else 'first-break time'}. Earlier traces count as negative."
+    )
+    return np.asarray(np.sign(np.arange(len(distances)) - apex))
+
+
+def source_ways(gather: Gather, context: Context) -> Floats:
+    """Return (trace, 2): radians from north of the way from source to receiver, and its length.
+
+    Without coordinates the line counts as straight, and north is where its offsets are positive.
+    """
+    positions = gather.positions
+    if (ways := positions.separations_m()).any():
+        return np.column_stack([np.arctan2(ways.real, ways.imag), np.abs(ways)])
+    sides, distances = sides_of(gather, context).ravel(), positions.offsets_m()
+    return np.column_stack([np.pi * (sides < 0), distances if distances.any() else np.abs(sides)])
+
+
+def arrives_downwards(gather: Gather, arrives: str) -> bool:
+    """Return whether the first arrival travels down. auto asks if the receivers lie deep."""
+    if arrives != "auto":
+        return arrives == "downwards"
+    positions = gather.positions
+    if Sensor.of(gather.components).pressure is not None or positions.length_m("gwdep").any():
+        return True
+    below = positions.length_m("selev") - positions.length_m("sdepth") - positions.length_m("gelev")
+    if below.any():
+        return bool(np.median(below) > _BURIED_SHARE * np.median(positions.offsets_m()))
+    picks = np.nan_to_num(bridged(gather.picks)) if gather.picks is not None else np.zeros(1)
+    return bool(picks.min() >= _SHALLOW_PICKS * picks.max())

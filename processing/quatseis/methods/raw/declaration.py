@@ -1,6 +1,7 @@
 """The steps that make a raw record fit for the filters."""
 
 from collections.abc import Callable
+from operator import attrgetter
 from typing import Any
 
 from quatseis.data.flags import FLAGS
@@ -8,8 +9,10 @@ from quatseis.data.result import Result
 from quatseis.framework.declaration import Method
 from quatseis.framework.further_inputs import ArrayInput
 from quatseis.framework.kinds import Correction, Measurement, Resampling, TraceEdit
-from quatseis.methods.raw import editing, flattening, picks, rotation
+from quatseis.framework.survey_fit import SurveyFit
+from quatseis.methods.raw import editing, flattening, nodes, picks, rotation
 from quatseis.methods.raw.advice import RawRecordAdviser
+from quatseis.methods.raw.rotate_parameters import RotateParameters
 
 __all__ = ["ADVISERS", "FLAGS", "MENU_POSITION", "METHODS"]
 
@@ -65,13 +68,23 @@ METHODS = (
         "rotate",
         "Rotate",
         "Turns each sensor to radial, transverse and vertical.",
-        rotation.RotateParameters,
+        RotateParameters,
         rotation.run,
         resolve=rotation.resolve,
         admit=rotation.admit,
-        inputs=(ArrayInput("angle"),),
+        inputs=(
+            ArrayInput("angle"),
+            SurveyFit(
+                "fit",
+                measure=rotation.measure,
+                solve=nodes.solve,
+                applied_with=frozenset({"tilt", "heading"}),
+                is_needed=attrgetter("fits_nodes"),
+            ),
+        ),
+        starting={"angle": "auto", "arrives": "auto"},
         keywords="orient, reorient, sensor orientation, radial, transverse, tilt, azimuth, "
-        "polarization, hodogram",
+        "polarization, hodogram, node heading, levelling",
     ),
     _declare(
         Correction,

@@ -10,13 +10,11 @@ from quatseis.context import Context
 from quatseis.data.arrays import Mask
 from quatseis.data.flags import FLAGS
 from quatseis.data.gather import Gather
-from quatseis.data.picks import bridged
 from quatseis.data.result import Result, Revised
 from quatseis.data.selection import whole_of
 from quatseis.data.sensor import Sensor
-from quatseis.errors import NoPicksError, ParameterError
+from quatseis.errors import ParameterError
 from quatseis.framework.declaration import Inputs
-from quatseis.framework.header_words import recorded
 from quatseis.framework.marks import TraceTool
 from quatseis.framework.parameters import Parameters, parameter
 from quatseis.framework.trace_lists import (
@@ -27,6 +25,7 @@ from quatseis.framework.trace_lists import (
     named_traces,
     traces_parameter,
 )
+from quatseis.methods.raw.bearings import sides_of
 from quatseis.methods.raw.trace_flags import flag_traces
 
 _KILL = TraceTool("kill", position=1)
@@ -125,30 +124,8 @@ def reverse(inputs: Inputs, parameters: ReverseParameters, context: Context) -> 
     elif parameters.side != "none":
         if names == "auto":
             rows = list(Sensor.of(gather.components).horizontals) or rows
-        chosen[rows] |= _sides(gather, context) == (1 if parameters.side == "positive" else -1)
+        chosen[rows] |= sides_of(gather, context) == (1 if parameters.side == "positive" else -1)
     if not chosen.any():
         context.notify("No trace was reversed. Choose a side, name traces, or set flagged.")
     signs = np.where(chosen, np.float32(-1), np.float32(1))
     return Result(gather.samples * signs[..., None], {"reversed": chosen})
-
-
-def _sides(gather: Gather, context: Context) -> np.ndarray:
-    """(*space): -1, 0 or 1."""
-    offsets = gather.header("offset")
-    if (offsets < 0).any():
-        return np.asarray(np.sign(offsets))
-    by_offset = bool(offsets.any())
-    distances = np.where(recorded(gather), offsets, np.nan) if by_offset else gather.picks
-    if distances is None or len(gather.space) != 1 or np.isnan(distances).all():
-        raise NoPicksError(
-            "A side of the spread needs signed offsets, and the headers have none. On a line, put "
-            "a first-breaks step before this one; or name the traces, as in traces=1-75."
-        )
-    apex = int(bridged(distances).argmin())
-    if by_offset and apex in (0, len(distances) - 1):  # An end-on spread: they are all positive.
-        return np.asarray(np.sign(offsets))
-    context.notify(
-        f"The offsets have no sign, so the source was placed at trace {apex + 1}, which has the "
-        f"least {'offset' if by_offset else 'first-break time'}. Earlier traces count as negative."
-    )
-    return np.asarray(np.sign(np.arange(len(distances)) - apex))

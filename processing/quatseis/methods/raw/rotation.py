@@ -1,25 +1,33 @@
 """The step that turns each sensor to radial, transverse and vertical."""
 
-from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any, Literal, Self
+from typing import Any
 
 import numpy as np
-from pydantic import ValidationInfo, field_validator
 
 from quatseis.context import Context
 from quatseis.data.arrays import Floats, Mask, Samples
 from quatseis.data.gather import Gather
-from quatseis.data.result import Revised
+from quatseis.data.result import Extras, Revised
 from quatseis.data.sensor import PRESSURE_CODE, ROTATED_CODES, Sensor, SensorAngles, directions_of
-from quatseis.errors import ParameterError
+from quatseis.data.survey_headers import place_of
+from quatseis.errors import DataError, NoPicksError, ParameterError
+from quatseis.formats.stamps import stamp_of
 from quatseis.framework.declaration import Inputs
-from quatseis.framework.header_words import as_number, split_word
-from quatseis.framework.parameters import parameter
 from quatseis.framework.scaling import period_of
 from quatseis.framework.trace_lists import TraceNotice, list_traces
-from quatseis.framework.wrappers import PickParameters, picks_of
-from quatseis.methods.raw.bearings import degrees_of, radial_azimuths, turning_sense
+from quatseis.framework.wrappers import picks_of
+from quatseis.methods.raw.attitude import principal_motions, rotations
+from quatseis.methods.raw.bearings import (
+    arrives_downwards,
+    degrees_of,
+    radial_azimuths,
+    sides_of,
+    source_ways,
+    turning_sense,
+)
+from quatseis.methods.raw.node_table import read_nodes
+from quatseis.methods.raw.nodes import Nodes, keys_of, node_words
 from quatseis.methods.raw.orientation import (
     arrival_azimuths,
     arrival_tilts,
@@ -27,64 +35,15 @@ from quatseis.methods.raw.orientation import (
     linearity,
     turn,
 )
+from quatseis.methods.raw.rotate_parameters import GIVEN, RotateParameters
 from quatseis.numerics.first_breaks import arrival_period, windows_at
 from quatseis.numerics.levels import live_traces
 
-_GIVEN = "given"
-_ANGLE_WORDS = ("first-arrival", "coordinates", "earlier")
 _WINDOW_PERIODS = 1.5
 _CODA_WINDOWS = 10
 _LEAST_CONTINUITY = 0.8
 _CLEAR_LINEARITY = 0.7
 _LEAST_HORIZONTAL_ENERGY = 0.01
-
-
-class RotateParameters(PickParameters):
-    angle: Literal["first-arrival", "coordinates", "earlier"] | str = parameter(
-        "first-arrival",
-        "Where the radial direction lies, from the first horizontal towards the second. earlier "
-        "takes the angles that a step read from a table. In Python also an array of degrees.",
-        kind="text",
-        expects="degrees, a header word (233:i2, or 233:i2/10 for tenths)",
-    )
-    tilt: bool = parameter(
-        False, "Also tilt Z onto the first arrival's motion, which leaves R across the ray."
-    )
-    window: float | Literal["auto"] = parameter(
-        "auto",
-        "Length of the first arrival, from its pick.",
-        unit="s",
-        limits=(1e-6, 1e4),
-        usual=(0.01, 0.3),
-    )
-    arrives: Literal["downwards", "upwards"] = parameter(
-        "downwards",
-        "How the first arrival travels, if Z is positive down. It settles which way R points.",
-        advanced=True,
-    )
-    heading: Literal["auto"] | str = parameter(
-        "auto",
-        "For coordinates: where the first horizontal points, clockwise from north. auto goes by "
-        "the names E and N, or else along the receiver line.",
-        kind="text",
-        expects="degrees, a header word",
-        advanced=True,
-    )
-
-    @field_validator("angle", "heading")
-    @classmethod
-    def _check_angle(cls, value: str, info: ValidationInfo) -> str:
-        words = ("auto",) if info.field_name == "heading" else _ANGLE_WORDS
-        if value not in words and as_number(value) is None:
-            split_word(value)
-        return value
-
-    def with_array_inputs(self, arrays: Mapping[str, Any]) -> Self:
-        return self.model_copy(update={"angle": _GIVEN}) if "angle" in arrays else self
-
-    @property
-    def needs_picks(self) -> bool:
-        return self.angle == "first-arrival" or self.tilt
 
 
 def admit(gather: Gather) -> None:
@@ -123,12 +82,28 @@ def run(inputs: Inputs, parameters: RotateParameters, context: Context) -> Revis
             f"No component is named as the vertical, so {gather.components[sensor.vertical]} was "
             "taken for it. If it is not, set component_names, as in Z,1,2."
         )
-    azimuths, tilts, tilted = _angles(inputs, sensor, parameters, context)
     samples, (radial, *transverse) = gather.samples.copy(), sensor.horizontals
     mixed = [radial, *transverse] if transverse else []
+    nodes, extras = _nodes(inputs, parameters, context), dict[str, Any]()
+    if nodes:
+        parameters = parameters.model_copy(update={"angle": "nodes"})
+        extras = _level(inputs, nodes, samples, parameters, context)
+        if sensor.vertical is not None and (extras["pitch"].any() or extras["roll"].any()):
+            mixed = sorted([*mixed, sensor.vertical]) if transverse and parameters.level else mixed
+        levelled = gather.with_samples(samples.copy())
+        azimuths, tilts, tilted = extras.pop("azimuth"), np.zeros(gather.space), parameters.tilt
+        if parameters.needs_picks:
+            windows = _first_arrivals(levelled, sensor, float(parameters.window))
+            tilts = np.degrees(arrival_tilts(windows, np.radians(azimuths).ravel()))
+            tilts = tilts.reshape(gather.space)
+    else:
+        if parameters.angle in ("auto", "nodes"):
+            parameters = parameters.model_copy(update={"angle": "first-arrival"})
+        azimuths, tilts, tilted = _angles(inputs, sensor, parameters, context)
     if transverse:
-        samples[mixed] = turn(samples[radial], samples[transverse[0]], np.radians(azimuths))
-        if parameters.angle in ("first-arrival", "coordinates"):
+        level = [radial, *transverse]
+        samples[level] = turn(samples[radial], samples[transverse[0]], np.radians(azimuths))
+        if parameters.angle in ("first-arrival", "coordinates", "nodes"):
             # T then lies clockwise of R, in whichever order east and north were opened.
             samples[transverse[0]] *= turning_sense(gather)
     else:
@@ -145,12 +120,128 @@ def run(inputs: Inputs, parameters: RotateParameters, context: Context) -> Revis
     names.update(zip(sensor.horizontals, "RT", strict=False))
     codes = [ROTATED_CODES[names[i]] if i in names else PRESSURE_CODE for i in range(len(samples))]
     components = tuple(names.get(i, name) for i, name in enumerate(gather.components))
-    left = gather.with_attached(SensorAngles(azimuths % 360)).attachments
+    left = gather.with_attached(SensorAngles(azimuths % 360), *filter(None, [nodes])).attachments
+    if transverse:
+        extras |= _transverse_energy(gather, samples, sensor, parameters)
     return Revised(
         samples,
-        {"azimuth": azimuths % 360, "tilt": tilts, "trid": np.array(codes)},
+        {"azimuth": azimuths % 360, "tilt": tilts, "trid": np.array(codes), **extras},
         changes={"components": components, "dead": dead, "attachments": left},
     )
+
+
+def measure(inputs: Inputs, parameters: RotateParameters, context: Context) -> Extras:
+    """Return, for the fit of the nodes, each usable first arrival's motion and geometry."""
+    gather, sensor = inputs.gather, Sensor.of(inputs.gather.components)
+    admit(gather)
+    window = float(resolve(gather, parameters, context).window)
+    motions = principal_motions(_first_arrivals(gather, sensor, window))
+    motions[:, 1] *= turning_sense(gather)
+    ways, words = source_ways(gather, context), node_words(gather, parameters.node_key)
+    rows = [*sensor.horizontals, *([] if sensor.vertical is None else [sensor.vertical])]
+    live = live_traces(gather.samples[rows]).reshape(len(rows), -1)
+    usable = live[live.any(axis=1)].all(axis=0) & motions.any(axis=1) & (ways[:, 1] > 0)
+    if parameters.angle == "auto" and sensor.vertical is None:
+        usable[:] = False  # Only Z tells a heading from its opposite.
+    every = {
+        "keys": keys_of(gather, words),
+        "motions": motions,
+        "ways": ways,
+        "senses": np.full(len(ways), 1 if arrives_downwards(gather, parameters.arrives) else -1),
+        "numbers": place_of(gather).numbers,
+    }
+    shared = {"words": np.array([words]), "has_three": np.array([len(rows) == 3])}
+    return {name: values[usable] for name, values in every.items()} | shared
+
+
+def _nodes(inputs: Inputs, parameters: RotateParameters, context: Context) -> Nodes | None:
+    if path := inputs.others.get("table"):
+        gather, told = inputs.gather, list[str]()
+        nodes, notices = place_of(gather).survey.kept(
+            ("nodes", stamp_of(path), parameters.sheet),
+            lambda: (read_nodes(path, parameters.sheet, gather.positions, told.append), told),
+        )
+        for notice in notices:
+            context.notify(notice)
+        return nodes
+    fit = inputs.others.get("fit") if parameters.fits_nodes else None
+    return Nodes.of_fit(fit) if fit else None
+
+
+def _level(
+    inputs: Inputs, nodes: Nodes, samples: Samples, parameters: RotateParameters, context: Context
+) -> dict[str, Any]:
+    """Set the sensors upright in `samples`, and return each trace's azimuth and node's angles."""
+    gather, sensor = inputs.gather, Sensor.of(inputs.gather.components)
+    found = nodes.find(gather).reshape(gather.space)
+    if (lacking := (found < 0) & gather.samples[list(sensor.horizontals)].any(axis=(0, -1))).any():
+        traces = list_traces(gather, lacking[None])
+        if parameters.table:
+            raise DataError(
+                f"The table has no node for traces {traces}, by {', '.join(nodes.words)}. Add "
+                "their rows, or kill them."
+            )
+        message = f"Traces {traces} have a node with no usable shot. It was given a heading of 0°."
+        context.notify(TraceNotice.of(message, gather, traces))
+    angles, sense = np.vstack([nodes.angles, np.zeros(3)])[found], turning_sense(gather)
+    if parameters.level and len(sensor.horizontals) == 2 and sensor.vertical is not None:
+        rows, signs = [*sensor.horizontals, sensor.vertical], np.array([1, sense, 1])
+        upright = (rotations(angles * [0, 1, 1]) * np.outer(signs, signs)).astype(np.float32)
+        samples[rows] = np.moveaxis(upright @ np.moveaxis(samples[rows], 0, -2), -2, 0)
+    bearings = np.degrees(source_ways(gather, context)[:, 0]).reshape(gather.space)
+    outliers = inputs.others.get("fit", {}).get("outliers", [])
+    return {
+        "azimuth": sense * (bearings - angles[..., 0]),
+        **dict(zip(("heading", "pitch", "roll"), np.moveaxis(angles, -1, 0), strict=True)),
+        "heading_error": np.append(nodes.errors[:, 0], np.nan)[found],
+        "outlier": np.isin(place_of(gather).numbers, outliers).reshape(gather.space),
+    }
+
+
+def _transverse_energy(
+    gather: Gather, turned: Samples, sensor: Sensor, parameters: RotateParameters
+) -> dict[str, Floats]:
+    """Return the second horizontal's energy over the first's in dB, and the turn that is left.
+
+    They are of the first arrival if the step uses picks, and otherwise of the whole trace.
+    """
+    found = {}
+    for name, samples in (("before", gather.samples), ("after", turned)):
+        if parameters.needs_picks:
+            x, y, _ = _first_arrivals(
+                gather.with_samples(samples), sensor, float(parameters.window)
+            )
+        else:
+            x, y = (samples[row].reshape(gather.trace_count, -1) for row in sensor.horizontals)
+        xx, yy, xy = (
+            np.einsum("nt,nt->n", *pair, dtype=float) for pair in ((x, x), (y, y), (x, y))
+        )
+        nulls = np.where(xx + yy > 0, 0, np.nan)
+        ratios = 10 * np.log10((yy + 1e-6 * xx + 1e-300) / (xx + 1e-6 * yy + 1e-300))
+        found[f"transverse_{name}"] = (ratios + nulls).reshape(gather.space)
+    left = np.degrees(np.arctan2(2 * xy, xx - yy)) / 2 + nulls
+    return found | {"residual": left.reshape(gather.space)}
+
+
+def _steady_signs(gather: Gather, windows: Floats, azimuths: Floats, context: Context) -> Floats:
+    """Return the azimuths of a lone horizontal, with one sign for each side if those scramble it.
+
+    A steep first arrival hardly moves it, so the sign of a single trace is a matter of chance.
+    """
+    before = gather.samples[list(Sensor.of(gather.components).horizontals)]
+    after = before * np.sign(np.cos(np.radians(azimuths)))[..., None].astype(np.float32)
+    if continuity(after) >= _LEAST_CONTINUITY * continuity(before):
+        return azimuths
+    try:
+        sides = np.where(sides_of(gather, context) < 0, -1, 1)
+    except NoPicksError:
+        return azimuths
+    x, _, z = principal_motions(windows).T
+    context.notify(
+        "The first arrival is too steep to give each trace's sign, so the sensors were taken to "
+        "point one way, and R changes sign only at the source."
+    )
+    return np.where(sides * (sides.ravel() @ (x * z)) < 0, 180.0, 0.0)
 
 
 def _given_degrees(gather: Gather, given: Any) -> Floats:
@@ -187,7 +278,7 @@ def _angles(
         if in_plane:
             azimuths = np.where(np.cos(np.radians(azimuths)) < 0, 180.0, 0.0)
     elif parameters.angle != "first-arrival":
-        if parameters.angle == _GIVEN:
+        if parameters.angle == GIVEN:
             azimuths = _given_degrees(gather, inputs.others["angle"])
         elif parameters.angle == "earlier":
             azimuths = _earlier_degrees(gather)
@@ -200,11 +291,14 @@ def _angles(
         return azimuths, zeros, False
     windows = _first_arrivals(gather, sensor, float(parameters.window))
     if parameters.angle == "first-arrival":
-        against_z = parameters.arrives == "upwards" and sensor.vertical is not None
-        codas = _first_arrivals(gather, sensor, _CODA_WINDOWS * float(parameters.window))
-        azimuths = (
-            np.degrees(arrival_azimuths(windows, codas)).reshape(gather.space) + 180 * against_z
+        against_z = sensor.vertical is not None and not arrives_downwards(
+            gather, parameters.arrives
         )
+        codas = _first_arrivals(gather, sensor, _CODA_WINDOWS * float(parameters.window))
+        azimuths = np.degrees(arrival_azimuths(windows, codas)).reshape(gather.space)
+        if in_plane:
+            azimuths = _steady_signs(gather, windows, azimuths, context)
+        azimuths = azimuths + 180 * against_z
     tilts = zeros
     if sensor.vertical is not None:
         tilts = np.degrees(arrival_tilts(windows, np.radians(azimuths).ravel())).reshape(
@@ -250,7 +344,7 @@ def _tell_if_scrambled(before: Samples, after: Samples, context: Context) -> Non
     if continuity(after) < _LEAST_CONTINUITY * continuity(before):
         context.notify(
             "The horizontals ran on better from trace to trace before they were turned, so the "
-            "first arrival is a poor guide here. Set angle=coordinates, or use reverse by side."
+            "first arrival is a poor guide here. Set angle=nodes or angle=coordinates."
         )
 
 

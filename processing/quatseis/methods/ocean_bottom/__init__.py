@@ -1,0 +1,1 @@
+"""The sum of a hydrophone and a geophone on the sea floor."""
