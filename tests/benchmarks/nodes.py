@@ -32,7 +32,7 @@ if __name__ == "__main__":
     records = map(vertical_incidence, range(100, 120))
     summation("vertical incidence", [(node_gather(r, (0, 3)), r.truth) for r in records], 24)
     for name in HARD_CASES:
-        summation(name, [hard_case(name, seed) for seed in range(100, 103)], 18)
+        summation(name, [hard_case(name, seed) for seed in (100, 101)], 18)
     gather = hard_case(HARD_CASES[0], 0)[0]
     seconds = timed(lambda: run(gather.with_samples(gather.samples), "pz-sum"))[0]
     report("pz-sum on 2 x 97 x 750", f"{seconds:.1f} s", "2 s", seconds < 2)

@@ -35,7 +35,8 @@ def _ricker(peak: float) -> Floats:
 
 
 def _delayed(seconds: Floats) -> Complex:
-    return np.asarray(np.exp(-2j * np.pi * seconds[:, None] * _HERTZ))
+    distinct, index = np.unique(seconds, return_inverse=True)
+    return np.asarray(np.exp(-2j * np.pi * distinct[:, None] * _HERTZ)[index])
 
 
 def _traces(spectra: Complex) -> Floats:
@@ -86,20 +87,16 @@ def _acoustic(
     rng: np.random.Generator, offsets: Floats, depth: float, direct: float
 ) -> tuple[Complex, Complex]:
     """Return the spectra of (pressure, radial, z), and those of the upgoing primaries."""
-    fields = np.zeros((3, len(offsets), len(_HERTZ)), complex)
-    primaries = np.zeros_like(fields[0])
+    arrivals: list[tuple[Floats, Complex]] = []
 
     def arrive(bounces: int, rock: float, speed: float, strength: float) -> None:
         times, sines, spreading = _ray(offsets, (1 + 2 * bounces) * depth, rock, speed)
-        wave = (strength * spreading * (times < 4))[:, None] * _delayed(times)
-        r, sines = _floor_coefficient(sines)[:, None], sines[:, None]
-        if rock and not bounces:
-            up, down = wave, 0 * wave
-            primaries[:] += wave
-        else:
-            down = -wave * (-r) ** (bounces - 1) if rock else wave * (-r) ** bounces
-            up = r * down
-        fields[:] += up + down, -sines * (up + down), np.sqrt(1 - sines**2) * (up - down)
+        r, is_primary = _floor_coefficient(sines), bool(rock and not bounces)
+        down = 0 * r if is_primary else -((-r) ** (bounces - 1)) if rock else (-r) ** bounces
+        up = r * down + is_primary
+        parts = up + down, -sines * (up + down), np.sqrt(1 - sines**2) * (up - down)
+        sizes = strength * spreading * (times < 4) * np.array([*parts, is_primary * up])
+        arrivals.append((times, sizes))
 
     for seconds in np.r_[0.45, rng.uniform(0.45, 2.2, 24)]:
         speed, strength = 1750 + 300 * seconds, 0.1 * rng.laplace()
@@ -107,7 +104,13 @@ def _acoustic(
             arrive(bounces, seconds * speed, speed, strength)
     for bounces in range(2 * _BOUNCES if direct else 0):
         arrive(bounces, 0, _WATER_VELOCITY, direct)
-    return fields * _ricker(25), primaries * _ricker(25)
+    delays, sizes = (np.stack(each, axis=-1) for each in zip(*arrivals, strict=True))
+    fields = np.zeros((4, len(offsets), len(_HERTZ)), complex)
+    for shot, own in enumerate(delays):
+        phases = np.outer(-2 * np.pi * own, _HERTZ).astype(np.float32)
+        weights = sizes[:, shot].astype(np.complex64)
+        fields[:, shot] = weights @ (np.cos(phases) + 1j * np.sin(phases)) * _ricker(25)
+    return fields[:3], fields[3]
 
 
 def _shear_waves(rng: np.random.Generator, offsets: Floats, depth: float) -> Floats:
