@@ -75,7 +75,7 @@ def test_the_output_has_axes_and_headers_that_fit_it(method):
 @pytest.mark.parametrize("method", all_methods())
 def test_a_step_limited_to_some_components_treats_them_as_if_they_were_alone(method):
     gather, settings = case_for(method, 20, 64)
-    pair = gather.of_components([0, 2] if method in WITH_X_AND_Z else [0, 1])
+    pair = gather.of_components([0, 2] if method in (*WITH_X_AND_Z, "pz-sum") else [0, 1])
     settings |= {name: settings[name][:2] for name in ("ps", "original") if name in settings}
     alone = quatseis.apply(method, pair, **settings).gather
     if "original" in settings:
@@ -86,7 +86,7 @@ def test_a_step_limited_to_some_components_treats_them_as_if_they_were_alone(met
     assert limited.components[:count] == alone.components
     kind = all_methods()[method]
     if isinstance(kind, Transform):
-        assert len(limited.components) == count == (4 if method == "alford" else 2)
+        assert len(limited.components) == count == {"alford": 4, "pz-sum": 1}.get(method, 2)
     else:
         untouched = 0 if isinstance(kind, AttributeMethod) else gather.samples[2]
         np.testing.assert_array_equal(limited.samples[2], untouched)

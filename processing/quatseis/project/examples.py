@@ -22,6 +22,7 @@ from quatseis.synthetic.irregular import irregular_files
 from quatseis.synthetic.land_line.files import land_line_files
 from quatseis.synthetic.lens import lens_files
 from quatseis.synthetic.multiples import marine_files
+from quatseis.synthetic.ocean_bottom import node_files
 from quatseis.synthetic.spinning_vsp import spinning_vsp_files
 from quatseis.synthetic.splitting import WINDOWS, split_files, two_source_files
 from quatseis.synthetic.stacks import striped_files
@@ -111,6 +112,12 @@ EXAMPLES = {
         {"gather_key": "cdp"},
     ),
     "land": Example("A raw 3C land line", land_line_files, lambda _: [], view={"component": 2}),
+    "node": Example(
+        "4C nodes to orient and sum",
+        node_files,
+        lambda _: [Step.of("first-breaks"), Step.started("rotate"), Step.of("pz-sum")],
+        {"gather_key": "tracf"},
+    ),
     "uneven": Example(
         "A shot with stray and missing stations",
         uneven_files,

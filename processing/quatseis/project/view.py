@@ -67,6 +67,8 @@ Viewer = Literal[
     "inversion-fit",
     "stations",
     "autocorrelation",
+    "orientation",
+    "ghost",
     "splitting",
     "survey-map",
     "stacking-chart",

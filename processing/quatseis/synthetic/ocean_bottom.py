@@ -39,7 +39,7 @@ def _delayed(seconds: Floats) -> Complex:
     return np.asarray(np.exp(-2j * np.pi * distinct[:, None] * _HERTZ)[index])
 
 
-def _traces(spectra: Complex) -> Floats:
+def _traces(spectra: Complex | Floats) -> Floats:
     return irfft(spectra)[..., :_SAMPLES]
 
 
@@ -87,7 +87,7 @@ def _acoustic(
     rng: np.random.Generator, offsets: Floats, depth: float, direct: float
 ) -> tuple[Complex, Complex]:
     """Return the spectra of (pressure, radial, z), and those of the upgoing primaries."""
-    arrivals: list[tuple[Floats, Complex]] = []
+    arrivals: list[tuple[Floats, Complex | Floats]] = []
 
     def arrive(bounces: int, rock: float, speed: float, strength: float) -> None:
         times, sines, spreading = _ray(offsets, (1 + 2 * bounces) * depth, rock, speed)

@@ -16,6 +16,8 @@ from quatseis.figures.charts import (
     window,
 )
 from quatseis.figures.charts.deconvolution import autocorrelation_panel
+from quatseis.figures.charts.ocean_bottom import ghost_notches
+from quatseis.figures.charts.orientation import orientation
 from quatseis.figures.charts.prestack import fold_map
 from quatseis.figures.charts.radon import radon_panel
 from quatseis.figures.charts.registration import Builder
@@ -57,6 +59,8 @@ _CHARTS: dict[Viewer, tuple[str, Builder]] = {
     "cmp-fold": ("Fold of each CMP", geometry.cmp_fold),
     "radon": ("Radon panel", radon_panel),
     "stations": ("Statics and gains by station", by_station),
+    "orientation": ("Orientation", orientation),
+    "ghost": ("Ghost notches", ghost_notches),
     "autocorrelation": ("Autocorrelation", autocorrelation_panel),
     "splitting": ("Shear-wave splitting", splitting_panel),
     "wavefield": ("Wavefield", wavefield),

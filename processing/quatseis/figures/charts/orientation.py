@@ -49,7 +49,7 @@ def orientation(scene: Scene, box: Box, _: RunContext) -> Sheet:
         angles = [dots(own, _MEASURED, "Each trace", 5), *angles, wild]
     charts = [chart("Azimuth of R (°)", *angles)]
     if extras["tilt"].any() and Sensor.of(source.components).vertical is not None:
-        charts.append(chart("Motion from Z (°)", dots(extras["tilt"], _APPLIED)))
+        charts.append(chart("Motion from Z (°)", dots(np.abs(extras["tilt"]), _APPLIED)))
     notes = _node_notes(extras)
     if "transverse_after" in extras:
         sides = {side: extras[f"transverse_{side}"] for side in ("before", "after")}

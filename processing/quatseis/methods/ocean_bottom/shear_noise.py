@@ -16,7 +16,7 @@ _LEVELS_WAVES = 25
 _PATCH_TRACES, _PATCH_SECONDS, _PATCH_SMOOTHING = 24, 0.3, 1.0
 _GHOST_ERROR = 0.05
 _DIRECT_RATIO = 8.0
-_LEAST_GAIN = 0.2
+_LEAST_GAIN = 0.75  # Below this share, the patches alone do as well.
 _LEAST_EXCESS = 2.0
 
 
