@@ -126,6 +126,7 @@ def test_every_method_runs_from_its_menu_with_a_form(user):
     needs |= dict.fromkeys(WITH_PS, "Set “ps”")
     needs |= {
         "nmo": "Set “velocity”",
+        "pz-sum": "no hydrophone",
         "bin": "“Gathers by” to none",
         "orthogonalize": "after a filter",
     }
