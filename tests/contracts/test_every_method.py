@@ -1,6 +1,7 @@
 """What every method must do, whatever it is for, tried on tiny inputs."""
 
 import contextlib
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,8 +12,17 @@ from quatseis.framework.kinds import AttributeMethod, Transform
 from quatseis.framework.registry import all_methods
 from segy_builder import noise
 
-ON_AN_ARRAY = [name for name in all_methods() if name not in (*NOT_ON_AN_ARRAY, "mute-air-wave")]
+NEED_MORE = (*NOT_ON_AN_ARRAY, "mute-air-wave", "pz-sum")
+ON_AN_ARRAY = [name for name in all_methods() if name not in NEED_MORE]
+    name for name in all_methods() if name not in (*NOT_ON_AN_ARRAY, "mute-air-wave", "pz-sum")
+]
 SPLIT = ("splitting", "alford")
+
+
+def named_case(method, *sizes, **more):
+    """Return the method's case, with a hydrophone if it needs one."""
+    gather, settings = case_for(method, *sizes, **more)
+    return replace(gather, components=("P", "Y", "Z")) if method == "pz-sum" else gather, settings
 
 
 def with_nan(samples):
@@ -65,7 +75,7 @@ def test_defaults_work_on_an_array_and_leave_it_alone(method, components):
 
 @pytest.mark.parametrize("method", all_methods())
 def test_the_output_has_axes_and_headers_that_fit_it(method):
-    gather, settings = case_for(method, 20, 64)
+    gather, settings = named_case(method, 20, 64)
     output = quatseis.apply(method, gather, **settings).gather
     assert tuple(len(axis.values) for axis in output.axes) == output.space
     assert [len(table) for table in output.headers] == [output.trace_count] * len(output.components)
@@ -74,12 +84,12 @@ def test_the_output_has_axes_and_headers_that_fit_it(method):
 
 @pytest.mark.parametrize("method", all_methods())
 def test_a_step_limited_to_some_components_treats_them_as_if_they_were_alone(method):
-    gather, settings = case_for(method, 20, 64)
+    gather, settings = named_case(method, 20, 64)
     pair = gather.of_components([0, 2] if method in (*WITH_X_AND_Z, "pz-sum") else [0, 1])
     settings |= {name: settings[name][:2] for name in ("ps", "original") if name in settings}
     alone = quatseis.apply(method, pair, **settings).gather
     if "original" in settings:
-        settings = case_for(method, 20, 64)[1]
+        settings = named_case(method, 20, 64)[1]
     limited = quatseis.apply(method, gather, apply_to=list(pair.components), **settings).gather
     count = len(alone.components)
     np.testing.assert_array_equal(limited.samples[:count], alone.samples)
@@ -97,7 +107,7 @@ def test_a_step_limited_to_some_components_treats_them_as_if_they_were_alone(met
 def test_awkward_samples(method):
     ran = set()
     for name, (traces, length, spoil) in (CASES | EXTREMES).items():
-        gather, settings = case_for(
+        gather, settings = named_case(
             method, traces, length, spoil=lambda samples, spoil=spoil: spoil(noise(*samples.shape))
         )
         with contextlib.suppress(quatseis.QuatseisError):
@@ -127,7 +137,7 @@ def test_awkward_samples_are_scored_or_refused(call, case):
     ],
 )
 def test_extreme_parameters_are_refused_by_name(method, extreme, cause):
-    gather, settings = case_for(method, 20, 64)
+    gather, settings = named_case(method, 20, 64)
     with pytest.raises(quatseis.QuatseisError, match=cause):
         quatseis.apply(method, gather, **settings | extreme)
 

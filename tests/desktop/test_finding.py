@@ -30,7 +30,7 @@ def test_the_picker_leads_by_task_and_says_what_does_not_fit(user):
     presets = {path.name for path in (FOLDER / "presets").iterdir()} - {"ground-roll.qflow"}
     assert set(seen) == {*all_methods(), "blend+deblend", *presets}
     unfit = {name for name, objection in seen.items() if objection}
-    assert unfit == {*ON_A_CUBE, *ON_A_MODEL, "bin"}
+    assert unfit == {*ON_A_CUBE, *ON_A_MODEL, "bin", "pz-sum"}
     QTest.keyClicks(picker.search, "tensor comp")
     assert "two or more spatial axes" in picker.details.text()
     user.type(picker.search, "no such thing")
