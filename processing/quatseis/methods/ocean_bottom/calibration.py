@@ -82,7 +82,7 @@ def scan(panel: Panel, pressure: Samples, vertical: Samples) -> tuple[Floats, Fl
     shared = sums(cross.real).imag ** 2 + sums(cross.imag).imag ** 2
     own, other = own[:, :1] + own, other[:, :1] - other + 1e-9 * other[:, :1]
     misfits = 1 - (shared / (other + TINY)).sum(axis=0) / (own.sum(axis=0) + TINY)
-    return panel.dt / 2 * np.arange(1, count), misfits[1:]
+    return np.asarray(panel.dt / 2 * np.arange(1, count)), misfits[1:]
 
 
 def calibrate(

@@ -57,7 +57,7 @@ def _masked(panel: Panel, pressure: Samples, vertical: Samples, left: Samples) -
     window = np.outer(*(np.sin(np.pi * (np.arange(n) + 0.5) / n) for n in sizes)).astype(np.float32)
     (across, down), (count, length) = (n // 2 for n in sizes), pressure.shape
     padded = np.pad([pressure, vertical, left], [(0, 0), (across, sizes[0]), (down, sizes[1])])
-    patches = sliding_window_view(padded, sizes, (1, 2))[:, ::across, ::down]
+    patches = sliding_window_view(padded, (3, *sizes))[0, ::across, ::down].transpose(2, 0, 1, 3, 4)
     p, z, e = scipy.fft.rfft2(patches * window)
     signal, noise = (
         scipy.ndimage.gaussian_filter1d(np.abs(each) ** 2, _PATCH_SMOOTHING) for each in (p, e)
