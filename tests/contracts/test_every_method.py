@@ -14,8 +14,6 @@ from segy_builder import noise
 
 NEED_MORE = (*NOT_ON_AN_ARRAY, "mute-air-wave", "pz-sum")
 ON_AN_ARRAY = [name for name in all_methods() if name not in NEED_MORE]
-    name for name in all_methods() if name not in (*NOT_ON_AN_ARRAY, "mute-air-wave", "pz-sum")
-]
 SPLIT = ("splitting", "alford")
 
 
