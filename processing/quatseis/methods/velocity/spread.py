@@ -9,7 +9,7 @@ import numpy as np
 from quatseis.data.arrays import Floats, Samples
 from quatseis.data.gather import Gather
 from quatseis.errors import DataError
-from quatseis.methods.velocity.moveout import TAPS, for_kernel, sinc_taps, with_room
+from quatseis.methods.velocity.moveout import for_kernel, sinc_taps, with_room
 from quatseis.methods.velocity.parameters import ScanParameters
 from quatseis.numerics.levels import gain_field, peak_amplitude
 
@@ -71,8 +71,11 @@ class Spread:
     @cached_property
     def fine(self) -> Samples:
         """The traces at `FINER` times their rate, with their mutes, and a zero at the end."""
-        windows = np.lib.stride_tricks.sliding_window_view(with_room(self.traces), TAPS, axis=-1)
-        fine = np.ascontiguousarray(windows) @ sinc_taps(FINER)[:-1].T
+        # A whole trace for each tap is copied faster than a few taps for each sample.
+        lagged = np.lib.stride_tricks.sliding_window_view(
+            with_room(self.traces), len(self.times), axis=-1
+        )
+        fine = np.ascontiguousarray(lagged).swapaxes(-1, -2) @ sinc_taps(FINER)[:-1].T
         fine[self.traces == 0] = 0
         fine[..., -1, 1:] = 0
         return np.asarray(fine.reshape(*self.traces.shape[:-1], FINER * len(self.times)))
