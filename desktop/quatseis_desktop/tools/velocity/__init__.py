@@ -1,14 +1,18 @@
 """The velocity tool, in which picks are made. It is built when it is first shown."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
+from quatseis.project.view import FigureOptions
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.tools import Command, MethodDock, Opening
 from quatseis_desktop.viewers.charts import enlarge_button
 from quatseis_desktop.widgets import column
+
+if TYPE_CHECKING:
+    from quatseis_desktop.commands.exports import OwnFigure
 
 _NAME, _COMMAND = "velocities", "Pick velocities"
 
@@ -79,6 +83,19 @@ class VelocityDock(QWidget):
             self.tool.picker.set_in_view(in_view)
             if self._window.main_area.chart is not self:
                 self._window.docks.come_back()
+
+    def figure(self) -> "OwnFigure | None":
+        """Return how a worker draws the page on show as a figure, if there is one."""
+        if self.tool is None or (analysis := self.tool.picker.analysis) is None:
+            return None
+
+        def draw(options: FigureOptions, kind: str) -> bytes:
+            from quatseis.figures.charts.velocity.paper import draw_analysis
+            from quatseis.figures.publication import made
+
+            return made(options, kind, lambda figure: draw_analysis(figure, analysis))
+
+        return draw
 
     def restyle(self) -> None:
         if self.tool:
