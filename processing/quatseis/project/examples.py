@@ -9,6 +9,7 @@ from quatseis.data.region import Region
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.outputs import Outputs
 from quatseis.project.inversion_example import with_inversion_flows
+from quatseis.project.land_job import with_land_job
 from quatseis.project.model import Project
 from quatseis.project.recipe import Step
 from quatseis.project.storage import PROJECT_SUFFIX, encode_project, save_project
@@ -20,6 +21,7 @@ from quatseis.synthetic.cube import cube_files
 from quatseis.synthetic.demo import demo_files
 from quatseis.synthetic.irregular import irregular_files
 from quatseis.synthetic.land_line.files import land_line_files
+from quatseis.synthetic.land_line.picks import land_line_picks
 from quatseis.synthetic.lens import lens_files
 from quatseis.synthetic.multiples import marine_files
 from quatseis.synthetic.ocean_bottom import node_files
@@ -111,7 +113,13 @@ EXAMPLES = {
         ],
         {"gather_key": "cdp"},
     ),
-    "land": Example("A raw 3C land line", land_line_files, lambda _: [], view={"component": 2}),
+    "land": Example(
+        "A raw 3C land line",
+        land_line_files,
+        lambda _: [],
+        view={"component": 2},
+        extended=lambda project, _: with_land_job(project, land_line_picks()),
+    ),
     "node": Example(
         "4C nodes to orient and sum",
         node_files,
