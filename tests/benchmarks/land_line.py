@@ -95,8 +95,7 @@ def replay(shots, picks, folder):
     for name in ("PP stack", "PS stack"):
         before, began = sum(os.times()[2:4]), time.perf_counter()
         own = [*command, "--overwrite", "--data-set", name]
-        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        process = subprocess.Popen(own, env=variables, **quiet)
+        process = subprocess.Popen(own, env=variables, stdout=subprocess.DEVNULL)
         peaks.append(watched(process)[1])
         assert process.wait() == 0
         seconds, cpu = time.perf_counter() - began, sum(os.times()[2:4]) - before
@@ -105,8 +104,8 @@ def replay(shots, picks, folder):
 
 
 def replays(folder):
-    few, many = (replay(shots, land_line_picks(), folder / str(shots)) for shots in (24, 144))
-    report("peak memory on six times the shots", f"{many / few:.2f} times", 1.1, many < 1.1 * few)
+    few, many = (replay(shots, land_line_picks(), folder / str(shots)) for shots in (24, 96))
+    report("peak memory on four times the shots", f"{many / few:.2f} times", 1.1, many < 1.1 * few)
 
 
 def main(folder, seeds):

@@ -141,7 +141,7 @@ METHODS = (
         number_by_conversion,
         admit=admit_headers,
         task="stack",
-        page="prestack",
+        page="converted-waves",
         keywords="ACP, asymptotic conversion point, CCP gathers, PS binning",
     ),
     SurveyMethod(
@@ -156,7 +156,7 @@ METHODS = (
         admit=admit_headers,
         needs_time=True,
         task="stack",
-        page="prestack",
+        page="converted-waves",
         inputs=INPUTS,
         keywords="CCP, common conversion point, PS section, depth-variant binning, C-wave",
     ),
