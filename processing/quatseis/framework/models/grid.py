@@ -52,9 +52,17 @@ class ModelGrid:
         """Return "VS" or "RHO" as (x, z), if the model has it."""
         return self.values[self.properties.index(name)] if name in self.properties else None
 
-    def spread(self, positions: Positions, notify: Notify) -> Spread:
-        """Lay traces on the grid. Source depth is sdepth, and receiver depth is minus gelev."""
+    def spread(self, positions: Positions, notify: Notify, datum: float | None = None) -> Spread:
+        """Lay traces on the grid. Source depth is sdepth, and receiver depth is minus gelev.
+
+        With the elevation of z = 0 as `datum`, both count from that, and sources from selev.
+        """
         source_z, receiver_z = positions.length_m("sdepth"), -positions.length_m("gelev")
+        if datum is not None:
+            source_z, receiver_z = (
+                source_z + datum - positions.length_m("selev"),
+                receiver_z + datum,
+            )
         if min(source_z.min(), receiver_z.min()) < 0:
             notify(
                 "Some stations stand above z = 0, and were put at the top of the model. Correct "

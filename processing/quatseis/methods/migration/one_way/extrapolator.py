@@ -10,7 +10,7 @@ One reference makes it split-step, and in a uniform layer it is phase shift.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -95,6 +95,12 @@ class DepthStep:
     thickness: float
     sign: int
     most_references: int = 8
+
+    def at(self, hertz: Samples) -> "DepthStep":
+        """Return the step for other frequencies, without laying out its references again."""
+        step = replace(self, hertz=hertz)
+        vars(step)["_lenses"] = self._lenses
+        return step
 
     def forward(self, field: Numbers) -> Numbers:
         spectrum = scipy.fft.fftn(field, axes=self.plane.axes)

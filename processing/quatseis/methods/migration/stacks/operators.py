@@ -114,7 +114,7 @@ class Stolt:
         band, factor, hertz = self.band, self.stretch_factor, self.band.hertz
         # With the traces' middle at time 0, their spectra are smooth enough to interpolate.
         turn = np.float32(2 * np.pi * band.dt * (band.length // 2))
-        centring, ends = _phasors(turn * hertz), np.where(hertz > 0, 1, 0).astype(np.float32)
+        centring, ends = phasors(turn * hertz), np.where(hertz > 0, 1, 0).astype(np.float32)
         spectra = _to_wavenumbers(self.plane, band.spectra(traces))
 
         def work(rows: slice) -> None:
@@ -123,7 +123,7 @@ class Stolt:
             source = ((1 - factor) * hertz + root) / (2 - factor)
             jacobian = np.maximum(1 - factor + hertz / root, 0) / (2 - factor)
             gains, read = (
-                _phasors(-turn * source) * jacobian,
+                phasors(-turn * source) * jacobian,
                 Stretch(source / hertz[1], len(hertz)),
             )
             if migrates:
@@ -136,7 +136,7 @@ class Stolt:
         return band.traces(_to_space(self.plane, spectra)) * np.float32(band.padded / 2)
 
 
-def _phasors(radians: Samples) -> Numbers:
+def phasors(radians: Samples) -> Numbers:
     """Several times quicker than the complex exponential."""
     return np.stack([np.cos(radians), np.sin(radians)], axis=-1).view(np.complex64)[..., 0]
 

@@ -1,0 +1,1 @@
+"""Shot-profile migration: its operator, and the job that sums it over a line."""
