@@ -54,7 +54,7 @@ def separate_ps(inputs: Inputs, parameters: SeparationParameters, context: Conte
         nodes, spacing = _nodes((receivers - sources)[traces])
         laid = np.zeros((2, nodes.max() + 1, given.shape[-1]), np.float32)
         laid[:, nodes] = given[:, traces] / peak
-        gaps += np.count_nonzero(~live_traces(laid).any(axis=0))
+        gaps += int(np.count_nonzero(~live_traces(laid).any(axis=0)))
         order = np.argsort(nodes)
         own = [np.interp(np.arange(laid.shape[1]), nodes[order], v[traces[order]]) for v in speeds]
         out[:, traces] = _turned(laid, gather.dt, spacing, np.array(own), parameters)[:, nodes]
@@ -63,7 +63,7 @@ def separate_ps(inputs: Inputs, parameters: SeparationParameters, context: Conte
             f"Stations that are missing or dead: {gaps:,}. P and S leak into each other around "
             "them. Fill them first, with reconstruct or regularize."
         )
-    out *= live_traces(given).any(axis=0)[:, None] * np.float32(peak)
+    out *= live_traces(given).any(axis=0, keepdims=True)[..., None] * np.float32(peak)
     if parameters.inverse and parameters.z_points == "up":
         out[1] *= -1
     headers = [table.with_words({"trid": 1}) for table in gather.headers[:1]] * 2

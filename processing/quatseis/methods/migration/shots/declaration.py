@@ -11,7 +11,7 @@ SHOT_MIGRATE = SurveyMethod(
     NAME,
     "Migrate shots in depth",
     "Migration",
-    "Makes PP and PS depth images and angle gathers of a 2D line, shot by shot, with one-way waves.",
+    "Makes PP and PS depth images and angle gathers of a 2D line, with one-way waves.",
     "Claerbout (1971); Gazdag and Sguazzero (1984); Stoffa et al. (1990)",
     ShotMigrateParameters,
     shot_migrate,

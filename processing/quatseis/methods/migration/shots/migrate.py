@@ -58,7 +58,7 @@ def _migrated(setting: Setting, shot: Gather, context: Context) -> dict[str, Any
 
 
 def _separating(hertz: Real, wavenumbers: Real, vp: float, vs: float) -> Samples:
-    """The response whose adjoint separates P from S. That of the true one would leave them mixed."""
+    """The response whose adjoint separates P from S. That of the true one would not."""
     return separation(hertz, wavenumbers, vp, vs).swapaxes(0, 1)
 
 

@@ -34,7 +34,7 @@ class Row:
         """Return (channel, receiver, frequency) of (mode, frequency, x)."""
         phases = self._phases(hertz)
         if self.response is None:
-            return np.array([self.reading @ field.T for field in fields]) * phases
+            return np.asarray([self.reading @ field.T for field in fields] * phases)
         parts = scipy.fft.ifft(self._matrices(hertz) * scipy.fft.fft(fields))
         taken = np.array([[self.reading @ part.T for part in each] for each in parts])
         return np.asarray((taken * phases).sum(axis=1))
