@@ -10,7 +10,7 @@ import threadpoolctl
 
 import quatseis
 from measure import FIELD, OBS, has_field_data, report, timed
-from quatseis.methods.deblending.operator import Blender, record_length
+from quatseis.framework.blending.operator import Blender, record_length
 from quatseis.methods.deblending.solvers import SOLVERS
 from quatseis.numerics.scores import quality_db
 from quatseis.synthetic.blended import two_vessel_gather

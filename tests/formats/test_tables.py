@@ -14,7 +14,7 @@ from openpyxl import Workbook
 import quatseis
 from quatseis.formats.segy.create import segy_bytes
 from quatseis.formats.tables.clock_times import clock_times
-from quatseis.methods.deblending.firing_times.table import read_firing_table
+from quatseis.framework.blending.times.table import read_firing_table
 
 AUTOMATIC = dict.fromkeys(["shot_column", "time_column", "source_column"], "auto")
 RECORD = np.random.default_rng(0).standard_normal((1, 1500))

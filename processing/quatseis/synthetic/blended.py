@@ -4,7 +4,7 @@ import numpy as np
 
 from quatseis.data.arrays import Samples
 from quatseis.formats.segy.create import segy_bytes
-from quatseis.methods.deblending.operator import Blender, record_length
+from quatseis.framework.blending.operator import Blender, record_length
 from quatseis.methods.deblending.schedules import draw_times
 from quatseis.synthetic.events import vsp_receiver_gather
 

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 import quatseis
+from quatseis.framework.blending.operator import Blender, record_length
+from quatseis.framework.blending.system import System
 from quatseis.framework.denoiser import denoiser_names
-from quatseis.methods.deblending.operator import Blender, record_length
 from quatseis.methods.deblending.red_conditions import measure_conditions
 from quatseis.methods.deblending.schedules import anneal, blending_factor, draw_times
 from quatseis.methods.deblending.solvers import SOLVERS, Weights
-from quatseis.methods.deblending.system import System
 from quatseis.numerics.scores import quality_db
 from quatseis.synthetic.events import plane_waves, render, shot_record
 

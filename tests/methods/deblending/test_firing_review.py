@@ -3,7 +3,7 @@
 import numpy as np
 
 import quatseis
-from quatseis.methods.deblending.firing_times.parameters import RecordParameters
+from quatseis.framework.blending.times.parameters import RecordParameters
 from quatseis.methods.deblending.firing_times.review import review_firing
 from segy_builder import build, noise
 

@@ -11,8 +11,8 @@ from quatseis.engine.flow import run_flow
 from quatseis.engine.pool import RunContext
 from quatseis.errors import ParameterError, Remedy
 from quatseis.formats.tables.table import Table
+from quatseis.framework.blending.times.table import COLUMNS
 from quatseis.methods.deblending.firing_times.review import Finding, Review, review_firing
-from quatseis.methods.deblending.firing_times.table import COLUMNS
 from quatseis_desktop.dialogs.previews import LONGEST_CELL, SHOWN_ROWS, PlainTable, finding_label
 from quatseis_desktop.jobs.lane import Job, Lane, open_lanes
 from quatseis_desktop.panels.editors import Editor

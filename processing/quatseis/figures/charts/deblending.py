@@ -11,7 +11,7 @@ from quatseis.figures.charts.sheet import Chart, Curve, Sheet
 from quatseis.figures.colours import ROLES, SERIES, TRACE_MARKS
 from quatseis.figures.raster import Style, render
 from quatseis.figures.scene import Scene
-from quatseis.methods.deblending.firing import Firing, Simulation
+from quatseis.framework.blending.firing import Firing, Simulation
 from quatseis.methods.deblending.schedules import blending_factor, delays_to_next
 from quatseis.numerics.scores import share_removed
 from quatseis.project.view import Span

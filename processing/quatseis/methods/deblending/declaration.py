@@ -11,21 +11,21 @@ from quatseis.data.arrays import Floats, Samples
 from quatseis.data.gather import Gather
 from quatseis.data.result import Regridded, Result
 from quatseis.errors import ParameterError
+from quatseis.framework.blending.firing import Firing, Simulation
+from quatseis.framework.blending.headers import record_gather
+from quatseis.framework.blending.operator import Blender, record_length
+from quatseis.framework.blending.recording import Recording, check_size, recording_of, starts_of
+from quatseis.framework.blending.times.parameters import (
+    RecordParameters,
+    TimingParameters,
+)
 from quatseis.framework.declaration import Inputs, Method
 from quatseis.framework.kinds import Regridding, Transform
 from quatseis.framework.parameters import Parameters, parameter
 from quatseis.framework.wrappers import IterativeParameters
 from quatseis.methods.deblending.alignment import is_misaligned
 from quatseis.methods.deblending.design import DesignParameters, annealed, design_firing
-from quatseis.methods.deblending.firing import Firing, Simulation
 from quatseis.methods.deblending.firing_times.loader import FiringInput
-from quatseis.methods.deblending.firing_times.parameters import (
-    RecordParameters,
-    TimingParameters,
-)
-from quatseis.methods.deblending.headers import record_gather
-from quatseis.methods.deblending.operator import Blender, record_length
-from quatseis.methods.deblending.recording import Recording, check_size, recording_of, starts_of
 from quatseis.methods.deblending.schedules import Design, delays_to_next, is_too_regular
 from quatseis.methods.deblending.separation import (
     Estimate,

@@ -9,9 +9,9 @@ from quatseis.context import Context
 from quatseis.data.arrays import Floats, Samples
 from quatseis.data.gather import Gather
 from quatseis.errors import ParameterError
+from quatseis.framework.blending.firing import Firing
+from quatseis.framework.blending.operator import Blender, record_length
 from quatseis.framework.parameters import Parameters, parameter, seed_parameter
-from quatseis.methods.deblending.firing import Firing
-from quatseis.methods.deblending.operator import Blender, record_length
 from quatseis.methods.deblending.schedules import Design, anneal, draw_times
 from quatseis.methods.deblending.separation import (
     SeparationParameters,

@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from quatseis.data.arrays import Samples
-from quatseis.methods.deblending.system import mix
+from quatseis.framework.blending.system import mix
 from quatseis.numerics.upsampling import block_centres, upsampled
 
 _CELL_SHOTS = 2

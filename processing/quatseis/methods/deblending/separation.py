@@ -11,14 +11,14 @@ from quatseis.context import Context
 from quatseis.data.arrays import Indices, Samples
 from quatseis.data.gather import Gather
 from quatseis.errors import ParameterError
+from quatseis.framework.blending.firing import Firing
+from quatseis.framework.blending.operator import Blender
+from quatseis.framework.blending.system import System
 from quatseis.framework.denoiser import Denoiser, DenoiserParameters, find_denoiser
 from quatseis.framework.parameters import parameter
-from quatseis.methods.deblending.firing import Firing
 from quatseis.methods.deblending.motion import motion_shaping
-from quatseis.methods.deblending.operator import Blender
 from quatseis.methods.deblending.schedules import blending_factor
 from quatseis.methods.deblending.solvers import SOLVERS, Solver, Weights, longest_step
-from quatseis.methods.deblending.system import System
 from quatseis.numerics.levels import component_levels, dominant_period
 from quatseis.numerics.scores import energy
 

@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from quatseis.data.arrays import Numbers
-from quatseis.methods.deblending.system import System
+from quatseis.framework.blending.system import System
 
 Solver = Literal["projection", "pgd", "pnp-admm", "red-fp", "red-admm", "red-sd"]
 Denoise = Callable[[Numbers], Numbers]

@@ -14,10 +14,10 @@ import scipy
 from quatseis.context import Context
 from quatseis.data.arrays import Floats, Indices, Mask, Samples
 from quatseis.data.gather import Gather
+from quatseis.framework.blending.operator import Blender
+from quatseis.framework.blending.recording import Recording
 from quatseis.framework.denoiser import Denoiser
 from quatseis.methods.deblending.alignment import peak_places, trace_jitter
-from quatseis.methods.deblending.operator import Blender
-from quatseis.methods.deblending.recording import Recording
 from quatseis.numerics.levels import component_levels, dominant_period
 
 FEWEST_SHOTS = 12

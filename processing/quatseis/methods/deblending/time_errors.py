@@ -8,8 +8,8 @@ import numpy as np
 from quatseis.context import Context
 from quatseis.data.arrays import Floats, Mask, Samples
 from quatseis.data.gather import Gather
-from quatseis.methods.deblending.firing import Firing
-from quatseis.methods.deblending.recording import Recording, retimed
+from quatseis.framework.blending.firing import Firing
+from quatseis.framework.blending.recording import Recording, retimed
 from quatseis.methods.deblending.separation import (
     SeparationParameters,
     resolve_separation,

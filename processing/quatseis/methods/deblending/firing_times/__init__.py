@@ -1,1 +1,1 @@
-"""From a table, header words or an array to the firing times of one gather."""
+"""The firing times as the blending methods load them, and their review."""

@@ -4,10 +4,10 @@ from typing import Any, get_args
 
 from quatseis.data.gather import Gather
 from quatseis.formats.survey import Notify
+from quatseis.framework.blending.firing import Firing
+from quatseis.framework.blending.times.joining import find_firing
+from quatseis.framework.blending.times.parameters import RecordParameters
 from quatseis.framework.further_inputs import FurtherInput, Given
-from quatseis.methods.deblending.firing import Firing
-from quatseis.methods.deblending.firing_times.joining import find_firing
-from quatseis.methods.deblending.firing_times.parameters import RecordParameters
 from quatseis.methods.deblending.schedules import Design
 
 

@@ -12,14 +12,14 @@ from quatseis.data.gather import Gather
 from quatseis.errors import QuatseisError, Remedy
 from quatseis.formats.notices import counted
 from quatseis.formats.tables.table import Table
+from quatseis.framework.blending.firing import Firing
+from quatseis.framework.blending.pieces import check_one_receiver, piece_starts
+from quatseis.framework.blending.times.joining import find_firing
+from quatseis.framework.blending.times.parameters import RecordParameters
+from quatseis.framework.blending.times.seconds import UNIT_NAMES
+from quatseis.framework.blending.times.shot_lists import list_shots, shot_keys
+from quatseis.framework.blending.times.table import COLUMNS, ShotList, open_firing_table
 from quatseis.framework.further_inputs import names_a_file
-from quatseis.methods.deblending.firing import Firing
-from quatseis.methods.deblending.firing_times.joining import find_firing
-from quatseis.methods.deblending.firing_times.parameters import RecordParameters
-from quatseis.methods.deblending.firing_times.seconds import UNIT_NAMES
-from quatseis.methods.deblending.firing_times.shot_lists import list_shots, shot_keys
-from quatseis.methods.deblending.firing_times.table import COLUMNS, ShotList, open_firing_table
-from quatseis.methods.deblending.pieces import check_one_receiver, piece_starts
 
 _USUAL_BLENDING_FACTOR = 2
 

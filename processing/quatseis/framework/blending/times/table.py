@@ -14,7 +14,7 @@ from quatseis.formats.tables.clock_times import clock_times
 from quatseis.formats.tables.pages import pages_of, read_content
 from quatseis.formats.tables.reading import choose_page, read_table
 from quatseis.formats.tables.table import Table, column_key
-from quatseis.methods.deblending.source_names import source_names
+from quatseis.framework.blending.source_names import source_names
 
 _NUMBERED = "(no|nr|num|number|id|index|idx|name)?"
 _SHOT = rf"(shot(point)?|sp|ffid|fldr|ep|sourcepoint){_NUMBERED}"

@@ -11,12 +11,12 @@ from quatseis.data.gather import Gather
 from quatseis.data.limits import describe_shape
 from quatseis.errors import DataError, ParameterError
 from quatseis.formats.lattice import fit_lattice
-from quatseis.methods.deblending.firing import Firing
-from quatseis.methods.deblending.firing_times.parameters import RecordParameters, TimingParameters
-from quatseis.methods.deblending.firing_times.seconds import in_seconds, number_step
-from quatseis.methods.deblending.firing_times.shot_lists import list_shots, shot_keys
-from quatseis.methods.deblending.firing_times.table import ShotList
-from quatseis.methods.deblending.pieces import check_one_receiver, piece_starts
+from quatseis.framework.blending.firing import Firing
+from quatseis.framework.blending.pieces import check_one_receiver, piece_starts
+from quatseis.framework.blending.times.parameters import RecordParameters, TimingParameters
+from quatseis.framework.blending.times.seconds import in_seconds, number_step
+from quatseis.framework.blending.times.shot_lists import list_shots, shot_keys
+from quatseis.framework.blending.times.table import ShotList
 
 _ABSENT = -1
 # Past this many shots in a row, a jump in the numbers is a new line and not a gap.

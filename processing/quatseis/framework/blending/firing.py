@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from quatseis.data.arrays import Floats, Indices, Mask
 from quatseis.data.attachment import Attachment, Rows, Subset
 from quatseis.data.gather import Gather
-from quatseis.methods.deblending.source_names import source_file_tags
+from quatseis.framework.blending.source_names import source_file_tags
 
 
 @dataclass(frozen=True, eq=False)

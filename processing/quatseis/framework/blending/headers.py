@@ -9,8 +9,8 @@ from quatseis.data.clock import later_clock
 from quatseis.data.gather import Axis, Gather
 from quatseis.data.headers import Headers
 from quatseis.data.positions import Positions
-from quatseis.methods.deblending.firing import Firing, Simulation
-from quatseis.methods.deblending.pieces import piece_starts
+from quatseis.framework.blending.firing import Firing, Simulation
+from quatseis.framework.blending.pieces import piece_starts
 
 
 def shot_gather(record: Gather, firing: Firing, samples: Samples) -> Gather:

@@ -9,9 +9,9 @@ from quatseis.data.clock import DAY_SECONDS
 from quatseis.data.gather import Gather
 from quatseis.errors import DataError, ParameterError, Remedy
 from quatseis.formats.tables.clock_times import clock_times
-from quatseis.methods.deblending.firing_times.parameters import TimingParameters
-from quatseis.methods.deblending.firing_times.table import ShotList
-from quatseis.methods.deblending.pieces import piece_clocks
+from quatseis.framework.blending.pieces import piece_clocks
+from quatseis.framework.blending.times.parameters import TimingParameters
+from quatseis.framework.blending.times.table import ShotList
 
 UNIT_NAMES = {"s": "seconds", "ms": "milliseconds", "us": "microseconds"}
 _DATED = 1000 * DAY_SECONDS

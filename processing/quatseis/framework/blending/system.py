@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from quatseis.data.arrays import Numbers
-from quatseis.methods.deblending.operator import Blender
+from quatseis.framework.blending.operator import Blender
 
 
 def mix(matrices: Numbers, vectors: Numbers) -> Numbers:

@@ -11,10 +11,10 @@ from quatseis.data.clock import read_clock
 from quatseis.data.gather import Gather
 from quatseis.data.headers import parse_word
 from quatseis.errors import DataError, ParameterError
+from quatseis.framework.blending.source_names import MOST_SOURCES
+from quatseis.framework.blending.times.parameters import RecordParameters, TimingParameters
+from quatseis.framework.blending.times.table import ShotList, read_firing_table
 from quatseis.framework.further_inputs import names_a_file
-from quatseis.methods.deblending.firing_times.parameters import RecordParameters, TimingParameters
-from quatseis.methods.deblending.firing_times.table import ShotList, read_firing_table
-from quatseis.methods.deblending.source_names import MOST_SOURCES
 
 SHOT_WORDS = ("fldr", "ep", "sp", "tracf", "cdp", "tracl")
 

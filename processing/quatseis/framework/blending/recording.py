@@ -8,11 +8,11 @@ from quatseis.data.arrays import Floats, Indices, Mask, Samples
 from quatseis.data.gather import Gather
 from quatseis.data.limits import describe_bytes, memory_budget
 from quatseis.errors import ParameterError
-from quatseis.methods.deblending.firing import Firing
-from quatseis.methods.deblending.headers import shot_gather
-from quatseis.methods.deblending.operator import Blender, record_length
-from quatseis.methods.deblending.pieces import check_one_receiver, piece_starts
-from quatseis.methods.deblending.system import System
+from quatseis.framework.blending.firing import Firing
+from quatseis.framework.blending.headers import shot_gather
+from quatseis.framework.blending.operator import Blender, record_length
+from quatseis.framework.blending.pieces import check_one_receiver, piece_starts
+from quatseis.framework.blending.system import System
 from quatseis.numerics.levels import live_traces
 from quatseis.numerics.scores import share_removed
 
