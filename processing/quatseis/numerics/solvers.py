@@ -4,6 +4,7 @@ Each reports its progress to a `context`, if it is given one, and stops there wh
 """
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -26,6 +27,36 @@ def _counted(steps: int, context: Context | None) -> Iterator[int]:
         yield step
 
 
+@dataclass(eq=False)
+class Conjugates:
+    """Conjugate gradients between two steps, for a caller that saves and restores them.
+
+    `size` is the residual's square under the preconditioner.
+    """
+
+    solution: Numbers
+    residual: Numbers
+    direction: Numbers
+    size: float
+
+    @classmethod
+    def start(cls, right_side: Numbers, precondition: Map) -> "Conjugates":
+        direction = precondition(right_side)
+        return cls(np.zeros_like(right_side), right_side, direction, _dot(right_side, direction))
+
+    def step(self, apply: Map, precondition: Map) -> float:
+        """Return by how much it lowered xᴴ A x - 2 xᴴ b, which is 0 if it could not."""
+        applied, previous = apply(self.direction), self.size
+        if (curvature := _dot(self.direction, applied)) <= 0 or previous <= 0:
+            return 0.0
+        self.solution += previous / curvature * self.direction
+        self.residual = self.residual - previous / curvature * applied
+        conditioned = precondition(self.residual)
+        self.size = _dot(self.residual, conditioned)
+        self.direction = conditioned + self.size / previous * self.direction
+        return previous / curvature * previous
+
+
 def conjugate_gradients(
     apply: Map,
     right_side: Numbers,
@@ -40,21 +71,12 @@ def conjugate_gradients(
     `apply` multiplies by A, and `precondition` by something like its inverse. It stops early when
     the preconditioned residual has fallen to `tolerance` times its first size.
     """
-    residual, solution = right_side, np.zeros_like(right_side)
-    direction = precondition(residual)
-    first = size = _dot(residual, direction)
+    solver = Conjugates.start(right_side, precondition)
+    least = tolerance**2 * solver.size
     for _ in _counted(steps, context):
-        if size <= tolerance**2 * first:
+        if solver.size <= least or not solver.step(apply, precondition):
             break
-        applied = apply(direction)
-        if (curvature := _dot(direction, applied)) <= 0:
-            break
-        solution += size / curvature * direction
-        residual = residual - size / curvature * applied
-        conditioned = precondition(residual)
-        size, previous = _dot(residual, conditioned), size
-        direction = conditioned + size / previous * direction
-    return solution
+    return solver.solution
 
 
 def cgls(

@@ -1,0 +1,1 @@
+"""Least-squares migration of shots, recorded apart or blended."""
