@@ -30,6 +30,12 @@ class _LeastSquares(Parameters):
         limits=(0, 1000),
         usual=(0, 60),
     )
+    sparsity: float = parameter(
+        1.0,
+        "How far what is strong in the migrated image is favoured. It clears the artefacts of "
+        "gaps, and weak reflectors need more iterations. 0 treats all alike, as blended shots do.",
+        limits=(0, 2),
+    )
     output: Literal["image", "gathers", "shots"] = parameter(
         "image",
         "The image or its angle gathers. Blended shots give shot-index gathers, and the deblended "
@@ -37,8 +43,8 @@ class _LeastSquares(Parameters):
     )
     times: str | None = parameter(
         None,
-        "The firing times of blended shots, as for deblend. With supershots or a continuous record, "
-        "the table also has each shot's x and y.",
+        "The firing times of blended shots, as for deblend. With supershots or a continuous "
+        "record, the table also has each shot's x and y.",
         kind="file",
         none_means="not blended",
     )

@@ -2,7 +2,8 @@
 
 Conjugate gradients solve Σ Lᵀ W L m = Σ Lᵀ W d, where L is a shot's demigration and W leaves out
 what is missing. Each iteration is one pass over the shots, and nothing of a shot is kept. The
-preconditioner smooths along angle and makes up for the sources' light.
+preconditioner smooths along angle, makes up for the sources' light, and favours what is strong in
+the migrated image, as a round of reweighted least squares does.
 """
 
 from functools import partial
@@ -17,7 +18,7 @@ from quatseis.data.result import Result
 from quatseis.framework.declaration import Inputs
 from quatseis.framework.jobs import Cost
 from quatseis.methods.migration.least_squares.parameters import LsmParameters
-from quatseis.methods.migration.least_squares.weights import over_light, whitened
+from quatseis.methods.migration.least_squares.weights import favouring, over_light, whitened
 from quatseis.methods.migration.separation.modes import composition
 from quatseis.methods.migration.shots.angles import FAN_DEGREES
 from quatseis.methods.migration.shots.cost import REMEDY, Pass
@@ -47,10 +48,16 @@ def invert(inputs: Inputs, parameters: LsmParameters, context: Context) -> Resul
             migrated[:, :, window] += term
             light[window] += lit
             energy += size
-        saved = {"light": light, "energy": np.array(energy or 1), "misfit": np.zeros(0)}
+        weights = over_light(light)
+        weights = weights * favouring(weights * migrated.sum(axis=1), parameters.sparsity)
+        saved = {
+            "weights": weights[:, None],
+            "energy": np.array(energy or 1),
+            "misfit": np.zeros(0),
+        }
         saved |= {"residual": migrated}
     state, misfits = dict(saved), saved["misfit"].tolist()
-    precondition = partial(_smoothed, over_light(state["light"]), parameters.smoothing)
+    precondition = partial(_smoothed, state["weights"], parameters.smoothing)
     if misfits:
         solver = Conjugates(*(state[name] for name in _STATE), size=float(state["size"]))
     else:

@@ -8,6 +8,8 @@ from quatseis.methods.migration.shots.setting import Setting
 
 # Power under these shares of the greatest is not made up for: over frequency, and along a level.
 _WEAK_FREQUENCIES, _SHADOWS = 0.1, 0.15
+# An envelope is held between this share of its strong values and those themselves.
+_FAINTEST, _STRONG_PERCENTILE = 0.01, 99
 
 
 def whitened(setting: Setting, traces: Samples) -> Samples:
@@ -22,3 +24,12 @@ def over_light(light: Samples) -> Samples:
     """Return (x, z): about 1 over the power that reaches each node, and 0 where none does."""
     lit = light + np.float32(_SHADOWS) * light.max(axis=0)
     return np.asarray(np.divide(1, lit, out=np.zeros_like(lit), where=lit > 0))
+
+
+def favouring(image: Samples, power: float) -> Samples:
+    """Return the smooth envelope of (mode, x, z) to this power, as weights up to 1."""
+    levels = image.shape[-1]
+    envelope = np.abs(scipy.signal.hilbert(image, 2 * levels)[..., :levels])
+    envelope = scipy.ndimage.gaussian_filter(envelope, (0, 1, 1))
+    strong = np.percentile(envelope, _STRONG_PERCENTILE, axis=(1, 2), keepdims=True)
+    return np.asarray(np.clip(envelope / (strong + 1e-30), _FAINTEST, 1) ** power, np.float32)
