@@ -198,8 +198,10 @@ def _reduce_rank(
 ) -> None:
     """Apply SSA to each gather of (shot, mode, x, z), with its shots in this order."""
     count, _, _, levels = images.shape
-    gathers = np.ascontiguousarray(images[order].reshape(count, -1, levels).swapaxes(0, 1))
-    patch = tuple(map(min, parameters.patch, (count, levels)))
+    gathers = np.ascontiguousarray(
+        images[order].reshape(count, 1, -1, levels).transpose(1, 2, 0, 3)
+    )
+    patch = 1, *map(min, parameters.patch, (count, levels))
     options = {"rank": parameters.rank, "patch": patch, "damping": 0}
     ssa = Denoiser.prepare("ssa", options, Gather(gathers, cell, domain="depth"), context)
-    images[order] = ssa(gathers, 1, context).swapaxes(0, 1).reshape(images.shape)
+    images[order] = ssa(gathers, 1, context)[0].swapaxes(0, 1).reshape(images.shape)
