@@ -48,7 +48,7 @@ def gaps():
     shots = line(earth := Earth(), SHOTS)
     gather = shots.gather(shots.scalar * (np.random.default_rng(0).random((SHOTS, 201, 1)) < 0.5))
     before = imaged("shot-migrate", earth, gather)[0].artefact_db
-    after = imaged("lsm", earth, gather)[0].artefact_db
+    after = imaged("lsm", earth, gather, iterations=4)[0].artefact_db
     report("half missing", f"{before:.1f} to {after:.1f} dB", "6 dB less", after <= before - 6)
     print(f"     sparsity=0: {imaged('lsm', earth, gather, sparsity=0)[0].artefact_db:.1f} dB")
 

@@ -12,6 +12,8 @@ from quatseis.numerics.wavelets import ricker
 
 DT, SHOT_SAMPLES, CELL, VELOCITY, REFLECTOR_DEPTH = 0.004, 160, 10.0, 2000.0, 300.0
 RECEIVER_X, SOURCE_X = CELL * np.arange(81), 10 + 20.0 * np.arange(40)
+TWO_LAYER_SETTINGS = {"model": VELOCITY, "cell": CELL, "depth": 400, "shot_samples": SHOT_SAMPLES}
+"""What lsm must be told of them, besides the firing times."""
 _AT_ONCE, _LONGEST_DELAY = 5, 50
 
 

@@ -20,6 +20,7 @@ from quatseis.data.gather import Axis, Gather
 from quatseis.data.gathers import blank_rows
 from quatseis.data.result import Result
 from quatseis.errors import ParameterError
+from quatseis.formats.notices import counted
 from quatseis.formats.survey import Notify
 from quatseis.framework.blending.recording import Recording
 from quatseis.framework.declaration import Inputs
@@ -176,7 +177,7 @@ def cost(inputs: Inputs, parameters: LsmParameters) -> Cost:
         count * (8 * each.image_bytes + 12 * shot_bytes + kept),
         each.worker_bytes + each.block_bytes,
         each.window_bytes + shot_bytes,
-        f"{last} iterations of {each.about}",
+        f"{counted(last, 'iteration')} of {each.about}",
         f"Every blended shot has an image of its own, so take fewer with select. {REMEDY}",
     )
 

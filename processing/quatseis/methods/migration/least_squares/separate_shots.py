@@ -15,6 +15,7 @@ from quatseis.context import Context
 from quatseis.data.arrays import Numbers, Samples
 from quatseis.data.gather import Gather
 from quatseis.data.result import Result
+from quatseis.formats.notices import counted
 from quatseis.framework.declaration import Inputs
 from quatseis.framework.jobs import Cost
 from quatseis.methods.migration.least_squares.parameters import LsmParameters
@@ -98,7 +99,7 @@ def cost(inputs: Inputs, parameters: LsmParameters) -> Cost:
         (9 * angles + 6) * each.image_bytes,
         2 * each.worker_bytes + source,
         angles * each.window_bytes,
-        f"{last} iterations of {each.about}",
+        f"{counted(last, 'iteration')} of {each.about}",
         REMEDY,
     )
 
