@@ -4,6 +4,8 @@ Receivers lie 10 m apart and shots 20 m. Five shots, spread along the line, fire
 delays, and then all move on by one place. The wavelet is a Ricker of 20 Hz.
 """
 
+from typing import Any
+
 import numpy as np
 
 from quatseis.data.arrays import Floats, Indices, Samples
@@ -11,7 +13,7 @@ from quatseis.formats.segy.create import segy_bytes
 from quatseis.numerics.wavelets import ricker
 
 DT, SHOT_SAMPLES, CELL, VELOCITY, REFLECTOR_DEPTH = 0.004, 160, 10.0, 2000.0, 300.0
-RECEIVER_X, SOURCE_X = CELL * np.arange(81), 10 + 20.0 * np.arange(40)
+RECEIVER_X, SOURCE_X = np.linspace(0, 800, 81), np.linspace(10, 790, 40)
 TWO_LAYER_SETTINGS = {"model": VELOCITY, "cell": CELL, "depth": 400, "shot_samples": SHOT_SAMPLES}
 """What lsm must be told of them, besides the firing times."""
 _AT_ONCE, _LONGEST_DELAY = 5, 50
@@ -28,7 +30,7 @@ def supershots(shots: Samples, dt: float, seed: int = 0) -> tuple[Samples, Indic
     """Return (supershot, receiver, time), and each shot's supershot and delay in seconds."""
     count, receivers, length = shots.shape
     groups = np.arange(count) % (count // _AT_ONCE)
-    delays = np.random.default_rng(seed).integers(0, _LONGEST_DELAY + 1, count)
+    delays = np.random.default_rng(seed).integers(0, _LONGEST_DELAY + 1, (count,))
     records = np.zeros((groups.max() + 1, receivers, length + _LONGEST_DELAY), np.float32)
     for shot, group, delay in zip(shots, groups, delays, strict=True):
         records[group, :, delay : delay + length] += shot
@@ -43,7 +45,7 @@ def blended_line_files(
 
     def segy(traces: Samples, sources: Floats, what: str) -> bytes:
         record, channel = np.indices(traces.shape[:2]).reshape(2, -1)
-        words = {"fldr": record + 1, "tracf": channel + 1, "trid": 1, "scalco": 1}
+        words: dict[str, Any] = {"fldr": record + 1, "tracf": channel + 1, "trid": 1, "scalco": 1}
         words |= {"sx": sources.astype(int)[record], "gx": receiver_x.astype(int)[channel]}
         return segy_bytes(traces.reshape(len(record), -1), dt, words, [f"Quatseis demo: {what}"])
 
