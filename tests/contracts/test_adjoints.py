@@ -8,10 +8,13 @@ import pytest
 
 import quatseis
 from quatseis.engine.pool import RunContext
-from quatseis.methods.deblending.operator import Blender, record_length
+from quatseis.framework.blending.operator import Blender, record_length
 from quatseis.methods.kirchhoff.legs import Legs, knots_of
 from quatseis.methods.kirchhoff.operator import Curves, Kirchhoff
 from quatseis.methods.migration.one_way.extrapolator import DepthStep, Plane
+from quatseis.methods.migration.separation.modes import composition
+from quatseis.methods.migration.shots.angles import AngleBins
+from quatseis.methods.migration.shots.profile import ShotProfile
 from quatseis.methods.migration.stacks.operators import Band, PhaseShift, SplitStep, Stolt
 from quatseis.methods.radon.operator import Radon
 from quatseis.methods.regularize.operators import Interpolation, PlaneWaves, Wavenumbers
@@ -164,6 +167,34 @@ def kirchhoff_on_a_line(rng):
 @example
 def kirchhoff_of_converted_waves_in_3d(rng):
     return kirchhoff(rng, True, 2)
+
+
+def shot_profile(rng, modes, response):
+    plane, band = Plane.around((9,), (10,), (7,)), Band.of(0.004, 21, 1.5, 80)
+    slowness = rng.uniform(4e-4, 7e-4, (2, 6, 9)).astype(np.float32)
+    wavelet = np.exp(2j * np.pi * rng.random(len(band.hertz))).astype(np.complex64)
+    gains = rng.random((len(modes), len(wavelet)), np.float32)
+    source, *receivers = rng.uniform(0, (8, 3), (8, 2))
+    stations = tuple(source), np.array(receivers)
+    operator = ShotProfile(plane, band, slowness, modes, wavelet, gains, *stations, response)
+    return operator, rng.standard_normal((len(modes), 9, 6), np.float32)
+
+
+@example
+def acoustic_shot(rng):
+    return shot_profile(rng, (0,), None)
+
+
+@example
+def elastic_shot(rng):
+    return shot_profile(rng, (0, 1), composition)
+
+
+@example
+def angle_bins(rng):
+    rays, is_summed = rng.uniform(-80, 80, (9, 6)).astype(np.float32), rng.random() < 0.5
+    gathers = rng.standard_normal((2, 1 if is_summed else 4, 9, 6), np.float32)
+    return AngleBins(rays, 4, (False, True), is_summed), gathers
 
 
 @pytest.mark.parametrize("seed", range(3))

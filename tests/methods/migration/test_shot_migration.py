@@ -150,7 +150,7 @@ def test_rank_reduction_separates_blended_shots(tmp_path):
     )
     # The benchmark has the gain of a whole run on a longer line.
     assert quality_db(truth, reduced.samples[0]) > quality_db(truth, plain.samples[0]) + 1
-    np.testing.assert_array_equal(reduced.header("sx")[:, 0], sources)
+    np.testing.assert_array_equal(reduced.positions.points("s")[:: len(X)], sources)
     (tmp_path / "firing.csv").write_text("shot,supershot,delay (s)\n1,1,0\n2,1,0.1\n3,1,0.13\n")
     with pytest.raises(quatseis.QuatseisError, match="columns named x and y"):
         quatseis.apply("lsm", survey, **told)
