@@ -5,7 +5,7 @@ from pathlib import Path
 from quatseis.project.data_sets import FileSet
 from quatseis.project.model import Flow, Project
 from quatseis.project.recipe import Step
-from quatseis.synthetic.lens import WATER_DEPTH
+from quatseis.synthetic.lens import WATER, WATER_DEPTH
 
 _WAVELET = "ricker:10"
 
@@ -17,6 +17,10 @@ def with_inversion_flows(project: Project, folder: Path) -> Project:
     )
     told = {"model": "set:start", "wavelet": _WAVELET, "water_depth": WATER_DEPTH}
     invert = Step.of("fwi", told | {"supershots": 2, "smoothing": 0.05})
+    mute = Step.of("mute", {"time": 0.12, "velocity": WATER})
+    migrate = Step.of(
+        "shot-migrate", {"model": "set:inverted", "wavelet": _WAVELET, "source": "line"}
+    )
     model, project = project.data_set.name, project.with_added(FileSet.of([folder / "start.sgy"]))
     for parent, step, name in ((model, shoot, "shots"), ("shots", invert, "inverted")):
         project = project.viewing(parent).with_steps([step])
@@ -24,5 +28,6 @@ def with_inversion_flows(project: Project, folder: Path) -> Project:
     flows = (
         Flow(name="1 Model shots", data_set=model, steps=(shoot,)),
         Flow(name="2 Invert", data_set="shots", steps=(invert,)),
+        Flow(name="3 Migrate", data_set="shots", steps=(mute, migrate)),
     )
     return project.but(flows=flows, active_flow=0)
