@@ -34,7 +34,7 @@ def supershots(shots: Samples, dt: float, seed: int = 0) -> tuple[Samples, Indic
     records = np.zeros((groups.max() + 1, receivers, length + _LONGEST_DELAY), np.float32)
     for shot, group, delay in zip(shots, groups, delays, strict=True):
         records[group, :, delay : delay + length] += shot
-    return records, groups, dt * delays
+    return records, groups, np.asarray(dt * delays, float)
 
 
 def blended_line_files(

@@ -94,7 +94,9 @@ class BlendedLine:
         whole, firsts = self.records.layout, np.unique(self.owners, return_index=True)[1]
         stations, sources = blank_rows(whole, firsts[receivers]), combed.headers[0].take(shots)
         points = {"s": combed.positions.points("s")[shots], "g": stations.positions.points("g")}
-        words = {word: sources.values(word) for word in ("fldr", "ep", "sdepth", "selev")}
+        words: dict[str, Any] = {
+            word: sources.values(word) for word in ("fldr", "ep", "sdepth", "selev")
+        }
         words |= {"tracf": receivers + 1, "trid": 1}
         headers = stations.headers[0].with_words(words).with_points(points)
         layout = blank(combed, headers, np.zeros((1, len(shots)), bool))
@@ -121,7 +123,10 @@ class BlendedLine:
         return replace(
             self.layout.with_samples(np.ascontiguousarray(samples.swapaxes(0, 1))),
             components=names,
-            axes=(Axis("fldr", numbers), Axis("tracf", 1.0 + np.arange(self.receivers))),
+            axes=(
+                Axis("fldr", numbers),
+                Axis("tracf", np.arange(1, self.receivers + 1, dtype=float)),
+            ),
             headers=self.layout.headers * len(names),
         )
 

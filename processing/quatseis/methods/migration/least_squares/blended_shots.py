@@ -119,7 +119,7 @@ def invert(inputs: Inputs, parameters: LsmParameters, context: Context) -> Resul
 
     def result() -> Result:
         scale, images = np.float32(blending.scale), state["images"]
-        axis = Axis("shot", 1.0 + np.arange(count))
+        axis = Axis("shot", np.arange(1, count + 1, dtype=float))
         return Result.of(
             setting.image(images.mean(axis=0) * scale),
             {"misfit": state["misfit"], "velocity": setting.grid.vp[None]},
@@ -137,7 +137,7 @@ def invert(inputs: Inputs, parameters: LsmParameters, context: Context) -> Resul
             for first, then in ((0, 0.45), (0.45, 0.55), (0.55, 1))
         )
         images, guess = (
-            (1 + _MOMENTUM) * state[name] - _MOMENTUM * state[f"old {name}"]
+            np.asarray(state[name] + _MOMENTUM * (state[name] - state[f"old {name}"]), np.float32)
             for name in ("images", "shots")
         )
         for at, term in enumerate(

@@ -60,7 +60,7 @@ def invert(inputs: Inputs, parameters: LsmParameters, context: Context) -> Resul
     state, misfits = dict(saved), saved["misfit"].tolist()
     precondition = partial(_smoothed, state["weights"], parameters.smoothing)
     if misfits:
-        solver = Conjugates(*(state[name] for name in _STATE), size=float(state["size"]))
+        solver = Conjugates(**{name: state[name] for name in _STATE}, size=float(state["size"]))
     else:
         solver = Conjugates.start(state["residual"], precondition)
 

@@ -63,7 +63,7 @@ def separate_ps(inputs: Inputs, parameters: SeparationParameters, context: Conte
             f"Stations that are missing or dead: {gaps:,}. P and S leak into each other around "
             "them. Fill them first, with reconstruct or regularize."
         )
-    out *= live_traces(given).any(axis=0, keepdims=True)[..., None] * np.float32(peak)
+    out *= np.asarray(live_traces(given).any(axis=0))[:, None] * np.float32(peak)
     if parameters.inverse and parameters.z_points == "up":
         out[1] *= -1
     headers = [table.with_words({"trid": 1}) for table in gather.headers[:1]] * 2
