@@ -1,0 +1,85 @@
+"""A VSP's time-depth table, and its corridor on the levels in two-way time."""
+
+import numpy as np
+
+from quatseis.data.arrays import Floats
+from quatseis.data.boxes import Box
+from quatseis.engine.pool import RunContext
+from quatseis.engine.steps.run_step import Outcome
+from quatseis.figures.charts.sheet import Chart, Curve, Sheet
+from quatseis.figures.scene import Scene
+from quatseis.methods.vsp.corridor import CorridorParameters
+from quatseis.methods.vsp.time_depth import TimeDepth, TimeDepthParameters
+from quatseis.project.view import Span
+
+START_COLOUR, END_COLOUR = "#19a979", "#e8a33b"
+_BLUE, _GREY = "#2f8fdd", "#999999"
+_MOST_COLUMNS = 600
+
+
+def last_outcome(scene: Scene | None, settings: type) -> Outcome | None:
+    """Return that of the last step in view whose parameters are of this type."""
+    outcomes = reversed(scene.after.outcomes) if scene and scene.after else ()
+    return next((each for each in outcomes if isinstance(each.resolved, settings)), None)
+
+
+def table_in(scene: Scene | None) -> TimeDepth | None:
+    outcome = last_outcome(scene, TimeDepthParameters)
+    return outcome.gather.attached(TimeDepth) if outcome else None
+
+
+def _span(*arrays: Floats) -> Span:
+    every = np.nan_to_num(np.concatenate(arrays), nan=float(np.nanmean(arrays[0])))
+    margin = 0.04 * float(np.ptp(every)) or 1.0
+    return float(every.min()) - margin, float(every.max()) + margin
+
+
+def time_depth(scene: Scene, box: Box, _: RunContext) -> Sheet:
+    if (table := table_in(scene)) is None:
+        return Sheet(note="This shows when the flow has a vsp-time-depth step")
+    columns, depths = table.columns, table.columns["tvd"]
+    times = (
+        Curve(1e3 * columns["first_break"], depths, _GREY, "First break", dots=True),
+        Curve(1e3 * columns["owt"], depths, _BLUE, "Vertical time"),
+    )
+    speeds = (
+        Curve(columns["average_velocity"], depths, END_COLOUR, "Average"),
+        Curve(columns["interval_velocity"], depths, START_COLOUR, "Interval"),
+    )
+    label = "Depth below datum (m)"
+    charts = tuple(
+        Chart("", across, label, _span(*(c.x for c in own)), _span(depths), own, downward=True)
+        for across, own in (("One-way time (ms)", times), ("Velocity (m/s)", speeds))
+    )
+    return Sheet((charts,), table.statement, are_tracks=True)
+
+
+def corridor(scene: Scene, box: Box, _: RunContext) -> Sheet:
+    """Return the levels against measured depth with the corridor's edges, beside the stack."""
+    if (outcome := last_outcome(scene, CorridorParameters)) is None:
+        return Sheet(note="This shows when the flow has a corridor-stack step")
+    found, gather = outcome.extras, outcome.gather
+    shown = min(scene.component, len(gather.samples) - 1)
+    levels = found["two_way"][shown]
+    order = np.flatnonzero(levels.any(axis=-1))
+    if not len(order):
+        return Sheet(note=f"{gather.components[shown]} has no live level within the record")
+    order = order[np.argsort(found["md"][order], kind="stable")]
+    md, (starts, ends) = found["md"][order], found["corridor"][:, order]
+    half = float(np.ptp(md)) / len(md) / 2 or 0.5
+    across = float(md[0]) - half, float(md[-1]) + half
+    # Levels may be uneven, so each column shows the nearest.
+    nearest = np.searchsorted((md[1:] + md[:-1]) / 2, np.linspace(*across, _MOST_COLUMNS))
+    strong = float(np.percentile(np.abs(levels[levels != 0]), 99.5))
+    down, label = (-gather.dt / 2, float(gather.times[-1]) + gather.dt / 2), "Two-way time (s)"
+    edges = Curve(md, starts, START_COLOUR, "Start", 2), Curve(md, ends, END_COLOUR, "End", 2)
+    image = levels[order[nearest]].T / strong
+    stack = found["stack"][shown]
+    reach = 1.1 * float(np.abs(stack).max()) or 1.0
+    trace = (Curve(stack, gather.times, _BLUE),)
+    charts = (
+        Chart("", "Measured depth (m)", label, across, down, edges, downward=True, levels=image, width=4),
+        Chart("", "Stack", label, (-reach, reach), down, trace, downward=True, has_x_ticks=False),
+    )
+    note = f"The corridor on {gather.components[shown]}"
+    return Sheet((charts,), note, ("red-white-blue", (-1, 1), "Relative amplitude"), are_tracks=True)

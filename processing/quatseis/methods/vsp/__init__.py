@@ -1,0 +1,1 @@
+"""Vertical seismic profiles: their wavefields, time-depth tables and corridor stacks."""
