@@ -50,7 +50,9 @@ def zero_offset_vsp(seed: int = 0, noise_db: float = -40.0) -> ZeroOffsetVsp:
         return np.asarray((size / times)[:, None] * _delayed(hertz, times) * absorbed)
 
     reflectors = np.append(direct[19::10], direct[-1] + rng.uniform(0.02, 0.25, 4))
-    up = sum(arrive(2 * at - direct, rng.choice([-0.11, 0.11]) * (direct < at)) for at in reflectors)
+    up = sum(
+        arrive(2 * at - direct, rng.choice([-0.11, 0.11]) * (direct < at)) for at in reflectors
+    )
     gains = 1 + 0.05 * rng.standard_normal((80, 1))
     down, up = (np.fft.irfft(each * gains)[None, :, :length] for each in (arrive(direct, 1), up))
     recorded, depths = _noisy(rng, down + up, noise_db), 300 + 15.0 * np.arange(80)

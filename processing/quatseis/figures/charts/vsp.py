@@ -78,8 +78,20 @@ def corridor(scene: Scene, box: Box, _: RunContext) -> Sheet:
     reach = 1.1 * float(np.abs(stack).max()) or 1.0
     trace = (Curve(stack, gather.times, _BLUE),)
     charts = (
-        Chart("", "Measured depth (m)", label, across, down, edges, downward=True, levels=image, width=4),
+        Chart(
+            "",
+            "Measured depth (m)",
+            label,
+            across,
+            down,
+            edges,
+            downward=True,
+            levels=image,
+            width=4,
+        ),
         Chart("", "Stack", label, (-reach, reach), down, trace, downward=True, has_x_ticks=False),
     )
     note = f"The corridor on {gather.components[shown]}"
-    return Sheet((charts,), note, ("red-white-blue", (-1, 1), "Relative amplitude"), are_tracks=True)
+    return Sheet(
+        (charts,), note, ("red-white-blue", (-1, 1), "Relative amplitude"), are_tracks=True
+    )

@@ -129,8 +129,13 @@ def _recorded_times(slanting: Floats, vertical: Floats, lags: Floats) -> Floats:
 
 
 def _sampled(gather: Gather, times: Floats) -> Samples:
-    places, traces = np.nan_to_num((times - gather.start_time) / gather.dt, nan=-1), traces_of(gather)
+    places, traces = (
+        np.nan_to_num((times - gather.start_time) / gather.dt, nan=-1),
+        traces_of(gather),
+    )
     moved = np.zeros_like(traces)
     for row, level in np.argwhere(traces.any(axis=-1)):
-        moved[row, level] = scipy.ndimage.map_coordinates(traces[row, level], [places[level]], order=5)
+        moved[row, level] = scipy.ndimage.map_coordinates(
+            traces[row, level], [places[level]], order=5
+        )
     return moved

@@ -14,7 +14,6 @@ from quatseis.methods.vsp.medians import running_median
 from quatseis.numerics.first_breaks import arrival_period
 from quatseis.numerics.levels import dominant_period
 
-
 _SAME_LEVEL_M = 0.2
 _FEWEST_LEVELS = 3
 # A median spans so many periods of the first arrival's moveout, within these counts of levels.
@@ -129,4 +128,6 @@ class Downgoing(Attachment):
         """Return what a separation left, unless the traces or their times have changed since."""
         found = gather.attached(cls)
         is_alike = found and found.of_motion.shape == traces_of(gather).shape[1:]
-        return found if found and is_alike and found.clock == (gather.start_time, gather.dt) else None
+        return (
+            found if found and is_alike and found.clock == (gather.start_time, gather.dt) else None
+        )

@@ -82,7 +82,9 @@ def run(inputs: Inputs, settings: SeparationParameters, context: Context) -> Res
         vertical = rows.index(sensor.vertical) if sensor.vertical in rows else None
         if rows is motion and is_by_mode and levels and vertical is not None:
             axes = _ray_plane(gather, horizontals, vertical, profile, arrival)
-            modes, extras = _by_mode(gather, profile, arrival, down, axes, levels, settings, context)
+            modes, extras = _by_mode(
+                gather, profile, arrival, down, axes, levels, settings, context
+            )
             found = modes | {f"{way}going": modes[f"{way}_p"] + modes[f"{way}_s"] for way in _WAYS}
         elif is_by_mode:
             found |= {f"{way}_p": found[f"{way}going"] for way in _WAYS}
