@@ -20,15 +20,10 @@ def span(values):
 def zero_offset():
     cases = [vsp.zero_offset_vsp(seed) for seed in range(1000, 1010)]
     for picks in None, "auto", "onset":
-        scores = [
-            quality_db(
-                case.upgoing,
-                quatseis.apply(
-                    "vsp-separate", case.recorded, vsp.DT, picks=picks or case.picks
-                ).data,
-            )
-            for case in cases
-        ]
+        scores = []
+        for case in cases:
+            up = quatseis.apply("vsp-separate", case.recorded, vsp.DT, picks=picks or case.picks)
+            scores.append(quality_db(case.upgoing, up.data))
         report(f"upgoing, picks={picks or 'given'}", f"{span(scores)} dB", "13", min(scores) > 13)
 
 

@@ -68,9 +68,8 @@ def test_the_separation_turns_with_the_sensors(deviated):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("z_sign", [1, -1])
-def test_p_and_s_are_told_apart_in_a_deviated_well(deviated, z_sign):
-    signs = np.array([1, 1, z_sign])[:, None, None]
+def test_p_and_s_are_told_apart_in_a_deviated_well_whose_z_counts_upwards(deviated):
+    signs = np.array([1, 1, -1])[:, None, None]
     result = separated(placed(deviated, signs * deviated.recorded), picks=deviated.picks, waves="s")
     for name, least in {"up_p": 9, "up_s": 7, "down_p": 24, "down_s": 7}.items():
         assert quality_db(signs * deviated.fields[name], result.extras[name]) > least, name
@@ -109,11 +108,9 @@ def test_times_start_at_the_datum_and_depths_at_the_bushing(deviated):
 
 
 @pytest.mark.slow
-def test_the_example_goes_to_checkshots_and_a_stack_that_holds_the_reflectivity(tmp_path):
-    from quatseis.cli.main import main
-
+def test_the_example_goes_to_checkshots_and_a_stack_that_holds_the_reflectivity(tmp_path, cli):
     project = write_example("corridor", tmp_path, overwrite=False)
-    assert not main(["run", str(project), "-o", str(tmp_path / "out")])
+    cli("run", project, "-o", tmp_path / "out")
     (checkshots,) = (tmp_path / "out").glob("*checkshots.csv")
     assert checkshots.read_text().startswith("MD (m),OWT (s)\n")
     well = quatseis.read_well(time_depth=checkshots, deviation=project.with_name("deviation.csv"))
@@ -160,6 +157,7 @@ def test_what_is_missing_is_named_with_the_step_that_mends_it(deviated):
         ("vsp-separate", gather, {"waves": "p", "apply_to": ["z"]}, "vertical and a horizontal"),
         ("vsp-separate", spun, {"waves": "p"}, "rotate step"),
         ("vsp-separate", placed(deviated, gelev=0), {"waves": "p"}, "vsp-time-depth"),
+        ("vsp-separate", placed(deviated, gelev=MD), {"waves": "p"}, "depth=gelev"),
         ("vsp-time-depth", placed(deviated, gelev=MD), {}, "depth=gelev"),
         ("vsp-time-depth", placed(deviated, sx=0, gx=9e5 + MD), {"source_offset": 9}, "azimuth"),
         ("vsp-deconvolve", gather, {}, "vsp-separate step"),

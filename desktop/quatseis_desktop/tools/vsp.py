@@ -10,10 +10,8 @@ from PySide6.QtWidgets import QDialog, QFileDialog, QMenu
 
 from quatseis.errors import QuatseisError
 from quatseis.figures.charts.sheet import Sheet
-from quatseis.figures.charts.vsp import END_COLOUR, START_COLOUR, last_outcome, table_in
+from quatseis.figures.charts.vsp import END_COLOUR, START_COLOUR, corridor_in, table_in
 from quatseis.formats.outputs import Outputs
-from quatseis.methods.vsp.corridor import CorridorParameters
-from quatseis.methods.vsp.time_depth import TimeDepthParameters
 from quatseis.project.view import Viewer
 from quatseis.wells.well import Well
 from quatseis_desktop.state.session import Session
@@ -65,7 +63,7 @@ class VspViewer(ChoiceViewer):
         super().show_sheet(sheet)
         for each in self.save, self.to_well:
             each.setEnabled(table_in(self.session.scene) is not None)
-        outcome, self._anchor = last_outcome(self.session.scene, CorridorParameters), None
+        outcome, self._anchor = corridor_in(self.session.scene), None
         if outcome and sheet.colour_bar:
             md, first = outcome.extras["md"], outcome.extras["first_break"]
             middle = np.argsort(md)[len(md) // 2]
@@ -104,7 +102,7 @@ class VspViewer(ChoiceViewer):
         usual = str(project.paths[0].with_name(f"{tag}.csv"))
         if not (name := QFileDialog.getSaveFileName(self, "Save the table", usual, "*.csv")[0]):
             return None
-        inputs = [*project.paths, *filter(None, [self._deviation])]
+        inputs = [*project.paths, *map(Path, filter(None, [table.levels.deviation]))]
         try:
             with Outputs([Path(name)], inputs, overwrite=True) as outputs:
                 outputs.temporary(Path(name)).write_bytes(table.as_csv(tag))
@@ -113,12 +111,6 @@ class VspViewer(ChoiceViewer):
             return None
         set_text(self.note, f"Saved {Path(name).name}. {table.statement}", "faint")
         return Path(name)
-
-    @property
-    def _deviation(self) -> Path | None:
-        outcome = last_outcome(self.session.scene, TimeDepthParameters)
-        name = getattr(outcome.resolved, "deviation", None) if outcome else None
-        return Path(name) if name else None
 
     def _list_wells(self) -> None:
         self.wells.clear()
@@ -142,8 +134,8 @@ class VspViewer(ChoiceViewer):
                 heights = {"datum": table.levels.datum, "kelly_bushing": table.levels.bushing}
                 for name, value in {"name": "VSP", **heights}.items():
                     dialog.enter(name, str(value))
-            if self._deviation and not dialog.well.deviation:
-                dialog.take_file("deviation", self._deviation)
+            if table.levels.deviation and not dialog.well.deviation:
+                dialog.take_file("deviation", Path(table.levels.deviation))
             dialog.take_file("time_depth", path)
             dialog.open()
 

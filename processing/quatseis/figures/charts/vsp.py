@@ -1,5 +1,7 @@
 """A VSP's time-depth table, and its corridor on the levels in two-way time."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from quatseis.data.arrays import Floats
@@ -9,7 +11,7 @@ from quatseis.engine.steps.run_step import Outcome
 from quatseis.figures.charts.sheet import Chart, Curve, Sheet
 from quatseis.figures.scene import Scene
 from quatseis.methods.vsp.corridor import CorridorParameters
-from quatseis.methods.vsp.time_depth import TimeDepth, TimeDepthParameters
+from quatseis.methods.vsp.time_depth import TimeDepth
 from quatseis.project.view import Span
 
 START_COLOUR, END_COLOUR = "#19a979", "#e8a33b"
@@ -17,15 +19,18 @@ _BLUE, _GREY = "#2f8fdd", "#999999"
 _MOST_COLUMNS = 600
 
 
-def last_outcome(scene: Scene | None, settings: type) -> Outcome | None:
-    """Return that of the last step in view whose parameters are of this type."""
-    outcomes = reversed(scene.after.outcomes) if scene and scene.after else ()
-    return next((each for each in outcomes if isinstance(each.resolved, settings)), None)
+def _latest_first(scene: Scene | None) -> Iterable[Outcome]:
+    return reversed(scene.after.outcomes) if scene and scene.after else ()
+
+
+def corridor_in(scene: Scene | None) -> Outcome | None:
+    outcomes = _latest_first(scene)
+    return next((each for each in outcomes if isinstance(each.resolved, CorridorParameters)), None)
 
 
 def table_in(scene: Scene | None) -> TimeDepth | None:
-    outcome = last_outcome(scene, TimeDepthParameters)
-    return outcome.gather.attached(TimeDepth) if outcome else None
+    found = (each.gather.attached(TimeDepth) for each in _latest_first(scene))
+    return next(filter(None, found), None)
 
 
 def _span(*arrays: Floats) -> Span:
@@ -56,7 +61,7 @@ def time_depth(scene: Scene, box: Box, _: RunContext) -> Sheet:
 
 def corridor(scene: Scene, box: Box, _: RunContext) -> Sheet:
     """Return the levels against measured depth with the corridor's edges, beside the stack."""
-    if (outcome := last_outcome(scene, CorridorParameters)) is None:
+    if (outcome := corridor_in(scene)) is None:
         return Sheet(note="This shows when the flow has a corridor-stack step")
     found, gather = outcome.extras, outcome.gather
     shown = min(scene.component, len(gather.samples) - 1)

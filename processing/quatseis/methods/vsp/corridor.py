@@ -14,6 +14,7 @@ from quatseis.data.sensor import Sensor
 from quatseis.framework.declaration import Inputs
 from quatseis.framework.parameters import parameter
 from quatseis.framework.wrappers import picks_of
+from quatseis.methods.vsp.levels import has_depths
 from quatseis.methods.vsp.profile import Downgoing, PickedParameters, stations_of, traces_of
 from quatseis.methods.vsp.time_depth import TimeDepth, TimeDepthParameters, known_levels, table_of
 from quatseis.numerics.tapers import ramp
@@ -69,12 +70,12 @@ def run(inputs: Inputs, settings: CorridorParameters, context: Context) -> Resul
         moved *= np.nan_to_num(recorded) / np.maximum(slanting, gather.dt)[:, None]
     else:
         moved = _sampled(gather, recorded)
+    z = Sensor.of(gather.components).vertical
     if settings.polarity == "reversed":
         moved = -moved
-    elif settings.polarity == "auto" and is_deconvolved:
+    elif settings.polarity == "auto" and is_deconvolved and z is not None:
         # A geophone's reflection has the opposite sign to a hydrophone's.
-        if (row := Sensor.of(gather.components).vertical) is not None:
-            moved[row] *= -1
+        moved[z] *= -1
     live = np.flatnonzero(traces.any(axis=(0, 2)))
     live = live[np.argsort(md[live], kind="stable")]
     stations, is_whole = stations_of(md[live]), np.zeros(len(picks), bool)
@@ -105,8 +106,8 @@ def _table(gather: Gather) -> tuple[TimeDepth, ...]:
 def _geometry(gather: Gather, picks: Floats, context: Context) -> tuple[Floats, ...]:
     """Each level's measured depth, and its times as a `TimeDepth` has them."""
     table = TimeDepth.on(gather)
-    if table is None and gather.samples.any() and (levels := known_levels(gather, context)):
-        table = table_of(levels, picks, TimeDepthParameters(), context)
+    if table is None and gather.samples.any() and has_depths(gather):
+        table = table_of(known_levels(gather, context), picks, TimeDepthParameters(), context)
     if table:
         return table.levels.md, table.slanting, table.vertical, table.statics
     context.notify(

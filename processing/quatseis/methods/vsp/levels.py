@@ -77,7 +77,7 @@ class Levels:
     """Metres for each trace. `depths` and `source_depths` are vertical, below the datum.
 
     `across` is the horizontal distance from the source. `datum` and `bushing` are heights above
-    sea level, and `about` says where the depths came from.
+    sea level, and `about` says where the depths came from. `deviation` is the survey's file.
     """
 
     md: Floats
@@ -87,6 +87,7 @@ class Levels:
     datum: float
     bushing: float
     about: str
+    deviation: str | None
 
     @property
     def places(self) -> Points:
@@ -130,7 +131,8 @@ def levels_of(gather: Gather, settings: LevelParameters, given: Any, notify: Not
     from_head = path.offset_at(md) if path else track - track[top]
     across = _across(gather, settings, from_head, is_tracked, md)
     sources = datum - positions.length_m("selev") + positions.length_m("sdepth")
-    return Levels(md, below - bushing + datum, across, sources, datum, bushing, about)
+    depths = below - bushing + datum
+    return Levels(md, depths, across, sources, datum, bushing, about, settings.deviation)
 
 
 def _path(name: str, bushing: float, notify: Notify) -> "Trajectory":

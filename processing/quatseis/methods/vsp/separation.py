@@ -16,7 +16,7 @@ from quatseis.methods.vsp.downgoing import Arrival, downgoing_waves, first_arriv
 from quatseis.methods.vsp.levels import ROCK_VELOCITIES, Levels
 from quatseis.methods.vsp.modes import FIELDS, mode_fields, p_velocities
 from quatseis.methods.vsp.profile import Downgoing, PickedParameters, Profile, traces_of
-from quatseis.methods.vsp.time_depth import known_levels
+from quatseis.methods.vsp.time_depth import known_levels, known_order
 
 # Shares of the first arrival's energy: on the horizontals, and of that across the first of them.
 _SLANTING, _ASIDE = 0.02, 0.15
@@ -63,7 +63,8 @@ def run(inputs: Inputs, settings: SeparationParameters, context: Context) -> Res
             f"{', '.join(gather.components)}. Open the components together, named X, Y and Z, or "
             "set waves=all."
         )
-    levels = known_levels(gather, context, is_needed=is_by_mode)
+    levels = known_levels(gather, context) if is_by_mode else None
+    md = levels.md if levels else known_order(gather)
     count = None if settings.levels == "auto" else settings.levels
     names = ("upgoing", "downgoing", *(FIELDS if is_by_mode else ()))
     fields, wavelets = {name: np.zeros_like(traces) for name in names}, {}
@@ -73,14 +74,14 @@ def run(inputs: Inputs, settings: SeparationParameters, context: Context) -> Res
     for rows in motion, [row for row in range(len(traces)) if row not in motion]:
         if not traces[rows].any():
             continue
-        profile = Profile.of(traces[rows], gather, levels.md if levels else None, count)
+        profile = Profile.of(traces[rows], gather, md, count)
         down, arrival = downgoing_waves(
             profile, first_arrival(profile, profile.picks), context.check
         )
         found = {"upgoing": profile.traces - down, "downgoing": down}
         horizontals = [rows.index(row) for row in sensor.horizontals if row in rows]
         vertical = rows.index(sensor.vertical) if sensor.vertical in rows else None
-        if rows is motion and is_by_mode and levels and vertical is not None:
+        if rows is motion and levels and vertical is not None:
             axes = _ray_plane(gather, horizontals, vertical, profile, arrival)
             modes, extras = _by_mode(
                 gather, profile, arrival, down, axes, levels, settings, context

@@ -46,6 +46,7 @@ _COLUMNS = {
     "interval_velocity": ("Interval velocity (m/s)", 0),
 }
 _STEEPEST_DEGREES = 60
+_AS_DEPTH, _IN_GELEV = "Take gelev as depth", {"depth": "gelev"}
 
 
 class TimeDepthParameters(LevelParameters, PickedParameters):
@@ -117,18 +118,36 @@ class TimeDepth(Attachment):
         return stream.getvalue().encode()
 
 
-def known_levels(gather: Gather, context: Context, is_needed: bool = False) -> Levels | None:
+def known_levels(gather: Gather, context: Context) -> Levels:
     """Return the levels as an earlier step found them, or else as the headers give them."""
     if found := TimeDepth.on(gather):
         return found.levels
-    if is_needed or has_depths(gather):
-        return levels_of(gather, LevelParameters(), None, context.notify)
-    return None
+    levels = levels_of(gather, LevelParameters(), None, context.notify)
+    return _below_source(levels, Remedy(_AS_DEPTH, insert=(("vsp-time-depth", _IN_GELEV),)))
+
+
+def known_order(gather: Gather) -> Floats | None:
+    """Return metres that put the levels in order, for a step that needs no more of them."""
+    if found := TimeDepth.on(gather):
+        return found.levels.md
+    return -gather.positions.length_m("gelev") if has_depths(gather) else None
+
+
+def _below_source(levels: Levels, remedy: Remedy) -> Levels:
+    if (levels.places.imag <= 0).all():
+        raise DataError(
+            "No level lies below the source. gelev is an elevation, and so is negative below sea "
+            "level. If it holds depths, give a vsp-time-depth step depth=gelev. Otherwise check "
+            "selev and sdepth.",
+            remedies=[remedy],
+        )
+    return levels
 
 
 def run(inputs: Inputs, settings: TimeDepthParameters, context: Context) -> Result:
     gather = inputs.gather
     levels = levels_of(gather, settings, inputs.others.get("depths"), context.notify)
+    levels = _below_source(levels, Remedy(_AS_DEPTH, change=_IN_GELEV))
     if not gather.samples.any():
         return Result(gather.samples.copy())
     table = table_of(levels, _times(gather, levels, settings), settings, context)
@@ -200,13 +219,12 @@ def _check(levels: Levels, times: Floats, usable: int, context: Context) -> None
     picked = np.isfinite(times)
     places, times = levels.places[picked], times[picked]
     if usable < 2:
-        is_upside_down = (places.imag <= 0).all()
         raise DataError(
-            "Fewer than two picked levels lie below the source. gelev is an elevation, and so is "
-            "negative below sea level. If it holds depths, set depth=gelev in a vsp-time-depth "
-            "step. Otherwise check selev, sdepth and the picks.",
-            remedies=[Remedy("Take gelev as depth", change={"depth": "gelev"})] * is_upside_down,
+            "Fewer than two levels below the source are picked after time zero. Check the "
+            "first-breaks step, and the record's delay."
         )
+    if np.cov(places.imag, times)[0, 1] < 0:
+        context.notify("The first breaks get earlier with depth. Check the sign of the depths.")
     if left := np.count_nonzero((places.imag <= 0) | (times <= 0)):
         context.notify(f"Levels above the source, or picked before time zero, left out: {left}.")
     speed = float(np.median(np.abs(places) / np.maximum(times, 1e-9)))
