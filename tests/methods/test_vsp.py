@@ -7,6 +7,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import quatseis
+from quatseis.cli.main import app
 from quatseis.errors import NoPicksError
 from quatseis.numerics.scores import quality_db
 from quatseis.project.examples import write_example
@@ -108,9 +109,9 @@ def test_times_start_at_the_datum_and_depths_at_the_bushing(deviated):
 
 
 @pytest.mark.slow
-def test_the_example_goes_to_checkshots_and_a_stack_that_holds_the_reflectivity(tmp_path, cli):
+def test_the_example_goes_to_checkshots_and_a_stack_that_holds_the_reflectivity(tmp_path):
     project = write_example("corridor", tmp_path, overwrite=False)
-    cli("run", project, "-o", tmp_path / "out")
+    app(["run", str(project), "-o", str(tmp_path / "out")], standalone_mode=False)
     (checkshots,) = (tmp_path / "out").glob("*checkshots.csv")
     assert checkshots.read_text().startswith("MD (m),OWT (s)\n")
     well = quatseis.read_well(time_depth=checkshots, deviation=project.with_name("deviation.csv"))

@@ -45,7 +45,7 @@ def zero_offset_vsp(seed: int = 0, noise_db: float = -40.0) -> ZeroOffsetVsp:
     multiples = sum(rng.uniform(-0.35, 0.35) * _delayed(hertz, lag) for lag in lags)
     wavelet = ricker_spectrum(hertz, 35) * (1 + multiples)
 
-    def arrive(times: Floats, size: ArrayLike) -> np.ndarray:
+    def arrive(times: Floats, size: Floats | float) -> np.ndarray:
         absorbed = wavelet * np.exp(-np.pi * hertz * times[:, None] / 100)
         return np.asarray((size / times)[:, None] * _delayed(hertz, times) * absorbed)
 
@@ -130,7 +130,9 @@ def layered_vsp(
     names = "up_p", "up_s", "down_p", "down_s"
     spectra = {name: np.zeros((3, *wavelet.shape), complex) for name in names}
 
-    def add(name: str, as_p: Floats, as_s: Floats, size: ArrayLike, converter: float = 0) -> Floats:
+    def add(
+        name: str, as_p: Floats, as_s: Floats, size: Floats | float, converter: float = 0
+    ) -> Floats:
         slowness, times, path = _ray(as_p, as_s, offset + east)
         sine = np.minimum(slowness * (VP if name[-1] == "p" else VS)[layers], 1)
         down = np.sqrt(1 - sine**2) * (1 if name[0] == "d" else -1)

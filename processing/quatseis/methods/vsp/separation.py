@@ -67,7 +67,8 @@ def run(inputs: Inputs, settings: SeparationParameters, context: Context) -> Res
     md = levels.md if levels else known_order(gather)
     count = None if settings.levels == "auto" else settings.levels
     names = ("upgoing", "downgoing", *(FIELDS if is_by_mode else ()))
-    fields, wavelets = {name: np.zeros_like(traces) for name in names}, {}
+    fields = {name: np.zeros_like(traces) for name in names}
+    wavelets: dict[str, Samples] = {}
     extras: dict[str, Floats] = {}
     # Pressure has units of its own and no direction, and so is separated apart.
     motion = [row for row in range(len(traces)) if row != sensor.pressure]
@@ -173,7 +174,7 @@ def _by_mode(
     parts, ratios = mode_fields(rest, gather.dt, places, vp, ratio, context)
     fields = {name: np.zeros_like(down) for name in FIELDS}
     for name, part in zip(FIELDS, parts, strict=True):
-        fields[name][np.ix_(axes, whole)] = signs * part
+        fields[name][np.ix_(np.array(axes), whole)] = signs * part
     fields["down_p"] += down
     speeds = np.full((2, gather.trace_count), np.nan)
     speeds[:, profile.rows[whole]] = vp, ratios
