@@ -9,6 +9,7 @@ import scipy
 from quatseis.context import Context
 from quatseis.data.arrays import Floats, Samples
 from quatseis.data.gather import Axis, Gather
+from quatseis.data.picks import bridged
 from quatseis.data.result import Result
 from quatseis.data.sensor import Sensor
 from quatseis.framework.declaration import Inputs
@@ -59,11 +60,14 @@ def run(inputs: Inputs, settings: CorridorParameters, context: Context) -> Resul
     traces, picks, down = traces_of(gather), picks_of(gather).ravel(), Downgoing.on(gather)
     if down is None and traces.any():
         context.notify("A corridor stack needs upgoing waves. Put a vsp-separate step before it.")
-    md, slanting, vertical, statics = _geometry(gather, picks, context)
     is_deconvolved = bool(down and down.is_deconvolved)
     times = gather.dt * np.arange(len(gather.times))
-    first = 2 * (vertical + statics)
-    recorded = _recorded_times(slanting, vertical, times - first[:, None])
+    if table := _time_depth(gather, picks, context):
+        md, slanting, first = table.levels.md, table.slanting, 2 * (table.vertical + table.statics)
+        recorded = _reflection_times(table, times - first[:, None])
+    else:
+        md, slanting, first = 1.0 + np.argsort(np.argsort(picks)), picks, 2 * picks
+        recorded = times - picks[:, None]
     if is_deconvolved:
         # Its pulse lies at the pick with a size of 1, and reflections have spread further.
         moved = _sampled(gather, recorded + (picks - slanting)[:, None])
@@ -91,42 +95,49 @@ def run(inputs: Inputs, settings: CorridorParameters, context: Context) -> Resul
     if settings.output == "gather":
         levels = gather.with_samples(moved.reshape(gather.samples.shape).copy())
         levels = replace(levels, start_time=0.0, picks=first.reshape(gather.space))
-        return Result.of(replace(levels, attachments=_table(gather)), extras)
+        return Result.of(replace(levels, attachments=_carried(gather)), extras)
     axis = Axis("trace", np.arange(1.0, settings.copies + 1))
     repeated = np.repeat(stack[:, None], settings.copies, axis=1)
     stacked = Gather(repeated, gather.dt, 0.0, gather.components, (axis,))
-    return Result.of(stacked.with_attached(*_table(gather)), extras)
+    return Result.of(stacked.with_attached(*_carried(gather)), extras)
 
 
-def _table(gather: Gather) -> tuple[TimeDepth, ...]:
+def _carried(gather: Gather) -> tuple[TimeDepth, ...]:
     """An export of the stack still writes the time-depth table."""
     return (found,) if (found := gather.attached(TimeDepth)) else ()
 
 
-def _geometry(gather: Gather, picks: Floats, context: Context) -> tuple[Floats, ...]:
-    """Each level's measured depth, and its times as a `TimeDepth` has them."""
-    table = TimeDepth.on(gather)
-    if table is None and gather.samples.any() and has_depths(gather):
-        table = table_of(known_levels(gather, context), picks, TimeDepthParameters(), context)
-    if table:
-        return table.levels.md, table.slanting, table.vertical, table.statics
+def _time_depth(gather: Gather, picks: Floats, context: Context) -> TimeDepth | None:
+    if table := TimeDepth.on(gather):
+        return table
+    if gather.samples.any() and has_depths(gather):
+        return table_of(known_levels(gather, context), picks, TimeDepthParameters(), context)
     context.notify(
         "The levels have no depths, so the source was taken to be at the datum, straight above "
         "them. A vsp-time-depth step before this one can give them."
     )
-    ranks = np.argsort(np.argsort(picks)).astype(np.float64)
-    return ranks + 1, picks, picks, np.zeros(len(picks))
+    return None
 
 
-def _recorded_times(slanting: Floats, vertical: Floats, lags: Floats) -> Floats:
+def _reflection_times(table: TimeDepth, lags: Floats) -> Floats:
     """When reflections arrive that are `lags` (level, time) of two-way time below each level.
 
     With the first arrival's slanting time p and vertical time v, that is at
-    t² = (v + lag)² + p² - v², as along straight rays. Above the source it is NaN.
+    t² = (v + lag)² + (p² - v²) V(0)² / V(lag)², where V is the RMS velocity down to the reflector
+    and back up to the level. Below the table its last velocity goes on. Above the source t is NaN.
     """
-    upright = vertical[:, None] + lags
-    aside = np.maximum(slanting**2 - vertical**2, 0)[:, None]
-    return np.where(upright > 0, np.sqrt(upright**2 + aside), np.nan)
+    columns, vertical = table.columns, np.maximum(table.vertical, 1e-9)[:, None]
+    order = np.argsort(columns["owt"])
+    knots = np.maximum(columns["owt"][order] - np.median(table.statics), 0)
+    speeds = np.nan_to_num(bridged(columns["interval_velocity"][order]), nan=1)
+    top = (columns["tvd"][order[0]] - np.median(table.levels.source_depths)) / max(knots[0], 1e-9)
+    knots = np.concatenate([[0], knots, [knots[-1] + np.abs(lags).max()]])
+    sums = np.append(0, np.cumsum(np.append(top, speeds) ** 2 * np.diff(knots)))
+    below = np.maximum(lags, 0)
+    direct, deeper = (np.interp(at, knots, sums) for at in (vertical, vertical + below / 2))
+    ratios = direct / vertical * (vertical + below) / np.maximum(2 * deeper - direct, 1e-9)
+    upright, aside = vertical + lags, np.maximum(table.slanting[:, None] ** 2 - vertical**2, 0)
+    return np.where(upright > 0, np.sqrt(upright**2 + aside * ratios), np.nan)
 
 
 def _sampled(gather: Gather, times: Floats) -> Samples:
