@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from quatseis.methods.vsp.profile import Downgoing
 from raw_gathers import shot, with_headers
 
 SOLID = np.ones((2, 40, 4)) * [[[3000]], [[1500]]]
@@ -32,6 +33,8 @@ BY_CONVERSION = ("conversion-points", "ccp-stack")
 NOT_ON_AN_ARRAY += BY_CONVERSION
 NOT_ON_AN_ARRAY += ("pstm",)
 NOT_ON_AN_ARRAY += ("geometry", "set-header", "read-table", "write-table")
+IN_A_WELL = ("vsp-time-depth", "vsp-deconvolve")
+NOT_ON_AN_ARRAY += IN_A_WELL
 
 
 def settings_for(method, traces):
@@ -54,6 +57,10 @@ def settings_for(method, traces):
         "deblend": times,
         "rotate": {"picks": "auto"},
         "shift": {"picks": "auto"},
+        **{
+            name: {"picks": 0.02 + 0.002 * np.arange(traces)}
+            for name in ("vsp-separate", "corridor-stack", *IN_A_WELL)
+        },
         "blending-study": {"factors": [2], "draws": 1, "iterations": 2},
         "regularize": {"positions": 20.0 * np.arange(traces) + np.arange(traces) ** 2 % 7},
         "migrate": {"velocity": 2000, "spacing": 10},
@@ -95,6 +102,11 @@ def case_for(method, traces, length, components=3, spoil=np.asarray):
     if method in ("fwi", *WITH_X_AND_Z):
         gather = with_headers(samples, sx=450, gx=500 + 20 * places)
     settings = settings_for(method, traces)
+    if method in IN_A_WELL:
+        gather = with_headers(samples, gelev=-40 - 4 * places)
+    if method == "vsp-deconvolve":
+        wavelets = {"Z": np.nan_to_num(samples[-1], posinf=0)}
+        gather = gather.with_attached(Downgoing(wavelets, (gather.start_time, gather.dt)))
     if method in ("register", "refine-warp", "apply-warp"):
         settings = {"ps": np.repeat(samples, 2, axis=-1)}
     if method in ("refine-warp", "apply-warp"):

@@ -30,6 +30,7 @@ from quatseis.synthetic.splitting import WINDOWS, split_files, two_source_files
 from quatseis.synthetic.stacks import striped_files
 from quatseis.synthetic.textures import NOISE_EXAMPLE, SIGNAL_EXAMPLE, ringing_files
 from quatseis.synthetic.uneven import uneven_files
+from quatseis.synthetic.vsp import raw_vsp_files
 from quatseis.synthetic.well import WELL_FILES, converted_well_files, cube_well_files
 from quatseis.wells.well import Well
 
@@ -97,6 +98,19 @@ EXAMPLES = {
             Step.of("vssa", {"rank": "auto", "shift": "picks"}),
         ],
         {"sort": "-gelev"},
+    ),
+    "corridor": Example(
+        "A raw 3C VSP to its corridor stack",
+        raw_vsp_files,
+        lambda folder: [
+            Step.of("first-breaks"),
+            Step.of("rotate"),
+            Step.of("vsp-time-depth", {"deviation": folder / "deviation.csv", "timing": "peak"}),
+            Step.of("vsp-separate", {"waves": "p"}),
+            Step.of("vsp-deconvolve"),
+            Step.started("corridor-stack", {}),
+        ],
+        view={"component": 2},
     ),
     "ringing": Example(
         "Coherent noise on some traces",

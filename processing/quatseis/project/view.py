@@ -67,6 +67,8 @@ Viewer = Literal[
     "inversion-fit",
     "stations",
     "autocorrelation",
+    "corridor",
+    "time-depth",
     "orientation",
     "ghost",
     "splitting",

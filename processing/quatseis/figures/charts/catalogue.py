@@ -11,6 +11,7 @@ from quatseis.figures.charts import (
     inversion,
     registration,
     tensors,
+    vsp,
     weights,
     wells,
     window,
@@ -66,6 +67,8 @@ _CHARTS: dict[Viewer, tuple[str, Builder]] = {
     "wavefield": ("Wavefield", wavefield),
     "inversion": ("Inversion", inversion.progress),
     "inversion-fit": ("Fit of a shot", inversion.fit),
+    "corridor": ("VSP corridor", vsp.corridor),
+    "time-depth": ("VSP time-depth table", vsp.time_depth),
     "well-tie": ("Well tie", wells.tie),
 }
 TITLES: dict[Viewer, str] = {
