@@ -61,13 +61,13 @@ def run(inputs: Inputs, settings: CorridorParameters, context: Context) -> Resul
     if down is None and traces.any():
         context.notify("A corridor stack needs upgoing waves. Put a vsp-separate step before it.")
     is_deconvolved = bool(down and down.is_deconvolved)
-    times = gather.dt * np.arange(len(gather.times))
+    times = gather.times - gather.start_time
     if table := _time_depth(gather, picks, context):
         md, slanting, first = table.levels.md, table.slanting, 2 * (table.vertical + table.statics)
         recorded = _reflection_times(table, times - first[:, None])
     else:
-        md, slanting, first = 1.0 + np.argsort(np.argsort(picks)), picks, 2 * picks
-        recorded = times - picks[:, None]
+        md, slanting, first = np.argsort(np.argsort(picks)).astype(np.float64) + 1, picks, 2 * picks
+        recorded = np.subtract(times, picks[:, None], dtype=np.float64)
     if is_deconvolved:
         # Its pulse lies at the pick with a size of 1, and reflections have spread further.
         moved = _sampled(gather, recorded + (picks - slanting)[:, None])
