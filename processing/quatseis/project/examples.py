@@ -29,6 +29,7 @@ from quatseis.synthetic.spinning_vsp import spinning_vsp_files
 from quatseis.synthetic.splitting import WINDOWS, split_files, two_source_files
 from quatseis.synthetic.stacks import striped_files
 from quatseis.synthetic.textures import NOISE_EXAMPLE, SIGNAL_EXAMPLE, ringing_files
+from quatseis.synthetic.two_layers import TWO_LAYER_SETTINGS, two_layer_files
 from quatseis.synthetic.uneven import uneven_files
 from quatseis.synthetic.vsp import raw_vsp_files
 from quatseis.synthetic.well import WELL_FILES, converted_well_files, cube_well_files
@@ -163,6 +164,13 @@ EXAMPLES = {
         lambda folder: [Step.started("register", {"ps": folder / "ps.sgy"})],
         opened="pp.sgy",
         well=converted_well_files,
+    ),
+    "two-layers": Example(
+        "Blended shots to migrate",
+        two_layer_files,
+        lambda folder: [Step.of("lsm", TWO_LAYER_SETTINGS | {"times": folder / "firing.csv"})],
+        {"gather_key": "fldr"},
+        opened="supershots.sgy",
     ),
     "inversion": Example(
         "From a model to shots, an inverted model and an image",
