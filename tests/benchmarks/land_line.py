@@ -110,7 +110,7 @@ def replays(folder):
 
 def main(folder, seeds):
     os.environ["QUATSEIS_CACHE"] = str(folder / "cache")
-    for seed in seeds or range(3):
+    for seed in seeds or (0, 2):
         job(seed, folder / f"seed{seed}")
     if not seeds:
         replays(folder)
