@@ -1,7 +1,7 @@
 """A marine model with a fast lens over faulted layers, and a start that knows of neither."""
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from quatseis.data.arrays import Floats
 from quatseis.data.velocity_model import INTERVAL_VELOCITY
@@ -18,7 +18,9 @@ def lens_model() -> tuple[Floats, Floats]:
     x, z = CELL * np.indices((200, 72))
     level = z + 25 * np.sin(2 * np.pi * x / 2600) - 60 * (x > 700 + 0.5 * (z - 500))
     true = np.array(_LAYERS, float)[np.searchsorted(_TOPS, level)]
-    start = np.tile(1 / ndimage.gaussian_filter1d(np.mean(1 / true, axis=0), 8), (len(true), 1))
+    start = np.tile(
+        1 / scipy.ndimage.gaussian_filter1d(np.mean(1 / true, axis=0), 8), (len(true), 1)
+    )
     true[np.hypot((x - 1850) / 400, (z - 470) / 90) < 1] = 3100
     true[z < WATER_DEPTH] = start[z < WATER_DEPTH] = WATER
     return true, start

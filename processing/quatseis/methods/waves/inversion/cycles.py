@@ -1,7 +1,7 @@
 """How many cycles apart predicted and observed traces are. Beyond half of one, a fit misleads."""
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from quatseis.data.arrays import Floats
 
@@ -17,12 +17,12 @@ _SILENT = 0.01
 def cycles_apart(predicted: Floats, observed: Floats) -> Floats:
     """Return each predicted trace's lag in dominant periods, or NaN if the two are unlike."""
     length = 4 * observed.shape[-1]  # Interpolates the lags.
-    first, second = fft.rfft(predicted), fft.rfft(observed)
+    first, second = scipy.fft.rfft(predicted), scipy.fft.rfft(observed)
     power = np.abs(first * second).sum(axis=(0, 1))
     if not power.any():
         return np.full(observed.shape[:-1], np.nan)
     dominant = np.average(np.arange(len(power)), weights=power) / length
-    correlation = 4 * fft.irfft(first * second.conj(), length)
+    correlation = 4 * scipy.fft.irfft(first * second.conj(), length)
     lags = (correlation.argmax(axis=-1) + length // 2) % length - length // 2
     sizes = np.linalg.norm(observed, axis=-1)
     is_clear = correlation.max(axis=-1) > _ALIKE * sizes * np.linalg.norm(predicted, axis=-1)
