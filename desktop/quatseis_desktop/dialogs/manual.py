@@ -50,11 +50,14 @@ class _Page(QTextBrowser):
     def load(self, path: Path) -> None:
         self.path, text = path, path.read_text("utf-8")
         self.setMarkdown(text) if path.suffix == ".md" else self.setPlainText(text)
+        restyling = QTextCursor(self.document())
+        restyling.beginEditBlock()  # Or each cell would have its whole table laid out again.
         for frame in self.document().rootFrame().childFrames():
             if isinstance(frame, QTextTable):
                 self._style_table(frame)
         for block in self._blocks():
             self._style_block(block)
+        restyling.endEditBlock()
         self.verticalScrollBar().setValue(0)
 
     def loadResource(self, kind: int, name: QUrl | str) -> QImage:
