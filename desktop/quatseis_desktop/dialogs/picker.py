@@ -156,7 +156,7 @@ class MethodPicker(QFrame):
         found = self._matches = {o: match for o in self._offers if (match := o.match(words))}
         if words:
             # A greyed answer stays above a worse one that fits, which Enter would add unasked.
-            listed = sorted(found, key=lambda o: (found[o].relevance, bool(o.objection), found[o]))
+            listed = sorted(found, key=lambda o: (found[o].closeness, bool(o.objection), found[o]))
         else:
             of_task = (offer for offer in self._offers if offer.task == task)
             listed = sorted(of_task, key=lambda offer: bool(offer.objection))
