@@ -1,3 +1,4 @@
+import gc
 import os
 import secrets
 import subprocess
@@ -27,6 +28,11 @@ def pytest_configure(config):
         subprocess.run(
             [sys.executable, Path(__file__).parent / "support" / "kernels.py"], check=True
         )
+
+
+def pytest_collection_finish():
+    """Spare the collector, which runs after every window, the modules and the tests themselves."""
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)
