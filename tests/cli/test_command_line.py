@@ -146,4 +146,6 @@ def test_names_that_are_not_utf_8_work_everywhere(command, tmp_path):
     assert quatseis.read(written).samples.any() and "donn?es.sgy" in printed.out
     assert "donn?es.txt" in Path(f"{written}.recipe.txt").read_text("utf-8")
     assert all("donn?es.sgy" in each.read_text("utf-8") for each in (log, report))
-    assert "donn?es is not" in command("info", folder, status=1).err
+    assert "donn?es.sgy" in command("info", folder).out
+    (empty := tmp_path / "empty" / name).mkdir(parents=True)
+    assert "donn?es is a folder with no" in command("info", empty, status=1).err
