@@ -69,7 +69,7 @@ def test_the_manual_opens_at_the_page_of_a_step_and_is_searched(user):
     user.click(next(each for each in buttons if each.toolTip() == "Read the manual"))
     manual = user.window.manual
     assert manual.page.toPlainText().startswith("Denoising with no parameters")
-    manual.page.anchorClicked.emit(QUrl("batch.md#resuming"))
+    manual.page.anchorClicked.emit(QUrl("../batch.md#resuming"))
     assert manual.pages.currentItem().text() == "Running a whole survey"
     assert manual.page.verticalScrollBar().value() > 0
     user.type(manual.search, "supershot")

@@ -1,4 +1,4 @@
-"""The clicks of docs/land-tutorial.md, in a window that has the raw shots open."""
+"""The clicks of docs/guides/land-tutorial.md, in a window that has the raw shots open."""
 
 from PySide6.QtWidgets import QLineEdit
 

@@ -14,10 +14,10 @@ import quatseis
 from quatseis.cli.main import app
 from quatseis.framework.registry import all_methods
 from quatseis_desktop import application
-from quatseis_desktop.dialogs.manual import anchor_of, contents
+from quatseis_desktop.dialogs.manual import anchor_of, contents, page_named
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 CLUSTER = "tcp://10.0.0.1:8786"
 
 
@@ -86,11 +86,12 @@ def test_links_lead_somewhere_and_every_page_is_listed():
                 headings = re.findall(r"^#+ (.+)", path.read_text("utf-8"), re.MULTILINE)
                 assert anchor in map(anchor_of, headings), f"{page.name}: {anchor}"
     assert sorted(contents()) == sorted(PAGES)
+    assert len({page.stem for page in PAGES}) == len(PAGES)
 
 
 def test_every_method_is_on_its_page():
     for name, method in all_methods().items():
-        assert f"`{name}" in (ROOT / "docs" / f"{method.page}.md").read_text("utf-8"), name
+        assert f"`{name}" in page_named(method.page).read_text("utf-8"), name
 
 
 def test_every_flag_that_is_named_exists():

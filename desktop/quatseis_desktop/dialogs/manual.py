@@ -34,6 +34,11 @@ def contents() -> dict[Path, str]:
     return {_FRONT_PAGE: "Overview"} | {MANUAL / path: title for title, path in listed}
 
 
+def page_named(name: str) -> Path:
+    """A page is named without its folder, so that it can move. The default is the README."""
+    return {path.stem: path for path in contents()}.get(name, _FRONT_PAGE)
+
+
 def anchor_of(heading: str) -> str:
     return re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-")
 
@@ -133,11 +138,11 @@ class Manual(QDialog):
         self.resize(_PICTURE_WIDTH + self.pages.width() + 100, round(0.9 * parent.height()))
 
     def open_page(self, name: str = "") -> None:
-        """`name` is that of a page under docs, perhaps with an anchor, as in "filters#gain"."""
+        """`name` is that of a page, perhaps with an anchor, as in "filters#gain"."""
         page, _, anchor = name.partition("#")
         self.show()
         self.raise_()
-        self._load(MANUAL / "docs" / f"{page}.md" if page else self.page.path, anchor)
+        self._load(page_named(page) if page else self.page.path, anchor)
 
     def _load(self, path: Path, anchor: str = "") -> None:
         self.page.load(path)
