@@ -203,12 +203,17 @@ def test_flows_and_presets(user, answers, tmp_path):
         user.settle()
 
     user.add_step("bandpass", fmax="33")
+    tabs = user.window.flow.tabs
+    assert tabs.isHidden()
     answers.append(str(tmp_path / "home" / "data" / "presets" / "mine"))
     for text in ("Save flow as preset", "New flow", "Preset: automatic-rank"):
         pick(text)
     assert user.steps[0].describe() == "vssa rank=auto"
     pick("Flow 1")
-    assert user.steps[0].method == "bandpass"
+    assert user.steps[0].method == "bandpass" and tabs.currentIndex() == 0
+    for index, method in ((1, "vssa"), (0, "bandpass")):
+        QTest.mouseClick(tabs, Qt.MouseButton.LeftButton, pos=tabs.tabRect(index).center())
+        assert user.steps[0].method == method
     user.click(user.window.flow.remove)
     pick("Preset: mine")
     assert user.steps[0].parameters["fmax"] == 33

@@ -27,6 +27,7 @@ from quatseis.project.storage import PRESET_SUFFIX, load_preset, save_preset
 from quatseis.project.velocity_picks import with_new_picks
 from quatseis_desktop.dialogs.picker import MethodPicker, Offer
 from quatseis_desktop.panels.cube_switch import CubeSwitch
+from quatseis_desktop.panels.flow_tabs import FlowTabs
 from quatseis_desktop.panels.form import ParameterForm
 from quatseis_desktop.panels.job_bar import JobBar
 from quatseis_desktop.panels.step_list import StepList
@@ -108,8 +109,10 @@ class FlowPanel(QWidget):
         )
         self.job_bar = JobBar(session, self.apply)
         self.in_3d = CubeSwitch(session)
+        self.tabs = FlowTabs(self._document)
         tools = self.swap, self.up, self.down, self.remove, self.flows
         layout = column(
+            self.tabs,
             row(self.add, self.in_3d, STRETCH, *tools),
             self.steps,
             self.form,
@@ -117,8 +120,8 @@ class FlowPanel(QWidget):
             self.job_bar,
             margin=8,
         )
-        layout.setStretch(1, 100)
-        layout.setStretch(2, 1)
+        layout.setStretchFactor(self.steps, 100)
+        layout.setStretchFactor(self.form, 1)
         self.setLayout(layout)
         self._document.edited.connect(self._follow)
         session.scene_changed.connect(self._describe_steps)
