@@ -19,7 +19,7 @@ _NO_VALUE = (200, 200, 200, 255)
 
 def edges_of(centres: Numbers) -> Span:
     """Return the range that an image fills, whose pixels lie evenly at these centres."""
-    half = (centres[1] - centres[0]) / 2 if len(centres) > 1 else 0.5
+    half = (centres[-1] - centres[0]) / max(1, 2 * len(centres) - 2) or 0.5
     return float(centres[0] - half), float(centres[-1] + half)
 
 

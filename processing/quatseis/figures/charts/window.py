@@ -11,7 +11,7 @@ from quatseis.data.headers import Headers
 from quatseis.engine.attributes import AttributeResult
 from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.run_step import chosen_part, working_input
-from quatseis.figures.charts.sheet import Chart, Curve, Sheet
+from quatseis.figures.charts.sheet import Chart, Curve, Sheet, edges_of
 from quatseis.figures.colours import ROLES, table
 from quatseis.figures.raster import shrink
 from quatseis.figures.scene import Scene
@@ -19,7 +19,6 @@ from quatseis.figures.vertical_scale import TIME, VerticalScale
 from quatseis.framework.kinds import Filter, Response
 from quatseis.framework.scaling import period_of
 from quatseis.numerics.scores import describe_shares, share_removed
-from quatseis.project.view import Span
 from quatseis.qc.polarization import polarization
 from quatseis.qc.spectra import decibels, fk_spectrum, power_spectrum
 
@@ -181,8 +180,8 @@ def fk(scene: Scene, box: Box, _: RunContext) -> Sheet:
             f"{scene.captions.label(side)}  {name}",
             f"Wavenumber (cycles/{'m' if spacing else 'trace'})",
             scene.vertical.frequency_label,
-            _edges(wavenumbers / (spacing or 1)),
-            _edges(frequencies[shown]),
+            edges_of(wavenumbers / (spacing or 1)),
+            edges_of(frequencies[shown]),
             levels=decibels(levels.astype(np.float64), 1),
             vertical=scene.vertical,
             in_metres=bool(spacing),
@@ -194,11 +193,6 @@ def fk(scene: Scene, box: Box, _: RunContext) -> Sheet:
     if not spacing:
         note += ". The trace spacing is unknown or irregular; regularize makes it even"
     return Sheet(tuple(rows), note, ("magma", (-_FK_RANGE_DB, 0), "Power (dB)"))
-
-
-def _edges(centres: Numbers) -> Span:
-    half = (centres[1] - centres[0]) / 2
-    return float(centres[0] - half), float(centres[-1] + half)
 
 
 def hodogram(scene: Scene, box: Box, context: RunContext) -> Sheet:

@@ -11,6 +11,7 @@ from quatseis.data.velocities import Velocities
 from quatseis.data.velocity_picks import Pick, VelocityPicks
 from quatseis.engine.pool import RunContext
 from quatseis.errors import DataError
+from quatseis.figures.charts.sheet import edges_of
 from quatseis.figures.charts.velocity.line import Line
 from quatseis.figures.colours import table
 from quatseis.methods.velocity.moveout import correct
@@ -91,11 +92,6 @@ def _grey(traces: Samples, muted: Mask | None = None) -> Bytes:
     )
 
 
-def _edges(centres: Floats) -> Span:
-    half = (centres[-1] - centres[0]) / max(1, 2 * len(centres) - 2) or 0.5
-    return float(centres[0] - half), float(centres[-1] + half)
-
-
 def _mean(traces: Samples) -> Samples:
     return np.asarray(
         traces.sum(axis=0) / np.maximum(np.count_nonzero(traces, axis=0), 1), np.float32
@@ -109,7 +105,7 @@ class _Painter:
         self.spread, self.opposed = self.line.supergather(
             request.index, request.width, self.settings, context
         )
-        self.times, self.down = self.spread.times, _edges(1000 * self.spread.times)
+        self.times, self.down = self.spread.times, edges_of(1000 * self.spread.times)
 
     def function_at(self, picks: VelocityPicks, index: int) -> tuple[Floats | None, Floats | None]:
         """Return a gather's velocity and Vp/Vs at each time, as far as it has them."""
@@ -151,7 +147,7 @@ class _Painter:
             pixels = _coloured(
                 (panel / max(np.percentile(panel[::3], 99.9), 0.1)) ** 0.8, _SEMBLANCE_COLOURS
             )
-            across = _edges(trial_speeds(settings))
+            across = edges_of(trial_speeds(settings))
             return Picture("Semblance", pixels, across, self.down, "velocity (m/s)", values=panel)
 
         shape = None if ratios is None else ratios.tobytes()
@@ -227,7 +223,7 @@ class _Painter:
             return Picture(
                 "Constant-velocity stacks",
                 pixels,
-                _edges(speeds),
+                edges_of(speeds),
                 self.down,
                 "velocity (m/s)",
                 values=speeds.astype(np.float32),
@@ -270,7 +266,7 @@ class _Painter:
             pixels = _coloured((panel / max(panel.max(), 0.1)) ** 3, _SEMBLANCE_COLOURS)
             title = f"Vp/Vs at {1000 * pick.time:.0f} ms"
             return Picture(
-                title, pixels, _edges(speeds), _edges(ratios), "velocity (m/s)", values=panel
+                title, pixels, edges_of(speeds), edges_of(ratios), "velocity (m/s)", values=panel
             )
 
         return self.line.cache.get(
