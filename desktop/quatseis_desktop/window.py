@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 from quatseis.data.region import Region
 from quatseis.errors import ParameterError
 from quatseis.figures.composing import data_name
-from quatseis.formats.components import in_usual_order
+from quatseis.formats.assembly.components import in_usual_order
 from quatseis.formats.notices import counted
 from quatseis.framework.registry import find_method, left_out
 from quatseis.project.data_sets import FileSet

@@ -20,8 +20,8 @@ from measure import report, timed
 from quatseis.engine.batch.pipeline import BatchOptions, run_batch
 from quatseis.engine.cubes.flow import draft_on, flow_on
 from quatseis.engine.cubes.settling import settle
+from quatseis.engine.cubes.volumes import build_bricks, volume_of
 from quatseis.engine.pool import RunContext
-from quatseis.engine.volumes import build_bricks, volume_of
 from quatseis.formats.options import WriteOptions
 from quatseis.project.recipe import Recipe, Step
 

@@ -4,7 +4,7 @@ import pytest
 
 from large_cubes import write_cube
 from quatseis.cli.main import main
-from quatseis.formats import geometry
+from quatseis.formats.division import geometry
 
 
 @pytest.fixture(params=[0, 2**30], ids=["on disk", "in memory"])

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QLabel, QTabBar
 
 from driver import LEFT
 from quatseis.figures.colours import HORIZONS
-from quatseis.formats import geometry
+from quatseis.formats.division import geometry
 from quatseis.formats.segy.create import segy_bytes
 from quatseis.horizons.tracking import tracker
 from surfaces import DT, cube_with, dipping

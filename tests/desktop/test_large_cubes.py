@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QApplication
 
 import quatseis
 from large_cubes import Earth, write_cube
-from quatseis.formats import geometry
+from quatseis.formats.division import geometry
 from quatseis.project.storage import load_project, save_project
 from quatseis_desktop.panels.cube_switch import CubeSwitch
 

@@ -6,7 +6,7 @@ from typer.testing import CliRunner
 
 from large_cubes import write_cube
 from quatseis.cli.main import app
-from quatseis.formats import geometry
+from quatseis.formats.division import geometry
 
 
 @pytest.mark.slow

@@ -2,13 +2,14 @@ import numpy as np
 import pytest
 
 import quatseis
-from quatseis.engine import flow, preview
+from quatseis.engine import flow
+from quatseis.engine.previews import plan
 from quatseis.numerics.scores import quality_db
 
 
 @pytest.mark.slow
 def test_a_slider_shows_a_strip_over_the_last_picture_and_then_the_rest(user, monkeypatch):
-    monkeypatch.setattr(preview, "_QUICK_SAMPLES", 0)
+    monkeypatch.setattr(plan, "_QUICK_SAMPLES", 0)
     user.add_step("qssa")
     session, canvas, scenes = user.window.session, user.canvas, []
     session.scene_changed.connect(lambda: scenes.append((session.scene, session.stale)))

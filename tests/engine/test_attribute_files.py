@@ -10,7 +10,7 @@ from quatseis.engine.data_sets import open_survey
 from quatseis.engine.pool import RunContext
 from quatseis.figures.composing import compute_scene
 from quatseis.figures.publication import draw
-from quatseis.formats import geometry
+from quatseis.formats.division import geometry
 from quatseis.formats.options import WriteOptions
 from quatseis.formats.segy.create import segy_bytes
 from quatseis.project.model import Project

@@ -8,10 +8,10 @@ import pytest
 import quatseis
 from large_cubes import ORDERS, Earth, write_cube
 from quatseis.engine import disk_cache
+from quatseis.engine.cubes.volumes import brick_bytes, build_bricks, volume_of
 from quatseis.engine.pool import RunContext
-from quatseis.engine.volumes import brick_bytes, build_bricks, volume_of
 from quatseis.errors import CancelledError, DataError, InputChangedError
-from quatseis.formats import geometry
+from quatseis.formats.division import geometry
 from quatseis.formats.segy import header_copies
 from segy_builder import build, noise
 
@@ -110,7 +110,7 @@ def test_what_a_killed_build_leaves_is_not_read(tmp_path):
     script = (
         "import os, sys, quatseis\n"
         "from quatseis.engine.pool import RunContext\n"
-        "from quatseis.engine.volumes import build_bricks\n"
+        "from quatseis.engine.cubes.volumes import build_bricks\n"
         "build_bricks(quatseis.open(sys.argv[1]), RunContext(on_progress=lambda _: os._exit(9)))"
     )
     assert subprocess.run([sys.executable, "-c", script, path], check=False).returncode == 9
@@ -139,7 +139,7 @@ def test_a_cube_opens_where_the_cache_cannot_be_written(tmp_path, monkeypatch):
 def test_a_named_grid_that_would_not_fit_in_memory_is_a_cube_on_disk(tmp_path, monkeypatch):
     rows, columns = np.indices((9, 8)).reshape(2, -1)
     path = build(tmp_path / "cube.sgy", traces := noise(72, 40), tracf=rows + 1, at221=columns + 1)
-    monkeypatch.setattr("quatseis.formats.division.memory_budget", lambda: 1000)
+    monkeypatch.setattr("quatseis.formats.division.detection.memory_budget", lambda: 1000)
     survey = quatseis.open(path, grid="tracf,221:i4")
     volume = volume_of(survey, RunContext())
     assert len(survey) == 9

@@ -16,7 +16,7 @@ from quatseis.engine.cubes.flow import flow_on
 from quatseis.engine.data_sets import open_survey
 from quatseis.engine.flow import run_flow
 from quatseis.engine.pool import RunContext
-from quatseis.formats import geometry
+from quatseis.formats.division import geometry
 from quatseis.formats.options import WriteOptions
 from quatseis.project.model import Project
 from quatseis.project.recipe import Recipe, Step, chain

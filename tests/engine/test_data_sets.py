@@ -11,17 +11,18 @@ from typer.testing import CliRunner
 import quatseis
 from quatseis.cli.main import app
 from quatseis.data.joined import Joined
-from quatseis.engine import disk_cache, sections
+from quatseis.engine import disk_cache
 from quatseis.engine.data_sets import files_of, is_ready, open_survey
 from quatseis.engine.flow import run_flow
-from quatseis.engine.pairing import pair
 from quatseis.engine.pool import RunContext
-from quatseis.engine.preview import Plan, compute_preview
+from quatseis.engine.previews import sections
+from quatseis.engine.previews.pairing import pair
+from quatseis.engine.previews.plan import Plan, compute_preview
 from quatseis.errors import DataError, OutputError, ParameterError
+from quatseis.formats.division.trace_index import TraceIndex
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.segy.create import segy_bytes
 from quatseis.formats.segy.writer import TraceWriter
-from quatseis.formats.trace_index import TraceIndex
 from quatseis.project.data_sets import FileSet
 from quatseis.project.model import Project
 from quatseis.project.recipe import Step, chain

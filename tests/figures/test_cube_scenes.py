@@ -7,13 +7,13 @@ import quatseis
 from large_cubes import CROSSLINE_STEP, INLINE_STEP, Earth, write_cube
 from quatseis.data.horizon import Horizon
 from quatseis.data.transects import VERTICAL, Flat
-from quatseis.engine.cube_preview import draft_cut, has_draft, preview_cut, read_cut
+from quatseis.engine.cubes.preview import draft_cut, has_draft, preview_cut, read_cut
+from quatseis.engine.cubes.volumes import volume_of
 from quatseis.engine.pool import RunContext
-from quatseis.engine.preview import Plan
-from quatseis.engine.volumes import volume_of
+from quatseis.engine.previews.plan import Plan
 from quatseis.figures.charts.catalogue import TITLES, sheet_of
 from quatseis.figures.composing import compute_scene, gather_in_view
-from quatseis.formats import geometry
+from quatseis.formats.division import geometry
 from quatseis.project.data_sets import FileSet
 from quatseis.project.model import Project
 from quatseis.project.recipe import Step

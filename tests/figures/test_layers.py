@@ -13,13 +13,13 @@ from quatseis.cli.main import app
 from quatseis.data.attribute import Attribute
 from quatseis.data.gather import Gather
 from quatseis.engine.pool import RunContext
-from quatseis.engine.preview import unprocessed
+from quatseis.engine.previews.plan import unprocessed
 from quatseis.figures.colours import table
 from quatseis.figures.composing import compute_scene, gather_in_view
 from quatseis.figures.layer_scenes import as_layer
 from quatseis.figures.scene import Scene
-from quatseis.formats import geometry
 from quatseis.formats.contents import Contents
+from quatseis.formats.division import geometry
 from quatseis.project.model import Project
 from quatseis.project.recipe import Step
 from quatseis.project.storage import load_project, save_project

@@ -12,7 +12,7 @@ from quatseis.cli.main import app
 from quatseis.data.bin_grid import BinGrid
 from quatseis.data.gather import Axis, Gather
 from quatseis.data.units import Units
-from quatseis.engine.preview import unprocessed
+from quatseis.engine.previews.plan import unprocessed
 from quatseis.figures.ground import Ground
 from quatseis.figures.map_frame import MapFrame
 from quatseis.figures.markers import marks_on

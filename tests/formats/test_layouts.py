@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import quatseis
-from quatseis.formats.components import in_usual_order
+from quatseis.formats.assembly.components import in_usual_order
 from segy_builder import build, noise
 
 SHOTS, STATIONS = 3, 8

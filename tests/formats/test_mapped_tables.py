@@ -7,7 +7,8 @@ import pytest
 
 import quatseis
 from large_cubes import Earth, write_cube
-from quatseis.formats import geometry, keys, mapped
+from quatseis.formats import mapped
+from quatseis.formats.division import geometry, keys
 from quatseis.formats.segy import header_copies
 
 pytestmark = pytest.mark.filterwarnings("ignore::quatseis.errors.QuatseisWarning")

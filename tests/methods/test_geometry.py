@@ -10,7 +10,7 @@ from quatseis.data.survey_headers import place_of
 from quatseis.engine.data_sets import open_source
 from quatseis.engine.flow import calls_of
 from quatseis.engine.pool import RunContext
-from quatseis.engine.preview import Panel, Plan, compute_preview
+from quatseis.engine.previews.plan import Panel, Plan, compute_preview
 from quatseis.engine.survey_gathers import gathers_of
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.survey import Survey

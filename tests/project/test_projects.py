@@ -10,7 +10,7 @@ from quatseis.data.region import Region
 from quatseis.engine.data_sets import open_survey
 from quatseis.engine.flow import run_flow
 from quatseis.engine.pool import RunContext
-from quatseis.engine.preview import Plan, compute_preview
+from quatseis.engine.previews.plan import Plan, compute_preview
 from quatseis.formats.options import ReadOptions
 from quatseis.project.model import Project
 from quatseis.project.recipe import Recipe, Step

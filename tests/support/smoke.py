@@ -14,8 +14,8 @@ from pathlib import Path
 import numpy as np
 
 import quatseis
+from quatseis.engine.cubes.volumes import build_bricks, volume_of
 from quatseis.engine.pool import RunContext
-from quatseis.engine.volumes import build_bricks, volume_of
 from quatseis.numerics.scores import quality_db
 from quatseis.project.examples import write_example
 

@@ -104,7 +104,7 @@ def test_the_seismic_is_taken_along_a_deviated_well(slanted, tmp_path, place):
 
 def test_a_cube_on_disk_is_tied_as_one_in_memory(slanted, tmp_path, monkeypatch):
     held = Tracks.of(scene_of(cube := write_cube(tmp_path / "cube.sgy"), **slanted))
-    monkeypatch.setattr("quatseis.formats.geometry._LARGEST_WHOLE_CUBE", 0)
+    monkeypatch.setattr("quatseis.formats.division.geometry._LARGEST_WHOLE_CUBE", 0)
     survey, project = quatseis.open(cube), Project.of([cube]).with_in_3d(True)
     project = with_loaded_well(project, Well(name="A", **slanted))
     scene = compute_scene(project, survey.volume.layout, RunContext(), survey)

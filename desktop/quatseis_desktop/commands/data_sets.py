@@ -13,7 +13,7 @@ from quatseis.engine import disk_cache
 from quatseis.engine.data_sets import is_ready, open_source
 from quatseis.engine.pool import RunContext
 from quatseis.errors import ParameterError, QuatseisError
-from quatseis.formats.components import are_named_as_components, in_usual_order
+from quatseis.formats.assembly.components import are_named_as_components, in_usual_order
 from quatseis.formats.folders import abridged
 from quatseis.formats.notices import counted
 from quatseis.formats.options import ReadOptions

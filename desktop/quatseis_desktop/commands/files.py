@@ -10,8 +10,8 @@ from quatseis.data.limits import MAX_COMPONENTS
 from quatseis.engine.pool import RunContext
 from quatseis.errors import QuatseisError
 from quatseis.figures.composing import data_name, shows_whole_cube
-from quatseis.formats.components import are_named_as_components, in_usual_order
-from quatseis.formats.division import TAKEN_BY_LINES
+from quatseis.formats.assembly.components import are_named_as_components, in_usual_order
+from quatseis.formats.division.detection import TAKEN_BY_LINES
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.survey import Survey
 from quatseis.project.data_sets import FileSet

@@ -29,12 +29,12 @@ from quatseis.figures.charts.sheet import Sheet
 from quatseis.figures.charts.window import header_sheet
 from quatseis.figures.composing import data_name
 from quatseis.figures.scene import Scene
+from quatseis.formats.assembly.shot_lists import open_alone
 from quatseis.formats.models.recognising import model_format
 from quatseis.formats.notices import Notices
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.segy.samples import FORMATS
 from quatseis.formats.segy.trace_file import TraceFile
-from quatseis.formats.shot_lists import open_alone
 from quatseis.formats.survey import Survey
 from quatseis.framework.parameters import format_value
 from quatseis.project.model import Project

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 )
 
 from quatseis.data.attribute import Attribute, grouped
-from quatseis.engine.layers import quantities_of
+from quatseis.engine.previews.layers import quantities_of
 from quatseis.figures.attributes import AttributeScene
 from quatseis.figures.scene import Scene
 from quatseis.figures.shading import ColourBar

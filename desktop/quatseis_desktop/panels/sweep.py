@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QGridLayout, QLineEdit, QWidget
 
 from quatseis.engine.assessment import brief_scores
 from quatseis.engine.pool import RunContext
-from quatseis.engine.preview import Panel, Plan, compute_preview
+from quatseis.engine.previews.plan import Panel, Plan, compute_preview
 from quatseis.errors import ParameterError
 from quatseis.framework.parameters import format_value
 from quatseis.project.recipe import Recipe, Step

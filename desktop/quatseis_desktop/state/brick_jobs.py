@@ -5,7 +5,7 @@ from weakref import WeakSet
 
 from quatseis.data.limits import describe_bytes
 from quatseis.engine import disk_cache
-from quatseis.engine.volumes import brick_bytes, build_bricks
+from quatseis.engine.cubes.volumes import brick_bytes, build_bricks
 from quatseis.errors import QuatseisError
 from quatseis.formats.survey_volume import SurveyVolume
 from quatseis.project.data_sets import name_for

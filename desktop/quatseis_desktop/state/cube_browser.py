@@ -9,7 +9,8 @@ from quatseis.data.gather import Gather
 from quatseis.data.horizon import Horizon
 from quatseis.data.transects import VERTICAL, Flat, Transect
 from quatseis.engine.cache import Cache
-from quatseis.engine.cube_preview import (
+from quatseis.engine.cubes.pairing import other_cube
+from quatseis.engine.cubes.preview import (
     awaited,
     draft_cut,
     has_draft,
@@ -19,10 +20,9 @@ from quatseis.engine.cube_preview import (
     transect_of,
     typical_traces,
 )
-from quatseis.engine.paired_cubes import other_cube
+from quatseis.engine.cubes.volumes import volume_of
 from quatseis.engine.pool import RunContext
-from quatseis.engine.preview import Plan, Preview
-from quatseis.engine.volumes import volume_of
+from quatseis.engine.previews.plan import Plan, Preview
 from quatseis.figures.composing import compose_cube, worth_as_standard
 from quatseis.figures.cube_parts import Lag, transects_of, wanted_of
 from quatseis.figures.scene import Scene

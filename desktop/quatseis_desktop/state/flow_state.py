@@ -10,9 +10,9 @@ from PySide6.QtCore import QObject
 from quatseis.data.boxes import Box
 from quatseis.data.gather import Gather
 from quatseis.data.joined import Joined
-from quatseis.engine.cube_preview import specimen
+from quatseis.engine.cubes.preview import specimen
 from quatseis.engine.flow import FlowResult, automatic_values
-from quatseis.engine.preview import Plan, Preview
+from quatseis.engine.previews.plan import Plan, Preview
 from quatseis.engine.steps.run_step import Outcome
 from quatseis.errors import QuatseisError
 from quatseis.figures.scene import Scene

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from quatseis.data.boxes import Box, contains
-from quatseis.engine.layers import layer_plan
 from quatseis.engine.pool import RunContext
-from quatseis.engine.preview import Plan, Preview, compute_preview
+from quatseis.engine.previews.layers import layer_plan
+from quatseis.engine.previews.plan import Plan, Preview, compute_preview
 from quatseis.errors import QuatseisError
 from quatseis.figures.composing import boxes_in_view, compose_scene
 from quatseis.figures.layer_scenes import as_layer

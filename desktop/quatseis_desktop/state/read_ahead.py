@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, QTimer
 
 from quatseis.engine.cache import Cache
 from quatseis.engine.pool import RunContext
-from quatseis.engine.preview import Plan, compute_preview
+from quatseis.engine.previews.plan import Plan, compute_preview
 from quatseis.errors import QuatseisError
 from quatseis.figures.composing import boxes_in_view
 from quatseis.formats.survey import Survey

@@ -17,7 +17,7 @@ from quatseis.engine.data_sets import open_source
 from quatseis.engine.flow import FlowResult, keep_unfinished, warm_up
 from quatseis.engine.jobs.control import Estimate
 from quatseis.engine.pool import RunContext
-from quatseis.engine.preview import Plan, Preview, compute_preview, first_strip, unprocessed
+from quatseis.engine.previews.plan import Plan, Preview, compute_preview, first_strip, unprocessed
 from quatseis.errors import QuatseisError
 from quatseis.figures.composing import boxes_in_view, compose_scene, shows_whole_cube
 from quatseis.figures.display import display_of

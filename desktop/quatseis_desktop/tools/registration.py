@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtWidgets import QCheckBox
 
 from quatseis.data.attribute import VP_VS
-from quatseis.engine.layers import quantities_of
+from quatseis.engine.previews.layers import quantities_of
 from quatseis.errors import ParameterError
 from quatseis.figures.charts.registration import Section
 from quatseis.figures.charts.sheet import Ruler, Sheet

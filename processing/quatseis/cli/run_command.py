@@ -22,7 +22,7 @@ from quatseis.cli.figure_commands import check_report, write_report
 from quatseis.cli.flags import with_flags
 from quatseis.engine.batch.log import Entry, as_csv, summarize_failures
 from quatseis.engine.batch.pipeline import BatchOptions, run_batch
-from quatseis.formats.division import TAKEN_BY_LINES
+from quatseis.formats.division.detection import TAKEN_BY_LINES
 from quatseis.formats.options import ReadOptions, WriteOptions
 from quatseis.formats.outputs import check_ahead, write_atomically
 from quatseis.formats.survey import Survey

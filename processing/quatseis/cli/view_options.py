@@ -8,7 +8,7 @@ from pydantic import Field, field_validator
 
 from quatseis.cli.flags import with_flags
 from quatseis.errors import ParameterError
-from quatseis.formats.components import in_usual_order
+from quatseis.formats.assembly.components import in_usual_order
 from quatseis.formats.options import Options
 from quatseis.project.data_sets import FileSet
 from quatseis.project.model import Project

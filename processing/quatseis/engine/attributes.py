@@ -13,9 +13,9 @@ from quatseis.data.boxes import Box, grown, within
 from quatseis.data.gather import Gather
 from quatseis.data.result import Extras
 from quatseis.engine.cache import Cache
+from quatseis.engine.cubes.line_blocks import LargeCube
 from quatseis.engine.exporting.output_files import Layer, Processed
 from quatseis.engine.flow import FlowResult, call_of, run_calls, run_flow
-from quatseis.engine.large_cube import LargeCube
 from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.run_step import (
     Call,

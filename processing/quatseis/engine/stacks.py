@@ -6,9 +6,9 @@ from quatseis.data.gather import Gather
 from quatseis.data.volume import HeldVolume
 from quatseis.engine.attributes import ends_in_attributes
 from quatseis.engine.cubes.flow import volume_after
+from quatseis.engine.cubes.volumes import volume_of
 from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.components import find_components
-from quatseis.engine.volumes import volume_of
 from quatseis.errors import ParameterError
 from quatseis.formats.survey import Survey
 from quatseis.horizons.slabs import Stack

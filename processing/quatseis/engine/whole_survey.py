@@ -15,7 +15,7 @@ from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.run_step import Outcome
 from quatseis.engine.survey_gathers import Calls
 from quatseis.errors import DataError
-from quatseis.formats.pairing import MISSING
+from quatseis.formats.assembly.pairing import MISSING
 from quatseis.formats.survey import Survey
 from quatseis.framework.kinds import Transform
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from quatseis.data.attribute import Attribute
 from quatseis.engine.attributes import AttributeResult
-from quatseis.engine.preview import NEEDED_BY_OVERLAY
+from quatseis.engine.previews.plan import NEEDED_BY_OVERLAY
 from quatseis.figures.attribute_pictures import AttributePictures
 from quatseis.figures.captions import Captions
 from quatseis.figures.comparison import PAIR, Comparison

@@ -10,13 +10,13 @@ from quatseis.data.gather import Gather
 from quatseis.data.region import TIME_AXIS
 from quatseis.data.volume import Volume
 from quatseis.engine.attributes import AttributeResult
-from quatseis.engine.cube_preview import awaited, preview_cut, read_cut, typical_traces
-from quatseis.engine.flattening import can_flatten
+from quatseis.engine.cubes.preview import awaited, preview_cut, read_cut, typical_traces
+from quatseis.engine.cubes.volumes import volume_of
 from quatseis.engine.flow import FlowResult
-from quatseis.engine.layers import layer_plan
 from quatseis.engine.pool import RunContext
-from quatseis.engine.preview import Plan, Preview, compute_preview, unprocessed
-from quatseis.engine.volumes import volume_of
+from quatseis.engine.previews.flattening import can_flatten
+from quatseis.engine.previews.layers import layer_plan
+from quatseis.engine.previews.plan import Plan, Preview, compute_preview, unprocessed
 from quatseis.figures.attributes import AttributeScene
 from quatseis.figures.cube_parts import Lag, transects_of, traverse_of, wanted_of
 from quatseis.figures.layer_scenes import as_layer

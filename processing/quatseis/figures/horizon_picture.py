@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from quatseis.data.arrays import Bytes
-from quatseis.engine.horizon_maps import Mapped
+from quatseis.engine.previews.horizon_maps import Mapped
 from quatseis.figures.charts.sheet import Chart, Curve, Ruler, Sheet
 from quatseis.figures.colours import DOOMED, SERIES
 from quatseis.figures.ground import Ground

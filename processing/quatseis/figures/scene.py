@@ -15,9 +15,9 @@ from quatseis.data.region import TIME_AXIS, Region
 from quatseis.data.transects import CutOut, Traverse
 from quatseis.data.volume import Volume
 from quatseis.engine.cache import Cache
-from quatseis.engine.cube_preview import result_along
+from quatseis.engine.cubes.preview import result_along
 from quatseis.engine.flow import FlowResult
-from quatseis.engine.preview import unprocessed
+from quatseis.engine.previews.plan import unprocessed
 from quatseis.figures.captions import Captions
 from quatseis.figures.comparison import PAIR, Comparison
 from quatseis.figures.cube_parts import (

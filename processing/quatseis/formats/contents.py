@@ -24,7 +24,7 @@ from quatseis.data.positions import key_name
 from quatseis.data.units import FOOT_M
 from quatseis.errors import ParameterError
 from quatseis.formats.notices import Notices
-from quatseis.formats.released_quantities import released_quantity
+from quatseis.formats.segy.released_quantities import released_quantity
 from quatseis.formats.segy.text import LINE_WIDTH
 
 RECIPE_SUFFIX = ".recipe.txt"

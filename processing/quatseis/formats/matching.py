@@ -11,11 +11,11 @@ import numpy as np
 from quatseis.data.arrays import Indices
 from quatseis.data.gather import Gather
 from quatseis.errors import DataError
+from quatseis.formats.assembly.pairing import MISSING
+from quatseis.formats.division.trace_index import TraceIndex
 from quatseis.formats.options import ReadOptions
-from quatseis.formats.pairing import MISSING
 from quatseis.formats.stamps import Stamp, stamp_of
 from quatseis.formats.survey import Notify, Survey
-from quatseis.formats.trace_index import TraceIndex
 
 _PLACES = (("iline", "xline"), ("cdp",), ("cdpx", "cdpy"))
 # The least specific come first, so that a stack's trace serves a whole prestack gather.

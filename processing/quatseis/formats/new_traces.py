@@ -8,7 +8,7 @@ from quatseis.data.gather import Gather
 from quatseis.data.headers import SCALED_WORDS, Headers
 from quatseis.data.positions import Positions
 from quatseis.data.sensor import DEAD_CODE, DEAD_CODES
-from quatseis.formats.pairing import MISSING
+from quatseis.formats.assembly.pairing import MISSING
 
 _GEOMETRY_WORDS = (
     "sx",

@@ -12,8 +12,9 @@ from quatseis.data.headers import HEADER_BYTES, Headers, scale_factors
 from quatseis.data.limits import MAX_COMPONENTS
 from quatseis.data.sensor import DEAD_CODE, DEAD_CODES
 from quatseis.errors import DataError
-from quatseis.formats.components import with_component_code
+from quatseis.formats.assembly.components import with_component_code
 from quatseis.formats.contents import Contents
+from quatseis.formats.division.stated_axes import axes_to_state, is_header_word, with_axis_words
 from quatseis.formats.new_traces import revived_headers
 from quatseis.formats.options import WriteOptions
 from quatseis.formats.outputs import Outputs
@@ -22,7 +23,6 @@ from quatseis.formats.segy.samples import IEEE
 from quatseis.formats.segy.trace_file import TraceFile
 from quatseis.formats.segy.trace_layout import Frame
 from quatseis.formats.segy.writer import TraceWriter
-from quatseis.formats.stated_axes import axes_to_state, is_header_word, with_axis_words
 from quatseis.formats.survey import ReadFrom
 from quatseis.formats.vertical import DEPTH_CODES
 from quatseis.version import __version__

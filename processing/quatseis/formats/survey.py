@@ -26,21 +26,21 @@ from quatseis.data.limits import (
 from quatseis.data.sensor import DEAD_CODES, LoneDirection
 from quatseis.data.survey_headers import InSurvey, SurveyHeaders
 from quatseis.errors import DataError, QuatseisWarning
-from quatseis.formats.assembly import assemble
-from quatseis.formats.components import direction_in_name
-from quatseis.formats.division import LINE_WORDS, find_geometry
-from quatseis.formats.file_sets import check_match, check_paths, shared_start_times
+from quatseis.formats.assembly.components import direction_in_name
+from quatseis.formats.assembly.file_sets import check_match, check_paths, shared_start_times
+from quatseis.formats.assembly.pairing import MISSING
+from quatseis.formats.assembly.shot_lists import open_files
+from quatseis.formats.assembly.stations import assemble
+from quatseis.formats.division.detection import LINE_WORDS, find_geometry
+from quatseis.formats.division.geometry import ALL, line_numbers_of
+from quatseis.formats.division.stated_axes import StatedGeometry
+from quatseis.formats.division.tiles import Tiles
 from quatseis.formats.folders import abridged, with_folders_listed
-from quatseis.formats.geometry import ALL, line_numbers_of
 from quatseis.formats.mapped import parts_of
 from quatseis.formats.notices import Notices, counted
 from quatseis.formats.options import BINS, NONE, ReadOptions
-from quatseis.formats.pairing import MISSING
 from quatseis.formats.segy.trace_file import TraceFile
-from quatseis.formats.shot_lists import open_files
 from quatseis.formats.stamps import Stamp
-from quatseis.formats.stated_axes import StatedGeometry
-from quatseis.formats.tiles import Tiles
 from quatseis.formats.vertical import with_unit
 
 if TYPE_CHECKING:

@@ -11,11 +11,11 @@ from quatseis.data.gather import Gather
 from quatseis.data.headers import Headers
 from quatseis.data.volume import Volume
 from quatseis.errors import DataError
+from quatseis.formats.assembly.pairing import MISSING
 from quatseis.formats.bricks import Bricks
+from quatseis.formats.division.tiles import CubeMap
 from quatseis.formats.mapped import mapped
-from quatseis.formats.pairing import MISSING
 from quatseis.formats.survey import Survey
-from quatseis.formats.tiles import CubeMap
 
 _FITTED_TRACES = 20_000
 _TRACES_AT_ONCE = 2**16

@@ -10,7 +10,6 @@ from quatseis.data.gather import Domain
 from quatseis.data.units import FOOT_M
 from quatseis.formats.notices import Notices
 from quatseis.formats.options import ReadOptions
-from quatseis.formats.sampling import differing_intervals
 from quatseis.formats.segy.binary import FEET_CODE
 from quatseis.formats.segy.recording_times import (
     TIME_UNITS,
@@ -18,6 +17,7 @@ from quatseis.formats.segy.recording_times import (
     find_interval,
     find_start_times,
 )
+from quatseis.formats.segy.sampling import differing_intervals
 from quatseis.formats.segy.trace_file import TraceFile
 
 DEPTH_CODES = {"segy": 25, "su": 130}

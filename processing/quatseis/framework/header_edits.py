@@ -14,9 +14,9 @@ from quatseis.data.selection import whole_of
 from quatseis.data.sensor import DEAD_CODES
 from quatseis.data.survey_headers import Edit, Tables, place_of
 from quatseis.errors import DataError
-from quatseis.formats.geometry import Geometry
+from quatseis.formats.division.geometry import Geometry
+from quatseis.formats.division.stated_axes import axes_to_state
 from quatseis.formats.stamps import stamp_of
-from quatseis.formats.stated_axes import axes_to_state
 from quatseis.framework.declaration import shape_hint
 from quatseis.framework.parameters import Parameters, describe
 

@@ -10,9 +10,9 @@ from pydantic import Field, field_validator
 from quatseis.data.limits import MAX_COMPONENTS
 from quatseis.data.region import Region
 from quatseis.data.velocity_picks import VelocityPicks
+from quatseis.formats.assembly.shot_lists import survey_name
 from quatseis.formats.folders import with_folders_listed
 from quatseis.formats.options import ReadOptions
-from quatseis.formats.shot_lists import survey_name
 from quatseis.framework.parameters import format_value
 from quatseis.project.recipe import Recipe, Step, Stored
 

@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from quatseis.data.gather import Domain
 from quatseis.data.result import Result
-from quatseis.engine.preview import unprocessed
+from quatseis.engine.previews.plan import unprocessed
 from quatseis.engine.steps.components import find_components
 from quatseis.errors import ParameterError
 from quatseis.figures.charts.wells import Tracks

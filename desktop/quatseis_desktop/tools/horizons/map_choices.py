@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QBoxLayout, QCheckBox, QDoubleSpinBox, QSlider, QW
 
 from quatseis.data.attribute import Attribute, grouped
 from quatseis.data.horizon import Horizon
-from quatseis.engine.horizon_maps import needs_base, window_of
+from quatseis.engine.previews.horizon_maps import needs_base, window_of
 from quatseis.figures.scene import Scene
 from quatseis.framework.kinds import AttributeMethod
 from quatseis.framework.registry import all_methods

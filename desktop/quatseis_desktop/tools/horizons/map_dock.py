@@ -9,9 +9,9 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QImage, QResizeEvent
 from PySide6.QtWidgets import QMenu, QWidget
 
-from quatseis.engine.horizon_maps import compute_map, needs_base
 from quatseis.engine.pool import RunContext
-from quatseis.engine.preview import Panel
+from quatseis.engine.previews.horizon_maps import compute_map, needs_base
+from quatseis.engine.previews.plan import Panel
 from quatseis.errors import ParameterError
 from quatseis.figures.ground import Ground
 from quatseis.figures.horizon_picture import HorizonPicture

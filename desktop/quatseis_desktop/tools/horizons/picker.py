@@ -10,9 +10,9 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 from quatseis.data.horizon import Horizon
-from quatseis.engine.horizon_maps import DataInView
 from quatseis.engine.pool import RunContext
-from quatseis.engine.preview import Panel
+from quatseis.engine.previews.horizon_maps import DataInView
+from quatseis.engine.previews.plan import Panel
 from quatseis.errors import ParameterError
 from quatseis.figures.colours import HORIZONS
 from quatseis.formats.notices import counted

@@ -9,8 +9,8 @@ from PySide6.QtCore import QPointF, Qt
 
 from quatseis.data.arrays import Floats, Indices, Mask
 from quatseis.data.horizon import NO_NODE, Horizon
-from quatseis.engine.horizon_maps import DataInView
 from quatseis.engine.pool import RunContext
+from quatseis.engine.previews.horizon_maps import DataInView
 from quatseis.errors import ParameterError
 from quatseis.figures.horizon_marks import lift_at, nodes_on
 from quatseis.figures.marks import CubeCut

@@ -28,7 +28,7 @@ from quatseis.errors import (
     QuatseisError,
     TooFewTracesError,
 )
-from quatseis.formats.stated_axes import grid_words
+from quatseis.formats.division.stated_axes import grid_words
 from quatseis.formats.survey import Placed, Survey
 from quatseis.framework.kinds import (
     AttributeMethod,

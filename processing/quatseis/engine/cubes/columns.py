@@ -11,11 +11,11 @@ from quatseis.engine.attributes import attribute_layers
 from quatseis.engine.cubes.bricks import SAMPLES
 from quatseis.engine.cubes.settling import settle
 from quatseis.engine.cubes.stages import chained
+from quatseis.engine.cubes.volumes import volume_of
 from quatseis.engine.exporting.output_files import Layer, Processed
 from quatseis.engine.pool import RunContext
-from quatseis.engine.volumes import volume_of
 from quatseis.errors import ParameterError
-from quatseis.formats.pairing import MISSING
+from quatseis.formats.assembly.pairing import MISSING
 from quatseis.formats.survey import Placed, Survey
 from quatseis.project.recipe import Recipe
 

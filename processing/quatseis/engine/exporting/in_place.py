@@ -8,8 +8,8 @@ from quatseis.data.arrays import Mask, Samples
 from quatseis.engine.exporting.crop import Crop
 from quatseis.engine.exporting.layout import component_files
 from quatseis.engine.pool import RunContext
+from quatseis.formats.assembly.pairing import MISSING
 from quatseis.formats.new_traces import anchors, revived_headers
-from quatseis.formats.pairing import MISSING
 from quatseis.formats.segy.writer import TraceWriter
 from quatseis.formats.survey import Placed, Survey
 

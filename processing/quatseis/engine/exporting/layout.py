@@ -7,10 +7,10 @@ import numpy as np
 
 from quatseis.data.gather import Domain, Gather
 from quatseis.data.headers import Headers, standard_words
-from quatseis.formats.components import with_component_code
+from quatseis.formats.assembly.components import with_component_code
 from quatseis.formats.contents import Contents
+from quatseis.formats.division.stated_axes import axes_to_state, with_axis_words
 from quatseis.formats.segy.trace_file import TraceFile
-from quatseis.formats.stated_axes import axes_to_state, with_axis_words
 from quatseis.formats.survey import Survey
 from quatseis.formats.vertical import DEPTH_CODES
 

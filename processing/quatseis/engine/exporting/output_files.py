@@ -28,12 +28,12 @@ from quatseis.engine.exporting.layout import (
 from quatseis.engine.exporting.table_log import TableLog
 from quatseis.engine.pool import RunContext
 from quatseis.errors import UnevenResultError
+from quatseis.formats.assembly.pairing import MISSING
 from quatseis.formats.contents import RECIPE_SUFFIX, Contents
 from quatseis.formats.new_traces import revived_headers
 from quatseis.formats.notices import counted
 from quatseis.formats.options import WriteOptions
 from quatseis.formats.outputs import Outputs
-from quatseis.formats.pairing import MISSING
 from quatseis.formats.segy.output_form import write_recipe_file
 from quatseis.formats.segy.trace_file import TraceFile
 from quatseis.formats.segy.writer import TraceWriter

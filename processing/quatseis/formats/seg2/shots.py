@@ -9,7 +9,7 @@ from quatseis.data.arrays import Floats, Indices
 from quatseis.data.headers import HEADER_BYTES, Headers
 from quatseis.data.units import FOOT_M, Units
 from quatseis.errors import ParameterError
-from quatseis.formats.joined_file import JoinedFile, check_index_fits, joined
+from quatseis.formats.assembly.joined_file import JoinedFile, check_index_fits, joined
 from quatseis.formats.notices import Notices, counted
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.seg2 import ambiguities

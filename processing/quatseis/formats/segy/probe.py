@@ -11,15 +11,15 @@ from quatseis.data.arrays import Bytes
 from quatseis.data.headers import HEADER_BYTES, Endian, Headers, standard_words
 from quatseis.errors import DataError
 from quatseis.formats.contents import read_contents
-from quatseis.formats.distances import find_units
 from quatseis.formats.field_formats import is_segd
 from quatseis.formats.notices import Notices, counted
 from quatseis.formats.options import ReadOptions
-from quatseis.formats.sampling import weight_powers
 from quatseis.formats.segy import trace_layout
 from quatseis.formats.segy.binary import BYTE_ORDER_MARK, FILE_HEADER_BYTES, BinaryHeader
+from quatseis.formats.segy.distances import find_units
 from quatseis.formats.segy.header_copies import mapped_headers
 from quatseis.formats.segy.samples import FORMATS, IBM, IEEE, decode, judge_floats
+from quatseis.formats.segy.sampling import weight_powers
 from quatseis.formats.segy.trace_file import TraceFile
 from quatseis.formats.segy.trace_layout import Frame, read_at
 from quatseis.formats.stamps import Stamp, settled_stamp

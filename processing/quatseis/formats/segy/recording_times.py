@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quatseis.data.headers import Headers, scale_factors
-from quatseis.formats.keys import distinct
+from quatseis.formats.division.keys import distinct
 from quatseis.formats.mapped import mapped_column
 from quatseis.formats.notices import Notices
 from quatseis.formats.options import ReadOptions

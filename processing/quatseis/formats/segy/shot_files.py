@@ -8,8 +8,8 @@ import numpy as np
 
 from quatseis.data.headers import HEADER_BYTES
 from quatseis.errors import DataError
+from quatseis.formats.assembly.joined_file import JoinedFile, check_index_fits, joined
 from quatseis.formats.contents import read_contents
-from quatseis.formats.joined_file import JoinedFile, check_index_fits, joined
 from quatseis.formats.notices import Notices
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.segy.binary import FEET_CODE, FILE_HEADER_BYTES, BinaryHeader

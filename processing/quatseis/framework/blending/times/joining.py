@@ -10,7 +10,7 @@ from quatseis.data.arrays import Indices
 from quatseis.data.gather import Gather
 from quatseis.data.limits import describe_shape
 from quatseis.errors import DataError, ParameterError
-from quatseis.formats.lattice import fit_lattice
+from quatseis.formats.division.lattice import fit_lattice
 from quatseis.framework.blending.firing import Firing
 from quatseis.framework.blending.pieces import check_one_receiver, piece_starts
 from quatseis.framework.blending.times.parameters import RecordParameters, TimingParameters

@@ -8,14 +8,19 @@ from quatseis.data.arrays import Indices
 from quatseis.data.gather import Axis, Gather
 from quatseis.data.transects import CutOut, Traverse
 from quatseis.data.volume import Volume
+from quatseis.engine.cubes.volumes import volume_of
 from quatseis.engine.flow import FlowResult
-from quatseis.engine.pairing import UnlikeError, matched_components, on_times, sampling_ratio
 from quatseis.engine.pool import RunContext
-from quatseis.engine.preview import Panel, index_of
+from quatseis.engine.previews.pairing import (
+    UnlikeError,
+    matched_components,
+    on_times,
+    sampling_ratio,
+)
+from quatseis.engine.previews.plan import Panel, index_of
 from quatseis.engine.steps.run_step import Outcome
-from quatseis.engine.volumes import volume_of
 from quatseis.errors import DataError
-from quatseis.formats.pairing import MISSING
+from quatseis.formats.assembly.pairing import MISSING
 from quatseis.formats.survey_volume import SurveyVolume
 from quatseis.horizons.flattening import flat_if_fitting
 

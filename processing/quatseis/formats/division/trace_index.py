@@ -3,7 +3,7 @@
 import numpy as np
 
 from quatseis.data.arrays import Floats, Indices
-from quatseis.formats.pairing import MISSING
+from quatseis.formats.assembly.pairing import MISSING
 from quatseis.formats.survey import Survey
 
 Words = tuple[str, ...]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from quatseis.data.attribute import Attribute
 from quatseis.engine.attributes import AttributeResult
 from quatseis.engine.flow import FlowResult
-from quatseis.engine.preview import Panel, Plan
+from quatseis.engine.previews.plan import Panel, Plan
 from quatseis.errors import ParameterError
 from quatseis.project.model import Project
 from quatseis.project.recipe import Recipe

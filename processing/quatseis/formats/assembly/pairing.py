@@ -4,8 +4,8 @@ import numpy as np
 
 from quatseis.data.arrays import Indices
 from quatseis.errors import DataError
-from quatseis.formats.components import Component
-from quatseis.formats.keys import Columns, key_ids, run_lengths
+from quatseis.formats.assembly.components import Component
+from quatseis.formats.division.keys import Columns, key_ids, run_lengths
 from quatseis.formats.notices import Notices, counted
 from quatseis.formats.options import NONE, Words
 

@@ -8,9 +8,9 @@ import numpy as np
 from quatseis.data.arrays import Floats
 from quatseis.data.sensor import DEAD_CODES
 from quatseis.errors import DataError
-from quatseis.formats.assembly import Stations
+from quatseis.formats.assembly.pairing import MISSING
+from quatseis.formats.assembly.stations import Stations
 from quatseis.formats.mapped import mapped, mapped_column
-from quatseis.formats.pairing import MISSING
 from quatseis.formats.segy.trace_file import TraceFile
 from quatseis.formats.vertical import with_unit
 

@@ -13,7 +13,7 @@ from quatseis.data.gather import Gather
 from quatseis.engine.cache import Cache
 from quatseis.engine.flow import run_flow
 from quatseis.engine.pool import RunContext
-from quatseis.formats.pairing import MISSING
+from quatseis.formats.assembly.pairing import MISSING
 from quatseis.formats.survey import Placed, Survey
 from quatseis.project.recipe import Recipe
 

@@ -9,8 +9,8 @@ from quatseis.data.arrays import Floats, Indices
 from quatseis.data.boxes import Box, grown, tiled, within
 from quatseis.data.gather import Axis
 from quatseis.errors import DataError
-from quatseis.formats.geometry import Geometry
-from quatseis.formats.pairing import MISSING
+from quatseis.formats.assembly.pairing import MISSING
+from quatseis.formats.division.geometry import Geometry
 
 # Enough for the patches of a filter to be as well supported at a core's edge as within it.
 _OVERLAP = 16

@@ -11,10 +11,10 @@ from quatseis.data.boxes import Box
 from quatseis.data.gather import Axis
 from quatseis.data.positions import Positions
 from quatseis.errors import DataError
-from quatseis.formats.lattice import fit_lattice, line_axis, places_on
+from quatseis.formats.assembly.pairing import MISSING
+from quatseis.formats.division.lattice import fit_lattice, line_axis, places_on
 from quatseis.formats.mapped import mapped, parts_of
 from quatseis.formats.options import Words
-from quatseis.formats.pairing import MISSING
 from quatseis.formats.spacing import regular_spacing
 
 Locate = Callable[[Indices | slice], Positions]

@@ -13,11 +13,11 @@ from quatseis.data.gather import Gather
 from quatseis.data.transects import VERTICAL, CutOut, Flat, Transect, Traverse
 from quatseis.engine.attributes import AttributeResult, ends_in_attributes
 from quatseis.engine.cubes.flow import draft_on, flow_along, flow_on
-from quatseis.engine.flattening import flattened_result
+from quatseis.engine.cubes.pairing import paired_cut
 from quatseis.engine.flow import FlowResult
-from quatseis.engine.paired_cubes import paired_cut
 from quatseis.engine.pool import RunContext
-from quatseis.engine.preview import Panel, Plan, Preview, last_step_of, unprocessed
+from quatseis.engine.previews.flattening import flattened_result
+from quatseis.engine.previews.plan import Panel, Plan, Preview, last_step_of, unprocessed
 from quatseis.engine.steps.run_step import Outcome
 from quatseis.errors import DataError
 from quatseis.formats.survey_volume import SurveyVolume

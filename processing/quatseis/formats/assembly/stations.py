@@ -10,11 +10,11 @@ import numpy as np
 from quatseis.data.arrays import Floats, Indices, Mask
 from quatseis.data.positions import Positions
 from quatseis.errors import DataError, QuatseisError
-from quatseis.formats.components import Component, name_and_order, split
+from quatseis.formats.assembly.components import Component, name_and_order, split
+from quatseis.formats.assembly.pairing import MISSING, pair
 from quatseis.formats.mapped import mapped, mapped_column
 from quatseis.formats.notices import Notices
 from quatseis.formats.options import NONE, ReadOptions, parse_range
-from quatseis.formats.pairing import MISSING, pair
 from quatseis.formats.segy.trace_file import TraceFile
 
 _PLACE_WORDS = ("offset", "gx", "gy", "gelev")

@@ -13,9 +13,9 @@ from quatseis.data.limits import memory_budget
 from quatseis.data.positions import DERIVED_WORDS, SORTINGS
 from quatseis.data.sensor import DEAD_CODES
 from quatseis.errors import DataError
-from quatseis.formats.geometry import ALL, Geometry, Locate, fits_one_gather, lattice_of
-from quatseis.formats.keys import are_unique, key_ids, run_starts
-from quatseis.formats.lattice import line_axis
+from quatseis.formats.division.geometry import ALL, Geometry, Locate, fits_one_gather, lattice_of
+from quatseis.formats.division.keys import are_unique, key_ids, run_starts
+from quatseis.formats.division.lattice import line_axis
 from quatseis.formats.mapped import mapped
 from quatseis.formats.notices import Notices, counted
 from quatseis.formats.options import NONE, ReadOptions, Words

@@ -9,16 +9,16 @@ from quatseis.data.gather import Gather
 from quatseis.data.horizon import Horizon
 from quatseis.engine.attributes import ends_in_attributes, preview_attributes
 from quatseis.engine.data_sets import files_of
-from quatseis.engine.flattening import flattened_result
 from quatseis.engine.flow import FlowResult, Watch, preview_flow, reduces, run_flow
-from quatseis.engine.pairing import Paired, UnlikeError, pair
 from quatseis.engine.pool import RunContext
-from quatseis.engine.sections import gathers_around, side_by_side, with_inputs_of
+from quatseis.engine.previews.flattening import flattened_result
+from quatseis.engine.previews.pairing import Paired, UnlikeError, pair
+from quatseis.engine.previews.sections import gathers_around, side_by_side, with_inputs_of
 from quatseis.engine.steps.run_step import Outcome
 from quatseis.engine.tiles import TILE_TRACES, volume, works_in_tiles
 from quatseis.errors import DataError, TooFewTracesError
+from quatseis.formats.division.trace_index import TraceIndex
 from quatseis.formats.survey import Survey
-from quatseis.formats.trace_index import TraceIndex
 from quatseis.framework.declaration import within_trace
 from quatseis.project.horizons import flat_horizon
 from quatseis.project.model import Project

@@ -12,9 +12,9 @@ from quatseis.data.boxes import Box
 from quatseis.data.gather import Gather, default_component_names
 from quatseis.data.sensor import CODE_NAMES, counterparts, direction_of
 from quatseis.errors import DataError
-from quatseis.formats.pairing import MISSING
+from quatseis.formats.assembly.pairing import MISSING
+from quatseis.formats.division.trace_index import TraceIndex, are_distinct
 from quatseis.formats.survey import Notify, Survey
-from quatseis.formats.trace_index import TraceIndex, are_distinct
 
 _MIDPOINTS = (("iline", "xline"), ("cdp",), ("cdpx", "cdpy"))
 # Of the keys that pair most traces, the first is taken. Places come before serial numbers.

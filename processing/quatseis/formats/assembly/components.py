@@ -22,8 +22,8 @@ from quatseis.data.sensor import (
     form_a_sensor,
 )
 from quatseis.errors import DataError, ParameterError
+from quatseis.formats.division.keys import run_lengths, run_starts
 from quatseis.formats.folders import natural_key
-from quatseis.formats.keys import run_lengths, run_starts
 from quatseis.formats.mapped import mapped
 from quatseis.formats.notices import Notices, counted
 from quatseis.formats.options import NONE, Layout, ReadOptions

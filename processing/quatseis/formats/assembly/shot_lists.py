@@ -13,9 +13,9 @@ import numpy as np
 from quatseis.data.limits import MAX_COMPONENTS
 from quatseis.data.sensor import CODE_NAMES, directions_of, form_a_sensor
 from quatseis.errors import DataError
-from quatseis.formats.components import are_named_as_components
+from quatseis.formats.assembly.components import are_named_as_components
+from quatseis.formats.assembly.joined_file import JoinedFile
 from quatseis.formats.folders import abridged, claimed_kind, kind_of, natural_key
-from quatseis.formats.joined_file import JoinedFile
 from quatseis.formats.models.recognising import model_format
 from quatseis.formats.notices import Notices, counted
 from quatseis.formats.options import ReadOptions

@@ -10,10 +10,10 @@ from quatseis.data.gather import Axis, Gather
 from quatseis.data.headers import Headers
 from quatseis.data.positions import key_name
 from quatseis.errors import OutputError, ParameterError
+from quatseis.formats.assembly.pairing import MISSING
 from quatseis.formats.contents import StatedAxis
-from quatseis.formats.geometry import Geometry
-from quatseis.formats.keys import are_unique
-from quatseis.formats.pairing import MISSING
+from quatseis.formats.division.geometry import Geometry
+from quatseis.formats.division.keys import are_unique
 
 # The unassigned bytes come first, then those that describe a source or a transducer.
 _SPARE_WORDS = ("233:f8", "225:f8", "217:f8", "205:f8")

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from quatseis.data.arrays import Floats, Indices
 from quatseis.data.gather import Axis
-from quatseis.formats.keys import are_unique, distinct
+from quatseis.formats.division.keys import are_unique, distinct
 
 # The most empty lines for each recorded one: past it, numbers are labels and not positions.
 _SPARSEST_AXIS = 4

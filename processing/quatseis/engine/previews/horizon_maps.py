@@ -12,7 +12,7 @@ from quatseis.engine.attributes import before_last, ends_in_attributes, preview_
 from quatseis.engine.cubes.flow import volume_after
 from quatseis.engine.cubes.stages import stages_of
 from quatseis.engine.pool import RunContext
-from quatseis.engine.preview import Panel, Plan, compute_preview, index_of, unprocessed
+from quatseis.engine.previews.plan import Panel, Plan, compute_preview, index_of, unprocessed
 from quatseis.engine.stacks import stack_after, stack_of
 from quatseis.errors import ParameterError
 from quatseis.formats.survey import Survey

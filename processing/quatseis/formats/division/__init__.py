@@ -1,0 +1,1 @@
+"""How a survey's stations divide into gathers, lines, cubes and tiles, and their axes."""
