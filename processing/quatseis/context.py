@@ -10,6 +10,9 @@ from quatseis.data.result import Extras, Result
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 
+Notify = Callable[[str], None]
+"""Takes a notice for the user."""
+
 
 class Context(Protocol):
     """The only view that a method has of the engine."""

@@ -13,7 +13,7 @@ from quatseis.engine.pool import RunContext
 from quatseis.engine.previews.plan import Panel, Plan, compute_preview
 from quatseis.engine.survey_gathers import gathers_of
 from quatseis.formats.options import ReadOptions
-from quatseis.formats.survey import Survey
+from quatseis.formats.station_reader import StationReader
 from quatseis.framework.marks import TraceTool
 from quatseis.project.recipe import Recipe, Source, chain
 from raw_gathers import run, with_headers
@@ -101,7 +101,7 @@ def test_geometry_reads_no_other_samples_and_holds_in_any_sorting(survey, monkey
     settings = {"spread": "end-on", "interval": 10}
     expected, _ = after(survey, **settings)
     by_channel = quatseis.open(survey.files[0].path, gather_key="tracf")[2]
-    monkeypatch.setattr(Survey, "_read", None)
+    monkeypatch.setattr(StationReader, "read", None)
     gather = run(by_channel, ("geometry", settings)).gather
     np.testing.assert_allclose(gather.positions.read("gx"), expected[1, :, 2])
     assert len(place_of(pickle.loads(pickle.dumps(gather))).survey) == SHOTS

@@ -82,7 +82,7 @@ def info(
     """Describe SEG-Y, SU or SEG-2 files, with every guess that was made."""
     survey = Survey(files, reading)
     summary = survey.summary()
-    summary["notices"] += survey.scan(every=scan)
+    summary["notices"] += survey.reader.scan(every=scan)
     if text:
         summary["text"] = survey.files[0].shown_text
     if as_json:

@@ -178,14 +178,14 @@ class SurveyGathers(Gathers):
         survey = self.survey
         cells, axes = survey.geometry.lay_out(index)
         shape = len(survey.components), *cells.shape
-        headers = survey.headers_of(cells.ravel())
+        headers = survey.reader.headers_of(cells.ravel())
         gather = Gather(
             np.zeros((*shape, 2), np.float32),
             survey.dt,
             components=survey.components,
             axes=axes,
             headers=headers,
-            dead=survey.dead(cells.ravel()).reshape(shape),
+            dead=survey.reader.dead(cells.ravel()).reshape(shape),
             label=survey.geometry.label(index),
             domain=survey.domain,
             attachments=(InSurvey(survey.headers, cells.ravel(), headers, headers),),

@@ -43,9 +43,9 @@ class SurveyVolume(Volume):
         self.bricks: Bricks | None = None
         self.notices: dict[str, None] = {}
         cells, axes = self.map.cells, self.map.axes
-        dt, start_time, shifts = survey.timing(cells.ravel(), self._note)
+        dt, start_time, shifts = survey.reader.timing(cells.ravel(), self._note)
         self._shifts = mapped(shifts.reshape(cells.shape)) if shifts.any() else None
-        dead = survey.dead(cells.ravel()).reshape(-1, *cells.shape)
+        dead = survey.reader.dead(cells.ravel()).reshape(-1, *cells.shape)
         like = Gather(
             np.zeros((len(dead), 1, 1, 1), np.float32),
             dt,
@@ -87,7 +87,7 @@ class SurveyVolume(Volume):
 
     def headers(self, rows: Indices | slice, columns: Indices | slice) -> tuple[Headers, ...]:
         """Return each component's headers of these cells."""
-        return self.survey.headers_of(self.map.cells[rows, columns].ravel())
+        return self.survey.reader.headers_of(self.map.cells[rows, columns].ravel())
 
     def _read(self, index: tuple[Indices | slice, ...], vertical: slice) -> Samples:
         cells, survey = self.map.cells[index], self.survey
@@ -106,6 +106,6 @@ class SurveyVolume(Volume):
                     chosen = np.where(shifts[few] == shift, chosen, MISSING)
                 lead = start + shift - vertical.start
                 out = found[:, few, lead : lead + stop - start]
-                if survey.read_into(chosen, slice(start, stop), out):
+                if survey.reader.read_into(chosen, slice(start, stop), out):
                     self._note("Some samples are NaN or infinite, and were set to zero.")
         return found.reshape(len(found), *cells.shape, count)
