@@ -102,7 +102,7 @@ def test_cdl_shows_its_threshold_its_maps_and_a_patch(user):
 @pytest.mark.slow
 def test_interpolation_shows_its_atoms_as_they_are_learnt(user, monkeypatch):
     monkeypatch.setattr(planning, "_PUBLISH_SECONDS", 0)
-    monkeypatch.setattr("quatseis_desktop.state.session._PUBLISH_SECONDS", 0)
+    monkeypatch.setattr("quatseis_desktop.state.work._PUBLISH_SECONDS", 0)
     dock, seen = user.window.atoms, []
     dock.timer.timeout.connect(lambda: seen.append(dock.summary.text()))
     user.add_step("dl-interpolate")

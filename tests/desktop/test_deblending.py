@@ -11,7 +11,7 @@ from quatseis.engine.pool import RunContext
 from quatseis.methods.deblending import declaration as blending
 from quatseis.project.examples import write_example
 from quatseis.project.recipe import Step
-from quatseis_desktop.state import session
+from quatseis_desktop.state import work
 
 
 def titles(user):
@@ -68,7 +68,7 @@ def test_stop_and_keep_gives_what_a_later_run_gives(start, folder, monkeypatch):
             context.check()
 
     monkeypatch.setattr(RunContext, "publish", publish_and_wait)
-    for module in (blending, session):
+    for module in (blending, work):
         monkeypatch.setattr(module, "_PUBLISH_SECONDS", -1)
     user = start()
     user.window.files.open([folder / "blended.qseis"])

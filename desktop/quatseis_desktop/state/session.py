@@ -11,22 +11,19 @@ from PySide6.QtCore import QTimer, Signal
 from quatseis.data.boxes import Box, contains
 from quatseis.data.gather import Gather
 from quatseis.data.limits import memory_budget
-from quatseis.data.region import TIME_AXIS
 from quatseis.engine.cache import Cache
 from quatseis.engine.data_sets import open_source
 from quatseis.engine.flow import FlowResult, keep_unfinished, warm_up
 from quatseis.engine.jobs.control import Estimate
 from quatseis.engine.pool import RunContext
-from quatseis.engine.previews.plan import Plan, Preview, compute_preview, first_strip, unprocessed
+from quatseis.engine.previews.plan import Plan, Preview, first_strip, unprocessed
 from quatseis.errors import QuatseisError
 from quatseis.figures.composing import boxes_in_view, compose_scene, shows_whole_cube
-from quatseis.figures.display import display_of
 from quatseis.formats.stamps import stamp_of
 from quatseis.formats.survey import Survey
 from quatseis.horizons.draft import Draft
 from quatseis.project.model import Project
 from quatseis.project.recipe import Recipe, Source
-from quatseis.project.view import Span
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.jobs.queue import JobQueue
 from quatseis_desktop.jobs.waiting import NotRunError
@@ -38,24 +35,23 @@ from quatseis_desktop.state.flow_state import FlowState, Results
 from quatseis_desktop.state.layer_results import LayerResults
 from quatseis_desktop.state.read_ahead import ReadAhead
 from quatseis_desktop.state.step_jobs import StepJobs
+from quatseis_desktop.state.work import WHOLE_CUBE, preview_results, read_gather
+from quatseis_desktop.state.zooms import Zooms
 from quatseis_desktop.wording import reworded
 
 _LEAST_CACHE_BYTES = 192 * 2**20
 _GATHERS_CACHED = 10
-_CUBE = -1  # In place of a gather's position: all of a cube on disk.
 # Past this, the selected window is shown before the rest of the visible area.
 _SLOW_SECONDS = 0.5
-_PUBLISH_SECONDS = 0.15
 # A cut that is read within this time is drawn once, and not first with its old samples.
 _CUT_AWAITED_MS = 40
 _LONGEST_AHEAD_SECONDS = 3
-# The rest of a preview takes every core, so it waits this long for its draft to be drawn.
-_DRAWING_SECONDS = 0.01
 
 
 class Session(FlowState):
-    """`problem` is why the scene is out of date, in the window's words.
+    """Follows the document: it opens the data set, has the plan computed, and makes the scene.
 
+    `problem` is why the scene is out of date, in the window's words.
     `opened` gives a survey that was opened here, with the notices of its making. `picking` edits
     horizons, with a `draft` on show meanwhile, and `mapping` maps them. `interrupted` tells of Esc.
     """
@@ -70,17 +66,16 @@ class Session(FlowState):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.cache, self.problem = Cache(_LEAST_CACHE_BYTES), ""
-        lanes = [*(Lane(self, self.cache) for _ in range(5)), Lane(self, interrupt=False)]
-        self.reading, self.filtering, self.sweeping, self.writing, self._background = lanes[:-1]
-        self._cutting = lanes[-1]
-        self.picking, self.mapping = (Lane(self, self.cache, interrupt=False) for _ in range(2))
+        self.reading, self.filtering, self.sweeping, self.writing, self._background = (
+            self._lane() for _ in range(5)
+        )
+        self.picking = self._lane(interrupt=False)
+        self.mapping = Lane(self, self.cache, interrupt=False)
+        self.mapping.noticed.connect(self.noticed)
+        self._cutting = self._lane(interrupt=False, cache=Cache())
         self.draft: Draft | None = None
         self._awaiting_cut = QTimer(self, singleShot=True, interval=_CUT_AWAITED_MS)
         self._awaiting_cut.timeout.connect(self.scene_changed)
-        for lane in (*lanes, self.picking):
-            lane.noticed.connect(self.noticed)
-            lane.failed.connect(self.failed)
-        self.mapping.noticed.connect(self.noticed)
         self.jobs = JobQueue(self.writing)
         self.awaited = AwaitedSets(self.jobs)
         self.step_jobs = StepJobs(self, self.jobs, self._show_job)
@@ -89,20 +84,24 @@ class Session(FlowState):
         self.filtering.idle.connect(lambda: self._show_job() if self._is_job_unshown else None)
         self._bricks = BrickJobs(self.jobs, self.announced.emit)
         self.layers = LayerResults(
-            self, Lane(self, self.cache), AwaitedSets(self.jobs), self._bricks, self._follow
+            self, self._lane(), AwaitedSets(self.jobs), self._bricks, self._follow
         )
-        self.layers.lane.noticed.connect(self.noticed)
-        self.layers.lane.failed.connect(self.failed)
         self.ahead = ReadAhead(self, self.cache)
         self._pictures = Cache(_LEAST_CACHE_BYTES // 3)
         self._source: Source | None = None
         self._asked_gather: int | None = None
         self._asked: tuple[Hashable, Box] | None = None
-        self._space: tuple[int, ...] | None = None
-        self._zooms: dict[tuple[int, ...], dict[int, Span]] = {}
+        self._zooms = Zooms()
         self._seconds = 0.0
         document.changed.connect(self._follow)
         self.jobs.changed.connect(self._follow_jobs)
+
+    def _lane(self, interrupt: bool = True, cache: Cache | None = None) -> Lane:
+        """Return a new lane, whose notices and failures the session passes on."""
+        lane = Lane(self, cache or self.cache, interrupt)
+        lane.noticed.connect(self.noticed)
+        lane.failed.connect(self.failed)
+        return lane
 
     def warm_up(self) -> None:
         """Compile the filters that are tried first, while the user looks at the data."""
@@ -228,10 +227,14 @@ class Session(FlowState):
             self.scene_changed.emit()
         if self.survey is None:
             return
-        index = _CUBE if shows_whole_cube(project, self.survey) else project.gather_in(self.survey)
+        index = (
+            WHOLE_CUBE if shows_whole_cube(project, self.survey) else project.gather_in(self.survey)
+        )
         if index != self._asked_gather:
             self._load(self.survey, index)
-        if (self.cube is not None) != (index == _CUBE):  # The view is not of what is still held.
+        if (self.cube is not None) != (
+            index == WHOLE_CUBE
+        ):  # The view is not of what is still held.
             return
         if self.cube:
             self._compose_cube(self.cube)
@@ -253,24 +256,7 @@ class Session(FlowState):
         self.reading.submit(Job("Indexing", work, opened, self._fail_to_read))
 
     def _load(self, survey: Survey, index: int) -> None:
-        view, pictures = self.document.view, self._pictures
-
-        def load(context: RunContext) -> tuple[Gather, CubeBrowser | None]:
-            cube = CubeBrowser(survey, context) if index == _CUBE else None
-            gather = (
-                cube.volume.layout
-                if cube
-                else context.prepared(
-                    (survey, index), lambda: survey.load(index, context.notify).gather
-                )
-            )
-            if display_of(cube.typical if cube else gather, view, pictures).unequal_components:
-                context.notify(
-                    "The components differ over tenfold in level, so each has its own clip. "
-                    "Consider balance, under a filter's advanced parameters."
-                )
-            return gather, cube
-
+        load = partial(read_gather, survey, index, self.document.view, self._pictures)
         self._asked_gather = index
         self.ahead.cancel()
         self.reading.submit(Job("Reading", load, self._loaded, self._fail_to_read))
@@ -301,7 +287,7 @@ class Session(FlowState):
             self.filtering.cancel()
             self.problem, self._refusal = "", None
         (self.gather, self.cube), self._results, self._asked = found, None, None
-        self._space, self._zooms = None, {}
+        self._zooms = Zooms()
         self.layers.clear()
         gathers = 0 if self.cube else _GATHERS_CACHED * self.gather.nbytes
         self.cache.capacity_bytes = min(max(_LEAST_CACHE_BYTES, gathers), memory_budget())
@@ -373,13 +359,10 @@ class Session(FlowState):
             self._bricks.want(volume)
 
     def _changes_zoom(self, space: tuple[int, ...]) -> bool:
-        """Give a gather, its section and any other layout each its own zoom in trace positions."""
-        earlier, self._space, zoom = self._space, space, self.document.view.zoom
-        if earlier is None or earlier == space:
+        """Go to the zoom of the layout in view, and return whether the view has changed."""
+        zoom = self.document.view.zoom
+        if (wanted := self._zooms.switch_to(space, zoom)) is None:
             return False
-        self._zooms[earlier] = {axis: span for axis, span in zoom.items() if axis != TIME_AXIS}
-        vertical = {axis: span for axis, span in zoom.items() if axis == TIME_AXIS}
-        wanted = self._zooms.get(space, {}) | vertical
         self.document.look(zoom=wanted)
         return wanted != zoom
 
@@ -399,26 +382,16 @@ class Session(FlowState):
         self._request(plan, [window, wanted] if is_slow else [wanted], "Filtering", strip)
 
     def _request(self, plan: Plan, boxes: list[Box], title: str, strip: Box | None = None) -> None:
-        """A draft of the `strip` comes first, and leaves the scene stale."""
-        gather, survey, key, published = self.gather, self.survey, plan.key, time.monotonic()
-        control = self.step_jobs.control
+        """Have the boxes computed. A draft of the `strip` comes first, and stays stale."""
+        gather, survey, key, control = self.gather, self.survey, plan.key, self.step_jobs.control
         assert gather is not None
 
         def work(context: RunContext) -> Iterator[Results]:
-            def publish(so_far: Preview) -> None:
-                nonlocal published
-                if time.monotonic() - published > _PUBLISH_SECONDS:
-                    published, unfinished = time.monotonic(), Results(key, so_far, False)
-                    self.filtering.relay(context, lambda: self._show(unfinished))
+            def show(unfinished: Results) -> None:
+                self.filtering.relay(context, partial(self._show, unfinished))
 
-            for box in [strip, *boxes] if strip else boxes:
-                whole = replace(context, survey=survey, is_draft=box is strip, control=control)
-                preview = compute_preview(plan, gather, whole, box, publish)
-                if box is not strip:
-                    yield Results(key, preview, not preview.unfinished)
-                elif preview.flow and preview.flow.computed != gather.whole:
-                    yield Results(key, preview, False)
-                    context.cancelled.wait(_DRAWING_SECONDS)
+            whole = replace(context, survey=survey, control=control)
+            return preview_results(plan, key, gather, boxes, strip, whole, show)
 
         self._asked = key, boxes[-1]
         self._submit(title, plan, work, self._show)
