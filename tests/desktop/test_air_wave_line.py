@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from quatseis.figures.cones import cones_on
+from quatseis.figures.marks.cones import cones_on
 from quatseis.formats.segy.create import segy_bytes
 from raw_gathers import DT
 from segy_builder import noise

@@ -5,7 +5,7 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
-from quatseis.figures.colours import table
+from quatseis.figures.scaling.colour_tables import table
 from quatseis.project.storage import load_project, save_project
 
 

@@ -6,7 +6,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLineEdit
 
-from quatseis.figures.cones import cones_on
+from quatseis.figures.marks.cones import cones_on
 from segy_builder import build, noise
 
 

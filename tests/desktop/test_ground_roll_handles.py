@@ -7,8 +7,8 @@ from PySide6.QtGui import QColor
 from PySide6.QtTest import QTest
 
 from land_shots import short_shot
-from quatseis.figures.colours import STEP_LINE
-from quatseis.figures.cones import cones_on
+from quatseis.figures.marks.cones import cones_on
+from quatseis.figures.scaling.colour_tables import STEP_LINE
 from quatseis.formats.segy.create import segy_bytes
 from quatseis.numerics.scores import quality_db
 from quatseis.synthetic.ground_roll import DT

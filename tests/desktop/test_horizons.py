@@ -10,7 +10,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel, QTabBar
 
 from driver import LEFT
-from quatseis.figures.colours import HORIZONS
+from quatseis.figures.scaling.colour_tables import HORIZONS
 from quatseis.formats.division import geometry
 from quatseis.formats.segy.create import segy_bytes
 from quatseis.horizons.tracking import tracker

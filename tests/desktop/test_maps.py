@@ -8,8 +8,8 @@ from PySide6.QtTest import QTest
 
 from driver import LEFT
 from large_cubes import CROSSLINE_STEP, INLINE_STEP, ORIGIN, write_cube
-from quatseis.figures import markers
-from quatseis.figures.marks import Mark
+from quatseis.figures.marks import markers
+from quatseis.figures.marks.shapes import Mark
 from quatseis_desktop.viewers.pointing import CubeTool, Grip
 
 pytestmark = pytest.mark.slow

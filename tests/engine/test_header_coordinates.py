@@ -12,8 +12,8 @@ from quatseis.cli.main import app
 from quatseis.data.gather import Axis
 from quatseis.data.joined import join
 from quatseis.data.region import Coordinate, Region
-from quatseis.figures.outlines import anchored, outlines
-from quatseis.figures.viewport import Plane
+from quatseis.figures.axes.viewport import Plane
+from quatseis.figures.marks.outlines import anchored, outlines
 from quatseis.formats.segy.create import segy_bytes
 from quatseis.framework.marks import TraceTool
 from quatseis.project.recipe import Recipe, Step

@@ -10,12 +10,12 @@ from quatseis.data.gather import Axis
 from quatseis.engine.cache import Cache
 from quatseis.engine.data_sets import open_survey
 from quatseis.engine.pool import RunContext
+from quatseis.figures.axes.viewport import Viewport
 from quatseis.figures.charts.catalogue import TITLES
 from quatseis.figures.composing import compute_scene
-from quatseis.figures.display import display_of
 from quatseis.figures.publication import draw
 from quatseis.figures.raster import Style, render, resample
-from quatseis.figures.viewport import Viewport
+from quatseis.figures.scaling.display import display_of
 from quatseis.formats.segy.create import segy_bytes
 from quatseis.numerics.similarity import local_similarity
 from quatseis.project.examples import write_example

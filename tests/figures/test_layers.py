@@ -14,9 +14,9 @@ from quatseis.data.attribute import Attribute
 from quatseis.data.gather import Gather
 from quatseis.engine.pool import RunContext
 from quatseis.engine.previews.plan import unprocessed
-from quatseis.figures.colours import table
 from quatseis.figures.composing import compute_scene, gather_in_view
-from quatseis.figures.layer_scenes import as_layer
+from quatseis.figures.layers.scenes import as_layer
+from quatseis.figures.scaling.colour_tables import table
 from quatseis.figures.scene import Scene
 from quatseis.formats.contents import Contents
 from quatseis.formats.division import geometry

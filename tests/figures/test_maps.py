@@ -13,13 +13,13 @@ from quatseis.data.bin_grid import BinGrid
 from quatseis.data.gather import Axis, Gather
 from quatseis.data.units import Units
 from quatseis.engine.previews.plan import unprocessed
-from quatseis.figures.ground import Ground
-from quatseis.figures.map_frame import MapFrame
-from quatseis.figures.markers import marks_on
-from quatseis.figures.marks import CubeCut, Mark, contour_lines
+from quatseis.figures.maps.frame import MapFrame
+from quatseis.figures.maps.ground import Ground
+from quatseis.figures.marks.markers import marks_on
+from quatseis.figures.marks.section_lines import section_lines
+from quatseis.figures.marks.shapes import CubeCut, Mark, contour_lines
 from quatseis.figures.publication import sections_figure
 from quatseis.figures.scene import Scene
-from quatseis.figures.section_lines import section_lines
 from quatseis.project.view import FigureOptions, View
 
 AXES = Axis("iline", 100.0 + 2 * np.arange(20)), Axis("xline", 530.0 - np.arange(30))

@@ -12,12 +12,12 @@ from quatseis.engine.cache import Cache
 from quatseis.engine.flow import FlowResult
 from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.run_step import Outcome
+from quatseis.figures.axes.ticks import dividers, gather_labels
 from quatseis.figures.charts.catalogue import TITLES, sheet_of
-from quatseis.figures.colours import table
 from quatseis.figures.publication import draw
 from quatseis.figures.report import html_report
+from quatseis.figures.scaling.colour_tables import table
 from quatseis.figures.scene import Scene
-from quatseis.figures.ticks import dividers, gather_labels
 from quatseis.project.view import FigureOptions, View
 from segy_builder import noise
 

@@ -9,9 +9,9 @@ import quatseis
 from quatseis.engine.batch.work import Work
 from quatseis.engine.data_sets import open_survey
 from quatseis.engine.pool import RunContext
+from quatseis.figures.axes.viewport import Viewport
 from quatseis.figures.charts.catalogue import sheet_of
 from quatseis.figures.composing import compute_scene
-from quatseis.figures.viewport import Viewport
 from quatseis.project.model import Project
 from quatseis.project.recipe import Step
 from quatseis.project.view import View

@@ -8,12 +8,12 @@ import pytest
 import quatseis
 from quatseis.engine.pool import RunContext
 from quatseis.figures.charts.catalogue import sheet_of
-from quatseis.figures.colours import table
 from quatseis.figures.composing import compute_scene
-from quatseis.figures.layers import faded, laid_on, layer_of
+from quatseis.figures.layers.blending import faded, laid_on, layer_of
 from quatseis.figures.publication import draw
 from quatseis.figures.raster import PixelGrid
-from quatseis.figures.shading import histogram
+from quatseis.figures.scaling.colour_tables import table
+from quatseis.figures.scaling.shading import histogram
 from quatseis.project.model import Project
 from quatseis.project.recipe import Step
 from quatseis.project.view import Colours, ColourScale, FigureOptions, View

@@ -12,8 +12,8 @@ from quatseis.engine.batch.pipeline import run_batch
 from quatseis.engine.cubes.flow import volume_after
 from quatseis.engine.flow import run_flow
 from quatseis.engine.pool import RunContext
-from quatseis.figures.outlines import outlines
-from quatseis.figures.viewport import Plane
+from quatseis.figures.axes.viewport import Plane
+from quatseis.figures.marks.outlines import outlines
 from quatseis.formats.options import WriteOptions
 from quatseis.horizons import editing
 from quatseis.project import horizon_files

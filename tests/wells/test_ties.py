@@ -16,8 +16,8 @@ from quatseis.engine.pool import RunContext
 from quatseis.errors import DataError, OutputError, QuatseisWarning
 from quatseis.figures.charts.wells import Tracks
 from quatseis.figures.composing import compute_scene
-from quatseis.figures.markers import marks_on, panel_marks
-from quatseis.figures.marks import CubeCut
+from quatseis.figures.marks.markers import marks_on, panel_marks
+from quatseis.figures.marks.shapes import CubeCut
 from quatseis.project.examples import write_example_data
 from quatseis.project.model import Project
 from quatseis.project.storage import load_project, save_project

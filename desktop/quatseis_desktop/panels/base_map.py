@@ -7,13 +7,13 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QColor, QImage
 from PySide6.QtWidgets import QDoubleSpinBox, QToolButton, QWidget
 
-from quatseis.figures.colours import OUTLINE
-from quatseis.figures.ground import Ground
-from quatseis.figures.map_frame import MapFrame
-from quatseis.figures.markers import marks_on
-from quatseis.figures.marks import CubeCut, Mark
+from quatseis.figures.maps.frame import MapFrame
+from quatseis.figures.maps.ground import Ground
+from quatseis.figures.marks.markers import marks_on
+from quatseis.figures.marks.section_lines import live_traces
+from quatseis.figures.marks.shapes import CubeCut, Mark
+from quatseis.figures.scaling.colour_tables import OUTLINE
 from quatseis.figures.scene import Scene
-from quatseis.figures.section_lines import live_traces
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.viewers.images import image_over

@@ -5,8 +5,8 @@ from typing import Any
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 
-from quatseis.figures.shading import seismic_ranges
-from quatseis.figures.vertical_scale import TIME, VerticalScale
+from quatseis.figures.axes.vertical_scale import TIME, VerticalScale
+from quatseis.figures.scaling.shading import seismic_ranges
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.viewers.canvas import Canvas
 from quatseis_desktop.viewers.scale_editor import ScaleEditor, ScalePopup

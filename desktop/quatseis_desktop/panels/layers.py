@@ -17,8 +17,8 @@ from PySide6.QtWidgets import (
 from quatseis.data.attribute import Attribute, grouped
 from quatseis.engine.previews.layers import quantities_of
 from quatseis.figures.attributes import AttributeScene
+from quatseis.figures.scaling.shading import ColourBar
 from quatseis.figures.scene import Scene
-from quatseis.figures.shading import ColourBar
 from quatseis.project.data_sets import name_for_result
 from quatseis.project.view import MOST_LAYERS, Clear, ColourScale, Layer
 from quatseis_desktop.state.layer_results import UPDATING

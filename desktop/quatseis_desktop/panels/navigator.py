@@ -4,8 +4,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QButtonGroup, QFrame, QSlider, QSpinBox, QToolButton, QWidget
 
 from quatseis.data.region import TIME_AXIS
+from quatseis.figures.marks.section_lines import CUT_AXES
 from quatseis.figures.scene import Scene
-from quatseis.figures.section_lines import CUT_AXES
 from quatseis.project.view import Cut
 from quatseis_desktop.panels.cut_controls import CutControl
 from quatseis_desktop.panels.gather_box import GatherBox

@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QCheckBox, QHeaderView, QTableWidget, QTableWidget
 from quatseis.data.coordinates import axis_word, shown_unit
 from quatseis.data.picks import bridged
 from quatseis.data.region import TIME_AXIS, Bound, Coordinate, Region
-from quatseis.figures.outlines import Placed, Run, Words, anchored, placements, words_of
+from quatseis.figures.axes.vertical_scale import TIME
+from quatseis.figures.axes.viewport import Plane
+from quatseis.figures.marks.outlines import Placed, Run, Words, anchored, placements, words_of
 from quatseis.figures.scene import Scene
-from quatseis.figures.vertical_scale import TIME
-from quatseis.figures.viewport import Plane
 from quatseis.project.data_sets import unused_name
 from quatseis.project.model import Project
 from quatseis_desktop.panels.named_list import NamedList

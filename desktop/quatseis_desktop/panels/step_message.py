@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
 
 from quatseis.data.gather import Gather
-from quatseis.figures.viewport import Viewport
+from quatseis.figures.axes.viewport import Viewport
 from quatseis.framework.trace_lists import TraceNotice
 from quatseis.project.recipe import Step
 from quatseis_desktop.state.session import Session

@@ -23,10 +23,10 @@ from quatseis.engine.cubes.preview import (
 from quatseis.engine.cubes.volumes import volume_of
 from quatseis.engine.pool import RunContext
 from quatseis.engine.previews.plan import Plan, Preview
+from quatseis.figures.axes.viewport import Viewport
 from quatseis.figures.composing import compose_cube, worth_as_standard
 from quatseis.figures.cube_parts import Lag, transects_of, wanted_of
 from quatseis.figures.scene import Scene
-from quatseis.figures.viewport import Viewport
 from quatseis.formats.survey import Survey
 from quatseis.formats.survey_volume import SurveyVolume
 from quatseis.project.model import Project

@@ -11,7 +11,7 @@ from quatseis.engine.previews.layers import layer_plan
 from quatseis.engine.previews.plan import Plan, Preview, compute_preview
 from quatseis.errors import QuatseisError
 from quatseis.figures.composing import boxes_in_view, compose_scene
-from quatseis.figures.layer_scenes import as_layer
+from quatseis.figures.layers.scenes import as_layer
 from quatseis.figures.scene import Scene
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.state.awaited import AwaitedSets

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from quatseis.data.gather import Gather
-from quatseis.figures.cones import Cone
+from quatseis.figures.marks.cones import Cone
 from quatseis.framework.declaration import Method
 from quatseis.framework.marks import Mark, Marks, Tool, TraceTool
 from quatseis.framework.registry import all_methods

@@ -11,9 +11,9 @@ import numpy as np
 from quatseis.data.coordinates import Point, is_one_sided
 from quatseis.data.gather import Gather
 from quatseis.errors import ParameterError
-from quatseis.figures.outlines import Run
-from quatseis.figures.step_lines import covers
-from quatseis.figures.viewport import Plane
+from quatseis.figures.axes.viewport import Plane
+from quatseis.figures.marks.outlines import Run
+from quatseis.figures.marks.step_lines import covers
 from quatseis.framework.declaration import Method
 from quatseis.framework.kinds import AttributeMethod, Moveout, Transform, is_compared
 from quatseis.framework.wrappers import ShiftParameters

@@ -9,7 +9,7 @@ from quatseis.data.gather import Gather
 from quatseis.engine.cache import Cache
 from quatseis.engine.pool import RunContext
 from quatseis.engine.previews.plan import Plan, Preview, compute_preview
-from quatseis.figures.display import display_of
+from quatseis.figures.scaling.display import display_of
 from quatseis.formats.survey import Survey
 from quatseis.project.view import View
 from quatseis_desktop.state.cube_browser import CubeBrowser

@@ -11,7 +11,7 @@ from quatseis.engine.previews.layers import quantities_of
 from quatseis.errors import ParameterError
 from quatseis.figures.charts.registration import Section
 from quatseis.figures.charts.sheet import Ruler, Sheet
-from quatseis.figures.colours import PICKS, REGION
+from quatseis.figures.scaling.colour_tables import PICKS, REGION
 from quatseis.methods.registration.checks import is_within_bounds
 from quatseis.methods.registration.parameters import TIE
 from quatseis.methods.registration.stages import Tie

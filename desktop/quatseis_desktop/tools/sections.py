@@ -7,8 +7,8 @@ import numpy as np
 from PySide6.QtCore import Qt
 
 from quatseis.data.region import TIME_AXIS
-from quatseis.figures.marks import Mark
-from quatseis.figures.section_lines import CUT_AXES, section_lines
+from quatseis.figures.marks.section_lines import CUT_AXES, section_lines
+from quatseis.figures.marks.shapes import Mark
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.viewers.pointing import CubeTool, Grip, Pointer
 

@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QTransform
 
 from quatseis.data.arrays import Floats
-from quatseis.figures.map_frame import MapFrame
+from quatseis.figures.maps.frame import MapFrame
 from quatseis.project.view import Span, Window
 
 ZOOM_PER_NOTCH = 0.8

@@ -12,11 +12,11 @@ from PySide6.QtGui import QMouseEvent, QPaintEvent, QRegion, QResizeEvent, QWhee
 from PySide6.QtWidgets import QWidget
 
 from quatseis.data.region import TIME_AXIS, Point, Region
-from quatseis.figures.cones import Cone
 from quatseis.figures.layout import Panel
-from quatseis.figures.marks import CubeCut
+from quatseis.figures.marks.cones import Cone
+from quatseis.figures.marks.shapes import CubeCut
+from quatseis.figures.scaling.shading import ColourBar
 from quatseis.figures.scene import Scene
-from quatseis.figures.shading import ColourBar
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.state.strokes import STROKE_TOOLS, Stroke
 from quatseis_desktop.theme import colour

@@ -6,9 +6,9 @@ from typing import Any
 
 from PySide6.QtCore import QRectF, QSize
 
+from quatseis.figures.axes.viewport import Plane, Viewport
 from quatseis.figures.layout import SMALL_SHARE, Column, Panel, has_strip_beside
 from quatseis.figures.scene import Scene
-from quatseis.figures.viewport import Plane, Viewport
 from quatseis_desktop.viewers.area import Area
 from quatseis_desktop.viewers.frames import Frame
 

@@ -14,8 +14,8 @@ from PySide6.QtWidgets import QCheckBox, QToolButton, QWidget
 
 from quatseis.figures.charts.catalogue import TITLES, sheet_of
 from quatseis.figures.charts.sheet import Chart, Sheet
-from quatseis.figures.colours import REGION
-from quatseis.figures.shading import ColourBar
+from quatseis.figures.scaling.colour_tables import REGION
+from quatseis.figures.scaling.shading import ColourBar
 from quatseis.project.view import Span, Viewer
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.state.session import Session

@@ -12,9 +12,9 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, QPen, QRegion, QTransform
 
 from quatseis.data.arrays import Floats
-from quatseis.figures.marks import Mark, text_anchor
-from quatseis.figures.shading import ColourBar
-from quatseis.figures.ticks import Ticks
+from quatseis.figures.axes.ticks import Ticks
+from quatseis.figures.marks.shapes import Mark, text_anchor
+from quatseis.figures.scaling.shading import ColourBar
 from quatseis_desktop.theme import colour
 from quatseis_desktop.viewers.area import Area, pixels_of
 from quatseis_desktop.viewers.cells import axis_width

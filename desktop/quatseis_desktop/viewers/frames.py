@@ -6,13 +6,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from PySide6.QtGui import QImage
 
+from quatseis.figures.axes.viewport import Plane
 from quatseis.figures.layout import Panel, map_note
-from quatseis.figures.markers import panel_marks
-from quatseis.figures.marks import Mark
+from quatseis.figures.marks.markers import panel_marks
+from quatseis.figures.marks.shapes import Mark
 from quatseis.figures.pictures import Picture
+from quatseis.figures.scaling.shading import ColourBar
 from quatseis.figures.scene import Scene
-from quatseis.figures.shading import ColourBar
-from quatseis.figures.viewport import Plane
 from quatseis.project.view import Side
 from quatseis_desktop.viewers.images import image_over
 

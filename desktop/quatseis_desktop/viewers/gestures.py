@@ -8,9 +8,9 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainterPath, QPainterPathStroker, QPolygonF
 
 from quatseis.data.region import Point, Region
-from quatseis.figures.cones import Cone, cones_on
-from quatseis.figures.marks import nearest_side
-from quatseis.figures.outlines import Placed, placements
+from quatseis.figures.marks.cones import Cone, cones_on
+from quatseis.figures.marks.outlines import Placed, placements
+from quatseis.figures.marks.shapes import nearest_side
 from quatseis.figures.scene import Scene
 from quatseis_desktop.state.strokes import STROKE_TOOLS
 from quatseis_desktop.viewers.area import pixels_of

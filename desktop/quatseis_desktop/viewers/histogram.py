@@ -8,8 +8,8 @@ from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QP
 from PySide6.QtWidgets import QWidget
 
 from quatseis.data.arrays import Bytes
-from quatseis.figures.colours import REGION
-from quatseis.figures.shading import ColourBar, histogram
+from quatseis.figures.scaling.colour_tables import REGION
+from quatseis.figures.scaling.shading import ColourBar, histogram
 from quatseis.project.view import Span
 from quatseis_desktop.theme import colour
 

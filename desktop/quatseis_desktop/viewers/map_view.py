@@ -6,9 +6,9 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QImage, QMouseEvent, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
-from quatseis.figures.map_frame import MapFrame
-from quatseis.figures.marks import CubeCut, Mark
-from quatseis.figures.shading import ColourBar
+from quatseis.figures.maps.frame import MapFrame
+from quatseis.figures.marks.shapes import CubeCut, Mark
+from quatseis.figures.scaling.shading import ColourBar
 from quatseis.project.view import Window
 from quatseis_desktop.theme import colour
 from quatseis_desktop.viewers.area import ZOOM_PER_NOTCH, Area

@@ -10,15 +10,22 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QPainter, QPen, QPolygonF
 
 from quatseis.data.region import Point, Region
-from quatseis.figures.colours import CUTS, DIVIDER, PICKS, REGION, STEP_LINE, TRACE_MARKS
-from quatseis.figures.cones import Cone, cones_on
+from quatseis.figures.axes.linking import shared_axes
+from quatseis.figures.axes.ticks import dividers, gather_labels
 from quatseis.figures.cube_parts import Lag
-from quatseis.figures.linking import shared_axes
-from quatseis.figures.marks import Mark
-from quatseis.figures.outlines import grips_of, outlines
+from quatseis.figures.marks.cones import Cone, cones_on
+from quatseis.figures.marks.outlines import grips_of, outlines
+from quatseis.figures.marks.shapes import Mark
+from quatseis.figures.marks.step_lines import step_lines
+from quatseis.figures.scaling.colour_tables import (
+    CUTS,
+    DIVIDER,
+    PICKS,
+    REGION,
+    STEP_LINE,
+    TRACE_MARKS,
+)
 from quatseis.figures.scene import Scene
-from quatseis.figures.step_lines import step_lines
-from quatseis.figures.ticks import dividers, gather_labels
 from quatseis_desktop.theme import colour
 from quatseis_desktop.viewers.cells import GRAPH_HEIGHT, Cell
 from quatseis_desktop.viewers.drawing import Align, Drawing

@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QMouseEvent
 
 from quatseis.data.arrays import Floats
-from quatseis.figures.marks import CubeCut, CubePoint, Mark, nearest_corner, nearest_side
+from quatseis.figures.marks.shapes import CubeCut, CubePoint, Mark, nearest_corner, nearest_side
 from quatseis.figures.scene import Scene
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.viewers.area import Area, pixels_of

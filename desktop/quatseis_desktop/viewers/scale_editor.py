@@ -8,8 +8,8 @@ from PySide6.QtCore import QPoint, QSize, Qt
 from PySide6.QtGui import QPixmap, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QFrame, QLineEdit, QWidget
 
-from quatseis.figures.colours import table
-from quatseis.figures.shading import ColourBar, Shading
+from quatseis.figures.scaling.colour_tables import table
+from quatseis.figures.scaling.shading import ColourBar, Shading
 from quatseis.project.view import Colours
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.viewers.histogram import Histogram, strip_of

@@ -11,7 +11,13 @@ from quatseis.data.boxes import Box
 from quatseis.data.region import TIME_AXIS
 from quatseis.engine.attributes import AttributeResult
 from quatseis.engine.flow import FlowResult
-from quatseis.figures.attribute_colours import (
+from quatseis.figures.axes.vertical_scale import vertical_scale
+from quatseis.figures.axes.viewport import Plane, Viewport
+from quatseis.figures.layers.blending import faded, laid_on, on_ground, with_holes
+from quatseis.figures.overlays import Overlays
+from quatseis.figures.pictures import Pictures, silent_traces
+from quatseis.figures.raster import PixelGrid
+from quatseis.figures.scaling.attribute_colours import (
     QuantityScale,
     blend_layer,
     blend_legend,
@@ -21,13 +27,7 @@ from quatseis.figures.attribute_colours import (
     span_of,
     usual_level,
 )
-from quatseis.figures.layers import faded, laid_on, on_ground, with_holes
-from quatseis.figures.overlays import Overlays
-from quatseis.figures.pictures import Pictures, silent_traces
-from quatseis.figures.raster import PixelGrid
-from quatseis.figures.shading import ColourBar
-from quatseis.figures.vertical_scale import vertical_scale
-from quatseis.figures.viewport import Plane, Viewport
+from quatseis.figures.scaling.shading import ColourBar
 from quatseis.framework.kinds import ColourBlend
 from quatseis.project.view import Side, Span
 

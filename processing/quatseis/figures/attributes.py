@@ -8,11 +8,11 @@ from quatseis.data.attribute import Attribute
 from quatseis.engine.attributes import AttributeResult
 from quatseis.engine.previews.plan import NEEDED_BY_OVERLAY
 from quatseis.figures.attribute_pictures import AttributePictures
+from quatseis.figures.axes.viewport import Plane, Viewport
 from quatseis.figures.captions import Captions
 from quatseis.figures.comparison import PAIR, Comparison
 from quatseis.figures.layout import Column, Panel, columns_of
 from quatseis.figures.scene import Scene
-from quatseis.figures.viewport import Plane, Viewport
 from quatseis.project.view import Comparison as Arrangement
 from quatseis.project.view import Overlay, Side
 

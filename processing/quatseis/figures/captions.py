@@ -7,13 +7,13 @@ import numpy as np
 
 from quatseis.data.region import TIME_AXIS
 from quatseis.data.transects import CutOut
+from quatseis.figures.axes.viewport import Plane, Viewport
 from quatseis.figures.comparison import PAIR, SIDES, Comparison
 from quatseis.figures.layout import Column, Panel
-from quatseis.figures.one_sided import ONE_SIDED
 from quatseis.figures.pictures import AMPLITUDE, Pictures
 from quatseis.figures.raster import wiggle_step
-from quatseis.figures.scales import Scales
-from quatseis.figures.viewport import Plane, Viewport
+from quatseis.figures.scaling.one_sided import ONE_SIDED
+from quatseis.figures.scaling.scales import Scales
 from quatseis.framework.kinds import is_compared
 from quatseis.project.view import Side
 

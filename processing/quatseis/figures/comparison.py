@@ -17,8 +17,8 @@ from quatseis.data.velocity_model import quantity_of_component
 from quatseis.engine.cache import Cache
 from quatseis.engine.flow import FlowResult
 from quatseis.engine.rescaling import last_gained, without_gain
-from quatseis.figures.linking import on_like_axes
-from quatseis.figures.one_sided import ONE_SIDED, is_one_sided
+from quatseis.figures.axes.linking import on_like_axes
+from quatseis.figures.scaling.one_sided import ONE_SIDED, is_one_sided
 from quatseis.framework.kinds import Substitution, is_compared
 from quatseis.project.recipe import Recipe
 from quatseis.project.view import Side, View

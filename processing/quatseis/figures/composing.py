@@ -18,10 +18,10 @@ from quatseis.engine.previews.flattening import can_flatten
 from quatseis.engine.previews.layers import layer_plan
 from quatseis.engine.previews.plan import Plan, Preview, compute_preview, unprocessed
 from quatseis.figures.attributes import AttributeScene
+from quatseis.figures.axes.viewport import Viewport
 from quatseis.figures.cube_parts import Lag, transects_of, traverse_of, wanted_of
-from quatseis.figures.layer_scenes import as_layer
+from quatseis.figures.layers.scenes import as_layer
 from quatseis.figures.scene import Scene
-from quatseis.figures.viewport import Viewport
 from quatseis.formats.folders import abridged
 from quatseis.formats.survey import Survey
 from quatseis.framework.kinds import Correction, Transform, is_compared

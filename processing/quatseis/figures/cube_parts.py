@@ -10,10 +10,10 @@ from quatseis.data.boxes import Box
 from quatseis.data.horizon import Horizon
 from quatseis.data.region import TIME_AXIS
 from quatseis.data.transects import VERTICAL, Flat, Transect, Traverse
-from quatseis.figures.linking import LinkedViewport
-from quatseis.figures.marks import CubeCut
-from quatseis.figures.ticks import Ticks, round_values
-from quatseis.figures.viewport import Plane, Viewport
+from quatseis.figures.axes.linking import LinkedViewport
+from quatseis.figures.axes.ticks import Ticks, round_values
+from quatseis.figures.axes.viewport import Plane, Viewport
+from quatseis.figures.marks.shapes import CubeCut
 from quatseis.project.view import Cut, Span
 
 Lag = Literal["", "reading…", "updating…", "provisional"]

@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from quatseis.figures.axes.ticks import Ticks
+from quatseis.figures.axes.viewport import Plane, Viewport
 from quatseis.figures.comparison import PAIR
-from quatseis.figures.map_frame import MapFrame
-from quatseis.figures.marks import CubeCut
-from quatseis.figures.ticks import Ticks
-from quatseis.figures.viewport import Plane, Viewport
+from quatseis.figures.maps.frame import MapFrame
+from quatseis.figures.marks.shapes import CubeCut
 from quatseis.project.view import Cut, Side
 
 Column = tuple[Side, ...]

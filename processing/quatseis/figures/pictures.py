@@ -11,14 +11,21 @@ from quatseis.data.attribute import Attribute
 from quatseis.data.boxes import Box
 from quatseis.data.gather import Gather
 from quatseis.data.region import TIME_AXIS
-from quatseis.figures.attribute_colours import QuantityScale, lines_kept
-from quatseis.figures.colours import FEATURE
+from quatseis.figures.axes.viewport import Plane, Viewport
 from quatseis.figures.comparison import PAIR, Comparison
-from quatseis.figures.layers import faded, laid_on, layer_of, on_ground, outlined, with_holes
+from quatseis.figures.layers.blending import (
+    faded,
+    laid_on,
+    layer_of,
+    on_ground,
+    outlined,
+    with_holes,
+)
 from quatseis.figures.raster import PixelGrid, Style, render
-from quatseis.figures.scales import Scales
-from quatseis.figures.shading import ColourBar
-from quatseis.figures.viewport import Plane, Viewport
+from quatseis.figures.scaling.attribute_colours import QuantityScale, lines_kept
+from quatseis.figures.scaling.colour_tables import FEATURE
+from quatseis.figures.scaling.scales import Scales
+from quatseis.figures.scaling.shading import ColourBar
 from quatseis.numerics.levels import dominant_period, muted
 from quatseis.project.view import Mode, Side, Span
 from quatseis.qc.leakage import leakage_map

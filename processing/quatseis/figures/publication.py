@@ -23,18 +23,18 @@ from matplotlib.transforms import Bbox, TransformedBbox
 from quatseis.engine.flow import automatic_values
 from quatseis.engine.pool import RunContext
 from quatseis.errors import ParameterError
+from quatseis.figures.axes.ticks import dividers, gather_labels
 from quatseis.figures.charts.catalogue import sheet_of
 from quatseis.figures.charts.sheet import Chart, Sheet
-from quatseis.figures.colours import DIVIDER, PICKS, REGION, STEP_LINE, TRACE_MARKS
-from quatseis.figures.cones import cones_on
 from quatseis.figures.layout import SMALL_SHARE, Panel, has_strip_beside, map_note
-from quatseis.figures.map_figure import TAG, draw_legend, draw_marks, from_positions, set_frame
-from quatseis.figures.markers import panel_marks
-from quatseis.figures.outlines import outlines
+from quatseis.figures.maps.paper import TAG, draw_legend, draw_marks, from_positions, set_frame
+from quatseis.figures.marks.cones import cones_on
+from quatseis.figures.marks.markers import panel_marks
+from quatseis.figures.marks.outlines import outlines
+from quatseis.figures.marks.step_lines import step_lines
+from quatseis.figures.scaling.colour_tables import DIVIDER, PICKS, REGION, STEP_LINE, TRACE_MARKS
+from quatseis.figures.scaling.shading import ColourBar
 from quatseis.figures.scene import Scene
-from quatseis.figures.shading import ColourBar
-from quatseis.figures.step_lines import step_lines
-from quatseis.figures.ticks import dividers, gather_labels
 from quatseis.framework.parameters import format_value
 from quatseis.project.view import FigureOptions
 

@@ -11,8 +11,8 @@ from functools import cache, partial
 import numpy as np
 
 from quatseis.data.arrays import Bytes, Mask, Samples
-from quatseis.figures.colours import table
-from quatseis.figures.layers import packed, unpacked
+from quatseis.figures.layers.blending import packed, unpacked
+from quatseis.figures.scaling.colour_tables import table
 from quatseis.project.view import Mode, Span
 
 _PIXELS_PER_WIGGLE = 3.0

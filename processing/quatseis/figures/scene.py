@@ -18,6 +18,8 @@ from quatseis.engine.cache import Cache
 from quatseis.engine.cubes.preview import result_along
 from quatseis.engine.flow import FlowResult
 from quatseis.engine.previews.plan import unprocessed
+from quatseis.figures.axes.linking import LinkedViewport, on_like_axes
+from quatseis.figures.axes.viewport import Plane, Viewport
 from quatseis.figures.captions import Captions
 from quatseis.figures.comparison import PAIR, Comparison
 from quatseis.figures.cube_parts import (
@@ -28,15 +30,13 @@ from quatseis.figures.cube_parts import (
     transects_of,
     traverse_of,
 )
-from quatseis.figures.display import Display
-from quatseis.figures.layers import laid_on
+from quatseis.figures.layers.blending import laid_on
 from quatseis.figures.layout import Column, Panel, columns_of, panels_of
-from quatseis.figures.linking import LinkedViewport, on_like_axes
-from quatseis.figures.one_sided import ONE_SIDED
 from quatseis.figures.pictures import AMPLITUDE, Picture, Pictures
-from quatseis.figures.scales import Scales
-from quatseis.figures.shading import ColourBar, seismic_ranges
-from quatseis.figures.viewport import Plane, Viewport
+from quatseis.figures.scaling.display import Display
+from quatseis.figures.scaling.one_sided import ONE_SIDED
+from quatseis.figures.scaling.scales import Scales
+from quatseis.figures.scaling.shading import ColourBar, seismic_ranges
 from quatseis.horizons.draft import Draft
 from quatseis.horizons.flattening import datum_of
 from quatseis.project.recipe import Recipe

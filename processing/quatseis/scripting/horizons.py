@@ -16,7 +16,7 @@ from quatseis.data.volume import Volume
 from quatseis.engine.pool import RunContext
 from quatseis.engine.stacks import component_of, stack_of
 from quatseis.errors import ParameterError
-from quatseis.figures.horizon_colours import MapColours
+from quatseis.figures.maps.horizon_colours import MapColours
 from quatseis.formats.outputs import write_atomically
 from quatseis.formats.survey import ReadFrom, Survey, warn
 from quatseis.horizons import maps
@@ -206,7 +206,7 @@ def plot_map(
     --------
     >>> quatseis.plot_map(cube, times, quatseis.extract(cube, times)).savefig("amplitude.png")
     """
-    from quatseis.figures.horizon_map import draw_map  # matplotlib takes a while to load.
+    from quatseis.figures.maps.horizon_paper import draw_map  # matplotlib takes a while to load.
     from quatseis.figures.publication import new_figure
 
     layout = layout_of(

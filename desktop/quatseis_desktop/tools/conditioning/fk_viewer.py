@@ -9,8 +9,8 @@ from PySide6.QtGui import QKeyEvent
 
 from quatseis.data.coordinates import Point
 from quatseis.errors import ParameterError
+from quatseis.figures.axes.vertical_scale import TIME
 from quatseis.figures.charts.sheet import Sheet
-from quatseis.figures.vertical_scale import TIME
 from quatseis.framework.marks import Tool
 from quatseis.methods.conditioning.fk_filters import (
     FAN,

@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from quatseis.figures.charts.dictionaries.atlas import NOISE, SIGNAL, Atlas, Scatter
-from quatseis.figures.colours import REGION
+from quatseis.figures.scaling.colour_tables import REGION
 from quatseis_desktop.theme import colour
 from quatseis_desktop.tools.dictionaries.gallery import AtomPicker
 from quatseis_desktop.viewers.images import image_over

@@ -15,7 +15,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QWidget
 
 from quatseis.figures.charts.dictionaries.atlas import NOISE, SIGNAL, Atlas
-from quatseis.figures.colours import REGION
+from quatseis.figures.scaling.colour_tables import REGION
 from quatseis_desktop.theme import colour
 from quatseis_desktop.viewers.images import image_over
 from quatseis_desktop.widgets import configured

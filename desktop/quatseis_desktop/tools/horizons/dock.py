@@ -20,8 +20,8 @@ from PySide6.QtWidgets import (
 
 from quatseis.data.horizon import Horizon
 from quatseis.errors import ParameterError
-from quatseis.figures.colours import HORIZONS
-from quatseis.figures.horizon_marks import colour_of
+from quatseis.figures.marks.horizons import colour_of
+from quatseis.figures.scaling.colour_tables import HORIZONS
 from quatseis.formats.notices import counted
 from quatseis.horizons import editing
 from quatseis.horizons.flattening import datum_of

@@ -13,14 +13,14 @@ from quatseis.engine.pool import RunContext
 from quatseis.engine.previews.horizon_maps import compute_map, needs_base
 from quatseis.engine.previews.plan import Panel
 from quatseis.errors import ParameterError
-from quatseis.figures.ground import Ground
-from quatseis.figures.horizon_picture import HorizonPicture
-from quatseis.figures.map_frame import MapFrame
-from quatseis.figures.markers import marks_on
-from quatseis.figures.marks import CubeCut, Mark
+from quatseis.figures.maps.frame import MapFrame
+from quatseis.figures.maps.ground import Ground
+from quatseis.figures.maps.horizon_picture import HorizonPicture
+from quatseis.figures.marks.markers import marks_on
+from quatseis.figures.marks.shapes import CubeCut, Mark
+from quatseis.figures.marks.wells import wells_on_cube
+from quatseis.figures.scaling.shading import ColourBar
 from quatseis.figures.scene import Scene
-from quatseis.figures.shading import ColourBar
-from quatseis.figures.well_marks import wells_on_cube
 from quatseis.project.view import FigureOptions, MapChoice, Viewer
 from quatseis_desktop.commands.exports import OwnFigure
 from quatseis_desktop.jobs.lane import Job, Lane
@@ -282,7 +282,7 @@ class HorizonMapDock(QWidget):
             return None
 
         def draw(options: FigureOptions, kind: str) -> bytes:
-            from quatseis.figures.horizon_map import draw_map
+            from quatseis.figures.maps.horizon_paper import draw_map
             from quatseis.figures.publication import made
 
             choice, ground = scene.view.horizon.map, _ground_of(picture, scene)

@@ -14,7 +14,7 @@ from quatseis.engine.pool import RunContext
 from quatseis.engine.previews.horizon_maps import DataInView
 from quatseis.engine.previews.plan import Panel
 from quatseis.errors import ParameterError
-from quatseis.figures.colours import HORIZONS
+from quatseis.figures.scaling.colour_tables import HORIZONS
 from quatseis.formats.notices import counted
 from quatseis.horizons.draft import Draft
 from quatseis.horizons.editing import erased

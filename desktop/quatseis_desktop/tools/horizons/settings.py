@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QDoubleSpinBox, QFormLayout, QWidget
 
 from quatseis.data.horizon import Event
-from quatseis.figures.vertical_scale import TIME, VerticalScale
+from quatseis.figures.axes.vertical_scale import TIME, VerticalScale
 from quatseis.project.view import HorizonView
 from quatseis_desktop.tools.horizons.picker import Picker
 from quatseis_desktop.widgets import button, configured, number, set_quietly, tip

@@ -12,8 +12,8 @@ from quatseis.data.horizon import NO_NODE, Horizon
 from quatseis.engine.pool import RunContext
 from quatseis.engine.previews.horizon_maps import DataInView
 from quatseis.errors import ParameterError
-from quatseis.figures.horizon_marks import lift_at, nodes_on
-from quatseis.figures.marks import CubeCut
+from quatseis.figures.marks.horizons import lift_at, nodes_on
+from quatseis.figures.marks.shapes import CubeCut
 from quatseis.figures.scene import Scene
 from quatseis.horizons import editing, picking
 from quatseis.horizons.draft import Draft

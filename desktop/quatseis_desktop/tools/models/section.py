@@ -9,7 +9,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 
 from quatseis.data.arrays import Samples
 from quatseis.data.layered_model import LayeredModel
-from quatseis.figures.colours import table
+from quatseis.figures.scaling.colour_tables import table
 from quatseis_desktop.theme import colour
 
 _NEAR_PIXELS = 12

@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 
 from quatseis.data.velocity_picks import Pick
 from quatseis.figures.charts.velocity.pictures import Picture
-from quatseis.figures.colours import PICKS
+from quatseis.figures.scaling.colour_tables import PICKS
 from quatseis_desktop.theme import colour
 from quatseis_desktop.viewers.plot import escaped
 

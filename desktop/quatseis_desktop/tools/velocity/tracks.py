@@ -13,7 +13,7 @@ from quatseis.data.units import FOOT_M
 from quatseis.data.velocities import interval_velocities
 from quatseis.data.velocity_picks import Pick
 from quatseis.figures.charts.velocity.pictures import FIELD_COLOURS, Analysis
-from quatseis.figures.colours import PICKS, table
+from quatseis.figures.scaling.colour_tables import PICKS, table
 from quatseis_desktop.theme import colour
 from quatseis_desktop.tools.velocity.picker import Picker
 from quatseis_desktop.tools.velocity.track import FUNCTION, Track

@@ -156,8 +156,8 @@ def _content(
         )
     if (kind := output.suffix.lower()[1:]) not in ("png", "pdf", "svg"):
         return encoded([shown], form_for(output, form))
-    from quatseis.figures.horizon_colours import MapColours
-    from quatseis.figures.horizon_map import draw_map
+    from quatseis.figures.maps.horizon_colours import MapColours
+    from quatseis.figures.maps.horizon_paper import draw_map
     from quatseis.figures.publication import made
 
     low, high = MapColours.of(shown).shading.span

@@ -7,7 +7,7 @@ import numpy as np
 from quatseis.data.arrays import Numbers
 from quatseis.engine.batch.log import Entry, summarize_failures
 from quatseis.figures.charts.sheet import Chart, Curve, KeyRuler, Sheet
-from quatseis.figures.colours import ROLES, SERIES
+from quatseis.figures.scaling.colour_tables import ROLES, SERIES
 
 _FAILED = "#d22d2d"
 

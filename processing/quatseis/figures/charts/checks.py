@@ -11,8 +11,8 @@ from quatseis.engine.assessment import NO_CROSSTALK_DB, Filtering, motion_rows, 
 from quatseis.engine.pool import RunContext
 from quatseis.errors import ParameterError
 from quatseis.figures.charts.sheet import Chart, Curve, Ruler, Sheet
-from quatseis.figures.colours import ROLES, SERIES
 from quatseis.figures.raster import shrink
+from quatseis.figures.scaling.colour_tables import ROLES, SERIES
 from quatseis.figures.scene import Scene
 from quatseis.framework.scaling import period_of
 from quatseis.numerics.scores import percent, share_removed

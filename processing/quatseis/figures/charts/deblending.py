@@ -8,8 +8,8 @@ from quatseis.data.arrays import Numbers
 from quatseis.data.boxes import Box
 from quatseis.engine.pool import RunContext
 from quatseis.figures.charts.sheet import Chart, Curve, Sheet
-from quatseis.figures.colours import ROLES, SERIES, TRACE_MARKS
 from quatseis.figures.raster import Style, render
+from quatseis.figures.scaling.colour_tables import ROLES, SERIES, TRACE_MARKS
 from quatseis.figures.scene import Scene
 from quatseis.framework.blending.firing import Firing, Simulation
 from quatseis.methods.deblending.schedules import blending_factor, delays_to_next

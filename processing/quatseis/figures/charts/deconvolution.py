@@ -7,7 +7,7 @@ from quatseis.data.boxes import Box
 from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.run_step import chosen_part, working_input
 from quatseis.figures.charts.sheet import Chart, Curve, Ruler, Sheet
-from quatseis.figures.colours import ROLES
+from quatseis.figures.scaling.colour_tables import ROLES
 from quatseis.figures.scene import Scene
 from quatseis.methods.deconvolution.design import Design
 from quatseis.methods.deconvolution.parameters import DeconvolutionParameters

@@ -13,7 +13,7 @@ from quatseis.data.survey_headers import InSurvey, SurveyHeaders, known_place
 from quatseis.data.units import Points
 from quatseis.engine.pool import RunContext
 from quatseis.figures.charts.sheet import Chart, Curve, Sheet
-from quatseis.figures.colours import OUTLINE, PICKS, REGION, SERIES
+from quatseis.figures.scaling.colour_tables import OUTLINE, PICKS, REGION, SERIES
 from quatseis.figures.scene import Scene
 from quatseis.formats.notices import counted
 from quatseis.methods.geometry.layout import main_axis

@@ -10,8 +10,8 @@ from quatseis.data.boxes import Box
 from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.run_step import Outcome
 from quatseis.figures.charts.sheet import Chart, Curve, Sheet, edges_of
-from quatseis.figures.colours import ROLES, SERIES, TRACE_MARKS
 from quatseis.figures.raster import Style, render
+from quatseis.figures.scaling.colour_tables import ROLES, SERIES, TRACE_MARKS
 from quatseis.figures.scene import Scene
 from quatseis.methods.waves.inversion.cycles import SKIPPED, share_skipped
 

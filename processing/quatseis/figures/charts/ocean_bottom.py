@@ -7,7 +7,7 @@ from quatseis.data.arrays import Floats, Samples
 from quatseis.data.boxes import Box
 from quatseis.engine.pool import RunContext
 from quatseis.figures.charts.sheet import Chart, Curve, Sheet
-from quatseis.figures.colours import ROLES
+from quatseis.figures.scaling.colour_tables import ROLES
 from quatseis.figures.scene import Scene
 from quatseis.methods.ocean_bottom.calibration import quiet_weights
 from quatseis.methods.ocean_bottom.pz_sum import SumParameters

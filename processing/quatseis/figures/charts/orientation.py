@@ -8,7 +8,7 @@ from quatseis.data.result import Extras
 from quatseis.data.sensor import Sensor
 from quatseis.engine.pool import RunContext
 from quatseis.figures.charts.sheet import Chart, Curve, Ruler, Sheet
-from quatseis.figures.colours import ROLES
+from quatseis.figures.scaling.colour_tables import ROLES
 from quatseis.figures.scene import Scene
 from quatseis.methods.raw.bearings import turning_sense
 from quatseis.methods.raw.rotate_parameters import RotateParameters

@@ -12,8 +12,8 @@ from quatseis.data.boxes import Box
 from quatseis.data.gather import Gather
 from quatseis.engine.pool import RunContext
 from quatseis.figures.charts.sheet import Chart, Curve, Ruler, Sheet
-from quatseis.figures.colours import PICKS, ROLES, SERIES
 from quatseis.figures.raster import Style, render
+from quatseis.figures.scaling.colour_tables import PICKS, ROLES, SERIES
 from quatseis.figures.scene import Scene
 from quatseis.methods.registration.parameters import TIE
 from quatseis.methods.registration.snapping import DOUBTED_SIGN, envelope_of, snapped

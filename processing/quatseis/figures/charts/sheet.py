@@ -7,11 +7,11 @@ import numpy as np
 
 from quatseis.data.arrays import Bytes, Indices, Numbers
 from quatseis.data.units import Points
-from quatseis.figures.colours import table
+from quatseis.figures.axes.ticks import round_values, spaced_apart
+from quatseis.figures.axes.viewport import Viewport
+from quatseis.figures.scaling.colour_tables import table
+from quatseis.figures.scaling.shading import ColourBar, Shading
 from quatseis.figures.scene import Scene
-from quatseis.figures.shading import ColourBar, Shading
-from quatseis.figures.ticks import round_values, spaced_apart
-from quatseis.figures.viewport import Viewport
 from quatseis.project.view import Colours, Span, View
 
 _NO_VALUE = (200, 200, 200, 255)

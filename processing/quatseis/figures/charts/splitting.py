@@ -6,7 +6,7 @@ import scipy
 from quatseis.data.boxes import Box
 from quatseis.engine.pool import RunContext
 from quatseis.figures.charts.sheet import Chart, Curve, Sheet
-from quatseis.figures.colours import PICKS, REGION, ROLES
+from quatseis.figures.scaling.colour_tables import PICKS, REGION, ROLES
 from quatseis.figures.scene import Scene
 from quatseis.methods.splitting.findings import Findings
 from quatseis.methods.splitting.stripping import Layer

@@ -8,7 +8,7 @@ from quatseis.data.arrays import Floats
 from quatseis.data.boxes import Box
 from quatseis.engine.pool import RunContext
 from quatseis.figures.charts.sheet import Chart, Curve, Sheet
-from quatseis.figures.colours import table
+from quatseis.figures.scaling.colour_tables import table
 from quatseis.figures.scene import Scene
 from quatseis.methods.statics.solution import MS, Solution, Solutions
 from quatseis.methods.statics.stations import Stations, is_areal

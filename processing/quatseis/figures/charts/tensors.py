@@ -6,7 +6,7 @@ from quatseis.data.arrays import Numbers
 from quatseis.data.boxes import Box
 from quatseis.engine.pool import RunContext
 from quatseis.figures.charts.sheet import Chart, Curve, Sheet
-from quatseis.figures.colours import ROLES, TRACE_MARKS
+from quatseis.figures.scaling.colour_tables import ROLES, TRACE_MARKS
 from quatseis.figures.scene import Scene
 
 _MOST_DOTS = 4000

@@ -10,8 +10,8 @@ from quatseis.data.boxes import Box
 from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.run_step import Outcome
 from quatseis.figures.charts.sheet import Chart, Curve, Sheet, edges_of
-from quatseis.figures.colours import REGION, SERIES
 from quatseis.figures.raster import Style, render
+from quatseis.figures.scaling.colour_tables import REGION, SERIES
 from quatseis.figures.scene import Scene
 
 NO_FILM = Sheet(note="The wavefield shows for a model-shots step of one shot, with snapshots")

@@ -8,8 +8,8 @@ from quatseis.engine.pool import RunContext
 from quatseis.figures.charts import tensors
 from quatseis.figures.charts.checks import MOST_PIXELS, along_section, line_index, section_map
 from quatseis.figures.charts.sheet import Curve, Sheet
-from quatseis.figures.colours import ROLES
 from quatseis.figures.raster import shrink
+from quatseis.figures.scaling.colour_tables import ROLES
 from quatseis.figures.scene import Scene
 from quatseis.framework.robust import WEIGHTS, rejection_note
 

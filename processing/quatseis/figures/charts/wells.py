@@ -12,12 +12,12 @@ from quatseis.data.boxes import Box
 from quatseis.data.gather import Gather
 from quatseis.engine.pool import RunContext
 from quatseis.errors import DataError
+from quatseis.figures.axes.vertical_scale import vertical_scale
 from quatseis.figures.charts.registration import SeismicChart
 from quatseis.figures.charts.sheet import Chart, Curve, Sheet
-from quatseis.figures.colours import SERIES, WELL_LOG, WELL_TOP
 from quatseis.figures.raster import Style, render
+from quatseis.figures.scaling.colour_tables import SERIES, WELL_LOG, WELL_TOP
 from quatseis.figures.scene import Scene
-from quatseis.figures.vertical_scale import vertical_scale
 from quatseis.project.view import Span
 from quatseis.wells.borehole import Borehole
 from quatseis.wells.logs import usual_range

@@ -11,11 +11,11 @@ from quatseis.data.headers import Headers
 from quatseis.engine.attributes import AttributeResult
 from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.run_step import chosen_part, working_input
+from quatseis.figures.axes.vertical_scale import TIME, VerticalScale
 from quatseis.figures.charts.sheet import Chart, Curve, Sheet, edges_of
-from quatseis.figures.colours import ROLES, table
 from quatseis.figures.raster import shrink
+from quatseis.figures.scaling.colour_tables import ROLES, table
 from quatseis.figures.scene import Scene
-from quatseis.figures.vertical_scale import TIME, VerticalScale
 from quatseis.framework.kinds import Filter, Response
 from quatseis.framework.scaling import period_of
 from quatseis.numerics.scores import describe_shares, share_removed

@@ -13,9 +13,9 @@ from quatseis.data.gather import Gather
 from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.components import Selection
 from quatseis.engine.steps.run_step import Outcome, chosen_part
-from quatseis.figures.colours import table
+from quatseis.figures.axes.vertical_scale import VerticalScale, vertical_scale
+from quatseis.figures.scaling.colour_tables import table
 from quatseis.figures.scene import Scene
-from quatseis.figures.vertical_scale import VerticalScale, vertical_scale
 from quatseis.methods.dictionaries.dictionary import Dictionary
 from quatseis.methods.dictionaries.interpolating import parabolas_of
 from quatseis.methods.dictionaries.parabolas import centred

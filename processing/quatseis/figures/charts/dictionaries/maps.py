@@ -11,7 +11,7 @@ from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.run_step import working_input
 from quatseis.figures.charts.dictionaries.atlas import Atlas, Place
 from quatseis.figures.charts.sheet import Chart, Curve, Sheet
-from quatseis.figures.colours import REGION, ROLES, table
+from quatseis.figures.scaling.colour_tables import REGION, ROLES, table
 from quatseis.methods.dictionaries.coding import Codes, Rule, coherence_path
 from quatseis.methods.dictionaries.lattice import Lattice
 

@@ -13,7 +13,7 @@ from quatseis.engine.pool import RunContext
 from quatseis.errors import DataError
 from quatseis.figures.charts.sheet import edges_of
 from quatseis.figures.charts.velocity.line import Line
-from quatseis.figures.colours import table
+from quatseis.figures.scaling.colour_tables import table
 from quatseis.methods.velocity.moveout import correct
 from quatseis.methods.velocity.parameters import ScanParameters
 from quatseis.methods.velocity.semblance import VP_VS_SPAN, scan_near, trial_speeds, velocity_panel

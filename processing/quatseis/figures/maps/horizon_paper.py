@@ -7,11 +7,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from quatseis.errors import ParameterError
-from quatseis.figures.ground import Ground
-from quatseis.figures.horizon_colours import BlendColours, MapColours, contour_levels, contoured
-from quatseis.figures.map_figure import draw_legend, draw_marks, from_positions, set_frame
-from quatseis.figures.map_frame import MapFrame
-from quatseis.figures.marks import Mark
+from quatseis.figures.maps.frame import MapFrame
+from quatseis.figures.maps.ground import Ground
+from quatseis.figures.maps.horizon_colours import (
+    BlendColours,
+    MapColours,
+    contour_levels,
+    contoured,
+)
+from quatseis.figures.maps.paper import draw_legend, draw_marks, from_positions, set_frame
+from quatseis.figures.marks.shapes import Mark
 from quatseis.figures.publication import add_caption, add_colour_bar
 from quatseis.horizons.maps import HorizonMap
 

@@ -11,7 +11,7 @@ from quatseis.data.boxes import Box, contains
 from quatseis.data.gather import Gather
 from quatseis.data.transects import CutOut
 from quatseis.engine.cache import Cache
-from quatseis.figures.vertical_scale import vertical_scale
+from quatseis.figures.axes.vertical_scale import vertical_scale
 from quatseis.numerics.levels import component_levels, dominant_period, gain_field, level_spread
 from quatseis.project.view import DisplayGain, View
 

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from quatseis.data.arrays import Floats
-from quatseis.figures.ground import Ground
-from quatseis.figures.marks import Mark
-from quatseis.figures.ticks import Ticks, round_values, trace_ticks
+from quatseis.figures.axes.ticks import Ticks, round_values, trace_ticks
+from quatseis.figures.maps.ground import Ground
+from quatseis.figures.marks.shapes import Mark
 from quatseis.project.view import Window
 
 # A fitted grid is never quite rectangular, and so slight a skew is not worth drawing.

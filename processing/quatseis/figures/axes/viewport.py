@@ -13,11 +13,17 @@ from quatseis.data.gather import Axis, Gather
 from quatseis.data.joined import Joined
 from quatseis.data.region import TIME_AXIS
 from quatseis.errors import ParameterError
-from quatseis.figures.ground import Ground
-from quatseis.figures.map_frame import MapFrame
-from quatseis.figures.marks import CubeCut
-from quatseis.figures.ticks import Ticks, gathers_within, joined_ticks, round_values, trace_ticks
-from quatseis.figures.vertical_scale import VerticalScale, vertical_scale
+from quatseis.figures.axes.ticks import (
+    Ticks,
+    gathers_within,
+    joined_ticks,
+    round_values,
+    trace_ticks,
+)
+from quatseis.figures.axes.vertical_scale import VerticalScale, vertical_scale
+from quatseis.figures.maps.frame import MapFrame
+from quatseis.figures.maps.ground import Ground
+from quatseis.figures.marks.shapes import CubeCut
 from quatseis.project.view import Cut, Span, View, Window
 
 # Coordinates are left out, since they may be angles.

@@ -7,9 +7,9 @@ import numpy as np
 from quatseis.data.arrays import Floats
 from quatseis.data.coordinates import Point
 from quatseis.data.region import TIME_AXIS
+from quatseis.figures.axes.viewport import Plane
+from quatseis.figures.marks.step_lines import covers
 from quatseis.figures.scene import Scene
-from quatseis.figures.step_lines import covers
-from quatseis.figures.viewport import Plane
 from quatseis.framework.kinds import Moveout, Transform
 from quatseis.framework.marks import ConeTool
 from quatseis.project.view import Span

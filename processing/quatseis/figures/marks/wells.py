@@ -10,11 +10,11 @@ from quatseis.data.bin_grid import BinGrid
 from quatseis.data.gather import Domain, Gather
 from quatseis.data.region import TIME_AXIS
 from quatseis.errors import DataError
-from quatseis.figures.colours import WELL, WELL_LOG
-from quatseis.figures.marks import CubeCut, Mark, edged
+from quatseis.figures.axes.ticks import spaced_apart
+from quatseis.figures.axes.viewport import Viewport
+from quatseis.figures.marks.shapes import CubeCut, Mark, edged
+from quatseis.figures.scaling.colour_tables import WELL, WELL_LOG
 from quatseis.figures.scene import Scene
-from quatseis.figures.ticks import spaced_apart
-from quatseis.figures.viewport import Viewport
 from quatseis.project.view import Span
 from quatseis.wells.borehole import Borehole
 from quatseis.wells.logs import usual_range

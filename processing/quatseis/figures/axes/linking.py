@@ -9,7 +9,7 @@ import numpy as np
 
 from quatseis.data.gather import Axis, Gather
 from quatseis.data.region import TIME_AXIS
-from quatseis.figures.viewport import Viewport
+from quatseis.figures.axes.viewport import Viewport
 from quatseis.project.view import Span
 
 

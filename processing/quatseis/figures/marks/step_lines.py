@@ -10,8 +10,8 @@ from quatseis.data.gather import Gather
 from quatseis.data.region import TIME_AXIS
 from quatseis.engine.steps.components import find_components
 from quatseis.errors import ParameterError
-from quatseis.figures.outlines import EVERYWHERE, Run
-from quatseis.figures.viewport import Plane
+from quatseis.figures.axes.viewport import Plane
+from quatseis.figures.marks.outlines import EVERYWHERE, Run
 from quatseis.framework.kinds import Moveout, Transform
 from quatseis.project.recipe import Step
 from quatseis.project.view import Span

@@ -5,8 +5,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.transforms import Affine2D, Transform
 
-from quatseis.figures.map_frame import MapFrame
-from quatseis.figures.marks import Mark, text_anchor
+from quatseis.figures.maps.frame import MapFrame
+from quatseis.figures.marks.shapes import Mark, text_anchor
 
 TAG = {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 1}
 _POINTS_PER_PIXEL = 0.55

@@ -8,9 +8,9 @@ import numpy as np
 from quatseis.data.arrays import Floats, Mask
 from quatseis.data.gather import Gather
 from quatseis.data.region import TIME_AXIS
-from quatseis.figures.colours import CUTS, OUTLINE
-from quatseis.figures.ground import Ground
-from quatseis.figures.marks import CubeCut, Mark, contour_lines
+from quatseis.figures.maps.ground import Ground
+from quatseis.figures.marks.shapes import CubeCut, Mark, contour_lines
+from quatseis.figures.scaling.colour_tables import CUTS, OUTLINE
 from quatseis.figures.scene import Scene
 from quatseis.project.view import Cut
 

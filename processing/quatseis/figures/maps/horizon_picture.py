@@ -7,13 +7,18 @@ import numpy as np
 
 from quatseis.data.arrays import Bytes
 from quatseis.engine.previews.horizon_maps import Mapped
+from quatseis.figures.axes.viewport import Viewport
 from quatseis.figures.charts.sheet import Chart, Curve, Ruler, Sheet
-from quatseis.figures.colours import DOOMED, SERIES
-from quatseis.figures.ground import Ground
-from quatseis.figures.horizon_colours import BlendColours, MapColours, contour_levels, contoured
-from quatseis.figures.marks import Mark
-from quatseis.figures.shading import ColourBar
-from quatseis.figures.viewport import Viewport
+from quatseis.figures.maps.ground import Ground
+from quatseis.figures.maps.horizon_colours import (
+    BlendColours,
+    MapColours,
+    contour_levels,
+    contoured,
+)
+from quatseis.figures.marks.shapes import Mark
+from quatseis.figures.scaling.colour_tables import DOOMED, SERIES
+from quatseis.figures.scaling.shading import ColourBar
 from quatseis.horizons.maps import HorizonMap
 from quatseis.project.view import View
 

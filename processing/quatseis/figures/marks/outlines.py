@@ -17,7 +17,7 @@ from quatseis.data.horizon_bounds import limits_of
 from quatseis.data.joined import runs_of
 from quatseis.data.picks import bridged
 from quatseis.data.region import TIME_AXIS, Coordinate, Region
-from quatseis.figures.viewport import Plane
+from quatseis.figures.axes.viewport import Plane
 from quatseis.project.view import Span
 
 Words = tuple[str | None, str | None]

@@ -8,10 +8,10 @@ import numpy as np
 from quatseis.data.arrays import Floats, Indices, Numbers
 from quatseis.data.gather import Gather
 from quatseis.data.horizon import NO_NODE, Horizon
-from quatseis.figures.colours import DOOMED, HORIZONS
-from quatseis.figures.marks import CubeCut, Mark, contour_lines, edged
+from quatseis.figures.axes.viewport import Viewport
+from quatseis.figures.marks.shapes import CubeCut, Mark, contour_lines, edged
+from quatseis.figures.scaling.colour_tables import DOOMED, HORIZONS
 from quatseis.figures.scene import Scene
-from quatseis.figures.viewport import Viewport
 from quatseis.horizons.slabs import takes_horizons
 
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from quatseis.data.arrays import Floats
 from quatseis.data.gather import Axis, Gather
-from quatseis.figures.ground import Ground
+from quatseis.figures.maps.ground import Ground
 from quatseis.project.view import Cut, Span
 
 CubePoint = tuple[float, float, float]

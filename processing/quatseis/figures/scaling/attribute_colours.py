@@ -8,10 +8,10 @@ import numpy as np
 
 from quatseis.data.arrays import Bytes, Mask, Samples
 from quatseis.data.attribute import Attribute
-from quatseis.figures.colours import FEATURE
-from quatseis.figures.layers import bolder, layer_of, with_holes
-from quatseis.figures.one_sided import ONE_SIDED, one_sided_span
-from quatseis.figures.shading import ColourBar, Shading, surveyed
+from quatseis.figures.layers.blending import bolder, layer_of, with_holes
+from quatseis.figures.scaling.colour_tables import FEATURE
+from quatseis.figures.scaling.one_sided import ONE_SIDED, one_sided_span
+from quatseis.figures.scaling.shading import ColourBar, Shading, surveyed
 from quatseis.project.view import Clear, Colours, Span, View
 
 _USUAL_MAPS: dict[str, Colours] = {

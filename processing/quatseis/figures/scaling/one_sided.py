@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from quatseis.data.attribute import Attribute
-from quatseis.figures.shading import surveyed
+from quatseis.figures.scaling.shading import surveyed
 from quatseis.project.view import Span
 
 ONE_SIDED = Attribute(

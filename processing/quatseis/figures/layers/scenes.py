@@ -5,7 +5,7 @@ from dataclasses import replace
 from quatseis.engine.attributes import AttributeResult
 from quatseis.engine.previews.layers import attribute_view, layer_result
 from quatseis.errors import DataError
-from quatseis.figures.linking import on_like_axes
+from quatseis.figures.axes.linking import on_like_axes
 from quatseis.figures.scene import Scene
 
 

@@ -7,9 +7,14 @@ import numpy as np
 
 from quatseis.data.arrays import Bytes, Floats, Numbers
 from quatseis.errors import ParameterError
-from quatseis.figures.attribute_colours import QuantityScale, blend_layer, blend_legend, span_of
-from quatseis.figures.shading import ColourBar, Shading
-from quatseis.figures.ticks import round_values
+from quatseis.figures.axes.ticks import round_values
+from quatseis.figures.scaling.attribute_colours import (
+    QuantityScale,
+    blend_layer,
+    blend_legend,
+    span_of,
+)
+from quatseis.figures.scaling.shading import ColourBar, Shading
 from quatseis.horizons.maps import HorizonMap
 from quatseis.project.view import Colours, Span, View
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from quatseis.figures.horizon_marks import horizon_marks, horizons_on_line, lift_at
+from quatseis.figures.axes.viewport import Viewport
 from quatseis.figures.layout import Panel
-from quatseis.figures.marks import CubeCut, Mark
+from quatseis.figures.marks.horizons import horizon_marks, horizons_on_line, lift_at
+from quatseis.figures.marks.section_lines import section_marks, survey_outline
+from quatseis.figures.marks.shapes import CubeCut, Mark
+from quatseis.figures.marks.wells import wells_on_cube, wells_on_line
 from quatseis.figures.scene import Scene
-from quatseis.figures.section_lines import section_marks, survey_outline
-from quatseis.figures.viewport import Viewport
-from quatseis.figures.well_marks import wells_on_cube, wells_on_line
 
 Marker = Callable[[Scene, CubeCut], Iterable[Mark]]
 """It gives the marks of one cut, in the cube's coordinates. The window calls it in a worker."""

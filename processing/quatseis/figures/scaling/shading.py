@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from quatseis.data.arrays import Bytes
-from quatseis.figures.colours import table
+from quatseis.figures.scaling.colour_tables import table
 from quatseis.project.view import Colours, ColourScale, Span, View
 
 SEISMIC = "seismic"

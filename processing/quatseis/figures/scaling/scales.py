@@ -10,11 +10,11 @@ from quatseis.data.arrays import Samples
 from quatseis.data.attribute import Attribute
 from quatseis.data.gather import Gather
 from quatseis.data.joined import Joined
-from quatseis.figures.attribute_colours import QuantityScale, gain_of, span_of, usual_level
 from quatseis.figures.comparison import PAIR, Comparison, Index
-from quatseis.figures.display import Display, display_like, display_of, display_of_part
-from quatseis.figures.one_sided import ONE_SIDED
-from quatseis.figures.shading import SEISMIC, Shading
+from quatseis.figures.scaling.attribute_colours import QuantityScale, gain_of, span_of, usual_level
+from quatseis.figures.scaling.display import Display, display_like, display_of, display_of_part
+from quatseis.figures.scaling.one_sided import ONE_SIDED
+from quatseis.figures.scaling.shading import SEISMIC, Shading
 from quatseis.numerics.scores import energy, measuring_gain
 from quatseis.project.view import Side, Span, View
 

@@ -1,0 +1,1 @@
+"""The layers that a view lays over its panels."""

@@ -1,0 +1,1 @@
+"""How values become colours: gains, clips, ranges and colour tables."""
