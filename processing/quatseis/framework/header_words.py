@@ -9,7 +9,7 @@ from quatseis.data.arrays import Mask
 from quatseis.data.gather import Gather
 from quatseis.data.headers import parse_word, scale_factors
 from quatseis.errors import ParameterError
-from quatseis.formats.tables.cells import SECONDS
+from quatseis.formats.tables.unit_names import SECONDS
 
 _SCALED_TIMES = ("sut", "gut", "sstat", "gstat", "tstat", "laga", "lagb", "delrt", "muts", "mute")
 

@@ -12,7 +12,7 @@ from quatseis.data.gather import Gather
 from quatseis.errors import DataError, ParameterError
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.survey import Notify, Survey
-from quatseis.formats.tables.pages import pages_of
+from quatseis.formats.tables.pages import pages_of, read_content
 from quatseis.formats.tables.wavelets import read_wavelet_table
 from quatseis.framework.further_inputs import FileInput, FurtherInput, Given
 from quatseis.framework.parameters import parameter
@@ -95,7 +95,7 @@ class WaveletInput(FurtherInput):
 def _read(path: Path, notify: Notify) -> tuple[Floats, float | None, float]:
     """Return a file's samples, their interval if it states one, and the time of the first."""
     if path.suffix.lower() not in _SEISMIC_SUFFIXES:
-        return read_wavelet_table(pages_of(path.name, path.read_bytes(), "auto"), notify)
+        return read_wavelet_table(pages_of(path.name, read_content(path), "auto"), notify)
     survey = Survey([path], ReadOptions.checked({}), whole=True)
     if (count := survey.trace_count * len(survey.components)) != 1:
         raise DataError(f"{path.name} has {count:,} traces. Export the one that is wanted alone.")

@@ -13,12 +13,12 @@ from quatseis.data.units import FOOT_M
 from quatseis.errors import DataError, ParameterError
 from quatseis.formats.options import Options
 from quatseis.formats.tables.horizons import ROLES, HorizonTable
+from quatseis.formats.tables.nulls import are_nulls
 from quatseis.formats.tables.table import column_key
 
 UNITS = {"time": {"ms": 1e-3, "s": 1.0, "us": 1e-6}, "depth": {"m": 1.0, "ft": FOOT_M}}
 """Seconds or metres in each unit that a file may have."""
 
-_USUAL_NULLS = (-999.25, -999, -999.99, -9999, -9999.25, -99999, -999999, 9999, 99999, 999999)
 _LARGEST_NUMBER = 100_000
 _SHALLOWEST_SAMPLES = 2
 
@@ -163,7 +163,7 @@ def _without_nulls(
 ) -> Floats:
     if null is not None:
         return np.where(np.isclose(values, null, rtol=1e-7, atol=0), np.nan, values)
-    usual = np.isin(values, _USUAL_NULLS)
+    usual = are_nulls(values) & ~np.isnan(values)
     others = values[~usual & ~np.isnan(values)]
     for each in np.unique(values[usual]):
         if not (others.size and others.min() <= each <= others.max()):

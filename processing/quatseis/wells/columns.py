@@ -13,10 +13,11 @@ from quatseis.data.arrays import Floats, Indices
 from quatseis.errors import DataError
 from quatseis.formats.notices import counted
 from quatseis.formats.tables import cells
+from quatseis.formats.tables.nulls import without_nulls
 from quatseis.formats.tables.pages import Page, pages_of, read_content
 from quatseis.formats.tables.reading import choose_page, read_table
 from quatseis.formats.tables.table import Table, column_key, column_words
-from quatseis.wells.logs import METRES, USUAL_NULLS, Notify
+from quatseis.wells.logs import METRES, Notify
 from quatseis.wells.well import TableKind
 
 SECONDS = {"s": 1.0, "ms": 1e-3}
@@ -64,6 +65,7 @@ ROLES_OF: dict[TableKind, tuple[str, ...]] = {
 # Titles that leave open which depth or time they are.
 _VAGUE = {"depth": r"(top|receiver|geophone)?(depth|dept)", "time": r"(vertical|travel)?time|t"}
 _LENGTH_WORDS = {"m": "m|metres?|meters?", "ft": "ft|feet|foot"}
+_MEASURE = r"[-+(]?[\d.,' ]*\d[\d.)]*([eE][-+]?\d+)?( ?(m?s|m|ft|°|deg))?"
 _NUMBER = r"[-+]?\d[\d.]*"
 
 
@@ -113,9 +115,12 @@ class Reading:
         for at in self.places(role):
             unit = self.columns[at].unit
             expected: cells.Expected = "large" if unit in ("m", "ft", "ms") else "decimals"
-            values = cells.numbers(self.table, at, expected)
+            if role in ("inclination", "azimuth"):
+                found.append(without_nulls(cells.degrees(self.table, at)))
+                continue
+            values = cells.numbers(self.table, at, expected, (*METRES, *SECONDS))
             factor = ROLES[role].units.get(unit, 1.0) if role in ROLES else 1.0
-            found.append(np.where(np.isin(values, USUAL_NULLS), np.nan, values) * factor)
+            found.append(without_nulls(values) * factor)
         return np.column_stack(found).ravel()
 
     def records(self, roles: Sequence[str], notify: Notify) -> tuple[Indices, list[Floats]]:
@@ -143,7 +148,7 @@ class Reading:
     def numeric(self) -> list[int]:
         """The columns in which most cells are numbers."""
         rows = [row for _, row in self.table.rows[:200]]
-        is_number = re.compile(r"[-+(]?[\d.,' ]*\d[\d.)]*([eE][-+]?\d+)?( ?m?s)?").fullmatch
+        is_number = re.compile(_MEASURE).fullmatch
         counts = (sum(bool(is_number(cell)) for cell in each) for each in zip(*rows, strict=True))
         return [at for at, count in enumerate(counts) if 2 * count > len(rows)]
 
@@ -163,19 +168,7 @@ def open_table(kind: TableKind, path: Path, sheet: str | None, notify: Notify) -
     for number, line in () if table.header else table.remarks:
         if re.match(r"[^#%!/].*\d", line):  # With no header, nothing shows where the rows begin.
             notify(f'{table.name}: row {number}, "{line:.40}", was taken for a title.')
-    return _with_units_in_header(table)
-
-
-def _with_units_in_header(table: Table) -> Table:
-    """Move a unit that follows every number of a column, as in "1320 m", to the column's title."""
-    header, columns = list(table.header), [table.cells(at) for at in range(table.width)]
-    for at, texts in enumerate(columns[: len(header)]):
-        found = re.fullmatch(r"[-+\d.,' ]*\d( ?(m|ft|°|deg))", texts[0])
-        if found and all(text.endswith(found[1]) for text in texts if text):
-            header[at] += f" ({found[2]})"
-            columns[at] = [text.removesuffix(found[1]) for text in texts]
-    rows = [(number, list(row)) for (number, _), *row in zip(table.rows, *columns, strict=True)]
-    return replace(table, header=header, rows=rows)
+    return table
 
 
 def sheets_in(path: Path) -> list[str]:
@@ -269,8 +262,8 @@ def _with_stated_units(kind: TableKind, table: Table, columns: list[Column]) -> 
                 raise DataError(f"{table.name} has times in {stated}. Give them in s or ms.")
             columns[at] = Column(role, stated or "")
         elif not unit and (role == "depth" or (role in ROLES and ROLES[role].units)):
-            texts = " ".join(column_words(table.header[at]) if table.header else ()), table.preamble
-            columns[at] = Column(role, next(filter(None, map(_length_unit_in, texts)), ""))
+            stated = cells.stated_unit(table, at, METRES)
+            columns[at] = Column(role, stated or _length_unit_in(table.preamble))
     return Reading(kind, table, tuple(columns))
 
 

@@ -9,8 +9,9 @@ import numpy as np
 from quatseis.data.arrays import Floats
 from quatseis.errors import DataError
 from quatseis.formats.tables import cells
+from quatseis.formats.tables.nulls import without_nulls
 from quatseis.wells.columns import DEPTHS, SECONDS, TIMES, UNUSED, Column, Reading, with_lengths_in
-from quatseis.wells.logs import METRES, USUAL_NULLS, Logs, Notify
+from quatseis.wells.logs import METRES, Logs, Notify
 
 _SLOWEST, _USUAL_SPEED, _FASTEST = 1200, 2600, 7000
 _COMPARED_INTERVALS = 16
@@ -61,8 +62,7 @@ def _with(reading: Reading, roles: dict[int, Column]) -> Reading:
 
 
 def _numbers(reading: Reading, at: int) -> Floats:
-    values = cells.numbers(reading.table, at, "unknown")
-    return np.where(np.isin(values, USUAL_NULLS), np.nan, values)
+    return without_nulls(cells.numbers(reading.table, at, "unknown", (*METRES, *SECONDS, "deg")))
 
 
 def _free(reading: Reading, is_numeric: bool) -> list[int]:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -16,16 +17,16 @@ from quatseis.data.units import FOOT_M
 from quatseis.errors import DataError
 from quatseis.formats.notices import counted
 from quatseis.formats.stamps import Stamp, stamp_of
-from quatseis.formats.tables.pages import pages_of, read_content
+from quatseis.formats.tables.nulls import USUAL_NULLS, without_nulls
+from quatseis.formats.tables.pages import Line, pages_of, read_content
+from quatseis.formats.tables.unit_names import unit_called
 from quatseis.wells.well import NO_CURVE, CurveKind, WellSource
 
 Notify = Callable[[str], None]
 
 METRES = {"m": 1.0, "ft": FOOT_M}
 DEEPEST_M = 20_000
-USUAL_NULLS = (-999.25, -999.0, -9999.0, -99999.0, 1e30)
 
-_LENGTHS = {"m": r"m|met(er|re)s?", "ft": r"f|ft|feet|foot"}
 _SONIC_UNITS = {
     "us/m": r"[uμ]s(ec)?(/|p)m(et(er|re))?",
     "us/ft": r"[uμ]s(ec)?(/|p)?(f|ft|feet|foot)",
@@ -92,8 +93,9 @@ class LasFile:
         """Return the first header value of these names that is a number, with its unit."""
         for name in names.split():
             text, unit = self.facts.get(name, ("", ""))
-            if re.fullmatch(r"[-+]?\d+\.?\d*", text) and float(text) not in USUAL_NULLS:
-                return float(text), unit
+            found = re.fullmatch(r"(?i)([-+]?\d+\.?\d*) ?(m|ft|)", text)
+            if found and float(found[1]) not in USUAL_NULLS:
+                return float(found[1]), found[2] or unit
         return None
 
     @property
@@ -134,7 +136,8 @@ def _read_las(path: Path, _: Stamp | None) -> LasFile:
     import lasio
 
     logging.getLogger("lasio").setLevel(logging.ERROR)
-    text = "\n".join(line for _, line in pages_of(path.name, read_content(path), "auto")[0].lines)
+    lines = pages_of(path.name, read_content(path), "auto")[0].lines
+    text = "\n".join(line for _, line in lines)
     if not re.search(r"(?im)^\s*~(A|Log_?Data)", text):
         raise DataError(f"{path.name} is not a LAS file: it has no ~A section. Export it as LAS 2.")
     try:
@@ -151,7 +154,8 @@ def _read_las(path: Path, _: Stamp | None) -> LasFile:
             f"The first curve of {path.name}, {index.mnemonic:.20}, is not a depth. Export the "
             "logs against measured depth."
         )
-    depths = _without_nulls(index.data)
+    _check_rows(path.name, las, lines)
+    depths = without_nulls(index.data)
     rows = np.unique(depths, return_index=True)[1]
     rows = rows[np.isfinite(depths[rows])]
     if len(rows) < 2:
@@ -161,7 +165,7 @@ def _read_las(path: Path, _: Stamp | None) -> LasFile:
         for item in (*las.params, *las.well)
     }
     curves = {
-        each.mnemonic: Log(_without_nulls(each.data)[rows], each.unit, each.descr)
+        each.mnemonic: Log(without_nulls(each.data)[rows], each.unit, each.descr)
         for each in others
         if each.data.dtype.kind == "f"
     }
@@ -171,8 +175,18 @@ def _read_las(path: Path, _: Stamp | None) -> LasFile:
     return LasFile(path.name, depths[rows], unit, filled, facts, tuple(notices))
 
 
-def _without_nulls(values: Floats) -> Floats:
-    return np.where(np.isin(values, USUAL_NULLS) | ~np.isfinite(values), np.nan, values)
+def _check_rows(name: str, las: Any, lines: list[Line]) -> None:
+    """lasio joins rows that lack a value, which moves all that follow to other curves."""
+    if "WRAP" not in las.version or str(las.version["WRAP"].value).upper() != "NO":
+        return
+    rows = list(takewhile(lambda line: not line[1].lstrip().startswith("~"), reversed(lines)))
+    counts = {n: len(text.split()) for n, text in rows[::-1] if re.match(r"\s*[-+.]?\d", text)}
+    short = [number for number, count in counts.items() if count < len(las.curves)]
+    if short and len(counts) > len(las.index) and len(short) < len(counts):
+        raise DataError(
+            f"{name}, row {short[0]}: {counts[short[0]]} values for {len(las.curves)} curves. Give "
+            "each curve a value in each row, or the null."
+        )
 
 
 def _oddities(name: str, las: Any, depths: Floats, kept: int) -> list[str]:
@@ -194,9 +208,13 @@ def _unit_called(text: str, units: Mapping[str, str]) -> str | None:
     return next((unit for unit, names in units.items() if re.fullmatch(names, spelt)), None)
 
 
+def _length_unit(text: str) -> str | None:
+    return unit if (unit := unit_called(text)) in METRES else None
+
+
 def logs_of(las: LasFile, source: WellSource, notify: Notify) -> Logs:
     """Return the logs in the units that the well names, or else in those that the file does."""
-    unit = source.depth_unit or _unit_called(las.depth_unit, _LENGTHS)
+    unit = source.depth_unit or _length_unit(las.depth_unit)
     if unit is None:
         unit = "m"
         notify(
@@ -212,7 +230,7 @@ def logs_of(las: LasFile, source: WellSource, notify: Notify) -> Logs:
             chosen[kind], chosen[f"{kind}_unit"] = name, given or _unit_of(kind, las, name, notify)
             rock[kind] = _in_si(kind, las, name, chosen[f"{kind}_unit"], notify)
     height = las.number("EKB KB ELKB EREF EDF DF")
-    metres = METRES[_unit_called(height[1], _LENGTHS) or unit] if height else 0
+    metres = METRES[_length_unit(height[1]) or unit] if height else 0
     return Logs(md, las.curves, rock, chosen, height[0] * metres if height else None)
 
 

@@ -3,6 +3,7 @@
 import math
 import re
 import zlib
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,9 @@ from quatseis.formats.models.recognising import ModelFormat, are_properties, tit
 from quatseis.formats.notices import Notices
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.stamps import reading
+from quatseis.formats.tables.cells import numbers
+from quatseis.formats.tables.pages import Line, text_page
+from quatseis.formats.tables.table import Table
 
 _JUDGED_VALUES, _SHORTEST_AXIS = 2**17, 4
 # A model is held several times over while it is made into traces.
@@ -81,18 +85,42 @@ def _raw(path: Path, content: bytes, options: ReadOptions, notices: Notices) -> 
 
 
 def _text(path: Path, content: bytes, notices: Notices) -> Real:
-    title, text = titled_numbers(content)
+    title, lines = titled_numbers(text_page(path.name, content).lines)
     if title:
         notices.tell("The lines above its numbers were left out.")
-    # Commas are decimal marks unless they stand beside points, before spaces or several in a word.
-    are_decimal = not re.search(rb"\.|,\s|,[^\s;]*,", text)
-    text = text.replace(b",", b"." if are_decimal else b" ").replace(b";", b" ")
-    rows = [line.split() for line in text.splitlines() if line.strip()]
+    rows = _words(lines)
+    words = [word for row in rows for word in row]
     try:
-        values = np.array([word for row in rows for word in row], float)
-    except ValueError as error:
-        raise DataError(f"{path.name} is not a grid of numbers: {error!s:.80}. Mend it.") from None
-    return values.reshape(len(rows), -1) if len(set(map(len, rows))) == 1 else values
+        values = np.array(words, float)
+    except ValueError:  # This way is slow, but it knows grouped digits and names a bad value.
+        each = zip(lines, rows, strict=True)
+        listed = [(number, [word]) for (number, _), row in each for word in row]
+        values = numbers(Table(path.name, ["values"], listed), 0, "large", ())
+    counts = Counter(map(len, rows))
+    if len(counts) == 1:
+        return values.reshape(len(rows), -1)
+    # A list that is wrapped ends short, or does so after each trace.
+    odd = [at for at, row in enumerate(rows) if counts[len(row)] == 1]
+    if len(counts) == 2 and len(odd) == 1 and odd[0] < len(rows) - 1:
+        raise DataError(
+            f"{path.name}, row {lines[odd[0]][0]}: {len(rows[odd[0]])} values, where the other "
+            f"rows have {len(rows[-1])}. Give each node a value, and leave out any other numbers."
+        )
+    return values
+
+
+def _words(lines: list[Line]) -> list[list[str]]:
+    text = "\n".join(line for _, line in lines)
+    # Commas are decimal marks unless they stand beside points, before spaces or several in a word.
+    if not re.search(r'[."]|,\s|,[^\s;]*,', text):
+        text = text.replace(",", ".")
+    if ";" in text or "|" in text:
+        word = r'"([^"]*)"|([^\s;|](?:[^\s;|]| (?=\d{3}\b))*)'
+    elif '"' in text:
+        word = r'"([^"]*)"|([^\s,]+)'
+    else:
+        return [line.split() for line in text.replace(",", " ").split("\n")]
+    return [["".join(found) for found in re.findall(word, line)] for line in text.split("\n")]
 
 
 def _stored_array(path: Path, form: ModelFormat) -> Real:

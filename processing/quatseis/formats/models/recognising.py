@@ -1,6 +1,5 @@
 """Tells the files that hold a velocity model from seismic ones, at a glance."""
 
-import codecs
 import re
 from contextlib import suppress
 from pathlib import Path
@@ -12,14 +11,16 @@ from quatseis.data.arrays import Real
 from quatseis.errors import DataError
 from quatseis.formats.folders import claimed_kind
 from quatseis.formats.stamps import reading
+from quatseis.formats.tables.pages import Line, text_page
+from quatseis.formats.tables.reading import COMMENT
 
 ModelFormat = Literal["numpy", "matlab", "layers", "raw", "text", "table"]
 
-_COMMENT = re.compile(rb"(?m)^[ \t]*[#%!].*$")
 _GLANCE, _SMALLEST_GRID = 2**16, 256
-_NUMBERS = re.compile(rb"(?i)[-+\d.e\s,;naif]+")  # With the letters of NaN and inf.
-_FIRST_NUMBERS = re.compile(rb"(?im)^[ \t]*(?:[-+.]?\d|nan|inf)[-+\d.e \t\r,;naif]*$")
-_OF_VELOCITIES = re.compile(rb"(?i)vel|\bv_?(rms|nmo|stack|stk|func)")
+_WORD = re.compile(r'[^\s,;|"]+')
+_NUMBER = re.compile(r"(?i)[-+]?(\.?\d[-+\d.e]*|nan|inf)")
+_OF_VELOCITIES = re.compile(r"(?i)vel|\bv_?(rms|nmo|stack|stk|func)")
+_JUDGED_ROWS = 20
 _SUFFIXES: dict[str, ModelFormat] = {".npy": "numpy", ".mat": "matlab", ".qmodel": "layers"}
 _SUFFIXES |= dict.fromkeys((".xlsx", ".xls", ".ods"), "table")
 # A table of picks has a place, a time and a velocity, and a grid's rows are longer.
@@ -37,9 +38,12 @@ def model_format(path: Path, is_grid: bool = False) -> ModelFormat | None:
         start = stream.read(_GLANCE)
         if _is_raw(start) and size >= _SMALLEST_GRID and not size % 4:
             return "raw"
-        title, body = titled_numbers(start)
-        if _NUMBERS.fullmatch(body) and not re.search(rb"(?i)handvel|vfunc", title):
-            columns = len(re.findall(rb"[^\s,;]+", body.splitlines()[0]))
+        lines = _lines(path, start)
+        title, body = titled_numbers(lines)
+        top = "\n".join(text for _, text in lines)[:4096]
+        rows = [text for _, text in body[:_JUDGED_ROWS]]
+        if _share_of_numbers(" ".join(rows)) > 0.9 and not re.search(r"(?i)handvel|vfunc", top):
+            columns = len(_WORD.findall(rows[0]))
             if is_grid or columns > _MOST_NAMED_COLUMNS:
                 return "text"
             if not title:
@@ -48,20 +52,32 @@ def model_format(path: Path, is_grid: bool = False) -> ModelFormat | None:
             return None
         if is_grid:
             return "raw"
-        # UTF-16 has zeros between its letters, and no text has other control characters.
-        top = start.replace(b"\0", b"")[:4096]
-        if _OF_VELOCITIES.search(top) and not re.search(rb"[\x01-\x08]", top):
+        if _OF_VELOCITIES.search(top) and not re.search(rb"[\x01-\x08]", start[:4096]):
             return "table"
     return None
 
 
-def titled_numbers(content: bytes) -> tuple[bytes, bytes]:
-    """Return a text's leading lines of words and the rest of it, both without comments."""
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        content = content.decode("utf-16", "ignore").encode()
-    text = _COMMENT.sub(b"", content.removeprefix(codecs.BOM_UTF8)).strip()
-    first = _FIRST_NUMBERS.search(text)
-    return (text[: first.start()], text[first.start() :]) if first else (text, b"")
+def _lines(path: Path, start: bytes) -> list[Line]:
+    """Seismic headers are full of zeros, so those files are never tried as text."""
+    with suppress(DataError):
+        return [] if bytes(4) in start else text_page(path.name, start).lines
+    return []
+
+
+def titled_numbers(lines: list[Line]) -> tuple[list[Line], list[Line]]:
+    """Return a text's leading lines of words and the rest of it, both without comments.
+
+    A row with one bad value among many is no title.
+    """
+    lines = [line for line in lines if not COMMENT.match(line[1])]
+    rows = (at for at, (_, text) in enumerate(lines) if _share_of_numbers(text) > 0.7)
+    first = next(rows, len(lines))
+    return lines[:first], lines[first:]
+
+
+def _share_of_numbers(text: str) -> float:
+    words = _WORD.findall(text[:_GLANCE])
+    return sum(bool(_NUMBER.fullmatch(word)) for word in words) / max(len(words), 1)
 
 
 def are_properties(values: Real) -> bool:

@@ -1,51 +1,46 @@
 """Numbers and their units in the columns of a table."""
 
 import re
+from collections.abc import Collection
 from typing import Literal
 
 import numpy as np
 
 from quatseis.data.arrays import Floats
-from quatseis.data.units import FOOT_M
-from quatseis.formats.tables.table import Table, column_words
+from quatseis.errors import DataError
+from quatseis.formats.tables.table import Table
+from quatseis.formats.tables.unit_names import DEGREES, METRES, TIMES, unit_called, units_in
 
 Expected = Literal["counts", "large", "decimals", "unknown"]
 """What a column is known to hold, which may settle whether 1,234 is about one or a thousand."""
 
-SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6}
+LEAST_NULL = 1e20
+"""Exports write 1e30, or the largest float, where there is no value."""
+
+_USUAL_UNITS = ("s", "ms", "m", "ft", "deg", "m/s")
 _OTHER_MARK = {".": ",", ",": "."}
-_TIME_UNITS = {
-    "s": "s|secs?|seconds?",
-    "ms": "ms|msecs?|millis|milliseconds?",
-    "us": "[uμ]s|[uμ]secs?|microseconds?",
-    "samples": "samples?",
-}
-_LENGTHS_M = dict.fromkeys(["m", "metres", "meters"], 1.0) | {
-    "km": 1e3,
-    "ft": FOOT_M,
-    "feet": FOOT_M,
-}
 _BLANK = re.compile(r"(?i)|-+|n/?a|#n/a|nan|null|none")
-_NUMBER = re.compile(r"([-+]?(?:\d[\d.,' ]*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*([^\W\d]*)")
+_NUMBER = re.compile(r"([-+]?(?:\d[\d.,' ]*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*([^\W\d]*(?:/s)?|°)")
 
 
 def is_blank(cell: str) -> bool:
     return bool(_BLANK.fullmatch(cell))
 
 
-def time_unit(word: str) -> str | None:
-    return next((unit for unit, names in _TIME_UNITS.items() if re.fullmatch(names, word)), None)
-
-
-def stated_unit(table: Table, column: int) -> str | None:
-    """The unit of time in a column's name, or after its numbers."""
-    words = column_words(table.header[column]) if table.header else []
-    unit = next(filter(None, map(time_unit, reversed(words))), None)
+def stated_unit(table: Table, column: int, among: Collection[str] = TIMES) -> str | None:
+    """Return the unit in a column's name or after its numbers, which must be `among` these."""
+    listed = " or ".join(unit for unit in among if unit in _USUAL_UNITS)
+    units = set(units_in(table.header[column], among) if table.header else ())
+    if len(units) > 1 or units - set(among):
+        raise DataError(
+            f"{table.name}: {table.title(column)} is in {' and '.join(sorted(units))}. Give it in "
+            f"{listed}."
+        )
+    unit = units.pop() if units else None
     for row, cell in enumerate(table.cells(column)):
-        if (found := _NUMBER.fullmatch(cell)) and found[2]:
-            own = time_unit(found[2].lower())
-            if own is None or own != (unit := unit or own):
-                raise table.error(row, column, "is in another unit. Give all times in s or ms.")
+        own = unit_called(found[2]) if (found := _NUMBER.fullmatch(cell)) else None
+        if own and (own not in among or own != (unit := unit or own)):
+            raise table.error(row, column, f"is in another unit. Give all in {listed}.")
     return unit
 
 
@@ -53,12 +48,17 @@ def expected_times(unit: str | None) -> Expected:
     return "unknown" if unit is None else "decimals" if unit == "s" else "large"
 
 
-def numbers(table: Table, column: int, expect: Expected = "decimals") -> Floats:
-    """NaN for a blank. The column as a whole shows which mark is the decimal one."""
+def numbers(
+    table: Table, column: int, expect: Expected = "decimals", among: Collection[str] = TIMES
+) -> Floats:
+    """NaN for a blank. The column as a whole shows which mark is the decimal one.
+
+    A unit `among` these may follow a number, and is left for `stated_unit` to tell.
+    """
     texts = []
     for row, cell in enumerate(table.cells(column)):
         found = _NUMBER.fullmatch(re.sub(r"^\((.*)\)$", r"-\1", cell))
-        if not is_blank(cell) and not (found and (not found[2] or time_unit(found[2].lower()))):
+        if not is_blank(cell) and not (found and (not found[2] or unit_called(found[2]) in among)):
             raise table.error(row, column, "is not a number. Correct it.")
         texts.append(re.sub(r"[' ](?=\d{3}(\D|$))", "", found[1].strip()) if found else "nan")
     decimal = _decimal_mark(table, column, texts, expect)
@@ -70,6 +70,8 @@ def numbers(table: Table, column: int, expect: Expected = "decimals") -> Floats:
         except ValueError:
             problem = f'is not a number with the column\'s decimal mark "{decimal}". Correct it.'
             raise table.error(row, column, problem) from None
+        if LEAST_NULL <= abs(values[row]) < 1e39:
+            values[row] = np.nan
         if abs(values[row]) > 2**62:
             raise table.error(row, column, "is too large. Correct it.")
     return values
@@ -77,9 +79,15 @@ def numbers(table: Table, column: int, expect: Expected = "decimals") -> Floats:
 
 def coordinates(table: Table, column: int, metres_per_unit: float, expect: Expected) -> Floats:
     """Return a column in the headers' unit, which is its own too unless its name says otherwise."""
-    words = column_words(table.header[column])[1:] if table.header else []
-    metres = next((_LENGTHS_M[word] for word in words if word in _LENGTHS_M), metres_per_unit)
-    return numbers(table, column, "decimals" if metres > 1 else expect) * (metres / metres_per_unit)
+    metres = METRES.get(stated_unit(table, column, METRES) or "", metres_per_unit)
+    values = numbers(table, column, "decimals" if metres > 1 else expect, METRES)
+    return values * (metres / metres_per_unit)
+
+
+def degrees(table: Table, column: int) -> Floats:
+    """Return a column of angles, which are degrees unless it says otherwise."""
+    unit = stated_unit(table, column, DEGREES) or "deg"
+    return DEGREES[unit] * numbers(table, column, "decimals", DEGREES)
 
 
 def _decimal_mark(table: Table, column: int, texts: list[str], expect: Expected) -> str:

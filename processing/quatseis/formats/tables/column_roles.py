@@ -10,9 +10,11 @@ import numpy as np
 from quatseis.data.arrays import Floats, Indices
 from quatseis.errors import DataError
 from quatseis.formats.tables import cells
+from quatseis.formats.tables.nulls import with_nulls_blank
 from quatseis.formats.tables.pages import Page, pages_of, read_content
 from quatseis.formats.tables.reading import choose_page, read_table
 from quatseis.formats.tables.table import Table
+from quatseis.formats.tables.unit_names import METRES, units_in
 
 UNUSED = "-"
 Notify = Callable[[str], None]
@@ -54,7 +56,13 @@ def table_on(page: Page, names: Mapping[str, str], notify: Notify) -> Table:
     for number, text in table.remarks if not table.header else ():
         if re.match(r"\s*\d+[\s,;].*\d", text):
             notify(f'{table.name}: row {number}, "{text:.40}", was taken for a title and left out.')
-    return table
+    is_stated = any("ft" in units_in(title, METRES) for title in table.header)
+    if re.search(r"(?i)\b(ft|feet)\b", table.preamble) and not is_stated:
+        notify(
+            f"The title of {table.name} speaks of feet, which was passed over. If a column is in "
+            'feet, name it as in "x (ft)".'
+        )
+    return with_nulls_blank(table, notify)
 
 
 def by_name(table: Table, names: Mapping[str, str], option: str) -> tuple[str, ...]:

@@ -10,10 +10,11 @@ import numpy as np
 
 from quatseis.data.arrays import Floats, Numbers
 from quatseis.errors import DataError
-from quatseis.formats.tables.cells import Expected, is_blank, numbers, stated_unit, time_unit
+from quatseis.formats.tables.cells import LEAST_NULL, Expected, is_blank, numbers, stated_unit
 from quatseis.formats.tables.pages import Page, pages_of, read_content
 from quatseis.formats.tables.reading import choose_page, read_table
-from quatseis.formats.tables.table import Table, column_key, column_words
+from quatseis.formats.tables.table import Table, column_key
+from quatseis.formats.tables.unit_names import TIMES, unit_called
 
 ROLES = {
     "inline": r"(inline|iline|il|inl|line|inline3d)(no|nr|number)?",
@@ -24,13 +25,10 @@ ROLES = {
     "z": r"z|zvalue|t|twt|twtt|time|twowaytime|depth|tvd|tvdss|elevation|pick",
 }
 """What a column can be used for, and the names that say so."""
-LEAST_NULL = 1e20
-"""Exports write 1e30, or the largest float, where there is no value."""
 
 _NAME = r"(horizon|surface)(name)?|name"
 _KNOWN = "|".join([*ROLES.values(), _NAME])
-_LENGTHS = {"m": "m|metres|meters", "ft": "ft|feet"}
-_HUGE = re.compile(r"[-+]?(\d([.,]\d*)?[eE]\+?0?[23]\d|\d{21,}([.,]\d*)?)")
+_UNITS = (*TIMES, "m", "ft")
 _LARGEST_BYTES = 256 * 2**20
 _SAMPLED_LINES, _SHOWN_ROWS = 1500, 12
 _LISTED_TITLE = re.compile(r"#\s*\d+:\s*(.+?)[\s,;]*$")
@@ -117,14 +115,13 @@ def _from_table(table: Table, listed: list[str]) -> HorizonTable:
             f"{table.name} names {len(titles)} columns, and its rows have {table.width}. Correct "
             "the header, or delete it."
         )
-    rows = [(n, ["" if _HUGE.fullmatch(c) else c for c in cells]) for n, cells in table.rows]
-    plain = replace(table, header=titles or _labels(table.rows[0][1], is_text), rows=rows)
+    plain = replace(table, header=titles or _labels(table.rows[0][1], is_text))
     columns, units = list[Floats | DataError](), list[str | None]()
     for column, title in enumerate(plain.header):
-        units.append(_unit_in(title))
+        units.append(None)
         try:
-            units[-1] = units[-1] or stated_unit(plain, column)
-            columns.append(numbers(plain, column, _expected(title, units[-1])))
+            units[-1] = stated_unit(plain, column, _UNITS)
+            columns.append(numbers(plain, column, _expected(title, units[-1]), _UNITS))
         except DataError as error:
             columns.append(error)
     named = _name_column(plain.header, is_text[0])
@@ -141,7 +138,8 @@ def _from_table(table: Table, listed: list[str]) -> HorizonTable:
 
 def _is_text(cells: list[str]) -> bool:
     words = [cell for cell in cells if not is_blank(cell)]
-    return bool(words) and not any(re.fullmatch(r"[-+(]?[\d.,]+\S{0,6}( m?s)?", w) for w in words)
+    is_number = re.compile(r"[-+(]?[\d.,]+\S{0,6}( (m?s|m|ft))?").fullmatch
+    return bool(words) and not any(map(is_number, words))
 
 
 def _labels(cells: list[str], is_text: list[bool]) -> list[str]:
@@ -159,12 +157,8 @@ def _name_column(titles: Sequence[str], starts_with_text: bool) -> int | None:
     return next(named, 0 if starts_with_text and not any(titles) else None)
 
 
-def _unit_in(title: str) -> str | None:
-    for word in reversed(column_words(title)[1:]):
-        lengths = (unit for unit, names in _LENGTHS.items() if re.fullmatch(names, word))
-        if unit := time_unit(word) or next(lengths, None):
-            return unit
-    return None
+def _unit_of(word: str) -> str | None:
+    return unit if (unit := unit_called(word)) in _UNITS else None
 
 
 def _expected(title: str, unit: str | None) -> Expected:
@@ -187,7 +181,7 @@ def _in_bulk(start: HorizonTable, table: Table, page: Page) -> HorizonTable | No
         columns = list(start.columns)
         for at, first in enumerate(start.columns):
             if at != named and not isinstance(first, DataError):
-                columns[at] = values = _without_nulls(rows[f"c{at}"])
+                columns[at] = values = _without_huge(rows[f"c{at}"])
                 if not np.array_equal(values[: len(first)], first, equal_nan=True):
                     return None
         names = None if named is None else np.char.strip(rows[f"c{named}"].astype(str))
@@ -195,7 +189,7 @@ def _in_bulk(start: HorizonTable, table: Table, page: Page) -> HorizonTable | No
     return None
 
 
-def _without_nulls(values: Floats) -> Floats:
+def _without_huge(values: Floats) -> Floats:
     return np.where(np.abs(values) < LEAST_NULL, values, np.nan)
 
 
@@ -229,9 +223,9 @@ def _iesx(page: Page) -> HorizonTable:
             f"{page.name} has no points, or mixes units or 2D and 3D picks. Export each horizon "
             "to a file of its own."
         )
-    columns = list(_without_nulls(np.array(rows, np.float64)).T)
+    columns = list(_without_huge(np.array(rows, np.float64)).T)
     titles = ["X", "Y", "Z", *(("Shot point", "CDP") if any(lines) else ("Inline", "Crossline"))]
-    across, down = (_unit_in(f"unit {word}") for word in units.pop())
+    across, down = (_unit_of(word) for word in units.pop())
     return HorizonTable(
         page.name,
         "IESX",
@@ -269,10 +263,10 @@ def _zmap(page: Page) -> HorizonTable:
             f"{east:g}, and {rows:,} rows from {south:g} to {north:g}. Export the whole grid again."
         )
     grid = np.linspace(west, east, columns), np.linspace(south, north, rows)
-    values = np.where(np.isclose(values, null, rtol=1e-7, atol=0), np.nan, _without_nulls(values))
+    values = np.where(np.isclose(values, null, rtol=1e-7, atol=0), np.nan, _without_huge(values))
     x, y = np.meshgrid(*grid, indexing="ij")
     found = [x.ravel(), y.ravel(), values.reshape(columns, rows)[:, ::-1].ravel()]
     remarks = " ".join(text for _, text in page.lines[:100] if text.lstrip().startswith("!"))
     stated = re.search(r"(?i)\bz[ _]?units?\W+(\w+)", remarks)
-    units = [None, None, _unit_in(f"unit {stated[1]}") if stated else None]
+    units = [None, None, _unit_of(stated[1]) if stated else None]
     return HorizonTable(page.name, "ZMAP", ["X", "Y", "Z"], found, units, _shown(found), grid=grid)

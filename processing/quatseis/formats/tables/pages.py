@@ -56,7 +56,7 @@ def pages_of(name: str, content: bytes, sheet: str) -> list[Page]:
     """Return the one page of a text file, or the sheet named, or for "auto" the visible sheets."""
     if content.startswith((_ZIP, _OLD_EXCEL)):
         return _sheets(name, content, sheet)
-    return [_text_page(name, content)]
+    return [text_page(name, content)]
 
 
 def _numbered(text: str, first: int = 1) -> list[Line]:
@@ -65,7 +65,7 @@ def _numbered(text: str, first: int = 1) -> list[Line]:
     return [line for line in enumerate(lines, first) if _FILLED.match(line[1])]
 
 
-def _text_page(name: str, content: bytes) -> Page:
+def text_page(name: str, content: bytes) -> Page:
     from charset_normalizer import from_bytes
 
     # A table has too few words to be judged by its language: that takes "µs" for Chinese. With a

@@ -11,6 +11,7 @@ from quatseis.errors import DataError
 from quatseis.formats.tables import cells
 from quatseis.formats.tables.column_roles import UNUSED, Notify, Roles, as_typed, by_name
 from quatseis.formats.tables.table import Table
+from quatseis.formats.tables.unit_names import SECONDS
 
 _OF = r"(source|src|shot|sp|receiver|rec|rcv|geophone|geo|group|s|g|r)?"
 _NUMBER = r"(number|num|no|nr|id)?"
@@ -106,11 +107,11 @@ def points_of(roles: Roles, usual_m: float) -> SurveyedPoints:
     values = {role: roles.lengths(role, usual_m) for role in ("z", "depth") if role in roles}
     values |= {role: roles.numbers(role, "counts") for role in ("record", "first") if role in roles}
     if "uphole" in roles:
-        unit = cells.stated_unit(table, roles.held.index("uphole"))
+        unit = cells.stated_unit(table, roles.held.index("uphole"), SECONDS)
         times = roles.numbers("uphole")
         if unit is None:
             unit = "ms" if (times > _LONGEST_UPHOLE_S).any() else "s"
-        values["uphole"] = times * cells.SECONDS.get(unit, 1e-3)
+        values["uphole"] = times * SECONDS[unit]
     x = roles.lengths("x", usual_m) if "x" in roles else np.full(count, np.nan)
     y = roles.lengths("y", usual_m) if "y" in roles else np.zeros(count)
     numbers = roles.numbers("station", "counts") if "station" in roles else np.ones(count).cumsum()

@@ -20,7 +20,9 @@ _VALUE = re.compile(
 _UNIT_CELL = re.compile(f"(?i){UNIT}|-?")
 _SPACED_CELL = re.compile(rf'"([^"]*)"|(\S+(?: (?:[(\[].*?[)\]]|[AP]M\b|{UNIT}(?!\S)))?)')
 # A spreadsheet's #REF! or #N/A is a bad value, and no comment.
-_COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)|%|//|!)")
+COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)|%|//|!)")
+_CLOSING_COMMENT = re.compile(r'(?<=\d)\s+# [^,;\t|"]*$')
+_QUOTED_LINE = re.compile(r'"[^",;]*[,;][^"]*"')
 _SUMMARY = re.compile(r"(?i)(grand |sub)?(total|sum|count|mean|average|end|eof)\b")
 
 
@@ -57,6 +59,11 @@ def read_table(
     if len(page.lines) > _TRIED_LINES:  # A long file that is no table shows it early.
         read_table(replace(page, lines=page.lines[:_TRIED_LINES]), known, lambda _: None, heading)
     lines = [line for line in page.lines if not (heading and re.match(heading, line[1]))]
+    # A spreadsheet that took each line for one cell saves it in quotes.
+    if all(_QUOTED_LINE.fullmatch(text) for _, text in lines) and re.search(
+        r"[^\W\deE]", "".join(text for _, text in lines[:1])
+    ):
+        lines = [(number, text[1:-1]) for number, text in lines]
     delimiter = page.delimiter or _sniff(lines[:_SNIFFED_ROWS], known)
     rows = _split(page.name, lines, delimiter)
     start = _header_row(rows, known)
@@ -70,7 +77,7 @@ def read_table(
         units = blanks + body[0][1] if delimiter == _SPACES else body[0][1] + blanks
         header = [f"{title} {unit}".strip() for title, unit in zip(header, units, strict=False)]
     taken = {number for number, cells in rows if cells in repeats}
-    comments = {number for number, line in lines if _COMMENT.match(line)}
+    comments = {number for number, line in lines if COMMENT.match(line)}
     body = [row for row in body if row[0] not in taken and row[0] not in comments]
     while body and _is_footer(body[-1][1], len(header) or len(body[0][1])):
         notify(f"{page.name}: row {body.pop()[0]} was taken for a footer, and left out.")
@@ -83,6 +90,7 @@ def read_table(
 
 def _cells(line: str, delimiter: str) -> list[str]:
     line = line.lstrip("#% ")
+    line = _CLOSING_COMMENT.sub("", line) if "#" in line else line
     if delimiter == _SPACES:
         if _are_units(line.split()):
             return line.split()
@@ -128,7 +136,9 @@ def _sniff(lines: Sequence[Line], known: str) -> str:
     def fit(delimiter: str) -> tuple[bool, int]:
         rows = _split("The table", lines, delimiter)
         start = _header_row(rows, known)
-        named = start is not None and len(rows[start][1]) >= len(rows[-1][1])
+        last = rows[-1][1] if rows else []
+        last = _with_dates_joined(last) if delimiter == _SPACES and len(last) > 2 else last
+        named = start is not None and len(rows[start][1]) >= len(last)
         return named, sum(_values(cells) for _, cells in rows)
 
     return max(f",{_SPACES};\t", key=fit)
@@ -167,14 +177,19 @@ def _is_footer(cells: list[str], width: int) -> bool:
     return not filled or prose or bool(_SUMMARY.match(filled[0]))
 
 
+def _with_dates_joined(cells: list[str]) -> list[str]:
+    """A date and its time are one value."""
+    return re.sub(r"(\d[-/.]\d+)\n(?=\d+:)", r"\1 ", "\n".join(cells)).split("\n")
+
+
 def _aligned(
     name: str, header: list[str], body: list[Row], delimiter: str
 ) -> tuple[list[str], list[Row]]:
     width = len(header) or Counter(len(cells) for _, cells in body).most_common(1)[0][0]
     rows = []
     for line, cells in body:
-        if delimiter == _SPACES and len(cells) > width:  # A date and its time are one value.
-            cells = re.sub(r"(\d[-/.]\d+)\n(?=\d+:)", r"\1 ", "\n".join(cells)).split("\n")
+        if delimiter == _SPACES and len(cells) > width:
+            cells = _with_dates_joined(cells)
         # Between spaces, nothing shows which cell is the empty one.
         if len(cells) > width or (delimiter == _SPACES and 1 < len(cells) < width):
             raise DataError(

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from quatseis.errors import DataError
 from quatseis.formats.tables.pages import Line
@@ -36,6 +36,11 @@ class Table:
 
     def cells(self, column: int) -> list[str]:
         return [cells[column] for _, cells in self.rows]
+
+    def with_column(self, column: int, texts: Sequence[str]) -> "Table":
+        each = zip(self.rows, texts, strict=True)
+        rows = [(line, [*row[:column], text, *row[column + 1 :]]) for (line, row), text in each]
+        return replace(self, rows=rows)
 
     def title(self, column: int) -> str:
         named = self.header and self.header[column]
@@ -81,12 +86,14 @@ class Table:
 
 
 def column_words(title: str) -> list[str]:
-    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title).lower())
+    """The words of "ShotTime (mSec)" are shot, time and msec."""
+    apart = re.sub(r"(?<=[a-z])(?<!(?<![^\W_])[mu])(?=[A-Z])", " ", title)
+    return re.findall(r"[^\W_]+", apart.lower())
 
 
 def column_key(title: str) -> str:
     """A name in lower case, without its unit, spaces or punctuation."""
     words = column_words(re.sub(r"[(\[].*[)\]]", "", title))
-    while len(words) > 1 and re.fullmatch(rf"{UNIT}|km|in|utc|gps", words[-1]):
+    while len(words) > 1 and re.fullmatch(rf"{UNIT}|[kcd]m|feet|rad|radians|in|utc|gps", words[-1]):
         words.pop()
     return "".join(words)

@@ -1,7 +1,7 @@
 """Velocity tables: a row for each pick, with its time, its velocity and perhaps its place."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
@@ -9,13 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from quatseis.data.arrays import Floats
-from quatseis.data.units import FOOT_M
 from quatseis.data.velocities import FASTEST, SLOWEST, VP_VS_LIMITS, Velocities
 from quatseis.errors import DataError
 from quatseis.formats.tables import cells
 from quatseis.formats.tables.pages import pages_of, read_content
 from quatseis.formats.tables.reading import choose_page, read_table
 from quatseis.formats.tables.table import Table, column_words
+from quatseis.formats.tables.unit_names import SPEEDS, TIMES, unit_called
 from quatseis.formats.tables.velocity_decks import LATEST_SECONDS, read_deck
 from quatseis.formats.tables.velocity_places import HEADING, find_places
 
@@ -23,7 +23,6 @@ _TIME = r"time|t0?|twt|tnmo|twowaytime|m?s"
 _VELOCITY = r"(stacking|nmo|rms)?vel(ocity)?|v(rms|nmo|stack|stk)?"
 _VP_VS = r"vp(to|over)?vs(ratio)?|gamma(eff)?"
 _INTERVAL_VP_VS = rf"(int(erval)?)?({_VP_VS})"
-_SPEEDS = {"km/s": 1000.0, "ft/s": FOOT_M, "m/s": 1.0}
 _SPEED_NAMES = {"km/s": "km|kms|kmps", "ft/s": "ft|feet|fps|fts|ftps", "m/s": "m|mps"}
 # In a title, only a whole unit of speed counts: a bare length may be that of the coordinates.
 _TITLED_SPEEDS = {
@@ -145,8 +144,10 @@ def _column(table: Table, name: str, pattern: str) -> int:
     return found[0]
 
 
-def _complete(table: Table, column: int, expect: cells.Expected) -> Floats:
-    values = cells.numbers(table, column, expect)
+def _complete(
+    table: Table, column: int, expect: cells.Expected, among: Collection[str] = TIMES
+) -> Floats:
+    values = cells.numbers(table, column, expect, among)
     if np.isnan(values).any():
         raise table.error(int(np.isnan(values).argmax()), column, "holds no number. Give it one.")
     return values
@@ -176,6 +177,8 @@ def _speed_unit(table: Table, column: int, notify: Callable[[str], None]) -> str
     for unit, names in _SPEED_NAMES.items():
         if any(re.fullmatch(names, word) for word in words):
             return unit
+    if (typed := unit_called(table.rows[0][1][column].lstrip("0123456789.,' "))) in SPEEDS:
+        return str(typed)
     titled = [
         unit for unit, name in _TITLED_SPEEDS.items() if re.search(name, table.preamble.lower())
     ]
@@ -190,7 +193,8 @@ def _speed_unit(table: Table, column: int, notify: Callable[[str], None]) -> str
 
 def _speeds(table: Table, column: int, notify: Callable[[str], None]) -> Floats:
     unit = _speed_unit(table, column, notify)
-    speeds = _SPEEDS[unit] * _complete(table, column, "decimals" if unit == "km/s" else "large")
+    expect: cells.Expected = "decimals" if unit == "km/s" else "large"
+    speeds = SPEEDS[unit] * _complete(table, column, expect, [unit])
     if (odd := np.flatnonzero((speeds < SLOWEST) | (speeds > FASTEST))).size:
         problem = 'is no seismic velocity. Give m/s, or name the column "velocity (km/s)".'
         raise table.error(int(odd[0]), column, problem)

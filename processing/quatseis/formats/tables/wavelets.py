@@ -10,10 +10,10 @@ from quatseis.formats.tables.cells import expected_times, numbers, stated_unit
 from quatseis.formats.tables.pages import Page
 from quatseis.formats.tables.reading import choose_page, read_table
 from quatseis.formats.tables.table import Table
+from quatseis.formats.tables.unit_names import SECONDS
 
 _TIMES = "t|times?|twt|lag"
 _AMPLITUDES = "amp|amplitudes?|values?|wavelet|sweep|pilot"
-_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6}
 # Nothing is sampled this coarsely in seconds, so a step as large is in milliseconds.
 _LEAST_MILLISECONDS = 0.05
 
@@ -49,7 +49,7 @@ def read_wavelet_table(
     if unit is None:
         unit = "ms" if steps.mean() >= _LEAST_MILLISECONDS else "s"
         notify(f"The times of {table.name} have no unit, and were taken for {unit}.")
-    return amplitudes, float(steps.mean()) * _SECONDS[unit], float(times[0]) * _SECONDS[unit]
+    return amplitudes, float(steps.mean()) * SECONDS[unit], float(times[0]) * SECONDS[unit]
 
 
 def _filled(table: Table, column: int, values: Floats) -> Floats:

@@ -17,6 +17,7 @@ from quatseis.formats.notices import counted
 from quatseis.formats.tables import cells, trace_values
 from quatseis.formats.tables.column_roles import UNUSED, Roles, page_of
 from quatseis.formats.tables.trace_values import ANGLE, PICK
+from quatseis.formats.tables.unit_names import SECONDS
 from quatseis.framework.declaration import Inputs
 from quatseis.framework.header_edits import key_of, survey_changes
 from quatseis.framework.parameters import Parameters, parameter, sheet_parameter
@@ -96,8 +97,10 @@ def matched(
         if name in _LENGTHS
         else roles.numbers(name, "counts" if name in _COUNTERS else "decimals")
         for name in roles.held
-        if name not in (UNUSED, PICK)
+        if name not in (UNUSED, PICK, ANGLE)
     }
+    if ANGLE in roles:
+        values[ANGLE] = cells.degrees(table, roles.held.index(ANGLE))
     if PICK in roles:
         values[PICK] = _seconds(roles, settings.time_unit, notify)
     sought = survey.columns(*keys)
@@ -149,9 +152,9 @@ def _seconds(roles: Roles, unit: str, notify: Notify) -> Floats:
         # No first break comes that late in seconds, and few are that early in milliseconds.
         stated = "ms" if (times > 10).any() else "s"
         notify(f"The picks were taken to be in {stated}. If they are not, set time_unit.")
-    if stated not in cells.SECONDS:
+    if stated not in SECONDS:
         raise DataError(f"{roles.table.name} has its picks in {stated}. Give them in s or ms.")
-    return times * cells.SECONDS[stated]
+    return times * SECONDS[stated]
 
 
 def _snapped(values: Floats, known: Floats, tolerance: float) -> Floats:

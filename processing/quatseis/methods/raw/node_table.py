@@ -34,7 +34,7 @@ def read_nodes(path: Path, sheet: str, positions: Positions, notify: Notify) -> 
     keys, angles = np.column_stack(list(values.values())), np.zeros((len(table.rows), 3))
     for place, name in enumerate(ANGLES):
         for at in columns[name][:1]:
-            angles[:, place] = values[at] = cells.numbers(table, at)
+            angles[:, place] = values[at] = cells.degrees(table, at)
     for at, column in values.items():
         if len(blank := np.flatnonzero(~np.isfinite(column))):
             raise table.error(blank[0], at, "is no number. Fill it in, or delete the row.")

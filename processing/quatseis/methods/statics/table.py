@@ -14,9 +14,11 @@ from quatseis.errors import DataError, ParameterError
 from quatseis.formats.notices import counted
 from quatseis.formats.survey import Notify
 from quatseis.formats.tables.cells import coordinates, is_blank, numbers, stated_unit
+from quatseis.formats.tables.nulls import with_nulls_blank
 from quatseis.formats.tables.pages import pages_of, read_content
 from quatseis.formats.tables.reading import choose_page, read_table
 from quatseis.formats.tables.table import Table
+from quatseis.formats.tables.unit_names import SECONDS
 from quatseis.framework.parameters import Parameters, parameter, sheet_parameter
 from quatseis.methods.statics.solution import Solution
 from quatseis.methods.statics.stations import COORDINATES, ENDS, End, Stations, as_xy, keys_of
@@ -24,7 +26,6 @@ from quatseis.methods.statics.stations import COORDINATES, ENDS, End, Stations, 
 _END, _X, _Y = "station|end|type|kind", "x|easting", "y|northing"
 _STATIC, _SHEAR = "statics?|correction", "horizontals?|shear(statics?)?"
 _ENDS = {"source": "(?i)s|src|source|shot", "receiver": "(?i)[rg]|rec|rcv|receiver|geophone"}
-_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6}
 _LARGEST_SECONDS = 10
 _FORM = "It needs the columns station (source or receiver), x, y and static (ms)."
 
@@ -57,7 +58,7 @@ def table_statics(
     """Return the table's delays for the survey's stations. Those that it lacks get none."""
     known = f"{_END}|{_X}|{_Y}|{_STATIC}|{_SHEAR}"
     page = choose_page(pages_of(path.name, read_content(path), parameters.sheet), known, notify)
-    table = read_table(page, known, notify)
+    table = with_nulls_blank(read_table(page, known, notify), notify)
     ends, sign = _ends_of(table), 1 if parameters.inverse else -1
     statics = sign * _seconds(table, _column(table, _STATIC, "static"))
     shear = [sign * _seconds(table, column) for column in table.matching(_SHEAR)[:1]]
@@ -94,11 +95,11 @@ def _ends_of(table: Table) -> Floats:
 
 def _seconds(table: Table, column: int) -> Floats:
     unit = stated_unit(table, column)
-    if unit not in _SECONDS:
+    if unit not in SECONDS:
         raise DataError(
             f'{table.name}: {table.title(column)} has no unit. Name it as in "static (ms)".'
         )
-    seconds = _SECONDS[unit] * numbers(table, column)
+    seconds = SECONDS[unit] * numbers(table, column)
     if len(wrong := np.flatnonzero(~(np.abs(seconds) <= _LARGEST_SECONDS))):
         raise table.error(
             wrong[0], column, f"is no static of up to {_LARGEST_SECONDS} s. Correct it."

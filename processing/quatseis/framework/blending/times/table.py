@@ -11,6 +11,7 @@ from quatseis.data.arrays import Floats, Indices
 from quatseis.errors import DataError
 from quatseis.formats.tables import cells
 from quatseis.formats.tables.clock_times import clock_times
+from quatseis.formats.tables.nulls import with_nulls_blank
 from quatseis.formats.tables.pages import pages_of, read_content
 from quatseis.formats.tables.reading import choose_page, read_table
 from quatseis.formats.tables.table import Table, column_key
@@ -61,7 +62,7 @@ def open_firing_table(
     named = [re.escape(column_key(name)) for name in columns.values()]
     known = "|".join([*COLUMNS.values(), *named])
     page = choose_page(pages_of(path.name, read_content(path), sheet), known, notify)
-    return _with_one_clock(read_table(page, known, notify))
+    return _with_one_clock(with_nulls_blank(read_table(page, known, notify), notify))
 
 
 def read_firing_table(
