@@ -6,6 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QSignalBlocker, Qt, QUrl
 from PySide6.QtGui import (
     QColor,
+    QFont,
     QImage,
     QKeySequence,
     QShortcut,
@@ -16,21 +17,30 @@ from PySide6.QtGui import (
     QTextLength,
     QTextTable,
 )
-from PySide6.QtWidgets import QDialog, QFrame, QLineEdit, QListWidget, QTextBrowser, QWidget
+from PySide6.QtWidgets import (
+    QDialog,
+    QFrame,
+    QLineEdit,
+    QListWidget,
+    QListWidgetItem,
+    QTextBrowser,
+    QWidget,
+)
 
 from quatseis_desktop.theme import colour
 from quatseis_desktop.widgets import column, configured, row
 from quatseis_resources import MANUAL
 
 _FRONT_PAGE = MANUAL / "README.md"
-_LISTED = re.compile(r"^\| \[(.+?)\]\((docs/.+?\.md)\)", re.MULTILINE)
+_LISTED = re.compile(r"\[(.+?)\]\((docs/.+?\.md)\)")
+_TOPIC_INDENT = "    "
 _PICTURE_WIDTH = 720
 _LANGUAGE = QTextFormat.Property.BlockCodeLanguage
 
 
 def contents() -> dict[Path, str]:
-    """Each page with its title, in the order of the README's table."""
-    listed = _LISTED.findall(_FRONT_PAGE.read_text("utf-8"))
+    """Each page with its title, in the order of the README's tables of pages."""
+    listed = _LISTED.findall(_FRONT_PAGE.read_text("utf-8").partition("\n## Manual\n")[2])
     return {_FRONT_PAGE: "Overview"} | {MANUAL / path: title for title, path in listed}
 
 
@@ -41,6 +51,15 @@ def page_named(name: str) -> Path:
 
 def anchor_of(heading: str) -> str:
     return re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-")
+
+
+def _entry(path: Path, title: str, font: QFont) -> QListWidgetItem:
+    """A guide is bold, and its topics are indented. The reference lies in docs itself."""
+    is_guide = path.parent == MANUAL / "docs" / "guides"
+    is_topic = path.parent.parent == MANUAL / "docs" and not is_guide
+    entry = QListWidgetItem(_TOPIC_INDENT + title if is_topic else title)
+    entry.setFont(configured(QFont(font), bold=is_guide))
+    return entry
 
 
 class _Page(QTextBrowser):
@@ -128,7 +147,8 @@ class Manual(QDialog):
         self.search.returnPressed.connect(self._next_match)
         QShortcut(QKeySequence.StandardKey.Find, self, self.search.setFocus)
         self.pages = configured(QListWidget(), accessibleName="Pages")
-        self.pages.addItems(list(self._titles.values()))
+        for path, title in self._titles.items():
+            self.pages.addItem(_entry(path, title, self.pages.font()))
         self.pages.currentRowChanged.connect(self._choose)
         for part in (self.search, self.pages):
             part.setFixedWidth(self.pages.sizeHintForColumn(0) + 30)
