@@ -12,14 +12,14 @@ from quatseis.data.velocities import Velocities
 from quatseis.formats.models.picks import picked_model
 from quatseis.framework.declaration import Inputs
 from quatseis.methods.kirchhoff.declaration import PSTM
-from quatseis.synthetic.imaging import RECEIVER_X, Earth, line, score_image
+from quatseis.synthetic.imaging import RECEIVER_X, VP_VS, Earth, line, score_image
 from ray_surveys import VP, area, from_plane, pairs, peak_times, survey
 
 
 def lines():
     for earth in (Earth(gradient, mode=mode) for mode in ("PP", "PS") for gradient in (0, 0.6)):
         shots, given = line(earth), {"velocity": np.column_stack([earth.times, earth.rms])}
-        given |= {"spacing": 10, "vp_vs": 3 if earth.mode == "PS" else None, "jobs": 1}
+        given |= {"spacing": 10, "vp_vs": VP_VS if earth.mode == "PS" else None, "jobs": 1}
         seconds, image = timed(
             partial(quatseis.apply, "pstm", shots.gather(), **given),
             2 if earth == Earth() else 1,

@@ -69,8 +69,9 @@ class _ShotMigration:
                 context,
             )
             # A float32 spectrum of very large or small amplitudes would overflow or vanish.
-            level = np.float32(peak_amplitude(traces[live]) if live.any() else 1)
-            np.multiply(operator.adjoint(traces[live] / level), level, out=images[row])
+            traces = traces[live]
+            level = np.float32(peak_amplitude(traces) if live.any() else 1)
+            np.multiply(operator.adjoint(traces / level), level, out=images[row])
         is_a_run = columns.size and np.ptp(columns) + 1 == columns.size
         where = slice(columns[0], columns[-1] + 1) if is_a_run else columns
         return {"sums": ((slice(None), where), images)}

@@ -1,11 +1,13 @@
 """The sum along diffraction curves, and its transpose.
 
 Each trace is first smoothed by triangles of several lengths, so that an image sample costs one
-look-up. One loop without calls or branches, which is vectorised, follows the rays to the knots of
-a column. A second one steps from knot to knot in fixed point. Unsigned indices spare the test for
-negative ones.
+look-up. Vectorised loops follow the rays to the knots of a column. They are kept short, since the
+processor overlaps the turns of a short loop, and waits for the roots and quotients of a long one.
+A last loop steps from knot to knot in fixed point. Unsigned indices spare the test for negative
+ones.
 """
 
+from functools import partial
 from typing import Any
 
 import numba
@@ -24,7 +26,13 @@ _FRACTION_BITS = 8
 _UNIT = _F(2**_FRACTION_BITS)
 
 _FUSED = {"contract", "nnan", "nsz"}
-_arrival = numba.njit(error_model="numpy", forceinline=True, fastmath=_FUSED)(rays.arrival)
+_inlined = numba.njit(error_model="numpy", forceinline=True, fastmath=_FUSED)
+_arrival, _lighting = _inlined(rays.arrival), _inlined(rays.lighting)
+
+
+@_inlined
+def _eased(share: np.float32) -> np.float32:
+    return share * share * (_F(3) - _F(2) * share)
 
 
 @intrinsic
@@ -49,9 +57,10 @@ def _add_segment(
             starts = builder.insert_element(starts, values[5], each)
             rises = builder.insert_element(rises, values[6], each)
             place = builder.add(place, values[4])
-        weights = builder.fadd(starts, builder.fmul(rises, vector(list(map(float, range(STRIDE))))))
+        add, times = (partial(each, flags=["contract"]) for each in (builder.fadd, builder.fmul))
+        weights = add(starts, times(rises, vector(list(map(float, range(STRIDE))))))
         address = builder.bitcast(builder.gep(target, [values[1]]), vector.as_pointer())
-        total = builder.fadd(builder.load(address, align=4), builder.fmul(weights, read))
+        total = add(builder.load(address, align=4), times(weights, read))
         builder.store(total, address, align=4)
         return context.get_dummy_value()
 
@@ -116,12 +125,16 @@ def sweep(
     `axis` has their first time and their samples per second. A row of `ends` has the x and y of
     the source, of the receiver and of the point that the aperture is centred on. `legs` is
     (function, 4, knot) with td, sd, tu and su, and `which` gives each column's function. The
-    image ends just before the last knot. `levels` turn slopes along x and y into places among
-    `halves`.
+    image ends just before a knot, and any later ones are idle. `levels` turn slopes along x and y
+    into places among `halves`.
     """
     count, knots = fine.shape[1], _U(legs.shape[2])
     sums, bank = np.empty(count + 2 * halves[-1] + 2), np.zeros(len(halves) * count, _F)
-    places, weights, widths = np.empty(knots, _F), np.empty(knots, _F), np.empty(knots, _F)
+    segments, room = _U(image.shape[2] // STRIDE), legs.shape[2] + 1
+    places, weights, widths = np.zeros(room, _F), np.zeros(room, _F), np.zeros(room, _F)
+    downs, ups, fades = np.empty(room, _F), np.empty(room, _F), np.empty(room, _F)
+    rows, cursors = np.empty(room, np.int32), np.empty(room, np.int32)
+    steps, rises = np.empty(room, np.int32), np.empty(room, _F)
     origin, rate, end = _HALF - axis[0] * axis[1], axis[1], _F(count - 1)
     last_level, untapered = _F(len(halves) - 1), aperture * _F(1 - rays.TAPERED)
     for trace in range(len(fine)):
@@ -135,27 +148,39 @@ def sweep(
                 inside = (1 - np.sqrt(square) / aperture) / rays.TAPERED
                 if inside <= 0:
                     continue
-                gain = _F(inside * inside * (3 - 2 * inside))
+                gain = _eased(_F(inside))
             start = (column * _U(image.shape[1]) + own) * _U(image.shape[2])
             xs, ys = ends[trace, 0] - x, ends[trace, 1] - y
-            xr, yr = ends[trace, 2] - x, ends[trace, 3] - y
+            way = xs, ys, ends[trace, 2] - x, ends[trace, 3] - y
             for at in range(knots):
-                td, sd = legs[row, 0, at], legs[row, 1, at]
-                tu, su = legs[row, 2, at], legs[row, 3, at]
-                time, along, across, weight = _arrival(xs, ys, xr, yr, td, sd, tu, su, limits)
-                place = time * rate + origin
-                places[at] = np.floor(min(max(place, _HALF), end) * _UNIT)
-                weights[at] = gain * weight if (place >= _ZERO) & (place < end) else _ZERO
+                own_legs = legs[row, 0, at], legs[row, 1, at], legs[row, 2, at], legs[row, 3, at]
+                time, downs[at], ups[at] = _arrival(*(way + own_legs))
+                places[at] = time * rate + origin
+            for at in range(knots):
+                own_legs = legs[row, 0, at], legs[row, 1, at], legs[row, 2, at], legs[row, 3, at]
+                along, across, weights[at], fades[at] = _lighting(
+                    way + own_legs, downs[at], ups[at], limits
+                )
                 widths[at] = min(max(abs(along) * levels[0], abs(across) * levels[1]), last_level)
-            for below in range(_U(1), knots):
-                above = below - _U(1)
-                weight = weights[above]
-                if weight + weights[below] == 0:
-                    continue
-                level = np.int64((widths[above] + widths[below]) * _HALF + _HALF)
-                cursor = ((level * count) << _FRACTION_BITS) + np.int64(places[above])
-                step = np.int64((places[below] - places[above]) * _SHARE)
-                rise, first = (weights[below] - weight) * _SHARE, above * _U(STRIDE)
+            for at in range(knots):
+                place, weight = places[at], gain * weights[at] * _eased(fades[at])
+                places[at] = np.floor(min(max(place, _HALF), end) * _UNIT)
+                weights[at] = weight if (place >= _ZERO) & (place < end) else _ZERO
+            for above in range(knots):
+                below = above + _U(1)
+                level = np.int32((widths[above] + widths[below]) * _HALF + _HALF)
+                rows[above], cursors[above] = level * count, np.int32(places[above])
+                steps[above] = np.int32((places[below] - places[above]) * _SHARE)
+                rises[above] = (weights[below] - weights[above]) * _SHARE
+            low, high = _U(0), segments
+            while low < high and weights[low + _U(1)] + weights[low] == 0:
+                low += _U(1)
+            while low < high and weights[high - _U(1)] + weights[high] == 0:
+                high -= _U(1)
+            for at in range(low, high):
+                cursor = (np.int64(rows[at]) << _FRACTION_BITS) + cursors[at]
+                step, weight, rise = np.int64(steps[at]), weights[at], rises[at]
+                first = at * _U(STRIDE)
                 if migrates:
                     _add_segment(image, start + first, bank, cursor, step, weight, rise)
                 else:

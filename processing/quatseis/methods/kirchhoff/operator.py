@@ -16,7 +16,9 @@ from quatseis.methods.kirchhoff.rays import STRIDE, Limits
 from quatseis.numerics.tapers import ramp
 
 FINER, BLOCK_TRACES = 4, 64
-_MOST_TRIANGLES, _FADED_SAMPLES, _BLOCK_WORK = 16, 8, 2**27
+MOST_SAMPLES = 2**20
+"""The kernel counts along a trace in 32 bits, of which some are for fractions of a sample."""
+_MOST_TRIANGLES, _FADED_SAMPLES, _BLOCK_WORK, _LANES = 16, 8, 2**27, 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,12 @@ class Curves:
     @cached_property
     def limits(self) -> Limits:
         return Limits.of(self.dip, self.stretch, self.is_3d)
+
+    @cached_property
+    def table(self) -> Samples:
+        """That of the legs, with the last knot repeated until the knots fill whole vectors."""
+        table = self.legs.table
+        return np.pad(table, [(0, 0), (0, 0), (0, -table.shape[-1] % _LANES)], "edge")
 
     def triangles(self, step: float) -> tuple[Indices, float]:
         """Return the half lengths in samples of this step, and the seconds from one to the next."""
@@ -64,7 +72,7 @@ class Kirchhoff:
 
         image(x, class, τ) = Σ weight · w(x, τ) · (T D trace)(t(x, τ))
 
-    The sum is over the traces of that class. t and w are those of `rays.arrival`, D is √(-iω)
+    The sum is over the traces of that class. t and w are those of `rays`, D is √(-iω)
     under a line and -iω in 3D, and T is the triangle filter against aliasing (Gray, 1992; Lumley,
     Claerbout and Bevc, 1994). Points are metres in the image's frame. `which` gives each column's
     function among the legs.
@@ -122,8 +130,19 @@ class Kirchhoff:
 
     def _gains(self, rows: slice) -> Samples:
         """The end of the record is faded, since a cut there would be smeared into smiles."""
-        fade = ramp(np.arange(len(self.times), 0, -1) / _FADED_SAMPLES)
-        return np.outer(self.weights[rows].astype(np.float32), fade.astype(np.float32))
+        return np.outer(self.weights[rows].astype(np.float32), self._fade)
+
+    @cached_property
+    def _fade(self) -> Samples:
+        return np.asarray(ramp(np.arange(len(self.times), 0, -1) / _FADED_SAMPLES), np.float32)
+
+    @cached_property
+    def _triangles(self) -> tuple[Indices, float]:
+        return self.curves.triangles(self._dt / FINER)
+
+    @cached_property
+    def _ends(self) -> Samples:
+        return self.curves.ends(self.sources, self.receivers)
 
     @property
     def _dt(self) -> float:
@@ -142,15 +161,15 @@ class Kirchhoff:
         from quatseis.methods.kirchhoff.kernel import sweep
 
         curves, step, single = self.curves, self._dt / FINER, np.float32
-        halves, apart = curves.triangles(step)
+        halves, apart = self._triangles
         sweep(
             fine,
             (single(self.times[0]), single(1 / step)),
-            curves.ends(self.sources[rows], self.receivers[rows]),
+            self._ends[rows],
             np.array(self.classes[rows], np.int64),
             image,
             self.columns.astype(np.complex64)[:, None].view(single),
-            np.require(curves.legs.table, requirements=["C", "W"]),
+            np.require(curves.table, requirements=["C", "W"]),
             np.array(self.which, np.int64),
             curves.limits,
             single(curves.aperture),

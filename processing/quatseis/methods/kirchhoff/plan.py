@@ -19,14 +19,14 @@ from quatseis.framework.models.medium import converted_rows
 from quatseis.methods.kirchhoff.acquisition import Acquisition
 from quatseis.methods.kirchhoff.grid import Grid, sites_at
 from quatseis.methods.kirchhoff.legs import Legs, legs_at
-from quatseis.methods.kirchhoff.operator import BLOCK_TRACES, FINER, Curves
+from quatseis.methods.kirchhoff.operator import BLOCK_TRACES, FINER, MOST_SAMPLES, Curves
 from quatseis.methods.kirchhoff.parameters import PstmParameters
-from quatseis.methods.kirchhoff.rays import STRIDE, arrival
+from quatseis.methods.kirchhoff.rays import STRIDE, arrival, lighting
 
 _FEWEST_TRACES, _TRIED_TRACES, _TRIED_COLUMNS = 16, 32, 24
 # Seconds for: a sample that a trace reaches, a knot, a pair of a trace and a
 # column, a sample of a trace and of each triangle, a sample of a shot's image, and a shot.
-_REACHED, _KNOT, _PAIR, _FILTERED, _SMOOTHED = 1e-9, 3.5e-9, 4e-8, 2e-8, 2e-9
+_REACHED, _KNOT, _PAIR, _FILTERED, _SMOOTHED = 6e-10, 2e-9, 3e-8, 2e-8, 2e-9
 _ADDED, _UNFLATTENED, _SHOT = 2e-9, 8e-8, 2e-3
 
 
@@ -65,6 +65,11 @@ class Plan:
         if len(layout.times) < 2 or end < layout.dt:
             raise DataError(
                 "pstm needs at least two samples after time 0. Check end and the delay."
+            )
+        if len(layout.times) > MOST_SAMPLES:
+            raise DataError(
+                f"pstm takes traces of up to {MOST_SAMPLES:,} samples, and these have "
+                f"{len(layout.times):,}. Cut the recording into shots, or resample it."
             )
         if layout.trace_count < _FEWEST_TRACES * len(shots) / 4:
             shots = shots.in_groups(_FEWEST_TRACES)
@@ -162,11 +167,12 @@ def _seconds_for_a_trace(
     columns = np.prod((high - low) / grid.spacing + 1, axis=1)
     points = rng.uniform(low, high, (_TRIED_COLUMNS, *low.shape))
     xs, ys, xr, yr, x, y = (ends - np.tile(points, 3)).T[..., None]
-    td, sd, tu, su = legs.table[0]
-    time, _, _, weight = arrival(xs, ys, xr, yr, td, sd, tu, su, curves.limits)
-    reached = ((weight > 0) & (time < plan.shots.layout.times[-1])).sum(axis=-1)
+    ray = xs, ys, xr, yr, *legs.table[0]
+    time, per_down, per_up = arrival(*ray)
+    fade = lighting(ray, per_down, per_up, curves.limits)[-1]
+    reached = ((fade > 0) & (time < plan.shots.layout.times[-1])).sum(axis=-1)
     samples = STRIDE * (reached + (reached > 0))
     each = (np.hypot(x, y)[..., 0] < curves.aperture) * (
-        _REACHED * samples + _KNOT * len(td) + _PAIR
+        _REACHED * samples + _KNOT * time.shape[-1] + _PAIR
     )
     return float(np.mean(columns * each.mean(axis=1)))
