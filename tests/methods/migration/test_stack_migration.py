@@ -59,6 +59,21 @@ def test_targets_come_to_their_places_on_a_line_in_utm(earth, settings, artefact
     assert abs(found.phase_deg) < 5 and found.artefact_db < artefacts
 
 
+def test_ps_velocities_mean_what_they_do_in_pstm_and_nmo():
+    earth = Earth(0.6, mode="PS")
+    data, rows = zero_offset(earth), np.column_stack([earth.times, earth.rms])[::25]
+    as_picked = np.column_stack([rows * [1, 0.5**0.5 / 0.3048], np.full(len(rows), 2)])
+    with pytest.warns(QuatseisWarning, match="against PS time"):
+        first = migrated(data, velocity=rows, vp_vs=2, fmax=50)
+    assert score(earth, first).point_error_m <= 3
+    for form in (
+        {"velocity": rows * [2 / 3, 1], "vp_vs": 2, "velocity_time": "pp"},
+        {"velocity": as_picked, "vp_vs": "picked", "velocity_unit": "ft/s"},
+    ):
+        other = migrated(data, fmax=50, **form).samples
+        np.testing.assert_allclose(other, first.samples, atol=0.02 * other.max())
+
+
 def test_a_step_is_the_literal_phase_shift_in_a_uniform_layer():
     plane, hertz = Plane((32,), (10.0,), (32,)), np.array([5, 20, 60], np.float32)
     field = np.random.default_rng(0).standard_normal((3, 64), np.float32).view(np.complex64)

@@ -66,4 +66,5 @@ def in_si_units(model: VelocityModel, unit: str, notify: Callable[[str], None]) 
     if set(factors) == {1.0}:
         return model
     scales = np.array(factors, np.float32).reshape(-1, *[1] * (values.ndim - 1))
-    return replace(model, values=values * scales)
+    picks = model.picks.scaled(factor) if model.picks else None
+    return replace(model, values=values * scales, picks=picks)

@@ -63,7 +63,8 @@ class ModelGrid:
                 source_z + datum - positions.length_m("selev"),
                 receiver_z + datum,
             )
-        if min(source_z.min(), receiver_z.min()) < 0:
+        has_statics = datum is None and positions.read("tstat").any()
+        if min(source_z.min(), receiver_z.min()) < 0 and not has_statics:
             notify(
                 "Some stations stand above z = 0, and were put at the top of the model. Correct "
                 "for their elevations with statics first."

@@ -14,6 +14,7 @@ from quatseis.data.limits import describe_bytes, memory_budget
 from quatseis.data.sensor import directions_of
 from quatseis.data.velocity_model import VelocityModel
 from quatseis.errors import ParameterError
+from quatseis.formats.models.picks import picked_model
 from quatseis.formats.survey import Notify
 from quatseis.framework.models.sampling import as_interval, velocities_at
 from quatseis.framework.velocity_input import VpVs
@@ -154,18 +155,22 @@ def converted_rows(gather: Gather, vp_vs: VpVs, notify: Notify) -> list[bool]:
 
 def for_converted_waves(model: VelocityModel, vp_vs: VpVs, notify: Notify) -> VelocityModel:
     """Return the velocity 2 vp vs / (vp + vs) of the way down and up, against depth or PS time."""
+    if (picks := model.picks) and picks.vp_vs:
+        # A moveout velocity is √(vp vs), at times that are PS times already.
+        ratios = picks.vp_vs if isinstance(vp_vs, str) else [vp_vs or 1] * len(picks.functions)
+        each = zip(picks.functions, ratios, strict=True)
+        functions = [(t, 2 * v * np.sqrt(ratio) / (1 + ratio)) for (t, v), ratio in each]
+        return as_interval(picked_model(replace(picks, functions=functions, vp_vs=None)), notify)
     model = as_interval(model, notify)
     vp = model.values[:1]
     if isinstance(vp_vs, str) and "VS" in model.properties and model.domain == "depth":
         vs = np.where(model.values[1:2] > 0, model.values[1:2], vp)  # Water carries P both ways.
         return replace(model, values=2 * vp * vs / (vp + vs), properties=model.properties[:1])
     if isinstance(vp_vs, str):
-        if not (model.picks and model.picks.vp_vs):
-            raise ParameterError(
-                "These velocities have no Vp/Vs. Set vp_vs to a number, or give picks that have "
-                "it, or a model with Vs in depth."
-            )
-        vp_vs = float(np.mean(np.concatenate(model.picks.vp_vs)))
+        raise ParameterError(
+            "These velocities have no Vp/Vs. Set vp_vs to a number, or give PS picks, or a model "
+            "with Vs in depth."
+        )
     legs = (1 + (vp_vs or 1)) / 2
     if model.domain == "time":
         model = replace(model, step=model.step * legs, start=model.start * legs)

@@ -32,6 +32,16 @@ def converted_parameter() -> Any:
     )
 
 
+def velocity_time_parameter() -> Any:
+    """Declare `velocity_time`, which an `ImageVelocityInput` reads."""
+    return parameter(
+        "auto",
+        "The time that P velocities are given against, for converted waves. auto takes PP time "
+        "for picks and models, and the data's own time for pairs and tables.",
+        advanced=True,
+    )
+
+
 class HeldModelParameters(Parameters):
     """Says what a model holds, where it does not say so itself."""
 

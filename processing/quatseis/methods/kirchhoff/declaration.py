@@ -2,8 +2,8 @@
 
 from quatseis.data.velocity_model import RMS_VELOCITY
 from quatseis.framework.kinds import SurveyMethod
+from quatseis.framework.models.image_velocity import ImageVelocityInput
 from quatseis.methods.kirchhoff.job import pstm
-from quatseis.methods.kirchhoff.legs import ImageVelocityInput
 from quatseis.methods.kirchhoff.parameters import USUAL_CLASSES, PstmParameters
 from quatseis.methods.kirchhoff.plan import cost
 

@@ -1,6 +1,6 @@
 """The way down to each image point and the way up, from velocities in whichever form."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -8,15 +8,10 @@ import numpy as np
 
 from quatseis.data.arrays import Floats, Indices, Real, Samples
 from quatseis.data.footprint import Sites
-from quatseis.data.gather import Gather
 from quatseis.data.units import Points
 from quatseis.data.velocity_model import VelocityModel
-from quatseis.data.velocity_picks import VelocityPicks
 from quatseis.errors import ParameterError
 from quatseis.formats.survey import Notify
-from quatseis.framework.further_inputs import Given
-from quatseis.framework.models.medium import converted_rows
-from quatseis.framework.models.model_input import ModelInput
 from quatseis.framework.models.sampling import velocities_at
 from quatseis.framework.velocity_input import VpVs
 from quatseis.methods.kirchhoff.rays import STRIDE
@@ -120,32 +115,3 @@ def legs_at(
     squares = np.divide(integral(vp * vs, times) / 2, up, out=vs.astype(float) ** 2, where=up > 0)
     parts = np.broadcast_arrays(times / 2, rms_of(vp, times), np.sqrt(squares))
     return Legs.of(times, *interpolated(np.array(parts), times / 2 + up, knots))
-
-
-class ImageVelocityInput(ModelInput):
-    """A model in P time, though plain functions may be given against the PS time of the image."""
-
-    @property
-    def reads(self) -> frozenset[str]:
-        return super().reads | {"vp_vs", "velocity_time"}
-
-    def load(self, gather: Gather, parameters: Any, given: Given, notify: Notify) -> Any:
-        model: VelocityModel = super().load(gather, parameters, given, notify)
-        ratio, wanted = parameters.vp_vs, parameters.velocity_time
-        says_its_time = model.domain == "depth" or (model.picks and model.picks.vp_vs)
-        if ratio is None or isinstance(ratio, str) or says_its_time:
-            return model
-        if wanted == "auto":
-            value = given.get(self.name)
-            is_plain = isinstance(value, np.ndarray | list | tuple) or (
-                model.is_picked and not isinstance(value, VelocityPicks)
-            )
-            is_ps = is_plain and all(converted_rows(gather, ratio, lambda _: None))
-            wanted, other = ("ps", "pp") if is_ps else ("pp", "ps")
-            if is_plain and np.ptp(model.values, axis=-1).any():
-                notify(
-                    f"The velocities were taken as those of P waves, against {wanted.upper()} "
-                    f"time. If their times are {other.upper()} times, set velocity_time={other}."
-                )
-        factor = 2 / (1 + ratio) if wanted == "ps" else 1
-        return replace(model, step=model.step * factor, start=model.start * factor)

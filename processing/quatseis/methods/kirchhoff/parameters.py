@@ -9,6 +9,7 @@ from quatseis.framework.models.parameters import (
     ModelParameters,
     converted_parameter,
     model_parameter,
+    velocity_time_parameter,
 )
 from quatseis.framework.parameters import parameter
 from quatseis.framework.velocity_input import VpVs
@@ -80,12 +81,7 @@ class PstmParameters(SumParameters, ModelParameters):
         "the two sides are opposed, as those of an inline component are.",
         advanced=True,
     )
-    velocity_time: Literal["auto", "pp", "ps"] = parameter(
-        "auto",
-        "The time that P velocities are given against, for converted waves. auto takes PP time "
-        "for picks and models, and the image's own time for pairs and tables.",
-        advanced=True,
-    )
+    velocity_time: Literal["auto", "pp", "ps"] = velocity_time_parameter()
     dimensions: Literal["auto", "2d", "3d"] = parameter(
         "auto", "auto takes 3d if the stations cover an area.", advanced=True
     )

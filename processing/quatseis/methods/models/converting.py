@@ -31,6 +31,7 @@ from quatseis.framework.models.parameters import (
     ModelParameters,
     converted_parameter,
     model_parameter,
+    velocity_time_parameter,
 )
 from quatseis.framework.models.sampling import as_interval, sites_of, velocities_at
 from quatseis.framework.parameters import Parameters, parameter
@@ -72,8 +73,9 @@ class MakeParameters(FormParameters, ModelParameters):
 
 
 class TimeDepthParameters(StepParameters, ModelParameters):
-    velocity: str | None = model_parameter("The P velocity.")
+    velocity: str | None = model_parameter("The velocity of P waves, or PS picks.")
     vp_vs: VpVs = converted_parameter()
+    velocity_time: Literal["auto", "pp", "ps"] = velocity_time_parameter()
 
 
 def admit_model(gather: Gather) -> None:

@@ -3,6 +3,7 @@
 from quatseis.data.velocity_model import INTERVAL_VELOCITY
 from quatseis.framework.declaration import copies
 from quatseis.framework.kinds import Substitution, Transform
+from quatseis.framework.models.image_velocity import ImageVelocityInput
 from quatseis.framework.models.model_input import ModelInput
 from quatseis.methods.models.converting import (
     ConvertParameters,
@@ -76,7 +77,7 @@ METHODS = (
         convert_domain,
         task="image",
         page="models",
-        inputs=(ModelInput("velocity"),),
+        inputs=(ImageVelocityInput("velocity"),),
         layers={"velocity": INTERVAL_VELOCITY},
         keywords="depth conversion, time to depth, depth to time, vertical stretch",
     ),

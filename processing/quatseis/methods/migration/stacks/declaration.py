@@ -3,7 +3,7 @@
 from quatseis.data.velocity_model import INTERVAL_VELOCITY
 from quatseis.framework.declaration import copies
 from quatseis.framework.kinds import Regridding
-from quatseis.framework.models.model_input import ModelInput
+from quatseis.framework.models.image_velocity import ImageVelocityInput
 from quatseis.methods.migration.stacks.layout import admit_stack
 from quatseis.methods.migration.stacks.migrate import migrate
 from quatseis.methods.migration.stacks.parameters import MigrateParameters
@@ -20,7 +20,7 @@ MIGRATE = Regridding(
     needs_time=lambda parameters: not parameters.inverse,
     task="image",
     page="migration",
-    inputs=(ModelInput("velocity"),),
+    inputs=(ImageVelocityInput("velocity"),),
     working_bytes=copies(1, of_component=3),
     panels=("Input", "Output", "Difference"),
     layers={"velocity": INTERVAL_VELOCITY},

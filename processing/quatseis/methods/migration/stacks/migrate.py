@@ -59,8 +59,9 @@ def migrate(inputs: Inputs, parameters: MigrateParameters, context: Context) -> 
             "One line of a cube was migrated as a 2D line. For 3D, open the cube as one gather "
             "with gather_key=none grid=iline,xline, and use select if it is too large."
         )
-    model = as_interval(inputs.others["velocity"], notify)
-    model = replace(model, values=model.values * np.float32(parameters.scale / 100))
+    model, share = as_interval(inputs.others["velocity"], notify), parameters.percent / 100
+    picks = model.picks.scaled(share) if model.picks else None
+    model = replace(model, values=model.values * np.float32(share), picks=picks)
     domain = _output_domain(gather, model, parameters)
     _check_memory(gather, layout, model, parameters)
     sites, dt = sites_of(gather, layout.spacing), parameters.step

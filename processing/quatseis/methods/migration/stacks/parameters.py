@@ -6,6 +6,7 @@ from quatseis.framework.models.parameters import (
     ModelParameters,
     converted_parameter,
     model_parameter,
+    velocity_time_parameter,
 )
 from quatseis.framework.parameters import parameter
 from quatseis.framework.velocity_input import VpVs
@@ -14,14 +15,14 @@ Algorithm = Literal["auto", "stolt", "phase-shift", "split-step", "pspi"]
 
 
 class MigrateParameters(ModelParameters):
-    velocity: str | None = model_parameter("The P velocity.")
+    velocity: str | None = model_parameter("The velocity of P waves, or PS picks.")
     algorithm: Algorithm = parameter(
         "auto",
         "auto takes stolt for one velocity, phase-shift if it varies only downwards, and "
         "otherwise pspi.",
     )
-    scale: float = parameter(
-        100.0, "Multiplies the velocities.", unit="%", limits=(10, 1000), usual=(70, 130)
+    percent: float = parameter(
+        100.0, "Scales all the velocities.", unit="%", limits=(10, 1000), usual=(70, 130)
     )
     domain: Literal["auto", "time", "depth"] = parameter(
         "auto", "Of the image. auto takes depth for a model in depth, and otherwise time."
@@ -54,6 +55,7 @@ class MigrateParameters(ModelParameters):
         none_means="to suit the data",
         advanced=True,
     )
+    velocity_time: Literal["auto", "pp", "ps"] = velocity_time_parameter()
     references: int = parameter(
         8,
         "The most reference velocities that pspi takes in a layer.",
