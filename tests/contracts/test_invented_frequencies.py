@@ -142,6 +142,13 @@ def test_a_tapered_mute_gets_no_step(name):
     assert largest_rise_db(gather.samples[around], filtered(name, gather)[around]) < 3
 
 
+def test_white_noise_is_not_put_back_beside_a_mute():
+    mute = "mute", {"time": 0.4, "taper": 0.04}
+    gather = run(quatseis.Gather(noise(2, 48, 400), DT), mute).gather
+    beside = np.s_[..., : np.flatnonzero(gather.samples[0, 0])[0] + 16]
+    assert energy(filtered("vssa", gather)[beside]) < 0.15 * energy(gather.samples[beside])
+
+
 @pytest.mark.parametrize("box", [np.s_[9:12, 0:7], np.s_[30:43, 700:740], np.s_[0:3, 1490:1500]])
 def test_a_preview_under_the_ceiling_equals_the_full_run(box):
     gather = band_limited(43, length=1500)

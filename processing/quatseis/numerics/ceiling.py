@@ -90,7 +90,7 @@ class Ceiling:
             return []
         short, long = (max(fewest, n * self.period) for n, fewest in (_SHORT_WINDOW, _LONG_WINDOW))
         hop = min(_fast(short / 2), length // 2)
-        if _contrast(self.samples, hop) < _EVEN_SPECTRUM:
+        if _contrast(self.samples, hop, self.mutes is not None) < _EVEN_SPECTRUM:
             return []
         long = long if long <= length else max(length / 2, _LEAST_HALVED)
         block = min(_fast(long / (2 * _BLOCKS)), length // (2 * _BLOCKS))
@@ -136,12 +136,19 @@ def _hann(hop: int) -> Samples:
     return np.square(np.sin(np.pi * (np.arange(2 * hop) + 0.5) / (2 * hop)), dtype=np.float32)
 
 
-def _contrast(samples: Samples, hop: int) -> float:
-    """Return the strongest mean power over the weakest, of any component, time and frequency."""
+def _contrast(samples: Samples, hop: int, is_muted: bool) -> float:
+    """Return the strongest mean power over the weakest, of any component, time and frequency.
+
+    A window that reaches into a mute is weak only because of that, and is left out.
+    """
     windows = sliding_window_view(survey_traces(samples, _SURVEYED_TRACES), 2 * hop, axis=-1)
     if not windows.size:  # Every trace is dead.
         return 1.0
-    tapered = windows[..., ::hop, :] * _hann(hop)
+    windows = windows[..., ::hop, :]
+    tapered = windows * _hann(hop)
+    if is_muted and (is_live := windows[..., [0, -1]].all(axis=-1, keepdims=True)).any():
+        count = np.maximum(is_live.sum(axis=1, keepdims=True), 1)
+        tapered *= is_live / np.sqrt(count, dtype=np.float32)
     spectra = BandTransform(2 * hop, range(hop + 1)).forward(tapered)
     power = (
         np.einsum("cptk,cptk->ck", spectra, spectra)
