@@ -80,7 +80,7 @@ def browse(path, folder):
 
     def is_current():
         shown = canvas.frame.scene
-        cuts = shown and [part.gather.token[1] for part in shown.parts.values()]
+        cuts = shown and [part.gather.token[1] for part in shown.disk.cuts.values()]
         return bool(cuts) and all(cut.at == session.scene.position[cut.axis] for cut in cuts)
 
     start = time.process_time(), time.perf_counter()

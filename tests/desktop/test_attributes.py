@@ -21,7 +21,7 @@ def attributed(user):
 @pytest.mark.slow
 def test_only_what_is_shown_is_computed_and_it_follows_the_slider(attributed):
     user, bar = attributed, attributed.window.attributes
-    assert [user.scene.side_title(c.sides[0]) for c in user.canvas.cells] == [
+    assert [user.scene.captions.title(c.sides[0]) for c in user.canvas.cells] == [
         "Filtered",
         "Amplitude",
     ]

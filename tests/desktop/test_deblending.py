@@ -15,7 +15,7 @@ from quatseis_desktop.state import work
 
 
 def titles(user):
-    return [user.scene.side_title(cell.sides[0]) for cell in user.canvas.cells]
+    return [user.scene.captions.title(cell.sides[0]) for cell in user.canvas.cells]
 
 
 @pytest.fixture

@@ -87,12 +87,14 @@ def test_a_sweep_is_flipped_through_and_one_value_accepted(user):
     assert sweep.results.topLevelItemCount() == 4 and "%" in user.trial(3)["Removed"]
     sweep.results.choose(1)
     user.settle()
-    assert user.scene.side_title("after") == "rank = 2" and user.steps[0].parameters["rank"] == 3
+    assert (
+        user.scene.captions.title("after") == "rank = 2" and user.steps[0].parameters["rank"] == 3
+    )
     np.testing.assert_array_equal(
         user.after, quatseis.apply("qssa", user.scene.gather, rank=2).data
     )
     user.click(sweep.accept)
-    assert user.steps[0].parameters["rank"] == 2 and user.scene.side_title("after") == "After"
+    assert user.steps[0].parameters["rank"] == 2 and user.scene.captions.title("after") == "After"
 
 
 @pytest.mark.slow

@@ -204,11 +204,11 @@ def test_the_flow_is_tracked_flattened_and_mapped(start, cube, monkeypatch, tmp_
     scene, level = user.scene, user.scene.position[-1]
     assert scene.plane_title(scene.planes[0]) == "Horizon +0 ms"
     assert "Flattened on Horizon" in user.canvas.frame.note
-    results = [scene.part(name) if on_disk else scene for name in ("inline", "crossline")]
-    for each in (*results, scene.part("path")):
+    results = [scene.parts.scene(name) if on_disk else scene for name in ("inline", "crossline")]
+    for each in (*results, scene.parts.scene("path")):
         for result in (each.before, each.after):
             assert (result.gather.samples.argmax(axis=-1) == level).all()
-    flat = scene.part("slice").after.gather.samples if on_disk else user.after[..., level]
+    flat = scene.parts.scene("slice").after.gather.samples if on_disk else user.after[..., level]
     assert flat.min() > 1 and flat.max() < 2.8 and np.ptp(flat) < 0.1
     user.click_canvas(user.pixel(5, scene.datum + 0.1025))
     np.testing.assert_allclose(times(user, 1), BASE, atol=5e-4)

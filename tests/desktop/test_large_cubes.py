@@ -28,7 +28,7 @@ def user(start, cube):
 
 
 def shown(user, name, side="before"):
-    return user.scene.part(name).comparison.result(side).gather.samples
+    return user.scene.parts.scene(name).comparison.result(side).gather.samples
 
 
 @pytest.mark.slow
@@ -73,7 +73,7 @@ def test_without_room_the_user_is_told_and_slices_still_come(start, cube, monkey
 def test_a_flow_comes_as_a_draft_and_then_exact_and_the_moved_panel_first(user):
     seen = []
     session = user.window.session
-    session.scene_changed.connect(lambda: seen.append(dict(session.scene.lags)))
+    session.scene_changed.connect(lambda: seen.append(dict(session.scene.parts.lags)))
     user.add_step("monogenic")
     assert {"inline": "provisional", "crossline": "updating…", "slice": "updating…"} in seen
     assert seen[-1] == {}
@@ -84,7 +84,9 @@ def test_a_flow_comes_as_a_draft_and_then_exact_and_the_moved_panel_first(user):
     user.settle()
     assert seen[0] == {"slice": "updating…"}
     assert {bar.span for bar in user.canvas.frame.bars.values() if bar} == bars
-    inline, flat = (user.scene.part(name).after.gather.samples for name in ("inline", "slice"))
+    inline, flat = (
+        user.scene.parts.scene(name).after.gather.samples for name in ("inline", "slice")
+    )
     np.testing.assert_array_equal(inline[:, 0, :, 20], flat[:, 10, :, 0])
 
 

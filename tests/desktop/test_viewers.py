@@ -15,7 +15,7 @@ def test_keys_change_the_picture_and_never_the_data(user):
         assert user.picture(2) not in seen, key
         seen.append(user.picture(2))
     assert (user.view.mode, user.view.gain_db, user.view.component) == ("overlay", 3, 1)
-    assert user.scene.side_title("difference") == "Difference +3 dB" and user.after is after
+    assert user.scene.captions.title("difference") == "Difference +3 dB" and user.after is after
 
 
 def test_display_settings_are_labelled_and_the_clip_can_be_locked(user):

@@ -12,6 +12,7 @@ from quatseis.engine.cubes.volumes import volume_of
 from quatseis.engine.pool import RunContext
 from quatseis.engine.previews.plan import Plan
 from quatseis.figures.charts.catalogue import TITLES, sheet_of
+from quatseis.figures.colour_bars import colour_bar
 from quatseis.figures.composing import compute_scene, gather_in_view
 from quatseis.formats.division import geometry
 from quatseis.project.data_sets import FileSet
@@ -39,7 +40,7 @@ def scene_of(cube, monkeypatch):
             project = project.with_added(FileSet.of([path]))
         survey, context = quatseis.open(cube), RunContext()
         made = compute_scene(project, gather_in_view(project, survey, context), context, survey)
-        assert (made.basis is not None) == on_disk
+        assert (made.disk is not None) == on_disk
         return made
 
     return scene
@@ -79,7 +80,7 @@ def test_the_clip_is_that_of_the_whole_cube_wherever_it_is_cut(scene_of, gain):
     whole = scene_of(on_disk=False, display_gain=gain).scales.clip(0)
     for planes, position in (("all", (1, 2, 3)), ("slice", (9, 9, 60)), ("inline", (17, 0, 0))):
         scene = scene_of(BAND, planes=planes, position=position, display_gain=gain)
-        bars = {scene.colour_bar(p.sides[0], p.plane).span[1] for p in scene.panels}
+        bars = {colour_bar(scene, p.sides[0], p.plane).span[1] for p in scene.panels}
         assert len(bars) == 1
         assert bars.pop() == pytest.approx(whole, rel=0.02)
 
@@ -108,7 +109,7 @@ def test_an_attribute_has_one_range_on_all_its_panels(scene_of, on_disk, name):
     shown = [panel for panel in scene.panels if panel.sides == ("after",)]
     assert [panel.name for panel in shown] == ["slice", "inline", "crossline", "path"]
     assert all(scene.picture("after", each.plane, SIZE).image[..., 1].std() > 5 for each in shown)
-    spans = {scene.colour_bar("after", panel.plane).span for panel in shown}
+    spans = {colour_bar(scene, "after", panel.plane).span for panel in shown}
     assert len(spans) <= (2 if name == "time_dip" else 1)  # A dip has one along each axis.
 
 

@@ -14,8 +14,10 @@ from quatseis.data.attribute import Attribute
 from quatseis.data.gather import Gather
 from quatseis.engine.pool import RunContext
 from quatseis.engine.previews.plan import unprocessed
+from quatseis.figures.colour_bars import layer_bars
 from quatseis.figures.composing import compute_scene, gather_in_view
 from quatseis.figures.layers.scenes import as_layer
+from quatseis.figures.layers.stack import LayerStack
 from quatseis.figures.scaling.colour_tables import table
 from quatseis.figures.scene import Scene
 from quatseis.formats.contents import Contents
@@ -37,7 +39,9 @@ def over_seismic(*pairs):
     view = View(layers=tuple(layer for _, layer in pairs))
     under = Scene(SEISMIC, view, unprocessed(SEISMIC))
     own = (Scene(gather, view, unprocessed(gather)) for gather, _ in pairs)
-    return replace(under, layers=tuple(as_layer(e, under, n, False) for n, e in enumerate(own)))
+    return replace(
+        under, layers=LayerStack(as_layer(e, under, n, False) for n, e in enumerate(own))
+    )
 
 
 def holding(values, quantity=SPEED):
@@ -57,7 +61,7 @@ def test_layers_are_mixed_in_order_with_their_own_colours_range_and_opacity():
     expected = 0.4 * image(over_seismic()) + 0.6 * table("viridis")[levels.astype(int)]
     expected = 0.75 * expected + 0.25 * table("hot")[(levels / 2).astype(int)]
     assert np.abs(image(scene) - expected).max() <= 2
-    top, bottom = scene.layer_bars(scene.panels[1])
+    top, bottom = layer_bars(scene, scene.panels[1])
     assert (top.span, bottom.span) == ((0, 2), (0, 1))
     changed = scene.view.but(**bottom.shading.with_range(scene.view, 0.5, None))
     assert [each.scale.low for each in changed.layers] == [0.5, 0] and not changed.colour_scales
@@ -137,7 +141,7 @@ def test_a_saved_cube_on_disk_has_the_layers_of_one_in_memory(cube, monkeypatch,
         monkeypatch.setattr(geometry, "_LARGEST_WHOLE_CUBE", most)
         survey, context = quatseis.open(cube), RunContext()
         scene = compute_scene(project, gather_in_view(project, survey, context), context, survey)
-        assert (scene.basis is None) == bool(most)
+        assert (scene.disk is None) == bool(most)
         pictures = [scene.picture(p.sides[0], p.plane, (60, 50)).image for p in scene.panels]
         return np.array(pictures, int)
 

@@ -14,6 +14,7 @@ from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.run_step import Outcome
 from quatseis.figures.axes.ticks import dividers, gather_labels
 from quatseis.figures.charts.catalogue import TITLES, sheet_of
+from quatseis.figures.colour_bars import colour_bar
 from quatseis.figures.publication import draw
 from quatseis.figures.report import html_report
 from quatseis.figures.scaling.colour_tables import table
@@ -110,8 +111,12 @@ def test_data_sets_share_a_scale_unless_their_levels_are_far_apart():
     assert near.scales.clip(0, "after") == near.scales.clip(0, "before")
     far = paired(SHOT.with_samples(SHOT.samples * 1024))
     np.testing.assert_array_equal(image(far, "before"), image(far, "after"))
-    bars = [far.colour_bar(panel.barred[0], panel.plane) for panel in far.panels]
-    assert list(map(far.side_title, far.sides)) == ["A, own scale", "B, own scale", "Difference"]
+    bars = [colour_bar(far, panel.barred[0], panel.plane) for panel in far.panels]
+    assert list(map(far.captions.title, far.sides)) == [
+        "A, own scale",
+        "B, own scale",
+        "Difference",
+    ]
     assert bars[2].span == bars[1].span == pytest.approx(np.multiply(bars[0].span, 1024))
 
 
@@ -119,7 +124,7 @@ def test_a_quantity_has_its_own_colours_and_range_and_takes_no_display_gain():
     speeds = np.broadcast_to(np.linspace(1500, 4500, 100, dtype=np.float32), (1, *SIZE))
     model = replace(SHOT.with_samples(speeds), quantity=VELOCITY)
     scene = paired(model, display_gain="agc", gain_db=12, mode="wiggle", reversed_polarity=True)
-    bar = scene.colour_bar("after", scene.planes[0])
+    bar = colour_bar(scene, "after", scene.planes[0])
     assert (scene.sides, bar.span, bar.label) == (("before", "after"), (1500, 4500), VELOCITY.label)
     np.testing.assert_array_equal(image(scene, "after")[[0, -1], 3], table("viridis")[[0, -1]])
     assert scene.readout(scene.planes[0], (3, 0)).endswith("Velocity 1500 m/s")

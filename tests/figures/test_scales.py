@@ -49,7 +49,7 @@ def test_a_gained_panel_has_its_own_scale_and_says_so(gain):
     assert after.std() > 15 and (np.abs(after) > 126).mean() < 0.05
     assert np.abs(grey(scene, "difference")).max() < 1
     titles = ["Before", "After, own scale", "Difference, gain taken out"]
-    assert list(map(scene.side_title, scene.sides)) == titles
+    assert list(map(scene.captions.title, scene.sides)) == titles
     assert "After on its own scale" in scene.scale_note()
     assert "Energy removed: 0%" in note(scene, "spectrum")
     curves = sheet_of(scene, "spectrum", RunContext()).rows[0][0].curves

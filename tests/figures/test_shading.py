@@ -8,6 +8,7 @@ import pytest
 import quatseis
 from quatseis.engine.pool import RunContext
 from quatseis.figures.charts.catalogue import sheet_of
+from quatseis.figures.colour_bars import colour_bar
 from quatseis.figures.composing import compute_scene
 from quatseis.figures.layers.blending import faded, laid_on, layer_of
 from quatseis.figures.publication import draw
@@ -35,7 +36,7 @@ def image_of(scene, side="before"):
 
 
 def span_of(scene, side="before"):
-    return scene.colour_bar(side, scene.planes[0]).span
+    return colour_bar(scene, side, scene.planes[0]).span
 
 
 @pytest.mark.parametrize("is_reversed", [False, True])

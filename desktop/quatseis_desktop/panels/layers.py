@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
 from quatseis.data.attribute import Attribute, grouped
 from quatseis.engine.previews.layers import quantities_of
 from quatseis.figures.attributes import AttributeScene
+from quatseis.figures.colour_bars import scale_bars
 from quatseis.figures.scaling.shading import ColourBar
 from quatseis.figures.scene import Scene
 from quatseis.project.data_sets import name_for_result
@@ -112,7 +113,7 @@ class LayerPanel(QWidget):
         return next((e for e in scene.layers if e.place == place), None) if scene else None
 
     def _bars(self) -> list[ColourBar]:
-        bars = self._session.scene.scale_bars if self._session.scene else []
+        bars = scale_bars(self._session.scene) if self._session.scene else []
         return [bar for bar in bars if bar.shading and bar.shading.place == self._place]
 
     def _fill_menu(self) -> None:

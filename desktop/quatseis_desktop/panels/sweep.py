@@ -161,7 +161,7 @@ class SweepPanel(QWidget):
         self.results.setFocus()
         self._enable()
 
-        project, traces, on_disk = self._document.project, self._session.for_trials(), scene.basis
+        project, traces, on_disk = self._document.project, self._session.for_trials(), scene.disk
         survey = None if on_disk else self._session.survey
 
         def scores(trial: Recipe, context: RunContext) -> dict[str, str]:

@@ -137,7 +137,9 @@ class FlowState(QObject):
     def is_charted_final(self) -> bool:
         """Whether the charts' results are ready. In a cube on disk, other cuts may not be."""
         scene = self.scene
-        return not self.stale or bool(self.cube and scene and scene.charted_cut not in scene.lags)
+        return not self.stale or bool(
+            self.cube and scene and scene.parts.charted_cut not in scene.parts.lags
+        )
 
     def for_trials(self) -> Callable[[], tuple[Gather, Box]]:
         """Return how a worker gets the traces to try settings on, with the window in them.
@@ -154,7 +156,7 @@ class FlowState(QObject):
         @cache
         def block() -> tuple[Gather, Box]:
             found = specimen(cube.volume, scene.position)
-            times = scene.visible[-1] if scene.charted_cut != "slice" else found.whole[-1]
+            times = scene.visible[-1] if scene.parts.charted_cut != "slice" else found.whole[-1]
             return found, (*found.whole[:-1], times)
 
         return block

@@ -12,6 +12,7 @@ from quatseis.engine.previews.plan import Plan, Preview, compute_preview
 from quatseis.errors import QuatseisError
 from quatseis.figures.composing import boxes_in_view, compose_scene
 from quatseis.figures.layers.scenes import as_layer
+from quatseis.figures.layers.stack import LayerStack
 from quatseis.figures.scene import Scene
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.state.awaited import AwaitedSets
@@ -120,7 +121,7 @@ class LayerResults:
             except QuatseisError as error:
                 self.states.setdefault(place, str(error))
         self._request(list(requests.values()))
-        return replace(scene, layers=tuple(drawn)) if drawn else scene
+        return replace(scene, layers=LayerStack(drawn)) if drawn else scene
 
     def _wanted(self, plan: Plan) -> Box:
         gather, project = self._flow.gather, self._flow.document.project

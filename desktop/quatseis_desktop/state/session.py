@@ -342,14 +342,14 @@ class Session(FlowState):
         standard = cube.standard
         self._results = Results(standard.key, standard.preview) if standard else None
         self.scene = replace(cube.scene(project, plan), cache=self._pictures, draft=self.draft)
-        self.stale = bool(self.scene.lags)
+        self.stale = bool(self.scene.parts.lags)
         self.scene = self.layers.over(self.scene)
         if not (cube.is_about_to_change or self.layers.are_updating):
             self._awaiting_cut.stop()
             self.scene_changed.emit()
         elif not self._awaiting_cut.isActive():
             self._awaiting_cut.start()
-        if self.scene.parts:  # The first picture does not wait for them.
+        if self.scene.disk and self.scene.disk.cuts:  # The first picture does not wait for them.
             self._bricks.want(cube.volume)
 
     def _show_cut(self, cube: CubeBrowser, result: CutResult) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from PySide6.QtGui import QImage
 
 from quatseis.figures.axes.viewport import Plane
+from quatseis.figures.colour_bars import colour_bar, layer_bars
 from quatseis.figures.layout import Panel, map_note
 from quatseis.figures.marks.markers import panel_marks
 from quatseis.figures.marks.shapes import Mark
@@ -98,7 +99,7 @@ def render_frame(
                 images[slot] = Shown(key, picture, _as_image(picture), under)
             elif old and is_same:
                 images[slot] = old
-        bars |= {slot_of(side, plane): scene.colour_bar(side, plane) for side in panel.barred}
+        bars |= {slot_of(side, plane): colour_bar(scene, side, plane) for side in panel.barred}
     last_large = [each for each in sized if not each[0].is_small][-1]
     reduced = scene.captions.reduction_note(*last_large, pen)
     note = ", ".join(filter(None, [scene.scale_note(), map_note(scene.panels), reduced]))
@@ -106,5 +107,5 @@ def render_frame(
     slots = {_mark_slot(panel): panel for panel, _ in sized}
     marks = {slot: panel_marks(scene, panel) for slot, panel in slots.items()}
     note = note[:1].upper() + note[1:]
-    over = {slot_of(p.sides[-1], p.plane): scene.layer_bars(p) for p, _ in sized if p.barred}
+    over = {slot_of(p.sides[-1], p.plane): layer_bars(scene, p) for p, _ in sized if p.barred}
     return Frame(scene, stale, images, clips, note, bars, scene.captions.verdict, marks, over)

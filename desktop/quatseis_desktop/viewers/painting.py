@@ -71,7 +71,7 @@ class Painter(Drawing):
     ) -> None:
         self._scene, self._frame = scene, frame
         for cell in cells:
-            self._marks = marks.on_cut(scene.lag(cell.plane)) if scene.lags else marks
+            self._marks = marks.on_cut(scene.parts.lag(cell.plane)) if scene.parts.lags else marks
             self.save()
             self.setClipRect(cell.rect)
             self._images(cell)
@@ -89,7 +89,7 @@ class Painter(Drawing):
         self.drawText(caption, Qt.TextFlag.TextWordWrap, frame.note)
 
     def _is_result(self, cell: Cell) -> bool:
-        is_awaited = self._scene.lag(cell.plane) == "reading…"
+        is_awaited = self._scene.parts.lag(cell.plane) == "reading…"
         is_other = self._scene.view.before is not None or self._scene.comparison.stands_alone
         return cell.sides != ("before",) or is_other or is_awaited
 

@@ -8,6 +8,7 @@ from PySide6.QtCore import QPoint, QSize, Qt
 from PySide6.QtGui import QPixmap, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QFrame, QLineEdit, QWidget
 
+from quatseis.figures.colour_bars import scale_bars
 from quatseis.figures.scaling.colour_tables import table
 from quatseis.figures.scaling.shading import ColourBar, Shading
 from quatseis.project.view import Colours
@@ -38,7 +39,7 @@ class ScaleEditor(QWidget):
     def __init__(self, session: Session, bars: Bars | None = None) -> None:
         super().__init__()
         self._document = session.document
-        self._bars: Bars = bars or (lambda: session.scene.scale_bars if session.scene else [])
+        self._bars: Bars = bars or (lambda: scale_bars(session.scene) if session.scene else [])
         self._chosen: object = None
         self._shading: Shading | None = None
         self.scale = configured(choice({}, self.choose), accessibleName="Colour scale")

@@ -21,7 +21,9 @@ from quatseis.figures.attributes import AttributeScene
 from quatseis.figures.axes.viewport import Viewport
 from quatseis.figures.cube_parts import Lag, transects_of, traverse_of, wanted_of
 from quatseis.figures.layers.scenes import as_layer
+from quatseis.figures.layers.stack import LayerStack
 from quatseis.figures.scene import Scene
+from quatseis.figures.scene_parts import DiskCube
 from quatseis.formats.folders import abridged
 from quatseis.formats.survey import Survey
 from quatseis.framework.kinds import Correction, Transform, is_compared
@@ -106,7 +108,7 @@ def compute_scene(
         own, part = layer_plan(project, plan, layer), context.part(done * share, (done + 1) * share)
         computed = _planned_scene(project, own, gather, part, survey)
         layers.append(as_layer(computed, scene, place, bool(own.after.other)))
-    return replace(scene, layers=tuple(layers))
+    return replace(scene, layers=LayerStack(layers))
 
 
 def _planned_scene(
@@ -155,15 +157,8 @@ def compose_cube(
     scene, parts = composed(standard), {name: composed(each) for name, each in previews.items()}
     flat = standard.plan.flat
     flat = flat if flat and can_flatten(volume.layout, flat) else None
-    return replace(
-        scene,
-        flat=flat,
-        gather=volume.layout,
-        basis=scene.gather,
-        typical=typical,
-        parts=parts,
-        lags=lags,
-    )
+    disk = DiskCube(scene.gather, typical, parts, lags)
+    return replace(scene, flat=flat, gather=volume.layout, disk=disk)
 
 
 def compose_scene(project: Project, preview: Preview) -> Scene:

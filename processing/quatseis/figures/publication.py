@@ -26,6 +26,7 @@ from quatseis.errors import ParameterError
 from quatseis.figures.axes.ticks import dividers, gather_labels
 from quatseis.figures.charts.catalogue import sheet_of
 from quatseis.figures.charts.sheet import Chart, Sheet
+from quatseis.figures.colour_bars import colour_bar, layer_bars
 from quatseis.figures.layout import SMALL_SHARE, Panel, has_strip_beside, map_note
 from quatseis.figures.maps.paper import TAG, draw_legend, draw_marks, from_positions, set_frame
 from quatseis.figures.marks.cones import cones_on
@@ -179,8 +180,8 @@ def _draw_sections(figure: Figure, scene: Scene) -> None:
     is_shared = sum(bool(panel.barred) for panel, _ in large if not panel.row) == 1
     for panel, axes in large:
         row = [each for other, each in large if other.row == panel.row]
-        bars = [scene.colour_bar(side, panel.plane) for side in panel.barred[::-1]]
-        for bar in filter(None, [*scene.layer_bars(panel), *bars]):
+        bars = [colour_bar(scene, side, panel.plane) for side in panel.barred[::-1]]
+        for bar in filter(None, [*layer_bars(scene, panel), *bars]):
             add_colour_bar(figure, row if is_shared else [axes], bar)
     pen, note = max(1.0, figure.dpi / 150), scene.scale_note()
     note = note[:1].upper() + note[1:] if scene.captions.difference_note else note

@@ -91,7 +91,7 @@ def html_report(scene: Scene, context: RunContext, entries: Sequence[Entry] = ()
     parts = {
         heading: _table(own) for heading, own in (("Compared", compared), ("Recipe", steps)) if own
     }
-    cut = (scene.charted_cut and scene.part(scene.charted_cut)) or scene
+    cut = (scene.parts.charted_cut and scene.parts.scene(scene.parts.charted_cut)) or scene
     if cut.after and cut.comparison.has_difference and not cut.comparison.has_two_data_sets:
         scores = assess(cut.after, cut.recipe, cut.window, context.part(0, 0.6), cut.reference)
         rows = dict(score_rows(scores)) | {"Energy removed": shares_removed(cut, cut.window)}

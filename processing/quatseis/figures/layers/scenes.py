@@ -7,6 +7,7 @@ from quatseis.engine.previews.layers import attribute_view, layer_result
 from quatseis.errors import DataError
 from quatseis.figures.axes.linking import on_like_axes
 from quatseis.figures.scene import Scene
+from quatseis.figures.scene_parts import DiskCube
 
 
 def as_layer(own: Scene, under: Scene, place: int, is_paired: bool) -> Scene:
@@ -31,11 +32,10 @@ def as_layer(own: Scene, under: Scene, place: int, is_paired: bool) -> Scene:
         )
 
     made = alone(own)
-    if own.basis:
-        parts = {name: alone(part) for name, part in own.parts.items() if part.computed}
-        return replace(
-            made, gather=own.gather, basis=own.basis if made.after else made.gather, parts=parts
-        )
+    if disk := own.disk:
+        cuts = {name: alone(cut) for name, cut in disk.cuts.items() if cut.computed}
+        kept = replace(disk, cuts=cuts) if made.after else DiskCube(made.gather, cuts=cuts)
+        return replace(made, gather=own.gather, disk=kept)
     shown = (under.before, under.after or under.before)
     is_unpaired = is_paired and not (own.after and own.after.outcomes)
     if is_unpaired or not any(on_like_axes(made.gather, each.gather) for each in shown):
