@@ -27,6 +27,7 @@ from quatseis_desktop.commands.data_sets import DataSets
 from quatseis_desktop.commands.exports import Exports, OwnFigure
 from quatseis_desktop.commands.files import Files
 from quatseis_desktop.commands.menus import Menus
+from quatseis_desktop.commands.starting import Starter
 from quatseis_desktop.commands.unfinished_jobs import offer_unfinished_jobs
 from quatseis_desktop.dialogs.manual import Manual
 from quatseis_desktop.jobs.lane import Lane, explain, open_lanes
@@ -78,6 +79,7 @@ class MainWindow(QMainWindow):
         self.banner, self.recovery_banner, self.log = Banner(), Banner(), Log()
         self.jobs_banner = Banner()
         self.files = Files(self, session, self.settings, self.banner, self.log)
+        self.starter = Starter(session, self.files, self.show_manual)
         self.data_sets = DataSets(self, session, self.files)
         self.exports = Exports(self, session, self._announce)
         self.drop_menu = QMenu(self)
@@ -109,6 +111,7 @@ class MainWindow(QMainWindow):
             self.restoreGeometry(geometry)
         elif screen.height() < _USUAL_SIZE.height() + 80:
             self.setWindowState(Qt.WindowState.WindowMaximized)
+        self.welcome.demo.setFocus()
         self.files.offer_recovery(self.recovery_banner)
         for notice in left_out():
             self._notice(notice)
@@ -119,18 +122,13 @@ class MainWindow(QMainWindow):
         self.main_area = MainArea(self.canvas)
         self.attributes = AttributeBar(self.session)
         self.display = DisplayPanel(self.session, self.canvas)
-        self.welcome = Welcome(
-            self.files.choose,
-            self.files.open_demo,
-            lambda: self.show_manual("tutorial"),
-            self.settings.recent,
-            self.files.open,
-        )
+        self.welcome = Welcome(self.starter, self.files, self.show_manual, self.settings.recent)
         self._pages = QStackedWidget()
         data, whole = column(self.navigator, self.main_area), column(self.banner, self._pages)
         for layout in (data, whole):
             layout.setSpacing(0)
             layout.setStretch(1, 1)
+        whole.insertWidget(0, self.starter.guide)
         whole.insertWidget(0, self.jobs_banner)
         whole.insertWidget(0, self.recovery_banner)
         data.insertWidget(1, self.attributes)
@@ -182,6 +180,9 @@ class MainWindow(QMainWindow):
         self.base_map.add_buttons([self.menus.actions[n] for n in ("north", "path", "no path")])
         self.canvas.view_changed.connect(lambda changes: self.document.look(**changes))
         self.flow.step_added.connect(self._suit_step)
+        self.starter.preset_asked.connect(self.flow.load_preset)
+        self.starter.step_asked.connect(self.flow.add_step)
+        self.starter.tool_asked.connect(lambda name: self.menus.actions[name].trigger())
         self.flow.form.remedies.import_options_asked.connect(self.files.change_options)
         self.navigator.sorting.chosen.connect(self.data_sets.sort_as)
         self.flow.form.page_asked.connect(self.show_manual)
@@ -212,6 +213,7 @@ class MainWindow(QMainWindow):
         self.banner.say(text, tone, remedies if sets else None)
 
     def _forget_project(self) -> None:
+        self.docks.forget(self.document.project)
         self.session.jobs.forget_finished()
         offer_unfinished_jobs(self.session, self.exports, self.jobs_banner)
         if not self.session.jobs.jobs:
@@ -289,7 +291,8 @@ class MainWindow(QMainWindow):
     @property
     def busy(self) -> bool:
         timers = (self.flow.form.builder, self.jobs.timer, *(chart.timer for chart in self.charts))
-        return any(lane.busy for lane in open_lanes) or any(timer.isActive() for timer in timers)
+        workers = (self.starter, *open_lanes)
+        return any(each.busy for each in workers) or any(timer.isActive() for timer in timers)
 
     @property
     def _chart_in_use(self) -> Any:

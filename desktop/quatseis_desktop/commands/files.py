@@ -31,12 +31,15 @@ from quatseis_desktop.wording import remedies_named
 Answer = QMessageBox.StandardButton
 
 Remedies = Mapping[str, Callable[[], object]]
+Then = Callable[[], None] | None
+"""What to do once the data have become the open project."""
 
 SEISMIC_PATTERNS = "*.sgy *.segy *.seg *.su *.seg2 *.sg2 *.dat *.SGY *.SEGY *.SEG2 *.SG2 *.DAT"
 MODEL_FILTER = "Velocity models (*.qmodel *.npy *.mat *.bin *.raw *.txt *.csv *.dat *.sgy)"
 _DATA_FILTER = (
     f"Seismic data and projects ({SEISMIC_PATTERNS} *.qseis);;{MODEL_FILTER};;All files (*)"
 )
+_ANY_DATA = "Open one file, or those of a data set's components or shots"
 _NOTICES_IN_BANNER, _LETTERS_IN_BANNER = 2, 300
 
 
@@ -76,41 +79,41 @@ class Files(QObject):
         self.lane = Lane(self)
         self.dialog: ImportDialog | None = None
         self._opening_warnings: list[str] = []
+        self._then: Then = None
         session.opened.connect(self._tell_later)
 
-    def choose(self, with_options: bool = False) -> None:
-        names = QFileDialog.getOpenFileNames(
-            self._window,
-            "Open one file, or those of a data set's components or shots",
-            self._settings.folder,
-            _DATA_FILTER,
-        )[0]
-        if names:
-            self.open(in_usual_order([Path(name) for name in names]), with_options)
+    def choose(self, with_options: bool = False, title: str = _ANY_DATA, then: Then = None) -> None:
+        start = self._settings.folder
+        if names := QFileDialog.getOpenFileNames(self._window, title, start, _DATA_FILTER)[0]:
+            self.open(in_usual_order([Path(name) for name in names]), with_options, then)
 
     def choose_folder(self) -> None:
         title, start = "Open a folder of shots", self._settings.folder
         if name := QFileDialog.getExistingDirectory(self._window, title, start):
             self.open([Path(name)])
 
-    def open(self, paths: Sequence[Path], with_options: bool = False) -> None:
+    def open(self, paths: Sequence[Path], with_options: bool = False, then: Then = None) -> None:
+        """A project opens as it was saved, with no `then`."""
         projects = [path for path in paths if path.suffix.lower() == PROJECT_SUFFIX]
         if projects and len(paths) > 1:
             self._refuse("A project opens on its own. Choose either one project or data files.")
         elif projects:
             self._open_project(projects[0], projects[0].absolute())
         else:
+            self._then = then
             self._open_data(paths, self._ask if with_options else self._index)
 
-    def _open_data(self, paths: Sequence[Path], then: Callable[[Project, None], None]) -> None:
+    def _open_data(self, paths: Sequence[Path], read: Callable[[Project, None], None]) -> None:
         try:
             project = Project.of(paths, starting_options(paths)).with_in_3d(True)
         except QuatseisError as error:  # A folder may hold no shots.
             self._refuse(str(error))
         else:
-            then(project, None)
+            read(project, None)
 
-    def open_demo(self) -> None:
+    def open_demo(self, then: Then = None) -> None:
+        self._then = then
+
         def opened(paths: list[Path]) -> None:
             truth = [path.parent / TRUTH_FOLDER / path.name for path in paths]
             project = Project.of(paths).with_reference(truth)
@@ -130,7 +133,8 @@ class Files(QObject):
             )
         )
 
-    def open_example(self, name: str) -> None:
+    def open_example(self, name: str, then: Then = None) -> None:
+        self._then = then
         self.lane.submit(
             Job(
                 "Making the example",
@@ -156,6 +160,7 @@ class Files(QObject):
             banner.say(f"Quatseis closed with unsaved work on {name}.", "warning", remedies)
 
     def _open_project(self, source: Path, path: Path | None, copy: Path | None = None) -> None:
+        self._then = None
         try:
             self._relink(load_project(source), path, copy, altered=copy is not None)
         except QuatseisError as error:
@@ -262,6 +267,9 @@ class Files(QObject):
         self._opening_warnings = warnings if survey is None else []
         self._tell_opened(survey, warnings)
         self.found_missing.emit()
+        then, self._then = self._then, None
+        if then:
+            then()
         return True
 
     def _tell_later(self, survey: Survey, notices: list[str]) -> None:
@@ -285,6 +293,9 @@ class Files(QObject):
                 actions_for(self._document, remedies_named(text)[:2])
                 | {"Import options…": self.change_options},
             )
+
+    def dismiss_notices(self) -> None:
+        self._banner.hide()
 
     def tell(self, text: str, notices: Sequence[str], remedies: Remedies) -> None:
         """Say what was done, with the first of its notices. The log gets them all."""

@@ -8,6 +8,7 @@ from quatseis.project.view import Viewer
 from quatseis_desktop.commands.data_sets import DataSets
 from quatseis_desktop.commands.exports import Exports, OwnFigure
 from quatseis_desktop.commands.files import Files
+from quatseis_desktop.commands.starting import Starter
 from quatseis_desktop.panels.attributes import AttributeBar
 from quatseis_desktop.panels.display import DisplayPanel
 from quatseis_desktop.panels.docks import Docks
@@ -36,6 +37,7 @@ class Workbench(Protocol):
     navigator: Navigator
     session: Session
     settings: Settings
+    starter: Starter
     theme: str
 
     @property

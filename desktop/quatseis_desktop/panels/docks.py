@@ -137,6 +137,11 @@ class Docks:
                 self._cleared = [e for e in self._cleared if e is not self.by_name[name]]
         self._methods = methods
 
+    def forget(self, project: Project) -> None:
+        """Hide what was brought up for the last project, unless this new one uses it."""
+        self._methods = None
+        self.follow(project)
+
     def offer_map(self, has_map: bool) -> None:
         """The base map comes to the front with a cube, and goes with it."""
         self._has_map = has_map

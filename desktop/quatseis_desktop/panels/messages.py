@@ -18,9 +18,9 @@ _QUIET_SECONDS = 0.2
 class Banner(QFrame):
     """One message with its remedies. It never blocks the window."""
 
-    def __init__(self) -> None:
+    def __init__(self, style: str = "banner") -> None:
         super().__init__()
-        configured(self, objectName="banner")
+        configured(self, objectName=style)
         self.text = label(wrap=True)
         self.remedies = row()
         layout = row(self.text, self.remedies, tool("close", "Dismiss", self.hide), margin=4)

@@ -6,6 +6,8 @@ from quatseis.project.examples import EXAMPLES
 from quatseis_desktop.commands.menus.menu import Menu
 from quatseis_desktop.commands.workbench import Workbench
 from quatseis_desktop.panels.welcome import recent_title
+from quatseis_desktop.widgets import menu_text
+from quatseis_desktop.workflows import WORKFLOWS
 
 
 class FileMenu(Menu):
@@ -22,6 +24,11 @@ class FileMenu(Menu):
             always=True,
         )
         self._add("open folder", "Open a folder of shots…", files.choose_folder, always=True)
+        workflows = menu.addMenu("Open files &to")
+        for workflow in WORKFLOWS:
+            workflows.addAction(
+                f"{workflow.title}…", partial(window.starter.ask_for_files, workflow)
+            )
         self._recent = menu.addMenu("Open &recent")
         menu.aboutToShow.connect(self._list_recent)
         self._add("demo", "Open the &demo", files.open_demo, always=True)
@@ -32,7 +39,7 @@ class FileMenu(Menu):
             )
         menu.addSeparator()
         self._add(
-            "add data", "Add files &to the project…", window.data_sets.choose_files, "Ctrl+Shift+A"
+            "add data", "Add files to the pro&ject…", window.data_sets.choose_files, "Ctrl+Shift+A"
         )
         self._add("layers editor", "Layered &model…", self._edit_layers, always=True)
         self._add("options", "&Import options…", files.change_options, "Ctrl+I")
@@ -61,5 +68,7 @@ class FileMenu(Menu):
     def _list_recent(self) -> None:
         self._recent.clear()
         for paths in self._window.settings.recent:
-            self._recent.addAction(recent_title(paths), partial(self._window.files.open, paths))
+            self._recent.addAction(
+                menu_text(recent_title(paths)), partial(self._window.files.open, paths)
+            )
         self._recent.setEnabled(not self._recent.isEmpty())

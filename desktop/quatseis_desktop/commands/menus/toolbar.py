@@ -18,7 +18,8 @@ class Toolbar:
         self, window: Workbench, actions: Mapping[str, QAction], cube_tools: Iterable[str]
     ) -> None:
         self._document = window.document
-        bar = window.addToolBar("Tools")
+        bar = self._bar = window.addToolBar("Tools")
+        bar.hide()  # The empty window has no use for it.
         bar.setObjectName("tools")
         bar.setMovable(False)
         bar.setIconSize(QSize(20, 20))
@@ -49,4 +50,5 @@ class Toolbar:
         self.need_data.append(bar.addWidget(display))
 
     def follow_document(self) -> None:
+        self._bar.show()
         select(self._mode, self._document.view.mode)
