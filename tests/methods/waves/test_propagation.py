@@ -147,6 +147,24 @@ def test_checkpoints_save_memory_and_change_nothing(scheme):
     np.testing.assert_allclose(parted.illumination(), whole.illumination(), rtol=1e-4)
 
 
+@pytest.mark.parametrize("vs", [None, np.full((160, 32), 1100.0)])
+def test_skipping_still_columns_and_reusing_a_tape_change_nothing(vs, monkeypatch):
+    vp = np.tile(np.where(np.arange(32) < 24, 1600.0, 4000), (160, 1))  # A head wave comes first.
+    propagator = Propagator(Medium(vp, 20.0, vs), DT, 330, HIGHEST)
+    receivers = np.c_[np.arange(100, 3100, 300.0), np.full(10, 100)]
+
+    def of_shot(x):
+        born = Born(propagator, Shot(np.array([[x, 40.0]]), WAVELET[None], receivers))
+        return born.predicted, born.adjoint(np.roll(born.predicted, 2, axis=1))
+
+    of_shot(3000)
+    quick = of_shot(200)
+    propagator.spare_tapes.clear()
+    monkeypatch.setattr("quatseis.methods.waves.propagation.reach._TOE_ACROSS", 1000)
+    for found, whole in zip(quick, of_shot(200), strict=True):
+        assert misfit(found.ravel(), whole.ravel()) < 1e-4
+
+
 def test_illumination_is_the_energy_that_a_receiver_would_record():
     propagator = Propagator(rough("scalar"), DT, 300, HIGHEST)
     born = Born(propagator, Shot(np.array([[100.0, 40]]), WAVELET[None], np.array([[400.0, 200]])))

@@ -5,7 +5,9 @@ model turns them into sources. By reciprocity, the adjoint fires time-reversed d
 receivers in the same scheme, and correlates the stresses with the tape.
 """
 
+import contextlib
 import math
+import weakref
 from collections.abc import Iterator
 
 import numpy as np
@@ -53,7 +55,7 @@ class Born:
             background.state.nbytes,
             memory,
         )
-        self._tape = aligned_zeros(frames * self._stresses, math.prod(self._window))
+        self._tape = self._borrowed(frames * self._stresses, math.prod(self._window))
         steps, length = np.arange(clock.steps, dtype=np.int64), frames * clock.stride
         slots = steps % length // clock.stride * self._stresses
         self._slots: Indices = np.where(steps % clock.stride, -1, slots)
@@ -66,6 +68,16 @@ class Born:
                 self._checkpoints.append(background.state.copy())
             self._record(index)
         self.predicted = propagator.traces(background.records, background.scale)
+
+    def _borrowed(self, rows: int, size: int) -> Samples:
+        """Return an earlier shot's tape if one is free, since new memory has to be cleared."""
+        spares, tape = self._propagator.spare_tapes, None
+        with contextlib.suppress(IndexError):
+            tape = spares.pop()
+        if tape is None or tape.shape != (rows, size):
+            tape = aligned_zeros(rows, size)
+        weakref.finalize(self, spares.append, tape)
+        return tape
 
     @property
     def nbytes(self) -> int:
@@ -102,7 +114,9 @@ class Born:
         peak = float(np.abs(scatterers).max()) or 1.0
         images[:] = scatterers / peak
         silence = np.zeros((propagator.clock.steps, 0))
-        scattered = propagator.simulation(silence, receivers=self._receivers, check=self._check)
+        scattered = propagator.simulation(
+            self._background.spans, silence, receivers=self._receivers, check=self._check
+        )
         taping = Taping(SCATTER, self._tape, self._slots, self._modes, images)
         for first, end in self._played(backwards=False):
             scattered.run(first, end, taping)
@@ -126,7 +140,9 @@ class Born:
         propagator = self._propagator
         series = _differenced(propagator.traces_transposed(data)[::-1], self._order)
         stresses = data.shape[1] if "pressure" in propagator.components else 0
-        return propagator.simulation(series, self._receivers, stresses, check=self._check)
+        # What the shot has yet to reach can no longer come back to meet it.
+        spans = self._background.spans[::-1]
+        return propagator.simulation(spans, series, self._receivers, stresses, check=self._check)
 
     def illumination(self) -> Floats:
         """Return (x, z): the integral over time of the shot's squared stresses."""

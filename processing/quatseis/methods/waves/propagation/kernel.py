@@ -41,6 +41,8 @@ _SCALAR, _ACOUSTIC = SCALAR.code, ACOUSTIC.code
 # Columns, rows, and the rows above the halo; then the first column and row inside the absorbing
 # layers, and the first past them.
 Extent = tuple[int, int, int, int, int, int, int]
+# The first column that a step works on, and the first past those.
+Span = tuple[int, int]
 # Where each row of a sparse matrix starts, its places in the flat state, and their weights.
 Sparse = tuple[Indices, Indices, Samples]
 Function = TypeVar("Function")
@@ -75,7 +77,14 @@ def _interior(side: bool, top: int, bottom: int) -> tuple[int, int]:
 
 @subroutine
 def _scalar_step(
-    state: Any, now: int, material: Any, across: Any, down: Any, surface: Any, extent: Extent
+    state: Any,
+    now: int,
+    material: Any,
+    across: Any,
+    down: Any,
+    surface: Any,
+    extent: Extent,
+    span: Span,
 ) -> None:
     columns, rows, live, left, top, right, bottom = extent
     u, other, courant = field(state, now), field(state, 1 - now), field(material, 0)
@@ -84,11 +93,12 @@ def _scalar_step(
     )  # fmt: skip
     gain_z, decay_z, mirror = field(down, 0), field(down, 1), field(surface, 0)
     gain_x, decay_x = field(across, 0), field(across, 1)
-    for x in range(HALO, columns - HALO + 1):  # One more, since the layers follow a column behind.
-        for i in range(x * rows, x * rows + (live if x < columns - HALO else 0), WIDTH):
+    start, stop = span[0], min(span[1], columns - HALO)
+    for x in range(start, stop + 1):  # One more, since the layers follow a column behind.
+        for i in range(x * rows, x * rows + (live if x < stop else 0), WIDTH):
             here, curvature = get(u, i), laplacian_8(u, i, rows)
             put(other, i, here + add_ab(here - get(other, i), get(courant, i), curvature))
-        if top == 0:
+        if top == 0 and x < stop:
             i = x * rows
             ghost = _at_surface(get(u, i) * 0, u, i, mirror)
             put(other, i, add_ab(get(other, i), get(courant, i), ghost))
@@ -97,13 +107,13 @@ def _scalar_step(
             z = turn + live if turn < 0 else turn
             i = x * rows + z
             _remembered(first_8(u, i, 1), first_z, i, get(gain_z, z), get(decay_z, z))
-        for turn in range(bottom - live, top if x > HALO else -live, WIDTH):
+        for turn in range(bottom - live, top if x > start else -live, WIDTH):
             z = turn + live if turn < 0 else turn
             i = (x - 1) * rows + z
             added, gain, decay = first_8(first_z, i, 1), get(gain_z, z), get(decay_z, z)
             added += _remembered(second_8(u, i, 1) + added, second_z, i, gain, decay)
             put(other, i, add_ab(get(other, i), get(courant, i), added))
-    for first, end in ((HALO, left), (right, columns - HALO)):
+    for first, end in ((start, min(left, stop)), (max(right, start), stop)):
         for x in range(first, end):
             gain, decay = spread(gain_x, x), spread(decay_x, x)
             for i in range(x * rows, x * rows + live, WIDTH):
@@ -118,12 +128,12 @@ def _scalar_step(
 
 @subroutine
 def _acoustic_step(
-    state: Any, material: Any, across: Any, down: Any, surface: Any, extent: Extent
+    state: Any, material: Any, across: Any, down: Any, surface: Any, extent: Extent, span: Span
 ) -> None:
     columns, rows, live, left, top, right, bottom = extent
     stress, vx, vz = field(state, 0), field(state, 1), field(state, 2)
     bulk, light_x, light_z = field(material, 0), field(material, 1), field(material, 2)
-    for x in range(HALO, columns):
+    for x in range(span[0], min(span[1], columns)):
         side = x < left or x >= right
         gain, decay = spread(field(across, 2), x), spread(field(across, 3), x)
         first, end = _interior(side, top, bottom)
@@ -178,7 +188,7 @@ def _stretch(
 
 @subroutine
 def _elastic_step(
-    state: Any, material: Any, across: Any, down: Any, surface: Any, extent: Extent
+    state: Any, material: Any, across: Any, down: Any, surface: Any, extent: Extent, span: Span
 ) -> None:
     columns, rows, live, left, top, right, bottom = extent
     sxx, szz, sxz = field(state, 0), field(state, 1), field(state, 2)
@@ -191,16 +201,15 @@ def _elastic_step(
     gain_z, decay_z, half_gain_z, half_decay_z = (
         field(down, 0), field(down, 1), field(down, 2), field(down, 3),
     )  # fmt: skip
-    for lead in range(HALO, columns - 2):
+    for lead in range(span[0], min(span[1], columns - 2)):
         x = lead
         side = x < left or x >= right
         first, end = _interior(side, top, bottom)
         for i in range(x * rows + first, x * rows + end, WIDTH):
             force = after_4(sxx, i, rows) + before_4(sxz, i, 1)
+            lift = before_4(sxz, i, rows) + after_4(szz, i, 1)
             put(vx, i, add_ab(get(vx, i), get(light_x, i), force))
-        for i in range(x * rows + first, x * rows + end, WIDTH):
-            force = before_4(sxz, i, rows) + after_4(szz, i, 1)
-            put(vz, i, add_ab(get(vz, i), get(light_z, i), force))
+            put(vz, i, add_ab(get(vz, i), get(light_z, i), lift))
         for turn in range(end - live, first if x < columns - HALO else -live, WIDTH):
             z = turn + live if turn < 0 else turn
             i = x * rows + z
@@ -223,9 +232,8 @@ def _elastic_step(
         side = x < left or x >= right
         first, end = _interior(side, top, bottom)
         for i in range(x * rows + first, x * rows + end, WIDTH):
-            _stretch(sxx, szz, i, bulk, shear, before_4(vx, i, rows), before_4(vz, i, 1))
-        for i in range(x * rows + first, x * rows + end, WIDTH):
             strain = after_4(vx, i, 1) + after_4(vz, i, rows)
+            _stretch(sxx, szz, i, bulk, shear, before_4(vx, i, rows), before_4(vz, i, 1))
             put(sxz, i, add_ab(get(sxz, i), get(shear_between, i), strain))
         for turn in range(end - live, first if x >= HALO else -live, WIDTH):
             z = turn + live if turn < 0 else turn
@@ -307,6 +315,7 @@ def advance(
     down: Samples,
     surface: Samples,
     extent: Extent,
+    spans: Indices,
     sources: Sparse,
     stress_sources: int,
     amplitudes: Samples,
@@ -327,19 +336,19 @@ def advance(
     `sources`, records, and injects the forces. In that order the scheme is its own adjoint.
     `amplitudes` and `records` are (step, row). Where `slots[step]` is not negative, the tape has
     the `window` of each of the `modes` from that row on. A mode is two stresses and the sign
-    between them, and has one of the `images`.
+    between them, and has one of the `images`. Each step works only on its row of `spans`.
     """
     mode = swap_float_mode(FLUSH_DENORMALS, -1)
     flat = field(state, 0)
     for step in range(first, end):
-        now = 0
+        now, span = 0, (max(HALO, spans[step, 0]), spans[step, 1])
         if scheme == _SCALAR:
             now = 1 - step % 2
-            _scalar_step(state, 1 - now, material, across, down, surface, extent)
+            _scalar_step(state, 1 - now, material, across, down, surface, extent, span)
         elif scheme == _ACOUSTIC:
-            _acoustic_step(state, material, across, down, surface, extent)
+            _acoustic_step(state, material, across, down, surface, extent, span)
         else:
-            _elastic_step(state, material, across, down, surface, extent)
+            _elastic_step(state, material, across, down, surface, extent, span)
         shift, series = now * state.shape[1], field(amplitudes, step)
         _inject(flat, shift, sources, series, np.intp(0), stress_sources)
         if slots[step] >= 0:

@@ -74,7 +74,8 @@ class Material:
             return
         light = [ratio / _midway(density, axis) for axis in (0, 1)]
         moduli = [each * ratio for each in self._stiffness]
-        self.coefficients = self._flat([moduli[0], *light, *moduli[1:]])
+        weight = grid.scheme.weights[0]  # The kernel's derivatives lack it.
+        self.coefficients = self._flat([weight * each for each in (moduli[0], *light, *moduli[1:])])
         nodes, halves = self._shares
         stresses = [-moduli[0]]
         if self._elastic:

@@ -1,4 +1,4 @@
-"""Models shots in a medium. A propagator never changes, so threads may share one."""
+"""Models shots in a medium. A propagator's physics never changes, so threads may share one."""
 
 import copy
 import math
@@ -8,13 +8,14 @@ from functools import partial
 
 import numpy as np
 
-from quatseis.data.arrays import Real, Samples
+from quatseis.data.arrays import Indices, Real, Samples
 from quatseis.errors import ParameterError
 from quatseis.methods.waves.propagation.clock import Clock, longest_step
 from quatseis.methods.waves.propagation.grid import Grid
 from quatseis.methods.waves.propagation.kernel import Sparse
 from quatseis.methods.waves.propagation.material import Material, stable_step
 from quatseis.methods.waves.propagation.medium import Component, Medium, Shot
+from quatseis.methods.waves.propagation.reach import cells_reached
 from quatseis.methods.waves.propagation.schemes import ACOUSTIC, ELASTIC, SCALAR
 from quatseis.methods.waves.propagation.simulation import NO_POINTS, Check, Simulation
 
@@ -35,6 +36,13 @@ class Snapshot:
     scale: float
     field: Callable[[int], Samples]
     traces: Callable[[], Samples]
+
+
+class _Spares(list[Samples]):
+    """Memory that one shot leaves to the next. It is not sent to other processes."""
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        return _Spares, ()
 
 
 class Propagator:
@@ -77,6 +85,7 @@ class Propagator:
         speed = float(medium.vp.max())
         across, down = (grid.absorption(axis, speed, _ABSORBED * highest, step) for axis in (0, 1))
         self._layers = across, down
+        self.spare_tapes = _Spares()
 
     def with_velocities(self, velocities: Real) -> "Propagator":
         """Return one for other velocities, shaped (1 or 2, x, z).
@@ -149,10 +158,19 @@ class Propagator:
             if self.grid.scheme.time_order == 1:
                 amplitudes = np.cumsum(amplitudes, axis=0)
         stresses = len(shot.sources) if explosive else 0
-        return self.simulation(amplitudes, sources, stresses, receivers, check)
+        return self.simulation(self._reached(shot), amplitudes, sources, stresses, receivers, check)
+
+    def _reached(self, shot: Shot) -> Indices:
+        """Return (step, 2): the columns between which a shot's waves can be. The rest is still."""
+        grid, clock = self.grid, self.clock
+        times = clock.step * np.arange(clock.steps)
+        reach = cells_reached(self.medium.vp, grid.cell, float(shot.sources[:, 1].max()), times)
+        fired = grid.left + shot.sources[:, 0] / grid.cell
+        return np.c_[fired.min() - reach, fired.max() + reach].astype(np.int64)
 
     def simulation(
         self,
+        spans: Indices,
         amplitudes: Real,
         sources: Sparse = NO_POINTS,
         stress_sources: int = 0,
@@ -160,7 +178,14 @@ class Propagator:
         check: Check | None = None,
     ) -> Simulation:
         return Simulation(
-            self.material, self._layers, sources, stress_sources, amplitudes, receivers, check
+            self.material,
+            self._layers,
+            spans,
+            sources,
+            stress_sources,
+            amplitudes,
+            receivers,
+            check,
         )
 
     def traces(self, records: Real, scale: float) -> Samples:

@@ -94,12 +94,13 @@ def _elastic_surface() -> list[Floats]:
 def surface_corrections(scheme: Scheme) -> Floats:
     """Return (derivative, node read, node changed): what a free surface adds to each d/dz.
 
-    The derivatives are in the order in which the kernel takes them.
+    The derivatives are in the order in which the kernel takes them. Staggered ones are divided by
+    their first weight, as the kernel's are.
     """
     if scheme is ELASTIC:
-        added = _elastic_surface()
+        added = [each / STAGGERED_4[0] for each in _elastic_surface()]
     elif scheme is ACOUSTIC:
-        of_stress = _mirrored(_downward_taps(STAGGERED_8))
+        of_stress = _mirrored(_downward_taps(STAGGERED_8)) / STAGGERED_8[0]
         added = [of_stress, -of_stress.T]
     else:
         added = [_mirrored({-k - 1: weight for k, weight in enumerate(SECOND_8)})]

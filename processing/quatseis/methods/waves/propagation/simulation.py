@@ -32,6 +32,7 @@ class Taping:
 class Simulation:
     """`sources` are probes, with the `stress_sources` first, and `amplitudes` is (step, source).
 
+    `spans` is (step, 2): the first column that is worked on, and the first past those.
     The state and the records are `scale` times too small. That keeps them in float32's range,
     whatever the unit of the amplitudes.
     """
@@ -40,6 +41,7 @@ class Simulation:
         self,
         material: Material,
         layers: tuple[Samples, Samples],
+        spans: Indices,
         sources: Sparse,
         stress_sources: int,
         amplitudes: Real,
@@ -47,6 +49,7 @@ class Simulation:
         check: Check | None,
     ) -> None:
         self._material, self._layers, self._check = material, layers, check
+        self.spans = np.ascontiguousarray(spans)
         starts, places, weights = sources
         self._sources = starts, places, weights * material.responses[places]
         self._stress_sources, self._receivers = stress_sources, receivers
@@ -71,6 +74,7 @@ class Simulation:
                 *self._layers,
                 grid.surface,
                 grid.extent,
+                self.spans,
                 self._sources,
                 self._stress_sources,
                 self._amplitudes,

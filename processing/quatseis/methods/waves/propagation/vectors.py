@@ -104,9 +104,15 @@ def _stencil(weights: Sequence[float], ahead: int, behind: int, even: bool = Fal
     return stencil
 
 
+def _staggered(weights: Sequence[float]) -> tuple[Any, Any]:
+    """The first weight is left to the material's coefficients, which saves a multiplication."""
+    relative = [weight / weights[0] for weight in weights]
+    return _stencil(relative, 1, 0), _stencil(relative, 0, 1)
+
+
 # Derivatives half a cell after and before a cell, and on it.
-after_4, before_4 = _stencil(STAGGERED_4, 1, 0), _stencil(STAGGERED_4, 0, 1)
-after_8, before_8 = _stencil(STAGGERED_8, 1, 0), _stencil(STAGGERED_8, 0, 1)
+after_4, before_4 = _staggered(STAGGERED_4)
+after_8, before_8 = _staggered(STAGGERED_8)
 first_8, second_8 = _stencil(FIRST_8, 1, 1), _stencil(SECOND_8, 1, 1, even=True)
 
 
