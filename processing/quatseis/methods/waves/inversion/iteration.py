@@ -65,6 +65,7 @@ class Inversion:
             if context.watched and time.monotonic() >= due:
                 context.publish(result_of(plan, state, context))
                 due = time.monotonic() + _PUBLISH_SECONDS
+        self._round = None  # Its tapes make room for those of the probes.
         is_stopped = len(state.history) == self._settings.stop_at
         spread = self._point_spread() if self._settings.probes and not is_stopped else None
         for message in (*state.findings.tolist(), *closing_remarks(plan, state)):

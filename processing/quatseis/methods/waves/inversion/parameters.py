@@ -14,6 +14,9 @@ Optimizer = Literal["lbfgs", "nlcg", "steepest", "gauss-newton"]
 
 # Iterations under one encoding. The first three are those of SAIG 18, chapter 10.
 _ROUNDS: dict[Optimizer, int] = {"lbfgs": 5, "nlcg": 3, "steepest": 1, "gauss-newton": 1}
+_SWITCHED = dict.fromkeys(("true", "on", "yes"), 0.05) | dict.fromkeys(
+    ("false", "off", "no", "none"), 0.0
+)
 
 
 def _span(help: str, unit: str, limits: tuple[float, float], none_means: str) -> Any:
@@ -42,15 +45,15 @@ class InversionParameters(ModelParameters, IterativeParameters):
     supershots: int | None = parameter(
         None,
         "Fire all the shots as so many, with random signs. It is much quicker, but needs "
-        "receivers that the shots have in common.",
-        limits=(1, 10**5),
+        "receivers that the shots have in common. 0 fires each alone.",
+        limits=(0, 10**5),
         usual=(1, 16),
         none_means="each shot alone",
     )
     smoothing: float = parameter(
         0.0,
-        "The share of edge-preserving smoothing for each iteration of the highest band. 0.05 "
-        "suits a blocky earth.",
+        "The share of edge-preserving smoothing for each iteration of the highest band. 0.05, or "
+        "true, suits a blocky earth.",
         limits=(0, 1),
         usual=(0, 0.2),
     )
@@ -166,6 +169,12 @@ class InversionParameters(ModelParameters, IterativeParameters):
         if ends is not None and (len(ends) != 2 or ends[0] >= ends[1]):
             raise ValueError("give two values, the least and then the greatest")
         return ends
+
+    @field_validator("smoothing", mode="before")
+    @classmethod
+    def _may_be_a_switch(cls, given: Any) -> Any:
+        """True asks for smoothing, and not for a share of 1, which undoes its gain."""
+        return _SWITCHED.get(str(given).strip().lower(), given)
 
     @property
     def round_length(self) -> int:
