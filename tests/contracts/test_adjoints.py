@@ -12,7 +12,7 @@ from quatseis.framework.blending.operator import Blender, record_length
 from quatseis.methods.kirchhoff.legs import Legs, knots_of
 from quatseis.methods.kirchhoff.operator import Curves, Kirchhoff
 from quatseis.methods.migration.one_way.extrapolator import DepthStep, Plane
-from quatseis.methods.migration.separation.modes import composition
+from quatseis.methods.migration.separation.modes import ModeMixing, composition, separation
 from quatseis.methods.migration.shots.angles import AngleBins
 from quatseis.methods.migration.shots.profile import ShotProfile
 from quatseis.methods.migration.stacks.operators import Band, PhaseShift, SplitStep, Stolt
@@ -188,6 +188,14 @@ def acoustic_shot(rng):
 @example
 def elastic_shot(rng):
     return shot_profile(rng, (0, 1), composition)
+
+
+@example
+def mode_mixing(rng):
+    axes = np.linspace(0, 60, 7, dtype="f4"), np.fft.fftfreq(12, 10).astype("f4")
+    speeds = rng.uniform(1900, 2100, 8) / np.array([[1], [2]])
+    operator = ModeMixing(rng.choice([composition, separation]), *axes, speeds)
+    return operator, rng.standard_normal((2, 7, 24), np.float32).view(np.complex64)
 
 
 @example

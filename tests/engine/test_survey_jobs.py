@@ -182,6 +182,19 @@ def test_the_command_states_the_cost_and_refuses_what_cannot_fit(path, tmp_path,
     assert "6 shots: about 5 min on 2 cores" in CliRunner().invoke(app, command).output
 
 
+def test_the_stated_time_has_that_of_the_earlier_steps(path, monkeypatch):
+    clock, told = [0], []
+
+    def slow(inputs, *_):
+        clock[0] += 100
+        return ext.Result(inputs.gather.samples.copy())
+
+    add(monkeypatch, ext.Filter, slow)
+    monkeypatch.setattr("time.process_time", lambda: clock[0])
+    flow(path, "added+toy-sum", control=JobControl(told.append))
+    assert told[0].seconds == 600 + 100 * (SHOTS - 1)
+
+
 def test_a_restart_discards_the_checkpoint(path, worked):
     cut_short(path, "toy-sum", worked, 3)
     flow(path, "toy-sum", control=JobControl(restart=True))

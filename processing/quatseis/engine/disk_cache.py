@@ -65,7 +65,7 @@ def fetch(key: str, build: Build, context: Context, what: str = "A data set") ->
         ) from None
 
 
-def lack_of_room(size: int) -> str:
+def lack_of_room(size: float) -> str:
     """Return why an entry of so many bytes does not fit, with the remedy, or "" if it does."""
     if size > _limit_bytes():
         return f"The cache is limited to {_limit_bytes() / 1e9:g} GB. Raise QUATSEIS_CACHE_GB."

@@ -3,6 +3,7 @@
 import pickle
 import sys
 import threading
+import time
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
@@ -67,6 +68,8 @@ class _Kept:
     turns: dict[int, threading.Lock] = field(default_factory=lambda: defaultdict(threading.Lock))
     layout: tuple[Gather, Indices] | None = None
     notices: dict[str, None] = field(default_factory=dict)
+    seconds: dict[int, float] = field(default_factory=dict)
+    """The processor time that went by while each gather was computed."""
 
     def put(self, index: int, gather: Gather) -> None:
         """The shelf takes only floats, so all but the samples goes on it as such."""
@@ -112,6 +115,12 @@ class SurveyGathers(Gathers):
         return tuple(self.kept.notices)
 
     @property
+    def seconds_left(self) -> float:
+        """What the earlier steps will yet take on one core, going by their quickest gather."""
+        taken = list(self.kept.seconds.values())
+        return min(taken, default=0) * (len(self) - len(taken))
+
+    @property
     def layout(self) -> Gather:
         return self._layout[0]
 
@@ -124,7 +133,9 @@ class SurveyGathers(Gathers):
         with self.kept.turns[index]:
             if (found := self.kept.take(index, rows)) is not None:
                 return found
+            began = time.process_time()
             self.kept.put(index, gather := self._computed(index))
+            self.kept.seconds[index] = time.process_time() - began
         return gather if rows is None else in_a_row(gather, rows)
 
     def _computed(self, index: int) -> Gather:

@@ -1,15 +1,18 @@
-"""Tables with an entry for each trace of a large survey. They are mapped, and take no memory."""
+"""Tables and arrays that grow with a survey. They are mapped from disk, and take no memory."""
 
 import contextlib
+import math
 import mmap
 import tempfile
 from collections.abc import Callable, Iterable
 from typing import IO, Any, TypeVar, cast
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from quatseis.data.arrays import Bytes
+from quatseis.data.limits import describe_bytes
+from quatseis.errors import DataError
 from quatseis.formats.cache_folder import cache_folder
 
 Table = TypeVar("Table", bound=NDArray[Any])
@@ -17,6 +20,8 @@ Table = TypeVar("Table", bound=NDArray[Any])
 _MOST_HELD = 2**18
 # The working arrays of so many entries stay in the processor's cache.
 _AT_ONCE = 2**15
+# A working array of more is put on disk.
+_MOST_HELD_BYTES = 2**24
 
 
 def parts_of(count: int) -> list[slice]:
@@ -36,6 +41,25 @@ def map_copy(parts: Iterable[NDArray[Any]]) -> Bytes:
             copy.write(np.ascontiguousarray(part).data)
         copy.flush()
         return map_file(copy)
+
+
+def mapped_zeros(shape: tuple[int, ...], dtype: DTypeLike = np.float32) -> NDArray[Any]:
+    """Return an array to work in. A large one lies in a file with no name in the disk cache."""
+    if (size := math.prod(shape) * np.dtype(dtype).itemsize) <= _MOST_HELD_BYTES:
+        return np.zeros(shape, dtype)
+    try:
+        cache_folder().mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryFile(dir=cache_folder()) as file:
+            # Room is taken now, since a full disk would later end the program with no message.
+            for first in range(0, size, 2**20):
+                file.write(bytes(min(2**20, size - first)))
+            file.flush()
+            return np.frombuffer(mmap.mmap(file.fileno(), 0), dtype).reshape(shape)
+    except OSError as error:
+        raise DataError(
+            f"{describe_bytes(size)} of working space could not be written in {cache_folder()} "
+            f"({error.strerror}). Free some space, or set QUATSEIS_CACHE to another folder."
+        ) from None
 
 
 def mapped(table: Table) -> Table:

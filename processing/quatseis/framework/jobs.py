@@ -42,6 +42,9 @@ class Cost:
         What the work is, such as "96 shots onto 500 × 174 cells".
     remedy
         A sentence on how to make it smaller, in the method's own parameters.
+    disk_bytes
+        What it works on in the disk cache, with its checkpoints and its result. It is stated and
+        checked if it is more than the memory.
     """
 
     seconds: float
@@ -50,6 +53,7 @@ class Cost:
     value_bytes: float = 0
     about: str = ""
     remedy: str = "Choose a smaller or coarser output."
+    disk_bytes: float = 0
 
 
 class Pace:

@@ -143,13 +143,13 @@ def test_rank_reduction_separates_blended_shots(tmp_path):
     for name, content in two_layers.blended_line_files(truth, DT, sources, X).items():
         (tmp_path / name.replace("/", "_")).write_bytes(content)
     survey = quatseis.open(tmp_path / "supershots.sgy", gather_key="fldr")
-    told = GRID | {"times": tmp_path / "firing.csv", "shot_samples": len(TIMES), "iterations": 4}
+    told = GRID | {"times": tmp_path / "firing.csv", "shot_samples": len(TIMES), "iterations": 5}
     plain, reduced = (
         quatseis.apply("lsm", survey, output="shots", rank=rank, **told).gather
         for rank in (None, 1)
     )
     # The benchmark has the gain of a whole run on a longer line.
-    assert quality_db(truth, reduced.samples[0]) > quality_db(truth, plain.samples[0]) + 1
+    assert quality_db(truth, reduced.samples[0]) > quality_db(truth, plain.samples[0]) + 4
     np.testing.assert_array_equal(reduced.positions.points("s")[:: len(X)], sources)
     (tmp_path / "firing.csv").write_text("shot,supershot,delay (s)\n1,1,0\n2,1,0.1\n3,1,0.13\n")
     with pytest.raises(quatseis.QuatseisError, match="columns named x and y"):

@@ -5,10 +5,13 @@ import os
 import zipfile
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from quatseis.data.result import Extras
+from quatseis.formats.mapped import mapped_zeros, parts_of
 from quatseis.framework.jobs import Pace
 
 _STATE, _DONE = "state.npz", "share done"
@@ -33,8 +36,9 @@ class Checkpoints:
         if not self._path.exists():
             return None
         try:
-            with self._path.open("rb") as stream, np.load(stream) as stored:
-                return {name: stored[name] for name in stored.files if name != _DONE}
+            with zipfile.ZipFile(self._path) as stored:
+                names = {name.removesuffix(".npy") for name in stored.namelist()} - {_DONE}
+                return {name: _read(stored, name) for name in sorted(names)}
         except _UNREADABLE:
             self._notify("The checkpoint of an earlier run was damaged, so it started again.")
             return None
@@ -60,3 +64,14 @@ class Checkpoints:
     def discard(self) -> None:
         for path in (self._path, self._next):
             path.unlink(missing_ok=True)
+
+
+def _read(stored: zipfile.ZipFile, name: str) -> NDArray[Any]:
+    """Read an array in parts, since a job's state may be larger than memory."""
+    with stored.open(f"{name}.npy") as stream:
+        np.lib.format.read_magic(stream)
+        shape, is_transposed, dtype = np.lib.format.read_array_header_1_0(stream)
+        array = mapped_zeros(shape[::-1] if is_transposed else shape, dtype)
+        for part in (array.reshape(-1)[each] for each in parts_of(array.size)):
+            part[:] = np.frombuffer(stream.read(part.nbytes), dtype, part.size)
+    return array.T if is_transposed else array

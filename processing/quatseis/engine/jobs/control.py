@@ -22,15 +22,17 @@ class Estimate:
     memory: float = 0
     about: str = ""
     done: float | None = None
+    disk: float = 0
 
     def describe(self) -> str:
         resumes = "" if self.done is None else f" It resumes at {self.done:.0%}."
         if self.seconds is None:
             return f"It takes every gather, and does not state its cost.{resumes}"
         work = f"{self.about}: about" if self.about else "About"
+        disk = f", with {describe_bytes(self.disk)} in the disk cache" * bool(self.disk)
         return (
             f"{work} {describe_seconds(self.seconds)} on {counted(self.workers, 'core')}, and "
-            f"{describe_bytes(self.memory)} of memory.{resumes}"
+            f"{describe_bytes(self.memory)} of memory{disk}.{resumes}"
         )
 
 

@@ -7,9 +7,12 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from quatseis.context import Context
 from quatseis.data.result import Result
 from quatseis.engine import disk_cache
+from quatseis.formats.mapped import mapped_zeros
 from quatseis.formats.survey import Survey
 from quatseis.framework.jobs import OUTPUT
 from quatseis.framework.kinds import SurveyMethod
@@ -52,18 +55,33 @@ def fetch_result(key: str, compute: Callable[[Path], Kept], context: Context) ->
     def build(folder: Path) -> tuple[list[Path], dict[str, Any]]:
         made.append(compute(folder))
         try:
-            with (folder / _FILE).open("wb") as stream:
-                pickle.dump(made[0], stream, pickle.HIGHEST_PROTOCOL)
+            _write(folder / _FILE, made[0])
         except OSError:
             (folder / _FILE).unlink(missing_ok=True)
             raise
         return [folder / _FILE], {}
 
     disk_cache.fetch(key, build, context, "The result")
-    if not made:
-        with (disk_cache.entry_folder(key) / _FILE).open("rb") as stream:
-            made.append(pickle.load(stream))
-    return made[0]
+    return made[0] if made else _read(disk_cache.entry_folder(key) / _FILE)
+
+
+def _write(path: Path, kept: Kept) -> None:
+    """The arrays follow the rest, so that large ones can be read back without filling memory."""
+    buffers: list[pickle.PickleBuffer] = []
+    shell = pickle.dumps(kept, pickle.HIGHEST_PROTOCOL, buffer_callback=buffers.append)
+    with path.open("wb") as stream:
+        pickle.dump((shell, [each.raw().nbytes for each in buffers]), stream)
+        stream.writelines(each.raw() for each in buffers)
+
+
+def _read(path: Path) -> Kept:
+    with path.open("rb") as stream:
+        shell, sizes = pickle.load(stream)
+        buffers = [mapped_zeros((size,), np.uint8).data for size in sizes]
+        for buffer in buffers:
+            stream.readinto(buffer)
+    kept: Kept = pickle.loads(shell, buffers=buffers)
+    return kept
 
 
 def keep_result(survey: Survey, recipe: Recipe, result: Result, context: Context) -> None:

@@ -22,6 +22,7 @@ from quatseis.engine.steps.outputs import with_headers
 from quatseis.engine.steps.run_step import Call, Outcome, Watch, run_step
 from quatseis.engine.survey_gathers import SurveyGathers
 from quatseis.errors import DataError, ParameterError
+from quatseis.formats.mapped import mapped_zeros
 from quatseis.framework.declaration import Inputs
 from quatseis.framework.jobs import OUTPUT
 from quatseis.framework.kinds import SurveyMethod
@@ -116,14 +117,22 @@ class _Job:
                     f"{describe_bytes(room.free)} is left of {room.name}, "
                     f"{describe_bytes(room.limit)}. {cost.remedy} Or {room.remedy}."
                 )
+            disk = cost.disk_bytes * (cost.disk_bytes > alone)
+            if disk and not done and (lack := disk_cache.lack_of_room(disk)):
+                raise DataError(
+                    f"{method.name} needs {describe_bytes(disk)} of disk. {lack} {cost.remedy}"
+                )
+            gathers = self._inputs.gathers
+            earlier = gathers.seconds_left if isinstance(gathers, SurveyGathers) else 0
             each = cost.worker_bytes + ITEMS_PER_HELPER * cost.value_bytes
             helpers = int(min(estimate.workers - 1, max(0, room.free - alone) // max(each, 1)))
             estimate = replace(
                 estimate,
                 workers=1 + helpers,
-                seconds=cost.seconds * (1 - (done or 0)) / (1 + helpers),
+                seconds=(earlier + cost.seconds * (1 - (done or 0))) / (1 + helpers),
                 memory=alone + helpers * each,
                 about=cost.about,
+                disk=disk,
             )
         context.control.on_start(estimate)
         return estimate.workers
@@ -180,4 +189,6 @@ def _shared_words(layout: Gather) -> Gather:
 
 
 def _copied(gather: Gather) -> Gather:
-    return gather.with_samples(np.array(gather.samples, np.float32))
+    copy = mapped_zeros(gather.samples.shape)
+    copy[:] = gather.samples
+    return gather.with_samples(copy)

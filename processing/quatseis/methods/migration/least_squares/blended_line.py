@@ -12,15 +12,17 @@ from quatseis.data.arrays import Indices, Samples
 from quatseis.data.gather import Axis, Gather
 from quatseis.data.gathers import Gathers, blank, blank_rows
 from quatseis.errors import DataError, QuatseisError
+from quatseis.formats.mapped import mapped_zeros
 from quatseis.formats.survey import Notify
 from quatseis.framework.blending.firing import Firing
-from quatseis.framework.blending.recording import Recording, recording_of
+from quatseis.framework.blending.recording import recording_of
 from quatseis.framework.blending.times.joining import find_firing
 from quatseis.framework.further_inputs import FurtherInput, Given
 from quatseis.methods.migration.least_squares.parameters import LsmParameters
 from quatseis.methods.migration.shots.setting import Setting
 
 _RECEIVER_WORDS = ("gx", "gy", "gelev")
+_VALUES_AT_ONCE = 2**20
 
 
 class TimesInput(FurtherInput):
@@ -108,20 +110,19 @@ class BlendedLine:
     def edges(self) -> Indices:
         return np.arange(0, self.layout.trace_count + 1, self.receivers)
 
-    def recording(self, setting: Setting) -> Recording:
-        """Read it all. The recording's components are each channel's receivers."""
-        shape = len(setting.channels.modes), self.receivers, *self.one.samples.shape[1:]
-        samples, edges = np.zeros(shape, np.float32), self.records.edges
-        for index, record in enumerate(self.records):
-            samples[:, self.owners[edges[index] : edges[index + 1]], index] = setting.record(record)
-        gather = replace(self.one.with_samples(samples.reshape(-1, *shape[2:])), components=())
-        return recording_of(gather, self.firing, self.length)
+    def read(self, setting: Setting) -> "BlendedRecords":
+        shape = self.receivers, len(setting.channels.modes), *self.one.samples.shape[1:]
+        samples, edges, peak = mapped_zeros(shape), self.records.edges, 0.0
+        for index, record in enumerate(map(setting.record, self.records)):
+            samples[self.owners[edges[index] : edges[index + 1]], :, index] = record.swapaxes(0, 1)
+            peak = max(peak, float(np.abs(record).max()))
+        return BlendedRecords(self, samples, peak or 1)
 
     def shots(self, samples: Samples, names: tuple[str, ...]) -> Gather:
-        """Return (shot, channel, receiver, time) under the layout's headers."""
+        """Return (channel, shot, receiver, time) under the layout's headers."""
         numbers = self.layout.header("fldr")[:: self.receivers].astype(float)
         return replace(
-            self.layout.with_samples(np.ascontiguousarray(samples.swapaxes(0, 1))),
+            self.layout.with_samples(samples),
             components=names,
             axes=(
                 Axis("fldr", numbers),
@@ -129,6 +130,42 @@ class BlendedLine:
             ),
             headers=self.layout.headers * len(names),
         )
+
+
+@dataclass(frozen=True, eq=False)
+class BlendedRecords:
+    """Compares shots with what was recorded, over `scale`, at a few receivers at a time.
+
+    `samples` are (receiver, channel, record, time), and shots (shot, channel, receiver, time).
+    """
+
+    line: BlendedLine
+    samples: Samples
+    scale: float
+
+    def residual(self, shots: Samples, order: Indices, out: Samples, notify: Notify) -> float:
+        """Put what the shots lack in `out`, shared among those that overlap.
+
+        `order` has each shot's place in the line's layout. Return their misfit.
+        """
+        line, (count, channels, receivers, length) = self.line, shots.shape
+        at_once, lacking, whole = max(1, _VALUES_AT_ONCE // shots[:, :, 0].size), 0.0, 0.0
+        for rows in (slice(first, first + at_once) for first in range(0, receivers, at_once)):
+            given = self.samples[rows].reshape(-1, *self.samples.shape[2:]) / np.float32(self.scale)
+            gather = replace(line.one.with_samples(given), components=())
+            recording = recording_of(gather, line.firing, line.length)
+            for notice in recording.notices * (rows.start == 0):
+                notify(notice)
+            blender, places = recording.blender, recording.firing.places
+            traces = np.zeros((len(given), blender.starts.size, length), np.float32)
+            own = shots[:, :, rows].swapaxes(0, 2).reshape(-1, count, length)
+            traces[:, order if places is None else places[order]] = own
+            left = recording.record - blender.blend(traces)
+            combed = recording.as_traces(blender.comb(left / np.maximum(blender.fold(), 1)))
+            out[:, :, rows] = combed.reshape(-1, channels, count, length).swapaxes(0, 2)[order]
+            lacking += np.square(left).sum(dtype=float)
+            whole += np.square(recording.record).sum(dtype=float)
+        return float(lacking / (whole or 1))
 
 
 def _about_record_origin(error: QuatseisError) -> QuatseisError:

@@ -21,7 +21,7 @@ class _LeastSquares(Parameters):
         "Each takes about twice as long as a migration.",
         limits=(1, 10_000),
         usual=(1, 60),
-        none_means="8, or 20 if blended",
+        none_means="5, or 20 if blended",
     )
     smoothing: float = parameter(
         20.0,
@@ -56,10 +56,11 @@ class _LeastSquares(Parameters):
         none_means="no projection",
         advanced=True,
     )
-    patch: tuple[int, int] = parameter(
-        (12, 32),
-        "That window, in shots and cells of depth.",
-        limits=(3, 10**5),
+    patch: tuple[int, int, int] = parameter(
+        (5, 12, 12),
+        "That window, in gathers along x, shots and cells of depth. With 1 gather, each is reduced "
+        "alone, as Cheng does.",
+        limits=(1, 10**5),
         kind="integers",
         advanced=True,
     )

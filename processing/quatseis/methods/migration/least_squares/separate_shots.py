@@ -27,7 +27,7 @@ from quatseis.methods.migration.shots.setting import Setting, sample_of
 from quatseis.numerics.levels import live_traces, muted, peak_amplitude
 from quatseis.numerics.solvers import Conjugates
 
-_ITERATIONS = 8
+_ITERATIONS = 5
 _MOST_KEPT_BYTES = 2**28
 _STATE = "solution", "residual", "direction"
 

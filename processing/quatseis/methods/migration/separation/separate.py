@@ -1,6 +1,5 @@
 """separate-ps: plane-wave separation of each shot, with the velocities under its receivers."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -25,16 +24,19 @@ from quatseis.methods.migration.separation.components import (
     roles_of,
 )
 from quatseis.methods.migration.separation.ends import extended
-from quatseis.methods.migration.separation.modes import LEAST_VS, composition, mixed, separation
+from quatseis.methods.migration.separation.modes import (
+    LEAST_VS,
+    ModeMixing,
+    composition,
+    separation,
+)
 from quatseis.methods.migration.separation.parameters import SeparationParameters
 from quatseis.numerics.levels import live_traces, peak_amplitude
 
 NAME = "separate-ps"
-_FEWEST_RECEIVERS, _MOST_ANCHORS, _CARRIED_ON = 4, 8, 100
+_FEWEST_RECEIVERS, _CARRIED_ON = 4, 100
 # In receiver intervals, how far one may lie off its place.
 _STRAY = 0.15
-# A change of velocity along the spread by this ratio gets a separation of its own.
-_ANCHOR_RATIO = 1.05
 
 
 def separate_ps(inputs: Inputs, parameters: SeparationParameters, context: Context) -> Result:
@@ -163,17 +165,11 @@ def _nodes(x: Floats) -> tuple[Indices, float]:
 def _turned(
     pair: Samples, dt: float, spacing: float, speeds: Floats, parameters: SeparationParameters
 ) -> Samples:
-    """Return the other pair. Where the velocities change, several results fade into each other."""
+    """Return the other pair."""
     _, count, length = pair.shape
     across, down = (scipy.fft.next_fast_len(n, True) for n in (count + 2 * _CARRIED_ON, 2 * length))
-    spectra = scipy.fft.fft(extended(scipy.fft.rfft(pair, down).swapaxes(1, 2), across))
-    axes = np.fft.rfftfreq(down, dt).astype("f4"), np.fft.fftfreq(across, spacing).astype("f4")
-    change = np.abs(np.diff(np.log(speeds))).sum(axis=1).max() / math.log(_ANCHOR_RATIO)
-    parts = min(1 + round(change), _MOST_ANCHORS)
-    places, out = np.linspace(0, 1, count), np.zeros((2, len(axes[0]), count), np.complex64)
-    for hat in np.eye(parts):
-        weights = np.interp(places, np.linspace(0, 1, parts), hat)
-        vp, vs = np.average(speeds, axis=1, weights=weights**4).tolist()
-        matrices = (composition if parameters.inverse else separation)(*axes, vp, vs)
-        out += scipy.fft.ifft(mixed(matrices, spectra))[..., :count] * weights.astype("f4")
+    hertz, wavenumbers = np.fft.rfftfreq(down, dt), np.fft.fftfreq(across, spacing)
+    response = composition if parameters.inverse else separation
+    mixing = ModeMixing(response, hertz.astype("f4"), wavenumbers.astype("f4"), speeds)
+    out = mixing.forward(extended(scipy.fft.rfft(pair, down).swapaxes(1, 2), across))
     return np.asarray(scipy.fft.irfft(out.swapaxes(1, 2), down)[..., :length])

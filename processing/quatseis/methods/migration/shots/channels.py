@@ -61,6 +61,11 @@ class Channels:
             rows = (primary or 0,)
         elif waves == "ps" and ("S" in roles or (len(roles) == 1 and not has_shear)):
             rows = (roles.index("S") if "S" in roles else 0,)
+            if "S" not in roles:
+                notify(
+                    "The one component was taken for X, whose polarity reverses at the source. If "
+                    "it has one polarity on both sides, name it R."
+                )
         elif "S" in roles and primary is not None:
             rows = primary, roles.index("S")
         modes = {"pp": (0,), "ps": (1,), "both": (0, 1)}[waves]

@@ -18,7 +18,8 @@ import scipy
 
 from quatseis.data.arrays import Floats, Indices, Numbers, Samples
 from quatseis.methods.migration.one_way.extrapolator import DepthStep, Plane
-from quatseis.methods.migration.shots.receivers import Response, Row, rows_of
+from quatseis.methods.migration.separation.modes import Response
+from quatseis.methods.migration.shots.receivers import Row, rows_of
 from quatseis.methods.migration.stacks.operators import Band, phasors
 from quatseis.numerics.tapers import ramp
 

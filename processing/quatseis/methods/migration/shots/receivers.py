@@ -1,18 +1,15 @@
 """Where upgoing waves are recorded: at any x and depth, as they are or as particle motion."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 import scipy
 
-from quatseis.data.arrays import Floats, Indices, Numbers, Real, Samples
+from quatseis.data.arrays import Floats, Indices, Numbers, Samples
 from quatseis.methods.migration.one_way.extrapolator import Plane
+from quatseis.methods.migration.separation.modes import Response
 from quatseis.methods.migration.stacks.operators import phasors
 from quatseis.numerics.resampling import sinc_table
-
-Response = Callable[[Real, Real, float, float], Samples]
-"""Gives (channel, mode, frequency, wavenumber) from hertz, wavenumbers, Vp and Vs."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,17 +10,17 @@ from quatseis.data.arrays import Floats, Mask, Numbers, Real, Samples
 from quatseis.data.footprint import Footprint
 from quatseis.data.gather import Axis, Gather
 from quatseis.data.velocity_model import VelocityModel
+from quatseis.formats.mapped import mapped_zeros
 from quatseis.formats.survey import Notify
 from quatseis.framework.declaration import Inputs
 from quatseis.framework.models.grid import ModelGrid, Spread, grid_along
 from quatseis.framework.models.sampling import velocities_at
 from quatseis.methods.migration.one_way.extrapolator import Plane
-from quatseis.methods.migration.separation.modes import LEAST_VS
+from quatseis.methods.migration.separation.modes import LEAST_VS, Response
 from quatseis.methods.migration.shots.angles import FAN_DEGREES, AngleBins
 from quatseis.methods.migration.shots.channels import Channels
 from quatseis.methods.migration.shots.parameters import ImagingParameters
 from quatseis.methods.migration.shots.profile import ShotProfile
-from quatseis.methods.migration.shots.receivers import Response
 from quatseis.methods.migration.shots.spectrum import source_spectrum, unaliased
 from quatseis.methods.migration.stacks.operators import Band
 
@@ -108,12 +108,16 @@ class Setting:
         stop = math.ceil((last + aperture - grid.x[0]) / grid.cell) + 1
         return slice(max(start, 0), min(stop, len(grid.x)))
 
+    def window_of(self, spread: Spread) -> slice:
+        stations = np.append(spread.receiver_x, spread.source_x[0])
+        return self.window(stations.min(), stations.max())
+
     def profile(
         self, spread: Spread, response: Response, keeps: bool = False
     ) -> tuple[slice, ShotProfile]:
         """Return a shot's columns and its operator. The response serves for particle motion."""
         grid, stations = self.grid, np.append(spread.receiver_x, spread.source_x[0])
-        window = self.window(stations.min(), stations.max())
+        window = self.window_of(spread)
         x = np.maximum(stations - grid.x[window.start], 0) / grid.cell
         z = np.append(spread.receiver_z, spread.source_z[0]) / grid.cell
         return window, ShotProfile(
@@ -138,16 +142,16 @@ class Setting:
         """Return (mode, x, z) as a gather with true positions."""
         return self.grid.gather(samples * self.ground, self.channels.images)
 
-    def gathers(self, samples: Real, axis: Axis, word: str) -> Gather:
+    def gathers(self, samples: Real, axis: Axis, word: str, scale: float = 1) -> Gather:
         """Return (mode, member, x, z) as a gather at each x, with the axis in a header word."""
         image, count = self.image(samples[:, 0]), len(axis.values)
         columns, members = np.divmod(np.arange(len(self.grid.x) * count), count)
         words = {"tracl": 1 + np.arange(len(members)), "cdpt": 1 + members}
         headers = image.headers[0].take(columns).with_words(words | {word: axis.values[members]})
+        laid = mapped_zeros(samples.swapaxes(1, 2).shape)
+        np.multiply(samples.swapaxes(1, 2), self.ground[:, :, None] * np.float32(scale), out=laid)
         return replace(
-            image.with_samples(
-                np.multiply(samples.swapaxes(1, 2), self.ground[:, :, None], order="C")
-            ),
+            image.with_samples(laid),
             axes=(image.axes[0], axis),
             headers=(headers,) * len(samples),
         )
