@@ -2,7 +2,7 @@
 
 import json
 import pickle
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,12 +11,19 @@ from typing import Any
 from quatseis.data.gather import Gather
 from quatseis.data.result import Extras
 from quatseis.engine import disk_cache
+from quatseis.engine.jobs.journal import journaled
 from quatseis.engine.jobs.results import job_key
 from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.inputs import load_inputs
 from quatseis.engine.steps.run_step import Call
 from quatseis.engine.survey_gathers import Calls, gathers_in, gathers_of
-from quatseis.errors import DataError, InputChangedError, ParameterError, QuatseisError
+from quatseis.errors import (
+    CancelledError,
+    DataError,
+    InputChangedError,
+    ParameterError,
+    QuatseisError,
+)
 from quatseis.formats.matching import SurveyFiles
 from quatseis.formats.notices import counted
 from quatseis.formats.survey import Survey
@@ -29,7 +36,7 @@ from quatseis.project.recipe import file_stamps
 
 _MEASURING_SHARE = 0.5
 # Only the code that wrote it reads it, since the key holds the build.
-_FILE = "fit.pickle"
+_FILE, _JOURNAL = "fit.pickle", "measured"
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,15 +86,26 @@ def fit_to_survey(survey: Survey, calls: Calls, context: RunContext) -> Fit:
     """Return the fit of the last call. Only that of a recipe's steps is kept on disk."""
     *earlier, (_, call) = calls
 
-    def compute() -> Fit:
+    def compute(journal: Path | None = None) -> Fit:
         inner = replace(context, survey=survey, is_draft=False)
-        fit = _fit(gathers_in(survey, earlier, call.components, inner), call, inner)
+        fit = _fit(gathers_in(survey, earlier, call.components, inner), call, inner, journal)
         for file in survey.files:
             file.check_unchanged()
         return fit
 
     def build(folder: Path) -> tuple[list[Path], dict[str, Any]]:
-        (folder / _FILE).write_bytes(pickle.dumps(compute()))
+        journal = folder / _JOURNAL
+        try:
+            fit = compute(journal)
+        except CancelledError:
+            if not context.on_unfinished:  # A preview that gave way to other settings.
+                journal.unlink(missing_ok=True)
+            raise
+        except QuatseisError:
+            journal.unlink(missing_ok=True)
+            raise
+        journal.unlink()
+        (folder / _FILE).write_bytes(pickle.dumps(fit))
         return [folder / _FILE], {}
 
     def fetch() -> Fit:
@@ -109,8 +127,13 @@ def _identity(call: Call) -> str:
     return json.dumps(["fit", call.method.name, values, stamps, call.components, repr(files)])
 
 
-def _fit(gathers: Sequence[Gather], call: Call, context: RunContext) -> Fit:
-    """Measure each gather, spill the rows to disk, and solve. Gathers that fail are left out."""
+def _fit(
+    gathers: Sequence[Gather], call: Call, context: RunContext, journal: Path | None = None
+) -> Fit:
+    """Measure each gather, spill the rows to disk, and solve. Gathers that fail are left out.
+
+    Those that a killed run left in the `journal` are not measured again.
+    """
     method, parameters = call.method, call.parameters.with_array_inputs(call.given)
     fit = survey_fit_of(method, call.parameters)
     assert fit is not None
@@ -130,9 +153,13 @@ def _fit(gathers: Sequence[Gather], call: Call, context: RunContext) -> Fit:
         except (DataError, ParameterError) as error:
             return error, told
 
+    def measured_from(first: int) -> Iterator[tuple[Extras | QuatseisError, list[str]]]:
+        rest = context.part(_MEASURING_SHARE * first / len(gathers), _MEASURING_SHARE)
+        return rest.map(measure, range(first, len(gathers)))
+
     with ExitStack() as files:
         measured: dict[str, DiskArray] = {}
-        for rows, told in context.part(0, _MEASURING_SHARE).map(measure, range(len(gathers))):
+        for rows, told in journaled(journal, measured_from) if journal else measured_from(0):
             notices |= dict.fromkeys(told)
             if isinstance(rows, QuatseisError):
                 failures.append(rows.with_traceback(None))
