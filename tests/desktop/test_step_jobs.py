@@ -141,6 +141,8 @@ def test_unfinished_jobs_are_offered_when_the_project_is_opened_again(start, gat
     user.open(project)
     assert "2 jobs did not finish" in user.window.jobs_banner.text.text()
     assert "resumes at 20%" in user.window.flow.job_bar.text.text()
+    QTest.mouseClick(user.window.flow.job_bar.run, LEFT)
+    assert "1 job did not finish" in user.window.jobs_banner.text.text()
     gate.open(10 * SHOTS)
     user.click_button(user.window.jobs_banner, "Resume")
     wanted = applied("toy-fit", path)
@@ -151,3 +153,21 @@ def test_unfinished_jobs_are_offered_when_the_project_is_opened_again(start, gat
     user.open(project)
     np.testing.assert_array_equal(user.after, wanted)
     assert gate.passed == 4 * SHOTS and user.window.jobs_banner.isHidden()
+
+
+@pytest.mark.slow
+def test_a_job_that_a_preview_finishes_is_no_longer_offered(start, gate, tmp_path, monkeypatch):
+    monkeypatch.setattr("quatseis.engine.jobs.running.worker_count", lambda _: 1)
+    user = start()
+    user.open(write_shots(tmp_path / "shots.sgy"))
+    user.add_step("toy-sum", seconds="4")
+    save_project(user.window.document.project, project := tmp_path / "line.qseis")
+    QTest.mouseClick(user.window.flow.job_bar.run, LEFT)
+    gate.open(3)
+    user.until(lambda: shown(user, "summed") == 3)
+    user.window.shut_down(keep_unsaved=False)
+
+    gate.open(SHOTS - 3)
+    (user := start()).open(project)
+    assert shown(user, "summed") == SHOTS
+    assert user.window.jobs_banner.isHidden() and not user.window.session.jobs.jobs
