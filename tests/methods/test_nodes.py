@@ -10,6 +10,7 @@ import pytest
 import quatseis
 from node_gathers import LINE, hard_case, node_gather
 from quatseis.cli.main import main
+from quatseis.methods.ocean_bottom.pz_sum import sensor_of
 from quatseis.numerics.scores import quality_db
 from quatseis.synthetic import ocean_bottom as cases
 from raw_gathers import run, with_headers
@@ -89,6 +90,22 @@ def test_the_sum_finds_the_water_and_the_floor_with_no_parameters():
 def test_the_sum_copes_with_angles_and_shear_noise(name):
     gather, truth = hard_case(name, 1)
     assert quality_db(truth, run(gather, "pz-sum").gather.samples[0]) > 18
+
+
+@pytest.mark.slow
+def test_the_direct_wave_leaves_the_sum_and_stays_in_the_downgoing_waves():
+    gather, truth = hard_case("a direct wave, uneven shots", 1)
+    result = run(gather, "pz-sum")
+    assert quality_db(truth, result.gather.samples[0]) > 13
+    up, down = (result.extra(name)[0] for name in ("upgoing", "downgoing"))
+    assert quality_db(gather.samples[0], up + down) > 100
+    # Straight above the node, the floor sends 0.366 of the direct wave back up.
+    peak = np.abs(down[48]).argmax()
+    assert up[48, peak] / down[48, peak] == pytest.approx(0.366, abs=0.05)
+
+
+def test_two_numbered_components_are_pressure_and_then_vertical():
+    assert sensor_of(with_headers(noise(2, 3, 40), ("0", "1"))) == (0, 1, ())
 
 
 def test_the_sum_says_what_it_lacks():

@@ -8,7 +8,7 @@ import numpy as np
 from quatseis.context import Context
 from quatseis.data.arrays import Floats, Indices, Samples
 from quatseis.data.attachment import Attachment, Rows
-from quatseis.data.gather import Gather, default_component_names
+from quatseis.data.gather import Gather
 from quatseis.data.result import Regridded
 from quatseis.data.sensor import Sensor, directions_of
 from quatseis.errors import DataError, ParameterError
@@ -16,6 +16,7 @@ from quatseis.framework.declaration import Inputs
 from quatseis.framework.parameters import Parameters, parameter
 from quatseis.framework.trace_lists import TraceNotice, list_traces
 from quatseis.methods.ocean_bottom.calibration import Calibration, is_convincing, quiet_weights
+from quatseis.methods.ocean_bottom.direct_wave import without_direct_wave
 from quatseis.methods.ocean_bottom.separation import (
     Node,
     best_calibration,
@@ -33,6 +34,7 @@ class SumParameters(Parameters):
         "dereverberated",
         "The pressure to pass on: upgoing without the water's reverberation, upgoing with it, or "
         "downgoing.",
+        is_long=True,
     )
     water_depth: float | Literal["auto"] = parameter(
         "auto",
@@ -52,6 +54,11 @@ class SumParameters(Parameters):
     )
     remove_shear: bool = parameter(
         True, "Take out noise that only the geophone has, with the horizontals if they help."
+    )
+    remove_direct: bool = parameter(
+        True,
+        "Fit the direct wave and its multiples along their rays, and leave them out of the "
+        "dereverberated pressure. It needs offsets, and times that count from the shot.",
     )
     water_velocity: float = parameter(
         1500.0, "The speed of sound in the water.", unit="m/s", limits=(1300, 1700), advanced=True
@@ -76,7 +83,7 @@ def sensor_of(gather: Gather) -> tuple[int, int, tuple[int, ...]]:
     """Return the rows of the pressure, the vertical and any horizontals."""
     names, sensor = gather.components, Sensor.of(gather.components)
     directions = directions_of(names)
-    if len(names) == 2 and (names == default_component_names(2) or set(directions) <= {*"PZ", ""}):
+    if len(names) == 2 and (all(map(str.isdigit, names)) or set(directions) <= {*"PZ", ""}):
         is_swapped = directions[0] == "Z" or directions[1] == "P"
         return int(is_swapped), int(not is_swapped), ()
     if sensor.pressure is None or sensor.vertical is None:
@@ -128,6 +135,11 @@ def run(inputs: Inputs, parameters: SumParameters, context: Context) -> Regridde
         obliquities.append(True)
     known = None if parameters.water_depth == "auto" else 2 * parameters.water_depth / speed
     found, is_oblique = best_calibration(node, obliquities, known, context)
+    recorded, direct_up = node.pressure, np.zeros_like(node.pressure)
+    is_wanted = parameters.remove_direct and np.isfinite(found.seconds)
+    if is_wanted and (parted := without_direct_wave(node, found, gather.start_time, context)):
+        node, direct_up = parted
+        found, is_oblique = best_calibration(node, [is_oblique], found.seconds, context)
     has_ghost, depth = is_convincing(found), found.seconds * speed / 2
     waves = separated(node, found, is_oblique, has_ghost and parameters.remove_shear, context)
     given = None if parameters.sea_floor == "auto" else parameters.sea_floor
@@ -141,12 +153,14 @@ def run(inputs: Inputs, parameters: SumParameters, context: Context) -> Regridde
         )
     _tell(gather, parameters, found, depth, places is not None, context)
     clean = waves.up - floor * waves.down - growth * waves.steep
-    for field, values in zip(fields, (clean, waves.up, waves.down), strict=True):
+    up = waves.up + direct_up
+    for field, values in zip(fields, (clean, up, recorded - up), strict=True):
         field[rows] = scale * values
     extras = _layers(fields, before)
     findings = {"water_depth": depth, "sea_floor": floor, "misfit": found.misfit}
     extras |= {name: np.array(value) for name, value in findings.items()}
     extras["used_horizontals"] = np.array(waves.used_horizontals)
+    extras["removed_direct"] = np.array(direct_up.any())
     shown = {"sea_floor": round(floor, 3), "incidence": "oblique" if is_oblique else "vertical"}
     shown |= {"water_depth": max(round(depth, 1), 0.1)} if np.isfinite(depth) else {}
     dead = np.isin(np.arange(gather.trace_count), rows, invert=True).reshape(1, *gather.space)
@@ -240,7 +254,8 @@ def _tell(
             "Sort into receiver gathers (gather_key=gx,gy) to give each its own."
         )
     if horizontals and "R" not in directions_of(gather.components):
+        picking = "first-breaks and " if gather.picks is None else ""
         context.notify(
             "The geophones are not oriented, so Z was taken to be upright. If the node may tilt, "
-            "put first-breaks and rotate angle=nodes before this step."
+            f"put {picking}rotate angle=nodes before this step."
         )
