@@ -85,3 +85,12 @@ def test_a_new_step_starts_well_and_reset_returns_there(user):
     np.testing.assert_array_equal(user.after, started)
     user.pick(user.window.flow.swap, "vfkt")
     assert user.steps[0] == Step.started("vfkt") != Step.of("vfkt")
+
+
+@pytest.mark.slow
+def test_one_attribute_method_does_not_pass_its_settings_to_another(user):
+    document = user.window.document
+    chosen = Step.started("monogenic", {"attributes": "coherence", "threshold": 0.9})
+    document.edit("Attributes", document.project.with_steps([chosen]), select=0)
+    user.pick(user.window.flow.swap, "fault-likelihood")
+    assert user.steps[0] == Step.started("fault-likelihood")

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 
 from quatseis.errors import ParameterError, QuatseisError
 from quatseis.formats.notices import counted
-from quatseis.framework.kinds import takes_region
+from quatseis.framework.kinds import AttributeMethod, takes_region
 from quatseis.framework.registry import all_methods
 from quatseis.project.data_sets import unused_name
 from quatseis.project.model import Project
@@ -205,12 +205,17 @@ class FlowPanel(QWidget):
         self.step_added.emit(added[-1].method)
 
     def _replace(self, method: str) -> None:
-        """Settings that both methods have are kept, so that they compare fairly."""
+        """Settings that both methods have are kept, so that they compare fairly.
+
+        Those of an attribute method are not: each has its own attributes, scales and thresholds.
+        """
         if old := self._document.step:
             new, start = Step.started(method), Step.started(old.method).parameters
             kept = {
                 k: v for k, v in old.parameters.items() if k in new.parameters and v != start[k]
             }
+            if isinstance(old.declaration, AttributeMethod):
+                kept = {}
             for name, value in kept.items():
                 with contextlib.suppress(ParameterError):  # One name may mean two things.
                     new = new.set({name: value})
