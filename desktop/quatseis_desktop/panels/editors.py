@@ -9,6 +9,7 @@ from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QSlider, QWidget
 
+from quatseis.data.rounding import significant
 from quatseis.framework.further_inputs import DATA_SET_PREFIX, PICKS_PREFIX
 from quatseis_desktop.commands.files import MODEL_FILTER
 from quatseis_desktop.shown_units import ShownUnit
@@ -72,7 +73,7 @@ class Scale(QSlider):
         value = low + share**self._bend * (high - low)
         if self._logarithmic and low:
             value = low * (high / low) ** share
-        return round(value) if self._whole else float(f"{value:.3g}")
+        return round(value) if self._whole else significant(value, 3)
 
     def show_number(self, value: float) -> None:
         low, high = self._span

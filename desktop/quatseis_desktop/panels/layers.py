@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
 )
 
 from quatseis.data.attribute import Attribute, grouped
+from quatseis.data.rounding import significant
 from quatseis.engine.previews.layers import quantities_of
 from quatseis.figures.attributes import AttributeScene
 from quatseis.figures.colour_bars import scale_bars
@@ -176,7 +177,7 @@ class LayerPanel(QWidget):
     def _set_clear(self, clear: Clear) -> None:
         """A new threshold starts in the middle of the colours."""
         layer, bars = self._layers[self._place], self._bars()
-        middle = float(f"{sum(bars[0].span) / 2:.3g}") if bars else 0.0
+        middle = significant(sum(bars[0].span) / 2, 3) if bars else 0.0
         self._set(clear=clear, threshold=layer.threshold or middle)
 
     def _set_threshold(self) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QWidget
 
+from quatseis.data.rounding import significant
 from quatseis.engine.assessment import brief_scores
 from quatseis.engine.pool import RunContext
 from quatseis.engine.previews.plan import Panel, Plan, compute_preview
@@ -114,7 +115,7 @@ class SweepPanel(QWidget):
         low, high = (
             (0, 0.5 / scene.gather.dt) if info.is_frequency and scene else info.usual or (0, 1)
         )
-        step = 1 if info.kind == "integer" else float(f"{(high - low) / 10:.1g}")
+        step = 1 if info.kind == "integer" else significant((high - low) / 10, 1)
         first, step = _PATCH_PARTS.get(
             key.partition(" ")[2], (low if info.kind == "integer" else step, step)
         )

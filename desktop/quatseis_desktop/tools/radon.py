@@ -3,6 +3,7 @@
 import pyqtgraph as pg
 from PySide6.QtCore import QSignalBlocker, Qt
 
+from quatseis.data.rounding import significant
 from quatseis.figures.charts.radon import CUT_COLOUR, MS_PER_SECOND, demultiple_outcome
 from quatseis.figures.charts.sheet import Sheet
 from quatseis_desktop.state.session import Session
@@ -63,7 +64,7 @@ class RadonViewer(ChartViewer):
 
     def _dragged(self) -> None:
         if (place := self.session.document.last_shown(_METHOD)) is not None:
-            document, cut = self.session.document, float(f"{self.line.value() / MS_PER_SECOND:.3g}")
+            document, cut = self.session.document, significant(self.line.value() / MS_PER_SECOND, 3)
             step = document.project.steps[place].set({"cut": cut})
             document.replace_step("Drag the cut", step, "cut", place)
 

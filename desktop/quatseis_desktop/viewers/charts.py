@@ -12,6 +12,7 @@ from PySide6.QtCore import QPoint, QPointF, QSignalBlocker, Qt, QTimer, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QCheckBox, QToolButton, QWidget
 
+from quatseis.data.rounding import significant
 from quatseis.figures.charts.catalogue import TITLES, sheet_of
 from quatseis.figures.charts.sheet import Chart, Sheet
 from quatseis.figures.scaling.colour_tables import REGION
@@ -352,5 +353,5 @@ class SpectrumViewer(ChartViewer):
 
     def _dragged(self, edge: Any) -> None:
         if scene := self.session.scene:
-            value = float(f"{edge.value() / scene.vertical.frequency_factor:.3g}")
+            value = significant(edge.value() / scene.vertical.frequency_factor, 3)
             self.band_dragged.emit({self._band_names[self.edges.index(edge)]: value})

@@ -8,6 +8,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainterPath, QPainterPathStroker, QPolygonF
 
 from quatseis.data.region import Point, Region
+from quatseis.data.rounding import significant
 from quatseis.figures.marks.cones import Cone, cones_on
 from quatseis.figures.marks.outlines import Placed, placements
 from quatseis.figures.marks.shapes import nearest_side
@@ -65,7 +66,7 @@ def grip_of(cell: Cell) -> Point:
 def sketch(cell: Cell, points: list[Point]) -> Region:
     """Return an unnamed region, whose points are the panel's own until it is stored."""
     axes, gather = (cell.plane.across, cell.plane.down), cell.viewport.gather
-    taper = float(f"{max(10, len(gather.vertical) / 100) * gather.dt:.1g}")
+    taper = significant(max(10, len(gather.vertical) / 100) * gather.dt, 1)
     return Region(name=UNNAMED, axes=axes, points=tuple(points), taper_time=taper)
 
 

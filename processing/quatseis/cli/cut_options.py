@@ -6,10 +6,11 @@ import numpy as np
 from pydantic import Field, field_validator
 
 from quatseis.cli.flags import with_flags
+from quatseis.context import Notify
 from quatseis.data.gather import Axis, Gather
 from quatseis.errors import ParameterError
 from quatseis.formats.options import Options
-from quatseis.formats.survey import Notify, Survey
+from quatseis.formats.survey import Survey
 from quatseis.project.model import Project
 from quatseis.project.view import View
 

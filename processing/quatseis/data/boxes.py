@@ -21,6 +21,12 @@ def intersect(first: Box, second: Box) -> Box | None:
     return shared if all(part.start < part.stop for part in shared) else None
 
 
+def spanning(first: Box, second: Box) -> Box:
+    """Return the smallest box that holds both."""
+    pairs = zip(first, second, strict=True)
+    return tuple(slice(min(a.start, b.start), max(a.stop, b.stop)) for a, b in pairs)
+
+
 def contains(outer: Box, inner: Box) -> bool:
     return all(a.start <= b.start and b.stop <= a.stop for a, b in zip(outer, inner, strict=True))
 

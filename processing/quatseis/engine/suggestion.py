@@ -8,6 +8,7 @@ import numpy as np
 
 from quatseis.data.boxes import Box
 from quatseis.data.gather import Gather
+from quatseis.data.rounding import significant
 from quatseis.engine.cache import Cache
 from quatseis.engine.flow import automatic_values, run_flow
 from quatseis.engine.pool import RunContext
@@ -103,7 +104,7 @@ class _Search:
         # The saving levels off where the hump ends.
         end = 1 + int(np.argmax(saved > 0.98 * saved.max()))
         hertz = end / (self._box[-1].stop - self._box[-1].start) / self._gather.dt
-        return tuple(float(f"{hertz * share:.2g}") for share in (0.5, 0.7, 1, 1.4, 2, 3, 5))
+        return tuple(significant(hertz * share, 2) for share in (0.5, 0.7, 1, 1.4, 2, 3, 5))
 
     def snr_db(self, error: float) -> float:
         return ratio_db(self._signal.sum(), error)
@@ -177,7 +178,7 @@ def suggest(
     if cuts:
         # A patch's frequencies are coarse, so the cut leaves one of them to spare.
         hertz = (cut / (box[-1].stop - box[-1].start) + 1 / values["patch"][-1]) / gather.dt
-        values = {**values, "fmax": float(f"{hertz:.2g}") if hertz < 0.45 / gather.dt else None}
+        values = {**values, "fmax": significant(hertz, 2) if hertz < 0.45 / gather.dt else None}
     final = search.best_band(values, cuts=False)[0]
     if final < start:
         values = {name: value for name, value in values.items() if name not in fixed}

@@ -5,13 +5,14 @@ import sys
 import threading
 import time
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import cast
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Indices
 from quatseis.data.gather import Gather
 from quatseis.data.gathers import Gathers, HeldGathers, blank, dead_rows, in_a_row
@@ -149,7 +150,7 @@ class SurveyGathers(Gathers):
     def _notify(self, message: str) -> None:
         self.kept.notices[message] = None
 
-    def _through(self, gather: Gather, calls: Calls, notify: Callable[[str], None]) -> Gather:
+    def _through(self, gather: Gather, calls: Calls, notify: Notify) -> Gather:
         from quatseis.engine.flow import run_calls  # A flow asks for these gathers in turn.
 
         try:

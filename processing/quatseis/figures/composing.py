@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from quatseis.data.boxes import Box
+from quatseis.data.boxes import Box, spanning
 from quatseis.data.gather import Gather
 from quatseis.data.region import TIME_AXIS
 from quatseis.data.volume import Volume
@@ -46,16 +46,11 @@ def boxes_in_view(project: Project, gather: Gather) -> tuple[Box, Box]:
     visible = viewport.visible
     if traverse := traverse_of(viewport):
         along = traverse.box(visible)
-        visible = along if project.view.planes == "path" else _around(visible, along)
+        visible = along if project.view.planes == "path" else spanning(visible, along)
     window = (region.box(gather) if region and region.fits(gather) else None) or visible
     is_path_alone = traverse and project.view.planes == "path"
-    visible = visible if is_path_alone else _around(visible, viewport.visible_of_slice)
-    return window, _around(visible, window)
-
-
-def _around(first: Box, second: Box) -> Box:
-    pairs = zip(first, second, strict=True)
-    return tuple(slice(min(a.start, b.start), max(a.stop, b.stop)) for a, b in pairs)
+    visible = visible if is_path_alone else spanning(visible, viewport.visible_of_slice)
+    return window, spanning(visible, window)
 
 
 def shows_whole_cube(project: Project, survey: Survey) -> bool:

@@ -36,6 +36,7 @@ from quatseis.figures.marks.step_lines import step_lines
 from quatseis.figures.scaling.colour_tables import DIVIDER, PICKS, REGION, STEP_LINE, TRACE_MARKS
 from quatseis.figures.scaling.shading import ColourBar
 from quatseis.figures.scene import Scene
+from quatseis.formats.notices import encodable
 from quatseis.framework.parameters import format_value
 from quatseis.project.view import FigureOptions
 
@@ -155,7 +156,7 @@ def add_caption(figure: Figure, scene: Scene | None, note: str) -> None:
         for line in textwrap.wrap(text, columns)
     ]
     # matplotlib refuses the name of a file that is not UTF-8.
-    caption = "\n".join(lines).encode(errors="replace").decode()
+    caption = encodable("\n".join(lines))
     figure.supxlabel(caption, fontsize=points, color="0.25", x=0.01, ha="left")
 
 

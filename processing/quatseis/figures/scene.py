@@ -7,7 +7,7 @@ from typing import get_args
 import numpy as np
 
 from quatseis.data.arrays import Mask
-from quatseis.data.boxes import Box
+from quatseis.data.boxes import Box, spanning
 from quatseis.data.gather import Gather
 from quatseis.data.horizon import Horizon
 from quatseis.data.region import TIME_AXIS, Region
@@ -248,8 +248,7 @@ class Scene(Viewport):
     @property
     def wanted(self) -> Box:
         """What a preview must compute: the visible area and the window."""
-        pairs = zip(self.visible, self.window, strict=True)
-        return tuple(slice(min(a.start, b.start), max(a.stop, b.stop)) for a, b in pairs)
+        return spanning(self.visible, self.window)
 
     @property
     def chart_key(self) -> tuple[object, ...]:

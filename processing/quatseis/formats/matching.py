@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Indices
 from quatseis.data.gather import Gather
 from quatseis.errors import DataError
@@ -15,7 +16,7 @@ from quatseis.formats.assembly.pairing import MISSING
 from quatseis.formats.division.trace_index import TraceIndex
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.stamps import Stamp, stamp_of
-from quatseis.formats.survey import Notify, Survey
+from quatseis.formats.survey import Survey
 
 _PLACES = (("iline", "xline"), ("cdp",), ("cdpx", "cdpy"))
 # The least specific come first, so that a stack's trace serves a whole prestack gather.

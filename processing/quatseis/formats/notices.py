@@ -1,5 +1,6 @@
-"""What was guessed, left out or mended while files were opened."""
+"""What was guessed, left out or mended while files were opened, and the phrases that say so."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 
@@ -32,4 +33,16 @@ class Notices:
 
 
 def counted(count: int, noun: str) -> str:
+    """Return a count with its noun, such as "1 trace" or "2,400 traces"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def first_few(items: Sequence[object], most: int, between: str = ", ") -> str:
+    """Return a list in words, such as "3, 8, 9 and 12 more"."""
+    more = f" and {len(items) - most} more" if len(items) > most else ""
+    return between.join(map(str, items[:most])) + more
+
+
+def encodable(text: str) -> str:
+    """Return text with "?" for each byte of a file's name that stands for no letter."""
+    return text.encode(errors="replace").decode()

@@ -1,11 +1,11 @@
 """Writes one gather to one file, with no input file to follow."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats, Mask
 from quatseis.data.gather import Gather, default_component_names
 from quatseis.data.headers import HEADER_BYTES, Headers, scale_factors
@@ -31,7 +31,7 @@ _BLOCK_SAMPLES = 2**22
 
 
 def write_gather(
-    gather: Gather, target: Path, recipe: str, options: WriteOptions, notify: Callable[[str], None]
+    gather: Gather, target: Path, recipe: str, options: WriteOptions, notify: Notify
 ) -> None:
     """Write the whole file or nothing, with the components of each station together."""
     count, length = len(gather.samples), gather.samples.shape[-1]

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from quatseis.data.gather import Domain
+from quatseis.data.rounding import significant
 from quatseis.data.units import FOOT_M
 from quatseis.formats.notices import Notices
 from quatseis.formats.options import ReadOptions
@@ -164,7 +165,7 @@ def _find_step(file: TraceFile, word: float, metres: float, notices: Notices) ->
 def _su_word(file: TraceFile, name: str) -> float:
     """Seismic Unix has floats for the depth step and start, unless the bytes came from SEG-Y."""
     value = file.headers.values(name, np.zeros(1, np.int64))[0] if file.container == "su" else 0
-    return float(f"{value:.7g}") if 1e-7 < abs(value) < 1e7 else 0.0
+    return significant(value, 7) if 1e-7 < abs(value) < 1e7 else 0.0
 
 
 def _is_power_of_ten(ratio: float) -> bool:

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from quatseis.context import Notify
 from quatseis.data.gather import Gather, default_component_names
 from quatseis.data.sensor import counterparts
 from quatseis.errors import DataError, ParameterError
 from quatseis.formats.matching import SurveyFiles, matching_traces
-from quatseis.formats.survey import Notify
 
 Given = Mapping[str, Any]
 """The data that Python gave by keyword, in place of parameters."""

@@ -2,12 +2,13 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.gather import Gather
 from quatseis.data.joined import parts_of
 from quatseis.data.survey_headers import headers_as_read, place_of
@@ -56,9 +57,7 @@ class TraceTool(Tool):
     position: int = 0
     length: int = 2
 
-    def placed(
-        self, gather: Gather, marks: Marks, notify: Callable[[str], None] | None = None
-    ) -> list[Mark]:
+    def placed(self, gather: Gather, marks: Marks, notify: Notify | None = None) -> list[Mark]:
         """Return the marks that fall on this gather, at their present positions and without ids."""
         placed, has_ids = [], any(len(m) > self.length for each in marks.values() for m in each)
         for start, part in parts_of(gather):

@@ -6,6 +6,7 @@ import scipy
 
 from quatseis.context import Context
 from quatseis.data.gather import Gather
+from quatseis.data.rounding import significant
 from quatseis.errors import ParameterError
 from quatseis.framework.parameters import parameter
 from quatseis.framework.scaling import period_of
@@ -32,7 +33,7 @@ def resolve_window(gather: Gather, window: float | str, periods: float, context:
     longest = max(2 * length, _SHORTEST_AUTOMATIC) * gather.dt
     if isinstance(window, str):
         samples = max(min(periods * period_of(gather, context), length / 2), _SHORTEST_AUTOMATIC)
-        return float(f"{4 * scipy.fft.next_fast_len(round(samples / 4), True) * gather.dt:.6g}")
+        return significant(4 * scipy.fft.next_fast_len(round(samples / 4), True) * gather.dt, 6)
     if not 0.999 * _SHORTEST * gather.dt <= window <= 1.001 * longest:
         raise ParameterError(
             f"window={window:g} does not suit traces of {length} samples. Give from "

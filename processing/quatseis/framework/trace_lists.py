@@ -11,6 +11,7 @@ from quatseis.data.arrays import Mask
 from quatseis.data.gather import Gather
 from quatseis.data.selection import Whole
 from quatseis.errors import ParameterError
+from quatseis.formats.notices import first_few
 from quatseis.framework.parameters import parameter
 
 _ITEM = re.compile(r"(?:(\w+):)?([0-9]{1,10})(?:-([0-9]{1,10}))?")
@@ -88,5 +89,4 @@ def list_traces(gather: Gather, chosen: Mask) -> str:
     whole = flat.all(axis=0)
     items = [str(position + 1) for position in np.flatnonzero(whole)]
     items += [f"{gather.components[c]}:{at + 1}" for c, at in np.argwhere(flat & ~whole)]
-    more = f" and {len(items) - _MOST_LISTED} more" if len(items) > _MOST_LISTED else ""
-    return ", ".join(items[:_MOST_LISTED]) + more
+    return first_few(items, _MOST_LISTED)

@@ -7,12 +7,12 @@ from typing import Any, Final, Literal
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats
 from quatseis.data.gather import Gather
 from quatseis.data.velocities import SLOWEST, VP_VS_LIMITS, Velocities
 from quatseis.data.velocity_picks import VelocityPicks
 from quatseis.errors import DataError, ParameterError
-from quatseis.formats.survey import Notify
 from quatseis.formats.tables.velocities import EARLIEST_MS, read_velocity_table
 from quatseis.formats.tables.velocity_decks import LATEST_SECONDS
 from quatseis.framework.further_inputs import PICKS_PREFIX, TYPED_NUMBERS, FurtherInput, Given
@@ -35,19 +35,6 @@ def velocity_parameter(help: str, default: str | None = None) -> Any:
         none_means="none",
         usual=(300, 8000),
         logarithmic=True,
-    )
-
-
-def vp_vs_parameter() -> Any:
-    """Declare `vp_vs`, of the type `VpVs`, for a method that also takes converted waves."""
-    return parameter(
-        None,
-        "Vp/Vs, for converted waves: a number, or that of the picks. Times and velocities are "
-        "then those of PS.",
-        limits=VP_VS_LIMITS,
-        usual=(1, 5),
-        none_means="PP waves",
-        title="Vp/Vs",
     )
 
 

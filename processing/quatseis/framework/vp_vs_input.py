@@ -10,6 +10,7 @@ from typing import Any, Literal
 import numpy as np
 import scipy
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats
 from quatseis.data.attribute import VP_VS
 from quatseis.data.gather import Gather
@@ -18,7 +19,7 @@ from quatseis.errors import DataError, ParameterError
 from quatseis.formats.folders import claimed_kind
 from quatseis.formats.matching import SurveyFiles
 from quatseis.formats.options import ReadOptions
-from quatseis.formats.survey import Notify, Survey
+from quatseis.formats.survey import Survey
 from quatseis.formats.tables.velocities import read_velocity_table
 from quatseis.framework.further_inputs import TYPED_NUMBERS, DataSetInput, Given
 from quatseis.framework.parameters import parameter

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats
 from quatseis.data.gather import Gather
 from quatseis.errors import DataError, ParameterError
 from quatseis.formats.options import ReadOptions
-from quatseis.formats.survey import Notify, Survey
+from quatseis.formats.survey import Survey
 from quatseis.formats.tables.pages import pages_of, read_content
 from quatseis.formats.tables.wavelets import read_wavelet_table
 from quatseis.framework.further_inputs import FileInput, FurtherInput, Given

@@ -1,12 +1,12 @@
 """How the columns of a file of horizons are read: what it states, the user gives, or is guessed."""
 
 import re
-from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
 from pydantic import Field, field_validator
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats
 from quatseis.data.gather import Gather
 from quatseis.data.units import FOOT_M
@@ -113,7 +113,7 @@ def _is_label(table: HorizonTable, column: int) -> bool:
 
 
 def vertical_of(
-    table: HorizonTable, reading: Reading, layout: Gather, notify: Callable[[str], None]
+    table: HorizonTable, reading: Reading, layout: Gather, notify: Notify
 ) -> tuple[Floats, Reading]:
     """Return the seconds or metres down of each row, and the reading with its unit and sign."""
     column, units = reading.column("z"), UNITS[layout.domain]
@@ -158,9 +158,7 @@ def vertical_of(
     return values * units[unit], reading.model_copy(update={"unit": unit, "sign": sign})
 
 
-def _without_nulls(
-    values: Floats, null: float | None, name: str, notify: Callable[[str], None]
-) -> Floats:
+def _without_nulls(values: Floats, null: float | None, name: str, notify: Notify) -> Floats:
     if null is not None:
         return np.where(np.isclose(values, null, rtol=1e-7, atol=0), np.nan, values)
     usual = are_nulls(values) & ~np.isnan(values)

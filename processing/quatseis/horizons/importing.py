@@ -1,11 +1,11 @@
 """Lays the points of a file on a line or a cube, as horizons."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path, PurePath
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats, Mask
 from quatseis.data.gather import Gather
 from quatseis.data.horizon import NO_NODE, Horizon
@@ -47,9 +47,7 @@ def imported(table: HorizonTable, layout: Gather, given: Reading | None = None) 
     return outcome
 
 
-def horizons_in(
-    path: Path, layout: Gather, reading: Reading, notify: Callable[[str], None]
-) -> list[Horizon]:
+def horizons_in(path: Path, layout: Gather, reading: Reading, notify: Notify) -> list[Horizon]:
     """Return a file's horizons with no preview: give its notices, or raise its problem."""
     outcome = imported(read_horizon_table(path, notify, reading.sheet), layout, reading)
     for notice in outcome.notices:

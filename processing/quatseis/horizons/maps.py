@@ -1,11 +1,10 @@
 """Maps of horizons, ready to be drawn or written: values on the traces, with their meaning."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from quatseis.context import Context
+from quatseis.context import Context, Notify
 from quatseis.data.arrays import Numbers
 from quatseis.data.attribute import Attribute
 from quatseis.data.gather import Domain, Gather
@@ -72,7 +71,7 @@ class Extraction:
 
 
 def vertical_map(
-    horizon: Horizon, layout: Gather, notify: Callable[[str], None], unit: str | None = None
+    horizon: Horizon, layout: Gather, notify: Notify, unit: str | None = None
 ) -> HorizonMap:
     """Return a horizon's times or depths, in ms or m unless a unit is given."""
     vertical, (unit, size) = horizon.on(layout), _unit(horizon.domain, unit)

@@ -10,6 +10,7 @@ import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 
 from quatseis.data.arrays import Floats, Indices, Mask, Real, Samples
+from quatseis.numerics.estimates import peak_offset
 from quatseis.numerics.levels import dominant_period, peak_amplitude
 
 # Energy this far below a trace's strongest counts as silence. A refraction can be nearly as faint.
@@ -211,6 +212,5 @@ def _peak_position(curves: Floats) -> Floats:
     """Of each row, from the parabola through its highest point; NaN if that is at an end."""
     top = np.clip(curves.argmax(axis=-1), 1, curves.shape[-1] - 2)
     left, middle, right = (curves[np.arange(len(top)), top + step] for step in (-1, 0, 1))
-    bend = np.minimum(left - 2 * middle + right, -1e-300)
     is_peak = (middle >= np.maximum(left, right)) & (middle > 0)
-    return np.asarray(top + np.where(is_peak, 0.5 * (left - right), np.nan) / bend)
+    return np.asarray(top + peak_offset(np.where(is_peak, left, np.nan), middle, right))

@@ -6,12 +6,17 @@ from functools import cached_property
 import numpy as np
 import scipy
 
-from quatseis.data.arrays import Floats, Indices, Samples
+from quatseis.data.arrays import Complex, Floats, Indices, Samples
 from quatseis.numerics.tapers import ramp
 
 # Room at both ends of a trace for the tails of the interpolation.
 _MARGIN = 8
 _BLOCK_SAMPLES = 2**19
+
+
+def phasors(radians: Samples) -> Complex:
+    """Return exp(i radians) in single precision, several times as fast as the exponential."""
+    return np.stack([np.cos(radians), np.sin(radians)], axis=-1).view(np.complex64)[..., 0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,5 +93,5 @@ class Shifter:
         angles = np.outer(2 * np.pi * sign * fractions, cycles).astype(np.float32)
         # Each trace is scaled to 1, so that the sums cannot overflow.
         peaks = np.maximum(np.abs(padded).max(axis=-1, keepdims=True), np.float32(1e-30))
-        spectra = scipy.fft.rfft(padded / peaks) * (np.cos(angles) + 1j * np.sin(angles))
+        spectra = scipy.fft.rfft(padded / peaks) * phasors(angles)
         return np.asarray(peaks * scipy.fft.irfft(spectra, self._padded), np.float32)

@@ -62,18 +62,31 @@ class ShortTime:
         hops = (self.lead + self.length - 1) // self.hop + _OVERLAP
         padded = np.zeros((*traces.shape[:-1], hops * self.hop), np.float32)
         padded[..., self.lead : self.lead + self.length] = traces
-        cut = np.lib.stride_tricks.sliding_window_view(padded, self.size, -1)[..., :: self.hop, :]
-        return np.asarray(scipy.fft.rfft(cut * self._window, overwrite_x=True))
+        return windowed_spectra(padded, self._window, self.hop)
 
     def inverse(self, spectra: Complex) -> Samples:
         """Return the traces whose transform is nearest to these spectra."""
-        *shape, count, _ = spectra.shape
-        pieces = scipy.fft.irfft(spectra, self.size) * (self._window / np.float32(_WINDOW_POWER))
-        pieces = pieces.reshape(*shape, count, _OVERLAP, self.hop)
-        total = np.zeros((*shape, count + _OVERLAP - 1, self.hop), np.float32)
-        for shift in range(_OVERLAP):
-            total[..., shift : shift + count, :] += pieces[..., shift, :]
-        return total.reshape(*shape, -1)[..., self.lead : self.lead + self.length]
+        total = overlap_added(spectra, self._window / np.float32(_WINDOW_POWER), self.hop)
+        return total[..., self.lead : self.lead + self.length]
+
+
+def windowed_spectra(padded: Samples, window: Samples, hop: int) -> Complex:
+    """Return (..., window, frequency) for (..., time), with a window at every `hop` that fits."""
+    cut = np.lib.stride_tricks.sliding_window_view(padded, len(window), -1)[..., ::hop, :]
+    return np.asarray(scipy.fft.rfft(cut * window, overwrite_x=True))
+
+
+def overlap_added(spectra: Complex, window: Samples, hop: int) -> Samples:
+    """Return (..., time) for (..., window, frequency). The window is a whole number of hops long.
+
+    This undoes `windowed_spectra` wherever the products of the two windows sum to one.
+    """
+    (*shape, count, _), fold = spectra.shape, len(window) // hop
+    pieces = (scipy.fft.irfft(spectra, len(window)) * window).reshape(*shape, count, fold, hop)
+    total = np.zeros((*shape, count + fold - 1, hop), np.float32)
+    for shift in range(fold):
+        total[..., shift : shift + count, :] += pieces[..., shift, :]
+    return total.reshape(*shape, -1)
 
 
 def with_adjacent(cells: Numbers, axis: int, combine: np.ufunc = np.add) -> Numbers:

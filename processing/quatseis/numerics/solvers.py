@@ -128,14 +128,13 @@ def irls(
     context: Context | None = None,
     *,
     damping: float = 0.0,
-    start: Numbers | None = None,
 ) -> Numbers:
     """Find a sparse model by iteratively reweighted least squares (Trad et al., 2003).
 
     Each round takes W = weigh(m), runs `steps` of CGLS on ‖L W z − d‖² + damping ‖z‖², and sets
-    m = W z. So the weights are large where the model may be. The first m is `start`, or Lᴴ d.
+    m = W z. So the weights are large where the model may be. The first m is Lᴴ d.
     """
-    model = operator.adjoint(data) if start is None else start
+    model = operator.adjoint(data)
     for done in range(rounds):
         part = context and context.part(done / rounds, (done + 1) / rounds)
         weights = weigh(model)

@@ -1,4 +1,4 @@
-"""The ramp that softens an edge, and overlapping tapers that sum to one."""
+"""The ramp that softens an edge, windows, and overlapping tapers that sum to one."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,3 +33,8 @@ def summing_to_one(window: Floats, starts: Indices) -> Floats:
     """Return (start, sample): the window at each start, divided by the sum of all that overlap."""
     places = starts[:, None] + np.arange(len(window))
     return np.asarray(window / np.bincount(places.ravel(), np.tile(window, len(starts)))[places])
+
+
+def hann(size: int) -> Floats:
+    """Return a Hann window whose zeros lie just outside it, so that every sample counts."""
+    return np.asarray(np.hanning(size + 2)[1:-1], np.float64)

@@ -12,6 +12,7 @@ from quatseis.data.region import Region
 from quatseis.data.velocity_picks import VelocityPicks
 from quatseis.formats.assembly.shot_lists import survey_name
 from quatseis.formats.folders import with_folders_listed
+from quatseis.formats.notices import encodable
 from quatseis.formats.options import ReadOptions
 from quatseis.framework.parameters import format_value
 from quatseis.project.recipe import Recipe, Step, Stored
@@ -106,12 +107,12 @@ DataSet = Annotated[FileSet | DerivedSet, Field(discriminator="kind")]
 def name_for(paths: Sequence[Path]) -> str:
     """Return what the files' names share, such as "obs_qssa" for obs_h1_qssa and obs_z_qssa."""
     if len(paths) > MAX_COMPONENTS:
-        return survey_name(paths).encode(errors="replace").decode()
+        return encodable(survey_name(paths))
     stems = [Path(path).stem for path in paths]
     start = _shared_start(stems) if len(set(stems)) > 1 else "".join(stems[:1])
     end = _shared_start([stem[len(start) :][::-1] for stem in stems], whole_words=True)[::-1]
     name = "_".join(filter(None, [start, end])) or ", ".join(stems) or "Data"
-    return name.encode(errors="replace").decode()
+    return encodable(name)
 
 
 def _shared_start(names: Sequence[str], whole_words: bool = False) -> str:

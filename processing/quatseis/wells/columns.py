@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats, Indices
 from quatseis.errors import DataError
 from quatseis.formats.notices import counted
@@ -17,7 +18,7 @@ from quatseis.formats.tables.nulls import without_nulls
 from quatseis.formats.tables.pages import Page, pages_of, read_content
 from quatseis.formats.tables.reading import choose_page, read_table
 from quatseis.formats.tables.table import Table, column_key, column_words
-from quatseis.wells.logs import METRES, Notify
+from quatseis.wells.logs import METRES
 from quatseis.wells.well import TableKind
 
 SECONDS = {"s": 1.0, "ms": 1e-3}

@@ -6,12 +6,13 @@ from itertools import permutations, product
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats
 from quatseis.errors import DataError
 from quatseis.formats.tables import cells
 from quatseis.formats.tables.nulls import without_nulls
 from quatseis.wells.columns import DEPTHS, SECONDS, TIMES, UNUSED, Column, Reading, with_lengths_in
-from quatseis.wells.logs import METRES, Logs, Notify
+from quatseis.wells.logs import METRES, Logs
 
 _SLOWEST, _USUAL_SPEED, _FASTEST = 1200, 2600, 7000
 _COMPARED_INTERVALS = 16

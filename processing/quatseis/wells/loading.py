@@ -8,14 +8,15 @@ from typing import get_args
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.errors import DataError, QuatseisError
-from quatseis.formats.notices import counted
+from quatseis.formats.notices import counted, encodable
 from quatseis.formats.stamps import Stamp, stamp_of
 from quatseis.wells import columns, time_depth
 from quatseis.wells.borehole import Borehole, Top
 from quatseis.wells.columns import DEPTHS, Reading
 from quatseis.wells.guessing import completed
-from quatseis.wells.logs import DEEPEST_M, LasFile, Logs, Notify, logs_of, read_las
+from quatseis.wells.logs import DEEPEST_M, LasFile, Logs, logs_of, read_las
 from quatseis.wells.time_depth import TimeDepth
 from quatseis.wells.trajectory import (
     Heights,
@@ -92,7 +93,7 @@ def _review(source: WellSource, _: tuple[Stamp | None, ...]) -> Review:
             for notice in review.las.notices:
                 notify(notice)
             review.logs = logs_of(review.las, source, notify)
-    stems = [path.stem[:80].encode(errors="replace").decode() for path in files.values()]
+    stems = [encodable(path.stem[:80]) for path in files.values()]
     review.name = source.name or (review.las and review.las.well_name) or [*stems, "Well"][0]
     bushing = source.kelly_bushing
     if bushing is None and review.logs:

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats
 from quatseis.data.units import FOOT_M
 from quatseis.errors import DataError
@@ -21,8 +22,6 @@ from quatseis.formats.tables.nulls import USUAL_NULLS, without_nulls
 from quatseis.formats.tables.pages import Line, pages_of, read_content
 from quatseis.formats.tables.unit_names import unit_called
 from quatseis.wells.well import NO_CURVE, CurveKind, WellSource
-
-Notify = Callable[[str], None]
 
 METRES = {"m": 1.0, "ft": FOOT_M}
 DEEPEST_M = 20_000

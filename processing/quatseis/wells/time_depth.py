@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats, Indices
 from quatseis.errors import DataError
 from quatseis.formats.notices import counted
 from quatseis.wells.columns import DEPTHS, TIMES, Reading
-from quatseis.wells.logs import DEEPEST_M, Notify
+from quatseis.wells.logs import DEEPEST_M
 from quatseis.wells.trajectory import Heights, Trajectory, downwards
 
 _SLOWEST, _FASTEST = 250, 9000

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats, Indices, Numbers
 from quatseis.data.units import Points
 from quatseis.errors import DataError
 from quatseis.wells.columns import DEPTHS, Reading
-from quatseis.wells.logs import DEEPEST_M, METRES, Notify
+from quatseis.wells.logs import DEEPEST_M, METRES
 
 _STEP_M = 2.0
 _EXAMPLES = "md:m,inclination,azimuth or x:m,y:m,tvdss:m"

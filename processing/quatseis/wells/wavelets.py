@@ -3,6 +3,7 @@
 import numpy as np
 
 from quatseis.data.arrays import Complex, Floats, Real
+from quatseis.data.rounding import significant
 from quatseis.numerics.tapers import edge_taper
 from quatseis.numerics.wavelets import ricker_spectrum
 
@@ -34,7 +35,7 @@ def ricker_peak(frequencies: Floats, amplitudes: Floats) -> float:
     """Return the peak of the Ricker wavelet whose spectrum is most like this one."""
     peaks = np.geomspace(frequencies[-1] / 50, frequencies[-1] / 1.5, 200)
     spectra = np.array([ricker_spectrum(frequencies, peak) for peak in peaks])
-    return float(f"{peaks[(spectra @ amplitudes / np.linalg.norm(spectra, axis=1)).argmax()]:.2g}")
+    return significant(peaks[(spectra @ amplitudes / np.linalg.norm(spectra, axis=1)).argmax()], 2)
 
 
 def convolved(

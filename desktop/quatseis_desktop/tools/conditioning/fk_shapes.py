@@ -9,6 +9,7 @@ import numpy as np
 
 from quatseis.data.coordinates import Point
 from quatseis.data.gather import Gather
+from quatseis.data.rounding import significant
 from quatseis.methods.conditioning.fk_filters import (
     ASSUMED_SPACING_M,
     FanParameters,
@@ -48,10 +49,6 @@ class Drawing:
     passes: bool = False
 
 
-def _rounded(value: float, digits: int) -> float:
-    return float(f"{value:.{digits}g}")
-
-
 def _plot_spacing(gather: Gather, axis: int) -> float:
     return gather.axes[axis].spacing_m or 1.0
 
@@ -74,7 +71,7 @@ class Fan:
         return self._scale * max(abs(point[1]), 1e-3) / max(abs(point[0]), 1e-9)
 
     def through(self, points: Sequence[Point]) -> Values:
-        return {"velocity": _rounded(np.clip(self._velocity_at(points[-1]), 1, 1e6), 3)}
+        return {"velocity": significant(np.clip(self._velocity_at(points[-1]), 1, 1e6), 3)}
 
     def _tapered_to(self, _: Point, point: Point) -> Values:
         taper = 2 * abs(self.parameters.velocity / self._velocity_at(point) - 1)
@@ -124,7 +121,7 @@ class Polygon:
         return self.spacing / _plot_spacing(self.gather, self.parameters.axis)
 
     def _corner(self, point: Point, sign: Point = (1, 1)) -> Point:
-        return _rounded(sign[0] * point[0] / self._scale, 4), _rounded(sign[1] * point[1], 4)
+        return significant(sign[0] * point[0] / self._scale, 4), significant(sign[1] * point[1], 4)
 
     def through(self, points: Sequence[Point]) -> Values:
         """The unit is stored too, so that it holds on gathers with another spacing or none."""
@@ -141,7 +138,7 @@ class Polygon:
     def _moved(self, sign: Point, start: Point, end: Point) -> Values:
         step = np.subtract(self._corner(end, sign), self._corner(start, sign))
         moved = np.add(self.parameters.corners or (), step)
-        return {"corners": [(_rounded(k, 4), _rounded(f, 4)) for k, f in moved]}
+        return {"corners": [(significant(k, 4), significant(f, 4)) for k, f in moved]}
 
     def drawing(self, across: Span, up: Span) -> Drawing:
         corners, scale = self.parameters.corners or (), self._scale

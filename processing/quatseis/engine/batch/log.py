@@ -1,10 +1,11 @@
 """What a batch records of each gather."""
 
-import csv
-import io
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+
+from quatseis.formats.notices import first_few
+from quatseis.formats.tables.writing import as_text, csv_bytes
 
 
 @dataclass(frozen=True)
@@ -38,29 +39,24 @@ class Entry:
 
 def as_csv(entries: Sequence[Entry]) -> bytes:
     names = list(dict.fromkeys(name for entry in entries for name in entry.removed))
-    stream = io.StringIO()
-    writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow(
+    rows: list[list[object]] = [
         ["gather", "key", *(f"removed_{n}" for n in names), "leakage", "failure", "notices"]
-    )
+    ]
     for entry in entries:
         numbers = [*(entry.removed.get(name, math.nan) for name in names), entry.leakage]
         texts = entry.label, entry.failure, " ".join(entry.notices)
-        # A spreadsheet must not take a file's name for a formula.
-        key, *remarks = ("'" * text.startswith(("=", "+", "-", "@")) + text for text in texts)
+        key, *remarks = map(as_text, texts)
         shown = ("" if math.isnan(number) else f"{number:.4g}" for number in numbers)
-        writer.writerow([entry.gather + 1, key, *shown, *remarks])
-    return stream.getvalue().encode(errors="replace")
-
-
-def _listed(labels: Sequence[str], most: int) -> str:
-    return "; ".join(labels[:most]) + f" and {len(labels) - most} more" * (len(labels) > most)
+        rows.append([entry.gather + 1, key, *shown, *remarks])
+    return csv_bytes(rows)
 
 
 def summarize_failures(entries: Sequence[Entry]) -> str:
-    """Empty if there were none."""
+    """Return a sentence on the gathers that failed, which is empty if none did."""
     failed = [entry.label for entry in entries if entry.failure]
-    return f"{len(failed)} of {len(entries)} gathers failed: {_listed(failed, 10)}." * bool(failed)
+    if not failed:
+        return ""
+    return f"{len(failed)} of {len(entries)} gathers failed: {first_few(failed, 10, '; ')}."
 
 
 def summarize_notices(entries: Sequence[Entry]) -> list[str]:
@@ -72,6 +68,6 @@ def summarize_notices(entries: Sequence[Entry]) -> list[str]:
     return [
         notice
         if len(own) == len(entries)
-        else f"In {len(own)} of {len(entries)} gathers ({_listed(own, 3)}): {notice}"
+        else f"In {len(own)} of {len(entries)} gathers ({first_few(own, 3, '; ')}): {notice}"
         for notice, own in labels.items()
     ]

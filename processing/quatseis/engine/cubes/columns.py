@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from quatseis.data.boxes import Box, intersect, tiled
+from quatseis.data.grouping import split_at_gaps
 from quatseis.engine.attributes import attribute_layers
 from quatseis.engine.cubes.bricks import SAMPLES
 from quatseis.engine.cubes.settling import settle
@@ -55,7 +56,7 @@ class Columns:
         cropped, runs = (*(lines, across)[: 2 - len(kept)], *kept), [lines]
         if gathers is not None:
             rows = np.searchsorted(cube.axes[0].values, survey.geometry.key_values()[gathers, 0])
-            parts = np.split(np.sort(rows), np.flatnonzero(np.diff(np.sort(rows)) > 1) + 1)
+            parts = split_at_gaps(np.sort(rows))
             runs = [slice(int(part[0]), int(part[-1]) + 1) for part in parts]
         last = self._steps[-1]
         spans = (_joined(edges) for edges in last.bricks.edges[:2])

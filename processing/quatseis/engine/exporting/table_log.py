@@ -1,10 +1,9 @@
 """The tables that an export writes beside its traces, collected over its gathers."""
 
-import csv
-import io
 from typing import Any
 
 from quatseis.data.gather import Gather
+from quatseis.formats.tables.writing import csv_bytes
 
 _Table = tuple[tuple[object, ...], ...]
 
@@ -35,12 +34,11 @@ class TableLog:
 
 
 def _as_csv(tables: dict[_Table, list[str]]) -> bytes:
-    stream, first = io.StringIO(), next(iter(tables))
-    writer = csv.writer(stream, lineterminator="\n")
+    """Return the one table that all gathers share, or else each gather's rows with its label."""
+    first = next(iter(tables))
     if len(tables) == 1:
-        writer.writerows(first)
-    else:
-        writer.writerow((*first[0], "gather"))
-        for rows, labels in tables.items():
-            writer.writerows((*row, label) for label in labels for row in rows[1:])
-    return stream.getvalue().encode()
+        return csv_bytes(first)
+    labelled = (
+        (*row, label) for rows, labels in tables.items() for label in labels for row in rows[1:]
+    )
+    return csv_bytes([(*first[0], "gather"), *labelled])

@@ -3,13 +3,13 @@
 import contextlib
 import os
 import zipfile
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from quatseis.context import Notify
 from quatseis.data.result import Extras
 from quatseis.formats.mapped import mapped_zeros, parts_of
 from quatseis.framework.jobs import Pace
@@ -21,7 +21,7 @@ _UNREADABLE = OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile
 class Checkpoints:
     """Each replaces the last only once it is whole, so a kill at any moment leaves one."""
 
-    def __init__(self, folder: Path, notify: Callable[[str], None]) -> None:
+    def __init__(self, folder: Path, notify: Notify) -> None:
         self._path, self._notify, self._pace = folder / _STATE, notify, Pace()
         self._next = self._path.with_suffix(".next")
 

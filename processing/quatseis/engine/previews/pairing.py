@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 import scipy
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Indices, Samples
 from quatseis.data.boxes import Box
 from quatseis.data.gather import Gather, default_component_names
@@ -14,7 +15,7 @@ from quatseis.data.sensor import CODE_NAMES, counterparts, direction_of
 from quatseis.errors import DataError
 from quatseis.formats.assembly.pairing import MISSING
 from quatseis.formats.division.trace_index import TraceIndex, are_distinct
-from quatseis.formats.survey import Notify, Survey
+from quatseis.formats.survey import Survey
 
 _MIDPOINTS = (("iline", "xline"), ("cdp",), ("cdpx", "cdpy"))
 # Of the keys that pair most traces, the first is taken. Places come before serial numbers.

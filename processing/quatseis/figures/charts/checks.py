@@ -14,6 +14,7 @@ from quatseis.figures.charts.sheet import Chart, Curve, Ruler, Sheet
 from quatseis.figures.raster import shrink
 from quatseis.figures.scaling.colour_tables import ROLES, SERIES
 from quatseis.figures.scene import Scene
+from quatseis.formats.notices import first_few
 from quatseis.framework.scaling import period_of
 from quatseis.numerics.scores import percent, share_removed
 from quatseis.numerics.similarity import local_mean
@@ -226,8 +227,7 @@ def traces(scene: Scene, box: Box, _: RunContext) -> Sheet:
     uneven = np.intersect1d(uneven_steps(axis), np.arange(part.start, part.stop))
     found[f"Uneven {axis.name} at"] = uneven
     notes = [
-        f"{what}: {', '.join(map(str, places[:_MOST_LISTED] + 1))}"
-        + f" and {len(places) - _MOST_LISTED} more" * (len(places) > _MOST_LISTED)
+        f"{what}: {first_few((places + 1).tolist(), _MOST_LISTED)}"
         for what, places in found.items()
         if len(places)
     ]

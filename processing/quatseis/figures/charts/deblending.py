@@ -1,32 +1,27 @@
 """Charts of a blended record and of its separation."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from quatseis.data.arrays import Numbers
 from quatseis.data.boxes import Box
 from quatseis.engine.pool import RunContext
-from quatseis.figures.charts.sheet import Chart, Curve, Sheet
+from quatseis.figures.charts.sheet import Chart, Curve, Sheet, span_around
 from quatseis.figures.raster import Style, render
 from quatseis.figures.scaling.colour_tables import ROLES, SERIES, TRACE_MARKS
 from quatseis.figures.scene import Scene
 from quatseis.framework.blending.firing import Firing, Simulation
 from quatseis.methods.deblending.schedules import blending_factor, delays_to_next
 from quatseis.numerics.scores import share_removed
-from quatseis.project.view import Span
 
 _MOST_SHOTS_DRAWN = 3000
 _RESIDUAL_PIXELS = 600
 _RESIDUAL_BOOST_DB = 20
 
 
-def _span(*values: Numbers) -> Span:
-    every = np.concatenate([np.ravel(each) for each in values])
-    every = every[np.isfinite(every)]
-    low, high = (float(every.min()), float(every.max())) if len(every) else (0.0, 1.0)
-    margin = 0.08 * (high - low) or 1.0
-    return low - margin, high + 2 * margin
+_span = partial(span_around, margin=0.08, headroom=2)
 
 
 def _time_errors(scene: Scene, numbers: Numbers, like: Chart) -> tuple[Chart, str] | None:

@@ -16,8 +16,8 @@ from quatseis.figures.charts.sheet import Chart, Curve, Sheet
 from quatseis.figures.scaling.colour_tables import OUTLINE, PICKS, REGION, SERIES
 from quatseis.figures.scene import Scene
 from quatseis.formats.notices import counted
-from quatseis.methods.geometry.layout import main_axis
 from quatseis.methods.geometry.midpoints import MOST_BINS
+from quatseis.numerics.estimates import main_axis
 from quatseis.project.view import Span
 
 _MOST_DOTS = 12_000

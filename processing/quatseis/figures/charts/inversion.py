@@ -7,6 +7,7 @@ import numpy as np
 
 from quatseis.data.arrays import Numbers
 from quatseis.data.boxes import Box
+from quatseis.data.rounding import significant
 from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.run_step import Outcome
 from quatseis.figures.charts.sheet import Chart, Curve, Sheet, edges_of
@@ -38,7 +39,7 @@ class _Charts:
     def reach(self) -> float:
         """Of the update's colours, in round metres per second."""
         most = np.percentile(np.abs(self.extras["update"][self._velocity]), 99.5)
-        return float(f"{max(most, 1):.1g}")
+        return significant(max(most, 1), 1)
 
     def update(self) -> Chart:
         return Chart(

@@ -17,6 +17,18 @@ from quatseis.project.view import Colours, Span, View
 _NO_VALUE = (200, 200, 200, 255)
 
 
+def span_around(*values: Numbers, margin: float, headroom: float = 1) -> Span:
+    """Return the range of the finite values, with this share of it added at each end.
+
+    The upper end gets `headroom` times as much, which leaves room for a legend.
+    """
+    every = np.concatenate([np.ravel(each) for each in values])
+    every = every[np.isfinite(every)]
+    low, high = (float(every.min()), float(every.max())) if len(every) else (0.0, 1.0)
+    room = margin * (high - low) or 1.0
+    return low - room, high + headroom * room
+
+
 def edges_of(centres: Numbers) -> Span:
     """Return the range that an image fills, whose pixels lie evenly at these centres."""
     half = (centres[-1] - centres[0]) / max(1, 2 * len(centres) - 2) or 0.5

@@ -1,23 +1,26 @@
 """Charts of what a step found for each station, and of how it came to that."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from quatseis.data.arrays import Floats
 from quatseis.data.boxes import Box
 from quatseis.engine.pool import RunContext
-from quatseis.figures.charts.sheet import Chart, Curve, Sheet
+from quatseis.figures.charts.sheet import Chart, Curve, Sheet, span_around
 from quatseis.figures.scaling.colour_tables import table
 from quatseis.figures.scene import Scene
 from quatseis.methods.statics.solution import MS, Solution, Solutions
 from quatseis.methods.statics.stations import Stations, is_areal
-from quatseis.project.view import Colours, Span
+from quatseis.project.view import Colours
 
 _NAMES = ("Sources", "Receivers", "Horizontals")
 _COLOURS = ("#e8743b", "#2f8fdd", "#19a979")
 _GREY = "#999999"
 _MAP_COLOURS: Colours = "viridis"
+
+_span = partial(span_around, margin=0.05)
 
 
 def by_station(scene: Scene, box: Box, _: RunContext) -> Sheet:
@@ -47,12 +50,6 @@ def by_station(scene: Scene, box: Box, _: RunContext) -> Sheet:
     maps = tuple(_map(title, *each, most) for title, each in zip(_NAMES, series, strict=False))
     bar = _MAP_COLOURS, (-most, most), f"{label} ({unit})"
     return Sheet(((*maps, *checks),), note, bar)
-
-
-def _span(*arrays: Floats) -> Span:
-    every = np.concatenate(arrays)
-    margin = 0.05 * float(np.ptp(every)) or 1.0
-    return float(every.min()) - margin, float(every.max()) + margin
 
 
 def _chart(x_label: str, y_label: str, *curves: Curve) -> Chart:

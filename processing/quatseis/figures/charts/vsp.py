@@ -1,22 +1,23 @@
 """A VSP's time-depth table, and its corridor on the levels in two-way time."""
 
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 
-from quatseis.data.arrays import Floats
 from quatseis.data.boxes import Box
 from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.run_step import Outcome
-from quatseis.figures.charts.sheet import Chart, Curve, Sheet
+from quatseis.figures.charts.sheet import Chart, Curve, Sheet, span_around
 from quatseis.figures.scene import Scene
 from quatseis.methods.vsp.corridor import CorridorParameters
 from quatseis.methods.vsp.time_depth import TimeDepth
-from quatseis.project.view import Span
 
 START_COLOUR, END_COLOUR = "#19a979", "#e8a33b"
 _BLUE, _GREY = "#2f8fdd", "#999999"
 _MOST_COLUMNS = 600
+
+_span = partial(span_around, margin=0.04)
 
 
 def _latest_first(scene: Scene | None) -> Iterable[Outcome]:
@@ -31,12 +32,6 @@ def corridor_in(scene: Scene | None) -> Outcome | None:
 def table_in(scene: Scene | None) -> TimeDepth | None:
     found = (each.gather.attached(TimeDepth) for each in _latest_first(scene))
     return next(filter(None, found), None)
-
-
-def _span(*arrays: Floats) -> Span:
-    every = np.nan_to_num(np.concatenate(arrays), nan=float(np.nanmean(arrays[0])))
-    margin = 0.04 * float(np.ptp(every)) or 1.0
-    return float(every.min()) - margin, float(every.max()) + margin
 
 
 def time_depth(scene: Scene, box: Box, _: RunContext) -> Sheet:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from quatseis.data.arrays import Bytes, Floats, Numbers
+from quatseis.data.rounding import significant
 from quatseis.errors import ParameterError
 from quatseis.figures.axes.ticks import round_values
 from quatseis.figures.scaling.attribute_colours import (
@@ -90,7 +91,7 @@ def contour_levels(values: Numbers, interval: float | None = None) -> tuple[Floa
     known = values[~np.isnan(values)]
     if interval is None:
         first, second = round_values(_usual_span(known), _CONTOURS)[:2]
-        interval = float(f"{second - first:.3g}")
+        interval = significant(second - first, 3)
     if not known.size:
         return np.zeros(0), interval
     if not 0 < interval < math.inf or np.ptp(known) > _MOST_CONTOURS * interval:

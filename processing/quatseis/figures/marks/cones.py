@@ -7,6 +7,7 @@ import numpy as np
 from quatseis.data.arrays import Floats
 from quatseis.data.coordinates import Point
 from quatseis.data.region import TIME_AXIS
+from quatseis.data.rounding import significant
 from quatseis.figures.axes.viewport import Plane
 from quatseis.figures.marks.step_lines import covers
 from quatseis.figures.scene import Scene
@@ -36,7 +37,7 @@ class Cone:
     @property
     def velocity(self) -> float:
         farthest = np.nanargmax(self.times)
-        return float(f"{self.distances_m[farthest] / self.times[farthest]:.6g}")
+        return significant(self.distances_m[farthest] / self.times[farthest], 6)
 
     def handle(self, across: Span, down: Span) -> int | None:
         """Return a trace on which the edge is in view, some way from the source."""
@@ -55,7 +56,7 @@ class Cone:
         """Return the cone whose edge passes through a point of the plane."""
         known = np.flatnonzero(np.isfinite(self.distances_m))
         metres = np.interp(point[0], known, self.distances_m[known])
-        velocity = float(f"{np.clip(metres / max(point[1], 1e-9), *self.limits):.3g}")
+        velocity = significant(np.clip(metres / max(point[1], 1e-9), *self.limits), 3)
         return replace(self, times=self.distances_m / velocity)
 
 

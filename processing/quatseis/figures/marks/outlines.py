@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from quatseis.data.arrays import Floats
 from quatseis.data.coordinates import Point, axis_word, trace_positions, trace_values
 from quatseis.data.gather import Gather
+from quatseis.data.grouping import split_at_gaps
 from quatseis.data.horizon_bounds import limits_of
 from quatseis.data.joined import runs_of
 from quatseis.data.picks import bridged
@@ -211,7 +212,7 @@ def _between_horizons(region: Region, gather: Gather, plane: Plane) -> list[list
     traces = np.flatnonzero(first <= last)
     edges = np.clip([first, last], -0.5, len(gather.vertical) - 0.5)
     top, base = (gather.start_time + gather.dt * edges).tolist()
-    stretches = (s.tolist() for s in np.split(traces, np.flatnonzero(np.diff(traces) > 1) + 1))
+    stretches = (s.tolist() for s in split_at_gaps(traces))
     return [
         [*((at, top[at]) for at in own), *((at, base[at]) for at in own[::-1])]
         for own in stretches

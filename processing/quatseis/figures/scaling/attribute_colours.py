@@ -8,6 +8,7 @@ import numpy as np
 
 from quatseis.data.arrays import Bytes, Mask, Samples
 from quatseis.data.attribute import Attribute
+from quatseis.data.rounding import significant
 from quatseis.figures.layers.blending import bolder, layer_of, with_holes
 from quatseis.figures.scaling.colour_tables import FEATURE
 from quatseis.figures.scaling.one_sided import ONE_SIDED, one_sided_span
@@ -27,7 +28,7 @@ _BOLDNESS = 2.5
 def usual_level(values: np.ndarray, percentile: float, if_null: float = 1.0) -> float:
     """Of the magnitudes that are not null, to two digits so that it holds still."""
     sizes = np.abs(surveyed(values))
-    return float(f"{np.percentile(sizes, percentile):.2g}") if sizes.size else if_null
+    return significant(np.percentile(sizes, percentile), 2) if sizes.size else if_null
 
 
 def gain_of(quantity: Attribute, view: View) -> float:
@@ -49,7 +50,7 @@ def span_of(attribute: Attribute, values: np.ndarray, percentile: float, gain_db
         and not is_amplitude
         and (sizes := np.abs(surveyed(values))).size
     ):
-        low, high = (float(f"{end:.3g}") for end in (sizes.min(), sizes.max()))
+        low, high = (significant(end, 3) for end in (sizes.min(), sizes.max()))
         if low > _FAR_FROM_ZERO * high:  # As velocities are.
             return (low, high) if low < high else (0.9 * low, 1.1 * high)
     # Rates of change have long tails where the amplitude is weak.

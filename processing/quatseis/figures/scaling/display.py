@@ -9,6 +9,7 @@ import scipy
 from quatseis.data.arrays import Samples
 from quatseis.data.boxes import Box, contains
 from quatseis.data.gather import Gather
+from quatseis.data.rounding import significant
 from quatseis.data.transects import CutOut
 from quatseis.engine.cache import Cache
 from quatseis.figures.axes.vertical_scale import vertical_scale
@@ -123,7 +124,7 @@ def _derive(gather: Gather, view: View) -> Display:
         raw = level_spread(gather.samples, max(3, round(2 * period))) > _RAW_SPREAD
         kind = "agc" if raw else "none"
     if length is None:
-        length = float(f"{min(_AGC_PERIODS * period, len(gather.times) / 4) * gather.dt:.1g}")
+        length = significant(min(_AGC_PERIODS * period, len(gather.times) / 4) * gather.dt, 1)
     field = None
     if kind != "none":
         field = np.broadcast_to(

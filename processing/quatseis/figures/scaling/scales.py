@@ -10,6 +10,7 @@ from quatseis.data.arrays import Samples
 from quatseis.data.attribute import Attribute
 from quatseis.data.gather import Gather
 from quatseis.data.joined import Joined
+from quatseis.data.rounding import significant
 from quatseis.figures.comparison import PAIR, Comparison, Index
 from quatseis.figures.scaling.attribute_colours import QuantityScale, gain_of, span_of, usual_level
 from quatseis.figures.scaling.display import Display, display_like, display_of, display_of_part
@@ -45,7 +46,7 @@ class Scales:
 
         def compute() -> float:
             before, after = (energy(gather.samples) for gather in pair)
-            return float(f"{math.sqrt(before / after):.2g}") if before and after else 1.0
+            return significant(math.sqrt(before / after), 2) if before and after else 1.0
 
         return compared.cache.get(("matching", *(gather.token for gather in pair)), compute)
 

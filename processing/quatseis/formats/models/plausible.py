@@ -1,10 +1,10 @@
 """Brings a model into metres and seconds, and refuses values that no rock has."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.units import FOOT_M
 from quatseis.data.velocities import FASTEST, SLOWEST
 from quatseis.data.velocity_model import VelocityModel
@@ -24,7 +24,7 @@ def likely_unit(least: float, most: float) -> str:
     return "ft/s" if most > _FASTEST_ROCK or least > _GREATEST_LEAST else "m/s"
 
 
-def in_si_units(model: VelocityModel, unit: str, notify: Callable[[str], None]) -> VelocityModel:
+def in_si_units(model: VelocityModel, unit: str, notify: Notify) -> VelocityModel:
     """Return a sound model in m/s and kg/m3. `unit` is that of its velocities, or "auto"."""
     values, names = model.values, model.properties
     least, most = float(values[0].min()), float(values[0].max())

@@ -1,12 +1,13 @@
 """What an output file is to be: its name, its file headers and the words that it must state."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Bytes, Floats
 from quatseis.data.headers import HEADER_BYTES, Endian, Headers, standard_words
 from quatseis.errors import OutputError, ParameterError
@@ -148,7 +149,7 @@ class OutputForm:
         path = Path(self.name or self.source.output_name)
         return self.name if self.name and path.suffix.lower() not in SUFFIXES else path.stem
 
-    def check(self, notify: Callable[[str], None]) -> None:
+    def check(self, notify: Notify) -> None:
         name, swapped = self.source.path.name, self.endian != self.source.headers.endian
         if self.container == "su":
             if self.code == IBM:
@@ -304,9 +305,7 @@ class OutputForm:
         return headers.with_words(words)
 
 
-def write_recipe_file(
-    form: OutputForm, output: Path, outputs: Outputs, notify: Callable[[str], None]
-) -> None:
+def write_recipe_file(form: OutputForm, output: Path, outputs: Outputs, notify: Notify) -> None:
     """Write the file beside an output, if its text header has no room or an old one is there."""
     target = recipe_file(output)
     would_mislead = form.options.overwrite or STATEMENT.search(read_recipe_file(output))

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from quatseis.data.arrays import Floats, Indices, Mask
 from quatseis.data.attachment import Attachment, Rows, Subset
 from quatseis.data.gather import Gather
+from quatseis.formats.tables.writing import as_text
 from quatseis.framework.blending.source_names import source_file_tags
 
 
@@ -92,7 +93,7 @@ class Firing(Attachment):
         fired = self.take(np.flatnonzero(self.fired))
         columns: dict[str, list[Any]] = {
             "shot": fired.numbers.tolist(),
-            "source": [_as_text(fired.source_names[source]) for source in fired.sources],
+            "source": [as_text(fired.source_names[source]) for source in fired.sources],
             "time_s": [f"{time:.6f}" for time in fired.times],
         }
         if fired.records is not None:
@@ -110,8 +111,3 @@ class Simulation(Attachment):
     def shots_of(cls, gather: Gather) -> Gather | None:
         simulation = gather.attached(cls)
         return simulation.shots if simulation else None
-
-
-def _as_text(name: str) -> str:
-    """A spreadsheet must not take a name for a formula."""
-    return "'" + name if name.startswith(("=", "+", "-", "@")) else name

@@ -4,11 +4,12 @@ import re
 import sys
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from difflib import get_close_matches
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.formats.tables.table import Table
 
 MOST_SOURCES = 64
@@ -16,7 +17,7 @@ MOST_SOURCES = 64
 _RARER = 5
 
 
-def source_names(table: Table, column: int, notify: Callable[[str], None]) -> np.ndarray:
+def source_names(table: Table, column: int, notify: Notify) -> np.ndarray:
     """Return each row's source. Names that differ in case, spacing or a stray stop are one."""
     first: dict[str, str] = {}
     cells = [first.setdefault(cell.casefold(), cell) for cell in table.cells(column)]

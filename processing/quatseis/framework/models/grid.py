@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats, Real, Samples
 from quatseis.data.attribute import Attribute
 from quatseis.data.footprint import Footprint, Line, Sites, in_units
@@ -15,7 +16,6 @@ from quatseis.data.positions import Positions
 from quatseis.data.velocity_model import ALONG_LINE, ON_MAP, VelocityModel
 from quatseis.errors import DataError, ParameterError
 from quatseis.formats.models.gathers import section_gather
-from quatseis.formats.survey import Notify
 from quatseis.framework.models.sampling import velocities_at
 
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.gather import Gather
 from quatseis.data.velocity_model import VelocityModel
 from quatseis.data.velocity_picks import VelocityPicks
-from quatseis.formats.survey import Notify
 from quatseis.framework.further_inputs import Given
 from quatseis.framework.models.medium import converted_rows
 from quatseis.framework.models.model_input import ModelInput

@@ -7,15 +7,16 @@ from functools import cached_property
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats, Real, Samples
 from quatseis.data.footprint import Sites
 from quatseis.data.gather import Domain, Gather
 from quatseis.data.limits import describe_bytes, memory_budget
+from quatseis.data.rounding import significant
 from quatseis.data.sensor import directions_of
 from quatseis.data.velocity_model import VelocityModel
 from quatseis.errors import ParameterError
 from quatseis.formats.models.picks import picked_model
-from quatseis.formats.survey import Notify
 from quatseis.framework.models.sampling import as_interval, velocities_at
 from quatseis.framework.velocity_input import VpVs
 from quatseis.numerics.resampling import Stretch, positions_in
@@ -90,7 +91,7 @@ def stretched(gather: Gather, media: Sequence[Medium], vertical: Floats, domain:
 def on_axis(gather: Gather, values: Real, vertical: Floats, domain: Domain) -> Gather:
     """Return a gather's traces with these (component, trace, vertical) values."""
     samples = np.array(values, np.float32).reshape(-1, *gather.space, len(vertical))
-    step = float(f"{vertical[1] - vertical[0]:.9g}") if len(vertical) > 1 else gather.dt
+    step = significant(vertical[1] - vertical[0], 9) if len(vertical) > 1 else gather.dt
     own = gather.with_samples(samples)
     return replace(own, dt=step, start_time=float(vertical[0]), domain=domain)
 
@@ -98,7 +99,7 @@ def on_axis(gather: Gather, values: Real, vertical: Floats, domain: Domain) -> G
 def round_step(most: float) -> float:
     """Return a round sample interval that is no coarser than this."""
     steps = _ROUND_STEPS * 10.0 ** math.floor(math.log10(most))
-    return float(f"{steps[steps <= most * (1 + 1e-6)].max():.3g}")
+    return significant(steps[steps <= most * (1 + 1e-6)].max(), 3)
 
 
 def axis_to(end: float, step: float, traces: int) -> Floats:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats
 from quatseis.data.gather import Gather
 from quatseis.data.velocities import Velocities
@@ -28,7 +29,7 @@ from quatseis.formats.models.picks import picked_model
 from quatseis.formats.models.plausible import in_si_units
 from quatseis.formats.models.recognising import model_format
 from quatseis.formats.options import NONE, ReadOptions
-from quatseis.formats.survey import Notify, Survey
+from quatseis.formats.survey import Survey
 from quatseis.framework.further_inputs import DataSetInput, Given
 from quatseis.framework.models.parameters import HeldModelParameters, ModelParameters
 from quatseis.framework.velocity_input import VelocityInput

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats, Indices, Samples
 from quatseis.data.footprint import Line, Sites, in_units
 from quatseis.data.gather import Domain, Gather
@@ -12,7 +13,6 @@ from quatseis.data.velocities import Velocities
 from quatseis.data.velocity_model import ALONG_LINE, ON_MAP, ON_TRACES, VelocityKind, VelocityModel
 from quatseis.errors import DataError, Remedy
 from quatseis.formats.models.gathers import filled_points, trace_places
-from quatseis.formats.survey import Notify
 from quatseis.numerics.velocities import depths_at, dix, interpolated, rms_of, two_way_times
 
 _BLOCK_SAMPLES = 2**21

@@ -5,7 +5,9 @@ import scipy
 
 from quatseis.data.arrays import Floats, Indices, Samples
 from quatseis.numerics.coherence import neighbour_products, shared_power
+from quatseis.numerics.estimates import peak_offset
 from quatseis.numerics.levels import peak_amplitude
+from quatseis.numerics.tapers import hann
 
 _RUN = 16
 _MOST_SHOTS = 128
@@ -28,7 +30,7 @@ def alignment(shots: Samples, period: float) -> float:
     """
     size = min(shots.shape[-1], max(16, round(_WINDOW_PERIODS * period)))
     windows = np.lib.stride_tricks.sliding_window_view(shots / peak_amplitude(shots), size, -1)
-    spectra = scipy.fft.rfft(windows[..., :: max(1, size // 2), :] * np.hanning(size + 2)[1:-1])
+    spectra = scipy.fft.rfft(windows[..., :: max(1, size // 2), :] * hann(size))
     cross = neighbour_products(spectra, 1).sum(axis=0)
     cross /= (np.abs(cross) + 1e-30) ** _COMPRESSION
     runs = np.array_split(np.arange(len(cross)), max(1, len(cross) // _RUN))
@@ -47,8 +49,7 @@ def peak_places(values: Samples, at: Indices) -> Floats:
     """Return the top of a parabola through each row's value at a place and those beside it."""
     at = np.clip(at, 1, values.shape[-1] - 2)
     before, top, after = np.take_along_axis(values, at[:, None] + np.arange(-1, 2), axis=-1).T
-    bend = np.minimum(before - 2 * top + after, -1e-6)
-    return np.asarray(at + np.clip((before - after) / (2 * bend), -0.5, 0.5))
+    return np.asarray(at + np.clip(peak_offset(before, top, after, 1e-6), -0.5, 0.5))
 
 
 def trace_jitter(shots: Samples, period: float) -> Floats:

@@ -14,6 +14,7 @@ import scipy
 from quatseis.context import Context
 from quatseis.data.arrays import Floats, Indices, Mask, Samples
 from quatseis.data.gather import Gather
+from quatseis.data.grouping import split_at_gaps
 from quatseis.framework.blending.operator import Blender
 from quatseis.framework.blending.recording import Recording
 from quatseis.framework.denoiser import Denoiser
@@ -183,6 +184,6 @@ def check_times(recording: Recording, shots: Samples, context: Context) -> TimeC
 def _unlisted(fitted: Floats, starts: Floats, period: float) -> Floats:
     """The places at which pilots fit, and which no time accounts for."""
     places = np.sort(fitted[np.isfinite(fitted)])
-    groups = np.split(places, np.flatnonzero(np.diff(places) > period) + 1)
+    groups = split_at_gaps(places, period)
     found = np.array([group.mean() for group in groups if len(group)])
     return found[[np.nanmin(np.abs(starts - at)) > _ECHO_PERIODS * period for at in found]]

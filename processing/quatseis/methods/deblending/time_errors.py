@@ -8,6 +8,7 @@ import numpy as np
 from quatseis.context import Context
 from quatseis.data.arrays import Floats, Mask, Samples
 from quatseis.data.gather import Gather
+from quatseis.formats.notices import first_few
 from quatseis.framework.blending.firing import Firing
 from quatseis.framework.blending.recording import Recording, retimed
 from quatseis.methods.deblending.separation import (
@@ -65,13 +66,12 @@ def corrected(gather: Gather, recording: Recording, context: Context) -> tuple[R
 def _shots(firing: Firing, chosen: Mask, errors_s: Floats | None = None) -> str:
     """Such as "shots 11 (+32 ms), 31 (-80 ms)"."""
     places, items = np.flatnonzero(chosen), []
-    for at in places[:_MOST_LISTED]:
+    for at in places:
         source = firing.source_names[firing.sources.flat[at]]
         whose = f" of source {source}" if len(firing.source_names) > 1 else ""
         error = "" if errors_s is None else f" ({1e3 * errors_s[at]:+.4g} ms)"
         items.append(f"{firing.numbers.flat[at]}{whose}{error}")
-    more = f" and {len(places) - _MOST_LISTED} more" if len(places) > _MOST_LISTED else ""
-    return f"{'shots' if len(places) > 1 else 'shot'} {', '.join(items)}{more}"
+    return f"{'shots' if len(places) > 1 else 'shot'} {first_few(items, _MOST_LISTED)}"
 
 
 def _wrapped_round(recording: Recording) -> Mask:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from quatseis.context import Context
+from quatseis.context import Context, Notify
 from quatseis.data.arrays import Floats, Indices
 from quatseis.data.headers import Headers, scale_factors
 from quatseis.data.result import Revised
@@ -18,12 +18,13 @@ from quatseis.formats.tables.points import SurveyedPoints
 from quatseis.framework.declaration import Inputs
 from quatseis.framework.header_edits import key_of, survey_changes
 from quatseis.methods.geometry import midpoints
-from quatseis.methods.geometry.layout import Layout, Tables, from_headers, main_axis
-from quatseis.methods.geometry.matching import Notify, listed
+from quatseis.methods.geometry.layout import Layout, Tables, from_headers
+from quatseis.methods.geometry.matching import listed
 from quatseis.methods.geometry.parameters import GeometryParameters
 from quatseis.methods.geometry.recording import recording_of
 from quatseis.methods.geometry.relations import from_sps
 from quatseis.methods.geometry.spreads import from_spread
+from quatseis.numerics.estimates import main_axis
 
 _HEIGHTS = {
     "s": {"z": "selev", "depth": "sdepth", "datum": "sdel", "water": "swdep"},

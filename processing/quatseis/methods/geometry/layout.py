@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Indices, Mask
 from quatseis.data.survey_headers import SurveyHeaders
 from quatseis.data.units import FOOT_M, Points, Units
@@ -13,8 +14,9 @@ from quatseis.formats.tables import points
 from quatseis.formats.tables.column_roles import Roles, page_of
 from quatseis.formats.tables.pages import Page
 from quatseis.formats.tables.points import SurveyedPoints
-from quatseis.methods.geometry.matching import NONE, Notify
+from quatseis.methods.geometry.matching import NONE
 from quatseis.methods.geometry.parameters import GeometryParameters
+from quatseis.numerics.estimates import main_axis
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,11 +87,6 @@ def from_headers(survey: SurveyHeaders, units: Units) -> tuple[Layout, complex]:
         ends.append((unnumbered(places[order]), index))
     (sources, source), (receivers, receiver) = ends
     return Layout(sources, receivers, source, receiver), origin
-
-
-def main_axis(places: Points) -> complex:
-    """Return the direction in which the points spread most, eastwards or else northwards."""
-    return complex(np.exp(0.5j * np.angle(np.square(places - places.mean()).sum() + 0j)))
 
 
 def along_main_axis(places: Points) -> np.ndarray:

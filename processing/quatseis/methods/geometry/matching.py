@@ -1,12 +1,12 @@
 """Finds the rows of a table that traces ask for, and lists those that fail to match."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats, Indices
 
-Notify = Callable[[str], None]
 NONE = -1
 _MOST_LISTED = 16
 

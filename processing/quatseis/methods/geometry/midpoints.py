@@ -6,8 +6,9 @@ import numpy as np
 import scipy
 
 from quatseis.data.arrays import Floats, Indices
+from quatseis.data.rounding import significant
 from quatseis.data.units import Points
-from quatseis.methods.geometry.layout import main_axis
+from quatseis.numerics.estimates import main_axis
 
 # Receivers whose path is this much longer than their extent cover an area, and not a line.
 _LONGEST_PATH = 2.5
@@ -119,7 +120,7 @@ def _centred(metres: Floats, size_m: float) -> tuple[float, float]:
 
 def usual_bin(metres: Floats, interval_m: float) -> float:
     """Return half the stations' interval, or of a round one near it that fits as well."""
-    rounded = float(f"{interval_m:.2g}") if interval_m < 20 else round(interval_m)
+    rounded = significant(interval_m, 2) if interval_m < 20 else round(interval_m)
     own, nominal = (_centred(metres, each / 2)[1] for each in (interval_m, rounded))
     is_near = abs(rounded / interval_m - 1) < 0.01
     return (rounded if is_near and nominal < 1.5 * own else interval_m) / 2

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from quatseis.context import Context
+from quatseis.context import Context, Notify
 from quatseis.data.arrays import Floats, Indices
 from quatseis.data.headers import SCALED_WORDS
 from quatseis.data.result import Revised
@@ -23,7 +23,7 @@ from quatseis.framework.header_edits import key_of, survey_changes
 from quatseis.framework.parameters import Parameters, parameter, sheet_parameter
 from quatseis.framework.picks import check_within_record
 from quatseis.methods.geometry import words
-from quatseis.methods.geometry.matching import NONE, Notify, listed, match, tell_of_rows
+from quatseis.methods.geometry.matching import NONE, listed, match, tell_of_rows
 
 _COUNTERS = ("fldr", "ep", "tracf", "tracl", "iline", "xline")
 _PLACES = ("cdp", "sx", "sy", "gx", "gy")

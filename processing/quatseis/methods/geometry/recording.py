@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats, Indices
 from quatseis.data.headers import parse_word
 from quatseis.data.survey_headers import SurveyHeaders
 from quatseis.errors import DataError
-from quatseis.methods.geometry.matching import Notify, listed, match
+from quatseis.methods.geometry.matching import listed, match
 from quatseis.methods.geometry.parameters import GeometryParameters
 
 

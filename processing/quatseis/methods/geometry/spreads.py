@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats, Indices, Numbers
 from quatseis.data.survey_headers import SurveyHeaders
 from quatseis.errors import DataError, ParameterError
@@ -12,7 +13,7 @@ from quatseis.formats.tables import points, sps
 from quatseis.formats.tables.column_roles import UNUSED, Roles, table_on
 from quatseis.formats.tables.points import SurveyedPoints
 from quatseis.methods.geometry.layout import Layout, Tables, unnumbered
-from quatseis.methods.geometry.matching import NONE, Notify, listed, match, tell_of_rows
+from quatseis.methods.geometry.matching import NONE, listed, match, tell_of_rows
 from quatseis.methods.geometry.parameters import GeometryParameters
 from quatseis.methods.geometry.recording import Recording
 

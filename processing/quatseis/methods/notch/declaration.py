@@ -6,6 +6,7 @@ from quatseis.context import Context
 from quatseis.data.arrays import Indices, Samples
 from quatseis.data.gather import Gather
 from quatseis.data.result import Result
+from quatseis.data.rounding import significant
 from quatseis.errors import ParameterError
 from quatseis.framework.declaration import Inputs, whole_traces
 from quatseis.framework.kinds import Filter
@@ -89,7 +90,7 @@ def resolve(gather: Gather, parameters: NotchParameters, context: Context) -> No
             first = [refined(each, tones, len(gather.times)) for each in first]
     count = None if harmonics == "auto" else harmonics
     chosen = with_harmonics(first, count, tones, len(gather.times))
-    hertz = tuple(float(f"{cycles / gather.dt:.7g}") for cycles in chosen)
+    hertz = tuple(significant(cycles / gather.dt, 7) for cycles in chosen)
     _check_count(hertz)
     if not hertz:
         context.notify(

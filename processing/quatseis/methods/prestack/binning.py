@@ -12,6 +12,7 @@ from quatseis.data.arrays import Floats, Indices, Mask
 from quatseis.data.gather import Axis, Gather
 from quatseis.data.limits import describe_bytes, describe_shape, memory_budget
 from quatseis.data.result import Regridded
+from quatseis.data.rounding import significant
 from quatseis.data.units import Points
 from quatseis.errors import DataError, ParameterError
 from quatseis.formats.new_traces import with_folds
@@ -120,7 +121,7 @@ def resolve_bins(gather: Gather, parameters: BinParameters, context: Context) ->
         )
     step, size = parameters.offset_step, parameters.size
     if step == "auto":
-        step = float(f"{np.ptp(_distances(gather)[live]) / _AUTOMATIC_OFFSETS or 1:.2g}")
+        step = significant(np.ptp(_distances(gather)[live]) / _AUTOMATIC_OFFSETS or 1, 2)
     if size == "auto":
         middles, count = (
             _along_grid(gather, parameters)[live],
@@ -128,7 +129,7 @@ def resolve_bins(gather: Gather, parameters: BinParameters, context: Context) ->
         )
         long, wide = sorted([np.ptp(middles.real), np.ptp(middles.imag)], reverse=True)
         size = (
-            float(f"{max(long / max(count, 1), math.sqrt(long * wide / max(count, 1))) or 1:.2g}"),
+            significant(max(long / max(count, 1), math.sqrt(long * wide / max(count, 1))) or 1, 2),
         )
     return parameters.model_copy(update={"offset_step": step, "size": (size[0], size[-1])})
 

@@ -4,17 +4,18 @@ from typing import Any
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats, Real
 from quatseis.data.gather import Gather
 from quatseis.data.positions import Positions
 from quatseis.data.sensor import Sensor, directions_of
 from quatseis.data.velocities import Velocities
 from quatseis.errors import DataError
-from quatseis.formats.survey import Notify
 from quatseis.framework.velocity_input import VelocityInput, places_of, velocity_parameter
 from quatseis.framework.vp_vs_input import VpVsInput, rock_ratios
 from quatseis.methods.prestack.survey_bins import SurveyBins
 from quatseis.numerics.converted_rays import ConvertedRays
+from quatseis.numerics.estimates import common_axis
 
 INPUTS = VelocityInput("velocity", own_words=(None,)), VpVsInput("vp_vs")
 _ROTATE = "Put a rotate step with angle=coordinates before this one"
@@ -54,7 +55,7 @@ def bins_for(positions: Positions, method: str) -> SurveyBins:
 
 def sides_of(separations: Any, among: Any) -> Floats:
     """Return 1 or -1 for the way from source to receiver, along the main axis of all of them."""
-    axis = np.exp(0.5j * np.angle(np.square(among).sum()))
+    axis = common_axis(among)
     return np.where((separations / axis).real < 0, -1.0, 1.0)
 
 

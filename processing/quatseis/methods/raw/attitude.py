@@ -11,9 +11,10 @@ import numpy as np
 import scipy
 
 from quatseis.data.arrays import Floats, Mask
+from quatseis.numerics.estimates import robust_spread
 
 _ROUNDS = 15
-_BIWEIGHT_SPREADS, _OUTLYING_SPREADS, _MAD_TO_SPREAD = 4.685, 3.5, 1.4826
+_BIWEIGHT_SPREADS, _OUTLYING_SPREADS = 4.685, 3.5
 _FIRST_SPREAD, _LEAST_SPREAD = np.radians([10, 0.3])
 _MOST_TILT_ERROR = np.radians(2)
 _LEAST_LEVERAGE = 0.002
@@ -71,7 +72,7 @@ def fit_attitude(motions: Floats, ways: Floats, senses: Floats, levels: bool) ->
     for done in range(_ROUNDS):
         turned = units @ rotations(angles).T
         misses = (across * turned).sum(axis=1)
-        spread = max(_MAD_TO_SPREAD * float(np.median(np.abs(misses))), _LEAST_SPREAD)
+        spread = max(robust_spread(misses), _LEAST_SPREAD)
         # The steep arrivals that show a tilt best would pass for outliers until it is fitted.
         spread = max(spread, _FIRST_SPREAD / 2**done)
         weights = quality**2 * np.maximum(1 - (misses / (_BIWEIGHT_SPREADS * spread)) ** 2, 0) ** 2

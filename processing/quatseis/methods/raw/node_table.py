@@ -4,10 +4,11 @@ from pathlib import Path
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.positions import Positions, key_name
 from quatseis.errors import DataError, ParameterError
 from quatseis.formats.tables import cells
-from quatseis.formats.tables.column_roles import Notify, page_of, table_on
+from quatseis.formats.tables.column_roles import page_of, table_on
 from quatseis.formats.tables.table import Table, column_key
 from quatseis.methods.raw.nodes import ANGLES, Nodes
 

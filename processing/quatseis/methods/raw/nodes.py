@@ -11,6 +11,7 @@ from quatseis.context import Context
 from quatseis.data.arrays import Floats, Indices
 from quatseis.data.attachment import Attachment, Rows
 from quatseis.data.gather import Gather
+from quatseis.data.grouping import members_of
 from quatseis.data.result import Extras
 from quatseis.data.survey_headers import place_of
 from quatseis.formats.notices import counted
@@ -86,7 +87,7 @@ def solve(measured: Measured, parameters: Any, context: Context) -> Extras:
         return {}
     motions, ways, senses = (measured[name][:] for name in ("motions", "ways", "senses"))
     numbers = measured["numbers"][:]
-    groups = np.split(np.argsort(index.ravel(), kind="stable"), shots.cumsum()[:-1])
+    groups = members_of(index)
     levels = parameters.level and bool(measured["has_three"][:].all())
     fits = list(
         context.map(lambda at: fit_attitude(motions[at], ways[at], senses[at], levels), groups)

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import scipy
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats
 from quatseis.data.gather import Gather
 from quatseis.errors import DataError, ParameterError
 from quatseis.formats.matching import SurveyFiles, matching_traces
-from quatseis.formats.survey import Notify
 from quatseis.framework.further_inputs import DataSetInput, Given
 
 # PS time passes at (1 + Vp/Vs) / 2 times the rate of PP time. Beyond these it is in other units.

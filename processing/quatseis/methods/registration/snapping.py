@@ -4,6 +4,7 @@ import numpy as np
 import scipy
 
 from quatseis.data.arrays import Real
+from quatseis.numerics.estimates import peak_offset
 
 # In dominant periods. Under a Gaussian this wide, a Ricker wavelet's main lobe still wins from a
 # click on its side lobe.
@@ -29,8 +30,8 @@ def snapped(
         return sample, 0
     scores = scores * np.exp(-np.square(distances / _WIDTH))
     best = int(scores.argmax())
-    left, top, right = (float(each[best]) for each in (before, here, after))
-    return best + 1 + (left - right) / (2 * (left - 2 * top + right)), int(signs[best])
+    left, top, right = (float(signs[best] * each[best]) for each in (before, here, after))
+    return best + 1 + float(peak_offset(left, top, right)), int(signs[best])
 
 
 def envelope_of(trace: Real) -> Real:

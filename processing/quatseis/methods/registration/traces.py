@@ -10,6 +10,7 @@ import scipy
 from quatseis.data.arrays import Mask, Real, Samples
 from quatseis.numerics.levels import muted, peak_amplitude
 from quatseis.numerics.similarity import local_mean
+from quatseis.numerics.tapers import ramp
 
 _ROLL_OFF = 0.2
 
@@ -78,8 +79,8 @@ def warp_traces(ps: Traces, warp: Real) -> Samples:
     spectra = scipy.fft.rfft(ps.samples / peak, size)
     # Of the PS Nyquist frequency, the share that survives. A stretched trace keeps it all.
     kept = ps.dt / np.diff(warp).max(axis=-1, keepdims=True)
-    ramp = np.clip((1 - 2 * np.fft.rfftfreq(size) / kept) / _ROLL_OFF, 0, 1)
-    spectra *= np.where(kept > 0.999, 1, np.sin(np.pi / 2 * ramp) ** 2).astype(np.float32)
+    gains = ramp((1 - 2 * np.fft.rfftfreq(size) / kept) / _ROLL_OFF)
+    spectra *= np.where(kept > 0.999, 1, gains).astype(np.float32)
     if size % 2 == 0:
         spectra[..., -1] /= 2
     fine = 2 * scipy.fft.irfft(spectra, 2 * size)[..., : 2 * length - 1]

@@ -133,10 +133,6 @@ def _resolve_patch(
     return patch
 
 
-def _size(gather: Gather, parameters: TensorParameters) -> Patch:
-    return parameters.patch if isinstance(parameters.patch, tuple) else gather.samples.shape[1:]
-
-
 def _fits_noise(size: Patch, rank: int) -> bool:
     return 2 * rank * sum(size) > math.prod(size)
 
@@ -159,7 +155,7 @@ def _cp_patch(gather: Gather, parameters: CpParameters, context: Context) -> Pat
 def _resolve_cp(gather: Gather, parameters: CpParameters, context: Context) -> CpParameters:
     patch = _cp_patch(gather, parameters, context)
     resolved = parameters.model_copy(update={"patch": patch})
-    size = _size(gather, resolved)
+    size = patch_shape(gather, resolved)
     # A term for each fibre fits any patch exactly, and the time grows as the cube of the rank.
     rank = min(parameters.rank, max(math.prod(size) // max(size), _QUICK_RANK))
     check_memory(size, 1, lambda space: 8 * rank * math.prod(space))
@@ -172,7 +168,7 @@ def _resolve_cp(gather: Gather, parameters: CpParameters, context: Context) -> C
 
 
 def _denoise(inputs: Inputs, parameters: CpParameters, context: Context) -> Result:
-    samples, size = inputs.gather.samples, _size(inputs.gather, parameters)
+    samples, size = inputs.gather.samples, patch_shape(inputs.gather, parameters)
     windows = windows_of(samples.shape[1:], size, parameters.overlap, context.focus)
     rank, randomized = parameters.rank, parameters.solver == "randomized"
     out, misfit = denoise_volume(
@@ -200,7 +196,7 @@ def _settings(gather: Gather, parameters: CompletionParameters) -> Settings:
 
 
 def _tried_rank(gather: Gather, parameters: CompletionParameters, context: Context) -> int | None:
-    size = _size(gather, parameters)
+    size = patch_shape(gather, parameters)
     band = band_bins(size[-1], gather.dt, parameters.fmin, parameters.fmax)
     settings = replace(_settings(gather, parameters), printed=False)
     trial = partial(best_rank, gather.samples, size, band, settings, context.check)
@@ -213,7 +209,7 @@ def _resolve_completion(
     length = max(32, 8 * round(_COMPLETION_PERIODS * period_of(gather, context) / 8))
     patch = _resolve_patch(gather, parameters, _COMPLETION_WIDTHS, length, context)
     resolved = parameters.model_copy(update={"patch": patch})
-    size, live = _size(gather, resolved), live_traces(gather.samples)
+    size, live = patch_shape(gather, resolved), live_traces(gather.samples)
     check_memory(size, 1, lambda space: 128 * math.prod(space))
     if parameters.rank == "auto" and (rank := _tried_rank(gather, resolved, context)):
         resolved = resolved.model_copy(update={"rank": (rank,)})
@@ -239,7 +235,7 @@ def _resolve_completion(
 
 
 def _complete(inputs: Inputs, parameters: CompletionParameters, context: Context) -> Result:
-    gather, size = inputs.gather, _size(inputs.gather, parameters)
+    gather, size = inputs.gather, patch_shape(inputs.gather, parameters)
     # A trace's weight is taken over its whole length.
     focus = (*(context.focus or gather.whole)[:-1], gather.whole[-1])
     out, found, misfit = complete_volume(

@@ -9,6 +9,7 @@ import scipy
 from quatseis.context import Context
 from quatseis.data.arrays import Indices, Samples
 from quatseis.data.gather import Axis, Gather
+from quatseis.data.grouping import members_of
 from quatseis.data.result import Result
 from quatseis.errors import DataError, ParameterError
 from quatseis.framework.declaration import Halo, Inputs
@@ -100,10 +101,10 @@ def vertical_stack(inputs: Inputs, parameters: VerticalStackParameters, context:
     traces = gather.samples.reshape(len(gather.samples), gather.trace_count, -1)
     places = np.column_stack([gather.positions.read(word) for word in _PLACE_WORDS])
     recorded = np.flatnonzero(np.any([table.raw.any(axis=1) for table in gather.headers], axis=0))
-    _, labels, counts = np.unique(places[recorded], axis=0, return_inverse=True, return_counts=True)
-    groups = np.split(recorded[np.argsort(labels.ravel(), kind="stable")], counts.cumsum()[:-1])
+    labels = np.unique(places[recorded], axis=0, return_inverse=True)[1]
+    groups = [recorded[rows] for rows in members_of(labels)]
     groups.sort(key=lambda rows: rows[0])
-    if counts.max() == 1:
+    if len(groups) == len(recorded):
         context.notify(
             "No trace is repeated within a gather, so nothing was summed. To bring a source "
             "point's records together, set gather_key=sx,sy, or none if there is only one."

@@ -10,6 +10,7 @@ from quatseis.data.arrays import Mask, Samples
 from quatseis.data.attribute import STRENGTH, Attribute
 from quatseis.data.gather import Gather
 from quatseis.data.result import Result
+from quatseis.data.rounding import significant
 from quatseis.framework.declaration import Halo, Inputs
 from quatseis.framework.parameters import Parameters, parameter
 from quatseis.framework.scaling import period_of
@@ -40,7 +41,7 @@ def resolve(gather: Gather, parameters: RmsParameters, context: Context) -> RmsP
         check_window(gather, parameters.window, f"window={parameters.window:g}")
         return parameters
     samples = min(_AUTOMATIC_PERIODS * period_of(gather, context), len(gather.times))
-    window = float(f"{2 * max(2, round(samples / 2)) * gather.dt:.6g}")
+    window = significant(2 * max(2, round(samples / 2)) * gather.dt, 6)
     return parameters.model_copy(update={"window": window})
 
 

@@ -16,6 +16,7 @@ from quatseis.data.arrays import Floats, Mask, Samples
 from quatseis.data.attribute import MOST_USED, STRENGTH, Attribute
 from quatseis.data.gather import Gather
 from quatseis.data.result import Result
+from quatseis.data.rounding import significant
 from quatseis.errors import ParameterError
 from quatseis.framework.attribute_choice import AttributeChoice
 from quatseis.framework.declaration import Halo, Inputs, copies
@@ -91,7 +92,7 @@ def _automatic(gather: Gather) -> tuple[float, ...]:
     middle = min(max(middle, 1 / len(gather.times)), _HIGHEST_AUTOMATIC / _LEAST_RATIO)
     low = min(max(low, middle / 3), middle / _LEAST_RATIO)
     high = min(max(high, middle * _LEAST_RATIO), _HIGHEST_AUTOMATIC)
-    return tuple(float(f"{cycles / gather.dt:.2g}") for cycles in (low, middle, high))
+    return tuple(significant(cycles / gather.dt, 2) for cycles in (low, middle, high))
 
 
 def resolve(gather: Gather, parameters: SpectralParameters, context: Context) -> SpectralParameters:

@@ -1,11 +1,12 @@
 """Lays the shots out on a line or a grid, and joins them to the traces on shot number."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Indices
 from quatseis.data.gather import Gather
 from quatseis.data.limits import describe_shape
@@ -30,7 +31,7 @@ def find_firing(
     gather: Gather,
     parameters: TimingParameters,
     arrays: Mapping[str, Any],
-    notify: Callable[[str], None],
+    notify: Notify,
 ) -> Firing:
     earlier = gather.attached(Firing)
     if earlier is not None and parameters.times is None and "times" not in arrays:
@@ -91,7 +92,7 @@ class _Join:
     parameters: TimingParameters
     shots: ShotList
     listed: Firing
-    notify: Callable[[str], None]
+    notify: Notify
 
     def check_duplicates(self) -> None:
         seen: dict[tuple[int, int], int] = {}

@@ -1,9 +1,8 @@
 """Takes firing times from their own unit and clock to seconds into the record."""
 
-from collections.abc import Callable
-
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats, Indices
 from quatseis.data.clock import DAY_SECONDS
 from quatseis.data.gather import Gather
@@ -23,7 +22,7 @@ def in_seconds(
     gather: Gather,
     parameters: TimingParameters,
     duration: float | None,
-    notify: Callable[[str], None],
+    notify: Notify,
 ) -> Floats:
     """`duration` is that of the record, or None where the gather has a trace for each shot."""
     scales = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "samples": gather.dt}

@@ -1,11 +1,12 @@
 """Finds the list of shots that a step's `times` stand for."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats, Indices
 from quatseis.data.clock import read_clock
 from quatseis.data.gather import Gather
@@ -23,7 +24,7 @@ def list_shots(
     gather: Gather,
     parameters: TimingParameters,
     arrays: Mapping[str, Any],
-    notify: Callable[[str], None],
+    notify: Notify,
 ) -> tuple[ShotList, tuple[int, ...] | None]:
     """Return the shots, and their shape unless they came from a table."""
     if parameters.source_key != "none" and (

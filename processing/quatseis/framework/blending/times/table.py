@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats, Indices
 from quatseis.errors import DataError
 from quatseis.formats.tables import cells
@@ -56,7 +57,7 @@ class ShotList:
 
 
 def open_firing_table(
-    path: Path, columns: dict[str, str], notify: Callable[[str], None], sheet: str
+    path: Path, columns: dict[str, str], notify: Notify, sheet: str
 ) -> tuple[Table, Floats | None]:
     """Return the table, and the parts of a second if a column holds those."""
     named = [re.escape(column_key(name)) for name in columns.values()]
@@ -69,7 +70,7 @@ def read_firing_table(
     path: Path,
     columns: dict[str, str],
     unit: str | None,
-    notify: Callable[[str], None],
+    notify: Notify,
     sheet: str = "auto",
     metres_per_unit: float = 1.0,
 ) -> ShotList:
@@ -152,7 +153,7 @@ def _whole_numbers(table: Table, column: int) -> Indices:
 
 
 def _times(
-    table: Table, column: int, unit: str | None, notify: Callable[[str], None]
+    table: Table, column: int, unit: str | None, notify: Notify
 ) -> tuple[Floats, str | None, bool | None]:
     texts = stamps = table.cells(column)
     if not any(":" in text for text in texts):

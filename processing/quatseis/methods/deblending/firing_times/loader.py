@@ -2,8 +2,8 @@
 
 from typing import Any, get_args
 
+from quatseis.context import Notify
 from quatseis.data.gather import Gather
-from quatseis.formats.survey import Notify
 from quatseis.framework.blending.firing import Firing
 from quatseis.framework.blending.times.joining import find_firing
 from quatseis.framework.blending.times.parameters import RecordParameters

@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from quatseis.data.gather import Gather
+from quatseis.data.rounding import significant
 from quatseis.errors import QuatseisError, Remedy
 from quatseis.formats.notices import counted
 from quatseis.formats.tables.table import Table
@@ -118,7 +119,7 @@ def _with_a_length(
         )
         steps = np.diff(np.unique(firing.times[firing.fired]))
         if len(steps) and firing.records is None:
-            seconds = float(f"{_USUAL_BLENDING_FACTOR * steps.mean():.2g}")
+            seconds = significant(_USUAL_BLENDING_FACTOR * steps.mean(), 2)
             samples = math.ceil(round(seconds / gather.dt, 6))
             title = f"Try {1000 * samples * gather.dt:g} ms, which is two shot intervals"
             remedies.append(Remedy(title, change={"shot_samples": samples}))
