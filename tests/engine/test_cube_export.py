@@ -18,8 +18,9 @@ from quatseis.engine.flow import run_flow
 from quatseis.engine.pool import RunContext
 from quatseis.formats.division import geometry
 from quatseis.formats.options import WriteOptions
+from quatseis.project.chains import chain
 from quatseis.project.model import Project
-from quatseis.project.recipe import Recipe, Step, chain
+from quatseis.project.recipe import Recipe, Step
 from quatseis.project.storage import load_project, save_project
 
 pytestmark = pytest.mark.filterwarnings("ignore::quatseis.QuatseisWarning")

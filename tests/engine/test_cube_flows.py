@@ -16,7 +16,8 @@ from quatseis.engine.flow import run_flow
 from quatseis.engine.pool import RunContext
 from quatseis.engine.stacks import stack_after
 from quatseis.methods.clean_stack.whole_stack import Stack
-from quatseis.project.recipe import Recipe, chain
+from quatseis.project.chains import chain
+from quatseis.project.recipe import Recipe
 
 SHAPE = 40, 44, 96
 COHERENCE = {"attributes": "coherence", "wavelength": 5}

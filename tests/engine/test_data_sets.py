@@ -23,9 +23,10 @@ from quatseis.formats.division.trace_index import TraceIndex
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.segy.create import segy_bytes
 from quatseis.formats.segy.writer import TraceWriter
+from quatseis.project.chains import chain
 from quatseis.project.data_sets import FileSet
 from quatseis.project.model import Project
-from quatseis.project.recipe import Step, chain
+from quatseis.project.recipe import Step
 from quatseis.project.storage import load_project, save_project
 from quatseis.synthetic.converted import converted_files
 from segy_builder import noise

@@ -4,8 +4,9 @@ import pytest
 
 import quatseis
 from quatseis.engine.exporting.file_names import proposed_names
+from quatseis.project.chains import chain
 from quatseis.project.data_sets import DerivedSet, name_for
-from quatseis.project.recipe import Recipe, Step, chain
+from quatseis.project.recipe import Recipe, Step
 from segy_builder import build, noise
 
 

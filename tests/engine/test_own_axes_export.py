@@ -14,8 +14,9 @@ from quatseis.engine.pool import RunContext
 from quatseis.errors import CancelledError
 from quatseis.formats.options import ReadOptions, WriteOptions
 from quatseis.methods.monogenic.catalogue import CATALOGUE
+from quatseis.project.chains import chain
 from quatseis.project.model import Project
-from quatseis.project.recipe import Recipe, chain
+from quatseis.project.recipe import Recipe
 from segy_builder import build, noise
 
 pytestmark = pytest.mark.filterwarnings("ignore::quatseis.QuatseisWarning")

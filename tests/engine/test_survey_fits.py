@@ -11,7 +11,8 @@ from quatseis.engine.flow import run_flow
 from quatseis.engine.pool import RunContext
 from quatseis.errors import CancelledError
 from quatseis.framework.registry import all_methods
-from quatseis.project.recipe import Recipe, chain
+from quatseis.project.chains import chain
+from quatseis.project.recipe import Recipe
 from toy_jobs import SHOTS, write_shots
 
 pytestmark = pytest.mark.filterwarnings("ignore::quatseis.QuatseisWarning")

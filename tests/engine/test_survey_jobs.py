@@ -24,7 +24,8 @@ from quatseis.formats.survey import Survey
 from quatseis.framework.jobs import Pace
 from quatseis.framework.kinds import Correction, HeaderEdit
 from quatseis.framework.registry import all_methods
-from quatseis.project.recipe import Recipe, chain
+from quatseis.project.chains import chain
+from quatseis.project.recipe import Recipe
 from toy_jobs import RECEIVERS, SHOTS, TOYS, write_shots
 
 pytestmark = pytest.mark.filterwarnings("ignore::quatseis.QuatseisWarning")

@@ -15,7 +15,8 @@ from quatseis.engine.survey_gathers import gathers_of
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.station_reader import StationReader
 from quatseis.framework.marks import TraceTool
-from quatseis.project.recipe import Recipe, Source, chain
+from quatseis.project.chains import chain
+from quatseis.project.recipe import Recipe, Source
 from raw_gathers import run, with_headers
 from segy_builder import build, noise, records
 

@@ -13,8 +13,9 @@ from quatseis.methods.tensors import cp
 from quatseis.methods.tensors.completion import Settings, complete, reduce_mode
 from quatseis.methods.tensors.windows import windows_of
 from quatseis.numerics.scores import quality_db
+from quatseis.project.chains import chain
 from quatseis.project.model import Project
-from quatseis.project.recipe import Recipe, Step, chain
+from quatseis.project.recipe import Recipe, Step
 from quatseis.synthetic.events import add_noise, plane_waves, render
 from quatseis.synthetic.tensors import dipping_cube, four_planes, with_erratic_noise, with_gaps
 from segy_builder import noise

@@ -112,6 +112,41 @@ class ExportDialog(FormDialog):
         self.outputs = choice(
             {"result": "Result", "both": "Result and removed noise", "removed": "Removed noise"}
         )
+        self._offer_gathers(survey, scene)
+        self.format = choice({"ieee": "IEEE float", "ibm": "IBM float"})
+        self.endian = choice({None: "As the input", "big": "Big-endian", "little": "Little-endian"})
+        self.container = choice({None: "As the input", "segy": "SEG-Y", "su": "SU"})
+        self.order = choice({"input": "As the input", "gathers": "Sorted, gather by gather"})
+        steps = [
+            f"{step.declaration.title}  {describe_settings(step, session.input_or_nearest(index))}"
+            for index, step in enumerate(recipe.steps)
+            if step.enabled
+        ]
+        self.flow = label("\n".join(steps) or "None: the samples are copied", wrap=True)
+        self._lay_out(survey, scene)
+        self.attributes: QListWidget | None = None
+        if isinstance(scene, AttributeScene) and ends_in_attributes(recipe):
+            self.form.setRowVisible(self.outputs, False)
+            if "attributes" in recipe.active[-1].parameter_infos:
+                self._offer_attributes(scene, recipe.active[-1].values["attributes"])
+        self.form.addRow("Files", self.listing)
+        self.container.currentIndexChanged.connect(
+            lambda _: self.names.follow_container(
+                self.container.currentData() or survey.files[0].container
+            )
+        )
+        for changed in (
+            self.names.changed,
+            self.path.textChanged,
+            self.overwrite.toggled,
+            self.outputs.currentIndexChanged,
+            self.container.currentIndexChanged,
+        ):
+            changed.connect(self._list_files)
+        self._list_files()
+
+    def _offer_gathers(self, survey: Survey, scene: Scene) -> None:
+        """Make the choices of which gathers to run, how, and how much of each to write."""
         in_view = survey.geometry.label(min(scene.view.gather, len(survey) - 1))
         self.gathers = choice(
             {"all": f"All {survey.division}" if len(survey) > 1 else "The one gather"}
@@ -141,16 +176,8 @@ class ExportDialog(FormDialog):
             {None: "Whole gathers"}
             | {region.name: f"The rectangle around {region.name}" for region in usable}
         )
-        self.format = choice({"ieee": "IEEE float", "ibm": "IBM float"})
-        self.endian = choice({None: "As the input", "big": "Big-endian", "little": "Little-endian"})
-        self.container = choice({None: "As the input", "segy": "SEG-Y", "su": "SU"})
-        self.order = choice({"input": "As the input", "gathers": "Sorted, gather by gather"})
-        steps = [
-            f"{step.declaration.title}  {describe_settings(step, session.input_or_nearest(index))}"
-            for index, step in enumerate(recipe.steps)
-            if step.enabled
-        ]
-        self.flow = label("\n".join(steps) or "None: the samples are copied", wrap=True)
+
+    def _lay_out(self, survey: Survey, scene: Scene) -> None:
         self.form.addRow("Flow", self.flow)
         if scene.after and scene.after.notices:
             self.form.addRow(
@@ -158,46 +185,18 @@ class ExportDialog(FormDialog):
                 label("\n".join(map(reworded, scene.after.notices)), "warning", wrap=True),
             )
         self.form.addRow("Folder", row(self.path, button("Browse…", self._browse)))
-        self.form.addRow("Names" if inputs[1:] else "Name", self.names)
-        titles = ("Write", "Gathers", "Crop", "Samples", "Byte order", "Container", "Order")
-        for title, field in zip(
-            titles,
-            (
-                self.outputs,
-                holding(row(self.gathers, self.positions)),
-                self.crop,
-                self.format,
-                self.endian,
-                self.container,
-                self.order,
-            ),
-            strict=True,
-        ):
-            self.form.addRow(title, field)
+        self.form.addRow("Names" if survey.files[1:] else "Name", self.names)
+        self.form.addRow("Write", self.outputs)
+        self.form.addRow("Gathers", holding(row(self.gathers, self.positions)))
+        self.form.addRow("Crop", self.crop)
+        self.form.addRow("Samples", self.format)
+        self.form.addRow("Byte order", self.endian)
+        self.form.addRow("Container", self.container)
+        self.form.addRow("Order", self.order)
         if len(survey) > 1:
             self.form.addRow("Run on", self.scheduler)
             self.form.addRow("", self.stop)
         self.form.addRow("", self.restart)
-        self.attributes: QListWidget | None = None
-        if isinstance(scene, AttributeScene) and ends_in_attributes(recipe):
-            self.form.setRowVisible(self.outputs, False)
-            if "attributes" in recipe.active[-1].parameter_infos:
-                self._offer_attributes(scene, recipe.active[-1].values["attributes"])
-        self.form.addRow("Files", self.listing)
-        self.container.currentIndexChanged.connect(
-            lambda _: self.names.follow_container(
-                self.container.currentData() or survey.files[0].container
-            )
-        )
-        for changed in (
-            self.names.changed,
-            self.path.textChanged,
-            self.overwrite.toggled,
-            self.outputs.currentIndexChanged,
-            self.container.currentIndexChanged,
-        ):
-            changed.connect(self._list_files)
-        self._list_files()
 
     @property
     def file_names(self) -> list[str]:

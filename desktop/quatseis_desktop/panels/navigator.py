@@ -37,23 +37,7 @@ class Navigator(QWidget):
         self.components.idClicked.connect(self._choose_component)
         self._component_row = row()
         self._component_row.setSpacing(1)
-        self.gather = GatherBox(session)
-        self.gather_label, self.gather_count = label(), label(tone="faint")
-        self.previous = tool(
-            "chevron-left", "Previous gather (PgUp)", lambda: self._step_gather(-1)
-        )
-        self.next = tool("chevron-right", "Next gather (PgDown)", lambda: self._step_gather(1))
-        self._stepper = holding(
-            row(self.gather_label, self.previous, self.gather, self.next, self.gather_count)
-        )
-        self.gathers = choice({}, lambda count: self._document.look(gathers=count))
-        configured(
-            self.gathers,
-            accessibleName="Gathers side by side",
-            toolTip="How many gathers stand side by side. Auto is one, or all after a stack",
-            focusPolicy=Qt.FocusPolicy.TabFocus,
-            minimumContentsLength=7,
-        )
+        self._make_gather_controls()
         self.sorting = Sorting(session)
         self.section = label(tone="faint")
         self.step_title = label(tone="heading")
@@ -64,27 +48,7 @@ class Navigator(QWidget):
         self._step_sign = configured(QFrame(), objectName="step-sign", visible=False)
         self._step_sign.setLayout(sign := row(self.step_title, STRETCH, self.whole_flow))
         sign.setContentsMargins(8, 2, 2, 2)
-        self.planes = choice({}, lambda name: self._document.look(planes=name))
-        self.planes.setMinimumContentsLength(13)
-        self.across = choice({}, lambda axis: self._choose_axis(0, axis))
-        self.down = choice({}, lambda axis: self._choose_axis(1, axis))
-        self._pair = holding(
-            row(label("across", "faint"), self.across, label("down", "faint"), self.down)
-        )
-        self.large = choice({}, lambda name: self._document.look(large=name))
-        configured(self.large, minimumContentsLength=9, toolTip="Which panel is large (V)")
-        self.increment = configured(
-            QSpinBox(),
-            minimum=1,
-            maximum=999,
-            keyboardTracking=False,
-            accessibleName="Increment",
-            toolTip="Lines or samples in each step through the cube",
-        )
-        self.increment.valueChanged.connect(lambda count: self._document.look(increment=count))
-        self._increment = holding(row(label("step", "faint"), self.increment))
-        for unless_cube in (self.planes, self.large, self._pair, self._increment):
-            unless_cube.hide()  # Or the window would widen to hold them all.
+        self._make_cube_controls()
         self.cuts: dict[int, CutControl] = {}
         self._slider_row = row()
         self._layout_key: object = None
@@ -108,6 +72,48 @@ class Navigator(QWidget):
         layout.setSpacing(2)
         self.setLayout(layout)
         session.scene_changed.connect(self._follow)
+
+    def _make_gather_controls(self) -> None:
+        self.gather = GatherBox(self._session)
+        self.gather_label, self.gather_count = label(), label(tone="faint")
+        self.previous = tool(
+            "chevron-left", "Previous gather (PgUp)", lambda: self._step_gather(-1)
+        )
+        self.next = tool("chevron-right", "Next gather (PgDown)", lambda: self._step_gather(1))
+        self._stepper = holding(
+            row(self.gather_label, self.previous, self.gather, self.next, self.gather_count)
+        )
+        self.gathers = choice({}, lambda count: self._document.look(gathers=count))
+        configured(
+            self.gathers,
+            accessibleName="Gathers side by side",
+            toolTip="How many gathers stand side by side. Auto is one, or all after a stack",
+            focusPolicy=Qt.FocusPolicy.TabFocus,
+            minimumContentsLength=7,
+        )
+
+    def _make_cube_controls(self) -> None:
+        self.planes = choice({}, lambda name: self._document.look(planes=name))
+        self.planes.setMinimumContentsLength(13)
+        self.across = choice({}, lambda axis: self._choose_axis(0, axis))
+        self.down = choice({}, lambda axis: self._choose_axis(1, axis))
+        self._pair = holding(
+            row(label("across", "faint"), self.across, label("down", "faint"), self.down)
+        )
+        self.large = choice({}, lambda name: self._document.look(large=name))
+        configured(self.large, minimumContentsLength=9, toolTip="Which panel is large (V)")
+        self.increment = configured(
+            QSpinBox(),
+            minimum=1,
+            maximum=999,
+            keyboardTracking=False,
+            accessibleName="Increment",
+            toolTip="Lines or samples in each step through the cube",
+        )
+        self.increment.valueChanged.connect(lambda count: self._document.look(increment=count))
+        self._increment = holding(row(label("step", "faint"), self.increment))
+        for unless_cube in (self.planes, self.large, self._pair, self._increment):
+            unless_cube.hide()  # Or the window would widen to hold them all.
 
     @property
     def sliders(self) -> list[QSlider]:

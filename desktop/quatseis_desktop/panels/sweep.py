@@ -11,6 +11,7 @@ from quatseis.engine.assessment import brief_scores
 from quatseis.engine.pool import RunContext
 from quatseis.engine.previews.plan import Panel, Plan, compute_preview
 from quatseis.errors import ParameterError
+from quatseis.figures.scene import Scene
 from quatseis.framework.parameters import format_value
 from quatseis.project.recipe import Recipe, Step
 from quatseis_desktop.jobs.lane import Job
@@ -161,7 +162,10 @@ class SweepPanel(QWidget):
         self.results.choose(0)
         self.results.setFocus()
         self._enable()
+        self._score(trials, scene)
 
+    def _score(self, trials: list[Recipe], scene: Scene) -> None:
+        """Have each trial computed and scored, and list its scores as they come."""
         project, traces, on_disk = self._document.project, self._session.for_trials(), scene.disk
         survey = None if on_disk else self._session.survey
 

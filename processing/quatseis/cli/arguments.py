@@ -12,9 +12,10 @@ from quatseis.engine.pool import RunContext
 from quatseis.errors import ParameterError
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.survey import Survey
+from quatseis.project.chains import chain
 from quatseis.project.data_sets import FileSet
 from quatseis.project.model import Project
-from quatseis.project.recipe import Recipe, chain
+from quatseis.project.recipe import Recipe
 from quatseis.project.storage import PRESET_SUFFIX, PROJECT_SUFFIX, load_preset, load_project
 from quatseis_resources import FOLDER
 

@@ -38,7 +38,10 @@ from quatseis.project.recipe import Recipe, Step, flatten
 
 @dataclass(frozen=True, eq=False)
 class FlowResult:
-    """`gather` is right within `computed`. `outcomes` has one entry for each active step."""
+    """What a flow made of its `source`. `gather` is right within `computed`.
+
+    `outcomes` has one entry for each active step.
+    """
 
     source: Gather
     outcomes: Sequence[Outcome]
@@ -66,7 +69,7 @@ class FlowResult:
         return next((outcome.unfinished for outcome in self.outcomes if outcome.unfinished), "")
 
     def extra(self, name: str) -> Any:
-        """The latest step's extra of this name, or None."""
+        """Return the latest step's extra of this name, or None."""
         return next((o.extras[name] for o in reversed(self.outcomes) if name in o.extras), None)
 
     def input_of(self, index: int) -> Gather:
@@ -133,13 +136,7 @@ def run_calls(
         method, part = call.method, context.part(shares[index], shares[index + 1], focus)
         if focus and context.is_draft:
             part = replace(part, has_ceiling=False)
-        if isinstance(method, Synthesis) and context.member is not None:
-            chosen = call.parameters.model_copy(update={"preview": context.member or None})
-            call = replace(call, parameters=chosen)
-        if index:
-            earlier = FlowResult(gather, outcomes, gather.whole).input_of(index - 1)
-            wanted = (each.name for each in method.inputs if isinstance(each, PreviousInput))
-            call = replace(call, given={**dict.fromkeys(wanted, earlier.samples), **call.given})
+        call = _in_flow(call, FlowResult(gather, outcomes, gather.whole), context)
         told: tuple[str, ...] = ()
         try:
             if fit := survey_fit_of(method, call.parameters):
@@ -152,17 +149,8 @@ def run_calls(
                 outcome = run_job(gathers, [*(c for _, c in calls[:index]), call], part, watcher)
         except QuatseisError as error:
             error.step = index
-            if _follows_a_stack(current, calls[:index]) and (
-                isinstance(error, TooFewTracesError)
-                or method.objection(current) not in ("", method.objection(gather))
-            ):
-                raise _needs_the_section(method.name, error) from error
-            if current.picks is not None:  # Picking again would not mend those.
-                error.remedies = [each for each in error.remedies if each != PICK_FIRST]
-            # A record that was not separated cannot go among shots; a sparse line can.
-            if not (lenient and isinstance(error, TooFewTracesError)) or (
-                isinstance(method, Transform) and not isinstance(method, Resampling)
-            ):
+            _mend_refusal(error, method, current, gather, calls[:index])
+            if not (lenient and _can_pass_over(method, error)):
                 raise
             notice = f"{method.name} passed over {gather.label}, which has too few live traces."
             outcome = Outcome(current, notices=(notice,))
@@ -199,6 +187,41 @@ def run_calls(
     return FlowResult(gather, outcomes, (None if is_whole else focuses[-1]) or current.whole)
 
 
+def _mend_refusal(
+    error: QuatseisError,
+    method: Method[Any],
+    current: Gather,
+    source: Gather,
+    earlier: Sequence[tuple[Hashable, Call]],
+) -> None:
+    """Fit a step's remedies to its place in the flow, or raise the error that says more there."""
+    if _follows_a_stack(current, earlier) and (
+        isinstance(error, TooFewTracesError)
+        or method.objection(current) not in ("", method.objection(source))
+    ):
+        raise _needs_the_section(method.name, error) from error
+    if current.picks is not None:  # Picking again would not mend those.
+        error.remedies = [each for each in error.remedies if each != PICK_FIRST]
+
+
+def _can_pass_over(method: Method[Any], error: QuatseisError) -> bool:
+    # A record that was not separated cannot go among shots; a sparse line can.
+    keeps_traces = not isinstance(method, Transform) or isinstance(method, Resampling)
+    return keeps_traces and isinstance(error, TooFewTracesError)
+
+
+def _in_flow(call: Call, so_far: FlowResult, context: RunContext) -> Call:
+    """Return a call with what its place gives it: the batch's member, and the input before."""
+    if isinstance(call.method, Synthesis) and context.member is not None:
+        chosen = call.parameters.model_copy(update={"preview": context.member or None})
+        call = replace(call, parameters=chosen)
+    if not so_far.outcomes:
+        return call
+    earlier = so_far.input_of(len(so_far.outcomes) - 1)
+    wanted = (each.name for each in call.method.inputs if isinstance(each, PreviousInput))
+    return replace(call, given={**dict.fromkeys(wanted, earlier.samples), **call.given})
+
+
 def _follows_a_stack(gather: Gather, earlier: Sequence[tuple[Hashable, Call]]) -> bool:
     return gather.trace_count == 1 and any(reduces(call.method) for _, call in earlier)
 
@@ -219,7 +242,7 @@ def _needs_the_section(name: str, cause: QuatseisError) -> QuatseisError:
 
 
 def _focuses(calls: Sequence[Call], whole: Box, focus: Box | None) -> list[Box | None]:
-    """What is needed of each step's output, or None for all of it."""
+    """Return what is needed of each step's output, or None for all of it."""
     if any(isinstance(call.method, Transform) for call in calls):
         focus = None
     focuses: list[Box | None] = []
@@ -268,7 +291,7 @@ def warm_up(method: str, context: RunContext) -> None:
 
 
 def automatic_values(step: Step, outcome: Outcome) -> dict[str, Any]:
-    """What the parameters left at "auto" came to."""
+    """Return what the parameters that were left at "auto" came to."""
     resolved = flatten(outcome.resolved.model_dump(mode="json")) if outcome.resolved else {}
     if outcome.gather.domain == "depth":  # It came to metres there, which it cannot be set in.
         timed = {k for k, info in step.declaration.parameter_infos.items() if info.is_in_seconds}

@@ -21,7 +21,8 @@ from quatseis.formats.options import WriteOptions
 from quatseis.formats.survey import ReadFrom, Survey, warn
 from quatseis.framework.declaration import Method
 from quatseis.framework.kinds import Correction, HeaderEdit, SurveyMethod
-from quatseis.project.recipe import APPLY_TO, Recipe, Step, chain, component_names, share_out
+from quatseis.project.chains import chain, share_out
+from quatseis.project.recipe import APPLY_TO, Recipe, Step, component_names
 from quatseis.scripting.files import PathLike
 from quatseis.scripting.inputs import Data, as_gather, as_input
 

@@ -74,8 +74,9 @@ def run_batch(
     log: Callable[[Entry], None] = lambda _: None,
     protected: Sequence[Path] = (),
 ) -> list[Path]:
-    """Return the files written. `log` gets every gather's entry, a resumed run's old ones too.
+    """Run a recipe on a survey's gathers, and return the files written.
 
+    `log` gets every gather's entry, a resumed run's old ones too.
     Like the inputs, the `protected` files are never overwritten.
     """
     batch = batch or BatchOptions()
@@ -124,25 +125,30 @@ def run_batch(
                     raise error
                 if done.result:
                     files.write(done.placed, done.result)
-                for notice in done.entry.notices:
-                    if notice not in told:
-                        told.add(notice)
-                        context.notify(
-                            notice + f" (First in {done.entry.label}.)" * (len(work) > 1)
-                        )
+                _tell_new_notices(done.entry, told, len(work) > 1, context)
                 log(done.entry)
                 del done  # Or one more gather would be held while the next is worked on.
-                if (began := time.monotonic()) >= due and len(work) > 1:
-                    plain, arrays = files.state()
-                    outputs.checkpoint(
-                        {"files": plain, "entries": [vars(e) for e in entries]}, arrays
-                    )
-                    taken = time.monotonic() - began
-                    due = began + max(_CHECKPOINT_SECONDS, taken / _CHECKPOINT_SHARE)
+                if time.monotonic() >= due and len(work) > 1:
+                    due = _checkpoint(outputs, files, entries)
         files.finish(pass_through=gathers is None)
         context.check()
         check_inputs(survey.stamps)
     return without_recipes(outputs.written)
+
+
+def _tell_new_notices(entry: Entry, told: set[str], is_of_many: bool, context: RunContext) -> None:
+    for notice in entry.notices:
+        if notice not in told:
+            told.add(notice)
+            context.notify(f"{notice} (First in {entry.label}.)" if is_of_many else notice)
+
+
+def _checkpoint(outputs: ResumableOutputs, files: OutputFiles, entries: Sequence[Entry]) -> float:
+    """Save how far the run has come, and return the time at which the next checkpoint is due."""
+    began = time.monotonic()
+    plain, arrays = files.state()
+    outputs.checkpoint({"files": plain, "entries": [vars(each) for each in entries]}, arrays)
+    return began + max(_CHECKPOINT_SECONDS, (time.monotonic() - began) / _CHECKPOINT_SHARE)
 
 
 def _check(survey: Survey, recipe: Recipe, options: WriteOptions) -> None:

@@ -15,12 +15,13 @@ from quatseis.data.result import Extras, Regridded, Result
 from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.advice import advise, review
 from quatseis.engine.steps.components import Selection, alone, find_components
+from quatseis.engine.steps.finishing import Finisher, Prepared, null_values
 from quatseis.engine.steps.gaps import gaps_of
 from quatseis.engine.steps.inputs import load_inputs
 from quatseis.engine.steps.memory import memory_for
-from quatseis.engine.steps.outputs import in_shape, output_of
-from quatseis.engine.steps.regions import cleared_outside, confine, wanted_box
-from quatseis.engine.steps.shift_and_fill import ceiling_for, run_filter
+from quatseis.engine.steps.outputs import output_of
+from quatseis.engine.steps.regions import wanted_box
+from quatseis.engine.steps.shift_and_fill import run_filter
 from quatseis.errors import DataError
 from quatseis.framework.advice import Advice
 from quatseis.framework.declaration import Inputs, Method
@@ -28,7 +29,6 @@ from quatseis.framework.further_inputs import Given, PreviousInput
 from quatseis.framework.kinds import (
     AttributeMethod,
     Filter,
-    GapFiller,
     HeaderEdit,
     Rescaling,
     Transform,
@@ -36,7 +36,7 @@ from quatseis.framework.kinds import (
 from quatseis.framework.parameters import Parameters
 from quatseis.framework.picks import with_picks
 from quatseis.framework.scaling import ScaledParameters, resolve_gain, scale_down
-from quatseis.framework.wrappers import FilterParameters, GapParameters, SubtractParameters
+from quatseis.framework.wrappers import FilterParameters
 from quatseis.numerics.levels import peak_amplitude
 
 _MENDING_SHARE = 0.5
@@ -91,6 +91,7 @@ Watch = Callable[[Outcome], None]
 def resolve(
     gather: Gather, method: Method[Any], parameters: Parameters, context: RunContext
 ) -> Parameters:
+    """Return the parameters with each "auto" turned into its value for this gather."""
     if isinstance(parameters, ScaledParameters):
         # Statistics are of the balanced gather, so that the components' units do not matter.
         gather = scale_down(gather, parameters.model_copy(update={"gain": "none"}), context)[0]
@@ -104,7 +105,7 @@ def resolve(
 def working_input(
     gather: Gather, resolved: Parameters, context: RunContext, method: Method[Any] | None = None
 ) -> Gather:
-    """The gather as a method sees it: cleaned, mended if the method is given, and scaled."""
+    """Return the gather as a method sees it: cleaned, mended if the method is given, and scaled."""
     clean = gaps_of(gather, context).cleaned or gather
     if method and (mended := method.mend(clean, resolved, context)):
         clean = mended.gather
@@ -126,11 +127,10 @@ def run_step(
     watch: Watch | None = None,
     gathers: Gathers = _NO_GATHERS,
 ) -> Outcome:
-    """Within `context.focus`, the output equals that of a run with no focus.
+    """Run one step. Within `context.focus`, its output equals that of a run with no focus.
 
     `watch` sees what the method publishes. `gathers` are for a method that takes them all.
     """
-
     call.method.check_domain(gather, call.parameters)
 
     def run(part: Gather, call: Call, watch: Watch | None) -> Outcome:
@@ -148,7 +148,7 @@ def run_step(
             return replace(outcome, gather=alone(outcome.gather), before=before)
         others, extras = gather, chosen.widened(outcome.extras)
         if isinstance(call.method, AttributeMethod):
-            nulls = _nulls(call.method, outcome.resolved, chosen.part)
+            nulls = null_values(call.method, outcome.resolved, chosen.part)
             others = gather.with_samples(
                 np.full_like(gather.samples, next(iter(nulls.values()), 0))
             )
@@ -169,8 +169,34 @@ def run_step(
     return rejoined(run(chosen.part, call, watcher))
 
 
-def _nulls(method: AttributeMethod[Any], resolved: Any, gather: Gather) -> dict[str, float]:
-    return {name: each.null for name, each in method.describe(resolved, gather).items()}
+def _prepare(
+    gather: Gather, call: Call, parameters: Parameters, context: RunContext
+) -> tuple[Prepared, RunContext]:
+    """Return the input made fit for the method, and the context for the rest of the step."""
+    method, gaps = call.method, gaps_of(gather, context)
+    if gaps.invalid is not None:
+        count = np.count_nonzero(gaps.invalid)
+        context.notify(f"{count} samples are NaN or infinite, and were treated as missing.")
+    # A trace that is marked as dead keeps its samples through an edit, which may revive it.
+    is_kept = isinstance(method, HeaderEdit) and gaps.invalid is None
+    given = gather if is_kept else gaps.cleaned or gather
+    mended = method.mend(given, parameters, context.part(0, _MENDING_SHARE))
+    clean = mended.gather if mended else given
+    if clean is not given:
+        context = context.part(_MENDING_SHARE, 1, context.focus)
+    picked = with_picks(clean, method.name, parameters, call.given, context, call.region)
+    extras = mended.extras if mended else None
+    return Prepared(gather, given, clean, picked, extras, gaps.mutes, gaps.invalid), context
+
+
+def _check_finite(result: Result, box: Box, clean: Gather, method: Method[Any]) -> None:
+    wanted = result.data[:, *box] if result.data.shape == clean.samples.shape else result.data
+    if not np.isfinite(wanted).all():
+        raise DataError(
+            f"{method.name} overflowed on amplitudes of up to {peak_amplitude(clean.samples):.3g}. "
+            "If one sample is wild, kill its trace with edit-traces. If all are, check the sample "
+            "format and byte order, or scale them with gain kind=constant."
+        )
 
 
 def _run(
@@ -183,19 +209,9 @@ def _run(
 ) -> Outcome:
     method, region, notices = call.method, call.region, list[str]()
     context = replace(context, on_notice=notices.append)
-    gaps = gaps_of(gather, context)
-    if gaps.invalid is not None:
-        count = np.count_nonzero(gaps.invalid)
-        context.notify(f"{count} samples are NaN or infinite, and were treated as missing.")
-    # A trace that is marked as dead keeps its samples through an edit, which may revive it.
-    is_kept = isinstance(method, HeaderEdit) and gaps.invalid is None
-    given = gather if is_kept else gaps.cleaned or gather
     parameters = call.parameters.with_array_inputs(call.given)
-    mended = method.mend(given, parameters, context.part(0, _MENDING_SHARE))
-    clean = mended.gather if mended else given
-    if clean is not given:
-        context = context.part(_MENDING_SHARE, 1, context.focus)
-    picked = with_picks(clean, method.name, parameters, call.given, context, region)
+    prepared, context = _prepare(gather, call, parameters, context)
+    clean, picked = prepared.clean, prepared.picked
     parameters = resolve(picked, method, parameters, context)
     check_memory(parameters)
 
@@ -207,43 +223,8 @@ def _run(
     working, factors = clean, tuple[Samples, ...]()
     if isinstance(parameters, ScaledParameters):
         working, factors = scale_down(clean, parameters, context)
-
-    subtracts = isinstance(parameters, SubtractParameters) and parameters.subtract
-    ceiling = ceiling_for(given if subtracts else clean, gaps.mutes, method, parameters, context)
-    needed = ceiling.reach(box) if ceiling and context.has_ceiling else box
-
-    def finish(result: Result, box: Box = box) -> Result:
-        if isinstance(method, Transform) or isinstance(result, Regridded):
-            return result
-        result = in_shape(result, clean, method)
-        if mended:
-            result = replace(result, extras={**mended.extras, **result.extras})
-        if isinstance(method, AttributeMethod):  # It masks its own holes, and is never blended.
-            if region is None:
-                return result
-            return cleared_outside(result, picked, region, box, _nulls(method, parameters, gather))
-        data = result.data[:, *needed]
-        with np.errstate(over="ignore", invalid="ignore"):
-            for factor in factors:
-                data *= np.broadcast_to(factor, clean.samples.shape)[:, *needed]
-            if subtracts:
-                np.subtract(given.samples[:, *needed], data, out=data)
-        if isinstance(method, Filter) and gaps.mutes is not None:
-            mutes = gaps.mutes[:, *needed]
-            if isinstance(method, GapFiller):  # Live traces keep their mutes.
-                mutes = mutes & clean.samples[:, *needed[:-1]].any(axis=-1, keepdims=True)
-            np.copyto(data, 0, where=mutes)
-        if factors and isinstance(parameters, GapParameters) and parameters.keep_live:
-            # Scaling there and back rounds.
-            live = clean.samples[:, *needed[:-1]].any(axis=-1, keepdims=True)
-            np.copyto(data, clean.samples[:, *needed], where=live)
-        if ceiling:
-            result = replace(result, data=ceiling.hold(result.data, box, context.part(1, 1)))
-        return (
-            result
-            if region is None
-            else confine(result, replace(gather, picks=picked.picks), region, box)
-        )
+    finisher = Finisher(prepared, method, parameters, region, box, factors, context)
+    focus = None if finisher.needed == gather.whole else finisher.needed
 
     def outcome_of(result: Result) -> Outcome:
         output, before = output_of(result, gather, method)
@@ -260,25 +241,19 @@ def _run(
 
     def publish(result: Result) -> None:
         if watch:
-            watch(outcome_of(finish(replace(result, data=result.data.copy()))))
+            watch(outcome_of(finisher.finish(replace(result, data=result.data.copy()))))
 
     others = load_inputs(clean, method, parameters, call.given, context)
-    focus = None if needed == gather.whole else needed
     inner = replace(context, focus=focus, on_result=publish if watch else None)
-    unmended = None if clean is given else given
-    inputs = Inputs(replace(working, picks=picked.picks), others, gaps.invalid, gathers, unmended)
+    unmended = None if clean is prepared.given else prepared.given
+    working = replace(working, picks=picked.picks)
+    inputs = Inputs(working, others, prepared.invalid, gathers, unmended)
     with np.errstate(over="ignore", invalid="ignore"):
         if isinstance(parameters, FilterParameters):
-            result = finish(run_filter(inputs, method, parameters, inner))
+            result = finisher.finish(run_filter(inputs, method, parameters, inner))
         else:
-            result = finish(method.run(inputs, parameters, inner))
-    wanted = result.data[:, *box] if result.data.shape == clean.samples.shape else result.data
-    if not np.isfinite(wanted).all():
-        raise DataError(
-            f"{method.name} overflowed on amplitudes of up to {peak_amplitude(clean.samples):.3g}. "
-            "If one sample is wild, kill its trace with edit-traces. If all are, check the sample "
-            "format and byte order, or scale them with gain kind=constant."
-        )
+            result = finisher.finish(method.run(inputs, parameters, inner))
+    _check_finite(result, box, clean, method)
     is_reviewed = isinstance(method, Filter) and not context.in_brick
     if is_reviewed and isinstance(parameters, ScaledParameters | FilterParameters):
         advice += review(clean, result.data, box, context)
