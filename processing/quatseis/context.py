@@ -47,7 +47,7 @@ class Context(Protocol):
     def spread(
         self, work: Callable[..., Value], *items: Sequence[Any], only: range | None = None
     ) -> Iterator[Value]:
-        """As `map`, on the pool or on a cluster: yield `work(a[i], b[i], …, context)` in order.
+        """Do as `map` does, on the pool or a cluster: yield `work(a[i], b[i], …, context)`.
 
         Items are indexed only when their turn comes, so they may be gathers on disk. `only` has
         the positions to do. The work may be pickled, so it must change nothing outside itself.
@@ -75,7 +75,7 @@ class Context(Protocol):
         """Return a whole-gather statistic, computed once. The key must hold the gather's token."""
 
     def statistic(self, gather: Gather, key: Hashable, compute: Callable[[], Value]) -> Value:
-        """As `prepared`, for a level or a period that all the bricks of a cube must share.
+        """Do as `prepared` does, for a level or a period that all of a cube's bricks must share.
 
         A brick gets the value that was computed on the block that stands for its cube.
         """

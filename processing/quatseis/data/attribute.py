@@ -24,7 +24,9 @@ NO_ANGLE = -999.25
 
 @dataclass(frozen=True)
 class Attribute:
-    """All text is plain ASCII, so that it can go in a SEG-Y text header.
+    """What an array of values measures, and how it is to be shown.
+
+    All text is plain ASCII, so that it can go in a SEG-Y text header.
 
     Attributes
     ----------

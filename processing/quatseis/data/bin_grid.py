@@ -82,7 +82,7 @@ class BinGrid(Attachment):
         return _from_north(way * float(np.sign((along.conjugate() * across).imag)))
 
     def bins_m(self, gather: Gather) -> tuple[complex, complex]:
-        """The way from one trace to the next along each axis, whose numbers may skip."""
+        """Return the way from one trace to the next along each axis, whose numbers may skip."""
         first, second = (
             step * (float(axis.values[1] - axis.values[0]) if len(axis.values) > 1 else 1.0)
             for step, axis in zip(self.steps_m, gather.axes, strict=True)

@@ -16,7 +16,7 @@ def _full_years(years: np.ndarray) -> np.ndarray:
 
 
 def read_clock(headers: Headers) -> Floats | None:
-    """Seconds from 1970 if the year is stated, and else from day 0; None if there is no clock."""
+    """Return seconds from 1970, or from day 0 if no year is stated; None if there is no clock."""
     year, day, hour, minute, second = map(headers.values, _WORDS)
     if not np.any([year, day, hour, minute, second]):
         return None
@@ -26,7 +26,7 @@ def read_clock(headers: Headers) -> Floats | None:
 
 
 def later_clock(headers: Headers, seconds: Floats) -> dict[str, Any]:
-    """The clock's words, so many seconds on. Empty if the headers have no clock."""
+    """Return the clock's words so many seconds later, or none if the headers have no clock."""
     if (start := read_clock(headers)) is None:
         return {}
     days, rest = np.divmod((start + np.floor(seconds + 1e-6)).astype(np.int64), int(DAY_SECONDS))

@@ -139,6 +139,7 @@ class Gather:
 
     @property
     def space(self) -> tuple[int, ...]:
+        """The lengths of the spatial axes: (traces,) for a line."""
         return self.samples.shape[1:-1]
 
     @property
@@ -160,6 +161,7 @@ class Gather:
 
     @property
     def times(self) -> NDArray[np.float64]:
+        """The time of each sample in seconds. For data in depth, use `vertical`."""
         return self.start_time + self.dt * np.arange(self.samples.shape[-1], dtype=np.float64)
 
     @property
@@ -169,10 +171,12 @@ class Gather:
 
     @property
     def vertical_axis(self) -> Axis:
+        """The axis of time or depth, with its values and unit."""
         return Axis(self.domain, self.vertical, unit=_VERTICAL_UNITS[self.domain])
 
     @property
     def whole(self) -> Box:
+        """The box that holds every sample."""
         return tuple(slice(0, n) for n in self.samples.shape[1:])
 
     @property
@@ -194,7 +198,7 @@ class Gather:
         return self.headers[component].values(word).reshape(self.space)
 
     def cut(self, box: Box) -> "Gather":
-        """A part, with no headers."""
+        """Return the samples in a box as a gather, with no headers."""
         start = float(self.vertical[box[-1].start])
         return Gather(
             self.samples[:, *box],
@@ -215,6 +219,7 @@ class Gather:
         )
 
     def with_samples(self, samples: Samples) -> "Gather":
+        """Return a gather with other samples, on the same axes and under the same headers."""
         return replace(self, samples=samples, token=object())
 
     def attached(self, kind: type[Attached]) -> Attached | None:
@@ -228,6 +233,7 @@ class Gather:
 
 
 def default_component_names(count: int) -> tuple[str, ...]:
+    """Return the names of so many components, where the data give none."""
     return _COMPONENT_NAMES.get(count, tuple(str(i + 1) for i in range(count)))
 
 

@@ -93,7 +93,7 @@ SU_WORDS = {
 
 @cache
 def standard_words() -> dict[str, Word]:
-    """The trace header's words in order, by their Seismic Unix names."""
+    """Return the trace header's words in order, by their Seismic Unix names."""
     import segyio
 
     meanings = {position: name for name, position in segyio.tracefield.keys.items()}
@@ -173,7 +173,7 @@ class Headers:
     def factors(
         self, name: str, traces: NDArray[np.int64] | None = None
     ) -> NDArray[np.float64] | float:
-        """What a stored word is to be multiplied by."""
+        """Return what a stored word is to be multiplied by."""
         scalar = _SCALED_BY.get(name)
         if name == "offset" and self.units.scales_offset:
             scalar = "scalco"
@@ -182,7 +182,7 @@ class Headers:
         return scale_factors(self.values(scalar, traces))
 
     def words_in_use(self) -> list[str]:
-        """The named words that are not zero throughout, judged on traces spread evenly."""
+        """Return the named words that are not zero throughout, judged on traces spread evenly."""
         spread = replace(self, raw=self.raw[:: max(1, len(self) // 2000)].copy())
         names = list(standard_words())
         if self.units.foreign & {"cdpx", "iline"}:
@@ -205,7 +205,7 @@ class Headers:
         return replace(self, raw=self.raw[traces])
 
     def with_words(self, words: Mapping[str, Any]) -> "Headers":
-        """A copy with these words set. One that cannot hold its values is left as it was."""
+        """Return a copy with these words set. One that cannot hold its values is left as it was."""
         raw = self.raw.copy()
         for name, values in words.items():
             if (word := self.word(name)).holds(values):
@@ -213,7 +213,7 @@ class Headers:
         return replace(self, raw=raw)
 
     def with_points(self, points: Mapping[str, Points], finest: int = 100) -> "Headers":
-        """A copy with the "s", "g" or "cdp" coordinates set, in the file's own unit.
+        """Return a copy with the "s", "g" or "cdp" coordinates set, in the file's own unit.
 
         All coordinates get the finest scalar that holds them, up to `finest` for lengths, and the
         offset word needs none.
@@ -232,7 +232,7 @@ class Headers:
         return replace(self.with_words(plain), units=units)
 
     def with_lengths(self, lengths: Mapping[str, Any]) -> "Headers":
-        """A copy with words that have a scalar set in the file's unit, under one that suits."""
+        """Return a copy with lengths set in the file's unit, under a scalar that suits them."""
         table = self
         for scalar in {_SCALED_BY[name] for name in lengths}:
             table = table.with_points({}, 1000) if scalar == "scalco" else table

@@ -53,7 +53,7 @@ def weights_between(
 
 @lru_cache(maxsize=4)
 def _distances_from_holes(horizon: Horizon) -> Floats:
-    """In nodes of the horizon's own grid, so that every gather gets the same taper."""
+    """Return distances in nodes of the horizon's grid, so that every gather gets the same taper."""
     from scipy.ndimage import distance_transform_edt
 
     known = ~np.isnan(horizon.vertical)

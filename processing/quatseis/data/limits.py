@@ -17,7 +17,7 @@ _TRIM_THRESHOLD, _MMAP_THRESHOLD, _ARENA_MAX = -1, -3, -8  # The numbers of thes
 
 
 def memory_budget() -> int:
-    """Bytes that one gather, or the working arrays of one request, may take."""
+    """Return the bytes that one gather, or the working arrays of one request, may take."""
     return _budget_during(int(time.monotonic()))
 
 
@@ -55,7 +55,10 @@ def keep_freed_memory() -> None:
 
 
 def share_freed_memory() -> None:
-    """For the window, before it starts threads. glibc would keep what each frees for it alone."""
+    """Let the window's threads share freed memory.
+
+    Call it before any starts. glibc would keep what each frees for it alone.
+    """
     keep_freed_memory()
     if platform.libc_ver()[0] == "glibc":
         ctypes.CDLL(None).mallopt(_ARENA_MAX, 1)

@@ -31,7 +31,7 @@ class Allowance:
 
 
 def allowances() -> list[Allowance]:
-    """Every limit that holds now, the machine's first."""
+    """Return every limit that holds now, the machine's first."""
     import psutil
 
     held, total = psutil.Process().memory_info(), psutil.virtual_memory().total
@@ -63,7 +63,7 @@ def _of_containers(total: int) -> Iterator[Allowance]:
 
 @cache
 def _control_groups() -> list[tuple[Path, str]]:
-    """Of our groups and all above them. A container sees its own as the top one."""
+    """Return our control groups and all above them. A container sees its own as the top one."""
     found = []
     with suppress(OSError):
         for line in _MEMBERSHIP.read_text(errors="surrogateescape").splitlines():

@@ -6,7 +6,7 @@ from quatseis.data.arrays import Floats
 
 
 def bridged(picks: Floats) -> Floats:
-    """With each gap filled along its line, or across the lines if a whole line has no pick."""
+    """Return picks with each gap filled along its line, or across if a whole line has none."""
     filled = np.array(picks, np.float64)
     for axis in reversed(range(filled.ndim)):
         lines = np.moveaxis(filled, axis, -1)

@@ -33,11 +33,11 @@ class Positions:
     units: Units
 
     def read(self, word: str) -> Floats:
-        """A word in the file's unit, or zeros if its bytes hold something else."""
+        """Return a word in the file's unit, or zeros if its bytes hold something else."""
         return 0 * self.stored(word) if word in self.units.foreign else self.stored(word)
 
     def length_m(self, word: str) -> Floats:
-        """The signed offset word, an elevation or a depth."""
+        """Return the signed offset word, an elevation or a depth."""
         return self.read(word) * self.units.metres
 
     def is_length(self, word: str) -> bool:
@@ -48,7 +48,7 @@ class Positions:
         return self.units.metres if self.is_length(word) else 1.0
 
     def points(self, end: str) -> Points:
-        """Of the sources ("s"), the receivers ("g") or the bins ("cdp")."""
+        """Return x + iy of the sources ("s"), the receivers ("g") or the bins ("cdp")."""
         return self.read(f"{end}x") + 1j * self.read(f"{end}y")
 
     def midpoints(self) -> Points:
@@ -57,14 +57,14 @@ class Positions:
         return middle if middle.any() else self.points("cdp")
 
     def separations_m(self) -> Points:
-        """From source to receiver."""
+        """Return the vector x + iy from each source to its receiver."""
         sources, receivers = self.points("s"), self.points("g")
         ways = self.units.between(sources, receivers)
         # A length may be zero at the start of a line, but an angle is zero where it is unknown.
         return np.where((sources == 0) | (receivers == 0), 0, ways) if self.units.angles else ways
 
     def offsets_m(self) -> Floats:
-        """From the coordinates if both ends have them, since the offset word is rounded."""
+        """Return offsets, from the coordinates if both ends have them: the word is rounded."""
         placed = self.points("s").any() and self.points("g").any()
         distances, stated = np.abs(self.separations_m()), np.abs(self.length_m("offset"))
         agrees = np.allclose(distances, stated, rtol=0.01, atol=self.units.metres)
@@ -75,7 +75,7 @@ class Positions:
         return np.asarray((90 - np.angle(self.separations_m(), deg=True)) % 360)
 
     def key_values(self, name: str) -> Floats:
-        """A word that `key_name` accepts, in the file's unit, since users quote its headers."""
+        """Return a word that `key_name` accepts, in the file's unit, which users quote."""
         word, _, step = name.partition("/")
         derived: dict[str, Callable[[], Floats]] = {
             "mx": lambda: self.midpoints().real,

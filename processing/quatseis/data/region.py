@@ -136,7 +136,7 @@ class Region(BaseModel):
         return None if values is None else np.clip(values, low, high)
 
     def box(self, gather: Gather) -> Box | None:
-        """The samples that the outline spans, or None if it misses the gather."""
+        """Return the samples that the outline spans, or None if it misses the gather."""
         across, down = self._scales(gather)
         within = self._traces_within(gather, across, down)
         if not within.any():
@@ -158,7 +158,7 @@ class Region(BaseModel):
         return (*box, vertical) if vertical.start < vertical.stop else None
 
     def fills(self, gather: Gather, box: Box) -> bool:
-        """Whether it is a rectangle that holds every trace of the box."""
+        """Return whether it is a rectangle that holds every trace of the box."""
         within = self._traces_within(gather, *self._scales(gather))
         return self.is_rectangle and not self.bounds and bool(within[box[:-1]].all())
 
@@ -211,7 +211,7 @@ class Region(BaseModel):
         return inside | on_outline, depth
 
     def _origins(self, gather: Gather) -> Floats:
-        """(*space): the samples by which each trace's first break moves the outline down."""
+        """Return (*space): the samples by which each trace's first break moves the outline down."""
         if gather.picks is None:
             raise NoPicksError(
                 f'The region "{self.name}" counts from the first breaks, and none are picked. Put '
@@ -255,7 +255,7 @@ class Region(BaseModel):
         return _Scale.of(values, corners, None if is_regular else distinct)
 
     def _traces_within(self, gather: Gather, across: "_Scale", down: "_Scale") -> Mask:
-        """(*space): the traces within the outline's least and greatest coordinates."""
+        """Return (*space): the traces within the outline's least and greatest coordinates."""
         within = across.spanned if self.axes[1] == TIME_AXIS else across.spanned & down.spanned
         if self.bounds:
             within = within & np.less_equal(*limits_of(self.top, self.base, gather))[..., None]

@@ -80,7 +80,7 @@ class Units:
         return np.asarray(x + 1j * y)
 
     def from_degrees(self, degrees: Points) -> Points:
-        """The inverse of `in_degrees`."""
+        """Undo `in_degrees`."""
         if self.angles != "degrees, minutes and seconds":
             return np.asarray(degrees * (3600 if self.angles == "arc seconds" else 1))
         parts = np.array([degrees.real, degrees.imag])

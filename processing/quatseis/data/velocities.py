@@ -24,7 +24,7 @@ class Velocities:
     vp_vs: list[Floats] | None = None
 
     def at(self, places: Floats, times: Floats) -> Floats:
-        """(place, time). Beyond the picks, the nearest one holds."""
+        """Return the velocities as (place, time). Beyond the picks, the nearest one holds."""
         if self.places is None or len(self.functions) == 1:
             return np.broadcast_to(np.interp(times, *self.functions[0]), (len(places), len(times)))
         nearest, weights = self._neighbours(self.places, places)
@@ -36,7 +36,7 @@ class Velocities:
         return replace(self, functions=[(times, factor * own) for times, own in self.functions])
 
     def vp_vs_at(self, places: Floats, times: Floats) -> Floats | None:
-        """(place, time), or None for waves that are not converted."""
+        """Return Vp/Vs as (place, time), or None for waves that are not converted."""
         if self.vp_vs is None:
             return None
         ratios = [(own, each) for (own, _), each in zip(self.functions, self.vp_vs, strict=True)]

@@ -34,7 +34,10 @@ class Applied(Result):
     def of_flow(
         cls, result: FlowResult, calls: Sequence[Call], earlier: "Applied | None"
     ) -> "Applied":
-        """`earlier` is the result that the flow started from, if it was one."""
+        """Return a flow's result for Python.
+
+        `earlier` is the result that the flow started from, if it was one.
+        """
         methods = [call.method for call in calls]
         before, history = (earlier.before, earlier.history) if earlier else (None, ())
         for method, outcome in zip(methods, result.outcomes, strict=True):

@@ -82,7 +82,7 @@ class Filtering:
         return Estimate(model.signal(box), noise, model.error(self.output, nudged, noise, box))
 
     def crosstalk_db(self, box: Box, context: RunContext) -> dict[str, float]:
-        """What comes into each component when it is silent, against what it held."""
+        """Return what comes into each component when it is silent, against what it held."""
         found, names = {}, self.gather.components
         for index, name in enumerate(names if len(names) > 1 else ()):
             faded = self.gather.samples.copy()
@@ -101,7 +101,7 @@ def _only_filters(step: Step) -> bool:
 
 
 def sections_of(samples: Samples) -> Samples:
-    """(component, section, trace, time): the gather itself, or some lines of a cube."""
+    """Return (component, section, trace, time): the gather itself, or some lines of a cube."""
     lines = samples.reshape(
         len(samples), -1, *samples.shape[-2:] if samples.ndim > 2 else (1, samples.shape[-1])
     )
@@ -111,7 +111,7 @@ def sections_of(samples: Samples) -> Samples:
 
 
 def motion_rows(gather: Gather) -> list[int]:
-    """The components that have a direction, with the vertical last; empty if under two."""
+    """Return the components that have a direction, with the vertical last; empty if under two."""
     sensor = Sensor.of(gather.components)
     rows = [*sensor.horizontals, *([] if sensor.vertical is None else [sensor.vertical])]
     return rows if len(rows) > 1 else []
@@ -190,7 +190,10 @@ def assess(
 def estimated_snr(
     result: FlowResult, recipe: Recipe, box: Box, context: RunContext
 ) -> tuple[float, float] | None:
-    """None if the flow ends in no filter, or the noise of such a gather cannot be measured."""
+    """Return the estimated signal to noise of a flow's input and output.
+
+    It is None if the flow ends in no filter, or the noise of such a gather cannot be measured.
+    """
     try:
         estimate = Filtering.of(result, recipe, context).estimate(box, context)
     except ParameterError:
@@ -206,7 +209,7 @@ def brief_scores(
     reference: Gather | None,
     display_gain: Samples | None = None,
 ) -> dict[str, str]:
-    """The cells of one row in a table of trials, by heading, the most telling first."""
+    """Return the cells of one row in a table of trials, by heading, the most telling first."""
     last, scores = recipe.active[-1].declaration, dict[str, str]()
     if not is_compared(last) or len(box) != len(result.gather.whole):
         return scores

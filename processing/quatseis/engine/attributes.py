@@ -115,7 +115,9 @@ class Analysis:
         return replace(self, call=replace(self.call, parameters=parameters))
 
     def to_show(self, wanted: Sequence[str | None]) -> list[str]:
-        """The first is the one on show: the step's own first, unless another that applies is.
+        """Return the attributes that a view needs.
+
+        The first is the one on show: the step's own first, unless another that applies is.
 
         A colour blend stands for its three attributes.
         """
@@ -195,7 +197,7 @@ def preview_attributes(
 
 
 def _cube_for(survey: Survey, recipe: Recipe, context: RunContext) -> tuple[LargeCube, Analysis]:
-    """The cube, and the analysis as resolved on a block that stands for it."""
+    """Return the cube, and the analysis as resolved on a block that stands for it."""
     earlier = before_last(recipe)
     if recipe.active[-1].region or earlier.changes_geometry:
         raise ParameterError(
@@ -228,7 +230,7 @@ def _on_line(
     wanted: Sequence[str | None],
     context: RunContext,
 ) -> AttributeResult:
-    """One line of a large cube, in true 3D from the lines around it."""
+    """Return one line of a large cube, in true 3D from the lines around it."""
     cube, analysis = _cube_for(survey, recipe, context)
     names, line = analysis.to_show(wanted), earlier.gather
     analysis = analysis.choosing(names)
@@ -285,7 +287,7 @@ def attribute_layers(
 def process_attributes(
     gather: Gather, recipe: Recipe, context: RunContext, lenient: bool
 ) -> Processed:
-    """A few attributes at a time, each few computed when the writer comes to them."""
+    """Return attributes for export, each few computed when the writer comes to them."""
     earlier = run_flow(gather, before_last(recipe), context.part(0, 0.2), lenient)
     source = earlier.gather
     analysis = Analysis.of(source, recipe, context)

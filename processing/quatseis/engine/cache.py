@@ -38,7 +38,10 @@ class Cache:
                 self.held_bytes -= self._entries.popitem(last=False)[1][1]
 
     def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
-        """Two threads may both compute a missing value; neither waits for the other."""
+        """Return the value under a key, computing it if need be.
+
+        Two threads may both compute a missing value; neither waits for the other.
+        """
         value = self.peek(key)
         if value is None:
             value = compute()

@@ -98,7 +98,7 @@ def _locked(folder: Path, context: Context) -> Iterator[None]:
 
 
 def _entries() -> list[tuple[Path, int]]:
-    """Each entry with its size, the least recently used first."""
+    """Return each entry with its size, the least recently used first."""
     found = []
     for folder in cache_folder().glob("set-*/"):
         with contextlib.suppress(OSError):  # Another run may be removing it.
@@ -112,7 +112,7 @@ def used_bytes() -> int:
 
 
 def _remove(folder: Path) -> bool:
-    """One that is being built is left alone."""
+    """Remove an entry unless it is being built, and return whether that was done."""
     try:
         with _lock_of(folder).acquire(blocking=False):
             shutil.rmtree(folder)

@@ -227,7 +227,7 @@ def _follows_a_stack(gather: Gather, earlier: Sequence[tuple[Hashable, Call]]) -
 
 
 def reduces(method: Method[Any]) -> bool:
-    """Whether a method's traces are new ones, with no input to compare, as a stack's are."""
+    """Return whether a method's traces are new, as a stack's are, with no input to compare."""
     return isinstance(method, Transform) and not isinstance(method, Regridding)
 
 

@@ -8,20 +8,23 @@ from quatseis.engine.flow import FlowResult
 
 
 def _gain_steps(result: FlowResult) -> list[int]:
-    """Those before a step that lays out new traces do not count: `result.before` has them too."""
+    """Return the places of the gain steps.
+
+    Those before a step that lays out new traces do not count: `result.before` has them too.
+    """
     outcomes = result.outcomes
     first = max((i + 1 for i, outcome in enumerate(outcomes) if outcome.before), default=0)
     return [i for i in range(first, len(outcomes)) if outcomes[i].rescaled]
 
 
 def last_gained(result: FlowResult) -> Gather | None:
-    """The output of the step that set the result's scale, or None if that is the input's."""
+    """Return the output of the step that set the result's scale, or None if that is the input's."""
     steps = _gain_steps(result)
     return result.outcomes[steps[-1]].gather if steps else None
 
 
 def without_gain(result: FlowResult) -> Samples:
-    """The result on the scale of `result.before`. The rest of the flow keeps its effect."""
+    """Return the result on the scale of `result.before`. The rest of the flow keeps its effect."""
     samples = result.gather.samples
     for index in reversed(_gain_steps(result)):
         given, gained = result.input_of(index).samples, result.outcomes[index].gather.samples

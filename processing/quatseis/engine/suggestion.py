@@ -69,7 +69,7 @@ class _Search:
         self._errors: dict[str, np.ndarray | None] = {}
 
     def errors(self, values: Mapping[str, Any]) -> np.ndarray | None:
-        """By frequency; None if the filter refuses these values."""
+        """Return the error at each frequency, or None if the filter refuses these values."""
         key = str(sorted(values.items()))
         if key not in self._errors:
             done = 0.2 + 0.8 * min(len(self._errors) / _EXPECTED_TRIALS, 0.99)
@@ -87,7 +87,7 @@ class _Search:
         return self._errors[key]
 
     def best_band(self, values: Mapping[str, Any], cuts: bool) -> tuple[float, int]:
-        """The least error, and the bin to cut at. Above a cut, the error is the signal."""
+        """Return the least error, and the bin to cut at. Above a cut, the error is the signal."""
         errors = self.errors(values)
         if errors is None:
             return np.inf, 0
@@ -117,7 +117,7 @@ class _Search:
 def _neighbours(
     values: Mapping[str, Any], name: str, ladder: tuple[Any, ...], by: int, shape: tuple[int, ...]
 ) -> Iterator[dict[str, Any]]:
-    """The values with one of them moved ever further along its ladder."""
+    """Yield the values with one of them moved ever further along its ladder."""
     *widths, length = values["patch"]
     now = {"width": max(widths), "length": length}.get(name) or values[name]
     if name == "damping":
@@ -135,7 +135,10 @@ def _neighbours(
 def suggest(
     gather: Gather, step: Step, box: Box, context: RunContext, fixed: frozenset[str] = frozenset()
 ) -> Suggestion:
-    """Each parameter not in `fixed` moves in turn, for as long as that lowers the error."""
+    """Search for the best parameters.
+
+    Each parameter not in `fixed` moves in turn, for as long as that lowers the error.
+    """
     if not can_suggest(step.declaration) or step.parameters.get("subtract"):
         raise ParameterError(
             f"Parameters are suggested for the SSA and f-x filters, as they remove random noise; "
@@ -190,7 +193,7 @@ def suggest(
 def suggest_for_flow(
     gather: Gather, recipe: Recipe, index: int, context: RunContext, box: Box
 ) -> tuple[Step, str]:
-    """For one of a recipe's steps, on what the steps before it give."""
+    """Suggest parameters for one of a recipe's steps, on what the steps before it give."""
     source = run_flow(gather, recipe.but(steps=recipe.steps[:index]), context.part(0, 0)).gather
     inside = all(
         part.stop <= size for part, size in zip(box, source.samples.shape[1:], strict=False)

@@ -172,7 +172,7 @@ class SurveyGathers(Gathers):
         return self.kept.layout
 
     def _laid_out(self) -> tuple[Gather, Indices]:
-        """From the headers alone, unless an earlier step needs the samples to place its traces."""
+        """Lay out the traces from the headers alone, unless an earlier step needs their samples."""
         first = self.load(0)
         is_plain = not any(isinstance(call.method, Transform) for _, call in self.earlier)
         is_plain = is_plain and _lie_alike(first, self._outline(0))
@@ -186,7 +186,7 @@ class SurveyGathers(Gathers):
         return blank(first, replace(first.headers[0], raw=table), marks), edges
 
     def _outline(self, index: int) -> Gather:
-        """A gather with no samples to speak of, after the steps that only edit headers."""
+        """Return a gather with no samples to speak of, after the steps that only edit headers."""
         survey = self.survey
         cells, axes = survey.geometry.lay_out(index)
         shape = len(survey.components), *cells.shape

@@ -130,6 +130,7 @@ class Survey:
 
     @cached_property
     def origin(self) -> "ReadFrom":
+        """The attachment that tells `write` which files a gather came from."""
         return ReadFrom(tuple(path.absolute() for path in self.paths))
 
     @cached_property
@@ -169,6 +170,7 @@ class Survey:
 
     @property
     def components(self) -> tuple[str, ...]:
+        """The name of each component, in the order of a gather's samples."""
         return tuple(source.name for source in self.sources)
 
     @property
@@ -178,6 +180,7 @@ class Survey:
 
     @property
     def sample_count(self) -> int:
+        """The number of samples in each trace."""
         return self.files[0].frame.samples
 
     @property
@@ -208,14 +211,17 @@ class Survey:
 
     @property
     def notices(self) -> tuple[str, ...]:
+        """What was guessed, left out or mended while the files were opened."""
         return tuple(self._notices.messages)
 
     @property
     def doubts(self) -> tuple[str, ...]:
+        """The notices that a person should look at before trusting the data."""
         return tuple(self._notices.doubts)
 
     @property
     def division(self) -> str:
+        """How it divides, in words such as "24 gathers by fldr"."""
         key, grid = ", ".join(self.gather_key), " × ".join(self.geometry.grid)
         return (
             counted(len(self), "tile" if isinstance(self.geometry, Tiles) else "gather")
@@ -224,6 +230,7 @@ class Survey:
         )
 
     def describe(self, as_cube: bool = False) -> str:
+        """Return its components, size and division in one line."""
         dt = self.files[0].dt
         interval = with_unit(dt, self.domain) if dt else "an unknown interval"
         interval += " in depth" if self.domain == "depth" else ""
@@ -233,6 +240,7 @@ class Survey:
         return f"{len(self.sources)}C, {size}, {shape or self.division}"
 
     def summary(self) -> dict[str, Any]:
+        """Return what `quatseis info` reports, as plain values."""
         first = self.files[0]
         return {
             "files": list(map(str, self.stamps)),

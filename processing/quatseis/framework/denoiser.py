@@ -43,7 +43,7 @@ class DenoiserParameters(Parameters):
 
     @classmethod
     def denoiser_defaults(cls) -> Mapping[str, Any]:
-        """What this method prefers to the defaults of whichever denoiser has such a parameter."""
+        """Return what this method prefers to the defaults of any denoiser with such a parameter."""
         return {}
 
     @classmethod
@@ -58,7 +58,7 @@ class DenoiserParameters(Parameters):
         }
 
     def options(self, more: Mapping[str, Any] | None = None) -> dict[str, Any]:
-        """Every option of the denoiser, validated."""
+        """Return every option of the denoiser, validated."""
         defaults = {key: info.default for key, info in self.option_infos(self.denoiser).items()}
         given = self.denoiser_options | dict(more or {})
         parameters = find_denoiser(self.denoiser)[0].check(defaults | given)
@@ -102,7 +102,7 @@ class Denoiser:
         return {key: getattr(self.parameters, key) for key in names}
 
     def starting_at(self, first: float | None) -> "Denoiser":
-        """With another start to its schedule, if it has one."""
+        """Return the denoiser with another start to its schedule, if it has one."""
         first = None if self.schedule.strictest is None else first
         return replace(self, schedule=replace(self.schedule, first=first))
 

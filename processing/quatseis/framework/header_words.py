@@ -33,7 +33,10 @@ def split_word(text: str) -> tuple[str, float]:
 
 
 def word_values(gather: Gather, text: str, remedy: str) -> NDArray[np.float64]:
-    """(*space). A word that is zero throughout was never filled in, and is refused."""
+    """Return a word as (*space).
+
+    One that is zero throughout was never filled in, and is refused.
+    """
     word, factor = split_word(text)
     if not gather.headers:
         raise ParameterError(
@@ -47,7 +50,10 @@ def word_values(gather: Gather, text: str, remedy: str) -> NDArray[np.float64]:
 
 
 def word_seconds(gather: Gather, text: str, unit: str, remedy: str) -> NDArray[np.float64]:
-    """The standard's times are scaled by bytes 215-216, unless a divisor is written."""
+    """Return a word of time in seconds.
+
+    The standard's times are scaled by bytes 215-216, unless a divisor is written.
+    """
     seconds = word_values(gather, text, remedy) * SECONDS.get(unit, gather.dt)
     if "/" not in text and split_word(text)[0].lower() in _SCALED_TIMES:
         seconds *= scale_factors(gather.positions.read("sctrh")).reshape(gather.space)
@@ -55,7 +61,7 @@ def word_seconds(gather: Gather, text: str, unit: str, remedy: str) -> NDArray[n
 
 
 def recorded(gather: Gather) -> Mask:
-    """(*space): the traces that have a header. A hole in a grid has none."""
+    """Return (*space): the traces that have a header. A hole in a grid has none."""
     if not gather.headers:
         return np.ones(gather.space, bool)
     return np.asarray(gather.headers[0].raw.any(axis=1)).reshape(gather.space)

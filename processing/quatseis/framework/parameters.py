@@ -219,7 +219,7 @@ def _plain(value: Any) -> Any:
 
 
 def _rows(value: Any) -> Any:
-    """A list of pairs, or None if empty. In text, each two numbers make a pair."""
+    """Return a list of pairs, or None if empty. In text, each two numbers make a pair."""
     if isinstance(value, str):
         words = re.findall(r"[^\s,;:()\[\]]+", value.lower())
         value = [words[first : first + 2] for first in range(0, len(words), 2)]
@@ -227,7 +227,7 @@ def _rows(value: Any) -> Any:
 
 
 def _regions(value: Any) -> Any:
-    """A list of names and boxes, or None if empty. In text, semicolons divide them."""
+    """Return a list of names and boxes, or None if empty. In text, semicolons divide them."""
     if isinstance(value, str):
         parts = [] if value.strip().lower() in ("none", "null") else value.split(";")
         return [each for part in parts if part.strip() for each in _boxes_or_name(part)] or None
@@ -278,7 +278,7 @@ class Parameters(BaseModel):
         return model
 
     def with_array_inputs(self, arrays: Mapping[str, Any]) -> Self:
-        """As they apply when Python gives these inputs in place of parameters."""
+        """Return the parameters as they apply when Python gives arrays for these inputs."""
         return self
 
 
@@ -289,7 +289,7 @@ def suggestion(name: str, known: Mapping[str, object]) -> str:
 
 @cache
 def describe(model: type[Parameters]) -> dict[str, ParameterInfo]:
-    """The parameters of a model: its own, then those it inherits, with the advanced last."""
+    """Return a model's parameters: its own, then those it inherits, with the advanced last."""
     names = [name for base in model.__mro__ for name in inspect.get_annotations(base)]
     infos = {}
     for name in dict.fromkeys(name for name in names if name in model.model_fields):

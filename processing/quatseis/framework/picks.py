@@ -28,7 +28,10 @@ def with_picks(
     context: Context,
     region: Region | None = None,
 ) -> Gather:
-    """The gather with the first breaks that a step or its region needs, and the same token."""
+    """Return the gather with the first breaks that a step or its region needs.
+
+    It keeps its token.
+    """
     if not isinstance(parameters, PickParameters):
         return gather
     if not parameters.needs_picks and not (region and region.from_picks):
@@ -86,7 +89,7 @@ def automatic_picks(gather: Gather, context: Context, at_onsets: bool = False) -
 
 
 def header_picks(gather: Gather, word: str, unit: str) -> Floats:
-    """A zero stands for no pick."""
+    """Return the first breaks in a header word. A zero stands for no pick."""
     picks = word_seconds(gather, word, unit, 'Give the word that holds the picks, or "auto".')
     picks[picks == 0] = np.nan
     check_within_record(

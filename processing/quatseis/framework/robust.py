@@ -88,7 +88,10 @@ def _mended(gather: Gather, context: Context) -> Result:
 def _predicted(
     gather: Gather, samples: Samples, screening: Screening, context: Context
 ) -> tuple[Samples, Samples]:
-    """The prediction and the weights. Gaps are predicted too, or they would dim what is near."""
+    """Return the prediction and the weights.
+
+    Gaps are predicted too, or they would dim what is near.
+    """
     levels, missing = screening.levels, screening.missing
 
     def on_samples(blocks: Samples) -> Samples:

@@ -54,7 +54,7 @@ class ScaledParameters(Parameters):
 
 
 def period_of(gather: Gather, context: Context) -> float:
-    """The dominant period in samples."""
+    """Return the dominant period in samples."""
     return context.statistic(gather, "period", lambda: dominant_period(gather.samples))
 
 

@@ -69,7 +69,10 @@ def component_index(gather: Gather | Whole, name: str) -> int:
 
 
 def named_traces(gather: Gather, text: str | None, unnamed: Sequence[int] | None = None) -> Mask:
-    """(component, *space). Where an item names no component, it means `unnamed`, or all."""
+    """Return (component, *space) of the traces in a list.
+
+    Where an item names no component, it means `unnamed`, or all.
+    """
     chosen = np.zeros((len(gather.samples), gather.trace_count), bool)
     for found in filter(None, map(_ITEM.fullmatch, _items(text or ""))):
         name, first, last = found[1], int(found[2]), int(found[3] or found[2])

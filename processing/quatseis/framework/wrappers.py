@@ -128,13 +128,13 @@ class FilterParameters(ShiftParameters, SubtractParameters):
 
 
 def picks_of(gather: Gather) -> Floats:
-    """For every trace: one without a pick takes its neighbours'."""
+    """Return a first break for every trace. One without a pick takes its neighbours'."""
     assert gather.picks is not None
     return np.nan_to_num(bridged(gather.picks))
 
 
 def delays_of(gather: Gather, parameters: ShiftParameters) -> Floats | None:
-    """(*space): the seconds to take off each trace, or None for no shift."""
+    """Return (*space): the seconds to take off each trace, or None for no shift."""
     shift = parameters.shift
     if shift == "none":
         return None

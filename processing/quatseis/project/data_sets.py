@@ -76,7 +76,10 @@ class FileSet(_DataSet):
 
     @classmethod
     def of(cls, paths: Sequence[Path], options: ReadOptions | None = None) -> "FileSet":
-        """A folder stands for the shots that it has now. The reader refuses no files at all."""
+        """Return the data set of these files.
+
+        A folder stands for the shots that it has now. The reader refuses no files at all.
+        """
         paths, options = with_folders_listed(list(map(Path, paths)), options or _detected())
         inputs = tuple(Input(path=str(real_path(Path(path)))) for path in paths)
         return cls.model_construct(name=name_for(paths), inputs=inputs, options=options)

@@ -147,7 +147,7 @@ class Step(Stored):
         return frozenset(each for each in (self.region, *listed) if isinstance(each, str))
 
     def with_regions_renamed(self, names: Mapping[str, str | None]) -> "Step":
-        """A region that becomes None is dropped."""
+        """Return the step under the regions' new names. A region that becomes None is dropped."""
 
         def renamed(item: Any) -> Any:
             return names.get(item, item) if isinstance(item, str) else item
@@ -210,7 +210,7 @@ class Step(Stored):
         return where + ([f'in "{self.region}"'] if self.region else [])
 
     def describe(self, every: bool = False) -> str:
-        """The method with its notable parameters, or with every one."""
+        """Return the method with its notable parameters, or with every one."""
         first = dict.fromkeys(list(self.declaration.parameter_infos)[:1])
         values = first | self._named_values if every else self.notable_values
         settings = (f"{name}={format_value(value)}" for name, value in values.items())
@@ -262,7 +262,10 @@ class Recipe(Stored):
         return {key: known[name] for key, name in step.pick_sets.items() if name in known}
 
     def parameters_of(self, step: Step) -> dict[str, Any]:
-        """With outlines in place of regions' names. The method refuses an unknown name."""
+        """Return a step's parameters, with outlines in place of regions' names.
+
+        The method refuses an unknown name.
+        """
         listed = [each for items in step.region_lists.values() for each in items]
         outlines = {r.name: r.model_dump(mode="json") for r in self.regions if r.name in listed}
         return step.parameters | {
@@ -356,7 +359,7 @@ def component_names(given: Any) -> tuple[str, ...]:
 
 
 def files_named(method: Method[Any], values: Mapping[str, Any]) -> dict[str, Path]:
-    """The parameters that name a file, with their files."""
+    """Return the parameters that name a file, with their files."""
     return {
         name: Path(value).expanduser()
         for name, info in method.parameter_infos.items()

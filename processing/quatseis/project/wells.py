@@ -25,7 +25,7 @@ def with_well(project: Project, well: Well, replaced: str | None = None) -> Proj
 
 
 def with_loaded_well(project: Project, well: Well, replaced: str | None = None) -> Project:
-    """As `with_well`, for one whose files or place were just given.
+    """Do as `with_well` does, for a well whose files or place were just given.
 
     A trace that names no line is one of the data set in view.
     """

@@ -90,7 +90,7 @@ class ResumableOutputs(Outputs):
         return float(earlier + time.monotonic() - self._started)
 
     def abandon(self) -> None:
-        """The run is failing in a way that running it again would not mend."""
+        """Give up the checkpoint, since running again would not mend the failure."""
         self._keeps = self.saved is not None
 
     def _write(self, name: str, content: bytes) -> None:

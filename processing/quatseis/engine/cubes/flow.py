@@ -53,7 +53,7 @@ def flow_on(
 def draft_on(
     volume: Volume, recipe: Recipe, box: Box, context: RunContext, attributes: Wanted = ()
 ) -> FlowResult | None:
-    """As `flow_on`, but quick and provisional; or None, as when the bricks are already there."""
+    """Return a quick and provisional `flow_on`, or None, as when the bricks are already there."""
     stages = stages_of(volume, recipe, context)
     if not stages or stages[-1].has(box, names := _names(stages[-1], attributes)):
         return None
@@ -74,7 +74,10 @@ def flow_along(
     attributes: Wanted = (),
     on: Horizon | None = None,
 ) -> FlowResult:
-    """As `flow_on`, on the traces at these positions. A dip per axis becomes that along them."""
+    """Return `flow_on` for the traces at these positions.
+
+    A dip per axis becomes that along them.
+    """
     stages = stages_of(volume, recipe, context)
     steps = np.gradient([rows, columns], axis=1) if len(rows) > 1 else np.zeros((2, 1))
 

@@ -43,7 +43,10 @@ class LargeCube:
         return 4 * len(self._survey.components) * self._survey.sample_count
 
     def row_of(self, line: Gather) -> int:
-        """Its label has the line's number, which its headers may lack."""
+        """Return the row of the cube that a line is.
+
+        Its label has the line's number, which its headers may lack.
+        """
         number = float(line.label.rpartition(" ")[2])
         return int(np.abs(self._map.axes[0].values - number).argmin())
 
@@ -51,7 +54,7 @@ class LargeCube:
         return np.searchsorted(self._map.axes[1].values, line.axes[0].values)
 
     def middle(self) -> Box:
-        """A block of live traces that can stand for the cube."""
+        """Return a block of live traces that can stand for the cube."""
         live = np.argwhere(self._map.cells != MISSING)
         centre = live[np.argmin(np.abs(live - live.mean(axis=0)).sum(axis=1))]
         reach = max(_NARROWEST_CORE, math.isqrt(_SAMPLED_BYTES // self.trace_bytes) // 2)

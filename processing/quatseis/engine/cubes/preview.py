@@ -97,7 +97,7 @@ def has_draft(transect: Transect) -> bool:
 def draft_cut(
     plan: Plan, volume: SurveyVolume, cut: Gather, box: Box, context: RunContext
 ) -> Preview | None:
-    """As `preview_cut`, but quick and provisional. None means that there is no quicker way."""
+    """Return a quick and provisional `preview_cut`, or None if there is no quicker way."""
     transect, drafts = transect_of(cut), dict[Any, FlowResult]()
     if not has_draft(transect):
         return None

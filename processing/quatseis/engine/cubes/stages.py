@@ -66,7 +66,10 @@ def stages_of(volume: Volume, recipe: Recipe, context: RunContext) -> list[Stage
 def chained(
     volume: Volume, steps: Sequence[Settled], recipe: Recipe, context: RunContext
 ) -> list[Stage]:
-    """The last stage calls for the bricks of all the others, so it alone reports progress."""
+    """Return stages that each read the one before.
+
+    The last stage calls for the bricks of all the others, so it alone reports progress.
+    """
     stages, context = list[Stage](), replace(context, has_ceiling=True)
     silent = replace(context, on_progress=lambda _: None)
     for step, signature in zip(steps, recipe.signatures, strict=True):

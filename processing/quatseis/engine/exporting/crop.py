@@ -36,7 +36,10 @@ class Crop:
         options: WriteOptions,
         context: RunContext,
     ) -> "Crop":
-        """`gather` is the first to be written, and `samples` its traces' length if uncropped."""
+        """Return the crop that the options ask for.
+
+        `gather` is the first to be written, and `samples` its traces' length if uncropped.
+        """
         bounds = options.crop_traces or ()
         space = tuple(
             slice(first - 1, last) for first, last in zip(bounds[::2], bounds[1::2], strict=True)

@@ -17,7 +17,7 @@ from quatseis.numerics.levels import peak_amplitude
 
 
 def planned_files(survey: Survey, directory: Path, options: WriteOptions) -> tuple[list[Path], int]:
-    """The files that any export writes, and their size where that is known beforehand."""
+    """Return the files that any export writes, and their size where that is known beforehand."""
     if not (kinds := kinds_of(options)):
         raise ParameterError(
             "Nothing is to be written. Ask for the result, the removed noise or both."

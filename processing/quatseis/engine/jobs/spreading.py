@@ -29,7 +29,10 @@ def on_workers(
     address: str,
     context: RunContext,
 ) -> Iterator[Value]:
-    """The work, with any model that it holds, travels once. The arguments are made on the pool."""
+    """Yield the work's values from a cluster.
+
+    The work, with any model that it holds, travels once. The arguments are made on the pool.
+    """
     with contextlib.closing(connect(address)) as client:
         import cloudpickle
         import dask.config

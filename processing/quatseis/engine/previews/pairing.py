@@ -120,7 +120,10 @@ def _names(gather: Gather, file_stem: str = "") -> tuple[str, ...]:
 def matched_components(
     layout: Gather, read: Gather, other: Survey, name: str, notify: Notify
 ) -> list[int | None]:
-    """By name or direction, or else in order. A single one, such as an attribute, serves all."""
+    """Match components by name or direction, or else in order.
+
+    A single one, such as an attribute, serves all.
+    """
     ours = _names(layout)
     theirs = _names(read, "" if read.quantity else other.files[0].path.stem)
     named = counterparts(ours, theirs)

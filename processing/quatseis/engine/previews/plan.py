@@ -77,7 +77,7 @@ class Plan:
 
     @classmethod
     def of(cls, project: Project, trial: Recipe | None = None) -> "Plan":
-        """A `trial` takes the place of the flow."""
+        """Return the plan of a project's view. A `trial` takes the place of the flow."""
         view, recipe = project.view, trial or project.recipe
 
         def named(name: str) -> Panel:
@@ -271,7 +271,7 @@ def _result(
     box: Box,
     watch: Watch | None = None,
 ) -> FlowResult:
-    """The panel's recipe on the gather in view, or on as many as stand side by side."""
+    """Return the panel's recipe on the gather in view, or on as many as stand side by side."""
     result, survey = run_panel(gather, panel, context, box, watch), context.survey
     if survey is None or len(result.gather.space) != 1 or panel.recipe.takes_whole_survey:
         return result

@@ -83,7 +83,7 @@ def side_by_side(
 
 
 def _first_joined(result: FlowResult) -> int | None:
-    """The last step whose output later ones are compared with, or None if that is the input."""
+    """Return the last step whose output later ones are compared with, or None for the input."""
     return max((i for i, each in enumerate(result.outcomes) if each.before), default=None)
 
 

@@ -26,7 +26,7 @@ _FAR_WEAKER_DB = 15
 def advise(
     gather: Gather, method: Method[Any], resolved: Any, context: RunContext
 ) -> tuple[Advice, ...]:
-    """What to mend before the components are filtered together."""
+    """Return what to mend before the components are filtered together."""
     if not isinstance(method, Filter):
         return ()
     is_iterated = isinstance(resolved, DenoiserParameters)
@@ -38,7 +38,7 @@ def advise(
 
 
 def review(gather: Gather, output: Samples, box: Box, context: RunContext) -> tuple[Advice, ...]:
-    """What is wrong with a filter's output."""
+    """Return what is wrong with a filter's output."""
     return tuple(
         filter(None, (each.after_filter(gather, output, box, context) for each in advisers()))
     )
@@ -78,7 +78,7 @@ def _levels(
 def crosstalk_db(
     gather: Gather, component: int, method: Filter[Any], resolved: Any, context: RunContext
 ) -> float | None:
-    """What a filter puts into a component that was emptied, against what that held.
+    """Return what a filter puts into a component that was emptied, against what that held.
 
     It is measured on a few patches about the strongest sample. None if there is no crosstalk, or
     if the method has no patches and so could not be tried quickly.

@@ -18,7 +18,7 @@ from quatseis.framework.kinds import Transform, takes_region
 def wanted_box(
     gather: Gather, method: Method[Any], region: Region | None, context: Context
 ) -> Box | None:
-    """What lies in both the focus and the region, or None if nothing does."""
+    """Return what lies in both the focus and the region, or None if nothing does."""
     box = context.focus or gather.whole
     if region is None:
         return box
@@ -60,7 +60,7 @@ def confine(result: Result, gather: Gather, region: Region, box: Box) -> Result:
 def cleared_outside(
     result: Result, gather: Gather, region: Region, box: Box, nulls: Mapping[str, float]
 ) -> Result:
-    """`nulls` has each attribute's. The data are the first attribute."""
+    """Return attributes with their `nulls` outside the region. The data are the first one."""
     outside = np.ones(gather.samples.shape[1:], bool)
     outside[box] = region.weights(gather, box) == 0
     for name, values in ((next(iter(nulls), ""), result.data), *result.extras.items()):

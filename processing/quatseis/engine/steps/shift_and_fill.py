@@ -119,7 +119,10 @@ def _gaps(missing: Mask, reach: int) -> Iterator[Mask]:
 
 
 def _missing(gather: Gather, context: RunContext) -> Mask:
-    """(component, *space). A component that is empty throughout has nothing to be filled from."""
+    """Return (component, *space) of the traces to fill.
+
+    A component that is empty throughout has nothing to be filled from.
+    """
 
     def find() -> Mask:
         live = live_traces(gather.samples)
@@ -129,7 +132,7 @@ def _missing(gather: Gather, context: RunContext) -> Mask:
 
 
 def _around(missing: Mask, box: Box) -> Box:
-    """The least part of a box that holds all its missing traces."""
+    """Return the least part of a box that holds all its missing traces."""
     places = np.nonzero(missing[:, *box[:-1]])[1:]
     spans = zip(box[:-1], places, strict=True)
     return (

@@ -44,7 +44,7 @@ class Firing(Attachment):
 
     @classmethod
     def of(cls, times: Floats) -> "Firing":
-        """One source, with its shots numbered from 1."""
+        """Return the firing of one source, with its shots numbered from 1."""
         numbers = np.arange(1, times.size + 1).reshape(times.shape)
         return cls(times, numbers, np.zeros_like(numbers))
 
@@ -53,7 +53,7 @@ class Firing(Attachment):
         return np.isfinite(self.times)
 
     def take(self, places: Indices) -> "Firing":
-        """The shots at these flat positions, in their shape."""
+        """Return the shots at these flat positions, in their shape."""
 
         def taken(values: Any) -> Any:
             if values is None:

@@ -14,7 +14,10 @@ from quatseis.framework.blending.pieces import piece_starts
 
 
 def shot_gather(record: Gather, firing: Firing, samples: Samples) -> Gather:
-    """Each shot has the receiver's header, with its own number, source, position and time."""
+    """Return a trace for each shot.
+
+    It has the receiver's header, with its own number, source, position and time.
+    """
     flat = firing.take(np.arange(firing.times.size))
     shots = Simulation.shots_of(record)
     if shots and shots.samples.shape == samples.shape:
@@ -57,7 +60,10 @@ def _shot_headers(headers: Headers, firing: Firing) -> Headers:
 
 
 def record_gather(shots: Gather, firing: Firing, samples: Samples) -> Gather:
-    """A record has the header of its first shot, without what only a shot can have."""
+    """Return blended records.
+
+    Each has the header of its first shot, without what only a shot can have.
+    """
     count = samples.shape[1] if samples.ndim > 2 else 1
     words: dict[str, Any] = dict.fromkeys(("sx", "sy", "offset", "ep", "cdp", "delrt"), 0)
     words["fldr"] = firing.record_numbers[:count] or np.arange(1, count + 1)

@@ -59,7 +59,7 @@ class Blender:
     forward, adjoint = blend, comb
 
     def fold(self, weights: Numbers | None = None) -> Numbers:
-        """The diagonal of B W Bᵀ; with times between samples, a bound on it."""
+        """Return the diagonal of B W Bᵀ; with times between samples, a bound on it."""
         if weights is None:
             traces = np.broadcast_to(np.float32(1), (1, len(self._fired), self._span))
         else:

@@ -32,7 +32,7 @@ def check_one_receiver(gather: Gather, last_shot: float | None = None) -> None:
 
 
 def piece_clocks(gather: Gather) -> np.ndarray | None:
-    """In seconds, carried over midnight where the headers have no day."""
+    """Return each piece's start in seconds, carried over midnight where the headers have no day."""
     clock = read_clock(gather.headers[0]) if gather.headers else None
     if clock is not None and clock.max() < DAY_SECONDS:
         return np.asarray(np.unwrap(clock, period=DAY_SECONDS))
@@ -40,7 +40,7 @@ def piece_clocks(gather: Gather) -> np.ndarray | None:
 
 
 def piece_starts(gather: Gather) -> Indices:
-    """In samples: by the traces' clocks, or else their record numbers, or else their order."""
+    """Return each piece's start in samples: by its clock, its record number or its order."""
     traces = gather.samples.reshape(len(gather.samples), gather.trace_count, -1)
     if np.ptp(gather.header("delrt")) and np.count_nonzero(traces[0], axis=0).max() <= 1:
         return np.zeros(gather.trace_count, np.int64)  # They were moved to their delays when read.

@@ -43,7 +43,7 @@ class Recording:
         return replace(self.combed, samples=self.blender.comb(self.record), axes=())
 
     def as_traces(self, shots: Samples) -> Samples:
-        """From the order of `firing` to that of `combed`."""
+        """Return the shots in the order of `combed`, given in that of `firing`."""
         if self.firing.places is None:
             return shots
         return shots.reshape(len(shots), -1, shots.shape[-1]).take(self.firing.places, axis=1)
@@ -58,7 +58,10 @@ def check_size(what: str, samples: float, remedy: str) -> None:
 
 
 def starts_of(firing: Firing, dt: float, length: int, record_samples: int = 0) -> Floats:
-    """In samples. Supershots are laid end to end, far enough apart not to touch."""
+    """Return where each shot starts, in samples.
+
+    Supershots are laid end to end, far enough apart not to touch.
+    """
     starts = firing.times / dt
     if firing.records is None:
         return starts
@@ -115,7 +118,7 @@ def retimed(gather: Gather, recording: Recording, errors: Floats) -> Recording:
 
 
 def _joined(traces: Samples, starts: Indices) -> tuple[Samples, Mask]:
-    """One record from its pieces, and where it was recorded."""
+    """Return one record from its pieces, and where it was recorded."""
     length = traces.shape[-1]
     record = np.zeros((len(traces), starts.max() + length), np.float32)
     known = np.zeros(record.shape, bool)

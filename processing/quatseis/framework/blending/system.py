@@ -34,13 +34,16 @@ class System:
         return self.shots(self.blender.comb(record))
 
     def residual(self, unknowns: Numbers) -> Numbers:
-        """The last one is kept: the misfit curve and the next step both want it."""
+        """Return the misfit to the record.
+
+        The last one is kept: the misfit curve and the next step both want it.
+        """
         if self._last[0] is not unknowns:
             self._last = unknowns, self.record - self.blender.blend(self.shots(unknowns))
         return np.asarray(self._last[1])
 
     def correction(self, unknowns: Numbers, damping: float = 0, steps: int = 1) -> Numbers:
-        """The d that minimises ‖BG(u + d) − b‖² + damping ‖d‖².
+        """Return the d that minimises ‖BG(u + d) − b‖² + damping ‖d‖².
 
         BG(BG)ᵀ is diagonal for times on whole samples, so one step is exact. Otherwise each
         further step refines it.

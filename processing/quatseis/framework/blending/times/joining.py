@@ -184,7 +184,7 @@ class _Join:
         return replace(self.listed.take(places), places=places)
 
     def laid_out(self) -> Firing:
-        """For a record: on a grid if the coordinates make one, and else source after source."""
+        """Lay out a record's shots: on a grid if their coordinates make one, else by source."""
         points = self.listed.points
         if points is not None and np.isfinite(points).all() and (lattice := fit_lattice(points)):
             rows = np.full([len(axis.values) for axis in lattice[1]], _ABSENT)
@@ -263,7 +263,7 @@ class _Join:
         return replace(self._with_holes(line, line_numbers), places=_find(rows, line))
 
     def _trace_numbers(self) -> tuple[Indices, Indices]:
-        """Each trace's shot number, and the rows that it may be found in."""
+        """Return each trace's shot number, and the rows that it may be found in."""
         listed, keys = self.listed, shot_keys(self.gather, self.parameters.shot_key)
         matches = {word: np.isin(numbers, listed.numbers).mean() for word, numbers in keys.items()}
         # A mere trace counter is believed only if it matches throughout.
@@ -287,7 +287,7 @@ class _Join:
         return keys[key], rows
 
     def _interfering(self, joined: np.ndarray) -> np.ndarray:
-        """The shots with no trace that fire within a trace's length of one that has."""
+        """Return the shots with no trace that fire within a trace's length of one that has."""
         times = self.listed.times
         own = np.sort(times[joined & self.listed.fired])
         if not isinstance(self.parameters, RecordParameters) or not len(own):

@@ -24,7 +24,10 @@ def in_seconds(
     duration: float | None,
     notify: Notify,
 ) -> Floats:
-    """`duration` is that of the record, or None where the gather has a trace for each shot."""
+    """Return firing times in seconds.
+
+    `duration` is that of the record, or None where the gather has a trace for each shot.
+    """
     scales = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "samples": gather.dt}
     if shots.relative and shots.records is None and not parameters.interval:
         raise DataError(
@@ -68,7 +71,7 @@ def in_seconds(
 
 
 def number_step(numbers: Indices) -> int:
-    """The step by which a source's shots are numbered."""
+    """Return the step by which a source's shots are numbered."""
     return int(np.gcd.reduce(np.diff(np.unique(numbers)))) or 1
 
 

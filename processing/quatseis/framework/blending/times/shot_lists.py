@@ -123,7 +123,7 @@ def _from_headers(gather: Gather, given: str, parameters: TimingParameters) -> S
 
 
 def _sources(gather: Gather, word: str, times: Floats) -> np.ndarray:
-    """A trace with no header goes with the first source."""
+    """Return each trace's source. A trace with no header goes with the first source."""
     values = gather.header(word).ravel()
     named = np.unique(values[np.isfinite(times)])
     if not 1 < len(named) <= MOST_SOURCES:
@@ -135,7 +135,7 @@ def _sources(gather: Gather, word: str, times: Floats) -> np.ndarray:
 
 
 def shot_keys(gather: Gather, given: str) -> dict[str, Indices]:
-    """The header words that could number the shots: those that differ on every trace."""
+    """Return the header words that could number the shots: those that differ on every trace."""
     if not gather.headers:
         return {"position": np.arange(1, gather.trace_count + 1)}
     keys, live = {}, gather.samples.any(axis=(0, -1)).ravel()

@@ -74,7 +74,9 @@ def read_firing_table(
     sheet: str = "auto",
     metres_per_unit: float = 1.0,
 ) -> ShotList:
-    """`columns` has shot_column, time_column and source_column.
+    """Return the shots that a table lists.
+
+    `columns` has shot_column, time_column and source_column.
 
     Points come in the headers' unit, which is `metres_per_unit` long.
     """
