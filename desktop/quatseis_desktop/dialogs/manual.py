@@ -39,7 +39,7 @@ _LANGUAGE = QTextFormat.Property.BlockCodeLanguage
 
 
 def contents() -> dict[Path, str]:
-    """Each page with its title, in the order of the README's tables of pages."""
+    """Return each page with its title, in the order of the README's tables of pages."""
     listed = _LISTED.findall(_FRONT_PAGE.read_text("utf-8").partition("\n## Manual\n")[2])
     return {_FRONT_PAGE: "Overview"} | {MANUAL / path: title for title, path in listed}
 

@@ -40,7 +40,10 @@ class Job:
         return ",".join(filter(None, [f"{self.progress:.0%}", self.time_left()]))
 
     def time_left(self) -> str:
-        """From the latest progress, since the steps of a flow go at different rates."""
+        """Return the time left, in words.
+
+        It is taken from the latest progress, since the steps of a flow go at different rates.
+        """
         # A resumed run starts with a leap, which is no guide. A shot may take minutes.
         if self.progress and not (self._seen and self._seen[-1][1] == self.progress):
             self._seen.append((time.monotonic(), self.progress))

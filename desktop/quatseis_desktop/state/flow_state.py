@@ -107,7 +107,7 @@ class FlowState(QObject):
         return next(filter(None, map(self.input_at, range(place, -1, -1))), None)
 
     def input_at(self, place: int) -> Gather | None:
-        """What a step at this place in the flow is given, if that is known."""
+        """Return what a step at this place in the flow is given, if that is known."""
         if self.cube:
             return self.cube.specimen
         earlier = [step for step in self.document.project.steps[:place] if step.enabled]
@@ -178,5 +178,5 @@ class FlowState(QObject):
         return next((out for own, out in pairs if own.parameters == step.parameters), None)
 
     def automatic(self, step: Step) -> dict[str, Any]:
-        """What a step's "auto" values came to."""
+        """Return what a step's "auto" values came to."""
         return automatic_values(step, outcome) if (outcome := self.outcome_of(step)) else {}

@@ -23,7 +23,7 @@ def _lock_of(copy: Path) -> QLockFile:
 
 
 def origin_of(copy: Path) -> Path | None:
-    """The project that a copy belongs to, if it was ever saved."""
+    """Return the project that a copy belongs to, if it was ever saved."""
     note = copy.with_suffix(".origin")
     text = note.read_text("utf-8", "surrogateescape") if note.exists() else ""
     return Path(text) if text else None

@@ -244,7 +244,7 @@ class Canvas(QWidget):
         return None
 
     def pan(self, across: float, down: float) -> None:
-        """By fractions of the first panel."""
+        """Move the view by fractions of the first panel."""
         if self.scene:
             rect = self.cells[0].rect
             gesture = gesture_at(self.scene, self.cells[0], QPointF(), "pan")

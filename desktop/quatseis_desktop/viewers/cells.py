@@ -80,7 +80,10 @@ def margins_of(cells: Sequence[Cell], frame: Frame) -> object:
 
 
 def lay_out(scene: Scene, size: QSize, line: int, caption_lines: int = 1) -> list[Cell]:
-    """A row for each plane and a column for each side. `line` is the height of a line of text."""
+    """Lay out a row for each plane and a column for each side.
+
+    `line` is the height of a line of text.
+    """
     width, height = size.width(), size.height() - caption_lines * line - 6
     large = [panel for panel in scene.panels if not panel.is_small]
     small = scene.panels[len(large) :]

@@ -45,7 +45,7 @@ class Gesture:
 
 
 def snapped(cell: Cell, pixel: QPointF) -> Point:
-    """The nearest sample of the panel's gather."""
+    """Return the nearest sample of the panel's gather."""
     viewport = cell.viewport
 
     def snap(axis: int, position: float) -> float:

@@ -70,7 +70,7 @@ def project_of(
     reading: ReadOptions,
     reference: list[Path] | None = None,
 ) -> Project:
-    """A saved project, or one made of a method or a preset and some files."""
+    """Return a saved project, or one made of a method or a preset and some files."""
     if reference:
         return project_of(what, files, settings, reading).with_reference(reference)
     suffix = Path(what).suffix.lower()
@@ -113,7 +113,7 @@ def open_project(path: Path, files: list[Path] | None = None) -> Project:
 
 
 def at_position(project: Project, survey: Survey, position: int | None) -> Project:
-    """With its view on the gather that --gather names, if it names one."""
+    """Return the project with its view on the gather that --gather names, if any."""
     if position and position > len(survey):
         raise ParameterError(f"There is no gather {position}. Give 1 to {len(survey)}.")
     return project.but(view=project.view.but(gather=position - 1)) if position else project

@@ -30,7 +30,7 @@ def tell(text: str) -> None:
 
 @contextmanager
 def working(title: str, jobs: int | None = None) -> Iterator[RunContext]:
-    """A context with a progress bar, which gives each notice once."""
+    """Give a context with a progress bar, which tells each notice once."""
     told: set[str] = set()
 
     def notify(message: str) -> None:

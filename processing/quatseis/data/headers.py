@@ -242,7 +242,7 @@ class Headers:
         return table
 
     def in_metres(self) -> "Headers":
-        """A copy whose lengths are stored in metres, for a file that cannot state another unit."""
+        """Return a copy with its lengths in metres, for a file that cannot state another unit."""
         metres = self.units.metres
         scalars = ("scalel",) if self.units.angles else ("scalel", "scalco")
         words = {

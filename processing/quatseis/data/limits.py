@@ -46,8 +46,11 @@ def give_back_freed_memory() -> None:
 
 
 def keep_freed_memory() -> None:
-    """For a batch. glibc would give each gather's arrays back to the system, and fault them in
-    again for the next, which costs a sixth of a quick filter's time."""
+    """Keep freed memory for the next gather of a batch.
+
+    Otherwise glibc gives each gather's arrays back to the system and faults them in again, which
+    costs a sixth of a quick filter's time.
+    """
     if platform.libc_ver()[0] == "glibc":
         mallopt = ctypes.CDLL(None).mallopt
         mallopt(_MMAP_THRESHOLD, 32 * 2**20)

@@ -157,7 +157,10 @@ def compose_cube(
 
 
 def compose_scene(project: Project, preview: Preview) -> Scene:
-    """The scene lies on the traces of After. Before may have axes of its own."""
+    """Return the scene of a preview.
+
+    The scene lies on the traces of After. Before may have axes of its own.
+    """
     plan, before, after, recipe = preview.plan, preview.before, preview.after, preview.recipe
     names = {"before": plan.before.name, "after": plan.after.name}
     gather = (after or before).before

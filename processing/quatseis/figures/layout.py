@@ -70,7 +70,10 @@ class Panel:
 
 
 def columns_of(sides: Column, arrangement: str, chosen: Side) -> list[Column]:
-    """`chosen` is the side that is flipped to, or wiped against Before."""
+    """Return the sides that each column shows.
+
+    `chosen` is the side that is flipped to, or wiped against Before.
+    """
     chosen = chosen if chosen in sides else sides[-1]
     if len(sides) == 1 or arrangement == "side":
         return [(side,) for side in sides]

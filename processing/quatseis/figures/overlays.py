@@ -72,7 +72,7 @@ class Overlays:
         self._ink(drawn.imag, drawn.real, DIPS)
 
     def hatch(self, down: Mask, across: Mask) -> None:
-        """Where either the sample's row or its column is marked."""
+        """Hatch the samples whose row or column is marked."""
         rows, columns = (np.arange(n) for n in self.image.shape[:2])
         marked = [
             mask[np.clip(np.round(self._places(axis, pixels)).astype(int), 0, len(mask) - 1)]

@@ -76,7 +76,7 @@ class PixelGrid:
 
 
 def wiggle_step(traces: float, width: int, pen: float) -> int:
-    """Every how many traces one is drawn, so that wiggles stay apart."""
+    """Return the step between the traces that are drawn, so that wiggles stay apart."""
     return max(1, math.ceil(traces * _PIXELS_PER_WIGGLE * pen / width - 1e-6))
 
 
@@ -154,7 +154,7 @@ def shrink(values: Samples, most_pixels: int) -> Samples:
 
 
 def render(values: Samples, across: Span, down: Span, size: tuple[int, int], style: Style) -> Bytes:
-    """(height, width, RGBA) of (down, across) values between the given positions."""
+    """Return (height, width, RGBA) of (down, across) values between the given positions."""
     width, height = size
     if style.is_smooth and across[1] - across[0] < width:
         visible, first = _columns_in_view(values, across, 2)

@@ -70,7 +70,7 @@ def _image(png: bytes, title: str) -> str:
 
 
 def html_report(scene: Scene, context: RunContext, entries: Sequence[Entry] = ()) -> bytes:
-    """Of the scene's gather, and of the whole run if its `entries` are given."""
+    """Return the report on the scene's gather, and on the whole run if its `entries` are given."""
     if scene.after is None:
         raise ParameterError("A report needs a step in the flow, or other data to compare with.")
     result, title = scene.after, ", ".join(filter(None, [scene.name, scene.gather.label]))

@@ -32,7 +32,10 @@ def seg2_byte_order(stream: BinaryIO) -> Endian | None:
 
 
 def is_segd(stream: BinaryIO) -> bool:
-    """The general header has a format code, a year and a day in binary-coded decimals."""
+    """Return whether a file is SEG-D.
+
+    The general header has a format code, a year and a day in binary-coded decimals.
+    """
     labelled = read_at(stream, 4, 2) == b"SD"
     digits = read_at(stream, _SEGD_LABEL_BYTES if labelled else 0, 32).hex()
     code, year, day = digits[4:8], digits[20:22], digits[23:26]

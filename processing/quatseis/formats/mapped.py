@@ -71,7 +71,7 @@ def mapped(table: Table) -> Table:
 
 
 def mapped_column(count: int, entries: Callable[[slice], Table]) -> Table:
-    """As `mapped`, for a column that is worked out in stretches and so is never all in memory."""
+    """Map a column that is worked out in stretches, and so is never all in memory."""
     if count > _MOST_HELD:
         with contextlib.suppress(OSError):
             kind = entries(slice(0, 1)).dtype

@@ -106,7 +106,7 @@ def matching_traces(
     shared: bool = False,
     own: str = "PP",
 ) -> Gather:
-    """The file's traces in the gather's layout, zero where it has none.
+    """Return the file's traces in the gather's layout, zero where it has none.
 
     If `shared`, one of them may serve several traces of the gather. Messages call its traces `own`.
     """

@@ -94,7 +94,7 @@ def _distances(headers: Headers) -> np.ndarray:
 
 
 def anchors(traces: Indices) -> Indices:
-    """For (component, station) traces of one file, the trace that each missing one follows."""
+    """Return the trace that each missing one follows, for (component, station) of one file."""
     present = traces != MISSING
     complete = traces[:, present.all(axis=0)]
     interleaved = len(traces) > 1 and complete.size and np.ptp(complete, axis=0).max() < len(traces)

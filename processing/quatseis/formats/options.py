@@ -267,7 +267,7 @@ def _pairs(value: Any) -> list[tuple[Any, Any]]:
 
 
 def parse_range(text: str) -> tuple[float, float]:
-    """ "3:7" with both ends, "3:" or ":7" with one open, or "5" alone."""
+    """Read "3:7" with both ends, "3:" or ":7" with one open, or "5" alone."""
     first, colon, last = text.partition(":")
     try:
         low, high = (float(first or "-inf"), float(last or "inf")) if colon else (float(text),) * 2

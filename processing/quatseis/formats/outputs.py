@@ -155,7 +155,7 @@ class Outputs:
 
 
 def check_ahead(target: Path, inputs: Sequence[Path], overwrite: bool) -> None:
-    """For a file that is written only after a long run."""
+    """Refuse now a file that could not be written after a long run."""
     Outputs([target], inputs, overwrite).check()
     folder = next(parent for parent in target.absolute().parents if parent.exists())
     try:
@@ -167,7 +167,7 @@ def check_ahead(target: Path, inputs: Sequence[Path], overwrite: bool) -> None:
 
 
 def fate_after(cancellation: BaseException) -> str:
-    """What became of the outputs that were being written."""
+    """Return what became of the outputs that were being written."""
     return " ".join(getattr(cancellation, "__notes__", ())) or _NOTHING
 
 

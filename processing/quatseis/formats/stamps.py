@@ -95,7 +95,7 @@ def reading_again(path: Path, stamp: Stamp | None) -> Iterator[BinaryIO]:
 
 
 def fingerprint(path: Path, among: int = 1) -> str:
-    """The size, and a hash of the whole file up to 4 MiB or of that much spread over it.
+    """Return the size, and a hash of the whole file up to 4 MiB or of that much spread over it.
 
     Unlike a stamp, it is the same for a copy, and can miss a small edit in a large file.
     A file that is `among` the many shots of a survey gives 64 KiB.

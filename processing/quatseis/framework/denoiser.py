@@ -48,7 +48,7 @@ class DenoiserParameters(Parameters):
 
     @classmethod
     def option_infos(cls, name: str) -> dict[str, ParameterInfo]:
-        """The parameters that a denoiser takes as options, with its defaults in this role."""
+        """Return the parameters that a denoiser takes as options, with this role's defaults."""
         method, schedule = find_denoiser(name)
         defaults = {**schedule.defaults, **cls.denoiser_defaults()}
         return {

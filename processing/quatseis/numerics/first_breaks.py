@@ -26,7 +26,10 @@ _NEIGHBOURS = 4
 
 
 def pick_first_breaks(samples: Samples, check: Callable[[], None] = lambda: None) -> Floats:
-    """(*space), NaN for a dead trace. Each line along the last spatial axis is picked by itself."""
+    """Return first breaks as (*space), with NaN for a dead trace.
+
+    Each line along the last spatial axis is picked by itself.
+    """
     period = max(4.0, dominant_period(samples))
     lines = samples.reshape(len(samples), -1, *samples.shape[1:][-2:])
     if samples.ndim == 2:
@@ -41,7 +44,7 @@ def pick_first_breaks(samples: Samples, check: Callable[[], None] = lambda: None
 
 
 def windows_at(traces: Real, starts: Indices, length: int) -> Floats:
-    """(component, trace, length) from each trace's own start, with zeros beyond its ends."""
+    """Return (component, trace, length) from each trace's own start, with zeros beyond its ends."""
     places = starts[:, None] + np.arange(length)
     inside = (places >= 0) & (places < traces.shape[-1])
     cut = traces[:, np.arange(len(starts))[:, None], np.clip(places, 0, traces.shape[-1] - 1)]
@@ -49,7 +52,7 @@ def windows_at(traces: Real, starts: Indices, length: int) -> Floats:
 
 
 def arrival_period(traces: Samples, picks: Floats, period: float) -> float:
-    """That of the first arrivals, which can be far shorter than that of the ground roll."""
+    """Return the first arrivals' period, which can be far shorter than the ground roll's."""
     length = round(3 * period)
     arrivals = windows_at(traces, np.round(picks - period / 2).astype(np.int64), length)
     padded = np.pad(arrivals * np.hanning(2 * length)[length:], [(0, 0), (0, 0), (0, 3 * length)])
@@ -139,7 +142,7 @@ def _onset_passed(strength: Floats, period: int) -> Floats:
 
 
 def best_path(strength: Floats, step_cost: float, starts: Indices | None = None) -> Indices:
-    """A sample of each trace, for the most strength less the cost of the steps between them.
+    """Return a sample of each trace, for the most strength less the cost of the steps between them.
 
     `starts` are the times of the rows' first samples, if those differ.
     """

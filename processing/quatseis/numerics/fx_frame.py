@@ -76,7 +76,7 @@ def _mixed(matrix: Samples, rows: Samples) -> Samples:
 
 
 def band_bins(length: int, dt: float, fmin: float, fmax: float | None) -> range:
-    """The bins of a window with fmin ≤ f ≤ fmax; an edge that falls on a bin includes it."""
+    """Return the bins of a window with fmin ≤ f ≤ fmax; an edge that falls on a bin includes it."""
     top = length // 2 if fmax is None else min(length // 2, fmax * length * dt + 1e-6)
     return range(math.ceil(min(fmin * length * dt, length) - 1e-6), math.floor(top) + 1)
 

@@ -22,7 +22,7 @@ def gaussian_smoothed(
     truncate: float = 4.0,
     slope_along: int | None = None,
 ) -> NDArray[Any]:
-    """As `scipy.ndimage.gaussian_filter`, with a deviation in samples for each axis.
+    """Smooth as `scipy.ndimage.gaussian_filter` does, with a deviation in samples for each axis.
 
     The result is differentiated along the axis `slope_along`.
     """

@@ -42,13 +42,13 @@ def live_traces(samples: Samples) -> Mask:
 
 
 def peak_amplitude(samples: Samples) -> float:
-    """The largest magnitude, or 1 if all is zero: what to divide by before squaring."""
+    """Return the largest magnitude, or 1 if all is zero: what to divide by before squaring."""
     peak = max(float(samples.max()), -float(samples.min()))
     return max(peak, 1e-35) if peak else 1.0
 
 
 def survey_traces(samples: Samples, most: int = _SURVEYED_TRACES) -> Samples:
-    """(component, trace, time) for traces spread evenly over the gather, scaled to a peak of 1."""
+    """Return (component, trace, time) of traces spread over the gather, scaled to a peak of 1."""
     traces = samples.reshape(len(samples), -1, samples.shape[-1])
     count = min(traces.shape[1], max(4, min(most, 2**21 // traces.shape[2])))
     picked = traces[:, np.linspace(0, traces.shape[1] - 1, count).astype(int)]
@@ -59,12 +59,15 @@ def survey_traces(samples: Samples, most: int = _SURVEYED_TRACES) -> Samples:
 
 
 def dominant_period(samples: Samples) -> float:
-    """In samples: from the median frequency of the power that stands above a white floor."""
+    """Return the period in samples of the median frequency of the power above a white floor."""
     return band_periods(samples, [0.5])[0]
 
 
 def band_periods(samples: Samples, shares: Sequence[float]) -> list[float]:
-    """In samples: of the frequencies below which these shares of the power above a floor lie."""
+    """Return the periods in samples below whose frequencies these shares of the power lie.
+
+    Only power above a floor counts.
+    """
     traces = survey_traces(samples)
     length = samples.shape[-1]
     if length < 8 or not traces.size:
@@ -84,7 +87,7 @@ def band_periods(samples: Samples, shares: Sequence[float]) -> list[float]:
 
 
 def level_spread(samples: Samples, window: int) -> float:
-    """How many times louder the loud parts are than the quiet ones.
+    """Return how many times louder the loud parts are than the quiet ones.
 
     Data that is silent between its events, as only synthetics are, counts as even.
     """
@@ -112,7 +115,7 @@ def _quadrature(traces: Samples, window: int) -> Samples:
 
 
 def envelope(samples: Samples, window: int, analytic: bool = False) -> Samples:
-    """(*space, time): the running RMS length of the vector of components, positive everywhere.
+    """Return (*space, time): the running RMS length of the vector of components, never zero.
 
     Dividing by it is an AGC that keeps polarization. Mutes do not count as quiet. Squared samples
     ripple at twice their frequency, so a window of about a period puts a third harmonic in what is
@@ -154,7 +157,7 @@ def envelope(samples: Samples, window: int, analytic: bool = False) -> Samples:
 
 
 def component_levels(samples: Samples) -> NDArray[np.float64]:
-    """The RMS amplitude of each component's live samples."""
+    """Return the RMS amplitude of each component's live samples."""
     peaks = np.array([peak_amplitude(component) for component in samples], np.float32)
     scaled = (component / peak for component, peak in zip(samples, peaks, strict=True))
     energy = [np.einsum("...t,...t", each, each).sum(dtype=np.float64) for each in scaled]

@@ -14,14 +14,14 @@ def energy(samples: Samples) -> float:
 
 
 def quality_db(truth: Samples, estimate: Samples) -> float:
-    """10 log10(‖truth‖² / ‖truth − estimate‖²), with no rescaling of the estimate."""
+    """Return 10 log10(‖truth‖² / ‖truth − estimate‖²), with no rescaling of the estimate."""
     return 10 * (
         math.log10(max(energy(truth), 1e-300)) - math.log10(max(energy(truth - estimate), 1e-300))
     )
 
 
 def share_removed(before: Samples, after: Samples) -> float:
-    """The energy of the difference over that of the input. A filled trace lost nothing."""
+    """Return the energy of the difference over that of the input. A filled trace lost nothing."""
     had, lost = _trace_energies(before), _trace_energies(before - after)
     return float(lost[had != 0].sum() / max(had.sum(), 1e-300))
 
@@ -45,14 +45,14 @@ def _trace_energies(samples: Samples) -> Floats:
 
 
 def percent(share: float) -> str:
-    """With enough digits that a small share does not read as none."""
+    """Return a share in words, with enough digits that a small one does not read as none."""
     if 0 < share < 0.001:
         return "under 0.1%"
     return f"{share:.1%}" if 0 < share < 0.1 else f"{share:.0%}"
 
 
 def describe_shares(shares: Mapping[str, float]) -> str:
-    """By component. A lone one goes without its name."""
+    """Return the shares in words, by component. A lone one goes without its name."""
     several = len(shares) > 1
     return ", ".join(f"{name} " * several + percent(share) for name, share in shares.items())
 

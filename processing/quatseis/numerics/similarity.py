@@ -10,7 +10,7 @@ from quatseis.data.arrays import Samples
 
 
 def local_mean(values: np.ndarray, lengths: Sequence[int]) -> np.ndarray:
-    """Over a triangular window about each sample."""
+    """Return the mean over a triangular window about each sample."""
     sizes = [length | 1 for length in lengths]
     return np.asarray(
         scipy.ndimage.uniform_filter(scipy.ndimage.uniform_filter(values, sizes), sizes)
@@ -18,7 +18,7 @@ def local_mean(values: np.ndarray, lengths: Sequence[int]) -> np.ndarray:
 
 
 def local_similarity(first: Samples, second: Samples, lengths: Sequence[int]) -> Samples:
-    """The size of their correlation coefficient about each sample."""
+    """Return the size of their correlation coefficient about each sample."""
     smooth = partial(local_mean, lengths=lengths)
     a, b = first.astype(np.float64), second.astype(np.float64)
     norms = np.sqrt(np.maximum(smooth(a * a) * smooth(b * b), 0))

@@ -35,7 +35,7 @@ def sinusoids(frequency: float, length: int) -> Samples:
 
 
 def refined_frequency(traces: Samples, nearest: int) -> float:
-    """The frequency near this bin at which tapered traces are strongest."""
+    """Return the frequency near this bin at which tapered traces are strongest."""
     length: int = traces.shape[-1]
 
     def weakness(bins: float) -> float:
@@ -49,7 +49,10 @@ def refined_frequency(traces: Samples, nearest: int) -> float:
 
 
 def steady_fit(traces: Samples, weights: Samples, waves: Samples) -> Samples:
-    """By least squares. It is zero where it does not hold throughout, as ringing does not."""
+    """Fit by least squares.
+
+    The fit is zero where it does not hold throughout, as ringing does not.
+    """
     normal = (weights @ (waves[:, None] * waves).reshape(4, -1).T).reshape(-1, 2, 2)
     fit = (np.linalg.pinv(normal, 1e-4) @ ((weights * traces) @ waves.T)[..., None])[..., 0] @ waves
     quarters = np.arange(4) * traces.shape[-1] // 4

@@ -32,7 +32,10 @@ def by_blocks(gather: Gather, work: Callable[[Samples, Indices], None], context:
 def filtered_by_blocks(
     gather: Gather, work: Callable[[Samples, Indices], Samples], context: Context
 ) -> Samples:
-    """As `by_blocks`, for work that returns its traces filtered. They are scaled near 1 for it."""
+    """Do as `by_blocks` does, for work that returns its traces filtered.
+
+    They are scaled near 1 for it.
+    """
     out = np.zeros((len(gather.samples), gather.trace_count, len(gather.times)), np.float32)
 
     def fill(traces: Samples, rows: Indices) -> None:

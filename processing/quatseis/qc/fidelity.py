@@ -33,7 +33,7 @@ class Change(NamedTuple):
 
 
 def motion_change(before: Samples, after: Samples, period: float) -> Change:
-    """Of (component, trace, time) motion, with no pressure among it."""
+    """Return how a filter changed (component, trace, time) motion, with no pressure among it."""
     length = min(before.shape[-1], max(8, round(_PERIODS * period)))
     power = local_mean(np.square(after, dtype=float).sum(axis=0), (1, length // 2))
     firsts = np.clip(power.argmax(axis=-1) - length // 2, 0, before.shape[-1] - length)

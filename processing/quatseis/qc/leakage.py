@@ -60,7 +60,7 @@ def _leakage(kept: Floats, lost: Floats, similarity: Floats | Samples, alike: Fl
 
 
 def leakage_map(after: Samples, removed: Samples, period: float) -> Samples:
-    """From 0 to 1, for (trace, time) sections with a dominant period in samples."""
+    """Return leakage from 0 to 1, for (trace, time) sections and a dominant period in samples."""
     window, factors, length = window_for(period), _balance(after, removed), after.shape[-1]
     after, removed = after * factors[:, None], removed * factors[:, None]
     kept, lost = (
@@ -78,7 +78,9 @@ def leakage_map(after: Samples, removed: Samples, period: float) -> Samples:
 
 
 def typical_leakage(before: Samples, after: Samples, period: float) -> float:
-    """What the worst twentieth of one component's map exceeds. A mean would hide a lost event.
+    """Return what the worst twentieth of one component's map exceeds.
+
+    A mean would hide a lost event.
 
     The samples are (*space, time). The map is evaluated at a fixed number of live places, spread
     evenly, so that a batch can afford the same figure as the charts give.
@@ -154,12 +156,12 @@ def _leakage_at(
 
 
 def leakage_of(before: Samples, after: Samples, period: float) -> float:
-    """The one figure for (component, *space, time) samples: that of the worst component."""
+    """Return the one figure for (component, *space, time) samples: that of the worst component."""
     return max(typical_leakage(*pair, period) for pair in zip(before, after, strict=True))
 
 
 def removal_map(before: Samples, removed: Samples, period: float) -> Samples:
-    """The local share of the energy that was removed, from 0 to 1."""
+    """Return the local share of the energy that was removed, from 0 to 1."""
     window = 1, window_for(period)[1]
     lost, had = (local_mean(np.square(x, dtype=float), window) for x in (removed, before))
     floor = 1e-14 * had.max(axis=-1, keepdims=True) + 1e-300

@@ -17,7 +17,10 @@ class Polarization(NamedTuple):
 
 
 def polarization(motion: Samples) -> Polarization:
-    """Of each trace of (x, z) or (x, y, z) samples, from their covariance. NaN if nothing moves."""
+    """Return each trace's polarization, from the covariance of (x, z) or (x, y, z) samples.
+
+    It is NaN if nothing moves.
+    """
     centred = np.moveaxis(motion - motion.mean(axis=-1, keepdims=True, dtype=np.float64), 0, -2)
     covariance = np.moveaxis(centred @ centred.swapaxes(-1, -2), (-2, -1), (0, 1))
     axis, moves = MajorAxis.of(covariance), np.where(np.trace(covariance) > 0, 1, np.nan)

@@ -68,7 +68,7 @@ class NoiseModel:
         return lambda samples: samples[:, *box] * live
 
     def noise(self, box: Box) -> Power:
-        """What a near-optimal filter removes, and the error that it must have left.
+        """Return what a near-optimal filter removes, and the error that it must have left.
 
         The difference of large energies needs the noise to a percent. The measured floor is not
         that good, so it only shapes the probe.

@@ -9,7 +9,7 @@ _CLEAR_CORRELATION = 0.3
 
 
 def reversed_traces(line: Samples) -> Indices:
-    """Those that oppose both neighbours, where the traces beyond agree with each other."""
+    """Return the traces that oppose both neighbours, where those beyond agree with each other."""
     traces = line.astype(np.float64)
     traces /= np.maximum(np.linalg.norm(traces, axis=1, keepdims=True), 1e-300)
     pairs = np.einsum("ij,ij->i", traces[1:], traces[:-1])
@@ -20,7 +20,7 @@ def reversed_traces(line: Samples) -> Indices:
 
 
 def uneven_steps(axis: Axis) -> Indices:
-    """The traces whose step from the one before is over a quarter off the usual."""
+    """Return the traces whose step from the one before is over a quarter off the usual."""
     steps = np.abs(np.diff(axis.values))
     usual = np.median(steps) if len(steps) else 0
     return np.flatnonzero(np.abs(steps - usual) > 0.25 * usual) + 1

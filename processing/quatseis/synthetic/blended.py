@@ -16,7 +16,7 @@ _CODES = (14, 13, 12)
 
 
 def two_vessel_gather(depth: float = 900) -> Samples:
-    """(x, y, z): the walkaway line of one vessel, then that of the other."""
+    """Return (x, y, z): the walkaway line of one vessel, then that of the other."""
     lines = vsp_receiver_gather(_SHOTS, _SPACING_M, SHOT_SAMPLES, DT, depth, lines=_LINES)
     return lines.reshape(3, -1, SHOT_SAMPLES)
 

@@ -53,7 +53,7 @@ def converted_pair(
     relief: float = 0.0,
     seed: int = 0,
 ) -> Pair:
-    """`agreement` is the correlation of the two reflectivities.
+    """Return a PP line and its PS line. `agreement` is the correlation of the two reflectivities.
 
     `relief` folds the layers by 40 ms and varies Vp/Vs by 0.12 either way along the line, at 1.
     """
@@ -84,7 +84,7 @@ def converted_pair(
 
 
 def converted_files() -> dict[str, bytes]:
-    """A PP line and its longer PS line, by name."""
+    """Return a PP line and its longer PS line, by name."""
     pair, numbers = (
         converted_pair((120,), dt=0.004, ps_dt=0.004, agreement=0.9, relief=1),
         np.arange(120),

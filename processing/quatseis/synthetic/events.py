@@ -60,7 +60,7 @@ _REFLECTIONS = (
 
 
 def shot_record(offsets: Floats, samples: int, dt: float, shift: float = 0.0) -> Samples:
-    """(x, y, z) of hyperbolic P and converted reflections, polarized by their emergence angle.
+    """Return (x, y, z) of hyperbolic P and PS reflections, polarized by their emergence angle.
 
     The geophones are turned 25° from the line. `shift` tilts the reflectors, to vary the shots.
     """
@@ -88,7 +88,7 @@ def vsp_receiver_gather(
     depth: float = 900,
     lines: Sequence[int] | None = None,
 ) -> Samples:
-    """(x, y, z) at one downhole receiver, from a square grid of shots or some of its lines.
+    """Return (x, y, z) at one downhole receiver, from a square grid of shots or some of its lines.
 
     It holds the direct P wave, a converted S wave and two reflections, along straight rays.
     """

@@ -47,7 +47,7 @@ def land_shot(
     statics: float = 0.0,
     density: int = 1,
 ) -> LandShot:
-    """Two Rayleigh modes and a Love wave, `ratio_db` above PP and PS reflections.
+    """Return two Rayleigh modes and a Love wave, `ratio_db` above PP and PS reflections.
 
     The offsets are by default 96, from 30 m on and 10 m apart, where the modes alias from 14-25 Hz.
     Their sign says on which side a trace lies. `coupling` is the spread of the geophones' gains,

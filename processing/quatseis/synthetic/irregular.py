@@ -19,7 +19,7 @@ _DIPS, _MOTIONS = (4e-5 + 2e-5j, -5e-5j), ([1, 0.3, 0.6], [-0.4, 0.7, 1])
 
 
 def earth(middles: Places, separations: Places, moveout: bool = True) -> Samples:
-    """(3, trace, time) of two dipping reflectors."""
+    """Return (3, trace, time) of two dipping reflectors."""
     events = []
     for (time, _), dip, motion in zip(PICKS, _DIPS, _MOTIONS, strict=True):
         apex = time + ((middles - _CORNER) * np.conj(dip)).real

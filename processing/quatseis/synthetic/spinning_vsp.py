@@ -71,7 +71,7 @@ def _events(depths: Floats) -> list[Event]:
 
 
 def spinning_vsp_files() -> dict[str, bytes]:
-    """One SEG-Y file for each component, by name."""
+    """Return one SEG-Y file for each component, by name."""
     levels = np.arange(1, len(_DEPTHS_M) + 1)
     words: dict[str, ArrayLike] = {"fldr": 1, "tracf": levels, "gelev": -_DEPTHS_M}
     words |= {"offset": _OFFSET_M, "gx": _OFFSET_M}

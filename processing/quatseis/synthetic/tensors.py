@@ -44,6 +44,6 @@ def with_erratic_noise(
 
 
 def with_gaps(samples: Samples, share: float, seed: int = 1) -> Samples:
-    """With a random `share` of the traces zero in every component."""
+    """Return the samples with a random `share` of the traces zero in every component."""
     kept = np.random.default_rng(seed).random(samples.shape[1:-1]) >= share
     return np.asarray(samples * kept[..., None], np.float32)

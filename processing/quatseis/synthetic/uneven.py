@@ -45,7 +45,10 @@ def uneven_shot(seed: int = 0, keep: float = 0.6, jitter: float = 0.5) -> Uneven
 
 
 def uneven_files() -> dict[str, bytes]:
-    """The shot as one file of interleaved components, by name. Its source is at x = 1000 m."""
+    """Return the shot as one file of interleaved components, by name.
+
+    Its source is at x = 1000 m.
+    """
     shot = uneven_shot()
     along = {
         "offset": np.round(shot.offsets),

@@ -163,7 +163,7 @@ def deviation_survey() -> bytes:
 
 
 def raw_vsp_files() -> dict[str, bytes]:
-    """A deviated well's survey, and a SEG-Y file for each component of a tool that spins."""
+    """Return a deviated well's survey, and a SEG-Y file for each component of a tool that spins."""
     offset, md = 300, np.sort(np.append(405 + 12 * np.arange(84), [645, 1005]))
     case = layered_vsp(0, offset, md, is_deviated=True)
     angles = np.random.default_rng(1).uniform(0, 2 * np.pi, (len(md), 1))

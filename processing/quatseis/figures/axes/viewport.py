@@ -52,11 +52,11 @@ class Plane:
         return tuple(index)
 
     def cut(self, volume: np.ndarray) -> np.ndarray:
-        """(down, across) of a (*space, time) array."""
+        """Return (down, across) of a (*space, time) array."""
         return self.upright(volume[self.index])
 
     def upright(self, section: np.ndarray) -> np.ndarray:
-        """(down, across) of what `index` has cut from an array."""
+        """Return (down, across) of what `index` has cut from an array."""
         return section if 0 <= self.down < self.across else section.T
 
 
@@ -228,7 +228,7 @@ class Viewport:
         return self.gather.dt if axis == TIME_AXIS else 1
 
     def span(self, axis: int) -> Span:
-        """The zoom, unless it misses this gather or was made on a far finer axis."""
+        """Return the zoom, unless it misses this gather or was made on a far finer axis."""
         whole, zoom = self.limits(axis), self.view.zoom.get(axis)
         if zoom and zoom[0] < whole[1] and zoom[1] > whole[0]:
             return zoom if zoom[1] - zoom[0] > self._step(axis) / 4 else whole
@@ -300,7 +300,7 @@ class Viewport:
         return f"{name} (°)" if name == "azimuth" else name
 
     def value_text(self, axis: int, position: float, component: int | None = None) -> str:
-        """A position as the axis labels it: a time, a depth or the nearest trace's value."""
+        """Return a position as the axis labels it: a time, a depth or the nearest trace's value."""
         if axis == TIME_AXIS:
             return self.vertical.number(position)
         along, at = self.axis(axis, component), round(position)

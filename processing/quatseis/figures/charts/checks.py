@@ -57,7 +57,7 @@ def along_section(
 
 
 def section_map(scene: Scene, box: Box, title: str, values: Samples) -> tuple[Chart]:
-    """(trace, time) values from 0 to 1."""
+    """Return the chart of (trace, time) values from 0 to 1."""
     top, bottom = scene.extent(-1, box)
     levels = shrink(values.T, MOST_PIXELS)
     vertical = scene.vertical

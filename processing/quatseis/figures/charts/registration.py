@@ -78,7 +78,7 @@ class Section:
         return int(np.clip(round(x) - 1, 0, len(self.traces) - 1))
 
     def linked(self, x: float, ms: float, from_ps: bool) -> tuple[float, float, float]:
-        """The PP and PS times in ms of a point in either, and the interval Vp/Vs there."""
+        """Return the PP and PS times in ms of a point in either, and the interval Vp/Vs there."""
         trace, early = self.traces[self.column(x)], 1e3 * self.pp.times
         warp, ratio = (self.extras[n].reshape(-1, len(early))[trace] for n in ("warp", "vp_vs"))
         pp = float(np.interp(ms, 1e3 * warp, early)) if from_ps else ms
@@ -105,7 +105,7 @@ class Section:
         return float(np.interp(place, places, times)), sign
 
     def ties(self, in_ps: bool) -> tuple[Curve, ...]:
-        """A cross for each tie on this line."""
+        """Return a cross for each tie on this line."""
         steps = self.scene.recipe.active
         marks = TIE.placed(self.pp, steps[self.step].parameters.get("ties", {}))
         columns = {trace: x for x, trace in enumerate(self.traces.tolist(), start=1)}

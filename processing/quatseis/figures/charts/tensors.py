@@ -29,7 +29,10 @@ def _weights(scene: Scene) -> tuple[Numbers, Numbers, str] | None:
 
 
 def weight_map(scene: Scene, box: Box, _: RunContext) -> Sheet:
-    """A pixel for each trace. With four axes, a midpoint is a tile of offsets and azimuths."""
+    """Return a pixel for each trace.
+
+    With four axes, a midpoint is a tile of offsets and azimuths.
+    """
     if (found := _weights(scene)) is None:
         return Sheet(note=_NO_STEP)
     weight, _rejected, note = found

@@ -92,7 +92,10 @@ def _scale(scene: Scene, response: Response) -> Sheet:
 
 
 def shares_removed(scene: Scene, box: Box) -> str:
-    """By component. Raw energy lies in the nearest traces, so it is also taken as displayed."""
+    """Return the share of energy removed from each component.
+
+    Raw energy lies in the nearest traces, so it is also taken as displayed.
+    """
     index = slice(None), *box
     before, after = (scene.comparison.comparable(side, index) for side in scene.sides[:2])
 
@@ -300,7 +303,7 @@ def header_graph(scene: Scene, box: Box, _: RunContext) -> Sheet:
 
 
 def header_sheet(headers: Headers, word: str) -> Sheet:
-    """A word along some traces. A long file shows its start in full, and the rest thinned."""
+    """Chart a word along some traces. A long file shows its start in full, and the rest thinned."""
     spread = np.linspace(0, len(headers) - 1, _MOST_GRAPHED).astype(np.int64)
     traces = np.union1d(np.arange(min(len(headers), _MOST_GRAPHED)), spread)
     values = headers.scaled(word, traces)

@@ -26,7 +26,7 @@ _BOLDNESS = 2.5
 
 
 def usual_level(values: np.ndarray, percentile: float, if_null: float = 1.0) -> float:
-    """Of the magnitudes that are not null, to two digits so that it holds still."""
+    """Return a percentile of the magnitudes that are not null, rounded so that it holds still."""
     sizes = np.abs(surveyed(values))
     return significant(np.percentile(sizes, percentile), 2) if sizes.size else if_null
 

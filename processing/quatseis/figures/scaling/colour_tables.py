@@ -41,7 +41,7 @@ TRACE_MARKS = {
 
 @cache
 def table(name: str) -> Bytes:
-    """One of ours, or any that matplotlib has."""
+    """Return one of our colour tables, or any that matplotlib has."""
     if name == "wheel":  # Hues of one brightness, so that brightness is free to show amplitude.
         angles = np.linspace(0, 2 * np.pi, 256)[:, None]
         rgb = 0.57 + 0.23 * (np.cos(angles) * [1.4, -0.71, 0] + np.sin(angles) * [0, -0.34, 1.77])

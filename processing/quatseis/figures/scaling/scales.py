@@ -184,7 +184,7 @@ class Scales:
         return max(map(abs, self.span(component, side)))
 
     def measuring_gain(self, index: Index) -> Samples | None:
-        """The input's display gain, under which no trace rules the rest; None if it has none."""
+        """Return the input's display gain, under which no trace rules the rest, if it has one."""
         compared = self.comparison
         if (field := self.display.field) is None or not compared.has_difference:
             return None if field is None else field[index[1:]]

@@ -50,11 +50,11 @@ class Geometry:
         return len(self.edges) - 1
 
     def column(self, word: str, stations: Indices | slice) -> Floats:
-        """A header word with its scalar applied, or one derived from the coordinates."""
+        """Return a header word with its scalar applied, or one derived from the coordinates."""
         return self.locate(stations).key_values(word)
 
     def key_values(self) -> Floats:
-        """(gather, word)"""
+        """Return the key of each gather, as (gather, word)."""
         firsts = self.stations[self.edges[:-1]]
         return np.reshape([self.column(word, firsts) for word in self.key], (-1, len(self))).T
 
@@ -88,7 +88,7 @@ class Geometry:
         return stations, (replace(axis, spacing_m=self._spacing(stations, 0)),)
 
     def core(self, index: int) -> Box | None:
-        """The part of a gather that is its own, if it overlaps others."""
+        """Return the part of a gather that is its own, if it overlaps others."""
         return None
 
     def as_line(self, index: int) -> tuple[Indices, tuple[Axis, ...]]:
@@ -132,7 +132,7 @@ class Geometry:
 
 
 def fits_one_gather(size_bytes: int) -> bool:
-    """Whether a cube or a section of this size may be taken whole without being asked for."""
+    """Return whether a cube or a section of this size may be taken whole unasked."""
     return size_bytes <= _LARGEST_WHOLE_CUBE
 
 

@@ -18,7 +18,7 @@ _SPARSEST_TABLE = 16
 
 
 def run_starts(columns: Columns) -> Indices:
-    """Where any of the words changes its value."""
+    """Return where any of the words changes its value."""
     changed = np.logical_or.reduce([column[1:] != column[:-1] for column in columns])
     return np.flatnonzero(np.r_[True, changed])
 

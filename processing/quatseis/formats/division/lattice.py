@@ -50,7 +50,7 @@ def fit_lattice(points: Floats) -> tuple[list[Indices], list[Axis]] | None:
         return np.stack([along.real, along.imag])
 
     def blur(angle: float) -> float:
-        """How much of each axis the lines cover; least when they are seen end on."""
+        """Return how much of each axis the lines cover; least when they are seen end on."""
         return float(np.minimum(np.diff(np.sort(turned(angle))), 0.3 * nearest).sum())
 
     # So many neighbours give the angle better than a search in tenths of a degree would.

@@ -23,7 +23,10 @@ def start_times(
     options: ReadOptions,
     notices: Notices,
 ) -> Floats:
-    """A positive DELAY starts the record after the shot, but DMT's Summit means before it."""
+    """Return when each trace starts.
+
+    A positive DELAY starts the record after the shot, but DMT's Summit means before it.
+    """
     if options.start_time is not None:
         return np.full(len(delays), options.start_time)
     before = 0.0 - np.abs(delays)

@@ -208,7 +208,7 @@ class OutputForm:
         return bool(self.statement) if self.container == "su" else self._text_with_recipe is None
 
     def preamble(self, traces: int) -> bytes:
-        """The file headers: the input's, with only what has changed patched."""
+        """Return the file headers: the input's, with only what has changed patched."""
         if self.container == "su":
             return b""
         binary = self._binary(bytearray(self._file_headers[:FILE_HEADER_BYTES]))

@@ -36,7 +36,7 @@ TIME_UNITS = WordUnits(1e-6, 1e-3)
 
 
 def find_interval(binary: BinaryHeader | None, headers: Headers, notices: Notices) -> float | None:
-    """In seconds, or None if the file does not say."""
+    """Return the sample interval in seconds, or None if the file does not say."""
     intervals = headers.values("dt")
     values, counts = np.unique(intervals[intervals > 0][:10_000], return_counts=True)
     in_traces = float(values[counts.argmax()]) if len(values) else 0.0
@@ -63,7 +63,10 @@ def find_interval(binary: BinaryHeader | None, headers: Headers, notices: Notice
 def delay_units(
     binary: BinaryHeader | None, headers: Headers, units: WordUnits = TIME_UNITS
 ) -> NDArray[np.float64]:
-    """Seconds or metres for each count of the delay word. Its scalar came with revision 1."""
+    """Return the seconds or metres in a count of the delay word.
+
+    Its scalar came with revision 1.
+    """
     if binary is None or not binary.revision:
         return np.full(len(headers), units.delay)
     return units.delay * scale_factors(headers.values("sctrh"))
@@ -72,7 +75,7 @@ def delay_units(
 def find_start_times(
     binary: BinaryHeader | None, headers: Headers, options: ReadOptions, notices: Notices
 ) -> NDArray[np.float64]:
-    """The time of each trace's first sample, in seconds."""
+    """Return the time of each trace's first sample, in seconds."""
     delays = headers.values("delrt")
     if options.start_time is not None or not delays.any():
         return np.broadcast_to(np.float64(options.start_time or 0), len(headers))

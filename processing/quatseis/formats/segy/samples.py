@@ -81,7 +81,7 @@ def encode(samples: Samples, code: int, endian: Endian) -> Bytes:
 
 
 def judge_floats(stored: Bytes, code: int, endian: Endian) -> Literal["sound", "doubtful", "ieee"]:
-    """Whether traces of 4-byte floats are what their code says.
+    """Judge whether traces of 4-byte floats are what their code says.
 
     An IBM fraction seldom starts with a zero hex digit. Read as IBM, about 8% of IEEE numbers
     do, and their digits jump in frequency from 7 to 8, where the binary exponent changes.

@@ -25,7 +25,7 @@ def is_text(block: bytes) -> bool:
 
 
 def lines_of(block: bytes) -> list[str]:
-    """The 80-column lines of a block, with spaces for whatever cannot be printed."""
+    """Return the 80-column lines of a block, with spaces for whatever cannot be printed."""
     text = "".join(c if c.isprintable() else " " for c in block.decode(encoding_of(block)))
     return [text[i : i + _WIDTH].rstrip() for i in range(0, len(text), _WIDTH)]
 

@@ -56,12 +56,15 @@ def read_at(stream: BinaryIO, offset: int, size: int) -> bytes:
 
 
 def stated_samples(stream: BinaryIO, offset: int, endian: Endian) -> int:
-    """The sample count in the trace header at this offset."""
+    """Return the sample count in the trace header at this offset."""
     return int.from_bytes(read_at(stream, offset + 114, 2), endian)
 
 
 def headers_agree(stream: BinaryIO, frame: Frame) -> bool | None:
-    """Whether headers resemble the first, as samples would not. None if there is no second."""
+    """Return whether headers resemble the first, as samples would not.
+
+    None if there is no second.
+    """
     last = (frame.end - frame.start - HEADER_BYTES) // frame.stride
     if last < 1:
         return None
@@ -77,7 +80,10 @@ def headers_agree(stream: BinaryIO, frame: Frame) -> bool | None:
 
 
 def merit(stream: BinaryIO, frame: Frame) -> int:
-    """What confirms the frame. 4: headers and size; 3: headers; 2: size; 1: nothing denies it."""
+    """Return how well the frame is confirmed.
+
+    It is 4 by headers and size, 3 by headers, 2 by size, and 1 if nothing denies it.
+    """
     if not frame.count:
         return 0
     agree = headers_agree(stream, frame)
@@ -89,7 +95,7 @@ def merit(stream: BinaryIO, frame: Frame) -> int:
 def segy_frames(
     stream: BinaryIO, size: int, binary: BinaryHeader, sample_bytes: int, samples: int | None
 ) -> Iterator[Frame]:
-    """Every layout that the headers could mean, the likeliest first."""
+    """Return every layout that the headers could mean, the likeliest first."""
 
     def by_revision(old: list[int], new: list[int]) -> list[int]:
         return list(dict.fromkeys(new + old if binary.revision == 2 else old + new))

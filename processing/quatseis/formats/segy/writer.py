@@ -42,7 +42,7 @@ class TraceWriter:
         path.touch()
 
     def state(self) -> tuple[np.ndarray, np.ndarray]:
-        """What has been written, once it is safely on the disk."""
+        """Return what has been written, once it is safely on the disk."""
         with self._path.open("rb+") as stream:
             os.fsync(stream.fileno())
         return np.packbits(self.written), np.array(self._anchors, np.int64)

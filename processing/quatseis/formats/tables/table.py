@@ -55,14 +55,14 @@ class Table:
         return DataError(self.about(row, column, problem))
 
     def matching(self, pattern: str) -> list[int]:
-        """The columns whose names fit, and that are not empty."""
+        """Return the columns whose names fit, and that are not empty."""
         named = (
             i for i, title in enumerate(self.header) if re.fullmatch(pattern, column_key(title))
         )
         return [column for column in named if any(self.cells(column))]
 
     def find(self, given: str, pattern: str, option: str) -> int | None:
-        """The column given by name or number, or for "auto" the one whose name fits."""
+        """Return the column given by name or number, or for "auto" the one whose name fits."""
         keys = [column_key(title) for title in self.header]
         if given == "auto":
             found = self.matching(pattern)
@@ -92,7 +92,7 @@ def column_words(title: str) -> list[str]:
 
 
 def column_key(title: str) -> str:
-    """A name in lower case, without its unit, spaces or punctuation."""
+    """Return a name in lower case, without its unit, spaces or punctuation."""
     words = column_words(re.sub(r"[(\[].*[)\]]", "", title))
     while len(words) > 1 and re.fullmatch(rf"{UNIT}|[kcd]m|feet|rad|radians|in|utc|gps", words[-1]):
         words.pop()

@@ -64,7 +64,7 @@ class Firing(Attachment):
         return replace(self, places=None, **{name: taken(getattr(self, name)) for name in names})
 
     def lines(self) -> list[Indices]:
-        """The rows of the first axis that each source shot, or all where sources share rows."""
+        """Return the rows of the first axis that each source shot, or all if they share rows."""
         by_row = self.sources.reshape(len(self.sources), -1)
         owners = np.where(self.fired.reshape(by_row.shape), by_row, by_row[:, :1])
         if np.ptp(owners, axis=1).any():

@@ -183,7 +183,7 @@ def _ranges(points: Numbers) -> tuple[Span, ...]:
 def atlas_of(
     scene: Scene, preferred: int | None = None, place: Place | None = None
 ) -> Atlas | None:
-    """Of the preferred active step if it has atoms, or else of the last that has.
+    """Return the atlas of the preferred active step if it has atoms, or else of the last that has.
 
     With no `place`, it is the middle of the selected region or of what is visible.
     """

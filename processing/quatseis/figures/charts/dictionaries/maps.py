@@ -75,7 +75,7 @@ def _contribution(atlas: Atlas, atom: int, context: RunContext) -> Numbers:
 
 
 def place_at(atlas: Atlas, trace: float, down: float) -> Place:
-    """From a map's coordinates."""
+    """Return the place that a point on a map stands for."""
     below_top = down / atlas.vertical.factor - atlas.source.start_time
     return round(trace - 1), round(below_top / atlas.source.dt)
 
@@ -112,7 +112,7 @@ def map_sheet(atlas: Atlas, kind: Map, atom: int, box: Box, context: RunContext)
 
 
 def coherence_sheet(atlas: Atlas, context: RunContext) -> Sheet:
-    """Of the patch around the atlas's place."""
+    """Return the chart of coherence for the patch around the atlas's place."""
     box, lattice, codes = _coded(atlas, atlas.window, context)
     corner = np.subtract(atlas.place, [part.start for part in box]) - np.array(lattice.patch) // 2
     index = int(np.abs(lattice.corners - corner).sum(axis=1).argmin())

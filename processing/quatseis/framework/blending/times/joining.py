@@ -156,7 +156,7 @@ class _Join:
                 )
 
     def with_record_traces(self, records: Indices, is_cut: bool) -> Firing:
-        """The trace of each supershot: by its fldr for a table, and by position for an array."""
+        """Find each supershot's trace: by its fldr for a table, and by position for an array."""
         numbers, from_table = self.gather.header("fldr").ravel(), self.parameters.times is not None
         if is_cut:
             numbers = np.unique(records)
