@@ -1,7 +1,7 @@
 """What the numbers in a file's geometry words mean, and the one way from them to metres."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,6 +15,11 @@ ANGLE_CODES: dict[int, Angles] = {2: "arc seconds", 3: "degrees", 4: "degrees, m
 """The values of `counit` that make coordinates longitudes and latitudes."""
 
 _EQUATOR_RADIUS_M, _ECCENTRICITY_SQUARED = 6_378_137.0, 6.69437999014e-3  # WGS 84
+
+
+def as_xy(points: NDArray[Any]) -> NDArray[np.float64]:
+    """Return points x + iy as rows of x and y."""
+    return np.column_stack([points.real, points.imag])
 
 
 @dataclass(frozen=True)

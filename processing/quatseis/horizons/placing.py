@@ -10,7 +10,7 @@ from quatseis.data.arrays import Floats, Indices
 from quatseis.data.bin_grid import bin_grid_of
 from quatseis.data.gather import Gather
 from quatseis.data.horizon import NO_NODE, Horizon
-from quatseis.data.units import FOOT_M, Points
+from quatseis.data.units import FOOT_M, Points, as_xy
 from quatseis.formats.tables.horizons import HorizonTable
 from quatseis.horizons.columns import Reading
 from quatseis.horizons.ground import points_of, unit_of
@@ -90,9 +90,9 @@ class Target:
 
         every = np.asarray(self.points).ravel()
         placed = np.flatnonzero(~np.isnan(every))
-        tree = KDTree(np.column_stack([every[placed].real, every[placed].imag]))
+        tree = KDTree(as_xy(every[placed]))
         spacing = np.median(tree.query(tree.data, 2)[0][:, 1])
-        wanted = np.nan_to_num(np.column_stack([points.real, points.imag]), nan=1e30)
+        wanted = np.nan_to_num(as_xy(points), nan=1e30)
         distances, found = tree.query(wanted, distance_upper_bound=0.75 * spacing)
         return np.append(placed, NO_NODE)[found], distances
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
 
 from quatseis.context import Notify
@@ -89,8 +90,7 @@ def descending(depths: Floats, values: Floats) -> Indices:
 
 def integrated(depths: Floats, speeds: Floats) -> Floats:
     """Return the two-way time from the first depth to each, by the trapezium rule."""
-    slowness = 1 / speeds
-    return np.append(0, np.cumsum(np.diff(depths) * (slowness[1:] + slowness[:-1])))
+    return np.asarray(scipy.integrate.cumulative_trapezoid(2 / speeds, depths, initial=0))
 
 
 def from_sonic(depths: Floats, speeds: Floats, replacement: float) -> TimeDepth:

@@ -8,6 +8,7 @@ import numpy as np
 from quatseis.data.arrays import Floats, Mask
 from quatseis.data.gather import Gather
 from quatseis.data.region import TIME_AXIS
+from quatseis.data.units import as_xy
 from quatseis.figures.maps.ground import Ground
 from quatseis.figures.marks.shapes import CubeCut, Mark, contour_lines
 from quatseis.figures.scaling.colour_tables import CUTS, OUTLINE
@@ -72,7 +73,7 @@ def _crossings(traces: Floats, corners: Floats) -> Floats:
         on_row, on_line = (apart.conj() * sides).imag / area, (apart.conj() * steps).imag / area
         crosses = (np.abs(on_row - 0.5) <= 0.5) & (np.abs(on_line - 0.5) <= 0.5)
         found = np.unique((row[:-1, None] + on_row * steps)[crosses])
-    return np.column_stack([found.real, found.imag])
+    return as_xy(found)
 
 
 def _plumb_lines(scene: Scene, places: Floats) -> Floats:

@@ -10,6 +10,7 @@ from quatseis.data.arrays import Floats, Indices
 from quatseis.data.boxes import Box
 from quatseis.data.gather import Axis
 from quatseis.data.positions import Positions
+from quatseis.data.units import as_xy
 from quatseis.errors import DataError
 from quatseis.formats.assembly.pairing import MISSING
 from quatseis.formats.division.lattice import fit_lattice, line_axis, places_on
@@ -157,4 +158,4 @@ def lattice_of(positions: Positions, end: str) -> tuple[list[Indices], list[Axis
     """Recognise the sources, receivers or bins as a grid, whatever their coordinates' unit."""
     points = positions.stored(f"{end}x") + 1j * positions.stored(f"{end}y")
     metres = positions.units.between(points[0], points)
-    return fit_lattice(np.column_stack([metres.real, metres.imag]))
+    return fit_lattice(as_xy(metres))

@@ -8,7 +8,7 @@ from quatseis.context import Notify
 from quatseis.data.arrays import Floats, Indices, Samples
 from quatseis.data.footprint import Line, Sites, in_units
 from quatseis.data.gather import Domain, Gather
-from quatseis.data.units import Points, Units
+from quatseis.data.units import Points, Units, as_xy
 from quatseis.data.velocities import Velocities
 from quatseis.data.velocity_model import ALONG_LINE, ON_MAP, ON_TRACES, VelocityKind, VelocityModel
 from quatseis.errors import DataError, Remedy
@@ -144,7 +144,7 @@ def _places_of(model: VelocityModel, sites: Sites, notify: Notify) -> Points:
 
 def _between_picks(model: VelocityModel, wanted: Points) -> Samples:
     def rows(places: Points) -> Floats:
-        return np.column_stack([places.real, places.imag])[:, : len(model.placed_by)]
+        return as_xy(places)[:, : len(model.placed_by)]
 
     assert model.places is not None
     functions = [(model.vertical, column) for column in model.values[0]]

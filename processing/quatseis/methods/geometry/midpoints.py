@@ -7,7 +7,7 @@ import scipy
 
 from quatseis.data.arrays import Floats, Indices
 from quatseis.data.rounding import significant
-from quatseis.data.units import Points
+from quatseis.data.units import Points, as_xy
 from quatseis.numerics.estimates import main_axis
 
 # Receivers whose path is this much longer than their extent cover an area, and not a line.
@@ -33,8 +33,8 @@ class Line:
         corners, last = self.corners, len(self.corners) - 2
         nearest = np.zeros(len(places), np.int64)
         if last:
-            tree = scipy.spatial.KDTree(np.column_stack([corners.real, corners.imag]))
-            nearest = tree.query(np.column_stack([places.real, places.imag]))[1]
+            tree = scipy.spatial.KDTree(as_xy(corners))
+            nearest = tree.query(as_xy(places))[1]
         piece = np.clip([nearest - 1, nearest], 0, last)
         way = np.diff(corners)[piece]
         share = np.clip(

@@ -13,7 +13,7 @@ from quatseis.data.gather import Axis, Gather
 from quatseis.data.limits import describe_bytes, describe_shape, memory_budget
 from quatseis.data.result import Regridded
 from quatseis.data.rounding import significant
-from quatseis.data.units import Points
+from quatseis.data.units import Points, as_xy
 from quatseis.errors import DataError, ParameterError
 from quatseis.formats.new_traces import with_folds
 from quatseis.framework.declaration import Inputs
@@ -265,8 +265,8 @@ def _kept_numbers(
     positions, kept = gather.positions, dict[str, Any]()
     read, middles = positions.read, positions.midpoints()[live]
     old, new = (positions.units.between(middles[0], own) for own in (middles, centres))
-    tree = scipy.spatial.KDTree(np.column_stack([old.real, old.imag]))
-    closest = live[tree.query(np.column_stack([new.real, new.imag]))[1]]
+    tree = scipy.spatial.KDTree(as_xy(old))
+    closest = live[tree.query(as_xy(new))[1]]
     numbers = {name: read(name)[closest] for name in ("cdp", "iline", "xline")}
     if not is_middle.all() and (own := SurveyBins.of(positions)):
         beyond = own.numbers(nearest(own.places_of(centres)))

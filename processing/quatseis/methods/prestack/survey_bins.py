@@ -9,7 +9,7 @@ import scipy
 from quatseis.data.arrays import Floats, Indices
 from quatseis.data.bin_grid import BinGrid
 from quatseis.data.positions import Positions
-from quatseis.data.units import Points, Units
+from quatseis.data.units import Points, Units, as_xy
 
 WORDS = ("sx", "sy", "gx", "gy", "cdp", "cdpx", "cdpy", "iline", "xline")
 """All that the bins are found from."""
@@ -67,8 +67,8 @@ class SurveyBins:
         ways = self.units.between(self.anchor, points)
         if len(self.words) == 2:
             return np.array(self._grid.numbers(ways))
-        tree = scipy.spatial.KDTree(np.column_stack([self.ways.real, self.ways.imag]))
-        near = tree.query(np.column_stack([ways.real, ways.imag]))[1]
+        tree = scipy.spatial.KDTree(as_xy(self.ways))
+        near = tree.query(as_xy(ways))[1]
         return np.asarray(self.known[:, near] + ((ways - self.ways[near]) / self.slopes[near]).real)
 
     def centres(self, places: Indices) -> Points:
