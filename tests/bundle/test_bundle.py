@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 import quatseis
+from each_kind import run_each_kind
 from quatseis.framework.registry import all_methods
 from quatseis.version import build_id
 
@@ -74,6 +75,11 @@ def test_every_example_runs_and_gives_what_the_library_does(run, tmp_path):
         run("figure", "demo/demo.qseis", "-o", f"figure.{kind}")
     given, written = (quatseis.open(tmp_path / f / "demo_z.sgy")[0] for f in ("demo", "clean"))
     np.testing.assert_allclose(written.samples, quatseis.apply("denoise", given).data, atol=1e-4)
+
+
+def test_it_does_every_kind_of_job(run, tmp_path):
+    run("demo", "-o", "demo")
+    run_each_kind(run, tmp_path / "demo" / "examples", tmp_path / "kinds")
 
 
 def test_the_desktop_filters_and_nothing_is_compiled_twice(run, bundle, home, display, tmp_path):

@@ -14,6 +14,7 @@ from pathlib import Path
 import numpy as np
 
 import quatseis
+from each_kind import run_each_kind
 from quatseis.engine.cubes.volumes import build_bricks, volume_of
 from quatseis.engine.pool import RunContext
 from quatseis.numerics.scores import quality_db
@@ -65,6 +66,10 @@ def cube_and_well(folder):
     assert quatseis.tie_well(well, survey, shift="best").correlation > 0.5
 
 
+def every_kind_of_job(folder):
+    run_each_kind(command, folder / "examples", folder / "kinds")
+
+
 def window(folder):
     from PySide6.QtWidgets import QApplication, QDockWidget
 
@@ -93,6 +98,6 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         os.environ.update(QT_QPA_PLATFORM="offscreen", XDG_CONFIG_HOME=name, XDG_DATA_HOME=name)
         os.environ["QUATSEIS_CACHE"] = str(Path(name) / "cache")
-        for part in (command_line, table, cube_and_well, window):
+        for part in (command_line, table, cube_and_well, every_kind_of_job, window):
             part(Path(name) / "demo")
             print(f"Passed on Python {sys.version.split()[0]}: {part.__name__}", flush=True)
