@@ -5,15 +5,18 @@ from pathlib import Path
 from quatseis.project.data_sets import FileSet
 from quatseis.project.model import Flow, Project
 from quatseis.project.recipe import Step
-from quatseis.synthetic.lens import WATER, WATER_DEPTH
+from quatseis.synthetic.lens import CELL, WATER, WATER_DEPTH
 
 _WAVELET = "ricker:10"
 
 
 def with_inversion_flows(project: Project, folder: Path) -> Project:
     """Give a project on the true model a flow for each stage. Each result is a data set too."""
+    # Fewer shots would leave their footprint on the sea floor's image. Receivers at their depth
+    # would be too near one of them for a supershot to use.
+    spread = {"shots": 40, "preview": 16, "receiver_depth": 2 * CELL}
     shoot = Step.started(
-        "model-shots", {"wavelet": _WAVELET, "shots": 20, "duration": 2, "interval": 0.004}
+        "model-shots", {"wavelet": _WAVELET, "duration": 2, "interval": 0.004, **spread}
     )
     told = {"model": "set:start", "wavelet": _WAVELET, "water_depth": WATER_DEPTH}
     invert = Step.of("fwi", told | {"supershots": 2, "smoothing": 0.05})

@@ -8,21 +8,23 @@ from quatseis.data.velocity_model import INTERVAL_VELOCITY
 from quatseis.formats.contents import Contents
 from quatseis.formats.segy.create import segy_bytes
 
-CELL, WATER_DEPTH, WATER = 15.0, 120.0, 1500.0
-_TOPS = 230, 350, 600, 720, 840, 950
+CELL, WATER_DEPTH, WATER = 15.0, 210.0, 1500.0
+_TOPS = 320, 430, 670, 790, 900, 1010
 _LAYERS = 1700, 1950, 2100, 2450, 2300, 2750, 3050
+# Each node is the mean of so many depths, or dipping layers would be imaged as staircases.
+_PARTS = 5
 
 
 def lens_model() -> tuple[Floats, Floats]:
     """Return the true Vp and the starting one, as (x, z)."""
-    x, z = CELL * np.indices((200, 72))
-    level = z + 25 * np.sin(2 * np.pi * x / 2600) - 60 * (x > 700 + 0.5 * (z - 500))
-    true = np.array(_LAYERS, float)[np.searchsorted(_TOPS, level)]
-    start = np.tile(
-        1 / scipy.ndimage.gaussian_filter1d(np.mean(1 / true, axis=0), 8), (len(true), 1)
-    )
-    true[np.hypot((x - 1850) / 400, (z - 470) / 90) < 1] = 3100
-    true[z < WATER_DEPTH] = start[z < WATER_DEPTH] = WATER
+    x, nodes, parts = CELL * np.indices((200, 76, _PARTS))
+    z = nodes + (parts - CELL * (_PARTS // 2)) / _PARTS
+    level = z + 25 * np.sin(2 * np.pi * x / 2600) - 60 * (x > 700 + 0.5 * (z - 570))
+    slowness = 1 / np.array(_LAYERS, float)[np.searchsorted(_TOPS, level)]
+    start = np.tile(1 / scipy.ndimage.gaussian_filter1d(slowness.mean(axis=(0, 2)), 8), (len(x), 1))
+    slowness[np.hypot((x - 1850) / 400, (z - 540) / 90) < 1] = 1 / 3100
+    true, is_water = 1 / slowness.mean(axis=2), nodes[..., 0] < WATER_DEPTH
+    true[is_water] = start[is_water] = WATER
     return true, start
 
 
