@@ -60,6 +60,7 @@ def test_a_sum_waits_for_run_grows_and_is_kept(start, gate, tmp_path):
     user, path = start(), write_shots(tmp_path / "shots.sgy")
     session, bar = user.window.session, user.window.flow.job_bar
     user.open(path)
+    toy_jobs.hooks.append(lambda _, context: context.notify("A shot is weak."))
     user.add_step("toy-sum", scale="5")
     assert "6 shots: about" in bar.text.text() and bar.run.text() == "Run" and session.stale
     user.window.flow.form.set_values({"scale": 2})  # As a click elsewhere enters what was typed.
@@ -74,7 +75,8 @@ def test_a_sum_waits_for_run_grows_and_is_kept(start, gate, tmp_path):
     user.until(lambda: gate.passed == 4 and shown(user, "summed") >= 3)
     user.click(bar.keep)
     count = user.steps[0].stopped_at
-    assert f"stopped after gather {count}" in user.window.flow.form.message.text()
+    said = user.window.flow.form.message.text()
+    assert f"stopped after gather {count}" in said and "A shot is weak." in said
     np.testing.assert_array_equal(user.after, applied("toy-sum", path, scale=2, stop_at=count))
     assert not (session.stale or bar.isVisible() or session.jobs.jobs)
 

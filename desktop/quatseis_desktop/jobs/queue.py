@@ -7,9 +7,8 @@ from typing import Any, Literal
 
 from PySide6.QtCore import QObject, Signal
 
-from quatseis.data.result import Result
 from quatseis.engine.batch.log import Entry
-from quatseis.engine.jobs.control import Estimate, JobControl
+from quatseis.engine.jobs.control import Estimate, JobControl, Kept
 from quatseis.engine.pool import RunContext
 from quatseis.project.recipe import Recipe, Source
 from quatseis_desktop.jobs.lane import Job, Lane
@@ -42,7 +41,7 @@ class QueuedJob:
     discard: Callable[[], None] | None = None
     order: Order | None = None
     estimate: Estimate | None = None
-    so_far: Result | None = None
+    so_far: Kept | None = None
 
     @property
     def is_pending(self) -> bool:
@@ -155,8 +154,8 @@ class JobQueue(QObject):
                 job.estimate = estimate
                 context.report(estimate.done or 0)
 
-            def publish(result: Result) -> None:
-                job.so_far = result
+            def publish(published: Kept) -> None:
+                job.so_far = published
                 self.lane.relay(context, self.published.emit)
 
             control = JobControl(begin, context.notify, publish)

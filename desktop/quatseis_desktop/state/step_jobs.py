@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QObject
 
-from quatseis.data.result import Result
 from quatseis.engine.data_sets import open_source
 from quatseis.engine.flow import run_flow
-from quatseis.engine.jobs.control import Estimate, JobControl
+from quatseis.engine.jobs.control import Estimate, JobControl, Kept
 from quatseis.engine.jobs.results import identities_of, job_key, keep_result
 from quatseis.engine.pool import RunContext
 from quatseis.formats.survey import Survey
@@ -150,13 +149,13 @@ class StepJobs(QObject):
             self._queue.stop(job)
 
     @property
-    def _keepable(self) -> tuple[Result, Recipe] | None:
+    def _keepable(self) -> tuple[Kept, Recipe] | None:
         """What the job last published, with the recipe that would end there."""
         job, awaited = self.job, self.awaited
         if not (awaited and job and job.so_far and job.order and job.order.kind == "step"):
             return None
         *earlier, step = steps = awaited.recipe.steps
-        stopped = step.stopped_with(job.so_far.extras)
+        stopped = step.stopped_with(job.so_far[0].extras)
         if stopped is None or self._flow.document.project.steps[: len(steps)] != steps:
             return None
         return job.so_far, awaited.recipe.but(steps=(*earlier, stopped))

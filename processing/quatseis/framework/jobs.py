@@ -1,5 +1,6 @@
 """What a method that takes a whole survey is written with: its cost, and a sum that resumes."""
 
+import math
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -45,6 +46,8 @@ class Cost:
     disk_bytes
         What it works on in the disk cache, with its checkpoints and its result. It is stated and
         checked if it is more than the memory.
+    busy_workers
+        How many it can keep busy, if it has only a few things to spread at a time.
     """
 
     seconds: float
@@ -54,6 +57,7 @@ class Cost:
     about: str = ""
     remedy: str = "Choose a smaller or coarser output."
     disk_bytes: float = 0
+    busy_workers: float = math.inf
 
 
 class Pace:

@@ -135,6 +135,11 @@ def test_supershots_allow_for_shots_of_unlike_strengths_a_misfire_and_dead_trace
     assert error(result) < 0.8 and "leaves 88% of the traces" in said
 
 
+def test_few_supershots_keep_few_cores_busy_and_true_asks_for_mild_smoothing():
+    inputs, parameters = inputs_of(*marine(), supershots=1, smoothing=True)
+    assert FWI.cost(inputs, parameters).busy_workers == 1 and parameters.smoothing == 0.05
+
+
 def test_bounds_hold_and_are_reported():
     result, said = inverted(vp_range=(1999, 2010))
     assert result.data.max() == 2010 and result.data[..., 3:].min() >= 1999

@@ -7,6 +7,9 @@ from quatseis.data.limits import describe_bytes
 from quatseis.data.result import Result
 from quatseis.formats.notices import counted
 
+Kept = tuple[Result, tuple[str, ...]]
+"""A result with all its outputs, and the notices of its making."""
+
 
 @dataclass(frozen=True)
 class Estimate:
@@ -47,15 +50,15 @@ def describe_seconds(seconds: float) -> str:
 class JobControl:
     """`on_start` hears of a job that has to be computed, and may raise to prevent it.
 
-    `on_published` gets a copy of each result that a job publishes. A job whose key
-    is in `stand_ins` is not run, and gives that unfinished result. `restart` discards a job's
+    `on_published` gets a copy of each result that a job publishes, with its notices. A job whose
+    key is in `stand_ins` is not run, and gives that unfinished result. `restart` discards a job's
     checkpoint, and `scheduler` is the address of a dask scheduler. `on_notice` hears at once
     of trouble with checkpoints or the cluster, which is no part of the result.
     """
 
     on_start: Callable[[Estimate], object] = lambda _: None
     on_notice: Callable[[str], None] = lambda _: None
-    on_published: Callable[[Result], object] | None = None
-    stand_ins: Mapping[str, Result] = field(default_factory=dict)
+    on_published: Callable[[Kept], object] | None = None
+    stand_ins: Mapping[str, Kept] = field(default_factory=dict)
     restart: bool = False
     scheduler: str | None = None

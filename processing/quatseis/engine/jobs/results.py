@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from quatseis.context import Context
-from quatseis.data.result import Result
 from quatseis.engine import disk_cache
+from quatseis.engine.jobs.control import Kept
 from quatseis.formats.mapped import mapped_zeros
 from quatseis.formats.survey import Survey
 from quatseis.framework.jobs import OUTPUT
@@ -21,9 +21,6 @@ from quatseis.version import build_id
 
 # Only the code that wrote it reads it, since the key holds the build.
 _FILE = "result.pickle"
-
-Kept = tuple[Result, tuple[str, ...]]
-"""A result with all its outputs, and the notices of its making."""
 
 
 def identity_of(step: Step, recipe: Recipe) -> str:
@@ -84,7 +81,7 @@ def _read(path: Path) -> Kept:
     return kept
 
 
-def keep_result(survey: Survey, recipe: Recipe, result: Result, context: Context) -> None:
+def keep_result(survey: Survey, recipe: Recipe, published: Kept, context: Context) -> None:
     """Keep what a job published as the result of a recipe whose last step stops there."""
     key = job_key(survey, identities_of(recipe))
-    fetch_result(key, lambda _: (result, ()), context)
+    fetch_result(key, lambda _: published, context)

@@ -15,8 +15,8 @@ from quatseis.data.memory import allowances
 from quatseis.data.result import Result
 from quatseis.engine import disk_cache
 from quatseis.engine.jobs.checkpoints import Checkpoints
-from quatseis.engine.jobs.control import Estimate
-from quatseis.engine.jobs.results import Kept, fetch_result, is_kept, job_key
+from quatseis.engine.jobs.control import Estimate, Kept
+from quatseis.engine.jobs.results import fetch_result, is_kept, job_key
 from quatseis.engine.pool import ITEMS_PER_HELPER, RunContext, worker_count
 from quatseis.engine.steps.outputs import with_headers
 from quatseis.engine.steps.run_step import Call, Outcome, Watch, run_step
@@ -44,7 +44,7 @@ def run_job(
     def run(inputs: Inputs, parameters: Parameters, inner: Context) -> Result:
         assert isinstance(inner, RunContext)
         job = _Job(method, key, inputs, parameters, inner)
-        return job.chosen(stand_in or job.result())
+        return job.chosen(job.told(stand_in) if stand_in else job.result())
 
     call = replace(calls[-1], method=replace(method, run=run), components=())
     outcome = run_step(replace(gathers[0], label=""), call, context, watch, gathers)
@@ -97,8 +97,13 @@ class _Job:
             and parameters.stopping_at(result.extras) == {"stop_at": last}
         ):
             context.notify(f"It was stopped after {parameters.stage(last)}, and kept as it was.")
+        return self.told((result, notices))
+
+    def told(self, kept: Kept) -> Result:
+        """Return a result, after passing on its notices."""
+        result, notices = kept
         for notice in notices:
-            context.notify(notice)
+            self._context.notify(notice)
         return result
 
     def _admit(self) -> int:
@@ -126,10 +131,11 @@ class _Job:
             earlier = gathers.seconds_left if isinstance(gathers, SurveyGathers) else 0
             each = cost.worker_bytes + ITEMS_PER_HELPER * cost.value_bytes
             helpers = int(min(estimate.workers - 1, max(0, room.free - alone) // max(each, 1)))
+            busy = min(1 + helpers, cost.busy_workers)
             estimate = replace(
                 estimate,
                 workers=1 + helpers,
-                seconds=(earlier + cost.seconds * (1 - (done or 0))) / (1 + helpers),
+                seconds=earlier / (1 + helpers) + cost.seconds * (1 - (done or 0)) / busy,
                 memory=alone + helpers * each,
                 about=cost.about,
                 disk=disk,
@@ -138,7 +144,7 @@ class _Job:
         return estimate.workers
 
     def _run(self, folder: Path | None, workers: int | None) -> Kept:
-        context, gathers = self._context, self._inputs.gathers
+        context = self._context
         is_watched = context.watched or context.control.on_published is not None
         inner = replace(
             context,
@@ -149,6 +155,10 @@ class _Job:
         )
         result = self._placed(self._method.run(self._inputs, self._parameters, inner))
         context.check()
+        return self._with_notices(result)
+
+    def _with_notices(self, result: Result) -> Kept:
+        gathers = self._inputs.gathers
         earlier = gathers.notices if isinstance(gathers, SurveyGathers) else ()
         return result, (*self._notices, *earlier)[:_MOST_NOTICES]
 
@@ -164,7 +174,7 @@ class _Job:
             {name: _copied(gather) for name, gather in result.further.items()},
         )
         if tell := self._context.control.on_published:
-            tell(result)
+            tell(self._with_notices(result))
         if self._output == self._main or self._output in result.further:
             self._context.publish(self.chosen(result))
 

@@ -15,11 +15,13 @@ from quatseis.methods.waves.propagation.born import TAPE_BYTES
 from quatseis.numerics.descent import MEMORY
 
 # Cell updates in a second. Density or geophones need the staggered scheme.
-_SCALAR_RATE, _STAGGERED_RATE, _ELASTIC_RATE = 1.1e9, 7e8, 4.5e8
+_SCALAR_RATE, _STAGGERED_RATE, _ELASTIC_RATE = 9e8, 6e8, 4e8
 # Seconds for each recorded value, and for each simulation.
 _PER_VALUE, _PER_SIMULATION = 6e-8, 0.003
 # Bytes for each cell's state, for all its arrays, and for each recorded value.
 _STATE_BYTES, _CELL_BYTES, _VALUE_BYTES = 50, 400, 60
+# Simulations as a band begins, with the wavelet given or fitted.
+_CHECKS, _CHECKS_AND_FITS = 3, 14
 _MOST_UPDATES = 1e12
 _REMEDY = "Use larger cells, a smaller model or shorter records."
 
@@ -59,6 +61,7 @@ def cost_of(inputs: Inputs, settings: InversionParameters) -> Cost:
         about=f"{counted(len(plan.shots), 'shot')}{fired} on {grid}, {iterations} up to "
         f"{max(plan.bands):g} Hz",
         remedy=_REMEDY,
+        busy_workers=plan.supershots or len(plan.shots),
     )
 
 
@@ -71,4 +74,5 @@ def _simulations(plan: Plan) -> float:
     iterations = min(plan.iterations * len(plan.bands), settings.stop_at or math.inf)
     probes = settings.probes if plan.supershots else min(settings.probes, 1)
     each = iterations * (2 * gradients + 3 * products) + probes * (1 + 2 * velocities)
-    return each * (plan.supershots or len(plan.shots)) + len(plan.shots)
+    checks = len(plan.bands) * (_CHECKS if plan.made.wavelet else _CHECKS_AND_FITS)
+    return each * (plan.supershots or len(plan.shots)) + len(plan.shots) + checks

@@ -50,6 +50,7 @@ class Inversion:
             )
         self._records: Sequence[Record] = Shots(plan.observed, plan.shots)
         self._round: tuple[Comparison, Problem] | None = None
+        self._told = 0
 
     def run(self) -> Result:
         plan, state, context, due = self._plan, self.state, self._context, 0.0
@@ -59,6 +60,7 @@ class Inversion:
             if not state.left:
                 self._begin_band()
                 continue
+            self._tell_findings()
             self._iterate()
             context.checkpoint(state.arrays(), self._progress)
             context.report(self._progress)
@@ -68,9 +70,16 @@ class Inversion:
         self._round = None  # Its tapes make room for those of the probes.
         is_stopped = len(state.history) == self._settings.stop_at
         spread = self._point_spread() if self._settings.probes and not is_stopped else None
-        for message in (*state.findings.tolist(), *closing_remarks(plan, state)):
+        self._tell_findings()
+        for message in closing_remarks(plan, state):
             context.notify(message)
         return result_of(plan, state, context, spread)
+
+    def _tell_findings(self) -> None:
+        """They are told at once, since the run may be stopped and kept."""
+        for message in self.state.findings[self._told :].tolist():
+            self._context.notify(message)
+        self._told = len(self.state.findings)
 
     @property
     def _progress(self) -> float:

@@ -24,7 +24,7 @@ class State:
     history
         A row for each iteration: its misfit, its band, and the simulations so far.
     findings
-        What the user is told at the end.
+        What the user is told, and told again after resuming.
     """
 
     model: Floats
