@@ -228,7 +228,7 @@ def test_a_pick_snaps_to_the_main_lobe_between_samples():
     [
         ({"bounds": (1.3, 2.5)}, "stuck on its upper bound of 2.5"),
         ({"ps": LINE.ps[..., :250]}, "dead, muted or over"),
-        ({"ps": noise(*LINE.ps.shape)}, "correlate at only"),
+        ({"ps": noise(*LINE.ps.shape)}, "correlation of only"),
     ],
 )
 @pytest.mark.slow

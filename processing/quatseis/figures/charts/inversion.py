@@ -110,9 +110,10 @@ def _sheet(scene: Scene, row: Callable[[_Charts], tuple[Chart, ...]]) -> Sheet:
     charts, extras = _Charts(outcome, scene.component), outcome.extras
     note = "The middle shot in the starting model. "
     if len(misfit := extras["misfit"]):
+        band, bands = extras["band"][-1], extras["bands"].tolist()
         note = (
-            f"Iteration {len(misfit)}, up to {extras['band'][-1]:g} of {extras['bands'].max():g} "
-            f"Hz: misfit {misfit[-1]:.1%}. "
+            f"Iteration {len(misfit)}, band {bands.index(band) + 1} of {len(bands)} (to {band:g} "
+            f"Hz): misfit {misfit[-1]:.1%}. "
         )
     if is_skipped := (share := share_skipped(extras["cycles"])) > SKIPPED:
         note += (

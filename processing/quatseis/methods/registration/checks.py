@@ -129,8 +129,9 @@ def report_poor_times(correlation: Real, counted: Mask, times: Real, context: Co
     if parts.max() > _POOR_CORRELATION and parts.min() < parts.max() / 2:
         first, last = times[np.array_split(seen, _PARTS)[parts.argmin()][[0, -1]]]
         context.notify(
-            f"From {first:.3g} to {last:.3g} s, PP and the warped PS correlate at {parts.min():.2f}"
-            f", against {parts.max():.2f} elsewhere. Check the warp there, or add a tie."
+            f"From {first:.3g} to {last:.3g} s, PP and the warped PS have a correlation of "
+            f"{parts.min():.2f}, against {parts.max():.2f} elsewhere. Check the warp there, or add "
+            "a tie."
         )
 
 
@@ -149,8 +150,8 @@ def report_match(fit: Fit, counted: Mask, pp: Traces, context: Context) -> None:
     best, share = fit.scores[fit.sign], np.count_nonzero(counted) / np.count_nonzero(pp.live)
     if best < _POOR_CORRELATION:
         context.notify(
-            f"PP and the warped PS correlate at only {best:.2f}, so the warp may be wrong. Add "
-            "ties, try match=envelope, or denoise both first."
+            f"PP and the warped PS have a correlation of only {best:.2f}, so the warp may be "
+            "wrong. Add ties, try match=envelope, or denoise both first."
         )
     elif len(fit.scores) > 1 and best - fit.scores[-fit.sign] < _CLEAR_POLARITY:
         context.notify(

@@ -76,7 +76,7 @@ def _settle_polarity(plan: Plan, state: State, correlations: Floats) -> None:
     for index, (name, correlation) in enumerate(
         zip(plan.made.components, correlations, strict=True)
     ):
-        found = f"The observed and modelled {_NAMES[name]} correlate at {correlation:.2f}"
+        found = f"The observed and modelled {_NAMES[name]} have a correlation of {correlation:.2f}"
         if correlation < -_UNCLEAR and is_auto:
             state.signs = np.where(np.arange(len(correlations)) == index, -1.0, state.signs)
             state.find(f"{found}, so its polarity was taken as reversed. Set polarity to choose.")

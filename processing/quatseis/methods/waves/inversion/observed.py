@@ -157,8 +157,9 @@ def check_shared(made: SetUp, shots: Indices, count: int, usable: Mask, notify: 
     )
     if kept < _LEAST_SHARED * total:
         raise ParameterError(
-            f"{cause} Source encoding needs a fixed spread, with few dead traces and no limit on "
-            "offsets. Set supershots=none, or use more supershots."
+            f"{cause} Source encoding needs a fixed spread, with no limit on offsets, and with few "
+            "receivers that are dead or within a cell of a shot. Set supershots=none, or use more "
+            "supershots."
         )
     if kept < _MOSTLY_SHARED * total:
         notify(f"{cause} More supershots would keep more.")
