@@ -49,7 +49,7 @@ class _Offer(QObject):
 
     def _say(self) -> None:
         jobs = self._jobs
-        titles = "; ".join(job.title for job in jobs[:3]) + "; …" * (len(jobs) > 3)
+        titles = "; ".join(job.title for job in jobs[:3]) + ("; …" if len(jobs) > 3 else "")
         remedies = {
             "Resume": partial(self._for_each, self._queue.resume),
             "Discard": partial(self._for_each, self._queue.remove),

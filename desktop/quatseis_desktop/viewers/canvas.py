@@ -192,7 +192,9 @@ class Canvas(QWidget):
         with painter:
             painter.fillRect(self.rect(), colour("base"))
             if self.scene:
-                warning = "out of date" if self._problem else "updating…" * self.marked_stale
+                warning = (
+                    "out of date" if self._problem else ("updating…" if self.marked_stale else "")
+                )
                 veiled = bool(self._problem) or (self._stale and not self._veil.isActive())
                 drawn_in = self._drag[1] if self._drag else self._polygon and self._polygon[0]
                 marks = Marks(

@@ -165,7 +165,7 @@ class ReadOptions(Options):
         if words == NONE:
             return None if info.field_name == "sort" else NONE
         name_of = key_name if info.field_name in ("gather_key", "sort") else _word_name
-        signs = ["-" * (info.field_name == "sort" and word[0] == "-") for word in words]
+        signs = ["-" if info.field_name == "sort" and word[0] == "-" else "" for word in words]
         names = [name_of(word[len(sign) :]) for sign, word in zip(signs, words, strict=True)]
         return tuple(map(str.__add__, signs, names)) or None
 

@@ -124,7 +124,7 @@ class StationReader:
                 np.arange(first, min(first + batch, count)) for first in range(0, count, batch)
             )
             if bad := sum(file.read_samples(part, out[: len(part)]) for part in parts):
-                part = f" in the first {count:,} traces" * (count < file.frame.count)
+                part = f" in the first {count:,} traces" if count < file.frame.count else ""
                 notices.append(f"{file.path.name}: {counted(bad, 'sample')} NaN or infinite{part}.")
         return notices
 

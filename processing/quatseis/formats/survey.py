@@ -225,8 +225,8 @@ class Survey:
         key, grid = ", ".join(self.gather_key), " × ".join(self.geometry.grid)
         return (
             counted(len(self), "tile" if isinstance(self.geometry, Tiles) else "gather")
-            + f" by {key}" * bool(key)
-            + f" on a grid of {grid}" * bool(grid)
+            + (f" by {key}" if key else "")
+            + (f" on a grid of {grid}" if grid else "")
         )
 
     def describe(self, as_cube: bool = False) -> str:

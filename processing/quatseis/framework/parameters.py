@@ -260,7 +260,9 @@ class Parameters(BaseModel):
         infos = describe(cls)
         for name in values:
             if name not in infos:
-                nested = f" Write a denoiser's own as denoiser.{name}." * ("denoiser" in infos)
+                nested = (
+                    f" Write a denoiser's own as denoiser.{name}." if "denoiser" in infos else ""
+                )
                 raise ParameterError(
                     f'{owner} has no parameter "{name}".{suggestion(name, infos) or nested} '
                     f"Its parameters are {', '.join(infos)}."

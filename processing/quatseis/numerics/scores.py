@@ -53,8 +53,9 @@ def percent(share: float) -> str:
 
 def describe_shares(shares: Mapping[str, float]) -> str:
     """Return the shares in words, by component. A lone one goes without its name."""
-    several = len(shares) > 1
-    return ", ".join(f"{name} " * several + percent(share) for name, share in shares.items())
+    if len(shares) == 1:
+        return percent(*shares.values())
+    return ", ".join(f"{name} {percent(share)}" for name, share in shares.items())
 
 
 def pick_traces(live: Mask, share: float, seed: int = 0) -> Mask:

@@ -101,7 +101,7 @@ def removal(scene: Scene, box: Box, context: RunContext) -> Sheet:
         shares = 10 ** (np.nan_to_num(_levels(lost) - _levels(had), nan=-np.inf) / 10)
         worst.append((shares.max(), box[scene.section_axis].start + shares.argmax() + 1, name))
     share, trace, name = max(worst)
-    whose = f" in {name}" * (len(names) > 1)
+    whose = f" in {name}" if len(names) > 1 else ""
     where = Ruler.along_section(scene).readout(trace)
     note = f"{_where(scene, box)}. The greatest loss is {percent(share)}{whose}, on {where}"
     if gain is not None:
@@ -110,7 +110,7 @@ def removal(scene: Scene, box: Box, context: RunContext) -> Sheet:
 
 
 def _where(scene: Scene, box: Box) -> str:
-    return scene.window_text(box) + ", on one section" * (len(box) > 2)
+    return scene.window_text(box) + (", on one section" if len(box) > 2 else "")
 
 
 def scores(scene: Scene, box: Box, context: RunContext) -> Sheet:

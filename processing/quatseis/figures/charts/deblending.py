@@ -71,7 +71,7 @@ def firing(scene: Scene, box: Box, _: RunContext) -> Sheet:
                 numbers[own & shown],
                 1e3 * values[own & shown],
                 SERIES[index % len(SERIES)],
-                f"Source {name}" * (labelled and len(owners) > 1),
+                f"Source {name}" if labelled and len(owners) > 1 else "",
                 dots=True,
             )
             for index, (name, own) in enumerate(zip(shots.source_names, owners, strict=True))
@@ -88,7 +88,8 @@ def firing(scene: Scene, box: Box, _: RunContext) -> Sheet:
     if checked := _time_errors(scene, numbers, rows[0][0]):
         rows, note = [(checked[0],), *rows], checked[1] + note
     return Sheet(
-        tuple(rows), note + f". The first {_MOST_SHOTS_DRAWN} are drawn" * (not shown.all())
+        tuple(rows),
+        note + ("" if shown.all() else f". The first {_MOST_SHOTS_DRAWN} are drawn"),
     )
 
 

@@ -153,7 +153,8 @@ class Section:
 
     @property
     def scale_note(self) -> str:
-        return "Each has its own clip" + ", and PS is reversed" * int(self.extras["polarity"] < 0)
+        reversal = ", and PS is reversed" if self.extras["polarity"] < 0 else ""
+        return f"Each has its own clip{reversal}"
 
 
 def _builder(build: Callable[[Section], Sheet]) -> Builder:

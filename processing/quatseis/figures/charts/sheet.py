@@ -70,7 +70,7 @@ class Ruler:
 
     def readout(self, x: float) -> str:
         name = self.framing.axis(self.axis).name
-        header = f", {name} {self.framing.value_text(self.axis, x - 1)}" * (name != "trace")
+        header = f", {name} {self.framing.value_text(self.axis, x - 1)}" if name != "trace" else ""
         return f"trace {round(x)}{header}"
 
 

@@ -63,7 +63,7 @@ def weight_by_trace(scene: Scene, box: Box, _: RunContext) -> Sheet:
         places = np.flatnonzero(chosen)
         step = 1 + len(places) // _MOST_DOTS
         curves.append(Curve(places[::step] + 1.0, weight[places[::step]], colour, name, dots=True))
-        note += f". 1 in {step} of the {name.lower()} is drawn" * (step > 1)
+        note += f". 1 in {step} of the {name.lower()} is drawn" if step > 1 else ""
     spans = (0.0, weight.size + 1.0), (0.0, 1.1 * float(np.nanmax(weight)) or 1.0)
     return Sheet(((Chart("", "Trace", "Weight (%)", *spans, tuple(curves)),),), note)
 
@@ -85,6 +85,6 @@ def coverage(scene: Scene, box: Box, _: RunContext) -> Sheet:
     return Sheet(
         ((chart,),),
         f"{np.mean(fold == 0):.0%} of the {fold.size:,} bins are empty. Grey has no trace at all"
-        + ". Set azimuths to divide the circle" * (sectors == 1),
+        + (". Set azimuths to divide the circle" if sectors == 1 else ""),
         ("viridis", (0, float(filled.max())), "Midpoints with a trace (%)"),
     )

@@ -310,4 +310,5 @@ def header_sheet(headers: Headers, word: str) -> Sheet:
     margin = 0.05 * np.ptp(values) or 1
     ranges = (0.5, len(headers) + 0.5), (values.min() - margin, values.max() + margin)
     chart = Chart("", "Trace", word, *ranges, (Curve(traces + 1.0, values, ROLES["after"]),))
-    return Sheet(((chart,),), f"Thinned past trace {_MOST_GRAPHED}" * (len(traces) < len(headers)))
+    note = f"Thinned past trace {_MOST_GRAPHED}" if len(traces) < len(headers) else ""
+    return Sheet(((chart,),), note)

@@ -36,9 +36,8 @@ def pair(components: list[Component], key: Words | None, notices: Notices) -> In
         table, key = _detect(components, notices)
     for component, row in zip(components, table, strict=True):
         if (missing := np.flatnonzero(row == MISSING)).size:
-            listed = ", ".join(str(station + 1) for station in missing[:8]) + ", ..." * (
-                len(missing) > 8
-            )
+            listed = ", ".join(str(station + 1) for station in missing[:8])
+            listed += ", ..." if len(missing) > 8 else ""
             notices.tell(
                 f"Paired by {', '.join(key)}: {counted(len(missing), 'trace')} missing from "
                 f"component {component.name}, at position {listed}. Zeros stand in."

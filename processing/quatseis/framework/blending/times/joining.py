@@ -113,7 +113,7 @@ class _Join:
         times, dt = self.listed.times, self.gather.dt
         outside = np.flatnonzero((times < -1e-3 * dt) | (times > (duration or np.inf) - dt / 2))
         if len(outside):
-            more = f", as do {len(outside) - 1} more" * (len(outside) > 1)
+            more = f", as do {len(outside) - 1} more" if len(outside) > 1 else ""
             span = f"from 0 to {duration:g} s" if duration else "from 0 s"
             raise DataError(
                 f"The time in {self.shots.place(outside[0])} is {times[outside[0]]:g} s, and lies "

@@ -40,7 +40,11 @@ def list_shots(
     if not given:
         raise ParameterError(
             "The firing times are needed. Set times to their table, or to their header word."
-            + " To draw them, set times=dither." * (not isinstance(parameters, RecordParameters))
+            + (
+                ""
+                if isinstance(parameters, RecordParameters)
+                else " To draw them, set times=dither."
+            )
         )
     if names_a_file(given):
         columns = parameters.model_dump(include={"shot_column", "time_column", "source_column"})
