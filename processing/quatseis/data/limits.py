@@ -40,7 +40,10 @@ def describe_bytes(count: float) -> str:
 
 
 def give_back_freed_memory() -> None:
-    """For after work on a whole survey. glibc would keep the working arrays for that thread."""
+    """Hand freed memory back, after work on a whole survey.
+
+    Otherwise glibc keeps the working arrays for that thread.
+    """
     if platform.libc_ver()[0] == "glibc":
         ctypes.CDLL(None).malloc_trim(0)
 

@@ -34,7 +34,7 @@ def with_folds(headers: Headers, fold: Indices, dead: Mask) -> Headers:
 
 
 def revived_headers(gather: Gather, component: int, filled: Mask, grid: tuple[str, ...]) -> Headers:
-    """The component's headers, with filled traces marked live and blank headers made usable."""
+    """Return a component's headers, with filled traces marked live and blank ones made usable."""
     headers = gather.headers[component]
     headers = headers.take(np.arange(len(headers)))
     filled = filled.ravel()

@@ -27,7 +27,7 @@ def share_removed(before: Samples, after: Samples) -> float:
 
 
 def measuring_gain(gain: Samples, before: Samples, after: Samples) -> Samples:
-    """A display gain (*space, time), lowered on traces that come out stronger than they went in.
+    """Return a display gain (*space, time), lowered on traces that come out stronger.
 
     A nearly dead trace has a huge gain, and would rule any sum once a filter has filled it.
     """

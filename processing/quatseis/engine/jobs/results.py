@@ -35,7 +35,10 @@ def identities_of(recipe: Recipe) -> list[str]:
 
 
 def job_key(survey: Survey, identities: Sequence[str]) -> str:
-    """The identities are of the job's step and of all before it."""
+    """Return the key that a job is kept under.
+
+    The identities are of the job's step and of all before it.
+    """
     files = [(str(path.resolve()), s and s.lasting) for path, s in survey.stamps.items()]
     parts = [build_id(), "job", files, survey.options.model_dump_json(), len(survey), identities]
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:32]

@@ -284,7 +284,7 @@ class Viewport:
         return {c: tuple(_own_axis(self.gather, i, c) for i in range(count)) for c in shown}
 
     def axis(self, axis: int, component: int | None = None) -> Axis:
-        """A spatial axis by the headers of a component on show, by default the chosen one."""
+        """Return a spatial axis by the headers of a component, by default the chosen one."""
         return self._axes_by_component[self.component if component is None else component][axis]
 
     def axis_label(self, axis: int, component: int | None = None) -> str:

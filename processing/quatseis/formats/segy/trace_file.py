@@ -98,7 +98,7 @@ class TraceFile:
         return np.full(frame.count, frame.samples) if frame.lengths is None else frame.lengths
 
     def digest(self) -> str:
-        """A hash of every header and of samples spread over the file, which a copy shares."""
+        """Return a hash of every header and of samples all over the file, which a copy shares."""
         digest = hashlib.sha256(self.preamble + self.trailer + fingerprint(self.path).encode())
         digest.update(np.ascontiguousarray(self.headers.raw).data)
         return digest.hexdigest()

@@ -38,7 +38,10 @@ def _sides(power: Samples, group: int, beyond: int = 0) -> tuple[Samples, Sample
 
 
 def louder_side(power: Samples, group: int) -> Samples:
-    """An onset or the edge of a cone has one loud side, whereas a burst has none."""
+    """Return the power on each trace's louder side.
+
+    An onset or the edge of a cone has one loud side, whereas a burst has none.
+    """
     return np.asarray(np.maximum(*_sides(power, group)) + _TINY)
 
 
@@ -50,7 +53,10 @@ def rise(power: Samples, group: int) -> Samples:
 
 
 def coupling(power: Samples, usual: Samples) -> Samples:
-    """From (trace, window): over 1 on a trace that is its neighbours made louder throughout."""
+    """Return a factor over 1 for each trace that is its neighbours made louder throughout.
+
+    `power` is shaped (trace, window).
+    """
     level = usual.astype(np.float64)
     weights = level / level.sum(axis=1, keepdims=True)
     loud = (weights * level).sum(axis=1)
@@ -61,7 +67,7 @@ def coupling(power: Samples, usual: Samples) -> Samples:
 
 
 def first_arrivals(usual: Samples) -> Samples:
-    """From (trace, window): 1 where the neighbours are far louder than they have been, else 0."""
+    """Return 1 in each (trace, window) whose neighbours are far louder than before, else 0."""
     quiet = np.quantile(usual, 0.1, axis=1, keepdims=True)
     highest = np.maximum.accumulate(np.pad(usual, [(0, 0), (_ARRIVAL_WINDOWS, 0)]), axis=1)
     # Beside a source nothing comes before the arrival, so the end of the trace must tell.

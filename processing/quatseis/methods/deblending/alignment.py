@@ -24,7 +24,7 @@ _TREND_SHOTS = 3.0
 
 
 def alignment(shots: Samples, period: float) -> float:
-    """1 if neighbouring shots are unrelated, and up to `_RUN` for events of any dip.
+    """Return 1 if neighbouring shots are unrelated, and up to `_RUN` for events of any dip.
 
     It is the power of the summed cross-spectra of neighbours, over what random signs would give.
     """
@@ -39,7 +39,10 @@ def alignment(shots: Samples, period: float) -> float:
 
 
 def is_misaligned(shots: Samples, period: float) -> bool:
-    """Of one source's (component, *shots, time). Too few shots to tell count as aligned."""
+    """Return whether one source's (component, *shots, time) fail to line up.
+
+    Too few shots to tell count as aligned.
+    """
     line = shots.reshape(len(shots), -1, shots.shape[-1])
     line = line[:, np.flatnonzero(line.any(axis=(0, 2)))[:_MOST_SHOTS]]
     return line.shape[1] >= _RUN and alignment(line, period) < _CHANCE

@@ -20,7 +20,7 @@ _FIRST_TEMPERATURE, _LAST_TEMPERATURE = 0.02, 0.001
 def draw_times(
     design: Design, count: int, interval: float, spread: float, rng: np.random.Generator
 ) -> Floats:
-    """The shots of one source, from time 0. `spread` is in mean intervals."""
+    """Return random firing times for one source, from time 0. `spread` is in mean intervals."""
     if design == "dither":
         times = np.arange(count) + rng.uniform(-spread, spread, count)
         return np.asarray(interval * (times - times.min()))
@@ -37,13 +37,13 @@ def draw_times(
 
 
 def blending_factor(starts: Floats, length: int) -> float:
-    """The time that the shots would take one after another, over the time that they take."""
+    """Return the time that the shots would take one after another, over what they do take."""
     gaps = np.minimum(np.diff(np.sort(starts[np.isfinite(starts)])), length)
     return float(length / max(gaps.mean(), length / (len(gaps) + 1))) if len(gaps) else 1.0
 
 
 def delays_to_next(starts: Floats) -> Floats:
-    """From each shot to the next one fired, by any source; NaN for the last."""
+    """Return the time from each shot to the next of any source, with NaN for the last."""
     flat, delays = starts.ravel(), np.full(starts.size, np.nan)
     order = np.argsort(flat)
     delays[order[:-1]] = np.diff(flat[order])
@@ -51,7 +51,7 @@ def delays_to_next(starts: Floats) -> Floats:
 
 
 def is_too_regular(delays: Floats, length: int, period: float) -> bool:
-    """Whether the interference on a line of shots lines up, flat or dipping, like an event."""
+    """Return whether the interference on a line of shots lines up like an event, at any dip."""
     overlapped = np.where(delays < length - period, delays, np.nan).ravel()
     for lag in range(1, _LONGEST_PATTERN + 1):
         changes = overlapped[lag:] - overlapped[:-lag]

@@ -80,6 +80,6 @@ SOLVERS: dict[Solver, Callable[[System, Numbers, Denoise, Weights], Iterator[Num
 
 
 def longest_step(solver: Solver, system: System, mu: float) -> float:
-    """The step at which a solver starts to diverge."""
+    """Return the step at which a solver starts to diverge."""
     fold = max(1.0, float(system.fold.max()))
     return {"pgd": 2 / fold, "red-sd": 2 / (fold + mu)}.get(solver, 2.0)

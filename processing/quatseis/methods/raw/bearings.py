@@ -17,7 +17,7 @@ _COMPASS = {"N": 0.0, "E": 90.0}
 
 
 def degrees_of(gather: Gather, text: str) -> Floats:
-    """(*space), from a number or a header word."""
+    """Return (*space) of degrees, from a number or a header word."""
     number = as_number(text)
     if number is not None:
         return np.full(gather.space, number)
@@ -25,7 +25,7 @@ def degrees_of(gather: Gather, text: str) -> Floats:
 
 
 def turning_sense(gather: Gather) -> int:
-    """1 if the second horizontal lies clockwise of the first, as y does of x with z down."""
+    """Return 1 if the second horizontal lies clockwise of the first, as y does of x with z down."""
     _, *second = Sensor.of(gather.components).horizontals
     return -1 if second and directions_of(gather.components)[second[0]] == "N" else 1
 
@@ -78,7 +78,7 @@ def _line_heading(gather: Gather, context: Context) -> float:
 
 
 def sides_of(gather: Gather, context: Context) -> np.ndarray:
-    """(*space): -1, 0 or 1."""
+    """Return each trace's side of the source as (*space): -1, 0 or 1."""
     offsets = gather.header("offset")
     if (offsets < 0).any():
         return np.asarray(np.sign(offsets))

@@ -20,7 +20,7 @@ _CLEAR_COHERENCE = 0.3
 
 
 def arrival_azimuths(windows: Floats, codas: Floats) -> Floats:
-    """The radial direction of each of the (x, y, z) windows, shaped (3, trace, time).
+    """Return the radial direction of each of the (x, y, z) windows, shaped (3, trace, time).
 
     It is the long axis of the horizontal part of the strongest motion, which may be elliptical.
     `codas` are longer windows from the same starts, which help to tell it from its opposite.
@@ -37,14 +37,14 @@ def arrival_azimuths(windows: Floats, codas: Floats) -> Floats:
 
 
 def arrival_tilts(windows: Floats, azimuths: Floats) -> Floats:
-    """The angle of the motion from z towards the radial direction, within a quarter turn."""
+    """Return the angle of the motion from z towards the radial direction, within a quarter turn."""
     motion = _normalized(windows)
     radial, z = _radial(motion, azimuths), motion[:, 2]
     return np.asarray(np.arctan2(2 * (radial * z).sum(-1), (z**2 - radial**2).sum(-1)) / 2)
 
 
 def linearity(windows: Floats) -> Floats:
-    """The share of each window's energy that lies along one line; 0 if it has none."""
+    """Return the share of each window's energy that lies along one line; 0 if it has none."""
     motion = _normalized(windows)
     return np.asarray(np.linalg.eigvalsh(motion @ motion.swapaxes(1, 2))[:, -1])
 
@@ -97,7 +97,7 @@ def turn(first: Samples, second: Samples, angles: Floats) -> tuple[Samples, Samp
 
 
 def continuity(horizontals: Samples) -> float:
-    """How steadily each frequency's phase steps from trace to trace, from 0 to 1."""
+    """Return how steadily each frequency's phase steps from trace to trace, from 0 to 1."""
     traces = horizontals.reshape(len(horizontals), -1, horizontals.shape[-1])
     spectra = scipy.fft.rfft(np.moveaxis(_normalized(traces.astype(np.float64)), 0, 1))
     steps = neighbour_products(spectra, 1).sum(axis=0)

@@ -17,7 +17,7 @@ _LONGEST_REVERSED_RUN = 3
 
 
 def flag_traces(samples: Samples) -> NDArray[np.int8]:
-    """(component, *space)"""
+    """Return each trace's flag, as (component, *space)."""
     flags = np.zeros(samples.shape[:-1], np.int8)
     levels = relative_levels(samples)
     flags[levels < _WEAK_DB] = FLAGS.index("weak")
@@ -36,7 +36,7 @@ def weak_traces(samples: Samples) -> Mask:
 
 
 def relative_levels(samples: Samples) -> Floats:
-    """(component, *space): dB above the live neighbours, or 0 where there is nothing to go by.
+    """Return (component, *space) of dB above the live neighbours, or 0 with nothing to go by.
 
     It is the median over several windows of time, since a trace near the source is loud only at
     first, and a bad one throughout.

@@ -71,7 +71,7 @@ def _resolve(
 
 
 def regular_gap_period(live: Mask, axis: int) -> int | None:
-    """The period at which missing traces recur along an axis, if they nearly always do."""
+    """Return the period at which missing traces recur along an axis, if they nearly always do."""
     lines = np.moveaxis(live, axis, 0)
     if not 0.1 < lines.mean() < 0.95:
         return None

@@ -18,7 +18,7 @@ _RIDGE = 1e-12
 
 
 def bands_of(matrix: Sparse, size: int) -> Real:
-    """Of the blocks of this size along the diagonal of a sparse matrix."""
+    """Return the bands of the blocks of this size along the diagonal of a sparse matrix."""
     bands = np.zeros((matrix.shape[0] // size, _DIAGONALS, size))
     for lag in range(_DIAGONALS):
         diagonal = np.append(matrix.diagonal(lag), np.zeros(lag)).reshape(-1, size)
@@ -27,7 +27,7 @@ def bands_of(matrix: Sparse, size: int) -> Real:
 
 
 def weighted_grams(rows: Sparse) -> Callable[[Real], Real]:
-    """A function from weights (matrix, row) to the bands of rowsᵀ · diag(weights) · rows."""
+    """Return a function from weights (matrix, row) to the bands of rowsᵀ · diag(weights) · rows."""
     size, entries = rows.shape[1], rows.tocoo()
     pairs = rows.tocsr()[entries.row].tocoo()  # Each entry with all those of its row.
     own, lags = pairs.row, pairs.col - entries.col[pairs.row]
@@ -44,7 +44,7 @@ def _end_to_end(bands: Real) -> Real:
 
 
 def multiplier(bands: Real) -> Callable[[Real], Real]:
-    """A function that multiplies each of the vectors (matrix, size) by its matrix."""
+    """Return a function that multiplies each of the vectors (matrix, size) by its matrix."""
     lower = _end_to_end(bands)
     count, upper = lower.shape[1], [np.roll(lower[lag], lag) for lag in range(1, _DIAGONALS)]
     offsets = [*range(0, -_DIAGONALS, -1), *range(1, _DIAGONALS)]
@@ -53,7 +53,7 @@ def multiplier(bands: Real) -> Callable[[Real], Real]:
 
 
 def solver(bands: Real) -> Callable[[Real], Real]:
-    """The inverse of `multiplier`, for positive definite matrices."""
+    """Return the inverse of `multiplier`, for positive definite matrices."""
     lower = _end_to_end(bands).copy()
     lower[0] *= 1 + _RIDGE
     factor = scipy.linalg.cholesky_banded(lower, lower=True, check_finite=False)

@@ -71,7 +71,7 @@ def check_reach(pp: Traces, ps: Traces, bounds: tuple[float, ...]) -> None:
 
 
 def is_within_bounds(early: float, late: float, bounds: Sequence[float], static: float) -> bool:
-    """Whether a warp can take a PP time to a PS time."""
+    """Return whether a warp can take a PP time to a PS time."""
     slack = static + 1e-9
     return (1 + min(bounds)) / 2 * early - slack <= late <= (1 + max(bounds)) / 2 * early + slack
 

@@ -41,7 +41,7 @@ def balanced(traces: Traces, seconds: float) -> Traces:
 
 
 def envelopes(traces: Traces) -> Traces:
-    """One for all components."""
+    """Return each trace's envelope, which is one for all its components."""
     length = traces.samples.shape[-1]
     analytic = scipy.signal.hilbert(traces.samples, scipy.fft.next_fast_len(length + 32))
     return replace(traces, samples=np.linalg.norm(analytic[..., :length], axis=0)[None])
@@ -71,7 +71,7 @@ def _filtered(traces: Traces, frequencies: Real, gains: Real) -> Traces:
 
 
 def matched(pp: Traces, ps: Traces, warp: Real) -> tuple[Traces, Traces]:
-    """Both cut down to the band that they share once PS is warped. No phase is changed."""
+    """Return both cut down to the band that they share once PS is warped. No phase is changed."""
     size = scipy.fft.next_fast_len(max(len(pp.times), len(ps.times)) + 64, real=True)
     squeeze = float(np.mean(np.diff(warp))) / pp.dt
     frequencies = np.fft.rfftfreq(size, pp.dt)

@@ -52,12 +52,12 @@ class Constraints:
     tie_slack: float = 0.0
 
     def misses(self, unknowns: Real) -> Real:
-        """Of each tie, weighted, as far as they pass the slack."""
+        """Return each tie's weighted miss, as far as it passes the slack."""
         misses = self.tie_rows @ self.model.coefficients(unknowns).ravel() - self.tie_values
         return np.asarray(misses - np.clip(misses, -self.tie_slack, self.tie_slack))
 
     def tie_gram(self, unknowns: Real) -> Sparse:
-        """The normal matrix of the ties that pull on this warp."""
+        """Return the normal matrix of the ties that pull on this warp."""
         rows = self.tie_rows
         if self.tie_slack:
             rows = scipy.sparse.csr_array(rows)[np.flatnonzero(self.misses(unknowns))]
@@ -78,7 +78,7 @@ class Constraints:
         return np.append(np.ones(self.model.shape[-1] - 1), self.period**-2)
 
     def roughness(self, unknowns: Real) -> Real:
-        """The matrix of the cost of roughness in time and space, applied."""
+        """Apply the matrix of the cost of roughness in time and space."""
         flat = unknowns.reshape(-1, unknowns.shape[-1])
         applied = (self._in_time @ flat.T).T + self._scales * (self._across @ flat)
         return np.asarray(applied.reshape(unknowns.shape))
@@ -145,7 +145,7 @@ class Problem:
         return correlation(self.pp, self.ps, self.warp(unknowns))
 
     def evaluate(self, unknowns: Real, counted: Mask) -> tuple[float, Real, Real]:
-        """The cost over these samples, with the residuals and their slopes in PS time."""
+        """Return the cost over these samples, with the residuals and their slopes in PS time."""
         added = self.model.added(unknowns, self._in_time)
         values, slopes = self.ps.at(self.base + added)
         residuals = (values - self.pp.samples) * counted
@@ -155,7 +155,7 @@ class Problem:
         return float(self._sample_weight * misfit + roughness + ties), residuals, slopes * counted
 
     def gradient(self, unknowns: Real, residuals: Real, slopes: Real) -> Real:
-        """Of half the cost."""
+        """Return the gradient of half the cost."""
         model, constraints = self.model, self.constraints
         by_sample = (residuals * slopes).sum(axis=0)
         if self._anchor:
@@ -208,7 +208,7 @@ class Problem:
     def solve(
         self, unknowns: Real, steps: int, check: Callable[[], None], blind: bool = False
     ) -> tuple[Real, list[float]]:
-        """The unknowns, and the costs on the way. A `blind` fit heeds the ties alone."""
+        """Return the unknowns, and the costs on the way. A `blind` fit heeds the ties alone."""
         costs: list[float] = []
         for _ in range(steps):
             check()

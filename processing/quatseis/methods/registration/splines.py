@@ -24,7 +24,10 @@ _MOST_FULL_ENTRIES = 2**14
 
 
 def compact(matrix: Sparse) -> Sparse:
-    """In the form that multiplies fastest. With a small matrix, SciPy's overhead is most of it."""
+    """Return a matrix in the form that multiplies fastest.
+
+    With a small one, SciPy's overhead is most of the time.
+    """
     return matrix.toarray() if math.prod(matrix.shape) <= _MOST_FULL_ENTRIES else matrix.tocsr()
 
 
@@ -38,7 +41,7 @@ def _basis(places: Real, knots: Real, degree: int) -> Sparse:
 
 
 def differences(count: int, order: int) -> Sparse:
-    """(count - order, count): takes differences of this order."""
+    """Return the (count - order, count) matrix that takes differences of this order."""
     matrix = scipy.sparse.eye_array(count, format="csr")
     for _ in range(order):
         matrix = matrix[1:] - matrix[:-1]
@@ -46,7 +49,7 @@ def differences(count: int, order: int) -> Sparse:
 
 
 def lateral_basis(traces: int, spacing: int) -> Sparse:
-    """(trace, node). Where nodes would outnumber the traces, each trace is its own."""
+    """Return (trace, node). Where nodes would outnumber the traces, each trace is its own."""
     if math.ceil((traces - 1) / spacing) + 3 >= traces:
         return scipy.sparse.eye_array(traces, format="csr")
     return _basis(np.arange(float(traces)), _knots(0, traces - 1, spacing, 3), 3)
@@ -79,7 +82,7 @@ class WarpModel:
         return *(basis.shape[1] for basis in self.lateral), len(self.knots) - WARP_DEGREE - 1
 
     def in_time(self, times: Real) -> Sparse:
-        """(time, size): the warp's derivative by each coefficient of a trace."""
+        """Return (time, size): the warp's derivative by each coefficient of a trace."""
         return _basis(times, self.knots, WARP_DEGREE)
 
     @cached_property
@@ -92,14 +95,14 @@ class WarpModel:
         return float(self.knots[1] - self.knots[0]) / 2
 
     def coefficients(self, unknowns: Real) -> Real:
-        """(node, size)"""
+        """Return the spline's coefficients, as (node, size)."""
         flat = unknowns.reshape(-1, self.shape[-1])
         sums = np.zeros(flat.shape)
         (self._rise * flat[:, :-1]).cumsum(axis=1, out=sums[:, 1:])
         return np.asarray(sums + (flat[:, -1] - sums @ self._at_zero)[:, None])
 
     def by_unknowns(self, values: Real) -> Real:
-        """The adjoint of `coefficients`, which turns a gradient by those into one by unknowns."""
+        """Apply the adjoint of `coefficients`: a gradient by those becomes one by the unknowns."""
         flat = values.reshape(-1, self.shape[-1])
         out = np.empty(flat.shape)
         out[:, -1] = flat.sum(axis=1)
@@ -132,7 +135,7 @@ class WarpModel:
         return np.asarray(self.to_traces @ (in_time @ self.coefficients(unknowns).T).T)
 
     def rows(self, places: Sequence[tuple[int, float]]) -> Sparse:
-        """The derivative of the warp at each trace and time by every coefficient, flat."""
+        """Return the derivative of the warp at each trace and time by every coefficient, flat."""
         if not places:
             return scipy.sparse.csr_array((0, math.prod(self.shape)))
         traces, times = map(np.array, zip(*places, strict=True))
@@ -145,7 +148,7 @@ class WarpModel:
         )
 
     def thinned(self, steps: Sequence[int]) -> tuple["WarpModel", np.ndarray]:
-        """The same unknowns seen from every so many traces, and the numbers of those."""
+        """Return the same unknowns seen from every so many traces, and the numbers of those."""
         kept = [
             np.unique(np.linspace(0, size - 1, math.ceil(size / step)).round().astype(int))
             for size, step in zip(self.space, steps, strict=True)

@@ -75,7 +75,7 @@ class Fit:
         return max(self.scores, key=self.scores.__getitem__)
 
     def added(self, times: Real) -> Real:
-        """(trace, time): what the unknowns add to the base warp."""
+        """Return (trace, time): what the unknowns add to the base warp."""
         return self.model.added(self.unknowns, self.model.in_time(times))
 
 
@@ -138,7 +138,7 @@ def scan(pp: Traces, ps: Traces, bounds: Sequence[float], period: float) -> Real
 
 
 def best_ratios(scanned: Real) -> Real:
-    """The highest peaks of a scan, best first."""
+    """Return the highest peaks of a scan, best first."""
     padded = np.pad(scanned[:, 1], 1, constant_values=-np.inf)
     peaks = scanned[(padded[1:-1] >= padded[:-2]) & (padded[1:-1] > padded[2:])]
     return np.asarray(peaks[np.argsort(-peaks[:, 1], kind="stable")[:_STARTS], 0])
@@ -191,7 +191,9 @@ def register(
     settings: Settings,
     context: Context,
 ) -> Fit:
-    """The base warp is t/2. The envelopes are followed from `starts`, among others.
+    """Fit a warp from PP time to PS time.
+
+    The base warp is t/2. The envelopes are followed from `starts`, among others.
 
     Ties hold firmly until the cycle and the polarity are chosen, and then get their tolerance.
     """

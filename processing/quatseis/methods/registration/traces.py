@@ -100,7 +100,7 @@ def average_ratio(warp: Real, times: Real, interval: Real) -> Real:
 
 
 def local_correlation(first: Real, second: Real, window: int) -> Samples:
-    """(trace, time): the signed coefficient about each sample, over all components."""
+    """Return (trace, time): the signed coefficient about each sample, over all components."""
     a, b = (each.astype(np.float64) / peak_amplitude(each) for each in (first, second))
     ab, aa, bb = (local_mean(each.sum(axis=0), (1, window)) for each in (a * b, a * a, b * b))
     norms = np.sqrt(np.maximum(aa * bb, 0))

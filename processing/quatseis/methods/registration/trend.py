@@ -60,7 +60,7 @@ class _Trellis:
         return np.asarray(sum(row[own] for row, own in zip(windows, shifts, strict=True)))
 
     def best_warp(self, pp: Traces, ps: Traces, check: Callable[[], None]) -> Real:
-        """One for all these traces, on the times of PP."""
+        """Return the one best warp for all these traces, on the times of PP."""
         rises, count, samples = self.rises, len(self.rises), pp.samples[0] * pp.live
         ratios = 2 * rises * self.step / (self.size * pp.dt)
         bends = _BEND_COST * np.square(ratios[:, None] - ratios)[..., None].astype(np.float32)

@@ -141,6 +141,6 @@ def complete(
 
 
 def empty_slices(live: Mask) -> list[NDArray[np.int64]]:
-    """For each axis, the positions at which no trace is live."""
+    """Return, for each axis, the positions at which no trace is live."""
     every = set(range(live.ndim))
     return [np.flatnonzero(~live.any(axis=tuple(every - {axis}))) for axis in range(live.ndim)]

@@ -35,12 +35,12 @@ class Model:
 
 
 def khatri_rao(factors: Sequence[Real]) -> Real:
-    """A row for each combination of the factors' rows, in C order."""
+    """Return a row for each combination of the factors' rows, in C order."""
     return reduce(lambda a, b: (a[:, None] * b).reshape(-1, a.shape[1]), factors)
 
 
 def sampled_rows(factors: Sequence[Real], places: Sequence[NDArray[np.int64]]) -> Real:
-    """The rows of `khatri_rao` at these indices, without forming it."""
+    """Return the rows of `khatri_rao` at these indices, without forming it."""
     return reduce(np.multiply, (f.take(at, 0) for f, at in zip(factors, places, strict=True)))
 
 
@@ -51,7 +51,7 @@ def gram_of(factors: Sequence[Real]) -> Real:
 
 
 def fibre_count(rank: int, length: int) -> int:
-    """How many fibres a randomized update draws."""
+    """Return how many fibres a randomized update draws."""
     return max(math.ceil(10 * rank * math.log(rank)), 10 * rank, length + 1, 64)
 
 

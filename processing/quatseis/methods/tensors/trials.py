@@ -64,7 +64,7 @@ class _Test:
 def best_rank(
     samples: Samples, size: Sequence[int], band: range, settings: Settings, check: Check
 ) -> int | None:
-    """The one that best predicts withheld traces; None if there are too few to tell.
+    """Return the rank that best predicts withheld traces, or None if there are too few to tell.
 
     The sparser and noisier a volume, the sooner a higher rank fits its gaps to chance.
     """
@@ -90,7 +90,7 @@ def _coherent_share(block: Samples) -> float:
 
 
 def leaks(samples: Samples, size: Sequence[int], rank: int, check: Check) -> bool:
-    """Whether a CP model of this rank leaves events behind in a patch of this size."""
+    """Return whether a CP model of this rank leaves events behind in a patch of this size."""
     for block in _strongest_blocks(samples, size, 1):
         model = decompose(block, rank, np.random.default_rng(0), sweeps=_SWEEPS, check=check)
         if _coherent_share(np.asarray(block - model.tensor(), np.float32)) > _MOST_LEAKED:

@@ -35,7 +35,7 @@ def denoise_volume(
     seed: int,
     context: Context,
 ) -> tuple[Samples, Real]:
-    """The blended CP models, and their relative error after each sweep."""
+    """Return the blended CP models, and their relative error after each sweep."""
 
     def fit(job: Job) -> tuple[Samples, Real, float]:
         block = samples[job[0]][job[1].box]
@@ -111,7 +111,7 @@ def complete_volume(
     seed: int,
     context: Context,
 ) -> tuple[Samples, Samples, Real]:
-    """The completed volume, each trace's weight, and the relative misfit at each iteration.
+    """Return the completed volume, each trace's weight, and each iteration's relative misfit.
 
     A weight is the mean over frequencies and patches in proportion to the trace's energy there,
     so that a burst or a hum shows. It is NaN where nothing was recorded.

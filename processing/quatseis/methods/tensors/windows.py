@@ -28,7 +28,7 @@ class Window:
 def windows_of(
     shape: Sequence[int], patch: Sequence[int], overlap: float, focus: Box | None = None
 ) -> list[Window]:
-    """Those that touch the focus, in a fixed order."""
+    """Return the windows that touch the focus, in a fixed order."""
     covers = [cover(length, size, overlap) for length, size in zip(shape, patch, strict=True)]
     along = [
         [
