@@ -23,8 +23,8 @@ UNUSED = re.compile(
 
 analysis = Analysis(
     [str(Path(SPECPATH) / "frozen.py")],
-    # Features and their tools are found by name when Quatseis starts.
-    hiddenimports=[
+    # Features, charts and tools are loaded by name, and only the font of QtAwesome is read.
+    hiddenimports=["qtawesome"] + [
         name
         for package in ("quatseis", "quatseis_desktop")
         for name in collect_submodules(package, lambda name: not name.endswith("__main__"))

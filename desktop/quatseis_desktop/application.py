@@ -8,6 +8,7 @@ import os
 import signal
 import sys
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 _FULL_COLLECTION_EVERY = 10
 _MODULES_OF_A_LIBRARY = 20
+_PAINTING_MS = 50
 
 
 def _collections() -> Iterator[None]:
@@ -38,6 +40,13 @@ def _destroy(window: "MainWindow") -> None:
 
     if shiboken6.isValid(window):
         shiboken6.delete(window)
+
+
+def _load_the_rest(window: "MainWindow") -> None:
+    """The charts, the methods and numba would hold up the first picture, so they follow it."""
+    window.docks.widget("spectrum")
+    window.docks.fill()
+    window.session.warm_up()
 
 
 def start(paths: list[Path]) -> "MainWindow":
@@ -60,14 +69,14 @@ def start(paths: list[Path]) -> "MainWindow":
     timer = QTimer(window, interval=500)
     timer.timeout.connect(lambda: next(collections))
     timer.start()
+    rest = QTimer(window, singleShot=True, interval=_PAINTING_MS)
+    rest.timeout.connect(partial(_load_the_rest, window))
     if paths:
+        window.docks.wait()
         window.files.open(paths)
-        # Loading numba would hold up the first picture.
-        window.canvas.frame_shown.connect(
-            window.session.warm_up, Qt.ConnectionType.SingleShotConnection
-        )
+        window.canvas.frame_shown.connect(rest.start, Qt.ConnectionType.SingleShotConnection)
     else:
-        window.session.warm_up()
+        rest.start()
     return window
 
 

@@ -88,6 +88,12 @@ def tool(icon: str, hint: str, clicked: Callable[[], object] | None = None) -> Q
     return made
 
 
+def enlarge_button() -> QToolButton:
+    """Return the button that a dock's widget keeps as `enlarge`, to be shown in the main area."""
+    hint = "Open large in the main area, or put it back (E)"
+    return configured(tool("arrow-expand-all", hint), checkable=True)
+
+
 def choice(options: Mapping[Any, str], chosen: Callable[[Any], object] | None = None) -> QComboBox:
     """`chosen` hears of the user's choices only."""
     made = QComboBox(

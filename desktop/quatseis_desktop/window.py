@@ -3,15 +3,16 @@
 from collections.abc import Callable
 from functools import partial
 from types import TracebackType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import QByteArray, QObject, QSize, Qt
+from PySide6.QtCore import QByteArray, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import (
     QMainWindow,
     QMenu,
     QMessageBox,
     QStackedWidget,
+    QWidget,
 )
 
 from quatseis.data.region import Region
@@ -35,9 +36,8 @@ from quatseis_desktop.panels.attributes import AttributeBar
 from quatseis_desktop.panels.base_map import BaseMap
 from quatseis_desktop.panels.data import DataPanel, dropped_paths
 from quatseis_desktop.panels.display import DisplayPanel
-from quatseis_desktop.panels.docks import Docks
+from quatseis_desktop.panels.docks import KEYS, Docks
 from quatseis_desktop.panels.flow import FlowPanel
-from quatseis_desktop.panels.jobs import JobPanel
 from quatseis_desktop.panels.layers import LayerPanel
 from quatseis_desktop.panels.main_area import MainArea
 from quatseis_desktop.panels.messages import Banner, Log, StatusBar
@@ -52,15 +52,15 @@ from quatseis_desktop.state.recovery import Autosave
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.state.settings import Settings
 from quatseis_desktop.state.strokes import STROKE_TOOLS, Stroke, trace_tool_of
-from quatseis_desktop.theme import THEMES, application_icon, apply_theme, set_icon
+from quatseis_desktop.theme import THEMES, application_icon, apply_theme
 from quatseis_desktop.tools import chart_viewer, cube_tools, method_docks, opening_of
 from quatseis_desktop.viewers.canvas import Canvas
-from quatseis_desktop.viewers.charts import CHECKS, ChoiceViewer, SpectrumViewer
-from quatseis_desktop.viewers.headers import HeaderViewer
 from quatseis_desktop.widgets import column, configured, holding
 from quatseis_desktop.wording import remedies_named
 
 _USUAL_SIZE = QSize(1720, 1000)
+_ALWAYS_THERE = ("flow", "regions", "sweep", "data", "layers", "base_map", "log")
+_PLAIN_CHARTS: tuple[Viewer, ...] = ("fk", "hodogram", "singular")
 
 
 class MainWindow(QMainWindow):
@@ -103,8 +103,8 @@ class MainWindow(QMainWindow):
         self.setStatusBar(self.status)
         self.menus = Menus(self)
         self._connect()
-        for dock in method_docks():
-            dock.joins(self.docks.widget(dock.name), self)
+        for name in (*_ALWAYS_THERE, *(d.name for d in method_docks() if d.is_always_there)):
+            self.docks.widget(name)
         screen = QGuiApplication.primaryScreen().availableSize()
         self.resize(screen.boundedTo(_USUAL_SIZE))
         if isinstance(geometry := self.settings.value("geometry"), QByteArray):
@@ -137,29 +137,59 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(holding(whole))
 
     def _build_docks(self) -> None:
+        """Those with charts are made when they are first shown, since pyqtgraph is slow to load."""
         session = self.session
         self.flow, self.regions = FlowPanel(session), RegionPanel(session)
         self.sweep, self.data = SweepPanel(session), DataPanel(session, self.data_sets)
-        self.spectrum, self.headers = SpectrumViewer(session), HeaderViewer(session)
-        self.fk, self.hodogram, self.singular = (
-            chart_viewer(session, name) for name in ("fk", "hodogram", "singular")
-        )
-        self.base_map = BaseMap(session, self.canvas.cube_tools)
-        self.layers = LayerPanel(session)
-        self.checks = ChoiceViewer(session, CHECKS)
-        on_demand = {dock.name: dock.widget(session) for dock in method_docks()}
-        for name, widget in on_demand.items():
-            setattr(self, name, widget)
-        self.charts = (
-            self.spectrum,
-            self.fk,
-            self.hodogram,
-            self.singular,
-            self.checks,
-            *(on_demand[dock.name] for dock in method_docks() if not dock.is_list),
-        )
-        self.jobs = JobPanel(session, self.exports.export_data, lambda: self.docks.toggle("jobs"))
-        self.docks = Docks(self, self.settings, self.main_area)
+        self.base_map, self.layers = BaseMap(session, self.canvas.cube_tools), LayerPanel(session)
+        makers: dict[str, Callable[[], QWidget]] = {
+            **{name: partial(getattr, self, name) for name in _ALWAYS_THERE},
+            **{name: partial(chart_viewer, session, name) for name in _PLAIN_CHARTS},
+            **{dock.name: partial(dock.widget, session) for dock in method_docks()},
+            "spectrum": self._make_spectrum,
+            "checks": self._make_checks,
+            "headers": self._make_headers,
+            "jobs": self._make_jobs,
+        }
+        self.docks = Docks(self, self.settings, self.main_area, makers)
+        self.docks.made.connect(self._join)
+
+    def _make_spectrum(self) -> QWidget:
+        from quatseis_desktop.viewers.charts import SpectrumViewer
+
+        spectrum = SpectrumViewer(self.session)
+        spectrum.band_dragged.connect(self.flow.form.set_values)
+        return spectrum
+
+    def _make_checks(self) -> QWidget:
+        from quatseis_desktop.viewers.charts import CHECKS, ChoiceViewer
+
+        return ChoiceViewer(self.session, CHECKS)
+
+    def _make_headers(self) -> QWidget:
+        from quatseis_desktop.viewers.headers import HeaderViewer
+
+        return HeaderViewer(self.session)
+
+    def _make_jobs(self) -> QWidget:
+        from quatseis_desktop.panels.jobs import JobPanel
+
+        return JobPanel(self.session, self.exports.export_data, lambda: self.docks.toggle("jobs"))
+
+    def _join(self, name: str) -> None:
+        widget = self.docks.widget(name)
+        if hasattr(widget, "enlarge"):
+            widget.hovered.connect(self.status.readout.setText)
+        for dock in (each for each in method_docks() if each.name == name):
+            dock.joins(widget, self)
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            """A dock's widget is the attribute of its name, though it may be yet to make."""
+            if name not in KEYS:
+                raise AttributeError(name)
+            return self.docks.widget(name)
 
     def _connect(self) -> None:
         self.document.edited.connect(self._follow_document)
@@ -189,8 +219,7 @@ class MainWindow(QMainWindow):
         self.canvas.marked.connect(self._mark)
         self.canvas.cone_dragged.connect(partial(store_cone, self.document))
         self.canvas.region_drawn.connect(self._store_region)
-        self.spectrum.band_dragged.connect(self.flow.form.set_values)
-        for viewer in (self.canvas, self.base_map.map, *self.charts):
+        for viewer in (self.canvas, self.base_map.map):
             viewer.hovered.connect(self.status.readout.setText)
 
     def _mark(self, stroke: Stroke) -> None:
@@ -222,7 +251,7 @@ class MainWindow(QMainWindow):
     def _suit_step(self, method: str) -> None:
         opening = opening_of(method)
         if opening.check:
-            self.checks.choose(opening.check)
+            self.docks.widget("checks").choose(opening.check)
             self.docks.bring_up("checks")
         if opening.dock:
             self.docks.bring_up(opening.dock)
@@ -290,14 +319,20 @@ class MainWindow(QMainWindow):
 
     @property
     def busy(self) -> bool:
-        timers = (self.flow.form.builder, self.jobs.timer, *(chart.timer for chart in self.charts))
-        workers = (self.starter, *open_lanes)
-        return any(each.busy for each in workers) or any(timer.isActive() for timer in timers)
+        timers = (
+            self.flow.form.builder,
+            *(each.timer for each in self.docks.having("restyle")),
+        )
+        is_working = self.starter.busy or any(lane.busy for lane in open_lanes)
+        return is_working or any(timer.isActive() for timer in timers)
 
     @property
     def _chart_in_use(self) -> Any:
         """The chart under the pointer, or else the one that the main area shows, if any."""
-        return next((chart for chart in self.charts if chart.underMouse()), self.main_area.chart)
+        return next(
+            (chart for chart in self.docks.having("enlarge") if chart.underMouse()),
+            self.main_area.chart,
+        )
 
     @property
     def viewer_in_use(self) -> Viewer:
@@ -339,11 +374,8 @@ class MainWindow(QMainWindow):
         self.theme = name
         self.settings.setValue("theme", name)
         apply_theme(name)
-        for chart in (*self.charts, self.jobs.details.chart):
+        for chart in self.docks.having("restyle"):
             chart.restyle()
-        for child in self.findChildren(QObject):
-            if icon := child.property("icon_name"):
-                set_icon(child, icon)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if dropped_paths(event):

@@ -105,7 +105,7 @@ def _reworded_name(found: re.Match[str], step: Step | None, gather: Gather | Non
         label = OPTION_LABELS[name]
     elif info and (value or _is_told(found) or "_" in name):
         label = info.label
-    elif name in _labels() and (value or "_" in name):
+    elif name and (value or "_" in name) and name in _labels():
         label = _labels()[name]
     elif method and not info and not value:
         # A name such as "stack" is also an ordinary word, and reads well as it is.

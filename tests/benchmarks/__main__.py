@@ -13,7 +13,7 @@ SCREEN = ["xvfb-run", "-a", "-s", "-screen 0 1920x1080x24"]
 
 def run(name):
     """The lines that missed a target, and whether the script itself failed."""
-    screen = SCREEN if name in ("window", "cubes") and shutil.which(SCREEN[0]) else []
+    screen = SCREEN if name in ("window", "cubes", "start_up") and shutil.which(SCREEN[0]) else []
     command, misses = [*screen, sys.executable, "-u", HERE / f"{name}.py"], []
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         for line in process.stdout:

@@ -61,7 +61,7 @@ def test_blending_over_the_seismic_and_three_scales(attributed):
 @pytest.mark.slow
 def test_the_example_cube_exports_the_ticked_attributes(start, tmp_path):
     user = start()
-    user.window.menus.actions["cube"].trigger()
+    user.window.files.open_example("cube")
     user.settle()
     assert len(user.canvas.cells) == 4 and user.scene.attribute.name == "coherence"
     user.press("Ctrl+E")

@@ -2,6 +2,9 @@
 
 import pytest
 
+from quatseis.engine.pool import RunContext
+from quatseis.figures.charts.catalogue import TITLES, sheet_of
+from quatseis.figures.charts.sheet import Sheet
 from quatseis.framework.registry import all_methods
 from quatseis.project.examples import EXAMPLES
 from quatseis_desktop.workflows import WORKFLOWS
@@ -39,3 +42,11 @@ def test_a_card_sets_up_the_flow_that_suits_the_files(start, answers, demo_files
     assert window.document.project.horizons[0].point_count > 1000
     assert begin("denoise", demo_files[0]) == ["denoise"]
     assert window.docks.by_name["horizons"].isHidden()
+
+
+@pytest.mark.slow
+def test_every_dock_and_chart_is_found_when_it_is_asked_for(user):
+    for name in user.window.docks.by_name:
+        assert user.window.docks.widget(name) is user.window.docks.by_name[name].widget()
+    for viewer in TITLES.keys() - {"gather"}:
+        assert isinstance(sheet_of(user.scene, viewer, RunContext(1)), Sheet)

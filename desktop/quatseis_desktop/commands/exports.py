@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QGuiApplication, QImage
@@ -22,11 +23,13 @@ from quatseis.formats.survey import Survey
 from quatseis.project.data_sets import FileSet, inherited_options, name_for, only
 from quatseis.project.recipe import Recipe
 from quatseis.project.view import FigureOptions, Viewer
-from quatseis_desktop.dialogs.exporting import ExportDialog, FigureDialog
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.jobs.orders import Destination, Order
 from quatseis_desktop.jobs.queue import QueuedJob
 from quatseis_desktop.state.session import Session
+
+if TYPE_CHECKING:
+    from quatseis_desktop.dialogs.exporting import ExportDialog, FigureDialog
 
 OwnFigure = Callable[[FigureOptions, str], bytes]
 """It draws, in a worker, a figure of this kind that is none of a scene's viewers."""
@@ -72,13 +75,15 @@ class Exports(QObject):
         document = self._session.document
         return (document.path or document.project.paths[0]).parent
 
-    def _ask(self, dialog: ExportDialog | FigureDialog, accepted: Callable[[], None]) -> None:
+    def _ask(self, dialog: "ExportDialog | FigureDialog", accepted: Callable[[], None]) -> None:
         self.dialog = dialog
         dialog.accepted.connect(accepted)
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
 
     def export_data(self) -> None:
+        from quatseis_desktop.dialogs.exporting import ExportDialog
+
         session, project = self._session, self._session.document.project
         survey, scene = session.survey, session.scene
         if not (survey and scene):
@@ -186,6 +191,8 @@ class Exports(QObject):
         return draw
 
     def export_figure(self, own: OwnFigure | None = None) -> None:
+        from quatseis_desktop.dialogs.exporting import FigureDialog
+
         document = self._session.document
         if self._session.scene is None:
             return

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
@@ -15,11 +16,9 @@ from quatseis.formats.division.detection import TAKEN_BY_LINES
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.survey import Survey
 from quatseis.project.data_sets import FileSet
-from quatseis.project.examples import TRUTH_FOLDER, write_demo_data, write_example_data
 from quatseis.project.model import Project
 from quatseis.project.recipe import Step
 from quatseis.project.storage import PROJECT_SUFFIX, load_project, save_project
-from quatseis_desktop.dialogs.importing import ImportDialog
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.panels.messages import Banner, Log
 from quatseis_desktop.state import recovery
@@ -27,6 +26,9 @@ from quatseis_desktop.state.mending import actions_for
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.state.settings import Settings, user_folder
 from quatseis_desktop.wording import remedies_named
+
+if TYPE_CHECKING:
+    from quatseis_desktop.dialogs.importing import ImportDialog
 
 Answer = QMessageBox.StandardButton
 
@@ -112,6 +114,8 @@ class Files(QObject):
             read(project, None)
 
     def open_demo(self, then: Then = None) -> None:
+        from quatseis.project.examples import TRUTH_FOLDER, write_demo_data
+
         self._then = then
 
         def opened(paths: list[Path]) -> None:
@@ -134,6 +138,8 @@ class Files(QObject):
         )
 
     def open_example(self, name: str, then: Then = None) -> None:
+        from quatseis.project.examples import write_example_data
+
         self._then = then
         self.lane.submit(
             Job(
@@ -242,7 +248,9 @@ class Files(QObject):
 
         self.show_dialog(document.project.viewing(named)).chosen.connect(chosen)
 
-    def show_dialog(self, project: Project, verb: str = "Open") -> ImportDialog:
+    def show_dialog(self, project: Project, verb: str = "Open") -> "ImportDialog":
+        from quatseis_desktop.dialogs.importing import ImportDialog
+
         self.dialog = ImportDialog(self._window, project)
         self.dialog.open_button.setText(verb)
         self.dialog.open()

@@ -1,9 +1,10 @@
 """The docks: their usual places, and the places that the user gave them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QByteArray, Qt
+from PySide6.QtCore import QByteArray, QObject, Qt, Signal
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
 from quatseis.project.model import Project
@@ -21,7 +22,6 @@ _NARROW, _WIDE, _LISTS = (
     for kind in ((False, False), (True, False), (False, True))
 )
 _GUESTS = (*_NARROW, "layers")  # They join the charts while the project has a use for them.
-# Each name is also that of the window's attribute which holds the dock's widget.
 _GROUPS = (
     (Area.LeftDockWidgetArea, {"flow": "Flow"}),
     (
@@ -48,9 +48,22 @@ KEYS = dict(zip(_USUAL, "12345LG678M90J", strict=True)) | {
 }
 
 
-class Docks:
-    def __init__(self, window: QMainWindow, settings: Settings, main_area: MainArea) -> None:
+class Docks(QObject):
+    """`makers` give each dock's widget when it is first needed, and `made` then tells its name."""
+
+    made = Signal(str)
+
+    def __init__(
+        self,
+        window: QMainWindow,
+        settings: Settings,
+        main_area: MainArea,
+        makers: Mapping[str, Callable[[], QWidget]],
+    ) -> None:
+        super().__init__(window)
         self._window, self._settings, self._main_area = window, settings, main_area
+        self._makers, self._widgets = makers, dict[str, Any]()
+        self._waiting: dict[str, bool] | None = None
         self._methods: Sequence[str] | None = None
         self._counts: dict[str, int] = {}
         self._has_map = self._has_layers = False
@@ -63,14 +76,34 @@ class Docks:
             for name, title in titles.items():
                 dock = self.by_name[name] = QDockWidget(title, window)
                 dock.setObjectName(name)
-                dock.setWidget(getattr(window, name))
-                if hasattr(dock.widget(), "enlarge"):
-                    main_area.watch(dock)
-                # To Qt, a dock behind another's tab is still visible.
-                elif follow := getattr(dock.widget(), "set_in_view", None):
-                    dock.visibilityChanged.connect(follow)
                 window.addDockWidget(area, dock)
                 dock.hide()
+                dock.visibilityChanged.connect(partial(self._follow_dock, name))
+
+    def _follow_dock(self, name: str, is_in_front: bool) -> None:
+        """To Qt, a dock behind another's tab is still visible, so only its signal tells."""
+        if self._waiting is not None:
+            self._waiting[name] = is_in_front
+        if not (name in self._widgets or (is_in_front and self._waiting is None)):
+            return
+        widget = self.widget(name)
+        if hasattr(widget, "enlarge"):
+            self._main_area.follow_dock(self.by_name[name], is_in_front)
+        elif hasattr(widget, "set_in_view"):
+            widget.set_in_view(is_in_front)
+
+    def having(self, attribute: str) -> list[Any]:
+        """Return such widgets, of those that have been made so far."""
+        return [each for each in self._widgets.values() if hasattr(each, attribute)]
+
+    def wait(self) -> None:
+        """Leave the docks that come to the front empty until `fill`, for the first picture."""
+        self._waiting = {}
+
+    def fill(self) -> None:
+        waiting, self._waiting = self._waiting or {}, None
+        for name, is_in_front in waiting.items():
+            self._follow_dock(name, is_in_front)
 
     def restore(self) -> None:
         self.reset()
@@ -187,7 +220,14 @@ class Docks:
 
     def widget(self, name: str) -> Any:
         """Return a dock's own widget, even while that is in the main area."""
-        return getattr(self._window, name)
+        if name not in self._widgets:
+            widget = self._widgets[name] = self._makers[name]()
+            self.by_name[name].setWidget(widget)
+            widget.show()
+            if hasattr(widget, "enlarge"):
+                self._main_area.watch(self.by_name[name])
+            self.made.emit(name)
+        return self._widgets[name]
 
     def toggle(self, name: str) -> None:
         """Bring a dock to the front, or hide it if it is there."""
@@ -197,6 +237,7 @@ class Docks:
             self.by_name[name].hide()
 
     def bring_up(self, name: str) -> None:
+        self.widget(name)
         dock = self.by_name[name]
         was_hidden = dock.isHidden()
         dock.show()

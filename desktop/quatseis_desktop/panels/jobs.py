@@ -54,6 +54,9 @@ class JobPanel(QWidget):
         place = self.tree.currentIndex().row()
         return self._listed[place] if 0 <= place < len(self._listed) else None
 
+    def restyle(self) -> None:
+        self.details.chart.restyle()
+
     def select(self, job: QueuedJob) -> None:
         if item := self.tree.topLevelItem(self._listed.index(job)):
             self.tree.setCurrentItem(item)

@@ -1,6 +1,5 @@
 """The middle of the window: the gather, or over it a chart that has left its dock to be large."""
 
-from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt
@@ -39,13 +38,12 @@ class MainArea(QWidget):
         return self._charts[self._large] if self._large else None
 
     def watch(self, dock: QDockWidget) -> None:
-        """Let a dock's chart be enlarged, and tell it whenever it can be seen."""
+        """Let a dock's chart be enlarged."""
         self._charts[dock] = dock.widget()
-        dock.visibilityChanged.connect(partial(self._follow_dock, dock))
         self._charts[dock].enlarge.clicked.connect(lambda: self.toggle(dock))
 
-    def _follow_dock(self, dock: QDockWidget, is_in_front: bool) -> None:
-        """To Qt, a dock behind another's tab is still visible, so only this signal tells."""
+    def follow_dock(self, dock: QDockWidget, is_in_front: bool) -> None:
+        """Tell a dock's chart whether it can be seen."""
         (self._in_front.add if is_in_front else self._in_front.discard)(dock)
         self._charts[dock].set_in_view(is_in_front or dock is self._large)
 

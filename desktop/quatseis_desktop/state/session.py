@@ -21,6 +21,7 @@ from quatseis.errors import QuatseisError
 from quatseis.figures.composing import boxes_in_view, compose_scene, shows_whole_cube
 from quatseis.formats.stamps import stamp_of
 from quatseis.formats.survey import Survey
+from quatseis.framework.registry import all_methods
 from quatseis.horizons.draft import Draft
 from quatseis.project.model import Project
 from quatseis.project.recipe import Recipe, Source
@@ -107,6 +108,7 @@ class Session(FlowState):
         """Compile the filters that are tried first, while the user looks at the data."""
 
         def work(context: RunContext) -> None:
+            len(all_methods())  # Loads them, or the picker's first opening would have to.
             for method in ("qssa", "denoise", "vssa"):
                 # Kernels compile one at a time, and those that the user waits for go first.
                 while self.filtering.busy and not context.cancelled.wait(0.1):

@@ -1,14 +1,15 @@
 """What each feature adds to the window.
 
 A module here names its `DOCK` or `DOCKS`, its `OPENINGS`, the `VIEWERS` that let users draw on a
-chart, or the `CUBE_TOOLS` that take clicks and drags on a cube.
+chart, or the `CUBE_TOOLS` that take clicks and drags on a cube. It is loaded at every start, so
+whatever needs the feature's numerics or charts stands in a module of its own, and is `deferred`.
 """
 
 import importlib
 import pkgutil
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from types import ModuleType
 from typing import Any
 
@@ -17,8 +18,12 @@ from PySide6.QtWidgets import QDialog, QWidget
 from quatseis.project.model import Project
 from quatseis.project.view import Viewer
 from quatseis_desktop.state.session import Session
-from quatseis_desktop.viewers.charts import ChartViewer
 from quatseis_desktop.viewers.pointing import CubeTool
+
+
+def deferred(name: str) -> Callable[..., Any]:
+    """Return a stand-in for "module:function" in this package, which its first call loads."""
+    return lambda *arguments: pkgutil.resolve_name(f"{__name__}.{name}")(*arguments)
 
 
 @dataclass(frozen=True)
@@ -43,8 +48,8 @@ class MethodDock:
     `viewer`. A `wide` dock lies under the panels.
 
     A dock may instead come and go with what `comes_with` counts in the project, such as its wells.
-    One that `is_list` is no chart, and stands beside Regions. `joins` gets the widget and the
-    window, once that has its menus.
+    One that `is_list` is no chart, and stands beside Regions. The widget is made when it is first
+    needed, or with the window if it `is_always_there`. `joins` then gets it and the window.
     """
 
     name: str
@@ -56,6 +61,7 @@ class MethodDock:
     comes_with: Callable[[Project], int] = lambda _: 0
     commands: tuple[Command, ...] = ()
     is_list: bool = False
+    is_always_there: bool = False
     joins: Callable[[Any, Any], object] = lambda *_: None
 
 
@@ -87,6 +93,7 @@ class Opening:
     layer: str | None = None
 
 
+@cache
 def _modules() -> list[ModuleType]:
     names = (found.name for found in pkgutil.iter_modules(__path__))
     return [importlib.import_module(f"{__name__}.{name}") for name in names]
@@ -101,11 +108,18 @@ def cube_tools() -> list[CubeTool]:
     return [tool for module in _modules() for tool in getattr(module, "CUBE_TOOLS", ())]
 
 
-def chart_viewer(session: Session, viewer: Viewer) -> ChartViewer:
+def chart_viewer(session: Session, viewer: Viewer) -> QWidget:
     """Return the widget for a chart, with the tools that a feature has for it."""
+    from quatseis_desktop.viewers.charts import ChartViewer
+
     declared = (getattr(module, "VIEWERS", {}).get(viewer) for module in _modules())
-    widget: type[ChartViewer] = next(filter(None, declared), ChartViewer)
+    widget: Callable[[Session, Viewer], QWidget] = next(filter(None, declared), ChartViewer)
     return widget(session, viewer)
+
+
+def lone_chart(viewer: Viewer) -> Callable[[Session], QWidget]:
+    """Return what makes the widget of a dock that has just this chart."""
+    return partial(chart_viewer, viewer=viewer)
 
 
 @cache

@@ -10,7 +10,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPoint, QPointF, QSignalBlocker, Qt, QTimer, Signal
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QCheckBox, QToolButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
 from quatseis.data.rounding import significant
 from quatseis.figures.charts.catalogue import TITLES, sheet_of
@@ -28,6 +28,7 @@ from quatseis_desktop.widgets import (
     choice,
     column,
     configured,
+    enlarge_button,
     label,
     row,
     select,
@@ -48,12 +49,6 @@ CHECKS: tuple[Viewer, ...] = (
     "weights",
     "fold",
 )
-
-
-def enlarge_button() -> QToolButton:
-    """Return the button that a dock's widget keeps as `enlarge`, to be shown in the main area."""
-    hint = "Open large in the main area, or put it back (E)"
-    return configured(tool("arrow-expand-all", hint), checkable=True)
 
 
 class SheetView(QWidget):
@@ -224,6 +219,9 @@ class ChartViewer(SheetView):
         super()._click(event)
         if self.sheet.shading and self._bar.sceneBoundingRect().contains(event.scenePos()):
             self._edit_scale()
+
+    def suit(self, method: str) -> None:
+        """Prepare for a new step, if its dock comes with one."""
 
     def set_in_view(self, in_view: bool) -> None:
         self._in_view = in_view

@@ -7,7 +7,6 @@ from typing import cast
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from pyqtgraph import arrayToQPath
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, QPen, QRegion, QTransform
 
@@ -33,6 +32,8 @@ def _path_through(points: Floats) -> QPainterPath:
         is_straight = (np.abs(np.diff(steps, axis=0)) <= 1e-9 * np.abs(steps[1:])).all(axis=1)
         points = points[np.r_[True, ~is_straight, True]]
     if len(points) > _FEW_POINTS:
+        from pyqtgraph import arrayToQPath
+
         return cast(QPainterPath, arrayToQPath(*points.T, connect="finite"))
     path, is_joined = QPainterPath(), False
     for x, y in points.tolist():

@@ -71,7 +71,7 @@ class CubeTool:
 
     A tool with a `title` is chosen by its `key`, its `icon` or the Edit menu. One with none is
     always at hand, wherever the chosen tool has no grip. One that works `on_lines` gets a 2D
-    line too, as `CubeCut.of_line` has it.
+    line too, as `CubeCut.of_line` has it. Choosing it brings up its `dock`.
     """
 
     name: str
@@ -80,6 +80,7 @@ class CubeTool:
     key: str = ""
     icon: str = ""
     on_lines: bool = False
+    dock: str = ""
     is_offered: Callable[[Scene], bool] = lambda scene: scene.ground is not None
 
 

@@ -6,7 +6,9 @@ Another package's method takes the place of one of ours, unless ours has a reser
 import importlib
 import pkgutil
 import re
-from functools import cache
+from collections import ChainMap
+from collections.abc import Iterable, Iterator, Mapping, MutableMapping
+from functools import cache, cached_property
 from importlib.metadata import EntryPoint, entry_points
 from types import ModuleType
 from typing import Any
@@ -15,10 +17,10 @@ from quatseis.errors import ParameterError
 from quatseis.framework.advice import Adviser
 from quatseis.framework.declaration import TASKS, Method, Task
 from quatseis.framework.flagged_method import FlaggedMethod
+from quatseis.framework.method_index import METHODS_OF, WITH_ADVISERS
 from quatseis.framework.parameters import suggestion
 
 ENTRY_POINTS = _FEATURES = "quatseis.methods"
-Methods = dict[str, Method[Any]]
 # The methods of version 0.1. Another package may have used any other name before we did, and so
 # keeps it: this list never grows.
 _RESERVED = {
@@ -47,30 +49,63 @@ def _added_by(entry: EntryPoint, taken: set[str]) -> Method[Any]:
     return method
 
 
+def _declaration(feature: str) -> ModuleType:
+    return importlib.import_module(f"{_FEATURES}.{feature}.declaration")
+
+
 @cache
-def _declarations() -> list[ModuleType]:
-    """The `declaration` module of each package in `quatseis.methods`, in the menus' order."""
-    features = importlib.import_module(_FEATURES)
-    modules = (
-        importlib.import_module(f"{_FEATURES}.{found.name}.declaration")
-        for found in pkgutil.iter_modules(features.__path__)
-    )
-    return sorted(modules, key=lambda module: module.MENU_POSITION)
+def _unlisted() -> list[str]:
+    """The packages in `quatseis.methods` that the index lacks."""
+    found = pkgutil.iter_modules(importlib.import_module(_FEATURES).__path__)
+    return [each.name for each in found if each.name not in METHODS_OF]
 
 
+def _in_menu_order(features: Iterable[str]) -> list[ModuleType]:
+    return sorted(map(_declaration, sorted(features)), key=lambda module: module.MENU_POSITION)
+
+
+def _declared_by(*features: str) -> dict[str, Method[Any]]:
+    return {each.name: each for module in _in_menu_order(features) for each in module.METHODS}
+
+
+@cache
 def advisers() -> list[Adviser]:
     """Return the checks that features run around every filter."""
-    return [each for module in _declarations() for each in getattr(module, "ADVISERS", ())]
+    modules = _in_menu_order([*WITH_ADVISERS, *_unlisted()])
+    return [each for module in modules for each in getattr(module, "ADVISERS", ())]
+
+
+class _OurMethods(Mapping[str, Method[Any]]):
+    """Asking for a method loads its feature, and going through them loads every one."""
+
+    def __init__(self) -> None:
+        self._features = {name: key for key, names in METHODS_OF.items() for name in names.split()}
+        self._loaded = _declared_by(*_unlisted())
+
+    @cached_property
+    def _names(self) -> list[str]:
+        every = _declared_by(*METHODS_OF, *_unlisted())
+        self._loaded |= every
+        return list(every)
+
+    def __getitem__(self, name: str) -> Method[Any]:
+        if name not in self._loaded:
+            self._loaded |= _declared_by(self._features[name])
+        return self._loaded[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
 
 
 @cache
-def _discovered() -> tuple[Methods, tuple[str, ...]]:
-    methods = {method.name: method for module in _declarations() for method in module.METHODS}
-    refusals, taken = [], set(_RESERVED)
+def _added() -> tuple[dict[str, Method[Any]], tuple[str, ...]]:
+    methods, refusals = dict[str, Method[Any]](), []
     for entry in sorted(entry_points(group=ENTRY_POINTS), key=lambda entry: entry.name):
         try:
-            method = _added_by(entry, taken)
-            taken.add(method.name)
+            method = _added_by(entry, _RESERVED | methods.keys())
             methods[method.name] = method
         except Exception as error:  # Another package's fault must not stop Quatseis.
             refusals.append(
@@ -80,13 +115,15 @@ def _discovered() -> tuple[Methods, tuple[str, ...]]:
     return methods, tuple(refusals)
 
 
-def all_methods() -> Methods:
-    return _discovered()[0]
+@cache
+def all_methods() -> MutableMapping[str, Method[Any]]:
+    """They come in the menus' order. Only those that are asked for are loaded."""
+    return ChainMap(_added()[0], _OurMethods())  # type: ignore[arg-type]
 
 
 def left_out() -> tuple[str, ...]:
     """A notice for each method of another package that could not be loaded."""
-    return _discovered()[1]
+    return _added()[1]
 
 
 def methods_for(task: Task) -> list[Method[Any]]:

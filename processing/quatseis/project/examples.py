@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from quatseis.data.data_kinds import DataKind
 from quatseis.data.region import Region
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.outputs import Outputs
@@ -63,9 +64,13 @@ def write_demo_project(paths: list[Path]) -> Path:
 
 @dataclass(frozen=True)
 class Example:
-    """Data for one job, and the project that opens it. `extended` adds data sets and flows."""
+    """Data for one job, and the project that opens it. `extended` adds data sets and flows.
+
+    The menu lists it under its `kind`.
+    """
 
     title: str
+    kind: DataKind
     files: Callable[[], dict[str, bytes]]
     steps: Callable[[Path], list[Step]]
     options: Mapping[str, Any] = field(default_factory=dict)
@@ -83,6 +88,7 @@ def _region(name: str, first: int, last: int, start: float, end: float) -> Regio
 EXAMPLES = {
     "blended": Example(
         "Two vessels shooting at once",
+        "components",
         blended_files,
         lambda folder: [
             Step.of("deblend", {"times": folder / "firing.csv", "shot_samples": SHOT_SAMPLES})
@@ -92,6 +98,7 @@ EXAMPLES = {
     ),
     "vsp": Example(
         "A VSP whose tool spins",
+        "vsp",
         spinning_vsp_files,
         lambda _: [
             Step.of("first-breaks"),
@@ -102,6 +109,7 @@ EXAMPLES = {
     ),
     "corridor": Example(
         "A raw 3C VSP to its corridor stack",
+        "vsp",
         raw_vsp_files,
         lambda folder: [
             Step.of("first-breaks"),
@@ -115,12 +123,14 @@ EXAMPLES = {
     ),
     "ringing": Example(
         "Coherent noise on some traces",
+        "gather",
         ringing_files,
         lambda _: [Step.of("dl-separate", {"noise": ["Noise"], "signal": ["Signal"]})],
         regions=(_region("Noise", *NOISE_EXAMPLE), _region("Signal", *SIGNAL_EXAMPLE)),
     ),
     "marine": Example(
         "Marine gathers with multiples",
+        "midpoints",
         marine_files,
         lambda folder: [
             Step.of("nmo", {"velocity": folder / "velocity.csv"}),
@@ -130,6 +140,7 @@ EXAMPLES = {
     ),
     "land": Example(
         "A raw 3C land line",
+        "shots",
         land_line_files,
         lambda _: [],
         view={"component": 2},
@@ -137,18 +148,21 @@ EXAMPLES = {
     ),
     "node": Example(
         "4C nodes to orient and sum",
+        "node",
         node_files,
         lambda _: [Step.of("first-breaks"), Step.started("rotate"), Step.of("pz-sum")],
         {"gather_key": "tracf"},
     ),
     "uneven": Example(
         "A shot with stray and missing stations",
+        "shots",
         uneven_files,
         lambda _: [Step.of("regularize", {"spacing": 20, "origin": 0})],
         view={"component": 2},
     ),
     "survey": Example(
         "An irregular survey to fill in 5D",
+        "midpoints",
         irregular_files,
         lambda folder: [
             Step.of("nmo", {"velocity": folder / "velocity.csv"}),
@@ -160,6 +174,7 @@ EXAMPLES = {
     ),
     "converted": Example(
         "PP and PS stacks to register",
+        "stack",
         converted_files,
         lambda folder: [Step.started("register", {"ps": folder / "ps.sgy"})],
         opened="pp.sgy",
@@ -167,6 +182,7 @@ EXAMPLES = {
     ),
     "two-layers": Example(
         "Blended shots to migrate",
+        "shots",
         two_layer_files,
         lambda folder: [Step.of("lsm", TWO_LAYER_SETTINGS | {"times": folder / "firing.csv"})],
         {"gather_key": "fldr"},
@@ -174,6 +190,7 @@ EXAMPLES = {
     ),
     "inversion": Example(
         "From a model to shots, an inverted model and an image",
+        "model",
         lens_files,
         lambda _: [],
         opened="model.sgy",
@@ -181,6 +198,7 @@ EXAMPLES = {
     ),
     "splitting": Example(
         "Converted waves split in two layers",
+        "components",
         split_files,
         lambda _: [Step.of("splitting", {"windows": WINDOWS})],
         {"gather_key": "tracf"},
@@ -188,24 +206,28 @@ EXAMPLES = {
     ),
     "alford": Example(
         "Two shear sources on two horizontals",
+        "components",
         two_source_files,
         lambda _: [Step.of("alford", {"windows": WINDOWS})],
         view={"component": 1},
     ),
     "striped": Example(
         "A migrated cube with noise and footprint",
+        "cube",
         striped_files,
         lambda _: [Step.of("clean-stack")],
         view={"position": (32, 32, 46)},
     ),
     "cube": Example(
         "A channel, a fault and a salt flank",
+        "cube",
         cube_files,
         lambda _: [Step.of("monogenic", {"attributes": ("coherence", "amplitude", "dip_azimuth")})],
         view={"position": (40, 54, 92), "large": "slice"},
     ),
     "well": Example(
         "A well to tie to a cube",
+        "cube",
         cube_files,
         lambda _: [],
         view={"position": (10, 43, 30), "large": "inline"},

@@ -59,6 +59,9 @@ class EditMenu(Menu):
     def _use_tool(self, name: str) -> None:
         self._window.canvas.use_tool(name)
         self.actions[name].setChecked(True)
+        for each in self.cube_tools:
+            if each.name == name and each.dock:
+                self._window.docks.bring_up(each.dock)
 
     def follow_document(self) -> None:
         document = self._document

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from quatseis.project.examples import EXAMPLES
+from quatseis.data.data_kinds import DATA_KINDS
 from quatseis_desktop.commands.menus.menu import Menu
 from quatseis_desktop.commands.workbench import Workbench
 from quatseis_desktop.panels.welcome import recent_title
@@ -32,11 +32,8 @@ class FileMenu(Menu):
         self._recent = menu.addMenu("Open &recent")
         menu.aboutToShow.connect(self._list_recent)
         self._add("demo", "Open the &demo", files.open_demo, always=True)
-        examples = menu.addMenu("Open an e&xample")
-        for name, example in EXAMPLES.items():
-            self.actions[name] = examples.addAction(
-                example.title, partial(files.open_example, name)
-            )
+        self._examples = menu.addMenu("Open an e&xample")
+        self._examples.aboutToShow.connect(self._list_examples)
         menu.addSeparator()
         self._add(
             "add data", "Add files to the pro&ject…", window.data_sets.choose_files, "Ctrl+Shift+A"
@@ -64,6 +61,17 @@ class FileMenu(Menu):
         from quatseis_desktop.tools.models.command import edit_layers
 
         edit_layers(self._window)
+
+    def _list_examples(self) -> None:
+        from quatseis.project.examples import EXAMPLES
+
+        self._examples.clear()
+        for kind, heading in DATA_KINDS.items():
+            if names := [name for name, example in EXAMPLES.items() if example.kind == kind]:
+                self._examples.addSection(heading)
+            for name in names:
+                opening = partial(self._window.files.open_example, name)
+                self._examples.addAction(EXAMPLES[name].title, opening)
 
     def _list_recent(self) -> None:
         self._recent.clear()

@@ -1,9 +1,18 @@
 """Simultaneous sources: the Blending dock, and the dialog that sets up the firing times."""
 
-from quatseis_desktop.tools import MethodDock, Opening, Setup
-from quatseis_desktop.tools.deblending.dock import CHART_FOR_METHOD, BlendingViewer
-from quatseis_desktop.tools.deblending.firing_dialog import FiringDialog, lacks_times
+from quatseis.project.view import Viewer
+from quatseis_desktop.tools import MethodDock, Opening, Setup, deferred
 
-DOCK = MethodDock("blending", "Blending", "B", BlendingViewer, tuple(CHART_FOR_METHOD))
-_FIRING = Opening(setup=Setup("Set up the firing times…", FiringDialog, lacks_times))
+CHART_FOR_METHOD: dict[str, Viewer] = {
+    "blend": "firing",
+    "comb": "firing",
+    "deblend": "convergence",
+    "blending-study": "planning",
+}
+DOCK = MethodDock(
+    "blending", "Blending", "B", deferred("deblending.dock:BlendingViewer"), tuple(CHART_FOR_METHOD)
+)
+_DIALOG = deferred("deblending.firing_dialog:FiringDialog")
+_LACKS_TIMES = deferred("deblending.firing_dialog:lacks_times")
+_FIRING = Opening(setup=Setup("Set up the firing times…", _DIALOG, _LACKS_TIMES))
 OPENINGS = {"deblend": _FIRING, "comb": _FIRING}

@@ -2,16 +2,11 @@
 
 from quatseis.project.view import Viewer
 from quatseis_desktop.state.session import Session
+from quatseis_desktop.tools.deblending import CHART_FOR_METHOD
 from quatseis_desktop.viewers.charts import ChoiceViewer
 from quatseis_desktop.widgets import button
 
 _CHARTS: tuple[Viewer, ...] = ("firing", "convergence", "residual", "planning")
-CHART_FOR_METHOD: dict[str, Viewer] = {
-    "blend": "firing",
-    "comb": "firing",
-    "deblend": "convergence",
-    "blending-study": "planning",
-}
 
 
 class BlendingViewer(ChoiceViewer):

@@ -1,5 +1,8 @@
 """The dock of the dictionary-learning methods."""
 
-from quatseis_desktop.tools.dictionaries.dock import DOCK
+from quatseis_desktop.tools import MethodDock, deferred
 
-__all__ = ["DOCK"]
+_METHODS = ("cdl", "ksvd", "dl-separate", "dl-interpolate")
+DOCK = MethodDock(
+    "atoms", "Atoms", "K", deferred("dictionaries.dock:AtomsDock"), _METHODS, wide=True
+)

@@ -19,20 +19,19 @@ from quatseis.figures.charts.dictionaries.maps import (
 )
 from quatseis.figures.charts.sheet import Sheet
 from quatseis.framework.registry import find_method
-from quatseis.methods.dictionaries.declaration import METHODS
 from quatseis.methods.dictionaries.parameters import SeparationParameters, WindowedParameters
 from quatseis.methods.dictionaries.qdict import SUFFIX, write_dictionary
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.state.session import Session
-from quatseis_desktop.tools import MethodDock
 from quatseis_desktop.tools.dictionaries.crossplot import CrossPlot
 from quatseis_desktop.tools.dictionaries.gallery import Gallery
-from quatseis_desktop.viewers.charts import SheetView, enlarge_button
+from quatseis_desktop.viewers.charts import SheetView
 from quatseis_desktop.widgets import (
     button,
     choice,
     column,
     configured,
+    enlarge_button,
     label,
     row,
     select,
@@ -260,8 +259,3 @@ class AtomsDock(QWidget):
                     lambda _: self._session.announced.emit(f"Saved the dictionary as {path.name}."),
                 )
             )
-
-
-DOCK = MethodDock(
-    "atoms", "Atoms", "K", AtomsDock, tuple(method.name for method in METHODS), wide=True
-)

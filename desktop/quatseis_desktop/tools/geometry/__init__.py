@@ -1,16 +1,9 @@
 """Geometry: the dock with the survey's map, and the dialogs that read tables onto the traces."""
 
-from PySide6.QtWidgets import QDialog, QWidget
-
 from quatseis_desktop.state.session import Session
-from quatseis_desktop.tools import MethodDock, Opening, Setup
-from quatseis_desktop.tools.geometry.dock import GeometryViewer
+from quatseis_desktop.tools import MethodDock, Opening, Setup, deferred
 
-
-def _dialog(parent: QWidget, session: Session) -> QDialog:
-    from quatseis_desktop.tools.geometry.dialog import TableDialog
-
-    return TableDialog(parent, session)
+_dialog = deferred("geometry.dialog:TableDialog")
 
 
 def _lacks_cmps(session: Session) -> bool:
@@ -19,7 +12,9 @@ def _lacks_cmps(session: Session) -> bool:
     return not (gather and gather.header("cdp").any())
 
 
-DOCK = MethodDock("survey_map", "Geometry", "P", GeometryViewer, ("geometry",))
+DOCK = MethodDock(
+    "survey_map", "Geometry", "P", deferred("geometry.dock:GeometryViewer"), ("geometry",)
+)
 OPENINGS = {
     "geometry": Opening(setup=Setup("Set up the geometry…", _dialog, _lacks_cmps)),
     "read-table": Opening(setup=Setup("Set up the table…", _dialog, lambda _: True)),

@@ -30,11 +30,12 @@ from quatseis.project.horizons import flat_horizon, with_horizon, without_horizo
 from quatseis.project.model import Project
 from quatseis_desktop.panels.named_list import NamedList
 from quatseis_desktop.state.session import Session
+from quatseis_desktop.tools.horizons import CUBE_TOOLS
 from quatseis_desktop.tools.horizons.files import ExportDialog, ImportDialog
 from quatseis_desktop.tools.horizons.picker import Picker, with_added
 from quatseis_desktop.tools.horizons.settings import EVENTS, TrackerSettings
 from quatseis_desktop.tools.horizons.steps import BoundDialog, TieDialog
-from quatseis_desktop.tools.horizons.strokes import CUBE_TOOLS, grown
+from quatseis_desktop.tools.horizons.strokes import grown
 from quatseis_desktop.widgets import (
     STRETCH,
     button,
@@ -77,6 +78,8 @@ class HorizonDock(QWidget):
         self._document.changed.connect(self._follow)
         session.scene_changed.connect(self._follow_branches)
         self.picker.told.connect(self._tell)
+        if self._document.is_open:
+            self._follow()
 
     def _build(self) -> None:
         self.names = NamedList("Horizons")
@@ -119,12 +122,12 @@ class HorizonDock(QWidget):
         self.setLayout(column(self._tools, self.names, others, self.hint, self.branch, margin=6))
 
     def join(self, window: "MainWindow") -> None:
-        """Take the tools' buttons, and come up with them."""
+        """Take the tools' buttons."""
         for at, each in enumerate(CUBE_TOOLS):
             action = window.menus.actions[each.name]
             self._tools.insertWidget(at, configured(QToolButton(), defaultAction=action))
-            action.triggered.connect(lambda: window.docks.bring_up("horizons"))
             action.toggled.connect(partial(self._use_tool, each.name))
+            self._use_tool(each.name, action.isChecked())
         QShortcut(QKeySequence("Delete"), window.canvas, self.picker.erase_branch).setContext(
             Qt.ShortcutContext.WidgetShortcut
         )

@@ -28,7 +28,7 @@ from quatseis_desktop.state.session import Session
 from quatseis_desktop.tools.horizons.files import SurfaceDialog
 from quatseis_desktop.tools.horizons.map_choices import MapChoices, base_of
 from quatseis_desktop.tools.horizons.picker import Picker
-from quatseis_desktop.viewers.charts import SheetView, enlarge_button
+from quatseis_desktop.viewers.charts import SheetView
 from quatseis_desktop.viewers.images import image_over
 from quatseis_desktop.viewers.map_view import MapView
 from quatseis_desktop.viewers.pointing import CubeTools
@@ -38,6 +38,7 @@ from quatseis_desktop.widgets import (
     button,
     column,
     configured,
+    enlarge_button,
     label,
     row,
     set_text,

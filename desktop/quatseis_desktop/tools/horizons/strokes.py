@@ -24,7 +24,7 @@ from quatseis.project.view import HorizonView
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.tools.horizons.picker import Picker, Publish
 from quatseis_desktop.viewers.cells import Cell
-from quatseis_desktop.viewers.pointing import CubeTool, Grip, Pointer
+from quatseis_desktop.viewers.pointing import Grip, Pointer
 
 Cursor = Qt.CursorShape
 
@@ -132,7 +132,7 @@ def _refuse_unflattened(vertical: Floats | float) -> None:
         )
 
 
-def _grip_seed(session: Session, pointer: Pointer) -> Grip | None:
+def grip_seed(session: Session, pointer: Pointer) -> Grip | None:
     """On a map, a click still moves the sections, to where the next seed is needed."""
     if pointer.cut.traces is None or (panel := _panel(session, pointer)) is None:
         return None
@@ -176,7 +176,7 @@ def _seed(panel: _Panel, at: Pointer) -> None:
     picker.edit(title, change, instead)
 
 
-def _grip_pencil(session: Session, pointer: Pointer) -> Grip | None:
+def grip_pencil(session: Session, pointer: Pointer) -> Grip | None:
     """A drag draws, and a click draws a straight line from where the last one ended."""
     if pointer.cut.traces is None or (panel := _panel(session, pointer)) is None:
         return None
@@ -215,7 +215,7 @@ def _draw(panel: _Panel, pixels: list[QPointF]) -> None:
     picker.pencil = section, stroke[-1]
 
 
-def _grip_eraser(session: Session, pointer: Pointer) -> Grip | None:
+def grip_eraser(session: Session, pointer: Pointer) -> Grip | None:
     """A drag erases what it encloses, and a click shows the branch that a second one erases."""
     if (panel := _panel(session, pointer)) is None or (found := panel.fitting()) is None:
         return None
@@ -301,18 +301,3 @@ def _click_branch(panel: _Panel, horizon: Horizon, nodes: Indices) -> None:
     else:
         find = partial(picking.suspect_branches, horizon, node, panel.scene.gather.dt)
         picker.offer_branches(lambda: [Draft(horizon, each) for each in find()], 1)
-
-
-def _is_offered(scene: Scene) -> bool:
-    """A line with no numbers of a stack may be raw, so it waits for its first horizon."""
-    return bool(scene.gather.is_stacked or scene.horizons) and takes_horizons(scene.gather)
-
-
-CUBE_TOOLS = tuple(
-    CubeTool(name, grip, title, key, icon, on_lines=True, is_offered=_is_offered)
-    for name, grip, title, key, icon in (
-        ("seed", _grip_seed, "Track a horizon from a click", "I", "chart-timeline-variant-shimmer"),
-        ("pencil", _grip_pencil, "Draw a horizon by hand", "J", "pencil-outline"),
-        ("eraser", _grip_eraser, "Erase a part or a branch of a horizon", "Q", "eraser"),
-    )
-)

@@ -8,8 +8,7 @@ from PySide6.QtWidgets import QWidget
 from quatseis.project.view import FigureOptions
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.tools import Command, MethodDock, Opening
-from quatseis_desktop.viewers.charts import enlarge_button
-from quatseis_desktop.widgets import column
+from quatseis_desktop.widgets import column, enlarge_button
 
 if TYPE_CHECKING:
     from quatseis_desktop.commands.exports import OwnFigure
@@ -110,6 +109,7 @@ DOCK = MethodDock(
     methods=(),
     wide=True,
     commands=(Command(_COMMAND, VelocityDock.begin, adds=True),),
+    is_always_there=True,
     joins=VelocityDock.join,
 )
 OPENINGS = dict.fromkeys(("semblance", "nmo", "pstm"), Opening(command=_COMMAND))

@@ -20,7 +20,7 @@ from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.tools.wells.settings import WellSettings
 from quatseis_desktop.tools.wells.wording import in_window_words
-from quatseis_desktop.viewers.charts import SheetView, enlarge_button
+from quatseis_desktop.viewers.charts import SheetView
 from quatseis_desktop.viewers.section_image import SectionImage
 from quatseis_desktop.widgets import (
     STRETCH,
@@ -28,6 +28,7 @@ from quatseis_desktop.widgets import (
     choice,
     column,
     configured,
+    enlarge_button,
     holding,
     label,
     number,
@@ -67,6 +68,8 @@ class WellDock(SheetView):
         self._build()
         session.scene_changed.connect(self._schedule)
         self._document.changed.connect(self._follow)
+        if self._document.is_open:
+            self._follow()
 
     def _build(self) -> None:
         self.wells = choice({}, lambda name: self._document.look(well=name))

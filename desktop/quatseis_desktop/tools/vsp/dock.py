@@ -15,7 +15,6 @@ from quatseis.formats.outputs import Outputs
 from quatseis.project.view import Viewer
 from quatseis.wells.well import Well
 from quatseis_desktop.state.session import Session
-from quatseis_desktop.tools import MethodDock
 from quatseis_desktop.viewers.charts import ChoiceViewer
 from quatseis_desktop.widgets import button, menu_text, set_text
 
@@ -138,6 +137,3 @@ class VspViewer(ChoiceViewer):
                 dialog.take_file("deviation", Path(table.levels.deviation))
             dialog.take_file("time_depth", path)
             dialog.open()
-
-
-DOCK = MethodDock("vsp", "VSP", "Shift+B", VspViewer, tuple(_CHARTS))

@@ -7,7 +7,6 @@ from quatseis.data.rounding import significant
 from quatseis.figures.charts.radon import CUT_COLOUR, MS_PER_SECOND, demultiple_outcome
 from quatseis.figures.charts.sheet import Sheet
 from quatseis_desktop.state.session import Session
-from quatseis_desktop.tools import MethodDock
 from quatseis_desktop.viewers.charts import ChartViewer
 
 _METHOD = "demultiple"
@@ -30,9 +29,6 @@ class RadonViewer(ChartViewer):
         self.line.setToolTip("Drag it between the primaries and the multiples")
         self.line.sigDragged.connect(self._dragged)
         session.document.edited.connect(self._place_line)
-
-    def suit(self, method: str) -> None:
-        """There is only the one chart."""
 
     def _rebuild(self) -> None:
         for plot in self.plots:
@@ -67,6 +63,3 @@ class RadonViewer(ChartViewer):
             document, cut = self.session.document, significant(self.line.value() / MS_PER_SECOND, 3)
             step = document.project.steps[place].set({"cut": cut})
             document.replace_step("Drag the cut", step, "cut", place)
-
-
-DOCK = MethodDock("radon", "Radon", "U", RadonViewer, (_METHOD,))

@@ -9,7 +9,6 @@ from quatseis.figures.charts.wavefield import NO_FILM, Film
 from quatseis_desktop.jobs.lane import Job
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.theme import set_icon
-from quatseis_desktop.tools import MethodDock
 from quatseis_desktop.viewers.charts import ChartViewer
 from quatseis_desktop.widgets import configured, label, set_quietly, set_text, tool
 
@@ -34,9 +33,6 @@ class WavefieldViewer(ChartViewer):
         self.tools.takeAt(1)  # The slider takes the place of the stretch.
         for place, widget in enumerate((self.play, self.slider, self.clock, self.legend)):
             self.tools.insertWidget(place, widget, stretch=int(widget is self.slider))
-
-    def suit(self, method: str) -> None:
-        """There is only the one chart."""
 
     def set_in_view(self, in_view: bool) -> None:
         super().set_in_view(in_view)
@@ -98,6 +94,3 @@ class WavefieldViewer(ChartViewer):
             self.slider.setValue(self.slider.value() + 1)
         elif not self.session.iterating:
             self._set_playing(False)
-
-
-DOCK = MethodDock("wavefield", "Wavefield", "Shift+W", WavefieldViewer, ("model-shots",), wide=True)

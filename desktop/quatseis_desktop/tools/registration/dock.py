@@ -18,7 +18,6 @@ from quatseis.methods.registration.stages import Tie
 from quatseis.project.view import Layer, Viewer
 from quatseis_desktop.state.marking import Target
 from quatseis_desktop.state.session import Session
-from quatseis_desktop.tools import MethodDock
 from quatseis_desktop.viewers.charts import ChoiceViewer
 from quatseis_desktop.viewers.section_image import SectionImage
 from quatseis_desktop.widgets import STRETCH, button, configured, label, row
@@ -33,7 +32,6 @@ _CHARTS: tuple[Viewer, ...] = (
     "correlation",
     "warp-cost",
 )
-_METHODS = ("register", "refine-warp", "apply-warp")
 _VP_VS_LAYER = Layer(attribute=VP_VS.name)
 _REACH_PIXELS, _DOUBT_PIXELS = 12, 3
 _HOW_TO_TIE = "Click a horizon on PP, then on PS. With Shift it does not snap"
@@ -72,9 +70,7 @@ class RegistrationViewer(ChoiceViewer):
         session.document.edited.connect(self._offer)
         session.scene_changed.connect(self._offer_overlay)
         self._offer()
-
-    def suit(self, method: str) -> None:
-        """Every registration step starts from the same chart."""
+        self._offer_overlay()
 
     def choose(self, viewer: Any) -> None:
         super().choose(viewer)
@@ -231,6 +227,3 @@ class RegistrationViewer(ChoiceViewer):
         near = [tie for tie in self._ties if tie[0] in columns and distance(tie) < _REACH_PIXELS]
         gone = min(near, key=distance, default=None)
         self._edit("Remove a tie", [tie for tie in self._ties if tie != gone])
-
-
-DOCK = MethodDock("registration", "Registration", "R", RegistrationViewer, _METHODS, wide=True)

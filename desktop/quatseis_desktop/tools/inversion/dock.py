@@ -3,7 +3,6 @@
 from PySide6.QtWidgets import QComboBox
 
 from quatseis_desktop.state.session import Session
-from quatseis_desktop.tools import MethodDock
 from quatseis_desktop.viewers.charts import ChoiceViewer
 
 
@@ -16,13 +15,7 @@ class InversionViewer(ChoiceViewer):
         self.tools.insertWidget(0, self.check)
         self.tools.insertWidget(1, self.note, stretch=1)
 
-    def suit(self, method: str) -> None:
-        """Both charts are of the one method."""
-
     def _rebuild(self) -> None:
         super()._rebuild()
         for place, chart in enumerate(self.sheet.charts):
             self.graphics.ci.layout.setColumnStretchFactor(place, round(10 * chart.width))
-
-
-DOCK = MethodDock("inversion", "Inversion", "Shift+I", InversionViewer, ("fwi",), wide=True)

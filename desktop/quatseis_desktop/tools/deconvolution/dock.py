@@ -6,7 +6,6 @@ from PySide6.QtCore import Qt
 from quatseis.figures.charts.deconvolution import END_COLOUR, GAP_COLOUR, deconvolution_in
 from quatseis.figures.charts.sheet import Sheet
 from quatseis_desktop.state.session import Session
-from quatseis_desktop.tools import MethodDock
 from quatseis_desktop.viewers.charts import ChartViewer
 
 _METHOD = "deconvolve"
@@ -19,9 +18,6 @@ class AutocorrelationViewer(ChartViewer):
         super().__init__(session, "autocorrelation")
         self.gap, self.end = self._line("gap", GAP_COLOUR, 0.7), self._line("end", END_COLOUR, 0.3)
         session.document.edited.connect(self._place_lines)
-
-    def suit(self, method: str) -> None:
-        """There is only the one chart."""
 
     def _line(self, name: str, colour: str, position: float) -> pg.InfiniteLine:
         line = pg.InfiniteLine(
@@ -85,8 +81,3 @@ class AutocorrelationViewer(ChartViewer):
         seconds = round(max(1, round((line.value() - origin) / interval)) * interval / 1e3, 9)
         step = document.project.steps[place].set({name: seconds})
         document.replace_step(f"Drag the {name}", step, name, place)
-
-
-DOCK = MethodDock(
-    "autocorrelation", "Autocorrelation", "Shift+D", AutocorrelationViewer, (_METHOD,), wide=True
-)
