@@ -220,7 +220,7 @@ class Horizon:
             head = json.loads(line)
             if head["format"] == _FORMAT and head["version"] <= _VERSION:
                 return cls._decoded(head, packed)
-        except (ValueError, TypeError, LookupError, zlib.error):
+        except (ValueError, TypeError, LookupError, OverflowError, RecursionError, zlib.error):
             raise ValueError("the points of a horizon are damaged") from None
         raise ValueError("the points of a horizon are from a newer Quatseis")
 
@@ -235,7 +235,7 @@ class Horizon:
         words, seeds = tuple(head["words"]), tuple(map(tuple, head["seeds"]))
         horizon = cls("", words, numbers, head["domain"], (), head["event"], seeds)
         count, stream = math.prod(horizon.shape), zlib.decompressobj()
-        if not 0 < count <= MOST_NODES or horizon.event not in (None, *get_args(Event)):
+        if not 0 < count <= MOST_NODES or not horizon._is_well_described():
             raise ValueError
         starts = np.cumsum([0, *(count * np.dtype(kind).itemsize for kind in _LAYER_TYPES)])
         raw = stream.decompress(packed, starts[-1] + 1)
@@ -246,7 +246,20 @@ class Horizon:
             for kind, start in zip(_LAYER_TYPES, starts, strict=False)
         )
         parents = np.where(ways == 0, NO_NODE, ways + _flat_indices(horizon.shape))
+        if np.isinf(vertical).any() or parents.min() < NO_NODE or parents.max() >= count:
+            raise ValueError
         return horizon.with_points(vertical, confidence, parents)
+
+    def _is_well_described(self) -> bool:
+        seeds = np.array(self.seeds, np.float64).reshape(len(self.seeds), len(self.words) + 1)
+        return (
+            len(self.words) == len(self.numbers) in (1, 2)
+            and all(isinstance(word, str) for word in self.words)
+            and all(each.ndim == 1 and (each[1:] > each[:-1]).all() for each in self.numbers)
+            and all(np.isfinite(each).all() for each in (*self.numbers, seeds))
+            and self.domain in get_args(Domain)
+            and self.event in (None, *get_args(Event))
+        )
 
     @classmethod
     def __get_pydantic_core_schema__(cls, *_: object) -> core_schema.CoreSchema:

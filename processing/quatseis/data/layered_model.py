@@ -10,6 +10,7 @@ from quatseis.data.velocities import FASTEST, SLOWEST
 
 MOST_LAYERS, MOST_NODES = 200, 2**24
 _STORED = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+Place = Annotated[float, Field(ge=-1e9, le=1e9)]
 Length = Annotated[float, Field(ge=1e-3, le=1e6)]
 
 
@@ -23,7 +24,7 @@ class Layer(BaseModel):
     model_config = _STORED
 
     name: str = Field(default="", max_length=60)
-    top: tuple[tuple[float, float], ...] = Field(default=((0, 0),), min_length=1, max_length=10_000)
+    top: tuple[tuple[Place, Place], ...] = Field(default=((0, 0),), min_length=1, max_length=10_000)
     vp: float = Field(ge=SLOWEST, le=FASTEST)
     vs: float = Field(ge=0, le=FASTEST)
     density: float = Field(ge=100, le=25_000)

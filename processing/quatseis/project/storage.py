@@ -24,7 +24,7 @@ Content = TypeVar("Content", bound=Stored)
 PROJECT_SUFFIX, PRESET_SUFFIX = ".qseis", ".qflow"
 _VERSIONS = {"project": 3, "preset": 3}
 _UPGRADES = {"project": upgrade_project, "preset": upgrade_preset}
-_LARGEST_FILE = 16 * 2**20
+_LARGEST_FILE, _LONGEST_CAUSE = 16 * 2**20, 600
 
 
 def encode_project(project: Project, folder: Path, files: HorizonFiles | None = None) -> bytes:
@@ -122,6 +122,7 @@ def _encode(kind: str, content: Stored, context: dict[str, Any] | None = None) -
 
 
 def _damaged(path: Path, cause: str) -> DataError:
+    cause = cause if len(cause) <= _LONGEST_CAUSE else f"{cause[:_LONGEST_CAUSE]}…"
     return DataError(
         f"{path.name} is damaged and was left as it is: {cause} Mend it in a text editor, or use "
         "a backup."
@@ -160,6 +161,8 @@ def _load(kind: str, model: type[Content], path: Path) -> Content:
         raise _damaged(
             path, f"{'.'.join(map(str, problem['loc']))}: {problem['msg'].rstrip('.')}."
         ) from None
+    except UnicodeError:  # pydantic cannot quote half a character in its own error.
+        raise _damaged(path, "it holds text that is not valid.") from None
 
 
 def _checked(recipe: Recipe, path: Path) -> Recipe:

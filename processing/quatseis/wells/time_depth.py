@@ -73,7 +73,7 @@ def table_of(reading: Reading, path: Trajectory, heights: Heights, notify: Notif
             f"with depth, from {depths[~kept][0]:,.0f} m below the datum."
         )
     depths, times = depths[kept], times[kept]
-    speed = 2 * np.ptp(depths) / np.ptp(times)
+    speed = 2 * np.ptp(depths) / max(np.ptp(times), 1e-9)
     if not _SLOWEST <= speed <= _FASTEST or depths[-1] > DEEPEST_M:
         raise DataError(
             f"As it is read, {name} reaches {depths[-1]:,.0f} m at {speed:,.0f} m/s, which no "

@@ -5,6 +5,7 @@ import re
 import zlib
 from collections import Counter
 from pathlib import Path
+from tokenize import TokenError
 
 import numpy as np
 import scipy
@@ -137,6 +138,9 @@ def _stored_array(path: Path, form: ModelFormat) -> Real:
         IndexError,
         OSError,
         EOFError,
+        OverflowError,
+        SyntaxError,
+        TokenError,
         NotImplementedError,
         zlib.error,
         scipy.io.matlab.MatReadError,

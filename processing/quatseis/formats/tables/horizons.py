@@ -257,7 +257,8 @@ def _zmap(page: Page) -> HorizonTable:
         raise DataError(
             f"{page.name} is a damaged ZMAP grid ({error!s:.60}). Export it again."
         ) from None
-    if len(values) != rows * columns or min(rows, columns) < 2 or west >= east or south >= north:
+    has_area = all(-LEAST_NULL < a < b < LEAST_NULL for a, b in ((west, east), (south, north)))
+    if len(values) != rows * columns or min(rows, columns) < 2 or not has_area:
         raise DataError(
             f"{page.name} has {len(values):,} values for {columns:,} columns from {west:g} to "
             f"{east:g}, and {rows:,} rows from {south:g} to {north:g}. Export the whole grid again."

@@ -13,6 +13,7 @@ from quatseis.formats.tables.table import UNIT, Row, Table, column_key
 _SNIFFED_ROWS = 200
 _MOST_TITLE_ROWS = 100
 _TRIED_LINES = 2000
+_MOST_COLUMNS = 2000
 _SPACES = " "
 _VALUE = re.compile(
     r"[-+(]?[\d.,'/:T-]*\d([eE][-+]?\d+|Z|[.)])?( [\d.,:+Z-]+:[\d.,Z]+)?( ?[a-zμ]{1,4}| [AP]M)?"
@@ -186,6 +187,11 @@ def _aligned(
     name: str, header: list[str], body: list[Row], delimiter: str
 ) -> tuple[list[str], list[Row]]:
     width = len(header) or Counter(len(cells) for _, cells in body).most_common(1)[0][0]
+    if width > _MOST_COLUMNS:
+        raise DataError(
+            f"{name} has {width:,} columns, and a table at most {_MOST_COLUMNS:,}. If its records "
+            "stand side by side, give each a row."
+        )
     rows = []
     for line, cells in body:
         if delimiter == _SPACES and len(cells) > width:

@@ -18,6 +18,8 @@ from quatseis.errors import DataError, ParameterError
 from quatseis.formats.models.gathers import section_gather
 from quatseis.framework.models.sampling import velocities_at
 
+_LONGEST_LINE_M = 2e6
+
 
 @dataclass(frozen=True, eq=False)
 class Spread:
@@ -103,6 +105,11 @@ def grid_along(
     other model, such as picks or a cube, is taken from the first station to the last.
     """
     line = footprint.line(method, notify)
+    if (length := line.span[1] - line.span[0]) > _LONGEST_LINE_M:
+        raise DataError(
+            f"The stations span {length / 1000:,.0f} km, and {method} takes a line of up to "
+            f"{_LONGEST_LINE_M / 1000:,.0f} km. Check scalco, and look for a wild sx, sy, gx or gy."
+        )
     ends = footprint.sites(line.points_at(np.array(line.span)), line)
     velocities_at(model, ends, np.zeros(1), "interval", "depth", notify)
     own = _own_x(model, line)

@@ -9,7 +9,6 @@ the migrated image, as a round of reweighted least squares does.
 from functools import partial
 
 import numpy as np
-import scipy
 
 from quatseis.context import Context
 from quatseis.data.arrays import Numbers, Samples
@@ -24,6 +23,7 @@ from quatseis.methods.migration.separation.modes import composition
 from quatseis.methods.migration.shots.angles import FAN_DEGREES
 from quatseis.methods.migration.shots.cost import REMEDY, Pass
 from quatseis.methods.migration.shots.setting import Setting, sample_of
+from quatseis.numerics.gaussian import gaussian_smoothed
 from quatseis.numerics.levels import live_traces, muted, peak_amplitude
 from quatseis.numerics.solvers import Conjugates
 
@@ -108,7 +108,7 @@ def _smoothed(weights: Samples, degrees: float, gathers: Numbers) -> Numbers:
     if degrees:
         # A Gaussian whose ends reflect, made symmetric and positive by being applied twice.
         eye, width = np.eye(gathers.shape[1], dtype=np.float32), degrees / FAN_DEGREES / 2**0.5
-        half = scipy.ndimage.gaussian_filter1d(eye, width)
+        half = gaussian_smoothed(eye, (0, width), "reflect")
         gathers = np.einsum("ab,mbxz->maxz", half @ half.T, gathers)
     return gathers * weights
 
