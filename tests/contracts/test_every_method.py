@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import quatseis
-from cases import NOT_ON_AN_ARRAY, WITH_X_AND_Z, case_for, settings_for, space_for
+from cases import NOT_ON_AN_ARRAY, ON_A_MODEL, WITH_X_AND_Z, case_for, settings_for, space_for
 from quatseis.framework.kinds import AttributeMethod, Transform
 from quatseis.framework.registry import all_methods
 from segy_builder import noise
@@ -15,12 +15,6 @@ from segy_builder import noise
 NEED_MORE = (*NOT_ON_AN_ARRAY, "mute-air-wave", "pz-sum")
 ON_AN_ARRAY = [name for name in all_methods() if name not in NEED_MORE]
 SPLIT = ("splitting", "alford")
-
-
-def named_case(method, *sizes, **more):
-    """Return the method's case, with a hydrophone if it needs one."""
-    gather, settings = case_for(method, *sizes, **more)
-    return replace(gather, components=("P", "Y", "Z")) if method == "pz-sum" else gather, settings
 
 
 def with_nan(samples):
@@ -54,8 +48,6 @@ CASES = {
 }
 EXTREMES = {
     "one huge": (20, 40, one_huge),
-    "1e-30": (20, 40, lambda samples: 1e-30 * samples),
-    "1e30": (20, 40, lambda samples: 1e30 * samples),
 }
 
 
@@ -73,7 +65,7 @@ def test_defaults_work_on_an_array_and_leave_it_alone(method, components):
 
 @pytest.mark.parametrize("method", all_methods())
 def test_the_output_has_axes_and_headers_that_fit_it(method):
-    gather, settings = named_case(method, 20, 64)
+    gather, settings = case_for(method, 20, 64)
     output = quatseis.apply(method, gather, **settings).gather
     assert tuple(len(axis.values) for axis in output.axes) == output.space
     assert [len(table) for table in output.headers] == [output.trace_count] * len(output.components)
@@ -82,12 +74,12 @@ def test_the_output_has_axes_and_headers_that_fit_it(method):
 
 @pytest.mark.parametrize("method", all_methods())
 def test_a_step_limited_to_some_components_treats_them_as_if_they_were_alone(method):
-    gather, settings = named_case(method, 20, 64)
+    gather, settings = case_for(method, 20, 64)
     pair = gather.of_components([0, 2] if method in (*WITH_X_AND_Z, "pz-sum") else [0, 1])
     settings |= {name: settings[name][:2] for name in ("ps", "original") if name in settings}
     alone = quatseis.apply(method, pair, **settings).gather
     if "original" in settings:
-        settings = named_case(method, 20, 64)[1]
+        settings = case_for(method, 20, 64)[1]
     limited = quatseis.apply(method, gather, apply_to=list(pair.components), **settings).gather
     count = len(alone.components)
     np.testing.assert_array_equal(limited.samples[:count], alone.samples)
@@ -105,13 +97,28 @@ def test_a_step_limited_to_some_components_treats_them_as_if_they_were_alone(met
 def test_awkward_samples(method):
     ran = set()
     for name, (traces, length, spoil) in (CASES | EXTREMES).items():
-        gather, settings = named_case(
+        gather, settings = case_for(
             method, traces, length, spoil=lambda samples, spoil=spoil: spoil(noise(*samples.shape))
         )
         with contextlib.suppress(quatseis.QuatseisError):
             assert np.isfinite(quatseis.apply(method, gather, **settings).data).all(), name
             ran.add(name)
     assert {"faint", "loud"} <= ran, "a method that refuses everything would pass unseen"
+
+
+@pytest.mark.parametrize("method", [name for name in all_methods() if name not in ON_A_MODEL])
+@pytest.mark.slow
+def test_the_unit_of_amplitude_changes_only_the_scale(method):
+    """At 1e-30 and 1e30, a square underflows or overflows in single precision."""
+
+    def shape_at(size):
+        gather, settings = case_for(method, 20, 64, spoil=lambda samples: size * samples)
+        result = quatseis.apply(method, gather, **settings).data.astype(float)
+        return result / (np.abs(result).max() or 1)
+
+    usual = shape_at(1.0)
+    for size in (2.0**-100, 2.0**100):
+        assert np.linalg.norm(shape_at(size) - usual) <= 1e-3 * np.linalg.norm(usual)
 
 
 @pytest.mark.parametrize("call", [quatseis.assess, quatseis.suggest])
@@ -135,9 +142,17 @@ def test_awkward_samples_are_scored_or_refused(call, case):
     ],
 )
 def test_extreme_parameters_are_refused_by_name(method, extreme, cause):
-    gather, settings = named_case(method, 20, 64)
+    gather, settings = case_for(method, 20, 64)
     with pytest.raises(quatseis.QuatseisError, match=cause):
         quatseis.apply(method, gather, **settings | extreme)
+
+
+def test_a_wild_coordinate_is_refused_before_a_grid_is_made():
+    gather, settings = case_for("model-shots", 20, 64)
+    wild = {"gx": np.append(gather.headers[0].values("gx")[1:], 2**31 - 1)}
+    gather = replace(gather, headers=tuple(each.with_words(wild) for each in gather.headers))
+    with pytest.raises(quatseis.DataError, match="span 2,147,483 km"):
+        quatseis.apply("model-shots", gather, **settings)
 
 
 @pytest.mark.parametrize("method", ON_AN_ARRAY)

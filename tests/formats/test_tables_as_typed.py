@@ -96,6 +96,7 @@ def test_stated_units_and_forms_are_followed(read, kind, change):
         ("tops.csv", column(1, "MD (km)", 1e-3), "is in km"),
         ("sources.csv", column(4, "uphole (samples)"), "is in samples"),
         ("picks.csv", column(2, "pick (ns)"), "is in ns"),
+        ("tops.csv", lambda _: "1.5," * 3000, "3,000 columns"),
         ("statics.csv", last_of_row(2, -999.25), "row 3"),
         ("grid.csv", last_of_row(0, "#REF!"), 'row 1.*"#REF!" is not a number'),
         ("grid.csv", last_of_row(0, ""), "row 1: 11 values, where the other rows have 12"),

@@ -1,5 +1,6 @@
 """A gather of any size, and the settings, on which a method runs as it is meant to."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -107,6 +108,8 @@ def case_for(method, traces, length, components=3, spoil=np.asarray):
     if method == "vsp-deconvolve":
         wavelets = {"Z": np.nan_to_num(samples[-1], posinf=0)}
         gather = gather.with_attached(Downgoing(wavelets, (gather.start_time, gather.dt)))
+    if method == "pz-sum" and components == 3:
+        gather = replace(gather, components=("P", "Y", "Z"))
     if method in ("register", "refine-warp", "apply-warp"):
         settings = {"ps": np.repeat(samples, 2, axis=-1)}
     if method in ("refine-warp", "apply-warp"):
