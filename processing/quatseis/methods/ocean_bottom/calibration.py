@@ -20,7 +20,7 @@ _FINER = 4
 _LONGEST_SHARE = 0.65
 _LEVEL_SECONDS = 0.08
 _ROUNDS, _CANDIDATES = 4, 3
-_LEAST_COHERENCE = 0.25
+_LEAST_COHERENCE, _FLOOR_SHARE = 0.25, 0.25
 _WEAKEST_SURFACE = 0.4
 _MOST_MISFIT, _LEAST_CONTRAST = 0.6, 0.8
 TINY = 1e-30
@@ -148,7 +148,8 @@ def _refined(
 def _matching(panel: Panel, own: Complex, other: Complex) -> tuple[Complex, Floats]:
     """Return the filter from `other` to `own`, and how far to trust it at each frequency.
 
-    It is the inverse of the filter the other way, which noise on the geophone does not shrink.
+    It is the inverse of the filter the other way, which noise on the geophone does not shrink. The
+    hydrophone's noise would raise it, so the floor of that spectrum is taken off.
     """
     power, others, cross = (
         panel.smoothed((a * b.conj()).sum(axis=0, dtype=np.complex128), _SMOOTHING_HZ)
@@ -157,7 +158,8 @@ def _matching(panel: Panel, own: Complex, other: Complex) -> tuple[Complex, Floa
     coherence = np.abs(cross) ** 2 / (power.real * others.real + TINY)
     trust = coherence**3 / (coherence**3 + _LEAST_COHERENCE**3)
     limited = np.sqrt(power.real / (others.real + TINY) / np.maximum(coherence, _LEAST_COHERENCE))
-    return limited * np.exp(-1j * np.angle(cross)), trust
+    signal = np.maximum(1 - np.quantile(power.real, _FLOOR_SHARE) / (power.real + TINY), coherence)
+    return signal * limited * np.exp(-1j * np.angle(cross)), trust
 
 
 def _nearer(

@@ -150,6 +150,7 @@ def run(inputs: Inputs, parameters: SumParameters, context: Context) -> Regridde
             waves._replace(up=waves.up[near], down=waves.down[near], steep=waves.steep[near]),
             quiet_weights(node.pressure[near], gather.dt),
             given,
+            gather.dt,
         )
     _tell(gather, parameters, found, depth, places is not None, context)
     clean = waves.up - floor * waves.down - growth * waves.steep

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from quatseis.context import Context
 from quatseis.data.arrays import Floats, Indices, Samples
@@ -22,7 +23,8 @@ from quatseis.numerics.tapers import edge_taper, summing_to_one
 
 _PANEL_TRACES, _OVERLAP, _FEWEST_OBLIQUE = 128, 32, 8
 _STEEPEST_TANGENT_SQUARED = 1.5
-_FLOOR_ROUNDS, _MOST_FLOOR = 25, 0.95
+_FLOOR_ROUNDS, _MOST_FLOOR = 15, 0.95
+_ENERGY_SECONDS, _QUIETEST = 0.028, 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,15 +129,23 @@ def _panel_waves(
     return Waves(up, pressure - up, steep, is_helped)
 
 
-def floor_coefficients(waves: Waves, weights: Samples, given: float | None) -> tuple[float, float]:
-    """Return r₀ and r₂ of r = r₀ + r₂ tan² θ, which leave the least Σ|U - rD|. r₀ may be given."""
+def floor_coefficients(
+    waves: Waves, weights: Samples, given: float | None, dt: float
+) -> tuple[float, float]:
+    """Return r₀ and r₂ of r = r₀ + r₂ tan² θ. r₀ may be given.
+
+    They leave the least summed logarithm of the local energy of U - rD, and so the quietest gaps
+    between the primaries.
+    """
     target = (weights * (waves.up - (given or 0) * waves.down)).ravel()
     parts = (waves.down, waves.steep) if given is None else (waves.steep,)
     design = np.array([(weights * each).ravel() for each in parts])
-    emphasis, least = np.ones_like(target), 0.01 * np.abs(target).mean() + 1e-20
+    emphasis, least = np.ones_like(target), _QUIETEST * np.square(target).mean() + 1e-30
+    length = max(1, round(_ENERGY_SECONDS / dt))
     for _ in range(_FLOOR_ROUNDS):
         weighted = design * emphasis
         terms = np.linalg.lstsq(weighted @ design.T, weighted @ target)[0]
-        emphasis = least / (np.abs(target - terms @ design) + least)
+        energy = scipy.ndimage.uniform_filter1d(np.square(target - terms @ design), length)
+        emphasis = least / (np.abs(energy) + least)
     terms = np.clip(terms, -_MOST_FLOOR, _MOST_FLOOR)
     return float(terms[0]) if given is None else given, float(terms[-1])
