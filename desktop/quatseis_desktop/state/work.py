@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from quatseis.data.boxes import Box
 from quatseis.data.gather import Gather
+from quatseis.data.sensor import directions_of
 from quatseis.engine.cache import Cache
 from quatseis.engine.pool import RunContext
 from quatseis.engine.previews.plan import Plan, Preview, compute_preview
@@ -33,7 +34,9 @@ def read_gather(
         if cube
         else context.prepared((survey, index), lambda: survey.load(index, context.notify).gather)
     )
-    if display_of(cube.typical if cube else gather, view, pictures).unequal_components:
+    is_unequal = display_of(cube.typical if cube else gather, view, pictures).unequal_components
+    # A hydrophone has units of its own. A joint filter says so where that matters.
+    if is_unequal and "P" not in directions_of(gather.components):
         context.notify(
             "The components differ over tenfold in level, so each has its own clip. "
             "Consider balance, under a filter's advanced parameters."

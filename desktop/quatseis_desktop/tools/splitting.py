@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMenu
 from quatseis.data.region import TIME_AXIS
 from quatseis.errors import QuatseisError
 from quatseis.figures.charts.sheet import Sheet
-from quatseis.figures.colours import REGION
+from quatseis.figures.scaling.colour_tables import REGION
 from quatseis.project.view import Span
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.tools import MethodDock

@@ -282,7 +282,7 @@ class Painter(Drawing):
         if self._marks.warning and self._is_result(cell):
             self.text(rect, self._marks.warning, Align.AlignLeft, "warning")
         else:
-            self.text(rect, cell.viewport.plane_title(cell.plane), Align.AlignLeft)
+            self.text(rect, scene.captions.plane_title(cell.panel), Align.AlignLeft)
 
     def _axes(self, cell: Cell) -> None:
         rect, panel = cell.rect, cell.panel

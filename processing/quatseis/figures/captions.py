@@ -61,6 +61,14 @@ class Captions:
     def column_title(self, sides: Column) -> str:
         return " | ".join(map(self.title, sides))
 
+    def plane_title(self, panel: Panel) -> str:
+        """Return what a panel cuts, under the name that its own side has for the component."""
+        title, shared = panel.viewport.plane_title(panel.plane), panel.viewport.gather.components
+        own, row = self.comparison.result(panel.sides[-1]).gather.components, panel.plane.component
+        if len(own) != len(shared) or len(own) == 1 or panel.sides[-1] == "difference":
+            return title
+        return title.replace(shared[row], own[row], 1)
+
     def bar_label(self, side: Side, label: str, shares_panel: bool) -> str:
         """Return a colour bar's label, with whose it is where its place does not say."""
         compared = self.comparison

@@ -225,7 +225,7 @@ def _places(figure: Figure, scene: Scene) -> list[SubplotSpec]:
 
 def _draw_frame(axes: Axes, scene: Scene, panel: Panel, inches: tuple[float, float]) -> None:
     viewport, plane = panel.viewport, panel.plane
-    titles = [scene.captions.column_title(panel.sides), viewport.plane_title(plane)]
+    titles = [scene.captions.column_title(panel.sides), scene.captions.plane_title(panel)]
     axes.set_title(": ".join(filter(None, titles)))
     axes.xaxis.set(ticks_position="top", label_position="top")
     if panel.frame:

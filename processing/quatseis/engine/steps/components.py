@@ -89,15 +89,17 @@ class Selection:
         return tuple(replaced.get(row, other) for row, other in enumerate(others))
 
     def widened(self, extras: Extras) -> Extras:
-        """Return the extras, with zeros for the other components in those that have the axis."""
+        """Return the extras, with zeros for the other components in those of traces or samples.
+
+        A bare list is left alone: it may have a value for each layer, and their count by chance.
+        """
         return {name: self._widened(values) for name, values in extras.items()}
 
     def _widened(self, values: Any) -> Any:
         shape, given = self.part.samples.shape, np.shape(values)
         if given[-len(shape) :] == shape:
             axis = len(given) - len(shape)
-        # A few whole numbers are a setting, such as a stride, whatever their count.
-        elif given == shape[:-1] or (given == shape[:1] and values.dtype.kind == "f"):
+        elif given == shape[:-1] and len(given) > 1:
             axis = 0
         else:
             return values

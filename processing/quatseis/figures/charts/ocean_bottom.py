@@ -14,7 +14,7 @@ from quatseis.methods.ocean_bottom.pz_sum import SumParameters
 from quatseis.numerics.levels import peak_amplitude
 
 _NEAR_TRACES, _RANGE_DB, _MOST_MARKS = 12, 45, 40
-_GEOPHONE, _MARKS = "#19a979", "#999999"
+_GEOPHONE, _MARKS = "#19a979", "#e8a33b"
 
 
 def ghost_notches(scene: Scene, box: Box, _: RunContext) -> Sheet:
@@ -53,7 +53,7 @@ def ghost_notches(scene: Scene, box: Box, _: RunContext) -> Sheet:
     note = "No ghost was found"
     if depth > 0:
         notches = np.arange(spacing, top, spacing)
-        curves.append(Curve(notches, 0 * notches + 2 - _RANGE_DB, _MARKS, "Notches", dots=True))
+        curves.append(Curve(notches, 0 * notches + 2 - _RANGE_DB, _MARKS, "Ghost notches", dots=True, dot_size=6))
         note = (
             f"Water depth {depth:.1f} m, sea-floor coefficient {float(extras['sea_floor']):.2f}, "
             f"{settings.incidence} incidence. The sensors differ by {float(extras['misfit']):.1%}"

@@ -8,7 +8,7 @@ import numpy as np
 from quatseis.data.boxes import Box
 from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.run_step import Outcome
-from quatseis.figures.charts.sheet import Chart, Curve, Sheet, span_around
+from quatseis.figures.charts.sheet import Chart, Curve, Sheet, edges_of, span_around
 from quatseis.figures.scene import Scene
 from quatseis.methods.vsp.corridor import CorridorParameters
 from quatseis.methods.vsp.time_depth import TimeDepth
@@ -65,18 +65,18 @@ def corridor(scene: Scene, box: Box, _: RunContext) -> Sheet:
     if not len(order):
         return Sheet(note=f"{gather.components[shown]} has no live level within the record")
     order = order[np.argsort(found["md"][order], kind="stable")]
-    md, (starts, ends) = found["md"][order], found["corridor"][:, order]
+    md, (starts, ends) = found["md"][order], 1e3 * found["corridor"][:, order]
     half = float(np.ptp(md)) / len(md) / 2 or 0.5
     across = float(md[0]) - half, float(md[-1]) + half
     # Levels may be uneven, so each column shows the nearest.
     nearest = np.searchsorted((md[1:] + md[:-1]) / 2, np.linspace(*across, _MOST_COLUMNS))
     strong = float(np.percentile(np.abs(levels[levels != 0]), 99.5))
-    down, label = (-gather.dt / 2, float(gather.times[-1]) + gather.dt / 2), "Two-way time (s)"
+    down, label = edges_of(times := 1e3 * gather.times), "Two-way time (ms)"
     edges = Curve(md, starts, START_COLOUR, "Start", 2), Curve(md, ends, END_COLOUR, "End", 2)
     image = levels[order[nearest]].T / strong
     stack = found["stack"][shown]
     reach = 1.1 * float(np.abs(stack).max()) or 1.0
-    trace = (Curve(stack, gather.times, _BLUE),)
+    trace = (Curve(stack, times, _BLUE),)
     charts = (
         Chart(
             "",
