@@ -32,8 +32,14 @@ def turning_sense(gather: Gather) -> int:
 
 def radial_azimuths(gather: Gather, heading: str, context: Context) -> Floats:
     """(*space): degrees from the first horizontal towards the second; 0 at the source itself."""
-    ways = _separations(gather)
     first = Sensor.of(gather.components).horizontals[0]
+    if heading == "auto" and directions_of(gather.components)[first] == "R":
+        context.notify(
+            f"{gather.components[first]} is radial by its name, so nothing was turned. If it is "
+            "not, give heading."
+        )
+        return np.zeros(gather.space)
+    ways = _separations(gather)
     named = _COMPASS.get(directions_of(gather.components)[first])
     if heading != "auto":
         headings = degrees_of(gather, heading)
@@ -67,7 +73,8 @@ def _line_heading(gather: Gather, context: Context) -> float:
     if len(gather.space) != 1 or not along:
         raise ParameterError(
             "The receivers do not lie along a line, so the sensors' heading is unknown. Give "
-            "heading in degrees from north or as a header word, or set angle=first-arrival."
+            "heading in degrees from north or as a header word, or set angle=nodes, or "
+            "angle=first-arrival."
         )
     heading = float(np.degrees(np.arctan2(along.real, along.imag)) % 360)
     context.notify(
