@@ -11,6 +11,7 @@ import quatseis
 from node_gathers import LINE, hard_case, node_gather
 from quatseis.cli.main import main
 from quatseis.methods.ocean_bottom.pz_sum import sensor_of
+from quatseis.methods.raw.nodes import misplacement
 from quatseis.numerics.scores import quality_db
 from quatseis.synthetic import ocean_bottom as cases
 from raw_gathers import run, with_headers
@@ -41,6 +42,14 @@ def test_one_line_over_a_node_leaves_the_tilt_along_it_open():
     result = run(node_gather(record), "first-breaks", NODES)
     np.testing.assert_allclose(angles_of(result), [90, 0, 6], atol=0.5)
     assert "cannot decide all the tilt" in result.notices[0]
+
+
+@pytest.mark.parametrize("ways", [LINE + 90j, AROUND, np.r_[AROUND, 0.7j * AROUND]])
+def test_first_breaks_show_how_far_a_node_lies_from_its_stated_place(ways):
+    stated = np.column_stack([np.arctan2(ways.real, ways.imag), np.abs(ways)])
+    true, moved = (np.hypot(np.abs(ways - shift), 300) / 1500 for shift in (0, 60))
+    assert misplacement(stated, true) is None
+    assert misplacement(stated, moved) == (pytest.approx(60) if len(ways) > 20 else None)
 
 
 @pytest.mark.slow

@@ -82,7 +82,9 @@ class SplittingViewer(ChartViewer):
         store = partial(self._store, "Remove a layer")
         for start, end in windows:
             kept = [each for each in windows if each != (start, end)]
-            self.layers.addAction(f"{1e3 * start:g} to {1e3 * end:g} ms", partial(store, kept, drawn))
+            self.layers.addAction(
+                f"{1e3 * start:g} to {1e3 * end:g} ms", partial(store, kept, drawn)
+            )
         for region in drawn:
             others = [each for each in drawn if each != region]
             self.layers.addAction(menu_text(str(region)), partial(store, windows, others))

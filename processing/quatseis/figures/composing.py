@@ -189,6 +189,7 @@ def compose_scene(project: Project, preview: Preview) -> Scene:
     return replace(
         scene,
         reference=preview.reference,
+        flow=preview.flow if plan.one_step else None,
         wells=project.wells,
         line=project.root.name,
         horizons=project.horizons,

@@ -45,6 +45,7 @@ class Scene(Viewport):
     that is the gather of either. `reference` is the gather free of noise, if the project has one.
     `line` names the files that the data come from, which a well may be placed on. The results are
     flattened on the horizon `flat`, and a `draft` is an edit of one that is still under way.
+    Where one step is viewed alone, `flow` also has those before it.
 
     Of a `volume` on disk, `gather` has only the axes, and `disk` has what was read. Each cut is
     one of the scene's `parts`, and takes its scales from its `standard`. An arbitrary line is a
@@ -59,6 +60,7 @@ class Scene(Viewport):
     cache: Cache = field(default_factory=Cache)
     reference: Gather | None = None
     alone: bool = field(default=False, kw_only=True)
+    flow: FlowResult | None = field(default=None, kw_only=True)
     wells: tuple[Well, ...] = field(default=(), kw_only=True)
     horizons: tuple[Horizon, ...] = field(default=(), kw_only=True)
     flat: Horizon | None = field(default=None, kw_only=True)

@@ -53,7 +53,11 @@ def ghost_notches(scene: Scene, box: Box, _: RunContext) -> Sheet:
     note = "No ghost was found"
     if depth > 0:
         notches = np.arange(spacing, top, spacing)
-        curves.append(Curve(notches, 0 * notches + 2 - _RANGE_DB, _MARKS, "Ghost notches", dots=True, dot_size=6))
+        curves.append(
+            Curve(
+                notches, 0 * notches + 2 - _RANGE_DB, _MARKS, "Ghost notches", dots=True, dot_size=6
+            )
+        )
         note = (
             f"Water depth {depth:.1f} m, sea-floor coefficient {float(extras['sea_floor']):.2f}, "
             f"{settings.incidence} incidence. The sensors differ by {float(extras['misfit']):.1%}"

@@ -6,16 +6,16 @@ from quatseis.data.arrays import Floats
 from quatseis.data.attachment import Rows
 from quatseis.data.boxes import Box
 from quatseis.data.gather import Gather
-from quatseis.data.survey_headers import place_of
-from quatseis.numerics.levels import live_traces
 from quatseis.data.result import Extras
 from quatseis.data.sensor import Sensor
+from quatseis.data.survey_headers import place_of
 from quatseis.engine.pool import RunContext
 from quatseis.figures.charts.sheet import Chart, Curve, Ruler, Sheet
 from quatseis.figures.scaling.colour_tables import ROLES
 from quatseis.figures.scene import Scene
 from quatseis.methods.raw.bearings import turning_sense
 from quatseis.methods.raw.rotate_parameters import RotateParameters
+from quatseis.numerics.levels import live_traces
 
 _APPLIED, _MEASURED, _OUTLIER = "#19a979", "#999999", "#e5352b"
 _WORDS = ("fldr", "tracf", "offset", "gelev")
@@ -30,14 +30,16 @@ _WIDE_GAP_DEGREES = 90
 
 def rotation_in(scene: Scene | None) -> tuple[Gather, Extras] | None:
     """Return the input of the last rotate step, and its flat extras. Dead traces have no angles."""
-    outcomes = scene.after.outcomes if scene and scene.after else ()
+    flow = (scene.flow or scene.after) if scene else None
+    outcomes = flow.outcomes if flow else ()
     found = [at for at, each in enumerate(outcomes) if isinstance(each.resolved, RotateParameters)]
-    if not (found and scene and scene.after):
+    if not (found and flow):
         return None
-    outcome, source = outcomes[found[-1]], scene.after.input_of(found[-1])
+    outcome, source = outcomes[found[-1]], flow.input_of(found[-1])
     extras = {name: values.ravel() for name, values in outcome.extras.items()}
     live = live_traces(outcome.gather.samples).any(axis=0).ravel()
-    return source, extras | {n: np.where(live, extras[n], np.nan) for n in ("azimuth", "tilt")}
+    angles = {name: np.where(live, np.abs(extras[name]), np.nan) for name in ("azimuth", "tilt")}
+    return source, extras | angles
 
 
 def angle_rows(source: Gather, extras: Extras) -> Rows:
@@ -77,7 +79,7 @@ def orientation(scene: Scene, box: Box, _: RunContext) -> Sheet:
         angles += [wild] if extras["outlier"].any() else []
     charts = [chart("Azimuth of R (°)", *angles)]
     if np.nan_to_num(extras["tilt"]).any() and Sensor.of(source.components).vertical is not None:
-        charts.append(chart("Motion from Z (°)", dots(np.abs(extras["tilt"]), _APPLIED)))
+        charts.append(chart("Motion from Z (°)", dots(extras["tilt"], _APPLIED)))
     notes = _node_notes(extras)
     if "transverse_after" in extras:
         sides = {side: extras[f"transverse_{side}"] for side in ("before", "after")}

@@ -14,13 +14,14 @@ from quatseis.data.gather import Gather
 from quatseis.data.grouping import members_of
 from quatseis.data.result import Extras
 from quatseis.data.survey_headers import place_of
-from quatseis.formats.notices import counted
 from quatseis.framework.survey_fit import Measured
 from quatseis.methods.raw.attitude import FEWEST_SHOTS, fit_attitude
 
 ANGLES = ("heading", "pitch", "roll")
 _MOST_HEADING_ERROR = 5.0
 _MATCH_M = 0.5
+# Shares of the shots' longest spread, of their times' variation, and of the node's depth.
+_LEAST_SPAN, _MOST_SCATTER, _LEAST_SHIFT = 0.2, 0.1, 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +80,30 @@ def node_words(gather: Gather, given: str) -> tuple[str, ...]:
     return ("gx", "gy", "gelev") if is_placed else ("tracf", "gelev")
 
 
+def misplacement(ways: Floats, picks: Floats) -> float | None:
+    """Return the metres by which a deep node's first breaks place it elsewhere, if they clearly do.
+
+    `ways` are as `source_ways` gives them. A direct wave obeys v²t² = h² + |w - s|² for the shift
+    s, which is fitted to the nearer half of the shots, and along those directions that they span.
+    """
+    near = np.isfinite(picks) & (ways[:, 1] <= np.median(ways[:, 1]))
+    if near.sum() < 2 * FEWEST_SHOTS:
+        return None
+    (bearings, lengths), squares = ways[near].T, picks[near] ** 2
+    points = lengths * np.array([np.sin(bearings), np.cos(bearings)])
+    axes, spans, _ = np.linalg.svd(points - points.mean(axis=1, keepdims=True), full_matrices=False)
+    along = axes[:, spans > _LEAST_SPAN * spans[0]].T @ points
+    design = np.array([np.ones_like(lengths), lengths**2, *along]).T
+    terms = np.linalg.lstsq(design, squares)[0]
+    is_hyperbola = np.std(squares - design @ terms) < _MOST_SCATTER * np.std(squares)
+    if not is_hyperbola or terms[:2].min() <= 0:
+        return None
+    shift, depth = -terms[2:] / (2 * terms[1]), np.sqrt(terms[0] / terms[1])
+    is_spanned = ((along.min(axis=1) < shift) & (shift < along.max(axis=1))).all()
+    metres = float(np.linalg.norm(shift))
+    return metres if is_spanned and metres > _LEAST_SHIFT * depth else None
+
+
 def solve(measured: Measured, parameters: Any, context: Context) -> Extras:
     """Return the nodes' tables, with none if `auto` finds that most nodes cannot be fitted."""
     keys, index = np.unique(measured["keys"][:], axis=0, return_inverse=True)
@@ -117,7 +142,9 @@ def solve(measured: Measured, parameters: Any, context: Context) -> Extras:
     ):
         if len(found := np.flatnonzero(chosen)):
             first = ", ".join(f"{w} {k:.10g}" for w, k in zip(words, keys[found[0]], strict=True))
-            context.notify(what.format(f"{counted(len(found), 'node')} (the first at {first})"))
+            which = f"the node at {first}" if len(keys) > 1 else "the node"
+            several = f"{len(found)} nodes (the first at {first})"
+            context.notify(what.format(several if len(found) > 1 else which))
     outliers = [numbers[at[fit.outliers]] for at, fit in zip(groups, fits, strict=True)]
     return {
         "words": words,

@@ -27,7 +27,7 @@ from quatseis.methods.raw.bearings import (
     turning_sense,
 )
 from quatseis.methods.raw.node_table import read_nodes
-from quatseis.methods.raw.nodes import Nodes, keys_of, node_words
+from quatseis.methods.raw.nodes import Nodes, keys_of, misplacement, node_words
 from quatseis.methods.raw.orientation import (
     arrival_azimuths,
     arrival_tilts,
@@ -188,7 +188,15 @@ def _level(
         rows, signs = [*sensor.horizontals, sensor.vertical], np.array([1, sense, 1])
         upright = (rotations(angles * [0, 1, 1]) * np.outer(signs, signs)).astype(np.float32)
         samples[rows] = np.moveaxis(upright @ np.moveaxis(samples[rows], 0, -2), -2, 0)
-    bearings = np.degrees(source_ways(gather, context)[:, 0]).reshape(gather.space)
+    ways = source_ways(gather, context)
+    bearings = np.degrees(ways[:, 0]).reshape(gather.space)
+    is_one_deep_node = not np.ptp(found) and arrives_downwards(gather, parameters.arrives)
+    picks = gather.picks if is_one_deep_node else None
+    if picks is not None and (metres := misplacement(ways, picks.ravel())):
+        context.notify(
+            f"The first breaks put the node about {metres:.0f} m from where the headers do, so R "
+            "and T are wrong for the nearest shots. Correct its position with set-header."
+        )
     outliers = inputs.others.get("fit", {}).get("outliers", [])
     return {
         "azimuth": sense * (bearings - angles[..., 0]),
