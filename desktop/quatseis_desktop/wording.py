@@ -74,7 +74,9 @@ _NAME = re.compile(
 _SETTING = rf"([a-z_]+)=({_VALUE})"
 _ORDER = re.compile(rf"(?:\b[Ss]et|, or) (?P<settings>{_SETTING}(?: and {_SETTING})*)")
 _RANGE = re.compile(r"(\d+(?:\.\d+)?) to (\d+(?:\.\d+)?) samples")
-_STEP_BEFORE = re.compile(r"\b[Pp]ut (?:an? )?([a-z-]+) (?:step|([a-z_]+)=(\w+)) (?:before|first)")
+_STEP = r"(?:an? )?([a-z-]+)(?: step)?(?:(?: with)? ([a-z_]+)=([\w-]+))?"
+_STEPS_BEFORE = re.compile(rf"\b[Pp]ut ({_STEP}(?: and {_STEP})?) (?:before|first)\b")
+_OPEN_TOO = re.compile(r"\bOpen (?:it|its file|those|the others) too\b")
 
 
 @cache
@@ -151,6 +153,11 @@ def names_import_option(message: str, step: Step | None = None) -> bool:
     return any(_option_in(found, step) for found in _NAME.finditer(message))
 
 
+def asks_for_component(message: str) -> bool:
+    """Return whether a message asks for a missing component, as in "Open its file too"."""
+    return bool(_OPEN_TOO.search(message))
+
+
 def remedies_named(message: str, step: Step | None = None) -> list[Remedy]:
     """Return the changes that a message asks for in full, as in "set missing=fill"."""
     remedies = []
@@ -164,8 +171,10 @@ def remedies_named(message: str, step: Step | None = None) -> list[Remedy]:
             else:
                 options = ReadOptions.checked(values).model_dump(include=set(values))
                 remedies.append(Remedy(title, options=options))
-    for method, name, value in _STEP_BEFORE.findall(message) if step else ():
-        if method in all_methods():
-            added = method, {name: value} if name else {}
-            remedies.append(Remedy(f"Put {all_methods()[method].title} first", insert=(added,)))
+    for found in _STEPS_BEFORE.finditer(message) if step else ():
+        named = (re.findall(_STEP, each)[0] for each in found[1].split(" and "))
+        added = tuple((method, {name: value} if name else {}) for method, name, value in named)
+        if all(method in all_methods() for method, _ in added):
+            titles = " and ".join(all_methods()[method].title for method, _ in added)
+            remedies.append(Remedy(f"Put {titles} first", insert=added))
     return remedies

@@ -19,7 +19,7 @@ def test_the_corridor_is_dragged_and_the_table_goes_to_a_well(start, tmp_path, m
     QTest.qWait(20)  # pyqtgraph lays the plots out once they are shown.
     first, last = (
         viewer.graphics.mapFromScene(viewer.plots[0].view.mapViewToScene(at))
-        for at in (viewer.end.pos(), viewer.end.pos() + QPointF(0, 0.2))
+        for at in (viewer.end.pos(), viewer.end.pos() + QPointF(0, 200))
     )
     QTest.mouseMove(viewer.graphics.viewport(), first)
     user.drag(first, last, widget=viewer.graphics.viewport())

@@ -3,23 +3,26 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QDialog, QWidget
+from PySide6.QtWidgets import QDialog, QFileDialog, QWidget
 
+from quatseis.data.limits import MAX_COMPONENTS
 from quatseis.engine.pool import RunContext
 from quatseis.engine.suggestion import can_suggest, suggest_for_flow
 from quatseis.errors import Remedy
 from quatseis.framework.wrappers import IterativeParameters
+from quatseis.project.data_sets import FileSet
 from quatseis.project.recipe import Step
 from quatseis.project.view import MOST_LAYERS, Layer
 from quatseis_desktop.jobs.lane import Job
 from quatseis_desktop.state.marking import without_gather
-from quatseis_desktop.state.mending import Actions, actions_for
+from quatseis_desktop.state.mending import Actions, actions_for, add_components
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.tools import opening_of
 from quatseis_desktop.widgets import button, column, empty
-from quatseis_desktop.wording import names_import_option, remedies_named
+from quatseis_desktop.wording import asks_for_component, names_import_option, remedies_named
 
 
 class Remedies(QWidget):
@@ -82,7 +85,19 @@ class Remedies(QWidget):
         actions = actions_for(self._document, known or remedies_named(message, step), index)
         if not actions and names_import_option(message, step):
             actions["Import options…"] = self.import_options_asked.emit
+        data_set = self._document.project.data_set
+        has_room = isinstance(data_set, FileSet) and len(data_set.inputs) < MAX_COMPONENTS
+        if has_room and asks_for_component(message):
+            actions = {"Add a component's file…": self._add_components} | actions
         return actions
+
+    def _add_components(self) -> None:
+        title, folder = (
+            "Add the files of further components",
+            self._document.project.paths[0].parent,
+        )
+        if names := QFileDialog.getOpenFileNames(self, title, str(folder))[0]:
+            add_components(self._document, [Path(name) for name in names])
 
     def set_up(self, method: str) -> None:
         """Open the dialog in which a feature sets up the selected step."""

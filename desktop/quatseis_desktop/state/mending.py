@@ -1,10 +1,12 @@
 """Carries out the remedies that come with refusals and notices."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from pathlib import Path
 
 from quatseis.errors import Remedy
-from quatseis.project.data_sets import name_for_result
+from quatseis.formats.assembly.components import in_usual_order
+from quatseis.project.data_sets import FileSet, name_for_result, real_path
 from quatseis.project.model import Project
 from quatseis.project.recipe import Step
 from quatseis_desktop.state.document import Document
@@ -34,6 +36,17 @@ def mend(document: Document, remedy: Remedy, index: int | None = None) -> None:
         steps, added = list(project.steps), [Step.started(*each) for each in remedy.insert]
         steps[index : index + 1] = [*added, steps[index].set(remedy.change)]
         document.edit(remedy.title, project.with_live_steps(steps), select=index + len(added))
+
+
+def add_components(document: Document, paths: Sequence[Path]) -> None:
+    """Read these files with those of the data set in view, which keeps its name and its flow."""
+    project = document.project
+    # A count or names that were given for fewer components no longer fit.
+    options = project.options.resorted("components", None).resorted("component_names", None)
+    every = dict.fromkeys([*project.paths, *map(real_path, paths)])
+    inputs = FileSet.of(in_usual_order(list(every))).inputs
+    wider = project.with_changed(project.data_set.but(inputs=inputs, options=options))
+    document.switch("Add components", wider.fingerprinted()[0])
 
 
 def actions_for(

@@ -119,7 +119,7 @@ EXAMPLES = {
             Step.of("vsp-deconvolve"),
             Step.started("corridor-stack", {}),
         ],
-        view={"component": 2},
+        view={"component": 2, "mode": "area"},
     ),
     "ringing": Example(
         "Coherent noise on some traces",

@@ -6,16 +6,15 @@ from pathlib import Path
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtWidgets import QDialog, QFileDialog, QMenu
+from PySide6.QtWidgets import QDialog, QMenu
 
-from quatseis.errors import QuatseisError
 from quatseis.figures.charts.sheet import Sheet
 from quatseis.figures.charts.vsp import END_COLOUR, START_COLOUR, corridor_in, table_in
-from quatseis.formats.outputs import Outputs
 from quatseis.project.view import Viewer
 from quatseis.wells.well import Well
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.viewers.charts import ChoiceViewer
+from quatseis_desktop.viewers.table_files import save_table
 from quatseis_desktop.widgets import button, menu_text, set_text
 
 _CORRIDOR = "corridor-stack"
@@ -79,13 +78,13 @@ class VspViewer(ChoiceViewer):
         values, (md, first) = document.project.steps[place].values, self._anchor
         for handle, lag in (self.start, 0), (self.end, values["length"]):
             with QSignalBlocker(handle):
-                handle.setPos(md, first + values["start"] + lag)
+                handle.setPos(md, 1e3 * (first + values["start"] + lag))
 
     def _dragged(self, handle: pg.TargetItem) -> None:
         document = self.session.document
         if (place := document.last_shown(_CORRIDOR)) is None or self._anchor is None:
             return
-        step, lag = document.project.steps[place], handle.pos().y() - self._anchor[1]
+        step, lag = document.project.steps[place], handle.pos().y() / 1e3 - self._anchor[1]
         name, origin = ("start", 0) if handle is self.start else ("length", step.values["start"])
         limits = step.declaration.parameter_infos[name].limits or (0, np.inf)
         seconds = float(np.clip(round(lag - origin, 3), *limits))
@@ -94,22 +93,10 @@ class VspViewer(ChoiceViewer):
 
     def _saved(self, tag: str) -> Path | None:
         """Ask where to write one of the step's tables, and return the file."""
-        table, project = table_in(self.session.scene), self.session.document.project
-        if table is None or self.session.problem or not self.session.is_charted_final:
-            set_text(self.note, "The table is not up to date, and was not saved", "warning")
+        if (table := table_in(self.session.scene)) is None:
             return None
-        usual = str(project.paths[0].with_name(f"{tag}.csv"))
-        if not (name := QFileDialog.getSaveFileName(self, "Save the table", usual, "*.csv")[0]):
-            return None
-        inputs = [*project.paths, *map(Path, filter(None, [table.levels.deviation]))]
-        try:
-            with Outputs([Path(name)], inputs, overwrite=True) as outputs:
-                outputs.temporary(Path(name)).write_bytes(table.as_csv(tag))
-        except QuatseisError as error:
-            set_text(self.note, str(error), "warning")
-            return None
-        set_text(self.note, f"Saved {Path(name).name}. {table.statement}", "faint")
-        return Path(name)
+        survey = [Path(table.levels.deviation)] if table.levels.deviation else []
+        return save_table(self, tag, table.tables()[tag], survey)
 
     def _list_wells(self) -> None:
         self.wells.clear()

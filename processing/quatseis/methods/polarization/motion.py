@@ -66,7 +66,7 @@ def admit(gather: Gather) -> None:
     if count in (2, 3):
         return
     remedy = (
-        "Open the other components' files with it, or use fk-fan, which needs only one."
+        "Open the others too, or use fk-fan, which needs only one."
         if count < 2
         else "Choose those of one sensor with apply_to."
     )

@@ -70,7 +70,7 @@ def _four_components(inputs: Inputs, parameters: AlfordParameters, context: Cont
     if len(gather.samples) != 4:
         raise ParameterError(
             "alford takes two horizontals from each of two sources, and the components are "
-            f"{', '.join(gather.components)}. Open all four, give the other source's file as "
+            f"{', '.join(gather.components)}. Open the others too, give the other source's file as "
             "second, or set sources to how these traces hold both. For one source, use splitting."
         )
     if (order := _order_by_name(gather.components)) is None and gather.headers:

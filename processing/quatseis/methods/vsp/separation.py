@@ -60,8 +60,7 @@ def run(inputs: Inputs, settings: SeparationParameters, context: Context) -> Res
     if is_by_mode and (sensor.vertical is None or not sensor.horizontals):
         raise DataError(
             f"P and S need a vertical and a horizontal component, and the step has "
-            f"{', '.join(gather.components)}. Open the components together, named X, Y and Z, or "
-            "set waves=all."
+            f"{', '.join(gather.components)}. Open the others too, or set waves=all."
         )
     levels = known_levels(gather, context) if is_by_mode else None
     md = levels.md if levels else known_order(gather)

@@ -1,7 +1,5 @@
 """The step that makes a well's time-depth table of the first arrivals."""
 
-import csv
-import io
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
@@ -111,11 +109,6 @@ class TimeDepth(Attachment):
         cells += [[title, *[f"{v:.2f}"] * len(self.columns["md"])] for title, v in heights.items()]
         rows = list(zip(*cells, strict=True))
         return {"checkshots": [row[:2] for row in rows], "time_depth": rows}
-
-    def as_csv(self, tag: str) -> bytes:
-        stream = io.StringIO()
-        csv.writer(stream, lineterminator="\n").writerows(self.tables()[tag])
-        return stream.getvalue().encode()
 
 
 def known_levels(gather: Gather, context: Context) -> Levels:

@@ -13,11 +13,9 @@ from quatseis.figures.charts.sheet import Sheet
 from quatseis.figures.scaling.colour_tables import REGION
 from quatseis.project.view import Span
 from quatseis_desktop.state.session import Session
-from quatseis_desktop.tools import MethodDock
+from quatseis_desktop.tools.splitting import METHODS
 from quatseis_desktop.viewers.charts import ChartViewer
 from quatseis_desktop.widgets import button, menu_text, set_text
-
-_METHODS = ("splitting", "alford")
 
 
 class SplittingViewer(ChartViewer):
@@ -35,17 +33,15 @@ class SplittingViewer(ChartViewer):
             self.tools.insertWidget(place, each)
         session.document.edited.connect(self._place_bands)
 
-    def suit(self, method: str) -> None:
-        """The one chart serves both methods."""
-
     @property
     def _index(self) -> int | None:
-        places = (self.session.document.last_shown(method) for method in _METHODS)
+        places = (self.session.document.last_shown(method) for method in METHODS)
         return max((place for place in places if place is not None), default=None)
 
     def _listed(self, name: str) -> list[Any]:
-        steps = self.session.document.project.steps if self._index is not None else ()
-        return list(steps[self._index or 0].parameters[name] or ()) if steps else []
+        if (index := self._index) is None:
+            return []
+        return list(self.session.document.project.steps[index].parameters[name] or ())
 
     @property
     def _windows(self) -> list[Span]:
@@ -122,6 +118,3 @@ class SplittingViewer(ChartViewer):
         windows, (start, end) = self._windows, band.getRegion()
         windows[self.bands.index(band)] = round(start / 1e3, 4), round(end / 1e3, 4)
         self._store("Drag a layer's window", windows, self._listed("drawn"))
-
-
-DOCK = MethodDock("splitting", "Splitting", "Shift+X", SplittingViewer, _METHODS, wide=True)
