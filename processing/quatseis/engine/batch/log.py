@@ -1,11 +1,15 @@
 """What a batch records of each gather."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from quatseis.formats.notices import first_few
 from quatseis.formats.tables.writing import as_text, csv_bytes
+from quatseis.framework.trace_lists import TraceNotice
+
+_NUMBERS = re.compile(r"-?\d[\d.,]*")
 
 
 @dataclass(frozen=True)
@@ -59,15 +63,31 @@ def summarize_failures(entries: Sequence[Entry]) -> str:
     return f"{len(failed)} of {len(entries)} gathers failed: {first_few(failed, 10, '; ')}."
 
 
+def kind_of(notice: str) -> str:
+    """Return what it shares with those of other gathers, which cite their own traces or numbers."""
+    return _NUMBERS.sub("", notice.partition(":")[0] if isinstance(notice, TraceNotice) else notice)
+
+
 def summarize_notices(entries: Sequence[Entry]) -> list[str]:
-    """Return each notice once. One that holds for only some of the gathers says for which."""
-    labels: dict[str, list[str]] = {}
+    """Return each kind of notice once. One that holds for only some gathers says for which.
+
+    Of those that differ only in their traces or their numbers, the first stands for all.
+    """
+    kinds: dict[str, list[tuple[Entry, str]]] = {}
     for entry in entries:
         for notice in entry.notices:
-            labels.setdefault(notice, []).append(entry.label)
-    return [
-        notice
-        if len(own) == len(entries)
-        else f"In {len(own)} of {len(entries)} gathers ({first_few(own, 3, '; ')}): {notice}"
-        for notice, own in labels.items()
-    ]
+            kinds.setdefault(kind_of(notice), []).append((entry, notice))
+    told = []
+    for own in kinds.values():
+        first, notices = own[0][0], [notice for _, notice in own]
+        labels = list({id(entry): entry.label for entry, _ in own}.values())
+        shown = [notice for entry, notice in own if entry is first]
+        start = f"In {len(labels)} of {len(entries)} gathers"
+        if not set(notices) <= set(shown):
+            start += f", such as {first.label}: "
+        elif len(labels) < len(entries):
+            start += f" ({first_few(labels, 3, '; ')}): "
+        else:
+            start = ""
+        told += [start + notice for notice in shown]
+    return told

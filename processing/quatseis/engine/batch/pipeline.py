@@ -11,7 +11,7 @@ from pydantic import Field
 
 from quatseis.data.limits import memory_budget
 from quatseis.engine.attributes import ends_in_attributes
-from quatseis.engine.batch.log import Entry
+from quatseis.engine.batch.log import Entry, kind_of
 from quatseis.engine.batch.resuming import ResumableOutputs
 from quatseis.engine.batch.work import Done, Work
 from quatseis.engine.cubes.columns import works_on_bricks
@@ -138,9 +138,9 @@ def run_batch(
 
 def _tell_new_notices(entry: Entry, told: set[str], is_of_many: bool, context: RunContext) -> None:
     for notice in entry.notices:
-        if notice not in told:
-            told.add(notice)
+        if kind_of(notice) not in told:
             context.notify(f"{notice} (First in {entry.label}.)" if is_of_many else notice)
+    told.update(map(kind_of, entry.notices))
 
 
 def _checkpoint(outputs: ResumableOutputs, files: OutputFiles, entries: Sequence[Entry]) -> float:
