@@ -44,6 +44,7 @@ _OTHER_LINE_WORDS: tuple[Words, ...] = (
 LINE_WORDS: Words = ("iline", "xline")
 _BIN_COORDINATES: Words = ("cdpx", "cdpy")
 _SECTION_WORDS: Words = ("cdp", "xline", "iline")
+_BIN_WORDS = set(_SECTION_WORDS)
 _SMALLEST_GATHER = 4
 _STACKED = 4
 _STACK_WORDING = r"(?i)(?<!pre.)(?<!vertical )\b(stack|stacked|migrated|migration)\b"
@@ -102,7 +103,8 @@ def find_geometry(
     rising = is_sorting or any("/" in word or word in DERIVED_WORDS for word in key)
     columns = [finder.positions.key_values(word) for word in key] or [np.zeros(finder.count)]
     kept = mapped(np.flatnonzero(~spare)) if spare.any() else None
-    order, edges = _group(columns if kept is None else [each[kept] for each in columns], rising)
+    columns = columns if kept is None else [each[kept] for each in columns]
+    order, edges = _group(columns, rising or (set(key) <= _BIN_WORDS and _are_jumbled(columns)))
     stations = mapped(order if kept is None else kept[order])
     words = () if grid is None or grid == NONE else grid
     geometry = Geometry(locate, key, sort or (), words, stations, edges, cube)
@@ -340,6 +342,14 @@ class _Finder:
                 f"This is not taken as a cube: the traces fill {self.count / math.prod(sizes):.0%} "
                 "of the grid of iline and xline. Set grid=iline,xline to have it all the same."
             )
+
+
+def _are_jumbled(columns: list[Floats]) -> bool:
+    """Whether bins are spread over shots that meet them in no order, which would mix a section."""
+    starts = run_starts(columns)
+    ids = key_ids([column[starts] for column in columns])
+    firsts = np.unique(ids, return_index=True)[1]
+    return len(firsts) < len(starts) and len(np.unique(np.sign(np.diff(firsts)))) > 1
 
 
 def _group(columns: list[Floats], rising: bool) -> tuple[Indices, Indices]:
