@@ -227,6 +227,15 @@ def test_missing_coordinates_are_refused(missing):
         migrated(survey(sources, receivers, np.full(len(sources), 0.1), 40))
 
 
+def test_an_image_between_the_bins_keeps_their_numbers_and_every_gather():
+    ends = pairs(np.arange(10, 200, 40), np.arange(0, 201, 20))
+    bins = 100 + (ends[0] + ends[1] - 10).real / 20
+    shots = survey(*ends, from_plane(*ends, 100), 50, cdp=bins)
+    for output in ("image", "gathers"):
+        numbers = migrated(shots, output=output).axes[0].values
+        np.testing.assert_array_equal(numbers, 100 + np.arange(21))
+
+
 def test_an_export_has_true_positions_whatever_the_workers(flat, image, tmp_path):
     quatseis.write(flat, tmp_path / "shots.sgy")
     shots = quatseis.open(tmp_path / "shots.sgy", gather_key="receiver")

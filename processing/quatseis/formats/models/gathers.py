@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from quatseis.data.arrays import Real
+from quatseis.data.arrays import Floats, Real
 from quatseis.data.attribute import Attribute
 from quatseis.data.footprint import Sites
 from quatseis.data.gather import Axis, Domain, Gather
@@ -40,7 +40,7 @@ def section_gather(
     space, units = samples.shape[1:-1], sites.units
     names = ("cdp",) if len(space) == 1 else ("iline", "xline")
     points, counts = sites.points.reshape(space), np.indices(space) + 1
-    theirs = np.array([np.round(sites.read(name)).reshape(space) for name in names])
+    theirs = np.array([nearest_numbers(sites.read(name)).reshape(space) for name in names])
     steps = [np.diff(each, axis=axis) for axis, each in enumerate(theirs)]
     is_even = all(each.size and each.flat[0] and not np.ptp(each) for each in steps)
     is_square = len(space) == 1 or not (np.ptp(theirs[0], 1).any() or np.ptp(theirs[1], 0).any())
@@ -68,6 +68,11 @@ def section_gather(
         domain=domain,
         quantity=quantity,
     )
+
+
+def nearest_numbers(exact: Floats) -> Floats:
+    """Return whole bin numbers. Receivers often stand between two bins, and all go the same way."""
+    return np.floor(exact + 0.51)
 
 
 def filled_points(gather: Gather) -> Points:

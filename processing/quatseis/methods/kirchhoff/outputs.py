@@ -11,7 +11,7 @@ from quatseis.data.arrays import Floats, Indices, Samples
 from quatseis.data.footprint import Sites
 from quatseis.data.gather import Axis, Gather
 from quatseis.data.result import Extras, Result
-from quatseis.formats.models.gathers import section_gather
+from quatseis.formats.models.gathers import nearest_numbers, section_gather
 from quatseis.framework.jobs import UNFLATTENED
 from quatseis.methods.kirchhoff.grid import sites_at
 from quatseis.methods.kirchhoff.operator import Curves
@@ -76,7 +76,7 @@ class Outputs:
         """
         words = ("iline", "xline") if self.plan.survey.is_3d else ("cdp",)
         exact = np.column_stack([self._sites.read(word) for word in words])
-        numbers = np.round(exact)
+        numbers = nearest_numbers(exact)
         order = np.argsort(np.abs(exact - numbers).sum(axis=1), kind="stable")
         columns = np.sort(order[np.unique(numbers[order], axis=0, return_index=True)[1]])
         return columns, dict(zip(words, numbers[columns].T, strict=True))
