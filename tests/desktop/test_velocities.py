@@ -148,3 +148,18 @@ def test_a_step_that_needs_the_section_is_moved_to_the_kept_stack(start, tmp_pat
     kept = user.window.document.project.data_set
     assert [step.method for step in (*kept.steps, *user.steps)] == ["nmo", "stack", "fxdecon"]
     assert not user.window.session.problem
+
+
+@pytest.mark.slow
+def test_a_migration_goes_after_the_stack_whichever_step_is_selected(start, tmp_path):
+    user = start()
+    user.open(line_file(tmp_path / "line.sgy", lambda x: [np.hypot(0.4, x / 1800)]))
+    user.window.data_sets.sort("line", "midpoint")
+    user.settle()
+    user.add_step("nmo", velocity="1800")
+    user.add_step("stack")
+    user.click_row(user.window.flow.steps, user.window.flow.steps.item(0))
+    user.add_step("migrate")
+    user.until(lambda: user.scene and user.scene.gather.trace_count == 9)
+    kept = user.window.document.project.data_set
+    assert [step.method for step in (*kept.steps, *user.steps)] == ["nmo", "stack", "migrate"]

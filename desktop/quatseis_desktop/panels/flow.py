@@ -34,6 +34,7 @@ from quatseis_desktop.panels.step_list import StepList
 from quatseis_desktop.shown_units import describe_settings
 from quatseis_desktop.state.document import Document
 from quatseis_desktop.state.marking import with_marks_of
+from quatseis_desktop.state.mending import with_earlier_kept
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.state.settings import user_folder
 from quatseis_desktop.state.strokes import trace_tool_of
@@ -47,6 +48,10 @@ _SHIPPED = sorted(
     path for path in (FOLDER / "presets").glob(f"*{PRESET_SUFFIX}") if path.stem != "ground-roll"
 )
 _shipped_preset = cache(load_preset)
+
+
+def _stacks(step: Step) -> bool:
+    return step.enabled and step.method in ("stack", "ccp-stack")
 
 
 def _marks_traces(step: Step) -> bool:
@@ -135,7 +140,13 @@ class FlowPanel(QWidget):
     def _offers(self, place: int, take: Callable[[str], None]) -> list[Offer]:
         """Judged on what a step at this place would be given."""
         gather = self._session.input_at(place)
-        return [Offer.of(each, gather, partial(take, name)) for name, each in all_methods().items()]
+        is_stacked = any(map(_stacks, self._document.project.steps))
+        return [
+            Offer.of(
+                each, None if is_stacked and each.takes_stacks else gather, partial(take, name)
+            )
+            for name, each in all_methods().items()
+        ]
 
     def pick(self) -> None:
         simulation = Offer(
@@ -200,8 +211,19 @@ class FlowPanel(QWidget):
         selected = self._document.step
         if selected and _marks_traces(selected) and not _marks_traces(added[0]):
             place += len([*takewhile(_marks_traces, steps[place:])])
+        if is_for_stacks := added[0].declaration.takes_stacks:
+            place = max([place, *(at + 1 for at, step in enumerate(steps) if _stacks(step))])
         steps[place:place] = added
-        self._set_steps(title, steps, place)
+        survey, earlier = self._session.survey, self._document.project.with_steps(steps[:place])
+        is_piecemeal = survey and len(survey) > 1 and not earlier.recipe.takes_whole_survey
+        if is_for_stacks and is_piecemeal and any(map(_stacks, earlier.steps)):
+            project = with_earlier_kept(self._document.project.with_steps(steps), place)
+            self._document.switch(title, project)
+            self._session.announced.emit(
+                f'The stack is kept as "{project.data_set.name}", and the step works on that.'
+            )
+        else:
+            self._set_steps(title, steps, place)
         self.step_added.emit(added[-1].method)
 
     def _replace(self, method: str) -> None:

@@ -117,6 +117,8 @@ class Method(Generic[P]):
         Whether it makes no sense in depth, or a function that tells this from its parameters.
         Without one, any parameter in seconds, hertz or m/s that has a value rules depth out too,
         unless it is optional and its value suits metres or cycles per metre.
+    takes_stacks
+        Whether it works on a stacked section, so that the desktop adds it after a flow's stack.
     task, page
         Where the picker lists it, and the manual's page on it.
     inputs
@@ -162,6 +164,7 @@ class Method(Generic[P]):
     _: KW_ONLY
     admit: Callable[[Gather], None] = admit_any
     needs_time: bool | Callable[[P], bool] = False
+    takes_stacks: bool = False
     task: Task = "noise"
     page: str = ""
     inputs: tuple[FurtherInput, ...] = ()

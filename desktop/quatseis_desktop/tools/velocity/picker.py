@@ -15,7 +15,7 @@ from quatseis.project.model import Project
 from quatseis.project.velocity_picks import with_picks
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.state.session import Session
-from quatseis_desktop.tools.velocity import steps
+from quatseis_desktop.tools.velocity import migrations, steps
 from quatseis_desktop.wording import reworded
 
 _USUAL_STEPS, _LONGEST_STEP = 10, 50
@@ -127,8 +127,11 @@ class Picker(QObject):
         self.lane.cancel()
         self._key, self._asked, self.held = key, None, None
         line = self.line = None if survey is None else Line(survey, recipe, project.view.component)
-        if line and is_new and not self.index and line.folds[0] < line.folds.max() / 2:
-            self.document.look(gather=int(line.folds.argmax()))
+        if line and is_new and not self.index:
+            if line.folds[0] < line.folds.max() / 2:
+                self.document.look(gather=int(line.folds.argmax()))
+            elif migrations.migrated_set(project):  # All have every offset, lit or not.
+                self.document.look(gather=len(line) // 2)
 
     def _request(self, line: Line) -> Request:
         settings, settled = steps.scan_settings(self.document.project), self.settled

@@ -115,7 +115,7 @@ def report_poor_traces(correlation: Real, counted: Mask, context: Context) -> No
     if good > _POOR_CORRELATION and len(poor) >= max(_POOR_TRACES, _POOR_SHARE * len(live)):
         context.notify(
             f"On {len(poor)} traces between {poor[0] + 1} and {poor[-1] + 1}, PP and the warped PS "
-            "correlate half as well as elsewhere, or less. Check the ties there, or add some."
+            "match half as well as elsewhere, or less. Check the ties there, or add some."
         )
 
 

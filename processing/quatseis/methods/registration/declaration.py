@@ -191,6 +191,7 @@ METHODS = (
         _register,
         _resolve_stacks,
         admit=_admit_stacks,
+        takes_stacks=True,
         task="register",
         needs_time=True,
         page="registration",

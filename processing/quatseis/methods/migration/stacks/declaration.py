@@ -17,6 +17,7 @@ MIGRATE = Regridding(
     MigrateParameters,
     migrate,
     admit=admit_stack,
+    takes_stacks=True,
     needs_time=lambda parameters: not parameters.inverse,
     task="image",
     page="migration",

@@ -43,6 +43,8 @@ _LOST_ENERGY = 1e-4
 _SAMPLED_TRACES = 256
 # Velocities that differ by less than this along a level count as the same.
 _UNIFORM, _WORTH_A_NOTICE = 0.01, 0.05
+# Dix's formula turns small errors of picks into changes of this size.
+_ROUGH_PICKS = 0.3
 _LEAST_CHECKED_BYTES = 2**26
 
 
@@ -71,6 +73,12 @@ def migrate(inputs: Inputs, parameters: MigrateParameters, context: Context) -> 
         converted = for_converted_waves(model, parameters.vp_vs, notify)
         media[True] = medium_under(converted, sites, gather, dt or plain.times[1], notify)
     algorithm = _algorithm_for(media[rows[0]], parameters.algorithm, notify)
+    change = media[rows[0]].lateral_change
+    if model.is_picked and algorithm in ("pspi", "split-step") and change > _ROUGH_PICKS:
+        notify(
+            f"The picks give interval velocities that vary sideways by up to {change:.0%}, which "
+            "may warp the image. To average them, set algorithm=phase-shift."
+        )
     if algorithm == "phase-shift":
         media = {row: medium.averaged() for row, medium in media.items()}
     own = [media[row] for row in rows]
