@@ -7,9 +7,14 @@ import pytest
 
 import quatseis
 from quatseis import DataError, ParameterError, QuatseisWarning
+from quatseis.engine.data_sets import open_source
+from quatseis.engine.pool import RunContext
+from quatseis.formats.options import ReadOptions
 from quatseis.methods.statics.shifting import advanced
 from quatseis.methods.statics.solution import Solutions
 from quatseis.numerics.disk_array import DiskArray
+from quatseis.project.model import Project
+from quatseis.project.recipe import Recipe, Step
 from raw_gathers import DT, with_headers
 from static_lines import converted_line, line, patch, recorded, rolling_spread
 
@@ -70,6 +75,28 @@ def test_a_stack_is_exported_with_the_tables_of_its_statics(tmp_path):
     _, table = quatseis.run("elevation-statics+stack", survey, tmp_path / "stack")
     _, alone = quatseis.run("elevation-statics", survey, tmp_path / "shots")
     assert table.read_text() == alone.read_text()
+
+
+def test_a_data_set_hands_on_its_statics_and_tells_of_killed_traces_once(tmp_path):
+    shots = ones(gelev=10 + RECEIVER, selev=10)
+    shots.samples[0, [0, shots.trace_count - 2]] = 0
+    quatseis.write(shots, path := tmp_path / "line.sgy")
+    raw, told = Project.of([path], ReadOptions.checked({"gather_key": "fldr"})), []
+    edit, statics = Step.of("edit-traces", {"kill": ["dead"]}), Step.of("elevation-statics")
+    project = raw.with_result_kept("Found", Recipe(steps=(edit, statics)))
+    project = project.with_result_kept("Edited", Recipe(steps=(edit,)))
+
+    def applied(name):
+        kept = project.with_steps([edit, Step.of("apply-statics", {"table": f"set:{name}"})])
+        source = kept.with_result_kept("Applied", kept.recipe).source_of("Applied")
+        return open_source(source, RunContext(1))
+
+    found = open_source(project.source_of("Found"), RunContext(1, on_notice=told.append))
+    killed = [each for each in told if "Traces killed" in each]
+    assert len(killed) == 2 and killed[-1].startswith("In 2 of")  # As it runs, and in sum.
+    np.testing.assert_allclose(applied("Found")[1].samples, found[1].samples, atol=1e-3)
+    with pytest.raises(DataError, match="0 tables of statics"):
+        applied("Edited")
 
 
 def test_elevation_and_uphole_statics_follow_the_closed_form_in_feet():

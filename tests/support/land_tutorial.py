@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QLineEdit
 
 
 def follow(user, shoot=lambda name: None):
+    """Return the PP and the PS image, with the registration in view."""
     window, document = user.window, user.window.document
 
     def wait():
@@ -57,6 +58,7 @@ def follow(user, shoot=lambda name: None):
     preset("PP stack with")
     keep("PP")
 
+    view("Shots", "Shot gathers")
     preset("PS gathers")
     keep("Radial")
     view("Radial")
@@ -71,3 +73,13 @@ def follow(user, shoot=lambda name: None):
     user.choose(user.editor("ps").field, "PS")
     wait()
     shoot("land-registered")
+
+    images = {}
+    for name, data_set, command in (("PP", "Shots", "View"), ("PS", "Radial", "Shot gathers")):
+        view(data_set, command)
+        preset(f"{name} image")
+        images[name] = user.scene.after.gather
+    shoot("land-image")
+
+    view("PP")
+    return images

@@ -119,7 +119,7 @@ def cube(_):
 
 
 def land(folder):
-    """Both pictures of the land guide, since the second needs all the work of the first."""
+    """The pictures of the land guide, since each needs all the work of the one before."""
     with started() as user:
         user.open(write_example("land", folder, False))
         follow(user, lambda name: photograph(user, name))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from quatseis.data.arrays import Floats
@@ -34,6 +35,7 @@ DEAD_CODES = (DEAD_CODE, 3)
 """Dead and dummy traces."""
 
 
+@lru_cache(maxsize=256)  # Every step asks again for every gather.
 def direction_of(name: str) -> str:
     """Return P, Z, N, E, 1, 2, X, Y, R or T for a name such as DPZ or north, or "" if unknown."""
     parts = name.upper().split()

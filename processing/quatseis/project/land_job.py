@@ -1,4 +1,4 @@
-"""The demo's land line from raw shots to registered stacks, as data sets of one project."""
+"""The demo's land line from raw shots to stacks and images, as data sets of one project."""
 
 from collections.abc import Sequence
 
@@ -23,6 +23,7 @@ def with_land_job(project: Project, picks: Sequence[VelocityPicks]) -> Project:
 
     def keep(name: str, parent: str, steps: Sequence[Step], gather_key: str = "shot") -> None:
         nonlocal job
+        steps = [step.with_data_set_renamed("PP", "PP stack") for step in steps]
         named = {each for step in steps for each in step.pick_sets.values()}
         recipe = Recipe(steps=tuple(steps), velocities=tuple(e for e in picks if e.name in named))
         viewed = job.viewing(parent)
@@ -39,4 +40,6 @@ def with_land_job(project: Project, picks: Sequence[VelocityPicks]) -> Project:
     keep("PS stack", "PS gathers", _preset("ps-stack"))
     register = Step.started("register", {"ps": "set:PS stack", "lateral": 50})
     keep("Registered", "PP stack", [register], "none")
+    keep("PP image", "Clean shots", _preset("pp-image"))
+    keep("PS image", "PS gathers", _preset("ps-image"))
     return job

@@ -48,7 +48,7 @@ def _from_table(inputs: Inputs, parameters: table.TableParameters, context: Cont
     if (path := inputs.others.get("table")) is None:
         raise ParameterError(
             "apply-statics has no table. Set table to a file of statics by station, such as an "
-            "export of residual-statics writes."
+            "export of residual-statics writes, or to a data set that was kept with that step."
         )
     find = partial(table.table_statics, path, parameters)
     solution = _from_headers(inputs.gather, (parameters, stamp_of(path)), find, context)
@@ -106,10 +106,11 @@ METHODS = (
         Moveout,
         "apply-statics",
         "Statics from a table",
-        "Applies the statics that a table gives for each source and receiver.",
+        "Applies the statics that a table or another data set has for each source and receiver.",
         "Common practice",
         table.TableParameters,
         _from_table,
+        inputs=(table.TableInput("table"),),
         keywords="import statics, station statics, static correction",
     ),
     _declare(

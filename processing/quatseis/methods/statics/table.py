@@ -2,15 +2,17 @@
 
 import re
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import scipy
 
 from quatseis.data.arrays import Floats, Indices
+from quatseis.data.gather import Gather
 from quatseis.data.positions import Positions, key_name
 from quatseis.data.units import Points
 from quatseis.errors import DataError, ParameterError
+from quatseis.formats.matching import SurveyFiles
 from quatseis.formats.notices import counted
 from quatseis.formats.survey import Notify
 from quatseis.formats.tables.cells import coordinates, is_blank, numbers, stated_unit
@@ -19,6 +21,7 @@ from quatseis.formats.tables.pages import pages_of, read_content
 from quatseis.formats.tables.reading import choose_page, read_table
 from quatseis.formats.tables.table import Table
 from quatseis.formats.tables.unit_names import SECONDS
+from quatseis.framework.further_inputs import DataSetInput, FileInput, Given
 from quatseis.framework.parameters import Parameters, parameter, sheet_parameter
 from quatseis.methods.statics.solution import Solution
 from quatseis.methods.statics.stations import COORDINATES, ENDS, End, Stations, as_xy, keys_of
@@ -33,7 +36,8 @@ _FORM = "It needs the columns station (source or receiver), x, y and static (ms)
 class TableParameters(Parameters):
     table: str | None = parameter(
         None,
-        "Statics by station, as an export writes them. A negative one moves traces earlier.",
+        "Statics by station, as an export writes them, or a data set whose flow found some. A "
+        "negative one moves traces earlier.",
         kind="file",
         none_means="none",
     )
@@ -50,6 +54,26 @@ class TableParameters(Parameters):
         advanced=True,
     )
     sheet: str = sheet_parameter()
+
+
+class TableInput(DataSetInput):
+    """The path of the table that is named, or of the one that a data set's flow wrote."""
+
+    def load(self, gather: Gather, parameters: Any, given: Given, notify: Notify) -> Any:
+        if not isinstance(files := given.get(self.name), SurveyFiles):
+            return FileInput(self.name).load(gather, parameters, given, notify)
+        # A table is named after the flow's first input, which need not be among its outputs.
+        first = files.paths[0]
+        others = {path.stem for path in first.parent.glob(f"*{first.suffix}")}
+        others -= {path.stem for path in files.paths}
+        tables = first.parent.glob("*.*-statics*.csv")
+        found = [path for path in tables if Path(path.stem).stem not in others]
+        if len(found) != 1:
+            raise DataError(
+                f"The chosen data set has {counted(len(found), 'table')} of statics. "
+                "Choose one that was kept from a flow with one statics step, or give a file."
+            )
+        return found[0]
 
 
 def table_statics(
