@@ -9,6 +9,7 @@ import numpy as np
 import scipy
 
 from quatseis.data.arrays import Complex, Floats, Real, Samples
+from quatseis.numerics.shifting import phasors
 
 _PADDING = 1.7
 _LEAST_COSINE = 0.3
@@ -45,7 +46,7 @@ class Panel:
     def delay(self, seconds: float) -> Complex:
         """Return the factor for a path through the water that takes so long when vertical."""
         phases = (-2 * np.pi * seconds * self.hertz).astype(np.float32) * self.cosines
-        return np.asarray(np.cos(phases) + 1j * np.sin(phases))
+        return phasors(phases)
 
     def smoothed(self, values: Complex | Real, hertz: float) -> Complex:
         """Return values that are smoothed along frequency by a Gaussian of this width."""

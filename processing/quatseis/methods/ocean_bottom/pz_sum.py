@@ -23,6 +23,7 @@ from quatseis.methods.ocean_bottom.separation import (
     floor_coefficients,
     separated,
 )
+from quatseis.numerics.estimates import common_axis
 from quatseis.numerics.levels import live_traces, peak_amplitude
 
 _SHORTEST_RECORD = 32
@@ -199,7 +200,7 @@ def _signed_offsets(gather: Gather) -> Floats | None:
     positions = gather.positions
     ways, sides = positions.separations_m(), positions.length_m("offset")
     if positions.points("s").any() and positions.points("g").any():
-        sides = (ways * np.exp(-0.5j * np.angle(np.sum(ways**2)))).real
+        sides = (ways * common_axis(ways).conjugate()).real
     offsets = np.copysign(positions.offsets_m(), sides)
     return offsets if np.ptp(offsets) else None
 

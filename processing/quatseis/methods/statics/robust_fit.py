@@ -7,11 +7,11 @@ import scipy
 
 from quatseis.context import Context
 from quatseis.data.arrays import Floats, Indices
+from quatseis.numerics.estimates import robust_spread
 from quatseis.numerics.solvers import conjugate_gradients
 
 _ROUNDS_OF_L1, _ROUNDS_OF_BIWEIGHT = 12, 6
 _BIWEIGHT_SPREADS = 4.685
-_MAD_TO_SPREAD = 1.4826
 _MOST_STEPS = 400
 
 
@@ -44,7 +44,7 @@ def robust_fit(
             normal.dot, gradient, _MOST_STEPS, precondition=scales.__mul__, tolerance=1e-4
         )
         residual = data - design @ terms
-        spread = max(_MAD_TO_SPREAD * float(np.median(np.abs(residual))), precision)
+        spread = max(robust_spread(residual), precision)
         if done < _ROUNDS_OF_L1:
             weights = 0.5 * spread / np.maximum(np.abs(residual), 0.5 * spread)
         else:

@@ -13,8 +13,10 @@ from numpy.typing import NDArray
 
 from quatseis.context import Context
 from quatseis.data.arrays import Floats, Indices
+from quatseis.data.grouping import members_of
 from quatseis.methods.statics.midpoints import Bins
 from quatseis.numerics.disk_array import DiskArray
+from quatseis.numerics.estimates import peak_offset
 
 Spectra = NDArray[np.complex64]
 
@@ -48,10 +50,7 @@ class StackPower:
         self._spectra, self._stacks, self._indices, self._bins = spectra, stacks, indices, bins
         self.hertz = step_hz * np.arange(spectra.shape[-1])
         self.delays: list[Floats] = [np.zeros(index.max() + 1) for index in indices]
-        self._traces = [
-            np.split(np.argsort(index, kind="stable"), np.cumsum(np.bincount(index))[:-1])
-            for index in indices
-        ]
+        self._traces = [members_of(index) for index in indices]
         self._size = scipy.fft.next_fast_len(_LAGS_PER_CYCLE * len(self.hertz), True)
         self._lags = np.fft.fftfreq(self._size, step_hz)
 
@@ -139,8 +138,7 @@ class StackPower:
         # The preference for small delays chooses the peak, and must not move its top.
         while (around := values.take([peak - 1, peak, peak + 1], mode="wrap")).max() > around[1]:
             peak = (peak + around.argmax() - 1) % self._size
-        left, top, right = around
-        fraction = 0.5 * (left - right) / min(left - 2 * top + right, -1e-300)
+        fraction = peak_offset(*around)
         return float(np.clip(totals[peak] + fraction * self._lags[1], -most, most) - delay)
 
 

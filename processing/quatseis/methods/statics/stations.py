@@ -17,6 +17,7 @@ from quatseis.errors import DataError
 from quatseis.formats.survey import Notify
 from quatseis.framework.header_edits import admit_headers
 from quatseis.framework.parameters import Parameters, parameter
+from quatseis.numerics.estimates import main_axis
 
 End = Literal["source", "receiver"]
 ENDS: tuple[End, End] = ("source", "receiver")
@@ -155,7 +156,7 @@ def interpolated(values: Floats, known: Points, wanted: Points) -> Floats:
     """Return values at other places, by inverse distance from the nearest that have one."""
     if not is_areal(known) and len(known) > 1:
         # A line's two nearest stations may lie on one side, so it is followed along its axis.
-        axis = np.exp(-0.5j * np.angle(np.sum((known - known.mean()) ** 2)))
+        axis = main_axis(known).conjugate()
         order = np.argsort((known * axis).real)
         return np.asarray(
             np.interp((wanted * axis).real, (known * axis).real[order], values[order])

@@ -19,6 +19,7 @@ from quatseis.context import Context
 from quatseis.data.arrays import Floats, Samples
 from quatseis.data.units import Points
 from quatseis.methods.vsp.levels import ROCK_VELOCITIES
+from quatseis.numerics.shifting import phasors
 
 Spectra = NDArray[np.complex64]
 
@@ -53,7 +54,7 @@ class _Waves:
     def matrices(self, hertz: Floats) -> Spectra:
         """Shaped (frequency, component and level, wave)."""
         angles = (-2 * np.pi * hertz[:, None, None] * self.delays.T).astype(np.float32)
-        shifts = np.cos(angles) + 1j * np.sin(angles)
+        shifts = phasors(angles)
         each = self.motion.T.astype(np.float32)[:, None] * shifts[:, None]
         return np.asarray(each.reshape(len(hertz), -1, len(self.fields)), np.complex64)
 

@@ -9,6 +9,7 @@ import numpy as np
 from quatseis.data.arrays import Floats, Indices, Real
 from quatseis.data.footprint import Footprint, Line
 from quatseis.data.gather import Gather
+from quatseis.data.grouping import members_of
 from quatseis.data.sensor import directions_of
 from quatseis.data.velocity_model import VelocityModel
 from quatseis.errors import ParameterError
@@ -127,8 +128,7 @@ def check_surface(
 
 def shots_in(sources: Floats) -> list[Indices]:
     """Return the traces of each distinct row of source x and z."""
-    shot = np.unique(sources, axis=0, return_inverse=True)[1].ravel()
-    return np.split(np.argsort(shot, kind="stable"), np.cumsum(np.bincount(shot))[:-1])
+    return members_of(np.unique(sources, axis=0, return_inverse=True)[1])
 
 
 def frequency_carried(medium: Medium, free_surface: bool) -> float:

@@ -20,7 +20,8 @@ from quatseis.data.arrays import Floats, Indices, Numbers, Samples
 from quatseis.methods.migration.one_way.extrapolator import DepthStep, Plane
 from quatseis.methods.migration.separation.modes import Response
 from quatseis.methods.migration.shots.receivers import Row, rows_of
-from quatseis.methods.migration.stacks.operators import Band, phasors
+from quatseis.methods.migration.stacks.operators import Band
+from quatseis.numerics.shifting import phasors
 from quatseis.numerics.tapers import ramp
 
 BLOCK_VALUES = 2**15

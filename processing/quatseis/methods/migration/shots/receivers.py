@@ -8,8 +8,8 @@ import scipy
 from quatseis.data.arrays import Floats, Indices, Numbers, Samples
 from quatseis.methods.migration.one_way.extrapolator import Plane
 from quatseis.methods.migration.separation.modes import Response
-from quatseis.methods.migration.stacks.operators import phasors
 from quatseis.numerics.resampling import sinc_table
+from quatseis.numerics.shifting import phasors
 
 
 @dataclass(frozen=True, eq=False)

@@ -64,7 +64,7 @@ def migrate(inputs: Inputs, parameters: MigrateParameters, context: Context) -> 
     model, share = as_interval(inputs.others["velocity"], notify), parameters.percent / 100
     picks = model.picks.scaled(share) if model.picks else None
     model = replace(model, values=model.values * np.float32(share), picks=picks)
-    domain = _output_domain(gather, model, parameters)
+    domain = _output_domain(model, parameters)
     _check_memory(gather, layout, model, parameters)
     sites, dt = sites_of(gather, layout.spacing), parameters.step
     plain = medium_under(model, sites, gather, dt, notify)
@@ -113,7 +113,7 @@ def migrate(inputs: Inputs, parameters: MigrateParameters, context: Context) -> 
     )
 
 
-def _output_domain(gather: Gather, model: VelocityModel, parameters: MigrateParameters) -> Domain:
+def _output_domain(model: VelocityModel, parameters: MigrateParameters) -> Domain:
     if parameters.inverse and parameters.domain == "depth":
         raise ParameterError("A demigrated stack lies in time. Set domain=auto.")
     if parameters.domain != "auto":

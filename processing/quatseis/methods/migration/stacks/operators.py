@@ -16,6 +16,7 @@ from quatseis.context import Context
 from quatseis.data.arrays import Floats, Indices, Numbers, Samples
 from quatseis.methods.migration.one_way.extrapolator import DepthStep, Plane
 from quatseis.numerics.resampling import Stretch
+from quatseis.numerics.shifting import phasors
 from quatseis.numerics.tapers import ramp
 
 _BLOCK_VALUES, _BLOCK_WAVENUMBERS = 2**15, 64
@@ -134,11 +135,6 @@ class Stolt:
 
         _for_each(self.context, work, len(spectra), max(1, _BLOCK_VALUES // len(hertz)))
         return band.traces(_to_space(self.plane, spectra)) * np.float32(band.padded / 2)
-
-
-def phasors(radians: Samples) -> Numbers:
-    """Several times quicker than the complex exponential."""
-    return np.stack([np.cos(radians), np.sin(radians)], axis=-1).view(np.complex64)[..., 0]
 
 
 @dataclass(frozen=True, eq=False)
