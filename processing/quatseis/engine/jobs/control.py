@@ -32,7 +32,7 @@ class Estimate:
         if self.seconds is None:
             return f"It takes every gather, and does not state its cost.{resumes}"
         work = f"{self.about}: about" if self.about else "About"
-        disk = f", with {describe_bytes(self.disk)} in the disk cache" * bool(self.disk)
+        disk = f", with {describe_bytes(self.disk)} in the disk cache" if self.disk else ""
         return (
             f"{work} {describe_seconds(self.seconds)} on {counted(self.workers, 'core')}, and "
             f"{describe_bytes(self.memory)} of memory{disk}.{resumes}"

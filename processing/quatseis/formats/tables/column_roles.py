@@ -1,12 +1,13 @@
 """Tables in which each column holds one of some known things, as the user may correct."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats, Indices
 from quatseis.errors import DataError
 from quatseis.formats.tables import cells
@@ -17,7 +18,6 @@ from quatseis.formats.tables.table import Table
 from quatseis.formats.tables.unit_names import METRES, units_in
 
 UNUSED = "-"
-Notify = Callable[[str], None]
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,14 @@
 """Files of horizons, as columns of numbers: plain tables, and OpendTect, IESX and ZMAP exports."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats, Numbers
 from quatseis.errors import DataError
 from quatseis.formats.tables.cells import LEAST_NULL, Expected, is_blank, numbers, stated_unit
@@ -64,9 +65,7 @@ class HorizonTable:
         return found
 
 
-def read_horizon_table(
-    path: Path, notify: Callable[[str], None], sheet: str = "auto"
-) -> HorizonTable:
+def read_horizon_table(path: Path, notify: Notify, sheet: str = "auto") -> HorizonTable:
     """Return the points in a file, whose form is told by its content."""
     pages = pages_of(path.name, read_content(path, _LARGEST_BYTES), sheet)
     page = choose_page(pages, _KNOWN, notify)
@@ -78,7 +77,7 @@ def read_horizon_table(
     return _plain(page, notify)
 
 
-def _plain(page: Page, notify: Callable[[str], None]) -> HorizonTable:
+def _plain(page: Page, notify: Notify) -> HorizonTable:
     page, listed = _without_opendtect_header(page)
     sample = replace(page, lines=page.lines[:_SAMPLED_LINES])
     is_long = len(page.lines) > _SAMPLED_LINES

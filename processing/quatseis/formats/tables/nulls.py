@@ -1,11 +1,11 @@
 """The numbers that files hold where they have no value."""
 
 import re
-from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats, Mask
 from quatseis.errors import DataError
 from quatseis.formats.tables.cells import LEAST_NULL, numbers
@@ -32,7 +32,7 @@ def _stand_apart(values: Floats, usual: Mask) -> Mask:
     return np.asarray(beyond > _NEAR * np.abs(values))
 
 
-def with_nulls_blank(table: Table, notify: Callable[[str], None]) -> Table:
+def with_nulls_blank(table: Table, notify: Notify) -> Table:
     """Empty the cells that hold a negative null, far from the rest of their column.
 
     A coordinate or the height of a sea floor may be -999, and a record may be numbered 9999.

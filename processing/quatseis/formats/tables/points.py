@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats, Indices
 from quatseis.data.units import Points
 from quatseis.errors import DataError
 from quatseis.formats.tables import cells
-from quatseis.formats.tables.column_roles import UNUSED, Notify, Roles, as_typed, by_name
+from quatseis.formats.tables.column_roles import UNUSED, Roles, as_typed, by_name
 from quatseis.formats.tables.table import Table
 from quatseis.formats.tables.unit_names import SECONDS
 

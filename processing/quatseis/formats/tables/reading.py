@@ -3,9 +3,10 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
+from quatseis.context import Notify
 from quatseis.errors import DataError
 from quatseis.formats.tables.pages import Line, Page
 from quatseis.formats.tables.table import UNIT, Row, Table, column_key
@@ -27,7 +28,7 @@ _QUOTED_LINE = re.compile(r'"[^",;]*[,;][^"]*"')
 _SUMMARY = re.compile(r"(?i)(grand |sub)?(total|sum|count|mean|average|end|eof)\b")
 
 
-def choose_page(pages: list[Page], known: str, notify: Callable[[str], None]) -> Page:
+def choose_page(pages: list[Page], known: str, notify: Notify) -> Page:
     """Of a workbook's sheets, return the one whose column names fit the pattern `known`."""
     if len(pages) == 1:
         return pages[0]
@@ -49,9 +50,7 @@ def choose_page(pages: list[Page], known: str, notify: Callable[[str], None]) ->
     return best[0]
 
 
-def read_table(
-    page: Page, known: str, notify: Callable[[str], None], heading: str | None = None
-) -> Table:
+def read_table(page: Page, known: str, notify: Notify, heading: str | None = None) -> Table:
     """Return the table on a page.
 
     `known` is a pattern of the column names that mark the header. Lines that fit the pattern

@@ -8,10 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats
 from quatseis.data.units import FOOT_M
 from quatseis.errors import DataError
-from quatseis.formats.tables.column_roles import Notify, Roles
+from quatseis.formats.tables.column_roles import Roles
 from quatseis.formats.tables.pages import Line, Page
 from quatseis.formats.tables.points import SurveyedPoints
 from quatseis.formats.tables.table import Table

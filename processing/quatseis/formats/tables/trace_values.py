@@ -2,9 +2,10 @@
 
 import re
 
+from quatseis.context import Notify
 from quatseis.data.headers import parse_word, standard_words
 from quatseis.errors import DataError, ParameterError
-from quatseis.formats.tables.column_roles import UNUSED, Notify, Roles, as_typed, by_name, table_on
+from quatseis.formats.tables.column_roles import UNUSED, Roles, as_typed, by_name, table_on
 from quatseis.formats.tables.pages import Page
 from quatseis.formats.tables.table import Table, column_key
 

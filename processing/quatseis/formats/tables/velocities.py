@@ -1,13 +1,14 @@
 """Velocity tables: a row for each pick, with its time, its velocity and perhaps its place."""
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats
 from quatseis.data.velocities import FASTEST, SLOWEST, VP_VS_LIMITS, Velocities
 from quatseis.errors import DataError
@@ -37,7 +38,7 @@ EARLIEST_MS = 100
 def read_velocity_table(
     path: Path,
     time_unit: str,
-    notify: Callable[[str], None],
+    notify: Notify,
     sheet: str = "auto",
     metres_per_unit: float = 1.0,
     of_ratios: bool = False,
@@ -68,7 +69,7 @@ def _functions(
     time_unit: str,
     metres_per_unit: float,
     of_ratios: bool,
-    notify: Callable[[str], None],
+    notify: Notify,
 ) -> Velocities:
     name, pattern = ("Vp/Vs", _INTERVAL_VP_VS) if of_ratios else ("velocity", _VELOCITY)
     if not table.header and (table.width == 2 or _starts_with_cdp(table)):
@@ -97,7 +98,7 @@ def _functions(
     )
 
 
-def _ratios(table: Table, column: int, notify: Callable[[str], None]) -> Floats | None:
+def _ratios(table: Table, column: int, notify: Notify) -> Floats | None:
     """Return the Vp/Vs of every pick, or None. The velocities serve without it."""
     try:
         ratios = cells.numbers(table, column, "decimals")
@@ -153,7 +154,7 @@ def _complete(
     return values
 
 
-def _seconds(table: Table, column: int, given: str, notify: Callable[[str], None]) -> Floats:
+def _seconds(table: Table, column: int, given: str, notify: Notify) -> Floats:
     unit = cells.stated_unit(table, column) if given == "auto" else given
     times = _complete(table, column, cells.expected_times(unit))
     if unit not in ("s", "ms"):
@@ -172,7 +173,7 @@ def _seconds(table: Table, column: int, given: str, notify: Callable[[str], None
     return times / (1000 if unit == "ms" else 1)
 
 
-def _speed_unit(table: Table, column: int, notify: Callable[[str], None]) -> str:
+def _speed_unit(table: Table, column: int, notify: Notify) -> str:
     words = column_words(table.header[column]) if table.header else []
     for unit, names in _SPEED_NAMES.items():
         if any(re.fullmatch(names, word) for word in words):
@@ -191,7 +192,7 @@ def _speed_unit(table: Table, column: int, notify: Callable[[str], None]) -> str
     return "m/s"
 
 
-def _speeds(table: Table, column: int, notify: Callable[[str], None]) -> Floats:
+def _speeds(table: Table, column: int, notify: Notify) -> Floats:
     unit = _speed_unit(table, column, notify)
     expect: cells.Expected = "decimals" if unit == "km/s" else "large"
     speeds = SPEEDS[unit] * _complete(table, column, expect, [unit])

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 
+from quatseis.context import Notify
 from quatseis.errors import DataError
 from quatseis.formats.tables.pages import Line, Page
 from quatseis.formats.tables.table import Row, Table
@@ -17,7 +18,7 @@ _TOP_LINES = 2000
 _FIELD_WIDTHS = range(4, 13)
 
 
-def read_deck(page: Page, notify: Callable[[str], None]) -> Table | None:
+def read_deck(page: Page, notify: Notify) -> Table | None:
     """Return a row for each pick, or None if the page is in neither form."""
     top = [text for _, text in page.lines[:_TOP_LINES]]
     if any(map(_CARD.match, top)):
@@ -36,7 +37,7 @@ def _table(page: Page, places: list[str], rows: list[Row], unit: str, remarks: l
     return Table(page.name, [*places, time, "velocity"], rows, remarks=remarks)
 
 
-def _from_su(page: Page, notify: Callable[[str], None]) -> Table:
+def _from_su(page: Page, notify: Notify) -> Table:
     """The n-th tnmo and vnmo belong to the n-th cdp, as in sunmo."""
     lists: dict[str, list[Row]] = {"cdp": [], "tnmo": [], "vnmo": []}
     values: list[str] | None = None
@@ -73,7 +74,7 @@ def _from_su(page: Page, notify: Callable[[str], None]) -> Table:
     return _table(page, ["cdp"] if cdps else [], rows, "s", comments)
 
 
-def _from_cards(page: Page, notify: Callable[[str], None]) -> Table:
+def _from_cards(page: Page, notify: Notify) -> Table:
     """A card with the place is followed by lines of times and velocities in turn."""
     functions: list[tuple[Row, list[Line]]] = []
     remarks = []

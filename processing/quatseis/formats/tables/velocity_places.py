@@ -2,12 +2,12 @@
 
 import re
 from bisect import bisect
-from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats, Indices
 from quatseis.errors import DataError
 from quatseis.formats.tables import cells
@@ -46,7 +46,7 @@ def find_places(
     picks: tuple[int, ...],
     times: Floats,
     metres_per_unit: float,
-    notify: Callable[[str], None],
+    notify: Notify,
 ) -> tuple[tuple[str, ...], Floats]:
     """Return the header words that place the picks, and their values as (pick, word).
 
@@ -141,7 +141,7 @@ def _starts_again(owners: Indices, times: Floats) -> Indices:
 
 
 def _check_column(
-    table: Table, column: int, owners: Indices, times: Floats, notify: Callable[[str], None]
+    table: Table, column: int, owners: Indices, times: Floats, notify: Notify
 ) -> bool:
     """Refuse or point out an unused column that varies within a function. Return if it does."""
     texts = np.array([text[:40] for text in table.cells(column)])
@@ -161,9 +161,7 @@ def _check_column(
     return True
 
 
-def _check_blocks(
-    table: Table, owners: Indices, times: Floats, notify: Callable[[str], None]
-) -> None:
+def _check_blocks(table: Table, owners: Indices, times: Floats, notify: Notify) -> None:
     """Refuse or point out functions set one after another with no place to tell them apart."""
     lines = [number for number, _ in table.rows]
     between = {

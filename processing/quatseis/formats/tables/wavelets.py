@@ -1,9 +1,8 @@
 """A wavelet or a sweep as a table: amplitudes, with or without their times."""
 
-from collections.abc import Callable
-
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats
 from quatseis.errors import DataError
 from quatseis.formats.tables.cells import expected_times, numbers, stated_unit
@@ -18,9 +17,7 @@ _AMPLITUDES = "amp|amplitudes?|values?|wavelet|sweep|pilot"
 _LEAST_MILLISECONDS = 0.05
 
 
-def read_wavelet_table(
-    pages: list[Page], notify: Callable[[str], None]
-) -> tuple[Floats, float | None, float]:
+def read_wavelet_table(pages: list[Page], notify: Notify) -> tuple[Floats, float | None, float]:
     """Return the amplitudes, their interval in seconds if there are times, and the first time."""
     known = f"{_TIMES}|{_AMPLITUDES}"
     table = read_table(choose_page(pages, known, notify), known, notify)

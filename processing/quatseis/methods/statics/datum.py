@@ -4,11 +4,11 @@ from typing import Any, Literal
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats, Indices
 from quatseis.data.headers import scale_factors
 from quatseis.data.positions import Positions
 from quatseis.errors import DataError
-from quatseis.formats.survey import Notify
 from quatseis.framework.parameters import parameter
 from quatseis.methods.statics.solution import MS, Solution
 from quatseis.methods.statics.stations import (

@@ -5,14 +5,13 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from quatseis.context import Context
+from quatseis.context import Context, Notify
 from quatseis.data.gather import Gather
 from quatseis.data.positions import Positions
 from quatseis.data.result import Result
 from quatseis.data.survey_headers import place_of
 from quatseis.errors import ParameterError
 from quatseis.formats.stamps import stamp_of
-from quatseis.formats.survey import Notify
 from quatseis.framework.declaration import Inputs, Method, copies
 from quatseis.framework.header_edits import admit_headers
 from quatseis.framework.kinds import Correction, Moveout

@@ -7,9 +7,9 @@ import scipy
 
 from quatseis.data.arrays import Indices
 from quatseis.data.positions import Positions
-from quatseis.data.units import Points
+from quatseis.data.units import Points, as_xy
 from quatseis.errors import DataError
-from quatseis.methods.statics.stations import Stations, as_xy, is_areal, keys_of
+from quatseis.methods.statics.stations import Stations, is_areal, keys_of
 
 _LINES, _CDP, _CENTRE, _MIDPOINT = range(4)
 

@@ -13,6 +13,7 @@ import scipy
 from quatseis.context import Context
 from quatseis.data.arrays import Floats, Indices, Mask, Numbers
 from quatseis.data.result import Extras
+from quatseis.data.units import as_xy
 from quatseis.errors import DataError, ParameterError
 from quatseis.formats.notices import counted
 from quatseis.framework.declaration import Inputs
@@ -30,7 +31,6 @@ from quatseis.methods.statics.solution import MS, Solution
 from quatseis.methods.statics.stations import (
     StationParameters,
     Stations,
-    as_xy,
     check_shared,
     find_stations,
     interpolated,

@@ -11,6 +11,7 @@ from quatseis.context import Context
 from quatseis.data.arrays import Floats, Indices
 from quatseis.data.gather import Gather
 from quatseis.data.result import Extras
+from quatseis.data.rounding import significant
 from quatseis.errors import DataError, ParameterError
 from quatseis.framework.declaration import Inputs
 from quatseis.framework.parameters import parameter
@@ -255,7 +256,7 @@ def _limit_wavelengths(
         if parameters.longest:
             context.notify("longest needs the stations' coordinates, and was not used.")
         return
-    longest = parameters.longest or float(f"{_LONGEST_OFFSETS * offsets_m.max():.2g}")
+    longest = parameters.longest or significant(_LONGEST_OFFSETS * offsets_m.max(), 2)
     in_units = longest * apart.max() / offsets_m.max()
     for end in limits:
         bend = long_waves(search.delays[end], stations[end].points, in_units)

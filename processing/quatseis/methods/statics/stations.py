@@ -8,13 +8,13 @@ import numpy as np
 import scipy
 from pydantic import field_validator
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats, Indices
 from quatseis.data.gather import Gather
 from quatseis.data.positions import Positions, key_name
 from quatseis.data.result import Extras
-from quatseis.data.units import Points
+from quatseis.data.units import Points, as_xy
 from quatseis.errors import DataError
-from quatseis.formats.survey import Notify
 from quatseis.framework.header_edits import admit_headers
 from quatseis.framework.parameters import Parameters, parameter
 from quatseis.numerics.estimates import main_axis
@@ -165,10 +165,6 @@ def interpolated(values: Floats, known: Points, wanted: Points) -> Floats:
     distances, nearest = scipy.spatial.KDTree(as_xy(known)).query(as_xy(wanted), count)
     weights = np.maximum(distances, 1e-9) ** -2
     return np.asarray((weights * values[nearest]).sum(axis=1) / weights.sum(axis=1))
-
-
-def as_xy(points: Points) -> Any:
-    return np.column_stack([points.real, points.imag])
 
 
 def is_areal(points: Points) -> bool:

@@ -7,14 +7,14 @@ from typing import Any, Literal
 import numpy as np
 import scipy
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats, Indices
 from quatseis.data.gather import Gather
 from quatseis.data.positions import Positions, key_name
-from quatseis.data.units import Points
+from quatseis.data.units import Points, as_xy
 from quatseis.errors import DataError, ParameterError
 from quatseis.formats.matching import SurveyFiles
 from quatseis.formats.notices import counted
-from quatseis.formats.survey import Notify
 from quatseis.formats.tables.cells import coordinates, is_blank, numbers, stated_unit
 from quatseis.formats.tables.nulls import with_nulls_blank
 from quatseis.formats.tables.pages import pages_of, read_content
@@ -24,7 +24,7 @@ from quatseis.formats.tables.unit_names import SECONDS
 from quatseis.framework.further_inputs import DataSetInput, FileInput, Given
 from quatseis.framework.parameters import Parameters, parameter, sheet_parameter
 from quatseis.methods.statics.solution import Solution
-from quatseis.methods.statics.stations import COORDINATES, ENDS, End, Stations, as_xy, keys_of
+from quatseis.methods.statics.stations import COORDINATES, ENDS, End, Stations, keys_of
 
 _END, _X, _Y = "station|end|type|kind", "x|easting", "y|northing"
 _STATIC, _SHEAR = "statics?|correction", "horizontals?|shear(statics?)?"

@@ -4,8 +4,8 @@ import numpy as np
 import scipy
 
 from quatseis.data.arrays import Floats
-from quatseis.data.units import Points
-from quatseis.methods.statics.stations import Stations, as_xy
+from quatseis.data.units import Points, as_xy
+from quatseis.methods.statics.stations import Stations
 
 # A parabola is put down to the velocities if it is so many standard errors from none.
 _SIGNIFICANT = 3.5

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats
 from quatseis.data.gather import Gather
 from quatseis.data.units import Points
 from quatseis.errors import DataError, ParameterError
-from quatseis.formats.survey import Notify
 from quatseis.framework.header_words import recorded, split_word, word_values
 from quatseis.framework.parameters import Parameters, parameter
 
@@ -117,7 +117,9 @@ def levels_of(gather: Gather, settings: LevelParameters, given: Any, notify: Not
         below = bushing - elevations
         md, about = path.md_at(below), "from gelev, and measured depths from the deviation survey"
     elif path:
-        about = "from the deviation survey" + (", at a measured depth of -gelev" * (md is None))
+        about = "from the deviation survey" + (
+            ", at a measured depth of -gelev" if md is None else ""
+        )
         md = -elevations if md is None else md
         below = path.depth_at(md)
     else:

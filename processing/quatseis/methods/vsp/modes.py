@@ -20,6 +20,7 @@ from quatseis.data.arrays import Floats, Samples
 from quatseis.data.units import Points
 from quatseis.methods.vsp.levels import ROCK_VELOCITIES
 from quatseis.numerics.shifting import phasors
+from quatseis.numerics.tapers import hann
 
 Spectra = NDArray[np.complex64]
 
@@ -122,7 +123,7 @@ def mode_fields(
         found = scipy.ndimage.median_filter([best_ratio(each) for each in scanned], 3)
         ratios = np.interp(np.arange(levels), [each.start + count // 2 for each in scanned], found)
     fields, weights = np.zeros((len(FIELDS), *spectra.shape), np.complex64), np.zeros(levels)
-    taper = np.hanning(count + 2)[1:-1] ** 2
+    taper = hann(count) ** 2
     for window in windows:
         context.check()
         speed = float(np.median(vp[window]))

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats, Indices, Real
 from quatseis.data.footprint import Footprint, Line
 from quatseis.data.gather import Gather
@@ -13,7 +14,6 @@ from quatseis.data.grouping import members_of
 from quatseis.data.sensor import directions_of
 from quatseis.data.velocity_model import VelocityModel
 from quatseis.errors import ParameterError
-from quatseis.formats.survey import Notify
 from quatseis.framework.models.grid import ModelGrid, grid_along
 from quatseis.methods.waves.propagation.clock import highest_frequency
 from quatseis.methods.waves.propagation.medium import Component, Medium

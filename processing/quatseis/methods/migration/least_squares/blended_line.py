@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Indices, Samples
 from quatseis.data.gather import Axis, Gather
 from quatseis.data.gathers import Gathers, blank, blank_rows
 from quatseis.errors import DataError, QuatseisError
 from quatseis.formats.mapped import mapped_zeros
-from quatseis.formats.survey import Notify
 from quatseis.framework.blending.firing import Firing
 from quatseis.framework.blending.recording import recording_of
 from quatseis.framework.blending.times.joining import find_firing

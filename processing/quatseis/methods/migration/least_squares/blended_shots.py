@@ -16,7 +16,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from quatseis.context import Context
+from quatseis.context import Context, Notify
 from quatseis.data.arrays import Samples
 from quatseis.data.gather import Axis, Gather
 from quatseis.data.gathers import blank_rows
@@ -24,7 +24,6 @@ from quatseis.data.result import Result
 from quatseis.errors import ParameterError
 from quatseis.formats.mapped import mapped_zeros
 from quatseis.formats.notices import counted
-from quatseis.formats.survey import Notify
 from quatseis.framework.declaration import Inputs
 from quatseis.framework.denoiser import Denoiser
 from quatseis.framework.jobs import Cost

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
-from quatseis.context import Context
+from quatseis.context import Context, Notify
 from quatseis.data.arrays import Floats, Indices, Samples
 from quatseis.data.footprint import Footprint, Line
 from quatseis.data.gather import Gather
@@ -14,7 +14,6 @@ from quatseis.data.result import Result
 from quatseis.data.units import Units
 from quatseis.data.velocity_model import VelocityModel
 from quatseis.errors import DataError, ParameterError, Remedy
-from quatseis.formats.survey import Notify
 from quatseis.framework.declaration import Inputs
 from quatseis.framework.models.sampling import velocities_at
 from quatseis.methods.migration.separation.components import (

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Samples
 from quatseis.data.gather import Gather
 from quatseis.errors import DataError, ParameterError
-from quatseis.formats.survey import Notify
 from quatseis.methods.migration.separation.components import (
     ZPoints,
     combined,

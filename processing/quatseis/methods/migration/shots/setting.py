@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats, Mask, Numbers, Real, Samples
 from quatseis.data.footprint import Footprint
 from quatseis.data.gather import Axis, Gather
 from quatseis.data.velocity_model import VelocityModel
 from quatseis.formats.mapped import mapped_zeros
-from quatseis.formats.survey import Notify
 from quatseis.framework.declaration import Inputs
 from quatseis.framework.models.grid import ModelGrid, Spread, grid_along
 from quatseis.framework.models.sampling import velocities_at

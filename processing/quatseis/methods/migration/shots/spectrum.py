@@ -3,9 +3,9 @@
 import numpy as np
 import scipy
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats, Numbers, Samples
 from quatseis.errors import ParameterError
-from quatseis.formats.survey import Notify
 from quatseis.methods.migration.shots.parameters import ImagingParameters
 from quatseis.methods.migration.stacks.operators import Band
 from quatseis.numerics.levels import survey_traces

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats, Indices, Samples
 from quatseis.data.footprint import Line
 from quatseis.data.gather import Gather
 from quatseis.data.units import Points, Units
 from quatseis.errors import DataError, ParameterError
 from quatseis.formats.models.gathers import filled_points
-from quatseis.formats.survey import Notify
 from quatseis.framework.declaration import shape_hint
 
 _STACK_FIRST = "Stack the data, keep the result as a data set or a file, and migrate that."

@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
-from quatseis.context import Context
+from quatseis.context import Context, Notify
 from quatseis.data.arrays import Floats, Samples
 from quatseis.data.gather import Domain, Gather
 from quatseis.data.limits import describe_bytes
 from quatseis.data.memory import allowances
 from quatseis.data.result import Regridded, Result
+from quatseis.data.rounding import significant
 from quatseis.data.velocity_model import VelocityModel
 from quatseis.errors import DataError, ParameterError
-from quatseis.formats.survey import Notify
 from quatseis.framework.declaration import Inputs
 from quatseis.framework.models.medium import (
     Medium,
@@ -108,7 +108,7 @@ def migrate(inputs: Inputs, parameters: MigrateParameters, context: Context) -> 
         {"velocity": under},
         before=before,
         resolved=parameters.model_copy(
-            update={"algorithm": algorithm, "domain": domain, "fmax": float(f"{fmax:.4g}")}
+            update={"algorithm": algorithm, "domain": domain, "fmax": significant(fmax, 4)}
         ),
     )
 

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import fft, ndimage
 
 from quatseis.data.arrays import Floats, Real
+from quatseis.data.rounding import significant
 from quatseis.errors import DataError, ParameterError
 from quatseis.methods.waves.inversion.parameters import InversionParameters
 from quatseis.numerics.tapers import ramp
@@ -101,4 +102,4 @@ def high_cuts(
     last = min(last, 0.9 * carried, nyquist / REACH)
     first = min(first, last)
     count = min(1 + math.ceil(math.log(last / first) / math.log(_MOST_RATIO)), _MOST_BANDS)
-    return tuple(float(f"{cut:.3g}") for cut in np.geomspace(first, last, count))
+    return tuple(significant(cut, 3) for cut in np.geomspace(first, last, count))

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats, Mask
 from quatseis.errors import ParameterError
-from quatseis.formats.survey import Notify
 from quatseis.framework.models.grid import ModelGrid
 from quatseis.methods.waves.inversion.parameters import InversionParameters
 from quatseis.methods.waves.propagation.medium import MOST_VS_OVER_VP, Medium

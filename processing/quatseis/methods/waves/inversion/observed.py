@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 from scipy import signal
 
-from quatseis.context import Context
+from quatseis.context import Context, Notify
 from quatseis.data.arrays import Floats, Indices, Mask, Real
 from quatseis.data.gathers import dead_rows
 from quatseis.errors import DataError, ParameterError
-from quatseis.formats.survey import Notify
 from quatseis.methods.waves.inversion.set_up import SetUp
 from quatseis.numerics.tapers import ramp
 

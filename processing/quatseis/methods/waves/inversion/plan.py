@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 from scipy import fft
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats, Indices
 from quatseis.errors import DataError
-from quatseis.formats.survey import Notify
 from quatseis.framework.declaration import Inputs
 from quatseis.methods.waves.inversion.bands import REACH, Spectrum, high_cuts
 from quatseis.methods.waves.inversion.misfit import Comparison, padded_length

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats, Indices, Mask
 from quatseis.data.footprint import Footprint
 from quatseis.data.gathers import Gathers, blank_rows, dead_rows
+from quatseis.data.units import as_xy
 from quatseis.errors import DataError, ParameterError
-from quatseis.formats.survey import Notify
 from quatseis.framework.declaration import Inputs
 from quatseis.framework.models.grid import ModelGrid
 from quatseis.methods.waves.inversion.limits import Limits
@@ -82,10 +83,10 @@ def set_up(inputs: Inputs, settings: InversionParameters, notify: Notify) -> Set
     sources[live] = spread.source_x - grid.x[0] + 1j * spread.source_z
     receivers[live] = spread.receiver_x - grid.x[0] + 1j * spread.receiver_z
     stations, numbers = np.unique(receivers[live], return_inverse=True)
-    readings = readings_at(layout, grid.line, medium, _rows(stations), settings.record)
+    readings = readings_at(layout, grid.line, medium, as_xy(stations), settings.record)
     source = SOURCES[settings.source]
     if settings.free_surface:
-        check_surface(medium, _rows(sources[live]), _rows(stations), source, readings, notify)
+        check_surface(medium, as_xy(sources[live]), as_xy(stations), source, readings, notify)
     components = tuple(sorted({name for name, factor in readings if abs(factor) > 0.1}))
     if not components:
         raise DataError(f"The data hold only motion across the line, which {NAME} cannot model.")
@@ -104,8 +105,8 @@ def set_up(inputs: Inputs, settings: InversionParameters, notify: Notify) -> Set
         grid,
         medium,
         Limits.of(grid, medium, settings, notify),
-        _rows(sources),
-        _rows(stations),
+        as_xy(sources),
+        as_xy(stations),
         station_of,
         usable,
         source,
@@ -114,10 +115,6 @@ def set_up(inputs: Inputs, settings: InversionParameters, notify: Notify) -> Set
         inputs.others.get("wavelet"),
         frequency_carried(medium, settings.free_surface),
     )
-
-
-def _rows(points: np.ndarray) -> Floats:
-    return np.column_stack([points.real, points.imag])
 
 
 def _in_range(distances: Floats, cell: float, settings: InversionParameters) -> Mask:

@@ -5,11 +5,11 @@ from typing import Any, Literal
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.gather import Gather
 from quatseis.data.velocity_model import ALONG_LINE, ON_MAP
 from quatseis.errors import ParameterError
 from quatseis.formats.models.gathers import stated_kind
-from quatseis.formats.survey import Notify
 from quatseis.framework.further_inputs import Given
 from quatseis.framework.models.model_input import ModelInput
 from quatseis.framework.models.parameters import ModelParameters, model_parameter

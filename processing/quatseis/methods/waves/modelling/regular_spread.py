@@ -10,6 +10,7 @@ from quatseis.data.footprint import Footprint
 from quatseis.data.gather import Gather
 from quatseis.data.headers import HEADER_BYTES, Headers
 from quatseis.data.limits import describe_bytes, memory_budget
+from quatseis.data.rounding import significant
 from quatseis.data.sensor import CODE_NAMES
 from quatseis.data.units import ANGLE_CODES, Units
 from quatseis.data.velocity_model import ON_MAP, VelocityModel
@@ -97,7 +98,7 @@ def _components(grid: ModelGrid, settings: ModellingParameters, is_elastic: bool
 
 def _sample_count(grid: ModelGrid, settings: ModellingParameters) -> int:
     down = 2 * grid.cell * float(np.mean(np.sum(1 / grid.vp, axis=1)))
-    duration = settings.duration or float(f"{1.5 * down:.2g}")
+    duration = settings.duration or significant(1.5 * down, 2)
     count = round(duration / settings.interval) + 1
     if not 8 <= count <= MOST_SAMPLES:
         raise ParameterError(

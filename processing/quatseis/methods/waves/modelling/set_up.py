@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats, Indices
 from quatseis.data.footprint import Footprint
 from quatseis.data.gather import Gather
 from quatseis.data.limits import describe_bytes, memory_budget
+from quatseis.data.rounding import significant
 from quatseis.data.velocity_model import VelocityModel
 from quatseis.errors import DataError, ParameterError
-from quatseis.formats.survey import Notify
 from quatseis.framework.declaration import Inputs
 from quatseis.framework.models.grid import ModelGrid, grid_along
 from quatseis.methods.waves.modelling.parameters import ModellingParameters, is_a_model
@@ -145,7 +146,7 @@ def _highest_ricker(medium: Medium, settings: ModellingParameters, dt: float) ->
 def _rounded_down(value: float) -> float:
     """To two digits."""
     unit = 10.0 ** (math.floor(math.log10(value)) - 1)
-    return float(f"{unit * math.floor(value / unit + 1e-9):.2g}")
+    return significant(unit * math.floor(value / unit + 1e-9), 2)
 
 
 def _check_dispersion(
