@@ -74,6 +74,29 @@ def test_the_fast_and_slow_components_differ_by_each_layers_own_delay():
         assert quality_db(np.array(wanted)[..., part], result.data[..., part]) > 35
 
 
+def test_two_layers_stay_two_when_the_step_is_limited_to_two_components():
+    result = split(np.concatenate([CLEAN.recorded, CLEAN.recorded[:1]]), apply_to="horizontals")
+    assert result.extras["fast_azimuth"] == pytest.approx([30, 75], abs=0.5)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("example", "method", "codes"),
+    [
+        ("splitting", "rotate+splitting", {"S1": 301, "S2": 302}),
+        ("alford", "alford", {"S11": 311, "S12": 312, "S21": 321, "S22": 322}),
+    ],
+)
+def test_fast_and_slow_traces_are_exported_under_their_own_names(example, method, codes, tmp_path):
+    project = write_example_data(example, tmp_path, False)
+    settings = {"windows": WINDOWS, "output": "fast-slow"}
+    settings |= {"angle": "coordinates"} if "rotate" in method else {}
+    written = quatseis.run(method, quatseis.open(*project.paths), tmp_path / "out", **settings)
+    gather = quatseis.open(*(path for path in written if path.suffix == ".sgy"))[0]
+    found = [table.values("trid")[0] for table in gather.headers]
+    assert dict(zip(gather.components, found, strict=True)) == codes
+
+
 def test_known_layers_are_applied_whatever_the_noise():
     noisy = split_gather(3, 30).recorded
     known = {"fast_azimuth": (30, 75), "delay": (0.008, 0.012)}

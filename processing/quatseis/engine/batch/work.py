@@ -176,7 +176,8 @@ class Work:
         extras = [outcome.extras for outcome in result.outcomes]
         pairs = zip(self.recipe.active, result.outcomes, strict=True)
         skipped = (step.declaration for step, outcome in pairs if outcome.resolved is None)
-        processed = Processed.of(result.before, result.gather.samples, extras, layers)
+        before = replace(result.before, components=result.gather.components)
+        processed = Processed.of(before, result.gather.samples, extras, layers)
         processed = replace(processed, without_gain=without_gain(result))
         processed = replace(processed, quantity=result.gather.quantity)
         return replace(processed, among_new=any(isinstance(each, Transform) for each in skipped))

@@ -99,6 +99,11 @@ class Processed:
                 killed |= each["killed"]
             if np.shape(each.get("trid", ())) == (len(after),):
                 codes.T[...], about = each["trid"], _ROTATED
+            if np.shape(own := each.get("trace_codes", ())) == filled.shape:
+                codes = np.where(own, own, codes)
+                named = zip(own.reshape(len(own), -1).max(axis=1), before.components, strict=True)
+                listed = ", ".join(f"{code} for {name}" for code, name in named if code)
+                about = f"Bytes 29-30 are {listed}."
         if about or killed.any():
             codes[(killed | bool(about)) & ~live_traces(after)] = DEAD_CODE
         further = [

@@ -5,6 +5,7 @@ import numpy as np
 from quatseis.context import Context
 from quatseis.data.arrays import Floats, Samples
 from quatseis.data.gather import Gather
+from quatseis.data.result import Extras
 from quatseis.framework.header_words import recorded
 from quatseis.framework.trace_lists import TraceNotice, list_traces
 from quatseis.methods.splitting.findings import Findings
@@ -22,7 +23,7 @@ def analysed(
     parameters: LayerParameters,
     context: Context,
     rows: list[int],
-) -> tuple[Stripped, Findings]:
+) -> tuple[Stripped, Findings, Extras]:
     """`channels` (channel, trace, time) are the gather's components at `rows`."""
     live = live_traces(channels)
     # A crossed channel may be truly silent in a synthetic, so only a header can call it dead.
@@ -45,4 +46,8 @@ def analysed(
     )
     for notice in findings.notices:
         context.notify(notice)
-    return stripped, findings
+    extras = dict(findings.extras)
+    if stripped.is_turned:
+        extras["trace_codes"] = np.zeros(gather.samples.shape[:-1], np.int64)
+        extras["trace_codes"].T[..., rows] = recording.turned_codes
+    return stripped, findings, extras

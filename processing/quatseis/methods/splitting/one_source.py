@@ -31,7 +31,9 @@ def run(inputs: Inputs, parameters: SplittingParameters, context: Context) -> Re
     azimuths = azimuths_of(gather, parameters.azimuths, inputs.others.get("azimuths"))
     signs = np.array([1, 1 if parameters.transverse == "clockwise" else -1], np.float32)
     pair = gather.samples[rows].reshape(2, gather.trace_count, -1) * signs[:, None, None]
-    stripped, findings = analysed(gather, pair, azimuths, recording, parameters, context, rows)
+    stripped, findings, extras = analysed(
+        gather, pair, azimuths, recording, parameters, context, rows
+    )
     samples, names = gather.samples.copy(), list(gather.components)
     for row, traces, sign, name in zip(
         rows, stripped.samples, signs, recording.turned_names, strict=True
@@ -39,9 +41,7 @@ def run(inputs: Inputs, parameters: SplittingParameters, context: Context) -> Re
         samples[row] = (traces if stripped.is_turned else sign * traces).reshape(samples.shape[1:])
         names[row] = name if stripped.is_turned else names[row]
     left = gather.with_attached(findings).attachments
-    return Revised(
-        samples, findings.extras, changes={"components": tuple(names), "attachments": left}
-    )
+    return Revised(samples, extras, changes={"components": tuple(names), "attachments": left})
 
 
 def _radial_and_transverse(gather: Gather, context: Context) -> list[int]:

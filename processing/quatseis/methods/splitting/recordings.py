@@ -15,13 +15,15 @@ from quatseis.data.arrays import Floats, Samples
 class Recording(ABC):
     """`crossed` are the channels that would be silent without splitting, and `energy` names them.
 
-    Those of a recording that `is_judged_turned` fall silent on the layer's own axes too.
+    Those of a recording that `is_judged_turned` fall silent on the layer's own axes too. SEG-Y has
+    no trace codes for those axes, so `turned_codes` are from the range that it leaves to users.
     """
 
     method: ClassVar[str]
     energy: ClassVar[str]
     crossed: ClassVar[list[int]]
     turned_names: ClassVar[tuple[str, ...]]
+    turned_codes: ClassVar[tuple[int, ...]]
     is_judged_turned: ClassVar[bool]
 
     @property
@@ -53,6 +55,7 @@ class OneSource(Recording):
 
     method, energy, crossed = "splitting", "Transverse", [1]
     turned_names, is_judged_turned = ("S1", "S2"), False
+    turned_codes = 301, 302
 
     @property
     def lags(self) -> tuple[float, ...]:
@@ -73,6 +76,7 @@ class TwoSources(Recording):
     is_reflected: bool
     method, energy, crossed = "alford", "Off-diagonal", [1, 2]
     turned_names, is_judged_turned = ("S11", "S12", "S21", "S22"), True
+    turned_codes = 311, 312, 321, 322
 
     @property
     def lags(self) -> tuple[float, ...]:

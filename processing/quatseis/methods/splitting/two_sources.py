@@ -46,12 +46,12 @@ def run(inputs: Inputs, parameters: AlfordParameters, context: Context) -> Regri
     recording = TwoSources(parameters.waves == "reflected")
     azimuths = azimuths_of(gather, parameters.azimuths, inputs.others.get("azimuths"))
     channels = gather.samples.reshape(4, gather.trace_count, -1)
-    stripped, findings = analysed(
+    stripped, findings, extras = analysed(
         gather, channels, azimuths, recording, parameters, context, [0, 1, 2, 3]
     )
     return Regridded(
         stripped.samples.reshape(gather.samples.shape),
-        findings.extras,
+        extras,
         before=gather.with_attached(findings),
         changes={"components": recording.turned_names} if stripped.is_turned else {},
     )
