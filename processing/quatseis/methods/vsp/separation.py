@@ -9,7 +9,7 @@ from quatseis.data.arrays import Floats, Samples
 from quatseis.data.gather import Gather
 from quatseis.data.result import Result, Revised
 from quatseis.data.sensor import Sensor, directions_of
-from quatseis.errors import PICK_FIRST, DataError, Remedy
+from quatseis.errors import DataError, Remedy
 from quatseis.framework.declaration import Inputs
 from quatseis.framework.parameters import parameter
 from quatseis.methods.vsp.downgoing import Arrival, downgoing_waves, first_arrival
@@ -136,7 +136,7 @@ def _ray_plane(
         raise DataError(
             "P and S need the first horizontal to point away from the source on every level, and "
             f"the first arrivals show that it does not. {_ORIENTING}",
-            remedies=[Remedy("Orient the sensors", insert=(*PICK_FIRST.insert, ("rotate", {})))],
+            remedies=[Remedy("Orient the sensors", insert=(("rotate", {}),))],
         )
     return [horizontals[0], vertical, *horizontals[1:]]
 
