@@ -119,7 +119,7 @@ EXAMPLES = {
             Step.of("vsp-deconvolve"),
             Step.started("corridor-stack", {}),
         ],
-        view={"component": 2, "mode": "area"},
+        view={"component": 2},
     ),
     "ringing": Example(
         "Coherent noise on some traces",

@@ -57,7 +57,7 @@ def time_depth(scene: Scene, box: Box, _: RunContext) -> Sheet:
 def corridor(scene: Scene, box: Box, _: RunContext) -> Sheet:
     """Return the levels against measured depth with the corridor's edges, beside the stack."""
     if (outcome := corridor_in(scene)) is None:
-        return Sheet(note="This shows when the flow has a corridor-stack step")
+        return Sheet(note="This shows while the view takes in a corridor-stack step")
     found, gather = outcome.extras, outcome.gather
     shown = min(scene.component, len(gather.samples) - 1)
     levels = found["two_way"][shown]
