@@ -16,7 +16,7 @@ class AutocorrelationViewer(ChartViewer):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session, "autocorrelation")
-        self.gap, self.end = self._line("gap", GAP_COLOUR, 0.7), self._line("end", END_COLOUR, 0.3)
+        self.gap, self.end = self._line("gap", GAP_COLOUR, 0.9), self._line("end", END_COLOUR, 0.7)
         session.document.edited.connect(self._place_lines)
 
     def _line(self, name: str, colour: str, position: float) -> pg.InfiniteLine:
@@ -25,7 +25,7 @@ class AutocorrelationViewer(ChartViewer):
             movable=True,
             pen=pg.mkPen(colour, width=2),
             hoverPen=pg.mkPen(colour, width=4),
-            label=name + " {value:.4g} ms",
+            label=name,  # The note has the lags, and longer labels would cover each other.
             labelOpts={
                 "position": position,
                 "color": "k",
