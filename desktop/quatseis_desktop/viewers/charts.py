@@ -254,7 +254,7 @@ class ChartViewer(SheetView):
         is_following = self.follows_iterations and self.session.iterating
         ready = self.session.is_charted_final or is_following or self.session.step_jobs.is_growing
         if scene and self.session.problem:
-            set_text(self.note, "Out of date", "warning")
+            set_text(self.note, "Out of date" if self.sheet.charts else "No result yet", "warning")
         elif scene and ready and scene.chart_key != self._key:
             self._key, self._source = scene.chart_key, scene.source.token
             self.lane.submit(

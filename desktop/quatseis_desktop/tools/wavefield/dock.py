@@ -22,6 +22,7 @@ class WavefieldViewer(ChartViewer):
         super().__init__(session, "wavefield")
         self.film: Film | None = None
         self._recipe: object = None
+        self._is_growing = False  # The film is, until the finished shot's has been taken.
         self.player = QTimer(self, interval=_FRAME_MS)
         self.player.timeout.connect(self._advance)
         self.play = tool("play", "Play or pause", self._toggle)
@@ -47,6 +48,7 @@ class WavefieldViewer(ChartViewer):
             return
         if not (session.is_charted_final or session.iterating):
             return
+        self._is_growing = session.iterating
         film, old = Film.of(scene), self.film
         if not (film and old and (film.outcome, film.component) == (old.outcome, old.component)):
             self.film = film
@@ -92,5 +94,5 @@ class WavefieldViewer(ChartViewer):
     def _advance(self) -> None:
         if self.slider.value() < self.slider.maximum():
             self.slider.setValue(self.slider.value() + 1)
-        elif not self.session.iterating:
+        elif not self._is_growing:
             self._set_playing(False)
