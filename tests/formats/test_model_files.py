@@ -7,7 +7,7 @@ import pytest
 import scipy
 
 import quatseis
-from quatseis.data.layered_model import WATER, Layer, LayeredModel
+from quatseis.data.layered_model import WATER, Layer, LayeredModel, starting_model
 from quatseis.errors import DataError
 from quatseis.formats.models.layers import read_layers, write_layers
 
@@ -108,3 +108,8 @@ def test_the_benchmark_models(shared, name, options, shape, fastest):
     values = quatseis.read(shared / "surveys" / "models" / name, cell=20, **options).samples[0]
     assert values.shape == shape and values.max() == pytest.approx(fastest, abs=0.1)
     assert values[:, -1].mean() > values[:, 0].mean()
+
+
+def test_a_layer_put_between_two_differs_from_both():
+    model = starting_model().with_layer_under(1).with_water().with_layer_under(0)
+    assert (np.diff([layer.vp for layer in model.layers]) > 100).all()

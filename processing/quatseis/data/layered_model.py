@@ -104,11 +104,16 @@ class LayeredModel(BaseModel):
         return self.model_copy(update={"layers": tuple(layers)})
 
     def with_layer_under(self, index: int) -> Self:
-        """Return it with a faster layer, whose top lies halfway down this one."""
+        """Return it with a new layer, whose top lies halfway down this one.
+
+        It is faster than this one, and slower than the next if that is faster too.
+        """
         x, above = np.linspace(self.start, self.start + self.width, 5), self.layers[index]
         upper = above.top_at(x) if index else 0 * x
         lower = [*(each.top_at(x) for each in self.layers[index + 1 :]), self.depth + 0 * x][0]
         vp = min(round(1.2 * above.vp, -1), FASTEST)
+        for below in self.layers[index + 1 : index + 2]:
+            vp = min(vp, (above.vp + below.vp) / 2) if below.vp > above.vp else vp
         # Gardner, Gardner and Gregory (1974) relate density to velocity.
         new = Layer(
             top=tuple(zip(x.tolist(), np.round((upper + lower) / 2, 3).tolist(), strict=True)),
