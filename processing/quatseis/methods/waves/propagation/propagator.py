@@ -163,10 +163,10 @@ class Propagator:
     def _reached(self, shot: Shot) -> Indices:
         """Return (step, 2): the columns between which a shot's waves can be. The rest is still."""
         grid, clock = self.grid, self.clock
-        times = clock.step * np.arange(clock.steps)
+        times = np.arange(clock.steps, dtype=np.float64) * clock.step
         reach = cells_reached(self.medium.vp, grid.cell, float(shot.sources[:, 1].max()), times)
         fired = grid.left + shot.sources[:, 0] / grid.cell
-        return np.c_[fired.min() - reach, fired.max() + reach].astype(np.int64)
+        return np.column_stack([fired.min() - reach, fired.max() + reach]).astype(np.int64)
 
     def simulation(
         self,
