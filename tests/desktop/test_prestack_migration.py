@@ -6,12 +6,13 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 
 import quatseis
+from quatseis_desktop.jobs import waiting
 from ray_surveys import VP, from_plane, pairs, peak_times, survey
 
 pytestmark = pytest.mark.slow
 
 
-def test_picks_on_migrated_gathers_mend_the_image(start, tmp_path):
+def test_picks_on_migrated_gathers_mend_the_image(start, tmp_path, monkeypatch):
     ends = pairs(np.arange(0, 801, 80), np.arange(0, 801, 40))
     quatseis.write(survey(*ends, from_plane(*ends, 400)), tmp_path / "shots.sgy")
     user = start()
@@ -30,8 +31,9 @@ def test_picks_on_migrated_gathers_mend_the_image(start, tmp_path):
     QTest.mouseClick(tool.graphics.viewport(), Qt.MouseButton.LeftButton, pos=at)
     user.settle()
 
+    monkeypatch.setattr(waiting, "_QUICK_SECONDS", 0)  # The button starts even a long job.
     user.click(tool.again)
     user.until(lambda: session.survey.gather_key != ("cdp",))
-    user.settle()
+    user.until(lambda: not (user.window.busy or session.jobs.pending or session.problem), 30)
     assert user.steps[0].parameters["velocity"] == "picks:PP"
     assert peak_times(user.after[0, 20]) == pytest.approx(0.4, abs=1e-3)

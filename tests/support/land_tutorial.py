@@ -9,6 +9,9 @@ def follow(user, shoot=lambda name: None):
 
     def wait():
         user.until(lambda: not window.busy and not window.session.jobs.pending, 300)
+        if window.session.step_jobs.awaited and window.flow.job_bar.run.isVisible():
+            user.click(window.flow.job_bar.run)
+            user.until(lambda: not window.busy and not window.session.jobs.pending, 300)
         assert not window.session.problem, window.session.problem
 
     def preset(title):

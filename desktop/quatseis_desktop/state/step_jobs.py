@@ -126,11 +126,15 @@ class StepJobs(QObject):
             "failed": job.message,
         }[job.state]
 
+    def run_once_known(self) -> None:
+        """Queue the job that the flow now has, should its preview find it too long to start."""
+        self._asked_early = self._flow.plan.key
+
     def run(self) -> None:
         """Queue the job, or resume it. It replaces one of the same flow with other settings."""
         awaited, source = self.awaited, self._flow.document.project.source
-        if awaited and awaited.plan != (plan := self._flow.plan.key):
-            self._asked_early = plan  # The click has just entered a value, whose cost is to come.
+        if awaited and awaited.plan != self._flow.plan.key:
+            self.run_once_known()  # The click has just entered a value, whose cost is to come.
         elif job := self.job:
             self._queue.resume(job)
         elif awaited:

@@ -165,12 +165,14 @@ class VelocityTool(QWidget):
         moveouts = [at for at, step in enumerate(project.steps) if step.pick_sets]
         self._document.edit("Stack the line", project, select=moveouts[-1])
         self.stacked.emit()
+        self._session.step_jobs.run_once_known()
 
     def _migrate(self) -> None:
         project, at = steps.with_migration_repeated(self._document.project)
         self.stacked.emit()
         self._document.switch("Migrate again", project)
         self._document.select(at)
+        self._session.step_jobs.run_once_known()
 
     def _follow(self) -> None:
         picker, project = self.picker, self._document.project
