@@ -54,8 +54,10 @@ def start(paths: list[Path]) -> "MainWindow":
     from PySide6.QtCore import Qt, QTimer
 
     from quatseis.data.limits import share_freed_memory
+    from quatseis_desktop.handler_faults import guard_handlers
     from quatseis_desktop.window import MainWindow
 
+    guard_handlers()
     share_freed_memory()
     # A worker in Python code then holds up each call from Qt by 0.2 ms and not 5.
     sys.setswitchinterval(0.0002)

@@ -5,6 +5,7 @@ from PySide6.QtCore import QCoreApplication, QEvent
 from PySide6.QtWidgets import QFileDialog, QMessageBox
 
 from driver import Driver
+from quatseis_desktop.handler_faults import guard_handlers
 from quatseis_desktop.window import MainWindow
 
 
@@ -26,6 +27,7 @@ def start(qtbot, tmp_path, monkeypatch, answers):
             f"platformdirs.user_{kind}_path", lambda _, kind=kind: tmp_path / "home" / kind
         )
         monkeypatch.setenv(f"XDG_{kind.upper()}_HOME", str(tmp_path / "home" / kind))
+    guard_handlers()
     windows = []
 
     def start_window():
