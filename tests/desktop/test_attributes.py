@@ -5,6 +5,7 @@ import pytest
 from PySide6.QtCore import Qt
 
 import quatseis
+from wandering import small_file
 
 
 def computed(user):
@@ -71,3 +72,18 @@ def test_the_example_cube_exports_the_ticked_attributes(start, tmp_path):
     assert user.steps[0].parameters["attributes"] == ["coherence", "dip_azimuth"]
     written = quatseis.open(tmp_path / "out" / "cube_monogenic.coherence.sgy")[0].samples
     np.testing.assert_array_equal(written, user.after)
+
+
+@pytest.mark.slow
+def test_an_attribute_stands_beside_a_data_set_on_other_axes(start, tmp_path):
+    user = start()
+    user.open(small_file(tmp_path / "cube.sgy", is_cube=True))
+    user.window.data_sets.add_files([small_file(tmp_path / "shots.sgy", is_cube=False)])
+    user.settle()
+    user.window.data_sets.view("cube")
+    user.add_step("envelope")
+    user.window.data_sets.compare("shots", None)
+    user.settle()
+    assert user.scene.comparison.has_own_axes and user.scene.sides == ("before", "after")
+    last = user.canvas.cells[-1]
+    assert "nvelope" in user.scene.readout(last.plane, (2, 0.1), "after")

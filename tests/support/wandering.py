@@ -48,7 +48,7 @@ _ANYWHERE = """add slide chart compare confine act act data_set add_files upset 
 _THEMES = {
     "shots": "add add add act chart data_set",
     "cube": "add horizon horizon horizon interpret interpret plot touch rewind data_set",
-    "spread": "job job steer steer velocities plot plot plot touch rewind data_set",
+    "spread": "job job steer velocities velocities velocities plot plot touch rewind data_set",
 }
 _NAMES = ("a", "<b>", "", "a")
 _KEYS = Qt.Key.Key_Delete, Qt.Key.Key_Right, Qt.Key.Key_PageDown, Qt.Key.Key_Escape
@@ -174,7 +174,15 @@ class Wanderer:
     def velocities(self):
         self.window.menus.actions["Pick velocities"].trigger()
         self.user.settle()
-        self.plot()
+        tool = self.window.velocities.tool
+        if tool and tool.isVisible() and tool.picker.analysis:
+            room = tool.graphics.tracks["semblance"].view.sceneBoundingRect()
+            for _ in range(self.rng.randint(1, 3)):
+                at = tool.graphics.mapFromScene(self._within(room))
+                QTest.mouseClick(tool.graphics.viewport(), LEFT, pos=at)
+            self._trigger(self.rng.choice([tool.set_menu, tool.automatic.menu()]))
+            if self.rng.random() < 0.3:
+                tool.stack.click()
 
     def plot(self):
         """Click, drag or press a key on a chart, which may pick a velocity or move a corner."""

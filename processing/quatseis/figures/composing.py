@@ -18,6 +18,7 @@ from quatseis.engine.previews.flattening import can_flatten
 from quatseis.engine.previews.layers import layer_plan
 from quatseis.engine.previews.plan import Plan, Preview, compute_preview, unprocessed
 from quatseis.figures.attributes import AttributeScene
+from quatseis.figures.axes.linking import on_like_axes
 from quatseis.figures.axes.viewport import Viewport
 from quatseis.figures.cube_parts import Lag, transects_of, traverse_of, wanted_of
 from quatseis.figures.layers.scenes import as_layer
@@ -168,6 +169,9 @@ def compose_scene(project: Project, preview: Preview) -> Scene:
         gather = replace(gather, picks=after.gather.picks)
     last = recipe.active[-1].declaration if recipe.active and after and after.outcomes else None
     if plan.before.name:
+        # An attribute is drawn on its seismic, and so cannot be on one with other axes.
+        if isinstance(after, AttributeResult) and not on_like_axes(before.gather, after.gather):
+            after = _as_quantity(after)
         if isinstance(before, AttributeResult) and not isinstance(after, AttributeResult):
             before = _as_quantity(before)
         names["after"] = names["after"] or (None if recipe.active else project.data_set.name)
