@@ -19,8 +19,9 @@ import numpy as np
 import psutil
 
 import quatseis
+
+from measure import report  # isort: skip (it finds the support modules)
 from cases import case_for
-from measure import report
 from quatseis.engine.pool import RunContext
 from quatseis.errors import CancelledError
 from quatseis.framework.registry import all_methods

@@ -8,8 +8,9 @@ import sys
 import tracemalloc
 
 import quatseis
+
+from measure import report  # isort: skip (it finds the support modules)
 from cases import case_for
-from measure import report
 from quatseis.engine.steps.memory import needed_bytes
 from quatseis.framework.registry import all_methods
 

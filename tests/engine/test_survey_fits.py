@@ -35,6 +35,8 @@ def solved(monkeypatch):
         return {"traces": inputs.gather.samples[0]}
 
     def solve(measured, parameters, context):
+        if parameters.refused == "memory":
+            raise MemoryError
         counts.append(len(measured["traces"]))
         context.notify("It was fitted.")
         return {"mean": measured["traces"][:].mean(axis=0, dtype=float)}
@@ -62,6 +64,11 @@ def centred(path, factor=1):
 def preview(survey, index, methods="centre", context=None, **values):
     recipe = Recipe(steps=chain(methods, values))
     return run_flow(survey[index], recipe, context or RunContext(1, survey=survey))
+
+
+def test_a_fit_that_runs_out_of_memory_says_so(path):
+    with pytest.raises(quatseis.DataError, match="centre ran out of memory on 6 gathers"):
+        quatseis.apply("centre", quatseis.open(path), refused="memory")
 
 
 @pytest.mark.parametrize("key", ["fldr", "cdp", "none"])

@@ -15,6 +15,7 @@ from quatseis.engine.jobs.journal import journaled
 from quatseis.engine.jobs.results import job_key
 from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.inputs import load_inputs
+from quatseis.engine.steps.memory import explaining_memory
 from quatseis.engine.steps.run_step import Call
 from quatseis.engine.survey_gathers import Calls, gathers_in, gathers_of
 from quatseis.errors import (
@@ -157,7 +158,7 @@ def _fit(
         rest = context.part(_MEASURING_SHARE * first / len(gathers), _MEASURING_SHARE)
         return rest.map(measure, range(first, len(gathers)))
 
-    with ExitStack() as files:
+    with explaining_memory(method, counted(len(gathers), "gather")), ExitStack() as files:
         measured: dict[str, DiskArray] = {}
         for rows, told in journaled(journal, measured_from) if journal else measured_from(0):
             notices |= dict.fromkeys(told)

@@ -78,16 +78,23 @@ def memory_for(
         # Until it is resolved, an automatic gain may yet come to none.
         is_unsure = isinstance(parameters, ScaledParameters) and isinstance(parameters.gain, str)
         check(parameters.model_copy(update={"gain": "none"}) if is_unsure else parameters)
-        yield check
-    except MemoryError as error:
-        error.__traceback__ = None  # Its frames hold the working arrays.
-        tightest = _tightest()
-        raise DataError(
-            f"{method.name} ran out of memory on a gather of "
-            f"{describe_bytes(gather.samples.nbytes)}; {tightest.name} is "
-            f"{describe_bytes(tightest.limit)}. {_REMEDY}, use fewer jobs, or {tightest.remedy}."
-        ) from None
+        with explaining_memory(method, f"a gather of {describe_bytes(gather.samples.nbytes)}"):
+            yield check
     finally:
         with _turns:
             _reserved.remove(most)
             _turns.notify_all()
+
+
+@contextmanager
+def explaining_memory(method: Method[Any], what: str) -> Iterator[None]:
+    """Turn the lack of memory into a refusal. `what` names the method's input."""
+    try:
+        yield
+    except MemoryError as error:
+        error.__traceback__ = None  # Its frames hold the working arrays.
+        tightest = _tightest()
+        raise DataError(
+            f"{method.name} ran out of memory on {what}; {tightest.name} is "
+            f"{describe_bytes(tightest.limit)}. {_REMEDY}, use fewer jobs, or {tightest.remedy}."
+        ) from None
