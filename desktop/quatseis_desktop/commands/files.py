@@ -293,9 +293,7 @@ class Files(QObject):
         for text in (f"Opened {survey.describe() if survey else 'the project'}", *notices):
             self._log.add(text)
         self._banner.hide()
-        # How our own result was read back is no news, unless it is in doubt.
-        is_imported = isinstance(self._document.project.data_set, FileSet)
-        if notices and (is_imported or warnings or (survey and survey.doubts)):
+        if notices:
             text = " ".join(_abridged(notices))
             self._banner.say(
                 text,
