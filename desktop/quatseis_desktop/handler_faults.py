@@ -28,7 +28,7 @@ def guard_handlers() -> None:
         QObject.__init_subclass__ = classmethod(_guard)  # type: ignore[assignment, method-assign]
 
 
-def _guard(kind: type) -> None:
+def _guard(kind: type[QObject]) -> None:
     for name, method in list(vars(kind).items()):
         if inspect.isfunction(method) and _CALLED_BY_QT.fullmatch(name):
             setattr(kind, name, _guarded(method))

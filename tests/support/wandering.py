@@ -47,8 +47,8 @@ _ANYWHERE = """add slide chart compare confine act act data_set add_files upset 
     export reopen drag wheel touch touch rewind"""
 _THEMES = {
     "shots": "add add add act chart data_set",
-    "cube": "add horizon horizon horizon interpret interpret plot touch rewind data_set",
-    "spread": "job job steer velocities velocities velocities plot plot touch rewind data_set",
+    "cube": "horizon horizon horizon add interpret interpret plot touch rewind data_set",
+    "spread": "velocities job steer job velocities velocities plot plot touch rewind data_set",
 }
 _NAMES = ("a", "<b>", "", "a")
 _KEYS = Qt.Key.Key_Delete, Qt.Key.Key_Right, Qt.Key.Key_PageDown, Qt.Key.Key_Escape
@@ -92,10 +92,12 @@ class Wanderer:
 
     def walk(self, count):
         moves = f"{_ANYWHERE} {_THEMES[self.theme]}".split()
-        for _ in range(count):
-            print(move := self.rng.choice(moves), end=" ")  # A failure shows the way to it.
+        first = _THEMES[self.theme].split()[:3]
+        for move in first + self.rng.choices(moves, k=count - len(first)):
+            print(move, end=" ")  # A failure shows the way to it.
             getattr(self, move)()
             self._answer_dialogs()
+            self._hover()
             self.user.settle() if self.rng.random() < 0.7 else QApplication.processEvents()
         self.user.settle()
 
@@ -119,6 +121,12 @@ class Wanderer:
                 self.rng.choice([dialog.accept, dialog.reject])()
                 if isValid(dialog) and dialog.isVisible():
                     dialog.reject()
+
+    def _hover(self):
+        """The pointer moves while results are still on their way."""
+        QTest.mouseMove(self.user.canvas, self._point())
+        for view in self._on_show(QGraphicsView):
+            QTest.mouseMove(view.viewport(), self._within(view.viewport().rect()))
 
     def _on_show(self, *kinds):
         found = (each for kind in kinds for each in self.window.findChildren(kind))

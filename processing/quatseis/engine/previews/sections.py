@@ -124,6 +124,8 @@ def _blank(like: FlowResult, shared: int | None) -> FlowResult:
 def _joined(
     results: Sequence[FlowResult], like: FlowResult, shared: int | None, axis: Axis | None
 ) -> FlowResult:
+    if any(result.gather.trace_count != 1 for result in results):
+        axis = None  # The gather in view had one trace only since it lies at the end of the line.
     outcomes = list(like.outcomes)
     for step in range(shared or 0, len(outcomes)):
         model, each = outcomes[step], [result.outcomes[step] for result in results]
