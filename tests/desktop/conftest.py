@@ -27,6 +27,7 @@ def start(qtbot, tmp_path, monkeypatch, answers):
             f"platformdirs.user_{kind}_path", lambda _, kind=kind: tmp_path / "home" / kind
         )
         monkeypatch.setenv(f"XDG_{kind.upper()}_HOME", str(tmp_path / "home" / kind))
+    monkeypatch.setattr("platformdirs.user_documents_path", lambda: tmp_path)
     guard_handlers()
     windows = []
 

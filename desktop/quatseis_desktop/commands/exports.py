@@ -27,6 +27,7 @@ from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.jobs.orders import Destination, Order
 from quatseis_desktop.jobs.queue import QueuedJob
 from quatseis_desktop.state.session import Session
+from quatseis_desktop.state.settings import folder_to_write
 
 if TYPE_CHECKING:
     from quatseis_desktop.dialogs.exporting import ExportDialog, FigureDialog
@@ -73,7 +74,7 @@ class Exports(QObject):
     @property
     def _home(self) -> Path:
         document = self._session.document
-        return (document.path or document.project.paths[0]).parent
+        return folder_to_write(document.path or document.project.paths[0])
 
     def _ask(self, dialog: "ExportDialog | FigureDialog", accepted: Callable[[], None]) -> None:
         self.dialog = dialog

@@ -15,7 +15,7 @@ from quatseis.formats.assembly.components import are_named_as_components, in_usu
 from quatseis.formats.division.detection import TAKEN_BY_LINES
 from quatseis.formats.options import ReadOptions
 from quatseis.formats.survey import Survey
-from quatseis.project.data_sets import FileSet
+from quatseis.project.data_sets import FileSet, name_for
 from quatseis.project.model import Project
 from quatseis.project.recipe import Step
 from quatseis.project.storage import PROJECT_SUFFIX, load_project, save_project
@@ -24,7 +24,7 @@ from quatseis_desktop.panels.messages import Banner, Log
 from quatseis_desktop.state import recovery
 from quatseis_desktop.state.mending import actions_for
 from quatseis_desktop.state.session import Session
-from quatseis_desktop.state.settings import Settings, user_folder
+from quatseis_desktop.state.settings import Settings, folder_to_write, user_folder
 from quatseis_desktop.wording import remedies_named
 
 if TYPE_CHECKING:
@@ -329,7 +329,8 @@ class Files(QObject):
     def save(self, rename: bool = False) -> bool:
         project, path = self._document.project, self._document.path
         if path is None or rename:
-            start = path or project.paths[0].with_suffix(PROJECT_SUFFIX)
+            name = name_for(project.paths) + PROJECT_SUFFIX
+            start = path or folder_to_write(project.paths[0]) / name
             chosen = QFileDialog.getSaveFileName(
                 self._window, "Save project", str(start), f"Quatseis projects (*{PROJECT_SUFFIX})"
             )[0]

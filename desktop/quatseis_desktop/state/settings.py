@@ -1,5 +1,6 @@
 """What the desktop remembers between runs, and where."""
 
+import os
 from pathlib import Path
 
 import platformdirs
@@ -11,6 +12,21 @@ _SEPARATOR = "\n"
 
 def user_folder(name: str) -> Path:
     return platformdirs.user_data_path("quatseis") / name
+
+
+def _is_example(path: Path) -> bool:
+    return path.parent.resolve().is_relative_to(user_folder("demo").resolve())
+
+
+def folder_to_write(beside: Path) -> Path:
+    """Return the folder to offer for what is made of a file.
+
+    That is its own, unless it is read-only or is the hidden one of the examples.
+    """
+    if os.access(beside.parent, os.W_OK) and not _is_example(beside):
+        return beside.parent
+    documents = platformdirs.user_documents_path()
+    return documents if documents.is_dir() else Path.home()
 
 
 class Settings(QSettings):
@@ -34,4 +50,4 @@ class Settings(QSettings):
     @property
     def folder(self) -> str:
         """Where file dialogs start."""
-        return str(self.recent[0][0].parent) if self.recent else ""
+        return next((str(path.parent) for path, *_ in self.recent if not _is_example(path)), "")
