@@ -135,7 +135,7 @@ class Drawing(QPainter):
         # The corner is narrow, so a unit gets a line of its own.
         corner = max(0, margin - 3 * line)
         for above, word in enumerate(top_label.split(" ", 1)[::-1], 1):
-            width = rect.left() - corner - (8 if above == 1 else 1)
+            width = rect.left() - corner - (8 if above == 1 else 5)
             room = QRectF(corner, rect.top() - above * line - 4, width, line)
             self.text(room, word, Align.AlignRight)
         width, advance = axis_width(line) - 7, self.fontMetrics().horizontalAdvance

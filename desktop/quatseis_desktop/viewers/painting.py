@@ -229,7 +229,8 @@ class Painter(Drawing):
 
     def _cones(self, cell: Cell, dragged: Cone | None) -> None:
         """One that is being dragged is drawn at once, while the results follow."""
-        for cone in self._kept(("cones", cell.plane), lambda: cones_on(self._scene, cell.plane)):
+        cones = self._kept(("cones", cell.plane), lambda: cones_on(self._scene, cell.plane))
+        for count, cone in enumerate(sorted(cones, key=lambda cone: cone.velocity)):
             shown = dragged if dragged and dragged.index == cone.index else cone
             marks = [Mark(shown.points, STEP_LINE, 1.6)]
             if (trace := shown.handle(cell.across, cell.down)) is not None:
@@ -237,6 +238,16 @@ class Painter(Drawing):
             self.save()  # Marks end by turning antialiasing off.
             self.marks(cell.transform, marks, cell.rect)
             self.restore()
+            if trace is not None and not cell.panel.column:
+                self._name_cone(cell, shown, trace, is_above=count % 2 == 1)
+
+    def _name_cone(self, cell: Cell, cone: Cone, trace: int, is_above: bool) -> None:
+        """Say at its handle whose line it is, since all have one colour."""
+        title = self._scene.recipe.steps[cone.index].declaration.title
+        text, at = f"{title}, {cone.velocity:.0f} m/s", cell.pixel(*cone.points[trace])
+        width = self.fontMetrics().horizontalAdvance(text) + 6
+        left = max(cell.rect.left(), min(at.x() - width / 2, cell.rect.right() - width))
+        self.tag(QPointF(left, at.y() - self.line - 8 if is_above else at.y() + 8), text)
 
     def _region(self, cell: Cell, region: Region, selected: bool) -> None:
         gather, plane = self._scene.gather, cell.plane
