@@ -154,10 +154,9 @@ class ImportDialog(QDialog):
             (self.binary, "Binary header"),
         ):
             self.tabs.addTab(page, title)
-        pictures = QSplitter(Qt.Orientation.Vertical)
+        self._pictures = pictures = QSplitter(Qt.Orientation.Vertical)
         pictures.addWidget(self.canvas)
         pictures.addWidget(self.tabs)
-        pictures.setSizes([360, 230])
         self.tabs.setHidden(self._is_model)
         self.summary, self.notices = label(tone="heading", wrap=True), label(wrap=True)
         self.open_button = button("Open", self._choose, primary=True)
@@ -176,6 +175,8 @@ class ImportDialog(QDialog):
         layout.setStretch(1, 1)
         self.setLayout(layout)
         self.resize(1080, 690)
+        self._rows = 0
+        self._make_room(1)
         self._asked: object = None
         self._try()
 
@@ -296,8 +297,15 @@ class ImportDialog(QDialog):
                 self._show(found.files[0])
             self._describe(found)
         elif isinstance(found, Scene):
+            self._make_room(len(found.gather.components))
             self.canvas.show_scene(found)
             self.open_button.setEnabled(True)
+
+    def _make_room(self, rows: int) -> None:
+        """Each component has a row of the preview, which takes its height from the headers."""
+        if rows != self._rows:
+            self._rows = rows
+            self._pictures.setSizes([60 + 300 * rows, 230])
 
     def _follow_domain(self, domain: Domain) -> None:
         """Take on the unit of the domain that was detected.
