@@ -12,7 +12,7 @@ _HINTS = {
     "Est. dB": "An estimate of the signal to noise in the window, for random noise",
     "Leakage": "From 0 to 1; noise alone gives up to about 0.4",
     "Removed": "The share of the window's energy that was removed",
-    "Gained": "The share removed after the display gain, which loud traces do not rule",
+    "With gain": "The share removed after the display gain, which loud traces do not rule",
 }
 
 
@@ -36,7 +36,7 @@ class TrialTable(QTreeWidget):
 
     def list_trials(self, parameter: str = "", values: Sequence[str] = ()) -> None:
         self.clear()
-        self._headings = [parameter]
+        self._headings = [parameter.rpartition(" ")[2]]  # The box above has its whole name.
         self.setColumnCount(1)
         self.setHeaderLabels(self._headings)
         self.setHeaderHidden(not values)
@@ -60,4 +60,4 @@ class TrialTable(QTreeWidget):
                 self.setHeaderLabels(self._headings)
                 self.headerItem().setToolTip(len(self._headings) - 1, _HINTS[heading])
                 self.choose(self.row)  # So that its highlight takes in the new column.
-            item.setText(self._headings.index(heading), text)
+            item.setText(self._headings.index(heading), text.replace("under ", "<"))

@@ -227,5 +227,5 @@ def brief_scores(
     scores |= {"Leakage": f"{leakage:.2f}", "Removed": percent(share_removed(before, after))}
     if display_gain is not None and display_gain.shape == output.shape[1:]:
         gain = measuring_gain(display_gain[box], before, after)
-        scores["Gained"] = percent(share_removed(before * gain, after * gain))
+        scores["With gain"] = percent(share_removed(before * gain, after * gain))
     return scores

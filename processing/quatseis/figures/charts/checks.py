@@ -225,14 +225,14 @@ def traces(scene: Scene, box: Box, _: RunContext) -> Sheet:
         found[f"Perhaps reversed in {name}"] = part.start + reversed_traces(line)
     axis = scene.axis(scene.section_axis)
     uneven = np.intersect1d(uneven_steps(axis), np.arange(part.start, part.stop))
-    found[f"Uneven {axis.name} at"] = uneven
+    found[f"Uneven in {axis.name}"] = uneven
     notes = [
-        f"{what}: {first_few((places + 1).tolist(), _MOST_LISTED)}"
+        f"{what}: trace{'s' * (len(places) > 1)} {first_few((places + 1).tolist(), _MOST_LISTED)}"
         for what, places in found.items()
         if len(places)
     ]
     if len(uneven):
-        notes.append("Add regularize to space the traces evenly")
+        notes.append("Add Regularize to space the traces evenly")
     curves = tuple(Curve(numbers, *each) for each in zip(levels, SERIES, names, strict=False))
     span = min(np.nanmin(levels), -10) - 3, 3
     chart = along_section(scene, box, "", "RMS level before (dB)", span, curves=curves)
