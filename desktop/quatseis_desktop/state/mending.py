@@ -14,10 +14,13 @@ from quatseis_desktop.state.document import Document
 Actions = dict[str, Callable[[], object]]
 
 
-def with_earlier_kept(project: Project, at: int) -> Project:
-    """Return the project with the result of the steps above a place in view, under the rest."""
+def with_earlier_kept(project: Project, at: int, name: str = "") -> Project:
+    """Return the project with the result of the steps above a place in view, under the rest.
+
+    With no `name`, the result is named after its steps.
+    """
     later, project = project.steps[at:], project.with_steps(project.steps[:at])
-    name = name_for_result(project.recipe, project.data_sets)
+    name = name or name_for_result(project.recipe, project.data_sets)
     project = project.with_result_kept(name, project.recipe)
     return project.viewing(project.names[-1]).with_steps(later)
 

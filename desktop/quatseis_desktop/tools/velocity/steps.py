@@ -218,7 +218,8 @@ def sort_to_midpoints(session: Session, data_sets: "DataSets") -> None:
     if not earlier.active:
         data_sets.sort_as(project.options.resorted("gather_key", midpoint.gather_key))
         return
-    project = with_earlier_kept(project, at)
+    prepared = "" if earlier.takes_whole_survey else f"{project.data_set.name} midpoints"
+    project = with_earlier_kept(project, at, prepared)
     if own := migrations.migrated_set(project):
         project = project.with_changed(own.but(steps=migrations.giving_gathers(own.steps)))
     name = project.data_set.name
