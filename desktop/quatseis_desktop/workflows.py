@@ -39,9 +39,7 @@ class Workflow:
 
 
 _JUDGE = "Events in the difference are lost signal. Ctrl+E exports every gather."
-_THEN_STACK = (
-    "Then keep the result (P), view it under Data, and choose Interpret > Pick velocities."
-)
+_THEN_STACK = "Then choose Interpret > Pick velocities."
 
 WORKFLOWS = (
     Workflow(
@@ -114,8 +112,8 @@ WORKFLOWS = (
             ),
             Start(
                 ("gather",),
-                f"Click each step to see what it does, and add statics. {_THEN_STACK}",
-                ("edit-traces", "remove-ground-roll", "gain", "deconvolve"),
+                f"Check the geometry (Ctrl+P), and add statics and deconvolution. {_THEN_STACK}",
+                ("edit-traces", "remove-ground-roll", "gain"),
             ),
         ),
     ),
