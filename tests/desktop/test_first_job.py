@@ -117,19 +117,28 @@ def test_dropped_files_open_in_the_order_of_their_names(start, tmp_path):
     assert user.scene.gather.components == ("R", "T", "Z")
 
 
+IN_A_WELL = "vsp-time-depth", "vsp-separate", "vsp-deconvolve", "corridor-stack"
+
+
 @pytest.mark.slow
 def test_every_method_runs_from_its_menu_with_a_form(user):
-    needs = dict.fromkeys(ON_A_CUBE, "“Grid” =") | dict.fromkeys(
-        ("blend", "comb", "deblend"), "Set “times”"
-    )
-    needs |= dict.fromkeys(("rotate", "shift"), "First breaks")
-    needs |= dict.fromkeys(WITH_PS, "Set “ps”")
-    needs |= {
-        "nmo": "Set “velocity”",
-        "pz-sum": "no hydrophone",
-        "bin": "“Gathers by” to none",
-        "orthogonalize": "after a filter",
+    asked_for = {
+        "“Grid” =": ON_A_CUBE,
+        "Set “ps”": WITH_PS,
+        "Set “times”": ("blend", "comb", "deblend"),
+        "First breaks": ("rotate", "shift", "refraction-statics", *IN_A_WELL),
+        "Set “velocity”": ("nmo", "ccp-stack", "pstm", "make-model", "time-depth"),
+        "Set “model”": ("shot-migrate", "lsm", "model-shots", "fwi"),
+        "Set “table”": ("read-table", "apply-statics"),
+        "a geometry step": ("conversion-points", "elevation-statics"),
+        "View a model": ("convert-velocity", "smooth-model"),
+        "no hydrophone": ("pz-sum",),
+        "“Gathers by” to": ("correlate",),
+        "after a filter": ("orthogonalize",),
+        "two sources": ("alford",),
+        "by shot": ("separate-ps",),
     }
+    needs = {name: remedy for remedy, names in asked_for.items() for name in names}
     for name, method in all_methods().items():
         # These have their own tests, with fewer draws or less data.
         if name in ("blending-study", "cdl", "dl-separate", "dl-interpolate"):
@@ -137,9 +146,9 @@ def test_every_method_runs_from_its_menu_with_a_form(user):
         user.add_step(name)
         problem = user.window.session.problem
         if name in needs:
-            assert needs[name] in problem
+            assert needs[name] in problem, name
         else:
-            assert not problem and not user.window.session.stale
+            assert not problem and not user.window.session.stale, name
         assert all(
             user.editor(key).toolTip()
             for key, info in method.parameter_infos.items()
