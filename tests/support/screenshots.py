@@ -33,16 +33,16 @@ IMAGES = Path(__file__).resolve().parents[2] / "docs" / "images"
 COLOURS = 256
 
 
-def save(png, name):
-    """A palette makes the file a third of the size."""
+def save(png, name, method=Image.Quantize.MAXCOVERAGE):
+    """A palette makes the file a third of the size. The default keeps small marks in colour."""
     picture = Image.open(io.BytesIO(png)).convert("RGB")
-    small = picture.quantize(COLOURS, Image.Quantize.MAXCOVERAGE, 2, dither=Image.Dither.NONE)
+    small = picture.quantize(COLOURS, method, 2, dither=Image.Dither.NONE)
     small.save(IMAGES / f"{name}.png", optimize=True)
 
 
 def save_figure(figure, name):
     figure.savefig(drawn := io.BytesIO(), format="png", dpi=80)
-    save(drawn.getvalue(), name)
+    save(drawn.getvalue(), name, Image.Quantize.MEDIANCUT)  # Kinder to smooth gradients.
 
 
 def photograph(user, name):
@@ -71,7 +71,8 @@ def started(job=None):
 
 
 def finish(user):
-    user.settle()
+    """Wait for jobs, which may take longer than the driver's own patience."""
+    QApplication.processEvents()
     user.until(lambda: not user.window.busy and not user.window.session.jobs.pending, 600)
 
 
@@ -128,6 +129,7 @@ def land(folder):
 def corridor(folder):
     with started() as user:
         user.open(write_example("corridor", folder, False))
+        user.window.docks.by_name["orientation"].hide()
         user.window.docks.bring_up("vsp")
         user.press("E")
         photograph(user, "corridor")
@@ -144,7 +146,7 @@ def inversion(_):
     with started("model") as user:
         user.from_menu(user.window.flow.flow_menu, "2 Invert")
         finish(user)
-        user.press("Ctrl+Return")
+        user.window.flow.job_bar.run.click()
         finish(user)
         photograph(user, "inversion")
 
