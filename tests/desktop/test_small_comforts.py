@@ -57,6 +57,7 @@ def test_the_combed_panel_takes_the_gain_of_the_separated_one(start, answers, tm
 def test_the_spectrum_of_oversampled_data_shows_their_band(start, tmp_path):
     times = 0.00025 * np.arange(2000) - 0.25
     wavelet = np.exp(-((60 * times) ** 2)) * np.cos(2 * np.pi * 100 * times)
+    wavelet += 3e-5 * np.sin(2 * np.pi * 1500 * times)  # A recorder's hum, 60 dB down.
     user = opened(start, tmp_path / "fine.sgy", np.tile(wavelet, (8, 1)), 0.00025)
     user.add_step("bandpass")
     viewer = user.window.spectrum

@@ -118,9 +118,15 @@ def _references(scene: Scene, peaks: list[float]) -> list[float]:
     ]
 
 
-def _highest_shown(lit: Numbers, nyquist: float) -> float:
-    """Oversampled data would fill a sliver of the axis. Halving it keeps it steady under a pan."""
-    reach = np.abs(lit).max(initial=0)
+def _highest_shown(frequencies: Numbers, levels: Numbers, floor: float, nyquist: float) -> float:
+    """Oversampled data would fill a sliver of the axis. Halving it keeps it steady under a pan.
+
+    A faint, narrow line far above the band, such as a recorder's, does not hold the axis open.
+    """
+    lit, loud = (
+        np.abs(frequencies[levels > max(floor, least)]) for least in (floor, -_FK_SHOWN_DB)
+    )
+    reach = max(np.quantile(lit, 0.95), loud.max(initial=0)) if len(lit) else 0
     return nyquist / 2 ** max(0, int(np.log2(nyquist / (1.1 * reach)))) if reach else nyquist
 
 
@@ -143,7 +149,7 @@ def spectrum(scene: Scene, box: Box, _: RunContext) -> Sheet:
     )
     floor = max(-_SPECTRUM_RANGE_DB, min(-30, curves[0].y.min() - 10))
     loudest = np.max([curve.y for curve in curves], axis=0)
-    highest = _highest_shown(frequencies[loudest > floor], 0.5 / scene.spectral_step)
+    highest = _highest_shown(frequencies, loudest, floor, 0.5 / scene.spectral_step)
     top = 5 * np.ceil(loudest.max() / 5 + 0.5)
     ranges = (-highest * (1.02 if component is None else 0.02), 1.02 * highest), (floor, top)
     note = scene.window_text(box)
