@@ -109,6 +109,7 @@ _OF_SEG2 = ("delay", "locations", "shot_points")
 _NOT_OF_SEG2 = ("container", "endian", "format", "samples", "domain", "words")
 _OF_MODELS = ("shape", "cell", "axis_order", "velocity_kind", "velocity_unit")
 _ALSO_OF_MODELS = ("endian", "domain", "dt", "start_time", "component_names", "length_unit")
+_HEIGHT, _ROW_HEIGHT = 690, 90
 _MOST_NOTICES, _SCROLL_ROOM = 6, 20
 
 
@@ -174,7 +175,7 @@ class ImportDialog(QDialog):
         )
         layout.setStretch(1, 1)
         self.setLayout(layout)
-        self.resize(1080, 690)
+        self.resize(1080, _HEIGHT)
         self._rows = 0
         self._make_room(1)
         self._asked: object = None
@@ -302,9 +303,12 @@ class ImportDialog(QDialog):
             self.open_button.setEnabled(True)
 
     def _make_room(self, rows: int) -> None:
-        """Each component has a row of the preview, which takes its height from the headers."""
+        """Each component has a row of the preview, so grow as far as the screen allows."""
         if rows != self._rows:
             self._rows = rows
+            spare = self.screen().availableGeometry().bottom() - self.frameGeometry().bottom()
+            wanted = _HEIGHT + _ROW_HEIGHT * (rows - 1) - self.height()
+            self.resize(self.width(), self.height() + max(0, min(wanted, spare)))
             self._pictures.setSizes([60 + 300 * rows, 230])
 
     def _follow_domain(self, domain: Domain) -> None:
