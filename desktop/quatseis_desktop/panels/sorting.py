@@ -45,6 +45,10 @@ class Sorting(QToolButton):
         action.setDefaultWidget(holding(form))
         self.pop_up.addAction(action)
         self.pop_up.aboutToShow.connect(self._fill)
+        # A pop-up that closes under the pointer would leave the button lit.
+        self.pop_up.aboutToHide.connect(
+            lambda: self.setAttribute(Qt.WidgetAttribute.WA_UnderMouse, False)
+        )
         self.setMenu(self.pop_up)
 
     def _field(self, name: str) -> QComboBox:
