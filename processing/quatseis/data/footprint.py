@@ -108,6 +108,20 @@ class Sites:
     is_on_map: bool = True
 
 
+def _check_both_ends(positions: Positions, method: str) -> None:
+    """Refuse traces that share their places because one end has none. One station may be at 0."""
+    for name, end, other in (("sources", "s", "g"), ("receivers", "g", "s")):
+        if positions.points(end).any() or not (points := positions.points(other)).any():
+            continue
+        places = [points.real, points.imag, positions.read("gelev"), positions.read("sdepth")]
+        if 2 * np.unique(np.reshape(places, (4, -1)), axis=1).shape[1] <= points.size:
+            raise DataError(
+                f"{method} needs the coordinates of the {name}, and {end}x and {end}y are 0 on "
+                "every trace. Give them with the geometry step. If they are in other bytes, say "
+                f"where, as in words={end}x=181."
+            )
+
+
 @dataclass(frozen=True, eq=False)
 class Footprint:
     """The distinct stations of a survey, and a sample of its midpoints with their numbers."""
@@ -126,6 +140,7 @@ class Footprint:
         """
         sources, receivers, samples, units = set(), set(), [], Units()
         for each in gathers:
+            _check_both_ends(each, method)
             sources.update(np.unique(each.points("s")).tolist())
             receivers.update(np.unique(each.points("g")).tolist())
             middles, units = each.midpoints(), each.units

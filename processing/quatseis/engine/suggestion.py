@@ -15,6 +15,7 @@ from quatseis.engine.pool import RunContext
 from quatseis.engine.steps.gaps import gaps_of
 from quatseis.errors import ParameterError
 from quatseis.framework.declaration import Method
+from quatseis.framework.kinds import Filter
 from quatseis.framework.parameters import format_value
 from quatseis.project.recipe import Recipe, Step
 from quatseis.qc.risk import NoiseModel, ratio_db
@@ -38,7 +39,8 @@ _WORTH_A_LOW_CUT = 0.25
 def can_suggest(method: Method[Any]) -> bool:
     names = method.parameter_infos
     return (
-        {"patch", "fmax"} <= set(names)
+        isinstance(method, Filter)
+        and {"patch", "fmax"} <= set(names)
         and bool({"order", "rank"} & set(names))
         and "penalty" not in names
     )

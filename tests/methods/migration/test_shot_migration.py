@@ -91,6 +91,15 @@ def test_a_late_start_a_datum_and_more_workers_change_nothing():
     assert quality_db(image, quatseis.apply("shot-migrate", late, **told).data) > 25
 
 
+@pytest.mark.parametrize("word", ["sx", "gx"])
+def test_shots_with_the_coordinates_of_one_end_are_refused(word):
+    shots = flat_reflector()
+    bare = replace(shots, headers=(shots.headers[0].with_words({word: 0}),))
+    with pytest.raises(quatseis.DataError, match=f"{word} and .y are 0.*geometry step"):
+        quatseis.apply("shot-migrate", bare, **GRID)
+    assert quatseis.apply("shot-migrate", flat_reflector(sources=(0,)), **GRID).data.any()
+
+
 def test_a_shot_lands_in_the_bin_of_its_angle():
     shot = flat_reflector(sources=(80,))
     gathers = quatseis.apply("shot-migrate", shot, output="gathers", **GRID).gather
