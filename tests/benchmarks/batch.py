@@ -40,12 +40,12 @@ def start(path, *flags):
     return subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
 
 
-def watched(process):
-    """Wait for a process, and return its CPU seconds and peak megabytes."""
+def watched(process, measure="VmHWM"):
+    """Wait for a process, and return its CPU seconds and the peak megabytes of this measure."""
     peak = 0
     while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
-        status = Path(f"/proc/{process.pid}/status").read_text().partition("VmHWM:")[2].split()
-        peak = int(status[0]) / 1024 if status else peak
+        status = Path(f"/proc/{process.pid}/status").read_text().partition(f"{measure}:")[2].split()
+        peak = max(peak, int(status[0]) / 1024) if status else peak
         time.sleep(0.02)
     process.returncode = ended[1]
     return ended[2].ru_utime + ended[2].ru_stime, peak

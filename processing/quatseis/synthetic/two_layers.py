@@ -12,7 +12,7 @@ from quatseis.data.arrays import Floats, Indices, Samples
 from quatseis.formats.segy.create import segy_bytes
 from quatseis.numerics.wavelets import ricker
 
-DT, SHOT_SAMPLES, CELL, VELOCITY, REFLECTOR_DEPTH = 0.004, 160, 10.0, 2000.0, 300.0
+DT, SHOT_SAMPLES, CELL, VELOCITY, REFLECTOR_DEPTH = 0.004, 160, 10.0, 2000, 300.0
 RECEIVER_X, SOURCE_X = np.linspace(0, 800, 81), np.linspace(10, 790, 40)
 TWO_LAYER_SETTINGS = {"model": VELOCITY, "cell": CELL, "depth": 400, "shot_samples": SHOT_SAMPLES}
 """What lsm must be told of them, besides the firing times."""

@@ -216,6 +216,8 @@ class Work:
         if ends_in_attributes(self.recipe) or not self.recipe.active:
             return Entry(index, before.label, {}, notices=told)
         after = result.after if result.without_gain is None else result.without_gain
+        if after is before.samples:  # A new section, which may be large, has nothing to compare.
+            return Entry(index, before.label, dict.fromkeys(before.components, 0.0), 0.0, told)
         with np.errstate(over="ignore", invalid="ignore"):
             shares = list(map(share_removed, before.samples, after))
             if not all(map(math.isfinite, shares)):

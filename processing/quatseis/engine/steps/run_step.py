@@ -191,7 +191,7 @@ def _prepare(
 
 def _check_finite(result: Result, box: Box, clean: Gather, method: Method[Any]) -> None:
     wanted = result.data[:, *box] if result.data.shape == clean.samples.shape else result.data
-    if not np.isfinite(wanted).all():
+    if not np.isfinite([wanted.min(initial=0), wanted.max(initial=0)]).all():
         raise DataError(
             f"{method.name} overflowed on amplitudes of up to {peak_amplitude(clean.samples):.3g}. "
             "If one sample is wild, kill its trace with edit-traces. If all are, check the sample "

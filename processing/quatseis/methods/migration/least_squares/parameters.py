@@ -18,10 +18,11 @@ def _as_in_deblend(name: str) -> Any:
 class _LeastSquares(Parameters):
     iterations: int | None = parameter(
         None,
-        "Each takes about twice as long as a migration.",
+        "Each takes about twice as long as a migration. There are usually 5, or 20 for blended "
+        "shots.",
         limits=(1, 10_000),
         usual=(1, 60),
-        none_means="5, or 20 if blended",
+        none_means="usual",
     )
     smoothing: float = parameter(
         20.0,
