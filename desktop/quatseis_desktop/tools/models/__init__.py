@@ -2,4 +2,6 @@
 
 from quatseis_desktop.tools import Opening
 
-OPENINGS = {method: Opening(layer="velocity") for method in ("migrate", "time-depth")}
+OPENINGS = dict.fromkeys(
+    ("migrate", "time-depth", "shot-migrate", "lsm"), Opening(layer="velocity")
+)

@@ -122,7 +122,8 @@ def _derive(gather: Gather, view: View) -> Display:
         length = None  # It was set in the other domain.
     if kind == "auto":
         raw = level_spread(gather.samples, max(3, round(2 * period))) > _RAW_SPREAD
-        kind = "agc" if raw else "none"
+        # What is in depth has been migrated, and a gain would raise the noise between reflectors.
+        kind = "agc" if raw and gather.domain == "time" else "none"
     if length is None:
         length = significant(min(_AGC_PERIODS * period, len(gather.times) / 4) * gather.dt, 1)
     field = None
