@@ -182,6 +182,8 @@ class Wanderer:
     def velocities(self):
         self.window.menus.actions["Pick velocities"].trigger()
         self.user.settle()
+        QTest.qWait(10)  # The plots are laid out once they are shown.
+        self.user.settle()
         tool = self.window.velocities.tool
         if tool and tool.isVisible() and tool.picker.analysis:
             room = tool.graphics.tracks["semblance"].view.sceneBoundingRect()
