@@ -24,6 +24,8 @@ from quatseis.formats.tables.table import Table
 _JUDGED_VALUES, _SHORTEST_AXIS = 2**17, 4
 # A model is held several times over while it is made into traces.
 _COPIES = 5
+# Beyond this, a sum over a row would be infinite in single precision.
+_LARGEST = 1e32
 
 
 def read_grid(path: Path, form: ModelFormat, options: ReadOptions, notices: Notices) -> Real:
@@ -41,6 +43,9 @@ def read_grid(path: Path, form: ModelFormat, options: ReadOptions, notices: Noti
             f"{path.name} holds {values.dtype} values shaped {values.shape}. A model is real "
             "numbers shaped (x, z) or (x, y, z)."
         )
+    with np.errstate(invalid="ignore"):
+        if not -_LARGEST < float(values.min()) <= float(values.max()) < _LARGEST:
+            raise DataError(f"{path.name} has values that are NaN or infinite. Fill them first.")
     values = np.atleast_1d(np.squeeze(values))
     if values.ndim == 1 or (options.shape and form == "text"):
         return _shaped(path, values.ravel(), options, notices)[None]

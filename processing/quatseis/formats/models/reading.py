@@ -54,10 +54,7 @@ def read_model(
     if len({grid.shape[1:] for grid in grids}) > 1:
         shapes = ", ".join(describe_shape(grid.shape[1:]) for grid in grids)
         raise DataError(f"The grids differ in shape: {shapes}. Open those of one model together.")
-    with np.errstate(over="ignore"):
-        values = np.concatenate(grids, dtype=np.float32)
-    if not np.isfinite(values).all():
-        raise DataError(f"{paths[0].name} has values that are NaN or infinite. Fill them first.")
+    values = np.concatenate(grids, dtype=np.float32)
     names = _property_names(paths, len(values), options, notices)
     order = np.argsort([list(_NAMES).index(name) for name in names])
     values, names = values[order], tuple(names[row] for row in order)
