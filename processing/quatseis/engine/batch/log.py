@@ -35,9 +35,10 @@ class Entry:
             return f"{name} failed: {self.failure}"
         several = len(self.removed) > 1
         shares = ", ".join(
-            f"{name} " * several + f"{share:.1%}" for name, share in self.removed.items()
+            (f"{name} " if several else "") + f"{share:.1%}" for name, share in self.removed.items()
         )
-        scores = f"energy removed {shares}" + f", leakage {self.leakage:.2f}" * (self.leakage >= 0)
+        scores = f"energy removed {shares}"
+        scores += f", leakage {self.leakage:.2f}" if self.leakage >= 0 else ""
         return " ".join([f"{name}: {scores if shares else 'done'}.", *self.notices])
 
 

@@ -11,6 +11,7 @@ from quatseis.data.arrays import Floats, Mask, Samples
 from quatseis.methods.clean_stack.layers import Layers
 from quatseis.methods.clean_stack.smoothing import TINY
 from quatseis.numerics.levels import survey_traces
+from quatseis.numerics.tapers import hann
 
 _PATCH = 32
 _MOST_PATCHES = 32
@@ -40,7 +41,7 @@ def recorded_band(samples: Samples, rest: Samples, level: Samples, length: int) 
     Noise that is sought there too would leave frequencies that were never recorded.
     """
     traces = survey_traces(np.stack([samples, rest]) / level)
-    spectra = scipy.fft.fft(traces * np.hanning(traces.shape[-1] + 2)[1:-1], length)
+    spectra = scipy.fft.fft(traces * hann(traces.shape[-1]), length)
     recorded, noise = np.square(np.abs(spectra)).sum(axis=1)
     return np.asarray(np.minimum(1, recorded / (_FAINTEST_BAND * noise.max() + TINY)), np.float32)
 
@@ -64,7 +65,7 @@ class NoiseSpectra:
         hops = (slice(None, None, _PATCH // 2),) * 3
         patches = sliding_window_view(levelled, sizes)[hops]
         shares = sliding_window_view(live, sizes)[hops][..., ::4].mean(axis=(3, 4, 5))
-        across, along, down = (np.hanning(size + 2)[1:-1].astype(np.float32) for size in sizes)
+        across, along, down = (hann(size).astype(np.float32) for size in sizes)
         taper = across[:, None, None] * along[:, None] * down
         weights, logarithms = [], []
         for row in range(shares.shape[2]):

@@ -92,7 +92,7 @@ def _with_strength(gather: Gather, parameters: CdlParameters, context: Context) 
         context.notify(
             "What is incoherent here is band-limited, so cdl raised its strength above 1. Lower it "
             "if the difference shows events"
-            + ", and raise it if noise is left" * (wanted > 1.2 * suited)
+            + (", and raise it if noise is left" if wanted > 1.2 * suited else "")
             + "."
         )
     elif strength < 0.9 * suited:

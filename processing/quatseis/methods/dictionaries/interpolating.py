@@ -10,6 +10,7 @@ from quatseis.context import Context
 from quatseis.data.arrays import Floats, Indices, Samples
 from quatseis.data.gather import Gather
 from quatseis.data.result import Regridded
+from quatseis.data.rounding import significant
 from quatseis.errors import ParameterError, TooFewTracesError
 from quatseis.framework.declaration import Inputs
 from quatseis.framework.scaling import period_of
@@ -47,7 +48,7 @@ def _sized(
         )
     period = period_of(gather, context) * gather.dt
     ranges = {
-        name: float(f"{share * period:.3g}")
+        name: significant(share * period, 3)
         for name, share in _PERIODS.items()
         if getattr(parameters, name) == "auto"
     }

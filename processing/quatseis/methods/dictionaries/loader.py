@@ -4,9 +4,9 @@ import math
 from pathlib import Path
 from typing import Any
 
+from quatseis.context import Notify
 from quatseis.data.gather import Gather
 from quatseis.errors import DataError, ParameterError
-from quatseis.formats.survey import Notify
 from quatseis.framework.further_inputs import FurtherInput, Given
 from quatseis.methods.dictionaries.dictionary import Dictionary
 from quatseis.methods.dictionaries.qdict import SUFFIX, read_dictionary

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from quatseis.data.arrays import Floats
 from quatseis.methods.dictionaries.lattice import starts_along
+from quatseis.numerics.tapers import hann
 
 _TILE = (32, 64)
 _MOST_TILES_ALONG = 16
@@ -26,7 +27,7 @@ def _tile_spectra(section: NDArray[Any], length: int) -> Floats:
     tiles = np.array([section[x : x + width, t : t + length] for x in lefts for t in tops], float)
     live = np.count_nonzero(tiles, axis=(1, 2))
     tiles = tiles[live > 0.8 * live.max()]
-    taper = np.outer(np.hanning(width + 2)[1:-1], np.hanning(length + 2)[1:-1])
+    taper = np.outer(hann(width), hann(length))
     power = np.abs(np.fft.fft2(tiles * taper)) ** 2 / np.sum(taper**2)
     # The median of an exponential law is ln 2 of its mean.
     return np.asarray(np.median(power, axis=1) / np.log(2))

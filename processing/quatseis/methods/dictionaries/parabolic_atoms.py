@@ -15,6 +15,7 @@ from quatseis.methods.dictionaries.coding import Coder, Rule, as_rows
 from quatseis.methods.dictionaries.lattice import Lattice, add_coded
 from quatseis.methods.dictionaries.learning import draw_patches, learn
 from quatseis.methods.dictionaries.parabolas import Parabolas, Scan, centred
+from quatseis.numerics.tapers import hann
 
 # In trace spacings: positions this close are the same.
 SAME_PLACE = 0.01
@@ -137,7 +138,7 @@ def interpolate(
             alike.setdefault(tuple(places.round(3)), []).append(run)
     column = Lattice((width, samples), patch, (1, stride))
     # A parabola is truest at a patch's centre, and an event is least cut there.
-    down = np.hanning(length + 2)[1:-1]
+    down = hann(length)
     cover = np.bincount(
         np.add.outer(column.starts[1], np.arange(length)).ravel(),
         np.tile(down, len(column.starts[1])),

@@ -5,6 +5,7 @@ from typing import Literal, TypeVar
 
 from quatseis.context import Context
 from quatseis.data.gather import Gather
+from quatseis.data.rounding import significant
 from quatseis.errors import ParameterError
 from quatseis.framework.attribute_choice import AttributeChoice
 from quatseis.framework.parameters import Parameters, parameter
@@ -116,7 +117,7 @@ def _sample_m(gather: Gather, velocity: float) -> float:
 def with_period(gather: Gather, parameters: Layered, context: Context) -> Layered:
     if parameters.period == "auto":
         samples = min(max(period_of(gather, context), _SHORTEST_PERIOD), _LONGEST_PERIOD)
-        period = float(f"{2 * round(samples / 2) * gather.dt:.6g}")
+        period = significant(2 * round(samples / 2) * gather.dt, 6)
         return parameters.model_copy(update={"period": period})
     if not _SHORTEST_PERIOD <= 2 * parameters.step(gather) <= _LONGEST_PERIOD:
         unit = gather.vertical_axis.unit

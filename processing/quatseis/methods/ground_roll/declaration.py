@@ -7,6 +7,7 @@ import numpy as np
 from quatseis.context import Context
 from quatseis.data.gather import Gather
 from quatseis.data.result import Result
+from quatseis.data.rounding import significant
 from quatseis.errors import ParameterError, TooFewTracesError
 from quatseis.framework.declaration import Inputs, shape_hint
 from quatseis.framework.kinds import Filter
@@ -143,15 +144,15 @@ def resolve(
                 "or aliased: set velocity=1000, and adjust that to the edge of its cone."
             )
             return parameters
-        velocity = _rounded(_CONE_VELOCITY * roll.velocity)
+        velocity = significant(_CONE_VELOCITY * roll.velocity, 3)
     if spread.notice:
         context.notify(spread.notice)
     roll = roll or _assumed_roll(gather, spread, velocity)
     chosen = {
         "velocity": velocity,
-        "signal_velocity": max(velocity, _rounded(_SIGNAL_VELOCITY * roll.velocity)),
-        "fmax": min(_rounded(roll.fmax or _FMAX * roll.frequency), 0.5 / gather.dt),
-        "window": _rounded(_WINDOW / roll.frequency),
+        "signal_velocity": max(velocity, significant(_SIGNAL_VELOCITY * roll.velocity, 3)),
+        "fmax": min(significant(roll.fmax or _FMAX * roll.frequency, 3), 0.5 / gather.dt),
+        "window": significant(_WINDOW / roll.frequency, 3),
         "traces": int(np.clip(_PATCH * roll.wavelength, _USUAL_TRACES, _MOST_TRACES)),
     }
     resolved = parameters.model_copy(
@@ -171,10 +172,6 @@ def resolve(
             f"{gather.times[-1]:g} s. Give the velocity in m/s, and check the offsets."
         )
     return resolved
-
-
-def _rounded(value: float) -> float:
-    return float(f"{value:.3g}")
 
 
 def _assumed_roll(gather: Gather, spread: Spread, cone_velocity: float) -> Roll:

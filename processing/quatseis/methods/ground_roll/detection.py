@@ -18,6 +18,7 @@ from quatseis.methods.ground_roll.sides import Side, onsets_of, sides_of
 from quatseis.methods.ground_roll.spread import Spread
 from quatseis.methods.ground_roll.trains import slow_train
 from quatseis.numerics.gaussian import gaussian_smoothed
+from quatseis.numerics.tapers import hann
 
 _CYCLES_PER_TRACE = np.arange(0.02, 0.6, 0.005)
 _LOWEST_HZ, _FEWEST_CYCLES = 2.5, 4
@@ -132,7 +133,7 @@ def _leaves_the_source(roll: Roll, sides: list[Side], dt: float, fewest: int) ->
             side.distances_m[near],
         )
         loudness = max(loudness, power(spectra[..., band]).sum() / (power(spectra).sum() + 1e-30))
-        spectra = spectra[..., band] * np.hanning(len(distances) + 2)[1:-1, None]
+        spectra = spectra[..., band] * hann(len(distances))[:, None]
         beams += _beams(spectra, distances, wavenumbers * roll.frequency / roll.velocity)
         cells += is_out.mean() * spectra.size / 2
     if loudness < _LEAST_LOUDNESS or beams[is_out].sum() <= _LEAST_SHARE * beams.sum():

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
-import scipy
-from numpy.lib.stride_tricks import sliding_window_view
 
 from quatseis.data.arrays import Complex, Floats, Samples
+from quatseis.numerics.short_time import overlap_added, windowed_spectra
 from quatseis.numerics.tapers import ramp
 
 OVERLAP = 3
@@ -59,17 +58,13 @@ class Frames:
         ends = lead + self.samples - (traces[:, ::-1] != 0).argmax(axis=-1)[:, None]
         fading = ramp(2 - 2 * onward / self.length)
         padded[rows, ends + onward] = padded[rows, np.maximum(ends - 1 - onward, 0)] * fading
-        padded = padded[:, : -self.length]
-        cut = sliding_window_view(padded, self.length, axis=-1)[:, :: self.hop] * self._window
-        return np.ascontiguousarray(scipy.fft.rfft(cut)[..., : len(self.frequencies)])
+        spectra = windowed_spectra(padded[:, : -self.length], self._window, self.hop)
+        return np.ascontiguousarray(spectra[..., : len(self.frequencies)])
 
     def traces(self, spectra: Complex) -> Samples:
         window = self._window / np.float32(3 * OVERLAP / 8)
-        pieces = scipy.fft.irfft(spectra, self.length) * window
-        pieces = pieces.reshape(len(spectra), -1, OVERLAP, self.hop)
-        count = len(self.times) + 1 - OVERLAP
-        total = sum(pieces[:, at : at + count, -1 - at] for at in range(OVERLAP))
-        return np.reshape(total, (len(spectra), -1))[:, : self.samples]
+        lead = self.length - self.hop
+        return overlap_added(spectra, window, self.hop)[:, lead : lead + self.samples]
 
 
 def power(values: Complex) -> Samples:

@@ -9,8 +9,9 @@ import scipy
 from quatseis.data.arrays import Floats, Indices, Samples
 from quatseis.data.coordinates import trace_values
 from quatseis.data.gather import Gather
-from quatseis.data.units import Points
+from quatseis.data.units import Points, as_xy
 from quatseis.errors import DataError
+from quatseis.numerics.estimates import common_axis
 from quatseis.numerics.levels import live_traces, peak_amplitude
 
 FEWEST_TRACES = 8
@@ -146,7 +147,7 @@ def _by_coordinates(points: Points) -> list[tuple[Indices, Points]]:
     is_listed = np.median(np.abs(steps)) < 3 * usual
     spacing = _usual(np.abs(steps)) if is_listed else usual
     ways = steps[np.abs(steps) <= 1.5 * spacing] if is_listed else points[others[:, 1]] - points
-    turned = points * np.exp(-0.5j * np.angle(np.sum(ways**2))) / spacing
+    turned = points * common_axis(ways).conjugate() / spacing
     squeezed = turned.real / _AHEAD + 1j * turned.imag / _ASIDE
     gaps, others = _nearest(squeezed, squeezed, _NEIGHBOURS)
     # Stations that follow each other in the file are linked around a bend too.
@@ -172,8 +173,8 @@ def _by_coordinates(points: Points) -> list[tuple[Indices, Points]]:
 
 
 def _nearest(among: Points, points: Points, count: int) -> tuple[Floats, Indices]:
-    tree = scipy.spatial.KDTree(np.column_stack([among.real, among.imag]))
-    gaps, others = tree.query(np.column_stack([points.real, points.imag]), count)
+    tree = scipy.spatial.KDTree(as_xy(among))
+    gaps, others = tree.query(as_xy(points), count)
     return gaps, others
 
 

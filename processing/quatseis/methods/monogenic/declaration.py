@@ -120,7 +120,7 @@ def _wording(settings: Settings, gather: Gather) -> dict[str, str]:
         "turning": turning,
         "onward": onward,
         "measured": measured,
-        "unsliced": "; 0 across the lines, which are analysed one by one" * is_sliced,
+        "unsliced": "; 0 across the lines, which are analysed one by one" if is_sliced else "",
         "vector": ", ".join(gather.components[c] for c in planning.vector_components(gather)),
     }
 

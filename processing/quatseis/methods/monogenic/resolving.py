@@ -4,6 +4,7 @@ from typing import Any
 
 from quatseis.context import Context
 from quatseis.data.gather import Gather
+from quatseis.data.rounding import significant
 from quatseis.errors import ParameterError, TooFewTracesError
 from quatseis.methods.monogenic.congruency import congruency_filters
 from quatseis.methods.monogenic.grid import Grid
@@ -119,7 +120,7 @@ def _wavelength(gather: Gather, grid: Grid) -> float:
     found = Sample(gather.samples).dominant_wavelength(grid, vector_components(gather) or [0])
     longest = grid.wavelength_range[1]
     roomy = max(min(found, 2 * longest / _FEWEST_AUTOMATIC_CYCLES), _SHORTEST_AUTOMATIC)
-    return min(float(f"{roomy:.3g}"), longest)
+    return min(significant(roomy, 3), longest)
 
 
 def _levels(gather: Gather, grid: Grid, shortest: float, given: dict[str, Any]) -> dict[str, Any]:

@@ -6,11 +6,12 @@ from quatseis.context import Context
 from quatseis.data.arrays import Floats, Samples
 from quatseis.data.gather import Gather
 from quatseis.data.result import Result
+from quatseis.data.rounding import significant
 from quatseis.errors import ParameterError
 from quatseis.framework.declaration import Inputs
 from quatseis.methods.radon.panel import Panel, relative_energy
 from quatseis.methods.radon.parameters import DemultipleParameters
-from quatseis.methods.radon.settling import panel_of, rounded, scan_of, settled, spread_of
+from quatseis.methods.radon.settling import panel_of, scan_of, settled, spread_of
 from quatseis.methods.radon.spread import Spread
 from quatseis.numerics.ceiling import beside_mutes
 from quatseis.numerics.levels import muted
@@ -31,7 +32,7 @@ def _automatic_cut(spread: Spread, panel: Panel) -> float:
     standing_out = np.maximum(energy - np.percentile(energy, 25), 0)
     running = np.cumsum(np.interp(-below, panel.moveouts, standing_out, left=0))
     width = below[np.searchsorted(running, _KEPT_SHARE * running[-1])]
-    return rounded(max(width, _RESOLVED_PERIODS * period))
+    return significant(max(width, _RESOLVED_PERIODS * period), 3)
 
 
 def resolve_demultiple(

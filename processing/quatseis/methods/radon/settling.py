@@ -4,6 +4,7 @@ from typing import TypeVar
 
 from quatseis.context import Context
 from quatseis.data.gather import Gather
+from quatseis.data.rounding import significant
 from quatseis.errors import ParameterError
 from quatseis.methods.radon.panel import Panel, moveout_count, solve
 from quatseis.methods.radon.parameters import Curve, PanelParameters
@@ -16,11 +17,6 @@ _MOST_MOVEOUTS = 4000
 # In record lengths. More than this is a wrong unit.
 _LONGEST_MOVEOUT = 4
 _SCAN_SHARE = 0.15
-
-
-def rounded(value: float) -> float:
-    """Return an automatic value as one would type it."""
-    return float(f"{value:.3g}")
 
 
 def spread_of(gather: Gather, settings: PanelParameters, curve: Curve, context: Context) -> Spread:
@@ -43,14 +39,15 @@ def panel_of(gather: Gather, settings: PanelParameters, curve: Curve, context: C
 def settled(gather: Gather, settings: Settings, curve: Curve, context: Context) -> Settings:
     """Return the settings with numbers for the moveouts, fmax and the reference offset."""
     spread = spread_of(gather, settings, curve, context)
-    fmax, span = min(settings.fmax or rounded(spread.fmax), 0.5 / gather.dt), settings.moveout
+    fmax = min(settings.fmax or significant(spread.fmax, 3), 0.5 / gather.dt)
+    span = settings.moveout
     if (fmax - settings.fmin) * spread.duration < 1:
         raise ParameterError(
             f"A record {spread.duration:g} s long has no frequency from {settings.fmin:g} to "
             f"{fmax:g} Hz. Lower fmin or raise fmax."
         )
     if span == "auto":
-        span = tuple(map(rounded, scan_of(gather, spread, curve, context).span))
+        span = tuple(significant(end, 3) for end in scan_of(gather, spread, curve, context).span)
     elif (longest := max(map(abs, span)) * spread.reach) > _LONGEST_MOVEOUT * spread.duration:
         raise ParameterError(
             f"The moveouts reach {longest:g} s at the farthest trace, and the record is "

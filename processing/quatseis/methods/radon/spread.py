@@ -11,6 +11,7 @@ from quatseis.errors import DataError, TooFewTracesError
 from quatseis.methods.radon.operator import Radon
 from quatseis.methods.radon.parameters import Curve, PanelParameters
 from quatseis.numerics.levels import band_periods, component_levels, muted
+from quatseis.numerics.tapers import hann
 
 FEWEST_OFFSETS = 6
 _FEWEST_SAMPLES = 8
@@ -74,7 +75,7 @@ def _recorded_band(traces: Samples) -> Floats:
     Without them the two sides of a cut could hold anything, under a low cut say, and cancel.
     """
     length = traces.shape[-1]
-    spectra = scipy.fft.rfft(traces * np.hanning(length + 2)[1:-1].astype(np.float32), 2 * length)
+    spectra = scipy.fft.rfft(traces * hann(length).astype(np.float32), 2 * length)
     power = np.square(np.abs(spectra)).sum(axis=(0, 1), dtype=float)
     power = scipy.ndimage.gaussian_filter1d(power, _SMOOTHED_FREQUENCIES)
     return np.asarray(np.sqrt(np.clip(power / (_FULL_GAIN_POWER * power.max()), 1e-12, 1)))

@@ -11,8 +11,9 @@ from quatseis.data.arrays import Floats, Indices
 from quatseis.data.gather import Gather
 from quatseis.data.headers import SCALED_WORDS
 from quatseis.data.positions import Positions, key_name
-from quatseis.data.units import Points
+from quatseis.data.units import Points, as_xy
 from quatseis.errors import DataError, ParameterError
+from quatseis.numerics.estimates import main_axis
 
 MOST_AXES = 4
 _MAP_WORDS = ("mx", "my", *SCALED_WORDS["scalco"])
@@ -201,7 +202,7 @@ def _with_sides(offsets: Coordinate) -> Coordinate:
 
 def _heading(points: Points) -> complex:
     """The direction in which the points spread most, eastwards or northwards."""
-    heading = np.exp(0.5j * np.angle(np.square(points - points.mean()).sum()))
+    heading = main_axis(points)
     return complex(-heading if heading.imag < -abs(heading.real) else heading)
 
 
@@ -231,7 +232,7 @@ def _along_and_across(
 def _sides(points: Points) -> complex:
     """The heading of the smallest rectangle around an area, or east if that does about as well."""
     points = points - points.mean()
-    hull = scipy.spatial.ConvexHull(np.column_stack([points.real, points.imag]), qhull_options="QJ")
+    hull = scipy.spatial.ConvexHull(as_xy(points), qhull_options="QJ")
     turns = np.exp(1j * np.radians(np.arange(-450, 450) / 10))
     seen = points[hull.vertices] / turns[:, None]
     areas = np.ptp(seen.real, axis=1) * np.ptp(seen.imag, axis=1)

@@ -9,6 +9,7 @@ import scipy
 from quatseis.data.arrays import Floats
 from quatseis.data.gather import Axis, Gather
 from quatseis.data.limits import describe_bytes, describe_shape, memory_budget
+from quatseis.data.rounding import significant
 from quatseis.errors import ParameterError
 from quatseis.framework.parameters import format_value
 from quatseis.methods.regularize.coordinates import Coordinate
@@ -123,7 +124,7 @@ def _usual_nodes(coordinates: list[Coordinate]) -> tuple[Floats, Floats]:
     if (free := steps == 0).any():
         left = count / np.prod(extents[~free] / steps[~free] + 1)
         steps[free] = extents[free] / max(1, left ** (1 / free.sum()) - 1)
-        steps[free] = [float(f"{step:.2g}") for step in steps[free]]
+        steps[free] = [significant(step, 2) for step in steps[free]]
     least = rows.min(axis=0)
     shifts = np.angle(np.exp(2j * np.pi * (rows - least) / steps).sum(axis=0)) / (2 * np.pi)
     pegs = steps * np.round(least / steps + shifts, 1)  # Those are mostly at round numbers.

@@ -10,15 +10,15 @@ import numpy as np
 import scipy
 
 from quatseis.data.arrays import Floats, Mask, Numbers
+from quatseis.numerics.shifting import phasors
 
 # For one to four axes: the nodes along each from which a trace is interpolated.
 _TAPS = (8, 6, 4, 4)
 
 
-def phasors(cycles: Floats) -> Numbers:
+def turned_by(cycles: Floats) -> Numbers:
     """Return exp(2πi cycles), in single precision."""
-    angles = np.asarray(2 * np.pi * cycles, np.float32)
-    return np.asarray(np.cos(angles) + 1j * np.sin(angles), np.complex64)
+    return phasors(np.asarray(2 * np.pi * cycles, np.float32))
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,7 @@ class PlaneWaves:
     @classmethod
     def at(cls, places: Floats, slopes: Floats, frequencies: Floats, live: Mask) -> "PlaneWaves":
         """Places and slopes have a column for each axis. The frequencies rise evenly from 0."""
-        step = phasors(-frequencies[1] * places @ slopes.T)
+        step = turned_by(-frequencies[1] * places @ slopes.T)
         waves = np.ones((len(frequencies), *step.shape), np.complex64)
         for lower, higher in itertools.pairwise(waves):
             np.multiply(lower, step, out=higher)

@@ -11,6 +11,7 @@ from quatseis.data.arrays import Floats, Indices, Mask, Samples
 from quatseis.data.gather import Gather
 from quatseis.data.limits import describe_shape
 from quatseis.data.result import Regridded
+from quatseis.data.rounding import significant
 from quatseis.errors import ParameterError, TooFewTracesError
 from quatseis.formats.new_traces import with_folds
 from quatseis.framework.declaration import Inputs, shape_hint
@@ -117,7 +118,7 @@ def _filled(
     per_slowness: Floats = grid.steps / 1000 / dt
     if slowness == "auto":
         found = steepest_slopes(data, windows, period) / per_slowness
-        slowness = tuple(float(f"{each:.3g}") for each in found)
+        slowness = tuple(significant(each, 3) for each in found)
     steepest = one_each("slowness", slowness, grid.coordinates) * per_slowness
     fill, traces = _IN_PATCHES[parameters.algorithm]
     width = parameters.width

@@ -4,7 +4,7 @@ import numpy as np
 import scipy
 
 from quatseis.data.arrays import Floats, Indices
-from quatseis.methods.regularize.operators import phasors
+from quatseis.methods.regularize.operators import turned_by
 from quatseis.methods.regularize.scattered import Scattered
 from quatseis.methods.regularize.windows import Windows
 
@@ -41,7 +41,7 @@ def _steepest(
         spectra = windows.spectra(data.samples[:, group])
         ways = data.places[group, axis] - data.places[group[0], axis]
         cycles = windows.frequencies[:, None, None] * trials[:, None] * ways
-        beams = phasors(cycles) @ spectra.reshape(*spectra.shape[:2], -1)
+        beams = turned_by(cycles) @ spectra.reshape(*spectra.shape[:2], -1)
         power = np.square(np.abs(beams)).sum(axis=0).reshape(len(trials), *spectra.shape[2:])
         power = power.sum(axis=1) / len(group)
         energy = np.square(np.abs(spectra)).sum(axis=(0, 1, 2)) + 1e-30

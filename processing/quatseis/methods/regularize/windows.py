@@ -8,6 +8,7 @@ import scipy
 
 from quatseis.data.arrays import Floats, Numbers, Samples
 from quatseis.numerics.levels import survey_traces
+from quatseis.numerics.short_time import overlap_added, windowed_spectra
 
 _PERIODS, _MOST_FREQUENCIES = 6.4, 64
 _FAINTEST_POWER, _OVER_FLOOR = 1e-5, 1.3
@@ -58,21 +59,16 @@ class Windows:
         return np.asarray(taper / np.sqrt(np.tile(total, self.fold)), np.float32)
 
     def spectra(self, samples: Samples) -> Numbers:
-        """(component, trace, time) to (frequency, trace, component, window)."""
+        """Return (frequency, trace, component, window) for (component, trace, time)."""
         hop = self.size // self.fold
         lead = self.size - hop
         padded = np.pad(samples, [(0, 0), (0, 0), (lead, lead + -self.length % hop)])
-        cut = np.lib.stride_tricks.sliding_window_view(padded, self.size, axis=-1)[:, :, ::hop]
-        spectra = scipy.fft.rfft(cut * self._taper)[..., : len(self.frequencies)]
+        spectra = windowed_spectra(padded, self._taper, hop)[..., : len(self.frequencies)]
         spectra[..., self.frequencies < self.lowest] = 0
         return np.ascontiguousarray(spectra.transpose(3, 1, 0, 2))
 
     def traces(self, spectra: Numbers) -> Samples:
-        """The inverse of `spectra`."""
-        hop, count = self.size // self.fold, spectra.shape[-1]
-        cut = scipy.fft.irfft(spectra.transpose(2, 1, 3, 0), self.size) * self._taper
-        pieces = cut.reshape(*cut.shape[:3], self.fold, hop)
-        total = np.zeros((*cut.shape[:2], count + self.fold - 1, hop), np.float32)
-        for piece in range(self.fold):
-            total[:, :, piece : piece + count] += pieces[:, :, :, piece]
-        return total.reshape(*cut.shape[:2], -1)[..., self.size - hop :][..., : self.length]
+        """Return the traces that have these `spectra`."""
+        hop = self.size // self.fold
+        total = overlap_added(spectra.transpose(2, 1, 3, 0), self._taper, hop)
+        return total[..., self.size - hop :][..., : self.length]

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats
 from quatseis.data.gather import Gather
 from quatseis.data.sensor import SensorAngles
 from quatseis.errors import ParameterError, Remedy
-from quatseis.formats.survey import Notify
 from quatseis.framework.further_inputs import ArrayInput, Given
 from quatseis.framework.header_words import word_values
 from quatseis.methods.splitting.parameters import typed_numbers

@@ -7,13 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from quatseis.context import Context
+from quatseis.context import Context, Notify
 from quatseis.data.arrays import Indices
 from quatseis.data.gather import Axis, Gather
 from quatseis.data.result import Regridded
 from quatseis.data.sensor import Sensor, directions_of
 from quatseis.errors import DataError, ParameterError
-from quatseis.formats.survey import Notify
 from quatseis.framework.declaration import Inputs
 from quatseis.framework.further_inputs import DataSetInput, Given
 from quatseis.framework.header_words import word_values

@@ -11,6 +11,7 @@ from quatseis.data.gather import Gather
 from quatseis.errors import DataError
 from quatseis.methods.velocity.moveout import for_kernel, sinc_taps, with_room
 from quatseis.methods.velocity.parameters import ScanParameters
+from quatseis.numerics.estimates import common_axis
 from quatseis.numerics.levels import gain_field, peak_amplitude
 
 FINER = 4
@@ -25,7 +26,7 @@ def signed_offsets(gather: Gather) -> Floats:
     signs = positions.read("offset")
     if (signs >= 0).all():
         ways = positions.separations_m()
-        signs = (ways * np.exp(-0.5j * np.angle(np.square(ways).sum()))).real
+        signs = (ways * common_axis(ways).conjugate()).real
     return np.where(signs < 0, -1, 1) * positions.offsets_m()
 
 
