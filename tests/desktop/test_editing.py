@@ -199,17 +199,15 @@ def test_autosave_recovers_after_a_crash(user, start):
 @pytest.mark.slow
 def test_flows_and_presets(user, answers, tmp_path):
     def pick(text):
-        menu = user.window.flow.flow_menu
-        menu.aboutToShow.emit()
-        next(action for action in menu.actions() if action.text().startswith(text)).trigger()
-        user.settle()
+        user.from_menu(user.window.flow.flow_menu, text)
 
     user.add_step("bandpass", fmax="33")
     tabs = user.window.flow.tabs
     assert tabs.isHidden()
     answers.append(str(tmp_path / "home" / "data" / "presets" / "mine"))
-    for text in ("Save flow as preset", "New flow", "Preset: automatic-rank"):
+    for text in ("Save flow as preset", "New flow"):
         pick(text)
+    user.from_menu(user.window.flow.preset_menu, "Random noise")
     assert user.steps[0].describe() == "vssa rank=auto"
     pick("Flow 1")
     assert user.steps[0].method == "bandpass" and tabs.currentIndex() == 0
@@ -217,7 +215,7 @@ def test_flows_and_presets(user, answers, tmp_path):
         QTest.mouseClick(tabs, Qt.MouseButton.LeftButton, pos=tabs.tabRect(index).center())
         assert user.steps[0].method == method
     user.click(user.window.flow.remove)
-    pick("Preset: mine")
+    user.from_menu(user.window.flow.preset_menu, "mine")
     assert user.steps[0].parameters["fmax"] == 33
 
 

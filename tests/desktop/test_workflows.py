@@ -1,7 +1,11 @@
 """The empty window's cards."""
 
+import re
+
+import numpy as np
 import pytest
 
+import quatseis
 from quatseis.engine.pool import RunContext
 from quatseis.figures.charts.catalogue import TITLES, sheet_of
 from quatseis.figures.charts.sheet import Sheet
@@ -50,3 +54,28 @@ def test_every_dock_and_chart_is_found_when_it_is_asked_for(user):
         assert user.window.docks.widget(name) is user.window.docks.by_name[name].widget()
     for viewer in TITLES.keys() - {"gather"}:
         assert isinstance(sheet_of(user.scene, viewer, RunContext(1)), Sheet)
+
+
+def test_no_two_actions_share_a_key(start):
+    window = start().window
+    keys = [key.toString() for each in window.menus.actions.values() for key in each.shortcuts()]
+    assert len(keys) == len(set(keys)) > 80
+    for bar in (window.menuBar(), *(each.menu() for each in window.menuBar().actions())):
+        letters = re.findall(r"&(\w)", " ".join(each.text() for each in bar.actions()).lower())
+        assert len(letters) == len(set(letters))
+
+
+@pytest.mark.slow
+def test_a_filter_that_takes_events_with_the_noise_says_so(start, tmp_path):
+    rng, path = np.random.default_rng(0), tmp_path / "crossing.sgy"
+    traces, times = np.arange(48)[:, None], np.arange(256)
+    lags = [times - rng.uniform(0, 256) - dip * (traces - 24) for dip in np.linspace(-2, 2, 40)]
+    events = sum((1 - 2 * (lag / 3) ** 2) * np.exp(-((lag / 3) ** 2)) for lag in lags)
+    quatseis.write(quatseis.Gather(events[None].astype(np.float32), 0.004), path)
+    user = start()
+    user.open(path)
+    warning = user.window.flow.leak_warning
+    user.add_step("ssa", rank="1")
+    assert warning.isVisible() and "% of the energy" in warning.text.text()
+    user.type(user.editor("rank").field, "6")
+    assert warning.isHidden()

@@ -16,13 +16,15 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from quatseis.data.data_kinds import DATA_KINDS
 from quatseis.errors import ParameterError, QuatseisError
 from quatseis.formats.notices import counted
-from quatseis.framework.kinds import AttributeMethod, takes_region
+from quatseis.framework.kinds import AttributeMethod
 from quatseis.framework.registry import all_methods
 from quatseis.project.data_sets import unused_name
 from quatseis.project.model import Project
 from quatseis.project.recipe import Recipe, Step
+from quatseis.project.shipped_presets import ShippedPreset, offered_presets
 from quatseis.project.storage import PRESET_SUFFIX, load_preset, save_preset
 from quatseis.project.velocity_picks import with_new_picks
 from quatseis_desktop.dialogs.picker import MethodPicker, Offer
@@ -30,6 +32,7 @@ from quatseis_desktop.panels.cube_switch import CubeSwitch
 from quatseis_desktop.panels.flow_tabs import FlowTabs
 from quatseis_desktop.panels.form import ParameterForm
 from quatseis_desktop.panels.job_bar import JobBar
+from quatseis_desktop.panels.leak_warning import LeakWarning
 from quatseis_desktop.panels.step_list import StepList
 from quatseis_desktop.shown_units import describe_settings
 from quatseis_desktop.state.document import Document
@@ -39,14 +42,9 @@ from quatseis_desktop.state.session import Session
 from quatseis_desktop.state.settings import user_folder
 from quatseis_desktop.state.strokes import trace_tool_of
 from quatseis_desktop.widgets import STRETCH, button, column, menu_text, row, tool
-from quatseis_resources import FOLDER
 
 _PRESET_FILTER = f"Quatseis presets (*{PRESET_SUFFIX})"
 _LIST_SHARE = 0.45  # Of the dock, that a long flow may take from the parameters.
-# Scripts still name the first ground-roll preset, which the land preset outdoes.
-_SHIPPED = sorted(
-    path for path in (FOLDER / "presets").glob(f"*{PRESET_SUFFIX}") if path.stem != "ground-roll"
-)
 _shipped_preset = cache(load_preset)
 
 
@@ -97,6 +95,8 @@ class FlowPanel(QWidget):
         self.flows = tool("dots-horizontal", "Flows and presets")
         self.flow_menu = QMenu(self)
         self.flow_menu.aboutToShow.connect(self._fill_flow_menu)
+        self.preset_menu = QMenu("Presets", self)
+        self.preset_menu.aboutToShow.connect(self._fill_preset_menu)
         self.flows.setMenu(self.flow_menu)
         self.steps = StepList()
         self.steps.currentRowChanged.connect(
@@ -112,6 +112,7 @@ class FlowPanel(QWidget):
             primary=True,
             hint="The preview computes what is visible; this computes the rest",
         )
+        self.leak_warning = LeakWarning(session, lambda: self._replace(self._usual_denoiser()))
         self.job_bar = JobBar(session, self.apply)
         self.in_3d = CubeSwitch(session)
         self.tabs = FlowTabs(self._document)
@@ -121,6 +122,7 @@ class FlowPanel(QWidget):
             row(self.add, self.in_3d, STRETCH, *tools),
             self.steps,
             self.form,
+            self.leak_warning,
             self.apply,
             self.job_bar,
             margin=8,
@@ -157,15 +159,17 @@ class FlowPanel(QWidget):
             self.simulate_blending,
         )
         offers = self._offers(self._document.selected + 1, self.add_step)
-        self.picker.pop_up(self.add, [*offers, simulation, *map(self._preset_offer, _SHIPPED)])
+        self.picker.pop_up(
+            self.add, [*offers, simulation, *map(self._preset_offer, offered_presets())]
+        )
 
-    def _preset_offer(self, path: Path) -> Offer:
-        recipe = _shipped_preset(path)
+    def _preset_offer(self, preset: ShippedPreset) -> Offer:
+        recipe = _shipped_preset(path := preset.path)
         methods = [step.declaration for step in recipe.steps]
         return Offer(
             path.name,
             f"Preset: {recipe.name}",
-            methods[-1].task if takes_region(methods[0]) else "prepare",
+            methods[-1].task,
             f"Replaces the flow by: {', '.join(method.title for method in methods)}.",
             partial(self.load_preset, path),
         )
@@ -185,11 +189,14 @@ class FlowPanel(QWidget):
     def add_step(self, method: str) -> None:
         self._insert(f"Add {method}", Step.started(method))
 
+    def _usual_denoiser(self) -> str:
+        gather = self._session.input_at(self._document.selected + 1)
+        return "clean-stack" if gather and gather.is_stacked else "denoise"
+
     def denoise(self) -> None:
         """Add the step that suits the data, or select it if the flow has it."""
         methods = [step.method for step in self._document.project.steps]
-        gather = self._session.input_at(self._document.selected + 1)
-        wanted = "clean-stack" if gather and gather.is_stacked else "denoise"
+        wanted = self._usual_denoiser()
         if wanted in methods:
             self._document.select(methods.index(wanted))
             return
@@ -330,8 +337,7 @@ class FlowPanel(QWidget):
         menu.addAction("Rename flow…", self._rename_flow)
         menu.addAction("Delete flow", self._delete_flow).setEnabled(len(project.flows) > 1)
         menu.addSeparator()
-        for path in (*_SHIPPED, *sorted(user_folder("presets").glob(f"*{PRESET_SUFFIX}"))):
-            menu.addAction(f"Preset: {menu_text(path.stem)}", partial(self.load_preset, path))
+        menu.addMenu(self.preset_menu)
         menu.addAction(
             "Load preset…",
             lambda: self.load_preset(
@@ -339,6 +345,19 @@ class FlowPanel(QWidget):
             ),
         )
         menu.addAction("Save flow as preset…", self._save_preset).setEnabled(bool(project.steps))
+
+    def _fill_preset_menu(self) -> None:
+        own = sorted(user_folder("presets").glob(f"*{PRESET_SUFFIX}"))
+        groups = {"Yours": {path.stem: path for path in own}} | {
+            heading: {each.name: each.path for each in offered_presets() if each.suits == kind}
+            for kind, heading in DATA_KINDS.items()
+        }
+        self.preset_menu.clear()
+        for heading, presets in groups.items():
+            if presets:
+                self.preset_menu.addSection(heading)
+            for name, path in presets.items():
+                self.preset_menu.addAction(menu_text(name), partial(self.load_preset, path))
 
     def _copy_flow(self) -> None:
         project = self._document.project

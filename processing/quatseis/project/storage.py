@@ -145,7 +145,8 @@ def _load(kind: str, model: type[Content], path: Path) -> Content:
             f"{path.name} is not a Quatseis {kind}. Choose a file that Quatseis saved as one."
         )
     version = document.pop("version", None)
-    document.pop("written_by", None)
+    for remark in ("written_by", "suits", "superseded_by"):
+        document.pop(remark, None)
     if not isinstance(version, int) or version < 1:
         raise _damaged(path, "it has no version.")
     if version > _VERSIONS[kind]:

@@ -34,7 +34,6 @@ class CompareMenu(Menu):
         self._add("step", "The selected step alone, or the whole flow", self._toggle_step, "S")
         menu.addSeparator()
         document = self._document
-        self._add("denoise", "Denoise", window.flow.denoise, "D", "auto-fix")
         self._add(
             "leakage",
             "Overlay the leakage",

@@ -50,7 +50,9 @@ class EditMenu(Menu):
             "Shift+Y",
             "map-marker-remove-outline",
         )
+        menu.addSeparator()
         self._add("add", "Add a step…", window.flow.pick, "A")
+        self._add("denoise", "Denoise", window.flow.denoise, "D", "auto-fix")
         self._add("apply", "Apply to the gather", window.session.apply, "Ctrl+Return")
         self._add("simulate", "Simulate blending", window.flow.simulate_blending)
         self._add("keep", "Stop iterating and keep the result", window.session.stop_and_keep, "K")
@@ -76,4 +78,5 @@ class EditMenu(Menu):
             self.actions[each.name].setVisible(is_offered := each.is_offered(scene))
             if not is_offered and self._window.canvas.cube_tools.chosen == each.name:
                 self._use_tool("window")
+        self.actions["no path"].setVisible(scene.ground is not None)
         self.actions["no path"].setEnabled(bool(scene.view.path))

@@ -18,7 +18,7 @@ class FileMenu(Menu):
         self._add("open", "&Open…", files.choose, "Ctrl+O", "folder-open-outline", always=True)
         self._add(
             "import",
-            "Open with &options…",
+            "Open &with options…",
             lambda: files.choose(with_options=True),
             "Ctrl+Shift+O",
             always=True,
@@ -31,14 +31,12 @@ class FileMenu(Menu):
             )
         self._recent = menu.addMenu("Open &recent")
         menu.aboutToShow.connect(self._list_recent)
-        self._add("demo", "Open the &demo", files.open_demo, always=True)
         self._examples = menu.addMenu("Open an e&xample")
         self._examples.aboutToShow.connect(self._list_examples)
         menu.addSeparator()
         self._add(
             "add data", "Add files to the pro&ject…", window.data_sets.choose_files, "Ctrl+Shift+A"
         )
-        self._add("layers editor", "Layered &model…", self._edit_layers, always=True)
         self._add("options", "&Import options…", files.change_options, "Ctrl+I")
         self._add("cache", "Disk &cache…", window.data_sets.clear_cache)
         menu.addSeparator()
@@ -57,15 +55,11 @@ class FileMenu(Menu):
         menu.addSeparator()
         self._add("quit", "&Quit", window.close, "Ctrl+Q", always=True)
 
-    def _edit_layers(self) -> None:
-        from quatseis_desktop.tools.models.command import edit_layers
-
-        edit_layers(self._window)
-
     def _list_examples(self) -> None:
         from quatseis.project.examples import EXAMPLES
 
         self._examples.clear()
+        self._examples.addAction("The demo", self._window.files.open_demo)
         for kind, heading in DATA_KINDS.items():
             if names := [name for name, example in EXAMPLES.items() if example.kind == kind]:
                 self._examples.addSection(heading)

@@ -5,6 +5,7 @@ from typing import get_args
 
 from PySide6.QtCore import Qt
 
+from quatseis.figures.attributes import AttributeScene
 from quatseis.figures.scene import Scene
 from quatseis.project.view import Mode
 from quatseis_desktop.commands.menus.menu import Menu
@@ -97,6 +98,10 @@ class ViewMenu(Menu):
             self._document.look(**scene.turned(north_up))
 
     def follow_scene(self, scene: Scene) -> None:
+        for name in ("previous slice", "next slice", "large", "north"):
+            self.actions[name].setVisible(len(scene.gather.space) > 1)
+        for name in ("next attribute", "previous attribute"):
+            self.actions[name].setVisible(isinstance(scene, AttributeScene))
         has_north = bool(scene.ground and scene.ground.grid)
         self.actions["north"].setEnabled(has_north)
         self.actions["north"].setChecked(has_north and scene.view.north_up)
