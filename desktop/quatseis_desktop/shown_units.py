@@ -60,6 +60,8 @@ class ShownUnit:
     @property
     def heading(self) -> str:
         """The unit as it stands in a caption."""
+        if self.info.kind == "rows" and self.info.is_in_seconds:
+            return f"offset m:{self.name}"
         is_sizes = self.counts_samples and self.info.unit == _SIZES
         return f"tr × {self.name}" if is_sizes else self.name
 
@@ -170,16 +172,22 @@ class ShownUnit:
 def describe_settings(step: Step, gather: Gather | None) -> str:
     """Return the settings that the flow list shows, in the form's labels and units."""
     infos, parts = step.parameter_infos, []
-    for key, value in step.notable_values.items():
+    notable, first = step.notable_values, next(iter(infos), "")
+    is_drawn = any(
+        infos[key].tools and infos[key].kind == "rows" for key in notable if notable[key]
+    )
+    for key, value in notable.items():
+        if is_drawn and key == first and value == infos[key].default:
+            continue  # What was drawn takes its place.
         info, unit = infos[key], ShownUnit.of(infos[key], step, gather)
         if value is None or info.kind in ("file", "marks", "text"):
             text = info.none_means if value is None else format_value(value)
         elif info.kind == "switch":
-            text = "on" if value else "off"
+            text = "" if value else "off"
         elif info.kind == "rows":
             text = f"({counted(len(value), 'point')})"
         else:
             is_quantity = not isinstance(value, str) and unit.name != _SIZES
             text = f"{unit.text(value)} {unit.name if is_quantity else ''}".strip()
-        parts.append(f"{info.label} {text}")
+        parts.append(f"{info.label} {text}".rstrip())
     return ", ".join([*parts, *step.scope])

@@ -69,8 +69,8 @@ WORKFLOWS = (
         (
             Start(
                 ("gather",),
-                "Watch the misfit fall under Blending, where Stop and keep ends early. The list "
-                "there also has the firing times and the residual. Ctrl+E exports every gather.",
+                "With the right firing times, events line up in the first panel. Blending has "
+                "the misfit, the times and the residual. Ctrl+E exports every gather.",
                 ("deblend",),
             ),
         ),

@@ -70,6 +70,9 @@ def test_the_example_cube_exports_the_ticked_attributes(start, tmp_path):
     dialog.attributes.item(1).setCheckState(Qt.CheckState.Unchecked)
     user.type(dialog.path, str(tmp_path / "out"))
     assert user.steps[0].parameters["attributes"] == ["coherence", "dip_azimuth"]
+    assert {path.name for path in (tmp_path / "out").iterdir()} == {
+        f"cube_monogenic.{name}.sgy" for name in ("coherence", "dip_azimuth")
+    }
     written = quatseis.open(tmp_path / "out" / "cube_monogenic.coherence.sgy")[0].samples
     np.testing.assert_array_equal(written, user.after)
 

@@ -125,7 +125,8 @@ class ExportDialog(FormDialog):
         self.flow = label("\n".join(steps) or "None: the samples are copied", wrap=True)
         self._lay_out(survey, scene)
         self.attributes: QListWidget | None = None
-        if isinstance(scene, AttributeScene) and ends_in_attributes(recipe):
+        self._writes_attributes = isinstance(scene, AttributeScene) and ends_in_attributes(recipe)
+        if isinstance(scene, AttributeScene) and self._writes_attributes:
             self.form.setRowVisible(self.outputs, False)
             if "attributes" in recipe.active[-1].parameter_infos:
                 self._offer_attributes(scene, recipe.active[-1].values["attributes"])
@@ -283,7 +284,8 @@ class ExportDialog(FormDialog):
             for name in ("format", "endian", "container", "order")
         }
         values |= {
-            "result": outputs != "removed",
+            # Each attribute has a file in its name, and the result would repeat the first.
+            "result": outputs != "removed" and not self._writes_attributes,
             "removed": outputs != "result",
             "overwrite": self.overwrite.isChecked(),
             "names": self.names.names,

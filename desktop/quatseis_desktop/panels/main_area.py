@@ -21,7 +21,7 @@ class MainArea(QWidget):
         self._in_front: set[QDockWidget] = set()
         self._large: QDockWidget | None = None
         self._title = label(tone="heading")
-        self.back = button("Back to the gather", self.put_back, hint="Esc or E")
+        self.back = button("Back to the seismic", self.put_back, hint="Esc or E")
         self._body = column(row(self._title, STRETCH, self.back, margin=4))
         self._body.setSpacing(0)
         self._cover = holding(self._body)

@@ -54,9 +54,10 @@ class Plot(pg.GraphicsLayout):
         for changed in (self.view.sigYRangeChanged, self.view.sigResized):
             changed.connect(self._place_texts)
         self.view.sigRangeChangedManually.connect(self._keep_within_data)
+        ground = colour("base", 200) if chart.image is None else (0, 0, 0, 130)
         self._tag = pg.TextItem(
             color=colour("text") if chart.image is None else "white",
-            fill=None if chart.image is None or not chart.title else (0, 0, 0, 130),
+            fill=ground if chart.title and not chart.square else None,
         )
         self._tag.setParentItem(self.view)
         self._tag.setZValue(2)

@@ -35,7 +35,8 @@ class Captions:
         methods = [step.declaration for step in compared.recipe.active]
         if not compared.stands_alone:
             named = next((method.panels for method in reversed(methods) if method.panels), ())
-            is_plain = view.before or compared.has_own_axes
+            # Until a step has run, its input is not yet what it would call it.
+            is_plain = view.before or compared.has_own_axes or (side == "before" and not outcomes)
             return (
                 side.title()
                 if is_plain

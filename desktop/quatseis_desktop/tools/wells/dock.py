@@ -76,6 +76,7 @@ class WellDock(SheetView):
         self.wells.setAccessibleName("Well")
         self.shift = number(-1e3 * LONGEST_SHIFT, 1e3 * LONGEST_SHIFT, " ms", 1, self._type_shift)
         self.shift.setToolTip("Moves the synthetic and the tops down. Or drag the synthetic")
+        self.shift.setMaximumWidth(86)  # A narrow dock must still show the correlation.
         self.best = button("Best shift", self.find_best, hint="Within 60 ms of the present one")
         self.correlation, self.doubt = label(), label(tone="warning", wrap=True)
         self.settings, self.enlarge = WellSettings(), enlarge_button()

@@ -82,7 +82,9 @@ def run_batch(
     batch = batch or BatchOptions()
     gathers = batch.chosen(len(survey))
     _check(survey, recipe, options)
-    targets, size = planned_files(survey, directory, options)
+    # Attributes have files of their own, and so need no result. Its name still marks the run.
+    planned = options.model_copy(update={"result": options.result or ends_in_attributes(recipe)})
+    targets, size = planned_files(survey, directory, planned)
     inputs = {path: settled_stamp(path) for path in recipe.files}
 
     def check_inputs(also: Mapping[Path, Stamp | None]) -> None:

@@ -16,7 +16,7 @@ from quatseis.data.headers import Headers
 from quatseis.data.sensor import DEAD_CODE
 from quatseis.data.survey_headers import headers_as_read
 from quatseis.engine.exporting.crop import Crop
-from quatseis.engine.exporting.file_names import REMOVED, kinds_of, plain_forms
+from quatseis.engine.exporting.file_names import REMOVED, RESULT, kinds_of, plain_forms
 from quatseis.engine.exporting.in_place import pass_on, write_in_place
 from quatseis.engine.exporting.layout import (
     Layout,
@@ -243,7 +243,8 @@ class OutputFiles:
                 pass_on(self._survey, kind, writer, self._crop, self._context)
             if writer.finish(self._context.check):
                 self._outputs.reordered.add(self._directory / writer.form.file_name(kind))
-        for (file, form), kind in itertools.product(self._forms.items(), kinds_of(self._options)):
+        planned = kinds_of(self._options) or [RESULT]
+        for (file, form), kind in itertools.product(self._forms.items(), planned):
             if self._writers and (file, kind) not in self._writers:
                 self._outputs.left_out.add(self._directory / form.file_name(kind))
         for tag, table in self._tables.encode().items():

@@ -15,6 +15,7 @@ from quatseis.figures.scene import Scene
 from quatseis.framework.blending.firing import Firing, Simulation
 from quatseis.methods.deblending.schedules import blending_factor, delays_to_next
 from quatseis.numerics.scores import share_removed
+from quatseis.project.view import Span
 
 _MOST_SHOTS_DRAWN = 3000
 _RESIDUAL_PIXELS = 600
@@ -22,6 +23,12 @@ _RESIDUAL_BOOST_DB = 20
 
 
 _span = partial(span_around, margin=0.08, headroom=2)
+
+
+def _under_title(*values: Numbers) -> Span:
+    """Return a span that leaves the title a strip of its own, even in a low dock."""
+    low, high = _span(*values)
+    return low, high + (high - low) / 2
 
 
 def _time_errors(scene: Scene, numbers: Numbers, like: Chart) -> tuple[Chart, str] | None:
@@ -35,8 +42,7 @@ def _time_errors(scene: Scene, numbers: Numbers, like: Chart) -> tuple[Chart, st
         Curve(numbers[~wrong], lags[~wrong], ROLES["after"], dots=True),
         Curve(numbers[wrong], lags[wrong], TRACE_MARKS["killed"], dots=True),
     )
-    low, high = _span(lags, 1e3 * scene.gather.dt * np.array([-1, 1]))
-    span = low, high + (high - low) / 3  # A lone dot must not hide under the title.
+    span = _under_title(lags, 1e3 * scene.gather.dt * np.array([-1, 1]))
     chart = replace(like, title="Given minus true time (ms)", y_range=span, curves=curves)
     count, measured = np.count_nonzero(wrong), np.count_nonzero(np.isfinite(lags))
     return chart, f"Wrong times: {count or 'none'} of {measured} measured. "
@@ -76,8 +82,8 @@ def firing(scene: Scene, box: Box, _: RunContext) -> Sheet:
             )
             for index, (name, own) in enumerate(zip(shots.source_names, owners, strict=True))
         )
-        counted = "Shot number" if is_numbered else "Shots, counted"
-        return (Chart(title, counted, "", across, _span(1e3 * values[shown]), curves),)
+        counted = "Shot number" if is_numbered else "Shots, in order for each source"
+        return (Chart(title, counted, "", across, _under_title(1e3 * values[shown]), curves),)
 
     factor = blending_factor(apart / gather.dt, len(gather.times))
     note = (

@@ -30,9 +30,12 @@ class MuteParameters(PickParameters):
         unit="s",
         limits=(-1e6, 1e6),
         usual=(0, 2),
+        title="line at",
     )
     from_picks: bool = parameter(
-        False, "Count the time from each trace's first break; a negative one lies ahead of it."
+        False,
+        "Count the time from each trace's first break; a negative one lies ahead of it.",
+        title="from first breaks",
     )
     velocity: float | None = parameter(
         None,
@@ -51,10 +54,12 @@ class MuteParameters(PickParameters):
         kind="rows",
         expects="rows of metres and seconds, each offset once, as in 200:0.3,3000:2.1",
         none_means="none",
+        title="drawn line",
+        is_long=True,
         tools=(Tool("top-mute", {"zone": "above"}), Tool("bottom-mute", {"zone": "below"})),
     )
     zone: Literal["above", "below", "all"] = parameter(
-        "above", "What is set to zero. Use all with a region, to mute just that."
+        "above", "What is set to zero. Use all with a region, to mute just that.", title="mutes"
     )
     taper: float = parameter(
         0.04, "Length of the ramp beside the line.", unit="s", limits=(0, 1e4), usual=(0, 0.2)
