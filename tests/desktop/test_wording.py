@@ -18,7 +18,7 @@ from segy_builder import build, noise
     ("method", "message", "shown"),
     [
         ("bin", "Set gather_key=none, to bin it.", "Set “Gathers by” to none, to bin it."),
-        ("mute", "Set from_picks, or draw.", "Set “from picks”, or draw."),
+        ("mute", "Set from_picks, or draw.", "Set “from first breaks”, or draw."),
         ("register", "Set ps to their file, or in Python to an array.", "Set “ps” to their file."),
         ("mute", "Give auto, a word or, in Python, an array.", "Give auto or a word."),
         ("qssa", "gain=0.004 s is under 3 samples.", "“gain” = 4 ms is under 3 samples."),

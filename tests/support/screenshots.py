@@ -86,6 +86,11 @@ def draw_window(user):
     user.drag(user.pixel(88, 0.6), user.pixel(140, 1.4))
 
 
+def welcome(_):
+    with started() as user:
+        photograph(user, "welcome")
+
+
 def compare(_):
     with started("denoise") as user:
         draw_window(user)
@@ -217,7 +222,7 @@ MAKERS = {
     maker.__name__.replace("_", "-"): maker
     for maker in (
         *(compare, sweep, hodogram, deblend, cube, land, corridor, horizon, inversion),
-        *(attributes, blended_migration),
+        *(welcome, attributes, blended_migration),
     )
 }
 

@@ -13,7 +13,16 @@ from PySide6.QtGui import (
     QPaintEvent,
     QPixmap,
 )
-from PySide6.QtWidgets import QFrame, QGridLayout, QPushButton, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QFrame,
+    QGridLayout,
+    QLabel,
+    QPushButton,
+    QScrollArea,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
 
 from quatseis.formats.assembly.components import in_usual_order
 from quatseis.formats.folders import abridged
@@ -38,7 +47,7 @@ from quatseis_resources import FOLDER
 _COLUMNS, _GAP, _CORNER = 3, 18, 7
 _SIDE_WIDTH = 220
 _SMALLEST_PICTURE, _LARGEST_PICTURE = QSize(230, 80), QSize(380, 170)
-_MOST_RECENT = 6
+_MOST_RECENT, _NOTE_LINES = 6, 3
 
 
 def recent_title(paths: list[Path]) -> str:
@@ -50,6 +59,19 @@ def _button(
 ) -> QPushButton:
     """Enter presses it when it has the focus."""
     return configured(button(text, clicked, primary, hint), autoDefault=True)
+
+
+class _Note(QLabel):
+    """Its height is fixed. If that followed its width, the pictures would not shrink to fit."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__(text, wordWrap=True, alignment=Qt.AlignmentFlag.AlignTop)
+        self.setProperty("tone", "faint")
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setFixedHeight(_NOTE_LINES * self.fontMetrics().lineSpacing() + 2)
+
+    def hasHeightForWidth(self) -> bool:
+        return False
 
 
 class _Picture(QWidget):
@@ -99,10 +121,7 @@ class Card(QFrame):
             partial(starter.open_example, workflow),
             primary=is_first,
         )
-        summary = label(workflow.summary, "faint", wrap=True)
-        summary.setTextInteractionFlags(Qt.TextInteractionFlag.NoTextInteraction)
-        summary.setAlignment(Qt.AlignmentFlag.AlignTop)
-        summary.setFixedHeight(3 * self.fontMetrics().lineSpacing())
+        summary = _Note(workflow.summary)
         words = column(label(workflow.title, "card"), summary, row(self.own, self.example, STRETCH))
         words.setContentsMargins(14, 7, 14, 14)
         layout = column(_Picture(FOLDER / "workflows" / f"{workflow.name}.png"), words)
@@ -142,11 +161,10 @@ class Welcome(QScrollArea):
     def _side(self, recent: list[list[Path]], files: Files) -> QVBoxLayout:
         icon = label()
         icon.setPixmap(application_icon().pixmap(56, 56))
-        about = label("A workbench for multicomponent seismic data", "faint", wrap=True)
+        about = _Note("A workbench for multicomponent seismic data")
         side = column(icon, label("Quatseis", "title"), about)
-        side.addSpacing(_GAP)
         hint = "Or drop SEG-Y, SU or SEG-2 here: a file, its components, or a folder of shots."
-        for widget in (self.open, self.manual, label(hint, "faint", wrap=True)):
+        for widget in (self.open, self.manual, _Note(hint)):
             side.addWidget(widget)
         if recent:
             side.addSpacing(_GAP)

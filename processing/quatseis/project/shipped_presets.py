@@ -23,7 +23,7 @@ def offered_presets() -> list[ShippedPreset]:
     paths = (FOLDER / "presets").glob(f"*{PRESET_SUFFIX}")
     heads = {path: json.loads(path.read_bytes()) for path in paths}
     offered = (
-        ShippedPreset(path, head["name"], head["suits"])
+        ShippedPreset(path, head["name"], head.get("suits", "gather"))
         for path, head in heads.items()
         if "superseded_by" not in head
     )

@@ -76,13 +76,23 @@ def is_within_bounds(early: float, late: float, bounds: Sequence[float], static:
     return (1 + min(bounds)) / 2 * early - slack <= late <= (1 + max(bounds)) / 2 * early + slack
 
 
+def _place(gather: Gather, trace: int) -> str:
+    """Return a trace as its axes name it, such as "cdp 1040", or else by its number."""
+    if not (gather.headers and gather.space):
+        return f"trace {trace + 1}"
+    at = zip(gather.axes, np.unravel_index(trace, gather.space), strict=True)
+    return ", ".join(f"{axis.name} {axis.values[index]:.8g}" for axis, index in at)
+
+
 def checked_ties(
     gather: Gather, ps: Gather, parameters: RegisterParameters, context: Context
 ) -> list[Tie]:
     ties = sorted(map(tuple, TIE.placed(gather, parameters.ties, context.notify)))
     low, high = parameters.bounds
     for trace, early, late in ties:
-        name = f"The tie of PP {early:g} s to PS {late:g} s on trace {trace + 1}"
+        name = (
+            f"The tie of PP {1e3 * early:g} ms to PS {1e3 * late:g} ms on {_place(gather, trace)}"
+        )
         if not (
             gather.times[0] <= early <= gather.times[-1] and ps.times[0] <= late <= ps.times[-1]
         ):
@@ -95,18 +105,18 @@ def checked_ties(
 
 
 def report_ties(
-    ties: list[Tie], warp: Real, pp: Traces, settings: Settings, context: Context
+    gather: Gather, ties: list[Tie], warp: Real, pp: Traces, settings: Settings, context: Context
 ) -> None:
     misses = tie_misses(ties, warp, pp.times)
     if ties and max(misses) > max(settings.period / 2, settings.tie_tolerance):
         trace, early, _ = ties[int(np.argmax(misses))]
         context.notify(
-            f"The warp misses the tie at PP {early:g} s on trace {trace + 1} by "
+            f"The warp misses the tie at PP {1e3 * early:g} ms on {_place(gather, trace)} by "
             f"{1e3 * max(misses):.0f} ms. Check it, or pick that horizon on more traces."
         )
 
 
-def report_poor_traces(correlation: Real, counted: Mask, context: Context) -> None:
+def report_poor_traces(gather: Gather, correlation: Real, counted: Mask, context: Context) -> None:
     """A wrong tie or a skipped cycle spoils a stretch, which the overall figure hides."""
     live = np.flatnonzero(counted.any(axis=1))
     means = (correlation * counted).sum(axis=1)[live] / counted.sum(axis=1)[live]
@@ -114,8 +124,9 @@ def report_poor_traces(correlation: Real, counted: Mask, context: Context) -> No
     poor = live[means < good / 2]
     if good > _POOR_CORRELATION and len(poor) >= max(_POOR_TRACES, _POOR_SHARE * len(live)):
         context.notify(
-            f"On {len(poor)} traces between {poor[0] + 1} and {poor[-1] + 1}, PP and the warped PS "
-            "match half as well as elsewhere, or less. Check the ties there, or add some."
+            f"On {len(poor)} traces between {_place(gather, poor[0])} and "
+            f"{_place(gather, poor[-1])}, PP and the warped PS match half as well as "
+            "elsewhere, or less. Check the ties there, or add some."
         )
 
 
@@ -129,9 +140,9 @@ def report_poor_times(correlation: Real, counted: Mask, times: Real, context: Co
     if parts.max() > _POOR_CORRELATION and parts.min() < parts.max() / 2:
         first, last = times[np.array_split(seen, _PARTS)[parts.argmin()][[0, -1]]]
         context.notify(
-            f"From {first:.3g} to {last:.3g} s, PP and the warped PS have a correlation of "
-            f"{parts.min():.2f}, against {parts.max():.2f} elsewhere. Check the warp there, or add "
-            "a tie."
+            f"From {1e3 * first:.0f} to {1e3 * last:.0f} ms, PP and the warped PS have a "
+            f"correlation of {parts.min():.2f}, against {parts.max():.2f} elsewhere. Check the "
+            "warp there, or add a tie."
         )
 
 

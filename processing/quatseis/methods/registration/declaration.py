@@ -156,9 +156,9 @@ def _register(inputs: Inputs, parameters: RegisterParameters, context: Context) 
     checks.report_match(fit, counted, pp, context)
     checks.report_bounds(result.extras["vp_vs"].reshape(warp.shape), counted, bounds, context)
     correlation = result.extras["correlation"].reshape(warp.shape)
-    checks.report_poor_traces(correlation, counted, context)
+    checks.report_poor_traces(gather, correlation, counted, context)
     checks.report_poor_times(correlation, counted, pp.times, context)
-    checks.report_ties(ties, warp, pp, settings, context)
+    checks.report_ties(gather, ties, warp, pp, settings, context)
     return replace(result, extras={**result.extras, "scan": scanned, "cost": fit.costs})
 
 
