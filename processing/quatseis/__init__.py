@@ -9,15 +9,6 @@ The names listed here are the public interface. Submodules may change between re
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from quatseis.errors import (
-    DataError,
-    OutputError,
-    ParameterError,
-    QuatseisError,
-    QuatseisWarning,
-)
-from quatseis.version import __version__
-
 if TYPE_CHECKING:
     from quatseis.api import (
         apply,
@@ -41,8 +32,16 @@ if TYPE_CHECKING:
     )
     from quatseis.data.gather import Gather
     from quatseis.data.result import Result
+    from quatseis.errors import (
+        DataError,
+        OutputError,
+        ParameterError,
+        QuatseisError,
+        QuatseisWarning,
+    )
     from quatseis.formats.survey import Survey
     from quatseis.methods.dictionaries.saving import save_dictionary
+    from quatseis.version import __version__
 
 __all__ = [
     "DataError",
@@ -77,6 +76,11 @@ __all__ = [
 
 # Loaded on first use, so that the desktop and the command line start quickly.
 _MODULES = {
+    "__version__": "quatseis.version",
+    **dict.fromkeys(
+        ("DataError", "OutputError", "ParameterError", "QuatseisError", "QuatseisWarning"),
+        "quatseis.errors",
+    ),
     "Gather": "quatseis.data.gather",
     "Result": "quatseis.data.result",
     "Survey": "quatseis.formats.survey",
@@ -101,6 +105,8 @@ _MODULES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name in ("errors", "version"):  # Scripts have always had these without importing them.
+        return importlib.import_module(f"quatseis.{name}")
     if name not in _MODULES:
         raise AttributeError(f"module 'quatseis' has no attribute {name!r}")
     return getattr(importlib.import_module(_MODULES[name]), name)
