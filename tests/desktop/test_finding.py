@@ -8,6 +8,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QToolButton
 
 from cases import ON_A_CUBE, ON_A_MODEL
+from quatseis.framework.declaration import TASKS
 from quatseis.framework.registry import all_methods
 from quatseis.project.storage import load_preset
 from quatseis_desktop.menu_entry import set_menu_entry
@@ -24,7 +25,10 @@ def test_the_picker_leads_by_task_and_says_what_does_not_fit(user):
     picker, seen = user.window.flow.picker, {}
     user.click(user.window.flow.add)
     assert picker.isVisible() and picker.current.name == "denoise"
-    for _ in range(picker.tasks.count()):
+    assert {"qssa", "qfxdecon", "deblend", "monogenic"} <= set(list(listed(picker))[:6])
+    pages = [picker.tasks.item(row).text() for row in range(picker.tasks.count())]
+    assert pages[-1] == "More…" and not {TASKS["image"], TASKS["stack"]} & set(pages)
+    for _ in range(1 + len(TASKS)):
         seen |= listed(picker)
         QTest.keyClick(picker.search, Qt.Key.Key_Right)
     presets = {path.name for path in (FOLDER / "presets").iterdir()} - {"ground-roll.qflow"}
@@ -55,6 +59,8 @@ def test_a_preset_is_found_in_the_picker(user):
 def test_a_method_is_judged_on_what_the_steps_before_it_give(user):
     user.add_step("stack")
     user.click(user.window.flow.add)
+    assert "denoise" not in listed(user.window.flow.picker)
+    QTest.keyClicks(user.window.flow.picker.search, "denoise")
     assert "at least 6 traces" in listed(user.window.flow.picker)["denoise"]
     user.window.flow.picker.hide()
     user.click(user.window.flow.swap)

@@ -6,11 +6,13 @@ import numpy as np
 import pytest
 
 import quatseis
+from quatseis.data.data_kinds import kinds_of
 from quatseis.engine.pool import RunContext
 from quatseis.figures.charts.catalogue import TITLES, sheet_of
 from quatseis.figures.charts.sheet import Sheet
-from quatseis.framework.registry import all_methods
-from quatseis.project.examples import EXAMPLES
+from quatseis.framework.registry import all_methods, usual_denoiser
+from quatseis.project.examples import EXAMPLES, write_example_data
+from quatseis_desktop.dialogs.manual import page_named
 from quatseis_desktop.workflows import WORKFLOWS
 from quatseis_resources import FOLDER
 
@@ -18,6 +20,7 @@ from quatseis_resources import FOLDER
 def test_a_workflow_names_only_what_there_is():
     for workflow in WORKFLOWS:
         assert (FOLDER / "workflows" / f"{workflow.name}.png").is_file()
+        assert page_named(workflow.page).stem == workflow.page
         assert workflow.example in {"", *EXAMPLES}
         for start in workflow.starts:
             assert {*start.methods} <= {*all_methods()}
@@ -79,3 +82,22 @@ def test_a_filter_that_takes_events_with_the_noise_says_so(start, tmp_path):
     assert warning.isVisible() and "% of the energy" in warning.text.text()
     user.type(user.editor("rank").field, "6")
     assert warning.isHidden()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("example", "kind", "denoiser"),
+    [
+        ("vsp", "vsp", "denoise"),
+        ("node", "node", "denoise"),
+        ("marine", "midpoints", "denoise"),
+        ("ringing", "unplaced", "denoise"),
+        ("converted", "stack", "clean-stack"),
+        ("inversion", "model", "denoise"),
+    ],
+)
+def test_the_examples_are_told_apart(tmp_path, example, kind, denoiser):
+    project = write_example_data(example, tmp_path, False)
+    kinds = kinds_of(quatseis.Survey(project.paths, project.options).load(0, print).gather)
+    assert kinds[0] == kind and usual_denoiser(kinds).name == denoiser
+    assert any(kind in method.suits for method in all_methods().values())

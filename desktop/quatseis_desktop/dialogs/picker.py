@@ -1,6 +1,6 @@
-"""Chooses a method by what it is for, and says why one does not fit the data."""
+"""Chooses a method by the data or by what it is for, and says why one does not fit."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from quatseis.data.data_kinds import DataKind
 from quatseis.data.gather import Gather
 from quatseis.framework.declaration import TASKS, Method, Task
 from quatseis.framework.kinds import Filter
@@ -30,6 +31,7 @@ Index = QModelIndex | QPersistentModelIndex
 _PADDING = 6
 _LINES = QSize(140, 46)  # The popup's size, in characters and lines.
 _LIST_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
+_SUGGESTED, _MORE = "Suggested", "More…"
 _TASK_KEYS = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}
 
 
@@ -46,6 +48,8 @@ class Offer:
     objection: str = ""
     keywords: str = ""
     helps_with: Mapping[str, str] = field(default_factory=dict)
+    suits: tuple[DataKind, ...] = ()
+    is_preset: bool = False
 
     @classmethod
     def of(cls, method: Method[Any], gather: Gather | None, take: Callable[[], None]) -> "Offer":
@@ -54,12 +58,19 @@ class Offer:
             about = f"It filters components together, and this data has only one. {about}"
         objection = reworded(method.objection(gather)) if gather is not None else ""
         named = method.name, method.title, method.task, method.summary
-        return cls(*named, take, about, objection, method.keywords, method.helps_with)
+        return cls(*named, take, about, objection, method.keywords, method.helps_with, method.suits)
 
     def match(self, typed: str) -> Match | None:
         description = f"{self.summary} {self.about} {TASKS[self.task]}"
         terms = SearchTerms((self.name, self.title), description, self.keywords, self.helps_with)
         return terms.match(typed)
+
+
+def _suggestions(offers: Sequence[Offer], kinds: Sequence[DataKind]) -> list[Offer]:
+    """Return what suits the data and can run on them, the most telling kind's first."""
+    suited = (offer for kind in kinds for offer in offers if kind in offer.suits)
+    fitting = (offer for offer in dict.fromkeys(suited) if not offer.objection)
+    return sorted(fitting, key=lambda offer: offer.is_preset)
 
 
 class _TwoLines(QStyledItemDelegate):
@@ -93,13 +104,19 @@ class _TwoLines(QStyledItemDelegate):
 
 
 class MethodPicker(QFrame):
-    """Typing searches every task. Arrows move, and Enter or a click takes a method that fits."""
+    """Typing searches every task. Arrows move, and Enter or a click takes a method that fits.
+
+    It opens on what suits the data. The tasks that have nothing of that wait under a last row.
+    """
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, Qt.WindowType.Popup)
         self.setObjectName("picker")
         self.listed: list[Offer] = []
         self._offers: Sequence[Offer] = ()
+        self._kinds: Sequence[DataKind] = ()
+        self._suggested: list[Offer] = []
+        self._pages: list[str] = []
         self._matches: dict[Offer, Match] = {}
         self.search = configured(
             QLineEdit(),
@@ -111,9 +128,8 @@ class MethodPicker(QFrame):
         self.search.installEventFilter(self)
         unfocused = Qt.FocusPolicy.NoFocus
         self.tasks = configured(QListWidget(), accessibleName="Tasks", focusPolicy=unfocused)
-        self.tasks.addItems(list(TASKS.values()))
-        self.tasks.setCurrentRow(0)
-        self.tasks.setFixedWidth(self.tasks.sizeHintForColumn(0) + 6 * _PADDING)
+        widest = max(map(self.fontMetrics().horizontalAdvance, TASKS.values()))
+        self.tasks.setFixedWidth(widest + 8 * _PADDING)
         self.tasks.itemPressed.connect(lambda _: self._turn_to(self.tasks.currentRow()))
         self.methods = configured(
             QListWidget(),
@@ -130,9 +146,21 @@ class MethodPicker(QFrame):
         self.details.setFixedHeight(4 * self.fontMetrics().lineSpacing())
         self.setLayout(column(self.search, row(self.tasks, self.methods), self.details, margin=8))
 
-    def pop_up(self, below: QWidget, offers: Sequence[Offer], task: Task | None = None) -> None:
-        self._offers = offers
-        self._turn_to(list(TASKS).index(task) if task else self.tasks.currentRow())
+    def pop_up(
+        self,
+        below: QWidget,
+        offers: Sequence[Offer],
+        kinds: Sequence[DataKind],
+        in_use: Collection[Task],
+        task: Task | None = None,
+    ) -> None:
+        """It turns to `task`, or else stays on its last page while the `kinds` of data do."""
+        last = self._page if self._pages and kinds == self._kinds else _SUGGESTED
+        self._offers, self._kinds, self._suggested = offers, kinds, _suggestions(offers, kinds)
+        page = TASKS[task] if task else last
+        wanted = {*in_use, *(offer.task for offer in self._suggested if not offer.is_preset)}
+        self._lay_out([title for key, title in TASKS.items() if key in wanted or title == page])
+        self._turn_to(self._pages.index(page) if page in self._pages else 0)
         metrics, screen = self.fontMetrics(), below.screen().availableGeometry()
         size = QSize(
             _LINES.width() * metrics.averageCharWidth(), _LINES.height() * metrics.height()
@@ -146,19 +174,39 @@ class MethodPicker(QFrame):
         self.show()
         self.search.setFocus()
 
+    @property
+    def _page(self) -> str:
+        return self._pages[self.tasks.currentRow()]
+
+    def _lay_out(self, titles: list[str]) -> None:
+        first = [_SUGGESTED] if self._suggested else []
+        self._pages = [*first, *titles, *([_MORE] if len(titles) < len(TASKS) else [])]
+        for place, title in enumerate(self._pages):  # A row may be under the mouse's press.
+            if place == self.tasks.count():
+                self.tasks.addItem("")
+            self.tasks.item(place).setText(title)
+        while self.tasks.count() > len(self._pages):
+            self.tasks.takeItem(len(self._pages))
+
     def _turn_to(self, index: int) -> None:
-        self.tasks.setCurrentRow(index % len(TASKS))
+        index %= len(self._pages)
+        if self._pages[index] == _MORE:
+            shown = [title for title in self._pages if title in TASKS.values()]
+            self._lay_out([*shown, *(title for title in TASKS.values() if title not in shown)])
+        self.tasks.setCurrentRow(index)
         self.search.clear()
         self._list()
 
     def _list(self) -> None:
-        words, task = self.search.text().strip(), list(TASKS)[self.tasks.currentRow()]
+        words, page = self.search.text().strip(), self._page
         found = self._matches = {o: match for o in self._offers if (match := o.match(words))}
         if words:
             # A greyed answer stays above a worse one that fits, which Enter would add unasked.
             listed = sorted(found, key=lambda o: (found[o].closeness, bool(o.objection), found[o]))
+        elif page == _SUGGESTED:
+            listed = self._suggested
         else:
-            of_task = (offer for offer in self._offers if offer.task == task)
+            of_task = (offer for offer in self._offers if TASKS[offer.task] == page)
             listed = sorted(of_task, key=lambda offer: bool(offer.objection))
         self.methods.clear()
         self.listed = listed

@@ -16,11 +16,12 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from quatseis.data.data_kinds import DATA_KINDS
+from quatseis.data.data_kinds import DATA_KINDS, DataKind, kinds_of
 from quatseis.errors import ParameterError, QuatseisError
 from quatseis.formats.notices import counted
+from quatseis.framework.declaration import Task
 from quatseis.framework.kinds import AttributeMethod
-from quatseis.framework.registry import all_methods
+from quatseis.framework.registry import all_methods, usual_denoiser
 from quatseis.project.data_sets import unused_name
 from quatseis.project.model import Project
 from quatseis.project.recipe import Recipe, Step
@@ -150,6 +151,14 @@ class FlowPanel(QWidget):
             for name, each in all_methods().items()
         ]
 
+    def _kinds_at(self, place: int) -> tuple[DataKind, ...]:
+        gather = self._session.input_or_nearest(place)
+        return kinds_of(gather) if gather else ()
+
+    def _pop_up(self, place: int, offers: list[Offer], task: Task | None = None) -> None:
+        in_use = {step.declaration.task for step in self._document.project.steps}
+        self.picker.pop_up(self.add, offers, self._kinds_at(place), in_use, task)
+
     def pick(self) -> None:
         simulation = Offer(
             "blend+deblend",
@@ -158,10 +167,8 @@ class FlowPanel(QWidget):
             "Blends this unblended gather and separates it again, to show the true quality.",
             self.simulate_blending,
         )
-        offers = self._offers(self._document.selected + 1, self.add_step)
-        self.picker.pop_up(
-            self.add, [*offers, simulation, *map(self._preset_offer, offered_presets())]
-        )
+        offers = self._offers(place := self._document.selected + 1, self.add_step)
+        self._pop_up(place, [*offers, simulation, *map(self._preset_offer, offered_presets())])
 
     def _preset_offer(self, preset: ShippedPreset) -> Offer:
         recipe = _shipped_preset(path := preset.path)
@@ -172,12 +179,14 @@ class FlowPanel(QWidget):
             methods[-1].task,
             f"Replaces the flow by: {', '.join(method.title for method in methods)}.",
             partial(self.load_preset, path),
+            suits=(preset.suits,),
+            is_preset=True,
         )
 
     def _pick_other(self) -> None:
         if step := self._document.step:
             offers = self._offers(self._document.selected, self._replace)
-            self.picker.pop_up(self.add, offers, step.declaration.task)
+            self._pop_up(self._document.selected, offers, step.declaration.task)
 
     def _set_steps(self, title: str, steps: list[Step], select: int) -> None:
         """Adding or removing a step shows the whole flow."""
@@ -190,8 +199,7 @@ class FlowPanel(QWidget):
         self._insert(f"Add {method}", Step.started(method))
 
     def _usual_denoiser(self) -> str:
-        gather = self._session.input_at(self._document.selected + 1)
-        return "clean-stack" if gather and gather.is_stacked else "denoise"
+        return usual_denoiser(self._kinds_at(self._document.selected + 1)).name
 
     def denoise(self) -> None:
         """Add the step that suits the data, or select it if the flow has it."""
@@ -201,7 +209,7 @@ class FlowPanel(QWidget):
             self._document.select(methods.index(wanted))
             return
         self.add_step(wanted)
-        if wanted == "clean-stack":
+        if wanted != usual_denoiser(()).name:
             self._session.announced.emit(
                 "These data are stacked, so they are cleaned along their layers. For spikes and "
                 "bad traces, also choose Denoise under Add step."

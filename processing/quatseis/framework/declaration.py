@@ -12,6 +12,7 @@ from typing import Any, Generic, Literal, TypeVar
 from quatseis.context import Context
 from quatseis.data.arrays import Mask
 from quatseis.data.attribute import Attribute
+from quatseis.data.data_kinds import DataKind
 from quatseis.data.gather import Gather
 from quatseis.data.gathers import Gathers, HeldGathers
 from quatseis.data.result import Result
@@ -121,6 +122,9 @@ class Method(Generic[P]):
         Whether it works on a stacked section, so that the desktop adds it after a flow's stack.
     task, page
         Where the picker lists it, and the manual's page on it.
+    suits
+        The kinds of data for which the picker suggests it. Of the noise filters that suit the
+        broadest kind of some data, the first is what the Denoise button adds.
     inputs
         What it needs besides the gather. `run` finds each in `Inputs.others`.
     mend
@@ -167,6 +171,7 @@ class Method(Generic[P]):
     takes_stacks: bool = False
     task: Task = "noise"
     page: str = ""
+    suits: tuple[DataKind, ...] = ()
     inputs: tuple[FurtherInput, ...] = ()
     mend: Callable[[Gather, P, Context], Result | None] = unmended
     halo: Callable[[Gather, P], Halo] | None = None

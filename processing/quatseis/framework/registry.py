@@ -7,12 +7,13 @@ import importlib
 import pkgutil
 import re
 from collections import ChainMap
-from collections.abc import Iterable, Iterator, Mapping, MutableMapping
+from collections.abc import Iterable, Iterator, Mapping, MutableMapping, Sequence
 from functools import cache, cached_property
 from importlib.metadata import EntryPoint, entry_points
 from types import ModuleType
 from typing import Any
 
+from quatseis.data.data_kinds import DataKind
 from quatseis.errors import ParameterError
 from quatseis.framework.advice import Adviser
 from quatseis.framework.declaration import TASKS, Method, Task
@@ -128,6 +129,12 @@ def left_out() -> tuple[str, ...]:
 
 def methods_for(task: Task) -> list[Method[Any]]:
     return [method for method in all_methods().values() if method.task == task]
+
+
+def usual_denoiser(kinds: Sequence[DataKind]) -> Method[Any]:
+    """Return the first noise filter that suits the broadest of these kinds, or else of all."""
+    filters = methods_for("noise")
+    return next((each for each in filters if {*kinds[-1:]} & {*each.suits}), filters[0])
 
 
 def find_method(name: str) -> Method[Any]:

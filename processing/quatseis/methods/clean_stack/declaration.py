@@ -116,6 +116,7 @@ METHODS = (
         takes_stacks=True,
         task="noise",
         page="stacks",
+        suits=("stack", "cube"),
         halo=_halo,
         brick_halo=_brick_halo,
         working_bytes=_cleaning_bytes,

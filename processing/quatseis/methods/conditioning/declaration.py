@@ -81,6 +81,7 @@ METHODS = (
         brick_halo=ringing,
         working_bytes=copies(2),
         needs_time=True,
+        suits=("gather", "stack", "cube"),
         keywords="frequency filter, low cut, high cut, low pass, high pass, Ormsby",
         helps_with={
             "ground roll, surface waves, swell": (

@@ -240,7 +240,7 @@ def _declare(
     model: Any,
     run: Any,
     panels: tuple[str, ...],
-    keywords: str,
+    **more: Any,
 ) -> Method[Any]:
     return kind(
         name,
@@ -255,7 +255,7 @@ def _declare(
         page="deblending",
         inputs=(FiringInput("firing"),),
         panels=panels,
-        keywords=keywords,
+        **more,
     )
 
 
@@ -270,6 +270,7 @@ METHODS = (
         DeblendParameters,
         _deblend,
         ("Combed", "Deblended", "Removed"),
+        suits=("components", "gather"),
         keywords="simultaneous sources, sim-source, source separation, blended, crosstalk",
     ),
     _declare(

@@ -178,6 +178,7 @@ METHODS = (
         admit=_admit,
         task="noise",
         page="denoising",
+        suits=("components", "gather"),
         mend=without_erratic_noise,
         starting={"robust": True},
         brick_halo=around(16, 48),

@@ -25,6 +25,7 @@ METHODS = (
         _SOURCE,
         GeometryParameters,
         assigning.run,
+        suits=("unplaced",),
         keywords="geometry, spread, SPS, coordinates, stations, CMP numbers, crooked line, "
         "stacking chart",
         **_SHARED,

@@ -212,6 +212,7 @@ METHODS = (
         admit=admit,
         needs_time=True,
         page="ground-roll",
+        suits=("shots",),
         keywords="ground roll, surface waves, Rayleigh waves, Love waves, Scholte waves, mud roll, "
         "noise cone, source-generated noise, back-scatter, coherent noise, land",
     ),

@@ -19,6 +19,7 @@ PSTM = SurveyMethod(
     needs_time=True,
     task="image",
     page="migration",
+    suits=("midpoints",),
     inputs=(ImageVelocityInput("velocity"),),
     panels=("Image",),
     layers={"velocity": RMS_VELOCITY},

@@ -51,6 +51,7 @@ METHODS = (
         needs_time=_in_either_domain,
         task="image",
         page="models",
+        suits=("model",),
         keywords="Dix, interval velocity, RMS velocity",
     ),
     Substitution(
@@ -64,6 +65,7 @@ METHODS = (
         admit=admit_model,
         task="image",
         page="models",
+        suits=("model",),
         working_bytes=copies(1, of_component=8),
         keywords="starting model, migration velocity, slowness",
     ),
@@ -77,6 +79,7 @@ METHODS = (
         convert_domain,
         task="image",
         page="models",
+        suits=("stack", "cube"),
         inputs=(ImageVelocityInput("velocity"),),
         layers={"velocity": INTERVAL_VELOCITY},
         keywords="depth conversion, time to depth, depth to time, vertical stretch",

@@ -202,6 +202,7 @@ METHODS = (
         resolve,
         task="attributes",
         page="attributes",
+        suits=("components", "gather", "stack", "cube"),
         halo=halo,
         describe=describe_attributes,
         colour_blend=ColourBlend(

@@ -19,6 +19,7 @@ METHODS = (
         needs_time=True,
         task="wavefields",
         page="ocean-bottom",
+        suits=("node",),
         working_bytes=copies(1, 8),
         panels=("Hydrophone", "Summed", "Removed"),
         layers={"upgoing": "Upgoing pressure.", "downgoing": "Downgoing pressure."},

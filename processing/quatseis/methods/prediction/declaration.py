@@ -126,6 +126,7 @@ def _declare(
         admit=variant.rules.admit,
         task="noise",
         page="filters",
+        suits=("components",) if name == "qfxdecon" else (),
         halo=patch_shape,
         spills=True,
         schedule=Schedule("order"),

@@ -125,6 +125,7 @@ METHODS = (
         _stack,
         task="stack",
         page="prestack",
+        suits=("midpoints",),
         keywords="sum, CMP, CDP, brute stack",
         helps_with={
             "multiple, demultiple": "Weakens multiples that keep some moveout after NMO. Run "
@@ -157,6 +158,7 @@ METHODS = (
         needs_time=True,
         task="stack",
         page="converted-waves",
+        suits=("midpoints",),
         inputs=INPUTS,
         keywords="CCP, common conversion point, PS section, depth-variant binning, C-wave",
     ),

@@ -24,6 +24,7 @@ METHODS = (
         admit=admit_spread,
         needs_time=True,
         page="radon",
+        suits=("midpoints",),
         working_bytes=copies(8),
         panels=("With multiples", "Primaries", "Multiples"),
         keywords="multiple, multiple attenuation, water bottom, peg leg, parabolic Radon, "

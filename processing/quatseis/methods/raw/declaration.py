@@ -49,6 +49,7 @@ METHODS = (
         "Flags dead, weak, noisy and reversed traces, and kills those that you choose.",
         editing.EditParameters,
         editing.edit,
+        suits=("shots", "vsp", "node"),
         keywords="kill, dead traces, bad traces, noisy traces, trace editing",
         helps_with={"spike, despike, burst": "Flags noisy traces and kills them whole."},
     ),
@@ -61,6 +62,7 @@ METHODS = (
         picks.run,
         needs_time=True,
         starting={"picks": "onset"},
+        suits=("shots", "vsp", "node"),
         keywords="pick, first arrivals, onset, travel time",
     ),
     _declare(
@@ -72,6 +74,7 @@ METHODS = (
         rotation.run,
         resolve=rotation.resolve,
         admit=rotation.admit,
+        suits=("shots", "vsp", "node"),
         inputs=(
             ArrayInput("angle"),
             SurveyFit(

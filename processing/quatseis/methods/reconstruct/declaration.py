@@ -154,6 +154,7 @@ METHODS = (
         _resolve,
         task="gaps",
         page="filters",
+        suits=("gather",),
         brick_halo=around(16, 48),
         working_bytes=copies(2),
         keywords="interpolate, missing traces, dead traces, infill, gaps, POCS, regularize, 5D"

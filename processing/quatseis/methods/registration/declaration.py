@@ -195,6 +195,7 @@ METHODS = (
         task="register",
         needs_time=True,
         page="registration",
+        suits=("stack", "cube"),
         panels=_PANELS,
         inputs=(_PS,),
         working_bytes=copies(3.5, of_component=10),

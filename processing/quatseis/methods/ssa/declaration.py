@@ -175,6 +175,7 @@ def _declare(
         admit=_RULES.admit,
         task="noise",
         page="filters",
+        suits=("components",) if name in ("qssa", "vssa") else (),
         mend=without_erratic_noise,
         halo=patch_shape,
         spills=True,

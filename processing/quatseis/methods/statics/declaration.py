@@ -98,6 +98,7 @@ METHODS = (
         residual.ResidualParameters,
         _fitted(partial(shift_by, method="residual-statics")),
         inputs=(SurveyFit("fit", measure=residual.measure, solve=residual.solve),),
+        suits=("midpoints",),
         keywords="statics, static correction, surface consistent, stack power, shear statics, "
         "receiver statics, converted wave",
     ),

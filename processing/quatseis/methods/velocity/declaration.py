@@ -163,6 +163,7 @@ METHODS = (
         needs_time=True,
         task="stack",
         page="velocities",
+        suits=("midpoints",),
         working_bytes=lambda gather, settings: (
             gather.nbytes * (13 + 2 * settings.count / gather.trace_count)
         ),
@@ -182,6 +183,7 @@ METHODS = (
         needs_time=True,
         task="stack",
         page="prestack",
+        suits=("midpoints",),
         inputs=(VelocityInput("velocity", flattens=True), VpVsInput("vp_vs")),
         keywords="moveout, flatten, stretch mute, PS moveout",
     ),

@@ -21,6 +21,7 @@ MIGRATE = Regridding(
     needs_time=lambda parameters: not parameters.inverse,
     task="image",
     page="migration",
+    suits=("stack",),
     inputs=(ImageVelocityInput("velocity"),),
     working_bytes=copies(1, of_component=3),
     panels=("Input", "Output", "Difference"),

@@ -31,6 +31,7 @@ MODEL_SHOTS = Synthesis(
     needs_time=lambda _: False,
     task="image",
     page="modelling",
+    suits=("model",),
     inputs=(ModelOrInput("model"), RecordedWavelet("wavelet"), STATIONS),
     panels=("Modelled shot",),
     starting={"preview": 5, "snapshots": 100},
