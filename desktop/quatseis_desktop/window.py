@@ -321,7 +321,6 @@ class MainWindow(QMainWindow):
     def busy(self) -> bool:
         timers = (
             self.flow.form.builder,
-            self.flow.leak_warning.timer,
             *(each.timer for each in self.docks.having("restyle")),
         )
         is_working = self.starter.busy or any(lane.busy for lane in open_lanes)

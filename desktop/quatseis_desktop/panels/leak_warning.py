@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
 from quatseis.data.arrays import Samples
@@ -14,7 +13,6 @@ from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.widgets import button, column, label, row
 
-_DELAY_MS = 150  # Longer than the steps of a slider that is being dragged.
 # Noise alone gives a leakage of up to about 0.4, and a small difference does little harm.
 _LEAKAGE, _SHARE = 0.45, 1 / 3
 
@@ -37,8 +35,6 @@ class LeakWarning(QWidget):
         self.setLayout(column(self.text, row(self.where, self.safer)))
         self.hide()
         self._judged: object = None
-        self.timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
-        self.timer.timeout.connect(self._judge)
         session.scene_changed.connect(self._follow)
 
     def _follow(self) -> None:
@@ -47,13 +43,12 @@ class LeakWarning(QWidget):
         is_denoiser = isinstance(method, Filter) and method.schedule is not None
         if not (step and is_denoiser) or step.parameters.get("subtract") or session.problem:
             self.lane.cancel()
-            self.timer.stop()
             self._judged = None
             self.hide()
         elif (outcome := session.live_outcome(session.document.selected)) and (
             outcome.gather.token is not self._judged
         ):
-            self.timer.start()
+            self._judge()
 
     def _judge(self) -> None:
         document, flow = self._session.document, self._session.live_flow
