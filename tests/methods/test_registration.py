@@ -134,7 +134,7 @@ def test_a_compaction_trend_is_followed():
     warp = quatseis.apply("register", pp, 0.004, ps=ps).extras["warp"]
     assert np.abs(warp - ps_time(times))[..., 25:-25].max() < 0.004
     ps[..., 700:] = noise(1, 1, 200) * ps.std()
-    with pytest.warns(quatseis.QuatseisWarning, match=r"From 1\d{3} to .* ms, .* Check the warp there"):
+    with pytest.warns(quatseis.QuatseisWarning, match=r"From 1\d{3} to .* ms, .* Check the warp"):
         quatseis.apply("register", pp, 0.004, ps=ps)
 
 
