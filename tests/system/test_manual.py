@@ -99,6 +99,7 @@ def test_every_flag_that_is_named_exists():
     commands += [each for group in commands for each in getattr(group, "commands", {}).values()]
     options = [each for command in commands for each in command.params]
     known = {flag for each in options for flag in (*each.opts, *each.secondary_opts)}
+    known |= {"--help"}  # Every command has it, though none declares it.
     known |= {"--test", "--quick", "--smoke", "--bundle", "--add-to-menu", "--remove-from-menu"}
     for page in PAGES:
         text = re.sub(r"(?m)^dask .*|python tests/benchmarks[^`]*", "", page.read_text("utf-8"))
