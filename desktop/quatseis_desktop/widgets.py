@@ -57,7 +57,7 @@ def set_text(target: QLabel, text: str, tone: str) -> None:
 
 
 def tip(text: str) -> str:
-    """A tooltip that wraps and shows markup as it is."""
+    """Return a tooltip that wraps and shows markup as it is."""
     return f"<p>{html.escape(text)}</p>"
 
 
@@ -95,7 +95,7 @@ def enlarge_button() -> QToolButton:
 
 
 def choice(options: Mapping[Any, str], chosen: Callable[[Any], object] | None = None) -> QComboBox:
-    """`chosen` hears of the user's choices only."""
+    """Return a list to choose from. `chosen` hears of the user's choices only."""
     made = QComboBox(
         sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
     )

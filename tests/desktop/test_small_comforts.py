@@ -14,7 +14,7 @@ from quatseis.project.examples import write_example_data
 from quatseis.project.recipe import Step
 from quatseis_desktop.jobs.lane import Job
 from quatseis_desktop.shown_units import describe_settings
-from quatseis_desktop.state import session
+from quatseis_desktop.state import work
 from segy_builder import noise
 
 
@@ -68,7 +68,7 @@ def test_the_spectrum_of_oversampled_data_shows_their_band(start, tmp_path):
 
 def test_the_first_start_prepares_the_filters_that_are_tried_first(start, monkeypatch):
     prepared = []
-    monkeypatch.setattr(session, "warm_up", lambda method, _: prepared.append(method))
+    monkeypatch.setattr(work, "warm_up", lambda method, _: prepared.append(method))
     user = start()
 
     def filter_a_while(context):

@@ -17,8 +17,8 @@ from quatseis.formats.options import ReadOptions
 from quatseis.formats.survey import Survey
 from quatseis.project.data_sets import FileSet, name_for
 from quatseis.project.model import Project
-from quatseis.project.recipe import Step
 from quatseis.project.storage import PROJECT_SUFFIX, load_project, save_project
+from quatseis_desktop.first_choices import demo_steps
 from quatseis_desktop.jobs.lane import Job, Lane
 from quatseis_desktop.panels.messages import Banner, Log
 from quatseis_desktop.state import recovery
@@ -122,9 +122,7 @@ class Files(QObject):
             truth = [path.parent / TRUTH_FOLDER / path.name for path in paths]
             project = Project.of(paths).with_reference(truth)
             self._index(
-                project.with_steps([Step.started("qssa", {"fmax": 70})]).but(
-                    view=project.view.but(component=2)
-                ),
+                project.with_steps(demo_steps()).but(view=project.view.but(component=2)),
                 None,
             )
 

@@ -29,6 +29,7 @@ from quatseis.project.shipped_presets import ShippedPreset, offered_presets
 from quatseis.project.storage import PRESET_SUFFIX, load_preset, save_preset
 from quatseis.project.velocity_picks import with_new_picks
 from quatseis_desktop.dialogs.picker import MethodPicker, Offer
+from quatseis_desktop.first_choices import STACKING, blending_steps
 from quatseis_desktop.panels.cube_switch import CubeSwitch
 from quatseis_desktop.panels.flow_tabs import FlowTabs
 from quatseis_desktop.panels.form import ParameterForm
@@ -50,7 +51,7 @@ _shipped_preset = cache(load_preset)
 
 
 def _stacks(step: Step) -> bool:
-    return step.enabled and step.method in ("stack", "ccp-stack")
+    return step.enabled and step.method in STACKING
 
 
 def _marks_traces(step: Step) -> bool:
@@ -216,9 +217,7 @@ class FlowPanel(QWidget):
             )
 
     def simulate_blending(self) -> None:
-        self._insert(
-            "Simulate blending", Step.started("blend", {"times": "dither"}), Step.started("deblend")
-        )
+        self._insert("Simulate blending", *blending_steps())
 
     def _insert(self, title: str, *added: Step) -> None:
         steps, place = list(self._document.project.steps), self._document.selected + 1

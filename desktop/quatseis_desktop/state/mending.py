@@ -26,7 +26,10 @@ def with_earlier_kept(project: Project, at: int, name: str = "") -> Project:
 
 
 def mend(document: Document, remedy: Remedy, index: int | None = None) -> None:
-    """`index` is the place in the flow of the step that gave the remedy, if a step did."""
+    """Carry out a remedy.
+
+    `index` is the place in the flow of the step that gave the remedy, if a step did.
+    """
     project = document.project
     if remedy.options:
         options = project.options

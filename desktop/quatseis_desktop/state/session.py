@@ -13,7 +13,7 @@ from quatseis.data.gather import Gather
 from quatseis.data.limits import memory_budget
 from quatseis.engine.cache import Cache
 from quatseis.engine.data_sets import open_source
-from quatseis.engine.flow import FlowResult, keep_unfinished, warm_up
+from quatseis.engine.flow import FlowResult, keep_unfinished
 from quatseis.engine.jobs.control import Estimate
 from quatseis.engine.pool import RunContext
 from quatseis.engine.previews.plan import Plan, Preview, first_strip, unprocessed
@@ -21,7 +21,6 @@ from quatseis.errors import QuatseisError
 from quatseis.figures.composing import boxes_in_view, compose_scene, shows_whole_cube
 from quatseis.formats.stamps import stamp_of
 from quatseis.formats.survey import Survey
-from quatseis.framework.registry import all_methods
 from quatseis.horizons.draft import Draft
 from quatseis.project.model import Project
 from quatseis.project.recipe import Recipe, Source
@@ -36,7 +35,7 @@ from quatseis_desktop.state.flow_state import FlowState, Results
 from quatseis_desktop.state.layer_results import LayerResults
 from quatseis_desktop.state.read_ahead import ReadAhead
 from quatseis_desktop.state.step_jobs import StepJobs
-from quatseis_desktop.state.work import WHOLE_CUBE, preview_results, read_gather
+from quatseis_desktop.state.work import WHOLE_CUBE, prepare_filters, preview_results, read_gather
 from quatseis_desktop.state.zooms import Zooms
 from quatseis_desktop.wording import reworded
 
@@ -106,15 +105,7 @@ class Session(FlowState):
 
     def warm_up(self) -> None:
         """Compile the filters that are tried first, while the user looks at the data."""
-
-        def work(context: RunContext) -> None:
-            len(all_methods())  # Loads them, or the picker's first opening would have to.
-            for method in ("qssa", "denoise", "vssa"):
-                # Kernels compile one at a time, and those that the user waits for go first.
-                while self.filtering.busy and not context.cancelled.wait(0.1):
-                    pass
-                warm_up(method, context)
-
+        work = partial(prepare_filters, lambda: self.filtering.busy)
         self._background.submit(Job("Preparing the filters", work, lambda _: None))
 
     def adopt(self, survey: Survey | None, project: Project) -> None:

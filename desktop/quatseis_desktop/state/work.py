@@ -8,11 +8,14 @@ from quatseis.data.boxes import Box
 from quatseis.data.gather import Gather
 from quatseis.data.sensor import directions_of
 from quatseis.engine.cache import Cache
+from quatseis.engine.flow import warm_up
 from quatseis.engine.pool import RunContext
 from quatseis.engine.previews.plan import Plan, Preview, compute_preview
 from quatseis.figures.scaling.display import display_of
 from quatseis.formats.survey import Survey
+from quatseis.framework.registry import all_methods
 from quatseis.project.view import View
+from quatseis_desktop.first_choices import TRIED_FIRST
 from quatseis_desktop.state.cube_browser import CubeBrowser
 from quatseis_desktop.state.flow_state import Results
 
@@ -22,6 +25,16 @@ WHOLE_CUBE = -1
 _PUBLISH_SECONDS = 0.15
 # The rest of a preview takes every core, so it waits this long for its draft to be drawn.
 _DRAWING_SECONDS = 0.01
+
+
+def prepare_filters(is_user_waiting: Callable[[], bool], context: RunContext) -> None:
+    """Load the methods, and compile the filters that are tried first."""
+    len(all_methods())  # Loads them, or the picker's first opening would have to.
+    for method in TRIED_FIRST:
+        # Kernels compile one at a time, and those that the user waits for go first.
+        while is_user_waiting() and not context.cancelled.wait(0.1):
+            pass
+        warm_up(method, context)
 
 
 def read_gather(

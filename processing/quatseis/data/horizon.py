@@ -172,7 +172,7 @@ class Horizon:
         return self._taken(self.nodes_of(gather), values)
 
     def at(self, numbers: Mapping[str, Any], values: Numbers | None = None) -> Floats:
-        """As `on`, for traces with these numbers under each word, as along an arbitrary line."""
+        """Return what `on` does, for traces with these numbers, as along an arbitrary line."""
         return self._taken(self.nodes_at([numbers[word] for word in self.words]), values)
 
     def _taken(self, nodes: Indices, values: Numbers | None) -> Floats:
@@ -214,7 +214,7 @@ class Horizon:
 
     @classmethod
     def decode(cls, content: bytes) -> "Horizon":
-        """The inverse of `encode`, with no name. A ValueError says what is wrong."""
+        """Return the horizon that `encode` wrote, with no name. A ValueError says what is wrong."""
         line, _, packed = content.partition(b"\n")
         try:
             head = json.loads(line)

@@ -47,7 +47,7 @@ def direction_of(name: str) -> str:
 
 
 def form_a_sensor(directions: Sequence[str]) -> bool:
-    """Whether these directions differ, and belong to one way of naming a sensor's axes."""
+    """Return whether these directions differ, and belong to one way of naming a sensor's axes."""
     distinct = set(directions)
     return len(distinct) == len(directions) and any(distinct <= set(each) for each in _SENSORS)
 
@@ -103,7 +103,10 @@ class Sensor(NamedTuple):
 
     @classmethod
     def of(cls, components: tuple[str, ...]) -> "Sensor":
-        """By name, and failing that by order: pressure, x, y, z. Two unnamed are horizontal."""
+        """Find a gather's components by name, or else by order: pressure, x, y, z.
+
+        Two unnamed are horizontal.
+        """
         directions = directions_of(components)
         pressure = directions.index("P") if "P" in directions else None
         if pressure is None and len(directions) == 4:

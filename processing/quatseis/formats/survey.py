@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from quatseis.context import Notify as Notify
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats, Indices
 from quatseis.data.attachment import Attachment
 from quatseis.data.attribute import Attribute

@@ -59,7 +59,7 @@ class Inputs:
 
 
 def copies(of_gather: float, of_component: float = 0) -> Callable[[Gather, Any], float]:
-    """For `Method.working_bytes`: so many arrays like the samples, and like one component."""
+    """Return a `working_bytes` of so many arrays like the samples, and like one component."""
     return lambda gather, _: (
         of_gather * gather.samples.nbytes + of_component * gather.samples[0].nbytes
     )
@@ -78,12 +78,12 @@ def unmended(gather: Gather, parameters: Any, context: Context) -> None:
 
 
 def unbounded(gather: Gather, parameters: Any) -> Halo:
-    """The halo of a method that can compute a part, but may draw on the whole gather for it."""
+    """Serve as the halo of a method that can compute a part, but may draw on the whole gather."""
     return gather.samples.shape[1:]
 
 
 def within_trace(gather: Gather, parameters: Any) -> Halo:
-    """The halo of a method that looks at one trace at a time, and takes no statistic of them all.
+    """Serve as the halo of a method that sees one trace at a time, with no statistic of all.
 
     A preview then confines the step before it too.
     """
@@ -91,12 +91,12 @@ def within_trace(gather: Gather, parameters: Any) -> Halo:
 
 
 def whole_traces(gather: Gather, parameters: Any) -> Halo:
-    """The halo of a method that filters one trace at a time, by a statistic of them all."""
+    """Serve as the halo of a method that filters one trace at a time, by a statistic of all."""
     return within_trace(gather, parameters)
 
 
 def around(traces: int, samples: int) -> Callable[[Gather, Any], Halo]:
-    """For `Method.brick_halo`: so many traces along each spatial axis, and so many samples."""
+    """Return a `brick_halo` of so many traces along each spatial axis, and so many samples."""
     return lambda gather, _: (*[traces] * len(gather.space), samples)
 
 

@@ -123,7 +123,7 @@ def all_methods() -> MutableMapping[str, Method[Any]]:
 
 
 def left_out() -> tuple[str, ...]:
-    """A notice for each method of another package that could not be loaded."""
+    """Return a notice for each method of another package that could not be loaded."""
     return _added()[1]
 
 

@@ -28,7 +28,10 @@ _LARGEST_FILE, _LONGEST_CAUSE = 16 * 2**20, 600
 
 
 def encode_project(project: Project, folder: Path, files: HorizonFiles | None = None) -> bytes:
-    """The points of horizons go in the text itself, unless there are `files` to keep them."""
+    """Return a project as its file holds it.
+
+    The points of horizons go in the text itself, unless there are `files` to keep them.
+    """
     context = {"keep": files.keep} if files else None
     return _encode("project", _moved(project, partial(_relative, folder=folder)), context)
 
@@ -52,7 +55,7 @@ def _moved_steps(steps: Sequence[Step], move: Callable[[Path], str]) -> tuple[St
 
 
 def _moved(project: Project, move: Callable[[Path], str]) -> Project:
-    """With every path rewritten: the data's, the wells', and those that steps name."""
+    """Return the project with every path rewritten: the data's, the wells' and the steps'."""
 
     def moved(each: FileSet | DerivedSet) -> FileSet | DerivedSet:
         if isinstance(each, DerivedSet):

@@ -169,7 +169,7 @@ class _Finder:
         return is_stack and (repeats & ~self._unnumbered(words)).mean() <= _MOST_REPEATED
 
     def spare(self, words: Words) -> Mask:
-        """The stations that have no node of their own, which a notice tells of."""
+        """Return the stations that have no node of their own, which a notice tells of."""
         blank = self._unnumbered(words)
         repeats = self._repeats(words) & ~blank
         fate = "set aside; export passes them on unfiltered."
@@ -252,7 +252,7 @@ class _Finder:
         return bool(np.abs(np.diff(bins)).sum() < 2 * abs(bins[-1] - bins[0]))
 
     def covers_an_area(self) -> bool:
-        """Whether this is a stack with no line numbers, whose bins go to and fro in turn."""
+        """Return whether this is a stack with no line numbers, whose bins go to and fro in turn."""
         is_placed = all(map(self._varies, _BIN_COORDINATES))
         if not is_placed or all(map(self._varies, LINE_WORDS)) or self._is_prestack:
             return False
@@ -273,7 +273,7 @@ class _Finder:
         return _BIN_COORDINATES if cells <= 2 * placed.sum() else None
 
     def section_word(self, gather_words: Words) -> str | None:
-        """The word that numbers the traces of a stacked line, if this is one."""
+        """Return the word that numbers the traces of a stacked line, if this is one."""
         if (self._is_prestack and not self._says_stacked) or self._line_counts(LINE_WORDS):
             return None
         numbering = (w for w in _SECTION_WORDS if self._varies(w) and self.fills_nodes_once((w,)))

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats
 from quatseis.data.footprint import Footprint, Line
 from quatseis.data.gathers import Gathers, blank_rows, dead_rows
 from quatseis.data.positions import Positions
-from quatseis.data.units import Points
+from quatseis.data.units import Points, as_xy
 from quatseis.errors import DataError
-from quatseis.formats.survey import Notify
 
 _SAMPLED_SHOTS, _SAMPLED_STATIONS = 5, 24
 # Stations closer than this many metres stand in one place.
@@ -132,12 +132,8 @@ def _covers_an_area(
             return True
     if footprint.is_a_line:
         return False
-    tree = scipy.spatial.KDTree(as_rows(np.unique(receivers)))
-    return bool(np.median(tree.query(as_rows(sources))[0]) > _NEAR * line.length)
-
-
-def as_rows(points: Points) -> Floats:
-    return np.column_stack([points.real, points.imag])
+    tree = scipy.spatial.KDTree(as_xy(np.unique(receivers)))
+    return bool(np.median(tree.query(as_xy(sources))[0]) > _NEAR * line.length)
 
 
 def _ways_from_some(points: Points) -> Points:
@@ -158,7 +154,7 @@ def _turn_to_lines(line: Line, groups: Sequence[Points]) -> complex:
     for _ in range(3):  # Neighbours tell the way roughly, and then their whole lines do.
         square = np.sum((chosen * line.direction) ** 4 / np.abs(chosen) ** 2)
         turn = np.exp(0.25j * np.angle(square)) / line.direction
-        is_in_line = np.abs(as_rows(ways / turn)).min(axis=1) < band
+        is_in_line = np.abs(as_xy(ways / turn)).min(axis=1) < band
         chosen = ways[is_in_line] if is_in_line.any() else chosen
     return complex(turn)
 

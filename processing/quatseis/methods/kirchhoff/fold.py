@@ -6,8 +6,7 @@ import numpy as np
 import scipy
 
 from quatseis.data.arrays import Floats, Mask
-from quatseis.data.units import Points
-from quatseis.methods.kirchhoff.acquisition import as_rows
+from quatseis.data.units import Points, as_xy
 
 _MOST_CELLS, _SMOOTHED_CELLS = (2**16, 2**10), 4
 # Where the fold falls under this share of the usual, the image fades and the noise is not raised.
@@ -28,7 +27,7 @@ class Fold:
     @classmethod
     def of(cls, points: Points, intervals: Floats, is_3d: bool, balance: bool) -> "Fold":
         """Without `balance`, the usual density holds everywhere."""
-        rows = as_rows(points)[:, : 1 + is_3d]
+        rows = as_xy(points)[:, : 1 + is_3d]
         first, intervals = rows.min(axis=0), intervals[: 1 + is_3d]
         cell = np.maximum(intervals / 2, np.ptp(rows, axis=0) / _MOST_CELLS[is_3d])
         places = np.round((rows - first) / cell).astype(np.int64).T
@@ -44,7 +43,7 @@ class Fold:
 
     def weights(self, points: Points, is_lost: Mask) -> Floats:
         """Return the traces' weights. Those that are lost leave theirs to their neighbours."""
-        rows = as_rows(points)[:, : len(self.cell)]
+        rows = as_xy(points)[:, : len(self.cell)]
         places = ((rows - self.first) / self.cell).T
         weights = 1 / scipy.ndimage.map_coordinates(self.density, places, order=1, mode="nearest")
         live = np.flatnonzero(~is_lost)

@@ -7,9 +7,9 @@ import numpy as np
 
 from quatseis.data.arrays import Floats, Indices
 from quatseis.data.footprint import Sites
-from quatseis.data.units import Points
+from quatseis.data.units import Points, as_xy
 from quatseis.errors import ParameterError
-from quatseis.methods.kirchhoff.acquisition import Acquisition, as_rows
+from quatseis.methods.kirchhoff.acquisition import Acquisition
 from quatseis.methods.kirchhoff.parameters import PstmParameters
 
 
@@ -59,7 +59,7 @@ class Grid:
         return np.asarray(x + 1j * y)
 
     def _box(self, points: Points, reach: float) -> Indices:
-        rows = as_rows(points) - self.first
+        rows = as_xy(points) - self.first
         ends = (rows.min(axis=0) - reach) / self.spacing, (rows.max(axis=0) + reach) / self.spacing
         box = np.clip([np.ceil(ends[0]), np.floor(ends[1]) + 1], 0, self.shape)
         return np.asarray(box.T, np.int64)
@@ -78,7 +78,7 @@ def _bounds(survey: Acquisition) -> tuple[Floats, Floats]:
     points = survey.receivers
     if survey.is_3d or np.ptp(points.real) < survey.intervals()[0]:
         points = np.append(points, (survey.sources + survey.receivers) / 2)
-    rows = as_rows(points if survey.is_3d else points.real.astype(complex))
+    rows = as_xy(points if survey.is_3d else points.real.astype(complex))
     return rows.min(axis=0), rows.max(axis=0)
 
 
@@ -94,6 +94,6 @@ def sites_at(survey: Acquisition, points: Points) -> Sites:
     words = ("iline", "xline") if survey.is_3d else ("cdp",)
     if all(np.ptp(footprint.numbers[word]) for word in words):
         return sites
-    counted = 1 + (as_rows(points) - _bounds(survey)[0]) / survey.intervals()
+    counted = 1 + (as_xy(points) - _bounds(survey)[0]) / survey.intervals()
     own = dict(zip(words, counted.T, strict=False))
     return replace(sites, read=lambda word: own[word] if word in own else sites.read(word))

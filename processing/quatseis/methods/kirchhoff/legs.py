@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats, Indices, Real, Samples
 from quatseis.data.footprint import Sites
 from quatseis.data.units import Points
 from quatseis.data.velocity_model import VelocityModel
 from quatseis.errors import ParameterError
-from quatseis.formats.survey import Notify
 from quatseis.framework.models.sampling import velocities_at
 from quatseis.framework.velocity_input import VpVs
 from quatseis.methods.kirchhoff.rays import STRIDE

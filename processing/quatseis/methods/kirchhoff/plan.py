@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
+from quatseis.context import Notify
 from quatseis.data.arrays import Floats, Indices
 from quatseis.data.gathers import Gathers
 from quatseis.data.units import Points
 from quatseis.data.velocity_model import VelocityModel
 from quatseis.errors import DataError
 from quatseis.formats.notices import counted
-from quatseis.formats.survey import Notify
 from quatseis.framework.declaration import Inputs
 from quatseis.framework.jobs import Cost
 from quatseis.framework.models.medium import converted_rows
