@@ -40,6 +40,7 @@ from quatseis_desktop.shown_units import describe_settings
 from quatseis_desktop.state.document import Document
 from quatseis_desktop.state.marking import with_marks_of
 from quatseis_desktop.state.mending import with_earlier_kept
+from quatseis_desktop.state.placing import ahead_of_filters
 from quatseis_desktop.state.session import Session
 from quatseis_desktop.state.settings import user_folder
 from quatseis_desktop.state.strokes import trace_tool_of
@@ -227,6 +228,13 @@ class FlowPanel(QWidget):
             place += len([*takewhile(_marks_traces, steps[place:])])
         if is_for_stacks := added[0].declaration.takes_stacks:
             place = max([place, *(at + 1 for at, step in enumerate(steps) if _stacks(step))])
+        if (method := added[0].declaration).takes_raw_records:
+            asked, place = place, ahead_of_filters(steps, place, method)
+            if place < asked:
+                self._session.announced.emit(
+                    f"{method.title} goes ahead of {steps[place].declaration.title}, since it "
+                    "belongs on the raw records. Drag it to put it elsewhere."
+                )
         steps[place:place] = added
         survey, earlier = self._session.survey, self._document.project.with_steps(steps[:place])
         is_piecemeal = survey and len(survey) > 1 and not earlier.recipe.takes_whole_survey

@@ -120,6 +120,8 @@ class Method(Generic[P]):
         unless it is optional and its value suits metres or cycles per metre.
     takes_stacks
         Whether it works on a stacked section, so that the desktop adds it after a flow's stack.
+    takes_raw_records
+        Whether it belongs ahead of a flow's filters, so that the desktop adds it there.
     task, page
         Where the picker lists it, and the manual's page on it.
     suits
@@ -169,6 +171,7 @@ class Method(Generic[P]):
     admit: Callable[[Gather], None] = admit_any
     needs_time: bool | Callable[[P], bool] = False
     takes_stacks: bool = False
+    takes_raw_records: bool = False
     task: Task = "noise"
     page: str = ""
     suits: tuple[DataKind, ...] = ()

@@ -25,6 +25,7 @@ METHODS = (
         _SOURCE,
         GeometryParameters,
         assigning.run,
+        takes_raw_records=True,
         suits=("unplaced",),
         keywords="geometry, spread, SPS, coordinates, stations, CMP numbers, crooked line, "
         "stacking chart",

@@ -60,6 +60,7 @@ METHODS = (
         "Picks the first arrivals, for later steps to shift, rotate or mute by.",
         picks.FirstBreakParameters,
         picks.run,
+        takes_raw_records=True,
         needs_time=True,
         starting={"picks": "onset"},
         suits=("shots", "vsp", "node"),

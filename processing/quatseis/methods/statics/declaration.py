@@ -87,6 +87,7 @@ METHODS = (
         refraction.RefractionParameters,
         _fitted(partial(shift_by, method="refraction-statics", to_datum=True)),
         inputs=(SurveyFit("fit", measure=refraction.measure, solve=refraction.solve),),
+        takes_raw_records=True,
         keywords="first-break statics, delay time, time term, weathering, near surface, refractor",
     ),
     _declare(
