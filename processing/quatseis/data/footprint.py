@@ -92,6 +92,14 @@ def _runs_along_axis(direction: complex, units: Units) -> bool:
     return not units.angles and min(abs(direction.real), abs(direction.imag)) < _ALONG_AXIS
 
 
+def _numbered_points(positions: Positions) -> Points:
+    """Return where the traces' bin numbers hold, which for conversion points is not halfway."""
+    middles, centres = positions.midpoints(), positions.points("cdp")
+    half_offset = np.abs(positions.points("g") - middles).mean()
+    are_sound = centres.any() and np.abs(centres - middles).mean() < half_offset
+    return centres if are_sound else middles
+
+
 @dataclass(frozen=True, eq=False)
 class Sites:
     """Places at which velocities are wanted, or an image is made.
@@ -143,7 +151,7 @@ class Footprint:
             _check_both_ends(each, method)
             sources.update(np.unique(each.points("s")).tolist())
             receivers.update(np.unique(each.points("g")).tolist())
-            middles, units = each.midpoints(), each.units
+            middles, units = _numbered_points(each), each.units
             words = np.array([each.key_values(word) for word in _NUMBERS])
             every = max(1, int(np.sqrt(len(middles) / _KEPT_MIDPOINTS)))
             samples.append(np.vstack([middles, words])[:, ::every])

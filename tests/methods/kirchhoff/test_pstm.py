@@ -234,6 +234,8 @@ def test_an_image_between_the_bins_keeps_their_numbers_and_every_gather():
     for output in ("image", "gathers"):
         numbers = migrated(shots, output=output).axes[0].values
         np.testing.assert_array_equal(numbers, 100 + np.arange(21))
+    binned = quatseis.apply("conversion-points", shots, vp_vs=3).gather
+    np.testing.assert_array_equal(migrated(binned).axes[0].values, numbers)
 
 
 def test_an_export_has_true_positions_whatever_the_workers(flat, image, tmp_path):
