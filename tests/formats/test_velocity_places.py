@@ -91,6 +91,11 @@ def test_coordinates_for_a_survey_in_feet(tmp_path, name, feet):
     assert found.places[1, 0] == pytest.approx(feet)
 
 
+def test_one_way_times_are_doubled(velocities_used):
+    two_way = velocities_used("time (ms),v (m/s)\n400,2000\n1200,3000")
+    assert velocities_used("time (one-way ms),v (m/s)\n200,2000\n600,3000") == two_way
+
+
 def test_a_table_that_is_edited_is_read_again(velocities_used):
     assert velocities_used("t,v\n1,2000") == [2000, 2000]
     assert velocities_used("t,v\n1,2500") == [2500, 2500]

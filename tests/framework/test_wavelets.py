@@ -61,6 +61,12 @@ def test_times_are_not_taken_for_amplitudes(tmp_path):
         load(str(tmp_path / "w.csv"))
 
 
+def test_a_null_is_not_taken_for_an_amplitude(tmp_path):
+    (tmp_path / "w.csv").write_text("time (ms),amplitude\n0,0.5\n2,-999.25\n4,-0.25\n")
+    with pytest.raises(quatseis.QuatseisError, match="Give every sample a value"):
+        load(str(tmp_path / "w.csv"))
+
+
 def test_a_seismic_file_or_an_array_serves(tmp_path):
     samples = ricker(DT * np.arange(-20, 20), 30).astype(np.float32)
     quatseis.write(samples[None, None], tmp_path / "w.sgy", dt=DT)

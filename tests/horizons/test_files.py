@@ -54,6 +54,7 @@ def test_several_horizons_share_a_long_file(tmp_path, form):
     [
         ("Inline;Xline;TWT [s]\n101;502;0,125\n102;504;1e30\n300;502;0,2\n", None),
         ('"# ""Inline""",Crossline,Z (ms)\nA,101,502,125\na.,102,504,\nA,300,502,200\n', None),
+        ("il,xl,time (one-way ms)\n101,502,62.5\n102,504,\n300,502,100\n", "doubled"),
         ("101 502 125\n102 504 1e30\n300 502 200\n", "taken as ms"),
         ("101 502 0.125\n102 504 NaN\n300 502 0.2\n", "taken as s"),
         ("il,xl,z (ms)\n101,502,-125\n102,504,\n300,502,-200\n", "count upwards"),

@@ -15,6 +15,7 @@ from quatseis.formats.options import Options
 from quatseis.formats.tables.horizons import ROLES, HorizonTable
 from quatseis.formats.tables.nulls import are_nulls
 from quatseis.formats.tables.table import column_key
+from quatseis.formats.tables.unit_names import two_way_factor
 
 UNITS = {"time": {"ms": 1e-3, "s": 1.0, "us": 1e-6}, "depth": {"m": 1.0, "ft": FOOT_M}}
 """Seconds or metres in each unit that a file may have."""
@@ -121,6 +122,7 @@ def vertical_of(
     values = _without_nulls(table.values(column), reading.null, table.name, notify)
     if np.isnan(values).all():
         raise DataError(f"{table.name} has only nulls in column {column + 1}. Set columns or null.")
+    values = values * two_way_factor(table.titles[column], table.name, notify)
     middle = float(np.nanmedian(values))
     span = f"from {np.nanmin(values):.6g} to {np.nanmax(values):.6g}"
     record = layout.vertical_axis.describe()

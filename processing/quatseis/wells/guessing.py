@@ -11,6 +11,7 @@ from quatseis.data.arrays import Floats
 from quatseis.errors import DataError
 from quatseis.formats.tables import cells
 from quatseis.formats.tables.nulls import without_nulls
+from quatseis.formats.tables.unit_names import WAYS
 from quatseis.wells.columns import DEPTHS, SECONDS, TIMES, UNUSED, Column, Reading, with_lengths_in
 from quatseis.wells.logs import METRES, Logs
 
@@ -18,7 +19,6 @@ _SLOWEST, _USUAL_SPEED, _FASTEST = 1200, 2600, 7000
 _COMPARED_INTERVALS = 16
 # By how much one reading of a table must fit the sonic better than another, to settle it.
 _CLEARLY_BETTER = 1.5
-_WAYS = {"twt": r"(?i)\b(twt|(two|2).?way)", "owt": r"(?i)\b(owt|(one|1).?way)"}
 
 
 def completed(
@@ -162,7 +162,7 @@ def _trials(reading: Reading, depth_at: int, time_at: int) -> list[_Trial]:
     if len(depths) == 1:
         depths, times = np.append(0, depths), np.append(0, times)
     (_, depth_unit), (role, time_unit) = reading.columns[depth_at], reading.columns[time_at]
-    ways = [way for way, words in _WAYS.items() if re.search(words, reading.table.preamble)]
+    ways = [way for way, words in WAYS.items() if re.search(words, reading.table.preamble)]
     return [
         _Trial(
             depth_at,

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from functools import lru_cache
 from math import pi
 
+from quatseis.context import Notify
 from quatseis.data.units import FOOT_M
 from quatseis.formats.tables.table import column_words
 
@@ -13,6 +14,7 @@ TIMES = (*SECONDS, "samples")
 METRES = {"m": 1.0, "km": 1e3, "dm": 0.1, "cm": 0.01, "mm": 1e-3, "ft": FOOT_M}
 DEGREES = {"deg": 1.0, "rad": 180 / pi, "gon": 0.9}
 SPEEDS = {"m/s": 1.0, "km/s": 1e3, "ft/s": FOOT_M}
+WAYS = {"twt": r"(?i)\b(twt|(two|2).?way)", "owt": r"(?i)\b(owt|(one|1).?way)"}
 
 _NAMES = {
     "s": "s|secs?|seconds?",
@@ -48,6 +50,14 @@ def unit_called(text: str) -> str | None:
     spelt = re.sub(r"[\s.]|^in ", "", text.lower())
     known = (*_NAMES.items(), *_SET_APART.items())
     return next((unit for unit, names in known if re.fullmatch(names, spelt)), None)
+
+
+def two_way_factor(title: str, name: str, notify: Notify) -> int:
+    """Return what makes the times of a column two-way, which they are unless its title says not."""
+    if not re.search(WAYS["owt"], title):
+        return 1
+    notify(f'{name}: "{title:.30}" is one-way time, and was doubled.')
+    return 2
 
 
 def units_in(title: str, among: Collection[str]) -> list[str]:

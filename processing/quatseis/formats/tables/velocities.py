@@ -16,7 +16,7 @@ from quatseis.formats.tables import cells
 from quatseis.formats.tables.pages import pages_of, read_content
 from quatseis.formats.tables.reading import choose_page, read_table
 from quatseis.formats.tables.table import Table, column_words
-from quatseis.formats.tables.unit_names import SPEEDS, TIMES, unit_called
+from quatseis.formats.tables.unit_names import SPEEDS, TIMES, two_way_factor, unit_called
 from quatseis.formats.tables.velocity_decks import LATEST_SECONDS, read_deck
 from quatseis.formats.tables.velocity_places import HEADING, find_places
 
@@ -170,7 +170,8 @@ def _seconds(table: Table, column: int, given: str, notify: Notify) -> Floats:
             f"The picks in {table.name} end at {times.max():g} {unit}, which is unlikely. Check "
             "their unit, or set time_unit."
         )
-    return times / (1000 if unit == "ms" else 1)
+    factor = two_way_factor(table.header[column] if table.header else "", table.name, notify)
+    return factor * times / (1000 if unit == "ms" else 1)
 
 
 def _speed_unit(table: Table, column: int, notify: Notify) -> str:

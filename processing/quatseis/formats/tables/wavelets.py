@@ -6,6 +6,7 @@ from quatseis.context import Notify
 from quatseis.data.arrays import Floats
 from quatseis.errors import DataError
 from quatseis.formats.tables.cells import expected_times, numbers, stated_unit
+from quatseis.formats.tables.nulls import with_nulls_blank
 from quatseis.formats.tables.pages import Page
 from quatseis.formats.tables.reading import choose_page, read_table
 from quatseis.formats.tables.table import Table
@@ -20,7 +21,7 @@ _LEAST_MILLISECONDS = 0.05
 def read_wavelet_table(pages: list[Page], notify: Notify) -> tuple[Floats, float | None, float]:
     """Return the amplitudes, their interval in seconds if there are times, and the first time."""
     known = f"{_TIMES}|{_AMPLITUDES}"
-    table = read_table(choose_page(pages, known, notify), known, notify)
+    table = with_nulls_blank(read_table(choose_page(pages, known, notify), known, notify), notify)
     if table.width == 1 and table.matching(_TIMES):
         raise DataError(f"{table.name} has only times. Add a column of amplitudes.")
     if table.width == 1:
