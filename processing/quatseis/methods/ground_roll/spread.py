@@ -147,8 +147,8 @@ def _by_coordinates(points: Points) -> list[tuple[Indices, Points]]:
     is_listed = np.median(np.abs(steps)) < 3 * usual
     spacing = _usual(np.abs(steps)) if is_listed else usual
     ways = steps[np.abs(steps) <= 1.5 * spacing] if is_listed else points[others[:, 1]] - points
-    turned = np.asarray(points * common_axis(ways).conjugate() / spacing, np.complex128)
-    squeezed = turned.real / _AHEAD + 1j * turned.imag / _ASIDE
+    turned = points * common_axis(ways).conjugate() / spacing
+    squeezed = np.asarray(turned.real / _AHEAD + 1j * turned.imag / _ASIDE, np.complex128)
     gaps, others = _nearest(squeezed, squeezed, _NEIGHBOURS)
     # Stations that follow each other in the file are linked around a bend too.
     bends = np.flatnonzero(np.abs(steps) <= 1.5 * spacing)
