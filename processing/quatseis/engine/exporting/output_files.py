@@ -41,6 +41,8 @@ from quatseis.formats.survey import Placed, Survey
 from quatseis.numerics.levels import live_traces
 from quatseis.version import __version__
 
+# A job's result may be larger than memory, so it is written in parts.
+_SAMPLES_AT_ONCE = 2**21
 _ROTATED = "Rotated: bytes 29-30 are 17 for radial, 16 for transverse and 15 for vertical."
 
 
@@ -315,11 +317,15 @@ class OutputFiles:
         in_blocks = survey.layout == "blocked" and not writer.form.contents.components
         order = (places if in_blocks else places.T).ravel()
         headers = replace(tables[0], raw=np.concatenate([t.raw[rows] for t in tables])[order])
-        traces = samples.reshape(len(samples), gather.trace_count, -1)[np.ix_(np.array(own), rows)]
+        traces = samples.reshape(len(samples), gather.trace_count, -1)
         start = gather.start_time if crop.start_time is None else crop.start_time
-        firsts = np.full(len(order), round((start - gather.start_time) / gather.dt))
-        traces = crop.cut(traces.reshape(len(order), samples.shape[-1])[order], firsts)
-        writer.append(headers, traces, np.full(len(order), start))
+        skipped = round((start - gather.start_time) / gather.dt)
+        at_once = max(1, _SAMPLES_AT_ONCE // samples.shape[-1])
+        for first in range(0, len(order), at_once):
+            part = np.arange(first, min(first + at_once, len(order)))
+            component, row = np.divmod(order[part], len(rows))
+            cut = crop.cut(traces[np.array(own)[component], rows[row]], np.full(len(part), skipped))
+            writer.append(headers.take(part), cut, np.full(len(part), start))
 
 
 def _parsed(lines: Sequence[str]) -> Contents:
