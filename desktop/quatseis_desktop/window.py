@@ -286,9 +286,16 @@ class MainWindow(QMainWindow):
     def _follow_scene(self) -> None:
         session = self.session
         problem = session.problem
-        if problem and session.refusal and not self.flow.visibleRegion().isEmpty():
-            problem = "Not computed. The Flow dock says why."
         is_stale = session.stale and not session.step_jobs.is_growing  # That may take hours.
+        if problem and not self.flow.visibleRegion().isEmpty():
+            if session.refusal:
+                problem = "Not computed. The Flow dock says why."
+            elif (
+                session.step_jobs.awaited
+                and session.scene
+                and session.scene.comparison.awaits_result
+            ):
+                is_stale, problem = False, ""  # What a job will work on is not out of date.
         self.canvas.show_scene(session.scene, is_stale, problem)
         if session.scene is None:
             self.status.readout.clear()

@@ -63,11 +63,13 @@ def test_a_sum_waits_for_run_grows_and_is_kept(start, gate, tmp_path):
     toy_jobs.hooks.append(lambda _, context: context.notify("A shot is weak."))
     user.add_step("toy-sum", scale="5")
     assert "6 shots: about" in bar.text.text() and bar.run.text() == "Run" and session.stale
+    assert not user.canvas.marked_stale and user.window.navigator.next.isVisible()
     user.window.flow.form.set_values({"scale": 2})  # As a click elsewhere enters what was typed.
     QTest.mouseClick(bar.run, LEFT)
     gate.open(2)
     user.until(lambda: shown(user, "summed") == 2)
     assert session.iterating and not session.problem
+    assert not user.window.navigator.next.isVisible()
     user.click(bar.cancel)
     assert bar.run.text() == "Resume" and "stopped" in session.problem
     QTest.mouseClick(bar.run, LEFT)
@@ -84,6 +86,7 @@ def test_a_sum_waits_for_run_grows_and_is_kept(start, gate, tmp_path):
     user.window.flow.form.set_values({"output": "fold"})
     user.settle()
     assert user.after.max() == min(count, RECEIVERS)
+    assert user.scene.captions.name("after") == "Fold"
     user.add_step("gain")
     user.press("Ctrl+E")
     user.type(user.window.exports.dialog.path, str(tmp_path / "out"))

@@ -237,7 +237,10 @@ class Navigator(QWidget):
         first = min(self.gather.index, total - count) + 1
         span = f"{first}–{first + count - 1}" if count > 1 else first
         self.gather_count.setText(f"{span} of {total}")
-        self._stepper.setVisible(count < total)
+        compared = scene.comparison
+        is_of_all = compared.recipe.takes_whole_survey and compared.stands_alone
+        is_of_all = is_of_all and not compared.awaits_result
+        self._stepper.setVisible(count < total and not is_of_all)
         is_section = count == scene.gather.trace_count
         self.section.setText(
             f"A section of {count:,} gathers" if is_section else scene.gather.label
@@ -247,7 +250,7 @@ class Navigator(QWidget):
         counts |= {chosen} if isinstance(chosen, int) else set()
         titles = {each: f"{each} at once" for each in sorted({1, *counts})}
         offer(self.gathers, {"auto": "Auto", **titles, "all": "All"}, chosen)
-        self.gathers.setVisible(total > 1 and len(scene.gather.space) == 1)
+        self.gathers.setVisible(total > 1 and len(scene.gather.space) == 1 and not is_of_all)
 
     def _follow_step(self) -> None:
         view, steps = self._document.view, self._document.project.steps

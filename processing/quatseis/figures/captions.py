@@ -14,7 +14,8 @@ from quatseis.figures.pictures import AMPLITUDE, Pictures
 from quatseis.figures.raster import wiggle_step
 from quatseis.figures.scaling.one_sided import ONE_SIDED
 from quatseis.figures.scaling.scales import Scales
-from quatseis.framework.kinds import is_compared
+from quatseis.framework.jobs import OUTPUT
+from quatseis.framework.kinds import SurveyMethod, is_compared
 from quatseis.project.view import Side
 
 _READOUT_WORDS = ("fldr", "tracf", "cdp", "offset", "iline", "xline")
@@ -42,6 +43,12 @@ class Captions:
                 if is_plain
                 else dict(zip(SIDES, named, strict=False)).get(side, side.title())
             )
+        if compared.awaits_result:
+            return "Input"
+        if isinstance(methods[-1], SurveyMethod) and OUTPUT in methods[-1].parameter_infos:
+            chosen = str(compared.recipe.active[-1].parameters[OUTPUT])
+            if chosen != methods[-1].parameter_infos[OUTPUT].default:
+                return chosen.capitalize()
         if len(methods[-1].panels) == 1:
             return methods[-1].panels[0]
         is_new = (outcomes and outcomes[-1].before) or any(map(is_compared, methods))

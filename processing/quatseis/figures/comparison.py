@@ -80,6 +80,11 @@ class Comparison:
         return bool(steps and not is_compared(steps[-1].declaration))
 
     @property
+    def awaits_result(self) -> bool:
+        """Whether the only panel has the input, in place of a result that is yet to come."""
+        return self.stands_alone and not (self.after and self.after.outcomes)
+
+    @property
     def has_unlike_units(self) -> bool:
         """Whether a step has put another recording, such as PS, in the place of the input."""
         is_other = any(isinstance(step.declaration, Substitution) for step in self.recipe.active)
