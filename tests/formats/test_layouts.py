@@ -135,14 +135,12 @@ def test_files_that_do_not_match_are_refused(tmp_path, traces, form, message):
         quatseis.read(first, build(tmp_path / "y.sgy", traces, **form))
 
 
-@pytest.mark.parametrize(
-    ("shots", "order"),
-    [([[3, 5, 7], [2, 4, 5], [3, 6, 7]], range(2, 8)), ([[7, 6, 5], [6, 5, 4]], range(7, 3, -1))],
-)
-def test_midpoints_that_shots_meet_in_no_order_come_along_the_line(tmp_path, shots, order):
-    path = build(tmp_path / "a.sgy", DATA[0, : np.size(shots)], cdp=np.ravel(shots))
-    gathers = quatseis.open(path, gather_key="cdp")
-    assert [each.label for each in gathers] == [f"cdp {cdp}" for cdp in order]
+def test_midpoints_that_shots_meet_in_no_order_get_a_remedy(tmp_path):
+    path = build(tmp_path / "a.sgy", DATA[0, :9], cdp=[3, 5, 7, 2, 4, 5, 3, 6, 7])
+    as_met, sorted_ = (quatseis.open(path, gather_key=key) for key in ("cdp", "midpoint"))
+    assert [each.header("cdp")[0] for each in as_met] == [3, 5, 7, 2, 4, 6]
+    assert [each.header("cdp")[0] for each in sorted_] == [2, 3, 4, 5, 6, 7]
+    assert "gather_key=midpoint" in " ".join(as_met.doubts) and not sorted_.doubts
 
 
 def test_gathers_by_any_key_with_two_sort_keys(tmp_path):

@@ -44,7 +44,6 @@ _OTHER_LINE_WORDS: tuple[Words, ...] = (
 LINE_WORDS: Words = ("iline", "xline")
 _BIN_COORDINATES: Words = ("cdpx", "cdpy")
 _SECTION_WORDS: Words = ("cdp", "xline", "iline")
-_BIN_WORDS = set(_SECTION_WORDS)
 _SMALLEST_GATHER = 4
 _STACKED = 4
 _STACK_WORDING = r"(?i)(?<!pre.)(?<!vertical )\b(stack|stacked|migrated|migration)\b"
@@ -104,7 +103,12 @@ def find_geometry(
     columns = [finder.positions.key_values(word) for word in key] or [np.zeros(finder.count)]
     kept = mapped(np.flatnonzero(~spare)) if spare.any() else None
     columns = columns if kept is None else [each[kept] for each in columns]
-    order, edges = _group(columns, rising or (set(key) <= _BIN_WORDS and _are_jumbled(columns)))
+    if key == ("cdp",) and not rising and _are_jumbled(columns):
+        notices.doubt(
+            "The shots meet the midpoints in no order, and so these gathers do not follow the "
+            "line. For a stack or for velocities, set gather_key=midpoint."
+        )
+    order, edges = _group(columns, rising)
     stations = mapped(order if kept is None else kept[order])
     words = () if grid is None or grid == NONE else grid
     geometry = Geometry(locate, key, sort or (), words, stations, edges, cube)
@@ -345,7 +349,7 @@ class _Finder:
 
 
 def _are_jumbled(columns: list[Floats]) -> bool:
-    """Whether bins are spread over shots that meet them in no order, which would mix a section."""
+    """Return whether bins are spread over shots that meet them in no order, which would mix a section."""
     starts = run_starts(columns)
     ids = key_ids([column[starts] for column in columns])
     firsts = np.unique(ids, return_index=True)[1]
