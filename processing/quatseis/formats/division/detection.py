@@ -349,7 +349,7 @@ class _Finder:
 
 
 def _are_jumbled(columns: list[Floats]) -> bool:
-    """Return whether bins are spread over shots that meet them in no order, which would mix a section."""
+    """Return whether bins are spread over shots that meet them in no order."""
     starts = run_starts(columns)
     ids = key_ids([column[starts] for column in columns])
     firsts = np.unique(ids, return_index=True)[1]
