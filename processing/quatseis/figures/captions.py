@@ -52,7 +52,7 @@ class Captions:
         if len(methods[-1].panels) == 1:
             return methods[-1].panels[0]
         is_new = (outcomes and outcomes[-1].before) or any(map(is_compared, methods))
-        return f"After {methods[-1].name}" if is_new else "Input"
+        return f"After {methods[-1].title}" if is_new else "Input"
 
     def label(self, side: Side) -> str:
         """Return the name, and what sets the side's scale apart."""

@@ -182,7 +182,7 @@ def compose_scene(project: Project, preview: Preview) -> Scene:
     elif last is None or is_compared(last):
         before = unprocessed(gather)
     elif plan.one_step and isinstance(last, Correction | Transform):
-        names = {"before": f"Before {last.name}", "after": f"After {last.name}"}
+        names = {"before": f"Before {last.title}", "after": f"After {last.title}"}
     else:  # The one panel shows what the flow has come to, whatever went before its last step.
         before = after or before
     view, rest = project.view.but(**names), (recipe, project.regions, data_name(project))
