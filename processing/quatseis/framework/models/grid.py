@@ -19,6 +19,8 @@ from quatseis.formats.models.gathers import section_gather
 from quatseis.framework.models.sampling import velocities_at
 
 _LONGEST_LINE_M = 2e6
+# A grid may be so many times as deep as the deepest reflection in the records.
+_MOST_REACHES = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +91,27 @@ class ModelGrid:
         return section_gather(
             samples, self.sites, self.cell, "depth", components=components, quantity=quantity
         )
+
+
+def check_depth(depth: float | None, model: VelocityModel, seconds: float, station: float) -> None:
+    """Refuse a `depth` far below both the model and all that records of this length can hold.
+
+    `station` is the depth of the deepest source or receiver.
+    """
+    fastest = float(model.values[0].max())
+    reach = station + fastest * max(seconds, 0) / 2
+    own = float(model.vertical[-1]) if model.domain == "depth" else 0
+    if depth and depth > max(own, _MOST_REACHES * reach):
+        raise ParameterError(
+            f"A depth of {depth:,.0f} m is over {_MOST_REACHES} times what the records can reach: "
+            f"{reach:,.0f} m, in {seconds:.3g} s at {fastest:,.0f} m/s. It is in metres. Set "
+            f"depth={math.ceil(reach)}."
+        )
+
+
+def deepest_station(positions: Positions) -> float:
+    """Return the metres from z = 0 of the source or receiver that is furthest from it."""
+    return max(float(np.abs(positions.length_m(word)).max()) for word in ("sdepth", "gelev"))
 
 
 def grid_along(

@@ -24,6 +24,8 @@ from quatseis.numerics.velocities import depths_at, interpolated, two_way_times
 
 _ROUND_STEPS = np.array([1, 2, 2.5, 4, 5, 10])
 _COARSEST_DT, _FAR_BELOW = 0.004, 1.1
+# A trace may pass the longest of SEG-Y only if it grows by no more than this factor.
+_LONG_TRACE, _MOST_GROWTH = 65_535, 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,10 +104,15 @@ def round_step(most: float) -> float:
     return significant(steps[steps <= most * (1 + 1e-6)].max(), 3)
 
 
-def axis_to(end: float, step: float, traces: int) -> Floats:
-    """Return an axis from 0, or refuse one on which the traces would not fit in memory."""
-    count = max(2, math.ceil(end / step - 1e-6) + 1)
-    if (needed := 4 * count * traces) > memory_budget():
+def axis_to(end: float, step: float, gather: Gather) -> Floats:
+    """Return an axis from 0 for a gather's traces. Refuse one that is too fine or too large."""
+    count, own = max(2, math.ceil(end / step - 1e-6) + 1), len(gather.vertical)
+    if count > max(_LONG_TRACE, _MOST_GROWTH * own):
+        raise ParameterError(
+            f"Samples {step:g} apart down to {end:.5g} would make traces of {count:,} samples from "
+            f"{own:,}. Set a larger step: it is in metres for depth, and in seconds for time."
+        )
+    if (needed := 4 * count * gather.trace_count) > memory_budget():
         raise ParameterError(
             f"Samples {step:g} apart down to {end:.5g} would take {describe_bytes(needed)}, and "
             f"the limit here is {describe_bytes(memory_budget())}. Set a larger step."
@@ -120,11 +127,11 @@ def medium_under(
     end, model = max(float(gather.vertical[-1]), gather.dt), as_interval(model, notify)
     end_depth = end if gather.domain == "depth" else None
     if gather.domain == "depth":
-        depths = axis_to(end, gather.dt, gather.trace_count)
+        depths = axis_to(end, gather.dt, gather)
         speeds = _rows(velocities_at(model, sites, depths, "interval", "depth", notify))
         dt = dt or round_step(min(_COARSEST_DT, 2 * gather.dt / float(speeds.max())))
         end = float(two_way_times(speeds, depths).max())
-    times = axis_to(end, dt if dt and gather.domain == "depth" else gather.dt, gather.trace_count)
+    times = axis_to(end, dt if dt and gather.domain == "depth" else gather.dt, gather)
     medium = Medium(_rows(velocities_at(model, sites, times, "interval", "time", notify)), times)
     if model.domain == "depth" and len(model.vertical) > 1:
         reached = end_depth or float(medium.depths[:, -1].min())

@@ -116,7 +116,7 @@ def _in_form(
             step = round_step(float(medium.depths.max()) / _DEPTHS_OF_PICKS)
         vertical = _other_axis(gather, [medium], step)
     elif parameters.step:
-        vertical = axis_to(gather.vertical[-1], parameters.step, gather.trace_count)
+        vertical = axis_to(gather.vertical[-1], parameters.step, gather)
     else:
         vertical = gather.vertical
     values = velocities_at(model, sites, vertical, "rms" if is_rms else "interval", domain, notify)
@@ -153,4 +153,4 @@ def _other_axis(gather: Gather, media: list[Medium], step: float | None) -> Floa
     if gather.domain == "depth":
         return max((medium.times for medium in media), key=len)
     step = step or round_step(min(float(m.speeds.min()) for m in media) * gather.dt / 2)
-    return axis_to(max(float(m.depths.max()) for m in media), step, gather.trace_count)
+    return axis_to(max(float(m.depths.max()) for m in media), step, gather)

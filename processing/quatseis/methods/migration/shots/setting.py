@@ -13,7 +13,13 @@ from quatseis.data.gather import Axis, Gather
 from quatseis.data.velocity_model import VelocityModel
 from quatseis.formats.mapped import mapped_zeros
 from quatseis.framework.declaration import Inputs
-from quatseis.framework.models.grid import ModelGrid, Spread, grid_along
+from quatseis.framework.models.grid import (
+    ModelGrid,
+    Spread,
+    check_depth,
+    deepest_station,
+    grid_along,
+)
 from quatseis.framework.models.sampling import velocities_at
 from quatseis.methods.migration.one_way.extrapolator import Plane
 from quatseis.methods.migration.separation.modes import LEAST_VS, Response
@@ -174,6 +180,8 @@ def _grid(
 ) -> ModelGrid:
     """A model with no depth of its own is imaged as deep as the records reach."""
     footprint, depth = Footprint.of([layout.positions], method), parameters.depth
+    station = deepest_station(layout.positions) + abs(parameters.datum or 0)
+    check_depth(depth, model, float(layout.times[-1]), station)
     if not depth and not (model.domain == "depth" and model.values.shape[-1] > 1):
         line, times = footprint.line(method, notify), np.linspace(0, max(layout.times[-1], 0.01))
         ends = footprint.sites(line.points_at(np.array(line.span)), line)

@@ -170,7 +170,7 @@ def _output_axis(
         )
     suits = model.domain == "depth" and needed / 4 <= model.step <= needed
     step = step or (model.step if suits else round_step(needed))
-    return axis_to(max(float(m.depths.max()) for m in media), step, gather.trace_count)
+    return axis_to(max(float(m.depths.max()) for m in media), step, gather)
 
 
 def working_bytes(gather: Gather, layout: Layout, algorithm: str, varies: bool) -> float:

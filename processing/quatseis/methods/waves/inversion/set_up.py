@@ -11,7 +11,7 @@ from quatseis.data.gathers import Gathers, blank_rows, dead_rows
 from quatseis.data.units import as_xy
 from quatseis.errors import DataError, ParameterError
 from quatseis.framework.declaration import Inputs
-from quatseis.framework.models.grid import ModelGrid
+from quatseis.framework.models.grid import ModelGrid, check_depth, deepest_station
 from quatseis.methods.waves.inversion.limits import Limits
 from quatseis.methods.waves.inversion.parameters import NAME, InversionParameters
 from quatseis.methods.waves.propagation.medium import Component, Medium
@@ -69,9 +69,9 @@ def set_up(inputs: Inputs, settings: InversionParameters, notify: Notify) -> Set
         )
     positions = blank_rows(layout, live).positions  # Dead traces may have no place.
     footprint = Footprint.of([positions], NAME)
-    grid = grid_with_sharp_water(
-        inputs.others["model"], footprint, NAME, notify, settings.cell, settings.depth
-    )
+    model = inputs.others["model"]
+    check_depth(settings.depth, model, float(layout.times[-1]), deepest_station(positions))
+    grid = grid_with_sharp_water(model, footprint, NAME, notify, settings.cell, settings.depth)
     vs = None if settings.physics == "acoustic" else grid.of("VS")
     if vs is None and settings.physics == "elastic":
         raise ParameterError(

@@ -14,7 +14,7 @@ from quatseis.data.rounding import significant
 from quatseis.data.velocity_model import VelocityModel
 from quatseis.errors import DataError, ParameterError
 from quatseis.framework.declaration import Inputs
-from quatseis.framework.models.grid import ModelGrid, grid_along
+from quatseis.framework.models.grid import ModelGrid, check_depth, grid_along
 from quatseis.methods.waves.modelling.parameters import ModellingParameters, is_a_model
 from quatseis.methods.waves.modelling.regular_spread import blank_shots, footprint_over
 from quatseis.methods.waves.modelling.stations import footprint_of, live_rows
@@ -35,6 +35,8 @@ from quatseis.numerics.wavelets import Wavelet, ricker
 NAME = "model-shots"
 # A grid that falls short of the wavelet by more than this could carry none of its main band.
 _HOPELESS = 5
+# Past the usual refinement, a grid may carry so many times the records' Nyquist frequency.
+_USUAL_REFINE, _MOST_NYQUISTS = 4, 4
 # Updates of a cell in one shot, which take hours; and the bytes for each cell and recorded value.
 _MOST_UPDATES, _CELL_BYTES, _RECORD_BYTES = 5e12, 300, 40
 
@@ -66,6 +68,8 @@ def set_up(inputs: Inputs, settings: ModellingParameters, notify: Notify) -> Set
         footprint = footprint_of(stations, gather.positions.units)
         deepest = max(stations[end][:, 2].max() for end in "sg")
     seconds = settings.duration or 2 if is_a_model(gather) else float(gather.times[-1])
+    if settings.duration or not is_a_model(gather):  # Else the records follow the depth.
+        check_depth(settings.depth, model, seconds, deepest)
     grid = _grid(model, footprint, settings, deepest, seconds, notify)
     medium = _medium(grid, settings)
     if is_a_model(gather):
@@ -92,6 +96,7 @@ def set_up(inputs: Inputs, settings: ModellingParameters, notify: Notify) -> Set
         check_surface(medium, sources, receivers, whole.source, readings, notify)
     within = _within_reach(whole) if len(rows) else whole
     _check_size(within)
+    _check_refinement(medium, settings, gather.dt)
     return within
 
 
@@ -132,6 +137,17 @@ def _medium(grid: ModelGrid, settings: ModellingParameters) -> Medium:
     vp, vs, density = (v if v is None or len(v) > 1 else np.tile(v, (2, 1)) for v in values)
     assert vp is not None
     return Medium(vp, grid.cell, vs, density)
+
+
+def _check_refinement(medium: Medium, settings: ModellingParameters, dt: float) -> None:
+    carried, nyquist = frequency_carried(medium, settings.free_surface), 0.5 / dt
+    if settings.refine > _USUAL_REFINE and carried > _MOST_NYQUISTS * nyquist:
+        enough = math.ceil(settings.refine * nyquist / carried)
+        raise ParameterError(
+            f"Cells of {medium.cell:.3g} m carry {carried:,.0f} Hz, over {_MOST_NYQUISTS} times "
+            f"the {nyquist:,.0f} Hz that the records can hold, and would only cost time. Set "
+            f"refine={enough}."
+        )
 
 
 def _highest_ricker(medium: Medium, settings: ModellingParameters, dt: float) -> Wavelet:
