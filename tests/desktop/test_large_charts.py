@@ -86,3 +86,18 @@ def test_a_long_caption_takes_more_lines(user):
     needed = metrics.boundingRect(room.toRect(), Qt.TextFlag.TextWordWrap, canvas.frame.note)
     assert metrics.horizontalAdvance(canvas.frame.note) > room.width() >= needed.width()
     assert needed.height() <= room.height() + 2 and canvas.cells[0].rect.bottom() <= room.top()
+
+
+@pytest.mark.slow
+def test_a_chart_from_below_takes_its_docks_height_and_gives_it_back(user):
+    window = user.window
+    for name in ("log", "orientation"):
+        window.docks.bring_up(name)
+        user.settle()
+    chart, room = window.docks.widget("orientation"), window.main_area.height()
+    height = chart.height()
+    user.click(chart.enlarge)
+    assert window.main_area.height() >= room + height
+    user.press("Esc")
+    assert not chart.visibleRegion().isEmpty() and not window.docks.by_name["log"].isHidden()
+    assert window.main_area.height() == pytest.approx(room, abs=2)

@@ -111,6 +111,19 @@ def test_a_sum_waits_for_run_grows_and_is_kept(start, gate, tmp_path):
 
 
 @pytest.mark.slow
+def test_a_data_set_is_ready_once_its_flow_has_run(start, gate, tmp_path):
+    user = start()
+    user.open(write_shots(tmp_path / "shots.sgy"))
+    user.add_step("toy-sum")
+    document = user.window.document
+    document.edit("Keep", document.project.with_result_kept("sum", document.project.recipe))
+    user.settle()
+    gate.open(SHOTS)
+    user.click(user.window.flow.job_bar.run)
+    assert is_ready(document.project.source_of("sum")) and gate.passed == SHOTS
+
+
+@pytest.mark.slow
 def test_the_frames_of_a_step_on_one_gather_reach_the_scene(start, tmp_path, monkeypatch):
     def run(inputs, _, context):
         while not context.cancelled.wait(0.01):

@@ -37,10 +37,10 @@ Then = Callable[[], None] | None
 """What to do once the data have become the open project."""
 
 SEISMIC_PATTERNS = "*.sgy *.segy *.seg *.su *.seg2 *.sg2 *.dat *.SGY *.SEGY *.SEG2 *.SG2 *.DAT"
-MODEL_FILTER = "Velocity models (*.qmodel *.npy *.mat *.bin *.raw *.txt *.csv *.dat *.sgy)"
-_DATA_FILTER = (
-    f"Seismic data and projects ({SEISMIC_PATTERNS} *.qseis);;{MODEL_FILTER};;All files (*)"
+MODEL_FILTER = (
+    "Velocity models (*.qmodel *.npy *.mat *.bin *.raw *.txt *.csv *.dat *.sgy *.segy *.su)"
 )
+_SEISMIC_FILTER = f"Seismic data and projects ({SEISMIC_PATTERNS} *.qseis)"
 _ANY_DATA = "Open one file, or those of a data set's components or shots"
 _NOTICES_IN_BANNER, _LETTERS_IN_BANNER = 2, 300
 
@@ -84,9 +84,16 @@ class Files(QObject):
         self._then: Then = None
         session.opened.connect(self._tell_later)
 
-    def choose(self, with_options: bool = False, title: str = _ANY_DATA, then: Then = None) -> None:
-        start = self._settings.folder
-        if names := QFileDialog.getOpenFileNames(self._window, title, start, _DATA_FILTER)[0]:
+    def choose(
+        self,
+        with_options: bool = False,
+        title: str = _ANY_DATA,
+        then: Then = None,
+        models_first: bool = False,
+    ) -> None:
+        kinds = (MODEL_FILTER, _SEISMIC_FILTER) if models_first else (_SEISMIC_FILTER, MODEL_FILTER)
+        start, filters = self._settings.folder, ";;".join([*kinds, "All files (*)"])
+        if names := QFileDialog.getOpenFileNames(self._window, title, start, filters)[0]:
             self.open(in_usual_order([Path(name) for name in names]), with_options, then)
 
     def choose_folder(self) -> None:

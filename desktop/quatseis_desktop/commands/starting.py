@@ -32,7 +32,11 @@ class Starter(QObject):
         session.scene_changed.connect(self._set_up, Qt.ConnectionType.QueuedConnection)
 
     def ask_for_files(self, workflow: Workflow) -> None:
-        self._files.choose(title=f"Open {workflow.takes}", then=partial(self._await, workflow))
+        self._files.choose(
+            title=f"Open {workflow.takes}",
+            then=partial(self._await, workflow),
+            models_first="model" in workflow.starts[0].kinds,
+        )
 
     def open_files(self, workflow: Workflow, paths: Sequence[Path]) -> None:
         self._files.open(paths, then=partial(self._await, workflow))

@@ -62,6 +62,7 @@ class JobQueue(QObject):
     changed = Signal()
     submitted = Signal(object)
     published = Signal()
+    finished = Signal(object)
 
     def __init__(self, lane: Lane) -> None:
         super().__init__(lane)
@@ -168,6 +169,7 @@ class JobQueue(QObject):
                 job.order.forget()
             if job.done:
                 job.done(value, job)
+            self.finished.emit(job)
 
         def failed(message: str) -> None:
             job.state, job.message = "failed", reworded(message)

@@ -114,6 +114,7 @@ class Docks(QObject):
         self.unlock(False)
 
     def remember(self) -> None:
+        self._main_area.put_back()
         self.come_back()
         for name in _GUESTS:
             self._leave_front(name)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDockWidget, QStackedLayout, QWidget
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QStackedLayout, QWidget
 
 from quatseis_desktop.widgets import STRETCH, button, column, holding, label, row
 
@@ -20,6 +20,7 @@ class MainArea(QWidget):
         self._charts: dict[QDockWidget, Any] = {}
         self._in_front: set[QDockWidget] = set()
         self._large: QDockWidget | None = None
+        self._below: list[QDockWidget] = []
         self._title = label(tone="heading")
         self.back = button("Back to the seismic", self.put_back, hint="Esc or E")
         self._body = column(row(self._title, STRETCH, self.back, margin=4))
@@ -69,7 +70,26 @@ class MainArea(QWidget):
         self._cover.raise_()
         chart.enlarge.setChecked(True)
         chart.set_in_view(True)
+        self._clear_below(dock)
         self._canvas.setFocus()
+
+    def _clear_below(self, dock: QDockWidget) -> None:
+        """A dock under the main area gives up its height, with the tabs beside it."""
+        window = self.window()
+        assert isinstance(window, QMainWindow)
+        is_below = window.dockWidgetArea(dock) == Qt.DockWidgetArea.BottomDockWidgetArea
+        if is_below and not dock.isFloating():
+            tabs = (*window.tabifiedDockWidgets(dock), dock)
+            self._below = [each for each in tabs if not each.isHidden()]
+            for each in self._below:
+                each.hide()
+
+    def _restore_below(self) -> None:
+        below, self._below = self._below, []
+        for dock in below:
+            dock.show()
+        if below:
+            below[-1].raise_()
 
     def put_back(self, only: QDockWidget | None = None) -> None:
         """Return the large chart to its dock. With `only`, do so if it is that dock's."""
@@ -83,6 +103,7 @@ class MainArea(QWidget):
         dock.setWidget(chart)
         if stand_in:
             stand_in.deleteLater()
+        self._restore_below()
         chart.enlarge.setChecked(False)
         chart.set_in_view(dock in self._in_front)
         self._canvas.setFocus()

@@ -4,7 +4,9 @@ from collections.abc import Hashable, Mapping
 from typing import Literal
 
 from quatseis.engine.data_sets import files_of, is_ready
+from quatseis.engine.jobs.results import identities_of
 from quatseis.engine.pool import RunContext
+from quatseis.project.model import Project
 from quatseis.project.recipe import Source
 from quatseis_desktop.jobs.orders import Order
 from quatseis_desktop.jobs.queue import JobQueue, QueuedJob
@@ -53,6 +55,17 @@ class AwaitedSets:
             return self._jobs.submit(data_set_job(Order(kind="data set", name=name, source=source)))
         self._jobs.resume(job)
         return job
+
+    def fill_from(self, job: QueuedJob, project: Project) -> None:
+        """Queue the data sets that are a finished step's result. They need only be written."""
+        if not (job.order and job.order.kind == "step"):
+            return
+        made = job.source.signature, identities_of(job.recipe)
+        for name in project.names:
+            source = project.source_of(name)
+            own = source.parent and (source.parent.signature, identities_of(source.recipe))
+            if own == made and not is_ready(source):
+                self.compute(name, source)
 
     def wait_for(self, needed: Mapping[str, Source]) -> str:
         """Queue those that are not ready. Return what to tell the user, or "" if all are."""

@@ -95,6 +95,7 @@ class Session(FlowState):
         self._seconds = 0.0
         document.changed.connect(self._follow)
         self.jobs.changed.connect(self._follow_jobs)
+        self.jobs.finished.connect(lambda job: self.awaited.fill_from(job, document.project))
 
     def _lane(self, interrupt: bool = True, cache: Cache | None = None) -> Lane:
         """Return a new lane, whose notices and failures the session passes on."""

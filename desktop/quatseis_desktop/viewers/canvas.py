@@ -192,9 +192,8 @@ class Canvas(QWidget):
         with painter:
             painter.fillRect(self.rect(), colour("base"))
             if self.scene:
-                warning = (
-                    "out of date" if self._problem else ("updating…" if self.marked_stale else "")
-                )
+                lack = "no result yet" if self.scene.comparison.awaits_result else "out of date"
+                warning = lack if self._problem else ("updating…" if self.marked_stale else "")
                 veiled = bool(self._problem) or (self._stale and not self._veil.isActive())
                 drawn_in = self._drag[1] if self._drag else self._polygon and self._polygon[0]
                 marks = Marks(

@@ -45,7 +45,8 @@ def encoded(surfaces: Sequence[HorizonMap], form: Form) -> bytes:
     """Return the content of a file. A table, OpendTect and IESX can hold several surfaces."""
     if len(surfaces) > 1 and form in ("ilxl", "xyz", "zmap"):
         raise ParameterError(
-            f"A file of the form {form} holds one horizon. Choose one, or table, opendtect or iesx."
+            f"A file of the form {form} holds one horizon or map, and there are {len(surfaces)}. "
+            "Choose one, or the form table, opendtect or iesx."
         )
     if empty := [each.name for each in surfaces if np.isnan(each.values).all()]:
         raise ParameterError(

@@ -125,7 +125,8 @@ def quantity_of(layout: Gather) -> Attribute:
 
 
 def _summarized(quantity: Attribute, statistic: Statistic) -> Attribute:
-    title = quantity.title if quantity.title[1:2].isupper() else quantity.title.lower()
+    title = quantity.title
+    title = title if title[1:2].isupper() else title[:1].lower() + title[1:]
     loses_sign = quantity.kind == "signed" and statistic in ("rms", "mean-abs", "max-abs")
     own = replace(quantity, kind="magnitude", span=None, usual=None) if loses_sign else quantity
     return replace(own, title=f"{STATISTICS[statistic]} {title}")
