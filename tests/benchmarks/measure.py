@@ -1,6 +1,7 @@
 """What the benchmarks share. Each is a script; run it on an idle machine."""
 
 import statistics
+import subprocess
 import sys
 import time
 import warnings
@@ -12,6 +13,7 @@ import scipy
 import quatseis
 
 TESTS = Path(__file__).resolve().parents[1]
+RELEASE = "bbdcda6"
 FIELD = TESTS.parents[1] / "shared" / "data" / "field"
 OBS = [FIELD / f"obs_{name}.sgy" for name in ("h1", "h2", "z")]
 
@@ -45,6 +47,13 @@ def has_field_data():
     if not FIELD.is_dir():
         print("skipped: the field data is not in ../shared/data/field")
     return FIELD.is_dir()
+
+
+def check_out_release(folder):
+    archive = subprocess.check_out_releaseput(["git", "archive", RELEASE], cwd=TESTS.parent)
+    folder.mkdir(parents=True)
+    subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
+    return folder
 
 
 def peak_megabytes():

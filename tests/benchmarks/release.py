@@ -15,17 +15,10 @@ from pathlib import Path
 import numpy as np
 
 import quatseis
-from measure import TESTS, report
+from measure import TESTS, check_out_release, report
 from quatseis.numerics.scores import quality_db
 
-RELEASE = "bbdcda6"
 SAME_DB = 60
-
-
-def check_out(folder):
-    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=TESTS.parent)
-    folder.mkdir(parents=True)
-    subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
 
 
 def used_by(checkout, folder, name):
@@ -80,7 +73,7 @@ def compared_files(folder):
 
 def main(folder):
     if not (folder / "release").exists():
-        check_out(folder / "release")
+        check_out_release(folder / "release")
     shutil.rmtree(folder / "new", ignore_errors=True)
     old_values, old_failures, old_names = used_by(folder / "release", folder, "old")
     values, failures, names = used_by(TESTS.parent, folder, "new")

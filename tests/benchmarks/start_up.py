@@ -1,4 +1,4 @@
-"""The CPU time of starting, against another checkout: xvfb-run python start_up.py CHECKOUT."""
+"""The CPU time of starting, against the release. Run it under xvfb-run."""
 
 import os
 import resource
@@ -8,7 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from measure import OBS, TESTS, has_field_data, report
+from measure import OBS, TESTS, check_out_release, has_field_data, report
 
 TURNS = 7
 UNTIL_SHOWN = """
@@ -48,12 +48,10 @@ def main(other):
                 for _ in range(1 + TURNS)
             ]
         ours, theirs = map(statistics.median, zip(*turns[1:], strict=True))
-        measured = f"{ours / theirs:.2f}× the other's ({ours:.2f} s against {theirs:.2f})"
+        measured = f"{ours / theirs:.2f}× the release's ({ours:.2f} s against {theirs:.2f})"
         report(what, measured, "1 or less", ours <= theirs)
 
 
 if __name__ == "__main__" and has_field_data():
-    if len(sys.argv) > 1:
-        main(Path(sys.argv[1]).resolve())
-    else:
-        print("Skipped: name a checkout to compare with.")
+    with tempfile.TemporaryDirectory() as scratch:
+        main(check_out_release(Path(scratch) / "release"))
