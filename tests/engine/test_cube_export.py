@@ -106,7 +106,7 @@ def test_an_export_resumes_and_a_kept_result_is_the_same(tmp_path, monkeypatch):
 def test_a_cluster_writes_the_same_bytes(tmp_path, monkeypatch):
     """The workers too are told to take the cube for a large one."""
     (path,) = write_cube(tmp_path / "a.sgy", (140, 6, 24))
-    small = "from quatseis.formats import geometry; geometry._LARGEST_WHOLE_CUBE = 0"
+    small = f"import {geometry.__name__} as geometry; geometry._LARGEST_WHOLE_CUBE = 0"
     monkeypatch.setenv("DASK_DISTRIBUTED__WORKER__PRELOAD", repr([small + "\n"]))
     monkeypatch.setattr(geometry, "_LARGEST_WHOLE_CUBE", 0)
     survey, settings = quatseis.open(path), {"in_3d": True, "attributes": "coherence,dip"}

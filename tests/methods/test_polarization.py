@@ -171,7 +171,7 @@ def test_a_cut_with_the_halo_and_a_focus_equal_the_whole(name):
 @pytest.mark.parametrize(
     ("components", "settings", "message"),
     [
-        ("Z", {}, "have 1. Open the other components"),
+        ("Z", {}, "have 1. Open the others too"),
         ("PZ", {}, "besides any pressure"),
         ("XY", {"sense": "prograde"}, "needs a vertical.*component_names"),
         ("XY", {"by": "direction"}, "give only an azimuth"),
