@@ -27,7 +27,8 @@ def measured(name, traces, components):
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
-    given = {key: value for key, value in settings.items() if key not in method.inputs}
+    inputs = {*method.inputs, *method.array_names}
+    given = {key: value for key, value in settings.items() if key not in inputs}
     given |= {"picks": "auto"} if settings.get("picks") == "auto" else {}
     return peak, needed_bytes(gather, method, method.check(given))
 
