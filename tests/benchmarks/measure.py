@@ -50,7 +50,7 @@ def has_field_data():
 
 
 def check_out_release(folder):
-    archive = subprocess.check_out_releaseput(["git", "archive", RELEASE], cwd=TESTS.parent)
+    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=TESTS.parent)
     folder.mkdir(parents=True)
     subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
     return folder
