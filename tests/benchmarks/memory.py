@@ -29,7 +29,7 @@ def measured(name, traces, components):
         tracemalloc.stop()
     inputs = {*method.inputs, *method.array_names}
     given = {key: value for key, value in settings.items() if key not in inputs}
-    given |= {"picks": "auto"} if settings.get("picks") == "auto" else {}
+    given |= {"picks": "auto"} if "picks" in settings else {}
     return peak, needed_bytes(gather, method, method.check(given))
 
 
@@ -37,7 +37,11 @@ if __name__ == "__main__":
     for name in sys.argv[1:] or all_methods():
         measured(name, 20, 3)  # Imports and compiles what it needs.
         traces = SAMPLES // (3 * LENGTH)
-        (small, _), (peak, declared) = (measured(name, n, 3) for n in (traces, 2 * traces))
+        try:
+            (small, _), (peak, declared) = (measured(name, n, 3) for n in (traces, 2 * traces))
+        except quatseis.QuatseisError as refusal:
+            print(f"     {name} is not measured, as its case does not grow this far: {refusal}")
+            continue
         # The difference leaves out what does not grow with the gather.
         growth, declared = (peak - small) / (4 * SAMPLES), declared / (8 * SAMPLES)
         text = f"peaks at {growth:.1f} gathers, and declares {declared:.1f}"
